@@ -71,6 +71,8 @@ export async function buildElectron() {
 }
 
 export async function buildRenderer() {
+  // Under any other value, such as a test runner leaves behind, Vite bundles React's slow development build.
+  process.env.NODE_ENV = 'production';
   const vite = await import('vite');
   await vite.build({ configFile: join(root, 'vite.config.ts'), logLevel: 'warn' });
 }
