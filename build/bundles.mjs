@@ -2,6 +2,7 @@
 import { chmodSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'rolldown';
+import { inlineWorkers } from './inline-workers.mjs';
 import { notices } from './notices.mjs';
 import { dist, root } from './paths.mjs';
 import { realFiles } from './real-files.mjs';
@@ -18,7 +19,7 @@ export function nodeBundle(input, dir, devServer) {
     input,
     cwd: root,
     platform: 'node',
-    plugins: [notices(root)],
+    plugins: [inlineWorkers, notices(root)],
     // node-pty finds its native part by its own path. The last two are add-ons that `ws` tries, and does without.
     external: ['electron', '@lydell/node-pty', 'bufferutil', 'utf-8-validate'],
     // What the app loads at once, a command may load lazily.

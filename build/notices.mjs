@@ -30,6 +30,7 @@ export const notices = (base) => ({
       .flatMap((file) =>
         file.type === 'chunk' ? file.moduleIds : file.originalFileNames.map((name) => resolve(base, name)),
       )
+      .flatMap((source) => [source, ...(this.getModuleInfo(source)?.meta.inlined ?? [])])
       .flatMap((source) => PACKAGE_FOLDER.exec(source.replaceAll('\\', '/'))?.[0] ?? []);
     const all = [...new Set([...new Set(folders)].map(noticeOf))].sort();
     const source = `${['This part of Hawser contains the following packages.', ...all].join(RULE)}\n`;

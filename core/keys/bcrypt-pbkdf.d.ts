@@ -1,7 +1,12 @@
 declare module 'bcrypt-pbkdf' {
-  const bcrypt: {
-    /** One round. Takes two SHA-512 digests, and fills the 32 bytes of `output`. */
-    hash(passphrase: Uint8Array, salt: Uint8Array, output: Uint8Array): void;
-  };
-  export default bcrypt;
+  /** Fills `key`. Returns 0, or -1 if a length is out of range. */
+  export function pbkdf(
+    passphrase: Uint8Array,
+    passphraseBytes: number,
+    salt: Uint8Array,
+    saltBytes: number,
+    key: Uint8Array,
+    keyBytes: number,
+    rounds: number,
+  ): number;
 }

@@ -5,7 +5,6 @@ import { bytes, fixed, rest, struct, text, uint32 } from '../wire/message.ts';
 import { Reader } from '../wire/reader.ts';
 import { visible } from '../wire/visible.ts';
 import { Writer } from '../wire/writer.ts';
-import { bcryptPbkdf } from './bcrypt.ts';
 import { checkCost, type SealedKey, wrongPassphrase } from './key-format.ts';
 import { formatPem } from './key-text.ts';
 import { PrivateKey } from './private-key.ts';
@@ -29,6 +28,9 @@ const Container = struct({
   tag: rest,
 });
 const BcryptOptions = struct({ salt: bytes, rounds: uint32 });
+
+/** Loaded late, since it carries the thread's whole script, and most logins unlock no key. */
+const derivations = () => import('./derivation-thread.ts');
 
 interface FileCipher {
   /** The key and then the IV. */
@@ -115,6 +117,7 @@ export function parseOpenSshKey(body: Buffer): SealedKey {
     publicKey,
     async open(passphrase) {
       if (passphrase.length === 0) throw wrongPassphrase();
+      const { bcryptPbkdf } = await derivations();
       const secret = await bcryptPbkdf(passphrase, salt, rounds, cipher.secretBytes);
       return readSection(await cipher.open(secret, file.sealed, file.tag), wrongPassphrase);
     },
@@ -132,6 +135,7 @@ export async function formatOpenSshKey(key: PrivateKey, passphrase: Buffer): Pro
   let protection = { cipher: 'none', kdf: 'none', kdfOptions: nothing as Buffer, sealed: section.finish() };
   if (encrypted) {
     const salt = randomBytes(16);
+    const { bcryptPbkdf } = await derivations();
     const secret = await bcryptPbkdf(passphrase, salt, BCRYPT_ROUNDS, 48);
     protection = {
       cipher: 'aes256-ctr',

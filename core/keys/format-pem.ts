@@ -97,8 +97,12 @@ function pkcs8Opener(body: Buffer): SealedKey['open'] {
   const scheme = algorithmOf(algorithm);
   if (scheme.id === PKCS12_3DES) {
     checkCost('iterations', numberOf(childrenOf(scheme.parameters)[1]), MAX_ITERATIONS);
-    const key = formatPem('ENCRYPTED PRIVATE KEY', body);
-    return async (passphrase) => decrypted(() => ({ key, passphrase }));
+    return async (passphrase) => {
+      const { decryptPem } = await import('./derivation-thread.ts');
+      const native = await decryptPem(formatPem('ENCRYPTED PRIVATE KEY', body), passphrase);
+      if (!native) throw wrongPassphrase();
+      return fromNative(native);
+    };
   }
   if (scheme.id !== PBES2) throw unknownScheme();
   const [derivation, encryption] = childrenOf(scheme.parameters);

@@ -75,6 +75,7 @@ async function openChecked(sealed: SealedKey, passphrase: string): Promise<Priva
 }
 
 function explained(cause: unknown, name: string): HawserError {
+  if (hasCode(cause, 'internal')) return cause;
   if (hasCode(cause, 'wrong-passphrase')) {
     return new HawserError('wrong-passphrase', `The passphrase for ${name} is wrong.`);
   }

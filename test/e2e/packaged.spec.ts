@@ -1,4 +1,5 @@
 /** HAWSER_PACKAGED names the executable of an installed release, on any platform. Without it, one is packaged here. */
+import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { listPackage, statFile } from '@electron/asar';
@@ -6,7 +7,7 @@ import { FuseV1Options, getCurrentFuseWire } from '@electron/fuses';
 import { expect, test } from '@playwright/test';
 import { sftpFolder } from '../../core/files/server/sftp-folder.ts';
 import { formatPublicKey } from '../../core/keys/public-key-file.ts';
-import { press, run, terminalOf } from '../support/e2e-steps.ts';
+import { answer, expectNoDialog, press, run, terminalOf } from '../support/e2e-steps.ts';
 import { newHostKey } from '../support/joined-transports.ts';
 import { closeOurServers, startOurServer } from '../support/our-server.ts';
 import { launchPackaged, packageForLinux } from '../support/packaged.ts';
@@ -61,7 +62,7 @@ test('the archive holds only what runs, with node-pty unpacked and the licences 
   expect(licences('hawser.txt')).toBe(readFileSync('LICENSE', 'utf8'));
   for (const [file, names] of Object.entries({
     'node-pty.txt': ['@lydell/node-pty'],
-    'core.txt': ['@noble/curves', 'bcrypt-pbkdf', 'zod'],
+    'core.txt': ['@noble/curves', 'bcrypt-pbkdf', 'tweetnacl', 'zod'],
     'interface.txt': ['react', '@xterm/xterm', '@fontsource-variable/inter', '@fontsource-variable/jetbrains-mono'],
   })) {
     for (const name of names) {
@@ -94,13 +95,16 @@ test('the fuses are set, and the app ignores what they forbid and opens a local 
   expect(app.log()).not.toMatch(/Debugger listening|Hawser met a fault/);
 });
 
-/** Each adds the host `web` to `home`, and gives the folder that it opens at. */
+/** Each adds the host `web` to `home`, and gives the folder that it opens at, and any passphrase of the key. */
 const servers = {
   ...(platform === 'linux' && {
     async OpenSSH(home: string) {
       const sshd = await startSshd();
       sshd.addTo(home, 'web');
-      return sshd.home;
+      // Unlocking starts a thread from the core's own.
+      const passphrase = 'open sesame';
+      execFileSync('ssh-keygen', ['-p', '-a', '1', '-N', passphrase, '-f', sshd.clientKey]);
+      return { folder: sshd.home, passphrase };
     },
   }),
   async 'Hawser’s own server'(home: string) {
@@ -109,7 +113,7 @@ const servers = {
     mkdirSync(join(home, '.ssh'));
     writeFileSync(join(home, '.ssh/config'), `Host web\n  HostName 127.0.0.1\n  Port ${port}\n  User guest\n`);
     writeFileSync(join(home, '.ssh/known_hosts'), `[127.0.0.1]:${port} ${formatPublicKey(hostKey.publicKey)}\n`);
-    return folder;
+    return { folder };
   },
 };
 
@@ -117,10 +121,15 @@ for (const [name, serve] of Object.entries(servers)) {
   test(`started with a link, the app uploads a file to ${name} @electron`, async () => {
     // Electron's own `fs` would take this file for a folder.
     const [home, bytes] = [scratch('home'), readFileSync(join(resources, 'app.asar'))];
-    const there = join(await serve(home), 'www');
+    const { folder, passphrase } = await serve(home);
+    const there = join(folder, 'www');
     mkdirSync(there);
     writeFileSync(join(home, 'site.asar'), bytes);
     app = await launchPackaged(executable, home, ['--', 'sftp://web']);
+    if (passphrase) {
+      await answer(app.page, 'Passphrase', passphrase);
+      await expectNoDialog(app.page);
+    }
     await drag(paneOf(app.page, 'Left').row('site.asar'), paneOf(app.page, 'Right').row('www'));
     await expect(app.page.getByRole('region', { name: 'Transfers' }).getByRole('listitem')).toContainText('Done');
     expect(readdirSync(there)).toEqual(['site.asar']);

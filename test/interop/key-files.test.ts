@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { mkdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
@@ -131,15 +132,18 @@ describe('reading', () => {
     });
   });
 
-  test('bcrypt lets other work run after every round', async () => {
-    const file = await readKeyFile(keygen(newPath(), { passphrase: PASSPHRASE, args: ['-a', '8'] }));
-    const turns = { count: 0, next: undefined };
-    const turn = () => Object.assign(turns, { count: turns.count + 1, next: setImmediate(turn) });
-    await file.unlock(PASSPHRASE);
-    turn();
-    await file.unlock(PASSPHRASE);
-    clearImmediate(turns.next);
-    expect(turns.count).toBeGreaterThanOrEqual(2 * 8);
+  test.each([
+    ['bcrypt', 'encrypted ed25519 OpenSSH'],
+    ['PKCS#12', 'openssl pkcs8 -topk8 -v1 PBE-SHA1-3DES'],
+  ])('%s runs on a thread that ends, while other work goes on', async (_scheme, name) => {
+    const file = await readKeyFile(sample(name).path);
+    const started = once(process, 'worker');
+    const unlocking = file.unlock(PASSPHRASE);
+    const [worker] = await started;
+    const ended = once(worker, 'exit');
+    expect(await Promise.race([unlocking, 'still at work'])).toBe('still at work');
+    expect(formatPublicKey((await unlocking).publicKey)).toBe(sample(name).publicKey);
+    expect(await ended).toEqual([0]);
   });
 
   test('a damaged file gives the same key or a coded error, never another key', async () => {

@@ -4,6 +4,7 @@ import { join, relative } from 'node:path';
 import { build, type Plugin } from 'rolldown';
 import { parseAst } from 'rolldown/parseAst';
 import { nodeBundle } from '../../../build/bundles.mjs';
+import { inlineWorkers } from '../../../build/inline-workers.mjs';
 import { root } from '../../../build/paths.mjs';
 import { hits } from './probes.ts';
 
@@ -120,6 +121,7 @@ function everyContract(): Plugin {
 /** One file, since nothing can be loaded once the fence is up. Resolves with its path. */
 export async function bundleFuzzer(folder: string): Promise<string> {
   const { output, ...options } = nodeBundle({ fuzzer: 'test/fuzz/engine/child.ts' }, folder);
-  await build({ ...options, plugins: [everyContract(), probing()], output: { ...output, codeSplitting: false } });
+  const plugins = [everyContract(), inlineWorkers, probing()];
+  await build({ ...options, plugins, output: { ...output, codeSplitting: false } });
   return join(folder, 'fuzzer.cjs');
 }
