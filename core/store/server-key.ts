@@ -1,18 +1,34 @@
-import { join } from 'node:path';
+import { lstat, mkdir } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
 import { generateKey } from '../keys/generate.ts';
 import { readKeyFile } from '../keys/key-file.ts';
+import { keyFileError } from '../keys/key-text.ts';
 import type { PrivateKey } from '../keys/private-key.ts';
-import { createKeyFile, formatPrivateKey } from '../keys/save-key.ts';
+import { formatPrivateKey } from '../keys/save-key.ts';
+import { writeAtomically } from '../system/atomic-write.ts';
 import type { Machine } from '../system/machine.ts';
-import { hasCode } from '../wire/errors.ts';
+import { HawserError } from '../wire/errors.ts';
 import { dataFolder } from './data-folder.ts';
+import { withFileLock } from './file-lock.ts';
+
+const exists = (path: string) => lstat(path).then(Boolean, () => false);
+
+/** The file appears whole, so a reader needs no lock. The lock keeps a second maker from replacing it. */
+async function makeKey(path: string): Promise<void> {
+  const text = await formatPrivateKey(await generateKey({ type: 'ed25519' }), { format: 'openssh', passphrase: '' });
+  try {
+    await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+    await withFileLock(path, async () => {
+      if (!(await exists(path))) await writeAtomically(path, text);
+    });
+  } catch (error) {
+    throw error instanceof HawserError ? error : keyFileError(error, path, 'write');
+  }
+}
 
 /** The host key of shared folders, made on first use. It is kept, or every client would be warned of a changed key. */
 export async function serverKey(machine: Machine): Promise<PrivateKey> {
   const path = join(dataFolder(machine), 'server-key');
-  const key = await generateKey({ type: 'ed25519' });
-  await createKeyFile(path, await formatPrivateKey(key, { format: 'openssh', passphrase: '' })).catch((error) => {
-    if (!hasCode(error, 'already-exists')) throw error;
-  });
+  if (!(await exists(path))) await makeKey(path);
   return (await readKeyFile(path)).unlock();
 }

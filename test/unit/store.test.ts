@@ -1,6 +1,7 @@
-import { cpSync, mkdirSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { join } from 'node:path';
-import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { parseFlags } from '../../core/openssh/flags.ts';
 import { SSH_FLAGS } from '../../core/openssh/ssh-flags.ts';
 import { dataFolder } from '../../core/store/data-folder.ts';
@@ -10,6 +11,7 @@ import { PreferenceStore } from '../../core/store/host-preferences.ts';
 import { damageNotices, storeNotices } from '../../core/store/json-store.ts';
 import { RecentHosts } from '../../core/store/recent-hosts.ts';
 import { SavedHosts } from '../../core/store/saved-hosts.ts';
+import { serverKey } from '../../core/store/server-key.ts';
 import { settingsStore } from '../../core/store/settings.ts';
 import { settingsFile } from '../../core/store/settings-format.ts';
 import { thisMachine } from '../../core/system/machine.ts';
@@ -260,4 +262,25 @@ describe('finding a destination', () => {
   ])('the id %j is refused', async (hostId, code) => {
     await expect(findHost(hostId, setUp().machine)).rejects.toMatchObject({ code });
   });
+});
+
+test('first uses of the server’s key at once never see it half written, and all get the one that is kept', async () => {
+  const { machine, folder } = setUp();
+  const path = join(folder, 'server-key');
+  const handle = await open(join(scratch(), 'any'), 'w');
+  await handle.close();
+  const { writeFile } = handle;
+  const seenWhileWriting: boolean[] = [];
+  const spy = vi.spyOn(Object.getPrototypeOf(handle), 'writeFile').mockImplementation(function (...values) {
+    seenWhileWriting.push(existsSync(path));
+    return writeFile.apply(this, values);
+  });
+  onTestFinished(() => spy.mockRestore());
+
+  const keys = await Promise.all(Array.from({ length: 8 }, () => serverKey(machine)));
+  expect(seenWhileWriting).toEqual([false]);
+  const kept = await serverKey(machine);
+  for (const { publicKey } of keys) expect(publicKey.blob).toEqual(kept.publicKey.blob);
+  expect(readdirSync(folder)).toEqual(['server-key']);
+  expect(statSync(path).mode & 0o777).toBe(0o600);
 });
