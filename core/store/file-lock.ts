@@ -3,6 +3,7 @@ import { mkdir, readdir, rename, rm, rmdir, stat, writeFile } from 'node:fs/prom
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { sleep } from '../system/async.ts';
+import { isRunning } from '../system/is-running.ts';
 import { HawserError, systemCode } from '../wire/errors.ts';
 
 /** A save takes milliseconds. A lock this old belongs to a process that hangs, or whose id has been reused. */
@@ -68,12 +69,4 @@ async function clearIfStale(lock: string): Promise<void> {
     if (died || Math.abs(Date.now() - since) > STALE_MS) await rm(join(lock, owner), { force: true });
   }
   await rmdir(lock).catch(() => {});
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return systemCode(error) === 'EPERM';
-  }
 }

@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
 import { hostname, uptime } from 'node:os';
+import { isRunning } from '../system/is-running.ts';
 
 /** A process on another computer that shares the home folder cannot be looked at, so silence has to do. */
 const FOREIGN_SILENCE_MS = 60 * 60 * 1000;
@@ -32,10 +33,8 @@ export function isAlive(owner: string, file: string): boolean {
   const touched = statSync(file, { throwIfNoEntry: false })?.mtimeMs;
   if (computer === undefined || touched === undefined) return false;
   if (computer !== digest(hostname(), 6)) return Date.now() - touched < FOREIGN_SILENCE_MS;
-  try {
-    process.kill(Number(pid), 0);
-  } catch {
-    return false;
-  }
-  return start === '0' ? touched > Date.now() - uptime() * 1000 : startOf(Number(pid)) === start;
+  if (!isRunning(Number(pid))) return false;
+  // /proc may hide another user's process.
+  const started = startOf(Number(pid));
+  return start === '0' || started === '0' ? touched > Date.now() - uptime() * 1000 : started === start;
 }

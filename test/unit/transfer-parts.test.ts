@@ -1,11 +1,15 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { parseOperand } from '../../cli/cp/operands.ts';
 import { legalOnWindows } from '../../core/files/windows-names.ts';
 import { copyBytes } from '../../core/transfer/copy-bytes.ts';
 import { FlightWindow } from '../../core/transfer/flight-window.ts';
+import { isAlive, thisOwner } from '../../core/transfer/owner.ts';
 import { Scheduler } from '../../core/transfer/scheduler.ts';
 import { numbered, sideName } from '../../core/transfer/target-names.ts';
+import { scratch } from '../support/scratch.ts';
 import { noise } from '../support/transfers.ts';
 
 const turn = () => new Promise((resolve) => setImmediate(resolve));
@@ -132,4 +136,17 @@ test.each([
   ['web:C:\\x', 'win32', { host: 'web', path: 'C:\\x' }],
 ] as const)('the operand %s on %s', (text, platform, expected) => {
   expect(parseOperand(text, platform)).toEqual(expected);
+});
+
+test.each([
+  ['EPERM', true],
+  ['ESRCH', false],
+])('an owner that a signal meets with %s is alive: %s', (code, alive) => {
+  const file = join(scratch(), 'journal');
+  writeFileSync(file, '');
+  const kill = vi.spyOn(process, 'kill').mockImplementation(() => {
+    throw Object.assign(new Error(code), { code });
+  });
+  onTestFinished(() => kill.mockRestore());
+  expect(isAlive(thisOwner(), file)).toBe(alive);
 });
