@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { Duplex } from 'node:stream';
+import { hideTerminals } from '../system/hide-terminals.ts';
 import type { Machine } from '../system/machine.ts';
 import { HawserError } from '../wire/errors.ts';
 import { visible } from '../wire/visible.ts';
@@ -24,7 +25,8 @@ export function dialCommand(
   onOutput: (text: string) => void,
 ): Duplex {
   const { program, args } = proxyCommandLine(command, machine);
-  const child = spawn(program, args, { env: machine.env, windowsHide: true, windowsVerbatimArguments: true });
+  const stdio = hideTerminals('pipe', 'pipe', 'pipe');
+  const child = spawn(program, args, { env: machine.env, stdio, windowsHide: true, windowsVerbatimArguments: true });
   let said = '';
   let lines = 0;
   let everAnswered = false;

@@ -1,6 +1,7 @@
 /** The criteria of a Match line. */
 import { networkInterfaces } from 'node:os';
 import { throwIfAborted } from '../system/async.ts';
+import { hideTerminals } from '../system/hide-terminals.ts';
 import { networkTest } from '../system/ip-address.ts';
 import type { Machine } from '../system/machine.ts';
 import { matchesPatternList } from '../system/wildcards.ts';
@@ -131,7 +132,7 @@ async function run(text: string, header: Directive, context: MatchContext): Prom
   const child = spawn(command, {
     shell: machine.platform === 'win32' || machine.env.SHELL || true,
     env: machine.env,
-    stdio: ['ignore', 'ignore', 'inherit'],
+    stdio: hideTerminals('ignore', 'ignore', 'inherit'),
     windowsHide: true,
     timeout: EXEC_TIMEOUT_MS,
     signal: options.signal,

@@ -1,11 +1,14 @@
 import childProcess from 'node:child_process';
 import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { WindowsPtyAgent } from '@lydell/node-pty/windowsPtyAgent.js';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { startEditor } from '../../core/app/editing/external-editor.ts';
+import { dialCommand } from '../../core/connections/dial-command.ts';
+import { thisMachine } from '../../core/system/machine.ts';
 import { Pty, startPty } from '../../core/system/pty.ts';
 import { scratch } from '../support/scratch.ts';
 
@@ -67,6 +70,21 @@ test('a program inherits no earlier terminal, and its arguments and environment 
   const args = ['-u', '$(echo) *', 'printenv', ...Object.keys(env)];
   const pty = await startPty({ program: '/usr/bin/env', args, size: { columns: 80, rows: 24 }, folder, env });
   expect(String(await buffer(pty)).split('\r\n')).toEqual([...Object.values(env), '']);
+});
+
+test('a ProxyCommand and an editor inherit no open terminal, which goes on working', async () => {
+  const [open, machine, file] = [await start('exec cat'), thisMachine(), join(scratch(), 'listing')];
+  onTestFinished(async () => void (await open.destroy().exit));
+  writeFileSync(file, '');
+  await startEditor([['/no/such/editor'], ['/bin/sh', '-c', 'echo "$(ls -l /dev/fd/) end" > "$0"']], file, machine);
+  await expect.poll(() => readFileSync(file, 'utf8')).toContain(' end');
+  const proxy = dialCommand('ls -l /dev/fd/', 'web', machine, () => {});
+  for (const listing of [readFileSync(file, 'utf8'), String(await buffer(proxy))]) {
+    expect(listing).toContain(' 0 -> ');
+    expect(listing).not.toContain('ptmx');
+  }
+  open.write('still here\n');
+  await listenTo(open)('still here');
 });
 
 test('a missing folder is named', async () => {

@@ -2,6 +2,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { shellWords } from '../../openssh/words.ts';
+import { hideTerminals } from '../../system/hide-terminals.ts';
 import { type Machine, pathsOf } from '../../system/machine.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { visible } from '../../wire/visible.ts';
@@ -50,8 +51,9 @@ export function editorPrograms(command: string, { platform, env }: Pick<Machine,
 export async function startEditor(programs: string[][], path: string, { env, home }: Machine): Promise<void> {
   for (const [named = '', ...words] of programs) {
     const program = named.replace(/^~(?=\/)/, () => home);
+    const stdio = hideTerminals('ignore', 'ignore', 'ignore');
     // Not in the copy's folder, where the file could pass for a program or for the editor's own settings.
-    const child = spawn(program, [...words, path], { cwd: home, env, detached: true, stdio: 'ignore' });
+    const child = spawn(program, [...words, path], { cwd: home, env, detached: true, stdio });
     child.unref();
     if (!(await once(child, 'spawn').catch(() => false))) continue;
     const [status] = await once(child, 'exit', { signal: AbortSignal.timeout(STARTING_MS) }).catch(() => []);
