@@ -16,8 +16,11 @@ if (env._PACOTE_NO_PREPARE_ && env.npm_config_global === 'true' && env.npm_confi
   giveUp('From a git URL, "npm install --global" would leave a broken link. Run it again with --install-links.');
 }
 
+// From a git URL, npm runs it twice: as it installs the build tools into its clone, and again as it packs the clone.
+const packsNext = env._PACOTE_NO_PREPARE_ && env.npm_config_global !== 'true' && env.INIT_CWD === process.cwd();
+
 // `npm ci` runs it too, and whatever comes after that builds for itself.
-if (env.npm_command !== 'ci') {
+if (env.npm_command !== 'ci' && !packsNext) {
   try {
     if (!hasBundler()) installNpmPackages();
   } catch (thrown) {
