@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { runCli, startCli } from '../support/cli.ts';
 import { virtualScreen } from '../support/electron.ts';
-import { installFrom } from '../support/npm-install.ts';
+import { publishSources } from '../support/npm-install.ts';
 import { freePort } from '../support/peer.ts';
 import { scratch } from '../support/scratch.ts';
 import { startAgent } from '../support/ssh-agent.ts';
@@ -21,6 +21,7 @@ const BUILD_MILLISECONDS = 300_000;
 
 const examples = [...readFileSync('docs/library.md', 'utf8').matchAll(/^```js\n(.*?)^```/gms)].map(([, code]) => code);
 const home = scratch('home');
+let installFrom: Awaited<ReturnType<typeof publishSources>>;
 let project: string;
 let sshd: Sshd;
 let env;
@@ -31,6 +32,7 @@ function runScript(name: string, code: string) {
 }
 
 beforeAll(async () => {
+  installFrom = await publishSources();
   project = await installFrom('tarball');
   mkdirSync(join(project, 'site/img'), { recursive: true });
   for (const name of ['index.html', 'main.css', 'img/logo.svg']) writeFileSync(join(project, 'site', name), name);

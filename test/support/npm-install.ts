@@ -25,9 +25,9 @@ function downloadedElectron() {
   return folder;
 }
 
-/** Installs into a new project, and returns its folder. */
-export async function installFrom(kind: 'tarball' | 'git URL', flags: string[] = []) {
-  const [home, project] = [scratch('npm'), scratch('project')];
+/** The sources in a git repository, with a registry for what they need. Gives the way to install them, as often as wanted. */
+export async function publishSources() {
+  const home = scratch('npm');
   const env = {
     PATH: process.env.PATH,
     HOME: home,
@@ -47,15 +47,16 @@ export async function installFrom(kind: 'tarball' | 'git URL', flags: string[] =
   const sources = copySources(join(home, 'hawser'));
   const manifest = join(sources, 'package.json');
   writeFileSync(manifest, JSON.stringify({ ...readJson(manifest), devDependencies: undefined }));
+  await run(sources, 'git', 'init');
+  await run(sources, 'git', 'add', '.');
+  await run(sources, 'git', '-c', 'user.name=test', '-c', 'user.email=', 'commit', '-qm', 'Sources');
 
-  async function commit() {
-    await run(sources, 'git', 'init');
-    await run(sources, 'git', 'add', '.');
-    await run(sources, 'git', '-c', 'user.name=test', '-c', 'user.email=', 'commit', '-qm', 'Sources');
-    return `git+${pathToFileURL(sources)}`;
-  }
-  const from = kind === 'tarball' ? join(sources, await run(sources, 'npm', 'pack', '--silent')) : await commit();
-  writeFileSync(join(project, 'package.json'), '{}');
-  await run(project, 'npm', 'install', ...flags, from);
-  return project;
+  /** Installs into a new project, and returns its folder. */
+  return async function installFrom(kind: 'tarball' | 'git URL', flags: string[] = []) {
+    const pack = async () => join(sources, await run(sources, 'npm', 'pack', '--silent'));
+    const [project, from] = [scratch('project'), kind === 'tarball' ? await pack() : `git+${pathToFileURL(sources)}`];
+    writeFileSync(join(project, 'package.json'), '{}');
+    await run(project, 'npm', 'install', ...flags, from);
+    return project;
+  };
 }
