@@ -2,7 +2,7 @@ import { useEffect, useRef, useState } from 'react';
 import { Group, type GroupImperativeHandle, type Layout, Panel } from 'react-resizable-panels';
 import { PRACTICE_HOST_ID } from '../../core/app/contract.ts';
 import { LinkBar, LinkPage } from '../links/link-states.tsx';
-import { useHold, useLinkState } from '../links/links.ts';
+import { useHold, useLinkState, useLinks } from '../links/links.ts';
 import { useFollowing } from '../terminal/follow.ts';
 import { TerminalArea } from '../terminal/terminal-area.tsx';
 import { loadTerminal } from '../terminal/use-terminal.ts';
@@ -16,6 +16,7 @@ import { changeTab, closeTab, type HostTab, type LocalTab, type View } from './t
 
 const FilePanes = later(() => import('../files/file-panes.tsx'), 'FilePanes');
 const PracticeGuide = later(() => import('../practice/practice-guide.tsx'), 'PracticeGuide');
+const NoShell = later(() => import('../tunnels/no-shell.tsx'), 'NoShell');
 
 /** In percent of the height. */
 const USUAL_FILES_SHARE = 58;
@@ -28,7 +29,7 @@ function useEver(condition: boolean): boolean {
 }
 
 /** Files above, terminal below. Each starts when it first shows, and then lives on at no height while it is hidden. */
-function Workspace({ tab, active }: { tab: HostTab; active: boolean }) {
+function Workspace({ tab, active, noShell }: { tab: HostTab; active: boolean; noShell: boolean }) {
   const group = useRef<GroupImperativeHandle>(null);
   const filesShare = useRef(tab.filesShare ?? USUAL_FILES_SHARE);
   const files = tab.view !== 'terminal';
@@ -64,7 +65,8 @@ function Workspace({ tab, active }: { tab: HostTab; active: boolean }) {
       <SplitHandle label="Resize files and terminal" />
       <Panel id="terminal" collapsible minSize={70}>
         <div className={styles.layer} inert={!terminal}>
-          {terminalStarted && <TerminalArea tab={tab} showing={active && terminal} />}
+          {terminalStarted &&
+            (noShell ? <NoShell hostId={tab.hostId} /> : <TerminalArea tab={tab} showing={active && terminal} />)}
         </div>
       </Panel>
     </Group>
@@ -81,7 +83,13 @@ function AwakeView({ tab, active }: { tab: HostTab; active: boolean }) {
   useEffect(() => void (tab.view !== 'files' && loadTerminal().catch(() => {})), [tab.view]);
   const { held, failure, again } = useHold(tab.hostId);
   const state = useLinkState(tab.hostId);
-  const started = useEver(held && state.status === 'connected');
+  const noShell = useLinks((links) => links[tab.hostId]?.noShell ?? false);
+  // The files would take a session too, which such a host may not allow. They wait until they are asked for.
+  const hidesFiles = held && noShell && tab.view === 'both';
+  const started = useEver(held && state.status === 'connected' && !hidesFiles);
+  useEffect(() => {
+    if (hidesFiles && !started) changeTab(tab.id, { view: 'terminal' });
+  }, [hidesFiles, started, tab.id]);
   // A tab that is at work keeps its panes and shells.
   useEffect(() => void (failure && started && toast(failure, { tone: 'warning' })), [failure, started]);
   if (failure && !started)
@@ -96,7 +104,7 @@ function AwakeView({ tab, active }: { tab: HostTab; active: boolean }) {
     <>
       <LinkBar hostId={tab.hostId} state={state} />
       {tab.hostId === PRACTICE_HOST_ID && <PracticeGuide />}
-      <Workspace tab={tab} active={active} />
+      <Workspace tab={tab} active={active} noShell={noShell} />
     </>
   );
 }

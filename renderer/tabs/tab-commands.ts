@@ -1,6 +1,7 @@
 import { ArrowLeft, ArrowRight, FolderOpen, MoveLeft, MoveRight, Plus, Rows2, SquareTerminal, X } from 'lucide-react';
 import type { Command } from '../commands/commands.ts';
-import { activeHostTab, activeTab, changeTab, closeTab, moveTab, showTab, stepTab, useTabs } from './tabs.ts';
+import { askAndCloseTab } from './closing.ts';
+import { activeHostTab, activeTab, changeTab, moveTab, showTab, stepTab, useTabs } from './tabs.ts';
 
 export const VIEWS = [
   { id: 'terminal', label: 'Terminal', title: 'Show the terminal', icon: SquareTerminal, key: 'App+L' },
@@ -29,7 +30,7 @@ export const closeCommand: Command = {
   keys: ['App+W'],
   browserKeys: ['Mod+Shift+X'],
   when: () => activeTab() !== undefined,
-  run: () => closeTab(activeTab()?.id ?? ''),
+  run: () => askAndCloseTab(activeTab()?.id ?? ''),
 };
 
 export const tabCommands: Command[] = [

@@ -14,6 +14,7 @@ import { CommandButton, TerminalControls, TerminalMarks } from '../terminal/term
 import { Button, IconButton } from '../ui/button.tsx';
 import { Segmented } from '../ui/fields.tsx';
 import { showContextMenu } from '../ui/menu.tsx';
+import { askAndCloseTab } from './closing.ts';
 import { closeCommand, newTabCommand, VIEWS } from './tab-commands.ts';
 import { watchForTabDrag } from './tab-drag.ts';
 import { labelOf } from './tab-label.ts';
@@ -22,7 +23,6 @@ import {
   activeHostTab,
   activeTerminalTab,
   changeTab,
-  closeTab,
   type HostTab,
   hasTerminals,
   moveTab,
@@ -47,7 +47,7 @@ function TabButton({ tab, selected, focusable }: { tab: Tab; selected: boolean; 
   const host = useHost(tab.kind === 'host' ? tab.hostId : '');
   const tool = tools.find(({ id }) => id === tab.id);
   const label = useTabLabel(tab);
-  const close = () => closeTab(tab.id);
+  const close = () => askAndCloseTab(tab.id);
 
   useEffect(() => {
     const own = element.current;

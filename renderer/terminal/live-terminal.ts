@@ -12,6 +12,8 @@ import { type ShellState, type TerminalFacts, useTerminals } from './terminals.t
 const MAX_TITLE_LENGTH = 200;
 /** Linux's longest path, with every byte escaped. */
 const MAX_ADDRESS_LENGTH = 13_000;
+/** A link that has stalled must not keep a tab from closing. */
+const MAX_JOB_WAIT_MS = 3000;
 
 const encoder = new TextEncoder();
 
@@ -21,6 +23,8 @@ interface Shell {
   input: InputQueue;
   report?: FolderReport;
   mayCopy?: boolean;
+  /** Whether a line has been entered, without which it can have started nothing. */
+  used?: boolean;
 }
 
 const newShell = (): Shell => ({ id: crypto.randomUUID(), input: new InputQueue() });
@@ -87,6 +91,7 @@ export class LiveTerminal {
   type(text: string): void {
     this.#send(encoder.encode(text));
     if (!text.includes('\r')) return;
+    this.#shell.used = true;
     if (this.#shell.report) this.#shell.report.fresh = false;
     if (this.#facts.folder) this.publish({ folder: undefined });
   }
@@ -108,6 +113,17 @@ export class LiveTerminal {
     const folder = await core.call('terminals.folder', { id, report });
     this.publish({ folder: folder ?? 'unknown' });
     return folder;
+  }
+
+  /** What closing would cut off, safe to show. Nothing if the shell is idle, or if that cannot be told. */
+  async findProgram(): Promise<string | undefined> {
+    if (this.status !== 'running') return undefined;
+    const { buffer, modes } = this.screen.xterm;
+    if (buffer.active.type === 'alternate') return 'A full-screen program';
+    // A line editor has bracketed paste on only while it waits at its prompt, so most idle shells cost no round trip.
+    if (!this.#shell.used || modes.bracketedPasteMode) return undefined;
+    const signal = AbortSignal.timeout(MAX_JOB_WAIT_MS);
+    return core.call('terminals.job', { id: this.#shell.id }, { signal }).catch(() => undefined);
   }
 
   /** Answers a program that has offered text for the clipboard. `always` lasts as long as the shell. */

@@ -3,6 +3,7 @@ import { MAX_TERMINALS_PER_TAB, visible } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { hasDesktop } from '../bridge/desktop.ts';
 import { type Command, canRun, menuEntry } from '../commands/commands.ts';
+import { askAndCloseTerminal } from '../tabs/closing.ts';
 import { type Branch, terminalsIn } from '../tabs/splits.ts';
 import { labelOf } from '../tabs/tab-label.ts';
 import * as Tabs from '../tabs/tabs.ts';
@@ -124,7 +125,7 @@ export const terminalCommand = {
     keys: ['App+W'],
     browserKeys: ['Mod+Shift+X'],
     when: (_, tab) => terminalsIn(tab.splits).length > 1,
-    run: ({ id }, tab) => Tabs.closeTerminal(tab, id),
+    run: ({ id }, tab) => askAndCloseTerminal(tab, id),
   }),
   broadcast: onTerminal({
     id: 'terminal.broadcast',

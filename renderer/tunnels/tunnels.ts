@@ -71,23 +71,35 @@ export function watchTunnels(): void {
     .catch((error) => useTunnels.setState({ failure: messageOf(error) }));
 }
 
+/** Returns the way to stop. */
+function watchTraffic(): () => void {
+  const controller = new AbortController();
+  let first = true;
+  function onItem(sample: Record<string, Traffic>) {
+    const next = Object.entries(sample).map(([id, now]) => {
+      const last = useTraffic.getState()[id];
+      const speed = first ? 0 : Math.max(0, now.sent + now.received - (last ? last.sent + last.received : 0));
+      return [id, { ...now, speeds: [...(last?.speeds ?? []), speed].slice(-GRAPH_POINTS) }] as const;
+    });
+    first = false;
+    useTraffic.setState(Object.fromEntries(next), true);
+  }
+  core.call('tunnels.traffic', undefined, { signal: controller.signal, onItem }).catch(toastError);
+  return () => {
+    controller.abort();
+    useTraffic.setState({}, true);
+  };
+}
+
+/** The views share one watch, since a speed is the difference between one sample and the next. */
+let trafficViews = 0;
+let stopTraffic: (() => void) | undefined;
+
 export function useTrafficWhileMounted(): void {
   useEffect(() => {
-    const controller = new AbortController();
-    let first = true;
-    function onItem(sample: Record<string, Traffic>) {
-      const next = Object.entries(sample).map(([id, now]) => {
-        const last = useTraffic.getState()[id];
-        const speed = first ? 0 : Math.max(0, now.sent + now.received - (last ? last.sent + last.received : 0));
-        return [id, { ...now, speeds: [...(last?.speeds ?? []), speed].slice(-GRAPH_POINTS) }] as const;
-      });
-      first = false;
-      useTraffic.setState(Object.fromEntries(next), true);
-    }
-    core.call('tunnels.traffic', undefined, { signal: controller.signal, onItem }).catch(toastError);
+    if (trafficViews++ === 0) stopTraffic = watchTraffic();
     return () => {
-      controller.abort();
-      useTraffic.setState({}, true);
+      if (--trafficViews === 0) stopTraffic?.();
     };
   }, []);
 }

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Page } from '@playwright/test';
 import { expect, redrawn, test } from '../support/e2e.ts';
@@ -157,6 +157,36 @@ test('the files follow the shell, drops go to its folder, and this computer has 
     await expect(page.getByRole('alertdialog')).toContainText('tail is running in this terminal');
     await press(page, 'Upload');
     await expect.poll(() => contentsOf(site, 'logs/desk.txt')).toBe('desk.txt');
+  });
+
+  await test.step('closing asks while a program runs, and Cancel leaves it running', async () => {
+    await tab(page, 'web').click({ button: 'middle' });
+    const question = page.getByRole('alertdialog', { name: 'Close web?' });
+    await expect(question).toContainText('tail is still running');
+    await expect(question.getByRole('button', { name: 'Cancel' })).toBeFocused();
+    await press(page, 'Cancel');
+    await expect(question).toBeHidden();
+    appendFileSync(join(site, 'desk.txt'), ' goes on');
+    await expect(terminal).toContainText('goes on');
+  });
+
+  await test.step('a full-screen program is asked about too, and a shell with no line editor is not', async () => {
+    await press(page, 'New local shell');
+    await expect(terminal).toContainText(/[$#]\s+$/);
+    await run(page, `printf '\\033[?1049hfull%s' screen; read line`);
+    await expect(terminal).toContainText('fullscreen');
+    await press(page, 'Split right');
+    await expect(split(page, 2)).toContainText(/[$#]\s+$/);
+    await expect(split(page, 2).getByRole('textbox')).toBeFocused();
+    await run(page, 'echo idle$((1+1))');
+    await expect(split(page, 2)).toContainText('idle2');
+    await press(page, 'Terminal menu');
+    await choose(page, 'Close this terminal');
+    await expect(terminal).toHaveCount(1);
+    await tab(page, 'Local shell').click({ button: 'middle' });
+    await expect(page.getByRole('alertdialog')).toContainText('A full-screen program is still running');
+    await press(page, 'Close tab');
+    await expectTabs(page, ['web']);
   });
 
   await test.step('a local shell starts in the pane’s folder, takes a drop, and does not hold up quitting', async () => {

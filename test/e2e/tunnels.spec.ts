@@ -177,3 +177,27 @@ test('a forward of ssh_config is listed and follows its host’s tab, whose agen
   await sidebarHost(page, 'Shop').dblclick();
   await expect(page.getByRole('button', { name: 'Tunnels 2 on' })).toBeVisible();
 });
+
+test('a host with SessionType none starts its forwards, and no session until its files are shown @browser', async ({
+  app,
+}) => {
+  const [sshd, web, port] = await Promise.all([
+    startSshd({ config: ['LogLevel VERBOSE'] }),
+    startWebServer('a page'),
+    freePort(),
+  ]);
+  sshd.addTo(app.home, 'gate', { lines: ['SessionType none', `LocalForward ${port} 127.0.0.1:${web.port}`] });
+  const page = await app.start();
+  await sidebarHost(page, 'gate').click();
+  await expect(page.getByRole('tabpanel')).toContainText('This host opens no shell');
+  await rowOf(page, `127.0.0.1:${web.port}`).expectState('Listening');
+  expect(await bodyAt(`127.0.0.1:${port}`)).toBe('a page');
+  await expect(page.getByRole('radio', { name: 'Terminal' })).toBeChecked();
+  await review(page, 'no-shell');
+  expect(sshd.log()).not.toContain('Starting session');
+
+  await page.getByRole('radio', { name: 'Both' }).click();
+  await expect.poll(() => sshd.log()).toContain('Starting session: subsystem');
+  expect(sshd.log()).not.toContain('Starting session: shell');
+  await expect(terminalOf(page)).toHaveCount(0);
+});

@@ -7,6 +7,8 @@ export interface LinkView {
   hostId: string;
   /** The name that the host has in questions and notices. */
   alias?: string;
+  /** Its `SessionType` is `none`. */
+  noShell: boolean;
   state: LinkState;
 }
 

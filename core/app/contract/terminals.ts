@@ -51,6 +51,8 @@ export const terminalsContract = {
     sendBreak: call(z.strictObject({ id })).returns<boolean>(),
     /** Nothing if it cannot be told. */
     folder: call(z.strictObject({ id, report: folderReport.optional() })).returns<ShellFolder | undefined>(),
+    /** The name of what the shell has running in the foreground, safe to show. Nothing if none, or if it cannot be told. */
+    job: call(z.strictObject({ id })).returns<string | undefined>(),
     /** Until cancelled, writes the output of each shell on that screen to a new file, whose path is the one item. */
     log: call(z.strictObject({ screen: id, name: z.string().max(1000) })).streams<string>(),
   },

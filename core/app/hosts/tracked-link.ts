@@ -35,7 +35,8 @@ export class TrackedLink {
 
   get view(): LinkView {
     const state = this.#ownState ?? this.#link?.state ?? { status: 'idle' };
-    return { hostId: this.#hostId, alias: this.#link?.config.label, state };
+    const config = this.#link?.config;
+    return { hostId: this.#hostId, alias: config?.label, noShell: config?.sessionType === 'none', state };
   }
 
   async current(): Promise<HostLink> {

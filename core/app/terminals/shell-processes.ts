@@ -33,7 +33,8 @@ whereabouts() {
   esac
   printf '%s\\0' "$name"
   readlink "/proc/$front/cwd"; printf '\\0'
-  readlink "/proc/$shell/cwd"
+  readlink "/proc/$shell/cwd"; printf '\\0'
+  [ "$front" = "$shell" ] || printf '%s' "$name"
 }`;
 
 const SHELL_NAME = /^-?(a|ba|c|da|fi|k|mk|tc|ya|z)?sh$|^(nu|pwsh|elvish|xonsh)$/;
@@ -45,15 +46,18 @@ export interface Whereabouts {
   path?: string;
   /** What has the terminal in place of a shell. It may be `ssh` or `sudo`, and have taken the person elsewhere. */
   program?: string;
+  /** What the shell has started in the foreground, even if that is another shell. */
+  job?: string;
 }
 
 function parseWhereabouts(output: Buffer): Whereabouts {
-  const [hostname = '', name = '', front, own] = nameFromBytes(output)
+  const [hostname = '', name = '', front, own, job] = nameFromBytes(output)
     .split('\0')
     .map((field) => field.replace(/\n$/, ''));
   const usable = (path?: string) => (path?.startsWith('/') && !path.endsWith(' (deleted)') ? path : undefined);
   const sure = SHELL_NAME.test(name) && usable(front);
-  return sure ? { hostname, path: sure } : { hostname, path: usable(own), program: name || undefined };
+  const place = sure ? { path: sure } : { path: usable(own), program: name || undefined };
+  return { hostname, ...place, job: job || undefined };
 }
 
 const question = (pid: number | undefined) => `uname -n; printf '\\0'; ${pid ? `inner=; whereabouts ${pid}` : ':'}`;

@@ -2,6 +2,7 @@ import type { Readable } from 'node:stream';
 import { settingsStore } from '../../store/settings.ts';
 import { abortable, onAbort } from '../../system/async.ts';
 import { HawserError } from '../../wire/errors.ts';
+import { visible } from '../../wire/visible.ts';
 import { service } from '../calls/service.ts';
 import type { Context } from '../context.ts';
 import { terminalsContract } from '../contract/terminals.ts';
@@ -129,6 +130,12 @@ export function terminalsService({ machine, hosts }: Context) {
         const onDrive = !terminal.hostId && machine.platform === 'win32';
         const path = onDrive ? found.path.slice(1).replaceAll('/', '\\') : found.path;
         return { ...found, path, text: (await nameCodec(terminal.charset)).decode(path) };
+      },
+
+      async job({ id }, { signal }) {
+        const terminal = terminals.get(id);
+        const found = terminal && (await abortable(terminal.shell.whereabouts(), signal));
+        return found?.job && visible(found.job);
       },
 
       async log({ screen, name }, { send, signal }) {

@@ -1,0 +1,32 @@
+/** Closing at a person's wish, which asks first if that would cut a program off. */
+import { liveTerminals } from '../terminal/registry.ts';
+import { confirmDestructive } from '../ui/confirm.tsx';
+import { terminalsIn } from './splits.ts';
+import { labelOf } from './tab-label.ts';
+import { closeTab, closeTerminal, hasTerminals, type TerminalTab, useTabs } from './tabs.ts';
+
+function terminalTab(id: string): TerminalTab | undefined {
+  const { tabs } = useTabs.getState();
+  return tabs.filter(hasTerminals).find((tab) => tab.id === id);
+}
+
+async function mayClose(terminalIds: string[], title: string, action: string): Promise<boolean> {
+  const found = await Promise.all(terminalIds.map((id) => liveTerminals.get(id)?.findProgram()));
+  const programs = found.filter(Boolean);
+  if (programs.length === 0) return true;
+  const running = programs.length > 1 ? `Programs in ${programs.length} terminals are` : `${programs[0]} is`;
+  const body = `${running} still running. Closing hangs up, which ends most programs.`;
+  return confirmDestructive({ title, body, action });
+}
+
+export async function askAndCloseTab(id: string): Promise<void> {
+  const tab = terminalTab(id);
+  if (!tab || (await mayClose(terminalsIn(tab.splits), `Close ${labelOf(tab)}?`, 'Close tab'))) closeTab(id);
+}
+
+export async function askAndCloseTerminal({ id }: TerminalTab, terminalId: string): Promise<void> {
+  if (!(await mayClose([terminalId], 'Close this terminal?', 'Close terminal'))) return;
+  // The splits may have changed while the host was being asked.
+  const tab = terminalTab(id);
+  if (tab && terminalsIn(tab.splits).includes(terminalId)) closeTerminal(tab, terminalId);
+}

@@ -1,0 +1,31 @@
+import { Plus } from 'lucide-react';
+import { Button } from '../ui/button.tsx';
+import { EmptyState } from '../ui/states.tsx';
+import { ToolScreen } from '../ui/tool-screen.tsx';
+import { TunnelRow } from './tunnel-row.tsx';
+import styles from './tunnels.module.css';
+import { editTunnel, useTrafficWhileMounted, useTunnels } from './tunnels.ts';
+
+/** Stands in for the terminals of a host whose `SessionType` is `none`. */
+export function NoShell({ hostId }: { hostId: string }) {
+  useTrafficWhileMounted();
+  const own = useTunnels(({ tunnels }) => tunnels).filter((tunnel) => tunnel.hostId === hostId);
+  const add = (
+    <Button icon={Plus} onPress={() => editTunnel({ hostId, start: 'host' })}>
+      New tunnel…
+    </Button>
+  );
+  return (
+    <ToolScreen title="This host opens no shell" summary="It has SessionType none, as with ssh -N" actions={add}>
+      {own.length > 0 ? (
+        <ul aria-label="Tunnels" className={styles.list}>
+          {own.map((tunnel) => (
+            <TunnelRow key={tunnel.id} tunnel={tunnel} />
+          ))}
+        </ul>
+      ) : (
+        <EmptyState title="It has no tunnels">Add one, or take SessionType out of its settings for a shell.</EmptyState>
+      )}
+    </ToolScreen>
+  );
+}
