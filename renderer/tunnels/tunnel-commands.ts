@@ -1,7 +1,7 @@
 import { Cable, Radar } from 'lucide-react';
 import type { Command } from '../commands/commands.ts';
-import { activeHostTab } from '../tabs/tabs.ts';
-import { editTunnel, showPorts } from './tunnels.ts';
+import { activeHostTab, openTool } from '../tabs/tabs.ts';
+import { editTunnel, showPorts, TUNNELS_TOOL } from './tunnels.ts';
 
 export const tunnelCommands: Command[] = [
   {
@@ -9,7 +9,12 @@ export const tunnelCommands: Command[] = [
     title: 'New tunnel…',
     group: 'Tunnels',
     icon: Cable,
-    run: () => editTunnel({ hostId: activeHostTab()?.hostId }),
+    run() {
+      const hostId = activeHostTab()?.hostId;
+      // Only the list tells whether the tunnel has started, and on which port.
+      openTool(TUNNELS_TOOL);
+      editTunnel({ hostId });
+    },
   },
   {
     id: 'tunnels.ports',

@@ -80,12 +80,14 @@ export function SecuritySettings() {
   return (
     <>
       <Setting title="Vault" about={describe(view, hasKeychain)} keywords={`${KEYWORDS} lock unlock`}>
-        {view.open && (
+        {/* In one place, so that React keeps the button, and with it the focus. */}
+        {view.open ? (
           <Button icon={lockCommand.icon} onPress={lockCommand.run}>
             Lock now
           </Button>
+        ) : (
+          hasPassword && <Button onPress={() => show({ Shown: UnlockDialog })}>Unlock…</Button>
         )}
-        {hasPassword && !view.open && <Button onPress={() => show({ Shown: UnlockDialog })}>Unlock…</Button>}
       </Setting>
       <Secrets secrets={view.secrets} />
       <Setting

@@ -49,7 +49,12 @@ test('tunnels are made, used, switched, mended after a loss and kept over a rest
   await openPanel(page);
   await expect(page.getByText('No tunnels yet')).toBeVisible();
 
-  await press(page, 'New tunnel…');
+  // From elsewhere, the command leads to the list, where the new tunnel will show.
+  await press(page, 'New tab');
+  await page.getByRole('button', { name: 'Search or connect' }).click();
+  await page.getByRole('combobox').fill('new tunnel');
+  await page.getByRole('option', { name: 'New tunnel…' }).click();
+  await expect(field('Name')).toBeFocused();
   await press(page, 'Save and start');
   await expect(page.getByText('Choose a host, or paste')).toBeVisible();
   await field('Name').fill('Dashboard');

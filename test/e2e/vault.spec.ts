@@ -56,7 +56,7 @@ test('a ticked password is saved under a new master password, and never comes ba
   await expect(page.getByRole('list', { name: 'Saved secrets' })).toContainText(`deploy@127.0.0.1:${relay.port}`);
   await review(page, 'vault-settings');
   await press(page, 'Lock now');
-  await expect(page.getByRole('button', { name: 'Unlock…' })).toBeVisible();
+  await expect(page.getByRole('button', { name: 'Unlock…' })).toBeFocused();
   relay.cut();
   await expect(dialogOf(page, 'Unlock the vault')).toContainText('logging in to web');
   await review(page, 'vault-question');
