@@ -13,3 +13,8 @@ export function choose<Choice>(what: string, name: string, choices: Record<strin
   const fault = name === '' ? `The ${what} is missing` : `There is no ${what} “${name}”`;
   throw new HawserError('invalid-input', `${fault}. Choose one of ${Object.keys(choices).join(', ')}.`);
 }
+
+/** For a command that has several actions, such as `hawser keys`. */
+export function actionHelp(command: string, { usage, summary }: { usage: string; summary: string }): string {
+  return `  hawser ${command} ${usage}\n${summary.replace(/^/gm, '      ')}\n`;
+}

@@ -1,5 +1,6 @@
 /** The prompts keep ssh's key words, which askpass programs and expect scripts look for. */
 import type { Asker, KnownKey, Prompts, QuestionKind, Questions } from '../core/connections/prompts.ts';
+import { knownHostsName } from '../core/openssh/known-hosts.ts';
 import { Turns } from '../core/system/async.ts';
 import type { Machine } from '../core/system/machine.ts';
 import { shellQuote } from '../core/system/shell-quote.ts';
@@ -42,9 +43,8 @@ function account({ user, host }: Asker): string {
   return visible(`${user}@${host}`);
 }
 
-/** As known_hosts spells it. */
 function place({ host, port }: Asker): string {
-  return visible(port === 22 ? host : `[${host}]:${port}`);
+  return visible(knownHostsName(host, port));
 }
 
 function hopLine({ name, onTheWayTo }: Asker): string {

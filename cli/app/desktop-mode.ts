@@ -12,7 +12,7 @@ const DOWNLOAD_MILLISECONDS = 10 * 60_000;
 /** A failure this early is a missing library, display or sandbox helper, and not a crash in use. */
 const START_MILLISECONDS = 10_000;
 
-export type DesktopOutcome = { status: number } | { obstacle: string };
+type DesktopOutcome = { status: number } | { obstacle: string };
 
 /** Runs the Electron app until it quits, or says what keeps it from running here. */
 export async function runDesktop(dist: string, destination?: string): Promise<DesktopOutcome> {

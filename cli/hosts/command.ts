@@ -2,7 +2,7 @@ import { parseFlags } from '../../core/openssh/flags.ts';
 import { EXPORTERS } from '../../core/store/export/exporters.ts';
 import { type Machine, thisMachine } from '../../core/system/machine.ts';
 import { HawserError } from '../../core/wire/errors.ts';
-import { choose } from '../arguments.ts';
+import { actionHelp, choose } from '../arguments.ts';
 
 interface Action {
   usage: string;
@@ -39,7 +39,7 @@ const ACTIONS: Record<string, Action> = {
 };
 
 export const help = Object.values(ACTIONS)
-  .map(({ usage, summary }) => `  hawser hosts ${usage}\n${summary.replace(/^/gm, '      ')}\n`)
+  .map((action) => actionHelp('hosts', action))
   .join('');
 
 export async function run([name = '', ...args]: string[]): Promise<number> {

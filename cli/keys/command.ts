@@ -1,5 +1,5 @@
 import { thisMachine } from '../../core/system/machine.ts';
-import { choose } from '../arguments.ts';
+import { actionHelp, choose } from '../arguments.ts';
 import * as convert from './convert.ts';
 import * as generate from './generate.ts';
 import * as install from './install.ts';
@@ -7,16 +7,14 @@ import * as show from './show.ts';
 
 const ACTIONS = { generate, show, convert, install };
 
-function helpOf({ usage, summary }: { usage: string; summary: string }): string {
-  return `  hawser keys ${usage}\n${summary.replace(/^/gm, '      ')}\n`;
-}
+const actionsHelp = Object.values(ACTIONS).map((action) => actionHelp('keys', action));
 
-export const help = `${Object.values(ACTIONS).map(helpOf).join('')}
+export const help = `${actionsHelp.join('')}
 Other users of this computer can see a passphrase that is given with -N. Without it, Hawser asks.`;
 
 export async function run([name = '', ...args]: string[]): Promise<number> {
   const action = choose('action', name, ACTIONS);
-  const lines = args[0] === '--help' ? [helpOf(action)] : await action.run(args, thisMachine());
+  const lines = args[0] === '--help' ? [actionHelp('keys', action)] : await action.run(args, thisMachine());
   for (const line of lines) process.stdout.write(`${line}\n`);
   return 0;
 }

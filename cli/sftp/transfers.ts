@@ -10,7 +10,7 @@ import { journalFolder, localEndpoint } from '../../core/transfer/host-endpoints
 import { unlessRefused } from '../../core/transfer/requests.ts';
 import { Transfer } from '../../core/transfer/transfer.ts';
 import type { TransferItem, TransferOptions } from '../../core/transfer/transfer-types.ts';
-import { followLink } from '../cp/interruptions.ts';
+import { followLink } from '../cp/follow-link.ts';
 import { ProgressLine } from '../cp/progress-line.ts';
 import { CommandFailure, complain, orFail, print, sortedBy } from './output.ts';
 import { absolute, type Call, remoteMatches, type Session, tell } from './session.ts';

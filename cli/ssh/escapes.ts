@@ -1,4 +1,4 @@
-export interface EscapeActions {
+interface EscapeActions {
   disconnect(): void;
   sendBreak(): void;
   rekey(): void;

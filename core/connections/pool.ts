@@ -14,7 +14,7 @@ import { type Route, routeKey, routeTo } from './route.ts';
 /** Long enough that closing a tab and opening another asks for no second one-time code. */
 const IDLE_SECONDS = 120;
 
-export interface PoolOptions {
+interface PoolOptions {
   machine: Machine;
   prompts: Prompts;
   /** Without it, no saved secret is used. */

@@ -6,7 +6,7 @@ import { Reader } from '../wire/reader.ts';
 import { visible } from '../wire/visible.ts';
 import { Writer } from '../wire/writer.ts';
 import { checkCost, type SealedKey, wrongPassphrase } from './key-format.ts';
-import { formatPem } from './key-text.ts';
+import { formatPem } from './pem.ts';
 import { PrivateKey } from './private-key.ts';
 import { parsePublicKey } from './public-key.ts';
 

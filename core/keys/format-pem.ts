@@ -14,7 +14,7 @@ import { magnitudeOf } from '../crypto/key-type.ts';
 import { HawserError } from '../wire/errors.ts';
 import { childrenOf, contentsOf, der, type Element, numberOf, readElements, TAG } from './der.ts';
 import { checkCost, type SealedKey, wrongPassphrase } from './key-format.ts';
-import { formatPem, type PemBlock } from './key-text.ts';
+import { formatPem, type PemBlock } from './pem.ts';
 import { PrivateKey } from './private-key.ts';
 
 /** OWASP's figure for PBKDF2 with SHA-256. OpenSSL's own is 2,048. */

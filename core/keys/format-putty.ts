@@ -9,7 +9,7 @@ import { Reader } from '../wire/reader.ts';
 import { visible } from '../wire/visible.ts';
 import { Writer } from '../wire/writer.ts';
 import { checkCost, type SealedKey, wrongPassphrase } from './key-format.ts';
-import { base64Lines } from './key-text.ts';
+import { base64Lines } from './pem.ts';
 import { PrivateKey } from './private-key.ts';
 import { type PublicKey, parsePublicKey, plainKey } from './public-key.ts';
 

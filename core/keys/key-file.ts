@@ -5,7 +5,8 @@ import { parseOpenSshKey } from './format-openssh.ts';
 import { parsePemKey } from './format-pem.ts';
 import { parsePuttyKey } from './format-putty.ts';
 import type { KeyFormat, SealedKey } from './key-format.ts';
-import { findPrivatePem, readKeyText } from './key-text.ts';
+import { readKeyText } from './key-text.ts';
+import { findPrivatePem } from './pem.ts';
 import { agentOnlyError, type PrivateKey } from './private-key.ts';
 import { type PublicKey, sameKey, signatureAlgorithmsFor, verifySignature } from './public-key.ts';
 

@@ -1,6 +1,7 @@
 import { HawserError } from '../wire/errors.ts';
 import { visible } from '../wire/visible.ts';
-import { base64Lines, readKeyText } from './key-text.ts';
+import { readKeyText } from './key-text.ts';
+import { base64Lines } from './pem.ts';
 import { keyTypeOfAlgorithm, type PublicKey, parsePublicKey } from './public-key.ts';
 
 export interface CommentedKey {

@@ -1,5 +1,6 @@
 import { HawserError } from '../wire/errors.ts';
 import { parsePort } from './address.ts';
+import { configQuote } from './words.ts';
 
 interface UnixEnd {
   type: 'unix';
@@ -59,4 +60,10 @@ function listenEnd(fields: string[]): ListenEnd | undefined {
 export function formatEnd(end: ListenEnd): string {
   if (end.type === 'unix') return end.path.includes(':') ? `[${end.path}]` : end.path;
   return end.host === undefined ? String(end.port) : `[${end.host}]:${end.port}`;
+}
+
+/** What follows LocalForward, RemoteForward or DynamicForward. */
+export function formatForward(forward: Forward): string {
+  const ends = 'target' in forward ? [forward.listen, forward.target] : [forward.listen];
+  return ends.map((end) => configQuote(formatEnd(end))).join(' ');
 }

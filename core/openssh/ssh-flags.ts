@@ -1,6 +1,6 @@
 import { HawserError } from '../wire/errors.ts';
 import type { Flag } from './flags.ts';
-import { formatEnd, parseForward } from './forwards.ts';
+import { formatForward, parseForward } from './forwards.ts';
 import { configQuote, splitKeyword } from './words.ts';
 
 /** A keyword of ssh_config, and the rest of its line. */
@@ -95,7 +95,5 @@ const FORWARD_FLAGS = {
 
 function forwardOption(flag: keyof typeof FORWARD_FLAGS, text: string): Option {
   const [kind, keyword] = FORWARD_FLAGS[flag];
-  const forward = parseForward(kind, text);
-  const ends = 'target' in forward ? [forward.listen, forward.target] : [forward.listen];
-  return [keyword, ends.map((end) => configQuote(formatEnd(end))).join(' ')];
+  return [keyword, formatForward(parseForward(kind, text))];
 }

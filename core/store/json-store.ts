@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { mkdir, readdir, rename, rm, stat } from 'node:fs/promises';
+import { mkdir, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { ZodType } from 'zod';
 import { Listeners, Turns } from '../system/async.ts';
@@ -9,10 +9,11 @@ import type { Machine } from '../system/machine.ts';
 import { decodeText, readLimited } from '../system/text-file.ts';
 import { HawserError, systemCode } from '../wire/errors.ts';
 import { nestsTooDeeply } from '../wire/shape.ts';
+import { backUp, backupsOf } from './backups.ts';
 import { dataFolder } from './data-folder.ts';
-import { STALE_MS, withFileLock } from './file-lock.ts';
+import { withFileLock } from './file-lock.ts';
 
-export interface StoreFormat<Data extends object> {
+interface StoreFormat<Data extends object> {
   /** Its name in the data folder. */
   file: string;
   /** For messages: "saved hosts". */
@@ -30,8 +31,6 @@ export interface StoreFormat<Data extends object> {
 
 /** Some 100,000 saved hosts. */
 const MAX_FILE_BYTES = 64 * 1024 * 1024;
-/** The newest is a copy of the last save, so damage to the file itself loses nothing. */
-const BACKUPS = 5;
 
 /** What the user must be told about any store, such as that a damaged file was set aside. */
 export const storeNotices = new Listeners<string>();
@@ -109,7 +108,7 @@ export class JsonStore<Data extends object> {
         if (fault) throw new HawserError('invalid-input', `The change was not saved, because ${fault}.`);
         await confirm();
         await writeAtomically(this.path, text);
-        await this.#backUp(text).catch((error) =>
+        await backUp(this.path, text, this.#format.backups).catch((error) =>
           storeNotices.emit(this.#failure(error, 'Saved, but not backed up.').message),
         );
         this.#saved.emit({ data });
@@ -216,8 +215,7 @@ export class JsonStore<Data extends object> {
     const aside = `${this.path}.damaged-${createHash('sha256').update(source).digest('hex').slice(0, 8)}`;
     if (!(await stat(aside).catch(() => undefined))) await writeAtomically(aside, source);
     const message = `The file of ${this.#format.holds} is damaged: ${why}. It is kept as ${aside}.`;
-    for (let generation = 1; generation <= BACKUPS; generation++) {
-      const path = this.#backup(generation);
+    for (const path of backupsOf(this.path)) {
       const contents = await this.#load(path);
       if (contents.state !== 'good') continue;
       return { data: contents.data, damage: { message, copy: { path, time: (await stat(path)).mtimeMs } } };
@@ -228,20 +226,6 @@ export class JsonStore<Data extends object> {
   #advice({ message, copy }: Damage): string {
     if (!copy) return `${message} There is no good copy. Mend ${this.path}, or delete it to start afresh.`;
     return `${message} The last good copy is read meanwhile, and nothing is saved. Restore it in the app, or copy ${copy.path} over ${basename(this.path)}.`;
-  }
-
-  #backup(generation: number): string {
-    return `${this.path}.backup-${generation}`;
-  }
-
-  async #backUp(text: string): Promise<void> {
-    for (let generation = this.#format.backups ?? BACKUPS; generation > 1; generation--) {
-      await rename(this.#backup(generation - 1), this.#backup(generation)).catch((error) => {
-        if (systemCode(error) !== 'ENOENT') throw error;
-      });
-    }
-    await writeAtomically(this.#backup(1), text);
-    await removeLeftovers(this.path);
   }
 
   #newer(): HawserError {
@@ -271,15 +255,5 @@ function parseJson(source: Buffer): Record<string, unknown> | undefined {
     return typeof document === 'object' && document !== null ? document : undefined;
   } catch {
     return undefined;
-  }
-}
-
-/** What a writer that was killed left behind. */
-async function removeLeftovers(path: string): Promise<void> {
-  for (const name of await readdir(dirname(path))) {
-    if (!name.startsWith(`${basename(path)}.`) || !name.endsWith('.tmp')) continue;
-    const leftover = join(dirname(path), name);
-    const status = await stat(leftover).catch(() => undefined);
-    if (status && Date.now() - status.mtimeMs > STALE_MS) await rm(leftover, { recursive: true, force: true });
   }
 }

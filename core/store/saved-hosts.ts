@@ -17,7 +17,7 @@ import { type Damage, JsonStore } from './json-store.ts';
 import { keepingJumps } from './jump-names.ts';
 
 /** Without an id, it is a new host. A field that is absent stays as it was, and one that is `undefined` is cleared. */
-export interface HostDraft extends Partial<Omit<SavedHost, 'destination'>> {
+interface HostDraft extends Partial<Omit<SavedHost, 'destination'>> {
   name: string;
   destination: Destination;
 }

@@ -17,7 +17,7 @@ export interface Origin {
 export type OnConnection = (origin: Origin | undefined) => Serve | Promise<Serve>;
 type Serve = (channel: Channel) => void;
 
-export interface Registration {
+interface Registration {
   bound: ListenEnd;
   onConnection: OnConnection;
 }

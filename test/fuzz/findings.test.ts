@@ -17,7 +17,7 @@ import { openScpFiles } from '../../core/files/scp-files.ts';
 import { parseAttributes, parseSpace } from '../../core/files/shell-scripts.ts';
 import { der } from '../../core/keys/der.ts';
 import { parseKeyFile } from '../../core/keys/key-file.ts';
-import { formatPem } from '../../core/keys/key-text.ts';
+import { formatPem } from '../../core/keys/pem.ts';
 import { formatRfc4716, parsePublicKeyText } from '../../core/keys/public-key-file.ts';
 import { rewriteKeyFile } from '../../core/keys/save-key.ts';
 import { parseForward } from '../../core/openssh/forwards.ts';

@@ -7,7 +7,7 @@ import { describe, expect, test } from 'vitest';
 import { der, readElements, TAG } from '../../core/keys/der.ts';
 import { generateKey } from '../../core/keys/generate.ts';
 import { parseKeyFile, readKeyFile } from '../../core/keys/key-file.ts';
-import { findPrivatePem, formatPem } from '../../core/keys/key-text.ts';
+import { findPrivatePem, formatPem } from '../../core/keys/pem.ts';
 import { verifySignature } from '../../core/keys/public-key.ts';
 import { formatPublicKey, parsePublicKeyText } from '../../core/keys/public-key-file.ts';
 import { createKeyFile, createKeyPair, formatPrivateKey, rewriteKeyFile } from '../../core/keys/save-key.ts';

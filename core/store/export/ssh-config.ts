@@ -1,6 +1,6 @@
 import { isLegacyAlgorithm } from '../../crypto/algorithm-names.ts';
 import { formatAddress } from '../../openssh/address.ts';
-import { formatEnd } from '../../openssh/forwards.ts';
+import { formatForward } from '../../openssh/forwards.ts';
 import type { Option } from '../../openssh/ssh-flags.ts';
 import { configQuote } from '../../openssh/words.ts';
 import type { Machine } from '../../system/machine.ts';
@@ -37,8 +37,7 @@ function legacyOptions(allowed: string[]): Option[] {
 
 /** ssh opens a forward with every session, so only a tunnel that starts with its host is switched on. */
 function tunnelLine({ forward, start }: SavedTunnel): string {
-  const ends = [forward.listen, ...('target' in forward ? [forward.target] : [])];
-  const line = visible(`${FORWARD_KEYWORDS[forward.kind]} ${ends.map((end) => configQuote(formatEnd(end))).join(' ')}`);
+  const line = visible(`${FORWARD_KEYWORDS[forward.kind]} ${formatForward(forward)}`);
   return start === 'host' ? line : `# ${line}`;
 }
 

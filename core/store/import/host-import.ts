@@ -15,7 +15,7 @@ import { isWellFormed, needsConsent } from './options.ts';
 import { type Placed, place, withJumps } from './placing.ts';
 import { readSource } from './sources.ts';
 
-export interface ImportChoices {
+interface ImportChoices {
   /** Ids of hosts. One that a wanted host jumps through comes all the same. */
   without?: ReadonlySet<string>;
   /** The `lineOf` each option that the person has seen and agreed to. */

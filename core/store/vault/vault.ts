@@ -15,7 +15,7 @@ export interface Keychain {
 }
 
 /** Gives nothing if the person declines. */
-export type AskMasterPassword = (retry: boolean) => Promise<string | undefined>;
+type AskMasterPassword = (retry: boolean) => Promise<string | undefined>;
 
 const CHECK_LABEL = 'hawser vault';
 /** An askpass script may give the same wrong answer for ever. */

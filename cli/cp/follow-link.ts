@@ -1,0 +1,32 @@
+import type { HostLink } from '../../core/connections/host-link.ts';
+import { HawserError } from '../../core/wire/errors.ts';
+import { printWarning } from '../messages.ts';
+import type { ProgressLine } from './progress-line.ts';
+
+/** Outlasts a change of network or a server's restart, and still lets a script fail in good time. */
+const RECONNECT_SECONDS = 60;
+
+/** Tells of a lost connection, and aborts `controller` if it stays away. Returns the way to stop. */
+export function followLink(
+  link: HostLink,
+  line: ProgressLine,
+  controller: AbortController,
+  waitSeconds = RECONNECT_SECONDS,
+): () => void {
+  let lost: { at: number; showLine(): void } | undefined;
+  return link.onState((state) => {
+    if (state.status === 'connected') {
+      lost?.showLine();
+      lost = undefined;
+    }
+    if (state.status !== 'waiting') return;
+    if (!lost) {
+      // Logging in again may ask questions, which the line must not overwrite.
+      lost = { at: Date.now(), showLine: line.hold() };
+      printWarning(`${state.cause.message} Reconnecting.`);
+    }
+    if (state.retryAt - lost.at <= waitSeconds * 1000) return;
+    const message = `${link.config.label} did not come back. ${state.cause.message}`;
+    controller.abort(new HawserError('connection-lost', message));
+  });
+}

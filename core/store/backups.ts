@@ -1,0 +1,37 @@
+/** The copies that are kept beside a stored file. */
+import { readdir, rename, rm, stat } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { writeAtomically } from '../system/atomic-write.ts';
+import { systemCode } from '../wire/errors.ts';
+import { STALE_MS } from './file-lock.ts';
+
+/** The newest is a copy of the last save, so damage to the file itself loses nothing. */
+const BACKUPS = 5;
+
+const backupPath = (path: string, generation: number) => `${path}.backup-${generation}`;
+
+/** Where copies may be, the newest first. */
+export function backupsOf(path: string): string[] {
+  return Array.from({ length: BACKUPS }, (_, index) => backupPath(path, index + 1));
+}
+
+/** Call it with the file's lock held. */
+export async function backUp(path: string, text: string, kept = BACKUPS): Promise<void> {
+  for (let generation = kept; generation > 1; generation--) {
+    await rename(backupPath(path, generation - 1), backupPath(path, generation)).catch((error) => {
+      if (systemCode(error) !== 'ENOENT') throw error;
+    });
+  }
+  await writeAtomically(backupPath(path, 1), text);
+  await removeLeftovers(path);
+}
+
+/** What a writer that was killed left behind. */
+async function removeLeftovers(path: string): Promise<void> {
+  for (const name of await readdir(dirname(path))) {
+    if (!name.startsWith(`${basename(path)}.`) || !name.endsWith('.tmp')) continue;
+    const leftover = join(dirname(path), name);
+    const status = await stat(leftover).catch(() => undefined);
+    if (status && Date.now() - status.mtimeMs > STALE_MS) await rm(leftover, { recursive: true, force: true });
+  }
+}
