@@ -7,7 +7,7 @@ import { pathOfFile } from '../bridge/desktop.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { formatSize, messageOf } from '../ui/format.ts';
-import { Note, Spinner } from '../ui/states.tsx';
+import { Spinner } from '../ui/states.tsx';
 import { toastError } from '../ui/toasts.tsx';
 import styles from './exchange.module.css';
 import { PreviewDialog } from './preview-dialog.tsx';
@@ -84,6 +84,7 @@ export function ImportDialog({ onClose }: { onClose(): void }) {
       icon={Download}
       size="medium"
       actions={actions}
+      error={state.error}
       onClose={onClose}
     >
       <Installed onChoose={read} />
@@ -94,7 +95,6 @@ export function ImportDialog({ onClose }: { onClose(): void }) {
           inventory. Hawser detects the format.
         </p>
       </section>
-      {state.error && <Note tone="danger">{state.error}</Note>}
     </Dialog>
   );
 }

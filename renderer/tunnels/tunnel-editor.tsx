@@ -100,20 +100,25 @@ export function TunnelEditor({ tunnel }: { tunnel: Editing }) {
     if (attempt?.busy) return;
     if (!host || !forward) return setAttempt({});
     setAttempt({ busy: true });
+    let saved = 0;
     try {
       const shared = { hostId: host.id, start };
       await core.call('tunnels.save', { tunnel: { ...shared, id: tunnel.id, name, forward }, on });
-      for (const [index, other] of others.entries()) {
-        await core.call('tunnels.save', { tunnel: { ...shared, name: '', forward: other }, on }).catch((error) => {
-          // What is saved leaves the form, so that another try does not save it twice.
-          if (isNew) setForm(formOf(other));
-          setOthers(others.slice(isNew ? index + 1 : index));
-          throw error;
-        });
+      saved++;
+      for (const other of others) {
+        await core.call('tunnels.save', { tunnel: { ...shared, name: '', forward: other }, on });
+        saved++;
       }
       closeTunnelDialog();
     } catch (error) {
-      setAttempt({ error: messageOf(error) });
+      if (saved === 0) return setAttempt({ error: messageOf(error) });
+      // What is saved leaves the form, so that another try does not save it twice.
+      if (isNew) {
+        setName('');
+        setForm(formOf(forwards[saved]));
+      }
+      setOthers(forwards.slice(isNew ? saved + 1 : saved));
+      setAttempt({ error: `Saved ${saved} of ${forwards.length} tunnels, but not the next. ${messageOf(error)}` });
     }
   }
 
@@ -132,6 +137,7 @@ export function TunnelEditor({ tunnel }: { tunnel: Editing }) {
       icon={Cable}
       size="wide"
       actions={actions}
+      error={attempt?.error}
       onSubmit={() => save(isNew)}
       onClose={closeTunnelDialog}
     >
@@ -181,7 +187,6 @@ export function TunnelEditor({ tunnel }: { tunnel: Editing }) {
         </Note>
       )}
       <CommandField hostId={host?.id} forwards={forwards} onParsed={takeParsed} />
-      {attempt?.error && <Note tone="danger">{attempt.error}</Note>}
     </Dialog>
   );
 }

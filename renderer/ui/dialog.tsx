@@ -3,6 +3,7 @@ import type { FormEvent, ReactNode } from 'react';
 import * as Aria from 'react-aria-components';
 import { classes } from './classes.ts';
 import styles from './dialog.module.css';
+import { Note } from './states.tsx';
 
 interface Props {
   title: string;
@@ -16,6 +17,8 @@ interface Props {
   actions?: ReactNode;
   /** Stays in sight above the buttons, while the rest scrolls. */
   pinned?: ReactNode;
+  /** Why the main action failed. It stays in sight too. */
+  error?: string;
   onSubmit?(): void;
   /** Escape was pressed. */
   onClose(): void;
@@ -36,6 +39,7 @@ export function Dialog({
   size = 'narrow',
   actions,
   pinned,
+  error,
   children,
   ...on
 }: Props) {
@@ -62,6 +66,11 @@ export function Dialog({
               </div>
             </div>
             {children && <div className={styles.body}>{children}</div>}
+            {error && (
+              <div className={styles.error}>
+                <Note tone="danger">{error}</Note>
+              </div>
+            )}
             {pinned}
             {actions && <div className={styles.actions}>{actions}</div>}
           </form>

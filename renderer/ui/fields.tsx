@@ -1,9 +1,20 @@
 import { Check, ChevronDown, ChevronRight, Minus, Search, X } from 'lucide-react';
-import { type ReactNode, type Ref, useId } from 'react';
+import { createContext, type ReactNode, type Ref, useContext, useId } from 'react';
 import * as Aria from 'react-aria-components';
 import { classes } from './classes.ts';
 import styles from './fields.module.css';
 import menuStyles from './menu.module.css';
+
+/** Told when the user changes a text field, a checkbox or a select within it. */
+export const FieldChanges = createContext<(() => void) | undefined>(undefined);
+
+function useReported<Value>(onChange?: (value: Value) => void) {
+  const report = useContext(FieldChanges);
+  return (value: Value) => {
+    report?.();
+    onChange?.(value);
+  };
+}
 
 interface TextFieldProps extends Omit<Aria.TextFieldProps, 'className' | 'children'> {
   /** Without it, give an `aria-label`. */
@@ -25,6 +36,7 @@ export function TextField(all: TextFieldProps) {
   // The field's own slot would miss a description that comes after it was first drawn.
   const descriptionId = useId();
   const described = Boolean(description) && !error;
+  const onChange = useReported(props.onChange);
   return (
     <Aria.TextField
       aria-describedby={described ? descriptionId : undefined}
@@ -32,6 +44,7 @@ export function TextField(all: TextFieldProps) {
       validationBehavior="aria"
       isInvalid={Boolean(error)}
       {...props}
+      onChange={onChange}
       className={classes(styles.field, className)}
     >
       {label && <Aria.Label className={styles.label}>{label}</Aria.Label>}
@@ -73,8 +86,9 @@ export function SearchField({ label, className, inputRef, ...props }: SearchFiel
 type CheckboxProps = Omit<Aria.CheckboxFieldProps, 'className' | 'children'> & { children?: ReactNode };
 
 export function Checkbox({ children, ...props }: CheckboxProps) {
+  const onChange = useReported(props.onChange);
   return (
-    <Aria.CheckboxField {...props}>
+    <Aria.CheckboxField {...props} onChange={onChange}>
       <Aria.CheckboxButton className={styles.checkbox}>
         <span className={styles.box}>{props.isIndeterminate ? <Minus size={12} /> : <Check size={12} />}</span>
         {children}
@@ -93,7 +107,8 @@ interface ChoiceProps<Id extends string> {
 }
 
 export function Select<Id extends string>(props: ChoiceProps<Id> & { hideLabel?: boolean; autoFocus?: boolean }) {
-  const { label, hideLabel, autoFocus, options, value, onChange, isDisabled, className } = props;
+  const { label, hideLabel, autoFocus, options, value, isDisabled, className } = props;
+  const onChange = useReported(props.onChange);
   return (
     <Aria.Select
       autoFocus={autoFocus}

@@ -1,10 +1,11 @@
 import type { LucideIcon } from 'lucide-react';
-import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { type ReactNode, useCallback, useEffect, useRef, useState } from 'react';
 import { hasCode } from '../../core/app/contract.ts';
 import { Button } from './button.tsx';
 import { Dialog } from './dialog.tsx';
+import { FieldChanges } from './fields.tsx';
 import { messageOf } from './format.ts';
-import { Note, Spinner } from './states.tsx';
+import { Spinner } from './states.tsx';
 import styles from './task-dialog.module.css';
 
 interface Props {
@@ -17,7 +18,7 @@ interface Props {
   ready: boolean;
   /** Shown while `run` is under way. */
   progress: string;
-  /** The dialog closes if this succeeds, and shows the error if not. `signal` aborts if it is closed first. */
+  /** The dialog closes if this succeeds, or shows the error until a field changes. Closing it aborts `signal`. */
   run(signal: AbortSignal): Promise<unknown>;
   /** For a step that has one before it. */
   onBack?(): void;
@@ -30,6 +31,7 @@ export function TaskDialog({ action, ready, progress, run, onBack, children, ...
   const [state, setState] = useState<{ busy?: boolean; error?: string }>({});
   const running = useRef<AbortController>(undefined);
   useEffect(() => () => running.current?.abort(), []);
+  const forgetError = useCallback(() => setState((now) => (now.error ? {} : now)), []);
 
   async function submit() {
     if (!ready || state.busy) return;
@@ -58,9 +60,8 @@ export function TaskDialog({ action, ready, progress, run, onBack, children, ...
     </>
   );
   return (
-    <Dialog {...dialog} actions={actions} onSubmit={submit}>
-      {children}
-      {state.error && <Note tone="danger">{state.error}</Note>}
+    <Dialog {...dialog} actions={actions} error={state.error} onSubmit={submit}>
+      <FieldChanges value={forgetError}>{children}</FieldChanges>
     </Dialog>
   );
 }

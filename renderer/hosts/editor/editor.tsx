@@ -5,7 +5,6 @@ import { core } from '../../bridge/core.ts';
 import { retry, useLinks } from '../../links/links.ts';
 import { Button } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
-import { Note } from '../../ui/states.tsx';
 import { toast } from '../../ui/toasts.tsx';
 import { moveTabs, useHost } from '../hosts.ts';
 import { TestSteps, useConnectionTest } from './connection-test.tsx';
@@ -98,6 +97,7 @@ export function Editor(props: { subject: Subject; form: HostForm; onClose(): voi
       onClose={onClose}
       onSubmit={async () => (await save()) && onClose()}
       actions={actions}
+      error={form.wrongField ? undefined : form.error?.message}
       pinned={test && <TestSteps test={test} name={nameOf(form.values)} onAllow={allow} onClose={stop} />}
     >
       {isHost && (
@@ -128,11 +128,6 @@ export function Editor(props: { subject: Subject; form: HostForm; onClose(): voi
       </Pair>
       <ColourChoice {...form.field('colour')} />
       <Folds form={form} host={isHost ? edited : undefined} />
-      {form.error && !form.wrongField && (
-        <div ref={(note) => note?.scrollIntoView({ block: 'nearest' })}>
-          <Note tone="danger">{form.error.message}</Note>
-        </div>
-      )}
     </Dialog>
   );
 }
