@@ -3,6 +3,7 @@ import { type EditView, visible } from '../../core/app/contract.ts';
 import { useSiteLabel } from '../files/site-label.ts';
 import { useTabs } from '../tabs/tabs.ts';
 import { IconButton } from '../ui/button.tsx';
+import { classes } from '../ui/classes.ts';
 import { later } from '../ui/later.tsx';
 import { toastError } from '../ui/toasts.tsx';
 import styles from './editor.module.css';
@@ -24,15 +25,17 @@ function EditRow({ edit }: { edit: EditView }) {
       <span className={styles.what} title={place}>
         {file.name} <span>{external ? `in your editor → ${place}` : `→ ${place}`}</span>
       </span>
-      {trouble ? (
-        <span role="alert" title={trouble} className={styles.trouble}>
-          {trouble}
-        </span>
-      ) : (
-        <SaveStatus edit={edit} />
-      )}
-      <span className={styles.actions}>
+      <span className={classes(styles.standing, Boolean(trouble) && styles.troubled)}>
+        {trouble ? (
+          <span role="alert" title={trouble} className={styles.trouble}>
+            {trouble}
+          </span>
+        ) : (
+          <SaveStatus edit={edit} />
+        )}
         <Remedies edit={edit} />
+      </span>
+      <span className={styles.actions}>
         <Action run={() => (external ? openFile(file, true) : showEditor(file, id))}>Open</Action>
         <IconButton
           icon={X}

@@ -9,8 +9,8 @@ import styles from './path-bar.module.css';
 /** Spares a far host one listing for each key of a quickly typed word. */
 const COMPLETION_DELAY_MS = 60;
 
-function useCompletions(host: string | undefined, path: string | undefined, typed: string): string[] {
-  const [found, setFound] = useState({ typed, texts: [] as string[] });
+function useCompletions(host: string | undefined, path: string | undefined, typed: string) {
+  const [found, setFound] = useState<{ typed?: string; texts: string[] }>({ texts: [] });
   useEffect(() => {
     const asking = new AbortController();
     const timer = setTimeout(async () => {
@@ -23,7 +23,9 @@ function useCompletions(host: string | undefined, path: string | undefined, type
     };
   }, [host, path, typed]);
   // Until the answer comes, what still fits stays, so that the list does not flicker.
-  return found.typed === typed ? found.texts : found.texts.filter((text) => text !== typed && text.startsWith(typed));
+  const pending = found.typed !== typed;
+  const options = pending ? found.texts.filter((text) => text !== typed && text.startsWith(typed)) : found.texts;
+  return { options, pending };
 }
 
 interface Props {
@@ -41,7 +43,7 @@ interface Props {
 /** A path to a folder. Tab completes, the arrows choose, and Enter goes. */
 export function PathField({ label, host, from, value, onChange, onSubmit, onLeave }: Props) {
   const id = useId();
-  const options = useCompletions(host, from, value);
+  const { options, pending } = useCompletions(host, from, value);
   const [chosen, setChosen] = useState<string>();
   const at = chosen === undefined ? -1 : options.indexOf(chosen);
 
@@ -84,6 +86,7 @@ export function PathField({ label, host, from, value, onChange, onSubmit, onLeav
         id={id}
         role={open ? 'listbox' : undefined}
         aria-label={open ? 'Folders' : undefined}
+        data-pending={pending || undefined}
         tabIndex={-1}
         className={styles.options}
         onMouseDown={(event) => event.preventDefault()}

@@ -174,7 +174,7 @@ export function HostTree() {
     );
   const troubled = damage !== undefined || problems.length + notices.length > 0;
   const unfiltered = troubled
-    ? 'No hosts can be shown. The notice below says why.'
+    ? 'No hosts to show. If some are missing, see the notice below.'
     : 'No hosts yet. Those that you save, and those of ~/.ssh/config, appear here.';
   const none = typed ? 'No host matches. The filter looks at names, addresses, groups, tags and notes.' : unfiltered;
   return (

@@ -48,7 +48,7 @@ export function KeysScreen() {
   function body() {
     if (failure) {
       return (
-        <FailedState title="Your keys could not be listed" again={refreshKeys}>
+        <FailedState title="Your keys cannot be listed" again={refreshKeys}>
           {failure}
         </FailedState>
       );
@@ -72,7 +72,7 @@ export function KeysScreen() {
           <EmptyState
             icon={KeyRound}
             title="No keys yet"
-            actions={<Button onPress={() => setDialog('generate')}>Make a key</Button>}
+            actions={<Button onPress={() => setDialog('generate')}>New key…</Button>}
           >
             A key logs you in without a password. Make one and install it on a host, or import one from PuTTY.
           </EmptyState>

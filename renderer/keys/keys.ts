@@ -59,10 +59,7 @@ export function statusOf({ file, certificates, heldBy }: ListedKey): Status | un
   const [lasting] = [...certificates].sort((one, other) => (other.validUntil ?? 9e15) - (one.validUntil ?? 9e15));
   const validity = lasting && validityOf(lasting);
   if (validity?.tone === 'danger') return { text: 'Certificate expired', tone: 'danger' };
-  if (validity?.tone && lasting?.validUntil && lasting.validFrom <= Date.now()) {
-    return { text: `Certified for ${span(lasting.validUntil - Date.now())}`, tone: 'warning' };
-  }
-  if (validity?.tone) return { text: 'Not yet certified', tone: 'warning' };
+  if (validity?.tone) return validity;
   if (heldBy.length > 0) return { text: 'In the agent', tone: 'success' };
   return file && !file.format ? { text: 'Public key only' } : validity && { text: 'Certified' };
 }

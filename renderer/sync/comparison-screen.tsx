@@ -155,7 +155,7 @@ function Body({ open }: Props) {
       return <EmptyState icon={FolderSync} title="The comparison was stopped" actions={again} />;
     case 'failed':
       return (
-        <FailedState title="The folders could not be compared" actions={again}>
+        <FailedState title="The folders cannot be compared" actions={again}>
           {stage.error.message}
         </FailedState>
       );

@@ -43,7 +43,7 @@ function Texts({ request, preview, index, left }: Props) {
   const { value: [before, after] = [], failure, again } = useAnswer(ask);
   if (failure)
     return (
-      <FailedState title="The file could not be read" again={again}>
+      <FailedState title="The file cannot be read" again={again}>
         {failure}
       </FailedState>
     );

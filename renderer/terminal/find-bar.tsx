@@ -15,6 +15,8 @@ const AMBER = '#c98a06';
 const decorations = {
   matchBorder: AMBER,
   activeMatchBorder: AMBER,
+  // The current match is selected too, but xterm drops a selection whenever its height changes.
+  activeMatchBackground: AMBER,
   matchOverviewRuler: AMBER,
   activeMatchColorOverviewRuler: AMBER,
 };

@@ -98,7 +98,7 @@ export function ReportDialog({ job, fromHistory }: { job: JobSummary; fromHistor
       onClose={close}
     >
       {failure && (
-        <FailedState title="The report could not be read" again={again}>
+        <FailedState title="The report cannot be read" again={again}>
           {failure}
         </FailedState>
       )}
@@ -147,7 +147,7 @@ export function HistoryDialog() {
   return (
     <Dialog title="Transfer history" icon={History} size="wide" actions={actions} onClose={closeDialog}>
       {failure && (
-        <FailedState title="The history could not be read" again={again}>
+        <FailedState title="The history cannot be read" again={again}>
           {failure}
         </FailedState>
       )}

@@ -54,7 +54,7 @@ function Ports({ hostId, again }: { hostId: string; again(): void }) {
 
   if (failure !== undefined) {
     return (
-      <FailedState title="The ports could not be listed" again={again}>
+      <FailedState title="The ports cannot be listed" again={again}>
         {failure}
       </FailedState>
     );

@@ -31,7 +31,7 @@ function Tunnels() {
       </>
     );
   }
-  if (problem) return <FailedState title="The saved tunnels cannot be read">{problem}</FailedState>;
+  if (problem) return <FailedState title="The tunnels cannot be listed">{problem}</FailedState>;
   if (!loaded) return <LoadingState label="Reading the tunnels…" />;
   return (
     <EmptyState icon={Cable} title="No tunnels yet">

@@ -53,7 +53,7 @@ export function LoadingState({
   return (
     <div className={classes(styles.state, styles.loading)}>
       <Spinner size={20} />
-      <p role="status" className={children ? styles.title : styles.detail}>
+      <p role="status" className={children || actions ? styles.title : styles.detail}>
         {label}
       </p>
       {children && <div className={styles.detail}>{children}</div>}

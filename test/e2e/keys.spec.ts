@@ -2,7 +2,7 @@ import { chmodSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'nod
 import { join } from 'node:path';
 import type { Page } from '@playwright/test';
 import { expect, test } from '../support/e2e.ts';
-import { review } from '../support/e2e-steps.ts';
+import { review, reviewMenu } from '../support/e2e-steps.ts';
 import { bareKey, certify, passphraseFile, tool } from '../support/key-samples.ts';
 import { scratch } from '../support/scratch.ts';
 import { startAgent } from '../support/ssh-agent.ts';
@@ -44,7 +44,7 @@ test('a newcomer makes a key, installs it by password, and keeps it in the built
   await expect(page.getByText('No keys yet')).toBeVisible();
   await review(page, 'keys-empty');
 
-  await button(page, 'Make a key').click();
+  await button(page, 'New key…').last().click();
   await field(page, 'Passphrase').fill('secret');
   await field(page, 'Type it again').fill('secrex');
   await expect(button(page, 'Generate')).toBeDisabled();
@@ -102,7 +102,7 @@ test('keys on disk and in ssh-agent are listed, copied, converted and changed', 
   const page = await app.start();
   await open(page, 'Keys');
   await expect(page.getByRole('option')).toHaveText([
-    /id_ecdsa.*Certified for 3 days/,
+    /id_ecdsa.*Expires in 3 days/,
     /staging.*Readable by others/,
     /<b>vault<\/b>.*In the agent/,
   ]);
@@ -119,6 +119,7 @@ test('keys on disk and in ssh-agent are listed, copied, converted and changed', 
   await expect(page.getByRole('dialog').getByRole('alert')).toContainText('is wrong');
   await review(page, 'keys-agent');
   await field(page, 'Passphrase').fill('old');
+  await expect(page.getByRole('dialog').getByRole('alert')).toHaveCount(0);
   await page.keyboard.press('Enter');
   await told(page, 'Added id_ecdsa');
   await expect(details(page)).toContainText(/System agent for (1 h|5\d min)/);
@@ -128,6 +129,8 @@ test('keys on disk and in ssh-agent are listed, copied, converted and changed', 
   await told(page, 'Removed id_ecdsa');
   expect(agent.sshAdd('-l').stdout).not.toContain('ECDSA');
 
+  await button(page, 'More actions').click();
+  await reviewMenu(page, 'keys-menu');
   await more(page, 'Change passphrase…');
   await field(page, 'Current passphrase').fill('old');
   await review(page, 'keys-passphrase');

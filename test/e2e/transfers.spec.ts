@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '../support/e2e.ts';
-import { reconnectNow, review } from '../support/e2e-steps.ts';
+import { expectMenu, reconnectNow, review } from '../support/e2e-steps.ts';
 import { drag, paneOf } from '../support/panes.ts';
 import { startRelay } from '../support/relay.ts';
 import { startSshd } from '../support/sshd.ts';
@@ -52,6 +52,8 @@ test('the drawer shows progress, and pauses, reorders, cancels, reconnects and r
   await expect(drawer.getByRole('status')).toHaveText('2 running · 1 waiting');
   await expect(job('dump.sql.gz')).toContainText(/of 12 MB · .* left/);
   await press(job('app.tar'), 'More');
+  await expectMenu(page);
+  await review(page, 'transfer-menu');
   await page.getByRole('menuitem', { name: 'Move to the top' }).click();
   await expect(drawer.getByRole('listitem').first()).toHaveAccessibleName('app.tar');
   await review(page, 'transfers-running');
@@ -105,7 +107,10 @@ test('conflicts are asked about, failures are reported and retried, and the hist
   );
   execFileSync('mkfifo', [join(app.home, 'site/pipe')]);
   const there = makeTree({ 'site/a.txt': 'old', 'site/b.txt': 'old', 'site/c.txt': 'old', 'site/locked': '/' });
-  for (const name of ['a.txt', 'b.txt', 'c.txt']) utimesSync(join(there, 'site', name), 1.7e9, 1.7e9);
+  for (const name of ['a.txt', 'b.txt', 'c.txt']) {
+    utimesSync(join(there, 'site', name), 1.7e9, 1.7e9);
+    utimesSync(join(app.home, 'site', name), 1.721e9, 1.721e9);
+  }
   execFileSync('chmod', ['-R', 'a+rwX', there]);
   chmodSync(join(there, 'site/locked'), 0o555);
   const page = await app.start(`sftp://web/${there}`);
@@ -113,7 +118,7 @@ test('conflicts are asked about, failures are reported and retried, and the hist
   await setOptions('', 'Follow links', 'Verify every file');
 
   await upload('site');
-  await expect(dialog.getByRole('region', { name: 'New' })).toContainText(/5 B.*Today.*Newer/);
+  await expect(dialog.getByRole('region', { name: 'New' })).toContainText(/5 B.*Jul 2024.*Newer/);
   await expect(dialog.getByRole('region', { name: 'Existing' })).toContainText(/3 B.*Nov 2023/);
   await expect(dialog.getByRole('button', { name: 'Skip' })).toBeFocused();
   await expect(dialog.getByRole('button', { name: 'Replace', exact: true })).toBeEnabled();

@@ -48,6 +48,10 @@ export function expectNoDialog(page: Page) {
   return expect(page.locator('[role=dialog], [role=menu]')).toHaveCount(0);
 }
 
+export function expectMenu(page: Page) {
+  return expect(page.getByRole('menu').and(page.locator(':focus-within'))).toBeVisible();
+}
+
 /** The button is there only between tries, so it is found and pressed in one step, or not at all. */
 export function reconnectNow(within: Locator) {
   return within.getByRole('button', { name: 'Reconnect now' }).evaluateAll(([button]) => button?.click());
@@ -60,4 +64,12 @@ export async function review(page: Page, name: string) {
   if (process.env.SCREENSHOTS) await screenshots(page, name);
   const { project, tags } = test.info();
   if (project.name === 'browser' || tags.includes('@electron')) await expectAccessible(page);
+}
+
+/** Reviews the menu that is opening, and closes it. */
+export async function reviewMenu(page: Page, name: string) {
+  await expectMenu(page);
+  await review(page, name);
+  await page.keyboard.press('Escape');
+  await expectNoDialog(page);
 }
