@@ -65,9 +65,17 @@ export function HostKeysScreen() {
     }
     if (!listing) return <LoadingState label="Reading known hosts…" />;
     if (shown) {
+      const removeShown = () => remove(shown).catch(toastError);
       return (
-        <KeyBrowser label="Host keys" nameHeading="Host" rows={rows} selected={shown.id} onSelect={selectHostKey}>
-          <Details entry={shown} onRemove={() => remove(shown).catch(toastError)} />
+        <KeyBrowser
+          label="Host keys"
+          nameHeading="Host"
+          rows={rows}
+          selected={shown.id}
+          onSelect={selectHostKey}
+          onDelete={removeShown}
+        >
+          <Details entry={shown} onRemove={removeShown} />
         </KeyBrowser>
       );
     }

@@ -1,5 +1,5 @@
 import type { LucideIcon } from 'lucide-react';
-import type { ReactNode } from 'react';
+import type { KeyboardEvent, ReactNode } from 'react';
 import * as Aria from 'react-aria-components';
 import { classes } from '../ui/classes.ts';
 import { ROW_HEIGHT } from '../ui/measures.ts';
@@ -29,6 +29,8 @@ interface Props {
   rows: readonly KeyRow[];
   selected: string;
   onSelect(id: string): void;
+  /** The Delete key was pressed in the list. */
+  onDelete?(): void;
   /** About the selected row. */
   children: ReactNode;
 }
@@ -36,10 +38,14 @@ interface Props {
 const LAYOUT = { rowHeight: ROW_HEIGHT };
 
 /** A list of keys beside the details of one, for both the Keys and the Host keys screen. */
-export function KeyBrowser({ label, nameHeading, rows, selected, onSelect, children }: Props) {
+export function KeyBrowser({ label, nameHeading, rows, selected, onSelect, onDelete, children }: Props) {
+  function onKeyDownCapture({ key, repeat }: KeyboardEvent) {
+    // A key that is held down would go on to the next row, and the next.
+    if (key === 'Delete' && !repeat) onDelete?.();
+  }
   return (
     <div className={styles.browser}>
-      <div className={styles.table}>
+      <div className={styles.table} onKeyDownCapture={onKeyDownCapture}>
         <div className={classes(styles.row, styles.headings)} aria-hidden>
           <span>{nameHeading}</span>
           <span>Type</span>

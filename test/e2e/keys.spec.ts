@@ -195,6 +195,13 @@ test('host keys are searched, removed and brought back, imported, and certified 
   await button(page, 'Undo').click();
   await expect(rows).toHaveCount(2);
   expect(readFileSync(file, 'utf8')).toBe(before);
+  await rows.first().click();
+  await expect(details(page)).toContainText('[secret.example.org]:2222');
+  await rows.first().press('Delete');
+  await expect(rows).toHaveText([/Revoked/]);
+  await expect(rows).toBeFocused();
+  await button(page, 'Undo').click();
+  await expect(rows).toHaveCount(2);
 
   await button(page, 'Import key…').click();
   await field(page, 'Public key').fill(readFileSync(nas, 'utf8'));
