@@ -5,7 +5,7 @@ import { classes } from './classes.ts';
 import styles from './fields.module.css';
 import menuStyles from './menu.module.css';
 
-/** Told when the user changes a text field, a checkbox or a select within it. */
+/** Told when the user changes a field within it, other than a search field. */
 export const FieldChanges = createContext<(() => void) | undefined>(undefined);
 
 function useReported<Value>(onChange?: (value: Value) => void) {
@@ -138,7 +138,8 @@ export function Select<Id extends string>(props: ChoiceProps<Id> & { hideLabel?:
 }
 
 /** A few choices side by side. To assistive technology and to tests it is a radio group. */
-export function Segmented<Id extends string>({ label, options, value, onChange, ...props }: ChoiceProps<Id>) {
+export function Segmented<Id extends string>({ label, options, value, ...props }: ChoiceProps<Id>) {
+  const onChange = useReported(props.onChange);
   return (
     <Aria.ToggleButtonGroup
       aria-label={label}
