@@ -25,25 +25,27 @@ export interface Call<Value> {
   pooled(done: (error: Error | null, value?: Value) => void): void;
 }
 
-let slice: { start: number; over: Promise<void> } | undefined;
+let sliceStart: number | undefined;
 let restUntil = 0;
+/** Calls that found the slice used up, oldest first. */
+const waiting: (() => void)[] = [];
 
-function startSlice(start: number) {
-  const over = new Promise<void>((resolve) =>
-    setImmediate(() => {
-      slice = undefined;
-      resolve();
-    }),
-  );
-  return { start, over };
+const resting = () => performance.now() < restUntil;
+
+function nextSlice(): void {
+  sliceStart = undefined;
+  while (waiting.length > 0 && (sliceHasRoom() || resting())) waiting.shift()?.();
 }
 
 /** Whether a direct call may be made this very moment. */
 export function sliceHasRoom(): boolean {
   const now = performance.now();
   if (now < restUntil) return false;
-  slice ??= startSlice(now);
-  return now - slice.start <= SLICE_MS;
+  if (sliceStart === undefined) {
+    sliceStart = now;
+    setImmediate(nextSlice);
+  }
+  return now - sliceStart <= SLICE_MS;
 }
 
 /** Makes a call directly, which `sliceHasRoom` must have allowed. `explain` gives a failure its code. */
@@ -65,11 +67,11 @@ export function makeCall<Value>(
   explain: (thrown: unknown) => HawserError,
 ): Promise<Value> {
   if (onLocalDisk && sliceHasRoom()) return callNow(call.direct, explain);
-  if (onLocalDisk && slice && performance.now() >= restUntil)
-    return slice.over.then(() => makeCall(call, true, explain));
-  return new Promise((resolve, reject) =>
-    call.pooled((error, value) => (error ? reject(explain(error)) : resolve(value as Value))),
-  );
+  return new Promise((resolve, reject) => {
+    if (onLocalDisk && sliceStart !== undefined && !resting()) {
+      waiting.push(() => resolve(resting() ? makeCall(call, false, explain) : callNow(call.direct, explain)));
+    } else call.pooled((error, value) => (error ? reject(explain(error)) : resolve(value as Value)));
+  });
 }
 
 export function systemPath(path: string): string | Buffer {

@@ -213,10 +213,12 @@ export class SftpFiles implements FileSystem {
 
   rename(from: string, to: string, { replace = false } = {}): Promise<void> {
     return this.#try({ action: 'rename', path: from, to, needs: replace ? 'file' : 'nothing' }, async () => {
-      await Promise.all([
-        replace || this.#insistOnFreeName(to),
-        this.#links.guardRename(replace ? [from, to] : [from]),
-      ]);
+      if (!this.#client.isOpenSsh) {
+        await Promise.all([
+          replace || this.#insistOnFreeName(to),
+          this.#links.guardRename(replace ? [from, to] : [from]),
+        ]);
+      }
       await this.#client.ask(replace ? sftp.PosixRename : sftp.Rename, { from, to }).catch((error) => {
         if (replace && hasCode(error, 'unsupported')) this.capabilities.atomicReplace = false;
         throw error;

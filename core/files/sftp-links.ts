@@ -48,7 +48,6 @@ export class SftpLinks {
 
   /** Refuses a rename that would move or replace what a link leads to. */
   async guardRename(paths: readonly string[]): Promise<void> {
-    if (this.#client.isOpenSsh) return;
     const found = await Promise.all(paths.map((path) => unlessRefused(this.lstat(path))));
     if (this.#seesThroughLinks && found.some((attributes) => attributes?.kind === 'link')) {
       throw new Refusal(Status.unsupported, 'it would act on what the link leads to');

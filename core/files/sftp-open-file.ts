@@ -89,21 +89,24 @@ export class SftpOpenFile implements OpenFile {
 
   write(position: number, chunks: readonly Buffer[]): Promise<void> {
     const length = lengthOfChunks(chunks);
-    const task = async () => {
-      const queue = new ByteQueue();
-      for (const chunk of chunks) queue.push(chunk);
-      const acknowledgements: Promise<unknown>[] = [];
-      while (queue.length > 0) {
-        const offset = position + length - queue.length;
-        const count = Math.min(queue.length, this.#client.limits.writeBytes);
-        const fields = { handle: this.#handle, offset, length: count };
-        acknowledgements.push(this.#client.ask(Write, fields, queue.takeChunks(count)));
-      }
-      await Promise.all(acknowledgements);
-    };
+    const task = () => this.#write(position, length, chunks);
     return this.#call('write to', () =>
       this.#maySendNow() ? task() : this.#hold(this.#order.write(position, length, task)),
     );
+  }
+
+  #write(offset: number, length: number, chunks: readonly Buffer[]): Promise<void> {
+    const { writeBytes } = this.#client.limits;
+    if (length > 0 && length <= writeBytes)
+      return this.#client.ask(Write, { handle: this.#handle, offset, length }, chunks);
+    const queue = new ByteQueue();
+    for (const chunk of chunks) queue.push(chunk);
+    const acknowledgements: Promise<void>[] = [];
+    while (queue.length > 0) {
+      const count = Math.min(queue.length, writeBytes);
+      acknowledgements.push(this.#write(offset + length - queue.length, count, queue.takeChunks(count)));
+    }
+    return Promise.all(acknowledgements).then(() => {});
   }
 
   copyFrom(source: OpenFile): Promise<void> {
@@ -120,8 +123,8 @@ export class SftpOpenFile implements OpenFile {
     return this.#alone('read', () => this.#stat());
   }
 
-  async #stat(): Promise<Attributes> {
-    return fromSftp((await this.#client.ask(Fstat, { handle: this.#handle })).attributes);
+  #stat(): Promise<Attributes> {
+    return this.#client.ask(Fstat, { handle: this.#handle }).then(({ attributes }) => fromSftp(attributes));
   }
 
   setAttributes(changes: AttributeChanges): Promise<void> {
@@ -144,9 +147,7 @@ export class SftpOpenFile implements OpenFile {
   }
 
   close(): Promise<void> {
-    this.#closed ??= this.#alone('write to', async () => {
-      await this.#client.ask(Close, { handle: this.#handle });
-    });
+    this.#closed ??= this.#alone('write to', () => this.#client.ask(Close, { handle: this.#handle }));
     return this.#closed;
   }
 
@@ -164,16 +165,17 @@ export class SftpOpenFile implements OpenFile {
     return this.#call(action, () => (this.#maySendNow() ? task() : this.#hold(this.#order.alone(task))));
   }
 
-  async #call<Value>(action: Action, start: () => Promise<Value>): Promise<Value> {
+  /** `start` fails only by rejecting. */
+  #call<Value>(action: Action, start: () => Promise<Value>): Promise<Value> {
     // The server may already have given the handle to another file.
-    if (this.#closed) throw new HawserError('closed', 'The file has been closed.');
-    try {
-      return await start();
-    } catch (thrown) {
-      if (action !== 'write to' || !(thrown instanceof Refusal)) throw await this.#context.explain(thrown, action);
-      // A full disk refuses every write in flight, and one enquiry does for all.
-      this.#writeFailure ??= this.#context.explain(thrown, action);
-      throw await this.#writeFailure;
-    }
+    if (this.#closed) return Promise.reject(new HawserError('closed', 'The file has been closed.'));
+    return start().catch((thrown) => this.#fail(action, thrown));
+  }
+
+  async #fail(action: Action, thrown: unknown): Promise<never> {
+    if (action !== 'write to' || !(thrown instanceof Refusal)) throw await this.#context.explain(thrown, action);
+    // A full disk refuses every write in flight, and one enquiry does for all.
+    this.#writeFailure ??= this.#context.explain(thrown, action);
+    throw await this.#writeFailure;
   }
 }

@@ -115,6 +115,8 @@ export const OpenFlag = {
 const MAX_NAMES_PER_REPLY = 200_000;
 
 export const StatusReply = packet(101, { status: uint32, message: trailingText, language: trailingText });
+/** The same packet where it means success, which tells nothing more. */
+const DoneReply = StatusReply as Packet<unknown> as Packet<void>;
 const HandleReply = packet(102, { handle: bytes });
 /** `length` bytes follow, which are passed beside the packet so as not to be copied. */
 export const DataReply = packet(103, { length: uint32 });
@@ -143,32 +145,32 @@ const path = name;
 const handle = bytes;
 
 export const Open = request(3, { path, flags: uint32, attributes }, HandleReply);
-export const Close = request(4, { handle }, StatusReply);
+export const Close = request(4, { handle }, DoneReply);
 export const Read = request(5, { handle, offset: size, length: uint32 }, DataReply);
 /** `length` bytes follow, as in `DataReply`. */
-export const Write = request(6, { handle, offset: size, length: uint32 }, StatusReply);
+export const Write = request(6, { handle, offset: size, length: uint32 }, DoneReply);
 export const Lstat = request(7, { path }, AttributesReply);
 export const Fstat = request(8, { handle }, AttributesReply);
-export const SetStat = request(9, { path, attributes }, StatusReply);
-export const FsetStat = request(10, { handle, attributes }, StatusReply);
+export const SetStat = request(9, { path, attributes }, DoneReply);
+export const FsetStat = request(10, { handle, attributes }, DoneReply);
 export const OpenDir = request(11, { path }, HandleReply);
 export const ReadDir = request(12, { handle }, NameReply);
-export const Remove = request(13, { path }, StatusReply);
-export const MakeDir = request(14, { path, attributes }, StatusReply);
-export const RemoveDir = request(15, { path }, StatusReply);
+export const Remove = request(13, { path }, DoneReply);
+export const MakeDir = request(14, { path, attributes }, DoneReply);
+export const RemoveDir = request(15, { path }, DoneReply);
 export const RealPath = request(16, { path }, NameReply);
 export const Stat = request(17, { path }, AttributesReply);
-export const Rename = request(18, { from: path, to: path }, StatusReply);
+export const Rename = request(18, { from: path, to: path }, DoneReply);
 export const ReadLink = request(19, { path }, NameReply);
 /** In OpenSSH's order, which is the reverse of the draft's. */
-export const Symlink = request(20, { target: path, path }, StatusReply);
+export const Symlink = request(20, { target: path, path }, DoneReply);
 
-export const PosixRename = extended('posix-rename@openssh.com', { from: path, to: path }, StatusReply);
+export const PosixRename = extended('posix-rename@openssh.com', { from: path, to: path }, DoneReply);
 export const StatVolume = extended('statvfs@openssh.com', { path }, VolumeReply);
 export const FstatVolume = extended('fstatvfs@openssh.com', { handle }, VolumeReply);
-export const HardLink = extended('hardlink@openssh.com', { existing: path, path }, StatusReply);
-export const Fsync = extended('fsync@openssh.com', { handle }, StatusReply);
-export const LsetStat = extended('lsetstat@openssh.com', { path, attributes }, StatusReply);
+export const HardLink = extended('hardlink@openssh.com', { existing: path, path }, DoneReply);
+export const Fsync = extended('fsync@openssh.com', { handle }, DoneReply);
+export const LsetStat = extended('lsetstat@openssh.com', { path, attributes }, DoneReply);
 /** A limit of 0 means that none is stated. */
 export const Limits = extended('limits@openssh.com', {}, LimitsReply);
 export const ExpandPath = extended('expand-path@openssh.com', { path }, NameReply);
@@ -176,7 +178,7 @@ export const ExpandPath = extended('expand-path@openssh.com', { path }, NameRepl
 export const CopyData = extended(
   'copy-data',
   { source: handle, sourceOffset: size, length: size, target: handle, targetOffset: size },
-  StatusReply,
+  DoneReply,
 );
 export const HomeDirectory = extended('home-directory', { user: name }, NameReply);
 /** An id without a name gets an empty one. */

@@ -1,4 +1,6 @@
 const NOTHING = Buffer.alloc(0);
+/** The places of spent chunks are given up so many at a time, since that makes a new array. */
+const MIN_DROPPED_CHUNKS = 64;
 
 /** Bytes that arrived in arbitrary pieces, taken out in the sizes that a protocol asks for. Callers check `length` first. */
 export class ByteQueue {
@@ -21,33 +23,38 @@ export class ByteQueue {
   /** Removes `count` bytes without copying them. */
   takeChunks(count: number): Buffer[] {
     if (count > this.#length) throw new RangeError(`${count} bytes were asked of a queue that holds ${this.#length}`);
-    const taken: Buffer[] = [];
-    for (let missing = count; missing > 0; ) {
-      const chunk = this.#chunks[this.#head] ?? NOTHING;
-      const end = Math.min(chunk.length, this.#offset + missing);
-      taken.push(this.#offset === 0 && end === chunk.length ? chunk : chunk.subarray(this.#offset, end));
-      missing -= end - this.#offset;
-      this.#offset = end;
-      if (end === chunk.length) {
-        this.#chunks[this.#head++] = NOTHING;
-        this.#offset = 0;
-      }
-    }
-    this.#length -= count;
-    if (this.#head * 2 > this.#chunks.length) {
-      this.#chunks = this.#chunks.slice(this.#head);
-      this.#head = 0;
-    }
+    if (count === 0) return [];
+    const rest = this.#length - count;
+    const taken = [this.#takePiece(count)];
+    while (this.#length > rest) taken.push(this.#takePiece(this.#length - rest));
     return taken;
+  }
+
+  /** Removes what the first chunk has of `count` bytes. */
+  #takePiece(count: number): Buffer {
+    const chunk = this.#chunks[this.#head] ?? NOTHING;
+    const start = this.#offset;
+    const end = Math.min(chunk.length, start + count);
+    this.#length -= end - start;
+    this.#offset = end;
+    if (end === chunk.length) this.#dropFirst();
+    return start === 0 && end === chunk.length ? chunk : chunk.subarray(start, end);
+  }
+
+  #dropFirst(): void {
+    this.#chunks[this.#head++] = NOTHING;
+    this.#offset = 0;
+    if (this.#head < MIN_DROPPED_CHUNKS || this.#head * 2 < this.#chunks.length) return;
+    this.#chunks = this.#chunks.slice(this.#head);
+    this.#head = 0;
   }
 
   /** Removes `count` bytes, copying them only if they span chunks. */
   take(count: number): Buffer {
     const chunk = this.#chunks[this.#head] ?? NOTHING;
-    if (this.#offset + count >= chunk.length) return joinChunks(this.takeChunks(count));
-    this.#offset += count;
-    this.#length -= count;
-    return chunk.subarray(this.#offset - count, this.#offset);
+    return count > 0 && this.#offset + count <= chunk.length
+      ? this.#takePiece(count)
+      : joinChunks(this.takeChunks(count));
   }
 
   /** Puts bytes back at the front. */
