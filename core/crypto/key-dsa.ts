@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import { HawserError } from '../wire/errors.ts';
 import { mpint, struct } from '../wire/message.ts';
-import { bitLength, integerOf, type KeyType } from './key-type.ts';
+import type { KeyType } from './key-type.ts';
+import { bitLength, integerOf } from './magnitudes.ts';
 
 /** The largest size in FIPS 186; a longer prime only burns time. */
 const MAX_DSA_BITS = 3072;

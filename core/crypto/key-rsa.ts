@@ -1,7 +1,8 @@
 import { createPublicKey, type JsonWebKey, sign, verify } from 'node:crypto';
 import { HawserError } from '../wire/errors.ts';
 import { mpint, struct } from '../wire/message.ts';
-import { bitLength, fromBase64Url, integerOf, type KeyType, magnitudeOf, padTo } from './key-type.ts';
+import { fromBase64Url, type KeyType } from './key-type.ts';
+import { bitLength, integerOf, magnitudeOf, padTo } from './magnitudes.ts';
 
 /** OpenSSH's own bounds: a shorter modulus can be factored, and a longer one only burns time. */
 export const MIN_RSA_BITS = 1024;

@@ -37,21 +37,3 @@ export interface KeyType {
 export function fromBase64Url(text: string | undefined): Buffer {
   return Buffer.from(text ?? '', 'base64url');
 }
-
-export function bitLength(magnitude: Buffer): number {
-  return magnitude.length === 0 ? 0 : magnitude.length * 8 - (Math.clz32(magnitude.readUInt8(0)) - 24);
-}
-
-export function integerOf(magnitude: Buffer): bigint {
-  return BigInt(`0x0${magnitude.toString('hex')}`);
-}
-
-export function magnitudeOf(integer: bigint): Buffer {
-  const hex = integer.toString(16);
-  return Buffer.from(hex.length % 2 === 0 ? hex : `0${hex}`, 'hex');
-}
-
-/** Puts zeros in front. A magnitude that is too long is left so, for its consumer to refuse. */
-export function padTo(length: number, magnitude: Buffer): Buffer {
-  return Buffer.concat([Buffer.alloc(Math.max(0, length - magnitude.length)), magnitude]);
-}

@@ -4,18 +4,10 @@ import { pow } from '@noble/curves/abstract/modular.js';
 import { Reader } from '../wire/reader.ts';
 import { Writer } from '../wire/writer.ts';
 import { type Agreement, invalidPublicValue, symmetricAgreement } from './agreement.ts';
+import { integerOf, magnitudeOf } from './magnitudes.ts';
 
 /** Twice the strength of the strongest cipher key (RFC 4419 §6.2). Each exponent is used once. */
 const EXPONENT_BYTES = 64;
-
-export function toNumber(magnitude: Buffer): bigint {
-  return BigInt(`0x0${magnitude.toString('hex')}`);
-}
-
-export function toMagnitude(value: bigint): Buffer {
-  const hex = value.toString(16);
-  return Buffer.from(hex.length % 2 === 0 ? hex : `0${hex}`, 'hex');
-}
 
 export function modpAgreement(prime: bigint, generator = 2n): Agreement {
   const checked = (value: bigint) => {
@@ -23,13 +15,13 @@ export function modpAgreement(prime: bigint, generator = 2n): Agreement {
     return value;
   };
   return symmetricAgreement(() => {
-    const exponent = toNumber(randomBytes(EXPONENT_BYTES));
-    const ours = toMagnitude(pow(checked(generator), exponent, prime));
+    const exponent = integerOf(randomBytes(EXPONENT_BYTES));
+    const ours = magnitudeOf(pow(checked(generator), exponent, prime));
     return {
       publicValue: new Reader(new Writer().mpint(ours).finish()).bytes(),
       agree(peerValue) {
         if ((peerValue[0] ?? 0) & 0x80) throw invalidPublicValue();
-        return toMagnitude(checked(pow(checked(toNumber(peerValue)), exponent, prime)));
+        return magnitudeOf(checked(pow(checked(integerOf(peerValue)), exponent, prime)));
       },
     };
   });

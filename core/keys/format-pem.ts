@@ -10,7 +10,7 @@ import {
   scrypt,
 } from 'node:crypto';
 import { promisify } from 'node:util';
-import { magnitudeOf } from '../crypto/key-type.ts';
+import { magnitudeOf } from '../crypto/magnitudes.ts';
 import { HawserError } from '../wire/errors.ts';
 import { childrenOf, contentsOf, der, type Element, numberOf, readElements, TAG } from './der.ts';
 import { checkCost, type SealedKey, wrongPassphrase } from './key-format.ts';

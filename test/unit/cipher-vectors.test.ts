@@ -1,6 +1,6 @@
 import { getDiffieHellman } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { toMagnitude } from '../../core/crypto/modp-agreement.ts';
+import { magnitudeOf } from '../../core/crypto/magnitudes.ts';
 import * as primes from '../../core/crypto/modp-primes.ts';
 import { protectionOf } from '../../core/ssh/transport/key-exchange.ts';
 
@@ -79,5 +79,5 @@ test.each([
   ['GROUP_16', 'modp16'],
   ['GROUP_18', 'modp18'],
 ])('%s is the prime that OpenSSL calls %s', (ours, theirs) => {
-  expect(toMagnitude(Object.fromEntries(Object.entries(primes))[ours])).toEqual(getDiffieHellman(theirs).getPrime());
+  expect(magnitudeOf(Object.fromEntries(Object.entries(primes))[ours])).toEqual(getDiffieHellman(theirs).getPrime());
 });

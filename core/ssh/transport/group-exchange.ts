@@ -1,6 +1,7 @@
 /** The server picks a Diffie-Hellman group (RFC 4419). */
 import type { Agreement } from '../../crypto/agreement.ts';
-import { modpAgreement, toMagnitude, toNumber } from '../../crypto/modp-agreement.ts';
+import { integerOf, magnitudeOf } from '../../crypto/magnitudes.ts';
+import { modpAgreement } from '../../crypto/modp-agreement.ts';
 import { GROUP_14, GROUP_16, GROUP_18 } from '../../crypto/modp-primes.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { Group, GroupRequest } from './messages.ts';
@@ -26,7 +27,7 @@ const bitsOf = (value: bigint): number => value.toString(2).length;
 function chosen(request: Buffer, group: Buffer): ChosenGroup {
   const { minimum, maximum } = GroupRequest.decode(request);
   const values = Group.decode(group);
-  const prime = toNumber(values.prime);
+  const prime = integerOf(values.prime);
   const bits = bitsOf(prime);
   if (bits < minimum || bits > maximum) {
     throw new HawserError(
@@ -35,7 +36,7 @@ function chosen(request: Buffer, group: Buffer): ChosenGroup {
     );
   }
   return {
-    agreement: modpAgreement(prime, toNumber(values.generator)),
+    agreement: modpAgreement(prime, integerOf(values.generator)),
     hashed: Buffer.concat([request.subarray(1), Group.encode(values).subarray(1)]),
   };
 }
@@ -45,7 +46,7 @@ export async function requestGroup(wire: Wire, allowed: readonly string[], hop: 
   const request = GroupRequest.encode({ ...WANTED, minimum });
   wire.send(request);
   const group = await wire.receive();
-  const bits = bitsOf(toNumber(Group.decode(group).prime));
+  const bits = bitsOf(integerOf(Group.decode(group).prime));
   if (bits >= minimum || bits < SMALL_GROUP.bits) return chosen(request, group);
   const offers = { ours: [`groups of ${minimum} bits or more`], theirs: [`a group of ${bits} bits`] };
   throw new HawserError(
@@ -59,7 +60,7 @@ export async function provideGroup(wire: Wire): Promise<ChosenGroup> {
   const wanted = GroupRequest.decode(await wire.receive());
   const allowed = [GROUP_14, GROUP_16, GROUP_18].filter((prime) => bitsOf(prime) <= wanted.maximum);
   const prime = allowed.find((candidate) => bitsOf(candidate) >= wanted.preferred) ?? allowed.at(-1) ?? GROUP_14;
-  const group = Group.encode({ prime: toMagnitude(prime), generator: Buffer.of(2) });
+  const group = Group.encode({ prime: magnitudeOf(prime), generator: Buffer.of(2) });
   wire.send(group);
   return chosen(GroupRequest.encode(wanted), group);
 }

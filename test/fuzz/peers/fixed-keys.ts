@@ -2,7 +2,7 @@
 import { checkPrimeSync, createECDH, createPrivateKey } from 'node:crypto';
 import { invert } from '@noble/curves/abstract/modular.js';
 import { rsaKey } from '../../../core/crypto/key-rsa.ts';
-import { integerOf, magnitudeOf } from '../../../core/crypto/key-type.ts';
+import { integerOf, magnitudeOf } from '../../../core/crypto/magnitudes.ts';
 import { PrivateKey } from '../../../core/keys/private-key.ts';
 import { parsePublicKey, signatureAlgorithmsFor } from '../../../core/keys/public-key.ts';
 import { formatPublicKey } from '../../../core/keys/public-key-file.ts';

@@ -1,7 +1,7 @@
 import { ml_kem768 } from '@noble/post-quantum/ml-kem.js';
 import { supportedAlgorithms } from '../../../core/crypto/algorithm-names.ts';
 import { CIPHERS } from '../../../core/crypto/ciphers.ts';
-import { magnitudeOf } from '../../../core/crypto/key-type.ts';
+import { magnitudeOf } from '../../../core/crypto/magnitudes.ts';
 import { GROUP_14 } from '../../../core/crypto/modp-primes.ts';
 import { UNPROTECTED } from '../../../core/crypto/protection.ts';
 import { Deflater, Inflater } from '../../../core/ssh/transport/compression.ts';
