@@ -129,6 +129,9 @@ test('real programs get a terminal, signals and a hang-up', async () => {
     return { session, pid: Number(String((await once(session, 'data'))[0])) };
   }
   const [signalled, ...left] = [await sleeper(), await sleeper(), await sleeper({ terminal })];
+  const { stdout: descriptors } = await server.ssh([], ['ls -l /dev/fd/']);
+  expect(descriptors).toContain(' 0 -> ');
+  expect(descriptors).not.toContain('ptmx');
   signalled.session.sendSignal('USR1');
   expect(await signalled.session.exit).toMatchObject({ signal: 'USR1' });
   await server.close();

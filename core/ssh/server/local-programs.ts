@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { constants } from 'node:os';
 import { onAbort } from '../../system/async.ts';
 import { defaultShell, type ShellProgram } from '../../system/default-shell.ts';
+import { hideTerminals } from '../../system/hide-terminals.ts';
 import type { Machine } from '../../system/machine.ts';
 import { startPty } from '../../system/pty.ts';
 import type { TerminalRequest } from '../session-types.ts';
@@ -65,7 +66,8 @@ async function onPipes(
 ): Promise<Ending> {
   // In a group of its own, so that a signal reaches what the shell has started too.
   const detached = platform !== 'win32';
-  const child = spawn(program, args, { cwd: folder, env, detached, windowsHide: true });
+  const stdio = hideTerminals('pipe', 'pipe', 'pipe');
+  const child = spawn(program, args, { cwd: folder, env, detached, stdio, windowsHide: true });
   let over = false;
   function send(name: string): void {
     if (over || child.pid === undefined || !Object.hasOwn(constants.signals, `SIG${name}`)) return;
