@@ -144,7 +144,7 @@ class LocalFiles implements FileSystem {
     }
   }
 
-  async open(path: string, mode: OpenMode, { permissions = 0o666 }: OpenOptions = {}): Promise<OpenFile> {
+  async open(path: string, mode: OpenMode, { permissions = 0o666, expectedSize }: OpenOptions = {}): Promise<OpenFile> {
     // Without O_NONBLOCK, opening a FIFO would wait for its other end for ever.
     const request = [systemPath(path), OPEN_FLAGS[mode] | O_NONBLOCK, permissions] as const;
     const onLocalDisk = this.#disks.holds(this.paths.parent(path));
@@ -156,6 +156,7 @@ class LocalFiles implements FileSystem {
     );
     const file: OpenFile = new LocalOpenFile(fd, {
       onLocalDisk,
+      expectedSize,
       describe: this.#describe,
       explain: (thrown, action) => localError(thrown, { action, path }, this.#actor),
       onClosed: () => this.#openFiles.delete(file),

@@ -15,6 +15,7 @@ const pieces = new BufferPool(1024 * 1024, 16);
 
 interface LocalFileContext {
   onLocalDisk: boolean;
+  expectedSize?: number;
   describe(stats: Stats): Attributes;
   explain(thrown: unknown, action: Action): HawserError;
   onClosed(): void;
@@ -37,10 +38,11 @@ export class LocalOpenFile implements OpenFile {
     const buffer = fits ? pieces.take() : Buffer.allocUnsafe(length);
     let filled = 0;
     const rest = () => [this.#fd, buffer, filled, length - filled, position + filled] as const;
-    /** Returns whether to read again. */
+    const { onLocalDisk, expectedSize } = this.#context;
+    /** Returns whether to read again. A local disk that stops short just where the file should end has found its end. */
     const advance = (count: number) => {
       filled += count;
-      return count > 0 && filled < length;
+      return count > 0 && filled < length && !(onLocalDisk && position + filled === expectedSize);
     };
     const result = () => (filled === 0 ? [] : [buffer.subarray(0, filled)]);
     const direct = () => fs.readSync(...rest());
