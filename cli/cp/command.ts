@@ -1,6 +1,6 @@
 import { parseFlags } from '../../core/openssh/flags.ts';
 import { type Machine, thisMachine } from '../../core/system/machine.ts';
-import { compileForShortRun } from '../../core/system/v8-settings.ts';
+import { tuneForCopying } from '../../core/system/v8-settings.ts';
 import type { AskConflict } from '../../core/transfer/conflicts.ts';
 import { journalFolder } from '../../core/transfer/host-endpoints.ts';
 import { Throttle } from '../../core/transfer/throttle.ts';
@@ -81,7 +81,7 @@ async function copy(from: Place, to: Place, request: CopyRequest, settings: Sett
     source: from.endpoint,
     target: to.endpoint,
     async items(sides, memory) {
-      compileForShortRun();
+      tuneForCopying();
       const items = await itemsFor(request, sides, memory);
       for (const item of items) if (!item.matched) named.add(item.from);
       return items;

@@ -8,10 +8,17 @@ export function limitHeapGrowth(): void {
   setTimeout(setFlagsFromString, START_UP_MS, '--heap-growing-percent=20').unref();
 }
 
-/**
- * A transfer of a few seconds runs through much code, and compiling that with V8's usual inlining takes more than it
- * saves. Call it once the connections are open, when Node's modules have been loaded.
- */
-export function compileForShortRun(): void {
+/** Many small files make V8 give new objects all the room that it can within this time. */
+const SIZING_MS = 500;
+
+/** For a process that only copies. Call it once the connections are open, when Node's modules have been loaded. */
+export function tuneForCopying(): void {
+  // A transfer of a few seconds runs through much code, and compiling that with V8's usual zeal takes more than it saves.
   setFlagsFromString('--max-inlined-bytecode-size-cumulative=150');
+  // Only Node 20 has this flag, and V8 prints a complaint about one that it lacks.
+  if (process.versions.v8.startsWith('11.3.')) setFlagsFromString('--interrupt-budget=400000');
+  // Node gives memory of its own to a buffer of half this size, and the collector then has each to sweep.
+  Buffer.poolSize = 64 * 1024;
+  // A large file needs little of that room, but V8 would go on doubling it for as long as the file lasts.
+  setTimeout(setFlagsFromString, SIZING_MS, '--semi-space-growth-factor=1').unref();
 }
