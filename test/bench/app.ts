@@ -125,8 +125,7 @@ async function echoRow(rig: Rig, page: Page) {
   }
   await page.locator(TERMINAL).click({ force: true });
   const idle = percentile(await repeat(IDLE_KEYSTROKES, keystroke), 0.95);
-  const busy = [];
-  for (const direction of DIRECTIONS) {
+  async function during(direction: 'down' | 'up') {
     const { start, check } = await readyToDrag(rig, page, direction, prepared(rig, 'big', WORK.big.make));
     let running = true;
     const samples = [];
@@ -142,7 +141,11 @@ async function echoRow(rig: Rig, page: Page) {
     });
     await check();
     note(`Echo during ${direction}load (${(elapsed / 1000).toFixed(1)} s): ${samples.map(Math.round).join(' ')}`);
-    busy.push(percentile(samples, 0.95));
+    return samples;
+  }
+  const busy = [];
+  for (const direction of DIRECTIONS) {
+    busy.push(percentile((await repeat(rig.runs, () => during(direction))).flat(), 0.95));
   }
   return [
     'Keystroke echo on the long link, 95th percentile',
