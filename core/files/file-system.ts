@@ -90,6 +90,8 @@ export interface OpenOptions {
 
 /** Calls on one handle take effect in the order made, so a write, an attribute change and a close can be sent together. */
 export interface OpenFile {
+  /** Set where more unacknowledged bytes than this would only slow the writing down. */
+  readonly usefulAhead?: number;
   /** `length` bytes in pieces, to spare a copy; fewer only where the file ends. */
   read(position: number, length: number): Promise<Buffer[]>;
   /** Takes back what `read` gave, to use its memory again. Nothing may still refer to it. */

@@ -3,10 +3,18 @@ import { lengthOfChunks } from '../wire/byte-queue.ts';
 import type { AttributeChanges, Attributes, FileSystem, OpenFile } from './file-system.ts';
 import { HandleOrder } from './handle-order.ts';
 
+/**
+ * As many of OpenSSH's longest writes as its window holds. Any more would make the link look full while lanes are still
+ * being opened, and would pile up in sshd, which then spends a fifth more time on copying them about.
+ */
+const LANE_BYTES = 8 * 255 * 1024;
+
 /** One of several channels to the same files. */
 export interface Lane {
   open: FileSystem['open'];
   unacknowledged: number;
+  /** It has had a file open. */
+  used?: boolean;
 }
 
 interface Handle {
@@ -18,27 +26,41 @@ interface Handle {
 export class SpreadFile implements OpenFile {
   readonly #path: string;
   readonly #home: OpenFile;
-  readonly #handles: Handle[];
+  readonly #handles: Handle[] = [];
   /** Shared with its owner, who adds to it. */
   readonly #lanes: readonly Lane[];
+  readonly #striped: boolean;
   readonly #asked: Set<Lane>;
   readonly #onAcknowledged: (bytes: number) => void;
   /** Channels keep no order among each other, so whatever follows a write waits for it here. */
   readonly #order = new HandleOrder();
   #closed: Promise<void> | undefined;
 
-  constructor(path: string, home: Handle, lanes: readonly Lane[], onAcknowledged: (bytes: number) => void) {
+  /** Unless `striped`, it stays on its home lane. */
+  constructor(
+    path: string,
+    home: Handle,
+    lanes: readonly Lane[],
+    striped: boolean,
+    onAcknowledged: (bytes: number) => void,
+  ) {
     this.#path = path;
     this.#home = home.file;
-    this.#handles = [home];
+    this.#add(home);
+    this.#striped = striped;
     this.#lanes = lanes;
     this.#asked = new Set([home.lane]);
     this.#onAcknowledged = onAcknowledged;
   }
 
+  /** For all the files on these lanes together. */
+  get usefulAhead(): number {
+    return this.#lanes.filter(({ used }) => used).length * LANE_BYTES;
+  }
+
   write(position: number, chunks: readonly Buffer[]): Promise<void> {
     if (this.#closed) return this.#closed.then(() => this.#home.write(position, chunks));
-    for (const lane of this.#lanes) if (!this.#asked.has(lane)) this.#join(lane);
+    if (this.#striped) for (const lane of this.#lanes) if (!this.#asked.has(lane)) this.#join(lane);
     const length = lengthOfChunks(chunks);
     return this.#order.write(position, length, async () => {
       const { lane, file } = this.#handles.reduce((best, next) =>
@@ -59,8 +81,13 @@ export class SpreadFile implements OpenFile {
     this.#asked.add(lane);
     lane
       .open(this.#path, 'update')
-      .then((file) => (this.#closed ? file.close() : void this.#handles.push({ lane, file })))
+      .then((file) => (this.#closed ? file.close() : this.#add({ lane, file })))
       .catch(() => {});
+  }
+
+  #add(handle: Handle): void {
+    handle.lane.used = true;
+    this.#handles.push(handle);
   }
 
   read(position: number, length: number): Promise<Buffer[]> {

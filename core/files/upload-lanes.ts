@@ -1,6 +1,6 @@
 /**
  * OpenSSH takes 2 MiB at a time on one channel, which holds an upload to 40 MB/s on a link with a round trip of 50 ms.
- * When that is what limits the speed, more channels of the same login are opened, and writes take the emptiest.
+ * When that limits the speed, or may, more channels of the same login are opened, and writes take the emptiest.
  */
 import { performance } from 'node:perf_hooks';
 import type { FileSystem, OpenFile, OpenMode, OpenOptions } from './file-system.ts';
@@ -15,6 +15,11 @@ const ROUND_TRIP_PER_LANE_MS = 12;
 const MAX_EXTRA_LANES = 5;
 /** A smaller file stays on one lane, since opening it on the others takes a round trip. */
 const MIN_STRIPED_BYTES = 2 * SERVER_WINDOW_BYTES;
+/**
+ * For a file this large the lanes are opened before the link has been tried. Later, a full window would pile up in sshd
+ * while it starts them, and making room for that keeps it from every channel for a third of a second.
+ */
+const MIN_WIDENED_AT_ONCE_BYTES = 32 * SERVER_WINDOW_BYTES;
 
 export type LaneFiles = Pick<FileSystem, 'open' | 'close'>;
 
@@ -38,8 +43,9 @@ export class UploadLanes {
     const file = await lane.open(path, mode, { permissions, expectedSize });
     this.#roundTrip = Math.min(this.#roundTrip, performance.now() - start);
     this.#lap ??= { start: performance.now(), bytes: 0 };
-    const lanes = expectedSize >= MIN_STRIPED_BYTES ? this.#lanes : [];
-    return new SpreadFile(path, { lane, file }, lanes, (bytes) => this.#acknowledged(bytes));
+    if (expectedSize >= MIN_WIDENED_AT_ONCE_BYTES) this.#widen();
+    const striped = expectedSize >= MIN_STRIPED_BYTES;
+    return new SpreadFile(path, { lane, file }, this.#lanes, striped, (bytes) => this.#acknowledged(bytes));
   }
 
   #acknowledged(bytes: number): void {
@@ -49,7 +55,11 @@ export class UploadLanes {
     const now = performance.now();
     const limiting = now - this.#lap.start < LIMITING_ROUND_TRIPS * this.#roundTrip;
     this.#lap = { start: now, bytes: 0 };
-    if (!limiting) return;
+    if (limiting) this.#widen();
+  }
+
+  #widen(): void {
+    if (this.#state !== 'watching') return;
     this.#state = 'widened';
     const wanted = Math.min(Math.floor(this.#roundTrip / ROUND_TRIP_PER_LANE_MS), MAX_EXTRA_LANES);
     // A channel that is refused is not asked for again: the upload goes on with those that it has.

@@ -9,6 +9,8 @@ const MIN_PIECE_BYTES = 1024;
 
 export interface Pace {
   window: FlightWindow;
+  /** The window has only the target's link to fill. */
+  localSource?: boolean;
   throttle?: Throttle;
   signal?: AbortSignal;
 }
@@ -29,9 +31,9 @@ export interface Stretch {
  */
 export async function copyBytes(
   source: Pick<OpenFile, 'read' | 'recycle'>,
-  target: Pick<OpenFile, 'write'>,
+  target: Pick<OpenFile, 'write' | 'usefulAhead'>,
   { start = 0, size, exact, pieceBytes, onAcknowledged }: Stretch,
-  { window, throttle, signal }: Pace,
+  { window, localSource, throttle, signal }: Pace,
 ): Promise<number> {
   let end: number | undefined;
   let failure: { thrown: unknown } | undefined;
@@ -66,6 +68,7 @@ export async function copyBytes(
   try {
     for (let at = start; end === undefined && !failure && !(exact && at >= size); ) {
       throwIfAborted(signal);
+      if (localSource) window.limitTo(target.usefulAhead);
       const step = Math.max(throttle?.stepBytes ?? pieceBytes, MIN_PIECE_BYTES);
       const piece = Math.min(pieceBytes, window.pieceBytes, step);
       // One byte is asked for at the supposed end, to learn whether it is the end.

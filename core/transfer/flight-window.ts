@@ -1,8 +1,10 @@
 import { performance } from 'node:perf_hooks';
 
 const KiB = 1024;
-/** What sftp(1) keeps in flight, so no link is treated worse than it is used to. */
-const INITIAL_BYTES = 2048 * KiB;
+/** Sent before anything is known of the link. At 10 Mbit/s it holds a keystroke up for a fifth of a second. */
+const INITIAL_BYTES = 256 * KiB;
+/** What sftp(1) has in flight from the first. The start gets there in long strides. */
+const USUAL_BYTES = 2048 * KiB;
 const MIN_BYTES = 64 * KiB;
 /** The job's cap on file data in memory. It fills 1 Gbit/s up to a round trip of 250 ms. */
 const MAX_BYTES = 32 * 1024 * KiB;
@@ -20,11 +22,13 @@ const MIN_SAMPLE_BYTES = 16 * KiB;
  */
 export class FlightWindow {
   #bytes: number;
+  #most = MAX_BYTES;
   readonly #fixed: boolean;
   readonly #now: () => number;
   readonly #waiting: { bytes: number; admit(): void }[] = [];
   #inFlight = 0;
-  #starting = true;
+  /** A queue ends the start, except a first one while it is small: TCP and the server take a moment to get going. */
+  #start: 'fresh' | 'checked' | 'over' = 'fresh';
   #bytesPerMs = Number.POSITIVE_INFINITY;
   #baseDelay = Number.POSITIVE_INFINITY;
   #round: ReturnType<typeof newRound> | undefined;
@@ -33,6 +37,13 @@ export class FlightWindow {
     this.#fixed = fixedBytes !== undefined;
     this.#bytes = Math.min(fixedBytes ?? INITIAL_BYTES, MAX_BYTES);
     this.#now = now;
+  }
+
+  /** For a target that has no use for more than `bytes`. A size that the user has fixed stands. */
+  limitTo(bytes = MAX_BYTES): void {
+    if (this.#fixed) return;
+    this.#most = Math.min(bytes, MAX_BYTES);
+    this.#bytes = Math.min(this.#bytes, bytes);
   }
 
   /** Several pieces must fit, or the link would idle between them. */
@@ -69,25 +80,39 @@ export class FlightWindow {
     const round = this.#round;
     round.bytes += bytes;
     round.leastDelay = Math.min(round.leastDelay, now - sent);
+    round.longestPause = Math.max(round.longestPause, now - round.lastLanding);
+    round.lastLanding = now;
     round.full ||= this.#waiting.length > 0;
     if (sent < round.start || now - round.start < QUEUE_MS) return;
     this.#round = newRound(now);
+    const before = Number.isFinite(this.#bytesPerMs) ? this.#bytesPerMs : 0;
     this.#bytesPerMs = round.bytes / (now - round.start);
     // With so little in flight the delay is not of our making: the route has changed, or others fill it.
     this.#baseDelay = this.#bytes === MIN_BYTES ? round.leastDelay : Math.min(this.#baseDelay, round.leastDelay);
     const queue = round.leastDelay - this.#baseDelay;
-    if (queue > QUEUE_MS) {
-      this.#starting = false;
-      const enough = this.#bytesPerMs * (this.#baseDelay + QUEUE_MS);
+    // One slow round may be only a pause at either end.
+    const enough = Math.max(this.#bytesPerMs, before) * (this.#baseDelay + QUEUE_MS);
+    // A stride makes a burst, which may wait a little though the link has room.
+    const gaining = this.#start !== 'over' && this.#bytesPerMs > 1.25 * before;
+    if (queue > (gaining ? 2 * QUEUE_MS : QUEUE_MS)) {
+      this.#start = this.#start === 'fresh' && this.#bytes <= USUAL_BYTES ? 'checked' : 'over';
       this.#bytes = Math.max(Math.min(enough, this.#bytes), this.#bytes / 2, MIN_BYTES);
-    } else if (round.full && queue < QUEUE_MS / 2) {
-      // After the start, only by as much as would make the queue its allowed length if the link were full already.
-      const growth = this.#starting ? 2 : Math.min((this.#baseDelay + QUEUE_MS) / round.leastDelay, 1.25);
-      this.#bytes = Math.min(this.#bytes * growth, MAX_BYTES);
+    } else if (round.full && queue < QUEUE_MS / 2 && round.bytes >= this.#bytes / 8) {
+      this.#bytes = Math.min(this.#grown(queue, enough, 1 - round.longestPause / (now - round.start)), this.#most);
     }
+  }
+
+  /** `busy`: the part of the round in which pieces were landing. */
+  #grown(queue: number, enough: number, busy: number): number {
+    if (this.#start !== 'over' && this.#bytes <= USUAL_BYTES / 2) return this.#bytes * 4;
+    // As much as would make the queue its allowed length if the link were full already.
+    const probing = this.#bytes * Math.min((this.#baseDelay + QUEUE_MS) / (this.#baseDelay + queue), 1.25);
+    if (this.#start !== 'over') return Math.max(probing, Math.min(this.#bytes * 2, enough / busy));
+    // A step shows in the delay only a round later, so near the limit a second one would overshoot.
+    return queue < QUEUE_MS / 4 ? probing : Math.max(this.#bytes, Math.min(probing, enough));
   }
 }
 
 function newRound(start: number) {
-  return { start, bytes: 0, leastDelay: Number.POSITIVE_INFINITY, full: false };
+  return { start, bytes: 0, leastDelay: Number.POSITIVE_INFINITY, full: false, lastLanding: start, longestPause: 0 };
 }

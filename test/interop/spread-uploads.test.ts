@@ -1,9 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, test } from 'vitest';
+import { describe, onTestFinished, test, vi } from 'vitest';
 import { localFiles } from '../../core/files/local-files.ts';
 import { SpreadFile } from '../../core/files/spread-file.ts';
+import { UploadLanes } from '../../core/files/upload-lanes.ts';
 import { thisMachine } from '../../core/system/machine.ts';
 import { runCli, startCli } from '../support/cli.ts';
 import { startLongLink, startRelay } from '../support/relay.ts';
@@ -69,10 +70,34 @@ test('a spread file passes over a lane that cannot open it, and fails if any han
     open,
     unacknowledged: 0,
   }));
-  const file = new SpreadFile(path, { lane: lanes[0], file: await files.open(path, 'create') }, lanes, () => {});
+  const file = new SpreadFile(path, { lane: lanes[0], file: await files.open(path, 'create') }, lanes, true, () => {});
   let position = 0;
   while (writes === 0)
     await Promise.all([1, 2].map(() => file.write(position++, [data.subarray(position - 1, position)])));
   await expect(file.close()).rejects.toThrow('quota');
   expect(readFileSync(path)).toEqual(data.subarray(0, position));
+});
+
+test('lanes are opened at once only for a large file on a long link, and count once they have it open', async ({
+  expect,
+}) => {
+  let now = 0;
+  const clock = vi.spyOn(performance, 'now').mockImplementation(() => now);
+  onTestFinished(() => clock.mockRestore());
+  async function upload(expectedSize: number, roundTrip: number) {
+    const open = async () => {
+      now += roundTrip;
+      return { async write() {} };
+    };
+    const openLane = vi.fn(async () => ({ open }));
+    const file = await new UploadLanes(open, openLane).open('/file', 'create', { expectedSize });
+    return { file, lanes: openLane.mock.calls.length };
+  }
+  expect((await upload(10 * MB, 50)).lanes).toBe(0);
+  expect((await upload(100 * MB, 1)).lanes).toBe(0);
+  const { file, lanes } = await upload(100 * MB, 50);
+  const alone = file.usefulAhead;
+  expect([lanes, alone <= 2 * 1024 * 1024]).toEqual([4, true]);
+  await file.write(0, [Buffer.of(0)]);
+  await expect.poll(() => file.usefulAhead).toBe(5 * alone);
 });

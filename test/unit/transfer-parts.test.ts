@@ -15,14 +15,16 @@ import { noise } from '../support/transfers.ts';
 const turn = () => new Promise((resolve) => setImmediate(resolve));
 
 /** Sends through a link with a queue in front of it, on a clock of its own. Returns how the second half went. */
-async function simulate(bytesPerMs: number, delayAt: (time: number) => number, duration: number) {
-  let [now, freeAt, landed, worstWait] = [0, 0, 0, 0];
+async function simulate(bytesPerMs: number, delayAt: (time: number) => number, duration: number, most?: number) {
+  let [now, freeAt, landed, worstWait, worstEver] = [0, 0, 0, 0, 0];
   const window = new FlightWindow(undefined, () => now);
+  window.limitTo(most);
   const flying: { at: number; bytes: number; leave(bytes: number): void }[] = [];
   void (async () => {
     for (;;) {
       const bytes = Math.min(261_120, window.pieceBytes);
       const leave = await window.enter(bytes);
+      worstEver = Math.max(worstEver, freeAt - now);
       if (now > duration / 2) worstWait = Math.max(worstWait, freeAt - now);
       freeAt = Math.max(freeAt, now) + bytes / bytesPerMs;
       flying.push({ at: freeAt + delayAt(now), bytes, leave });
@@ -35,7 +37,7 @@ async function simulate(bytesPerMs: number, delayAt: (time: number) => number, d
     if (now > duration / 2) landed += piece.bytes;
     piece.leave(piece.bytes);
   }
-  return { use: landed / (duration / 2) / bytesPerMs, worstWait };
+  return { use: landed / (duration / 2) / bytesPerMs, worstWait, worstEver };
 }
 
 describe('the window', () => {
@@ -48,6 +50,18 @@ describe('the window', () => {
     const { use, worstWait } = await simulate(rate, () => delay, duration);
     expect(use).toBeGreaterThan(0.95);
     expect(worstWait).toBeLessThan(45);
+  });
+
+  test('does not bury a keystroke while it finds its size', async () => {
+    expect((await simulate(1250, () => 40, 5000)).worstEver).toBeLessThan(250);
+    expect((await simulate(125_000, () => 50, 2000)).worstEver).toBeLessThan(45);
+  });
+
+  test('keeps no more in flight than its target has use for', async () => {
+    const { use } = await simulate(125_000, () => 50, 2000, 2_000_000);
+    const inFlight = use * 125_000 * 50;
+    expect(inFlight).toBeGreaterThan(1_700_000);
+    expect(inFlight).toBeLessThan(2_050_000);
   });
 
   test('shrinks to a slow link, and recovers when the route gets longer', async () => {
