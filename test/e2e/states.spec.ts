@@ -223,7 +223,10 @@ test('the tunnels outlast a file that cannot be read, and a save that fails half
   await expect(page.getByRole('alert').filter({ hasText: 'cannot be listed' })).toContainText('from a newer version');
   await review(page, 'tunnels-unreadable');
   writeFileSync(file, '{ "version": 1, "tunn');
-  await expect(page.getByText('No tunnels yet')).toBeVisible();
+  await expect(page.getByRole('alert').filter({ hasText: 'could not be recovered' })).toContainText(
+    /kept as .*tunnels\.json\.damaged-.*no good copy/,
+  );
+  await review(page, 'tunnels-lost');
   await page.getByRole('button', { name: 'with stored data' }).click();
   await expect(page.getByRole('dialog')).toContainText(/saved tunnels is damaged.*tunnels\.json\.damaged-/);
   await review(page, 'tunnels-damaged');
