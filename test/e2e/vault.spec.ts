@@ -5,7 +5,16 @@ import { dataFolder } from '../../core/store/data-folder.ts';
 import { openSecrets } from '../../core/store/export/hawser.ts';
 import { thisMachine } from '../../core/system/machine.ts';
 import { expect, test } from '../support/e2e.ts';
-import { answer, expectPrompt, press, review, run, sidebarHost } from '../support/e2e-steps.ts';
+import {
+  answer,
+  expectNoDialog,
+  expectPrompt,
+  press,
+  quickConnect,
+  review,
+  run,
+  sidebarHost,
+} from '../support/e2e-steps.ts';
 import { startRelay } from '../support/relay.ts';
 import { startSshd } from '../support/sshd.ts';
 import { filesHolding, installVault, MASTER_PASSWORD } from '../support/vault.ts';
@@ -70,6 +79,18 @@ test('a ticked password is saved under a new master password, and never comes ba
     // The app is running, so one of its files may be replaced between the listing and the reading.
     await expect(() => expect(filesHolding(app.home, secret)).toEqual([])).toPass({ timeout: 20_000 });
   }
+
+  await press(page, 'New tab');
+  await quickConnect(page, `deploy@127.0.0.1:${relay.port}`);
+  await expectPrompt(page);
+  await press(page, 'Save host…');
+  const fold = page.getByRole('button', { name: 'User, key and agent' });
+  if ((await fold.getAttribute('aria-expanded')) === 'false') await fold.click();
+  await expect(page.getByText(`The vault has a password for deploy@127.0.0.1:${relay.port}.`)).toBeVisible();
+  await press(page, 'Cancel');
+  await expectNoDialog(page);
+
+  await openSecurity(page);
   await press(page, `Forget deploy@127.0.0.1:${relay.port}`);
   await press(page, 'Forget');
   await expect(page.getByRole('list', { name: 'Saved secrets' })).toBeHidden();

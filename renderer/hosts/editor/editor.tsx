@@ -87,7 +87,11 @@ export function Editor(props: { subject: Subject; form: HostForm; onClose(): voi
   );
   const hostTitle = host ? `${host.kind === 'saved' ? 'Edit' : 'Save'} ${host.label}` : 'Add a host';
   const groupTitle = initial.name ? `Edit the group ${visible(initial.name)}` : 'Add a group';
-  const edited = { hostId: host?.kind === 'saved' ? hostId : undefined, save: async () => (await save())?.savedId };
+  const edited = {
+    hostId: host?.kind === 'saved' ? hostId : undefined,
+    loginId: hostId,
+    save: async () => (await save())?.savedId,
+  };
   return (
     <Dialog
       title={isHost ? hostTitle : groupTitle}

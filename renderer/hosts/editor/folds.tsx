@@ -13,6 +13,8 @@ interface Props {
   host?: {
     /** Absent while the host is not a saved one. */
     hostId?: string;
+    /** Also that of a quick host or an alias, which can have a password in the vault before it is saved. */
+    loginId?: string;
     /** Saves the form and leaves the editor open. Gives the host id, or nothing if a field has to be mended first. */
     save(): Promise<string | undefined>;
   };
@@ -33,7 +35,7 @@ function Login({ form, host }: Props) {
         placeholder="The agent, then the usual keys in ~/.ssh"
       />
       <Field form={form} name="agent" label="Agent" placeholder="The usual one. Type a socket’s path, or none" />
-      {host && <HostSecret hostId={host.hostId} />}
+      {host && <HostSecret hostId={host.loginId} />}
     </Part>
   );
 }
@@ -112,7 +114,7 @@ function Forwarding({ form, host }: Props) {
         <YesOrNo form={form} name="forwardX11" label="Forward X11" />
         <YesOrNo form={form} name="trustX11" label="Give it full access to the display" />
       </Pair>
-      {host && <HostTunnels {...host} />}
+      {host && <HostTunnels hostId={host.hostId} save={host.save} />}
     </Part>
   );
 }
