@@ -51,7 +51,12 @@ export function ConflictDialog({ edit }: { edit: EditView }) {
         </FailedState>
       );
     if (!found) return <LoadingState label="Reading the file…" />;
-    if (found.theirs === undefined && !deleted) return <EmptyState title="The file is now too large to compare" />;
+    if (found.theirs === undefined && !deleted)
+      return (
+        <EmptyState icon={GitCompareArrows} title="The file is now too large to compare">
+          Replacing it loses what it holds now. To keep that, decide later and copy the file first.
+        </EmptyState>
+      );
     const before = { label: deleted ? `${site}: deleted` : `${site}, now`, text: found.theirs ?? '' };
     return <TextDiff name={label} before={before} after={{ label: 'Your edit', text: found.mine }} />;
   }
