@@ -13,6 +13,10 @@ const QUEUE_MS = 12;
 /** A piece should cross the link in a small part of that, or its own passage would look like a queue. */
 const PIECE_MS = 5;
 const MIN_PIECE_BYTES = 16 * KiB;
+/** On a full link four pieces or more land in a round, so no pause between them takes a third of it. */
+const IDLE_BELOW = 2 / 3;
+/** Fewer in a row may be a busy computer's doing. */
+const IDLE_ROUNDS = 3;
 /** A shorter piece says little about the time that a whole one takes. */
 const MIN_SAMPLE_BYTES = 16 * KiB;
 
@@ -29,6 +33,7 @@ export class FlightWindow {
   #inFlight = 0;
   /** A queue ends the start, except a first one while it is small: TCP and the server take a moment to get going. */
   #start: 'fresh' | 'checked' | 'over' = 'fresh';
+  #idleRounds = 0;
   #bytesPerMs = Number.POSITIVE_INFINITY;
   #baseDelay = Number.POSITIVE_INFINITY;
   #round: ReturnType<typeof newRound> | undefined;
@@ -87,8 +92,11 @@ export class FlightWindow {
     this.#round = newRound(now);
     const before = Number.isFinite(this.#bytesPerMs) ? this.#bytesPerMs : 0;
     this.#bytesPerMs = round.bytes / (now - round.start);
-    // With so little in flight the delay is not of our making: the route has changed, or others fill it.
-    this.#baseDelay = this.#bytes === MIN_BYTES ? round.leastDelay : Math.min(this.#baseDelay, round.leastDelay);
+    const busy = 1 - round.longestPause / (now - round.start);
+    this.#idleRounds = busy < IDLE_BELOW ? this.#idleRounds + 1 : 0;
+    // Then the delay is not of our making: the route has changed, its delay varies, or others fill it.
+    const blameless = this.#idleRounds >= IDLE_ROUNDS || this.#bytes === MIN_BYTES;
+    this.#baseDelay = blameless ? round.leastDelay : Math.min(this.#baseDelay, round.leastDelay);
     const queue = round.leastDelay - this.#baseDelay;
     // One slow round may be only a pause at either end.
     const enough = Math.max(this.#bytesPerMs, before) * (this.#baseDelay + QUEUE_MS);
@@ -98,16 +106,19 @@ export class FlightWindow {
       this.#start = this.#start === 'fresh' && this.#bytes <= USUAL_BYTES ? 'checked' : 'over';
       this.#bytes = Math.max(Math.min(enough, this.#bytes), this.#bytes / 2, MIN_BYTES);
     } else if (round.full && queue < QUEUE_MS / 2 && round.bytes >= this.#bytes / 8) {
-      this.#bytes = Math.min(this.#grown(queue, enough, 1 - round.longestPause / (now - round.start)), this.#most);
+      this.#bytes = Math.min(this.#grown(queue, enough, busy), this.#most);
     }
   }
 
   /** `busy`: the part of the round in which pieces were landing. */
   #grown(queue: number, enough: number, busy: number): number {
-    if (this.#start !== 'over' && this.#bytes <= USUAL_BYTES / 2) return this.#bytes * 4;
     // As much as would make the queue its allowed length if the link were full already.
     const probing = this.#bytes * Math.min((this.#baseDelay + QUEUE_MS) / (this.#baseDelay + queue), 1.25);
-    if (this.#start !== 'over') return Math.max(probing, Math.min(this.#bytes * 2, enough / busy));
+    if (this.#start !== 'over') {
+      // The speed while busy is the link's, but the first few pieces make it seem slower than it is.
+      const stride = Math.min(this.#bytes * 2, enough / busy);
+      return Math.max(probing, this.#bytes <= USUAL_BYTES / 2 ? 2 * stride : stride);
+    }
     // A step shows in the delay only a round later, so near the limit a second one would overshoot.
     return queue < QUEUE_MS / 4 ? probing : Math.max(this.#bytes, Math.min(probing, enough));
   }

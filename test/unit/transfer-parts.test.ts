@@ -57,6 +57,13 @@ describe('the window', () => {
     expect((await simulate(125_000, () => 50, 2000)).worstEver).toBeLessThan(45);
   });
 
+  test('keeps most of a link whose delay varies, or rises a little after the first piece', async () => {
+    const jitter = fc.sample(fc.nat(30), { seed: 1, numRuns: 1000, unbiased: true });
+    let pieces = 0;
+    expect((await simulate(60_000, () => 30 + jitter[pieces++ % jitter.length], 6000)).use).toBeGreaterThan(0.6);
+    expect((await simulate(60_000, (time) => (time > 0 ? 158 : 150), 6000)).use).toBeGreaterThan(0.6);
+  });
+
   test('keeps no more in flight than its target has use for', async () => {
     const { use } = await simulate(125_000, () => 50, 2000, 2_000_000);
     const inFlight = use * 125_000 * 50;
