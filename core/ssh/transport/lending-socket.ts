@@ -29,8 +29,11 @@ export function connectLending(options: TcpNetConnectOpts): Socket {
     const { bytesWritten } = socket;
     const milliseconds = restBeforeReading(process.platform, length, bytesWritten - written);
     written = bytesWritten;
-    if (milliseconds > 0) setTimeout(readOn, milliseconds);
-    return milliseconds === 0;
+    // Node would read on for up to 32 full buffers, while keystrokes and the disk's answers wait.
+    const full = length === shared.length;
+    if (full) setImmediate(readOn);
+    else if (milliseconds > 0) setTimeout(readOn, milliseconds);
+    return !full && milliseconds === 0;
   };
   const socket: Socket = connect({ ...options, onread: { buffer: shared, callback } }).pause();
   return socket;
