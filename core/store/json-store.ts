@@ -61,6 +61,8 @@ type Contents<Data> =
 /** One JSON file in the data folder, which the app and commands may all use at once. Nothing is cached. */
 export class JsonStore<Data extends object> {
   readonly path: string;
+  /** The notice, once this store has started afresh for want of a good copy. */
+  loss: string | undefined;
   readonly #format: StoreFormat<Data>;
   readonly #turns = new Turns();
   readonly #saved = new Listeners<Reading<Data>>();
@@ -182,7 +184,9 @@ export class JsonStore<Data extends object> {
     const outcome = damage.copy
       ? 'The last good copy is back in use.'
       : 'There was no good copy, so Hawser starts afresh.';
-    storeNotices.emit(`${damage.message} ${outcome}`);
+    const notice = `${damage.message} ${outcome}`;
+    if (!damage.copy) this.loss = notice;
+    storeNotices.emit(notice);
     return data;
   }
 

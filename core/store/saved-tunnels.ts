@@ -17,6 +17,10 @@ export class SavedTunnels {
     this.#store = new JsonStore<{ tunnels: SavedTunnel[] }>({ ...format, empty: () => ({ tunnels: [] }) }, machine);
   }
 
+  get loss(): string | undefined {
+    return this.#store.loss;
+  }
+
   async list(): Promise<SavedTunnel[]> {
     return (await this.#store.read()).tunnels;
   }

@@ -1,5 +1,4 @@
 import { Cable, Plus, Radar } from 'lucide-react';
-import { useHosts } from '../hosts/hosts.ts';
 import { Button } from '../ui/button.tsx';
 import { formatCount } from '../ui/format.ts';
 import { EmptyState, FailedState, LoadingState, Note } from '../ui/states.tsx';
@@ -8,12 +7,8 @@ import { TunnelRow } from './tunnel-row.tsx';
 import styles from './tunnels.module.css';
 import { editTunnel, showPorts, useTrafficWhileMounted, useTunnels, watchTunnels } from './tunnels.ts';
 
-/** The store replaces a damaged file at once, so only its notice tells why the list is empty. */
-const LOST = /tunnels\.json\.damaged-.*no good copy/;
-
 function Tunnels() {
-  const { tunnels, loaded, problem, failure } = useTunnels();
-  const damage = useHosts(({ notices }) => notices.findLast((text) => LOST.test(text)));
+  const { tunnels, loaded, problem, loss, failure } = useTunnels();
   if (failure)
     return (
       <FailedState title="The tunnels cannot be listed" again={watchTunnels}>
@@ -38,7 +33,7 @@ function Tunnels() {
   }
   if (problem) return <FailedState title="The tunnels cannot be listed">{problem}</FailedState>;
   if (!loaded) return <LoadingState label="Reading the tunnels…" />;
-  if (damage) return <FailedState title="The saved tunnels could not be recovered">{damage}</FailedState>;
+  if (loss) return <FailedState title="The saved tunnels could not be recovered">{loss}</FailedState>;
   return (
     <EmptyState icon={Cable} title="No tunnels yet">
       A tunnel brings a database or a web page behind a host to this computer, or the other way round. Make a new one,

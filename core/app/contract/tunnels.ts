@@ -20,6 +20,8 @@ export interface TunnelList {
   loaded: boolean;
   /** Why they cannot be. */
   problem?: string;
+  /** Why those that were saved are gone. */
+  loss?: string;
 }
 
 /** Like a host id, which is part of the id of a forward of the config. */

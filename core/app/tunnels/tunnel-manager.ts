@@ -61,7 +61,7 @@ export class TunnelManager {
       ...definition,
       state: tunnel.state,
     }));
-    return { tunnels, loaded: this.#saved !== undefined, problem: this.#problem };
+    return { tunnels, loaded: this.#saved !== undefined, problem: this.#problem, loss: this.#store.loss };
   }
 
   traffic(): Record<string, Traffic> {
