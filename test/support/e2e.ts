@@ -147,10 +147,13 @@ const AXE_OPTIONS = {
 /** Fails on whatever axe finds in either theme. */
 export function expectAccessible(page: Page) {
   return inBothThemes(page, async (theme) => {
+    // Otherwise its megabyte of source would be sent to the page and compiled again at each call.
+    const axeSource = (await page.evaluate(() => 'axe' in window)) ? '/* loaded */' : undefined;
     // What React Aria has read out for a busy button lingers for seconds, and names a button that may be gone.
-    const axe = new AxeBuilder({ page }).exclude('[data-live-announcer]');
+    const axe = new AxeBuilder({ page, axeSource }).exclude('[data-live-announcer]');
     // The themes differ only in colour, so the other rules run in only one.
-    axe.options(theme === 'dark' ? AXE_OPTIONS : { runOnly: ['color-contrast', 'link-in-text-block'] });
+    const rules = theme === 'dark' ? AXE_OPTIONS : { runOnly: ['color-contrast', 'link-in-text-block'] };
+    axe.options({ ...rules, resultTypes: ['violations'] });
     // The other mode opens a second page, which Electron does not allow.
     const { violations } = await axe.setLegacyMode().analyze();
     const found = violations.flatMap(({ id, nodes }) =>
