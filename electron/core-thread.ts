@@ -1,10 +1,8 @@
 import { join } from 'node:path';
 import { MessageChannel, type MessagePort, Worker } from 'node:worker_threads';
 import type { WebContents } from 'electron';
-import type { Post } from '../core/app/calls/frames.ts';
-import type { ServerEnd } from '../core/app/calls/server.ts';
 import type { CoreStart, lifecycleContract } from './lifecycle.ts';
-import { answerOver, callOver } from './ports.ts';
+import { type Attach, answerOnceAsked, callOver } from './ports.ts';
 
 export type CoreThread = ReturnType<typeof startCoreThread>;
 
@@ -19,8 +17,8 @@ export function startCoreThread(folder: string, onFailure: (error: Error) => voi
   return {
     call: callOver<{ lifecycle: typeof lifecycleContract }>(lifecycleChannel.port1).call,
     terminate: () => worker.terminate(),
-    /** Until this is called, what the core asks of the main thread waits in its port. */
-    answerWith: (attach: (post: Post) => ServerEnd) => answerOver(desktopChannel.port1, attach),
+    /** Until this is called, what the core asks of the main thread waits in its port. Its first call runs `load`. */
+    answerWith: (load: () => Promise<Attach>) => answerOnceAsked(desktopChannel.port1, load, onFailure),
 
     /** Passes frames, unread, between the core and each page that `contents` comes to show. */
     serve(contents: WebContents): void {

@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { join } from 'node:path';
 import { app, type BrowserWindow, dialog, Menu, powerMonitor } from 'electron';
 import { faults, reportFault, surviveFaults } from '../core/app/faults.ts';
@@ -57,9 +56,9 @@ async function run(folder: string, first: Launch | undefined): Promise<void> {
   core.serve(window.webContents);
   reloadAfterCrashes(window);
   savePlace = rememberPlace(window, placePath);
+  const shown = window;
   // Their schemas take a while to load, which the first paint should not wait for.
-  await once(window.webContents, 'did-stop-loading');
-  core.answerWith((await import('./main-services.ts')).mainServices(window));
+  core.answerWith(async () => (await import('./main-services.ts')).mainServices(shown));
 }
 
 const folder = dataFolder(thisMachine());

@@ -30,8 +30,9 @@ export function servePage(folder: string): void {
   defaultSession.on('will-download', (event) => event.preventDefault());
   // With a language set, Chromium fetches its dictionary: a request that the user did not ask for.
   defaultSession.setSpellCheckerLanguages([]);
-  protocol.handle(SCHEME, async (request) => {
-    const { body, ...init } = await readPageFile(folder, new URL(request.url));
-    return new Response(body, init);
+  // Deprecated for `protocol.handle`, which first loads Node's whole `fetch` and so holds up the window's start.
+  protocol.registerBufferProtocol(SCHEME, async ({ url }, answer) => {
+    const { status, headers, body } = await readPageFile(folder, new URL(url));
+    answer({ statusCode: status, headers, data: body });
   });
 }

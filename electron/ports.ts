@@ -17,7 +17,9 @@ export function callOver<Features>(port: MessagePort): Client<Features> {
   return end.client;
 }
 
-export function answerOver(port: MessagePort, attach: (post: Post) => ServerEnd): void {
+export type Attach = (post: Post) => ServerEnd;
+
+export function answerOver(port: MessagePort, attach: Attach): void {
   const end = attach(postTo(port));
   port.on('close', () => end.close());
   port.on('message', (frame) => {
@@ -28,4 +30,19 @@ export function answerOver(port: MessagePort, attach: (post: Post) => ServerEnd)
       port.close();
     }
   });
+}
+
+export function answerOnceAsked(port: MessagePort, load: () => Promise<Attach>, onFailure: (error: Error) => void) {
+  const early: Uint8Array[] = [];
+  function hold(frame: Uint8Array): void {
+    if (early.push(frame) > 1) return;
+    load()
+      .then((attach) => {
+        answerOver(port, attach);
+        port.off('message', hold);
+        for (const held of early.splice(0)) port.emit('message', held);
+      })
+      .catch(onFailure);
+  }
+  port.on('message', hold);
 }

@@ -6,22 +6,14 @@ import { TransferQueue } from '../transfer/queue.ts';
 import { Activity } from './activity.ts';
 import type { Post } from './calls/frames.ts';
 import { ServerEnd } from './calls/server.ts';
-import type { Service } from './calls/service.ts';
+import { type LateService, lateService, type Service } from './calls/service.ts';
 import type { Context } from './context.ts';
 import type { Contract } from './contract.ts';
-import { desktopService } from './desktop-service.ts';
 import { editsService } from './editing/edits-service.ts';
-import { exchangeService } from './exchange/exchange-service.ts';
 import { reportFault } from './faults.ts';
-import { filesService } from './files/files-service.ts';
-import { stagingService } from './files/staging-service.ts';
-import { helpService } from './help.ts';
 import { HostDirectory } from './hosts/directory.ts';
 import { hostsService } from './hosts/hosts-service.ts';
 import { linksService } from './hosts/links-service.ts';
-import { sudoService } from './hosts/sudo-service.ts';
-import { hostKeysService } from './keys/host-keys-service.ts';
-import { keysService } from './keys/keys-service.ts';
 import { createLaunches } from './launches.ts';
 import { layoutService } from './layout.ts';
 import { logEvents } from './log-events.ts';
@@ -32,8 +24,6 @@ import { QuestionBroker } from './questions.ts';
 import { runService } from './run/run-service.ts';
 import { settingsService } from './settings.ts';
 import { sharesService } from './share/shares-service.ts';
-import { syncService } from './sync.ts';
-import { terminalsService } from './terminals/terminals-service.ts';
 import { transfersService } from './transfers.ts';
 import { TunnelManager } from './tunnels/tunnel-manager.ts';
 import { tunnelsService } from './tunnels/tunnels-service.ts';
@@ -83,30 +73,31 @@ export function createApp({
   context.wake.on(() => pool.probe());
   const closeLog = logEvents(context);
 
-  const services: { [Name in keyof Contract]: Service<Contract[Name]> } = {
+  // What the first screen asks for is made at once, and so is whatever works without being called.
+  const services: { [Name in keyof Contract]: Service<Contract[Name]> | LateService<Contract[Name]> } = {
     app: launches.service,
-    desktop: desktopService(context),
-    help: helpService(context),
+    desktop: lateService(async () => (await import('./desktop-service.ts')).desktopService(context)),
+    help: lateService(async () => (await import('./help.ts')).helpService(context)),
     questions: questions.service,
     // Ahead of the links, so that it outlasts them.
     practice: practiceService(context),
     links: linksService(context),
     hosts: hostsService(context),
-    sudo: sudoService(context),
-    terminals: terminalsService(context),
+    sudo: lateService(async () => (await import('./hosts/sudo-service.ts')).sudoService(context)),
+    terminals: lateService(async () => (await import('./terminals/terminals-service.ts')).terminalsService(context)),
     layout: layoutService(context),
-    files: filesService(context),
+    files: lateService(async () => (await import('./files/files-service.ts')).filesService(context)),
     edits: editsService(context),
-    staging: stagingService(context),
+    staging: lateService(async () => (await import('./files/staging-service.ts')).stagingService(context)),
     run: runService(context),
     settings: settingsService(context),
     vault: vaultService(context),
-    exchange: exchangeService(context),
-    keys: keysService(context),
-    hostKeys: hostKeysService(context),
+    exchange: lateService(async () => (await import('./exchange/exchange-service.ts')).exchangeService(context)),
+    keys: lateService(async () => (await import('./keys/keys-service.ts')).keysService(context)),
+    hostKeys: lateService(async () => (await import('./keys/host-keys-service.ts')).hostKeysService(context)),
     transfers: transfersService(context),
     tunnels: tunnelsService(context),
-    sync: syncService(context),
+    sync: lateService(async () => (await import('./sync.ts')).syncService(context)),
     shares: sharesService(context),
   };
 

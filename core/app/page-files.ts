@@ -20,7 +20,7 @@ const BUILT_PATH = /^(\/[\w-][\w.-]*)+$/;
 export interface PageFile {
   status: number;
   headers: Record<string, string>;
-  body: Uint8Array<ArrayBuffer>;
+  body: Buffer;
 }
 
 function policy(connectTo: string[]): string {
@@ -44,7 +44,7 @@ export async function readPageFile(folder: string, url: URL, connectTo: string[]
   const found = await (DEV_SERVER ? fromDevServer(url) : fromFolder(folder, url)).catch(() => undefined);
   return {
     status: found ? 200 : 404,
-    body: new Uint8Array(found?.body ?? Buffer.from('Not found\n')),
+    body: found?.body ?? Buffer.from('Not found\n'),
     headers: {
       'Content-Type': found?.type ?? 'text/plain',
       'Content-Security-Policy': policy(connectTo),
@@ -66,5 +66,5 @@ async function fromFolder(folder: string, { pathname }: URL) {
 async function fromDevServer({ pathname, search }: URL) {
   const response = await fetch(`${DEV_SERVER}${pathname}${search}`);
   if (!response.ok) return undefined;
-  return { type: response.headers.get('Content-Type'), body: new Uint8Array(await response.arrayBuffer()) };
+  return { type: response.headers.get('Content-Type'), body: Buffer.from(await response.arrayBuffer()) };
 }

@@ -1,7 +1,7 @@
 /** The lasting link to one route. It logs in when first used, and again whenever it is needed. */
 import { setMaxListeners } from 'node:events';
 import type { FileSystem } from '../files/file-system.ts';
-import { openRemoteFiles, type RemoteFilesOptions } from '../files/remote-files.ts';
+import type { RemoteFilesOptions } from '../files/remote-files.ts';
 import type { Signer } from '../keys/private-key.ts';
 import { formatAddress } from '../openssh/address.ts';
 import type { HostConfig } from '../openssh/host-config.ts';
@@ -13,7 +13,7 @@ import { HawserError } from '../wire/errors.ts';
 import { type Account, accountOf } from './account.ts';
 import { BackOff, isPassing } from './back-off.ts';
 import { dialJump } from './dial-jump.ts';
-import { connectHop, type HopRequest, type Login, type Surroundings } from './hop.ts';
+import type { HopRequest, Login, Surroundings } from './hop.ts';
 import { LinkLog } from './link-log.ts';
 import type { HopDetails, LinkState, LogLine } from './link-state.ts';
 import { Logins } from './logins.ts';
@@ -152,7 +152,10 @@ export class HostLink implements SessionOpener {
 
   /** The host's files, on a channel of their own. */
   async openFiles(options: Omit<RemoteFilesOptions, 'user' | 'serverVersion'> = {}): Promise<FileSystem> {
-    const { details } = await this.#logIn(options.signal);
+    const [{ details }, { openRemoteFiles }] = await Promise.all([
+      this.#logIn(options.signal),
+      import('../files/remote-files.ts'),
+    ]);
     return openRemoteFiles(this, { ...options, user: details.user, serverVersion: details.serverVersion });
   }
 
@@ -306,6 +309,7 @@ export class HostLink implements SessionOpener {
         `Connecting to ${formatAddress({ host: config.hostName, port: config.port })} through ${via.config.label}`,
       );
     }
+    const { connectHop } = await import('./hop.ts');
     return connectHop(this.#surroundings, {
       ...request,
       config,

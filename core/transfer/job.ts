@@ -12,7 +12,7 @@ import type { Confirmed } from './sync/sync-run.ts';
 import type { Step, SyncRules } from './sync/sync-types.ts';
 import { Tally } from './tally.ts';
 import type { Throttle } from './throttle.ts';
-import { discardTransfer, type Outcome, Transfer } from './transfer.ts';
+import type { Outcome, Transfer } from './transfer.ts';
 import type { Conflict, ConflictReply, Note } from './transfer-types.ts';
 
 export interface JobSurroundings {
@@ -162,6 +162,7 @@ export class Job {
   async #discard(reach: Reach, signal: AbortSignal): Promise<Note[]> {
     const { from, to, sync } = this.stored;
     const at = (place: JobPlace) => ({ id: '', open: async () => (await reach(place)).open(signal) });
+    const { discardTransfer } = await import('./transfer.ts');
     const notes = await discardTransfer(at(to), this.#journal(), signal);
     if (!sync?.rules.twoWay) return notes;
     const { journalOn } = await import('./sync/apply.ts');
@@ -198,6 +199,7 @@ export class Job {
     const { from, to, paths, move, options } = this.stored;
     const { throttle, onFolderChanged, machine } = this.#around;
     const [source, target] = [await reach(from), await reach(to)];
+    const { Transfer } = await import('./transfer.ts');
     const transfer = new Transfer({
       source,
       target,

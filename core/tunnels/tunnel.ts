@@ -7,7 +7,7 @@ import type { Machine } from '../system/machine.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { Connections } from './connections.ts';
 import { listensOnServer } from './ends.ts';
-import { type ActiveForward, startForward } from './forward.ts';
+import type { ActiveForward } from './forward.ts';
 import type { Traffic, TunnelState } from './tunnel-state.ts';
 
 /** Tidying up on the server must not keep a stopped tunnel from starting again. */
@@ -112,6 +112,7 @@ export class Tunnel {
   async #listen(link: HostLink, connections: Connections, signal: AbortSignal): Promise<ActiveForward> {
     const forward = this.#forward;
     const { listen } = forward;
+    const { startForward } = await import('./forward.ts');
     const on = (end: ListenEnd) =>
       startForward(link, { ...forward, listen: end }, { machine: this.#machine, connections, signal });
     const active = await on(this.#bound ?? listen).catch(async (error) => {

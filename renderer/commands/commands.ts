@@ -4,8 +4,8 @@ import { useEffect } from 'react';
 import { create } from 'zustand';
 import { hasDesktop } from '../bridge/desktop.ts';
 import { isDialogOpen } from '../ui/dialog.tsx';
-import type { MenuAction } from '../ui/menu.tsx';
-import { toastError } from '../ui/toasts.tsx';
+import type { MenuAction } from '../ui/menu.ts';
+import { toastError } from '../ui/toasts.ts';
 import { type Chord, chordOf, editingNeeds, parseChord, sameChord, shellNeeds, showChord } from './shortcuts.ts';
 
 export interface Command {

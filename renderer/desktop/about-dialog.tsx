@@ -2,7 +2,7 @@ import { Anchor } from 'lucide-react';
 import type { About } from '../../core/app/contract.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
-import { copyText } from '../ui/toasts.tsx';
+import { copyText } from '../ui/toasts.ts';
 import { Facts } from './facts.tsx';
 
 export function AboutDialog({ about: { versions }, onClose }: { about: About; onClose(): void }) {

@@ -5,7 +5,7 @@ import { hasDesktop } from '../bridge/desktop.ts';
 import { runCommand } from '../commands/commands.ts';
 import { Setting } from '../settings/setting.tsx';
 import { Button } from '../ui/button.tsx';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import { logCommand } from './help.tsx';
 
 function LinkSetting() {

@@ -3,7 +3,7 @@ import { core } from '../bridge/core.ts';
 import { canRun, chordsOf, isBehindDialog, runCommand, useCommandTable } from '../commands/commands.ts';
 import { fileCommands } from '../files/commands.ts';
 import { useSettings } from '../settings/settings.ts';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 
 /** Less than a hand takes to reach the menu bar. */
 const AFTER_INPUT_MS = 100;

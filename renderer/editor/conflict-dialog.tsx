@@ -6,7 +6,7 @@ import { useSiteLabel } from '../files/site-label.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { EmptyState, FailedState, LoadingState } from '../ui/states.tsx';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import { useAnswer } from '../ui/use-answer.ts';
 import styles from './editor.module.css';
 import { nameOf, review, save } from './edits.ts';

@@ -5,7 +5,7 @@ import { useTabs } from '../tabs/tabs.ts';
 import { IconButton } from '../ui/button.tsx';
 import { classes } from '../ui/classes.ts';
 import { later } from '../ui/later.tsx';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import styles from './editor.module.css';
 import { EditorMark } from './editor-mark.tsx';
 import { endEdit, nameOf, nameStart, troubleOf, useEdits } from './edits.ts';

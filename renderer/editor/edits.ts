@@ -5,7 +5,7 @@ import { core } from '../bridge/core.ts';
 import { confirmDestructive } from '../ui/confirm.tsx';
 import { formatClock } from '../ui/format.ts';
 import { mayInterrupt } from '../ui/may-interrupt.ts';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 
 interface Edits {
   edits: readonly EditView[];

@@ -3,7 +3,7 @@ import { core } from '../bridge/core.ts';
 import { download } from '../files/copying.ts';
 import { useSettings } from '../settings/settings.ts';
 import { addTab, changeTab, showTab, useTabs } from '../tabs/tabs.ts';
-import { toast } from '../ui/toasts.tsx';
+import { toast } from '../ui/toasts.ts';
 import { nameStart, rootMayHelp, useEdits } from './edits.ts';
 
 export interface OpenedFile {

@@ -2,7 +2,7 @@ import { type EditView, hostOfSite } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { useLinkState } from '../links/links.ts';
 import { Button } from '../ui/button.tsx';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import styles from './editor.module.css';
 import { review, rootMayHelp, save, statusOf } from './edits.ts';
 

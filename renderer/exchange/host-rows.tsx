@@ -1,7 +1,7 @@
 import { useVirtualizer } from '@tanstack/react-virtual';
 import { useRef } from 'react';
 import type { PreviewedHost } from '../../core/app/contract.ts';
-import { Checkbox } from '../ui/fields.tsx';
+import { Checkbox } from '../ui/checkbox.tsx';
 import { ROW_HEIGHT } from '../ui/measures.ts';
 import styles from './exchange.module.css';
 

@@ -8,7 +8,7 @@ import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { formatSize, messageOf } from '../ui/format.ts';
 import { Spinner } from '../ui/states.tsx';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import styles from './exchange.module.css';
 import { PreviewDialog } from './preview-dialog.tsx';
 

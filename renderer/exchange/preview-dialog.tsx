@@ -2,11 +2,13 @@ import { Download } from 'lucide-react';
 import { useState } from 'react';
 import type { ImportPreview, ImportResult } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
-import { Checkbox, Fold, TextField } from '../ui/fields.tsx';
+import { Checkbox } from '../ui/checkbox.tsx';
+import { TextField } from '../ui/fields.tsx';
+import { Fold } from '../ui/fold.tsx';
 import { formatCount, formatNumber } from '../ui/format.ts';
 import { Note } from '../ui/states.tsx';
 import { TaskDialog } from '../ui/task-dialog.tsx';
-import { toast } from '../ui/toasts.tsx';
+import { toast } from '../ui/toasts.ts';
 import styles from './exchange.module.css';
 import { HostRows } from './host-rows.tsx';
 

@@ -3,7 +3,7 @@ import { Folder, Share2, Star, StarOff, UserRound } from 'lucide-react';
 import type { MouseEvent } from 'react';
 import { type SitePreferences, userOfSite, visible } from '../../core/app/contract.ts';
 import { shareFolder } from '../share/shares.ts';
-import { type MenuAction, type MenuEntry, showContextMenu } from '../ui/menu.tsx';
+import { type MenuAction, type MenuEntry, showContextMenu } from '../ui/menu.ts';
 import { type CommandName, entryFor } from './commands.ts';
 import { showMenuAt } from './menus.ts';
 import { goTo } from './navigation.ts';

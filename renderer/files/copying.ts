@@ -3,7 +3,7 @@ import { create } from 'zustand';
 import { hostOfSite } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { hasDesktop } from '../bridge/desktop.ts';
-import { toast } from '../ui/toasts.tsx';
+import { toast } from '../ui/toasts.ts';
 import { openDialog } from './dialogs/dialogs.ts';
 import { isWithin, type Place } from './model/places.ts';
 import type { Row } from './model/rows.ts';

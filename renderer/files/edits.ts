@@ -3,7 +3,7 @@ import { type AccessChange, hasCode, type Tally, visible } from '../../core/app/
 import { core } from '../bridge/core.ts';
 import { confirmDestructive } from '../ui/confirm.tsx';
 import { formatCount, formatSize } from '../ui/format.ts';
-import { copyText, toast } from '../ui/toasts.tsx';
+import { copyText, toast } from '../ui/toasts.ts';
 import { openDialog } from './dialogs/dialogs.ts';
 import { doomed } from './dialogs/doomed.tsx';
 import { editedName, labelOf, type Row } from './model/rows.ts';

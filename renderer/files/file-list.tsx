@@ -5,7 +5,7 @@ import { type MouseEvent, useCallback, useId, useLayoutEffect, useMemo, useRef }
 import { useStore } from 'zustand';
 import { classes } from '../ui/classes.ts';
 import { ROW_HEIGHT } from '../ui/measures.ts';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import { showListMenu } from './command-menus.ts';
 import { useClipboard } from './copying.ts';
 import { useDrag } from './drag/drag.ts';

@@ -4,7 +4,7 @@ import { visible } from '../../core/app/contract.ts';
 import { classes } from '../ui/classes.ts';
 import { formatCount, formatDate, formatSize } from '../ui/format.ts';
 import { ROW_HEIGHT } from '../ui/measures.ts';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import { rename } from './edits.ts';
 import { iconOf } from './file-icon.ts';
 import styles from './file-list.module.css';

@@ -2,7 +2,7 @@
 import { Laptop, Server } from 'lucide-react';
 import { hostOfSite, visible } from '../../core/app/contract.ts';
 import { hostsAtHand } from '../hosts/hosts.ts';
-import { type MenuAction, type MenuEntry, showMenu } from '../ui/menu.tsx';
+import { type MenuAction, type MenuEntry, showMenu } from '../ui/menu.ts';
 import { COLUMNS } from './model/order.ts';
 import { go, goThroughHistory } from './navigation.ts';
 import { focusList, type Pane, sortBy } from './pane.ts';

@@ -6,7 +6,7 @@ import { useLinkState } from '../links/links.ts';
 import { Button } from '../ui/button.tsx';
 import { formatCount } from '../ui/format.ts';
 import { EmptyState, FailedState, LoadingState } from '../ui/states.tsx';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import { entryFor } from './commands.ts';
 import { refresh, search } from './listing.ts';
 import { goThroughHistory, goTo } from './navigation.ts';

@@ -3,7 +3,7 @@ import { create } from 'zustand';
 import { type SitePreferences, visible } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { changeSettings, useSettings } from '../settings/settings.ts';
-import { toast, toastError } from '../ui/toasts.tsx';
+import { toast, toastError } from '../ui/toasts.ts';
 
 const NONE: SitePreferences = { favourites: [] };
 

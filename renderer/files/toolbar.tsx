@@ -3,7 +3,7 @@ import type { MouseEvent } from 'react';
 import { useStore } from 'zustand';
 import { hostOfSite } from '../../core/app/contract.ts';
 import { Button, IconButton } from '../ui/button.tsx';
-import { showContextMenu } from '../ui/menu.tsx';
+import { showContextMenu } from '../ui/menu.ts';
 import { paneMenu, userMenu } from './command-menus.ts';
 import { type CommandName, entryFor } from './commands.ts';
 import { historyMenu, showMenuAt, sitesMenu } from './menus.ts';

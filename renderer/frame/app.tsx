@@ -1,28 +1,14 @@
 import { useEffect, useLayoutEffect, useRef } from 'react';
 import { Group, Panel } from 'react-resizable-panels';
-import { AboutHost } from '../desktop/help.tsx';
-import { EditsBar } from '../editor/edits-bar.tsx';
-import { ExchangeHost } from '../exchange/exchange.tsx';
-import { FileDialogHost } from '../files/dialogs/dialog-host.tsx';
-import { DragLabel } from '../files/drag/drag-label.tsx';
-import { HostEditor } from '../hosts/host-editor.tsx';
-import { DetailsPanel } from '../links/details-panel.tsx';
 import { useDetails } from '../links/links.ts';
 import { Palette } from '../palette/palette.tsx';
-import { QuestionHost } from '../questions/question-host.tsx';
 import { StartScreen } from '../start/start-screen.tsx';
-import { HostView, LocalView } from '../tabs/host-view.tsx';
 import { TabStrip, useTabLabel } from '../tabs/tab-strip.tsx';
 import { type Tab, useTabs } from '../tabs/tabs.ts';
-import { BroadcastDialog } from '../terminal/broadcast-dialog.tsx';
 import { TransferDrawer } from '../transfers/drawer.tsx';
-import { TunnelDialogs } from '../tunnels/tunnel-dialogs.tsx';
-import { ConfirmHost } from '../ui/confirm.tsx';
-import { later } from '../ui/later.tsx';
+import { ahead, later, loadAhead } from '../ui/later.tsx';
 import { mayTakeFocus } from '../ui/may-interrupt.ts';
-import { ContextMenuHost } from '../ui/menu.tsx';
 import { SplitHandle } from '../ui/split.tsx';
-import { ToastHost } from '../ui/toasts.tsx';
 import styles from './app.module.css';
 import { Boundary } from './boundary.tsx';
 import { focusContent, lastWorkplaceIn } from './focus.ts';
@@ -31,6 +17,11 @@ import { StatusBar } from './status-bar.tsx';
 import { tools } from './tools.ts';
 
 const EditorTab = later(() => import('../editor/editor-tab.tsx'), 'EditorTab');
+const HostView = ahead(() => import('../tabs/host-view.tsx'), 'HostView');
+const LocalView = ahead(() => import('../tabs/local-view.tsx'), 'LocalView');
+const DetailsPanel = ahead(() => import('../links/details-panel.tsx'), 'DetailsPanel');
+const EditsBar = ahead(() => import('../editor/edits-bar.tsx'), 'EditsBar');
+const Overlays = ahead(() => import('./overlays.tsx'), 'Overlays');
 
 /** A tab that comes to the front gets the focus. Its terminal, its editor or a field of its own may have taken it. */
 function useFocusOnShow({ kind }: Tab, active: boolean) {
@@ -90,6 +81,7 @@ function Content() {
 }
 
 export function App() {
+  useEffect(loadAhead, []);
   return (
     <main className={styles.app}>
       <h1 className={styles.name}>Hawser</h1>
@@ -113,17 +105,9 @@ export function App() {
         </Panel>
       </Group>
       <Palette />
-      <HostEditor />
-      <TunnelDialogs />
-      <ExchangeHost />
-      <QuestionHost />
-      <FileDialogHost />
-      <BroadcastDialog />
-      <AboutHost />
-      <DragLabel />
-      <ContextMenuHost />
-      <ConfirmHost />
-      <ToastHost />
+      <Boundary>
+        <Overlays />
+      </Boundary>
     </main>
   );
 }

@@ -28,7 +28,7 @@ import { terminalCommands } from '../terminal/terminal-commands.ts';
 import { useTerminals } from '../terminal/terminals.ts';
 import { tunnelCommands } from '../tunnels/tunnel-commands.ts';
 import { watchTunnels } from '../tunnels/tunnels.ts';
-import { toast, toastError } from '../ui/toasts.tsx';
+import { toast, toastError } from '../ui/toasts.ts';
 import { lockCommand, watchVault } from '../vault/vault.ts';
 import { keepFocus, nextAreaCommand, previousAreaCommand } from './focus.ts';
 import { tools } from './tools.ts';

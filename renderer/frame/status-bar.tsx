@@ -9,8 +9,10 @@ import { StateDot } from '../links/state-dot.tsx';
 import { describeSecurity, formatLatency } from '../links/trust.ts';
 import { addressOf } from '../questions/questions.ts';
 import { activeHostTab, activeTerminalTab, type HostTab, useTabs } from '../tabs/tabs.ts';
-import { TerminalStatus } from '../terminal/terminal-status.tsx';
+import { ahead } from '../ui/later.tsx';
 import styles from './status-bar.module.css';
+
+const TerminalStatus = ahead(() => import('../terminal/terminal-status.tsx'), 'TerminalStatus');
 
 function Connected({ state: { hops, latency } }: { state: Extract<LinkState, { status: 'connected' }> }) {
   const { text, doubtful } = describeSecurity(hops);

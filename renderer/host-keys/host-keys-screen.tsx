@@ -8,7 +8,7 @@ import { Button } from '../ui/button.tsx';
 import { SearchField } from '../ui/fields.tsx';
 import { formatCount, formatNumber } from '../ui/format.ts';
 import { EmptyState, FailedState, LoadingState } from '../ui/states.tsx';
-import { copyText, toastError } from '../ui/toasts.tsx';
+import { copyText, toastError } from '../ui/toasts.ts';
 import { Fact, Facts, ToolScreen } from '../ui/tool-screen.tsx';
 import styles from './host-keys.module.css';
 import { nameOf, refreshHostKeys, removeHostKey, selectHostKey, useHostKeys, useSearch } from './host-keys.ts';

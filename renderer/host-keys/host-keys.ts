@@ -2,7 +2,7 @@ import { useEffect, useMemo, useState } from 'react';
 import type { ListedHostKey } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { createListing } from '../keys/listing.ts';
-import { toast, toastError } from '../ui/toasts.tsx';
+import { toast, toastError } from '../ui/toasts.ts';
 
 export const {
   useListing: useHostKeys,

@@ -6,7 +6,7 @@ import { typeOf } from '../keys/detail-parts.tsx';
 import { TextField } from '../ui/fields.tsx';
 import { formatCount, messageOf } from '../ui/format.ts';
 import { TaskDialog } from '../ui/task-dialog.tsx';
-import { toast } from '../ui/toasts.tsx';
+import { toast } from '../ui/toasts.ts';
 import styles from './host-keys.module.css';
 import { refreshHostKeys, selectHostKey } from './host-keys.ts';
 

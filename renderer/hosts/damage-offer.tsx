@@ -5,7 +5,7 @@ import { core } from '../bridge/core.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { formatCount, formatDate } from '../ui/format.ts';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import styles from './hosts.module.css';
 import { useHosts } from './hosts.ts';
 

@@ -23,8 +23,8 @@ import { showDetails } from '../links/links.ts';
 import { runOnHosts } from '../run/run.ts';
 import { openHostTab } from '../tabs/tabs.ts';
 import { showPorts } from '../tunnels/tunnels.ts';
-import type { MenuAction, MenuEntry } from '../ui/menu.tsx';
-import { copyText, toastError } from '../ui/toasts.tsx';
+import type { MenuAction, MenuEntry } from '../ui/menu.ts';
+import { copyText, toastError } from '../ui/toasts.ts';
 import { addGroup, addHost, editGroup, editHost } from './host-editor.tsx';
 import { deleteGroup, deleteHost, hostsIn } from './hosts.ts';
 

@@ -1,5 +1,6 @@
 import { useMemo, useState } from 'react';
-import { SearchField, Select } from '../ui/fields.tsx';
+import { SearchField } from '../ui/fields.tsx';
+import { Select } from '../ui/select.tsx';
 import { useHosts } from './hosts.ts';
 import { findHosts } from './tree-rows.ts';
 

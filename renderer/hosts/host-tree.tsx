@@ -7,7 +7,7 @@ import { StateDot } from '../links/state-dot.tsx';
 import { activeHostTab, useTabs } from '../tabs/tabs.ts';
 import { classes } from '../ui/classes.ts';
 import { formatNumber } from '../ui/format.ts';
-import { showContextMenu } from '../ui/menu.tsx';
+import { showContextMenu } from '../ui/menu.ts';
 import { FailedState } from '../ui/states.tsx';
 import { groupMenu, hostMenu } from './host-menu.ts';
 import styles from './hosts.module.css';

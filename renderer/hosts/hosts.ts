@@ -5,7 +5,7 @@ import { useLinks } from '../links/links.ts';
 import { changeTab, openHostTab, showTab, useTabs } from '../tabs/tabs.ts';
 import { confirmDestructive } from '../ui/confirm.tsx';
 import { formatCount, messageOf } from '../ui/format.ts';
-import { toast } from '../ui/toasts.tsx';
+import { toast } from '../ui/toasts.ts';
 
 interface Hosts extends HostList {
   loaded: boolean;
@@ -62,6 +62,15 @@ export function watchHosts(): void {
     }));
   useHosts.setState({ failure: undefined });
   core.call('hosts.watch', undefined, { onItem }).catch((error) => useHosts.setState({ failure: messageOf(error) }));
+}
+
+/** Resolves when the list has come or failed, or else after `patienceMs`. */
+export function whenListed(patienceMs: number): Promise<void> {
+  return new Promise((resolve) => {
+    const finish = () => resolve(stop());
+    const stop = useHosts.subscribe(({ loaded, failure }) => (loaded || failure) && finish());
+    setTimeout(finish, patienceMs);
+  });
 }
 
 /** Goes to the host's tab, and opens one if it has none. */

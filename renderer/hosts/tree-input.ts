@@ -3,7 +3,7 @@ import { type DragEvent, type KeyboardEvent, useRef, useState } from 'react';
 import { create } from 'zustand';
 import { core } from '../bridge/core.ts';
 import { changeSettings, useSettings } from '../settings/settings.ts';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import { editGroup, editHost } from './host-editor.tsx';
 import { deleteGroup, deleteHost, goToHost } from './hosts.ts';
 import { canMove, dropMove, type Edge, type Move, stepMove, type TreeRow } from './tree-rows.ts';

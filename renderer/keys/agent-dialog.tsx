@@ -2,8 +2,9 @@ import { LockKeyholeOpen } from 'lucide-react';
 import { useState } from 'react';
 import type { KeyFileFacts, ListedAgent } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
-import { Checkbox, Select } from '../ui/fields.tsx';
+import { Checkbox } from '../ui/checkbox.tsx';
 import { useSecret } from '../ui/secret-fields.tsx';
+import { Select } from '../ui/select.tsx';
 import { TaskDialog } from '../ui/task-dialog.tsx';
 import { announce } from './keys.ts';
 

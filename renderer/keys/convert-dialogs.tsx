@@ -4,10 +4,11 @@ import { HawserError, hasCode, type KeyFileFacts, type ListedKey } from '../../c
 import { core } from '../bridge/core.ts';
 import { hasDesktop } from '../bridge/desktop.ts';
 import { Button } from '../ui/button.tsx';
-import { FieldRow, Select, TextField } from '../ui/fields.tsx';
+import { FieldRow, TextField } from '../ui/fields.tsx';
 import { useSecret } from '../ui/secret-fields.tsx';
+import { Select } from '../ui/select.tsx';
 import { TaskDialog } from '../ui/task-dialog.tsx';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import { announce } from './keys.ts';
 
 const FORMATS = [

@@ -2,7 +2,7 @@ import { Copy } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { KeyFacts } from '../../core/app/contract.ts';
 import { IconButton } from '../ui/button.tsx';
-import { copyText } from '../ui/toasts.tsx';
+import { copyText } from '../ui/toasts.ts';
 import { Randomart } from '../ui/tool-screen.tsx';
 import styles from './detail-parts.module.css';
 

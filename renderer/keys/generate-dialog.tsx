@@ -2,8 +2,9 @@ import { KeyRound } from 'lucide-react';
 import { useState } from 'react';
 import type { KeyListing } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
-import { Select, TextField } from '../ui/fields.tsx';
+import { TextField } from '../ui/fields.tsx';
 import { useNewSecret } from '../ui/secret-fields.tsx';
+import { Select } from '../ui/select.tsx';
 import { TaskDialog } from '../ui/task-dialog.tsx';
 import { announce } from './keys.ts';
 

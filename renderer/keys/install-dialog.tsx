@@ -7,7 +7,7 @@ import { useHosts } from '../hosts/hosts.ts';
 import { TextField } from '../ui/fields.tsx';
 import { useSecret } from '../ui/secret-fields.tsx';
 import { TaskDialog } from '../ui/task-dialog.tsx';
-import { toast } from '../ui/toasts.tsx';
+import { toast } from '../ui/toasts.ts';
 import { Muted } from './detail-parts.tsx';
 
 const ANOTHER = { id: 'another', label: 'Another host…' };

@@ -5,7 +5,7 @@ import { core } from '../bridge/core.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { formatCount } from '../ui/format.ts';
 import { EmptyState, FailedState, LoadingState } from '../ui/states.tsx';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import { ToolScreen } from '../ui/tool-screen.tsx';
 import { setDialog, useKeyDialog } from './commands.ts';
 import { ImportDialog } from './convert-dialogs.tsx';

@@ -2,7 +2,7 @@ import type { CertificateFacts, ListedAgent, ListedKey } from '../../core/app/co
 import { core } from '../bridge/core.ts';
 import { confirmDestructive } from '../ui/confirm.tsx';
 import { formatCount, formatDuration } from '../ui/format.ts';
-import { toast } from '../ui/toasts.tsx';
+import { toast } from '../ui/toasts.ts';
 import type { Status } from './key-browser.tsx';
 import { createListing } from './listing.ts';
 

@@ -2,7 +2,7 @@ import type { HostSummary } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { Button } from '../ui/button.tsx';
 import { Note } from '../ui/states.tsx';
-import { toast, toastError } from '../ui/toasts.tsx';
+import { toast, toastError } from '../ui/toasts.ts';
 
 export function AllowedLegacy({ host }: { host: HostSummary }) {
   if (host.allowLegacy.length === 0) return null;

@@ -8,7 +8,7 @@ import { useQuestions } from '../questions/questions.ts';
 import { ServerText } from '../questions/server-text.tsx';
 import { Button } from '../ui/button.tsx';
 import { EmptyState, FailedState, LoadingState, Note } from '../ui/states.tsx';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import { Countdown } from './countdown.tsx';
 import { failureOf } from './failures.ts';
 import styles from './links.module.css';

@@ -3,7 +3,7 @@ import { create } from 'zustand';
 import type { HostSummary, LinkState, LinkView } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { activeHostTab, useTabs } from '../tabs/tabs.ts';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import { useAnswer } from '../ui/use-answer.ts';
 
 /** By host id. A host that has never been asked for has no entry. */

@@ -4,7 +4,7 @@ import { type Command, canRun, runCommand, shortcutOf } from '../commands/comman
 import { connectTo, purposeOf } from '../hosts/connect-to.ts';
 import { goToHost } from '../hosts/hosts.ts';
 import { messageOf } from '../ui/format.ts';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import { score } from './matching.ts';
 
 export interface Entry {

@@ -6,7 +6,7 @@ import { type Command, canRun, useCommandTable } from '../commands/commands.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { useSavedSyncs } from '../sync/use-saved.ts';
 import { Keys } from '../ui/button.tsx';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import { type Entry, entriesFor } from './entries.ts';
 import { namedCommands } from './named-commands.ts';
 import styles from './palette.module.css';

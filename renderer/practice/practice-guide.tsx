@@ -6,7 +6,7 @@ import { openLink } from '../bridge/desktop.ts';
 import { openTool } from '../tabs/tabs.ts';
 import { TUNNELS_TOOL, useTunnels } from '../tunnels/tunnels.ts';
 import { Button, IconButton } from '../ui/button.tsx';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import styles from './practice.module.css';
 
 function useDone(): readonly PracticeStep[] {

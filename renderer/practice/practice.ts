@@ -3,7 +3,7 @@ import { PRACTICE_HOST_ID } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import type { Command } from '../commands/commands.ts';
 import { goToHost } from '../hosts/hosts.ts';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 
 export const practiceCommand = {
   id: 'practice.start',

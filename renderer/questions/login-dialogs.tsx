@@ -2,8 +2,9 @@ import { CircleQuestionMark, KeyRound, LockKeyhole, type LucideIcon, MessageSqua
 import { type ReactNode, useEffect, useState } from 'react';
 import { type AppQuestions, type Asker, visible, visibleLines } from '../../core/app/contract.ts';
 import { Button } from '../ui/button.tsx';
+import { Checkbox } from '../ui/checkbox.tsx';
 import { Dialog } from '../ui/dialog.tsx';
-import { Checkbox, TextField } from '../ui/fields.tsx';
+import { TextField } from '../ui/fields.tsx';
 import { Note } from '../ui/states.tsx';
 import { addressOf, describeAsker, type QuestionProps, useQuestions } from './questions.ts';
 import { ServerText } from './server-text.tsx';

@@ -2,7 +2,7 @@ import type { ComponentType } from 'react';
 import type { AppQuestions } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { OutsideLink } from '../desktop/link-dialog.tsx';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import { MasterPassword, NewMasterPassword } from '../vault/vault-questions.tsx';
 import { ChangedHostKey, UnknownHostKey } from './host-key-dialogs.tsx';
 import { Challenge, Confirm, NewPassword, Passphrase, Password } from './login-dialogs.tsx';

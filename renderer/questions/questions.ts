@@ -1,7 +1,7 @@
 import { create } from 'zustand';
 import { type AppQuestions, type Asker, type OpenQuestion, visible, visibleLines } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
-import { toast, toastError } from '../ui/toasts.tsx';
+import { toast, toastError } from '../ui/toasts.ts';
 
 export interface QuestionProps<Kind extends keyof AppQuestions> {
   question: AppQuestions[Kind]['question'];

@@ -5,7 +5,7 @@ import { core } from '../bridge/core.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { formatCount, formatNumber, formatSize } from '../ui/format.ts';
-import { copyText, toastError } from '../ui/toasts.tsx';
+import { copyText, toastError } from '../ui/toasts.ts';
 import type { Group } from './grouping.ts';
 import styles from './results.module.css';
 import { canRetry, retry, runOnHosts } from './run.ts';

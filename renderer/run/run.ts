@@ -12,7 +12,7 @@ import { useHosts } from '../hosts/hosts.ts';
 import { openTool } from '../tabs/tabs.ts';
 import { confirmDestructive } from '../ui/confirm.tsx';
 import { formatCount } from '../ui/format.ts';
-import { toast, toastError } from '../ui/toasts.tsx';
+import { toast, toastError } from '../ui/toasts.ts';
 
 /** The form, as typed. */
 interface Draft {

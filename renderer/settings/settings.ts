@@ -4,7 +4,7 @@ import type { AppSettings } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { type Command, useCommandTable } from '../commands/commands.ts';
 import { showTheme } from '../theme/theme.ts';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 
 export const useSettings = create<AppSettings>(() => ({}));
 

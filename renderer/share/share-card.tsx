@@ -3,7 +3,7 @@ import type { Share, ShareVisitor } from '../../core/app/contract.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { formatClock, formatCount } from '../ui/format.ts';
 import { Note } from '../ui/states.tsx';
-import { copyText, toastError } from '../ui/toasts.tsx';
+import { copyText, toastError } from '../ui/toasts.ts';
 import { Fact, Facts } from '../ui/tool-screen.tsx';
 import styles from './share.module.css';
 import { stopSharing } from './shares.ts';

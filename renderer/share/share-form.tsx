@@ -3,10 +3,12 @@ import { HawserError, type ListedKey, type ShareAddress, type ShareRequest } fro
 import { core } from '../bridge/core.ts';
 import { hasDesktop } from '../bridge/desktop.ts';
 import { Button } from '../ui/button.tsx';
-import { Checkbox, Segmented, Select, TextField } from '../ui/fields.tsx';
+import { Checkbox } from '../ui/checkbox.tsx';
+import { Segmented, TextField } from '../ui/fields.tsx';
 import { mayTakeFocus } from '../ui/may-interrupt.ts';
+import { Select } from '../ui/select.tsx';
 import { Note } from '../ui/states.tsx';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import styles from './share.module.css';
 import { closeShareForm } from './shares.ts';
 

@@ -3,7 +3,7 @@ import type { Share } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { openTool } from '../tabs/tabs.ts';
 import { messageOf } from '../ui/format.ts';
-import { toast } from '../ui/toasts.tsx';
+import { toast } from '../ui/toasts.ts';
 
 export const SHARE_TOOL = 'share';
 

@@ -15,7 +15,7 @@ import { openHostTab, openLocalTab } from '../tabs/tabs.ts';
 import { Button } from '../ui/button.tsx';
 import { TextField } from '../ui/fields.tsx';
 import { formatNumber, messageOf } from '../ui/format.ts';
-import { showContextMenu } from '../ui/menu.tsx';
+import { showContextMenu } from '../ui/menu.ts';
 import styles from './start.module.css';
 
 /** Three rows. The sidebar and the palette have them all. */

@@ -2,7 +2,8 @@ import { ArrowLeft, ArrowLeftRight, ArrowRight, CircleCheck, Eye, FolderSync, Re
 import { opposite, outcomeOf, type SyncPreview, totalsOf, visible } from '../../core/app/contract.ts';
 import { showDialog as showTransferDialog, useTransfers } from '../transfers/transfers.ts';
 import { Button, IconButton } from '../ui/button.tsx';
-import { Checkbox, Segmented } from '../ui/fields.tsx';
+import { Checkbox } from '../ui/checkbox.tsx';
+import { Segmented } from '../ui/fields.tsx';
 import { formatCount, formatNumber } from '../ui/format.ts';
 import { EmptyState, FailedState, LoadingState, Note } from '../ui/states.tsx';
 import { ToolScreen } from '../ui/tool-screen.tsx';

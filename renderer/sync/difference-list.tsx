@@ -14,10 +14,10 @@ import {
   visible,
 } from '../../core/app/contract.ts';
 import { Button, IconButton } from '../ui/button.tsx';
+import { Checkbox } from '../ui/checkbox.tsx';
 import { classes } from '../ui/classes.ts';
-import { Checkbox } from '../ui/fields.tsx';
 import { indexAfterKey } from '../ui/list-keys.ts';
-import { Menu } from '../ui/menu.tsx';
+import { Menu } from '../ui/menu-view.tsx';
 import styles from './sync.module.css';
 import { resolve, showDialog, tick } from './sync.ts';
 import { describe } from './wording.ts';

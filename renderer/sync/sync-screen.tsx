@@ -8,7 +8,7 @@ import { Button, IconButton } from '../ui/button.tsx';
 import { confirmDestructive } from '../ui/confirm.tsx';
 import { formatCount } from '../ui/format.ts';
 import { EmptyState, FailedState, LoadingState } from '../ui/states.tsx';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import { ToolScreen } from '../ui/tool-screen.tsx';
 import { ComparisonScreen } from './comparison-screen.tsx';
 import { syncPanes } from './from-panes.ts';

@@ -18,7 +18,7 @@ import { openTool } from '../tabs/tabs.ts';
 import { useTransfers } from '../transfers/transfers.ts';
 import { confirmDestructive } from '../ui/confirm.tsx';
 import { formatCount } from '../ui/format.ts';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import { placeName } from './wording.ts';
 
 export type Direction = 'right' | 'left' | 'both';

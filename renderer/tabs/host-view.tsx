@@ -9,10 +9,11 @@ import { loadTerminal } from '../terminal/use-terminal.ts';
 import { later } from '../ui/later.tsx';
 import { SplitHandle } from '../ui/split.tsx';
 import { FailedState, LoadingState } from '../ui/states.tsx';
-import { toast } from '../ui/toasts.tsx';
+import { toast } from '../ui/toasts.ts';
+import { useEver } from '../ui/use-ever.ts';
 import { AsleepPage } from './asleep-page.tsx';
 import styles from './tabs.module.css';
-import { changeTab, closeTab, type HostTab, type LocalTab, type View } from './tabs.ts';
+import { changeTab, closeTab, type HostTab, type View } from './tabs.ts';
 
 const FilePanes = later(() => import('../files/file-panes.tsx'), 'FilePanes');
 const PracticeGuide = later(() => import('../practice/practice-guide.tsx'), 'PracticeGuide');
@@ -20,13 +21,6 @@ const NoShell = later(() => import('../tunnels/no-shell.tsx'), 'NoShell');
 
 /** In percent of the height. */
 const USUAL_FILES_SHARE = 58;
-
-/** Whether `condition` is true now or has ever been. */
-function useEver(condition: boolean): boolean {
-  const [ever, setEver] = useState(condition);
-  if (condition && !ever) setEver(true);
-  return ever || condition;
-}
 
 /** Files above, terminal below. Each starts when it first shows, and then lives on at no height while it is hidden. */
 function Workspace({ tab, active, noShell }: { tab: HostTab; active: boolean; noShell: boolean }) {
@@ -111,9 +105,4 @@ function AwakeView({ tab, active }: { tab: HostTab; active: boolean }) {
 
 export function HostView({ tab, active }: { tab: HostTab; active: boolean }) {
   return tab.asleep ? <AsleepPage tab={tab} active={active} /> : <AwakeView tab={tab} active={active} />;
-}
-
-/** Its shells start when it first shows. */
-export function LocalView({ tab, active }: { tab: LocalTab; active: boolean }) {
-  return useEver(active) && <TerminalArea tab={tab} showing={active} />;
 }

@@ -4,7 +4,7 @@ import { type KeyboardEvent, useCallback, useEffect, useRef, useState } from 're
 import { IconButton } from '../ui/button.tsx';
 import { TextField } from '../ui/fields.tsx';
 import { formatNumber } from '../ui/format.ts';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import type { LiveTerminal } from './live-terminal.ts';
 import styles from './terminal.module.css';
 

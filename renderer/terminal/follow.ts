@@ -3,7 +3,7 @@ import { useEffect, useRef } from 'react';
 import { go } from '../files/navigation.ts';
 import { workspaceOf } from '../files/workspace.ts';
 import { activeHostTab, type HostTab } from '../tabs/tabs.ts';
-import { toast } from '../ui/toasts.tsx';
+import { toast } from '../ui/toasts.ts';
 import type { LiveTerminal } from './live-terminal.ts';
 import { liveTerminals } from './registry.ts';
 import { useTerminals } from './terminals.ts';

@@ -1,7 +1,7 @@
 import { type FolderReport, HawserError, hasCode, type ShellFolder, visible } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { useSettings } from '../settings/settings.ts';
-import { toast, toastError } from '../ui/toasts.tsx';
+import { toast, toastError } from '../ui/toasts.ts';
 import { ring } from './bell.ts';
 import { offeredText } from './clipboard-request.ts';
 import { InputQueue } from './input-queue.ts';

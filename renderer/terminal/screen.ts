@@ -6,7 +6,7 @@ import { Terminal } from '@xterm/xterm';
 import { openLink } from '../bridge/desktop.ts';
 import { useSettings } from '../settings/settings.ts';
 import { useTheme } from '../theme/theme.ts';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import { fontOf, USUAL_SCROLLBACK_LINES, useZoom } from './appearance.ts';
 import { terminalColours } from './colours.ts';
 import { drawWithWebgl } from './webgl.ts';

@@ -4,7 +4,7 @@ import '../files/drag/desktop-drop.ts';
 import { useSettings } from '../settings/settings.ts';
 import { changeTab, type TerminalTab } from '../tabs/tabs.ts';
 import { useTheme } from '../theme/theme.ts';
-import { showContextMenu } from '../ui/menu.tsx';
+import { showContextMenu } from '../ui/menu.ts';
 import { useBroadcast } from './broadcast.ts';
 import { terminalColours } from './colours.ts';
 import { FindBar } from './find-bar.tsx';

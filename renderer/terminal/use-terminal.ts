@@ -5,7 +5,7 @@ import { takeBanners } from '../questions/questions.ts';
 import { useSettings } from '../settings/settings.ts';
 import { labelOf } from '../tabs/tab-label.ts';
 import type { TerminalTab } from '../tabs/tabs.ts';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import { BUNDLED_FONT, USUAL_FONT_SIZE } from './appearance.ts';
 import { typeIntoCompanions } from './broadcast.ts';
 import type { LiveTerminal } from './live-terminal.ts';

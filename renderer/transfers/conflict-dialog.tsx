@@ -8,8 +8,8 @@ import {
   visible,
 } from '../../core/app/contract.ts';
 import { Button } from '../ui/button.tsx';
+import { Checkbox } from '../ui/checkbox.tsx';
 import { Dialog } from '../ui/dialog.tsx';
-import { Checkbox } from '../ui/fields.tsx';
 import { formatClock, formatDate, formatNumber, formatSize } from '../ui/format.ts';
 import { Note } from '../ui/states.tsx';
 import styles from './dialogs.module.css';

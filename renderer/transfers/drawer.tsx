@@ -7,12 +7,9 @@ import { useSettings } from '../settings/settings.ts';
 import { activeHostTab, useTabs } from '../tabs/tabs.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { formatSpeed } from '../ui/format.ts';
+import { ahead } from '../ui/later.tsx';
 import { Sparkline } from '../ui/sparkline.tsx';
-import { ConflictDialog } from './conflict-dialog.tsx';
 import styles from './drawer.module.css';
-import { HistoryDialog, ReportDialog } from './history.tsx';
-import { JobRow } from './job-row.tsx';
-import { OptionsDialog } from './options-dialog.tsx';
 import {
   dismiss,
   GRAPH_POINTS,
@@ -27,6 +24,9 @@ import {
   useTransfers,
   watchTransfers,
 } from './transfers.ts';
+
+const JobRow = ahead(() => import('./job-row.tsx'), 'JobRow');
+const TransferDialogs = ahead(() => import('./dialogs.tsx'), 'TransferDialogs');
 
 const isPaused = ({ status }: JobView) => status === 'paused';
 const some = (test: (job: JobView) => boolean) => () => useTransfers.getState().jobs.some(test);
@@ -108,14 +108,6 @@ function Header({ jobs, collapsed }: { jobs: JobView[]; collapsed: boolean }) {
   );
 }
 
-function Dialogs() {
-  const dialog = useTransfers((state) => state.dialog);
-  if (dialog?.kind === 'conflict') return <ConflictDialog id={dialog.id} />;
-  if (dialog?.kind === 'report') return <ReportDialog job={dialog.job} fromHistory={dialog.fromHistory} />;
-  if (dialog?.kind === 'history') return <HistoryDialog />;
-  return dialog ? <OptionsDialog /> : null;
-}
-
 export function TransferDrawer() {
   useEffect(watchTransfers, []);
   useCommands(COMMANDS);
@@ -135,7 +127,7 @@ export function TransferDrawer() {
           ))}
         </ul>
       )}
-      <Dialogs />
+      <TransferDialogs />
     </section>
   );
 }

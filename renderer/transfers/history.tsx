@@ -16,7 +16,7 @@ import { confirmDestructive } from '../ui/confirm.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { formatCount, formatDate } from '../ui/format.ts';
 import { EmptyState, FailedState, LoadingState, Note } from '../ui/states.tsx';
-import { copyText, toastError } from '../ui/toasts.tsx';
+import { copyText, toastError } from '../ui/toasts.ts';
 import { useAnswer } from '../ui/use-answer.ts';
 import styles from './dialogs.module.css';
 import { closeDialog, showDialog } from './transfers.ts';

@@ -9,7 +9,7 @@ import { activeHostTab } from '../tabs/tabs.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { Note } from '../ui/states.tsx';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import { useAnswer } from '../ui/use-answer.ts';
 import styles from './dialogs.module.css';
 import { TransferSettings } from './transfer-settings.tsx';

@@ -3,7 +3,7 @@ import { type ConflictAnswer, type JobSummary, type JobView, placeText } from '.
 import { core } from '../bridge/core.ts';
 import { confirmDestructive } from '../ui/confirm.tsx';
 import { mayInterrupt } from '../ui/may-interrupt.ts';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 
 /** The speed graph: a reading every half second, for twenty seconds. */
 export const GRAPH_POINTS = 40;

@@ -5,7 +5,7 @@ import { core } from '../bridge/core.ts';
 import { IconButton } from '../ui/button.tsx';
 import { TextField } from '../ui/fields.tsx';
 import { messageOf } from '../ui/format.ts';
-import { copyText } from '../ui/toasts.tsx';
+import { copyText } from '../ui/toasts.ts';
 import { useAnswer } from '../ui/use-answer.ts';
 import styles from './editor.module.css';
 

@@ -6,7 +6,7 @@ import { useHosts } from '../hosts/hosts.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { EmptyState, FailedState, LoadingState } from '../ui/states.tsx';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import { useAnswer } from '../ui/use-answer.ts';
 import { HostChoice } from './host-choice.tsx';
 import styles from './tunnels.module.css';

@@ -5,7 +5,7 @@ import { core } from '../bridge/core.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { openTool, useTabs } from '../tabs/tabs.ts';
 import { messageOf } from '../ui/format.ts';
-import { toast, toastError } from '../ui/toasts.tsx';
+import { toast, toastError } from '../ui/toasts.ts';
 import { titleOf } from './wording.ts';
 
 export const TUNNELS_TOOL = 'tunnels';

@@ -1,14 +1,13 @@
-import { Check, ChevronDown, ChevronRight, Minus, Search, X } from 'lucide-react';
+import { Search, X } from 'lucide-react';
 import { createContext, type ReactNode, type Ref, useContext, useId } from 'react';
 import * as Aria from 'react-aria-components';
 import { classes } from './classes.ts';
 import styles from './fields.module.css';
-import menuStyles from './menu.module.css';
 
 /** Told when the user changes a field within it, other than a search field. */
 export const FieldChanges = createContext<(() => void) | undefined>(undefined);
 
-function useReported<Value>(onChange?: (value: Value) => void) {
+export function useReported<Value>(onChange?: (value: Value) => void) {
   const report = useContext(FieldChanges);
   return (value: Value) => {
     report?.();
@@ -83,58 +82,13 @@ export function SearchField({ label, className, inputRef, ...props }: SearchFiel
   );
 }
 
-type CheckboxProps = Omit<Aria.CheckboxFieldProps, 'className' | 'children'> & { children?: ReactNode };
-
-export function Checkbox({ children, ...props }: CheckboxProps) {
-  const onChange = useReported(props.onChange);
-  return (
-    <Aria.CheckboxField {...props} onChange={onChange}>
-      <Aria.CheckboxButton className={styles.checkbox}>
-        <span className={styles.box}>{props.isIndeterminate ? <Minus size={12} /> : <Check size={12} />}</span>
-        {children}
-      </Aria.CheckboxButton>
-    </Aria.CheckboxField>
-  );
-}
-
-interface ChoiceProps<Id extends string> {
+export interface ChoiceProps<Id extends string> {
   label: string;
   options: readonly { id: Id; label: string }[];
   value: Id;
   onChange(value: Id): void;
   isDisabled?: boolean;
   className?: string;
-}
-
-export function Select<Id extends string>(props: ChoiceProps<Id> & { hideLabel?: boolean; autoFocus?: boolean }) {
-  const { label, hideLabel, autoFocus, options, value, isDisabled, className } = props;
-  const onChange = useReported(props.onChange);
-  return (
-    <Aria.Select
-      autoFocus={autoFocus}
-      aria-label={hideLabel ? label : undefined}
-      value={value}
-      onChange={(id) => onChange(id as Id)}
-      isDisabled={isDisabled}
-      className={classes(styles.field, className)}
-    >
-      {!hideLabel && <Aria.Label className={styles.label}>{label}</Aria.Label>}
-      <Aria.Button className={classes(styles.input, styles.select)}>
-        <Aria.SelectValue>{({ selectedText }) => selectedText}</Aria.SelectValue>
-        <ChevronDown size={14} />
-      </Aria.Button>
-      <Aria.Popover className={menuStyles.popover} offset={4}>
-        <Aria.ListBox items={options} className={menuStyles.menu}>
-          {(option) => (
-            <Aria.ListBoxItem textValue={option.label} className={menuStyles.item}>
-              <span className={menuStyles.label}>{option.label}</span>
-              {option.id === value && <Check size={14} />}
-            </Aria.ListBoxItem>
-          )}
-        </Aria.ListBox>
-      </Aria.Popover>
-    </Aria.Select>
-  );
 }
 
 /** A few choices side by side. To assistive technology and to tests it is a radio group. */
@@ -155,29 +109,5 @@ export function Segmented<Id extends string>({ label, options, value, ...props }
         </Aria.ToggleButton>
       ))}
     </Aria.ToggleButtonGroup>
-  );
-}
-
-interface FoldProps {
-  title: string;
-  /** At the start, or with `onOpenChange` at all times. */
-  open?: boolean;
-  onOpenChange?(open: boolean): void;
-  children: ReactNode;
-}
-
-/** Hides what is seldom wanted. */
-export function Fold({ title, open, onOpenChange, children }: FoldProps) {
-  const state = onOpenChange ? { isExpanded: open, onExpandedChange: onOpenChange } : { defaultExpanded: open };
-  return (
-    <Aria.Disclosure {...state} className={styles.fold}>
-      <Aria.Button slot="trigger" className={styles.foldTrigger}>
-        <ChevronRight size={14} />
-        {title}
-      </Aria.Button>
-      <Aria.DisclosurePanel>
-        <div className={styles.folded}>{children}</div>
-      </Aria.DisclosurePanel>
-    </Aria.Disclosure>
   );
 }

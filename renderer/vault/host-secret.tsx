@@ -2,7 +2,7 @@ import { useEffect, useState } from 'react';
 import { core } from '../bridge/core.ts';
 import { Button } from '../ui/button.tsx';
 import { Note } from '../ui/states.tsx';
-import { toastError } from '../ui/toasts.tsx';
+import { toastError } from '../ui/toasts.ts';
 import styles from './vault.module.css';
 import { forgetSecret, useVault } from './vault.ts';
 

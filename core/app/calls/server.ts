@@ -10,7 +10,7 @@ import {
   type Post,
   type ServerMessage,
 } from './frames.ts';
-import type { Caller, Route, Service, View } from './service.ts';
+import type { Caller, LateService, Route, Service, View } from './service.ts';
 
 /** Far above what a view with hundreds of tabs keeps open; more means that it has run away. */
 const MAX_RUNNING_CALLS = 10_000;
@@ -36,13 +36,13 @@ interface Running {
 
 /** The answering end, for one view. Its owner feeds it what arrives, and closes it when the view is gone. */
 export class ServerEnd {
-  readonly #services: ReadonlyMap<string, Service>;
+  readonly #services: ReadonlyMap<string, Service | LateService>;
   readonly #post: Post;
   readonly #running = new Map<number, Running>();
   readonly #gone = new AbortController();
   readonly view: View = { gone: this.#gone.signal };
 
-  constructor(services: Readonly<Record<string, Service>>, post: Post) {
+  constructor(services: Readonly<Record<string, Service | LateService>>, post: Post) {
     this.#services = new Map(Object.entries(services));
     this.#post = post;
   }
@@ -78,7 +78,14 @@ export class ServerEnd {
     this.#running.set(id, running);
     try {
       if (this.#running.size > MAX_RUNNING_CALLS) throw new HawserError('limit', 'Too much is under way at once.');
-      const route = this.#route(name);
+      const dot = name.indexOf('.');
+      let service = this.#services.get(name.slice(0, dot));
+      if (service && 'made' in service) {
+        service = await service.made();
+        if (this.#running.get(id) !== running) return;
+      }
+      const route = service?.routes.get(name.slice(dot + 1));
+      if (!route) throw new HawserError('unsupported', `There is no call named ${visible(name)}.`);
       const result = await route.handle(check(name, route, unchecked), this.#caller(id, running));
       if (this.#running.get(id) === running) this.#send({ type: 'result', id, result });
     } catch (thrown) {
@@ -86,13 +93,6 @@ export class ServerEnd {
         this.#send({ type: 'error', id, error: HawserError.from(thrown).toData() });
     }
     if (this.#running.get(id) === running) this.#forget(id);
-  }
-
-  #route(name: string): Route {
-    const dot = name.indexOf('.');
-    const route = this.#services.get(name.slice(0, dot))?.routes.get(name.slice(dot + 1));
-    if (!route) throw new HawserError('unsupported', `There is no call named ${visible(name)}.`);
-    return route;
   }
 
   #caller(id: number, running: Running): Caller<unknown> {

@@ -48,6 +48,17 @@ export function service<Declared extends Feature>(
   return { feature, routes, close };
 }
 
+export interface LateService<Declared extends Feature = Feature> {
+  made(): Promise<Service<Declared>>;
+  close(): unknown;
+}
+
+/** A service that is loaded for its first call, so that the window's start does not wait for its code and schemas. */
+export function lateService<Declared extends Feature>(make: () => Promise<Service<Declared>>): LateService<Declared> {
+  let making: Promise<Service<Declared>> | undefined;
+  return { made: () => (making ??= make()), close: async () => (await making)?.close?.() };
+}
+
 /** For a streaming call that lasts as long as its caller cares: `stop` runs when it no longer does. */
 export function untilCancelled({ signal }: Pick<Caller, 'signal'>, stop: () => void): Promise<void> {
   return new Promise<void>((resolve) => {

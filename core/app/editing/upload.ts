@@ -1,6 +1,5 @@
 import type { Sides } from '../../transfer/endpoints.ts';
 import { hostEndpoint, journalFolder, localEndpoint } from '../../transfer/host-endpoints.ts';
-import { discardTransfer, Transfer } from '../../transfer/transfer.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { Context } from '../context.ts';
 import { DELETED, lookAt } from './read-text.ts';
@@ -44,6 +43,7 @@ export async function upload(
   }
   const source = localEndpoint(around.machine);
   const options = { verify, recursive: false, flush: true, guard: true };
+  const { Transfer } = await import('../../transfer/transfer.ts');
   const { stopped, notes } = await new Transfer({ source, target, items, options, journal }).run(signal);
   // With a conflict nothing was sent, so a warning is about an interrupted save, and says where its versions are.
   const trouble = notes.find(({ kind }) => (kind === 'warning' ? conflict : kind !== 'renamed'));
@@ -55,6 +55,7 @@ export async function upload(
 /** Undoes what an interrupted upload left, if it left anything. */
 export async function abandonUpload(around: Surroundings, place: Place, signal: AbortSignal): Promise<void> {
   const { target, journal } = await reach(around, place);
+  const { discardTransfer } = await import('../../transfer/transfer.ts');
   const failure = (await discardTransfer(target, journal, signal)).find(({ kind }) => kind === 'failed');
   if (failure) throw new HawserError(failure.code ?? 'file-failure', failure.message);
 }

@@ -1,7 +1,7 @@
 import type { FilesLink } from '../../connections/files-link.ts';
 import type { HostLink } from '../../connections/host-link.ts';
 import type { ConnectionPool } from '../../connections/pool.ts';
-import { type AskSudo, Sudo } from '../../connections/sudo.ts';
+import type { AskSudo, Sudo } from '../../connections/sudo.ts';
 import { type FoundHost, findHost } from '../../store/find-destination.ts';
 import { savedIdOf } from '../../store/host-id.ts';
 import { PreferenceStore } from '../../store/host-preferences.ts';
@@ -58,6 +58,7 @@ export class HostDirectory {
     const user = userOfSite(siteId);
     if (user === undefined) return link;
     if (!USER_NAME.test(user)) throw new HawserError('invalid-input', 'That does not name a user.');
+    const { Sudo } = await import('../../connections/sudo.ts');
     const sudo = this.#sudo.get(link) ?? new Sudo(link, this.#askSudo);
     this.#sudo.set(link, sudo);
     const { sudoCommands = {} } = await this.preferences.get(siteId);

@@ -1,9 +1,11 @@
 import { LockKeyhole } from 'lucide-react';
 import { useState } from 'react';
 import type { AccessChange } from '../../../core/app/contract.ts';
+import { Checkbox } from '../../ui/checkbox.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
-import { Checkbox, Select, TextField } from '../../ui/fields.tsx';
-import { toastError } from '../../ui/toasts.tsx';
+import { TextField } from '../../ui/fields.tsx';
+import { Select } from '../../ui/select.tsx';
+import { toastError } from '../../ui/toasts.ts';
 import { changeAccess } from '../edits.ts';
 import { commonBits, formatOctal, type Masks, parseOctal, withBit } from '../model/mode.ts';
 import type { Row } from '../model/rows.ts';

@@ -1,7 +1,7 @@
 import { Languages } from 'lucide-react';
 import { useState } from 'react';
 import { Dialog } from '../../ui/dialog.tsx';
-import { Select } from '../../ui/fields.tsx';
+import { Select } from '../../ui/select.tsx';
 import { Note } from '../../ui/states.tsx';
 import { setCharset, useSitePreferences } from '../preferences.ts';
 import { siteLabel } from '../site-label.ts';

@@ -5,7 +5,7 @@ import { core } from '../../bridge/core.ts';
 import { Dialog } from '../../ui/dialog.tsx';
 import { TextField } from '../../ui/fields.tsx';
 import { Note } from '../../ui/states.tsx';
-import { toastError } from '../../ui/toasts.tsx';
+import { toastError } from '../../ui/toasts.ts';
 import { siteLabel } from '../site-label.ts';
 import { switchUser } from '../switch-user.ts';
 import { useDialogAction } from './dialog-actions.tsx';

@@ -5,7 +5,7 @@ import { core } from '../../bridge/core.ts';
 import { retry, useLinks } from '../../links/links.ts';
 import { Button } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
-import { toast } from '../../ui/toasts.tsx';
+import { toast } from '../../ui/toasts.ts';
 import { moveTabs, useHost } from '../hosts.ts';
 import { TestSteps, useConnectionTest } from './connection-test.tsx';
 import styles from './editor.module.css';

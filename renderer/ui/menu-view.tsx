@@ -1,24 +1,10 @@
-import { Check, type LucideIcon } from 'lucide-react';
-import { type MouseEvent, type ReactNode, useRef } from 'react';
+import { Check } from 'lucide-react';
+import { type ReactNode, useRef } from 'react';
 import * as Aria from 'react-aria-components';
-import { create } from 'zustand';
 import { Keys } from './button.tsx';
 import { classes } from './classes.ts';
 import styles from './menu.module.css';
-
-export interface MenuAction {
-  label: string;
-  run(): void;
-  icon?: LucideIcon;
-  /** As it is shown. `menuEntry` fills it in for a command. */
-  shortcut?: string;
-  checked?: boolean;
-  disabled?: boolean;
-  danger?: boolean;
-}
-
-/** Falsy entries are left out, and so are separators that separate nothing. */
-export type MenuEntry = MenuAction | 'separator' | false | undefined;
+import { type MenuAction, type MenuEntry, useContextMenu } from './menu.ts';
 
 function tidy(entries: readonly MenuEntry[]): (MenuAction | 'separator')[] {
   const present = entries.filter((entry) => entry !== false && entry !== undefined);
@@ -71,27 +57,6 @@ export function Menu(props: { entries: readonly MenuEntry[]; placement?: Aria.Pl
       </Aria.Popover>
     </Aria.MenuTrigger>
   );
-}
-
-interface OpenMenu {
-  x: number;
-  y: number;
-  label: string;
-  entries: readonly MenuEntry[];
-}
-
-const useContextMenu = create<{ open?: OpenMenu }>(() => ({}));
-
-/** Opens a menu beside a point of the window. */
-export function showMenu(open: OpenMenu): void {
-  useContextMenu.setState({ open });
-}
-
-/** For `onContextMenu`, which the keyboard's menu key raises too. */
-export function showContextMenu(event: MouseEvent, label: string, entries: readonly MenuEntry[]): void {
-  event.preventDefault();
-  event.stopPropagation();
-  showMenu({ x: event.clientX, y: event.clientY, label, entries });
 }
 
 export function ContextMenuHost() {

@@ -1,0 +1,8 @@
+import { TerminalArea } from '../terminal/terminal-area.tsx';
+import { useEver } from '../ui/use-ever.ts';
+import type { LocalTab } from './tabs.ts';
+
+/** Its shells start when it first shows. */
+export function LocalView({ tab, active }: { tab: LocalTab; active: boolean }) {
+  return useEver(active) && <TerminalArea tab={tab} showing={active} />;
+}
