@@ -125,6 +125,8 @@ export interface FileSystem {
   /** A folder's entries in batches as they arrive, links not followed. Ending the loop early frees the handle. */
   list(path: string, signal?: AbortSignal): AsyncIterable<Entry[]>;
   open(path: string, mode: OpenMode, options?: OpenOptions): Promise<OpenFile>;
+  /** A small file that is said to hold `size` bytes, with one byte more if it is longer. Only a quicker way to read it. */
+  readSmall?(path: string, size: number): Promise<Buffer[]>;
   makeFolder(path: string, permissions?: number): Promise<void>;
   /** Removes a file or a link, never what a link points to. */
   removeFile(path: string): Promise<void>;

@@ -137,7 +137,8 @@ const CODES: Record<string, ErrorCode> = {
 
 export function localError(thrown: unknown, attempt: Attempt, actor: Actor): HawserError {
   const name = systemCode(thrown);
-  if (name === undefined || !(thrown instanceof Error)) return HawserError.from(thrown);
+  if (name === undefined || !(thrown instanceof Error) || thrown instanceof HawserError)
+    return HawserError.from(thrown);
   // Node words these as "EIO: i/o error, read '/path'".
   const reason = name === 'EXDEV' ? 'they are on different disks' : (/^\w+: ([^,]+)/.exec(thrown.message)?.[1] ?? name);
   return fileError(CODES[name] ?? 'file-failure', attempt, actor, reason);

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import fs, { type Dir, type Dirent, type Stats } from 'node:fs';
+import fs, { type Stats } from 'node:fs';
 import { promisify } from 'node:util';
 import { throwIfAborted } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
@@ -20,8 +20,10 @@ import type {
 } from './file-system.ts';
 import { applyChanges, localDescriber } from './local-attributes.ts';
 import { type Call, LocalDisks, localError, makeCall, systemPath } from './local-calls.ts';
+import { describeNames, nextNames } from './local-listing.ts';
 import { LocalOpenFile } from './local-open-file.ts';
 import { DRIVES_FOLDER, posixPaths, windowsPaths } from './path-syntax.ts';
+import { readSmall } from './read-small.ts';
 
 const { O_RDONLY, O_WRONLY, O_CREAT, O_EXCL, O_TRUNC, O_NONBLOCK = 0 } = fs.constants;
 const OPEN_FLAGS: Record<OpenMode, number> = {
@@ -108,39 +110,20 @@ class LocalFiles implements FileSystem {
     const options = { encoding: 'buffer' as BufferEncoding, bufferSize: LISTING_BATCH };
     const folder = await this.#slow('list', path, (at) => fs.promises.opendir(at, options));
     const count = listingLimit(path);
+    const make = <Value>(call: Call<Value>) => this.#call({ action: 'list', path }, call, this.#disks.holds(path));
+    const pathOf = (name: string) => this.paths.join(path, name);
     try {
       for (let more = true; more; ) {
-        const names = await this.#nextNames(folder, path);
+        const names = await make(nextNames(folder, LISTING_BATCH));
         more = names.length === LISTING_BATCH;
-        const found = await Promise.all(names.map((name) => this.#entry(path, name)));
-        const batch = found.filter((entry) => entry !== undefined);
+        const batch: Entry[] = [];
+        while (names.length > 0) await make(describeNames(names, batch, pathOf, this.#describe));
         throwIfAborted(signal);
         count(batch);
         if (batch.length > 0) yield batch;
       }
     } finally {
       await folder.close();
-    }
-  }
-
-  async #nextNames(folder: Dir, path: string): Promise<string[]> {
-    const names: string[] = [];
-    const next: Call<Dirent | null> = { direct: () => folder.readSync(), pooled: (done) => folder.read(done) };
-    while (names.length < LISTING_BATCH) {
-      const found = await this.#call({ action: 'list', path }, next, this.#disks.holds(path));
-      if (!found) break;
-      names.push(nameFromBytes(found.name as unknown as Buffer));
-    }
-    return names;
-  }
-
-  /** Nothing for a file that has gone meanwhile; only the name in a folder that may be listed but not entered. */
-  async #entry(folder: string, name: string): Promise<Entry | undefined> {
-    try {
-      const stats = await this.#statsIfAny(this.paths.join(folder, name));
-      return stats && Object.assign(this.#describe(stats), { name });
-    } catch {
-      return { name };
     }
   }
 
@@ -163,6 +146,16 @@ class LocalFiles implements FileSystem {
     });
     this.#openFiles.add(file);
     return file;
+  }
+
+  readSmall(path: string, size: number): Promise<Buffer[]> {
+    return this.#call(
+      { action: OPEN_ACTIONS.read, path },
+      {
+        direct: () => readSmallNow(path, size),
+        pooled: (done) => readSmall(this, path, size).then((bytes) => done(null, bytes), done),
+      },
+    );
   }
 
   async makeFolder(path: string, permissions = 0o777): Promise<void> {
@@ -287,6 +280,23 @@ class LocalFiles implements FileSystem {
     } catch (thrown) {
       throw thrown instanceof HawserError ? thrown : localError(thrown, { action, path }, this.#actor);
     }
+  }
+}
+
+function readSmallNow(path: string, size: number): Buffer[] {
+  const fd = fs.openSync(systemPath(path), O_RDONLY | O_NONBLOCK);
+  try {
+    const buffer = Buffer.allocUnsafe(size + 1);
+    let filled = 0;
+    let count: number;
+    // A local disk that stops short just where the file should end has found its end.
+    do {
+      count = fs.readSync(fd, buffer, filled, buffer.length - filled, filled);
+      filled += count;
+    } while (count > 0 && filled < size);
+    return filled === 0 ? [] : [buffer.subarray(0, filled)];
+  } finally {
+    fs.closeSync(fd);
   }
 }
 

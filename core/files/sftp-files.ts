@@ -138,12 +138,11 @@ export class SftpFiles implements FileSystem {
     return options.spread && this.#lanes ? this.#lanes.open(path, mode, options) : this.#openHere(path, mode, options);
   }
 
-  #openHere(path: string, mode: OpenMode, { permissions, expectedSize }: OpenOptions = {}): Promise<OpenFile> {
+  async #openHere(path: string, mode: OpenMode, { permissions, expectedSize }: OpenOptions = {}): Promise<OpenFile> {
     const client = this.#client;
-    const attempt: SftpAttempt = { action: OPEN_ACTIONS[mode], path, needs: mode === 'create' ? 'nothing' : 'file' };
-    return this.#try(attempt, async () => {
-      const flags = OPEN_FLAGS[mode];
-      const checked = mode === 'create' && (await this.#insistOnFreeName(path));
+    const flags = OPEN_FLAGS[mode];
+    try {
+      const checked = mode === 'create' && !client.isOpenSsh && (await this.#insistOnFreeName(path));
       const { handle } = await this.#withMode(flags & create ? permissions : undefined, (attributes, again) =>
         // The first try may have made the file before it tripped over the mode.
         client.ask(sftp.Open, { path, flags: again && checked ? OPEN_FLAGS.overwrite : flags, attributes }),
@@ -156,37 +155,37 @@ export class SftpFiles implements FileSystem {
         explain: (thrown, action) =>
           this.#explain(thrown, { action, path, needs: action === 'read' ? 'file' : undefined }),
       });
-    });
+    } catch (thrown) {
+      throw await this.#explain(thrown, {
+        action: OPEN_ACTIONS[mode],
+        path,
+        needs: mode === 'create' ? 'nothing' : 'file',
+      });
+    }
   }
 
   makeFolder(path: string, permissions?: number): Promise<void> {
     return this.#try({ action: 'create', path, needs: 'nothing' }, async () => {
-      await this.#insistOnFreeName(path);
+      if (!this.#client.isOpenSsh) await this.#insistOnFreeName(path);
       await this.#withMode(permissions, (attributes) => this.#client.ask(sftp.MakeDir, { path, attributes }));
     });
   }
 
   /** Some servers refuse any request that carries a mode, and take the same one without. */
-  async #withMode<Value>(
-    mode: number | undefined,
-    send: (attributes: SftpAttributes, again: boolean) => Promise<Value>,
-  ) {
+  #withMode<Value>(mode: number | undefined, send: (attributes: SftpAttributes, again: boolean) => Promise<Value>) {
     if (mode === undefined || this.#refusesModes) return send({}, false);
-    try {
-      return await send({ mode }, false);
-    } catch (error) {
+    return send({ mode }, false).catch(async (error) => {
       if (!(error instanceof Refusal) || !hasCode(error, 'permission-denied', 'unsupported', 'file-failure'))
         throw error;
-    }
-    const value = await send({}, true);
-    // OpenSSH's first answer was about something else, such as a name that has since come free.
-    this.#refusesModes = !this.#client.isOpenSsh;
-    return value;
+      const value = await send({}, true);
+      // OpenSSH's first answer was about something else, such as a name that has since come free.
+      this.#refusesModes = !this.#client.isOpenSsh;
+      return value;
+    });
   }
 
-  /** Other servers may replace what is there, whatever the request says. Resolves to whether the name was seen free. */
+  /** Servers but OpenSSH may replace what is there, whatever the request says. Resolves to whether the name was seen free. */
   async #insistOnFreeName(path: string): Promise<boolean> {
-    if (this.#client.isOpenSsh) return false;
     try {
       await this.lstat(path);
     } catch (error) {
@@ -211,18 +210,24 @@ export class SftpFiles implements FileSystem {
     });
   }
 
-  rename(from: string, to: string, { replace = false } = {}): Promise<void> {
-    return this.#try({ action: 'rename', path: from, to, needs: replace ? 'file' : 'nothing' }, async () => {
+  async rename(from: string, to: string, { replace = false } = {}): Promise<void> {
+    try {
       if (!this.#client.isOpenSsh) {
         await Promise.all([
           replace || this.#insistOnFreeName(to),
           this.#links.guardRename(replace ? [from, to] : [from]),
         ]);
       }
-      await this.#client.ask(replace ? sftp.PosixRename : sftp.Rename, { from, to }).catch((error) => {
-        if (replace && hasCode(error, 'unsupported')) this.capabilities.atomicReplace = false;
-        throw error;
-      });
+      await (replace ? this.#replace(from, to) : this.#client.ask(sftp.Rename, { from, to }));
+    } catch (thrown) {
+      throw await this.#explain(thrown, { action: 'rename', path: from, to, needs: replace ? 'file' : 'nothing' });
+    }
+  }
+
+  #replace(from: string, to: string): Promise<void> {
+    return this.#client.ask(sftp.PosixRename, { from, to }).catch((error) => {
+      if (hasCode(error, 'unsupported')) this.capabilities.atomicReplace = false;
+      throw error;
     });
   }
 

@@ -215,7 +215,7 @@ export class SftpClient {
     return new Promise((resolve, reject) => {
       if (this.#failure) throw this.#failure;
       // OpenSSH's server would end the session, and others would act on the part before it.
-      if (Object.values(values).some(holdsZeroByte)) throw new Refusal(Status.invalidName, 'a name holds a zero byte');
+      if (holdsZeroByte(values)) throw new Refusal(Status.invalidName, 'a name holds a zero byte');
       do this.#lastId = (this.#lastId + 1) >>> 0;
       while (this.#pending.has(this.#lastId));
       this.#writer.send(request, this.#lastId, values, data);
@@ -288,7 +288,13 @@ export class SftpClient {
   }
 }
 
-const holdsZeroByte = (value: unknown) => typeof value === 'string' && value.includes('\0');
+function holdsZeroByte(values: object): boolean {
+  for (const key in values) {
+    const value: unknown = values[key as keyof object];
+    if (typeof value === 'string' && value.includes('\0')) return true;
+  }
+  return false;
+}
 
 function decodeReply(expected: Packet<unknown>, type: number, body: ByteQueue): unknown {
   if (type === StatusReply.type) {

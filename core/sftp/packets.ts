@@ -12,6 +12,7 @@ const MAX_OUTGOING_BYTES = 256 * 1024;
 
 /** Longer data is passed on as it is. */
 const MAX_GATHERED_BYTES = 32 * 1024;
+const MIN_GATHERED_BYTES = 128;
 
 const LENGTH_BYTES = 4;
 /** The length, the type and the id. */
@@ -24,7 +25,8 @@ export class PacketReader {
   readonly #input = new ByteQueue();
   readonly #body = new ByteQueue();
   readonly #onPacket: PacketListener;
-  #header: Buffer | undefined;
+  /** Of the packet whose header has been read, until its body has arrived. */
+  #header: { length: number; type: number; id: number } | undefined;
 
   constructor(onPacket: PacketListener) {
     this.#onPacket = onPacket;
@@ -32,18 +34,23 @@ export class PacketReader {
 
   /** Throws on a length that cannot be, and whatever the listener throws. */
   push(chunk: Buffer): void {
-    this.#input.push(chunk);
-    while (this.#header || this.#input.length >= HEADER_BYTES) {
-      const header = this.#header ?? this.#input.take(HEADER_BYTES);
-      const length = header.readUInt32BE(0);
+    const input = this.#input;
+    input.push(chunk);
+    while (this.#header || input.length >= HEADER_BYTES) {
+      const header = this.#header ?? {
+        length: input.takeNumber(4),
+        type: input.takeNumber(1),
+        id: input.takeNumber(4),
+      };
+      const { length, type, id } = header;
       const bodyLength = length + LENGTH_BYTES - HEADER_BYTES;
       if (bodyLength < 0 || length > MAX_INCOMING_BYTES) {
         throw new HawserError('protocol', `An SFTP packet claims ${length} bytes; the limit is ${MAX_INCOMING_BYTES}.`);
       }
-      this.#header = this.#input.length < bodyLength ? header : undefined;
+      this.#header = input.length < bodyLength ? header : undefined;
       if (this.#header) return;
-      for (const piece of this.#input.takeChunks(bodyLength)) this.#body.push(piece);
-      this.#onPacket(header.readUInt8(4), header.readUInt32BE(5), this.#body);
+      input.moveTo(this.#body, bodyLength);
+      this.#onPacket(type, id, this.#body);
       if (this.#body.length > 0) this.#body.takeChunks(this.#body.length);
     }
   }
@@ -54,6 +61,8 @@ export class PacketWriter {
   readonly #stream: Writable;
   /** Short packets gather here, since a stream spends more on a write than it takes to copy one. */
   #gathered: Writer | undefined;
+  /** The next batch is likely as long, and is then not copied to grow. */
+  #lastGathered = MIN_GATHERED_BYTES;
   #corked = false;
 
   constructor(stream: Writable) {
@@ -61,7 +70,7 @@ export class PacketWriter {
   }
 
   send<Values>(packet: Packet<Values>, id: number, values: Values, data: readonly Buffer[] = []): void {
-    this.#gathered ??= new Writer();
+    this.#gathered ??= new Writer(this.#lastGathered);
     const writer = this.#gathered;
     const start = writer.length;
     const dataBytes = lengthOfChunks(data);
@@ -95,6 +104,7 @@ export class PacketWriter {
   }
 
   #passOn(): void {
+    if (this.#gathered) this.#lastGathered = Math.max(MIN_GATHERED_BYTES, this.#gathered.length);
     if (this.#gathered?.length && this.#stream.writable) this.#stream.write(this.#gathered.finish());
     this.#gathered = undefined;
   }

@@ -1,4 +1,5 @@
 import type { Attributes, FileSystem, OpenFile } from '../files/file-system.ts';
+import { readSmall } from '../files/read-small.ts';
 import { lengthOfChunks } from '../wire/byte-queue.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { visible } from '../wire/visible.ts';
@@ -35,8 +36,14 @@ export interface Content {
 }
 
 export async function openContent(files: FileSystem, path: string, said: Attributes): Promise<Content> {
-  const bytes = said.size !== undefined && said.size <= SMALL_BYTES && (await readSmall(files, path, said.size));
-  if (bytes) return smallContent(bytes, said);
+  const { size } = said;
+  if (size === undefined || size > SMALL_BYTES) return openLarge(files, path, said);
+  // One byte more than was said finds the end in the same round trip.
+  const bytes = await (files.readSmall?.(path, size) ?? readSmall(files, path, size));
+  return lengthOfChunks(bytes) > size ? openLarge(files, path, said) : new SmallContent(bytes, said);
+}
+
+async function openLarge(files: FileSystem, path: string, said: Attributes): Promise<Content> {
   const file = await files.open(path, 'read', { expectedSize: said.size });
   const opened = await unlessRefused(file.stat());
   const attributes = { ...said, ...(opened?.size !== undefined && opened) };
@@ -55,31 +62,30 @@ export async function openContent(files: FileSystem, path: string, said: Attribu
   };
 }
 
-function smallContent(bytes: Buffer[], attributes: Attributes): Content {
-  const size = lengthOfChunks(bytes);
-  return {
-    attributes,
-    bytes,
-    async pour(_target, into, { throttle, signal }) {
-      await throttle?.take(size, signal);
-      const writing = size > 0 ? into.write(0, bytes) : undefined;
-      writing?.catch(() => {});
-      return { size, writing, resized: size !== attributes.size };
-    },
-    close: async () => {},
-  };
-}
+const NOTHING_TO_CLOSE = Promise.resolve();
+const ignore = () => {};
 
-/** Undefined if the file is longer than it was said to be. */
-async function readSmall(files: FileSystem, path: string, size: number): Promise<Buffer[] | undefined> {
-  const file = await files.open(path, 'read', { expectedSize: size });
-  try {
-    // One byte more finds the end in the same round trip.
-    const bytes = await file.read(0, size + 1);
-    return lengthOfChunks(bytes) > size ? undefined : bytes;
-  } finally {
-    const closing = file.close().catch(() => {});
-    if (!files.capabilities.randomAccess) await closing;
+/** A class, since there may be a million of these, and an object's own functions would be made anew for each. */
+class SmallContent implements Content {
+  readonly bytes: Buffer[];
+  readonly attributes: Attributes;
+
+  constructor(bytes: Buffer[], attributes: Attributes) {
+    this.bytes = bytes;
+    this.attributes = attributes;
+  }
+
+  async pour(_target: FileSystem, into: OpenFile, { throttle, signal }: Pace): Promise<Poured> {
+    const size = lengthOfChunks(this.bytes);
+    const turn = throttle?.take(size, signal);
+    if (turn) await turn;
+    const writing = size > 0 ? into.write(0, this.bytes) : undefined;
+    writing?.catch(ignore);
+    return { size, writing, resized: size !== this.attributes.size };
+  }
+
+  close(): Promise<void> {
+    return NOTHING_TO_CLOSE;
   }
 }
 

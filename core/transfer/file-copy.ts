@@ -1,4 +1,4 @@
-import type { AttributeChanges, Attributes, FileSystem, OpenFile } from '../files/file-system.ts';
+import type { AttributeChanges, Attributes, FileSystem } from '../files/file-system.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { visible } from '../wire/visible.ts';
 import { sameBytes, stillMatches } from './compare.ts';
@@ -7,7 +7,7 @@ import type { Sides } from './endpoints.ts';
 import { restore, rewrite } from './in-place.ts';
 import type { EntryOf, Origin } from './journal.ts';
 import { changedMeanwhile, isAsSeen, wouldFollowLink } from './refusals.ts';
-import { putInPlace, takeOnIdentity } from './replace.ts';
+import { replaceFile, takeOnIdentity } from './replace.ts';
 import { isInterruption, isLoss, lookUp, removeIfThere, succeeds, unlessRefused } from './requests.ts';
 import type { Item, Run } from './run.ts';
 import { closingOnFailure, preserved, type Sealed, type Sealing, seal } from './seal.ts';
@@ -83,31 +83,37 @@ export class FileCopy {
     const cheapToCopy = target.capabilities.copyData || this.#run.target.local;
     const linked = (existing?.hardLinks ?? 1) > 1;
     if (linked && !cheapToCopy) return undefined;
-    const opened = (await this.#reopen(sides, content)) ?? (await this.#create(target, content));
+    const opened =
+      (this.#temporary && (await this.#reopen(sides, content, this.#temporary))) ??
+      (await this.#create(target, content));
     if (!opened) return undefined;
     const { file, start, temporary } = opened;
-    return closingOnFailure(file, async () => {
+    try {
       const keepMode = !this.#run.options.preserve;
       if (existing && (linked || !(await takeOnIdentity(target, temporary.path, file, existing, keepMode)))) {
         if (!cheapToCopy) return void (await file.close());
         this.#route = 'staged-rewrite';
       }
-      const resumable = target.capabilities.randomAccess && sides.source.capabilities.randomAccess;
-      const poured = await content.pour(target, file, this.#run, {
-        ...this.#pouring((offset) => resumable && temporary.advance(this.#item, content.attributes, offset)),
-        start,
-      });
+      const resumable = !content.bytes && target.capabilities.randomAccess && sides.source.capabilities.randomAccess;
+      const pouring = this.#pouring(start, resumable ? content.attributes : undefined);
+      const poured = await content.pour(target, file, this.#run, pouring);
       // A drop folder takes a file away when it is closed. One that has gone before that was deleted.
-      if (!content.bytes && resumable && (await isGone(target, temporary.path))) throw this.#vanished();
-      const changes = this.#route === 'rename' ? await this.#finalAttributes(file, content) : undefined;
+      if (resumable && (await isGone(target, temporary.path))) throw this.#vanished();
+      const renamed = this.#route === 'rename';
+      const lent = renamed ? this.#lentMode(content) : 0;
+      const made = lent ? (await unlessRefused(file.stat()))?.mode : undefined;
+      const changes = renamed
+        ? this.#finalAttributes(content, made === undefined ? undefined : made & ~lent)
+        : undefined;
       const sealed = await seal(target, temporary.path, file, poured, { changes, flush: this.#mustFlush() });
-      return this.#check(sides, temporary.path, content, sealed);
-    });
+      return await this.#check(sides, temporary.path, content, sealed);
+    } catch (thrown) {
+      await file.close().catch(() => {});
+      throw thrown;
+    }
   }
 
-  async #reopen({ source, target }: Sides, content: Content) {
-    const temporary = this.#temporary;
-    if (!temporary) return undefined;
+  async #reopen({ source, target }: Sides, content: Content, temporary: Temporary) {
     const start = content.bytes ? 0 : temporary.usableBytes(content.attributes);
     const [from, partial] = [
       { files: source, path: this.#item.from },
@@ -146,21 +152,19 @@ export class FileCopy {
     }
   }
 
-  async #finalAttributes(file: OpenFile, content: Content): Promise<AttributeChanges | undefined> {
-    const wanted = preserved(this.#run, content.attributes);
-    if (wanted && this.#run.options.preserve) return wanted;
-    const mode = await this.#finalMode(file, content);
-    return mode === undefined ? wanted : { ...wanted, mode };
+  /** The owner's rights that a new file was given only so that it could be opened again. */
+  #lentMode({ bytes, attributes }: Content): number {
+    return bytes || this.#run.options.preserve || this.#item.existing ? 0 : ~(attributes.mode ?? 0o600) & 0o600;
   }
 
-  async #finalMode(file: OpenFile, content: Content): Promise<number | undefined> {
-    const { existing } = this.#item;
-    const { mode = 0o600 } = existing ?? content.attributes;
-    const lent = ~mode & 0o600;
+  /** `repaid` is a new file's mode without what was lent. */
+  #finalAttributes(content: Content, repaid: number | undefined): AttributeChanges | undefined {
+    const wanted = preserved(this.#run, content.attributes);
+    if (wanted && this.#run.options.preserve) return wanted;
+    const old = this.#item.existing?.mode;
     // Writing clears the set-id bits.
-    if (existing) return lent || mode > 0o777 ? mode : undefined;
-    const made = lent && !content.bytes ? (await unlessRefused(file.stat()))?.mode : undefined;
-    return made === undefined ? undefined : made & ~lent;
+    const mode = old !== undefined && (~old & 0o600 || old > 0o777) ? old : repaid;
+    return mode === undefined ? wanted : { ...wanted, mode };
   }
 
   /** The last look at what a plan replaces. From then on it is we who change it. */
@@ -175,15 +179,18 @@ export class FileCopy {
   async #commit(sides: Sides, staged: Copied): Promise<Copied | undefined> {
     const { target } = sides;
     const temporary = this.#temporary as Temporary;
-    const { to, existing } = this.#item;
-    await this.#confirmTarget(target);
+    const { to, existing, planned } = this.#item;
+    if (planned) await this.#confirmTarget(target);
     this.#commits++;
     try {
-      if (this.#route === 'rename') await putInPlace(this.#run.journal, target, temporary.path, to, !!existing);
-      else {
+      if (this.#route === 'rename') {
+        await (existing
+          ? replaceFile(this.#run.journal, target, temporary.path, to)
+          : target.rename(temporary.path, to));
+      } else {
         const content = await openContent(target, temporary.path, { ...staged.source, size: staged.size });
         const from = { on: 'target', path: temporary.path } as const;
-        const rewritten = await this.#rewrite(sides, content, staged.source, from).finally(content.close);
+        const rewritten = await this.#rewrite(sides, content, staged.source, from).finally(() => content.close());
         await temporary.remove(target).catch(() => {});
         return { ...rewritten, resized: staged.resized };
       }
@@ -280,18 +287,21 @@ export class FileCopy {
     if (entry) await restore(this.#run, target, entry);
   }
 
-  async #check({ source, target }: Sides, path: string, content: Content, sealed: Sealed): Promise<Copied> {
-    const { from, to } = this.#item;
-    const copied = { ...sealed, source: content.attributes };
-    const { verify } = this.#run.options;
-    const unsized = sealed.attributes ? undefined : 'the server does not tell its size';
+  #check(sides: Sides, path: string, content: Content, sealed: Sealed): Copied | Promise<Copied> {
+    const { size, resized, attributes, changesRefused } = sealed;
+    const doubt = attributes ? undefined : 'the server does not tell its size';
+    const copied = { size, resized, attributes, changesRefused, source: content.attributes, doubt };
     // A source that has grown may be a log, or may have been written afresh after its start was read.
-    const suspect = sealed.resized && !content.bytes;
-    if (!verify && !suspect) return { ...copied, doubt: unsized };
-    const comparing = sameBytes({ files: source, path: from }, { files: target, path }, sealed.size, this.#run);
+    const suspect = resized && !content.bytes;
+    return this.#run.options.verify || suspect ? this.#compare(sides, path, copied, suspect) : copied;
+  }
+
+  async #compare({ source, target }: Sides, path: string, copied: Copied, suspect: boolean): Promise<Copied> {
+    const { from, to } = this.#item;
+    const comparing = sameBytes({ files: source, path: from }, { files: target, path }, copied.size, this.#run);
     const same = await unlessRefused(comparing);
-    if (same === undefined) return { ...copied, doubt: unsized ?? 'it cannot be read back' };
-    if (same) return copied;
+    if (same === undefined) return { ...copied, doubt: copied.doubt ?? 'it cannot be read back' };
+    if (same) return { ...copied, doubt: undefined };
     if (suspect) throw new HawserError('file-failure', `${visible(from)} changed while it was being copied.`);
     throw new HawserError('file-failure', `What arrived for ${visible(to)} differs from its source (SHA-256).`);
   }
@@ -306,12 +316,15 @@ export class FileCopy {
     return Boolean(flush || move || this.#item.existing);
   }
 
-  #pouring(also?: (offset: number) => unknown): Pouring {
+  /** Given the source's attributes, the temporary file keeps a checkpoint. */
+  #pouring(start = 0, source?: Attributes): Pouring {
+    const temporary = this.#temporary;
     return {
+      start,
       pieceBytes: this.#run.options.requestBytes,
       onAcknowledged: (offset) => {
         this.#count(offset, true);
-        also?.(offset);
+        if (source) temporary?.advance(this.#item, source, offset);
       },
     };
   }

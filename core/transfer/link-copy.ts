@@ -3,7 +3,7 @@ import { hasCode } from '../wire/errors.ts';
 import { visible } from '../wire/visible.ts';
 import type { Sides } from './endpoints.ts';
 import { Skip, sameFile } from './refusals.ts';
-import { putInPlace } from './replace.ts';
+import { replaceFile } from './replace.ts';
 import { isLoss, removeIfThere, unlessRefused } from './requests.ts';
 import type { Item, Run } from './run.ts';
 import { Temporary } from './temporary.ts';
@@ -37,7 +37,7 @@ export async function copyLink(run: Run, { source, target }: Sides, item: Item):
   const temporary = Temporary.reserve(run, target, item);
   try {
     await makeLink(run, target, item, temporary.path, text);
-    await putInPlace(run.journal, target, temporary.path, to, true).catch(async (thrown) => {
+    await replaceFile(run.journal, target, temporary.path, to).catch(async (thrown) => {
       // Some servers cannot rename a link. It has no contents to lose, and making one has just been seen to work.
       if (!hasCode(thrown, 'unsupported') || existing.kind !== 'link') throw thrown;
       await removeIfThere(target, to);

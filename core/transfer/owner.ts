@@ -1,5 +1,5 @@
 /** Which process a file in the data folder belongs to, told without a lock that a kill would leave behind. */
-import { createHash } from 'node:crypto';
+import crypto from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
 import { hostname, uptime } from 'node:os';
 import { isRunning } from '../system/is-running.ts';
@@ -9,7 +9,10 @@ const FOREIGN_SILENCE_MS = 60 * 60 * 1000;
 
 export function digest(text: string, length = 16): string {
   // UTF-16 keeps the lone surrogates that stand for a name's undecodable bytes.
-  return createHash('sha256').update(text, 'utf16le').digest('hex').slice(0, length);
+  const bytes = Buffer.from(text, 'utf16le');
+  // The one-shot form, from Node 20.12 on, leaves no native object for the collector.
+  const hex = crypto.hash?.('sha256', bytes) ?? crypto.createHash('sha256').update(bytes).digest('hex');
+  return hex.slice(0, length);
 }
 
 /** Tells a process from a later one with its id: `0` where that cannot be read, and nothing for a zombie. proc(5) */

@@ -33,10 +33,9 @@ export async function takeOnIdentity(
 }
 
 /** May be called again after a lost connection. Where the old file has to step aside, the journal knows first. */
-export async function putInPlace(journal: Journal, files: FileSystem, from: string, to: string, replace: boolean) {
-  if (!replace) return files.rename(from, to);
+export async function replaceFile(journal: Journal, files: FileSystem, from: string, to: string): Promise<void> {
   try {
-    if (files.capabilities.atomicReplace) return await files.rename(from, to, { replace });
+    if (files.capabilities.atomicReplace) return await files.rename(from, to, { replace: true });
   } catch (thrown) {
     if (files.capabilities.atomicReplace) throw thrown;
   }
@@ -48,7 +47,7 @@ export async function putInPlace(journal: Journal, files: FileSystem, from: stri
   const entry = { kind: 'aside', path: to, copy: beside(files.paths, to, journal.token, 'old'), from } as const;
   journal.set(entry);
   try {
-    await renameSafely(files, from, to, { replace, aside: entry.copy });
+    await renameSafely(files, from, to, { replace: true, aside: entry.copy });
   } catch (thrown) {
     if (isInterruption(thrown)) throw thrown;
     // Somebody took the name between the renames, and the error says where the old file is.

@@ -27,13 +27,32 @@ export async function seal(
   { size, writing, resized }: Poured,
   { changes, flush }: Sealing,
 ): Promise<Sealed> {
-  const outcomes = await Promise.allSettled([
-    writing,
-    changes && file.setAttributes(changes),
-    flush && files.capabilities.flush && file.flush(),
-    file.stat(),
-    file.close(),
-  ]);
+  const changing = changes && file.setAttributes(changes);
+  const flushing = flush && files.capabilities.flush ? file.flush() : undefined;
+  const describing = file.stat();
+  const closing = file.close();
+  let attributes: Attributes | undefined;
+  let changesRefused = false;
+  try {
+    const rest = changing || flushing ? Promise.all([writing, changing, flushing]) : writing;
+    attributes = (await Promise.all([describing, closing, rest]))[0];
+  } catch {
+    ({ attributes, changesRefused } = await excuse(writing, changing, flushing, describing, closing));
+  }
+  // A gateway knows the size only once the file is closed.
+  if (attributes?.size !== size) attributes = (await unlessRefused(files.stat(path))) ?? attributes;
+  if (attributes?.size !== undefined && attributes.size !== size) {
+    const counts = `${attributes.size.toLocaleString('en')} bytes where ${size.toLocaleString('en')} were written`;
+    throw new HawserError('file-failure', `${visible(path)} holds ${counts}.`);
+  }
+  return { size, resized, attributes: attributes?.size === undefined ? undefined : attributes, changesRefused };
+}
+
+type Step = Promise<void> | undefined;
+
+/** Waits for every step of a sealing of which one has failed, and throws unless the file can do without it. */
+async function excuse(...steps: [Step, Step, Step, Promise<Attributes>, Step]) {
+  const outcomes = await Promise.allSettled(steps);
   const [written, changed, flushed, described, closed] = outcomes;
   if (written.status === 'rejected') throw written.reason;
   for (const one of outcomes) if (one.status === 'rejected' && isInterruption(one.reason)) throw one.reason;
@@ -41,16 +60,8 @@ export async function seal(
     throw flushed.reason;
   }
   if (closed.status === 'rejected') throw closed.reason;
-
-  let attributes = described.status === 'fulfilled' ? described.value : undefined;
-  // A gateway knows the size only once the file is closed.
-  if (attributes?.size !== size) attributes = (await unlessRefused(files.stat(path))) ?? attributes;
-  if (attributes?.size !== undefined && attributes.size !== size) {
-    const counts = `${attributes.size.toLocaleString('en')} bytes where ${size.toLocaleString('en')} were written`;
-    throw new HawserError('file-failure', `${visible(path)} holds ${counts}.`);
-  }
-  const changesRefused = changed.status === 'rejected';
-  return { size, resized, attributes: attributes?.size === undefined ? undefined : attributes, changesRefused };
+  const attributes = described.status === 'fulfilled' ? described.value : undefined;
+  return { attributes, changesRefused: changed.status === 'rejected' };
 }
 
 /** Runs `work`, which should end by sealing the file, and frees the handle if it fails first. */

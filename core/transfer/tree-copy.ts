@@ -147,7 +147,7 @@ export class TreeCopy {
     const folders = items.filter(isFolder);
     const large = items.filter((item) => sizeOf(item) > SMALL_BYTES);
     const small = items.filter((item) => !isFolder(item) && sizeOf(item) <= SMALL_BYTES);
-    const copyFile = async (item: Item) => void (await this.#guard(item, () => this.#copyFile(item, level)));
+    const copyFile = (item: Item) => this.#copyFile(item, level);
     this.#countWalk(folders.length);
     await Promise.all([
       scheduler.each('small', small, copyFile),
@@ -175,18 +175,17 @@ export class TreeCopy {
     }
   }
 
-  async #copyFile(item: Item, level: Level): Promise<void> {
-    if (item.decision) await this.#applyDecision(item, level);
+  async #copyFile(item: Item, level: Level): Promise<undefined> {
     try {
+      if (item.decision) await this.#applyDecision(item, level);
       await this.#delivery.deliver(item);
+      this.#finish(item, true);
+      this.#parts.onChanged(item);
     } catch (thrown) {
-      if (item.existing || item.late || !hasCode(thrown, 'already-exists')) throw thrown;
+      if (item.existing || item.late || !hasCode(thrown, 'already-exists')) return void this.#fail(item, thrown);
       this.#count(item, -1);
       level.group.twins.push({ item: changed(item, { late: true }) });
-      return;
     }
-    this.#finish(item, true);
-    this.#parts.onChanged(item);
   }
 
   /** Plans a folder. What is left, to copy its contents, needs no place in the scheduler. */
@@ -220,19 +219,21 @@ export class TreeCopy {
       await work();
       return true;
     } catch (thrown) {
-      if (this.#run.signal.aborted && hasCode(thrown, 'cancelled', 'connection-lost', 'closed')) return false;
-      const { code, message, details } = HawserError.from(thrown);
-      const path = item.from;
-      const denied = code === 'permission-denied' && { deniedAt: String(details?.path ?? item.to) };
-      this.#run.tally.note(
-        thrown instanceof Skip
-          ? { kind: 'skipped', path, message }
-          : { kind: 'failed', path, code, message, ...denied },
-      );
-      if (!counted) this.#count(item, 1);
-      this.#finish(item, false);
+      this.#fail(item, thrown, counted);
       return false;
     }
+  }
+
+  #fail(item: Item, thrown: unknown, counted = true): void {
+    if (this.#run.signal.aborted && hasCode(thrown, 'cancelled', 'connection-lost', 'closed')) return;
+    const { code, message, details } = HawserError.from(thrown);
+    const path = item.from;
+    const denied = code === 'permission-denied' && { deniedAt: String(details?.path ?? item.to) };
+    this.#run.tally.note(
+      thrown instanceof Skip ? { kind: 'skipped', path, message } : { kind: 'failed', path, code, message, ...denied },
+    );
+    if (!counted) this.#count(item, 1);
+    this.#finish(item, false);
   }
 
   #finish(item: Item, copied: boolean): void {

@@ -30,6 +30,22 @@ export class ByteQueue {
     return taken;
   }
 
+  /** Moves `count` bytes to the end of another queue without copying them. */
+  moveTo(other: ByteQueue, count: number): void {
+    if (count > this.#length) throw new RangeError(`${count} bytes were asked of a queue that holds ${this.#length}`);
+    for (const rest = this.#length - count; this.#length > rest; ) other.push(this.#takePiece(this.#length - rest));
+  }
+
+  /** Removes a big-endian number of `count` bytes, at most six. Unlike `take`, it makes no object. */
+  takeNumber(count: number): number {
+    const chunk = this.#chunks[this.#head] ?? NOTHING;
+    if (this.#offset + count >= chunk.length) return this.take(count).readUIntBE(0, count);
+    let value = 0;
+    for (const end = this.#offset + count; this.#offset < end; ) value = value * 256 + (chunk[this.#offset++] ?? 0);
+    this.#length -= count;
+    return value;
+  }
+
   /** Removes what the first chunk has of `count` bytes. */
   #takePiece(count: number): Buffer {
     const chunk = this.#chunks[this.#head] ?? NOTHING;

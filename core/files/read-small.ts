@@ -1,0 +1,12 @@
+import type { FileSystem } from './file-system.ts';
+
+/** `FileSystem.readSmall` for any file system. */
+export async function readSmall(files: FileSystem, path: string, size: number): Promise<Buffer[]> {
+  const file = await files.open(path, 'read', { expectedSize: size });
+  try {
+    return await file.read(0, size + 1);
+  } finally {
+    const closing = file.close().catch(() => {});
+    if (!files.capabilities.randomAccess) await closing;
+  }
+}
