@@ -25,14 +25,23 @@ const SPREADING_SERVERS = /OpenSSH(?!_for_Windows)/;
 async function startClient(opener: SessionOpener, options: RemoteFilesOptions, optional = false): Promise<SftpClient> {
   const { serverVersion, cautious, bulk, program = { kind: 'subsystem', name: 'sftp' }, signal } = options;
   const eager = !cautious && serverVersion.includes('OpenSSH');
+  const narrow = bulk && eager && !optional;
   let starting: Promise<SftpClient> | undefined;
   const start = (session: Session) => {
-    starting ??= SftpClient.start(session, { stderr: session.stderr, eager, ignoreExtensions: cautious, signal });
+    const widen = narrow ? () => session.widen() : undefined;
+    starting ??= SftpClient.start(session, {
+      stderr: session.stderr,
+      eager,
+      widen,
+      ignoreExtensions: cautious,
+      signal,
+    });
     // If the program is refused, that is the error to report.
     starting.catch(() => {});
     return starting;
   };
-  return start(await opener.openSession({ program, bulk, optional, signal, onRequested: eager ? start : undefined }));
+  const onRequested = eager ? start : undefined;
+  return start(await opener.openSession({ program, bulk, narrow, optional, signal, onRequested }));
 }
 
 /** Starts SFTP on a host, for those who need the protocol itself as well as the files. */

@@ -1,6 +1,6 @@
 import type { Duplex, Readable } from 'node:stream';
 import { deferred, onAbort } from '../system/async.ts';
-import type { ByteQueue } from '../wire/byte-queue.ts';
+import { type ByteQueue, lengthOfChunks } from '../wire/byte-queue.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Decoded } from '../wire/message.ts';
 import {
@@ -28,6 +28,7 @@ import {
 import { PacketReader, PacketWriter } from './packets.ts';
 import { excerpt, Preamble } from './preamble.ts';
 import { Refusal, unlessRefused } from './refusal.ts';
+import { ReplyBatches } from './reply-batches.ts';
 
 /** Slow start-up files take seconds; one that waits for input takes for ever. */
 const START_TIMEOUT_MS = 30_000;
@@ -60,16 +61,23 @@ export interface ClientOptions {
   stderr?: Readable;
   /** Asks for the limits and the home folder without waiting for the version, which saves a round trip. */
   eager?: boolean;
+  /** For a stream whose window is narrow: see `ReplyBatches`. */
+  widen?(): void;
   /** Acts as if the server had announced no extension. */
   ignoreExtensions?: boolean;
   /** Abandons the start only. */
   signal?: AbortSignal;
 }
 
+/** An SSH channel tells how far it has got with what was written to it. */
+type Stream = Duplex & { readonly sentBytes?: number };
+
 interface Pending {
   reply: Packet<unknown>;
   resolve(answer: unknown): void;
   reject(error: HawserError): void;
+  /** For a request with data, how many bytes of the stream it ends after. */
+  end: number | undefined;
 }
 
 /** An SFTP version 3 client over any byte stream, with any number of requests in flight. */
@@ -80,9 +88,10 @@ export class SftpClient {
   /** OpenSSH's own server: it works strictly in order, and refuses all that the draft says it should. */
   isOpenSsh = false;
 
-  readonly #stream: Duplex;
+  readonly #stream: Stream;
   readonly #options: ClientOptions;
   readonly #writer: PacketWriter;
+  readonly #batches: ReplyBatches | undefined;
   readonly #reader = new PacketReader((type, id, body) => this.#receive(type, id, body));
   readonly #pending = new Map<number, Pending>();
   readonly #started = deferred();
@@ -94,7 +103,7 @@ export class SftpClient {
   #failure: HawserError | undefined;
 
   /** Takes the stream over. Fails with `unsupported` if it ends before SFTP has begun. */
-  static async start(stream: Duplex, options: ClientOptions = {}): Promise<SftpClient> {
+  static async start(stream: Stream, options: ClientOptions = {}): Promise<SftpClient> {
     const client = new SftpClient(stream, options);
     const stopListening = onAbort(options.signal, (error) => client.#fail(error));
     const timer = setTimeout(() => {
@@ -110,10 +119,11 @@ export class SftpClient {
     }
   }
 
-  private constructor(stream: Duplex, options: ClientOptions) {
+  private constructor(stream: Stream, options: ClientOptions) {
     this.#stream = stream;
     this.#options = options;
     this.#writer = new PacketWriter(stream);
+    this.#batches = options.widen && new ReplyBatches(options.widen);
     options.stderr?.on('error', () => {});
     options.stderr?.on('data', (chunk: Buffer) => {
       this.#lastWords = Buffer.concat([this.#lastWords, chunk]).subarray(-LAST_WORDS_BYTES);
@@ -218,8 +228,10 @@ export class SftpClient {
       if (holdsZeroByte(values)) throw new Refusal(Status.invalidName, 'a name holds a zero byte');
       do this.#lastId = (this.#lastId + 1) >>> 0;
       while (this.#pending.has(this.#lastId));
+      const heavy = data ? lengthOfChunks(data) > SAFE_DATA_BYTES : request === Read || request === ReadDir;
+      this.#batches?.sending(heavy, this.#pending.size);
       this.#writer.send(request, this.#lastId, values, data);
-      this.#pending.set(this.#lastId, { reply: request.reply, resolve, reject });
+      this.#pending.set(this.#lastId, { reply: request.reply, resolve, reject, end: data && this.#writer.bytes });
     });
   }
 
@@ -244,7 +256,12 @@ export class SftpClient {
     if (!pending) throw new HawserError('protocol', `The SFTP server answered request ${id}, which is not waiting.`);
     // It stays on the list until its reply has proved readable, so that a malformed one fails it with the rest.
     const answer = decodeReply(pending.reply, type, body);
+    // Whoever wrote the data takes its memory back on an answer, so it must not still be waiting in the channel.
+    if (!(answer instanceof Refusal) && (this.#stream.sentBytes ?? Number.POSITIVE_INFINITY) < (pending.end ?? 0)) {
+      throw new HawserError('protocol', 'The SFTP server confirmed data that it has not been sent.');
+    }
     this.#pending.delete(id);
+    this.#batches?.answered(this.#pending.size);
     if (answer instanceof Refusal) pending.reject(answer);
     else pending.resolve(answer);
   }

@@ -58,6 +58,8 @@ export class PacketReader {
 
 /** Packets sent in one tick reach the stream as one write, so that many travel in one SSH packet. */
 export class PacketWriter {
+  /** The length of all its packets. */
+  bytes = 0;
   readonly #stream: Writable;
   /** Short packets gather here, since a stream spends more on a write than it takes to copy one. */
   #gathered: Writer | undefined;
@@ -86,6 +88,7 @@ export class PacketWriter {
         );
       }
       writer.fillIn(start, length);
+      this.bytes += LENGTH_BYTES + length;
     } catch (thrown) {
       writer.cutBackTo(start);
       throw thrown;

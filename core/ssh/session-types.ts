@@ -27,6 +27,8 @@ export interface SessionRequest {
   env?: Readonly<Record<string, string>>;
   /** File data, which starts with a large window and takes large packets. */
   bulk?: boolean;
+  /** As `bulk`, but the window is a few kilobytes until `Session.widen`. Only OpenSSH is known to take that well. */
+  narrow?: boolean;
   /** Worth having only if the login has room: a pooled link fails with `channel-refused` rather than log in again. */
   optional?: boolean;
   /** A pooled link then forwards the agent and X11, as far as the host's settings ask for them. */
@@ -50,6 +52,10 @@ export interface Session extends Duplex {
   readonly hasTerminal: boolean;
   /** Settles once the channel has closed; output may still be waiting to be read. Rejects if a loss cuts it short. */
   readonly exit: Promise<Exit>;
+  /** How much of the input has gone into packets. */
+  readonly sentBytes: number;
+  /** See `SessionRequest.narrow`. */
+  widen(): void;
   resize(size: TerminalSize): void;
   /** `name` is without "SIG", as in RFC 4254 §6.10. */
   sendSignal(name: string): void;

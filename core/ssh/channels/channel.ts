@@ -50,6 +50,7 @@ export class Channel extends Duplex {
   readonly #replies: Deferred<boolean | undefined>[] = [];
   readonly #gone = deferred<HawserError | undefined>();
   #credit: number;
+  #sentBytes = 0;
   #onSent: ((error?: Error) => void) | undefined;
   #onErrorsSent: ((error?: Error) => void) | undefined;
   /** Once true, nothing more may be sent. */
@@ -72,6 +73,11 @@ export class Channel extends Duplex {
   /** Whether the peer has closed the channel, so that nothing more can be asked on it. */
   get closedByPeer(): boolean {
     return this.#ending !== undefined && !this.#ending.failure;
+  }
+
+  /** How much of what was written has gone into packets. The rest is still in its writer's memory. */
+  get sentBytes(): number {
+    return this.#sentBytes;
   }
 
   /** Resolves with whether the peer agreed, or with undefined if the channel closes first. */
@@ -110,7 +116,13 @@ export class Channel extends Duplex {
 
   /** For a channel that was opened `muted`. */
   unmute(): void {
-    this.#addToWindow(this.#carrier.policy.initialBytes);
+    const { initialBytes, narrowBytes = initialBytes } = this.#carrier.policy;
+    this.#addToWindow(narrowBytes);
+  }
+
+  /** For a channel whose window is narrow. */
+  widen(): void {
+    this.#addToWindow(this.#window.widen());
   }
 
   #addToWindow(bytesToAdd: number): void {
@@ -165,6 +177,7 @@ export class Channel extends Duplex {
     const length = Math.min(unsent.length, this.#credit, maxPacket, MAX_SENT_DATA_BYTES);
     if (length === 0 || this.#closeSent) return false;
     this.#credit -= length;
+    if (unsent === this.#unsent) this.#sentBytes += length;
     const head =
       unsent === this.#unsent
         ? ChannelDataHead.encode({ channel: id, length })

@@ -107,10 +107,10 @@ export async function openSession(
   { peerName, peerVersion }: { peerName: string; peerVersion: string },
   request: SessionRequest,
 ): Promise<Session & Channel> {
-  const { program, terminal, utf8 = true, env = {}, bulk, signal } = request;
+  const { program, terminal, utf8 = true, env = {}, bulk, narrow, signal } = request;
   // Such a server starts the program on a channel that it has closed, and crashes if there is room for its output.
   const muted = hasQuirk(peerVersion, 'dropsStartingSessions');
-  const policy = terminal ? WINDOWS.terminal : bulk ? WINDOWS.bulk : WINDOWS.ordinary;
+  const policy = WINDOWS[terminal ? 'terminal' : narrow ? 'narrow' : bulk ? 'bulk' : 'ordinary'];
   const session = await multiplexer.open({
     kind: 'session',
     policy,

@@ -127,7 +127,7 @@ export class Multiplexer {
         opened.resolve(channel);
       },
     });
-    const window = muted ? 0 : policy.initialBytes;
+    const window = muted ? 0 : (policy.narrowBytes ?? policy.initialBytes);
     this.#transport.send(ChannelOpen.encode({ kind, sender: id, window, maxPacket: policy.maxPacket, details }));
     try {
       return await abortable(opened.promise, signal);

@@ -5,18 +5,24 @@ export interface WindowPolicy {
   /** The most that a reader who has stopped can leave waiting in memory. */
   maxBytes: number;
   maxPacket: number;
+  /** The window is only this wide, and does not grow, until it is widened. */
+  narrowBytes?: number;
 }
 
 const KIB = 1024;
 const MIB = 1024 * KIB;
+
+/** Enough for 1 Gbit/s at a round trip of 250 ms. */
+const bulk = { initialBytes: 4 * MIB, maxBytes: 32 * MIB, maxPacket: 128 * KIB };
 
 export const WINDOWS = {
   /** Small, since all that is in flight must be drawn before the effect of Ctrl+C is seen. */
   terminal: { initialBytes: 128 * KIB, maxBytes: 128 * KIB, maxPacket: 16 * KIB },
   /** For channels of which there may be hundreds. */
   ordinary: { initialBytes: 512 * KIB, maxBytes: 16 * MIB, maxPacket: 32 * KIB },
-  /** Enough for 1 Gbit/s at a round trip of 250 ms. */
-  bulk: { initialBytes: 4 * MIB, maxBytes: 32 * MIB, maxPacket: 128 * KIB },
+  bulk,
+  /** Room for about 150 of SFTP's short replies. */
+  narrow: { ...bulk, narrowBytes: 4 * KIB },
 } satisfies Record<string, WindowPolicy>;
 
 /**
@@ -26,14 +32,26 @@ export const WINDOWS = {
  */
 export class ReceiveWindow {
   readonly #maxBytes: number;
+  /** While the window is narrow, what widening adds. */
+  #withheld: number;
   #size: number;
   #remaining: number;
   #uncredited = 0;
   #lap: { start: number; bytes: number } | undefined;
 
-  constructor({ initialBytes, maxBytes }: WindowPolicy) {
-    this.#size = this.#remaining = initialBytes;
+  constructor({ initialBytes, maxBytes, narrowBytes = initialBytes }: WindowPolicy) {
+    this.#size = this.#remaining = narrowBytes;
+    this.#withheld = initialBytes - narrowBytes;
     this.#maxBytes = maxBytes;
+  }
+
+  /** Returns the credit to send now. */
+  widen(): number {
+    const credit = this.#withheld;
+    this.#withheld = 0;
+    this.#size += credit;
+    this.#remaining += credit;
+    return credit;
   }
 
   arrived(bytes: number): void {
@@ -50,6 +68,7 @@ export class ReceiveWindow {
   /** Returns the credit to send now, often 0. Times are in milliseconds. */
   taken(bytes: number, now: number, roundTrip: number): number {
     this.#uncredited += bytes;
+    if (this.#withheld > 0) return this.#creditFrom(this.#size / 2);
     this.#lap ??= { start: now, bytes: 0 };
     this.#lap.bytes += bytes;
     if (this.#lap.bytes >= this.#size) {
@@ -60,7 +79,11 @@ export class ReceiveWindow {
       }
       this.#lap = undefined;
     }
-    if (this.#uncredited < this.#size / 8) return 0;
+    return this.#creditFrom(this.#size / 8);
+  }
+
+  #creditFrom(leastBytes: number): number {
+    if (this.#uncredited < leastBytes) return 0;
     const credit = this.#uncredited;
     this.#uncredited = 0;
     this.#remaining += credit;
