@@ -21,7 +21,8 @@ export function aesGcm(algorithm: CipherGCMTypes): Protection {
       return {
         ...SHAPE,
         seal(_sequence, packet) {
-          const length = Buffer.from(packet.subarray(0, LENGTH_BYTES));
+          const length = Buffer.allocUnsafe(LENGTH_BYTES);
+          length.writeUInt32BE(packet.length - LENGTH_BYTES);
           const cipher = createCipheriv(algorithm, secret, nonce).setAAD(length);
           const sealed = cipher.update(packet.subarray(LENGTH_BYTES));
           cipher.final();

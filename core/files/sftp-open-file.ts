@@ -1,7 +1,8 @@
 import type { SftpClient } from '../sftp/client.ts';
 import { Close, CopyData, FsetStat, Fstat, Fsync, Write } from '../sftp/messages.ts';
+import { DATA_HEADER_BYTES } from '../sftp/packets.ts';
 import { Refusal } from '../sftp/refusal.ts';
-import { freeIfHandedOver } from '../system/spent-memory.ts';
+import { takeBack } from '../system/spent-memory.ts';
 import { ByteQueue, lengthOfChunks } from '../wire/byte-queue.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Action } from './file-errors.ts';
@@ -84,7 +85,7 @@ export class SftpOpenFile implements OpenFile {
   }
 
   recycle(chunks: readonly Buffer[]): void {
-    for (const chunk of chunks) freeIfHandedOver(chunk);
+    takeBack(chunks, DATA_HEADER_BYTES);
   }
 
   write(position: number, chunks: readonly Buffer[]): Promise<void> {

@@ -17,6 +17,8 @@ const MIN_GATHERED_BYTES = 128;
 const LENGTH_BYTES = 4;
 /** The length, the type and the id. */
 export const HEADER_BYTES = 9;
+/** What comes before the data in the reply to a READ. */
+export const DATA_HEADER_BYTES = HEADER_BYTES + LENGTH_BYTES;
 
 /** `body` holds exactly the rest of the packet, and is the receiver's only during the call. */
 type PacketListener = (type: number, id: number, body: ByteQueue) => void;

@@ -13,22 +13,38 @@ const MAX_UNSEEN_BYTES = 300;
 const { port1: drain } = new MessageChannel();
 drain.close();
 
-const soleViews = new WeakSet<Buffer>();
+/** Kept on the memory itself, since an entry in a WeakMap costs several times as much. */
+const LOAN = Symbol('loan');
+/** `start` is where the part that was handed over begins, and `left` how much of it has not come back. */
+type Lent = ArrayBuffer & { [LOAN]?: { start: number; left: number } };
 
-const fillsItsMemory = ({ length, buffer }: Buffer) =>
-  length >= MIN_BYTES && buffer.byteLength - length <= MAX_UNSEEN_BYTES;
-
-/** For the owner of all the memory behind `chunk`, which may be empty afterwards. */
-export function free(chunk: Buffer): void {
-  if (fillsItsMemory(chunk)) drain.postMessage(undefined, [chunk.buffer as ArrayBuffer]);
+/** Whether `chunk` is large, and has next to nothing of its memory beside it. */
+export function fillsItsMemory(chunk: Buffer): boolean {
+  return chunk.length >= MIN_BYTES && chunk.buffer.byteLength - chunk.length <= MAX_UNSEEN_BYTES;
 }
 
-/** Says that whoever is handed this very object owns all the memory behind it. Whoever gets only a part does not. */
+/** For the owner of the memory, which is empty afterwards. One call costs as much as several buffers in it. */
+export function free(memories: ArrayBufferLike[]): void {
+  if (memories.length > 0) drain.postMessage(undefined, memories as ArrayBuffer[]);
+}
+
+/** Says that nothing but `chunk` refers to its memory, which may go once all of it has come back to `takeBack`. */
 export function handOver(chunk: Buffer): void {
-  if (fillsItsMemory(chunk)) soleViews.add(chunk);
+  if (fillsItsMemory(chunk)) (chunk.buffer as Lent)[LOAN] = { start: chunk.byteOffset, left: chunk.length };
 }
 
-/** Frees a chunk that came from `handOver`, and ignores any other. */
-export function freeIfHandedOver(chunk: Buffer): void {
-  if (soleViews.delete(chunk)) free(chunk);
+/**
+ * Takes back parts of chunks from `handOver`, each part once, and ignores any other. Where a part does not begin its
+ * chunk, the `headerBytes` before it have been read and dropped, and come back with it.
+ */
+export function takeBack(parts: readonly Buffer[], headerBytes: number): void {
+  const whole: ArrayBuffer[] = [];
+  for (const part of parts) {
+    const memory = part.buffer as Lent;
+    const loan = memory[LOAN];
+    if (!loan || part.length === 0) continue;
+    loan.left -= part.length + Math.min(headerBytes, part.byteOffset - loan.start);
+    if (loan.left === 0) whole.push(memory);
+  }
+  free(whole);
 }

@@ -83,9 +83,14 @@ export class PacketReader {
   }
 
   #open(input: ByteQueue): Buffer | undefined {
-    this.#started ??= this.#start(input);
-    if (!this.#started || input.length < this.#started.restBytes + this.opener.tagBytes) return undefined;
-    const { head, restBytes } = this.#started;
+    const started = this.#started ?? this.#start(input);
+    if (!started) return undefined;
+    const { head, restBytes } = started;
+    if (input.length < restBytes + this.opener.tagBytes) {
+      // A copy, since the input may be only lent.
+      this.#started ??= { head: Buffer.from(head), restBytes };
+      return undefined;
+    }
     this.#started = undefined;
     return this.opener.open(this.sequence, head, input.take(restBytes), input.take(this.opener.tagBytes));
   }
@@ -113,8 +118,7 @@ export class PacketReader {
   #start(input: ByteQueue): { head: Buffer; restBytes: number } | undefined {
     const headBytes = this.opener.lengthApart ? LENGTH_BYTES : this.opener.blockBytes;
     if (input.length < headBytes) return undefined;
-    // A copy, since the input may be only lent.
-    const head = Buffer.from(input.take(headBytes));
+    const head = input.take(headBytes);
     const length = this.opener.readLength(this.sequence, head);
     if (length > MAX_PACKET_BYTES) {
       throw new HawserError('protocol', `A packet claims ${length} bytes; the limit is ${MAX_PACKET_BYTES}.`);

@@ -1,7 +1,7 @@
 import { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { BufferPool } from '../../system/buffer-pool.ts';
-import { free } from '../../system/spent-memory.ts';
+import { fillsItsMemory, free } from '../../system/spent-memory.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { Deflater } from './compression.ts';
 import { MAX_PACKET_BYTES, PacketWriter } from './framing.ts';
@@ -25,6 +25,8 @@ export class Outbound {
   readonly #writer = new PacketWriter();
   #batch: Buffer | undefined;
   #batched = 0;
+  /** The memory in which the batch's packets were sealed. */
+  #spent: ArrayBufferLike[] = [];
   #compression = 'none';
   #loggedIn = false;
   #deflater: Deflater | undefined;
@@ -51,7 +53,7 @@ export class Outbound {
       this.#batch.set(chunk, this.#batched);
       this.#batched += chunk.length;
       this.bytes += chunk.length;
-      free(chunk);
+      if (fillsItsMemory(chunk)) this.#spent.push(chunk.buffer);
     }
     if (this.#batched >= BATCH_BYTES) this.flush();
   }
@@ -62,6 +64,8 @@ export class Outbound {
     this.#batch = undefined;
     this.#batched = 0;
     if (!batch) return;
+    free(this.#spent);
+    this.#spent = [];
     // Only a socket is known to be done with a buffer when it calls back, and a few bytes should not hold a large one.
     if (this.#stream instanceof Socket && batch.length > MAX_COPIED_BYTES) {
       this.#stream.write(batch, () => batches.giveBack(batch));
