@@ -4,8 +4,10 @@ import { setFlagsFromString } from 'node:v8';
 const START_UP_MS = 1000;
 
 /** On a computer with much memory, V8 lets garbage grow to several times what is in use: 500 MB for one huge folder. */
+const MODEST_GROWTH = '--heap-growing-percent=20';
+
 export function limitHeapGrowth(): void {
-  setTimeout(setFlagsFromString, START_UP_MS, '--heap-growing-percent=20').unref();
+  setTimeout(setFlagsFromString, START_UP_MS, MODEST_GROWTH).unref();
 }
 
 /** Many small files make V8 give new objects all the room that it can within this time. */
@@ -17,6 +19,8 @@ export function tuneForCopying(): void {
   setFlagsFromString('--max-inlined-bytecode-size-cumulative=150');
   // Only Node 20 has this flag, and V8 prints a complaint about one that it lacks.
   if (process.versions.v8.startsWith('11.3.')) setFlagsFromString('--interrupt-budget=400000');
+  // Each full collection sets the size at which the next one comes, and the first may be sooner than `START_UP_MS`.
+  setFlagsFromString(MODEST_GROWTH);
   // Node gives memory of its own to a buffer of half this size, and the collector then has each to sweep.
   Buffer.poolSize = 64 * 1024;
   // A large file needs little of that room, but V8 would go on doubling it for as long as the file lasts.

@@ -11,6 +11,8 @@ export interface Pace {
   window: FlightWindow;
   /** The window has only the target's link to fill. */
   localSource?: boolean;
+  /** The window has only the source's link to fill. */
+  localTarget?: boolean;
   throttle?: Throttle;
   signal?: AbortSignal;
 }
@@ -33,7 +35,7 @@ export async function copyBytes(
   source: Pick<OpenFile, 'read' | 'recycle'>,
   target: Pick<OpenFile, 'write' | 'usefulAhead'>,
   { start = 0, size, exact, pieceBytes, onAcknowledged }: Stretch,
-  { window, localSource, throttle, signal }: Pace,
+  { window, localSource, localTarget, throttle, signal }: Pace,
 ): Promise<number> {
   let end: number | undefined;
   let failure: { thrown: unknown } | undefined;
@@ -51,15 +53,21 @@ export async function copyBytes(
 
   async function land(at: number, sending: ReturnType<typeof send>, leave: (bytes: number) => void, before = settled) {
     let landed: number | undefined;
+    let leaveDisk: (() => void) | undefined;
     try {
       const { chunks, count, writing } = await sending;
+      if (localTarget) {
+        leaveDisk = window.holdForDisk(count);
+        leave(count);
+      }
       await writing;
       source.recycle?.(chunks);
       landed = count;
     } catch (thrown) {
       failure ??= { thrown };
     }
-    leave(landed ?? 0);
+    if (leaveDisk) leaveDisk();
+    else leave(landed ?? 0);
     if (!(await before) || landed === undefined) return false;
     if (landed > 0) onAcknowledged?.(at + landed);
     return true;

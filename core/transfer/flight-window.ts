@@ -8,6 +8,8 @@ const USUAL_BYTES = 2048 * KiB;
 const MIN_BYTES = 64 * KiB;
 /** The job's cap on file data in memory. It fills 1 Gbit/s up to a round trip of 250 ms. */
 const MAX_BYTES = 32 * 1024 * KiB;
+/** What may wait for this computer's disk before no more is asked for: a piece for each of Node's four threads. */
+const MAX_AT_DISK_BYTES = 4 * 1024 * KiB;
 /** How long data may wait in queues, which a keystroke on the same connection waits too. */
 const QUEUE_MS = 12;
 /** A piece should cross the link in a small part of that, or its own passage would look like a queue. */
@@ -31,6 +33,7 @@ export class FlightWindow {
   readonly #now: () => number;
   readonly #waiting: { bytes: number; admit(): void }[] = [];
   #inFlight = 0;
+  #atDisk = 0;
   /** A queue ends the start, except a first one while it is small: TCP and the server take a moment to get going. */
   #start: 'fresh' | 'checked' | 'over' = 'fresh';
   #idleRounds = 0;
@@ -67,15 +70,36 @@ export class FlightWindow {
     return (landed) => {
       this.#inFlight -= bytes;
       if (landed >= MIN_SAMPLE_BYTES && !this.#fixed) this.#measure(landed, sent);
-      for (let next = this.#waiting[0]; next && this.#fits(next.bytes); next = this.#waiting[0]) {
-        this.#inFlight += next.bytes;
-        this.#waiting.shift()?.admit();
-      }
+      this.#admit();
     };
   }
 
+  /**
+   * Counts a piece that has crossed the link and waits for this computer's disk, until the function returned is called.
+   * Within the window, a disk that stalls would pass for a longer link, and ever more would be held in memory.
+   */
+  holdForDisk(bytes: number): () => void {
+    this.#atDisk += bytes;
+    if (this.#round && this.#diskIsBehind) this.#round.heldUp = true;
+    return () => {
+      this.#atDisk -= bytes;
+      this.#admit();
+    };
+  }
+
+  #admit(): void {
+    for (let next = this.#waiting[0]; next && this.#fits(next.bytes); next = this.#waiting[0]) {
+      this.#inFlight += next.bytes;
+      this.#waiting.shift()?.admit();
+    }
+  }
+
+  get #diskIsBehind(): boolean {
+    return this.#atDisk > MAX_AT_DISK_BYTES;
+  }
+
   #fits(bytes: number): boolean {
-    return this.#inFlight === 0 || this.#inFlight + bytes <= this.#bytes;
+    return !this.#diskIsBehind && (this.#inFlight === 0 || this.#inFlight + bytes <= this.#bytes);
   }
 
   /** A round ends when a piece lands that was sent after it began. */
@@ -93,7 +117,7 @@ export class FlightWindow {
     const before = Number.isFinite(this.#bytesPerMs) ? this.#bytesPerMs : 0;
     this.#bytesPerMs = round.bytes / (now - round.start);
     const busy = 1 - round.longestPause / (now - round.start);
-    this.#idleRounds = busy < IDLE_BELOW ? this.#idleRounds + 1 : 0;
+    this.#idleRounds = busy < IDLE_BELOW && !round.heldUp ? this.#idleRounds + 1 : 0;
     // Then the delay is not of our making: the route has changed, its delay varies, or others fill it.
     const blameless = this.#idleRounds >= IDLE_ROUNDS || this.#bytes === MIN_BYTES;
     this.#baseDelay = blameless ? round.leastDelay : Math.min(this.#baseDelay, round.leastDelay);
@@ -105,7 +129,7 @@ export class FlightWindow {
     if (queue > (gaining ? 2 * QUEUE_MS : QUEUE_MS)) {
       this.#start = this.#start === 'fresh' && this.#bytes <= USUAL_BYTES ? 'checked' : 'over';
       this.#bytes = Math.max(Math.min(enough, this.#bytes), this.#bytes / 2, MIN_BYTES);
-    } else if (round.full && queue < QUEUE_MS / 2 && round.bytes >= this.#bytes / 8) {
+    } else if (round.full && !round.heldUp && queue < QUEUE_MS / 2 && round.bytes >= this.#bytes / 8) {
       this.#bytes = Math.min(this.#grown(queue, enough, busy), this.#most);
     }
   }
@@ -124,6 +148,15 @@ export class FlightWindow {
   }
 }
 
+/** `full`: a piece had to wait. `heldUp`: the disk was behind, so the round says little about the link. */
 function newRound(start: number) {
-  return { start, bytes: 0, leastDelay: Number.POSITIVE_INFINITY, full: false, lastLanding: start, longestPause: 0 };
+  return {
+    start,
+    bytes: 0,
+    leastDelay: Number.POSITIVE_INFINITY,
+    full: false,
+    heldUp: false,
+    lastLanding: start,
+    longestPause: 0,
+  };
 }

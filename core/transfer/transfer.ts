@@ -106,7 +106,7 @@ export class Transfer {
     const pieceBytes = options.requestBytes ?? pieceBytesFor(sides.source, sides.target);
     const window = new FlightWindow(options.requests && options.requests * pieceBytes);
     const home = localFiles(thisMachine());
-    const pace = { window, localSource: source.local, throttle, signal };
+    const pace = { window, localSource: source.local, localTarget: target.local, throttle, signal };
     const run: Run = { ...pace, source, target, options, journal, tally, home, partials: new Map() };
     const tidyUp = (resuming: boolean) =>
       ends.use(({ source: sourceFiles, target: files }) =>
