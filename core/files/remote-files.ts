@@ -28,11 +28,10 @@ async function startClient(opener: SessionOpener, options: RemoteFilesOptions, o
   const narrow = bulk && eager && !optional;
   let starting: Promise<SftpClient> | undefined;
   const start = (session: Session) => {
-    const widen = narrow ? () => session.widen() : undefined;
     starting ??= SftpClient.start(session, {
       stderr: session.stderr,
       eager,
-      widen,
+      windows: narrow ? session : undefined,
       ignoreExtensions: cautious,
       signal,
     });

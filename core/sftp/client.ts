@@ -28,7 +28,7 @@ import {
 import { PacketReader, PacketWriter } from './packets.ts';
 import { excerpt, Preamble } from './preamble.ts';
 import { Refusal, unlessRefused } from './refusal.ts';
-import { ReplyBatches } from './reply-batches.ts';
+import { ShortLink, type Weight, type Windows } from './short-link.ts';
 
 /** Slow start-up files take seconds; one that waits for input takes for ever. */
 const START_TIMEOUT_MS = 30_000;
@@ -61,8 +61,8 @@ export interface ClientOptions {
   stderr?: Readable;
   /** Asks for the limits and the home folder without waiting for the version, which saves a round trip. */
   eager?: boolean;
-  /** For a stream whose window is narrow: see `ReplyBatches`. */
-  widen?(): void;
+  /** For a channel to sshd that was opened narrow. */
+  windows?: Windows;
   /** Acts as if the server had announced no extension. */
   ignoreExtensions?: boolean;
   /** Abandons the start only. */
@@ -91,7 +91,7 @@ export class SftpClient {
   readonly #stream: Stream;
   readonly #options: ClientOptions;
   readonly #writer: PacketWriter;
-  readonly #batches: ReplyBatches | undefined;
+  readonly #shortLink: ShortLink | undefined;
   readonly #reader = new PacketReader((type, id, body) => this.#receive(type, id, body));
   readonly #pending = new Map<number, Pending>();
   readonly #started = deferred();
@@ -123,7 +123,7 @@ export class SftpClient {
     this.#stream = stream;
     this.#options = options;
     this.#writer = new PacketWriter(stream);
-    this.#batches = options.widen && new ReplyBatches(options.widen);
+    this.#shortLink = options.windows && new ShortLink(options.windows);
     options.stderr?.on('error', () => {});
     options.stderr?.on('data', (chunk: Buffer) => {
       this.#lastWords = Buffer.concat([this.#lastWords, chunk]).subarray(-LAST_WORDS_BYTES);
@@ -228,8 +228,7 @@ export class SftpClient {
       if (holdsZeroByte(values)) throw new Refusal(Status.invalidName, 'a name holds a zero byte');
       do this.#lastId = (this.#lastId + 1) >>> 0;
       while (this.#pending.has(this.#lastId));
-      const heavy = data ? lengthOfChunks(data) > SAFE_DATA_BYTES : request === Read || request === ReadDir;
-      this.#batches?.sending(heavy, this.#pending.size);
+      this.#shortLink?.sending(weightOf(request, data), this.#pending.size);
       this.#writer.send(request, this.#lastId, values, data);
       this.#pending.set(this.#lastId, { reply: request.reply, resolve, reject, end: data && this.#writer.bytes });
     });
@@ -261,7 +260,7 @@ export class SftpClient {
       throw new HawserError('protocol', 'The SFTP server confirmed data that it has not been sent.');
     }
     this.#pending.delete(id);
-    this.#batches?.answered(this.#pending.size);
+    this.#shortLink?.answered(this.#pending.size);
     if (answer instanceof Refusal) pending.reject(answer);
     else pending.resolve(answer);
   }
@@ -303,6 +302,11 @@ export class SftpClient {
     this.#pending.clear();
     this.#stream.destroy();
   }
+}
+
+function weightOf(request: unknown, data: readonly Buffer[] | undefined): Weight {
+  if (data) return lengthOfChunks(data) > SAFE_DATA_BYTES ? 'long-request' : 'light';
+  return request === Read || request === ReadDir ? 'long-reply' : 'light';
 }
 
 function holdsZeroByte(values: object): boolean {

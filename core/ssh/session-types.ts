@@ -56,6 +56,8 @@ export interface Session extends Duplex {
   readonly sentBytes: number;
   /** See `SessionRequest.narrow`. */
   widen(): void;
+  /** Leaves the rest of the peer's window unused while about this much of the input is with it. */
+  holdBack(bytes: number): void;
   resize(size: TerminalSize): void;
   /** `name` is without "SIG", as in RFC 4254 §6.10. */
   sendSignal(name: string): void;

@@ -5,7 +5,7 @@ import { ClientEnd } from '../../core/app/calls/client.ts';
 import { call, event } from '../../core/app/calls/declare.ts';
 import { decodeFrame, encodeFrame } from '../../core/app/calls/frames.ts';
 import { ServerEnd } from '../../core/app/calls/server.ts';
-import { type Service, service, untilCancelled } from '../../core/app/calls/service.ts';
+import { type LateService, lateService, type Service, service, untilCancelled } from '../../core/app/calls/service.ts';
 import type { Contract } from '../../core/app/contract.ts';
 import { createLaunches } from '../../core/app/launches.ts';
 import { deferred } from '../../core/system/async.ts';
@@ -20,7 +20,7 @@ const sample = {
   events: { changed: event<string>() },
 };
 
-function join<Features>(services: Record<string, Service>) {
+function join<Features>(services: Record<string, Service | LateService>) {
   const client = new ClientEnd<Features>((frame) => setImmediate(() => server.receive(frame)));
   const server: ServerEnd = new ServerEnd(services, (frame) => setImmediate(() => client.receive(frame)));
   return { core: client.client, client, server };
@@ -168,4 +168,29 @@ test('a launch waits for a view, and outlives one that goes before taking it', a
   await expect.poll(() => next.seen).toEqual(['ssh://early']);
   launches.launch('sftp://late');
   await expect.poll(() => next.seen).toEqual(['ssh://early', 'sftp://late']);
+});
+
+test('a late service is made once, for its first call, and a call that was cancelled meanwhile does not run', async () => {
+  const [loaded, close, logins] = [deferred(), vi.fn(), []];
+  const make = vi.fn(async () => {
+    await loaded.promise;
+    const login = ({ password }) => `${logins.push(password)}`;
+    return service(sample, { login, count: () => [], watch() {} }, close);
+  });
+  const late = lateService(make);
+  const { core } = join<{ late: typeof sample }>({
+    late,
+    early: service({ calls: { ping: call(z.void()) } }, { ping() {} }),
+  });
+  await late.close();
+  expect(make).not.toHaveBeenCalled();
+  const cancel = new AbortController();
+  const calls = [core.call('late.login', { password: 'a' }), core.call('late.login', { password: 'b' })];
+  core.call('late.login', { password: 'c' }, { signal: cancel.signal }).catch(() => {});
+  cancel.abort();
+  await core.call('early.ping');
+  loaded.resolve();
+  expect(await Promise.all(calls)).toEqual(['1', '2']);
+  await late.close();
+  expect([logins, make.mock.calls.length, close.mock.calls.length]).toEqual([['a', 'b'], 1, 1]);
 });

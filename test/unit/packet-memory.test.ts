@@ -4,32 +4,44 @@ import { expect, test } from 'vitest';
 import { Remove, Write } from '../../core/sftp/messages.ts';
 import { PacketReader, PacketWriter } from '../../core/sftp/packets.ts';
 import { restBeforeReading } from '../../core/ssh/transport/lending-socket.ts';
-import { free, freeIfHandedOver, handOver } from '../../core/system/spent-memory.ts';
+import { handOver, takeBack } from '../../core/system/spent-memory.ts';
 
-test('memory is freed only through the very chunk that was handed over', () => {
+function handedOver() {
   const packet = Buffer.alloc(32_800, 7);
   const data = packet.subarray(10, 32_778);
-  freeIfHandedOver(data);
   handOver(data);
-  freeIfHandedOver(data.subarray(0, -13));
+  return { packet, data };
+}
+
+test('a packet is freed when all of it has come back, in whatever order, and no sooner', () => {
+  const { packet, data } = handedOver();
+  // The end of one reply, a header, and the start of the next.
+  takeBack([data.subarray(1013)], 13);
   expect(packet.equals(Buffer.alloc(32_800, 7))).toBe(true);
-  freeIfHandedOver(data);
+  takeBack([data.subarray(0, 1000)], 13);
   expect(packet.buffer.byteLength).toBe(0);
 });
 
-test('a chunk that may share its memory is never freed', () => {
-  const [pooled, large] = [Buffer.allocUnsafe(100), Buffer.alloc(65_536)];
-  free(pooled);
-  free(large.subarray(0, 32_768));
-  expect([pooled.length, large.length]).toEqual([100, 65_536]);
+test('a packet that also holds a reply of another kind is left to the collector', () => {
+  const { packet, data } = handedOver();
+  takeBack([data.subarray(0, 1000), data.subarray(1000 + 17 + 13)], 13);
+  expect(packet.length).toBe(32_800);
 });
 
-test('reading rests only in a bulk transfer that it keeps up with, and not where timers are coarse', () => {
-  expect(restBeforeReading('linux', 32_800, 0)).toBe(1);
-  expect(restBeforeReading('darwin', 36, 262_144)).toBe(1);
-  expect(restBeforeReading('linux', 36, 36)).toBe(0);
-  expect(restBeforeReading('linux', 1024 * 1024, 0)).toBe(0);
-  expect(restBeforeReading('win32', 32_800, 0)).toBe(0);
+test('a chunk that may share its memory, or was not handed over, is never freed', () => {
+  const [pooled, large, own] = [Buffer.allocUnsafe(100), Buffer.alloc(65_536), Buffer.alloc(32_768)];
+  const shared = [pooled, large.subarray(0, 32_768)];
+  shared.forEach(handOver);
+  takeBack([...shared, own], 13);
+  expect([pooled.length, large.length, own.length]).toEqual([100, 65_536, 32_768]);
+});
+
+test('reading rests only in a download that it keeps up with, and not where timers are coarse', () => {
+  expect(restBeforeReading('linux', 32_800)).toBe(1);
+  expect(restBeforeReading('darwin', 32_800)).toBe(1);
+  expect(restBeforeReading('linux', 36)).toBe(0);
+  expect(restBeforeReading('linux', 1024 * 1024)).toBe(0);
+  expect(restBeforeReading('win32', 32_800)).toBe(0);
 });
 
 test('an SFTP packet that is refused leaves no trace among those gathered around it', async () => {

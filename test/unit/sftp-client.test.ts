@@ -249,3 +249,15 @@ test('an extension is used only in the version that we speak (OpenSSH’s PROTOC
   ]);
   files.close();
 });
+
+test.each([
+  ['is still in the channel', 1000, 'The SFTP server confirmed data that it has not been sent.'],
+  ['has left', 1_000_000, undefined],
+])('a confirmation of data that %s', async (_, sentBytes, message) => {
+  const { client, stream } = await started();
+  Object.assign(stream, { sentBytes });
+  const data = Buffer.alloc(100_000);
+  const writing = client.ask(sftp.Write, { handle: Buffer.from('h'), offset: 0, length: data.length }, [data]);
+  stream.push(packet(sftp.StatusReply.type, 1, uint32(sftp.Status.ok), string(''), string('')));
+  expect(await writing.catch((error) => error.message)).toBe(message);
+});

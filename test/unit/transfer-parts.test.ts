@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { parseOperand } from '../../cli/cp/operands.ts';
 import { legalOnWindows } from '../../core/files/windows-names.ts';
+import { deferred } from '../../core/system/async.ts';
 import { copyBytes } from '../../core/transfer/copy-bytes.ts';
 import { FlightWindow } from '../../core/transfer/flight-window.ts';
 import { isAlive, thisOwner } from '../../core/transfer/owner.ts';
@@ -98,7 +99,7 @@ test('the copy loop acknowledges only what is contiguous, whatever the order and
         { read },
         { write },
         { size, pieceBytes: 1000, onAcknowledged },
-        { window: new FlightWindow(4000) },
+        { window: new FlightWindow(4000), localTarget: length % 2 === 0 },
       );
       const end = await order.waitFor(copying.catch(() => 'failed'));
       expect(sound).toBe(true);
@@ -106,6 +107,23 @@ test('the copy loop acknowledges only what is contiguous, whatever the order and
       if (end !== 'failed') expect(target.equals(source)).toBe(true);
     }),
   );
+});
+
+test('a download asks for no more while the disk is stalled, and goes on after', async () => {
+  const MiB = 1024 * 1024;
+  const [piece, disk] = [Buffer.alloc(MiB), deferred()];
+  let asked = 0;
+  async function read(at: number, count: number) {
+    asked += count;
+    return at < 64 * MiB ? [piece.subarray(0, count)] : [];
+  }
+  const pace = { window: new FlightWindow(), localTarget: true };
+  const copying = copyBytes({ read }, { write: () => disk.promise }, { size: 64 * MiB, pieceBytes: MiB }, pace);
+  await turn();
+  expect(asked).toBeGreaterThan(4 * MiB);
+  expect(asked).toBeLessThan(8 * MiB);
+  disk.resolve();
+  expect(await copying).toBe(64 * MiB);
 });
 
 test('the scheduler keeps within the handles, and the walk rests while many files wait', async () => {

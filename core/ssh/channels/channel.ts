@@ -20,10 +20,10 @@ import {
 } from './messages.ts';
 import { ReceiveWindow, type WindowPolicy } from './receive-window.ts';
 import { Replies } from './replies.ts';
+import { SendWindow } from './send-window.ts';
 
 /** What we put in one packet at most, whatever the peer allows: larger ones would delay other channels. */
 const MAX_SENT_DATA_BYTES = 64 * 1024;
-const MAX_WINDOW = 2 ** 32 - 1;
 const NO_DETAILS = Buffer.alloc(0);
 
 /** What a channel is given by the connection that carries it. */
@@ -49,7 +49,7 @@ export class Channel extends Duplex {
   readonly #unsentErrors = new ByteQueue();
   readonly #replies: Deferred<boolean | undefined>[] = [];
   readonly #gone = deferred<HawserError | undefined>();
-  #credit: number;
+  readonly #credit: SendWindow;
   #sentBytes = 0;
   #onSent: ((error?: Error) => void) | undefined;
   #onErrorsSent: ((error?: Error) => void) | undefined;
@@ -62,7 +62,7 @@ export class Channel extends Duplex {
     super({ allowHalfOpen: true, readableHighWaterMark: carrier.policy.maxPacket, writableHighWaterMark: 256 * 1024 });
     this.gone = this.#gone.promise;
     this.#carrier = carrier;
-    this.#credit = carrier.peer.window;
+    this.#credit = new SendWindow(carrier.peer.window, () => this.#hasUnsent && carrier.schedule(this));
     this.#window = new ReceiveWindow(carrier.policy);
     this.#inlet = new Inlet(this, (bytes) => this.grantCredit(bytes));
     // A lost connection fails every channel at once, and must not crash a program that listens on only some.
@@ -125,6 +125,11 @@ export class Channel extends Duplex {
     this.#addToWindow(this.#window.widen());
   }
 
+  /** See `SendWindow.holdBack`. */
+  holdBack(bytes: number): void {
+    this.#credit.holdBack(bytes);
+  }
+
   #addToWindow(bytesToAdd: number): void {
     if (bytesToAdd > 0) this.#send(WindowAdjust.encode({ channel: this.#carrier.peer.id, bytesToAdd }));
   }
@@ -150,7 +155,7 @@ export class Channel extends Duplex {
         break;
       }
       case WindowAdjust.type:
-        this.#credit = Math.min(MAX_WINDOW, this.#credit + WindowAdjust.decode(payload).bytesToAdd);
+        this.#credit.add(WindowAdjust.decode(payload).bytesToAdd);
         if (this.#hasUnsent) this.#carrier.schedule(this);
         break;
       case ChannelEof.type:
@@ -174,9 +179,9 @@ export class Channel extends Duplex {
   sendData(): boolean {
     const { id, maxPacket } = this.#carrier.peer;
     const unsent = this.#unsentErrors.length > 0 ? this.#unsentErrors : this.#unsent;
-    const length = Math.min(unsent.length, this.#credit, maxPacket, MAX_SENT_DATA_BYTES);
+    const length = Math.min(unsent.length, this.#credit.room, maxPacket, MAX_SENT_DATA_BYTES);
     if (length === 0 || this.#closeSent) return false;
-    this.#credit -= length;
+    this.#credit.spend(length);
     if (unsent === this.#unsent) this.#sentBytes += length;
     const head =
       unsent === this.#unsent
@@ -185,7 +190,7 @@ export class Channel extends Duplex {
     this.#carrier.send(head, ...unsent.takeChunks(length));
     if (this.#unsentErrors.length === 0) this.#finishErrors();
     if (this.#unsent.length === 0) this.#finishWrite();
-    return this.#hasUnsent && this.#credit > 0;
+    return this.#hasUnsent && this.#credit.room > 0;
   }
 
   get #hasUnsent(): boolean {

@@ -6,15 +6,15 @@ export const LENT_DATA = 'lent-data';
 /** Listeners run one at a time, so every socket reads into the same memory. */
 const shared = Buffer.allocUnsafeSlow(1024 * 1024);
 
-/** This much between one read and the next, in either direction, is a bulk transfer on a fast link. */
+/** This much in one read is a download on a fast link. An upload must not wait, since its credit comes this way. */
 const BULK_BYTES = 30_000;
 
 /**
  * How long to let packets gather before the next read, since waking for each costs both ends more than the packet does.
  * Timers on Windows tick every 16 ms, which would be felt.
  */
-export function restBeforeReading(platform: NodeJS.Platform, read: number, writtenMeanwhile: number): number {
-  return platform !== 'win32' && read < shared.length && read + writtenMeanwhile >= BULK_BYTES ? 1 : 0;
+export function restBeforeReading(platform: NodeJS.Platform, read: number): number {
+  return platform !== 'win32' && read < shared.length && read >= BULK_BYTES ? 1 : 0;
 }
 
 /**
@@ -22,13 +22,10 @@ export function restBeforeReading(platform: NodeJS.Platform, read: number, writt
  * memory, though a transport has no use for the bytes once it has decrypted them.
  */
 export function connectLending(options: TcpNetConnectOpts): Socket {
-  let written = 0;
   const readOn = () => socket.isPaused() || socket.resume();
   const callback = (length: number) => {
     socket.emit(LENT_DATA, shared.subarray(0, length));
-    const { bytesWritten } = socket;
-    const milliseconds = restBeforeReading(process.platform, length, bytesWritten - written);
-    written = bytesWritten;
+    const milliseconds = restBeforeReading(process.platform, length);
     // Node would read on for up to 32 full buffers, while keystrokes and the disk's answers wait.
     const full = length === shared.length;
     if (full) setImmediate(readOn);

@@ -1,0 +1,44 @@
+const MAX_WINDOW = 2 ** 32 - 1;
+/** A peer that gives no credit for this long may be waiting for more of its window to be used. */
+const PATIENCE_MS = 1000;
+
+/** How much may be sent on a channel (RFC 4254 §5.2): the peer's credit, less what we choose to leave unused. */
+export class SendWindow {
+  readonly #onRoom: () => void;
+  #credit: number;
+  /** The peer's whole window, as far as is known. */
+  #most: number;
+  #maxAhead = Number.POSITIVE_INFINITY;
+  #patience: NodeJS.Timeout | undefined;
+
+  /** `onRoom` tells of room that has come about without credit. */
+  constructor(credit: number, onRoom: () => void) {
+    this.#credit = this.#most = credit;
+    this.#onRoom = onRoom;
+  }
+
+  /** What may be sent now. While we hold back, it is never a scrap of a packet. */
+  get room(): number {
+    return this.#most - this.#credit < this.#maxAhead ? this.#credit : 0;
+  }
+
+  add(bytes: number): void {
+    this.#credit = Math.min(MAX_WINDOW, this.#credit + bytes);
+    this.#most = Math.max(this.#most, this.#credit);
+    this.#patience?.refresh();
+  }
+
+  spend(bytes: number): void {
+    this.#credit -= bytes;
+  }
+
+  /** Keeps about `bytes` at most with the peer, until a second passes without credit. */
+  holdBack(bytes: number): void {
+    this.#maxAhead = bytes;
+    this.#patience ??= setTimeout(() => {
+      this.#maxAhead = Number.POSITIVE_INFINITY;
+      this.#patience = undefined;
+      this.#onRoom();
+    }, PATIENCE_MS).unref();
+  }
+}
