@@ -225,7 +225,7 @@ async function startRow(rig: Rig) {
     return elapsed;
   }
   const SELECTOR = '[role=treegrid] [aria-label=loopback]';
-  const pairs = await repeat(7, async () => [
+  const pairs = await repeat(5 * rig.runs, async () => [
     await start({ SELECTOR: 'p' }),
     await start({ SELECTOR, APP_MAIN: ELECTRON_MAIN }),
   ]);

@@ -42,16 +42,27 @@ export const WORK = {
   },
 } as const;
 
-/** Downloads and uploads with each tool, taking turns so that a slow minute slows them all. Gives each one's medians. */
-export async function race(rig: Rig, tools: Record<string, Tool>, link: Link, from: string, runs = rig.runs) {
+/**
+ * Downloads and uploads with each tool, taking turns so that a slow minute slows them all, and in the opposite order every
+ * other time. Gives each one's medians. Those that are `judged` against a target run three times as often.
+ */
+export async function race(
+  rig: Rig,
+  tools: Record<string, Tool>,
+  link: Link,
+  from: string,
+  { runs = rig.runs, judged = [] as string[] } = {},
+) {
   const results: Record<string, { seconds: number; megabytes: number }[]> = {};
   const to = join(rig.disk, 'copy');
   for (const direction of DIRECTIONS) {
     const samples = Object.fromEntries(Object.keys(tools).map((name) => [name, []]));
-    for (let run = 0; run < runs; run++) {
-      for (const [name, tool] of Object.entries(tools)) {
+    for (let run = 0; run < 3 * runs; run++) {
+      const turns = Object.entries(tools).filter(([name]) => judged.includes(name) || run % 3 === 0);
+      for (const [name, tool] of run % 2 === 0 ? turns : turns.reverse()) {
         const call = tool(rig, { link, direction, from, to });
-        if (!call || samples[name][0]?.seconds > REPEAT_UNDER_SECONDS) continue;
+        const longest = judged.includes(name) ? 1.5 * REPEAT_UNDER_SECONDS : REPEAT_UNDER_SECONDS;
+        if (!call || samples[name][0]?.seconds > longest) continue;
         const sample = await rig.measure(...call);
         requireSame(from, to);
         rmSync(to, { recursive: true });
@@ -85,7 +96,8 @@ export async function transfers(rig: Rig, names: string[]) {
     const { title, link, make, peer, ratio } = WORK[name];
     note(title);
     const tools = rig.quick ? { Hawser: TOOLS.Hawser, [peer]: TOOLS[peer] } : TOOLS;
-    const results = await race(rig, tools, link, prepared(rig, name, make));
+    const judged = link === 'loopback' ? ['Hawser', peer] : [];
+    const results = await race(rig, tools, link, prepared(rig, name, make), { judged });
     const reached = ratios(results.Hawser, results[peer]);
     const columns = Object.keys(TOOLS).map((tool) => results[tool]);
     const target = `${ratio.toFixed(1)} × ${peer}: ${verdict(reached.every((one) => one <= ratio))}`;
@@ -132,7 +144,7 @@ export async function server(rig: Rig) {
 
 /** Whether memory grows with a file, and the time per file with a tree. */
 export async function scaling(rig: Rig) {
-  const once = async (from: string) => (await race(rig, { ours: hawser() }, 'loopback', from, 1)).ours;
+  const once = async (from: string) => (await race(rig, { ours: hawser() }, 'loopback', from, { runs: 1 })).ours;
   // Sparse, so that only the copy takes room.
   const sparse = (gibibytes: number) =>
     prepared(rig, `sparse-${gibibytes}`, (path) => {
