@@ -19,13 +19,13 @@ const GATEWAYS = /rclone|AWS_SFTP|AzureSSH/;
 /** Servers whose commands go to a real shell. Others imitate one, and may never answer. */
 const SHELL_SERVERS = /OpenSSH(?!_for_Windows)|dropbear/;
 
-/** Windows lets only one process write a file. */
-const SPREADING_SERVERS = /OpenSSH(?!_for_Windows)/;
+/** Its channels' ways are known. And Windows lets only one process write a file, which rules out spreading. */
+const UNIX_OPENSSH = /OpenSSH(?!_for_Windows)/;
 
 async function startClient(opener: SessionOpener, options: RemoteFilesOptions, optional = false): Promise<SftpClient> {
   const { serverVersion, cautious, bulk, program = { kind: 'subsystem', name: 'sftp' }, signal } = options;
   const eager = !cautious && serverVersion.includes('OpenSSH');
-  const narrow = bulk && eager && !optional;
+  const narrow = bulk && !cautious && !optional && UNIX_OPENSSH.test(serverVersion);
   let starting: Promise<SftpClient> | undefined;
   const start = (session: Session) => {
     starting ??= SftpClient.start(session, {
@@ -50,7 +50,7 @@ export async function openSftp(opener: SessionOpener, options: RemoteFilesOption
   // Another program may run as another user, whose files the login's shell does not see alike.
   const checksums = cautious || program || !SHELL_SERVERS.test(serverVersion) ? undefined : new ServerChecksums(opener);
   const openLane =
-    client.isOpenSsh && !program && SPREADING_SERVERS.test(serverVersion)
+    client.isOpenSsh && !program && UNIX_OPENSSH.test(serverVersion)
       ? async () => new SftpFiles(await startClient(opener, { ...options, signal: undefined }, true), { user })
       : undefined;
   const files = new SftpFiles(client, {

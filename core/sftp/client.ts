@@ -91,7 +91,7 @@ export class SftpClient {
   readonly #stream: Stream;
   readonly #options: ClientOptions;
   readonly #writer: PacketWriter;
-  readonly #shortLink: ShortLink | undefined;
+  #shortLink: ShortLink | undefined;
   readonly #reader = new PacketReader((type, id, body) => this.#receive(type, id, body));
   readonly #pending = new Map<number, Pending>();
   readonly #started = deferred();
@@ -273,6 +273,10 @@ export class SftpClient {
     const names = announced.flatMap(({ name, data }) => (data.toString() === versionOf(name) ? name : []));
     this.version = version;
     this.isOpenSsh = names.join().startsWith(OPENSSH_FINGERPRINT);
+    if (!this.isOpenSsh) {
+      this.#shortLink = undefined;
+      this.#options.windows?.widen();
+    }
     this.#extensions = new Set(names);
     this.#started.resolve();
   }

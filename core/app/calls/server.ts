@@ -79,11 +79,10 @@ export class ServerEnd {
     try {
       if (this.#running.size > MAX_RUNNING_CALLS) throw new HawserError('limit', 'Too much is under way at once.');
       const dot = name.indexOf('.');
-      let service = this.#services.get(name.slice(0, dot));
-      if (service && 'made' in service) {
-        service = await service.made();
-        if (this.#running.get(id) !== running) return;
-      }
+      const named = this.#services.get(name.slice(0, dot));
+      const made = named && 'made' in named ? named.made() : named;
+      const service = made instanceof Promise ? await made : made;
+      if (this.#running.get(id) !== running) return;
       const route = service?.routes.get(name.slice(dot + 1));
       if (!route) throw new HawserError('unsupported', `There is no call named ${visible(name)}.`);
       const result = await route.handle(check(name, route, unchecked), this.#caller(id, running));

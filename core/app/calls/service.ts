@@ -49,14 +49,16 @@ export function service<Declared extends Feature>(
 }
 
 export interface LateService<Declared extends Feature = Feature> {
-  made(): Promise<Service<Declared>>;
+  /** No promise once it has been made, so that its calls keep their order among those of other services. */
+  made(): Service<Declared> | Promise<Service<Declared>>;
   close(): unknown;
 }
 
 /** A service that is loaded for its first call, so that the window's start does not wait for its code and schemas. */
 export function lateService<Declared extends Feature>(make: () => Promise<Service<Declared>>): LateService<Declared> {
-  let making: Promise<Service<Declared>> | undefined;
-  return { made: () => (making ??= make()), close: async () => (await making)?.close?.() };
+  let making: ReturnType<LateService<Declared>['made']> | undefined;
+  const made = () => (making ??= make().then((service) => (making = service)));
+  return { made, close: async () => (await making)?.close?.() };
 }
 
 /** For a streaming call that lasts as long as its caller cares: `stop` runs when it no longer does. */

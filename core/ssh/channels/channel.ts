@@ -266,6 +266,7 @@ export class Channel extends Duplex {
 
   override _destroy(error: Error | null, callback: (error: Error | null) => void): void {
     this.#sendClose();
+    this.#credit.letGo();
     const cause =
       error ?? this.#ending?.failure ?? new HawserError('closed', 'The channel closed before all was sent.');
     this.#finishWrite(cause);

@@ -36,9 +36,14 @@ export class SendWindow {
   holdBack(bytes: number): void {
     this.#maxAhead = bytes;
     this.#patience ??= setTimeout(() => {
-      this.#maxAhead = Number.POSITIVE_INFINITY;
-      this.#patience = undefined;
+      this.letGo();
       this.#onRoom();
     }, PATIENCE_MS).unref();
+  }
+
+  letGo(): void {
+    clearTimeout(this.#patience);
+    this.#patience = undefined;
+    this.#maxAhead = Number.POSITIVE_INFINITY;
   }
 }
