@@ -23,9 +23,8 @@ try {
   process.env.HAWSER_TEST_ELECTRON = findTestElectron();
   process.env.HAWSER_BENCH_SSH2 = installSsh2();
   const { runnerImport } = await import('vite');
-  /** @type {{ module: { main(args: string[]): Promise<void> } }} */
-  const { module } = await runnerImport(join(root, 'test/bench/main.ts'), { logLevel: 'warn' });
-  await module.main(process.argv.slice(2));
+  // It runs within its import, after which the core could load none of its parts.
+  await runnerImport(join(root, 'test/bench/main.ts'), { logLevel: 'warn' });
   process.exit(0);
 } catch (thrown) {
   giveUp(thrown);

@@ -21,7 +21,7 @@ const SECTIONS = {
 };
 const PARTS = [...Object.keys(WORK), ...Object.keys(SECTIONS)];
 
-export async function main(args: string[]) {
+async function main(args: string[]) {
   const options = { quick: { type: 'boolean', default: false }, runs: { type: 'string', default: '3' } } as const;
   const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
   const runs = Number(values.runs);
@@ -38,3 +38,5 @@ export async function main(args: string[]) {
   if (work.length > 0) await transfers(rig, work);
   for (const part of chosen) await SECTIONS[part]?.(rig);
 }
+
+await main(process.argv.slice(2));
