@@ -13,7 +13,7 @@ const MAX_UNSEEN_BYTES = 300;
 const { port1: drain } = new MessageChannel();
 drain.close();
 
-/** Kept on the memory itself, since an entry in a WeakMap costs several times as much. */
+/** Kept on the memory itself, which spares the collector a weak table with an entry for each packet. */
 const LOAN = Symbol('loan');
 /** `start` is where the part that was handed over begins, and `left` how much of it has not come back. */
 type Lent = ArrayBuffer & { [LOAN]?: { start: number; left: number } };
@@ -23,7 +23,7 @@ export function fillsItsMemory(chunk: Buffer): boolean {
   return chunk.length >= MIN_BYTES && chunk.buffer.byteLength - chunk.length <= MAX_UNSEEN_BYTES;
 }
 
-/** For the owner of the memory, which is empty afterwards. One call costs as much as several buffers in it. */
+/** For the owner of the memory, which is empty afterwards. It takes many at once, to spare calls. */
 export function free(memories: ArrayBufferLike[]): void {
   if (memories.length > 0) drain.postMessage(undefined, memories as ArrayBuffer[]);
 }

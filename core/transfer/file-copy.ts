@@ -88,6 +88,7 @@ export class FileCopy {
       (await this.#create(target, content));
     if (!opened) return undefined;
     const { file, start, temporary } = opened;
+    // Not `closingOnFailure`, whose two extra frames every small file would keep alive for a round trip.
     try {
       const keepMode = !this.#run.options.preserve;
       if (existing && (linked || !(await takeOnIdentity(target, temporary.path, file, existing, keepMode)))) {
