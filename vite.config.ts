@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import react from '@vitejs/plugin-react';
-import { defineConfig, type Plugin } from 'vite';
+import { defineConfig, normalizePath, type Plugin } from 'vite';
 import { notices } from './build/notices.mjs';
 
 /** The contract may re-export only what is pure. Without this, a slip there would show only as a slower start. */
@@ -14,6 +14,7 @@ const keepCoreOut: Plugin = {
   },
 };
 
+const core = normalizePath(fileURLToPath(new URL('core/', import.meta.url)));
 const root = fileURLToPath(new URL('renderer', import.meta.url));
 
 export default defineConfig({
@@ -28,5 +29,12 @@ export default defineConfig({
     // The bundle is read from this computer's disk, never over a network.
     chunkSizeWarningLimit: 4000,
     reportCompressedSize: false,
+    modulePreload: { polyfill: false },
+    rolldownOptions: {
+      // Else all that the contract re-exports is in the first chunk, whichever chunk uses it.
+      treeshake: { moduleSideEffects: (id) => !id.startsWith(core) },
+      // One character beyond ASCII makes the whole text two bytes to a character, and slower to read.
+      output: { charset: 'ascii' },
+    },
   },
 });

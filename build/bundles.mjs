@@ -32,6 +32,9 @@ export function nodeBundle(input, dir, devServer) {
       chunkFileNames: 'chunks/[name]-[hash].cjs',
       // Node's loader for ES modules takes longer to start than most chunks take to load.
       dynamicImportInCjs: false,
+      // Text that is all ASCII is held at one byte to a character, and compiles sooner.
+      charset: 'ascii',
+      comments: { jsdoc: false },
       strict: true,
       cleanDir: true,
     },

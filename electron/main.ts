@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { app, type BrowserWindow, dialog, Menu, powerMonitor } from 'electron';
 import { faults, reportFault, surviveFaults } from '../core/app/faults.ts';
-import { dataFolder } from '../core/store/data-folder.ts';
+import { dataFolder, windowFolder } from '../core/store/data-folder.ts';
 import { thisMachine } from '../core/system/machine.ts';
 import { startCoreThread } from './core-thread.ts';
 import { reloadAfterCrashes } from './crashes.ts';
@@ -51,24 +51,23 @@ async function run(folder: string, first: Launch | undefined): Promise<void> {
 
   const [place] = await Promise.all([readPlace(placePath), app.whenReady()]);
   servePage(join(__dirname, '..', 'renderer'));
-  powerMonitor.on('resume', () => core.call('lifecycle.wake').catch(reportFault));
   window = openWindow(__dirname, place);
   core.serve(window.webContents);
   reloadAfterCrashes(window);
+  powerMonitor.on('resume', () => core.call('lifecycle.wake').catch(reportFault));
   savePlace = rememberPlace(window, placePath);
   const shown = window;
   // Their schemas take a while to load, which the first paint should not wait for.
   core.answerWith(async () => (await import('./main-services.ts')).mainServices(shown));
 }
 
-const folder = dataFolder(thisMachine());
+const machine = thisMachine();
 app.setName('Hawser');
 if (process.platform === 'win32') app.setAppUserModelId(APP_ID);
-// Chromium's own files, among them the lock that allows one instance for each data folder.
-app.setPath('userData', join(folder, 'window'));
+app.setPath('userData', windowFolder(machine));
 const launch = launchIn(process.argv, !process.defaultApp);
 if (app.requestSingleInstanceLock({ ...launch })) {
   faults.on((trace) => void note('error', `A fault on the main thread: ${trace}`).catch(() => {}));
   surviveFaults();
-  run(folder, launch).catch(fail);
+  run(dataFolder(machine), launch).catch(fail);
 } else app.quit();

@@ -1,9 +1,11 @@
 import { type MessagePort, parentPort } from 'node:worker_threads';
-import { createApp } from '../core/app/app.ts';
+import { type App, createApp } from '../core/app/app.ts';
+import { encodeFrame } from '../core/app/calls/frames.ts';
 import { ServerEnd } from '../core/app/calls/server.ts';
 import { service } from '../core/app/calls/service.ts';
 import type { Contract } from '../core/app/contract.ts';
 import { reportFault, surviveFaults } from '../core/app/faults.ts';
+import { noteWhereDataIs, takeFirstLook } from '../core/app/first-look.ts';
 import type { Keychain } from '../core/store/vault/vault.ts';
 import type { Machine } from '../core/system/machine.ts';
 import { limitHeapGrowth } from '../core/system/v8-settings.ts';
@@ -15,8 +17,7 @@ import type { presenceContract } from './presence-contract.ts';
 
 type MainThread = Pick<Contract, 'desktop'> & { keychain: typeof keychainContract; presence: typeof presenceContract };
 
-/** Runs on the core's thread, and answers the main thread and each view. */
-export function runCore(machine: Machine, { runtime, ...ports }: CoreStart): void {
+function startApp(machine: Machine, { runtime, ...ports }: CoreStart): App {
   const main = callOver<MainThread>(ports.desktop);
   const keychain: Keychain = {
     available: () => main.call('keychain.available', undefined),
@@ -32,7 +33,23 @@ export function runCore(machine: Machine, { runtime, ...ports }: CoreStart): voi
   });
   const lifecycle = service(lifecycleContract, app);
   answerOver(ports.lifecycle, (post) => new ServerEnd({ lifecycle }, post));
-  parentPort?.on('message', (view: MessagePort) => answerOver(view, app.attach));
   surviveFaults();
   limitHeapGrowth();
+  return app;
+}
+
+/**
+ * Runs on the core's thread, and answers the main thread and each view. Their calls wait in their ports for the login
+ * shell's `environment`, which can take seconds, so a view that comes sooner is sent a first look.
+ */
+export async function runCore(bare: Machine, environment: Promise<Machine['env']>, start: CoreStart): Promise<void> {
+  let app: App | undefined;
+  const starting = environment.then((env) => (app = startApp({ ...bare, env }, start)));
+  parentPort?.on('message', async (view: MessagePort) => {
+    void starting.then(({ attach }) => answerOver(view, attach));
+    const payload = app ? undefined : await takeFirstLook(bare);
+    if (payload && !app) view.postMessage(encodeFrame({ type: 'event', name: 'app.firstLook', payload }));
+  });
+  await starting;
+  await noteWhereDataIs(bare, { ...bare, env: await environment });
 }

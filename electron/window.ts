@@ -1,12 +1,16 @@
+import { once } from 'node:events';
 import { join } from 'node:path';
 import { app, BrowserWindow, nativeTheme, type Rectangle, screen } from 'electron';
-import { Turns } from '../core/system/async.ts';
+import { sleep, Turns } from '../core/system/async.ts';
 import { note } from './log.ts';
 import { PAGE_URL } from './page.ts';
 import { allowingForFrame, fitToDisplays, type Place, savePlace } from './window-place.ts';
 
 /** A drag moves the window many times a second. */
 const SETTLE_MS = 500;
+
+/** A page that is slower than this to load does so in sight, so that the user sees that Hawser has started. */
+const MAX_HIDDEN_MS = 1000;
 
 /** The window manager has framed a window within so many looks, and a later move is the user's. */
 const FRAMING = { looks: 15, everyMs: 200 };
@@ -29,7 +33,9 @@ export function openWindow(folder: string, place: Place | undefined): BrowserWin
     minWidth: 900,
     minHeight: 600,
     useContentSize: true,
-    show: !place,
+    // A page that may paint first waits for the GPU's process to start. Until it is shown, this one runs its code instead.
+    show: false,
+    paintWhenInitiallyHidden: false,
     // Elsewhere the program's own file has the icon.
     ...(process.platform === 'linux' && { icon: join(folder, '..', 'renderer', 'icon.png') }),
     // Shown until the page paints, so that a dark desktop gets no white flash.
@@ -46,18 +52,22 @@ export function openWindow(folder: string, place: Place | undefined): BrowserWin
   });
   // Fails only when a reload or a quit overtakes it.
   window.loadURL(PAGE_URL).catch(() => {});
-  if (place) {
-    const workAreas = screen.getAllDisplays().map(({ workArea }) => workArea);
-    const bounds = fitToDisplays(place, workAreas, screen.getPrimaryDisplay().workArea);
-    window.setBounds(bounds);
-    if (process.platform === 'linux') {
-      if (place.maximised) window.once('unmaximize', () => allowForFrame(window, bounds));
-      else allowForFrame(window, bounds);
-    }
-    if (place.maximised) window.maximize();
-    window.show();
-  }
+  const workAreas = screen.getAllDisplays().map(({ workArea }) => workArea);
+  const bounds = place && fitToDisplays(place, workAreas, screen.getPrimaryDisplay().workArea);
+  if (bounds) window.setBounds(bounds);
+  void Promise.race([once(window.webContents, 'dom-ready'), sleep(MAX_HIDDEN_MS)]).then(() => {
+    if (!window.isDestroyed()) reveal(window, bounds, place?.maximised);
+  });
   return window;
+}
+
+function reveal(window: BrowserWindow, bounds?: Rectangle, maximised = false): void {
+  if (bounds && process.platform === 'linux') {
+    if (maximised) window.once('unmaximize', () => allowForFrame(window, bounds));
+    else allowForFrame(window, bounds);
+  }
+  if (maximised) window.maximize();
+  window.show();
 }
 
 export function bringForward(window: BrowserWindow): void {
@@ -83,8 +93,8 @@ export function rememberPlace(window: BrowserWindow, path: string): () => Promis
   }
 
   function changed(): void {
-    // Neither says what the window will go back to.
-    if (window.isMinimized() || window.isFullScreen()) return;
+    // None of these says what the window will go back to.
+    if (!window.isVisible() || window.isMinimized() || window.isFullScreen()) return;
     unsaved = { ...window.getNormalBounds(), maximised: window.isMaximized() };
     clearTimeout(timer);
     timer = setTimeout(save, SETTLE_MS);

@@ -4,7 +4,6 @@ import { loginShellEnvironment } from '../core/system/login-shell.ts';
 import { thisMachine } from '../core/system/machine.ts';
 
 const bare = thisMachine();
-// The login shell starts while the core loads. Messages wait in their ports meanwhile.
-void Promise.all([loginShellEnvironment(bare), import('./run-core.ts')]).then(([env, { runCore }]) =>
-  runCore({ ...bare, env }, workerData),
-);
+// The login shell starts while the core loads.
+const environment = loginShellEnvironment(bare);
+void import('./run-core.ts').then(({ runCore }) => runCore(bare, environment, workerData));

@@ -39,7 +39,8 @@ export async function startBrowserServer(app: App, pageFolder: string) {
     } else if (request.method === 'GET' && request.headers.host === host) {
       const url = new URL(request.url ?? '/', origin);
       const { status, headers, body } = await readPageFile(pageFolder, url, ["'self'", `ws://${host}`]);
-      return response.writeHead(status, headers).end(body);
+      // Only here: nothing can open Electron's window, where this would cost a second renderer process at each start.
+      return response.writeHead(status, { ...headers, 'Cross-Origin-Opener-Policy': 'same-origin' }).end(body);
     }
     return response.writeHead(403, { Connection: 'close' }).end(`Open Hawser at the address that it printed.\n`);
   }

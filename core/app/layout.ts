@@ -1,6 +1,6 @@
 import { checkStorable, parseHostId, savedIdOf } from '../store/host-id.ts';
-import { JsonStore } from '../store/json-store.ts';
-import { layoutFile, type StoredLayout } from '../store/layout-format.ts';
+import { layoutStore } from '../store/layout.ts';
+import type { StoredLayout } from '../store/layout-format.ts';
 import { hostOfSite } from '../store/site-id.ts';
 import { Turns } from '../system/async.ts';
 import { service } from './calls/service.ts';
@@ -19,8 +19,7 @@ function isStorable(tab: StoredLayout['tabs'][number]): boolean {
 }
 
 export function layoutService({ machine }: Context) {
-  const format = { file: 'layout.json', holds: 'tabs', version: 1, schema: async () => layoutFile };
-  const store = new JsonStore<StoredLayout>({ ...format, empty: () => ({ tabs: [] }) }, machine);
+  const store = layoutStore(machine);
   const turns = new Turns();
   let latest: StoredLayout | undefined;
 

@@ -48,7 +48,6 @@ export async function readPageFile(folder: string, url: URL, connectTo: string[]
     headers: {
       'Content-Type': found?.type ?? 'text/plain',
       'Content-Security-Policy': policy(connectTo),
-      'Cross-Origin-Opener-Policy': 'same-origin',
       'Cross-Origin-Resource-Policy': 'same-origin',
       'X-Content-Type-Options': 'nosniff',
       'Referrer-Policy': 'no-referrer',

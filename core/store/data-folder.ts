@@ -10,3 +10,8 @@ export function dataFolder({ platform, env, home }: Machine): string {
   const base = env.XDG_CONFIG_HOME && isAbsolute(env.XDG_CONFIG_HOME) ? env.XDG_CONFIG_HOME : join(home, '.config');
   return join(base, 'hawser');
 }
+
+/** Chromium's own files, among them the lock that allows one instance for each data folder. */
+export function windowFolder(machine: Machine): string {
+  return pathsOf(machine.platform).join(dataFolder(machine), 'window');
+}

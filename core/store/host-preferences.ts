@@ -28,6 +28,10 @@ export class PreferenceStore {
     return this.#store.watch(({ hosts }) => listener(hosts));
   }
 
+  async peek(): Promise<Record<string, HostPreferences> | undefined> {
+    return (await this.#store.peek())?.hosts;
+  }
+
   /** Gives many new hosts their preferences, in one write. */
   addAll(all: readonly [hostId: string, preferences: HostPreferences][]): Promise<void> {
     return this.#store.update(({ hosts }) => {

@@ -81,6 +81,13 @@ export class JsonStore<Data extends object> {
     return data;
   }
 
+  /** As `read`, but it repairs and tells nothing: a file that is not simply good, or missing, gives nothing. */
+  async peek(): Promise<Data | undefined> {
+    const contents = await this.#load(this.path).catch(() => undefined);
+    if (contents?.state === 'missing') return this.#format.empty();
+    return contents?.state === 'good' ? contents.data : undefined;
+  }
+
   /** Replaces a damaged file by its last good copy, or by an empty one if it has none. */
   async recover(): Promise<void> {
     try {

@@ -19,6 +19,10 @@ export class RecentHosts {
     return this.#store.watch(({ hosts }) => listener(hosts));
   }
 
+  async peek(): Promise<string[] | undefined> {
+    return (await this.#store.peek())?.hosts;
+  }
+
   add(hostId: string): Promise<void> {
     return this.#change((hosts) => [...new Set([hostId, ...hosts])].slice(0, MAX_RECENT));
   }

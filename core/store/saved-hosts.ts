@@ -36,6 +36,11 @@ export class SavedHosts {
     return withAllGroups(await this.#store.read());
   }
 
+  async peek(): Promise<HostLists | undefined> {
+    const file = await this.#store.peek();
+    return file && withAllGroups(file);
+  }
+
   /** With the defaults of their groups laid in. */
   async list(): Promise<SavedHost[]> {
     return inheritAll(await this.read());

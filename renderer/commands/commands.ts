@@ -3,7 +3,7 @@ import type { LucideIcon } from 'lucide-react';
 import { useEffect } from 'react';
 import { create } from 'zustand';
 import { hasDesktop } from '../bridge/desktop.ts';
-import { isDialogOpen } from '../ui/dialog.tsx';
+import { isDialogOpen } from '../ui/may-interrupt.ts';
 import type { MenuAction } from '../ui/menu.ts';
 import { toastError } from '../ui/toasts.ts';
 import { type Chord, chordOf, editingNeeds, parseChord, sameChord, shellNeeds, showChord } from './shortcuts.ts';

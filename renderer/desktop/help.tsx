@@ -4,7 +4,6 @@ import type { About } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { hasDesktop } from '../bridge/desktop.ts';
 import type { Command } from '../commands/commands.ts';
-import { showEditor } from '../editor/open-file.ts';
 import { later } from '../ui/later.tsx';
 
 const AboutDialog = later(() => import('./about-dialog.tsx'), 'AboutDialog');
@@ -18,7 +17,7 @@ export const logCommand: Command = {
   async run() {
     const { log: path } = await core.call('help.about');
     if (hasDesktop) await core.call('desktop.reveal', { path });
-    else showEditor({ path, name: 'hawser.log' });
+    else (await import('../editor/open-file.ts')).showEditor({ path, name: 'hawser.log' });
   },
 };
 

@@ -2,7 +2,7 @@
 import { create } from 'zustand';
 import { type EditView, userOfSite, visible } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
-import { confirmDestructive } from '../ui/confirm.tsx';
+import { confirmDestructive } from '../ui/confirm.ts';
 import { formatClock } from '../ui/format.ts';
 import { mayInterrupt } from '../ui/may-interrupt.ts';
 import { toastError } from '../ui/toasts.ts';

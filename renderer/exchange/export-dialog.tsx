@@ -5,7 +5,7 @@ import { core } from '../bridge/core.ts';
 import { hasDesktop } from '../bridge/desktop.ts';
 import { Button } from '../ui/button.tsx';
 import { Checkbox } from '../ui/checkbox.tsx';
-import { confirmDestructive } from '../ui/confirm.tsx';
+import { confirmDestructive } from '../ui/confirm.ts';
 import { FieldRow, Segmented, TextField } from '../ui/fields.tsx';
 import { formatCount } from '../ui/format.ts';
 import { TaskDialog } from '../ui/task-dialog.tsx';

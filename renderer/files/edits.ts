@@ -1,7 +1,7 @@
 /** Changes to files where they are. */
 import { type AccessChange, hasCode, type Tally, visible } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
-import { confirmDestructive } from '../ui/confirm.tsx';
+import { confirmDestructive } from '../ui/confirm.ts';
 import { formatCount, formatSize } from '../ui/format.ts';
 import { copyText, toast } from '../ui/toasts.ts';
 import { openDialog } from './dialogs/dialogs.ts';

@@ -1,7 +1,6 @@
 import { useEffect, useLayoutEffect, useRef } from 'react';
 import { Group, Panel } from 'react-resizable-panels';
 import { useDetails } from '../links/links.ts';
-import { Palette } from '../palette/palette.tsx';
 import { StartScreen } from '../start/start-screen.tsx';
 import { TabStrip, useTabLabel } from '../tabs/tab-strip.tsx';
 import { type Tab, useTabs } from '../tabs/tabs.ts';
@@ -104,7 +103,6 @@ export function App() {
           </div>
         </Panel>
       </Group>
-      <Palette />
       <Boundary>
         <Overlays />
       </Boundary>

@@ -3,10 +3,11 @@ import { ExchangeHost } from '../exchange/exchange.tsx';
 import { FileDialogHost } from '../files/dialogs/dialog-host.tsx';
 import { DragLabel } from '../files/drag/drag-label.tsx';
 import { HostEditor } from '../hosts/host-editor.tsx';
+import { Palette } from '../palette/palette.tsx';
 import { QuestionHost } from '../questions/question-host.tsx';
 import { BroadcastDialog } from '../terminal/broadcast-dialog.tsx';
 import { TunnelDialogs } from '../tunnels/tunnel-dialogs.tsx';
-import { ConfirmHost } from '../ui/confirm.tsx';
+import { ConfirmHost } from '../ui/confirm-host.tsx';
 import { ContextMenuHost } from '../ui/menu-view.tsx';
 import { ToastHost } from '../ui/toast-host.tsx';
 
@@ -14,6 +15,7 @@ import { ToastHost } from '../ui/toast-host.tsx';
 export function Overlays() {
   return (
     <>
+      <Palette />
       <HostEditor />
       <TunnelDialogs />
       <ExchangeHost />

@@ -1,12 +1,14 @@
 import { Search } from 'lucide-react';
 import { Button as AriaButton } from 'react-aria-components';
 import { useShortcut } from '../commands/commands.ts';
-import { HostProblems } from '../hosts/host-problems.tsx';
 import { HostTree } from '../hosts/host-tree.tsx';
-import { paletteCommand } from '../palette/palette.tsx';
+import { paletteCommand } from '../palette/palette-command.ts';
 import { Keys } from '../ui/button.tsx';
+import { ahead } from '../ui/later.tsx';
 import styles from './sidebar.module.css';
 import { ToolButtons } from './tool-buttons.tsx';
+
+const HostProblems = ahead(() => import('../hosts/host-problems.tsx'), 'HostProblems');
 
 export function Sidebar() {
   return (

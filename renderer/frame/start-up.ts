@@ -14,7 +14,7 @@ import { useHosts, watchHosts } from '../hosts/hosts.ts';
 import { showFilter } from '../hosts/tree-input.ts';
 import { keyCommands } from '../keys/commands.ts';
 import { retry, showDetails, useLinks, watchLinks } from '../links/links.ts';
-import { paletteCommand } from '../palette/palette.tsx';
+import { paletteCommand } from '../palette/palette-command.ts';
 import { practiceCommand } from '../practice/practice.ts';
 import { watchQuestions } from '../questions/questions.ts';
 import { runCommands } from '../run/commands.ts';

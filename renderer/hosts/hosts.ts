@@ -3,7 +3,7 @@ import { type HostList, type HostSummary, isInGroup, visible } from '../../core/
 import { core } from '../bridge/core.ts';
 import { useLinks } from '../links/links.ts';
 import { changeTab, openHostTab, showTab, useTabs } from '../tabs/tabs.ts';
-import { confirmDestructive } from '../ui/confirm.tsx';
+import { confirmDestructive } from '../ui/confirm.ts';
 import { formatCount, messageOf } from '../ui/format.ts';
 import { toast } from '../ui/toasts.ts';
 
@@ -52,16 +52,22 @@ export function hostsAtHand(): string[] {
   return [...new Set([...open, ...ids(likely)])].slice(0, MAX_AT_HAND);
 }
 
+function showHosts(list: Pick<HostList, 'hosts' | 'recent'>): void {
+  useHosts.setState(({ byId }) => ({
+    damage: undefined,
+    ...list,
+    loaded: true,
+    byId: new Map([...byId, ...[...list.recent, ...list.hosts].map((host) => [host.id, host] as const)]),
+  }));
+}
+
 export function watchHosts(): void {
-  const onItem = (list: HostList) =>
-    useHosts.setState(({ byId }) => ({
-      damage: undefined,
-      ...list,
-      loaded: true,
-      byId: new Map([...byId, ...[...list.recent, ...list.hosts].map((host) => [host.id, host] as const)]),
-    }));
   useHosts.setState({ failure: undefined });
-  core.call('hosts.watch', undefined, { onItem }).catch((error) => useHosts.setState({ failure: messageOf(error) }));
+  const stop = core.on('app.firstLook', ({ hosts }) => showHosts(hosts));
+  core
+    .call('hosts.watch', undefined, { onItem: showHosts })
+    .catch((error) => useHosts.setState({ failure: messageOf(error) }))
+    .finally(stop);
 }
 
 /** Resolves when the list has come or failed, or else after `patienceMs`. */

@@ -1,6 +1,6 @@
 import type { CertificateFacts, ListedAgent, ListedKey } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
-import { confirmDestructive } from '../ui/confirm.tsx';
+import { confirmDestructive } from '../ui/confirm.ts';
 import { formatCount, formatDuration } from '../ui/format.ts';
 import { toast } from '../ui/toasts.ts';
 import type { Status } from './key-browser.tsx';

@@ -1,7 +1,6 @@
 import { Search } from 'lucide-react';
 import { type KeyboardEvent, useEffect, useMemo, useState } from 'react';
 import { Dialog, Modal, ModalOverlay } from 'react-aria-components';
-import { create } from 'zustand';
 import { type Command, canRun, useCommandTable } from '../commands/commands.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { useSavedSyncs } from '../sync/use-saved.ts';
@@ -10,18 +9,7 @@ import { toastError } from '../ui/toasts.ts';
 import { type Entry, entriesFor } from './entries.ts';
 import { namedCommands } from './named-commands.ts';
 import styles from './palette.module.css';
-
-const TITLE = 'Search or connect';
-const usePalette = create<{ open: boolean; chosen?: Entry }>(() => ({ open: false }));
-
-export const paletteCommand: Command = {
-  id: 'palette',
-  title: TITLE,
-  group: 'Hawser',
-  keys: ['Mod+Shift+P', 'Mod+K'],
-  macKeys: ['Mod+P', 'Mod+Shift+P'],
-  run: () => usePalette.setState({ open: true, chosen: undefined }),
-};
+import { paletteCommand, usePalette } from './palette-command.ts';
 
 /** The recent first, since hosts that fit equally well stay in this order. */
 function useHostsByUse() {
@@ -79,7 +67,7 @@ function Finder() {
           // biome-ignore lint/a11y/noAutofocus: typing is what the palette is opened for
           autoFocus
           role="combobox"
-          aria-label={TITLE}
+          aria-label={paletteCommand.title}
           aria-expanded={entries.length > 0}
           aria-controls="palette-list"
           aria-activedescendant={entries[place] && `palette-${place}`}
@@ -139,7 +127,7 @@ export function Palette() {
       className={styles.scrim}
     >
       <Modal className={styles.palette}>
-        <Dialog aria-label={TITLE}>
+        <Dialog aria-label={paletteCommand.title}>
           <Finder />
         </Dialog>
       </Modal>

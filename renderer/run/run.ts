@@ -10,7 +10,7 @@ import {
 import { core } from '../bridge/core.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { openTool } from '../tabs/tabs.ts';
-import { confirmDestructive } from '../ui/confirm.tsx';
+import { confirmDestructive } from '../ui/confirm.ts';
 import { formatCount } from '../ui/format.ts';
 import { toast, toastError } from '../ui/toasts.ts';
 

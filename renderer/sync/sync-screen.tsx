@@ -5,7 +5,7 @@ import { useHosts } from '../hosts/hosts.ts';
 import { labelOf } from '../tabs/tab-label.ts';
 import { useTabs } from '../tabs/tabs.ts';
 import { Button, IconButton } from '../ui/button.tsx';
-import { confirmDestructive } from '../ui/confirm.tsx';
+import { confirmDestructive } from '../ui/confirm.ts';
 import { formatCount } from '../ui/format.ts';
 import { EmptyState, FailedState, LoadingState } from '../ui/states.tsx';
 import { toastError } from '../ui/toasts.ts';

@@ -32,12 +32,27 @@ function bringBack(layout: StoredLayout, mark: { asleep: true } | { restored: tr
   });
 }
 
+async function bringBackStored(toolIds: readonly string[]): Promise<void> {
+  let shown: StoredLayout['tabs'] = [];
+  core.on('app.firstLook', ({ layout }) => {
+    shown = layout.tabs;
+    bringBack(layout, { asleep: true }, toolIds);
+  });
+  const { tabs, activeId } = await core.call('layout.read');
+  // One that has been shown may have been closed since.
+  bringBack(
+    { tabs: tabs.filter(({ id }) => !shown.some((tab) => tab.id === id)), activeId },
+    { asleep: true },
+    toolIds,
+  );
+}
+
 /** From then on it keeps every change. A file that cannot be read is not written over. */
 export async function restoreTabs(toolIds: readonly string[]): Promise<void> {
   const kept = sessionStorage.getItem(KEY);
   if (kept) bringBack(JSON.parse(kept), { restored: true }, toolIds);
   useTabs.subscribe(() => sessionStorage.setItem(KEY, JSON.stringify(snapshot())));
-  if (!kept) bringBack(await core.call('layout.read'), { asleep: true }, toolIds);
+  if (!kept) await bringBackStored(toolIds);
   let failing = false;
   function save() {
     core.call('layout.save', snapshot()).then(

@@ -1,7 +1,7 @@
 /** Where files that are dropped on a terminal go. */
 import { HawserError, visible } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
-import { confirmDestructive } from '../ui/confirm.tsx';
+import { confirmDestructive } from '../ui/confirm.ts';
 import { liveTerminals } from './registry.ts';
 
 const finding = new Set<string>();

@@ -1,5 +1,5 @@
 import { visibleLines } from '../../core/app/contract.ts';
-import { confirmDestructive } from '../ui/confirm.tsx';
+import { confirmDestructive } from '../ui/confirm.ts';
 import { formatCount } from '../ui/format.ts';
 import { companionsOf } from './broadcast.ts';
 import { cleanPaste } from './clean-paste.ts';

@@ -12,7 +12,7 @@ import {
 import { core } from '../bridge/core.ts';
 import { Button } from '../ui/button.tsx';
 import { classes } from '../ui/classes.ts';
-import { confirmDestructive } from '../ui/confirm.tsx';
+import { confirmDestructive } from '../ui/confirm.ts';
 import { Dialog } from '../ui/dialog.tsx';
 import { formatCount, formatDate } from '../ui/format.ts';
 import { EmptyState, FailedState, LoadingState, Note } from '../ui/states.tsx';

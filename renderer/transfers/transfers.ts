@@ -1,7 +1,7 @@
 import { create } from 'zustand';
 import { type ConflictAnswer, type JobSummary, type JobView, placeText } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
-import { confirmDestructive } from '../ui/confirm.tsx';
+import { confirmDestructive } from '../ui/confirm.ts';
 import { mayInterrupt } from '../ui/may-interrupt.ts';
 import { toastError } from '../ui/toasts.ts';
 

@@ -25,11 +25,6 @@ interface Props {
   children?: ReactNode;
 }
 
-/** A toast has the role of an alert dialog too, but stands in nobody's way. */
-export function isDialogOpen(): boolean {
-  return document.querySelector('[role=dialog], [role=alertdialog]:not([aria-modal=false])') !== null;
-}
-
 /** A modal dialog, open for as long as it is rendered. Give `autoFocus` to what should have the focus. */
 export function Dialog({
   title,

@@ -47,6 +47,8 @@ export function ahead<Name extends string, Props extends object>(load: Load<Name
 
 /** For when the window has first been rendered. */
 export function loadAhead(): void {
-  requestAnimationFrame(() => setTimeout(release));
+  new PerformanceObserver((entries) => {
+    if (entries.getEntriesByName('first-contentful-paint').length > 0) release();
+  }).observe({ type: 'paint', buffered: true });
   setTimeout(release, MAX_WAIT_FOR_FRAME_MS);
 }

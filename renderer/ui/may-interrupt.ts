@@ -1,4 +1,7 @@
-import { isDialogOpen } from './dialog.tsx';
+/** A toast has the role of an alert dialog too, but stands in nobody's way. */
+export function isDialogOpen(): boolean {
+  return document.querySelector('[role=dialog], [role=alertdialog]:not([aria-modal=false])') !== null;
+}
 
 /** A dialog that took the focus from a terminal or a field would take the next keystrokes as its answer. */
 export function mayInterrupt(): boolean {

@@ -5,7 +5,7 @@ import { core } from '../bridge/core.ts';
 import { Setting, useMatch } from '../settings/setting.tsx';
 import { changeSettings, useSettings } from '../settings/settings.ts';
 import { Button, IconButton } from '../ui/button.tsx';
-import { confirmDestructive } from '../ui/confirm.tsx';
+import { confirmDestructive } from '../ui/confirm.ts';
 import { SearchField } from '../ui/fields.tsx';
 import { formatCount, formatDate, formatNumber } from '../ui/format.ts';
 import { Select } from '../ui/select.tsx';

@@ -3,7 +3,7 @@ import { create } from 'zustand';
 import type { ListedSecret, VaultView } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import type { Command } from '../commands/commands.ts';
-import { confirmDestructive } from '../ui/confirm.tsx';
+import { confirmDestructive } from '../ui/confirm.ts';
 import { toast, toastError } from '../ui/toasts.ts';
 
 /** The shortest idle time is a minute, so the core need hear of the person no more often than this. */

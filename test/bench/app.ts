@@ -1,12 +1,8 @@
 /** How quick the app feels, in real Electron. Times are taken inside the page, from an input event to what it shows. */
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { Page } from '@playwright/test';
-import { root } from '../../build/paths.mjs';
-import { ELECTRON_FLAGS, electronPath, virtualScreen } from '../support/electron.ts';
-import { ELECTRON_MAIN, launchElectron } from '../support/launchers.ts';
+import { launchElectron } from '../support/launchers.ts';
 import { drag, paneOf } from '../support/panes.ts';
 import { scratch } from '../support/scratch.ts';
 import { median, note, pair, percentile, printTable, repeat, verdict } from './report.ts';
@@ -211,34 +207,7 @@ async function listingRows(rig: Rig, page: Page) {
   return rows;
 }
 
-async function startRow(rig: Rig) {
-  const screen = await virtualScreen();
-  async function start(settings: Record<string, string>) {
-    const began = performance.now();
-    const child = spawn(electronPath(), [...ELECTRON_FLAGS, join(root, 'test/bench/window-start.cjs')], {
-      env: { ...rig.env, ...screen, ...settings },
-      stdio: ['ignore', 'pipe', 'ignore'],
-    });
-    await once(child.stdout, 'data');
-    const elapsed = performance.now() - began;
-    await once(child, 'exit');
-    return elapsed;
-  }
-  const SELECTOR = '[role=treegrid] [aria-label=loopback]';
-  const pairs = await repeat(5 * rig.runs, async () => [
-    await start({ SELECTOR: 'p' }),
-    await start({ SELECTOR, APP_MAIN: ELECTRON_MAIN }),
-  ]);
-  note(`Starts, empty and ours: ${pairs.map((both) => pair(both, 0)).join(', ')}`);
-  const [empty, ours] = [0, 1].map((index) => median(pairs.map((both) => both[index])));
-  return [
-    'Start, until the hosts show',
-    `${ours.toFixed(0)} ms, ${(ours / empty).toFixed(2)} × an empty window`,
-    `1.5 ×: ${verdict(ours <= 1.5 * empty)}`,
-  ];
-}
-
-async function printAppTable(title: string, rig: Rig, rows: string[][]) {
+export async function printAppTable(title: string, rig: Rig, rows: string[][]) {
   const { electron, stop } = await launchElectron(rig.env, []);
   const version = await electron?.evaluate(() => process.versions.electron);
   await stop();
@@ -252,10 +221,10 @@ export async function appTransfers(rig: Rig) {
 }
 
 export async function appResponse(rig: Rig) {
-  const rows = [await startRow(rig)];
-  rows.push(
-    ...(await inApp(rig, 'loopback', async (page) => [await interruptRow(page), ...(await listingRows(rig, page))])),
-  );
+  const rows = await inApp(rig, 'loopback', async (page) => [
+    await interruptRow(page),
+    ...(await listingRows(rig, page)),
+  ]);
   rows.push(await inApp(rig, 'long', (page) => echoRow(rig, page)));
   await printAppTable('Response', rig, rows);
 }

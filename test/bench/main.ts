@@ -6,6 +6,7 @@ import { appResponse, appTransfers } from './app.ts';
 import { channels } from './channels.ts';
 import { startRig } from './rig.ts';
 import { soak } from './soak.ts';
+import { start } from './start.ts';
 import { sync } from './sync.ts';
 import { ciphers, scaling, server, transfers, WORK } from './transfers.ts';
 
@@ -15,6 +16,7 @@ const SECTIONS = {
   channels,
   server,
   sync,
+  start,
   'app-transfers': appTransfers,
   'app-response': appResponse,
   soak,

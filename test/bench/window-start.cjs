@@ -8,10 +8,11 @@ const drawn = `new Promise(function look(resolve) {
   requestAnimationFrame(() => (document.querySelector(${JSON.stringify(process.env.SELECTOR)}) ? setTimeout(resolve) : look(resolve)));
 })`;
 
-app.once('browser-window-created', (_event, { webContents }) => {
+app.once('browser-window-created', (_event, window) => {
+  const { webContents } = window;
   webContents.once('dom-ready', async () => {
     await webContents.executeJavaScript(drawn);
-    console.log('drawn');
+    console.log(window.isVisible() ? 'drawn' : 'hidden');
     app.quit();
   });
 });

@@ -1,12 +1,25 @@
 import { z } from 'zod';
-import { call } from '../calls/declare.ts';
+import type { StoredLayout } from '../../store/layout-format.ts';
+import type { AppSettings } from '../../store/settings-format.ts';
+import { call, event } from '../calls/declare.ts';
+import type { ListedHosts } from './hosts.ts';
 
 /** A DEST to open, or why a link from outside was not. */
 export type Launch = { destination: string } | { refusal: string };
+
+export interface FirstLook {
+  hosts: ListedHosts;
+  settings: AppSettings;
+  layout: StoredLayout;
+}
 
 export const appContract = {
   calls: {
     /** What Hawser was started with, now or by a later launch. Each is delivered once, to one view. */
     launches: call(z.void()).streams<Launch>(),
+  },
+  events: {
+    /** For a view that comes while the core waits for the login shell, ahead of any answer. It need not come. */
+    firstLook: event<FirstLook>(),
   },
 };

@@ -32,12 +32,15 @@ export interface HostSummary {
   allowLegacy: string[];
 }
 
-export interface HostList {
+export interface ListedHosts {
   hosts: HostSummary[];
   /** Every group, in the user's order. */
   groups: { path: string[]; colour?: string }[];
   /** The latest first. A typed host may be here without being in `hosts`. */
   recent: HostSummary[];
+}
+
+export interface HostList extends ListedHosts {
   /** With ssh_config. */
   problems: string[];
   /** What has gone wrong with any stored file since the app started. */

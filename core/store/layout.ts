@@ -1,0 +1,8 @@
+import type { Machine } from '../system/machine.ts';
+import { JsonStore } from './json-store.ts';
+import { layoutFile, type StoredLayout } from './layout-format.ts';
+
+export function layoutStore(machine: Machine): JsonStore<StoredLayout> {
+  const format = { file: 'layout.json', holds: 'tabs', version: 1, schema: async () => layoutFile };
+  return new JsonStore<StoredLayout>({ ...format, empty: () => ({ tabs: [] }) }, machine);
+}
