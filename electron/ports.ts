@@ -1,8 +1,9 @@
 /** The two ends of the contract over a port between threads. */
 import type { MessagePort } from 'node:worker_threads';
 import { type Client, ClientEnd } from '../core/app/calls/client.ts';
-import type { Post } from '../core/app/calls/frames.ts';
+import { encodeFrame, type Post } from '../core/app/calls/frames.ts';
 import type { ServerEnd } from '../core/app/calls/server.ts';
+import type { FirstLook } from '../core/app/contract/app.ts';
 import { reportFault } from '../core/app/faults.ts';
 import { HawserError } from '../core/wire/errors.ts';
 
@@ -30,6 +31,20 @@ export function answerOver(port: MessagePort, attach: Attach): void {
       port.close();
     }
   });
+}
+
+/** A view's calls wait in its port for `starting`, which can take seconds. Meanwhile it is sent what `look` finds. */
+export async function answerView(
+  port: MessagePort,
+  starting: Promise<Attach>,
+  look: () => Promise<FirstLook | undefined>,
+): Promise<void> {
+  const hasStarted = () => Promise.race([starting, false]);
+  const answering = starting.then((attach) => answerOver(port, attach));
+  const payload = (await hasStarted()) ? undefined : await look().catch(reportFault);
+  // After an answer, it would replace what is newer.
+  if (payload && !(await hasStarted())) postTo(port)(encodeFrame({ type: 'event', name: 'app.firstLook', payload }));
+  await answering;
 }
 
 export function answerOnceAsked(port: MessagePort, load: () => Promise<Attach>, onFailure: (error: Error) => void) {

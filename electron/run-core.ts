@@ -1,6 +1,5 @@
 import { type MessagePort, parentPort } from 'node:worker_threads';
-import { type App, createApp } from '../core/app/app.ts';
-import { encodeFrame } from '../core/app/calls/frames.ts';
+import { createApp } from '../core/app/app.ts';
 import { ServerEnd } from '../core/app/calls/server.ts';
 import { service } from '../core/app/calls/service.ts';
 import type { Contract } from '../core/app/contract.ts';
@@ -12,12 +11,12 @@ import { limitHeapGrowth } from '../core/system/v8-settings.ts';
 import { visible } from '../core/wire/visible.ts';
 import type { keychainContract } from './keychain-contract.ts';
 import { type CoreStart, lifecycleContract } from './lifecycle.ts';
-import { answerOver, callOver } from './ports.ts';
+import { type Attach, answerOver, answerView, callOver } from './ports.ts';
 import type { presenceContract } from './presence-contract.ts';
 
 type MainThread = Pick<Contract, 'desktop'> & { keychain: typeof keychainContract; presence: typeof presenceContract };
 
-function startApp(machine: Machine, { runtime, ...ports }: CoreStart): App {
+function startApp(machine: Machine, { runtime, ...ports }: CoreStart): Attach {
   const main = callOver<MainThread>(ports.desktop);
   const keychain: Keychain = {
     available: () => main.call('keychain.available', undefined),
@@ -35,21 +34,16 @@ function startApp(machine: Machine, { runtime, ...ports }: CoreStart): App {
   answerOver(ports.lifecycle, (post) => new ServerEnd({ lifecycle }, post));
   surviveFaults();
   limitHeapGrowth();
-  return app;
+  return app.attach;
 }
 
-/**
- * Runs on the core's thread, and answers the main thread and each view. Their calls wait in their ports for the login
- * shell's `environment`, which can take seconds, so a view that comes sooner is sent a first look.
- */
+/** Runs on the core's thread, and answers the main thread and each view once the login shell has given `environment`. */
 export async function runCore(bare: Machine, environment: Promise<Machine['env']>, start: CoreStart): Promise<void> {
-  let app: App | undefined;
-  const starting = environment.then((env) => (app = startApp({ ...bare, env }, start)));
-  parentPort?.on('message', async (view: MessagePort) => {
-    void starting.then(({ attach }) => answerOver(view, attach));
-    const payload = app ? undefined : await takeFirstLook(bare);
-    if (payload && !app) view.postMessage(encodeFrame({ type: 'event', name: 'app.firstLook', payload }));
-  });
+  const machine = environment.then((env) => ({ ...bare, env }));
+  const starting = machine.then((known) => startApp(known, start));
+  parentPort?.on('message', (view: MessagePort) =>
+    answerView(view, starting, () => takeFirstLook(bare)).catch(reportFault),
+  );
   await starting;
-  await noteWhereDataIs(bare, { ...bare, env: await environment });
+  await noteWhereDataIs(bare, await machine);
 }

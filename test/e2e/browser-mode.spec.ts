@@ -86,7 +86,9 @@ test('browser mode refuses whoever lacks its token, its origin or its host @brow
   for (const headers of strangers) await expect(openSocket(secret, headers)).rejects.toThrow('403');
 
   expect((await ask('/', { host: `elsewhere.invalid:${port}` })).status).toBe(403);
-  expect((await ask('/')).headers['content-security-policy']).toContain("default-src 'none'; script-src 'self';");
+  const { headers } = await ask('/');
+  expect(headers['content-security-policy']).toContain("default-src 'none'; script-src 'self';");
+  expect(headers['cross-origin-opener-policy']).toBe('same-origin');
   for (const path of ['/../../renderer/icon.svg', '/..%2f..%2frenderer/icon.svg', '/..\\..\\renderer\\icon.svg']) {
     expect((await ask(path)).status).toBe(404);
   }
