@@ -90,10 +90,18 @@ class App {
   }
 }
 
+/** Chromium heeds only its last list of these, so the first row repeats what the tests need of Playwright's own. */
+const FEATURES_OFF = [
+  'AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,MediaRouter,OptimizationHints,PaintHolding',
+  // The pages of Chromium's own toolbar, which cost each new window twice what all else in it does.
+  'WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,InitialWebUI,SpareRendererForSitePerProcess',
+];
+const CHROMIUM_FLAGS = [...OFFLINE_FLAGS, `--disable-features=${FEATURES_OFF.join(',')}`];
+
 export const test = base.extend<{ app: App }, { chromiumIfNeeded: Browser | undefined }>({
   chromiumIfNeeded: [
     async ({ headless }, use, { project }) => {
-      const options = () => ({ executablePath: findTestChromium(), args: OFFLINE_FLAGS, headless });
+      const options = () => ({ executablePath: findTestChromium(), args: CHROMIUM_FLAGS, headless });
       const browser = project.name === 'browser' ? await chromium.launch(options()) : undefined;
       await use(browser);
       await browser?.close();
