@@ -180,8 +180,8 @@ export class FileCopy {
   async #commit(sides: Sides, staged: Copied): Promise<Copied | undefined> {
     const { target } = sides;
     const temporary = this.#temporary as Temporary;
-    const { to, existing, planned } = this.#item;
-    if (planned) await this.#confirmTarget(target);
+    const { to, existing } = this.#item;
+    await this.#confirmTarget(target);
     this.#commits++;
     try {
       if (this.#route === 'rename') {

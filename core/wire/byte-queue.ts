@@ -22,9 +22,8 @@ export class ByteQueue {
 
   /** Removes `count` bytes without copying them. */
   takeChunks(count: number): Buffer[] {
-    if (count > this.#length) throw new RangeError(`${count} bytes were asked of a queue that holds ${this.#length}`);
+    const rest = this.#lengthWithout(count);
     if (count === 0) return [];
-    const rest = this.#length - count;
     const taken = [this.#takePiece(count)];
     while (this.#length > rest) taken.push(this.#takePiece(this.#length - rest));
     return taken;
@@ -32,8 +31,8 @@ export class ByteQueue {
 
   /** Moves `count` bytes to the end of another queue without copying them. */
   moveTo(other: ByteQueue, count: number): void {
-    if (count > this.#length) throw new RangeError(`${count} bytes were asked of a queue that holds ${this.#length}`);
-    for (const rest = this.#length - count; this.#length > rest; ) other.push(this.#takePiece(this.#length - rest));
+    for (const rest = this.#lengthWithout(count); this.#length > rest; )
+      other.push(this.#takePiece(this.#length - rest));
   }
 
   /** Removes a big-endian number of `count` bytes, at most six. Unlike `take`, it makes no object. */
@@ -44,6 +43,11 @@ export class ByteQueue {
     for (const end = this.#offset + count; this.#offset < end; ) value = value * 256 + (chunk[this.#offset++] ?? 0);
     this.#length -= count;
     return value;
+  }
+
+  #lengthWithout(count: number): number {
+    if (count > this.#length) throw new RangeError(`${count} bytes were asked of a queue that holds ${this.#length}`);
+    return this.#length - count;
   }
 
   /** Removes what the first chunk has of `count` bytes. */

@@ -2,8 +2,7 @@ import { Plus } from 'lucide-react';
 import { Button } from '../ui/button.tsx';
 import { EmptyState } from '../ui/states.tsx';
 import { ToolScreen } from '../ui/tool-screen.tsx';
-import { TunnelRow } from './tunnel-row.tsx';
-import styles from './tunnels.module.css';
+import { TunnelList } from './tunnel-list.tsx';
 import { editTunnel, useTrafficWhileMounted, useTunnels } from './tunnels.ts';
 
 /** Stands in for the terminals of a host whose `SessionType` is `none`. */
@@ -18,11 +17,7 @@ export function NoShell({ hostId }: { hostId: string }) {
   return (
     <ToolScreen title="This host opens no shell" summary="It has SessionType none, as with ssh -N" actions={add}>
       {own.length > 0 ? (
-        <ul aria-label="Tunnels" className={styles.list}>
-          {own.map((tunnel) => (
-            <TunnelRow key={tunnel.id} tunnel={tunnel} />
-          ))}
-        </ul>
+        <TunnelList tunnels={own} />
       ) : (
         <EmptyState title="It has no tunnels">Add one, or take SessionType out of its settings for a shell.</EmptyState>
       )}

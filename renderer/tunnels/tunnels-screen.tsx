@@ -3,7 +3,7 @@ import { Button } from '../ui/button.tsx';
 import { formatCount } from '../ui/format.ts';
 import { EmptyState, FailedState, LoadingState, Note } from '../ui/states.tsx';
 import { ToolScreen } from '../ui/tool-screen.tsx';
-import { TunnelRow } from './tunnel-row.tsx';
+import { TunnelList } from './tunnel-list.tsx';
 import styles from './tunnels.module.css';
 import { editTunnel, showPorts, useTrafficWhileMounted, useTunnels, watchTunnels } from './tunnels.ts';
 
@@ -23,11 +23,7 @@ function Tunnels() {
             <Note tone="danger">{problem}</Note>
           </div>
         )}
-        <ul aria-label="Tunnels" className={styles.list}>
-          {tunnels.map((tunnel) => (
-            <TunnelRow key={tunnel.id} tunnel={tunnel} />
-          ))}
-        </ul>
+        <TunnelList tunnels={tunnels} />
       </>
     );
   }

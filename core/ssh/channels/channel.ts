@@ -18,7 +18,7 @@ import {
   STDERR_STREAM,
   WindowAdjust,
 } from './messages.ts';
-import { ReceiveWindow, type WindowPolicy } from './receive-window.ts';
+import { firstWindow, ReceiveWindow, type WindowPolicy } from './receive-window.ts';
 import { Replies } from './replies.ts';
 import { SendWindow } from './send-window.ts';
 
@@ -116,8 +116,7 @@ export class Channel extends Duplex {
 
   /** For a channel that was opened `muted`. */
   unmute(): void {
-    const { initialBytes, narrowBytes = initialBytes } = this.#carrier.policy;
-    this.#addToWindow(narrowBytes);
+    this.#addToWindow(firstWindow(this.#carrier.policy));
   }
 
   /** For a channel whose window is narrow. */

@@ -18,7 +18,7 @@ import {
   OpenFailureReason,
   WindowAdjust,
 } from './messages.ts';
-import type { WindowPolicy } from './receive-window.ts';
+import { firstWindow, type WindowPolicy } from './receive-window.ts';
 import { Replies } from './replies.ts';
 
 const NO_DETAILS = Buffer.alloc(0);
@@ -127,7 +127,7 @@ export class Multiplexer {
         opened.resolve(channel);
       },
     });
-    const window = muted ? 0 : (policy.narrowBytes ?? policy.initialBytes);
+    const window = muted ? 0 : firstWindow(policy);
     this.#transport.send(ChannelOpen.encode({ kind, sender: id, window, maxPacket: policy.maxPacket, details }));
     try {
       return await abortable(opened.promise, signal);

@@ -25,6 +25,10 @@ export const WINDOWS = {
   narrow: { ...bulk, narrowBytes: 4 * KIB },
 } satisfies Record<string, WindowPolicy>;
 
+export function firstWindow({ initialBytes, narrowBytes }: WindowPolicy): number {
+  return narrowBytes ?? initialBytes;
+}
+
 /**
  * How much the peer may still send on a channel (RFC 4254 §5.2). Credit goes back as the reader takes data, and the
  * window doubles whenever the reader gets through all of it within three round trips, so it follows the link's
@@ -39,10 +43,10 @@ export class ReceiveWindow {
   #uncredited = 0;
   #lap: { start: number; bytes: number } | undefined;
 
-  constructor({ initialBytes, maxBytes, narrowBytes = initialBytes }: WindowPolicy) {
-    this.#size = this.#remaining = narrowBytes;
-    this.#withheld = initialBytes - narrowBytes;
-    this.#maxBytes = maxBytes;
+  constructor(policy: WindowPolicy) {
+    this.#size = this.#remaining = firstWindow(policy);
+    this.#withheld = policy.initialBytes - this.#size;
+    this.#maxBytes = policy.maxBytes;
   }
 
   /** Returns the credit to send now. */
