@@ -92,7 +92,10 @@ export async function channels(rig: Rig) {
   const greeter = await listen((socket) => socket.end('hello'));
   const tunnel = await milliseconds(async () => {
     const forward = await startForward(link, parseForward('local', `0:127.0.0.1:${greeter}`), { machine: process });
-    await once(connect(forward.bound.port, '127.0.0.1'), 'data');
+    const socket = connect(forward.bound.port, '127.0.0.1');
+    await once(socket, 'data');
+    // Closing the tunnel would reset it.
+    socket.destroy();
     await forward.close();
   });
   await user.pool.close();
