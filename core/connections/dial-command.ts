@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { Duplex } from 'node:stream';
-import { hideTerminals } from '../system/hide-terminals.ts';
+import { hideTerminals } from '../system/hide-descriptors.ts';
 import type { Machine } from '../system/machine.ts';
 import { HawserError } from '../wire/errors.ts';
 import { visible } from '../wire/visible.ts';

@@ -1,7 +1,7 @@
 /** The criteria of a Match line. */
 import { networkInterfaces } from 'node:os';
 import { throwIfAborted } from '../system/async.ts';
-import { hideTerminals } from '../system/hide-terminals.ts';
+import { hideTerminals } from '../system/hide-descriptors.ts';
 import { networkTest } from '../system/ip-address.ts';
 import type { Machine } from '../system/machine.ts';
 import { matchesPatternList } from '../system/wildcards.ts';

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { defaultShell } from './default-shell.ts';
+import { hideEverything } from './hide-descriptors.ts';
 import type { Machine } from './machine.ts';
 
 /** Start-up files that load a version manager take a second or two; one that waits for input never ends. */
@@ -38,7 +39,7 @@ function askShell({ platform, env, home }: Machine, timeoutMs: number): Promise<
     env,
     cwd: home,
     detached: true,
-    stdio: ['ignore', 'pipe', 'ignore'],
+    stdio: hideEverything('ignore', 'pipe', 'ignore'),
   });
   return new Promise((resolve) => {
     let output = '';

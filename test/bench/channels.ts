@@ -62,20 +62,23 @@ async function throughputRow(rig: Rig, target: number) {
     plain: ['ssh', '-F', rig.config],
     gcm: ['ssh', '-F', rig.config, '-c', GCM],
   };
-  const rates = {};
+  const tunnels = [];
   for (const [name, [program, ...words]] of Object.entries(clients)) {
     const port = await freePort();
-    const peer = await startPeer(
-      program,
-      [...words, '-N', '-L', `127.0.0.1:${port}:127.0.0.1:${target}`, 'loopback'],
-      port,
-      { env: rig.env },
-    );
-    rates[name] = [];
-    for (const direction of DIRECTIONS)
-      rates[name].push(median(await repeat(rig.runs, () => throughput(port, direction))));
-    await peer.stop();
+    const flags = ['-N', '-L', `127.0.0.1:${port}:127.0.0.1:${target}`, 'loopback'];
+    tunnels.push({ name, port, peer: await startPeer(program, [...words, ...flags], port, { env: rig.env }) });
   }
+  const rates = Object.fromEntries(tunnels.map(({ name }) => [name, []]));
+  for (const direction of DIRECTIONS) {
+    // They take turns, since the machine's speed drifts.
+    const rounds = await repeat(3 * rig.runs, async () => {
+      const round = [];
+      for (const { port } of tunnels) round.push(await throughput(port, direction));
+      return round;
+    });
+    for (const [index, { name }] of tunnels.entries()) rates[name].push(median(rounds.map((round) => round[index])));
+  }
+  for (const { peer } of tunnels) await peer.stop();
   const against = (peer: string) => rates.ours.map((rate, index) => rate / rates[peer][index]);
   return [
     'Through `hawser ssh -L`, download / upload',

@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { callCore } from '../support/call-core.ts';
@@ -54,7 +54,7 @@ test('a URL opens a terminal at once, and quitting asks while a transfer is unde
 test('the desktop app takes a second launch, the login shell, a wake and a crash @electron', async ({ app }) => {
   const relay = await startRelay(sshd.port);
   sshd.addTo(app.home, 'web', { through: relay.port, lines: ['SendEnv FROM_PROFILE', 'ServerAliveInterval 0'] });
-  writeFileSync(join(app.home, '.profile'), 'export FROM_PROFILE=read-at-login\n');
+  writeFileSync(join(app.home, '.profile'), 'export FROM_PROFILE=read-at-login\nls -l /proc/self/fd >~/inherited\n');
   const page = await app.start();
   const electron = app.launched.electron as NonNullable<typeof app.launched.electron>;
 
@@ -64,6 +64,10 @@ test('the desktop app takes a second launch, the login shell, a wake and a crash
   expect(electron.windows()).toHaveLength(1);
   await run(page, 'echo $FROM_PROFILE');
   await expect(terminalOf(page)).toContainText('read-at-login');
+  // Chromium's would keep it from noticing that one of its processes has ended.
+  const inherited = readFileSync(join(app.home, 'inherited'), 'utf8');
+  expect(inherited).toContain('/dev/null');
+  expect(inherited).not.toContain('socket:');
   await expectPrompt(page);
 
   const sentBefore = relay.passed.up;

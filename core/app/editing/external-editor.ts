@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { shellWords } from '../../openssh/words.ts';
-import { hideTerminals } from '../../system/hide-terminals.ts';
+import { hideTerminals } from '../../system/hide-descriptors.ts';
 import { type Machine, pathsOf } from '../../system/machine.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { visible } from '../../wire/visible.ts';

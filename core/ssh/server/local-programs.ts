@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { constants } from 'node:os';
 import { onAbort } from '../../system/async.ts';
 import { defaultShell, type ShellProgram } from '../../system/default-shell.ts';
-import { hideTerminals } from '../../system/hide-terminals.ts';
+import { hideTerminals } from '../../system/hide-descriptors.ts';
 import type { Machine } from '../../system/machine.ts';
 import { startPty } from '../../system/pty.ts';
 import type { TerminalRequest } from '../session-types.ts';
