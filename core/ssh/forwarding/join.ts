@@ -40,8 +40,14 @@ export async function joinChannel(
 /** Returns the way to stop, after which whatever `from` gives is dropped. */
 function pump(from: Duplex, to: Duplex, count: (bytes: number) => void): () => void {
   const resume = () => from.resume();
+  const uncork = () => to.uncork();
   const onData = (chunk: Buffer) => {
     count(chunk.length);
+    // The packets that came in one read go on in one write.
+    if (to.writableCorked === 0) {
+      to.cork();
+      process.nextTick(uncork);
+    }
     if (!to.write(chunk) && to.writableLength >= MAX_WAITING_BYTES) from.pause();
   };
   // Whatever fails also closes, which is acted on.
