@@ -1,8 +1,9 @@
 /**
  * Electron's `fs` takes any file named *.asar for a folder, so a user's could not be listed or copied. Its `original-fs`
- * does not. Only the page's files are read the first way, since a release has them in its own archive.
+ * does not. The page's files are read the first way, since a release has them in its own archive. So is the window's
+ * place, which spares the main thread loading a second `fs` as it starts.
  */
-const READS_OUR_ARCHIVE = /core[\\/]app[\\/]page-files\.ts$/;
+const READS_OUR_FILES = /(app[\\/]page-files|electron[\\/]window-place)\.ts$/;
 /** Electron 25 has no `original-fs/promises`. */
 const PROMISES = '\0original-fs-promises';
 
@@ -12,7 +13,7 @@ export const realFiles = {
   resolveId: {
     filter: { id: /^(node:fs(\/promises)?|original-fs)$/ },
     handler(name, importer = '') {
-      if (READS_OUR_ARCHIVE.test(importer)) return null;
+      if (READS_OUR_FILES.test(importer)) return null;
       return name.endsWith('/promises') ? PROMISES : { id: 'original-fs', external: true };
     },
   },

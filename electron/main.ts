@@ -49,9 +49,9 @@ async function run(folder: string, first: Launch | undefined): Promise<void> {
   confinePages();
   Menu.setApplicationMenu(Menu.buildFromTemplate(startingMenu(process.platform)));
 
-  const [place] = await Promise.all([readPlace(placePath), app.whenReady()]);
+  await app.whenReady();
   servePage(join(__dirname, '..', 'renderer'));
-  window = openWindow(__dirname, place);
+  window = openWindow(__dirname, readPlace(placePath));
   core.serve(window.webContents);
   reloadAfterCrashes(window);
   powerMonitor.on('resume', () => core.call('lifecycle.wake').catch(reportFault));

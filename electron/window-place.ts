@@ -1,7 +1,8 @@
 /** window.json. It is read before the window opens, so it is checked by hand and not by a schema. */
+import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Rectangle } from 'electron';
-import { decodeText, readLimited } from '../core/system/text-file.ts';
+import { decodeText } from '../core/system/text-file.ts';
 import { nestsTooDeeply } from '../core/wire/shape.ts';
 
 const VERSION = 1;
@@ -16,9 +17,12 @@ export interface Place extends Rectangle {
 
 export const placeFile = (folder: string) => join(folder, 'window.json');
 
-async function readDocument(path: string): Promise<Record<string, unknown>> {
+/** At once: while Chromium starts, each step of an asynchronous read would wait its turn, and the window with it. */
+function readDocument(path: string): Record<string, unknown> {
   try {
-    const document = JSON.parse(decodeText(await readLimited(path, MAX_FILE_BYTES)));
+    const stats = statSync(path);
+    if (!stats.isFile() || stats.size > MAX_FILE_BYTES) return {};
+    const document = JSON.parse(decodeText(readFileSync(path)));
     return typeof document?.version === 'number' && !nestsTooDeeply(document) ? document : {};
   } catch {
     return {};
@@ -30,15 +34,15 @@ function isPixels(value: unknown): value is number {
 }
 
 /** Nothing if the file is missing or damaged: the window then opens as it does the first time. */
-export async function readPlace(path: string): Promise<Place | undefined> {
-  const { x, y, width, height, maximised } = await readDocument(path);
+export function readPlace(path: string): Place | undefined {
+  const { x, y, width, height, maximised } = readDocument(path);
   if (!isPixels(x) || !isPixels(y) || !isPixels(width) || !isPixels(height)) return undefined;
   return width > 0 && height > 0 ? { x, y, width, height, maximised: maximised === true } : undefined;
 }
 
 /** Keeps the fields that it does not know, and leaves the file of a newer release alone. */
 export async function savePlace(path: string, place: Place): Promise<void> {
-  const document = await readDocument(path);
+  const document = readDocument(path);
   if (Number(document.version) > VERSION) return;
   const { writeAtomically } = await import('../core/system/atomic-write.ts');
   await writeAtomically(path, `${JSON.stringify({ ...document, version: VERSION, ...place }, undefined, 2)}\n`);

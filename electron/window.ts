@@ -36,8 +36,6 @@ export function openWindow(folder: string, place: Place | undefined): BrowserWin
     // A page that may paint first waits for the GPU's process to start. Until it is shown, this one runs its code instead.
     show: false,
     paintWhenInitiallyHidden: false,
-    // Elsewhere the program's own file has the icon.
-    ...(process.platform === 'linux' && { icon: join(folder, '..', 'renderer', 'icon.png') }),
     // Shown until the page paints, so that a dark desktop gets no white flash.
     backgroundColor: nativeTheme.shouldUseDarkColors ? '#0e1116' : '#f3f5f7',
     webPreferences: {
@@ -52,6 +50,8 @@ export function openWindow(folder: string, place: Place | undefined): BrowserWin
   });
   // Fails only when a reload or a quit overtakes it.
   window.loadURL(PAGE_URL).catch(() => {});
+  // Elsewhere the program's own file has the icon.
+  if (process.platform === 'linux') window.setIcon(join(folder, '..', 'renderer', 'icon.png'));
   const workAreas = screen.getAllDisplays().map(({ workArea }) => workArea);
   const bounds = place && fitToDisplays(place, workAreas, screen.getPrimaryDisplay().workArea);
   if (bounds) window.setBounds(bounds);

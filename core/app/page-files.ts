@@ -1,5 +1,5 @@
 /** The renderer's files and the rules that they are served under, the same for Electron and for browser mode. */
-import { readFile } from 'node:fs/promises';
+import { readFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
 
 /** Fixed when bundling: Vite's address under `npm run dev`, and absent from every other build. */
@@ -56,10 +56,11 @@ export async function readPageFile(folder: string, url: URL, connectTo: string[]
   };
 }
 
+/** The files are few and small, and the window waits for each, so they are read in one step. */
 async function fromFolder(folder: string, { pathname }: URL) {
   const path = pathname === '/' ? '/index.html' : pathname;
   const type = MEDIA_TYPES[extname(path)];
-  return type && BUILT_PATH.test(path) ? { type, body: await readFile(join(folder, path)) } : undefined;
+  return type && BUILT_PATH.test(path) ? { type, body: readFileSync(join(folder, path)) } : undefined;
 }
 
 async function fromDevServer({ pathname, search }: URL) {

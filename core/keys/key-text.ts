@@ -1,4 +1,5 @@
-import { decodeText, readLimited } from '../system/text-file.ts';
+import { readLimited } from '../system/read-limited.ts';
+import { decodeText } from '../system/text-file.ts';
 import { HawserError, systemCode } from '../wire/errors.ts';
 import { visible } from '../wire/visible.ts';
 

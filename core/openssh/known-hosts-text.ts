@@ -1,5 +1,6 @@
 import { keyFileError } from '../keys/key-text.ts';
-import { detectEncoding, readLimited, type TextEncoding } from '../system/text-file.ts';
+import { readLimited } from '../system/read-limited.ts';
+import { detectEncoding, type TextEncoding } from '../system/text-file.ts';
 import { systemCode } from '../wire/errors.ts';
 import { nameFromBytes, nameToBytes } from '../wire/names.ts';
 

@@ -14,8 +14,8 @@ function fileWith(text) {
 
 test('the sample opens, however it was saved', async () => {
   const sample = placeFile('test/fixtures/store/v1');
-  expect(await readPlace(sample)).toEqual(PLACE);
-  expect(await readPlace(fileWith(Buffer.from(`\ufeff${readFileSync(sample)}`, 'utf16le')))).toEqual(PLACE);
+  expect(readPlace(sample)).toEqual(PLACE);
+  expect(readPlace(fileWith(Buffer.from(`\ufeff${readFileSync(sample)}`, 'utf16le')))).toEqual(PLACE);
 });
 
 test.each([
@@ -28,9 +28,9 @@ test.each([
   ),
 ])('%s is passed over, and then replaced', async (text) => {
   const path = fileWith(text);
-  expect(await readPlace(path)).toBeUndefined();
+  expect(readPlace(path)).toBeUndefined();
   await savePlace(path, PLACE);
-  expect(await readPlace(path)).toEqual(PLACE);
+  expect(readPlace(path)).toEqual(PLACE);
 });
 
 test('a file that nests without end is replaced', async () => {

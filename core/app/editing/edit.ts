@@ -3,7 +3,7 @@ import { storeNotices } from '../../store/json-store.ts';
 import { siteAs } from '../../store/site-id.ts';
 import { Listeners, Turns } from '../../system/async.ts';
 import { followFiles } from '../../system/follow-files.ts';
-import { readLimited } from '../../system/text-file.ts';
+import { readLimited } from '../../system/read-limited.ts';
 import { thisOwner } from '../../transfer/owner.ts';
 import { HawserError, systemCode } from '../../wire/errors.ts';
 import type { EditDifference, EditText, EditView } from '../contract/edits.ts';

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { promisify } from 'node:util';
 import { type Machine, pathsOf } from '../../system/machine.ts';
-import { readLimited } from '../../system/text-file.ts';
+import { readLimited } from '../../system/read-limited.ts';
 import { HawserError, systemCode } from '../../wire/errors.ts';
 import { decodeFile, decodeLoosely } from './decode.ts';
 import { isPuttySession, readPuttyFiles, recognise } from './recognise.ts';
