@@ -60,7 +60,7 @@ export async function start(rig: Rig) {
     '50 saved hosts, settings and a place': { ...showing('server-0'), HAWSER_HOME: await usedFolder() },
     'A login shell that takes 2 s': { ...showing('loopback'), HAWSER_HOME: scratch('data'), SHELL: slowShell() },
   });
-  const rounds = await repeat(5 * rig.runs, async () => {
+  const rounds = await repeat(9 * rig.runs, async () => {
     const times = [await timeOf({ SELECTOR: 'p' })];
     for (const [, settings] of cases) times.push(await timeOf(settings));
     return times;
