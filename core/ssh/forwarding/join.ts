@@ -43,12 +43,14 @@ function pump(from: Duplex, to: Duplex, count: (bytes: number) => void): () => v
   const uncork = () => to.uncork();
   const onData = (chunk: Buffer) => {
     count(chunk.length);
-    // The packets that came in one read go on in one write.
+    // What comes in one turn of the event loop goes on in few writes.
     if (to.writableCorked === 0) {
       to.cork();
-      process.nextTick(uncork);
+      setImmediate(uncork);
     }
-    if (!to.write(chunk) && to.writableLength >= MAX_WAITING_BYTES) from.pause();
+    if (to.write(chunk) || to.writableLength < MAX_WAITING_BYTES) return;
+    uncork();
+    if (to.writableLength >= MAX_WAITING_BYTES) from.pause();
   };
   // Whatever fails also closes, which is acted on.
   from.on('error', () => {});
@@ -70,6 +72,7 @@ function closeWhenWritten(stream: Duplex): void {
 
 /** An orderly close would let a download that was cut short pass for a whole one. Only TCP has a reset. */
 function reset(socket: Duplex): void {
+  socket.uncork();
   if (socket instanceof Socket && !socket.destroyed && socket.remotePort !== undefined) socket.resetAndDestroy();
   else socket.destroy();
 }
