@@ -1,6 +1,6 @@
 /**
  * What the window's first picture shows, read while the core waits for the login shell's environment.
- * It changes nothing, and the services' own answers replace it.
+ * Taking it changes nothing, and the services' own answers replace it.
  */
 import { access, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';

@@ -82,7 +82,7 @@ export class JsonStore<Data extends object> {
     return data;
   }
 
-  /** As `read`, but it repairs and tells nothing: a file that is not simply good, or missing, gives nothing. */
+  /** As `read`, but it repairs and tells nothing: a file that is damaged, newer or unreadable gives nothing. */
   async peek(): Promise<Data | undefined> {
     const contents = await this.#load(this.path).catch(() => undefined);
     if (contents?.state === 'missing') return this.#format.empty();

@@ -17,7 +17,6 @@ function attempt<Value>(read: () => Value): Value | undefined {
   }
 }
 
-/** Only on Linux, since elsewhere a child inherits none unasked. */
 function openDescriptors(): string[] {
   return (process.platform === 'linux' && attempt(() => readdirSync(OWN_DESCRIPTORS))) || [];
 }

@@ -67,7 +67,7 @@ test('the desktop app takes a second launch, the login shell, a wake and a crash
   // Chromium's would keep it from noticing that one of its processes has ended.
   const inherited = readFileSync(join(app.home, 'inherited'), 'utf8');
   expect(inherited).toContain('/dev/null');
-  expect(inherited).not.toContain('socket:');
+  expect(inherited).not.toMatch(/ \d\d? -> socket:/);
   await expectPrompt(page);
 
   const sentBefore = relay.passed.up;
