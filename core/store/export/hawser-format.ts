@@ -18,7 +18,7 @@ export const exportedPreferences = preferencesFile.shape.hosts.valueType.pick({
 
 const host = hostsFile.shape.hosts.element.extend({
   preferences: exportedPreferences.optional(),
-  tunnels: z.array(savedTunnel.pick({ name: true, forward: true })).optional(),
+  tunnels: z.array(savedTunnel.pick({ name: true, forward: true, start: true }).partial({ start: true })).optional(),
 });
 
 /** `sealed` is the JSON of `exportedSecrets`. */

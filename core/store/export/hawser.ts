@@ -41,7 +41,9 @@ export async function exportHawser(machine: Machine, secrets?: SealedExport): Pr
   const hosts = lists.hosts.map((host) => {
     const id = savedHostId(host.id);
     const preferences = exportedPreferences.parse(preferencesOf(id));
-    const tunnels = allTunnels.filter(({ hostId }) => hostId === id).map(({ name, forward }) => ({ name, forward }));
+    const tunnels = allTunnels
+      .filter(({ hostId }) => hostId === id)
+      .map(({ name, forward, start }) => ({ name, forward, start }));
     return {
       ...host,
       ...(Object.keys(preferences).length > 0 && { preferences }),

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { stripVTControlCharacters } from 'node:util';
 import iconv from 'iconv-lite';
 import { type Address, formatAddress, parseAddress, parsePort } from '../../openssh/address.ts';
-import { parseForward } from '../../openssh/forwards.ts';
+import { type Forward, formatEnd, parseForward } from '../../openssh/forwards.ts';
 import type { Option } from '../../openssh/ssh-flags.ts';
 import { configQuote } from '../../openssh/words.ts';
 import { HawserError } from '../../wire/errors.ts';
@@ -21,7 +21,7 @@ export interface Candidate {
   /** The file reaches it in a way that is not kept, so its address may lead to another machine. */
   lostRoute: boolean;
   preferences?: HostPreferences;
-  tunnels: Pick<SavedTunnel, 'name' | 'forward'>[];
+  tunnels: Pick<SavedTunnel, 'name' | 'forward' | 'start'>[];
   leftOut: string[];
 }
 
@@ -81,11 +81,21 @@ function proxyOptions({ proxy }: Site, leftOut: string[]): Option[] | undefined 
   return [['HawserProxy', `${proxy.scheme}://${host}:${proxy.port}`]];
 }
 
+/** Any other tunnel lets others in or makes a file, which an imported one must not do until the user switches it on. */
+function isPrivatePort({ kind, listen }: Forward): boolean {
+  if ((kind !== 'local' && kind !== 'dynamic') || listen.type !== 'tcp') return false;
+  return ['localhost', '127.0.0.1', '::1'].includes(listen.host ?? 'localhost');
+}
+
 function tunnelsOf({ tunnels = [] }: Site, leftOut: string[]): Candidate['tunnels'] {
-  return tunnels.flatMap(({ name = '', forward }) => {
+  return tunnels.flatMap(({ name = '', forward, start = 'manual' }) => {
     try {
       const ready = Array.isArray(forward) ? parseForward(...forward) : forward;
-      return [{ name: oneLine(name), forward: savedTunnel.shape.forward.parse(ready) }];
+      const tunnel = { name: oneLine(name), forward: savedTunnel.shape.forward.parse(ready), start };
+      if (start === 'manual' || isPrivatePort(tunnel.forward)) return [tunnel];
+      const title = tunnel.name || `from ${formatEnd(tunnel.forward.listen)}`;
+      leftOut.push(`the start rule of the tunnel ${oneLine(title)}, which listens beyond this computer’s loopback`);
+      return [{ ...tunnel, start: 'manual' as const }];
     } catch {
       leftOut.push(`the tunnel ${oneLine(name || String(forward))}, which is not complete`);
       return [];

@@ -113,10 +113,10 @@ export class HostImport {
     return { added, known: wanted.length - added.length, tunnels, passwords };
   }
 
-  /** Returns how many tunnels were new. None starts by itself: a file must not open a port. */
+  /** Returns how many tunnels were new. */
   async #addExtras(wanted: Placed[]): Promise<number> {
     const drafts = wanted.flatMap(({ tunnels, host, saved = host }) =>
-      tunnels.map((tunnel) => ({ ...tunnel, hostId: savedHostId(saved.id), start: 'manual' as const })),
+      tunnels.map((tunnel) => ({ ...tunnel, hostId: savedHostId(saved.id) })),
     );
     const tunnels = drafts.length > 0 ? await new SavedTunnels(this.#machine).addNew(drafts) : [];
     const remembered = wanted.flatMap(({ host, saved, preferences }): [string, HostPreferences][] =>

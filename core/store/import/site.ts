@@ -6,6 +6,7 @@ import { HawserError } from '../../wire/errors.ts';
 import { isObject } from '../../wire/shape.ts';
 import type { SealedExport } from '../export/hawser-format.ts';
 import type { HostGroup, HostPreferences } from '../formats.ts';
+import type { SavedTunnel } from '../tunnel-format.ts';
 
 /** Four times what the sidebar is built for. */
 export const MAX_HOSTS = 20_000;
@@ -16,6 +17,8 @@ export interface SiteTunnel {
   name?: string;
   /** Ready, or as the argument of -L, -R or -D. */
   forward: Forward | ['local' | 'remote' | 'dynamic', string];
+  /** Only from our own files. */
+  start?: SavedTunnel['start'];
 }
 
 /** Empty text counts as absent. */
