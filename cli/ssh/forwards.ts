@@ -23,6 +23,7 @@ export async function startForwards(link: HostLink, machine: Machine): Promise<A
     const exposure = exposureWarning(forward, label);
     if (exposure) warn({ message: exposure });
     const active = await startForward(link, forward, { machine, onFailure: warn });
+    if (active.warning) warn({ message: active.warning });
     if (!quiet) announcePickedPort(forward, active);
     return active;
   }

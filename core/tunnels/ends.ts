@@ -38,5 +38,6 @@ export function exposureWarning(forward: Forward, host: string): string | undefi
   const [near, far] = listensOnServer(forward) ? [host, 'this computer'] : ['this computer', host];
   const gained =
     'target' in forward ? `${describeEnd(forward.target)} as seen from ${far}` : `all that ${far} can reach`;
-  return `The tunnel is open to the network: anyone who can reach ${near} gets to ${gained}, with no login.`;
+  const proviso = listensOnServer(forward) ? ` if ${host} allows that (GatewayPorts)` : '';
+  return `The tunnel is open to the network${proviso}: anyone who can reach ${near} gets to ${gained}, with no login.`;
 }

@@ -54,6 +54,7 @@ export async function startForward(link: HostLink, forward: Forward, options: Fo
   });
   return {
     bound: listener.bound,
+    warning: listener.warning,
     traffic: connections.traffic,
     ended,
     idle: () => connections.idle(),

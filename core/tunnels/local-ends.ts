@@ -18,6 +18,7 @@ const SOCKET_OPTIONS = { allowHalfOpen: true, noDelay: true };
 
 const CAUSES: Readonly<Record<string, string>> = {
   EACCES: 'permission is denied',
+  EADDRINUSE: 'the address is in use',
   EADDRNOTAVAIL: 'this computer has no such address',
   EAI_AGAIN: 'the name could not be looked up',
   ECONNREFUSED: 'the connection was refused',
@@ -64,6 +65,8 @@ export async function dialHere(target: TargetEnd, platform: NodeJS.Platform): Pr
 export interface LocalListener {
   /** With the port that was picked. */
   bound: ListenEnd;
+  /** Why it listens on fewer addresses than were asked for. Safe to show. */
+  warning?: string;
   /** Frees the address at once. Connections that were made stay open. */
   close(): void;
 }
@@ -102,11 +105,16 @@ async function listenOnPort(listen: ListenEnd & { type: 'tcp' }, serve: Serve): 
     try {
       if (twin) servers.push(await serve({ host: twin, port, ipv6Only: true }));
     } catch (error) {
-      // With the twin in other hands, `localhost` would lead some programs to a stranger.
       if (!NO_SUCH_FAMILY.includes(systemCode(error) ?? '')) {
-        close();
-        if (listen.port === 0 && picks < MAX_PICKS) continue;
-        throw error;
+        if (listen.port === 0 && picks < MAX_PICKS) {
+          close();
+          continue;
+        }
+        // As in ssh, IPv4 alone will do. It is named by number, since `localhost` may lead to the other program.
+        const bound = { ...listen, host, port };
+        const missed = describeEnd({ ...bound, host: twin });
+        const warning = `The tunnel listens on ${describeEnd(bound)} only, not on ${missed}: ${causeOf(error)}. Connect by IPv4 address, since “localhost” may reach another program.`;
+        return { bound, warning, close };
       }
     }
     return { bound: { ...listen, port }, close };

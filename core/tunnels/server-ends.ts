@@ -14,8 +14,8 @@ import { type OnConnection, type Origin, RemoteListeners } from './remote-listen
 /** What ssh says for a connection that came from no socket. */
 const NO_ORIGIN: Origin = { host: '127.0.0.1', port: 65_535 };
 
-export interface Listener {
-  /** With the port that was picked. */
+export interface Listener extends Pick<LocalListener, 'warning'> {
+  /** With the port that was picked. A server does not say which address it bound, so there it is the one asked for. */
   bound: ListenEnd;
   /** Settles once nothing listens: with undefined after `close`, else with why the login ended. */
   ended: Promise<HawserError | undefined>;
@@ -111,7 +111,7 @@ export async function listenDuringLogin(
     asked.resolve(undefined);
     await ended;
   };
-  return { bound: listener.bound, ended, close };
+  return { bound: listener.bound, warning: listener.warning, ended, close };
 }
 
 /** A refusal carries no reason. A server that would pick a port for us allows forwarding, so the port is at fault. */

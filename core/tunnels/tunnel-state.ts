@@ -5,7 +5,7 @@ import type { ErrorData } from '../wire/errors.ts';
 export type TunnelState =
   | { status: 'stopped' }
   | { status: 'starting' }
-  | { status: 'listening'; bound: ListenEnd }
+  | { status: 'listening'; bound: ListenEnd; warning?: string }
   /** It will be tried again: at `retryAt` (milliseconds since 1970), or else when the link is back. */
   | { status: 'waiting'; cause: ErrorData; retryAt?: number }
   | { status: 'failed'; cause: ErrorData };

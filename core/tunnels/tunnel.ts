@@ -23,8 +23,8 @@ export class Tunnel {
   #connections = new Connections();
   #state: TunnelState = { status: 'stopped' };
   #running: AbortController | undefined;
-  /** Where it last listened. A port that was picked is asked for again, so that the address lasts. */
-  #bound: ListenEnd | undefined;
+  /** A port that was picked is asked for again, so that the address lasts. */
+  #withPickedPort: ListenEnd | undefined;
   #leftSocketOnServer = false;
   #release: (() => void) | undefined;
 
@@ -93,7 +93,7 @@ export class Tunnel {
         const active = await this.#listen(link, connections, signal);
         worked = true;
         backOff = new BackOff();
-        show({ status: 'listening', bound: active.bound });
+        show({ status: 'listening', bound: active.bound, warning: active.warning });
         const loss = await active.ended;
         if (loss) show({ status: 'waiting', cause: loss.toData() });
         else await this.#removeOwnSocket(link);
@@ -115,13 +115,14 @@ export class Tunnel {
     const { startForward } = await import('./forward.ts');
     const on = (end: ListenEnd) =>
       startForward(link, { ...forward, listen: end }, { machine: this.#machine, connections, signal });
-    const active = await on(this.#bound ?? listen).catch(async (error) => {
+    const active = await on(this.#withPickedPort ?? listen).catch(async (error) => {
       if (!hasCode(error, 'address-in-use', 'forwarding-forbidden')) throw error;
-      const mayPickAnother = this.#bound !== undefined && listen.type === 'tcp' && listen.port === 0;
-      if (!mayPickAnother && !(await this.#removeOwnSocket(link))) throw error;
+      if (!this.#withPickedPort && !(await this.#removeOwnSocket(link))) throw error;
       return on(listen);
     });
-    this.#bound = active.bound;
+    if (listen.type === 'tcp' && listen.port === 0 && active.bound.type === 'tcp') {
+      this.#withPickedPort = { ...listen, port: active.bound.port };
+    }
     this.#leftSocketOnServer = listen.type === 'unix' && listensOnServer(forward);
     return active;
   }

@@ -18,7 +18,44 @@ export interface Parsed {
 interface Props {
   hostId: string | undefined;
   forwards: readonly Forward[];
-  onParsed(parsed: Parsed): void;
+  command: TypedCommand;
+}
+
+type Typed = { text: string } & ({ status: 'reading' } | { status: 'read' } | { status: 'invalid'; error: string });
+
+interface TypedCommand {
+  /** Undefined while the field shows the command that matches the other fields. */
+  typed: Typed | undefined;
+  read(text: string): void;
+  discard(): void;
+}
+
+/** What is typed or pasted into the command field. The editor owns it, since it may not save until that has been read. */
+export function useTypedCommand(hostId: string | undefined, onParsed: (parsed: Parsed) => void): TypedCommand {
+  const [typed, setTyped] = useState<Typed>();
+  const reading = useRef<AbortController>(undefined);
+
+  function read(text: string) {
+    reading.current?.abort();
+    if (text.trim() === '') return setTyped({ text, status: 'read' });
+    setTyped({ text, status: 'reading' });
+    reading.current = new AbortController();
+    const { signal } = reading.current;
+    core.call('tunnels.parse', { text, chosen: hostId }, { signal }).then(
+      (parsed) => {
+        if (signal.aborted) return;
+        onParsed(parsed);
+        setTyped({ text, status: 'read' });
+      },
+      (error) => signal.aborted || setTyped({ text, status: 'invalid', error: messageOf(error) }),
+    );
+  }
+
+  function discard() {
+    reading.current?.abort();
+    setTyped(undefined);
+  }
+  return { typed, read, discard };
 }
 
 function useDestination(hostId: string | undefined): Destination | undefined {
@@ -32,23 +69,9 @@ function useDestination(hostId: string | undefined): Destination | undefined {
 }
 
 /** Shows the command that matches the fields, and fills them in from one that is pasted or typed over it. */
-export function CommandField({ hostId, forwards, onParsed }: Props) {
+export function CommandField({ hostId, forwards, command: { typed, read, discard } }: Props) {
   const destination = useDestination(hostId);
   const matching = destination && forwards.length > 0 ? sshCommandFor(destination, forwards) : '';
-  const [typed, setTyped] = useState<{ text: string; error?: string }>();
-  const reading = useRef<AbortController>(undefined);
-
-  function read(text: string) {
-    setTyped({ text });
-    reading.current?.abort();
-    if (text.trim() === '') return;
-    reading.current = new AbortController();
-    const { signal } = reading.current;
-    core
-      .call('tunnels.parse', { text, chosen: hostId }, { signal })
-      .then(onParsed, (error) => signal.aborted || setTyped({ text, error: messageOf(error) }));
-  }
-
   const picksHere = forwards.some((one) => !listensOnServer(one) && one.listen.type === 'tcp' && one.listen.port === 0);
   return (
     <div className={styles.command}>
@@ -63,10 +86,10 @@ export function CommandField({ hostId, forwards, onParsed }: Props) {
             : 'Paste a command here to fill in the fields.'
         }
         value={typed?.text ?? matching}
-        error={typed?.error}
+        error={typed?.status === 'invalid' ? typed.error : undefined}
         onChange={read}
         onFocus={({ target }) => target instanceof HTMLTextAreaElement && target.select()}
-        onBlur={() => setTyped(undefined)}
+        onBlur={() => typed?.status === 'read' && discard()}
       />
       <IconButton
         icon={Copy}

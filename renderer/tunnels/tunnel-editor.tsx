@@ -1,6 +1,6 @@
 import { Cable } from 'lucide-react';
-import { useState } from 'react';
-import { exposureWarning, type Forward, listensOnServer, type TunnelDraft } from '../../core/app/contract.ts';
+import { useEffect, useState } from 'react';
+import { exposureWarning, type Forward, type TunnelDraft } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { Button } from '../ui/button.tsx';
@@ -9,7 +9,7 @@ import { Segmented, TextField } from '../ui/fields.tsx';
 import { formatCount, messageOf } from '../ui/format.ts';
 import { Select } from '../ui/select.tsx';
 import { Note } from '../ui/states.tsx';
-import { CommandField, type Parsed } from './command-field.tsx';
+import { CommandField, type Parsed, useTypedCommand } from './command-field.tsx';
 import styles from './editor.module.css';
 import { type FormErrors, type ForwardForm, formOf, isPath, readForm } from './form.ts';
 import { HostChoice } from './host-choice.tsx';
@@ -22,6 +22,8 @@ const STARTS = [
   { id: 'host', label: 'While its host is open' },
   { id: 'app', label: 'With the app' },
 ] as const;
+
+const INVALID_COMMAND = 'Nothing was saved. Correct the ssh command, or clear it to use the fields above.';
 
 interface FieldsProps {
   form: ForwardForm;
@@ -60,7 +62,7 @@ function Exposures({ forwards, host }: { forwards: readonly Forward[]; host: str
     return (
       warning && (
         <Note key={JSON.stringify(forward)} tone="warning">
-          {warning} {listensOnServer(forward) && 'The host follows this only if its GatewayPorts setting allows.'}
+          {warning}
         </Note>
       )
     );
@@ -80,15 +82,23 @@ export function TunnelEditor({ tunnel }: { tunnel: Editing }) {
   const [host, setHost] = useState(() => firstHost(tunnel));
   const [form, setForm] = useState(() => formOf(tunnel.forward));
   const [others, setOthers] = useState(tunnel.others ?? []);
-  const [attempt, setAttempt] = useState<{ busy?: boolean; error?: string }>();
+  const [attempt, setAttempt] = useState<{ busy?: boolean; error?: string; invalidCommand?: boolean }>();
+  /** Save was pressed while a command was still being read. */
+  const [queuedSave, setQueuedSave] = useState<{ on: boolean }>();
+  const command = useTypedCommand(host?.id, takeParsed);
+  const commandStatus = command.typed?.status;
   const hostLabel = useHosts(({ byId }) => byId.get(host?.id ?? '')?.label) ?? host?.label ?? 'the host';
   const { forward, errors } = readForm(form);
   const forwards = forward ? [forward, ...others] : [];
   const isNew = tunnel.id === undefined;
+  const showsErrors = attempt !== undefined && !attempt.invalidCommand;
   const fields: FieldsProps = {
     form,
-    errors: attempt ? errors : {},
-    change: (change) => setForm({ ...form, ...change }),
+    errors: showsErrors ? errors : {},
+    change(change) {
+      command.discard();
+      setForm({ ...form, ...change });
+    },
   };
 
   function takeParsed({ hostId, label, forwards: [first, ...rest] }: Parsed) {
@@ -97,8 +107,21 @@ export function TunnelEditor({ tunnel }: { tunnel: Editing }) {
     setOthers(rest);
   }
 
+  function chooseHost(id: string) {
+    command.discard();
+    setHost({ id });
+  }
+
+  useEffect(() => {
+    if (!queuedSave || commandStatus === 'reading') return;
+    setQueuedSave(undefined);
+    void save(queuedSave.on);
+  });
+
   async function save(on: boolean) {
     if (attempt?.busy) return;
+    if (commandStatus === 'reading') return setQueuedSave({ on });
+    if (commandStatus === 'invalid') return setAttempt({ invalidCommand: true });
     if (!host || !forward) return setAttempt({});
     setAttempt({ busy: true });
     let saved = 0;
@@ -138,7 +161,7 @@ export function TunnelEditor({ tunnel }: { tunnel: Editing }) {
       icon={Cable}
       size="wide"
       actions={actions}
-      error={attempt?.error}
+      error={attempt?.invalidCommand && commandStatus === 'invalid' ? INVALID_COMMAND : attempt?.error}
       onSubmit={() => save(isNew)}
       onClose={closeTunnelDialog}
     >
@@ -155,8 +178,8 @@ export function TunnelEditor({ tunnel }: { tunnel: Editing }) {
         listener={<ListenerFields {...fields} />}
         host={
           <>
-            <HostChoice value={host} onChange={(id) => setHost({ id })} />
-            {attempt && !host && (
+            <HostChoice value={host} onChange={chooseHost} />
+            {showsErrors && !host && (
               <p role="alert" className={styles.missing}>
                 Choose a host, or paste a command.
               </p>
@@ -187,7 +210,7 @@ export function TunnelEditor({ tunnel }: { tunnel: Editing }) {
           as a tunnel of its own.
         </Note>
       )}
-      <CommandField hostId={host?.id} forwards={forwards} onParsed={takeParsed} />
+      <CommandField hostId={host?.id} forwards={forwards} command={command} />
     </Dialog>
   );
 }

@@ -4,7 +4,7 @@ import * as Aria from 'react-aria-components';
 import { describeEnd, exposureWarning, listensOnServer, type TunnelView } from '../../core/app/contract.ts';
 import styles from './tunnels.module.css';
 import { isOn, switchTunnel, useTunnelHost } from './tunnels.ts';
-import { listenEndOf, titleOf } from './wording.ts';
+import { listenEndOf, titleOf, unconfirmedAddress } from './wording.ts';
 
 export function TunnelSwitch({ tunnel }: { tunnel: TunnelView }) {
   return (
@@ -25,6 +25,7 @@ export function Route({ tunnel }: { tunnel: TunnelView }) {
   const listen = listenEndOf(tunnel);
   const remote = listensOnServer(forward);
   const warning = exposureWarning({ ...forward, listen }, host);
+  const unconfirmed = listen.type === 'tcp' && unconfirmedAddress(tunnel) !== undefined;
   const arrow = <ArrowRight size={12} role="img" aria-hidden={false} aria-label="to" />;
   return (
     <p className={styles.route}>
@@ -33,7 +34,7 @@ export function Route({ tunnel }: { tunnel: TunnelView }) {
           <TriangleAlert size={13} />
         </span>
       )}
-      <code>{describeEnd(listen).replace(/:0$/, ':any')}</code>
+      <code>{unconfirmed ? `port ${listen.port || 'any'}` : describeEnd(listen).replace(/:0$/, ':any')}</code>
       {remote && <span>on {host}</span>}
       {arrow}
       <span>{remote ? 'this computer' : host}</span>

@@ -23,8 +23,16 @@ import { Sparkline } from '../ui/sparkline.tsx';
 import { copyText, toastError } from '../ui/toasts.ts';
 import { Route, TunnelSwitch } from './tunnel-parts.tsx';
 import styles from './tunnels.module.css';
-import { deleteTunnel, editTunnel, GRAPH_POINTS, switchTunnel, useTraffic } from './tunnels.ts';
-import { addressOf, KINDS, titleOf, urlOf } from './wording.ts';
+import {
+  deleteTunnel,
+  editTunnel,
+  GRAPH_POINTS,
+  showPorts,
+  switchTunnel,
+  useTraffic,
+  useTunnelHost,
+} from './tunnels.ts';
+import { addressOf, KINDS, titleOf, unconfirmedAddress, urlOf } from './wording.ts';
 
 const STATES: Record<TunnelState['status'], [word: string, dot: HostStatus]> = {
   stopped: ['Off', 'not connected'],
@@ -89,9 +97,14 @@ function Trouble({ tunnel }: { tunnel: TunnelView }) {
       </p>
     );
   }
-  if (state.status !== 'waiting') {
-    return state.status === 'listening' && failure ? <p className={styles.trouble}>{failure}</p> : null;
+  if (state.status === 'listening') {
+    return [state.warning, failure].filter(Boolean).map((text) => (
+      <p key={text} className={styles.trouble}>
+        {text}
+      </p>
+    ));
   }
+  if (state.status !== 'waiting') return null;
   return (
     <p className={styles.trouble}>
       {state.cause.message}{' '}
@@ -104,6 +117,20 @@ function Trouble({ tunnel }: { tunnel: TunnelView }) {
           Next try in <Countdown until={state.retryAt} />.
         </>
       )}
+    </p>
+  );
+}
+
+function UnconfirmedAddress({ tunnel }: { tunnel: TunnelView }) {
+  const host = useTunnelHost(tunnel);
+  const asked = unconfirmedAddress(tunnel);
+  if (asked === undefined || tunnel.state.status !== 'listening') return null;
+  return (
+    <p className={styles.remark}>
+      Asked to listen on {asked}, but {host} may allow only localhost (GatewayPorts).{' '}
+      <Button variant="link" onPress={() => showPorts(tunnel.hostId)}>
+        Check its listening ports
+      </Button>
     </p>
   );
 }
@@ -157,6 +184,7 @@ export function TunnelRow({ tunnel }: { tunnel: TunnelView }) {
           <IconButton icon={Ellipsis} label="More" />
         </Menu>
       </div>
+      <UnconfirmedAddress tunnel={tunnel} />
       <Trouble tunnel={tunnel} />
     </li>
   );

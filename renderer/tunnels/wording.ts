@@ -27,11 +27,25 @@ export function listenEndOf({ state, forward }: TunnelView): ListenEnd {
   return state.status === 'listening' ? state.bound : forward.listen;
 }
 
+/**
+ * The address that a remote tunnel asks for, unless that is localhost. A server agrees without saying which address it
+ * bound, and OpenSSH by default binds loopback whatever is asked. Safe to show.
+ */
+export function unconfirmedAddress({ forward }: TunnelView): string | undefined {
+  const { listen } = forward;
+  if (!listensOnServer(forward) || listen.type === 'unix') return undefined;
+  if (/^(localhost|127\.0\.0\.1|::1)$/i.test(listen.host ?? 'localhost')) return undefined;
+  return isEveryInterface(listen.host) ? 'every address' : visible(listen.host ?? '');
+}
+
 /** What to give a program on the side that listens. There is none until a port has been picked. */
 export function addressOf(tunnel: TunnelView): string | undefined {
   const end = listenEndOf(tunnel);
   if (end.type === 'unix') return end.path;
   if (end.port === 0) return undefined;
+  // The tunnel holds the port for IPv4 alone, so `localhost` may be another program's.
+  const onlyIpv4 = tunnel.state.status === 'listening' && tunnel.state.warning !== undefined;
+  if (onlyIpv4) return describeEnd({ ...end, host: '127.0.0.1' });
   const everywhere = isEveryInterface(end.host) || end.host === '0.0.0.0' || end.host === '::';
   return describeEnd(everywhere ? { ...end, host: undefined } : end);
 }

@@ -1,5 +1,6 @@
 /** Every tunnel that the app knows of, saved or from a config, and the starting of those that start by themselves. */
 import { randomUUID } from 'node:crypto';
+import type { HostLink } from '../../connections/host-link.ts';
 import { formatAddress } from '../../openssh/address.ts';
 import type { HostConfig } from '../../openssh/host-config.ts';
 import { watchConfig } from '../../openssh/list-hosts.ts';
@@ -23,8 +24,6 @@ type Forwarding = Pick<HostConfig, 'forwards' | 'gatewayPorts'>;
 interface Entry {
   definition: Definition;
   tunnel: Tunnel;
-  /** It goes off again when the host's last tab closes. */
-  startedByHost: boolean;
 }
 
 export class TunnelManager {
@@ -41,6 +40,8 @@ export class TunnelManager {
   #ofAliases: Map<string, Forwarding> | undefined;
   /** The hosts that are open and have connected, each with the forwards that it connected with. */
   readonly #open = new Map<string, Forwarding>();
+  /** The connection that each tunnel last tried, to tell whether its host has been edited since. */
+  readonly #lastTried = new WeakMap<Tunnel, HostLink>();
 
   constructor(machine: Machine, hosts: HostDirectory) {
     this.#machine = machine;
@@ -49,6 +50,7 @@ export class TunnelManager {
     this.#stops = [
       this.#store.watch((saved) => this.#takeSaved(saved)),
       hosts.linkChanged.on((tracked) => this.#followHost(tracked)),
+      hosts.listing.changed.on(() => void this.#retryOnEditedHosts()),
     ];
     this.#store.list().catch((error) => {
       this.#problem = HawserError.from(error).message;
@@ -87,14 +89,14 @@ export class TunnelManager {
   async switch(id: string, on: boolean): Promise<void> {
     const entry = this.#entries.get(id);
     if (!entry) throw new HawserError('not-found', 'That tunnel no longer exists.');
-    entry.startedByHost = false;
     if (on) entry.tunnel.start();
     else await entry.tunnel.stop();
   }
 
   async save(draft: TunnelDraft, on: boolean): Promise<string> {
     const { id } = await this.#store.save(draft);
-    if (on) this.#entries.get(id)?.tunnel.start();
+    const tunnel = this.#entries.get(id)?.tunnel;
+    if (on || tunnel?.state.status === 'failed') tunnel?.start();
     return id;
   }
 
@@ -102,7 +104,6 @@ export class TunnelManager {
   addTemporary(tunnel: Pick<SavedTunnel, 'name' | 'hostId' | 'forward'>): void {
     this.#temporary.push({ ...tunnel, id: randomUUID(), start: 'host', source: 'temporary' });
     this.#reconcile();
-    if (this.#open.has(tunnel.hostId)) this.#startWithHost(tunnel.hostId);
   }
 
   remove(id: string): Promise<void> {
@@ -123,27 +124,32 @@ export class TunnelManager {
     for (const entry of this.#entries.values()) {
       if (entry.definition.start === 'app') entry.tunnel.start({ patient: true });
     }
-    for (const hostId of this.#open.keys()) this.#startWithHost(hostId);
   }
 
   #followHost({ view: { hostId, state }, link, shown }: TrackedLink): void {
     if (shown && link && state.status === 'connected' && !this.#open.has(hostId)) {
       this.#open.set(hostId, link.config);
       this.#reconcile();
-      this.#startWithHost(hostId);
+      for (const tunnel of this.#tunnelsFollowing(hostId)) tunnel.start({ patient: true });
     } else if (!shown && this.#open.delete(hostId)) {
-      for (const entry of this.#entries.values()) {
-        if (entry.definition.hostId === hostId && entry.startedByHost) void entry.tunnel.stop();
-      }
+      for (const tunnel of this.#tunnelsFollowing(hostId)) void tunnel.stop();
       this.#reconcile();
     }
   }
 
-  #startWithHost(hostId: string): void {
-    for (const entry of this.#entries.values()) {
-      if (entry.definition.hostId !== hostId || entry.definition.start !== 'host' || isOn(entry)) continue;
-      entry.startedByHost = true;
-      entry.tunnel.start({ patient: true });
+  #tunnelsFollowing(hostId: string): Tunnel[] {
+    return [...this.#entries.values()]
+      .filter(({ definition }) => followedHost(definition) === hostId)
+      .map(({ tunnel }) => tunnel);
+  }
+
+  async #retryOnEditedHosts(): Promise<void> {
+    for (const [id, { definition, tunnel }] of this.#entries) {
+      const { state } = tunnel;
+      if (state.status !== 'failed') continue;
+      const link = await this.#hosts.link(definition.hostId).catch(() => undefined);
+      const stillFailed = tunnel.state === state && this.#entries.get(id)?.tunnel === tunnel;
+      if (stillFailed && link && link !== this.#lastTried.get(tunnel)) tunnel.start();
     }
   }
 
@@ -160,23 +166,45 @@ export class TunnelManager {
 
   #reconcile(): void {
     const before = this.#entries;
-    this.#entries = new Map(this.#definitions().map((one) => [one.id, this.#entryFor(one, before.get(one.id))]));
+    const definitions = new Map(this.#definitions().map((one) => [one.id, one]));
+    this.#entries = new Map([...definitions].map(([id, one]) => [id, this.#entryFor(one, before.get(id))]));
     for (const [id, { tunnel }] of before) if (!this.#entries.has(id)) void tunnel.stop();
     this.changed.emit();
   }
 
-  /** A tunnel whose route is as it was goes on undisturbed. */
+  /** A tunnel whose route and start rule are as they were goes on undisturbed. */
   #entryFor(definition: Definition, old: Entry | undefined): Entry {
-    if (old && routeOf(old.definition) === routeOf(definition)) return { ...old, definition };
-    const wasOn = old !== undefined && isOn(old);
-    // An edited tunnel often wants the address that its earlier self is letting go of.
-    const freed = Promise.resolve(old?.tunnel.stop());
-    const findLink = () => freed.then(() => this.#hosts.link(definition.hostId));
-    const tunnel = new Tunnel(definition.forward, findLink, this.#machine);
-    if (wasOn) tunnel.start();
-    tunnel.changed.on(() => this.changed.emit());
-    return { definition, tunnel, startedByHost: old?.startedByHost ?? false };
+    // A failed tunnel was meant to run, and the edit may have corrected it.
+    const wasWanted = old !== undefined && old.tunnel.state.status !== 'stopped';
+    const sameRoute = old !== undefined && routeOf(old.definition) === routeOf(definition);
+    const tunnel = sameRoute ? old.tunnel : this.#newTunnel(definition, old?.tunnel);
+    const hostId = followedHost(definition);
+    if (hostId !== undefined && hostId !== (old && followedHost(old.definition))) {
+      if (this.#open.has(hostId)) tunnel.start({ patient: true });
+      else void tunnel.stop();
+    } else if (wasWanted && !sameRoute) tunnel.start();
+    return { definition, tunnel };
   }
+
+  #newTunnel({ hostId, forward }: Definition, replaced: Tunnel | undefined): Tunnel {
+    // An edited tunnel often wants the address that the one it replaces is letting go of.
+    const freed = replaced?.stop();
+    const findLink = async () => {
+      await freed;
+      this.#lastTried.delete(tunnel);
+      const link = await this.#hosts.link(hostId);
+      this.#lastTried.set(tunnel, link);
+      return link;
+    };
+    const tunnel = new Tunnel(forward, findLink, this.#machine);
+    tunnel.changed.on(() => this.changed.emit());
+    return tunnel;
+  }
+}
+
+/** The host whose tabs start and stop the tunnel, if that is its start rule. */
+function followedHost({ start, hostId }: Definition): string | undefined {
+  return start === 'host' ? hostId : undefined;
 }
 
 function isOn({ tunnel }: Entry): boolean {

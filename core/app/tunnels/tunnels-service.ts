@@ -18,7 +18,7 @@ async function isFree(port: number, { platform }: Machine): Promise<boolean> {
   if (port < FIRST_UNPRIVILEGED_PORT) return false;
   const trial = await listenHere({ type: 'tcp', port }, platform, (socket) => socket.destroy()).catch(() => undefined);
   trial?.close();
-  return trial !== undefined;
+  return trial !== undefined && trial.warning === undefined;
 }
 
 export function tunnelsService(context: Context) {
