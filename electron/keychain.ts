@@ -2,8 +2,14 @@ import type { SafeStorage } from 'electron';
 import type { Keychain } from '../core/store/vault/vault.ts';
 import { HawserError } from '../core/wire/errors.ts';
 
-/** Older Electrons have only the blocking calls, and do not name their back end. */
-type Storage = Pick<SafeStorage, 'isEncryptionAvailable' | 'encryptString' | 'decryptString'> & Partial<SafeStorage>;
+/** Electron 25, which the tests run, has these calls in place of the asynchronous ones, and does not name its back end. */
+interface BlockingStorage {
+  isEncryptionAvailable(): boolean;
+  encryptString(text: string): Buffer;
+  decryptString(wrapped: Buffer): string;
+}
+
+type Storage = Partial<SafeStorage & BlockingStorage>;
 
 /** On Linux, Chromium marks so what it has "encrypted" with the key that is built into every copy of it. */
 const BUILT_IN_KEY_MARK = 'v10';
@@ -18,9 +24,9 @@ export function createKeychain(storage: Storage, platform: NodeJS.Platform): Key
     const linux = platform === 'linux';
     if (linux && ['basic_text', 'unknown'].includes(storage.getSelectedStorageBackend?.() ?? '')) throw locked();
     try {
-      if (!(await (storage.isAsyncEncryptionAvailable?.() ?? storage.isEncryptionAvailable()))) throw locked();
-      const wrapped = await (storage.encryptStringAsync?.(text) ?? storage.encryptString(text));
-      if (linux && wrapped.toString('latin1').startsWith(BUILT_IN_KEY_MARK)) throw locked();
+      if (!(await (storage.isAsyncEncryptionAvailable?.() ?? storage.isEncryptionAvailable?.()))) throw locked();
+      const wrapped = await (storage.encryptStringAsync?.(text) ?? storage.encryptString?.(text));
+      if (!wrapped || (linux && wrapped.toString('latin1').startsWith(BUILT_IN_KEY_MARK))) throw locked();
       return wrapped.toString('base64');
     } catch (error) {
       throw locked(error);
@@ -32,7 +38,9 @@ export function createKeychain(storage: Storage, platform: NodeJS.Platform): Key
     async unwrap(text) {
       const wrapped = Buffer.from(text, 'base64');
       try {
-        return (await storage.decryptStringAsync?.(wrapped))?.result ?? storage.decryptString(wrapped);
+        const plain = (await storage.decryptStringAsync?.(wrapped))?.result ?? storage.decryptString?.(wrapped);
+        if (plain === undefined) throw locked();
+        return plain;
       } catch (error) {
         throw locked(error);
       }

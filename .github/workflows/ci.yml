@@ -22,11 +22,11 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { electron: Electron 25, node: 20, skip-download: "1" }
-          - { electron: current Electron, node: 22, skip-download: "" }
+          - { electron: Electron 25, name: electron-25, skip-download: "1" }
+          - { electron: current Electron, name: electron-current, skip-download: "" }
     runs-on: ubuntu-24.04
     container:
-      image: node:${{ matrix.node }}-bookworm
+      image: node:26-bookworm
       # The tests wait for orphans to be gone, so something must reap them. Chromium needs the shared memory.
       options: --init --shm-size=2g
     timeout-minutes: 45
@@ -39,7 +39,7 @@ jobs:
       - if: failure()
         uses: actions/upload-artifact@v7
         with:
-          name: test-results-node-${{ matrix.node }}
+          name: test-results-${{ matrix.name }}
           path: test-results
 
   package:
@@ -64,7 +64,7 @@ jobs:
           persist-credentials: false
       - uses: actions/setup-node@v6
         with:
-          node-version: 22
+          node-version: 26
       - run: npm ci --no-audit --no-fund
 
       # Only a tag is signed, and only where the secrets have been set.

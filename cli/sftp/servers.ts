@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { Duplex } from 'node:stream';
 import type { HostLink } from '../../core/connections/host-link.ts';
-import { openSftp } from '../../core/files/remote-files.ts';
+import { openSftp } from '../../core/files/open-sftp.ts';
 import { SftpFiles } from '../../core/files/sftp-files.ts';
 import { configWords } from '../../core/openssh/words.ts';
 import { SftpClient } from '../../core/sftp/client.ts';
@@ -53,7 +53,9 @@ export function localServer(commandLine: string, machine: Machine): Server {
     await once(child, 'spawn').catch((error) => {
       throw new HawserError('not-found', `${program} could not be started (${systemCode(error)}).`);
     });
-    const client = await SftpClient.start(Duplex.from({ readable: child.stdout, writable: child.stdin }), { signal });
+    // @ts-expect-error Node takes a pair of its own streams, though its type declarations name only web streams.
+    const stream = Duplex.from({ readable: child.stdout, writable: child.stdin });
+    const client = await SftpClient.start(stream, { signal });
     return { client, files: new SftpFiles(client, { user: machine.user }) };
   });
   return { id: `program ${commandLine}`, open };

@@ -1,5 +1,5 @@
 import type { FileSystem } from '../files/file-system.ts';
-import type { RemoteFilesOptions } from '../files/remote-files.ts';
+import type { RemoteFilesOptions } from '../files/open-sftp.ts';
 import type { HostLink } from './host-link.ts';
 
 export type FilesOptions = Pick<RemoteFilesOptions, 'bulk' | 'cautious' | 'signal'>;

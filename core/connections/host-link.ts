@@ -1,7 +1,7 @@
 /** The lasting link to one route. It logs in when first used, and again whenever it is needed. */
 import { setMaxListeners } from 'node:events';
 import type { FileSystem } from '../files/file-system.ts';
-import type { RemoteFilesOptions } from '../files/remote-files.ts';
+import type { RemoteFilesOptions } from '../files/open-sftp.ts';
 import type { Signer } from '../keys/private-key.ts';
 import { formatAddress } from '../openssh/address.ts';
 import type { HostConfig } from '../openssh/host-config.ts';
@@ -270,7 +270,7 @@ export class HostLink implements SessionOpener {
     const onStep = (step: string) => !signal.aborted && this.#setState({ status: 'connecting', step, reconnecting });
     // The attempt must be on record before any listener hears of it.
     await Promise.resolve();
-    for (let cause = loss; ; ) {
+    for (let cause = loss; ;) {
       if (cause) await this.#wait(cause, signal);
       try {
         return await this.#connectHop({ signal, onStep, onTheWayTo });

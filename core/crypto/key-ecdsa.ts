@@ -1,4 +1,4 @@
-import { createPublicKey, type JsonWebKey, sign, verify } from 'node:crypto';
+import { createPublicKey, sign, verify, type webcrypto } from 'node:crypto';
 import { HawserError } from '../wire/errors.ts';
 import { Reader } from '../wire/reader.ts';
 import { Writer } from '../wire/writer.ts';
@@ -15,7 +15,7 @@ export function ecdsa(bits: 256 | 384 | 521, hash: SignatureHash): KeyType {
   const crv = `P-${bits}`;
   const width = Math.ceil(bits / 8);
 
-  function readPoint(reader: Reader): JsonWebKey {
+  function readPoint(reader: Reader): webcrypto.JsonWebKey {
     const [named, point] = [reader.text(), reader.bytes()];
     if (named !== curve || point.length !== 1 + 2 * width || point[0] !== UNCOMPRESSED) {
       throw new HawserError('key-format', `An ECDSA key does not hold a point of ${curve}.`);
@@ -23,7 +23,7 @@ export function ecdsa(bits: 256 | 384 | 521, hash: SignatureHash): KeyType {
     return { kty: 'EC', crv, x: point.toString('base64url', 1, 1 + width), y: point.toString('base64url', 1 + width) };
   }
 
-  function writePoint(writer: Writer, { x, y }: JsonWebKey): Writer {
+  function writePoint(writer: Writer, { x, y }: webcrypto.JsonWebKey): Writer {
     const coordinates = [x, y].map((coordinate) => padTo(width, fromBase64Url(coordinate)));
     return writer.text(curve).bytes(Buffer.concat([Buffer.of(UNCOMPRESSED), ...coordinates]));
   }

@@ -1,11 +1,11 @@
-import { createPublicKey, type JsonWebKey, sign, verify } from 'node:crypto';
+import { createPublicKey, sign, verify, type webcrypto } from 'node:crypto';
 import { HawserError } from '../wire/errors.ts';
 import { Writer } from '../wire/writer.ts';
 import { fromBase64Url, type KeyType } from './key-type.ts';
 
 const KEY_BYTES = 32;
 
-export function ed25519Key(point: Buffer, seed?: Buffer): JsonWebKey {
+export function ed25519Key(point: Buffer, seed?: Buffer): webcrypto.JsonWebKey {
   return { kty: 'OKP', crv: 'Ed25519', x: point.toString('base64url'), ...(seed && { d: seed.toString('base64url') }) };
 }
 

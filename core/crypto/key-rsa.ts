@@ -1,4 +1,4 @@
-import { createPublicKey, type JsonWebKey, sign, verify } from 'node:crypto';
+import { createPublicKey, sign, verify, type webcrypto } from 'node:crypto';
 import { HawserError } from '../wire/errors.ts';
 import { mpint, struct } from '../wire/message.ts';
 import { fromBase64Url, type KeyType } from './key-type.ts';
@@ -11,8 +11,8 @@ export const MAX_RSA_BITS = 16_384;
 const Public = struct({ e: mpint, n: mpint });
 const Private = struct({ n: mpint, e: mpint, d: mpint, qi: mpint, p: mpint, q: mpint });
 
-function checkedKey(numbers: Record<string, Buffer>): JsonWebKey {
-  const key: JsonWebKey = { kty: 'RSA' };
+function checkedKey(numbers: Record<string, Buffer>): webcrypto.JsonWebKey {
+  const key: Record<string, string> = { kty: 'RSA' };
   for (const [name, magnitude] of Object.entries(numbers)) {
     if (bitLength(magnitude) > MAX_RSA_BITS) {
       throw new HawserError('key-format', `An RSA key is longer than the limit of ${MAX_RSA_BITS} bits.`);
@@ -23,7 +23,7 @@ function checkedKey(numbers: Record<string, Buffer>): JsonWebKey {
 }
 
 /** SSH leaves out the two reduced exponents that every other format carries. */
-export function rsaKey(numbers: Record<'n' | 'e' | 'd' | 'qi' | 'p' | 'q', Buffer>): JsonWebKey {
+export function rsaKey(numbers: Record<'n' | 'e' | 'd' | 'qi' | 'p' | 'q', Buffer>): webcrypto.JsonWebKey {
   const key = checkedKey(numbers);
   if ([numbers.p, numbers.q].some((prime) => bitLength(prime) < 2))
     throw new HawserError('key-format', 'It is damaged.');

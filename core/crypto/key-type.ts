@@ -1,4 +1,4 @@
-import type { JsonWebKey, KeyObject } from 'node:crypto';
+import type { KeyObject, webcrypto } from 'node:crypto';
 import type { Reader } from '../wire/reader.ts';
 import type { Writer } from '../wire/writer.ts';
 
@@ -14,12 +14,12 @@ interface PublicHalf {
 
 /** Private keys are held as JSON Web Keys: the one form that both OpenSSL and BoringSSL take apart and put together. */
 export interface PrivateCodec {
-  matches(key: JsonWebKey): boolean;
+  matches(key: webcrypto.JsonWebKey): boolean;
   /** The fields after the type's name, as the agent protocol and OpenSSH's key files lay them out. */
-  read(reader: Reader): JsonWebKey;
+  read(reader: Reader): webcrypto.JsonWebKey;
   /** `afterCertificate`: leave out what the agent protocol takes from the certificate. */
-  write(writer: Writer, key: JsonWebKey, afterCertificate: boolean): void;
-  writePublic(writer: Writer, key: JsonWebKey): void;
+  write(writer: Writer, key: webcrypto.JsonWebKey, afterCertificate: boolean): void;
+  writePublic(writer: Writer, key: webcrypto.JsonWebKey): void;
   sign(key: KeyObject, hash: SignatureHash, data: Buffer): Buffer;
 }
 

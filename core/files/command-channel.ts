@@ -166,7 +166,7 @@ export class CommandChannels {
 
   async #openSession(command: string): Promise<Session> {
     const { signal } = this.#closing;
-    for (let retries = RETRIES; ; ) {
+    for (let retries = RETRIES; ;) {
       if (signal.aborted) throw closedError();
       try {
         const optional = this.#open.size > 0;

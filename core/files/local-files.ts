@@ -113,7 +113,7 @@ class LocalFiles implements FileSystem {
     const make = <Value>(call: Call<Value>) => this.#call({ action: 'list', path }, call, this.#disks.holds(path));
     const pathOf = (name: string) => this.paths.join(path, name);
     try {
-      for (let more = true; more; ) {
+      for (let more = true; more;) {
         const names = await make(nextNames(folder, LISTING_BATCH));
         more = names.length === LISTING_BATCH;
         const batch: Entry[] = [];

@@ -157,7 +157,7 @@ class ScpFiles implements FileSystem {
         if (count > 0 && remaining === 0) await confirmation(channel);
         return chunks;
       };
-      for (let skipped = 0; skipped < position && remaining > 0; ) {
+      for (let skipped = 0; skipped < position && remaining > 0;) {
         skipped += lengthOfChunks(await take(Math.min(position - skipped, STREAMED.readBytes)));
       }
       return { take, close: () => channel.close() };

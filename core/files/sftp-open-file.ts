@@ -46,7 +46,7 @@ export class SftpOpenFile implements OpenFile {
   async #readRange(start: number, end: number): Promise<Buffer[]> {
     const { expectedSize = 0, cautious } = this.#context;
     const pieces: { length: number; data: Promise<Buffer[]> }[] = [];
-    for (let position = start; position < end; ) {
+    for (let position = start; position < end;) {
       // Cutting where the file should end sends the request that finds its EOF along with the last data.
       const stop = Math.min(
         end,
@@ -71,7 +71,7 @@ export class SftpOpenFile implements OpenFile {
   /** A reply may be short anywhere in a file. Only EOF ends it. */
   async #readPiece(start: number, end: number): Promise<Buffer[]> {
     const chunks: Buffer[] = [];
-    for (let position = start; position < end; ) {
+    for (let position = start; position < end;) {
       const data = await this.#client.read(this.#handle, position, end - position);
       if (!data) break;
       const count = lengthOfChunks(data);

@@ -50,7 +50,7 @@ class AgentClient implements Agent {
   constructor(address: string, socket: Socket) {
     this.address = address;
     this.#socket = socket;
-    socket.on('data', (chunk) => this.#receive(chunk));
+    socket.on('data', (chunk: Buffer) => this.#receive(chunk));
     socket.on('error', () => this.#fail('closed the connection'));
     socket.on('close', () => this.#fail('closed the connection'));
   }

@@ -1,5 +1,5 @@
 /** PuTTY's private key files, versions 2 and 3 (appendix C of its manual). */
-import { createCipheriv, createDecipheriv, createHash, createHmac, type JsonWebKey, randomBytes } from 'node:crypto';
+import { createCipheriv, createDecipheriv, createHash, createHmac, randomBytes, type webcrypto } from 'node:crypto';
 import { ED25519, ed25519Key } from '../crypto/key-ed25519.ts';
 import { RSA, rsaKey } from '../crypto/key-rsa.ts';
 import { fromBase64Url } from '../crypto/key-type.ts';
@@ -147,7 +147,7 @@ function assemble(publicKey: PublicKey, privateBlob: Buffer, comment: string): P
   return PrivateKey.read(new Reader(new Writer().raw(publicKey.blob).mpint(secret.mpint()).text(comment).finish()));
 }
 
-function privateBlobOf({ kty, d, p, q, qi }: JsonWebKey): Buffer {
+function privateBlobOf({ kty, d, p, q, qi }: webcrypto.JsonWebKey): Buffer {
   const writer = new Writer();
   if (kty === 'OKP') writer.bytes(fromBase64Url(d));
   else for (const number of kty === 'RSA' ? [d, p, q, qi] : [d]) writer.mpint(fromBase64Url(number));

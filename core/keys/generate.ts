@@ -1,4 +1,4 @@
-import { createPrivateKey, type ED25519KeyPairOptions, generateKeyPair } from 'node:crypto';
+import { createPrivateKey, generateKeyPair } from 'node:crypto';
 import { promisify } from 'node:util';
 import { MAX_RSA_BITS } from '../crypto/key-rsa.ts';
 import { HawserError } from '../wire/errors.ts';
@@ -15,10 +15,10 @@ interface KeyRecipe {
 const MIN_NEW_RSA_BITS = 2048;
 
 /** Encoded, because Node can deadlock on exporting the very object that a generator made. */
-const ENCODED: ED25519KeyPairOptions<'der', 'der'> = {
+const ENCODED = {
   publicKeyEncoding: { type: 'spki', format: 'der' },
   privateKeyEncoding: { type: 'pkcs8', format: 'der' },
-};
+} as const;
 
 const generate = promisify(generateKeyPair);
 

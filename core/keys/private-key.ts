@@ -1,4 +1,4 @@
-import { createPrivateKey, type JsonWebKey, type KeyObject } from 'node:crypto';
+import { createPrivateKey, type KeyObject, type webcrypto } from 'node:crypto';
 import { MIN_RSA_BITS, RSA } from '../crypto/key-rsa.ts';
 import type { KeyType, PrivateCodec } from '../crypto/key-type.ts';
 import { KEY_TYPES, keyTypeNamed } from '../crypto/key-types.ts';
@@ -20,10 +20,10 @@ export class PrivateKey implements Signer {
   readonly comment: string;
   readonly #type: KeyType;
   readonly #codec: PrivateCodec;
-  readonly #secret: JsonWebKey;
+  readonly #secret: webcrypto.JsonWebKey;
   readonly #native: KeyObject;
 
-  constructor(secret: JsonWebKey, comment: string) {
+  constructor(secret: webcrypto.JsonWebKey, comment: string) {
     const type = KEY_TYPES.find((candidate) => candidate.private?.matches(secret));
     if (!type?.private) throw new HawserError('key-format', `SSH has no keys of the kind ${secret.crv ?? secret.kty}.`);
     const blob = new Writer().text(type.name);
@@ -64,7 +64,7 @@ export class PrivateKey implements Signer {
   }
 
   /** For writing key files. */
-  reveal(): JsonWebKey {
+  reveal(): webcrypto.JsonWebKey {
     return { ...this.#secret };
   }
 }

@@ -192,7 +192,7 @@ export class SftpClient {
     const asked: Promise<readonly Listed[] | undefined>[] = [];
     try {
       // Two at first, so that a small folder's names and its end come in one round trip.
-      for (let depth = this.isOpenSsh ? 2 : 1; ; ) {
+      for (let depth = this.isOpenSsh ? 2 : 1; ;) {
         while (asked.length < depth) asked.push(this.#readFolder(handle));
         const names = await asked.shift();
         if (!names) return;

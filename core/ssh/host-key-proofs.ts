@@ -24,7 +24,7 @@ const Proof = struct({ request: text, sessionId: bytes, key: bytes });
 /** Keys of types that we do not know are among them, since ssh may have put those in known_hosts. */
 export function readAnnouncedKeys(details: Buffer): PublicKey[] {
   const keys: PublicKey[] = [];
-  for (const reader = new Reader(details); reader.remaining > 0; ) {
+  for (const reader = new Reader(details); reader.remaining > 0;) {
     if (keys.push(parsePublicKey(reader.bytes())) > MAX_HOST_KEYS) {
       throw new HawserError('limit', `The server announces more than ${MAX_HOST_KEYS} host keys.`);
     }

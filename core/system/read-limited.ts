@@ -6,7 +6,7 @@ export async function readLimited(path: string, maxBytes: number): Promise<Buffe
   const file = await open(path, 'r');
   try {
     const chunks: Buffer[] = [];
-    for (let total = 0; total <= maxBytes; ) {
+    for (let total = 0; total <= maxBytes;) {
       const { buffer, bytesRead } = await file.read({ buffer: Buffer.allocUnsafe(64 * 1024) });
       if (bytesRead === 0) return Buffer.concat(chunks);
       chunks.push(buffer.subarray(0, bytesRead));

@@ -9,7 +9,7 @@ const MIN_BYTES = 16 * 1024;
 /** A packet's header and padding take less than this. */
 const MAX_UNSEEN_BYTES = 300;
 
-/** Node 20 cannot free memory outright, but drops whatever is transferred to a closed port. */
+/** Memory that is transferred to a closed port is freed at once. Unlike `ArrayBuffer.transfer`, this works in Electron 25. */
 const { port1: drain } = new MessageChannel();
 drain.close();
 

@@ -17,8 +17,6 @@ const SIZING_MS = 500;
 export function tuneForCopying(): void {
   // A transfer of a few seconds runs through much code, and compiling that with V8's usual zeal takes more than it saves.
   setFlagsFromString('--max-inlined-bytecode-size-cumulative=150');
-  // Only Node 20 has this flag, and V8 prints a complaint about one that it lacks.
-  if (process.versions.v8.startsWith('11.3.')) setFlagsFromString('--interrupt-budget=400000');
   // Each full collection sets the size at which the next one comes, and the first may be sooner than `START_UP_MS`.
   setFlagsFromString(MODEST_GROWTH);
   // Node gives memory of its own to a buffer of half this size, and the collector then has each to sweep.

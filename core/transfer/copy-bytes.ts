@@ -74,7 +74,7 @@ export async function copyBytes(
   }
 
   try {
-    for (let at = start; end === undefined && !failure && !(exact && at >= size); ) {
+    for (let at = start; end === undefined && !failure && !(exact && at >= size);) {
       throwIfAborted(signal);
       if (localSource) window.limitTo(target.usefulAhead);
       const step = Math.max(throttle?.stepBytes ?? pieceBytes, MIN_PIECE_BYTES);

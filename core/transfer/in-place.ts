@@ -28,7 +28,7 @@ async function withContent<Value>({ files, path }: Place, work: (content: Conten
 /** Keeps the old blocks where it can, so that a full disk can still take the old contents back. */
 async function overwrite(place: Place, content: Content, pace: Pace, how: Sealing & Pouring): Promise<Sealed> {
   const { files, path } = place;
-  for (let mode: 'update' | 'overwrite' = files.capabilities.randomAccess ? 'update' : 'overwrite'; ; ) {
+  for (let mode: 'update' | 'overwrite' = files.capabilities.randomAccess ? 'update' : 'overwrite'; ;) {
     const file = await files.open(path, mode, { expectedSize: content.attributes.size });
     const sealed = await closingOnFailure(file, async () => {
       const poured = await content.pour(files, file, pace, how);

@@ -10,7 +10,7 @@ const FOREIGN_SILENCE_MS = 60 * 60 * 1000;
 export function digest(text: string, length = 16): string {
   // UTF-16 keeps the lone surrogates that stand for a name's undecodable bytes.
   const bytes = Buffer.from(text, 'utf16le');
-  // The one-shot form, from Node 20.12 on, leaves no native object for the collector.
+  // The one-shot form leaves no native object for the collector. Electron 25 lacks it.
   const hex = crypto.hash?.('sha256', bytes) ?? crypto.createHash('sha256').update(bytes).digest('hex');
   return hex.slice(0, length);
 }

@@ -31,7 +31,7 @@ export class ByteQueue {
 
   /** Moves `count` bytes to the end of another queue without copying them. */
   moveTo(other: ByteQueue, count: number): void {
-    for (const rest = this.#lengthWithout(count); this.#length > rest; )
+    for (const rest = this.#lengthWithout(count); this.#length > rest;)
       other.push(this.#takePiece(this.#length - rest));
   }
 
@@ -40,7 +40,7 @@ export class ByteQueue {
     const chunk = this.#chunks[this.#head] ?? NOTHING;
     if (this.#offset + count >= chunk.length) return this.take(count).readUIntBE(0, count);
     let value = 0;
-    for (const end = this.#offset + count; this.#offset < end; ) value = value * 256 + (chunk[this.#offset++] ?? 0);
+    for (const end = this.#offset + count; this.#offset < end;) value = value * 256 + (chunk[this.#offset++] ?? 0);
     this.#length -= count;
     return value;
   }

@@ -12,7 +12,7 @@ export function nameFromBytes(source: Buffer): string {
   const decoded = source.toString('utf8');
   if (!decoded.includes('\ufffd')) return decoded;
   let name = '';
-  for (let offset = 0; offset < source.length; ) {
+  for (let offset = 0; offset < source.length;) {
     const lead = source.readUInt8(offset);
     const length = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : lead >= 0xc0 ? 2 : 1;
     const character = source.subarray(offset, offset + length);

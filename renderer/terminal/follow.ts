@@ -20,7 +20,7 @@ function watchFolder(terminal: LiveTerminal, onFolder: (path: string | undefined
   async function look() {
     stale = true;
     if (busy) return;
-    for (busy = true; stale; ) {
+    for (busy = true; stale;) {
       await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
       if (stopped) return;
       stale = false;

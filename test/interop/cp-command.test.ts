@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { runCli, startCli } from '../support/cli.ts';
 import { findProgram } from '../support/peer.ts';
@@ -119,8 +119,8 @@ describe.each(['up', 'down'])('faults on the way %s', (direction) => {
   };
   const WHOLE = asRead(NEW);
   const passed = () => relay.passed.up + relay.passed.down;
-  const points = (seed: number) =>
-    fc.sample(fc.noBias(fc.integer({ min: 10_000, max: 30 * MB })), { seed, numRuns: 1 });
+  const point = async (seed: number) =>
+    (await fc.sample(fc.noBias(fc.integer({ min: 10_000, max: 30 * MB })), { seed, numRuns: 1 }))[0];
   let from: string;
   beforeAll(() => {
     from = makeTree(NEW);
@@ -151,7 +151,7 @@ describe.each(['up', 'down'])('faults on the way %s', (direction) => {
       chunk[500] ^= 1;
       return chunk;
     };
-    relay.after(points(1)[0], () => {
+    relay.after(await point(1), () => {
       relay.cut();
       relay.after(5 * MB, () => relay.tamper(garble));
     });
@@ -164,7 +164,7 @@ describe.each(['up', 'down'])('faults on the way %s', (direction) => {
     const to = makeTree({ big: 'old' });
     // A limit on file size stands in for a full disk, which only root could arrange.
     const limited = join(scratch(), 'limited');
-    const script = `trap '' XFSZ; ulimit -f ${Math.ceil(points(2)[0] / 1024) + 100}; exec "$@"`;
+    const script = `trap '' XFSZ; ulimit -f ${Math.ceil((await point(2)) / 1024) + 100}; exec "$@"`;
     writeFileSync(limited, `#!/bin/bash\n${script}\n`, { mode: 0o755 });
     let args = [`web:${from}/big`, to];
     if (direction === 'up') {

@@ -224,7 +224,7 @@ test('a reader that stops holds back its sender and nothing else', async () => {
   const { place, traffic } = await forward('local', `0:127.0.0.1:${service.port}`);
   const client = dial(place).end();
   await expect.poll(() => traffic.received).toBeGreaterThan(0);
-  for (let last = -1; last !== traffic.received; ) {
+  for (let last = -1; last !== traffic.received;) {
     last = traffic.received;
     expect((await exec(link, 'echo alive')).stdout).toBe('alive\n');
   }

@@ -1,6 +1,6 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { checkOutsideLink } from '../../core/app/outside-link.ts';
 import { parseDestination } from '../../core/openssh/destination.ts';
@@ -53,10 +53,10 @@ test.each([
   expect(() => checkOutsideLink(link)).not.toThrow(/hunter2/);
 });
 
-test('whatever passes gives no option, and names that no shell reads', () => {
+test('whatever passes gives no option, and names that no shell reads', async () => {
   const piece = fc.constantFrom(...'a web 22 @ : / [::1] - . % %25 %2D %20 %40 %3B $ ssh -o \\'.split(' '), ' ');
   const links = fc.tuple(fc.constantFrom('ssh://', 'sftp://', ''), fc.array(piece, { maxLength: 5 }));
-  const passed = fc.sample(links, 5000).flatMap(([scheme, pieces]) => {
+  const passed = (await fc.sample(links, { numRuns: 5000 })).flatMap(([scheme, pieces]) => {
     try {
       checkOutsideLink(scheme + pieces.join(''));
     } catch (error) {

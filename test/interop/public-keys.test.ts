@@ -1,7 +1,7 @@
 import { generateKeyPairSync, sign } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { checkCertificate } from '../../core/keys/certificate.ts';
 import { md5Fingerprint, randomart, sha256Fingerprint } from '../../core/keys/fingerprint.ts';
@@ -83,7 +83,7 @@ test('a number padded with zeros does not make another key', async () => {
 
 test('a damaged blob gives a key or a coded error', async () => {
   const { blob } = await publicOf(certify(keys.p256, keys.rsa, '-n', 'me'));
-  fc.assert(
+  await fc.assert(
     fc.property(fc.nat(blob.length - 1), fc.nat(255), fc.nat(3), (place, value, cut) => {
       const damaged = Buffer.from(blob.subarray(0, blob.length - cut));
       damaged[place] = value;

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { userInfo } from 'node:os';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseDestination } from '../../core/openssh/destination.ts';
 import { printConfig } from '../../core/openssh/print-config.ts';
@@ -49,7 +49,7 @@ test('generated configs and command lines mean what they mean to ssh -G', async 
   const { path, write } = configHome();
   const defaults = await both(['-F', 'none', 'web']);
 
-  const property = fc.asyncProperty(configCase, async ({ files, args }) => {
+  const property = fc.property(configCase, async ({ files, args }) => {
     for (const [name, text] of Object.entries(files)) write(name, text.replaceAll('FOLDER', path('')));
     const { config, ours, theirs } = await both(['-F', path('config'), ...args]);
     for (const keyword of new Set([...Object.keys(ours), ...Object.keys(theirs)])) {

@@ -1,6 +1,6 @@
 import { existsSync, lstatSync, mkdirSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { opposite } from '../../core/transfer/sync/sync-types.ts';
 import * as quirks from '../support/sftp-quirks.ts';
@@ -54,7 +54,7 @@ const failuresIn = (outcome) =>
   troubleIn({ ...outcome, notes: outcome.notes.filter(({ kind }) => kind !== 'warning') });
 
 test('after a one-way sync the target matches an untouched source, and a second plan is empty', async () => {
-  const property = fc.asyncProperty(setting, fc.boolean(), rounds, async (where, checksum, all) => {
+  const property = fc.property(setting, fc.boolean(), rounds, async (where, checksum, all) => {
     const { roots, sync } = start(where, { delete: true, checksum });
     for (const edits of all) {
       for (const one of edits) change(roots[one.side], one);
@@ -68,7 +68,7 @@ test('after a one-way sync the target matches an untouched source, and a second 
 });
 
 test('a two-way sync loses no edit, and the trees match once the conflicts are settled', async () => {
-  const property = fc.asyncProperty(setting, rounds, async (where, all) => {
+  const property = fc.property(setting, rounds, async (where, all) => {
     const { roots, sync } = start(where, { delete: true, twoWay: true });
     await sync.run();
     const contents = () => new Set(Object.values(roots).flatMap((root) => Object.values(readTree(root))));

@@ -1,7 +1,7 @@
 /** The central promise: whatever fails, and whenever, the user ends up with the old file or the whole new one. */
 import { cpSync, existsSync, linkSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { discardTransfer } from '../../core/transfer/transfer.ts';
 import { HawserError } from '../../core/wire/errors.ts';
@@ -78,7 +78,10 @@ describe.each(WAYS)('%s', (_, way) => {
     await rehearsal.run();
     const all = Array.from({ length: rehearsal.target.requests().length * 2 }, (_, index) => index);
     const count = Math.min(POINTS, all.length);
-    const [points] = fc.sample(fc.shuffledSubarray(all, { minLength: count, maxLength: count }), { seed, numRuns: 1 });
+    const [points] = await fc.sample(fc.shuffledSubarray(all, { minLength: count, maxLength: count }), {
+      seed,
+      numRuns: 1,
+    });
     for (const point of points) await check(point);
   }
 
@@ -128,7 +131,7 @@ describe.each(WAYS)('%s', (_, way) => {
     }));
 
   test('a disk that is full for a moment fails one file, and leaves it as it was', async () => {
-    for (const point of fc.sample(fc.nat(way.linked ? 12 : 6), { seed: 3, numRuns: Math.min(POINTS / 2, 30) })) {
+    for (const point of await fc.sample(fc.nat(way.linked ? 12 : 6), { seed: 3, numRuns: Math.min(POINTS / 2, 30) })) {
       let seen = 0;
       const writes = ['write', 'copy-data', 'fsync'];
       const state = setUp(

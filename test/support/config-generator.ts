@@ -1,6 +1,6 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: ssh_config writes its variables that way
 /** Random ssh_config files and command lines, for comparing with `ssh -G`. */
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 
 const pick = fc.constantFrom;
 const some = <Item>(item: fc.Arbitrary<Item>, maxLength: number, minLength = 1) =>

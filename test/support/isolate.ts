@@ -1,5 +1,5 @@
 /** Runs ahead of every test file, so that nothing can reach the real home folder, agent, screen or data folder. */
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { afterAll } from 'vitest';
 import { stopPeers } from './peer.ts';
 import { removeScratch, scratch } from './scratch.ts';

@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { connectCommand, reachWarning } from '../../core/app/share/share-facts.ts';
 import { formatPublicKey } from '../../core/keys/public-key-file.ts';
@@ -51,9 +51,9 @@ test.each([
   expect([keys.length, problems.map((problem) => problem.line)]).toEqual([1, [3]]);
 });
 
-test('no text ahead of a restriction makes it get lost', () => {
+test('no text ahead of a restriction makes it get lost', async () => {
   const junk = fc.string({ unit: fc.constantFrom(...'",= \\a', 'command=', 'no-pty', 'AAAA') });
-  fc.assert(
+  await fc.assert(
     fc.property(junk, (text) => {
       expect(read(`${text},no-pty`)?.restrictions.noTerminal ?? true).toBe(true);
     }),

@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { z } from 'zod';
 import { ClientEnd } from '../../core/app/calls/client.ts';
@@ -52,8 +52,8 @@ function connect() {
   return { log, ...join<{ sample: typeof sample }>({ sample: implemented }) };
 }
 
-test('any JSON data, undecodable names and byte arrays cross unchanged', () => {
-  fc.assert(
+test('any JSON data, undecodable names and byte arrays cross unchanged', async () => {
+  await fc.assert(
     fc.property(fc.json(), fc.array(fc.uint8Array()), (json, arrays) => {
       const payload = { data: JSON.parse(json), name: 'a\udcff', nested: { arrays } };
       const message = { type: 'event', name: 'x', payload } as const;
@@ -107,10 +107,10 @@ test('malformed arguments and unknown names reach no handler, and no value is ec
   expect(log).toEqual([]);
 });
 
-test('bytes that are no message are refused with a code', () => {
+test('bytes that are no message are refused with a code', async () => {
   const { server } = connect();
   const wellFramed = fc.jsonValue().map((value) => encodeFrame(value as never));
-  fc.assert(
+  await fc.assert(
     fc.property(fc.oneof(fc.uint8Array(), wellFramed), (frame) => {
       expect(() => server.receive(frame)).toThrow(expect.objectContaining({ code: 'protocol' }));
     }),

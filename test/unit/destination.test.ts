@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { formatAddress } from '../../core/openssh/address.ts';
 import { parseDestination } from '../../core/openssh/destination.ts';
@@ -80,8 +80,8 @@ test('a password in a URL is refused and not repeated', () => {
   expect(() => parseDestination('sftp://me:hunter2@host')).toThrow(/^Leave the password out(?!.*hunter2)/);
 });
 
-test('any text survives being quoted as one argument', () => {
-  fc.assert(fc.property(fc.string(), (text) => void expect(configWords(configQuote(text))).toEqual([text])));
+test('any text survives being quoted as one argument', async () => {
+  await fc.assert(fc.property(fc.string(), (text) => void expect(configWords(configQuote(text))).toEqual([text])));
 });
 
 test('flags end at the first operand, at --, or for ssh at the command', () => {

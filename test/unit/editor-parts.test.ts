@@ -1,6 +1,6 @@
 import { history, redo, undo } from '@codemirror/commands';
 import { EditorState } from '@codemirror/state';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { copyName } from '../../core/app/editing/edit-folder.ts';
 import { editorPrograms } from '../../core/app/editing/external-editor.ts';
@@ -11,7 +11,7 @@ test.each(['utf-8', 'windows-1252', 'koi8-r', 'shift_jis', 'euc-jp', 'euc-kr', '
   'any bytes come back from text in %s',
   async (charset) => {
     const { decode, encode } = await textCodec(charset);
-    fc.assert(
+    await fc.assert(
       fc.property(fc.uint8Array({ maxLength: 40 }), (bytes) => {
         expect(encode(decode(Buffer.from(bytes)))).toEqual(Buffer.from(bytes));
       }),

@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { leaving, NO_HISTORY, stepped } from '../../renderer/files/model/history.ts';
 import { stepBetween } from '../../renderer/files/model/linked.ts';
@@ -21,10 +21,10 @@ describe('order', () => {
     expect(keys(merged([], rowsOf(sorted).reverse(), byName))).toBe(sorted);
   });
 
-  test('agrees with a numeric collator on letters and digits', () => {
+  test('agrees with a numeric collator on letters and digits', async () => {
     const { compare } = new Intl.Collator('en', { numeric: true, sensitivity: 'base' });
     const name = fc.stringMatching(/^[a-cA-Cé0-9]{1,6}$/);
-    fc.assert(
+    await fc.assert(
       fc.property(name, name, (a, b) => {
         fc.pre(compare(a, b) !== 0);
         expect(byName(row(a), row(b))).toBe(compare(a, b));

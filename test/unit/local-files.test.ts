@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { posix } from 'node:path';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { expandBraces, expandGlob } from '../../core/files/glob.ts';
 import { localFiles } from '../../core/files/local-files.ts';
@@ -14,7 +14,7 @@ import { scratch } from '../support/scratch.ts';
 const files = localFiles(thisMachine());
 
 describe('paths', () => {
-  test('POSIX ones agree with Node’s', () => {
+  test('POSIX ones agree with Node’s', async () => {
     const path = fc.array(fc.constantFrom('a', 'b c', '.', '..', '', 'x\\y', 'c:')).map((names) => names.join('/'));
     const property = fc.property(path, (typed) => {
       const resolved = posixPaths.resolve('/home/me', typed);
@@ -24,7 +24,7 @@ describe('paths', () => {
         posix.basename(resolved),
       ]);
     });
-    fc.assert(property);
+    await fc.assert(property);
   });
 
   test('Windows ones lead up to the list of drives, and down from it', () => {

@@ -1,7 +1,7 @@
 import { statfsSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { Duplex, PassThrough, Writable } from 'node:stream';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { SftpClient } from '../../core/sftp/client.ts';
 import * as sftp from '../../core/sftp/messages.ts';
@@ -83,7 +83,7 @@ describe('the codec', () => {
     expect(found).toBe(expected.replaceAll(' ', ''));
   });
 
-  test('reads back what it wrote, split at any byte', () => {
+  test('reads back what it wrote, split at any byte', async () => {
     const property = fc.property(fc.array(samples, { maxLength: 6 }), fc.array(fc.nat()), (sent, cuts) => {
       const whole = encode((writer) => sent.map(({ kind, id, values }) => writer.send(kind, id, values)));
       const received = [];
@@ -95,7 +95,7 @@ describe('the codec', () => {
       for (const piece of splitAt(whole, cuts)) reader.push(piece);
       expect(received).toEqual(sent.map(({ kind, id, values }) => [kind.type, kind.extension, id, values]));
     });
-    fc.assert(property);
+    await fc.assert(property);
   });
 
   test('passes over attribute extensions', () => {
@@ -107,7 +107,7 @@ describe('the codec', () => {
 describe('starting', () => {
   test('skips whatever text comes first, split at any byte', async () => {
     const text = fc.uint8Array({ min: 1, maxLength: 200 });
-    const property = fc.asyncProperty(text, fc.array(fc.nat()), async (junk, cuts) => {
+    const property = fc.property(text, fc.array(fc.nat()), async (junk, cuts) => {
       const { stream, starting } = scripted();
       const whole = Buffer.concat([junk, packet(2, 3, string('copy-data'), string('1'))]);
       for (const piece of splitAt(whole, cuts)) stream.emit('data', piece);
@@ -195,7 +195,7 @@ describe('requests', () => {
   });
 
   test('settle whatever bytes arrive', async () => {
-    const property = fc.asyncProperty(fc.integer({ min: 100, max: 106 }), bytes, async (type, body) => {
+    const property = fc.property(fc.integer({ min: 100, max: 106 }), bytes, async (type, body) => {
       const { client, stream } = await started();
       const outcome = client.ask(sftp.RealPath, { path: '.' }).catch((error) => error);
       stream.emit('data', packet(type, 1, body));

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { layoutService } from '../../core/app/layout.ts';
 import { terminalCodec } from '../../core/app/terminals/charset.ts';
@@ -34,7 +34,7 @@ test('a local shell does not inherit the terminal that Hawser was started from',
   expect(localEnvironment({ platform: 'darwin', env })).toEqual({ ...own, LC_CTYPE: 'UTF-8' });
 });
 
-test('however terminals are split, resized and closed, they fill the tab and never overlap', () => {
+test('however terminals are split, resized and closed, they fill the tab and never overlap', async () => {
   const step = fc.tuple(fc.constantFrom('row', 'column', 'close', 'resize'), fc.nat(), fc.double({ noNaN: true }));
   const check = (steps) => {
     let split = { id: 'first' };
@@ -60,7 +60,7 @@ test('however terminals are split, resized and closed, they fill the tab and nev
     );
     expect(boxes.reduce((sum, { width, height }) => sum + width * height, 0)).toBeCloseTo(1);
   };
-  fc.assert(fc.property(fc.array(step), check));
+  await fc.assert(fc.property(fc.array(step), check));
 });
 
 test('a paste keeps its lines and tabs, and no way to end the paste or press a key', () => {

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { parseOperand } from '../../cli/cp/operands.ts';
 import { legalOnWindows } from '../../core/files/windows-names.ts';
@@ -59,7 +59,7 @@ describe('the window', () => {
   });
 
   test('keeps most of a link whose delay varies, or rises a little after the first piece', async () => {
-    const jitter = fc.sample(fc.nat(30), { seed: 1, numRuns: 1000, unbiased: true });
+    const jitter = await fc.sample(fc.nat(30), { seed: 1, numRuns: 1000, unbiased: true });
     let pieces = 0;
     expect((await simulate(60_000, () => 30 + jitter[pieces++ % jitter.length], 6000)).use).toBeGreaterThan(0.6);
     expect((await simulate(60_000, (time) => (time > 0 ? 158 : 150), 6000)).use).toBeGreaterThan(0.6);
@@ -81,7 +81,7 @@ describe('the window', () => {
 test('the copy loop acknowledges only what is contiguous, whatever the order and whatever size it was told', async () => {
   const sizes = [fc.nat(9000), fc.nat(9000)] as const;
   await fc.assert(
-    fc.asyncProperty(fc.scheduler(), ...sizes, fc.option(fc.nat(8)), async (order, length, size, failing) => {
+    fc.property(fc.scheduler(), ...sizes, fc.option(fc.nat(8)), async (order, length, size, failing) => {
       const [source, target] = [noise(length), Buffer.alloc(length)];
       let writes = 0;
       const read = (at: number, count: number) => order.schedule(Promise.resolve([source.subarray(at, at + count)]));

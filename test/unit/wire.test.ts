@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { CIPHERS } from '../../core/crypto/ciphers.ts';
 import { MACS } from '../../core/crypto/macs.ts';
@@ -52,8 +52,8 @@ describe('the data types', () => {
     items: fc.array(bytes({ maxLength: 300, size: 'max' })),
   });
 
-  test('come back as they were written, and a message cut at any byte is a coded error', () => {
-    fc.assert(
+  test('come back as they were written, and a message cut at any byte is a coded error', async () => {
+    await fc.assert(
       fc.property(samples, fc.nat(), (values, cut) => {
         const encoded = Sample.encode(values);
         expect(Sample.decode(encoded)).toEqual(values);
@@ -71,11 +71,11 @@ describe('the data types', () => {
   });
 });
 
-test('any bytes survive as a name, also through JSON', () => {
+test('any bytes survive as a name, also through JSON', async () => {
   const mixed = fc
     .array(fc.oneof(bytes({ maxLength: 3 }), fc.string({ unit: 'binary' }).map(Buffer.from)))
     .map(Buffer.concat);
-  fc.assert(
+  await fc.assert(
     fc.property(mixed, (raw) => {
       expect(nameToBytes(JSON.parse(JSON.stringify(nameFromBytes(raw))))).toEqual(raw);
     }),
@@ -124,7 +124,7 @@ describe.each(protections)('packets under $cipher and $mac', (chosen) => {
   test('arrive whole however the stream is split, and not at all with one bit changed', async () => {
     const payloads = fc.array(bytes({ minLength: 1, maxLength: 1500, size: 'max' }), { minLength: 1, maxLength: 4 });
     await fc.assert(
-      fc.asyncProperty(payloads, cuts, fc.nat(), async (sent, at, bit) => {
+      fc.property(payloads, cuts, fc.nat(), async (sent, at, bit) => {
         const { writer, reader } = await pair();
         const packets = sent.map((payload) => Buffer.concat(writer.write(pieces(payload, at))));
         const stream = Buffer.concat(packets);
@@ -148,9 +148,9 @@ describe.each(protections)('packets under $cipher and $mac', (chosen) => {
   });
 });
 
-test('the version is found after other lines, however the stream is split', () => {
+test('the version is found after other lines, however the stream is split', async () => {
   const stream = Buffer.from('Welcome\r\n\nthis is not SSH-2.0-\nSSH-2.0-Peer_1 comment\r\n\0\0\0\x0c\n');
-  fc.assert(
+  await fc.assert(
     fc.property(cuts, (at) => {
       const [reader, input] = [new VersionReader('peer'), new ByteQueue()];
       let version: Buffer | undefined;

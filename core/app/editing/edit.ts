@@ -232,7 +232,7 @@ export class Edit {
 
   /** Going by the path and the bytes, it sees a save by rename, and takes no notice of a file that is only touched. */
   async #follow(): Promise<string[]> {
-    for (let version = await this.#version(); version !== this.#seen && !this.#ended; ) {
+    for (let version = await this.#version(); version !== this.#seen && !this.#ended;) {
       await pause(SETTLE_MS);
       const settled = await this.#version();
       if (settled === version) {

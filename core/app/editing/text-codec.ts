@@ -37,7 +37,7 @@ async function legacy(charset: string): Promise<TextCodec> {
   function byCharacter(bytes: Buffer): string {
     const known = new Map<string, string | undefined>();
     let text = '';
-    for (let at = 0; at < bytes.length; ) {
+    for (let at = 0; at < bytes.length;) {
       let character: string | undefined;
       let length = 0;
       while (character === undefined && length++ < MAX_CHARACTER_BYTES) {

@@ -12,7 +12,7 @@ export async function loadCharset(charset: string) {
   if (!iconv.encodingExists(charset)) throw new HawserError('invalid-input', unknown);
   return {
     decode: (bytes: Buffer) => iconv.decode(bytes, charset),
-    encode: (text: string) => iconv.encode(text, charset),
+    encode: (text: string) => Buffer.from(iconv.encode(text, charset)),
     /** For a stream, in which a character may be split. */
     decoder: () => iconv.getDecoder(charset),
   };

@@ -21,7 +21,7 @@ async function writePiece(path: string, piece: { position: number; bytes: Uint8A
   const { position, bytes, modified } = piece;
   const file = await open(path, position === 0 ? 'wx' : 'r+');
   try {
-    for (let done = 0; done < bytes.length; ) {
+    for (let done = 0; done < bytes.length;) {
       done += (await file.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
     }
     await file.utimes(new Date(), new Date(modified));

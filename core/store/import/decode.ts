@@ -21,8 +21,12 @@ const CODE_PAGES: readonly [RegExp, string][] = [
   [/^zh-(TW|HK|Hant)/, 'big5'],
   [/^zh\b/, 'gbk'],
 ];
-/** Another script, misread as Western: no word there has four accented letters in a row, or an accent by itself. */
-const GIBBERISH = /\P{ASCII}{4}|[¨¸¯¦¤¬]\P{ASCII}|\ufffd/u;
+/**
+ * Another script, misread as Western: no word there has four accented letters in a row, an accent by itself, or one of
+ * the control characters that stand for the code page's unassigned bytes.
+ */
+const GIBBERISH = /\P{ASCII}{4}|[¨¸¯¦¤¬]\P{ASCII}|[\x80-\x9f]/u;
+const UNASSIGNED = /[\x80-\x9f\ufffd]/;
 const STRAY_BYTES = /[\udc80-\udcff]/gu;
 const CROWDED_STRAY = /[\udc80-\udcff]\P{ASCII}|\P{ASCII}[\udc80-\udcff]/u;
 
@@ -43,7 +47,7 @@ function guess(bytes: Buffer, charset: string): { text: string; remark: string }
   const text = mixed
     ? escaped.replace(STRAY_BYTES, (byte) => iconv.decode(nameToBytes(byte), WESTERN))
     : iconv.decode(bytes, charset);
-  const fault = mixed ? -1 : text.search(charset === WESTERN ? GIBBERISH : /\ufffd/);
+  const fault = mixed ? -1 : text.search(charset === WESTERN ? GIBBERISH : UNASSIGNED);
   if (fault >= 0)
     throw unreadable(`Line ${lineAt(text, fault)} is in neither Unicode nor ${charset}. Save the file as UTF-8.`);
   const how = mixed

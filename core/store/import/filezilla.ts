@@ -62,7 +62,7 @@ function remoteFolderOf(text: string): string | undefined {
 
 function namesIn(units: string[]): string[] | undefined {
   const names: string[] = [];
-  for (let at = 0; at < units.length; ) {
+  for (let at = 0; at < units.length;) {
     const space = units.indexOf(' ', at);
     const end = space + 1 + Number(units.slice(at, space).join(''));
     if (space <= at || !(end > space + 1 && end <= units.length) || (units[end] ?? ' ') !== ' ') return undefined;

@@ -42,6 +42,6 @@ export const PLANTED: Record<string, Target> = {
   'planted-waiting': planted(() => new Promise(() => {})),
   'planted-backtracking': planted(() => /^(a+)+$/.test(`${'a'.repeat(100)}!`)),
   'planted-hoarding': planted(() => {
-    for (const kept = []; ; ) kept.push(Buffer.alloc(2 ** 20, 1));
+    for (const kept = []; ;) kept.push(Buffer.alloc(2 ** 20, 1));
   }),
 };
