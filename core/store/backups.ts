@@ -3,10 +3,11 @@ import { readdir, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { writeAtomically } from '../system/atomic-write.ts';
 import { systemCode } from '../wire/errors.ts';
-import { STALE_MS } from './file-lock.ts';
 
 /** The newest is a copy of the last save, so damage to the file itself loses nothing. */
 const BACKUPS = 5;
+/** A temporary file this old is no longer being written. */
+const STALE_MS = 20_000;
 
 const backupPath = (path: string, generation: number) => `${path}.backup-${generation}`;
 

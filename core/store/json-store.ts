@@ -4,6 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import type { ZodType } from 'zod';
 import { Listeners, Turns } from '../system/async.ts';
 import { writeAtomically } from '../system/atomic-write.ts';
+import { withFileLock } from '../system/file-lock.ts';
 import { followFiles } from '../system/follow-files.ts';
 import type { Machine } from '../system/machine.ts';
 import { readLimited } from '../system/read-limited.ts';
@@ -12,7 +13,6 @@ import { HawserError, systemCode } from '../wire/errors.ts';
 import { nestsTooDeeply } from '../wire/shape.ts';
 import { backUp, backupsOf } from './backups.ts';
 import { dataFolder } from './data-folder.ts';
-import { withFileLock } from './file-lock.ts';
 
 interface StoreFormat<Data extends object> {
   /** Its name in the data folder. */
@@ -51,6 +51,9 @@ interface Reading<Data> {
   data: Data;
   damage?: Damage;
 }
+
+/** Replaces the file, provided that its lock is still held. */
+type Save = (text: string) => Promise<void>;
 
 type Contents<Data> =
   | { state: 'good'; data: Data }
@@ -92,11 +95,11 @@ export class JsonStore<Data extends object> {
   /** Replaces a damaged file by its last good copy, or by an empty one if it has none. */
   async recover(): Promise<void> {
     try {
-      await this.#locked(async () => {
+      await this.#locked(async (save) => {
         const contents = await this.#load(this.path);
         if (contents.state !== 'damaged') return;
         const { data } = await this.#setAside(contents);
-        await writeAtomically(this.path, this.#encode(data));
+        await save(this.#encode(data));
         this.#saved.emit({ data });
       });
     } catch (error) {
@@ -107,8 +110,8 @@ export class JsonStore<Data extends object> {
   /** Locks, reads afresh, lets `change` alter the data in place, and saves. If `change` throws, nothing is saved. */
   async update<Result>(change: (data: Data) => Result): Promise<Result> {
     try {
-      return await this.#locked(async (confirm) => {
-        const data = await this.#current();
+      return await this.#locked(async (save) => {
+        const data = await this.#current(save);
         const before = this.#encode(data);
         const result = change(data);
         const text = this.#encode(data);
@@ -116,8 +119,7 @@ export class JsonStore<Data extends object> {
         const fault =
           Buffer.byteLength(text) > MAX_FILE_BYTES ? 'it is too large' : await this.#fault(JSON.parse(text));
         if (fault) throw new HawserError('invalid-input', `The change was not saved, because ${fault}.`);
-        await confirm();
-        await writeAtomically(this.path, text);
+        await save(text);
         await backUp(this.path, text, this.#format.backups).catch((error) =>
           storeNotices.emit(this.#failure(error, 'Saved, but not backed up.').message),
         );
@@ -168,27 +170,29 @@ export class JsonStore<Data extends object> {
       if (contents.state !== 'damaged' && contents.data) return { data: contents.data };
       if (contents.state !== 'damaged') throw this.#newer();
       if (this.#format.offersCopy) return await this.#setAside(contents);
-      return { data: await this.#locked(() => this.#current()) };
+      return { data: await this.#locked((save) => this.#current(save)) };
     } catch (error) {
       throw this.#failure(error, `The ${this.#format.holds} could not be read.`);
     }
   }
 
-  #locked<Value>(task: (confirm: () => Promise<void>) => Promise<Value>): Promise<Value> {
+  #locked<Value>(task: (save: Save) => Promise<Value>): Promise<Value> {
     return this.#turns.take(async () => {
       await mkdir(dirname(this.path), { recursive: true, mode: 0o700 });
-      return withFileLock(this.path, task);
+      return withFileLock(this.path, (confirm) =>
+        task((text) => writeAtomically(this.path, text, { beforeReplace: confirm })),
+      );
     });
   }
 
   /** The data that a save may build on. Call it with the lock held. */
-  async #current(): Promise<Data> {
+  async #current(save: Save): Promise<Data> {
     const contents = await this.#load(this.path);
     if (contents.state === 'newer') throw this.#newer();
     if (contents.state !== 'damaged') return contents.state === 'good' ? contents.data : this.#format.empty();
     const { data, damage } = await this.#setAside(contents);
     if (this.#format.offersCopy) throw new HawserError('store', this.#advice(damage));
-    await writeAtomically(this.path, this.#encode(data));
+    await save(this.#encode(data));
     const outcome = damage.copy
       ? 'The last good copy is back in use.'
       : 'There was no good copy, so Hawser starts afresh.';
@@ -256,6 +260,7 @@ export class JsonStore<Data extends object> {
 const CAUSES: Readonly<Record<string, string>> = {
   EACCES: 'Permission is denied',
   EDQUOT: 'The disk quota is used up',
+  EFBIG: 'The file would pass the limit on file sizes',
   EISDIR: 'A folder is in the way',
   ENOSPC: 'The disk is full',
   EROFS: 'The disk is read-only',

@@ -6,10 +6,10 @@ import { keyFileError } from '../keys/key-text.ts';
 import type { PrivateKey } from '../keys/private-key.ts';
 import { formatPrivateKey } from '../keys/save-key.ts';
 import { writeAtomically } from '../system/atomic-write.ts';
+import { withFileLock } from '../system/file-lock.ts';
 import type { Machine } from '../system/machine.ts';
 import { HawserError } from '../wire/errors.ts';
 import { dataFolder } from './data-folder.ts';
-import { withFileLock } from './file-lock.ts';
 
 const exists = (path: string) => lstat(path).then(Boolean, () => false);
 
@@ -18,8 +18,8 @@ async function makeKey(path: string): Promise<void> {
   const text = await formatPrivateKey(await generateKey({ type: 'ed25519' }), { format: 'openssh', passphrase: '' });
   try {
     await mkdir(dirname(path), { recursive: true, mode: 0o700 });
-    await withFileLock(path, async () => {
-      if (!(await exists(path))) await writeAtomically(path, text);
+    await withFileLock(path, async (confirm) => {
+      if (!(await exists(path))) await writeAtomically(path, text, { beforeReplace: confirm });
     });
   } catch (error) {
     throw error instanceof HawserError ? error : keyFileError(error, path, 'write');

@@ -1,13 +1,13 @@
 /** Replacing a file's contents without replacing the file, where a rename would change its owner or links, or is refused. */
 import type { Attributes, FileSystem } from '../files/file-system.ts';
 import { legalOnWindows } from '../files/windows-names.ts';
+import { withNamedLock } from '../system/file-lock.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { visible } from '../wire/visible.ts';
 import type { Place } from './compare.ts';
 import { type Content, openContent, type Pouring } from './content.ts';
 import type { Pace } from './copy-bytes.ts';
 import type { Entry, EntryOf, Origin } from './journal.ts';
-import { exclusively } from './lock.ts';
 import { isInterruption, isLoss, lookUp, removeIfThere, succeeds } from './requests.ts';
 import type { Run } from './run.ts';
 import { closingOnFailure, type Sealed, type Sealing, seal } from './seal.ts';
@@ -129,7 +129,7 @@ export function rewrite(run: Run, place: Place, content: Content, how: Rewriting
   const { files, path } = place;
   // Which names share a file cannot be seen over SFTP, so all hard-linked files take turns.
   const subject = `${run.target.id} ${(how.existing.hardLinks ?? 1) > 1 ? 'hard links' : path}`;
-  return exclusively(run.journal.folder, subject, run.signal, async () => {
+  return withNamedLock(run.journal.folder, subject, run.signal, async () => {
     let entry = run.journal.get('rewrite', path);
     // Opening changes nothing, and spares the copy of a file that we may not write.
     if (!entry && files.capabilities.randomAccess) await (await files.open(path, 'update')).close();

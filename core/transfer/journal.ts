@@ -7,10 +7,10 @@
 import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { digest, isAlive, thisOwner } from '../system/process-owner.ts';
 import { HawserError } from '../wire/errors.ts';
 import { visible } from '../wire/visible.ts';
 import { readLines } from './journal-lines.ts';
-import { digest, isAlive, thisOwner } from './owner.ts';
 
 const VERSION = 1;
 const UNOWNED = 'free';

@@ -8,8 +8,8 @@ import { dataFolder } from '../../store/data-folder.ts';
 import { storeNotices } from '../../store/json-store.ts';
 import { writeAtomically } from '../../system/atomic-write.ts';
 import type { Machine } from '../../system/machine.ts';
+import { isAlive } from '../../system/process-owner.ts';
 import { decodeText } from '../../system/text-file.ts';
-import { isAlive } from '../../transfer/owner.ts';
 import { type ErrorCode, HawserError, systemCode } from '../../wire/errors.ts';
 import { nestsTooDeeply } from '../../wire/shape.ts';
 

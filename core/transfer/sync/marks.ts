@@ -1,6 +1,7 @@
 /** What the user confirmed in a preview, in a form that the queue can keep and a later comparison can be held to. */
+
+import { digest } from '../../system/process-owner.ts';
 import { visible } from '../../wire/visible.ts';
-import { digest } from '../owner.ts';
 import type { Tally } from '../tally.ts';
 import { stampOf } from './memory.ts';
 import type { SyncSession } from './session.ts';
