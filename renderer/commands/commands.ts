@@ -1,8 +1,10 @@
 /** The one table of commands. It feeds the palette, the menus and the shortcuts. */
+
 import type { LucideIcon } from 'lucide-react';
 import { useEffect } from 'react';
 import { create } from 'zustand';
 import { hasDesktop } from '../bridge/desktop.ts';
+import { DOUBLE_PRESS_MS, dropEvent } from '../ui/input-guard.ts';
 import { isDialogOpen } from '../ui/may-interrupt.ts';
 import type { MenuAction } from '../ui/menu.ts';
 import { toastError } from '../ui/toasts.ts';
@@ -25,6 +27,12 @@ export interface Command {
   nativeKeys?: boolean;
   /** The keys act only while the focus is inside an element with this `data-scope`. */
   scope?: string;
+  /**
+   * What more of the same keys do. Normally holding them runs the command once, and a second press runs it again when
+   * it has finished. `repeat` runs it for as long as they are held. `ignore` is for a command that starts a job and
+   * returns: a double press starts one job.
+   */
+  again?: 'repeat' | 'ignore';
   /** Whether it can run now. If not, it is disabled in the palette and in menus. */
   when?(): boolean;
   run(): unknown;
@@ -65,8 +73,17 @@ export function canRun(command: Command): boolean {
   return command.when?.() ?? true;
 }
 
+/** Never rejects: a failure is shown as a notice. */
+async function execute(command: Command): Promise<void> {
+  try {
+    await command.run();
+  } catch (error) {
+    toastError(error);
+  }
+}
+
 export function runCommand(command: Command): void {
-  (async () => command.run())().catch(toastError);
+  void execute(command);
 }
 
 export function shortcutOf(command: Command): string | undefined {
@@ -108,6 +125,8 @@ function commandFor(event: KeyboardEvent): Command | undefined {
   return [...scoped, ...anywhere].find(canRun) ?? anywhere[0];
 }
 
+const MODIFIER_KEYS = /^(control|shift|alt|altgraph|meta|dead)$/i;
+
 let recorder: ((event: KeyboardEvent) => void) | undefined;
 
 /** Takes every chord from the commands and the page, until the function returned is called. Esc gives nothing. */
@@ -115,7 +134,7 @@ export function recordKeys(onChord: (chord: Chord | undefined) => void): () => v
   recorder = (event) => {
     const chord = chordOf(event);
     const plain = !chord.ctrl && !chord.alt && !chord.meta;
-    if (/^(control|shift|alt|altgraph|meta|dead)$/.test(chord.key) || (plain && chord.key === 'tab')) return;
+    if (MODIFIER_KEYS.test(chord.key) || (plain && chord.key === 'tab')) return;
     event.preventDefault();
     event.stopPropagation();
     if (!event.repeat) onChord(plain && chord.key === 'escape' ? undefined : chord);
@@ -125,14 +144,44 @@ export function recordKeys(onChord: (chord: Chord | undefined) => void): () => v
   };
 }
 
+/** The latest shortcut, until the user does anything else. */
+interface LastShortcut {
+  command: Command;
+  code: string;
+  pressedAt: number;
+  pending: boolean;
+}
+
+function isDuplicate(last: LastShortcut, { repeat, timeStamp }: KeyboardEvent): boolean {
+  const { again } = last.command;
+  if (again === 'repeat') return false;
+  return repeat || last.pending || (again === 'ignore' && timeStamp - last.pressedAt < DOUBLE_PRESS_MS);
+}
+
 export function listenForShortcuts(): void {
+  let last: LastShortcut | undefined;
+  const forget = () => {
+    last = undefined;
+  };
   function onKeyDown(event: KeyboardEvent) {
     if (recorder) return recorder(event);
+    if (MODIFIER_KEYS.test(event.key)) return;
     const command = commandFor(event);
+    // The repeats of a held shortcut are not for the dialog or the field that it has opened either.
+    const same = last?.code === event.code && (event.repeat || last.command === command);
+    if (last && same && isDuplicate(last, event)) return dropEvent(event);
+    forget();
     if (!command || command.nativeKeys) return;
     event.preventDefault();
     event.stopPropagation();
-    if (canRun(command)) runCommand(command);
+    if (!canRun(command) || (event.repeat && command.again !== 'repeat')) return;
+    const shortcut = { command, code: event.code, pressedAt: event.timeStamp, pending: true };
+    last = shortcut;
+    void execute(command).then(() => {
+      shortcut.pending = false;
+    });
   }
+  window.addEventListener('pointerup', forget, true);
+  window.addEventListener('input', forget, true);
   window.addEventListener('keydown', onKeyDown, true);
 }

@@ -43,6 +43,7 @@ export const changingCommands = {
     title: 'Edit in your own editor',
     icon: Icon.SquareArrowOutUpRight,
     keys: ['Shift+Enter'],
+    again: 'ignore',
     scope,
     plan: editing(true),
   },
@@ -52,8 +53,20 @@ export const changingCommands = {
     keys: ['F2'],
     plan: ({ pane, row }) => row && (() => pane.setState({ renaming: row.key })),
   },
-  copyAcross: { title: 'Copy to the other pane', icon: Icon.ArrowRightLeft, keys: ['F5'], plan: toOtherPane(false) },
-  moveAcross: { title: 'Move to the other pane', icon: Icon.FolderOutput, keys: ['F6'], plan: toOtherPane(true) },
+  copyAcross: {
+    title: 'Copy to the other pane',
+    icon: Icon.ArrowRightLeft,
+    keys: ['F5'],
+    again: 'ignore',
+    plan: toOtherPane(false),
+  },
+  moveAcross: {
+    title: 'Move to the other pane',
+    icon: Icon.FolderOutput,
+    keys: ['F6'],
+    again: 'ignore',
+    plan: toOtherPane(true),
+  },
   download: {
     title: 'Download to…',
     icon: Icon.Download,
@@ -78,12 +91,13 @@ export const changingCommands = {
     title: 'Paste',
     icon: Icon.ClipboardPaste,
     keys: ['Mod+V'],
+    again: 'ignore',
     plan({ pane }) {
       const to = placeOf(pane);
       return to && useClipboard.getState().rows.length > 0 && (() => paste(to));
     },
   },
-  duplicate: { title: 'Duplicate', icon: Icon.CopyPlus, keys: ['Mod+D'], plan: onRows(duplicate) },
+  duplicate: { title: 'Duplicate', icon: Icon.CopyPlus, keys: ['Mod+D'], again: 'ignore', plan: onRows(duplicate) },
   access: {
     title: 'Permissions and owner…',
     icon: Icon.LockKeyhole,
@@ -100,6 +114,7 @@ export const changingCommands = {
     icon: Icon.Trash2,
     keys: ['Delete', 'F8'],
     macKeys: ['Mod+Backspace', 'Delete', 'F8'],
+    again: 'ignore',
     scope,
     plan: onRows(({ pane, rows }) => remove(pane, rows)),
   },

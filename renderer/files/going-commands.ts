@@ -19,6 +19,7 @@ export const goingCommands = {
     icon: Icon.ArrowLeft,
     keys: ['Alt+ArrowLeft'],
     macKeys: ['Mod+['],
+    again: 'repeat',
     plan: ({ pane, history }) => history.back.length > 0 && (() => goThroughHistory(pane, -1)),
   },
   forward: {
@@ -26,6 +27,7 @@ export const goingCommands = {
     icon: Icon.ArrowRight,
     keys: ['Alt+ArrowRight'],
     macKeys: ['Mod+]'],
+    again: 'repeat',
     plan: ({ pane, history }) => history.forward.length > 0 && (() => goThroughHistory(pane, 1)),
   },
   up: {

@@ -51,7 +51,7 @@ export function Toolbar({ pane }: { pane: Pane }) {
         <ChevronDown size={13} />
       </Button>
       {/* biome-ignore lint/a11y/noStaticElementInteractions: the History command is the keyboard's way to this menu */}
-      <div className={styles.steps} onContextMenu={showHistory}>
+      <div data-repeatable className={styles.steps} onContextMenu={showHistory}>
         <CommandButton pane={pane} name="back" />
         <CommandButton pane={pane} name="forward" />
         <CommandButton pane={pane} name="up" />

@@ -28,6 +28,7 @@ import { terminalCommands } from '../terminal/terminal-commands.ts';
 import { useTerminals } from '../terminal/terminals.ts';
 import { tunnelCommands } from '../tunnels/tunnel-commands.ts';
 import { watchTunnels } from '../tunnels/tunnels.ts';
+import { guardInput } from '../ui/input-guard.ts';
 import { toast, toastError } from '../ui/toasts.ts';
 import { lockCommand, watchVault } from '../vault/vault.ts';
 import { keepFocus, nextAreaCommand, previousAreaCommand } from './focus.ts';
@@ -78,6 +79,7 @@ function loadMenuBar(): void {
 /** Runs once, for the life of the page. */
 export function startUp(): void {
   logUncaughtFaults();
+  guardInput();
   registerCommands([
     paletteCommand,
     ...hostCommands,

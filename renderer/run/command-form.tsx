@@ -81,7 +81,7 @@ export function SnippetMenu() {
 export function CommandForm() {
   const draft = useDraft();
   const count = useHosts((hosts) => chosenHostIds(draft, hosts).length);
-  const active = useRun((state) => state.run?.active);
+  const active = useRun((state) => state.run?.active || state.requested);
   const { badConcurrency, badTimeout } = paceOf(draft);
   const form = useRef<HTMLDivElement>(null);
   // The field grows with its text, so that no part of what will be run is out of sight.

@@ -14,6 +14,7 @@ export const startCommand: Command = {
   group,
   icon: Play,
   keys: ['Mod+Enter'],
+  again: 'ignore',
   scope: 'run',
   when: () => showing() && canStart(),
   run: start,

@@ -33,6 +33,8 @@ interface Runs {
   run?: RunSummary;
   hosts: ReadonlyMap<string, HostRun>;
   snippets: Snippet[];
+  /** A run has been asked for, and the core has not reported on it yet. */
+  requested?: boolean;
 }
 
 export const useRun = create<Runs>(() => ({ hosts: new Map(), snippets: [] }));
@@ -40,7 +42,11 @@ export const useRun = create<Runs>(() => ({ hosts: new Map(), snippets: [] }));
 function takeNews({ run, changed }: { run: RunSummary; changed: HostRun[] }): void {
   useRun.setState((state) => {
     const earlier = state.run?.id === run.id ? state.hosts : [];
-    return { run, hosts: new Map([...earlier, ...changed.map((host) => [host.hostId, host] as const)]) };
+    return {
+      run,
+      requested: false,
+      hosts: new Map([...earlier, ...changed.map((host) => [host.hostId, host] as const)]),
+    };
   });
 }
 
@@ -84,16 +90,28 @@ export function paceOf({ concurrency, timeout }: Draft) {
 
 function canSend(): boolean {
   const { badConcurrency, badTimeout } = paceOf(useDraft.getState());
-  return !useRun.getState().run?.active && !badConcurrency && !badTimeout;
+  const { run, requested } = useRun.getState();
+  return !run?.active && !requested && !badConcurrency && !badTimeout;
 }
 
 export function canStart(): boolean {
   return canSend() && useDraft.getState().command.trim() !== '' && chosenHostIds().length > 0;
 }
 
+async function request(send: () => Promise<void>): Promise<void> {
+  if (!canSend()) return;
+  useRun.setState({ requested: true });
+  await send().catch((error) => {
+    useRun.setState({ requested: false });
+    throw error;
+  });
+}
+
 export function start(): Promise<void> {
   const draft = useDraft.getState();
-  return core.call('run.start', { hostIds: chosenHostIds(), command: draft.command, ...paceOf(draft).pace });
+  return request(() =>
+    core.call('run.start', { hostIds: chosenHostIds(), command: draft.command, ...paceOf(draft).pace }),
+  );
 }
 
 export function failedHosts({ hosts } = useRun.getState()): HostRun[] {
@@ -115,7 +133,7 @@ export async function retry(hosts: readonly HostRun[]): Promise<void> {
   };
   if (uncertain > 0 && !(await confirmDestructive(question))) return;
   const hostIds = hosts.map(({ hostId }) => hostId);
-  await core.call('run.retry', { id: run.id, hostIds, ...paceOf(useDraft.getState()).pace });
+  await request(() => core.call('run.retry', { id: run.id, hostIds, ...paceOf(useDraft.getState()).pace }));
 }
 
 export function loadSnippet({ command }: Snippet): void {

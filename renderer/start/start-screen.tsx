@@ -16,6 +16,7 @@ import { Button } from '../ui/button.tsx';
 import { TextField } from '../ui/fields.tsx';
 import { formatNumber, messageOf } from '../ui/format.ts';
 import { showContextMenu } from '../ui/menu.ts';
+import { useSingleFlight } from '../ui/use-single-flight.ts';
 import styles from './start.module.css';
 
 /** Three rows. The sidebar and the palette have them all. */
@@ -26,9 +27,10 @@ const MAX_RECENT_CARDS = 6;
 function QuickConnect() {
   const [text, setText] = useState('');
   const [error, setError] = useState<string>();
+  const runOnce = useSingleFlight();
   function submit(event: FormEvent) {
     event.preventDefault();
-    connectTo(text).catch((thrown) => setError(messageOf(thrown)));
+    runOnce(() => connectTo(text).catch((thrown) => setError(messageOf(thrown))));
   }
   return (
     <form onSubmit={submit} className={styles.quick}>
@@ -54,8 +56,9 @@ function QuickConnect() {
 /** Another way to begin. */
 function Way({ icon: Icon, title, about, run }: { icon: LucideIcon; title: string; about: string; run(): unknown }) {
   const aboutId = useId();
+  const runOnce = useSingleFlight();
   return (
-    <AriaButton aria-label={title} aria-describedby={aboutId} className={styles.way} onPress={() => run()}>
+    <AriaButton aria-label={title} aria-describedby={aboutId} className={styles.way} onPress={() => runOnce(run)}>
       <Icon size={16} />
       <strong>{title}</strong>
       <small id={aboutId}>{about}</small>

@@ -38,6 +38,7 @@ export const tabCommands: Command[] = [
   closeCommand,
   {
     id: 'tabs.next',
+    again: 'repeat',
     title: 'Next tab',
     group,
     icon: ArrowRight,
@@ -48,6 +49,7 @@ export const tabCommands: Command[] = [
   },
   {
     id: 'tabs.previous',
+    again: 'repeat',
     title: 'Previous tab',
     group,
     icon: ArrowLeft,
@@ -58,6 +60,7 @@ export const tabCommands: Command[] = [
   },
   {
     id: 'tabs.moveLeft',
+    again: 'repeat',
     title: 'Move tab left',
     group,
     icon: MoveLeft,
@@ -68,6 +71,7 @@ export const tabCommands: Command[] = [
   },
   {
     id: 'tabs.moveRight',
+    again: 'repeat',
     title: 'Move tab right',
     group,
     icon: MoveRight,

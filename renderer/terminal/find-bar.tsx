@@ -93,7 +93,15 @@ export function FindBar({ terminal, asked }: { terminal: LiveTerminal; asked: nu
 
   return (
     <div className={styles.find} onKeyDownCapture={onKeyDown}>
-      <TextField aria-label="Find" placeholder="Find" autoFocus inputRef={field} value={text} onChange={setText} />
+      <TextField
+        data-repeatable
+        aria-label="Find"
+        placeholder="Find"
+        autoFocus
+        inputRef={field}
+        value={text}
+        onChange={setText}
+      />
       <output>{usable ? found : text && 'Not valid'}</output>
       <IconButton
         icon={CaseSensitive}
@@ -102,8 +110,20 @@ export function FindBar({ terminal, asked }: { terminal: LiveTerminal; asked: nu
         onPress={() => setCaseSensitive(!caseSensitive)}
       />
       <IconButton icon={Regex} label="Regular expression" aria-pressed={regex} onPress={() => setRegex(!regex)} />
-      <IconButton icon={ChevronUp} label="Earlier match" shortcut="Enter" onPress={() => find('findPrevious')} />
-      <IconButton icon={ChevronDown} label="Later match" shortcut="⇧ Enter" onPress={() => find('findNext')} />
+      <IconButton
+        data-repeatable
+        icon={ChevronUp}
+        label="Earlier match"
+        shortcut="Enter"
+        onPress={() => find('findPrevious')}
+      />
+      <IconButton
+        data-repeatable
+        icon={ChevronDown}
+        label="Later match"
+        shortcut="⇧ Enter"
+        onPress={() => find('findNext')}
+      />
       <IconButton icon={X} label="Stop finding" shortcut="Esc" onPress={close} />
     </div>
   );

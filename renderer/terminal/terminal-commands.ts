@@ -185,6 +185,7 @@ export const terminalCommand = {
     title: 'Zoom in',
     icon: Icon.ZoomIn,
     keys: ['Mod+='],
+    again: 'repeat',
     run: () => zoomBy(1),
   }),
   zoomOut: onTerminal({
@@ -192,6 +193,7 @@ export const terminalCommand = {
     title: 'Zoom out',
     icon: Icon.ZoomOut,
     keys: ['Mod+-'],
+    again: 'repeat',
     run: () => zoomBy(-1),
   }),
   resetZoom: onTerminal({

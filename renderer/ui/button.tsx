@@ -1,10 +1,24 @@
 import type { LucideIcon } from 'lucide-react';
 import type { ReactNode, Ref } from 'react';
-import { Button as AriaButton, Tooltip as AriaTooltip, type ButtonProps, TooltipTrigger } from 'react-aria-components';
+import {
+  Button as AriaButton,
+  Tooltip as AriaTooltip,
+  type ButtonProps,
+  type PressEvent,
+  TooltipTrigger,
+} from 'react-aria-components';
 import styles from './button.module.css';
 import { classes } from './classes.ts';
+import { useSingleFlight } from './use-single-flight.ts';
 
 type BaseProps = Omit<ButtonProps, 'className' | 'children'> & { className?: string; ref?: Ref<HTMLButtonElement> };
+
+/** Ignores presses while the promise that `onPress` returned is pending, unless the button has become another one. */
+function SingleFlightButton({ onPress, ...props }: ButtonProps & Pick<BaseProps, 'ref'>) {
+  const runOnce = useSingleFlight();
+  const press = (event: PressEvent) => runOnce(() => onPress?.(event), props['aria-label'] ?? event.target.textContent);
+  return <AriaButton {...props} onPress={press} />;
+}
 
 interface Props extends BaseProps {
   /** `quiet` has no border; `link` reads as accent-coloured text. */
@@ -15,10 +29,10 @@ interface Props extends BaseProps {
 
 export function Button({ variant = 'plain', icon: Icon, className, children, ...props }: Props) {
   return (
-    <AriaButton {...props} className={classes(styles.button, styles[variant], className)}>
+    <SingleFlightButton {...props} className={classes(styles.button, styles[variant], className)}>
       {Icon && <Icon size={14} />}
       {children}
-    </AriaButton>
+    </SingleFlightButton>
   );
 }
 
@@ -33,9 +47,9 @@ interface IconButtonProps extends BaseProps {
 export function IconButton({ icon: Icon, label, shortcut, className, ...props }: IconButtonProps) {
   return (
     <Tooltip label={label} shortcut={shortcut}>
-      <AriaButton {...props} aria-label={label} className={classes(styles.button, styles.icon, className)}>
+      <SingleFlightButton {...props} aria-label={label} className={classes(styles.button, styles.icon, className)}>
         <Icon size={15} />
-      </AriaButton>
+      </SingleFlightButton>
     </Tooltip>
   );
 }

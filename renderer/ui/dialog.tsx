@@ -4,6 +4,7 @@ import * as Aria from 'react-aria-components';
 import { classes } from './classes.ts';
 import styles from './dialog.module.css';
 import { Note } from './states.tsx';
+import { useSingleFlight } from './use-single-flight.ts';
 
 interface Props {
   title: string;
@@ -19,7 +20,8 @@ interface Props {
   pinned?: ReactNode;
   /** Why the main action failed. It stays in sight too. */
   error?: string;
-  onSubmit?(): void;
+  /** It is not called again while a promise that it returned is pending. */
+  onSubmit?(): unknown;
   /** Escape was pressed. */
   onClose(): void;
   children?: ReactNode;
@@ -38,11 +40,12 @@ export function Dialog({
   children,
   ...on
 }: Props) {
+  const runOnce = useSingleFlight();
   function submit(event: FormEvent) {
     event.preventDefault();
     // React passes events up through portals, to the form of a dialog underneath.
     event.stopPropagation();
-    on.onSubmit?.();
+    runOnce(() => on.onSubmit?.(), title);
   }
   return (
     <Aria.ModalOverlay isOpen onOpenChange={on.onClose} className={styles.scrim} data-scrim>

@@ -1,5 +1,5 @@
 import { Search, X } from 'lucide-react';
-import { createContext, type ReactNode, type Ref, useContext, useId } from 'react';
+import { createContext, type KeyboardEvent, type ReactNode, type Ref, useContext, useId, useState } from 'react';
 import * as Aria from 'react-aria-components';
 import { classes } from './classes.ts';
 import styles from './fields.module.css';
@@ -91,23 +91,46 @@ export interface ChoiceProps<Id extends string> {
   className?: string;
 }
 
+const ARROW_STEPS: Record<string, number> = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 };
+
 /** A few choices side by side. To assistive technology and to tests it is a radio group. */
 export function Segmented<Id extends string>({ label, options, value, ...props }: ChoiceProps<Id>) {
   const onChange = useReported(props.onChange);
+  // While the arrow keys are in use, a view that a choice shows must not take the focus, and the next arrow with it.
+  const [stepping, setStepping] = useState(false);
+  function onKeyDown(event: KeyboardEvent<HTMLElement>) {
+    const step = ARROW_STEPS[event.key];
+    if (!step || event.altKey || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    event.stopPropagation();
+    const buttons = [...event.currentTarget.querySelectorAll('button')];
+    const index = (buttons.indexOf(event.target as HTMLButtonElement) + step + buttons.length) % buttons.length;
+    const next = options[index];
+    buttons[index]?.focus();
+    setStepping(true);
+    if (next && next.id !== value) onChange(next.id);
+  }
   return (
-    <Aria.ToggleButtonGroup
-      aria-label={label}
-      disallowEmptySelection
-      selectedKeys={[value]}
-      onSelectionChange={([id]) => onChange(id as Id)}
-      isDisabled={props.isDisabled}
-      className={classes(styles.segmented, props.className)}
+    <div
+      className={styles.keyHandler}
+      data-keeps-focus={stepping || undefined}
+      onKeyDownCapture={onKeyDown}
+      onPointerDownCapture={() => setStepping(false)}
     >
-      {options.map((option) => (
-        <Aria.ToggleButton key={option.id} id={option.id} className={styles.segment}>
-          {option.label}
-        </Aria.ToggleButton>
-      ))}
-    </Aria.ToggleButtonGroup>
+      <Aria.ToggleButtonGroup
+        aria-label={label}
+        disallowEmptySelection
+        selectedKeys={[value]}
+        onSelectionChange={([id]) => onChange(id as Id)}
+        isDisabled={props.isDisabled}
+        className={classes(styles.segmented, props.className)}
+      >
+        {options.map((option) => (
+          <Aria.ToggleButton key={option.id} id={option.id} className={styles.segment}>
+            {option.label}
+          </Aria.ToggleButton>
+        ))}
+      </Aria.ToggleButtonGroup>
+    </div>
   );
 }
