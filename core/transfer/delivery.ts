@@ -10,7 +10,7 @@ import type { Endpoints, Sides } from './endpoints.ts';
 import { type Copied, FileCopy } from './file-copy.ts';
 import { copyLink } from './link-copy.ts';
 import { cannotReplace, changedMeanwhile, isAsSeen, Skip, sameFile, wouldFollowLink } from './refusals.ts';
-import { lookUp, removeIfThere, succeeds, unlessRefused } from './requests.ts';
+import { failAtSource, lookUp, removeIfThere, succeeds, unlessRefused } from './requests.ts';
 import { changed, type Item, type Run } from './run.ts';
 import { closingOnFailure, preserved, seal, warnOfAttributes } from './seal.ts';
 import { Temporary } from './temporary.ts';
@@ -190,7 +190,7 @@ export class Delivery {
     const run = this.#run;
     let proven: number | undefined;
     return this.#ends.use(async ({ source, target }) => {
-      const content = await openContent(source, from, { ...said, size: undefined });
+      const content = await openContent(source, from, { ...said, size: undefined }).catch(failAtSource);
       try {
         const start = proven ?? (await target.stat(to)).size ?? 0;
         const [whole, part] = [
@@ -230,8 +230,8 @@ export class Delivery {
       });
     } catch (thrown) {
       if (this.#run.signal.aborted || hasCode(thrown, 'cancelled')) throw thrown;
-      const { code, message } = HawserError.from(thrown);
-      throw new HawserError(code, `${message} The copy arrived, and the original is still there.`);
+      const { code, message, details } = HawserError.from(thrown);
+      failAtSource(new HawserError(code, `${message} The copy arrived, and the original is still there.`, { details }));
     }
   }
 }

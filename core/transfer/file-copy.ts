@@ -8,7 +8,7 @@ import { restore, rewrite } from './in-place.ts';
 import type { EntryOf, Origin } from './journal.ts';
 import { changedMeanwhile, isAsSeen, wouldFollowLink } from './refusals.ts';
 import { replaceFile, takeOnIdentity } from './replace.ts';
-import { isInterruption, isLoss, lookUp, removeIfThere, succeeds, unlessRefused } from './requests.ts';
+import { failAtSource, isInterruption, isLoss, lookUp, removeIfThere, succeeds, unlessRefused } from './requests.ts';
 import type { Item, Run } from './run.ts';
 import { closingOnFailure, preserved, type Sealed, type Sealing, seal } from './seal.ts';
 import { Temporary } from './temporary.ts';
@@ -67,7 +67,7 @@ export class FileCopy {
   }
 
   async #reading<Value>({ source }: Sides, work: (content: Content) => Promise<Value>): Promise<Value> {
-    const content = await openContent(source, this.#item.from, this.#item.source);
+    const content = await openContent(source, this.#item.from, this.#item.source).catch(failAtSource);
     try {
       return await work(content);
     } finally {

@@ -6,7 +6,7 @@ import { visible } from '../wire/visible.ts';
 import type { Endpoints, Sides } from './endpoints.ts';
 import { realPlace } from './plan.ts';
 import { cannotReplace, Skip, wouldFollowLink } from './refusals.ts';
-import { succeeds, unlessRefused } from './requests.ts';
+import { failAtSource, succeeds, unlessRefused } from './requests.ts';
 import type { Item, Run } from './run.ts';
 import { preserved, warnOfAttributes } from './seal.ts';
 
@@ -32,7 +32,7 @@ export async function admitFolder(run: Run, sides: Sides, item: Item, depth: num
   }
   const mayNest = depth === 0 && source === target;
   if (!mayNest && !run.options.followLinks) return above;
-  const real = await source.realPath(item.from);
+  const real = await source.realPath(item.from).catch(failAtSource);
   if (above.some((path) => isWithin(source, path, real))) {
     throw new Skip(`${from} is a link to a folder that holds it, or holds its copy.`);
   }
@@ -56,7 +56,7 @@ export async function finishFolder(run: Run, ends: Endpoints, item: Item): Promi
     if (!move) return;
     await source.removeFolder(item.from).catch((thrown) => {
       // Whatever is still in it has its own line in the report.
-      if (!hasCode(thrown, 'not-empty', 'not-found')) throw thrown;
+      if (!hasCode(thrown, 'not-empty', 'not-found')) failAtSource(thrown);
     });
   });
 }

@@ -4,7 +4,7 @@ import { visible } from '../wire/visible.ts';
 import type { Sides } from './endpoints.ts';
 import { Skip, sameFile } from './refusals.ts';
 import { replaceFile } from './replace.ts';
-import { isLoss, removeIfThere, unlessRefused } from './requests.ts';
+import { failAtSource, isLoss, removeIfThere, unlessRefused } from './requests.ts';
 import type { Item, Run } from './run.ts';
 import { Temporary } from './temporary.ts';
 
@@ -24,7 +24,7 @@ async function makeLink(run: Run, files: FileSystem, item: Item, path: string, t
 export async function copyLink(run: Run, { source, target }: Sides, item: Item): Promise<void> {
   const { from, to, existing } = item;
   if (!target.capabilities.symbolicLinks) throw new Skip(`${visible(from)} is a link, and the target has none.`);
-  const text = await source.readLink(from);
+  const text = await source.readLink(from).catch(failAtSource);
   const isThere = async () => (await unlessRefused(target.readLink(to))) === text;
   if (!existing) {
     return makeLink(run, target, item, to, text).catch(async (thrown) => {

@@ -6,7 +6,7 @@ import { hasCode } from '../wire/errors.ts';
 import { visible } from '../wire/visible.ts';
 import type { Sides } from './endpoints.ts';
 import { Skip } from './refusals.ts';
-import { isInterruption, lookUp, unlessRefused } from './requests.ts';
+import { failAtSource, isInterruption, lookUp, unlessRefused } from './requests.ts';
 import type { Decision, Item, Run } from './run.ts';
 import { tokenIn } from './target-names.ts';
 
@@ -140,7 +140,7 @@ export function targetPath(run: Run, { paths }: FileSystem, folder: string, name
 export async function planFolder(run: Run, { source, target }: Sides, folder: Item): Promise<Group> {
   const outcomes = await Promise.allSettled([listSource(run, source, folder.from), prepareFolder(run, target, folder)]);
   const [listed, prepared] = outcomes;
-  if (listed.status === 'rejected') throw listed.reason;
+  if (listed.status === 'rejected') failAtSource(listed.reason);
   if (prepared.status === 'rejected') throw prepared.reason;
   const present = prepared.value;
   const sweepable = present !== undefined;
@@ -171,7 +171,7 @@ export async function describe({ source, target }: Sides, item: Item, follow: bo
     item.source.kind ? item.source : describeSource(source, item.from, follow),
     lookUp(target, item.to),
   ]);
-  if (from.status === 'rejected') throw from.reason;
+  if (from.status === 'rejected') failAtSource(from.reason);
   item.source = from.value;
   // A drop folder does not tell what it holds. Nothing is overwritten there all the same, since creating would fail.
   if (existing.status === 'fulfilled') item.existing = existing.value;

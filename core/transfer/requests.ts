@@ -1,6 +1,6 @@
 /** Telling a request that was refused from one that was never answered. */
 import type { Attributes, FileSystem } from '../files/file-system.ts';
-import { hasCode } from '../wire/errors.ts';
+import { HawserError, hasCode } from '../wire/errors.ts';
 
 export const isLoss = (thrown: unknown) => hasCode(thrown, 'connection-lost', 'closed');
 
@@ -37,4 +37,10 @@ export async function removeIfThere(files: FileSystem, path: string): Promise<vo
   } catch (thrown) {
     if (!hasCode(thrown, 'not-found')) throw thrown;
   }
+}
+
+/** Rethrows an error of the source's file system, marked as such if it is a denial. An unmarked denial is the target's. */
+export function failAtSource(thrown: unknown): never {
+  if (!hasCode(thrown, 'permission-denied')) throw thrown;
+  throw new HawserError(thrown.code, thrown.message, { details: { ...thrown.details, end: 'source' } });
 }

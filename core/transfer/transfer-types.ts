@@ -82,6 +82,8 @@ export interface Note {
   code?: ErrorCode;
   /** The path, at either end, that the user had no permission for. */
   deniedAt?: string;
+  /** The end that denied it. The path does not tell, since both ends may have the same one. */
+  deniedEnd?: 'source' | 'target';
 }
 
 export interface Progress {

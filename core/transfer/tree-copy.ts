@@ -10,6 +10,7 @@ import { describe, type Group, planFolder } from './plan.ts';
 import { cannotReplace, Skip, sameFile } from './refusals.ts';
 import { changed, type Item, type Run } from './run.ts';
 import type { Scheduler } from './scheduler.ts';
+import type { Note } from './transfer-types.ts';
 
 /** A group and its place in the tree. */
 interface Level {
@@ -228,7 +229,8 @@ export class TreeCopy {
     if (this.#run.signal.aborted && hasCode(thrown, 'cancelled', 'connection-lost', 'closed')) return;
     const { code, message, details } = HawserError.from(thrown);
     const path = item.from;
-    const denied = code === 'permission-denied' && { deniedAt: String(details?.path ?? item.to) };
+    const deniedEnd: Note['deniedEnd'] = details?.end === 'source' ? 'source' : 'target';
+    const denied = code === 'permission-denied' && { deniedAt: String(details?.path ?? item.to), deniedEnd };
     this.#run.tally.note(
       thrown instanceof Skip ? { kind: 'skipped', path, message } : { kind: 'failed', path, code, message, ...denied },
     );

@@ -47,3 +47,19 @@ test('verifying reads a file back from a server that does not tell its size', as
   const { notes } = await copy(from, join(folder, 'file'), { target, options: { verify: true } });
   expect([notes[0].message, readTree(folder)]).toEqual([expect.stringContaining('differs'), { file: 'old' }]);
 });
+
+test.each([
+  ['source', 'open'],
+  ['source', 'opendir'],
+  ['source', 'remove'],
+  ['target', 'open'],
+  ['target', 'mkdir'],
+])('a denial names the end that made it: the %s refuses %s', async (end, request) => {
+  const ends = { source: server({ id: 'one' }), target: server({ id: 'two' }) };
+  ends[end] = server({ id: 'denying', filters: [quirks.refuse([request])] });
+  const { notes } = await copy(makeTree({ file: 'data' }), join(makeTree(), 'copy'), {
+    ...ends,
+    options: { move: true },
+  });
+  expect(notes).toMatchObject([{ kind: 'failed', deniedEnd: end }]);
+});
