@@ -11,7 +11,7 @@ export const CONNECT_FLAGS = 'F:o:i:J:v';
 /** scp(1) and sftp(1) spell the port -P, and have meanings of their own for most other letters. */
 export function connectFlagsOf(flags: readonly Flag[]): Flag[] {
   return flags
-    .filter(({ name }) => /^[FoiJvP46Cc]$/.test(name))
+    .filter(({ name }) => /^[FoiJvqP46Cc]$/.test(name))
     .map((flag) => (flag.name === 'P' ? { ...flag, name: 'p' } : flag));
 }
 

@@ -10,5 +10,7 @@ export function statusAfter(signal: NodeJS.Signals): number {
 
 /** Resolves when all that was written has left the process. */
 export function flushed(stream: NodeJS.WriteStream): Promise<unknown> {
+  // Even an empty write fails on a socket whose reader has gone, though nothing was lost.
+  if (stream.writableLength === 0) return new Promise((resolve) => process.nextTick(resolve));
   return new Promise((resolve) => stream.write('', resolve));
 }

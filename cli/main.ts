@@ -1,14 +1,13 @@
 #!/usr/bin/env node
 import { damageNotices, storeNotices } from '../core/store/json-store.ts';
+import { knownHome } from '../core/system/machine.ts';
 import { limitHeapGrowth } from '../core/system/v8-settings.ts';
 import { HawserError } from '../core/wire/errors.ts';
 import { version } from '../package.json';
 import { COMMANDS, type Command } from './commands.ts';
 import { flushed } from './ending.ts';
-import { printError, printWarning } from './messages.ts';
-
-/** What a shell reports for a program that SIGPIPE ended, as it would have ended ssh. */
-const BROKEN_PIPE_STATUS = 141;
+import { printWarning } from './messages.ts';
+import { checkStandardOutput } from './standard-output.ts';
 
 function synopsis({ name, usage }: Command): string {
   return ['hawser', name, usage].filter(Boolean).join(' ');
@@ -41,7 +40,9 @@ async function main(args: string[]): Promise<number> {
   if (first === '--version' || first === '-V') return print(`hawser ${version}`);
   const command = COMMANDS.find(({ name }) => name === first) ?? COMMANDS.find(({ name }) => name === '');
   const fail = (error: unknown) => {
-    printError(error);
+    const { code, message } = HawserError.from(error);
+    const homeless = knownHome() === undefined && ['store', 'permission-denied', 'host-key-unknown'].includes(code);
+    printWarning(homeless ? `${message} This user has no home folder: set HOME to one.` : message);
     return command?.failure ?? 1;
   };
   process.on('uncaughtException', (error) => process.exit(fail(error)));
@@ -55,10 +56,7 @@ async function main(args: string[]): Promise<number> {
   }
 }
 
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
-  process.exit(BROKEN_PIPE_STATUS);
-});
+checkStandardOutput();
 storeNotices.on(printWarning);
 const stopTelling = damageNotices.on((text) => {
   stopTelling();

@@ -12,14 +12,13 @@ export type OpenLink = (destination: Destination, options?: ResolveOptions) => P
 
 /** Runs a command's work with links that ask on the terminal and honour LogLevel (-q, -v), and closes them after. */
 export async function withLinks<Result>(machine: Machine, work: (link: OpenLink) => Promise<Result>): Promise<Result> {
-  const { ask, tell } = terminalPrompts(machine);
   let shown: readonly Notice['kind'][] = ['banner', 'info', 'warning'];
   let vault: Promise<Vault> | undefined;
   const loadVault = async () => new (await import('../core/store/vault/vault.ts')).Vault(machine);
   const pool = new ConnectionPool({
     machine,
     secrets: { vault: () => (vault ??= loadVault()) },
-    prompts: { ask, tell: (notice) => shown.includes(notice.kind) && tell(notice) },
+    prompts: terminalPrompts(machine, (kind) => shown.includes(kind)),
   });
   const seen = new Set<HostLink>();
   try {

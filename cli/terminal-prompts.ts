@@ -1,5 +1,5 @@
 /** The prompts keep ssh's key words, which askpass programs and expect scripts look for. */
-import type { Asker, KnownKey, Prompts, QuestionKind, Questions } from '../core/connections/prompts.ts';
+import type { Asker, KnownKey, Notice, Prompts, QuestionKind, Questions } from '../core/connections/prompts.ts';
 import { knownHostsName } from '../core/openssh/known-hosts.ts';
 import { Turns } from '../core/system/async.ts';
 import type { Machine } from '../core/system/machine.ts';
@@ -10,7 +10,11 @@ import { type Query, readAnswer } from './read-answer.ts';
 
 type Read = (query: Query) => Promise<string | undefined>;
 type Handlers = {
-  [Kind in QuestionKind]: (question: Questions[Kind]['question'], read: Read) => Promise<Questions[Kind]['answer']>;
+  [Kind in QuestionKind]: (
+    question: Questions[Kind]['question'],
+    read: Read,
+    showBanner: (text: string) => void,
+  ) => Promise<Questions[Kind]['answer']>;
 };
 
 /** An askpass script may give the same wrong answer for ever. */
@@ -24,13 +28,14 @@ const SAVED_LINES = {
 /** There is one terminal, however many logins are under way. */
 const turns = new Turns();
 
-export function terminalPrompts(machine: Machine): Prompts {
+export function terminalPrompts(machine: Machine, shows = (_kind: Notice['kind']) => true): Prompts {
+  const showBanner = (text: string) => shows('banner') && process.stderr.write(text);
   return {
     ask: (kind, question, signal) =>
-      turns.take(() => HANDLERS[kind](question, (query) => readAnswer(query, machine, signal))),
+      turns.take(() => HANDLERS[kind](question, (query) => readAnswer(query, machine, signal), showBanner)),
     tell({ kind, text }) {
-      if (kind === 'banner') process.stderr.write(asLines(text));
-      else printWarning(text);
+      if (kind === 'banner') showBanner(asLines(text));
+      else if (shows(kind)) printWarning(text);
     },
   };
 }
@@ -121,9 +126,9 @@ const HANDLERS: Handlers = {
     return (await read({ prompt, kind: 'secret', need: `the passphrase of ${visible(keyFile)}` })) || undefined;
   },
 
-  async challenge({ asker, title, instruction, fields }, read) {
+  async challenge({ asker, title, instruction, fields }, read, showBanner) {
     const lead = asLines(title) + asLines(instruction);
-    if (fields.length === 0) process.stderr.write(lead);
+    if (fields.length === 0) showBanner(lead);
     const answers: string[] = [];
     for (const { label, echo } of fields) {
       // The account in front keeps a server from passing its prompt off as one of ours.

@@ -26,7 +26,7 @@ export const help = `SRC and DEST are local paths, [user@]host:path or scp:// an
   -L         copy what links in a folder lead to, rather than the links
   -P PORT    connect to this port
   -l KBIT    limit the speed, in Kbit/s
-  -q         show no progress
+  -q         show no progress and no login banner
   --verify   compare the SHA-256 of each file before it takes its name
 
 Ctrl+C cancels and leaves no partial file. After any other interruption, the same command resumes.`;

@@ -1,6 +1,7 @@
 import type { HostLink } from '../../core/connections/host-link.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { ENDING_SIGNALS, statusAfter } from '../ending.ts';
+import { onOutputFailure } from '../standard-output.ts';
 import { followLink } from './follow-link.ts';
 import type { ProgressLine } from './progress-line.ts';
 
@@ -18,9 +19,9 @@ export class Interruptions {
     for (const name of ENDING_SIGNALS) process.on(name, () => this.#receive(name));
   }
 
-  /** Ctrl+C gives the copy up. Any other signal leaves it to be resumed. */
+  /** Ctrl+C, or output that can no longer be written, gives the copy up. Any other signal leaves it to be resumed. */
   get cancelled(): boolean {
-    return this.#received === 'SIGINT';
+    return this.#received === 'SIGINT' || this.#received === 'SIGPIPE';
   }
 
   /** As a shell reports it, if a signal came. */
@@ -39,6 +40,7 @@ export class Interruptions {
     this.#listeners.add(interrupt);
     if (this.#received) interrupt();
     const stops = [...links].flatMap((link) => [link.hold(), followLink(link, line, controller, waitSeconds)]);
+    stops.push(onOutputFailure(() => this.#receive('SIGPIPE')));
     return {
       signal: controller.signal,
       stop: () => {

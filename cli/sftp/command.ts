@@ -100,8 +100,7 @@ export async function run(args: string[]): Promise<number> {
   const { host, path } = parseOperand(text, 'linux');
   // A batch asks no questions, unless an -o ahead of -b says otherwise.
   const given = flags.map((flag) => (flag.name === 'b' ? { ...flag, name: 'o', value: 'BatchMode=yes' } : flag));
-  const sshFlags = [...connectFlagsOf(given), ...flags.filter(({ name }) => name === 'q')];
-  const { destination, preferences, saved } = await destinationFrom(host ?? text, sshFlags, machine);
+  const { destination, preferences, saved } = await destinationFrom(host ?? text, connectFlagsOf(given), machine);
   request.transferOptions.verify = preferences.verify;
   return withLinks(machine, async (openLink) => {
     const server = hostServer(await openLink(destination), value('s'), preferences.cautious);

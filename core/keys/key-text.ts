@@ -1,4 +1,5 @@
 import { readLimited } from '../system/read-limited.ts';
+import { systemReason } from '../system/system-reason.ts';
 import { decodeText } from '../system/text-file.ts';
 import { HawserError, systemCode } from '../wire/errors.ts';
 import { visible } from '../wire/visible.ts';
@@ -26,7 +27,7 @@ export function keyFileError(cause: unknown, path: string, verb: 'read' | 'write
     case 'EEXIST':
       return new HawserError('already-exists', `${name} exists, and is untouched. Choose another name.`, { cause });
     default:
-      return new HawserError('file-failure', `Could not ${verb} ${name} (${code}).`, { cause });
+      return new HawserError('file-failure', `Could not ${verb} ${name}: ${systemReason(cause)} (${code}).`, { cause });
   }
 }
 

@@ -15,12 +15,22 @@ export interface Machine {
 export function thisMachine(): Machine {
   return {
     platform: process.platform,
-    home: homedir(),
+    // login(1) and container runtimes use the root folder too.
+    home: knownHome() ?? '/',
     user: userName(),
     uid: process.getuid?.() ?? -1,
     hostname: hostname(),
     env: process.env,
   };
+}
+
+/** Undefined for a user with neither HOME nor an account, as in some containers. */
+export function knownHome(): string | undefined {
+  try {
+    return homedir() || userInfo().homedir || undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 function userName(): string {
