@@ -2,8 +2,9 @@
 import { StringDecoder } from 'node:string_decoder';
 import { KeptOutput } from '../../core/run/kept-output.ts';
 import { MAX_OUTPUT_BYTES } from '../../core/run/limits.ts';
+import { readableOutput } from '../../core/run/readable-output.ts';
 import type { Target } from '../../core/run/run-many.ts';
-import { visible, visibleLines } from '../../core/wire/visible.ts';
+import { visible } from '../../core/wire/visible.ts';
 import { jsonText } from '../json-text.ts';
 import { printWarning } from '../messages.ts';
 
@@ -47,7 +48,7 @@ function linePrinter(host: string, stream: NodeJS.WriteStream) {
   const name = visible(host);
   let unfinished = '';
   const print = (lines: string[]) =>
-    lines.length > 0 && write(stream, lines.map((line) => `${name}: ${visibleLines(line)}\n`).join(''));
+    lines.length > 0 && write(stream, lines.map((line) => `${name}: ${readableOutput(line)}\n`).join(''));
   return {
     add(chunk: Buffer) {
       const lines = (unfinished + decoder.write(chunk)).split(/\r?\n/);

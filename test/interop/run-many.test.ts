@@ -229,6 +229,18 @@ test('the app groups by all of the output, also past the cap, and previews its l
   expect(viewOf('\x1b[31mred\x1b[0m\x07')).toMatchObject({ preview: { stdout: 'red\\x07' }, more: false });
 });
 
+test('progress output is shown as a terminal would leave it, by the command and by the app', async () => {
+  const printed =
+    ' 10%\r 50%\r100%\r\r\n\x1b[1mbold\x1b(B\x1b[m\n\x1b[?25lwait |\b/\b-\b \bover\x1b[?25h\nold\x1b[1G\x1b[0Knew\r';
+  const lines = ['100%', 'bold', 'wait over', 'new'];
+  writeFileSync(join(sshd.home, 'progress'), printed);
+  const { stdout } = await startCli(['run', '--hosts', 'web-0', '--', 'cat progress'], { home }).finished;
+  expect(stdout).toBe(lines.map((line) => `web-0: ${line}\n`).join(''));
+  const record = new HostRecord('web-0', 1000);
+  record.add('stdout', Buffer.from(printed));
+  expect(record.output().stdout).toBe(lines.join('\n'));
+});
+
 test('the first release’s snippets open', async () => {
   const folder = scratch();
   cpSync('test/fixtures/store/v1/snippets.json', join(folder, 'snippets.json'));

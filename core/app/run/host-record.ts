@@ -1,17 +1,13 @@
 import { createHash } from 'node:crypto';
 import { KeptOutput } from '../../run/kept-output.ts';
+import { readableOutput } from '../../run/readable-output.ts';
 import type { Ending, StreamName } from '../../run/run-command.ts';
-import { visibleLines } from '../../wire/visible.ts';
 import type { HostOutput, HostRun } from '../contract/run.ts';
 
 /** What a card shows of each stream before it is opened. */
 const PREVIEW_LINES = 10;
 const PREVIEW_BYTES = 2000;
 const NEWLINE = 0x0a;
-
-/** Colours, which some programs print even without a terminal. */
-// biome-ignore lint/suspicious/noControlCharactersInRegex: the escape character is what is looked for
-const COLOURS = /\x1b\[[\d;]{0,40}[mK]/g;
 
 function lastLines(bytes: Buffer): Buffer {
   const floor = Math.max(0, bytes.length - PREVIEW_BYTES);
@@ -60,7 +56,7 @@ export class HostRecord {
   }
 
   output(part = (bytes: Buffer) => bytes): HostOutput {
-    const text = ({ bytes }: KeptOutput) => visibleLines(this.decode(part(bytes)).replace(COLOURS, ''));
+    const text = ({ bytes }: KeptOutput) => readableOutput(this.decode(part(bytes)));
     return { stdout: text(this.#kept.stdout), stderr: text(this.#kept.stderr) };
   }
 
