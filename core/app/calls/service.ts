@@ -57,7 +57,16 @@ export interface LateService<Declared extends Feature = Feature> {
 /** A service that is loaded for its first call, so that the window's start does not wait for its code and schemas. */
 export function lateService<Declared extends Feature>(make: () => Promise<Service<Declared>>): LateService<Declared> {
   let making: ReturnType<LateService<Declared>['made']> | undefined;
-  const made = () => (making ??= make().then((service) => (making = service)));
+  const load = () =>
+    make().then(
+      (service) => (making = service),
+      (error) => {
+        // The cause may pass, as when too many files are open, so the next call tries again.
+        making = undefined;
+        throw error;
+      },
+    );
+  const made = () => (making ??= load());
   return { made, close: async () => (await making)?.close?.() };
 }
 
