@@ -65,6 +65,7 @@ export function createApp({
     log: new LogFile(machine),
     versions: versionsOf(runtime),
     wake: new Listeners(),
+    moved: transfers.moved,
     emit(name, payload) {
       for (const end of ends) end.emit(name, payload);
     },

@@ -2,6 +2,7 @@ import type { ConnectionPool } from '../connections/pool.ts';
 import type { Listeners } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
 import type { TransferQueue } from '../transfer/queue.ts';
+import type { Move } from '../transfer/queue-types.ts';
 import type { Activity } from './activity.ts';
 import type { Client } from './calls/client.ts';
 import type { EventsOf, PayloadOf } from './calls/declare.ts';
@@ -30,6 +31,8 @@ export interface Context {
   desktop?: Desktop;
   /** The computer has woken from sleep. */
   wake: Listeners<void>;
+  /** Hawser has renamed or moved something. */
+  moved: Listeners<Move>;
   /** Sends an event to every view. */
   emit<Name extends keyof EventsOf<Contract>>(name: Name, payload: PayloadOf<EventsOf<Contract>[Name]>): void;
   /** Quitting asks first while `describe` names work that it would stop, such as "3 transfers are under way." */

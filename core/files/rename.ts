@@ -17,9 +17,20 @@ interface RenameOptions {
 export async function renameSafely(files: FileSystem, from: string, to: string, options: RenameOptions = {}) {
   const { replace = false } = options;
   if (from === to) return;
-  if (folded(from) !== folded(to)) return replace ? renameOver(files, from, to, options.aside) : files.rename(from, to);
+  if (folded(from) !== folded(to))
+    return replace ? renameOver(files, from, to, options.aside) : renameToFreeName(files, from, to);
   // On a disk that folds names, `to` is `from` itself: "replacing" it would delete the only copy.
-  await withMovedAside(files, from, (aside) => (replace ? renameOver(files, aside, to) : files.rename(aside, to)));
+  await withMovedAside(files, from, (aside) =>
+    replace ? renameOver(files, aside, to) : renameToFreeName(files, aside, to),
+  );
+}
+
+/** OpenSSH's server checks the name with stat(2), and so takes that of a broken link for free. */
+async function renameToFreeName(files: FileSystem, from: string, to: string): Promise<void> {
+  if ((await files.lstat(to).catch(() => undefined))?.kind === 'link') {
+    throw new HawserError('already-exists', `${visible(to)} already exists.`, { details: { path: to } });
+  }
+  await files.rename(from, to);
 }
 
 async function renameOver(files: FileSystem, from: string, to: string, aside?: string): Promise<void> {

@@ -67,6 +67,12 @@ export function isHalfAPair({ uid, gid, accessed, modified }: AttributeChanges):
   return (uid === undefined) !== (gid === undefined) || (accessed !== undefined && modified === undefined);
 }
 
+/** A new owner clears the set-id bits, and OpenSSH applies the owner last, so such a mode needs a request of its own. */
+export function ownerThenMode(changes: AttributeChanges): AttributeChanges[] {
+  const { mode = 0, ...others } = changes;
+  return mode & 0o6000 && (changes.uid ?? changes.gid) !== undefined ? [others, { mode }] : [changes];
+}
+
 export function toSftp(changes: AttributeChanges, present: Attributes = {}): SftpAttributes {
   const attributes: SftpAttributes = { size: changes.size, mode: changes.mode };
   if (changes.uid !== undefined || changes.gid !== undefined) {

@@ -19,7 +19,7 @@ import type {
 } from './file-system.ts';
 import { posixPaths } from './path-syntax.ts';
 import type { ServerChecksums } from './server-checksums.ts';
-import { entryFromSftp, fromSftp, isHalfAPair, toSftp } from './sftp-attributes.ts';
+import { entryFromSftp, fromSftp, isHalfAPair, ownerThenMode, toSftp } from './sftp-attributes.ts';
 import { explain, type SftpAttempt } from './sftp-failures.ts';
 import { SftpLinks } from './sftp-links.ts';
 import { SftpOpenFile } from './sftp-open-file.ts';
@@ -255,7 +255,8 @@ export class SftpFiles implements FileSystem {
   setAttributes(path: string, changes: AttributeChanges): Promise<void> {
     return this.#try({ action: 'change', path }, async () => {
       const present = isHalfAPair(changes) ? await this.#stat(path) : undefined;
-      await this.#client.ask(sftp.SetStat, { path, attributes: toSftp(changes, present) });
+      for (const step of ownerThenMode(changes))
+        await this.#client.ask(sftp.SetStat, { path, attributes: toSftp(step, present) });
     });
   }
 

@@ -8,7 +8,7 @@ import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Action } from './file-errors.ts';
 import type { AttributeChanges, Attributes, Capabilities, OpenFile } from './file-system.ts';
 import { HandleOrder } from './handle-order.ts';
-import { fromSftp, isHalfAPair, toSftp } from './sftp-attributes.ts';
+import { fromSftp, isHalfAPair, ownerThenMode, toSftp } from './sftp-attributes.ts';
 
 interface SftpFileContext {
   client: SftpClient;
@@ -129,11 +129,15 @@ export class SftpOpenFile implements OpenFile {
   }
 
   setAttributes(changes: AttributeChanges): Promise<void> {
+    const steps = ownerThenMode(changes);
     const send = async (present?: Attributes) => {
-      await this.#client.ask(FsetStat, { handle: this.#handle, attributes: toSftp(changes, present) });
+      for (const step of steps)
+        await this.#client.ask(FsetStat, { handle: this.#handle, attributes: toSftp(step, present) });
     };
-    if (!isHalfAPair(changes)) return this.#alone('change', send);
-    return this.#call('change', () => this.#hold(this.#order.alone(async () => send(await this.#stat()))));
+    if (!isHalfAPair(changes) && steps.length === 1) return this.#alone('change', send);
+    return this.#call('change', () =>
+      this.#hold(this.#order.alone(async () => send(isHalfAPair(changes) ? await this.#stat() : undefined))),
+    );
   }
 
   flush(): Promise<void> {

@@ -172,6 +172,7 @@ export class FileCopy {
   async #confirmTarget(target: FileSystem): Promise<void> {
     const { to, planned } = this.#item;
     if (!planned?.existing || this.#targetConfirmed) return;
+    if ((await this.#run.isTargetUnchanged?.(target, to)) === false) throw changedMeanwhile(to);
     if (!isAsSeen(await lookUp(target, to), planned.existing)) throw changedMeanwhile(to);
     this.#targetConfirmed = true;
   }

@@ -5,7 +5,7 @@ import type { Machine } from '../system/machine.ts';
 import { type ErrorData, HawserError } from '../wire/errors.ts';
 import { journalFolder, pathsOn } from './host-endpoints.ts';
 import { type StoredJob, summaryOf } from './queue-store.ts';
-import type { JobPlace, JobReport, JobView } from './queue-types.ts';
+import type { JobPlace, JobReport, JobView, Move } from './queue-types.ts';
 import { type Hosts, type Reach, withHosts } from './reach.ts';
 import { Speedometer } from './speedometer.ts';
 import type { Confirmed } from './sync/sync-run.ts';
@@ -22,6 +22,7 @@ export interface JobSurroundings {
   /** Something that the queue should act on or show at once has changed. */
   onChange(): void;
   onFolderChanged(hostId: string | undefined, folder: string): void;
+  onMoved(move: Move): void;
   saveReport(id: string, report: JobReport): Promise<void>;
 }
 
@@ -196,22 +197,29 @@ export class Job {
   }
 
   async #copy(reach: Reach, signal: AbortSignal): Promise<Outcome> {
-    const { from, to, paths, move, options } = this.stored;
-    const { throttle, onFolderChanged, machine } = this.#around;
+    const { from, to, paths, move, dropped, options } = this.stored;
+    const { throttle, onFolderChanged, onMoved, machine } = this.#around;
     const [source, target] = [await reach(from), await reach(to)];
     const { Transfer } = await import('./transfer.ts');
     const transfer = new Transfer({
       source,
       target,
       items: paths.map((path) => ({ from: path, to: to.folder, into: true })),
-      // What is moved should look as it did.
-      options: { ...options, move, preserve: options.preserve || move, verify: source.verify || target.verify },
+      // What is moved should look as it did. A browser tells the times of what is dropped, but not the modes.
+      options: {
+        ...options,
+        move,
+        preserve: !dropped && (options.preserve || move),
+        keepTimes: dropped,
+        verify: source.verify || target.verify,
+      },
       journal: this.#journal(),
       throttle,
       ask: (conflict) => this.#ask(conflict, signal),
       onChanged(change) {
         onFolderChanged(to.hostId, pathsOn(to.hostId, machine).parent(change.to));
         if (move) onFolderChanged(from.hostId, pathsOn(from.hostId, machine).parent(change.from));
+        if (move && from.hostId === to.hostId) onMoved({ host: to.hostId, from: change.from, to: change.to });
       },
     });
     this.#transfer = transfer;

@@ -15,6 +15,13 @@ export interface JobRequest {
   dropped?: boolean;
 }
 
+/** A file or a folder has a new path on the same host. A folder that is moved file by file is told of at the start too. */
+export interface Move {
+  host?: string;
+  from: string;
+  to: string;
+}
+
 export type JobReport = Pick<Report, 'notes' | 'notesLeftOut'>;
 
 export type JobStatus = 'waiting' | 'running' | 'paused' | 'done' | 'failed' | 'cancelled';
@@ -35,7 +42,7 @@ export interface JobSummary {
   from: JobPlace;
   to: JobPlace;
   move: boolean;
-  /** It moves our own copies of files dropped from the desktop. To the user it is a copy, and `from` means nothing. */
+  /** It sends our own copies of files dropped from the desktop. To the user it is a copy, and `from` means nothing. */
   dropped?: boolean;
   /** It syncs the two folders; with `watch`, until it is cancelled. */
   sync?: { rules: SyncRules; watch?: boolean };

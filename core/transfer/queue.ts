@@ -8,7 +8,7 @@ import { HawserError } from '../wire/errors.ts';
 import { pathsOn } from './host-endpoints.ts';
 import { Job, type JobSurroundings } from './job.ts';
 import { QueueStore, type StoredJob } from './queue-store.ts';
-import type { JobPlace, JobReport, JobRequest, JobStatus, JobSummary, JobView } from './queue-types.ts';
+import type { JobPlace, JobReport, JobRequest, JobStatus, JobSummary, JobView, Move } from './queue-types.ts';
 import type { Hosts } from './reach.ts';
 import { markOf } from './sync/marks.ts';
 import type { Confirmed } from './sync/sync-run.ts';
@@ -36,6 +36,7 @@ export class TransferQueue {
   readonly changed = new Listeners<void>();
   /** A few times a second at most for one folder. */
   readonly folderChanged = new Listeners<{ hostId?: string; folder: string }>();
+  readonly moved = new Listeners<Move>();
   readonly throttle = new Throttle();
   /** Applied to jobs as they are added. */
   defaults: Pick<StoredJob['options'], 'preserve' | 'followLinks'> = {};
@@ -63,6 +64,7 @@ export class TransferQueue {
         this.#changedFolders.set(hostId, (this.#changedFolders.get(hostId) ?? new Set<string>()).add(folder));
         this.#tickSoon();
       },
+      onMoved: (move) => this.moved.emit(move),
       saveReport: (id, report) => this.#store.saveReport(id, report).catch(tellOfStore),
     };
     this.#loaded = this.#load().catch(tellOfStore);

@@ -15,6 +15,7 @@ export interface Run extends Pace {
   options: TransferOptions;
   journal: Journal;
   tally: Tally;
+  isTargetUnchanged?(files: FileSystem, path: string): Promise<boolean>;
   /** This computer, for recovery copies. */
   home: FileSystem;
   /** Temporary files that earlier runs left, by the path that they were meant for. */

@@ -45,6 +45,8 @@ export interface TransferSpec {
   tally?: Tally;
   /** Without this, whatever `options.conflicts` does not settle fails. */
   ask?: AskConflict;
+  /** With `options.guard`, asked just before a file is replaced, by a caller that knows more than its size and time. */
+  isTargetUnchanged?: Run['isTargetUnchanged'];
   onNote?(note: Note): void;
   /** A file or a link has arrived, or a folder has been made or finished. */
   onChanged?(change: { from: string; to: string; folder: boolean }): void;
@@ -108,6 +110,7 @@ export class Transfer {
     const home = localFiles(thisMachine());
     const pace = { window, localSource: source.local, localTarget: target.local, throttle, signal };
     const run: Run = { ...pace, source, target, options, journal, tally, home, partials: new Map() };
+    run.isTargetUnchanged = this.#spec.isTargetUnchanged;
     const tidyUp = (resuming: boolean) =>
       ends.use(({ source: sourceFiles, target: files }) =>
         tidy({ journal, home, window, signal, sourceFiles, resuming }, files, (note) => tally.note(note)),

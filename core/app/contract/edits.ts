@@ -17,8 +17,8 @@ export interface EditView {
   /** There are changes that the file is not known to hold. */
   unsaved: boolean;
   saving: boolean;
-  /** The last save found the file `changed` or `deleted` by somebody else, and wrote nothing. */
-  conflict?: 'changed' | 'deleted';
+  /** The last save found the file `changed` or `deleted` by somebody else, or `read-only`, and wrote nothing. */
+  conflict?: 'changed' | 'deleted' | 'read-only';
   /** Why the last save failed. */
   error?: ErrorData;
   /** In milliseconds since 1970. */
@@ -61,13 +61,21 @@ export const editsContract = {
     open: call(z.strictObject({ id, ...file })).streams<EditText>(),
     /** Reads the file again, and drops the changes. */
     reload: call(z.strictObject({ id, charset: z.string().max(40).optional() })),
+    /** Reads the file again, unless there are changes. */
+    refresh: call(edit),
     /** Keeps the text on this computer. */
     draft: call(z.strictObject({ id, text })),
     /** Starts the user's editor on a copy, and uploads each of its saves. A file of this computer is opened as it is. */
     openExternal: call(z.strictObject(file)),
     /** Uploads the draft or the copy. Resolves to how that ended. */
     save: call(
-      z.strictObject({ id, over: z.string().max(100).optional(), asRoot: z.boolean().optional() }),
+      z.strictObject({
+        id,
+        over: z.string().max(100).optional(),
+        asRoot: z.boolean().optional(),
+        /** The user agrees to replace the file although it is read-only. That holds for the rest of the edit. */
+        overReadOnly: z.boolean().optional(),
+      }),
     ).returns<EditView>(),
     stopSaving: call(edit),
     difference: call(edit).returns<EditDifference>(),

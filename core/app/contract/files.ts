@@ -60,6 +60,8 @@ export interface Tally {
   failed: number;
   /** The first few of the failures. */
   failures: ErrorData[];
+  /** How many programs lost a set-id bit because they got a new owner or group. */
+  setIdCleared?: number;
 }
 
 export type Preview =

@@ -22,6 +22,8 @@ const editRecord = z.looseObject({
   host: z.string().optional(),
   path: z.string(),
   label: z.string(),
+  /** Set once the file has been renamed. The copy keeps its name, since another editor has it open. */
+  firstLabel: z.string().optional(),
   /** The SHA-256 of the file as it was last read or written. */
   base: z.string(),
   /** For making the file again, if it has been deleted. */
@@ -77,8 +79,8 @@ export class EditFolder {
   }
 
   /** In a folder of its own, so that no name can meet one of ours. */
-  copyPath({ label }: EditRecord): string {
-    return join(this.#path, 'copy', copyName(label));
+  copyPath({ label, firstLabel = label }: EditRecord): string {
+    return join(this.#path, 'copy', copyName(firstLabel));
   }
 
   keep(record: EditRecord): Promise<void> {

@@ -1,11 +1,13 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import { storeNotices } from '../../store/json-store.ts';
-import { siteAs } from '../../store/site-id.ts';
+import { hostOfSite, siteAs } from '../../store/site-id.ts';
 import { Listeners, Turns } from '../../system/async.ts';
 import { followFiles } from '../../system/follow-files.ts';
 import { thisOwner } from '../../system/process-owner.ts';
 import { readLimited } from '../../system/read-limited.ts';
-import { HawserError, systemCode } from '../../wire/errors.ts';
+import { pathsOn } from '../../transfer/host-endpoints.ts';
+import type { Move } from '../../transfer/queue-types.ts';
+import { HawserError, hasCode, systemCode } from '../../wire/errors.ts';
 import type { EditDifference, EditText, EditView } from '../contract/edits.ts';
 import type { Sites } from '../files/sites.ts';
 import type { EditFolder, EditRecord } from './edit-folder.ts';
@@ -40,8 +42,11 @@ export class Edit {
   #unsaved = false;
   #saving = 0;
   #ended = false;
+  #overReadOnly = false;
   #conflict: EditView['conflict'];
   #savedAt: number | undefined;
+  /** Somebody else's version that the user agreed to replace, while the question about a read-only file is open. */
+  #replaceable: string | undefined;
 
   private constructor(around: EditSurroundings, folder: EditFolder, record: EditRecord) {
     this.#around = around;
@@ -102,6 +107,8 @@ export class Edit {
         readText(site, record.path, charset),
       );
       if (unlessChanged && (await this.#version()) !== record.base) return;
+      // The same text is not sent again, which would cost the editor its cursor and its undo history.
+      if (unlessChanged && !external && versionOf(bytes) === record.base) return;
       this.#seen = versionOf(bytes);
       if (external) await this.#folder.writeCopy(record, bytes);
       Object.assign(record, form, { mode, base: this.#seen, text: external ? undefined : text });
@@ -113,7 +120,31 @@ export class Edit {
   /** Reads the file again, unless there are changes to lose. */
   async freshen(signal: AbortSignal): Promise<void> {
     await this.#keep();
-    if (!this.#unsaved && this.#saving === 0) await this.reload(undefined, signal, { unlessChanged: true });
+    const { charset, guessed } = this.#record;
+    const chosen = guessed || this.view.external || charset === 'utf-8' ? undefined : charset;
+    if (!this.#unsaved && this.#saving === 0) await this.reload(chosen, signal, { unlessChanged: true });
+  }
+
+  /** Takes the file's new path, if the move was of the file or of a folder above it. */
+  async followMove({ host, from, to }: Move, signal: AbortSignal): Promise<void> {
+    const record = this.#record;
+    const separator = pathsOn(host, this.#around.machine).style === 'windows' ? '\\' : '/';
+    const isAffected = () => record.path === from || record.path.startsWith(from + separator);
+    if (hostOfSite(host) !== hostOfSite(record.host) || !isAffected()) return;
+    await this.#saves.take(() =>
+      this.#around.sites.use(record.host, signal, async ({ files, names }) => {
+        // When a folder is merged into another, a file that was skipped stays behind.
+        const gone = await files.lstat(record.path).then(
+          () => false,
+          (error) => hasCode(error, 'not-found'),
+        );
+        if (!gone || !isAffected()) return;
+        record.firstLabel ??= record.label;
+        record.path = to + record.path.slice(from.length);
+        record.label = names.decode(record.path);
+      }),
+    );
+    await this.#keep();
   }
 
   /** Resolves when the view tells of every draft so far. */
@@ -122,7 +153,16 @@ export class Edit {
   }
 
   /** Saves go one at a time, each with the latest text. How it ended is in the view. */
-  async save({ over, asRoot }: { over?: string; asRoot?: boolean } = {}): Promise<EditView> {
+  async save({
+    over,
+    asRoot,
+    overReadOnly = false,
+  }: {
+    over?: string;
+    asRoot?: boolean;
+    overReadOnly?: boolean;
+  } = {}): Promise<EditView> {
+    this.#overReadOnly ||= overReadOnly;
     const { signal } = this.#stop;
     this.#saving++;
     this.#around.onChange();
@@ -196,9 +236,15 @@ export class Edit {
     }
     await this.#keep();
     this.#conflict = await this.#folder.withSnapshot(bytes, record.mode, (from) =>
-      upload(this.#around, this.view, { from, version, over: [record.base, over] }, signal),
+      upload(
+        this.#around,
+        this.view,
+        { from, version, over: [record.base, over, this.#replaceable], overReadOnly: this.#overReadOnly },
+        signal,
+      ),
     );
     record.error = undefined;
+    this.#replaceable = this.#conflict === 'read-only' ? (over ?? this.#replaceable) : undefined;
     if (this.#conflict) return;
     record.base = version;
     this.#savedAt = Date.now();

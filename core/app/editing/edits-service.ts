@@ -14,7 +14,7 @@ import { EditFolder } from './edit-folder.ts';
 import { editorPrograms, startEditor } from './external-editor.ts';
 import { readText } from './read-text.ts';
 
-export function editsService({ machine, hosts, emit, guardQuit }: Context) {
+export function editsService({ machine, hosts, emit, guardQuit, moved }: Context) {
   const edits = new Map<string, Edit>();
   /** How many views show each edit. */
   const shown = new Map<string, number>();
@@ -46,6 +46,11 @@ export function editsService({ machine, hosts, emit, guardQuit }: Context) {
       ? 'A file is open in another editor. What is saved there later will not be uploaded.'
       : undefined,
   );
+
+  moved.on((move) => {
+    // If the host cannot be asked, the edit keeps its path, and its next save says that the file is gone.
+    for (const edit of edits.values()) edit.followMove(move, quitting.signal).catch(() => {});
+  });
 
   function add(edit: Edit): Edit {
     edits.set(edit.view.id, edit);
@@ -134,6 +139,7 @@ export function editsService({ machine, hosts, emit, guardQuit }: Context) {
         return view;
       },
       reload: ({ id, charset }, { signal }) => find(id).reload(charset, signal),
+      refresh: ({ id }, { signal }) => find(id).freshen(signal),
       draft: ({ id, text }) => find(id).draft(text),
       stopSaving: ({ id }) => find(id).stopSaving(),
       difference: ({ id }, { signal }) => find(id).difference(signal),

@@ -27,12 +27,15 @@ async function readWhole(files: FileSystem, path: string, size: number, limit: n
 }
 
 /** A file as it is now. Sizes and times would miss a change within the second, so its version is that of its bytes. */
-export async function lookAt(files: FileSystem, path: string): Promise<{ version: string; bytes?: Buffer }> {
+export async function lookAt(
+  files: FileSystem,
+  path: string,
+): Promise<{ version: string; bytes?: Buffer; mode?: number }> {
   try {
-    const { kind = 'file', size = 0, modified } = await files.stat(path);
+    const { kind = 'file', size = 0, modified, mode } = await files.stat(path);
     if (kind !== 'file') throw new HawserError('not-editable', `${visible(path)} is no longer an ordinary file.`);
     const bytes = await readWhole(files, path, size, MAX_SAVE_BYTES);
-    return { version: bytes ? versionOf(bytes) : `${size} ${modified}`, bytes };
+    return { version: bytes ? versionOf(bytes) : `${size} ${modified}`, bytes, mode };
   } catch (thrown) {
     if (hasCode(thrown, 'not-found')) return { version: DELETED };
     throw thrown;

@@ -1,10 +1,14 @@
+import type { FileSystem } from '../../files/file-system.ts';
 import type { Sides } from '../../transfer/endpoints.ts';
 import { hostEndpoint, journalFolder, localEndpoint } from '../../transfer/host-endpoints.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { Context } from '../context.ts';
+import type { EditView } from '../contract/edits.ts';
 import { DELETED, lookAt } from './read-text.ts';
 
 export type Surroundings = Pick<Context, 'machine' | 'hosts'>;
+
+const OWNER_WRITE = 0o200;
 
 interface Place {
   /** The edit's. */
@@ -27,27 +31,41 @@ async function reach({ machine, hosts }: Surroundings, { id, host }: Place) {
 export async function upload(
   around: Surroundings,
   place: Place,
-  { from, version, over }: { from: string; version: string; over: (string | undefined)[] },
+  {
+    from,
+    version,
+    over,
+    overReadOnly,
+  }: { from: string; version: string; over: (string | undefined)[]; overReadOnly: boolean },
   signal: AbortSignal,
-): Promise<'changed' | 'deleted' | undefined> {
+): Promise<EditView['conflict']> {
   const { target, verify, journal } = await reach(around, place);
-  let conflict: 'changed' | 'deleted' | undefined;
+  let conflict: EditView['conflict'];
+  let conflictWhileSending: EditView['conflict'];
+  const conflictWith = (now: string) => (over.includes(now) ? undefined : now === DELETED ? 'deleted' : 'changed');
+  // The engine's own last look goes by size and time, which miss a change within the second.
+  async function isTargetUnchanged(files: FileSystem, path: string) {
+    conflictWhileSending = conflictWith((await lookAt(files, path)).version);
+    return conflictWhileSending === undefined;
+  }
   // The engine asks only after it has undone what an interrupted save left.
   async function items({ target: files }: Sides) {
-    const now = (await lookAt(files, place.path)).version;
+    const { version: now, mode = OWNER_WRITE } = await lookAt(files, place.path);
     // An earlier save arrived, though word of it did not.
     if (now === version) return [];
-    if (over.includes(now)) return [{ from, to: place.path }];
-    conflict = now === DELETED ? 'deleted' : 'changed';
-    return [];
+    conflict = conflictWith(now) ?? (mode & OWNER_WRITE || overReadOnly ? undefined : 'read-only');
+    return conflict ? [] : [{ from, to: place.path }];
   }
   const source = localEndpoint(around.machine);
   const options = { verify, recursive: false, flush: true, guard: true };
   const { Transfer } = await import('../../transfer/transfer.ts');
-  const { stopped, notes } = await new Transfer({ source, target, items, options, journal }).run(signal);
+  const { stopped, notes } = await new Transfer({ source, target, items, options, journal, isTargetUnchanged }).run(
+    signal,
+  );
   // With a conflict nothing was sent, so a warning is about an interrupted save, and says where its versions are.
   const trouble = notes.find(({ kind }) => (kind === 'warning' ? conflict : kind !== 'renamed'));
   if (stopped) throw stopped;
+  if (conflictWhileSending) return conflictWhileSending;
   if (trouble) throw new HawserError(trouble.code ?? 'file-failure', trouble.message);
   return conflict;
 }

@@ -1,7 +1,7 @@
 /** Permissions and owners. Links are left alone: changing one would change what it leads to. */
-import type { AttributeChanges, FileSystem } from '../../files/file-system.ts';
+import type { AttributeChanges, Attributes, FileSystem } from '../../files/file-system.ts';
 import { listAll, type TreeNode, walkTree } from '../../files/walk-tree.ts';
-import { HawserError } from '../../wire/errors.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
 import { visible } from '../../wire/visible.ts';
 import type { AccessChange, Tally } from '../contract/files.ts';
 import { readStart } from './read-start.ts';
@@ -12,6 +12,9 @@ import { forEachTree } from './trees.ts';
 const MAX_ACCOUNT_FILE_BYTES = 2 * 1024 * 1024;
 /** Ids are 32 bits, and the last value means "no change". */
 const MAX_ID = 0xffff_fffe;
+/** A disk that ignores changes ignores them all, so inside a tree only the first are looked at again. */
+const MAX_CONFIRMED_INSIDE = 20;
+
 const ACCOUNTS = {
   owner: { file: '/etc/passwd', id: 'uid', noun: 'user' },
   group: { file: '/etc/group', id: 'gid', noun: 'group' },
@@ -42,6 +45,20 @@ function newMode({ kind, mode, path }: TreeNode, { set, clear, enterable }: Acce
   return enterable && kind === 'folder' ? changed | ((changed & 0o444) >> 2) : changed;
 }
 
+/** The set-id bits that the system clears when a file gets a new owner or group. */
+const setIdBitsAtRisk = (mode: number) => mode & (mode & 0o010 ? 0o6000 : 0o4000);
+
+/** Some servers and disks accept a change and ignore it, and Linux drops the set-group-id bit of a foreign group. */
+async function confirmApplied(files: FileSystem, path: string, wanted: AttributeChanges): Promise<void> {
+  const found: Attributes = await files.lstat(path).catch(() => ({}));
+  const differs = (field: 'mode' | 'uid' | 'gid') =>
+    wanted[field] !== undefined && found[field] !== undefined && wanted[field] !== found[field];
+  if (!differs('mode') && !differs('uid') && !differs('gid')) return;
+  const state = differs('mode') ? `the permissions ${found.mode?.toString(8)}` : `the owner ${found.uid}:${found.gid}`;
+  const message = `${visible(path)} has ${state}: the change was accepted, but the server or the disk did not make all of it.`;
+  throw new HawserError('unsupported', message);
+}
+
 export async function changeAccess(files: FileSystem, paths: string[], change: AccessChange, caller: TreeCaller) {
   const { tally, count, onError } = startTally(caller);
   const { inside } = change;
@@ -50,14 +67,21 @@ export async function changeAccess(files: FileSystem, paths: string[], change: A
   /** Folders that lose a right which the walk may need. They lose it afterwards, the deepest first. */
   const closing: { node: TreeNode; mode: number }[] = [];
 
-  async function apply(node: TreeNode, changes: AttributeChanges, last: boolean): Promise<void> {
+  let confirmed = 0;
+
+  async function apply(node: TreeNode, changes: AttributeChanges, last: boolean): Promise<boolean> {
     try {
-      if (Object.keys(changes).length > 0) await files.setAttributes(node.path, changes);
+      if (Object.keys(changes).length > 0) {
+        await files.setAttributes(node.path, changes);
+        if (node.depth === 0 || confirmed++ < MAX_CONFIRMED_INSIDE) await confirmApplied(files, node.path, changes);
+      }
       if (last) count(node);
+      return true;
     } catch (error) {
       // A folder that is not ours may still hold files that are.
-      if (error instanceof HawserError && error.code === 'permission-denied') onError(error);
-      else throw error;
+      if (!hasCode(error, 'permission-denied', 'unsupported')) throw error;
+      onError(error);
+      return false;
     }
   }
 
@@ -68,9 +92,19 @@ export async function changeAccess(files: FileSystem, paths: string[], change: A
     const old = node.mode ?? 0;
     const closes = inside !== undefined && isFolder && mode !== undefined && (old & ~mode & 0o555) !== 0;
     if (closes) closing.push({ node, mode });
-    const now = closes ? mode | old : mode;
-    const owners = (uid ?? gid) !== undefined && { uid: uid ?? node.uid, gid: gid ?? node.gid };
-    await apply(node, { ...owners, ...(now !== undefined && now !== node.mode && { mode: now }) }, !closes);
+    const owners = { uid: uid ?? node.uid, gid: gid ?? node.gid };
+    const reowned = owners.uid !== node.uid || owners.gid !== node.gid;
+    const wanted = closes ? mode | old : (mode ?? old);
+    const atRisk = reowned ? setIdBitsAtRisk(wanted) : 0;
+    // The user saw the bits of what is selected. A program found inside must not gain the new owner's rights unasked.
+    const cleared = node.depth === 0 || isFolder ? 0 : atRisk & ~change.set;
+    const setsMode = (mode !== undefined && wanted !== node.mode) || atRisk !== 0;
+    const applied = await apply(
+      node,
+      { ...(reowned && owners), ...(setsMode && { mode: wanted & ~cleared }) },
+      !closes,
+    );
+    if (applied && cleared) tally.setIdCleared = (tally.setIdCleared ?? 0) + 1;
     return inside !== undefined;
   }
 

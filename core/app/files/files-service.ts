@@ -77,7 +77,11 @@ export function filesService(context: Context) {
       return path;
     },
     rename: ({ host, path, typed, replace }, { signal }) =>
-      changing(host, [path], signal, (site) => renameEntry(site, path, typed, replace)),
+      changing(host, [path], signal, async (site) => {
+        const to = await renameEntry(site, path, typed, replace);
+        context.moved.emit({ host, from: path, to });
+        return to;
+      }),
     remove: ({ host, paths }, caller) =>
       changing(host, paths, caller.signal, ({ files }) => removeAll(files, paths, caller)),
     trash: ({ paths }, { signal }) => changing(undefined, paths, signal, () => trashAll(paths, context, signal)),

@@ -1,4 +1,4 @@
-import { mkdir, mkdtemp, open, readdir, rm, stat } from 'node:fs/promises';
+import { chmod, mkdir, mkdtemp, open, readdir, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { localError } from '../../files/local-calls.ts';
 import { isPlainName } from '../../files/path-syntax.ts';
@@ -24,12 +24,14 @@ async function writePiece(path: string, piece: { position: number; bytes: Uint8A
     for (let done = 0; done < bytes.length;) {
       done += (await file.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
     }
+    if (position === 0) await file.chmod(0o666);
     await file.utimes(new Date(), new Date(modified));
   } finally {
     await file.close();
   }
 }
 
+/** What is staged has every permission, inside a private folder, so that the target's own umask gives the usual modes. */
 export function stagingService({ machine, hosts, transfers }: Context) {
   const root = join(dataFolder(machine), 'staging');
   const paths = pathsOn(undefined, machine);
@@ -95,7 +97,8 @@ export function stagingService({ machine, hosts, transfers }: Context) {
         }
         const path = join(folderOf(id), ...names);
         try {
-          await mkdir(contents ? dirname(path) : path, { recursive: true });
+          const made = await mkdir(contents ? dirname(path) : path, { recursive: true });
+          if (made) await chmod(made, 0o777);
           if (contents) await writePiece(path, contents);
         } catch (thrown) {
           const { code, message } = localError(thrown, { action: 'write to', path }, { user: machine.user, paths });
@@ -106,7 +109,8 @@ export function stagingService({ machine, hosts, transfers }: Context) {
       async send({ id, host, folder: target }) {
         const folder = folderOf(id);
         const from = { paths: (await readdir(folder)).map((name) => join(folder, name)) };
-        await transfers.start({ from, to: { hostId: host, folder: target }, move: true, dropped: true });
+        // On this computer a move would be a rename, which keeps the staged modes.
+        await transfers.start({ from, to: { hostId: host, folder: target }, move: host !== undefined, dropped: true });
         removeAfterJob(take(id));
       },
 

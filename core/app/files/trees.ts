@@ -1,6 +1,8 @@
 import type { FileSystem } from '../../files/file-system.ts';
-import { removeTree, walkTree } from '../../files/walk-tree.ts';
+import { removeTree, type TreeNode, walkTree } from '../../files/walk-tree.ts';
 import { allFinished } from '../../system/async.ts';
+import { HawserError } from '../../wire/errors.ts';
+import { visible } from '../../wire/visible.ts';
 import type { Tally } from '../contract/files.ts';
 import { startTally, type TreeCaller } from './tally.ts';
 
@@ -22,14 +24,28 @@ export async function forEachTree(paths: readonly string[], work: (path: string)
 
 export async function removeAll(files: FileSystem, paths: readonly string[], caller: TreeCaller): Promise<Tally> {
   const { tally, count, onError } = startTally(caller);
-  await forEachTree(paths, (path) =>
-    removeTree(files, path, {
-      onRemoved: count,
-      // Search results may hold both a folder and what is in it.
-      onError: (error) => error.code === 'not-found' || onError(error),
+  await forEachTree(paths, async (path) => {
+    let root: TreeNode | undefined;
+    let failed = false;
+    await removeTree(files, path, {
+      onRemoved(node) {
+        if (node.depth === 0) root = node;
+        else count(node);
+      },
+      onError(error) {
+        // Search results may hold both a folder and what is in it.
+        if (error.code === 'not-found') return;
+        failed = true;
+        onError(error);
+      },
       signal: caller.signal,
-    }),
-  );
+    });
+    if (failed) return;
+    // "No such file" was taken to mean "already gone". An object store goes on showing a folder that was removed.
+    if (root?.kind !== 'folder' && (await files.lstat(path).catch(() => undefined))) {
+      onError(new HawserError('file-failure', `${visible(path)} is still there: the server did not delete all of it.`));
+    } else if (root) count(root);
+  });
   return tally;
 }
 
