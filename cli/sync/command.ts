@@ -1,13 +1,14 @@
 import { pathFrom } from '../../core/files/glob.ts';
 import { type Flag, parseFlags } from '../../core/openssh/flags.ts';
 import { type Machine, thisMachine } from '../../core/system/machine.ts';
+import { tuneForCopying } from '../../core/system/v8-settings.ts';
 import { journalFolder } from '../../core/transfer/host-endpoints.ts';
 import { compare } from '../../core/transfer/sync/comparison.ts';
 import { type Keeping, keepUpToDate } from '../../core/transfer/sync/keep-up.ts';
 import { type SyncEnd, type SyncSpec, withSession } from '../../core/transfer/sync/session.ts';
 import { outcomeOf, syncOnce } from '../../core/transfer/sync/sync-run.ts';
 import { stepsOf } from '../../core/transfer/sync/sync-types.ts';
-import { discardTransfer, type Outcome } from '../../core/transfer/transfer.ts';
+import { discardTransfer, type JournalPlace, type Outcome } from '../../core/transfer/transfer.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { lookUpFlags } from '../arguments.ts';
 import { CONNECT_FLAGS } from '../connect-flags.ts';
@@ -62,16 +63,16 @@ async function sync(from: Named, to: Named, flags: Flag[], machine: Machine): Pr
   const [watch, dryRun] = [has('watch'), has('dry-run')];
   const rules = { delete: has('delete'), checksum: has('checksum'), exclude: values('exclude') };
   const spec = { source: endOf(from), target: endOf(to), rules, machine };
-  const places = [from, to].map(({ endpoint, operand, link }) => [
-    endpoint.id,
-    operand.path,
-    link ? '' : process.cwd(),
-  ]);
-  const journal = { folder: journalFolder(machine), job: JSON.stringify(['sync', places]) };
+  let journal: JournalPlace | undefined;
   const output = new SyncOutput(!watch && !dryRun);
   const how: Keeping = {
     tally: output.tally,
-    journal,
+    // Known by the real target alone, so that the next sync into it clears up after this one, however it is typed.
+    journal(target) {
+      if (!journal) tuneForCopying();
+      journal = { folder: journalFolder(machine), job: JSON.stringify(['sync', to.endpoint.id, target]) };
+      return journal;
+    },
     verify: from.verify || to.verify,
     onDone: (step) => output.step(step),
     onIdle: () => output.watching(),
@@ -85,7 +86,7 @@ async function sync(from: Named, to: Named, flags: Flag[], machine: Machine): Pr
     signal,
   );
   output.line.finish();
-  if (interruptions.cancelled && !dryRun) {
+  if (interruptions.cancelled && journal) {
     await discardTransfer(to.endpoint, journal, interruptions.patience()).then(
       (notes) => notes.map(({ message }) => printWarning(message)),
       () => printWarning('The unfinished files could not be removed. The same command finishes them.'),

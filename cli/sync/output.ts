@@ -42,7 +42,11 @@ export class SyncOutput {
     const parts = (['create', 'replace', 'delete'] as const)
       .filter((action) => this.#totals[action] > 0)
       .map((action) => `${formatNumber(this.#totals[action])} ${words[action]}`);
-    if (parts.length > 0) process.stderr.write(`${parts.join(', ')}${bytes > 0 ? ` (${formatSize(bytes)})` : ''}.\n`);
-    else if (this.tally.progress.failed === 0) process.stderr.write('Nothing to do.\n');
+    const done = parts.length > 0 ? [`${parts.join(', ')}${bytes > 0 ? ` (${formatSize(bytes)})` : ''}`] : [];
+    const { failed, skipped, unchecked } = this.tally.progress;
+    const troubles = Object.entries({ failed, skipped, 'not checked': unchecked })
+      .filter(([, count]) => count > 0)
+      .map(([word, count]) => `${formatNumber(count)} ${word}`);
+    process.stderr.write(`${[...done, ...troubles].join(', ') || 'Nothing to do'}.\n`);
   }
 }

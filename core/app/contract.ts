@@ -50,6 +50,7 @@ export {
   type Difference,
   type Found,
   feasible,
+  hasTime,
   isFolder,
   opposite,
   type SavedSync,

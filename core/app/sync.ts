@@ -1,7 +1,11 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Turns } from '../system/async.ts';
 import type { JobPlace } from '../transfer/queue-types.ts';
 import { withHosts } from '../transfer/reach.ts';
+import type { SyncMemory } from '../transfer/sync/memory.ts';
 import { savedSyncs } from '../transfer/sync/saved-syncs.ts';
-import { type Difference, SIDES, type SyncRequest, stepsOf } from '../transfer/sync/sync-types.ts';
+import type { Previewed } from '../transfer/sync/sync-run.ts';
+import { type Choices, type Difference, SIDES, type SyncRequest, stepsOf } from '../transfer/sync/sync-types.ts';
 import { HawserError } from '../wire/errors.ts';
 import { type Caller, service, untilCancelled, type View } from './calls/service.ts';
 import type { Context } from './context.ts';
@@ -12,9 +16,28 @@ import { absolutePath } from './transfers.ts';
 /** As often as a count can be read. */
 const PROGRESS_MS = 200;
 
+interface Compared {
+  preview: SyncPreview;
+  memory: SyncMemory;
+}
+
+/** A view's latest comparison, which starts one job at most. */
+type Comparison = { id: number; request: SyncRequest } & (
+  | ({ status: 'ready' } & Compared)
+  | { status: 'started'; watch: boolean; job: Promise<string> }
+);
+
+const outOfDate = () => new HawserError('not-found', 'This preview is out of date. Compare again.');
+
+function previewed({ preview, memory }: Compared, choices?: Choices): Previewed {
+  const { differences, targetMissing, problems } = preview;
+  return { steps: stepsOf(differences, choices), targetMissing, problems, memory };
+}
+
 export function syncService({ machine, hosts, transfers: queue }: Context) {
   const saved = savedSyncs(machine);
-  const previews = new WeakMap<View, { request: SyncRequest; preview: SyncPreview }>();
+  const comparisons = new WeakMap<View, Comparison>();
+  const watchStarts = new Turns();
   let compared = 0;
 
   function checked<Request extends SyncRequest>(request: Request): Request {
@@ -35,7 +58,7 @@ export function syncService({ machine, hosts, transfers: queue }: Context) {
     return labels;
   }
 
-  async function look(request: SyncRequest, { signal, send }: Caller<number>): Promise<SyncPreview> {
+  async function look(request: SyncRequest, { signal, send }: Caller<number>): Promise<Compared> {
     let told = Date.now();
     function onProgress(entries: number) {
       if (Date.now() - told < PROGRESS_MS) return;
@@ -43,42 +66,65 @@ export function syncService({ machine, hosts, transfers: queue }: Context) {
       void send(entries);
     }
     const { previewOf, specOf } = await import('../transfer/sync/sync-job.ts');
-    const plan = await withHosts({ hosts: queue.hosts, machine }, signal, async (reach) =>
+    const { plan, roots, memory } = await withHosts({ hosts: queue.hosts, machine }, signal, async (reach) =>
       previewOf(await specOf(request, reach, machine), signal, onProgress),
     );
-    return { ...plan, id: ++compared, labels: await labelsOf(request, plan.differences) };
+    const labels = await labelsOf(request, plan.differences);
+    return { preview: { ...plan, id: ++compared, roots, unrecorded: memory.unsaved, labels }, memory };
+  }
+
+  /** A repeated call gets the job that the first one started. */
+  function startOnce(view: View, comparison: Comparison, watch: boolean, start: (ready: Compared) => Promise<string>) {
+    if (comparison.status === 'started') {
+      if (comparison.watch === watch) return comparison.job;
+      throw new HawserError('invalid-input', 'This sync has already been started. Follow it in Transfers.');
+    }
+    const { id, request } = comparison;
+    const started = { id, request, status: 'started', watch, job: start(comparison) } as const;
+    comparisons.set(view, started);
+    started.job.catch(() => comparisons.get(view) === started && comparisons.set(view, comparison));
+    return started.job;
+  }
+
+  async function startWatch(request: SyncRequest, ready: Compared): Promise<string> {
+    const isAt = (place: JobPlace, wanted: JobPlace) =>
+      place.hostId === wanted.hostId && place.folder === wanted.folder;
+    // Two watches of the same folders would each take the other's copies for changes, and the old rules would live on.
+    const rivals = queue
+      .views()
+      .filter(({ sync, from, to }) => sync?.watch && isAt(from, request.source) && isAt(to, request.target));
+    for (const { id } of rivals) await queue.cancel(id);
+    return queue.startSync(request, previewed(ready), true);
   }
 
   return service(syncContract, {
     async compare(request, caller) {
-      const preview = await look(checked(request), caller);
-      if (!caller.signal.aborted) previews.set(caller.view, { request, preview });
+      const { preview, memory } = await look(checked(request), caller);
+      if (!caller.signal.aborted)
+        comparisons.set(caller.view, { id: preview.id, request, status: 'ready', preview, memory });
       return preview;
     },
     run({ id, choices }, { view }) {
-      const { request, preview } = previews.get(view) ?? {};
-      if (!request || preview?.id !== id || choices.length !== preview.differences.length) {
-        throw new HawserError('not-found', 'This preview is out of date. Nothing was changed. Compare again.');
-      }
-      previews.delete(view);
-      const steps = stepsOf(
-        preview.differences,
-        choices.map((side) => side ?? undefined),
-      );
-      // A link to either folder may be pointed elsewhere before the job's turn comes.
-      for (const side of SIDES) request[side].folder = preview.roots[side];
-      return queue.startSync(request, { steps, targetMissing: preview.targetMissing });
+      const comparison = comparisons.get(view);
+      if (comparison?.id !== id) throw outOfDate();
+      const { source, target, rules } = comparison.request;
+      return startOnce(view, comparison, false, (ready) => {
+        const { differences, roots } = ready.preview;
+        if (choices.length !== differences.length) throw outOfDate();
+        // A link to either folder may be pointed elsewhere before the job's turn comes.
+        const request = {
+          source: { ...source, folder: roots.source },
+          target: { ...target, folder: roots.target },
+          rules,
+        };
+        const sides = choices.map((side) => side ?? undefined);
+        return queue.startSync(request, previewed(ready, sides));
+      });
     },
-    async keepUp(request) {
-      const { source, target } = checked(request);
-      const isAt = (place: JobPlace, wanted: JobPlace) =>
-        place.hostId === wanted.hostId && place.folder === wanted.folder;
-      // Two watches of the same folders would each take the other's copies for changes, and the old rules would live on.
-      const rivals = queue
-        .views()
-        .filter(({ sync, from, to }) => sync?.watch && isAt(from, source) && isAt(to, target));
-      for (const { id } of rivals) await queue.cancel(id);
-      return queue.startSync(request, 'watch');
+    keepUp(request, { view }) {
+      const comparison = comparisons.get(view);
+      if (!comparison || !isDeepStrictEqual(comparison.request, checked(request))) throw outOfDate();
+      return startOnce(view, comparison, true, (ready) => watchStarts.take(() => startWatch(request, ready)));
     },
     saved: (_, caller) =>
       untilCancelled(

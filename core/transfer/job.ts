@@ -233,7 +233,7 @@ export class Job {
     const { throttle, onFolderChanged, machine } = this.#around;
     const { runSyncJob, specOf } = await import('./sync/sync-job.ts');
     const spec = await specOf({ source: from, target: to, rules }, reach, machine);
-    const confirmed = sync?.watch ? undefined : { marks: paths, fresh: this.#fresh };
+    const confirmed = { marks: paths, fresh: this.#fresh };
     const tally = new Tally();
     this.#fresh = undefined;
     this.#transfer = tally;
@@ -242,7 +242,7 @@ export class Job {
       const { hostId } = changes === 'source' ? from : to;
       onFolderChanged(hostId, pathsOn(hostId, machine).parent(path));
     }
-    return runSyncJob(spec, { tally, journal: this.#journal(), throttle, onDone }, signal, confirmed);
+    return runSyncJob(spec, { tally, journal: this.#journal(), throttle, onDone }, signal, confirmed, sync?.watch);
   }
 
   #ask(conflict: Conflict, signal: AbortSignal): Promise<ConflictReply> {

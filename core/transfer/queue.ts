@@ -90,12 +90,15 @@ export class TransferQueue {
     });
   }
 
-  /** The same, for the steps of a preview that the user has confirmed, or to keep a folder up to date. */
-  startSync({ source, target, rules }: SyncRequest, work: NonNullable<Confirmed['fresh']> | 'watch'): Promise<string> {
-    const fresh = work === 'watch' ? undefined : work;
+  /** The same, for the steps of a preview that the user has confirmed. `watch` then keeps the target up to date. */
+  startSync(
+    { source, target, rules }: SyncRequest,
+    fresh: NonNullable<Confirmed['fresh']>,
+    watch = false,
+  ): Promise<string> {
     const name = pathsOn(source.hostId, this.#around.machine).name(source.folder) || source.folder;
-    const paths = fresh?.steps.map((step) => markOf(step, step.changes)) ?? [];
-    const sync = { rules, watch: !fresh };
+    const paths = fresh.steps.map((step) => markOf(step, step.changes));
+    const sync = { rules, watch };
     return this.#add(
       { name, items: 1, from: source, to: target, move: false, sync, paths, options: { conflicts: 'ask' } },
       fresh,

@@ -1,6 +1,6 @@
 import { appendFileSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { join, relative } from 'node:path';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { runCli, startCli } from '../support/cli.ts';
 import { startRelay } from '../support/relay.ts';
 import { scratch } from '../support/scratch.ts';
@@ -87,6 +87,45 @@ test('a killed sync leaves the old file, and the next sends only the rest', asyn
   const sent = relay.passed.up;
   expect(await sync('--delete', from, `web:${to}`)).toMatchObject({ status: 0, stdout: 'replace big\n', stderr: '' });
   expect([readTree(to), relay.passed.up - sent < 35_000_000]).toEqual([readTree(from), true]);
+});
+
+describe('after a kill, a run from another folder with other spellings', () => {
+  async function killed() {
+    const { home, relay } = await user();
+    const [from, to] = [makeTree({ keep: 'k', 'sub/big': noise(40_000_000) }), makeTree()];
+    const cli = startCli(['sync', from, `web:${to}`], { home });
+    relay.after(38_000_000, () => cli.child.kill('SIGKILL'));
+    await cli.finished;
+    const cwd = makeTree({ link: `-> ${to}` });
+    const again = () => runCli(['sync', '--delete', relative(cwd, from), `web:${cwd}/link/`], { home, cwd });
+    return { from, to, relay, again };
+  }
+
+  test('resumes the partial file', async () => {
+    const { from, to, relay, again } = await killed();
+    const sent = relay.passed.up;
+    expect(await again()).toMatchObject({ status: 0, stderr: '' });
+    expect([readTree(to), relay.passed.up - sent < 35_000_000]).toEqual([readTree(from), true]);
+  });
+
+  test('deletes the partial file’s folder if the source has lost it', async () => {
+    const { from, to, again } = await killed();
+    rmSync(join(from, 'sub'), { recursive: true });
+    expect([(await again()).status, readTree(to)]).toEqual([0, { keep: 'k' }]);
+  });
+});
+
+test('--delete removes a folder with another transfer’s partial file, and says why it keeps one with an old file', async () => {
+  const aside = 'two/.a.0123456789-1.hawser-old';
+  const [from, to] = [makeTree({ keep: 'k' }), makeTree({ 'one/.b.0123456789-0.hawser-part': 'half', [aside]: 'a' })];
+  const { status, stderr } = await runCli(['sync', '--delete', from, to]);
+  expect([status, stderr, readTree(to)]).toEqual([1, expect.stringContaining(aside), { keep: 'k', [aside]: 'a' }]);
+});
+
+test('the summary on a terminal counts the failures', async () => {
+  const [from, to] = [makeTree({ a: 'a', x: 'file' }), makeTree({ 'x/inside': 'i' })];
+  const { status, stdout } = await runCli(['sync', from, to], { pty: true });
+  expect([status, stdout]).toEqual([1, expect.stringContaining('1 created (1 B), 1 failed.')]);
 });
 
 test('--watch sends saves of every kind, and catches up after the link was down', async () => {

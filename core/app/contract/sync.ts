@@ -18,6 +18,8 @@ export interface SyncPreview extends Plan {
   id: number;
   /** The two folders, with links resolved. */
   roots: BySide<string>;
+  /** It found files alike that no sync has recorded so. Running it records them, even if it has no differences. */
+  unrecorded: boolean;
   /** By a difference's index, its path in the host's charset, where that reads differently. */
   labels: Record<number, string>;
 }
@@ -26,11 +28,17 @@ export const syncContract = {
   calls: {
     /** Changes nothing. Tells now and then how many entries it has seen. A view has one preview at a time. */
     compare: call(request).streams<number>().returns<SyncPreview>(),
-    /** Queues the preview's differences, each with the side that is to change or null, and returns the job's id. */
+    /**
+     * Queues the preview's differences, each with the side that is to change or null, and returns the job's id. A
+     * preview starts one job, so a repeated call returns the same id.
+     */
     run: call(
       z.strictObject({ id: z.number(), choices: z.array(z.enum(['source', 'target']).nullable()) }),
     ).returns<string>(),
-    /** Queues a job that goes on until it is cancelled, in place of any such for these folders, and returns its id. */
+    /**
+     * The same for a job that goes on until it is cancelled, in place of any such for these folders. The request must
+     * be that of the view's preview, to which the job is held.
+     */
     keepUp: call(request).returns<string>(),
     /** The saved syncs, at once and after each change. */
     saved: call(z.void()).streams<SavedSync[]>(),

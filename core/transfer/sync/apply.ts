@@ -1,20 +1,35 @@
 import { HawserError } from '../../wire/errors.ts';
 import { formatNumber } from '../../wire/quantities.ts';
+import { changedMeanwhile } from '../refusals.ts';
+import { unlessRefused } from '../requests.ts';
 import type { Tally } from '../tally.ts';
 import type { Throttle } from '../throttle.ts';
 import { discardTransfer, type JournalPlace, Transfer } from '../transfer.ts';
 import { Deletions } from './deletions.ts';
-import { foundOf } from './listing.ts';
+import { describePath, foundOf } from './listing.ts';
+import { stampOf } from './memory.ts';
 import type { SyncSession } from './session.ts';
-import { actionOf, type Found, isFolder, opposite, parentOf, SIDES, type Side, type Step } from './sync-types.ts';
+import {
+  actionOf,
+  type Found,
+  hasTime,
+  isFolder,
+  opposite,
+  parentOf,
+  SIDES,
+  type Side,
+  type Step,
+} from './sync-types.ts';
 import { TargetFolders } from './target-folders.ts';
 
 export interface Applying {
   tally: Tally;
-  /** See `journalOn`. */
-  journal: JournalPlace;
+  /** See `journalOn`. A function is given the target folder, with its links resolved. */
+  journal: JournalPlace | ((target: string) => JournalPlace);
   throttle?: Throttle;
   verify?: boolean;
+  /** The steps are from a preview of any age, so each source is looked at again before it is sent. */
+  previewed?: boolean;
   /** `path` is the full path that has changed. */
   onDone?(step: Step, path: string): void;
 }
@@ -24,13 +39,17 @@ export function journalOn(side: Side, { folder, job }: JournalPlace): JournalPla
   return { folder, job: side === 'target' ? job : `${job} back` };
 }
 
+function journalOf({ roots }: SyncSession, side: Side, { journal }: Applying): JournalPlace {
+  return journalOn(side, typeof journal === 'function' ? journal(roots.target) : journal);
+}
+
 const changingSides = ({ spec }: SyncSession): readonly Side[] => (spec.rules.twoWay ? SIDES : ['target']);
 
 /** Puts back what a killed run had half replaced, so that a comparison sees whole files. Partial copies stay. */
-export async function recover(session: SyncSession, { journal, tally }: Applying): Promise<void> {
+export async function recover(session: SyncSession, how: Applying): Promise<void> {
   for (const side of changingSides(session)) {
-    const notes = await discardTransfer(session.lend(side), journalOn(side, journal), session.signal, true);
-    for (const note of notes) tally.note(note);
+    const notes = await discardTransfer(session.lend(side), journalOf(session, side, how), session.signal, true);
+    for (const note of notes) how.tally.note(note);
   }
 }
 
@@ -45,7 +64,9 @@ export async function apply(session: SyncSession, steps: readonly Step[], target
   // What has been renamed would otherwise be under neither name.
   if (run.done < copies.length && deletions.length > 0) {
     const message = `Not every copy arrived, so nothing was deleted (${formatNumber(deletions.length)} left).`;
-    how.tally.note({ kind: 'warning', path: session.roots.target, message });
+    // A copy that was only skipped has not failed the sync yet.
+    const kind = how.tally.progress.failed > 0 ? 'warning' : 'failed';
+    how.tally.note({ kind, path: session.roots.target, message });
   } else if (deletions.length > 0) {
     for (const side of changingSides(session)) await run.delete(side, deletions);
     for (const side of changingSides(session)) if (waiting.length > 0) await run.copy(side, waiting);
@@ -82,13 +103,29 @@ class Application {
     const files: Step[] = [];
     await this.#each(steps, async (step) => {
       const from = step[opposite(side)] as Found;
-      if (!isFolder(step)) return void (await folders.reach(parentOf(step.paths[side])).then(() => files.push(step)));
-      await folders.reach(step.paths[side], from.mode);
+      if (!isFolder(step)) {
+        await folders.reach(parentOf(step.paths[side]));
+        return void files.push(this.#how.previewed ? await this.#withCurrentSource(step) : step);
+      }
+      await folders.reach(step.paths[side], from);
       session.memory.set(step.paths.source, { source: from, target: from });
       this.#finish(step);
     });
     // Even with no files, which clears away the partial copies of an earlier run.
     await this.#transfer(side, files);
+    await folders.setTimes();
+  }
+
+  /** Otherwise a source that was edited since the preview would arrive, and be remembered, with its old time. */
+  async #withCurrentSource(step: Step): Promise<Step> {
+    const side = opposite(step.changes);
+    const seen = step[side] as Found;
+    const path = this.#session.pathOn(side, step.paths[side]);
+    const now = await this.#session.use(side, (files) => unlessRefused(describePath(files, path)));
+    // If it cannot be looked at, the copy either works all the same or reports the reason.
+    if (!now) return step;
+    if (now.kind !== seen.kind) throw changedMeanwhile(path, 'It was not copied.');
+    return stampOf(now) === stampOf(seen) ? step : { ...step, [side]: now };
   }
 
   async delete(side: Side, all: readonly Step[]): Promise<void> {
@@ -98,7 +135,7 @@ class Application {
     progress.files += steps.length;
     for (const round of Deletions.rounds(steps)) {
       await this.#each(round, async (step) => {
-        await deletions.remove(step).finally(() => progress.filesDone++);
+        if (!(await deletions.remove(step).finally(() => progress.filesDone++))) return;
         this.#session.memory.forget(step.paths.source);
         progress.deleted = (progress.deleted ?? 0) + 1;
         this.#finish(step);
@@ -107,24 +144,24 @@ class Application {
   }
 
   /** Nothing is still under way when it settles. */
-  async #each(steps: readonly Step[], work: (step: Step) => Promise<void>): Promise<void> {
-    const outcomes = await Promise.allSettled(steps.map(work));
-    for (const [index, outcome] of outcomes.entries()) {
-      if (outcome.status === 'fulfilled') continue;
-      const { code, message, details } = this.#session.failureOf(outcome.reason);
-      const path = this.#session.pathOn('source', (steps[index] as Step).paths.source);
-      const denied = code === 'permission-denied' && { deniedAt: String(details?.path) };
-      if (!this.#told.has(message)) this.#how.tally.note({ kind: 'failed', path, code, message, ...denied });
-      this.#told.add(message);
-    }
+  #each(steps: readonly Step[], work: (step: Step) => Promise<void>): Promise<void> {
+    return this.#session.forEach(steps, (step) => work(step).catch((thrown) => this.#fail(step, thrown)));
+  }
+
+  #fail(step: Step, thrown: unknown): void {
+    const { code, message, details } = this.#session.failureOf(thrown);
+    const path = this.#session.pathOn('source', step.paths.source);
+    const denied = code === 'permission-denied' && details?.path !== undefined && { deniedAt: String(details.path) };
+    if (!this.#told.has(message)) this.#how.tally.note({ kind: 'failed', path, code, message, ...denied });
+    this.#told.add(message);
   }
 
   async #transfer(side: Side, steps: readonly Step[]): Promise<void> {
     const session = this.#session;
-    const { tally, journal, throttle, verify } = this.#how;
+    const { tally, throttle, verify } = this.#how;
     const from = opposite(side);
     const bySource = new Map(steps.map((step) => [session.pathOn(from, step.paths[from]), step]));
-    const recording: Promise<void>[] = [];
+    const recording = new Set<Promise<unknown>>();
     const { stopped } = await new Transfer({
       source: session.lend(from),
       target: session.lend(side),
@@ -133,13 +170,14 @@ class Application {
         to: session.pathOn(side, step.paths[side]),
         known: { source: step[from] as Found, existing: step[side] },
       })),
-      options: { keepTimes: true, verify },
-      journal: journalOn(side, journal),
+      options: { keepTimes: steps.some((step) => hasTime(step[from] as Found)), verify },
+      journal: journalOf(session, side, this.#how),
       throttle,
       tally,
       onChanged: (change) => {
         const step = bySource.get(change.from) as Step;
-        recording.push(this.#record(step, change.to));
+        const recorded: Promise<unknown> = this.#record(step, change.to).then(() => recording.delete(recorded));
+        recording.add(recorded);
         this.#finish(step);
       },
     }).run(session.signal);
@@ -152,8 +190,7 @@ class Application {
     const sent = step[opposite(step.changes)] as Found;
     const looking = this.#session.use(step.changes, async (files) => {
       if (sent.kind === 'link') return { ...sent, link: await files.readLink(path) };
-      const attributes = await files.lstat(path);
-      return attributes.size === sent.size ? foundOf({ ...attributes, kind: 'file' }) : undefined;
+      return foundOf({ ...(await files.lstat(path)), kind: 'file' });
     });
     // Left unrecorded, the two are compared by their contents next time.
     const arrived = await looking.catch(() => undefined);

@@ -1,13 +1,15 @@
 import { MAX_TREE_DEPTH } from '../../files/walk-tree.ts';
+import { Slots } from '../../system/async.ts';
 import { type ErrorCode, HawserError } from '../../wire/errors.ts';
 import { formatNumber } from '../../wire/quantities.ts';
 import { visible } from '../../wire/visible.ts';
 import type { Note } from '../transfer-types.ts';
+import { confirmAbsent, isUsualAnswerForMissing } from './absence.ts';
 import { digestsOf } from './digests.ts';
 import { exclusions, type IsExcluded } from './exclusions.ts';
-import { type Listing, readListing, sizeOf } from './listing.ts';
-import { lonePair, pairUp } from './pairs.ts';
-import { looksLikeRoot, type Root, readRoot, vanished } from './roots.ts';
+import { isPartialFile, type Listing, readListing, sizeOf } from './listing.ts';
+import { lonePair, pairUp, spelling } from './pairs.ts';
+import { looksLikeRoot, markConstantTimes, type Root, readRoot, vanished } from './roots.ts';
 import type { SyncSession } from './session.ts';
 import {
   actionOf,
@@ -15,6 +17,7 @@ import {
   childOf,
   type Difference,
   type Found,
+  isFolder,
   nameOf,
   opposite,
   type Pair,
@@ -27,6 +30,9 @@ import { type Evidence, fateOf, likeness, yielding } from './verdict.ts';
 
 /** Of both sides together. Every difference is held in memory, and a server could make folders up for ever. */
 const MAX_ENTRIES = 2_000_000;
+
+/** Keeps a fast side from being listed far ahead of a slow one, with all those listings waiting in memory. */
+const MAX_OPEN_FOLDERS = 256;
 
 type Both = Pair & BySide<Found>;
 
@@ -47,6 +53,13 @@ interface Lone {
 }
 
 const LEFT_ALONE: Lone = { differences: [], stays: true };
+/** Spelled out, since an object made by spreading takes several times the memory. */
+const differenceOf = ({ paths, source, target }: Pair, changes?: Side): Difference => ({
+  paths,
+  source,
+  target,
+  changes,
+});
 const does = (one: Difference, action: string) => one.changes !== undefined && actionOf(one, one.changes) === action;
 
 /** Changes nothing on either side. What it finds alike goes into the session's memory, which the caller may save. */
@@ -64,6 +77,7 @@ class Comparison {
   /** The folders on the way to the paths in `only`. */
   readonly #onTheWay = new Set<string>();
   readonly #ahead = new Map<string, Promise<Listing>>();
+  readonly #openFolders = new Slots(MAX_OPEN_FOLDERS);
   #roots: BySide<Root> | undefined;
   #entries = 0;
 
@@ -95,7 +109,8 @@ class Comparison {
     plan.targetMissing = target.missing;
     const [empty, alsoEmpty] = SIDES.filter((side) => sizeOf(listings[side]) === 0);
     if (empty && !alsoEmpty && session.spec.rules.twoWay && this.#clock.synced) throw vanished(session.roots[empty]);
-    await this.#folders({ source: '', target: '' }, listings, !only || only.has('') || target.missing);
+    const whole = !only || only.has('') || target.missing;
+    await this.#descend(await this.#folders({ source: '', target: '' }, listings, whole), whole);
     await this.#settleByContents();
     return { ...plan, differences: inTreeOrder(plan.differences) };
   }
@@ -130,6 +145,7 @@ class Comparison {
       const message = `The two folders hold over ${formatNumber(MAX_ENTRIES)} entries, which is the limit. Nothing was changed. Exclude some, or sync them in parts.`;
       throw new HawserError('limit', message);
     }
+    if (this.#roots) markConstantTimes(this.#roots[side], listing);
     const other = this.#roots?.[opposite(side)];
     if (!other || !looksLikeRoot(other, path, pair[side] as Found, listing)) return listing;
     return this.#refuse(
@@ -146,7 +162,8 @@ class Comparison {
   }
 
   #evidence({ paths }: Pair): Evidence {
-    return { rules: this.#session.spec.rules, last: this.#session.memory.get(paths.source) };
+    const { spec, memory } = this.#session;
+    return { rules: spec.rules, last: memory.get(paths.source), touched: this.#options.only?.has(paths.source) };
   }
 
   #excludes(pair: Pair): boolean {
@@ -160,8 +177,11 @@ class Comparison {
     }
   }
 
-  /** Two folders that both exist. `whole`: all that they hold is to be looked at. */
-  async #folders(paths: BySide<string>, listings: BySide<Listing>, whole: boolean): Promise<void> {
+  /**
+   * Compares the entries of two folders that both exist, and resolves to those that are a folder on either side, for
+   * `#descend`. `whole`: all that they hold is to be looked at.
+   */
+  async #folders(paths: BySide<string>, listings: BySide<Listing>, whole: boolean): Promise<Pair[]> {
     const { only } = this.#options;
     const isWanted = (pair: Pair) =>
       (whole || only?.has(pair.paths.source) || this.#onTheWay.has(pair.paths.source)) && !this.#excludes(pair);
@@ -169,36 +189,106 @@ class Comparison {
       if (isWanted(pair)) this.#plan.problems.push(note);
     });
     for (const side of SIDES) this.#noteBlocked(paths[side], listings[side], whole);
-    this.#session.memory.keepOnly(paths.source, (name) =>
-      SIDES.some((side) => listings[side].entries.has(name) || listings[side].blocked.has(name)),
-    );
-    const doubts = { source: listings.source.doubt, target: listings.target.doubt };
-    const withheld = new Set<Side>();
-    const work: Promise<void>[] = [];
-    for (const pair of pairs.filter(isWanted)) {
-      const folders = SIDES.filter((side) => pair[side]?.kind === 'folder').length;
-      const side = pair.source ? 'source' : 'target';
-      if (!pair.source || !pair.target) {
-        const fate = fateOf(side, pair[side] as Found, this.#evidence(pair));
-        if (doubts[opposite(side)] && (fate === 'delete' || fate === 'conflict')) withheld.add(opposite(side));
-        else work.push(this.#lone(side, pair).then(({ differences }) => this.#add(differences)));
-      } else if (folders === 2) work.push(this.#enter(pair as Both, whole || !!only?.has(pair.paths.source)));
-      else if (folders === 1) work.push(this.#folderMeetsFile(pair as Both));
+    await this.#forgetVanished(paths, listings);
+    const folders: Pair[] = [];
+    const lone: Pair[] = [];
+    for (const pair of pairs) {
+      if (!isWanted(pair)) continue;
+      if (!pair.source || !pair.target) lone.push(pair);
+      else if (pair.source.kind === 'folder' || pair.target.kind === 'folder') folders.push(pair);
       else this.#files(pair as Both);
     }
+    const withheld = new Set<Side>();
+    await this.#session.forEach(lone, async (pair) => {
+      const side = pair.source ? 'source' : 'target';
+      const other = opposite(side);
+      const fate = fateOf(side, pair[side] as Found, this.#evidence(pair));
+      if (listings[other].doubt && (fate === 'delete' || fate === 'conflict')) return withheld.add(other);
+      if (fate !== 'copy' && !(await this.#isMissing(other, pair, listings[other], fate === 'keep'))) return;
+      if (isFolder(pair)) folders.push(pair);
+      else this.#add((await this.#lone(side, pair)).differences);
+    });
     for (const side of withheld) {
-      this.#refuse(side, paths[side], 'not-found', `${doubts[side]}, so nothing is deleted for being missing from it.`);
+      const why = `${listings[side].doubt}, so nothing is deleted for being missing from it.`;
+      this.#refuse(side, paths[side], 'not-found', why);
     }
-    await Promise.all(work);
+    return folders;
+  }
+
+  /** Whether `side` really lacks what its `listing` does. `harmless`: nothing will be deleted for the lack of it. */
+  async #isMissing(side: Side, pair: Pair, listing: Listing, harmless: boolean): Promise<boolean> {
+    const session = this.#session;
+    // A folder may be a dead mount. An extra file that the source is not known to have had is not worth a request.
+    if (harmless && !isFolder(pair) && !session.memory.get(pair.paths.source)) return true;
+    const failure = await this.#doubtAbout(side, pair.paths[side], listing);
+    if (!failure) return true;
+    const folder = session.pathOn(side, parentOf(pair.paths[side]));
+    if (harmless && (await isUsualAnswerForMissing(session, side, folder, failure))) return true;
+    const kept = visible(session.pathOn(opposite(side), pair.paths[opposite(side)]));
+    const message = `${kept} was kept as it is, since the other side may still have it. ${failure.message}`;
+    this.#plan.problems.push({
+      kind: 'failed',
+      path: session.pathOn(side, pair.paths[side]),
+      code: failure.code,
+      message,
+    });
+    return false;
+  }
+
+  /** Why a path that `listing` lacks may exist all the same. */
+  #doubtAbout(side: Side, path: string, listing: Listing): Promise<HawserError | undefined> {
+    return confirmAbsent(this.#session, side, path, listing).then(
+      () => undefined,
+      (thrown) => this.#session.failureOf(thrown),
+    );
+  }
+
+  /** Forgets the remembered names that neither side lists, once both have confirmed that they are gone. */
+  async #forgetVanished(paths: BySide<string>, listings: BySide<Listing>): Promise<void> {
+    const session = this.#session;
+    const lists = (side: Side, name: string) => listings[side].entries.has(name) || listings[side].blocked.has(name);
+    const unlisted = session.memory
+      .namesIn(paths.source)
+      .filter((name) => !lists('source', name) && !lists('target', spelling(session, 'target', name)));
+    await session.forEach(unlisted, async (name) => {
+      const path = childOf(paths.source, name);
+      for (const side of SIDES) {
+        const at = childOf(paths[side], spelling(session, side, name));
+        const failure = await this.#doubtAbout(side, at, listings[side]);
+        if (!failure || (await isUsualAnswerForMissing(session, side, session.pathOn(side, paths[side]), failure)))
+          continue;
+        if (this.#isExcluded(path, 'folder')) return;
+        const message = `${failure.message} It could not be compared, and was left alone.`;
+        return this.#plan.problems.push({
+          kind: 'failed',
+          path: session.pathOn(side, at),
+          code: failure.code,
+          message,
+        });
+      }
+      session.memory.forget(path);
+    });
   }
 
   #add(differences: readonly Difference[]): void {
     for (const one of differences) this.#plan.differences.push(one);
   }
 
-  async #enter(pair: Both, whole: boolean): Promise<void> {
+  async #descend(folders: readonly Pair[], whole: boolean): Promise<void> {
+    const visit = async (pair: Pair) => {
+      const { source, target } = pair;
+      if (!source || !target) return this.#add((await this.#lone(source ? 'source' : 'target', pair)).differences);
+      if (source.kind !== target.kind) return this.#folderMeetsFile(pair as Both);
+      const all = whole || !!this.#options.only?.has(pair.paths.source);
+      const giveBack = await this.#openFolders.take({ first: true });
+      return this.#descend(await this.#enter(pair as Both, all).finally(giveBack), all);
+    };
+    await Promise.all(folders.map(visit));
+  }
+
+  async #enter(pair: Both, whole: boolean): Promise<Pair[]> {
     const [source, target] = await Promise.all(SIDES.map((side) => this.#list(side, pair)));
-    if (!source || !target) return;
+    if (!source || !target) return [];
     this.#session.memory.set(pair.paths.source, pair);
     return this.#folders(pair.paths, { source, target }, whole);
   }
@@ -216,7 +306,7 @@ class Comparison {
       return;
     }
     const changes = yielding(pair, this.#evidence(pair));
-    if (!changes || this.#canTake(changes, pair)) this.#plan.differences.push({ ...pair, changes });
+    if (!changes || this.#canTake(changes, pair)) this.#plan.differences.push(differenceOf(pair, changes));
   }
 
   #canTake(side: Side, pair: Pair): boolean {
@@ -254,24 +344,35 @@ class Comparison {
     const other = opposite(side);
     if (fate === 'keep') this.#plan.extras++;
     if (fate === 'keep' || (fate === 'copy' && !this.#canTake(other, pair))) return LEFT_ALONE;
-    const changing = (changes?: Side): Difference => ({ ...pair, changes });
+    const changing = (changes?: Side) => differenceOf(pair, changes);
     if (found.kind !== 'folder') {
       return { differences: [changing(fate === 'copy' ? other : fate === 'delete' ? side : undefined)], stays: false };
     }
     const listing = await this.#list(side, pair);
     if (!listing) return LEFT_ALONE;
     this.#noteBlocked(pair.paths[side], listing, true);
-    const inside = await Promise.all(
-      [...listing.entries].map(([name, entry]) => {
-        const child = lonePair(this.#session, pair.paths, side, name, entry);
-        return this.#excludes(child) ? LEFT_ALONE : this.#lone(side, child);
-      }),
-    );
-    const differences = inside.flatMap((one) => one.differences);
-    const stays = listing.blocked.size > 0 || inside.some((one) => one.stays);
+    const differences: Difference[] = [];
+    let stays = fate !== 'copy' && this.#holdsBlocked(side, pair.paths[side], listing);
+    await this.#session.forEach([...listing.entries], async ([name, entry]) => {
+      const child = lonePair(this.#session, pair.paths, side, name, entry);
+      const inside = this.#excludes(child) ? LEFT_ALONE : await this.#lone(side, child);
+      for (const one of inside.differences) differences.push(one);
+      stays ||= inside.stays;
+    });
     if (fate === 'copy' || differences.some((one) => does(one, 'create'))) differences.push(changing(other));
     else if (!stays) differences.push(changing(side));
     return { differences, stays };
+  }
+
+  /** Whether a folder that would be deleted holds something that must stay. A partial file goes with its folder. */
+  #holdsBlocked(side: Side, folder: string, { blocked }: Listing): boolean {
+    const staying = [...blocked].filter(([name]) => !isPartialFile(name));
+    for (const [name, note] of staying) {
+      if (note || this.#isExcluded(childOf(folder, name))) continue;
+      const what = 'is a recovery copy from an interrupted transfer, so its folder was kept. Move or delete it.';
+      this.#refuse(side, childOf(folder, name), 'not-empty', what);
+    }
+    return staying.length > 0;
   }
 
   /** One can take the other's place only by deleting it, so that must be allowed, and for all of it. */

@@ -1,9 +1,13 @@
 import type { FileSystem } from '../../files/file-system.ts';
+import { isPlainName } from '../../files/path-syntax.ts';
+import { listAll } from '../../files/walk-tree.ts';
+import { allFinished } from '../../system/async.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import { visible } from '../../wire/visible.ts';
 import { changedMeanwhile, isAsSeen } from '../refusals.ts';
 import { lookUp, removeIfThere } from '../requests.ts';
-import { type Listing, readListing, sizeOf } from './listing.ts';
+import { confirmAbsent } from './absence.ts';
+import { isPartialFile, type Listing, readListing, sizeOf } from './listing.ts';
 import { EMPTY_DOUBT } from './roots.ts';
 import type { SyncSession } from './session.ts';
 import { childOf, type Found, isFolder, opposite, parentOf, type Side, type Step } from './sync-types.ts';
@@ -14,8 +18,12 @@ export class Deletions {
   readonly #session: SyncSession;
   readonly #side: Side;
   readonly #folders: TargetFolders;
-  /** Of the other side, read afresh. A look at the name itself would find `Foo` for `foo` on some disks. */
+  /** Of the other side, read afresh. They show an emptied disk, a file put aside, and how a name is spelled. */
   readonly #listings = new Map<string, Promise<Listing>>();
+  /** The other side's answer for each missing folder, which everything inside it depends on. */
+  readonly #missingFolders = new Map<string, ReturnType<typeof confirmAbsent>>();
+  /** Folders that hold something which was not deleted. */
+  readonly #occupied = new Set<string>();
 
   constructor(session: SyncSession, side: Side) {
     this.#session = session;
@@ -34,47 +42,92 @@ export class Deletions {
     return [steps.filter((step) => !isFolder(step)), ...byDepth.filter(Boolean).reverse()];
   }
 
-  async remove(step: Step): Promise<void> {
+  /** Resolves to false for a folder that stays because a deletion inside it has failed. */
+  async remove(step: Step): Promise<boolean> {
     const side = this.#side;
-    const path = this.#session.pathOn(side, step.paths[side]);
-    const [missing] = await Promise.all([this.#isStillMissing(step), this.#folders.reach(parentOf(step.paths[side]))]);
-    if (!missing) {
-      throw new HawserError('already-exists', `${visible(path)} was not deleted: the other side has it again.`);
+    const at = step.paths[side];
+    const path = this.#session.pathOn(side, at);
+    let removed = false;
+    try {
+      if (this.#occupied.has(at)) return false;
+      await allFinished([this.#confirm(step, path), this.#folders.reach(parentOf(at))]);
+      await this.#session.use(side, (files) => removeAsSeen(files, path, step[side] as Found));
+      removed = true;
+      return true;
+    } finally {
+      if (!removed) this.#occupied.add(parentOf(at));
     }
-    await this.#session.use(side, (files) => removeAsSeen(files, path, step[side] as Found));
   }
 
-  async #isStillMissing(step: Step): Promise<boolean> {
+  /** Rejects unless the other side still lacks what `step` deletes, which is at the full path `kept`. */
+  async #confirm(step: Step, kept: string): Promise<void> {
+    const session = this.#session;
     const side = opposite(this.#side);
-    const names = step.paths[side].split('/');
-    let folder = '';
-    for (const [index, name] of names.entries()) {
-      const reading = this.#listings.get(folder) ?? readListing(this.#session, side, folder);
-      this.#listings.set(folder, reading);
-      const listing = await reading;
+    const path = step.paths[side];
+    const keep = (thrown: unknown) => {
+      const { code, message } = session.failureOf(thrown);
+      throw new HawserError(code, `${visible(kept)} was kept, since the other side may still have it. ${message}`);
+    };
+    let at = '';
+    for (const name of path.split('/')) {
+      const listing = await this.#listingOf(at);
       const found = listing.entries.get(name);
-      const doubt = folder === '' && sizeOf(listing) === 0 ? EMPTY_DOUBT : !found && listing.doubt;
+      const doubt = at === '' && sizeOf(listing) === 0 ? EMPTY_DOUBT : !found && listing.doubt;
       if (doubt) {
-        const message = `${visible(this.#session.pathOn(side, folder))} ${doubt}, so nothing was deleted for being missing from it.`;
+        const message = `${visible(session.pathOn(side, at))} ${doubt}, so nothing was deleted for being missing from it.`;
         throw new HawserError('not-found', message);
       }
-      if (!found) return !listing.blocked.has(name);
-      if (index === names.length - 1) return (found.kind === 'folder') !== isFolder(step);
-      if (found.kind !== 'folder') return true;
-      folder = childOf(folder, name);
+      if (listing.blocked.has(name)) break;
+      at = childOf(at, name);
+      if (!found) return this.#confirmMissing(at, path, listing).catch(keep);
+      const wasFolder = at !== path || isFolder(step);
+      if ((found.kind === 'folder') === wasFolder) continue;
+      // A file has taken the place of a folder, or the reverse. That too is confirmed by name.
+      const replacement = session.pathOn(side, at);
+      const now = await session.use(side, (files) => files.lstat(replacement)).catch(keep);
+      if ((now.kind ?? found.kind) === found.kind) return;
+      break;
     }
-    return false;
+    throw new HawserError('already-exists', `${visible(kept)} was not deleted: the other side has it again.`);
+  }
+
+  /** `unlisted` is the first part of `path` that is not in the `listing` of its folder. */
+  async #confirmMissing(unlisted: string, path: string, listing: Listing): Promise<void> {
+    const side = opposite(this.#side);
+    const answer = this.#missingFolders.get(unlisted) ?? confirmAbsent(this.#session, side, unlisted, listing);
+    if (unlisted !== path) this.#missingFolders.set(unlisted, answer);
+    if ((await answer) === 'absent' && unlisted !== path) await confirmAbsent(this.#session, side, path);
+  }
+
+  #listingOf(folder: string): Promise<Listing> {
+    const listing = this.#listings.get(folder) ?? readListing(this.#session, opposite(this.#side), folder);
+    this.#listings.set(folder, listing);
+    return listing;
   }
 }
 
-/** A folder is never emptied here, so whatever has come into it, or is excluded, keeps it. */
 async function removeAsSeen(files: FileSystem, path: string, seen: Found): Promise<void> {
   const now = await lookUp(files, path);
   if (!now) return;
   if (seen.kind !== 'folder' && isAsSeen(now, seen)) return removeIfThere(files, path);
   if (seen.kind !== 'folder' || now.kind !== 'folder') throw changedMeanwhile(path, 'It was not deleted.');
-  await files.removeFolder(path).catch((thrown) => {
+  await removeFolder(files, path);
+}
+
+/** Partial files of interrupted transfers go with their folder. Anything else that it holds keeps it. */
+async function removeFolder(files: FileSystem, path: string): Promise<void> {
+  try {
+    await files.removeFolder(path);
+  } catch (thrown) {
     // An object store's folder goes by itself with its last file.
-    if (!hasCode(thrown, 'not-found')) throw thrown;
-  });
+    if (hasCode(thrown, 'not-found')) return;
+    if (!hasCode(thrown, 'not-empty')) throw thrown;
+    const names = (await listAll(files, path)).map(({ name }) => name);
+    const other = names.find((name) => !isPartialFile(name) || !isPlainName(name, files.paths));
+    if (other !== undefined) {
+      throw new HawserError('not-empty', `${visible(path)} was kept, since it holds ${visible(other)}.`);
+    }
+    for (const name of names) await removeIfThere(files, files.paths.join(path, name));
+    await files.removeFolder(path);
+  }
 }

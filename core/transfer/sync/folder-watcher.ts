@@ -1,11 +1,18 @@
 import { type FSWatcher, watch } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import { systemPath } from '../../files/local-calls.ts';
 import { systemCode } from '../../wire/errors.ts';
 import { nameFromBytes } from '../../wire/names.ts';
+import { countEvent, onLostEvents } from './lost-events.ts';
 import { childOf } from './sync-types.ts';
+
+/** No event tells of a renamed parent, a changed link or a new mount, so the root's path is looked up this often. */
+const ROOT_CHECK_MS = 500;
 
 export interface Watching {
   platform: NodeJS.Platform;
+  /** The root's full path as the user gave it, links included. */
+  typedRoot: string;
   /** The full path of a folder, given its path from the root. */
   locate(folder: string): string;
   /** Something at or under this path from the root may have changed. */
@@ -22,10 +29,24 @@ export class FolderWatcher {
   readonly #watching: Watching;
   readonly #recursive: boolean;
   readonly #watchers = new Map<string, FSWatcher>();
+  readonly #stopListening = onLostEvents(() => this.#changed(''));
+  #rootCheck: NodeJS.Timeout | undefined;
+  #closed = false;
 
   constructor(watching: Watching) {
     this.#watching = watching;
     this.#recursive = watching.platform === 'darwin' || watching.platform === 'win32';
+  }
+
+  /** Reports a change of everything whenever the root's path comes to name another folder. Await it before `add`. */
+  async followRoot(before?: string): Promise<void> {
+    const identity = await stat(systemPath(this.#watching.typedRoot), { bigint: true }).then(
+      ({ dev, ino }) => `${dev} ${ino}`,
+      () => 'missing',
+    );
+    if (this.#closed) return;
+    if (before !== undefined && identity !== before) this.#changed('');
+    this.#rootCheck = setTimeout(() => this.followRoot(identity), ROOT_CHECK_MS);
   }
 
   /** Call just before listing a folder, so that nothing falls between the two. */
@@ -35,6 +56,7 @@ export class FolderWatcher {
     const path = locate(folder);
     try {
       const watcher = watch(systemPath(path), { recursive: this.#recursive, encoding: 'buffer' }, (_, bytes) => {
+        countEvent();
         const name = bytes && nameFromBytes(bytes);
         // The folder's own removal is told under its own name. An overflow has no name.
         const itself = !name || path.endsWith(`/${name}`);
@@ -53,20 +75,28 @@ export class FolderWatcher {
   }
 
   close(): void {
+    this.#closed = true;
+    clearTimeout(this.#rootCheck);
+    this.#stopListening();
     this.#drop('');
   }
 
   /** A watch follows its folder wherever that is moved, so it goes, and comes back when the path is next listed. */
   #changed(path: string): void {
-    if (this.#watchers.has(path)) this.#drop(path);
+    if (this.#closed) return;
+    if (path === '' || this.#watchers.has(path)) this.#drop(path);
     this.#watching.onChange(path);
   }
 
   #drop(path: string): void {
     for (const [folder, watcher] of this.#watchers) {
       if (path !== '' && folder !== path && !folder.startsWith(`${path}/`)) continue;
-      watcher.close();
       this.#watchers.delete(folder);
+      // Its events that are already queued must still be counted. Closing it queues one more.
+      setImmediate(() => {
+        watcher.close();
+        countEvent();
+      });
     }
   }
 }

@@ -8,9 +8,11 @@ import { type Applying, apply, recover, remember } from './apply.ts';
 import { compare } from './comparison.ts';
 import { exclusions } from './exclusions.ts';
 import { FolderWatcher } from './folder-watcher.ts';
+import { sparingTargetEdits } from './marks.ts';
+import type { SyncMemory } from './memory.ts';
 import { type SyncSession, type SyncSpec, withSession } from './session.ts';
-import { outcomeOf } from './sync-run.ts';
-import { stepsOf } from './sync-types.ts';
+import { type Confirmed, outcomeOf } from './sync-run.ts';
+import { type Plan, SIDES, type Step, stepsOf } from './sync-types.ts';
 
 /** Long enough for the several steps of one save, and short enough to leave the second for the link. */
 const SETTLE_MS = 60;
@@ -31,19 +33,40 @@ export interface Keeping extends Applying {
   onIdle?(): void;
 }
 
-/** Ends only when the signal aborts or something stands in the way for good, such as a refused login. */
-export function keepUpToDate(spec: SyncSpec, how: Keeping, signal: AbortSignal): Promise<Outcome> {
+/** What a watch that began with a preview may replace or delete. See `sparingTargetEdits`. */
+interface Consent {
+  marks: ReadonlySet<string>;
+  /** The state of the preview or of the previous session, whose source may have been another folder. */
+  earlier: SyncMemory | undefined;
+}
+
+/**
+ * Ends only when the signal aborts or something stands in the way for good, such as a refused login. Given what was
+ * `confirmed` in a preview, it leaves alone whatever others change on the target.
+ */
+export function keepUpToDate(
+  spec: SyncSpec,
+  how: Keeping,
+  signal: AbortSignal,
+  confirmed?: Confirmed,
+): Promise<Outcome> {
   async function work() {
     if (!spec.source.endpoint.local || spec.rules.twoWay) {
       throw new HawserError('invalid-input', 'Only a folder on this computer can be watched, and only one way.');
     }
-    for (let begun = false; ; await sleep(FIRST_RETRY_MS, signal)) {
+    const marks = confirmed && new Set(confirmed.marks);
+    let earlier = confirmed?.fresh?.memory;
+    for (let begun = false; ;) {
       await withSession(spec, signal, (session) => {
         const strict = !begun;
         begun = true;
-        return new Keeper(session, how).run(strict);
+        if (earlier) session.memory.adopt(earlier);
+        const keeper = new Keeper(session, how, marks && { marks, earlier });
+        earlier = session.memory;
+        return keeper.run(strict);
       }).catch((thrown) => {
         if (signal.aborted || !begun || !hasCode(thrown, 'connection-lost', 'closed')) throw thrown;
+        return sleep(FIRST_RETRY_MS, signal);
       });
     }
   }
@@ -62,7 +85,9 @@ class RoundTally extends Tally {
 class Keeper {
   readonly #session: SyncSession;
   readonly #how: Keeping;
-  readonly #told = new Set<string>();
+  readonly #consent: Consent | undefined;
+  /** The source path of each message that has been passed on. */
+  readonly #told = new Map<string, string>();
   #changed = new Set([EVERYTHING]);
   #failed = new Set<string>();
   #woken = deferred();
@@ -71,25 +96,32 @@ class Keeper {
   #poll: NodeJS.Timeout | undefined;
   #remembered = 0;
 
-  constructor(session: SyncSession, how: Keeping) {
+  constructor(session: SyncSession, how: Keeping, consent: Consent | undefined) {
+    this.#consent = consent;
     this.#session = session;
     this.#how = how;
   }
 
-  /** `strict`: a first comparison that fails ends it, since the folders may have been mistyped. */
-  async run(strict: boolean): Promise<never> {
+  /**
+   * Resolves when a path as typed has come to lead to another folder, which needs a new session.
+   * `strict`: a first comparison that fails ends it, since the folders may have been mistyped.
+   */
+  async run(strict: boolean): Promise<void> {
     const session = this.#session;
     const isExcluded = await exclusions(session.spec.rules.exclude);
     const watcher = new FolderWatcher({
       platform: session.spec.machine.platform,
+      typedRoot: session.typed.source,
       locate: (folder) => session.pathOn('source', folder),
       onChange: (path) => (path !== EVERYTHING && isExcluded(path) && isExcluded(path, 'folder')) || this.#wake([path]),
       onDeaf: (why) => this.#startPolling(why),
     });
     try {
+      await watcher.followRoot();
       await recover(session, this.#how);
       for (let first = true; ; first = false) {
         const notes = await this.#round(watcher, strict && first);
+        if (notes === 'moved') return await sleep(SETTLE_MS, session.signal);
         if (notes.length > 0) await sleep(SETTLE_MS, session.signal);
         this.#tell(notes);
         if (this.#changed.size === 0) await this.#rest();
@@ -120,17 +152,28 @@ class Keeper {
     this.#woken.resolve();
   }
 
-  async #round(watcher: FolderWatcher, strict: boolean): Promise<Note[]> {
+  async #round(watcher: FolderWatcher, strict: boolean): Promise<Note[] | 'moved'> {
     const session = this.#session;
     let only = this.#changed;
     this.#changed = new Set();
     const tally = new RoundTally(undefined, this.#how.tally.progress);
     tally.progress.walking = true;
+    // Together with the comparison, which changes nothing, so that a save waits for no extra round trip.
+    const [compared, ...moved] = await Promise.allSettled([
+      compare(session, { only, onSourceFolder: (path) => watcher.add(path) }),
+      ...SIDES.map((side) => session.hasMoved(side)),
+    ]);
+    if (moved.some((outcome) => outcome.status === 'fulfilled' && outcome.value)) return 'moved';
     let complete = false;
     try {
-      const plan = await compare(session, { only, onSourceFolder: (path) => watcher.add(path) });
-      tally.held.push(...plan.problems);
-      complete = await apply(session, stepsOf(plan.differences), plan.targetMissing, { ...this.#how, tally });
+      if (compared.status === 'rejected') throw compared.reason;
+      const plan = compared.value;
+      for (const problem of plan.problems) tally.note(problem);
+      const onDone = (step: Step, path: string) => {
+        this.#forgetNotesOn(session.pathOn('source', step.paths.source));
+        this.#how.onDone?.(step, path);
+      };
+      complete = await apply(session, this.#stepsOf(plan, tally), plan.targetMissing, { ...this.#how, tally, onDone });
     } catch (thrown) {
       const { code, message } = session.failureOf(thrown);
       if (strict) throw thrown;
@@ -141,6 +184,18 @@ class Keeper {
     if (!complete || tally.held.some(({ kind }) => kind === 'failed')) this.#retryLater(only);
     else if (this.#failed.size === 0) this.#retryMs = FIRST_RETRY_MS;
     return tally.held;
+  }
+
+  #stepsOf(plan: Plan, tally: Tally): Step[] {
+    if (!this.#consent) return stepsOf(plan.differences);
+    const { marks, earlier } = this.#consent;
+    const { memory } = this.#session;
+    return sparingTargetEdits(this.#session, plan, marks, earlier ? [memory, earlier] : [memory], tally);
+  }
+
+  /** A file that fails again after it has once arrived is reported again. */
+  #forgetNotesOn(path: string): void {
+    for (const [message, about] of this.#told) if (about === path) this.#told.delete(message);
   }
 
   #retryLater(paths: Iterable<string>): void {
@@ -159,7 +214,7 @@ class Keeper {
     if (this.#told.size > MAX_PATHS) this.#told.clear();
     for (const note of notes) {
       if (again.has(note.path) || this.#told.has(note.message)) continue;
-      this.#told.add(note.message);
+      this.#told.set(note.message, note.path);
       this.#how.tally.note(note);
     }
   }

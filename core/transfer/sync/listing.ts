@@ -1,4 +1,4 @@
-import type { Attributes } from '../../files/file-system.ts';
+import type { Attributes, Entry, FileSystem } from '../../files/file-system.ts';
 import { isPlainName } from '../../files/path-syntax.ts';
 import { listAll } from '../../files/walk-tree.ts';
 import { visible } from '../../wire/visible.ts';
@@ -8,6 +8,11 @@ import { childOf, type Found, type Side } from './sync-types.ts';
 
 /** A transfer's unfinished file, or an old file that has stepped aside for one. */
 const STAND_IN = /\.[0-9a-f]{8,10}(-[0-9a-z]+)?\.hawser-(part|old|found)$/;
+
+export const isPartialFile = (name: string) => STAND_IN.exec(name)?.[2] === 'part';
+
+/** What servers send for a time that they do not know: 0, or -1 as an unsigned number of seconds. */
+const UNKNOWN_TIMES = [0, 0xffffffff * 1000];
 
 /** One folder on one side. */
 export interface Listing {
@@ -22,7 +27,10 @@ export const emptyListing = (): Listing => ({ entries: new Map(), blocked: new M
 export const sizeOf = ({ entries, blocked }: Listing) => entries.size + blocked.size;
 
 export function foundOf({ kind, size, modified, mode, uid, gid, hardLinks }: Attributes): Found | undefined {
-  return kind && kind !== 'other' ? { kind, size, modified, mode, uid, gid, hardLinks } : undefined;
+  if (!kind || kind === 'other') return undefined;
+  const found: Found = { kind, size, modified, mode, uid, gid, hardLinks };
+  if (modified !== undefined && UNKNOWN_TIMES.includes(modified)) found.placeholderTime = true;
+  return found;
 }
 
 /** Only a link, and an entry of which the listing tells too little, cost a request of their own. */
@@ -32,7 +40,7 @@ export async function readListing(session: SyncSession, side: Side, folder: stri
   const listing = emptyListing();
   const { entries, blocked } = listing;
   const seen = new Set<string>();
-  const looking: Promise<void>[] = [];
+  const unclear: Entry[] = [];
   for (const entry of listed) {
     const { name } = entry;
     const standIn = STAND_IN.exec(name);
@@ -46,21 +54,25 @@ export async function readListing(session: SyncSession, side: Side, folder: stri
       blocked.set(name, { kind: 'failed', path, code: 'invalid-name', message });
       listing.doubt = 'has a listing that cannot be trusted';
     } else if (found && found.kind !== 'link') entries.set(name, found);
-    else looking.push(lookCloser(session, side, childOf(folder, name), name, entry, listing));
+    else unclear.push(entry);
     seen.add(name);
   }
-  await Promise.all(looking);
+  await session.forEach(unclear, (entry) => lookCloser(session, side, folder, entry, listing));
   for (const name of blocked.keys()) entries.delete(name);
   return listing;
 }
 
-async function lookCloser(session: SyncSession, side: Side, at: string, name: string, said: Attributes, into: Listing) {
-  const path = session.pathOn(side, at);
+/** What is at a full path, with where it leads if it is a link. Undefined if it is of a kind that cannot be synced. */
+export async function describePath(files: FileSystem, path: string, known: Attributes = {}) {
+  const found = foundOf(known.kind ? known : await files.lstat(path));
+  return found?.kind === 'link' ? { ...found, link: await files.readLink(path) } : found;
+}
+
+async function lookCloser(session: SyncSession, side: Side, folder: string, entry: Entry, into: Listing) {
+  const { name } = entry;
+  const path = session.pathOn(side, childOf(folder, name));
   try {
-    const found = await session.use(side, async (files) => {
-      const found = foundOf(said.kind ? said : await files.lstat(path));
-      return found?.kind === 'link' ? { ...found, link: await files.readLink(path) } : found;
-    });
+    const found = await session.use(side, (files) => describePath(files, path, entry));
     if (found) into.entries.set(name, found);
     else into.blocked.set(name, { kind: 'skipped', path, message: `${visible(path)} is not a file, folder or link.` });
   } catch (thrown) {

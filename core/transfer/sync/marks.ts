@@ -3,9 +3,10 @@
 import { digest } from '../../system/process-owner.ts';
 import { visible } from '../../wire/visible.ts';
 import type { Tally } from '../tally.ts';
-import { stampOf } from './memory.ts';
+import { type SyncMemory, stampOf } from './memory.ts';
 import type { SyncSession } from './session.ts';
 import { actionOf, type Difference, type Plan, SIDES, type Side, type Step, stepsOf } from './sync-types.ts';
+import { mayHideEdit } from './verdict.ts';
 
 const HALF_MARK = 12;
 const placeMark = ({ paths, after }: Difference) => digest(`${after !== undefined} ${paths.source}`, HALF_MARK);
@@ -29,4 +30,37 @@ export function stillConfirmed(session: SyncSession, plan: Plan, marks: readonly
     return void tally.note({ kind: 'failed', path, code: 'file-failure', message });
   });
   return stepsOf(plan.differences, choices);
+}
+
+/**
+ * The steps of a one-way plan that destroy nobody else's work. Something on the target is replaced or deleted only if
+ * it is the version that the user `confirmed`, or one that any of the `memories` knows as a copy of the source.
+ */
+export function sparingTargetEdits(
+  session: SyncSession,
+  { differences }: Plan,
+  confirmed: ReadonlySet<string>,
+  memories: readonly SyncMemory[],
+  tally: Tally,
+): Step[] {
+  const choices = differences.map((difference) => {
+    const { paths, source, target, changes } = difference;
+    if (!target || confirmed.has(markOf(difference, 'target'))) return changes;
+    const isOurs = memories.some((memory) => {
+      const last = memory.get(paths.source);
+      // If the two differ and the source is as it was, then the target has changed, although it has no time to show it.
+      const hiddenEdit = mayHideEdit(target) && source && stampOf(source) === last?.source;
+      return last?.target === stampOf(target) && !hiddenEdit;
+    });
+    if (isOurs) return changes;
+    const changed = visible(session.pathOn('target', paths.target));
+    const message = `${changed} was changed by something else, and was left alone. To overrule that, compare again.`;
+    return void tally.note({
+      kind: 'failed',
+      path: session.pathOn('source', paths.source),
+      code: 'file-failure',
+      message,
+    });
+  });
+  return stepsOf(differences, choices);
 }

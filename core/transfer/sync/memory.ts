@@ -34,7 +34,7 @@ export class SyncMemory {
   readonly #sides: string[];
   /** A sync in the other direction shares the file. */
   readonly #swapped: boolean;
-  readonly #folders = new Map<string, Map<string, Stamps>>();
+  #folders = new Map<string, Map<string, Stamps>>();
   #unsaved = false;
   #writable = true;
 
@@ -63,6 +63,10 @@ export class SyncMemory {
     return !this.#folders.get('')?.size;
   }
 
+  get unsaved(): boolean {
+    return this.#unsaved;
+  }
+
   get(path: string): BySide<string> | undefined {
     const stamps = this.#folders.get(parentOf(path))?.get(nameOf(path));
     return stamps && { source: stamps[this.#swapped ? 1 : 0], target: stamps[this.#swapped ? 0 : 1] };
@@ -79,22 +83,31 @@ export class SyncMemory {
   }
 
   forget(path: string): void {
-    this.keepOnly(path, () => false);
+    for (const name of this.namesIn(path)) this.forget(childOf(path, name));
     this.#folders.delete(path);
     if (this.#folders.get(parentOf(path))?.delete(nameOf(path))) this.#unsaved = true;
   }
 
-  keepOnly(folder: string, exists: (name: string) => boolean): void {
-    for (const name of this.#folders.get(folder)?.keys() ?? []) if (!exists(name)) this.forget(childOf(folder, name));
+  namesIn(folder: string): string[] {
+    return [...(this.#folders.get(folder)?.keys() ?? [])];
+  }
+
+  /** Takes over what a preview of the same two folders found. A preview saves nothing, since it is not a sync. */
+  adopt(preview: SyncMemory): void {
+    if (preview.#file !== this.#file || !preview.#unsaved) return;
+    this.#folders = preview.#folders;
+    this.#unsaved = true;
   }
 
   async save(): Promise<void> {
     if (!this.#unsaved || !this.#writable) return;
     this.#unsaved = false;
-    const folders = [...this.#folders].map(([path, names]) => [path, [...names]]);
+    // A folder at a time, which spares a second copy of the whole state.
+    const folders = Array.from(this.#folders, ([path, names]) => JSON.stringify([path, [...names]]));
+    const text = `{"version":${VERSION},"sides":${JSON.stringify(this.#sides)},"folders":[${folders.join()}]}`;
     try {
       await mkdir(dirname(this.#file), { recursive: true, mode: 0o700 });
-      await writeAtomically(this.#file, JSON.stringify({ version: VERSION, sides: this.#sides, folders }));
+      await writeAtomically(this.#file, text);
     } catch (cause) {
       this.#unsaved = true;
       const why = systemCode(cause) ?? 'an unknown fault';

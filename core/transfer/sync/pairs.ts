@@ -9,17 +9,21 @@ import type { Listing } from './listing.ts';
 import type { SyncSession } from './session.ts';
 import { type BySide, childOf, type Found, nameOf, opposite, type Pair, SIDES, type Side } from './sync-types.ts';
 
-function spelling({ sides, roots }: SyncSession, side: Side, name: string): string {
+/** How `side` has to write a name. */
+export function spelling({ sides, roots }: SyncSession, side: Side, name: string): string {
   return followsWindowsRules(sides[side].paths, roots[side]) ? legalOnWindows(name) : name;
 }
 
 /** Something in `folders` that only `side` has, with the path that it would have on the other. */
 export function lonePair(session: SyncSession, folders: BySide<string>, side: Side, name: string, found: Found): Pair {
   const other = opposite(side);
-  const paths = { ...folders };
-  paths[side] = childOf(folders[side], name);
-  paths[other] = childOf(folders[other], spelling(session, other, name));
-  return { paths, [side]: found };
+  const own = childOf(folders[side], name);
+  const spelled = childOf(folders[other], spelling(session, other, name));
+  // One string for both where they are alike, as they nearly always are, saves memory in a large tree.
+  const theirs = spelled === own ? own : spelled;
+  return side === 'source'
+    ? { paths: { source: own, target: theirs }, source: found }
+    : { paths: { source: theirs, target: own }, target: found };
 }
 
 /** `onClash` hears of a name that is left out because the other disk takes it for one that already has its partner. */

@@ -1,6 +1,8 @@
 /** The checks on a sync's two folders themselves. */
-import { HawserError, hasCode } from '../../wire/errors.ts';
+import { HawserError } from '../../wire/errors.ts';
 import { visible } from '../../wire/visible.ts';
+import { unlessRefused } from '../requests.ts';
+import { isUsualAnswerForMissing } from './absence.ts';
 import { emptyListing, type Listing, sizeOf } from './listing.ts';
 import type { SyncSession } from './session.ts';
 import { type Found, nameOf, type Side } from './sync-types.ts';
@@ -10,6 +12,8 @@ export interface Root {
   listing: Listing;
   missing: boolean;
   modified?: number;
+  /** The one time that this side gives for everything, if it does so. */
+  constantTime?: number;
 }
 
 export const EMPTY_DOUBT = 'is empty, as a disk that is not mounted would be';
@@ -28,16 +32,38 @@ export async function readRoot(session: SyncSession, side: Side, reading: Promis
     if (listed.status === 'rejected') throw untouched(session.failureOf(listed.reason));
     Object.assign(root, { listing: listed.value, modified });
   } else {
-    if (side === 'source' || !hasCode(described.reason, 'not-found'))
-      throw untouched(session.failureOf(described.reason));
+    const failure = session.failureOf(described.reason);
+    const mayBeMade =
+      side === 'target' &&
+      (failure.code === 'not-found' ||
+        (failure.code === 'file-failure' &&
+          (await isUsualAnswerForMissing(session, side, paths.parent(path), failure))));
+    if (!mayBeMade) throw untouched(failure);
     await session
       .use(side, (files) => files.stat(paths.parent(path)))
       .catch((thrown) => Promise.reject(untouched(session.failureOf(thrown))));
     root.missing = true;
   }
-  if (sizeOf(root.listing) > 0) return root;
-  root.listing.doubt = EMPTY_DOUBT;
+  if (sizeOf(root.listing) === 0) root.listing.doubt = EMPTY_DOUBT;
+  else if (await hasConstantTime(session, side, root)) root.constantTime = root.modified;
+  markConstantTimes(root, root.listing);
   return root;
+}
+
+/** A tree that was unpacked at once also has a single time, but it does not share that with the top of its disk. */
+async function hasConstantTime(session: SyncSession, side: Side, { modified, listing }: Root): Promise<boolean> {
+  if (modified === undefined) return false;
+  for (const entry of listing.entries.values()) if (entry.modified !== modified) return false;
+  const { paths } = session.sides[side];
+  let top = session.roots[side];
+  while (top !== paths.parent(top)) top = paths.parent(top);
+  const found = await session.use(side, (files) => unlessRefused(files.stat(top)));
+  return (found?.modified ?? modified) === modified;
+}
+
+export function markConstantTimes({ constantTime }: Root, { entries }: Listing): void {
+  if (constantTime === undefined) return;
+  for (const entry of entries.values()) if (entry.modified === constantTime) entry.placeholderTime = true;
 }
 
 function untouched({ code, message, details }: HawserError): HawserError {

@@ -1,9 +1,9 @@
 import { setMaxListeners } from 'node:events';
 import type { FileSystem } from '../../files/file-system.ts';
 import { dataFolder } from '../../store/data-folder.ts';
-import { abortError, onAbort, Slots } from '../../system/async.ts';
+import { abortError, allFinished, onAbort, Slots } from '../../system/async.ts';
 import { type Machine, pathsOf } from '../../system/machine.ts';
-import { HawserError, hasCode } from '../../wire/errors.ts';
+import { HawserError } from '../../wire/errors.ts';
 import { visible } from '../../wire/visible.ts';
 import { type Endpoint, Endpoints, type Sides } from '../endpoints.ts';
 import { isWithin } from '../folders.ts';
@@ -35,6 +35,7 @@ interface Opened {
   signal: AbortSignal;
   /** As first opened: good for paths and capabilities, not for requests. */
   sides: Sides;
+  typed: BySide<string>;
   roots: BySide<string>;
   memory: SyncMemory;
   onHeadway(): void;
@@ -45,6 +46,8 @@ export class SyncSession {
   readonly spec: SyncSpec;
   readonly signal: AbortSignal;
   readonly sides: Sides;
+  /** The two folders as the user gave them, made absolute. */
+  readonly typed: BySide<string>;
   /** With links resolved. */
   readonly roots: BySide<string>;
   readonly memory: SyncMemory;
@@ -52,10 +55,11 @@ export class SyncSession {
   readonly #onHeadway: () => void;
   readonly #slots: BySide<Slots>;
 
-  constructor(spec: SyncSpec, { ends, signal, sides, roots, memory, onHeadway }: Opened) {
+  constructor(spec: SyncSpec, { ends, signal, sides, typed, roots, memory, onHeadway }: Opened) {
     this.spec = spec;
     this.signal = signal;
     this.sides = sides;
+    this.typed = typed;
     this.roots = roots;
     this.memory = memory;
     this.#onHeadway = onHeadway;
@@ -82,6 +86,24 @@ export class SyncSession {
     return value;
   }
 
+  /** Runs `work` on a bounded number of items at once, so that a waiting item costs no memory. A failure ends it. */
+  async forEach<Item>(items: readonly Item[], work: (item: Item) => Promise<unknown>): Promise<void> {
+    let next = 0;
+    async function worker() {
+      try {
+        while (next < items.length) await work(items[next++] as Item);
+      } finally {
+        next = items.length;
+      }
+    }
+    await allFinished(Array.from({ length: Math.min(items.length, MAX_REQUESTS) }, worker));
+  }
+
+  /** Whether the path as typed now leads to another folder, because a link in it has changed. */
+  async hasMoved(side: Side): Promise<boolean> {
+    return (await this.use(side, (files) => resolveLinks(files, this.typed[side]))) !== this.roots[side];
+  }
+
   /** A side for one transfer, which thus needs no channel of its own. */
   lend(side: Side): Endpoint {
     let lost = false;
@@ -104,13 +126,17 @@ export class SyncSession {
   }
 }
 
-async function locate(files: FileSystem, { folder }: SyncEnd): Promise<string> {
-  const path = typeof folder === 'string' ? folder : await folder(files);
+async function locate(files: FileSystem, { folder }: SyncEnd) {
+  const typed = typeof folder === 'string' ? folder : await folder(files);
+  return { typed, root: await resolveLinks(files, typed) };
+}
+
+async function resolveLinks(files: FileSystem, path: string): Promise<string> {
   try {
     return await files.realPath(path);
   } catch (thrown) {
     if (isInterruption(thrown)) throw thrown;
-    return hasCode(thrown, 'not-found') ? realPlace(files, path) : path;
+    return realPlace(files, path);
   }
 }
 
@@ -137,19 +163,20 @@ export async function withSession<Value>(
   const supervisor = { signal, headway: () => headway, giveUp: (error: HawserError) => stop.abort(error) };
   const ends = new Endpoints(spec.source.endpoint, spec.target.endpoint, supervisor);
   try {
-    const { sides, roots } = await ends.use(async (sides) => {
+    const { sides, typed, roots } = await ends.use(async (sides) => {
       const [source, target] = await Promise.all([
         locate(sides.source, spec.source),
         locate(sides.target, spec.target),
       ]);
-      return { sides, roots: { source, target } };
+      const typed = { source: source.typed, target: target.typed };
+      return { sides, typed, roots: { source: source.root, target: target.root } };
     });
     refuseNesting(sides, roots);
     const nameOf = (side: Side) => `${spec[side].endpoint.id} ${roots[side]}`;
     const folder = pathsOf(spec.machine.platform).join(dataFolder(spec.machine), 'sync');
     const memory = await SyncMemory.load(folder, { source: nameOf('source'), target: nameOf('target') });
     const onHeadway = () => void headway++;
-    return await work(new SyncSession(spec, { ends, signal, sides, roots, memory, onHeadway }));
+    return await work(new SyncSession(spec, { ends, signal, sides, typed, roots, memory, onHeadway }));
   } catch (thrown) {
     throw signal.aborted ? abortError(signal) : thrown;
   } finally {

@@ -18,24 +18,21 @@ export async function specOf({ source, target, rules }: SyncRequest, reach: Reac
   };
 }
 
+/** Saves nothing. The `memory` is for a run of this preview to take over. */
 export function previewOf(spec: SyncSpec, signal: AbortSignal, onProgress: (entries: number) => void) {
   return withSession(spec, signal, async (session) => {
     const plan = await compare(session, { onProgress });
-    // Folders that are alike already leave nothing to run, and a two-way sync still needs their state.
-    await session.memory.save().catch(({ message }) => plan.problems.push({ kind: 'warning', path: '', message }));
-    return { ...plan, roots: session.roots };
+    return { plan, roots: session.roots, memory: session.memory };
   });
 }
 
-/** Without anything confirmed, it keeps the target up to date. */
 export function runSyncJob(
   spec: Awaited<ReturnType<typeof specOf>>,
   how: Applying,
   signal: AbortSignal,
-  confirmed?: Confirmed,
+  confirmed: Confirmed,
+  watch = false,
 ): Promise<Outcome> {
   const verify = spec.source.endpoint.verify || spec.target.endpoint.verify;
-  return confirmed
-    ? syncOnce(spec, { ...how, verify }, signal, confirmed)
-    : keepUpToDate(spec, { ...how, verify }, signal);
+  return (watch ? keepUpToDate : syncOnce)(spec, { ...how, verify }, signal, confirmed);
 }

@@ -31,6 +31,12 @@ export interface Found extends Seen {
   kind: 'file' | 'folder' | 'link';
   /** Where a link leads. */
   link?: string;
+  /** Its time is a constant that the server gives for everything, and so says nothing about changes. */
+  placeholderTime?: boolean;
+}
+
+export function hasTime(found: Found): found is Found & { modified: number } {
+  return found.modified !== undefined && !found.placeholderTime;
 }
 
 /** What the two sides have under one name. */
@@ -94,7 +100,7 @@ export function feasible(differences: readonly Difference[], wanted: Choices): C
     const action = actionOf(one, side);
     const mustGo = action === 'delete' ? one.paths.source : one.after;
     if (mustGo !== undefined && staying.has(`${side} ${mustGo}`)) return undefined;
-    if (action === 'create') addWithFolders(needed, side, one.paths.source);
+    if (action === 'create') addWithFolders(needed, side, parentOf(one.paths.source));
     return side;
   });
   return differences.map((one, index) => {
@@ -108,7 +114,8 @@ export function stepsOf(differences: readonly Difference[], choices?: Choices): 
   const sides = feasible(differences, choices ?? differences.map(({ changes }) => changes));
   return differences.flatMap((one, index) => {
     const changes = sides[index];
-    return changes ? [{ ...one, changes }] : [];
+    if (!changes) return [];
+    return changes === one.changes ? (one as Step) : { ...one, changes };
   });
 }
 

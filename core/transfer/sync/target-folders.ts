@@ -1,8 +1,9 @@
 import { HawserError } from '../../wire/errors.ts';
 import { visible } from '../../wire/visible.ts';
 import { isInterruption, lookUp, unlessRefused } from '../requests.ts';
+import { foundOf } from './listing.ts';
 import type { SyncSession } from './session.ts';
-import { opposite, parentOf, type Side } from './sync-types.ts';
+import { type Found, hasTime, opposite, parentOf, type Side } from './sync-types.ts';
 
 /** The folders of one side in which something is about to change. None may have become a link since the comparison. */
 export class TargetFolders {
@@ -10,6 +11,8 @@ export class TargetFolders {
   readonly #side: Side;
   readonly #mayMake: (path: string) => boolean;
   readonly #ready = new Map<string, Promise<void>>();
+  /** The full path of each folder that was made, with its source's time. */
+  readonly #made: { path: string; modified: number }[] = [];
 
   constructor(session: SyncSession, side: Side, mayMake: (path: string) => boolean) {
     this.#session = session;
@@ -17,14 +20,23 @@ export class TargetFolders {
     this.#mayMake = mayMake;
   }
 
-  /** Fails unless the folder and all above it are real folders, or can be made. `mode` is for one that is made. */
-  reach(path: string, mode?: number): Promise<void> {
-    const ready = this.#ready.get(path) ?? this.#prepare(path, mode);
+  /** Fails unless the folder and all above it are real folders, or can be made. One that is made is modelled on `source`. */
+  reach(path: string, source?: Found): Promise<void> {
+    const ready = this.#ready.get(path) ?? this.#prepare(path, source);
     this.#ready.set(path, ready);
     return ready;
   }
 
-  async #prepare(at: string, mode: number | undefined): Promise<void> {
+  /** Gives the new folders their sources' times. Call it last, since every file that arrives changes its folder's. */
+  async setTimes(): Promise<void> {
+    const session = this.#session;
+    if (session.spec[this.#side].endpoint.cautious) return;
+    await session.forEach(this.#made, ({ path, modified }) =>
+      session.use(this.#side, (files) => unlessRefused(files.setAttributes(path, { modified }))),
+    );
+  }
+
+  async #prepare(at: string, known: Found | undefined): Promise<void> {
     const session = this.#session;
     const path = session.pathOn(this.#side, at);
     const [above, looked] = await Promise.allSettled([
@@ -32,23 +44,26 @@ export class TargetFolders {
       session.use(this.#side, (files) => (at === '' ? unlessRefused(files.stat(path)) : lookUp(files, path))),
     ]);
     if (above.status === 'rejected') throw above.reason;
-    if (looked.status === 'rejected') throw looked.reason;
-    const found = looked.value;
+    // Some servers answer "failure" for a missing name. Making the folder shows whether the name is free.
+    if (looked.status === 'rejected' && (isInterruption(looked.reason) || !this.#mayMake(at))) throw looked.reason;
+    const found = looked.status === 'fulfilled' && looked.value;
     if (found && (found.kind ?? 'folder') === 'folder') return;
     if (found) throw new HawserError('not-a-folder', `${visible(path)} is not a folder. It is untouched.`);
     if (!this.#mayMake(at)) throw new HawserError('not-found', `${visible(path)} has gone since the comparison.`);
+    const source = known ?? (await this.#describeSource(at));
     // Its owner must be able to fill it, now and at the next sync.
-    const permissions = ((mode ?? (await this.#modeOfTwin(at))) & 0o777) | 0o700;
+    const permissions = ((source?.mode ?? 0o777) & 0o777) | 0o700;
     await session.use(this.#side, async (files) => {
       await files.makeFolder(path, permissions).catch(async (thrown) => {
         if (isInterruption(thrown) || (await unlessRefused(files.lstat(path)))?.kind !== 'folder') throw thrown;
       });
     });
+    if (source && hasTime(source)) this.#made.push({ path, modified: source.modified });
   }
 
-  async #modeOfTwin(at: string): Promise<number> {
+  async #describeSource(at: string): Promise<Found | undefined> {
     const side = opposite(this.#side);
-    const twin = await this.#session.use(side, (files) => unlessRefused(files.stat(this.#session.pathOn(side, at))));
-    return twin?.mode ?? 0o777;
+    const found = await this.#session.use(side, (files) => unlessRefused(files.stat(this.#session.pathOn(side, at))));
+    return found && foundOf({ ...found, kind: 'folder' });
   }
 }

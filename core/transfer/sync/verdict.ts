@@ -1,6 +1,6 @@
 /** What sizes, times and the last state say about one name. */
 import { FOLDER_STAMP, stampOf } from './memory.ts';
-import { type BySide, type Found, opposite, SIDES, type Side, type SyncRules } from './sync-types.ts';
+import { type BySide, type Found, hasTime, opposite, SIDES, type Side, type SyncRules } from './sync-types.ts';
 
 /** FAT keeps times in steps of two seconds, and no protocol tells that. */
 const COARSEST_STEP_MS = 2000;
@@ -9,15 +9,20 @@ export interface Evidence {
   rules: SyncRules;
   /** The stamps of when the two were last alike. */
   last: BySide<string> | undefined;
+  /** The system has reported a change to this very file. */
+  touched?: boolean;
 }
 
 const changedSides = (found: BySide<Found>, last: Evidence['last']) =>
   SIDES.filter((side) => stampOf(found[side]) !== last?.[side]);
 
+/** Without a time, an edit that keeps the size does not show. */
+export const mayHideEdit = (found: Found) => found.kind === 'file' && found.size !== 0 && !hasTime(found);
+
 /** `unsure`: only the contents can tell. `synced`: these folders have been synced before. */
 export function likeness(
   found: BySide<Found>,
-  { rules, last }: Evidence,
+  { rules, last, touched }: Evidence,
   { resolution, synced }: { resolution: number; synced: boolean },
 ): 'same' | 'different' | 'unsure' {
   const { source, target } = found;
@@ -28,8 +33,8 @@ export function likeness(
   if (source.size === undefined || target.size === undefined) return 'unsure';
   if (source.size !== target.size) return 'different';
   if (source.size === 0) return 'same';
-  if (rules.checksum || source.modified === undefined || target.modified === undefined) return 'unsure';
-  if (changed === 0) return 'same';
+  if (rules.checksum || !hasTime(source) || !hasTime(target)) return 'unsure';
+  if (changed === 0) return touched ? 'unsure' : 'same';
   if (Math.floor(source.modified / resolution) === Math.floor(target.modified / resolution)) {
     // Something is known to have been written since, perhaps within the same second.
     return last || (rules.twoWay && synced) ? 'unsure' : 'same';
@@ -42,7 +47,8 @@ export function likeness(
 /** Which of two different files gives way. Neither if both have changed, or if there is no telling. */
 export function yielding(found: BySide<Found>, { rules, last }: Evidence): Side | undefined {
   if (!rules.twoWay) return 'target';
-  const [changed, also] = changedSides(found, last);
+  const known = changedSides(found, last);
+  const [changed, also] = SIDES.filter((side) => known.includes(side) || mayHideEdit(found[side]));
   return changed && !also ? opposite(changed) : undefined;
 }
 
@@ -52,7 +58,5 @@ type Fate = 'copy' | 'delete' | 'conflict' | 'keep';
 export function fateOf(side: Side, found: Found, { rules, last }: Evidence): Fate {
   if (!rules.twoWay) return side === 'source' ? 'copy' : rules.delete ? 'delete' : 'keep';
   if (!rules.delete || !last || (last[side] === FOLDER_STAMP) !== (found.kind === 'folder')) return 'copy';
-  // Without a time, a change of the same size would not show.
-  const untold = found.kind === 'file' && found.modified === undefined;
-  return stampOf(found) === last[side] && !untold ? 'delete' : 'conflict';
+  return stampOf(found) === last[side] && !mayHideEdit(found) ? 'delete' : 'conflict';
 }

@@ -1,0 +1,49 @@
+/**
+ * Confirming by name that something does not exist. A listing is no proof: OpenSSH leaves out whatever it cannot
+ * `lstat`, such as a dead mount, and other servers hide names on purpose.
+ */
+import { randomBytes } from 'node:crypto';
+import { folded } from '../../files/path-syntax.ts';
+import { HawserError } from '../../wire/errors.ts';
+import { visible } from '../../wire/visible.ts';
+import { isAsSeen } from '../refusals.ts';
+import { lookUp } from '../requests.ts';
+import type { Listing } from './listing.ts';
+import type { SyncSession } from './session.ts';
+import { type Found, nameOf, type Side } from './sync-types.ts';
+
+const byFoldedName = new WeakMap<Listing, Map<string, Found>>();
+
+function entryIgnoringCase(listing: Listing, name: string): Found | undefined {
+  const entries = byFoldedName.get(listing) ?? new Map([...listing.entries].map(([key, one]) => [folded(key), one]));
+  byFoldedName.set(listing, entries);
+  return entries.get(folded(name));
+}
+
+/**
+ * Rejects unless `side` answers "no such file" for `path`. Given the `listing` of its folder, it also accepts a disk
+ * that ignores case and answers with another entry of that listing, as it does after `readme` has become `Readme`.
+ */
+export async function confirmAbsent(
+  session: SyncSession,
+  side: Side,
+  path: string,
+  listing?: Listing,
+): Promise<'absent' | 'respelled'> {
+  const fullPath = session.pathOn(side, path);
+  const found = await session.use(side, (files) => lookUp(files, fullPath));
+  if (!found) return 'absent';
+  if (listing && isAsSeen(found, entryIgnoringCase(listing, nameOf(path)))) return 'respelled';
+  throw new HawserError('already-exists', `${visible(fullPath)} exists, although its folder’s listing lacks it.`);
+}
+
+/** Whether `side` gives the same error for a name in `folder` (a full path) that surely does not exist. */
+export function isUsualAnswerForMissing(session: SyncSession, side: Side, folder: string, { code }: HawserError) {
+  const unused = session.sides[side].paths.join(folder, randomBytes(12).toString('hex'));
+  return session
+    .use(side, (files) => files.lstat(unused))
+    .then(
+      () => false,
+      (thrown) => session.failureOf(thrown).code === code,
+    );
+}
