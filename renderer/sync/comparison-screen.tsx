@@ -82,19 +82,29 @@ function Footer({ open, stage: { preview, choices } }: Props & { stage: Ready })
   const undecided = differences.filter(({ changes }, index) => !changes && !choices[index]).length;
   const watchable = source.hostId === undefined && !rules.twoWay;
   const all = choices.every(Boolean);
+  const onlyRecords = rules.twoWay && differences.length === 0 && preview.unrecorded;
   return (
     <div className={styles.footer}>
       <div>
         <p role="status">{differences.length > 0 && totalsText(totalsOf(differences, choices), undecided)}</p>
         {watchable && !all && <p className={styles.muted}>To keep up to date, tick or exclude every row.</p>}
+        {onlyRecords && (
+          <p className={styles.muted}>
+            Mark the folders as synced, so that the next sync can tell which side has changed.
+          </p>
+        )}
       </div>
       {watchable && (
         <Button icon={Eye} isDisabled={!all} onPress={() => sync.start(open, true)}>
           Keep up to date
         </Button>
       )}
-      <Button variant="primary" isDisabled={!choices.some(Boolean)} onPress={() => sync.start(open, false)}>
-        Sync
+      <Button
+        variant="primary"
+        isDisabled={!onlyRecords && !choices.some(Boolean)}
+        onPress={() => sync.start(open, false)}
+      >
+        {onlyRecords ? 'Mark as synced' : 'Sync'}
       </Button>
     </div>
   );
@@ -111,7 +121,7 @@ const again = <Button onPress={sync.compare}>Compare again</Button>;
 
 function Started({ job: id, watch }: Extract<sync.Stage, { status: 'started' }>) {
   const job = useTransfers(({ jobs }) => jobs.find((one) => one.id === id));
-  const report = job && job.notes > 0 && (
+  const report = job && (job.notes > 0 || job.progress.failed > 0) && (
     <Button onPress={() => showTransferDialog({ kind: 'report', job })}>Show the report</Button>
   );
   const actions = (
@@ -130,7 +140,8 @@ function Started({ job: id, watch }: Extract<sync.Stage, { status: 'started' }>)
   if (job?.status === 'running' || job?.status === 'waiting' || job?.status === 'paused') {
     const title = job.status === 'paused' ? 'Paused' : watch ? 'Keeping up to date' : 'Syncing…';
     return (
-      <EmptyState icon={watch ? Eye : FolderSync} title={title}>
+      <EmptyState icon={watch ? Eye : FolderSync} title={title} actions={watch && job.progress.failed > 0 && actions}>
+        {watch && job.progress.failed > 0 && `${formatCount(job.progress.failed, 'change')} could not be made. `}
         Follow, pause or stop it in Transfers, below. Closing this tab does not stop it.
       </EmptyState>
     );

@@ -80,6 +80,7 @@ function SaveDialog({ open }: Props) {
         description={description}
         error={error}
         value={name}
+        onFocus={({ target }) => target.select()}
         onChange={setName}
       />
     </Dialog>

@@ -8,6 +8,8 @@ import {
   actionOf,
   type Choices,
   type Difference,
+  type Found,
+  hasTime,
   opposite,
   type Side,
   type SyncPreview,
@@ -77,14 +79,14 @@ function Conflict({ current, ...props }: RowProps & { current: boolean }) {
 }
 
 /** Times within two seconds of each other may be one time on two disks. */
-function isNewer(one: number | undefined, other: number | undefined): boolean {
-  return one !== undefined && other !== undefined && one - other > 2000;
+function isNewer(one: Found, other: Found): boolean {
+  return hasTime(one) && hasTime(other) && one.modified - other.modified > 2000;
 }
 
 function Version({ difference, side, choice }: Pick<RowProps, 'difference' | 'choice'> & { side: Side }) {
   const found = difference[side];
   const other = difference[opposite(side)];
-  const newer = found?.kind === 'file' && other?.kind === 'file' && isNewer(found.modified, other.modified);
+  const newer = found?.kind === 'file' && other?.kind === 'file' && isNewer(found, other);
   const text = found || difference.changes ? describe(found) : 'Deleted';
   return (
     <span role="cell" title={text} className={styles.version}>

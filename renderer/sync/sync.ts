@@ -45,6 +45,8 @@ type OpenDialog = { kind: 'diff'; index: number } | { kind: 'exclude' | 'save' |
 export const useSync = create<{ open?: OpenSync; dialog?: OpenDialog }>(() => ({}));
 
 let comparing: AbortController | undefined;
+/** From the press on Sync or Keep up to date until its job is queued, or the user declines. */
+let starting = false;
 
 export const showDialog = (dialog: OpenDialog | undefined) => useSync.setState({ dialog });
 export const closeDialog = () => showDialog(undefined);
@@ -140,7 +142,9 @@ function confirmDeleting({ request }: OpenSync, { differences }: SyncPreview, ch
   const later = watch && request.rules.delete;
   if (places.length === 0 && !later) return true;
   const now = places.length > 0 ? `This deletes ${places.join(' and ')}. ` : '';
-  const then = later ? `From now on, whatever only ${placeName(request.target)} has may be deleted from it. ` : '';
+  const then = later
+    ? `From now on, whatever is deleted from ${placeName(request.source)} is deleted from ${placeName(request.target)} too. `
+    : '';
   return confirmDestructive({
     title: later ? 'Keep up to date, and delete?' : `Delete ${formatCount(on('source') + on('target'), 'item')}?`,
     body: `${now}${then}Nothing goes to the trash.`,
@@ -149,17 +153,21 @@ function confirmDeleting({ request }: OpenSync, { differences }: SyncPreview, ch
 }
 
 export async function start(open: OpenSync, watch: boolean): Promise<void> {
-  if (open.stage.status !== 'ready') return;
+  if (starting || open.stage.status !== 'ready' || useSync.getState().open?.stage !== open.stage) return;
   const { preview, choices } = open.stage;
-  if (!(await confirmDeleting(open, preview, choices, watch))) return;
+  starting = true;
   try {
+    if (!(await confirmDeleting(open, preview, choices, watch))) return;
     const job = await (watch
       ? core.call('sync.keepUp', open.request)
       : core.call('sync.run', { id: preview.id, choices: choices.map((side) => side ?? null) }));
     useTransfers.setState({ collapsed: false });
-    if (useSync.getState().open?.stage === open.stage) change({ stage: { status: 'started', job, watch } });
+    const stage = useSync.getState().open?.stage;
+    if (stage?.status === 'ready' && stage.preview === preview) change({ stage: { status: 'started', job, watch } });
   } catch (thrown) {
     toastError(thrown);
+  } finally {
+    starting = false;
   }
 }
 

@@ -1,5 +1,12 @@
 /** How a sync is put into words. Everything returned is safe to show. */
-import { type Found, type SyncRequest, type SyncRules, type Totals, visible } from '../../core/app/contract.ts';
+import {
+  type Found,
+  hasTime,
+  type SyncRequest,
+  type SyncRules,
+  type Totals,
+  visible,
+} from '../../core/app/contract.ts';
 import { siteLabel } from '../files/site-label.ts';
 import { formatCount, formatDate, formatNumber, formatSize } from '../ui/format.ts';
 
@@ -10,8 +17,8 @@ export function placeName({ hostId, folder }: SyncRequest['source']): string {
 export function describe(found: Found | undefined): string {
   if (!found) return '';
   if (found.kind !== 'file') return found.kind === 'link' ? `→ ${visible(found.link ?? '')}` : 'Folder';
-  const { size, modified } = found;
-  return [size !== undefined && formatSize(size), modified !== undefined && formatDate(modified)]
+  const { size } = found;
+  return [size !== undefined && formatSize(size), hasTime(found) && formatDate(found.modified)]
     .filter(Boolean)
     .join(' · ');
 }

@@ -72,7 +72,9 @@ test('a preview lists the changes with a diff, does only what is ticked, and can
   await review(page, 'sync-diff');
   await press(page, 'Close');
   await press(page, 'Save…');
-  await page.getByRole('textbox', { name: 'Name' }).fill('Shop');
+  await expect(page.getByRole('textbox', { name: 'Name' })).toBeFocused();
+  await page.keyboard.type('Shop');
+  await expect(page.getByRole('textbox', { name: 'Name' })).toHaveValue('Shop');
   await page.keyboard.press('Enter');
   await ui.sync();
   await expect(page.getByRole('alertdialog')).toContainText(`This deletes 2 items from web:${to}`);
@@ -95,7 +97,13 @@ test('a preview lists the changes with a diff, does only what is ticked, and can
   renameSync(join(from, 'draft.log'), join(from, 'notes.txt'));
   await expect(ui.job).toContainText('Watching · 2 files sent');
   expect(readTree(to)['notes.txt']).toBe('saved by rename');
+  writeFileSync(join(to, 'same'), 'edited on the host');
+  writeFileSync(join(from, 'same'), 'edited here');
+  await expect(ui.screen).toContainText('1 change could not be made');
   await review(page, 'sync-watching');
+  await press(page, 'Show the report');
+  await expect(page.getByRole('dialog')).toContainText('was changed by something else');
+  await press(page, 'Close');
   await ui.job.getByRole('button', { name: 'Stop' }).click();
   await expect(ui.job).toContainText('Stopped');
 });
@@ -108,6 +116,9 @@ test('a two-way sync carries each side’s changes across, and leaves a conflict
   const ui = controls(page);
   await ui.screen.getByRole('radio', { name: 'Both ways' }).click();
   await expect(ui.screen).toContainText('Nothing to sync');
+  await review(page, 'sync-alike');
+  await press(page, 'Mark as synced');
+  await expect(ui.job).toContainText('Done');
   makeTree({ 'both.txt': 'edited here\n', 'here.txt': 'edited here\n', 'later.txt': 'edited here\n' }, from);
   makeTree({ 'both.txt': 'edited on the server\n', 'there.txt': 'edited on the server\n' }, to);
   rmSync(join(to, 'later.txt'));
@@ -123,7 +134,7 @@ test('a two-way sync carries each side’s changes across, and leaves a conflict
   await ui.row('both.txt').getByRole('button', { name: 'Show the difference' }).click();
   await expect(page.getByRole('dialog')).toContainText(/edited here.*edited on the server/);
   await press(page, 'Keep the right one');
-  await ui.sync();
+  await ui.screen.getByRole('button', { name: 'Sync', exact: true }).dblclick();
   await expect(ui.job).toContainText('Done · 3 files');
   const merged = {
     'both.txt': 'edited on the server\n',
