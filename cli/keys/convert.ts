@@ -1,7 +1,13 @@
 import { realpath } from 'node:fs/promises';
 import { readKeyFile } from '../../core/keys/key-file.ts';
 import { formatPublicKey, formatRfc4716 } from '../../core/keys/public-key-file.ts';
-import { createKeyFile, formatPrivateKey, insistOnFreeName, rewriteKeyFile } from '../../core/keys/save-key.ts';
+import {
+  createKeyFile,
+  createPrivateKeyFile,
+  formatPrivateKey,
+  insistOnFreeName,
+  rewriteKeyFile,
+} from '../../core/keys/save-key.ts';
 import type { Machine } from '../../core/system/machine.ts';
 import { visible } from '../../core/wire/visible.ts';
 import { choose } from '../arguments.ts';
@@ -26,7 +32,7 @@ export async function run(args: string[], machine: Machine): Promise<string[]> {
   if (typeof form === 'function') {
     const { publicKey, comment } = await withNamedKey(path, machine, (key) => publicHalf(key, machine));
     if (output === undefined) return [form(publicKey, comment)];
-    await createKeyFile(output, `${form(publicKey, comment)}\n`, 0o644);
+    await createKeyFile(output, `${form(publicKey, comment)}\n`, 'public');
     return saved;
   }
 
@@ -40,6 +46,6 @@ export async function run(args: string[], machine: Machine): Promise<string[]> {
   };
   if (output === undefined) return [(await formatPrivateKey(key, protection)).trimEnd()];
   if (inPlace) await rewriteKeyFile(path, key, protection);
-  else await createKeyFile(output, await formatPrivateKey(key, protection));
+  else await createPrivateKeyFile(output, key, protection);
   return saved;
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { sha256Fingerprint } from '../../core/keys/fingerprint.ts';
 import { generateKey } from '../../core/keys/generate.ts';
-import { createKeyPair, insistOnFreeName } from '../../core/keys/save-key.ts';
+import { createKeyPair, insistOnFreePair } from '../../core/keys/save-key.ts';
 import type { Machine } from '../../core/system/machine.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { visible } from '../../core/wire/visible.ts';
@@ -19,7 +19,7 @@ export async function run(args: string[], machine: Machine): Promise<string[]> {
   if (bits !== undefined && !/^\d+$/.test(bits))
     throw new HawserError('invalid-input', `“${bits}” is not a number of bits.`);
   const path = value('f') ?? join(machine.home, '.ssh', `id_${type}`);
-  for (const name of [path, `${path}.pub`]) await insistOnFreeName(name);
+  await insistOnFreePair(path);
   const comment = value('C') ?? `${machine.user}@${machine.hostname}`;
   const key = await generateKey({ type, bits: bits === undefined ? undefined : Number(bits), comment });
   await createKeyPair(path, key, value('N') ?? (await askNewPassphrase(machine)));

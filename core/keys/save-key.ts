@@ -1,5 +1,6 @@
 import { lstat, mkdir, open, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { throwIfAborted } from '../system/async.ts';
 import { writeAtomically } from '../system/atomic-write.ts';
 import { HawserError } from '../wire/errors.ts';
 import { visible } from '../wire/visible.ts';
@@ -10,8 +11,9 @@ import { parseKeyFile } from './key-file.ts';
 import type { KeyFormat } from './key-format.ts';
 import { keyFileError, readKeyText } from './key-text.ts';
 import type { PrivateKey } from './private-key.ts';
-import { sameKey } from './public-key.ts';
-import { formatPublicKey } from './public-key-file.ts';
+import { plainKey, sameKey } from './public-key.ts';
+import { formatPublicKey, readPublicKeyFile } from './public-key-file.ts';
+import { type KeyHalf, refuseReservedName } from './reserved-names.ts';
 
 export interface Protection {
   format: KeyFormat;
@@ -36,16 +38,43 @@ export async function formatPrivateKey(key: PrivateKey, { format, passphrase }: 
   }
 }
 
-/** Fails with `already-exists`. For asking early, before a passphrase is typed or a key is made. */
-export async function insistOnFreeName(path: string): Promise<void> {
+/** For asking early, before a passphrase is typed or a key is made. Fails with `already-exists` or `invalid-input`. */
+export async function insistOnFreeName(path: string, half: KeyHalf = 'private'): Promise<void> {
+  refuseReservedName(path, half);
   if (await lstat(path).catch(() => undefined)) throw keyFileError({ code: 'EEXIST' }, path, 'write');
 }
 
+/** As `insistOnFreeName`, for `path` and `path`.pub. */
+export async function insistOnFreePair(path: string): Promise<void> {
+  await insistOnFreeName(path);
+  await insistOnFreeName(`${path}.pub`, 'public');
+}
+
+/** Writes a private key alone. ssh offers the .pub beside a key file, so one that is there must be this key's. */
+export async function createPrivateKeyFile(
+  path: string,
+  key: PrivateKey,
+  protection: Protection,
+  signal?: AbortSignal,
+): Promise<void> {
+  const beside = await readPublicKeyFile(`${path}.pub`).catch(() => undefined);
+  if (beside && !sameKey(plainKey(beside.publicKey), plainKey(key.publicKey))) {
+    throw new HawserError(
+      'already-exists',
+      `${visible(path)}.pub belongs to another key, and ssh would offer it in place of this one. Nothing was written. Choose another name.`,
+    );
+  }
+  const text = await formatPrivateKey(key, protection);
+  throwIfAborted(signal);
+  await createKeyFile(path, text);
+}
+
 /** Never replaces a file. */
-export async function createKeyFile(path: string, text: string, mode = 0o600): Promise<void> {
+export async function createKeyFile(path: string, text: string, half: KeyHalf = 'private'): Promise<void> {
+  refuseReservedName(path, half);
   try {
     await mkdir(dirname(path), { recursive: true, mode: 0o700 });
-    const file = await open(path, 'wx', mode);
+    const file = await open(path, 'wx', half === 'private' ? 0o600 : 0o644);
     try {
       await file.writeFile(text);
       await file.sync();
@@ -61,10 +90,15 @@ export async function createKeyFile(path: string, text: string, mode = 0o600): P
 }
 
 /** Writes `path` in OpenSSH's format, and `path`.pub. Neither may exist. */
-export async function createKeyPair(path: string, key: PrivateKey, passphrase: string): Promise<void> {
-  await createKeyFile(path, await formatPrivateKey(key, { format: 'openssh', passphrase }));
+export async function createKeyPair(
+  path: string,
+  key: PrivateKey,
+  passphrase: string,
+  signal?: AbortSignal,
+): Promise<void> {
+  await createPrivateKeyFile(path, key, { format: 'openssh', passphrase }, signal);
   try {
-    await createKeyFile(`${path}.pub`, `${formatPublicKey(key.publicKey, key.comment)}\n`, 0o644);
+    await createKeyFile(`${path}.pub`, `${formatPublicKey(key.publicKey, key.comment)}\n`, 'public');
   } catch (error) {
     await rm(path, { force: true });
     throw error;
@@ -72,7 +106,12 @@ export async function createKeyPair(path: string, key: PrivateKey, passphrase: s
 }
 
 /** The file may be the only copy of the key, so it is replaced only by a text that has been read back. */
-export async function rewriteKeyFile(path: string, key: PrivateKey, protection: Protection): Promise<void> {
+export async function rewriteKeyFile(
+  path: string,
+  key: PrivateKey,
+  protection: Protection,
+  signal?: AbortSignal,
+): Promise<void> {
   if (/BEGIN CERTIFICATE|^[ \t]*PuTTY-User-Key-File-\d: \S+-cert-/m.test(await readKeyText(path))) {
     throw new HawserError(
       'unsupported',
@@ -84,6 +123,7 @@ export async function rewriteKeyFile(path: string, key: PrivateKey, protection: 
   if (!sameKey(readBack.publicKey, key.publicKey)) {
     throw new HawserError('internal', 'The new file did not read back as the same key. The old one is untouched.');
   }
+  throwIfAborted(signal);
   await writeAtomically(path, text).catch((error) => {
     throw keyFileError(error, path, 'write');
   });

@@ -6,10 +6,10 @@ import { generateKey } from '../../keys/generate.ts';
 import { readKeyFile } from '../../keys/key-file.ts';
 import { keyFileError } from '../../keys/key-text.ts';
 import {
-  createKeyFile,
   createKeyPair,
-  formatPrivateKey,
+  createPrivateKeyFile,
   insistOnFreeName,
+  insistOnFreePair,
   rewriteKeyFile,
 } from '../../keys/save-key.ts';
 import { expandTilde } from '../../openssh/tokens.ts';
@@ -51,29 +51,23 @@ export function keysService({ machine, pool, hosts, emit }: Context) {
 
       async generate({ path, passphrase, ...recipe }, { signal }) {
         const target = locate(path);
-        await insistOnFreeName(target);
+        await insistOnFreePair(target);
         const key = await generateKey(recipe);
-        throwIfAborted(signal);
-        await createKeyPair(target, key, passphrase);
+        await createKeyPair(target, key, passphrase, signal);
         return target;
       },
 
       async changePassphrase({ path, passphrase, newPassphrase }, { signal }) {
         const file = await readKeyFile(locate(path));
         const key = await file.unlock(passphrase);
-        throwIfAborted(signal);
-        await rewriteKeyFile(locate(path), key, { format: file.format, passphrase: newPassphrase });
+        await rewriteKeyFile(locate(path), key, { format: file.format, passphrase: newPassphrase }, signal);
       },
 
       async convert({ path, passphrase, target, format }, { signal }) {
         await insistOnFreeName(locate(target));
         const file = await readKeyFile(locate(path));
-        const text = await formatPrivateKey(await file.unlock(passphrase), {
-          format,
-          passphrase: file.encrypted ? passphrase : '',
-        });
-        throwIfAborted(signal);
-        await createKeyFile(locate(target), text);
+        const protection = { format, passphrase: file.encrypted ? passphrase : '' };
+        await createPrivateKeyFile(locate(target), await file.unlock(passphrase), protection, signal);
         return locate(target);
       },
 
@@ -85,10 +79,11 @@ export function keysService({ machine, pool, hosts, emit }: Context) {
         });
       },
 
-      async addToAgent({ path, passphrase, agent: agentId, lifetime, confirm }) {
+      async addToAgent({ path, passphrase, agent: agentId, lifetime, confirm }, { signal }) {
         const key = await unlock(path, passphrase);
         const options = { comment: key.comment || withTilde(locate(path), machine), lifetime, confirm };
         await using(async (keyring) => {
+          throwIfAborted(signal);
           // As ssh-add does: the key, and again under each of its certificates.
           for (const certificate of [undefined, ...keyring.certificatesOnDisk(key.publicKey)]) {
             await keyring.agent(agentId).add(key, { ...options, certificate });
