@@ -5,9 +5,8 @@ import { resolveHostConfig } from '../../core/openssh/resolve.ts';
 import { findDestination, findGroup } from '../../core/store/find-destination.ts';
 import { fullName } from '../../core/store/host-names.ts';
 import { SavedHosts } from '../../core/store/saved-hosts.ts';
-import { startApp } from '../support/app-core.ts';
-import { attachView } from '../support/app-view.ts';
 import { runCli } from '../support/cli.ts';
+import { startHostEditing } from '../support/host-editing.ts';
 import { failureOf } from '../support/login.ts';
 import { freePort } from '../support/peer.ts';
 import { scratch } from '../support/scratch.ts';
@@ -21,22 +20,11 @@ beforeAll(async () => {
 function start() {
   const home = scratch('home');
   sshd.addTo(home, 'alias');
-  const { app, machine } = startApp(home);
-  const { core } = attachView(app);
-  const edited = async (subject, fields) => ({
-    subject,
-    form: { ...(await core.call('hosts.form', subject)), ...fields },
-  });
-  const save = async (subject, fields) => core.call('hosts.save', await edited(subject, fields));
+  const editing = startHostEditing(home);
+  const { machine } = editing;
   return {
+    ...editing,
     home,
-    machine,
-    core,
-    edited,
-    save,
-    addHost: (name: string, group = '', fields = {}) =>
-      save({ kind: 'host' }, { name, group, address: 'any.invalid', ...fields }),
-    addGroup: (name: string, fields = {}) => save({ kind: 'group' }, { name, ...fields }),
     names: async () => (await new SavedHosts(machine).list()).map(fullName),
     configOf: async (name: string) => resolveHostConfig((await findDestination(name, machine)).destination, machine),
     hawser: (args: string[], input?: string) => runCli(args, { home, env: machine.env, input }),

@@ -1,9 +1,12 @@
-import { formatAddress } from '../../openssh/address.ts';
+import { type Address, formatAddress } from '../../openssh/address.ts';
+import { ConfigFiles } from '../../openssh/config-files.ts';
+import type { Destination } from '../../openssh/destination.ts';
 import { listConfigHosts } from '../../openssh/list-hosts.ts';
+import { resolveHostConfig } from '../../openssh/resolve.ts';
 import { openSecrets } from '../../store/export/hawser.ts';
 import { fullName } from '../../store/host-names.ts';
 import { HostImport, heldBack, type ImportOutcome, lineOf } from '../../store/import/host-import.ts';
-import { type Placed, withJumps } from '../../store/import/placing.ts';
+import { loginDestination, type Placed, withJumps } from '../../store/import/placing.ts';
 import { findInstalled } from '../../store/import/sources.ts';
 import type { Secret } from '../../store/vault/format.ts';
 import { throwIfAborted } from '../../system/async.ts';
@@ -28,9 +31,35 @@ export async function installedClients(machine: Machine) {
   return (await findInstalled(machine)).map((found) => ({ ...found, shown: visible(withTilde(found.path, machine)) }));
 }
 
-function previewed(placed: Placed): PreviewedHost {
+/** Applying ssh_config to every host of a very large file would hold up the preview for seconds. */
+const MAX_HOSTS_RESOLVED = 1000;
+
+/** With the host name, user and port that ssh_config sets, if it sets them. */
+async function withSshConfig(destination: Destination, machine: Machine, files: ConfigFiles): Promise<Address> {
+  // Nothing that the file asks for is read or run before the user has agreed to it.
+  const options = destination.options.filter(([keyword]) => /^(hostname|user|port)$/i.test(keyword));
+  const plain = { ...destination, options, configFile: undefined };
+  const config = await resolveHostConfig(plain, machine, { files, runCommands: false }).catch(() => undefined);
+  if (!config) return destination;
+  const host = config.sources.hostname ? config.hostName : destination.host;
+  return { host, user: config.sources.user ? config.user : destination.user, port: config.port };
+}
+
+async function previewHosts(hosts: Placed[], machine: Machine): Promise<PreviewedHost[]> {
+  const files = new ConfigFiles(machine, {});
+  const rows: PreviewedHost[] = [];
+  for (const placed of hosts) {
+    const destination = loginDestination(placed);
+    const resolves = rows.length < MAX_HOSTS_RESOLVED || placed.password !== undefined;
+    const address = resolves ? await withSshConfig(destination, machine, files) : destination;
+    rows.push(previewed(placed, destination, address));
+  }
+  return rows;
+}
+
+function previewed(placed: Placed, { options }: Destination, address: Address): PreviewedHost {
   const { whole, saved, tunnels, password, jumps } = placed;
-  const option = (keyword: string) => whole.destination.options.find(([name]) => name.toLowerCase() === keyword)?.[1];
+  const option = (keyword: string) => options.find(([name]) => name.toLowerCase() === keyword)?.[1];
   const brings = [
     option('forwardagent')?.toLowerCase() === 'yes' && 'agent forwarding',
     option('forwardx11')?.toLowerCase() === 'yes' && 'X11',
@@ -44,9 +73,7 @@ function previewed(placed: Placed): PreviewedHost {
     id: whole.id,
     name: visible(whole.name),
     group: visible(whole.group.join(' / ')),
-    address: visible(
-      formatAddress({ ...whole.destination, port: whole.destination.port === 22 ? undefined : whole.destination.port }),
-    ),
+    address: visible(formatAddress({ ...address, port: address.port === 22 ? undefined : address.port })),
     brings: brings.flatMap((text) => (text ? visible(text) : [])),
     known: saved !== undefined,
     hasPassword: password !== undefined,
@@ -80,7 +107,7 @@ export async function previewImport(id: number, machine: Machine, path: string, 
     id,
     format: file.format,
     remark: file.remark && visible(file.remark),
-    hosts: hosts.map(previewed),
+    hosts: await previewHosts(hosts, machine),
     skipped: file.skipped.map(({ name, reason }) => ({ name: visible(name), reason: visible(reason) })),
     caveats: await caveatsOf(fresh, machine),
     commands: [...owners].map(([line, { first, count }]) => ({

@@ -1,5 +1,7 @@
 /** A table with a header row, as a spreadsheet saves it. */
 import { CsvError, parse } from 'csv-parse/sync';
+import { aliasOf } from '../host-names.ts';
+import { hopAddress } from '../jump-names.ts';
 import { MAX_HOSTS, notSsh, type Reading, type Site, tooMany, unreadable } from './site.ts';
 
 /** The headings that each column may have, in lower case and without spaces or punctuation. The earlier one wins. */
@@ -89,6 +91,14 @@ export function findHeader(text: string): Header | undefined {
   return best && (best.columns.has('host') || best.columns.size > 1) ? best : undefined;
 }
 
+/** A jump host may be given by the name of a row or a saved host, such as `Jump Box`, which ProxyJump cannot hold. */
+function hopOf(text: string): string {
+  const hop = text.trim();
+  if (hopAddress(hop)) return hop;
+  const [, user = '', name = '', port = ''] = /^([^\s@:]+@)?([^@:]+)(:\d+)?$/.exec(hop) ?? [];
+  return name === '' ? hop : user + aliasOf(name) + port;
+}
+
 function siteOf(record: string[], line: number, { columns, headings }: Header): Site {
   const raw = (column: Column) => record[columns.get(column) ?? -1] ?? '';
   const cell = (column: Column) => raw(column).trim();
@@ -110,7 +120,7 @@ function siteOf(record: string[], line: number, { columns, headings }: Header): 
     skip: faults.find((fault) => fault !== false),
     password: raw('password'),
     keyFiles: [cell('key')],
-    options: cell('jump') ? [['ProxyJump', cell('jump')]] : [],
+    options: cell('jump') ? [['ProxyJump', cell('jump').split(',').map(hopOf).join(',')]] : [],
     remoteFolder: cell('remoteFolder'),
     localFolder: cell('localFolder'),
     tags: cell('tags').split(/[,;|]/),

@@ -12,7 +12,7 @@ import { SavedHosts } from '../saved-hosts.ts';
 import { SavedTunnels } from '../saved-tunnels.ts';
 import { type Candidate, checkSites, oneLine, type Skipped } from './candidates.ts';
 import { isWellFormed, needsConsent } from './options.ts';
-import { type Placed, place, withJumps } from './placing.ts';
+import { loginDestination, type Placed, place, withJumps } from './placing.ts';
 import { readSource } from './sources.ts';
 
 interface ImportChoices {
@@ -108,7 +108,7 @@ export class HostImport {
     const passwords = wanted.flatMap((one) =>
       one.password === undefined || [...withJumps([one])].some(offRoute)
         ? []
-        : [{ destination: cleaned(one.whole.destination), text: one.password }],
+        : [{ destination: loginDestination(one, cleaned(one.whole.destination)), text: one.password }],
     );
     return { added, known: wanted.length - added.length, tunnels, passwords };
   }

@@ -1,5 +1,6 @@
 /** Fits a file's hosts in among those that are saved already. It changes nothing. */
 import { formatAddress } from '../../openssh/address.ts';
+import type { Destination } from '../../openssh/destination.ts';
 import type { Option } from '../../openssh/ssh-flags.ts';
 import type { HostGroup, SavedHost } from '../formats.ts';
 import type { HostLists } from '../host-edits.ts';
@@ -13,6 +14,8 @@ export interface Placed extends Candidate {
   saved?: SavedHost;
   /** With the defaults of the file's groups laid in. */
   whole: SavedHost;
+  /** The saved groups that it goes into, the innermost first. A login takes their defaults too. */
+  savedGroups: HostGroup[];
   /** The hosts of the file that it jumps through. */
   jumps: Placed[];
 }
@@ -38,18 +41,20 @@ function savedFinder(lists: HostLists): (host: SavedHost) => SavedHost | undefin
 export function place(candidates: Candidate[], fileGroups: HostGroup[], lists: HostLists) {
   const findSaved = savedFinder(lists);
   const chainOf = groupChains(fileGroups);
+  const savedChainOf = groupChains(lists.groups);
   const existing = new Set(lists.groups.map(({ path }) => groupKey(path)));
   // A file never gives defaults to a group that is here already, so its hosts bring theirs along.
   const isHere = (path: string[]) => existing.has(groupKey(path.slice(0, 1)));
   const names = new Set(lists.hosts.map((host) => aliasOf(fullName(host))));
   const placed = candidates.map((candidate): Placed => {
     const whole = inherit(candidate.host, chainOf(candidate.host.group));
-    const saved = findSaved(whole);
+    const savedGroups = savedChainOf(whole.group);
+    const saved = findSaved(inherit(whole, savedGroups));
     const name = saved?.name ?? freeName(whole.name, (one) => names.has(aliasOf(fullName({ ...whole, name: one }))));
     const named = { name, group: saved?.group ?? whole.group };
     names.add(aliasOf(fullName(named)));
     const host = { ...(isHere(whole.group) ? whole : candidate.host), ...named };
-    return { ...candidate, saved, host, whole: { ...whole, ...named }, jumps: [] };
+    return { ...candidate, saved, savedGroups, host, whole: { ...whole, ...named }, jumps: [] };
   });
 
   const inFile = nameIndex(candidates.map(({ host }, index) => ({ ...host, placed: placed[index] as Placed })));
@@ -73,6 +78,11 @@ export function place(candidates: Candidate[], fileGroups: HostGroup[], lists: H
       isHere(group.path) ? { path: group.path } : { ...group, options: group.options && follow(group.options) },
   );
   return { placed, groups };
+}
+
+/** Where a login to an imported host goes. `destination` stands in for the file's, if some options are left out. */
+export function loginDestination({ whole, savedGroups }: Placed, destination = whole.destination): Destination {
+  return inherit({ ...whole, destination }, savedGroups).destination;
 }
 
 /** With the hosts that they jump through. */
