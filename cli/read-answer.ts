@@ -11,6 +11,8 @@ export interface Query {
   kind: 'secret' | 'text' | 'confirm';
   /** Completes "Hawser needs …" when there is nobody to ask. */
   need: string;
+  /** Keys are discarded, and the prompt is held back, until none has come for this long. */
+  quietMs?: number;
 }
 
 /** Well above the longest one-time token that a server asks for. */
@@ -57,8 +59,11 @@ async function fromTerminal(query: Query, terminal: Terminal, signal: AbortSigna
   const input = new ReadStream(terminal.input).setRawMode(true);
   let outcome: Outcome;
   try {
-    write(query.prompt + (query.kind === 'confirm' ? ' (yes/no) ' : ''));
-    outcome = await editLine(input, query.kind === 'secret' ? () => {} : write, signal);
+    outcome = query.quietMs ? await discardTypeAhead(input, query.quietMs) : undefined;
+    if (outcome !== INTERRUPTED) {
+      write(query.prompt + (query.kind === 'confirm' ? ' (yes/no) ' : ''));
+      outcome = await editLine(input, query.kind === 'secret' ? () => {} : write, signal);
+    }
   } finally {
     input.setRawMode(false).destroy();
     write('\n');
@@ -73,6 +78,19 @@ async function fromTerminal(query: Query, terminal: Terminal, signal: AbortSigna
 
 const INTERRUPTED = Symbol('Ctrl+C');
 type Outcome = string | undefined | typeof INTERRUPTED;
+
+function discardTypeAhead(input: ReadStream, quietMs: number): Promise<Outcome> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(finish, quietMs);
+    const discard = (keys: Buffer) => (keys.includes('\x03') ? finish(INTERRUPTED) : timer.refresh());
+    function finish(outcome?: Outcome) {
+      clearTimeout(timer);
+      input.off('data', discard);
+      resolve(outcome);
+    }
+    input.on('data', discard).on('error', () => finish());
+  });
+}
 
 function editLine(input: ReadStream, echo: (text: string) => void, signal: AbortSignal): Promise<Outcome> {
   const typed: string[] = [];

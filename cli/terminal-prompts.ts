@@ -1,12 +1,12 @@
 /** The prompts keep ssh's key words, which askpass programs and expect scripts look for. */
 import type { Asker, KnownKey, Notice, Prompts, QuestionKind, Questions } from '../core/connections/prompts.ts';
+import { QuestionQueue } from '../core/connections/question-queue.ts';
 import { knownHostsName } from '../core/openssh/known-hosts.ts';
-import { Turns } from '../core/system/async.ts';
 import type { Machine } from '../core/system/machine.ts';
 import { shellQuote } from '../core/system/shell-quote.ts';
 import { visible, visibleLines } from '../core/wire/visible.ts';
 import { printWarning } from './messages.ts';
-import { type Query, readAnswer } from './read-answer.ts';
+import { type Query, readAnswer, terminalBorrowed } from './read-answer.ts';
 
 type Read = (query: Query) => Promise<string | undefined>;
 type Handlers = {
@@ -25,14 +25,34 @@ const SAVED_LINES = {
   'other-key': 'The saved password is for another host key, and was not sent.\n',
 };
 
+/** Long enough for the terminal to deliver what was typed before the prompt, and too short to notice. */
+const TYPE_AHEAD_MS = 50;
+/** Somebody whose prompt has just been withdrawn is still typing the answer to it. */
+const TYPING_PAUSE_MS = 1000;
+
 /** There is one terminal, however many logins are under way. */
-const turns = new Turns();
+const queue = new QuestionQueue();
+let usesTerminal = false;
+terminalBorrowed.on(() => {
+  usesTerminal = true;
+});
+/** How long the keyboard must be quiet before the next prompt, so that no key meant for an earlier one answers it. */
+let quietMs = 0;
+
+async function readFreshAnswer(query: Query, machine: Machine, signal: AbortSignal): Promise<string | undefined> {
+  try {
+    return await readAnswer({ ...query, quietMs }, machine, signal);
+  } finally {
+    quietMs = signal.aborted ? TYPING_PAUSE_MS : TYPE_AHEAD_MS;
+  }
+}
 
 export function terminalPrompts(machine: Machine, shows = (_kind: Notice['kind']) => true): Prompts {
   const showBanner = (text: string) => shows('banner') && process.stderr.write(text);
   return {
-    ask: (kind, question, signal) =>
-      turns.take(() => HANDLERS[kind](question, (query) => readAnswer(query, machine, signal), showBanner)),
+    isInteractive: () => usesTerminal,
+    ask: (kind, question, signal, series) =>
+      queue.run(() => HANDLERS[kind](question, (query) => readFreshAnswer(query, machine, signal), showBanner), signal, series),
     tell({ kind, text }) {
       if (kind === 'banner') showBanner(asLines(text));
       else if (shows(kind)) printWarning(text);

@@ -1,28 +1,37 @@
 import type { Notice, Prompts } from '../connections/prompts.ts';
-import { abortable, deferred, Listeners, throwIfAborted } from '../system/async.ts';
+import { QuestionQueue } from '../connections/question-queue.ts';
+import { abortable, deferred, Listeners, onAbort, throwIfAborted } from '../system/async.ts';
 import { HawserError } from '../wire/errors.ts';
 import { service, untilCancelled } from './calls/service.ts';
 import { ANSWERS, type AppQuestions, type OpenQuestion, questionsContract } from './contract/questions.ts';
 
+interface Shown {
+  status: 'open' | 'checking';
+  open: OpenQuestion;
+  resolve(answer: unknown): void;
+}
+
 /** Puts questions to whichever view is there, one at a time. They are kept here, so they outlast a reload. */
 export class QuestionBroker implements Prompts {
-  readonly #waiting: { open: OpenQuestion; resolve(answer: unknown): void }[] = [];
+  readonly isInteractive = () => true;
+  readonly #queue = new QuestionQueue();
   readonly #changed = new Listeners<void>();
   readonly tell: (notice: Notice) => void;
+  #shown: Shown | undefined;
   #nextId = 1;
 
   readonly service = service(questionsContract, {
     watch: (_, caller) => {
-      const show = () => void caller.send({ open: this.#waiting[0]?.open });
+      const show = () => void caller.send(this.#shown ? { [this.#shown.status]: this.#shown.open } : {});
       show();
       return untilCancelled(caller, this.#changed.on(show));
     },
     answer: ({ id, answer }) => {
-      const [first] = this.#waiting;
-      if (first?.open.id !== id) return;
-      const checked = ANSWERS[first.open.kind].safeParse(answer);
+      const shown = this.#shown;
+      if (shown?.open.id !== id) return;
+      const checked = ANSWERS[shown.open.kind].safeParse(answer);
       if (!checked.success) throw new HawserError('invalid-input', 'That answer does not fit. Nothing was sent.');
-      first.resolve(checked.data);
+      shown.resolve(checked.data);
     },
   });
 
@@ -34,17 +43,28 @@ export class QuestionBroker implements Prompts {
     kind: Kind,
     question: AppQuestions[Kind]['question'],
     signal: AbortSignal,
+    series?: AbortSignal,
   ): Promise<AppQuestions[Kind]['answer']> {
     throwIfAborted(signal);
-    const { promise, resolve } = deferred<AppQuestions[Kind]['answer']>();
-    const entry = { open: { id: this.#nextId++, kind, question } as OpenQuestion, resolve };
-    if (this.#waiting.push(entry) === 1) this.#changed.emit();
-    try {
-      return await abortable(promise, signal);
-    } finally {
-      const place = this.#waiting.indexOf(entry);
-      this.#waiting.splice(place, 1);
-      if (place === 0) this.#changed.emit();
-    }
+    const showUntilAnswered = async () => {
+      const { promise, resolve } = deferred<AppQuestions[Kind]['answer']>();
+      const open = { id: this.#nextId++, kind, question } as OpenQuestion;
+      const close = () => this.#shown?.open.id === open.id && this.#show(undefined);
+      this.#show({ status: 'open', open, resolve });
+      try {
+        return await abortable(promise, signal);
+      } finally {
+        if (series && !signal.aborted) {
+          this.#show({ status: 'checking', open, resolve });
+          onAbort(series, close);
+        } else close();
+      }
+    };
+    return this.#queue.run(showUntilAnswered, signal, series);
+  }
+
+  #show(shown: Shown | undefined): void {
+    this.#shown = shown;
+    this.#changed.emit();
   }
 }

@@ -6,7 +6,7 @@ import type { Secret } from '../store/vault/format.ts';
 import type { Vault } from '../store/vault/vault.ts';
 import type { Machine } from '../system/machine.ts';
 import type { Account } from './account.ts';
-import type { Asker, Notice, QuestionKind, Questions } from './prompts.ts';
+import type { Asker, Notice, Prompts, QuestionKind, Questions } from './prompts.ts';
 
 export interface SecretKeeper {
   /** Called only when a secret is needed, so that other logins load none of the vault's code. */
@@ -44,12 +44,14 @@ export interface HopContext {
    * fingerprint of the host that it was given to.
    */
   remembered: { password?: string; hostKey?: string };
+  prompts: Pick<Prompts, 'isInteractive'>;
   /** Whether a question is waiting for its answer, or was when the login ended. */
   asking: boolean;
   /** Fails with `cannot-ask` under BatchMode. Time-outs stand still meanwhile. */
   ask<Kind extends QuestionKind>(
     kind: Kind,
     question: Omit<Questions[Kind]['question'], 'asker'>,
+    series?: AbortSignal,
   ): Promise<Questions[Kind]['answer']>;
   /** For other work that may wait on a person, such as an agent's signature. It ends with the login. */
   patiently<Result>(work: () => Promise<Result>): Promise<Result>;

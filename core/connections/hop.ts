@@ -103,12 +103,16 @@ function contextFor(
       log(kind === 'warning' ? 'warning' : 'info', kind === 'banner' ? `It says: ${text.trim()}` : text);
       surroundings.prompts.tell({ asker, kind, text });
     },
-    async ask<Kind extends QuestionKind>(kind: Kind, question: Omit<Questions[Kind]['question'], 'asker'>) {
+    async ask<Kind extends QuestionKind>(
+      kind: Kind,
+      question: Omit<Questions[Kind]['question'], 'asker'>,
+      series?: AbortSignal,
+    ) {
       if (config.batchMode) throw new HawserError('cannot-ask', 'BatchMode forbids asking.');
       context.asking = true;
       try {
         return await patiently(() =>
-          surroundings.prompts.ask(kind, { ...question, asker } as Questions[Kind]['question'], signal),
+          surroundings.prompts.ask(kind, { ...question, asker } as Questions[Kind]['question'], signal, series),
         );
       } finally {
         if (!signal.aborted) context.asking = false;

@@ -81,11 +81,17 @@ export interface Notice {
 }
 
 export interface Prompts {
-  /** Fails with `cannot-ask` if there is nobody to ask. `signal` aborts when the answer is no longer needed. */
+  /** Whether a person answers, who can be asked again until they decline. A program may repeat a wrong answer for ever. */
+  isInteractive?(): boolean;
+  /**
+   * Fails with `cannot-ask` if there is nobody to ask. `signal` aborts when the answer is no longer needed.
+   * `series` comes from `inSeries`.
+   */
   ask<Kind extends QuestionKind>(
     kind: Kind,
     question: Questions[Kind]['question'],
     signal: AbortSignal,
+    series?: AbortSignal,
   ): Promise<Questions[Kind]['answer']>;
   tell(notice: Notice): void;
 }

@@ -4,11 +4,15 @@ import type { Vault } from '../store/vault/vault.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { HopContext } from './hop-context.ts';
 import type { SecretAnswer } from './prompts.ts';
+import { inSeries } from './question-queue.ts';
 
 /** `other-key`: a password is saved for this account, but for another host key, so it is held back. */
 type Taken = { text: string } | 'other-key' | undefined;
 
-/** Trouble with the vault never fails a login: the person is told, and asked for the secret itself. */
+/** An askpass script may give the same wrong answer for ever. */
+const MAX_REPEATED_ANSWERS = 3;
+
+/** A vault that cannot be read never fails a login: the person is told, and asked for the secret itself. */
 export async function takeSaved(context: HopContext, owner: SecretOwner): Promise<Taken> {
   try {
     const vault = await context.secrets?.vault();
@@ -31,14 +35,27 @@ async function take(vault: Vault, context: HopContext, owner: SecretOwner): Prom
     context.log('The saved password is for another host key, and was not sent');
     return 'other-key';
   }
-  const ask = (retry: boolean) => context.ask('masterPassword', { retry });
-  if (!(await context.patiently(() => vault.unlockAsking(ask)))) return undefined;
+  if (!(await context.patiently(() => inSeries((series) => unlockVault(vault, context, series))))) return undefined;
   const text = await vault.reveal(saved);
   if (text === undefined) throw new HawserError('store', 'Its entry in the vault is damaged. Save it again.');
   // An imported password now gets its host key, and will go to no other.
   if (firstUse) await vault.save([{ owner, text }], { replace: true });
   context.log(`Using the saved ${owner.kind}`);
   return { text };
+}
+
+/** Only declining goes on to the server's own prompt, where one more try would hand it the master password. */
+function unlockVault(vault: Vault, context: HopContext, series: AbortSignal): Promise<boolean> {
+  const given: (string | undefined)[] = [];
+  return vault.unlockAsking(async (retry) => {
+    const repeats = given.filter((answer) => answer === given.at(-1)).length;
+    if (repeats >= MAX_REPEATED_ANSWERS && !context.prompts.isInteractive?.()) {
+      const problem = `The same wrong master password was given ${repeats} times, so the login to ${context.config.label} was stopped.`;
+      throw new HawserError('login-denied', `${problem} Give an empty one to log in without the vault.`);
+    }
+    given.push(await context.ask('masterPassword', { retry }, series));
+    return given.at(-1);
+  });
 }
 
 export function readSecretAnswer(answer: SecretAnswer): { text: string | undefined; save: boolean } {

@@ -5,6 +5,7 @@ import type { PrivateKey } from '../keys/private-key.ts';
 import { withTilde } from '../system/machine.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { HopContext } from './hop-context.ts';
+import { inSeries } from './question-queue.ts';
 import { readSecretAnswer, takeSaved } from './saved-secrets.ts';
 
 /** The key is used all the same: refusing it would not make it secret again, and some disks have no modes to mend. */
@@ -29,19 +30,27 @@ export async function unlockKey(context: HopContext, path: string, file: KeyFile
     if (!hasCode(error, 'wrong-passphrase')) throw error;
   }
   const saving = { ...(context.secrets?.keep && { canSave: true }), ...(saved && { saved: 'refused' as const }) };
-  for (let attempt = 1; ; attempt++) {
-    const { text, save } = readSecretAnswer(
-      await context.ask('passphrase', { keyFile, retry: attempt > 1, ...saving }),
-    );
-    if (!text) return undefined;
-    try {
-      const key = await unlock(text);
-      if (save) context.toSave.push({ owner, text });
-      return key;
-    } catch (error) {
-      if (!hasCode(error, 'wrong-passphrase') || attempt >= context.config.numberOfPasswordPrompts) throw error;
+  return inSeries(async (series) => {
+    for (let attempt = 1; ; attempt++) {
+      const { text, save } = readSecretAnswer(
+        await context.ask('passphrase', { keyFile, retry: attempt > 1, ...saving }, series),
+      );
+      if (!text) return undefined;
+      try {
+        const key = await unlock(text);
+        if (save) context.toSave.push({ owner, text });
+        return key;
+      } catch (error) {
+        if (!hasCode(error, 'wrong-passphrase') || attempt >= maxAttempts(context)) throw error;
+      }
     }
-  }
+  });
+}
+
+/** A person who is moved on to the server's password prompt unawares would type the passphrase there. */
+function maxAttempts({ config, prompts }: HopContext): number {
+  const unlimited = prompts.isInteractive?.() && !config.sources.numberofpasswordprompts;
+  return unlimited ? Number.POSITIVE_INFINITY : config.numberOfPasswordPrompts;
 }
 
 /**

@@ -6,6 +6,8 @@ import { Checkbox } from '../ui/checkbox.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { TextField } from '../ui/fields.tsx';
 import { Note } from '../ui/states.tsx';
+import { LocalSecret } from './local-secret.tsx';
+import styles from './questions.module.css';
 import { addressOf, describeAsker, type QuestionProps, useQuestions } from './questions.ts';
 import { ServerText } from './server-text.tsx';
 
@@ -16,18 +18,22 @@ interface LoginDialogProps {
   /** The server's text for this question. It is shown after its banner. */
   instruction?: string;
   action: string;
+  /** The answer is being tried. */
+  busy?: boolean;
   onSubmit(): void;
   onCancel(): void;
   children: ReactNode;
 }
 
-function LoginDialog({ asker, instruction = '', action, onCancel, children, ...dialog }: LoginDialogProps) {
+function LoginDialog({ asker, instruction = '', action, busy, onCancel, children, ...dialog }: LoginDialogProps) {
   const banner = useQuestions((state) => state.banners[addressOf(asker)]?.text ?? '');
   const said = [banner.trimEnd(), visibleLines(instruction).trim()].filter(Boolean).join('\n\n');
   const actions = (
     <>
-      <Button onPress={onCancel}>Cancel</Button>
-      <Button variant="primary" type="submit">
+      <Button onPress={onCancel} isDisabled={busy}>
+        Cancel
+      </Button>
+      <Button variant="primary" type="submit" isPending={busy}>
         {action}
       </Button>
     </>
@@ -45,14 +51,15 @@ const SAVED_PASSWORD_NOTES = {
   'other-key': 'The saved password was not sent, because this host’s key is not the one that it was saved with.',
 };
 
-/** The tick outlasts a wrong answer, after which the dialog is made anew. */
-let lastTick = false;
+/** By secret and host. A tick outlasts a wrong answer, after which the dialog is made anew. */
+const lastTicks = new Map<string, boolean>();
 
-function useSaveBox(what: string, { canSave, saved, retry }: AppQuestions['password']['question']) {
-  const [save, setSave] = useState(retry && lastTick);
+function useSaveBox(what: string, { asker, canSave, saved, retry }: AppQuestions['password']['question']) {
+  const key = `${what} ${addressOf(asker)}`;
+  const [save, setSave] = useState(retry && lastTicks.get(key) === true);
   useEffect(() => {
-    lastTick = save;
-  }, [save]);
+    lastTicks.set(key, save);
+  }, [key, save]);
   const box = canSave && (
     <Checkbox isSelected={save} onChange={setSave}>
       {saved ? `Replace the saved ${what} if this one works` : `Save the ${what} if it works`}
@@ -76,7 +83,15 @@ export function Password({ question, answer }: QuestionProps<'password'>) {
       onCancel={() => answer(undefined)}
     >
       {saved && <Note tone="warning">{SAVED_PASSWORD_NOTES[saved]}</Note>}
-      <TextField autoFocus type="password" label="Password" value={password} onChange={setPassword} error={error} />
+      <TextField
+        autoFocus
+        type="password"
+        label="Password"
+        description={`It is sent to ${addressOf(asker)}.`}
+        value={password}
+        onChange={setPassword}
+        error={error}
+      />
       {box}
     </LoginDialog>
   );
@@ -103,7 +118,7 @@ export function NewPassword({ question: { asker, instruction }, answer }: Questi
   );
 }
 
-export function Passphrase({ question, answer }: QuestionProps<'passphrase'>) {
+export function Passphrase({ question, answer, checking }: QuestionProps<'passphrase'>) {
   const { asker, keyFile, retry, saved } = question;
   const { save, box } = useSaveBox('passphrase', question);
   const [passphrase, setPassphrase] = useState('');
@@ -113,21 +128,24 @@ export function Passphrase({ question, answer }: QuestionProps<'passphrase'>) {
       icon={KeyRound}
       asker={asker}
       action="Unlock"
+      busy={checking}
       onSubmit={() => answer({ text: passphrase, save })}
       onCancel={() => answer(undefined)}
     >
       <p>
-        <code>{visible(keyFile)}</code> is encrypted. Its passphrase never leaves this computer.
+        <code>{visible(keyFile)}</code> is encrypted.
       </p>
       {saved && <Note tone="warning">The saved passphrase no longer opens this key.</Note>}
-      <TextField
-        autoFocus
-        type="password"
-        label="Passphrase"
-        value={passphrase}
-        onChange={setPassphrase}
-        error={retry && passphrase === '' ? 'That passphrase does not open this key. Try again.' : undefined}
-      />
+      <LocalSecret>
+        <TextField
+          autoFocus
+          type="password"
+          label="Passphrase"
+          value={passphrase}
+          onChange={setPassphrase}
+          error={retry && passphrase === '' ? 'That passphrase does not open this key. Try again.' : undefined}
+        />
+      </LocalSecret>
       {box}
     </LoginDialog>
   );
@@ -155,6 +173,7 @@ export function Challenge({ question: { asker, title, instruction, fields }, ans
           onChange={(value) => setValues(values.with(place, value))}
         />
       ))}
+      <p className={styles.remark}>What you type here is sent to {addressOf(asker)}.</p>
     </LoginDialog>
   );
 }

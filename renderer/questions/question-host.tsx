@@ -24,9 +24,10 @@ const DIALOGS: { [Kind in keyof AppQuestions]: ComponentType<QuestionProps<Kind>
 };
 
 export function QuestionHost() {
-  const open = useQuestions((state) => state.open);
+  const open = useQuestions((state) => state.open ?? state.checking);
+  const checking = useQuestions((state) => state.checking !== undefined);
   if (!open) return null;
   const Shown = DIALOGS[open.kind] as ComponentType<QuestionProps<keyof AppQuestions>>;
   const answer = (answer: unknown) => core.call('questions.answer', { id: open.id, answer }).catch(toastError);
-  return <Shown key={open.id} question={open.question} answer={answer} />;
+  return <Shown key={open.id} question={open.question} answer={answer} checking={checking} />;
 }

@@ -2,10 +2,13 @@ import { create } from 'zustand';
 import { type AppQuestions, type Asker, type OpenQuestion, visible, visibleLines } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { toast, toastError } from '../ui/toasts.ts';
+import { watchTyping } from './watch-typing.ts';
 
 export interface QuestionProps<Kind extends keyof AppQuestions> {
   question: AppQuestions[Kind]['question'];
   answer(answer: AppQuestions[Kind]['answer']): void;
+  /** It has been answered, and the answer is being tried on this computer. */
+  checking: boolean;
 }
 
 export interface Banner {
@@ -18,7 +21,11 @@ export interface Banner {
 const MAX_BANNER_LENGTH = 16 * 1024;
 
 /** `banners` holds those of logins whose terminal has not yet shown them, by `addressOf`. */
-export const useQuestions = create<{ open?: OpenQuestion; banners: Readonly<Record<string, Banner>> }>(() => ({
+export const useQuestions = create<{
+  open?: OpenQuestion;
+  checking?: OpenQuestion;
+  banners: Readonly<Record<string, Banner>>;
+}>(() => ({
   banners: {},
 }));
 
@@ -54,7 +61,12 @@ export function takeBanners(hops: readonly Asker[]): string[] {
 }
 
 export function watchQuestions(): void {
-  core.call('questions.watch', undefined, { onItem: ({ open }) => useQuestions.setState({ open }) }).catch(toastError);
+  const guardTyping = watchTyping();
+  function onItem({ open, checking }: { open?: OpenQuestion; checking?: OpenQuestion }) {
+    guardTyping(open ?? checking);
+    useQuestions.setState({ open, checking });
+  }
+  core.call('questions.watch', undefined, { onItem }).catch(toastError);
   core.on('questions.notice', ({ asker, kind, text }) => {
     if (kind === 'banner') addBanner(asker, text);
     else toast(visible(text), { tone: kind });

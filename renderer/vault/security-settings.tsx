@@ -93,7 +93,7 @@ export function SecuritySettings() {
       <Secrets secrets={view.secrets} />
       <Setting
         title="Lock when idle"
-        about="Locking also forgets unlocked keys. Open connections stay open."
+        about="Locking also forgets unlocked keys, and closes the logins that nothing is using."
         keywords="vault timeout"
       >
         <Select

@@ -1,10 +1,16 @@
-import { LockKeyhole } from 'lucide-react';
+import { Vault } from 'lucide-react';
 import { core } from '../bridge/core.ts';
 import { TaskDialog } from '../ui/task-dialog.tsx';
+import { toast } from '../ui/toasts.ts';
 import { useCurrentPassword, useNewPassword } from './password-fields.ts';
 
 interface Props {
   onClose(): void;
+}
+
+async function protect(passwords: { current: string; password?: string }, confirmation: string, signal: AbortSignal) {
+  await core.call('vault.protect', passwords, { signal });
+  toast(confirmation, { tone: 'success' });
 }
 
 export function UnlockDialog({ onClose }: Props) {
@@ -12,11 +18,11 @@ export function UnlockDialog({ onClose }: Props) {
   return (
     <TaskDialog
       title="Unlock the vault"
-      icon={LockKeyhole}
+      icon={Vault}
       action="Unlock"
       progress="Unlocking…"
       ready={ready}
-      run={() => core.call('vault.unlock', { password: current })}
+      run={(signal) => core.call('vault.unlock', { password: current }, { signal })}
       onClose={onClose}
     >
       {field}
@@ -31,11 +37,13 @@ export function MasterPasswordDialog({ onClose }: Props) {
     <TaskDialog
       title={needed ? 'Change the master password' : 'Set a master password'}
       subtitle="If you forget it, the saved secrets cannot be recovered."
-      icon={LockKeyhole}
+      icon={Vault}
       action="Save"
       progress="Encrypting…"
       ready={ready && next.ready}
-      run={() => core.call('vault.protect', { current, password: next.text })}
+      run={(signal) =>
+        protect({ current, password: next.text }, `The master password is ${needed ? 'changed' : 'set'}.`, signal)
+      }
       onClose={onClose}
     >
       {field}
@@ -49,11 +57,11 @@ export function KeychainDialog({ onClose }: Props) {
   return (
     <TaskDialog
       title="Use the system’s keychain"
-      icon={LockKeyhole}
+      icon={Vault}
       action="Use the keychain"
       progress="Encrypting…"
       ready={ready}
-      run={() => core.call('vault.protect', { current })}
+      run={(signal) => protect({ current }, 'The system’s keychain now protects the vault.', signal)}
       onClose={onClose}
     >
       <p>

@@ -1,19 +1,34 @@
-import { LockKeyhole } from 'lucide-react';
+import { Vault } from 'lucide-react';
 import { useState } from 'react';
 import { visible } from '../../core/app/contract.ts';
+import { LocalSecret } from '../questions/local-secret.tsx';
 import type { QuestionProps } from '../questions/questions.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { TextField } from '../ui/fields.tsx';
+import { Spinner } from '../ui/states.tsx';
 import { useNewPassword } from './password-fields.ts';
+import styles from './vault.module.css';
 
-export function MasterPassword({ question: { asker, retry }, answer }: QuestionProps<'masterPassword'>) {
+function Progress({ text }: { text: string | false }) {
+  return (
+    <span role="status" className={styles.progress}>
+      {text && <Spinner />}
+      {text}
+    </span>
+  );
+}
+
+export function MasterPassword({ question: { asker, retry }, answer, checking }: QuestionProps<'masterPassword'>) {
   const [password, setPassword] = useState('');
   const decline = () => answer(undefined);
   const actions = (
     <>
-      <Button onPress={decline}>{asker ? 'Log in without it' : 'Cancel'}</Button>
-      <Button variant="primary" type="submit">
+      <Progress text={checking && 'Unlocking…'} />
+      <Button onPress={decline} isDisabled={checking}>
+        {asker ? 'Log in without it' : 'Cancel'}
+      </Button>
+      <Button variant="primary" type="submit" isPending={checking}>
         Unlock
       </Button>
     </>
@@ -22,31 +37,35 @@ export function MasterPassword({ question: { asker, retry }, answer }: QuestionP
     <Dialog
       title="Unlock the vault"
       subtitle={asker && `It holds a secret for logging in to ${visible(asker.name)}`}
-      icon={LockKeyhole}
+      icon={Vault}
       actions={actions}
       onSubmit={() => answer(password)}
       onClose={decline}
     >
-      <TextField
-        autoFocus
-        type="password"
-        label="Master password"
-        description="It never leaves this computer."
-        error={retry && password === '' ? 'That is not the master password. Try again.' : undefined}
-        value={password}
-        onChange={setPassword}
-      />
+      <LocalSecret>
+        <TextField
+          autoFocus
+          type="password"
+          label="Master password"
+          error={retry && password === '' ? 'That is not the master password. Try again.' : undefined}
+          value={password}
+          onChange={setPassword}
+        />
+      </LocalSecret>
     </Dialog>
   );
 }
 
-export function NewMasterPassword({ question: { asker }, answer }: QuestionProps<'newMasterPassword'>) {
+export function NewMasterPassword({ question: { asker }, answer, checking }: QuestionProps<'newMasterPassword'>) {
   const { text: password, fields, ready } = useNewPassword('Master password', true);
   const decline = () => answer(undefined);
   const actions = (
     <>
-      <Button onPress={decline}>{asker ? 'Do not save' : 'Cancel'}</Button>
-      <Button variant="primary" type="submit" isDisabled={!ready}>
+      <Progress text={checking && 'Creating the vault…'} />
+      <Button onPress={decline} isDisabled={checking}>
+        {asker ? 'Do not save' : 'Cancel'}
+      </Button>
+      <Button variant="primary" type="submit" isDisabled={!ready} isPending={checking}>
         Create the vault
       </Button>
     </>
@@ -55,7 +74,8 @@ export function NewMasterPassword({ question: { asker }, answer }: QuestionProps
     <Dialog
       title="Choose a master password"
       subtitle={asker && `The login to ${visible(asker.name)} worked`}
-      icon={LockKeyhole}
+      icon={Vault}
+      size="medium"
       actions={actions}
       onSubmit={() => ready && answer(password)}
       onClose={decline}
@@ -64,7 +84,7 @@ export function NewMasterPassword({ question: { asker }, answer }: QuestionProps
         There is no system keychain to use here, so saved secrets are encrypted under a password of your own. If you
         forget it, they cannot be recovered.
       </p>
-      {fields}
+      <LocalSecret>{fields}</LocalSecret>
     </Dialog>
   );
 }

@@ -47,8 +47,8 @@ export const ANSWERS: { [Kind in keyof AppQuestions]: ZodType<AppQuestions[Kind]
 
 export const questionsContract = {
   calls: {
-    /** The question to show, at once and whenever that changes. */
-    watch: call(z.void()).streams<{ open?: OpenQuestion }>(),
+    /** The question to show, at once and whenever that changes. One that is `checking` has been answered. */
+    watch: call(z.void()).streams<{ open?: OpenQuestion; checking?: OpenQuestion }>(),
     /** An answer to a question that has been withdrawn is dropped. */
     answer: call(z.strictObject({ id: z.int(), answer: z.unknown().optional() })),
   },

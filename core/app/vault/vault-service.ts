@@ -1,9 +1,10 @@
 import { formatAddress } from '../../openssh/address.ts';
 import { settingsStore } from '../../store/settings.ts';
 import type { SealedSecret, VaultData } from '../../store/vault/format.ts';
+import { onAbort } from '../../system/async.ts';
 import { type Machine, withTilde } from '../../system/machine.ts';
 import { visible } from '../../wire/visible.ts';
-import { service, untilCancelled } from '../calls/service.ts';
+import { type Caller, service, untilCancelled } from '../calls/service.ts';
 import type { Context } from '../context.ts';
 import { type ListedSecret, vaultContract } from '../contract/vault.ts';
 import { IdleLock } from './idle-lock.ts';
@@ -21,7 +22,14 @@ function listed({ id, owner, savedAt }: SealedSecret, machine: Machine): ListedS
   return { ...common, label: visible(label), detail: visible(detail) };
 }
 
-export function vaultService({ machine, pool, hosts, secrets, wake, emit }: Context) {
+/** Aborts on Cancel, but not when the window closes: the user has chosen a password, and expects it to apply. */
+function cancelledByUser({ signal, view }: Pick<Caller<never>, 'signal' | 'view'>): AbortSignal {
+  const cancel = new AbortController();
+  onAbort(signal, (reason) => view.gone.aborted || cancel.abort(reason));
+  return cancel.signal;
+}
+
+export function vaultService({ machine, pool, hosts, secrets, wake, emit, guardQuit }: Context) {
   const vault = secrets.store;
   function lock(): void {
     vault.lock();
@@ -41,6 +49,13 @@ export function vaultService({ machine, pool, hosts, secrets, wake, emit }: Cont
   });
   wake.on(() => idle.check());
   secrets.outcomes.on(({ saved, text }) => emit(saved ? 'vault.saved' : 'vault.notSaved', text));
+  guardQuit(() => (secrets.busy ? 'The vault is being saved.' : undefined));
+
+  async function protect({ current, password }: { current?: string; password?: string }, signal: AbortSignal) {
+    // Also when it is open, or whoever passes by could choose a password and export the secrets.
+    if ((await vault.read()).protection) await vault.unlock(current, signal);
+    await vault.protect(password, signal);
+  }
 
   return service(
     vaultContract,
@@ -59,15 +74,11 @@ export function vaultService({ machine, pool, hosts, secrets, wake, emit }: Cont
         });
       },
       hasKeychain: () => vault.hasKeychain(),
-      unlock: ({ password }) => vault.unlock(password),
+      unlock: ({ password }, { signal }) => vault.unlock(password, signal),
       lock,
-      async protect({ current, password }) {
-        // Also when it is open, or whoever passes by could choose a password and export the secrets.
-        if ((await vault.read()).protection) await vault.unlock(current);
-        await vault.protect(password);
-      },
+      protect: (passwords, caller) => secrets.finishBeforeClosing(protect(passwords, cancelledByUser(caller))),
       async passwordOf({ hostId }) {
-        const account = await pool.accountOf((await hosts.resolve(hostId)).destination);
+        const account = await hosts.accountOf(hostId);
         return (await vault.find({ kind: 'password', ...account }))?.id;
       },
       forget: ({ id }) => vault.forget(id),
@@ -77,6 +88,6 @@ export function vaultService({ machine, pool, hosts, secrets, wake, emit }: Cont
       },
       touch: () => idle.touch(),
     },
-    () => vault.lock(),
+    () => secrets.close(),
   );
 }

@@ -1,5 +1,5 @@
 import { randomBytes, randomUUID } from 'node:crypto';
-import { Listeners } from '../../system/async.ts';
+import { Listeners, throwIfAborted } from '../../system/async.ts';
 import type { Machine } from '../../system/machine.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import { JsonStore } from '../json-store.ts';
@@ -18,8 +18,6 @@ export interface Keychain {
 type AskMasterPassword = (retry: boolean) => Promise<string | undefined>;
 
 const CHECK_LABEL = 'hawser vault';
-/** An askpass script may give the same wrong answer for ever. */
-const MAX_TRIES = 3;
 
 /** There is one secret for each of these. */
 function placeOf(owner: SecretOwner): unknown[] {
@@ -83,7 +81,7 @@ export class Vault {
   }
 
   /** Fails with `wrong-password`, or with `locked` if the keychain does not give the key. */
-  async unlock(password = ''): Promise<void> {
+  async unlock(password = '', signal?: AbortSignal): Promise<void> {
     const { protection } = await this.read();
     if (!protection) throw new HawserError('not-found', 'There is no vault to unlock.');
     const key =
@@ -91,13 +89,14 @@ export class Vault {
         ? await deriveKey(password, protection.argon2id)
         : Buffer.from(await this.#needKeychain().unwrap(protection.wrappedKey), 'base64');
     const sealer = await sealerFor(key);
+    throwIfAborted(signal);
     if (sealer.open(protection.check, CHECK_LABEL) === '') return this.#hold(key, sealer);
     throw protection.kind === 'password'
       ? new HawserError('wrong-password', 'That is not the master password. The vault is as it was.')
       : new HawserError('locked', 'The keychain’s key does not open the vault. The saved secrets are kept.');
   }
 
-  /** Whether it is open in the end. Callers that come together share one question. */
+  /** Asks until it opens or the person declines, and says whether it is open. Callers that come together share one question. */
   async unlockAsking(ask: AskMasterPassword): Promise<boolean> {
     while (this.#unlocking) {
       // If that caller's question was withdrawn, this one puts its own.
@@ -114,10 +113,11 @@ export class Vault {
    * Makes the vault, or seals an open one afresh: under this master password, or without one under the keychain. The
    * key is always new, so that an old copy of the file tells nothing of later secrets.
    */
-  async protect(password?: string): Promise<void> {
+  async protect(password?: string, signal?: AbortSignal): Promise<void> {
     const { key, ...how } = await this.#newKey(password);
     const sealer = await sealerFor(key);
     await this.#store.update((data) => {
+      throwIfAborted(signal);
       const secrets = data.protection ? this.#opened(data) : [];
       data.protection = { ...how, check: sealer.seal('', CHECK_LABEL) } as Protection;
       data.secrets = secrets.map(({ text, ...rest }) => ({ ...rest, sealed: sealer.seal(text, labelOf(rest.owner)) }));
@@ -164,7 +164,7 @@ export class Vault {
   }
 
   async #askUntilOpen(ask: AskMasterPassword): Promise<boolean> {
-    for (let tries = 0; tries < MAX_TRIES; tries++) {
+    for (let tries = 0; ; tries++) {
       const data = await this.read();
       if (!data.protection || this.isOpen(data)) return this.isOpen(data);
       const password = data.protection.kind === 'password' ? await ask(tries > 0) : '';
@@ -176,7 +176,6 @@ export class Vault {
         if (!hasCode(error, 'wrong-password')) throw error;
       }
     }
-    return false;
   }
 
   async #newKey(password: string | undefined) {

@@ -1,0 +1,50 @@
+/** A gap between keys that is longer than any within a word, and than the time it takes to notice a new dialog. */
+export const TYPING_PAUSE_MS = 700;
+
+/**
+ * Decides which keys were meant for something other than the question that is showing. A question can appear, be
+ * replaced or be withdrawn at any moment, and the rest of a secret must not reach another host or the shell behind.
+ */
+export class TypeAheadGuard {
+  /** Who gets the answer to the latest question. */
+  #recipient: string | undefined;
+  #isShowing = false;
+  #closedAt = Number.NEGATIVE_INFINITY;
+  /** The time of the last character of a line that has not been sent. */
+  #typedAt = Number.NEGATIVE_INFINITY;
+  #ignoreUntil = Number.NEGATIVE_INFINITY;
+
+  /** Call it whenever the question changes. Without `recipient`, none is showing any more. */
+  show(recipient: string | undefined, now: number): void {
+    const follows = this.#isShowing || now - this.#closedAt < TYPING_PAUSE_MS;
+    const isTyping = now - this.#typedAt < TYPING_PAUSE_MS;
+    if (recipient === undefined) {
+      if (!this.#isShowing) return;
+      this.#closedAt = now;
+      if (isTyping) this.#ignoreUntil = now + TYPING_PAUSE_MS;
+    } else {
+      if (follows ? recipient !== this.#recipient : isTyping) this.#ignoreUntil = now + TYPING_PAUSE_MS;
+      this.#recipient = recipient;
+    }
+    this.#isShowing = recipient !== undefined;
+  }
+
+  /** Whether to ignore a key. Keys are ignored until the person pauses. */
+  ignores(key: 'character' | 'enter', now: number): boolean {
+    this.#typedAt = key === 'character' ? now : Number.NEGATIVE_INFINITY;
+    if (now >= this.#ignoreUntil) return false;
+    this.#ignoreUntil = now + TYPING_PAUSE_MS;
+    return true;
+  }
+
+  /** A click or a paste shows that the person has stopped typing and is looking at the screen. */
+  release(): void {
+    this.#typedAt = Number.NEGATIVE_INFINITY;
+    this.#ignoreUntil = Number.NEGATIVE_INFINITY;
+  }
+
+  /** Text has entered a field. While keys are being ignored, it did not come from them. */
+  noteInput(): void {
+    this.#ignoreUntil = Number.NEGATIVE_INFINITY;
+  }
+}
