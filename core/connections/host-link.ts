@@ -45,6 +45,8 @@ export class HostLink implements SessionOpener {
   #attempt: Attempt | undefined;
   #pause: AbortController | undefined;
   #answered = false;
+  /** Keeping an idle login open would let the next person in without the secret that it took. */
+  #lockedSinceLogin = false;
   #holds = 0;
   /** Holds, open channels, and callers waiting for the login. */
   #users = 0;
@@ -172,6 +174,13 @@ export class HostLink implements SessionOpener {
     this.secretsForgotten.emit();
   }
 
+  /** Forgets its secrets, and logs out as soon as nothing uses the login. */
+  lock(): void {
+    this.forgetSecrets();
+    this.#lockedSinceLogin = true;
+    if (!this.#closed.signal.aborted) void this.rest();
+  }
+
   /** Logs out now if nothing uses the link, rather than after the idle time. */
   async rest(): Promise<void> {
     if (this.#users === 0) await this.#disconnect();
@@ -210,7 +219,7 @@ export class HostLink implements SessionOpener {
       if (--this.#users > 0) return;
       this.#attempt?.cancel.abort();
       if (this.#closed.signal.aborted) return;
-      this.#idleTimer = setTimeout(() => void this.#disconnect(), this.#idleMs).unref();
+      this.#idleTimer = setTimeout(() => void this.#disconnect(), this.#lockedSinceLogin ? 0 : this.#idleMs).unref();
     };
   }
 
@@ -332,6 +341,7 @@ export class HostLink implements SessionOpener {
     const before = this.#via?.state;
     const hops: HopDetails[] = [...(before?.status === 'connected' ? before.hops : []), login.details];
     this.#logins.main = login;
+    this.#lockedSinceLogin = false;
     this.#setState({ status: 'connected', hops });
     void login.client.keepAlive.measure();
     onAbort(login.client.transport.signal, (cause) => {

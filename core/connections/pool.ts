@@ -89,10 +89,10 @@ export class ConnectionPool {
     await Promise.all([...this.#links.values()].map((link) => link.probe()));
   }
 
-  /** Forgets unlocked keys and the passwords kept for reconnecting. Open connections stay open. */
+  /** Forgets unlocked keys and the passwords kept for reconnecting. A login stays open only while something uses it. */
   lock(): void {
     this.builtInAgent.lock();
-    for (const link of this.#links.values()) link.forgetSecrets();
+    for (const link of this.#links.values()) link.lock();
   }
 
   async close(): Promise<void> {
