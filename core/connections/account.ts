@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import { formatAddress } from '../openssh/address.ts';
 import type { HostConfig } from '../openssh/host-config.ts';
 import type { PasswordOwner } from '../store/vault/format.ts';
+import { visible } from '../wire/visible.ts';
 
 /** Who logs in where, and by which way. It holds no alias, since an alias can be pointed elsewhere. */
 export type Account = Omit<PasswordOwner, 'kind' | 'hostKey'>;
@@ -9,6 +11,16 @@ export type Account = Omit<PasswordOwner, 'kind' | 'hostKey'>;
 /** `via` is the account on the jump host. */
 export function accountOf({ user, hostName, port, proxy }: HostConfig, via: Account | undefined): Account {
   return { user, host: hostName.toLowerCase(), port, route: via ? [...via.route, formatAddress(via)] : wayOf(proxy) };
+}
+
+export function sameAccount(one: Account, other: Account): boolean {
+  return isDeepStrictEqual(one, other);
+}
+
+/** Such as `deploy@web:2222 via ops@gate:22`. Safe to show. */
+export function describeAccount({ user, host, port, route }: Account): string {
+  const address = formatAddress({ user, host, port: port === 22 ? undefined : port });
+  return visible(route.length > 0 ? `${address} via ${route.join(', ')}` : address);
 }
 
 function wayOf(proxy: HostConfig['proxy']): string[] {

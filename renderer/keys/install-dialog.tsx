@@ -1,9 +1,9 @@
 import { Upload } from 'lucide-react';
-import { useState } from 'react';
+import { useEffect, useState } from 'react';
 import type { ListedKey } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { HostSelect } from '../hosts/host-select.tsx';
-import { useHosts } from '../hosts/hosts.ts';
+import { useHost, useHosts } from '../hosts/hosts.ts';
 import { TextField } from '../ui/fields.tsx';
 import { useSecret } from '../ui/secret-fields.tsx';
 import { TaskDialog } from '../ui/task-dialog.tsx';
@@ -12,6 +12,20 @@ import { Muted } from './detail-parts.tsx';
 
 const ANOTHER = { id: 'another', label: 'Another host…' };
 const STEPS = { connecting: 'Logging in…', adding: 'Adding the key…', proving: 'Trying the key alone…' };
+
+/** Where a login to the host would go. If its settings are faulty, installing says why. */
+function useLoginAddress(hostId: string | undefined): string | undefined {
+  const [found, setFound] = useState<{ hostId: string; address: string }>();
+  const host = useHost(hostId ?? '');
+  useEffect(() => {
+    if (!host) return;
+    const request = new AbortController();
+    const show = (address: string) => setFound({ hostId: host.id, address });
+    core.call('links.address', { hostId: host.id }, request).then(show, () => {});
+    return () => request.abort();
+  }, [host]);
+  return found?.hostId === hostId ? found?.address : undefined;
+}
 
 export function InstallDialog({ listed, onClose }: { listed: ListedKey; onClose(): void }) {
   const { id, name, file, heldBy } = listed;
@@ -23,6 +37,7 @@ export function InstallDialog({ listed, onClose }: { listed: ListedKey; onClose(
   const needed = Boolean(file?.usable && file.encrypted) && heldBy.length === 0;
   const { text: passphrase, field, ready } = useSecret('The key’s passphrase', { needed });
   const typing = chosen === ANOTHER.id;
+  const loginAddress = useLoginAddress(chosen);
 
   async function install(signal: AbortSignal) {
     setStep('connecting');
@@ -50,6 +65,11 @@ export function InstallDialog({ listed, onClose }: { listed: ListedKey; onClose(
     >
       {hosts.length > 0 && (
         <HostSelect autoFocus label="Host" first={first} last={[ANOTHER]} value={chosen} onChange={setChosen} />
+      )}
+      {loginAddress && (
+        <p>
+          The key will let you in as <code>{loginAddress}</code>.
+        </p>
       )}
       {typing && (
         <TextField label="Address" placeholder="user@host:port" value={address} onChange={setAddress} autoFocus />

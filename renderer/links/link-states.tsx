@@ -1,5 +1,6 @@
 /** What a host's tab shows while its link is anything but connected. */
 import { RotateCw } from 'lucide-react';
+import { useState } from 'react';
 import { type ErrorData, type LinkState, visible, visibleLines } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { editEntry } from '../hosts/host-menu.ts';
@@ -137,6 +138,22 @@ export function LinkBar({ hostId, state }: { hostId: string; state: LinkState })
         )}
         {state.status === 'connecting' && `Reconnecting. ${visible(state.step)}`}
         {state.status === 'idle' && 'Not connected.'}
+      </Note>
+    </div>
+  );
+}
+
+/** Goes above a tab whose host has been edited to lead elsewhere while the tab was open. */
+export function MovedBar({ hostId, hasShells }: { hostId: string; hasShells: boolean }) {
+  const label = useHostLabel(hostId);
+  const address = useLinks((links) => links[hostId]?.address);
+  const [earlier, setEarlier] = useState(address);
+  if (address === earlier) return null;
+  return (
+    <div role="status" className={styles.bar}>
+      <Note tone="warning" actions={<Button onPress={() => setEarlier(address)}>Dismiss</Button>}>
+        {label} now leads to {address}. Files, transfers and new terminals go there.
+        {hasShells && ` Shells that were already running stay on ${earlier}.`}
       </Note>
     </div>
   );

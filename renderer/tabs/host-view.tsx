@@ -1,7 +1,7 @@
 import { useEffect, useRef, useState } from 'react';
 import { Group, type GroupImperativeHandle, type Layout, Panel } from 'react-resizable-panels';
 import { PRACTICE_HOST_ID } from '../../core/app/contract.ts';
-import { LinkBar, LinkPage } from '../links/link-states.tsx';
+import { LinkBar, LinkPage, MovedBar } from '../links/link-states.tsx';
 import { useHold, useLinkState, useLinks } from '../links/links.ts';
 import { useFollowing } from '../terminal/follow.ts';
 import { TerminalArea } from '../terminal/terminal-area.tsx';
@@ -80,6 +80,7 @@ function AwakeView({ tab, active }: { tab: HostTab; active: boolean }) {
   const noShell = useLinks((links) => links[tab.hostId]?.noShell ?? false);
   // The files would take a session too, which such a host may not allow. They wait until they are asked for.
   const hidesFiles = held && noShell && tab.view === 'both';
+  const hasShells = useEver(tab.view !== 'files' && !noShell);
   const started = useEver(held && state.status === 'connected' && !hidesFiles);
   useEffect(() => {
     if (hidesFiles && !started) changeTab(tab.id, { view: 'terminal' });
@@ -97,6 +98,7 @@ function AwakeView({ tab, active }: { tab: HostTab; active: boolean }) {
   return (
     <>
       <LinkBar hostId={tab.hostId} state={state} />
+      <MovedBar hostId={tab.hostId} hasShells={hasShells} />
       {tab.hostId === PRACTICE_HOST_ID && <PracticeGuide />}
       <Workspace tab={tab} active={active} noShell={noShell} />
     </>

@@ -7,6 +7,8 @@ export interface LinkView {
   hostId: string;
   /** The name that the host has in questions and notices. */
   alias?: string;
+  /** Where it leads, with its route. Safe to show. */
+  address?: string;
   /** Its `SessionType` is `none`. */
   noShell: boolean;
   state: LinkState;
@@ -30,6 +32,8 @@ export const linksContract = {
      * item says that this state is now of the host's present settings, and not left from an earlier link.
      */
     hold: call(host).streams<undefined>(),
+    /** Where a login would go now, with its route. It runs no command and connects to nothing. Safe to show. */
+    address: call(host).returns<string>(),
     /** Tries again now, with the host's settings read afresh. */
     retry: call(host),
     /** Remembers the legacy algorithms that the last failure asked for, for the hop that failed, and tries again. */

@@ -1,5 +1,6 @@
 import type { FileSystem } from '../../files/file-system.ts';
 import { localFiles } from '../../files/local-files.ts';
+import { hostOfSite } from '../../store/site-id.ts';
 import { abortable, onAbort } from '../../system/async.ts';
 import { hasCode } from '../../wire/errors.ts';
 import type { Context } from '../context.ts';
@@ -62,8 +63,10 @@ export class Sites {
       const { cautious } = await this.#hosts.preferences.get(host);
       const files = await link.openFiles({ cautious, signal });
       const stopListening = link.onState(({ status }) => status === 'connected' || channel.close());
+      const stopFollowing = this.#hosts.track(hostOfSite(host)).moved.on(channel.close);
       onAbort(signal, () => {
         stopListening();
+        stopFollowing();
         files.close();
       });
       return { files, home: await files.home() };

@@ -1,3 +1,4 @@
+import { type Account, describeAccount, sameAccount } from '../../connections/account.ts';
 import type { FilesLink } from '../../connections/files-link.ts';
 import type { HostLink } from '../../connections/host-link.ts';
 import type { ConnectionPool } from '../../connections/pool.ts';
@@ -39,6 +40,9 @@ export class HostDirectory {
     this.recent = new RecentHosts(machine);
     this.listing = new HostListing(machine, this);
     this.practice = new PracticeHost(machine, pool, this.listing);
+    this.listing.edited.on(() => {
+      for (const tracked of this.#tracked.values()) void tracked.followEdit();
+    });
   }
 
   /** The host's label, destination and preferences, read afresh. */
@@ -47,9 +51,22 @@ export class HostDirectory {
     return findHost(hostOfSite(hostId), this.#machine);
   }
 
+  /** Who would log in where, by the present settings. It runs no command and connects to nothing. */
+  async accountOf(hostId: string): Promise<Account> {
+    return this.#pool.accountOf((await this.resolve(hostId)).destination);
+  }
+
   /** It may not be connected yet: whatever is opened on it connects it. */
   link(hostId: string): Promise<HostLink> {
     return this.track(hostId).current();
+  }
+
+  /** Fails if the host has been edited since a shell started on `link`, whose folders are then another machine's. */
+  insistOnSameAccount(hostId: string, link: HostLink): void {
+    const { account } = this.track(hostId).link ?? link;
+    if (sameAccount(account, link.account)) return;
+    const problem = `This shell is still on ${describeAccount(link.account)}, but the host now leads to ${describeAccount(account)}.`;
+    throw new HawserError('invalid-input', `${problem} Open a new terminal.`);
   }
 
   /** The way to a host's files, as the user whom `siteId` names. `command` stands in for the remembered one. */
@@ -79,9 +96,10 @@ export class HostDirectory {
   track(hostId: string): TrackedLink {
     const known = this.#tracked.get(hostId);
     if (known) return known;
-    const tracked = new TrackedLink(hostId, async () => {
+    const tracked: TrackedLink = new TrackedLink(hostId, async () => {
       const { destination } = await this.resolve(hostId);
-      if (savedIdOf(hostId) === undefined) this.listing.addQuick(hostId);
+      // One that the user has taken off the list stays off while its tab is open.
+      if (savedIdOf(hostId) === undefined && tracked.view.state.status !== 'connected') this.listing.addQuick(hostId);
       return this.#pool.link(destination);
     });
     tracked.stateChanged.on(() => this.linkChanged.emit(tracked));

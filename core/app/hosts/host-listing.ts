@@ -22,6 +22,8 @@ interface Stores {
 /** The list of hosts, which follows the files. */
 export class HostListing {
   readonly changed = new Listeners<void>();
+  /** The saved hosts or ssh_config have changed. */
+  readonly edited = new Listeners<void>();
   readonly close: () => void;
   readonly #quick = new Set<string>();
   readonly #notices = new Set<string>();
@@ -45,12 +47,16 @@ export class HostListing {
         this.#saved = lists;
         this.#damage = damage;
         this.changed.emit();
+        this.edited.emit();
       }),
       recent.watch(noting((hostIds) => (this.#recent = hostIds))),
       preferences.watch(noting((all) => (this.#preferences = all))),
       watchConfig(
         machine,
-        noting((listing) => (this.#config = listing)),
+        noting((listing) => {
+          this.#config = listing;
+          this.edited.emit();
+        }),
       ),
     ];
     this.close = () => {

@@ -1,3 +1,4 @@
+import { describeAccount } from '../../connections/account.ts';
 import type { HostLink } from '../../connections/host-link.ts';
 import { formatAddress } from '../../openssh/address.ts';
 import type { HostConfig } from '../../openssh/host-config.ts';
@@ -71,6 +72,8 @@ export function linksService({ machine, hosts, pool, desktop }: Context) {
           if (!desktop) left.expireSoon();
         });
       },
+
+      address: async ({ hostId }) => describeAccount(await hosts.accountOf(hostId)),
 
       retry: ({ hostId }) => hosts.track(hostId).connect(),
 

@@ -1,18 +1,21 @@
+import { describeAccount, sameAccount } from '../../connections/account.ts';
 import type { HostLink } from '../../connections/host-link.ts';
 import type { LinkState } from '../../connections/link-state.ts';
 import { Listeners } from '../../system/async.ts';
-import { HawserError } from '../../wire/errors.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { LinkView } from '../contract/links.ts';
 
 const READING: LinkState = { status: 'connecting', step: 'Reading the settings', reconnecting: false };
 
 /**
- * The link that a host id stands for now. An edit to the host may make that another link, but never while a tab is
- * connected: its terminal, its files and its status bar must be of one and the same machine.
+ * The connection that a host id stands for now. After an edit to the host, everything new uses the new connection;
+ * shells and transfers that are running keep the one that they started on.
  */
 export class TrackedLink {
   readonly stateChanged = new Listeners<void>();
   readonly logChanged = new Listeners<void>();
+  /** The host now leads to another address or user, or by another route. */
+  readonly moved = new Listeners<void>();
   readonly #hostId: string;
   readonly #find: () => Promise<HostLink>;
   #link: HostLink | undefined;
@@ -23,6 +26,10 @@ export class TrackedLink {
   #views = 0;
   #held: { link: HostLink; release(): void } | undefined;
   #attempt: AbortController | undefined;
+  /** Aborts when the last holder lets go. */
+  #released = new AbortController();
+  #lookups = 0;
+  #appliedLookup = 0;
 
   constructor(hostId: string, find: () => Promise<HostLink>) {
     this.#hostId = hostId;
@@ -36,14 +43,30 @@ export class TrackedLink {
   get view(): LinkView {
     const state = this.#ownState ?? this.#link?.state ?? { status: 'idle' };
     const config = this.#link?.config;
-    return { hostId: this.#hostId, alias: config?.label, noShell: config?.sessionType === 'none', state };
+    const address = this.#link && describeAccount(this.#link.account);
+    return { hostId: this.#hostId, alias: config?.label, address, noShell: config?.sessionType === 'none', state };
   }
 
+  /** Reads the host's settings afresh. */
   async current(): Promise<HostLink> {
+    const lookup = ++this.#lookups;
+    const found = await this.#find().catch((error) => this.#keepWorking(error));
+    // A lookup that started later has read newer settings.
+    if (lookup < this.#appliedLookup && this.#link) return this.#link;
+    this.#appliedLookup = lookup;
+    return this.#follow(found);
+  }
+
+  /** Moves open tabs at once if the host now leads elsewhere. Other edits wait until something new is opened. */
+  async followEdit(): Promise<void> {
     const inUse = this.#inUse();
-    if (inUse) return inUse;
-    const found = await this.#find();
-    return this.#inUse() ?? this.#follow(found);
+    if (inUse && (await this.hasMovedFrom(inUse))) await this.connect();
+  }
+
+  /** Faulty settings count as no move. They are reported to whatever next needs the host. */
+  async hasMovedFrom(link: HostLink): Promise<boolean> {
+    const found = await this.#find().catch(() => link);
+    return !sameAccount(found.account, link.account);
   }
 
   /** Whatever link `connect` finds is held until the function returned is called. */
@@ -52,6 +75,8 @@ export class TrackedLink {
     return () => {
       if (--this.#holders > 0) return;
       this.#attempt?.abort();
+      this.#released.abort();
+      this.#released = new AbortController();
       this.#moveHold(undefined);
       this.#setOwnState(undefined);
     };
@@ -76,22 +101,13 @@ export class TrackedLink {
 
   /** Never fails: what happened is in the state. */
   async connect(): Promise<void> {
-    if (this.#inUse()) return;
-    const attempt = new AbortController();
-    const earlier = this.#attempt;
-    this.#attempt = attempt;
+    const { signal } = this.#released;
     if (this.view.state.status === 'failed') this.#setOwnState(READING);
     try {
       const link = await this.current();
-      if (attempt.signal.aborted) return;
-      link.retryNow();
-      // The link reports its own failure, as a state.
-      link.connect(attempt.signal).catch(() => {});
-      this.#setOwnState(link.state.status === 'failed' ? READING : undefined);
+      if (!signal.aborted) this.#logIn(link);
     } catch (error) {
-      if (!attempt.signal.aborted) this.#setOwnState({ status: 'failed', cause: HawserError.from(error).toData() });
-    } finally {
-      earlier?.abort();
+      if (!signal.aborted) this.#setOwnState({ status: 'failed', cause: HawserError.from(error).toData() });
     }
   }
 
@@ -100,19 +116,42 @@ export class TrackedLink {
     return link?.state.status === 'connected' || link?.state.status === 'connecting' ? link : undefined;
   }
 
+  /** The open tabs of a host that was deleted, or whose file is damaged, go on using their connection. */
+  #keepWorking(error: unknown): HostLink {
+    const inUse = this.#inUse();
+    if (inUse && hasCode(error, 'not-found', 'store')) return inUse;
+    throw error;
+  }
+
   #follow(link: HostLink): HostLink {
-    if (link !== this.#link) {
+    const earlier = this.#link;
+    const replacesOpenLink = link !== earlier && this.#inUse() !== undefined;
+    if (link !== earlier) {
       for (const stop of this.#stopListening) stop();
       this.#link = link;
       this.#stopListening = [
         link.onState(() => this.#setOwnState(undefined)),
         link.onLog(() => this.logChanged.emit()),
       ];
-      this.stateChanged.emit();
+      if (earlier && !sameAccount(earlier.account, link.account)) this.moved.emit();
+      // File panes list their folders again when the state returns to connected.
+      if (replacesOpenLink) this.#setOwnState(READING);
+      else this.stateChanged.emit();
     }
     this.logChanged.emit();
     if (this.#holders > 0) this.#moveHold(link);
+    if (replacesOpenLink) this.#logIn(link);
     return link;
+  }
+
+  #logIn(link: HostLink): void {
+    const earlier = this.#attempt;
+    this.#attempt = new AbortController();
+    link.retryNow();
+    // The link reports its own failure, as a state.
+    link.connect(this.#attempt.signal).catch(() => {});
+    earlier?.abort();
+    this.#setOwnState(link.state.status === 'failed' ? READING : undefined);
   }
 
   #moveHold(link: HostLink | undefined): void {

@@ -1,4 +1,5 @@
 import type { Readable } from 'node:stream';
+import type { HostLink } from '../../connections/host-link.ts';
 import { settingsStore } from '../../store/settings.ts';
 import { abortable, onAbort } from '../../system/async.ts';
 import { HawserError } from '../../wire/errors.ts';
@@ -16,6 +17,8 @@ import { type Shell, startLocalShell, startRemoteShell } from './shells.ts';
 interface Terminal {
   shell: Shell;
   hostId?: string;
+  /** The connection that the shell runs on. An edit to its host does not move it. */
+  link?: HostLink;
   charset?: string;
   codec: TerminalCodec;
 }
@@ -72,8 +75,8 @@ export function terminalsService({ machine, hosts }: Context) {
     }
   }
 
-  async function startShell(hostId: string | undefined, request: Parameters<typeof startRemoteShell>[1]) {
-    if (hostId) return startRemoteShell(await hosts.link(hostId), request);
+  async function startShell(link: HostLink | undefined, request: Parameters<typeof startRemoteShell>[1]) {
+    if (link) return startRemoteShell(link, request);
     const chosen = await settings.read().catch(() => undefined);
     const shell = await startLocalShell(machine, request, chosen?.localShell);
     awaitOnQuit(shell.stream.exit);
@@ -85,8 +88,9 @@ export function terminalsService({ machine, hosts }: Context) {
     {
       async open({ id, screen, hostId, ...request }, { send, signal }) {
         const { charset, codec } = await charsetOf(hostId);
-        const shell = await startShell(hostId, { ...request, utf8: codec === UTF8_TERMINAL, signal });
-        const terminal = { shell, hostId, charset, codec };
+        const link = hostId ? await hosts.link(hostId) : undefined;
+        const shell = await startShell(link, { ...request, utf8: codec === UTF8_TERMINAL, signal });
+        const terminal = { shell, hostId, link, charset, codec };
         terminals.set(id, terminal);
         stopWatching ??= hosts.preferences.watch(followCharsets);
         function show(chunk: Buffer) {
@@ -125,6 +129,7 @@ export function terminalsService({ machine, hosts }: Context) {
 
       async folder({ id, report }, { signal }) {
         const terminal = terminals.get(id);
+        if (terminal?.hostId && terminal.link) hosts.insistOnSameAccount(terminal.hostId, terminal.link);
         const found = terminal && judgeFolder(await abortable(terminal.shell.whereabouts(), signal), report);
         if (!found) return undefined;
         const onDrive = !terminal.hostId && machine.platform === 'win32';

@@ -38,8 +38,8 @@ export class TunnelManager {
   #problem: string | undefined;
   /** By host id, the forwards of ssh_config's aliases. They are read only once the panel has been opened. */
   #ofAliases: Map<string, Forwarding> | undefined;
-  /** The hosts that are open and have connected, each with the forwards that it connected with. */
-  readonly #open = new Map<string, Forwarding>();
+  /** The hosts that are open and have connected, each with the connection whose forwards apply. */
+  readonly #open = new Map<string, HostLink>();
   /** The connection that each tunnel last tried, to tell whether its host has been edited since. */
   readonly #lastTried = new WeakMap<Tunnel, HostLink>();
 
@@ -51,6 +51,7 @@ export class TunnelManager {
       this.#store.watch((saved) => this.#takeSaved(saved)),
       hosts.linkChanged.on((tracked) => this.#followHost(tracked)),
       hosts.listing.changed.on(() => void this.#retryOnEditedHosts()),
+      hosts.listing.edited.on(() => void this.#moveWithEditedHosts()),
     ];
     this.#store.list().catch((error) => {
       this.#problem = HawserError.from(error).message;
@@ -127,10 +128,11 @@ export class TunnelManager {
   }
 
   #followHost({ view: { hostId, state }, link, shown }: TrackedLink): void {
-    if (shown && link && state.status === 'connected' && !this.#open.has(hostId)) {
-      this.#open.set(hostId, link.config);
+    if (shown && link && state.status === 'connected' && this.#open.get(hostId) !== link) {
+      const opened = !this.#open.has(hostId);
+      this.#open.set(hostId, link);
       this.#reconcile();
-      for (const tunnel of this.#tunnelsFollowing(hostId)) tunnel.start({ patient: true });
+      if (opened) for (const tunnel of this.#tunnelsFollowing(hostId)) tunnel.start({ patient: true });
     } else if (!shown && this.#open.delete(hostId)) {
       for (const tunnel of this.#tunnelsFollowing(hostId)) void tunnel.stop();
       this.#reconcile();
@@ -153,9 +155,24 @@ export class TunnelManager {
     }
   }
 
+  /** A tunnel is shown under its host's name, so it must not go on leading to where that host used to be. */
+  async #moveWithEditedHosts(): Promise<void> {
+    for (const [id, entry] of this.#entries) {
+      const { definition, tunnel } = entry;
+      const old = this.#lastTried.get(tunnel);
+      if (!old || !isOn(entry)) continue;
+      const moved = await this.#hosts.track(definition.hostId).hasMovedFrom(old);
+      const unchanged = this.#entries.get(id)?.tunnel === tunnel && this.#lastTried.get(tunnel) === old;
+      if (!moved || !unchanged || !isOn(entry)) continue;
+      void tunnel.stop();
+      tunnel.start({ patient: true });
+    }
+  }
+
   #definitions(): Definition[] {
     const saved = (this.#saved ?? []).map((tunnel): Definition => ({ ...tunnel, source: 'saved' }));
-    const configured = [...new Map([...(this.#ofAliases ?? []), ...this.#open])].flatMap(([hostId, config]) =>
+    const ofOpenHosts = [...this.#open].map(([hostId, { config }]) => [hostId, config] as const);
+    const configured = [...new Map([...(this.#ofAliases ?? []), ...ofOpenHosts])].flatMap(([hostId, config]) =>
       config.forwards.map((asWritten): Definition => {
         const forward = withGatewayPorts(asWritten, config.gatewayPorts);
         return { id: routeOf({ hostId, forward }), name: '', hostId, forward, start: 'host', source: 'config' };
