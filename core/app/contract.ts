@@ -84,7 +84,7 @@ export type {
   Tally,
 } from './contract/files.ts';
 export type { About } from './contract/help.ts';
-export type { ListedHostKey, PastedKey } from './contract/host-keys.ts';
+export type { KeyConflict, ListedHostKey, PastedKey } from './contract/host-keys.ts';
 export type { HostForm, HostList, HostSummary, Origin, Subject, TestStep } from './contract/hosts.ts';
 export type { CertificateFacts, KeyFacts, KeyFileFacts, KeyListing, ListedAgent, ListedKey } from './contract/keys.ts';
 export type { LinkDetails, LinkView } from './contract/links.ts';

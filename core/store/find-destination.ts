@@ -46,7 +46,8 @@ export async function destinationFinder(machine: Machine, flags: readonly Flag[]
     const exact = onlyOne(named(text.trim()), text.trim());
     const parsed = exact ? byName(exact) : parseDestination(text);
     const { host } = parsed.destination;
-    return found(parsed, exact ?? onlyOne(named(host), host), flags, preferences);
+    const fitting = exact ? [exact] : narrowByAddress(named(host), withFlags(parsed.destination, flags));
+    return found(parsed, onlyOne(fitting, host), flags, preferences);
   };
 }
 
@@ -110,6 +111,20 @@ function listOf(all: readonly Named[]): string {
 function onlyOne<One extends Named>(fitting: readonly One[], name: string, what = 'saved hosts'): One | undefined {
   if (fitting.length < 2) return fitting[0];
   throw new HawserError('invalid-input', `Several ${what} are named ${name}. Say which: ${listOf(fitting)}.`);
+}
+
+/**
+ * Hosts saved without a name are named by their address, so several may share it. A user or a port then picks the one
+ * that has it. If it picks none or several, what was typed is taken as a plain address.
+ */
+function narrowByAddress(hosts: readonly SavedHost[], { host, user, port }: Destination): readonly SavedHost[] {
+  const areUnnamed = hosts.every(({ destination }) => destination.host === host);
+  if (hosts.length < 2 || !areUnnamed || (user === undefined && port === undefined)) return hosts;
+  const fitting = hosts.filter(
+    ({ destination: own }) =>
+      (user === undefined || (own.user ?? user) === user) && (port === undefined || (own.port ?? 22) === port),
+  );
+  return fitting.length === 1 ? fitting : [];
 }
 
 function extend(saved: Destination, typed: Destination): Destination {

@@ -83,13 +83,15 @@ export function moveGroup(lists: HostLists, path: readonly string[], parent: rea
   putBefore(lists.groups, group, before === undefined ? undefined : groupAt(lists, [...parent, before]));
 }
 
-export function duplicateHost(lists: HostLists, id: string, newId: string): SavedHost {
-  const host = hostWithId(lists, id);
-  const names = new Set(lists.hosts.map(fullName));
-  const name = freeName(host.name, (one) => names.has(fullName({ ...host, name: one })));
-  const copy = { ...structuredClone(host), id: newId, name, favourite: undefined };
-  lists.hosts.splice(lists.hosts.indexOf(host) + 1, 0, copy);
-  return copy;
+/** A name for a copy of the host that is free in its group. */
+export function nameForCopy({ hosts }: HostLists, host: SavedHost): string {
+  const names = new Set(hosts.map(fullName));
+  return freeName(host.name, (name) => names.has(fullName({ ...host, name })));
+}
+
+/** Moves a host to just after another. */
+export function placeAfter(lists: HostLists, id: string, after: string): void {
+  putBefore(lists.hosts, hostWithId(lists, id), lists.hosts[lists.hosts.indexOf(hostWithId(lists, after)) + 1]);
 }
 
 export function takeOut(

@@ -1,10 +1,11 @@
 import { BadgeCheck, ShieldCheck } from 'lucide-react';
 import { useEffect, useState } from 'react';
-import type { PastedKey } from '../../core/app/contract.ts';
+import type { KeyConflict, PastedKey } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { typeOf } from '../keys/detail-parts.tsx';
 import { TextField } from '../ui/fields.tsx';
 import { formatCount, messageOf } from '../ui/format.ts';
+import { Note } from '../ui/states.tsx';
 import { TaskDialog } from '../ui/task-dialog.tsx';
 import { toast } from '../ui/toasts.ts';
 import styles from './host-keys.module.css';
@@ -52,20 +53,50 @@ function useInspection(text: string): { keys?: PastedKey[]; error?: string; curr
   return { ...found, current: found.text === text };
 }
 
+/** The hosts that are already known by another key. */
+function useConflicts(text: string, hosts: string): KeyConflict[] {
+  const [conflicts, setConflicts] = useState<KeyConflict[]>([]);
+  useEffect(() => {
+    const request = new AbortController();
+    const show = (found: KeyConflict[]) => request.signal.aborted || setConflicts(found);
+    // Whatever is wrong with the text or the names is reported at its field, or by the import.
+    core.call('hostKeys.conflicts', { text, hosts }, request).then(show, () => show([]));
+    return () => request.abort();
+  }, [text, hosts]);
+  return conflicts;
+}
+
+function Conflict({ host, known }: KeyConflict) {
+  return (
+    <Note tone="warning">
+      {host} is already known by a different key: <code>{known.map(({ fingerprint }) => fingerprint).join(', ')}</code>.
+      Both will be trusted. If the new key replaces it, remove the old one afterwards.
+    </Note>
+  );
+}
+
 export function TrustDialog({ authority, onAdded, onClose }: { authority: boolean; onAdded(): void; onClose(): void }) {
   const words = WORDS[authority ? 'authority' : 'key'];
   const [text, setText] = useState('');
   const [hosts, setHosts] = useState('');
   const { keys, error, current } = useInspection(text);
+  const conflicts = useConflicts(authority ? '' : text, hosts);
   const needsHosts = !keys || keys.some((key) => key.hosts === undefined);
 
   async function add(signal: AbortSignal) {
+    // Enter may be pressed before the warning has appeared.
+    const rivals = authority ? [] : await core.call('hostKeys.conflicts', { text, hosts }, { signal });
     const added = await core.call('hostKeys.add', { text, hosts, authority }, { signal });
     await refreshHostKeys();
     onAdded();
     if (added.id) selectHostKey(added.id);
     if (added.count === 0) toast('That was known already. Nothing was added.');
-    else
+    else if (rivals.length > 0) {
+      const names = rivals.map(({ host }) => host).join(', ');
+      toast(`Added ${formatCount(added.count, 'host key')}. The earlier key of ${names} is still trusted too.`, {
+        tone: 'warning',
+      });
+    } else
       toast(
         `Added ${authority ? formatCount(added.count, 'authority', 'authorities') : formatCount(added.count, 'host key')}.`,
         { tone: 'success' },
@@ -104,6 +135,9 @@ export function TrustDialog({ authority, onAdded, onClose }: { authority: boolea
         </ul>
       )}
       {needsHosts && <TextField label="Hosts" {...words.hosts} value={hosts} onChange={setHosts} />}
+      {conflicts.map((conflict) => (
+        <Conflict key={conflict.host} {...conflict} />
+      ))}
     </TaskDialog>
   );
 }

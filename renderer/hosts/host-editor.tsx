@@ -17,6 +17,7 @@ function open(subject: Subject): void {
 
 /** Edits a saved host, saves any other, and without an id adds a new one. */
 export const editHost = (hostId?: string) => open({ kind: 'host', hostId });
+export const duplicateHost = (copyOf: string) => open({ kind: 'host', copyOf });
 export const addHost = (within: string[]) => open({ kind: 'host', within });
 export const editGroup = (path: string[]) => open({ kind: 'group', path });
 export const addGroup = (within?: string[]) => open({ kind: 'group', within });

@@ -25,8 +25,9 @@ import { openHostTab } from '../tabs/tabs.ts';
 import { showPorts } from '../tunnels/tunnels.ts';
 import type { MenuAction, MenuEntry } from '../ui/menu.ts';
 import { copyText, toastError } from '../ui/toasts.ts';
-import { addGroup, addHost, editGroup, editHost } from './host-editor.tsx';
-import { deleteGroup, deleteHost, hostsIn } from './hosts.ts';
+import { deleteGroup, deleteHost } from './deleting.tsx';
+import { addGroup, addHost, duplicateHost, editGroup, editHost } from './host-editor.tsx';
+import { hostsIn } from './hosts.ts';
 
 /** Only a saved host can be edited: ssh_config is never written, so its hosts are saved first. */
 export function editEntry({ id, kind }: HostSummary): MenuAction | false {
@@ -35,18 +36,20 @@ export function editEntry({ id, kind }: HostSummary): MenuAction | false {
   return kind === 'saved' ? { label: 'Edit host…', icon: Pencil, run } : { label: 'Save host…', icon: Bookmark, run };
 }
 
-export function hostMenu(host: HostSummary): MenuEntry[] {
+/** A tab's menu has its own Duplicate, so it leaves out the host's. */
+export function hostMenu(host: HostSummary, { inTab = false } = {}): MenuEntry[] {
   return [
     { label: 'Open in a new tab', icon: Plus, run: () => openHostTab(host.id) },
     { label: 'Open terminal', icon: SquareTerminal, run: () => openHostTab(host.id, { view: 'terminal' }) },
     { label: 'Open files', icon: FolderOpen, run: () => openHostTab(host.id, { view: 'files' }) },
     'separator',
     editEntry(host),
-    host.kind === 'saved' && {
-      label: 'Duplicate',
-      icon: CopyPlus,
-      run: () => core.call('hosts.duplicate', { hostId: host.id }).then(editHost, toastError),
-    },
+    host.kind === 'saved' &&
+      !inTab && {
+        label: 'Duplicate host…',
+        icon: CopyPlus,
+        run: () => duplicateHost(host.id),
+      },
     host.kind === 'saved' && {
       label: host.favourite ? 'Remove from favourites' : 'Add to favourites',
       icon: host.favourite ? StarOff : Star,
@@ -62,7 +65,7 @@ export function hostMenu(host: HostSummary): MenuEntry[] {
       run: () => core.call('hosts.remove', { hostId: host.id }).catch(toastError),
     },
     host.kind === 'saved' && {
-      label: 'Delete',
+      label: inTab ? 'Delete saved host' : 'Delete',
       icon: Trash2,
       danger: true,
       run: () => deleteHost(host).catch(toastError),

@@ -1,11 +1,9 @@
 import { create } from 'zustand';
-import { type HostList, type HostSummary, isInGroup, visible } from '../../core/app/contract.ts';
+import { type HostList, type HostSummary, isInGroup } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { useLinks } from '../links/links.ts';
 import { changeTab, openHostTab, showTab, useTabs } from '../tabs/tabs.ts';
-import { confirmDestructive } from '../ui/confirm.ts';
-import { formatCount, messageOf } from '../ui/format.ts';
-import { toast } from '../ui/toasts.ts';
+import { messageOf } from '../ui/format.ts';
 
 interface Hosts extends HostList {
   loaded: boolean;
@@ -95,20 +93,4 @@ export function moveTabs(fromHostId: string, hostId: string): void {
   for (const tab of useTabs.getState().tabs) {
     if (tab.kind === 'host' && tab.hostId === fromHostId) changeTab(tab.id, { hostId });
   }
-}
-
-function offerUndo(text: string, removal: number): void {
-  toast(text, { action: { label: 'Undo', run: () => core.call('hosts.restore', { removal }) } });
-}
-
-export async function deleteHost({ id: hostId, label }: HostSummary): Promise<void> {
-  offerUndo(`Deleted ${label}.`, await core.call('hosts.remove', { hostId }));
-}
-
-export async function deleteGroup(path: string[]): Promise<void> {
-  const { length } = hostsIn(path);
-  const what = `the group ${visible(path.join(' / '))}${length > 0 ? ` and its ${formatCount(length, 'host')}` : ''}`;
-  const body = 'To keep the hosts, drag them out of the group first.';
-  if (length > 0 && !(await confirmDestructive({ title: `Delete ${what}?`, body, action: 'Delete' }))) return;
-  offerUndo(`Deleted ${what}.`, await core.call('hosts.removeGroup', { path }));
 }

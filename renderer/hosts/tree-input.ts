@@ -4,8 +4,9 @@ import { create } from 'zustand';
 import { core } from '../bridge/core.ts';
 import { changeSettings, useSettings } from '../settings/settings.ts';
 import { toastError } from '../ui/toasts.ts';
+import { deleteGroup, deleteHost } from './deleting.tsx';
 import { editGroup, editHost } from './host-editor.tsx';
-import { deleteGroup, deleteHost, goToHost } from './hosts.ts';
+import { goToHost } from './hosts.ts';
 import { canMove, dropMove, type Edge, type Move, stepMove, type TreeRow } from './tree-rows.ts';
 
 /** About what a window shows. */

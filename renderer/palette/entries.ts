@@ -24,6 +24,9 @@ const MAX_HOSTS = 60;
 /** More than the table has; the user's groups, tunnels and snippets come on top of those. */
 const MAX_COMMANDS = 200;
 
+/** Below every host and command that contains what was typed, and above those that only have its letters in order. */
+const ADDRESS_SCORE = 1.5;
+
 function best(entries: Entry[], count: number): Entry[] {
   return entries
     .filter((entry) => entry.score > 0)
@@ -76,8 +79,7 @@ export function entriesFor(typed: string, hosts: readonly HostSummary[], command
         title: `${purposeOf(typed) === 'tunnel' ? 'Make a tunnel through' : 'Connect to'} ${visible(formatAddress(destination))}`,
         detail: visible(destination.options.map((option) => option.join(' ')).join(' · ')),
         icon: Plug,
-        // What is written like an address means that address, and not a host that resembles it.
-        score: /[@:. ]/.test(typed) ? 4.5 : 0,
+        score: /[@:. ]/.test(typed) ? ADDRESS_SCORE : 0,
         run: () => void connectTo(typed).catch(toastError),
       });
     }

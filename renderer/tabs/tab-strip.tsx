@@ -1,4 +1,4 @@
-import { Laptop, Plus, X } from 'lucide-react';
+import { CopyPlus, Laptop, Plus, X } from 'lucide-react';
 import { type CSSProperties, type KeyboardEvent, useEffect, useRef } from 'react';
 import { visible } from '../../core/app/contract.ts';
 import { menuEntry, shortcutOf } from '../commands/commands.ts';
@@ -23,6 +23,7 @@ import {
   activeHostTab,
   activeTerminalTab,
   changeTab,
+  duplicateTab,
   type HostTab,
   hasTerminals,
   moveTab,
@@ -71,6 +72,7 @@ function TabButton({ tab, selected, focusable }: { tab: Tab; selected: boolean; 
     if (event.key === 'Delete') close();
   }
 
+  const duplicateEntry = hasTerminals(tab) && { label: 'Duplicate tab', icon: CopyPlus, run: () => duplicateTab(tab) };
   const closeEntry = { ...menuEntry(closeCommand), disabled: false, run: close };
   return (
     <div
@@ -90,7 +92,12 @@ function TabButton({ tab, selected, focusable }: { tab: Tab; selected: boolean; 
       onAuxClick={(event) => event.button === 1 && close()}
       onKeyDown={onKeyDown}
       onContextMenu={(event) =>
-        showContextMenu(event, label, [closeEntry, 'separator', ...(host ? hostMenu(host) : [])])
+        showContextMenu(event, label, [
+          duplicateEntry,
+          closeEntry,
+          'separator',
+          ...(host ? hostMenu(host, { inTab: true }) : []),
+        ])
       }
     >
       {tab.kind === 'host' && <HostMark tab={tab} />}

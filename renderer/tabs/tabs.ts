@@ -77,6 +77,12 @@ export function openLocalTab(folder?: string): void {
   addTab({ kind: 'local', ...withOneTerminal(folder) });
 }
 
+/** Opens another tab on the same host, with the same view and start folder. */
+export function duplicateTab(tab: TerminalTab): void {
+  if (tab.kind === 'local') openLocalTab(tab.folder);
+  else addTab({ ...tab, ...withOneTerminal(tab.folder), asleep: false, restored: false });
+}
+
 /** `id` is that of an entry in `tools`. */
 export function openTool(id: string): void {
   if (useTabs.getState().tabs.some((tab) => tab.id === id)) showTab(id);

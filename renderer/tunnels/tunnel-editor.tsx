@@ -2,6 +2,7 @@ import { Cable } from 'lucide-react';
 import { useEffect, useState } from 'react';
 import { exposureWarning, type Forward, type TunnelDraft } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
+import { closeUnlessEdited } from '../hosts/discard-changes.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
@@ -87,6 +88,8 @@ export function TunnelEditor({ tunnel }: { tunnel: Editing }) {
   const [queuedSave, setQueuedSave] = useState<{ on: boolean }>();
   const command = useTypedCommand(host?.id, takeParsed);
   const commandStatus = command.typed?.status;
+  const values = JSON.stringify([name, start, host?.id, form]);
+  const [initialValues] = useState(values);
   const hostLabel = useHosts(({ byId }) => byId.get(host?.id ?? '')?.label) ?? host?.label ?? 'the host';
   const { forward, errors } = readForm(form);
   const forwards = forward ? [forward, ...others] : [];
@@ -163,7 +166,7 @@ export function TunnelEditor({ tunnel }: { tunnel: Editing }) {
       actions={actions}
       error={attempt?.invalidCommand && commandStatus === 'invalid' ? INVALID_COMMAND : attempt?.error}
       onSubmit={() => save(isNew)}
-      onClose={closeTunnelDialog}
+      onClose={() => closeUnlessEdited(values !== initialValues || commandStatus === 'invalid', closeTunnelDialog)}
     >
       <div className={styles.naming}>
         <TextField label="Name" placeholder="Optional" value={name} onChange={setName} autoFocus />

@@ -29,6 +29,12 @@ export interface PastedKey {
   marker?: ListedHostKey['marker'];
 }
 
+export interface KeyConflict {
+  /** Safe to show. */
+  host: string;
+  known: KeyFacts[];
+}
+
 /** Room for a scan of some hundred hosts. */
 const text = z.string().max(256 * 1024);
 const names = z.string().max(4096);
@@ -42,6 +48,8 @@ export const hostKeysContract = {
     remove: call(z.strictObject({ id: z.string().max(64) })).returns<number>(),
     restore: call(z.strictObject({ removal: z.int() })),
     inspect: call(z.strictObject({ text })).returns<PastedKey[]>(),
+    /** The hosts that `add` would give a new key while they are known by others, which stay trusted. */
+    conflicts: call(z.strictObject({ text, hosts: names })).returns<KeyConflict[]>(),
     /** `hosts` is for keys that name none. Returns how many were new, and the id of the last. */
     add: call(z.strictObject({ text, hosts: names, authority: z.boolean() })).returns<{ count: number; id?: string }>(),
   },

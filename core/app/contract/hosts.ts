@@ -65,7 +65,7 @@ const hostForm = z.strictObject({
   /** With commas between them. */
   tags: typed,
   notes: z.string().max(64 * 1024),
-  /** A user or a port in `address` beats these. */
+  /** If `address` has a user or a port too, it must be the same. */
   user: typed,
   port: typed,
   keyFile: typed,
@@ -90,9 +90,17 @@ const hostForm = z.strictObject({
 
 export type HostForm = z.infer<typeof hostForm>;
 
-/** What an editor is about. Without `hostId` or `path` it is new, and starts out in the group `within`. */
+/**
+ * What an editor is about. Without `hostId` or `path` it is new, and starts out in the group `within`, or
+ * with the values of the saved host `copyOf`.
+ */
 const subject = z.discriminatedUnion('kind', [
-  z.strictObject({ kind: z.literal('host'), hostId: hostId.optional(), within: path.optional() }),
+  z.strictObject({
+    kind: z.literal('host'),
+    hostId: hostId.optional(),
+    copyOf: hostId.optional(),
+    within: path.optional(),
+  }),
   z.strictObject({ kind: z.literal('group'), path: path.optional(), within: path.optional() }),
 ]);
 
@@ -115,6 +123,14 @@ export interface TestStep {
   lines: string[];
 }
 
+/** What deleting some saved hosts would affect. */
+export interface RemovalEffects {
+  /** The names of the other hosts that jump through them. Safe to show. */
+  dependents: string[];
+  /** Their passwords in the vault. */
+  passwordIds: string[];
+}
+
 const edited = z.strictObject({ subject, form: hostForm });
 
 export const hostsContract = {
@@ -134,12 +150,14 @@ export const hostsContract = {
     origins: call(edited).returns<Origin[]>(),
     /** Logs in apart from every other link, opens the files and leaves. It sends all the steps so far. */
     test: call(edited).streams<TestStep[]>(),
-    duplicate: call(z.strictObject({ hostId })).returns<string>(),
+    /** Saves a copy next to a saved host, with the values of `form` if it is given, and returns its id. */
+    duplicate: call(z.strictObject({ hostId, form: hostForm.optional() })).returns<string>(),
     setFavourite: call(z.strictObject({ hostId, favourite: z.boolean() })),
     /** Into a group, ahead of the host `before` or else last. */
     move: call(z.strictObject({ hostId, group: path, before: hostId.optional() })),
     /** Into a group, ahead of the group named `before` or else last. */
     moveGroup: call(z.strictObject({ path, parent: path, before: typed.optional() })),
+    removalEffects: call(z.strictObject({ hostIds: z.array(hostId) })).returns<RemovalEffects>(),
     /** A host that is not a saved one is only taken off the lists. Returns what `restore` takes. */
     remove: call(z.strictObject({ hostId })).returns<number>(),
     /** With all that is in it. */

@@ -1,5 +1,7 @@
 /** What the editor of hosts and groups asks of the core. */
-import { groupAt, hostWithId } from '../../store/host-edits.ts';
+
+import type { FoundHost } from '../../store/find-destination.ts';
+import { groupAt, hostWithId, nameForCopy, placeAfter } from '../../store/host-edits.ts';
 import { savedHostId, savedIdOf } from '../../store/host-id.ts';
 import { groupChains, inherit } from '../../store/inheritance.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
@@ -20,12 +22,17 @@ function blamingName(error: unknown): never {
   throw hasCode(error, 'already-exists') ? inField('name', error) : error;
 }
 
+/** The host that the form's values come from. */
+function sourceOf(subject: Subject): string | undefined {
+  return subject.kind === 'host' ? (subject.hostId ?? subject.copyOf) : undefined;
+}
+
 export function hostEditing({ machine, hosts, pool }: Context) {
   const { saved, preferences, listing, recent } = hosts;
 
   /** The form as a host, with the groups that it would be in. */
   async function read({ subject, form }: Edited) {
-    const hostId = subject.kind === 'host' ? subject.hostId : undefined;
+    const hostId = sourceOf(subject);
     const from = hostId === undefined ? undefined : await hosts.resolve(hostId);
     const { groups } = await saved.read();
     const addressed = subject.kind === 'group' ? { ...form, address: ANY_HOST } : form;
@@ -33,35 +40,50 @@ export function hostEditing({ machine, hosts, pool }: Context) {
     return { from, draft, host: { id: '', ...draft }, chain: groupChains(groups)(draft.group) };
   }
 
-  async function saveHost(draft: Draft, form: HostForm, from: Awaited<ReturnType<typeof read>>['from']) {
+  async function saveHost(draft: Draft, form: HostForm, from: FoundHost | undefined, isCopy: boolean) {
     const charset = form.charset || undefined;
     await nameCodec(charset).catch((error) => Promise.reject(inField('charset', error)));
-    const id = from && savedIdOf(from.hostId);
+    const id = from && !isCopy ? savedIdOf(from.hostId) : undefined;
     const hostId = savedHostId((await saved.save({ ...draft, id }).catch(blamingName)).id);
     // What was learnt of one machine says nothing of another.
     const carried = !id && from?.destination.host === draft.destination.host ? from.preferences : {};
     const allowLegacy = form.allowLegacy.length > 0 ? form.allowLegacy : undefined;
     await preferences.update(hostId, { ...carried, charset, allowLegacy });
-    if (from && !id) {
+    if (from && !id && !isCopy) {
       listing.removeQuick(from.hostId);
       await recent.replace(from.hostId, hostId);
     }
     return hostId;
   }
 
+  async function readForm(subject: Subject): Promise<HostForm> {
+    if (subject.kind === 'group' && subject.path) return formOfGroup(groupAt(await saved.read(), subject.path));
+    const hostId = sourceOf(subject);
+    if (hostId === undefined) return formOf({ group: subject.within });
+    const found = await hosts.resolve(hostId);
+    if (!found.saved) return formOf({ destination: found.destination }, found.preferences);
+    const lists = await saved.read();
+    const own = hostWithId(lists, found.saved.id);
+    const isCopy = subject.kind === 'host' && subject.hostId === undefined;
+    return formOf(isCopy ? { ...own, name: nameForCopy(lists, own) } : own, found.preferences);
+  }
+
   return {
-    async form(subject: Subject): Promise<HostForm> {
-      if (subject.kind === 'group' && subject.path) return formOfGroup(groupAt(await saved.read(), subject.path));
-      if (subject.kind === 'group' || subject.hostId === undefined) return formOf({ group: subject.within });
-      const found = await hosts.resolve(subject.hostId);
-      const own = found.saved ? hostWithId(await saved.read(), found.saved.id) : { destination: found.destination };
-      return formOf(own, found.preferences);
+    form: readForm,
+
+    async duplicate({ hostId, form: given }: { hostId: string; form?: HostForm }): Promise<string> {
+      const subject = { kind: 'host', copyOf: hostId } as const;
+      const form = given ?? (await readForm(subject));
+      const { draft, from } = await read({ subject, form });
+      const copyId = await saveHost(draft, form, from, true);
+      await saved.change((lists) => placeAfter(lists, savedIdOf(copyId) ?? '', savedIdOf(hostId) ?? ''));
+      return copyId;
     },
 
     async save(edited: Edited): Promise<string | undefined> {
       const { subject, form } = edited;
       const { draft, from } = await read(edited);
-      if (subject.kind === 'host') return saveHost(draft, form, from);
+      if (subject.kind === 'host') return saveHost(draft, form, from, subject.hostId === undefined);
       if (form.name.trim() === '') throw inField('name', new HawserError('invalid-input', 'Give the group a name.'));
       await saved.saveGroup(groupOf(draft), subject.path).catch(blamingName);
       return undefined;

@@ -7,6 +7,7 @@ import { checkStorable } from '../../store/host-id.ts';
 import { checkedName, checkedPath } from '../../store/host-names.ts';
 import type { Machine } from '../../system/machine.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
+import { visible } from '../../wire/visible.ts';
 import type { HostForm } from '../contract/hosts.ts';
 import { fieldsOf, optionsOf } from './form-options.ts';
 
@@ -59,13 +60,22 @@ function reading<Value>(field: keyof HostForm, read: () => Value): Value {
   }
 }
 
-function addressOf(form: HostForm): Destination {
-  const typed = reading('address', () => parseDestination(form.address).destination);
+/** The value that the address or its own field gives. Neither is dropped in favour of the other. */
+function agreed<Value>(field: keyof HostForm, name: string, inAddress?: Value, inOwnField?: Value): Value | undefined {
+  if (inAddress === undefined || inOwnField === undefined || inAddress === inOwnField) return inAddress ?? inOwnField;
+  const message = `The address has the ${name} ${visible(String(inAddress))}. Remove it there, or clear this field.`;
+  throw inField(field, new HawserError('invalid-input', message));
+}
+
+function addressOf(form: HostForm): { address: Destination; remoteFolder?: string } {
+  const { destination: typed, path } = reading('address', () => parseDestination(form.address));
   reading('address', () => checkStorable(typed));
-  const user = typed.user ?? (form.user.trim() || undefined);
-  const port = typed.port ?? (form.port.trim() ? reading('port', () => parsePort(form.port.trim())) : undefined);
+  const user = agreed('user', 'user', typed.user, form.user.trim() || undefined);
+  const ownPort = form.port.trim() ? reading('port', () => parsePort(form.port.trim())) : undefined;
+  const port = agreed('port', 'port', typed.port, ownPort);
   reading('user', () => checkStorable({ ...typed, user }));
-  return { ...typed, user, port };
+  const remoteFolder = agreed('remoteFolder', 'folder', path || undefined, form.remoteFolder.trim() || undefined);
+  return { address: { ...typed, user, port }, remoteFolder };
 }
 
 /** The name of an imported group may hold a slash, so a path that reads like that of a known group is that group. */
@@ -80,7 +90,8 @@ export async function draftOf(
   machine: Machine,
   { configFile, groups = [] }: { configFile?: string; groups?: readonly HostGroup[] } = {},
 ): Promise<Draft> {
-  const destination = { configFile, ...addressOf(form) };
+  const { address, remoteFolder } = addressOf(form);
+  const destination = { configFile, ...address };
   for (const [field, options] of optionsOf(form)) {
     const alone = { ...destination, options, configFile: 'none' };
     try {
@@ -101,7 +112,7 @@ export async function draftOf(
     group: pathOf(form.group, groups),
     destination,
     colour: form.colour || undefined,
-    remoteFolder: form.remoteFolder.trim() || undefined,
+    remoteFolder,
     localFolder: form.localFolder.trim() || undefined,
     tags: tags.length > 0 ? tags : undefined,
     notes: form.notes.trim() || undefined,

@@ -1,15 +1,6 @@
-import { randomUUID } from 'node:crypto';
 import { findDestination } from '../../store/find-destination.ts';
-import {
-  duplicateHost,
-  hostWithId,
-  moveGroup,
-  moveHost,
-  putBack,
-  type Removal,
-  takeOut,
-} from '../../store/host-edits.ts';
-import { savedHostId, savedIdOf } from '../../store/host-id.ts';
+import { hostWithId, moveGroup, moveHost, putBack, type Removal, takeOut } from '../../store/host-edits.ts';
+import { savedIdOf } from '../../store/host-id.ts';
 import { isInGroup } from '../../store/host-names.ts';
 import { service, untilCancelled } from '../calls/service.ts';
 import type { Context } from '../context.ts';
@@ -46,13 +37,7 @@ export function hostsService(context: Context) {
         return { hostId, folder: path, ...(isUrl && { view: scheme === 'ssh' ? 'terminal' : 'files' }) };
       },
 
-      async duplicate({ hostId }) {
-        const copyId = savedHostId(
-          (await saved.change((lists) => duplicateHost(lists, idOf(hostId), randomUUID()))).id,
-        );
-        await preferences.update(copyId, await preferences.get(hostId));
-        return copyId;
-      },
+      removalEffects: async ({ hostIds }) => (await import('./removal.ts')).removalEffects(context, hostIds),
 
       setFavourite: ({ hostId, favourite }) =>
         saved.change((lists) => {

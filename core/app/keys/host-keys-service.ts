@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { filedName } from '../../connections/host-trust.ts';
+import { sameKey } from '../../keys/public-key.ts';
 import type { HostConfig } from '../../openssh/host-config.ts';
 import { isHashed, type KnownHostEntry, knownHostsName, loadKnownHosts, namesHost } from '../../openssh/known-hosts.ts';
 import {
@@ -17,7 +18,7 @@ import { HawserError } from '../../wire/errors.ts';
 import { visible } from '../../wire/visible.ts';
 import { service } from '../calls/service.ts';
 import type { Context } from '../context.ts';
-import { hostKeysContract, type ListedHostKey } from '../contract/host-keys.ts';
+import { hostKeysContract, type KeyConflict, type ListedHostKey } from '../contract/host-keys.ts';
 import { everyConfig, generalConfig } from './configs.ts';
 import { keyFacts } from './key-facts.ts';
 import { type PastedLine, parsePastedKeys } from './pasted-keys.ts';
@@ -113,6 +114,11 @@ export function hostKeysService({ machine }: Pick<Context, 'machine'>) {
         marker,
       })),
 
+    async conflicts({ text, hosts }) {
+      const planned = await Promise.all(parsePastedKeys(text).map((line) => plan(line, hosts, false, machine)));
+      return conflictsOf(planned.flat(), machine);
+    },
+
     async add({ text, hosts, authority }) {
       const planned = await Promise.all(parsePastedKeys(text).map((line) => plan(line, hosts, authority, machine)));
       for (const name of planned.flat().flatMap(({ names, hashed }) => (hashed ? names : []))) imported.add(name);
@@ -121,6 +127,24 @@ export function hostKeysService({ machine }: Pick<Context, 'machine'>) {
       const last = (await loadKnownHosts(grown.slice(-1))).entries.at(-1);
       return { count: grown.length, id: last && idOf(last, 0) };
     },
+  });
+}
+
+async function conflictsOf(additions: Addition[], machine: Machine): Promise<KeyConflict[]> {
+  const plain = additions.filter(({ marker }) => !marker);
+  const { userKnownHostsFiles, globalKnownHostsFiles } = await generalConfig(machine);
+  const files = new Set([...plain.map(({ file }) => file), ...userKnownHostsFiles, ...globalKnownHostsFiles]);
+  const entries = (await loadKnownHosts([...files])).entries.filter(({ marker }) => !marker);
+  return [...new Set(plain.flatMap(({ names }) => names))].flatMap((name) => {
+    const pasted = plain.filter(({ names }) => names.includes(name));
+    const known = entries.filter((entry) => entry.hosts === name || namesHost(entry, name));
+    const others = known.filter(({ key }) => !pasted.some((one) => sameKey(one.key, key)));
+    const addsKey = pasted.some(({ key }) => !known.some((one) => sameKey(one.key, key)));
+    if (!addsKey || others.length === 0) return [];
+    return {
+      host: name.startsWith('|') ? 'A hashed name' : visible(name),
+      known: others.map(({ key }) => keyFacts(key)),
+    };
   });
 }
 

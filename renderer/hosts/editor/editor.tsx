@@ -6,6 +6,7 @@ import { retry, useLinks } from '../../links/links.ts';
 import { Button } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
 import { toast } from '../../ui/toasts.ts';
+import { closeUnlessEdited } from '../discard-changes.ts';
 import { moveTabs, useHost } from '../hosts.ts';
 import { TestSteps, useConnectionTest } from './connection-test.tsx';
 import styles from './editor.module.css';
@@ -21,8 +22,10 @@ function connectionOf({ name, group, colour, tags, notes, remoteFolder, localFol
 /** Brings the tabs of a host up to date with what was saved. */
 function follow(hostId: string, savedId: string, rerouted: boolean): void {
   const status = useLinks.getState()[hostId]?.state.status;
-  if (status === 'connected' && rerouted) toast('Saved. Tabs that are open keep the connection that they have.');
-  else if (savedId !== hostId) moveTabs(hostId, savedId);
+  const isNewlySaved = savedId !== hostId;
+  if (isNewlySaved && status === 'connected' && rerouted)
+    toast('Saved. Tabs that are open keep the connection that they have.');
+  else if (isNewlySaved) moveTabs(hostId, savedId);
   else if (status === 'failed' || status === 'waiting') retry(hostId);
 }
 
@@ -40,9 +43,11 @@ export function Editor(props: { subject: Subject; form: HostForm; onClose(): voi
   const form = useForm(subject, initial);
   const { test, start, stop } = useConnectionTest(subject, form);
   const saving = useRef(false);
+  const savedValues = useRef(initial);
   const isHost = subject.kind === 'host';
   const hostId = isHost ? subject.hostId : undefined;
   const host = useHost(hostId ?? '');
+  const original = useHost((isHost && subject.copyOf) || '');
 
   useEffect(() => {
     const wrong = form.error && document.querySelector<HTMLElement>('[role=dialog] [aria-invalid=true]');
@@ -54,7 +59,10 @@ export function Editor(props: { subject: Subject; form: HostForm; onClose(): voi
     if (saving.current) return undefined;
     saving.current = true;
     try {
-      const savedId = await core.call('hosts.save', { subject, form: form.values });
+      const savedId = await (isHost && subject.copyOf
+        ? core.call('hosts.duplicate', { hostId: subject.copyOf, form: form.values })
+        : core.call('hosts.save', { subject, form: form.values }));
+      savedValues.current = form.values;
       if (hostId && savedId) follow(hostId, savedId, connectionOf(form.values) !== connectionOf(initial));
       if (savedId) setSubject({ kind: 'host', hostId: savedId });
       return { savedId };
@@ -85,7 +93,8 @@ export function Editor(props: { subject: Subject; form: HostForm; onClose(): voi
       </Button>
     </>
   );
-  const hostTitle = host ? `${host.kind === 'saved' ? 'Edit' : 'Save'} ${host.label}` : 'Add a host';
+  const newTitle = original ? `Duplicate ${original.label}` : 'Add a host';
+  const hostTitle = host ? `${host.kind === 'saved' ? 'Edit' : 'Save'} ${host.label}` : newTitle;
   const groupTitle = initial.name ? `Edit the group ${visible(initial.name)}` : 'Add a group';
   const edited = {
     hostId: host?.kind === 'saved' ? hostId : undefined,
@@ -98,7 +107,7 @@ export function Editor(props: { subject: Subject; form: HostForm; onClose(): voi
       subtitle={!isHost && 'Its hosts take these values wherever they have none of their own.'}
       icon={isHost ? Server : Folder}
       size="medium"
-      onClose={onClose}
+      onClose={() => closeUnlessEdited(JSON.stringify(form.values) !== JSON.stringify(savedValues.current), onClose)}
       onSubmit={async () => (await save()) && onClose()}
       actions={actions}
       error={form.wrongField ? undefined : form.error?.message}
@@ -108,7 +117,7 @@ export function Editor(props: { subject: Subject; form: HostForm; onClose(): voi
         <Field
           form={form}
           name="address"
-          autoFocus={!hostId}
+          autoFocus={!hostId && !original}
           label="Address"
           placeholder="user@host:port"
           description="Or an alias from ~/.ssh/config, which this host then extends, or a pasted ssh command."
@@ -118,7 +127,7 @@ export function Editor(props: { subject: Subject; form: HostForm; onClose(): voi
         <Field
           form={form}
           name="name"
-          autoFocus={!isHost || Boolean(hostId)}
+          autoFocus={!isHost || Boolean(hostId ?? original)}
           onFocus={({ target }) => (target as HTMLInputElement).select()}
           label="Name"
           placeholder={isHost ? nameOf(form.values) : undefined}

@@ -1,0 +1,68 @@
+/** Deleting saved hosts and groups. It can be undone, so it asks first only if more than the one host is affected. */
+import { type HostSummary, visible } from '../../core/app/contract.ts';
+import { core } from '../bridge/core.ts';
+import { Checkbox } from '../ui/checkbox.tsx';
+import { confirmDestructive } from '../ui/confirm.ts';
+import { formatCount, formatNumber } from '../ui/format.ts';
+import { Note } from '../ui/states.tsx';
+import { toast } from '../ui/toasts.ts';
+import { hostsIn } from './hosts.ts';
+
+/** As many as can be read at a glance. */
+const MAX_NAMES_SHOWN = 5;
+
+interface Deletion {
+  /** Completes "Delete …?" */
+  what: string;
+  hosts: readonly HostSummary[];
+  /** With advice, it always asks. */
+  advice?: string;
+  remove(): Promise<number>;
+}
+
+function Dependents({ names, several }: { names: string[]; several: boolean }) {
+  const more = names.length > MAX_NAMES_SHOWN ? ` and ${formatNumber(names.length - MAX_NAMES_SHOWN)} more` : '';
+  return (
+    <Note tone="warning">
+      {formatCount(names.length, 'host jumps', 'hosts jump')} through {several ? 'these hosts' : 'it'}, and will need
+      another route: {names.slice(0, MAX_NAMES_SHOWN).join(', ')}
+      {more}.
+    </Note>
+  );
+}
+
+async function confirmAndDelete({ what, hosts, advice, remove }: Deletion): Promise<void> {
+  const { dependents, passwordIds } = await core.call('hosts.removalEffects', { hostIds: hosts.map(({ id }) => id) });
+  let forget = false;
+  const passwords = passwordIds.length > 1 ? `${formatNumber(passwordIds.length)} saved passwords` : 'saved password';
+  const body = (
+    <>
+      {advice && <p>{advice}</p>}
+      {dependents.length > 0 && <Dependents names={dependents} several={hosts.length > 1} />}
+      {passwordIds.length > 0 && (
+        <Checkbox onChange={(ticked) => (forget = ticked)}>Also forget the {passwords}, for good</Checkbox>
+      )}
+    </>
+  );
+  const asks = advice !== undefined || dependents.length > 0 || passwordIds.length > 0;
+  if (asks && !(await confirmDestructive({ title: `Delete ${what}?`, body, action: 'Delete' }))) return;
+  const removal = await remove();
+  toast(`Deleted ${what}.`, { action: { label: 'Undo', run: () => core.call('hosts.restore', { removal }) } });
+  if (forget) for (const id of passwordIds) await core.call('vault.forget', { id });
+}
+
+export function deleteHost(host: HostSummary): Promise<void> {
+  const remove = () => core.call('hosts.remove', { hostId: host.id });
+  return confirmAndDelete({ what: host.label, hosts: [host], remove });
+}
+
+export function deleteGroup(path: string[]): Promise<void> {
+  const hosts = hostsIn(path);
+  const contents = hosts.length > 0 ? ` and its ${formatCount(hosts.length, 'host')}` : '';
+  return confirmAndDelete({
+    what: `the group ${visible(path.join(' / '))}${contents}`,
+    hosts,
+    advice: hosts.length > 0 ? 'To keep the hosts, drag them out of the group first.' : undefined,
+    remove: () => core.call('hosts.removeGroup', { path }),
+  });
+}
