@@ -52,7 +52,11 @@ export function terminalPrompts(machine: Machine, shows = (_kind: Notice['kind']
   return {
     isInteractive: () => usesTerminal,
     ask: (kind, question, signal, series) =>
-      queue.run(() => HANDLERS[kind](question, (query) => readFreshAnswer(query, machine, signal), showBanner), signal, series),
+      queue.run(
+        () => HANDLERS[kind](question, (query) => readFreshAnswer(query, machine, signal), showBanner),
+        signal,
+        series,
+      ),
     tell({ kind, text }) {
       if (kind === 'banner') showBanner(asLines(text));
       else if (shows(kind)) printWarning(text);

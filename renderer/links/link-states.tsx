@@ -148,7 +148,8 @@ export function MovedBar({ hostId, hasShells }: { hostId: string; hasShells: boo
   const label = useHostLabel(hostId);
   const address = useLinks((links) => links[hostId]?.address);
   const [earlier, setEarlier] = useState(address);
-  if (address === earlier) return null;
+  if (earlier === undefined && address !== undefined) setEarlier(address);
+  if (address === undefined || earlier === undefined || address === earlier) return null;
   return (
     <div role="status" className={styles.bar}>
       <Note tone="warning" actions={<Button onPress={() => setEarlier(address)}>Dismiss</Button>}>

@@ -2,6 +2,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { startHostEditing } from '../support/host-editing.ts';
+import { freePort } from '../support/peer.ts';
 import { scratch } from '../support/scratch.ts';
 import { type Sshd, startSshd } from '../support/sshd.ts';
 import { startWebServer } from '../support/targets.ts';
@@ -21,8 +22,8 @@ async function startWithOpenTab() {
   const { core } = editing;
   const hostId = await editing.addHost('web', 'Shop', { address: 'old' });
   const follow = (name, args, onItem?) => void core.call(name, args, { onItem }).catch(() => {});
-  const seen = { hops: undefined, paneReloads: 0 };
-  follow('links.watch', undefined, ({ state }) => (seen.hops = state.hops));
+  const seen = { hops: undefined, status: undefined, paneReloads: 0 };
+  follow('links.watch', undefined, ({ state }) => Object.assign(seen, { hops: state.hops, status: state.status }));
   follow('links.hold', { hostId });
   const ports = () => seen.hops?.map(({ port }) => port);
   await expect.poll(ports).toEqual([before.port]);
@@ -129,4 +130,13 @@ test('a tab keeps working after its host is deleted', async () => {
   const app = await startWithOpenTab();
   await app.core.call('hosts.remove', { hostId: app.hostId });
   expect(await (await app.openTerminal()).port()).toBe(before.port);
+});
+
+test('a tab that could not connect follows a correction to its group', async () => {
+  const app = await startWithOpenTab();
+  const setPort = (port: number) => app.save({ kind: 'group', path: ['Shop'] }, { port: String(port) });
+  await setPort(await freePort());
+  await expect.poll(() => app.seen.status).toBe('failed');
+  await setPort(after.port);
+  await expect.poll(app.ports).toEqual([after.port]);
 });

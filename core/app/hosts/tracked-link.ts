@@ -59,8 +59,9 @@ export class TrackedLink {
 
   /** Moves open tabs at once if the host now leads elsewhere. Other edits wait until something new is opened. */
   async followEdit(): Promise<void> {
-    const inUse = this.#inUse();
-    if (inUse && (await this.hasMovedFrom(inUse))) await this.connect();
+    const held = this.#held?.link;
+    const hadFaultySettings = this.#ownState?.status === 'failed';
+    if (held && (hadFaultySettings || (await this.hasMovedFrom(held))) && this.#holders > 0) await this.connect();
   }
 
   /** Faulty settings count as no move. They are reported to whatever next needs the host. */
