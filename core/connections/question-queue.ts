@@ -1,4 +1,4 @@
-import { abortable, deferred, onAbort, Turns } from '../system/async.ts';
+import { abortable, deferred, onAbort } from '../system/async.ts';
 
 /**
  * Runs `work` with a signal that marks its questions as one series. No other question is shown from the first of them
@@ -15,22 +15,26 @@ export async function inSeries<Result>(work: (series: AbortSignal) => Promise<Re
 
 /** Lets one question, or one series of questions, be shown at a time. */
 export class QuestionQueue {
-  readonly #turns = new Turns();
-  #currentSeries: AbortSignal | undefined;
+  /** The first one has the turn. */
+  readonly #waiting: { series: AbortSignal; start(): void }[] = [];
 
   async run<Answer>(ask: () => Promise<Answer>, signal: AbortSignal, series?: AbortSignal): Promise<Answer> {
     if (!series) return inSeries((alone) => this.run(ask, signal, alone));
-    if (series !== this.#currentSeries) await abortable(this.#waitForTurn(series), signal);
+    if (this.#waiting[0]?.series !== series) {
+      const turn = this.#enqueue(series);
+      if (this.#waiting.length > 1) await abortable(turn, signal);
+    }
     return ask();
   }
 
-  #waitForTurn(series: AbortSignal): Promise<void> {
-    const started = deferred<void>();
-    void this.#turns.take(() => {
-      this.#currentSeries = series;
-      started.resolve();
-      return new Promise((finish) => onAbort(series, finish));
+  #enqueue(series: AbortSignal): Promise<void> {
+    const { promise, resolve } = deferred<void>();
+    const entry = { series, start: resolve };
+    this.#waiting.push(entry);
+    onAbort(series, () => {
+      this.#waiting.splice(this.#waiting.indexOf(entry), 1);
+      this.#waiting[0]?.start();
     });
-    return started.promise;
+    return promise;
   }
 }

@@ -183,7 +183,7 @@ test('questions come one at a time, outlast a reload, and are withdrawn when nob
   expect([view.question, view.links['host:web'].status]).toEqual([undefined, 'idle']);
 });
 
-test('a host stays one machine while a tab is connected to it, and an edit counts after that', async () => {
+test('a connected tab keeps working while ssh_config is faulty, and the next login fails', async () => {
   const { core, view, config } = start();
   const tab = new AbortController();
   core.call('links.hold', { hostId: 'host:web' }, { signal: tab.signal }).catch(() => {});

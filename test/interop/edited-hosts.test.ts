@@ -140,3 +140,10 @@ test('a tab that could not connect follows a correction to its group', async () 
   await setPort(after.port);
   await expect.poll(app.ports).toEqual([after.port]);
 });
+
+test('no key is installed through an open tab’s login while the host’s settings are faulty', async () => {
+  const { core, home, hostId } = await startWithOpenTab();
+  const id = await core.call('keys.generate', { path: 'fresh', passphrase: '', type: 'ed25519', comment: '' });
+  writeFileSync(join(home, '.ssh', 'config'), 'Host old\n  Port twenty\n');
+  await expect(core.call('keys.install', { id, passphrase: '', hostId })).rejects.toMatchObject({ code: 'config' });
+});

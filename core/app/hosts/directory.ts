@@ -71,7 +71,7 @@ export class HostDirectory {
 
   /** The way to a host's files, as the user whom `siteId` names. `command` stands in for the remembered one. */
   async files(siteId: string, command?: string): Promise<FilesLink> {
-    const link = await this.link(hostOfSite(siteId));
+    const link = await this.track(hostOfSite(siteId)).currentOrOpen();
     const user = userOfSite(siteId);
     if (user === undefined) return link;
     if (!USER_NAME.test(user)) throw new HawserError('invalid-input', 'That does not name a user.');

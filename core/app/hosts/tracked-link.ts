@@ -50,11 +50,22 @@ export class TrackedLink {
   /** Reads the host's settings afresh. */
   async current(): Promise<HostLink> {
     const lookup = ++this.#lookups;
-    const found = await this.#find().catch((error) => this.#keepWorking(error));
+    const found = await this.#find();
     // A lookup that started later has read newer settings.
     if (lookup < this.#appliedLookup && this.#link) return this.#link;
     this.#appliedLookup = lookup;
     return this.#follow(found);
+  }
+
+  /** As `current`, but an open tab keeps working if its host has been deleted or its settings cannot be read. */
+  async currentOrOpen(): Promise<HostLink> {
+    try {
+      return await this.current();
+    } catch (error) {
+      const inUse = this.#inUse();
+      if (inUse && hasCode(error, 'not-found', 'store', 'config')) return inUse;
+      throw error;
+    }
   }
 
   /** Moves open tabs at once if the host now leads elsewhere. Other edits wait until something new is opened. */
@@ -105,7 +116,7 @@ export class TrackedLink {
     const { signal } = this.#released;
     if (this.view.state.status === 'failed') this.#setOwnState(READING);
     try {
-      const link = await this.current();
+      const link = await this.currentOrOpen();
       if (!signal.aborted) this.#logIn(link);
     } catch (error) {
       if (!signal.aborted) this.#setOwnState({ status: 'failed', cause: HawserError.from(error).toData() });
@@ -115,13 +126,6 @@ export class TrackedLink {
   #inUse(): HostLink | undefined {
     const link = this.#held?.link;
     return link?.state.status === 'connected' || link?.state.status === 'connecting' ? link : undefined;
-  }
-
-  /** The open tabs of a host that was deleted, or whose file is damaged, go on using their connection. */
-  #keepWorking(error: unknown): HostLink {
-    const inUse = this.#inUse();
-    if (inUse && hasCode(error, 'not-found', 'store')) return inUse;
-    throw error;
   }
 
   #follow(link: HostLink): HostLink {

@@ -88,7 +88,7 @@ export function terminalsService({ machine, hosts }: Context) {
     {
       async open({ id, screen, hostId, ...request }, { send, signal }) {
         const { charset, codec } = await charsetOf(hostId);
-        const link = hostId ? await hosts.link(hostId) : undefined;
+        const link = hostId ? await hosts.track(hostId).currentOrOpen() : undefined;
         const shell = await startShell(link, { ...request, utf8: codec === UTF8_TERMINAL, signal });
         const terminal = { shell, hostId, link, charset, codec };
         terminals.set(id, terminal);
