@@ -33,14 +33,10 @@ function failureIn(notes: Note[]): ErrorData | undefined {
   return first && { code: first.code ?? 'file-failure', message: first.message };
 }
 
-/** The ends at which root might do what was denied. A path that is under neither lies behind a link of the target. */
+/** The ends at which root might do what was denied. */
 function deniedEnds({ from, to }: StoredJob, notes: Note[]): StoredJob['denied'] {
-  const holds = ({ folder }: JobPlace, path: string) => path.startsWith(folder);
-  const paths = notes.flatMap(({ deniedAt }) => deniedAt ?? []);
-  const denied = {
-    from: paths.some((path) => holds(from, path) && !(holds(to, path) && to.folder.length > from.folder.length)),
-    to: paths.some((path) => !holds(from, path) || (holds(to, path) && to.folder.length >= from.folder.length)),
-  };
+  const deniedAt = (end: Note['deniedEnd']) => notes.some(({ deniedEnd }) => deniedEnd === end);
+  const denied = { from: deniedAt('source'), to: deniedAt('target') };
   const canRise = ({ hostId }: JobPlace) => hostId !== undefined && userOfSite(hostId) !== 'root';
   const ends = (['from', 'to'] as const).filter((end) => denied[end] && canRise({ from, to }[end]));
   return ends.length > 0 ? ends : undefined;

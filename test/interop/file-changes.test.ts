@@ -107,6 +107,17 @@ test.each([
   expect(seen.jobs[0].denied).toEqual([end]);
 });
 
+test('a two-way sync that is denied on its way back offers root only at its source', async () => {
+  const { at } = treeOfAccount({ source: '/', 'target/file': 'x', 'target/folder': '/' }, { source: 0o555 });
+  const { core, seen } = startApp();
+  const source = { hostId: 'host:web', folder: at('source') };
+  const target = { hostId: 'host:other', folder: at('target') };
+  const { id, differences } = await core.call('sync.compare', { source, target, rules: { twoWay: true } });
+  await core.call('sync.run', { id, choices: differences.map(({ changes }) => changes) });
+  await expect.poll(() => seen.jobs).toMatchObject([{ status: 'failed' }]);
+  expect(seen.jobs[0].denied).toEqual(['from']);
+});
+
 describe.each([
   ['a host', 'host:web'],
   ['this computer', undefined],

@@ -151,7 +151,12 @@ class Application {
   #fail(step: Step, thrown: unknown): void {
     const { code, message, details } = this.#session.failureOf(thrown);
     const path = this.#session.pathOn('source', step.paths.source);
-    const denied = code === 'permission-denied' && details?.path !== undefined && { deniedAt: String(details.path) };
+    const paths = (side: Side) => this.#session.pathOn(side, step.paths[side]);
+    const other = opposite(step.changes);
+    // A step writes to one side, and on the other only looks at its own path.
+    const deniedEnd = details?.path === paths(other) && paths(other) !== paths(step.changes) ? other : step.changes;
+    const denied = code === 'permission-denied' &&
+      details?.path !== undefined && { deniedAt: String(details.path), deniedEnd };
     if (!this.#told.has(message)) this.#how.tally.note({ kind: 'failed', path, code, message, ...denied });
     this.#told.add(message);
   }
@@ -162,7 +167,8 @@ class Application {
     const from = opposite(side);
     const bySource = new Map(steps.map((step) => [session.pathOn(from, step.paths[from]), step]));
     const recording = new Set<Promise<unknown>>();
-    const { stopped } = await new Transfer({
+    const earlierNotes = new Set(tally.report().notes);
+    const { stopped, notes } = await new Transfer({
       source: session.lend(from),
       target: session.lend(side),
       items: [...bySource].map(([path, step]) => ({
@@ -181,6 +187,10 @@ class Application {
         this.#finish(step);
       },
     }).run(session.signal);
+    // The transfer's source is the sync's target when it runs backwards.
+    for (const note of side === 'source' ? notes : []) {
+      if (note.deniedEnd && !earlierNotes.has(note)) note.deniedEnd = opposite(note.deniedEnd);
+    }
     await Promise.all(recording);
     if (stopped) throw HawserError.from(stopped);
   }
