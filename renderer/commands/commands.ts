@@ -7,7 +7,7 @@ import { hasDesktop } from '../bridge/desktop.ts';
 import { DOUBLE_PRESS_MS, dropEvent } from '../ui/input-guard.ts';
 import { isDialogOpen } from '../ui/may-interrupt.ts';
 import type { MenuAction } from '../ui/menu.ts';
-import { toastError } from '../ui/toasts.ts';
+import { dismissToast, toastFailure } from '../ui/toasts.ts';
 import { type Chord, chordOf, editingNeeds, parseChord, sameChord, shellNeeds, showChord } from './shortcuts.ts';
 
 export interface Command {
@@ -73,12 +73,13 @@ export function canRun(command: Command): boolean {
   return command.when?.() ?? true;
 }
 
-/** Never rejects: a failure is shown as a notice. */
+/** Never rejects: a failure is shown as a notice, until the command is run again. */
 async function execute(command: Command): Promise<void> {
+  dismissToast(command.id);
   try {
     await command.run();
   } catch (error) {
-    toastError(error);
+    toastFailure(error, { topic: command.id });
   }
 }
 

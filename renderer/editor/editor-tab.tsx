@@ -1,5 +1,5 @@
 import { ChevronDown, FileText, FileX } from 'lucide-react';
-import { useEffect, useMemo, useState } from 'react';
+import { useEffect, useEffectEvent, useMemo, useState } from 'react';
 import {
   type EditText,
   type EditView,
@@ -99,6 +99,8 @@ function useOpened({ id, host, path }: Tab, wanted: boolean, drafts: Drafts) {
   const [attempt, setAttempt] = useState(0);
   const [outcome, setOutcome] = useState<{ opened?: EditText; error?: ErrorData }>({});
   if (wanted && attempt === 0) setAttempt(1);
+  // A new path is the same file, renamed, and no reason to open it again.
+  const request = useEffectEvent(() => ({ id, host, path }));
   useEffect(() => {
     if (attempt === 0) return;
     const showing = new AbortController();
@@ -109,13 +111,13 @@ function useOpened({ id, host, path }: Tab, wanted: boolean, drafts: Drafts) {
     }
     setOutcome({});
     core
-      .call('edits.open', { id, host, path }, { signal, onItem })
+      .call('edits.open', request(), { signal, onItem })
       .catch((thrown) => signal.aborted || setOutcome({ error: HawserError.from(thrown).toData() }));
     return () => {
       drafts.flush().catch(toastError);
       showing.abort();
     };
-  }, [id, host, path, drafts, attempt]);
+  }, [drafts, attempt]);
   return { ...outcome, started: attempt > 0, again: () => setAttempt(attempt + 1) };
 }
 

@@ -10,6 +10,7 @@ import styles from './editor.module.css';
 import { EditorMark } from './editor-mark.tsx';
 import { endEdit, nameOf, nameStart, troubleOf, useEdits } from './edits.ts';
 import { openFile, showEditor } from './open-file.ts';
+import { ReadOnlyDialog } from './read-only-dialog.tsx';
 import { Action, Remedies, SaveStatus } from './save-status.tsx';
 
 const ConflictDialog = later(() => import('./conflict-dialog.tsx'), 'ConflictDialog');
@@ -55,6 +56,7 @@ export function EditsBar() {
     ({ id, external, unsaved }) => external || (unsaved && !tabs.some((tab) => tab.id === id)),
   );
   const reviewed = edits.find(({ id }) => id === reviewing);
+  const Question = reviewed?.conflict === 'read-only' ? ReadOnlyDialog : ConflictDialog;
   return (
     <>
       {listed.length > 0 && (
@@ -67,7 +69,7 @@ export function EditsBar() {
           </ul>
         </section>
       )}
-      {reviewed && <ConflictDialog key={reviewed.id} edit={reviewed} />}
+      {reviewed && <Question key={reviewed.id} edit={reviewed} />}
     </>
   );
 }

@@ -2,6 +2,7 @@
 import { create } from 'zustand';
 import { type EditView, userOfSite, visible } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
+import { changeTab, useTabs } from '../tabs/tabs.ts';
 import { confirmDestructive } from '../ui/confirm.ts';
 import { formatClock } from '../ui/format.ts';
 import { mayInterrupt } from '../ui/may-interrupt.ts';
@@ -19,6 +20,14 @@ export function useEdit(id: string): EditView | undefined {
   return useEdits(({ edits }) => edits.find((edit) => edit.id === id));
 }
 
+function followRenames(edits: readonly EditView[]): void {
+  for (const tab of useTabs.getState().tabs) {
+    const edit = edits.find(({ id }) => id === tab.id);
+    if (edit && tab.kind === 'editor' && tab.path !== edit.path)
+      changeTab(tab.id, { path: edit.path, name: nameOf(edit) });
+  }
+}
+
 export function watchEdits(): void {
   function onItem(edits: EditView[]) {
     const { edits: before, reviewing } = useEdits.getState();
@@ -26,6 +35,7 @@ export function watchEdits(): void {
     const isNew = (id: string) => !before.some((edit) => edit.id === id && edit.conflict);
     const asking = edits.find(({ id, external, conflict }) => external && conflict && isNew(id));
     useEdits.setState({ edits, reviewing: asking && mayInterrupt() ? asking.id : reviewing });
+    followRenames(edits);
   }
   core.call('edits.watch', undefined, { onItem }).catch(toastError);
 }
@@ -58,6 +68,7 @@ export function statusOf({ saving, conflict, error, unsaved, savedAt }: EditView
 export function troubleOf({ saving, conflict, error }: EditView): string | undefined {
   if (saving) return undefined;
   if (error) return `${error.message} Your edit is kept.`;
+  if (conflict === 'read-only') return 'The file is read-only. Nothing was written; your edit is kept.';
   return conflict && `The file was ${conflict} while you were editing it. Nothing was written; your edit is kept.`;
 }
 
@@ -69,7 +80,10 @@ export function review(reviewing: string | undefined): void {
   useEdits.setState({ reviewing });
 }
 
-export async function save(id: string, how: { over?: string; asRoot?: boolean } = {}): Promise<void> {
+export async function save(
+  id: string,
+  how: { over?: string; asRoot?: boolean; overReadOnly?: boolean } = {},
+): Promise<void> {
   const editor = openEditors.get(id);
   editor?.focus();
   await editor?.flush();

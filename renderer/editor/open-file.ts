@@ -4,7 +4,7 @@ import { download } from '../files/copying.ts';
 import { useSettings } from '../settings/settings.ts';
 import { addTab, changeTab, showTab, useTabs } from '../tabs/tabs.ts';
 import { toast } from '../ui/toasts.ts';
-import { nameStart, rootMayHelp, useEdits } from './edits.ts';
+import { nameStart, openEditors, rootMayHelp, useEdits } from './edits.ts';
 
 export interface OpenedFile {
   /** Absent for this computer. */
@@ -20,8 +20,8 @@ export function downloadFile({ host, path, name }: OpenedFile): Promise<void> {
 
 export const asRoot = (file: OpenedFile): OpenedFile => ({ ...file, host: file.host && siteAs('root', file.host) });
 
-/** A tab has its edit's id. */
-export function showEditor({ host, path, name }: OpenedFile, editId?: string): void {
+/** A tab has its edit's id, which is returned. */
+export function showEditor({ host, path, name }: OpenedFile, editId?: string): string {
   const { tabs } = useTabs.getState();
   const isIt = (other: { host?: string; path: string }) => other.host === host && other.path === path;
   const id =
@@ -32,6 +32,7 @@ export function showEditor({ host, path, name }: OpenedFile, editId?: string): v
   if (!tabs.some((tab) => tab.id === id)) addTab({ kind: 'editor', id, host, path, name });
   changeTab(id, { asleep: false });
   showTab(id);
+  return id;
 }
 
 async function openOutside(file: OpenedFile): Promise<void> {
@@ -48,6 +49,10 @@ async function openOutside(file: OpenedFile): Promise<void> {
 }
 
 export async function openFile(file: OpenedFile, external = useSettings.getState().externalEditor): Promise<void> {
-  if (external) await openOutside(file);
-  else showEditor(file);
+  if (external) return openOutside(file);
+  const id = showEditor(file);
+  const editor = openEditors.get(id);
+  if (!editor) return;
+  await editor.flush();
+  await core.call('edits.refresh', { id });
 }

@@ -29,6 +29,8 @@ export function SaveStatus({ edit }: { edit: EditView }) {
 /** The ways on from an edit that is not saved. */
 export function Remedies({ edit: { id, host, error, conflict, unsaved, saving } }: { edit: EditView }) {
   if (!unsaved || saving) return null;
+  if (conflict === 'read-only' && !error)
+    return <Action run={() => save(id, { overReadOnly: true })}>Save anyway</Action>;
   if (conflict && !error) return <Action run={() => review(id)}>Show the difference</Action>;
   return (
     <>

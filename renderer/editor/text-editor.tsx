@@ -1,9 +1,9 @@
 import { defaultKeymap, history, historyKeymap, indentWithTab } from '@codemirror/commands';
 import { bracketMatching, indentUnit } from '@codemirror/language';
 import { highlightSelectionMatches, openSearchPanel, search, searchKeymap } from '@codemirror/search';
-import { EditorState } from '@codemirror/state';
+import { Compartment, EditorState } from '@codemirror/state';
 import { drawSelection, EditorView, highlightActiveLine, highlightActiveLineGutter, keymap } from '@codemirror/view';
-import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
 import type { EditText } from '../../core/app/contract.ts';
 import { WayOut } from '../frame/way-out.tsx';
 import { appearance } from './appearance.ts';
@@ -37,6 +37,9 @@ function factsOf(state: EditorState): string[] {
   return [`Line ${number}, column ${head - from + 1}`, describeEndings(state)];
 }
 
+/** What depends on the file's name. A rename replaces just this, and keeps the text, the cursor and the undo history. */
+const byName = new Compartment();
+
 interface Props {
   id: string;
   path: string;
@@ -55,15 +58,17 @@ export function TextEditor({ id, path, name, opened, drafts, active, status, chi
   const [view, setView] = useState<EditorView>();
   const [facts, setFacts] = useState<string[]>([]);
 
+  const indentFor = useEffectEvent((text: string) => indentOf(text, path));
+
   useEffect(() => {
     const { text } = opened;
     const extensions = [
-      [appearance, highlightingFor(path), lineEndingsOf(text), indentUnit.of(indentOf(text, path))],
+      [appearance, byName.of([]), lineEndingsOf(text), indentUnit.of(indentFor(text))],
       [history(), drawSelection(), highlightActiveLine(), highlightActiveLineGutter(), bracketMatching()],
       [search({ top: true }), highlightSelectionMatches(), EditorState.phrases.of(PHRASES)],
       EditorState.allowMultipleSelections.of(true),
       keymap.of([...defaultKeymap, ...searchKeymap, ...historyKeymap, indentWithTab]),
-      EditorView.contentAttributes.of({ 'aria-label': `Text of ${name}`, tabindex: '0' }),
+
       EditorView.updateListener.of(({ state, docChanged, selectionSet }) => {
         if (docChanged) drafts.changed(() => textOf(state), state.doc.length);
         if (docChanged || selectionSet) setFacts(factsOf(state));
@@ -77,7 +82,12 @@ export function TextEditor({ id, path, name, opened, drafts, active, status, chi
       openEditors.delete(id);
       made.destroy();
     };
-  }, [id, path, name, opened, drafts]);
+  }, [id, opened, drafts]);
+
+  useEffect(() => {
+    const attributes = EditorView.contentAttributes.of({ 'aria-label': `Text of ${name}`, tabindex: '0' });
+    view?.dispatch({ effects: byName.reconfigure([highlightingFor(path), attributes]) });
+  }, [view, path, name]);
 
   useEffect(() => {
     if (active && document.activeElement?.role !== 'tab') view?.focus();

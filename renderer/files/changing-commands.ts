@@ -35,9 +35,21 @@ const editing =
     row && !row.opens && (() => openFile({ host, path: row.key, name: labelOf(row) }, external));
 
 export const changingCommands = {
-  newFolder: { title: 'New folder…', icon: Icon.FolderPlus, keys: ['F7', 'Mod+Shift+N'], plan: creating('folder') },
+  newFolder: {
+    title: 'New folder…',
+    icon: Icon.FolderPlus,
+    keys: ['F7'],
+    macKeys: ['F7', 'Mod+Shift+N'],
+    plan: creating('folder'),
+  },
   newFile: { title: 'New file…', icon: Icon.FilePlus, keys: ['Shift+F4'], plan: creating('file') },
-  newLink: { title: 'New link…', icon: Icon.Link, keys: ['Mod+Shift+L'], plan: creating('link') },
+  newLink: {
+    title: 'New link…',
+    icon: Icon.Link,
+    keys: ['Shift+F7'],
+    macKeys: ['Mod+Shift+L'],
+    plan: creating('link'),
+  },
   edit: { title: 'Edit in Hawser', icon: Icon.FilePenLine, keys: ['F4'], plan: editing(false) },
   editOutside: {
     title: 'Edit in your own editor',

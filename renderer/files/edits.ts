@@ -1,12 +1,13 @@
 /** Changes to files where they are. */
-import { type AccessChange, hasCode, type Tally, visible } from '../../core/app/contract.ts';
+import { type AccessChange, HawserError, hasCode, siteAs, type Tally, visible } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
+import { rootMayHelp } from '../editor/edits.ts';
 import { confirmDestructive } from '../ui/confirm.ts';
 import { formatCount, formatSize } from '../ui/format.ts';
-import { copyText, toast } from '../ui/toasts.ts';
+import { copyText, dismissToast, toast, toastFailure } from '../ui/toasts.ts';
 import { openDialog } from './dialogs/dialogs.ts';
 import { doomed } from './dialogs/doomed.tsx';
-import { editedName, labelOf, type Row } from './model/rows.ts';
+import { editedName, folderOfResult, labelOf, type Row } from './model/rows.ts';
 import { inOrder, nameRows, type Pane, runTask, selectWhenListed, showRows } from './pane.ts';
 import { setShowHidden, showsHidden } from './preferences.ts';
 import { siteLabel } from './site-label.ts';
@@ -23,38 +24,81 @@ export function showNamed(pane: Pane, path: string, name: string): void {
   toast(`${visible(name)} is hidden, because its name starts with a dot.`, { action });
 }
 
-export async function rename(pane: Pane, row: Row, edited: string): Promise<void> {
-  const original = row.entry.label ?? row.entry.name;
-  const typed = editedName(original, edited);
-  if (typed === original) return;
-  const request = { host: pane.getState().host, path: row.key, typed };
+/** What a rename would replace, for the question about it. */
+function describeTaken({ entry: { kind, size = 0, link } }: Row): string {
+  if (kind !== 'link') return `a file of ${formatSize(size)}`;
+  return link ? `a link to ${visible(link.label)}` : 'a link';
+}
+
+async function renameAsking(pane: Pane, host: string | undefined, row: Row, typed: string): Promise<void> {
+  const request = { host, path: row.key, typed };
   const path = await core.call('files.rename', request).catch(async (error) => {
     const taken = pane
       .getState()
       .all.find(({ folder, entry }) => folder === row.folder && (entry.label ?? entry.name) === typed);
-    if (!hasCode(error, 'already-exists') || taken?.entry.kind !== 'file' || row.entry.kind === 'folder') throw error;
-    const body = `That name is taken by a file of ${formatSize(taken.entry.size ?? 0)}, which would be lost for good.`;
+    const replaceable = taken?.entry.kind === 'file' || taken?.entry.kind === 'link';
+    if (!hasCode(error, 'already-exists') || !replaceable || row.entry.kind === 'folder') throw error;
+    const body = `That name is taken by ${describeTaken(taken)}, which would be lost for good.`;
     const agreed = await confirmDestructive({ title: `Replace ${labelOf(taken)}?`, body, action: 'Replace' });
     return agreed ? core.call('files.rename', { ...request, replace: true }) : undefined;
   });
   if (path) showNamed(pane, path, typed);
 }
 
-function reportFailures(tally: Tally, title: string, outcome: string): void {
-  if (tally.failed > 0) openDialog({ kind: 'failures', title, outcome, tally });
+/** Never rejects: a failure is shown as a notice, until the next rename. */
+export async function rename(pane: Pane, row: Row, edited: string, host = pane.getState().host): Promise<void> {
+  const original = row.entry.label ?? row.entry.name;
+  const typed = editedName(original, edited);
+  if (typed === original) return;
+  const topic = 'rename';
+  dismissToast(topic);
+  await renameAsking(pane, host, row, typed).catch((error) => {
+    const root = rootAfter(host, [HawserError.from(error)]);
+    const action = root ? { label: 'Retry as root', run: () => rename(pane, row, edited, root) } : undefined;
+    toastFailure(error, { topic, action });
+  });
 }
 
-/** What was done before a stop stays done, and the person is told so. */
-async function onTree(pane: Pane, doing: string, done: string, start: (options: TreeOptions) => Promise<Tally>) {
+/** The same host as root, if root might do what has failed. */
+function rootAfter(host: string | undefined, failures: Tally['failures']): string | undefined {
+  return host && failures.some((failure) => rootMayHelp(host, failure)) ? siteAs('root', host) : undefined;
+}
+
+interface TreeWork {
+  /** As in "Deleting…" and "3 items deleted". */
+  doing: string;
+  done: string;
+  start(host: string | undefined, options: TreeOptions): Promise<Tally>;
+}
+
+/** What was done before a stop or a lost connection stays done, and the person is told so. */
+async function onTree(pane: Pane, host: string | undefined, work: TreeWork): Promise<void> {
+  const { doing, done } = work;
   try {
     const tally = await runTask(pane, `${doing}…`, (signal, tell) =>
-      start({ signal, onItem: (soFar) => tell(`${doing}: ${countOf(soFar)}`) }),
+      work.start(host, { signal, onItem: (soFar) => tell(`${doing}: ${countOf(soFar)}`) }),
     );
-    const rest = tally.files + tally.folders > 0 ? `${countOf(tally)} ${done}.` : `Nothing was ${done}.`;
-    reportFailures(tally, `${formatCount(tally.failed, 'item')} could not be ${done}`, rest);
+    if (tally.setIdCleared) {
+      const programs = formatCount(tally.setIdCleared, 'program');
+      toast(`The new owner or group cleared the set-ID bits of ${programs}. Set them again where they are needed.`, {
+        tone: 'warning',
+      });
+    }
+    if (tally.failed === 0) return;
+    const root = rootAfter(host, tally.failures);
+    openDialog({
+      kind: 'failures',
+      title: `${formatCount(tally.failed, 'item')} could not be ${done}`,
+      outcome: tally.files + tally.folders > 0 ? `${countOf(tally)} ${done}.` : `Nothing was ${done}.`,
+      tally,
+      retryAsRoot: root ? () => onTree(pane, root, work) : undefined,
+    });
   } catch (error) {
+    const partly = `Some items may already have been ${done}.`;
+    if (hasCode(error, 'connection-lost', 'closed', 'limit'))
+      throw new HawserError(error.code, `${error.message} ${partly}`);
     if (!hasCode(error, 'cancelled')) throw error;
-    toast(`Stopped. Some items may already have been ${done}.`, { tone: 'warning' });
+    toast(`Stopped. ${partly}`, { tone: 'warning' });
   }
 }
 
@@ -63,44 +107,68 @@ interface TreeOptions {
   onItem(tally: Tally): void;
 }
 
-export async function deleteForGood(pane: Pane, rows: readonly Row[], why?: string): Promise<void> {
-  const { host } = pane.getState();
+/** `shown` is the pane as it was when the rows were chosen. It may have gone on to another host since. */
+export async function deleteForGood(
+  pane: Pane,
+  rows: readonly Row[],
+  why?: string,
+  shown = pane.getState(),
+): Promise<void> {
+  const { host, folder, search } = shown;
   const title = host ? `Delete ${nameRows(rows)} from ${siteLabel(host)}?` : `Delete ${nameRows(rows)} for good?`;
-  if (!(await confirmDestructive({ title, body: doomed(rows, why), action: 'Delete' }))) return;
-  await onTree(pane, 'Deleting', 'deleted', (options) =>
-    core.call('files.remove', { host, paths: keysOf(rows) }, options),
-  );
+  if (!(await confirmDestructive({ title, body: doomed(rows, why, search && folder), action: 'Delete' }))) return;
+  await onTree(pane, host, {
+    doing: 'Deleting',
+    done: 'deleted',
+    start: (site, options) => core.call('files.remove', { host: site, paths: keysOf(rows) }, options),
+  });
 }
 
 /** To the trash on this computer. Deleting for good always asks. */
 export async function remove(pane: Pane, rows: readonly Row[]): Promise<void> {
-  if (pane.getState().host) return deleteForGood(pane, rows);
+  const shown = pane.getState();
+  if (shown.host) return deleteForGood(pane, rows);
   const refused = await runTask(pane, 'Moving to the trash…', (signal) =>
     core.call('files.trash', { paths: keysOf(rows) }, { signal }),
-  );
+  ).catch((error) => {
+    if (hasCode(error, 'cancelled')) toast('Stopped. Some items may already be in the trash.', { tone: 'warning' });
+    throw error;
+  });
   const left = new Set(refused.map(({ path }) => path));
   const gone = rows.filter((row) => !left.has(row.key));
-  if (gone.length > 0) toast(`Moved ${nameRows(gone)} to the trash.`, { tone: 'success' });
+  const from =
+    shown.search && shown.folder && gone.length === 1 && gone[0]
+      ? ` from ${folderOfResult(gone[0], shown.folder)}`
+      : '';
+  if (gone.length > 0) toast(`Moved ${nameRows(gone)}${from} to the trash.`, { tone: 'success' });
   const kept = rows.filter((row) => left.has(row.key));
-  if (refused[0]) await deleteForGood(pane, kept, `${nameRows(kept)} could not go to the trash. ${refused[0].reason}`);
+  if (refused[0])
+    await deleteForGood(pane, kept, `${nameRows(kept)} could not go to the trash. ${refused[0].reason}`, shown);
 }
 
 export function changeAccess(pane: Pane, rows: readonly Row[], change: AccessChange): Promise<void> {
-  const request = { host: pane.getState().host, paths: keysOf(rows), change };
-  return onTree(pane, 'Changing permissions', 'changed', (options) =>
-    core.call('files.changeAccess', request, options),
-  );
+  return onTree(pane, pane.getState().host, {
+    doing: 'Changing permissions',
+    done: 'changed',
+    start: (host, options) => core.call('files.changeAccess', { host, paths: keysOf(rows), change }, options),
+  });
 }
 
 export function measureFolders(pane: Pane, rows: readonly Row[]): Promise<void> {
   const { host } = pane.getState();
-  const show = (key: string, bytes: number) =>
-    pane.setState(({ measured }) => ({ measured: new Map(measured).set(key, bytes) }));
+  function show(key: string, { bytes, failed }: Tally) {
+    // Another host may have a folder of the same path.
+    if (pane.getState().host !== host) return;
+    pane.setState(({ measured, partlyMeasured }) => ({
+      measured: new Map(measured).set(key, bytes),
+      partlyMeasured: { ...partlyMeasured, [key]: failed > 0 },
+    }));
+  }
   return runTask(pane, 'Measuring…', async (signal, tell) => {
     for (const row of rows) {
       const onItem = (soFar: Tally) => tell(`Measuring ${labelOf(row)}: ${formatSize(soFar.bytes)} so far`);
       const tally = await core.call('files.measure', { host, path: row.key }, { signal, onItem });
-      show(row.key, tally.bytes);
+      show(row.key, tally);
       const contents = `${formatCount(tally.files, 'file')} and ${formatCount(tally.folders, 'folder')}`;
       const unread = tally.failed > 0 && `, not counting ${formatCount(tally.failed, 'folder')} that could not be read`;
       const text = `${labelOf(row)} holds ${formatSize(tally.bytes)} in ${contents}${unread || ''}.`;

@@ -39,7 +39,7 @@ function Header({ pane }: { pane: Pane }) {
 }
 
 export function FileList({ pane, label }: { pane: Pane; label: string }) {
-  const { host, folder, rows, selection, cursorMoves, measured, renaming, status } = useStore(pane);
+  const { host, folder, rows, selection, cursorMoves, measured, partlyMeasured, renaming, status } = useStore(pane);
   const cut = useClipboard((clipboard) => (clipboard.host === host ? clipboard.cut : undefined));
   const target = useDrag(({ target }) => (target?.pane === pane ? target.mark : undefined));
   const id = useId();
@@ -112,6 +112,7 @@ export function FileList({ pane, label }: { pane: Pane; label: string }) {
                 receiving={target === `row ${row.key}`}
                 renaming={renaming === row.key}
                 measured={measured.get(row.key)}
+                partlyMeasured={partlyMeasured?.[row.key]}
               />
             )
           );

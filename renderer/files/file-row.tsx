@@ -4,7 +4,7 @@ import { visible } from '../../core/app/contract.ts';
 import { classes } from '../ui/classes.ts';
 import { formatCount, formatDate, formatSize } from '../ui/format.ts';
 import { ROW_HEIGHT } from '../ui/measures.ts';
-import { toastError } from '../ui/toasts.ts';
+
 import { rename } from './edits.ts';
 import { iconOf } from './file-icon.ts';
 import styles from './file-list.module.css';
@@ -26,7 +26,7 @@ function NameField({ pane, row }: { pane: Pane; row: Row }) {
   function finish(edited?: string) {
     if (pane.getState().renaming !== row.key) return;
     pane.setState({ renaming: undefined });
-    if (edited) rename(pane, row, edited).catch(toastError);
+    if (edited) void rename(pane, row, edited);
   }
 
   function onKeyDown(event: KeyboardEvent<HTMLInputElement>) {
@@ -71,10 +71,11 @@ interface Props {
   receiving: boolean;
   renaming: boolean;
   measured?: number;
+  partlyMeasured?: boolean;
 }
 
 export const FileRow = memo(function FileRow(props: Props) {
-  const { id, pane, row, index, selected, cursor, cut, receiving, renaming, measured } = props;
+  const { id, pane, row, index, selected, cursor, cut, receiving, renaming, measured, partlyMeasured } = props;
   const { kind, modified, mode, owner, group } = row.entry;
   const Icon = iconOf(row);
   const label = labelOf(row);
@@ -105,7 +106,7 @@ export const FileRow = memo(function FileRow(props: Props) {
         {remark && !renaming && <span className={styles.remark}>{remark}</span>}
       </div>
       <div role="gridcell" className={styles.size} title={size === undefined ? undefined : formatCount(size, 'byte')}>
-        {size !== undefined && formatSize(size)}
+        {size !== undefined && `${partlyMeasured ? '≥ ' : ''}${formatSize(size)}`}
       </div>
       <div role="gridcell" title={modified ? new Date(modified).toString().slice(0, 24) : ''}>
         {modified !== undefined && formatDate(modified)}

@@ -93,7 +93,7 @@ export async function openRow(pane: Pane, row: Row): Promise<void> {
   const { kind, link } = row.entry;
   const unknown = kind === undefined || (kind === 'link' && (link?.leadsTo ?? 'unknown') === 'unknown');
   const opens = unknown ? (await core.call('files.kind', { host, path: row.key })) === 'folder' : row.opens;
-  if (opens) goTo(pane, row.key);
+  if (opens) go(pane, { host, path: row.key });
   else if (PICTURE.test(row.folded)) openDialog({ kind: 'preview', pane, row });
   else await openFile({ host, path: row.key, name: labelOf(row) });
 }

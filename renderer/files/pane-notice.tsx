@@ -92,9 +92,13 @@ export function PaneNotice({ pane }: { pane: Pane }) {
     );
   }
   if (found) {
+    const unread = found.unreadable ? `${formatCount(found.unreadable, 'folder')} could not be read` : undefined;
+    const gap = found.stopped ? 'The search was stopped early' : unread;
     return (
       <EmptyState icon={SearchX} title={`Nothing matches “${visible(found.pattern)}”`}>
-        Try part of the name, or a pattern such as *.log.
+        {gap
+          ? `${gap}, so there may be matches that were not seen.`
+          : 'Try part of the name, or a pattern such as *.log.'}
       </EmptyState>
     );
   }

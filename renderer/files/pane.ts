@@ -53,6 +53,8 @@ export interface PaneState {
   history: History<Place & { text: string }>;
   available?: number;
   measured: ReadonlyMap<string, number>;
+  /** True for a folder in `measured` of which some part could not be read. */
+  partlyMeasured?: Readonly<Record<string, boolean>>;
   renaming?: string;
   editingPath: boolean;
   tasks: readonly Task[];

@@ -11,7 +11,7 @@ import { chosenRows, type Pane, type PaneState } from './pane.ts';
 import { useSitePreferences } from './preferences.ts';
 import type { Workspace } from './workspace.ts';
 
-function selectedFacts({ rows, selection, measured }: PaneState, chosen: readonly Row[]) {
+function selectedFacts({ rows, selection, measured, partlyMeasured }: PaneState, chosen: readonly Row[]) {
   // With an unmeasured folder among them, any total would mislead.
   const sizeOf = ({ key, entry }: Row) =>
     entry.kind === 'file' ? entry.size : entry.kind === 'folder' ? measured.get(key) : 0;
@@ -19,7 +19,7 @@ function selectedFacts({ rows, selection, measured }: PaneState, chosen: readonl
   const bytes = chosen.reduce((sum, row) => sum + (sizeOf(row) ?? Number.NaN), 0);
   return [
     `${formatNumber(selection.keys.size)} of ${formatNumber(rows.length)} selected`,
-    bytes > 0 && formatSize(bytes),
+    bytes > 0 && `${chosen.some(({ key }) => partlyMeasured?.[key]) ? 'at least ' : ''}${formatSize(bytes)}`,
     // A narrow pane has no columns for these.
     only?.mode !== undefined && formatMode(only.mode),
     only?.owner && visible([only.owner, only.group].filter(Boolean).join(':')),

@@ -28,7 +28,8 @@ export const viewingCommands = {
   search: {
     title: 'Search subfolders…',
     icon: Icon.FolderSearch,
-    keys: ['Mod+Shift+F', 'Alt+F7'],
+    keys: ['Alt+F7', 'Shift+F3'],
+    macKeys: ['Mod+Shift+F', 'Alt+F7'],
     plan: ({ pane, folder, filter }) => folder && (() => (filter ? search(pane, filter) : showFindBar(pane))),
   },
   sort: {
@@ -52,7 +53,8 @@ export const viewingCommands = {
   sync: {
     title: 'Compare and sync…',
     icon: Icon.FolderSync,
-    keys: ['Mod+Shift+S'],
+    keys: ['F9'],
+    macKeys: ['Mod+Shift+S'],
     plan: ({ pane }) => syncPanes(pane),
   },
   charset: {

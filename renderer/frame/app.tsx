@@ -61,13 +61,23 @@ function TabPanel({ tab, active }: { tab: Tab; active: boolean }) {
   );
 }
 
+/** Publishes the height of what lies under the content as `--below-content`, so that notices can stay above it. */
+function measureBelow(content: HTMLDivElement) {
+  const observer = new ResizeObserver(() => {
+    const height = innerHeight - content.getBoundingClientRect().bottom;
+    document.documentElement.style.setProperty('--below-content', `${height}px`);
+  });
+  observer.observe(content);
+  return () => observer.disconnect();
+}
+
 function Content() {
   const { tabs, activeId } = useTabs();
   // A panel that moved with its tab would lose its focus and its scroll positions.
   const inFixedOrder = tabs.toSorted((a, b) => (a.id < b.id ? -1 : 1));
   const detailsOf = useDetails((details) => details.hostId);
   return (
-    <div className={styles.row}>
+    <div ref={measureBelow} className={styles.row}>
       <div className={styles.content}>
         {activeId === undefined && <StartScreen />}
         {inFixedOrder.map((tab) => (

@@ -9,10 +9,9 @@ import {
 } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { useHosts } from '../hosts/hosts.ts';
-import { openTool } from '../tabs/tabs.ts';
-import { confirmDestructive } from '../ui/confirm.ts';
-import { formatCount } from '../ui/format.ts';
+import { activeTab, openTool } from '../tabs/tabs.ts';
 import { toast, toastError } from '../ui/toasts.ts';
+import { confirmRetry } from './confirm-retry.tsx';
 
 /** The form, as typed. */
 interface Draft {
@@ -125,19 +124,14 @@ export function canRetry(): boolean {
 export async function retry(hosts: readonly HostRun[]): Promise<void> {
   const { run } = useRun.getState();
   if (!run) return;
-  const uncertain = hosts.filter((host) => host.uncertain).length;
-  const question = {
-    title: 'Run the command a second time?',
-    body: `It was sent to ${formatCount(uncertain, 'host')} where its end was not seen. There it may have done its work, or still be running.`,
-    action: 'Run again',
-  };
-  if (uncertain > 0 && !(await confirmDestructive(question))) return;
+  if (!(await confirmRetry(run.command, useDraft.getState().command, hosts))) return;
   const hostIds = hosts.map(({ hostId }) => hostId);
   await request(() => core.call('run.retry', { id: run.id, hostIds, ...paceOf(useDraft.getState()).pace }));
 }
 
+/** Hosts stay chosen only if they are in sight. Those of an earlier run may not be meant for this command. */
 export function loadSnippet({ command }: Snippet): void {
-  useDraft.setState({ command });
+  useDraft.setState(activeTab()?.id === 'run' ? { command } : { command, hostIds: [] });
   openTool('run');
 }
 

@@ -89,7 +89,10 @@ export function openTool(id: string): void {
   else addTab({ kind: 'tool', id });
 }
 
-export function changeTab(id: string, change: Partial<Omit<HostTab, 'kind' | 'id'>>): void {
+export function changeTab(
+  id: string,
+  change: Partial<Omit<HostTab, 'kind' | 'id'> & Pick<EditorTab, 'path' | 'name'>>,
+): void {
   useTabs.setState(({ tabs }) => ({ tabs: tabs.map((tab) => (tab.id === id ? { ...tab, ...change } : tab)) }));
 }
 

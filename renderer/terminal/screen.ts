@@ -9,6 +9,7 @@ import { useTheme } from '../theme/theme.ts';
 import { toastError } from '../ui/toasts.ts';
 import { fontOf, USUAL_SCROLLBACK_LINES, useZoom } from './appearance.ts';
 import { terminalColours } from './colours.ts';
+import { controlCharacterOf } from './control-keys.ts';
 import { drawWithWebgl } from './webgl.ts';
 
 /** As the browser will read it, so that a look-alike letter shows as punycode. Nothing unless it is http or https. */
@@ -43,6 +44,7 @@ export class Screen {
       leave: () => onLink(),
     };
     this.xterm.options.linkHandler = links;
+    this.xterm.attachCustomKeyEventHandler((event) => this.#onKey(event));
     this.xterm.loadAddon(new WebLinksAddon(links.activate, links));
     this.xterm.loadAddon(this.#fit);
     this.xterm.loadAddon(new Unicode11Addon());
@@ -90,6 +92,15 @@ export class Screen {
     this.#stopWebgl?.();
     this.#observer.disconnect();
     this.xterm.dispose();
+  }
+
+  /** Returns whether xterm should handle the key itself. */
+  #onKey(event: KeyboardEvent): boolean {
+    const character = event.type === 'keydown' ? controlCharacterOf(event) : undefined;
+    if (character === undefined) return true;
+    event.preventDefault();
+    this.xterm.input(character);
+    return false;
   }
 
   /** Only what the mouse selects is copied: a search selects too. */

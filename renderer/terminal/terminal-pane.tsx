@@ -73,12 +73,13 @@ export function TerminalPane({ id, tab, label, showing, style }: Props) {
       onContextMenu={onContextMenu}
     >
       {terminal && broadcasting && <BroadcastBar terminal={terminal} />}
+      {terminal && facts?.finding && <FindBar terminal={terminal} asked={facts.finding} />}
       <div className={styles.body}>
         <div data-scope="terminal" className={styles.scope} onPasteCapture={onPaste}>
           {!terminal && <textarea ref={earlyKeys} aria-label="Terminal input" className={styles.early} />}
           <div ref={element} className={styles.screen} />
         </div>
-        {terminal && facts?.finding && <FindBar terminal={terminal} asked={facts.finding} />}
+
         {facts?.link && <LinkTarget address={facts.link} />}
         {terminal && facts?.offered && (
           <div className={styles.over}>

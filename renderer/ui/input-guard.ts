@@ -2,7 +2,7 @@
  * Makes one gesture have one effect, for every control in the window. It drops the second click of a double click, the
  * repeats of a held action key and an accidental second Enter before any handler sees them, so they reach neither the
  * control nor whatever has replaced it. A control that is meant to be pressed in quick succession, such as "next match",
- * opts out with `data-repeatable`.
+ * opts out with `data-repeatable`. It also stops what the browser itself would do with a stray middle click or drop.
  */
 
 /** Faster than a person can see the result of one key press and decide on another. */
@@ -98,10 +98,22 @@ function guardSecondEnter(): void {
   listen('pointerdown', forget);
 }
 
+/** A browser would open a dropped file in place of the app. This listens last, for drops that nothing has taken. */
+function guardStrayDrops(): void {
+  function refuse(event: DragEvent) {
+    if (event.defaultPrevented || !event.dataTransfer?.types.includes('Files')) return;
+    event.preventDefault();
+    event.dataTransfer.dropEffect = 'none';
+  }
+  window.addEventListener('dragover', refuse);
+  window.addEventListener('drop', refuse);
+}
+
 /** Call it before anything else listens to the window. */
 export function guardInput(): void {
   guardHeldKeys();
   guardSecondEnter();
   guardDoubleClicks();
   guardMiddleClicks();
+  guardStrayDrops();
 }

@@ -13,19 +13,41 @@ export interface Toast {
 
 export const toastQueue = new Aria.UNSTABLE_ToastQueue<Toast>({ maxVisibleToasts: 3 });
 
-/** A failure stays until it is dismissed. */
-export function toast(text: string, { tone = 'info', action }: Omit<Toast, 'text'> = {}): void {
-  for (const shown of toastQueue.visibleToasts) {
-    if (shown.content.text === text && !shown.content.action) toastQueue.close(shown.key);
-  }
-  const timeout = action || tone === 'warning' ? SHOWN_WITH_ACTION_MS : SHOWN_MS;
-  toastQueue.add({ text, tone, action }, tone === 'danger' ? {} : { timeout });
+interface ToastOptions extends Omit<Toast, 'text'> {
+  /** What it is about, such as a command. It replaces an earlier notice on the same topic. */
+  topic?: string;
 }
 
-/** For `.catch(toastError)`. What the user cancelled is not news. */
-export function toastError(error: unknown): void {
+/** The key of each notice that is showing or waiting, by its topic, or else by its text. */
+const keysByTopic = new Map<string, string>();
+
+/** For when the cause of a notice has passed, as when the user tries again. */
+export function dismissToast(topic: string): void {
+  const key = keysByTopic.get(topic);
+  if (key !== undefined) toastQueue.close(key);
+}
+
+/** A failure stays until it is dismissed or replaced. Repeats are merged, unless each has an action of its own. */
+export function toast(
+  text: string,
+  { tone = 'info', action, topic = action ? undefined : text }: ToastOptions = {},
+): void {
+  const shownMs = action || tone === 'warning' ? SHOWN_WITH_ACTION_MS : SHOWN_MS;
+  const timeout = tone === 'danger' ? undefined : shownMs;
+  if (topic === undefined) return void toastQueue.add({ text, tone, action }, { timeout });
+  dismissToast(topic);
+  keysByTopic.set(topic, toastQueue.add({ text, tone, action }, { timeout, onClose: () => keysByTopic.delete(topic) }));
+}
+
+/** What the user cancelled is not news. */
+export function toastFailure(error: unknown, options: Omit<ToastOptions, 'tone'>): void {
   if (typeof error === 'object' && error !== null && 'code' in error && error.code === 'cancelled') return;
-  toast(messageOf(error), { tone: 'danger' });
+  toast(messageOf(error), { ...options, tone: 'danger' });
+}
+
+/** For `.catch(toastError)`. */
+export function toastError(error: unknown): void {
+  toastFailure(error, {});
 }
 
 export function copyText(text: string, what: string): void {

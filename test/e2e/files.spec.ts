@@ -150,7 +150,7 @@ test('the keyboard makes, renames, copies, changes and deletes @electron', async
   await answer('Name', 'c.txt');
   await right.expectSelected('c.txt');
   await expect(right.list).toBeFocused();
-  await keys.press('Control+Shift+L');
+  await keys.press('Shift+F7');
   await answer('Name', 'to-c');
   await expect(right.row('to-c')).toContainText('→ c.txt');
   expect(fs.readlinkSync(join(there, 'to-c'))).toBe('c.txt');

@@ -2,6 +2,7 @@ import { CircleAlert } from 'lucide-react';
 import { Button } from '../../ui/button.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
 import { formatNumber } from '../../ui/format.ts';
+import { toastError } from '../../ui/toasts.ts';
 import { AccessDialog } from './access-dialog.tsx';
 import { CharsetDialog } from './charset-dialog.tsx';
 import styles from './dialogs.module.css';
@@ -11,11 +12,22 @@ import { NewDialog } from './new-dialog.tsx';
 import { PreviewDialog } from './preview-dialog.tsx';
 import { UserDialog } from './user-dialog.tsx';
 
-function FailuresDialog({ title, outcome, tally: { failed, failures } }: DialogProps<'failures'>) {
-  const close = (
-    <Button autoFocus onPress={closeDialog}>
-      Close
-    </Button>
+function FailuresDialog({ title, outcome, tally: { failed, failures }, retryAsRoot }: DialogProps<'failures'>) {
+  function retry() {
+    closeDialog();
+    retryAsRoot?.().catch(toastError);
+  }
+  const actions = (
+    <>
+      <Button autoFocus onPress={closeDialog}>
+        Close
+      </Button>
+      {retryAsRoot && (
+        <Button variant="danger" onPress={retry}>
+          Retry as root
+        </Button>
+      )}
+    </>
   );
   return (
     <Dialog
@@ -24,7 +36,7 @@ function FailuresDialog({ title, outcome, tally: { failed, failures } }: DialogP
       icon={CircleAlert}
       tone="danger"
       size="medium"
-      actions={close}
+      actions={actions}
       onClose={closeDialog}
     >
       <ul className={styles.failures}>

@@ -10,7 +10,7 @@ type FileDialog =
   | { kind: 'user'; pane: Pane; host: string }
   | { kind: 'charset'; host: string }
   | { kind: 'folder'; title: string; action: string; start: string; choose(path: string): Promise<void> }
-  | { kind: 'failures'; title: string; outcome: string; tally: Tally };
+  | { kind: 'failures'; title: string; outcome: string; tally: Tally; retryAsRoot?(): Promise<void> };
 
 export type DialogProps<Kind> = Extract<FileDialog, { kind: Kind }>;
 

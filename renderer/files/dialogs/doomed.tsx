@@ -1,7 +1,8 @@
+import type { Folder } from '../../../core/app/contract.ts';
 import { formatNumber, formatSize } from '../../ui/format.ts';
 import { Note } from '../../ui/states.tsx';
 import { iconOf } from '../file-icon.ts';
-import { labelOf, type Row } from '../model/rows.ts';
+import { folderOfResult, labelOf, type Row } from '../model/rows.ts';
 import styles from './dialogs.module.css';
 
 const MAX_NAMED = 6;
@@ -12,8 +13,8 @@ function fateOf({ entry: { kind, size } }: Row): string {
   return size === undefined ? '' : formatSize(size);
 }
 
-/** Names what a deletion will destroy. `why` says why it cannot go to the trash. */
-export function doomed(rows: readonly Row[], why?: string) {
+/** Names what a deletion will destroy. `why` says why it cannot go to the trash. Results from `searched` name their folders. */
+export function doomed(rows: readonly Row[], why?: string, searched?: Folder) {
   return (
     <>
       {why && <Note tone="warning">{why}</Note>}
@@ -25,6 +26,7 @@ export function doomed(rows: readonly Row[], why?: string) {
               <Icon size={14} />
               <span>{labelOf(row)}</span>
               <small>{fateOf(row)}</small>
+              {searched && <p>in {folderOfResult(row, searched)}</p>}
             </li>
           );
         })}

@@ -3,7 +3,7 @@ import { create } from 'zustand';
 import { visible } from '../../../core/app/contract.ts';
 import { core } from '../../bridge/core.ts';
 import { showTab, useTabs } from '../../tabs/tabs.ts';
-import { folderForDrop, terminalTarget } from '../../terminal/drop.ts';
+import { folderForDrop, forgetTerminalFolders, terminalTarget } from '../../terminal/drop.ts';
 import type { Place } from '../model/places.ts';
 import { labelOf } from '../model/rows.ts';
 import { type Pane, placeOf, rowAt } from '../pane.ts';
@@ -21,6 +21,8 @@ export interface Target {
   mark?: 'pane' | `row ${string}` | `crumb ${string}`;
   tabId?: string;
   terminalId?: string;
+  /** The folder that the label names for a terminal. */
+  labelledPath?: string;
 }
 
 interface Drag {
@@ -48,13 +50,13 @@ function tabTarget(tabId: string): Target | undefined {
   return { host: tab.hostId, path: folder?.path ?? startOf(tab).path, name, tabId };
 }
 
-/** A folder's row, a breadcrumb, a tab, a terminal, or else the pane's own folder. */
-export function targetAt(x: number, y: number): Target | undefined {
+/** A folder's row, a breadcrumb, a tab, a terminal, or else the pane's own folder. `onChange`: the answer has improved. */
+export function targetAt(x: number, y: number, onChange?: () => void): Target | undefined {
   const element = document.elementFromPoint(x, y);
   const tabId = element?.closest<HTMLElement>('[data-tab-id]')?.dataset.tabId;
   if (tabId) return tabTarget(tabId);
   const terminalId = element?.closest<HTMLElement>('[data-terminal-id]')?.dataset.terminalId;
-  if (terminalId) return terminalTarget(terminalId);
+  if (terminalId) return terminalTarget(terminalId, onChange);
   const pane = element && paneAt(element);
   if (!pane) return undefined;
   const { host, folder } = pane.getState();
@@ -66,8 +68,8 @@ export function targetAt(x: number, y: number): Target | undefined {
   return place && { ...place, name: visible(folder?.crumbs.at(-1)?.label ?? ''), pane, mark: 'pane' };
 }
 
-export async function placeOfTarget({ host, path, tabId, terminalId }: Target): Promise<Place> {
-  if (terminalId) return { host, path: await folderForDrop(terminalId, host) };
+export async function placeOfTarget({ host, path, tabId, terminalId, labelledPath }: Target): Promise<Place> {
+  if (terminalId) return { host, path: await folderForDrop(terminalId, host, labelledPath) };
   const tab = useTabs.getState().tabs.find(({ id }) => id === tabId);
   const typed = (tab?.kind === 'host' && tab.folder) || '~';
   return { host, path: path ?? (await core.call('files.findFolder', { host, typed })) };
@@ -85,6 +87,7 @@ export function showDrag({ label, target }: Drag = {}): void {
       tab.toggleAttribute('data-drop-target', tab.dataset.tabId === tabId);
     }
   }
+  if (!label) forgetTerminalFolders();
   useDrag.setState({ label, target });
 }
 

@@ -26,7 +26,7 @@ function drag(pane: Pane, start: PointerEvent): void {
   let outside: ReturnType<typeof dragOut> | undefined;
 
   function aim() {
-    const found = targetAt(x, y);
+    const found = targetAt(x, y, aim);
     const blocked = found?.path !== undefined && obstacle(load, { host: found.host, path: found.path });
     const target = blocked ? undefined : found;
     const move = moves(target?.pane === pane && target.host === load.host, keys);

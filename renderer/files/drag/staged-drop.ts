@@ -2,6 +2,7 @@
 import { HawserError, visible } from '../../../core/app/contract.ts';
 import { core } from '../../bridge/core.ts';
 import { formatCount, formatSize } from '../../ui/format.ts';
+import { toast } from '../../ui/toasts.ts';
 import type { Place } from '../model/places.ts';
 import { type Pane, runTask } from '../pane.ts';
 import { activePane } from '../workspace.ts';
@@ -35,6 +36,18 @@ function reading<Value>(names: string[], read: () => Promise<Value>): Promise<Va
   });
 }
 
+/** A browser leaves links out of a folder's entries without a trace, so they can be neither named nor counted. */
+function warnOfLinks(folders: readonly Dropped[]): void {
+  const [first] = folders;
+  if (!first) return;
+  const where = folders.length === 1 ? visible(first.name) : 'the dropped folders';
+  const remedy = 'To copy links too, drag from a pane that shows this computer.';
+  toast(`Any links inside ${where} were left out, because a browser does not pass them on. ${remedy}`, {
+    tone: 'warning',
+    topic: 'dropped links',
+  });
+}
+
 async function stage(items: readonly Dropped[], to: Place, signal?: AbortSignal, tell?: (text: string) => void) {
   const id = await core.call('staging.begin', undefined);
   const waiting = walk(items);
@@ -62,6 +75,7 @@ async function stage(items: readonly Dropped[], to: Place, signal?: AbortSignal,
   try {
     await Promise.all(Array.from({ length: FILES_AT_ONCE }, worker));
     await core.call('staging.send', { id, host: to.host, folder: to.path }, { signal });
+    warnOfLinks(items.filter(isFolder));
   } catch (error) {
     failed = true;
     await core.call('staging.discard', { id });

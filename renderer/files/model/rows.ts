@@ -1,4 +1,11 @@
-import { type FileEntry, type FoundEntry, fold, namePattern, visible } from '../../../core/app/contract.ts';
+import {
+  type FileEntry,
+  type Folder,
+  type FoundEntry,
+  fold,
+  namePattern,
+  visible,
+} from '../../../core/app/contract.ts';
 
 export interface Row {
   /** The path. */
@@ -34,6 +41,11 @@ export function toRow(entry: FileEntry | FoundEntry, listed: { path: string; pre
 /** Safe to show. */
 export function labelOf({ entry }: Row): string {
   return visible(entry.label ?? entry.name);
+}
+
+/** The folder that holds a result of a search in `searched`. Safe to show. */
+export function folderOfResult({ entry: { within } }: Row, { text, separator }: Folder): string {
+  return visible(within ? `${text}${text.endsWith(separator) ? '' : separator}${within}` : text);
 }
 
 export function filtered(rows: readonly Row[], filter: string, showHidden: boolean): readonly Row[] {
