@@ -6,11 +6,11 @@ const MAX_LINE_BYTES = 1024 * 1024;
 /** UTF-16 is decoded whole. This holds some 200,000 commands. */
 const MAX_UTF16_BYTES = 32 * 1024 * 1024;
 
-function linesOf(bytes: Buffer): string[] {
+function* linesOf(bytes: Buffer): Generator<string> {
   const text = decodeText(bytes);
   if (text.includes('\0'))
     throw new HawserError('invalid-input', 'The commands hold a zero byte, so they are not text.');
-  return text === '' ? [] : text.replace(/\n$/, '').split('\n');
+  for (const [, line = ''] of text.matchAll(/(?!$)([^\n]*)\n?/g)) yield line;
 }
 
 /** Each line as soon as it is complete, since a program may be waiting for one answer before it sends the next. */

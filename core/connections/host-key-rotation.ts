@@ -12,7 +12,7 @@ import { filedName } from './host-trust.ts';
 export async function followHostKeys(context: HopContext, client: SshClient, announcement: Buffer): Promise<void> {
   const { config, log } = context;
   const name = filedName(config);
-  const knownHosts = await loadKnownHosts(config.userKnownHostsFiles);
+  const knownHosts = await loadKnownHosts(config.userKnownHostsFiles, { name });
   const { keys: known, revoked } = lookUpHost(knownHosts, name);
   const among = (keys: readonly PublicKey[], key: PublicKey) => keys.some((other) => sameKey(other, key));
   const knownKeys = known.map(({ key }) => key);

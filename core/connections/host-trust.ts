@@ -1,4 +1,5 @@
 /** Whether to believe a host key, by known_hosts and StrictHostKeyChecking, as ssh decides it. */
+import { keyTypeNamed } from '../crypto/key-types.ts';
 import { sha256Fingerprint, summarizeKey } from '../keys/fingerprint.ts';
 import { keyTypeOfAlgorithm, type PublicKey, plainKey, sameKey } from '../keys/public-key.ts';
 import type { HostConfig } from '../openssh/host-config.ts';
@@ -8,6 +9,8 @@ import {
   knownHostsName,
   loadKnownHosts,
   lookUpHost,
+  namesHost,
+  withoutPort,
 } from '../openssh/known-hosts.ts';
 import { addKnownHost, forgetKnownHosts } from '../openssh/known-hosts-edit.ts';
 import { judgeHostKey } from '../openssh/known-hosts-verdict.ts';
@@ -23,6 +26,18 @@ const MAX_PROBLEMS_LOGGED = 10;
 
 export function filedName({ hostKeyAlias, hostName, port }: HostConfig): string {
   return hostKeyAlias?.toLowerCase() ?? knownHostsName(hostName, port);
+}
+
+/** The lines that `judgeHostKey` needs for one name. */
+async function loadLinesFor(name: string, config: HostConfig): Promise<KnownHosts> {
+  const files = [...config.userKnownHostsFiles, ...config.globalKnownHostsFiles];
+  const known = await loadKnownHosts(files, { name });
+  const host = withoutPort(name);
+  if (host === name) return known;
+  // Keys that are filed without the port count only while none is filed with it. Each hashed line skipped saves time.
+  const markedOnly = known.entries.some(({ marker, key }) => !marker && keyTypeNamed(key.type));
+  const { entries } = await loadKnownHosts(files, { name: host, markedOnly });
+  return { ...known, entries: [...known.entries, ...entries.filter((entry) => !namesHost(entry, name))] };
 }
 
 async function commandEntries(context: HopContext, key?: PublicKey): Promise<KnownHostEntry[]> {
@@ -43,8 +58,7 @@ export class HostTrust {
   readonly #name: string;
 
   static async load(context: HopContext): Promise<HostTrust> {
-    const { userKnownHostsFiles, globalKnownHostsFiles } = context.config;
-    const knownHosts = await loadKnownHosts([...userKnownHostsFiles, ...globalKnownHostsFiles]);
+    const knownHosts = await loadLinesFor(filedName(context.config), context.config);
     knownHosts.entries.push(...(await commandEntries(context)));
     for (const { file, line, message } of knownHosts.problems.slice(0, MAX_PROBLEMS_LOGGED)) {
       context.log(`Skipped ${withTilde(file, context.machine)}${line ? ` line ${line}` : ''}: ${message}`);
@@ -202,7 +216,9 @@ export class HostTrust {
     const { config, tell } = this.#context;
     const name = knownHostsName(address, config.port);
     if (name === this.#name || (this.trust !== 'known' && this.trust !== 'saved-now')) return;
-    const verdict = await judgeHostKey(this.#knownHosts, name, plainKey(key));
+    const { entries } = await loadLinesFor(name, config);
+    const known = { entries: [...entries, ...this.#knownHosts.entries], problems: [] };
+    const verdict = await judgeHostKey(known, name, plainKey(key));
     if (verdict.status === 'revoked') throw this.#revoked(key, this.#place(verdict.entry));
     if (verdict.status === 'unknown') await this.#save(key, name);
     if (verdict.status !== 'changed') return;

@@ -1,8 +1,10 @@
 /** Logins by an authorized_keys file, as sshd(8) describes it. */
+
 import { readKeyText } from '../keys/key-text.ts';
 import { type PublicKey, sameKey } from '../keys/public-key.ts';
 import { type CommentedKey, parsePublicKeyLine } from '../keys/public-key-file.ts';
 import type { LoginHandlers, LoginVerdict } from '../ssh/server/server-types.ts';
+import { contentLines } from '../system/content-lines.ts';
 import { HawserError } from '../wire/errors.ts';
 import { type KeyOptions, readKeyOptions } from './key-options.ts';
 
@@ -20,6 +22,9 @@ const KEY_FIRST = /^\S+[ \t]+AAAA/;
 /** sshd's documented limit is 8 KiB; this leaves room for long commands. */
 const MAX_LINE_CHARACTERS = 16 * 1024;
 
+/** A file of junk is reported by its first lines. */
+const MAX_PROBLEMS = 100;
+
 function readLine(line: string): AuthorizedKey {
   if (line.length > MAX_LINE_CHARACTERS) throw new HawserError('limit', 'The line is too long.');
   const options = KEY_FIRST.test(line) && !/^\S*"/.test(line) ? '' : (OPTIONS.exec(line)?.[0] ?? '');
@@ -35,12 +40,11 @@ function readLine(line: string): AuthorizedKey {
 export function parseAuthorizedKeys(text: string): { keys: AuthorizedKey[]; problems: KeyProblem[] } {
   const keys: AuthorizedKey[] = [];
   const problems: KeyProblem[] = [];
-  for (const [index, spaced] of text.split(/\r?\n/).entries()) {
-    const line = spaced.trim();
+  for (const { text: content, line } of contentLines(text, 'authorized_keys')) {
     try {
-      if (line !== '' && !line.startsWith('#')) keys.push(readLine(line));
+      keys.push(readLine(content));
     } catch (error) {
-      problems.push({ line: index + 1, message: HawserError.from(error).message });
+      if (problems.length < MAX_PROBLEMS) problems.push({ line, message: HawserError.from(error).message });
     }
   }
   return { keys, problems };

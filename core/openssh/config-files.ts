@@ -5,33 +5,20 @@ import { matcherFor } from '../system/glob-name.ts';
 import type { Machine } from '../system/machine.ts';
 import { readLimited } from '../system/read-limited.ts';
 import { decodeText } from '../system/text-file.ts';
-import { isPlainPattern } from '../system/wildcards.ts';
 import { HawserError, systemCode } from '../wire/errors.ts';
+import { type ConfigFile, type IndexBudget, parseConfig } from './config-blocks.ts';
 import { at, configError, type Directive } from './place.ts';
 import { expandPath, expandTilde, systemFolder, type Tokens } from './tokens.ts';
 import { words } from './values.ts';
-import { configWords, splitKeyword } from './words.ts';
 
 /** Room for some 100,000 generated hosts; anything larger is not a config. */
 const MAX_FILE_BYTES = 16 * 1024 * 1024;
+/** For all the files of a config together, whose text is kept while it is read. */
+const MAX_TOTAL_BYTES = 2 * MAX_FILE_BYTES;
 /** OpenSSH's own limit, which is what ends a file that includes itself. */
 const MAX_INCLUDE_DEPTH = 16;
 /** Bounds a glob that takes in a whole disk, and files that each include the next many times over. */
 const MAX_INCLUDED_FILES = 10_000;
-
-export interface Block {
-  /** The Host or Match line. The lines at the top of a file have none. */
-  header?: Directive;
-  /** Set for a Host line. */
-  patterns?: string[];
-  body: Directive[];
-}
-
-export interface ConfigFile {
-  blocks: Block[];
-  /** The blocks that could bear on a name, so that each of thousands of hosts need not try all the others. */
-  blocksFor(name: string): Block[];
-}
 
 /** Where a walk through the files has got to. */
 export interface Scope {
@@ -48,14 +35,13 @@ export interface ConfigLocation {
   systemFile?: string;
 }
 
-export function isKeyword(directive: Directive, keyword: string): boolean {
-  return directive.keyword.toLowerCase() === keyword;
-}
+type Budget = IndexBudget & { bytes: number };
 
 /** One reading of the config: each file is read once, however many hosts and passes look at it. */
 export class ConfigFiles {
   readonly #files = new Map<string, Promise<ConfigFile | undefined>>();
   readonly #globs = new Map<string, Promise<string[]>>();
+  readonly #budget: Budget = { used: 0, bytes: 0 };
   readonly #machine: Machine;
   readonly #location: ConfigLocation;
   /** Every file that was looked for and every folder that was listed, there or not. */
@@ -88,7 +74,7 @@ export class ConfigFiles {
   /** Gives nothing for a file that is not there. */
   read(path: string, checkOwner = true): Promise<ConfigFile | undefined> {
     this.consulted.add(path);
-    const file = this.#files.get(path) ?? readConfig(path, checkOwner, this.#machine);
+    const file = this.#files.get(path) ?? readConfig(path, checkOwner, this.#machine, this.#budget);
     this.#files.set(path, file);
     return file;
   }
@@ -134,7 +120,12 @@ async function glob(pattern: string, listed: Set<string>): Promise<string[]> {
   return paths.sort();
 }
 
-async function readConfig(path: string, checkOwner: boolean, machine: Machine): Promise<ConfigFile | undefined> {
+async function readConfig(
+  path: string,
+  checkOwner: boolean,
+  machine: Machine,
+  budget: Budget,
+): Promise<ConfigFile | undefined> {
   try {
     const status = await stat(path);
     // Only a file that was named outright may be a pipe or a device: any other would hang each listing.
@@ -143,7 +134,11 @@ async function readConfig(path: string, checkOwner: boolean, machine: Machine): 
       const remedy = 'Make it yours, and run chmod 600 on it.';
       throw new HawserError('config', `${path} was not used, because other users may change it. ${remedy}`);
     }
-    return parseConfig(decodeText(await readLimited(path, MAX_FILE_BYTES)), path);
+    budget.bytes += Math.min(status.size, MAX_FILE_BYTES);
+    if (budget.bytes > MAX_TOTAL_BYTES) {
+      throw new HawserError('config', `With ${path}, the config passes the limit of ${MAX_TOTAL_BYTES / 2 ** 20} MiB.`);
+    }
+    return parseConfig(decodeText(await readLimited(path, MAX_FILE_BYTES)), path, budget);
   } catch (error) {
     const code = systemCode(error);
     if (code === 'ENOENT' || code === 'ENOTDIR') return undefined;
@@ -158,39 +153,4 @@ function othersMayWrite({ uid, gid, mode }: Stats, platform: NodeJS.Platform): b
   if (platform === 'win32' || !process.getuid) return false;
   const ownGroup = platform === 'linux' && gid === process.getgid?.();
   return (uid !== 0 && uid !== process.getuid()) || (mode & (ownGroup ? 0o002 : 0o022)) !== 0;
-}
-
-function parseConfig(source: string, file: string): ConfigFile {
-  if (source.includes('\0') || source.startsWith('{\\rtf')) {
-    throw new HawserError('config', `${file} is not plain text. Save it as plain text, in UTF-8.`);
-  }
-  let block: Block = { body: [] };
-  const blocks = [block];
-  for (const [index, line] of source.split('\n').entries()) {
-    const [keyword, text = ''] = splitKeyword(line) ?? [];
-    if (keyword === undefined) continue;
-    const directive = { keyword, text, file, line: index + 1 };
-    const patterns = isKeyword(directive, 'host') ? at(directive, () => configWords(text)) : undefined;
-    if (patterns || isKeyword(directive, 'match')) {
-      block = { header: directive, patterns, body: [] };
-      blocks.push(block);
-    } else block.body.push(directive);
-  }
-  return { blocks, blocksFor: indexBlocks(blocks) };
-}
-
-function indexBlocks(blocks: Block[]): ConfigFile['blocksFor'] {
-  const general: Block[] = [];
-  const named = new Map<string, Block[]>();
-  const included = new Set<string>();
-  for (const block of blocks) {
-    const { patterns, body } = block;
-    // A `Match final` in an included file bears on every host, so each such file must be reached once.
-    const fresh = body.filter((line) => isKeyword(line, 'include') && !included.has(line.text));
-    for (const { text } of fresh) included.add(text);
-    if (!patterns?.every(isPlainPattern) || fresh.length > 0) general.push(block);
-    else for (const name of new Set(patterns)) named.get(name)?.push(block) ?? named.set(name, [block]);
-  }
-  const lineOf = (block: Block) => block.header?.line ?? 0;
-  return (name) => [...general, ...(named.get(name) ?? [])].sort((one, other) => lineOf(one) - lineOf(other));
 }

@@ -1,15 +1,17 @@
 /** Changes to known_hosts files. Each leaves every other byte as it was. */
-import { appendFile, mkdir, open } from 'node:fs/promises';
+
+import { appendFile, mkdir, open, realpath, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { keyFileError } from '../keys/key-text.ts';
 import { type PublicKey, plainKey, sameKey } from '../keys/public-key.ts';
 import { formatPublicKey } from '../keys/public-key-file.ts';
-import { Turns } from '../system/async.ts';
 import { writeAtomically } from '../system/atomic-write.ts';
-import { HawserError } from '../wire/errors.ts';
+import { withFileLock } from '../system/file-lock.ts';
+import { isPlainPattern } from '../system/wildcards.ts';
+import { HawserError, systemCode } from '../wire/errors.ts';
 import { visible } from '../wire/visible.ts';
 import { hashName, isHashed, type KnownHostEntry, loadKnownHosts, type Marker, namesHost } from './known-hosts.ts';
-import { encodeLike, hasEnding, readKnownHostsText } from './known-hosts-text.ts';
+import { encodeLike, hasEnding, readKnownHostsText, splitLines } from './known-hosts-text.ts';
 
 export interface NewKnownHost {
   /** `knownHostsName`s, or patterns. */
@@ -30,12 +32,39 @@ export interface LineChange {
   after: string;
 }
 
-const writes = new Turns();
+/** `ssh` takes no lock, so it may replace the file while we write ours. Then the edit is made again. */
+const MAX_REWRITES = 5;
 
-function write<Result>(file: string, task: () => Promise<Result>): Promise<Result> {
-  return writes.take(task).catch((error) => {
+/** Runs `task` under the file's lock. A device such as /dev/null, or a file in a read-only folder, can have none. */
+async function write<Result>(file: string, task: (confirm: () => void) => Promise<Result>): Promise<Result> {
+  let locked = false;
+  try {
+    if ((await stat(file).catch(() => undefined))?.isFile() === false) return await task(() => {});
+    await mkdir(dirname(file), { recursive: true, mode: 0o700 });
+    return await withFileLock(await realpath(file).catch(() => file), (confirm) => {
+      locked = true;
+      return task(confirm);
+    }).catch((error) => {
+      if (locked || !['EACCES', 'EPERM', 'EROFS'].includes(systemCode(error) ?? '')) throw error;
+      return task(() => {});
+    });
+  } catch (error) {
     throw keyFileError(error, file, 'write');
-  });
+  }
+}
+
+/** Half a line, left by a full disk, would spoil the next line that any program appends. */
+async function appendWhole(file: string, bytes: Buffer): Promise<void> {
+  const handle = await open(file, 'a', 0o600);
+  try {
+    const { size } = await handle.stat();
+    await handle.writeFile(bytes).catch(async (error) => {
+      await handle.truncate(size).catch(() => {});
+      throw error;
+    });
+  } finally {
+    await handle.close();
+  }
 }
 
 /** Appends, as OpenSSH does, so that writers in other processes lose nothing. False if the file said it already. */
@@ -47,19 +76,21 @@ export async function addKnownHost(file: string, addition: NewKnownHost): Promis
   }
   const key = plainKey(addition.key);
   return write(file, async () => {
-    const { entries } = await loadKnownHosts([file]);
-    const alike = entries.filter((entry) => entry.marker === marker && sameKey(entry.key, key));
     const hosts = names.join(',');
-    const listed = (name: string) => alike.some((entry) => entry.hosts === hosts || namesHost(entry, name));
-    if (names.every(listed)) return false;
+    const arePatterns = !names.every(isPlainPattern);
+    const isListed = async (name: string) => {
+      const { entries } = await loadKnownHosts([file], arePatterns ? undefined : { name });
+      const alike = entries.filter((entry) => entry.marker === marker && sameKey(entry.key, key));
+      return alike.some((entry) => entry.hosts === hosts || namesHost(entry, name));
+    };
+    if ((await Promise.all(names.map(isListed))).every(Boolean)) return false;
 
     const text = await readKnownHostsText(file);
     const lines = (hashed ? names.map((name) => hashName(name)) : [hosts]).map(
       (field) => `${marker ? `@${marker} ` : ''}${field} ${formatPublicKey(key, comment)}${text.newline}`,
     );
-    if (!hasEnding(text.lines.at(-1) ?? '\n')) lines.unshift(text.newline);
-    await mkdir(dirname(file), { recursive: true, mode: 0o700 });
-    await appendFile(file, encodeLike(text, lines.join('')), { mode: 0o600 });
+    if (!hasEnding(text.contents || '\n')) lines.unshift(text.newline);
+    await appendWhole(file, encodeLike(text, lines.join('')));
     return true;
   });
 }
@@ -69,15 +100,18 @@ export async function forgetKnownHosts(entries: readonly KnownHostEntry[], name?
   const changes: LineChange[] = [];
   for (const file of new Set(entries.map((entry) => entry.file))) {
     const doomed = new Map(entries.filter((entry) => entry.file === file).map((entry) => [entry.text, entry]));
-    await rewrite(file, (lines) =>
-      lines.map((before, index) => {
+    let made: LineChange[] = [];
+    await rewrite(file, (lines) => {
+      made = [];
+      return lines.map((before, index) => {
         const entry = doomed.get(before.trim());
         if (!entry) return before;
         const after = name === undefined ? '' : withoutName(before, entry, name);
-        changes.push({ file, index, before, after });
+        made.push({ file, index, before, after });
         return after;
-      }),
-    );
+      });
+    });
+    for (const change of made) changes.push(change);
   }
   return changes;
 }
@@ -104,22 +138,41 @@ export async function restoreKnownHosts(changes: readonly LineChange[]): Promise
   }
 }
 
-function rewrite(file: string, edit: (lines: string[], newline: string) => string[]): Promise<void> {
-  return write(file, async () => {
-    // Opening it for writing makes a read-only file stay so, though a rename could replace it.
-    const original = await open(file, 'r+');
-    try {
-      const text = await readKnownHostsText(file);
-      const edited = edit([...text.lines], text.newline).join('');
-      if (edited === text.lines.join('')) return;
-      // Windows does not replace a file that is open.
-      if (process.platform === 'win32') await original.close();
-      await writeAtomically(file, Buffer.concat([text.encoding.mark, encodeLike(text, edited)]));
-      if (process.platform === 'win32') return;
-      // What another process appended in the meantime went to the old file.
-      await appendFile(file, (await original.readFile()).subarray(text.size));
-    } finally {
-      await original.close();
-    }
+type Edit = (lines: string[], newline: string) => string[];
+
+function rewrite(file: string, edit: Edit): Promise<void> {
+  return write(file, async (confirm) => {
+    for (let tries = 0; tries < MAX_REWRITES; tries++) if (await tryRewrite(file, edit, confirm)) return;
+    throw new HawserError('file-failure', `Another program keeps changing ${visible(file)}, so it was left as it is.`);
   });
+}
+
+/** False, with nothing written, if another program changed the file meanwhile. */
+async function tryRewrite(file: string, edit: Edit, confirm: () => void): Promise<boolean> {
+  const overtaken = new Error();
+  // Opening it for writing makes a read-only file stay so, though a rename could replace it.
+  const original = await open(file, 'r+');
+  try {
+    const before = await original.stat();
+    const text = await readKnownHostsText(file);
+    const edited = edit(splitLines(text, file), text.newline).join('');
+    if (edited === text.contents) return true;
+    // Windows does not replace a file that is open.
+    if (process.platform === 'win32') await original.close();
+    await writeAtomically(file, Buffer.concat([text.encoding.mark, encodeLike(text, edited)]), {
+      async beforeReplace() {
+        confirm();
+        const now = await stat(file);
+        if (now.ino !== before.ino || now.size !== text.size || now.mtimeMs !== before.mtimeMs) throw overtaken;
+      },
+    });
+    // What another process appended at the last moment went to the old file.
+    if (process.platform !== 'win32') await appendFile(file, (await original.readFile()).subarray(text.size));
+    return true;
+  } catch (error) {
+    if (error === overtaken) return false;
+    throw error;
+  } finally {
+    await original.close();
+  }
 }

@@ -1,17 +1,19 @@
 import { keyFileError } from '../keys/key-text.ts';
+import { tooManyLines } from '../system/content-lines.ts';
 import { readLimited } from '../system/read-limited.ts';
-import { detectEncoding, type TextEncoding } from '../system/text-file.ts';
+import { decodeExactly, detectEncoding, type TextEncoding } from '../system/text-file.ts';
 import { systemCode } from '../wire/errors.ts';
-import { nameFromBytes, nameToBytes } from '../wire/names.ts';
+import { nameToBytes } from '../wire/names.ts';
 
 /** Room for a fleet of 100,000 hosts with an RSA key each. */
 const MAX_KNOWN_HOSTS_BYTES = 64 * 1024 * 1024;
+/** More than the shortest real lines come to in a file of that size. */
+export const MAX_KNOWN_HOSTS_LINES = 1_000_000;
 
-/** A file cut into lines in such a way that joining them gives back every byte. */
+/** A file as it stands, for an edit that must leave every other byte as it was. */
 interface KnownHostsText {
   encoding: TextEncoding;
-  /** Each with its own ending, which the last may lack. */
-  lines: string[];
+  contents: string;
   /** The ending that new lines get. */
   newline: string;
   /** The length of the file. */
@@ -19,21 +21,27 @@ interface KnownHostsText {
 }
 
 /** A file that does not exist is an empty one. */
-export async function readKnownHostsText(file: string): Promise<KnownHostsText> {
-  const source = await readLimited(file, MAX_KNOWN_HOSTS_BYTES).catch((error) => {
+export function readKnownHostsBytes(file: string): Promise<Buffer> {
+  return readLimited(file, MAX_KNOWN_HOSTS_BYTES).catch((error) => {
     if (systemCode(error) === 'ENOENT' || systemCode(error) === 'ENOTDIR') return Buffer.alloc(0);
     throw keyFileError(error, file, 'read');
   });
-  const encoding = detectEncoding(source);
-  const text = decode(source.subarray(encoding.mark.length), encoding);
-  const lines = text.match(/[^\r\n]*(?:\r{0,2}\n|\r)|[^\r\n]+/g) ?? [];
-  return { encoding, lines, newline: lines[0]?.endsWith('\r\n') ? '\r\n' : '\n', size: source.length };
 }
 
-function decode(body: Buffer, { charset }: TextEncoding): string {
-  if (charset === 'utf8') return nameFromBytes(body);
-  const units = Buffer.from(body.subarray(0, body.length - (body.length % 2)));
-  return (charset === 'utf16be' ? units.swap16() : units).toString('utf16le');
+export async function readKnownHostsText(file: string): Promise<KnownHostsText> {
+  const source = await readKnownHostsBytes(file);
+  const contents = decodeExactly(source);
+  const newline = contents[contents.indexOf('\n') - 1] === '\r' ? '\r\n' : '\n';
+  return { encoding: detectEncoding(source), contents, newline, size: source.length };
+}
+
+/** Each line with its own ending, which the last may lack, so that joining them gives back the text. */
+export function splitLines({ contents }: KnownHostsText, file: string): string[] {
+  const lines: string[] = [];
+  for (const [line] of contents.matchAll(/[^\r\n]*(?:\r{0,2}\n|\r)|[^\r\n]+/g)) {
+    if (lines.push(line) > MAX_KNOWN_HOSTS_LINES) throw tooManyLines(file, MAX_KNOWN_HOSTS_LINES);
+  }
+  return lines;
 }
 
 export function encodeLike({ encoding: { charset } }: KnownHostsText, text: string): Buffer {

@@ -1,7 +1,7 @@
 import { keyTypeNamed } from '../crypto/key-types.ts';
 import { checkCertificate } from '../keys/certificate.ts';
 import { type PublicKey, plainKey, sameKey } from '../keys/public-key.ts';
-import { type HostRecord, type KnownHostEntry, type KnownHosts, lookUpHost } from './known-hosts.ts';
+import { type HostRecord, type KnownHostEntry, type KnownHosts, lookUpHost, withoutPort } from './known-hosts.ts';
 
 /** `certificateFault`: why a certificate from a trusted authority did not count, so that its plain key was judged. */
 type HostKeyVerdict =
@@ -25,7 +25,7 @@ export async function judgeHostKey(
   offered: PublicKey,
   options: JudgeOptions = {},
 ): Promise<HostKeyVerdict> {
-  const host = /^\[(.*)\]:\d+$/.exec(name)?.[1] ?? name;
+  const host = withoutPort(name);
   const verdict = await judgeRecord(lookUpHost(knownHosts, name), host, offered, options);
   if (host === name || verdict.status === 'revoked') return verdict;
   // Lines without a port count for every port, though they never make a key `changed`.

@@ -1,10 +1,14 @@
 /** Reading known_hosts files, as sshd(8) describes them. */
 import { createHmac, randomBytes } from 'node:crypto';
+import { stat } from 'node:fs/promises';
+import { setImmediate } from 'node:timers/promises';
 import type { PublicKey } from '../keys/public-key.ts';
 import { parsePublicKeyLine } from '../keys/public-key-file.ts';
+import { contentLines, tooManyLines } from '../system/content-lines.ts';
+import { decodeText } from '../system/text-file.ts';
 import { matchesPatternList } from '../system/wildcards.ts';
 import { HawserError } from '../wire/errors.ts';
-import { readKnownHostsText } from './known-hosts-text.ts';
+import { MAX_KNOWN_HOSTS_LINES, readKnownHostsBytes } from './known-hosts-text.ts';
 
 export type Marker = 'cert-authority' | 'revoked';
 
@@ -36,12 +40,28 @@ export interface KnownHosts {
   problems: KnownHostsProblem[];
 }
 
-const HASHED = /^\|1\|([A-Za-z0-9+/]{27}=)\|[A-Za-z0-9+/]{27}=$/;
+const HASHED = /^\|1\|([A-Za-z0-9+/]{27}=)\|([A-Za-z0-9+/]{27}=)$/;
 const SALT_BYTES = 20;
+/** A parsed line takes some 1,000 bytes of memory. A login parses only the lines of its own host. */
+const MAX_PARSED_LINES = 200_000;
+/** Room for the largest certificate, or for a thousand names. */
+const MAX_LINE_CHARACTERS = 64 * 1024;
+/** Enough to tell that a file is damaged. */
+const MAX_STRAY_PROBLEMS = 10;
+/** Hashing a name for this many lines takes some 10 ms, after which other connections get their turn. */
+const LINES_PER_TURN = 4096;
+/** Long enough for a run on many hosts to share one reading of a file. */
+const KEEP_READING_MS = 10_000;
+/** A file's time stamps move in steps, so one that changed this recently may change again without showing it. */
+const STAMP_STEP_MS = 20;
 
 /** The name under which a host is filed. With HostKeyAlias, OpenSSH uses the alias alone, whatever the port. */
 export function knownHostsName(host: string, port: number): string {
   return (port === 22 ? host : `[${host}]:${port}`).toLowerCase();
+}
+
+export function withoutPort(name: string): string {
+  return /^\[(.*)\]:\d+$/.exec(name)?.[1] ?? name;
 }
 
 export function hashName(name: string, salt = randomBytes(SALT_BYTES)): string {
@@ -52,14 +72,19 @@ export function isHashed({ hosts }: Pick<KnownHostLine, 'hosts'>): boolean {
   return hosts.startsWith('|');
 }
 
-export function namesHost({ hosts }: KnownHostLine, name: string): boolean {
-  const salt = HASHED.exec(hosts)?.[1];
-  if (salt) return hashName(name, Buffer.from(salt, 'base64')) === hosts;
-  return matchesPatternList(name.toLowerCase(), hosts.toLowerCase().split(','));
+export function namesHost({ hosts }: Pick<KnownHostLine, 'hosts'>, name: string): boolean {
+  const wanted = name.toLowerCase();
+  const [, salt, hash] = HASHED.exec(hosts) ?? [];
+  if (salt) return createHmac('sha1', Buffer.from(salt, 'base64')).update(wanted).digest('base64') === hash;
+  const patterns = hosts.toLowerCase();
+  // Most lines have no wildcard and are for other hosts.
+  if (!patterns.includes(wanted) && !/[*?]/.test(patterns)) return false;
+  return matchesPatternList(wanted, patterns.split(','));
 }
 
 /** Fails with `key-format`. */
 export function parseKnownHostLine(text: string): KnownHostLine {
+  if (text.length > MAX_LINE_CHARACTERS) throw new HawserError('key-format', 'The line is too long.');
   const [, marker, hosts = '', rest = ''] = /^(?:@(\S*)\s+)?(\S*)\s*(.*)$/s.exec(text.trim()) ?? [];
   if (marker !== undefined && marker !== 'cert-authority' && marker !== 'revoked') {
     throw new HawserError('key-format', 'The only markers are @cert-authority and @revoked.');
@@ -69,36 +94,79 @@ export function parseKnownHostLine(text: string): KnownHostLine {
   return { marker, hosts, key: publicKey, comment };
 }
 
+/** Which lines to parse: those for one `knownHostsName`, and with `markedOnly` only those with a marker. */
+export interface Selection {
+  name: string;
+  markedOnly?: boolean;
+}
+
 /** Never fails: a missing file is empty, and what cannot be read is skipped and listed in `problems`. */
-export async function loadKnownHosts(files: readonly string[]): Promise<KnownHosts> {
-  const known: KnownHosts = { entries: [], problems: [] };
+export async function loadKnownHosts(files: readonly string[], selection?: Selection): Promise<KnownHosts> {
+  const parts: KnownHosts[] = [];
   for (const file of new Set(files)) {
-    try {
-      addLines(known, file, (await readKnownHostsText(file)).lines);
-    } catch (error) {
-      known.problems.push({ file, message: HawserError.from(error).message });
-    }
+    const unreadable = (error: unknown) => ({
+      entries: [],
+      problems: [{ file, message: HawserError.from(error).message }],
+    });
+    parts.push(await loadFile(file, selection).catch(unreadable));
   }
-  return known;
+  return { entries: parts.flatMap(({ entries }) => entries), problems: parts.flatMap(({ problems }) => problems) };
 }
 
-/** For the output of KnownHostsCommand. `label` stands in for a file's name. */
-export function parseKnownHosts(text: string, label: string): KnownHosts {
-  const known: KnownHosts = { entries: [], problems: [] };
-  addLines(known, label, text.split('\n'));
-  return known;
+interface Reading {
+  /** Differs once the file has changed. */
+  stamp: string;
+  text: Promise<string>;
+  parsed: Map<string, Promise<KnownHosts>>;
 }
 
-function addLines({ entries, problems }: KnownHosts, file: string, lines: string[]): void {
-  for (const [index, raw] of lines.entries()) {
-    const text = raw.trim();
-    if (text === '' || text.startsWith('#')) continue;
+const readings = new Map<string, Reading>();
+
+async function loadFile(file: string, selection: Selection | undefined): Promise<KnownHosts> {
+  const status = await stat(file).catch(() => undefined);
+  const stamp = [status?.dev, status?.ino, status?.size, status?.mtimeMs, status?.ctimeMs].join();
+  let reading = readings.get(file);
+  if (reading?.stamp !== stamp) {
+    const fresh: Reading = { stamp, text: readKnownHostsBytes(file).then(decodeText), parsed: new Map() };
+    const forget = () => readings.get(file) === fresh && readings.delete(file);
+    if (status?.isFile() && Date.now() - status.ctimeMs > STAMP_STEP_MS) {
+      readings.set(file, fresh);
+      fresh.text.catch(forget);
+      setTimeout(forget, KEEP_READING_MS).unref();
+    }
+    reading = fresh;
+  }
+  const key = JSON.stringify(selection ?? {});
+  const parsed = reading.parsed.get(key) ?? reading.text.then((text) => parseKnownHosts(text, file, selection));
+  reading.parsed.set(key, parsed);
+  return parsed;
+}
+
+/** `file` is for messages, and may stand for a command's output. Fails with `limit`. */
+export async function parseKnownHosts(source: string, file: string, selection?: Selection): Promise<KnownHosts> {
+  const { entries, problems }: KnownHosts = { entries: [], problems: [] };
+  let seen = 0;
+  for (const { text, line } of contentLines(source, file, MAX_KNOWN_HOSTS_LINES)) {
+    if (++seen % LINES_PER_TURN === 0) await setImmediate();
+    // Every key begins with AAAA. A line without one is reported whichever host it was meant for.
+    const isStray = problems.length < MAX_STRAY_PROBLEMS && !text.includes('AAAA');
+    if (selection && !isStray && !isSelected(text, selection)) continue;
+    if (entries.length + problems.length === MAX_PARSED_LINES) throw tooManyLines(file, MAX_PARSED_LINES);
     try {
-      entries.push({ ...parseKnownHostLine(text), file, line: index + 1, text });
+      // A slice would keep the whole file in memory for as long as the connection lasts.
+      const own = selection ? structuredClone(text) : text;
+      entries.push({ ...parseKnownHostLine(own), file, line, text: own });
     } catch (error) {
-      problems.push({ file, line: index + 1, message: HawserError.from(error).message });
+      problems.push({ file, line, message: HawserError.from(error).message });
     }
   }
+  return { entries, problems };
+}
+
+function isSelected(text: string, { name, markedOnly }: Selection): boolean {
+  if (markedOnly && !text.startsWith('@')) return false;
+  const hosts = /^(?:@\S*\s+)?(\S*)/.exec(text)?.[1] ?? '';
+  return hosts.length > MAX_LINE_CHARACTERS || namesHost({ hosts }, name);
 }
 
 export interface HostRecord {

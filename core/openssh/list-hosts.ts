@@ -3,7 +3,8 @@ import { followFiles } from '../system/follow-files.ts';
 import type { Machine } from '../system/machine.ts';
 import { isPlainPattern } from '../system/wildcards.ts';
 import { HawserError } from '../wire/errors.ts';
-import { type ConfigFile, ConfigFiles, type ConfigLocation, isKeyword, type Scope } from './config-files.ts';
+import type { ConfigFile } from './config-blocks.ts';
+import { ConfigFiles, type ConfigLocation, type Scope } from './config-files.ts';
 import type { HostConfig, Place } from './host-config.ts';
 import { resolveHostConfig } from './resolve.ts';
 import { tokensFor } from './tokens.ts';
@@ -94,11 +95,12 @@ async function findNames(files: ConfigFiles, machine: Machine) {
     const file = await reading.catch(note);
     if (!file || seen.has(file)) return;
     seen.add(file);
-    for (const { header, patterns = [], body } of file.blocks) {
+    for (const { head, includes } of file.blocks) {
+      const { header, patterns = [] } = head;
       for (const name of patterns.filter(isPlainPattern)) {
         if (header && name && !names.has(name)) names.set(name, { file: header.file, line: header.line });
       }
-      for (const directive of body.filter((line) => isKeyword(line, 'include'))) {
+      for (const directive of includes) {
         const { paths = [], scope = outer } = (await files.include(directive, tokens, outer).catch(note)) ?? {};
         for (const path of paths) await visit(files.read(path), scope);
       }

@@ -4,7 +4,8 @@ import { matchesPatternList } from '../system/wildcards.ts';
 import { checkAddress } from './address.ts';
 import { buildConfig } from './build-config.ts';
 import { canonicalName, type NameResolver, normalHostName, systemResolver } from './canonical.ts';
-import { type Block, type ConfigFile, ConfigFiles, isKeyword, type Scope } from './config-files.ts';
+import { type Block, type ConfigFile, isKeyword, MAX_LINES_FOR_HOST, tooManyLinesForHost } from './config-blocks.ts';
+import { ConfigFiles, type Scope } from './config-files.ts';
 import type { Destination } from './destination.ts';
 import type { HostConfig } from './host-config.ts';
 import { asksForFinalPass, type MatchOptions, matches } from './match.ts';
@@ -13,6 +14,9 @@ import { Settings } from './settings.ts';
 import type { Option } from './ssh-flags.ts';
 import { expand, type Target, tokensFor } from './tokens.ts';
 import { configQuote } from './words.ts';
+
+/** Blocks with wildcards or Match. A file that is included many times over counts each time. */
+const MAX_BLOCKS_TRIED = 100_000;
 
 export interface ResolveOptions extends MatchOptions {
   /** In place of /etc/ssh/ssh_config. */
@@ -63,6 +67,7 @@ class Reading {
   readonly #options: MatchOptions;
   /** Set in the final pass, where Host lines are matched against it too. */
   #finalName: string | undefined;
+  #counts = { tried: 0, applied: 0 };
 
   constructor(destination: Destination, files: ConfigFiles, machine: Machine, options: MatchOptions) {
     this.#alias = destination.host;
@@ -74,6 +79,7 @@ class Reading {
 
   async pass(finalName?: string): Promise<void> {
     this.#finalName = finalName;
+    this.#counts = { tried: 0, applied: 0 };
     for (const { read, scope } of this.#files.roots()) await this.#walk(await read(), scope, true);
   }
 
@@ -93,9 +99,17 @@ class Reading {
   /** A file that is included from a block for other hosts is not `enabled`, yet its `Match final` counts, as in ssh. */
   async #walk(file: ConfigFile | undefined, scope: Scope, enabled: boolean): Promise<void> {
     for (const block of file?.blocksFor(this.#finalName ?? this.#alias) ?? []) {
-      if (block.header && !block.patterns) this.wantsFinalPass ||= asksForFinalPass(block.header);
+      const { header, patterns } = block.head;
+      if (header && ++this.#counts.tried > MAX_BLOCKS_TRIED) {
+        throw configError(
+          header,
+          `More than ${MAX_BLOCKS_TRIED.toLocaleString('en')} blocks have to be tried for one host.`,
+        );
+      }
+      if (header && !patterns) this.wantsFinalPass ||= asksForFinalPass(header);
       const active = enabled && (await this.#applies(block));
-      for (const directive of block.body) {
+      for (const directive of active ? block.body : block.includes) {
+        if (active && ++this.#counts.applied > MAX_LINES_FOR_HOST) throw tooManyLinesForHost(directive);
         if (!isKeyword(directive, 'include')) {
           if (active && !this.#isTooLate(directive)) this.settings.add(directive);
         } else if (active) await this.#include(directive, scope, true);
@@ -115,7 +129,7 @@ class Reading {
     for (const path of paths) await this.#walk(await this.#files.read(path), scope, enabled);
   }
 
-  #applies({ header, patterns }: Block): boolean | Promise<boolean> {
+  #applies({ head: { header, patterns } }: Block): boolean | Promise<boolean> {
     if (!header) return true;
     if (patterns) return matchesPatternList(this.#finalName ?? this.#alias, patterns);
     return matches(header, {

@@ -1,8 +1,10 @@
 /** RevokedHostKeys: a list of public keys, or a key revocation list (OpenSSH's PROTOCOL.krl). */
+
 import { createHash } from 'node:crypto';
 import { keyFileError } from '../keys/key-text.ts';
 import { type Certificate, type PublicKey, parsePublicKey, plainKey, sameKey } from '../keys/public-key.ts';
 import { parsePublicKeyLine } from '../keys/public-key-file.ts';
+import { contentLines } from '../system/content-lines.ts';
 import { readLimited } from '../system/read-limited.ts';
 import { decodeText } from '../system/text-file.ts';
 import { HawserError } from '../wire/errors.ts';
@@ -44,9 +46,11 @@ export async function isRevokedBy(files: readonly string[], key: PublicKey): Pro
 }
 
 function inList(source: Buffer, suspects: PublicKey[]): boolean {
-  const lines = decodeText(source).split('\n');
-  const listed = lines.filter((line) => /^\s*[^#\s]/.test(line)).map((line) => parsePublicKeyLine(line).publicKey);
-  return listed.some((revoked) => suspects.some((suspect) => sameKey(plainKey(revoked), suspect)));
+  for (const { text } of contentLines(decodeText(source), 'It')) {
+    const revoked = plainKey(parsePublicKeyLine(text).publicKey);
+    if (suspects.some((suspect) => sameKey(revoked, suspect))) return true;
+  }
+  return false;
 }
 
 /** Reads items until one passes the test or none is left. */

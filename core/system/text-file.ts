@@ -21,15 +21,29 @@ export function detectEncoding(source: Buffer): TextEncoding {
   return { charset: source[0] === 0 ? 'utf16be' : 'utf16le', mark };
 }
 
-/** The text of a file however it was saved: any of the encodings above, with every line ending as `\n`. */
-export function decodeText(source: Buffer): string {
+/** The text of a file in any of the encodings above, with its line endings as they are. */
+export function decodeExactly(source: Buffer): string {
   const { charset, mark } = detectEncoding(source);
   const body = source.subarray(mark.length);
-  let text: string;
-  if (charset === 'utf8') text = nameFromBytes(body);
-  else {
-    const units = Buffer.from(body.subarray(0, body.length - (body.length % 2)));
-    text = (charset === 'utf16be' ? units.swap16() : units).toString('utf16le');
+  if (charset === 'utf8') return nameFromBytes(body);
+  const units = Buffer.from(body.subarray(0, body.length - (body.length % 2)));
+  return (charset === 'utf16be' ? units.swap16() : units).toString('utf16le');
+}
+
+/** Replacing keeps a record of every match until it is done, so a long text is taken in pieces of this length. */
+const PIECE_CHARACTERS = 64 * 1024;
+const LINE_ENDING = /\r{1,2}\n|\r/g;
+
+/** The text of a file however it was saved: any of the encodings above, with every line ending as `\n`. */
+export function decodeText(source: Buffer): string {
+  const text = decodeExactly(source);
+  if (!text.includes('\r')) return text;
+  const pieces: string[] = [];
+  for (let start = 0, end = 0; start < text.length; start = end) {
+    end = start + PIECE_CHARACTERS;
+    // A piece must not end inside a line ending.
+    if (text[end - 1] === '\r') end += /^\r?\n/.exec(text.slice(end, end + 2))?.[0].length ?? 0;
+    pieces.push(text.slice(start, end).split(LINE_ENDING).join('\n'));
   }
-  return text.replace(/\r{1,2}\n|\r/g, '\n');
+  return pieces.join('');
 }

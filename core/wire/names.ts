@@ -9,18 +9,25 @@ const ESCAPE_BASE = 0xdc00;
 const ESCAPED_BYTE = /([\udc80-\udcff])/u;
 
 export function nameFromBytes(source: Buffer): string {
-  const decoded = source.toString('utf8');
-  if (!decoded.includes('\ufffd')) return decoded;
-  let name = '';
+  if (isUtf8(source)) return source.toString('utf8');
+  // Whole files come through here too, so the result is built in one buffer and not by joining strings.
+  const units = Buffer.allocUnsafe(2 * source.length);
+  let written = 0;
   for (let offset = 0; offset < source.length;) {
-    const lead = source.readUInt8(offset);
-    const length = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : lead >= 0xc0 ? 2 : 1;
-    const character = source.subarray(offset, offset + length);
-    const valid = isUtf8(character);
-    name += valid ? character.toString('utf8') : String.fromCharCode(ESCAPE_BASE + lead);
-    offset += valid ? length : 1;
+    const lead = source[offset] ?? 0;
+    const length = lead < 0x80 ? 0 : sequenceLength(source, offset, lead);
+    if (length > 0) written += units.write(source.toString('utf8', offset, offset + length), written, 'utf16le');
+    else written = units.writeUInt16LE(lead < 0x80 ? lead : ESCAPE_BASE + lead, written);
+    offset += length || 1;
   }
-  return name;
+  return units.toString('utf16le', 0, written);
+}
+
+/** The length of the multi-byte UTF-8 sequence that starts at `offset`, or 0 if there is no valid one. */
+function sequenceLength(source: Buffer, offset: number, lead: number): number {
+  if (lead < 0xc2 || ((source[offset + 1] ?? 0) & 0xc0) !== 0x80) return 0;
+  const length = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
+  return isUtf8(source.subarray(offset, offset + length)) ? length : 0;
 }
 
 export function nameToBytes(name: string): Buffer {

@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util';
 import { root } from '../../build/paths.mjs';
 import { appResponse, appTransfers } from './app.ts';
 import { channels } from './channels.ts';
+import { knownHosts } from './known-hosts.ts';
 import { startRig } from './rig.ts';
 import { soak } from './soak.ts';
 import { start } from './start.ts';
@@ -19,6 +20,7 @@ const SECTIONS = {
   start,
   'app-transfers': appTransfers,
   'app-response': appResponse,
+  'known-hosts': knownHosts,
   soak,
 };
 const PARTS = [...Object.keys(WORK), ...Object.keys(SECTIONS)];

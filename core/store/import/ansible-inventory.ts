@@ -1,4 +1,5 @@
 /** An Ansible inventory's groups, hosts and variables, from either of its forms. */
+import { contentLines } from '../../system/content-lines.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { type Fields, fieldsOf, isFields, textOf } from './loose-data.ts';
 import { MAX_DEPTH, MAX_HOSTS, tooDeep, tooMany, unreadable } from './site.ts';
@@ -104,25 +105,22 @@ export function inventoryFromIni(text: string): Inventory {
   const inventory = new Inventory();
   let group = inventory.group('ungrouped');
   let kind = 'hosts';
-  for (const [index, line] of text
-    .split('\n')
-    .map((raw) => raw.trim())
-    .entries()) {
-    if (line === '' || /^[#;]/.test(line)) continue;
+  for (const { text: line, line: number } of contentLines(text, 'It')) {
+    if (line.startsWith(';')) continue;
     const heading = /^\[([^:\]\s]+)(?::(vars|children|hosts))?\]\s*(?:[#;].*)?$/i.exec(line);
     if (heading) [group, kind] = [inventory.group(heading[1] ?? ''), heading[2]?.toLowerCase() ?? 'hosts'];
-    else if (kind === 'vars') group.variables.set(...assignment(line, index + 1));
+    else if (kind === 'vars') group.variables.set(...assignment(line, number));
     else {
-      const [name = '', ...rest] = wordsOf(line, index + 1);
+      const [name = '', ...rest] = wordsOf(line, number);
       if (name.includes('=') || rest[0]?.startsWith('=') || /^\[[^\]]*\]?$/.test(name)) {
-        throw unreadable(`Line ${index + 1} is not that of an Ansible inventory: a host or a [group] was expected.`);
+        throw unreadable(`Line ${number} is not that of an Ansible inventory: a host or a [group] was expected.`);
       }
       if (kind === 'children') inventory.group(name, group);
       else
         inventory.addHosts(
           name,
           group,
-          rest.map((word) => assignment(word, index + 1)),
+          rest.map((word) => assignment(word, number)),
         );
     }
   }

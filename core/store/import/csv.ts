@@ -39,6 +39,9 @@ const MAX_LINES_BEFORE_HEADER = 20;
 /** More than a spreadsheet's row of headings could need. */
 const MAX_HEADER_LENGTH = 4096;
 
+/** A longer row is the rest of the file, taken in by a quote that is never closed. */
+const MAX_ROW_CHARACTERS = 256 * 1024;
+
 export interface Header {
   line: number;
   delimiter: string;
@@ -61,7 +64,12 @@ function rowsOf(text: string, { delimiter, headings }: Header): Row[] {
     if (!cells.some(Boolean) || cells.join().toLowerCase() === header) return;
     if (rows.push({ record, line: lines }) > MAX_HOSTS) throw tooMany();
   }
-  const lenient = { relax_column_count: true, relax_quotes: true, skip_empty_lines: true };
+  const lenient = {
+    max_record_size: MAX_ROW_CHARACTERS,
+    relax_column_count: true,
+    relax_quotes: true,
+    skip_empty_lines: true,
+  };
   parse(text, { ...lenient, delimiter, record_delimiter: '\n', ltrim: delimiter !== '\t', on_record: take });
   return rows;
 }
@@ -132,13 +140,8 @@ export function readCsv(text: string, header: Header): Reading {
   const { line, headings, columns } = header;
   if (!columns.has('host')) throw unreadable(`Its header, on line ${line + 1}, has no column named host or address.`);
   try {
-    const rows = rowsOf(
-      text
-        .split('\n')
-        .slice(line + 1)
-        .join('\n'),
-      header,
-    );
+    const top = text.split('\n', line + 1).join('\n');
+    const rows = rowsOf(text.slice(top.length + 1), header);
     const used = new Set(columns.values());
     const unused = headings.filter((heading, place) => heading !== '' && !used.has(place));
     return {

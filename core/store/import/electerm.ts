@@ -5,12 +5,14 @@ import {
   charsetOf,
   endOf,
   MAX_DEPTH,
+  MAX_HOSTS,
   notSsh,
   type Reading,
   type Site,
   type SiteTunnel,
   switchedOn,
   tooDeep,
+  tooMany,
 } from './site.ts';
 
 /** The group that holds whatever was put in no other. */
@@ -94,5 +96,6 @@ export function readElecterm(file: Fields): Reading {
     return [...pathOf(parentOf.get(group.id), depth + 1), textOf(group.title)];
   }
   const bookmarks = listOf(file.bookmarks).map(fieldsOf);
+  if (bookmarks.length > MAX_HOSTS) throw tooMany();
   return { format: 'electerm', sites: bookmarks.map((bookmark) => siteOf(bookmark, pathOf(groupOf.get(bookmark.id)))) };
 }

@@ -1,6 +1,6 @@
 /** FileZilla's sitemanager.xml, and the file that its File > Export writes. */
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
-import { fieldsOf, listOf, textOf } from './loose-data.ts';
+import { fieldsOf, limitParts, listOf, textOf } from './loose-data.ts';
 import { charsetOf, MAX_DEPTH, notSsh, type Reading, type Site, tooDeep, unreadable } from './site.ts';
 
 /** A node as the parser gives it: `{ Tag: children, ':@': attributes }`, or `{ '#text': text }`. */
@@ -12,9 +12,12 @@ const PROTOCOLS: Readonly<Record<string, string>> = { 0: 'FTP', 3: 'FTPS', 4: 'F
 const COLOURS = ['', '#ef6b73', '#3fb87f', '#4f9df0', '#d9b326', '#35b5c1', '#a583f0', '#ee9145'];
 const ENTITIES: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 const CDATA = '#cdata';
+/** FileZilla writes some 35 for each site. */
+const MAX_MARKS = 800_000;
 
 function parse(text: string): XmlNode[] {
   if (/<!(DOCTYPE|ENTITY)/i.test(text)) throw unreadable('It is XML with a DOCTYPE, which FileZilla does not write.');
+  limitParts(text, '<=', MAX_MARKS, 'tags and attributes');
   const verdict = XMLValidator.validate(text);
   if (verdict !== true)
     throw unreadable(`It is not valid XML: it is cut short or damaged at line ${verdict.err.line}.`);

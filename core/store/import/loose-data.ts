@@ -1,4 +1,5 @@
 /** Reading JSON and YAML of any shape: what is not of the expected type counts as absent. */
+import { countOf } from '../../system/content-lines.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { unreadable } from './site.ts';
 
@@ -6,8 +7,22 @@ export type Fields = Readonly<Record<string, unknown>>;
 
 /** The parser takes about a second for each megabyte, and nothing else runs meanwhile. */
 const MAX_YAML_LENGTH = 4 * 1024 * 1024;
+/** Ten for each of the most hosts that a file may have. The parser takes a kilobyte for each. */
+const MAX_YAML_PARTS = 200_000;
+/** Room for the most hosts that a file may have, with many options each. */
+const MAX_JSON_CONTAINERS = 400_000;
+const MAX_JSON_VALUES = 1_000_000;
 /** Enough for every host of a large inventory to share one anchor, and far too few for an alias bomb. */
 const MAX_ALIASES = 10_000;
+
+/**
+ * Parsers build a whole document in memory, at a cost that follows the number of its parts and not its length. So the
+ * characters that begin a part are counted first.
+ */
+export function limitParts(text: string, marks: string, limit: number, parts: string): void {
+  if ([...marks].reduce((sum, mark) => sum + countOf(text, mark), 0) <= limit) return;
+  throw new HawserError('limit', `It has more than ${limit.toLocaleString('en')} ${parts}. Split it.`);
+}
 
 export function isFields(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -30,11 +45,13 @@ export function isOn(value: unknown): boolean {
 }
 
 export function lineAt(text: string, offset: number): number {
-  return text.slice(0, offset).split('\n').length;
+  return countOf(text.slice(0, offset), '\n') + 1;
 }
 
 /** The parsers' own messages quote the text, which may hold a password. */
 export function parseJson(text: string): unknown {
+  limitParts(text, '{[', MAX_JSON_CONTAINERS, 'objects and lists');
+  limitParts(text, ',', MAX_JSON_VALUES, 'values');
   try {
     return JSON.parse(text);
   } catch (error) {
@@ -48,6 +65,7 @@ export function parseJson(text: string): unknown {
 /** Every scalar stays text, so that a host named `no` or `1.10` is not taken for something else. */
 export async function parseYaml(text: string): Promise<unknown> {
   if (text.length > MAX_YAML_LENGTH) throw new HawserError('limit', 'A YAML file may have at most 4 MiB. Split it.');
+  limitParts(text, '\n,', MAX_YAML_PARTS, 'lines and commas');
   const { parseDocument } = await import('yaml');
   const options = { schema: 'failsafe', merge: true, uniqueKeys: false, prettyErrors: false, stringKeys: true };
   try {

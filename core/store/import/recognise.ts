@@ -1,4 +1,6 @@
 /** Tells a format from the content alone. */
+import { contentLines } from '../../system/content-lines.ts';
+import { HawserError } from '../../wire/errors.ts';
 import { EXPORT_FORMAT } from '../export/hawser-format.ts';
 import { readAnsible } from './ansible.ts';
 import { inventoryFromIni, inventoryFromYaml, isYamlInventory } from './ansible-inventory.ts';
@@ -15,6 +17,11 @@ import { winScpSites } from './winscp.ts';
 
 const FORMATS =
   'FileZilla, WinSCP, PuTTY, Tabby, electerm or Hawser, an Ansible inventory, or CSV with a “host” column';
+
+/** A spreadsheet may save all of its 1,048,576 rows, though they are empty. */
+const MAX_LINES = 1_100_000;
+/** XML and JSON may be all on one line. In the other formats a line is one host or one setting. */
+const MAX_LINE_CHARACTERS = 256 * 1024;
 
 /** The sections right under a key, by their own names. */
 function under(sections: Section[], key: RegExp): Section[] {
@@ -53,13 +60,24 @@ export function readPuttyFiles(files: { name: string; text: string }[]): Reading
 }
 
 export async function recognise(whole: string, fileName: string): Promise<Reading> {
-  const lines = whole.split('\n').map((line) => line.trim());
-  const has = (pattern: RegExp) => lines.some((line) => pattern.test(line));
-  const meant = lines.filter((line) => line !== '' && !/^[#;]/.test(line));
-  const [first] = meant;
+  function* meant() {
+    for (const { text } of contentLines(whole, 'It', MAX_LINES)) if (!text.startsWith(';')) yield text;
+  }
+  const some = (test: (line: string) => boolean) => {
+    for (const line of meant()) if (test(line)) return true;
+    return false;
+  };
+  const has = (pattern: RegExp) => some((line) => pattern.test(line));
+  const [first] = meant();
   if (first === undefined) throw unreadable('It is empty.');
   if (first.startsWith('<')) return readFileZilla(whole.trim());
   if (first.startsWith('{') || /^\[\s*([{"]|$)/.test(first)) return fromDocument(parseJson(whole), 'JSON');
+  if (some((line) => line.length > MAX_LINE_CHARACTERS)) {
+    throw new HawserError(
+      'limit',
+      `It has a line of more than ${MAX_LINE_CHARACTERS.toLocaleString('en')} characters.`,
+    );
+  }
   if (has(/^\[HKEY_/i)) return fromRegistry(whole);
   if (has(/^\[(Sessions|Configuration)\\/i)) {
     return { format: 'WinSCP', sites: winScpSites(under(readIni(whole), /^Sessions\\([^\\]+)$/i)) };
@@ -73,8 +91,7 @@ export async function recognise(whole: string, fileName: string): Promise<Readin
   // One known word alone on a line may as well be a host's name.
   if (header && (header.columns.size > 1 || !(isYaml || isIni))) return readCsv(whole, header);
   if (isYaml) return fromDocument(await parseYaml(whole), 'YAML');
-  if (isIni || meant.every((line) => /^[\w:[\]-]+(\.[\w:[\]-]+)+$/.test(line)))
-    return readAnsible(inventoryFromIni(whole));
+  if (isIni || !some((line) => !/^[\w:[\]-]+(\.[\w:[\]-]+)+$/.test(line))) return readAnsible(inventoryFromIni(whole));
   if (has(/^Host\s/i))
     throw unreadable('It is an ssh_config file. Hawser reads ~/.ssh/config by itself: Include it there.');
   throw unreadable(`It is not a list of hosts from ${FORMATS}.`);

@@ -1,6 +1,11 @@
 /** INI files and exports of the Windows registry, in which PuTTY and WinSCP keep their sessions. */
+
+import { contentLines } from '../../system/content-lines.ts';
 import { decodeLoosely } from './decode.ts';
-import { unreadable } from './site.ts';
+import { MAX_HOSTS, tooMany, unreadable } from './site.ts';
+
+/** One for each host, and as many again for the program's other settings. */
+const MAX_SECTIONS = 2 * MAX_HOSTS;
 
 export interface Section {
   name: string;
@@ -11,10 +16,10 @@ export interface Section {
 function sectionsOf(text: string, readValue: (line: string) => [string, string] | undefined): Section[] {
   let section: Section = { name: '', values: new Map() };
   const sections = [section];
-  for (const line of text.split('\n').map((raw) => raw.trim())) {
+  for (const { text: line } of contentLines(text, 'It')) {
     if (line.startsWith('[') && line.endsWith(']')) {
       section = { name: line.slice(1, -1).trim(), values: new Map() };
-      sections.push(section);
+      if (sections.push(section) > MAX_SECTIONS) throw tooMany();
     } else {
       const [name, value] = readValue(line) ?? [];
       if (name !== undefined && value !== undefined) section.values.set(name.toLowerCase(), value);
