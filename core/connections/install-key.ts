@@ -54,8 +54,12 @@ async function authorizeKey(files: FileSystem, key: CommentedKey): Promise<{ add
   if (added) {
     const newline = existing?.length && existing.at(-1) !== 0x0a ? '\n' : '';
     const line = Buffer.from(`${newline}${formatPublicKey(key.publicKey, key.comment)}\n`);
-    const handle = await files.open(file, existing ? 'update' : 'create', { permissions: 0o600 });
+    const handle = await files.open(file, existing ? 'update' : 'create', { permissions: 0o600, append: true });
     await handle.write(existing?.length ?? 0, [line]).finally(() => handle.close());
+    // A server may ignore the request to append, and let another program write over the line.
+    if (!lists((await readWhole(files, file)).toString('latin1'), key)) {
+      throw new HawserError('file-failure', `${visible(file)} was changed meanwhile, and lacks the key. Try again.`);
+    }
   }
   await Promise.all([closeToOthers(files, folder, 0o700), closeToOthers(files, file, 0o600)]);
   return { added, file };

@@ -84,6 +84,8 @@ export interface OpenOptions {
    * needs it to be exact, for a file that is written.
    */
   expectedSize?: number;
+  /** With `update`, asks that each write go to the end of the file, even if another program has made it longer. */
+  append?: boolean;
   /** The name is the caller's alone, so the file may be opened again by it, to be written over several channels. */
   spread?: boolean;
 }

@@ -138,9 +138,13 @@ export class SftpFiles implements FileSystem {
     return options.spread && this.#lanes ? this.#lanes.open(path, mode, options) : this.#openHere(path, mode, options);
   }
 
-  async #openHere(path: string, mode: OpenMode, { permissions, expectedSize }: OpenOptions = {}): Promise<OpenFile> {
+  async #openHere(
+    path: string,
+    mode: OpenMode,
+    { permissions, expectedSize, append }: OpenOptions = {},
+  ): Promise<OpenFile> {
     const client = this.#client;
-    const flags = OPEN_FLAGS[mode];
+    const flags = OPEN_FLAGS[mode] | (append && mode === 'update' ? sftp.OpenFlag.append : 0);
     try {
       const checked = mode === 'create' && !client.isOpenSsh && (await this.#insistOnFreeName(path));
       const { handle } = await this.#withMode(flags & create ? permissions : undefined, (attributes, again) =>

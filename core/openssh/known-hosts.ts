@@ -149,7 +149,7 @@ export async function parseKnownHosts(source: string, file: string, selection?: 
   for (const { text, line } of contentLines(source, file, MAX_KNOWN_HOSTS_LINES)) {
     if (++seen % LINES_PER_TURN === 0) await setImmediate();
     // Every key begins with AAAA. A line without one is reported whichever host it was meant for.
-    const isStray = problems.length < MAX_STRAY_PROBLEMS && !text.includes('AAAA');
+    const isStray = problems.length < MAX_STRAY_PROBLEMS && !/\sAAAA[\w+/]{16}/.test(text);
     if (selection && !isStray && !isSelected(text, selection)) continue;
     if (entries.length + problems.length === MAX_PARSED_LINES) throw tooManyLines(file, MAX_PARSED_LINES);
     try {

@@ -34,7 +34,8 @@ test('a change to known_hosts is seen by the next login, though its size is the 
   const file = `${scratch()}/known_hosts`;
   fs.writeFileSync(file, linesFor('a'));
   const load = () => loadKnownHosts([file], { name: 'a' });
-  await expect.poll(async () => (await load()).entries[0] === (await load()).entries[0]).toBe(true);
+  // Until two logins share one reading.
+  await expect.poll(async () => new Set([...(await load()).entries, ...(await load()).entries]).size).toBe(1);
   fs.writeFileSync(file, linesFor('b'));
   expect((await load()).entries).toEqual([]);
 });
