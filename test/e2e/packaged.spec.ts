@@ -53,6 +53,7 @@ test('the archive holds only what runs, with node-pty unpacked and the licences 
     ]),
   ).toEqual([]);
   expect(entries.map(({ path }) => path)).toContain('dist/renderer/icon.png');
+  expect(entries.some(({ unpacked }) => unpacked)).toBe(true);
   // On macOS one of these is a program.
   for (const { path } of entries.filter(({ unpacked }) => unpacked)) {
     expect(statSync(join(`${archive}.unpacked`, path)).mode & 0o100, path).toBe(statSync(path).mode & 0o100);

@@ -106,6 +106,11 @@ test('a strict consumer compiles the examples, and the types declare the same na
   expect({ status, stdout }).toEqual({ status: 0, stdout: '' });
 });
 
+test('every JavaScript example of the manual is found', () => {
+  const fences = readFileSync('docs/library.md', 'utf8').match(/^\s*```(js|javascript|mjs)\b/gm);
+  expect(examples.length).toBe(fences?.length);
+});
+
 test.each(examples.map((code, index) => [index + 1, code]))(
   'example %i of the manual prints what its comments say and nothing else, and lets the process exit',
   async (number, code) => {

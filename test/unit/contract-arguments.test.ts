@@ -63,6 +63,10 @@ function wrongFor(value) {
   return [[[[null]]], ...scalars, ...(isBranch(value) ? [7] : [{ length: 1 }, [value]])];
 }
 
+test('the contracts are found', () => {
+  expect(features.map(([name]) => name)).toEqual(expect.arrayContaining(['files', 'hosts', 'vault']));
+});
+
 test.each(features)('no malformed argument reaches a handler of %s', async (name, feature) => {
   const echoes = Object.fromEntries(Object.keys(feature.calls).map((call) => [call, (checked) => [checked]]));
   const core = clientOf({ [name]: service(feature, echoes) });

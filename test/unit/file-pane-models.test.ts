@@ -39,6 +39,7 @@ describe('order', () => {
     const counting = (a, b) => ++comparisons && byName(a, b);
     let sorted = [];
     for (let at = 0; at < all.length; at += 5000) sorted = merged(sorted, all.slice(at, at + 5000), counting);
+    expect(sorted).toHaveLength(all.length);
     expect(sorted.every(({ key }, index) => key === `f${index}`)).toBe(true);
     expect(comparisons).toBeLessThan(2 * 100_000 * Math.log2(100_000));
   });

@@ -46,7 +46,9 @@ test.each(['linux', 'win32', 'darwin'])('on %s each command stands once, greyed 
   expect([item('tabs.new').enabled, item('tabs.next').enabled, item('reload').visible]).toEqual([true, false, false]);
   const dead = menusOn(platform, false);
   expect([dead.item('tabs.new').enabled, dead.item('reload').visible]).toEqual([false, true]);
-  for (const { submenu } of items.filter((one) => one.submenu)) {
+  const menus = items.filter((one) => one.submenu);
+  expect(menus).not.toEqual([]);
+  for (const { submenu } of menus) {
     expect(submenu.map(({ type }) => (type === 'separator' ? '-' : 'x')).join('')).toMatch(/^x+(-x+)*$/);
   }
 });
