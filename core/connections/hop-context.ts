@@ -41,9 +41,9 @@ export interface HopContext {
   toSave: Secret[];
   /**
    * The password that last worked for this route, kept in memory so that a reconnection needs nobody, and the
-   * fingerprint of the host that it was given to.
+   * fingerprint of the host that it was given to. Also what `KeepAliveSettings.history` counts.
    */
-  remembered: { password?: string; hostKey?: string };
+  remembered: { password?: string; hostKey?: string; keepAliveHangUps?: number };
   prompts: Pick<Prompts, 'isInteractive'>;
   /** Whether a question is waiting for its answer, or was when the login ended. */
   asking: boolean;

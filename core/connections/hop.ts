@@ -246,6 +246,7 @@ function startClient(
       maxMissed: config.serverAliveCountMax,
       lenient: !config.sources.serveraliveinterval,
       patient: () => !config.sources.serveraliveinterval && !isHeld(),
+      history: context.remembered,
     },
     onLatency,
     onHostKeys(announcement) {

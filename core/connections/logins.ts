@@ -19,6 +19,7 @@ export class Logins {
   readonly #owner: Owner;
   readonly #further = new Set<SessionSlots>();
   readonly #loggingIn = new Turns();
+  readonly #learned = { hangsUpOnSecondSession: false };
   #main: SessionSlots | undefined;
 
   constructor(owner: Owner) {
@@ -30,7 +31,7 @@ export class Logins {
   }
 
   set main(login: Login | undefined) {
-    this.#main = login && new SessionSlots(login);
+    this.#main = login && new SessionSlots(login, this.#learned);
   }
 
   get all(): Login[] {
@@ -38,6 +39,11 @@ export class Logins {
   }
 
   async openSession(request: SessionRequest): Promise<Session & Channel> {
+    if (request.ownLogin)
+      return abortable(
+        this.#loggingIn.take(() => this.#openOnNew(request)),
+        request.signal,
+      );
     const session = await this.#openOnAny(request);
     if (session) return session;
     if (request.optional) throw this.#full();
@@ -60,12 +66,13 @@ export class Logins {
   async #openOnNew(request: SessionRequest): Promise<Session & Channel> {
     throwIfAborted(request.signal);
     if (this.#slots().length >= MAX_LOGINS) throw this.#full();
-    const slots = new SessionSlots(await this.#owner.logInAgain(request.signal));
+    const slots = new SessionSlots(await this.#owner.logInAgain(request.signal), this.#learned);
     this.#further.add(slots);
     onAbort(slots.login.client.transport.signal, () => this.#further.delete(slots));
     slots.closeWhenIdle(this.#owner.idleMs);
     const session = await slots.open(request);
     if (!session) throw this.#full();
+    if (request.ownLogin) session.once('close', () => void slots.login.close());
     return session;
   }
 

@@ -1,15 +1,20 @@
 import type { Channel } from '../ssh/channels/channel.ts';
+import { hasQuirk } from '../ssh/quirks.ts';
 import type { Session, SessionRequest } from '../ssh/session-types.ts';
-import { abortable } from '../system/async.ts';
-import { hasCode } from '../wire/errors.ts';
+import { abortable, onAbort } from '../system/async.ts';
+import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Login } from './hop.ts';
 
 /** Optional sessions leave room under OpenSSH's usual limit of ten, so that a new terminal needs no new login. */
 const MAX_WITH_OPTIONAL = 8;
 
+/** An appliance that has not opened one more session by then is taken to ignore the request. */
+const FURTHER_SESSION_MS = 5000;
+
 /** Keeps the sessions of one login within the server's limit (MaxSessions), which shows only when one is refused. */
 export class SessionSlots {
   readonly login: Login;
+  readonly #learned: { hangsUpOnSecondSession: boolean };
   #asked = 0;
   /** Channels that the server has opened and not yet closed, whether or not their programs run. */
   #open = 0;
@@ -17,8 +22,11 @@ export class SessionSlots {
   #limit = Number.POSITIVE_INFINITY;
   #idleTimer: NodeJS.Timeout | undefined;
 
-  constructor(login: Login) {
+  /** `learned` is shared by the logins to one host. */
+  constructor(login: Login, learned: { hangsUpOnSecondSession: boolean }) {
     this.login = login;
+    this.#learned = learned;
+    if (learned.hangsUpOnSecondSession) this.#limit = 1;
   }
 
   /** From now on, the login ends once it has had no session for this long. */
@@ -29,19 +37,35 @@ export class SessionSlots {
   /** Undefined if the login is full. A server that allows no session at all fails with `channel-refused`. */
   async open(request: SessionRequest): Promise<(Session & Channel) | undefined> {
     if (this.#asked >= (request.optional ? Math.min(this.#limit, MAX_WITH_OPTIONAL) : this.#limit)) return undefined;
+    // `ssh` opens one session on a connection, and some appliances have never been tried with more.
+    const untried = this.#asked > 0 && !hasQuirk(this.login.client.handshake.peerVersion, 'answersRequests');
     this.#asked++;
+    const waiting = new AbortController();
+    const stopListening = onAbort(request.signal, (error) => waiting.abort(error));
+    const ignored = () =>
+      waiting.abort(new HawserError('channel-refused', 'The server does not open another session.'));
+    const timer = untried ? setTimeout(ignored, FURTHER_SESSION_MS) : undefined;
+    let opened = false;
     const onRequested = (session: Session) => {
+      opened = true;
+      clearTimeout(timer);
       this.#countOpen(session);
       request.onRequested?.(session);
     };
-    const session = await this.#openPatiently({ ...request, onRequested }).catch((error) => {
-      this.#release();
-      if (!hasCode(error, 'channel-refused') || !this.#everOpened) throw error;
-      if (this.#open > 0) this.#limit = this.#open;
-      // Some appliances serve one session per connection, ever.
-      else if (this.#idleTimer && this.#asked === 0) void this.login.close();
-      return undefined;
-    });
+    const session = await this.#openPatiently({ ...request, onRequested, signal: waiting.signal })
+      .catch((error) => {
+        this.#release();
+        if (untried && !opened && hasCode(error, 'connection-lost')) this.#learned.hangsUpOnSecondSession = true;
+        if (!hasCode(error, 'channel-refused') || !this.#everOpened) throw error;
+        if (this.#open > 0) this.#limit = this.#open;
+        // Some appliances serve one session per connection, ever.
+        else if (this.#idleTimer && this.#asked === 0) void this.login.close();
+        return undefined;
+      })
+      .finally(() => {
+        clearTimeout(timer);
+        stopListening();
+      });
     void session?.gone.then(() => this.#release());
     return session;
   }

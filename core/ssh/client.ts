@@ -30,6 +30,7 @@ export class SshClient implements SessionOpener {
   /** The kinds of channel that the server may open, because we have asked it to forward something. */
   readonly accepts = new Map<string, (details: Buffer) => Acceptance | Promise<Acceptance>>();
   readonly #carefulStarts: CarefulStarts | undefined;
+  #subsystems = 0;
 
   constructor(transport: Transport, handshake: Handshake, options: ClientOptions = {}) {
     const { keepAlive = { intervalSeconds: 0, maxMissed: 0 }, onLatency = () => {} } = options;
@@ -51,12 +52,26 @@ export class SshClient implements SessionOpener {
         return accept(details);
       },
     });
-    this.keepAlive = new KeepAlive(transport, this.multiplexer, keepAlive, onLatency);
+    this.keepAlive = new KeepAlive(transport, this.multiplexer, keepAlive, onLatency, {
+      isKnownToAnswer: hasQuirk(handshake.peerVersion, 'answersRequests'),
+      carriesOnlyFiles: () => this.#subsystems > 0 && this.#subsystems === this.multiplexer.channelCount,
+    });
   }
 
   openSession(request: SessionRequest): Promise<Session & Channel> {
-    const peer = { peerName: this.transport.peerName, peerVersion: this.handshake.peerVersion };
-    const start = () => openSession(this.multiplexer, peer, request);
+    const peer = {
+      peerName: this.transport.peerName,
+      peerVersion: this.handshake.peerVersion,
+      ended: this.transport.signal,
+    };
+    const start = async () => {
+      const session = await openSession(this.multiplexer, peer, request);
+      if (request.program.kind === 'subsystem') {
+        this.#subsystems++;
+        void session.gone.then(() => this.#subsystems--);
+      }
+      return session;
+    };
     return this.#carefulStarts ? this.#carefulStarts.start(request, start) : start();
   }
 

@@ -1,6 +1,6 @@
 import { abortable, onAbort } from '../system/async.ts';
 import { timerDelay } from '../system/timer.ts';
-import { HawserError } from '../wire/errors.ts';
+import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Multiplexer } from './channels/multiplexer.ts';
 import type { Transport } from './transport/transport.ts';
 
@@ -13,7 +13,21 @@ export interface KeepAliveSettings {
   lenient?: boolean;
   /** While this is true an outage is sat out, since nobody would reconnect. */
   patient?(): boolean;
+  /** With `lenient`: kept from one connection to the next, to count those that ended on their first keep-alive. */
+  history?: { keepAliveHangUps?: number };
 }
+
+interface Peer {
+  isKnownToAnswer: boolean;
+  /** Whether all that a hang-up would cut is file sessions, which resume. */
+  carriesOnlyFiles(): boolean;
+}
+
+const KEEP_ALIVE_REQUEST = 'keepalive@openssh.com';
+/** One may be the network's doing. */
+const MAX_HANG_UPS = 2;
+/** An unknown server that has not answered its first keep-alive by then ignores them. */
+const FIRST_ANSWER_MS = 10_000;
 
 /** Notices a dead link, keeps idle ones open through firewalls, and measures their latency. */
 export class KeepAlive {
@@ -21,14 +35,18 @@ export class KeepAlive {
   readonly #multiplexer: Multiplexer;
   readonly #onLatency: (milliseconds: number) => void;
   readonly #settings: KeepAliveSettings;
+  readonly #peer: Peer;
   #answered = false;
+  #tried = false;
 
   constructor(
     transport: Transport,
     multiplexer: Multiplexer,
     settings: KeepAliveSettings,
     onLatency: (milliseconds: number) => void,
+    peer: Peer = { isKnownToAnswer: true, carriesOnlyFiles: () => false },
   ) {
+    this.#peer = peer;
     this.#transport = transport;
     this.#multiplexer = multiplexer;
     this.#onLatency = onLatency;
@@ -50,7 +68,7 @@ export class KeepAlive {
     let missed = 0;
     let asked = false;
     const timer = setInterval(() => {
-      if (!this.#silenceCounts) return;
+      if (!this.#silenceCounts) return void this.measure();
       missed = asked && heard === this.#transport.activity ? missed + 1 : 0;
       heard = this.#transport.activity;
       asked = true;
@@ -62,7 +80,7 @@ export class KeepAlive {
 
   /** One round trip. Any answer will do, and a refusal is the usual one. It ends with the connection, and never fails. */
   async ping(): Promise<void> {
-    await this.#multiplexer.request('keepalive@openssh.com').catch(() => {});
+    await this.#multiplexer.request(KEEP_ALIVE_REQUEST).catch(() => {});
     this.#answered = true;
   }
 
@@ -70,10 +88,30 @@ export class KeepAlive {
   async measure(): Promise<void> {
     // With keep-alives off nothing is sent unasked, for the sake of servers that hang up on it.
     if (this.#settings.intervalSeconds === 0) return;
+    if (!this.#silenceCounts && !(await this.#tryFirstPing())) return;
     if (this.#multiplexer.roundTrip === undefined) await this.ping();
     const start = performance.now();
     await this.ping();
     if (!this.#transport.signal.aborted) this.#onLatency(performance.now() - start);
+  }
+
+  /** `ssh` sends none unasked, and some switches hang up on one. So an unknown server gets it only when that is harmless. */
+  async #tryFirstPing(): Promise<boolean> {
+    const { history = {}, patient } = this.#settings;
+    const { keepAliveHangUps = 0 } = history;
+    const { isKnownToAnswer, carriesOnlyFiles } = this.#peer;
+    const harmless = isKnownToAnswer || (!patient?.() && carriesOnlyFiles());
+    if (this.#tried || !harmless || keepAliveHangUps >= MAX_HANG_UPS) return false;
+    this.#tried = true;
+    try {
+      const ignored = isKnownToAnswer ? undefined : AbortSignal.timeout(FIRST_ANSWER_MS);
+      await this.#multiplexer.request(KEEP_ALIVE_REQUEST, undefined, ignored);
+      this.#answered = true;
+      history.keepAliveHangUps = 0;
+    } catch (error) {
+      if (hasCode(error, 'connection-lost')) history.keepAliveHangUps = keepAliveHangUps + 1;
+    }
+    return this.#answered;
   }
 
   /** Ends the connection unless something is heard within `seconds`. For when the computer wakes. */

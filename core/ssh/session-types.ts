@@ -31,6 +31,8 @@ export interface SessionRequest {
   narrow?: boolean;
   /** Worth having only if the login has room: a pooled link fails with `channel-refused` rather than log in again. */
   optional?: boolean;
+  /** A pooled link logs in for this session alone, for a server that hangs up after one. */
+  ownLogin?: boolean;
   /** A pooled link then forwards the agent and X11, as far as the host's settings ask for them. */
   forwarding?: boolean;
   /** Called ahead of the request for the program, to make other requests. */
@@ -52,6 +54,8 @@ export interface Session extends Duplex {
   readonly hasTerminal: boolean;
   /** Settles once the channel has closed; output may still be waiting to be read. Rejects if a loss cuts it short. */
   readonly exit: Promise<Exit>;
+  /** Aborts when the connection that carries the session ends, which may be after the session has. */
+  readonly connectionEnded: AbortSignal;
   /** How much of the input has gone into packets. */
   readonly sentBytes: number;
   /** See `SessionRequest.narrow`. */

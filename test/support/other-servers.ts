@@ -144,7 +144,10 @@ export async function startTinyssh() {
 }
 
 /** `settings` reach the script as JSON; see the script for what they mean. */
-export async function startPythonServer(library: 'asyncssh' | 'paramiko', settings: Record<string, unknown> = {}) {
+export async function startPythonServer(
+  library: 'asyncssh' | 'paramiko' | 'appliance',
+  settings: Record<string, unknown> = {},
+) {
   const { folder, account, authorizedKeys, ready } = prepare(library);
   const hostKey = keygen(join(folder, 'host_key'));
   const port = await freePort();
@@ -152,4 +155,12 @@ export async function startPythonServer(library: 'asyncssh' | 'paramiko', settin
   const all = JSON.stringify({ port, hostKey, authorizedKeys, password: account.password, ...settings });
   const peer = await startPeer('/usr/bin/python3', ['-I', '-W', 'ignore', script, all], port, { cwd: account.home });
   return { ...ready(port, publicLine(hostKey)), ...peer };
+}
+
+/** A switch or router that runs commands in its home folder. `events` gives what it has been asked so far. */
+export async function startAppliance(settings: Record<string, unknown> = {}) {
+  const log = join(scratch('appliance'), 'log');
+  writeFileSync(log, '');
+  const server = await startPythonServer('appliance', { log, ...settings });
+  return { ...server, events: () => readFileSync(log, 'utf8').split('\n').filter(Boolean) };
 }

@@ -105,6 +105,14 @@ export class Channel extends Duplex {
     return false;
   }
 
+  /** A reply that no request was waiting for. Some servers answer requests that asked for none. */
+  protected onStrayReply(_agreed: boolean): void {}
+
+  /** Stops waiting for replies that the peer will never send, which would otherwise take those of later requests. */
+  protected forgetReplies(): void {
+    for (const reply of this.#replies.splice(0)) reply.resolve(undefined);
+  }
+
   /** Data on a second stream, for which `grantCredit` is owed. */
   protected onExtendedData(_stream: number, data: Buffer): void {
     this.grantCredit(data.length);
@@ -168,9 +176,12 @@ export class Channel extends Duplex {
         });
         break;
       }
-      default:
-        // Some servers answer requests that asked for no reply.
-        this.#replies.shift()?.resolve(payload[0] === ChannelSuccess.type);
+      default: {
+        const agreed = payload[0] === ChannelSuccess.type;
+        const reply = this.#replies.shift();
+        if (reply) reply.resolve(agreed);
+        else this.onStrayReply(agreed);
+      }
     }
   }
 

@@ -1,6 +1,8 @@
 /** The client's end of a session channel (RFC 4254 §6). */
+
 import { Readable } from 'node:stream';
-import { abortable } from '../../system/async.ts';
+import { setImmediate } from 'node:timers/promises';
+import { abortable, deferred } from '../../system/async.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import { visible } from '../../wire/visible.ts';
 import { Writer } from '../../wire/writer.ts';
@@ -10,10 +12,12 @@ import { type Carrier, Channel } from './channel.ts';
 import { Inlet } from './inlet.ts';
 import {
   BreakDetails,
+  ChannelData,
   EnvDetails,
   ExecDetails,
   ExitSignalDetails,
   ExitStatusDetails,
+  ExtendedData,
   PtyDetails,
   SignalDetails,
   STDERR_STREAM,
@@ -26,6 +30,14 @@ import { WINDOWS } from './receive-window.ts';
 /** As ssh's. */
 const BREAK_MS = 1000;
 
+/**
+ * Some switches never answer a request for a terminal or a program, and `ssh` does not wait for them to. A program that
+ * prints nothing counts as started after this long, plus a few round trips. A refusal that comes later still ends it.
+ */
+const START_WAIT_MS = 500;
+/** For a server that is known to answer, and is more likely to be busy. */
+const PATIENT_START_WAIT_MS = 5000;
+
 /** Backspace sends DEL (VERASE, RFC 4254 §8), and erases by IUTF8 (RFC 8160). The rest is the server's default. */
 function terminalModes(peerVersion: string, utf8: boolean): Buffer {
   const modes = new Writer().byte(3).uint32(0x7f);
@@ -33,19 +45,42 @@ function terminalModes(peerVersion: string, utf8: boolean): Buffer {
   return modes.byte(0).finish();
 }
 
+interface StartWait {
+  /** Undefined to wait for the answer however long it takes. */
+  waitMs: number | undefined;
+  notices: boolean;
+  refusal: HawserError;
+}
+
+/** Whether `event` comes within the time. */
+async function within(milliseconds: number, event: Promise<unknown>): Promise<boolean> {
+  let timer: NodeJS.Timeout | undefined;
+  const late = new Promise<boolean>((resolve) => {
+    timer = setTimeout(resolve, milliseconds, false);
+  });
+  return Promise.race([event.then(() => true), late]).finally(() => clearTimeout(timer));
+}
+
 class ClientSession extends Channel implements Session {
   readonly stderr: Readable;
   readonly exit: Promise<Exit>;
   hasTerminal = false;
   readonly #errors: Inlet;
+  readonly connectionEnded: AbortSignal;
+  readonly #firstOutput = deferred();
+  readonly #strayAgreement = deferred();
   #exit: Exit = { kind: 'unknown' };
+  /** `unanswered`: the program has shown that it runs, and the server has not answered the request for it. */
+  #start: 'asked' | 'unanswered' | 'answered' | { refusal: HawserError } = 'asked';
 
-  constructor(carrier: Carrier) {
+  constructor(carrier: Carrier, connectionEnded: AbortSignal) {
     super(carrier);
+    this.connectionEnded = connectionEnded;
     this.stderr = new Readable({ read: () => this.#errors.want() });
     this.#errors = new Inlet(this.stderr, (bytes) => this.grantCredit(bytes));
     this.exit = this.gone.then((failure) => {
       this.#errors.end();
+      if (typeof this.#start === 'object') throw this.#start.refusal;
       // Appliances hang up in place of closing the channel, which loses nothing once output and status are in.
       const whole = this.peerEnded && this.#exit.kind !== 'unknown';
       if (failure && (!whole || hasCode(failure.cause, 'protocol'))) throw failure;
@@ -54,15 +89,68 @@ class ClientSession extends Channel implements Session {
     this.exit.catch(() => {});
   }
 
+  /**
+   * Waits for the answer to the request for a program, or for a sign that none will come. `notices` tells that requests
+   * which want no reply went before it. Resolves as `request` does.
+   */
+  async waitForStart(answer: Promise<boolean | undefined>, { waitMs, notices, refusal }: StartWait) {
+    const verdict = answer.then(async (agreed) => {
+      // The refusal may be meant for one of those, and the real answer be yet to come.
+      if (agreed === false && notices) return within(START_WAIT_MS, this.#strayAgreement.promise);
+      return agreed;
+    });
+    verdict.then(
+      (agreed) => {
+        if (agreed !== undefined) this.#start = agreed ? 'answered' : { refusal };
+        if (agreed === false) this.destroy(refusal);
+      },
+      () => {},
+    );
+    if (waitMs === undefined) return verdict;
+    const settled = verdict.then(
+      () => {},
+      () => {},
+    );
+    // A refusal that came along with the output is taken first.
+    const output = this.#firstOutput.promise.then(() => setImmediate());
+    const heard = await within(waitMs, Promise.race([output, settled]));
+    return !heard || this.#start === 'unanswered' || verdict;
+  }
+
+  override receive(payload: Buffer): void {
+    if (payload[0] === ChannelData.type || payload[0] === ExtendedData.type) this.#noteSignOfLife();
+    super.receive(payload);
+  }
+
+  #noteSignOfLife(): void {
+    if (this.#start !== 'asked') return;
+    this.#start = 'unanswered';
+    this.#firstOutput.resolve();
+  }
+
+  protected override onStrayReply(agreed: boolean): void {
+    if (agreed) this.#strayAgreement.resolve();
+  }
+
+  /** An answer to a later request must not pass for the answer to the start. */
+  #beforeRequest(): void {
+    if (this.#start !== 'unanswered') return;
+    this.#start = 'answered';
+    this.forgetReplies();
+  }
+
   resize({ columns, rows }: TerminalSize): void {
+    this.#beforeRequest();
     this.notify('window-change', WindowChangeDetails.encode({ columns, rows, width: 0, height: 0 }));
   }
 
   sendSignal(signal: string): void {
+    this.#beforeRequest();
     this.notify('signal', SignalDetails.encode({ signal }));
   }
 
   async sendBreak(): Promise<boolean> {
+    this.#beforeRequest();
     return (await this.request('break', BreakDetails.encode({ milliseconds: BREAK_MS }))) ?? false;
   }
 
@@ -77,6 +165,7 @@ class ClientSession extends Channel implements Session {
       const { signal, coreDumped, message } = ExitSignalDetails.decode(details);
       this.#exit = { kind: 'signal', signal: visible(signal), coreDumped, message: visible(message) };
     } else return false;
+    this.#noteSignOfLife();
     return true;
   }
 }
@@ -104,7 +193,7 @@ function dropped(peerName: string, program: Program, when: 'unasked' | 'asked'):
 /** Opens the channel, then sends all of the set-up at once, so that a session costs two round trips. */
 export async function openSession(
   multiplexer: Multiplexer,
-  { peerName, peerVersion }: { peerName: string; peerVersion: string },
+  { peerName, peerVersion, ended }: { peerName: string; peerVersion: string; ended: AbortSignal },
   request: SessionRequest,
 ): Promise<Session & Channel> {
   const { program, terminal, utf8 = true, env = {}, bulk, narrow, signal } = request;
@@ -116,7 +205,7 @@ export async function openSession(
     policy,
     muted,
     signal,
-    create: (carrier) => new ClientSession(carrier),
+    create: (carrier) => new ClientSession(carrier, ended),
   });
   try {
     if (session.closedByPeer) throw dropped(peerName, program, 'unasked');
@@ -128,13 +217,25 @@ export async function openSession(
       );
     for (const [name, value] of Object.entries(env)) session.notify('env', EnvDetails.encode({ name, value }));
     request.beforeProgram?.(session);
-    const answers = Promise.all([pty, startProgram(session, program)]);
+    session.hasTerminal = terminal !== undefined;
+    pty?.then(
+      (granted) => {
+        if (granted === false) session.hasTerminal = false;
+      },
+      () => {},
+    );
+    const usualWait = hasQuirk(peerVersion, 'answersRequests') ? PATIENT_START_WAIT_MS : START_WAIT_MS;
+    const refusal = new HawserError('request-refused', `${peerName} refused to start ${describe(program)}.`);
+    const starting = session.waitForStart(startProgram(session, program), {
+      waitMs: muted ? undefined : usualWait + 4 * (multiplexer.roundTrip ?? 0),
+      notices: Object.keys(env).length > 0,
+      refusal,
+    });
     request.onRequested?.(session);
-    const [hasTerminal, started] = await abortable(answers, signal);
+    const started = await abortable(starting, signal);
     if (started === undefined) throw dropped(peerName, program, 'asked');
-    if (!started) throw new HawserError('request-refused', `${peerName} refused to start ${describe(program)}.`);
+    if (!started) throw refusal;
     if (muted) session.unmute();
-    session.hasTerminal = hasTerminal ?? false;
     return session;
   } catch (error) {
     session.destroy();

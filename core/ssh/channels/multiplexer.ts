@@ -83,6 +83,10 @@ export class Multiplexer {
     return this.#shortestRoundTrip;
   }
 
+  get channelCount(): number {
+    return this.#channels.size + this.#opening.size;
+  }
+
   /** Resolves when no channel is open. */
   async idle(): Promise<void> {
     for (const channel of this.#channels.values()) await channel.gone;
@@ -92,14 +96,20 @@ export class Multiplexer {
     this.#shortestRoundTrip = Math.min(this.#shortestRoundTrip ?? Number.POSITIVE_INFINITY, performance.now() - start);
   }
 
-  /** Resolves with the details of the reply, or undefined if the peer declined. */
-  async request(name: string, details: Buffer = NO_DETAILS): Promise<Buffer | undefined> {
+  /**
+   * Resolves with the details of the reply, or undefined if the peer declined. Replies are told apart only by their
+   * order, so `ignored` is for when the peer is taken never to answer this request.
+   */
+  async request(name: string, details: Buffer = NO_DETAILS, ignored?: AbortSignal): Promise<Buffer | undefined> {
     this.#throwIfEnded();
     const start = performance.now();
     const reply = deferred<Buffer | undefined>();
     this.#replies.push(reply);
     this.#transport.send(GlobalRequest.encode({ name, wantReply: true, details }));
-    const answer = await reply.promise;
+    const answer = await abortable(reply.promise, ignored).catch((error) => {
+      if (this.#replies.includes(reply)) this.#replies.splice(this.#replies.indexOf(reply), 1);
+      throw error;
+    });
     this.#measure(start);
     return answer;
   }

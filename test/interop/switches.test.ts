@@ -1,0 +1,104 @@
+/** Switches that answer requests late, oddly or never, and that `ssh` can use. */
+import fs from 'node:fs';
+import { text } from 'node:stream/consumers';
+import { setImmediate } from 'node:timers/promises';
+import { afterEach, describe, expect, test, vi } from 'vitest';
+import { runCli } from '../support/cli.ts';
+import { closePools, exec, failureOf, linkTo } from '../support/login.ts';
+import { startAppliance } from '../support/other-servers.ts';
+import { findProgram } from '../support/peer.ts';
+import { scratch } from '../support/scratch.ts';
+
+const size = { columns: 80, rows: 24 };
+const sftp = findProgram('sftp-server');
+
+afterEach(async () => {
+  vi.useRealTimers();
+  await closePools();
+});
+
+async function homeFor(settings: Record<string, unknown>) {
+  const [home, server] = [scratch('home'), await startAppliance(settings)];
+  server.addTo(home, 'switch');
+  return { home, server };
+}
+
+describe('a switch that never answers a request', () => {
+  test.each([
+    [['ssh', '-tt', 'switch'], 'switch> show\n'],
+    [['ssh', 'switch', 'echo version'], 'version\n'],
+    [['ssh', 'switch', 'cat'], 'show\n'],
+    [['ssh', 'switch', 'true'], ''],
+    [['run', '--hosts', 'switch', '--', 'echo version'], 'switch: version\n'],
+  ])('runs hawser %j', async (args, stdout) => {
+    const { home } = await homeFor({ neverAnswers: true });
+    expect(await runCli(args, { home, input: 'show\n' })).toMatchObject({ status: 0, stdout, stderr: '' });
+  });
+
+  test('gives the app a terminal', async () => {
+    const session = await (await linkTo(await startAppliance({ neverAnswers: true }))).openTerminal({ size });
+    session.write('show\n');
+    expect([session.hasTerminal, await text(session)]).toEqual([true, 'switch> show\n']);
+  });
+
+  test('serves SFTP', async () => {
+    const { home, server } = await homeFor({ neverAnswers: true, sftp });
+    fs.writeFileSync(`${home}/config.txt`, 'hostname core');
+    expect(await runCli(['cp', 'config.txt', 'switch:'], { home })).toMatchObject({ status: 0, stderr: '' });
+    expect(fs.readFileSync(`${server.home}/config.txt`, 'utf8')).toBe('hostname core');
+  });
+});
+
+test('a refusal of a variable, which wanted no answer, is not taken for a refusal of the command', async () => {
+  const { home } = await homeFor({ refusesEnvAloud: true });
+  const args = ['ssh', '-o', 'SetEnv=A=1 B=2', 'switch', 'echo version'];
+  expect(await runCli(args, { home })).toMatchObject({ status: 0, stdout: 'version\n' });
+});
+
+describe('keep-alives that the user did not ask for', () => {
+  test('do not reach an unknown server while a terminal is open', async () => {
+    vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+    const server = await startAppliance({ hangsUpOnGlobalRequest: true });
+    const link = await linkTo(server);
+    link.hold();
+    const session = await link.openTerminal({ size });
+    vi.advanceTimersByTime(60_000);
+    session.write('show\n');
+    expect(await text(session)).toBe('switch> show\n');
+    expect(server.events().filter((event) => event.startsWith('global'))).toEqual([]);
+  });
+
+  test('are tried on a file session, and given up after two hang-ups', async () => {
+    vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+    const server = await startAppliance({ hangsUpOnGlobalRequest: true, sftp });
+    const link = await linkTo(server);
+    link.hold();
+    const survived = [];
+    for (let round = 0; round < 3; round++) {
+      const files = await link.openFiles();
+      vi.advanceTimersByTime(15_000);
+      await setImmediate();
+      survived.push(await files.stat(server.home).then(Boolean, () => false));
+    }
+    expect(survived).toEqual([false, false, true]);
+  });
+});
+
+describe('a second session on one connection', () => {
+  async function withTerminal(secondSession: string) {
+    const link = await linkTo(await startAppliance({ secondSession }));
+    return { link, terminal: await link.openTerminal({ size }) };
+  }
+
+  test('that is ignored gets a login of its own', async () => {
+    const { link } = await withTerminal('ignore');
+    expect((await exec(link, 'echo version')).stdout).toBe('version\n');
+  });
+
+  test('is not asked for again of a switch that hung up on it', async () => {
+    const { link } = await withTerminal('hang up');
+    expect((await failureOf(exec(link, 'true'))).code).toBe('connection-lost');
+    const terminal = await link.openTerminal({ size });
+    expect([(await exec(link, 'echo version')).stdout, terminal.destroyed]).toEqual(['version\n', false]);
+  });
+});
