@@ -17,6 +17,7 @@ import { Interruptions } from './interruptions.ts';
 import { type CopyRequest, itemsFor } from './items.ts';
 import { parseOperand } from './operands.ts';
 import { type Place, placeOf } from './place.ts';
+import { copyChoosingProtocol } from './plain-scp.ts';
 import { ProgressLine } from './progress-line.ts';
 import { speedLimit } from './speed-limit.ts';
 
@@ -27,6 +28,7 @@ export const help = `SRC and DEST are local paths, [user@]host:path or scp:// an
   -P PORT    connect to this port
   -l KBIT    limit the speed, in Kbit/s
   -q         show no progress and no login banner
+  -O         use one scp command, and do not try SFTP
   --verify   compare the SHA-256 of each file before it takes its name
 
 Ctrl+C cancels and leaves no partial file. After any other interruption, the same command resumes.`;
@@ -39,7 +41,7 @@ interface Settings {
 }
 
 export async function run(args: string[]): Promise<number> {
-  const syntax = { short: `${CONNECT_FLAGS}rpLP:l:qC46c:`, long: ['verify'], afterOperands: Number.POSITIVE_INFINITY };
+  const syntax = { short: `${CONNECT_FLAGS}rpLP:l:qOC46c:`, long: ['verify'], afterOperands: Number.POSITIVE_INFINITY };
   const { flags, operands } = parseFlags(args, syntax);
   const { has } = lookUpFlags(flags);
   const machine = thisMachine();
@@ -50,7 +52,7 @@ export async function run(args: string[]): Promise<number> {
     throw new HawserError('invalid-input', 'Give at least one source and a target. See hawser cp --help.');
   }
   const options = { recursive: has('r'), preserve: has('p'), followLinks: has('L'), verify: has('verify') };
-  const settings = { machine, options, throttle: new Throttle(speedLimit(flags)), quiet: has('q') };
+  const settings = { machine, options, throttle: new Throttle(speedLimit(flags)), quiet: has('q'), onlyScp: has('O') };
   const hosts = new Set(sources.map(({ host }) => host));
 
   return withLinks(machine, async (openLink) => {
@@ -61,7 +63,8 @@ export async function run(args: string[]): Promise<number> {
       const own = sources.filter((source) => source.host === host);
       const from = await placeOf({ host, path: '' }, flags, machine, openLink);
       const request = { sources: own, target, several: hosts.size > 1, recursive: has('r'), cwd: process.cwd() };
-      if (!(await copy(from, to, request, settings, interruptions))) failed = true;
+      const engine = (...what: [Place, Place, CopyRequest]) => copy(...what, settings, interruptions);
+      if (!(await copyChoosingProtocol([from, to], request, settings, interruptions, engine))) failed = true;
       if (interruptions.status) return interruptions.status;
     }
     return failed ? 1 : 0;

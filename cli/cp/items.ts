@@ -31,7 +31,7 @@ export async function anchor(files: FileSystem, { host, path }: Operand, cwd: st
   return [await (user ? files.realPath(`~${user}`) : files.home()), path.slice(tilde.length)];
 }
 
-async function expand(files: FileSystem, operand: Operand, { cwd, recursive }: CopyRequest): Promise<Source[]> {
+export async function expand(files: FileSystem, operand: Operand, { cwd, recursive }: CopyRequest): Promise<Source[]> {
   const [folder, rest] = await anchor(files, operand, cwd);
   const literal = (typed: string): Source => ({
     from: pathFrom(files, folder, typed),

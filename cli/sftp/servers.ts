@@ -3,13 +3,14 @@ import { once } from 'node:events';
 import { Duplex } from 'node:stream';
 import type { HostLink } from '../../core/connections/host-link.ts';
 import { openSftp } from '../../core/files/open-sftp.ts';
+import { probeShell, withServerWords } from '../../core/files/remote-shell.ts';
 import { SftpFiles } from '../../core/files/sftp-files.ts';
 import { configWords } from '../../core/openssh/words.ts';
 import { SftpClient } from '../../core/sftp/client.ts';
 import type { Program } from '../../core/ssh/session-types.ts';
 import type { Machine } from '../../core/system/machine.ts';
 import { hostEndpoint } from '../../core/transfer/host-endpoints.ts';
-import { HawserError, systemCode } from '../../core/wire/errors.ts';
+import { HawserError, hasCode, systemCode } from '../../core/wire/errors.ts';
 import type { Remote, Server } from './session.ts';
 
 /** Shares one session for as long as it lives. */
@@ -33,7 +34,11 @@ export function hostServer(link: HostLink, programName: string | undefined, caut
     const { state, config } = link;
     const serverVersion = state.status === 'connected' ? (state.hops.at(-1)?.serverVersion ?? '') : '';
     const { user } = config;
-    return openSftp(link, { user, serverVersion, cautious, program: programNamed(programName), bulk: true, signal });
+    const program = programNamed(programName);
+    return openSftp(link, { user, serverVersion, cautious, program, bulk: true, signal }).catch(async (error) => {
+      if (program || !hasCode(error, 'unsupported')) throw error;
+      throw withServerWords(error, (await probeShell(link, signal).catch(() => undefined))?.said ?? '');
+    });
   });
   return { id: hostEndpoint(link).id + (programName ?? ''), link, cautious, open };
 }

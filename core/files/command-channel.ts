@@ -26,7 +26,15 @@ export interface CommandOptions {
 }
 
 /** A program failed, and said this. */
-export class Complaint extends Error {}
+export class Complaint extends Error {
+  /** False if the program goes on with its next file. */
+  readonly fatal: boolean;
+
+  constructor(message: string, fatal = true) {
+    super(message);
+    this.fatal = fatal;
+  }
+}
 
 /** A program tells its errno only by printing strerror(3) last on a line. The shells have a few wordings of their own. */
 const CAUSES: readonly [RegExp, ErrorCode][] = [
@@ -96,6 +104,11 @@ export class CommandChannel {
   async take(count: number): Promise<Buffer[]> {
     while (this.#queue.length < count) if (!(await this.#readMore())) break;
     return this.#queue.takeChunks(Math.min(count, this.#queue.length));
+  }
+
+  /** Waits until there is more output, or none will come. */
+  async atEnd(): Promise<boolean> {
+    return this.#queue.length === 0 && !(await this.#readMore());
   }
 
   /** The output before `delimiter`, which is dropped. If the output ends first, the program has failed. */

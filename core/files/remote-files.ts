@@ -1,19 +1,78 @@
+import { hasQuirk } from '../ssh/quirks.ts';
 import type { SessionOpener } from '../ssh/session-types.ts';
+import { throwIfAborted } from '../system/async.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
+import { CommandOpener } from './command-opener.ts';
 import type { FileSystem } from './file-system.ts';
 import { openSftp, type RemoteFilesOptions } from './open-sftp.ts';
-import { openScpFiles } from './scp-files.ts';
-import { openShellFiles } from './shell-files.ts';
+import { probeShell, withServerWords } from './remote-shell.ts';
+import { acceptsScp, ScpFiles } from './scp-files.ts';
+import { ShellFiles } from './shell-files.ts';
+
+/** What has been learned of a host without SFTP. */
+interface Fallback {
+  commands: CommandOpener;
+  /** What the last probes found. It is relied on only where each probe would cost a login. */
+  method?: 'shell' | 'scp';
+}
+
+const fallbacks = new WeakMap<SessionOpener, Fallback>();
+const plainScpOffered = new WeakSet<SessionOpener>();
+
+/**
+ * For a caller that can make its copy with a single `scp` command. Until the returned function is called, opening the
+ * files of a host on which probes would be wasted fails with `details.plainScp`.
+ */
+export function offerPlainScp(opener: SessionOpener): () => void {
+  plainScpOffered.add(opener);
+  return () => plainScpOffered.delete(opener);
+}
 
 /** A host's files: by SFTP, else by shell commands, else by SCP alone. */
 export async function openRemoteFiles(opener: SessionOpener, options: RemoteFilesOptions): Promise<FileSystem> {
+  const known = fallbacks.get(opener);
+  if (known?.method && known.commands.hangsUp && !options.program)
+    return filesBy(known.method, known.commands, options);
   try {
     return (await openSftp(opener, options)).files;
   } catch (error) {
-    // Dropbear agrees to start the subsystem, and only then finds that it is not installed.
-    if (options.program || !hasCode(error, 'request-refused', 'unsupported')) throw error;
-    const files = (await openShellFiles(opener, options)) ?? (await openScpFiles(opener, options));
-    if (files) return files;
-    throw new HawserError('unsupported', `Files cannot be reached by SFTP, shell commands or SCP. ${error.message}`);
+    // Dropbear agrees to start the subsystem, and only then finds that it is not installed. Some routers hang up.
+    const hungUp = hasCode(error, 'connection-lost') && !hasQuirk(options.serverVersion, 'answersRequests');
+    if (options.program || !(hungUp || hasCode(error, 'request-refused', 'unsupported'))) throw error;
+    const commands = new CommandOpener(opener);
+    const method = await probe(commands, options, HawserError.from(error), plainScpOffered.has(opener));
+    fallbacks.set(opener, { commands, method });
+    return filesBy(method, commands, options);
   }
+}
+
+function filesBy(method: 'shell' | 'scp', commands: CommandOpener, options: RemoteFilesOptions): FileSystem {
+  return method === 'shell' ? new ShellFiles(commands, options) : new ScpFiles(commands, options);
+}
+
+async function probe(
+  commands: CommandOpener,
+  options: RemoteFilesOptions,
+  noSftp: HawserError,
+  mayUsePlainScp: boolean,
+) {
+  const plainScp = new HawserError('unsupported', noSftp.message, { details: { plainScp: true } });
+  if (mayUsePlainScp && !hasQuirk(options.serverVersion, 'posixShell')) throw plainScp;
+  const shell = await probeShell(commands.probes, options.signal).catch((error) => {
+    if (!commands.hangsUp || !hasCode(error, 'connection-lost')) throw error;
+    return { outcome: 'failed', said: '' } as const;
+  });
+  if (shell.outcome === 'ran') return 'shell';
+  if (mayUsePlainScp && shell.outcome === 'refused') throw plainScp;
+  // The second command shows whether the server hung up after the first, and is then not worth a login of its own.
+  const opener = mayUsePlainScp ? commands.probesOnThisLogin : commands.probes;
+  const found = await acceptsScp(opener, options).catch((error) => {
+    throw mayUsePlainScp && commands.hangsUp && hasCode(error, 'connection-lost') ? plainScp : error;
+  });
+  if (found) return 'scp';
+  throwIfAborted(options.signal);
+  const { message } = withServerWords(noSftp, shell.said);
+  // A loss is worth another try: it may have been the network's.
+  const code = noSftp.code === 'connection-lost' ? noSftp.code : 'unsupported';
+  throw new HawserError(code, `Files cannot be reached by SFTP, shell commands or SCP. ${message}`);
 }

@@ -2,7 +2,9 @@
  * Running POSIX shell scripts on a host. The account's own shell may be csh or fish, which quote differently, so it is
  * only ever given fixed commands; scripts and names reach `sh` through its input.
  */
+
 import { randomBytes } from 'node:crypto';
+import { excerpt } from '../sftp/preamble.ts';
 import type { Session, SessionOpener } from '../ssh/session-types.ts';
 import { abortable, type Deferred, deferred } from '../system/async.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
@@ -24,33 +26,56 @@ export const PLAIN_ENVIRONMENT = 'LC_ALL=C TZ=UTC0; export LC_ALL TZ; unset CDPA
 /** Text that no file or name holds, to tell our own output by. */
 export const newMarker = () => `hawser${randomBytes(12).toString('hex')}`;
 
-/** Whether the account runs the commands that it is given. One with a forced command gets no input, only its end. */
-export async function runsCommands(opener: SessionOpener, signal?: AbortSignal): Promise<boolean> {
+export interface ShellProbe {
+  /** `refused`: the server started nothing. `failed`: it started something other than the command. */
+  outcome: 'ran' | 'refused' | 'failed';
+  /** The start of its error output, or else of its output, in quotes. Empty if there was none. */
+  said: string;
+}
+
+/** Tries whether the account runs the commands that it is given. One with a forced command gets no input, only its end. */
+export async function probeShell(opener: SessionOpener, signal?: AbortSignal): Promise<ShellProbe> {
   const marker = newMarker();
   let session: Session;
   try {
     // The quotes keep a device that repeats its command from passing.
     session = await startProgram(opener, `sh -c 'echo ${marker}""ok'`, { signal });
   } catch (error) {
-    if (hasCode(error, 'request-refused')) return false;
+    if (hasCode(error, 'request-refused')) return { outcome: 'refused', said: '' };
     throw error;
   }
   const timer = setTimeout(() => session.destroy(), PROBE_TIMEOUT_MS);
-  const answer = new Promise<boolean>((resolve, reject) => {
-    let output = '';
-    session.on('data', (chunk: Buffer) => {
-      output += chunk.toString('latin1');
-      if (output.length > MAX_GREETING_BYTES) resolve(false);
-    });
-    session.on('error', (error) => (hasCode(error, 'connection-lost') ? reject(error) : resolve(false)));
-    session.on('close', () => resolve(output.includes(`${marker}ok`)));
-    session.stderr.resume();
+  const heard = { output: '', errors: '' };
+  const ended = new Promise<void>((resolve, reject) => {
+    const keep = (stream: keyof typeof heard) => (chunk: Buffer) => {
+      heard[stream] += chunk.toString('latin1');
+      if (heard[stream].length > MAX_GREETING_BYTES) resolve();
+    };
+    session.on('data', keep('output'));
+    session.stderr.on('data', keep('errors'));
+    session.on('error', (error) => (hasCode(error, 'connection-lost') ? reject(error) : resolve()));
+    session.on('close', () => setImmediate(resolve));
     session.end();
   });
-  return abortable(answer, signal).finally(() => {
+  await abortable(ended, signal).finally(() => {
     clearTimeout(timer);
     session.destroy();
   });
+  const said = excerpt(Buffer.from(heard.errors || heard.output, 'latin1'));
+  return { outcome: heard.output.includes(`${marker}ok`) ? 'ran' : 'failed', said };
+}
+
+export async function runsCommands(opener: SessionOpener, signal?: AbortSignal): Promise<boolean> {
+  return (await probeShell(opener, signal)).outcome === 'ran';
+}
+
+/**
+ * Adds what a probe heard to a failure to start SFTP. OpenSSH drops the error output of a subsystem, so its reason, such
+ * as an expired password, reaches only a command.
+ */
+export function withServerWords(error: HawserError, said: string): HawserError {
+  if (said === '' || error.message.includes(said)) return error;
+  return new HawserError(error.code, `${error.message} Asked to run a command, it said: ${said}`, { cause: error });
 }
 
 export interface Outcome {

@@ -40,25 +40,26 @@ async function cannot(deed: string): Promise<never> {
   throw new HawserError('unsupported', `This account is allowed only SCP, which cannot ${deed}.`);
 }
 
-/** A host's files for an account that may run nothing but `scp`; undefined if it may not run that either. */
-export async function openScpFiles(opener: SessionOpener, options: CommandOptions): Promise<FileSystem | undefined> {
+/** Whether the account may run `scp`. */
+export async function acceptsScp(opener: SessionOpener, options: CommandOptions): Promise<boolean> {
   const channels = new CommandChannels(opener, options.bulk);
   const timer = setTimeout(() => channels.close(), PROBE_TIMEOUT_MS);
   // A receiver speaks first, so this sends nothing to a program that is not one.
   const probe = channels.start(scp('-t', HOME), (channel) => confirmation(channel).then(() => channel.close()));
   try {
     await abortable(probe, options.signal);
-    return new ScpFiles(channels, options);
+    return true;
   } catch (error) {
-    channels.close();
     if (hasCode(error, 'cancelled', 'connection-lost', 'channel-refused')) throw error;
-    return undefined;
+    return false;
   } finally {
+    channels.close();
     clearTimeout(timer);
   }
 }
 
-class ScpFiles implements FileSystem {
+/** A host's files for an account that may run nothing but `scp`. */
+export class ScpFiles implements FileSystem {
   readonly paths = posixPaths;
   readonly capabilities: Capabilities;
   readonly #channels: CommandChannels;
@@ -66,9 +67,9 @@ class ScpFiles implements FileSystem {
   /** Every question takes a channel, so they go one at a time. */
   readonly #questions = new Turns();
 
-  constructor(channels: CommandChannels, options: CommandOptions) {
+  constructor(opener: SessionOpener, options: CommandOptions) {
     this.capabilities = { ...CAPABILITIES, openFiles: filesAtOnce(options) };
-    this.#channels = channels;
+    this.#channels = new CommandChannels(opener, options.bulk);
     this.#user = options.user;
   }
 
@@ -226,7 +227,11 @@ class ScpFiles implements FileSystem {
   }
 }
 
-/** What the sender cannot open it names only in a complaint, "scp: PATH: reason". It must not go missing unnoticed. */
+/**
+ * What the sender cannot open it names only in a complaint, "scp: PATH: reason". A special file or a broken link is
+ * `other`. Anything else gets no kind, so that whoever needs it asks by name and hears why it cannot be read.
+ */
 function unreadableEntry({ message }: Complaint): Entry {
-  return { name: posixPaths.name(message.replace(/: [^:]*$/, '')), kind: 'other' };
+  const name = posixPaths.name(message.replace(/: [^:]*$/, ''));
+  return /(not a regular file|no such file or directory)$/i.test(message) ? { name, kind: 'other' } : { name };
 }

@@ -17,6 +17,15 @@ export const GO_ON = Buffer.of(0);
 /** Makes the sender skip the file or folder that it has just announced. */
 export const SKIP = Buffer.from('\x01\n');
 
+/** Follows a copy that one `scp` command makes. */
+export interface ScpObserver {
+  onFile(size: number): void;
+  /** Called before the bytes pass, which waits for it. */
+  onBytes(count: number): Promise<void>;
+  onFileEnd(whole: boolean): void;
+  onProblem(kind: 'failed' | 'skipped', message: string): void;
+}
+
 const readLine = async (channel: CommandChannel) => nameFromBytes(await channel.takeUntil('\n', MAX_LINE_BYTES));
 
 function strayText(text: string): HawserError {
@@ -30,7 +39,7 @@ export async function confirmation(channel: CommandChannel): Promise<void> {
   if (answer === 0) return;
   if (answer === undefined) throw await channel.failure();
   const text = await readLine(channel);
-  throw answer <= 2 ? new Complaint(text) : strayText(String.fromCharCode(answer) + text);
+  throw answer <= 2 ? new Complaint(text, answer === 2) : strayText(String.fromCharCode(answer) + text);
 }
 
 /** The next file or folder that the sender offers, which awaits `GO_ON` or `SKIP`; undefined at a folder's end. */
@@ -42,7 +51,7 @@ export async function nextOffer(channel: CommandChannel): Promise<Entry | Compla
     line = await readLine(channel);
   }
   if (line === 'E') return undefined;
-  if (line.charCodeAt(0) <= 2) return new Complaint(line.slice(1));
+  if (line.charCodeAt(0) <= 2) return new Complaint(line.slice(1), line.charCodeAt(0) !== 1);
   const [, letter, mode = '', size, name = ''] = /^([CD])([0-7]{4}) (\d{1,15}) (.*)$/s.exec(line) ?? [];
   if (!letter) throw strayText(line);
   return {

@@ -24,7 +24,7 @@ import type {
   Space,
 } from './file-system.ts';
 import { posixPaths } from './path-syntax.ts';
-import { MAX_GREETING_BYTES, newMarker, RemoteShell, runsCommands } from './remote-shell.ts';
+import { MAX_GREETING_BYTES, newMarker, RemoteShell } from './remote-shell.ts';
 import { digestIn, digestScript, digestsIn, wordsFor } from './server-checksums.ts';
 import {
   asFirstLine,
@@ -50,11 +50,6 @@ const CAPABILITIES: Omit<Capabilities, 'openFiles'> = {
   copyData: true,
 };
 
-/** A host's files through shell commands; undefined if the account may not run any. */
-export async function openShellFiles(opener: SessionOpener, options: CommandOptions): Promise<FileSystem | undefined> {
-  return (await runsCommands(opener, options.signal)) ? new ShellFiles(opener, options) : undefined;
-}
-
 /** Shell arithmetic for the bits that the umask leaves of `permissions`, printed in octal. */
 const printMode = (permissions: number) => `printf %o $((${octalMode(permissions)} & ~0$(umask)))`;
 
@@ -72,7 +67,7 @@ function openScript(path: string, mode: OpenMode, permissions?: number): string 
 }
 
 /** One shell answers every question about names and attributes. Each file's data takes a channel of its own. */
-class ShellFiles implements FileSystem {
+export class ShellFiles implements FileSystem {
   readonly paths = posixPaths;
   readonly capabilities: Capabilities;
   readonly #user: string;
@@ -112,13 +107,14 @@ class ShellFiles implements FileSystem {
     if (entries.length > 0) yield entries;
   }
 
-  async open(path: string, mode: OpenMode, { permissions }: OpenOptions = {}): Promise<OpenFile> {
+  async open(path: string, mode: OpenMode, { permissions, append }: OpenOptions = {}): Promise<OpenFile> {
     let finalMode = String(await this.#run({ action: OPEN_ACTIONS[mode], path }, openScript(path, mode, permissions)));
     return new StreamedFile({
       user: this.#user,
       path,
       readFrom: (position) => this.#readFrom(path, position),
       writeFrom: (position) => {
+        if (append) return this.#sink(`cat >>${word(path)}`);
         const seek = position === 0 ? '' : `dd if=/dev/null bs=1 seek=${position} conv=notrunc &&`;
         return this.#sink(`{ ${seek} cat; } 1<>${word(path)}`);
       },

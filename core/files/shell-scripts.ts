@@ -9,6 +9,9 @@ import { kindOfLetter, timeOfText } from './sftp-attributes.ts';
 /**
  * `describe [-L] ./NAME…` prints a record for each file. Its fields are set apart by slashes, the one character that
  * no name holds. Small BusyBox systems have no stat at all. Every script runs in a subshell, which `fail` ends.
+ *
+ * `list` gives a name that cannot be described a record without attributes, so that it is never taken to be absent. A
+ * wildcard hides an error in reading the folder itself, which is what its `ls` is for.
  */
 export const SHELL_FUNCTIONS = `${SHA256_FUNCTION}
 fail() { echo "$1" >&2; exit 1; }
@@ -24,24 +27,27 @@ else
   describe() {
     follow=; [ "$1" != -L ] || { follow=-L; shift; }
     set -f
+    missed=
     for file; do
-      line=$(ls -lnd $follow "$file") || continue
+      line=$(ls -lnd $follow "$file") || { missed=1; continue; }
       set -- $line
       printf '/%s/%s/%s/%s/%s/%s////%s\\n' "$1" "$2" "$3" "$4" "$5" "$(date -r "$file" +%s 2>/dev/null)" "$file"
     done
     set +f
-    [ -n "$line" ]
+    [ -z "$missed" ]
   }
 fi
+names_only() { doubt=1; printf '/?/////////%s\\n' "$@"; }
 list() {
   enter "$1"; [ -r . ] || fail 'Permission denied'
-  set --
+  set --; doubt=
   for name in ./* ./.[!.]* ./..?*; do
-    present "$name" && set -- "$@" "$name"
-    [ $# -lt 200 ] || { describe "$@"; set --; }
+    case $name in './*'|'./.[!.]*'|'./..?*') present "$name" || continue;; esac
+    set -- "$@" "$name"
+    [ $# -lt 200 ] || { describe "$@" || names_only "$@"; set --; }
   done
-  [ $# -eq 0 ] || describe "$@"
-  true
+  [ $# -eq 0 ] || describe "$@" || names_only "$@"
+  [ -n "$doubt" ] || ls -a >/dev/null
 }
 real() {
   if [ -d "$1" ]; then enter "$1"; pwd -P; else ls -ldL "$1" >/dev/null && { readlink -f "$1" || realpath "$1"; }; fi
@@ -122,7 +128,13 @@ function parseRecord(record: string): Entry {
 /** The output of `list`. */
 export function parseListing(output: Buffer): Entry[] {
   const records = `\n${outputLine(output)}`.split('\n/').slice(1);
-  return records.map(parseRecord).filter(({ name }) => name !== '.' && name !== '..');
+  const entries = new Map<string, Entry>();
+  for (const record of records) {
+    const entry = parseRecord(record);
+    if (!record.startsWith('?/')) entries.set(entry.name, entry);
+    else if (!entries.has(entry.name)) entries.set(entry.name, { name: entry.name });
+  }
+  return [...entries.values()].filter(({ name }) => name !== '.' && name !== '..');
 }
 
 /** The output of `describe` for one path. */

@@ -13,7 +13,7 @@ import { preview } from '../../core/app/files/preview.ts';
 import { layoutService } from '../../core/app/layout.ts';
 import { rsaKey } from '../../core/crypto/key-rsa.ts';
 import { expandBraces, expandGlob } from '../../core/files/glob.ts';
-import { openScpFiles } from '../../core/files/scp-files.ts';
+import { ScpFiles } from '../../core/files/scp-files.ts';
 import { parseAttributes, parseSpace } from '../../core/files/shell-scripts.ts';
 import { der } from '../../core/keys/der.ts';
 import { parseKeyFile } from '../../core/keys/key-file.ts';
@@ -67,8 +67,8 @@ describe('from a server', () => {
   });
 
   test('a time that no Date can hold is unknown, over SCP and in a shell’s listing', async () => {
-    const said = ['\0', `T${'9'.repeat(16)} 0 5 0\nC0644 10 file\n`];
-    const files = await openScpFiles(
+    const said = [`T${'9'.repeat(16)} 0 5 0\nC0644 10 file\n`];
+    const files = new ScpFiles(
       { openSession: async () => asSession(saying([Buffer.from(said.shift())])) },
       { serverVersion: '' },
     );

@@ -107,6 +107,24 @@ describe('with a shell and no SFTP', () => {
       expect(await codeOf(writeWhole(files, `${folder}/data`, data, 'overwrite'))).toBe('disk-full');
   });
 
+  test('a name that cannot be described is listed, and fails a copy of its folder', async () => {
+    const tools = scratch();
+    const stat = `for name; do shift; case $name in */nas) bad=1;; *) set -- "$@" "$name";; esac; done
+      ${findProgram('stat')} "$@"; [ -z "$bad" ] || { echo "stat: Transport endpoint is not connected" >&2; exit 1; }`;
+    fs.writeFileSync(`${tools}/stat`, `#!/bin/sh\n${stat}\n`, { mode: 0o755 });
+    fs.mkdirSync(`${folder}/nas`);
+    shellOnly(`PATH=${tools}:$PATH`);
+    const listed = await listAll(await openFiles(), folder);
+    expect(listed.map(({ name, kind }) => [name, kind])).toEqual([
+      ['data', 'file'],
+      ['nas', undefined],
+    ]);
+    const home = scratch('home');
+    sshd.addTo(home, 'server');
+    const { status, stderr } = await runCli(['cp', '-r', `server:${folder}`, 'copy'], { home });
+    expect({ status, stderr }).toEqual({ status: 1, stderr: expect.stringContaining('not connected') });
+  });
+
   test('a read that is cut short does not pass for the end of the file', async () => {
     fs.writeFileSync(`${folder}/cat`, '#!/bin/sh\nhead -c 100; echo "cat: Input/output error" >&2; exit 1\n', {
       mode: 0o755,
@@ -137,6 +155,16 @@ describe('with nothing but SCP', () => {
       files.removeFile(folder),
     ];
     expect(await Promise.all(attempts.map(codeOf))).toEqual(['not-found', 'already-exists', 'unsupported']);
+  });
+
+  test('a file that cannot be read fails a copy of its folder', async () => {
+    const server = await startSshd({ sftp: 'sftp', unprivileged: true, config: [`ForceCommand sh ${gate}`] });
+    force(SCP_ONLY);
+    fs.writeFileSync(`${folder}/secret`, 'x', { mode: 0 });
+    const home = scratch('home');
+    server.addTo(home, 'server');
+    const { status, stderr } = await runCli(['cp', '-r', `server:${folder}`, 'copy'], { home });
+    expect({ status, stderr }).toEqual({ status: 1, stderr: expect.stringMatching(/may not .*secret/) });
   });
 
   test('the name that the server gives a file is not used', async () => {

@@ -3,8 +3,8 @@ import { judgeFolder } from '../../../core/app/terminals/shell-folder.ts';
 import { RemoteShells } from '../../../core/app/terminals/shell-processes.ts';
 import { SudoRun } from '../../../core/connections/sudo-run.ts';
 import type { Attributes, FileSystem } from '../../../core/files/file-system.ts';
-import { openScpFiles } from '../../../core/files/scp-files.ts';
-import { openShellFiles } from '../../../core/files/shell-files.ts';
+import { ScpFiles } from '../../../core/files/scp-files.ts';
+import { ShellFiles } from '../../../core/files/shell-files.ts';
 import { parseListeners } from '../../../core/tunnels/listening-ports.ts';
 import { asSession, FAILED, saying, scriptedShell, standIn } from '../peers/streams.ts';
 import { everyStep, insist, insistOnPlainData, seed, type Target } from '../target.ts';
@@ -73,9 +73,9 @@ const scp: Target = {
     ];
   },
   async run({ parts }) {
-    const waiting = [Buffer.of(0), ...parts];
+    const waiting = [...parts];
     const opener = { openSession: async () => asSession(saying(waiting.splice(0, 1))) };
-    const files = await openScpFiles(opener, OPTIONS);
+    const files = new ScpFiles(opener, OPTIONS);
     const steps = [() => files.stat('/file').then(insistOnUsable), () => listSome(files), () => readSome(files)];
     return everyStep(...steps, () => files.makeFolder('/new')).finally(() => files.close());
   },
@@ -93,7 +93,7 @@ const shellListings: Target = {
     return [seed('', '/home/me\n', file, listing, 'target\n', space, file, `${DIGEST}  -\n`, `\\${DIGEST}  /a\n`)];
   },
   async run({ parts }) {
-    const files = await openShellFiles(scriptedShell(parts), OPTIONS);
+    const files = new ShellFiles(scriptedShell(parts), OPTIONS);
     const digests = [() => files.checksum('/file'), () => files.checksums([{ path: '/a' }])];
     return everyStep(...describing(files), ...digests).finally(() => files.close());
   },

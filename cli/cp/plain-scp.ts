@@ -1,0 +1,255 @@
+/**
+ * Copying with one `scp -t` or `scp -f`, for routers that have no SFTP and may hang up after one command. A download is
+ * received into a temporary folder, from which the transfer engine puts it in place with its usual safety.
+ */
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { HostLink } from '../../core/connections/host-link.ts';
+import { CommandChannel, Complaint, startProgram } from '../../core/files/command-channel.ts';
+import { expandBraces, unescapeGlob } from '../../core/files/glob.ts';
+import { localFiles } from '../../core/files/local-files.ts';
+import { offerPlainScp } from '../../core/files/remote-files.ts';
+import { ScpDownload } from '../../core/files/scp-download.ts';
+import { confirmation, type ScpObserver } from '../../core/files/scp-protocol.ts';
+import { ScpUpload } from '../../core/files/scp-upload.ts';
+import { abortable, onAbort } from '../../core/system/async.ts';
+import { matcherFor } from '../../core/system/glob-name.ts';
+import type { Machine } from '../../core/system/machine.ts';
+import { shellQuote } from '../../core/system/shell-quote.ts';
+import { localEndpoint } from '../../core/transfer/host-endpoints.ts';
+import { noProgress } from '../../core/transfer/tally.ts';
+import type { Throttle } from '../../core/transfer/throttle.ts';
+import type { TransferOptions } from '../../core/transfer/transfer-types.ts';
+import { HawserError, hasCode } from '../../core/wire/errors.ts';
+import { visible } from '../../core/wire/visible.ts';
+import { printWarning } from '../messages.ts';
+import type { Interruptions } from './interruptions.ts';
+import { type CopyRequest, expand } from './items.ts';
+import type { Operand } from './operands.ts';
+import type { Place } from './place.ts';
+import { ProgressLine } from './progress-line.ts';
+
+/** A router may apply a file once its input has ended, and may never say how that went. */
+const EXIT_WAIT_MS = 10_000;
+/** What a shell exits with when it cannot find the program. */
+const NOT_FOUND_STATUS = 127;
+
+export interface PlainScpSettings {
+  machine: Machine;
+  options: TransferOptions;
+  throttle: Throttle;
+  quiet: boolean;
+  /** `-O`: SFTP is not tried. */
+  onlyScp: boolean;
+}
+
+/** Copies with the transfer engine, and resolves to whether all arrived. */
+type EngineCopy = (from: Place, to: Place, request: CopyRequest) => Promise<boolean>;
+
+/** Copies with the engine, unless the host is one for plain SCP. Resolves to whether all arrived. */
+export async function copyChoosingProtocol(
+  [from, to]: [Place, Place],
+  request: CopyRequest,
+  settings: PlainScpSettings,
+  interruptions: Interruptions,
+  engine: EngineCopy,
+): Promise<boolean> {
+  const remote = from.link ? from : to;
+  const { link, endpoint } = remote;
+  if (!link || (from.link && to.link) || settings.options.verify || remote.verify) return engine(from, to, request);
+  const copy = new PlainScpCopy(link, request, settings, interruptions);
+  try {
+    if (!settings.onlyScp) {
+      const withdraw = offerPlainScp(link);
+      const opening = endpoint.open(copy.signal).finally(withdraw);
+      const isPlain = await opening.then(
+        () => false,
+        (error) => HawserError.from(error).details?.plainScp,
+      );
+      if (!isPlain) {
+        copy.end();
+        // The engine takes over this first session, or its failure.
+        const unused = [opening];
+        const opened = {
+          ...remote,
+          endpoint: { ...endpoint, open: (signal) => unused.pop() ?? endpoint.open(signal) },
+        } satisfies Place;
+        return await (from.link ? engine(opened, to, request) : engine(from, opened, request));
+      }
+    }
+    return await (from.link ? copy.download(to, engine) : copy.upload());
+  } catch (error) {
+    if (!copy.lacksScp || settings.onlyScp) throw error;
+    // It may have a shell all the same.
+    copy.end();
+    return await engine(from, to, request);
+  } finally {
+    copy.end();
+  }
+}
+
+class PlainScpCopy {
+  /** The host did not start `scp`, so nothing has been copied. */
+  lacksScp = false;
+  readonly signal: AbortSignal;
+  readonly #link: HostLink;
+  readonly #request: CopyRequest;
+  readonly #settings: PlainScpSettings;
+  readonly #progress = noProgress();
+  readonly #line: ProgressLine;
+  readonly #stopWatching: () => void;
+  #failed = false;
+  #midFile = false;
+
+  constructor(link: HostLink, request: CopyRequest, settings: PlainScpSettings, interruptions: Interruptions) {
+    this.#link = link;
+    this.#request = request;
+    this.#settings = settings;
+    this.#line = new ProgressLine(this.#progress, !settings.quiet);
+    // The link is not held: a router that has hung up must not be logged in to again for nothing.
+    ({ signal: this.signal, stop: this.#stopWatching } = interruptions.watch([], this.#line));
+  }
+
+  end(): void {
+    this.#stopWatching();
+    this.#progress.walking = false;
+    this.#line.finish();
+    // `finish` draws the figures only once.
+    this.#progress.copied = 0;
+  }
+
+  async upload(): Promise<boolean> {
+    const { sources, target, several } = this.#request;
+    const files = localFiles(this.#settings.machine);
+    const items = (await Promise.all(sources.map((operand) => expand(files, operand, this.#request)))).flat();
+    const toFolder = items.length > 1 || several || items.some(({ contentsOnly }) => contentsOnly);
+    await this.#run(`${toFolder ? '-d ' : ''}-t ${shellQuote(remotePath(target))}`, async (channel) => {
+      await confirmation(channel);
+      const upload = new ScpUpload(channel, files, { ...this.#settings.options, ...this.#observer });
+      for (const { from, contentsOnly } of items) {
+        await (contentsOnly && this.#request.recursive ? upload.sendContents(from) : upload.send(from));
+      }
+      channel.endInput();
+      await abortable(channel.succeeded(), AbortSignal.timeout(EXIT_WAIT_MS)).catch((error) => {
+        // Every file has been answered for, so a hang-up or a silence loses nothing.
+        if (error instanceof Complaint && !this.#failed) throw error;
+      });
+    });
+    if (this.#midFile)
+      printWarning('The file that was being sent is incomplete on the host, where SCP cannot remove it.');
+    return !this.#failed;
+  }
+
+  async download(to: Place, engine: EngineCopy): Promise<boolean> {
+    const { machine } = this.#settings;
+    const staging = await mkdtemp(join(tmpdir(), 'hawser-scp-'));
+    try {
+      const sources: Operand[] = [];
+      const patterns = this.#request.sources.flatMap((operand) => expandBraces(remotePath(operand)));
+      for (const pattern of patterns) {
+        const paths = await this.#fetch(pattern, await mkdtemp(join(staging, 'source-')));
+        sources.push(...paths.map((path) => ({ path })));
+      }
+      if (sources.length === 0 || this.signal.aborted) return false;
+      this.end();
+      const request = { ...this.#request, sources, several: this.#request.several || patterns.length > 1 };
+      return (await engine({ endpoint: localEndpoint(machine) }, to, request)) && !this.#failed;
+    } finally {
+      await rm(staging, { recursive: true, force: true });
+    }
+  }
+
+  async #fetch(pattern: string, folder: string): Promise<string[]> {
+    const files = localFiles(this.#settings.machine);
+    const last = pattern.replace(/\/+$/, '').split('/').at(-1) ?? '';
+    const contentsOnly = /^\.{0,2}$/.test(last);
+    const wild = pattern.split('/').some((name) => matcherFor(name));
+    const name = contentsOnly ? 'contents' : unescapeGlob(last);
+    const expected = wild ? (matcherFor(last) ?? ((offered: string) => offered === name)) : name;
+    // Only the host's shell can expand a wildcard, so that alone is left without quotes.
+    const word = wild
+      ? pattern.replace(/\\.|[^*?[\]!-]/gsu, (piece) => shellQuote(unescapeGlob(piece)))
+      : shellQuote(unescapeGlob(pattern));
+    let received: string[] = [];
+    await this.#run(`-f ${word}`, (channel) => {
+      const download = new ScpDownload(channel, files, {
+        ...this.#observer,
+        recursive: this.#request.recursive,
+        expected,
+      });
+      received = download.received;
+      return download.receiveInto(folder);
+    });
+    return received.map((path) => path + (contentsOnly ? '/.' : ''));
+  }
+
+  get #observer(): ScpObserver {
+    const progress = this.#progress;
+    return {
+      onFile: (size) => {
+        this.#midFile = true;
+        progress.files++;
+        progress.bytes += size;
+      },
+      onBytes: async (count) => {
+        await this.#settings.throttle.take(count, this.signal);
+        progress.bytesSent += count;
+        progress.bytesDone += count;
+      },
+      onFileEnd: (whole) => {
+        this.#midFile = false;
+        progress.filesDone++;
+        if (whole) progress.copied++;
+      },
+      onProblem: (kind, message) => {
+        this.#failed ||= kind === 'failed';
+        this.#line.erase();
+        printWarning(kind === 'skipped' ? `Skipped: ${message}` : message);
+      },
+    };
+  }
+
+  async #run(words: string, talk: (channel: CommandChannel) => Promise<void>): Promise<void> {
+    const { recursive, preserve } = this.#settings.options;
+    const command = `scp ${recursive ? '-r ' : ''}${preserve ? '-p ' : ''}${words}`;
+    await this.#link.connect(this.signal);
+    const start = () => startProgram(this.#link, command, { bulk: true, signal: this.signal });
+    const session = await start()
+      // The hang-up that followed an earlier request has crossed with this one.
+      .catch((error) => (hasCode(error, 'connection-lost') ? start() : Promise.reject(error)))
+      .catch((error) => {
+        this.lacksScp = hasCode(error, 'request-refused');
+        throw error;
+      });
+    const channel = new CommandChannel(session);
+    const stopListening = onAbort(this.signal, () => channel.close());
+    try {
+      await abortable(talk(channel), this.signal);
+    } catch (error) {
+      const exit = error instanceof Complaint && session.readableEnded ? await session.exit : undefined;
+      this.lacksScp = exit?.kind === 'status' && exit.status === NOT_FOUND_STATUS && this.#progress.files === 0;
+      const { message } = error instanceof Complaint ? refusal(error) : HawserError.from(error);
+      if (this.lacksScp) throw new HawserError('unsupported', message);
+      if (this.signal.aborted) this.#failed = true;
+      else this.#observer.onProblem('failed', message);
+    } finally {
+      stopListening();
+      channel.close();
+    }
+  }
+}
+
+function refusal({ message }: Complaint): HawserError {
+  const said = visible(message.trim().replace(/\s+/g, ' '));
+  return new HawserError(
+    'file-failure',
+    `SCP ended before the copy was complete.${said && ` The server said "${said}".`}`,
+  );
+}
+
+/** As it was typed, since a router has names of its own such as `flash:image`. SCP starts in the home folder. */
+function remotePath({ path }: Operand): string {
+  const relative = path.replace(/^~(\/+|$)/, '') || '.';
+  return relative.startsWith('-') ? `./${relative}` : relative;
+}

@@ -1,0 +1,44 @@
+import type { Session, SessionOpener, SessionRequest } from '../ssh/session-types.ts';
+import { onAbort } from '../system/async.ts';
+import { HawserError, hasCode } from '../wire/errors.ts';
+
+/** A connection that is lost this soon after a probe has ended was ended by the server on purpose. */
+const HANG_UP_MS = 1000;
+
+/**
+ * Starts the commands that stand in for SFTP on one host. Many routers hang up after one command. Once a probe has
+ * shown that, each command gets a login of its own, and the host's main login is left alone.
+ */
+export class CommandOpener implements SessionOpener {
+  hangsUp = false;
+  /** Opens the sessions of short commands, from which `hangsUp` is learned. */
+  readonly probes: SessionOpener = { openSession: (request) => this.#probe(request) };
+  /** The same, but it fails with `connection-lost` rather than log in again. */
+  readonly probesOnThisLogin: SessionOpener = { openSession: (request) => this.#probe(request, false) };
+  readonly #opener: SessionOpener;
+
+  constructor(opener: SessionOpener) {
+    this.#opener = opener;
+  }
+
+  async openSession(request: SessionRequest): Promise<Session> {
+    const ownLogin = this.hangsUp;
+    try {
+      return await this.#opener.openSession({ ...request, ownLogin });
+    } catch (error) {
+      // The hang-up that followed a probe has crossed with this request.
+      if (ownLogin || !this.hangsUp || !hasCode(error, 'connection-lost')) throw error;
+      return this.openSession(request);
+    }
+  }
+
+  async #probe(request: SessionRequest, mayLogIn = true): Promise<Session> {
+    if (this.hangsUp && !mayLogIn) throw new HawserError('connection-lost', 'The server hung up after one command.');
+    const session = await (mayLogIn ? this : this.#opener).openSession(request);
+    const stopListening = onAbort(session.connectionEnded, ({ code }) => {
+      this.hangsUp ||= code !== 'closed';
+    });
+    session.once('close', () => setTimeout(stopListening, HANG_UP_MS).unref());
+    return session;
+  }
+}
