@@ -14,8 +14,11 @@ export class TypeAheadGuard {
   #typedAt = Number.NEGATIVE_INFINITY;
   #ignoreUntil = Number.NEGATIVE_INFINITY;
 
-  /** Call it whenever the question changes. Without `recipient`, none is showing any more. */
-  show(recipient: string | undefined, now: number): void {
+  /**
+   * Call it whenever the question changes. Without `recipient`, none is showing any more. `inPasswordField` says that
+   * such a field has the focus, which a question is about to take from it.
+   */
+  show(recipient: string | undefined, now: number, inPasswordField = false): void {
     const follows = this.#isShowing || now - this.#closedAt < TYPING_PAUSE_MS;
     const isTyping = now - this.#typedAt < TYPING_PAUSE_MS;
     if (recipient === undefined) {
@@ -23,7 +26,8 @@ export class TypeAheadGuard {
       this.#closedAt = now;
       if (isTyping) this.#ignoreUntil = now + TYPING_PAUSE_MS;
     } else {
-      if (follows ? recipient !== this.#recipient : isTyping) this.#ignoreUntil = now + TYPING_PAUSE_MS;
+      if (follows ? recipient !== this.#recipient : isTyping || inPasswordField)
+        this.#ignoreUntil = now + TYPING_PAUSE_MS;
       this.#recipient = recipient;
     }
     this.#isShowing = recipient !== undefined;

@@ -28,6 +28,6 @@ export function watchTyping(): (shown: OpenQuestion | undefined) => void {
   window.addEventListener('input', () => guard.noteInput(), true);
   return (shown) => {
     hasWarned = false;
-    guard.show(shown && recipientOf(shown), performance.now());
+    guard.show(shown && recipientOf(shown), performance.now(), document.activeElement?.matches('[type=password]'));
   };
 }

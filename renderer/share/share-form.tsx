@@ -130,7 +130,11 @@ export function ShareForm({ folder, onCancel }: { folder: string; onCancel?(): v
         <Button variant="primary" type="submit">
           Start sharing
         </Button>
-        {onCancel && <Button onPress={onCancel}>Cancel</Button>}
+        {onCancel && (
+          <Button onPress={onCancel} isDisabled={starting}>
+            Cancel
+          </Button>
+        )}
       </div>
     </form>
   );

@@ -23,9 +23,9 @@ function leadsTo({ hostId, forward }: TunnelView, host: string, listening: Liste
 function PortRow({ hostId, listening }: { hostId: string; listening: ListeningPort }) {
   const { port, host, program, loopback } = listening;
   const tunnel = useTunnels(({ tunnels }) => tunnels.find((one) => leadsTo(one, hostId, listening)));
-  function forward() {
+  async function forward() {
     if (tunnel) switchTunnel(tunnel, true);
-    else core.call('tunnels.forwardPort', { hostId, host, port, name: program ?? '' }).catch(toastError);
+    else await core.call('tunnels.forwardPort', { hostId, host, port, name: program ?? '' }).catch(toastError);
   }
   return (
     <li aria-label={`Port ${port}`} className={styles.port}>

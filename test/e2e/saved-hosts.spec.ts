@@ -139,7 +139,7 @@ test('among 5,000 hosts the sidebar nests, filters, reorders and undoes, and dam
 
   const good = readFileSync(file, 'utf8');
   writeFileSync(file, good.slice(0, 1000));
-  await expect(page.getByRole('dialog')).toContainText(/hosts.json.damaged-.*5,001 hosts/s);
+  await expect(page.getByRole('dialog')).toContainText(/hosts.json.damaged-.*5,000 hosts/s);
   await review(page, 'damage');
   await press(page, 'Not now');
   await act(page, 'cache', 'Delete');

@@ -60,7 +60,12 @@ function startAsking(home: string) {
     checked,
     kinds: () => [...shown.values()].map(({ kind }) => kind),
     stateOf: (alias: string) => states.get(alias),
-    open: (alias: string) => follow('links.hold', { hostId: `host:${alias}` }),
+    /** Returns the way to close the tab. */
+    open(alias: string) {
+      const tab = new AbortController();
+      core.call('links.hold', { hostId: `host:${alias}` }, tab).catch(() => {});
+      return () => tab.abort();
+    },
     /** Answers the next question, whichever it is. */
     async type(answer: unknown) {
       await expect.poll(() => shown.size).toBeGreaterThan(answered);
@@ -121,6 +126,17 @@ test('an askpass program that repeats a wrong master password ends the login', a
     status: 255,
     stderr: expect.stringContaining('wrong master password'),
   });
+});
+
+test('after locking, a host whose tab was closed asks for the master password again', async () => {
+  const app = startAsking((await newHome()).home);
+  const closeTab = app.open('web');
+  await app.type(MASTER_PASSWORD);
+  await expect.poll(() => app.stateOf('web').status).toBe('connected');
+  closeTab();
+  await app.core.call('vault.lock', undefined);
+  app.open('web');
+  await expect.poll(app.kinds).toEqual(['masterPassword', 'masterPassword']);
 });
 
 async function creatingVault() {

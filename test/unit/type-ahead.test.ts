@@ -52,3 +52,9 @@ test('a click ends the ignoring', () => {
   guard.release();
   expect(guard.ignores('character', 10)).toBe(false);
 });
+
+test('keys are ignored after a question takes the focus from another password field', () => {
+  const guard = showing(undefined);
+  guard.show('server', 0, true);
+  expect(guard.ignores('character', 200)).toBe(true);
+});

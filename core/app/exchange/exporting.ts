@@ -30,10 +30,14 @@ async function isOffLimits(path: string, machine: Machine): Promise<boolean> {
   return target === config || dirname(target ?? path) === data;
 }
 
-async function textOf({ machine, secrets: { store: vault } }: Context, { format, secrets }: Request): Promise<string> {
+async function textOf(
+  { machine, secrets: { store: vault } }: Context,
+  { format, secrets }: Request,
+  signal: AbortSignal,
+): Promise<string> {
   if (!secrets || format !== 'json') return EXPORTERS[format](machine);
   // Also when it is open, or whoever passes by could take the secrets along.
-  await vault.unlock(secrets.masterPassword);
+  await vault.unlock(secrets.masterPassword, signal);
   return exportHawser(machine, await sealSecrets(await vault.revealAll(), secrets.password));
 }
 
@@ -51,7 +55,7 @@ export async function exportToFile(context: Context, request: Request, signal: A
   if (!request.replace && (await lstat(path).catch(() => undefined))) {
     throw new HawserError('already-exists', `${shown} exists already, and is untouched.`);
   }
-  const text = await textOf(context, request);
+  const text = await textOf(context, request, signal);
   throwIfAborted(signal);
   await writeAtomically(path, text).catch((cause) => {
     const why = CAUSES[systemCode(cause) ?? ''] ?? HawserError.from(cause).message;
