@@ -172,7 +172,7 @@ export function listenForShortcuts(): void {
     const same = last?.code === event.code && (event.repeat || last.command === command);
     if (last && same && isDuplicate(last, event)) return dropEvent(event);
     forget();
-    if (!command || command.nativeKeys) return;
+    if (!command || (command.nativeKeys && !event.repeat)) return;
     event.preventDefault();
     event.stopPropagation();
     if (!canRun(command) || (event.repeat && command.again !== 'repeat')) return;

@@ -73,7 +73,7 @@ export function TerminalPane({ id, tab, label, showing, style }: Props) {
       onContextMenu={onContextMenu}
     >
       {terminal && broadcasting && <BroadcastBar terminal={terminal} />}
-      {terminal && facts?.finding && <FindBar terminal={terminal} asked={facts.finding} />}
+
       <div className={styles.body}>
         <div data-scope="terminal" className={styles.scope} onPasteCapture={onPaste}>
           {!terminal && <textarea ref={earlyKeys} aria-label="Terminal input" className={styles.early} />}
@@ -88,6 +88,7 @@ export function TerminalPane({ id, tab, label, showing, style }: Props) {
           </div>
         )}
       </div>
+      {terminal && facts?.finding && <FindBar terminal={terminal} asked={facts.finding} />}
       {terminal && facts && <EndedBar terminal={terminal} tab={tab} shell={facts.shell} />}
     </section>
   );

@@ -49,7 +49,7 @@ function guardDoubleClicks(): void {
     else first = { x: event.clientX, y: event.clientY, onControl: isGuarded(event) };
   });
   listen('mousedown', (event) => {
-    if (!withheld) return;
+    if (!withheld || event.button !== 0) return;
     dropping = event.detail > 1;
     if (dropping) return dropEvent(event);
     first = { x: event.clientX, y: event.clientY, onControl: isGuarded(event) };

@@ -72,6 +72,23 @@ test('a second Enter opens one tab, and a held or doubled F5 starts one transfer
   expect(readdirSync(sshd.home).filter((name) => /held|twice/.test(name))).toHaveLength(2);
 });
 
+test('a double click on Sync starts one sync @browser', async ({ app }) => {
+  const { sshd, page } = await startWithHost(app);
+  for (const home of [app.home, sshd.home]) mkdirSync(join(home, 'site'));
+  writeFileSync(join(app.home, 'site/page'), 'page');
+  await sidebarHost(page, 'web').click();
+  await expectPrompt(page);
+  for (const pane of [paneOf(page, 'Left'), paneOf(page, 'Right')]) {
+    await pane.row('site').dblclick();
+    await expect(pane.here).toHaveText('site');
+  }
+  await page.keyboard.press('F9');
+  await page.getByRole('tabpanel').getByRole('button', { name: 'Sync', exact: true }).dblclick();
+  await expect(page.getByRole('region', { name: 'Transfers' }).getByRole('listitem')).toHaveText([/Done/]);
+  await expect(page.getByRole('alertdialog')).toHaveCount(0);
+  expect(readFileSync(join(sshd.home, 'site/page'), 'utf8')).toBe('page');
+});
+
 test('the second click of a double click does not reach what replaced the control @browser', async ({ app }) => {
   const page = await app.start();
   for (const name of ['Keys', 'Tunnels', 'Run on many']) await press(page, name);

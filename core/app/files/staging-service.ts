@@ -15,6 +15,10 @@ import { stagingContract } from '../contract/staging.ts';
 /** What a crash left behind goes after this long. Anything newer may be another running Hawser's. */
 const LEFTOVER_MS = 24 * 60 * 60 * 1000;
 
+/** A browser tells no modes. New copies get these, less the target's umask, whatever this computer's umask is. */
+const USUAL_FILE_MODE = 0o644;
+const USUAL_FOLDER_MODE = 0o755;
+
 const removeFolder = (folder: string) => rm(folder, { recursive: true, force: true, maxRetries: 3 }).catch(() => {});
 
 async function writePiece(path: string, piece: { position: number; bytes: Uint8Array; modified: number }) {
@@ -24,14 +28,13 @@ async function writePiece(path: string, piece: { position: number; bytes: Uint8A
     for (let done = 0; done < bytes.length;) {
       done += (await file.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
     }
-    if (position === 0) await file.chmod(0o666);
+    if (position === 0) await file.chmod(USUAL_FILE_MODE);
     await file.utimes(new Date(), new Date(modified));
   } finally {
     await file.close();
   }
 }
 
-/** What is staged has every permission, inside a private folder, so that the target's own umask gives the usual modes. */
 export function stagingService({ machine, hosts, transfers }: Context) {
   const root = join(dataFolder(machine), 'staging');
   const paths = pathsOn(undefined, machine);
@@ -97,9 +100,8 @@ export function stagingService({ machine, hosts, transfers }: Context) {
         }
         const path = join(folderOf(id), ...names);
         try {
-          const made = await mkdir(contents ? dirname(path) : path, { recursive: true });
-          if (made) await chmod(made, 0o777);
-          if (contents) await writePiece(path, contents);
+          await mkdir(contents ? dirname(path) : path, { recursive: true });
+          await (contents ? writePiece(path, contents) : chmod(path, USUAL_FOLDER_MODE));
         } catch (thrown) {
           const { code, message } = localError(thrown, { action: 'write to', path }, { user: machine.user, paths });
           throw new HawserError(code, `${message} Nothing was sent.`);
@@ -109,7 +111,7 @@ export function stagingService({ machine, hosts, transfers }: Context) {
       async send({ id, host, folder: target }) {
         const folder = folderOf(id);
         const from = { paths: (await readdir(folder)).map((name) => join(folder, name)) };
-        // On this computer a move would be a rename, which keeps the staged modes.
+        // On this computer a move would be a rename, which ignores the umask and the group of the target's folder.
         await transfers.start({ from, to: { hostId: host, folder: target }, move: host !== undefined, dropped: true });
         removeAfterJob(take(id));
       },
