@@ -9,8 +9,8 @@ import { configWords, splitKeyword } from './words.ts';
 const MAX_INDEXED = 300_000;
 /** Far more than any one host has settings. */
 export const MAX_LINES_FOR_HOST = 50_000;
-/** Room for a Host line with 10,000 names. */
-const MAX_LINE_CHARACTERS = 256 * 1024;
+/** Room for a Host line with 100,000 names. */
+const MAX_LINE_CHARACTERS = 4_000_000;
 
 /** What the files of one config have used of `MAX_INDEXED`. */
 export interface IndexBudget {

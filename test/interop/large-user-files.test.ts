@@ -34,7 +34,7 @@ test.each([
 test.each([
   ['300,000 host names', () => filled('Host a\n')],
   ['50,000 lines apply', () => filled('SendEnv A\n')],
-  ['262,144 characters', () => `Host ${filled('a')}`],
+  ['4,000,000 characters', () => `Host ${filled('a')}`],
 ])('an ssh_config is refused at %s', async (limit, contents) => {
   expect(await printConfig(homeWith(contents()))).toMatchObject({
     status: 255,
@@ -55,12 +55,12 @@ test.each([
   ['CSV with blank lines', () => `name,host\n${filled('\n')}db,db.test\n`, 'Imported 1 host'],
   ['CSV with short rows', () => `host\n${filled('a\n')}`, '1,100,000 lines'],
   ['CSV in Latin-1', () => `name,host\n${filled('caf\xe9 one,db.test\n')}`, '20,000 hosts'],
-  ['CSV with one row', () => `name,host\n${filled(',')}`, '262,144 characters'],
+  ['CSV with one row', () => `name,host\n${filled(',')}`, '4,000,000 characters'],
   ['an inventory with blank lines', () => `[web]\ndb.test\n${filled('\n')}`, 'Imported 1 host'],
   ['WinSCP.ini', () => filled('[Sessions\\site]\nHostName=db.test\n'), '20,000 hosts'],
   ['XML', () => `<FileZilla3>${filled('<a/>')}</FileZilla3>`, '800,000 tags'],
   ['JSON', () => `{"bookmarks":[${filled('{},')}{}]}`, '400,000 objects'],
-  ['YAML', () => `profiles:\n${filled('- a\n', 4_000_000)}`, '200,000 lines'],
+  ['YAML', () => `profiles:\n${filled('- a\n', 4_000_000)}`, '100,000 lines'],
 ])('a large import of %s is read or refused', async (_, contents, outcome) => {
   const { stdout, stderr } = await runCli(['hosts', 'import', 'file'], { home: homeWith(contents()), env });
   expect(stdout + stderr).toContain(outcome);

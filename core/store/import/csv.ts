@@ -40,7 +40,7 @@ const MAX_LINES_BEFORE_HEADER = 20;
 const MAX_HEADER_LENGTH = 4096;
 
 /** A longer row is the rest of the file, taken in by a quote that is never closed. */
-const MAX_ROW_CHARACTERS = 256 * 1024;
+const MAX_ROW_CHARACTERS = 4_000_000;
 
 export interface Header {
   line: number;

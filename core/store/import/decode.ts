@@ -38,12 +38,19 @@ export function decodeLoosely(bytes: Buffer): string {
   return isUtf8(bytes) ? bytes.toString() : iconv.decode(bytes, codePageOf());
 }
 
+/** Unlike `match`, it keeps none of them. `pattern` must be global. */
+function countMatches(text: string, pattern: RegExp): number {
+  let count = 0;
+  while (pattern.test(text)) count++;
+  return count;
+}
+
 /** For a file that is not valid UTF-8 and does not say what it is. */
 function guess(bytes: Buffer, charset: string): { text: string; remark: string } {
   const escaped = nameFromBytes(bytes);
-  const strays = escaped.match(STRAY_BYTES)?.length ?? 0;
+  const strays = countMatches(escaped, STRAY_BYTES);
   // UTF-8 that another editor has added a word to. In a two-byte code page, strays lie beside what only looks valid.
-  const mixed = strays <= (escaped.match(/\P{ASCII}/gu)?.length ?? 0) - strays && !CROWDED_STRAY.test(escaped);
+  const mixed = strays <= countMatches(escaped, /\P{ASCII}/gu) - strays && !CROWDED_STRAY.test(escaped);
   const text = mixed
     ? escaped.replace(STRAY_BYTES, (byte) => iconv.decode(nameToBytes(byte), WESTERN))
     : iconv.decode(bytes, charset);

@@ -7,8 +7,8 @@ export type Fields = Readonly<Record<string, unknown>>;
 
 /** The parser takes about a second for each megabyte, and nothing else runs meanwhile. */
 const MAX_YAML_LENGTH = 4 * 1024 * 1024;
-/** Ten for each of the most hosts that a file may have. The parser takes a kilobyte for each. */
-const MAX_YAML_PARTS = 200_000;
+/** Five for each of the most hosts that a file may have. The parser takes up to 3 kB of memory for each. */
+const MAX_YAML_PARTS = 100_000;
 /** Room for the most hosts that a file may have, with many options each. */
 const MAX_JSON_CONTAINERS = 400_000;
 const MAX_JSON_VALUES = 1_000_000;

@@ -21,7 +21,7 @@ const FORMATS =
 /** A spreadsheet may save all of its 1,048,576 rows, though they are empty. */
 const MAX_LINES = 1_100_000;
 /** XML and JSON may be all on one line. In the other formats a line is one host or one setting. */
-const MAX_LINE_CHARACTERS = 256 * 1024;
+const MAX_LINE_CHARACTERS = 4_000_000;
 
 /** The sections right under a key, by their own names. */
 function under(sections: Section[], key: RegExp): Section[] {
