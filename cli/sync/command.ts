@@ -1,3 +1,4 @@
+import type { FileSystem } from '../../core/files/file-system.ts';
 import { pathFrom } from '../../core/files/glob.ts';
 import { type Flag, parseFlags } from '../../core/openssh/flags.ts';
 import { type Machine, thisMachine } from '../../core/system/machine.ts';
@@ -55,7 +56,12 @@ export async function run(args: string[]): Promise<number> {
 type Named = Place & { operand: Operand };
 
 function endOf({ endpoint, operand }: Named): SyncEnd {
-  return { endpoint, folder: async (files) => pathFrom(files, ...(await anchor(files, operand, process.cwd()))) };
+  async function folder(files: FileSystem) {
+    // The connections are open, and the remembered state, which may be large, has not been read yet.
+    tuneForCopying();
+    return pathFrom(files, ...(await anchor(files, operand, process.cwd())));
+  }
+  return { endpoint, folder };
 }
 
 async function sync(from: Named, to: Named, flags: Flag[], machine: Machine): Promise<number> {
@@ -69,7 +75,6 @@ async function sync(from: Named, to: Named, flags: Flag[], machine: Machine): Pr
     tally: output.tally,
     // Known by the real target alone, so that the next sync into it clears up after this one, however it is typed.
     journal(target) {
-      if (!journal) tuneForCopying();
       journal = { folder: journalFolder(machine), job: JSON.stringify(['sync', to.endpoint.id, target]) };
       return journal;
     },

@@ -1,6 +1,6 @@
 /** `hawser sync` beside rsync, to the far end of the long link. */
 import { execFileSync, spawn } from 'node:child_process';
-import { appendFileSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { median, printTable, repeat, verdict } from './report.ts';
@@ -9,6 +9,8 @@ import { GCM } from './tools.ts';
 import { requireSame, smallFiles } from './work.ts';
 
 const FILES = 10_000;
+const MANY_FILES = 100_000;
+const MAX_MEGABYTES = 250;
 
 /** Seconds from a save by rename until the host has the new contents. */
 async function watchedSaves({ env }: Rig, from: string, to: string) {
@@ -31,6 +33,36 @@ async function watchedSaves({ env }: Rig, from: string, to: string) {
   watcher.kill();
   // The first waited for the login and the first comparison.
   return median(times.slice(1));
+}
+
+/** Peak memory of a first sync of a large tree, and of the sync that deletes it again. */
+async function memory(rig: Rig) {
+  const [from, to] = [join(rig.disk, 'many'), join(rig.disk, 'many-mirror')];
+  const rows = [];
+  for (const [direction, ...operands] of [
+    ['Up', from, `loopback:${to}`],
+    ['Down', `loopback:${from}`, to],
+  ]) {
+    const peak = async () => {
+      const { megabytes } = await rig.measure([...HAWSER, 'sync', '--delete', ...operands]);
+      requireSame(from, to);
+      return megabytes;
+    };
+    smallFiles(from, MANY_FILES);
+    const first = await peak();
+    rmSync(from, { recursive: true });
+    // An empty source would be taken for a disk that is not mounted.
+    mkdirSync(join(from, 'kept'), { recursive: true });
+    const deleting = await peak();
+    const met = verdict(Math.max(first, deleting) < MAX_MEGABYTES);
+    rows.push([direction, first.toFixed(0), deleting.toFixed(0), `${MAX_MEGABYTES} MB: ${met}`]);
+    for (const folder of [from, to]) rmSync(folder, { recursive: true });
+  }
+  printTable(
+    'Syncing 100,000 small files on loopback: peak memory, MB',
+    ['Direction', 'First sync', 'Deleting them all', 'Target'],
+    rows,
+  );
 }
 
 export async function sync(rig: Rig) {
@@ -72,4 +104,5 @@ export async function sync(rig: Rig) {
       ['One save under `--watch`', watched.toFixed(2), '', '', `1 s: ${verdict(watched < 1)}`],
     ],
   );
+  await memory(rig);
 }

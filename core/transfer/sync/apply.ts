@@ -1,5 +1,6 @@
 import { HawserError } from '../../wire/errors.ts';
 import { formatNumber } from '../../wire/quantities.ts';
+import { Journal } from '../journal.ts';
 import { changedMeanwhile } from '../refusals.ts';
 import { unlessRefused } from '../requests.ts';
 import type { Tally } from '../tally.ts';
@@ -19,8 +20,12 @@ import {
   SIDES,
   type Side,
   type Step,
+  totalsOf,
 } from './sync-types.ts';
 import { TargetFolders } from './target-folders.ts';
+
+/** A transfer holds about 700 bytes for each of its files, so a large sync runs as several, one after the other. */
+const FILES_PER_TRANSFER = 10_000;
 
 export interface Applying {
   tally: Tally;
@@ -111,8 +116,7 @@ class Application {
       session.memory.set(step.paths.source, { source: from, target: from });
       this.#finish(step);
     });
-    // Even with no files, which clears away the partial copies of an earlier run.
-    await this.#transfer(side, files);
+    await this.#transferInBatches(side, files);
     await folders.setTimes();
   }
 
@@ -159,6 +163,33 @@ class Application {
       details?.path !== undefined && { deniedAt: String(details.path), deniedEnd };
     if (!this.#told.has(message)) this.#how.tally.note({ kind: 'failed', path, code, message, ...denied });
     this.#told.add(message);
+  }
+
+  async #transferInBatches(side: Side, steps: readonly Step[]): Promise<void> {
+    const { progress } = this.#how.tally;
+    // A transfer counts its own files, so the totals hold the later batches only until their turn comes.
+    const count = (batch: readonly Step[], sign: 1 | -1) => {
+      progress.files += sign * batch.length;
+      progress.bytes += sign * totalsOf(batch, Array(batch.length).fill(side)).bytes;
+    };
+    const waiting = steps.length > FILES_PER_TRANSFER ? this.#resumableFirst(side, steps) : [...steps];
+    count(waiting, 1);
+    // Even with no files, which clears away the partial copies of an earlier run.
+    do {
+      const batch = waiting.splice(0, FILES_PER_TRANSFER);
+      count(batch, -1);
+      await this.#transfer(side, batch);
+    } while (waiting.length > 0);
+  }
+
+  /** The first transfer removes every partial file that it has not resumed. */
+  #resumableFirst(side: Side, steps: readonly Step[]): Step[] {
+    const { folder, job } = journalOf(this.#session, side, this.#how);
+    const journal = new Journal(folder, job);
+    const partial = new Set(journal.entries().map((entry) => entry.kind === 'temporary' && entry.checkpoint?.to));
+    journal.close(true);
+    const isResumable = ({ paths }: Step) => partial.has(this.#session.pathOn(side, paths[side]));
+    return [...steps.filter(isResumable), ...steps.filter((step) => !isResumable(step))];
   }
 
   async #transfer(side: Side, steps: readonly Step[]): Promise<void> {

@@ -395,12 +395,18 @@ class Comparison {
   }
 }
 
-/** A folder, then what it holds; what must be deleted first, before what takes its place. */
-function inTreeOrder(differences: readonly Difference[]): Difference[] {
+/** A folder, then what it holds; what must be deleted first, before what takes its place. It sorts in place. */
+function inTreeOrder(differences: Difference[]): Difference[] {
   const keyOf = ({ paths: { source }, after }: Difference) =>
-    (after === undefined ? source : `${after}\x01${source.slice(after.length)}`).replaceAll('/', '\0');
-  return differences
-    .map((one) => ({ one, key: keyOf(one) }))
-    .sort((first, second) => (first.key < second.key ? -1 : Number(first.key > second.key)))
-    .map(({ one }) => one);
+    after === undefined ? source : `${after}\x01${source.slice(after.length)}`;
+  return differences.sort((one, other) => comparePaths(keyOf(one), keyOf(other)));
+}
+
+/** Orders `/` before every other character. */
+function comparePaths(one: string, other: string): number {
+  const rank = (path: string, at: number) => (path[at] === '/' ? 0 : path.charCodeAt(at));
+  for (let at = 0; at < one.length && at < other.length; at++) {
+    if (one[at] !== other[at]) return rank(one, at) - rank(other, at);
+  }
+  return one.length - other.length;
 }

@@ -41,7 +41,8 @@ export async function pairUp(
       const partner = other.entries.get(name);
       if (!partner && !other.blocked.has(name)) lone[side].set(name, lonePair(session, folders, side, name, found));
       if (!partner || side === 'target') continue;
-      const paths = { source: childOf(folders.source, name), target: childOf(folders.target, name) };
+      const path = childOf(folders.source, name);
+      const paths = { source: path, target: folders.source === folders.target ? path : childOf(folders.target, name) };
       pairs.push({ paths, source: found, target: partner });
     }
   }
