@@ -1,12 +1,23 @@
 import { spawnSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  linkSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { thisMachine } from '../../core/system/machine.ts';
 import { TransferQueue } from '../../core/transfer/queue.ts';
 import { SyncMemory } from '../../core/transfer/sync/memory.ts';
 import { savedSyncs } from '../../core/transfer/sync/saved-syncs.ts';
+import { syncOnce } from '../../core/transfer/sync/sync-run.ts';
 import { stepsOf } from '../../core/transfer/sync/sync-types.ts';
+import { Throttle } from '../../core/transfer/throttle.ts';
 import { scratch } from '../support/scratch.ts';
 import type { Filter } from '../support/sftp-pipe.ts';
 import * as quirks from '../support/sftp-quirks.ts';
@@ -195,4 +206,23 @@ test('saved syncs and remembered state of the first format open, from either sid
     '918 1700000000250',
     '918 1700000000000',
   ]);
+});
+
+test('a sync of more files than one transfer takes resumes a partial file that comes last, and counts each once', async () => {
+  const [from, to] = [makeTree({ 'z/big': noise(2_000_000) }), makeTree()];
+  const { spec, how } = syncing(from, to);
+  const [first, stop, throttle] = [how(), new AbortController(), new Throttle()];
+  throttle.bytesPerSecond = 1_000_000;
+  const paused = syncOnce(spec, { ...first, throttle }, stop.signal);
+  await expect.poll(() => first.tally.progress.bytesDone).toBeGreaterThan(0);
+  stop.abort();
+  await paused;
+  const [partial] = readdirSync(join(to, 'z'));
+  // A second name keeps the inode from being used again, should the partial file be removed.
+  const witness = join(makeTree(), 'partial');
+  linkSync(join(to, 'z', partial), witness);
+  makeTree(Object.fromEntries(Array.from({ length: 10_000 }, (_, index) => [`f${index}`, ''])), from);
+  const { progress } = await syncOnce(spec, how());
+  expect(progress).toMatchObject({ files: 10_001, copied: 10_001, bytes: 2_000_000, bytesDone: 2_000_000 });
+  expect([partial.endsWith('-part'), statSync(join(to, 'z/big')).ino]).toEqual([true, statSync(witness).ino]);
 });

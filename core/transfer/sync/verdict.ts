@@ -40,6 +40,8 @@ export function likeness(
     return last || (rules.twoWay && synced) ? 'unsure' : 'same';
   }
   if (rules.twoWay) return changed === 1 ? 'different' : 'unsure';
+  // Both have changed, as they also seem to when a run was stopped before it could record its copy.
+  if (last && changed === 2) return 'unsure';
   // A copy that could not be given its source's time is later than the source, or rounded.
   return !last && target.modified > source.modified - COARSEST_STEP_MS ? 'unsure' : 'different';
 }
