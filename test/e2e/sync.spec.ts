@@ -30,7 +30,7 @@ function controls(page) {
     screen,
     row,
     totals: screen.getByRole('status'),
-    job: page.getByRole('region', { name: 'Transfers' }).getByRole('listitem').last(),
+    job: page.getByRole('region', { name: 'Transfers' }).getByRole('listitem').first(),
     tick: (name: string) => row(name).getByRole('cell').first().click(),
     expectRows: (...lines: string[]) => expect.poll(() => rows.evaluateAll(summary)).toEqual(lines),
     sync: () => screen.getByRole('button', { name: 'Sync', exact: true }).click(),
