@@ -142,7 +142,7 @@ function Started({ job: id, watch }: Extract<sync.Stage, { status: 'started' }>)
     return (
       <EmptyState icon={watch ? Eye : FolderSync} title={title} actions={watch && job.progress.failed > 0 && actions}>
         {watch && job.progress.failed > 0 && `${formatCount(job.progress.failed, 'change')} could not be made. `}
-        Follow, pause or stop it in Transfers, below. Closing this tab does not stop it.
+        Follow, pause or stop the sync in Transfers, below. Closing this tab does not stop it.
       </EmptyState>
     );
   }
