@@ -2,7 +2,7 @@ import type { FileSystem } from '../files/file-system.ts';
 import type { RemoteFilesOptions } from '../files/open-sftp.ts';
 import type { HostLink } from './host-link.ts';
 
-export type FilesOptions = Pick<RemoteFilesOptions, 'bulk' | 'cautious' | 'signal'>;
+export type FilesOptions = Pick<RemoteFilesOptions, 'bulk' | 'cautious' | 'learned' | 'signal'>;
 
 /** What using a host's files takes of its link. */
 export interface FilesLink extends Pick<HostLink, 'config' | 'state' | 'onState' | 'hold' | 'retryNow'> {

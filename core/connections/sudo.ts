@@ -1,10 +1,13 @@
 /** A host's files as another user: its sftp-server, started through sudo. */
+
+import { remoteAcls } from '../files/acl.ts';
 import type { FileSystem } from '../files/file-system.ts';
 import { findSftpServer } from '../files/find-sftp-server.ts';
 import { runsCommands } from '../files/remote-shell.ts';
 import { SftpFiles } from '../files/sftp-files.ts';
 import { SftpClient } from '../sftp/client.ts';
 import { excerpt } from '../sftp/preamble.ts';
+import { ServerProfile } from '../ssh/server-profile.ts';
 import { abortable, Turns, throwIfAborted } from '../system/async.ts';
 import { shellQuote } from '../system/shell-quote.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
@@ -48,7 +51,9 @@ export class Sudo {
     const [, sudo, rest] = /^\s*((?:\S*\/)?sudo)\s+(.*)$/s.exec(line) ?? [];
     const command = sudo && rest ? { sudo, rest } : undefined;
     const client = await this.#withoutPassword(command ? `env LC_ALL=C ${sudo} -n ${rest}` : line, request, command);
-    return new SftpFiles(client, { user: request.user, cautious: request.cautious });
+    // The login's own shell may be able to see an ACL, though not to copy it.
+    const acls = client.profile.cautious ? undefined : remoteAcls(this.#link);
+    return new SftpFiles(client, { user: request.user, acls });
   }
 
   async #commandLine({ user, command, signal }: Request): Promise<string> {
@@ -63,10 +68,10 @@ export class Sudo {
 
   /** With -n sudo never reads its input, so SFTP can begin at once. */
   async #withoutPassword(line: string, request: Request, otherwise?: SudoCommand): Promise<SftpClient> {
-    const { user, bulk, cautious, signal } = request;
+    const { user, bulk, signal } = request;
     const session = await this.#link.openSession({ program: { kind: 'exec', command: line }, bulk, signal });
     try {
-      return await SftpClient.start(session, { stderr: session.stderr, ignoreExtensions: cautious, signal });
+      return await SftpClient.start(session, { stderr: session.stderr, profile: new ServerProfile(request), signal });
     } catch (error) {
       if (!hasCode(error, 'unsupported')) throw error;
       if (!otherwise) throw this.#failure(user, `The custom command failed. ${error.message}`);
@@ -86,7 +91,7 @@ export class Sudo {
    * Undefined if the one that was remembered has since been changed.
    */
   async #withPassword(command: SudoCommand, request: Request): Promise<SftpClient | undefined> {
-    const { user, bulk, cautious, signal } = request;
+    const { user, bulk, signal } = request;
     throwIfAborted(signal);
     const run = await SudoRun.start(this.#link, command, bulk, signal);
     const { session } = run;
@@ -102,7 +107,11 @@ export class Sudo {
         if (refused) session.destroy();
       });
       try {
-        const client = await SftpClient.start(session, { stderr: session.stderr, ignoreExtensions: cautious, signal });
+        const client = await SftpClient.start(session, {
+          stderr: session.stderr,
+          profile: new ServerProfile(request),
+          signal,
+        });
         this.#remember(owner, password);
         return client;
       } catch (error) {

@@ -61,6 +61,15 @@ export function fileError(code: ErrorCode, attempt: Attempt, actor: Actor, reaso
   return new HawserError(code, sentence(code, attempt, actor, reason), { details: { path: attempt.path } });
 }
 
+/** A failure to open something that may come only from how many other files are open, and may pass with fewer. */
+export function outOfHandles(message: string, path?: string): HawserError {
+  return new HawserError('file-failure', message, { details: { ...(path && { path }), outOfHandles: true } });
+}
+
+export function mayBeOutOfHandles(thrown: unknown): boolean {
+  return thrown instanceof HawserError && thrown.details?.outOfHandles === true;
+}
+
 /** Far more than any real folder holds, and few enough to stop a listing that never ends before memory does. */
 const MAX_FOLDER_ENTRIES = 1_000_000;
 /** The same for a listing of very long names: over a hundred characters for each of those entries. */
@@ -71,7 +80,7 @@ export function listingLimit(path: string): (batch: readonly { name: string }[])
   let entries = 0;
   let characters = 0;
   return (batch) => {
-    // An empty batch counts too, or a server could send those for ever.
+    // A batch of nothing but dots counts too, or a server could send those for ever.
     entries += batch.length || 1000;
     for (const { name } of batch) characters += name.length;
     if (entries <= MAX_FOLDER_ENTRIES && characters <= MAX_FOLDER_CHARACTERS) return;

@@ -58,6 +58,8 @@ export interface Capabilities {
   hardLinks: boolean;
   /** `OpenFile.copyFrom` works. */
   copyData: boolean;
+  /** The modes are made up from the attributes of Windows files, and say nothing about who has access. */
+  syntheticModes?: boolean;
   /** The step in which modification times are stored, in milliseconds. */
   timeResolution: number;
   /** The largest read and write that take one request. Longer ones are split. */
@@ -109,6 +111,9 @@ export interface OpenFile {
   close(): Promise<void>;
 }
 
+/** Something that takes bytes in order and has no size, such as a null device or a pipe. */
+export type Device = Pick<OpenFile, 'write' | 'close'>;
+
 export interface Space {
   total: number;
   available: number;
@@ -124,9 +129,16 @@ export interface FileSystem {
   stat(path: string): Promise<Attributes>;
   /** Describes a link itself. */
   lstat(path: string): Promise<Attributes>;
-  /** A folder's entries in batches as they arrive, links not followed. Ending the loop early frees the handle. */
-  list(path: string, signal?: AbortSignal): AsyncIterable<Entry[]>;
+  /**
+   * A folder's entries in batches as they arrive, links not followed. Ending the loop early frees the handle. `onOmitted`
+   * is called before the end if the server is seen to have left out subfolders that it could not look at.
+   */
+  list(path: string, signal?: AbortSignal, onOmitted?: (folders: number) => void): AsyncIterable<Entry[]>;
   open(path: string, mode: OpenMode, options?: OpenOptions): Promise<OpenFile>;
+  /** Whether a path stands for a device whatever `stat` says of it, as `/dev/stdout` does. Only this computer has it. */
+  namesDevice?(path: string): boolean;
+  /** Where this is absent, a device is opened as any file is. */
+  openDevice?(path: string, signal: AbortSignal): Promise<Device>;
   /** A small file that is said to hold `size` bytes, with one byte more if it is longer. Only a quicker way to read it. */
   readSmall?(path: string, size: number): Promise<Buffer[]>;
   makeFolder(path: string, permissions?: number): Promise<void>;
@@ -143,6 +155,11 @@ export interface FileSystem {
   makeLink(path: string, target: string, spare?: () => string): Promise<void>;
   makeHardLink(path: string, existing: string): Promise<void>;
   setAttributes(path: string, changes: AttributeChanges): Promise<void>;
+  /**
+   * Gives `replacement` the access control list of `old`. False if either has one and that could not be done; true also
+   * where no ACL can be seen.
+   */
+  keepAcl?(old: string, replacement: string): Promise<boolean>;
   /** Undefined where the file system does not tell. */
   space(path: string): Promise<Space | undefined>;
   /**

@@ -3,7 +3,7 @@ import { matcherFor } from '../system/glob-name.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { visible } from '../wire/visible.ts';
 import type { Attributes, FileSystem } from './file-system.ts';
-import { isPlainName } from './path-syntax.ts';
+import { hasDoubleSlashRoot, isPlainName } from './path-syntax.ts';
 import { listAll } from './walk-tree.ts';
 
 /** As many as one listing may hold. A server that makes up folders could otherwise multiply them without end. */
@@ -51,8 +51,11 @@ export interface GlobMatch {
 
 /** A typed path, made absolute. Where there are links only the disk knows where `..` leads, so it is left in. */
 export function pathFrom({ paths }: FileSystem, folder: string, typed: string): string {
-  if (paths.style === 'windows' || !/(^|\/)\.\.(\/|$)/.test(typed)) return paths.resolve(folder, typed);
-  return typed.startsWith('/') ? typed : paths.join(folder, typed);
+  if (paths.style === 'windows') return paths.resolve(folder, typed);
+  const joined = typed.startsWith('/') ? typed : paths.join(folder, typed);
+  if (/(^|\/)\.\.(\/|$)/.test(typed)) return joined;
+  const resolved = paths.resolve(folder, typed);
+  return hasDoubleSlashRoot(joined) && resolved !== '/' ? `/${resolved}` : resolved;
 }
 
 /**

@@ -7,7 +7,7 @@ import fs from 'node:fs';
 import { performance } from 'node:perf_hooks';
 import { type ErrorCode, HawserError, systemCode } from '../wire/errors.ts';
 import { hasEscapedBytes, nameToBytes } from '../wire/names.ts';
-import { type Actor, type Attempt, fileError } from './file-errors.ts';
+import { type Actor, type Attempt, fileError, outOfHandles } from './file-errors.ts';
 
 /** How long direct calls may hold the event loop before it gets a turn. */
 const SLICE_MS = 4;
@@ -141,5 +141,6 @@ export function localError(thrown: unknown, attempt: Attempt, actor: Actor): Haw
     return HawserError.from(thrown);
   // Node words these as "EIO: i/o error, read '/path'".
   const reason = name === 'EXDEV' ? 'they are on different disks' : (/^\w+: ([^,]+)/.exec(thrown.message)?.[1] ?? name);
-  return fileError(CODES[name] ?? 'file-failure', attempt, actor, reason);
+  const error = fileError(CODES[name] ?? 'file-failure', attempt, actor, reason);
+  return name === 'EMFILE' || name === 'ENFILE' ? outOfHandles(error.message, attempt.path) : error;
 }

@@ -5,11 +5,13 @@ import { throwIfAborted } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
 import { HawserError, hasCode, systemCode } from '../wire/errors.ts';
 import { nameFromBytes } from '../wire/names.ts';
+import { localAcls } from './acl.ts';
 import { type Action, type Actor, type Attempt, fileError, listingLimit, OPEN_ACTIONS } from './file-errors.ts';
 import type {
   AttributeChanges,
   Attributes,
   Capabilities,
+  Device,
   Entry,
   FileSystem,
   OpenFile,
@@ -20,6 +22,7 @@ import type {
 } from './file-system.ts';
 import { applyChanges, localDescriber } from './local-attributes.ts';
 import { type Call, LocalDisks, localError, makeCall, systemPath } from './local-calls.ts';
+import { isWindowsNull, openLocalDevice, ownDescriptor } from './local-device.ts';
 import { describeNames, nextNames } from './local-listing.ts';
 import { LocalOpenFile } from './local-open-file.ts';
 import { DRIVES_FOLDER, posixPaths, windowsPaths } from './path-syntax.ts';
@@ -51,7 +54,7 @@ const CAPABILITIES: Capabilities = {
   timeResolution: 1,
   readBytes: CHUNK_BYTES,
   writeBytes: CHUNK_BYTES,
-  // Node raises its own limit to the hard one, which is at least 4,096 on the systems that we run on.
+  // Node raises its own limit to the hard one, which is usually 4,096 or more. Under a lower one, transfers back off.
   openFiles: 1024,
 };
 
@@ -62,16 +65,18 @@ export function localFiles(machine: Machine): FileSystem {
 
 class LocalFiles implements FileSystem {
   readonly paths: PathSyntax;
-  readonly capabilities = CAPABILITIES;
+  readonly capabilities: Capabilities;
   readonly #machine: Machine;
   readonly #actor: Actor;
   readonly #disks: LocalDisks;
   readonly #describe: (stats: Stats) => Attributes;
   readonly #openFiles = new Set<OpenFile>();
+  readonly #acls = localAcls();
 
   constructor(machine: Machine) {
     this.#machine = machine;
     this.paths = machine.platform === 'win32' ? windowsPaths : posixPaths;
+    this.capabilities = { ...CAPABILITIES, syntheticModes: machine.platform === 'win32' };
     this.#actor = { user: machine.user, paths: this.paths };
     this.#disks = new LocalDisks(machine.platform);
     this.#describe = localDescriber(machine);
@@ -146,6 +151,17 @@ class LocalFiles implements FileSystem {
     });
     this.#openFiles.add(file);
     return file;
+  }
+
+  namesDevice(path: string): boolean {
+    const { platform } = this.#machine;
+    return ownDescriptor(path, platform) !== undefined || isWindowsNull(path, platform);
+  }
+
+  openDevice(path: string, signal: AbortSignal): Promise<Device> {
+    return openLocalDevice(path, this.#machine.platform, signal, (thrown) => {
+      throw localError(thrown, { action: 'write to', path }, this.#actor);
+    });
   }
 
   readSmall(path: string, size: number): Promise<Buffer[]> {
@@ -225,6 +241,11 @@ class LocalFiles implements FileSystem {
         stat: () => fs.promises.stat(at),
       }),
     );
+  }
+
+  async keepAcl(old: string, replacement: string): Promise<boolean> {
+    if (this.#machine.platform === 'win32') return true;
+    return this.#acls.keep(old, replacement);
   }
 
   async space(path: string): Promise<Space | undefined> {

@@ -1,5 +1,8 @@
 import { SftpClient } from '../sftp/client.ts';
+import { type LearnedBehavior, ServerProfile } from '../ssh/server-profile.ts';
 import type { Program, Session, SessionOpener } from '../ssh/session-types.ts';
+import { HawserError } from '../wire/errors.ts';
+import { remoteAcls } from './acl.ts';
 import type { CommandOptions } from './command-channel.ts';
 import { ServerChecksums } from './server-checksums.ts';
 import { SftpFiles } from './sftp-files.ts';
@@ -7,54 +10,46 @@ import { SftpFiles } from './sftp-files.ts';
 export interface RemoteFilesOptions extends CommandOptions {
   /** What speaks SFTP, if not the `sftp` subsystem. Nothing else is tried if it fails. */
   program?: Program;
+  /** What earlier sessions have learned of the server. This one adds to it. */
+  learned?: LearnedBehavior;
 }
 
-/** Gateways to object stores, which take a file only from its start to its end. */
-const GATEWAYS = /rclone|AWS_SFTP|AzureSSH/;
-
-/** Servers whose commands go to a real shell. Others imitate one, and may never answer. */
-const SHELL_SERVERS = /OpenSSH(?!_for_Windows)|dropbear/;
-
-/** Its channels' ways are known. And Windows lets only one process write a file, which rules out spreading. */
-const UNIX_OPENSSH = /OpenSSH(?!_for_Windows)/;
-
 async function startClient(opener: SessionOpener, options: RemoteFilesOptions, optional = false): Promise<SftpClient> {
-  const { serverVersion, cautious, bulk, program = { kind: 'subsystem', name: 'sftp' }, signal } = options;
-  const eager = !cautious && serverVersion.includes('OpenSSH');
-  const narrow = bulk && !cautious && !optional && UNIX_OPENSSH.test(serverVersion);
+  const { bulk, program = { kind: 'subsystem', name: 'sftp' }, signal } = options;
+  const profile = new ServerProfile(options);
+  const { cautious, learned } = profile;
+  const eager = !cautious && !learned.refusesEarlyRequests && profile.has('earlySftpRequests');
+  const narrow = bulk && !cautious && !optional && profile.has('unixOpenSsh');
   let starting: Promise<SftpClient> | undefined;
   const start = (session: Session) => {
-    starting ??= SftpClient.start(session, {
-      stderr: session.stderr,
-      eager,
-      windows: narrow ? session : undefined,
-      ignoreExtensions: cautious,
-      signal,
-    });
+    const windows = narrow ? session : undefined;
+    starting ??= SftpClient.start(session, { stderr: session.stderr, eager, windows, profile, signal });
     // If the program is refused, that is the error to report.
     starting.catch(() => {});
     return starting;
   };
   const onRequested = eager ? start : undefined;
-  return start(await opener.openSession({ program, bulk, narrow, optional, signal, onRequested }));
+  try {
+    return await start(await opener.openSession({ program, bulk, narrow, optional, signal, onRequested }));
+  } catch (thrown) {
+    if (!eager || !HawserError.from(thrown).details?.sftpEnded) throw thrown;
+    learned.refusesEarlyRequests = true;
+    return startClient(opener, { ...options, learned }, optional);
+  }
 }
 
 /** Starts SFTP on a host, for those who need the protocol itself as well as the files. */
 export async function openSftp(opener: SessionOpener, options: RemoteFilesOptions) {
-  const { user, serverVersion, cautious, program } = options;
+  const { user, program } = options;
   const client = await startClient(opener, options);
+  const { profile } = client;
   // Another program may run as another user, whose files the login's shell does not see alike.
-  const checksums = cautious || program || !SHELL_SERVERS.test(serverVersion) ? undefined : new ServerChecksums(opener);
+  const hasShell = !profile.cautious && !program && profile.has('posixShell');
+  const laneOptions = { ...options, learned: profile.learned, signal: undefined };
   const openLane =
-    client.isOpenSsh && !program && UNIX_OPENSSH.test(serverVersion)
-      ? async () => new SftpFiles(await startClient(opener, { ...options, signal: undefined }, true), { user })
+    profile.isOpenSshSftp && !program && profile.has('unixOpenSsh')
+      ? async () => new SftpFiles(await startClient(opener, laneOptions, true), { user })
       : undefined;
-  const files = new SftpFiles(client, {
-    user,
-    cautious,
-    sequential: GATEWAYS.test(serverVersion),
-    checksums,
-    openLane,
-  });
-  return { client, files };
+  const shellTools = hasShell && { checksums: new ServerChecksums(opener), acls: remoteAcls(opener) };
+  return { client, files: new SftpFiles(client, { user, openLane, ...shellTools }) };
 }

@@ -7,6 +7,9 @@ function withoutTrailingSlashes(path: string): string {
   return path.slice(0, end);
 }
 
+/** POSIX lets a system give its own meaning to exactly two leading slashes. z/OS names data sets so, and Cygwin shares. */
+export const hasDoubleSlashRoot = (path: string) => /^\/\/[^/]/.test(path);
+
 /** A Windows server's paths look like `/C:/Users`. */
 export const isOnDrive = (path: string) => /^\/[a-z]:([\\/]|$)/i.test(path);
 
@@ -22,7 +25,9 @@ export const posixPaths: PathSyntax = {
   join: (folder, name) => (folder.endsWith('/') ? folder + name : `${folder}/${name}`),
   parent(path) {
     const trimmed = withoutTrailingSlashes(path);
-    return trimmed.slice(0, Math.max(trimmed.lastIndexOf('/'), 0)) || '/';
+    const end = trimmed.lastIndexOf('/');
+    if (end === 1 && hasDoubleSlashRoot(trimmed)) return '//';
+    return trimmed.slice(0, Math.max(end, 0)) || '/';
   },
   name(path) {
     const trimmed = withoutTrailingSlashes(path);

@@ -3,7 +3,7 @@ import type { SftpClient } from '../sftp/client.ts';
 import { Lstat, Stat, Status, StatVolume, VOLUME_READ_ONLY } from '../sftp/messages.ts';
 import { Refusal, unlessRefused } from '../sftp/refusal.ts';
 import { type ErrorCode, HawserError } from '../wire/errors.ts';
-import { type Attempt, fileError } from './file-errors.ts';
+import { type Attempt, fileError, outOfHandles } from './file-errors.ts';
 import type { Attributes } from './file-system.ts';
 import { posixPaths } from './path-syntax.ts';
 import { fromSftp } from './sftp-attributes.ts';
@@ -15,6 +15,8 @@ const LONGEST_NAME_BYTES = 255;
 export interface SftpAttempt extends Attempt {
   /** What the request needs to find at its path, or at the new path of a rename. */
   needs?: 'nothing' | 'file' | 'folder' | 'empty-folder';
+  /** It opens a handle while others are open. A server that has none left answers with a bare "Failure". */
+  othersOpen?: boolean;
 }
 
 async function attributesIfAny(client: SftpClient, path: string, request = Lstat) {
@@ -70,8 +72,7 @@ export async function explain(client: SftpClient, user: string, thrown: unknown,
   const trouble = await diskTrouble(client, attempt);
   if (trouble) return error(trouble, 'they are on different disks');
   const quota = attempt.action === 'write to' && thrown.status === Status.failure;
-  return error(
-    'file-failure',
-    `the server answered "${thrown.reason}"${quota ? ', as it does when a quota is used up' : ''}`,
-  );
+  const reason = `the server answered "${thrown.reason}"${quota ? ', as it does when a quota is used up' : ''}`;
+  const failure = error('file-failure', reason);
+  return attempt.othersOpen ? outOfHandles(failure.message, attempt.path) : failure;
 }

@@ -1,9 +1,9 @@
-import type { SftpAttributes } from '../sftp/attributes.ts';
 import type { SftpClient } from '../sftp/client.ts';
 import * as sftp from '../sftp/messages.ts';
 import { Refusal, unlessRefused } from '../sftp/refusal.ts';
 import { abortable, throwIfAborted } from '../system/async.ts';
 import { hasCode } from '../wire/errors.ts';
+import type { AclKeeper } from './acl.ts';
 import { listingLimit, OPEN_ACTIONS } from './file-errors.ts';
 import type {
   AttributeChanges,
@@ -20,8 +20,11 @@ import type {
 import { posixPaths } from './path-syntax.ts';
 import type { ServerChecksums } from './server-checksums.ts';
 import { entryFromSftp, fromSftp, isHalfAPair, ownerThenMode, toSftp } from './sftp-attributes.ts';
+import { createPlainly, mayDislikeRequest } from './sftp-create.ts';
 import { explain, type SftpAttempt } from './sftp-failures.ts';
 import { SftpLinks } from './sftp-links.ts';
+import { lookUpIndirectly } from './sftp-lookup.ts';
+import { ListingCounts, omittedFolders } from './sftp-omissions.ts';
 import { SftpOpenFile } from './sftp-open-file.ts';
 import { type LaneFiles, UploadLanes } from './upload-lanes.ts';
 
@@ -36,10 +39,7 @@ const OPEN_FLAGS: Record<OpenMode, number> = {
 export interface SftpFilesOptions {
   /** Who is logged in, for messages. */
   user: string;
-  /** One handle, one read at a time, and no links. */
-  cautious?: boolean;
-  /** The server stores files as streams, which cannot be written out of order, and has no links. */
-  sequential?: boolean;
+  acls?: AclKeeper;
   checksums?: ServerChecksums;
   /** Opens another channel to the same files, where uploads may be spread over several. */
   openLane?(): Promise<LaneFiles>;
@@ -54,13 +54,15 @@ export class SftpFiles implements FileSystem {
   readonly #options: SftpFilesOptions;
   readonly #links: SftpLinks;
   readonly #lanes: UploadLanes | undefined;
-  #refusesModes = false;
 
   constructor(client: SftpClient, options: SftpFilesOptions) {
     this.#client = client;
     this.#options = options;
     this.#links = new SftpLinks(client);
-    const { cautious = false, sequential = false, openLane } = options;
+    const { openLane } = options;
+    const { profile } = client;
+    const { cautious } = profile;
+    const sequential = profile.has('objectStore');
     this.#lanes = openLane && new UploadLanes((...request) => this.#openHere(...request), openLane);
     this.capabilities = {
       rename: true,
@@ -70,6 +72,7 @@ export class SftpFiles implements FileSystem {
       symbolicLinks: !cautious && !sequential && client.version === sftp.SFTP_VERSION,
       hardLinks: client.supports(sftp.HardLink),
       copyData: client.supports(sftp.CopyData),
+      syntheticModes: profile.has('windows'),
       timeResolution: 1000,
       readBytes: client.limits.readBytes,
       writeBytes: client.limits.writeBytes,
@@ -95,31 +98,41 @@ export class SftpFiles implements FileSystem {
   }
 
   stat(path: string): Promise<Attributes> {
-    return this.#try({ action: 'open', path }, () => this.#stat(path));
+    const indirectly = (refusal: unknown) => lookUpIndirectly(this.#client, sftp.Stat, path, refusal);
+    return this.#try({ action: 'open', path }, () => this.#stat(path).catch(indirectly));
   }
 
   lstat(path: string): Promise<Attributes> {
-    return this.#try({ action: 'open', path }, () => this.#links.lstat(path));
+    const indirectly = (refusal: unknown) => lookUpIndirectly(this.#client, sftp.Lstat, path, refusal);
+    return this.#try({ action: 'open', path }, () => this.#links.lstat(path).catch(indirectly));
   }
 
   async #stat(path: string): Promise<Attributes> {
     return fromSftp((await this.#client.ask(sftp.Stat, { path })).attributes);
   }
 
-  async *list(path: string, signal?: AbortSignal): AsyncIterable<Entry[]> {
+  async *list(path: string, signal?: AbortSignal, onOmitted?: (folders: number) => void): AsyncIterable<Entry[]> {
     throwIfAborted(signal);
-    const count = listingLimit(path);
-    const listing = this.#client.list(path);
+    const client = this.#client;
+    const limit = listingLimit(path);
+    const counts = onOmitted && client.profile.isOpenSshSftp ? new ListingCounts() : undefined;
+    const othersOpen = client.openHandles > 0;
+    const listing = client.list(path);
+    let silent = true;
     try {
-      for (let silent = true; ; silent = false) {
+      for (; ; silent = false) {
         const { done, value } = await abortable(listing.next(), signal);
-        if (done) return silent ? await abortable(this.#insistOnEntering(path), signal) : undefined;
+        if (done) break;
+        counts?.add(value);
         const names = value.filter(({ name }) => name !== '.' && name !== '..');
-        count(names);
+        limit(names);
         if (names.length > 0) yield names.map(entryFromSftp);
       }
+      if (silent) await abortable(this.#insistOnEntering(path), signal);
+      const omitted = counts?.surplus && (await abortable(omittedFolders(client, path, counts), signal));
+      if (omitted) onOmitted?.(omitted);
     } catch (thrown) {
-      throw await this.#explain(thrown, { action: 'list', path, needs: 'folder' });
+      throw await this.#explain(thrown, { action: 'list', path, needs: 'folder', othersOpen: othersOpen && silent });
     } finally {
       const closed = listing.return(undefined);
       // A cancelled listing does not wait for a server that may have stalled.
@@ -144,56 +157,54 @@ export class SftpFiles implements FileSystem {
     { permissions, expectedSize, append }: OpenOptions = {},
   ): Promise<OpenFile> {
     const client = this.#client;
-    const flags = OPEN_FLAGS[mode] | (append && mode === 'update' ? sftp.OpenFlag.append : 0);
+    const empty = mode === 'create' || mode === 'overwrite';
+    let othersOpen = false;
     try {
-      const checked = mode === 'create' && !client.isOpenSsh && (await this.#insistOnFreeName(path));
-      const { handle } = await this.#withMode(flags & create ? permissions : undefined, (attributes, again) =>
-        // The first try may have made the file before it tripped over the mode.
-        client.ask(sftp.Open, { path, flags: again && checked ? OPEN_FLAGS.overwrite : flags, attributes }),
-      );
+      const seenFree = mode === 'create' && !client.profile.isOpenSshSftp && (await this.#insistOnFreeName(path));
+      othersOpen = client.openHandles > 0;
+      const { learned } = client.profile;
+      const appending = append && mode === 'update' ? sftp.OpenFlag.append : 0;
+      const flags = OPEN_FLAGS[seenFree && learned.refusesExclusiveCreate ? 'overwrite' : mode] | appending;
+      const attributes = empty && !learned.refusesModes ? { mode: permissions } : {};
+      const { handle } = await client.ask(sftp.Open, { path, flags, attributes }).catch((refusal) => {
+        if (!empty) throw refusal;
+        return createPlainly(client, { path, flags, mode: attributes.mode, seenFree, othersOpen }, refusal);
+      });
       return new SftpOpenFile(handle, {
         client,
         capabilities: this.capabilities,
-        cautious: this.#options.cautious ?? false,
+        writesTo: empty ? 'empty-file' : appending ? 'end-of-file' : 'offset',
         expectedSize,
         explain: (thrown, action) =>
           this.#explain(thrown, { action, path, needs: action === 'read' ? 'file' : undefined }),
       });
     } catch (thrown) {
-      throw await this.#explain(thrown, {
-        action: OPEN_ACTIONS[mode],
-        path,
-        needs: mode === 'create' ? 'nothing' : 'file',
-      });
+      const needs = mode === 'create' ? 'nothing' : 'file';
+      throw await this.#explain(thrown, { action: OPEN_ACTIONS[mode], path, needs, othersOpen });
     }
   }
 
   makeFolder(path: string, permissions?: number): Promise<void> {
+    const client = this.#client;
+    const { learned } = client.profile;
     return this.#try({ action: 'create', path, needs: 'nothing' }, async () => {
-      if (!this.#client.isOpenSsh) await this.#insistOnFreeName(path);
-      await this.#withMode(permissions, (attributes) => this.#client.ask(sftp.MakeDir, { path, attributes }));
-    });
-  }
-
-  /** Some servers refuse any request that carries a mode, and take the same one without. */
-  #withMode<Value>(mode: number | undefined, send: (attributes: SftpAttributes, again: boolean) => Promise<Value>) {
-    if (mode === undefined || this.#refusesModes) return send({}, false);
-    return send({ mode }, false).catch(async (error) => {
-      if (!(error instanceof Refusal) || !hasCode(error, 'permission-denied', 'unsupported', 'file-failure'))
-        throw error;
-      const value = await send({}, true);
-      // OpenSSH's first answer was about something else, such as a name that has since come free.
-      this.#refusesModes = !this.#client.isOpenSsh;
-      return value;
+      if (!client.profile.isOpenSshSftp) await this.#insistOnFreeName(path);
+      const mode = learned.refusesModes ? undefined : permissions;
+      await client.ask(sftp.MakeDir, { path, attributes: { mode } }).catch(async (refusal) => {
+        if (mode === undefined || !mayDislikeRequest(refusal)) throw refusal;
+        await client.ask(sftp.MakeDir, { path, attributes: {} });
+        // OpenSSH's first answer was about something else, such as a name that has since come free.
+        learned.refusesModes = !client.profile.isOpenSshSftp;
+      });
     });
   }
 
   /** Servers but OpenSSH may replace what is there, whatever the request says. Resolves to whether the name was seen free. */
   async #insistOnFreeName(path: string): Promise<boolean> {
     try {
-      await this.lstat(path);
+      await this.#links.lstat(path);
     } catch (error) {
-      if (hasCode(error, 'connection-lost', 'closed')) throw error;
+      if (!(error instanceof Refusal)) throw error;
       return hasCode(error, 'not-found');
     }
     throw new Refusal(sftp.Status.alreadyExists, 'it exists');
@@ -201,14 +212,20 @@ export class SftpFiles implements FileSystem {
 
   removeFile(path: string): Promise<void> {
     return this.#try({ action: 'delete', path, needs: 'file' }, async () => {
-      await this.#client.ask(sftp.Remove, { path });
+      await this.#client.ask(sftp.Remove, { path }).catch(async (refusal) => {
+        // Some servers have no other word for a missing file.
+        if (hasCode(refusal, 'file-failure')) await this.lstat(path);
+        throw refusal;
+      });
     });
   }
 
   removeFolder(path: string): Promise<void> {
     return this.#try({ action: 'delete', path, needs: 'empty-folder' }, async () => {
       // Some servers would remove a file just as readily.
-      const kind = this.#client.isOpenSsh ? undefined : (await unlessRefused(this.#links.lstat(path)))?.kind;
+      const kind = this.#client.profile.isOpenSshSftp
+        ? undefined
+        : (await unlessRefused(this.#links.lstat(path)))?.kind;
       if (kind && kind !== 'folder') throw new Refusal(sftp.Status.notADirectory, 'it is no folder');
       await this.#client.ask(sftp.RemoveDir, { path });
     });
@@ -216,7 +233,7 @@ export class SftpFiles implements FileSystem {
 
   async rename(from: string, to: string, { replace = false } = {}): Promise<void> {
     try {
-      if (!this.#client.isOpenSsh) {
+      if (!this.#client.profile.isOpenSshSftp) {
         await Promise.all([
           replace || this.#insistOnFreeName(to),
           this.#links.guardRename(replace ? [from, to] : [from]),
@@ -247,7 +264,7 @@ export class SftpFiles implements FileSystem {
     return this.#try({ action: 'create', path, needs: 'nothing' }, async () => {
       await this.#client.ask(sftp.HardLink, { existing, path });
       // rclone agrees, and does nothing.
-      const made = this.#client.isOpenSsh || (await unlessRefused(this.#stat(path)));
+      const made = this.#client.profile.isOpenSshSftp || (await unlessRefused(this.#stat(path)));
       if (!made) throw new Refusal(sftp.Status.unsupported, 'no link was made');
     }).catch(async (error) => {
       // Says which of the two is missing.
@@ -262,6 +279,10 @@ export class SftpFiles implements FileSystem {
       for (const step of ownerThenMode(changes))
         await this.#client.ask(sftp.SetStat, { path, attributes: toSftp(step, present) });
     });
+  }
+
+  async keepAcl(old: string, replacement: string): Promise<boolean> {
+    return this.#options.acls?.keep(old, replacement) ?? true;
   }
 
   async space(path: string): Promise<Space | undefined> {
@@ -285,6 +306,7 @@ export class SftpFiles implements FileSystem {
     this.#client.close();
     this.#lanes?.close();
     this.#options.checksums?.close();
+    this.#options.acls?.close();
   }
 
   #explain(thrown: unknown, attempt: SftpAttempt) {

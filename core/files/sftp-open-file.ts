@@ -1,20 +1,20 @@
 import type { SftpClient } from '../sftp/client.ts';
-import { Close, CopyData, FsetStat, Fstat, Fsync, Write } from '../sftp/messages.ts';
+import { Close, CopyData, FsetStat, Fstat, Fsync } from '../sftp/messages.ts';
 import { DATA_HEADER_BYTES } from '../sftp/packets.ts';
 import { Refusal } from '../sftp/refusal.ts';
 import { takeBack } from '../system/spent-memory.ts';
-import { ByteQueue, lengthOfChunks } from '../wire/byte-queue.ts';
+import { lengthOfChunks } from '../wire/byte-queue.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Action } from './file-errors.ts';
 import type { AttributeChanges, Attributes, Capabilities, OpenFile } from './file-system.ts';
 import { HandleOrder } from './handle-order.ts';
 import { fromSftp, isHalfAPair, ownerThenMode, toSftp } from './sftp-attributes.ts';
+import { SftpWriter, type WriteTarget } from './sftp-writer.ts';
 
 interface SftpFileContext {
   client: SftpClient;
   capabilities: Capabilities;
-  /** Send one READ at a time. */
-  cautious: boolean;
+  writesTo: WriteTarget;
   expectedSize?: number;
   explain(thrown: unknown, action: Action): Promise<HawserError>;
 }
@@ -23,6 +23,7 @@ export class SftpOpenFile implements OpenFile {
   readonly #handle: Buffer;
   readonly #client: SftpClient;
   readonly #context: SftpFileContext;
+  readonly #writer: SftpWriter;
   readonly #order = new HandleOrder();
   /** How many calls `#order` holds. While there are none, a server that works in order can keep the order itself. */
   #held = 0;
@@ -33,18 +34,20 @@ export class SftpOpenFile implements OpenFile {
     this.#handle = handle;
     this.#client = context.client;
     this.#context = context;
+    this.#writer = new SftpWriter(context.client, handle, context.writesTo, context.expectedSize);
   }
 
   read(position: number, length: number): Promise<Buffer[]> {
     const task = () => this.#readRange(position, position + length);
     // Always held, because a short read is followed by another, which a CLOSE must not overtake.
     return this.#call('read', () =>
-      this.#hold(this.#context.cautious ? this.#order.alone(task) : this.#order.read(task)),
+      this.#hold(this.#client.profile.cautious ? this.#order.alone(task) : this.#order.read(task)),
     );
   }
 
   async #readRange(start: number, end: number): Promise<Buffer[]> {
-    const { expectedSize = 0, cautious } = this.#context;
+    const { expectedSize = 0 } = this.#context;
+    const { cautious } = this.#client.profile;
     const pieces: { length: number; data: Promise<Buffer[]> }[] = [];
     for (let position = start; position < end;) {
       // Cutting where the file should end sends the request that finds its EOF along with the last data.
@@ -90,24 +93,9 @@ export class SftpOpenFile implements OpenFile {
 
   write(position: number, chunks: readonly Buffer[]): Promise<void> {
     const length = lengthOfChunks(chunks);
-    const task = () => this.#write(position, length, chunks);
-    return this.#call('write to', () =>
-      this.#maySendNow() ? task() : this.#hold(this.#order.write(position, length, task)),
-    );
-  }
-
-  #write(offset: number, length: number, chunks: readonly Buffer[]): Promise<void> {
-    const { writeBytes } = this.#client.limits;
-    if (length > 0 && length <= writeBytes)
-      return this.#client.ask(Write, { handle: this.#handle, offset, length }, chunks);
-    const queue = new ByteQueue();
-    for (const chunk of chunks) queue.push(chunk);
-    const acknowledgements: Promise<void>[] = [];
-    while (queue.length > 0) {
-      const count = Math.min(queue.length, writeBytes);
-      acknowledgements.push(this.#write(offset + length - queue.length, count, queue.takeChunks(count)));
-    }
-    return Promise.all(acknowledgements).then(() => {});
+    const task = () => this.#writer.write(position, length, chunks);
+    const now = this.#maySendNow() && !this.#writer.needsProof(position, length);
+    return this.#call('write to', () => (now ? task() : this.#hold(this.#order.write(position, length, task))));
   }
 
   copyFrom(source: OpenFile): Promise<void> {
@@ -158,7 +146,7 @@ export class SftpOpenFile implements OpenFile {
 
   /** Other servers may run a handle's requests side by side, so that an FSTAT overtakes the WRITE before it. */
   #maySendNow(): boolean {
-    return this.#client.isOpenSsh && this.#held === 0;
+    return this.#client.profile.isOpenSshSftp && this.#held === 0;
   }
 
   #hold<Value>(work: Promise<Value>): Promise<Value> {

@@ -1,4 +1,5 @@
 import type { Duplex, Readable } from 'node:stream';
+import { ServerProfile } from '../ssh/server-profile.ts';
 import { deferred, onAbort } from '../system/async.ts';
 import { type ByteQueue, lengthOfChunks } from '../wire/byte-queue.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
@@ -6,16 +7,18 @@ import type { Decoded } from '../wire/message.ts';
 import {
   Close,
   DataReply,
-  FstatVolume,
-  HardLink,
+  Fstat,
+  Fsync,
   Init,
   Limits,
+  Lstat,
   type NameReply,
+  Open,
   OpenDir,
   type Packet,
-  PosixRename,
   Read,
   ReadDir,
+  ReadLink,
   RealPath,
   type Request,
   SFTP_VERSION,
@@ -37,9 +40,9 @@ const LAST_WORDS_MS = 1000;
 const LAST_WORDS_BYTES = 2048;
 
 /** Every server must take this much (draft §3). */
-const SAFE_DATA_BYTES = 32 * 1024;
+export const SAFE_DATA_BYTES = 32 * 1024;
 /** A stated limit counts as at least this, or a server could have us make a request for every byte. */
-const MIN_DATA_BYTES = 512;
+export const MIN_DATA_BYTES = 512;
 /** Room for a WRITE's fields beside its data, as OpenSSH reckons it. */
 const PACKET_OVERHEAD = 1024;
 const MAX_DATA_BYTES = 256 * 1024 - PACKET_OVERHEAD;
@@ -51,8 +54,8 @@ const MAX_OPEN_HANDLES = 1024;
 const MAX_READDIRS_IN_FLIGHT = 64;
 const FULL_LISTING_REPLY = 100;
 
-/** Only OpenSSH's server opens its list of extensions with these, in this order. */
-const OPENSSH_FINGERPRINT = [PosixRename, StatVolume, FstatVolume, HardLink].map(({ extension }) => extension).join();
+/** A plain transfer does without these, so an unreadable answer to one counts as a refusal and the session goes on. */
+const DISPENSABLE: ReadonlySet<unknown> = new Set([Lstat, Fstat, ReadLink, Fsync, StatVolume, Limits]);
 
 export type Listed = Decoded<typeof NameReply.body>['names'][number];
 
@@ -63,8 +66,8 @@ export interface ClientOptions {
   eager?: boolean;
   /** For a channel to sshd that was opened narrow. */
   windows?: Windows;
-  /** Acts as if the server had announced no extension. */
-  ignoreExtensions?: boolean;
+  /** The client adds what the server announces. */
+  profile?: ServerProfile;
   /** Abandons the start only. */
   signal?: AbortSignal;
 }
@@ -73,7 +76,7 @@ export interface ClientOptions {
 type Stream = Duplex & { readonly sentBytes?: number };
 
 interface Pending {
-  reply: Packet<unknown>;
+  request: Request<object, unknown>;
   resolve(answer: unknown): void;
   reject(error: HawserError): void;
   /** For a request with data, how many bytes of the stream it ends after. */
@@ -85,8 +88,9 @@ export class SftpClient {
   /** The most data for one READ and one WRITE, and how many handles may be open. */
   limits = { readBytes: SAFE_DATA_BYTES, writeBytes: SAFE_DATA_BYTES, openHandles: SAFE_OPEN_HANDLES };
   version = SFTP_VERSION;
-  /** OpenSSH's own server: it works strictly in order, and refuses all that the draft says it should. */
-  isOpenSsh = false;
+  readonly profile: ServerProfile;
+  /** How many files and folders are open, or are being opened. */
+  openHandles = 0;
 
   readonly #stream: Stream;
   readonly #options: ClientOptions;
@@ -96,7 +100,7 @@ export class SftpClient {
   readonly #pending = new Map<number, Pending>();
   readonly #started = deferred();
   #preamble: Preamble | undefined = new Preamble();
-  #extensions: ReadonlySet<string> | undefined;
+  #begun = false;
   #lastId = 0;
   #lastWords: Buffer = Buffer.alloc(0);
   #home: Promise<string> | undefined;
@@ -122,6 +126,7 @@ export class SftpClient {
   private constructor(stream: Stream, options: ClientOptions) {
     this.#stream = stream;
     this.#options = options;
+    this.profile = options.profile ?? new ServerProfile();
     this.#writer = new PacketWriter(stream);
     this.#shortLink = options.windows && new ShortLink(options.windows);
     options.stderr?.on('error', () => {});
@@ -141,6 +146,8 @@ export class SftpClient {
     const early = this.#options.eager ? askLimits() : undefined;
     if (early) for (const question of [early, this.home()]) question.catch(() => {});
     await this.#started.promise;
+    // A server that did not announce the early request may hang up on it. That must fail the start, and nothing later.
+    if (early && !this.supports(Limits)) await unlessRefused(this.home());
     const stated = this.supports(Limits) ? await (early ?? askLimits()) : undefined;
     if (!stated) return;
     const room = stated.packetBytes > PACKET_OVERHEAD ? stated.packetBytes - PACKET_OVERHEAD : MAX_DATA_BYTES;
@@ -159,7 +166,7 @@ export class SftpClient {
   }
 
   supports({ extension }: { extension?: string }): boolean {
-    return extension === undefined || this.#extensions?.has(extension) === true;
+    return extension === undefined || this.profile.supports(extension);
   }
 
   /** Sends a request. Fails with a `Refusal` if the server says no, or never announced the extension. */
@@ -192,23 +199,25 @@ export class SftpClient {
     const asked: Promise<readonly Listed[] | undefined>[] = [];
     try {
       // Two at first, so that a small folder's names and its end come in one round trip.
-      for (let depth = this.isOpenSsh ? 2 : 1; ;) {
+      for (let depth = this.profile.isOpenSshSftp ? 2 : 1; ;) {
         while (asked.length < depth) asked.push(this.#readFolder(handle));
         const names = await asked.shift();
         if (!names) return;
-        if (this.isOpenSsh && names.length >= FULL_LISTING_REPLY) depth = Math.min(depth * 2, MAX_READDIRS_IN_FLIGHT);
+        if (this.profile.isOpenSshSftp && names.length >= FULL_LISTING_REPLY)
+          depth = Math.min(depth * 2, MAX_READDIRS_IN_FLIGHT);
         else if (asked.length > 0) depth--;
         yield names;
       }
     } finally {
       const closed = this.ask(Close, { handle }).catch(() => {});
-      if (!this.isOpenSsh) await closed;
+      if (!this.profile.isOpenSshSftp) await closed;
     }
   }
 
   #readFolder(handle: Buffer): Promise<readonly Listed[] | undefined> {
     const answer = this.ask(ReadDir, { handle }).then(
-      ({ names }) => names,
+      // Some servers end a listing with a reply of no names, in place of EOF.
+      ({ names }) => (names.length > 0 ? names : undefined),
       (error) => (error instanceof Refusal && error.status === Status.endOfFile ? undefined : Promise.reject(error)),
     );
     // Those sent ahead may never be awaited.
@@ -230,7 +239,8 @@ export class SftpClient {
       while (this.#pending.has(this.#lastId));
       this.#shortLink?.sending(weightOf(request, data), this.#pending.size);
       this.#writer.send(request, this.#lastId, values, data);
-      this.#pending.set(this.#lastId, { reply: request.reply, resolve, reject, end: data && this.#writer.bytes });
+      this.#pending.set(this.#lastId, { request, resolve, reject, end: data && this.#writer.bytes });
+      if (request.reply === Open.reply) this.openHandles++;
     });
   }
 
@@ -247,19 +257,21 @@ export class SftpClient {
   }
 
   #receive(type: number, id: number, body: ByteQueue): void {
-    if (!this.#extensions) {
+    if (!this.#begun) {
       this.#begin(id, body.take(body.length));
       return;
     }
     const pending = this.#pending.get(id);
     if (!pending) throw new HawserError('protocol', `The SFTP server answered request ${id}, which is not waiting.`);
     // It stays on the list until its reply has proved readable, so that a malformed one fails it with the rest.
-    const answer = decodeReply(pending.reply, type, body);
+    const { request } = pending;
+    const answer = decodeAnswer(request, type, body);
     // Whoever wrote the data takes its memory back on an answer, so it must not still be waiting in the channel.
     if (!(answer instanceof Refusal) && (this.#stream.sentBytes ?? Number.POSITIVE_INFINITY) < (pending.end ?? 0)) {
       throw new HawserError('protocol', 'The SFTP server confirmed data that it has not been sent.');
     }
     this.#pending.delete(id);
+    if (request === Close || (request.reply === Open.reply && answer instanceof Refusal)) this.openHandles--;
     this.#shortLink?.answered(this.#pending.size);
     if (answer instanceof Refusal) pending.reject(answer);
     else pending.resolve(answer);
@@ -269,15 +281,14 @@ export class SftpClient {
     if (version > SFTP_VERSION) {
       throw new HawserError('protocol', `The server insists on SFTP version ${version}; Hawser speaks version 3.`);
     }
-    const announced = this.#options.ignoreExtensions ? [] : Version.body.decode(body).extensions;
-    const names = announced.flatMap(({ name, data }) => (data.toString() === versionOf(name) ? name : []));
+    const announced = this.profile.cautious ? [] : Version.body.decode(body).extensions;
+    this.profile.announce(announced.flatMap(({ name, data }) => (data.toString() === versionOf(name) ? name : [])));
     this.version = version;
-    this.isOpenSsh = names.join().startsWith(OPENSSH_FINGERPRINT);
-    if (!this.isOpenSsh) {
+    if (!this.profile.isOpenSshSftp) {
       this.#shortLink = undefined;
       this.#options.windows?.widen();
     }
-    this.#extensions = new Set(names);
+    this.#begun = true;
     this.#started.resolve();
   }
 
@@ -286,8 +297,11 @@ export class SftpClient {
     const { stderr } = this.#options;
     const report = () => {
       clearTimeout(timer);
-      const message = this.#extensions ? 'The server ended the SFTP session.' : 'SFTP did not start on the server.';
-      this.#fail(new HawserError(this.#extensions ? 'connection-lost' : 'unsupported', message + this.#whatWasSaid()));
+      const message = this.#begun ? 'The server ended the SFTP session.' : 'SFTP did not start on the server.';
+      const options = this.#begun ? { details: { sftpEnded: true } } : {};
+      this.#fail(
+        new HawserError(this.#begun ? 'connection-lost' : 'unsupported', message + this.#whatWasSaid(), options),
+      );
     };
     const timer = setTimeout(report, stderr?.readable ? LAST_WORDS_MS : 0);
     stderr?.once('end', report);
@@ -319,6 +333,15 @@ function holdsZeroByte(values: object): boolean {
     if (typeof value === 'string' && value.includes('\0')) return true;
   }
   return false;
+}
+
+function decodeAnswer(request: Request<object, unknown>, type: number, body: ByteQueue): unknown {
+  try {
+    return decodeReply(request.reply, type, body);
+  } catch (thrown) {
+    if (!DISPENSABLE.has(request)) throw thrown;
+    return new Refusal(Status.badMessage, 'an unreadable reply');
+  }
 }
 
 function decodeReply(expected: Packet<unknown>, type: number, body: ByteQueue): unknown {

@@ -6,6 +6,7 @@ import { spawn } from 'node:child_process';
 import { Duplex } from 'node:stream';
 import { SftpFiles, type SftpFilesOptions } from '../../core/files/sftp-files.ts';
 import { SftpClient } from '../../core/sftp/client.ts';
+import { type ServerFacts, ServerProfile } from '../../core/ssh/server-profile.ts';
 import { runningAsRoot } from './account.ts';
 import { findProgram } from './peer.ts';
 
@@ -129,8 +130,8 @@ export function sftpPipe({ filters = [], args = [], unprivileged = false }: Pipe
 }
 
 /** This machine's files, seen over SFTP through the filters. Close `files` when done. */
-export async function pipedFiles(options: PipeOptions & Partial<SftpFilesOptions> = {}) {
+export async function pipedFiles(options: PipeOptions & Partial<SftpFilesOptions> & ServerFacts = {}) {
   const pipe = sftpPipe(options);
-  const client = await SftpClient.start(pipe.stream, { stderr: pipe.stderr, ignoreExtensions: options.cautious });
+  const client = await SftpClient.start(pipe.stream, { stderr: pipe.stderr, profile: new ServerProfile(options) });
   return { ...pipe, client, files: new SftpFiles(client, { user: 'deploy', ...options }) };
 }

@@ -151,7 +151,11 @@ describe('starting', () => {
     await new Promise(process.nextTick);
     expect(requests.map(({ name }) => name)).toEqual(['init', 'limits', 'realpath']);
     const client = await starting;
-    expect([await client.home(), client.limits.writeBytes, client.isOpenSsh]).toEqual([home, 261_120, true]);
+    expect([await client.home(), client.limits.writeBytes, client.profile.isOpenSshSftp]).toEqual([
+      home,
+      261_120,
+      true,
+    ]);
     expect(requests).toHaveLength(3);
     client.close();
   });

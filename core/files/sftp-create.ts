@@ -1,0 +1,57 @@
+/** Creating a file on a server that refuses some part of our OPEN: its mode, or the flag that forbids replacing a file. */
+import type { SftpClient } from '../sftp/client.ts';
+import { FsetStat, Lstat, Open, OpenFlag } from '../sftp/messages.ts';
+import { Refusal, unlessRefused } from '../sftp/refusal.ts';
+import { hasCode } from '../wire/errors.ts';
+import { lookUpIndirectly } from './sftp-lookup.ts';
+
+const OVERWRITE = OpenFlag.write | OpenFlag.create | OpenFlag.truncate;
+const USUAL_UMASK = 0o022;
+
+interface RefusedOpen {
+  path: string;
+  flags: number;
+  mode: number | undefined;
+  /** The name was free just before the request. */
+  seenFree: boolean;
+  /** Other handles were open, so the server may simply have had none left. */
+  othersOpen: boolean;
+}
+
+/** Whether a refusal may be about the form of a request, rather than about the file. */
+export function mayDislikeRequest(refusal: unknown): boolean {
+  return refusal instanceof Refusal && hasCode(refusal, 'permission-denied', 'unsupported', 'file-failure');
+}
+
+function isFree(client: SftpClient, path: string): Promise<boolean> {
+  return client
+    .ask(Lstat, { path })
+    .catch((refusal) => lookUpIndirectly(client, Lstat, path, refusal))
+    .then(
+      () => false,
+      (error) => hasCode(error, 'not-found'),
+    );
+}
+
+/** Tries again without the exclusive flag, as sftp(1) would have asked, and then without the mode. */
+export async function createPlainly(client: SftpClient, refused: RefusedOpen, refusal: unknown) {
+  if (!mayDislikeRequest(refusal)) throw refusal;
+  const { path, mode, seenFree, othersOpen } = refused;
+  const { learned, isOpenSshSftp } = client.profile;
+  // Otherwise the refusal may have been about something that has since passed, and teaches nothing.
+  const conclusive = !isOpenSshSftp && !(othersOpen && hasCode(refusal, 'file-failure'));
+  let { flags } = refused;
+  // If the name was seen free, a file that is there now was made by the first try.
+  if (flags !== OVERWRITE && (seenFree || (await isFree(client, path)))) {
+    flags = OVERWRITE;
+    const opened = await unlessRefused(client.ask(Open, { path, flags, attributes: { mode } }));
+    if (opened) learned.refusesExclusiveCreate = conclusive;
+    if (opened) return opened;
+  }
+  if (mode === undefined) throw refusal;
+  const opened = await client.ask(Open, { path, flags, attributes: {} });
+  learned.refusesModes = conclusive;
+  // A private file must not become readable by all because of a passing failure.
+  if (!conclusive) await unlessRefused(client.ask(FsetStat, { ...opened, attributes: { mode: mode & ~USUAL_UMASK } }));
+  return opened;
+}

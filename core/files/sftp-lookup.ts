@@ -1,0 +1,69 @@
+/** Finding out about a path on a server whose answer to STAT or LSTAT does not tell. */
+import { randomBytes } from 'node:crypto';
+import type { SftpClient } from '../sftp/client.ts';
+import { Lstat, Stat, Status } from '../sftp/messages.ts';
+import { Refusal, unlessRefused } from '../sftp/refusal.ts';
+import { HawserError, hasCode } from '../wire/errors.ts';
+import { visible } from '../wire/visible.ts';
+import { listingLimit } from './file-errors.ts';
+import type { Attributes } from './file-system.ts';
+import { posixPaths } from './path-syntax.ts';
+import { entryFromSftp, fromSftp } from './sftp-attributes.ts';
+
+export const unusedPath = (folder: string) => posixPaths.join(folder, `.hawser-${randomBytes(6).toString('hex')}-link`);
+
+/** What the listing of its folder says of a path. `empty` is set if the listing had no names at all, not even the dots. */
+export async function findInListing(client: SftpClient, path: string): Promise<{ found?: Attributes; empty: boolean }> {
+  const [folder, wanted] = [posixPaths.parent(path), posixPaths.name(path)];
+  const count = listingLimit(folder);
+  let empty = true;
+  for await (const names of client.list(folder)) {
+    empty = false;
+    count(names);
+    const listed = names.find(({ name }) => name === wanted);
+    if (!listed) continue;
+    const { name: _, ...found } = entryFromSftp(listed);
+    return { found, empty };
+  }
+  return { empty };
+}
+
+/**
+ * For a STAT or LSTAT that was refused with some other status than "no such file". Some servers answer so for every
+ * missing file, or for every file. If a made-up name beside the path gets the same status, the status says nothing about
+ * the path, and its folder's listing decides. Otherwise the refusal stands, as it must for a dead mount.
+ */
+export async function lookUpIndirectly(
+  client: SftpClient,
+  request: typeof Stat,
+  path: string,
+  refusal: unknown,
+): Promise<Attributes> {
+  const folder = posixPaths.parent(path);
+  if (!(refusal instanceof Refusal) || refusal.code === 'not-found' || folder === path) throw refusal;
+  const madeUp = await client.ask(request, { path: unusedPath(folder) }).catch((error: unknown) => error);
+  if (!(madeUp instanceof Refusal) || madeUp.status !== refusal.status) throw refusal;
+  const denied = refusal.status === Status.permissionDenied;
+  const listing = await unlessRefused(findInListing(client, path));
+  if (listing?.found) {
+    if (request !== Lstat && listing.found.kind === 'link') throw refusal;
+    return listing.found;
+  }
+  // A folder that may be read but not entered is listed as empty, and a drop folder hides what it holds.
+  if (denied && (listing?.empty ?? true)) throw refusal;
+  if (!listing) await insistOnKnownFolder(client, folder, refusal);
+  throw new HawserError('not-found', `${visible(path)} does not exist.`, { details: { path, inferred: true } });
+}
+
+/** Passes if the folder is known to be there or known to be missing. */
+async function insistOnKnownFolder(client: SftpClient, folder: string, refusal: Refusal): Promise<void> {
+  await client
+    .ask(Stat, { path: folder })
+    .then(
+      ({ attributes }) => fromSftp(attributes),
+      (error) => lookUpIndirectly(client, Stat, folder, error),
+    )
+    .catch((error) => {
+      if (!hasCode(error, 'not-found')) throw error instanceof Refusal ? refusal : error;
+    });
+}
