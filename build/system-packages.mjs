@@ -29,6 +29,7 @@ const PACKAGES = {
   rclone: program('rclone'),
   // The real one is run only as root; elsewhere a stand-in is.
   sudo: '',
+  acl: program('setfacl'),
   rsync: program('rsync'),
   git: program('git'),
   time: 'ls /usr/bin/time',

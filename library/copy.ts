@@ -88,7 +88,7 @@ export async function copy(request: CopyRequest, options: Api.CopyOptions): Prom
   const { recursive = false, preserve, verify = preferences.verify, signal, onProgress } = options;
   if (!from || !to) throw new HawserError('invalid-input', 'A path may not be empty.');
   throwIfAborted(signal);
-  const [local, remote, cwd] = [localEndpoint(machine), hostEndpoint(link, preferences.cautious), process.cwd()];
+  const [local, remote, cwd] = [localEndpoint(machine), hostEndpoint(link, request), process.cwd()];
   const [source, target] = direction === 'upload' ? [local, remote] : [remote, local];
   const journal = {
     folder: journalFolder(machine),

@@ -5,6 +5,7 @@ import type { Machine } from '../core/system/machine.ts';
 /** A destination that has been looked up. */
 export interface Host {
   link: HostLink;
+  hostId: string;
   machine: Machine;
   /** What the user has chosen for it in the app. */
   preferences: HostPreferences;

@@ -26,12 +26,12 @@ function openPool(options: Api.LoginOptions & { idleSeconds?: number }) {
   const life = new Lifetime('The pool');
 
   async function find(text: string, resolving: ResolveOptions): Promise<Host> {
-    const { destination, scheme, preferences } = await findDestination(text, machine);
+    const { destination, scheme, hostId, preferences } = await findDestination(text, machine);
     // A program's names may come from anybody, and an ssh command's options can run programs and turn checks off.
     if (scheme === 'ssh' && /\s/.test(text.trim())) {
       throw new HawserError('invalid-input', 'A destination is not an ssh command. Give its options as config.');
     }
-    return { link: await pool.link(withOptions(destination, options), resolving), machine, preferences };
+    return { link: await pool.link(withOptions(destination, options), resolving), hostId, machine, preferences };
   }
   const link = async (text: string, resolving: ResolveOptions) => (await find(text, resolving)).link;
 

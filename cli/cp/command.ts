@@ -4,7 +4,7 @@ import { tuneForCopying } from '../../core/system/v8-settings.ts';
 import type { AskConflict } from '../../core/transfer/conflicts.ts';
 import { journalFolder } from '../../core/transfer/host-endpoints.ts';
 import { Throttle } from '../../core/transfer/throttle.ts';
-import { discardTransfer, Transfer } from '../../core/transfer/transfer.ts';
+import { Transfer } from '../../core/transfer/transfer.ts';
 import type { TransferOptions } from '../../core/transfer/transfer-types.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { visible } from '../../core/wire/visible.ts';
@@ -15,6 +15,7 @@ import { withLinks } from '../pool.ts';
 import { readAnswer } from '../read-answer.ts';
 import { Interruptions } from './interruptions.ts';
 import { type CopyRequest, itemsFor } from './items.ts';
+import { CAUTIOUS_HINT, describeNote } from './notes.ts';
 import { parseOperand } from './operands.ts';
 import { type Place, placeOf } from './place.ts';
 import { copyChoosingProtocol } from './plain-scp.ts';
@@ -30,6 +31,7 @@ export const help = `SRC and DEST are local paths, [user@]host:path or scp:// an
   -q         show no progress and no login banner
   -O         use one scp command, and do not try SFTP
   --verify   compare the SHA-256 of each file before it takes its name
+  --inplace  replace files in place, with a recovery copy on this computer, where old and new do not both fit
 
 Ctrl+C cancels and leaves no partial file. After any other interruption, the same command resumes.`;
 
@@ -41,7 +43,11 @@ interface Settings {
 }
 
 export async function run(args: string[]): Promise<number> {
-  const syntax = { short: `${CONNECT_FLAGS}rpLP:l:qOC46c:`, long: ['verify'], afterOperands: Number.POSITIVE_INFINITY };
+  const syntax = {
+    short: `${CONNECT_FLAGS}rpLP:l:qOC46c:`,
+    long: ['verify', 'inplace'],
+    afterOperands: Number.POSITIVE_INFINITY,
+  };
   const { flags, operands } = parseFlags(args, syntax);
   const { has } = lookUpFlags(flags);
   const machine = thisMachine();
@@ -51,7 +57,14 @@ export async function run(args: string[]): Promise<number> {
   if (!target || sources.length === 0) {
     throw new HawserError('invalid-input', 'Give at least one source and a target. See hawser cp --help.');
   }
-  const options = { recursive: has('r'), preserve: has('p'), followLinks: has('L'), verify: has('verify') };
+  const options = {
+    recursive: has('r'),
+    preserve: has('p'),
+    followLinks: has('L'),
+    verify: has('verify'),
+    inPlace: has('inplace'),
+    protectReadOnly: true,
+  };
   const settings = { machine, options, throttle: new Throttle(speedLimit(flags)), quiet: has('q'), onlyScp: has('O') };
   const hosts = new Set(sources.map(({ host }) => host));
 
@@ -93,31 +106,25 @@ async function copy(from: Place, to: Place, request: CopyRequest, settings: Sett
     journal,
     throttle,
     ask: process.stderr.isTTY ? (conflict, signal) => askAboutClash(machine, line)(conflict, signal) : undefined,
-    onNote({ kind, path, message }) {
+    onNote(note) {
+      const { kind, path } = note;
       failed ||= kind === 'failed' || (kind === 'skipped' && named.has(path));
       line.erase();
-      printWarning(kind === 'skipped' ? `Skipped: ${message}` : message);
+      printWarning(describeNote(note));
     },
   });
   const line = new ProgressLine(transfer.progress, !quiet);
   const links = new Set([from.link, to.link].filter((link) => link !== undefined));
   const { signal, stop } = interruptions.watch(links, line);
-  const { stopped, suggestCautious, progress } = await transfer.run(signal);
+  const { stopped, suggestCautious, progress, unrecorded } = await transfer.run(signal);
   line.finish();
-  try {
-    if (interruptions.cancelled) {
-      for (const { message } of await discardTransfer(to.endpoint, journal, interruptions.patience()))
-        printWarning(message);
-      return false;
-    }
-  } catch {
-    printWarning('The unfinished files could not be removed. The same command resumes and finishes them.');
-    return false;
-  } finally {
-    stop();
-  }
-  if (suggestCautious) printWarning('Cautious mode may suit this host: see Transfer options in the app.');
-  if (stopped) printWarning(progress.files > 0 ? `${stopped.message} The same command resumes.` : stopped.message);
+  const givenUp = interruptions.cancelled || unrecorded;
+  if (givenUp) await interruptions.discard(to.endpoint, journal);
+  stop();
+  if (interruptions.cancelled) return false;
+  if (suggestCautious) printWarning(CAUTIOUS_HINT);
+  const resumes = progress.files > 0 && !givenUp;
+  if (stopped) printWarning(resumes ? `${stopped.message} The same command resumes.` : stopped.message);
   return !failed && !stopped;
 }
 

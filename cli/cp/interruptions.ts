@@ -1,6 +1,9 @@
 import type { HostLink } from '../../core/connections/host-link.ts';
+import type { Endpoint } from '../../core/transfer/endpoints.ts';
+import { discardTransfer, type JournalPlace } from '../../core/transfer/transfer.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { ENDING_SIGNALS, statusAfter } from '../ending.ts';
+import { printWarning } from '../messages.ts';
 import { onOutputFailure } from '../standard-output.ts';
 import { followLink } from './follow-link.ts';
 import type { ProgressLine } from './progress-line.ts';
@@ -9,6 +12,9 @@ import type { ProgressLine } from './progress-line.ts';
 const TIDY_SECONDS = 5;
 /** A stalled link answers nothing, and the journal is good at any moment, so stopping need not wait for long. */
 const EXIT_SECONDS = 15;
+
+const LEFTOVERS =
+  'Unfinished files, with names that end in .hawser-part, may be left on the target. The same command finishes them.';
 
 /** What ends a copy early: a signal, or a host that stays away. */
 export class Interruptions {
@@ -29,8 +35,15 @@ export class Interruptions {
     return this.#received && statusAfter(this.#received);
   }
 
-  patience(): AbortSignal {
-    return AbortSignal.timeout(TIDY_SECONDS * 1000);
+  /** Removes what a copy has left unfinished, or says what stays. */
+  async discard(target: Endpoint, journal: JournalPlace): Promise<void> {
+    try {
+      const notes = await discardTransfer(target, journal, AbortSignal.timeout(TIDY_SECONDS * 1000));
+      for (const { message } of notes) printWarning(message);
+    } catch (thrown) {
+      const { code, message } = HawserError.from(thrown);
+      printWarning(`${code === 'cancelled' ? 'The host does not answer.' : message} ${LEFTOVERS}`);
+    }
   }
 
   /** Keeps the links connected until `stop`. The signal aborts when the copy must end. */
@@ -51,9 +64,14 @@ export class Interruptions {
   }
 
   #receive(name: NodeJS.Signals): void {
-    if (this.#received) process.exit(this.status);
+    if (this.#received) this.#exit();
     this.#received = name;
-    setTimeout(() => process.exit(this.status), EXIT_SECONDS * 1000).unref();
+    setTimeout(() => this.#exit(), EXIT_SECONDS * 1000).unref();
     for (const listener of this.#listeners) listener();
+  }
+
+  #exit(): never {
+    if (this.#listeners.size > 0) printWarning(`Stopped before clearing up. ${LEFTOVERS}`);
+    process.exit(this.status);
   }
 }

@@ -15,7 +15,7 @@ export interface Place {
 
 export async function placeOf({ host }: Operand, flags: Flag[], machine: Machine, openLink: OpenLink): Promise<Place> {
   if (host === undefined) return { endpoint: localEndpoint(machine) };
-  const { destination, preferences } = await destinationFrom(host, connectFlagsOf(flags), machine);
+  const { destination, hostId, preferences } = await destinationFrom(host, connectFlagsOf(flags), machine);
   const link = await openLink(destination);
-  return { endpoint: hostEndpoint(link, preferences.cautious), link, verify: preferences.verify };
+  return { endpoint: hostEndpoint(link, { hostId, preferences, machine }), link, verify: preferences.verify };
 }

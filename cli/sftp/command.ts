@@ -100,10 +100,14 @@ export async function run(args: string[]): Promise<number> {
   const { host, path } = parseOperand(text, 'linux');
   // A batch asks no questions, unless an -o ahead of -b says otherwise.
   const given = flags.map((flag) => (flag.name === 'b' ? { ...flag, name: 'o', value: 'BatchMode=yes' } : flag));
-  const { destination, preferences, saved } = await destinationFrom(host ?? text, connectFlagsOf(given), machine);
+  const { destination, hostId, preferences, saved } = await destinationFrom(
+    host ?? text,
+    connectFlagsOf(given),
+    machine,
+  );
   request.transferOptions.verify = preferences.verify;
   return withLinks(machine, async (openLink) => {
-    const server = hostServer(await openLink(destination), value('s'), preferences.cautious);
+    const server = hostServer(await openLink(destination), value('s'), { hostId, preferences, machine });
     const session = await begin(request, machine, server, `Connected to ${saved?.name ?? destination.host}.`);
     const start = (host !== undefined && path) || saved?.remoteFolder?.replace(/^~(?=$|\/)/, '.');
     const ended = start ? await startAt(session, start, local) : undefined;

@@ -9,7 +9,7 @@ import { configWords } from '../../core/openssh/words.ts';
 import { SftpClient } from '../../core/sftp/client.ts';
 import type { Program } from '../../core/ssh/session-types.ts';
 import type { Machine } from '../../core/system/machine.ts';
-import { hostEndpoint } from '../../core/transfer/host-endpoints.ts';
+import { hostEndpoint, type KnownHost } from '../../core/transfer/host-endpoints.ts';
 import { HawserError, hasCode, systemCode } from '../../core/wire/errors.ts';
 import type { Remote, Server } from './session.ts';
 
@@ -28,19 +28,22 @@ function programNamed(name: string | undefined): Program | undefined {
   return name.includes('/') ? { kind: 'exec', command: name } : { kind: 'subsystem', name };
 }
 
-export function hostServer(link: HostLink, programName: string | undefined, cautious: boolean | undefined): Server {
+export function hostServer(link: HostLink, programName: string | undefined, host: KnownHost): Server {
+  const { id, cautious, learned, saveLearned } = hostEndpoint(link, host);
   const open = lasting(async (signal) => {
     await link.connect(signal);
     const { state, config } = link;
     const serverVersion = state.status === 'connected' ? (state.hops.at(-1)?.serverVersion ?? '') : '';
     const { user } = config;
     const program = programNamed(programName);
-    return openSftp(link, { user, serverVersion, cautious, program, bulk: true, signal }).catch(async (error) => {
-      if (program || !hasCode(error, 'unsupported')) throw error;
-      throw withServerWords(error, (await probeShell(link, signal).catch(() => undefined))?.said ?? '');
-    });
+    return openSftp(link, { user, serverVersion, cautious, learned, program, bulk: true, signal }).catch(
+      async (error) => {
+        if (program || !hasCode(error, 'unsupported')) throw error;
+        throw withServerWords(error, (await probeShell(link, signal).catch(() => undefined))?.said ?? '');
+      },
+    );
   });
-  return { id: hostEndpoint(link).id + (programName ?? ''), link, cautious, open };
+  return { id: id + (programName ?? ''), link, cautious, learned, saveLearned, open };
 }
 
 /** For `-D`. The program ends when its input does, and so with this process. */

@@ -4,6 +4,7 @@ import { expandGlob, type GlobMatch } from '../../core/files/glob.ts';
 import { isOnDrive, posixPaths } from '../../core/files/path-syntax.ts';
 import type { SftpClient } from '../../core/sftp/client.ts';
 import type { Machine } from '../../core/system/machine.ts';
+import type { Endpoint } from '../../core/transfer/endpoints.ts';
 import type { Throttle } from '../../core/transfer/throttle.ts';
 import type { TransferOptions } from '../../core/transfer/transfer-types.ts';
 import { print, sortedBy } from './output.ts';
@@ -13,12 +14,9 @@ export interface Remote {
   files: FileSystem;
 }
 
-export interface Server {
-  /** The same from one run to the next, so that a transfer can be resumed. */
-  id: string;
+export interface Server extends Pick<Endpoint, 'id' | 'cautious' | 'learned' | 'saveLearned'> {
   /** Absent for a server that is a local program. */
   link?: HostLink;
-  cautious?: boolean;
   /** The SFTP session, which is started again if it has been lost. */
   open(signal?: AbortSignal): Promise<Remote>;
 }

@@ -10,6 +10,7 @@ import { journalFolder, localEndpoint } from '../../core/transfer/host-endpoints
 import { unlessRefused } from '../../core/transfer/requests.ts';
 import { Transfer } from '../../core/transfer/transfer.ts';
 import type { TransferItem, TransferOptions } from '../../core/transfer/transfer-types.ts';
+import { visible } from '../../core/wire/visible.ts';
 import { followLink } from '../cp/follow-link.ts';
 import { ProgressLine } from '../cp/progress-line.ts';
 import { CommandFailure, complain, orFail, print, sortedBy } from './output.ts';
@@ -52,9 +53,12 @@ const UP: Wording = {
   skipped: (path) => `${posixPaths.name(path)}: not a regular file`,
 };
 
+const IN_PLACE_OFFER =
+  'To replace it in place, with a recovery copy kept on this computer, connect with -o HawserCautious=yes.';
+
 function remoteSide({ session, files }: Call): Side {
-  const { id, cautious, open } = session.server;
-  const endpoint = { id, cautious, open: async (signal: AbortSignal) => (await open(signal)).files, release() {} };
+  const { server } = session;
+  const endpoint = { ...server, open: async (signal: AbortSignal) => (await server.open(signal)).files, release() {} };
   return { files, endpoint, folder: session.folder, shown: (path) => absolute(session, path) };
 }
 
@@ -75,6 +79,7 @@ function optionsFor({ flags, session: { transferOptions: always } }: Call): Tran
     flush: always.flush || flags.includes('f'),
     conflicts: flags.includes('a') ? 'append' : always.conflicts,
     skipLinks: true,
+    protectReadOnly: true,
   };
 }
 
@@ -102,7 +107,12 @@ export async function cp(call: Call): Promise<void> {
   const { mode } = (await orFail('stat remote', call.client.ask(Stat, { path: from }))).attributes;
   if (mode !== undefined && kindOfMode(mode) !== 'file')
     throw new CommandFailure(`Cannot copy non-regular file: ${from}`);
-  const job = { source: side, target: side, items: [{ from, to, follow: true }], options: { recursive: false } };
+  const job = {
+    source: side,
+    target: side,
+    items: [{ from, to, follow: true }],
+    options: { recursive: false, protectReadOnly: true },
+  };
   if (!(await carry(call, job))) throw new CommandFailure();
 }
 
@@ -170,17 +180,19 @@ interface Job {
 /** Resolves to whether everything arrived. An interrupted job is resumed by the same command, or its `re` form. */
 async function carry({ session, signal }: Call, { source, target, items, options, wording }: Job): Promise<boolean> {
   const job = JSON.stringify([source.endpoint.id, target.endpoint.id, items.map(({ from, to }) => [from, to])]);
+  const journal = { folder: journalFolder(session.machine), job };
   const entered = new Set<string>();
   const transfer: Transfer = new Transfer({
     source: source.endpoint,
     target: target.endpoint,
     items,
     options,
-    journal: { folder: journalFolder(session.machine), job },
+    journal,
     throttle: session.throttle,
-    onNote({ kind, path, message }) {
+    onNote({ kind, path, message, mayFitInPlace }) {
       line.erase();
       complain(kind === 'skipped' && wording ? wording.skipped(path) : message);
+      if (mayFitInPlace && !target.endpoint.local) complain(IN_PLACE_OFFER);
     },
     onChanged({ from, folder }) {
       // A folder is reported when it is entered, and again when it is finished.
@@ -191,8 +203,16 @@ async function carry({ session, signal }: Call, { source, target, items, options
     },
   });
   const line = new ProgressLine(transfer.progress, session.showProgress);
-  const { stopped, notes, progress } = await whileReconnecting(session, line, signal, (stop) => transfer.run(stop));
+  const {
+    stopped,
+    notes,
+    progress,
+    unfinished = [],
+  } = await whileReconnecting(session, line, signal, (stop) => transfer.run(stop));
   line.finish();
+  if (stopped)
+    for (const path of unfinished)
+      complain(`The unfinished file ${visible(path)} is kept. The same command resumes it.`);
   if (stopped) throw stopped;
   return progress.failed === 0 && !notes.some(({ kind }) => kind === 'failed');
 }

@@ -9,12 +9,13 @@ import { type Keeping, keepUpToDate } from '../../core/transfer/sync/keep-up.ts'
 import { type SyncEnd, type SyncSpec, withSession } from '../../core/transfer/sync/session.ts';
 import { outcomeOf, syncOnce } from '../../core/transfer/sync/sync-run.ts';
 import { stepsOf } from '../../core/transfer/sync/sync-types.ts';
-import { discardTransfer, type JournalPlace, type Outcome } from '../../core/transfer/transfer.ts';
+import type { JournalPlace, Outcome } from '../../core/transfer/transfer.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { lookUpFlags } from '../arguments.ts';
 import { CONNECT_FLAGS } from '../connect-flags.ts';
 import { Interruptions } from '../cp/interruptions.ts';
 import { anchor } from '../cp/items.ts';
+import { CAUTIOUS_HINT } from '../cp/notes.ts';
 import { type Operand, parseOperand } from '../cp/operands.ts';
 import { type Place, placeOf } from '../cp/place.ts';
 import { printWarning } from '../messages.ts';
@@ -27,11 +28,12 @@ Files are compared by size and time. Each change is a line on standard output.
   --dry-run        list the changes, and make none
   --checksum       compare contents, whatever the times say
   --watch          go on, and send each change in a local SRC as it happens
+  --inplace        replace files in place, with a recovery copy on this computer
   --exclude GLOB   leave alone what matches, on both sides; each is a line of a .gitignore`;
 
 const SYNTAX = {
   short: CONNECT_FLAGS,
-  long: ['delete', 'dry-run', 'checksum', 'watch', 'exclude:'],
+  long: ['delete', 'dry-run', 'checksum', 'watch', 'inplace', 'exclude:'],
   afterOperands: Number.POSITIVE_INFINITY,
 };
 
@@ -79,6 +81,7 @@ async function sync(from: Named, to: Named, flags: Flag[], machine: Machine): Pr
       return journal;
     },
     verify: from.verify || to.verify,
+    inPlace: has('inplace'),
     onDone: (step) => output.step(step),
     onIdle: () => output.watching(),
   };
@@ -91,15 +94,10 @@ async function sync(from: Named, to: Named, flags: Flag[], machine: Machine): Pr
     signal,
   );
   output.line.finish();
-  if (interruptions.cancelled && journal) {
-    await discardTransfer(to.endpoint, journal, interruptions.patience()).then(
-      (notes) => notes.map(({ message }) => printWarning(message)),
-      () => printWarning('The unfinished files could not be removed. The same command finishes them.'),
-    );
-  }
+  if (interruptions.cancelled && journal) await interruptions.discard(to.endpoint, journal);
   stop();
   if (interruptions.status) return interruptions.status;
-  if (suggestCautious) printWarning('Cautious mode may suit this host: see Transfer options in the app.');
+  if (suggestCautious) printWarning(CAUTIOUS_HINT);
   if (stopped) throw stopped;
   output.totals(dryRun);
   return progress.failed > 0 ? 1 : 0;

@@ -2,14 +2,15 @@ import { actionOf, isFolder, type Step, type Totals, totalsOf } from '../../core
 import { Tally } from '../../core/transfer/tally.ts';
 import { formatNumber, formatSize } from '../../core/wire/quantities.ts';
 import { visible } from '../../core/wire/visible.ts';
+import { describeNote } from '../cp/notes.ts';
 import { ProgressLine } from '../cp/progress-line.ts';
 import { printWarning } from '../messages.ts';
 
 /** Standard output has the changes and nothing else, so that it is empty when there are none. */
 export class SyncOutput {
-  readonly tally = new Tally(({ kind, message }) => {
+  readonly tally = new Tally((note) => {
     this.line.erase();
-    printWarning(kind === 'skipped' ? `Skipped: ${message}` : message);
+    printWarning(describeNote(note));
   });
   readonly line: ProgressLine;
   readonly #totals: Totals = { create: 0, replace: 0, delete: 0, bytes: 0 };

@@ -48,6 +48,7 @@ export function transfersService({ machine, hosts, transfers: queue, emit, guard
       resume: ({ id }) => queue.resume(id),
       retry: ({ id }) => queue.retry(id),
       retryAsRoot: ({ id }) => queue.retryAsRoot(id),
+      retryInPlace: ({ id }) => queue.retryInPlace(id),
       cancel: ({ id }) => queue.cancel(id),
       dismiss: ({ id }) => queue.dismiss(id),
       reorder: ({ id, before }) => queue.reorder(id, before),
@@ -56,10 +57,14 @@ export function transfersService({ machine, hosts, transfers: queue, emit, guard
       clearHistory: () => queue.clearHistory(),
       report: ({ id }) => queue.report(id),
       async hostOptions({ hostId, change }) {
-        const { verify, cautious } = await (change
+        const { verify, cautious, directWrites } = await (change
           ? hosts.preferences.update(hostId, change)
           : hosts.preferences.get(hostId));
-        return { verify, cautious };
+        const config = await hosts.files(hostId).then(
+          (link) => link.config,
+          () => undefined,
+        );
+        return { verify, cautious, directWrites, cautiousByConfig: config?.cautious || undefined };
       },
     },
     () => {

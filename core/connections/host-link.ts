@@ -158,7 +158,8 @@ export class HostLink implements SessionOpener {
       this.#logIn(options.signal),
       import('../files/remote-files.ts'),
     ]);
-    return openRemoteFiles(this, { ...options, user: details.user, serverVersion: details.serverVersion });
+    const cautious = this.config.cautious || options.cautious;
+    return openRemoteFiles(this, { ...options, cautious, user: details.user, serverVersion: details.serverVersion });
   }
 
   /** Logs in afresh with this key alone, to prove that the server takes it. */

@@ -65,7 +65,7 @@ export class AclKeeper {
     while (this.#waiting.length > 0) {
       const batch = this.#waiting.splice(0, MAX_BATCH);
       const paths = batch.flatMap(({ old, replacement }) => [old, replacement]);
-      const running = this.#shell.run(`keep_acls ${paths.map(shellQuote).join(' ')}`);
+      const running = this.#shell.run(`${FUNCTIONS}\nkeep_acls ${paths.map(shellQuote).join(' ')}`);
       for (const [index, { kept }] of batch.entries()) {
         running.then((output) => kept.resolve(output?.toString('latin1')[index] !== 'n'), kept.reject);
       }
@@ -84,7 +84,7 @@ export function localAcls(): AclKeeper {
           else reject(outOfHandles('Too many files are open on this computer.'));
         });
         shell.on('spawn', () => {
-          shell.stdin.on('error', () => {}).end(nameToBytes(`${FUNCTIONS}\n${script}\n`));
+          shell.stdin.on('error', () => {}).end(nameToBytes(`${script}\n`));
           buffer(shell.stdout).then(resolve, reject);
         });
       }),
@@ -97,7 +97,7 @@ const hasShell = new WeakMap<SessionOpener, Promise<boolean>>();
 export function remoteAcls(connection: SessionOpener): AclKeeper {
   // A server with no session to spare is not worth a second login.
   const opener: SessionOpener = { openSession: (request) => connection.openSession({ ...request, optional: true }) };
-  const shell = new RemoteShell(opener, FUNCTIONS);
+  const shell = new RemoteShell(opener, '');
   const ask = () =>
     runsCommands(opener).catch((error) => {
       // A server that hangs up on a second session must not be asked again.

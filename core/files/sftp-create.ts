@@ -35,20 +35,21 @@ function isFree(client: SftpClient, path: string): Promise<boolean> {
 
 /** Tries again without the exclusive flag, as sftp(1) would have asked, and then without the mode. */
 export async function createPlainly(client: SftpClient, refused: RefusedOpen, refusal: unknown) {
-  if (!mayDislikeRequest(refusal)) throw refusal;
+  if (!(refusal instanceof Refusal)) throw refusal;
+  const disliked = mayDislikeRequest(refusal);
   const { path, mode, seenFree, othersOpen } = refused;
   const { learned, isOpenSshSftp } = client.profile;
   // Otherwise the refusal may have been about something that has since passed, and teaches nothing.
   const conclusive = !isOpenSshSftp && !(othersOpen && hasCode(refusal, 'file-failure'));
   let { flags } = refused;
   // If the name was seen free, a file that is there now was made by the first try.
-  if (flags !== OVERWRITE && (seenFree || (await isFree(client, path)))) {
+  if (flags !== OVERWRITE && ((seenFree && disliked) || (await isFree(client, path)))) {
     flags = OVERWRITE;
     const opened = await unlessRefused(client.ask(Open, { path, flags, attributes: { mode } }));
     if (opened) learned.refusesExclusiveCreate = conclusive;
     if (opened) return opened;
   }
-  if (mode === undefined) throw refusal;
+  if (mode === undefined || !disliked) throw refusal;
   const opened = await client.ask(Open, { path, flags, attributes: {} });
   learned.refusesModes = conclusive;
   // A private file must not become readable by all because of a passing failure.

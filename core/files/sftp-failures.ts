@@ -74,5 +74,6 @@ export async function explain(client: SftpClient, user: string, thrown: unknown,
   const quota = attempt.action === 'write to' && thrown.status === Status.failure;
   const reason = `the server answered "${thrown.reason}"${quota ? ', as it does when a quota is used up' : ''}`;
   const failure = error('file-failure', reason);
+  if (quota) return new HawserError(failure.code, failure.message, { details: { ...failure.details, quota } });
   return attempt.othersOpen ? outOfHandles(failure.message, attempt.path) : failure;
 }

@@ -2,6 +2,7 @@ import type { SessionOpener } from '../ssh/session-types.ts';
 import { abortable } from '../system/async.ts';
 import { shellQuote } from '../system/shell-quote.ts';
 import { lengthOfChunks } from '../wire/byte-queue.ts';
+import { AclKeeper } from './acl.ts';
 import {
   type CommandChannel,
   CommandChannels,
@@ -73,6 +74,7 @@ export class ShellFiles implements FileSystem {
   readonly #user: string;
   readonly #shell: RemoteShell;
   readonly #channels: CommandChannels;
+  readonly #acls = new AclKeeper({ run: async (script) => (await this.#shell.run(script)).output });
   readonly #marker = newMarker();
 
   constructor(opener: SessionOpener, options: CommandOptions) {
@@ -215,6 +217,10 @@ export class ShellFiles implements FileSystem {
   async checksums(listed: readonly ListedFile[], signal?: AbortSignal): Promise<string[] | undefined> {
     const { succeeded, output } = await abortable(this.#shell.run(`digest ${wordsFor(listed)}`), signal);
     return succeeded ? digestsIn(output, listed.length) : undefined;
+  }
+
+  keepAcl(old: string, replacement: string): Promise<boolean> {
+    return this.#acls.keep(old, replacement);
   }
 
   close(): void {

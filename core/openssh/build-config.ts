@@ -202,6 +202,7 @@ function forwarding(context: Context) {
     exitOnForwardFailure: settings.get('exitonforwardfailure') ?? false,
     gatewayPorts: settings.get('gatewayports') ?? false,
     forwardAgent,
+    cautious: settings.get('hawsercautious'),
     confirmAgent: settings.get('hawserconfirmagent') ?? false,
     permitRemoteOpen: settings.get('permitremoteopen') ?? ['any'],
     forwardX11: settings.get('forwardx11') ?? false,

@@ -107,6 +107,8 @@ export interface HostConfig {
   permitRemoteOpen: string[];
   /** A string is the socket of another agent than the one used to log in. */
   forwardAgent: boolean | string;
+  /** HawserCautious: assume nothing of the SFTP server. `false` also sets aside what was remembered of it. */
+  cautious?: boolean;
   /** HawserConfirmAgent: ask before each use of the forwarded agent. */
   confirmAgent: boolean;
   forwardX11: boolean;

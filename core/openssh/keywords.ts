@@ -46,6 +46,7 @@ export const KEYWORDS = {
   gatewayports: flag,
   globalknownhostsfile: wordsOrNone,
   hashknownhosts: flag,
+  hawsercautious: flag,
   hawserconfirmagent: flag,
   hawserproxy: hawserProxy,
   hostkeyalgorithms: word,

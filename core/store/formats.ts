@@ -55,6 +55,8 @@ const hostPreferences = z.object({
   charset: z.string().optional(),
   /** Assume nothing of the SFTP server: writes in order, no temporary names. */
   cautious: z.boolean().optional(),
+  /** Temporary files were taken away there or could not be removed, so files are written under their own names. */
+  directWrites: z.boolean().optional(),
   /** Compare checksums after each transfer. */
   verify: z.boolean().optional(),
   /** By user: what starts sftp-server as that user, where the usual sudo command does not. */

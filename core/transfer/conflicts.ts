@@ -78,7 +78,8 @@ function unanswered({ from, to }: Item, clash: boolean): HawserError {
 
 /** Differences finer than either side stores do not count. With a time missing, the old file stays. */
 export function isNewer({ source, existing }: Item, resolution: number): boolean {
-  if (source.modified === undefined || existing?.modified === undefined) return false;
+  // Some servers give every time as 0.
+  if (!source.modified || !existing?.modified) return false;
   return Math.floor(source.modified / resolution) > Math.floor(existing.modified / resolution);
 }
 

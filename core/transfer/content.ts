@@ -1,15 +1,20 @@
-import type { Attributes, FileSystem, OpenFile } from '../files/file-system.ts';
+import type { Attributes, Device, FileSystem, OpenFile } from '../files/file-system.ts';
 import { readSmall } from '../files/read-small.ts';
-import { lengthOfChunks } from '../wire/byte-queue.ts';
+import { sleep } from '../system/async.ts';
+import { joinChunks, lengthOfChunks } from '../wire/byte-queue.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { visible } from '../wire/visible.ts';
 import { copyBytes, type Pace, type Stretch } from './copy-bytes.ts';
-import { unlessRefused } from './requests.ts';
+import { isAsSeen } from './refusals.ts';
+import { isInterruption, unlessRefused } from './requests.ts';
+import { COARSE_MS, FINE_MS, hasFineTimes, isRecent, wasReadJustAfterChange } from './source-changes.ts';
 
-/** Up to here a file is read whole, and outside the window: all the scheduler's tasks together hold 8 MiB at most. */
+/** Up to here a file is read and written whole. All the scheduler's tasks together hold 8 MiB of them at most. */
 export const SMALL_BYTES = 32 * 1024;
 /** Where a server takes only small requests, several make a piece, to spare the other side's calls. */
 const PIECE_BYTES = 1024 * 1024;
+/** A small file that is being changed is read this many more times, for two readings that agree. */
+const MAX_REREADS = 3;
 
 export function pieceBytesFor(source: FileSystem, target = source): number {
   const request = Math.min(source.capabilities.readBytes, target.capabilities.writeBytes);
@@ -22,6 +27,8 @@ export interface Poured {
   writing?: Promise<void>;
   /** The source turned out longer or shorter than it was said to be. */
   resized: boolean;
+  /** The source may have changed while this many bytes from its start were read, so they must be compared with it. */
+  doubtfulBytes?: number;
 }
 
 export type Pouring = Partial<Pick<Stretch, 'start' | 'pieceBytes' | 'onAcknowledged'>>;
@@ -29,24 +36,83 @@ export type Pouring = Partial<Pick<Stretch, 'start' | 'pieceBytes' | 'onAcknowle
 /** A source file, ready to be written somewhere. */
 export interface Content {
   attributes: Attributes;
+  /** Of the user's file, where this is a temporary copy of it. */
+  original?: Attributes;
   /** All of a small file. */
   bytes?: Buffer[];
-  pour(target: FileSystem, file: OpenFile, pace: Pace, pouring?: Pouring): Promise<Poured>;
+  pour(target: FileSystem, file: Device | OpenFile, pace: Pace, pouring?: Pouring): Promise<Poured>;
   close(): Promise<void>;
 }
 
-export async function openContent(files: FileSystem, path: string, said: Attributes): Promise<Content> {
+/** Opens a user's file, which another program may be changing. */
+export async function openContent(files: FileSystem, path: string, said: Attributes, pace: Pace): Promise<Content> {
   const { size } = said;
-  if (size === undefined || size > SMALL_BYTES) return openLarge(files, path, said);
-  // One byte more than was said finds the end in the same round trip.
-  const bytes = await (files.readSmall?.(path, size) ?? readSmall(files, path, size));
-  return lengthOfChunks(bytes) > size ? openLarge(files, path, said) : new SmallContent(bytes, said);
+  if (size === undefined || size > SMALL_BYTES) return openLarge(files, path, said, true);
+  let bytes: Buffer[] | undefined = await readWhole(files, path, size, pace);
+  if (lengthOfChunks(bytes) !== size || isRecent(files, said))
+    bytes = await readUntilStable(files, path, said, bytes, pace);
+  return bytes ? new SmallContent(bytes, said) : openLarge(files, path, said, true);
 }
 
-async function openLarge(files: FileSystem, path: string, said: Attributes): Promise<Content> {
+/** Opens a file that only this transfer writes. */
+export async function openOwnContent(files: FileSystem, path: string, said: Attributes, original?: Attributes) {
+  const content: Content = await openLarge(files, path, said, false);
+  content.original = original;
+  return content;
+}
+
+/** One byte more than was said finds the end in the same round trip. */
+function readWhole(
+  files: FileSystem,
+  path: string,
+  size: number,
+  { localSource, smallFiles }: Pace,
+): Promise<Buffer[]> {
+  if (files.readSmall) return files.readSmall(path, size);
+  if (localSource || !smallFiles) return readSmall(files, path, size);
+  return readSmall(files, path, size, async (read) => {
+    await smallFiles.reserve(size);
+    return smallFiles.track(size, read());
+  });
+}
+
+/** Resolves to nothing if the file has grown. */
+async function readUntilStable(files: FileSystem, path: string, said: Attributes, first: Buffer[], pace: Pace) {
+  const { size = 0 } = said;
+  let last = joinChunks(first);
+  let alwaysShort = last.length < size;
+  for (let count = 0; count < MAX_REREADS && last.length <= size; count++) {
+    const next = joinChunks(await readWhole(files, path, size, pace));
+    if (next.equals(last)) return [next];
+    alwaysShort &&= next.length < size;
+    last = next;
+  }
+  if (last.length > size) return undefined;
+  // A file that the kernel makes up may differ at each reading, and never has the size that is given for it.
+  if (alwaysShort && isAsSeen(await files.stat(path), said)) return [last];
+  throw changedWhileCopied(path);
+}
+
+async function openLarge(files: FileSystem, path: string, said: Attributes, watch: boolean): Promise<Content> {
   const file = await files.open(path, 'read', { expectedSize: said.size });
-  const opened = await unlessRefused(file.stat());
+  let opened = await unlessRefused(file.stat());
+  if (watch && opened && hasFineTimes(files, opened) && isRecent(files, opened)) {
+    // A moment's wait costs less than comparing the whole copy.
+    await sleep(FINE_MS + 1);
+    opened = await unlessRefused(file.stat());
+  }
   const attributes = { ...said, ...(opened?.size !== undefined && opened) };
+  const recent = isRecent(files, attributes);
+  // From then on, any change to the file also changes its time. What is read before may be from two versions.
+  const settledAt = performance.now() + COARSE_MS;
+  let readEarly = 0;
+  const reader: Pick<OpenFile, 'read' | 'recycle'> = {
+    read(position, length) {
+      if (performance.now() < settledAt) readEarly = position + length;
+      return file.read(position, length);
+    },
+    recycle: (chunks) => file.recycle?.(chunks),
+  };
   return {
     attributes,
     async pour(target, into, pace, { start = 0, pieceBytes = pieceBytesFor(files, target), onAcknowledged } = {}) {
@@ -54,9 +120,17 @@ async function openLarge(files: FileSystem, path: string, said: Attributes): Pro
       const onServer = target === files && start === 0 && expected > 0 && (await copyOnServer(files, file, into));
       // The loop also picks up whatever lies past the size that was given.
       const stretch = { start: onServer ? expected : start, size: expected, pieceBytes, onAcknowledged };
-      const size = await copyBytes(file, into, stretch, pace);
-      const grew = hasGrown(path, opened, await unlessRefused(file.stat()));
-      return { size, resized: grew || (expected > 0 && size !== expected) };
+      const size = await copyBytes(reader, into, stretch, pace);
+      // Files that the kernel makes up have no size, and a time that means nothing.
+      if (!watch || attributes.size === 0) return { size, resized: !watch && size !== expected };
+      const after = (await unlessRefused(file.stat())) ?? (await unlessRefused(files.stat(path))) ?? {};
+      const { size: sizeAfter = size, modified = attributes.modified } = after;
+      if (opened?.size && sizeAfter < opened.size) throw changedWhileCopied(path);
+      // A file that grows, such as a log, is still worth having, unless it was written afresh from its start.
+      const resized = expected > 0 && (size !== expected || sizeAfter > expected);
+      if (resized || modified !== attributes.modified) return { size, resized, doubtfulBytes: size };
+      const doubtful = recent || wasReadJustAfterChange(attributes, after);
+      return { size, resized, doubtfulBytes: doubtful ? Math.min(size, onServer ? size : readEarly) : undefined };
     },
     close: () => file.close().catch(() => {}),
   };
@@ -75,12 +149,16 @@ class SmallContent implements Content {
     this.attributes = attributes;
   }
 
-  async pour(_target: FileSystem, into: OpenFile, { throttle, signal }: Pace): Promise<Poured> {
+  async pour(_target: FileSystem, into: Device, { throttle, smallFiles, localTarget, signal }: Pace): Promise<Poured> {
     const size = lengthOfChunks(this.bytes);
     const turn = throttle?.take(size, signal);
     if (turn) await turn;
+    const window = localTarget || size === 0 ? undefined : smallFiles;
+    const room = window?.reserve(size);
+    if (room) await room;
     const writing = size > 0 ? into.write(0, this.bytes) : undefined;
-    writing?.catch(ignore);
+    if (writing && window) window.track(size, writing);
+    else writing?.catch(ignore);
     return { size, writing, resized: size !== this.attributes.size };
   }
 
@@ -89,22 +167,18 @@ class SmallContent implements Content {
   }
 }
 
-async function copyOnServer(files: FileSystem, from: OpenFile, into: OpenFile): Promise<boolean> {
-  if (!files.capabilities.copyData) return false;
+async function copyOnServer(files: FileSystem, from: OpenFile, into: Device | OpenFile): Promise<boolean> {
+  if (!files.capabilities.copyData || !('copyFrom' in into)) return false;
   try {
     await into.copyFrom(from);
     return true;
   } catch (thrown) {
-    if (hasCode(thrown, 'unsupported', 'permission-denied')) return false;
-    throw thrown;
+    // Sending the bytes will meet the same failure, if it is a real one.
+    if (isInterruption(thrown) || hasCode(thrown, 'disk-full')) throw thrown;
+    return false;
   }
 }
 
-/** A file that grows, such as a log, is still worth having. One changed in any other way would arrive torn. */
-function hasGrown(path: string, before: Attributes | undefined, after: Attributes | undefined): boolean {
-  // Files that the kernel makes up have no size, and a time that means nothing.
-  if (!before?.size || after?.size === undefined) return false;
-  if (after.size > before.size) return true;
-  if (after.size === before.size && after.modified === before.modified) return false;
-  throw new HawserError('file-failure', `${visible(path)} changed while it was being copied.`);
+export function changedWhileCopied(path: string): HawserError {
+  return new HawserError('file-failure', `${visible(path)} changed while it was being copied.`);
 }

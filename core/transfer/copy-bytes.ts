@@ -2,6 +2,7 @@ import type { OpenFile } from '../files/file-system.ts';
 import { throwIfAborted } from '../system/async.ts';
 import { lengthOfChunks } from '../wire/byte-queue.ts';
 import type { FlightWindow } from './flight-window.ts';
+import type { SmallFileWindow } from './small-file-window.ts';
 import type { Throttle } from './throttle.ts';
 
 /** Under a very low speed limit, smaller pieces would be mostly headers. */
@@ -9,6 +10,7 @@ const MIN_PIECE_BYTES = 1024;
 
 export interface Pace {
   window: FlightWindow;
+  smallFiles?: SmallFileWindow;
   /** The window has only the target's link to fill. */
   localSource?: boolean;
   /** The window has only the source's link to fill. */
@@ -83,6 +85,9 @@ export async function copyBytes(
       const length = at > size ? piece : Math.min(piece, size - at) || 1;
       await throttle?.take(length, signal);
       const leave = await window.enter(length);
+      // Hundreds of files may have been waiting for room when the job was stopped.
+      if (signal?.aborted) leave(0);
+      throwIfAborted(signal);
       const sending = send(at, length, sent);
       sent = sending;
       settled = land(at, sending, leave);

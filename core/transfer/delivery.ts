@@ -1,19 +1,22 @@
 /** Everything about one file or link after it has been decided that it goes: the copy, and for a move, the deletion. */
+
+import { mayBeOutOfHandles } from '../files/file-errors.ts';
 import type { Attributes, FileSystem } from '../files/file-system.ts';
 import { folded } from '../files/path-syntax.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { visible } from '../wire/visible.ts';
 import { sameBytes } from './compare.ts';
 import { factAbout } from './conflicts.ts';
-import { openContent } from './content.ts';
 import type { Endpoints, Sides } from './endpoints.ts';
-import { type Copied, FileCopy } from './file-copy.ts';
+import { FileCopy } from './file-copy.ts';
 import { copyLink } from './link-copy.ts';
 import { cannotReplace, changedMeanwhile, isAsSeen, Skip, sameFile, wouldFollowLink } from './refusals.ts';
-import { failAtSource, lookUp, removeIfThere, succeeds, unlessRefused } from './requests.ts';
+import { failAtSource, isInterruption, lookUp, removeIfThere, succeeds, unlessRefused } from './requests.ts';
 import { changed, type Item, type Run } from './run.ts';
-import { closingOnFailure, preserved, seal, warnOfAttributes } from './seal.ts';
+import { warnOfAttributes } from './seal.ts';
 import { Temporary } from './temporary.ts';
+import type { Copied } from './write/commit-strategy.ts';
+import { copyToDevice, isDevice } from './write/device.ts';
 
 export class Delivery {
   readonly #run: Run;
@@ -45,6 +48,13 @@ export class Delivery {
     });
   }
 
+  /** Whether a planned file, refused because its target has changed, has been put there by another sync. */
+  async wasCopiedByAnother(item: Item, refusal: unknown): Promise<boolean> {
+    if (!item.planned || !HawserError.from(refusal).details?.changed) return false;
+    const comparing = this.#lookAt(item.to).then((existing) => this.isAlreadyThere(changed(item, { existing })));
+    return (await comparing.catch(() => false)) ?? false;
+  }
+
   /** Within one host a move is a rename, unless that fails, as it does between disks. */
   async tryRename({ from, to, existing }: Item): Promise<boolean> {
     const { options, source, target } = this.#run;
@@ -64,6 +74,7 @@ export class Delivery {
     if (this.#run.options.move && (await this.tryRename(item))) return;
     if (source.kind === 'other') throw new Skip(`${visible(from)} is a device, a socket or a FIFO.`);
     if (source.kind === 'link' && this.#run.options.skipLinks) throw new Skip(`${visible(from)} is a link.`);
+    if (item.targetNamed && (await this.#goesToDevice(item))) return copyToDevice(this.#run, this.#ends, item);
     if (existing?.kind === 'other') throw cannotReplace(item);
     let written = to;
     if (source.kind === 'link') {
@@ -71,7 +82,7 @@ export class Delivery {
       await this.#ends.use((sides) => copyLink(this.#run, sides, item));
     } else {
       const resolved = existing ? await this.#ends.use((sides) => this.#resolve(sides, item)) : item;
-      const copied = await (item.decision === 'append' ? this.#append(resolved) : this.#copyFile(resolved));
+      const copied = await this.#copyFile(resolved);
       if (!this.#record(item, copied)) return;
       written = resolved.to;
     }
@@ -85,6 +96,11 @@ export class Delivery {
     return this.#ends.use(async ({ target }) => target.flushFolder?.(target.paths.parent(path)));
   }
 
+  async #goesToDevice(item: Item): Promise<boolean> {
+    const { move, guard } = this.#run.options;
+    return item.source.kind === 'file' && !move && !guard && this.#ends.use(({ target }) => isDevice(target, item));
+  }
+
   #lookAt(path: string): Promise<Attributes | undefined> {
     return this.#ends.use(({ target }) => lookUp(target, path));
   }
@@ -95,12 +111,14 @@ export class Delivery {
   }
 
   /** False if the source must stay. */
-  #record(item: Item, { doubt, resized, changesRefused, attributes }: Copied): boolean {
+  #record(item: Item, { doubt, resized, changesRefused, flushFailure, attributes }: Copied): boolean {
     const { tally, journal, options } = this.#run;
     const { from: path, to } = item;
     const kept = options.move ? ' The original was kept.' : '';
     journal.remember(doubt ? factAbout('sent', item) : factAbout(this.#how(), item, attributes));
     if (changesRefused) warnOfAttributes(this.#run, item);
+    if (flushFailure)
+      tally.warnOnce('flush', path, `${visible(to)}, and perhaps others, could not be flushed to the disk.`);
     if (doubt) {
       tally.note({ kind: 'unchecked', path, message: `Sent, could not be checked: ${visible(to)}: ${doubt}.${kept}` });
     } else if (resized) {
@@ -139,6 +157,7 @@ export class Delivery {
       sweepable = false;
       if ((existing.kind ?? 'file') !== 'file') throw cannotReplace(changed(item, { existing }));
     }
+    if (this.#run.options.protectReadOnly && !((existing.mode ?? 0o200) & 0o200)) await insistOnWritable(target, to);
     if (existing.hardLinks === undefined) existing = { ...existing, hardLinks: await this.#names(target, to) };
     const resolved = changed(item, {
       to,
@@ -162,7 +181,12 @@ export class Delivery {
       return linked;
     };
     if (this.#run.target.cautious) return undefined;
-    const listing = this.#hardLinks.get(folder) ?? unlessRefused(list());
+    const listing =
+      this.#hardLinks.get(folder) ??
+      list().catch((thrown) => {
+        if (isInterruption(thrown) || mayBeOutOfHandles(thrown)) throw thrown;
+        return undefined;
+      });
     this.#hardLinks.set(folder, listing);
     listing.catch(() => this.#hardLinks.delete(folder));
     return (await listing)?.get(files.paths.name(path));
@@ -185,41 +209,6 @@ export class Delivery {
     }
   }
 
-  /** Continues a file that some other program left short. Nothing that it holds is changed. */
-  #append({ from, to, source: said }: Item): Promise<Copied> {
-    const run = this.#run;
-    let proven: number | undefined;
-    return this.#ends.use(async ({ source, target }) => {
-      const content = await openContent(source, from, { ...said, size: undefined }).catch(failAtSource);
-      try {
-        const start = proven ?? (await target.stat(to)).size ?? 0;
-        const [whole, part] = [
-          { files: source, path: from },
-          { files: target, path: to },
-        ];
-        if (proven === undefined && !(await sameBytes(whole, part, start, run))) {
-          const message = `${visible(to)} is not the beginning of ${visible(from)}, so it cannot be continued. It is untouched.`;
-          throw new HawserError('file-failure', message);
-        }
-        proven = start;
-        const file = await target.open(to, 'update');
-        const onAcknowledged = (offset: number) => {
-          proven = offset;
-        };
-        const sealed = await closingOnFailure(file, async () => {
-          const poured = await content.pour(target, file, run, { start, onAcknowledged });
-          return seal(target, to, file, poured, {
-            changes: preserved(run, content.attributes),
-            flush: run.options.flush,
-          });
-        });
-        return { ...sealed, source: content.attributes };
-      } finally {
-        await content.close();
-      }
-    });
-  }
-
   async #removeSource({ from, source: copied }: Item): Promise<void> {
     const isSame = (now: Attributes) => now.size === copied.size && now.modified === copied.modified;
     try {
@@ -233,5 +222,17 @@ export class Delivery {
       const { code, message, details } = HawserError.from(thrown);
       failAtSource(new HawserError(code, `${message} The copy arrived, and the original is still there.`, { details }));
     }
+  }
+}
+
+/** A rename would replace a read-only file that a write may not. Only the server knows whether this user is exempt. */
+async function insistOnWritable(files: FileSystem, path: string): Promise<void> {
+  try {
+    await (await files.open(path, 'update')).close();
+  } catch (thrown) {
+    if (isInterruption(thrown) || mayBeOutOfHandles(thrown)) throw thrown;
+    if (!hasCode(thrown, 'permission-denied')) return;
+    const message = `${visible(path)} is read-only, and is untouched. To replace it, make it writable or remove it.`;
+    throw new HawserError('permission-denied', message, { details: { path } });
   }
 }

@@ -1,4 +1,5 @@
 import type { FileSystem } from '../files/file-system.ts';
+import type { LearnedBehavior } from '../ssh/server-profile.ts';
 import { throwIfAborted } from '../system/async.ts';
 import { HawserError } from '../wire/errors.ts';
 import { isLoss } from './requests.ts';
@@ -11,6 +12,10 @@ export interface Endpoint {
   local?: boolean;
   /** Write under the final name, and change no attributes. */
   cautious?: boolean;
+  /** What has been learned of the server, by this job or an earlier one. */
+  learned?: LearnedBehavior;
+  /** Remembers for later jobs that `learned.directWrites` is set. */
+  saveLearned?(): Promise<void>;
   /** Waits for the connection if that is being made again. */
   open(signal: AbortSignal): Promise<FileSystem>;
   /** Called when an opened file system is no longer needed. Closes it unless given. */

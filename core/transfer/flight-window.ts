@@ -105,15 +105,14 @@ export class FlightWindow {
   /** A round ends when a piece lands that was sent after it began. */
   #measure(bytes: number, sent: number): void {
     const now = this.#now();
-    this.#round ??= newRound(sent);
+    this.#round ??= newRound(sent, this.#waiting.length > 0);
     const round = this.#round;
     round.bytes += bytes;
     round.leastDelay = Math.min(round.leastDelay, now - sent);
     round.longestPause = Math.max(round.longestPause, now - round.lastLanding);
     round.lastLanding = now;
-    round.full ||= this.#waiting.length > 0;
     if (sent < round.start || now - round.start < QUEUE_MS) return;
-    this.#round = newRound(now);
+    this.#round = newRound(now, this.#waiting.length > 0);
     const before = Number.isFinite(this.#bytesPerMs) ? this.#bytesPerMs : 0;
     this.#bytesPerMs = round.bytes / (now - round.start);
     const busy = 1 - round.longestPause / (now - round.start);
@@ -148,13 +147,16 @@ export class FlightWindow {
   }
 }
 
-/** `full`: a piece had to wait. `heldUp`: the disk was behind, so the round says little about the link. */
-function newRound(start: number) {
+/**
+ * `full`: a piece was waiting for room when the round began. Otherwise a pause of the job's own, as between two files,
+ * would look like a link with room to spare. `heldUp`: the disk was behind, so the round says little about the link.
+ */
+function newRound(start: number, full: boolean) {
   return {
     start,
     bytes: 0,
     leastDelay: Number.POSITIVE_INFINITY,
-    full: false,
+    full,
     heldUp: false,
     lastLanding: start,
     longestPause: 0,

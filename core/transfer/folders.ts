@@ -55,8 +55,11 @@ export async function finishFolder(run: Run, ends: Endpoints, item: Item): Promi
     if (changes && !(await succeeds(target.setAttributes(item.to, changes)))) warnOfAttributes(run, item);
     if (!move) return;
     await source.removeFolder(item.from).catch((thrown) => {
-      // Whatever is still in it has its own line in the report.
       if (!hasCode(thrown, 'not-empty', 'not-found')) failAtSource(thrown);
+      // After any other line in the report, that one explains what is left.
+      if (thrown.code !== 'not-empty' || run.tally.notes.some(({ kind }) => kind !== 'renamed')) return;
+      const message = `${visible(item.from)} was not removed: it holds something that was not there when it was listed.`;
+      run.tally.note({ kind: 'failed', path: item.from, code: 'not-empty', message });
     });
   });
 }

@@ -4,7 +4,10 @@ import type { FilesLink } from '../connections/files-link.ts';
 import type { PathSyntax } from '../files/file-system.ts';
 import { localFiles } from '../files/local-files.ts';
 import { posixPaths, windowsPaths } from '../files/path-syntax.ts';
+import type { LearnedBehavior } from '../ssh/server-profile.ts';
 import { dataFolder } from '../store/data-folder.ts';
+import type { HostPreferences } from '../store/formats.ts';
+import { PreferenceStore } from '../store/host-preferences.ts';
 import { type Machine, pathsOf } from '../system/machine.ts';
 import type { Endpoint } from './endpoints.ts';
 
@@ -21,10 +24,28 @@ export function localEndpoint(machine: Machine): Endpoint {
   return { id: 'this computer', local: true, open: async () => localFiles(machine) };
 }
 
+/** A host, and what is remembered of it. */
+export interface KnownHost {
+  hostId: string;
+  preferences: HostPreferences;
+  machine: Machine;
+}
+
 /** The caller holds the link for as long as it should reconnect. */
-export function hostEndpoint(link: FilesLink, cautious = false): Endpoint {
-  const { user, hostName, port, alias } = link.config;
+export function hostEndpoint(link: FilesLink, host?: KnownHost): Endpoint & { learned: LearnedBehavior } {
+  const { user, hostName, port, alias, cautious: configured } = link.config;
   // One address may be different hosts behind different jump hosts, so the alias is part of it too.
   const id = `${alias} ${user}@${hostName}:${port}${link.runAs ? ` as ${link.runAs}` : ''}`;
-  return { id, cautious, open: (signal) => link.openFiles({ bulk: true, cautious, signal }) };
+  const cautious = configured || host?.preferences.cautious;
+  const memory = configured === false ? undefined : host;
+  const learned = { directWrites: memory?.preferences.directWrites };
+  return {
+    id,
+    cautious,
+    learned,
+    saveLearned:
+      memory &&
+      (async () => void (await new PreferenceStore(memory.machine).update(memory.hostId, { directWrites: true }))),
+    open: (signal) => link.openFiles({ bulk: true, cautious, learned, signal }),
+  };
 }

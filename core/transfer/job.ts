@@ -177,6 +177,7 @@ export class Job {
       );
       this.sample();
       stored.suggestCautious = (outcome.suggestCautious && stored.to.hostId !== undefined) || undefined;
+      stored.mayFitInPlace = outcome.notes.some((note) => note.mayFitInPlace) || undefined;
       await this.#keepReport(outcome);
       if (outcome.stopped) throw outcome.stopped;
       const failure = failureIn(outcome.notes);
@@ -238,7 +239,13 @@ export class Job {
       const { hostId } = changes === 'source' ? from : to;
       onFolderChanged(hostId, pathsOn(hostId, machine).parent(path));
     }
-    return runSyncJob(spec, { tally, journal: this.#journal(), throttle, onDone }, signal, confirmed, sync?.watch);
+    return runSyncJob(
+      spec,
+      { tally, journal: this.#journal(), throttle, onDone, inPlace: this.stored.options.inPlace },
+      signal,
+      confirmed,
+      sync?.watch,
+    );
   }
 
   #ask(conflict: Conflict, signal: AbortSignal): Promise<ConflictReply> {

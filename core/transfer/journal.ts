@@ -55,6 +55,9 @@ const keyOf = ({ kind, path }: EntryName) => `${kind} ${path}`;
 /** 52 bits: two of a million files collide once in ten thousand jobs, and then only cost a question or a copy. */
 const fingerprint = (fact: string) => digest(fact, 13);
 
+/** What could not be written to disk, by folder and job, so that a later run of this process can still clean up. */
+const unsavedJournals = new Map<string, Line[]>();
+
 export class Journal {
   /** Holds the journals, and recovery copies that cannot be kept beside their files. */
   readonly folder: string;
@@ -71,6 +74,7 @@ export class Journal {
   #file: string | undefined;
   #fd: number | undefined;
   #timer: NodeJS.Timeout | undefined;
+  #writeFailed = false;
 
   /** Takes over the journal of an earlier run of `job` (any text that stands for it), if one is not in use. */
   constructor(folder: string, job: string) {
@@ -83,6 +87,21 @@ export class Journal {
         // Another run was quicker.
       }
     }
+    const unsaved = unsavedJournals.get(this.#memoryKey);
+    if (!unsaved) return;
+    unsavedJournals.delete(this.#memoryKey);
+    this.#entries.clear();
+    for (const line of unsaved) this.#replay(line);
+    this.#writeFailed = true;
+  }
+
+  /** Something is unfinished on the target, and the file on disk may not say so. */
+  get unsaved(): boolean {
+    return this.#writeFailed && this.untidy;
+  }
+
+  get #memoryKey(): string {
+    return join(this.folder, this.#key);
   }
 
   get resumed(): boolean {
@@ -145,6 +164,10 @@ export class Journal {
   close(keep: boolean): void {
     if (!keep) this.#facts = [];
     this.flush();
+    if (this.unsaved) {
+      const tokens = [this.token, ...this.#earlierTokens].map((token) => ({ token }));
+      unsavedJournals.set(this.#memoryKey, [...tokens, ...this.entries().map((set) => ({ set }))]);
+    }
     try {
       if (this.#fd !== undefined) fs.closeSync(this.#fd);
       if (this.#file && (keep || this.untidy)) fs.renameSync(this.#file, this.#pathFor(UNOWNED));
@@ -216,6 +239,7 @@ export class Journal {
       if (durable) fs.fsyncSync(this.#fd);
       return true;
     } catch {
+      this.#writeFailed = true;
       return false;
     }
   }

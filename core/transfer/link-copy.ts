@@ -1,5 +1,5 @@
 import type { FileSystem } from '../files/file-system.ts';
-import { hasCode } from '../wire/errors.ts';
+import { HawserError, hasCode } from '../wire/errors.ts';
 import { visible } from '../wire/visible.ts';
 import type { Sides } from './endpoints.ts';
 import { Skip, sameFile } from './refusals.ts';
@@ -11,6 +11,7 @@ import { Temporary } from './temporary.ts';
 async function makeLink(run: Run, files: FileSystem, item: Item, path: string, text: string): Promise<void> {
   const spares: Temporary[] = [];
   const spare = () => {
+    if (run.temporaryNames.unusable) throw new HawserError('unsupported', 'It cannot be made safely on this server.');
     const temporary = Temporary.reserve(run, files, item);
     spares.push(temporary);
     return temporary.path;
@@ -34,6 +35,12 @@ export async function copyLink(run: Run, { source, target }: Sides, item: Item):
   }
   if (existing.kind === 'link' && (await isThere())) return;
   if (target.paths.resolve(target.paths.parent(to), text) === to) throw sameFile(item);
+  if (run.temporaryNames.unusable) {
+    if (existing.kind !== 'link')
+      throw new Skip(`${visible(from)} is a link, and cannot safely replace a file on this server.`);
+    await removeIfThere(target, to);
+    return target.makeLink(to, text);
+  }
   const temporary = Temporary.reserve(run, target, item);
   try {
     await makeLink(run, target, item, temporary.path, text);

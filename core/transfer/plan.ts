@@ -2,7 +2,7 @@
 import type { Attributes, Entry, FileSystem, PathSyntax } from '../files/file-system.ts';
 import { folded, followsWindowsRules, isPlainName } from '../files/path-syntax.ts';
 import { legalOnWindows } from '../files/windows-names.ts';
-import { hasCode } from '../wire/errors.ts';
+import { formatCount } from '../wire/quantities.ts';
 import { visible } from '../wire/visible.ts';
 import type { Sides } from './endpoints.ts';
 import { Skip } from './refusals.ts';
@@ -107,7 +107,11 @@ async function listSource(run: Run, files: FileSystem, folder: string): Promise<
     run.tally.note({ kind: 'failed', path: folder, code: 'invalid-name', message });
   };
   const repeated = new Set<string>();
-  for await (const batch of files.list(folder, run.signal)) {
+  let omitted = 0;
+  const onOmitted = (count: number) => {
+    omitted = count;
+  };
+  for await (const batch of files.list(folder, run.signal, onOmitted)) {
     for (const { name, kind, size, mode, modified, accessed } of batch) {
       if (entries.has(name)) repeated.add(name);
       else
@@ -116,6 +120,10 @@ async function listSource(run: Run, files: FileSystem, folder: string): Promise<
           run.options.preserve ? { kind, size, mode, modified, accessed } : { kind, size, mode, modified },
         );
     }
+  }
+  if (omitted > 0) {
+    const message = `${visible(folder)} holds ${formatCount(omitted, 'folder')} that the server did not list, such as a mount that has failed. The copy is incomplete.`;
+    run.tally.note({ kind: 'failed', path: folder, code: 'file-failure', message });
   }
   for (const name of repeated) refuse(name, ' a second time');
   for (const name of entries.keys()) {
@@ -173,9 +181,10 @@ export async function describe({ source, target }: Sides, item: Item, follow: bo
   ]);
   if (from.status === 'rejected') failAtSource(from.reason);
   item.source = from.value;
-  // A drop folder does not tell what it holds. Nothing is overwritten there all the same, since creating would fail.
   if (existing.status === 'fulfilled') item.existing = existing.value;
-  else if (!hasCode(existing.reason, 'permission-denied', 'unsupported')) throw existing.reason;
+  else if (isInterruption(existing.reason)) throw existing.reason;
+  // A drop folder does not tell what it holds. The file is created exclusively, which fails if the name is taken.
+  else item.targetUnknown = true;
 }
 
 async function describeSource(files: FileSystem, path: string, follow: boolean): Promise<Attributes> {

@@ -17,7 +17,7 @@ const MAX_HISTORY = 200;
 export interface StoredJob extends JobSummary {
   /** For a sync, the marks of the steps that were confirmed. Emptied once the job cannot run again. */
   paths: string[];
-  options: Pick<TransferOptions, 'preserve' | 'followLinks'> & { conflicts: 'ask' | 'keep-both' };
+  options: Pick<TransferOptions, 'preserve' | 'followLinks' | 'inPlace'> & { conflicts: 'ask' | 'keep-both' };
   owner?: string;
 }
 

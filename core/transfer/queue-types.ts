@@ -56,6 +56,8 @@ export interface JobSummary {
   suggestCautious?: boolean;
   /** The ends at which it failed for want of a permission that root may have. */
   denied?: ('from' | 'to')[];
+  /** A file failed for want of room beside the old one, and might be replaced in place. */
+  mayFitInPlace?: boolean;
   /** It was given up while its target could not be reached, so unfinished files are still there. */
   untidy?: boolean;
   /** It is only in the history. */

@@ -184,6 +184,12 @@ export class TransferQueue {
     return this.retry(id);
   }
 
+  /** Runs a failed job again, and replaces what is left of its files in place. */
+  retryInPlace(id: string): Promise<void> {
+    for (const { stored } of this.#select(id, 'failed')) stored.options.inPlace = true;
+    return this.retry(id);
+  }
+
   cancel(id: string): Promise<void> {
     for (const job of this.#select(id, 'waiting', 'running', 'paused')) {
       Object.assign(job.stored, { status: 'cancelled', ended: Date.now() });

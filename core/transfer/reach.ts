@@ -26,7 +26,7 @@ export async function withHosts<Value>(
       const [link, { preferences }] = await abortable(Promise.all([hosts.link(hostId), hosts.resolve(hostId)]), signal);
       releases.push(link.hold());
       onLink?.(link);
-      return { ...hostEndpoint(link, preferences.cautious), verify: preferences.verify };
+      return { ...hostEndpoint(link, { hostId, preferences, machine }), verify: preferences.verify };
     });
   } finally {
     for (const release of releases) release();

@@ -31,7 +31,9 @@ export function isAsSeen(now: Attributes | undefined, seen: Attributes | undefin
 
 export function changedMeanwhile(path: string, outcome?: string): HawserError {
   const message = `${visible(path)} has changed since the comparison.`;
-  return new HawserError('file-failure', outcome ? `${message} ${outcome}` : message, { details: { path } });
+  return new HawserError('file-failure', outcome ? `${message} ${outcome}` : message, {
+    details: { path, changed: true },
+  });
 }
 
 export function sameFile({ from, to }: Item): HawserError {

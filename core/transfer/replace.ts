@@ -1,5 +1,6 @@
 /** Giving a finished temporary file the place of another. */
 import type { Attributes, FileSystem, OpenFile } from '../files/file-system.ts';
+import { isOnDrive } from '../files/path-syntax.ts';
 import { renameSafely } from '../files/rename.ts';
 import { HawserError } from '../wire/errors.ts';
 import type { Journal } from './journal.ts';
@@ -20,16 +21,22 @@ export async function takeOnIdentity(
 ): Promise<boolean> {
   const look = async () => (await unlessRefused(file.stat())) ?? (await unlessRefused(files.lstat(path))) ?? {};
   // Until it is whole the file stays open to its owner, and without the set-id bits.
-  const mode = keepMode && old.mode !== undefined ? (old.mode & 0o777) | 0o600 : undefined;
+  const realModes = !files.capabilities.syntheticModes && !isOnDrive(path);
+  const mode = keepMode && realModes && old.mode !== undefined ? (old.mode & 0o777) | 0o600 : undefined;
   const otherOwner = (own: Attributes) => differs(own.uid, old.uid) || differs(own.gid, old.gid);
+  const fits = (own: Attributes) => !otherOwner(own) && !differs(own.mode, mode);
+  // The old file was described by its name, and a Windows server describes an open file differently.
+  const fitsByName = async () => {
+    const named = await unlessRefused(files.lstat(path));
+    return named !== undefined && fits(named);
+  };
   const own = await look();
   const changeMode = differs(own.mode, mode) || (mode !== undefined && mode !== old.mode);
   if (!otherOwner(own) && !changeMode) return true;
   const changes = { ...(otherOwner(own) && { uid: old.uid, gid: old.gid }), ...(changeMode && { mode }) };
-  if (!(await succeeds(file.setAttributes(changes)))) return false;
+  if (!(await succeeds(file.setAttributes(changes)))) return (mode ?? old.mode) === old.mode && fitsByName();
   // Some servers and disks say yes and do nothing.
-  const changed = await look();
-  return !otherOwner(changed) && !differs(changed.mode, mode);
+  return fits(await look()) || fitsByName();
 }
 
 /** May be called again after a lost connection. Where the old file has to step aside, the journal knows first. */

@@ -31,6 +31,16 @@ export async function lookUp(files: FileSystem, path: string): Promise<Attribute
   }
 }
 
+/** False also where the server will not say. */
+export async function isGone(files: FileSystem, path: string): Promise<boolean> {
+  return (await unlessRefused(lookUp(files, path).then((found) => !found))) ?? false;
+}
+
+/** False also where the server will not say. */
+export function isThere(files: FileSystem, path: string): Promise<boolean> {
+  return succeeds(files.lstat(path));
+}
+
 export async function removeIfThere(files: FileSystem, path: string): Promise<void> {
   try {
     await files.removeFile(path);

@@ -4,6 +4,7 @@ import type { Endpoint } from './endpoints.ts';
 import type { Checkpoint, Journal } from './journal.ts';
 import type { Tally } from './tally.ts';
 import type { ConflictAnswer, TransferOptions } from './transfer-types.ts';
+import type { TemporaryNames } from './write/temporary-names.ts';
 
 export type Decision = ConflictAnswer | 'append';
 
@@ -15,6 +16,7 @@ export interface Run extends Pace {
   options: TransferOptions;
   journal: Journal;
   tally: Tally;
+  temporaryNames: TemporaryNames;
   isTargetUnchanged?(files: FileSystem, path: string): Promise<boolean>;
   /** This computer, for recovery copies. */
   home: FileSystem;
@@ -33,6 +35,10 @@ export interface Item {
   sweepable: boolean;
   /** The user chose this name, not a listing. */
   named?: boolean;
+  /** The user chose `to` itself, and not only its folder, so it may be a device. */
+  targetNamed?: boolean;
+  /** The server would not say whether anything is at `to`. */
+  targetUnknown?: boolean;
   /** `from` and `to` are one file. */
   itself?: boolean;
   /** Its name was found taken only when it was about to get it. */

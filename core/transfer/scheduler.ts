@@ -1,3 +1,5 @@
+import { mayBeOutOfHandles } from '../files/file-errors.ts';
+
 /** Enough to hide a long link's round trips; more only queues up at the server. */
 const MAX_TASKS = 256;
 const MAX_FOLDER_TASKS = 32;
@@ -6,6 +8,9 @@ const MAX_BACKLOG = 10_000;
 /** Large files share one window, so more than a few at once would only finish later, each of them. */
 const LARGE_BUDGET_BYTES = 32 * 1024 * 1024;
 const MAX_WEIGHT_BYTES = LARGE_BUDGET_BYTES / 4;
+
+/** Enough to get from the most tasks down to one. */
+const MAX_BACK_OFFS = 10;
 
 export type Lane = 'folder' | 'large' | 'small';
 
@@ -22,7 +27,10 @@ interface Batch {
 
 /** Decides what runs when. Work waits in whole arrays, so that a waiting file costs no promise. */
 export class Scheduler {
-  readonly #places: number;
+  readonly #mostPlaces: number;
+  #places: number;
+  /** Tasks that have run out of handles, and wait to try again among fewer others. */
+  readonly #backedOff: (() => void)[] = [];
   readonly #signal: AbortSignal;
   readonly #lanes: Record<Lane, Batch[]> = { folder: [], large: [], small: [] };
   readonly #running: Record<Lane, number> = { folder: 0, large: 0, small: 0 };
@@ -32,6 +40,7 @@ export class Scheduler {
   /** A task may hold two handles on one side. Once `signal` aborts, nothing more is started. */
   constructor(openFiles: number, signal: AbortSignal) {
     this.#places = Math.max(1, Math.min(MAX_TASKS, Math.floor(openFiles / 2)));
+    this.#mostPlaces = this.#places;
     this.#signal = signal;
     signal.addEventListener('abort', () => this.#pump(), { once: true });
   }
@@ -67,6 +76,35 @@ export class Scheduler {
     });
   }
 
+  /** How many tasks may run at once. */
+  get places(): number {
+    return this.#places;
+  }
+
+  /**
+   * For a running task that has failed and closed its files. If too many open files may have been the cause, fewer tasks
+   * run from now on, and this resolves to true when the task may try again. `places` is the value when its try began.
+   */
+  async backOff(thrown: unknown, places: number, earlierTries: number): Promise<boolean> {
+    if (!mayBeOutOfHandles(thrown) || places === 1 || earlierTries >= MAX_BACK_OFFS) {
+      // The others were not the cause after all.
+      if (earlierTries > 0) this.#places = this.#mostPlaces;
+      return false;
+    }
+    // Many tasks fail together, and only the first of them lowers the number.
+    if (this.#places >= places) this.#places = Math.max(1, Math.floor(Math.min(places, this.#active) / 2));
+    await new Promise<void>((resolve) => {
+      this.#backedOff.push(resolve);
+      this.#pump();
+    });
+    return true;
+  }
+
+  get #active(): number {
+    const { folder, large, small } = this.#running;
+    return folder + large + small - this.#backedOff.length;
+  }
+
   /** Counts files that wait elsewhere, as for an answer, against the walk until `waiting` settles. */
   holding<Value>(count: number, waiting: Promise<Value>): Promise<Value> {
     this.#backlog += count;
@@ -77,6 +115,9 @@ export class Scheduler {
   }
 
   #pump(): void {
+    while (this.#backedOff.length > 0 && (this.#active < this.#places || this.#signal.aborted)) {
+      this.#backedOff.shift()?.();
+    }
     if (this.#signal.aborted) {
       for (const lane of Object.values(this.#lanes)) for (const batch of lane.splice(0)) batch.drop();
       return;
@@ -86,7 +127,7 @@ export class Scheduler {
 
   #nextLane(): Lane | undefined {
     const { folder, large, small } = this.#running;
-    if (folder + large + small >= this.#places) return undefined;
+    if (this.#active >= this.#places) return undefined;
     const lanes = this.#lanes;
     if (lanes.folder.length > 0 && folder < MAX_FOLDER_TASKS && this.#backlog < MAX_BACKLOG) return 'folder';
     const fits = lanes.large[0] && this.#largeBytes + lanes.large[0].nextBytes() <= LARGE_BUDGET_BYTES;

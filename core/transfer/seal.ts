@@ -2,7 +2,7 @@ import type { AttributeChanges, Attributes, FileSystem, OpenFile } from '../file
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { visible } from '../wire/visible.ts';
 import type { Poured } from './content.ts';
-import { isInterruption, unlessRefused } from './requests.ts';
+import { isInterruption, succeeds, unlessRefused } from './requests.ts';
 import type { Item, Run } from './run.ts';
 
 export interface Sealing {
@@ -14,11 +14,14 @@ export interface Sealed extends Pick<Poured, 'size' | 'resized'> {
   /** Undefined if the file could not be looked at. */
   attributes?: Attributes;
   changesRefused: boolean;
+  /** The flush failed for no stated reason. The disk may have lost the data, or may be unable to flush at all. */
+  flushFailure?: unknown;
 }
 
 /**
  * Ends the writing of a file. The last write, the attributes, the flush, the size check and the close travel together,
- * so they cost one round trip. The handle is closed whatever happens.
+ * so they cost one round trip. The handle is closed whatever happens. A size that is too small is left to the caller,
+ * since some servers report it late.
  */
 export async function seal(
   files: FileSystem,
@@ -33,19 +36,37 @@ export async function seal(
   const closing = file.close();
   let attributes: Attributes | undefined;
   let changesRefused = false;
+  let flushFailure: unknown;
   try {
     const rest = changing || flushing ? Promise.all([writing, changing, flushing]) : writing;
     attributes = (await Promise.all([describing, closing, rest]))[0];
   } catch {
-    ({ attributes, changesRefused } = await excuse(writing, changing, flushing, describing, closing));
+    ({ attributes, changesRefused, flushFailure } = await excuse(writing, changing, flushing, describing, closing));
   }
   // A gateway knows the size only once the file is closed.
   if (attributes?.size !== size) attributes = (await unlessRefused(files.stat(path))) ?? attributes;
-  if (attributes?.size !== undefined && attributes.size !== size) {
-    const counts = `${attributes.size.toLocaleString('en')} bytes where ${size.toLocaleString('en')} were written`;
-    throw new HawserError('file-failure', `${visible(path)} holds ${counts}.`);
-  }
-  return { size, resized, attributes: attributes?.size === undefined ? undefined : attributes, changesRefused };
+  if (attributes?.size === undefined) attributes = undefined;
+  else if (attributes.size > size) throw wrongSize(path, attributes.size, size);
+  return { size, resized, attributes, changesRefused, flushFailure };
+}
+
+export function wrongSize(path: string, found: number, written: number): HawserError {
+  const counts = `${found.toLocaleString('en')} bytes where ${written.toLocaleString('en')} were written`;
+  return new HawserError('file-failure', `${visible(path)} holds ${counts}.`);
+}
+
+/** For a file that cannot be compared with its source. Fails unless nothing casts doubt on it. */
+export async function insistOnWhole(files: FileSystem, path: string, sealed: Sealed): Promise<void> {
+  const { attributes, size, flushFailure } = sealed;
+  if (attributes?.size !== undefined && attributes.size !== size) throw wrongSize(path, attributes.size, size);
+  if (flushFailure && !(await flushNeverWorks(files, path))) throw flushFailure;
+}
+
+/** A system reports lost data to one flush only. One that fails a second flush as well cannot flush at all. */
+export async function flushNeverWorks(files: FileSystem, path: string): Promise<boolean> {
+  const file = await unlessRefused(files.open(path, 'read'));
+  if (!file) return true;
+  return !(await succeeds(file.flush()).finally(() => file.close().catch(() => {})));
 }
 
 type Step = Promise<void> | undefined;
@@ -56,12 +77,14 @@ async function excuse(...steps: [Step, Step, Step, Promise<Attributes>, Step]) {
   const [written, changed, flushed, described, closed] = outcomes;
   if (written.status === 'rejected') throw written.reason;
   for (const one of outcomes) if (one.status === 'rejected' && isInterruption(one.reason)) throw one.reason;
-  if (flushed.status === 'rejected' && !hasCode(flushed.reason, 'unsupported', 'permission-denied')) {
-    throw flushed.reason;
-  }
+  const flushFailure: unknown =
+    flushed.status === 'rejected' && !hasCode(flushed.reason, 'unsupported', 'permission-denied')
+      ? flushed.reason
+      : undefined;
+  if (hasCode(flushFailure, 'disk-full')) throw flushFailure;
   if (closed.status === 'rejected') throw closed.reason;
   const attributes = described.status === 'fulfilled' ? described.value : undefined;
-  return { attributes, changesRefused: changed.status === 'rejected' };
+  return { attributes, changesRefused: changed.status === 'rejected', flushFailure };
 }
 
 /** Runs `work`, which should end by sealing the file, and frees the handle if it fails first. */

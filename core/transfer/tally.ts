@@ -44,7 +44,7 @@ export class Tally implements Report {
   }
 
   /** For what is true of a server rather than of one file. */
-  warnOnce(topic: 'attributes' | 'direct', path: string, message: string): void {
+  warnOnce(topic: 'attributes' | 'direct' | 'flush', path: string, message: string): void {
     if (this.#warned.has(topic)) return;
     this.#warned.add(topic);
     this.note({ kind: 'warning', path, message });

@@ -1,9 +1,11 @@
 import { performance } from 'node:perf_hooks';
 import type { Attributes, FileSystem } from '../files/file-system.ts';
+import { visible } from '../wire/visible.ts';
 import type { Checkpoint } from './journal.ts';
-import { removeIfThere, succeeds } from './requests.ts';
+import { removeIfThere, succeeds, unlessRefused } from './requests.ts';
 import type { Item, Run } from './run.ts';
 import { beside } from './target-names.ts';
+import type { Note } from './transfer-types.ts';
 
 /** A kill loses at most this much, or a 256th of the file and `CHECKPOINT_MS`, so the journal stays short. */
 const CHECKPOINT_BYTES = 16 * 1024 * 1024;
@@ -71,10 +73,23 @@ export class Temporary {
     if (this.#folder) this.#run.journal.leave(this.#folder);
   }
 
-  /** One that may not be removed stays in the journal, so that the job's report tells of it. */
-  async remove(files: FileSystem): Promise<void> {
-    const removed = await succeeds(removeIfThere(files, this.path));
-    this.forget();
-    if (!removed) this.#run.journal.set({ kind: 'temporary', path: this.path });
+  /** One that may not be removed is emptied, and stays in the journal so that the job's report tells of it. */
+  async remove(files: FileSystem): Promise<boolean> {
+    const { path } = this;
+    const removed = await succeeds(removeIfThere(files, path));
+    if (!removed) this.#run.journal.set({ kind: 'temporary', path });
+    if (!removed && (await unlessRefused(files.lstat(path)))?.size) {
+      await succeeds(files.open(path, 'overwrite').then((file) => file.close()));
+    }
+    if (removed) this.#run.journal.clear({ kind: 'temporary', path });
+    if (this.#folder) this.#run.journal.leave(this.#folder);
+    return removed;
   }
+}
+
+/** For an unfinished file that is no longer where the journal says. */
+export function lostPartial({ paths }: FileSystem, path: string): Note {
+  const [name, folder] = [visible(paths.name(path)), visible(paths.parent(path))];
+  const message = `The unfinished file ${name} is no longer in ${folder}. If it was moved along with that folder, delete it there.`;
+  return { kind: 'warning', path, message };
 }

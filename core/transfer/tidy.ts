@@ -6,8 +6,9 @@ import { HawserError, hasCode } from '../wire/errors.ts';
 import { visible } from '../wire/visible.ts';
 import type { Entry, Journal } from './journal.ts';
 import { type Doubt, type Tidying, undoAside, undoDirect, undoRewrite } from './leftovers.ts';
-import { isInterruption, removeIfThere } from './requests.ts';
+import { isGone, isInterruption, removeIfThere, unlessRefused } from './requests.ts';
 import { tokenIn } from './target-names.ts';
+import { lostPartial } from './temporary.ts';
 import type { Note } from './transfer-types.ts';
 
 /** Old files go back first, while nothing that they need can have been removed. */
@@ -39,14 +40,46 @@ async function undo(how: Tidying, files: FileSystem, entry: Entry): Promise<Doub
   }
 }
 
+/** Tells of unfinished work that is no longer where the journal says, as when its folder has been renamed. */
+async function findLost(files: FileSystem, entry: Entry, isFolderGone: (path: string) => Promise<boolean>) {
+  const { kind, path } = entry;
+  if (kind === 'temporary' && entry.checkpoint) {
+    const { to, size } = entry.checkpoint;
+    // It may have been renamed just before the job was killed.
+    const lost = (await isGone(files, path)) && (await unlessRefused(files.lstat(to)))?.size !== size;
+    return lost ? lostPartial(files, path) : undefined;
+  }
+  // A recovery copy on this computer is still there, and `undoRewrite` tells where.
+  if ('local' in entry && entry.local) return undefined;
+  const folder = kind === 'folder' ? path : files.paths.parent(path);
+  if (!(await isFolderGone(folder))) return undefined;
+  if (kind === 'temporary') return lostPartial(files, path);
+  const moved = `${visible(folder)} no longer exists. If it was moved,`;
+  const old = 'copy' in entry ? ` Its old contents are beside it, in ${visible(files.paths.name(entry.copy))}.` : '';
+  const left =
+    kind === 'folder'
+      ? 'it may hold unfinished files, whose names end in .hawser-part.'
+      : `${visible(files.paths.name(path))} in it may be unfinished.${old}`;
+  return { kind: 'warning', path, message: `${moved} ${left}` } satisfies Note;
+}
+
 /** No file may be being written meanwhile. What cannot be undone is reported and then forgotten. */
 export async function tidy(how: Tidying, files: FileSystem, onNote: (note: Note) => void): Promise<void> {
   const { journal, resuming } = how;
+  const folders = new Map<string, Promise<boolean>>();
+  function isFolderGone(path: string): Promise<boolean> {
+    const gone = folders.get(path) ?? isGone(files, path);
+    folders.set(path, gone);
+    return gone;
+  }
+
   async function clear(entry: Entry): Promise<void> {
     const vital = entry.kind === 'aside' || entry.kind === 'rewrite';
     let doubt: Doubt | undefined;
     try {
-      doubt = await undo(how, files, entry);
+      const lost = await findLost(files, entry, isFolderGone);
+      if (lost) onNote(lost);
+      else doubt = await undo(how, files, entry);
     } catch (thrown) {
       if (isInterruption(thrown)) throw thrown;
       const { code, message } = HawserError.from(thrown);

@@ -44,6 +44,10 @@ export interface TransferOptions {
   verify?: boolean;
   /** A file whose size or time changes while its replacement is on the way is not replaced. */
   guard?: boolean;
+  /** Refuse to replace a file that its mode forbids the user to write, as scp(1) and sftp(1) do. */
+  protectReadOnly?: boolean;
+  /** Replace files in place, with the recovery copy on this computer, for a target without room for old and new. */
+  inPlace?: boolean;
   move?: boolean;
   /** Flush new files too. Replacements and moves always are. */
   flush?: boolean;
@@ -84,6 +88,8 @@ export interface Note {
   deniedAt?: string;
   /** The end that denied it. The path does not tell, since both ends may have the same one. */
   deniedEnd?: 'source' | 'target';
+  /** There was no room for the new file beside the old one, so `TransferOptions.inPlace` may succeed. */
+  mayFitInPlace?: boolean;
 }
 
 export interface Progress {

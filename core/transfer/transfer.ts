@@ -15,11 +15,13 @@ import { addTo, describe, newGroup, realPlace, targetPath } from './plan.ts';
 import { lookUp } from './requests.ts';
 import type { Item, Run } from './run.ts';
 import { Scheduler } from './scheduler.ts';
+import { SmallFileWindow } from './small-file-window.ts';
 import { Tally } from './tally.ts';
 import type { Throttle } from './throttle.ts';
 import { tidy } from './tidy.ts';
 import type { Note, Progress, Report, TransferItem, TransferOptions } from './transfer-types.ts';
 import { TreeCopy } from './tree-copy.ts';
+import { TemporaryNames } from './write/temporary-names.ts';
 
 /** Past this many named items, one note of their folder costs less than a note of each temporary file. */
 const FEW_ITEMS = 64;
@@ -55,6 +57,10 @@ export interface TransferSpec {
 export interface Outcome extends Report {
   /** Why the run ended early: `cancelled` if its signal aborted. It can be resumed, or else discarded. */
   stopped?: HawserError;
+  /** The journal could not be written, so only this process can resume or discard what is unfinished. */
+  unrecorded?: boolean;
+  /** The partial files that are kept on the target for resuming. */
+  unfinished?: string[];
 }
 
 /** One run of a copy or a move, from any file system to any other. */
@@ -98,7 +104,10 @@ export class Transfer {
     stopListening();
     ends.close();
     journal.close(stopped !== undefined || (place.retryable === true && progress.failed > 0));
-    return { ...this.report(), stopped };
+    const unfinished = journal
+      .entries()
+      .flatMap((entry) => (entry.kind === 'temporary' && entry.checkpoint ? entry.path : []));
+    return { ...this.report(), stopped, ...(stopped && { unrecorded: journal.unsaved, unfinished }) };
   }
 
   async #copy(ends: Endpoints, journal: Journal, signal: AbortSignal): Promise<void> {
@@ -108,8 +117,10 @@ export class Transfer {
     const pieceBytes = options.requestBytes ?? pieceBytesFor(sides.source, sides.target);
     const window = new FlightWindow(options.requests && options.requests * pieceBytes);
     const home = localFiles(thisMachine());
-    const pace = { window, localSource: source.local, localTarget: target.local, throttle, signal };
-    const run: Run = { ...pace, source, target, options, journal, tally, home, partials: new Map() };
+    const smallFiles = new SmallFileWindow(signal);
+    const temporaryNames = new TemporaryNames(target, tally, signal);
+    const pace = { window, smallFiles, localSource: source.local, localTarget: target.local, throttle, signal };
+    const run: Run = { ...pace, source, target, options, journal, tally, temporaryNames, home, partials: new Map() };
     run.isTargetUnchanged = this.#spec.isTargetUnchanged;
     const tidyUp = (resuming: boolean) =>
       ends.use(({ source: sourceFiles, target: files }) =>
@@ -157,7 +168,8 @@ function groupOf(run: Run, { source, target }: Sides, named: readonly TransferIt
     }
     const to = run.journal.get('renamed', from)?.to ?? (into ? targetPath(run, target, given, name, from) : given);
     if ((follow || run.options.followLinks) && !run.options.move) followed.add(from);
-    addTo(group, { from, to, source: {}, named: !matched, sweepable: named.length > FEW_ITEMS }, folded(to), false);
+    const item = { from, to, source: {}, named: !matched, targetNamed: !into, sweepable: named.length > FEW_ITEMS };
+    addTo(group, item, folded(to), false);
   }
   return { group, followed };
 }

@@ -60,23 +60,24 @@ export class TreeCopy {
     this.#countWalk(-1);
     await copying;
     // The twins grow meanwhile, by any file that was thought new and whose name turned out to be taken.
-    let listed: Set<string> | undefined;
+    const listings = new Map<string, Set<string>>();
+    const lacks = (path: string) => this.#listingLacks(path, listings);
     for (const { item, first } of twins) {
       if (this.#run.signal.aborted || !(await described(item))) continue;
-      const lacks = async (path: string) => {
-        listed ??= await this.#pathsBeside(item);
-        return !listed.has(path);
-      };
       await this.#copyItems([item], level, !!item.existing && (await isClash(item, first, level.depth, lacks)));
     }
   }
 
-  async #pathsBeside({ to }: Item): Promise<Set<string>> {
-    const listing = this.#parts.ends.use(async ({ target }) => {
-      const folder = target.paths.parent(to);
-      return (await listAll(target, folder, this.#run.signal)).map(({ name }) => target.paths.join(folder, name));
+  /** Another writer may be filling the same folder, so a name that an earlier listing lacks is looked for in a new one. */
+  #listingLacks(path: string, listings: Map<string, Set<string>>): Promise<boolean> {
+    const lacking = this.#parts.ends.use(async ({ target }) => {
+      const [folder, name] = [target.paths.parent(path), target.paths.name(path)];
+      if (listings.get(folder)?.has(name)) return false;
+      const names = new Set((await listAll(target, folder, this.#run.signal)).map((entry) => entry.name));
+      listings.set(folder, names);
+      return !names.has(name);
     });
-    return new Set(await listing.catch(() => []));
+    return lacking.catch(() => true);
   }
 
   #countWalk(groups: number): void {
@@ -164,7 +165,7 @@ export class TreeCopy {
     if (decision === 'skip') throw new Skip(`${visible(to)} already exists.`);
     if (decision === 'keep-both') {
       item.to = await this.#parts.ends.use(({ target }) => freePath(target, item, group));
-      item.existing = item.itself = undefined;
+      item.existing = item.itself = item.decision = undefined;
       this.#run.journal.set({ kind: 'renamed', path: item.from, to: item.to });
       const message = `${visible(to)} already exists, so the copy is ${visible(item.to)}.`;
       return this.#run.tally.note({ kind: 'renamed', path: item.from, message });
@@ -176,16 +177,34 @@ export class TreeCopy {
     }
   }
 
-  async #copyFile(item: Item, level: Level): Promise<undefined> {
+  async #copyFile(item: Item, level: Level, tries = 0): Promise<undefined> {
+    const { scheduler } = this.#parts;
+    const { places } = scheduler;
     try {
       if (item.decision) await this.#applyDecision(item, level);
       await this.#delivery.deliver(item);
-      this.#finish(item, true);
-      this.#parts.onChanged(item);
     } catch (thrown) {
-      if (item.existing || item.late || !hasCode(thrown, 'already-exists')) return void this.#fail(item, thrown);
-      this.#count(item, -1);
-      level.group.twins.push({ item: changed(item, { late: true }) });
+      if (await scheduler.backOff(thrown, places, tries)) return this.#copyFile(item, level, tries + 1);
+      if (!item.existing && !item.late && hasCode(thrown, 'already-exists')) {
+        this.#count(item, -1);
+        return void level.group.twins.push({ item: changed(item, { late: true }) });
+      }
+      if (!(await this.#delivery.wasCopiedByAnother(item, thrown))) return void this.#fail(item, thrown);
+    }
+    this.#finish(item, true);
+    this.#parts.onChanged(item);
+  }
+
+  /** Runs a step of a scheduled task, and again among fewer tasks for as long as it runs out of handles. */
+  async #backingOff<Value>(step: () => Promise<Value>): Promise<Value> {
+    const { scheduler } = this.#parts;
+    for (let tries = 0; ; tries++) {
+      const { places } = scheduler;
+      try {
+        return await step();
+      } catch (thrown) {
+        if (!(await scheduler.backOff(thrown, places, tries))) throw thrown;
+      }
     }
   }
 
@@ -200,7 +219,7 @@ export class TreeCopy {
       if (parent.depth === 0) await ends.use((sides) => this.#delivery.refuseItself(sides, item));
       if (await this.#delivery.tryRename(item)) this.#run.tally.progress.copied++;
       else {
-        const group = await ends.use((sides) => planFolder(this.#run, sides, item));
+        const group = await this.#backingOff(() => ends.use((sides) => planFolder(this.#run, sides, item)));
         if (options.move) await this.#delivery.flushName(item.to);
         level = { group, depth: parent.depth + 1, above };
       }
@@ -231,8 +250,11 @@ export class TreeCopy {
     const path = item.from;
     const deniedEnd: Note['deniedEnd'] = details?.end === 'source' ? 'source' : 'target';
     const denied = code === 'permission-denied' && { deniedAt: String(details?.path ?? item.to), deniedEnd };
+    const remedy = details?.mayFitInPlace === true && { mayFitInPlace: true };
     this.#run.tally.note(
-      thrown instanceof Skip ? { kind: 'skipped', path, message } : { kind: 'failed', path, code, message, ...denied },
+      thrown instanceof Skip
+        ? { kind: 'skipped', path, message }
+        : { kind: 'failed', path, code, message, ...denied, ...remedy },
     );
     if (!counted) this.#count(item, 1);
     this.#finish(item, false);

@@ -11,7 +11,7 @@ const FLAGS = { local: '-L', remote: '-R', 'remote-dynamic': '-R', dynamic: '-D'
 
 /** Options about forwards and sessions. They have no bearing on how a tunnel reaches its host. */
 const NOT_OF_THE_HOST =
-  /^(\w*forward\w*|hawserconfirmagent|gatewayports|sessiontype|requesttty|remotecommand|stdinnull|forkafterauthentication|loglevel)$/i;
+  /^(\w*forward\w*|hawsercautious|hawserconfirmagent|gatewayports|sessiontype|requesttty|remotecommand|stdinnull|forkafterauthentication|loglevel)$/i;
 
 function ofTheHost(options: readonly Option[]): Option[] {
   return options.filter(([keyword]) => !NOT_OF_THE_HOST.test(keyword));

@@ -58,6 +58,9 @@ function Ended({ job }: { job: JobView }) {
       {job.status === 'failed' && job.denied && (
         <Action onPress={() => transfers.retryAsRoot(job.id)}>Retry as root</Action>
       )}
+      {job.status === 'failed' && job.mayFitInPlace && (
+        <Action onPress={() => transfers.retryInPlace(job)}>Replace in place…</Action>
+      )}
       {job.suggestCautious && <Action onPress={offerCautious}>Use cautious mode</Action>}
       {(job.notes > 0 || job.status === 'failed') && (
         <Action onPress={() => showReport(job)}>{failed > 1 ? `${formatNumber(failed)} failed` : 'Report'}</Action>

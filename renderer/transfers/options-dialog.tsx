@@ -4,7 +4,7 @@ import type { HostTransferOptions } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { HostSelect } from '../hosts/host-select.tsx';
 import { useHosts } from '../hosts/hosts.ts';
-import { SwitchSetting } from '../settings/setting.tsx';
+import { Setting, SwitchSetting } from '../settings/setting.tsx';
 import { activeHostTab } from '../tabs/tabs.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
@@ -31,11 +31,26 @@ function HostOptions({ hostId }: { hostId: string }) {
         on={options.verify}
         onChange={(verify) => set({ verify })}
       />
+      {options.cautiousByConfig ? (
+        <Setting
+          title="Cautious mode is on"
+          about="The host’s settings, its group or ssh_config say HawserCautious yes."
+        >
+          {null}
+        </Setting>
+      ) : (
+        <SwitchSetting
+          title="Cautious mode"
+          about="For gateways and drop folders: one file at a time, in order, under its own name. Others may see it unfinished."
+          on={options.cautious}
+          onChange={(cautious) => set({ cautious })}
+        />
+      )}
       <SwitchSetting
-        title="Cautious mode"
-        about="For gateways and drop folders: one file at a time, in order, under its own name. Others may see it unfinished."
-        on={options.cautious}
-        onChange={(cautious) => set({ cautious })}
+        title="Write files under their own names"
+        about="Turned on when a host takes temporary files away, or cannot rename or delete them. Large files do not resume."
+        on={options.directWrites}
+        onChange={(directWrites) => set({ directWrites })}
       />
     </div>
   );

@@ -78,6 +78,14 @@ export async function remove({ id, untidy, to }: JobView): Promise<void> {
   if (!untidy || (await confirmDestructive({ title, body, action: 'Forget' }))) await dismiss(id);
 }
 
+export async function retryInPlace({ id, to }: JobView): Promise<void> {
+  const title = 'Replace in place?';
+  const body = `There is no room in ${placeText(to)} for the new file beside the old one. Hawser can copy the old file to this computer, write over it, and put it back if that fails. Others may see it half written meanwhile.`;
+  if (await confirmDestructive({ title, body, action: 'Replace in place' })) {
+    await core.call('transfers.retryInPlace', { id }).catch(toastError);
+  }
+}
+
 export function answer(id: string, conflictId: number, choice: ConflictAnswer, applyToAll: boolean): void {
   core.call('transfers.answer', { id, conflictId, answer: choice, applyToAll }).catch(toastError);
 }

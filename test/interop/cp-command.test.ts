@@ -173,6 +173,6 @@ describe.each(['up', 'down'])('faults on the way %s', (direction) => {
     }
     const { status, stderr } = await runCli(['cp', ...args], { home, through: direction === 'down' ? [limited] : [] });
     expect([status, readTree(to)]).toEqual([1, { big: 'old' }]);
-    expect(stderr).toMatch(/Could not write to .*\/big: .*The old file is untouched\.\n$/);
+    expect(stderr).toMatch(/Could not write to .*\/big: .*The old file is untouched\.( To replace it in place.*)?\n$/);
   });
 });

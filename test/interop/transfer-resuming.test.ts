@@ -64,6 +64,8 @@ describe('resuming', () => {
 
   test('a download goes on after a lost connection', async () => {
     const [from, to] = [makeTree({ file: BIG }), makeTree()];
+    // A file that has only just been written is read a second time.
+    fs.utimesSync(join(from, 'file'), 1e9, 1e9);
     const cutter: Filter = ({ name, offset }, next) => {
       if (name === 'read' && offset > 5 * MB && source.opened() === 1) source.cut();
       return next();

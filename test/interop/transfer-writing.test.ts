@@ -22,6 +22,12 @@ const TREE = { empty: '', small: 'small', big: BIG, 'a/b/deep': noise(40_000), '
 const modeOf = (path: string) => statSync(path).mode & 0o7777;
 const kinds = ({ notes }) => notes.map(({ kind }) => kind);
 
+/** As a system reports lost data: to the first flush only. */
+function once() {
+  let calls = 0;
+  return () => calls++ === 0;
+}
+
 /** A source file and a target folder that holds an old one. */
 function replacing(contents: string | Buffer = BIG) {
   const [source, folder] = [makeTree({ file: contents }), makeTree({ file: 'old' })];
@@ -116,7 +122,7 @@ describe('replacing a file', () => {
   test.each([
     ['the disk fills', [quirks.fullDisk(600_000)], /disk is full/],
     ['CLOSE fails', [quirks.failingClose(({ path }) => path.endsWith('-part'))], /Could not write to .*\/file:/],
-    ['the flush fails', [quirks.refuse(['fsync'], 'failure')], /Could not write/],
+    ['the flush fails', [quirks.refuse(['fsync'], 'failure', once())], /Could not write/],
     [
       'the last write is acknowledged and dropped',
       [quirks.refuse(['write'], 'ok', (w) => w.offset + w.length === BIG.length)],
@@ -219,9 +225,13 @@ describe('replacing a file', () => {
 
   test('a source that is rewritten meanwhile does not arrive torn', async () => {
     const { from, to, folder } = replacing();
-    const meddle: Filter = ({ name, offset }, next) => {
-      if (name === 'read' && offset === 0) utimesSync(from, 5, 5);
-      return next();
+    const meddle: Filter = async ({ name, offset }, next) => {
+      const answer = await next();
+      if (name === 'read' && offset === 0) {
+        writeFileSync(from, noise(BIG.length, 2), { flag: 'r+' });
+        utimesSync(from, 5, 5);
+      }
+      return answer;
     };
     const { notes } = await copy(from, to, { source: server({ filters: [meddle] }) });
     expect([notes[0].message, readTree(folder)]).toEqual([expect.stringContaining('changed while'), { file: 'old' }]);
@@ -268,13 +278,15 @@ describe('odd servers', () => {
     expect(readTree(to)).toEqual(readTree(from));
   });
 
-  test('a file taken away on CLOSE is not sent again, and a move keeps its source', async () => {
+  test('a file taken away on CLOSE fails and is not sent again, a move keeps its source, and the next has its own name', async () => {
     const [from, to, movesTo] = [makeTree({ a: 'a', b: BIG }), makeTree(), makeTree()];
     const target = server({ filters: [quirks.dropFolder(to, { movesTo })] });
     const outcome = await copy(from, to, { target, options: { move: true } });
-    expect([kinds(outcome), outcome.suggestCautious]).toEqual([['unchecked', 'unchecked'], true]);
+    expect([kinds(outcome), outcome.suggestCautious]).toEqual([['warning', 'failed'], true]);
     expect(target.bytes('write')).toBe(BIG.length + 1);
-    expect(Object.values(readTree(movesTo))).toEqual(Object.values(readTree(from)));
+    const [[temporary, collected], sent] = Object.entries(readTree(movesTo));
+    expect([temporary, Object.values(readTree(from))]).toEqual([expect.stringMatching(/-part$/), [collected]]);
+    expect(Object.entries(asRead({ a: 'a', b: BIG }))).toContainEqual(sent);
   });
 
   test('a temporary file that somebody deletes is a failure, not a delivery', async () => {

@@ -62,8 +62,8 @@ export function startDropbearWithoutSftp() {
   return startDropbear(program);
 }
 
-/** ProFTPD's mod_sftp, which has no shell. */
-export async function startProftpd() {
+/** ProFTPD's mod_sftp, which has no shell. `lines` are added to its configuration. */
+export async function startProftpd(lines: string[] = []) {
   const { folder, account, ready } = prepare('proftpd');
   const hostKey = keygen(join(folder, 'host_key'), { type: 'ecdsa', args: ['-m', 'PEM'] });
   const exported = execFileSync('ssh-keygen', ['-e', '-f', join(folder, 'client_key.pub')], { encoding: 'utf8' });
@@ -93,7 +93,8 @@ export async function startProftpd() {
     AllowOverwrite on
     SFTPEngine on
     SFTPHostKey ${hostKey}
-    SFTPAuthorizedUserKeys file:${folder}/keys\n`;
+    SFTPAuthorizedUserKeys file:${folder}/keys
+    ${lines.join('\n')}\n`;
   writeFileSync(join(folder, 'config'), config);
   const args = ['-n', '-S', '127.0.0.1', '-c', join(folder, 'config')];
   return {

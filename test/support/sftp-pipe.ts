@@ -32,8 +32,8 @@ export interface Reply {
 
 const STATUS = { ok: 0, eof: 1, 'no-such-file': 2, denied: 3, failure: 4, unsupported: 8 };
 export const reply = (type: number, ...fields: Buffer[]): Reply => ({ type, body: Buffer.concat(fields) });
-export const status = (name: keyof typeof STATUS, text = name === 'failure' ? 'Failure' : name) =>
-  reply(101, uint32(STATUS[name]), string(text), string(''));
+export const status = (name: keyof typeof STATUS | number, text = name === 'failure' ? 'Failure' : `${name}`) =>
+  reply(101, uint32(STATUS[name] ?? name), string(text), string(''));
 
 export interface SftpRequest {
   /** As `sftp-server -Q requests` names it: `open`, `write`, `posix-rename`; also `init`. */

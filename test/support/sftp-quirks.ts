@@ -1,5 +1,5 @@
 /** Filters for `pipedFiles` that make OpenSSH's server behave as others do in the field. */
-import { existsSync, renameSync } from 'node:fs';
+import { existsSync, readdirSync, renameSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { type Filter, reply, type SftpRequest, status, string, uint32, uint64 } from './sftp-pipe.ts';
 
@@ -34,6 +34,33 @@ export function fullDisk(bytes: number): Filter {
     return answer;
   };
 }
+
+/** A disk of `capacity` bytes that holds only `folder`. */
+export function smallDisk(folder: string, capacity: number): Filter {
+  const sizeOf = (path: string) => statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+  let full = false;
+  return async ({ name, path, offset, length }, next) => {
+    if (name === 'write') {
+      const used = readdirSync(folder).reduce((sum, entry) => sum + sizeOf(join(folder, entry)), 0);
+      full ||= used + Math.max(0, offset + length - sizeOf(path)) > capacity;
+      if (full) return status('failure');
+    }
+    if (name === 'remove') full = false;
+    const answer = await next();
+    if (name === 'statvfs' && full && answer.type === 201) answer.body.fill(0, 24, 40);
+    return answer;
+  };
+}
+
+/** Stores only the first `most` bytes of a longer WRITE, and answers OK. */
+export const truncatedWrites =
+  (most: number): Filter =>
+  (request, next) => {
+    if (request.name === 'write' && request.length > most) {
+      request.rest = Buffer.concat([request.rest.subarray(0, 8), string(request.rest.subarray(12, 12 + most))]);
+    }
+    return next();
+  };
 
 export const shortReads =
   (most: number): Filter =>
@@ -148,3 +175,12 @@ export function windowsRoots(root: string): Filter {
     return namesReply([{ name: path.slice(root.length) || '/' }]);
   };
 }
+
+/** Ends the session on any request for an extension, none of which it announces. */
+export const hangsUpOnExtensions =
+  (): Filter =>
+  async ({ name }, next) => {
+    if (name === 'limits') process.exit(1);
+    const answer = await next();
+    return name === 'init' ? reply(2) : answer;
+  };

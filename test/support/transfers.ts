@@ -74,6 +74,7 @@ export function server(options: Parameters<typeof pipedFiles>[0] & { id?: string
   const endpoint: Endpoint = {
     id: options.id ?? 'server',
     cautious: options.cautious,
+    learned: options.learned,
     async open() {
       const pipe = await pipedFiles(options);
       pipes.push(pipe);

@@ -171,7 +171,7 @@ describe('renaming', () => {
     await renameSafely(files, at('file'), at('file'), { replace: true });
     expect(sent()).toEqual([]);
     await renameSafely(files, at('file'), at('File'));
-    expect([sent(), text('File')]).toEqual([['rename', 'rename'], 'contents']);
+    expect([sent(), text('File')]).toEqual([['rename', 'lstat', 'rename'], 'contents']);
   });
 
   test('goes through a third name too where only full case folding makes the two one', async () => {
@@ -179,7 +179,7 @@ describe('renaming', () => {
     fs.writeFileSync(at('Straße'), 'contents');
     sent();
     await renameSafely(files, at('Straße'), at('STRASSE'));
-    expect([sent(), text('STRASSE')]).toEqual([['rename', 'rename'], 'contents']);
+    expect([sent(), text('STRASSE')]).toEqual([['rename', 'lstat', 'rename'], 'contents']);
   });
 });
 

@@ -79,6 +79,7 @@ const hostForm = z.strictObject({
   environment: typed,
   /** Blank for UTF-8. */
   charset: typed,
+  cautious: yesOrNo,
   forwardAgent: yesOrNo,
   confirmAgent: yesOrNo,
   forwardX11: yesOrNo,

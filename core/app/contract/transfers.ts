@@ -9,9 +9,16 @@ const MAX_PATHS = 200_000;
 const id = z.string().regex(/^[0-9a-f]{1,32}$/);
 const job = z.strictObject({ id });
 const jobOrAll = z.strictObject({ id: id.optional() });
-const hostOptions = z.strictObject({ verify: z.boolean().optional(), cautious: z.boolean().optional() });
+const hostOptions = z.strictObject({
+  verify: z.boolean().optional(),
+  cautious: z.boolean().optional(),
+  directWrites: z.boolean().optional(),
+});
 
-export type HostTransferOptions = z.infer<typeof hostOptions>;
+export type HostTransferOptions = z.infer<typeof hostOptions> & {
+  /** The host's settings or ssh_config turn cautious mode on, whatever is chosen here. */
+  cautiousByConfig?: boolean;
+};
 
 export const transfersContract = {
   calls: {
@@ -30,6 +37,7 @@ export const transfersContract = {
     resume: call(jobOrAll),
     retry: call(job),
     retryAsRoot: call(job),
+    retryInPlace: call(job),
     cancel: call(job),
     dismiss: call(jobOrAll),
     reorder: call(z.strictObject({ id, before: id.optional() })),

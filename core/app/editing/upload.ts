@@ -20,8 +20,8 @@ interface Place {
 async function reach({ machine, hosts }: Surroundings, { id, host }: Place) {
   const journal = { folder: journalFolder(machine), job: `edit ${id}` };
   if (host === undefined) return { target: localEndpoint(machine), journal };
-  const [link, { cautious, verify }] = await Promise.all([hosts.files(host), hosts.preferences.get(host)]);
-  return { target: hostEndpoint(link, cautious), verify, journal };
+  const [link, preferences] = await Promise.all([hosts.files(host), hosts.preferences.get(host)]);
+  return { target: hostEndpoint(link, { hostId: host, preferences, machine }), verify: preferences.verify, journal };
 }
 
 /**
@@ -66,7 +66,10 @@ export async function upload(
   const trouble = notes.find(({ kind }) => (kind === 'warning' ? conflict : kind !== 'renamed'));
   if (stopped) throw stopped;
   if (conflictWhileSending) return conflictWhileSending;
-  if (trouble) throw new HawserError(trouble.code ?? 'file-failure', trouble.message);
+  const offer =
+    ' To save it in place, with the old file kept on this computer, turn on cautious mode in Transfer options.';
+  const remedy = trouble?.mayFitInPlace && !target.local ? offer : '';
+  if (trouble) throw new HawserError(trouble.code ?? 'file-failure', trouble.message + remedy);
   return conflict;
 }
 

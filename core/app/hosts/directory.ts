@@ -89,7 +89,8 @@ export class HostDirectory {
       onState: (listener) => link.onState(listener),
       hold: () => link.hold(),
       retryNow: () => link.retryNow(),
-      openFiles: (options) => sudo.openFiles({ ...options, user, command: chosen }),
+      openFiles: (options) =>
+        sudo.openFiles({ ...options, cautious: link.config.cautious || options?.cautious, user, command: chosen }),
     };
   }
 

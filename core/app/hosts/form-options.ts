@@ -33,6 +33,7 @@ export const OPTION_FIELDS = {
     show: (value) => configWords(value).join('\n'),
     write: (typed) => linesOf(typed).map(configQuote).join(' '),
   },
+  cautious: { keyword: 'HawserCautious', ...yesOrNo },
   forwardAgent: { keyword: 'ForwardAgent', ...yesOrNo },
   confirmAgent: { keyword: 'HawserConfirmAgent', ...yesOrNo },
   forwardX11: { keyword: 'ForwardX11', ...yesOrNo },

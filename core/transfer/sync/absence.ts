@@ -4,10 +4,9 @@
  */
 import { randomBytes } from 'node:crypto';
 import { folded } from '../../files/path-syntax.ts';
-import { HawserError } from '../../wire/errors.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
 import { visible } from '../../wire/visible.ts';
 import { isAsSeen } from '../refusals.ts';
-import { lookUp } from '../requests.ts';
 import type { Listing } from './listing.ts';
 import type { SyncSession } from './session.ts';
 import { type Found, nameOf, type Side } from './sync-types.ts';
@@ -31,14 +30,27 @@ export async function confirmAbsent(
   listing?: Listing,
 ): Promise<'absent' | 'respelled'> {
   const fullPath = session.pathOn(side, path);
-  const found = await session.use(side, (files) => lookUp(files, fullPath));
+  const found = await session.use(side, (files) =>
+    files.lstat(fullPath).catch((thrown) => {
+      if (!hasCode(thrown, 'not-found')) throw thrown;
+      if (!thrown.details?.inferred) return undefined;
+      const message = `The server does not answer "no such file" for ${visible(fullPath)}, nor for any missing file.`;
+      throw new HawserError('file-failure', message, { details: thrown.details });
+    }),
+  );
   if (!found) return 'absent';
   if (listing && isAsSeen(found, entryIgnoringCase(listing, nameOf(path)))) return 'respelled';
   throw new HawserError('already-exists', `${visible(fullPath)} exists, although its folder’s listing lacks it.`);
 }
 
 /** Whether `side` gives the same error for a name in `folder` (a full path) that surely does not exist. */
-export function isUsualAnswerForMissing(session: SyncSession, side: Side, folder: string, { code }: HawserError) {
+export function isUsualAnswerForMissing(
+  session: SyncSession,
+  side: Side,
+  folder: string,
+  { code, details }: HawserError,
+) {
+  if (details?.inferred) return true;
   const unused = session.sides[side].paths.join(folder, randomBytes(12).toString('hex'));
   return session
     .use(side, (files) => files.lstat(unused))

@@ -33,6 +33,7 @@ export interface Applying {
   journal: JournalPlace | ((target: string) => JournalPlace);
   throttle?: Throttle;
   verify?: boolean;
+  inPlace?: boolean;
   /** The steps are from a preview of any age, so each source is looked at again before it is sent. */
   previewed?: boolean;
   /** `path` is the full path that has changed. */
@@ -194,7 +195,7 @@ class Application {
 
   async #transfer(side: Side, steps: readonly Step[]): Promise<void> {
     const session = this.#session;
-    const { tally, throttle, verify } = this.#how;
+    const { tally, throttle, verify, inPlace } = this.#how;
     const from = opposite(side);
     const bySource = new Map(steps.map((step) => [session.pathOn(from, step.paths[from]), step]));
     const recording = new Set<Promise<unknown>>();
@@ -207,7 +208,7 @@ class Application {
         to: session.pathOn(side, step.paths[side]),
         known: { source: step[from] as Found, existing: step[side] },
       })),
-      options: { keepTimes: steps.some((step) => hasTime(step[from] as Found)), verify },
+      options: { keepTimes: steps.some((step) => hasTime(step[from] as Found)), verify, inPlace },
       journal: journalOf(session, side, this.#how),
       throttle,
       tally,

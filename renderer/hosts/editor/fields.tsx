@@ -14,7 +14,7 @@ import { HOST_COLOURS } from './colours.ts';
 import styles from './editor.module.css';
 import type { Form } from './use-form.ts';
 
-type Choice = 'forwardAgent' | 'confirmAgent' | 'forwardX11' | 'trustX11';
+type Choice = 'cautious' | 'forwardAgent' | 'confirmAgent' | 'forwardX11' | 'trustX11';
 type TextProps = { form: Form; name: Exclude<keyof HostForm, Choice | 'allowLegacy'> } & Omit<
   ComponentProps<typeof TextField>,
   'form'

@@ -148,6 +148,9 @@ export function Folds(props: Props) {
       <Route {...props} />
       <Session {...props} />
       <Forwarding {...props} />
+      <Part form={form} title="File transfers" fields={['cautious']}>
+        <YesOrNo form={form} name="cautious" label="Cautious mode, for gateways and drop folders" />
+      </Part>
       {host && (
         <>
           <Part form={form} title="Tags and notes" fields={['tags', 'notes']}>

@@ -1,0 +1,75 @@
+import { performance } from 'node:perf_hooks';
+import { onAbort } from '../system/async.ts';
+
+/** Sent before anything is known of the link. At 2 Mbit/s it takes half a second. */
+const MIN_BYTES = 128 * 1024;
+/** How long data may wait in queues. Whatever has been sent must arrive before a cancelled job can clean up. */
+const QUEUE_MS = 400;
+/** A slow link may let a short burst through at once, which must not pass for its speed. */
+const MIN_SAMPLE_MS = 50;
+
+interface Waiting {
+  bytes: number;
+  admit(): void;
+  reject(error: unknown): void;
+}
+
+/**
+ * Limits how many bytes of small files are in flight to what the link carries in its round trip and a short queue. Small
+ * files are read and written whole, and are too short for the measurements of `FlightWindow`.
+ */
+export class SmallFileWindow {
+  readonly #waiting: Waiting[] = [];
+  readonly #now: () => number;
+  #bytes = MIN_BYTES;
+  #inFlight = 0;
+  #delivered = 0;
+  #roundTrip = Number.POSITIVE_INFINITY;
+  #stopped: unknown;
+
+  constructor(signal: AbortSignal, now = () => performance.now()) {
+    this.#now = now;
+    onAbort(signal, (error) => {
+      this.#stopped = error;
+      for (const { reject } of this.#waiting.splice(0)) reject(error);
+    });
+  }
+
+  /** Takes room for a request, which must then be passed to `track`. Returns a promise only if there is none yet. */
+  reserve(bytes: number): Promise<void> | undefined {
+    if (this.#stopped) return Promise.reject(this.#stopped);
+    if (this.#waiting.length > 0 || !this.#fits(bytes)) {
+      return new Promise((admit, reject) => this.#waiting.push({ bytes, admit, reject }));
+    }
+    this.#inFlight += bytes;
+    return undefined;
+  }
+
+  /** Gives the room back when the request has been answered. A rejection is left to the caller. */
+  track<Value>(bytes: number, request: Promise<Value>): Promise<Value> {
+    const sent = this.#now();
+    const deliveredBefore = this.#delivered;
+    const leave = () => {
+      this.#inFlight -= bytes;
+      this.#delivered += bytes;
+      this.#measure(this.#delivered - deliveredBefore, this.#now() - sent);
+      for (let next = this.#waiting[0]; next && this.#fits(next.bytes); next = this.#waiting[0]) {
+        this.#inFlight += next.bytes;
+        this.#waiting.shift()?.admit();
+      }
+    };
+    request.then(leave, leave);
+    return request;
+  }
+
+  #fits(bytes: number): boolean {
+    return this.#inFlight + bytes <= this.#bytes;
+  }
+
+  /** `bytes` arrived in all while one request was on its way. */
+  #measure(bytes: number, milliseconds: number): void {
+    this.#roundTrip = Math.min(this.#roundTrip, milliseconds);
+    const bytesPerMs = bytes / Math.max(milliseconds, MIN_SAMPLE_MS);
+    this.#bytes = Math.max(MIN_BYTES, bytesPerMs * (this.#roundTrip + QUEUE_MS));
+  }
+}

@@ -1,0 +1,47 @@
+import { HawserError } from '../../wire/errors.ts';
+import { visible } from '../../wire/visible.ts';
+import { sameBytes } from '../compare.ts';
+import type { Content } from '../content.ts';
+import type { Sides } from '../endpoints.ts';
+import { preserved } from '../seal.ts';
+import type { CommitStrategy, Copied, CopyContext, Destination } from './commit-strategy.ts';
+
+/** Continues a file that some other program left short. Nothing that it holds is changed. */
+export class AppendCommit implements CommitStrategy {
+  readonly #context: CopyContext;
+  /** How much of the target is known to be the start of the source. */
+  #proven: number | undefined;
+
+  constructor(context: CopyContext) {
+    this.#context = context;
+  }
+
+  async begin(sides: Sides, content: Content): Promise<Destination> {
+    const { run, item } = this.#context;
+    this.#proven ??= await this.#proveStart(sides);
+    return {
+      path: item.to,
+      file: await sides.target.open(item.to, 'update'),
+      start: this.#proven,
+      onAcknowledged: (offset) => {
+        this.#proven = offset;
+      },
+      beforeClose: () => preserved(run, content.attributes),
+    };
+  }
+
+  async commit(_sides: Sides, written: Copied): Promise<Copied> {
+    return written;
+  }
+
+  async abort(): Promise<void> {}
+
+  async #proveStart({ source, target }: Sides): Promise<number> {
+    const { run, item } = this.#context;
+    const { from, to } = item;
+    const { size = 0 } = await target.stat(to);
+    if (await sameBytes({ files: source, path: from }, { files: target, path: to }, size, run)) return size;
+    const message = `${visible(to)} is not the beginning of ${visible(from)}, so it cannot be continued. It is untouched.`;
+    throw new HawserError('file-failure', message);
+  }
+}

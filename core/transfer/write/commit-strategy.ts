@@ -1,0 +1,50 @@
+import type { AttributeChanges, Attributes, FileSystem, OpenFile } from '../../files/file-system.ts';
+import type { Content, Poured } from '../content.ts';
+import type { Sides } from '../endpoints.ts';
+import type { Item, Run } from '../run.ts';
+import type { Sealed } from '../seal.ts';
+
+/** A file that has been written, closed and checked. */
+export interface Copied extends Sealed {
+  source: Attributes;
+  /** Why it is not certain that the file arrived whole. */
+  doubt?: string;
+}
+
+/** The open file that receives the bytes. */
+export interface Destination {
+  path: string;
+  file: OpenFile;
+  /** How many of the source's bytes it already holds. */
+  start: number;
+  /** It must reach the disk before it counts, whatever the options say. */
+  flush?: boolean;
+  /** Everything before `offset` has been acknowledged. */
+  onAcknowledged?(offset: number): void;
+  /** Called once everything has been sent. Gives the attributes to set as the file is closed. */
+  beforeClose(sent: Poured): AttributeChanges | undefined | Promise<AttributeChanges | undefined>;
+  /** Called before a file that has failed is closed. */
+  beforeAbandon?(): Promise<unknown>;
+}
+
+/**
+ * One way for a file to take its place on the target. Where `begin` or `commit` resolves to nothing, the way is not
+ * open for this file, and the next strategy is tried. After a lost connection, `abort` is called and then the step that
+ * failed is called again. What a killed process leaves is recovered from the journal, by `tidy`.
+ */
+export interface CommitStrategy {
+  begin(sides: Sides, content: Content): Promise<Destination | undefined>;
+  commit(sides: Sides, written: Copied): Promise<Copied | undefined>;
+  /** Undoes what can be undone. `cause` is absent if the strategy merely gave way to the next. */
+  abort(target: FileSystem, cause?: unknown): Promise<void>;
+}
+
+/** What the strategies for one file share. */
+export interface CopyContext {
+  readonly run: Run;
+  readonly item: Item;
+  /** Tells the job's progress that the file has got as far as `offset`, by sending or not. */
+  count(offset: number, sent: boolean): void;
+  /** Fails if the file to be replaced has changed since the plan saw it. Call it just before changing that file. */
+  confirmTarget(target: FileSystem): Promise<void>;
+}

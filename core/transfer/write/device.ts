@@ -1,0 +1,40 @@
+/** Copying into something that the user has named and that is not a file, such as `/dev/null`, `/dev/stdout` or a FIFO. */
+import type { Device, FileSystem } from '../../files/file-system.ts';
+import { openContent } from '../content.ts';
+import type { Endpoints } from '../endpoints.ts';
+import { failAtSource, unlessRefused } from '../requests.ts';
+import type { Item, Run } from '../run.ts';
+
+export async function isDevice(files: FileSystem, { to, existing }: Item): Promise<boolean> {
+  if (files.namesDevice?.(to)) return true;
+  return (existing?.kind === 'link' ? await unlessRefused(files.stat(to)) : existing)?.kind === 'other';
+}
+
+/** What has been written cannot be taken back, so after a lost connection the copy goes on from there. */
+export async function copyToDevice(run: Run, ends: Endpoints, { from, to, source: said }: Item): Promise<void> {
+  const { progress } = run.tally;
+  let start = 0;
+  let local: Device | undefined;
+  const onAcknowledged = (offset: number) => {
+    progress.bytesDone += offset - start;
+    progress.bytesSent += offset - start;
+    start = offset;
+  };
+  try {
+    await ends.use(async ({ source, target }) => {
+      const content = await openContent(source, from, said, run).catch(failAtSource);
+      try {
+        // The reader of a FIFO would take a close for the end, so this computer's device stays open between attempts.
+        local ??= await target.openDevice?.(to, run.signal);
+        const device = local ?? (await target.open(to, 'overwrite', { expectedSize: content.attributes.size }));
+        const sending = content.pour(target, device, run, { start, onAcknowledged }).then(({ writing }) => writing);
+        await sending.finally(() => (local ? undefined : device.close()));
+      } finally {
+        void content.close();
+      }
+    });
+  } finally {
+    progress.bytesDone -= start;
+    await local?.close();
+  }
+}

@@ -1,0 +1,91 @@
+import { mayBeOutOfHandles } from '../../files/file-errors.ts';
+import type { FileSystem, OpenFile, OpenOptions } from '../../files/file-system.ts';
+import { visible } from '../../wire/visible.ts';
+import type { Content } from '../content.ts';
+import type { Sides } from '../endpoints.ts';
+import type { Origin } from '../journal.ts';
+import { isInterruption, isLoss, removeIfThere, succeeds, unlessRefused } from '../requests.ts';
+import { preserved } from '../seal.ts';
+import type { CommitStrategy, Copied, CopyContext, Destination } from './commit-strategy.ts';
+import { leftUnfinished } from './in-place-commit.ts';
+
+async function isEmpty(files: FileSystem, path: string): Promise<boolean> {
+  const { kind = 'file', size } = (await unlessRefused(files.lstat(path))) ?? {};
+  return kind === 'file' && size === 0;
+}
+
+/** Writes a new file under its own name. After a failure it is removed. */
+export class DirectCommit implements CommitStrategy {
+  readonly #context: CopyContext;
+  readonly #origin: Origin;
+  readonly #onOpened: () => void;
+  /** `created`: the server has confirmed that we made the file. `overwritten`: there was one that we could not see. */
+  #state: 'unopened' | 'created' | 'overwritten' = 'unopened';
+
+  constructor(context: CopyContext, origin: Origin, onOpened: () => void) {
+    this.#context = context;
+    this.#origin = origin;
+    this.#onOpened = onOpened;
+  }
+
+  async begin({ target }: Sides, { attributes }: Content): Promise<Destination> {
+    const { run, item } = this.#context;
+    const { size, mode = 0o666 } = attributes;
+    const options = { permissions: mode & 0o777, expectedSize: size };
+    const file = await this.#create(target, options).catch((thrown) => this.#overwrite(target, options, thrown));
+    this.#onOpened();
+    return {
+      path: item.to,
+      file,
+      start: 0,
+      beforeClose: () => preserved(run, attributes),
+      // A drop folder would take half a file for a whole one when it is closed.
+      beforeAbandon: async () => this.#state === 'created' && target.removeFile(item.to),
+    };
+  }
+
+  async commit(_sides: Sides, written: Copied): Promise<Copied> {
+    this.#forget();
+    return written;
+  }
+
+  async abort(target: FileSystem, cause?: unknown): Promise<void> {
+    const { to } = this.#context.item;
+    if (isLoss(cause) || this.#state === 'unopened') return;
+    if (this.#state === 'overwritten') throw leftUnfinished(to, cause);
+    if (await succeeds(removeIfThere(target, to))) this.#forget();
+  }
+
+  /** The journal hears first, since a request whose answer is lost may still have made the file. */
+  async #create(target: FileSystem, options: OpenOptions): Promise<OpenFile> {
+    const { journal } = this.#context.run;
+    const path = this.#context.item.to;
+    const again = journal.get('direct', path) !== undefined;
+    const ours = again && (this.#state === 'created' || (await isEmpty(target, path)));
+    journal.set({ kind: 'direct', path, size: options.expectedSize, from: this.#origin });
+    try {
+      const file = await target.open(path, ours ? 'overwrite' : 'create', options);
+      this.#state = 'created';
+      return file;
+    } catch (thrown) {
+      if (!ours && !isInterruption(thrown)) this.#forget();
+      throw thrown;
+    }
+  }
+
+  /** In a folder that hides what it holds, a file that is to be replaced can only be overwritten, as sftp(1) does. */
+  async #overwrite(target: FileSystem, options: OpenOptions, refusal: unknown): Promise<OpenFile> {
+    const { run, item } = this.#context;
+    const mayReplace = item.targetUnknown && !item.planned && (run.options.conflicts ?? 'replace') === 'replace';
+    if (!mayReplace || isInterruption(refusal) || mayBeOutOfHandles(refusal)) throw refusal;
+    const file = await target.open(item.to, 'overwrite', options);
+    this.#state = 'overwritten';
+    const message = `${visible(item.to)} cannot be looked at, so whatever had that name was overwritten without a recovery copy.`;
+    run.tally.note({ kind: 'warning', path: item.from, message });
+    return file;
+  }
+
+  #forget(): void {
+    this.#context.run.journal.clear({ kind: 'direct', path: this.#context.item.to });
+  }
+}

@@ -1,0 +1,104 @@
+import type { FileSystem } from '../../files/file-system.ts';
+import { deferred } from '../../system/async.ts';
+import { withNamedLock } from '../../system/file-lock.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import { visible } from '../../wire/visible.ts';
+import type { Content } from '../content.ts';
+import type { Sides } from '../endpoints.ts';
+import { dropCopy, keepOld, openInPlace, restore } from '../in-place.ts';
+import type { Origin } from '../journal.ts';
+import { wouldFollowLink } from '../refusals.ts';
+import { isLoss } from '../requests.ts';
+import { preserved } from '../seal.ts';
+import type { CommitStrategy, Copied, CopyContext, Destination } from './commit-strategy.ts';
+
+/**
+ * Replaces a file's contents without replacing the file, after making a recovery copy. After a failure the file holds its
+ * old contents again. After a lost connection, the journal says how to get them.
+ */
+export class InPlaceCommit implements CommitStrategy {
+  readonly #context: CopyContext;
+  readonly #origin: Origin;
+  #unlock: (() => Promise<void>) | undefined;
+  /** The file has been opened for writing, by this attempt or an earlier one. */
+  #touched = false;
+
+  constructor(context: CopyContext, origin: Origin) {
+    this.#context = context;
+    this.#origin = origin;
+  }
+
+  async begin({ target }: Sides, content: Content): Promise<Destination> {
+    const { run, item } = this.#context;
+    const path = item.to;
+    if (item.existing?.kind === 'link') throw wouldFollowLink(item);
+    await this.#lock();
+    await this.#context.confirmTarget(target);
+    if (!run.journal.get('rewrite', path) && !this.#touched) await this.#keepOld(target);
+    const { file, truncate } = await openInPlace({ files: target, path }, content).catch((thrown) => {
+      // Only a clear refusal shows that the file has not been emptied.
+      this.#touched ||= !hasCode(thrown, 'permission-denied', 'read-only');
+      throw thrown;
+    });
+    this.#touched = true;
+    const beforeClose: Destination['beforeClose'] = async (sent) => {
+      await truncate(sent);
+      return preserved(run, content.original ?? content.attributes);
+    };
+    return { path, file, start: 0, flush: true, beforeClose };
+  }
+
+  async commit({ target }: Sides, written: Copied): Promise<Copied> {
+    const { run, item } = this.#context;
+    const entry = run.journal.get('rewrite', item.to);
+    if (entry) await dropCopy(run, target, entry);
+    this.#touched = false;
+    await this.#unlock?.();
+    return written;
+  }
+
+  async abort(target: FileSystem, cause?: unknown): Promise<void> {
+    const { run, item } = this.#context;
+    const entry = run.journal.get('rewrite', item.to);
+    try {
+      if (isLoss(cause)) return;
+      if (entry) await (this.#touched ? restore : dropCopy)(run, target, entry);
+      else if (this.#touched) throw leftUnfinished(item.to, cause);
+      this.#touched = false;
+    } finally {
+      await this.#unlock?.();
+    }
+  }
+
+  async #keepOld(target: FileSystem): Promise<void> {
+    const { run, item } = this.#context;
+    // Opening changes nothing, and spares the copy of a file that we may not write.
+    if (target.capabilities.randomAccess) await (await target.open(item.to, 'update')).close();
+    if (await keepOld(run, { files: target, path: item.to }, this.#origin)) return;
+    const message = `${visible(item.to)} cannot be read, so it was written in place without a recovery copy.`;
+    run.tally.note({ kind: 'warning', path: item.from, message });
+  }
+
+  async #lock(): Promise<void> {
+    const { run, item } = this.#context;
+    // Which names share a file cannot be seen over SFTP, so all hard-linked files take turns.
+    const subject = `${run.target.id} ${(item.existing?.hardLinks ?? 1) > 1 ? 'hard links' : item.to}`;
+    const [acquired, released] = [deferred(), deferred()];
+    const holding = withNamedLock(run.journal.folder, subject, run.signal, () => {
+      acquired.resolve();
+      return released.promise;
+    });
+    await Promise.race([acquired.promise, holding]);
+    this.#unlock = () => {
+      released.resolve();
+      return holding;
+    };
+  }
+}
+
+/** The error for a file that was being overwritten, and whose old contents are not to be had. */
+export function leftUnfinished(path: string, cause: unknown): HawserError {
+  const { code, message } = HawserError.from(cause);
+  const text = `${message} ${visible(path)} may be half written.`;
+  return new HawserError(code === 'cancelled' ? 'file-failure' : code, text, { details: { damaged: true } });
+}

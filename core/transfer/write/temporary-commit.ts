@@ -1,0 +1,245 @@
+import { mayBeOutOfHandles } from '../../files/file-errors.ts';
+import type { AttributeChanges, FileSystem, OpenFile } from '../../files/file-system.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import { visible } from '../../wire/visible.ts';
+import { stillMatches } from '../compare.ts';
+import { type Content, openOwnContent } from '../content.ts';
+import type { Sides } from '../endpoints.ts';
+import { replaceFile, takeOnIdentity } from '../replace.ts';
+import { isGone, isInterruption, isLoss, isThere, succeeds, unlessRefused } from '../requests.ts';
+import { preserved } from '../seal.ts';
+import { lostPartial, Temporary } from '../temporary.ts';
+import type { CommitStrategy, Copied, CopyContext, Destination } from './commit-strategy.ts';
+import { InPlaceCommit } from './in-place-commit.ts';
+import { writeFile } from './write-file.ts';
+
+/** Whether a failure may be about a name or a request, rather than about the disk or the connection. */
+function isRefusal(thrown: unknown): thrown is HawserError {
+  if (!(thrown instanceof HawserError) || thrown.details?.aside || mayBeOutOfHandles(thrown)) return false;
+  return !isInterruption(thrown) && !hasCode(thrown, 'disk-full', 'protocol', 'internal', 'limit');
+}
+
+/**
+ * Writes a temporary file beside the target, and renames it when it is whole. Where a rename would change the old file's
+ * owner, links or ACL, the finished temporary file is copied into the old one instead.
+ */
+export class TemporaryCommit implements CommitStrategy {
+  /** The name or its rename was refused, and nothing is left of the attempt. */
+  refused = false;
+  readonly #context: CopyContext;
+  #temporary: Temporary | undefined;
+  #inPlace: InPlaceCommit | undefined;
+  #renames = 0;
+  /** The open file could not be found by its name. Some servers hide an upload until it is closed. */
+  #missingWhileOpen = false;
+
+  constructor(context: CopyContext) {
+    this.#context = context;
+    this.#temporary = Temporary.inherit(context.run, context.item);
+  }
+
+  /** For error messages, in which the user should see the file's own name. */
+  get path(): string | undefined {
+    return this.#temporary?.path;
+  }
+
+  async begin(sides: Sides, content: Content): Promise<Destination | undefined> {
+    const { target } = sides;
+    const { run, item } = this.#context;
+    const { existing } = item;
+    const cheapToCopy = target.capabilities.copyData || run.target.local;
+    const linked = (existing?.hardLinks ?? 1) > 1;
+    if (!target.capabilities.rename || (linked && !cheapToCopy) || (existing && run.options.inPlace)) return undefined;
+    const admitted = run.temporaryNames.admit(this);
+    if (admitted !== true && !(await admitted)) return undefined;
+    const opened =
+      (this.#temporary && (await this.#reopen(sides, content, this.#temporary))) ??
+      (await this.#create(target, content));
+    if (!opened) return undefined;
+    const { file, start, temporary } = opened;
+    const { path } = temporary;
+    if (existing && (linked || !(await this.#canStandIn(target, path, file)))) {
+      if (!cheapToCopy) return void (await file.close());
+      this.#inPlace ??= new InPlaceCommit(this.#context, { on: 'target', path });
+    }
+    const resumable = !content.bytes && target.capabilities.randomAccess && sides.source.capabilities.randomAccess;
+    if (!resumable) return { path, file, start, flush: !!existing, beforeClose: () => this.#attributes(file, content) };
+    return {
+      path,
+      file,
+      start,
+      flush: !!existing,
+      onAcknowledged: (offset) => temporary.advance(item, content.attributes, offset),
+      beforeClose: async () => {
+        this.#missingWhileOpen = await isGone(target, path);
+        return this.#attributes(file, content);
+      },
+    };
+  }
+
+  async commit(sides: Sides, written: Copied): Promise<Copied | undefined> {
+    const { target } = sides;
+    const { run, item } = this.#context;
+    const temporary = this.#temporary as Temporary;
+    if (item.planned) await this.#context.confirmTarget(target);
+    if (this.#inPlace) return this.#copyInPlace(sides, this.#inPlace, temporary, written);
+    this.#renames++;
+    try {
+      await (item.existing
+        ? replaceFile(run.journal, target, temporary.path, item.to)
+        : target.rename(temporary.path, item.to));
+    } catch (thrown) {
+      if (!isRefusal(thrown)) throw thrown;
+      return this.#afterRefusedRename(target, temporary, written, thrown);
+    }
+    run.temporaryNames.worked();
+    temporary.forget();
+    return written;
+  }
+
+  async abort(target: FileSystem, cause?: unknown): Promise<void> {
+    try {
+      await this.#inPlace?.abort(target, cause);
+    } finally {
+      if (isInterruption(cause) && this.#temporary?.checkpoint) this.#temporary.save();
+      else if (cause === undefined) await this.#discard(target);
+      else if (!isLoss(cause)) await this.#discard(target).catch(() => {});
+      this.#context.run.temporaryNames.endTrial(this);
+    }
+  }
+
+  async #canStandIn(target: FileSystem, path: string, file: OpenFile): Promise<boolean> {
+    const { run, item } = this.#context;
+    const { to, existing = {} } = item;
+    try {
+      if (!(await takeOnIdentity(target, path, file, existing, !run.options.preserve))) return false;
+      return existing.kind === 'link' || ((await target.keepAcl?.(to, path)) ?? true);
+    } catch (thrown) {
+      await file.close().catch(() => {});
+      throw thrown;
+    }
+  }
+
+  async #reopen({ source, target }: Sides, content: Content, temporary: Temporary) {
+    const { run, item } = this.#context;
+    const { path, inherited } = temporary;
+    const start = content.bytes ? 0 : temporary.usableBytes(content.attributes);
+    const from = { files: source, path: item.from };
+    const proven =
+      start > 0 &&
+      (await unlessRefused(target.lstat(path)))?.kind === 'file' &&
+      (await unlessRefused(stillMatches(from, { files: target, path }, start, run, inherited)));
+    const expectedSize = (content.attributes.size ?? start) - start;
+    const file = proven && (await unlessRefused(target.open(path, 'update', { expectedSize, spread: true })));
+    if (file) return { file, start, temporary };
+    if (inherited && (await isGone(target, target.paths.parent(path)))) run.tally.note(lostPartial(target, path));
+    // A fresh name rather than truncation: writes from the lost connection may yet land in the old file.
+    await this.#discard(target);
+    return undefined;
+  }
+
+  async #create(target: FileSystem, content: Content) {
+    const { run, item } = this.#context;
+    const temporary = Temporary.reserve(run, target, item);
+    this.#temporary = temporary;
+    const mode = item.existing?.mode ?? content.attributes.mode ?? 0o666;
+    // Its owner must be able to open a partial file again.
+    const permissions = (mode & 0o777) | (content.bytes && !item.existing ? 0 : 0o600);
+    try {
+      const options = { permissions, expectedSize: content.attributes.size, spread: !content.bytes };
+      return { file: await target.open(temporary.path, 'create', options), start: 0, temporary };
+    } catch (thrown) {
+      if (!isRefusal(thrown)) throw thrown;
+      temporary.forget();
+      this.#temporary = undefined;
+      this.refused = true;
+      return undefined;
+    }
+  }
+
+  /** A partial file needs owner read and write so that it can be resumed. This removes them again where they were added. */
+  #attributes(file: OpenFile, { bytes, attributes }: Content): ReturnType<Destination['beforeClose']> {
+    if (this.#inPlace) return undefined;
+    const { run, item } = this.#context;
+    const wanted = preserved(run, attributes);
+    if (wanted && run.options.preserve) return wanted;
+    const withMode = (mode: number | undefined): AttributeChanges | undefined =>
+      mode === undefined ? wanted : { ...wanted, mode };
+    const old = item.existing?.mode;
+    // Writing also clears the set-id bits.
+    if (item.existing) return withMode(old !== undefined && (~old & 0o600 || old > 0o777) ? old : undefined);
+    const added = bytes ? 0 : ~(attributes.mode ?? 0o600) & 0o600;
+    if (!added) return wanted;
+    return unlessRefused(file.stat()).then((made) =>
+      withMode(made?.mode === undefined ? undefined : made.mode & ~added),
+    );
+  }
+
+  async #copyInPlace(sides: Sides, inPlace: InPlaceCommit, temporary: Temporary, staged: Copied): Promise<Copied> {
+    const { target } = sides;
+    this.#context.run.temporaryNames.endTrial(this);
+    const content = await openOwnContent(
+      target,
+      temporary.path,
+      { ...staged.source, size: staged.size },
+      staged.source,
+    );
+    // These bytes have been counted on their way into the temporary file.
+    const { run, item } = this.#context;
+    const context = { run, item, count() {}, confirmTarget: async () => {} };
+    const written = await writeFile(context, sides, inPlace, content).finally(() => content.close());
+    const copied = await inPlace.commit(sides, written as Copied);
+    await temporary.remove(target).catch(() => {});
+    return { ...copied, resized: staged.resized, doubt: staged.doubt ?? copied.doubt };
+  }
+
+  /** Resolves to nothing if the file is to be sent again under its own name. No single answer is taken at its word. */
+  async #afterRefusedRename(target: FileSystem, temporary: Temporary, written: Copied, refusal: HawserError) {
+    const { run, item } = this.#context;
+    const { path } = temporary;
+    if (!item.existing && refusal.code === 'already-exists' && !(await isGone(target, item.to))) throw refusal;
+    if (!(await succeeds(target.removeFile(path)))) {
+      const gone = refusal.code === 'not-found' ? !(await isThere(target, path)) : await isGone(target, path);
+      if (gone) return this.#missing(target, written);
+    }
+    const removed = await temporary.remove(target);
+    this.#temporary = undefined;
+    // Where the target cannot be looked at, the refusal may only mean that the name is taken.
+    this.refused = removed && !item.targetUnknown;
+    if (!removed) await run.temporaryNames.didHarm(item.from);
+    return undefined;
+  }
+
+  /** The temporary file has gone: its rename got through before the connection was lost, or something took it. */
+  async #missing(target: FileSystem, written: Copied): Promise<Copied> {
+    const { run, item } = this.#context;
+    const { to, existing } = item;
+    const found = await unlessRefused(target.lstat(to));
+    const { modified } = written.attributes ?? {};
+    const mayBeOld = this.#renames === 1 || (found?.modified === existing?.modified && modified !== found?.modified);
+    const name = visible(target.paths.name(this.#temporary?.path ?? to));
+    const arrived = found?.size === written.size && !(existing && mayBeOld);
+    if (
+      !arrived &&
+      (this.#missingWhileOpen || (found && this.#renames > 1) || (await isGone(target, target.paths.parent(to))))
+    ) {
+      throw new HawserError('not-found', `The unfinished copy of ${visible(to)} was removed by something else.`);
+    }
+    this.#temporary?.forget();
+    this.#temporary = undefined;
+    if (arrived) run.temporaryNames.worked();
+    if (arrived) return written;
+    if (this.#renames > 1) {
+      run.temporaryNames.endTrial(this);
+      return { ...written, doubt: 'the connection was lost while it was being renamed, and it is no longer there' };
+    }
+    await run.temporaryNames.didHarm(item.from);
+    const message = `The server took ${visible(to)} away as soon as it was closed, under the temporary name ${name}. It was not sent again.`;
+    throw new HawserError('file-failure', message);
+  }
+
+  async #discard(target: FileSystem): Promise<void> {
+    await this.#temporary?.remove(target);
+    this.#temporary = this.#inPlace = undefined;
+  }
+}

@@ -1,0 +1,84 @@
+import { abortable, type Deferred, deferred } from '../../system/async.ts';
+import type { Endpoint } from '../endpoints.ts';
+import type { Tally } from '../tally.ts';
+
+/** After this many trials that showed nothing, as in a folder that may not be written, files no longer wait their turn. */
+const MAX_TRIALS = 3;
+
+type State =
+  | { status: 'untried' }
+  | { status: 'trying'; file: object; ended: Deferred<void> }
+  | { status: 'usable' | 'assumed' | 'unusable' };
+
+/**
+ * Whether a job's target lets files be written under a temporary name and then renamed. A drop folder takes a file away
+ * when it is closed, and some servers allow neither renaming nor deleting. So a job's first file goes alone, and only that
+ * one can go wrong.
+ */
+export class TemporaryNames {
+  readonly #target: Endpoint;
+  readonly #tally: Tally;
+  readonly #signal: AbortSignal;
+  #state: State;
+  #trials = 0;
+
+  constructor(target: Endpoint, tally: Tally, signal: AbortSignal) {
+    this.#target = target;
+    this.#tally = tally;
+    this.#signal = signal;
+    const unusable = target.cautious || target.learned?.directWrites;
+    this.#state = { status: unusable ? 'unusable' : target.local ? 'assumed' : 'untried' };
+  }
+
+  get unusable(): boolean {
+    return this.#state.status === 'unusable';
+  }
+
+  /** Whether `file` may use a temporary name. It must then call `worked` or `endTrial`. */
+  admit(file: object): boolean | Promise<boolean> {
+    const state = this.#state;
+    if (state.status === 'untried') this.#state = { status: 'trying', file, ended: deferred() };
+    else if (state.status === 'trying' && state.file !== file) {
+      return abortable(state.ended.promise, this.#signal).then(() => this.admit(file));
+    }
+    return state.status !== 'unusable';
+  }
+
+  worked(): void {
+    if (this.#state.status !== 'usable' && !this.unusable) this.#enter({ status: 'usable' });
+  }
+
+  /** `file` has shown nothing either way, so another gets its turn. */
+  endTrial(file: object): void {
+    if (this.#state.status !== 'trying' || this.#state.file !== file) return;
+    this.#enter({ status: ++this.#trials < MAX_TRIALS ? 'untried' : 'assumed' });
+  }
+
+  /** A new file could not go by a temporary name, and nothing was left behind. That holds for this job only. */
+  refused(path: string): void {
+    if (this.#state.status !== 'usable') this.#enter({ status: 'unusable' });
+    this.#tally.suggestCautious = !this.#target.local;
+    const message = 'A temporary name, or renaming it, was refused, so files were written under their own names.';
+    this.#tally.warnOnce('direct', path, message);
+  }
+
+  /** A temporary file has been taken away or cannot be removed. That must not happen on this host again. */
+  async didHarm(path: string): Promise<void> {
+    this.#enter({ status: 'unusable' });
+    const { learned, saveLearned, local } = this.#target;
+    if (learned) learned.directWrites = true;
+    const remembered = await saveLearned?.().then(
+      () => true,
+      () => false,
+    );
+    this.#tally.suggestCautious = !local && !remembered;
+    const scope = remembered ? 'From now on, files for this host' : 'The other files of this transfer';
+    const message = `Temporary names do not work here. ${scope} are written under their own names.`;
+    this.#tally.warnOnce('direct', path, message);
+  }
+
+  #enter(state: State): void {
+    if (this.#state.status === 'trying') this.#state.ended.resolve();
+    this.#state = state;
+  }
+}

@@ -1,0 +1,70 @@
+/** Sends one file's bytes to where a commit strategy wants them, closes the file, and checks the result. */
+import { mayBeOutOfHandles } from '../../files/file-errors.ts';
+import { HawserError } from '../../wire/errors.ts';
+import { visible } from '../../wire/visible.ts';
+import { sameBytes } from '../compare.ts';
+import { type Content, changedWhileCopied } from '../content.ts';
+import type { Sides } from '../endpoints.ts';
+import { isInterruption, isLoss } from '../requests.ts';
+import { flushNeverWorks, type Sealed, seal, wrongSize } from '../seal.ts';
+import type { CommitStrategy, Copied, CopyContext } from './commit-strategy.ts';
+
+/** Resolves to nothing if the strategy cannot be used for this file. */
+export async function writeFile(
+  context: CopyContext,
+  sides: Sides,
+  strategy: CommitStrategy,
+  content: Content,
+): Promise<Copied | undefined> {
+  const destination = await strategy.begin(sides, content);
+  if (!destination) return undefined;
+  const { run } = context;
+  const { path, file, start } = destination;
+  const { flush, move, verify, requestBytes: pieceBytes } = run.options;
+  const onAcknowledged = (offset: number) => {
+    context.count(offset, true);
+    destination.onAcknowledged?.(offset);
+  };
+  context.count(start, false);
+  let sealed: Sealed;
+  let doubtfulBytes: number | undefined;
+  try {
+    const sent = await content.pour(sides.target, file, run, { start, pieceBytes, onAcknowledged });
+    const changes = await destination.beforeClose(sent);
+    doubtfulBytes = sent.doubtfulBytes;
+    sealed = await seal(sides.target, path, file, sent, { changes, flush: flush || move || destination.flush });
+  } catch (thrown) {
+    if (!isLoss(thrown)) await destination.beforeAbandon?.().catch(() => {});
+    await file.close().catch(() => {});
+    throw thrown;
+  }
+  const { size, resized, attributes, changesRefused, flushFailure } = sealed;
+  const doubt = attributes ? undefined : 'the server does not tell its size';
+  const copied = { size, resized, attributes, changesRefused, flushFailure, source: content.attributes, doubt };
+  const looksShort = attributes !== undefined && attributes.size !== size;
+  if (flushFailure && !(await flushNeverWorks(sides.target, path))) throw flushFailure;
+  const length = verify || looksShort || flushFailure ? size : doubtfulBytes;
+  return length === undefined ? copied : compare(context, sides, { path, length }, copied, doubtfulBytes !== undefined);
+}
+
+/** Lets the bytes decide, where the user asked for that or something has cast doubt on the copy. */
+async function compare(
+  { run, item: { from, to } }: CopyContext,
+  { source, target }: Sides,
+  { path, length }: { path: string; length: number },
+  copied: Copied,
+  mayBeTorn: boolean,
+): Promise<Copied> {
+  const comparing = sameBytes({ files: source, path: from }, { files: target, path }, length, run);
+  const same = await comparing.catch((thrown) => {
+    if (isInterruption(thrown) || mayBeOutOfHandles(thrown)) throw thrown;
+    return undefined;
+  });
+  if (same) return length === copied.size ? { ...copied, doubt: undefined } : copied;
+  const { size: reported = copied.size } = copied.attributes ?? {};
+  // A size of zero may only mean that a gateway has not yet stored the file. Any other is evidence of a loss.
+  if (reported !== copied.size && (same === false || reported > 0)) throw wrongSize(path, reported, copied.size);
+  if (same === undefined) return { ...copied, doubt: copied.doubt ?? 'it cannot be read back' };
+  if (mayBeTorn) throw changedWhileCopied(from);
+  throw new HawserError('file-failure', `What arrived for ${visible(to)} differs from its source (SHA-256).`);
+}
