@@ -83,6 +83,7 @@ function guardHeldKeys(): void {
 
 function guardSecondEnter(): void {
   let submittedAt = Number.NEGATIVE_INFINITY;
+  let submittedInDialog = false;
   const forget = () => {
     submittedAt = Number.NEGATIVE_INFINITY;
   };
@@ -90,7 +91,10 @@ function guardSecondEnter(): void {
     const { key, target, timeStamp } = event;
     if (key !== 'Enter' || event.isComposing) return forget();
     const soonAfter = timeStamp - submittedAt < DOUBLE_PRESS_MS;
-    if (soonAfter && isWithin(target, `button, input, ${MULTILINE_FIELDS}`)) return dropEvent(event);
+    // A question opens with the focus on its safe button, which a user who expects it may press at once.
+    const declines = !submittedInDialog && isWithin(target, '[data-scrim] button:not([type=submit])');
+    if (soonAfter && !declines && isWithin(target, `button, input, ${MULTILINE_FIELDS}`)) return dropEvent(event);
+    submittedInDialog = isWithin(target, '[data-scrim]');
     if (isWithin(target, 'input, button:not([aria-haspopup])') && !isWithin(target, REPEATABLE))
       submittedAt = timeStamp;
   });
