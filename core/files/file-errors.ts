@@ -1,5 +1,6 @@
 /** The sentences for a failed file operation, the same whichever file system it was on. */
 import { type ErrorCode, HawserError } from '../wire/errors.ts';
+import { formatCount } from '../wire/quantities.ts';
 import { visible } from '../wire/visible.ts';
 import type { OpenMode, PathSyntax } from './file-system.ts';
 
@@ -68,6 +69,11 @@ export function outOfHandles(message: string, path?: string): HawserError {
 
 export function mayBeOutOfHandles(thrown: unknown): boolean {
   return thrown instanceof HawserError && thrown.details?.outOfHandles === true;
+}
+
+/** For a listing that `FileSystem.list` has found to lack subfolders. */
+export function omissionText(folder: string, count: number): string {
+  return `${visible(folder)} holds ${formatCount(count, 'folder')} that the server did not list, such as a mount that has failed.`;
 }
 
 /** Far more than any real folder holds, and few enough to stop a listing that never ends before memory does. */

@@ -25,9 +25,14 @@ interface TreeVisitor {
   signal?: AbortSignal;
 }
 
-export async function listAll(files: FileSystem, path: string, signal?: AbortSignal): Promise<Entry[]> {
+export async function listAll(
+  files: FileSystem,
+  path: string,
+  signal?: AbortSignal,
+  onOmitted?: (folders: number) => void,
+): Promise<Entry[]> {
   const entries: Entry[] = [];
-  for await (const batch of files.list(path, signal)) for (const entry of batch) entries.push(entry);
+  for await (const batch of files.list(path, signal, onOmitted)) for (const entry of batch) entries.push(entry);
   return entries;
 }
 

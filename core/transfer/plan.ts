@@ -1,8 +1,9 @@
 /** Turning what the user named, and what folders hold, into items whose source and target are both known. */
+
+import { omissionText } from '../files/file-errors.ts';
 import type { Attributes, Entry, FileSystem, PathSyntax } from '../files/file-system.ts';
 import { folded, followsWindowsRules, isPlainName } from '../files/path-syntax.ts';
 import { legalOnWindows } from '../files/windows-names.ts';
-import { formatCount } from '../wire/quantities.ts';
 import { visible } from '../wire/visible.ts';
 import type { Sides } from './endpoints.ts';
 import { Skip } from './refusals.ts';
@@ -122,7 +123,7 @@ async function listSource(run: Run, files: FileSystem, folder: string): Promise<
     }
   }
   if (omitted > 0) {
-    const message = `${visible(folder)} holds ${formatCount(omitted, 'folder')} that the server did not list, such as a mount that has failed. The copy is incomplete.`;
+    const message = `${omissionText(folder, omitted)} The copy is incomplete.`;
     run.tally.note({ kind: 'failed', path: folder, code: 'file-failure', message });
   }
   for (const name of repeated) refuse(name, ' a second time');

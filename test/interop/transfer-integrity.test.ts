@@ -9,6 +9,7 @@ import { findProgram } from '../support/peer.ts';
 import { type Filter, reply, status, uint32 } from '../support/sftp-pipe.ts';
 import * as quirks from '../support/sftp-quirks.ts';
 import { startSshd } from '../support/sshd.ts';
+import { syncing } from '../support/syncs.ts';
 import { asRead, copy, here, makeTree, noise, readTree, server } from '../support/transfers.ts';
 
 afterEach(closePools);
@@ -131,6 +132,12 @@ describe('a subfolder that the server leaves out of a listing', () => {
       expect(readTree(to)).toEqual(rest);
     },
   );
+
+  test('fails a first sync too', async () => {
+    const [from, to] = [makeTree({ one: '1', 'nas/file': 'data' }), makeTree()];
+    const { progress } = await syncing(from, to, { source: server({ filters: [deadMount('nas')] }) }).run();
+    expect([progress.failed, readTree(to)]).toEqual([1, { one: '1' }]);
+  });
 
   test('is not taken for missing when it is asked for by name', async () => {
     const from = join(makeTree({ 'nas/file': 'data' }), 'nas');

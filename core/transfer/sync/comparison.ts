@@ -1,3 +1,4 @@
+import { omissionText } from '../../files/file-errors.ts';
 import { MAX_TREE_DEPTH } from '../../files/walk-tree.ts';
 import { Slots } from '../../system/async.ts';
 import { type ErrorCode, HawserError } from '../../wire/errors.ts';
@@ -78,6 +79,8 @@ class Comparison {
   readonly #onTheWay = new Set<string>();
   readonly #ahead = new Map<string, Promise<Listing>>();
   readonly #openFolders = new Slots(MAX_OPEN_FOLDERS);
+  /** The full paths of folders whose listings lack subfolders that would be copied, and how many. */
+  readonly #omissions = new Map<string, { side: Side; count: number }>();
   #roots: BySide<Root> | undefined;
   #entries = 0;
 
@@ -112,15 +115,30 @@ class Comparison {
     const whole = !only || only.has('') || target.missing;
     await this.#descend(await this.#folders({ source: '', target: '' }, listings, whole), whole);
     await this.#settleByContents();
+    if (whole) this.#noteOmissions();
     return { ...plan, differences: inTreeOrder(plan.differences) };
   }
 
-  #read(side: Side, path: string): Promise<Listing> {
+  async #read(side: Side, path: string): Promise<Listing> {
+    const session = this.#session;
     if (side === 'source') this.#options.onSourceFolder?.(path);
-    return (side === 'target' && this.#ahead.get(path)) || readListing(this.#session, side, path);
+    const listing = await ((side === 'target' && this.#ahead.get(path)) || readListing(session, side, path));
+    const count = side === 'source' || session.spec.rules.twoWay ? listing.omitted : 0;
+    if (count) this.#omissions.set(session.pathOn(side, path), { side, count });
+    return listing;
   }
 
-  /** Nothing if the folder has to be left alone, with all that it holds. */
+  /** A missing subfolder that the other side has was already reported by name. One without a name may be excluded. */
+  #noteOmissions(): void {
+    const { sides, spec } = this.#session;
+    const { problems } = this.#plan;
+    const kind = spec.rules.exclude?.length ? 'warning' : 'failed';
+    for (const [path, { side, count }] of this.#omissions) {
+      if (problems.some((problem) => sides[side].paths.parent(problem.path) === path)) continue;
+      problems.push({ kind, path, code: 'file-failure', message: omissionText(path, count) });
+    }
+  }
+
   async #list(side: Side, pair: Pair): Promise<Listing | undefined> {
     const path = pair.paths[side];
     if (path.split('/').length > MAX_TREE_DEPTH) {

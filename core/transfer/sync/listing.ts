@@ -21,6 +21,8 @@ export interface Listing {
   blocked: Map<string, Note | undefined>;
   /** Why a name that is not listed may exist all the same, so that nothing may be deleted for the lack of it. */
   doubt?: string;
+  /** How many subfolders the server is known to have left out. */
+  omitted?: number;
 }
 
 export const emptyListing = (): Listing => ({ entries: new Map(), blocked: new Map() });
@@ -36,8 +38,11 @@ export function foundOf({ kind, size, modified, mode, uid, gid, hardLinks }: Att
 /** Only a link, and an entry of which the listing tells too little, cost a request of their own. */
 export async function readListing(session: SyncSession, side: Side, folder: string): Promise<Listing> {
   const path = session.pathOn(side, folder);
-  const listed = await session.use(side, (files) => listAll(files, path, session.signal));
   const listing = emptyListing();
+  const onOmitted = (count: number) => {
+    listing.omitted = count;
+  };
+  const listed = await session.use(side, (files) => listAll(files, path, session.signal, onOmitted));
   const { entries, blocked } = listing;
   const seen = new Set<string>();
   const unclear: Entry[] = [];
