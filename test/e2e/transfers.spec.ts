@@ -3,6 +3,7 @@ import { chmodSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '../support/e2e.ts';
 import { expectMenu, reconnectNow, review } from '../support/e2e-steps.ts';
+import { oddSftpServer } from '../support/odd-sftp-server.ts';
 import { drag, paneOf } from '../support/panes.ts';
 import { startRelay } from '../support/relay.ts';
 import { startSshd } from '../support/sshd.ts';
@@ -159,4 +160,38 @@ test('conflicts are asked about, failures are reported and retried, and the hist
   await review(page, 'transfer-history');
   await press(dialog, 'Report');
   await expect(dialog.getByRole('listitem')).toHaveText([/^Skipped.*pipe/]);
+});
+
+test('a file that does not fit beside the old one can be replaced in place @browser', async ({ app }) => {
+  const there = makeTree({ 'dump.sql': noise(700_000, 2) });
+  (await startSshd({ sftp: oddSftpServer('smallDisk', there, 1_000_000) })).addTo(app.home, 'web');
+  makeTree({ 'dump.sql': noise(700_000) }, app.home);
+  const page = await app.start(`sftp://web/${there}`);
+  const { job, press, dialog, upload } = controls(page);
+  await upload('dump.sql');
+  await press(dialog, 'Replace');
+  await expect(job('dump.sql')).toContainText('the disk is full');
+  await review(page, 'transfer-no-room');
+  await press(job('dump.sql'), 'Replace in place…');
+  await review(page, 'transfer-in-place');
+  await press(page.getByRole('alertdialog'), 'Replace in place');
+  await expect(job('dump.sql')).toContainText('Done');
+  expect(readTree(there)).toEqual(asRead({ 'dump.sql': noise(700_000) }));
+});
+
+test('a host that takes temporary files away is remembered in its transfer options @browser', async ({ app }) => {
+  const [inbox, collected] = [makeTree(), makeTree()];
+  const sshd = await startSshd({ sftp: oddSftpServer('collectsOnClose', inbox, collected) });
+  sshd.addTo(app.home, 'web');
+  makeTree({ 'order.csv': 'order' }, app.home);
+  const page = await app.start(`sftp://web/${inbox}`);
+  const { drawer, job, press, dialog, upload } = controls(page);
+  await upload('order.csv');
+  await expect(job('order.csv')).toContainText('as soon as it was closed');
+  await press(job('order.csv'), 'Retry');
+  await expect(job('order.csv')).toContainText('Done');
+  expect(readTree(collected)['order.csv']).toBe('order');
+  await press(drawer, 'Transfer options');
+  await expect(dialog.getByRole('checkbox', { name: 'Write files under their own names' })).toBeChecked();
+  await review(page, 'transfer-options-remembered');
 });

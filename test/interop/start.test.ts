@@ -1,8 +1,7 @@
-import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { dist, root } from '../../build/paths.mjs';
-import { copySources } from '../support/checkout.ts';
+import { dist } from '../../build/paths.mjs';
 import { runCli, startCli } from '../support/cli.ts';
 import { scratch } from '../support/scratch.ts';
 
@@ -24,22 +23,6 @@ function installedWith({ installer = 'process.exit(1)', binary = '' }) {
   const env = { DISPLAY: ':none', PATH: `${folder}:${process.env.PATH}` };
   return { home: folder, script: join(folder, 'dist/cli/hawser.cjs'), env };
 }
-
-test('npm start builds, and with no display says so in one line and serves the app', async () => {
-  const checkout = copySources(scratch('checkout'));
-  symlinkSync(join(root, 'node_modules'), join(checkout, 'node_modules'));
-  // With no package to compare, it installs nothing into the real node_modules.
-  writeFileSync(join(checkout, 'package-lock.json'), '{ "packages": {} }');
-  const [, script = ''] = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).scripts.start.split(' ');
-  const cli = startCli([], { script: join(checkout, script), env: { SSH_CONNECTION: 'remote' } });
-  await cli.waitFor('\n');
-  expect(cli.stdout()).toMatch(ADDRESS);
-  expect(await (await fetch(cli.stdout())).text()).toMatch(/<script type="module"[^>]* src="\/assets\//);
-  cli.child.kill('SIGINT');
-  const { status, stderr } = await cli.finished;
-  expect(status).toBe(0);
-  expect(stderr.match(/.*browser mode.*/g)).toEqual(['There is no display, so Hawser is starting in browser mode.']);
-}, 180_000);
 
 test.each([
   ['The Electron binary cannot be had', {}],

@@ -1,4 +1,4 @@
-import { cpSync } from 'node:fs';
+import { cpSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from '../../build/paths.mjs';
 
@@ -8,5 +8,12 @@ const FILES = ['.gitignore', 'LICENSE', 'README.md', 'package.json', 'tsconfig.b
 /** The sources, without a lock file, so that a test can build them and leave alone the dist/ that others are running. */
 export function copySources(to: string) {
   for (const part of [...FOLDERS, ...FILES]) cpSync(join(root, part), join(to, part), { recursive: true });
+  return to;
+}
+
+/** Such a copy in which `npm start` can run. With no package to compare, it installs nothing into the real node_modules. */
+export function startableCheckout(to: string) {
+  symlinkSync(join(root, 'node_modules'), join(copySources(to), 'node_modules'));
+  writeFileSync(join(to, 'package-lock.json'), '{ "packages": {} }');
   return to;
 }

@@ -151,15 +151,25 @@ export function objectStore({ renames = true } = {}): Filter[] {
   return [noExtensions, refuse(missing, 'unsupported'), inOrder];
 }
 
+/** Each file in `folder` is moved to `movesTo` as it is closed. */
+export function collectsOnClose(folder: string, movesTo: string): Filter {
+  return async ({ name, path }, next) => {
+    const answer = await next();
+    if (path.startsWith(`${folder}/`) && name === 'close' && existsSync(path))
+      renameSync(path, join(movesTo, basename(path)));
+    return answer;
+  };
+}
+
 /** Files can be put in `folder` but not seen there. With `movesTo`, each is taken away as it is closed. */
 export function dropFolder(folder: string, { movesTo }: { movesTo?: string } = {}): Filter {
-  return async ({ name, path }, next) => {
-    const inside = path.startsWith(`${folder}/`);
+  return (request, next) => {
+    const { name, path } = request;
     if (name === 'opendir' && path === folder) return status('denied');
-    if (inside && !movesTo && ['stat', 'lstat', 'fstat', 'read'].includes(name)) return status('denied');
-    const answer = await next();
-    if (inside && movesTo && name === 'close' && existsSync(path)) renameSync(path, join(movesTo, basename(path)));
-    return answer;
+    if (movesTo) return collectsOnClose(folder, movesTo)(request, next);
+    return path.startsWith(`${folder}/`) && ['stat', 'lstat', 'fstat', 'read'].includes(name)
+      ? status('denied')
+      : next();
   };
 }
 
