@@ -9,7 +9,7 @@ import { isAsSeen } from './refusals.ts';
 import { isInterruption, unlessRefused } from './requests.ts';
 import { COARSE_MS, FINE_MS, hasFineTimes, isRecent, wasReadJustAfterChange } from './source-changes.ts';
 
-/** Up to here a file is read and written whole. All the scheduler's tasks together hold 8 MiB of them at most. */
+/** Up to here a file is read and written whole. All the scheduler's tasks together hold 16 MiB of them at most. */
 export const SMALL_BYTES = 32 * 1024;
 /** Where a server takes only small requests, several make a piece, to spare the other side's calls. */
 const PIECE_BYTES = 1024 * 1024;

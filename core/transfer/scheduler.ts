@@ -1,7 +1,11 @@
 import { mayBeOutOfHandles } from '../files/file-errors.ts';
 
 /** Enough to hide a long link's round trips; more only queues up at the server. */
-const MAX_TASKS = 256;
+const MAX_TASKS = 512;
+/** On a short link the processor is the limit, and more tasks than this cost it a tenth more time. */
+const SHORT_LINK_TASKS = 256;
+/** Each task takes at least a round trip, so one that ends sooner than this shows the link to be short. */
+const SHORT_LINK_MS = 10;
 const MAX_FOLDER_TASKS = 32;
 /** The walk rests while this many files wait, which bounds memory for a tree of any size. */
 const MAX_BACKLOG = 10_000;
@@ -27,7 +31,7 @@ interface Batch {
 
 /** Decides what runs when. Work waits in whole arrays, so that a waiting file costs no promise. */
 export class Scheduler {
-  readonly #mostPlaces: number;
+  #mostPlaces: number;
   #places: number;
   /** Tasks that have run out of handles, and wait to try again among fewer others. */
   readonly #backedOff: (() => void)[] = [];
@@ -145,7 +149,12 @@ export class Scheduler {
     if (lane !== 'folder') this.#backlog--;
     this.#running[lane]++;
     this.#largeBytes += bytes;
+    const started = this.#mostPlaces > SHORT_LINK_TASKS ? performance.now() : undefined;
     batch.start(() => {
+      if (started !== undefined && performance.now() - started < SHORT_LINK_MS) {
+        this.#mostPlaces = SHORT_LINK_TASKS;
+        this.#places = Math.min(this.#places, SHORT_LINK_TASKS);
+      }
       this.#running[lane]--;
       this.#largeBytes -= bytes;
       this.#pump();

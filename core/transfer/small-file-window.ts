@@ -1,8 +1,8 @@
 import { performance } from 'node:perf_hooks';
 import { onAbort } from '../system/async.ts';
 
-/** Sent before anything is known of the link. At 2 Mbit/s it takes half a second. */
-const MIN_BYTES = 128 * 1024;
+/** Sent before anything is known of the link. At 2 Mbit/s it takes a second. */
+const MIN_BYTES = 256 * 1024;
 /** How long data may wait in queues. Whatever has been sent must arrive before a cancelled job can clean up. */
 const QUEUE_MS = 400;
 /** A slow link may let a short burst through at once, which must not pass for its speed. */
