@@ -1,4 +1,4 @@
-import { visible } from '../core/wire/visible.ts';
+import { visible } from '../core/text/escape.ts';
 
 /** JSON and a line break. What JSON leaves as it is, but a terminal would act on, is escaped too. */
 export function jsonText(value: object, indent?: number): string {

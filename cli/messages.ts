@@ -1,5 +1,5 @@
+import { visible } from '../core/text/escape.ts';
 import { HawserError } from '../core/wire/errors.ts';
-import { visible } from '../core/wire/visible.ts';
 
 /** One plain line on standard error, whatever names and servers' words are in it. */
 export function printWarning(text: string): void {

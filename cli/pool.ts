@@ -1,11 +1,11 @@
-import type { HostLink } from '../core/connections/host-link.ts';
+import type { HostLink } from '../core/connections/connection.ts';
 import { ConnectionPool } from '../core/connections/pool.ts';
 import type { Notice } from '../core/connections/prompts.ts';
 import type { Destination } from '../core/openssh/destination.ts';
 import type { ResolveOptions } from '../core/openssh/resolve.ts';
 import type { Vault } from '../core/store/vault/vault.ts';
 import type { Machine } from '../core/system/machine.ts';
-import { visible } from '../core/wire/visible.ts';
+import { visible } from '../core/text/escape.ts';
 import { terminalPrompts } from './terminal-prompts.ts';
 
 export type OpenLink = (destination: Destination, options?: ResolveOptions) => Promise<HostLink>;

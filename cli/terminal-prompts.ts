@@ -4,7 +4,7 @@ import { QuestionQueue } from '../core/connections/question-queue.ts';
 import { knownHostsName } from '../core/openssh/known-hosts.ts';
 import type { Machine } from '../core/system/machine.ts';
 import { shellQuote } from '../core/system/shell-quote.ts';
-import { visible, visibleLines } from '../core/wire/visible.ts';
+import { visible, visibleLines } from '../core/text/escape.ts';
 import { printWarning } from './messages.ts';
 import { type Query, readAnswer, terminalBorrowed } from './read-answer.ts';
 

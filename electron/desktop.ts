@@ -1,9 +1,9 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { app, type BrowserWindow, dialog, nativeImage, nativeTheme, type OpenDialogOptions, shell } from 'electron';
-import { service } from '../core/app/calls/service.ts';
-import { desktopContract, type LinkHandling } from '../core/app/contract/desktop.ts';
+import { desktopContract, type LinkHandling } from '../core/app/features/desktop/contract.ts';
+import { service } from '../core/app/rpc/service.ts';
+import { visible } from '../core/text/escape.ts';
 import { HawserError } from '../core/wire/errors.ts';
-import { visible } from '../core/wire/visible.ts';
 import { createMenus } from './menus.ts';
 import { LINK_SCHEMES, linkHandler } from './platform.ts';
 

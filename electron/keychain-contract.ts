@@ -1,6 +1,6 @@
 /** What the core's thread asks of the main thread, where safeStorage lives. No view can make these calls. */
 import { z } from 'zod';
-import { call } from '../core/app/calls/declare.ts';
+import { call } from '../core/app/rpc/declare.ts';
 
 export const keychainContract = {
   calls: {

@@ -1,8 +1,8 @@
 /** What the main thread asks of the core's thread. No view can make these calls. */
 import type { MessagePort } from 'node:worker_threads';
 import { z } from 'zod';
-import { call } from '../core/app/calls/declare.ts';
-import type { Runtime } from '../core/app/versions.ts';
+import type { Runtime } from '../core/app/features/help/versions.ts';
+import { call } from '../core/app/rpc/declare.ts';
 
 export const lifecycleContract = {
   calls: {

@@ -1,8 +1,8 @@
 /** What the core's thread may ask of the main thread. */
 import { type BrowserWindow, safeStorage } from 'electron';
-import type { Post } from '../core/app/calls/frames.ts';
-import { ServerEnd } from '../core/app/calls/server.ts';
-import { service } from '../core/app/calls/service.ts';
+import type { Post } from '../core/app/rpc/frames.ts';
+import { ServerEnd } from '../core/app/rpc/server.ts';
+import { service } from '../core/app/rpc/service.ts';
 import { createDesktop } from './desktop.ts';
 import { createKeychain } from './keychain.ts';
 import { keychainContract } from './keychain-contract.ts';

@@ -3,7 +3,7 @@
  * none: Linux and Windows are told so, and macOS offers a menu only the keys that the page has passed over.
  */
 import type { MenuItemConstructorOptions as Item, KeyboardEvent } from 'electron';
-import type { MenuCommand } from '../core/app/contract/desktop.ts';
+import type { MenuCommand } from '../core/app/features/desktop/contract.ts';
 import { type Chord, editingNeeds, shellNeeds } from '../renderer/commands/shortcuts.ts';
 import { menuLayout, OTHER_GROUPS, type Slot } from './menu-layout.ts';
 

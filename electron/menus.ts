@@ -1,6 +1,6 @@
 import { app, type BrowserWindow, Menu, type MenuItem } from 'electron';
-import { type Caller, untilCancelled } from '../core/app/calls/service.ts';
-import type { MenuCommand } from '../core/app/contract/desktop.ts';
+import type { MenuCommand } from '../core/app/features/desktop/contract.ts';
+import { type Caller, untilCancelled } from '../core/app/rpc/service.ts';
 import { type MenuActions, menuTemplate } from './menu-template.ts';
 import { bringForward } from './window.ts';
 

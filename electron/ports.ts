@@ -1,10 +1,10 @@
 /** The two ends of the contract over a port between threads. */
 import type { MessagePort } from 'node:worker_threads';
-import { type Client, ClientEnd } from '../core/app/calls/client.ts';
-import { encodeFrame, type Post } from '../core/app/calls/frames.ts';
-import type { ServerEnd } from '../core/app/calls/server.ts';
-import type { FirstLook } from '../core/app/contract/app.ts';
 import { reportFault } from '../core/app/faults.ts';
+import type { FirstLook } from '../core/app/features/launch/contract.ts';
+import { type Client, ClientEnd } from '../core/app/rpc/client.ts';
+import { encodeFrame, type Post } from '../core/app/rpc/frames.ts';
+import type { ServerEnd } from '../core/app/rpc/server.ts';
 import { HawserError } from '../core/wire/errors.ts';
 
 function postTo(port: MessagePort): Post {

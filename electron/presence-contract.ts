@@ -1,6 +1,6 @@
 /** What the core's thread tells the main thread of its long work. No view can make these calls. */
 import { z } from 'zod';
-import { call } from '../core/app/calls/declare.ts';
+import { call } from '../core/app/rpc/declare.ts';
 
 export const presenceContract = {
   calls: {

@@ -1,6 +1,6 @@
 /** How long work shows outside the window: on the dock or taskbar, in notifications, and in the computer's sleep. */
 import { type BrowserWindow, Notification, powerSaveBlocker } from 'electron';
-import { service } from '../core/app/calls/service.ts';
+import { service } from '../core/app/rpc/service.ts';
 import { note } from './log.ts';
 import { notificationBody } from './platform.ts';
 import { presenceContract } from './presence-contract.ts';

@@ -1,14 +1,14 @@
 import { type MessagePort, parentPort } from 'node:worker_threads';
 import { createApp } from '../core/app/app.ts';
-import { ServerEnd } from '../core/app/calls/server.ts';
-import { service } from '../core/app/calls/service.ts';
 import type { Contract } from '../core/app/contract.ts';
 import { reportFault, surviveFaults } from '../core/app/faults.ts';
 import { noteWhereDataIs, takeFirstLook } from '../core/app/first-look.ts';
+import { ServerEnd } from '../core/app/rpc/server.ts';
+import { service } from '../core/app/rpc/service.ts';
 import type { Keychain } from '../core/store/vault/vault.ts';
 import type { Machine } from '../core/system/machine.ts';
 import { limitHeapGrowth } from '../core/system/v8-settings.ts';
-import { visible } from '../core/wire/visible.ts';
+import { visible } from '../core/text/escape.ts';
 import type { keychainContract } from './keychain-contract.ts';
 import { type CoreStart, lifecycleContract } from './lifecycle.ts';
 import { type Attach, answerOver, answerView, callOver } from './ports.ts';

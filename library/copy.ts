@@ -1,15 +1,15 @@
 /** Uploads and downloads, by the engine that the app uses. */
-import type { HostLink } from '../core/connections/host-link.ts';
+import type { HostLink } from '../core/connections/connection.ts';
 import type { FileSystem } from '../core/files/file-system.ts';
 import { pathFrom } from '../core/files/glob.ts';
 import { abortable, onAbort, throwIfAborted } from '../core/system/async.ts';
 import { Deadline } from '../core/system/timer.ts';
+import { visible } from '../core/text/escape.ts';
 import type { Sides } from '../core/transfer/endpoints.ts';
 import { hostEndpoint, journalFolder, localEndpoint } from '../core/transfer/host-endpoints.ts';
 import { discardTransfer, type Outcome, Transfer } from '../core/transfer/transfer.ts';
 import type { Progress, TransferItem } from '../core/transfer/transfer-types.ts';
 import { HawserError } from '../core/wire/errors.ts';
-import { visible } from '../core/wire/visible.ts';
 import type * as Api from './api/hawser.ts';
 import { makeFolders, matchesOf } from './folders.ts';
 import type { Host } from './host.ts';

@@ -1,14 +1,14 @@
 /** Commands whose output is collected. */
-import type { HostLink } from '../core/connections/host-link.ts';
+import type { HostLink } from '../core/connections/connection.ts';
 import type { ResolveOptions } from '../core/openssh/resolve.ts';
 import { KeptOutput } from '../core/run/kept-output.ts';
 import { MAX_OUTPUT_BYTES } from '../core/run/limits.ts';
 import { runCommand } from '../core/run/run-command.ts';
 import { runOnMany, type Target } from '../core/run/run-many.ts';
 import { abortable } from '../core/system/async.ts';
+import { visible } from '../core/text/escape.ts';
+import { formatSize } from '../core/text/quantities.ts';
 import { HawserError } from '../core/wire/errors.ts';
-import { formatSize } from '../core/wire/quantities.ts';
-import { visible } from '../core/wire/visible.ts';
 import type * as Api from './api/hawser.ts';
 import { checkedSize } from './arguments.ts';
 

@@ -1,4 +1,4 @@
-import type { HostLink } from '../core/connections/host-link.ts';
+import type { HostLink } from '../core/connections/connection.ts';
 import { reach } from '../core/connections/reach.ts';
 import type { Forward, ListenEnd, TargetEnd } from '../core/openssh/forwards.ts';
 import { onAbort } from '../core/system/async.ts';

@@ -1,4 +1,4 @@
-import type { HostLink } from '../core/connections/host-link.ts';
+import type { HostLink } from '../core/connections/connection.ts';
 import type { HostPreferences } from '../core/store/formats.ts';
 import type { Machine } from '../core/system/machine.ts';
 

@@ -5,8 +5,8 @@ import { json } from 'node:stream/consumers';
 import { type WebSocket, WebSocketServer } from 'ws';
 import { z } from 'zod';
 import type { App } from '../../core/app/app.ts';
-import { MAX_CLIENT_FRAME_BYTES } from '../../core/app/calls/frames.ts';
 import { readPageFile } from '../../core/app/page-files.ts';
+import { MAX_CLIENT_FRAME_BYTES } from '../../core/app/rpc/frames.ts';
 import { Admission } from './admission.ts';
 
 /** A token, a secret and a tab's name, as JSON, with room to spare. */

@@ -1,13 +1,13 @@
 import { parseFlags } from '../../core/openssh/flags.ts';
 import { type Machine, thisMachine } from '../../core/system/machine.ts';
 import { tuneForCopying } from '../../core/system/v8-settings.ts';
-import type { AskConflict } from '../../core/transfer/conflicts.ts';
+import { visible } from '../../core/text/escape.ts';
 import { journalFolder } from '../../core/transfer/host-endpoints.ts';
-import { Throttle } from '../../core/transfer/throttle.ts';
+import type { AskConflict } from '../../core/transfer/plan/conflicts.ts';
 import { Transfer } from '../../core/transfer/transfer.ts';
 import type { TransferOptions } from '../../core/transfer/transfer-types.ts';
+import { Throttle } from '../../core/transfer/write/throttle.ts';
 import { HawserError } from '../../core/wire/errors.ts';
-import { visible } from '../../core/wire/visible.ts';
 import { lookUpFlags } from '../arguments.ts';
 import { CONNECT_FLAGS } from '../connect-flags.ts';
 import { printWarning } from '../messages.ts';

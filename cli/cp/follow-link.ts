@@ -1,4 +1,4 @@
-import type { HostLink } from '../../core/connections/host-link.ts';
+import type { HostLink } from '../../core/connections/connection.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { printWarning } from '../messages.ts';
 import type { ProgressLine } from './progress-line.ts';

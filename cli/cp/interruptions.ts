@@ -1,4 +1,4 @@
-import type { HostLink } from '../../core/connections/host-link.ts';
+import type { HostLink } from '../../core/connections/connection.ts';
 import type { Endpoint } from '../../core/transfer/endpoints.ts';
 import { discardTransfer, type JournalPlace } from '../../core/transfer/transfer.ts';
 import { HawserError } from '../../core/wire/errors.ts';

@@ -1,12 +1,12 @@
 /** What the operands of one host come to, once both ends are open. */
 import type { FileSystem } from '../../core/files/file-system.ts';
 import { expandBraces, expandGlob, pathFrom, unescapeGlob } from '../../core/files/glob.ts';
+import { visible } from '../../core/text/escape.ts';
 import type { Sides } from '../../core/transfer/endpoints.ts';
-import type { Journal } from '../../core/transfer/journal.ts';
-import { unlessRefused } from '../../core/transfer/requests.ts';
+import { unlessRefused } from '../../core/transfer/file-requests.ts';
+import type { Journal } from '../../core/transfer/recovery/journal.ts';
 import type { TransferItem } from '../../core/transfer/transfer-types.ts';
 import { HawserError } from '../../core/wire/errors.ts';
-import { visible } from '../../core/wire/visible.ts';
 import type { Operand } from './operands.ts';
 
 /** In the journal: the target did not exist at first, so a later run must not copy into what this one makes. */

@@ -1,4 +1,4 @@
-import type { HostLink } from '../../core/connections/host-link.ts';
+import type { HostLink } from '../../core/connections/connection.ts';
 import type { Flag } from '../../core/openssh/flags.ts';
 import type { Machine } from '../../core/system/machine.ts';
 import type { Endpoint } from '../../core/transfer/endpoints.ts';

@@ -1,6 +1,6 @@
-import { Speedometer } from '../../core/transfer/speedometer.ts';
+import { Speedometer } from '../../core/jobs/speedometer.ts';
+import { formatDuration, formatNumber, formatSize, formatSpeed } from '../../core/text/quantities.ts';
 import type { Progress } from '../../core/transfer/transfer-types.ts';
-import { formatDuration, formatNumber, formatSize, formatSpeed } from '../../core/wire/quantities.ts';
 
 const REFRESH_MS = 200;
 const ERASE_LINE = '\r\x1b[K';

@@ -1,8 +1,8 @@
 import { fullName } from '../../core/store/host-names.ts';
 import { HostImport, heldBack } from '../../core/store/import/host-import.ts';
 import type { Machine } from '../../core/system/machine.ts';
+import { formatCount, formatNumber } from '../../core/text/quantities.ts';
 import { HawserError } from '../../core/wire/errors.ts';
-import { formatCount, formatNumber } from '../../core/wire/quantities.ts';
 import { printWarning } from '../messages.ts';
 
 export async function importHosts(file: string, machine: Machine): Promise<string> {

@@ -2,7 +2,7 @@ import { formatAddress } from '../../core/openssh/address.ts';
 import { flatHosts } from '../../core/store/export/flat-hosts.ts';
 import { fullName } from '../../core/store/host-names.ts';
 import type { Machine } from '../../core/system/machine.ts';
-import { visible } from '../../core/wire/visible.ts';
+import { visible } from '../../core/text/escape.ts';
 import { jsonText } from '../json-text.ts';
 import { printWarning } from '../messages.ts';
 

@@ -9,7 +9,7 @@ import {
   rewriteKeyFile,
 } from '../../core/keys/save-key.ts';
 import type { Machine } from '../../core/system/machine.ts';
-import { visible } from '../../core/wire/visible.ts';
+import { visible } from '../../core/text/escape.ts';
 import { choose } from '../arguments.ts';
 import { readArguments } from './arguments.ts';
 import { publicHalf, withNamedKey } from './named-key.ts';

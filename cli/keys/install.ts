@@ -1,7 +1,7 @@
-import { installKey } from '../../core/connections/install-key.ts';
+import { installKey } from '../../core/connections/auth/install-key.ts';
 import type { Machine } from '../../core/system/machine.ts';
+import { visible } from '../../core/text/escape.ts';
 import { HawserError } from '../../core/wire/errors.ts';
-import { visible } from '../../core/wire/visible.ts';
 import { CONNECT_FLAGS, destinationFrom } from '../connect-flags.ts';
 import { withLinks } from '../pool.ts';
 import { readArguments } from './arguments.ts';

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
-import { generalConfig } from '../../core/app/keys/configs.ts';
-import { companionsOf, readKeysAt } from '../../core/app/keys/disk-keys.ts';
-import { type FoundKey, type Keyring, withKeyring } from '../../core/app/keys/keyring.ts';
+import { generalConfig } from '../../core/app/features/keys/configs.ts';
+import { companionsOf, readKeysAt } from '../../core/app/features/keys/disk-keys.ts';
+import { type FoundKey, type Keyring, withKeyring } from '../../core/app/features/keys/keyring.ts';
 import { readKeyFile } from '../../core/keys/key-file.ts';
 import { plainKey, sameKey } from '../../core/keys/public-key.ts';
 import { type CommentedKey, readPublicKeyFile } from '../../core/keys/public-key-file.ts';

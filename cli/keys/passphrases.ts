@@ -1,8 +1,8 @@
 import type { KeyFile } from '../../core/keys/key-file.ts';
 import type { PrivateKey } from '../../core/keys/private-key.ts';
 import type { Machine } from '../../core/system/machine.ts';
+import { visible } from '../../core/text/escape.ts';
 import { HawserError, hasCode } from '../../core/wire/errors.ts';
-import { visible } from '../../core/wire/visible.ts';
 import { readAnswer } from '../read-answer.ts';
 
 /** An askpass script may give the same wrong answer for ever. */

@@ -1,6 +1,6 @@
-import type { CertificateFacts, KeyListing, ListedKey } from '../../core/app/contract/keys.ts';
-import { FORMAT_NAMES } from '../../core/app/keys/format-names.ts';
-import { withKeyring } from '../../core/app/keys/keyring.ts';
+import type { CertificateFacts, KeyListing, ListedKey } from '../../core/app/features/keys/contract.ts';
+import { FORMAT_NAMES } from '../../core/app/features/keys/format-names.ts';
+import { withKeyring } from '../../core/app/features/keys/keyring.ts';
 import type { Machine } from '../../core/system/machine.ts';
 import { printWarning } from '../messages.ts';
 import { readArguments } from './arguments.ts';

@@ -4,7 +4,7 @@ import { KeptOutput } from '../../core/run/kept-output.ts';
 import { MAX_OUTPUT_BYTES } from '../../core/run/limits.ts';
 import { readableOutput } from '../../core/run/readable-output.ts';
 import type { Target } from '../../core/run/run-many.ts';
-import { visible } from '../../core/wire/visible.ts';
+import { visible } from '../../core/text/escape.ts';
 import { jsonText } from '../json-text.ts';
 import { printWarning } from '../messages.ts';
 

@@ -1,4 +1,4 @@
-import { connectCommand, reachWarning, secretsWarning } from '../../core/app/share/share-facts.ts';
+import { connectCommand, reachWarning, secretsWarning } from '../../core/app/features/shares/share-facts.ts';
 import { sftpFolder } from '../../core/files/server/sftp-folder.ts';
 import { exposureOf } from '../../core/keys/exposure.ts';
 import { sha256Fingerprint } from '../../core/keys/fingerprint.ts';
@@ -12,8 +12,8 @@ import type { ServerClient } from '../../core/ssh/server/server-types.ts';
 import { serverKey } from '../../core/store/server-key.ts';
 import { onAbort } from '../../core/system/async.ts';
 import { thisMachine } from '../../core/system/machine.ts';
+import { visible } from '../../core/text/escape.ts';
 import { HawserError } from '../../core/wire/errors.ts';
-import { visible } from '../../core/wire/visible.ts';
 import { lookUpFlags } from '../arguments.ts';
 import { ENDING_SIGNALS } from '../ending.ts';
 import { unlockAsking } from '../keys/passphrases.ts';

@@ -1,11 +1,11 @@
 import { open } from 'node:fs/promises';
 import { escapeGlob } from '../../core/files/glob.ts';
-import { localFiles } from '../../core/files/local-files.ts';
+import { localFiles } from '../../core/files/local/local-files.ts';
 import { type Flag, parseFlags } from '../../core/openssh/flags.ts';
 import { type Machine, thisMachine } from '../../core/system/machine.ts';
-import { unlessRefused } from '../../core/transfer/requests.ts';
-import { Throttle } from '../../core/transfer/throttle.ts';
+import { unlessRefused } from '../../core/transfer/file-requests.ts';
 import type { TransferOptions } from '../../core/transfer/transfer-types.ts';
+import { Throttle } from '../../core/transfer/write/throttle.ts';
 import { HawserError, hasCode, systemCode } from '../../core/wire/errors.ts';
 import { lookUpFlags } from '../arguments.ts';
 import { CONNECT_FLAGS, connectFlagsOf, destinationFrom } from '../connect-flags.ts';

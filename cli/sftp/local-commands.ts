@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync } from 'node:fs';
-import { systemPath } from '../../core/files/local-calls.ts';
+import { systemPath } from '../../core/files/local/system-calls.ts';
 import { expandTilde } from '../../core/openssh/tokens.ts';
 import type { Machine } from '../../core/system/machine.ts';
 import { flushed } from '../ending.ts';

@@ -1,7 +1,7 @@
 import { listingLimit } from '../../core/files/file-errors.ts';
 import { expandBraces, expandGlob, type GlobMatch } from '../../core/files/glob.ts';
 import { posixPaths } from '../../core/files/path-syntax.ts';
-import { toSftp } from '../../core/files/sftp-attributes.ts';
+import { toSftp } from '../../core/files/sftp/attributes.ts';
 import type { SftpAttributes } from '../../core/sftp/attributes.ts';
 import type { Listed } from '../../core/sftp/client.ts';
 import { longName } from '../../core/sftp/long-name.ts';

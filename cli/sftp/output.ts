@@ -1,9 +1,9 @@
 /** What `hawser sftp` prints. Scripts read it, so its wording and layout are those of OpenSSH's sftp. */
 import { Status } from '../../core/sftp/messages.ts';
 import { Refusal } from '../../core/sftp/refusal.ts';
+import { visible } from '../../core/text/escape.ts';
 import { systemCode } from '../../core/wire/errors.ts';
 import { nameToBytes } from '../../core/wire/names.ts';
-import { visible } from '../../core/wire/visible.ts';
 
 /** A command failed, and the session goes on. The message is empty if all has been said already. */
 export class CommandFailure extends Error {}

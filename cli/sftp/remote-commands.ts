@@ -1,5 +1,5 @@
 import { unescapeGlob } from '../../core/files/glob.ts';
-import { kindOfMode } from '../../core/files/sftp-attributes.ts';
+import { kindOfMode } from '../../core/files/sftp/attributes.ts';
 import type { SftpAttributes } from '../../core/sftp/attributes.ts';
 import * as sftp from '../../core/sftp/messages.ts';
 import { Refusal } from '../../core/sftp/refusal.ts';

@@ -1,10 +1,10 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { Duplex } from 'node:stream';
-import type { HostLink } from '../../core/connections/host-link.ts';
-import { openSftp } from '../../core/files/open-sftp.ts';
-import { probeShell, withServerWords } from '../../core/files/remote-shell.ts';
-import { SftpFiles } from '../../core/files/sftp-files.ts';
+import type { HostLink } from '../../core/connections/connection.ts';
+import { openSftp } from '../../core/files/sftp/open-sftp.ts';
+import { SftpFiles } from '../../core/files/sftp/sftp-files.ts';
+import { probeShell, withServerWords } from '../../core/files/shell/remote-shell.ts';
 import { configWords } from '../../core/openssh/words.ts';
 import { SftpClient } from '../../core/sftp/client.ts';
 import type { Program } from '../../core/ssh/session-types.ts';

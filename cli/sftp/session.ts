@@ -1,12 +1,12 @@
-import type { HostLink } from '../../core/connections/host-link.ts';
+import type { HostLink } from '../../core/connections/connection.ts';
 import type { FileSystem } from '../../core/files/file-system.ts';
 import { expandGlob, type GlobMatch } from '../../core/files/glob.ts';
 import { isOnDrive, posixPaths } from '../../core/files/path-syntax.ts';
 import type { SftpClient } from '../../core/sftp/client.ts';
 import type { Machine } from '../../core/system/machine.ts';
 import type { Endpoint } from '../../core/transfer/endpoints.ts';
-import type { Throttle } from '../../core/transfer/throttle.ts';
 import type { TransferOptions } from '../../core/transfer/transfer-types.ts';
+import type { Throttle } from '../../core/transfer/write/throttle.ts';
 import { print, sortedBy } from './output.ts';
 
 export interface Remote {

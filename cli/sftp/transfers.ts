@@ -2,15 +2,15 @@
 import type { FileSystem } from '../../core/files/file-system.ts';
 import { expandGlob, type GlobMatch, pathFrom, unescapeGlob } from '../../core/files/glob.ts';
 import { posixPaths } from '../../core/files/path-syntax.ts';
-import { kindOfMode } from '../../core/files/sftp-attributes.ts';
+import { kindOfMode } from '../../core/files/sftp/attributes.ts';
 import { Stat } from '../../core/sftp/messages.ts';
 import { onAbort } from '../../core/system/async.ts';
+import { visible } from '../../core/text/escape.ts';
 import type { Endpoint } from '../../core/transfer/endpoints.ts';
+import { unlessRefused } from '../../core/transfer/file-requests.ts';
 import { journalFolder, localEndpoint } from '../../core/transfer/host-endpoints.ts';
-import { unlessRefused } from '../../core/transfer/requests.ts';
 import { Transfer } from '../../core/transfer/transfer.ts';
 import type { TransferItem, TransferOptions } from '../../core/transfer/transfer-types.ts';
-import { visible } from '../../core/wire/visible.ts';
 import { followLink } from '../cp/follow-link.ts';
 import { ProgressLine } from '../cp/progress-line.ts';
 import { CommandFailure, complain, orFail, print, sortedBy } from './output.ts';

@@ -1,4 +1,4 @@
-import type { HostLink } from '../../core/connections/host-link.ts';
+import type { HostLink } from '../../core/connections/connection.ts';
 import type { Destination } from '../../core/openssh/destination.ts';
 import { type Flag, parseFlags } from '../../core/openssh/flags.ts';
 import type { HostConfig } from '../../core/openssh/host-config.ts';

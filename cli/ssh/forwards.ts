@@ -2,14 +2,14 @@
 import { closeSync, openSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { finished } from 'node:stream/promises';
-import type { HostLink } from '../../core/connections/host-link.ts';
+import type { HostLink } from '../../core/connections/connection.ts';
 import { type Forward, parseForward, type TargetEnd } from '../../core/openssh/forwards.ts';
 import type { Machine } from '../../core/system/machine.ts';
+import { visible } from '../../core/text/escape.ts';
 import { describeEnd, exposureWarning, listensOnServer, withGatewayPorts } from '../../core/tunnels/ends.ts';
 import { type ActiveForward, startForward } from '../../core/tunnels/forward.ts';
 import { dialFromServer } from '../../core/tunnels/server-ends.ts';
 import { HawserError, hasCode } from '../../core/wire/errors.ts';
-import { visible } from '../../core/wire/visible.ts';
 import { flushed } from '../ending.ts';
 import { printWarning } from '../messages.ts';
 

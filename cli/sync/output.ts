@@ -1,7 +1,7 @@
-import { actionOf, isFolder, type Step, type Totals, totalsOf } from '../../core/transfer/sync/sync-types.ts';
-import { Tally } from '../../core/transfer/tally.ts';
-import { formatNumber, formatSize } from '../../core/wire/quantities.ts';
-import { visible } from '../../core/wire/visible.ts';
+import { actionOf, isFolder, type Step, type Totals, totalsOf } from '../../core/sync/sync-types.ts';
+import { visible } from '../../core/text/escape.ts';
+import { formatNumber, formatSize } from '../../core/text/quantities.ts';
+import { Tally } from '../../core/transfer/progress-tracker.ts';
 import { describeNote } from '../cp/notes.ts';
 import { ProgressLine } from '../cp/progress-line.ts';
 import { printWarning } from '../messages.ts';

@@ -1,8 +1,9 @@
 /** The long work as a whole. It is kept here and not in a view, so that it holds while there is no window to ask. */
+
+import { endsOf, fractionOf, isWatching, kindOf, outcomeOf, titleOf, weightOf } from '../jobs/job-text.ts';
+import type { TransferQueue } from '../jobs/queue.ts';
+import type { JobSummary, JobView } from '../jobs/queue-types.ts';
 import { Listeners } from '../system/async.ts';
-import { endsOf, fractionOf, isWatching, kindOf, outcomeOf, titleOf, weightOf } from '../transfer/job-wording.ts';
-import type { TransferQueue } from '../transfer/queue.ts';
-import type { JobSummary, JobView } from '../transfer/queue-types.ts';
 import type { ErrorData } from '../wire/errors.ts';
 import { reportFault } from './faults.ts';
 

@@ -1,35 +1,35 @@
 import { setTimeout } from 'node:timers/promises';
 import { ConnectionPool } from '../connections/pool.ts';
+import { TransferQueue } from '../jobs/queue.ts';
 import { type Keychain, Vault } from '../store/vault/vault.ts';
 import { Listeners } from '../system/async.ts';
-import { TransferQueue } from '../transfer/queue.ts';
 import { Activity } from './activity.ts';
-import type { Post } from './calls/frames.ts';
-import { ServerEnd } from './calls/server.ts';
-import { type LateService, lateService, type Service } from './calls/service.ts';
 import type { Context } from './context.ts';
 import type { Contract } from './contract.ts';
-import { editsService } from './editing/edits-service.ts';
 import { reportFault } from './faults.ts';
-import { HostDirectory } from './hosts/directory.ts';
-import { hostsService } from './hosts/hosts-service.ts';
-import { linksService } from './hosts/links-service.ts';
-import { createLaunches } from './launches.ts';
-import { layoutService } from './layout.ts';
+import { linksService } from './features/connections/service.ts';
+import { editsService } from './features/editing/service.ts';
+import { type Runtime, versionsOf } from './features/help/versions.ts';
+import { HostDirectory } from './features/hosts/directory.ts';
+import { hostsService } from './features/hosts/service.ts';
+import { linkOpener } from './features/launch/external-url.ts';
+import { createLaunches } from './features/launch/service.ts';
+import { layoutService } from './features/layout/service.ts';
+import { practiceService } from './features/practice/service.ts';
+import { QuestionBroker } from './features/questions/service.ts';
+import { runService } from './features/run/service.ts';
+import { settingsService } from './features/settings/service.ts';
+import { sharesService } from './features/shares/service.ts';
+import { transfersService } from './features/transfers/service.ts';
+import { tunnelsService } from './features/tunnels/service.ts';
+import { TunnelManager } from './features/tunnels/tunnel-manager.ts';
+import { vaultService } from './features/vault/service.ts';
+import { VaultKeeper } from './features/vault/vault-keeper.ts';
 import { logEvents } from './log-events.ts';
 import { LogFile } from './log-file.ts';
-import { linkOpener } from './outside-link.ts';
-import { practiceService } from './practice/practice-service.ts';
-import { QuestionBroker } from './questions.ts';
-import { runService } from './run/run-service.ts';
-import { settingsService } from './settings.ts';
-import { sharesService } from './share/shares-service.ts';
-import { transfersService } from './transfers.ts';
-import { TunnelManager } from './tunnels/tunnel-manager.ts';
-import { tunnelsService } from './tunnels/tunnels-service.ts';
-import { VaultKeeper } from './vault/vault-keeper.ts';
-import { vaultService } from './vault/vault-service.ts';
-import { type Runtime, versionsOf } from './versions.ts';
+import type { Post } from './rpc/frames.ts';
+import { ServerEnd } from './rpc/server.ts';
+import { type LateService, lateService, type Service } from './rpc/service.ts';
 
 /** Long enough to remove partial files and say goodbye over a slow link; a dead link must not hold up quitting. */
 const CLOSE_MILLISECONDS = 5000;
@@ -77,28 +77,28 @@ export function createApp({
   // What the first screen asks for is made at once, and so is whatever works without being called.
   const services: { [Name in keyof Contract]: Service<Contract[Name]> | LateService<Contract[Name]> } = {
     app: launches.service,
-    desktop: lateService(async () => (await import('./desktop-service.ts')).desktopService(context)),
-    help: lateService(async () => (await import('./help.ts')).helpService(context)),
+    desktop: lateService(async () => (await import('./features/desktop/service.ts')).desktopService(context)),
+    help: lateService(async () => (await import('./features/help/service.ts')).helpService(context)),
     questions: questions.service,
     // Ahead of the links, so that it outlasts them.
     practice: practiceService(context),
     links: linksService(context),
     hosts: hostsService(context),
-    sudo: lateService(async () => (await import('./hosts/sudo-service.ts')).sudoService(context)),
-    terminals: lateService(async () => (await import('./terminals/terminals-service.ts')).terminalsService(context)),
+    sudo: lateService(async () => (await import('./features/sudo/service.ts')).sudoService(context)),
+    terminals: lateService(async () => (await import('./features/terminals/service.ts')).terminalsService(context)),
     layout: layoutService(context),
-    files: lateService(async () => (await import('./files/files-service.ts')).filesService(context)),
+    files: lateService(async () => (await import('./features/files/service.ts')).filesService(context)),
     edits: editsService(context),
-    staging: lateService(async () => (await import('./files/staging-service.ts')).stagingService(context)),
+    staging: lateService(async () => (await import('./features/staging/service.ts')).stagingService(context)),
     run: runService(context),
     settings: settingsService(context),
     vault: vaultService(context),
-    exchange: lateService(async () => (await import('./exchange/exchange-service.ts')).exchangeService(context)),
-    keys: lateService(async () => (await import('./keys/keys-service.ts')).keysService(context)),
-    hostKeys: lateService(async () => (await import('./keys/host-keys-service.ts')).hostKeysService(context)),
+    exchange: lateService(async () => (await import('./features/import-export/service.ts')).exchangeService(context)),
+    keys: lateService(async () => (await import('./features/keys/service.ts')).keysService(context)),
+    hostKeys: lateService(async () => (await import('./features/host-keys/service.ts')).hostKeysService(context)),
     transfers: transfersService(context),
     tunnels: tunnelsService(context),
-    sync: lateService(async () => (await import('./sync.ts')).syncService(context)),
+    sync: lateService(async () => (await import('./features/sync/service.ts')).syncService(context)),
     shares: sharesService(context),
   };
 

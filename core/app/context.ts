@@ -1,17 +1,17 @@
 import type { ConnectionPool } from '../connections/pool.ts';
+import type { TransferQueue } from '../jobs/queue.ts';
+import type { Move } from '../jobs/queue-types.ts';
 import type { Listeners } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
-import type { TransferQueue } from '../transfer/queue.ts';
-import type { Move } from '../transfer/queue-types.ts';
 import type { Activity } from './activity.ts';
-import type { Client } from './calls/client.ts';
-import type { EventsOf, PayloadOf } from './calls/declare.ts';
 import type { About, Contract } from './contract.ts';
-import type { HostDirectory } from './hosts/directory.ts';
+import type { HostDirectory } from './features/hosts/directory.ts';
+import type { QuestionBroker } from './features/questions/service.ts';
+import type { TunnelManager } from './features/tunnels/tunnel-manager.ts';
+import type { VaultKeeper } from './features/vault/vault-keeper.ts';
 import type { LogFile } from './log-file.ts';
-import type { QuestionBroker } from './questions.ts';
-import type { TunnelManager } from './tunnels/tunnel-manager.ts';
-import type { VaultKeeper } from './vault/vault-keeper.ts';
+import type { Client } from './rpc/client.ts';
+import type { EventsOf, PayloadOf } from './rpc/declare.ts';
 
 export type Desktop = Client<Pick<Contract, 'desktop'>>;
 

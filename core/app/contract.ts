@@ -1,34 +1,36 @@
 /** All that the renderer may take from the core. Whatever is not a type here must be free of Node and of zod. */
 
 export interface Contract {
-  app: typeof import('./contract/app.ts').appContract;
-  desktop: typeof import('./contract/desktop.ts').desktopContract;
-  help: typeof import('./contract/help.ts').helpContract;
-  questions: typeof import('./contract/questions.ts').questionsContract;
-  links: typeof import('./contract/links.ts').linksContract;
-  hosts: typeof import('./contract/hosts.ts').hostsContract;
-  sudo: typeof import('./contract/sudo.ts').sudoContract;
-  terminals: typeof import('./contract/terminals.ts').terminalsContract;
-  layout: typeof import('./contract/layout.ts').layoutContract;
-  files: typeof import('./contract/files.ts').filesContract;
-  edits: typeof import('./contract/edits.ts').editsContract;
-  staging: typeof import('./contract/staging.ts').stagingContract;
-  run: typeof import('./contract/run.ts').runContract;
-  settings: typeof import('./contract/settings.ts').settingsContract;
-  vault: typeof import('./contract/vault.ts').vaultContract;
-  exchange: typeof import('./contract/exchange.ts').exchangeContract;
-  keys: typeof import('./contract/keys.ts').keysContract;
-  practice: typeof import('./contract/practice.ts').practiceContract;
-  shares: typeof import('./contract/shares.ts').sharesContract;
-  hostKeys: typeof import('./contract/host-keys.ts').hostKeysContract;
-  transfers: typeof import('./contract/transfers.ts').transfersContract;
-  tunnels: typeof import('./contract/tunnels.ts').tunnelsContract;
-  sync: typeof import('./contract/sync.ts').syncContract;
+  app: typeof import('./features/launch/contract.ts').appContract;
+  desktop: typeof import('./features/desktop/contract.ts').desktopContract;
+  help: typeof import('./features/help/contract.ts').helpContract;
+  questions: typeof import('./features/questions/contract.ts').questionsContract;
+  links: typeof import('./features/connections/contract.ts').linksContract;
+  hosts: typeof import('./features/hosts/contract.ts').hostsContract;
+  sudo: typeof import('./features/sudo/contract.ts').sudoContract;
+  terminals: typeof import('./features/terminals/contract.ts').terminalsContract;
+  layout: typeof import('./features/layout/contract.ts').layoutContract;
+  files: typeof import('./features/files/contract.ts').filesContract;
+  edits: typeof import('./features/editing/contract.ts').editsContract;
+  staging: typeof import('./features/staging/contract.ts').stagingContract;
+  run: typeof import('./features/run/contract.ts').runContract;
+  settings: typeof import('./features/settings/contract.ts').settingsContract;
+  vault: typeof import('./features/vault/contract.ts').vaultContract;
+  exchange: typeof import('./features/import-export/contract.ts').exchangeContract;
+  keys: typeof import('./features/keys/contract.ts').keysContract;
+  practice: typeof import('./features/practice/contract.ts').practiceContract;
+  shares: typeof import('./features/shares/contract.ts').sharesContract;
+  hostKeys: typeof import('./features/host-keys/contract.ts').hostKeysContract;
+  transfers: typeof import('./features/transfers/contract.ts').transfersContract;
+  tunnels: typeof import('./features/tunnels/contract.ts').tunnelsContract;
+  sync: typeof import('./features/sync/contract.ts').syncContract;
 }
 
-export type { HopDetails, LinkState, LogLine } from '../connections/link-state.ts';
+export type { HopDetails, LinkState, LogLine } from '../connections/connection-state.ts';
 export type { Asker, KeySummary, KnownKey } from '../connections/prompts.ts';
 export { ALGORITHMS } from '../crypto/algorithm-names.ts';
+export { endsOf, fractionOf, isWatching, kindOf, outcomeOf, placeText, titleOf } from '../jobs/job-text.ts';
+export type { JobPlace, JobReport, JobSummary, JobView } from '../jobs/queue-types.ts';
 export { formatAddress } from '../openssh/address.ts';
 export type { Destination } from '../openssh/destination.ts';
 export { parseDestination } from '../openssh/destination.ts';
@@ -42,8 +44,6 @@ export type { AppSettings } from '../store/settings-format.ts';
 export { hostOfSite, siteAs, USER_NAME, userOfSite } from '../store/site-id.ts';
 export type { TunnelDraft } from '../store/tunnel-format.ts';
 export { MIN_PASSWORD_LENGTH } from '../store/vault/password-rules.ts';
-export { endsOf, fractionOf, isWatching, kindOf, outcomeOf, placeText, titleOf } from '../transfer/job-wording.ts';
-export type { JobPlace, JobReport, JobSummary, JobView } from '../transfer/queue-types.ts';
 export {
   actionOf,
   type Choices,
@@ -59,20 +59,17 @@ export {
   type SyncRules,
   type Totals,
   totalsOf,
-} from '../transfer/sync/sync-types.ts';
+} from '../sync/sync-types.ts';
+export { visible, visibleLines } from '../text/escape.ts';
+export { formatCount, formatDuration, formatNumber, formatSize, formatSpeed } from '../text/quantities.ts';
 export type { ConflictAnswer, ConflictSide, Note as TransferNote } from '../transfer/transfer-types.ts';
 export { describeEnd, exposureWarning, isEveryInterface, listensOnServer } from '../tunnels/ends.ts';
 export { sshCommandFor } from '../tunnels/ssh-command.ts';
 export type { ListeningPort, Traffic, TunnelState } from '../tunnels/tunnel-state.ts';
 export { type ErrorCode, type ErrorData, HawserError, hasCode } from '../wire/errors.ts';
-export { formatCount, formatDuration, formatNumber, formatSize, formatSpeed } from '../wire/quantities.ts';
-export { visible, visibleLines } from '../wire/visible.ts';
-export { type Client, ClientEnd } from './calls/client.ts';
-export type { Frame, Post } from './calls/frames.ts';
-export type { Launch } from './contract/app.ts';
-export type { LinkHandling } from './contract/desktop.ts';
-export type { EditDifference, EditText, EditView } from './contract/edits.ts';
-export type { ImportPreview, ImportResult, PreviewedHost } from './contract/exchange.ts';
+export type { LinkDetails, LinkView } from './features/connections/contract.ts';
+export type { LinkHandling } from './features/desktop/contract.ts';
+export type { EditDifference, EditText, EditView } from './features/editing/contract.ts';
 export type {
   AccessChange,
   FileEntry,
@@ -82,23 +79,33 @@ export type {
   Preview,
   SitePreferences,
   Tally,
-} from './contract/files.ts';
-export type { About } from './contract/help.ts';
-export type { KeyConflict, ListedHostKey, PastedKey } from './contract/host-keys.ts';
-export type { HostForm, HostList, HostSummary, Origin, Subject, TestStep } from './contract/hosts.ts';
-export type { CertificateFacts, KeyFacts, KeyFileFacts, KeyListing, ListedAgent, ListedKey } from './contract/keys.ts';
-export type { LinkDetails, LinkView } from './contract/links.ts';
-export type { PracticeStep } from './contract/practice.ts';
-export type { AppQuestions, OpenQuestion } from './contract/questions.ts';
-export type { HostOutput, HostRun, RunSummary, Snippet } from './contract/run.ts';
-export type { Share, ShareAddress, ShareRequest, ShareVisitor } from './contract/shares.ts';
-export type { SyncPreview } from './contract/sync.ts';
-export type { FolderReport, ShellFolder } from './contract/terminals.ts';
-export type { HostTransferOptions } from './contract/transfers.ts';
-export type { TunnelList, TunnelView } from './contract/tunnels.ts';
-export type { ListedSecret, VaultView } from './contract/vault.ts';
-export { fold, namePattern } from './files/name-pattern.ts';
-export { FORMAT_NAMES } from './keys/format-names.ts';
-export { PRACTICE_HOST_ID } from './practice/practice-id.ts';
-export { MAX_INPUT_CHUNK_BYTES, MAX_TERMINALS_PER_TAB, MAX_WAITING_INPUT_BYTES } from './terminals/limits.ts';
-export { DEFAULT_LOCK_MINUTES } from './vault/vault-limits.ts';
+} from './features/files/contract.ts';
+export { fold, namePattern } from './features/files/name-pattern.ts';
+export type { About } from './features/help/contract.ts';
+export type { KeyConflict, ListedHostKey, PastedKey } from './features/host-keys/contract.ts';
+export type { HostForm, HostList, HostSummary, Origin, Subject, TestStep } from './features/hosts/contract.ts';
+export type { ImportPreview, ImportResult, PreviewedHost } from './features/import-export/contract.ts';
+export type {
+  CertificateFacts,
+  KeyFacts,
+  KeyFileFacts,
+  KeyListing,
+  ListedAgent,
+  ListedKey,
+} from './features/keys/contract.ts';
+export { FORMAT_NAMES } from './features/keys/format-names.ts';
+export type { Launch } from './features/launch/contract.ts';
+export type { PracticeStep } from './features/practice/contract.ts';
+export { PRACTICE_HOST_ID } from './features/practice/practice-id.ts';
+export type { AppQuestions, OpenQuestion } from './features/questions/contract.ts';
+export type { HostOutput, HostRun, RunSummary, Snippet } from './features/run/contract.ts';
+export type { Share, ShareAddress, ShareRequest, ShareVisitor } from './features/shares/contract.ts';
+export type { SyncPreview } from './features/sync/contract.ts';
+export type { FolderReport, ShellFolder } from './features/terminals/contract.ts';
+export { MAX_INPUT_CHUNK_BYTES, MAX_TERMINALS_PER_TAB, MAX_WAITING_INPUT_BYTES } from './features/terminals/limits.ts';
+export type { HostTransferOptions } from './features/transfers/contract.ts';
+export type { TunnelList, TunnelView } from './features/tunnels/contract.ts';
+export type { ListedSecret, VaultView } from './features/vault/contract.ts';
+export { DEFAULT_LOCK_MINUTES } from './features/vault/vault-limits.ts';
+export { type Client, ClientEnd } from './rpc/client.ts';
+export type { Frame, Post } from './rpc/frames.ts';

@@ -1,5 +1,5 @@
 import { Listeners } from '../system/async.ts';
-import { visibleLines } from '../wire/visible.ts';
+import { visibleLines } from '../text/escape.ts';
 
 /** The trace of each fault on this thread, for the log. */
 export const faults = new Listeners<string>();

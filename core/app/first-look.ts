@@ -12,8 +12,8 @@ import { RecentHosts } from '../store/recent-hosts.ts';
 import { SavedHosts } from '../store/saved-hosts.ts';
 import { settingsStore } from '../store/settings.ts';
 import type { Machine } from '../system/machine.ts';
-import type { FirstLook } from './contract/app.ts';
-import { listHosts } from './hosts/host-list.ts';
+import { listHosts } from './features/hosts/host-list.ts';
+import type { FirstLook } from './features/launch/contract.ts';
 
 /** An empty file, there while the login shell names another data folder than the one that the app starts with. */
 const markOf = (bare: Machine) => join(windowFolder(bare), 'data-is-elsewhere');

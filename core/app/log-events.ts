@@ -1,5 +1,5 @@
 /** What goes into the log. Never a host id, a command or a banner: each of those may hold a secret. */
-import type { LinkState } from '../connections/link-state.ts';
+import type { LinkState } from '../connections/connection-state.ts';
 import { formatAddress } from '../openssh/address.ts';
 import { storeNotices } from '../store/json-store.ts';
 import { describeEnd } from '../tunnels/ends.ts';

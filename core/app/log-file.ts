@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { dataFolder } from '../store/data-folder.ts';
 import { Turns } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
-import { visible } from '../wire/visible.ts';
+import { visible } from '../text/escape.ts';
 
 /** Weeks of ordinary use, and still small enough to send with a report. */
 const MAX_FILE_BYTES = 1024 * 1024;

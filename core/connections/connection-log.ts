@@ -1,6 +1,6 @@
 import { Listeners } from '../system/async.ts';
-import { visible } from '../wire/visible.ts';
-import type { LogLine } from './link-state.ts';
+import { visible } from '../text/escape.ts';
+import type { LogLine } from './connection-state.ts';
 
 const MAX_LINES = 500;
 const MAX_LINE_CHARACTERS = 1000;

@@ -1,7 +1,7 @@
 /** The lasting link to one route. It logs in when first used, and again whenever it is needed. */
 import { setMaxListeners } from 'node:events';
 import type { FileSystem } from '../files/file-system.ts';
-import type { RemoteFilesOptions } from '../files/open-sftp.ts';
+import type { RemoteFilesOptions } from '../files/sftp/open-sftp.ts';
 import type { Signer } from '../keys/private-key.ts';
 import { formatAddress } from '../openssh/address.ts';
 import type { HostConfig } from '../openssh/host-config.ts';
@@ -10,14 +10,14 @@ import type { SshClient } from '../ssh/client.ts';
 import type { Session, SessionOpener, SessionRequest, TerminalSize } from '../ssh/session-types.ts';
 import { abortable, Listeners, onAbort, sleep, throwIfAborted } from '../system/async.ts';
 import { HawserError } from '../wire/errors.ts';
-import { type Account, accountOf } from './account.ts';
+import { type Account, accountOf } from './auth/account.ts';
 import { BackOff, isPassing } from './back-off.ts';
-import { dialJump } from './dial-jump.ts';
-import type { HopRequest, Login, Surroundings } from './hop.ts';
-import { LinkLog } from './link-log.ts';
-import type { HopDetails, LinkState, LogLine } from './link-state.ts';
+import { LinkLog } from './connection-log.ts';
+import type { HopDetails, LinkState, LogLine } from './connection-state.ts';
+import type { HopRequest, Login, Surroundings } from './dial/hop.ts';
+import { dialJump } from './dial/jump-host.ts';
+import { notForwardedTo } from './forwarding/session.ts';
 import { Logins } from './logins.ts';
-import { notForwardedTo } from './session-forwarding.ts';
 
 /** How long a host has to answer after the computer wakes. */
 const PROBE_SECONDS = 5;
@@ -319,7 +319,7 @@ export class HostLink implements SessionOpener {
         `Connecting to ${formatAddress({ host: config.hostName, port: config.port })} through ${via.config.label}`,
       );
     }
-    const { connectHop } = await import('./hop.ts');
+    const { connectHop } = await import('./dial/hop.ts');
     return connectHop(this.#surroundings, {
       ...request,
       config,

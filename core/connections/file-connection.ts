@@ -1,6 +1,6 @@
 import type { FileSystem } from '../files/file-system.ts';
-import type { RemoteFilesOptions } from '../files/open-sftp.ts';
-import type { HostLink } from './host-link.ts';
+import type { RemoteFilesOptions } from '../files/sftp/open-sftp.ts';
+import type { HostLink } from './connection.ts';
 
 export type FilesOptions = Pick<RemoteFilesOptions, 'bulk' | 'cautious' | 'learned' | 'signal'>;
 

@@ -2,7 +2,7 @@ import type { Channel } from '../ssh/channels/channel.ts';
 import type { Session, SessionRequest } from '../ssh/session-types.ts';
 import { abortable, onAbort, Turns, throwIfAborted } from '../system/async.ts';
 import { HawserError } from '../wire/errors.ts';
-import type { Login } from './hop.ts';
+import type { Login } from './dial/hop.ts';
 import { SessionSlots } from './session-slots.ts';
 
 const MAX_LOGINS = 8;

@@ -4,12 +4,12 @@ import type { Destination } from '../openssh/destination.ts';
 import { type ResolveOptions, resolveHostConfig } from '../openssh/resolve.ts';
 import { findDestination } from '../store/find-destination.ts';
 import type { Machine } from '../system/machine.ts';
-import type { Account } from './account.ts';
-import type { Surroundings } from './hop.ts';
-import type { OwnServer, SecretKeeper } from './hop-context.ts';
-import { HostLink } from './host-link.ts';
+import type { Account } from './auth/account.ts';
+import { HostLink } from './connection.ts';
+import type { Surroundings } from './dial/hop.ts';
+import type { OwnServer, SecretKeeper } from './dial/hop-context.ts';
+import { type Route, routeKey, routeTo } from './dial/route.ts';
 import type { Prompts } from './prompts.ts';
-import { type Route, routeKey, routeTo } from './route.ts';
 
 /** Long enough that closing a tab and opening another asks for no second one-time code. */
 const IDLE_SECONDS = 120;

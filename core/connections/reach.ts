@@ -1,6 +1,6 @@
 import { onAbort } from '../system/async.ts';
 import { HawserError } from '../wire/errors.ts';
-import type { HostLink } from './host-link.ts';
+import type { HostLink } from './connection.ts';
 
 /** Logs in with one try. Where `connect` would wait out a link that is reconnecting, this fails with the cause. */
 export async function reach(link: HostLink, signal?: AbortSignal): Promise<void> {

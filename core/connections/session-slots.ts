@@ -3,7 +3,7 @@ import { hasQuirk } from '../ssh/quirks.ts';
 import type { Session, SessionRequest } from '../ssh/session-types.ts';
 import { abortable, onAbort } from '../system/async.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
-import type { Login } from './hop.ts';
+import type { Login } from './dial/hop.ts';
 
 /** Optional sessions leave room under OpenSSH's usual limit of ten, so that a new terminal needs no new login. */
 const MAX_WITH_OPTIONAL = 8;

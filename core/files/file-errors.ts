@@ -1,7 +1,8 @@
 /** The sentences for a failed file operation, the same whichever file system it was on. */
+
+import { visible } from '../text/escape.ts';
+import { formatCount } from '../text/quantities.ts';
 import { type ErrorCode, HawserError } from '../wire/errors.ts';
-import { formatCount } from '../wire/quantities.ts';
-import { visible } from '../wire/visible.ts';
 import type { OpenMode, PathSyntax } from './file-system.ts';
 
 /** What was being done, as the verb of a sentence. */

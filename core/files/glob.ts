@@ -1,7 +1,7 @@
 /** Paths with wildcards and braces, as sftp(1) and scp(1) know them. */
 import { matcherFor } from '../system/glob-name.ts';
+import { visible } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
 import type { Attributes, FileSystem } from './file-system.ts';
 import { hasDoubleSlashRoot, isPlainName } from './path-syntax.ts';
 import { listAll } from './walk-tree.ts';

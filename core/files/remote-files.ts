@@ -2,12 +2,12 @@ import { hasQuirk } from '../ssh/quirks.ts';
 import type { SessionOpener } from '../ssh/session-types.ts';
 import { throwIfAborted } from '../system/async.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
-import { CommandOpener } from './command-opener.ts';
 import type { FileSystem } from './file-system.ts';
-import { openSftp, type RemoteFilesOptions } from './open-sftp.ts';
-import { probeShell, withServerWords } from './remote-shell.ts';
-import { acceptsScp, ScpFiles } from './scp-files.ts';
-import { ShellFiles } from './shell-files.ts';
+import { acceptsScp, ScpFiles } from './scp/scp-files.ts';
+import { openSftp, type RemoteFilesOptions } from './sftp/open-sftp.ts';
+import { CommandOpener } from './shell/command-opener.ts';
+import { probeShell, withServerWords } from './shell/remote-shell.ts';
+import { ShellFiles } from './shell/shell-files.ts';
 
 /** What has been learned of a host without SFTP. */
 interface Fallback {

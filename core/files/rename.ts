@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
+import { visible } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
 import type { FileSystem } from './file-system.ts';
 import { folded } from './path-syntax.ts';
 

@@ -1,6 +1,6 @@
 import { throwIfAborted } from '../system/async.ts';
+import { visible } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
 import type { Attributes, Entry, FileSystem } from './file-system.ts';
 import { isPlainName } from './path-syntax.ts';
 

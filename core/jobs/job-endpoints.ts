@@ -1,9 +1,9 @@
-import type { FilesLink } from '../connections/files-link.ts';
+import type { FilesLink } from '../connections/file-connection.ts';
 import type { HostPreferences } from '../store/formats.ts';
 import { abortable } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
-import type { Endpoint } from './endpoints.ts';
-import { hostEndpoint, localEndpoint } from './host-endpoints.ts';
+import type { Endpoint } from '../transfer/endpoints.ts';
+import { hostEndpoint, localEndpoint } from '../transfer/host-endpoints.ts';
 
 export interface Hosts {
   link(hostId: string): Promise<FilesLink>;

@@ -1,7 +1,7 @@
 /** How a job is put into words, for the window, notifications and the log. Free of Node, and safe to show. */
 import { userOfSite } from '../store/site-id.ts';
-import { formatCount, formatNumber, formatSize } from '../wire/quantities.ts';
-import { visible } from '../wire/visible.ts';
+import { visible } from '../text/escape.ts';
+import { formatCount, formatNumber, formatSize } from '../text/quantities.ts';
 import type { JobPlace, JobSummary } from './queue-types.ts';
 
 export function titleOf({ name, items }: JobSummary): string {

@@ -1,19 +1,19 @@
-import type { FilesLink } from '../connections/files-link.ts';
+import type { FilesLink } from '../connections/file-connection.ts';
 import { userOfSite } from '../store/site-id.ts';
+import type { Confirmed } from '../sync/sync-run.ts';
+import type { Step, SyncRules } from '../sync/sync-types.ts';
 import { deferred, onAbort, Turns } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
+import { journalFolder, pathsOn } from '../transfer/host-endpoints.ts';
+import { Tally } from '../transfer/progress-tracker.ts';
+import type { Outcome, Transfer } from '../transfer/transfer.ts';
+import type { Conflict, ConflictReply, Note } from '../transfer/transfer-types.ts';
+import type { Throttle } from '../transfer/write/throttle.ts';
 import { type ErrorData, HawserError } from '../wire/errors.ts';
-import { journalFolder, pathsOn } from './host-endpoints.ts';
+import { type Hosts, type Reach, withHosts } from './job-endpoints.ts';
 import { type StoredJob, summaryOf } from './queue-store.ts';
 import type { JobPlace, JobReport, JobView, Move } from './queue-types.ts';
-import { type Hosts, type Reach, withHosts } from './reach.ts';
 import { Speedometer } from './speedometer.ts';
-import type { Confirmed } from './sync/sync-run.ts';
-import type { Step, SyncRules } from './sync/sync-types.ts';
-import { Tally } from './tally.ts';
-import type { Throttle } from './throttle.ts';
-import type { Outcome, Transfer } from './transfer.ts';
-import type { Conflict, ConflictReply, Note } from './transfer-types.ts';
 
 export interface JobSurroundings {
   machine: Machine;
@@ -159,10 +159,10 @@ export class Job {
   async #discard(reach: Reach, signal: AbortSignal): Promise<Note[]> {
     const { from, to, sync } = this.stored;
     const at = (place: JobPlace) => ({ id: '', open: async () => (await reach(place)).open(signal) });
-    const { discardTransfer } = await import('./transfer.ts');
+    const { discardTransfer } = await import('../transfer/transfer.ts');
     const notes = await discardTransfer(at(to), this.#journal(), signal);
     if (!sync?.rules.twoWay) return notes;
-    const { journalOn } = await import('./sync/apply.ts');
+    const { journalOn } = await import('../sync/apply.ts');
     return [...notes, ...(await discardTransfer(at(from), journalOn('source', this.#journal()), signal))];
   }
 
@@ -197,7 +197,7 @@ export class Job {
     const { from, to, paths, move, dropped, options } = this.stored;
     const { throttle, onFolderChanged, onMoved, machine } = this.#around;
     const [source, target] = [await reach(from), await reach(to)];
-    const { Transfer } = await import('./transfer.ts');
+    const { Transfer } = await import('../transfer/transfer.ts');
     const transfer = new Transfer({
       source,
       target,
@@ -228,7 +228,7 @@ export class Job {
   async #sync(reach: Reach, signal: AbortSignal, rules: SyncRules): Promise<Outcome> {
     const { from, to, paths, sync } = this.stored;
     const { throttle, onFolderChanged, machine } = this.#around;
-    const { runSyncJob, specOf } = await import('./sync/sync-job.ts');
+    const { runSyncJob, specOf } = await import('./sync-job.ts');
     const spec = await specOf({ source: from, target: to, rules }, reach, machine);
     const confirmed = { marks: paths, fresh: this.#fresh };
     const tally = new Tally();

@@ -3,14 +3,14 @@ import { mkdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { JsonStore } from '../store/json-store.ts';
+import { storedRules } from '../sync/saved-syncs.ts';
 import { writeAtomically } from '../system/atomic-write.ts';
 import type { Machine } from '../system/machine.ts';
 import { isAlive, thisOwner } from '../system/process-owner.ts';
+import { journalFolder } from '../transfer/host-endpoints.ts';
+import type { TransferOptions } from '../transfer/transfer-types.ts';
 import type { ErrorCode } from '../wire/errors.ts';
-import { journalFolder } from './host-endpoints.ts';
 import type { JobReport, JobSummary } from './queue-types.ts';
-import { storedRules } from './sync/saved-syncs.ts';
-import type { TransferOptions } from './transfer-types.ts';
 
 const MAX_HISTORY = 200;
 

@@ -1,8 +1,8 @@
 /** The queue as the interface sees it. All plain data. */
-import type { LinkState } from '../connections/link-state.ts';
+import type { LinkState } from '../connections/connection-state.ts';
+import type { SyncRules } from '../sync/sync-types.ts';
+import type { Conflict, Progress, Report } from '../transfer/transfer-types.ts';
 import type { ErrorData } from '../wire/errors.ts';
-import type { SyncRules } from './sync/sync-types.ts';
-import type { Conflict, Progress, Report } from './transfer-types.ts';
 
 /** Without a host id, a place is on this computer. */
 export interface JobRequest {

@@ -1,21 +1,21 @@
 import { randomBytes } from 'node:crypto';
 import { storeNotices } from '../store/json-store.ts';
 import { siteAs } from '../store/site-id.ts';
+import { markOf } from '../sync/marks.ts';
+import type { Confirmed } from '../sync/sync-run.ts';
+import type { SyncRequest } from '../sync/sync-types.ts';
 import { Listeners, Turns } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
 import { thisOwner } from '../system/process-owner.ts';
+import { pathsOn } from '../transfer/host-endpoints.ts';
+import { noProgress } from '../transfer/progress-tracker.ts';
+import type { ConflictReply } from '../transfer/transfer-types.ts';
+import { Throttle } from '../transfer/write/throttle.ts';
 import { HawserError } from '../wire/errors.ts';
-import { pathsOn } from './host-endpoints.ts';
 import { Job, type JobSurroundings } from './job.ts';
+import type { Hosts } from './job-endpoints.ts';
 import { QueueStore, type StoredJob } from './queue-store.ts';
 import type { JobPlace, JobReport, JobRequest, JobStatus, JobSummary, JobView, Move } from './queue-types.ts';
-import type { Hosts } from './reach.ts';
-import { markOf } from './sync/marks.ts';
-import type { Confirmed } from './sync/sync-run.ts';
-import type { SyncRequest } from './sync/sync-types.ts';
-import { noProgress } from './tally.ts';
-import { Throttle } from './throttle.ts';
-import type { ConflictReply } from './transfer-types.ts';
 
 /** A second job lets a small errand pass a long one. More would only share the same link. */
 const MAX_RUNNING_PER_ROUTE = 2;

@@ -1,13 +1,14 @@
 /** A sync in the app: its preview, and its run as one entry of the queue. */
-import type { Machine } from '../../system/machine.ts';
-import type { Reach } from '../reach.ts';
-import type { Outcome } from '../transfer.ts';
-import type { Applying } from './apply.ts';
-import { compare } from './comparison.ts';
-import { keepUpToDate } from './keep-up.ts';
-import { type SyncSpec, withSession } from './session.ts';
-import { type Confirmed, syncOnce } from './sync-run.ts';
-import type { SyncRequest } from './sync-types.ts';
+
+import type { Applying } from '../sync/apply.ts';
+import { compare } from '../sync/comparison.ts';
+import { keepUpToDate } from '../sync/keep-up.ts';
+import { type SyncSpec, withSession } from '../sync/session.ts';
+import { type Confirmed, syncOnce } from '../sync/sync-run.ts';
+import type { SyncRequest } from '../sync/sync-types.ts';
+import type { Machine } from '../system/machine.ts';
+import type { Outcome } from '../transfer/transfer.ts';
+import type { Reach } from './job-endpoints.ts';
 
 export async function specOf({ source, target, rules }: SyncRequest, reach: Reach, machine: Machine) {
   return {

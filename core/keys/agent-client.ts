@@ -2,10 +2,10 @@
 import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
 import { type Deferred, deferred, Turns } from '../system/async.ts';
+import { visible } from '../text/escape.ts';
 import { ByteQueue } from '../wire/byte-queue.ts';
 import { HawserError, systemCode } from '../wire/errors.ts';
 import { type Codec, struct, text } from '../wire/message.ts';
-import { visible } from '../wire/visible.ts';
 import { Writer } from '../wire/writer.ts';
 import type { AddOptions, Agent, AgentKey } from './agent.ts';
 import {

@@ -1,5 +1,5 @@
 import { matchesWildcards } from '../system/wildcards.ts';
-import { visible } from '../wire/visible.ts';
+import { visible } from '../text/escape.ts';
 import { type Certificate, type PublicKey, signatureAlgorithmsFor, verifySignature } from './public-key.ts';
 
 interface CertificateUse {

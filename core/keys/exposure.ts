@@ -2,7 +2,7 @@ import type { Stats } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { type Machine, withTilde } from '../system/machine.ts';
 import { shellQuote } from '../system/shell-quote.ts';
-import { visible } from '../wire/visible.ts';
+import { visible } from '../text/escape.ts';
 
 /** ssh's rule for a private key. One that belongs to another user is shared on purpose, and Windows has no modes. */
 export function isExposed(file: Pick<Stats, 'uid' | 'mode'>, { platform, uid }: Machine): boolean {

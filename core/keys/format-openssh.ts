@@ -1,9 +1,9 @@
 /** OpenSSH's own private key format (its PROTOCOL.key). */
 import { createCipheriv, createDecipheriv, randomBytes, timingSafeEqual } from 'node:crypto';
+import { visible } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
 import { bytes, fixed, rest, struct, text, uint32 } from '../wire/message.ts';
 import { Reader } from '../wire/reader.ts';
-import { visible } from '../wire/visible.ts';
 import { Writer } from '../wire/writer.ts';
 import { checkCost, type SealedKey, wrongPassphrase } from './key-format.ts';
 import { formatPem } from './pem.ts';

@@ -3,10 +3,10 @@ import { createCipheriv, createDecipheriv, createHash, createHmac, randomBytes, 
 import { ED25519, ed25519Key } from '../crypto/key-ed25519.ts';
 import { RSA, rsaKey } from '../crypto/key-rsa.ts';
 import { fromBase64Url } from '../crypto/key-type.ts';
+import { visible } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
 import { bytes, mpint, name, struct, text } from '../wire/message.ts';
 import { Reader } from '../wire/reader.ts';
-import { visible } from '../wire/visible.ts';
 import { Writer } from '../wire/writer.ts';
 import { checkCost, type SealedKey, wrongPassphrase } from './key-format.ts';
 import { base64Lines } from './pem.ts';

@@ -1,6 +1,6 @@
 import { keyTypeNamed } from '../crypto/key-types.ts';
+import { visible } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
 import { parseOpenSshKey } from './format-openssh.ts';
 import { parsePemKey } from './format-pem.ts';
 import { parsePuttyKey } from './format-putty.ts';

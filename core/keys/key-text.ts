@@ -1,8 +1,8 @@
 import { readLimited } from '../system/read-limited.ts';
 import { systemReason } from '../system/system-reason.ts';
 import { decodeText } from '../system/text-file.ts';
+import { visible } from '../text/escape.ts';
 import { HawserError, systemCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
 
 /** OpenSSH's own ceiling. The largest real key takes 13 KB. */
 const MAX_KEY_FILE_BYTES = 1024 * 1024;

@@ -2,9 +2,9 @@ import { createPrivateKey, type KeyObject, type webcrypto } from 'node:crypto';
 import { MIN_RSA_BITS, RSA } from '../crypto/key-rsa.ts';
 import type { KeyType, PrivateCodec } from '../crypto/key-type.ts';
 import { KEY_TYPES, keyTypeNamed } from '../crypto/key-types.ts';
+import { visible } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
 import type { Reader } from '../wire/reader.ts';
-import { visible } from '../wire/visible.ts';
 import { Writer } from '../wire/writer.ts';
 import { type PublicKey, parsePublicKey, signatureNameOf } from './public-key.ts';
 

@@ -1,5 +1,5 @@
+import { visible } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
 import { readKeyText } from './key-text.ts';
 import { base64Lines } from './pem.ts';
 import { keyTypeOfAlgorithm, type PublicKey, parsePublicKey } from './public-key.ts';

@@ -1,7 +1,7 @@
 /** Names that OpenSSH reads as something other than the key that would be written there. */
 import { resolve, sep } from 'node:path';
+import { visible } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
 
 export type KeyHalf = 'private' | 'public';
 

@@ -2,8 +2,8 @@
 import type { Restrictions } from '../ssh/server/server-types.ts';
 import { networkTest } from '../system/ip-address.ts';
 import { matchesWildcards } from '../system/wildcards.ts';
+import { visible } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
 
 export interface KeyOptions {
   isAuthority: boolean;

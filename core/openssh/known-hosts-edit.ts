@@ -8,8 +8,8 @@ import { formatPublicKey } from '../keys/public-key-file.ts';
 import { writeAtomically } from '../system/atomic-write.ts';
 import { withFileLock } from '../system/file-lock.ts';
 import { isPlainPattern } from '../system/wildcards.ts';
+import { visible } from '../text/escape.ts';
 import { HawserError, systemCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
 import { hashName, isHashed, type KnownHostEntry, loadKnownHosts, type Marker, namesHost } from './known-hosts.ts';
 import { encodeLike, hasEnding, readKnownHostsText, splitLines } from './known-hosts-text.ts';
 

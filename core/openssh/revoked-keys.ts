@@ -7,10 +7,10 @@ import { parsePublicKeyLine } from '../keys/public-key-file.ts';
 import { contentLines } from '../system/content-lines.ts';
 import { readLimited } from '../system/read-limited.ts';
 import { decodeText } from '../system/text-file.ts';
+import { visible } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
 import { bytes, fixed, struct, uint32, uint64 } from '../wire/message.ts';
 import { Reader } from '../wire/reader.ts';
-import { visible } from '../wire/visible.ts';
 
 /** Room for half a million revoked keys. */
 const MAX_LIST_BYTES = 32 * 1024 * 1024;

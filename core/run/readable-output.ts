@@ -1,5 +1,5 @@
 /** Makes a command's output readable and safe to show. Many programs draw progress and colours even without a terminal. */
-import { visibleLines } from '../wire/visible.ts';
+import { visibleLines } from '../text/escape.ts';
 
 /** What follows the escape character in sequences that only format: other sequences stay, and are spelled out. */
 const FORMATTING = [

@@ -1,12 +1,12 @@
 /** One command on one host, from its start to its last byte. */
 import type { Readable } from 'node:stream';
-import type { HostLink } from '../connections/host-link.ts';
+import type { HostLink } from '../connections/connection.ts';
 import { reach } from '../connections/reach.ts';
 import type { Session } from '../ssh/session-types.ts';
 import { abortable, onAbort } from '../system/async.ts';
 import { Deadline } from '../system/timer.ts';
+import { formatDuration } from '../text/quantities.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
-import { formatDuration } from '../wire/quantities.ts';
 
 export type StreamName = 'stdout' | 'stderr';
 

@@ -1,6 +1,6 @@
 /** One command on many hosts, for the app, the command line and the library. */
 import { setMaxListeners } from 'node:events';
-import type { HostLink } from '../connections/host-link.ts';
+import type { HostLink } from '../connections/connection.ts';
 import { reach } from '../connections/reach.ts';
 import { onAbort, Slots, sleep, throwIfAborted } from '../system/async.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';

@@ -1,5 +1,5 @@
+import { visible } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
 import { Version } from './messages.ts';
 import { HEADER_BYTES } from './packets.ts';
 

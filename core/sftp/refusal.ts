@@ -1,5 +1,5 @@
+import { visible } from '../text/escape.ts';
 import { type ErrorCode, HawserError } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
 import { Status } from './messages.ts';
 
 const CODES: Record<number, ErrorCode> = {

@@ -3,10 +3,10 @@
  * `lstat`, such as a dead mount, and other servers hide names on purpose.
  */
 import { randomBytes } from 'node:crypto';
-import { folded } from '../../files/path-syntax.ts';
-import { HawserError, hasCode } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
-import { isAsSeen } from '../refusals.ts';
+import { folded } from '../files/path-syntax.ts';
+import { visible } from '../text/escape.ts';
+import { isAsSeen } from '../transfer/item-errors.ts';
+import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Listing } from './listing.ts';
 import type { SyncSession } from './session.ts';
 import { type Found, nameOf, type Side } from './sync-types.ts';

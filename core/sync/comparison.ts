@@ -1,10 +1,10 @@
-import { omissionText } from '../../files/file-errors.ts';
-import { MAX_TREE_DEPTH } from '../../files/walk-tree.ts';
-import { Slots } from '../../system/async.ts';
-import { type ErrorCode, HawserError } from '../../wire/errors.ts';
-import { formatNumber } from '../../wire/quantities.ts';
-import { visible } from '../../wire/visible.ts';
-import type { Note } from '../transfer-types.ts';
+import { omissionText } from '../files/file-errors.ts';
+import { MAX_TREE_DEPTH } from '../files/walk-tree.ts';
+import { Slots } from '../system/async.ts';
+import { visible } from '../text/escape.ts';
+import { formatNumber } from '../text/quantities.ts';
+import type { Note } from '../transfer/transfer-types.ts';
+import { type ErrorCode, HawserError } from '../wire/errors.ts';
 import { confirmAbsent, isUsualAnswerForMissing } from './absence.ts';
 import { digestsOf } from './digests.ts';
 import { exclusions, type IsExcluded } from './exclusions.ts';

@@ -1,8 +1,8 @@
-import type { HawserError } from '../../wire/errors.ts';
-import { readHash } from '../compare.ts';
-import { SMALL_BYTES } from '../content.ts';
-import { FlightWindow } from '../flight-window.ts';
-import { unlessRefused } from '../requests.ts';
+import { unlessRefused } from '../transfer/file-requests.ts';
+import { readHash } from '../transfer/write/compare.ts';
+import { FlightWindow } from '../transfer/write/flight-window.ts';
+import { SMALL_BYTES } from '../transfer/write/source-content.ts';
+import type { HawserError } from '../wire/errors.ts';
 import type { SyncSession } from './session.ts';
 import type { Pair, Side } from './sync-types.ts';
 

@@ -1,8 +1,8 @@
 import { type FSWatcher, watch } from 'node:fs';
 import { stat } from 'node:fs/promises';
-import { systemPath } from '../../files/local-calls.ts';
-import { systemCode } from '../../wire/errors.ts';
-import { nameFromBytes } from '../../wire/names.ts';
+import { systemPath } from '../files/local/system-calls.ts';
+import { systemCode } from '../wire/errors.ts';
+import { nameFromBytes } from '../wire/names.ts';
 import { countEvent, onLostEvents } from './lost-events.ts';
 import { childOf } from './sync-types.ts';
 

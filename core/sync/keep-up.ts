@@ -1,9 +1,9 @@
 /** A one-way sync from this computer that goes on for as long as it is left running. */
-import { abortable, deferred, sleep } from '../../system/async.ts';
-import { HawserError, hasCode } from '../../wire/errors.ts';
-import { Tally } from '../tally.ts';
-import type { Outcome } from '../transfer.ts';
-import type { Note } from '../transfer-types.ts';
+import { abortable, deferred, sleep } from '../system/async.ts';
+import { Tally } from '../transfer/progress-tracker.ts';
+import type { Outcome } from '../transfer/transfer.ts';
+import type { Note } from '../transfer/transfer-types.ts';
+import { HawserError, hasCode } from '../wire/errors.ts';
 import { type Applying, apply, recover, remember } from './apply.ts';
 import { compare } from './comparison.ts';
 import { exclusions } from './exclusions.ts';

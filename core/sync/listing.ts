@@ -1,8 +1,8 @@
-import type { Attributes, Entry, FileSystem } from '../../files/file-system.ts';
-import { isPlainName } from '../../files/path-syntax.ts';
-import { listAll } from '../../files/walk-tree.ts';
-import { visible } from '../../wire/visible.ts';
-import type { Note } from '../transfer-types.ts';
+import type { Attributes, Entry, FileSystem } from '../files/file-system.ts';
+import { isPlainName } from '../files/path-syntax.ts';
+import { listAll } from '../files/walk-tree.ts';
+import { visible } from '../text/escape.ts';
+import type { Note } from '../transfer/transfer-types.ts';
 import type { SyncSession } from './session.ts';
 import { childOf, type Found, type Side } from './sync-types.ts';
 

@@ -1,8 +1,8 @@
 /** What the user confirmed in a preview, in a form that the queue can keep and a later comparison can be held to. */
 
-import { digest } from '../../system/process-owner.ts';
-import { visible } from '../../wire/visible.ts';
-import type { Tally } from '../tally.ts';
+import { digest } from '../system/process-owner.ts';
+import { visible } from '../text/escape.ts';
+import type { Tally } from '../transfer/progress-tracker.ts';
 import { type SyncMemory, stampOf } from './memory.ts';
 import type { SyncSession } from './session.ts';
 import { actionOf, type Difference, type Plan, SIDES, type Side, type Step, stepsOf } from './sync-types.ts';

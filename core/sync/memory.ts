@@ -5,10 +5,10 @@
 
 import { mkdir, readFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { writeAtomically } from '../../system/atomic-write.ts';
-import { digest } from '../../system/process-owner.ts';
-import { HawserError, systemCode } from '../../wire/errors.ts';
-import { isText, listOf, pairOf } from '../../wire/shape.ts';
+import { writeAtomically } from '../system/atomic-write.ts';
+import { digest } from '../system/process-owner.ts';
+import { HawserError, systemCode } from '../wire/errors.ts';
+import { isText, listOf, pairOf } from '../wire/shape.ts';
 import { type BySide, childOf, type Found, nameOf, parentOf } from './sync-types.ts';
 
 const VERSION = 1;

@@ -1,10 +1,10 @@
 /** Finding which name on one side is which on the other. */
 
-import { folded, followsWindowsRules } from '../../files/path-syntax.ts';
-import { legalOnWindows } from '../../files/windows-names.ts';
-import { visible } from '../../wire/visible.ts';
-import { unlessRefused } from '../requests.ts';
-import type { Note } from '../transfer-types.ts';
+import { folded, followsWindowsRules } from '../files/path-syntax.ts';
+import { legalOnWindows } from '../files/windows-names.ts';
+import { visible } from '../text/escape.ts';
+import { unlessRefused } from '../transfer/file-requests.ts';
+import type { Note } from '../transfer/transfer-types.ts';
 import type { Listing } from './listing.ts';
 import type { SyncSession } from './session.ts';
 import { type BySide, childOf, type Found, nameOf, opposite, type Pair, SIDES, type Side } from './sync-types.ts';

@@ -1,7 +1,8 @@
 /** The checks on a sync's two folders themselves. */
-import { HawserError } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
-import { unlessRefused } from '../requests.ts';
+
+import { visible } from '../text/escape.ts';
+import { unlessRefused } from '../transfer/file-requests.ts';
+import { HawserError } from '../wire/errors.ts';
 import { isUsualAnswerForMissing } from './absence.ts';
 import { emptyListing, type Listing, sizeOf } from './listing.ts';
 import type { SyncSession } from './session.ts';

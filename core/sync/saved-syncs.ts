@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { JsonStore } from '../../store/json-store.ts';
-import type { Machine } from '../../system/machine.ts';
+import { JsonStore } from '../store/json-store.ts';
+import type { Machine } from '../system/machine.ts';
 import type { SavedSync } from './sync-types.ts';
 
 const flag = z.boolean().optional();

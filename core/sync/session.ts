@@ -1,14 +1,14 @@
 import { setMaxListeners } from 'node:events';
-import type { FileSystem } from '../../files/file-system.ts';
-import { dataFolder } from '../../store/data-folder.ts';
-import { abortError, allFinished, onAbort, Slots } from '../../system/async.ts';
-import { type Machine, pathsOf } from '../../system/machine.ts';
-import { HawserError } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
-import { type Endpoint, Endpoints, type Sides } from '../endpoints.ts';
-import { isWithin } from '../folders.ts';
-import { realPlace } from '../plan.ts';
-import { isInterruption, unlessRefused } from '../requests.ts';
+import type { FileSystem } from '../files/file-system.ts';
+import { dataFolder } from '../store/data-folder.ts';
+import { abortError, allFinished, onAbort, Slots } from '../system/async.ts';
+import { type Machine, pathsOf } from '../system/machine.ts';
+import { visible } from '../text/escape.ts';
+import { type Endpoint, Endpoints, type Sides } from '../transfer/endpoints.ts';
+import { isInterruption, unlessRefused } from '../transfer/file-requests.ts';
+import { isWithin } from '../transfer/plan/folders.ts';
+import { realPlace } from '../transfer/plan/plan-folder.ts';
+import { HawserError } from '../wire/errors.ts';
 import { SyncMemory } from './memory.ts';
 import { type BySide, opposite, SIDES, type Side, type SyncRules } from './sync-types.ts';
 

@@ -1,7 +1,7 @@
-import { HawserError } from '../../wire/errors.ts';
-import type { Tally } from '../tally.ts';
-import type { Outcome } from '../transfer.ts';
-import type { Note } from '../transfer-types.ts';
+import type { Tally } from '../transfer/progress-tracker.ts';
+import type { Outcome } from '../transfer/transfer.ts';
+import type { Note } from '../transfer/transfer-types.ts';
+import { HawserError } from '../wire/errors.ts';
 import { type Applying, apply, recover, remember } from './apply.ts';
 import { compare } from './comparison.ts';
 import { stillConfirmed } from './marks.ts';

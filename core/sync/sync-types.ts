@@ -1,5 +1,5 @@
 /** What a sync is asked and what it finds. Plain data and pure functions, which the renderer shares. */
-import type { Note, Seen } from '../transfer-types.ts';
+import type { Note, Seen } from '../transfer/transfer-types.ts';
 
 /** In a two-way sync these are only names. */
 export type Side = 'source' | 'target';

@@ -1,6 +1,6 @@
-import { HawserError } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
-import { isInterruption, lookUp, unlessRefused } from '../requests.ts';
+import { visible } from '../text/escape.ts';
+import { isInterruption, lookUp, unlessRefused } from '../transfer/file-requests.ts';
+import { HawserError } from '../wire/errors.ts';
 import { foundOf } from './listing.ts';
 import type { SyncSession } from './session.ts';
 import { type Found, hasTime, opposite, parentOf, type Side } from './sync-types.ts';

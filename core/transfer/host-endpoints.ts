@@ -1,8 +1,8 @@
 /** The endpoints that Hawser's own commands and the app use. */
 
-import type { FilesLink } from '../connections/files-link.ts';
+import type { FilesLink } from '../connections/file-connection.ts';
 import type { PathSyntax } from '../files/file-system.ts';
-import { localFiles } from '../files/local-files.ts';
+import { localFiles } from '../files/local/local-files.ts';
 import { posixPaths, windowsPaths } from '../files/path-syntax.ts';
 import type { LearnedBehavior } from '../ssh/server-profile.ts';
 import { dataFolder } from '../store/data-folder.ts';

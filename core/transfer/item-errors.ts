@@ -1,8 +1,8 @@
 /** The reasons for which an item is not copied although nothing has broken. */
 import type { Attributes } from '../files/file-system.ts';
+import { visible } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
-import type { Item } from './run.ts';
+import type { Item } from './transfer-context.ts';
 
 /** Thrown for an item that is left out on purpose, which does not make the job fail. */
 export class Skip extends HawserError {

@@ -3,20 +3,20 @@
 import { mayBeOutOfHandles } from '../files/file-errors.ts';
 import type { Attributes, FileSystem } from '../files/file-system.ts';
 import { folded } from '../files/path-syntax.ts';
+import { visible } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
-import { sameBytes } from './compare.ts';
-import { factAbout } from './conflicts.ts';
 import type { Endpoints, Sides } from './endpoints.ts';
-import { FileCopy } from './file-copy.ts';
-import { copyLink } from './link-copy.ts';
-import { cannotReplace, changedMeanwhile, isAsSeen, Skip, sameFile, wouldFollowLink } from './refusals.ts';
-import { failAtSource, isInterruption, lookUp, removeIfThere, succeeds, unlessRefused } from './requests.ts';
-import { changed, type Item, type Run } from './run.ts';
-import { warnOfAttributes } from './seal.ts';
-import { Temporary } from './temporary.ts';
+import { failAtSource, isInterruption, lookUp, removeIfThere, succeeds, unlessRefused } from './file-requests.ts';
+import { cannotReplace, changedMeanwhile, isAsSeen, Skip, sameFile, wouldFollowLink } from './item-errors.ts';
+import { factAbout } from './plan/conflicts.ts';
+import { changed, type Item, type Run } from './transfer-context.ts';
 import type { Copied } from './write/commit-strategy.ts';
+import { sameBytes } from './write/compare.ts';
 import { copyToDevice, isDevice } from './write/device.ts';
+import { FileCopy } from './write/file-copy.ts';
+import { warnOfAttributes } from './write/finalize.ts';
+import { copyLink } from './write/link-copy.ts';
+import { Temporary } from './write/temporary-file.ts';
 
 export class Delivery {
   readonly #run: Run;

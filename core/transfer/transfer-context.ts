@@ -1,9 +1,9 @@
 import type { Attributes, FileSystem } from '../files/file-system.ts';
-import type { Pace } from './copy-bytes.ts';
 import type { Endpoint } from './endpoints.ts';
-import type { Checkpoint, Journal } from './journal.ts';
-import type { Tally } from './tally.ts';
+import type { Tally } from './progress-tracker.ts';
+import type { Checkpoint, Journal } from './recovery/journal.ts';
 import type { ConflictAnswer, TransferOptions } from './transfer-types.ts';
+import type { Pace } from './write/copy-bytes.ts';
 import type { TemporaryNames } from './write/temporary-names.ts';
 
 export type Decision = ConflictAnswer | 'append';

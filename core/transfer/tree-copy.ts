@@ -1,16 +1,16 @@
 import { listAll } from '../files/walk-tree.ts';
+import { visible } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
-import { type Conflicts, freePath, isNewer } from './conflicts.ts';
-import { SMALL_BYTES } from './content.ts';
-import { Delivery } from './delivery.ts';
 import type { Endpoints, Sides } from './endpoints.ts';
-import { admitFolder, finishFolder } from './folders.ts';
-import { describe, type Group, planFolder } from './plan.ts';
-import { cannotReplace, Skip, sameFile } from './refusals.ts';
-import { changed, type Item, type Run } from './run.ts';
-import type { Scheduler } from './scheduler.ts';
+import { cannotReplace, Skip, sameFile } from './item-errors.ts';
+import { Delivery } from './item-transfer.ts';
+import { type Conflicts, freePath, isNewer } from './plan/conflicts.ts';
+import { admitFolder, finishFolder } from './plan/folders.ts';
+import { describe, type Group, planFolder } from './plan/plan-folder.ts';
+import type { Scheduler } from './plan/scheduler.ts';
+import { changed, type Item, type Run } from './transfer-context.ts';
 import type { Note } from './transfer-types.ts';
+import { SMALL_BYTES } from './write/source-content.ts';
 
 /** A group and its place in the tree. */
 interface Level {

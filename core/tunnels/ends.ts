@@ -1,7 +1,7 @@
 /** What can be said of a forward without running it. Nothing here imports from Node, so the renderer can use it. */
 import { formatAddress } from '../openssh/address.ts';
 import type { Forward, ListenEnd } from '../openssh/forwards.ts';
-import { visible } from '../wire/visible.ts';
+import { visible } from '../text/escape.ts';
 
 export const FIRST_UNPRIVILEGED_PORT = 1024;
 

@@ -1,6 +1,6 @@
 /** One forward of any kind, for as long as one login lasts. */
 import type { Socket } from 'node:net';
-import type { HostLink } from '../connections/host-link.ts';
+import type { HostLink } from '../connections/connection.ts';
 import type { Forward } from '../openssh/forwards.ts';
 import type { SshClient } from '../ssh/client.ts';
 import type { Machine } from '../system/machine.ts';

@@ -2,8 +2,8 @@
 import type { SessionOpener } from '../ssh/session-types.ts';
 import { onAbort, throwIfAborted } from '../system/async.ts';
 import { ipText } from '../system/ip-address.ts';
+import { visible } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
 import { isExposed } from './ends.ts';
 import type { ListeningPort } from './tunnel-state.ts';
 

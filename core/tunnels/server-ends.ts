@@ -1,5 +1,5 @@
 /** The ends of a forward that are on the server. */
-import type { HostLink } from '../connections/host-link.ts';
+import type { HostLink } from '../connections/connection.ts';
 import type { ListenEnd, TargetEnd } from '../openssh/forwards.ts';
 import { Channel } from '../ssh/channels/channel.ts';
 import { OpenFailureReason, TcpDetails } from '../ssh/channels/messages.ts';

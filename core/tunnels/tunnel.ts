@@ -1,6 +1,6 @@
 /** A forward that is switched on and off, and that comes back by itself after a lost connection. */
 import { BackOff, isPassing } from '../connections/back-off.ts';
-import type { HostLink } from '../connections/host-link.ts';
+import type { HostLink } from '../connections/connection.ts';
 import type { Forward, ListenEnd } from '../openssh/forwards.ts';
 import { abortable, Listeners, sleep, Turns } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';

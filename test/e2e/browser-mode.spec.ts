@@ -3,7 +3,7 @@ import { request } from 'node:http';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
 import { WebSocket } from 'ws';
-import { decodeFrame, encodeFrame } from '../../core/app/calls/frames.ts';
+import { decodeFrame, encodeFrame } from '../../core/app/rpc/frames.ts';
 import { expect, test } from '../support/e2e.ts';
 import { review } from '../support/e2e-steps.ts';
 

@@ -1,8 +1,8 @@
 /** The window while the core still waits for the login shell. */
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { encodeFrame } from '../../core/app/calls/frames.ts';
 import { takeFirstLook } from '../../core/app/first-look.ts';
+import { encodeFrame } from '../../core/app/rpc/frames.ts';
 import { SavedHosts } from '../../core/store/saved-hosts.ts';
 import { thisMachine } from '../../core/system/machine.ts';
 import { expect, test } from '../support/e2e.ts';

@@ -2,7 +2,7 @@
 import { chmodSync, copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Page } from '@playwright/test';
-import { decodeFrame, encodeFrame } from '../../core/app/calls/frames.ts';
+import { decodeFrame, encodeFrame } from '../../core/app/rpc/frames.ts';
 import { expect, SMALLEST_WINDOW, test } from '../support/e2e.ts';
 import { choose, expectMenu, expectNoDialog, press, review, reviewMenu, sidebarHost } from '../support/e2e-steps.ts';
 import { paneOf } from '../support/panes.ts';

@@ -3,7 +3,7 @@ import { createHash, randomInt } from 'node:crypto';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { formatNumber } from '../../core/wire/quantities.ts';
+import { formatNumber } from '../../core/text/quantities.ts';
 import { type Finding, type Limits, type Report, toInput } from './engine/job.ts';
 import { buildFuzzer } from './engine/supervisor.ts';
 

@@ -13,8 +13,8 @@ import {
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { Throttle } from '../../core/transfer/throttle.ts';
 import { discardTransfer } from '../../core/transfer/transfer.ts';
+import { Throttle } from '../../core/transfer/write/throttle.ts';
 import { runningAsRoot } from '../support/account.ts';
 import { runCli, startCli } from '../support/cli.ts';
 import { oddSftpServer } from '../support/odd-sftp-server.ts';

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { MAX_EDIT_BYTES } from '../../core/app/editing/read-text.ts';
+import { MAX_EDIT_BYTES } from '../../core/app/features/editing/read-text.ts';
 import { startCore } from '../support/app-core.ts';
 import { startRelay } from '../support/relay.ts';
 import { scratch } from '../support/scratch.ts';

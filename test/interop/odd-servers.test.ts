@@ -6,7 +6,7 @@ import { appendFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { followHostKeys } from '../../core/connections/host-key-rotation.ts';
+import { followHostKeys } from '../../core/connections/trust/host-key-rotation.ts';
 import { readKeyFile } from '../../core/keys/key-file.ts';
 import { parseDestination } from '../../core/openssh/destination.ts';
 import { deferred } from '../../core/system/async.ts';

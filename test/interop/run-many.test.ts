@@ -3,7 +3,7 @@ import { appendFileSync, cpSync, existsSync, readFileSync, writeFileSync } from 
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
-import { HostRecord } from '../../core/app/run/host-record.ts';
+import { HostRecord } from '../../core/app/features/run/host-record.ts';
 import { SavedHosts } from '../../core/store/saved-hosts.ts';
 import { Snippets } from '../../core/store/snippets.ts';
 import { thisMachine } from '../../core/system/machine.ts';

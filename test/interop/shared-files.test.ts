@@ -1,7 +1,7 @@
 /** Files that several processes change at once, or on a disk that fills. */
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { installKey } from '../../core/connections/install-key.ts';
+import { installKey } from '../../core/connections/auth/install-key.ts';
 import { readPublicKeyFile } from '../../core/keys/public-key-file.ts';
 import { loadKnownHosts } from '../../core/openssh/known-hosts.ts';
 import { forgetKnownHosts } from '../../core/openssh/known-hosts-edit.ts';

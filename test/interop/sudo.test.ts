@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { findSftpServer } from '../../core/files/find-sftp-server.ts';
+import { findSftpServer } from '../../core/files/shell/find-sftp-server.ts';
 import { startCore } from '../support/app-core.ts';
 import { linkTo } from '../support/login.ts';
 import { findProgram } from '../support/peer.ts';

@@ -1,8 +1,8 @@
 import { copyFileSync, mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { TransferQueue } from '../../core/jobs/queue.ts';
 import { thisMachine } from '../../core/system/machine.ts';
-import { TransferQueue } from '../../core/transfer/queue.ts';
 import { scratch } from '../support/scratch.ts';
 import { asRead, makeTree, noise, readTree } from '../support/transfers.ts';
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { Journal } from '../../core/transfer/journal.ts';
+import { Journal } from '../../core/transfer/recovery/journal.ts';
 import { discardTransfer } from '../../core/transfer/transfer.ts';
 import type { Filter } from '../support/sftp-pipe.ts';
 import * as quirks from '../support/sftp-quirks.ts';

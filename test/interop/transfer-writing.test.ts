@@ -11,7 +11,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { Throttle } from '../../core/transfer/throttle.ts';
+import { Throttle } from '../../core/transfer/write/throttle.ts';
 import { runningAsRoot } from '../support/account.ts';
 import type { Filter } from '../support/sftp-pipe.ts';
 import * as quirks from '../support/sftp-quirks.ts';

@@ -1,5 +1,5 @@
 import type { Page } from '@playwright/test';
-import { decodeFrame, encodeFrame } from '../../core/app/calls/frames.ts';
+import { decodeFrame, encodeFrame } from '../../core/app/rpc/frames.ts';
 
 /** Makes one call from the page as a view of its own, and returns the answer. In Electron, the app's own view ends. */
 export async function callCore(page: Page, name: string, callArguments?: unknown) {

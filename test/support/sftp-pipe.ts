@@ -4,7 +4,7 @@
  */
 import { spawn } from 'node:child_process';
 import { Duplex } from 'node:stream';
-import { SftpFiles, type SftpFilesOptions } from '../../core/files/sftp-files.ts';
+import { SftpFiles, type SftpFilesOptions } from '../../core/files/sftp/sftp-files.ts';
 import { SftpClient } from '../../core/sftp/client.ts';
 import { type ServerFacts, ServerProfile } from '../../core/ssh/server-profile.ts';
 import { runningAsRoot } from './account.ts';

@@ -1,14 +1,14 @@
 /** Syncs between folders on this machine, through any endpoints. */
 import { utimesSync } from 'node:fs';
 import { join } from 'node:path';
+import { compare } from '../../core/sync/comparison.ts';
+import { markOf } from '../../core/sync/marks.ts';
+import { withSession } from '../../core/sync/session.ts';
+import { syncOnce } from '../../core/sync/sync-run.ts';
+import { actionOf, type Choices, type Plan, type SyncRules, stepsOf } from '../../core/sync/sync-types.ts';
 import { thisMachine } from '../../core/system/machine.ts';
 import type { Endpoint } from '../../core/transfer/endpoints.ts';
-import { compare } from '../../core/transfer/sync/comparison.ts';
-import { markOf } from '../../core/transfer/sync/marks.ts';
-import { withSession } from '../../core/transfer/sync/session.ts';
-import { syncOnce } from '../../core/transfer/sync/sync-run.ts';
-import { actionOf, type Choices, type Plan, type SyncRules, stepsOf } from '../../core/transfer/sync/sync-types.ts';
-import { Tally } from '../../core/transfer/tally.ts';
+import { Tally } from '../../core/transfer/progress-tracker.ts';
 import { scratch } from './scratch.ts';
 import { here, newJournal } from './transfers.ts';
 

@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { connectCommand, reachWarning } from '../../core/app/share/share-facts.ts';
+import { connectCommand, reachWarning } from '../../core/app/features/shares/share-facts.ts';
 import { formatPublicKey } from '../../core/keys/public-key-file.ts';
 import { parseAuthorizedKeys } from '../../core/openssh/authorized-keys.ts';
 import { newHostKey } from '../support/joined-transports.ts';

@@ -1,11 +1,11 @@
 /** Every call of the contract, with each part of its arguments spoilt in turn. */
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { ClientEnd } from '../../core/app/calls/client.ts';
-import { ServerEnd } from '../../core/app/calls/server.ts';
-import { service } from '../../core/app/calls/service.ts';
-import { ANSWERS } from '../../core/app/contract/questions.ts';
-import { QuestionBroker } from '../../core/app/questions.ts';
+import { ANSWERS } from '../../core/app/features/questions/contract.ts';
+import { QuestionBroker } from '../../core/app/features/questions/service.ts';
+import { ClientEnd } from '../../core/app/rpc/client.ts';
+import { ServerEnd } from '../../core/app/rpc/server.ts';
+import { service } from '../../core/app/rpc/service.ts';
 import { startCore } from '../support/app-core.ts';
 import { failureOf } from '../support/login.ts';
 import { scratch } from '../support/scratch.ts';

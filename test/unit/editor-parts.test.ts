@@ -2,9 +2,9 @@ import { history, redo, undo } from '@codemirror/commands';
 import { EditorState } from '@codemirror/state';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { copyName } from '../../core/app/editing/edit-folder.ts';
-import { editorPrograms } from '../../core/app/editing/external-editor.ts';
-import { textCodec } from '../../core/app/editing/text-codec.ts';
+import { copyName } from '../../core/app/features/editing/edit-folder.ts';
+import { editorPrograms } from '../../core/app/features/editing/external-editor.ts';
+import { textCodec } from '../../core/app/features/editing/text-codec.ts';
 import { lineEndingsOf, textOf } from '../../renderer/editor/line-endings.ts';
 
 test.each(['utf-8', 'windows-1252', 'koi8-r', 'shift_jis', 'euc-jp', 'euc-kr', 'big5', 'gb18030'])(

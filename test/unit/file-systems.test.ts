@@ -1,5 +1,5 @@
 import { describe } from 'vitest';
-import { localFiles } from '../../core/files/local-files.ts';
+import { localFiles } from '../../core/files/local/local-files.ts';
 import { thisMachine } from '../../core/system/machine.ts';
 import { fileSystemSuite } from '../support/file-system-suite.ts';
 import { pipedFiles } from '../support/sftp-pipe.ts';

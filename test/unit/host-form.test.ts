@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { draftOf, formOf } from '../../core/app/hosts/host-form.ts';
+import { draftOf, formOf } from '../../core/app/features/hosts/host-form.ts';
 import { resolveHostConfig } from '../../core/openssh/resolve.ts';
 import { thisMachine } from '../../core/system/machine.ts';
 import { scratch } from '../support/scratch.ts';

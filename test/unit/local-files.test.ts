@@ -4,7 +4,7 @@ import { posix } from 'node:path';
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { expandBraces, expandGlob } from '../../core/files/glob.ts';
-import { localFiles } from '../../core/files/local-files.ts';
+import { localFiles } from '../../core/files/local/local-files.ts';
 import { DRIVES_FOLDER, isPlainName, posixPaths, windowsPaths } from '../../core/files/path-syntax.ts';
 import { listAll } from '../../core/files/walk-tree.ts';
 import { thisMachine } from '../../core/system/machine.ts';

@@ -6,10 +6,10 @@ import { parseOperand } from '../../cli/cp/operands.ts';
 import { legalOnWindows } from '../../core/files/windows-names.ts';
 import { deferred } from '../../core/system/async.ts';
 import { isAlive, thisOwner } from '../../core/system/process-owner.ts';
-import { copyBytes } from '../../core/transfer/copy-bytes.ts';
-import { FlightWindow } from '../../core/transfer/flight-window.ts';
-import { Scheduler } from '../../core/transfer/scheduler.ts';
-import { numbered, sideName } from '../../core/transfer/target-names.ts';
+import { Scheduler } from '../../core/transfer/plan/scheduler.ts';
+import { numbered, sideName } from '../../core/transfer/plan/target-names.ts';
+import { copyBytes } from '../../core/transfer/write/copy-bytes.ts';
+import { FlightWindow } from '../../core/transfer/write/flight-window.ts';
 import { scratch } from '../support/scratch.ts';
 import { noise } from '../support/transfers.ts';
 

@@ -3,7 +3,7 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
-import { findDisplay } from '../../core/connections/x11-display.ts';
+import { findDisplay } from '../../core/connections/forwarding/x11-display.ts';
 import { parseForward } from '../../core/openssh/forwards.ts';
 import * as channels from '../../core/ssh/channels/messages.ts';
 import { FORWARDED_TCP, PickedPort } from '../../core/ssh/forwarding/messages.ts';

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { IdleLock } from '../../core/app/vault/idle-lock.ts';
+import { IdleLock } from '../../core/app/features/vault/idle-lock.ts';
 import { dataFolder } from '../../core/store/data-folder.ts';
 import { readSource } from '../../core/store/import/sources.ts';
 import { storeNotices } from '../../core/store/json-store.ts';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { visible } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { nestsTooDeeply } from '../../wire/shape.ts';
-import { visible } from '../../wire/visible.ts';
 import {
   type ClientMessage,
   decodeFrame,

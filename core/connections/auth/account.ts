@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { formatAddress } from '../openssh/address.ts';
-import type { HostConfig } from '../openssh/host-config.ts';
-import type { PasswordOwner } from '../store/vault/format.ts';
-import { visible } from '../wire/visible.ts';
+import { formatAddress } from '../../openssh/address.ts';
+import type { HostConfig } from '../../openssh/host-config.ts';
+import type { PasswordOwner } from '../../store/vault/format.ts';
+import { visible } from '../../text/escape.ts';
 
 /** Who logs in where, and by which way. It holds no alias, since an alias can be pointed elsewhere. */
 export type Account = Omit<PasswordOwner, 'kind' | 'hostKey'>;

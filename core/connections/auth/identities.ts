@@ -1,13 +1,13 @@
 /** The keys that a login may offer, in ssh's order: those that an agent holds, then those on disk. */
-import type { Agent, AgentKey } from '../keys/agent.ts';
-import { type KeyFile, readKeyFile } from '../keys/key-file.ts';
-import type { Signer } from '../keys/private-key.ts';
-import { type PublicKey, plainKey, sameKey } from '../keys/public-key.ts';
-import { readPublicKeyFile } from '../keys/public-key-file.ts';
-import { withTilde } from '../system/machine.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
-import type { HopContext } from './hop-context.ts';
+import type { Agent, AgentKey } from '../../keys/agent.ts';
+import { type KeyFile, readKeyFile } from '../../keys/key-file.ts';
+import type { Signer } from '../../keys/private-key.ts';
+import { type PublicKey, plainKey, sameKey } from '../../keys/public-key.ts';
+import { readPublicKeyFile } from '../../keys/public-key-file.ts';
+import { withTilde } from '../../system/machine.ts';
+import { visible } from '../../text/escape.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import type { HopContext } from '../dial/hop-context.ts';
 
 /** Where the private half is. `held` is the key as the agent lists it, which may lack the certificate. */
 export type KeySource =

@@ -1,12 +1,12 @@
 /** The `publickey` method: each identity in turn, unlocked only once the server has said that it would do. */
-import type { Agent } from '../keys/agent.ts';
-import { findAgent } from '../keys/agent-address.ts';
-import type { PrivateKey, Signer } from '../keys/private-key.ts';
-import { type PublicKey, plainKey, signatureAlgorithmsFor, signatureNameOf } from '../keys/public-key.ts';
-import type { ClientAuth, Verdict } from '../ssh/auth/client-auth.ts';
-import type { Handshake } from '../ssh/transport/transport.ts';
-import { hasCode } from '../wire/errors.ts';
-import type { HopContext } from './hop-context.ts';
+import type { Agent } from '../../keys/agent.ts';
+import { findAgent } from '../../keys/agent-address.ts';
+import type { PrivateKey, Signer } from '../../keys/private-key.ts';
+import { type PublicKey, plainKey, signatureAlgorithmsFor, signatureNameOf } from '../../keys/public-key.ts';
+import type { ClientAuth, Verdict } from '../../ssh/auth/client-auth.ts';
+import type { Handshake } from '../../ssh/transport/transport.ts';
+import { hasCode } from '../../wire/errors.ts';
+import type { HopContext } from '../dial/hop-context.ts';
 import { gatherIdentities, type Identity, type KeySource } from './identities.ts';
 import type { Attempt, LoginMethod, LoginRecord } from './login-record.ts';
 import { SharedUnlocks } from './shared-unlocks.ts';

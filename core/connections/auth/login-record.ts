@@ -1,7 +1,7 @@
-import type { Verdict } from '../ssh/auth/client-auth.ts';
-import { HawserError } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
-import type { HopContext } from './hop-context.ts';
+import type { Verdict } from '../../ssh/auth/client-auth.ts';
+import { visible } from '../../text/escape.ts';
+import { HawserError } from '../../wire/errors.ts';
+import type { HopContext } from '../dial/hop-context.ts';
 
 /** What a login has tried, so that a failure can say so. */
 export class LoginRecord {

@@ -1,10 +1,10 @@
 /** The two methods in which a person types: `password` and `keyboard-interactive`. */
-import type { ChallengeText, ClientAuth, Verdict } from '../ssh/auth/client-auth.ts';
-import type { PasswordOwner } from '../store/vault/format.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import type { HopContext } from './hop-context.ts';
+import type { ChallengeText, ClientAuth, Verdict } from '../../ssh/auth/client-auth.ts';
+import type { PasswordOwner } from '../../store/vault/format.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import type { HopContext } from '../dial/hop-context.ts';
+import type { SecretQuestion } from '../prompts.ts';
 import type { Attempt, LoginMethod, LoginRecord } from './login-record.ts';
-import type { SecretQuestion } from './prompts.ts';
 import { readSecretAnswer, takeSaved } from './saved-secrets.ts';
 
 /** How PAM and network gear ask for the account's own password, as opposed to a one-time code. */

@@ -1,10 +1,10 @@
 /** Follows the server's list of methods, in the user's order of preference, through as many steps as it takes. */
-import type { Signer } from '../keys/private-key.ts';
-import { ClientAuth, type Verdict } from '../ssh/auth/client-auth.ts';
-import type { Handshake, Transport } from '../ssh/transport/transport.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
-import type { HopContext } from './hop-context.ts';
+import type { Signer } from '../../keys/private-key.ts';
+import { ClientAuth, type Verdict } from '../../ssh/auth/client-auth.ts';
+import type { Handshake, Transport } from '../../ssh/transport/transport.ts';
+import { visible } from '../../text/escape.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import type { HopContext } from '../dial/hop-context.ts';
 import { KeyLogin } from './login-keys.ts';
 import { type Attempt, type LoginMethod, LoginRecord } from './login-record.ts';
 import { SecretLogins } from './login-secrets.ts';

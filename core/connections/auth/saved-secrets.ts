@@ -1,10 +1,10 @@
 /** How a login takes a secret from the vault. */
-import type { SecretOwner } from '../store/vault/format.ts';
-import type { Vault } from '../store/vault/vault.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import type { HopContext } from './hop-context.ts';
-import type { SecretAnswer } from './prompts.ts';
-import { inSeries } from './question-queue.ts';
+import type { SecretOwner } from '../../store/vault/format.ts';
+import type { Vault } from '../../store/vault/vault.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import type { HopContext } from '../dial/hop-context.ts';
+import type { SecretAnswer } from '../prompts.ts';
+import { inSeries } from '../question-queue.ts';
 
 /** `other-key`: a password is saved for this account, but for another host key, so it is held back. */
 type Taken = { text: string } | 'other-key' | undefined;

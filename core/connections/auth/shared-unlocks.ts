@@ -1,7 +1,7 @@
-import type { MemoryAgent } from '../keys/agent-memory.ts';
-import type { Signer } from '../keys/private-key.ts';
-import { type PublicKey, sameKey } from '../keys/public-key.ts';
-import type { HopContext } from './hop-context.ts';
+import type { MemoryAgent } from '../../keys/agent-memory.ts';
+import type { Signer } from '../../keys/private-key.ts';
+import { type PublicKey, sameKey } from '../../keys/public-key.ts';
+import type { HopContext } from '../dial/hop-context.ts';
 
 type Unlocking = Promise<Signer | undefined>;
 

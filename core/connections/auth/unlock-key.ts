@@ -1,11 +1,11 @@
-import type { Agent } from '../keys/agent.ts';
-import { exposureOf } from '../keys/exposure.ts';
-import type { KeyFile } from '../keys/key-file.ts';
-import type { PrivateKey } from '../keys/private-key.ts';
-import { withTilde } from '../system/machine.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import type { HopContext } from './hop-context.ts';
-import { inSeries } from './question-queue.ts';
+import type { Agent } from '../../keys/agent.ts';
+import { exposureOf } from '../../keys/exposure.ts';
+import type { KeyFile } from '../../keys/key-file.ts';
+import type { PrivateKey } from '../../keys/private-key.ts';
+import { withTilde } from '../../system/machine.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import type { HopContext } from '../dial/hop-context.ts';
+import { inSeries } from '../question-queue.ts';
 import { readSecretAnswer, takeSaved } from './saved-secrets.ts';
 
 /** The key is used all the same: refusing it would not make it secret again, and some disks have no modes to mend. */

@@ -1,11 +1,11 @@
 import type { Duplex } from 'node:stream';
-import { formatAddress } from '../openssh/address.ts';
-import { connectLending } from '../ssh/transport/lending-socket.ts';
-import { sleep } from '../system/async.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
-import { dialTcp } from './dial-tcp.ts';
+import { formatAddress } from '../../openssh/address.ts';
+import { connectLending } from '../../ssh/transport/lending-socket.ts';
+import { sleep } from '../../system/async.ts';
+import { visible } from '../../text/escape.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { HopContext } from './hop-context.ts';
+import { dialTcp } from './tcp.ts';
 
 /** The pause between ConnectionAttempts, as in ssh. */
 const RETRY_MS = 1000;
@@ -23,7 +23,7 @@ export async function dial(context: HopContext, signal: AbortSignal): Promise<Di
   const { config, machine, log } = context;
   const { proxy, hostName, port } = config;
   if (proxy.type === 'command') {
-    const { dialCommand } = await import('./dial-command.ts');
+    const { dialCommand } = await import('./proxy-command.ts');
     // Only the program is named: its arguments may hold a password.
     const through = `ProxyCommand ${visible(proxy.command.trim().split(/\s/)[0] ?? '')}`;
     log(`Running ${through}`);
@@ -33,7 +33,7 @@ export async function dial(context: HopContext, signal: AbortSignal): Promise<Di
     };
   }
   if (proxy.type === 'socks5' || proxy.type === 'http') {
-    const { askProxy, describeProxy } = await import('./dial-proxy.ts');
+    const { askProxy, describeProxy } = await import('./proxy.ts');
     const through = describeProxy(proxy);
     log(`Connecting to ${formatAddress({ host: hostName, port })} through the ${through}`);
     const stream = await dialTcp(proxy.host, proxy.port, config, signal).catch((error) => {

@@ -1,7 +1,7 @@
-import { isLegacyAlgorithm } from '../crypto/algorithm-names.ts';
-import { KEY_EXCHANGES } from '../crypto/key-exchanges.ts';
-import { summarizeKey } from '../keys/fingerprint.ts';
-import type { Handshake } from '../ssh/transport/transport.ts';
+import { isLegacyAlgorithm } from '../../crypto/algorithm-names.ts';
+import { KEY_EXCHANGES } from '../../crypto/key-exchanges.ts';
+import { summarizeKey } from '../../keys/fingerprint.ts';
+import type { Handshake } from '../../ssh/transport/transport.ts';
 
 /** What a key exchange has agreed on, as `HopDetails` tells it. */
 export function describeAlgorithms({ algorithms, peerVersion, strict, hostKey }: Handshake) {

@@ -1,12 +1,12 @@
-import type { MemoryAgent } from '../keys/agent-memory.ts';
-import type { Signer } from '../keys/private-key.ts';
-import type { PublicKey } from '../keys/public-key.ts';
-import type { HostConfig } from '../openssh/host-config.ts';
-import type { Secret } from '../store/vault/format.ts';
-import type { Vault } from '../store/vault/vault.ts';
-import type { Machine } from '../system/machine.ts';
-import type { Account } from './account.ts';
-import type { Asker, Notice, Prompts, QuestionKind, Questions } from './prompts.ts';
+import type { MemoryAgent } from '../../keys/agent-memory.ts';
+import type { Signer } from '../../keys/private-key.ts';
+import type { PublicKey } from '../../keys/public-key.ts';
+import type { HostConfig } from '../../openssh/host-config.ts';
+import type { Secret } from '../../store/vault/format.ts';
+import type { Vault } from '../../store/vault/vault.ts';
+import type { Machine } from '../../system/machine.ts';
+import type { Account } from '../auth/account.ts';
+import type { Asker, Notice, Prompts, QuestionKind, Questions } from '../prompts.ts';
 
 export interface SecretKeeper {
   /** Called only when a secret is needed, so that other logins load none of the vault's code. */

@@ -1,26 +1,26 @@
 /** One login to one hop: reach it, check its key, log in. */
-import type { MemoryAgent } from '../keys/agent-memory.ts';
-import type { Signer } from '../keys/private-key.ts';
-import { formatAddress } from '../openssh/address.ts';
-import type { HostConfig } from '../openssh/host-config.ts';
-import { SshClient } from '../ssh/client.ts';
-import type { SessionRequest } from '../ssh/session-types.ts';
-import { blame } from '../ssh/transport/endings.ts';
-import { type Handshake, Transport } from '../ssh/transport/transport.ts';
-import { abortable, deferred, onAbort } from '../system/async.ts';
-import type { Machine } from '../system/machine.ts';
-import { Deadline } from '../system/timer.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import type { Account } from './account.ts';
+import type { MemoryAgent } from '../../keys/agent-memory.ts';
+import type { Signer } from '../../keys/private-key.ts';
+import { formatAddress } from '../../openssh/address.ts';
+import type { HostConfig } from '../../openssh/host-config.ts';
+import { SshClient } from '../../ssh/client.ts';
+import type { SessionRequest } from '../../ssh/session-types.ts';
+import { blame } from '../../ssh/transport/endings.ts';
+import { type Handshake, Transport } from '../../ssh/transport/transport.ts';
+import { abortable, deferred, onAbort } from '../../system/async.ts';
+import type { Machine } from '../../system/machine.ts';
+import { Deadline } from '../../system/timer.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import type { Account } from '../auth/account.ts';
+import { logIn } from '../auth/login.ts';
+import type { HopDetails, LogLine } from '../connection-state.ts';
+import { sessionForwarding } from '../forwarding/session.ts';
+import type { Prompts, QuestionKind, Questions } from '../prompts.ts';
+import { followHostKeys } from '../trust/host-key-rotation.ts';
+import { HostTrust } from '../trust/verify-host-key.ts';
 import { type Dialled, dial } from './dial.ts';
 import { describeAlgorithms } from './hop-algorithms.ts';
 import type { HopContext, SecretKeeper } from './hop-context.ts';
-import { followHostKeys } from './host-key-rotation.ts';
-import { HostTrust } from './host-trust.ts';
-import type { HopDetails, LogLine } from './link-state.ts';
-import { logIn } from './login.ts';
-import type { Prompts, QuestionKind, Questions } from './prompts.ts';
-import { sessionForwarding } from './session-forwarding.ts';
 
 /** To connect and to hear the server's version, unless ConnectTimeout says otherwise. */
 const CONNECT_SECONDS = 20;

@@ -1,9 +1,9 @@
-import { formatAddress } from '../openssh/address.ts';
-import type { HostConfig } from '../openssh/host-config.ts';
-import type { Channel } from '../ssh/channels/channel.ts';
-import { OpenFailureReason } from '../ssh/channels/messages.ts';
-import type { SshClient } from '../ssh/client.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
+import { formatAddress } from '../../openssh/address.ts';
+import type { HostConfig } from '../../openssh/host-config.ts';
+import type { Channel } from '../../ssh/channels/channel.ts';
+import { OpenFailureReason } from '../../ssh/channels/messages.ts';
+import type { SshClient } from '../../ssh/client.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
 
 /** Opens the stream to a host that lies behind `jumpHost`. */
 export async function dialJump(

@@ -1,9 +1,9 @@
 import { spawn } from 'node:child_process';
 import { Duplex } from 'node:stream';
-import { hideTerminals } from '../system/hide-descriptors.ts';
-import type { Machine } from '../system/machine.ts';
-import { HawserError } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
+import { hideTerminals } from '../../system/hide-descriptors.ts';
+import type { Machine } from '../../system/machine.ts';
+import { visible } from '../../text/escape.ts';
+import { HawserError } from '../../wire/errors.ts';
 
 /** Of what the command prints on standard error, the end is kept to explain a failure. */
 const KEPT_ERROR_CHARACTERS = 500;

@@ -1,13 +1,13 @@
 /** Asking a SOCKS5 (RFC 1928, RFC 1929) or HTTP (RFC 9110 §9.3.6) proxy for a connection. The proxy resolves the name. */
 import { isIPv4, isIPv6, type Socket } from 'node:net';
-import { formatAddress } from '../openssh/address.ts';
-import type { ProxySetting } from '../openssh/host-config.ts';
-import { abortable } from '../system/async.ts';
-import { ipBytes } from '../system/ip-address.ts';
-import { readExactly } from '../system/read-exactly.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
-import { Writer } from '../wire/writer.ts';
+import { formatAddress } from '../../openssh/address.ts';
+import type { ProxySetting } from '../../openssh/host-config.ts';
+import { abortable } from '../../system/async.ts';
+import { ipBytes } from '../../system/ip-address.ts';
+import { readExactly } from '../../system/read-exactly.ts';
+import { visible } from '../../text/escape.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import { Writer } from '../../wire/writer.ts';
 
 type ProxyServer = Extract<ProxySetting, { type: 'socks5' | 'http' }>;
 

@@ -1,6 +1,6 @@
-import type { Destination } from '../openssh/destination.ts';
-import type { HostConfig } from '../openssh/host-config.ts';
-import { HawserError } from '../wire/errors.ts';
+import type { Destination } from '../../openssh/destination.ts';
+import type { HostConfig } from '../../openssh/host-config.ts';
+import { HawserError } from '../../wire/errors.ts';
 
 /** Longer than any real chain; a longer one is a host that jumps through itself. */
 const MAX_HOPS = 16;

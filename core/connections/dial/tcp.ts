@@ -1,11 +1,11 @@
 import { once } from 'node:events';
 import { connect, isIP, type Socket, type TcpNetConnectOpts } from 'node:net';
 import { networkInterfaces } from 'node:os';
-import { formatAddress } from '../openssh/address.ts';
-import type { HostConfig } from '../openssh/host-config.ts';
-import { abortable } from '../system/async.ts';
-import { HawserError, systemCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
+import { formatAddress } from '../../openssh/address.ts';
+import type { HostConfig } from '../../openssh/host-config.ts';
+import { abortable } from '../../system/async.ts';
+import { visible } from '../../text/escape.ts';
+import { HawserError, systemCode } from '../../wire/errors.ts';
 
 const FAMILIES = { any: 0, inet: 4, inet6: 6 } as const;
 /** How long one address of a host may stay silent before the next is tried. Node's 250 ms gives up on far hosts. */

@@ -1,25 +1,25 @@
 /** Lets a host use the user's agent, for as long as a session that asked for it is open. */
-import type { Agent } from '../keys/agent.ts';
-import { findAgent } from '../keys/agent-address.ts';
-import { answerAsAgent, REFUSAL } from '../keys/agent-answers.ts';
+import type { Agent } from '../../keys/agent.ts';
+import { findAgent } from '../../keys/agent-address.ts';
+import { answerAsAgent, REFUSAL } from '../../keys/agent-answers.ts';
 import {
   BindSession,
   MAX_MESSAGE_BYTES,
   RequestIdentities,
   SESSION_BIND,
   SignRequest,
-} from '../keys/agent-messages.ts';
-import { summarizeKey } from '../keys/fingerprint.ts';
-import { parsePublicKey } from '../keys/public-key.ts';
-import { Channel } from '../ssh/channels/channel.ts';
-import { OpenFailureReason } from '../ssh/channels/messages.ts';
-import { type Acceptance, declined } from '../ssh/channels/multiplexer.ts';
-import { WINDOWS } from '../ssh/channels/receive-window.ts';
-import { AGENT_CHANNEL, AGENT_REQUEST } from '../ssh/forwarding/messages.ts';
-import { readExactly } from '../system/read-exactly.ts';
-import { HawserError } from '../wire/errors.ts';
-import { Writer } from '../wire/writer.ts';
-import type { Forwarder, ForwardingContext } from './forwarding-context.ts';
+} from '../../keys/agent-messages.ts';
+import { summarizeKey } from '../../keys/fingerprint.ts';
+import { parsePublicKey } from '../../keys/public-key.ts';
+import { Channel } from '../../ssh/channels/channel.ts';
+import { OpenFailureReason } from '../../ssh/channels/messages.ts';
+import { type Acceptance, declined } from '../../ssh/channels/multiplexer.ts';
+import { WINDOWS } from '../../ssh/channels/receive-window.ts';
+import { AGENT_CHANNEL, AGENT_REQUEST } from '../../ssh/forwarding/messages.ts';
+import { readExactly } from '../../system/read-exactly.ts';
+import { HawserError } from '../../wire/errors.ts';
+import { Writer } from '../../wire/writer.ts';
+import type { Forwarder, ForwardingContext } from './context.ts';
 
 /** Each takes a connection to the agent. A deployment tool on the host may open one for each of its own targets. */
 const MAX_CHANNELS = 256;

@@ -1,7 +1,7 @@
-import type { Channel } from '../ssh/channels/channel.ts';
-import type { SshClient } from '../ssh/client.ts';
-import type { HopContext } from './hop-context.ts';
-import type { Prompts } from './prompts.ts';
+import type { Channel } from '../../ssh/channels/channel.ts';
+import type { SshClient } from '../../ssh/client.ts';
+import type { HopContext } from '../dial/hop-context.ts';
+import type { Prompts } from '../prompts.ts';
 
 /** What agent and X11 forwarding need of their login. */
 export interface ForwardingContext

@@ -1,8 +1,8 @@
 /** Agent and X11 forwarding for the sessions of one login. Their code is loaded only for a host that asks for it. */
-import type { HostConfig } from '../openssh/host-config.ts';
-import type { Channel } from '../ssh/channels/channel.ts';
-import { HawserError } from '../wire/errors.ts';
-import type { Forwarder, ForwardingContext } from './forwarding-context.ts';
+import type { HostConfig } from '../../openssh/host-config.ts';
+import type { Channel } from '../../ssh/channels/channel.ts';
+import { HawserError } from '../../wire/errors.ts';
+import type { Forwarder, ForwardingContext } from './context.ts';
 
 export function notForwardedTo({ label }: HostConfig): HawserError {
   return new HawserError(
@@ -14,8 +14,8 @@ export function notForwardedTo({ label }: HostConfig): HawserError {
 async function loadForwarders(context: ForwardingContext): Promise<[name: string, Forwarder][]> {
   const { forwardAgent, forwardX11 } = context.config;
   const forwarders: [string, Forwarder][] = [];
-  if (forwardAgent) forwarders.push(['Agent', new (await import('./agent-forwarding.ts')).AgentForwarding(context)]);
-  if (forwardX11) forwarders.push(['X11', new (await import('./x11-forwarding.ts')).X11Forwarding(context)]);
+  if (forwardAgent) forwarders.push(['Agent', new (await import('./agent.ts')).AgentForwarding(context)]);
+  if (forwardX11) forwarders.push(['X11', new (await import('./x11.ts')).X11Forwarding(context)]);
   return forwarders;
 }
 

@@ -5,10 +5,10 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import type { HostConfig } from '../openssh/host-config.ts';
-import type { Machine } from '../system/machine.ts';
-import { HawserError, systemCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
+import type { HostConfig } from '../../openssh/host-config.ts';
+import type { Machine } from '../../system/machine.ts';
+import { visible } from '../../text/escape.ts';
+import { HawserError, systemCode } from '../../wire/errors.ts';
 
 export const COOKIE_PROTOCOL = 'MIT-MAGIC-COOKIE-1';
 const FIRST_PORT = 6000;

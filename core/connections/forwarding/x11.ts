@@ -2,14 +2,14 @@
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { Channel } from '../ssh/channels/channel.ts';
-import { OpenFailureReason } from '../ssh/channels/messages.ts';
-import { type Acceptance, declined } from '../ssh/channels/multiplexer.ts';
-import { joinChannel } from '../ssh/forwarding/join.ts';
-import { FORWARD_WINDOW, X11_CHANNEL, X11_REQUEST, X11Details } from '../ssh/forwarding/messages.ts';
-import { readExactly } from '../system/read-exactly.ts';
-import { HawserError, hasCode, systemCode } from '../wire/errors.ts';
-import type { Forwarder, ForwardingContext } from './forwarding-context.ts';
+import { Channel } from '../../ssh/channels/channel.ts';
+import { OpenFailureReason } from '../../ssh/channels/messages.ts';
+import { type Acceptance, declined } from '../../ssh/channels/multiplexer.ts';
+import { joinChannel } from '../../ssh/forwarding/join.ts';
+import { FORWARD_WINDOW, X11_CHANNEL, X11_REQUEST, X11Details } from '../../ssh/forwarding/messages.ts';
+import { readExactly } from '../../system/read-exactly.ts';
+import { HawserError, hasCode, systemCode } from '../../wire/errors.ts';
+import type { Forwarder, ForwardingContext } from './context.ts';
 import { COOKIE_PROTOCOL, cookieFor, type Display, findDisplay } from './x11-display.ts';
 
 const COOKIE_BYTES = 16;

@@ -1,8 +1,8 @@
-import { newMarker } from '../files/remote-shell.ts';
-import { excerpt } from '../sftp/preamble.ts';
-import type { Session, SessionOpener } from '../ssh/session-types.ts';
-import { abortable, type Deferred, deferred } from '../system/async.ts';
-import { HawserError } from '../wire/errors.ts';
+import { newMarker } from '../../files/shell/remote-shell.ts';
+import { excerpt } from '../../sftp/preamble.ts';
+import type { Session, SessionOpener } from '../../ssh/session-types.ts';
+import { abortable, type Deferred, deferred } from '../../system/async.ts';
+import { HawserError } from '../../wire/errors.ts';
 
 /** A directory service may be slow, and a refusal is delayed on purpose. A question that we cannot see never ends. */
 const SILENCE_MS = 30_000;

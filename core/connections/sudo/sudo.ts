@@ -1,20 +1,20 @@
 /** A host's files as another user: its sftp-server, started through sudo. */
 
-import { remoteAcls } from '../files/acl.ts';
-import type { FileSystem } from '../files/file-system.ts';
-import { findSftpServer } from '../files/find-sftp-server.ts';
-import { runsCommands } from '../files/remote-shell.ts';
-import { SftpFiles } from '../files/sftp-files.ts';
-import { SftpClient } from '../sftp/client.ts';
-import { excerpt } from '../sftp/preamble.ts';
-import { ServerProfile } from '../ssh/server-profile.ts';
-import { abortable, Turns, throwIfAborted } from '../system/async.ts';
-import { shellQuote } from '../system/shell-quote.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
-import type { FilesOptions } from './files-link.ts';
-import type { HostLink } from './host-link.ts';
-import type { SudoQuestion } from './prompts.ts';
+import type { FileSystem } from '../../files/file-system.ts';
+import { SftpFiles } from '../../files/sftp/sftp-files.ts';
+import { remoteAcls } from '../../files/shell/acl.ts';
+import { findSftpServer } from '../../files/shell/find-sftp-server.ts';
+import { runsCommands } from '../../files/shell/remote-shell.ts';
+import { SftpClient } from '../../sftp/client.ts';
+import { excerpt } from '../../sftp/preamble.ts';
+import { ServerProfile } from '../../ssh/server-profile.ts';
+import { abortable, Turns, throwIfAborted } from '../../system/async.ts';
+import { shellQuote } from '../../system/shell-quote.ts';
+import { visible } from '../../text/escape.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import type { HostLink } from '../connection.ts';
+import type { FilesOptions } from '../file-connection.ts';
+import type { SudoQuestion } from '../prompts.ts';
 import { type SudoCommand, SudoRun } from './sudo-run.ts';
 
 /** As long as Debian's sudo remembers a password, counted from its last use. */

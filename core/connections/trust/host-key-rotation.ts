@@ -1,13 +1,13 @@
 /** UpdateHostKeys: known_hosts follows the keys that a trusted server says it has. */
-import { keyTypeNamed } from '../crypto/key-types.ts';
-import { sha256Fingerprint } from '../keys/fingerprint.ts';
-import { keyTypeOfAlgorithm, type PublicKey, sameKey } from '../keys/public-key.ts';
-import { loadKnownHosts, lookUpHost } from '../openssh/known-hosts.ts';
-import { addKnownHost, forgetKnownHosts } from '../openssh/known-hosts-edit.ts';
-import type { SshClient } from '../ssh/client.ts';
-import { readAnnouncedKeys } from '../ssh/host-key-proofs.ts';
-import type { HopContext } from './hop-context.ts';
-import { filedName } from './host-trust.ts';
+import { keyTypeNamed } from '../../crypto/key-types.ts';
+import { sha256Fingerprint } from '../../keys/fingerprint.ts';
+import { keyTypeOfAlgorithm, type PublicKey, sameKey } from '../../keys/public-key.ts';
+import { loadKnownHosts, lookUpHost } from '../../openssh/known-hosts.ts';
+import { addKnownHost, forgetKnownHosts } from '../../openssh/known-hosts-edit.ts';
+import type { SshClient } from '../../ssh/client.ts';
+import { readAnnouncedKeys } from '../../ssh/host-key-proofs.ts';
+import type { HopContext } from '../dial/hop-context.ts';
+import { filedName } from './verify-host-key.ts';
 
 export async function followHostKeys(context: HopContext, client: SshClient, announcement: Buffer): Promise<void> {
   const { config, log } = context;

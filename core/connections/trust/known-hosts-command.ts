@@ -1,12 +1,12 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import { sha256Fingerprint } from '../keys/fingerprint.ts';
-import type { PublicKey } from '../keys/public-key.ts';
-import { type KnownHosts, parseKnownHosts } from '../openssh/known-hosts.ts';
-import { knownHostsCommandWords } from '../openssh/tokens.ts';
-import { HawserError } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
-import type { HopContext } from './hop-context.ts';
+import { sha256Fingerprint } from '../../keys/fingerprint.ts';
+import type { PublicKey } from '../../keys/public-key.ts';
+import { type KnownHosts, parseKnownHosts } from '../../openssh/known-hosts.ts';
+import { knownHostsCommandWords } from '../../openssh/tokens.ts';
+import { visible } from '../../text/escape.ts';
+import { HawserError } from '../../wire/errors.ts';
+import type { HopContext } from '../dial/hop-context.ts';
 
 const LIMITS = { timeout: 60_000, maxBuffer: 16 * 1024 * 1024 };
 

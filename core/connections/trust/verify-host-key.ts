@@ -1,8 +1,8 @@
 /** Whether to believe a host key, by known_hosts and StrictHostKeyChecking, as ssh decides it. */
-import { keyTypeNamed } from '../crypto/key-types.ts';
-import { sha256Fingerprint, summarizeKey } from '../keys/fingerprint.ts';
-import { keyTypeOfAlgorithm, type PublicKey, plainKey, sameKey } from '../keys/public-key.ts';
-import type { HostConfig } from '../openssh/host-config.ts';
+import { keyTypeNamed } from '../../crypto/key-types.ts';
+import { sha256Fingerprint, summarizeKey } from '../../keys/fingerprint.ts';
+import { keyTypeOfAlgorithm, type PublicKey, plainKey, sameKey } from '../../keys/public-key.ts';
+import type { HostConfig } from '../../openssh/host-config.ts';
 import {
   type KnownHostEntry,
   type KnownHosts,
@@ -11,15 +11,15 @@ import {
   lookUpHost,
   namesHost,
   withoutPort,
-} from '../openssh/known-hosts.ts';
-import { addKnownHost, forgetKnownHosts } from '../openssh/known-hosts-edit.ts';
-import { judgeHostKey } from '../openssh/known-hosts-verdict.ts';
-import { isLoopback } from '../system/ip-address.ts';
-import { withTilde } from '../system/machine.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import type { HopContext } from './hop-context.ts';
-import type { HopDetails } from './link-state.ts';
-import type { KnownKey } from './prompts.ts';
+} from '../../openssh/known-hosts.ts';
+import { addKnownHost, forgetKnownHosts } from '../../openssh/known-hosts-edit.ts';
+import { judgeHostKey } from '../../openssh/known-hosts-verdict.ts';
+import { isLoopback } from '../../system/ip-address.ts';
+import { withTilde } from '../../system/machine.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import type { HopDetails } from '../connection-state.ts';
+import type { HopContext } from '../dial/hop-context.ts';
+import type { KnownKey } from '../prompts.ts';
 
 /** A file of junk is reported by its first lines. */
 const MAX_PROBLEMS_LOGGED = 10;
@@ -105,7 +105,7 @@ export class HostTrust {
       );
     }
     if (config.revokedHostKeys.length > 0) {
-      const { isRevokedBy } = await import('../openssh/revoked-keys.ts');
+      const { isRevokedBy } = await import('../../openssh/revoked-keys.ts');
       if (await isRevokedBy(config.revokedHostKeys, key)) throw this.#revoked(key, 'RevokedHostKeys');
     }
     this.#knownHosts.entries.push(...(await commandEntries(this.#context, key)));

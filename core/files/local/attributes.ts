@@ -1,6 +1,6 @@
 import { readFileSync, type Stats } from 'node:fs';
-import type { Machine } from '../system/machine.ts';
-import type { AttributeChanges, Attributes, FileKind } from './file-system.ts';
+import type { Machine } from '../../system/machine.ts';
+import type { AttributeChanges, Attributes, FileKind } from '../file-system.ts';
 
 function namesIn(file: string): Map<number, string> {
   const names = new Map<number, string>();

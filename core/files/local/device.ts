@@ -1,11 +1,11 @@
 /** Writing to what is not a regular file on this computer: a device, a FIFO, or this process's own output. */
 import fs from 'node:fs';
 import { promisify } from 'node:util';
-import { sleep, Turns } from '../system/async.ts';
-import { joinChunks } from '../wire/byte-queue.ts';
-import { systemCode } from '../wire/errors.ts';
-import type { Device } from './file-system.ts';
-import { systemPath } from './local-calls.ts';
+import { sleep, Turns } from '../../system/async.ts';
+import { joinChunks } from '../../wire/byte-queue.ts';
+import { systemCode } from '../../wire/errors.ts';
+import type { Device } from '../file-system.ts';
+import { systemPath } from './system-calls.ts';
 
 /** How often a full pipe, or a FIFO that has no reader yet, is tried again. A call that waited could not be cancelled. */
 const RETRY_MS = 5;

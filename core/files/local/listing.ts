@@ -1,9 +1,9 @@
 /** The two steps of listing a folder on this computer, each a call that does a whole batch where it can. */
 import fs, { type Dir, type Stats } from 'node:fs';
-import { systemCode } from '../wire/errors.ts';
-import { nameFromBytes } from '../wire/names.ts';
-import type { Attributes, Entry } from './file-system.ts';
-import { type Call, sliceHasRoom, systemPath } from './local-calls.ts';
+import { systemCode } from '../../wire/errors.ts';
+import { nameFromBytes } from '../../wire/names.ts';
+import type { Attributes, Entry } from '../file-system.ts';
+import { type Call, sliceHasRoom, systemPath } from './system-calls.ts';
 
 /** Up to `count` more names. The folder was opened to give them as bytes. */
 export function nextNames(folder: Dir, count: number): Call<string[]> {

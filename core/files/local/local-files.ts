@@ -1,12 +1,11 @@
 import { createHash } from 'node:crypto';
 import fs, { type Stats } from 'node:fs';
 import { promisify } from 'node:util';
-import { throwIfAborted } from '../system/async.ts';
-import type { Machine } from '../system/machine.ts';
-import { HawserError, hasCode, systemCode } from '../wire/errors.ts';
-import { nameFromBytes } from '../wire/names.ts';
-import { localAcls } from './acl.ts';
-import { type Action, type Actor, type Attempt, fileError, listingLimit, OPEN_ACTIONS } from './file-errors.ts';
+import { throwIfAborted } from '../../system/async.ts';
+import type { Machine } from '../../system/machine.ts';
+import { HawserError, hasCode, systemCode } from '../../wire/errors.ts';
+import { nameFromBytes } from '../../wire/names.ts';
+import { type Action, type Actor, type Attempt, fileError, listingLimit, OPEN_ACTIONS } from '../file-errors.ts';
 import type {
   AttributeChanges,
   Attributes,
@@ -19,14 +18,15 @@ import type {
   OpenOptions,
   PathSyntax,
   Space,
-} from './file-system.ts';
-import { applyChanges, localDescriber } from './local-attributes.ts';
-import { type Call, LocalDisks, localError, makeCall, systemPath } from './local-calls.ts';
-import { isWindowsNull, openLocalDevice, ownDescriptor } from './local-device.ts';
-import { describeNames, nextNames } from './local-listing.ts';
+} from '../file-system.ts';
+import { DRIVES_FOLDER, posixPaths, windowsPaths } from '../path-syntax.ts';
+import { readSmall } from '../read-small.ts';
+import { localAcls } from '../shell/acl.ts';
+import { applyChanges, localDescriber } from './attributes.ts';
+import { isWindowsNull, openLocalDevice, ownDescriptor } from './device.ts';
+import { describeNames, nextNames } from './listing.ts';
 import { LocalOpenFile } from './local-open-file.ts';
-import { DRIVES_FOLDER, posixPaths, windowsPaths } from './path-syntax.ts';
-import { readSmall } from './read-small.ts';
+import { type Call, LocalDisks, localError, makeCall, systemPath } from './system-calls.ts';
 
 const { O_RDONLY, O_WRONLY, O_CREAT, O_EXCL, O_TRUNC, O_NONBLOCK = 0 } = fs.constants;
 const OPEN_FLAGS: Record<OpenMode, number> = {

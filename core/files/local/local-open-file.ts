@@ -1,12 +1,12 @@
 import fs, { type Stats } from 'node:fs';
-import { BufferPool } from '../system/buffer-pool.ts';
-import { ByteQueue, lengthOfChunks } from '../wire/byte-queue.ts';
-import { HawserError } from '../wire/errors.ts';
-import type { Action } from './file-errors.ts';
-import type { AttributeChanges, Attributes, OpenFile } from './file-system.ts';
-import { HandleOrder } from './handle-order.ts';
-import { applyChanges } from './local-attributes.ts';
-import { type Call, callNow, makeCall, sliceHasRoom } from './local-calls.ts';
+import { BufferPool } from '../../system/buffer-pool.ts';
+import { ByteQueue, lengthOfChunks } from '../../wire/byte-queue.ts';
+import { HawserError } from '../../wire/errors.ts';
+import type { Action } from '../file-errors.ts';
+import type { AttributeChanges, Attributes, OpenFile } from '../file-system.ts';
+import { HandleOrder } from '../handle-order.ts';
+import { applyChanges } from './attributes.ts';
+import { type Call, callNow, makeCall, sliceHasRoom } from './system-calls.ts';
 
 /** Up to here a read or write is quicker made directly than handed to the thread pool. */
 const MAX_DIRECT_BYTES = 64 * 1024;

@@ -5,9 +5,9 @@
  */
 import fs from 'node:fs';
 import { performance } from 'node:perf_hooks';
-import { type ErrorCode, HawserError, systemCode } from '../wire/errors.ts';
-import { hasEscapedBytes, nameToBytes } from '../wire/names.ts';
-import { type Actor, type Attempt, fileError, outOfHandles } from './file-errors.ts';
+import { type ErrorCode, HawserError, systemCode } from '../../wire/errors.ts';
+import { hasEscapedBytes, nameToBytes } from '../../wire/names.ts';
+import { type Actor, type Attempt, fileError, outOfHandles } from '../file-errors.ts';
 
 /** How long direct calls may hold the event loop before it gets a turn. */
 const SLICE_MS = 4;

@@ -1,12 +1,13 @@
 /** Receives files and folders from one `scp -f`, as `scp -O` does, into a folder that is empty and private. */
-import { lengthOfChunks } from '../wire/byte-queue.ts';
-import { HawserError } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
-import { type CommandChannel, Complaint } from './command-channel.ts';
-import type { Entry, FileSystem } from './file-system.ts';
-import { isPlainName } from './path-syntax.ts';
-import { confirmation, GO_ON, nextOffer, type ScpObserver } from './scp-protocol.ts';
-import { legalOnWindows } from './windows-names.ts';
+
+import { visible } from '../../text/escape.ts';
+import { lengthOfChunks } from '../../wire/byte-queue.ts';
+import { HawserError } from '../../wire/errors.ts';
+import type { Entry, FileSystem } from '../file-system.ts';
+import { isPlainName } from '../path-syntax.ts';
+import { type CommandChannel, Complaint } from '../shell/command-channel.ts';
+import { legalOnWindows } from '../windows-names.ts';
+import { confirmation, GO_ON, nextOffer, type ScpObserver } from './protocol.ts';
 
 const STEP_BYTES = 32 * 1024;
 /** As in any other transfer. */

@@ -3,13 +3,13 @@
  * times (T), a file (C), a folder (D) and a folder's end (E), and each is answered with a zero byte or a complaint.
  */
 
-import { joinChunks } from '../wire/byte-queue.ts';
-import { HawserError } from '../wire/errors.ts';
-import { nameFromBytes } from '../wire/names.ts';
-import { visible } from '../wire/visible.ts';
-import { type CommandChannel, Complaint } from './command-channel.ts';
-import type { Entry } from './file-system.ts';
-import { timeOfText } from './sftp-attributes.ts';
+import { visible } from '../../text/escape.ts';
+import { joinChunks } from '../../wire/byte-queue.ts';
+import { HawserError } from '../../wire/errors.ts';
+import { nameFromBytes } from '../../wire/names.ts';
+import type { Entry } from '../file-system.ts';
+import { timeOfText } from '../sftp/attributes.ts';
+import { type CommandChannel, Complaint } from '../shell/command-channel.ts';
 
 /** A name or a complaint with a whole path in it. */
 const MAX_LINE_BYTES = 16 * 1024;

@@ -1,8 +1,11 @@
-import type { SessionOpener } from '../ssh/session-types.ts';
-import { abortable, Turns, throwIfAborted } from '../system/async.ts';
-import { shellQuote } from '../system/shell-quote.ts';
-import { lengthOfChunks } from '../wire/byte-queue.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
+import type { SessionOpener } from '../../ssh/session-types.ts';
+import { abortable, Turns, throwIfAborted } from '../../system/async.ts';
+import { shellQuote } from '../../system/shell-quote.ts';
+import { lengthOfChunks } from '../../wire/byte-queue.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import { type Attempt, fileError, listingLimit, OPEN_ACTIONS } from '../file-errors.ts';
+import type { Attributes, Capabilities, Entry, FileSystem, OpenFile, OpenMode, OpenOptions } from '../file-system.ts';
+import { posixPaths } from '../path-syntax.ts';
 import {
   type CommandChannel,
   CommandChannels,
@@ -10,13 +13,10 @@ import {
   Complaint,
   explained,
   filesAtOnce,
-} from './command-channel.ts';
-import { type Attempt, fileError, listingLimit, OPEN_ACTIONS } from './file-errors.ts';
-import type { Attributes, Capabilities, Entry, FileSystem, OpenFile, OpenMode, OpenOptions } from './file-system.ts';
-import { posixPaths } from './path-syntax.ts';
-import { PROBE_TIMEOUT_MS } from './remote-shell.ts';
-import { announce, confirmation, firstOffer, GO_ON, nextOffer, SKIP } from './scp-protocol.ts';
-import { type Sink, type Source, STREAMED, StreamedFile } from './streamed-file.ts';
+} from '../shell/command-channel.ts';
+import { PROBE_TIMEOUT_MS } from '../shell/remote-shell.ts';
+import { type Sink, type Source, STREAMED, StreamedFile } from '../shell/streamed-file.ts';
+import { announce, confirmation, firstOffer, GO_ON, nextOffer, SKIP } from './protocol.ts';
 
 const CAPABILITIES: Omit<Capabilities, 'openFiles'> = {
   ...STREAMED,

@@ -1,12 +1,13 @@
 /** Sends files and folders through one `scp -t`, as `scp -O` does. */
-import { lengthOfChunks } from '../wire/byte-queue.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import { nameToBytes } from '../wire/names.ts';
-import { visible } from '../wire/visible.ts';
-import { type CommandChannel, Complaint } from './command-channel.ts';
-import type { Attributes, FileSystem } from './file-system.ts';
-import { confirmation, GO_ON, type ScpObserver } from './scp-protocol.ts';
-import { listAll } from './walk-tree.ts';
+
+import { visible } from '../../text/escape.ts';
+import { lengthOfChunks } from '../../wire/byte-queue.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import { nameToBytes } from '../../wire/names.ts';
+import type { Attributes, FileSystem } from '../file-system.ts';
+import { type CommandChannel, Complaint } from '../shell/command-channel.ts';
+import { listAll } from '../walk-tree.ts';
+import { confirmation, GO_ON, type ScpObserver } from './protocol.ts';
 
 const STEP_BYTES = 32 * 1024;
 /** Ends a loop of links. */

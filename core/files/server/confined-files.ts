@@ -1,6 +1,6 @@
 import { lchown, lutimes } from 'node:fs/promises';
+import { visible } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
 import type {
   AttributeChanges,
   Attributes,
@@ -11,7 +11,7 @@ import type {
   OpenOptions,
 } from '../file-system.ts';
 import { HandleOrder } from '../handle-order.ts';
-import { localError, systemPath } from '../local-calls.ts';
+import { localError, systemPath } from '../local/system-calls.ts';
 import { posixPaths } from '../path-syntax.ts';
 import { Confinement, type Place } from './confinement.ts';
 import type { ServedFiles } from './served-files.ts';

@@ -2,8 +2,9 @@
  * Turns the paths of a served folder into real ones, a name at a time, so that the system is never left to follow a
  * link. What is checked here stays true only until a link is made or something is renamed: see `confined-files.ts`.
  */
+
+import { visible } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
 import type { Attributes, FileSystem } from '../file-system.ts';
 import { walkTree } from '../walk-tree.ts';
 import { legalOnWindows } from '../windows-names.ts';

@@ -2,7 +2,7 @@ import type { SftpAttributes } from '../../sftp/attributes.ts';
 import type { Listed } from '../../sftp/client.ts';
 import { longName } from '../../sftp/long-name.ts';
 import type { AttributeChanges, Attributes, Entry } from '../file-system.ts';
-import { fromSftp, toSftp, typeBitsOf } from '../sftp-attributes.ts';
+import { fromSftp, toSftp, typeBitsOf } from '../sftp/attributes.ts';
 
 export function toServed({
   kind,

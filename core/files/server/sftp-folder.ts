@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
 import type { SessionHandler } from '../../ssh/server/server-types.ts';
 import { thisMachine } from '../../system/machine.ts';
+import { visible } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
-import { localFiles } from '../local-files.ts';
+import { localFiles } from '../local/local-files.ts';
 import { ConfinedFiles } from './confined-files.ts';
 import { sftpSubsystem } from './sftp-server.ts';
 

@@ -1,7 +1,7 @@
-import type { SftpAttributes } from '../sftp/attributes.ts';
-import type { Listed } from '../sftp/client.ts';
-import { HawserError } from '../wire/errors.ts';
-import type { AttributeChanges, Attributes, Entry, FileKind } from './file-system.ts';
+import type { SftpAttributes } from '../../sftp/attributes.ts';
+import type { Listed } from '../../sftp/client.ts';
+import { HawserError } from '../../wire/errors.ts';
+import type { AttributeChanges, Attributes, Entry, FileKind } from '../file-system.ts';
 
 const TYPE_BITS = 0o170000;
 const KINDS = new Map<number, FileKind>([

@@ -1,9 +1,9 @@
 /** Creating a file on a server that refuses some part of our OPEN: its mode, or the flag that forbids replacing a file. */
-import type { SftpClient } from '../sftp/client.ts';
-import { FsetStat, Lstat, Open, OpenFlag } from '../sftp/messages.ts';
-import { Refusal, unlessRefused } from '../sftp/refusal.ts';
-import { hasCode } from '../wire/errors.ts';
-import { lookUpIndirectly } from './sftp-lookup.ts';
+import type { SftpClient } from '../../sftp/client.ts';
+import { FsetStat, Lstat, Open, OpenFlag } from '../../sftp/messages.ts';
+import { Refusal, unlessRefused } from '../../sftp/refusal.ts';
+import { hasCode } from '../../wire/errors.ts';
+import { lookUpIndirectly } from './lookup.ts';
 
 const OVERWRITE = OpenFlag.write | OpenFlag.create | OpenFlag.truncate;
 const USUAL_UMASK = 0o022;

@@ -1,12 +1,12 @@
 /** Version 3 has four ways to say no, and most causes arrive as a bare "Failure". A few more questions find the cause. */
-import type { SftpClient } from '../sftp/client.ts';
-import { Lstat, Stat, Status, StatVolume, VOLUME_READ_ONLY } from '../sftp/messages.ts';
-import { Refusal, unlessRefused } from '../sftp/refusal.ts';
-import { type ErrorCode, HawserError } from '../wire/errors.ts';
-import { type Attempt, fileError, outOfHandles } from './file-errors.ts';
-import type { Attributes } from './file-system.ts';
-import { posixPaths } from './path-syntax.ts';
-import { fromSftp } from './sftp-attributes.ts';
+import type { SftpClient } from '../../sftp/client.ts';
+import { Lstat, Stat, Status, StatVolume, VOLUME_READ_ONLY } from '../../sftp/messages.ts';
+import { Refusal, unlessRefused } from '../../sftp/refusal.ts';
+import { type ErrorCode, HawserError } from '../../wire/errors.ts';
+import { type Attempt, fileError, outOfHandles } from '../file-errors.ts';
+import type { Attributes } from '../file-system.ts';
+import { posixPaths } from '../path-syntax.ts';
+import { fromSftp } from './attributes.ts';
 
 /** With less than this free, a disk counts as full: file systems keep a little back, and refuse before zero. */
 const NEARLY_NO_BYTES = 1024 * 1024;

@@ -1,13 +1,13 @@
 /** Symbolic links, which servers other than OpenSSH get wrong in ways that would cost files. */
-import type { SftpClient } from '../sftp/client.ts';
-import { Lstat, ReadLink, Remove, Stat, Status, Symlink } from '../sftp/messages.ts';
-import { Refusal, unlessRefused } from '../sftp/refusal.ts';
-import type { LearnedBehavior } from '../ssh/server-profile.ts';
-import { hasCode } from '../wire/errors.ts';
-import type { Attributes } from './file-system.ts';
-import { posixPaths } from './path-syntax.ts';
-import { fromSftp } from './sftp-attributes.ts';
-import { findInListing, unusedPath } from './sftp-lookup.ts';
+import type { SftpClient } from '../../sftp/client.ts';
+import { Lstat, ReadLink, Remove, Stat, Status, Symlink } from '../../sftp/messages.ts';
+import { Refusal, unlessRefused } from '../../sftp/refusal.ts';
+import type { LearnedBehavior } from '../../ssh/server-profile.ts';
+import { hasCode } from '../../wire/errors.ts';
+import type { Attributes } from '../file-system.ts';
+import { posixPaths } from '../path-syntax.ts';
+import { fromSftp } from './attributes.ts';
+import { findInListing, unusedPath } from './lookup.ts';
 
 export class SftpLinks {
   readonly #client: SftpClient;

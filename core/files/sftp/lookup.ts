@@ -1,14 +1,14 @@
 /** Finding out about a path on a server whose answer to STAT or LSTAT does not tell. */
 import { randomBytes } from 'node:crypto';
-import type { SftpClient } from '../sftp/client.ts';
-import { Lstat, Stat, Status } from '../sftp/messages.ts';
-import { Refusal, unlessRefused } from '../sftp/refusal.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
-import { listingLimit } from './file-errors.ts';
-import type { Attributes } from './file-system.ts';
-import { posixPaths } from './path-syntax.ts';
-import { entryFromSftp, fromSftp } from './sftp-attributes.ts';
+import type { SftpClient } from '../../sftp/client.ts';
+import { Lstat, Stat, Status } from '../../sftp/messages.ts';
+import { Refusal, unlessRefused } from '../../sftp/refusal.ts';
+import { visible } from '../../text/escape.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import { listingLimit } from '../file-errors.ts';
+import type { Attributes } from '../file-system.ts';
+import { posixPaths } from '../path-syntax.ts';
+import { entryFromSftp, fromSftp } from './attributes.ts';
 
 export const unusedPath = (folder: string) => posixPaths.join(folder, `.hawser-${randomBytes(6).toString('hex')}-link`);
 

@@ -1,7 +1,7 @@
-import { allFinished } from '../system/async.ts';
-import { lengthOfChunks } from '../wire/byte-queue.ts';
-import type { AttributeChanges, Attributes, FileSystem, OpenFile } from './file-system.ts';
-import { HandleOrder } from './handle-order.ts';
+import { allFinished } from '../../system/async.ts';
+import { lengthOfChunks } from '../../wire/byte-queue.ts';
+import type { AttributeChanges, Attributes, FileSystem, OpenFile } from '../file-system.ts';
+import { HandleOrder } from '../handle-order.ts';
 
 /**
  * As many of OpenSSH's longest writes as its window holds. Any more would make the link look full while lanes are still

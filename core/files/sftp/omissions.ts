@@ -2,11 +2,11 @@
  * OpenSSH leaves out of a listing whatever it cannot lstat, such as a mount whose server has died, and reports no error.
  * On most disks a folder's link count is two plus the number of its subfolders, which shows that one is missing.
  */
-import type { Listed, SftpClient } from '../sftp/client.ts';
-import { unlessRefused } from '../sftp/refusal.ts';
-import { listingLimit } from './file-errors.ts';
-import { posixPaths } from './path-syntax.ts';
-import { entryFromSftp, kindOfMode } from './sftp-attributes.ts';
+import type { Listed, SftpClient } from '../../sftp/client.ts';
+import { unlessRefused } from '../../sftp/refusal.ts';
+import { listingLimit } from '../file-errors.ts';
+import { posixPaths } from '../path-syntax.ts';
+import { entryFromSftp, kindOfMode } from './attributes.ts';
 
 export class ListingCounts {
   #links = 0;

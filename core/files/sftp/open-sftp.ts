@@ -1,10 +1,10 @@
-import { SftpClient } from '../sftp/client.ts';
-import { type LearnedBehavior, ServerProfile } from '../ssh/server-profile.ts';
-import type { Program, Session, SessionOpener } from '../ssh/session-types.ts';
-import { HawserError } from '../wire/errors.ts';
-import { remoteAcls } from './acl.ts';
-import type { CommandOptions } from './command-channel.ts';
-import { ServerChecksums } from './server-checksums.ts';
+import { SftpClient } from '../../sftp/client.ts';
+import { type LearnedBehavior, ServerProfile } from '../../ssh/server-profile.ts';
+import type { Program, Session, SessionOpener } from '../../ssh/session-types.ts';
+import { HawserError } from '../../wire/errors.ts';
+import { remoteAcls } from '../shell/acl.ts';
+import type { CommandOptions } from '../shell/command-channel.ts';
+import { ServerChecksums } from '../shell/server-checksums.ts';
 import { SftpFiles } from './sftp-files.ts';
 
 export interface RemoteFilesOptions extends CommandOptions {

@@ -1,10 +1,9 @@
-import type { SftpClient } from '../sftp/client.ts';
-import * as sftp from '../sftp/messages.ts';
-import { Refusal, unlessRefused } from '../sftp/refusal.ts';
-import { abortable, throwIfAborted } from '../system/async.ts';
-import { hasCode } from '../wire/errors.ts';
-import type { AclKeeper } from './acl.ts';
-import { listingLimit, OPEN_ACTIONS } from './file-errors.ts';
+import type { SftpClient } from '../../sftp/client.ts';
+import * as sftp from '../../sftp/messages.ts';
+import { Refusal, unlessRefused } from '../../sftp/refusal.ts';
+import { abortable, throwIfAborted } from '../../system/async.ts';
+import { hasCode } from '../../wire/errors.ts';
+import { listingLimit, OPEN_ACTIONS } from '../file-errors.ts';
 import type {
   AttributeChanges,
   Attributes,
@@ -16,17 +15,18 @@ import type {
   OpenMode,
   OpenOptions,
   Space,
-} from './file-system.ts';
-import { posixPaths } from './path-syntax.ts';
-import type { ServerChecksums } from './server-checksums.ts';
-import { entryFromSftp, fromSftp, isHalfAPair, ownerThenMode, toSftp } from './sftp-attributes.ts';
-import { createPlainly, mayDislikeRequest } from './sftp-create.ts';
-import { explain, type SftpAttempt } from './sftp-failures.ts';
-import { SftpLinks } from './sftp-links.ts';
-import { lookUpIndirectly } from './sftp-lookup.ts';
-import { ListingCounts, omittedFolders } from './sftp-omissions.ts';
+} from '../file-system.ts';
+import { posixPaths } from '../path-syntax.ts';
+import type { AclKeeper } from '../shell/acl.ts';
+import type { ServerChecksums } from '../shell/server-checksums.ts';
+import { entryFromSftp, fromSftp, isHalfAPair, ownerThenMode, toSftp } from './attributes.ts';
+import { createPlainly, mayDislikeRequest } from './create-fallbacks.ts';
+import { explain, type SftpAttempt } from './failures.ts';
+import { SftpLinks } from './links.ts';
+import { lookUpIndirectly } from './lookup.ts';
+import { ListingCounts, omittedFolders } from './omissions.ts';
 import { SftpOpenFile } from './sftp-open-file.ts';
-import { type LaneFiles, UploadLanes } from './upload-lanes.ts';
+import { type LaneFiles, UploadLanes } from './upload-channels.ts';
 
 const { read, write, create, truncate, exclusive } = sftp.OpenFlag;
 const OPEN_FLAGS: Record<OpenMode, number> = {

@@ -1,15 +1,15 @@
-import type { SftpClient } from '../sftp/client.ts';
-import { Close, CopyData, FsetStat, Fstat, Fsync } from '../sftp/messages.ts';
-import { DATA_HEADER_BYTES } from '../sftp/packets.ts';
-import { Refusal } from '../sftp/refusal.ts';
-import { takeBack } from '../system/spent-memory.ts';
-import { lengthOfChunks } from '../wire/byte-queue.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import type { Action } from './file-errors.ts';
-import type { AttributeChanges, Attributes, Capabilities, OpenFile } from './file-system.ts';
-import { HandleOrder } from './handle-order.ts';
-import { fromSftp, isHalfAPair, ownerThenMode, toSftp } from './sftp-attributes.ts';
-import { SftpWriter, type WriteTarget } from './sftp-writer.ts';
+import type { SftpClient } from '../../sftp/client.ts';
+import { Close, CopyData, FsetStat, Fstat, Fsync } from '../../sftp/messages.ts';
+import { DATA_HEADER_BYTES } from '../../sftp/packets.ts';
+import { Refusal } from '../../sftp/refusal.ts';
+import { takeBack } from '../../system/spent-memory.ts';
+import { lengthOfChunks } from '../../wire/byte-queue.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import type { Action } from '../file-errors.ts';
+import type { AttributeChanges, Attributes, Capabilities, OpenFile } from '../file-system.ts';
+import { HandleOrder } from '../handle-order.ts';
+import { fromSftp, isHalfAPair, ownerThenMode, toSftp } from './attributes.ts';
+import { SftpWriter, type WriteTarget } from './writer.ts';
 
 interface SftpFileContext {
   client: SftpClient;

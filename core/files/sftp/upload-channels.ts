@@ -3,8 +3,8 @@
  * When that limits the speed, or may, more channels of the same login are opened, and writes take the emptiest.
  */
 import { performance } from 'node:perf_hooks';
-import type { FileSystem, OpenFile, OpenMode, OpenOptions } from './file-system.ts';
-import { type Lane, SpreadFile } from './spread-file.ts';
+import type { FileSystem, OpenFile, OpenMode, OpenOptions } from '../file-system.ts';
+import { type Lane, SpreadFile } from './multi-channel-file.ts';
 
 const SERVER_WINDOW_BYTES = 2 * 1024 * 1024;
 /** A window's worth within this many round trips means that the link could carry more. */

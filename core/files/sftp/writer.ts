@@ -6,12 +6,12 @@
  * two travel together, and a file that then ends where the WRITE did proves its length. Any other server gets only
  * writes of the size that the draft guarantees.
  */
-import { MIN_DATA_BYTES, SAFE_DATA_BYTES, type SftpClient } from '../sftp/client.ts';
-import { Fstat, Write } from '../sftp/messages.ts';
-import { unlessRefused } from '../sftp/refusal.ts';
-import { ByteQueue } from '../wire/byte-queue.ts';
-import { HawserError } from '../wire/errors.ts';
-import { fromSftp } from './sftp-attributes.ts';
+import { MIN_DATA_BYTES, SAFE_DATA_BYTES, type SftpClient } from '../../sftp/client.ts';
+import { Fstat, Write } from '../../sftp/messages.ts';
+import { unlessRefused } from '../../sftp/refusal.ts';
+import { ByteQueue } from '../../wire/byte-queue.ts';
+import { HawserError } from '../../wire/errors.ts';
+import { fromSftp } from './attributes.ts';
 
 export type WriteTarget = 'empty-file' | 'offset' | 'end-of-file';
 

@@ -4,12 +4,12 @@
  */
 import { spawn } from 'node:child_process';
 import { buffer } from 'node:stream/consumers';
-import type { SessionOpener } from '../ssh/session-types.ts';
-import { type Deferred, deferred } from '../system/async.ts';
-import { shellQuote } from '../system/shell-quote.ts';
-import { hasCode, systemCode } from '../wire/errors.ts';
-import { nameToBytes } from '../wire/names.ts';
-import { outOfHandles } from './file-errors.ts';
+import type { SessionOpener } from '../../ssh/session-types.ts';
+import { type Deferred, deferred } from '../../system/async.ts';
+import { shellQuote } from '../../system/shell-quote.ts';
+import { hasCode, systemCode } from '../../wire/errors.ts';
+import { nameToBytes } from '../../wire/names.ts';
+import { outOfHandles } from '../file-errors.ts';
 import { RemoteShell, runsCommands } from './remote-shell.ts';
 
 /**

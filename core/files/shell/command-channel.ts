@@ -1,11 +1,11 @@
 /** Programs on a host that has no SFTP: each gets a channel, and is read from a piece at a time. */
-import { hasQuirk } from '../ssh/quirks.ts';
-import type { Session, SessionOpener, SessionRequest } from '../ssh/session-types.ts';
-import { sleep } from '../system/async.ts';
-import { ByteQueue, joinChunks } from '../wire/byte-queue.ts';
-import { type ErrorCode, HawserError, hasCode } from '../wire/errors.ts';
-import { type Attempt, fileError } from './file-errors.ts';
-import { posixPaths } from './path-syntax.ts';
+import { hasQuirk } from '../../ssh/quirks.ts';
+import type { Session, SessionOpener, SessionRequest } from '../../ssh/session-types.ts';
+import { sleep } from '../../system/async.ts';
+import { ByteQueue, joinChunks } from '../../wire/byte-queue.ts';
+import { type ErrorCode, HawserError, hasCode } from '../../wire/errors.ts';
+import { type Attempt, fileError } from '../file-errors.ts';
+import { posixPaths } from '../path-syntax.ts';
 
 const KEPT_COMPLAINT_CHARACTERS = 2048;
 /** A server frees a closed channel's place a little later, so a refusal is tried again. */

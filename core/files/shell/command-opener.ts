@@ -1,6 +1,6 @@
-import type { Session, SessionOpener, SessionRequest } from '../ssh/session-types.ts';
-import { onAbort } from '../system/async.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
+import type { Session, SessionOpener, SessionRequest } from '../../ssh/session-types.ts';
+import { onAbort } from '../../system/async.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
 
 /** A connection that is lost this soon after a probe has ended was ended by the server on purpose. */
 const HANG_UP_MS = 1000;

@@ -1,6 +1,6 @@
-import type { SessionOpener } from '../ssh/session-types.ts';
-import { abortable } from '../system/async.ts';
-import { shellQuote } from '../system/shell-quote.ts';
+import type { SessionOpener } from '../../ssh/session-types.ts';
+import { abortable } from '../../system/async.ts';
+import { shellQuote } from '../../system/shell-quote.ts';
 import { RemoteShell } from './remote-shell.ts';
 
 const FOLDERS = [

@@ -4,11 +4,11 @@
  */
 
 import { randomBytes } from 'node:crypto';
-import { excerpt } from '../sftp/preamble.ts';
-import type { Session, SessionOpener } from '../ssh/session-types.ts';
-import { abortable, type Deferred, deferred } from '../system/async.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import { nameToBytes } from '../wire/names.ts';
+import { excerpt } from '../../sftp/preamble.ts';
+import type { Session, SessionOpener } from '../../ssh/session-types.ts';
+import { abortable, type Deferred, deferred } from '../../system/async.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import { nameToBytes } from '../../wire/names.ts';
 import { closedError, startProgram } from './command-channel.ts';
 
 /** Slow start-up files take seconds; a forced command may never answer. */

@@ -1,10 +1,10 @@
-import type { SessionOpener } from '../ssh/session-types.ts';
-import { shellQuote } from '../system/shell-quote.ts';
-import { hasCode } from '../wire/errors.ts';
-import { nameFromBytes } from '../wire/names.ts';
-import type { Attributes, FileSystem, ListedFile } from './file-system.ts';
+import type { SessionOpener } from '../../ssh/session-types.ts';
+import { shellQuote } from '../../system/shell-quote.ts';
+import { hasCode } from '../../wire/errors.ts';
+import { nameFromBytes } from '../../wire/names.ts';
+import type { Attributes, FileSystem, ListedFile } from '../file-system.ts';
+import { listAll } from '../walk-tree.ts';
 import { RemoteShell, runsCommands } from './remote-shell.ts';
-import { listAll } from './walk-tree.ts';
 
 /** Hashes its input, or the files named, with whichever tool the system has: GNU and BusyBox, macOS, the BSDs, or anything else. */
 export const SHA256_FUNCTION = `digest() {

@@ -1,17 +1,8 @@
-import type { SessionOpener } from '../ssh/session-types.ts';
-import { abortable } from '../system/async.ts';
-import { shellQuote } from '../system/shell-quote.ts';
-import { lengthOfChunks } from '../wire/byte-queue.ts';
-import { AclKeeper } from './acl.ts';
-import {
-  type CommandChannel,
-  CommandChannels,
-  type CommandOptions,
-  Complaint,
-  explained,
-  filesAtOnce,
-} from './command-channel.ts';
-import { type Attempt, OPEN_ACTIONS } from './file-errors.ts';
+import type { SessionOpener } from '../../ssh/session-types.ts';
+import { abortable } from '../../system/async.ts';
+import { shellQuote } from '../../system/shell-quote.ts';
+import { lengthOfChunks } from '../../wire/byte-queue.ts';
+import { type Attempt, OPEN_ACTIONS } from '../file-errors.ts';
 import type {
   AttributeChanges,
   Attributes,
@@ -23,8 +14,17 @@ import type {
   OpenMode,
   OpenOptions,
   Space,
-} from './file-system.ts';
-import { posixPaths } from './path-syntax.ts';
+} from '../file-system.ts';
+import { posixPaths } from '../path-syntax.ts';
+import { AclKeeper } from './acl.ts';
+import {
+  type CommandChannel,
+  CommandChannels,
+  type CommandOptions,
+  Complaint,
+  explained,
+  filesAtOnce,
+} from './command-channel.ts';
 import { MAX_GREETING_BYTES, newMarker, RemoteShell } from './remote-shell.ts';
 import { digestIn, digestScript, digestsIn, wordsFor } from './server-checksums.ts';
 import {

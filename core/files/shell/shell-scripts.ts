@@ -1,10 +1,10 @@
 /** The shell code behind `ShellFiles`, for GNU, BusyBox and BSD tools alike, and the reading of its output. */
-import { shellQuote } from '../system/shell-quote.ts';
-import { nameFromBytes, nameToBytes } from '../wire/names.ts';
-import type { AttributeChanges, Entry, Space } from './file-system.ts';
+import { shellQuote } from '../../system/shell-quote.ts';
+import { nameFromBytes, nameToBytes } from '../../wire/names.ts';
+import type { AttributeChanges, Entry, Space } from '../file-system.ts';
+import { kindOfLetter, timeOfText } from '../sftp/attributes.ts';
 import { PLAIN_ENVIRONMENT } from './remote-shell.ts';
 import { SHA256_FUNCTION } from './server-checksums.ts';
-import { kindOfLetter, timeOfText } from './sftp-attributes.ts';
 
 /**
  * `describe [-L] ./NAME…` prints a record for each file. Its fields are set apart by slashes, the one character that

@@ -1,9 +1,9 @@
-import { Turns } from '../system/async.ts';
-import { lengthOfChunks } from '../wire/byte-queue.ts';
-import { HawserError } from '../wire/errors.ts';
+import { Turns } from '../../system/async.ts';
+import { lengthOfChunks } from '../../wire/byte-queue.ts';
+import { HawserError } from '../../wire/errors.ts';
+import type { Action } from '../file-errors.ts';
+import type { AttributeChanges, Attributes, OpenFile } from '../file-system.ts';
 import { explained } from './command-channel.ts';
-import type { Action } from './file-errors.ts';
-import type { AttributeChanges, Attributes, OpenFile } from './file-system.ts';
 
 /** What holds wherever files travel as the input or output of a program. */
 export const STREAMED = { randomAccess: false, timeResolution: 1000, readBytes: 256 * 1024, writeBytes: 256 * 1024 };

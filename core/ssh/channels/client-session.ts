@@ -3,8 +3,8 @@
 import { Readable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import { abortable, deferred } from '../../system/async.ts';
+import { visible } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
 import { Writer } from '../../wire/writer.ts';
 import { hasQuirk } from '../quirks.ts';
 import type { Exit, Program, Session, SessionRequest, TerminalSize } from '../session-types.ts';

@@ -1,9 +1,9 @@
 /** The connection protocol (RFC 4254): many channels and global requests over one transport, for either role. */
 import { abortable, type Deferred, deferred, onAbort, throwIfAborted } from '../../system/async.ts';
+import { visible } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Decoded } from '../../wire/message.ts';
 import { Reader } from '../../wire/reader.ts';
-import { visible } from '../../wire/visible.ts';
 import type { Transport } from '../transport/transport.ts';
 import type { Carrier, Channel } from './channel.ts';
 import {

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { Server } from 'node:net';
+import { visible } from '../../text/escape.ts';
 import { HawserError, systemCode } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
 import type { SocketAddress } from './server-types.ts';
 
 /** Resolves with what was bound, which for a socket's path is port 0. */

@@ -9,10 +9,10 @@ import {
   verifySignature,
 } from '../../keys/public-key.ts';
 import { abortable, Turns } from '../../system/async.ts';
+import { visible } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Decoded } from '../../wire/message.ts';
 import { Reader } from '../../wire/reader.ts';
-import { visible } from '../../wire/visible.ts';
 import { Writer } from '../../wire/writer.ts';
 import * as auth from '../auth/messages.ts';
 import { DisconnectReason, ServiceAccept, ServiceRequest } from '../transport/messages.ts';

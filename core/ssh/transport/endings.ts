@@ -1,6 +1,7 @@
 /** The words for each way in which a connection ends. */
+
+import { visible } from '../../text/escape.ts';
 import { HawserError, systemCode } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
 import { Disconnect, DisconnectReason } from './messages.ts';
 
 const MAX_QUOTED_CHARACTERS = 300;

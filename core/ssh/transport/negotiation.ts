@@ -7,9 +7,9 @@ import {
   supportedAlgorithms,
 } from '../../crypto/algorithm-names.ts';
 import { CIPHERS } from '../../crypto/ciphers.ts';
+import { visible } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { Decoded } from '../../wire/message.ts';
-import { visible } from '../../wire/visible.ts';
 import { hasQuirk } from '../quirks.ts';
 import type { KexInit } from './messages.ts';
 

@@ -1,4 +1,4 @@
-import { visible } from '../../wire/visible.ts';
+import { visible } from '../../text/escape.ts';
 import { Debug } from './messages.ts';
 
 const MAX_REMARK_CHARACTERS = 500;

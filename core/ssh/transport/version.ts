@@ -1,7 +1,8 @@
 /** The identification lines that open a connection (RFC 4253 §4.2). */
+
+import { visible } from '../../text/escape.ts';
 import type { ByteQueue } from '../../wire/byte-queue.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
 
 export const OUR_VERSION = 'SSH-2.0-Hawser';
 

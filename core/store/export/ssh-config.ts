@@ -4,7 +4,7 @@ import { formatForward } from '../../openssh/forwards.ts';
 import type { Option } from '../../openssh/ssh-flags.ts';
 import { configQuote } from '../../openssh/words.ts';
 import type { Machine } from '../../system/machine.ts';
-import { visible } from '../../wire/visible.ts';
+import { visible } from '../../text/escape.ts';
 import { savedHostId } from '../host-id.ts';
 import { fullName } from '../host-names.ts';
 import { PreferenceStore } from '../host-preferences.ts';

@@ -1,13 +1,13 @@
-import type { Attributes, FileSystem } from '../files/file-system.ts';
-import { folded } from '../files/path-syntax.ts';
-import { abortable, Turns, throwIfAborted } from '../system/async.ts';
-import { HawserError } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
-import type { Group } from './plan.ts';
-import { lookUp } from './requests.ts';
-import type { Decision, Item, Run } from './run.ts';
+import type { Attributes, FileSystem } from '../../files/file-system.ts';
+import { folded } from '../../files/path-syntax.ts';
+import { abortable, Turns, throwIfAborted } from '../../system/async.ts';
+import { visible } from '../../text/escape.ts';
+import { HawserError } from '../../wire/errors.ts';
+import { lookUp } from '../file-requests.ts';
+import type { Decision, Item, Run } from '../transfer-context.ts';
+import type { Conflict, ConflictAnswer, ConflictReply, ConflictSide } from '../transfer-types.ts';
+import type { Group } from './plan-folder.ts';
 import { numbered } from './target-names.ts';
-import type { Conflict, ConflictAnswer, ConflictReply, ConflictSide } from './transfer-types.ts';
 
 export type AskConflict = (conflict: Conflict, signal: AbortSignal) => Promise<ConflictReply>;
 

@@ -1,14 +1,14 @@
 /** What happens to a folder before and after its contents. */
-import type { AttributeChanges, FileSystem } from '../files/file-system.ts';
-import { MAX_TREE_DEPTH } from '../files/walk-tree.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
-import type { Endpoints, Sides } from './endpoints.ts';
-import { realPlace } from './plan.ts';
-import { cannotReplace, Skip, wouldFollowLink } from './refusals.ts';
-import { failAtSource, succeeds, unlessRefused } from './requests.ts';
-import type { Item, Run } from './run.ts';
-import { preserved, warnOfAttributes } from './seal.ts';
+import type { AttributeChanges, FileSystem } from '../../files/file-system.ts';
+import { MAX_TREE_DEPTH } from '../../files/walk-tree.ts';
+import { visible } from '../../text/escape.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import type { Endpoints, Sides } from '../endpoints.ts';
+import { failAtSource, succeeds, unlessRefused } from '../file-requests.ts';
+import { cannotReplace, Skip, wouldFollowLink } from '../item-errors.ts';
+import type { Item, Run } from '../transfer-context.ts';
+import { preserved, warnOfAttributes } from '../write/finalize.ts';
+import { realPlace } from './plan-folder.ts';
 
 export function isWithin({ paths }: FileSystem, path: string, folder: string): boolean {
   for (let at = path; at !== folder; at = paths.parent(at)) if (at === paths.parent(at)) return false;

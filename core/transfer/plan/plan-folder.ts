@@ -1,14 +1,14 @@
 /** Turning what the user named, and what folders hold, into items whose source and target are both known. */
 
-import { omissionText } from '../files/file-errors.ts';
-import type { Attributes, Entry, FileSystem, PathSyntax } from '../files/file-system.ts';
-import { folded, followsWindowsRules, isPlainName } from '../files/path-syntax.ts';
-import { legalOnWindows } from '../files/windows-names.ts';
-import { visible } from '../wire/visible.ts';
-import type { Sides } from './endpoints.ts';
-import { Skip } from './refusals.ts';
-import { failAtSource, isInterruption, lookUp, unlessRefused } from './requests.ts';
-import type { Decision, Item, Run } from './run.ts';
+import { omissionText } from '../../files/file-errors.ts';
+import type { Attributes, Entry, FileSystem, PathSyntax } from '../../files/file-system.ts';
+import { folded, followsWindowsRules, isPlainName } from '../../files/path-syntax.ts';
+import { legalOnWindows } from '../../files/windows-names.ts';
+import { visible } from '../../text/escape.ts';
+import type { Sides } from '../endpoints.ts';
+import { failAtSource, isInterruption, lookUp, unlessRefused } from '../file-requests.ts';
+import { Skip } from '../item-errors.ts';
+import type { Decision, Item, Run } from '../transfer-context.ts';
 import { tokenIn } from './target-names.ts';
 
 /** Items bound for one folder, or those that the user named. */

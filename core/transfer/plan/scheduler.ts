@@ -1,4 +1,4 @@
-import { mayBeOutOfHandles } from '../files/file-errors.ts';
+import { mayBeOutOfHandles } from '../../files/file-errors.ts';
 
 /** Enough to hide a long link's round trips; more only queues up at the server. */
 const MAX_TASKS = 512;

@@ -1,5 +1,5 @@
 /** The names that a transfer makes up or changes. */
-import type { PathSyntax } from '../files/file-system.ts';
+import type { PathSyntax } from '../../files/file-system.ts';
 
 /** Of the real name, in a temporary one. At four bytes each, the whole stays under eCryptfs's limit of 143. */
 const KEPT_CHARACTERS = 26;

@@ -2,14 +2,14 @@
  * A file that an interrupted run was writing under its real name. Anybody may have written it since, so it is undone
  * only if its bytes show that it holds nothing but that run's work.
  */
-import type { Attributes, FileSystem } from '../files/file-system.ts';
-import { HawserError } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
-import { agreeUpTo, type Place, sameBytes } from './compare.ts';
-import { copyAside, dropCopy, type Keeper, restore } from './in-place.ts';
+import type { Attributes, FileSystem } from '../../files/file-system.ts';
+import { visible } from '../../text/escape.ts';
+import { HawserError } from '../../wire/errors.ts';
+import { isInterruption, lookUp, succeeds, unlessRefused } from '../file-requests.ts';
+import { sideName } from '../plan/target-names.ts';
+import { agreeUpTo, type Place, sameBytes } from '../write/compare.ts';
+import { copyAside, dropCopy, type Keeper, restore } from '../write/in-place.ts';
 import type { EntryOf, Origin } from './journal.ts';
-import { isInterruption, lookUp, succeeds, unlessRefused } from './requests.ts';
-import { sideName } from './target-names.ts';
 
 export interface Tidying extends Keeper {
   signal: AbortSignal;

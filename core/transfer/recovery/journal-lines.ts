@@ -1,6 +1,6 @@
 /** What a journal says decides which files are renamed and deleted, so a damaged line counts no more than a torn one. */
 import { readFileSync } from 'node:fs';
-import { isCount, isObject, isText, listOf, objectWith, optional, type Test } from '../wire/shape.ts';
+import { isCount, isObject, isText, listOf, objectWith, optional, type Test } from '../../wire/shape.ts';
 
 const origin = optional(objectWith({ on: isText, path: isText }));
 const checkpoint = objectWith({ from: isText, to: isText, size: isCount, offset: isCount });

@@ -7,9 +7,9 @@
 import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { digest, isAlive, thisOwner } from '../system/process-owner.ts';
-import { HawserError } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
+import { digest, isAlive, thisOwner } from '../../system/process-owner.ts';
+import { visible } from '../../text/escape.ts';
+import { HawserError } from '../../wire/errors.ts';
 import { readLines } from './journal-lines.ts';
 
 const VERSION = 1;

@@ -1,10 +1,10 @@
+import { visible } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
-import { sameBytes } from '../compare.ts';
-import type { Content } from '../content.ts';
 import type { Sides } from '../endpoints.ts';
-import { preserved } from '../seal.ts';
 import type { CommitStrategy, Copied, CopyContext, Destination } from './commit-strategy.ts';
+import { sameBytes } from './compare.ts';
+import { preserved } from './finalize.ts';
+import type { Content } from './source-content.ts';
 
 /** Continues a file that some other program left short. Nothing that it holds is changed. */
 export class AppendCommit implements CommitStrategy {

@@ -1,8 +1,8 @@
 import type { AttributeChanges, Attributes, FileSystem, OpenFile } from '../../files/file-system.ts';
-import type { Content, Poured } from '../content.ts';
 import type { Sides } from '../endpoints.ts';
-import type { Item, Run } from '../run.ts';
-import type { Sealed } from '../seal.ts';
+import type { Item, Run } from '../transfer-context.ts';
+import type { Sealed } from './finalize.ts';
+import type { Content, Poured } from './source-content.ts';
 
 /** A file that has been written, closed and checked. */
 export interface Copied extends Sealed {

@@ -1,11 +1,11 @@
 /** Finding out whether two files, or their beginnings, hold the same bytes. */
 import { createHash } from 'node:crypto';
-import type { FileSystem, OpenFile } from '../files/file-system.ts';
-import { throwIfAborted } from '../system/async.ts';
-import { joinChunks } from '../wire/byte-queue.ts';
-import { pieceBytesFor, SMALL_BYTES } from './content.ts';
+import type { FileSystem, OpenFile } from '../../files/file-system.ts';
+import { throwIfAborted } from '../../system/async.ts';
+import { joinChunks } from '../../wire/byte-queue.ts';
+import { unlessRefused } from '../file-requests.ts';
 import { copyBytes, type Pace } from './copy-bytes.ts';
-import { unlessRefused } from './requests.ts';
+import { pieceBytesFor, SMALL_BYTES } from './source-content.ts';
 
 const SAMPLES = 16;
 const SAMPLE_BYTES = 16 * 1024;

@@ -1,6 +1,6 @@
-import type { OpenFile } from '../files/file-system.ts';
-import { throwIfAborted } from '../system/async.ts';
-import { lengthOfChunks } from '../wire/byte-queue.ts';
+import type { OpenFile } from '../../files/file-system.ts';
+import { throwIfAborted } from '../../system/async.ts';
+import { lengthOfChunks } from '../../wire/byte-queue.ts';
 import type { FlightWindow } from './flight-window.ts';
 import type { SmallFileWindow } from './small-file-window.ts';
 import type { Throttle } from './throttle.ts';

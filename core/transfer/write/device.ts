@@ -1,9 +1,9 @@
 /** Copying into something that the user has named and that is not a file, such as `/dev/null`, `/dev/stdout` or a FIFO. */
 import type { Device, FileSystem } from '../../files/file-system.ts';
-import { openContent } from '../content.ts';
 import type { Endpoints } from '../endpoints.ts';
-import { failAtSource, unlessRefused } from '../requests.ts';
-import type { Item, Run } from '../run.ts';
+import { failAtSource, unlessRefused } from '../file-requests.ts';
+import type { Item, Run } from '../transfer-context.ts';
+import { openContent } from './source-content.ts';
 
 export async function isDevice(files: FileSystem, { to, existing }: Item): Promise<boolean> {
   if (files.namesDevice?.(to)) return true;

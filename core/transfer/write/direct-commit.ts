@@ -1,13 +1,13 @@
 import { mayBeOutOfHandles } from '../../files/file-errors.ts';
 import type { FileSystem, OpenFile, OpenOptions } from '../../files/file-system.ts';
-import { visible } from '../../wire/visible.ts';
-import type { Content } from '../content.ts';
+import { visible } from '../../text/escape.ts';
 import type { Sides } from '../endpoints.ts';
-import type { Origin } from '../journal.ts';
-import { isInterruption, isLoss, removeIfThere, succeeds, unlessRefused } from '../requests.ts';
-import { preserved } from '../seal.ts';
+import { isInterruption, isLoss, removeIfThere, succeeds, unlessRefused } from '../file-requests.ts';
+import type { Origin } from '../recovery/journal.ts';
 import type { CommitStrategy, Copied, CopyContext, Destination } from './commit-strategy.ts';
+import { preserved } from './finalize.ts';
 import { leftUnfinished } from './in-place-commit.ts';
+import type { Content } from './source-content.ts';
 
 async function isEmpty(files: FileSystem, path: string): Promise<boolean> {
   const { kind = 'file', size } = (await unlessRefused(files.lstat(path))) ?? {};

@@ -1,18 +1,18 @@
-import type { FileSystem } from '../files/file-system.ts';
-import { throwIfAborted } from '../system/async.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
-import { openContent } from './content.ts';
-import type { Sides } from './endpoints.ts';
-import { changedMeanwhile, isAsSeen } from './refusals.ts';
-import { failAtSource, isInterruption, lookUp } from './requests.ts';
-import type { Item, Run } from './run.ts';
-import { AppendCommit } from './write/append-commit.ts';
-import type { CommitStrategy, Copied, CopyContext } from './write/commit-strategy.ts';
-import { DirectCommit } from './write/direct-commit.ts';
-import { InPlaceCommit } from './write/in-place-commit.ts';
-import { TemporaryCommit } from './write/temporary-commit.ts';
-import { writeFile } from './write/write-file.ts';
+import type { FileSystem } from '../../files/file-system.ts';
+import { throwIfAborted } from '../../system/async.ts';
+import { visible } from '../../text/escape.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import type { Sides } from '../endpoints.ts';
+import { failAtSource, isInterruption, lookUp } from '../file-requests.ts';
+import { changedMeanwhile, isAsSeen } from '../item-errors.ts';
+import type { Item, Run } from '../transfer-context.ts';
+import { AppendCommit } from './append-commit.ts';
+import type { CommitStrategy, Copied, CopyContext } from './commit-strategy.ts';
+import { DirectCommit } from './direct-commit.ts';
+import { InPlaceCommit } from './in-place-commit.ts';
+import { openContent } from './source-content.ts';
+import { TemporaryCommit } from './temporary-commit.ts';
+import { writeFile } from './write-file.ts';
 
 /**
  * Copies one file, so that the target holds the old file or the whole new one whatever fails. It tries a temporary file

@@ -1,9 +1,9 @@
-import type { AttributeChanges, Attributes, FileSystem, OpenFile } from '../files/file-system.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
-import type { Poured } from './content.ts';
-import { isInterruption, succeeds, unlessRefused } from './requests.ts';
-import type { Item, Run } from './run.ts';
+import type { AttributeChanges, Attributes, FileSystem, OpenFile } from '../../files/file-system.ts';
+import { visible } from '../../text/escape.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import { isInterruption, succeeds, unlessRefused } from '../file-requests.ts';
+import type { Item, Run } from '../transfer-context.ts';
+import type { Poured } from './source-content.ts';
 
 export interface Sealing {
   changes?: AttributeChanges;

@@ -1,16 +1,16 @@
 import type { FileSystem } from '../../files/file-system.ts';
 import { deferred } from '../../system/async.ts';
 import { withNamedLock } from '../../system/file-lock.ts';
+import { visible } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
-import type { Content } from '../content.ts';
 import type { Sides } from '../endpoints.ts';
-import { dropCopy, keepOld, openInPlace, restore } from '../in-place.ts';
-import type { Origin } from '../journal.ts';
-import { wouldFollowLink } from '../refusals.ts';
-import { isLoss } from '../requests.ts';
-import { preserved } from '../seal.ts';
+import { isLoss } from '../file-requests.ts';
+import { wouldFollowLink } from '../item-errors.ts';
+import type { Origin } from '../recovery/journal.ts';
 import type { CommitStrategy, Copied, CopyContext, Destination } from './commit-strategy.ts';
+import { preserved } from './finalize.ts';
+import { dropCopy, keepOld, openInPlace, restore } from './in-place.ts';
+import type { Content } from './source-content.ts';
 
 /**
  * Replaces a file's contents without replacing the file, after making a recovery copy. After a failure the file holds its

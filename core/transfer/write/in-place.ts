@@ -1,16 +1,16 @@
 /** Overwriting a file in place, and the recovery copy that brings its old contents back. */
-import type { FileSystem } from '../files/file-system.ts';
-import { legalOnWindows } from '../files/windows-names.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
+import type { FileSystem } from '../../files/file-system.ts';
+import { legalOnWindows } from '../../files/windows-names.ts';
+import { visible } from '../../text/escape.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import { isInterruption, isLoss, lookUp, removeIfThere, succeeds, unlessRefused } from '../file-requests.ts';
+import { type Role, sideName } from '../plan/target-names.ts';
+import type { Entry, EntryOf, Origin } from '../recovery/journal.ts';
+import type { Run } from '../transfer-context.ts';
 import type { Place } from './compare.ts';
-import { type Content, openOwnContent, type Poured } from './content.ts';
 import type { Pace } from './copy-bytes.ts';
-import type { Entry, EntryOf, Origin } from './journal.ts';
-import { isInterruption, isLoss, lookUp, removeIfThere, succeeds, unlessRefused } from './requests.ts';
-import type { Run } from './run.ts';
-import { closingOnFailure, insistOnWhole, seal } from './seal.ts';
-import { type Role, sideName } from './target-names.ts';
+import { closingOnFailure, insistOnWhole, seal } from './finalize.ts';
+import { type Content, openOwnContent, type Poured } from './source-content.ts';
 
 type Rewrite = EntryOf<'rewrite'>;
 export type Keeper = Pick<Run, 'journal' | 'home' | 'window'>;

@@ -1,12 +1,12 @@
-import type { FileSystem } from '../files/file-system.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
-import type { Sides } from './endpoints.ts';
-import { Skip, sameFile } from './refusals.ts';
+import type { FileSystem } from '../../files/file-system.ts';
+import { visible } from '../../text/escape.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import type { Sides } from '../endpoints.ts';
+import { failAtSource, isLoss, removeIfThere, unlessRefused } from '../file-requests.ts';
+import { Skip, sameFile } from '../item-errors.ts';
+import type { Item, Run } from '../transfer-context.ts';
 import { replaceFile } from './replace.ts';
-import { failAtSource, isLoss, removeIfThere, unlessRefused } from './requests.ts';
-import type { Item, Run } from './run.ts';
-import { Temporary } from './temporary.ts';
+import { Temporary } from './temporary-file.ts';
 
 async function makeLink(run: Run, files: FileSystem, item: Item, path: string, text: string): Promise<void> {
   const spares: Temporary[] = [];

@@ -1,5 +1,5 @@
 import { performance } from 'node:perf_hooks';
-import { onAbort } from '../system/async.ts';
+import { onAbort } from '../../system/async.ts';
 
 /** Sent before anything is known of the link. At 2 Mbit/s it takes a second. */
 const MIN_BYTES = 256 * 1024;

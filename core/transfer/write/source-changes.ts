@@ -1,5 +1,5 @@
 /** Telling from a source file's times whether it may have changed while it was being read. */
-import type { Attributes, FileSystem } from '../files/file-system.ts';
+import type { Attributes, FileSystem } from '../../files/file-system.ts';
 
 /** The second in which the change fell, FAT's step of two seconds, and a little for two clocks to differ. */
 export const COARSE_MS = 3000;

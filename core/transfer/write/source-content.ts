@@ -1,12 +1,12 @@
-import type { Attributes, Device, FileSystem, OpenFile } from '../files/file-system.ts';
-import { readSmall } from '../files/read-small.ts';
-import { sleep } from '../system/async.ts';
-import { joinChunks, lengthOfChunks } from '../wire/byte-queue.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
+import type { Attributes, Device, FileSystem, OpenFile } from '../../files/file-system.ts';
+import { readSmall } from '../../files/read-small.ts';
+import { sleep } from '../../system/async.ts';
+import { visible } from '../../text/escape.ts';
+import { joinChunks, lengthOfChunks } from '../../wire/byte-queue.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
+import { isInterruption, unlessRefused } from '../file-requests.ts';
+import { isAsSeen } from '../item-errors.ts';
 import { copyBytes, type Pace, type Stretch } from './copy-bytes.ts';
-import { isAsSeen } from './refusals.ts';
-import { isInterruption, unlessRefused } from './requests.ts';
 import { COARSE_MS, FINE_MS, hasFineTimes, isRecent, wasReadJustAfterChange } from './source-changes.ts';
 
 /** Up to here a file is read and written whole. All the scheduler's tasks together hold 16 MiB of them at most. */

@@ -1,16 +1,16 @@
 import { mayBeOutOfHandles } from '../../files/file-errors.ts';
 import type { AttributeChanges, FileSystem, OpenFile } from '../../files/file-system.ts';
+import { visible } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
-import { stillMatches } from '../compare.ts';
-import { type Content, openOwnContent } from '../content.ts';
 import type { Sides } from '../endpoints.ts';
-import { replaceFile, takeOnIdentity } from '../replace.ts';
-import { isGone, isInterruption, isLoss, isThere, succeeds, unlessRefused } from '../requests.ts';
-import { preserved } from '../seal.ts';
-import { lostPartial, Temporary } from '../temporary.ts';
+import { isGone, isInterruption, isLoss, isThere, succeeds, unlessRefused } from '../file-requests.ts';
 import type { CommitStrategy, Copied, CopyContext, Destination } from './commit-strategy.ts';
+import { stillMatches } from './compare.ts';
+import { preserved } from './finalize.ts';
 import { InPlaceCommit } from './in-place-commit.ts';
+import { replaceFile, takeOnIdentity } from './replace.ts';
+import { type Content, openOwnContent } from './source-content.ts';
+import { lostPartial, Temporary } from './temporary-file.ts';
 import { writeFile } from './write-file.ts';
 
 /** Whether a failure may be about a name or a request, rather than about the disk or the connection. */

@@ -1,11 +1,11 @@
 import { performance } from 'node:perf_hooks';
-import type { Attributes, FileSystem } from '../files/file-system.ts';
-import { visible } from '../wire/visible.ts';
-import type { Checkpoint } from './journal.ts';
-import { removeIfThere, succeeds, unlessRefused } from './requests.ts';
-import type { Item, Run } from './run.ts';
-import { beside } from './target-names.ts';
-import type { Note } from './transfer-types.ts';
+import type { Attributes, FileSystem } from '../../files/file-system.ts';
+import { visible } from '../../text/escape.ts';
+import { removeIfThere, succeeds, unlessRefused } from '../file-requests.ts';
+import { beside } from '../plan/target-names.ts';
+import type { Checkpoint } from '../recovery/journal.ts';
+import type { Item, Run } from '../transfer-context.ts';
+import type { Note } from '../transfer-types.ts';
 
 /** A kill loses at most this much, or a 256th of the file and `CHECKPOINT_MS`, so the journal stays short. */
 const CHECKPOINT_BYTES = 16 * 1024 * 1024;

@@ -1,6 +1,6 @@
 import { abortable, type Deferred, deferred } from '../../system/async.ts';
 import type { Endpoint } from '../endpoints.ts';
-import type { Tally } from '../tally.ts';
+import type { Tally } from '../progress-tracker.ts';
 
 /** After this many trials that showed nothing, as in a folder that may not be written, files no longer wait their turn. */
 const MAX_TRIALS = 3;

@@ -1,5 +1,5 @@
 import { performance } from 'node:perf_hooks';
-import { sleep, Turns, throwIfAborted } from '../system/async.ts';
+import { sleep, Turns, throwIfAborted } from '../../system/async.ts';
 
 /** How much unused allowance is kept, and how soon a waiter notices a new limit or an abort. */
 const STEP_MS = 100;

@@ -1,13 +1,13 @@
 /** Sends one file's bytes to where a commit strategy wants them, closes the file, and checks the result. */
 import { mayBeOutOfHandles } from '../../files/file-errors.ts';
+import { visible } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
-import { sameBytes } from '../compare.ts';
-import { type Content, changedWhileCopied } from '../content.ts';
 import type { Sides } from '../endpoints.ts';
-import { isInterruption, isLoss } from '../requests.ts';
-import { flushNeverWorks, type Sealed, seal, wrongSize } from '../seal.ts';
+import { isInterruption, isLoss } from '../file-requests.ts';
 import type { CommitStrategy, Copied, CopyContext } from './commit-strategy.ts';
+import { sameBytes } from './compare.ts';
+import { flushNeverWorks, type Sealed, seal, wrongSize } from './finalize.ts';
+import { type Content, changedWhileCopied } from './source-content.ts';
 
 /** Resolves to nothing if the strategy cannot be used for this file. */
 export async function writeFile(

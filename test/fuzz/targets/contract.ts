@@ -1,7 +1,7 @@
 import * as contracts from 'fuzz:contracts';
-import { decodeFrame, encodeFrame } from '../../../core/app/calls/frames.ts';
-import { ServerEnd } from '../../../core/app/calls/server.ts';
-import { service } from '../../../core/app/calls/service.ts';
+import { decodeFrame, encodeFrame } from '../../../core/app/rpc/frames.ts';
+import { ServerEnd } from '../../../core/app/rpc/server.ts';
+import { service } from '../../../core/app/rpc/service.ts';
 import { asString } from '../mutate/binary.ts';
 import { settle } from '../peers/streams.ts';
 import { seed, type Target } from '../target.ts';

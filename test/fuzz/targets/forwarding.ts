@@ -1,10 +1,10 @@
 /** Agents, X clients, SOCKS clients and proxies. */
 import childProcess from 'node:child_process';
 import net from 'node:net';
-import { AgentForwarding } from '../../../core/connections/agent-forwarding.ts';
-import { askProxy } from '../../../core/connections/dial-proxy.ts';
-import { COOKIE_PROTOCOL } from '../../../core/connections/x11-display.ts';
-import { X11Forwarding } from '../../../core/connections/x11-forwarding.ts';
+import { askProxy } from '../../../core/connections/dial/proxy.ts';
+import { AgentForwarding } from '../../../core/connections/forwarding/agent.ts';
+import { X11Forwarding } from '../../../core/connections/forwarding/x11.ts';
+import { COOKIE_PROTOCOL } from '../../../core/connections/forwarding/x11-display.ts';
 import { connectAgent } from '../../../core/keys/agent-client.ts';
 import { MemoryAgent } from '../../../core/keys/agent-memory.ts';
 import * as agent from '../../../core/keys/agent-messages.ts';

@@ -1,8 +1,8 @@
 import { createHmac } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { certificateFacts, keyFacts } from '../../../core/app/keys/key-facts.ts';
-import { parsePastedKeys } from '../../../core/app/keys/pasted-keys.ts';
+import { certificateFacts, keyFacts } from '../../../core/app/features/keys/key-facts.ts';
+import { parsePastedKeys } from '../../../core/app/features/keys/pasted-keys.ts';
 import { checkCertificate } from '../../../core/keys/certificate.ts';
 import { parseKeyFile } from '../../../core/keys/key-file.ts';
 import { parsePublicKey, signatureAlgorithmsFor, verifySignature } from '../../../core/keys/public-key.ts';

@@ -1,4 +1,4 @@
-import { logIn } from '../../../core/connections/login.ts';
+import { logIn } from '../../../core/connections/auth/login.ts';
 import { MemoryAgent } from '../../../core/keys/agent-memory.ts';
 import { resolveHostConfig } from '../../../core/openssh/resolve.ts';
 import * as auth from '../../../core/ssh/auth/messages.ts';

@@ -2,7 +2,7 @@ import { PassThrough, Readable } from 'node:stream';
 import { ConfinedFiles } from '../../../core/files/server/confined-files.ts';
 import { EXTENSIONS } from '../../../core/files/server/sftp-requests.ts';
 import { sftpSubsystem } from '../../../core/files/server/sftp-server.ts';
-import { SftpFiles } from '../../../core/files/sftp-files.ts';
+import { SftpFiles } from '../../../core/files/sftp/sftp-files.ts';
 import { SftpClient } from '../../../core/sftp/client.ts';
 import * as sftp from '../../../core/sftp/messages.ts';
 import { PacketReader } from '../../../core/sftp/packets.ts';

@@ -1,12 +1,12 @@
 /** The contents and names of a host's files, and a terminal's output. */
-import { readText } from '../../../core/app/editing/read-text.ts';
-import { nameCodec } from '../../../core/app/files/name-codec.ts';
-import { preview } from '../../../core/app/files/preview.ts';
-import { terminalCodec } from '../../../core/app/terminals/charset.ts';
-import { PlainText } from '../../../core/app/terminals/plain-text.ts';
+import { readText } from '../../../core/app/features/editing/read-text.ts';
+import { nameCodec } from '../../../core/app/features/files/name-codec.ts';
+import { preview } from '../../../core/app/features/files/preview.ts';
+import { terminalCodec } from '../../../core/app/features/terminals/charset.ts';
+import { PlainText } from '../../../core/app/features/terminals/plain-text.ts';
 import { folded } from '../../../core/files/path-syntax.ts';
 import { legalOnWindows } from '../../../core/files/windows-names.ts';
-import { numbered, sideName, tokenIn } from '../../../core/transfer/target-names.ts';
+import { numbered, sideName, tokenIn } from '../../../core/transfer/plan/target-names.ts';
 import { nameFromBytes, nameToBytes } from '../../../core/wire/names.ts';
 import { fixedDisk, SERVED } from '../peers/fixed-disk.ts';
 import { everyStep, insist, seed, type Target } from '../target.ts';

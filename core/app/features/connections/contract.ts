@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import type { LinkState, LogLine } from '../../connections/link-state.ts';
-import { call } from '../calls/declare.ts';
-import { hostId } from './hosts.ts';
+import type { LinkState, LogLine } from '../../../connections/connection-state.ts';
+import { call } from '../../rpc/declare.ts';
+import { hostId } from '../hosts/contract.ts';
 
 export interface LinkView {
   hostId: string;

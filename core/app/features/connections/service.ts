@@ -1,18 +1,18 @@
-import { describeAccount } from '../../connections/account.ts';
-import type { HostLink } from '../../connections/host-link.ts';
-import { formatAddress } from '../../openssh/address.ts';
-import type { HostConfig } from '../../openssh/host-config.ts';
-import { resolveHostConfig } from '../../openssh/resolve.ts';
-import { destinationFinder, findDestination } from '../../store/find-destination.ts';
-import { savedHostId, savedIdOf } from '../../store/host-id.ts';
-import { storeNotices } from '../../store/json-store.ts';
-import { type Machine, withTilde } from '../../system/machine.ts';
-import { HawserError } from '../../wire/errors.ts';
-import { sendLatest } from '../calls/latest.ts';
-import { service, untilCancelled } from '../calls/service.ts';
-import type { Context } from '../context.ts';
-import { type LinkDetails, linksContract } from '../contract/links.ts';
+import { describeAccount } from '../../../connections/auth/account.ts';
+import type { HostLink } from '../../../connections/connection.ts';
+import { formatAddress } from '../../../openssh/address.ts';
+import type { HostConfig } from '../../../openssh/host-config.ts';
+import { resolveHostConfig } from '../../../openssh/resolve.ts';
+import { destinationFinder, findDestination } from '../../../store/find-destination.ts';
+import { savedHostId, savedIdOf } from '../../../store/host-id.ts';
+import { storeNotices } from '../../../store/json-store.ts';
+import { type Machine, withTilde } from '../../../system/machine.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import type { Context } from '../../context.ts';
+import { sendLatest } from '../../rpc/latest.ts';
+import { service, untilCancelled } from '../../rpc/service.ts';
 import { PRACTICE_HOST_ID } from '../practice/practice-id.ts';
+import { type LinkDetails, linksContract } from './contract.ts';
 import { LeftHolds } from './left-holds.ts';
 
 function detailsOf(config: HostConfig | undefined, link: HostLink | undefined, machine: Machine): LinkDetails {

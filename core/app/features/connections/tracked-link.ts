@@ -1,9 +1,9 @@
-import { describeAccount, sameAccount } from '../../connections/account.ts';
-import type { HostLink } from '../../connections/host-link.ts';
-import type { LinkState } from '../../connections/link-state.ts';
-import { Listeners } from '../../system/async.ts';
-import { HawserError, hasCode } from '../../wire/errors.ts';
-import type { LinkView } from '../contract/links.ts';
+import { describeAccount, sameAccount } from '../../../connections/auth/account.ts';
+import type { HostLink } from '../../../connections/connection.ts';
+import type { LinkState } from '../../../connections/connection-state.ts';
+import { Listeners } from '../../../system/async.ts';
+import { HawserError, hasCode } from '../../../wire/errors.ts';
+import type { LinkView } from './contract.ts';
 
 const READING: LinkState = { status: 'connecting', step: 'Reading the settings', reconnecting: false };
 

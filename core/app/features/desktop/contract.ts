@@ -1,7 +1,7 @@
 /** What only the desktop app can do. In browser mode each of these fails with `unsupported`. */
 import { z } from 'zod';
-import { call } from '../calls/declare.ts';
-import { path } from './paths.ts';
+import { call } from '../../rpc/declare.ts';
+import { path } from '../files/path-schema.ts';
 
 const title = z.string().max(200).optional();
 const picker = z.enum(['file', 'folder', 'save']);

@@ -1,7 +1,7 @@
-import { HawserError } from '../wire/errors.ts';
-import { service } from './calls/service.ts';
-import type { Context, Desktop } from './context.ts';
-import { desktopContract } from './contract/desktop.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import type { Context, Desktop } from '../../context.ts';
+import { service } from '../../rpc/service.ts';
+import { desktopContract } from './contract.ts';
 
 /** Passes a view's calls on to Electron's main thread. */
 export function desktopService(context: Context) {

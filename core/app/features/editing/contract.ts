@@ -1,9 +1,9 @@
 /** Editing a file where it is: in the built-in editor, or on a local copy in the user's own. */
 import { z } from 'zod';
-import type { ErrorData } from '../../wire/errors.ts';
-import { call } from '../calls/declare.ts';
-import { hostId } from './hosts.ts';
-import { path } from './paths.ts';
+import type { ErrorData } from '../../../wire/errors.ts';
+import { call } from '../../rpc/declare.ts';
+import { path } from '../files/path-schema.ts';
+import { hostId } from '../hosts/contract.ts';
 
 export interface EditView {
   id: string;

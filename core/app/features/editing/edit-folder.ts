@@ -3,15 +3,15 @@
 import { mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
-import { legalOnWindows } from '../../files/windows-names.ts';
-import { dataFolder } from '../../store/data-folder.ts';
-import { storeNotices } from '../../store/json-store.ts';
-import { writeAtomically } from '../../system/atomic-write.ts';
-import type { Machine } from '../../system/machine.ts';
-import { isAlive } from '../../system/process-owner.ts';
-import { decodeText } from '../../system/text-file.ts';
-import { type ErrorCode, HawserError, systemCode } from '../../wire/errors.ts';
-import { nestsTooDeeply } from '../../wire/shape.ts';
+import { legalOnWindows } from '../../../files/windows-names.ts';
+import { dataFolder } from '../../../store/data-folder.ts';
+import { storeNotices } from '../../../store/json-store.ts';
+import { writeAtomically } from '../../../system/atomic-write.ts';
+import type { Machine } from '../../../system/machine.ts';
+import { isAlive } from '../../../system/process-owner.ts';
+import { decodeText } from '../../../system/text-file.ts';
+import { type ErrorCode, HawserError, systemCode } from '../../../wire/errors.ts';
+import { nestsTooDeeply } from '../../../wire/shape.ts';
 
 const VERSION = 1;
 const RECORD = 'edit.json';

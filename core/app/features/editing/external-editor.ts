@@ -1,11 +1,11 @@
 /** Starting the user's editor. A file is only ever the argument of an editor, never handed over by its own ending. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { shellWords } from '../../openssh/words.ts';
-import { hideTerminals } from '../../system/hide-descriptors.ts';
-import { type Machine, pathsOf } from '../../system/machine.ts';
-import { HawserError } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
+import { shellWords } from '../../../openssh/words.ts';
+import { hideTerminals } from '../../../system/hide-descriptors.ts';
+import { type Machine, pathsOf } from '../../../system/machine.ts';
+import { visible } from '../../../text/escape.ts';
+import { HawserError } from '../../../wire/errors.ts';
 
 /** An editor that cannot start says so at once; after this it is taken to be running. */
 const STARTING_MS = 1000;

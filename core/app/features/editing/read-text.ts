@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import type { FileSystem } from '../../files/file-system.ts';
-import { HawserError, hasCode } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
+import type { FileSystem } from '../../../files/file-system.ts';
+import { visible } from '../../../text/escape.ts';
+import { HawserError, hasCode } from '../../../wire/errors.ts';
 import { charsetOf, isBinary } from '../files/charsets.ts';
 import { readStart } from '../files/read-start.ts';
 import type { Site } from '../files/site.ts';

@@ -2,9 +2,10 @@
  * Between a file's bytes and its text, with nothing lost either way: a byte that is no character of the charset is
  * carried as `wire/names.ts` describes. So whatever is not edited is written back as it was.
  */
-import { HawserError } from '../../wire/errors.ts';
-import { nameFromBytes, nameToBytes } from '../../wire/names.ts';
-import { visible } from '../../wire/visible.ts';
+
+import { visible } from '../../../text/escape.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import { nameFromBytes, nameToBytes } from '../../../wire/names.ts';
 import { loadCharset } from '../files/charsets.ts';
 
 export interface TextCodec {

@@ -1,9 +1,9 @@
-import type { FileSystem } from '../../files/file-system.ts';
-import type { Sides } from '../../transfer/endpoints.ts';
-import { hostEndpoint, journalFolder, localEndpoint } from '../../transfer/host-endpoints.ts';
-import { HawserError } from '../../wire/errors.ts';
-import type { Context } from '../context.ts';
-import type { EditView } from '../contract/edits.ts';
+import type { FileSystem } from '../../../files/file-system.ts';
+import type { Sides } from '../../../transfer/endpoints.ts';
+import { hostEndpoint, journalFolder, localEndpoint } from '../../../transfer/host-endpoints.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import type { Context } from '../../context.ts';
+import type { EditView } from './contract.ts';
 import { DELETED, lookAt } from './read-text.ts';
 
 export type Surroundings = Pick<Context, 'machine' | 'hosts'>;
@@ -58,7 +58,7 @@ export async function upload(
   }
   const source = localEndpoint(around.machine);
   const options = { verify, recursive: false, flush: true, guard: true };
-  const { Transfer } = await import('../../transfer/transfer.ts');
+  const { Transfer } = await import('../../../transfer/transfer.ts');
   const { stopped, notes } = await new Transfer({ source, target, items, options, journal, isTargetUnchanged }).run(
     signal,
   );
@@ -76,7 +76,7 @@ export async function upload(
 /** Undoes what an interrupted upload left, if it left anything. */
 export async function abandonUpload(around: Surroundings, place: Place, signal: AbortSignal): Promise<void> {
   const { target, journal } = await reach(around, place);
-  const { discardTransfer } = await import('../../transfer/transfer.ts');
+  const { discardTransfer } = await import('../../../transfer/transfer.ts');
   const failure = (await discardTransfer(target, journal, signal)).find(({ kind }) => kind === 'failed');
   if (failure) throw new HawserError(failure.code ?? 'file-failure', failure.message);
 }

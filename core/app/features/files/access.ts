@@ -1,9 +1,9 @@
 /** Permissions and owners. Links are left alone: changing one would change what it leads to. */
-import type { AttributeChanges, Attributes, FileSystem } from '../../files/file-system.ts';
-import { listAll, type TreeNode, walkTree } from '../../files/walk-tree.ts';
-import { HawserError, hasCode } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
-import type { AccessChange, Tally } from '../contract/files.ts';
+import type { AttributeChanges, Attributes, FileSystem } from '../../../files/file-system.ts';
+import { listAll, type TreeNode, walkTree } from '../../../files/walk-tree.ts';
+import { visible } from '../../../text/escape.ts';
+import { HawserError, hasCode } from '../../../wire/errors.ts';
+import type { AccessChange, Tally } from './contract.ts';
 import { readStart } from './read-start.ts';
 import { startTally, type TreeCaller } from './tally.ts';
 import { forEachTree } from './trees.ts';

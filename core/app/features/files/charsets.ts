@@ -1,8 +1,8 @@
 /** The charsets of hosts and files: converting, and telling which one a file is in. */
 import { isUtf8 } from 'node:buffer';
-import { detectEncoding } from '../../system/text-file.ts';
-import { HawserError } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
+import { detectEncoding } from '../../../system/text-file.ts';
+import { visible } from '../../../text/escape.ts';
+import { HawserError } from '../../../wire/errors.ts';
 
 export const namesUtf8 = (charset: string) => /^utf-?8$/i.test(charset);
 

@@ -1,9 +1,9 @@
 /** Browsing and changing files. Copies and moves are transfers. */
 import { z } from 'zod';
-import type { ErrorData } from '../../wire/errors.ts';
-import { call, event } from '../calls/declare.ts';
-import { hostId } from './hosts.ts';
-import { MAX_PATH_LENGTH, path } from './paths.ts';
+import type { ErrorData } from '../../../wire/errors.ts';
+import { call, event } from '../../rpc/declare.ts';
+import { hostId } from '../hosts/contract.ts';
+import { MAX_PATH_LENGTH, path } from './path-schema.ts';
 
 /** As in file-system.ts, which needs Node's types and so is out of the renderer's reach. */
 type FileKind = 'file' | 'folder' | 'link' | 'other';

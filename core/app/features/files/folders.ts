@@ -1,6 +1,6 @@
 /** From what a person typed to a folder, and from a folder to what a pane shows of it. */
-import { followsWindowsRules, isOnDrive, isPlainName } from '../../files/path-syntax.ts';
-import type { Crumb, Folder } from '../contract/files.ts';
+import { followsWindowsRules, isOnDrive, isPlainName } from '../../../files/path-syntax.ts';
+import type { Crumb, Folder } from './contract.ts';
 import { fold } from './name-pattern.ts';
 import type { Site } from './site.ts';
 

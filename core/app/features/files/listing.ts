@@ -1,8 +1,8 @@
-import type { Entry } from '../../files/file-system.ts';
-import { isPlainName } from '../../files/path-syntax.ts';
-import { hasCode } from '../../wire/errors.ts';
-import type { FileEntry } from '../contract/files.ts';
+import type { Entry } from '../../../files/file-system.ts';
+import { isPlainName } from '../../../files/path-syntax.ts';
+import { hasCode } from '../../../wire/errors.ts';
 import { Batches } from './batches.ts';
+import type { FileEntry } from './contract.ts';
 import type { Site } from './site.ts';
 
 /** Each link costs two requests. A folder of little but links shows the rest without their targets after this long. */

@@ -1,6 +1,6 @@
-import { HawserError } from '../../wire/errors.ts';
-import { hasEscapedBytes, nameFromBytes, nameToBytes } from '../../wire/names.ts';
-import { visible } from '../../wire/visible.ts';
+import { visible } from '../../../text/escape.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import { hasEscapedBytes, nameFromBytes, nameToBytes } from '../../../wire/names.ts';
 import { loadCharset, namesUtf8 } from './charsets.ts';
 
 /** Between the names or paths that a host holds and the text that people read and type. */

@@ -1,5 +1,5 @@
 /** How names are matched by the filter and the search. The renderer uses this too, so it stays free of Node. */
-import { matchesWildcards } from '../../system/wildcards.ts';
+import { matchesWildcards } from '../../../system/wildcards.ts';
 
 /** Without letter case and accents. */
 export function fold(text: string): string {

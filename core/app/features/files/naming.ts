@@ -1,9 +1,9 @@
 /** Making and renaming single entries. Neither replaces anything unless told to. */
-import { followsWindowsRules, isPlainName } from '../../files/path-syntax.ts';
-import { renameSafely } from '../../files/rename.ts';
-import { legalOnWindows } from '../../files/windows-names.ts';
-import { HawserError } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
+import { followsWindowsRules, isPlainName } from '../../../files/path-syntax.ts';
+import { renameSafely } from '../../../files/rename.ts';
+import { legalOnWindows } from '../../../files/windows-names.ts';
+import { visible } from '../../../text/escape.ts';
+import { HawserError } from '../../../wire/errors.ts';
 import type { Site } from './site.ts';
 
 function pathOfTyped({ files: { paths }, names }: Site, folder: string, typed: string): string {

@@ -1,7 +1,7 @@
-import type { HostPreferences } from '../../store/formats.ts';
-import { settingsStore } from '../../store/settings.ts';
-import type { Context } from '../context.ts';
-import type { SitePreferences } from '../contract/files.ts';
+import type { HostPreferences } from '../../../store/formats.ts';
+import { settingsStore } from '../../../store/settings.ts';
+import type { Context } from '../../context.ts';
+import type { SitePreferences } from './contract.ts';
 import { nameCodec } from './name-codec.ts';
 
 /** What is remembered for browsing: with the host's preferences, or for this computer in the settings. */

@@ -1,6 +1,6 @@
-import { visibleLines } from '../../wire/visible.ts';
-import type { Preview } from '../contract/files.ts';
+import { visibleLines } from '../../../text/escape.ts';
 import { charsetOf, isBinary, loadCharset } from './charsets.ts';
+import type { Preview } from './contract.ts';
 import { readStart } from './read-start.ts';
 import type { Site } from './site.ts';
 

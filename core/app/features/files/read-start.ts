@@ -1,4 +1,4 @@
-import type { FileSystem } from '../../files/file-system.ts';
+import type { FileSystem } from '../../../files/file-system.ts';
 
 /** Up to `length` bytes from the start of a file. */
 export async function readStart(files: FileSystem, path: string, length: number): Promise<Buffer> {

@@ -1,9 +1,9 @@
-import { type TreeNode, walkTree } from '../../files/walk-tree.ts';
-import { onAbort } from '../../system/async.ts';
-import { hasCode } from '../../wire/errors.ts';
-import type { Caller } from '../calls/service.ts';
-import type { FoundEntry } from '../contract/files.ts';
+import { type TreeNode, walkTree } from '../../../files/walk-tree.ts';
+import { onAbort } from '../../../system/async.ts';
+import { hasCode } from '../../../wire/errors.ts';
+import type { Caller } from '../../rpc/service.ts';
 import { Batches } from './batches.ts';
+import type { FoundEntry } from './contract.ts';
 import { describeEntry, withLinkTarget } from './listing.ts';
 import { fold, namePattern } from './name-pattern.ts';
 import type { Site } from './site.ts';

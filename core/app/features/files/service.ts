@@ -1,10 +1,10 @@
-import { hostOfSite } from '../../store/site-id.ts';
-import { HawserError } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
-import { service, untilCancelled } from '../calls/service.ts';
-import type { Context } from '../context.ts';
-import { filesContract } from '../contract/files.ts';
+import { hostOfSite } from '../../../store/site-id.ts';
+import { visible } from '../../../text/escape.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import type { Context } from '../../context.ts';
+import { service, untilCancelled } from '../../rpc/service.ts';
 import { changeAccess } from './access.ts';
+import { filesContract } from './contract.ts';
 import { complete, locate, resolveTyped } from './folders.ts';
 import { sendListing } from './listing.ts';
 import { createEntry, renameEntry } from './naming.ts';

@@ -1,4 +1,4 @@
-import type { FileSystem } from '../../files/file-system.ts';
+import type { FileSystem } from '../../../files/file-system.ts';
 import type { NameCodec } from './name-codec.ts';
 
 /** This computer or a host, ready to be browsed. */

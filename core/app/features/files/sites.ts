@@ -1,9 +1,9 @@
-import type { FileSystem } from '../../files/file-system.ts';
-import { localFiles } from '../../files/local-files.ts';
-import { hostOfSite } from '../../store/site-id.ts';
-import { abortable, onAbort } from '../../system/async.ts';
-import { hasCode } from '../../wire/errors.ts';
-import type { Context } from '../context.ts';
+import type { FileSystem } from '../../../files/file-system.ts';
+import { localFiles } from '../../../files/local/local-files.ts';
+import { hostOfSite } from '../../../store/site-id.ts';
+import { abortable, onAbort } from '../../../system/async.ts';
+import { hasCode } from '../../../wire/errors.ts';
+import type { Context } from '../../context.ts';
 import { nameCodec, UTF8_NAMES } from './name-codec.ts';
 import type { Site } from './site.ts';
 

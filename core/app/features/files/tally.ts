@@ -1,8 +1,8 @@
-import type { Attributes } from '../../files/file-system.ts';
-import type { HawserError } from '../../wire/errors.ts';
-import type { Caller } from '../calls/service.ts';
-import type { Tally } from '../contract/files.ts';
+import type { Attributes } from '../../../files/file-system.ts';
+import type { HawserError } from '../../../wire/errors.ts';
+import type { Caller } from '../../rpc/service.ts';
 import { BATCH_MS } from './batches.ts';
+import type { Tally } from './contract.ts';
 
 /** Enough to show the pattern in what failed. */
 const MAX_FAILURES_KEPT = 20;

@@ -1,9 +1,9 @@
-import type { FileSystem } from '../../files/file-system.ts';
-import { removeTree, type TreeNode, walkTree } from '../../files/walk-tree.ts';
-import { allFinished } from '../../system/async.ts';
-import { HawserError } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
-import type { Tally } from '../contract/files.ts';
+import type { FileSystem } from '../../../files/file-system.ts';
+import { removeTree, type TreeNode, walkTree } from '../../../files/walk-tree.ts';
+import { allFinished } from '../../../system/async.ts';
+import { visible } from '../../../text/escape.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import type { Tally } from './contract.ts';
 import { startTally, type TreeCaller } from './tally.ts';
 
 /** Hides a long link's delay when thousands of files are selected. */

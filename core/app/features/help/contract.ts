@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { call } from '../calls/declare.ts';
+import { call } from '../../rpc/declare.ts';
 
 export interface About {
   versions: [name: string, version: string][];

@@ -1,6 +1,6 @@
-import { service } from './calls/service.ts';
-import type { Context } from './context.ts';
-import { helpContract } from './contract/help.ts';
+import type { Context } from '../../context.ts';
+import { service } from '../../rpc/service.ts';
+import { helpContract } from './contract.ts';
 
 export function helpService({ log, versions }: Context) {
   return service(helpContract, {

@@ -1,5 +1,5 @@
 import { release, type } from 'node:os';
-import { version } from '../../package.json';
+import { version } from '../../../../package.json';
 
 /** As `process.versions` of the main thread. On a worker thread it lacks Electron's own. */
 export type Runtime = Readonly<Record<string, string | undefined>>;

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { call } from '../calls/declare.ts';
-import type { KeyFacts } from './keys.ts';
+import { call } from '../../rpc/declare.ts';
+import type { KeyFacts } from '../keys/contract.ts';
 
 /** One line of a known_hosts file. Its text has been through `visible`. */
 export interface ListedHostKey {

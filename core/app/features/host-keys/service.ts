@@ -1,27 +1,33 @@
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
-import { filedName } from '../../connections/host-trust.ts';
-import { sameKey } from '../../keys/public-key.ts';
-import type { HostConfig } from '../../openssh/host-config.ts';
-import { isHashed, type KnownHostEntry, knownHostsName, loadKnownHosts, namesHost } from '../../openssh/known-hosts.ts';
+import { filedName } from '../../../connections/trust/verify-host-key.ts';
+import { sameKey } from '../../../keys/public-key.ts';
+import type { HostConfig } from '../../../openssh/host-config.ts';
+import {
+  isHashed,
+  type KnownHostEntry,
+  knownHostsName,
+  loadKnownHosts,
+  namesHost,
+} from '../../../openssh/known-hosts.ts';
 import {
   addKnownHost,
   forgetKnownHosts,
   type LineChange,
   type NewKnownHost,
   restoreKnownHosts,
-} from '../../openssh/known-hosts-edit.ts';
-import { resolveHostConfig } from '../../openssh/resolve.ts';
-import { findDestination } from '../../store/find-destination.ts';
-import { type Machine, withTilde } from '../../system/machine.ts';
-import { HawserError } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
-import { service } from '../calls/service.ts';
-import type { Context } from '../context.ts';
-import { hostKeysContract, type KeyConflict, type ListedHostKey } from '../contract/host-keys.ts';
-import { everyConfig, generalConfig } from './configs.ts';
-import { keyFacts } from './key-facts.ts';
-import { type PastedLine, parsePastedKeys } from './pasted-keys.ts';
+} from '../../../openssh/known-hosts-edit.ts';
+import { resolveHostConfig } from '../../../openssh/resolve.ts';
+import { findDestination } from '../../../store/find-destination.ts';
+import { type Machine, withTilde } from '../../../system/machine.ts';
+import { visible } from '../../../text/escape.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import type { Context } from '../../context.ts';
+import { service } from '../../rpc/service.ts';
+import { everyConfig, generalConfig } from '../keys/configs.ts';
+import { keyFacts } from '../keys/key-facts.ts';
+import { type PastedLine, parsePastedKeys } from '../keys/pasted-keys.ts';
+import { hostKeysContract, type KeyConflict, type ListedHostKey } from './contract.ts';
 
 /** Each guess at a hashed name costs an HMAC; this many take about half a second. A search finds the rest. */
 const MAX_GUESSES = 100_000;

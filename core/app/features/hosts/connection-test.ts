@@ -1,10 +1,10 @@
-import type { HostLink } from '../../connections/host-link.ts';
-import type { ConnectionPool } from '../../connections/pool.ts';
-import type { Destination } from '../../openssh/destination.ts';
-import { HawserError } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
-import type { Caller } from '../calls/service.ts';
-import type { TestStep } from '../contract/hosts.ts';
+import type { HostLink } from '../../../connections/connection.ts';
+import type { ConnectionPool } from '../../../connections/pool.ts';
+import type { Destination } from '../../../openssh/destination.ts';
+import { visible } from '../../../text/escape.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import type { Caller } from '../../rpc/service.ts';
+import type { TestStep } from './contract.ts';
 
 /** A step's latest lines are those that explain its end. */
 const MAX_LINES_PER_STEP = 12;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { call } from '../calls/declare.ts';
+import { call } from '../../rpc/declare.ts';
 
 /** A host id holds the options of a pasted ssh command, which may be 16 KiB before they are escaped. */
 export const hostId = z

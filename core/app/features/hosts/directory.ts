@@ -1,21 +1,21 @@
-import { type Account, describeAccount, sameAccount } from '../../connections/account.ts';
-import type { FilesLink } from '../../connections/files-link.ts';
-import type { HostLink } from '../../connections/host-link.ts';
-import type { ConnectionPool } from '../../connections/pool.ts';
-import type { AskSudo, Sudo } from '../../connections/sudo.ts';
-import { type FoundHost, findHost } from '../../store/find-destination.ts';
-import { savedIdOf } from '../../store/host-id.ts';
-import { PreferenceStore } from '../../store/host-preferences.ts';
-import { RecentHosts } from '../../store/recent-hosts.ts';
-import { SavedHosts } from '../../store/saved-hosts.ts';
-import { hostOfSite, USER_NAME, userOfSite } from '../../store/site-id.ts';
-import { Listeners } from '../../system/async.ts';
-import type { Machine } from '../../system/machine.ts';
-import { HawserError } from '../../wire/errors.ts';
+import { type Account, describeAccount, sameAccount } from '../../../connections/auth/account.ts';
+import type { HostLink } from '../../../connections/connection.ts';
+import type { FilesLink } from '../../../connections/file-connection.ts';
+import type { ConnectionPool } from '../../../connections/pool.ts';
+import type { AskSudo, Sudo } from '../../../connections/sudo/sudo.ts';
+import { type FoundHost, findHost } from '../../../store/find-destination.ts';
+import { savedIdOf } from '../../../store/host-id.ts';
+import { PreferenceStore } from '../../../store/host-preferences.ts';
+import { RecentHosts } from '../../../store/recent-hosts.ts';
+import { SavedHosts } from '../../../store/saved-hosts.ts';
+import { hostOfSite, USER_NAME, userOfSite } from '../../../store/site-id.ts';
+import { Listeners } from '../../../system/async.ts';
+import type { Machine } from '../../../system/machine.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import { TrackedLink } from '../connections/tracked-link.ts';
 import { PracticeHost } from '../practice/practice-host.ts';
 import { PRACTICE_HOST_ID } from '../practice/practice-id.ts';
 import { HostListing } from './host-listing.ts';
-import { TrackedLink } from './tracked-link.ts';
 
 /** What a host id stands for. Every service reaches hosts through here, so that the interface sees each link. */
 export class HostDirectory {
@@ -75,7 +75,7 @@ export class HostDirectory {
     const user = userOfSite(siteId);
     if (user === undefined) return link;
     if (!USER_NAME.test(user)) throw new HawserError('invalid-input', 'That does not name a user.');
-    const { Sudo } = await import('../../connections/sudo.ts');
+    const { Sudo } = await import('../../../connections/sudo/sudo.ts');
     const sudo = this.#sudo.get(link) ?? new Sudo(link, this.#askSudo);
     this.#sudo.set(link, sudo);
     const { sudoCommands = {} } = await this.preferences.get(siteId);

@@ -1,15 +1,15 @@
 /** What the editor of hosts and groups asks of the core. */
 
-import type { FoundHost } from '../../store/find-destination.ts';
-import { groupAt, hostWithId, nameForCopy, placeAfter } from '../../store/host-edits.ts';
-import { savedHostId, savedIdOf } from '../../store/host-id.ts';
-import { groupChains, inherit } from '../../store/inheritance.ts';
-import { HawserError, hasCode } from '../../wire/errors.ts';
-import type { Caller } from '../calls/service.ts';
-import type { Context } from '../context.ts';
-import type { HostForm, Subject, TestStep } from '../contract/hosts.ts';
+import type { FoundHost } from '../../../store/find-destination.ts';
+import { groupAt, hostWithId, nameForCopy, placeAfter } from '../../../store/host-edits.ts';
+import { savedHostId, savedIdOf } from '../../../store/host-id.ts';
+import { groupChains, inherit } from '../../../store/inheritance.ts';
+import { HawserError, hasCode } from '../../../wire/errors.ts';
+import type { Context } from '../../context.ts';
+import type { Caller } from '../../rpc/service.ts';
 import { nameCodec } from '../files/name-codec.ts';
 import { testConnection } from './connection-test.ts';
+import type { HostForm, Subject, TestStep } from './contract.ts';
 import { ANY_HOST, type Draft, draftOf, formOf, formOfGroup, groupOf, inField } from './host-form.ts';
 import { originsOf } from './origins.ts';
 

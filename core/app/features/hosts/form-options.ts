@@ -1,7 +1,7 @@
 /** The editor's fields that stand for a keyword of ssh_config. */
-import type { Option } from '../../openssh/ssh-flags.ts';
-import { configQuote, configWords, splitKeyword } from '../../openssh/words.ts';
-import type { HostForm } from '../contract/hosts.ts';
+import type { Option } from '../../../openssh/ssh-flags.ts';
+import { configQuote, configWords, splitKeyword } from '../../../openssh/words.ts';
+import type { HostForm } from './contract.ts';
 
 interface OptionField {
   keyword: string;

@@ -1,14 +1,14 @@
 /** Between the editor's fields and a saved host or a group. */
-import { parsePort } from '../../openssh/address.ts';
-import { type Destination, parseDestination } from '../../openssh/destination.ts';
-import { resolveHostConfig } from '../../openssh/resolve.ts';
-import type { HostGroup, HostPreferences, SavedHost } from '../../store/formats.ts';
-import { checkStorable } from '../../store/host-id.ts';
-import { checkedName, checkedPath } from '../../store/host-names.ts';
-import type { Machine } from '../../system/machine.ts';
-import { HawserError, hasCode } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
-import type { HostForm } from '../contract/hosts.ts';
+import { parsePort } from '../../../openssh/address.ts';
+import { type Destination, parseDestination } from '../../../openssh/destination.ts';
+import { resolveHostConfig } from '../../../openssh/resolve.ts';
+import type { HostGroup, HostPreferences, SavedHost } from '../../../store/formats.ts';
+import { checkStorable } from '../../../store/host-id.ts';
+import { checkedName, checkedPath } from '../../../store/host-names.ts';
+import type { Machine } from '../../../system/machine.ts';
+import { visible } from '../../../text/escape.ts';
+import { HawserError, hasCode } from '../../../wire/errors.ts';
+import type { HostForm } from './contract.ts';
 import { fieldsOf, optionsOf } from './form-options.ts';
 
 export type Draft = Omit<SavedHost, 'id'>;

@@ -1,13 +1,13 @@
-import { formatAddress } from '../../openssh/address.ts';
-import type { Destination } from '../../openssh/destination.ts';
-import type { ConfigHost, ConfigListing } from '../../openssh/list-hosts.ts';
-import type { HostPreferences, SavedHost } from '../../store/formats.ts';
-import type { HostLists } from '../../store/host-edits.ts';
-import { hostIdOf, parseHostId, savedHostId, withoutOptions } from '../../store/host-id.ts';
-import { inheritAll } from '../../store/inheritance.ts';
-import { isJump } from '../../store/jump-names.ts';
-import { visible, visibleLines } from '../../wire/visible.ts';
-import type { HostSummary, ListedHosts } from '../contract/hosts.ts';
+import { formatAddress } from '../../../openssh/address.ts';
+import type { Destination } from '../../../openssh/destination.ts';
+import type { ConfigHost, ConfigListing } from '../../../openssh/list-hosts.ts';
+import type { HostPreferences, SavedHost } from '../../../store/formats.ts';
+import type { HostLists } from '../../../store/host-edits.ts';
+import { hostIdOf, parseHostId, savedHostId, withoutOptions } from '../../../store/host-id.ts';
+import { inheritAll } from '../../../store/inheritance.ts';
+import { isJump } from '../../../store/jump-names.ts';
+import { visible, visibleLines } from '../../../text/escape.ts';
+import type { HostSummary, ListedHosts } from './contract.ts';
 
 /** Enough for a tooltip and a search, while 5,000 hosts still make a small list. */
 const MAX_NOTES_LISTED = 300;

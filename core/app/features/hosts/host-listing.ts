@@ -1,13 +1,13 @@
-import { type ConfigListing, watchConfig } from '../../openssh/list-hosts.ts';
-import type { HostPreferences } from '../../store/formats.ts';
-import type { HostLists } from '../../store/host-edits.ts';
-import type { PreferenceStore } from '../../store/host-preferences.ts';
-import { type Damage, storeNotices } from '../../store/json-store.ts';
-import type { RecentHosts } from '../../store/recent-hosts.ts';
-import type { SavedHosts } from '../../store/saved-hosts.ts';
-import { deferred, Listeners } from '../../system/async.ts';
-import type { Machine } from '../../system/machine.ts';
-import type { HostList, HostSummary } from '../contract/hosts.ts';
+import { type ConfigListing, watchConfig } from '../../../openssh/list-hosts.ts';
+import type { HostPreferences } from '../../../store/formats.ts';
+import type { HostLists } from '../../../store/host-edits.ts';
+import type { PreferenceStore } from '../../../store/host-preferences.ts';
+import { type Damage, storeNotices } from '../../../store/json-store.ts';
+import type { RecentHosts } from '../../../store/recent-hosts.ts';
+import type { SavedHosts } from '../../../store/saved-hosts.ts';
+import { deferred, Listeners } from '../../../system/async.ts';
+import type { Machine } from '../../../system/machine.ts';
+import type { HostList, HostSummary } from './contract.ts';
 import { idOfAlias, listHosts } from './host-list.ts';
 
 /** Typed hosts that the sidebar keeps, the latest last. Whatever is wanted for longer can be saved. */

@@ -1,13 +1,13 @@
 /** Where each of a host's values comes from: itself, a group, a line of ssh_config, or the defaults. */
-import type { HostConfig } from '../../openssh/host-config.ts';
-import { REPEATABLE } from '../../openssh/keywords.ts';
-import { resolveHostConfig } from '../../openssh/resolve.ts';
-import type { Option } from '../../openssh/ssh-flags.ts';
-import type { HostGroup, SavedHost } from '../../store/formats.ts';
-import { inherit, optionLayers } from '../../store/inheritance.ts';
-import { type Machine, withTilde } from '../../system/machine.ts';
-import { visible } from '../../wire/visible.ts';
-import type { HostForm, Origin } from '../contract/hosts.ts';
+import type { HostConfig } from '../../../openssh/host-config.ts';
+import { REPEATABLE } from '../../../openssh/keywords.ts';
+import { resolveHostConfig } from '../../../openssh/resolve.ts';
+import type { Option } from '../../../openssh/ssh-flags.ts';
+import type { HostGroup, SavedHost } from '../../../store/formats.ts';
+import { inherit, optionLayers } from '../../../store/inheritance.ts';
+import { type Machine, withTilde } from '../../../system/machine.ts';
+import { visible } from '../../../text/escape.ts';
+import type { HostForm, Origin } from './contract.ts';
 import { OPTION_FIELDS } from './form-options.ts';
 
 const FIELDS = new Map<string, keyof HostForm>([

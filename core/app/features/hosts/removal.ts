@@ -1,13 +1,13 @@
 /** What deleting saved hosts would leave behind: routes that lead through them, and their passwords. */
-import type { Destination } from '../../openssh/destination.ts';
-import { listConfigHosts } from '../../openssh/list-hosts.ts';
-import type { SavedHost } from '../../store/formats.ts';
-import { savedIdOf } from '../../store/host-id.ts';
-import { fullName, nameIndex } from '../../store/host-names.ts';
-import { hopAddress, isJump } from '../../store/jump-names.ts';
-import { visible } from '../../wire/visible.ts';
-import type { Context } from '../context.ts';
-import type { RemovalEffects } from '../contract/hosts.ts';
+import type { Destination } from '../../../openssh/destination.ts';
+import { listConfigHosts } from '../../../openssh/list-hosts.ts';
+import type { SavedHost } from '../../../store/formats.ts';
+import { savedIdOf } from '../../../store/host-id.ts';
+import { fullName, nameIndex } from '../../../store/host-names.ts';
+import { hopAddress, isJump } from '../../../store/jump-names.ts';
+import { visible } from '../../../text/escape.ts';
+import type { Context } from '../../context.ts';
+import type { RemovalEffects } from './contract.ts';
 
 async function dependentsOf(all: SavedHost[], removed: Set<SavedHost>, { machine }: Context): Promise<string[]> {
   const named = nameIndex(all);

@@ -1,10 +1,10 @@
-import { findDestination } from '../../store/find-destination.ts';
-import { hostWithId, moveGroup, moveHost, putBack, type Removal, takeOut } from '../../store/host-edits.ts';
-import { savedIdOf } from '../../store/host-id.ts';
-import { isInGroup } from '../../store/host-names.ts';
-import { service, untilCancelled } from '../calls/service.ts';
-import type { Context } from '../context.ts';
-import { hostsContract } from '../contract/hosts.ts';
+import { findDestination } from '../../../store/find-destination.ts';
+import { hostWithId, moveGroup, moveHost, putBack, type Removal, takeOut } from '../../../store/host-edits.ts';
+import { savedIdOf } from '../../../store/host-id.ts';
+import { isInGroup } from '../../../store/host-names.ts';
+import type { Context } from '../../context.ts';
+import { service, untilCancelled } from '../../rpc/service.ts';
+import { hostsContract } from './contract.ts';
 import { hostEditing } from './editing.ts';
 
 /** No saved host has the id of another kind of host, so that one is not found. */

@@ -1,9 +1,9 @@
 /** Import and export. Text that comes back is safe to show, and holds no password. */
 import { z } from 'zod';
-import { MAX_IMPORT_BYTES } from '../../store/import/size-limit.ts';
-import { call } from '../calls/declare.ts';
-import { path } from './paths.ts';
-import { secret } from './questions.ts';
+import { MAX_IMPORT_BYTES } from '../../../store/import/size-limit.ts';
+import { call } from '../../rpc/declare.ts';
+import { path } from '../files/path-schema.ts';
+import { secret } from '../questions/contract.ts';
 
 export interface PreviewedHost {
   id: string;

@@ -1,17 +1,17 @@
 import { lstat, realpath } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { expandTilde } from '../../openssh/tokens.ts';
-import { dataFolder } from '../../store/data-folder.ts';
-import { EXPORTERS } from '../../store/export/exporters.ts';
-import { exportHawser, sealSecrets } from '../../store/export/hawser.ts';
-import { throwIfAborted } from '../../system/async.ts';
-import { writeAtomically } from '../../system/atomic-write.ts';
-import { type Machine, withTilde } from '../../system/machine.ts';
-import { HawserError, systemCode } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
-import type { CheckedArgumentsOf } from '../calls/declare.ts';
-import type { Context } from '../context.ts';
-import type { exchangeContract } from '../contract/exchange.ts';
+import { expandTilde } from '../../../openssh/tokens.ts';
+import { dataFolder } from '../../../store/data-folder.ts';
+import { EXPORTERS } from '../../../store/export/exporters.ts';
+import { exportHawser, sealSecrets } from '../../../store/export/hawser.ts';
+import { throwIfAborted } from '../../../system/async.ts';
+import { writeAtomically } from '../../../system/atomic-write.ts';
+import { type Machine, withTilde } from '../../../system/machine.ts';
+import { visible } from '../../../text/escape.ts';
+import { HawserError, systemCode } from '../../../wire/errors.ts';
+import type { Context } from '../../context.ts';
+import type { CheckedArgumentsOf } from '../../rpc/declare.ts';
+import type { exchangeContract } from './contract.ts';
 
 type Request = CheckedArgumentsOf<typeof exchangeContract.calls.export>;
 

@@ -1,7 +1,7 @@
-import { HawserError } from '../../wire/errors.ts';
-import { service } from '../calls/service.ts';
-import type { Context } from '../context.ts';
-import { exchangeContract } from '../contract/exchange.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import type { Context } from '../../context.ts';
+import { service } from '../../rpc/service.ts';
+import { exchangeContract } from './contract.ts';
 import type { Previewed } from './importing.ts';
 
 /** The parsers are loaded only when a person imports or exports. */

@@ -1,11 +1,11 @@
 import { setImmediate as breathe } from 'node:timers/promises';
-import { ConfigFiles } from '../../openssh/config-files.ts';
-import type { Destination } from '../../openssh/destination.ts';
-import type { HostConfig } from '../../openssh/host-config.ts';
-import { listConfigHosts } from '../../openssh/list-hosts.ts';
-import { resolveHostConfig } from '../../openssh/resolve.ts';
-import { SavedHosts } from '../../store/saved-hosts.ts';
-import type { Machine } from '../../system/machine.ts';
+import { ConfigFiles } from '../../../openssh/config-files.ts';
+import type { Destination } from '../../../openssh/destination.ts';
+import type { HostConfig } from '../../../openssh/host-config.ts';
+import { listConfigHosts } from '../../../openssh/list-hosts.ts';
+import { resolveHostConfig } from '../../../openssh/resolve.ts';
+import { SavedHosts } from '../../../store/saved-hosts.ts';
+import type { Machine } from '../../../system/machine.ts';
 
 /** A name that only `Host *` covers (RFC 2606). */
 const ANY_HOST: Destination = { host: 'unlisted.invalid', options: [] };

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import type { KeySummary } from '../../connections/prompts.ts';
-import { call, event } from '../calls/declare.ts';
-import { hostId } from './hosts.ts';
+import type { KeySummary } from '../../../connections/prompts.ts';
+import { call, event } from '../../rpc/declare.ts';
+import { hostId } from '../hosts/contract.ts';
 
 /** Text from files and agents has been through `visible`, except `path`. Times are in milliseconds since 1970. */
 export interface KeyFacts extends KeySummary {

@@ -1,13 +1,13 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { isExposed } from '../../keys/exposure.ts';
-import { type KeyFile, parseKeyFile } from '../../keys/key-file.ts';
-import { readKeyText } from '../../keys/key-text.ts';
-import { type PublicKey, plainKey, sameKey } from '../../keys/public-key.ts';
-import { type CommentedKey, readPublicKeyFile } from '../../keys/public-key-file.ts';
-import type { HostConfig } from '../../openssh/host-config.ts';
-import type { Machine } from '../../system/machine.ts';
-import { HawserError } from '../../wire/errors.ts';
+import { isExposed } from '../../../keys/exposure.ts';
+import { type KeyFile, parseKeyFile } from '../../../keys/key-file.ts';
+import { readKeyText } from '../../../keys/key-text.ts';
+import { type PublicKey, plainKey, sameKey } from '../../../keys/public-key.ts';
+import { type CommentedKey, readPublicKeyFile } from '../../../keys/public-key-file.ts';
+import type { HostConfig } from '../../../openssh/host-config.ts';
+import type { Machine } from '../../../system/machine.ts';
+import { HawserError } from '../../../wire/errors.ts';
 
 export interface DiskKey {
   path: string;

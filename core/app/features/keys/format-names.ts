@@ -1,4 +1,4 @@
-import type { KeyFileFacts } from '../contract/keys.ts';
+import type { KeyFileFacts } from './contract.ts';
 
 export const FORMAT_NAMES: Record<NonNullable<KeyFileFacts['format']>, string> = {
   openssh: 'OpenSSH',

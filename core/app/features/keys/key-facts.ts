@@ -1,8 +1,8 @@
-import { md5Fingerprint, sha256Fingerprint, summarizeKey } from '../../keys/fingerprint.ts';
-import type { Certificate, PublicKey } from '../../keys/public-key.ts';
-import { formatPublicKey } from '../../keys/public-key-file.ts';
-import { visible } from '../../wire/visible.ts';
-import type { CertificateFacts, KeyFacts } from '../contract/keys.ts';
+import { md5Fingerprint, sha256Fingerprint, summarizeKey } from '../../../keys/fingerprint.ts';
+import type { Certificate, PublicKey } from '../../../keys/public-key.ts';
+import { formatPublicKey } from '../../../keys/public-key-file.ts';
+import { visible } from '../../../text/escape.ts';
+import type { CertificateFacts, KeyFacts } from './contract.ts';
 
 /** The end of what a Date can hold, in seconds. */
 const LAST_DATE = 8.64e12;

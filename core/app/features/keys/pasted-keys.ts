@@ -1,7 +1,7 @@
-import { parsePublicKeyLine, parsePublicKeyText } from '../../keys/public-key-file.ts';
-import { type KnownHostLine, parseKnownHostLine } from '../../openssh/known-hosts.ts';
-import { decodeText } from '../../system/text-file.ts';
-import { HawserError } from '../../wire/errors.ts';
+import { parsePublicKeyLine, parsePublicKeyText } from '../../../keys/public-key-file.ts';
+import { type KnownHostLine, parseKnownHostLine } from '../../../openssh/known-hosts.ts';
+import { decodeText } from '../../../system/text-file.ts';
+import { HawserError } from '../../../wire/errors.ts';
 
 /** `hosts` is absent for a bare public key. */
 export type PastedLine = Omit<KnownHostLine, 'hosts'> & { hosts?: string };

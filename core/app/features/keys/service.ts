@@ -1,24 +1,24 @@
 import { chmod } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { installKey } from '../../connections/install-key.ts';
-import { sha256Fingerprint } from '../../keys/fingerprint.ts';
-import { generateKey } from '../../keys/generate.ts';
-import { readKeyFile } from '../../keys/key-file.ts';
-import { keyFileError } from '../../keys/key-text.ts';
+import { installKey } from '../../../connections/auth/install-key.ts';
+import { sha256Fingerprint } from '../../../keys/fingerprint.ts';
+import { generateKey } from '../../../keys/generate.ts';
+import { readKeyFile } from '../../../keys/key-file.ts';
+import { keyFileError } from '../../../keys/key-text.ts';
 import {
   createKeyPair,
   createPrivateKeyFile,
   insistOnFreeName,
   insistOnFreePair,
   rewriteKeyFile,
-} from '../../keys/save-key.ts';
-import { expandTilde } from '../../openssh/tokens.ts';
-import { throwIfAborted } from '../../system/async.ts';
-import { withTilde } from '../../system/machine.ts';
-import { HawserError } from '../../wire/errors.ts';
-import { service } from '../calls/service.ts';
-import type { Context } from '../context.ts';
-import { keysContract } from '../contract/keys.ts';
+} from '../../../keys/save-key.ts';
+import { expandTilde } from '../../../openssh/tokens.ts';
+import { throwIfAborted } from '../../../system/async.ts';
+import { withTilde } from '../../../system/machine.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import type { Context } from '../../context.ts';
+import { service } from '../../rpc/service.ts';
+import { keysContract } from './contract.ts';
 import { type Keyring, withKeyring } from './keyring.ts';
 
 /** ssh-agent counts in whole seconds, so it may hold a key this much longer than it was asked to. */

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { StoredLayout } from '../../store/layout-format.ts';
-import type { AppSettings } from '../../store/settings-format.ts';
-import { call, event } from '../calls/declare.ts';
-import type { ListedHosts } from './hosts.ts';
+import type { StoredLayout } from '../../../store/layout-format.ts';
+import type { AppSettings } from '../../../store/settings-format.ts';
+import { call, event } from '../../rpc/declare.ts';
+import type { ListedHosts } from '../hosts/contract.ts';
 
 /** A DEST to open, or why a link from outside was not. */
 export type Launch = { destination: string } | { refusal: string };

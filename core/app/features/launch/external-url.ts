@@ -1,11 +1,11 @@
 /** A link that another program hands over. Any web page can make one, so it may name a place and nothing more. */
-import { formatAddress, parseAddress } from '../openssh/address.ts';
-import { resolveHostConfig } from '../openssh/resolve.ts';
-import { findDestination } from '../store/find-destination.ts';
-import { HawserError } from '../wire/errors.ts';
-import type { Context } from './context.ts';
-import type { LinkQuestion } from './contract/questions.ts';
-import type { createLaunches } from './launches.ts';
+import { formatAddress, parseAddress } from '../../../openssh/address.ts';
+import { resolveHostConfig } from '../../../openssh/resolve.ts';
+import { findDestination } from '../../../store/find-destination.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import type { Context } from '../../context.ts';
+import type { LinkQuestion } from '../questions/contract.ts';
+import type { createLaunches } from './service.ts';
 
 /** About what Windows hands to a program, and more than any host with a folder needs. */
 const MAX_LINK_LENGTH = 2048;

@@ -1,5 +1,5 @@
-import { type Caller, service, untilCancelled } from './calls/service.ts';
-import { appContract, type Launch } from './contract/app.ts';
+import { type Caller, service, untilCancelled } from '../../rpc/service.ts';
+import { appContract, type Launch } from './contract.ts';
 
 /** Keeps each launch until a view has taken it, so that one that comes before the window has loaded is not lost. */
 export function createLaunches() {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { layoutFile, type StoredLayout } from '../../store/layout-format.ts';
-import { call } from '../calls/declare.ts';
+import { layoutFile, type StoredLayout } from '../../../store/layout-format.ts';
+import { call } from '../../rpc/declare.ts';
 
 export const layoutContract = {
   calls: {

@@ -1,11 +1,11 @@
-import { checkStorable, parseHostId, savedIdOf } from '../store/host-id.ts';
-import { layoutStore } from '../store/layout.ts';
-import type { StoredLayout } from '../store/layout-format.ts';
-import { hostOfSite } from '../store/site-id.ts';
-import { Turns } from '../system/async.ts';
-import { service } from './calls/service.ts';
-import type { Context } from './context.ts';
-import { layoutContract } from './contract/layout.ts';
+import { checkStorable, parseHostId, savedIdOf } from '../../../store/host-id.ts';
+import { layoutStore } from '../../../store/layout.ts';
+import type { StoredLayout } from '../../../store/layout-format.ts';
+import { hostOfSite } from '../../../store/site-id.ts';
+import { Turns } from '../../../system/async.ts';
+import type { Context } from '../../context.ts';
+import { service } from '../../rpc/service.ts';
+import { layoutContract } from './contract.ts';
 
 /** The id of a typed host holds its options, and so may hold a proxy's password. */
 function isStorable(tab: StoredLayout['tabs'][number]): boolean {

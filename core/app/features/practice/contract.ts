@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { call } from '../calls/declare.ts';
+import { call } from '../../rpc/declare.ts';
 
 export type PracticeStep = 'command' | 'transfer' | 'tunnel';
 

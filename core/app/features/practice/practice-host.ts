@@ -1,10 +1,10 @@
-import type { ConnectionPool } from '../../connections/pool.ts';
-import type { FoundHost } from '../../store/find-destination.ts';
-import { Listeners } from '../../system/async.ts';
-import type { Machine } from '../../system/machine.ts';
-import { HawserError } from '../../wire/errors.ts';
-import type { PracticeStep } from '../contract/practice.ts';
+import type { ConnectionPool } from '../../../connections/pool.ts';
+import type { FoundHost } from '../../../store/find-destination.ts';
+import { Listeners } from '../../../system/async.ts';
+import type { Machine } from '../../../system/machine.ts';
+import { HawserError } from '../../../wire/errors.ts';
 import type { HostListing } from '../hosts/host-listing.ts';
+import type { PracticeStep } from './contract.ts';
 import { PRACTICE_HOST_ID, PRACTICE_LABEL } from './practice-id.ts';
 import type { PracticeServer } from './practice-server.ts';
 

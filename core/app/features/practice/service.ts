@@ -1,9 +1,9 @@
 import { join } from 'node:path';
-import type { JobPlace } from '../../transfer/queue-types.ts';
-import { sendLatest } from '../calls/latest.ts';
-import { service } from '../calls/service.ts';
-import type { Context } from '../context.ts';
-import { practiceContract } from '../contract/practice.ts';
+import type { JobPlace } from '../../../jobs/queue-types.ts';
+import type { Context } from '../../context.ts';
+import { sendLatest } from '../../rpc/latest.ts';
+import { service } from '../../rpc/service.ts';
+import { practiceContract } from './contract.ts';
 import { PRACTICE_HOST_ID, PRACTICE_PAGE } from './practice-id.ts';
 import type { PracticeServer } from './practice-server.ts';
 

@@ -1,6 +1,6 @@
 import { type ZodType, z } from 'zod';
-import type { Asker, Notice, Questions, SudoQuestion } from '../../connections/prompts.ts';
-import { call, event } from '../calls/declare.ts';
+import type { Asker, Notice, Questions, SudoQuestion } from '../../../connections/prompts.ts';
+import { call, event } from '../../rpc/declare.ts';
 
 /** A link from another program, before anything is done about it. Its texts are not yet safe to show. */
 export interface LinkQuestion {

@@ -1,9 +1,9 @@
-import type { Notice, Prompts } from '../connections/prompts.ts';
-import { QuestionQueue } from '../connections/question-queue.ts';
-import { abortable, deferred, Listeners, onAbort, throwIfAborted } from '../system/async.ts';
-import { HawserError } from '../wire/errors.ts';
-import { service, untilCancelled } from './calls/service.ts';
-import { ANSWERS, type AppQuestions, type OpenQuestion, questionsContract } from './contract/questions.ts';
+import type { Notice, Prompts } from '../../../connections/prompts.ts';
+import { QuestionQueue } from '../../../connections/question-queue.ts';
+import { abortable, deferred, Listeners, onAbort, throwIfAborted } from '../../../system/async.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import { service, untilCancelled } from '../../rpc/service.ts';
+import { ANSWERS, type AppQuestions, type OpenQuestion, questionsContract } from './contract.ts';
 
 interface Shown {
   status: 'open' | 'checking';

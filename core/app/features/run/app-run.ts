@@ -1,11 +1,11 @@
-import { MAX_OUTPUT_BYTES } from '../../run/limits.ts';
-import { type RunOptions, runOnMany, type Target } from '../../run/run-many.ts';
-import { HawserError } from '../../wire/errors.ts';
-import { formatCount, formatNumber } from '../../wire/quantities.ts';
-import type { Ending } from '../activity.ts';
-import type { RunSummary } from '../contract/run.ts';
+import { MAX_OUTPUT_BYTES } from '../../../run/limits.ts';
+import { type RunOptions, runOnMany, type Target } from '../../../run/run-many.ts';
+import { formatCount, formatNumber } from '../../../text/quantities.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import type { Ending } from '../../activity.ts';
 import { loadCharset } from '../files/charsets.ts';
 import type { HostDirectory } from '../hosts/directory.ts';
+import type { RunSummary } from './contract.ts';
 import { HostRecord } from './host-record.ts';
 
 /** For each of the two streams, shared by all hosts. */

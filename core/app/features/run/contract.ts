@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { MAX_CONCURRENCY } from '../../run/limits.ts';
-import { commandText, type Snippet, snippet } from '../../store/snippets-format.ts';
-import type { ErrorData } from '../../wire/errors.ts';
-import { call } from '../calls/declare.ts';
-import { hostId } from './hosts.ts';
+import { MAX_CONCURRENCY } from '../../../run/limits.ts';
+import { commandText, type Snippet, snippet } from '../../../store/snippets-format.ts';
+import type { ErrorData } from '../../../wire/errors.ts';
+import { call } from '../../rpc/declare.ts';
+import { hostId } from '../hosts/contract.ts';
 
 export type { Snippet };
 

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import { KeptOutput } from '../../run/kept-output.ts';
-import { readableOutput } from '../../run/readable-output.ts';
-import type { Ending, StreamName } from '../../run/run-command.ts';
-import type { HostOutput, HostRun } from '../contract/run.ts';
+import { KeptOutput } from '../../../run/kept-output.ts';
+import { readableOutput } from '../../../run/readable-output.ts';
+import type { Ending, StreamName } from '../../../run/run-command.ts';
+import type { HostOutput, HostRun } from './contract.ts';
 
 /** What a card shows of each stream before it is opened. */
 const PREVIEW_LINES = 10;

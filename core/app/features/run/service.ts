@@ -1,11 +1,11 @@
-import { Snippets } from '../../store/snippets.ts';
-import { abortable, deferred, Listeners, sleep } from '../../system/async.ts';
-import { HawserError } from '../../wire/errors.ts';
-import { service, untilCancelled } from '../calls/service.ts';
-import type { Context } from '../context.ts';
-import { runContract } from '../contract/run.ts';
-import { reportFault } from '../faults.ts';
+import { Snippets } from '../../../store/snippets.ts';
+import { abortable, deferred, Listeners, sleep } from '../../../system/async.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import type { Context } from '../../context.ts';
+import { reportFault } from '../../faults.ts';
+import { service, untilCancelled } from '../../rpc/service.ts';
 import { AppRun } from './app-run.ts';
+import { runContract } from './contract.ts';
 
 /** Changes are gathered for this long, so that a flood of output costs the view ten messages a second. */
 const BATCH_MS = 100;

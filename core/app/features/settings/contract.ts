@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { type AppSettings, settingsFile } from '../../store/settings-format.ts';
-import { call } from '../calls/declare.ts';
+import { type AppSettings, settingsFile } from '../../../store/settings-format.ts';
+import { call } from '../../rpc/declare.ts';
 
 export const settingsContract = {
   calls: {

@@ -1,7 +1,7 @@
-import { settingsStore } from '../store/settings.ts';
-import { service, untilCancelled } from './calls/service.ts';
-import type { Context } from './context.ts';
-import { settingsContract } from './contract/settings.ts';
+import { settingsStore } from '../../../store/settings.ts';
+import type { Context } from '../../context.ts';
+import { service, untilCancelled } from '../../rpc/service.ts';
+import { settingsContract } from './contract.ts';
 
 export function settingsService({ machine }: Context) {
   const store = settingsStore(machine);

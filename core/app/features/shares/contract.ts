@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { call } from '../calls/declare.ts';
-import { MAX_PATH_LENGTH } from './paths.ts';
+import { call } from '../../rpc/declare.ts';
+import { MAX_PATH_LENGTH } from '../files/path-schema.ts';
 
 /** Text from clients has been through `visible`. */
 export interface ShareVisitor {

@@ -1,20 +1,20 @@
 import { randomInt, randomUUID } from 'node:crypto';
 import { resolve } from 'node:path';
-import { sftpFolder } from '../../files/server/sftp-folder.ts';
-import { sha256Fingerprint } from '../../keys/fingerprint.ts';
-import { sameKey } from '../../keys/public-key.ts';
-import { formatPublicKey, parsePublicKeyText } from '../../keys/public-key-file.ts';
-import { parsePort } from '../../openssh/address.ts';
-import { type AuthorizedKey, authorizedKeys, parseAuthorizedKeys } from '../../openssh/authorized-keys.ts';
-import { passwordLogin } from '../../ssh/server/password-login.ts';
-import { createServer } from '../../ssh/server/server.ts';
-import type { ServerClient } from '../../ssh/server/server-types.ts';
-import { serverKey } from '../../store/server-key.ts';
-import { onAbort } from '../../system/async.ts';
-import { type Machine, withTilde } from '../../system/machine.ts';
-import { HawserError, hasCode } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
-import type { Share, ShareRequest, ShareVisitor } from '../contract/shares.ts';
+import { sftpFolder } from '../../../files/server/sftp-folder.ts';
+import { sha256Fingerprint } from '../../../keys/fingerprint.ts';
+import { sameKey } from '../../../keys/public-key.ts';
+import { formatPublicKey, parsePublicKeyText } from '../../../keys/public-key-file.ts';
+import { parsePort } from '../../../openssh/address.ts';
+import { type AuthorizedKey, authorizedKeys, parseAuthorizedKeys } from '../../../openssh/authorized-keys.ts';
+import { passwordLogin } from '../../../ssh/server/password-login.ts';
+import { createServer } from '../../../ssh/server/server.ts';
+import type { ServerClient } from '../../../ssh/server/server-types.ts';
+import { serverKey } from '../../../store/server-key.ts';
+import { onAbort } from '../../../system/async.ts';
+import { type Machine, withTilde } from '../../../system/machine.ts';
+import { visible } from '../../../text/escape.ts';
+import { HawserError, hasCode } from '../../../wire/errors.ts';
+import type { Share, ShareRequest, ShareVisitor } from './contract.ts';
 import { connectCommand, reachWarning, secretsWarning } from './share-facts.ts';
 
 /** Without those that are mistaken for one another when read aloud or copied by hand. */

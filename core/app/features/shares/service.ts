@@ -1,9 +1,9 @@
-import { Listeners } from '../../system/async.ts';
-import { HawserError } from '../../wire/errors.ts';
-import { sendLatest } from '../calls/latest.ts';
-import { service } from '../calls/service.ts';
-import type { Context } from '../context.ts';
-import { sharesContract } from '../contract/shares.ts';
+import { Listeners } from '../../../system/async.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import type { Context } from '../../context.ts';
+import { sendLatest } from '../../rpc/latest.ts';
+import { service } from '../../rpc/service.ts';
+import { sharesContract } from './contract.ts';
 import type { RunningShare } from './running-share.ts';
 import { networkAddresses, reachWarning } from './share-facts.ts';
 

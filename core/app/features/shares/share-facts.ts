@@ -3,9 +3,9 @@ import { realpath } from 'node:fs/promises';
 import { isIPv6 } from 'node:net';
 import { networkInterfaces } from 'node:os';
 import { isAbsolute, join, relative, sep } from 'node:path';
-import { dataFolder } from '../../store/data-folder.ts';
-import { isLoopback } from '../../system/ip-address.ts';
-import { type Machine, withTilde } from '../../system/machine.ts';
+import { dataFolder } from '../../../store/data-folder.ts';
+import { isLoopback } from '../../../system/ip-address.ts';
+import { type Machine, withTilde } from '../../../system/machine.ts';
 
 /** Any name would do. */
 const USER = 'guest';

@@ -1,8 +1,8 @@
 /** Drags between Hawser and the desktop that must pass through a private folder on this computer. */
 import { z } from 'zod';
-import { call } from '../calls/declare.ts';
-import { hostId } from './hosts.ts';
-import { path } from './paths.ts';
+import { call } from '../../rpc/declare.ts';
+import { path } from '../files/path-schema.ts';
+import { hostId } from '../hosts/contract.ts';
 
 /** Bounds one message. */
 const MAX_PIECE_BYTES = 1024 * 1024;

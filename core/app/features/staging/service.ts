@@ -1,16 +1,16 @@
 import { chmod, mkdir, mkdtemp, open, readdir, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { localError } from '../../files/local-calls.ts';
-import { isPlainName } from '../../files/path-syntax.ts';
-import { MAX_TREE_DEPTH } from '../../files/walk-tree.ts';
-import { dataFolder } from '../../store/data-folder.ts';
-import { onAbort } from '../../system/async.ts';
-import { hostEndpoint, localEndpoint, pathsOn } from '../../transfer/host-endpoints.ts';
-import { Transfer } from '../../transfer/transfer.ts';
-import { HawserError } from '../../wire/errors.ts';
-import { service } from '../calls/service.ts';
-import type { Context } from '../context.ts';
-import { stagingContract } from '../contract/staging.ts';
+import { localError } from '../../../files/local/system-calls.ts';
+import { isPlainName } from '../../../files/path-syntax.ts';
+import { MAX_TREE_DEPTH } from '../../../files/walk-tree.ts';
+import { dataFolder } from '../../../store/data-folder.ts';
+import { onAbort } from '../../../system/async.ts';
+import { hostEndpoint, localEndpoint, pathsOn } from '../../../transfer/host-endpoints.ts';
+import { Transfer } from '../../../transfer/transfer.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import type { Context } from '../../context.ts';
+import { service } from '../../rpc/service.ts';
+import { stagingContract } from './contract.ts';
 
 /** What a crash left behind goes after this long. Anything newer may be another running Hawser's. */
 const LEFTOVER_MS = 24 * 60 * 60 * 1000;

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { USER_NAME } from '../../store/site-id.ts';
-import { call } from '../calls/declare.ts';
-import { hostId } from './hosts.ts';
+import { USER_NAME } from '../../../store/site-id.ts';
+import { call } from '../../rpc/declare.ts';
+import { hostId } from '../hosts/contract.ts';
 
 export const sudoContract = {
   calls: {

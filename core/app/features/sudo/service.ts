@@ -1,7 +1,7 @@
-import { hostOfSite, siteAs } from '../../store/site-id.ts';
-import { service } from '../calls/service.ts';
-import type { Context } from '../context.ts';
-import { sudoContract } from '../contract/sudo.ts';
+import { hostOfSite, siteAs } from '../../../store/site-id.ts';
+import type { Context } from '../../context.ts';
+import { service } from '../../rpc/service.ts';
+import { sudoContract } from './contract.ts';
 
 export function sudoService({ hosts }: Context) {
   return service(sudoContract, {

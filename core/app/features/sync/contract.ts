@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { BySide, Plan, SavedSync } from '../../transfer/sync/sync-types.ts';
-import { call } from '../calls/declare.ts';
-import { hostId } from './hosts.ts';
-import { path } from './paths.ts';
+import type { BySide, Plan, SavedSync } from '../../../sync/sync-types.ts';
+import { call } from '../../rpc/declare.ts';
+import { path } from '../files/path-schema.ts';
+import { hostId } from '../hosts/contract.ts';
 
 /** Every pattern is tried on every name. The longest published .gitignore files have a few hundred. */
 const MAX_PATTERNS = 2000;

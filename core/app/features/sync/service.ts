@@ -1,17 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Turns } from '../system/async.ts';
-import type { JobPlace } from '../transfer/queue-types.ts';
-import { withHosts } from '../transfer/reach.ts';
-import type { SyncMemory } from '../transfer/sync/memory.ts';
-import { savedSyncs } from '../transfer/sync/saved-syncs.ts';
-import type { Previewed } from '../transfer/sync/sync-run.ts';
-import { type Choices, type Difference, SIDES, type SyncRequest, stepsOf } from '../transfer/sync/sync-types.ts';
-import { HawserError } from '../wire/errors.ts';
-import { type Caller, service, untilCancelled, type View } from './calls/service.ts';
-import type { Context } from './context.ts';
-import { type SyncPreview, syncContract } from './contract/sync.ts';
-import { nameCodec } from './files/name-codec.ts';
-import { absolutePath } from './transfers.ts';
+import { withHosts } from '../../../jobs/job-endpoints.ts';
+import type { JobPlace } from '../../../jobs/queue-types.ts';
+import type { SyncMemory } from '../../../sync/memory.ts';
+import { savedSyncs } from '../../../sync/saved-syncs.ts';
+import type { Previewed } from '../../../sync/sync-run.ts';
+import { type Choices, type Difference, SIDES, type SyncRequest, stepsOf } from '../../../sync/sync-types.ts';
+import { Turns } from '../../../system/async.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import type { Context } from '../../context.ts';
+import { type Caller, service, untilCancelled, type View } from '../../rpc/service.ts';
+import { nameCodec } from '../files/name-codec.ts';
+import { absolutePath } from '../transfers/service.ts';
+import { type SyncPreview, syncContract } from './contract.ts';
 
 /** As often as a count can be read. */
 const PROGRESS_MS = 200;
@@ -65,7 +65,7 @@ export function syncService({ machine, hosts, transfers: queue }: Context) {
       told = Date.now();
       void send(entries);
     }
-    const { previewOf, specOf } = await import('../transfer/sync/sync-job.ts');
+    const { previewOf, specOf } = await import('../../../jobs/sync-job.ts');
     const { plan, roots, memory } = await withHosts({ hosts: queue.hosts, machine }, signal, async (reach) =>
       previewOf(await specOf(request, reach, machine), signal, onProgress),
     );

@@ -1,6 +1,6 @@
 import { StringDecoder } from 'node:string_decoder';
-import { HawserError } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
+import { visible } from '../../../text/escape.ts';
+import { HawserError } from '../../../wire/errors.ts';
 import { loadCharset, namesUtf8 } from '../files/charsets.ts';
 
 /** Between the UTF-8 of the screen and a host's charset. A character may be split over two chunks either way. */

@@ -1,5 +1,5 @@
 import { StringDecoder } from 'node:string_decoder';
-import { visible } from '../../wire/visible.ts';
+import { visible } from '../../../text/escape.ts';
 
 /** A program that draws a whole screen may never end a line. */
 const MAX_LINE_LENGTH = 4096;

@@ -1,6 +1,6 @@
-import { nameFromBytes } from '../../wire/names.ts';
-import { visible } from '../../wire/visible.ts';
-import type { FolderReport, ShellFolder } from '../contract/terminals.ts';
+import { visible } from '../../../text/escape.ts';
+import { nameFromBytes } from '../../../wire/names.ts';
+import type { FolderReport, ShellFolder } from './contract.ts';
 import type { Whereabouts } from './shell-processes.ts';
 
 const firstLabel = (name: string) => name.split('.')[0]?.toLowerCase();

@@ -1,12 +1,12 @@
 /** Starts the program behind a terminal, on a host or on this computer. */
 import type { Duplex, Readable } from 'node:stream';
-import type { HostLink } from '../../connections/host-link.ts';
-import type { Exit, TerminalSize } from '../../ssh/session-types.ts';
-import { defaultShell } from '../../system/default-shell.ts';
-import type { Machine } from '../../system/machine.ts';
-import { startPty } from '../../system/pty.ts';
-import { shellQuote } from '../../system/shell-quote.ts';
-import { HawserError } from '../../wire/errors.ts';
+import type { HostLink } from '../../../connections/connection.ts';
+import type { Exit, TerminalSize } from '../../../ssh/session-types.ts';
+import { defaultShell } from '../../../system/default-shell.ts';
+import type { Machine } from '../../../system/machine.ts';
+import { startPty } from '../../../system/pty.ts';
+import { shellQuote } from '../../../system/shell-quote.ts';
+import { HawserError } from '../../../wire/errors.ts';
 import { localWhereabouts, RemoteShells, type Whereabouts } from './shell-processes.ts';
 
 export interface Shell {

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { JobReport, JobSummary, JobView } from '../../transfer/queue-types.ts';
-import { call, event } from '../calls/declare.ts';
-import { hostId } from './hosts.ts';
-import { path } from './paths.ts';
+import type { JobReport, JobSummary, JobView } from '../../../jobs/queue-types.ts';
+import { call, event } from '../../rpc/declare.ts';
+import { path } from '../files/path-schema.ts';
+import { hostId } from '../hosts/contract.ts';
 
 /** Selecting everything in the largest folder that the panes are made for, twice over. */
 const MAX_PATHS = 200_000;

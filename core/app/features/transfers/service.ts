@@ -1,12 +1,12 @@
-import { settingsStore } from '../store/settings.ts';
-import type { Machine } from '../system/machine.ts';
-import { pathsOn } from '../transfer/host-endpoints.ts';
-import { HawserError } from '../wire/errors.ts';
-import { visible } from '../wire/visible.ts';
-import { sendLatest } from './calls/latest.ts';
-import { service } from './calls/service.ts';
-import type { Context } from './context.ts';
-import { transfersContract } from './contract/transfers.ts';
+import { settingsStore } from '../../../store/settings.ts';
+import type { Machine } from '../../../system/machine.ts';
+import { visible } from '../../../text/escape.ts';
+import { pathsOn } from '../../../transfer/host-endpoints.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import type { Context } from '../../context.ts';
+import { sendLatest } from '../../rpc/latest.ts';
+import { service } from '../../rpc/service.ts';
+import { transfersContract } from './contract.ts';
 
 export function absolutePath(hostId: string | undefined, path: string, machine: Machine): string {
   const paths = pathsOn(hostId, machine);

@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import type { Destination } from '../../openssh/destination.ts';
-import type { Forward } from '../../openssh/forwards.ts';
-import { type SavedTunnel, savedTunnel } from '../../store/tunnel-format.ts';
-import type { ListeningPort, Traffic, TunnelState } from '../../tunnels/tunnel-state.ts';
-import { call } from '../calls/declare.ts';
-import { hostId } from './hosts.ts';
+import type { Destination } from '../../../openssh/destination.ts';
+import type { Forward } from '../../../openssh/forwards.ts';
+import { type SavedTunnel, savedTunnel } from '../../../store/tunnel-format.ts';
+import type { ListeningPort, Traffic, TunnelState } from '../../../tunnels/tunnel-state.ts';
+import { call } from '../../rpc/declare.ts';
+import { hostId } from '../hosts/contract.ts';
 
 export interface TunnelView extends SavedTunnel {
   /** One of `config` is a forward of ssh_config or of the host's own options, and is changed only there. */

@@ -1,15 +1,15 @@
-import { findDestination } from '../../store/find-destination.ts';
-import { Listeners } from '../../system/async.ts';
-import type { Machine } from '../../system/machine.ts';
-import { FIRST_UNPRIVILEGED_PORT } from '../../tunnels/ends.ts';
-import { listeningPorts } from '../../tunnels/listening-ports.ts';
-import { listenHere } from '../../tunnels/local-ends.ts';
-import { parseTunnelCommand, sshCommandFor } from '../../tunnels/ssh-command.ts';
-import { visible } from '../../wire/visible.ts';
-import { sendLatest } from '../calls/latest.ts';
-import { service } from '../calls/service.ts';
-import type { Context } from '../context.ts';
-import { tunnelsContract } from '../contract/tunnels.ts';
+import { findDestination } from '../../../store/find-destination.ts';
+import { Listeners } from '../../../system/async.ts';
+import type { Machine } from '../../../system/machine.ts';
+import { visible } from '../../../text/escape.ts';
+import { FIRST_UNPRIVILEGED_PORT } from '../../../tunnels/ends.ts';
+import { listeningPorts } from '../../../tunnels/listening-ports.ts';
+import { listenHere } from '../../../tunnels/local-ends.ts';
+import { parseTunnelCommand, sshCommandFor } from '../../../tunnels/ssh-command.ts';
+import type { Context } from '../../context.ts';
+import { sendLatest } from '../../rpc/latest.ts';
+import { service } from '../../rpc/service.ts';
+import { tunnelsContract } from './contract.ts';
 
 const SAMPLE_MS = 1000;
 

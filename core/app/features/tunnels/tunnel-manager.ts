@@ -1,22 +1,22 @@
 /** Every tunnel that the app knows of, saved or from a config, and the starting of those that start by themselves. */
 import { randomUUID } from 'node:crypto';
-import type { HostLink } from '../../connections/host-link.ts';
-import { formatAddress } from '../../openssh/address.ts';
-import type { HostConfig } from '../../openssh/host-config.ts';
-import { watchConfig } from '../../openssh/list-hosts.ts';
-import { hostIdOf, parseHostId } from '../../store/host-id.ts';
-import { routeOf, SavedTunnels } from '../../store/saved-tunnels.ts';
-import type { SavedTunnel, TunnelDraft } from '../../store/tunnel-format.ts';
-import { Listeners } from '../../system/async.ts';
-import type { Machine } from '../../system/machine.ts';
-import { withGatewayPorts } from '../../tunnels/ends.ts';
-import { Tunnel } from '../../tunnels/tunnel.ts';
-import type { Traffic } from '../../tunnels/tunnel-state.ts';
-import { HawserError } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
-import type { TunnelList, TunnelView } from '../contract/tunnels.ts';
+import type { HostLink } from '../../../connections/connection.ts';
+import { formatAddress } from '../../../openssh/address.ts';
+import type { HostConfig } from '../../../openssh/host-config.ts';
+import { watchConfig } from '../../../openssh/list-hosts.ts';
+import { hostIdOf, parseHostId } from '../../../store/host-id.ts';
+import { routeOf, SavedTunnels } from '../../../store/saved-tunnels.ts';
+import type { SavedTunnel, TunnelDraft } from '../../../store/tunnel-format.ts';
+import { Listeners } from '../../../system/async.ts';
+import type { Machine } from '../../../system/machine.ts';
+import { visible } from '../../../text/escape.ts';
+import { withGatewayPorts } from '../../../tunnels/ends.ts';
+import { Tunnel } from '../../../tunnels/tunnel.ts';
+import type { Traffic } from '../../../tunnels/tunnel-state.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import type { TrackedLink } from '../connections/tracked-link.ts';
 import type { HostDirectory } from '../hosts/directory.ts';
-import type { TrackedLink } from '../hosts/tracked-link.ts';
+import type { TunnelList, TunnelView } from './contract.ts';
 
 type Definition = Omit<TunnelView, 'state'>;
 type Forwarding = Pick<HostConfig, 'forwards' | 'gatewayPorts'>;

@@ -1,8 +1,8 @@
 /** No call here gives a secret back. */
 import { z } from 'zod';
-import { call, event } from '../calls/declare.ts';
-import { hostId } from './hosts.ts';
-import { secret } from './questions.ts';
+import { call, event } from '../../rpc/declare.ts';
+import { hostId } from '../hosts/contract.ts';
+import { secret } from '../questions/contract.ts';
 
 /** Its text is safe to show. */
 export interface ListedSecret {

@@ -1,4 +1,4 @@
-import { timerDelay } from '../../system/timer.ts';
+import { timerDelay } from '../../../system/timer.ts';
 
 /** Goes by the wall clock, since timers stand still while the computer sleeps. */
 export class IdleLock {

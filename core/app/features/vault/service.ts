@@ -1,12 +1,12 @@
-import { formatAddress } from '../../openssh/address.ts';
-import { settingsStore } from '../../store/settings.ts';
-import type { SealedSecret, VaultData } from '../../store/vault/format.ts';
-import { onAbort } from '../../system/async.ts';
-import { type Machine, withTilde } from '../../system/machine.ts';
-import { visible } from '../../wire/visible.ts';
-import { type Caller, service, untilCancelled } from '../calls/service.ts';
-import type { Context } from '../context.ts';
-import { type ListedSecret, vaultContract } from '../contract/vault.ts';
+import { formatAddress } from '../../../openssh/address.ts';
+import { settingsStore } from '../../../store/settings.ts';
+import type { SealedSecret, VaultData } from '../../../store/vault/format.ts';
+import { onAbort } from '../../../system/async.ts';
+import { type Machine, withTilde } from '../../../system/machine.ts';
+import { visible } from '../../../text/escape.ts';
+import type { Context } from '../../context.ts';
+import { type Caller, service, untilCancelled } from '../../rpc/service.ts';
+import { type ListedSecret, vaultContract } from './contract.ts';
 import { IdleLock } from './idle-lock.ts';
 import { DEFAULT_LOCK_MINUTES } from './vault-limits.ts';
 

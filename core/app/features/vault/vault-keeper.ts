@@ -1,12 +1,12 @@
-import type { SecretKeeper } from '../../connections/hop-context.ts';
-import type { Asker } from '../../connections/prompts.ts';
-import { inSeries } from '../../connections/question-queue.ts';
-import type { Secret } from '../../store/vault/format.ts';
-import type { Vault } from '../../store/vault/vault.ts';
-import { Listeners, Turns } from '../../system/async.ts';
-import { HawserError } from '../../wire/errors.ts';
-import { visible } from '../../wire/visible.ts';
-import type { QuestionBroker } from '../questions.ts';
+import type { SecretKeeper } from '../../../connections/dial/hop-context.ts';
+import type { Asker } from '../../../connections/prompts.ts';
+import { inSeries } from '../../../connections/question-queue.ts';
+import type { Secret } from '../../../store/vault/format.ts';
+import type { Vault } from '../../../store/vault/vault.ts';
+import { Listeners, Turns } from '../../../system/async.ts';
+import { visible } from '../../../text/escape.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import type { QuestionBroker } from '../questions/service.ts';
 
 /** The app's vault, with the questions that making and opening it take. */
 export class VaultKeeper implements SecretKeeper {
