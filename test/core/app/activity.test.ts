@@ -1,8 +1,8 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { Activity } from '../../core/app/activity.ts';
-import { LeftHolds } from '../../core/app/features/connections/left-holds.ts';
-import { deferred, Listeners } from '../../core/system/async.ts';
-import { noProgress } from '../../core/transfer/progress-tracker.ts';
+import { Activity } from '../../../core/app/activity.ts';
+import { LeftHolds } from '../../../core/app/features/connections/left-holds.ts';
+import { deferred, Listeners } from '../../../core/system/async.ts';
+import { noProgress } from '../../../core/transfer/progress-tracker.ts';
 
 afterEach(() => void vi.useRealTimers());
 

@@ -1,14 +1,14 @@
 /** Every call of the contract, with each part of its arguments spoilt in turn. */
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { ANSWERS } from '../../core/app/features/questions/contract.ts';
-import { QuestionBroker } from '../../core/app/features/questions/service.ts';
-import { ClientEnd } from '../../core/app/rpc/client.ts';
-import { ServerEnd } from '../../core/app/rpc/server.ts';
-import { service } from '../../core/app/rpc/service.ts';
-import { startCore } from '../support/app-core.ts';
-import { failureOf } from '../support/login.ts';
-import { scratch } from '../support/scratch.ts';
+import { ANSWERS } from '../../../core/app/features/questions/contract.ts';
+import { QuestionBroker } from '../../../core/app/features/questions/service.ts';
+import { ClientEnd } from '../../../core/app/rpc/client.ts';
+import { ServerEnd } from '../../../core/app/rpc/server.ts';
+import { service } from '../../../core/app/rpc/service.ts';
+import { startCore } from '../../support/app-core.ts';
+import { failureOf } from '../../support/login.ts';
+import { scratch } from '../../support/scratch.ts';
 
 const features = Object.values(import.meta.glob('../../core/app/contract/*.ts', { eager: true }))
   .flatMap(Object.entries)
@@ -93,7 +93,7 @@ test.each(features)('no malformed argument reaches a handler of %s', async (name
 });
 
 test('these are all the calls, and the app checks each of them', async () => {
-  const declared = readFileSync(new URL('../../core/app/contract.ts', import.meta.url), 'utf8');
+  const declared = readFileSync(new URL('../../../core/app/contract.ts', import.meta.url), 'utf8');
   const names = [...declared.matchAll(/^ {2}(\w+): typeof import/gm)].map(([, name]) => name);
   expect(features.map(([name]) => name).sort()).toEqual(names.sort());
   const { core } = startCore(scratch('home'));

@@ -1,15 +1,15 @@
 import * as fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { z } from 'zod';
-import type { Contract } from '../../core/app/contract.ts';
-import { createLaunches } from '../../core/app/features/launch/service.ts';
-import { ClientEnd } from '../../core/app/rpc/client.ts';
-import { call, event } from '../../core/app/rpc/declare.ts';
-import { decodeFrame, encodeFrame } from '../../core/app/rpc/frames.ts';
-import { ServerEnd } from '../../core/app/rpc/server.ts';
-import { type LateService, lateService, type Service, service, untilCancelled } from '../../core/app/rpc/service.ts';
-import { deferred } from '../../core/system/async.ts';
-import { HawserError } from '../../core/wire/errors.ts';
+import type { Contract } from '../../../core/app/contract.ts';
+import { createLaunches } from '../../../core/app/features/launch/service.ts';
+import { ClientEnd } from '../../../core/app/rpc/client.ts';
+import { call, event } from '../../../core/app/rpc/declare.ts';
+import { decodeFrame, encodeFrame } from '../../../core/app/rpc/frames.ts';
+import { ServerEnd } from '../../../core/app/rpc/server.ts';
+import { type LateService, lateService, type Service, service, untilCancelled } from '../../../core/app/rpc/service.ts';
+import { deferred } from '../../../core/system/async.ts';
+import { HawserError } from '../../../core/wire/errors.ts';
 
 const sample = {
   calls: {

@@ -1,11 +1,11 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { startHostEditing } from '../support/host-editing.ts';
-import { freePort } from '../support/peer.ts';
-import { scratch } from '../support/scratch.ts';
-import { type Sshd, startSshd } from '../support/sshd.ts';
-import { startWebServer } from '../support/targets.ts';
+import { startHostEditing } from '../../support/host-editing.ts';
+import { freePort } from '../../support/peer.ts';
+import { scratch } from '../../support/scratch.ts';
+import { type Sshd, startSshd } from '../../support/sshd.ts';
+import { startWebServer } from '../../support/targets.ts';
 
 let before: Sshd;
 let after: Sshd;

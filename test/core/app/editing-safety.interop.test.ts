@@ -2,11 +2,11 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { startCore } from '../support/app-core.ts';
-import { startRelay } from '../support/relay.ts';
-import { scratch } from '../support/scratch.ts';
-import { startSshd } from '../support/sshd.ts';
-import { makeTree } from '../support/transfers.ts';
+import { startCore } from '../../support/app-core.ts';
+import { startRelay } from '../../support/relay.ts';
+import { scratch } from '../../support/scratch.ts';
+import { startSshd } from '../../support/sshd.ts';
+import { makeTree } from '../../support/transfers.ts';
 
 const host = 'host:web';
 let sshd;

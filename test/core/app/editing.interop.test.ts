@@ -2,11 +2,11 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { MAX_EDIT_BYTES } from '../../core/app/features/editing/read-text.ts';
-import { startCore } from '../support/app-core.ts';
-import { startRelay } from '../support/relay.ts';
-import { scratch } from '../support/scratch.ts';
-import { startSshd } from '../support/sshd.ts';
+import { MAX_EDIT_BYTES } from '../../../core/app/features/editing/read-text.ts';
+import { startCore } from '../../support/app-core.ts';
+import { startRelay } from '../../support/relay.ts';
+import { scratch } from '../../support/scratch.ts';
+import { startSshd } from '../../support/sshd.ts';
 
 const host = 'host:web';
 let sshd;
@@ -155,7 +155,7 @@ describe('the built-in editor', () => {
   test('the first release’s kept edits open, and one that cannot be read is left alone', async () => {
     const home = scratch('home');
     const edits = join(home, 'data/edits');
-    fs.cpSync(new URL('../fixtures/store/edits', import.meta.url), edits, { recursive: true });
+    fs.cpSync(new URL('../../fixtures/store/edits', import.meta.url), edits, { recursive: true });
     const newer = join(edits, crypto.randomUUID(), 'edit.json');
     fs.mkdirSync(dirname(newer));
     fs.writeFileSync(newer, '{"version":2}');

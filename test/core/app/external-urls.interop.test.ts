@@ -2,11 +2,11 @@ import { appendFileSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { checkOutsideLink } from '../../core/app/features/launch/external-url.ts';
-import { parseDestination } from '../../core/openssh/destination.ts';
-import { startCore } from '../support/app-core.ts';
-import { scratch } from '../support/scratch.ts';
-import { startSshd } from '../support/sshd.ts';
+import { checkOutsideLink } from '../../../core/app/features/launch/external-url.ts';
+import { parseDestination } from '../../../core/openssh/destination.ts';
+import { startCore } from '../../support/app-core.ts';
+import { scratch } from '../../support/scratch.ts';
+import { startSshd } from '../../support/sshd.ts';
 
 test.each([
   'ssh://web',

@@ -2,15 +2,15 @@ import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { MessageChannel } from 'node:worker_threads';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { noteWhereDataIs, takeFirstLook } from '../../core/app/first-look.ts';
-import { dataFolder, windowFolder } from '../../core/store/data-folder.ts';
-import { deferred } from '../../core/system/async.ts';
-import { answerView, callOver } from '../../electron/ports.ts';
-import { startApp } from '../support/app-core.ts';
-import { attachView } from '../support/app-view.ts';
-import { scratch } from '../support/scratch.ts';
-import { readTree } from '../support/transfers.ts';
-import { newMachine } from '../support/vault.ts';
+import { noteWhereDataIs, takeFirstLook } from '../../../core/app/first-look.ts';
+import { dataFolder, windowFolder } from '../../../core/store/data-folder.ts';
+import { deferred } from '../../../core/system/async.ts';
+import { answerView, callOver } from '../../../electron/ports.ts';
+import { startApp } from '../../support/app-core.ts';
+import { attachView } from '../../support/app-view.ts';
+import { scratch } from '../../support/scratch.ts';
+import { readTree } from '../../support/transfers.ts';
+import { newMachine } from '../../support/vault.ts';
 
 const FILES = ['hosts.json', 'host-preferences.json', 'recent-hosts.json', 'settings.json', 'layout.json'];
 

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { draftOf, formOf } from '../../core/app/features/hosts/host-form.ts';
-import { resolveHostConfig } from '../../core/openssh/resolve.ts';
-import { thisMachine } from '../../core/system/machine.ts';
-import { scratch } from '../support/scratch.ts';
+import { draftOf, formOf } from '../../../core/app/features/hosts/host-form.ts';
+import { resolveHostConfig } from '../../../core/openssh/resolve.ts';
+import { thisMachine } from '../../../core/system/machine.ts';
+import { scratch } from '../../support/scratch.ts';
 
 const machine = { ...thisMachine(), home: scratch('home'), env: {} };
 const draft = (fields) => draftOf({ ...formOf(), address: 'me@web:2222', ...fields }, machine);

@@ -1,10 +1,10 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { SavedHosts } from '../../core/store/saved-hosts.ts';
-import { startHostEditing } from '../support/host-editing.ts';
-import { scratch } from '../support/scratch.ts';
-import { installVault, MASTER_PASSWORD } from '../support/vault.ts';
+import { SavedHosts } from '../../../core/store/saved-hosts.ts';
+import { startHostEditing } from '../../support/host-editing.ts';
+import { scratch } from '../../support/scratch.ts';
+import { installVault, MASTER_PASSWORD } from '../../support/vault.ts';
 
 function start() {
   const home = scratch('home');

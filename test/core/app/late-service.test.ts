@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { lateService, service } from '../../core/app/rpc/service.ts';
+import { lateService, service } from '../../../core/app/rpc/service.ts';
 
 test('a service that failed to load is loaded again for the next call', async () => {
   const loaded = service({ calls: {} }, {});

@@ -1,6 +1,6 @@
 import { afterEach, beforeAll, expect, test } from 'vitest';
-import { closePools, newUser } from '../support/login.ts';
-import { type Sshd, startSshd } from '../support/sshd.ts';
+import { closePools, newUser } from '../../support/login.ts';
+import { type Sshd, startSshd } from '../../support/sshd.ts';
 
 let sshd: Sshd;
 beforeAll(async () => {

@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { LogFile } from '../../core/app/log-file.ts';
-import { thisMachine } from '../../core/system/machine.ts';
-import { scratch } from '../support/scratch.ts';
+import { LogFile } from '../../../core/app/log-file.ts';
+import { thisMachine } from '../../../core/system/machine.ts';
+import { scratch } from '../../support/scratch.ts';
 
 const logIn = (folder) => new LogFile({ ...thisMachine(), env: { HAWSER_HOME: folder } });
 const linesOf = (path) => readFileSync(path, 'utf8').trimEnd().split('\n');

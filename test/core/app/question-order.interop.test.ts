@@ -1,14 +1,14 @@
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { dataFolder } from '../../core/store/data-folder.ts';
-import { Vault } from '../../core/store/vault/vault.ts';
-import { startApp } from '../support/app-core.ts';
-import { attachView } from '../support/app-view.ts';
-import { runCli, startCli } from '../support/cli.ts';
-import { scratch } from '../support/scratch.ts';
-import { keygen, publicLine, type Sshd, startSshd } from '../support/sshd.ts';
-import { installVault, MASTER_PASSWORD, newMachine } from '../support/vault.ts';
+import { dataFolder } from '../../../core/store/data-folder.ts';
+import { Vault } from '../../../core/store/vault/vault.ts';
+import { startApp } from '../../support/app-core.ts';
+import { attachView } from '../../support/app-view.ts';
+import { runCli, startCli } from '../../support/cli.ts';
+import { scratch } from '../../support/scratch.ts';
+import { keygen, publicLine, type Sshd, startSshd } from '../../support/sshd.ts';
+import { installVault, MASTER_PASSWORD, newMachine } from '../../support/vault.ts';
 
 let sshd: Sshd;
 let other: Sshd;

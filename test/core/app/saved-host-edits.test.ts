@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { findDestination } from '../../core/store/find-destination.ts';
-import { SavedHosts } from '../../core/store/saved-hosts.ts';
-import { Vault } from '../../core/store/vault/vault.ts';
-import { startHostEditing } from '../support/host-editing.ts';
-import { scratch } from '../support/scratch.ts';
-import { keygen, publicLine } from '../support/sshd.ts';
-import { installVault, MASTER_PASSWORD } from '../support/vault.ts';
+import { findDestination } from '../../../core/store/find-destination.ts';
+import { SavedHosts } from '../../../core/store/saved-hosts.ts';
+import { Vault } from '../../../core/store/vault/vault.ts';
+import { startHostEditing } from '../../support/host-editing.ts';
+import { scratch } from '../../support/scratch.ts';
+import { keygen, publicLine } from '../../support/sshd.ts';
+import { installVault, MASTER_PASSWORD } from '../../support/vault.ts';
 
 const start = () => startHostEditing(scratch('home'));
 

@@ -1,14 +1,14 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { PRACTICE_HOST_ID } from '../../core/app/contract.ts';
-import { startApp } from '../support/app-core.ts';
-import { attachView } from '../support/app-view.ts';
-import { tool } from '../support/key-samples.ts';
-import { failureOf } from '../support/login.ts';
-import { startClient } from '../support/our-server.ts';
-import { scratch } from '../support/scratch.ts';
-import { keygen } from '../support/sshd.ts';
+import { PRACTICE_HOST_ID } from '../../../core/app/contract.ts';
+import { startApp } from '../../support/app-core.ts';
+import { attachView } from '../../support/app-view.ts';
+import { tool } from '../../support/key-samples.ts';
+import { failureOf } from '../../support/login.ts';
+import { startClient } from '../../support/our-server.ts';
+import { scratch } from '../../support/scratch.ts';
+import { keygen } from '../../support/sshd.ts';
 
 function start() {
   const home = scratch('home');

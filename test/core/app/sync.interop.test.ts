@@ -2,10 +2,10 @@
 import { existsSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { startCore } from '../support/app-core.ts';
-import { scratch } from '../support/scratch.ts';
-import { linesOf } from '../support/syncs.ts';
-import { makeTree, readTree } from '../support/transfers.ts';
+import { startCore } from '../../support/app-core.ts';
+import { scratch } from '../../support/scratch.ts';
+import { linesOf } from '../../support/syncs.ts';
+import { makeTree, readTree } from '../../support/transfers.ts';
 
 function open(from: string, to: string) {
   const { core, seen, data } = startCore(scratch('home'));

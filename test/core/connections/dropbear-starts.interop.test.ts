@@ -3,10 +3,10 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { ChannelClose, ChannelRequest } from '../../core/ssh/channels/messages.ts';
-import { deferred } from '../../core/system/async.ts';
-import { closePools, exec, failureOf, linkTo } from '../support/login.ts';
-import { startDropbear } from '../support/other-servers.ts';
+import { ChannelClose, ChannelRequest } from '../../../core/ssh/channels/messages.ts';
+import { deferred } from '../../../core/system/async.ts';
+import { closePools, exec, failureOf, linkTo } from '../../support/login.ts';
+import { startDropbear } from '../../support/other-servers.ts';
 
 let dropbear;
 beforeAll(async () => {

@@ -2,10 +2,10 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { bareKey, certify, tool } from '../support/key-samples.ts';
-import { closePools, exec, failureOf, newUser } from '../support/login.ts';
-import { scratch } from '../support/scratch.ts';
-import { keygen, publicLine, type Sshd, startSshd } from '../support/sshd.ts';
+import { bareKey, certify, tool } from '../../support/key-samples.ts';
+import { closePools, exec, failureOf, newUser } from '../../support/login.ts';
+import { scratch } from '../../support/scratch.ts';
+import { keygen, publicLine, type Sshd, startSshd } from '../../support/sshd.ts';
 
 const folder = scratch('keys');
 const [ed25519, other, authority] = ['ed25519', 'other', 'authority'].map((name) => keygen(join(folder, name)));

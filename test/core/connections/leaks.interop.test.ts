@@ -1,7 +1,7 @@
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
-import { CYCLES, openDescriptors, watchHandles } from '../support/cycles.ts';
-import { scratch } from '../support/scratch.ts';
-import { type Sshd, startSshd } from '../support/sshd.ts';
+import { CYCLES, openDescriptors, watchHandles } from '../../support/cycles.ts';
+import { scratch } from '../../support/scratch.ts';
+import { type Sshd, startSshd } from '../../support/sshd.ts';
 
 let sshd: Sshd;
 beforeAll(async () => {

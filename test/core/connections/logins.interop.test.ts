@@ -1,14 +1,14 @@
 import { chmodSync, copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { exposureOf } from '../../core/keys/exposure.ts';
-import { readKeyFile } from '../../core/keys/key-file.ts';
-import { thisMachine } from '../../core/system/machine.ts';
-import { certify, keysOfEveryType, securityKey, tool } from '../support/key-samples.ts';
-import { closePools, failureOf, newUser } from '../support/login.ts';
-import { scratch } from '../support/scratch.ts';
-import { startAgent, startMockAgent } from '../support/ssh-agent.ts';
-import { keygen, publicLine, type Sshd, startSshd } from '../support/sshd.ts';
+import { exposureOf } from '../../../core/keys/exposure.ts';
+import { readKeyFile } from '../../../core/keys/key-file.ts';
+import { thisMachine } from '../../../core/system/machine.ts';
+import { certify, keysOfEveryType, securityKey, tool } from '../../support/key-samples.ts';
+import { closePools, failureOf, newUser } from '../../support/login.ts';
+import { scratch } from '../../support/scratch.ts';
+import { startAgent, startMockAgent } from '../../support/ssh-agent.ts';
+import { keygen, publicLine, type Sshd, startSshd } from '../../support/sshd.ts';
 
 const folder = scratch('keys');
 const locked = (name: string, passphrase: string, args: string[] = []) =>

@@ -6,17 +6,17 @@ import { appendFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { followHostKeys } from '../../core/connections/trust/host-key-rotation.ts';
-import { readKeyFile } from '../../core/keys/key-file.ts';
-import { parseDestination } from '../../core/openssh/destination.ts';
-import { deferred } from '../../core/system/async.ts';
-import { Writer } from '../../core/wire/writer.ts';
-import { newHostKey } from '../support/joined-transports.ts';
-import { closePools, failureOf, newUser } from '../support/login.ts';
-import { startPythonServer } from '../support/other-servers.ts';
-import { scratch } from '../support/scratch.ts';
-import { type Script, startScriptedServer } from '../support/scripted-server.ts';
-import { keygen, startSshd } from '../support/sshd.ts';
+import { followHostKeys } from '../../../core/connections/trust/host-key-rotation.ts';
+import { readKeyFile } from '../../../core/keys/key-file.ts';
+import { parseDestination } from '../../../core/openssh/destination.ts';
+import { deferred } from '../../../core/system/async.ts';
+import { Writer } from '../../../core/wire/writer.ts';
+import { newHostKey } from '../../support/joined-transports.ts';
+import { closePools, failureOf, newUser } from '../../support/login.ts';
+import { startPythonServer } from '../../support/other-servers.ts';
+import { scratch } from '../../support/scratch.ts';
+import { type Script, startScriptedServer } from '../../support/scripted-server.ts';
+import { keygen, startSshd } from '../../support/sshd.ts';
 
 afterEach(async () => {
   vi.useRealTimers();

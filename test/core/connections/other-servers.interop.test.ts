@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { closePools, exec, failureOf, newUser } from '../support/login.ts';
-import { startDropbear, startPythonServer, startTinyssh } from '../support/other-servers.ts';
-import { keygen, publicLine } from '../support/sshd.ts';
+import { closePools, exec, failureOf, newUser } from '../../support/login.ts';
+import { startDropbear, startPythonServer, startTinyssh } from '../../support/other-servers.ts';
+import { keygen, publicLine } from '../../support/sshd.ts';
 
 afterEach(closePools);
 

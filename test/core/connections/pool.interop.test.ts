@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { afterEach, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
-import { closePools, exec, failureOf, newUser } from '../support/login.ts';
-import { startRelay } from '../support/relay.ts';
-import { type Sshd, startSshd } from '../support/sshd.ts';
+import { closePools, exec, failureOf, newUser } from '../../support/login.ts';
+import { startRelay } from '../../support/relay.ts';
+import { type Sshd, startSshd } from '../../support/sshd.ts';
 
 let sshd: Sshd;
 beforeAll(async () => {

@@ -1,11 +1,11 @@
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { closePools, exec, failureOf, newUser } from '../support/login.ts';
-import { freePort, startPeer } from '../support/peer.ts';
-import { listen, startProxy } from '../support/proxies.ts';
-import { startRelay } from '../support/relay.ts';
-import { keygen, publicLine, type Sshd, startSshd } from '../support/sshd.ts';
+import { closePools, exec, failureOf, newUser } from '../../support/login.ts';
+import { freePort, startPeer } from '../../support/peer.ts';
+import { listen, startProxy } from '../../support/proxies.ts';
+import { startRelay } from '../../support/relay.ts';
+import { keygen, publicLine, type Sshd, startSshd } from '../../support/sshd.ts';
 
 let [outer, inner, target]: Sshd[] = [];
 beforeAll(async () => {

@@ -1,15 +1,15 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeAll, expect, test } from 'vitest';
-import { dataFolder } from '../../core/store/data-folder.ts';
-import { Vault } from '../../core/store/vault/vault.ts';
-import { runCli, startCli } from '../support/cli.ts';
-import { closePools, failureOf, newUser } from '../support/login.ts';
-import { startPythonServer } from '../support/other-servers.ts';
-import { startRelay } from '../support/relay.ts';
-import { scratch } from '../support/scratch.ts';
-import { keygen, publicLine, type Sshd, startSshd } from '../support/sshd.ts';
-import { filesHolding, MASTER_PASSWORD, machineWithVault } from '../support/vault.ts';
+import { dataFolder } from '../../../core/store/data-folder.ts';
+import { Vault } from '../../../core/store/vault/vault.ts';
+import { runCli, startCli } from '../../support/cli.ts';
+import { closePools, failureOf, newUser } from '../../support/login.ts';
+import { startPythonServer } from '../../support/other-servers.ts';
+import { startRelay } from '../../support/relay.ts';
+import { scratch } from '../../support/scratch.ts';
+import { keygen, publicLine, type Sshd, startSshd } from '../../support/sshd.ts';
+import { filesHolding, MASTER_PASSWORD, machineWithVault } from '../../support/vault.ts';
 
 let sshd: Sshd;
 let twoStep: Sshd;

@@ -3,11 +3,11 @@ import fs from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { setImmediate } from 'node:timers/promises';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { runCli } from '../support/cli.ts';
-import { closePools, exec, failureOf, linkTo } from '../support/login.ts';
-import { startAppliance } from '../support/other-servers.ts';
-import { findProgram } from '../support/peer.ts';
-import { scratch } from '../support/scratch.ts';
+import { runCli } from '../../support/cli.ts';
+import { closePools, exec, failureOf, linkTo } from '../../support/login.ts';
+import { startAppliance } from '../../support/other-servers.ts';
+import { findProgram } from '../../support/peer.ts';
+import { scratch } from '../../support/scratch.ts';
 
 const size = { columns: 80, rows: 24 };
 const sftp = findProgram('sftp-server');

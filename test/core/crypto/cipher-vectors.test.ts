@@ -1,8 +1,8 @@
 import { getDiffieHellman } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { magnitudeOf } from '../../core/crypto/magnitudes.ts';
-import * as primes from '../../core/crypto/modp-primes.ts';
-import { protectionOf } from '../../core/ssh/transport/key-exchange.ts';
+import { magnitudeOf } from '../../../core/crypto/magnitudes.ts';
+import * as primes from '../../../core/crypto/modp-primes.ts';
+import { protectionOf } from '../../../core/ssh/transport/key-exchange.ts';
 
 const hex = (text: string) => Buffer.from(text.replace(/\s/g, ''), 'hex');
 const none = Buffer.alloc(0);

@@ -2,13 +2,13 @@ import { execFileSync } from 'node:child_process';
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe } from 'vitest';
-import { openRemoteFiles } from '../../core/files/remote-files.ts';
-import { fileSystemSuite } from '../support/file-system-suite.ts';
-import { linkTo } from '../support/login.ts';
-import { startDropbearWithoutSftp, startProftpd, startPythonServer, startRclone } from '../support/other-servers.ts';
-import { findProgram } from '../support/peer.ts';
-import { scratch } from '../support/scratch.ts';
-import { startSshd } from '../support/sshd.ts';
+import { openRemoteFiles } from '../../../core/files/remote-files.ts';
+import { fileSystemSuite } from '../../support/file-system-suite.ts';
+import { linkTo } from '../../support/login.ts';
+import { startDropbearWithoutSftp, startProftpd, startPythonServer, startRclone } from '../../support/other-servers.ts';
+import { findProgram } from '../../support/peer.ts';
+import { scratch } from '../../support/scratch.ts';
+import { startSshd } from '../../support/sshd.ts';
 
 const filesOf = async (server) => ({ files: await (await linkTo(await server)).openFiles() });
 

@@ -1,9 +1,9 @@
 import { describe } from 'vitest';
-import { localFiles } from '../../core/files/local/local-files.ts';
-import { thisMachine } from '../../core/system/machine.ts';
-import { fileSystemSuite } from '../support/file-system-suite.ts';
-import { pipedFiles } from '../support/sftp-pipe.ts';
-import { draftSymlinks, noExtensions, shortReads } from '../support/sftp-quirks.ts';
+import { localFiles } from '../../../core/files/local/local-files.ts';
+import { thisMachine } from '../../../core/system/machine.ts';
+import { fileSystemSuite } from '../../support/file-system-suite.ts';
+import { pipedFiles } from '../../support/sftp-pipe.ts';
+import { draftSymlinks, noExtensions, shortReads } from '../../support/sftp-quirks.ts';
 
 describe('this computer', () => {
   fileSystemSuite(async () => ({ files: localFiles(thisMachine()) }), ['copy']);

@@ -3,13 +3,13 @@ import fs from 'node:fs';
 import { posix } from 'node:path';
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { expandBraces, expandGlob } from '../../core/files/glob.ts';
-import { localFiles } from '../../core/files/local/local-files.ts';
-import { DRIVES_FOLDER, isPlainName, posixPaths, windowsPaths } from '../../core/files/path-syntax.ts';
-import { listAll } from '../../core/files/walk-tree.ts';
-import { thisMachine } from '../../core/system/machine.ts';
-import { codeOf, readWhole } from '../support/file-system-suite.ts';
-import { scratch } from '../support/scratch.ts';
+import { expandBraces, expandGlob } from '../../../core/files/glob.ts';
+import { localFiles } from '../../../core/files/local/local-files.ts';
+import { DRIVES_FOLDER, isPlainName, posixPaths, windowsPaths } from '../../../core/files/path-syntax.ts';
+import { listAll } from '../../../core/files/walk-tree.ts';
+import { thisMachine } from '../../../core/system/machine.ts';
+import { codeOf, readWhole } from '../../support/file-system-suite.ts';
+import { scratch } from '../../support/scratch.ts';
 
 const files = localFiles(thisMachine());
 

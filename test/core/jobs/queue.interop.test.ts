@@ -1,10 +1,10 @@
 import { copyFileSync, mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { TransferQueue } from '../../core/jobs/queue.ts';
-import { thisMachine } from '../../core/system/machine.ts';
-import { scratch } from '../support/scratch.ts';
-import { asRead, makeTree, noise, readTree } from '../support/transfers.ts';
+import { TransferQueue } from '../../../core/jobs/queue.ts';
+import { thisMachine } from '../../../core/system/machine.ts';
+import { scratch } from '../../support/scratch.ts';
+import { asRead, makeTree, noise, readTree } from '../../support/transfers.ts';
 
 const BIG = noise(2_000_000);
 
@@ -74,7 +74,7 @@ test('a failed job has a report, can be retried, and ends in the history', async
 
 test('a queue of the first format opens', async () => {
   const data = scratch('data');
-  copyFileSync(new URL('../fixtures/store/transfers.json', import.meta.url), join(data, 'transfers.json'));
+  copyFileSync(new URL('../../fixtures/store/transfers.json', import.meta.url), join(data, 'transfers.json'));
   const { queue, states } = openQueue(data);
   await expect.poll(states).toEqual(['site paused']);
   expect(await queue.history()).toMatchObject([{ name: 'dump.sql', status: 'done', from: { label: 'web' } }]);

@@ -1,9 +1,9 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { startCore } from '../support/app-core.ts';
-import { runCli } from '../support/cli.ts';
-import { scratch } from '../support/scratch.ts';
+import { startCore } from '../../support/app-core.ts';
+import { runCli } from '../../support/cli.ts';
+import { scratch } from '../../support/scratch.ts';
 
 async function homeWithKey() {
   const home = scratch('home');

@@ -4,18 +4,18 @@ import { join } from 'node:path';
 import { inspect } from 'node:util';
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { der, readElements, TAG } from '../../core/keys/der.ts';
-import { generateKey } from '../../core/keys/generate.ts';
-import { parseKeyFile, readKeyFile } from '../../core/keys/key-file.ts';
-import { findPrivatePem, formatPem } from '../../core/keys/pem.ts';
-import { verifySignature } from '../../core/keys/public-key.ts';
-import { formatPublicKey, parsePublicKeyText } from '../../core/keys/public-key-file.ts';
-import { createKeyFile, createKeyPair, formatPrivateKey, rewriteKeyFile } from '../../core/keys/save-key.ts';
-import { inElectron } from '../support/in-electron.ts';
-import type { checkKeys } from '../support/key-checks.ts';
-import { bareKey, certify, keySamples, PASSPHRASE, passphraseFile, tool } from '../support/key-samples.ts';
-import { scratch } from '../support/scratch.ts';
-import { keygen, publicLine } from '../support/sshd.ts';
+import { der, readElements, TAG } from '../../../core/keys/der.ts';
+import { generateKey } from '../../../core/keys/generate.ts';
+import { parseKeyFile, readKeyFile } from '../../../core/keys/key-file.ts';
+import { findPrivatePem, formatPem } from '../../../core/keys/pem.ts';
+import { verifySignature } from '../../../core/keys/public-key.ts';
+import { formatPublicKey, parsePublicKeyText } from '../../../core/keys/public-key-file.ts';
+import { createKeyFile, createKeyPair, formatPrivateKey, rewriteKeyFile } from '../../../core/keys/save-key.ts';
+import { inElectron } from '../../support/in-electron.ts';
+import type { checkKeys } from '../../support/key-checks.ts';
+import { bareKey, certify, keySamples, PASSPHRASE, passphraseFile, tool } from '../../support/key-samples.ts';
+import { scratch } from '../../support/scratch.ts';
+import { keygen, publicLine } from '../../support/sshd.ts';
 
 const { keys, samples } = keySamples();
 const sample = (name: string) => samples.find((candidate) => candidate.name === name) as (typeof samples)[0];
@@ -241,7 +241,7 @@ describe('writing', () => {
 });
 
 test('inside Electron, every file is read and signs, and every type is made and written', async () => {
-  const checks = new URL('../support/key-checks.ts', import.meta.url);
+  const checks = new URL('../../support/key-checks.ts', import.meta.url);
   type Report = Awaited<ReturnType<typeof checkKeys>>;
   const { results, written } = await inElectron<Report>(checks, 'checkKeys', samples, 'data', scratch(), PASSPHRASE);
   expect(results).toMatchObject(

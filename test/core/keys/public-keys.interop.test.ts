@@ -3,27 +3,27 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { checkCertificate } from '../../core/keys/certificate.ts';
-import { md5Fingerprint, randomart, sha256Fingerprint } from '../../core/keys/fingerprint.ts';
-import { readKeyFile } from '../../core/keys/key-file.ts';
+import { checkCertificate } from '../../../core/keys/certificate.ts';
+import { md5Fingerprint, randomart, sha256Fingerprint } from '../../../core/keys/fingerprint.ts';
+import { readKeyFile } from '../../../core/keys/key-file.ts';
 import {
   keyTypeOfAlgorithm,
   parsePublicKey,
   sameKey,
   signatureAlgorithmsFor,
   verifySignature,
-} from '../../core/keys/public-key.ts';
+} from '../../../core/keys/public-key.ts';
 import {
   formatPublicKey,
   formatRfc4716,
   parsePublicKeyText,
   readPublicKeyFile,
-} from '../../core/keys/public-key-file.ts';
-import { Reader } from '../../core/wire/reader.ts';
-import { Writer } from '../../core/wire/writer.ts';
-import { bareKey, certify, keysOfEveryType, securityKey, tool } from '../support/key-samples.ts';
-import { scratch } from '../support/scratch.ts';
-import { keygen, publicLine } from '../support/sshd.ts';
+} from '../../../core/keys/public-key-file.ts';
+import { Reader } from '../../../core/wire/reader.ts';
+import { Writer } from '../../../core/wire/writer.ts';
+import { bareKey, certify, keysOfEveryType, securityKey, tool } from '../../support/key-samples.ts';
+import { scratch } from '../../support/scratch.ts';
+import { keygen, publicLine } from '../../support/sshd.ts';
 
 const folder = scratch();
 const keys = keysOfEveryType();

@@ -1,9 +1,9 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { connectCommand, reachWarning } from '../../core/app/features/shares/share-facts.ts';
-import { formatPublicKey } from '../../core/keys/public-key-file.ts';
-import { parseAuthorizedKeys } from '../../core/openssh/authorized-keys.ts';
-import { newHostKey } from '../support/joined-transports.ts';
+import { connectCommand, reachWarning } from '../../../core/app/features/shares/share-facts.ts';
+import { formatPublicKey } from '../../../core/keys/public-key-file.ts';
+import { parseAuthorizedKeys } from '../../../core/openssh/authorized-keys.ts';
+import { newHostKey } from '../../support/joined-transports.ts';
 
 const line = formatPublicKey(newHostKey().publicKey, 'a "quoted" comment');
 const read = (options: string) => parseAuthorizedKeys(`${options} ${line}`).keys[0];

@@ -1,9 +1,9 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { formatAddress } from '../../core/openssh/address.ts';
-import { parseDestination } from '../../core/openssh/destination.ts';
-import { parseFlags } from '../../core/openssh/flags.ts';
-import { configQuote, configWords } from '../../core/openssh/words.ts';
+import { formatAddress } from '../../../core/openssh/address.ts';
+import { parseDestination } from '../../../core/openssh/destination.ts';
+import { parseFlags } from '../../../core/openssh/flags.ts';
+import { configQuote, configWords } from '../../../core/openssh/words.ts';
 
 test.each([
   ['web', { host: 'web' }],

@@ -1,9 +1,9 @@
 /** A user's file of any size is read within a small heap, or refused at a stated limit. */
 import fs from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
-import { runCli } from '../support/cli.ts';
-import { scratch } from '../support/scratch.ts';
-import { publicLine, type Sshd, startSshd } from '../support/sshd.ts';
+import { runCli } from '../../support/cli.ts';
+import { scratch } from '../../support/scratch.ts';
+import { publicLine, type Sshd, startSshd } from '../../support/sshd.ts';
 
 const SIZE = 15_000_000;
 const env = { NODE_OPTIONS: '--max-old-space-size=128' };

@@ -2,14 +2,14 @@ import { execFileSync } from 'node:child_process';
 import { userInfo } from 'node:os';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseDestination } from '../../core/openssh/destination.ts';
-import { printConfig } from '../../core/openssh/print-config.ts';
-import { resolveHostConfig } from '../../core/openssh/resolve.ts';
-import { thisMachine } from '../../core/system/machine.ts';
-import { shellQuote } from '../../core/system/shell-quote.ts';
-import { configCase } from '../support/config-generator.ts';
-import { configHome } from '../support/config-home.ts';
-import { findProgram } from '../support/peer.ts';
+import { parseDestination } from '../../../core/openssh/destination.ts';
+import { printConfig } from '../../../core/openssh/print-config.ts';
+import { resolveHostConfig } from '../../../core/openssh/resolve.ts';
+import { thisMachine } from '../../../core/system/machine.ts';
+import { shellQuote } from '../../../core/system/shell-quote.ts';
+import { configCase } from '../../support/config-generator.ts';
+import { configHome } from '../../support/config-home.ts';
+import { findProgram } from '../../support/peer.ts';
 
 const env = { PATH: process.env.PATH, PLACE: 'somewhere' };
 // ssh takes `~` from the account. With -F it reads nothing there.

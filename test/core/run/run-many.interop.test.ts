@@ -3,16 +3,16 @@ import { appendFileSync, cpSync, existsSync, readFileSync, writeFileSync } from 
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { beforeAll, expect, onTestFinished, test, vi } from 'vitest';
-import { HostRecord } from '../../core/app/features/run/host-record.ts';
-import { SavedHosts } from '../../core/store/saved-hosts.ts';
-import { Snippets } from '../../core/store/snippets.ts';
-import { thisMachine } from '../../core/system/machine.ts';
-import { runOnMany } from '../../library/hawser.ts';
-import { runCli, startCli } from '../support/cli.ts';
-import { freePort } from '../support/peer.ts';
-import { startRelay } from '../support/relay.ts';
-import { scratch } from '../support/scratch.ts';
-import { keygen, publicLine, startSshd } from '../support/sshd.ts';
+import { HostRecord } from '../../../core/app/features/run/host-record.ts';
+import { SavedHosts } from '../../../core/store/saved-hosts.ts';
+import { Snippets } from '../../../core/store/snippets.ts';
+import { thisMachine } from '../../../core/system/machine.ts';
+import { runOnMany } from '../../../library/hawser.ts';
+import { runCli, startCli } from '../../support/cli.ts';
+import { freePort } from '../../support/peer.ts';
+import { startRelay } from '../../support/relay.ts';
+import { scratch } from '../../support/scratch.ts';
+import { keygen, publicLine, startSshd } from '../../support/sshd.ts';
 
 const home = process.env.HOME;
 const names = (stem: string, count: number) => Array.from({ length: count }, (_, index) => `${stem}-${index}`);

@@ -3,14 +3,14 @@ import { userInfo } from 'node:os';
 import { Duplex, PassThrough, Writable } from 'node:stream';
 import * as fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
-import { SftpClient } from '../../core/sftp/client.ts';
-import * as sftp from '../../core/sftp/messages.ts';
-import { PacketReader, PacketWriter } from '../../core/sftp/packets.ts';
-import { HawserError } from '../../core/wire/errors.ts';
-import { nameFromBytes } from '../../core/wire/names.ts';
-import { failureOf } from '../support/login.ts';
-import { scratch } from '../support/scratch.ts';
-import { pipedFiles, reply, sftpPipe, string, uint32, uint64 } from '../support/sftp-pipe.ts';
+import { SftpClient } from '../../../core/sftp/client.ts';
+import * as sftp from '../../../core/sftp/messages.ts';
+import { PacketReader, PacketWriter } from '../../../core/sftp/packets.ts';
+import { HawserError } from '../../../core/wire/errors.ts';
+import { nameFromBytes } from '../../../core/wire/names.ts';
+import { failureOf } from '../../support/login.ts';
+import { scratch } from '../../support/scratch.ts';
+import { pipedFiles, reply, sftpPipe, string, uint32, uint64 } from '../../support/sftp-pipe.ts';
 
 const packet = (type: number, id: number, ...fields: Buffer[]) =>
   string(Buffer.concat([Buffer.of(type), uint32(id), ...fields]));

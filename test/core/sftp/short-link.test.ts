@@ -1,7 +1,7 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { ShortLink } from '../../core/sftp/short-link.ts';
-import { ReceiveWindow, WINDOWS } from '../../core/ssh/channels/receive-window.ts';
-import { SendWindow } from '../../core/ssh/channels/send-window.ts';
+import { ShortLink } from '../../../core/sftp/short-link.ts';
+import { ReceiveWindow, WINDOWS } from '../../../core/ssh/channels/receive-window.ts';
+import { SendWindow } from '../../../core/ssh/channels/send-window.ts';
 
 afterEach(() => vi.useRealTimers());
 

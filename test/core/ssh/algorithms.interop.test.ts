@@ -3,13 +3,13 @@ import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { supportedAlgorithms } from '../../core/crypto/algorithm-names.ts';
-import { matrixRows, runRow } from '../support/algorithm-matrix.ts';
-import { inElectron } from '../support/in-electron.ts';
-import { certify, keysOfEveryType } from '../support/key-samples.ts';
-import { closePools, exec, failureOf, newUser } from '../support/login.ts';
-import { scratch } from '../support/scratch.ts';
-import { keygen, publicLine, startSshd } from '../support/sshd.ts';
+import { supportedAlgorithms } from '../../../core/crypto/algorithm-names.ts';
+import { matrixRows, runRow } from '../../support/algorithm-matrix.ts';
+import { inElectron } from '../../support/in-electron.ts';
+import { certify, keysOfEveryType } from '../../support/key-samples.ts';
+import { closePools, exec, failureOf, newUser } from '../../support/login.ts';
+import { scratch } from '../../support/scratch.ts';
+import { keygen, publicLine, startSshd } from '../../support/sshd.ts';
 
 afterEach(closePools);
 
@@ -53,7 +53,12 @@ describe('with OpenSSH', () => {
   });
 
   test('in Electron: every row', async () => {
-    const results = await inElectron(new URL('../support/algorithm-matrix.ts', import.meta.url), 'runRows', home, rows);
+    const results = await inElectron(
+      new URL('../../support/algorithm-matrix.ts', import.meta.url),
+      'runRows',
+      home,
+      rows,
+    );
     expect(results).toMatchObject(rows.map(good));
   }, 180_000);
 
@@ -68,7 +73,7 @@ describe('with OpenSSH', () => {
 
 test('ML-KEM works inside Electron, between our two roles', async () => {
   const agreed = await inElectron(
-    new URL('../support/joined-transports.ts', import.meta.url),
+    new URL('../../support/joined-transports.ts', import.meta.url),
     'agreeBy',
     'mlkem768x25519-sha256',
   );

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { expect, test } from 'vitest';
-import { Channel } from '../../core/ssh/channels/channel.ts';
-import { ChannelData, ChannelEof, ChannelSuccess } from '../../core/ssh/channels/messages.ts';
-import { WINDOWS } from '../../core/ssh/channels/receive-window.ts';
-import { noise } from '../support/transfers.ts';
+import { Channel } from '../../../core/ssh/channels/channel.ts';
+import { ChannelData, ChannelEof, ChannelSuccess } from '../../../core/ssh/channels/messages.ts';
+import { WINDOWS } from '../../../core/ssh/channels/receive-window.ts';
+import { noise } from '../../support/transfers.ts';
 
 function newChannel() {
   const peer = { id: 0, window: 0, maxPacket: 32_768 };

@@ -4,23 +4,23 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { constants, deflateSync } from 'node:zlib';
 import { afterEach, describe, expect, test } from 'vitest';
-import { supportedAlgorithms } from '../../core/crypto/algorithm-names.ts';
-import { CIPHERS } from '../../core/crypto/ciphers.ts';
-import { magnitudeOf } from '../../core/crypto/magnitudes.ts';
-import { GROUP_14 } from '../../core/crypto/modp-primes.ts';
-import * as auth from '../../core/ssh/auth/messages.ts';
-import * as channels from '../../core/ssh/channels/messages.ts';
-import { MAX_PACKET_BYTES } from '../../core/ssh/transport/framing.ts';
-import * as transport from '../../core/ssh/transport/messages.ts';
-import { sleep } from '../../core/system/async.ts';
-import { Writer } from '../../core/wire/writer.ts';
-import { inElectron } from '../support/in-electron.ts';
-import { INVALID_VALUES } from '../support/invalid-values.ts';
-import { newHostKey, QUICK_OFFER } from '../support/joined-transports.ts';
-import { closePools, newUser } from '../support/login.ts';
-import { closeOurServers, startOurServer } from '../support/our-server.ts';
-import { changing, NOTHING, type Rogue, rogueClient, rogueServer } from '../support/rogue.ts';
-import { scratch } from '../support/scratch.ts';
+import { supportedAlgorithms } from '../../../core/crypto/algorithm-names.ts';
+import { CIPHERS } from '../../../core/crypto/ciphers.ts';
+import { magnitudeOf } from '../../../core/crypto/magnitudes.ts';
+import { GROUP_14 } from '../../../core/crypto/modp-primes.ts';
+import * as auth from '../../../core/ssh/auth/messages.ts';
+import * as channels from '../../../core/ssh/channels/messages.ts';
+import { MAX_PACKET_BYTES } from '../../../core/ssh/transport/framing.ts';
+import * as transport from '../../../core/ssh/transport/messages.ts';
+import { sleep } from '../../../core/system/async.ts';
+import { Writer } from '../../../core/wire/writer.ts';
+import { inElectron } from '../../support/in-electron.ts';
+import { INVALID_VALUES } from '../../support/invalid-values.ts';
+import { newHostKey, QUICK_OFFER } from '../../support/joined-transports.ts';
+import { closePools, newUser } from '../../support/login.ts';
+import { closeOurServers, startOurServer } from '../../support/our-server.ts';
+import { changing, NOTHING, type Rogue, rogueClient, rogueServer } from '../../support/rogue.ts';
+import { scratch } from '../../support/scratch.ts';
 
 afterEach(() => Promise.all([closePools(), closeOurServers()]));
 
@@ -212,7 +212,7 @@ describe.each([
 });
 
 test('Electron’s cryptography refuses the same public values', async () => {
-  const codes = await inElectron(new URL('../support/invalid-values.ts', import.meta.url), 'refusals');
+  const codes = await inElectron(new URL('../../support/invalid-values.ts', import.meta.url), 'refusals');
   expect(codes).toEqual(INVALID_VALUES.map(() => 'protocol'));
 });
 

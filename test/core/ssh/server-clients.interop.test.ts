@@ -5,19 +5,19 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { type AlgorithmKind, supportedAlgorithms } from '../../core/crypto/algorithm-names.ts';
-import { CIPHERS } from '../../core/crypto/ciphers.ts';
-import { sftpFolder } from '../../core/files/server/sftp-folder.ts';
-import { sha256Fingerprint } from '../../core/keys/fingerprint.ts';
-import { readKeyFile } from '../../core/keys/key-file.ts';
-import { keyTypeOfAlgorithm } from '../../core/keys/public-key.ts';
-import { formatPublicKey, readPublicKeyFile } from '../../core/keys/public-key-file.ts';
-import { authorizedKeys } from '../../core/openssh/authorized-keys.ts';
-import { certify, keysOfEveryType, tool } from '../support/key-samples.ts';
-import { closePools, exec, newUser } from '../support/login.ts';
-import { closeOurServers, startClient, startOurServer } from '../support/our-server.ts';
-import { scratch } from '../support/scratch.ts';
-import { keygen, publicLine } from '../support/sshd.ts';
+import { type AlgorithmKind, supportedAlgorithms } from '../../../core/crypto/algorithm-names.ts';
+import { CIPHERS } from '../../../core/crypto/ciphers.ts';
+import { sftpFolder } from '../../../core/files/server/sftp-folder.ts';
+import { sha256Fingerprint } from '../../../core/keys/fingerprint.ts';
+import { readKeyFile } from '../../../core/keys/key-file.ts';
+import { keyTypeOfAlgorithm } from '../../../core/keys/public-key.ts';
+import { formatPublicKey, readPublicKeyFile } from '../../../core/keys/public-key-file.ts';
+import { authorizedKeys } from '../../../core/openssh/authorized-keys.ts';
+import { certify, keysOfEveryType, tool } from '../../support/key-samples.ts';
+import { closePools, exec, newUser } from '../../support/login.ts';
+import { closeOurServers, startClient, startOurServer } from '../../support/our-server.ts';
+import { scratch } from '../../support/scratch.ts';
+import { keygen, publicLine } from '../../support/sshd.ts';
 
 const [folder, work] = [scratch('served'), scratch('client')];
 const key = keygen(join(work, 'key'));
@@ -129,7 +129,7 @@ test('Paramiko runs commands, appends and updates with every algorithm that it h
   const ports = (await matrix(/mlkem|-cert-|^curve25519-sha256$|group18|gcm|chacha|sha1-etm/)).map(
     ({ port }) => `${port}`,
   );
-  const script = fileURLToPath(new URL('../support/paramiko-client.py', import.meta.url));
+  const script = fileURLToPath(new URL('../../support/paramiko-client.py', import.meta.url));
   const { stdout, stderr } = await startClient('env', ['/usr/bin/python3', '-I', script, key, ...ports]);
   expect(stdout, stderr).toBe('hello 7 xend True\n'.repeat(ports.length));
   expect(fs.readFileSync(join(folder, `paramiko-${ports[0]}`), 'utf8')).toBe(`start${'x'.repeat(199_995)}end`);

@@ -5,14 +5,14 @@ import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { buffer, text } from 'node:stream/consumers';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
-import { CANCEL_TCP, LISTEN_TCP, ListenTcpDetails, PickedPort } from '../../core/ssh/forwarding/messages.ts';
-import { LocalPrograms } from '../../core/ssh/server/local-programs.ts';
-import { deferred } from '../../core/system/async.ts';
-import { thisMachine } from '../../core/system/machine.ts';
-import { exec, failureOf } from '../support/login.ts';
-import { closeOurServers, startOurServer } from '../support/our-server.ts';
-import { freePort } from '../support/peer.ts';
-import { scratch } from '../support/scratch.ts';
+import { CANCEL_TCP, LISTEN_TCP, ListenTcpDetails, PickedPort } from '../../../core/ssh/forwarding/messages.ts';
+import { LocalPrograms } from '../../../core/ssh/server/local-programs.ts';
+import { deferred } from '../../../core/system/async.ts';
+import { thisMachine } from '../../../core/system/machine.ts';
+import { exec, failureOf } from '../../support/login.ts';
+import { closeOurServers, startOurServer } from '../../support/our-server.ts';
+import { freePort } from '../../support/peer.ts';
+import { scratch } from '../../support/scratch.ts';
 
 afterAll(closeOurServers);
 

@@ -3,9 +3,9 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { afterEach, beforeAll, expect, test } from 'vitest';
-import { closePools, exec, failureOf, newUser } from '../support/login.ts';
-import { startRelay } from '../support/relay.ts';
-import { type Sshd, startSshd } from '../support/sshd.ts';
+import { closePools, exec, failureOf, newUser } from '../../support/login.ts';
+import { startRelay } from '../../support/relay.ts';
+import { type Sshd, startSshd } from '../../support/sshd.ts';
 
 let sshd: Sshd;
 beforeAll(async () => {

@@ -1,13 +1,13 @@
 /** What the RFCs ask of the transport, where no installed peer can be made to show it. */
 import { once } from 'node:events';
 import { afterAll, afterEach, expect, test, vi } from 'vitest';
-import { HOST_BOUND_EXTENSION, SIGNATURES_EXTENSION } from '../../core/ssh/auth/messages.ts';
-import { Disconnect, ExtInfo, Ignore, Unimplemented } from '../../core/ssh/transport/messages.ts';
-import { Outbound } from '../../core/ssh/transport/outbound.ts';
-import { RekeySchedule } from '../../core/ssh/transport/rekey-schedule.ts';
-import { joinTransports } from '../support/joined-transports.ts';
-import { failureOf } from '../support/login.ts';
-import { closeOurServers, knock, startOurServer } from '../support/our-server.ts';
+import { HOST_BOUND_EXTENSION, SIGNATURES_EXTENSION } from '../../../core/ssh/auth/messages.ts';
+import { Disconnect, ExtInfo, Ignore, Unimplemented } from '../../../core/ssh/transport/messages.ts';
+import { Outbound } from '../../../core/ssh/transport/outbound.ts';
+import { RekeySchedule } from '../../../core/ssh/transport/rekey-schedule.ts';
+import { joinTransports } from '../../support/joined-transports.ts';
+import { failureOf } from '../../support/login.ts';
+import { closeOurServers, knock, startOurServer } from '../../support/our-server.ts';
 
 afterAll(closeOurServers);
 afterEach(() => vi.restoreAllMocks());

@@ -1,16 +1,16 @@
 import { once } from 'node:events';
 import { buffer } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
-import { supportedAlgorithms } from '../../core/crypto/algorithm-names.ts';
-import { CIPHERS } from '../../core/crypto/ciphers.ts';
-import * as channels from '../../core/ssh/channels/messages.ts';
-import { SshClient } from '../../core/ssh/client.ts';
-import { PacketReader } from '../../core/ssh/transport/framing.ts';
-import { protectionOf } from '../../core/ssh/transport/key-exchange.ts';
-import { ByteQueue } from '../../core/wire/byte-queue.ts';
-import { joinTransports } from '../support/joined-transports.ts';
-import { failureOf } from '../support/login.ts';
-import { noise } from '../support/transfers.ts';
+import { supportedAlgorithms } from '../../../core/crypto/algorithm-names.ts';
+import { CIPHERS } from '../../../core/crypto/ciphers.ts';
+import * as channels from '../../../core/ssh/channels/messages.ts';
+import { SshClient } from '../../../core/ssh/client.ts';
+import { PacketReader } from '../../../core/ssh/transport/framing.ts';
+import { protectionOf } from '../../../core/ssh/transport/key-exchange.ts';
+import { ByteQueue } from '../../../core/wire/byte-queue.ts';
+import { joinTransports } from '../../support/joined-transports.ts';
+import { failureOf } from '../../support/login.ts';
+import { noise } from '../../support/transfers.ts';
 
 const none = Buffer.alloc(0);
 

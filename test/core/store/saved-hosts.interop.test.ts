@@ -1,16 +1,16 @@
 import { appendFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { resolveHostConfig } from '../../core/openssh/resolve.ts';
-import { findDestination, findGroup } from '../../core/store/find-destination.ts';
-import { fullName } from '../../core/store/host-names.ts';
-import { SavedHosts } from '../../core/store/saved-hosts.ts';
-import { runCli } from '../support/cli.ts';
-import { startHostEditing } from '../support/host-editing.ts';
-import { failureOf } from '../support/login.ts';
-import { freePort } from '../support/peer.ts';
-import { scratch } from '../support/scratch.ts';
-import { startSshd } from '../support/sshd.ts';
+import { resolveHostConfig } from '../../../core/openssh/resolve.ts';
+import { findDestination, findGroup } from '../../../core/store/find-destination.ts';
+import { fullName } from '../../../core/store/host-names.ts';
+import { SavedHosts } from '../../../core/store/saved-hosts.ts';
+import { runCli } from '../../support/cli.ts';
+import { startHostEditing } from '../../support/host-editing.ts';
+import { failureOf } from '../../support/login.ts';
+import { freePort } from '../../support/peer.ts';
+import { scratch } from '../../support/scratch.ts';
+import { startSshd } from '../../support/sshd.ts';
 
 let sshd;
 beforeAll(async () => {

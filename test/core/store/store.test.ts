@@ -2,22 +2,22 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, uti
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { parseFlags } from '../../core/openssh/flags.ts';
-import { SSH_FLAGS } from '../../core/openssh/ssh-flags.ts';
-import { dataFolder } from '../../core/store/data-folder.ts';
-import { findDestination, findHost } from '../../core/store/find-destination.ts';
-import { hostsFile, preferencesFile } from '../../core/store/formats.ts';
-import { PreferenceStore } from '../../core/store/host-preferences.ts';
-import { damageNotices, storeNotices } from '../../core/store/json-store.ts';
-import { RecentHosts } from '../../core/store/recent-hosts.ts';
-import { SavedHosts } from '../../core/store/saved-hosts.ts';
-import { serverKey } from '../../core/store/server-key.ts';
-import { settingsStore } from '../../core/store/settings.ts';
-import { settingsFile } from '../../core/store/settings-format.ts';
-import { thisMachine } from '../../core/system/machine.ts';
-import { bundleScript } from '../support/bundle-script.ts';
-import { runCli, startCli } from '../support/cli.ts';
-import { scratch } from '../support/scratch.ts';
+import { parseFlags } from '../../../core/openssh/flags.ts';
+import { SSH_FLAGS } from '../../../core/openssh/ssh-flags.ts';
+import { dataFolder } from '../../../core/store/data-folder.ts';
+import { findDestination, findHost } from '../../../core/store/find-destination.ts';
+import { hostsFile, preferencesFile } from '../../../core/store/formats.ts';
+import { PreferenceStore } from '../../../core/store/host-preferences.ts';
+import { damageNotices, storeNotices } from '../../../core/store/json-store.ts';
+import { RecentHosts } from '../../../core/store/recent-hosts.ts';
+import { SavedHosts } from '../../../core/store/saved-hosts.ts';
+import { serverKey } from '../../../core/store/server-key.ts';
+import { settingsStore } from '../../../core/store/settings.ts';
+import { settingsFile } from '../../../core/store/settings-format.ts';
+import { thisMachine } from '../../../core/system/machine.ts';
+import { bundleScript } from '../../support/bundle-script.ts';
+import { runCli, startCli } from '../../support/cli.ts';
+import { scratch } from '../../support/scratch.ts';
 
 const destination = { host: 'web', options: [] };
 

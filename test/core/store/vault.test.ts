@@ -1,14 +1,14 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { IdleLock } from '../../core/app/features/vault/idle-lock.ts';
-import { dataFolder } from '../../core/store/data-folder.ts';
-import { readSource } from '../../core/store/import/sources.ts';
-import { storeNotices } from '../../core/store/json-store.ts';
-import { Vault } from '../../core/store/vault/vault.ts';
-import { createKeychain } from '../../electron/keychain.ts';
-import { failureOf } from '../support/login.ts';
-import { filesHolding, MASTER_PASSWORD, machineWithVault, newMachine } from '../support/vault.ts';
+import { IdleLock } from '../../../core/app/features/vault/idle-lock.ts';
+import { dataFolder } from '../../../core/store/data-folder.ts';
+import { readSource } from '../../../core/store/import/sources.ts';
+import { storeNotices } from '../../../core/store/json-store.ts';
+import { Vault } from '../../../core/store/vault/vault.ts';
+import { createKeychain } from '../../../electron/keychain.ts';
+import { failureOf } from '../../support/login.ts';
+import { filesHolding, MASTER_PASSWORD, machineWithVault, newMachine } from '../../support/vault.ts';
 
 const secret = { owner: { kind: 'passphrase', keyFile: '/k' }, text: 'a new and long secret' };
 const texts = async (vault: Vault) => (await vault.revealAll()).map(({ text }) => text);

@@ -11,18 +11,18 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { TransferQueue } from '../../core/jobs/queue.ts';
-import { SyncMemory } from '../../core/sync/memory.ts';
-import { savedSyncs } from '../../core/sync/saved-syncs.ts';
-import { syncOnce } from '../../core/sync/sync-run.ts';
-import { stepsOf } from '../../core/sync/sync-types.ts';
-import { thisMachine } from '../../core/system/machine.ts';
-import { Throttle } from '../../core/transfer/write/throttle.ts';
-import { scratch } from '../support/scratch.ts';
-import type { Filter } from '../support/sftp-pipe.ts';
-import * as quirks from '../support/sftp-quirks.ts';
-import { age, syncing, troubleIn } from '../support/syncs.ts';
-import { asRead, makeTree, noise, readTree, server } from '../support/transfers.ts';
+import { TransferQueue } from '../../../core/jobs/queue.ts';
+import { SyncMemory } from '../../../core/sync/memory.ts';
+import { savedSyncs } from '../../../core/sync/saved-syncs.ts';
+import { syncOnce } from '../../../core/sync/sync-run.ts';
+import { stepsOf } from '../../../core/sync/sync-types.ts';
+import { thisMachine } from '../../../core/system/machine.ts';
+import { Throttle } from '../../../core/transfer/write/throttle.ts';
+import { scratch } from '../../support/scratch.ts';
+import type { Filter } from '../../support/sftp-pipe.ts';
+import * as quirks from '../../support/sftp-quirks.ts';
+import { age, syncing, troubleIn } from '../../support/syncs.ts';
+import { asRead, makeTree, noise, readTree, server } from '../../support/transfers.ts';
 
 const manyFiles = (folders: number, each: number) =>
   Object.fromEntries(
@@ -191,7 +191,7 @@ test('a queued sync that is taken up after a restart does only what was confirme
 
 test('saved syncs and remembered state of the first format open, from either side', async () => {
   const data = scratch('data');
-  const fixture = (name: string) => new URL(`../fixtures/store/v1/${name}`, import.meta.url);
+  const fixture = (name: string) => new URL(`../../fixtures/store/v1/${name}`, import.meta.url);
   copyFileSync(fixture('syncs.json'), join(data, 'syncs.json'));
   const { syncs } = await savedSyncs({ ...thisMachine(), env: { HAWSER_HOME: data } }).read();
   expect(syncs).toEqual(JSON.parse(readFileSync(fixture('syncs.json'), 'utf8')).syncs);

@@ -2,10 +2,10 @@ import { existsSync, lstatSync, mkdirSync, readdirSync, rmSync, symlinkSync, wri
 import { join } from 'node:path';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { opposite } from '../../core/sync/sync-types.ts';
-import * as quirks from '../support/sftp-quirks.ts';
-import { syncing, troubleIn } from '../support/syncs.ts';
-import { makeTree, readTree, server } from '../support/transfers.ts';
+import { opposite } from '../../../core/sync/sync-types.ts';
+import * as quirks from '../../support/sftp-quirks.ts';
+import { syncing, troubleIn } from '../../support/syncs.ts';
+import { makeTree, readTree, server } from '../../support/transfers.ts';
 
 const name = fc.constantFrom('a', 'b', 'B', 'c d', 'é');
 const edit = fc.record({

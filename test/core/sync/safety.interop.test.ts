@@ -14,10 +14,10 @@ import {
 } from 'node:fs';
 import { basename, join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { type Filter, string } from '../support/sftp-pipe.ts';
-import * as quirks from '../support/sftp-quirks.ts';
-import { age, linesOf, syncing, troubleIn } from '../support/syncs.ts';
-import { makeTree, readTree, server } from '../support/transfers.ts';
+import { type Filter, string } from '../../support/sftp-pipe.ts';
+import * as quirks from '../../support/sftp-quirks.ts';
+import { age, linesOf, syncing, troubleIn } from '../../support/syncs.ts';
+import { makeTree, readTree, server } from '../../support/transfers.ts';
 
 const told = (...parts: string[]) => parts.map((part) => expect.stringContaining(part));
 

@@ -1,11 +1,11 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { hostEndpoint } from '../../core/transfer/host-endpoints.ts';
-import { linkTo } from '../support/login.ts';
-import { startDropbearWithoutSftp, startProftpd, startRclone } from '../support/other-servers.ts';
-import { age, syncing } from '../support/syncs.ts';
-import { makeTree, noise, readTree } from '../support/transfers.ts';
+import { hostEndpoint } from '../../../core/transfer/host-endpoints.ts';
+import { linkTo } from '../../support/login.ts';
+import { startDropbearWithoutSftp, startProftpd, startRclone } from '../../support/other-servers.ts';
+import { age, syncing } from '../../support/syncs.ts';
+import { makeTree, noise, readTree } from '../../support/transfers.ts';
 
 test.each([
   ['ProFTPD', () => startProftpd()],

@@ -2,9 +2,9 @@
 import { rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import type { Filter } from '../support/sftp-pipe.ts';
-import { age, syncing, troubleIn } from '../support/syncs.ts';
-import { makeTree, readTree, server } from '../support/transfers.ts';
+import type { Filter } from '../../support/sftp-pipe.ts';
+import { age, syncing, troubleIn } from '../../support/syncs.ts';
+import { makeTree, readTree, server } from '../../support/transfers.ts';
 
 /** OpenSSH sends flags, size, owner, mode, access time and modification time, in 32 bytes. */
 const ATTRIBUTE_BYTES = 32;

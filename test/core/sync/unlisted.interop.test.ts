@@ -2,10 +2,10 @@
 import { mkdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { type Filter, status } from '../support/sftp-pipe.ts';
-import * as quirks from '../support/sftp-quirks.ts';
-import { linesOf, syncing, troubleIn } from '../support/syncs.ts';
-import { makeTree, readTree, server } from '../support/transfers.ts';
+import { type Filter, status } from '../../support/sftp-pipe.ts';
+import * as quirks from '../../support/sftp-quirks.ts';
+import { linesOf, syncing, troubleIn } from '../../support/syncs.ts';
+import { makeTree, readTree, server } from '../../support/transfers.ts';
 
 /** A server on which `kill` makes a path behave as a dead mount: it is not listed, and every request for it fails. */
 function withDeadMounts(answer: Parameters<typeof status>[0] = 'failure') {

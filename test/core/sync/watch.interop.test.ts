@@ -2,10 +2,10 @@
 import { appendFileSync, readFileSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { keepUpToDate } from '../../core/sync/keep-up.ts';
-import { startCli } from '../support/cli.ts';
-import { age, syncing } from '../support/syncs.ts';
-import { makeTree, readTree } from '../support/transfers.ts';
+import { keepUpToDate } from '../../../core/sync/keep-up.ts';
+import { startCli } from '../../support/cli.ts';
+import { age, syncing } from '../../support/syncs.ts';
+import { makeTree, readTree } from '../../support/transfers.ts';
 
 async function watch(...args: string[]) {
   const cli = startCli(['sync', '--watch', ...args]);

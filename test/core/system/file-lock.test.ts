@@ -3,12 +3,12 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, uti
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
-import { writeAtomically } from '../../core/system/atomic-write.ts';
-import { withFileLock, withNamedLock } from '../../core/system/file-lock.ts';
-import { digest, processAge, thisOwner } from '../../core/system/process-owner.ts';
-import { bundleScript } from '../support/bundle-script.ts';
-import { startCli } from '../support/cli.ts';
-import { scratch } from '../support/scratch.ts';
+import { writeAtomically } from '../../../core/system/atomic-write.ts';
+import { withFileLock, withNamedLock } from '../../../core/system/file-lock.ts';
+import { digest, processAge, thisOwner } from '../../../core/system/process-owner.ts';
+import { bundleScript } from '../../support/bundle-script.ts';
+import { startCli } from '../../support/cli.ts';
+import { scratch } from '../../support/scratch.ts';
 
 const newFile = () => join(scratch(), 'file');
 const tryOnce = (file: string) => withFileLock(file, async () => 'ran', 0);

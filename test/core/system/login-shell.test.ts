@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { loginShellEnvironment } from '../../core/system/login-shell.ts';
-import { thisMachine } from '../../core/system/machine.ts';
-import { findProgram } from '../support/peer.ts';
-import { scratch } from '../support/scratch.ts';
+import { loginShellEnvironment } from '../../../core/system/login-shell.ts';
+import { thisMachine } from '../../../core/system/machine.ts';
+import { findProgram } from '../../support/peer.ts';
+import { scratch } from '../../support/scratch.ts';
 
 function fromTheDock(profile: string) {
   const home = scratch('home');

@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { PassThrough } from 'node:stream';
 import { expect, test } from 'vitest';
-import { Remove, Write } from '../../core/sftp/messages.ts';
-import { PacketReader, PacketWriter } from '../../core/sftp/packets.ts';
-import { restBeforeReading } from '../../core/ssh/transport/lending-socket.ts';
-import { handOver, takeBack } from '../../core/system/spent-memory.ts';
+import { Remove, Write } from '../../../core/sftp/messages.ts';
+import { PacketReader, PacketWriter } from '../../../core/sftp/packets.ts';
+import { restBeforeReading } from '../../../core/ssh/transport/lending-socket.ts';
+import { handOver, takeBack } from '../../../core/system/spent-memory.ts';
 
 function handedOver() {
   const packet = Buffer.alloc(32_800, 7);

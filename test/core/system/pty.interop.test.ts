@@ -6,11 +6,11 @@ import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { WindowsPtyAgent } from '@lydell/node-pty/windowsPtyAgent.js';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { startEditor } from '../../core/app/features/editing/external-editor.ts';
-import { dialCommand } from '../../core/connections/dial/proxy-command.ts';
-import { thisMachine } from '../../core/system/machine.ts';
-import { Pty, startPty } from '../../core/system/pty.ts';
-import { scratch } from '../support/scratch.ts';
+import { startEditor } from '../../../core/app/features/editing/external-editor.ts';
+import { dialCommand } from '../../../core/connections/dial/proxy-command.ts';
+import { thisMachine } from '../../../core/system/machine.ts';
+import { Pty, startPty } from '../../../core/system/pty.ts';
+import { scratch } from '../../support/scratch.ts';
 
 function start(script: string, folder = scratch()) {
   const env = { PATH: process.env.PATH, TERM: 'xterm' };

@@ -3,12 +3,12 @@ import { cpSync, existsSync, linkSync, readdirSync, renameSync, rmSync } from 'n
 import { join } from 'node:path';
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { discardTransfer } from '../../core/transfer/transfer.ts';
-import { HawserError } from '../../core/wire/errors.ts';
-import { scratch } from '../support/scratch.ts';
-import { type Filter, status } from '../support/sftp-pipe.ts';
-import * as quirks from '../support/sftp-quirks.ts';
-import { asRead, copy, makeTree, newJournal, noise, readTree, server } from '../support/transfers.ts';
+import { discardTransfer } from '../../../core/transfer/transfer.ts';
+import { HawserError } from '../../../core/wire/errors.ts';
+import { scratch } from '../../support/scratch.ts';
+import { type Filter, status } from '../../support/sftp-pipe.ts';
+import * as quirks from '../../support/sftp-quirks.ts';
+import { asRead, copy, makeTree, newJournal, noise, readTree, server } from '../../support/transfers.ts';
 
 /** How many points of failure each case tries. Set it to 1000 to try every one. */
 const POINTS = Number(process.env.FAULT_POINTS ?? 8);

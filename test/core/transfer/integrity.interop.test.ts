@@ -3,14 +3,14 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, test } from 'vitest';
-import { hostEndpoint } from '../../core/transfer/host-endpoints.ts';
-import { closePools, newUser } from '../support/login.ts';
-import { findProgram } from '../support/peer.ts';
-import { type Filter, reply, status, uint32 } from '../support/sftp-pipe.ts';
-import * as quirks from '../support/sftp-quirks.ts';
-import { startSshd } from '../support/sshd.ts';
-import { syncing } from '../support/syncs.ts';
-import { asRead, copy, here, makeTree, noise, readTree, server } from '../support/transfers.ts';
+import { hostEndpoint } from '../../../core/transfer/host-endpoints.ts';
+import { closePools, newUser } from '../../support/login.ts';
+import { findProgram } from '../../support/peer.ts';
+import { type Filter, reply, status, uint32 } from '../../support/sftp-pipe.ts';
+import * as quirks from '../../support/sftp-quirks.ts';
+import { startSshd } from '../../support/sshd.ts';
+import { syncing } from '../../support/syncs.ts';
+import { asRead, copy, here, makeTree, noise, readTree, server } from '../../support/transfers.ts';
 
 afterEach(closePools);
 

@@ -2,10 +2,10 @@
 import { chmodSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { pathFrom } from '../../core/files/glob.ts';
-import { type Filter, pipedFiles, reply, status, uint32 } from '../support/sftp-pipe.ts';
-import * as quirks from '../support/sftp-quirks.ts';
-import { asRead, copy, makeTree, noise, readTree, server } from '../support/transfers.ts';
+import { pathFrom } from '../../../core/files/glob.ts';
+import { type Filter, pipedFiles, reply, status, uint32 } from '../../support/sftp-pipe.ts';
+import * as quirks from '../../support/sftp-quirks.ts';
+import { asRead, copy, makeTree, noise, readTree, server } from '../../support/transfers.ts';
 
 const BIG = noise(150_000);
 const NEW = { fresh: 'fresh', replaced: 'new', big: BIG, 'in/deep': noise(40_000, 2) };

@@ -2,11 +2,11 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { discardTransfer } from '../../core/transfer/transfer.ts';
-import { HawserError } from '../../core/wire/errors.ts';
-import type { Filter, SftpRequest } from '../support/sftp-pipe.ts';
-import * as quirks from '../support/sftp-quirks.ts';
-import { asRead, copy, makeTree, newJournal, noise, readTree, server } from '../support/transfers.ts';
+import { discardTransfer } from '../../../core/transfer/transfer.ts';
+import { HawserError } from '../../../core/wire/errors.ts';
+import type { Filter, SftpRequest } from '../../support/sftp-pipe.ts';
+import * as quirks from '../../support/sftp-quirks.ts';
+import { asRead, copy, makeTree, newJournal, noise, readTree, server } from '../../support/transfers.ts';
 
 const [NEW, OLD] = [noise(600_000), noise(700_000, 2)];
 const THEIRS = 'somebody else’s work';

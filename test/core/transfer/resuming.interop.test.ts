@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { Journal } from '../../core/transfer/recovery/journal.ts';
-import { discardTransfer } from '../../core/transfer/transfer.ts';
-import type { Filter } from '../support/sftp-pipe.ts';
-import * as quirks from '../support/sftp-quirks.ts';
-import { asRead, copy, here, makeTree, newJournal, noise, readTree, server } from '../support/transfers.ts';
+import { Journal } from '../../../core/transfer/recovery/journal.ts';
+import { discardTransfer } from '../../../core/transfer/transfer.ts';
+import type { Filter } from '../../support/sftp-pipe.ts';
+import * as quirks from '../../support/sftp-quirks.ts';
+import { asRead, copy, here, makeTree, newJournal, noise, readTree, server } from '../../support/transfers.ts';
 
 const MB = 1_000_000;
 const BIG = noise(6 * MB);
@@ -188,7 +188,7 @@ describe('resuming', () => {
       { '.small.0123456789-3.hawser-part': 'litter', '.other.abcdefabcd-3.hawser-part': 'not ours', big: 'partial' },
       folder,
     );
-    const text = fs.readFileSync(new URL('../fixtures/store/transfer-journal.jsonl', import.meta.url), 'utf8');
+    const text = fs.readFileSync(new URL('../../fixtures/store/transfer-journal.jsonl', import.meta.url), 'utf8');
     fs.writeFileSync(
       join(journal.folder, 'fe520676b1a1d93d.0123456789.free.jsonl'),
       text.replaceAll('/target', folder),

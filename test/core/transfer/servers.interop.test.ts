@@ -1,12 +1,12 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { hostEndpoint } from '../../core/transfer/host-endpoints.ts';
-import { linkTo } from '../support/login.ts';
-import { startDropbearWithoutSftp, startProftpd, startPythonServer, startRclone } from '../support/other-servers.ts';
-import { findProgram } from '../support/peer.ts';
-import { startSshd } from '../support/sshd.ts';
-import { copy, makeTree, noise, readTree } from '../support/transfers.ts';
+import { hostEndpoint } from '../../../core/transfer/host-endpoints.ts';
+import { linkTo } from '../../support/login.ts';
+import { startDropbearWithoutSftp, startProftpd, startPythonServer, startRclone } from '../../support/other-servers.ts';
+import { findProgram } from '../../support/peer.ts';
+import { startSshd } from '../../support/sshd.ts';
+import { copy, makeTree, noise, readTree } from '../../support/transfers.ts';
 
 test.each([
   ['ProFTPD', () => startProftpd()],

@@ -2,9 +2,9 @@
 import { appendFileSync, chmodSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import type { Filter } from '../support/sftp-pipe.ts';
-import * as quirks from '../support/sftp-quirks.ts';
-import { asRead, copy, makeTree, noise, readTree, server } from '../support/transfers.ts';
+import type { Filter } from '../../support/sftp-pipe.ts';
+import * as quirks from '../../support/sftp-quirks.ts';
+import { asRead, copy, makeTree, noise, readTree, server } from '../../support/transfers.ts';
 
 const BIG = noise(1_500_000);
 

@@ -2,16 +2,16 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { parseOperand } from '../../cli/cp/operands.ts';
-import { legalOnWindows } from '../../core/files/windows-names.ts';
-import { deferred } from '../../core/system/async.ts';
-import { isAlive, thisOwner } from '../../core/system/process-owner.ts';
-import { Scheduler } from '../../core/transfer/plan/scheduler.ts';
-import { numbered, sideName } from '../../core/transfer/plan/target-names.ts';
-import { copyBytes } from '../../core/transfer/write/copy-bytes.ts';
-import { FlightWindow } from '../../core/transfer/write/flight-window.ts';
-import { scratch } from '../support/scratch.ts';
-import { noise } from '../support/transfers.ts';
+import { parseOperand } from '../../../cli/cp/operands.ts';
+import { legalOnWindows } from '../../../core/files/windows-names.ts';
+import { deferred } from '../../../core/system/async.ts';
+import { isAlive, thisOwner } from '../../../core/system/process-owner.ts';
+import { Scheduler } from '../../../core/transfer/plan/scheduler.ts';
+import { numbered, sideName } from '../../../core/transfer/plan/target-names.ts';
+import { copyBytes } from '../../../core/transfer/write/copy-bytes.ts';
+import { FlightWindow } from '../../../core/transfer/write/flight-window.ts';
+import { scratch } from '../../support/scratch.ts';
+import { noise } from '../../support/transfers.ts';
 
 const turn = () => new Promise((resolve) => setImmediate(resolve));
 

@@ -2,11 +2,11 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { deferred } from '../../core/system/async.ts';
-import type { Conflict, ConflictReply } from '../../core/transfer/transfer-types.ts';
-import { type Filter, string } from '../support/sftp-pipe.ts';
-import * as quirks from '../support/sftp-quirks.ts';
-import { copy, makeTree, readTree, server } from '../support/transfers.ts';
+import { deferred } from '../../../core/system/async.ts';
+import type { Conflict, ConflictReply } from '../../../core/transfer/transfer-types.ts';
+import { type Filter, string } from '../../support/sftp-pipe.ts';
+import * as quirks from '../../support/sftp-quirks.ts';
+import { copy, makeTree, readTree, server } from '../../support/transfers.ts';
 
 const lines = ({ notes }) => notes.map(({ kind, message }) => `${kind}: ${message}`).sort();
 const matching = (...patterns: RegExp[]) => patterns.map((pattern) => expect.stringMatching(pattern));

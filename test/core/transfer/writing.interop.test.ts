@@ -11,11 +11,11 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { Throttle } from '../../core/transfer/write/throttle.ts';
-import { runningAsRoot } from '../support/account.ts';
-import type { Filter } from '../support/sftp-pipe.ts';
-import * as quirks from '../support/sftp-quirks.ts';
-import { asRead, copy, here, makeTree, newJournal, noise, readTree, server } from '../support/transfers.ts';
+import { Throttle } from '../../../core/transfer/write/throttle.ts';
+import { runningAsRoot } from '../../support/account.ts';
+import type { Filter } from '../../support/sftp-pipe.ts';
+import * as quirks from '../../support/sftp-quirks.ts';
+import { asRead, copy, here, makeTree, newJournal, noise, readTree, server } from '../../support/transfers.ts';
 
 const BIG = noise(1_500_000);
 const TREE = { empty: '', small: 'small', big: BIG, 'a/b/deep': noise(40_000), 'a/none': '/', link: '-> a/b' };

@@ -3,22 +3,22 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
-import { findDisplay } from '../../core/connections/forwarding/x11-display.ts';
-import { parseForward } from '../../core/openssh/forwards.ts';
-import * as channels from '../../core/ssh/channels/messages.ts';
-import { FORWARDED_TCP, PickedPort } from '../../core/ssh/forwarding/messages.ts';
-import { SavedTunnels } from '../../core/store/saved-tunnels.ts';
-import { deferred } from '../../core/system/async.ts';
-import { thisMachine } from '../../core/system/machine.ts';
-import { exposureWarning, withGatewayPorts } from '../../core/tunnels/ends.ts';
-import { parseListeners } from '../../core/tunnels/listening-ports.ts';
-import { addressesToBind, socketPath } from '../../core/tunnels/local-ends.ts';
-import { RemoteListeners } from '../../core/tunnels/remote-listeners.ts';
-import { serveSocks } from '../../core/tunnels/socks.ts';
-import { parseTunnelCommand, sshCommandFor } from '../../core/tunnels/ssh-command.ts';
-import { formOf, readForm } from '../../renderer/tunnels/form.ts';
-import { joinTransports, streamPair } from '../support/joined-transports.ts';
-import { scratch } from '../support/scratch.ts';
+import { findDisplay } from '../../../core/connections/forwarding/x11-display.ts';
+import { parseForward } from '../../../core/openssh/forwards.ts';
+import * as channels from '../../../core/ssh/channels/messages.ts';
+import { FORWARDED_TCP, PickedPort } from '../../../core/ssh/forwarding/messages.ts';
+import { SavedTunnels } from '../../../core/store/saved-tunnels.ts';
+import { deferred } from '../../../core/system/async.ts';
+import { thisMachine } from '../../../core/system/machine.ts';
+import { exposureWarning, withGatewayPorts } from '../../../core/tunnels/ends.ts';
+import { parseListeners } from '../../../core/tunnels/listening-ports.ts';
+import { addressesToBind, socketPath } from '../../../core/tunnels/local-ends.ts';
+import { RemoteListeners } from '../../../core/tunnels/remote-listeners.ts';
+import { serveSocks } from '../../../core/tunnels/socks.ts';
+import { parseTunnelCommand, sshCommandFor } from '../../../core/tunnels/ssh-command.ts';
+import { formOf, readForm } from '../../../renderer/tunnels/form.ts';
+import { joinTransports, streamPair } from '../../support/joined-transports.ts';
+import { scratch } from '../../support/scratch.ts';
 
 test.each([
   ['1080', false, ['127.0.0.1', '::1'], false],

@@ -1,16 +1,16 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { CIPHERS } from '../../core/crypto/ciphers.ts';
-import { MACS } from '../../core/crypto/macs.ts';
-import { Deflater, Inflater } from '../../core/ssh/transport/compression.ts';
-import { MAX_PACKET_BYTES, PacketReader, PacketWriter } from '../../core/ssh/transport/framing.ts';
-import { protectionOf } from '../../core/ssh/transport/key-exchange.ts';
-import { VersionReader } from '../../core/ssh/transport/version.ts';
-import { visible, visibleLines } from '../../core/text/escape.ts';
-import { ByteQueue } from '../../core/wire/byte-queue.ts';
-import * as field from '../../core/wire/message.ts';
-import { nameFromBytes, nameToBytes } from '../../core/wire/names.ts';
-import { Writer } from '../../core/wire/writer.ts';
+import { CIPHERS } from '../../../core/crypto/ciphers.ts';
+import { MACS } from '../../../core/crypto/macs.ts';
+import { Deflater, Inflater } from '../../../core/ssh/transport/compression.ts';
+import { MAX_PACKET_BYTES, PacketReader, PacketWriter } from '../../../core/ssh/transport/framing.ts';
+import { protectionOf } from '../../../core/ssh/transport/key-exchange.ts';
+import { VersionReader } from '../../../core/ssh/transport/version.ts';
+import { visible, visibleLines } from '../../../core/text/escape.ts';
+import { ByteQueue } from '../../../core/wire/byte-queue.ts';
+import * as field from '../../../core/wire/message.ts';
+import { nameFromBytes, nameToBytes } from '../../../core/wire/names.ts';
+import { Writer } from '../../../core/wire/writer.ts';
 
 const bytes = (limits = {}) => fc.uint8Array(limits).map((array) => Buffer.from(array));
 const cuts = fc.array(fc.nat());
