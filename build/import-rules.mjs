@@ -6,6 +6,7 @@ import { parseSync, Visitor } from 'rolldown/utils';
 
 const LAYERS = [
   'core/wire',
+  'core/text',
   'core/system',
   'core/crypto',
   'core/keys',
@@ -15,9 +16,13 @@ const LAYERS = [
   'core/files',
   'core/store',
   'core/connections',
-  'core/run',
+  'core/history',
   'core/transfer',
+  'core/sync',
+  'core/jobs',
+  'core/terminal',
   'core/tunnels',
+  'core/run',
   'core/app',
   'renderer',
   'electron',

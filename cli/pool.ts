@@ -1,14 +1,14 @@
-import type { HostLink } from '../core/connections/connection.ts';
+import type { Connection } from '../core/connections/connection.ts';
 import { ConnectionPool } from '../core/connections/pool.ts';
 import type { Notice } from '../core/connections/prompts.ts';
 import type { Destination } from '../core/openssh/destination.ts';
 import type { ResolveOptions } from '../core/openssh/resolve.ts';
 import type { Vault } from '../core/store/vault/vault.ts';
 import type { Machine } from '../core/system/machine.ts';
-import { visible } from '../core/text/escape.ts';
+import { escapeForDisplay } from '../core/text/escape.ts';
 import { terminalPrompts } from './terminal-prompts.ts';
 
-export type OpenLink = (destination: Destination, options?: ResolveOptions) => Promise<HostLink>;
+export type OpenLink = (destination: Destination, options?: ResolveOptions) => Promise<Connection>;
 
 /** Runs a command's work with links that ask on the terminal and honour LogLevel (-q, -v), and closes them after. */
 export async function withLinks<Result>(machine: Machine, work: (link: OpenLink) => Promise<Result>): Promise<Result> {
@@ -20,7 +20,7 @@ export async function withLinks<Result>(machine: Machine, work: (link: OpenLink)
     secrets: { vault: () => (vault ??= loadVault()) },
     prompts: terminalPrompts(machine, (kind) => shown.includes(kind)),
   });
-  const seen = new Set<HostLink>();
+  const seen = new Set<Connection>();
   try {
     return await work(async (destination, options) => {
       const link = await pool.link(destination, options);
@@ -29,7 +29,7 @@ export async function withLinks<Result>(machine: Machine, work: (link: OpenLink)
       if (logLevel === 'error') shown = ['warning'];
       if (!seen.has(link) && /^(verbose|debug)/.test(logLevel)) {
         const keywords = [...new Set(ignored.map(({ keyword }) => keyword))].join(', ');
-        if (keywords) printLog(label, `Keywords that Hawser does not act on: ${visible(keywords)}`);
+        if (keywords) printLog(label, `Keywords that Hawser does not act on: ${escapeForDisplay(keywords)}`);
         link.onLog(({ hop, text }) => printLog(hop, text));
       }
       seen.add(link);

@@ -1,7 +1,7 @@
 /** Getting one line from the person: on the controlling terminal, or through SSH_ASKPASS. */
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { ReadStream } from 'node:tty';
-import { Listeners, onAbort, throwIfAborted } from '../core/system/async.ts';
+import { Emitter, onAbort, throwIfAborted } from '../core/system/async.ts';
 import type { Machine } from '../core/system/machine.ts';
 import { HawserError } from '../core/wire/errors.ts';
 
@@ -19,7 +19,7 @@ export interface Query {
 const MAX_ANSWER_LENGTH = 16 * 1024;
 
 /** True while a question is being asked on the terminal, which nothing else may then read. */
-export const terminalBorrowed = new Listeners<boolean>();
+export const terminalBorrowed = new Emitter<boolean>();
 
 /** Gives nothing if the person cancels. The choice of terminal or program is that of ssh(1) ENVIRONMENT. */
 export async function readAnswer(query: Query, machine: Machine, signal: AbortSignal): Promise<string | undefined> {

@@ -4,7 +4,7 @@ import { QuestionQueue } from '../core/connections/question-queue.ts';
 import { knownHostsName } from '../core/openssh/known-hosts.ts';
 import type { Machine } from '../core/system/machine.ts';
 import { shellQuote } from '../core/system/shell-quote.ts';
-import { visible, visibleLines } from '../core/text/escape.ts';
+import { escapeForDisplay, escapeLinesForDisplay } from '../core/text/escape.ts';
 import { printWarning } from './messages.ts';
 import { type Query, readAnswer, terminalBorrowed } from './read-answer.ts';
 
@@ -65,23 +65,23 @@ export function terminalPrompts(machine: Machine, shows = (_kind: Notice['kind']
 }
 
 function asLines(text: string): string {
-  return text === '' ? '' : visibleLines(text).replace(/\n?$/, '\n');
+  return text === '' ? '' : escapeLinesForDisplay(text).replace(/\n?$/, '\n');
 }
 
 function account({ user, host }: Asker): string {
-  return visible(`${user}@${host}`);
+  return escapeForDisplay(`${user}@${host}`);
 }
 
 function place({ host, port }: Asker): string {
-  return visible(knownHostsName(host, port));
+  return escapeForDisplay(knownHostsName(host, port));
 }
 
 function hopLine({ name, onTheWayTo }: Asker): string {
-  return onTheWayTo === undefined ? '' : `${visible(`Jump host ${name}, on the way to ${onTheWayTo}:`)}\n`;
+  return onTheWayTo === undefined ? '' : `${escapeForDisplay(`Jump host ${name}, on the way to ${onTheWayTo}:`)}\n`;
 }
 
 function knownLine({ label, fingerprint, file, line }: KnownKey): string {
-  return `  ${label} ${fingerprint} (${visible(file)} line ${line})\n`;
+  return `  ${label} ${fingerprint} (${escapeForDisplay(file)} line ${line})\n`;
 }
 
 const HANDLERS: Handlers = {
@@ -105,7 +105,7 @@ const HANDLERS: Handlers = {
   // Never a question: one slip of the finger must not be enough.
   async changedHostKey({ asker, offered, known }) {
     const removals = [...new Set(known.map(({ file }) => file))].map(
-      (file) => `  ssh-keygen -f ${visible(shellQuote(file))} -R ${shellQuote(place(asker))}\n`,
+      (file) => `  ssh-keygen -f ${escapeForDisplay(shellQuote(file))} -R ${shellQuote(place(asker))}\n`,
     );
     process.stderr.write(
       `${hopLine(asker)}WARNING: the host key of ${place(asker)} has changed.\n` +
@@ -145,9 +145,11 @@ const HANDLERS: Handlers = {
   },
 
   async passphrase({ asker, keyFile, retry }, read) {
-    const prompt = `${retry ? 'Bad passphrase, try again.\n' : hopLine(asker)}Enter passphrase for key '${visible(keyFile)}': `;
+    const prompt = `${retry ? 'Bad passphrase, try again.\n' : hopLine(asker)}Enter passphrase for key '${escapeForDisplay(keyFile)}': `;
     // As in ssh, a blank answer goes on to the next key.
-    return (await read({ prompt, kind: 'secret', need: `the passphrase of ${visible(keyFile)}` })) || undefined;
+    return (
+      (await read({ prompt, kind: 'secret', need: `the passphrase of ${escapeForDisplay(keyFile)}` })) || undefined
+    );
   },
 
   async challenge({ asker, title, instruction, fields }, read, showBanner) {
@@ -156,8 +158,8 @@ const HANDLERS: Handlers = {
     const answers: string[] = [];
     for (const { label, echo } of fields) {
       // The account in front keeps a server from passing its prompt off as one of ours.
-      const prompt = `${answers.length === 0 ? hopLine(asker) + lead : ''}(${account(asker)}) ${visibleLines(label)}`;
-      const need = `an answer to “${visible(label.trim())}” from ${account(asker)}`;
+      const prompt = `${answers.length === 0 ? hopLine(asker) + lead : ''}(${account(asker)}) ${escapeLinesForDisplay(label)}`;
+      const need = `an answer to “${escapeForDisplay(label.trim())}” from ${account(asker)}`;
       const answer = await read({ prompt, kind: echo ? 'text' : 'secret', need });
       if (answer === undefined) return undefined;
       answers.push(answer);
@@ -166,7 +168,11 @@ const HANDLERS: Handlers = {
   },
 
   async confirm({ text }, read) {
-    const answer = await read({ prompt: visibleLines(text), kind: 'confirm', need: `an answer to “${visible(text)}”` });
+    const answer = await read({
+      prompt: escapeLinesForDisplay(text),
+      kind: 'confirm',
+      need: `an answer to “${escapeForDisplay(text)}”`,
+    });
     return /^y(es)?$/i.test(answer?.trim() ?? '');
   },
 };

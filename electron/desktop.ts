@@ -2,7 +2,7 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { app, type BrowserWindow, dialog, nativeImage, nativeTheme, type OpenDialogOptions, shell } from 'electron';
 import { desktopContract, type LinkHandling } from '../core/app/features/desktop/contract.ts';
 import { service } from '../core/app/rpc/service.ts';
-import { visible } from '../core/text/escape.ts';
+import { escapeForDisplay } from '../core/text/escape.ts';
 import { HawserError } from '../core/wire/errors.ts';
 import { createMenus } from './menus.ts';
 import { LINK_SCHEMES, linkHandler } from './platform.ts';
@@ -52,7 +52,7 @@ export function createDesktop(window: BrowserWindow) {
     },
     trash: ({ path }) =>
       shell.trashItem(path).catch((cause) => {
-        const message = `${visible(path)} could not be moved to the trash, and is untouched. You can delete it instead.`;
+        const message = `${escapeForDisplay(path)} could not be moved to the trash, and is untouched. You can delete it instead.`;
         throw new HawserError('file-failure', message, { cause });
       }),
     reveal: ({ path }) => shell.showItemInFolder(path),

@@ -1,14 +1,14 @@
 /** What the core's thread may ask of the main thread. */
 import { type BrowserWindow, safeStorage } from 'electron';
 import type { Post } from '../core/app/rpc/frames.ts';
-import { ServerEnd } from '../core/app/rpc/server.ts';
+import { RpcServer } from '../core/app/rpc/server.ts';
 import { service } from '../core/app/rpc/service.ts';
 import { createDesktop } from './desktop.ts';
 import { createKeychain } from './keychain.ts';
 import { keychainContract } from './keychain-contract.ts';
 import { createPresence } from './presence.ts';
 
-export function mainServices(window: BrowserWindow): (post: Post) => ServerEnd {
+export function mainServices(window: BrowserWindow): (post: Post) => RpcServer {
   const keychain = service(keychainContract, createKeychain(safeStorage, process.platform));
-  return (post) => new ServerEnd({ desktop: createDesktop(window), keychain, presence: createPresence(window) }, post);
+  return (post) => new RpcServer({ desktop: createDesktop(window), keychain, presence: createPresence(window) }, post);
 }

@@ -2,9 +2,9 @@
 import type { MessagePort } from 'node:worker_threads';
 import { reportFault } from '../core/app/faults.ts';
 import type { FirstLook } from '../core/app/features/launch/contract.ts';
-import { type Client, ClientEnd } from '../core/app/rpc/client.ts';
+import { type Client, RpcClient } from '../core/app/rpc/client.ts';
 import { encodeFrame, type Post } from '../core/app/rpc/frames.ts';
-import type { ServerEnd } from '../core/app/rpc/server.ts';
+import type { RpcServer } from '../core/app/rpc/server.ts';
 import { HawserError } from '../core/wire/errors.ts';
 
 function postTo(port: MessagePort): Post {
@@ -12,13 +12,13 @@ function postTo(port: MessagePort): Post {
 }
 
 export function callOver<Features>(port: MessagePort): Client<Features> {
-  const end = new ClientEnd<Features>(postTo(port));
+  const end = new RpcClient<Features>(postTo(port));
   port.on('message', (frame) => end.receive(frame));
   port.on('close', () => end.close(new HawserError('closed', 'Hawser is quitting.')));
   return end.client;
 }
 
-export type Attach = (post: Post) => ServerEnd;
+export type Attach = (post: Post) => RpcServer;
 
 export function answerOver(port: MessagePort, attach: Attach): void {
   const end = attach(postTo(port));

@@ -3,12 +3,12 @@ import { createApp } from '../core/app/app.ts';
 import type { Contract } from '../core/app/contract.ts';
 import { reportFault, surviveFaults } from '../core/app/faults.ts';
 import { noteWhereDataIs, takeFirstLook } from '../core/app/first-look.ts';
-import { ServerEnd } from '../core/app/rpc/server.ts';
+import { RpcServer } from '../core/app/rpc/server.ts';
 import { service } from '../core/app/rpc/service.ts';
 import type { Keychain } from '../core/store/vault/vault.ts';
 import type { Machine } from '../core/system/machine.ts';
 import { limitHeapGrowth } from '../core/system/v8-settings.ts';
-import { visible } from '../core/text/escape.ts';
+import { escapeForDisplay } from '../core/text/escape.ts';
 import type { keychainContract } from './keychain-contract.ts';
 import { type CoreStart, lifecycleContract } from './lifecycle.ts';
 import { type Attach, answerOver, answerView, callOver } from './ports.ts';
@@ -27,11 +27,11 @@ function startApp(machine: Machine, { runtime, ...ports }: CoreStart): Attach {
   app.activity.changed.on((busy) => main.call('presence.show', busy).catch(reportFault));
   app.activity.ended.on(({ outcome, title, text, cause }) => {
     if (outcome === 'cancelled') return;
-    const lines = cause ? `${visible(cause.message)}\n${text}` : text;
+    const lines = cause ? `${escapeForDisplay(cause.message)}\n${text}` : text;
     main.call('presence.announce', { title, text: lines, failed: outcome === 'failed' }).catch(reportFault);
   });
   const lifecycle = service(lifecycleContract, app);
-  answerOver(ports.lifecycle, (post) => new ServerEnd({ lifecycle }, post));
+  answerOver(ports.lifecycle, (post) => new RpcServer({ lifecycle }, post));
   surviveFaults();
   limitHeapGrowth();
   return app.attach;

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { app, BrowserWindow, nativeTheme, type Rectangle, screen } from 'electron';
-import { sleep, Turns } from '../core/system/async.ts';
+import { Mutex, sleep } from '../core/system/async.ts';
 import { note } from './log.ts';
 import { PAGE_URL } from './page.ts';
 import { allowingForFrame, fitToDisplays, type Place, savePlace } from './window-place.ts';
@@ -79,7 +79,7 @@ export function bringForward(window: BrowserWindow): void {
 
 /** Saves the window's place after each change. Returns the way to finish that at once, for quitting. */
 export function rememberPlace(window: BrowserWindow, path: string): () => Promise<void> {
-  const turns = new Turns();
+  const turns = new Mutex();
   let unsaved: Place | undefined;
   let timer: NodeJS.Timeout | undefined;
 

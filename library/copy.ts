@@ -1,10 +1,10 @@
 /** Uploads and downloads, by the engine that the app uses. */
-import type { HostLink } from '../core/connections/connection.ts';
+import type { Connection } from '../core/connections/connection.ts';
 import type { FileSystem } from '../core/files/file-system.ts';
 import { pathFrom } from '../core/files/glob.ts';
 import { abortable, onAbort, throwIfAborted } from '../core/system/async.ts';
 import { Deadline } from '../core/system/timer.ts';
-import { visible } from '../core/text/escape.ts';
+import { escapeForDisplay } from '../core/text/escape.ts';
 import type { Sides } from '../core/transfer/endpoints.ts';
 import { hostEndpoint, journalFolder, localEndpoint } from '../core/transfer/host-endpoints.ts';
 import { discardTransfer, type Outcome, Transfer } from '../core/transfer/transfer.ts';
@@ -51,13 +51,13 @@ async function itemsFor(
       }))
     : [{ from: pathFrom(source, here, request.from), follow: true }];
   if (sources.length === 0)
-    throw new HawserError('not-found', `Nothing matches ${visible(request.from)}. Nothing was copied.`);
+    throw new HawserError('not-found', `Nothing matches ${escapeForDisplay(request.from)}. Nothing was copied.`);
   if (into) await makeFolders(target, to);
   return sources.map((item) => ({ ...item, to, into }));
 }
 
 /** Aborts `stop` if the link stays down. Returns the way to stop watching. */
-function watchLink(link: HostLink, stop: AbortController): () => void {
+function watchLink(link: Connection, stop: AbortController): () => void {
   const deadline = new Deadline();
   let down = false;
   const look = () => {

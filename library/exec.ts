@@ -1,12 +1,12 @@
 /** Commands whose output is collected. */
-import type { HostLink } from '../core/connections/connection.ts';
+import type { Connection } from '../core/connections/connection.ts';
 import type { ResolveOptions } from '../core/openssh/resolve.ts';
 import { KeptOutput } from '../core/run/kept-output.ts';
 import { MAX_OUTPUT_BYTES } from '../core/run/limits.ts';
 import { runCommand } from '../core/run/run-command.ts';
 import { runOnMany, type Target } from '../core/run/run-many.ts';
 import { abortable } from '../core/system/async.ts';
-import { visible } from '../core/text/escape.ts';
+import { escapeForDisplay } from '../core/text/escape.ts';
 import { formatSize } from '../core/text/quantities.ts';
 import { HawserError } from '../core/wire/errors.ts';
 import type * as Api from './api/hawser.ts';
@@ -31,7 +31,7 @@ function keptStreams(maxBytes: number) {
   return { stdout: new KeptOutput(maxBytes), stderr: new KeptOutput(maxBytes) };
 }
 
-export async function exec(link: HostLink, command: string, options: Api.ExecOptions): Promise<Result> {
+export async function exec(link: Connection, command: string, options: Api.ExecOptions): Promise<Result> {
   const { input, env, signal, mergeStderr, check, maxBytes = MAX_EXEC_BYTES } = options;
   const kept = keptStreams(checkedSize(maxBytes, 'maxBytes'));
   function onOutput(stream: 'stdout' | 'stderr', chunk: Buffer) {
@@ -47,7 +47,9 @@ export async function exec(link: HostLink, command: string, options: Api.ExecOpt
   const result = { exitCode, signal: ending.signal ?? null, stdout: decode(kept.stdout), stderr: decode(kept.stderr) };
   if (error && (check || error.code !== 'command-failed')) throw new CommandError(error, result);
   if (!check || exitCode === 0) return result;
-  const said = visible(kept.stderr.bytes.subarray(-MAX_QUOTED_CHARACTERS).toString().trim().split('\n').at(-1) ?? '');
+  const said = escapeForDisplay(
+    kept.stderr.bytes.subarray(-MAX_QUOTED_CHARACTERS).toString().trim().split('\n').at(-1) ?? '',
+  );
   const text = `The command on ${link.config.label} exited with status ${exitCode}${said ? `: ${said}` : '.'}`;
   throw new CommandError(new HawserError('command-failed', text), result);
 }
@@ -56,7 +58,7 @@ export async function runOnHosts(
   hosts: readonly string[],
   command: string,
   options: Api.RunOnManyOptions,
-  { link, keepLogins }: { link(host: string, options: ResolveOptions): Promise<HostLink>; keepLogins: boolean },
+  { link, keepLogins }: { link(host: string, options: ResolveOptions): Promise<Connection>; keepLogins: boolean },
 ): Promise<Api.HostResult[]> {
   const { concurrency, timeoutSeconds, input, env, signal, maxBytes = MAX_OUTPUT_BYTES } = options;
   checkedSize(maxBytes, 'maxBytes');

@@ -1,4 +1,4 @@
-import type { HostLink } from '../core/connections/connection.ts';
+import type { Connection } from '../core/connections/connection.ts';
 import { reach } from '../core/connections/reach.ts';
 import type { Forward, ListenEnd, TargetEnd } from '../core/openssh/forwards.ts';
 import { onAbort } from '../core/system/async.ts';
@@ -35,7 +35,7 @@ function forwardOf(side: 'local' | 'remote', { listen, to }: Api.ForwardOptions)
 }
 
 export function forwardsOver(
-  link: HostLink,
+  link: Connection,
   machine: Machine,
   life: Lifetime,
 ): Pick<Api.Connection, 'dial' | 'forwardLocal' | 'forwardRemote' | 'listen'> {

@@ -1,10 +1,10 @@
-import type { HostLink } from '../core/connections/connection.ts';
+import type { Connection } from '../core/connections/connection.ts';
 import type { HostPreferences } from '../core/store/formats.ts';
 import type { Machine } from '../core/system/machine.ts';
 
 /** A destination that has been looked up. */
 export interface Host {
-  link: HostLink;
+  link: Connection;
   hostId: string;
   machine: Machine;
   /** What the user has chosen for it in the app. */

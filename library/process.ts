@@ -1,6 +1,6 @@
 /** A remote program as three streams. Each stands alone, so that finishing with one does not close the channel. */
 import { Readable, Writable } from 'node:stream';
-import type { HostLink } from '../core/connections/connection.ts';
+import type { Connection } from '../core/connections/connection.ts';
 import { reach } from '../core/connections/reach.ts';
 import type { Program, Session } from '../core/ssh/session-types.ts';
 import { deferred, onAbort } from '../core/system/async.ts';
@@ -33,7 +33,7 @@ function inputOf(session: Session): Writable {
 }
 
 export async function start(
-  link: HostLink,
+  link: Connection,
   life: Lifetime,
   program: Program,
   options: Api.SpawnOptions,

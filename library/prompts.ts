@@ -1,6 +1,6 @@
 /** A login's questions, answered by the program's options and by nobody else. */
 import type { Asker, Prompts, QuestionKind, Questions } from '../core/connections/prompts.ts';
-import { abortable, Turns, throwIfAborted } from '../core/system/async.ts';
+import { abortable, Mutex, throwIfAborted } from '../core/system/async.ts';
 import { HawserError } from '../core/wire/errors.ts';
 import type { LoginOptions, Question } from './api/hawser.ts';
 import { pinnedFingerprints } from './destination.ts';
@@ -56,7 +56,7 @@ function handlersFor(options: LoginOptions): Handlers {
 
 export function promptsFor(options: LoginOptions): Prompts {
   const handlers = handlersFor(options);
-  const turns = new Turns();
+  const turns = new Mutex();
   return {
     ask: (kind, question, signal) =>
       turns.take(async () => {

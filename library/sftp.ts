@@ -6,7 +6,7 @@ import { pathFrom } from '../core/files/glob.ts';
 import { renameSafely } from '../core/files/rename.ts';
 import { listAll, removeTree } from '../core/files/walk-tree.ts';
 import { onAbort, throwIfAborted } from '../core/system/async.ts';
-import { visible } from '../core/text/escape.ts';
+import { escapeForDisplay } from '../core/text/escape.ts';
 import { formatSize } from '../core/text/quantities.ts';
 import { HawserError } from '../core/wire/errors.ts';
 import type * as Api from './api/hawser.ts';
@@ -124,7 +124,7 @@ export async function openSftp(host: Host, connection: Lifetime, opening: AbortS
       if (bytes.length <= maxBytes) return bytes;
       throw new HawserError(
         'limit',
-        `${visible(path)} is larger than maxBytes, ${formatSize(maxBytes)}. Read it as a stream.`,
+        `${escapeForDisplay(path)} is larger than maxBytes, ${formatSize(maxBytes)}. Read it as a stream.`,
       );
     },
     async writeFile(path, data, options = {}) {

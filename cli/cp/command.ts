@@ -1,7 +1,7 @@
 import { parseFlags } from '../../core/openssh/flags.ts';
 import { type Machine, thisMachine } from '../../core/system/machine.ts';
 import { tuneForCopying } from '../../core/system/v8-settings.ts';
-import { visible } from '../../core/text/escape.ts';
+import { escapeForDisplay } from '../../core/text/escape.ts';
 import { journalFolder } from '../../core/transfer/host-endpoints.ts';
 import type { AskConflict } from '../../core/transfer/plan/conflicts.ts';
 import { Transfer } from '../../core/transfer/transfer.ts';
@@ -131,7 +131,7 @@ async function copy(from: Place, to: Place, request: CopyRequest, settings: Sett
 /** Existing files are replaced without a question, as by scp. Only two names that fall together are asked about. */
 function askAboutClash(machine: Machine, line: ProgressLine): AskConflict {
   return async ({ source, target }, signal) => {
-    const prompt = `${visible(source.path)} would replace another file at ${visible(target.path)}.
+    const prompt = `${escapeForDisplay(source.path)} would replace another file at ${escapeForDisplay(target.path)}.
 Keep both, skip or replace? (K/s/r) `;
     const release = line.hold();
     const typed = await readAnswer({ prompt, kind: 'text', need: 'a choice' }, machine, signal).finally(release);

@@ -1,4 +1,4 @@
-import type { HostLink } from '../../core/connections/connection.ts';
+import type { Connection } from '../../core/connections/connection.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { printWarning } from '../messages.ts';
 import type { ProgressLine } from './progress-line.ts';
@@ -8,7 +8,7 @@ const RECONNECT_SECONDS = 60;
 
 /** Tells of a lost connection, and aborts `controller` if it stays away. Returns the way to stop. */
 export function followLink(
-  link: HostLink,
+  link: Connection,
   line: ProgressLine,
   controller: AbortController,
   waitSeconds = RECONNECT_SECONDS,

@@ -1,4 +1,4 @@
-import type { HostLink } from '../../core/connections/connection.ts';
+import type { Connection } from '../../core/connections/connection.ts';
 import type { Endpoint } from '../../core/transfer/endpoints.ts';
 import { discardTransfer, type JournalPlace } from '../../core/transfer/transfer.ts';
 import { HawserError } from '../../core/wire/errors.ts';
@@ -47,7 +47,7 @@ export class Interruptions {
   }
 
   /** Keeps the links connected until `stop`. The signal aborts when the copy must end. */
-  watch(links: Iterable<HostLink>, line: ProgressLine, waitSeconds?: number): { signal: AbortSignal; stop(): void } {
+  watch(links: Iterable<Connection>, line: ProgressLine, waitSeconds?: number): { signal: AbortSignal; stop(): void } {
     const controller = new AbortController();
     const interrupt = () => controller.abort(new HawserError('cancelled', 'Stopped.'));
     this.#listeners.add(interrupt);

@@ -1,7 +1,7 @@
 /** What the operands of one host come to, once both ends are open. */
 import type { FileSystem } from '../../core/files/file-system.ts';
 import { expandBraces, expandGlob, pathFrom, unescapeGlob } from '../../core/files/glob.ts';
-import { visible } from '../../core/text/escape.ts';
+import { escapeForDisplay } from '../../core/text/escape.ts';
 import type { Sides } from '../../core/transfer/endpoints.ts';
 import { unlessRefused } from '../../core/transfer/file-requests.ts';
 import type { Journal } from '../../core/transfer/recovery/journal.ts';
@@ -74,7 +74,9 @@ export async function itemsFor(
   const saysFolder =
     /\/$/.test(request.target.path) || (target.paths.style === 'windows' && /\\$/.test(request.target.path));
   if (!single || (saysFolder && (await source.stat(from)).kind !== 'folder')) {
-    const what = found ? `${visible(to)} is not a folder` : `The folder ${visible(to)} does not exist`;
+    const what = found
+      ? `${escapeForDisplay(to)} is not a folder`
+      : `The folder ${escapeForDisplay(to)} does not exist`;
     throw new HawserError(found ? 'not-a-folder' : 'not-found', `${what}. Nothing was copied.`);
   }
   if (request.recursive) {

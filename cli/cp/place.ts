@@ -1,4 +1,4 @@
-import type { HostLink } from '../../core/connections/connection.ts';
+import type { Connection } from '../../core/connections/connection.ts';
 import type { Flag } from '../../core/openssh/flags.ts';
 import type { Machine } from '../../core/system/machine.ts';
 import type { Endpoint } from '../../core/transfer/endpoints.ts';
@@ -9,7 +9,7 @@ import type { Operand } from './operands.ts';
 
 export interface Place {
   endpoint: Endpoint;
-  link?: HostLink;
+  link?: Connection;
   verify?: boolean;
 }
 

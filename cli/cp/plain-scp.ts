@@ -5,7 +5,7 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { HostLink } from '../../core/connections/connection.ts';
+import type { Connection } from '../../core/connections/connection.ts';
 import { expandBraces, unescapeGlob } from '../../core/files/glob.ts';
 import { localFiles } from '../../core/files/local/local-files.ts';
 import { offerPlainScp } from '../../core/files/remote-files.ts';
@@ -17,7 +17,7 @@ import { abortable, onAbort } from '../../core/system/async.ts';
 import { matcherFor } from '../../core/system/glob-name.ts';
 import type { Machine } from '../../core/system/machine.ts';
 import { shellQuote } from '../../core/system/shell-quote.ts';
-import { visible } from '../../core/text/escape.ts';
+import { escapeForDisplay } from '../../core/text/escape.ts';
 import { localEndpoint } from '../../core/transfer/host-endpoints.ts';
 import { noProgress } from '../../core/transfer/progress-tracker.ts';
 import type { TransferOptions } from '../../core/transfer/transfer-types.ts';
@@ -93,7 +93,7 @@ class PlainScpCopy {
   /** The host did not start `scp`, so nothing has been copied. */
   lacksScp = false;
   readonly signal: AbortSignal;
-  readonly #link: HostLink;
+  readonly #link: Connection;
   readonly #request: CopyRequest;
   readonly #settings: PlainScpSettings;
   readonly #progress = noProgress();
@@ -102,7 +102,7 @@ class PlainScpCopy {
   #failed = false;
   #midFile = false;
 
-  constructor(link: HostLink, request: CopyRequest, settings: PlainScpSettings, interruptions: Interruptions) {
+  constructor(link: Connection, request: CopyRequest, settings: PlainScpSettings, interruptions: Interruptions) {
     this.#link = link;
     this.#request = request;
     this.#settings = settings;
@@ -241,7 +241,7 @@ class PlainScpCopy {
 }
 
 function refusal({ message }: Complaint): HawserError {
-  const said = visible(message.trim().replace(/\s+/g, ' '));
+  const said = escapeForDisplay(message.trim().replace(/\s+/g, ' '));
   return new HawserError(
     'file-failure',
     `SCP ended before the copy was complete.${said && ` The server said "${said}".`}`,

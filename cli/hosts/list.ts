@@ -2,7 +2,7 @@ import { formatAddress } from '../../core/openssh/address.ts';
 import { flatHosts } from '../../core/store/export/flat-hosts.ts';
 import { fullName } from '../../core/store/host-names.ts';
 import type { Machine } from '../../core/system/machine.ts';
-import { visible } from '../../core/text/escape.ts';
+import { escapeForDisplay } from '../../core/text/escape.ts';
 import { jsonText } from '../json-text.ts';
 import { printWarning } from '../messages.ts';
 
@@ -18,7 +18,9 @@ export async function listHosts(machine: Machine, json: boolean): Promise<string
     });
     return jsonText(items, 2);
   }
-  const rows = hosts.map((host) => [visible(fullName(host)), visible(formatAddress(host.address))] as const);
+  const rows = hosts.map(
+    (host) => [escapeForDisplay(fullName(host)), escapeForDisplay(formatAddress(host.address))] as const,
+  );
   const width = Math.min(
     MAX_COLUMN_WIDTH,
     rows.reduce((widest, [name]) => Math.max(widest, name.length), 0),

@@ -9,7 +9,7 @@ import {
   rewriteKeyFile,
 } from '../../core/keys/save-key.ts';
 import type { Machine } from '../../core/system/machine.ts';
-import { visible } from '../../core/text/escape.ts';
+import { escapeForDisplay } from '../../core/text/escape.ts';
 import { choose } from '../arguments.ts';
 import { readArguments } from './arguments.ts';
 import { publicHalf, withNamedKey } from './named-key.ts';
@@ -27,7 +27,7 @@ export async function run(args: string[], machine: Machine): Promise<string[]> {
   const { value, operands } = readArguments(args, { short: 'm:pN:', usage, operands: [1, 2] });
   const [path = '', output] = operands;
   const form = choose('format', value('m') ?? 'openssh', { ...PRIVATE, ...PUBLIC });
-  const saved = [`Saved ${visible(output ?? '')}.`];
+  const saved = [`Saved ${escapeForDisplay(output ?? '')}.`];
 
   if (typeof form === 'function') {
     const { publicKey, comment } = await withNamedKey(path, machine, (key) => publicHalf(key, machine));

@@ -3,7 +3,7 @@ import { sha256Fingerprint } from '../../core/keys/fingerprint.ts';
 import { generateKey } from '../../core/keys/generate.ts';
 import { createKeyPair, insistOnFreePair } from '../../core/keys/save-key.ts';
 import type { Machine } from '../../core/system/machine.ts';
-import { visible } from '../../core/text/escape.ts';
+import { escapeForDisplay } from '../../core/text/escape.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { choose } from '../arguments.ts';
 import { readArguments } from './arguments.ts';
@@ -23,5 +23,5 @@ export async function run(args: string[], machine: Machine): Promise<string[]> {
   const comment = value('C') ?? `${machine.user}@${machine.hostname}`;
   const key = await generateKey({ type, bits: bits === undefined ? undefined : Number(bits), comment });
   await createKeyPair(path, key, value('N') ?? (await askNewPassphrase(machine)));
-  return [`Saved ${visible(path)} and ${visible(path)}.pub.`, sha256Fingerprint(key.publicKey)];
+  return [`Saved ${escapeForDisplay(path)} and ${escapeForDisplay(path)}.pub.`, sha256Fingerprint(key.publicKey)];
 }

@@ -1,6 +1,6 @@
 import { installKey } from '../../core/connections/auth/install-key.ts';
 import type { Machine } from '../../core/system/machine.ts';
-import { visible } from '../../core/text/escape.ts';
+import { escapeForDisplay } from '../../core/text/escape.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { CONNECT_FLAGS, destinationFrom } from '../connect-flags.ts';
 import { withLinks } from '../pool.ts';
@@ -23,7 +23,7 @@ export async function run(args: string[], machine: Machine): Promise<string[]> {
     const { added, file, unproven } = await withLinks(machine, async (link) =>
       installKey(await link(destination), named, options),
     );
-    const outcome = visible(`The key ${added ? 'was added to' : 'is already in'} ${file} on ${label}.`);
+    const outcome = escapeForDisplay(`The key ${added ? 'was added to' : 'is already in'} ${file} on ${label}.`);
     if (unproven && signer) throw new HawserError('login-denied', `${outcome} ${unproven}`);
     return [`${outcome} ${unproven ?? 'A login with it alone worked.'}`];
   });

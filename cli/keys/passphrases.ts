@@ -1,7 +1,7 @@
 import type { KeyFile } from '../../core/keys/key-file.ts';
 import type { PrivateKey } from '../../core/keys/private-key.ts';
 import type { Machine } from '../../core/system/machine.ts';
-import { visible } from '../../core/text/escape.ts';
+import { escapeForDisplay } from '../../core/text/escape.ts';
 import { HawserError, hasCode } from '../../core/wire/errors.ts';
 import { readAnswer } from '../read-answer.ts';
 
@@ -21,8 +21,8 @@ export async function unlockAsking(
 ): Promise<{ key: PrivateKey; passphrase: string }> {
   if (!file.encrypted || file.agentOnly) return { key: await file.unlock(), passphrase: '' };
   for (let tries = 1; ; tries++) {
-    const prompt = `${tries > 1 ? 'Bad passphrase, try again.\n' : ''}Enter passphrase for key '${visible(path)}': `;
-    const passphrase = await ask(prompt, `the passphrase of ${visible(path)}`, machine);
+    const prompt = `${tries > 1 ? 'Bad passphrase, try again.\n' : ''}Enter passphrase for key '${escapeForDisplay(path)}': `;
+    const passphrase = await ask(prompt, `the passphrase of ${escapeForDisplay(path)}`, machine);
     try {
       return { key: await file.unlock(passphrase), passphrase };
     } catch (error) {

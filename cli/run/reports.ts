@@ -4,7 +4,7 @@ import { KeptOutput } from '../../core/run/kept-output.ts';
 import { MAX_OUTPUT_BYTES } from '../../core/run/limits.ts';
 import { readableOutput } from '../../core/run/readable-output.ts';
 import type { Target } from '../../core/run/run-many.ts';
-import { visible } from '../../core/text/escape.ts';
+import { escapeForDisplay } from '../../core/text/escape.ts';
 import { jsonText } from '../json-text.ts';
 import { printWarning } from '../messages.ts';
 
@@ -45,7 +45,7 @@ export function jsonReport(host: string): Report {
 /** Whole lines only, so that those of different hosts never mix. */
 function linePrinter(host: string, stream: NodeJS.WriteStream) {
   const decoder = new StringDecoder('utf8');
-  const name = visible(host);
+  const name = escapeForDisplay(host);
   let unfinished = '';
   const print = (lines: string[]) =>
     lines.length > 0 && write(stream, lines.map((line) => `${name}: ${readableOutput(line)}\n`).join(''));

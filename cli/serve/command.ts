@@ -12,7 +12,7 @@ import type { ServerClient } from '../../core/ssh/server/server-types.ts';
 import { serverKey } from '../../core/store/server-key.ts';
 import { onAbort } from '../../core/system/async.ts';
 import { thisMachine } from '../../core/system/machine.ts';
-import { visible } from '../../core/text/escape.ts';
+import { escapeForDisplay } from '../../core/text/escape.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { lookUpFlags } from '../arguments.ts';
 import { ENDING_SIGNALS } from '../ending.ts';
@@ -41,7 +41,7 @@ function readArguments(args: string[]) {
   return { folder, port: Number(port), keysFile, hostKeyFile: value('host-key'), host: value('bind'), readOnly, shell };
 }
 
-const say = (line: string) => process.stdout.write(`${visible(line)}\n`);
+const say = (line: string) => process.stdout.write(`${escapeForDisplay(line)}\n`);
 
 function announce({ user, address, port, key, signal }: ServerClient): void {
   const who = `${user} from ${address} port ${port}`;

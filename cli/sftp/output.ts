@@ -1,7 +1,7 @@
 /** What `hawser sftp` prints. Scripts read it, so its wording and layout are those of OpenSSH's sftp. */
 import { Status } from '../../core/sftp/messages.ts';
 import { Refusal } from '../../core/sftp/refusal.ts';
-import { visible } from '../../core/text/escape.ts';
+import { escapeForDisplay } from '../../core/text/escape.ts';
 import { systemCode } from '../../core/wire/errors.ts';
 import { nameToBytes } from '../../core/wire/names.ts';
 
@@ -13,7 +13,7 @@ export function printable(text: string): string {
   const octal = (character: string) =>
     [...nameToBytes(character)].map((byte) => `\\${byte.toString(8).padStart(3, '0')}`);
   return text.replace(/[^ -~\t]/gu, (character) =>
-    visible(character) === character ? character : octal(character).join(''),
+    escapeForDisplay(character) === character ? character : octal(character).join(''),
   );
 }
 

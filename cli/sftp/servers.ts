@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { Duplex } from 'node:stream';
-import type { HostLink } from '../../core/connections/connection.ts';
+import type { Connection } from '../../core/connections/connection.ts';
 import { openSftp } from '../../core/files/sftp/open-sftp.ts';
 import { SftpFiles } from '../../core/files/sftp/sftp-files.ts';
 import { probeShell, withServerWords } from '../../core/files/shell/remote-shell.ts';
@@ -28,7 +28,7 @@ function programNamed(name: string | undefined): Program | undefined {
   return name.includes('/') ? { kind: 'exec', command: name } : { kind: 'subsystem', name };
 }
 
-export function hostServer(link: HostLink, programName: string | undefined, host: KnownHost): Server {
+export function hostServer(link: Connection, programName: string | undefined, host: KnownHost): Server {
   const { id, cautious, learned, saveLearned } = hostEndpoint(link, host);
   const open = lasting(async (signal) => {
     await link.connect(signal);

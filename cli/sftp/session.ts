@@ -1,4 +1,4 @@
-import type { HostLink } from '../../core/connections/connection.ts';
+import type { Connection } from '../../core/connections/connection.ts';
 import type { FileSystem } from '../../core/files/file-system.ts';
 import { expandGlob, type GlobMatch } from '../../core/files/glob.ts';
 import { isOnDrive, posixPaths } from '../../core/files/path-syntax.ts';
@@ -16,7 +16,7 @@ export interface Remote {
 
 export interface Server extends Pick<Endpoint, 'id' | 'cautious' | 'learned' | 'saveLearned'> {
   /** Absent for a server that is a local program. */
-  link?: HostLink;
+  link?: Connection;
   /** The SFTP session, which is started again if it has been lost. */
   open(signal?: AbortSignal): Promise<Remote>;
 }

@@ -5,7 +5,7 @@ import { posixPaths } from '../../core/files/path-syntax.ts';
 import { kindOfMode } from '../../core/files/sftp/attributes.ts';
 import { Stat } from '../../core/sftp/messages.ts';
 import { onAbort } from '../../core/system/async.ts';
-import { visible } from '../../core/text/escape.ts';
+import { escapeForDisplay } from '../../core/text/escape.ts';
 import type { Endpoint } from '../../core/transfer/endpoints.ts';
 import { unlessRefused } from '../../core/transfer/file-requests.ts';
 import { journalFolder, localEndpoint } from '../../core/transfer/host-endpoints.ts';
@@ -212,7 +212,7 @@ async function carry({ session, signal }: Call, { source, target, items, options
   line.finish();
   if (stopped)
     for (const path of unfinished)
-      complain(`The unfinished file ${visible(path)} is kept. The same command resumes it.`);
+      complain(`The unfinished file ${escapeForDisplay(path)} is kept. The same command resumes it.`);
   if (stopped) throw stopped;
   return progress.failed === 0 && !notes.some(({ kind }) => kind === 'failed');
 }

@@ -1,4 +1,4 @@
-import type { HostLink } from '../../core/connections/connection.ts';
+import type { Connection } from '../../core/connections/connection.ts';
 import type { Destination } from '../../core/openssh/destination.ts';
 import { type Flag, parseFlags } from '../../core/openssh/flags.ts';
 import type { HostConfig } from '../../core/openssh/host-config.ts';
@@ -73,7 +73,7 @@ async function runStdio(destination: Destination, flags: Flag[], command: string
   return 0;
 }
 
-async function runWithForwards(link: HostLink, command: string | undefined, machine: Machine): Promise<number> {
+async function runWithForwards(link: Connection, command: string | undefined, machine: Machine): Promise<number> {
   const { config } = link;
   const program = config.sessionType === 'none' ? undefined : programFor(config, command);
   if (!program && command !== undefined) printWarning('The command is not run, because of -N or SessionType none.');
@@ -93,7 +93,7 @@ async function runWithForwards(link: HostLink, command: string | undefined, mach
 }
 
 /** Fails if the connection is lost. Like ssh, it takes SIGTERM for the ordinary way to stop. */
-function untilInterrupted(link: HostLink, client: SshClient): Promise<number> {
+function untilInterrupted(link: Connection, client: SshClient): Promise<number> {
   const release = link.hold();
   return new Promise<number>((resolve, reject) => {
     onAbort(client.transport.signal, reject);
@@ -121,7 +121,7 @@ function wantsTerminal({ requestTty, stdinNull, logLevel }: HostConfig, program:
   return false;
 }
 
-async function runSession(link: HostLink, client: SshClient, program: Program): Promise<number> {
+async function runSession(link: Connection, client: SshClient, program: Program): Promise<number> {
   const { config } = link;
   const type = config.environment.TERM ?? process.env.TERM ?? 'xterm-256color';
   const terminal = wantsTerminal(config, program) ? { type, ...localTerminalSize() } : undefined;

@@ -2,10 +2,10 @@
 import { closeSync, openSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { finished } from 'node:stream/promises';
-import type { HostLink } from '../../core/connections/connection.ts';
+import type { Connection } from '../../core/connections/connection.ts';
 import { type Forward, parseForward, type TargetEnd } from '../../core/openssh/forwards.ts';
 import type { Machine } from '../../core/system/machine.ts';
-import { visible } from '../../core/text/escape.ts';
+import { escapeForDisplay } from '../../core/text/escape.ts';
 import { describeEnd, exposureWarning, listensOnServer, withGatewayPorts } from '../../core/tunnels/ends.ts';
 import { type ActiveForward, startForward } from '../../core/tunnels/forward.ts';
 import { dialFromServer } from '../../core/tunnels/server-ends.ts';
@@ -14,7 +14,7 @@ import { flushed } from '../ending.ts';
 import { printWarning } from '../messages.ts';
 
 /** Those that could be started. Under ExitOnForwardFailure that is all of them, or it fails. */
-export async function startForwards(link: HostLink, machine: Machine): Promise<ActiveForward[]> {
+export async function startForwards(link: Connection, machine: Machine): Promise<ActiveForward[]> {
   const { forwards, gatewayPorts, exitOnForwardFailure, logLevel, label } = link.config;
   const quiet = logLevel === 'quiet' || logLevel === 'fatal';
   const warn = ({ message }: { message: string }) => quiet || printWarning(message);
@@ -54,11 +54,14 @@ export function parseStdioTarget(text: string): TargetEnd {
     const forward = parseForward('local', `1:${text}`);
     if ('target' in forward && forward.listen.type === 'tcp' && !forward.listen.host) return forward.target;
   } catch {}
-  throw new HawserError('invalid-input', `-W takes host:port or the path of a socket, not “${visible(text)}”.`);
+  throw new HawserError(
+    'invalid-input',
+    `-W takes host:port or the path of a socket, not “${escapeForDisplay(text)}”.`,
+  );
 }
 
 /** Joins this process's input and output to a connection that the server makes. */
-export async function forwardStdio(link: HostLink, target: TargetEnd, { platform }: Machine): Promise<void> {
+export async function forwardStdio(link: Connection, target: TargetEnd, { platform }: Machine): Promise<void> {
   const channel = await dialFromServer(link, target);
   if (link.config.stdinNull) channel.end();
   else process.stdin.on('error', () => channel.end()).pipe(channel);

@@ -1,5 +1,5 @@
 import { actionOf, isFolder, type Step, type Totals, totalsOf } from '../../core/sync/sync-types.ts';
-import { visible } from '../../core/text/escape.ts';
+import { escapeForDisplay } from '../../core/text/escape.ts';
 import { formatNumber, formatSize } from '../../core/text/quantities.ts';
 import { Tally } from '../../core/transfer/progress-tracker.ts';
 import { describeNote } from '../cp/notes.ts';
@@ -25,7 +25,7 @@ export class SyncOutput {
     this.#totals[action]++;
     this.#totals.bytes += totalsOf([step], [step.changes]).bytes;
     this.line.erase();
-    process.stdout.write(`${action} ${visible(step.paths.target)}${isFolder(step) ? '/' : ''}\n`);
+    process.stdout.write(`${action} ${escapeForDisplay(step.paths.target)}${isFolder(step) ? '/' : ''}\n`);
   }
 
   watching(): void {

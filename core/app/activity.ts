@@ -3,7 +3,7 @@
 import { endsOf, fractionOf, isWatching, kindOf, outcomeOf, titleOf, weightOf } from '../jobs/job-text.ts';
 import type { TransferQueue } from '../jobs/queue.ts';
 import type { JobSummary, JobView } from '../jobs/queue-types.ts';
-import { Listeners } from '../system/async.ts';
+import { Emitter } from '../system/async.ts';
 import type { ErrorData } from '../wire/errors.ts';
 import { reportFault } from './faults.ts';
 
@@ -41,8 +41,8 @@ function endingOf(job: JobSummary): Ending | undefined {
 }
 
 export class Activity {
-  readonly changed = new Listeners<Busy>();
-  readonly ended = new Listeners<Ending>();
+  readonly changed = new Emitter<Busy>();
+  readonly ended = new Emitter<Ending>();
   readonly #queue: Pick<TransferQueue, 'changed' | 'views' | 'ended'>;
   readonly #followed = new Set<string>();
   /** Those that are done stay, so that the bar does not fall back each time that one is. */

@@ -2,7 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import { ConnectionPool } from '../connections/pool.ts';
 import { TransferQueue } from '../jobs/queue.ts';
 import { type Keychain, Vault } from '../store/vault/vault.ts';
-import { Listeners } from '../system/async.ts';
+import { Emitter } from '../system/async.ts';
 import { Activity } from './activity.ts';
 import type { Context } from './context.ts';
 import type { Contract } from './contract.ts';
@@ -28,8 +28,8 @@ import { VaultKeeper } from './features/vault/vault-keeper.ts';
 import { logEvents } from './log-events.ts';
 import { LogFile } from './log-file.ts';
 import type { Post } from './rpc/frames.ts';
-import { ServerEnd } from './rpc/server.ts';
-import { type LateService, lateService, type Service } from './rpc/service.ts';
+import { RpcServer } from './rpc/server.ts';
+import { type LazyService, lazyService, type Service } from './rpc/service.ts';
 
 /** Long enough to remove partial files and say goodbye over a slow link; a dead link must not hold up quitting. */
 const CLOSE_MILLISECONDS = 5000;
@@ -43,7 +43,7 @@ export function createApp({
   keychain,
   runtime = process.versions,
 }: Pick<Context, 'machine' | 'desktop'> & { keychain?: Keychain; runtime?: Runtime }) {
-  const ends = new Set<ServerEnd>();
+  const ends = new Set<RpcServer>();
   const guards: (() => string | undefined)[] = [];
   const launches = createLaunches();
   const questions = new QuestionBroker((notice) => context.emit('questions.notice', notice));
@@ -64,7 +64,7 @@ export function createApp({
     activity: new Activity(transfers),
     log: new LogFile(machine),
     versions: versionsOf(runtime),
-    wake: new Listeners(),
+    wake: new Emitter(),
     moved: transfers.moved,
     emit(name, payload) {
       for (const end of ends) end.emit(name, payload);
@@ -75,30 +75,30 @@ export function createApp({
   const closeLog = logEvents(context);
 
   // What the first screen asks for is made at once, and so is whatever works without being called.
-  const services: { [Name in keyof Contract]: Service<Contract[Name]> | LateService<Contract[Name]> } = {
+  const services: { [Name in keyof Contract]: Service<Contract[Name]> | LazyService<Contract[Name]> } = {
     app: launches.service,
-    desktop: lateService(async () => (await import('./features/desktop/service.ts')).desktopService(context)),
-    help: lateService(async () => (await import('./features/help/service.ts')).helpService(context)),
+    desktop: lazyService(async () => (await import('./features/desktop/service.ts')).desktopService(context)),
+    help: lazyService(async () => (await import('./features/help/service.ts')).helpService(context)),
     questions: questions.service,
     // Ahead of the links, so that it outlasts them.
     practice: practiceService(context),
     links: linksService(context),
     hosts: hostsService(context),
-    sudo: lateService(async () => (await import('./features/sudo/service.ts')).sudoService(context)),
-    terminals: lateService(async () => (await import('./features/terminals/service.ts')).terminalsService(context)),
+    sudo: lazyService(async () => (await import('./features/sudo/service.ts')).sudoService(context)),
+    terminals: lazyService(async () => (await import('./features/terminals/service.ts')).terminalsService(context)),
     layout: layoutService(context),
-    files: lateService(async () => (await import('./features/files/service.ts')).filesService(context)),
+    files: lazyService(async () => (await import('./features/files/service.ts')).filesService(context)),
     edits: editsService(context),
-    staging: lateService(async () => (await import('./features/staging/service.ts')).stagingService(context)),
+    staging: lazyService(async () => (await import('./features/staging/service.ts')).stagingService(context)),
     run: runService(context),
     settings: settingsService(context),
     vault: vaultService(context),
-    exchange: lateService(async () => (await import('./features/import-export/service.ts')).exchangeService(context)),
-    keys: lateService(async () => (await import('./features/keys/service.ts')).keysService(context)),
-    hostKeys: lateService(async () => (await import('./features/host-keys/service.ts')).hostKeysService(context)),
+    exchange: lazyService(async () => (await import('./features/import-export/service.ts')).exchangeService(context)),
+    keys: lazyService(async () => (await import('./features/keys/service.ts')).keysService(context)),
+    hostKeys: lazyService(async () => (await import('./features/host-keys/service.ts')).hostKeysService(context)),
     transfers: transfersService(context),
     tunnels: tunnelsService(context),
-    sync: lateService(async () => (await import('./features/sync/service.ts')).syncService(context)),
+    sync: lazyService(async () => (await import('./features/sync/service.ts')).syncService(context)),
     shares: sharesService(context),
   };
 
@@ -112,8 +112,8 @@ export function createApp({
     workUnderWay: () => guards.flatMap((describe) => describe() ?? []),
 
     /** Serves one more view, until its end is closed. */
-    attach(post: Post): ServerEnd {
-      const end = new ServerEnd(services, post);
+    attach(post: Post): RpcServer {
+      const end = new RpcServer(services, post);
       ends.add(end);
       end.view.gone.addEventListener('abort', () => ends.delete(end));
       return end;

@@ -1,7 +1,7 @@
 import type { ConnectionPool } from '../connections/pool.ts';
 import type { TransferQueue } from '../jobs/queue.ts';
 import type { Move } from '../jobs/queue-types.ts';
-import type { Listeners } from '../system/async.ts';
+import type { Emitter } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
 import type { Activity } from './activity.ts';
 import type { About, Contract } from './contract.ts';
@@ -30,9 +30,9 @@ export interface Context {
   /** Absent in browser mode. */
   desktop?: Desktop;
   /** The computer has woken from sleep. */
-  wake: Listeners<void>;
+  wake: Emitter<void>;
   /** Hawser has renamed or moved something. */
-  moved: Listeners<Move>;
+  moved: Emitter<Move>;
   /** Sends an event to every view. */
   emit<Name extends keyof EventsOf<Contract>>(name: Name, payload: PayloadOf<EventsOf<Contract>[Name]>): void;
   /** Quitting asks first while `describe` names work that it would stop, such as "3 transfers are under way." */

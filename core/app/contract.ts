@@ -26,7 +26,7 @@ export interface Contract {
   sync: typeof import('./features/sync/contract.ts').syncContract;
 }
 
-export type { HopDetails, LinkState, LogLine } from '../connections/connection-state.ts';
+export type { ConnectionState, HopDetails, LogLine } from '../connections/connection-state.ts';
 export type { Asker, KeySummary, KnownKey } from '../connections/prompts.ts';
 export { ALGORITHMS } from '../crypto/algorithm-names.ts';
 export { endsOf, fractionOf, isWatching, kindOf, outcomeOf, placeText, titleOf } from '../jobs/job-text.ts';
@@ -60,7 +60,7 @@ export {
   type Totals,
   totalsOf,
 } from '../sync/sync-types.ts';
-export { visible, visibleLines } from '../text/escape.ts';
+export { escapeForDisplay, escapeLinesForDisplay } from '../text/escape.ts';
 export { formatCount, formatDuration, formatNumber, formatSize, formatSpeed } from '../text/quantities.ts';
 export type { ConflictAnswer, ConflictSide, Note as TransferNote } from '../transfer/transfer-types.ts';
 export { describeEnd, exposureWarning, isEveryInterface, listensOnServer } from '../tunnels/ends.ts';
@@ -107,5 +107,5 @@ export type { HostTransferOptions } from './features/transfers/contract.ts';
 export type { TunnelList, TunnelView } from './features/tunnels/contract.ts';
 export type { ListedSecret, VaultView } from './features/vault/contract.ts';
 export { DEFAULT_LOCK_MINUTES } from './features/vault/vault-limits.ts';
-export { type Client, ClientEnd } from './rpc/client.ts';
+export { type Client, RpcClient } from './rpc/client.ts';
 export type { Frame, Post } from './rpc/frames.ts';

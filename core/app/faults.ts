@@ -1,12 +1,12 @@
-import { Listeners } from '../system/async.ts';
-import { visibleLines } from '../text/escape.ts';
+import { Emitter } from '../system/async.ts';
+import { escapeLinesForDisplay } from '../text/escape.ts';
 
 /** The trace of each fault on this thread, for the log. */
-export const faults = new Listeners<string>();
+export const faults = new Emitter<string>();
 
 export function reportFault(thrown: unknown): void {
   const trace = thrown instanceof Error ? (thrown.stack ?? thrown.message) : String(thrown);
-  console.error(`Hawser met a fault of its own: ${visibleLines(trace)}`);
+  console.error(`Hawser met a fault of its own: ${escapeLinesForDisplay(trace)}`);
   faults.emit(trace);
 }
 

@@ -1,5 +1,5 @@
 /** What goes into the log. Never a host id, a command or a banner: each of those may hold a secret. */
-import type { LinkState } from '../connections/connection-state.ts';
+import type { ConnectionState } from '../connections/connection-state.ts';
 import { formatAddress } from '../openssh/address.ts';
 import { storeNotices } from '../store/json-store.ts';
 import { describeEnd } from '../tunnels/ends.ts';
@@ -16,7 +16,7 @@ function causeOf({ code, message }: ErrorData): string {
   return code === 'proxy' || code === 'config' ? `(${code}).` : `(${code}). ${message}`;
 }
 
-function ofLink(state: LinkState): Line | undefined {
+function ofLink(state: ConnectionState): Line | undefined {
   if (state.status === 'idle') return ['info', 'disconnected.'];
   if (state.status === 'waiting') return ['warning', `waiting to reconnect ${causeOf(state.cause)}`];
   if (state.status === 'failed') return ['error', `could not connect ${causeOf(state.cause)}`];

@@ -1,9 +1,9 @@
 import { appendFile, mkdir, rename, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { dataFolder } from '../store/data-folder.ts';
-import { Turns } from '../system/async.ts';
+import { Mutex } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 
 /** Weeks of ordinary use, and still small enough to send with a report. */
 const MAX_FILE_BYTES = 1024 * 1024;
@@ -20,7 +20,7 @@ export type LogLevel = 'info' | 'warning' | 'error';
 /** The app's own log, a line for each event. Several processes may share it. A failure to write stops nothing. */
 export class LogFile {
   readonly path: string;
-  readonly #turns = new Turns();
+  readonly #turns = new Mutex();
   #waiting = '';
   #waitingBytes = 0;
   #leftOut = 0;
@@ -69,6 +69,6 @@ export class LogFile {
 }
 
 function lineOf(level: LogLevel, text: string): string {
-  const oneLine = visible(text.slice(0, MAX_LINE_CHARACTERS).replace(/\n\s*/g, ' '));
+  const oneLine = escapeForDisplay(text.slice(0, MAX_LINE_CHARACTERS).replace(/\n\s*/g, ' '));
   return `${new Date().toISOString()} ${level.padEnd(7)} ${oneLine}\n`;
 }

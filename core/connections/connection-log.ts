@@ -1,5 +1,5 @@
-import { Listeners } from '../system/async.ts';
-import { visible } from '../text/escape.ts';
+import { Emitter } from '../system/async.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import type { LogLine } from './connection-state.ts';
 
 const MAX_LINES = 500;
@@ -8,7 +8,7 @@ const MAX_LINE_CHARACTERS = 1000;
 /** The latest of what happened on a link. */
 export class LinkLog {
   readonly lines: LogLine[] = [];
-  readonly added = new Listeners<LogLine>();
+  readonly added = new Emitter<LogLine>();
 
   add(line: LogLine): void {
     if (this.lines.push(line) > MAX_LINES) this.lines.shift();
@@ -17,6 +17,6 @@ export class LinkLog {
 
   write(hop: string, level: LogLine['level'], text: string): void {
     const oneLine = text.slice(0, MAX_LINE_CHARACTERS).replace(/\s*\n\s*/g, ' ');
-    this.add({ time: Date.now(), hop, level, text: visible(oneLine) });
+    this.add({ time: Date.now(), hop, level, text: escapeForDisplay(oneLine) });
   }
 }

@@ -2,7 +2,7 @@
 import type { ErrorData } from '../wire/errors.ts';
 import type { KeySummary } from './prompts.ts';
 
-export type LinkState =
+export type ConnectionState =
   | { status: 'idle' }
   | { status: 'connecting'; step: string; reconnecting: boolean }
   | { status: 'connected'; hops: HopDetails[]; latency?: number }

@@ -8,12 +8,12 @@ import type { HostConfig } from '../openssh/host-config.ts';
 import type { Channel } from '../ssh/channels/channel.ts';
 import type { SshClient } from '../ssh/client.ts';
 import type { Session, SessionOpener, SessionRequest, TerminalSize } from '../ssh/session-types.ts';
-import { abortable, Listeners, onAbort, sleep, throwIfAborted } from '../system/async.ts';
+import { abortable, Emitter, onAbort, sleep, throwIfAborted } from '../system/async.ts';
 import { HawserError } from '../wire/errors.ts';
 import { type Account, accountOf } from './auth/account.ts';
 import { BackOff, isPassing } from './back-off.ts';
 import { LinkLog } from './connection-log.ts';
-import type { HopDetails, LinkState, LogLine } from './connection-state.ts';
+import type { ConnectionState, HopDetails, LogLine } from './connection-state.ts';
 import type { HopRequest, Login, Surroundings } from './dial/hop.ts';
 import { dialJump } from './dial/jump-host.ts';
 import { notForwardedTo } from './forwarding/session.ts';
@@ -27,21 +27,21 @@ interface Attempt {
   cancel: AbortController;
 }
 
-export class HostLink implements SessionOpener {
+export class Connection implements SessionOpener {
   /** Replaced when the config is read again; only where its values were written can differ. */
   config: HostConfig;
   /** For whoever keeps other secrets of this host. */
-  readonly secretsForgotten = new Listeners<void>();
+  readonly secretsForgotten = new Emitter<void>();
   readonly #surroundings: Surroundings;
-  readonly #via: HostLink | undefined;
+  readonly #via: Connection | undefined;
   readonly #idleMs: number;
   readonly #log = new LinkLog();
-  readonly #changes = new Listeners<LinkState>();
+  readonly #changes = new Emitter<ConnectionState>();
   readonly #backOff = new BackOff();
   readonly #remembered: HopRequest['remembered'] = {};
   readonly #logins: Logins;
   readonly #closed = new AbortController();
-  #state: LinkState = { status: 'idle' };
+  #state: ConnectionState = { status: 'idle' };
   #attempt: Attempt | undefined;
   #pause: AbortController | undefined;
   #answered = false;
@@ -52,7 +52,7 @@ export class HostLink implements SessionOpener {
   #users = 0;
   #idleTimer: NodeJS.Timeout | undefined;
 
-  constructor(surroundings: Surroundings, config: HostConfig, via: HostLink | undefined, idleMs: number) {
+  constructor(surroundings: Surroundings, config: HostConfig, via: Connection | undefined, idleMs: number) {
     this.#surroundings = surroundings;
     this.config = config;
     this.#via = via;
@@ -65,7 +65,7 @@ export class HostLink implements SessionOpener {
     via?.onLog((line) => this.#users > 0 && this.#log.add(line));
   }
 
-  get state(): LinkState {
+  get state(): ConnectionState {
     return this.#state;
   }
 
@@ -84,7 +84,7 @@ export class HostLink implements SessionOpener {
     return this.#log.lines;
   }
 
-  onState(listener: (state: LinkState) => void): () => void {
+  onState(listener: (state: ConnectionState) => void): () => void {
     return this.#changes.on(listener);
   }
 
@@ -199,7 +199,7 @@ export class HostLink implements SessionOpener {
     await Promise.all(this.#logins.all.map((login) => login.close()));
   }
 
-  #setState(state: LinkState): void {
+  #setState(state: ConnectionState): void {
     this.#state = state;
     this.#changes.emit(state);
   }
@@ -253,7 +253,7 @@ export class HostLink implements SessionOpener {
 
   #startAttempt(loss: HawserError | undefined, onTheWayTo?: string): Attempt {
     const cancel = new AbortController();
-    const finish = (state?: LinkState) => {
+    const finish = (state?: ConnectionState) => {
       if (this.#attempt?.cancel !== cancel) return;
       this.#attempt = undefined;
       if (state) this.#setState(state);

@@ -1,6 +1,6 @@
 import type { Channel } from '../ssh/channels/channel.ts';
 import type { Session, SessionRequest } from '../ssh/session-types.ts';
-import { abortable, onAbort, Turns, throwIfAborted } from '../system/async.ts';
+import { abortable, Mutex, onAbort, throwIfAborted } from '../system/async.ts';
 import { HawserError } from '../wire/errors.ts';
 import type { Login } from './dial/hop.ts';
 import { SessionSlots } from './session-slots.ts';
@@ -18,7 +18,7 @@ interface Owner {
 export class Logins {
   readonly #owner: Owner;
   readonly #further = new Set<SessionSlots>();
-  readonly #loggingIn = new Turns();
+  readonly #loggingIn = new Mutex();
   readonly #learned = { hangsUpOnSecondSession: false };
   #main: SessionSlots | undefined;
 

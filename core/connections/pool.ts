@@ -5,7 +5,7 @@ import { type ResolveOptions, resolveHostConfig } from '../openssh/resolve.ts';
 import { findDestination } from '../store/find-destination.ts';
 import type { Machine } from '../system/machine.ts';
 import type { Account } from './auth/account.ts';
-import { HostLink } from './connection.ts';
+import { Connection } from './connection.ts';
 import type { Surroundings } from './dial/hop.ts';
 import type { OwnServer, SecretKeeper } from './dial/hop-context.ts';
 import { type Route, routeKey, routeTo } from './dial/route.ts';
@@ -30,7 +30,7 @@ export class ConnectionPool {
   /** By HostKeyAlias. */
   readonly ownServers = new Map<string, OwnServer>();
   readonly #options: PoolOptions;
-  readonly #links = new Map<string, HostLink>();
+  readonly #links = new Map<string, Connection>();
   readonly #warned = new Set<string>();
 
   constructor(options: PoolOptions) {
@@ -38,13 +38,13 @@ export class ConnectionPool {
   }
 
   /** Reads ssh_config afresh. Nothing is connected until the link is used. */
-  async link(destination: Destination, options: ResolveOptions = {}): Promise<HostLink> {
+  async link(destination: Destination, options: ResolveOptions = {}): Promise<Connection> {
     return this.#linkFor(await this.#route(destination, options), this.#links);
   }
 
   /** Lends `work` a link that shares no login with any other, and closes it and its jump hosts after. */
-  async trial<Result>(destination: Destination, signal: AbortSignal, work: (link: HostLink) => Promise<Result>) {
-    const links = new Map<string, HostLink>();
+  async trial<Result>(destination: Destination, signal: AbortSignal, work: (link: Connection) => Promise<Result>) {
+    const links = new Map<string, Connection>();
     try {
       return await work(this.#linkFor(await this.#route(destination, { signal }), links));
     } finally {
@@ -70,7 +70,7 @@ export class ConnectionPool {
     return routeTo(config, resolveHop);
   }
 
-  #linkFor(route: Route, links: Map<string, HostLink>): HostLink {
+  #linkFor(route: Route, links: Map<string, Connection>): Connection {
     const { machine, prompts, keys, secrets, idleSeconds = IDLE_SECONDS } = this.#options;
     const { builtInAgent } = this;
     const surroundings: Surroundings = { machine, prompts, keys, secrets, builtInAgent, warned: this.#warned };
@@ -78,7 +78,7 @@ export class ConnectionPool {
     if (ownServer) Object.assign(surroundings, { ownServer, keys: [ownServer.key] });
     const via = route.via && this.#linkFor(route.via, links);
     const key = routeKey(route);
-    const link = links.get(key) ?? new HostLink(surroundings, route.config, via, idleSeconds * 1000);
+    const link = links.get(key) ?? new Connection(surroundings, route.config, via, idleSeconds * 1000);
     link.config = route.config;
     links.set(key, link);
     return link;

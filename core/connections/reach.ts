@@ -1,9 +1,9 @@
 import { onAbort } from '../system/async.ts';
 import { HawserError } from '../wire/errors.ts';
-import type { HostLink } from './connection.ts';
+import type { Connection } from './connection.ts';
 
 /** Logs in with one try. Where `connect` would wait out a link that is reconnecting, this fails with the cause. */
-export async function reach(link: HostLink, signal?: AbortSignal): Promise<void> {
+export async function reach(link: Connection, signal?: AbortSignal): Promise<void> {
   const attempt = new AbortController();
   let tried = link.state.status === 'connecting';
   const stops = [

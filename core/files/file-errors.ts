@@ -1,6 +1,6 @@
 /** The sentences for a failed file operation, the same whichever file system it was on. */
 
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { formatCount } from '../text/quantities.ts';
 import { type ErrorCode, HawserError } from '../wire/errors.ts';
 import type { OpenMode, PathSyntax } from './file-system.ts';
@@ -29,13 +29,13 @@ export interface Actor {
 
 function sentence(code: ErrorCode, attempt: Attempt, { user, paths }: Actor, reason?: string): string {
   const { action } = attempt;
-  const path = visible(attempt.path);
-  const target = visible(attempt.to ?? attempt.path);
-  const folder = visible(paths.parent(attempt.to ?? attempt.path));
+  const path = escapeForDisplay(attempt.path);
+  const target = escapeForDisplay(attempt.to ?? attempt.path);
+  const folder = escapeForDisplay(paths.parent(attempt.to ?? attempt.path));
   const deed = attempt.to === undefined ? `${action} ${path}` : `${action} ${path} to ${target}`;
   switch (code) {
     case 'permission-denied':
-      return `${visible(user)} may not ${action === 'create' ? `write to ${folder}` : deed}.`;
+      return `${escapeForDisplay(user)} may not ${action === 'create' ? `write to ${folder}` : deed}.`;
     case 'not-found':
       if (attempt.to !== undefined) return `Could not ${deed}: it or the folder ${folder} does not exist.`;
       return action === 'create' ? `The folder ${folder} does not exist.` : `${path} does not exist.`;
@@ -54,7 +54,7 @@ function sentence(code: ErrorCode, attempt: Attempt, { user, paths }: Actor, rea
     case 'invalid-name':
       return `Could not ${deed}: the name is too long, or not allowed there.`;
     default:
-      return `Could not ${deed}: ${visible(reason ?? 'no reason was given')}.`;
+      return `Could not ${deed}: ${escapeForDisplay(reason ?? 'no reason was given')}.`;
   }
 }
 
@@ -74,7 +74,7 @@ export function mayBeOutOfHandles(thrown: unknown): boolean {
 
 /** For a listing that `FileSystem.list` has found to lack subfolders. */
 export function omissionText(folder: string, count: number): string {
-  return `${visible(folder)} holds ${formatCount(count, 'folder')} that the server did not list, such as a mount that has failed.`;
+  return `${escapeForDisplay(folder)} holds ${formatCount(count, 'folder')} that the server did not list, such as a mount that has failed.`;
 }
 
 /** Far more than any real folder holds, and few enough to stop a listing that never ends before memory does. */
@@ -92,8 +92,12 @@ export function listingLimit(path: string): (batch: readonly { name: string }[])
     for (const { name } of batch) characters += name.length;
     if (entries <= MAX_FOLDER_ENTRIES && characters <= MAX_FOLDER_CHARACTERS) return;
     const limit = `${MAX_FOLDER_ENTRIES.toLocaleString('en')} entries or ${MAX_FOLDER_CHARACTERS / 1e6} MB of names`;
-    throw new HawserError('limit', `The listing of ${visible(path)} did not end within the limit of ${limit}.`, {
-      details: { path },
-    });
+    throw new HawserError(
+      'limit',
+      `The listing of ${escapeForDisplay(path)} did not end within the limit of ${limit}.`,
+      {
+        details: { path },
+      },
+    );
   };
 }

@@ -1,6 +1,6 @@
 /** Paths with wildcards and braces, as sftp(1) and scp(1) know them. */
 import { matcherFor } from '../system/glob-name.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Attributes, FileSystem } from './file-system.ts';
 import { hasDoubleSlashRoot, isPlainName } from './path-syntax.ts';
@@ -114,6 +114,6 @@ function orNothing<Value>(look: Promise<Value>): Promise<Value | undefined> {
 function tooMany(pattern: string, limit: number): HawserError {
   return new HawserError(
     'limit',
-    `${visible(pattern)} stands for more than the limit of ${limit.toLocaleString('en')} paths.`,
+    `${escapeForDisplay(pattern)} stands for more than the limit of ${limit.toLocaleString('en')} paths.`,
   );
 }

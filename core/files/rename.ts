@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { FileSystem } from './file-system.ts';
 import { folded } from './path-syntax.ts';
@@ -28,7 +28,7 @@ export async function renameSafely(files: FileSystem, from: string, to: string, 
 /** OpenSSH's server checks the name with stat(2), and so takes that of a broken link for free. */
 async function renameToFreeName(files: FileSystem, from: string, to: string): Promise<void> {
   if ((await files.lstat(to).catch(() => undefined))?.kind === 'link') {
-    throw new HawserError('already-exists', `${visible(to)} already exists.`, { details: { path: to } });
+    throw new HawserError('already-exists', `${escapeForDisplay(to)} already exists.`, { details: { path: to } });
   }
   await files.rename(from, to);
 }
@@ -46,7 +46,7 @@ async function renameOver(files: FileSystem, from: string, to: string, aside?: s
     if (!hasCode(error, 'already-exists')) throw error;
   }
   if ((await files.lstat(to)).kind === 'folder') {
-    throw new HawserError('is-a-folder', `${visible(to)} is a folder.`, { details: { path: to } });
+    throw new HawserError('is-a-folder', `${escapeForDisplay(to)} is a folder.`, { details: { path: to } });
   }
   await files.removeFile(await withMovedAside(files, to, () => files.rename(from, to), aside));
 }
@@ -69,9 +69,13 @@ async function withMovedAside(
   } catch (thrown) {
     await files.rename(aside, path).catch(() => {
       const { code, message } = HawserError.from(thrown);
-      throw new HawserError(code, `${message} What was ${visible(path)} is kept as ${visible(aside)}.`, {
-        details: { path, aside },
-      });
+      throw new HawserError(
+        code,
+        `${message} What was ${escapeForDisplay(path)} is kept as ${escapeForDisplay(aside)}.`,
+        {
+          details: { path, aside },
+        },
+      );
     });
     throw thrown;
   }

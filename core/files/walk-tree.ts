@@ -1,5 +1,5 @@
 import { throwIfAborted } from '../system/async.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Attributes, Entry, FileSystem } from './file-system.ts';
 import { isPlainName } from './path-syntax.ts';
@@ -109,11 +109,11 @@ export function removeTree(
 }
 
 function strangeName(path: string): HawserError {
-  const message = `${visible(path)} was left alone: the server listed it under a name that leads out of its folder.`;
+  const message = `${escapeForDisplay(path)} was left alone: the server listed it under a name that leads out of its folder.`;
   return new HawserError('invalid-name', message, { details: { path } });
 }
 
 function tooDeep(path: string): HawserError {
-  const message = `${visible(path)} is nested deeper than the limit of ${MAX_TREE_DEPTH} folders.`;
+  const message = `${escapeForDisplay(path)} is nested deeper than the limit of ${MAX_TREE_DEPTH} folders.`;
   return new HawserError('limit', message, { details: { path } });
 }

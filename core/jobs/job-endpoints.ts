@@ -1,4 +1,4 @@
-import type { FilesLink } from '../connections/file-connection.ts';
+import type { FileConnection } from '../connections/file-connection.ts';
 import type { HostPreferences } from '../store/formats.ts';
 import { abortable } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
@@ -6,7 +6,7 @@ import type { Endpoint } from '../transfer/endpoints.ts';
 import { hostEndpoint, localEndpoint } from '../transfer/host-endpoints.ts';
 
 export interface Hosts {
-  link(hostId: string): Promise<FilesLink>;
+  link(hostId: string): Promise<FileConnection>;
   resolve(hostId: string): Promise<{ label: string; preferences: HostPreferences }>;
 }
 
@@ -15,7 +15,7 @@ export type Reach = (place: { hostId?: string }) => Promise<Endpoint & { verify?
 
 /** Keeps every host that `work` reaches connected until it ends. */
 export async function withHosts<Value>(
-  { hosts, machine, onLink }: { hosts: Hosts; machine: Machine; onLink?(link: FilesLink): void },
+  { hosts, machine, onLink }: { hosts: Hosts; machine: Machine; onLink?(link: FileConnection): void },
   signal: AbortSignal,
   work: (reach: Reach) => Promise<Value>,
 ): Promise<Value> {

@@ -1,16 +1,16 @@
 /** How a job is put into words, for the window, notifications and the log. Free of Node, and safe to show. */
 import { userOfSite } from '../store/site-id.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { formatCount, formatNumber, formatSize } from '../text/quantities.ts';
 import type { JobPlace, JobSummary } from './queue-types.ts';
 
 export function titleOf({ name, items }: JobSummary): string {
-  return items > 1 ? `${visible(name)} and ${formatNumber(items - 1)} more` : visible(name);
+  return items > 1 ? `${escapeForDisplay(name)} and ${formatNumber(items - 1)} more` : escapeForDisplay(name);
 }
 
 export function placeText({ hostId, label, folder }: JobPlace): string {
   const user = userOfSite(hostId);
-  return visible(label === undefined ? folder : `${label}${user ? ` as ${user}` : ''}:${folder}`);
+  return escapeForDisplay(label === undefined ? folder : `${label}${user ? ` as ${user}` : ''}:${folder}`);
 }
 
 export function endsOf({ from, to, dropped }: JobSummary): string {

@@ -1,8 +1,8 @@
-import type { FilesLink } from '../connections/file-connection.ts';
+import type { FileConnection } from '../connections/file-connection.ts';
 import { userOfSite } from '../store/site-id.ts';
 import type { Confirmed } from '../sync/sync-run.ts';
 import type { Step, SyncRules } from '../sync/sync-types.ts';
-import { deferred, onAbort, Turns } from '../system/async.ts';
+import { deferred, Mutex, onAbort } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
 import { journalFolder, pathsOn } from '../transfer/host-endpoints.ts';
 import { Tally } from '../transfer/progress-tracker.ts';
@@ -46,12 +46,12 @@ function deniedEnds({ from, to }: StoredJob, notes: Note[]): StoredJob['denied']
 export class Job {
   readonly stored: StoredJob;
   readonly #around: JobSurroundings;
-  readonly #turns = new Turns();
+  readonly #turns = new Mutex();
   #stop = new AbortController();
   #transfer: Pick<Transfer, 'progress' | 'report'> | undefined;
   /** A sync's steps as the preview had them, which are good for its first run only. */
   #fresh: Confirmed['fresh'];
-  #links: FilesLink[] = [];
+  #links: FileConnection[] = [];
   #question: { conflict: Conflict & { id: number }; answer(reply: ConflictReply): void } | undefined;
   #speedometer = new Speedometer();
   #bytesPerSecond = 0;

@@ -1,5 +1,5 @@
 /** The queue as the interface sees it. All plain data. */
-import type { LinkState } from '../connections/connection-state.ts';
+import type { ConnectionState } from '../connections/connection-state.ts';
 import type { SyncRules } from '../sync/sync-types.ts';
 import type { Conflict, Progress, Report } from '../transfer/transfer-types.ts';
 import type { ErrorData } from '../wire/errors.ts';
@@ -68,7 +68,7 @@ export interface JobView extends JobSummary {
   bytesPerSecond: number;
   conflict?: Conflict & { id: number };
   /** The state of a host that it is waiting for. */
-  link?: LinkState;
+  link?: ConnectionState;
   /** Its unfinished files are being removed. */
   tidying?: boolean;
 }

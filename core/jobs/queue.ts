@@ -4,7 +4,7 @@ import { siteAs } from '../store/site-id.ts';
 import { markOf } from '../sync/marks.ts';
 import type { Confirmed } from '../sync/sync-run.ts';
 import type { SyncRequest } from '../sync/sync-types.ts';
-import { Listeners, Turns } from '../system/async.ts';
+import { Emitter, Mutex } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
 import { thisOwner } from '../system/process-owner.ts';
 import { pathsOn } from '../transfer/host-endpoints.ts';
@@ -33,10 +33,10 @@ const tellOfStore = (error: unknown) => storeNotices.emit(HawserError.from(error
 
 /** The app's transfers, in order. They outlast a restart, after which they wait to be resumed. */
 export class TransferQueue {
-  readonly changed = new Listeners<void>();
+  readonly changed = new Emitter<void>();
   /** A few times a second at most for one folder. */
-  readonly folderChanged = new Listeners<{ hostId?: string; folder: string }>();
-  readonly moved = new Listeners<Move>();
+  readonly folderChanged = new Emitter<{ hostId?: string; folder: string }>();
+  readonly moved = new Emitter<Move>();
   readonly throttle = new Throttle();
   /** Applied to jobs as they are added. */
   defaults: Pick<StoredJob['options'], 'preserve' | 'followLinks'> = {};
@@ -44,7 +44,7 @@ export class TransferQueue {
   readonly #store: QueueStore;
   readonly #around: JobSurroundings;
   readonly #loaded: Promise<void>;
-  readonly #saves = new Turns();
+  readonly #saves = new Mutex();
   readonly #changedFolders = new Map<string | undefined, Set<string>>();
   #jobs: Job[] = [];
   #nextSave: Promise<void> | undefined;

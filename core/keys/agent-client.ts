@@ -1,8 +1,8 @@
 /** The agent protocol (RFC 9987), over a Unix socket or a named pipe. */
 import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
-import { type Deferred, deferred, Turns } from '../system/async.ts';
-import { visible } from '../text/escape.ts';
+import { type Deferred, deferred, Mutex } from '../system/async.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { ByteQueue } from '../wire/byte-queue.ts';
 import { HawserError, systemCode } from '../wire/errors.ts';
 import { type Codec, struct, text } from '../wire/message.ts';
@@ -34,7 +34,9 @@ export async function connectAgent(address: string): Promise<Agent> {
   try {
     await once(socket, 'connect');
   } catch (cause) {
-    throw new HawserError('agent', `No agent answers at ${visible(address)} (${systemCode(cause)}).`, { cause });
+    throw new HawserError('agent', `No agent answers at ${escapeForDisplay(address)} (${systemCode(cause)}).`, {
+      cause,
+    });
   }
   return new AgentClient(address, socket);
 }
@@ -43,7 +45,7 @@ class AgentClient implements Agent {
   readonly address: string;
   readonly #socket: Socket;
   readonly #received = new ByteQueue();
-  readonly #turns = new Turns();
+  readonly #turns = new Mutex();
   #waiting: Deferred<Buffer> | undefined;
   #failure: HawserError | undefined;
 
@@ -149,6 +151,6 @@ class AgentClient implements Agent {
   }
 
   #error(what: string): HawserError {
-    return new HawserError('agent', `The agent at ${visible(this.address)} ${what}.`);
+    return new HawserError('agent', `The agent at ${escapeForDisplay(this.address)} ${what}.`);
   }
 }

@@ -1,4 +1,4 @@
-import { Listeners } from '../system/async.ts';
+import { Emitter } from '../system/async.ts';
 import { MAX_DELAY_MS } from '../system/timer.ts';
 import { HawserError } from '../wire/errors.ts';
 import type { AddOptions, Agent, AgentKey } from './agent.ts';
@@ -9,7 +9,7 @@ const idOf = (publicKey: PublicKey) => publicKey.blob.toString('base64');
 
 /** The built-in agent: unlocked keys, in this process's memory only. */
 export class MemoryAgent implements Agent {
-  readonly changes = new Listeners<void>();
+  readonly changes = new Emitter<void>();
   readonly #held = new Map<string, { listed: AgentKey; key: PrivateKey }>();
   #timer: NodeJS.Timeout | undefined;
 

@@ -1,5 +1,5 @@
 import { matchesWildcards } from '../system/wildcards.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { type Certificate, type PublicKey, signatureAlgorithmsFor, verifySignature } from './public-key.ts';
 
 interface CertificateUse {
@@ -45,8 +45,10 @@ function claimFault(certificate: Certificate, { kind, principal, now = Date.now(
   if (principals.length === 0) return `The certificate names no ${kind}.`;
   const names = (name: string) => (kind === 'host' ? matchesWildcards(principal, name) : name === principal);
   if (!principals.some(names)) {
-    return `The certificate is for ${visible(principals.join(', '))}, not for ${visible(principal)}.`;
+    return `The certificate is for ${escapeForDisplay(principals.join(', '))}, not for ${escapeForDisplay(principal)}.`;
   }
   const unknown = [...certificate.criticalOptions.keys()].find((option) => !enforced.includes(option));
-  return unknown === undefined ? undefined : `The certificate requires “${visible(unknown)}”, which is not supported.`;
+  return unknown === undefined
+    ? undefined
+    : `The certificate requires “${escapeForDisplay(unknown)}”, which is not supported.`;
 }

@@ -5,7 +5,7 @@
 import type { KeyObject } from 'node:crypto';
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { Slots } from '../system/async.ts';
+import { Semaphore } from '../system/async.ts';
 import { HawserError } from '../wire/errors.ts';
 
 export type Job =
@@ -14,7 +14,7 @@ export type Job =
 
 /** Each has a heap of its own. Node gives its asynchronous derivations as many. */
 const MAX_THREADS = 4;
-const threads = new Slots(MAX_THREADS);
+const threads = new Semaphore(MAX_THREADS);
 
 async function onThread<Result>(job: Job): Promise<Result | undefined> {
   const release = await threads.take();

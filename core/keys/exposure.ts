@@ -2,7 +2,7 @@ import type { Stats } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { type Machine, withTilde } from '../system/machine.ts';
 import { shellQuote } from '../system/shell-quote.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 
 /** ssh's rule for a private key. One that belongs to another user is shared on purpose, and Windows has no modes. */
 export function isExposed(file: Pick<Stats, 'uid' | 'mode'>, { platform, uid }: Machine): boolean {
@@ -13,7 +13,7 @@ export function isExposed(file: Pick<Stats, 'uid' | 'mode'>, { platform, uid }: 
 export async function exposureOf(path: string, machine: Machine): Promise<string | undefined> {
   const file = await stat(path).catch(() => undefined);
   if (!file?.isFile() || !isExposed(file, machine)) return undefined;
-  return visible(
+  return escapeForDisplay(
     `The private key ${withTilde(path, machine)} is open to other users, so ssh would refuse it. Make it private on the Keys screen, or with: chmod 600 ${shellQuote(path)}`,
   );
 }

@@ -1,6 +1,6 @@
 /** OpenSSH's own private key format (its PROTOCOL.key). */
 import { createCipheriv, createDecipheriv, randomBytes, timingSafeEqual } from 'node:crypto';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
 import { bytes, fixed, rest, struct, text, uint32 } from '../wire/message.ts';
 import { Reader } from '../wire/reader.ts';
@@ -105,7 +105,7 @@ export function parseOpenSshKey(body: Buffer): SealedKey {
   }
   const cipher = CIPHERS.get(file.cipher);
   if (!cipher || file.kdf !== 'bcrypt') {
-    const scheme = visible(`${file.cipher} and ${file.kdf}`.slice(0, 128));
+    const scheme = escapeForDisplay(`${file.cipher} and ${file.kdf}`.slice(0, 128));
     throw new HawserError('key-format', `It is encrypted with ${scheme}, which Hawser does not know.`);
   }
   const { salt, rounds } = BcryptOptions.decode(file.kdfOptions);

@@ -3,7 +3,7 @@ import { createCipheriv, createDecipheriv, createHash, createHmac, randomBytes, 
 import { ED25519, ed25519Key } from '../crypto/key-ed25519.ts';
 import { RSA, rsaKey } from '../crypto/key-rsa.ts';
 import { fromBase64Url } from '../crypto/key-type.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
 import { bytes, mpint, name, struct, text } from '../wire/message.ts';
 import { Reader } from '../wire/reader.ts';
@@ -164,7 +164,7 @@ export async function formatPuttyKey(key: PrivateKey, passphrase: Buffer, versio
     ? createCipheriv('aes-256-cbc', secrets.key, secrets.iv).setAutoPadding(false).update(privateBlob)
     : privateBlob;
   const { type, blob: publicBlob } = key.publicKey;
-  const [encryption, comment] = [encrypted ? 'aes256-cbc' : 'none', visible(key.comment)];
+  const [encryption, comment] = [encrypted ? 'aes256-cbc' : 'none', escapeForDisplay(key.comment)];
   const block = (title: string, lines: string[]) => [`${title}-Lines: ${lines.length}`, ...lines];
   const derivation = argon2 && [
     `Key-Derivation: ${argon2.flavour}`,

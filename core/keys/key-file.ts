@@ -1,5 +1,5 @@
 import { keyTypeNamed } from '../crypto/key-types.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { parseOpenSshKey } from './format-openssh.ts';
 import { parsePemKey } from './format-pem.ts';
@@ -31,7 +31,7 @@ export async function readKeyFile(path: string): Promise<KeyFile> {
 /** `name` stands for the text in messages. */
 export async function parseKeyFile(text: string, name: string): Promise<KeyFile> {
   const explain = (error: unknown): never => {
-    throw explained(error, visible(name));
+    throw explained(error, escapeForDisplay(name));
   };
   const sealed = await recognise(text).catch(explain);
   const { format, encrypted, publicKey, comment } = sealed;

@@ -1,7 +1,7 @@
 import { readLimited } from '../system/read-limited.ts';
 import { systemReason } from '../system/system-reason.ts';
 import { decodeText } from '../system/text-file.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, systemCode } from '../wire/errors.ts';
 
 /** OpenSSH's own ceiling. The largest real key takes 13 KB. */
@@ -11,7 +11,7 @@ const MAX_KEY_FILE_BYTES = 1024 * 1024;
 export function keyFileError(cause: unknown, path: string, verb: 'read' | 'write'): HawserError {
   const code = systemCode(cause);
   if (!code) return HawserError.from(cause);
-  const name = visible(path);
+  const name = escapeForDisplay(path);
   switch (code) {
     case 'ENOENT':
     case 'ENOTDIR':

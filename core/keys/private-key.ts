@@ -2,7 +2,7 @@ import { createPrivateKey, type KeyObject, type webcrypto } from 'node:crypto';
 import { MIN_RSA_BITS, RSA } from '../crypto/key-rsa.ts';
 import type { KeyType, PrivateCodec } from '../crypto/key-type.ts';
 import { KEY_TYPES, keyTypeNamed } from '../crypto/key-types.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
 import type { Reader } from '../wire/reader.ts';
 import { Writer } from '../wire/writer.ts';
@@ -57,7 +57,7 @@ export class PrivateKey implements Signer {
   async sign(data: Buffer, algorithm: string): Promise<Buffer> {
     const name = signatureNameOf(algorithm);
     if (!Object.hasOwn(this.#type.algorithms, name)) {
-      throw new HawserError('unsupported', `${this.#type.label} keys cannot sign with ${visible(algorithm)}.`);
+      throw new HawserError('unsupported', `${this.#type.label} keys cannot sign with ${escapeForDisplay(algorithm)}.`);
     }
     const signature = this.#codec.sign(this.#native, this.#type.algorithms[name] ?? 'sha512', data);
     return new Writer().text(name).bytes(signature).finish();
@@ -70,6 +70,6 @@ export class PrivateKey implements Signer {
 }
 
 export function agentOnlyError(type: string): HawserError {
-  const what = type.startsWith('sk-') ? 'a key on a FIDO token' : `keys of type ${visible(type)}`;
+  const what = type.startsWith('sk-') ? 'a key on a FIDO token' : `keys of type ${escapeForDisplay(type)}`;
   return new HawserError('key-format', `Hawser uses ${what} only through an agent. Add the key with ssh-add.`);
 }

@@ -1,4 +1,4 @@
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
 import { readKeyText } from './key-text.ts';
 import { base64Lines } from './pem.ts';
@@ -25,7 +25,10 @@ export function parsePublicKeyLine(line: string): CommentedKey {
   if (!type || !encoded) throw new HawserError('key-format', 'The key or its type is missing.');
   const publicKey = parseBase64Key(encoded);
   if (publicKey.type !== keyTypeOfAlgorithm(type)) {
-    throw new HawserError('key-format', `The key is marked ${visible(type.slice(0, 64))}, but is ${publicKey.type}.`);
+    throw new HawserError(
+      'key-format',
+      `The key is marked ${escapeForDisplay(type.slice(0, 64))}, but is ${publicKey.type}.`,
+    );
   }
   return { publicKey, comment };
 }
@@ -61,18 +64,20 @@ export async function readPublicKeyFile(path: string): Promise<CommentedKey> {
     return parsePublicKeyText(text);
   } catch (cause) {
     const reason = HawserError.from(cause).message;
-    throw new HawserError('key-format', `${visible(path)} is not a public key. ${reason}`, { cause });
+    throw new HawserError('key-format', `${escapeForDisplay(path)} is not a public key. ${reason}`, { cause });
   }
 }
 
 /** Always one line, whatever the comment holds. */
 export function formatPublicKey({ type, blob }: PublicKey, comment = ''): string {
-  return `${type} ${blob.toString('base64')} ${visible(comment)}`.trimEnd();
+  return `${type} ${blob.toString('base64')} ${escapeForDisplay(comment)}`.trimEnd();
 }
 
 export function formatRfc4716({ blob }: PublicKey, comment: string): string {
   // Decoding as a stream leaves out a character that the cut has split.
-  const kept = new TextDecoder().decode(Buffer.from(visible(comment)).subarray(0, MAX_COMMENT_BYTES), { stream: true });
+  const kept = new TextDecoder().decode(Buffer.from(escapeForDisplay(comment)).subarray(0, MAX_COMMENT_BYTES), {
+    stream: true,
+  });
   // A line may have 72 bytes, and a character takes up to four.
   const width = Buffer.byteLength(kept) === kept.length ? 70 : 17;
   const header = `Comment: "${kept}"`.match(new RegExp(`.{1,${width}}`, 'gu')) ?? [];

@@ -1,6 +1,6 @@
 /** Names that OpenSSH reads as something other than the key that would be written there. */
 import { resolve, sep } from 'node:path';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
 
 export type KeyHalf = 'private' | 'public';
@@ -35,7 +35,7 @@ export function refuseReservedName(path: string, half: KeyHalf): void {
   for (const name of names) {
     const [, use] = reserved.find(([pattern]) => pattern.test(normalize(name))) ?? [];
     if (use === undefined) continue;
-    const problem = `OpenSSH uses names like “${visible(name)}” for ${use}.`;
+    const problem = `OpenSSH uses names like “${escapeForDisplay(name)}” for ${use}.`;
     throw new HawserError('invalid-input', `${problem} Nothing was written. Choose another name.`);
   }
 }

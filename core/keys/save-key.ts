@@ -2,7 +2,7 @@ import { lstat, mkdir, open, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { throwIfAborted } from '../system/async.ts';
 import { writeAtomically } from '../system/atomic-write.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
 import { formatOpenSshKey } from './format-openssh.ts';
 import { formatPkcs8Key, formatTraditionalKey } from './format-pem.ts';
@@ -61,7 +61,7 @@ export async function createPrivateKeyFile(
   if (beside && !sameKey(plainKey(beside.publicKey), plainKey(key.publicKey))) {
     throw new HawserError(
       'already-exists',
-      `${visible(path)}.pub belongs to another key, and ssh would offer it in place of this one. Nothing was written. Choose another name.`,
+      `${escapeForDisplay(path)}.pub belongs to another key, and ssh would offer it in place of this one. Nothing was written. Choose another name.`,
     );
   }
   const text = await formatPrivateKey(key, protection);
@@ -115,7 +115,7 @@ export async function rewriteKeyFile(
   if (/BEGIN CERTIFICATE|^[ \t]*PuTTY-User-Key-File-\d: \S+-cert-/m.test(await readKeyText(path))) {
     throw new HawserError(
       'unsupported',
-      `${visible(path)} also holds a certificate, which would be lost. It is untouched; convert it to a new file.`,
+      `${escapeForDisplay(path)} also holds a certificate, which would be lost. It is untouched; convert it to a new file.`,
     );
   }
   const text = await formatPrivateKey(key, protection);

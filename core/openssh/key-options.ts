@@ -2,7 +2,7 @@
 import type { Restrictions } from '../ssh/server/server-types.ts';
 import { networkTest } from '../system/ip-address.ts';
 import { matchesWildcards } from '../system/wildcards.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
 
 export interface KeyOptions {
@@ -21,7 +21,7 @@ const ONCE = ['command', 'from', 'principals'];
 const REPEATABLE = ['environment', 'expiry-time', 'permitopen', 'permitlisten', 'tunnel'];
 
 const fault = (message: string) => new HawserError('invalid-input', message);
-const quoted = (text: string) => `“${visible(text.slice(0, 64))}”`;
+const quoted = (text: string) => `“${escapeForDisplay(text.slice(0, 64))}”`;
 
 function split(text: string): { name: string; value?: string }[] {
   const found = [...text.matchAll(/([\w-]+)(?:="((?:\\"|\\(?!")|[^"\\])*)")?(?:,|$)/gy)];

@@ -8,7 +8,7 @@ import { formatPublicKey } from '../keys/public-key-file.ts';
 import { writeAtomically } from '../system/atomic-write.ts';
 import { withFileLock } from '../system/file-lock.ts';
 import { isPlainPattern } from '../system/wildcards.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, systemCode } from '../wire/errors.ts';
 import { hashName, isHashed, type KnownHostEntry, loadKnownHosts, type Marker, namesHost } from './known-hosts.ts';
 import { encodeLike, hasEnding, readKnownHostsText, splitLines } from './known-hosts-text.ts';
@@ -72,7 +72,10 @@ export async function addKnownHost(file: string, addition: NewKnownHost): Promis
   const { names, hashed, marker, comment } = addition;
   const unfit = names.find((name) => !/^[^\s\p{Cc},#@][^\s\p{Cc},]*$/u.test(name));
   if (unfit !== undefined) {
-    throw new HawserError('invalid-input', `“${visible(unfit)}” cannot be a name in known_hosts. Nothing was added.`);
+    throw new HawserError(
+      'invalid-input',
+      `“${escapeForDisplay(unfit)}” cannot be a name in known_hosts. Nothing was added.`,
+    );
   }
   const key = plainKey(addition.key);
   return write(file, async () => {
@@ -143,7 +146,10 @@ type Edit = (lines: string[], newline: string) => string[];
 function rewrite(file: string, edit: Edit): Promise<void> {
   return write(file, async (confirm) => {
     for (let tries = 0; tries < MAX_REWRITES; tries++) if (await tryRewrite(file, edit, confirm)) return;
-    throw new HawserError('file-failure', `Another program keeps changing ${visible(file)}, so it was left as it is.`);
+    throw new HawserError(
+      'file-failure',
+      `Another program keeps changing ${escapeForDisplay(file)}, so it was left as it is.`,
+    );
   });
 }
 

@@ -7,7 +7,7 @@ import { parsePublicKeyLine } from '../keys/public-key-file.ts';
 import { contentLines } from '../system/content-lines.ts';
 import { readLimited } from '../system/read-limited.ts';
 import { decodeText } from '../system/text-file.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
 import { bytes, fixed, struct, uint32, uint64 } from '../wire/message.ts';
 import { Reader } from '../wire/reader.ts';
@@ -38,7 +38,7 @@ export async function isRevokedBy(files: readonly string[], key: PublicKey): Pro
       if (isKrl ? inKrl(new Reader(source), suspects, key.certificate) : inList(source, suspects)) return true;
     } catch (cause) {
       const reason = keyFileError(cause, file, 'read').message;
-      const message = `No host key is accepted while the RevokedHostKeys file ${visible(file)} cannot be read. ${reason}`;
+      const message = `No host key is accepted while the RevokedHostKeys file ${escapeForDisplay(file)} cannot be read. ${reason}`;
       throw new HawserError('config', message, { cause });
     }
   }

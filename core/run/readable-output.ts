@@ -1,5 +1,5 @@
 /** Makes a command's output readable and safe to show. Many programs draw progress and colours even without a terminal. */
-import { visibleLines } from '../text/escape.ts';
+import { escapeLinesForDisplay } from '../text/escape.ts';
 
 /** What follows the escape character in sequences that only format: other sequences stay, and are spelled out. */
 const FORMATTING = [
@@ -26,5 +26,5 @@ function finalState(line: string): string {
 }
 
 export function readableOutput(text: string): string {
-  return visibleLines(text.replace(FORMATTING_SEQUENCE, '').split('\n').map(finalState).join('\n'));
+  return escapeLinesForDisplay(text.replace(FORMATTING_SEQUENCE, '').split('\n').map(finalState).join('\n'));
 }

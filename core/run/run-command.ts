@@ -1,6 +1,6 @@
 /** One command on one host, from its start to its last byte. */
 import type { Readable } from 'node:stream';
-import type { HostLink } from '../connections/connection.ts';
+import type { Connection } from '../connections/connection.ts';
 import { reach } from '../connections/reach.ts';
 import type { Session } from '../ssh/session-types.ts';
 import { abortable, onAbort } from '../system/async.ts';
@@ -33,7 +33,7 @@ export interface Ending {
 }
 
 /** Never rejects, and never sends the command twice. */
-export async function runCommand(link: HostLink, request: CommandRequest): Promise<Ending> {
+export async function runCommand(link: Connection, request: CommandRequest): Promise<Ending> {
   const { command, input, env, timeoutSeconds, onOutput } = request;
   const stop = new AbortController();
   const deadline = new Deadline();

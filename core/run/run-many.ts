@@ -1,8 +1,8 @@
 /** One command on many hosts, for the app, the command line and the library. */
 import { setMaxListeners } from 'node:events';
-import type { HostLink } from '../connections/connection.ts';
+import type { Connection } from '../connections/connection.ts';
 import { reach } from '../connections/reach.ts';
-import { onAbort, Slots, sleep, throwIfAborted } from '../system/async.ts';
+import { onAbort, Semaphore, sleep, throwIfAborted } from '../system/async.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { DEFAULT_CONCURRENCY, MAX_CONCURRENCY } from './limits.ts';
 import { type CommandRequest, type Ending, runCommand } from './run-command.ts';
@@ -15,7 +15,7 @@ const MAX_SILENT_HOSTS = 256;
 const BUSY_DELAYS_MS = [100, 300, 600, 1200];
 
 export interface Target {
-  link(signal: AbortSignal): Promise<HostLink>;
+  link(signal: AbortSignal): Promise<Connection>;
   onStage?(stage: 'connecting' | 'running'): void;
   onOutput: CommandRequest['onOutput'];
   /** Called once, whatever happens. */
@@ -30,9 +30,9 @@ export interface RunOptions extends Omit<CommandRequest, 'onOutput'> {
 
 interface Run extends RunOptions {
   signal: AbortSignal;
-  slots: Slots;
+  slots: Semaphore;
   /** Two names may stand for one link, which must not be used while it is logging out. */
-  resting: WeakMap<HostLink, Promise<void>>;
+  resting: WeakMap<Connection, Promise<void>>;
 }
 
 /** A host's failure is told to its target. Aborting ends every host that has not finished with `cancelled`. */
@@ -45,7 +45,7 @@ export async function runOnMany(targets: readonly Target[], options: RunOptions)
   const stop = new AbortController();
   setMaxListeners(0, stop.signal);
   const stopListening = onAbort(options.signal, (error) => stop.abort(error));
-  const run: Run = { ...options, signal: stop.signal, slots: new Slots(concurrency), resting: new WeakMap() };
+  const run: Run = { ...options, signal: stop.signal, slots: new Semaphore(concurrency), resting: new WeakMap() };
   const waiting = targets.values();
   const work = async () => {
     for (const target of waiting) await runOn(target, run);
@@ -60,7 +60,7 @@ export async function runOnMany(targets: readonly Target[], options: RunOptions)
 
 async function runOn(target: Target, run: Run): Promise<void> {
   const turn = await takeTurn(run.slots);
-  let link: HostLink | undefined;
+  let link: Connection | undefined;
   let release = () => {};
   let ending: Ending;
   try {
@@ -93,7 +93,7 @@ interface Turn {
   resume(): Promise<void>;
 }
 
-async function takeTurn(slots: Slots): Promise<Turn> {
+async function takeTurn(slots: Semaphore): Promise<Turn> {
   let giveBack: (() => void) | undefined = await slots.take();
   return {
     pass() {
@@ -107,7 +107,7 @@ async function takeTurn(slots: Slots): Promise<Turn> {
 }
 
 /** A host that is asking a question keeps its slot: more logins would only queue behind it until they expired. */
-async function logIn(link: HostLink, turn: Turn, signal: AbortSignal): Promise<void> {
+async function logIn(link: Connection, turn: Turn, signal: AbortSignal): Promise<void> {
   const watch = setInterval(() => link.answered || turn.pass(), SILENCE_MS);
   try {
     for (const delay of BUSY_DELAYS_MS) {

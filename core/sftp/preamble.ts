@@ -1,4 +1,4 @@
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
 import { Version } from './messages.ts';
 import { HEADER_BYTES } from './packets.ts';
@@ -16,7 +16,7 @@ export function excerpt(output: Buffer): string {
     .toString('utf8', 0, 4 * SHOWN_CHARACTERS)
     .trim()
     .replace(/\s+/g, ' ');
-  return text && `“${visible(text.slice(0, SHOWN_CHARACTERS))}${text.length > SHOWN_CHARACTERS ? '…' : ''}”`;
+  return text && `“${escapeForDisplay(text.slice(0, SHOWN_CHARACTERS))}${text.length > SHOWN_CHARACTERS ? '…' : ''}”`;
 }
 
 /** Whatever a server prints before its first SFTP packet. */

@@ -1,4 +1,4 @@
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { type ErrorCode, HawserError } from '../wire/errors.ts';
 import { Status } from './messages.ts';
 
@@ -27,7 +27,7 @@ export class Refusal extends HawserError {
   readonly reason: string;
 
   constructor(status: number, words: string) {
-    const reason = visible(words.trim().slice(0, MAX_REASON_CHARACTERS)) || `status ${status}`;
+    const reason = escapeForDisplay(words.trim().slice(0, MAX_REASON_CHARACTERS)) || `status ${status}`;
     super(CODES[status] ?? 'file-failure', `The server answered "${reason}".`, { details: { status } });
     this.status = status;
     this.reason = reason;

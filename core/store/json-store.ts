@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { mkdir, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { ZodType } from 'zod';
-import { Listeners, Turns } from '../system/async.ts';
+import { Emitter, Mutex } from '../system/async.ts';
 import { writeAtomically } from '../system/atomic-write.ts';
 import { withFileLock } from '../system/file-lock.ts';
 import { followFiles } from '../system/follow-files.ts';
@@ -34,10 +34,10 @@ interface StoreFormat<Data extends object> {
 const MAX_FILE_BYTES = 64 * 1024 * 1024;
 
 /** What the user must be told about any store, such as that a damaged file was set aside. */
-export const storeNotices = new Listeners<string>();
+export const storeNotices = new Emitter<string>();
 
 /** Told at each reading of a damaged file that waits for `recover`. The app watches the file, and makes the offer. */
-export const damageNotices = new Listeners<string>();
+export const damageNotices = new Emitter<string>();
 
 /** A damaged file that waits for the user's word. */
 export interface Damage {
@@ -68,8 +68,8 @@ export class JsonStore<Data extends object> {
   /** The notice, once this store has started afresh for want of a good copy. */
   loss: string | undefined;
   readonly #format: StoreFormat<Data>;
-  readonly #turns = new Turns();
-  readonly #saved = new Listeners<Reading<Data>>();
+  readonly #turns = new Mutex();
+  readonly #saved = new Emitter<Reading<Data>>();
 
   constructor(format: StoreFormat<Data>, machine: Machine) {
     this.#format = format;

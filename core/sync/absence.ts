@@ -4,7 +4,7 @@
  */
 import { randomBytes } from 'node:crypto';
 import { folded } from '../files/path-syntax.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { isAsSeen } from '../transfer/item-errors.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Listing } from './listing.ts';
@@ -34,13 +34,16 @@ export async function confirmAbsent(
     files.lstat(fullPath).catch((thrown) => {
       if (!hasCode(thrown, 'not-found')) throw thrown;
       if (!thrown.details?.inferred) return undefined;
-      const message = `The server does not answer "no such file" for ${visible(fullPath)}, nor for any missing file.`;
+      const message = `The server does not answer "no such file" for ${escapeForDisplay(fullPath)}, nor for any missing file.`;
       throw new HawserError('file-failure', message, { details: thrown.details });
     }),
   );
   if (!found) return 'absent';
   if (listing && isAsSeen(found, entryIgnoringCase(listing, nameOf(path)))) return 'respelled';
-  throw new HawserError('already-exists', `${visible(fullPath)} exists, although its folder’s listing lacks it.`);
+  throw new HawserError(
+    'already-exists',
+    `${escapeForDisplay(fullPath)} exists, although its folder’s listing lacks it.`,
+  );
 }
 
 /** Whether `side` gives the same error for a name in `folder` (a full path) that surely does not exist. */

@@ -1,7 +1,7 @@
 import { omissionText } from '../files/file-errors.ts';
 import { MAX_TREE_DEPTH } from '../files/walk-tree.ts';
-import { Slots } from '../system/async.ts';
-import { visible } from '../text/escape.ts';
+import { Semaphore } from '../system/async.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { formatNumber } from '../text/quantities.ts';
 import type { Note } from '../transfer/transfer-types.ts';
 import { type ErrorCode, HawserError } from '../wire/errors.ts';
@@ -78,7 +78,7 @@ class Comparison {
   /** The folders on the way to the paths in `only`. */
   readonly #onTheWay = new Set<string>();
   readonly #ahead = new Map<string, Promise<Listing>>();
-  readonly #openFolders = new Slots(MAX_OPEN_FOLDERS);
+  readonly #openFolders = new Semaphore(MAX_OPEN_FOLDERS);
   /** The full paths of folders whose listings lack subfolders that would be copied, and how many. */
   readonly #omissions = new Map<string, { side: Side; count: number }>();
   #roots: BySide<Root> | undefined;
@@ -176,7 +176,7 @@ class Comparison {
 
   #refuse(side: Side, at: string, code: ErrorCode, what: string, kind: Note['kind'] = 'failed'): undefined {
     const path = this.#session.pathOn(side, at);
-    this.#plan.problems.push({ kind, path, code, message: `${visible(path)} ${what}` });
+    this.#plan.problems.push({ kind, path, code, message: `${escapeForDisplay(path)} ${what}` });
   }
 
   #evidence({ paths }: Pair): Evidence {
@@ -242,7 +242,7 @@ class Comparison {
     if (!failure) return true;
     const folder = session.pathOn(side, parentOf(pair.paths[side]));
     if (harmless && (await isUsualAnswerForMissing(session, side, folder, failure))) return true;
-    const kept = visible(session.pathOn(opposite(side), pair.paths[opposite(side)]));
+    const kept = escapeForDisplay(session.pathOn(opposite(side), pair.paths[opposite(side)]));
     const message = `${kept} was kept as it is, since the other side may still have it. ${failure.message}`;
     this.#plan.problems.push({
       kind: 'failed',
@@ -408,7 +408,7 @@ class Comparison {
     const remedy = this.#session.spec.rules.delete
       ? 'Move one of them away'
       : 'Allow deleting, or move one of them away';
-    const what = `is a ${pair.target.kind}, but the other side's ${visible(nameOf(paths.source))} is a ${pair.source.kind}. Both are untouched. ${remedy}.`;
+    const what = `is a ${pair.target.kind}, but the other side's ${escapeForDisplay(nameOf(paths.source))} is a ${pair.source.kind}. Both are untouched. ${remedy}.`;
     this.#refuse('target', paths.target, 'already-exists', what);
   }
 }

@@ -2,7 +2,7 @@ import type { FileSystem } from '../files/file-system.ts';
 import { isPlainName } from '../files/path-syntax.ts';
 import { listAll } from '../files/walk-tree.ts';
 import { allFinished } from '../system/async.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { lookUp, removeIfThere } from '../transfer/file-requests.ts';
 import { changedMeanwhile, isAsSeen } from '../transfer/item-errors.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
@@ -66,7 +66,10 @@ export class Deletions {
     const path = step.paths[side];
     const keep = (thrown: unknown) => {
       const { code, message } = session.failureOf(thrown);
-      throw new HawserError(code, `${visible(kept)} was kept, since the other side may still have it. ${message}`);
+      throw new HawserError(
+        code,
+        `${escapeForDisplay(kept)} was kept, since the other side may still have it. ${message}`,
+      );
     };
     let at = '';
     for (const name of path.split('/')) {
@@ -74,7 +77,7 @@ export class Deletions {
       const found = listing.entries.get(name);
       const doubt = at === '' && sizeOf(listing) === 0 ? EMPTY_DOUBT : !found && listing.doubt;
       if (doubt) {
-        const message = `${visible(session.pathOn(side, at))} ${doubt}, so nothing was deleted for being missing from it.`;
+        const message = `${escapeForDisplay(session.pathOn(side, at))} ${doubt}, so nothing was deleted for being missing from it.`;
         throw new HawserError('not-found', message);
       }
       if (listing.blocked.has(name)) break;
@@ -88,7 +91,7 @@ export class Deletions {
       if ((now.kind ?? found.kind) === found.kind) return;
       break;
     }
-    throw new HawserError('already-exists', `${visible(kept)} was not deleted: the other side has it again.`);
+    throw new HawserError('already-exists', `${escapeForDisplay(kept)} was not deleted: the other side has it again.`);
   }
 
   /** `unlisted` is the first part of `path` that is not in the `listing` of its folder. */
@@ -125,7 +128,10 @@ async function removeFolder(files: FileSystem, path: string): Promise<void> {
     const names = (await listAll(files, path)).map(({ name }) => name);
     const other = names.find((name) => !isPartialFile(name) || !isPlainName(name, files.paths));
     if (other !== undefined) {
-      throw new HawserError('not-empty', `${visible(path)} was kept, since it holds ${visible(other)}.`);
+      throw new HawserError(
+        'not-empty',
+        `${escapeForDisplay(path)} was kept, since it holds ${escapeForDisplay(other)}.`,
+      );
     }
     for (const name of names) await removeIfThere(files, files.paths.join(path, name));
     await files.removeFolder(path);

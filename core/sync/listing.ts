@@ -1,7 +1,7 @@
 import type { Attributes, Entry, FileSystem } from '../files/file-system.ts';
 import { isPlainName } from '../files/path-syntax.ts';
 import { listAll } from '../files/walk-tree.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import type { Note } from '../transfer/transfer-types.ts';
 import type { SyncSession } from './session.ts';
 import { childOf, type Found, type Side } from './sync-types.ts';
@@ -52,10 +52,11 @@ export async function readListing(session: SyncSession, side: Side, folder: stri
     const found = foundOf(entry);
     if (standIn) {
       blocked.set(name, undefined);
-      if (standIn[2] === 'old') listing.doubt = `holds ${visible(name)}, which an unfinished transfer has put aside`;
+      if (standIn[2] === 'old')
+        listing.doubt = `holds ${escapeForDisplay(name)}, which an unfinished transfer has put aside`;
     } else if (seen.has(name) || !isPlainName(name, session.sides[side].paths)) {
       const why = seen.has(name) ? ' twice' : ', which leads out of the folder';
-      const message = `${visible(path)} lists the name “${visible(name)}”${why}. It was left alone.`;
+      const message = `${escapeForDisplay(path)} lists the name “${escapeForDisplay(name)}”${why}. It was left alone.`;
       blocked.set(name, { kind: 'failed', path, code: 'invalid-name', message });
       listing.doubt = 'has a listing that cannot be trusted';
     } else if (found && found.kind !== 'link') entries.set(name, found);
@@ -79,7 +80,12 @@ async function lookCloser(session: SyncSession, side: Side, folder: string, entr
   try {
     const found = await session.use(side, (files) => describePath(files, path, entry));
     if (found) into.entries.set(name, found);
-    else into.blocked.set(name, { kind: 'skipped', path, message: `${visible(path)} is not a file, folder or link.` });
+    else
+      into.blocked.set(name, {
+        kind: 'skipped',
+        path,
+        message: `${escapeForDisplay(path)} is not a file, folder or link.`,
+      });
   } catch (thrown) {
     const { code, message } = session.failureOf(thrown);
     into.blocked.set(name, { kind: 'failed', path, code, message });

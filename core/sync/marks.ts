@@ -1,7 +1,7 @@
 /** What the user confirmed in a preview, in a form that the queue can keep and a later comparison can be held to. */
 
 import { digest } from '../system/process-owner.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import type { Tally } from '../transfer/progress-tracker.ts';
 import { type SyncMemory, stampOf } from './memory.ts';
 import type { SyncSession } from './session.ts';
@@ -26,7 +26,7 @@ export function stillConfirmed(session: SyncSession, plan: Plan, marks: readonly
     const side = SIDES.find((one) => confirmed.has(markOf(difference, one)));
     if (side || !places.has(placeMark(difference))) return side;
     const path = session.pathOn('source', difference.paths.source);
-    const message = `${visible(difference.paths.source)} has changed since the preview, and was left alone. Compare again.`;
+    const message = `${escapeForDisplay(difference.paths.source)} has changed since the preview, and was left alone. Compare again.`;
     return void tally.note({ kind: 'failed', path, code: 'file-failure', message });
   });
   return stepsOf(plan.differences, choices);
@@ -53,7 +53,7 @@ export function sparingTargetEdits(
       return last?.target === stampOf(target) && !hiddenEdit;
     });
     if (isOurs) return changes;
-    const changed = visible(session.pathOn('target', paths.target));
+    const changed = escapeForDisplay(session.pathOn('target', paths.target));
     const message = `${changed} was changed by something else, and was left alone. To overrule that, compare again.`;
     return void tally.note({
       kind: 'failed',

@@ -2,7 +2,7 @@
 
 import { folded, followsWindowsRules } from '../files/path-syntax.ts';
 import { legalOnWindows } from '../files/windows-names.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { unlessRefused } from '../transfer/file-requests.ts';
 import type { Note } from '../transfer/transfer-types.ts';
 import type { Listing } from './listing.ts';
@@ -84,6 +84,6 @@ async function aliasesOf(session: SyncSession, side: Side, listing: Listing, new
 }
 
 function clash(path: string, alias: string): Note {
-  const message = `${visible(path)} was left alone: the other side takes its name for ${visible(alias)}. Rename one of them.`;
+  const message = `${escapeForDisplay(path)} was left alone: the other side takes its name for ${escapeForDisplay(alias)}. Rename one of them.`;
   return { kind: 'failed', path, code: 'already-exists', message };
 }

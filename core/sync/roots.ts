@@ -1,6 +1,6 @@
 /** The checks on a sync's two folders themselves. */
 
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { unlessRefused } from '../transfer/file-requests.ts';
 import { HawserError } from '../wire/errors.ts';
 import { isUsualAnswerForMissing } from './absence.ts';
@@ -28,7 +28,10 @@ export async function readRoot(session: SyncSession, side: Side, reading: Promis
   if (described.status === 'fulfilled') {
     const { kind = 'folder', modified } = described.value;
     if (kind !== 'folder') {
-      throw new HawserError('not-a-folder', `${visible(path)} is not a folder, and a sync is between two folders.`);
+      throw new HawserError(
+        'not-a-folder',
+        `${escapeForDisplay(path)} is not a folder, and a sync is between two folders.`,
+      );
     }
     if (listed.status === 'rejected') throw untouched(session.failureOf(listed.reason));
     Object.assign(root, { listing: listed.value, modified });
@@ -73,7 +76,7 @@ function untouched({ code, message, details }: HawserError): HawserError {
 
 /** Filling a mount point would make the real disk, once it is back, look as if its files had been deleted. */
 export function vanished(path: string): HawserError {
-  const message = `${visible(path)} held files at the last sync and has none now, so its disk may not be mounted. Nothing was changed. To fill it again, sync one way.`;
+  const message = `${escapeForDisplay(path)} held files at the last sync and has none now, so its disk may not be mounted. Nothing was changed. To fill it again, sync one way.`;
   return new HawserError('not-found', message);
 }
 

@@ -1,9 +1,9 @@
 import { setMaxListeners } from 'node:events';
 import type { FileSystem } from '../files/file-system.ts';
 import { dataFolder } from '../store/data-folder.ts';
-import { abortError, allFinished, onAbort, Slots } from '../system/async.ts';
+import { abortError, allFinished, onAbort, Semaphore } from '../system/async.ts';
 import { type Machine, pathsOf } from '../system/machine.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { type Endpoint, Endpoints, type Sides } from '../transfer/endpoints.ts';
 import { isInterruption, unlessRefused } from '../transfer/file-requests.ts';
 import { isWithin } from '../transfer/plan/folders.ts';
@@ -26,8 +26,8 @@ export interface SyncSpec extends BySide<SyncEnd> {
   machine: Machine;
 }
 
-function slotsFor({ capabilities }: FileSystem): Slots {
-  return new Slots(Math.max(1, Math.min(MAX_REQUESTS, Math.floor(capabilities.openFiles / 2))));
+function slotsFor({ capabilities }: FileSystem): Semaphore {
+  return new Semaphore(Math.max(1, Math.min(MAX_REQUESTS, Math.floor(capabilities.openFiles / 2))));
 }
 
 interface Opened {
@@ -53,7 +53,7 @@ export class SyncSession {
   readonly memory: SyncMemory;
   readonly #ends: Endpoints;
   readonly #onHeadway: () => void;
-  readonly #slots: BySide<Slots>;
+  readonly #slots: BySide<Semaphore>;
 
   constructor(spec: SyncSpec, { ends, signal, sides, typed, roots, memory, onHeadway }: Opened) {
     this.spec = spec;
@@ -144,7 +144,7 @@ function refuseNesting(sides: Sides, roots: BySide<string>): void {
   if (sides.source !== sides.target) return;
   const inner = SIDES.find((side) => isWithin(sides[side], roots[side], roots[opposite(side)]));
   if (!inner) return;
-  const [inside, outside] = [visible(roots[inner]), visible(roots[opposite(inner)])];
+  const [inside, outside] = [escapeForDisplay(roots[inner]), escapeForDisplay(roots[opposite(inner)])];
   const what = inside === outside ? `Both sides are ${inside}` : `${inside} is inside ${outside}`;
   throw new HawserError('invalid-input', `${what}. Nothing was changed. Choose two separate folders.`);
 }

@@ -1,4 +1,4 @@
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { isInterruption, lookUp, unlessRefused } from '../transfer/file-requests.ts';
 import { HawserError } from '../wire/errors.ts';
 import { foundOf } from './listing.ts';
@@ -48,8 +48,9 @@ export class TargetFolders {
     if (looked.status === 'rejected' && (isInterruption(looked.reason) || !this.#mayMake(at))) throw looked.reason;
     const found = looked.status === 'fulfilled' && looked.value;
     if (found && (found.kind ?? 'folder') === 'folder') return;
-    if (found) throw new HawserError('not-a-folder', `${visible(path)} is not a folder. It is untouched.`);
-    if (!this.#mayMake(at)) throw new HawserError('not-found', `${visible(path)} has gone since the comparison.`);
+    if (found) throw new HawserError('not-a-folder', `${escapeForDisplay(path)} is not a folder. It is untouched.`);
+    if (!this.#mayMake(at))
+      throw new HawserError('not-found', `${escapeForDisplay(path)} has gone since the comparison.`);
     const source = known ?? (await this.#describeSource(at));
     // Its owner must be able to fill it, now and at the next sync.
     const permissions = ((source?.mode ?? 0o777) & 0o777) | 0o700;

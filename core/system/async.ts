@@ -57,7 +57,7 @@ export async function allFinished(tasks: readonly unknown[]): Promise<void> {
 }
 
 /** One kind of event. `on` returns the way to stop listening. */
-export class Listeners<Event> {
+export class Emitter<Event> {
   readonly #listeners = new Set<(event: Event) => void>();
 
   on(listener: (event: Event) => void): () => void {
@@ -71,7 +71,7 @@ export class Listeners<Event> {
 }
 
 /** Runs tasks one at a time, in the order given. */
-export class Turns {
+export class Mutex {
   #last: Promise<unknown> = Promise.resolve();
 
   take<Value>(task: () => Promise<Value>): Promise<Value> {
@@ -82,7 +82,7 @@ export class Turns {
 }
 
 /** A count of things that may go on at once. `take` resolves to the way to give the slot back. */
-export class Slots {
+export class Semaphore {
   readonly #waiting: (() => void)[] = [];
   readonly #ahead: (() => void)[] = [];
   #free: number;

@@ -10,7 +10,7 @@ import fs from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { HawserError, systemCode } from '../wire/errors.ts';
-import { sleep, Turns, throwIfAborted } from './async.ts';
+import { Mutex, sleep, throwIfAborted } from './async.ts';
 import { digest, FOREIGN_SILENCE_MS, isAlive, processAge, thisComputer, thisOwner } from './process-owner.ts';
 
 /** A holder touches its claim this often, for those who cannot see its process. */
@@ -51,11 +51,11 @@ export function withNamedLock<Value>(
 }
 
 /** Contenders within this process queue here, or hundreds of them would keep making each other give way. */
-const queues = new Map<string, { turns: Turns; length: number }>();
+const queues = new Map<string, { turns: Mutex; length: number }>();
 
 async function withLock<Value>(lock: Lock, task: Task<Value>): Promise<Value> {
   const key = join(lock.folder, lock.prefix);
-  const queue = queues.get(key) ?? { turns: new Turns(), length: 0 };
+  const queue = queues.get(key) ?? { turns: new Mutex(), length: 0 };
   queues.set(key, queue);
   queue.length++;
   try {

@@ -5,7 +5,7 @@ import { constants } from 'node:os';
 import { Duplex, type Readable } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
 import type { IPty } from '@lydell/node-pty';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, systemCode } from '../wire/errors.ts';
 import { deferred } from './async.ts';
 import type { ShellProgram } from './default-shell.ts';
@@ -161,7 +161,7 @@ function readRest(fd: number): Buffer {
 /** A program that cannot be run says so on the terminal, and ends with a status other than 0. */
 export async function startPty({ program, args, size, folder, env }: PtyRequest): Promise<Pty> {
   if (!(await stat(folder).catch(() => undefined))?.isDirectory()) {
-    throw new HawserError('not-found', `${visible(folder)} is not a folder, so no shell was started in it.`);
+    throw new HawserError('not-found', `${escapeForDisplay(folder)} is not a folder, so no shell was started in it.`);
   }
   try {
     const { spawn } = await import('@lydell/node-pty');
@@ -172,7 +172,7 @@ export async function startPty({ program, args, size, folder, env }: PtyRequest)
     );
   } catch (cause) {
     const [reason = ''] = HawserError.from(cause).message.split('\n');
-    throw new HawserError('unsupported', `${visible(program)} could not be started on a terminal: ${reason}`, {
+    throw new HawserError('unsupported', `${escapeForDisplay(program)} could not be started on a terminal: ${reason}`, {
       cause,
     });
   }

@@ -9,12 +9,12 @@ function spell(character: string): string {
 }
 
 /** Makes text from outside safe to show on one line: what could move the cursor or reorder the text is spelled out. */
-export function visible(text: string): string {
+export function escapeForDisplay(text: string): string {
   return text.replace(HIDDEN, spell);
 }
 
-/** As `visible`, but line breaks and tabs keep their meaning. For banners and instructions. */
-export function visibleLines(text: string): string {
+/** As `escapeForDisplay`, but line breaks and tabs keep their meaning. For banners and instructions. */
+export function escapeLinesForDisplay(text: string): string {
   return text
     .replaceAll('\r\n', '\n')
     .replace(HIDDEN, (character) => (character === '\n' || character === '\t' ? character : spell(character)));

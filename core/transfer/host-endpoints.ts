@@ -1,6 +1,6 @@
 /** The endpoints that Hawser's own commands and the app use. */
 
-import type { FilesLink } from '../connections/file-connection.ts';
+import type { FileConnection } from '../connections/file-connection.ts';
 import type { PathSyntax } from '../files/file-system.ts';
 import { localFiles } from '../files/local/local-files.ts';
 import { posixPaths, windowsPaths } from '../files/path-syntax.ts';
@@ -32,7 +32,7 @@ export interface KnownHost {
 }
 
 /** The caller holds the link for as long as it should reconnect. */
-export function hostEndpoint(link: FilesLink, host?: KnownHost): Endpoint & { learned: LearnedBehavior } {
+export function hostEndpoint(link: FileConnection, host?: KnownHost): Endpoint & { learned: LearnedBehavior } {
   const { user, hostName, port, alias, cautious: configured } = link.config;
   // One address may be different hosts behind different jump hosts, so the alias is part of it too.
   const id = `${alias} ${user}@${hostName}:${port}${link.runAs ? ` as ${link.runAs}` : ''}`;

@@ -1,6 +1,6 @@
 /** The reasons for which an item is not copied although nothing has broken. */
 import type { Attributes } from '../files/file-system.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
 import type { Item } from './transfer-context.ts';
 
@@ -12,14 +12,17 @@ export class Skip extends HawserError {
 }
 
 export function wouldFollowLink({ to }: Item): HawserError {
-  const message = `${visible(to)} is a link, which a copy follows only if you name it yourself. It is untouched.`;
+  const message = `${escapeForDisplay(to)} is a link, which a copy follows only if you name it yourself. It is untouched.`;
   return new HawserError('already-exists', message);
 }
 
 export function cannotReplace({ to, source, existing }: Item): HawserError {
   const folder = existing?.kind === 'folder';
   const what = folder ? 'a folder' : source.kind === 'folder' ? 'not a folder' : 'not a regular file';
-  return new HawserError(folder ? 'is-a-folder' : 'not-a-folder', `${visible(to)} is ${what}. It is untouched.`);
+  return new HawserError(
+    folder ? 'is-a-folder' : 'not-a-folder',
+    `${escapeForDisplay(to)} is ${what}. It is untouched.`,
+  );
 }
 
 /** What a server leaves unsaid counts as unchanged. */
@@ -30,12 +33,15 @@ export function isAsSeen(now: Attributes | undefined, seen: Attributes | undefin
 }
 
 export function changedMeanwhile(path: string, outcome?: string): HawserError {
-  const message = `${visible(path)} has changed since the comparison.`;
+  const message = `${escapeForDisplay(path)} has changed since the comparison.`;
   return new HawserError('file-failure', outcome ? `${message} ${outcome}` : message, {
     details: { path, changed: true },
   });
 }
 
 export function sameFile({ from, to }: Item): HawserError {
-  return new HawserError('invalid-input', `${visible(from)} and ${visible(to)} are the same file. It is untouched.`);
+  return new HawserError(
+    'invalid-input',
+    `${escapeForDisplay(from)} and ${escapeForDisplay(to)} are the same file. It is untouched.`,
+  );
 }

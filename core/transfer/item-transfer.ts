@@ -3,7 +3,7 @@
 import { mayBeOutOfHandles } from '../files/file-errors.ts';
 import type { Attributes, FileSystem } from '../files/file-system.ts';
 import { folded } from '../files/path-syntax.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Endpoints, Sides } from './endpoints.ts';
 import { failAtSource, isInterruption, lookUp, removeIfThere, succeeds, unlessRefused } from './file-requests.ts';
@@ -72,8 +72,8 @@ export class Delivery {
     const now = planned && existing && source.kind === 'link' ? await this.#lookAt(to) : existing;
     if (planned && !isAsSeen(now, planned.existing)) throw changedMeanwhile(to, 'It is untouched.');
     if (this.#run.options.move && (await this.tryRename(item))) return;
-    if (source.kind === 'other') throw new Skip(`${visible(from)} is a device, a socket or a FIFO.`);
-    if (source.kind === 'link' && this.#run.options.skipLinks) throw new Skip(`${visible(from)} is a link.`);
+    if (source.kind === 'other') throw new Skip(`${escapeForDisplay(from)} is a device, a socket or a FIFO.`);
+    if (source.kind === 'link' && this.#run.options.skipLinks) throw new Skip(`${escapeForDisplay(from)} is a link.`);
     if (item.targetNamed && (await this.#goesToDevice(item))) return copyToDevice(this.#run, this.#ends, item);
     if (existing?.kind === 'other') throw cannotReplace(item);
     let written = to;
@@ -118,11 +118,15 @@ export class Delivery {
     journal.remember(doubt ? factAbout('sent', item) : factAbout(this.#how(), item, attributes));
     if (changesRefused) warnOfAttributes(this.#run, item);
     if (flushFailure)
-      tally.warnOnce('flush', path, `${visible(to)}, and perhaps others, could not be flushed to the disk.`);
+      tally.warnOnce('flush', path, `${escapeForDisplay(to)}, and perhaps others, could not be flushed to the disk.`);
     if (doubt) {
-      tally.note({ kind: 'unchecked', path, message: `Sent, could not be checked: ${visible(to)}: ${doubt}.${kept}` });
+      tally.note({
+        kind: 'unchecked',
+        path,
+        message: `Sent, could not be checked: ${escapeForDisplay(to)}: ${doubt}.${kept}`,
+      });
     } else if (resized) {
-      const message = `${visible(path)} did not have the size that was given for it, and was copied as read.${kept}`;
+      const message = `${escapeForDisplay(path)} did not have the size that was given for it, and was copied as read.${kept}`;
       tally.note({ kind: 'warning', path, message });
     }
     return !doubt && !resized;
@@ -150,7 +154,7 @@ export class Delivery {
       if (item.planned) return changed(item, { existing: { kind: 'link' } });
       if (!item.named && !this.#run.source.local) throw wouldFollowLink(item);
       if (!(await unlessRefused(target.stat(to)))) {
-        throw new HawserError('not-found', `${visible(to)} is a link that leads nowhere. It is untouched.`);
+        throw new HawserError('not-found', `${escapeForDisplay(to)} is a link that leads nowhere. It is untouched.`);
       }
       to = await target.realPath(to);
       existing = await target.lstat(to);
@@ -214,7 +218,8 @@ export class Delivery {
     try {
       await this.#ends.use(async ({ source }) => {
         const now = await lookUp(source, from);
-        if (now && !isSame(now)) throw new HawserError('file-failure', `${visible(from)} has changed meanwhile.`);
+        if (now && !isSame(now))
+          throw new HawserError('file-failure', `${escapeForDisplay(from)} has changed meanwhile.`);
         await removeIfThere(source, from);
       });
     } catch (thrown) {
@@ -232,7 +237,7 @@ async function insistOnWritable(files: FileSystem, path: string): Promise<void> 
   } catch (thrown) {
     if (isInterruption(thrown) || mayBeOutOfHandles(thrown)) throw thrown;
     if (!hasCode(thrown, 'permission-denied')) return;
-    const message = `${visible(path)} is read-only, and is untouched. To replace it, make it writable or remove it.`;
+    const message = `${escapeForDisplay(path)} is read-only, and is untouched. To replace it, make it writable or remove it.`;
     throw new HawserError('permission-denied', message, { details: { path } });
   }
 }

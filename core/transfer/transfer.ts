@@ -4,7 +4,7 @@ import { localFiles } from '../files/local/local-files.ts';
 import { folded, isPlainName } from '../files/path-syntax.ts';
 import { abortError, onAbort } from '../system/async.ts';
 import { thisMachine } from '../system/machine.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { type Endpoint, Endpoints, release, type Sides } from './endpoints.ts';
 import { lookUp } from './file-requests.ts';
@@ -162,7 +162,7 @@ function groupOf(run: Run, { source, target }: Sides, named: readonly TransferIt
     }
     const name = source.paths.name(from);
     if (into && !isPlainName(name, source.paths)) {
-      const message = `${visible(from)} has no name of its own that its copy could have.`;
+      const message = `${escapeForDisplay(from)} has no name of its own that its copy could have.`;
       run.tally.note({ kind: 'failed', path: from, code: 'invalid-name', message });
       continue;
     }

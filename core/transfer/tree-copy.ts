@@ -1,5 +1,5 @@
 import { listAll } from '../files/walk-tree.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Endpoints, Sides } from './endpoints.ts';
 import { cannotReplace, Skip, sameFile } from './item-errors.ts';
@@ -162,18 +162,18 @@ export class TreeCopy {
   async #applyDecision(item: Item, { group }: Level): Promise<void> {
     const { decision, to } = item;
     if (!decision) return;
-    if (decision === 'skip') throw new Skip(`${visible(to)} already exists.`);
+    if (decision === 'skip') throw new Skip(`${escapeForDisplay(to)} already exists.`);
     if (decision === 'keep-both') {
       item.to = await this.#parts.ends.use(({ target }) => freePath(target, item, group));
       item.existing = item.itself = item.decision = undefined;
       this.#run.journal.set({ kind: 'renamed', path: item.from, to: item.to });
-      const message = `${visible(to)} already exists, so the copy is ${visible(item.to)}.`;
+      const message = `${escapeForDisplay(to)} already exists, so the copy is ${escapeForDisplay(item.to)}.`;
       return this.#run.tally.note({ kind: 'renamed', path: item.from, message });
     }
     if (item.itself) throw sameFile(item);
     if (isFolder(item) !== (item.existing?.kind === 'folder')) throw cannotReplace(item);
     if (decision === 'newer' && !isFolder(item) && !isNewer(item, this.#parts.timeResolution)) {
-      throw new Skip(`${visible(to)} is not older than its source.`);
+      throw new Skip(`${escapeForDisplay(to)} is not older than its source.`);
     }
   }
 

@@ -1,7 +1,7 @@
 /** What can be said of a forward without running it. Nothing here imports from Node, so the renderer can use it. */
 import { formatAddress } from '../openssh/address.ts';
 import type { Forward, ListenEnd } from '../openssh/forwards.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 
 export const FIRST_UNPRIVILEGED_PORT = 1024;
 
@@ -28,8 +28,10 @@ export function withGatewayPorts(forward: Forward, gatewayPorts: boolean): Forwa
 
 /** `localhost:8080` or a path. Safe to show. */
 export function describeEnd(end: ListenEnd): string {
-  if (end.type === 'unix') return visible(end.path);
-  return visible(formatAddress({ host: isEveryInterface(end.host) ? '*' : (end.host ?? 'localhost'), port: end.port }));
+  if (end.type === 'unix') return escapeForDisplay(end.path);
+  return escapeForDisplay(
+    formatAddress({ host: isEveryInterface(end.host) ? '*' : (end.host ?? 'localhost'), port: end.port }),
+  );
 }
 
 /** What to tell whoever lets a listener off loopback. `host` is what the server is called. */

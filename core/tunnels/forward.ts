@@ -1,6 +1,6 @@
 /** One forward of any kind, for as long as one login lasts. */
 import type { Socket } from 'node:net';
-import type { HostLink } from '../connections/connection.ts';
+import type { Connection } from '../connections/connection.ts';
 import type { Forward } from '../openssh/forwards.ts';
 import type { SshClient } from '../ssh/client.ts';
 import type { Machine } from '../system/machine.ts';
@@ -31,7 +31,11 @@ export interface ActiveForward extends Listener {
 }
 
 /** Logs in if need be. A listener that names no address is on loopback: see `withGatewayPorts`. */
-export async function startForward(link: HostLink, forward: Forward, options: ForwardOptions): Promise<ActiveForward> {
+export async function startForward(
+  link: Connection,
+  forward: Forward,
+  options: ForwardOptions,
+): Promise<ActiveForward> {
   const { machine, signal, connections = new Connections(options.onFailure) } = options;
   const { listen } = forward;
   let open = true;
@@ -74,7 +78,7 @@ function toServer(client: SshClient, forward: Forward, connections: Connections,
 }
 
 interface RemoteForward extends Pick<ForwardOptions, 'machine'> {
-  link: HostLink;
+  link: Connection;
   forward: Forward;
   connections: Connections;
 }

@@ -2,7 +2,7 @@
 import type { SessionOpener } from '../ssh/session-types.ts';
 import { onAbort, throwIfAborted } from '../system/async.ts';
 import { ipText } from '../system/ip-address.ts';
-import { visible } from '../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { isExposed } from './ends.ts';
 import type { ListeningPort } from './tunnel-state.ts';
@@ -74,7 +74,7 @@ function parseLine(line: string): ListeningPort | undefined {
   if (address === undefined) return undefined;
   const program = (/users:\(\("([^"]+)"/.exec(line) ?? /\s\d+\/([^\s:]+)/.exec(line))?.[1];
   const found = listener(address.replace(/%.*|[[\]]/g, '').replace(/^::ffff:(?=\d+\.)/, ''), Number(port));
-  return found && { ...found, ...(program && { program: visible(program) }) };
+  return found && { ...found, ...(program && { program: escapeForDisplay(program) }) };
 }
 
 function listener(address: string, port: number): ListeningPort | undefined {

@@ -1,5 +1,5 @@
 /** The ends of a forward that are on the server. */
-import type { HostLink } from '../connections/connection.ts';
+import type { Connection } from '../connections/connection.ts';
 import type { ListenEnd, TargetEnd } from '../openssh/forwards.ts';
 import { Channel } from '../ssh/channels/channel.ts';
 import { OpenFailureReason, TcpDetails } from '../ssh/channels/messages.ts';
@@ -23,7 +23,7 @@ export interface Listener extends Pick<LocalListener, 'warning'> {
 }
 
 /** A connection that the server makes. Fails with `forwarding-forbidden` or `target-refused`. */
-export async function dialFromServer(link: HostLink, target: TargetEnd, signal?: AbortSignal): Promise<Channel> {
+export async function dialFromServer(link: Connection, target: TargetEnd, signal?: AbortSignal): Promise<Channel> {
   const { client, release } = await link.lend(signal);
   try {
     return (await openDirect(client, target, { signal })).once('close', release);
@@ -72,7 +72,7 @@ function dialFailure(server: string, target: TargetEnd, cause: HawserError): Haw
 
 /** Asks the server to listen, until `close`, the signal or the end of the login. */
 export function listenOnServer(
-  link: HostLink,
+  link: Connection,
   listen: ListenEnd,
   onConnection: OnConnection,
   signal?: AbortSignal,
@@ -88,7 +88,7 @@ export function listenOnServer(
 
 /** Ties a listener at either end to the link's present login, which it keeps open. */
 export async function listenDuringLogin(
-  link: HostLink,
+  link: Connection,
   signal: AbortSignal | undefined,
   open: (client: SshClient) => Promise<LocalListener>,
 ): Promise<Listener> {
@@ -115,7 +115,7 @@ export async function listenDuringLogin(
 }
 
 /** A refusal carries no reason. A server that would pick a port for us allows forwarding, so the port is at fault. */
-async function listenFailure({ config }: HostLink, listeners: RemoteListeners, listen: ListenEnd) {
+async function listenFailure({ config }: Connection, listeners: RemoteListeners, listen: ListenEnd) {
   const { label, user } = config;
   if (listen.type === 'unix') {
     const text = `${label} would not listen on ${describeEnd(listen)}. A file may be there already, such as the socket of an earlier tunnel: remove it. Otherwise the folder or the server’s rules do not allow it.`;

@@ -1,8 +1,8 @@
 /** A forward that is switched on and off, and that comes back by itself after a lost connection. */
 import { BackOff, isPassing } from '../connections/back-off.ts';
-import type { HostLink } from '../connections/connection.ts';
+import type { Connection } from '../connections/connection.ts';
 import type { Forward, ListenEnd } from '../openssh/forwards.ts';
-import { abortable, Listeners, sleep, Turns } from '../system/async.ts';
+import { abortable, Emitter, Mutex, sleep } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { Connections } from './connections.ts';
@@ -14,12 +14,12 @@ import type { Traffic, TunnelState } from './tunnel-state.ts';
 const TIDY_MS = 5000;
 
 export class Tunnel {
-  readonly changed = new Listeners<void>();
+  readonly changed = new Emitter<void>();
   readonly #forward: Forward;
-  readonly #findLink: () => Promise<HostLink>;
+  readonly #findLink: () => Promise<Connection>;
   readonly #machine: Machine;
   /** A start waits until the run before it has freed its address. */
-  readonly #runs = new Turns();
+  readonly #runs = new Mutex();
   #connections = new Connections();
   #state: TunnelState = { status: 'stopped' };
   #running: AbortController | undefined;
@@ -29,7 +29,7 @@ export class Tunnel {
   #release: (() => void) | undefined;
 
   /** `findLink` is asked before each try, so a host that has been edited is followed once the old login has ended. */
-  constructor(forward: Forward, findLink: () => Promise<HostLink>, machine: Machine) {
+  constructor(forward: Forward, findLink: () => Promise<Connection>, machine: Machine) {
     this.#forward = forward;
     this.#findLink = findLink;
     this.#machine = machine;
@@ -76,7 +76,7 @@ export class Tunnel {
     this.changed.emit();
   }
 
-  #hold(link: HostLink | undefined): void {
+  #hold(link: Connection | undefined): void {
     const earlier = this.#release;
     this.#release = link?.hold();
     earlier?.();
@@ -109,7 +109,7 @@ export class Tunnel {
     }
   }
 
-  async #listen(link: HostLink, connections: Connections, signal: AbortSignal): Promise<ActiveForward> {
+  async #listen(link: Connection, connections: Connections, signal: AbortSignal): Promise<ActiveForward> {
     const forward = this.#forward;
     const { listen } = forward;
     const { startForward } = await import('./forward.ts');
@@ -128,7 +128,7 @@ export class Tunnel {
   }
 
   /** OpenSSH leaves the file of a socket behind, and then will not listen there again. Says whether it was removed. */
-  async #removeOwnSocket(link: HostLink): Promise<boolean> {
+  async #removeOwnSocket(link: Connection): Promise<boolean> {
     const { listen } = this.#forward;
     if (!this.#leftSocketOnServer || listen.type !== 'unix' || link.state.status !== 'connected') return false;
     const signal = AbortSignal.timeout(TIDY_MS);

@@ -1,8 +1,8 @@
-import { ClientEnd, type Contract } from '../../core/app/contract.ts';
+import { type Contract, RpcClient } from '../../core/app/contract.ts';
 import { preloaded } from './preloaded.ts';
 import { connectSocket } from './socket.ts';
 
-const end: ClientEnd<Contract> = new ClientEnd((frame) => post(frame));
+const end: RpcClient<Contract> = new RpcClient((frame) => post(frame));
 const post = preloaded?.post ?? connectSocket(end);
 preloaded?.connect((frame) => end.receive(frame));
 

@@ -1,6 +1,6 @@
 /** Browser mode's way to the core: the token in the address is traded for a secret, which opens the WebSocket. */
 import { create } from 'zustand';
-import { type ClientEnd, type Contract, type Frame, HawserError, type Post } from '../../core/app/contract.ts';
+import { type Contract, type Frame, HawserError, type Post, type RpcClient } from '../../core/app/contract.ts';
 
 export type Refusal = 'no-token' | 'token-used' | 'server-gone';
 
@@ -9,7 +9,7 @@ export const useSocket = create<{ open: boolean; refusal?: Refusal }>(() => ({ o
 const SECRET_KEY = 'hawser-secret';
 const TAB_KEY = 'hawser-tab';
 
-export function connectSocket(end: ClientEnd<Contract>): Post {
+export function connectSocket(end: RpcClient<Contract>): Post {
   const early: Frame[] = [];
   let socket: WebSocket | undefined;
 

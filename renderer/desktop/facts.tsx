@@ -1,5 +1,5 @@
 import { Fragment } from 'react';
-import { visible } from '../../core/app/contract.ts';
+import { escapeForDisplay } from '../../core/app/contract.ts';
 import styles from './facts.module.css';
 
 /** Those without a value are left out. */
@@ -11,7 +11,7 @@ export function Facts({ facts }: { facts: readonly [name: string, value: string 
           value && (
             <Fragment key={name}>
               <dt>{name}</dt>
-              <dd>{visible(value)}</dd>
+              <dd>{escapeForDisplay(value)}</dd>
             </Fragment>
           ),
       )}

@@ -3,7 +3,7 @@ import { HighlightStyle, syntaxHighlighting } from '@codemirror/language';
 import type { Extension } from '@codemirror/state';
 import { highlightSpecialChars, lineNumbers } from '@codemirror/view';
 import { tags } from '@lezer/highlight';
-import { visible } from '../../core/app/contract.ts';
+import { escapeForDisplay } from '../../core/app/contract.ts';
 
 const colours = HighlightStyle.define([
   { tag: [tags.keyword, tags.tagName, tags.heading], color: 'var(--code-keyword)' },
@@ -21,7 +21,7 @@ const spelledOut = highlightSpecialChars({
   addSpecialChars: /[\u202a-\u202e\u2066-\u2069\udc80-\udcff]/u,
   render(code) {
     const character = String.fromCodePoint(code);
-    const shown = visible(character);
+    const shown = escapeForDisplay(character);
     const textContent = shown === character ? `\\u${code.toString(16).padStart(4, '0')}` : shown;
     return Object.assign(document.createElement('span'), { className: 'cm-specialChar', textContent });
   },

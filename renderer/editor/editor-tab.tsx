@@ -4,9 +4,9 @@ import {
   type EditText,
   type EditView,
   type ErrorData,
+  escapeForDisplay,
   HawserError,
   hostOfSite,
-  visible,
 } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { type Command, runCommand, shortcutOf } from '../commands/commands.ts';
@@ -66,7 +66,7 @@ function Header({ edit }: { edit: EditView }) {
   return (
     <div className={styles.header}>
       <strong>{site}</strong>
-      <span className={styles.path}>{visible(edit.label)}</span>
+      <span className={styles.path}>{escapeForDisplay(edit.label)}</span>
       <CommandButton command={findCommand} />
       <CommandButton command={reloadCommand} />
       <Button variant={edit.unsaved ? 'primary' : 'plain'} onPress={() => runCommand(saveCommand)}>

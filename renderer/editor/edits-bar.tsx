@@ -1,5 +1,5 @@
 import { X } from 'lucide-react';
-import { type EditView, visible } from '../../core/app/contract.ts';
+import { type EditView, escapeForDisplay } from '../../core/app/contract.ts';
 import { useSiteLabel } from '../files/site-label.ts';
 import { useTabs } from '../tabs/tabs.ts';
 import { IconButton } from '../ui/button.tsx';
@@ -18,7 +18,7 @@ const ConflictDialog = later(() => import('./conflict-dialog.tsx'), 'ConflictDia
 function EditRow({ edit }: { edit: EditView }) {
   const { id, host, path, label, external, unsaved } = edit;
   const file = { host, path, name: nameOf(edit) };
-  const place = `${useSiteLabel(host)}:${visible(label.slice(0, Math.max(1, nameStart(label) - 1)))}`;
+  const place = `${useSiteLabel(host)}:${escapeForDisplay(label.slice(0, Math.max(1, nameStart(label) - 1)))}`;
   const trouble = troubleOf(edit);
   return (
     <li aria-label={file.name} className={styles.row}>

@@ -1,6 +1,6 @@
 /** The edits that the core has, and what can be done with one. CodeMirror is not loaded for any of this. */
 import { create } from 'zustand';
-import { type EditView, userOfSite, visible } from '../../core/app/contract.ts';
+import { type EditView, escapeForDisplay, userOfSite } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { changeTab, useTabs } from '../tabs/tabs.ts';
 import { confirmDestructive } from '../ui/confirm.ts';
@@ -55,7 +55,7 @@ export const openEditors = new Map<string, EditorControls>();
 export const nameStart = (path: string) => path.lastIndexOf(path.startsWith('/') ? '/' : '\\') + 1;
 
 /** Safe to show. */
-export const nameOf = ({ label }: Pick<EditView, 'label'>) => visible(label.slice(nameStart(label)));
+export const nameOf = ({ label }: Pick<EditView, 'label'>) => escapeForDisplay(label.slice(nameStart(label)));
 
 export function statusOf({ saving, conflict, error, unsaved, savedAt }: EditView): string {
   if (saving) return 'Saving…';

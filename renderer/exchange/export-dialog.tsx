@@ -1,6 +1,6 @@
 import { Upload } from 'lucide-react';
 import { useState } from 'react';
-import { HawserError, hasCode, visible } from '../../core/app/contract.ts';
+import { escapeForDisplay, HawserError, hasCode } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { hasDesktop } from '../bridge/desktop.ts';
 import { Button } from '../ui/button.tsx';
@@ -63,7 +63,7 @@ export function ExportDialog({ onClose }: { onClose(): void }) {
     const written = await write(path === chosen).catch(async (error) => {
       if (!hasCode(error, 'already-exists')) throw error;
       const question = {
-        title: `Replace ${visible(path)}?`,
+        title: `Replace ${escapeForDisplay(path)}?`,
         body: 'What is in that file now will be lost.',
         action: 'Replace',
       };

@@ -1,7 +1,7 @@
 import { ChevronRight, Download, FolderOpen } from 'lucide-react';
 import { useEffect, useState } from 'react';
 import * as Aria from 'react-aria-components';
-import { type ImportPreview, MAX_IMPORT_BYTES, visible } from '../../core/app/contract.ts';
+import { escapeForDisplay, type ImportPreview, MAX_IMPORT_BYTES } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { pathOfFile } from '../bridge/desktop.ts';
 import { Button } from '../ui/button.tsx';
@@ -58,7 +58,7 @@ export function ImportDialog({ onClose }: { onClose(): void }) {
     try {
       setState({ preview: await core.call('exchange.preview', await source) });
     } catch (error) {
-      setState({ error: visible(messageOf(error)) });
+      setState({ error: escapeForDisplay(messageOf(error)) });
     }
   }
 

@@ -1,7 +1,7 @@
 /** The menus that are made of commands. */
 import { Folder, Share2, Star, StarOff, UserRound } from 'lucide-react';
 import type { MouseEvent } from 'react';
-import { type SitePreferences, userOfSite, visible } from '../../core/app/contract.ts';
+import { escapeForDisplay, type SitePreferences, userOfSite } from '../../core/app/contract.ts';
 import { shareFolder } from '../share/shares.ts';
 import { type MenuAction, type MenuEntry, showContextMenu } from '../ui/menu.ts';
 import { type CommandName, entryFor } from './commands.ts';
@@ -107,7 +107,11 @@ export function favouritesMenu(pane: Pane, favourites: SitePreferences['favourit
   const isFavourite = favourites.some(({ path }) => path === pane.getState().folder?.path);
   return [
     entry('home'),
-    ...favourites.map(({ path, text }) => ({ label: visible(text), icon: Folder, run: () => goTo(pane, path) })),
+    ...favourites.map(({ path, text }) => ({
+      label: escapeForDisplay(text),
+      icon: Folder,
+      run: () => goTo(pane, path),
+    })),
     'separator',
     entry(
       'favourite',

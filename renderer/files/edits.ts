@@ -1,5 +1,12 @@
 /** Changes to files where they are. */
-import { type AccessChange, HawserError, hasCode, siteAs, type Tally, visible } from '../../core/app/contract.ts';
+import {
+  type AccessChange,
+  escapeForDisplay,
+  HawserError,
+  hasCode,
+  siteAs,
+  type Tally,
+} from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { rootMayHelp } from '../editor/edits.ts';
 import { confirmDestructive } from '../ui/confirm.ts';
@@ -21,13 +28,13 @@ export function showNamed(pane: Pane, path: string, name: string): void {
   selectWhenListed(pane, [path]);
   if (!name.startsWith('.') || showsHidden()) return;
   const action = { label: 'Show hidden files', run: () => setShowHidden(true) };
-  toast(`${visible(name)} is hidden, because its name starts with a dot.`, { action });
+  toast(`${escapeForDisplay(name)} is hidden, because its name starts with a dot.`, { action });
 }
 
 /** What a rename would replace, for the question about it. */
 function describeTaken({ entry: { kind, size = 0, link } }: Row): string {
   if (kind !== 'link') return `a file of ${formatSize(size)}`;
-  return link ? `a link to ${visible(link.label)}` : 'a link';
+  return link ? `a link to ${escapeForDisplay(link.label)}` : 'a link';
 }
 
 async function renameAsking(pane: Pane, host: string | undefined, row: Row, typed: string): Promise<void> {
@@ -181,5 +188,5 @@ export function measureFolders(pane: Pane, rows: readonly Row[]): Promise<void> 
 export async function copyPaths(host: string | undefined, paths: string[]): Promise<void> {
   const texts = await core.call('files.texts', { host, paths });
   // Spelled out, so that a name with a line break in it runs nothing when pasted into a shell.
-  copyText(texts.map(visible).join('\n'), paths.length === 1 ? 'the path' : formatCount(paths.length, 'path'));
+  copyText(texts.map(escapeForDisplay).join('\n'), paths.length === 1 ? 'the path' : formatCount(paths.length, 'path'));
 }

@@ -1,6 +1,6 @@
 // biome-ignore-all lint/a11y: rows of the virtual grid in file-list.tsx, which keeps the focus for them
 import { type KeyboardEvent, memo, useLayoutEffect, useRef } from 'react';
-import { visible } from '../../core/app/contract.ts';
+import { escapeForDisplay } from '../../core/app/contract.ts';
 import { classes } from '../ui/classes.ts';
 import { formatCount, formatDate, formatSize } from '../ui/format.ts';
 import { ROW_HEIGHT } from '../ui/measures.ts';
@@ -57,7 +57,7 @@ function remarkOn({ entry }: Row): string | undefined {
   if (entry.unsafe) return 'unsafe name, left alone';
   const broken = entry.link?.leadsTo === 'nothing' ? ' (broken)' : '';
   const remarks = [entry.link && `→ ${entry.link.label}${broken}`, entry.within && `in ${entry.within}`];
-  return visible(remarks.filter(Boolean).join(' ')) || undefined;
+  return escapeForDisplay(remarks.filter(Boolean).join(' ')) || undefined;
 }
 
 interface Props {
@@ -81,7 +81,7 @@ export const FileRow = memo(function FileRow(props: Props) {
   const label = labelOf(row);
   const remark = remarkOn(row);
   const size = kind === 'file' ? row.entry.size : measured;
-  const owners = visible([owner, group].filter(Boolean).join(':'));
+  const owners = escapeForDisplay([owner, group].filter(Boolean).join(':'));
   return (
     <div
       id={id}
@@ -112,7 +112,7 @@ export const FileRow = memo(function FileRow(props: Props) {
         {modified !== undefined && formatDate(modified)}
       </div>
       <div role="gridcell" className={styles.owner} title={owners}>
-        {owner === group ? visible(owner ?? '') : owners}
+        {owner === group ? escapeForDisplay(owner ?? '') : owners}
       </div>
       <div role="gridcell" className={styles.mode} title={mode?.toString(8)}>
         {mode !== undefined && formatMode(mode)}

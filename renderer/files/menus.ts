@@ -1,6 +1,6 @@
 /** The menus that commands open. */
 import { Laptop, Server } from 'lucide-react';
-import { hostOfSite, visible } from '../../core/app/contract.ts';
+import { escapeForDisplay, hostOfSite } from '../../core/app/contract.ts';
 import { hostsAtHand } from '../hosts/hosts.ts';
 import { type MenuAction, type MenuEntry, showMenu } from '../ui/menu.ts';
 import { COLUMNS } from './model/order.ts';
@@ -47,7 +47,7 @@ export function historyMenu(pane: Pane): MenuEntry[] {
     .filter(({ steps }) => Math.abs(steps) <= MAX_HISTORY_EACH_WAY)
     .reverse()
     .map(({ visit, steps }) => ({
-      label: `${visit.host === host ? '' : `${siteLabel(visit.host)}: `}${visible(visit.text)}`,
+      label: `${visit.host === host ? '' : `${siteLabel(visit.host)}: `}${escapeForDisplay(visit.text)}`,
       checked: steps === 0,
       run: () => steps !== 0 && goThroughHistory(pane, steps),
     }));

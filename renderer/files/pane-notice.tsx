@@ -1,6 +1,6 @@
 import { FolderLock, FolderOpen, FolderX, SearchX, Unplug } from 'lucide-react';
 import { useStore } from 'zustand';
-import { type ErrorData, hostOfSite, userOfSite, visible } from '../../core/app/contract.ts';
+import { type ErrorData, escapeForDisplay, hostOfSite, userOfSite } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { useLinkState } from '../links/links.ts';
 import { Button } from '../ui/button.tsx';
@@ -95,7 +95,7 @@ export function PaneNotice({ pane }: { pane: Pane }) {
     const unread = found.unreadable ? `${formatCount(found.unreadable, 'folder')} could not be read` : undefined;
     const gap = found.stopped ? 'The search was stopped early' : unread;
     return (
-      <EmptyState icon={SearchX} title={`Nothing matches “${visible(found.pattern)}”`}>
+      <EmptyState icon={SearchX} title={`Nothing matches “${escapeForDisplay(found.pattern)}”`}>
         {gap
           ? `${gap}, so there may be matches that were not seen.`
           : 'Try part of the name, or a pattern such as *.log.'}
@@ -104,7 +104,7 @@ export function PaneNotice({ pane }: { pane: Pane }) {
   }
   if (filter) {
     const actions = action('Search subfolders', () => search(pane, filter));
-    return <EmptyState icon={SearchX} title={`Nothing here matches “${visible(filter)}”`} actions={actions} />;
+    return <EmptyState icon={SearchX} title={`Nothing here matches “${escapeForDisplay(filter)}”`} actions={actions} />;
   }
   if (all.length > 0) {
     const actions = action('Show hidden files', () => setShowHidden(true));

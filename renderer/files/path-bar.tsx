@@ -1,7 +1,7 @@
 import { Star } from 'lucide-react';
 import { Fragment, useLayoutEffect, useRef, useState } from 'react';
 import { useStore } from 'zustand';
-import { type Folder, visible } from '../../core/app/contract.ts';
+import { escapeForDisplay, type Folder } from '../../core/app/contract.ts';
 import { IconButton } from '../ui/button.tsx';
 import { classes } from '../ui/classes.ts';
 import { favouritesMenu } from './command-menus.ts';
@@ -17,7 +17,7 @@ import { useSitePreferences } from './preferences.ts';
 function PathEditor({ pane }: { pane: Pane }) {
   const { host, folder } = pane.getState();
   const [original] = useState(folder ? folder.text.replace(/(?<![\\/])$/, folder.separator) : '');
-  const [text, setText] = useState(visible(original));
+  const [text, setText] = useState(escapeForDisplay(original));
   function leave(refocus: boolean) {
     pane.setState({ editingPath: false });
     if (refocus) focusList(pane);
@@ -59,7 +59,7 @@ function Crumbs({ pane, folder }: { pane: Pane; folder: Folder }) {
           focusList(pane);
         }}
       >
-        {index === 0 && start > 0 ? '~' : visible(label)}
+        {index === 0 && start > 0 ? '~' : escapeForDisplay(label)}
       </button>
     </Fragment>
   ));

@@ -1,7 +1,7 @@
 // biome-ignore-all lint/a11y: the input keeps the focus and the keys for its options, as a combobox does
 import { Folder } from 'lucide-react';
 import { type KeyboardEvent, useEffect, useId, useState } from 'react';
-import { visible } from '../../core/app/contract.ts';
+import { escapeForDisplay } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { classes } from '../ui/classes.ts';
 import styles from './path-bar.module.css';
@@ -100,7 +100,7 @@ export function PathField({ label, host, from, value, onChange, onSubmit, onLeav
             onClick={() => (onLeave ? onSubmit(text) : onChange(text))}
           >
             <Folder size={14} />
-            <span>{visible(/([^\\/]*)[\\/]$/.exec(text)?.[1] || text)}</span>
+            <span>{escapeForDisplay(/([^\\/]*)[\\/]$/.exec(text)?.[1] || text)}</span>
           </div>
         ))}
       </div>

@@ -1,6 +1,6 @@
 import { useEffect } from 'react';
 import { create } from 'zustand';
-import { type SitePreferences, visible } from '../../core/app/contract.ts';
+import { escapeForDisplay, type SitePreferences } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { changeSettings, useSettings } from '../settings/settings.ts';
 import { toast, toastError } from '../ui/toasts.ts';
@@ -24,7 +24,11 @@ export async function toggleFavourite(host: string | undefined, { path, text }: 
   const favourite = !(await load(host)).favourites.some((other) => other.path === path);
   await core.call('files.setFavourite', { host, path, favourite });
   await load(host);
-  toast(favourite ? `Added ${visible(text)} to the favourites.` : `Removed ${visible(text)} from the favourites.`);
+  toast(
+    favourite
+      ? `Added ${escapeForDisplay(text)} to the favourites.`
+      : `Removed ${escapeForDisplay(text)} from the favourites.`,
+  );
 }
 
 export async function setCharset(host: string, charset: string | undefined): Promise<void> {

@@ -1,6 +1,6 @@
 import { Link2 } from 'lucide-react';
 import { useStore } from 'zustand';
-import { visible } from '../../core/app/contract.ts';
+import { escapeForDisplay } from '../../core/app/contract.ts';
 import { Button } from '../ui/button.tsx';
 import { formatCount, formatNumber, formatSize } from '../ui/format.ts';
 import { Spinner } from '../ui/states.tsx';
@@ -22,7 +22,7 @@ function selectedFacts({ rows, selection, measured, partlyMeasured }: PaneState,
     bytes > 0 && `${chosen.some(({ key }) => partlyMeasured?.[key]) ? 'at least ' : ''}${formatSize(bytes)}`,
     // A narrow pane has no columns for these.
     only?.mode !== undefined && formatMode(only.mode),
-    only?.owner && visible([only.owner, only.group].filter(Boolean).join(':')),
+    only?.owner && escapeForDisplay([only.owner, only.group].filter(Boolean).join(':')),
   ];
 }
 

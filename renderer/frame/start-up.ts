@@ -1,5 +1,5 @@
 import { Activity, Bookmark, FolderPlus, ListFilter, Pencil, Plus, RotateCw } from 'lucide-react';
-import { type Launch, PRACTICE_HOST_ID, visible } from '../../core/app/contract.ts';
+import { escapeForDisplay, type Launch, PRACTICE_HOST_ID } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { hasDesktop } from '../bridge/desktop.ts';
 import { type Command, listenForShortcuts, registerCommands } from '../commands/commands.ts';
@@ -68,7 +68,7 @@ function askBeforeLeaving(event: BeforeUnloadEvent): void {
 
 function open(launch: Launch): unknown {
   return 'refusal' in launch
-    ? toast(visible(launch.refusal), { tone: 'danger' })
+    ? toast(escapeForDisplay(launch.refusal), { tone: 'danger' })
     : connectTo(launch.destination).catch(toastError);
 }
 

@@ -1,6 +1,6 @@
 import { ShieldAlert, ShieldCheck } from 'lucide-react';
 import { Button } from 'react-aria-components';
-import { type LinkState, visible } from '../../core/app/contract.ts';
+import { type ConnectionState, escapeForDisplay } from '../../core/app/contract.ts';
 import { useHost } from '../hosts/hosts.ts';
 import { Countdown } from '../links/countdown.tsx';
 import { failureOf } from '../links/failures.ts';
@@ -14,9 +14,9 @@ import styles from './status-bar.module.css';
 
 const TerminalStatus = ahead(() => import('../terminal/terminal-status.tsx'), 'TerminalStatus');
 
-function Connected({ state: { hops, latency } }: { state: Extract<LinkState, { status: 'connected' }> }) {
+function Connected({ state: { hops, latency } }: { state: Extract<ConnectionState, { status: 'connected' }> }) {
   const { text, doubtful } = describeSecurity(hops);
-  const jumps = hops.slice(0, -1).map((hop) => visible(hop.name));
+  const jumps = hops.slice(0, -1).map((hop) => escapeForDisplay(hop.name));
   return (
     <>
       {jumps.length > 0 && <span>via {jumps.join(', ')}</span>}
@@ -41,7 +41,7 @@ function HostStatus({ tab: { hostId } }: { tab: HostTab }) {
         <span>{last ? addressOf(last) : host?.address}</span>
       </span>
       {state.status === 'connected' && <Connected state={state} />}
-      {state.status === 'connecting' && <span>{visible(state.step)}</span>}
+      {state.status === 'connecting' && <span>{escapeForDisplay(state.step)}</span>}
       {state.status === 'idle' && <span>Not connected</span>}
       {state.status === 'failed' && <span>{failureOf(state.cause.code).title}</span>}
       {state.status === 'waiting' && (

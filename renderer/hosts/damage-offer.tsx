@@ -1,6 +1,6 @@
 import { History, TriangleAlert } from 'lucide-react';
 import { useState } from 'react';
-import { type HostList, visible } from '../../core/app/contract.ts';
+import { escapeForDisplay, type HostList } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
@@ -38,7 +38,7 @@ export function DamageOffer({ message, copyTime }: NonNullable<HostList['damage'
       </Button>
       {open && (
         <Dialog title={TITLE} icon={History} size="medium" onClose={close} actions={actions}>
-          <p>{visible(message)}</p>
+          <p>{escapeForDisplay(message)}</p>
           <p>
             {hasCopy
               ? `The last good copy has ${formatCount(count, 'host')} (saved: ${formatDate(copyTime)}). The sidebar shows them, and they connect as usual.`

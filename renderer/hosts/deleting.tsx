@@ -1,5 +1,5 @@
 /** Deleting saved hosts and groups. It can be undone, so it asks first only if more than the one host is affected. */
-import { type HostSummary, visible } from '../../core/app/contract.ts';
+import { escapeForDisplay, type HostSummary } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { Checkbox } from '../ui/checkbox.tsx';
 import { confirmDestructive } from '../ui/confirm.ts';
@@ -60,7 +60,7 @@ export function deleteGroup(path: string[]): Promise<void> {
   const hosts = hostsIn(path);
   const contents = hosts.length > 0 ? ` and its ${formatCount(hosts.length, 'host')}` : '';
   return confirmAndDelete({
-    what: `the group ${visible(path.join(' / '))}${contents}`,
+    what: `the group ${escapeForDisplay(path.join(' / '))}${contents}`,
     hosts,
     advice: hosts.length > 0 ? 'To keep the hosts, drag them out of the group first.' : undefined,
     remove: () => core.call('hosts.removeGroup', { path }),

@@ -1,6 +1,6 @@
 import { TriangleAlert } from 'lucide-react';
 import { useState } from 'react';
-import { visible } from '../../core/app/contract.ts';
+import { escapeForDisplay } from '../../core/app/contract.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { formatCount } from '../ui/format.ts';
@@ -46,7 +46,7 @@ function ProblemList({ problems, about }: { problems: string[]; about: string })
         >
           {[...new Set(problems)].map((problem) => (
             <Note key={problem} tone="warning">
-              {visible(problem)}
+              {escapeForDisplay(problem)}
             </Note>
           ))}
         </Dialog>

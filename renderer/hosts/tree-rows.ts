@@ -1,5 +1,5 @@
 /** The sidebar's rows, and what dropping one on another means. */
-import { groupKey, type HostList, type HostSummary, isInGroup, visible } from '../../core/app/contract.ts';
+import { escapeForDisplay, groupKey, type HostList, type HostSummary, isInGroup } from '../../core/app/contract.ts';
 import { score } from '../palette/matching.ts';
 
 export interface TreeRow {
@@ -52,7 +52,7 @@ export function treeRows({ hosts, groups }: Lists, collapsed: readonly string[])
 
   function groupBranch({ path, colour }: Lists['groups'][number], parentKey?: string): TreeRow[] {
     const key = headingKey(path);
-    const heading = { key, label: visible(path.at(-1) ?? ''), level: path.length, parentKey, path, colour };
+    const heading = { key, label: escapeForDisplay(path.at(-1) ?? ''), level: path.length, parentKey, path, colour };
     return branch(heading, hostsUnder(key), groupsUnder(key));
   }
 

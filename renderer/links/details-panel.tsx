@@ -1,6 +1,12 @@
 import { Copy, Laptop, Server, X } from 'lucide-react';
 import { useEffect, useLayoutEffect, useRef, useState } from 'react';
-import { type HopDetails, type LinkDetails, type LogLine, visible, visibleLines } from '../../core/app/contract.ts';
+import {
+  escapeForDisplay,
+  escapeLinesForDisplay,
+  type HopDetails,
+  type LinkDetails,
+  type LogLine,
+} from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { useHost, useHostLabel } from '../hosts/hosts.ts';
 import { addressOf } from '../questions/questions.ts';
@@ -25,9 +31,9 @@ function HopFacts({ hop }: { hop: HopDetails }) {
   );
   return (
     <Facts>
-      {hop.through && <Fact name="Through">{visible(hop.through)}</Fact>}
-      <Fact name="Server">{visible(hop.serverVersion.replace(/^SSH-[\d.]+-/, ''))}</Fact>
-      <Fact name="Login">{visible(hop.login.join(', then ')) || 'Nothing was asked'}</Fact>
+      {hop.through && <Fact name="Through">{escapeForDisplay(hop.through)}</Fact>}
+      <Fact name="Server">{escapeForDisplay(hop.serverVersion.replace(/^SSH-[\d.]+-/, ''))}</Fact>
+      <Fact name="Login">{escapeForDisplay(hop.login.join(', then ')) || 'Nothing was asked'}</Fact>
       <Fact name="Trust">{TRUST[hop.trust]}</Fact>
       <Fact name="Host key">
         {algorithm(hop.hostKeyAlgorithm)}
@@ -45,7 +51,7 @@ function HopFacts({ hop }: { hop: HopDetails }) {
 
 /** `label` is given for the host itself. The facts of a jump host are folded away. */
 function Hop({ hop, label }: { hop: HopDetails; label?: string }) {
-  const name = label ?? visible(hop.name);
+  const name = label ?? escapeForDisplay(hop.name);
   const facts = <HopFacts hop={hop} />;
   return (
     <li aria-label={name}>
@@ -93,7 +99,7 @@ function Log({ lines }: { lines: readonly LogLine[] }) {
           <p key={place} className={styles[level]}>
             <time>{formatClock(time)}</time>
             <span>
-              {manyHops && <span className={styles.muted}>{visible(hop)}: </span>}
+              {manyHops && <span className={styles.muted}>{escapeForDisplay(hop)}: </span>}
               {text}
             </span>
           </p>
@@ -110,11 +116,11 @@ function Config({ details: { ignored, notes } }: { details: LinkDetails }) {
       <h3>Not used from ssh_config</h3>
       {ignored.map(({ keyword, place }) => (
         <p key={keyword + place}>
-          <code>{visible(keyword)}</code> <span className={styles.muted}>{visible(place)}</span>
+          <code>{escapeForDisplay(keyword)}</code> <span className={styles.muted}>{escapeForDisplay(place)}</span>
         </p>
       ))}
       {notes.map((note) => (
-        <p key={note}>{visible(note)}</p>
+        <p key={note}>{escapeForDisplay(note)}</p>
       ))}
     </section>
   );
@@ -157,7 +163,7 @@ export function DetailsPanel({ hostId }: { hostId: string }) {
               ` · ${formatLatency(state.latency)} round trip`}
           </span>
         </p>
-        {'cause' in state && <Note tone="warning">{visibleLines(state.cause.message)}</Note>}
+        {'cause' in state && <Note tone="warning">{escapeLinesForDisplay(state.cause.message)}</Note>}
         {host && <AllowedLegacy host={host} />}
         {state.status === 'connected' && (
           <ol className={styles.route}>

@@ -1,7 +1,12 @@
 /** What a host's tab shows while its link is anything but connected. */
 import { RotateCw } from 'lucide-react';
 import { useState } from 'react';
-import { type ErrorData, type LinkState, visible, visibleLines } from '../../core/app/contract.ts';
+import {
+  type ConnectionState,
+  type ErrorData,
+  escapeForDisplay,
+  escapeLinesForDisplay,
+} from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { editEntry } from '../hosts/host-menu.ts';
 import { useHost, useHostLabel } from '../hosts/hosts.ts';
@@ -27,7 +32,7 @@ function Offer({ title, names, marked }: { title: string; names: readonly string
       <strong>{title}</strong>
       {[...new Set(names)].map((name) => (
         <code key={name} className={marked.includes(name) ? styles.legacy : undefined}>
-          {visible(name)}
+          {escapeForDisplay(name)}
         </code>
       ))}
     </section>
@@ -61,7 +66,7 @@ function Banners({ hostId }: { hostId: string }) {
   return (
     <div className={styles.extra}>
       {own.map(([address, { asker, text }]) => (
-        <ServerText key={address} from={visible(asker.name)} text={text} />
+        <ServerText key={address} from={escapeForDisplay(asker.name)} text={text} />
       ))}
     </div>
   );
@@ -88,13 +93,13 @@ function Remedies({ hostId, cause }: { hostId: string; cause: ErrorData }) {
 }
 
 /** Fills a tab that has not yet been connected. */
-export function LinkPage({ hostId, state, onCancel }: { hostId: string; state: LinkState; onCancel(): void }) {
+export function LinkPage({ hostId, state, onCancel }: { hostId: string; state: ConnectionState; onCancel(): void }) {
   const label = useHostLabel(hostId);
   if (state.status !== 'failed' && state.status !== 'waiting') {
     const actions = <Button onPress={onCancel}>Cancel</Button>;
     return (
       <LoadingState label={`Connecting to ${label}…`} actions={actions}>
-        {state.status === 'connecting' && visible(state.step)}
+        {state.status === 'connecting' && escapeForDisplay(state.step)}
         <Banners hostId={hostId} />
       </LoadingState>
     );
@@ -104,7 +109,7 @@ export function LinkPage({ hostId, state, onCancel }: { hostId: string; state: L
   const State = cause.code === 'cancelled' ? EmptyState : FailedState;
   return (
     <State icon={icon} title={title} actions={<Remedies hostId={hostId} cause={cause} />}>
-      <p className={styles.message}>{visibleLines(cause.message)}</p>
+      <p className={styles.message}>{escapeLinesForDisplay(cause.message)}</p>
       {cause.code === 'no-common-algorithm' && <Offers cause={cause} />}
       <Banners hostId={hostId} />
     </State>
@@ -112,13 +117,13 @@ export function LinkPage({ hostId, state, onCancel }: { hostId: string; state: L
 }
 
 /** Goes above a tab that has been connected, whose terminal and files stay in view. */
-export function LinkBar({ hostId, state }: { hostId: string; state: LinkState }) {
+export function LinkBar({ hostId, state }: { hostId: string; state: ConnectionState }) {
   if (state.status === 'connected') return null;
   if (state.status === 'failed') {
     return (
       <div className={styles.bar}>
         <Note tone="danger" actions={<Remedies hostId={hostId} cause={state.cause} />}>
-          {visibleLines(state.cause.message)}
+          {escapeLinesForDisplay(state.cause.message)}
         </Note>
       </div>
     );
@@ -133,10 +138,10 @@ export function LinkBar({ hostId, state }: { hostId: string; state: LinkState })
       <Note tone="warning" actions={action}>
         {state.status === 'waiting' && (
           <>
-            {visible(state.cause.message)} Reconnecting in <Countdown until={state.retryAt} />.
+            {escapeForDisplay(state.cause.message)} Reconnecting in <Countdown until={state.retryAt} />.
           </>
         )}
-        {state.status === 'connecting' && `Reconnecting. ${visible(state.step)}`}
+        {state.status === 'connecting' && `Reconnecting. ${escapeForDisplay(state.step)}`}
         {state.status === 'idle' && 'Not connected.'}
       </Note>
     </div>

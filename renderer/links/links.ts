@@ -1,6 +1,6 @@
 import { useCallback, useState } from 'react';
 import { create } from 'zustand';
-import type { HostSummary, LinkState, LinkView } from '../../core/app/contract.ts';
+import type { ConnectionState, HostSummary, LinkView } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { activeHostTab, useTabs } from '../tabs/tabs.ts';
 import { toastError } from '../ui/toasts.ts';
@@ -9,16 +9,16 @@ import { useAnswer } from '../ui/use-answer.ts';
 /** By host id. A host that has never been asked for has no entry. */
 export const useLinks = create<Readonly<Record<string, LinkView | undefined>>>(() => ({}));
 
-const IDLE: LinkState = { status: 'idle' };
+const IDLE: ConnectionState = { status: 'idle' };
 
-export function useLinkState(hostId: string): LinkState {
+export function useLinkState(hostId: string): ConnectionState {
   return useLinks((links) => links[hostId]?.state ?? IDLE);
 }
 
 /** In the words that a person is shown. */
 export type HostStatus = 'not connected' | 'connecting' | 'connected' | 'reconnecting' | 'failed';
 
-export function statusOf(state: LinkState): HostStatus {
+export function statusOf(state: ConnectionState): HostStatus {
   if (state.status === 'connecting') return state.reconnecting ? 'reconnecting' : 'connecting';
   if (state.status === 'failed') return state.cause.code === 'cancelled' ? 'not connected' : 'failed';
   return ({ idle: 'not connected', waiting: 'reconnecting', connected: 'connected' } as const)[state.status];

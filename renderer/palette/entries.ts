@@ -1,5 +1,5 @@
 import { type LucideIcon, Plug, Server } from 'lucide-react';
-import { formatAddress, type HostSummary, parseDestination, visible } from '../../core/app/contract.ts';
+import { escapeForDisplay, formatAddress, type HostSummary, parseDestination } from '../../core/app/contract.ts';
 import { type Command, canRun, runCommand, shortcutOf } from '../commands/commands.ts';
 import { connectTo, purposeOf } from '../hosts/connect-to.ts';
 import { goToHost } from '../hosts/hosts.ts';
@@ -76,8 +76,8 @@ export function entriesFor(typed: string, hosts: readonly HostSummary[], command
     if (!hosts.some(({ label }) => label === typed)) {
       entries.push({
         id: 'connect',
-        title: `${purposeOf(typed) === 'tunnel' ? 'Make a tunnel through' : 'Connect to'} ${visible(formatAddress(destination))}`,
-        detail: visible(destination.options.map((option) => option.join(' ')).join(' · ')),
+        title: `${purposeOf(typed) === 'tunnel' ? 'Make a tunnel through' : 'Connect to'} ${escapeForDisplay(formatAddress(destination))}`,
+        detail: escapeForDisplay(destination.options.map((option) => option.join(' ')).join(' · ')),
         icon: Plug,
         score: /[@:. ]/.test(typed) ? ADDRESS_SCORE : 0,
         run: () => void connectTo(typed).catch(toastError),

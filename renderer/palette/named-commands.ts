@@ -1,6 +1,6 @@
 /** Commands for the things that the user has named. They come and go, so they are not in the table and take no keys. */
 import { Cable, FolderSync, Layers, ScrollText } from 'lucide-react';
-import { type SavedSync, visible } from '../../core/app/contract.ts';
+import { escapeForDisplay, type SavedSync } from '../../core/app/contract.ts';
 import type { Command } from '../commands/commands.ts';
 import { hostsIn, useHosts } from '../hosts/hosts.ts';
 import { loadSnippet, runOnHosts, useRun } from '../run/run.ts';
@@ -11,13 +11,13 @@ import { titleOf } from '../tunnels/wording.ts';
 export function namedCommands(syncs: readonly SavedSync[]): Command[] {
   const all: Omit<Command, 'id'>[] = [
     ...useRun.getState().snippets.map((snippet) => ({
-      title: `Snippet: ${visible(snippet.name)}`,
+      title: `Snippet: ${escapeForDisplay(snippet.name)}`,
       group: 'Run on many',
       icon: ScrollText,
       run: () => loadSnippet(snippet),
     })),
     ...useHosts.getState().groups.map(({ path }) => ({
-      title: `Run a command on ${visible(path.join(' / '))}…`,
+      title: `Run a command on ${escapeForDisplay(path.join(' / '))}…`,
       group: 'Group',
       icon: Layers,
       run: () => runOnHosts(hostsIn(path).map(({ id }) => id)),
@@ -29,7 +29,7 @@ export function namedCommands(syncs: readonly SavedSync[]): Command[] {
       run: () => switchTunnel(tunnel, !isOn(tunnel)),
     })),
     ...syncs.map((sync) => ({
-      title: `Compare ${visible(sync.name)}`,
+      title: `Compare ${escapeForDisplay(sync.name)}`,
       group: 'Sync',
       icon: FolderSync,
       run: () => openSync(sync),

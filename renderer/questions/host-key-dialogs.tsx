@@ -1,6 +1,6 @@
 import { ShieldAlert, ShieldQuestionMark } from 'lucide-react';
 import { useState } from 'react';
-import { type KeySummary, type KnownKey, visible } from '../../core/app/contract.ts';
+import { escapeForDisplay, type KeySummary, type KnownKey } from '../../core/app/contract.ts';
 import { Button } from '../ui/button.tsx';
 import { Checkbox } from '../ui/checkbox.tsx';
 import { classes } from '../ui/classes.ts';
@@ -11,7 +11,7 @@ import styles from './questions.module.css';
 import { describeAsker, type QuestionProps } from './questions.ts';
 
 function placeOf({ file, line }: KnownKey): string {
-  return `${visible(file)}, line ${line}`;
+  return `${escapeForDisplay(file)}, line ${line}`;
 }
 
 function KeyCard(props: { title: string; summary: KeySummary; remark?: string; suspect?: boolean }) {
@@ -33,7 +33,7 @@ function KeyCard(props: { title: string; summary: KeySummary; remark?: string; s
 
 export function UnknownHostKey({ question, answer }: QuestionProps<'unknownHostKey'>) {
   const { asker, offered, otherTypes, file } = question;
-  const name = visible(asker.name);
+  const name = escapeForDisplay(asker.name);
   const reject = () => answer('reject');
   // The question can arrive while a person is typing, so the focus is on no button that trusts.
   const actions = (
@@ -62,7 +62,11 @@ export function UnknownHostKey({ question, answer }: QuestionProps<'unknownHostK
         This computer has not seen this host key before. Compare its fingerprint with one from the server’s owner: if
         they match, nobody is in between.
       </p>
-      <KeyCard title="Host key" summary={offered} remark={file && `Trusting it saves it to ${visible(file)}.`} />
+      <KeyCard
+        title="Host key"
+        summary={offered}
+        remark={file && `Trusting it saves it to ${escapeForDisplay(file)}.`}
+      />
       {otherTypes.length > 0 && (
         <Note tone="warning">
           {name} is already known by another type of key, which it did not offer this time:{' '}
@@ -88,7 +92,7 @@ export function ChangedHostKey({ question: { asker, offered, known }, answer }: 
   );
   return (
     <Dialog
-      title={`The host key of ${visible(asker.name)} has changed`}
+      title={`The host key of ${escapeForDisplay(asker.name)} has changed`}
       subtitle={describeAsker(asker)}
       icon={ShieldAlert}
       tone="danger"

@@ -1,6 +1,6 @@
 import { CircleQuestionMark, KeyRound, LockKeyhole, type LucideIcon, MessageSquareLock } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
-import { type AppQuestions, type Asker, visible, visibleLines } from '../../core/app/contract.ts';
+import { type AppQuestions, type Asker, escapeForDisplay, escapeLinesForDisplay } from '../../core/app/contract.ts';
 import { Button } from '../ui/button.tsx';
 import { Checkbox } from '../ui/checkbox.tsx';
 import { Dialog } from '../ui/dialog.tsx';
@@ -27,7 +27,7 @@ interface LoginDialogProps {
 
 function LoginDialog({ asker, instruction = '', action, busy, onCancel, children, ...dialog }: LoginDialogProps) {
   const banner = useQuestions((state) => state.banners[addressOf(asker)]?.text ?? '');
-  const said = [banner.trimEnd(), visibleLines(instruction).trim()].filter(Boolean).join('\n\n');
+  const said = [banner.trimEnd(), escapeLinesForDisplay(instruction).trim()].filter(Boolean).join('\n\n');
   const actions = (
     <>
       <Button onPress={onCancel} isDisabled={busy}>
@@ -40,7 +40,7 @@ function LoginDialog({ asker, instruction = '', action, busy, onCancel, children
   );
   return (
     <Dialog {...dialog} subtitle={describeAsker(asker)} onClose={onCancel} actions={actions}>
-      <ServerText from={visible(asker.name)} text={said} />
+      <ServerText from={escapeForDisplay(asker.name)} text={said} />
       {children}
     </Dialog>
   );
@@ -75,7 +75,7 @@ export function Password({ question, answer }: QuestionProps<'password'>) {
   const error = retry && password === '' ? 'The server refused that password. Try again.' : undefined;
   return (
     <LoginDialog
-      title={`Log in to ${visible(asker.name)}`}
+      title={`Log in to ${escapeForDisplay(asker.name)}`}
       icon={LockKeyhole}
       asker={asker}
       action="Log in"
@@ -104,7 +104,7 @@ export function NewPassword({ question: { asker, instruction }, answer }: Questi
   const error = tried && password !== again ? 'The two do not match.' : undefined;
   return (
     <LoginDialog
-      title={`Choose a new password for ${visible(asker.name)}`}
+      title={`Choose a new password for ${escapeForDisplay(asker.name)}`}
       icon={LockKeyhole}
       asker={asker}
       instruction={instruction}
@@ -124,7 +124,7 @@ export function Passphrase({ question, answer, checking }: QuestionProps<'passph
   const [passphrase, setPassphrase] = useState('');
   return (
     <LoginDialog
-      title={`Unlock your key for ${visible(asker.name)}`}
+      title={`Unlock your key for ${escapeForDisplay(asker.name)}`}
       icon={KeyRound}
       asker={asker}
       action="Unlock"
@@ -133,7 +133,7 @@ export function Passphrase({ question, answer, checking }: QuestionProps<'passph
       onCancel={() => answer(undefined)}
     >
       <p>
-        <code>{visible(keyFile)}</code> is encrypted.
+        <code>{escapeForDisplay(keyFile)}</code> is encrypted.
       </p>
       {saved && <Note tone="warning">The saved passphrase no longer opens this key.</Note>}
       <LocalSecret>
@@ -155,7 +155,7 @@ export function Challenge({ question: { asker, title, instruction, fields }, ans
   const [values, setValues] = useState(() => fields.map(() => ''));
   return (
     <LoginDialog
-      title={`Log in to ${visible(asker.name)}`}
+      title={`Log in to ${escapeForDisplay(asker.name)}`}
       icon={MessageSquareLock}
       asker={asker}
       instruction={`${title}\n${instruction}`}
@@ -168,7 +168,7 @@ export function Challenge({ question: { asker, title, instruction, fields }, ans
           key={place}
           autoFocus={place === 0}
           type={echo ? 'text' : 'password'}
-          label={visibleLines(label).trim().replace(/:$/, '') || 'Answer'}
+          label={escapeLinesForDisplay(label).trim().replace(/:$/, '') || 'Answer'}
           value={values[place]}
           onChange={(value) => setValues(values.with(place, value))}
         />
@@ -192,13 +192,13 @@ export function Confirm({ question: { asker, text }, answer }: QuestionProps<'co
   );
   return (
     <Dialog
-      title={`A question about ${visible(asker.name)}`}
+      title={`A question about ${escapeForDisplay(asker.name)}`}
       subtitle={describeAsker(asker)}
       icon={CircleQuestionMark}
       onClose={refuse}
       actions={actions}
     >
-      <p>{visibleLines(text)}</p>
+      <p>{escapeLinesForDisplay(text)}</p>
     </Dialog>
   );
 }

@@ -1,5 +1,11 @@
 import { create } from 'zustand';
-import { type AppQuestions, type Asker, type OpenQuestion, visible, visibleLines } from '../../core/app/contract.ts';
+import {
+  type AppQuestions,
+  type Asker,
+  escapeForDisplay,
+  escapeLinesForDisplay,
+  type OpenQuestion,
+} from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { toast, toastError } from '../ui/toasts.ts';
 import { watchTyping } from './watch-typing.ts';
@@ -30,20 +36,20 @@ export const useQuestions = create<{
 }));
 
 export function addressOf({ user, host, port }: Pick<Asker, 'user' | 'host' | 'port'>): string {
-  if (port === 22) return visible(`${user}@${host}`);
-  return visible(`${user}@${host.includes(':') ? `[${host}]` : host}:${port}`);
+  if (port === 22) return escapeForDisplay(`${user}@${host}`);
+  return escapeForDisplay(`${user}@${host.includes(':') ? `[${host}]` : host}:${port}`);
 }
 
 /** Which hop is asking, in one line. */
 export function describeAsker(asker: Asker): string {
   const { onTheWayTo } = asker;
-  return addressOf(asker) + (onTheWayTo ? ` · jump host on the way to ${visible(onTheWayTo)}` : '');
+  return addressOf(asker) + (onTheWayTo ? ` · jump host on the way to ${escapeForDisplay(onTheWayTo)}` : '');
 }
 
 function addBanner(asker: Asker, sent: string): void {
   useQuestions.setState(({ banners }) => {
     const earlier = banners[addressOf(asker)]?.text ?? '';
-    const added = visibleLines(sent);
+    const added = escapeLinesForDisplay(sent);
     // A login that is tried again sends its banner again.
     const text = (earlier.includes(added) ? earlier : earlier + added).slice(-MAX_BANNER_LENGTH);
     return { banners: { ...banners, [addressOf(asker)]: { asker, text } } };
@@ -69,6 +75,6 @@ export function watchQuestions(): void {
   core.call('questions.watch', undefined, { onItem }).catch(toastError);
   core.on('questions.notice', ({ asker, kind, text }) => {
     if (kind === 'banner') addBanner(asker, text);
-    else toast(visible(text), { tone: kind });
+    else toast(escapeForDisplay(text), { tone: kind });
   });
 }

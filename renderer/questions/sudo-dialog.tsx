@@ -1,6 +1,6 @@
 import { ShieldAlert } from 'lucide-react';
 import { useState } from 'react';
-import { visible } from '../../core/app/contract.ts';
+import { escapeForDisplay } from '../../core/app/contract.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { TextField } from '../ui/fields.tsx';
@@ -19,7 +19,7 @@ export function SudoPassword({ question: { asker, user, owner, retry }, answer }
   );
   return (
     <Dialog
-      title={`Become ${user} on ${visible(asker.name)}`}
+      title={`Become ${user} on ${escapeForDisplay(asker.name)}`}
       subtitle={describeAsker(asker)}
       icon={ShieldAlert}
       actions={actions}
@@ -29,7 +29,7 @@ export function SudoPassword({ question: { asker, user, owner, retry }, answer }
       <TextField
         autoFocus
         type="password"
-        label={`Password of ${visible(owner)}, for sudo`}
+        label={`Password of ${escapeForDisplay(owner)}, for sudo`}
         description="It is kept in memory until it has gone unused for 15 minutes."
         value={password}
         onChange={setPassword}

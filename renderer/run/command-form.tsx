@@ -1,6 +1,6 @@
 import { BookmarkPlus, ChevronDown, Play, ScrollText, Trash2 } from 'lucide-react';
 import { useLayoutEffect, useRef, useState } from 'react';
-import { MAX_CONCURRENCY, visible } from '../../core/app/contract.ts';
+import { escapeForDisplay, MAX_CONCURRENCY } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { runCommand, shortcutOf } from '../commands/commands.ts';
 import { useHosts } from '../hosts/hosts.ts';
@@ -52,7 +52,7 @@ export function SnippetMenu() {
   const loaded = snippets.find((snippet) => snippet.command === command);
   const entries: MenuEntry[] = [
     ...snippets.map((snippet) => ({
-      label: visible(snippet.name),
+      label: escapeForDisplay(snippet.name),
       icon: ScrollText,
       checked: snippet === loaded,
       run: () => loadSnippet(snippet),
@@ -60,7 +60,7 @@ export function SnippetMenu() {
     'separator',
     { label: 'Save as a snippet…', icon: BookmarkPlus, disabled: command.trim() === '', run: () => setSaving(true) },
     loaded && {
-      label: `Delete ${visible(loaded.name)}`,
+      label: `Delete ${escapeForDisplay(loaded.name)}`,
       icon: Trash2,
       danger: true,
       run: () => removeSnippet(loaded).catch(toastError),

@@ -1,4 +1,4 @@
-import { type HostRun, visibleLines } from '../../core/app/contract.ts';
+import { escapeLinesForDisplay, type HostRun } from '../../core/app/contract.ts';
 import { confirmDestructive } from '../ui/confirm.ts';
 import { formatCount } from '../ui/format.ts';
 import styles from './run.module.css';
@@ -14,7 +14,7 @@ export async function confirmRetry(command: string, typed: string, hosts: readon
     body: (
       <>
         {edited && <p>Retry sends the command that failed, and not the one that is in the field now:</p>}
-        {edited && <pre className={styles.earlierCommand}>{visibleLines(command)}</pre>}
+        {edited && <pre className={styles.earlierCommand}>{escapeLinesForDisplay(command)}</pre>}
         {uncertain > 0 && (
           <p>
             It was sent to {formatCount(uncertain, 'host')} where its end was not seen. There it may have done its work,

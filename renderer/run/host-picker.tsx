@@ -1,5 +1,5 @@
 import { useMemo, useState } from 'react';
-import { type HostSummary, visible } from '../../core/app/contract.ts';
+import { escapeForDisplay, type HostSummary } from '../../core/app/contract.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { Button } from '../ui/button.tsx';
 import { Checkbox } from '../ui/checkbox.tsx';
@@ -25,7 +25,7 @@ function rowsOf(hosts: readonly HostSummary[]): Row[] {
   const groups = new Map<string, Row>();
   for (const host of hosts) {
     let parent = all;
-    for (const label of host.path?.length ? host.path.map(visible) : [UNGROUPED[host.kind]]) {
+    for (const label of host.path?.length ? host.path.map(escapeForDisplay) : [UNGROUPED[host.kind]]) {
       const key = `${parent.key}\n${label}`;
       const group = groups.get(key) ?? { key, label, depth: parent === all ? 0 : parent.depth + 1, ids: [], inner: [] };
       if (!groups.has(key)) parent.inner.push(group);

@@ -1,6 +1,6 @@
 import { Layers, Square } from 'lucide-react';
 import { useMemo, useState } from 'react';
-import { visible } from '../../core/app/contract.ts';
+import { escapeForDisplay } from '../../core/app/contract.ts';
 import { runCommand } from '../commands/commands.ts';
 import { Button } from '../ui/button.tsx';
 import { formatCount } from '../ui/format.ts';
@@ -29,7 +29,7 @@ export function Results() {
   return (
     <section aria-label="Results" className={styles.results}>
       <div className={styles.heading}>
-        <code title={run.command}>{visible(run.command.trim().replace(/\s*\n\s*/g, ' ⏎ '))}</code>
+        <code title={run.command}>{escapeForDisplay(run.command.trim().replace(/\s*\n\s*/g, ' ⏎ '))}</code>
         {run.active && (
           <Button icon={Square} onPress={() => runCommand(stopCommand)}>
             Stop

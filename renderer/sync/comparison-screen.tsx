@@ -1,5 +1,5 @@
 import { ArrowLeft, ArrowLeftRight, ArrowRight, CircleCheck, Eye, FolderSync, RefreshCw } from 'lucide-react';
-import { opposite, outcomeOf, type SyncPreview, totalsOf, visible } from '../../core/app/contract.ts';
+import { escapeForDisplay, opposite, outcomeOf, type SyncPreview, totalsOf } from '../../core/app/contract.ts';
 import { showDialog as showTransferDialog, useTransfers } from '../transfers/transfers.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { Checkbox } from '../ui/checkbox.tsx';
@@ -202,7 +202,11 @@ export function ComparisonScreen({ open }: Props) {
     </>
   );
   return (
-    <ToolScreen title={open.name ? visible(open.name) : 'Compare and sync'} summary={summaryOf(open)} actions={actions}>
+    <ToolScreen
+      title={open.name ? escapeForDisplay(open.name) : 'Compare and sync'}
+      summary={summaryOf(open)}
+      actions={actions}
+    >
       <Options open={open} />
       <Body open={open} />
       <SyncDialogs open={open} />

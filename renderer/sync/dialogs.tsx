@@ -1,6 +1,6 @@
 import { FolderSync, ListFilter, TriangleAlert } from 'lucide-react';
 import { useState } from 'react';
-import { type TransferNote, visible } from '../../core/app/contract.ts';
+import { escapeForDisplay, type TransferNote } from '../../core/app/contract.ts';
 import { Button } from '../ui/button.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { TextField } from '../ui/fields.tsx';
@@ -63,7 +63,7 @@ function SaveDialog({ open }: Props) {
     else save(open, name.trim()).then(closeDialog, (thrown) => setError(messageOf(thrown)));
   }
   const description = taken
-    ? `This replaces the saved sync “${visible(name.trim())}”.`
+    ? `This replaces the saved sync “${escapeForDisplay(name.trim())}”.`
     : 'The folders and options are saved, not the ticks.';
   return (
     <Dialog

@@ -8,12 +8,12 @@ import {
   actionOf,
   type Choices,
   type Difference,
+  escapeForDisplay,
   type Found,
   hasTime,
   opposite,
   type Side,
   type SyncPreview,
-  visible,
 } from '../../core/app/contract.ts';
 import { Button, IconButton } from '../ui/button.tsx';
 import { Checkbox } from '../ui/checkbox.tsx';
@@ -37,7 +37,7 @@ interface RowProps {
 }
 
 export function labelOf({ differences, labels }: SyncPreview, index: number): string {
-  return visible(labels[index] ?? differences[index]?.paths.source ?? '');
+  return escapeForDisplay(labels[index] ?? differences[index]?.paths.source ?? '');
 }
 
 function Doing({ difference, side, left }: { difference: Difference; side: Side; left: Side }) {

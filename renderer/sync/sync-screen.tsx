@@ -1,5 +1,5 @@
 import { FolderSync, Trash2 } from 'lucide-react';
-import { type SavedSync, visible } from '../../core/app/contract.ts';
+import { escapeForDisplay, type SavedSync } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { labelOf } from '../tabs/tab-label.ts';
@@ -19,7 +19,7 @@ import { placeName, rulesText } from './wording.ts';
 
 async function forget({ name }: SavedSync): Promise<void> {
   const question = {
-    title: `Forget the sync “${visible(name)}”?`,
+    title: `Forget the sync “${escapeForDisplay(name)}”?`,
     body: 'Both folders stay as they are.',
     action: 'Forget',
   };
@@ -29,11 +29,11 @@ async function forget({ name }: SavedSync): Promise<void> {
 function SavedRow({ sync }: { sync: SavedSync }) {
   const route = `${placeName(sync.source)} ${sync.rules.twoWay ? '↔' : '→'} ${placeName(sync.target)}`;
   return (
-    <li aria-label={visible(sync.name)} className={styles.saved}>
+    <li aria-label={escapeForDisplay(sync.name)} className={styles.saved}>
       <FolderSync size={16} />
       <div>
         <p>
-          <b>{visible(sync.name)}</b> <span className={styles.muted}>{rulesText(sync.rules)}</span>
+          <b>{escapeForDisplay(sync.name)}</b> <span className={styles.muted}>{rulesText(sync.rules)}</span>
         </p>
         <p title={route}>
           <span className={styles.muted}>{route}</span>

@@ -1,22 +1,22 @@
 /** How a sync is put into words. Everything returned is safe to show. */
 import {
+  escapeForDisplay,
   type Found,
   hasTime,
   type SyncRequest,
   type SyncRules,
   type Totals,
-  visible,
 } from '../../core/app/contract.ts';
 import { siteLabel } from '../files/site-label.ts';
 import { formatCount, formatDate, formatNumber, formatSize } from '../ui/format.ts';
 
 export function placeName({ hostId, folder }: SyncRequest['source']): string {
-  return visible(hostId === undefined ? folder : `${siteLabel(hostId)}:${folder}`);
+  return escapeForDisplay(hostId === undefined ? folder : `${siteLabel(hostId)}:${folder}`);
 }
 
 export function describe(found: Found | undefined): string {
   if (!found) return '';
-  if (found.kind !== 'file') return found.kind === 'link' ? `→ ${visible(found.link ?? '')}` : 'Folder';
+  if (found.kind !== 'file') return found.kind === 'link' ? `→ ${escapeForDisplay(found.link ?? '')}` : 'Folder';
   const { size } = found;
   return [size !== undefined && formatSize(size), hasTime(found) && formatDate(found.modified)]
     .filter(Boolean)

@@ -1,10 +1,10 @@
-import { visible } from '../../core/app/contract.ts';
+import { escapeForDisplay } from '../../core/app/contract.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import type { TerminalTab } from './tabs.ts';
 
 /** Safe to show. */
 export function labelOf(tab: TerminalTab, { byId } = useHosts.getState()): string {
-  if (tab.kind === 'host') return byId.get(tab.hostId)?.label ?? visible(tab.label ?? 'Host');
+  if (tab.kind === 'host') return byId.get(tab.hostId)?.label ?? escapeForDisplay(tab.label ?? 'Host');
   const name = tab.folder?.split(/[\\/]/).findLast(Boolean);
-  return name ? `Local: ${visible(name)}` : 'Local shell';
+  return name ? `Local: ${escapeForDisplay(name)}` : 'Local shell';
 }

@@ -1,6 +1,6 @@
 import { CopyPlus, Laptop, Plus, X } from 'lucide-react';
 import { type CSSProperties, type KeyboardEvent, useEffect, useRef } from 'react';
-import { visible } from '../../core/app/contract.ts';
+import { escapeForDisplay } from '../../core/app/contract.ts';
 import { menuEntry, shortcutOf } from '../commands/commands.ts';
 import { EditorMark } from '../editor/editor-mark.tsx';
 import { focusContent } from '../frame/focus.ts';
@@ -39,7 +39,7 @@ function HostMark({ tab: { hostId, asleep } }: { tab: HostTab }) {
 }
 
 export function useTabLabel(tab: Tab): string {
-  const title = tab.kind === 'editor' ? visible(tab.name) : tools.find(({ id }) => id === tab.id)?.title;
+  const title = tab.kind === 'editor' ? escapeForDisplay(tab.name) : tools.find(({ id }) => id === tab.id)?.title;
   return useHosts((hosts) => (hasTerminals(tab) ? labelOf(tab, hosts) : (title ?? '')));
 }
 
@@ -82,7 +82,7 @@ function TabButton({ tab, selected, focusable }: { tab: Tab; selected: boolean; 
       aria-selected={selected}
       tabIndex={focusable ? 0 : -1}
       data-tab-id={tab.id}
-      title={tab.kind === 'editor' ? visible(tab.path) : host?.address}
+      title={tab.kind === 'editor' ? escapeForDisplay(tab.path) : host?.address}
       className={styles.tab}
       style={{ '--mark': host?.colour } as CSSProperties}
       // A click leaves the focus to the tab's terminal; only the keyboard rests on the strip.

@@ -1,5 +1,5 @@
 /** Where files that are dropped on a terminal go. */
-import { HawserError, type ShellFolder, visible } from '../../core/app/contract.ts';
+import { escapeForDisplay, HawserError, type ShellFolder } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { confirmDestructive } from '../ui/confirm.ts';
 import { liveTerminals } from './registry.ts';
@@ -28,7 +28,7 @@ export function terminalTarget(terminalId: string, onAnswer?: () => void) {
     );
   }
   const folder = answer.folder?.doubt ? undefined : answer.folder;
-  const name = folder ? visible(folder.text) : 'the shell’s folder';
+  const name = folder ? escapeForDisplay(folder.text) : 'the shell’s folder';
   return { host: terminal.hostId, name, terminalId, labelledPath: folder?.path };
 }
 
@@ -49,7 +49,7 @@ export async function folderForDrop(
   const path = folder?.path ?? (await core.call('files.findFolder', { host, typed: '~' }));
   const action = host ? 'Upload' : 'Copy';
   const agreed = await confirmDestructive({
-    title: `${action} to ${visible(folder?.text ?? path)}?`,
+    title: `${action} to ${escapeForDisplay(folder?.text ?? path)}?`,
     body: doubt,
     action,
   });

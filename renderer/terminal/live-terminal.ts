@@ -1,4 +1,10 @@
-import { type FolderReport, HawserError, hasCode, type ShellFolder, visible } from '../../core/app/contract.ts';
+import {
+  escapeForDisplay,
+  type FolderReport,
+  HawserError,
+  hasCode,
+  type ShellFolder,
+} from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { useSettings } from '../settings/settings.ts';
 import { toast, toastError } from '../ui/toasts.ts';
@@ -181,7 +187,7 @@ export class LiveTerminal {
 
   #listenToProgram(element: HTMLElement): void {
     const { xterm } = this.screen;
-    xterm.onTitleChange((title) => this.publish({ title: visible(title.slice(0, MAX_TITLE_LENGTH)) }));
+    xterm.onTitleChange((title) => this.publish({ title: escapeForDisplay(title.slice(0, MAX_TITLE_LENGTH)) }));
     xterm.onBell(() => {
       if (useSettings.getState().bell === 'off') return;
       ring(element);

@@ -1,6 +1,6 @@
 /** What shows around and over a terminal's text. */
 import { RadioTower, RotateCw } from 'lucide-react';
-import { type Exit, visible } from '../../core/app/contract.ts';
+import { type Exit, escapeForDisplay } from '../../core/app/contract.ts';
 import { isMac } from '../commands/commands.ts';
 import { terminalsIn } from '../tabs/splits.ts';
 import { closeTerminal, type TerminalTab } from '../tabs/tabs.ts';
@@ -18,7 +18,7 @@ const PREVIEW_LENGTH = 300;
 function describeExit(exit: Exit): string {
   if (exit.kind === 'status') return `The session ended with exit status ${exit.status}.`;
   if (exit.kind === 'unknown') return 'The session ended. The server gave no exit status.';
-  return `The session was ended by signal ${visible(exit.signal)}${exit.coreDumped ? ', and dumped core' : ''}.`;
+  return `The session was ended by signal ${escapeForDisplay(exit.signal)}${exit.coreDumped ? ', and dumped core' : ''}.`;
 }
 
 export function EndedBar({ terminal, tab, shell }: { terminal: LiveTerminal; tab: TerminalTab; shell: ShellState }) {
@@ -47,7 +47,8 @@ export function ClipboardBar({ terminal, offered }: { terminal: LiveTerminal; of
   return (
     <div className={styles.bar}>
       <p role="status">
-        A program wants to put {amount} on your clipboard: <code>{visible(offered.slice(0, PREVIEW_LENGTH))}</code>
+        A program wants to put {amount} on your clipboard:{' '}
+        <code>{escapeForDisplay(offered.slice(0, PREVIEW_LENGTH))}</code>
       </p>
       <Button onPress={() => terminal.answerOffer('once')}>Allow once</Button>
       <Button onPress={() => terminal.answerOffer('always')}>Allow for this shell</Button>

@@ -1,4 +1,4 @@
-import { visibleLines } from '../../core/app/contract.ts';
+import { escapeLinesForDisplay } from '../../core/app/contract.ts';
 import { confirmDestructive } from '../ui/confirm.ts';
 import { formatCount } from '../ui/format.ts';
 import { companionsOf } from './broadcast.ts';
@@ -30,7 +30,7 @@ function confirmLines(lines: string[], terminals: number): Promise<boolean> {
       <>
         <p>The program in {where} cannot tell pasted text from typing, so it may run each line at once.</p>
         <pre className={styles.preview}>
-          {visibleLines(lines.slice(0, PREVIEW_LINES).join('\n').slice(0, 2000))}
+          {escapeLinesForDisplay(lines.slice(0, PREVIEW_LINES).join('\n').slice(0, 2000))}
           {lines.length > PREVIEW_LINES && '\n…'}
         </pre>
       </>

@@ -1,5 +1,5 @@
 import * as Icon from 'lucide-react';
-import { MAX_TERMINALS_PER_TAB, visible } from '../../core/app/contract.ts';
+import { escapeForDisplay, MAX_TERMINALS_PER_TAB } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { hasDesktop } from '../bridge/desktop.ts';
 import { type Command, canRun, menuEntry } from '../commands/commands.ts';
@@ -48,7 +48,7 @@ function stopLogging(terminal: LiveTerminal): void {
   const action = hasDesktop
     ? { label: 'Show', run: () => core.call('desktop.reveal', { path }) }
     : { label: 'Copy path', run: () => copyText(path, 'the path') };
-  toast(`The log is in ${visible(path)}`, { tone: 'success', action });
+  toast(`The log is in ${escapeForDisplay(path)}`, { tone: 'success', action });
 }
 
 /** Their keys mean other things in a file pane or a field. */

@@ -2,7 +2,7 @@
 
 import { ScrollText } from 'lucide-react';
 import { Button } from 'react-aria-components';
-import { visible } from '../../core/app/contract.ts';
+import { escapeForDisplay } from '../../core/app/contract.ts';
 import { runCommand } from '../commands/commands.ts';
 import { CHARSETS, including } from '../files/dialogs/charsets.ts';
 import { setCharset, useSitePreferences } from '../files/preferences.ts';
@@ -22,7 +22,7 @@ function Charset({ hostId }: { hostId: string }) {
     checked: id === charset,
     run: () => setCharset(hostId, id === 'utf-8' ? undefined : id).catch(toastError),
   }));
-  const name = visible(charset.toUpperCase());
+  const name = escapeForDisplay(charset.toUpperCase());
   return (
     <Menu entries={entries} placement="top end">
       <Button aria-label={`Charset: ${name}`} className={styles.fact}>
@@ -41,7 +41,7 @@ export function TerminalStatus({ tab }: { tab: TerminalTab }) {
       <span className={styles.title}>{facts.title}</span>
       <WayOut of="terminal" />
       {facts.log && (
-        <span title={visible(facts.log)}>
+        <span title={escapeForDisplay(facts.log)}>
           <Button aria-label="Stop logging" className={styles.fact} onPress={() => runCommand(terminalCommand.stopLog)}>
             <ScrollText size={13} />
             Logging

@@ -3,9 +3,9 @@ import { useEffect, useState } from 'react';
 import {
   type ConflictAnswer,
   type ConflictSide,
+  escapeForDisplay,
   type JobPlace,
   type JobView,
-  visible,
 } from '../../core/app/contract.ts';
 import { Button } from '../ui/button.tsx';
 import { Checkbox } from '../ui/checkbox.tsx';
@@ -39,9 +39,9 @@ function Side(props: { title: string; place: JobPlace; side: ConflictSide; other
   return (
     <section aria-label={title} className={styles.side}>
       <h3>
-        {title} <span className={styles.muted}>· {visible(place.label ?? 'this computer')}</span>
+        {title} <span className={styles.muted}>· {escapeForDisplay(place.label ?? 'this computer')}</span>
       </h3>
-      <p className={styles.path}>{visible(side.path)}</p>
+      <p className={styles.path}>{escapeForDisplay(side.path)}</p>
       <p>{sizeText(side)}</p>
       <p>
         {timeText(side)} {seconds(side) > seconds(other) && <span className={styles.newer}>Newer</span>}
@@ -60,7 +60,7 @@ function Question({ job, conflict }: { job: JobView; conflict: Conflict }) {
   const { source, target, clash, replaceable } = conflict;
   const shown = job.dropped ? { ...source, path: source.path.slice(job.from.folder.length + 1) } : source;
   const choose = (choice: ConflictAnswer) => () => answer(job.id, conflict.id, choice, applyToAll);
-  const name = visible(target.path.split(job.to.hostId === undefined ? /[/\\]/ : '/').at(-1) ?? '');
+  const name = escapeForDisplay(target.path.split(job.to.hostId === undefined ? /[/\\]/ : '/').at(-1) ?? '');
   const merging = source.kind === 'folder';
   const actions = (
     <>

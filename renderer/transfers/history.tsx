@@ -2,12 +2,12 @@ import { CircleCheck, FileText, History } from 'lucide-react';
 import { useCallback } from 'react';
 import {
   endsOf,
+  escapeForDisplay,
   type JobReport,
   type JobSummary,
   outcomeOf,
   type TransferNote,
   titleOf,
-  visible,
 } from '../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { Button } from '../ui/button.tsx';
@@ -35,7 +35,7 @@ const sorted = ({ notes }: JobReport) =>
   Object.keys(LABELS).flatMap((kind) => notes.filter((one) => one.kind === kind));
 const asText = (report: JobReport) =>
   sorted(report)
-    .map(({ kind, path, message }) => `${LABELS[kind]}\t${visible(path)}\t${message}\n`)
+    .map(({ kind, path, message }) => `${LABELS[kind]}\t${escapeForDisplay(path)}\t${message}\n`)
     .join('');
 
 function Notes({ job, report }: { job: JobSummary; report: JobReport }) {

@@ -1,7 +1,15 @@
 import { ArrowDown, ArrowUp, ArrowUpToLine, Ellipsis, FileText, Pause, Play, RefreshCw, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { ProgressBar } from 'react-aria-components';
-import { endsOf, fractionOf, isWatching, type JobView, outcomeOf, titleOf, visible } from '../../core/app/contract.ts';
+import {
+  endsOf,
+  escapeForDisplay,
+  fractionOf,
+  isWatching,
+  type JobView,
+  outcomeOf,
+  titleOf,
+} from '../../core/app/contract.ts';
 import { Countdown } from '../links/countdown.tsx';
 import { Button, IconButton } from '../ui/button.tsx';
 import { classes } from '../ui/classes.ts';
@@ -45,7 +53,7 @@ function Ended({ job }: { job: JobView }) {
   const offerCautious = () =>
     transfers
       .turnCautious(job)
-      .then(() => toast(`Cautious mode is on for ${visible(job.to.label ?? '')}.`), toastError);
+      .then(() => toast(`Cautious mode is on for ${escapeForDisplay(job.to.label ?? '')}.`), toastError);
   return (
     <>
       {job.status === 'failed' ? (

@@ -1,12 +1,19 @@
 /** How a job is put into words. Everything returned is safe to show. */
 import { ArrowRightLeft, Copy, Download, Eye, FolderInput, FolderSync, type LucideIcon, Upload } from 'lucide-react';
-import { isWatching, type JobSummary, type JobView, kindOf, placeText, visible } from '../../core/app/contract.ts';
+import {
+  escapeForDisplay,
+  isWatching,
+  type JobSummary,
+  type JobView,
+  kindOf,
+  placeText,
+} from '../../core/app/contract.ts';
 import { formatCount, formatDuration, formatNumber, formatSize } from '../ui/format.ts';
 
 /** A source's path from the job's folder on. */
 export function pathWithin({ from: { folder } }: JobSummary, path: string): string {
   const rest = path.slice(folder.length);
-  return visible(path.startsWith(folder) && /^[/\\]./.test(rest) ? rest.slice(1) : path);
+  return escapeForDisplay(path.startsWith(folder) && /^[/\\]./.test(rest) ? rest.slice(1) : path);
 }
 
 /** A download names where it comes from; anything else, where it goes. */

@@ -1,11 +1,11 @@
 import {
   describeEnd,
+  escapeForDisplay,
   type Forward,
   isEveryInterface,
   type ListenEnd,
   listensOnServer,
   type TunnelView,
-  visible,
 } from '../../core/app/contract.ts';
 
 export const KINDS: readonly { id: Forward['kind']; label: string; about: string }[] = [
@@ -17,7 +17,7 @@ export const KINDS: readonly { id: Forward['kind']; label: string; about: string
 
 /** Safe to show. */
 export function titleOf({ name, forward }: Pick<TunnelView, 'name' | 'forward'>): string {
-  if (name !== '') return visible(name);
+  if (name !== '') return escapeForDisplay(name);
   if ('target' in forward) return describeEnd(forward.target);
   return forward.kind === 'dynamic' ? 'SOCKS proxy' : 'Remote SOCKS proxy';
 }
@@ -35,7 +35,7 @@ export function unconfirmedAddress({ forward }: TunnelView): string | undefined 
   const { listen } = forward;
   if (!listensOnServer(forward) || listen.type === 'unix') return undefined;
   if (/^(localhost|127\.0\.0\.1|::1)$/i.test(listen.host ?? 'localhost')) return undefined;
-  return isEveryInterface(listen.host) ? 'every address' : visible(listen.host ?? '');
+  return isEveryInterface(listen.host) ? 'every address' : escapeForDisplay(listen.host ?? '');
 }
 
 /** What to give a program on the side that listens. There is none until a port has been picked. */

@@ -1,6 +1,6 @@
 import { Vault } from 'lucide-react';
 import { useState } from 'react';
-import { visible } from '../../core/app/contract.ts';
+import { escapeForDisplay } from '../../core/app/contract.ts';
 import { LocalSecret } from '../questions/local-secret.tsx';
 import type { QuestionProps } from '../questions/questions.ts';
 import { Button } from '../ui/button.tsx';
@@ -36,7 +36,7 @@ export function MasterPassword({ question: { asker, retry }, answer, checking }:
   return (
     <Dialog
       title="Unlock the vault"
-      subtitle={asker && `It holds a secret for logging in to ${visible(asker.name)}`}
+      subtitle={asker && `It holds a secret for logging in to ${escapeForDisplay(asker.name)}`}
       icon={Vault}
       actions={actions}
       onSubmit={() => answer(password)}
@@ -73,7 +73,7 @@ export function NewMasterPassword({ question: { asker }, answer, checking }: Que
   return (
     <Dialog
       title="Choose a master password"
-      subtitle={asker && `The login to ${visible(asker.name)} worked`}
+      subtitle={asker && `The login to ${escapeForDisplay(asker.name)} worked`}
       icon={Vault}
       size="medium"
       actions={actions}

@@ -1,14 +1,14 @@
 /** The soak itself, in a process that holds nothing else. It prints each sample as a line of JSON. */
 import { EventEmitter, getEventListeners } from 'node:events';
 import { getHeapCodeStatistics, queryObjects } from 'node:v8';
-import { Listeners, sleep } from '../../core/system/async.ts';
+import { Emitter, sleep } from '../../core/system/async.ts';
 import { limitHeapGrowth } from '../../core/system/v8-settings.ts';
 import { CYCLES, openDescriptors, watchHandles } from '../support/cycles.ts';
 
 /** Longer than any time-out that a cycle may leave running. */
 const SETTLE_MS = 3000;
 
-/** Counts the listeners of every emitter, signal and `Listeners` that is still in memory. */
+/** Counts the listeners of every emitter, signal and `Emitter` that is still in memory. */
 function watchListeners() {
   const counters = new WeakMap<object, (target) => number>();
   let targets: WeakRef<object>[] = [];
@@ -25,8 +25,8 @@ function watchListeners() {
   spy(EventTarget.prototype, 'addEventListener', (signal) => getEventListeners(signal, 'abort').length);
 
   const heard = new WeakMap<object, Set<unknown>>();
-  const { on } = Listeners.prototype;
-  Listeners.prototype.on = function (listener) {
+  const { on } = Emitter.prototype;
+  Emitter.prototype.on = function (listener) {
     heard.set(this, (heard.get(this) ?? new Set()).add(listener));
     const stop = on.call(this, listener);
     return () => {
@@ -34,7 +34,7 @@ function watchListeners() {
       stop();
     };
   };
-  spy(Listeners.prototype, 'on', (listeners) => heard.get(listeners).size);
+  spy(Emitter.prototype, 'on', (listeners) => heard.get(listeners).size);
 
   return () => {
     targets = targets.filter((target) => target.deref());

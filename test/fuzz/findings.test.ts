@@ -10,7 +10,7 @@ import { parseOperand } from '../../cli/cp/operands.ts';
 import { preview } from '../../core/app/features/files/preview.ts';
 import { layoutService } from '../../core/app/features/layout/service.ts';
 import { decodeFrame, encodeFrame } from '../../core/app/rpc/frames.ts';
-import { ServerEnd } from '../../core/app/rpc/server.ts';
+import { RpcServer } from '../../core/app/rpc/server.ts';
 import { rsaKey } from '../../core/crypto/key-rsa.ts';
 import { expandBraces, expandGlob } from '../../core/files/glob.ts';
 import { ScpFiles } from '../../core/files/scp/scp-files.ts';
@@ -287,7 +287,7 @@ describe('JSON', () => {
       arguments: { tabs: [{ kind: 'local', id, focusId: id, splits }] },
     };
     const answer = await new Promise((resolve) => {
-      new ServerEnd({ layout: layoutService({ machine: newMachine() }) }, resolve).receive(encodeFrame(call));
+      new RpcServer({ layout: layoutService({ machine: newMachine() }) }, resolve).receive(encodeFrame(call));
     });
     expect(decodeFrame(answer).error).toEqual(coded('limit', 'nests too deeply'));
   });

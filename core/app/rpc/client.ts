@@ -36,7 +36,7 @@ interface Pending {
 }
 
 /** The calling end. Its owner feeds it what arrives, and closes it when the other end is gone. */
-export class ClientEnd<Features> {
+export class RpcClient<Features> {
   readonly #post: Post;
   readonly #pending = new Map<number, Pending>();
   readonly #listeners = new Map<string, Set<(payload: unknown) => void>>();

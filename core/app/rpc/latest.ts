@@ -1,8 +1,8 @@
-import type { Listeners } from '../../system/async.ts';
+import type { Emitter } from '../../system/async.ts';
 import { type Caller, untilCancelled } from './service.ts';
 
 /** Sends a value now and after each change, until the call is cancelled. A slow view skips to the latest. */
-export function sendLatest<Item>(caller: Caller<Item>, changes: Pick<Listeners<unknown>, 'on'>, read: () => Item) {
+export function sendLatest<Item>(caller: Caller<Item>, changes: Pick<Emitter<unknown>, 'on'>, read: () => Item) {
   let sending = false;
   let stale = false;
   async function send() {

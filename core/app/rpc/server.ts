@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { nestsTooDeeply } from '../../wire/shape.ts';
 import {
@@ -10,7 +10,7 @@ import {
   type Post,
   type ServerMessage,
 } from './frames.ts';
-import type { Caller, LateService, Route, Service, View } from './service.ts';
+import type { Caller, LazyService, Route, Service, View } from './service.ts';
 
 /** Far above what a view with hundreds of tabs keeps open; more means that it has run away. */
 const MAX_RUNNING_CALLS = 10_000;
@@ -35,14 +35,14 @@ interface Running {
 }
 
 /** The answering end, for one view. Its owner feeds it what arrives, and closes it when the view is gone. */
-export class ServerEnd {
-  readonly #services: ReadonlyMap<string, Service | LateService>;
+export class RpcServer {
+  readonly #services: ReadonlyMap<string, Service | LazyService>;
   readonly #post: Post;
   readonly #running = new Map<number, Running>();
   readonly #gone = new AbortController();
   readonly view: View = { gone: this.#gone.signal };
 
-  constructor(services: Readonly<Record<string, Service | LateService>>, post: Post) {
+  constructor(services: Readonly<Record<string, Service | LazyService>>, post: Post) {
     this.#services = new Map(Object.entries(services));
     this.#post = post;
   }
@@ -84,7 +84,7 @@ export class ServerEnd {
       const service = made instanceof Promise ? await made : made;
       if (this.#running.get(id) !== running) return;
       const route = service?.routes.get(name.slice(dot + 1));
-      if (!route) throw new HawserError('unsupported', `There is no call named ${visible(name)}.`);
+      if (!route) throw new HawserError('unsupported', `There is no call named ${escapeForDisplay(name)}.`);
       const result = await route.handle(check(name, route, unchecked), this.#caller(id, running));
       if (this.#running.get(id) === running) this.#send({ type: 'result', id, result });
     } catch (thrown) {
@@ -129,5 +129,8 @@ function check(name: string, { schema }: Route, unchecked: unknown): unknown {
   if (checked.success) return checked.data;
   const [issue] = checked.error.issues;
   const field = issue?.path.join('.') || 'its argument';
-  throw new HawserError('invalid-input', visible(`Nothing was done: ${name} refused ${field}. ${issue?.message}.`));
+  throw new HawserError(
+    'invalid-input',
+    escapeForDisplay(`Nothing was done: ${name} refused ${field}. ${issue?.message}.`),
+  );
 }

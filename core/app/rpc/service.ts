@@ -48,15 +48,15 @@ export function service<Declared extends Feature>(
   return { feature, routes, close };
 }
 
-export interface LateService<Declared extends Feature = Feature> {
+export interface LazyService<Declared extends Feature = Feature> {
   /** No promise once it has been made, so that its calls keep their order among those of other services. */
   made(): Service<Declared> | Promise<Service<Declared>>;
   close(): unknown;
 }
 
 /** A service that is loaded for its first call, so that the window's start does not wait for its code and schemas. */
-export function lateService<Declared extends Feature>(make: () => Promise<Service<Declared>>): LateService<Declared> {
-  let making: ReturnType<LateService<Declared>['made']> | undefined;
+export function lazyService<Declared extends Feature>(make: () => Promise<Service<Declared>>): LazyService<Declared> {
+  let making: ReturnType<LazyService<Declared>['made']> | undefined;
   const load = () =>
     make().then(
       (service) => (making = service),

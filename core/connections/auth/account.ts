@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { formatAddress } from '../../openssh/address.ts';
 import type { HostConfig } from '../../openssh/host-config.ts';
 import type { PasswordOwner } from '../../store/vault/format.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 
 /** Who logs in where, and by which way. It holds no alias, since an alias can be pointed elsewhere. */
 export type Account = Omit<PasswordOwner, 'kind' | 'hostKey'>;
@@ -20,7 +20,7 @@ export function sameAccount(one: Account, other: Account): boolean {
 /** Such as `deploy@web:2222 via ops@gate:22`. Safe to show. */
 export function describeAccount({ user, host, port, route }: Account): string {
   const address = formatAddress({ user, host, port: port === 22 ? undefined : port });
-  return visible(route.length > 0 ? `${address} via ${route.join(', ')}` : address);
+  return escapeForDisplay(route.length > 0 ? `${address} via ${route.join(', ')}` : address);
 }
 
 function wayOf(proxy: HostConfig['proxy']): string[] {

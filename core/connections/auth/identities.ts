@@ -5,7 +5,7 @@ import type { Signer } from '../../keys/private-key.ts';
 import { type PublicKey, plainKey, sameKey } from '../../keys/public-key.ts';
 import { readPublicKeyFile } from '../../keys/public-key-file.ts';
 import { withTilde } from '../../system/machine.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { HopContext } from '../dial/hop-context.ts';
 
@@ -53,7 +53,9 @@ async function readConfigured(path: string, { config, machine }: HopContext): Pr
     const missing = hasCode(error, 'not-found');
     const publicKey = await publicKeyAt(`${path}.pub`, path);
     if (missing && !config.identityFilesExplicit) return { path, publicKey };
-    const problem = missing ? `${visible(withTilde(path, machine))} does not exist.` : HawserError.from(error).message;
+    const problem = missing
+      ? `${escapeForDisplay(withTilde(path, machine))} does not exist.`
+      : HawserError.from(error).message;
     return { path, publicKey, problem };
   }
 }
@@ -76,7 +78,7 @@ export async function gatherIdentities(context: HopContext, agent: Agent | undef
     heldBy(builtInAgent, context),
   ]);
   const held = [...running, ...builtIn];
-  const shown = (path: string) => visible(withTilde(path, machine));
+  const shown = (path: string) => escapeForDisplay(withTilde(path, machine));
 
   function sourcesOf(key: PublicKey): KeySource[] {
     const holder =
@@ -126,7 +128,7 @@ export async function gatherIdentities(context: HopContext, agent: Agent | undef
     .filter(({ publicKey }) => !isNamed(publicKey))
     .map(
       ({ publicKey, comment, agent }): Identity => ({
-        label: `agent key ${visible(comment || publicKey.label)}`,
+        label: `agent key ${escapeForDisplay(comment || publicKey.label)}`,
         publicKey,
         source: { kind: 'agent', agent, held: publicKey },
       }),

@@ -3,9 +3,9 @@ import type { Signer } from '../../keys/private-key.ts';
 import type { CommentedKey } from '../../keys/public-key-file.ts';
 import { formatPublicKey } from '../../keys/public-key-file.ts';
 import { detectEncoding } from '../../system/text-file.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
-import type { HostLink } from '../connection.ts';
+import type { Connection } from '../connection.ts';
 
 /** Room for 10,000 RSA keys. */
 const MAX_AUTHORIZED_KEYS_BYTES = 8 * 1024 * 1024;
@@ -19,7 +19,7 @@ interface InstallOptions {
 }
 
 /** Logs in as usual, adds the key, then logs in again with that key alone. `unproven` says why that did not work. */
-export async function installKey(link: HostLink, key: CommentedKey, { signer, signal, onStep }: InstallOptions) {
+export async function installKey(link: Connection, key: CommentedKey, { signer, signal, onStep }: InstallOptions) {
   onStep?.('connecting');
   const files = await link.openFiles({ signal });
   onStep?.('adding');
@@ -47,7 +47,7 @@ async function authorizeKey(files: FileSystem, key: CommentedKey): Promise<{ add
   if (existing && detectEncoding(existing).charset !== 'utf8') {
     throw new HawserError(
       'file-failure',
-      `${visible(file)} is in UTF-16, which sshd cannot read. It is untouched; save it as UTF-8.`,
+      `${escapeForDisplay(file)} is in UTF-16, which sshd cannot read. It is untouched; save it as UTF-8.`,
     );
   }
   const added = !lists(existing?.toString('latin1') ?? '', key);
@@ -58,7 +58,10 @@ async function authorizeKey(files: FileSystem, key: CommentedKey): Promise<{ add
     await handle.write(existing?.length ?? 0, [line]).finally(() => handle.close());
     // A server may ignore the request to append, and let another program write over the line.
     if (!lists((await readWhole(files, file)).toString('latin1'), key)) {
-      throw new HawserError('file-failure', `${visible(file)} was changed meanwhile, and lacks the key. Try again.`);
+      throw new HawserError(
+        'file-failure',
+        `${escapeForDisplay(file)} was changed meanwhile, and lacks the key. Try again.`,
+      );
     }
   }
   await Promise.all([closeToOthers(files, folder, 0o700), closeToOthers(files, file, 0o600)]);
@@ -78,7 +81,7 @@ async function readWhole(files: FileSystem, path: string): Promise<Buffer> {
       chunks.push(chunk);
       if (chunk.length < READ_BYTES) return Buffer.concat(chunks);
     }
-    throw new HawserError('limit', `${visible(path)} is larger than the limit of 8 MiB. It is untouched.`);
+    throw new HawserError('limit', `${escapeForDisplay(path)} is larger than the limit of 8 MiB. It is untouched.`);
   } finally {
     await handle.close();
   }

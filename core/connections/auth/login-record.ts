@@ -1,5 +1,5 @@
 import type { Verdict } from '../../ssh/auth/client-auth.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { HopContext } from '../dial/hop-context.ts';
 
@@ -31,11 +31,11 @@ export class LoginRecord {
     const story = parts.filter(Boolean).join(' ');
     const details = { hop: label, tried: [...this.refused] };
     if (this.wrongPassword) {
-      return new HawserError('wrong-password', `Wrong password for ${visible(user)} on ${label}. ${story}`, {
+      return new HawserError('wrong-password', `Wrong password for ${escapeForDisplay(user)} on ${label}. ${story}`, {
         details,
       });
     }
-    const denied = `Permission denied: ${label} did not let ${visible(user)} log in. ${story}`;
+    const denied = `Permission denied: ${label} did not let ${escapeForDisplay(user)} log in. ${story}`;
     if (this.neededSha1.size > 0) {
       const offers = {
         kind: 'signature',

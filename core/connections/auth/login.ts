@@ -2,7 +2,7 @@
 import type { Signer } from '../../keys/private-key.ts';
 import { ClientAuth, type Verdict } from '../../ssh/auth/client-auth.ts';
 import type { Handshake, Transport } from '../../ssh/transport/transport.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { HopContext } from '../dial/hop-context.ts';
 import { KeyLogin } from './login-keys.ts';
@@ -55,7 +55,7 @@ export async function logIn(
     let told = '';
     while (verdict.status !== 'success') {
       options.onProgress();
-      const takes = `The server takes: ${visible(verdict.methods.join(', ').slice(0, 200)) || 'nothing'}`;
+      const takes = `The server takes: ${escapeForDisplay(verdict.methods.join(', ').slice(0, 200)) || 'nothing'}`;
       if (takes !== told) log(takes);
       told = takes;
       const attempt = await attemptAny(verdict.methods);

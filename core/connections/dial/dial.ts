@@ -2,7 +2,7 @@ import type { Duplex } from 'node:stream';
 import { formatAddress } from '../../openssh/address.ts';
 import { connectLending } from '../../ssh/transport/lending-socket.ts';
 import { sleep } from '../../system/async.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { HopContext } from './hop-context.ts';
 import { dialTcp } from './tcp.ts';
@@ -25,7 +25,7 @@ export async function dial(context: HopContext, signal: AbortSignal): Promise<Di
   if (proxy.type === 'command') {
     const { dialCommand } = await import('./proxy-command.ts');
     // Only the program is named: its arguments may hold a password.
-    const through = `ProxyCommand ${visible(proxy.command.trim().split(/\s/)[0] ?? '')}`;
+    const through = `ProxyCommand ${escapeForDisplay(proxy.command.trim().split(/\s/)[0] ?? '')}`;
     log(`Running ${through}`);
     return {
       stream: dialCommand(proxy.command, config.label, machine, (text) => context.tell('banner', text)),

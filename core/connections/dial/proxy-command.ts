@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { Duplex } from 'node:stream';
 import { hideTerminals } from '../../system/hide-descriptors.ts';
 import type { Machine } from '../../system/machine.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 
 /** Of what the command prints on standard error, the end is kept to explain a failure. */
@@ -47,7 +47,7 @@ export function dialCommand(
   function finish(how: string): void {
     if (stream.destroyed) return;
     if (everAnswered) return void stream.push(null);
-    const quoted = said.trim() && ` It said "${visible(said.trim().replace(/\s*\n\s*/g, ' '))}".`;
+    const quoted = said.trim() && ` It said "${escapeForDisplay(said.trim().replace(/\s*\n\s*/g, ' '))}".`;
     stream.destroy(
       new HawserError('proxy', `The ProxyCommand for ${peerName} ${how} without reaching an SSH server.${quoted}`),
     );

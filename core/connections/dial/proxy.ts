@@ -5,7 +5,7 @@ import type { ProxySetting } from '../../openssh/host-config.ts';
 import { abortable } from '../../system/async.ts';
 import { ipBytes } from '../../system/ip-address.ts';
 import { readExactly } from '../../system/read-exactly.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import { Writer } from '../../wire/writer.ts';
 
@@ -103,5 +103,5 @@ async function askHttp(
       user === undefined ? 'it wants a user name and password' : 'it refused the user name or password',
     );
   }
-  if (!/^2\d\d/.test(status)) throw new HawserError('proxy', `it answered "${visible(status)}"`);
+  if (!/^2\d\d/.test(status)) throw new HawserError('proxy', `it answered "${escapeForDisplay(status)}"`);
 }

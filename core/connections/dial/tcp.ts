@@ -4,7 +4,7 @@ import { networkInterfaces } from 'node:os';
 import { formatAddress } from '../../openssh/address.ts';
 import type { HostConfig } from '../../openssh/host-config.ts';
 import { abortable } from '../../system/async.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, systemCode } from '../../wire/errors.ts';
 
 const FAMILIES = { any: 0, inet: 4, inet6: 6 } as const;
@@ -52,13 +52,16 @@ async function localAddressOf(
   if (bindAddress !== undefined) {
     const { lookup } = await import('node:dns/promises');
     const found = await lookup(bindAddress, family).catch(() => undefined);
-    if (!found) throw new HawserError('config', `BindAddress ${visible(bindAddress)} is not an address.`);
+    if (!found) throw new HawserError('config', `BindAddress ${escapeForDisplay(bindAddress)} is not an address.`);
     return found.address;
   }
   if (bindInterface === undefined) return undefined;
   const found = networkInterfaces()[bindInterface]?.find(({ address }) => isIP(address) === (family || 4));
   if (!found)
-    throw new HawserError('config', `BindInterface ${visible(bindInterface)} has no IPv${family || 4} address.`);
+    throw new HawserError(
+      'config',
+      `BindInterface ${escapeForDisplay(bindInterface)} has no IPv${family || 4} address.`,
+    );
   return found.address;
 }
 

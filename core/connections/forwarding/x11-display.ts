@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type { HostConfig } from '../../openssh/host-config.ts';
 import type { Machine } from '../../system/machine.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, systemCode } from '../../wire/errors.ts';
 
 export const COOKIE_PROTOCOL = 'MIT-MAGIC-COOKIE-1';
@@ -30,7 +30,8 @@ export function findDisplay({ platform, env }: Pick<Machine, 'platform' | 'env'>
   const text = env.DISPLAY || (platform === 'win32' ? 'localhost:0' : undefined);
   if (text === undefined) throw new HawserError('config', 'DISPLAY is not set, so there is no X server to forward to.');
   const [, place, number = '', screen = '0'] = /^(?!-)([\w./:[\]-]*):(\d{1,4})(?:\.(\d{1,3}))?$/.exec(text) ?? [];
-  if (place === undefined) throw new HawserError('config', `DISPLAY is “${visible(text)}”, which names no display.`);
+  if (place === undefined)
+    throw new HawserError('config', `DISPLAY is “${escapeForDisplay(text)}”, which names no display.`);
   const at = (address: Display['address'], name = text) => ({ name, address, screen: Number(screen) });
   // The name of launchd's socket on macOS ends in the display's number.
   if (place.startsWith('/')) return at({ path: `${place}:${number}` });

@@ -8,11 +8,11 @@ import { runsCommands } from '../../files/shell/remote-shell.ts';
 import { SftpClient } from '../../sftp/client.ts';
 import { excerpt } from '../../sftp/preamble.ts';
 import { ServerProfile } from '../../ssh/server-profile.ts';
-import { abortable, Turns, throwIfAborted } from '../../system/async.ts';
+import { abortable, Mutex, throwIfAborted } from '../../system/async.ts';
 import { shellQuote } from '../../system/shell-quote.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
-import type { HostLink } from '../connection.ts';
+import type { Connection } from '../connection.ts';
 import type { FilesOptions } from '../file-connection.ts';
 import type { SudoQuestion } from '../prompts.ts';
 import { type SudoCommand, SudoRun } from './sudo-run.ts';
@@ -31,16 +31,16 @@ interface Request extends FilesOptions {
 
 /** What a link knows of sudo on its host. */
 export class Sudo {
-  readonly #link: HostLink;
+  readonly #link: Connection;
   readonly #ask: AskSudo;
   /** Two panes that open at once ask once. */
-  readonly #turns = new Turns();
+  readonly #turns = new Mutex();
   readonly #passwords = new Map<string, string>();
   #forgetting: NodeJS.Timeout | undefined;
   #runsCommands = false;
   #server: string | undefined;
 
-  constructor(link: HostLink, ask: AskSudo) {
+  constructor(link: Connection, ask: AskSudo) {
     this.#link = link;
     this.#ask = ask;
     link.secretsForgotten.on(() => this.#passwords.clear());
@@ -168,12 +168,15 @@ export class Sudo {
       exit.kind === 'status' && exit.status === NOT_FOUND_STATUS
         ? 'sudo is not installed there. Give a custom command that does without it.'
         : /must have a tty/.test(run.said)
-          ? `sudo insists on a terminal there. Add “Defaults:${visible(this.#link.config.user)} !requiretty” to sudoers.`
+          ? `sudo insists on a terminal there. Add “Defaults:${escapeForDisplay(this.#link.config.user)} !requiretty” to sudoers.`
           : 'sudo refused.';
     return this.#failure(user, said ? `${advice} The server said: ${said}` : advice);
   }
 
   #failure(user: string, why: string): HawserError {
-    return new HawserError('sudo', `Could not become ${visible(user)} on ${visible(this.#link.config.label)}. ${why}`);
+    return new HawserError(
+      'sudo',
+      `Could not become ${escapeForDisplay(user)} on ${escapeForDisplay(this.#link.config.label)}. ${why}`,
+    );
   }
 }

@@ -4,7 +4,7 @@ import { sha256Fingerprint } from '../../keys/fingerprint.ts';
 import type { PublicKey } from '../../keys/public-key.ts';
 import { type KnownHosts, parseKnownHosts } from '../../openssh/known-hosts.ts';
 import { knownHostsCommandWords } from '../../openssh/tokens.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { HopContext } from '../dial/hop-context.ts';
 
@@ -26,7 +26,7 @@ export async function askKnownHostsCommand(
     promisify(execFile)(program, args, { ...LIMITS, env: machine.env, windowsHide: true }).catch((cause) => {
       throw new HawserError(
         'config',
-        `KnownHostsCommand ${visible(program)} failed, so the host key of ${config.label} cannot be checked.`,
+        `KnownHostsCommand ${escapeForDisplay(program)} failed, so the host key of ${config.label} cannot be checked.`,
         { cause },
       );
     }),

@@ -1,7 +1,7 @@
 /** Writing to what is not a regular file on this computer: a device, a FIFO, or this process's own output. */
 import fs from 'node:fs';
 import { promisify } from 'node:util';
-import { sleep, Turns } from '../../system/async.ts';
+import { Mutex, sleep } from '../../system/async.ts';
 import { joinChunks } from '../../wire/byte-queue.ts';
 import { systemCode } from '../../wire/errors.ts';
 import type { Device } from '../file-system.ts';
@@ -49,7 +49,7 @@ export async function openLocalDevice(
 ): Promise<Device> {
   const own = ownDescriptor(path, platform);
   const fd = own ?? (await openByName(path, platform, signal).catch(fail));
-  const writes = new Turns();
+  const writes = new Mutex();
   async function writeAll(bytes: Buffer): Promise<void> {
     for (let done = 0; done < bytes.length;) {
       const write = () => promisify(fs.write)(fd, bytes, done, bytes.length - done, null);

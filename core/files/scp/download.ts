@@ -1,6 +1,6 @@
 /** Receives files and folders from one `scp -f`, as `scp -O` does, into a folder that is empty and private. */
 
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { lengthOfChunks } from '../../wire/byte-queue.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { Entry, FileSystem } from '../file-system.ts';
@@ -103,10 +103,13 @@ export class ScpDownload {
 
   #report(complaint: Complaint): void {
     if (complaint.fatal) throw complaint;
-    this.#options.onProblem('failed', `The server said "${visible(complaint.message)}".`);
+    this.#options.onProblem('failed', `The server said "${escapeForDisplay(complaint.message)}".`);
   }
 }
 
 function unasked({ name }: Entry): HawserError {
-  return new HawserError('protocol', `The server sent “${visible(name)}”, which was not asked for. It was not saved.`);
+  return new HawserError(
+    'protocol',
+    `The server sent “${escapeForDisplay(name)}”, which was not asked for. It was not saved.`,
+  );
 }

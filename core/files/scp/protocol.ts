@@ -3,7 +3,7 @@
  * times (T), a file (C), a folder (D) and a folder's end (E), and each is answered with a zero byte or a complaint.
  */
 
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { joinChunks } from '../../wire/byte-queue.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { nameFromBytes } from '../../wire/names.ts';
@@ -30,7 +30,10 @@ const readLine = async (channel: CommandChannel) => nameFromBytes(await channel.
 
 function strayText(text: string): HawserError {
   const cause = 'The likely cause is a shell start-up file that prints text.';
-  return new HawserError('protocol', `The server sent "${visible(text.slice(0, 200))}" in place of SCP. ${cause}`);
+  return new HawserError(
+    'protocol',
+    `The server sent "${escapeForDisplay(text.slice(0, 200))}" in place of SCP. ${cause}`,
+  );
 }
 
 /** Waits for the other end to confirm the last step. */

@@ -1,5 +1,5 @@
 import type { SessionOpener } from '../../ssh/session-types.ts';
-import { abortable, Turns, throwIfAborted } from '../../system/async.ts';
+import { abortable, Mutex, throwIfAborted } from '../../system/async.ts';
 import { shellQuote } from '../../system/shell-quote.ts';
 import { lengthOfChunks } from '../../wire/byte-queue.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
@@ -65,7 +65,7 @@ export class ScpFiles implements FileSystem {
   readonly #channels: CommandChannels;
   readonly #user: string;
   /** Every question takes a channel, so they go one at a time. */
-  readonly #questions = new Turns();
+  readonly #questions = new Mutex();
 
   constructor(opener: SessionOpener, options: CommandOptions) {
     this.capabilities = { ...CAPABILITIES, openFiles: filesAtOnce(options) };

@@ -1,6 +1,6 @@
 /** Sends files and folders through one `scp -t`, as `scp -O` does. */
 
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { lengthOfChunks } from '../../wire/byte-queue.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import { nameToBytes } from '../../wire/names.ts';
@@ -35,15 +35,17 @@ export class ScpUpload {
   async send(path: string, depth = 0): Promise<void> {
     const { recursive, followLinks, onProblem } = this.#options;
     const files = this.#files;
-    const skip = (why: string) => onProblem(depth === 0 ? 'failed' : 'skipped', `${visible(path)} ${why}`);
-    if (files.paths.name(path).includes('\n')) return onProblem('failed', `SCP cannot send the name ${visible(path)}.`);
+    const skip = (why: string) => onProblem(depth === 0 ? 'failed' : 'skipped', `${escapeForDisplay(path)} ${why}`);
+    if (files.paths.name(path).includes('\n'))
+      return onProblem('failed', `SCP cannot send the name ${escapeForDisplay(path)}.`);
     const found = await this.#locally(depth === 0 || followLinks ? files.stat(path) : files.lstat(path));
     if (!found) return;
     if (found.kind === 'file') return this.#sendFile(path, found);
     if (found.kind === 'link') return skip('is a link, which SCP cannot make. Use -L to copy what it leads to.');
     if (found.kind !== 'folder') return skip('is not a regular file.');
     if (!recursive) return skip('is a folder. Use -r to copy it.');
-    if (depth === MAX_DEPTH) return onProblem('failed', `${visible(path)} is more than ${MAX_DEPTH} folders deep.`);
+    if (depth === MAX_DEPTH)
+      return onProblem('failed', `${escapeForDisplay(path)} is more than ${MAX_DEPTH} folders deep.`);
     if (!(await this.#announce('D', path, { ...found, size: 0 }))) return;
     await this.sendContents(path, depth);
     await this.#tell(path, Buffer.from('E\n'));
@@ -75,7 +77,7 @@ export class ScpUpload {
       const after = await this.#locally(file.stat());
       whole &&= after?.size === size && after.modified === before.modified;
       if (!whole) {
-        const what = `${visible(path)} changed or could not be read while it was sent`;
+        const what = `${escapeForDisplay(path)} changed or could not be read while it was sent`;
         this.#options.onProblem('failed', `${what}, so its copy on the host is wrong. Send it again.`);
       }
       const stored = await this.#tell(path, whole ? GO_ON : Buffer.from('\x01scp: the source could not be read\n'));
@@ -103,7 +105,7 @@ export class ScpUpload {
       if (!(error instanceof Complaint) || error.fatal) throw error;
       this.#options.onProblem(
         'failed',
-        `${visible(path)} was not stored. The server said "${visible(error.message)}".`,
+        `${escapeForDisplay(path)} was not stored. The server said "${escapeForDisplay(error.message)}".`,
       );
       return false;
     }

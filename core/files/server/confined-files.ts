@@ -1,5 +1,5 @@
 import { lchown, lutimes } from 'node:fs/promises';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type {
   AttributeChanges,
@@ -81,7 +81,8 @@ export class ConfinedFiles implements ServedFiles {
     let listing: { real: string; batches: AsyncIterator<Entry[]> } | undefined;
     const next = ({ real }: Place) => {
       listing ??= { real, batches: this.#disk.list(real, signal)[Symbol.asyncIterator]() };
-      if (real !== listing.real) throw new HawserError('not-found', `${visible(path)} was moved while it was listed.`);
+      if (real !== listing.real)
+        throw new HawserError('not-found', `${escapeForDisplay(path)} was moved while it was listed.`);
       return listing.batches.next();
     };
     try {
@@ -96,9 +97,9 @@ export class ConfinedFiles implements ServedFiles {
     if (mode !== 'read') this.#insistOnWriting();
     const file = await this.#at(path, mode !== 'create', ({ real, found }) => {
       if (mode !== 'create' && found?.kind === 'folder')
-        throw new HawserError('is-a-folder', `${visible(path)} is a folder.`);
+        throw new HawserError('is-a-folder', `${escapeForDisplay(path)} is a folder.`);
       if (found?.kind === 'other')
-        throw new HawserError('permission-denied', `${visible(path)} is a device, pipe or socket.`);
+        throw new HawserError('permission-denied', `${escapeForDisplay(path)} is a device, pipe or socket.`);
       return this.#disk.open(real, mode, { permissions: masked(permissions) });
     });
     return {
@@ -160,7 +161,7 @@ export class ConfinedFiles implements ServedFiles {
     return this.#at(path, true, ({ real, found }) => {
       // Opening a FIFO to empty it would wait for ever, and a device is not a client's to give away.
       if (found?.kind === 'other')
-        throw new HawserError('permission-denied', `${visible(path)} is a device, pipe or socket.`);
+        throw new HawserError('permission-denied', `${escapeForDisplay(path)} is a device, pipe or socket.`);
       return this.#disk.setAttributes(real, allowed);
     });
   }
@@ -192,5 +193,5 @@ export class ConfinedFiles implements ServedFiles {
 function existing(place: Place): Required<Place> {
   const { found, names } = place;
   if (found) return { ...place, found };
-  throw new HawserError('not-found', `/${visible(names.join('/'))} does not exist.`);
+  throw new HawserError('not-found', `/${escapeForDisplay(names.join('/'))} does not exist.`);
 }

@@ -3,7 +3,7 @@
  * link. What is checked here stays true only until a link is made or something is renamed: see `confined-files.ts`.
  */
 
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Attributes, FileSystem } from '../file-system.ts';
 import { walkTree } from '../walk-tree.ts';
@@ -23,7 +23,7 @@ export interface Place {
 }
 
 const leadsOut = (path: string) =>
-  new HawserError('permission-denied', `${visible(path)} leads out of the served folder.`);
+  new HawserError('permission-denied', `${escapeForDisplay(path)} leads out of the served folder.`);
 
 const namesOf = (path: string) => path.split('/').filter((name) => name !== '' && name !== '.');
 
@@ -64,7 +64,7 @@ export class Confinement {
   /** On Windows a name could be a path (`a\..\..`), a drive, a stream (`a:b`), a device (`NUL`) or an alias (`.. `). */
   #check(name: string): string {
     if (!name.includes('\0') && (!this.#windows || legalOnWindows(name) === name)) return name;
-    throw new HawserError('invalid-name', `${visible(name)} is not allowed as a name.`);
+    throw new HawserError('invalid-name', `${escapeForDisplay(name)} is not allowed as a name.`);
   }
 
   /** The names in a link's own text, and whether they start at the root. Undefined for an absolute one that is outside. */
@@ -94,7 +94,8 @@ export class Confinement {
       });
       if (!there) return { names: [...names, step.name], real };
       if (there.kind === 'link' && (follow || !last)) {
-        if (++links > MAX_LINKS) throw new HawserError('not-found', `${visible(path)} leads through too many links.`);
+        if (++links > MAX_LINKS)
+          throw new HawserError('not-found', `${escapeForDisplay(path)} leads through too many links.`);
         const target = this.#parse(await this.#disk.readLink(real));
         if (!target) throw leadsOut(path);
         if (target.absolute) names = [];
@@ -102,7 +103,7 @@ export class Confinement {
       } else if (last || there.kind === 'folder') {
         names.push(step.name);
         found = there;
-      } else throw new HawserError('not-a-folder', `Part of ${visible(path)} is not a folder.`);
+      } else throw new HawserError('not-a-folder', `Part of ${escapeForDisplay(path)} is not a folder.`);
     }
     const real = this.#real(names);
     return { names, real, found: found ?? (await this.#disk.lstat(real)) };

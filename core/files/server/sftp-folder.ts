@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { SessionHandler } from '../../ssh/server/server-types.ts';
 import { thisMachine } from '../../system/machine.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { localFiles } from '../local/local-files.ts';
 import { ConfinedFiles } from './confined-files.ts';
@@ -17,6 +17,6 @@ export async function sftpFolder(
   const disk = localFiles(thisMachine());
   const root = await disk.realPath(resolve(folder));
   if ((await disk.stat(root)).kind !== 'folder')
-    throw new HawserError('not-a-folder', `${visible(folder)} is not a folder.`);
+    throw new HawserError('not-a-folder', `${escapeForDisplay(folder)} is not a folder.`);
   return sftpSubsystem(new ConfinedFiles(disk, root, { readOnly }));
 }

@@ -1,6 +1,6 @@
 /** The files and listings that one SFTP session has open. */
 import { OpenFlag } from '../../sftp/messages.ts';
-import { Turns } from '../../system/async.ts';
+import { Mutex } from '../../system/async.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { AttributeChanges, Attributes, Entry, FileSystem, OpenFile } from '../file-system.ts';
 
@@ -18,7 +18,7 @@ export class ServedFile {
   readonly #reader: OpenFile | undefined;
   readonly #writer: OpenFile | undefined;
   readonly #either: OpenFile;
-  readonly #appends: Turns | undefined;
+  readonly #appends: Mutex | undefined;
 
   static async open(files: FileSystem, path: string, flags: number, permissions?: number): Promise<ServedFile> {
     if (!(flags & OpenFlag.write)) {
@@ -45,7 +45,7 @@ export class ServedFile {
     this.#either = either;
     this.#reader = uses.reader;
     this.#writer = uses.writer;
-    this.#appends = uses.appends ? new Turns() : undefined;
+    this.#appends = uses.appends ? new Mutex() : undefined;
   }
 
   async read(position: number, length: number): Promise<Buffer[]> {
@@ -110,7 +110,7 @@ async function openToWrite(files: FileSystem, path: string, flags: number, permi
 export class ServedListing {
   readonly path: string;
   readonly #batches: AsyncIterator<Entry[]>;
-  readonly #turns = new Turns();
+  readonly #turns = new Mutex();
   #unsent: Entry[] = [];
 
   /** The first batch is fetched at once, since only that tells whether the folder can be listed. */

@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import type { SftpClient } from '../../sftp/client.ts';
 import { Lstat, Stat, Status } from '../../sftp/messages.ts';
 import { Refusal, unlessRefused } from '../../sftp/refusal.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import { listingLimit } from '../file-errors.ts';
 import type { Attributes } from '../file-system.ts';
@@ -52,7 +52,9 @@ export async function lookUpIndirectly(
   // A folder that may be read but not entered is listed as empty, and a drop folder hides what it holds.
   if (denied && (listing?.empty ?? true)) throw refusal;
   if (!listing) await insistOnKnownFolder(client, folder, refusal);
-  throw new HawserError('not-found', `${visible(path)} does not exist.`, { details: { path, inferred: true } });
+  throw new HawserError('not-found', `${escapeForDisplay(path)} does not exist.`, {
+    details: { path, inferred: true },
+  });
 }
 
 /** Passes if the folder is known to be there or known to be missing. */

@@ -1,4 +1,4 @@
-import { Turns } from '../../system/async.ts';
+import { Mutex } from '../../system/async.ts';
 import { lengthOfChunks } from '../../wire/byte-queue.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { Action } from '../file-errors.ts';
@@ -41,7 +41,7 @@ interface FileStreams {
  */
 export class StreamedFile implements OpenFile {
   readonly #streams: FileStreams;
-  readonly #turns = new Turns();
+  readonly #turns = new Mutex();
   #source: Source | undefined;
   #sink: Sink | undefined;
   #position = 0;

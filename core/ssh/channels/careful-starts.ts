@@ -3,7 +3,7 @@
  * the request is already on its way, the program is then run all the same, unheard. So a start is repeated only if that
  * is harmless, and any other is kept away from the moments when an exit is likely.
  */
-import { abortable, sleep, Turns, throwIfAborted } from '../../system/async.ts';
+import { abortable, Mutex, sleep, throwIfAborted } from '../../system/async.ts';
 import { hasCode } from '../../wire/errors.ts';
 import type { SessionRequest } from '../session-types.ts';
 import type { Channel } from './channel.ts';
@@ -15,7 +15,7 @@ const RETRY_MS = 250;
 const SETTLE_MS = 1000;
 
 export class CarefulStarts {
-  readonly #turns = new Turns();
+  readonly #turns = new Mutex();
   /** Each settles when a program has exited, or is no longer expected to. */
   readonly #unsettled = new Set<Promise<unknown>>();
 

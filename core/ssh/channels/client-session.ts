@@ -3,7 +3,7 @@
 import { Readable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import { abortable, deferred } from '../../system/async.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import { Writer } from '../../wire/writer.ts';
 import { hasQuirk } from '../quirks.ts';
@@ -163,7 +163,7 @@ class ClientSession extends Channel implements Session {
     if (name === 'exit-status') this.#exit = { kind: 'status', ...ExitStatusDetails.decode(details) };
     else if (name === 'exit-signal') {
       const { signal, coreDumped, message } = ExitSignalDetails.decode(details);
-      this.#exit = { kind: 'signal', signal: visible(signal), coreDumped, message: visible(message) };
+      this.#exit = { kind: 'signal', signal: escapeForDisplay(signal), coreDumped, message: escapeForDisplay(message) };
     } else return false;
     this.#noteSignOfLife();
     return true;
@@ -177,7 +177,7 @@ function startProgram(session: Channel, program: Program): Promise<boolean | und
 }
 
 function describe(program: Program): string {
-  if (program.kind === 'subsystem') return `the ${visible(program.name)} subsystem`;
+  if (program.kind === 'subsystem') return `the ${escapeForDisplay(program.name)} subsystem`;
   return program.kind === 'shell' ? 'a shell' : 'the command';
 }
 

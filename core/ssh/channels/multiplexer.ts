@@ -1,6 +1,6 @@
 /** The connection protocol (RFC 4254): many channels and global requests over one transport, for either role. */
 import { abortable, type Deferred, deferred, onAbort, throwIfAborted } from '../../system/async.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Decoded } from '../../wire/message.ts';
 import { Reader } from '../../wire/reader.ts';
@@ -276,7 +276,7 @@ function asLoss(cause: HawserError): HawserError {
 }
 
 function refusal(peerName: string, reason: number, said: string): HawserError {
-  const description = visible(said.slice(0, 200));
+  const description = escapeForDisplay(said.slice(0, 200));
   return new HawserError(
     'channel-refused',
     `${peerName} refused to open a channel${description && ` ("${description}")`}.`,

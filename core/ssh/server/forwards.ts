@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { chmod } from 'node:fs/promises';
 import { connect, createServer, type Socket } from 'node:net';
-import { onAbort, Turns } from '../../system/async.ts';
+import { Mutex, onAbort } from '../../system/async.ts';
 import { matchesWildcards } from '../../system/wildcards.ts';
 import { systemCode } from '../../wire/errors.ts';
 import { Channel } from '../channels/channel.ts';
@@ -100,7 +100,7 @@ export class RemoteForwards {
   /** By the address as the client knows it. */
   readonly #forwards = new Map<string, AbortController>();
   /** A cancellation must not overtake the request that it cancels. */
-  readonly #turns = new Turns();
+  readonly #turns = new Mutex();
   #nominalPort = FIRST_NOMINAL_PORT;
   #connections = 0;
 

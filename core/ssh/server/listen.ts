@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import type { Server } from 'node:net';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, systemCode } from '../../wire/errors.ts';
 import type { SocketAddress } from './server-types.ts';
 
@@ -8,7 +8,7 @@ import type { SocketAddress } from './server-types.ts';
 export async function listenOn(listener: Server, asked: SocketAddress): Promise<{ host: string; port: number }> {
   // To Node, no host is every host.
   const address = 'path' in asked ? asked : { host: asked.host ?? '127.0.0.1', port: asked.port };
-  const place = visible('path' in address ? address.path : `port ${address.port} of ${address.host}`);
+  const place = escapeForDisplay('path' in address ? address.path : `port ${address.port} of ${address.host}`);
   if ('host' in address && address.host === '')
     throw new HawserError('invalid-input', 'The address to listen on is empty.');
   try {

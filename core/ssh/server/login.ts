@@ -8,8 +8,8 @@ import {
   signatureNameOf,
   verifySignature,
 } from '../../keys/public-key.ts';
-import { abortable, Turns } from '../../system/async.ts';
-import { visible } from '../../text/escape.ts';
+import { abortable, Mutex } from '../../system/async.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Decoded } from '../../wire/message.ts';
 import { Reader } from '../../wire/reader.ts';
@@ -77,7 +77,7 @@ export class ServerLogin {
       const passed = outcome !== 'refused' && this.#pass(outcome);
       if (passed && !outcome.next) break;
       if (!passed && request.method !== 'none') {
-        const what = `${visible(request.method.slice(0, 40).replace(/-hostbound.*/, ''))} login of ${visible(user)}`;
+        const what = `${escapeForDisplay(request.method.slice(0, 40).replace(/-hostbound.*/, ''))} login of ${escapeForDisplay(user)}`;
         this.#report(new HawserError('login-denied', `Refused a ${what} from ${attempt.address}.`));
       }
       if (!passed && ++refusals >= limits.loginAttempts) throw this.#tooMany();
@@ -206,7 +206,7 @@ export class ServerLogin {
   }
 
   async #converse(attempt: LoginAttempt): Promise<Outcome> {
-    const turns = new Turns();
+    const turns = new Mutex();
     let over = false;
     const ask = ({ title = '', instruction = '', fields }: LoginQuestions) =>
       turns.take(async () => {

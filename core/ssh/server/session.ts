@@ -1,7 +1,7 @@
 /** The server's end of a session channel (RFC 4254 §6). */
 import { Readable, Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
-import { Listeners } from '../../system/async.ts';
+import { Emitter } from '../../system/async.ts';
 import { matchesPatternList } from '../../system/wildcards.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { type Carrier, Channel } from '../channels/channel.ts';
@@ -36,9 +36,9 @@ export class SessionChannel extends Channel {
   readonly #visit: Visit;
   readonly #env = new Map<string, string>();
   readonly #lifetime = new AbortController();
-  readonly #resized = new Listeners<TerminalSize>();
-  readonly #signalled = new Listeners<string>();
-  readonly #broken = new Listeners<number>();
+  readonly #resized = new Emitter<TerminalSize>();
+  readonly #signalled = new Emitter<string>();
+  readonly #broken = new Emitter<number>();
   #terminal: TerminalRequest | undefined;
   #takesBreaks = false;
   /** As in sshd, a forced command is not the client's to signal. */
@@ -130,7 +130,7 @@ export class SessionChannel extends Channel {
 
   #session(env: Record<string, string>): ServerSession {
     const listen =
-      <Event>(listeners: Listeners<Event>) =>
+      <Event>(listeners: Emitter<Event>) =>
       (listener: (event: Event) => void) =>
         void listeners.on((event) => Promise.resolve(event).then(listener).catch(this.#visit.report));
     return {

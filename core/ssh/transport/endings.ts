@@ -1,6 +1,6 @@
 /** The words for each way in which a connection ends. */
 
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, systemCode } from '../../wire/errors.ts';
 import { Disconnect, DisconnectReason } from './messages.ts';
 
@@ -19,7 +19,7 @@ export function endedEarly(peerName: string, loggedIn: boolean, cause: Error | u
 
 export function disconnected(peerName: string, payload: Buffer): HawserError {
   const { reason, description } = Disconnect.decode(payload);
-  const said = visible(description.trim().slice(0, MAX_QUOTED_CHARACTERS));
+  const said = escapeForDisplay(description.trim().slice(0, MAX_QUOTED_CHARACTERS));
   return new HawserError('connection-lost', `${peerName} ended the connection${said && `, saying "${said}"`}.`, {
     details: { reason },
   });

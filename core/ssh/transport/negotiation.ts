@@ -7,7 +7,7 @@ import {
   supportedAlgorithms,
 } from '../../crypto/algorithm-names.ts';
 import { CIPHERS } from '../../crypto/ciphers.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { Decoded } from '../../wire/message.ts';
 import { hasQuirk } from '../quirks.ts';
@@ -132,7 +132,7 @@ function shown(names: readonly string[]): string[] {
   return names
     .filter((name) => !isMarker(name))
     .slice(0, MAX_NAMES_SHOWN)
-    .map((name) => visible(name.slice(0, 64)));
+    .map((name) => escapeForDisplay(name.slice(0, 64)));
 }
 
 /** Whether the packet after the peer's KEXINIT is a wrong guess, to be dropped (RFC 4253 §7). */

@@ -1,4 +1,4 @@
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { Debug } from './messages.ts';
 
 const MAX_REMARK_CHARACTERS = 500;
@@ -9,5 +9,5 @@ const NO_RESTRICTION = ': key options: agent-forwarding port-forwarding pty user
 export function logRemark(payload: Buffer, log?: (line: string) => void): void {
   if (!log) return;
   const { text } = Debug.decode(payload);
-  if (!text.endsWith(NO_RESTRICTION)) log(`It remarks: ${visible(text.slice(0, MAX_REMARK_CHARACTERS))}`);
+  if (!text.endsWith(NO_RESTRICTION)) log(`It remarks: ${escapeForDisplay(text.slice(0, MAX_REMARK_CHARACTERS))}`);
 }

@@ -3,7 +3,7 @@ import type { Duplex } from 'node:stream';
 import type { Signer } from '../../keys/private-key.ts';
 import { type PublicKey, plainKey, sameKey } from '../../keys/public-key.ts';
 import { abortable, deferred } from '../../system/async.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { AuthSuccess, SIGNATURES_EXTENSION } from '../auth/messages.ts';
 import { GlobalRequest } from '../channels/messages.ts';
@@ -217,8 +217,8 @@ export class Transport {
   #receiveVersion(line: Buffer): void {
     this.#peerVersion = line;
     for (const before of this.#versionReader.linesBefore)
-      this.#options.log?.(`Before its version it said: ${visible(before)}`);
-    this.#options.log?.(`It identifies as ${visible(line.toString())}`);
+      this.#options.log?.(`Before its version it said: ${escapeForDisplay(before)}`);
+    this.#options.log?.(`It identifies as ${escapeForDisplay(line.toString())}`);
     this.#options.onVersion?.();
     this.#startExchange();
   }
@@ -327,7 +327,7 @@ export class Transport {
     if (this.#settled) log?.('The keys were renewed');
     const { hostKey, signature } = outcome;
     this.#settled ??= {
-      peerVersion: visible(peerVersion.toString()),
+      peerVersion: escapeForDisplay(peerVersion.toString()),
       algorithms,
       strict: this.#strict,
       sessionId,

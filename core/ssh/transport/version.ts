@@ -1,6 +1,6 @@
 /** The identification lines that open a connection (RFC 4253 §4.2). */
 
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import type { ByteQueue } from '../../wire/byte-queue.ts';
 import { HawserError } from '../../wire/errors.ts';
 
@@ -90,5 +90,5 @@ export class VersionReader {
 }
 
 function quote(text: string): string {
-  return `"${visible(text.slice(0, QUOTED_CHARACTERS))}"`;
+  return `"${escapeForDisplay(text.slice(0, QUOTED_CHARACTERS))}"`;
 }

@@ -4,7 +4,7 @@ import { formatForward } from '../../openssh/forwards.ts';
 import type { Option } from '../../openssh/ssh-flags.ts';
 import { configQuote } from '../../openssh/words.ts';
 import type { Machine } from '../../system/machine.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { savedHostId } from '../host-id.ts';
 import { fullName } from '../host-names.ts';
 import { PreferenceStore } from '../host-preferences.ts';
@@ -24,7 +24,9 @@ const COMMENT_PIECE = /.{1,200}/gu;
 
 /** Whatever is in the text stays a comment. */
 function comment(text: string): string[] {
-  return text.split('\n').flatMap((line) => (visible(line).match(COMMENT_PIECE) ?? []).map((piece) => `# ${piece}`));
+  return text
+    .split('\n')
+    .flatMap((line) => (escapeForDisplay(line).match(COMMENT_PIECE) ?? []).map((piece) => `# ${piece}`));
 }
 
 function legacyOptions(allowed: string[]): Option[] {
@@ -37,7 +39,7 @@ function legacyOptions(allowed: string[]): Option[] {
 
 /** ssh opens a forward with every session, so only a tunnel that starts with its host is switched on. */
 function tunnelLine({ forward, start }: SavedTunnel): string {
-  const line = visible(`${FORWARD_KEYWORDS[forward.kind]} ${formatForward(forward)}`);
+  const line = escapeForDisplay(`${FORWARD_KEYWORDS[forward.kind]} ${formatForward(forward)}`);
   return start === 'host' ? line : `# ${line}`;
 }
 

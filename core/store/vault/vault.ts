@@ -1,5 +1,5 @@
 import { randomBytes, randomUUID } from 'node:crypto';
-import { Listeners, throwIfAborted } from '../../system/async.ts';
+import { Emitter, throwIfAborted } from '../../system/async.ts';
 import type { Machine } from '../../system/machine.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import { JsonStore } from '../json-store.ts';
@@ -37,7 +37,7 @@ function labelOf(owner: SecretOwner): string {
 /** Saved passwords and passphrases. What they are for can be read while it is locked; they themselves cannot. */
 export class Vault {
   /** It was unlocked (true) or locked. */
-  readonly changed = new Listeners<boolean>();
+  readonly changed = new Emitter<boolean>();
   readonly #store: JsonStore<VaultData>;
   readonly #keychain: Keychain | undefined;
   #held: { key: Uint8Array; sealer: Sealer } | undefined;

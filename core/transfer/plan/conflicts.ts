@@ -1,7 +1,7 @@
 import type { Attributes, FileSystem } from '../../files/file-system.ts';
 import { folded } from '../../files/path-syntax.ts';
-import { abortable, Turns, throwIfAborted } from '../../system/async.ts';
-import { visible } from '../../text/escape.ts';
+import { abortable, Mutex, throwIfAborted } from '../../system/async.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { lookUp } from '../file-requests.ts';
 import type { Decision, Item, Run } from '../transfer-context.ts';
@@ -32,7 +32,7 @@ const sideOf = (path: string, { kind, size, modified }: Attributes = {}): Confli
 export class Conflicts {
   readonly #run: Run;
   readonly #ask: AskConflict | undefined;
-  readonly #turns = new Turns();
+  readonly #turns = new Mutex();
   /** "Replace all" is said of old files, so it does not cover two new ones that would replace each other. */
   readonly #forAll: { files?: Decision; clashes?: Decision };
 
@@ -73,7 +73,7 @@ export class Conflicts {
 
 function unanswered({ from, to }: Item, clash: boolean): HawserError {
   const why = clash ? 'would replace another file, whose name counts as the same there' : 'already exists';
-  return new HawserError('already-exists', `${visible(from)} was not copied: ${visible(to)} ${why}.`);
+  return new HawserError('already-exists', `${escapeForDisplay(from)} was not copied: ${escapeForDisplay(to)} ${why}.`);
 }
 
 /** Differences finer than either side stores do not count. With a time missing, the old file stays. */
@@ -93,5 +93,5 @@ export async function freePath(files: FileSystem, item: Item, { targets }: Group
     targets.set(folded(name), item);
     if (!(await lookUp(files, path))) return path;
   }
-  throw new HawserError('limit', `There are already ${MAX_COPIES} copies of ${visible(item.to)}.`);
+  throw new HawserError('limit', `There are already ${MAX_COPIES} copies of ${escapeForDisplay(item.to)}.`);
 }

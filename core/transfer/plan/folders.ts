@@ -1,7 +1,7 @@
 /** What happens to a folder before and after its contents. */
 import type { AttributeChanges, FileSystem } from '../../files/file-system.ts';
 import { MAX_TREE_DEPTH } from '../../files/walk-tree.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Endpoints, Sides } from '../endpoints.ts';
 import { failAtSource, succeeds, unlessRefused } from '../file-requests.ts';
@@ -21,7 +21,7 @@ export function isWithin({ paths }: FileSystem, path: string, folder: string): b
  */
 export async function admitFolder(run: Run, sides: Sides, item: Item, depth: number, above: readonly string[]) {
   const { source, target } = sides;
-  const from = visible(item.from);
+  const from = escapeForDisplay(item.from);
   if (run.options.recursive === false) throw new HawserError('is-a-folder', `${from} is a folder; -r copies folders.`);
   if (depth >= MAX_TREE_DEPTH) {
     throw new HawserError('limit', `${from} is nested deeper than the limit of ${MAX_TREE_DEPTH} folders.`);
@@ -58,7 +58,7 @@ export async function finishFolder(run: Run, ends: Endpoints, item: Item): Promi
       if (!hasCode(thrown, 'not-empty', 'not-found')) failAtSource(thrown);
       // After any other line in the report, that one explains what is left.
       if (thrown.code !== 'not-empty' || run.tally.notes.some(({ kind }) => kind !== 'renamed')) return;
-      const message = `${visible(item.from)} was not removed: it holds something that was not there when it was listed.`;
+      const message = `${escapeForDisplay(item.from)} was not removed: it holds something that was not there when it was listed.`;
       run.tally.note({ kind: 'failed', path: item.from, code: 'not-empty', message });
     });
   });

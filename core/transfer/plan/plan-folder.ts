@@ -4,7 +4,7 @@ import { omissionText } from '../../files/file-errors.ts';
 import type { Attributes, Entry, FileSystem, PathSyntax } from '../../files/file-system.ts';
 import { folded, followsWindowsRules, isPlainName } from '../../files/path-syntax.ts';
 import { legalOnWindows } from '../../files/windows-names.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import type { Sides } from '../endpoints.ts';
 import { failAtSource, isInterruption, lookUp, unlessRefused } from '../file-requests.ts';
 import { Skip } from '../item-errors.ts';
@@ -104,7 +104,7 @@ async function prepareFolder(run: Run, files: FileSystem, item: Item): Promise<M
 async function listSource(run: Run, files: FileSystem, folder: string): Promise<Map<string, Attributes>> {
   const entries = new Map<string, Attributes>();
   const refuse = (name: string, why: string) => {
-    const message = `${visible(folder)} lists the name “${visible(name)}”${why}. It was not copied.`;
+    const message = `${escapeForDisplay(folder)} lists the name “${escapeForDisplay(name)}”${why}. It was not copied.`;
     run.tally.note({ kind: 'failed', path: folder, code: 'invalid-name', message });
   };
   const repeated = new Set<string>();
@@ -139,7 +139,7 @@ async function listSource(run: Run, files: FileSystem, folder: string): Promise<
 export function targetPath(run: Run, { paths }: FileSystem, folder: string, name: string, from: string): string {
   const legal = followsWindowsRules(paths, folder) ? legalOnWindows(name) : name;
   if (legal !== name) {
-    const message = `Windows does not allow the name ${visible(name)}, so the copy is called ${visible(legal)}.`;
+    const message = `Windows does not allow the name ${escapeForDisplay(name)}, so the copy is called ${escapeForDisplay(legal)}.`;
     run.tally.note({ kind: 'renamed', path: from, message });
   }
   return paths.join(folder, legal);
@@ -194,7 +194,7 @@ async function describeSource(files: FileSystem, path: string, follow: boolean):
     return { ...found, kind: found.kind ?? 'file' };
   } catch (thrown) {
     if (isInterruption(thrown) || !follow || (await unlessRefused(files.lstat(path)))?.kind !== 'link') throw thrown;
-    throw new Skip(`${visible(path)} is a link that leads nowhere.`);
+    throw new Skip(`${escapeForDisplay(path)} is a link that leads nowhere.`);
   }
 }
 

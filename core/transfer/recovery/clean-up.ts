@@ -2,7 +2,7 @@
 import type { FileSystem } from '../../files/file-system.ts';
 import { listAll } from '../../files/walk-tree.ts';
 import { allFinished } from '../../system/async.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import { isGone, isInterruption, removeIfThere, unlessRefused } from '../file-requests.ts';
 import { tokenIn } from '../plan/target-names.ts';
@@ -54,12 +54,13 @@ async function findLost(files: FileSystem, entry: Entry, isFolderGone: (path: st
   const folder = kind === 'folder' ? path : files.paths.parent(path);
   if (!(await isFolderGone(folder))) return undefined;
   if (kind === 'temporary') return lostPartial(files, path);
-  const moved = `${visible(folder)} no longer exists. If it was moved,`;
-  const old = 'copy' in entry ? ` Its old contents are beside it, in ${visible(files.paths.name(entry.copy))}.` : '';
+  const moved = `${escapeForDisplay(folder)} no longer exists. If it was moved,`;
+  const old =
+    'copy' in entry ? ` Its old contents are beside it, in ${escapeForDisplay(files.paths.name(entry.copy))}.` : '';
   const left =
     kind === 'folder'
       ? 'it may hold unfinished files, whose names end in .hawser-part.'
-      : `${visible(files.paths.name(path))} in it may be unfinished.${old}`;
+      : `${escapeForDisplay(files.paths.name(path))} in it may be unfinished.${old}`;
   return { kind: 'warning', path, message: `${moved} ${left}` } satisfies Note;
 }
 
@@ -83,7 +84,7 @@ export async function tidy(how: Tidying, files: FileSystem, onNote: (note: Note)
     } catch (thrown) {
       if (isInterruption(thrown)) throw thrown;
       const { code, message } = HawserError.from(thrown);
-      const kept = entry.kind === 'aside' ? ` The old file is kept as ${visible(entry.copy)}.` : '';
+      const kept = entry.kind === 'aside' ? ` The old file is kept as ${escapeForDisplay(entry.copy)}.` : '';
       if (vital) onNote({ kind: 'failed', path: entry.path, code, message: message + kept });
       else if (!hasCode(thrown, 'not-found')) {
         onNote({ kind: 'warning', path: entry.path, code, message: `An unfinished file may be left. ${message}` });
@@ -93,7 +94,7 @@ export async function tidy(how: Tidying, files: FileSystem, onNote: (note: Note)
     if (!doubt) return;
     onNote({ kind: vital && !resuming ? 'failed' : 'warning', path: entry.path, message: doubt.message });
     if (!doubt.unprotected) return;
-    const message = `Stopped, because going on may replace ${visible(entry.path)}. Move it away first if it matters.`;
+    const message = `Stopped, because going on may replace ${escapeForDisplay(entry.path)}. Move it away first if it matters.`;
     throw new HawserError('file-failure', message);
   }
 

@@ -3,7 +3,7 @@
  * only if its bytes show that it holds nothing but that run's work.
  */
 import type { Attributes, FileSystem } from '../../files/file-system.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { isInterruption, lookUp, succeeds, unlessRefused } from '../file-requests.ts';
 import { sideName } from '../plan/target-names.ts';
@@ -84,8 +84,8 @@ async function keepVersions(
   old?: { copy: string; local?: boolean },
 ): Promise<Doubt> {
   const nearby = old !== undefined && !old.local;
-  const where = (path: string) => `${visible(path)}${nearby ? '' : ' on this computer'}`;
-  const name = visible(file.path);
+  const where = (path: string) => `${escapeForDisplay(path)}${nearby ? '' : ' on this computer'}`;
+  const name = escapeForDisplay(file.path);
   const sentences = [`${name} may be half written, or may have been changed since the transfer was interrupted.`];
   let unprotected = false;
   if (how.resuming && found && (found.kind ?? 'file') === 'file') {

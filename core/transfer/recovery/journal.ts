@@ -8,7 +8,7 @@ import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { digest, isAlive, thisOwner } from '../../system/process-owner.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { readLines } from './journal-lines.ts';
 
@@ -129,7 +129,7 @@ export class Journal {
   set(entry: Entry): void {
     const vital = entry.kind === 'rewrite';
     if (!this.#write({ set: entry }, vital) && vital) {
-      throw new HawserError('store', `Could not note the recovery copy in ${visible(this.folder)}.`);
+      throw new HawserError('store', `Could not note the recovery copy in ${escapeForDisplay(this.folder)}.`);
     }
     this.#entries.set(keyOf(entry), entry);
   }

@@ -1,4 +1,4 @@
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
 import type { CommitStrategy, Copied, CopyContext, Destination } from './commit-strategy.ts';
@@ -41,7 +41,7 @@ export class AppendCommit implements CommitStrategy {
     const { from, to } = item;
     const { size = 0 } = await target.stat(to);
     if (await sameBytes({ files: source, path: from }, { files: target, path: to }, size, run)) return size;
-    const message = `${visible(to)} is not the beginning of ${visible(from)}, so it cannot be continued. It is untouched.`;
+    const message = `${escapeForDisplay(to)} is not the beginning of ${escapeForDisplay(from)}, so it cannot be continued. It is untouched.`;
     throw new HawserError('file-failure', message);
   }
 }

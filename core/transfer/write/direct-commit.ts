@@ -1,6 +1,6 @@
 import { mayBeOutOfHandles } from '../../files/file-errors.ts';
 import type { FileSystem, OpenFile, OpenOptions } from '../../files/file-system.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import type { Sides } from '../endpoints.ts';
 import { isInterruption, isLoss, removeIfThere, succeeds, unlessRefused } from '../file-requests.ts';
 import type { Origin } from '../recovery/journal.ts';
@@ -80,7 +80,7 @@ export class DirectCommit implements CommitStrategy {
     if (!mayReplace || isInterruption(refusal) || mayBeOutOfHandles(refusal)) throw refusal;
     const file = await target.open(item.to, 'overwrite', options);
     this.#state = 'overwritten';
-    const message = `${visible(item.to)} cannot be looked at, so whatever had that name was overwritten without a recovery copy.`;
+    const message = `${escapeForDisplay(item.to)} cannot be looked at, so whatever had that name was overwritten without a recovery copy.`;
     run.tally.note({ kind: 'warning', path: item.from, message });
     return file;
   }

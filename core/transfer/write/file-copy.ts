@@ -1,6 +1,6 @@
 import type { FileSystem } from '../../files/file-system.ts';
 import { throwIfAborted } from '../../system/async.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
 import { failAtSource, isInterruption, lookUp } from '../file-requests.ts';
@@ -97,7 +97,7 @@ export class FileCopy implements CopyContext {
     if (details?.aside || details?.recovery) return thrown;
     const { to, existing, decision } = this.item;
     const temporary = this.#strategy instanceof TemporaryCommit ? this.#strategy.path : undefined;
-    const named = temporary ? message.replaceAll(visible(temporary), () => visible(to)) : message;
+    const named = temporary ? message.replaceAll(escapeForDisplay(temporary), () => escapeForDisplay(to)) : message;
     if (!existing || decision === 'append') return new HawserError(code, named, { details });
     const mayFitInPlace = temporary && (existing.size ?? 1) > 0 && (hasCode(thrown, 'disk-full') || details?.quota);
     const facts = { ...details, ...(mayFitInPlace && { mayFitInPlace: true }) };

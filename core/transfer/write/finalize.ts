@@ -1,5 +1,5 @@
 import type { AttributeChanges, Attributes, FileSystem, OpenFile } from '../../files/file-system.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import { isInterruption, succeeds, unlessRefused } from '../file-requests.ts';
 import type { Item, Run } from '../transfer-context.ts';
@@ -52,7 +52,7 @@ export async function seal(
 
 export function wrongSize(path: string, found: number, written: number): HawserError {
   const counts = `${found.toLocaleString('en')} bytes where ${written.toLocaleString('en')} were written`;
-  return new HawserError('file-failure', `${visible(path)} holds ${counts}.`);
+  return new HawserError('file-failure', `${escapeForDisplay(path)} holds ${counts}.`);
 }
 
 /** For a file that cannot be compared with its source. Fails unless nothing casts doubt on it. */
@@ -107,6 +107,6 @@ export function preserved({ options, target }: Run, source: Attributes): Attribu
 
 export function warnOfAttributes({ tally, options }: Run, { from, to }: Item): void {
   const what = options.keepTimes ? 'Times' : 'Times and permissions';
-  const message = `${what} could not be set on ${visible(to)}, and perhaps others. The contents arrived.`;
+  const message = `${what} could not be set on ${escapeForDisplay(to)}, and perhaps others. The contents arrived.`;
   tally.warnOnce('attributes', from, message);
 }

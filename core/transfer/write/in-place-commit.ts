@@ -1,7 +1,7 @@
 import type { FileSystem } from '../../files/file-system.ts';
 import { deferred } from '../../system/async.ts';
 import { withNamedLock } from '../../system/file-lock.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
 import { isLoss } from '../file-requests.ts';
@@ -75,7 +75,7 @@ export class InPlaceCommit implements CommitStrategy {
     // Opening changes nothing, and spares the copy of a file that we may not write.
     if (target.capabilities.randomAccess) await (await target.open(item.to, 'update')).close();
     if (await keepOld(run, { files: target, path: item.to }, this.#origin)) return;
-    const message = `${visible(item.to)} cannot be read, so it was written in place without a recovery copy.`;
+    const message = `${escapeForDisplay(item.to)} cannot be read, so it was written in place without a recovery copy.`;
     run.tally.note({ kind: 'warning', path: item.from, message });
   }
 
@@ -99,6 +99,6 @@ export class InPlaceCommit implements CommitStrategy {
 /** The error for a file that was being overwritten, and whose old contents are not to be had. */
 export function leftUnfinished(path: string, cause: unknown): HawserError {
   const { code, message } = HawserError.from(cause);
-  const text = `${message} ${visible(path)} may be half written.`;
+  const text = `${message} ${escapeForDisplay(path)} may be half written.`;
   return new HawserError(code === 'cancelled' ? 'file-failure' : code, text, { details: { damaged: true } });
 }

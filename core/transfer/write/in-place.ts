@@ -1,7 +1,7 @@
 /** Overwriting a file in place, and the recovery copy that brings its old contents back. */
 import type { FileSystem } from '../../files/file-system.ts';
 import { legalOnWindows } from '../../files/windows-names.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import { isInterruption, isLoss, lookUp, removeIfThere, succeeds, unlessRefused } from '../file-requests.ts';
 import { type Role, sideName } from '../plan/target-names.ts';
@@ -90,7 +90,7 @@ export async function keepOld(run: Run, place: Place, from: Origin): Promise<boo
     if (isInterruption(thrown)) throw thrown;
     const { code, message, details } = HawserError.from(thrown);
     if (hasCode(thrown, 'permission-denied', 'unsupported') && details?.path === place.path) return undefined;
-    const text = `${visible(place.path)} must be written in place, and no recovery copy could be made. ${message}`;
+    const text = `${escapeForDisplay(place.path)} must be written in place, and no recovery copy could be made. ${message}`;
     throw new HawserError(code, text, { details });
   });
   if (!spare) return false;
@@ -124,10 +124,14 @@ export async function restore(keeper: Keeper, files: FileSystem, entry: Rewrite)
     keeper.journal.clear({ kind: 'temporary', path: entry.copy });
     keeper.journal.clear(entry);
     const { code, message } = HawserError.from(thrown);
-    const where = `${visible(entry.copy)}${entry.local ? ' on this computer' : ''}`;
-    throw new HawserError(code, `${message} ${visible(entry.path)} may be damaged; its old contents are in ${where}.`, {
-      details: { recovery: entry.copy },
-    });
+    const where = `${escapeForDisplay(entry.copy)}${entry.local ? ' on this computer' : ''}`;
+    throw new HawserError(
+      code,
+      `${message} ${escapeForDisplay(entry.path)} may be damaged; its old contents are in ${where}.`,
+      {
+        details: { recovery: entry.copy },
+      },
+    );
   }
   await dropCopy(keeper, files, entry);
 }

@@ -1,5 +1,5 @@
 import type { FileSystem } from '../../files/file-system.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
 import { failAtSource, isLoss, removeIfThere, unlessRefused } from '../file-requests.ts';
@@ -24,12 +24,13 @@ async function makeLink(run: Run, files: FileSystem, item: Item, path: string, t
 /** Copies a link as a link. It may be called again after a lost connection. */
 export async function copyLink(run: Run, { source, target }: Sides, item: Item): Promise<void> {
   const { from, to, existing } = item;
-  if (!target.capabilities.symbolicLinks) throw new Skip(`${visible(from)} is a link, and the target has none.`);
+  if (!target.capabilities.symbolicLinks)
+    throw new Skip(`${escapeForDisplay(from)} is a link, and the target has none.`);
   const text = await source.readLink(from).catch(failAtSource);
   const isThere = async () => (await unlessRefused(target.readLink(to))) === text;
   if (!existing) {
     return makeLink(run, target, item, to, text).catch(async (thrown) => {
-      if (hasCode(thrown, 'unsupported')) throw new Skip(`${visible(from)} is a link. ${thrown.message}`);
+      if (hasCode(thrown, 'unsupported')) throw new Skip(`${escapeForDisplay(from)} is a link. ${thrown.message}`);
       if (isLoss(thrown) || !(await isThere())) throw thrown;
     });
   }
@@ -37,7 +38,7 @@ export async function copyLink(run: Run, { source, target }: Sides, item: Item):
   if (target.paths.resolve(target.paths.parent(to), text) === to) throw sameFile(item);
   if (run.temporaryNames.unusable) {
     if (existing.kind !== 'link')
-      throw new Skip(`${visible(from)} is a link, and cannot safely replace a file on this server.`);
+      throw new Skip(`${escapeForDisplay(from)} is a link, and cannot safely replace a file on this server.`);
     await removeIfThere(target, to);
     return target.makeLink(to, text);
   }

@@ -1,7 +1,7 @@
 import type { Attributes, Device, FileSystem, OpenFile } from '../../files/file-system.ts';
 import { readSmall } from '../../files/read-small.ts';
 import { sleep } from '../../system/async.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { joinChunks, lengthOfChunks } from '../../wire/byte-queue.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import { isInterruption, unlessRefused } from '../file-requests.ts';
@@ -180,5 +180,5 @@ async function copyOnServer(files: FileSystem, from: OpenFile, into: Device | Op
 }
 
 export function changedWhileCopied(path: string): HawserError {
-  return new HawserError('file-failure', `${visible(path)} changed while it was being copied.`);
+  return new HawserError('file-failure', `${escapeForDisplay(path)} changed while it was being copied.`);
 }

@@ -1,6 +1,6 @@
 import { mayBeOutOfHandles } from '../../files/file-errors.ts';
 import type { AttributeChanges, FileSystem, OpenFile } from '../../files/file-system.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
 import { isGone, isInterruption, isLoss, isThere, succeeds, unlessRefused } from '../file-requests.ts';
@@ -217,13 +217,16 @@ export class TemporaryCommit implements CommitStrategy {
     const found = await unlessRefused(target.lstat(to));
     const { modified } = written.attributes ?? {};
     const mayBeOld = this.#renames === 1 || (found?.modified === existing?.modified && modified !== found?.modified);
-    const name = visible(target.paths.name(this.#temporary?.path ?? to));
+    const name = escapeForDisplay(target.paths.name(this.#temporary?.path ?? to));
     const arrived = found?.size === written.size && !(existing && mayBeOld);
     if (
       !arrived &&
       (this.#missingWhileOpen || (found && this.#renames > 1) || (await isGone(target, target.paths.parent(to))))
     ) {
-      throw new HawserError('not-found', `The unfinished copy of ${visible(to)} was removed by something else.`);
+      throw new HawserError(
+        'not-found',
+        `The unfinished copy of ${escapeForDisplay(to)} was removed by something else.`,
+      );
     }
     this.#temporary?.forget();
     this.#temporary = undefined;
@@ -234,7 +237,7 @@ export class TemporaryCommit implements CommitStrategy {
       return { ...written, doubt: 'the connection was lost while it was being renamed, and it is no longer there' };
     }
     await run.temporaryNames.didHarm(item.from);
-    const message = `The server took ${visible(to)} away as soon as it was closed, under the temporary name ${name}. It was not sent again.`;
+    const message = `The server took ${escapeForDisplay(to)} away as soon as it was closed, under the temporary name ${name}. It was not sent again.`;
     throw new HawserError('file-failure', message);
   }
 

@@ -1,6 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import type { Attributes, FileSystem } from '../../files/file-system.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { removeIfThere, succeeds, unlessRefused } from '../file-requests.ts';
 import { beside } from '../plan/target-names.ts';
 import type { Checkpoint } from '../recovery/journal.ts';
@@ -89,7 +89,7 @@ export class Temporary {
 
 /** For an unfinished file that is no longer where the journal says. */
 export function lostPartial({ paths }: FileSystem, path: string): Note {
-  const [name, folder] = [visible(paths.name(path)), visible(paths.parent(path))];
+  const [name, folder] = [escapeForDisplay(paths.name(path)), escapeForDisplay(paths.parent(path))];
   const message = `The unfinished file ${name} is no longer in ${folder}. If it was moved along with that folder, delete it there.`;
   return { kind: 'warning', path, message };
 }

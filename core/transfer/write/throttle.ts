@@ -1,5 +1,5 @@
 import { performance } from 'node:perf_hooks';
-import { sleep, Turns, throwIfAborted } from '../../system/async.ts';
+import { Mutex, sleep, throwIfAborted } from '../../system/async.ts';
 
 /** How much unused allowance is kept, and how soon a waiter notices a new limit or an abort. */
 const STEP_MS = 100;
@@ -8,7 +8,7 @@ const STEP_MS = 100;
 export class Throttle {
   /** Undefined for no limit. */
   bytesPerSecond: number | undefined;
-  readonly #turns = new Turns();
+  readonly #turns = new Mutex();
   #allowance = 0;
   #updated = performance.now();
 

@@ -1,6 +1,6 @@
 /** Sends one file's bytes to where a commit strategy wants them, closes the file, and checks the result. */
 import { mayBeOutOfHandles } from '../../files/file-errors.ts';
-import { visible } from '../../text/escape.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
 import { isInterruption, isLoss } from '../file-requests.ts';
@@ -66,5 +66,5 @@ async function compare(
   if (reported !== copied.size && (same === false || reported > 0)) throw wrongSize(path, reported, copied.size);
   if (same === undefined) return { ...copied, doubt: copied.doubt ?? 'it cannot be read back' };
   if (mayBeTorn) throw changedWhileCopied(from);
-  throw new HawserError('file-failure', `What arrived for ${visible(to)} differs from its source (SHA-256).`);
+  throw new HawserError('file-failure', `What arrived for ${escapeForDisplay(to)} differs from its source (SHA-256).`);
 }

@@ -1,6 +1,6 @@
 import { FilePlus, FolderPlus, Link } from 'lucide-react';
 import { useState } from 'react';
-import { visible } from '../../../core/app/contract.ts';
+import { escapeForDisplay } from '../../../core/app/contract.ts';
 import { core } from '../../bridge/core.ts';
 import { Dialog } from '../../ui/dialog.tsx';
 import { TextField } from '../../ui/fields.tsx';
@@ -26,7 +26,12 @@ export function NewDialog({ pane, what, target: selected = '' }: DialogProps<'ne
   );
 
   return (
-    <Dialog title={`New ${what}`} subtitle={`In ${visible(folder?.text ?? '')}`} icon={ICONS[what]} {...dialog}>
+    <Dialog
+      title={`New ${what}`}
+      subtitle={`In ${escapeForDisplay(folder?.text ?? '')}`}
+      icon={ICONS[what]}
+      {...dialog}
+    >
       <TextField autoFocus label="Name" value={typed} onChange={setTyped} onInput={clearError} error={error} />
       {what === 'link' && (
         <TextField

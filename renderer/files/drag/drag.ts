@@ -1,6 +1,6 @@
 /** What is being dragged over the window, and where it would land. */
 import { create } from 'zustand';
-import { visible } from '../../../core/app/contract.ts';
+import { escapeForDisplay } from '../../../core/app/contract.ts';
 import { core } from '../../bridge/core.ts';
 import { showTab, useTabs } from '../../tabs/tabs.ts';
 import { folderForDrop, forgetTerminalFolders, terminalTarget } from '../../terminal/drop.ts';
@@ -46,7 +46,7 @@ function tabTarget(tabId: string): Target | undefined {
   const workspace = openWorkspace(tabId);
   const shown = [workspace?.right, workspace?.left].find((pane) => pane?.getState().host === tab.hostId);
   const folder = shown?.getState().folder;
-  const name = `${siteLabel(tab.hostId)}:${visible(folder?.text ?? tab.folder ?? '~')}`;
+  const name = `${siteLabel(tab.hostId)}:${escapeForDisplay(folder?.text ?? tab.folder ?? '~')}`;
   return { host: tab.hostId, path: folder?.path ?? startOf(tab).path, name, tabId };
 }
 
@@ -63,9 +63,9 @@ export function targetAt(x: number, y: number, onChange?: () => void): Target | 
   const row = rowAt(pane, element);
   if (row?.opens) return { host, path: row.key, name: labelOf(row), pane, mark: `row ${row.key}` };
   const crumb = folder?.crumbs[Number(element.closest<HTMLElement>('[data-crumb]')?.dataset.crumb)];
-  if (crumb) return { host, path: crumb.path, name: visible(crumb.label), pane, mark: `crumb ${crumb.path}` };
+  if (crumb) return { host, path: crumb.path, name: escapeForDisplay(crumb.label), pane, mark: `crumb ${crumb.path}` };
   const place = placeOf(pane);
-  return place && { ...place, name: visible(folder?.crumbs.at(-1)?.label ?? ''), pane, mark: 'pane' };
+  return place && { ...place, name: escapeForDisplay(folder?.crumbs.at(-1)?.label ?? ''), pane, mark: 'pane' };
 }
 
 export async function placeOfTarget({ host, path, tabId, terminalId, labelledPath }: Target): Promise<Place> {

@@ -1,5 +1,5 @@
 /** Dropped files that have no path: their contents go to a private folder, and are moved on from there. */
-import { HawserError, visible } from '../../../core/app/contract.ts';
+import { escapeForDisplay, HawserError } from '../../../core/app/contract.ts';
 import { core } from '../../bridge/core.ts';
 import { formatCount, formatSize } from '../../ui/format.ts';
 import { toast } from '../../ui/toasts.ts';
@@ -31,7 +31,7 @@ async function* walk(items: readonly Dropped[], above: string[] = []): AsyncGene
 
 function reading<Value>(names: string[], read: () => Promise<Value>): Promise<Value> {
   return read().catch(() => {
-    const message = `The browser could not read ${visible(names.join('/'))}, so nothing was sent. Drag it from a pane that shows this computer instead.`;
+    const message = `The browser could not read ${escapeForDisplay(names.join('/'))}, so nothing was sent. Drag it from a pane that shows this computer instead.`;
     throw new HawserError('file-failure', message);
   });
 }
@@ -40,7 +40,7 @@ function reading<Value>(names: string[], read: () => Promise<Value>): Promise<Va
 function warnOfLinks(folders: readonly Dropped[]): void {
   const [first] = folders;
   if (!first) return;
-  const where = folders.length === 1 ? visible(first.name) : 'the dropped folders';
+  const where = folders.length === 1 ? escapeForDisplay(first.name) : 'the dropped folders';
   const remedy = 'To copy links too, drag from a pane that shows this computer.';
   toast(`Any links inside ${where} were left out, because a browser does not pass them on. ${remedy}`, {
     tone: 'warning',

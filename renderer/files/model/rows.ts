@@ -1,10 +1,10 @@
 import {
+  escapeForDisplay,
   type FileEntry,
   type Folder,
   type FoundEntry,
   fold,
   namePattern,
-  visible,
 } from '../../../core/app/contract.ts';
 
 export interface Row {
@@ -40,12 +40,12 @@ export function toRow(entry: FileEntry | FoundEntry, listed: { path: string; pre
 
 /** Safe to show. */
 export function labelOf({ entry }: Row): string {
-  return visible(entry.label ?? entry.name);
+  return escapeForDisplay(entry.label ?? entry.name);
 }
 
 /** The folder that holds a result of a search in `searched`. Safe to show. */
 export function folderOfResult({ entry: { within } }: Row, { text, separator }: Folder): string {
-  return visible(within ? `${text}${text.endsWith(separator) ? '' : separator}${within}` : text);
+  return escapeForDisplay(within ? `${text}${text.endsWith(separator) ? '' : separator}${within}` : text);
 }
 
 export function filtered(rows: readonly Row[], filter: string, showHidden: boolean): readonly Row[] {
@@ -55,11 +55,11 @@ export function filtered(rows: readonly Row[], filter: string, showHidden: boole
   return rows.filter((row) => !(hiding && row.hidden) && (!filter || matches(row.folded)));
 }
 
-/** Undoes `visible` in an edited name, so that changing one part keeps the odd bytes of another. */
+/** Undoes `escapeForDisplay` in an edited name, so that changing one part keeps the odd bytes of another. */
 export function editedName(original: string, edited: string): string {
   let name = edited;
   for (const character of new Set(original)) {
-    if (visible(character) !== character) name = name.replaceAll(visible(character), character);
+    if (escapeForDisplay(character) !== character) name = name.replaceAll(escapeForDisplay(character), character);
   }
-  return edited === visible(original) ? original : name;
+  return edited === escapeForDisplay(original) ? original : name;
 }

@@ -1,6 +1,12 @@
 import { CircleCheck, CircleX, X } from 'lucide-react';
 import { useEffect, useRef, useState } from 'react';
-import { HawserError, type HostForm, type Subject, type TestStep, visibleLines } from '../../../core/app/contract.ts';
+import {
+  escapeLinesForDisplay,
+  HawserError,
+  type HostForm,
+  type Subject,
+  type TestStep,
+} from '../../../core/app/contract.ts';
 import { core } from '../../bridge/core.ts';
 import { Button, IconButton } from '../../ui/button.tsx';
 import { Note, Spinner } from '../../ui/states.tsx';
@@ -88,7 +94,7 @@ export function TestSteps({ test: { steps, outcome }, name, onAllow, onClose }: 
       </ol>
       {failure && (
         <Note tone="danger" actions={remedy}>
-          {visibleLines(failure.message)}
+          {escapeLinesForDisplay(failure.message)}
         </Note>
       )}
       {outcome === 'passed' && <p role="status">The connection works, and has been closed again.</p>}

@@ -1,6 +1,6 @@
 import { Folder, PlugZap, Server } from 'lucide-react';
 import { useEffect, useRef, useState } from 'react';
-import { type HostForm, parseDestination, type Subject, visible } from '../../../core/app/contract.ts';
+import { escapeForDisplay, type HostForm, parseDestination, type Subject } from '../../../core/app/contract.ts';
 import { core } from '../../bridge/core.ts';
 import { retry, useLinks } from '../../links/links.ts';
 import { Button } from '../../ui/button.tsx';
@@ -95,7 +95,7 @@ export function Editor(props: { subject: Subject; form: HostForm; onClose(): voi
   );
   const newTitle = original ? `Duplicate ${original.label}` : 'Add a host';
   const hostTitle = host ? `${host.kind === 'saved' ? 'Edit' : 'Save'} ${host.label}` : newTitle;
-  const groupTitle = initial.name ? `Edit the group ${visible(initial.name)}` : 'Add a group';
+  const groupTitle = initial.name ? `Edit the group ${escapeForDisplay(initial.name)}` : 'Add a group';
   const edited = {
     hostId: host?.kind === 'saved' ? hostId : undefined,
     loginId: hostId,

@@ -1,7 +1,7 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { Activity } from '../../../core/app/activity.ts';
 import { LeftHolds } from '../../../core/app/features/connections/left-holds.ts';
-import { deferred, Listeners } from '../../../core/system/async.ts';
+import { deferred, Emitter } from '../../../core/system/async.ts';
 import { noProgress } from '../../../core/transfer/progress-tracker.ts';
 
 afterEach(() => void vi.useRealTimers());
@@ -16,7 +16,7 @@ function watching() {
   let jobs = [];
   let busy = { awake: false };
   const end = deferred();
-  const changed = new Listeners();
+  const changed = new Emitter();
   const activity = new Activity({ changed, views: () => jobs, ended: () => end.promise });
   activity.changed.on((now) => (busy = now));
   function given(...now) {

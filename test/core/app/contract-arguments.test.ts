@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { ANSWERS } from '../../../core/app/features/questions/contract.ts';
 import { QuestionBroker } from '../../../core/app/features/questions/service.ts';
-import { ClientEnd } from '../../../core/app/rpc/client.ts';
-import { ServerEnd } from '../../../core/app/rpc/server.ts';
+import { RpcClient } from '../../../core/app/rpc/client.ts';
+import { RpcServer } from '../../../core/app/rpc/server.ts';
 import { service } from '../../../core/app/rpc/service.ts';
 import { startCore } from '../../support/app-core.ts';
 import { failureOf } from '../../support/login.ts';
@@ -18,8 +18,8 @@ const callsOf = ([name, { calls }]) =>
   Object.entries(calls).map(([call, { schema }]) => ({ name: `${name}.${call}`, schema }));
 
 function clientOf(services) {
-  const client = new ClientEnd((frame) => queueMicrotask(() => server.receive(frame)));
-  const server = new ServerEnd(services, (frame) => queueMicrotask(() => client.receive(frame)));
+  const client = new RpcClient((frame) => queueMicrotask(() => server.receive(frame)));
+  const server = new RpcServer(services, (frame) => queueMicrotask(() => client.receive(frame)));
   return client.client;
 }
 

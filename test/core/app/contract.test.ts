@@ -3,11 +3,11 @@ import { expect, test, vi } from 'vitest';
 import { z } from 'zod';
 import type { Contract } from '../../../core/app/contract.ts';
 import { createLaunches } from '../../../core/app/features/launch/service.ts';
-import { ClientEnd } from '../../../core/app/rpc/client.ts';
+import { RpcClient } from '../../../core/app/rpc/client.ts';
 import { call, event } from '../../../core/app/rpc/declare.ts';
 import { decodeFrame, encodeFrame } from '../../../core/app/rpc/frames.ts';
-import { ServerEnd } from '../../../core/app/rpc/server.ts';
-import { type LateService, lateService, type Service, service, untilCancelled } from '../../../core/app/rpc/service.ts';
+import { RpcServer } from '../../../core/app/rpc/server.ts';
+import { type LazyService, lazyService, type Service, service, untilCancelled } from '../../../core/app/rpc/service.ts';
 import { deferred } from '../../../core/system/async.ts';
 import { HawserError } from '../../../core/wire/errors.ts';
 
@@ -20,9 +20,9 @@ const sample = {
   events: { changed: event<string>() },
 };
 
-function join<Features>(services: Record<string, Service | LateService>) {
-  const client = new ClientEnd<Features>((frame) => setImmediate(() => server.receive(frame)));
-  const server: ServerEnd = new ServerEnd(services, (frame) => setImmediate(() => client.receive(frame)));
+function join<Features>(services: Record<string, Service | LazyService>) {
+  const client = new RpcClient<Features>((frame) => setImmediate(() => server.receive(frame)));
+  const server: RpcServer = new RpcServer(services, (frame) => setImmediate(() => client.receive(frame)));
   return { core: client.client, client, server };
 }
 
@@ -177,7 +177,7 @@ test('a late service is made once, for its first call, and a call that was cance
     const login = ({ password }) => `${logins.push(password)}`;
     return service(sample, { login, count: () => [], watch() {} }, close);
   });
-  const late = lateService(make);
+  const late = lazyService(make);
   const { core } = join<{ late: typeof sample }>({
     late,
     early: service({ calls: { ping: call(z.void()) } }, { ping() {} }),

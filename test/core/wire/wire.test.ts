@@ -6,7 +6,7 @@ import { Deflater, Inflater } from '../../../core/ssh/transport/compression.ts';
 import { MAX_PACKET_BYTES, PacketReader, PacketWriter } from '../../../core/ssh/transport/framing.ts';
 import { protectionOf } from '../../../core/ssh/transport/key-exchange.ts';
 import { VersionReader } from '../../../core/ssh/transport/version.ts';
-import { visible, visibleLines } from '../../../core/text/escape.ts';
+import { escapeForDisplay, escapeLinesForDisplay } from '../../../core/text/escape.ts';
 import { ByteQueue } from '../../../core/wire/byte-queue.ts';
 import * as field from '../../../core/wire/message.ts';
 import { nameFromBytes, nameToBytes } from '../../../core/wire/names.ts';
@@ -84,10 +84,10 @@ test('any bytes survive as a name, also through JSON', async () => {
 });
 
 test('controls, direction overrides and undecodable bytes are spelled out', () => {
-  expect(visible(`a\x1b[2J\n\u202etxt.exe\x9b${nameFromBytes(Buffer.of(0xff))}😀`)).toBe(
+  expect(escapeForDisplay(`a\x1b[2J\n\u202etxt.exe\x9b${nameFromBytes(Buffer.of(0xff))}😀`)).toBe(
     'a\\x1b[2J\\x0a\\u202etxt.exe\\x9b\\xff😀',
   );
-  expect(visibleLines('one\r\n\ttwo\rthree')).toBe('one\n\ttwo\\x0dthree');
+  expect(escapeLinesForDisplay('one\r\n\ttwo\rthree')).toBe('one\n\ttwo\\x0dthree');
 });
 
 const protections = Object.entries(CIPHERS).flatMap(([cipher, { needsMac }]) =>

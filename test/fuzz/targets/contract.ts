@@ -1,6 +1,6 @@
 import * as contracts from 'fuzz:contracts';
 import { decodeFrame, encodeFrame } from '../../../core/app/rpc/frames.ts';
-import { ServerEnd } from '../../../core/app/rpc/server.ts';
+import { RpcServer } from '../../../core/app/rpc/server.ts';
 import { service } from '../../../core/app/rpc/service.ts';
 import { asString } from '../mutate/binary.ts';
 import { settle } from '../peers/streams.ts';
@@ -70,7 +70,7 @@ const SERVICES = Object.fromEntries(
 
 async function answers(frames: Buffer[]): Promise<boolean> {
   const kinds: string[] = [];
-  const end = new ServerEnd(SERVICES, (frame) => kinds.push(decodeFrame(frame).type));
+  const end = new RpcServer(SERVICES, (frame) => kinds.push(decodeFrame(frame).type));
   for (const frame of frames) end.receive(frame);
   await settle();
   end.close();

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { LinkState, LogLine } from '../../../connections/connection-state.ts';
+import type { ConnectionState, LogLine } from '../../../connections/connection-state.ts';
 import { call } from '../../rpc/declare.ts';
 import { hostId } from '../hosts/contract.ts';
 
@@ -11,7 +11,7 @@ export interface LinkView {
   address?: string;
   /** Its `SessionType` is `none`. */
   noShell: boolean;
-  state: LinkState;
+  state: ConnectionState;
 }
 
 export interface LinkDetails {

@@ -1,5 +1,5 @@
 import { describeAccount } from '../../../connections/auth/account.ts';
-import type { HostLink } from '../../../connections/connection.ts';
+import type { Connection } from '../../../connections/connection.ts';
 import { formatAddress } from '../../../openssh/address.ts';
 import type { HostConfig } from '../../../openssh/host-config.ts';
 import { resolveHostConfig } from '../../../openssh/resolve.ts';
@@ -15,7 +15,7 @@ import { PRACTICE_HOST_ID } from '../practice/practice-id.ts';
 import { type LinkDetails, linksContract } from './contract.ts';
 import { LeftHolds } from './left-holds.ts';
 
-function detailsOf(config: HostConfig | undefined, link: HostLink | undefined, machine: Machine): LinkDetails {
+function detailsOf(config: HostConfig | undefined, link: Connection | undefined, machine: Machine): LinkDetails {
   const ignored = (config?.ignored ?? []).map(({ keyword, file, line }) => ({
     keyword,
     place: file ? `${withTilde(file, machine)}, line ${line}` : 'in this host’s own settings',

@@ -1,42 +1,42 @@
 import { describeAccount, sameAccount } from '../../../connections/auth/account.ts';
-import type { HostLink } from '../../../connections/connection.ts';
-import type { LinkState } from '../../../connections/connection-state.ts';
-import { Listeners } from '../../../system/async.ts';
+import type { Connection } from '../../../connections/connection.ts';
+import type { ConnectionState } from '../../../connections/connection-state.ts';
+import { Emitter } from '../../../system/async.ts';
 import { HawserError, hasCode } from '../../../wire/errors.ts';
 import type { LinkView } from './contract.ts';
 
-const READING: LinkState = { status: 'connecting', step: 'Reading the settings', reconnecting: false };
+const READING: ConnectionState = { status: 'connecting', step: 'Reading the settings', reconnecting: false };
 
 /**
  * The connection that a host id stands for now. After an edit to the host, everything new uses the new connection;
  * shells and transfers that are running keep the one that they started on.
  */
 export class TrackedLink {
-  readonly stateChanged = new Listeners<void>();
-  readonly logChanged = new Listeners<void>();
+  readonly stateChanged = new Emitter<void>();
+  readonly logChanged = new Emitter<void>();
   /** The host now leads to another address or user, or by another route. */
-  readonly moved = new Listeners<void>();
+  readonly moved = new Emitter<void>();
   readonly #hostId: string;
-  readonly #find: () => Promise<HostLink>;
-  #link: HostLink | undefined;
+  readonly #find: () => Promise<Connection>;
+  #link: Connection | undefined;
   #stopListening: (() => void)[] = [];
   /** Stands in for the link's own while the settings are being read, and if they cannot be. */
-  #ownState: LinkState | undefined;
+  #ownState: ConnectionState | undefined;
   #holders = 0;
   #views = 0;
-  #held: { link: HostLink; release(): void } | undefined;
+  #held: { link: Connection; release(): void } | undefined;
   #attempt: AbortController | undefined;
   /** Aborts when the last holder lets go. */
   #released = new AbortController();
   #lookups = 0;
   #appliedLookup = 0;
 
-  constructor(hostId: string, find: () => Promise<HostLink>) {
+  constructor(hostId: string, find: () => Promise<Connection>) {
     this.#hostId = hostId;
     this.#find = find;
   }
 
-  get link(): HostLink | undefined {
+  get link(): Connection | undefined {
     return this.#link;
   }
 
@@ -48,7 +48,7 @@ export class TrackedLink {
   }
 
   /** Reads the host's settings afresh. */
-  async current(): Promise<HostLink> {
+  async current(): Promise<Connection> {
     const lookup = ++this.#lookups;
     const found = await this.#find();
     // A lookup that started later has read newer settings.
@@ -58,7 +58,7 @@ export class TrackedLink {
   }
 
   /** As `current`, but an open tab keeps working if its host has been deleted or its settings cannot be read. */
-  async currentOrOpen(): Promise<HostLink> {
+  async currentOrOpen(): Promise<Connection> {
     try {
       return await this.current();
     } catch (error) {
@@ -76,7 +76,7 @@ export class TrackedLink {
   }
 
   /** Faulty settings count as no move. They are reported to whatever next needs the host. */
-  async hasMovedFrom(link: HostLink): Promise<boolean> {
+  async hasMovedFrom(link: Connection): Promise<boolean> {
     const found = await this.#find().catch(() => link);
     return !sameAccount(found.account, link.account);
   }
@@ -123,12 +123,12 @@ export class TrackedLink {
     }
   }
 
-  #inUse(): HostLink | undefined {
+  #inUse(): Connection | undefined {
     const link = this.#held?.link;
     return link?.state.status === 'connected' || link?.state.status === 'connecting' ? link : undefined;
   }
 
-  #follow(link: HostLink): HostLink {
+  #follow(link: Connection): Connection {
     const earlier = this.#link;
     const replacesOpenLink = link !== earlier && this.#inUse() !== undefined;
     if (link !== earlier) {
@@ -149,7 +149,7 @@ export class TrackedLink {
     return link;
   }
 
-  #logIn(link: HostLink): void {
+  #logIn(link: Connection): void {
     const earlier = this.#attempt;
     this.#attempt = new AbortController();
     link.retryNow();
@@ -159,14 +159,14 @@ export class TrackedLink {
     this.#setOwnState(link.state.status === 'failed' ? READING : undefined);
   }
 
-  #moveHold(link: HostLink | undefined): void {
+  #moveHold(link: Connection | undefined): void {
     const earlier = this.#held;
     if (earlier?.link === link) return;
     this.#held = link && { link, release: link.hold() };
     earlier?.release();
   }
 
-  #setOwnState(state: LinkState | undefined): void {
+  #setOwnState(state: ConnectionState | undefined): void {
     this.#ownState = state;
     this.stateChanged.emit();
   }

@@ -2,7 +2,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 import type { Move } from '../../../jobs/queue-types.ts';
 import { storeNotices } from '../../../store/json-store.ts';
 import { hostOfSite, siteAs } from '../../../store/site-id.ts';
-import { Listeners, Turns } from '../../../system/async.ts';
+import { Emitter, Mutex } from '../../../system/async.ts';
 import { followFiles } from '../../../system/follow-files.ts';
 import { thisOwner } from '../../../system/process-owner.ts';
 import { readLimited } from '../../../system/read-limited.ts';
@@ -29,12 +29,12 @@ const tell = (error: unknown) => storeNotices.emit(HawserError.from(error).messa
 /** One file that is being edited. Until the file is known to hold the changes, they are on this computer's disk. */
 export class Edit {
   /** The text has been read again. */
-  readonly reloaded = new Listeners<EditText>();
+  readonly reloaded = new Emitter<EditText>();
   readonly #around: EditSurroundings;
   readonly #folder: EditFolder;
   readonly #record: EditRecord;
-  readonly #saves = new Turns();
-  readonly #writes = new Turns();
+  readonly #saves = new Mutex();
+  readonly #writes = new Mutex();
   #stop = new AbortController();
   #stopFollowing: (() => void) | undefined;
   /** The version of the copy that was last sent, or that was there to begin with. */

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { shellWords } from '../../../openssh/words.ts';
 import { hideTerminals } from '../../../system/hide-descriptors.ts';
 import { type Machine, pathsOf } from '../../../system/machine.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 
 /** An editor that cannot start says so at once; after this it is taken to be running. */
@@ -39,7 +39,7 @@ export function editorPrograms(command: string, { platform, env }: Pick<Machine,
   // On Windows a path is often pasted without the quotes that its spaces need.
   const onWindows = () => typed.match(/^[^"]*?\.exe(?=\s|$)|"[^"]*"|\S+/gi)?.map((word) => word.replaceAll('"', ''));
   const words = platform === 'win32' ? (onWindows() ?? []) : shellWords(typed);
-  const refuse = (why: string) => new HawserError('invalid-input', `${visible(words[0] ?? typed)} ${why}`);
+  const refuse = (why: string) => new HawserError('invalid-input', `${escapeForDisplay(words[0] ?? typed)} ${why}`);
   if (wouldRun(words, platform)) throw refuse('could run the file in place of showing it. Name an editor in Settings.');
   if (platform === 'win32' && /\.(bat|cmd)$/i.test(words[0] ?? '')) {
     throw refuse('is a batch file, which would take a name for commands. Name the editor’s .exe in Settings.');
@@ -59,9 +59,12 @@ export async function startEditor(programs: string[][], path: string, { env, hom
     const [status] = await once(child, 'exit', { signal: AbortSignal.timeout(STARTING_MS) }).catch(() => []);
     if (!status) return;
     const advice = 'An editor that runs in a terminal needs one named before it, as in “xterm -e vim”.';
-    throw new HawserError('unsupported', `${visible(program)} ended at once, with status ${status}. ${advice}`);
+    throw new HawserError(
+      'unsupported',
+      `${escapeForDisplay(program)} ended at once, with status ${status}. ${advice}`,
+    );
   }
   const what =
-    programs.length === 1 ? `${visible(programs[0]?.[0] ?? '')} could not be started` : 'No editor was found';
+    programs.length === 1 ? `${escapeForDisplay(programs[0]?.[0] ?? '')} could not be started` : 'No editor was found';
   throw new HawserError('unsupported', `${what}. Name yours in Settings.`);
 }

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { FileSystem } from '../../../files/file-system.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError, hasCode } from '../../../wire/errors.ts';
 import { charsetOf, isBinary } from '../files/charsets.ts';
 import { readStart } from '../files/read-start.ts';
@@ -33,7 +33,8 @@ export async function lookAt(
 ): Promise<{ version: string; bytes?: Buffer; mode?: number }> {
   try {
     const { kind = 'file', size = 0, modified, mode } = await files.stat(path);
-    if (kind !== 'file') throw new HawserError('not-editable', `${visible(path)} is no longer an ordinary file.`);
+    if (kind !== 'file')
+      throw new HawserError('not-editable', `${escapeForDisplay(path)} is no longer an ordinary file.`);
     const bytes = await readWhole(files, path, size, MAX_SAVE_BYTES);
     return { version: bytes ? versionOf(bytes) : `${size} ${modified}`, bytes, mode };
   } catch (thrown) {
@@ -45,7 +46,7 @@ export async function lookAt(
 /** Fails with `not-editable` for what is not text, is too large, or could not be written back as it is. */
 export async function readText({ files, names, charset: hostCharset }: Site, path: string, chosen?: string) {
   const label = names.decode(path);
-  const refuse = (why: string) => new HawserError('not-editable', `${visible(label)} ${why}.`);
+  const refuse = (why: string) => new HawserError('not-editable', `${escapeForDisplay(label)} ${why}.`);
   const { kind = 'file', size = 0, mode } = await files.stat(path);
   // Opening a pipe would hold up the server until something writes to it.
   if (kind !== 'file') throw refuse('is not an ordinary file');

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { settingsStore } from '../../../store/settings.ts';
-import { Listeners } from '../../../system/async.ts';
+import { Emitter } from '../../../system/async.ts';
 import { pathsOn } from '../../../transfer/host-endpoints.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
@@ -20,7 +20,7 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
   const shown = new Map<string, number>();
   /** An edit that is opened again while it ends has to start anew. */
   const ending = new Map<string, Promise<unknown>>();
-  const changed = new Listeners<void>();
+  const changed = new Emitter<void>();
   const quitting = new AbortController();
   const around: EditSurroundings = {
     machine,

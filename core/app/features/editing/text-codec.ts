@@ -3,7 +3,7 @@
  * carried as `wire/names.ts` describes. So whatever is not edited is written back as it was.
  */
 
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import { nameFromBytes, nameToBytes } from '../../../wire/names.ts';
 import { loadCharset } from '../files/charsets.ts';
@@ -55,7 +55,7 @@ async function legacy(charset: string): Promise<TextCodec> {
   function lacking(part: string, text: string): HawserError {
     const character = [...new Set(part)].find((one) => decode(encode(one)) !== one) ?? '';
     const line = text.slice(0, text.indexOf(character)).split(/\r\n?|\n/).length;
-    const message = `“${visible(character)}” on line ${line} cannot be written in ${charset}, the file’s charset.`;
+    const message = `“${escapeForDisplay(character)}” on line ${line} cannot be written in ${charset}, the file’s charset.`;
     return new HawserError('invalid-input', `${message} Replace it, and save again.`);
   }
 

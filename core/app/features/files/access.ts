@@ -1,7 +1,7 @@
 /** Permissions and owners. Links are left alone: changing one would change what it leads to. */
 import type { AttributeChanges, Attributes, FileSystem } from '../../../files/file-system.ts';
 import { listAll, type TreeNode, walkTree } from '../../../files/walk-tree.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError, hasCode } from '../../../wire/errors.ts';
 import type { AccessChange, Tally } from './contract.ts';
 import { readStart } from './read-start.ts';
@@ -32,14 +32,17 @@ async function idOf(files: FileSystem, role: keyof typeof ACCOUNTS, name: string
   const nearby = await listAll(files, files.paths.parent(near)).catch(() => []);
   const found = nearby.find((entry) => entry[role] === name)?.[id];
   if (found !== undefined) return found;
-  const message = `No ${noun} called “${visible(name)}” was found. Nothing was changed. Check the name, or give its number.`;
+  const message = `No ${noun} called “${escapeForDisplay(name)}” was found. Nothing was changed. Check the name, or give its number.`;
   throw new HawserError('invalid-input', message);
 }
 
 function newMode({ kind, mode, path }: TreeNode, { set, clear, enterable }: AccessChange): number | undefined {
   if ((set | clear) === 0) return undefined;
   if (mode === undefined && ((set | clear) & 0o777) !== 0o777) {
-    throw new HawserError('unsupported', `The server does not tell the permissions of ${visible(path)}. Set them all.`);
+    throw new HawserError(
+      'unsupported',
+      `The server does not tell the permissions of ${escapeForDisplay(path)}. Set them all.`,
+    );
   }
   const changed = ((mode ?? 0) & ~clear) | set;
   return enterable && kind === 'folder' ? changed | ((changed & 0o444) >> 2) : changed;
@@ -55,7 +58,7 @@ async function confirmApplied(files: FileSystem, path: string, wanted: Attribute
     wanted[field] !== undefined && found[field] !== undefined && wanted[field] !== found[field];
   if (!differs('mode') && !differs('uid') && !differs('gid')) return;
   const state = differs('mode') ? `the permissions ${found.mode?.toString(8)}` : `the owner ${found.uid}:${found.gid}`;
-  const message = `${visible(path)} has ${state}: the change was accepted, but the server or the disk did not make all of it.`;
+  const message = `${escapeForDisplay(path)} has ${state}: the change was accepted, but the server or the disk did not make all of it.`;
   throw new HawserError('unsupported', message);
 }
 

@@ -1,14 +1,14 @@
 /** The charsets of hosts and files: converting, and telling which one a file is in. */
 import { isUtf8 } from 'node:buffer';
 import { detectEncoding } from '../../../system/text-file.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 
 export const namesUtf8 = (charset: string) => /^utf-?8$/i.test(charset);
 
 export async function loadCharset(charset: string) {
   const { default: iconv } = await import('iconv-lite');
-  const unknown = `Hawser does not know the charset ${visible(charset)}.`;
+  const unknown = `Hawser does not know the charset ${escapeForDisplay(charset)}.`;
   if (!iconv.encodingExists(charset)) throw new HawserError('invalid-input', unknown);
   return {
     decode: (bytes: Buffer) => iconv.decode(bytes, charset),

@@ -1,4 +1,4 @@
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import { hasEscapedBytes, nameFromBytes, nameToBytes } from '../../../wire/names.ts';
 import { loadCharset, namesUtf8 } from './charsets.ts';
@@ -32,7 +32,10 @@ export async function nameCodec(charset: string | undefined): Promise<NameCodec>
       if (hasEscapedBytes(text)) return text;
       const bytes = encode(text);
       if (decode(bytes) === text) return nameFromBytes(bytes);
-      throw new HawserError('invalid-name', `“${visible(text)}” cannot be written in ${charset}, this host's charset.`);
+      throw new HawserError(
+        'invalid-name',
+        `“${escapeForDisplay(text)}” cannot be written in ${charset}, this host's charset.`,
+      );
     }),
   };
 }

@@ -2,7 +2,7 @@
 import { followsWindowsRules, isPlainName } from '../../../files/path-syntax.ts';
 import { renameSafely } from '../../../files/rename.ts';
 import { legalOnWindows } from '../../../files/windows-names.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Site } from './site.ts';
 
@@ -10,9 +10,9 @@ function pathOfTyped({ files: { paths }, names }: Site, folder: string, typed: s
   const refuse = (why: string) => new HawserError('invalid-name', why);
   if (typed.trim() === '') throw refuse('Type a name.');
   if (typed.includes('/')) throw refuse('A name cannot hold “/”.');
-  if (!isPlainName(typed, paths)) throw refuse(`“${visible(typed)}” cannot be used as a name.`);
+  if (!isPlainName(typed, paths)) throw refuse(`“${escapeForDisplay(typed)}” cannot be used as a name.`);
   if (followsWindowsRules(paths, folder) && legalOnWindows(typed) !== typed) {
-    throw refuse(`Windows does not allow the name “${visible(typed)}”.`);
+    throw refuse(`Windows does not allow the name “${escapeForDisplay(typed)}”.`);
   }
   return paths.join(folder, names.encode(typed));
 }

@@ -1,4 +1,4 @@
-import { visibleLines } from '../../../text/escape.ts';
+import { escapeLinesForDisplay } from '../../../text/escape.ts';
 import { charsetOf, isBinary, loadCharset } from './charsets.ts';
 import type { Preview } from './contract.ts';
 import { readStart } from './read-start.ts';
@@ -51,5 +51,5 @@ export async function preview({ files, charset: hostCharset }: Site, path: strin
   const decoded = (await loadCharset(encoding.charset)).decode(bytes);
   if (!chosen && isBinary(decoded)) return { kind: 'none', reason: 'This is neither text nor an image.' };
   const text = (truncated ? decoded.replace(/\ufffd{1,3}$/, '') : decoded).replace(/\r\n?/g, '\n');
-  return { kind: 'text', text: visibleLines(text), ...encoding, truncated };
+  return { kind: 'text', text: escapeLinesForDisplay(text), ...encoding, truncated };
 }

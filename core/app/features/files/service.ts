@@ -1,5 +1,5 @@
 import { hostOfSite } from '../../../store/site-id.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import { service, untilCancelled } from '../../rpc/service.ts';
@@ -59,7 +59,7 @@ export function filesService(context: Context) {
       sites.use(host, signal, async (site) => {
         const path = resolveTyped(site, site.home, typed);
         if ((await site.files.stat(path)).kind !== 'file') return path;
-        throw new HawserError('not-a-folder', `${visible(site.names.decode(path))} is not a folder.`);
+        throw new HawserError('not-a-folder', `${escapeForDisplay(site.names.decode(path))} is not a folder.`);
       }),
 
     complete: ({ host, path, typed }, { signal }) =>

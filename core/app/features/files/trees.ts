@@ -1,7 +1,7 @@
 import type { FileSystem } from '../../../files/file-system.ts';
 import { removeTree, type TreeNode, walkTree } from '../../../files/walk-tree.ts';
 import { allFinished } from '../../../system/async.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Tally } from './contract.ts';
 import { startTally, type TreeCaller } from './tally.ts';
@@ -43,7 +43,12 @@ export async function removeAll(files: FileSystem, paths: readonly string[], cal
     if (failed) return;
     // "No such file" was taken to mean "already gone". An object store goes on showing a folder that was removed.
     if (root?.kind !== 'folder' && (await files.lstat(path).catch(() => undefined))) {
-      onError(new HawserError('file-failure', `${visible(path)} is still there: the server did not delete all of it.`));
+      onError(
+        new HawserError(
+          'file-failure',
+          `${escapeForDisplay(path)} is still there: the server did not delete all of it.`,
+        ),
+      );
     } else if (root) count(root);
   });
   return tally;

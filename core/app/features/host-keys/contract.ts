@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { call } from '../../rpc/declare.ts';
 import type { KeyFacts } from '../keys/contract.ts';
 
-/** One line of a known_hosts file. Its text has been through `visible`. */
+/** One line of a known_hosts file. Its text has been through `escapeForDisplay`. */
 export interface ListedHostKey {
   /** Stays the same while other lines come and go. */
   id: string;

@@ -20,7 +20,7 @@ import {
 import { resolveHostConfig } from '../../../openssh/resolve.ts';
 import { findDestination } from '../../../store/find-destination.ts';
 import { type Machine, withTilde } from '../../../system/machine.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import { service } from '../../rpc/service.ts';
@@ -49,7 +49,7 @@ export function hostKeysService({ machine }: Pick<Context, 'machine'>) {
   /** Names that were hashed on import, so that the list can still show them. */
   const imported = new Set<string>();
   const removals: (LineChange[] | undefined)[] = [];
-  const shown = (file: string) => visible(withTilde(file, machine));
+  const shown = (file: string) => escapeForDisplay(withTilde(file, machine));
 
   function describe(id: string, entry: KnownHostEntry, guesses: string[]): ListedHostKey {
     const { marker, key, comment, file, line } = entry;
@@ -57,11 +57,11 @@ export function hostKeysService({ machine }: Pick<Context, 'machine'>) {
     const hosts = hashed ? guesses.filter((name) => namesHost(entry, name)) : entry.hosts.split(',');
     return {
       id,
-      hosts: hosts.map(visible),
+      hosts: hosts.map(escapeForDisplay),
       hashed,
       marker,
       facts: keyFacts(key),
-      comment: visible(comment),
+      comment: escapeForDisplay(comment),
       file: shown(file),
       line,
     };
@@ -96,7 +96,7 @@ export function hostKeysService({ machine }: Pick<Context, 'machine'>) {
       const names = config ? [filedName(config), knownHostsName(config.alias, config.port), host] : [host];
       return [...listed].flatMap(([id, entry]) => {
         const name = names.find((candidate) => namesHost(entry, candidate));
-        return name === undefined ? [] : { id, name: visible(name.toLowerCase()) };
+        return name === undefined ? [] : { id, name: escapeForDisplay(name.toLowerCase()) };
       });
     },
 
@@ -116,7 +116,7 @@ export function hostKeysService({ machine }: Pick<Context, 'machine'>) {
     inspect: ({ text }) =>
       parsePastedKeys(text).map(({ key, hosts, marker }) => ({
         facts: keyFacts(key),
-        hosts: hosts && visible(hosts),
+        hosts: hosts && escapeForDisplay(hosts),
         marker,
       })),
 
@@ -148,7 +148,7 @@ async function conflictsOf(additions: Addition[], machine: Machine): Promise<Key
     const addsKey = pasted.some(({ key }) => !known.some((one) => sameKey(one.key, key)));
     if (!addsKey || others.length === 0) return [];
     return {
-      host: name.startsWith('|') ? 'A hashed name' : visible(name),
+      host: name.startsWith('|') ? 'A hashed name' : escapeForDisplay(name),
       known: others.map(({ key }) => keyFacts(key)),
     };
   });

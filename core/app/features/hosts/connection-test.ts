@@ -1,7 +1,7 @@
-import type { HostLink } from '../../../connections/connection.ts';
+import type { Connection } from '../../../connections/connection.ts';
 import type { ConnectionPool } from '../../../connections/pool.ts';
 import type { Destination } from '../../../openssh/destination.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Caller } from '../../rpc/service.ts';
 import type { TestStep } from './contract.ts';
@@ -9,7 +9,7 @@ import type { TestStep } from './contract.ts';
 /** A step's latest lines are those that explain its end. */
 const MAX_LINES_PER_STEP = 12;
 
-async function checkFiles(link: HostLink, folder: string | undefined, signal: AbortSignal): Promise<string> {
+async function checkFiles(link: Connection, folder: string | undefined, signal: AbortSignal): Promise<string> {
   const files = await link.openFiles({ signal });
   try {
     const path = files.paths.resolve(await files.home(), (folder ?? '.').replace(/^~(?=$|\/)/, '.'));
@@ -31,7 +31,7 @@ export async function testConnection(
 ): Promise<void> {
   const steps: TestStep[] = [];
   const begin = (title: string) => {
-    if (steps.at(-1)?.title !== visible(title)) steps.push({ title: visible(title), lines: [] });
+    if (steps.at(-1)?.title !== escapeForDisplay(title)) steps.push({ title: escapeForDisplay(title), lines: [] });
     void send(steps);
   };
   const note = (line: string) => {
@@ -46,6 +46,6 @@ export async function testConnection(
     link.onLog(({ level, text }) => level !== 'error' && note(text));
     await link.connect(signal);
     begin('Opening the files');
-    note(visible(await checkFiles(link, folder, signal)));
+    note(escapeForDisplay(await checkFiles(link, folder, signal)));
   });
 }

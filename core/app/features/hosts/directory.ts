@@ -1,6 +1,6 @@
 import { type Account, describeAccount, sameAccount } from '../../../connections/auth/account.ts';
-import type { HostLink } from '../../../connections/connection.ts';
-import type { FilesLink } from '../../../connections/file-connection.ts';
+import type { Connection } from '../../../connections/connection.ts';
+import type { FileConnection } from '../../../connections/file-connection.ts';
 import type { ConnectionPool } from '../../../connections/pool.ts';
 import type { AskSudo, Sudo } from '../../../connections/sudo/sudo.ts';
 import { type FoundHost, findHost } from '../../../store/find-destination.ts';
@@ -9,7 +9,7 @@ import { PreferenceStore } from '../../../store/host-preferences.ts';
 import { RecentHosts } from '../../../store/recent-hosts.ts';
 import { SavedHosts } from '../../../store/saved-hosts.ts';
 import { hostOfSite, USER_NAME, userOfSite } from '../../../store/site-id.ts';
-import { Listeners } from '../../../system/async.ts';
+import { Emitter } from '../../../system/async.ts';
 import type { Machine } from '../../../system/machine.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import { TrackedLink } from '../connections/tracked-link.ts';
@@ -24,11 +24,11 @@ export class HostDirectory {
   readonly recent: RecentHosts;
   readonly listing: HostListing;
   readonly practice: PracticeHost;
-  readonly linkChanged = new Listeners<TrackedLink>();
+  readonly linkChanged = new Emitter<TrackedLink>();
   readonly #machine: Machine;
   readonly #pool: ConnectionPool;
   readonly #tracked = new Map<string, TrackedLink>();
-  readonly #sudo = new Map<HostLink, Sudo>();
+  readonly #sudo = new Map<Connection, Sudo>();
   readonly #askSudo: AskSudo;
 
   constructor(machine: Machine, pool: ConnectionPool, askSudo: AskSudo) {
@@ -57,12 +57,12 @@ export class HostDirectory {
   }
 
   /** It may not be connected yet: whatever is opened on it connects it. */
-  link(hostId: string): Promise<HostLink> {
+  link(hostId: string): Promise<Connection> {
     return this.track(hostId).current();
   }
 
   /** Fails if the host has been edited since a shell started on `link`, whose folders are then another machine's. */
-  insistOnSameAccount(hostId: string, link: HostLink): void {
+  insistOnSameAccount(hostId: string, link: Connection): void {
     const { account } = this.track(hostId).link ?? link;
     if (sameAccount(account, link.account)) return;
     const problem = `This shell is still on ${describeAccount(link.account)}, but the host now leads to ${describeAccount(account)}.`;
@@ -70,7 +70,7 @@ export class HostDirectory {
   }
 
   /** The way to a host's files, as the user whom `siteId` names. `command` stands in for the remembered one. */
-  async files(siteId: string, command?: string): Promise<FilesLink> {
+  async files(siteId: string, command?: string): Promise<FileConnection> {
     const link = await this.track(hostOfSite(siteId)).currentOrOpen();
     const user = userOfSite(siteId);
     if (user === undefined) return link;

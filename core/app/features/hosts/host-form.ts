@@ -6,7 +6,7 @@ import type { HostGroup, HostPreferences, SavedHost } from '../../../store/forma
 import { checkStorable } from '../../../store/host-id.ts';
 import { checkedName, checkedPath } from '../../../store/host-names.ts';
 import type { Machine } from '../../../system/machine.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError, hasCode } from '../../../wire/errors.ts';
 import type { HostForm } from './contract.ts';
 import { fieldsOf, optionsOf } from './form-options.ts';
@@ -63,7 +63,7 @@ function reading<Value>(field: keyof HostForm, read: () => Value): Value {
 /** The value that the address or its own field gives. Neither is dropped in favour of the other. */
 function agreed<Value>(field: keyof HostForm, name: string, inAddress?: Value, inOwnField?: Value): Value | undefined {
   if (inAddress === undefined || inOwnField === undefined || inAddress === inOwnField) return inAddress ?? inOwnField;
-  const message = `The address has the ${name} ${visible(String(inAddress))}. Remove it there, or clear this field.`;
+  const message = `The address has the ${name} ${escapeForDisplay(String(inAddress))}. Remove it there, or clear this field.`;
   throw inField(field, new HawserError('invalid-input', message));
 }
 

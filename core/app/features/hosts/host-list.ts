@@ -6,7 +6,7 @@ import type { HostLists } from '../../../store/host-edits.ts';
 import { hostIdOf, parseHostId, savedHostId, withoutOptions } from '../../../store/host-id.ts';
 import { inheritAll } from '../../../store/inheritance.ts';
 import { isJump } from '../../../store/jump-names.ts';
-import { visible, visibleLines } from '../../../text/escape.ts';
+import { escapeForDisplay, escapeLinesForDisplay } from '../../../text/escape.ts';
 import type { HostSummary, ListedHosts } from './contract.ts';
 
 /** Enough for a tooltip and a search, while 5,000 hosts still make a small list. */
@@ -29,7 +29,7 @@ function jumpOf({ options }: Destination): string | undefined {
 }
 
 function detailOf(user: string | undefined, jump: string | undefined): string {
-  return visible(jump && jump !== 'none' ? `via ${jump}` : (user ?? ''));
+  return escapeForDisplay(jump && jump !== 'none' ? `via ${jump}` : (user ?? ''));
 }
 
 /** Saved hosts, those of ssh_config and those that were typed, as the interface shows them. */
@@ -44,8 +44,8 @@ export function listHosts({ saved, config, preferences, recent, quick = [], prac
     return {
       id,
       kind,
-      label: visible(formatAddress({ ...destination, user: undefined })),
-      address: visible(formatAddress({ host, user, port: port === 22 ? undefined : port })),
+      label: escapeForDisplay(formatAddress({ ...destination, user: undefined })),
+      address: escapeForDisplay(formatAddress({ host, user, port: port === 22 ? undefined : port })),
       detail: detailOf(user, jumpOf(destination) ?? alias?.jump),
       allowLegacy: preferences[withoutOptions(id)]?.allowLegacy ?? [],
     };
@@ -55,12 +55,12 @@ export function listHosts({ saved, config, preferences, recent, quick = [], prac
     const { id, name, group, colour, tags, notes, favourite, remoteFolder: remote, localFolder: local } = host;
     return {
       ...summary(savedHostId(id), 'saved', host.destination),
-      label: visible(name),
-      group: visible(group.join(' / ')) || undefined,
+      label: escapeForDisplay(name),
+      group: escapeForDisplay(group.join(' / ')) || undefined,
       path: group,
       colour,
-      tags: tags?.map(visible),
-      notes: notes && visibleLines(notes.slice(0, MAX_NOTES_LISTED)),
+      tags: tags?.map(escapeForDisplay),
+      notes: notes && escapeLinesForDisplay(notes.slice(0, MAX_NOTES_LISTED)),
       favourite,
       start: remote || local ? { remote, local } : undefined,
     };

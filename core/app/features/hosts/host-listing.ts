@@ -5,7 +5,7 @@ import type { PreferenceStore } from '../../../store/host-preferences.ts';
 import { type Damage, storeNotices } from '../../../store/json-store.ts';
 import type { RecentHosts } from '../../../store/recent-hosts.ts';
 import type { SavedHosts } from '../../../store/saved-hosts.ts';
-import { deferred, Listeners } from '../../../system/async.ts';
+import { deferred, Emitter } from '../../../system/async.ts';
 import type { Machine } from '../../../system/machine.ts';
 import type { HostList, HostSummary } from './contract.ts';
 import { idOfAlias, listHosts } from './host-list.ts';
@@ -21,9 +21,9 @@ interface Stores {
 
 /** The list of hosts, which follows the files. */
 export class HostListing {
-  readonly changed = new Listeners<void>();
+  readonly changed = new Emitter<void>();
   /** The saved hosts or ssh_config have changed. */
-  readonly edited = new Listeners<void>();
+  readonly edited = new Emitter<void>();
   readonly close: () => void;
   readonly #quick = new Set<string>();
   readonly #notices = new Set<string>();

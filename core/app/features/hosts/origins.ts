@@ -6,7 +6,7 @@ import type { Option } from '../../../openssh/ssh-flags.ts';
 import type { HostGroup, SavedHost } from '../../../store/formats.ts';
 import { inherit, optionLayers } from '../../../store/inheritance.ts';
 import { type Machine, withTilde } from '../../../system/machine.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import type { HostForm, Origin } from './contract.ts';
 import { OPTION_FIELDS } from './form-options.ts';
 
@@ -77,6 +77,11 @@ export async function originsOf(
     .map(({ setting: written, value, from }) => {
       const setting = SPELLINGS.get(written.toLowerCase()) ?? written;
       const field = from === self ? undefined : FIELDS.get(setting);
-      return { setting: visible(setting), value: visible(value), from: visible(from), field };
+      return {
+        setting: escapeForDisplay(setting),
+        value: escapeForDisplay(value),
+        from: escapeForDisplay(from),
+        field,
+      };
     });
 }

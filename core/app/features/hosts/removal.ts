@@ -5,7 +5,7 @@ import type { SavedHost } from '../../../store/formats.ts';
 import { savedIdOf } from '../../../store/host-id.ts';
 import { fullName, nameIndex } from '../../../store/host-names.ts';
 import { hopAddress, isJump } from '../../../store/jump-names.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import type { Context } from '../../context.ts';
 import type { RemovalEffects } from './contract.ts';
 
@@ -21,7 +21,7 @@ async function dependentsOf(all: SavedHost[], removed: Set<SavedHost>, { machine
   const hasAlias = (jump = '') =>
     jump.split(',').every((hop) => aliases.some(({ alias }) => alias === hopAddress(hop)?.host));
   const inConfig = aliases.filter(({ jump }) => leadsThroughRemoved(jump) && !hasAlias(jump));
-  return [...saved.map(fullName), ...inConfig.map(({ alias }) => alias)].map((name) => visible(name));
+  return [...saved.map(fullName), ...inConfig.map(({ alias }) => alias)].map((name) => escapeForDisplay(name));
 }
 
 /** A password that a remaining host also logs in with is not offered. */

@@ -7,7 +7,7 @@ import { exportHawser, sealSecrets } from '../../../store/export/hawser.ts';
 import { throwIfAborted } from '../../../system/async.ts';
 import { writeAtomically } from '../../../system/atomic-write.ts';
 import { type Machine, withTilde } from '../../../system/machine.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError, systemCode } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import type { CheckedArgumentsOf } from '../../rpc/declare.ts';
@@ -45,7 +45,7 @@ async function textOf(
 export async function exportToFile(context: Context, request: Request, signal: AbortSignal): Promise<string> {
   const { machine } = context;
   const path = resolve(machine.home, expandTilde(request.path.trim(), machine));
-  const shown = visible(withTilde(path, machine));
+  const shown = escapeForDisplay(withTilde(path, machine));
   if (await isOffLimits(path, machine)) {
     throw new HawserError(
       'invalid-input',

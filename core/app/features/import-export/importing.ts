@@ -11,7 +11,7 @@ import { findInstalled } from '../../../store/import/sources.ts';
 import type { Secret } from '../../../store/vault/format.ts';
 import { throwIfAborted } from '../../../system/async.ts';
 import { type Machine, withTilde } from '../../../system/machine.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { formatCount } from '../../../text/quantities.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
@@ -28,7 +28,10 @@ export interface Previewed {
 type Choices = Omit<CheckedArgumentsOf<typeof exchangeContract.calls.apply>, 'id'>;
 
 export async function installedClients(machine: Machine) {
-  return (await findInstalled(machine)).map((found) => ({ ...found, shown: visible(withTilde(found.path, machine)) }));
+  return (await findInstalled(machine)).map((found) => ({
+    ...found,
+    shown: escapeForDisplay(withTilde(found.path, machine)),
+  }));
 }
 
 /** Applying ssh_config to every host of a very large file would hold up the preview for seconds. */
@@ -71,10 +74,10 @@ function previewed(placed: Placed, { options }: Destination, address: Address): 
   ];
   return {
     id: whole.id,
-    name: visible(whole.name),
-    group: visible(whole.group.join(' / ')),
-    address: visible(formatAddress({ ...address, port: address.port === 22 ? undefined : address.port })),
-    brings: brings.flatMap((text) => (text ? visible(text) : [])),
+    name: escapeForDisplay(whole.name),
+    group: escapeForDisplay(whole.group.join(' / ')),
+    address: escapeForDisplay(formatAddress({ ...address, port: address.port === 22 ? undefined : address.port })),
+    brings: brings.flatMap((text) => (text ? escapeForDisplay(text) : [])),
     known: saved !== undefined,
     hasPassword: password !== undefined,
     needs: [...withJumps(jumps)].map(({ host }) => host.id),
@@ -88,7 +91,7 @@ async function caveatsOf(hosts: Placed[], machine: Machine): Promise<ImportPrevi
     if (aliases.has(whole.name) && whole.destination.host !== whole.name) {
       reasons.push('In Hawser, this name will mean the imported host, and no longer the one in ssh_config.');
     }
-    return reasons.map((reason) => ({ name: visible(fullName(whole)), reason: visible(reason) }));
+    return reasons.map((reason) => ({ name: escapeForDisplay(fullName(whole)), reason: escapeForDisplay(reason) }));
   });
 }
 
@@ -106,13 +109,16 @@ export async function previewImport(id: number, machine: Machine, path: string, 
   const preview = {
     id,
     format: file.format,
-    remark: file.remark && visible(file.remark),
+    remark: file.remark && escapeForDisplay(file.remark),
     hosts: await previewHosts(hosts, machine),
-    skipped: file.skipped.map(({ name, reason }) => ({ name: visible(name), reason: visible(reason) })),
+    skipped: file.skipped.map(({ name, reason }) => ({
+      name: escapeForDisplay(name),
+      reason: escapeForDisplay(reason),
+    })),
     caveats: await caveatsOf(fresh, machine),
     commands: [...owners].map(([line, { first, count }]) => ({
-      line: visible(line),
-      hosts: visible(count > 1 ? `${first} and ${count - 1} more` : first),
+      line: escapeForDisplay(line),
+      hosts: escapeForDisplay(count > 1 ? `${first} and ${count - 1} more` : first),
     })),
     sealed: file.sealed !== undefined,
   };

@@ -3,7 +3,7 @@ import type { KeySummary } from '../../../connections/prompts.ts';
 import { call, event } from '../../rpc/declare.ts';
 import { hostId } from '../hosts/contract.ts';
 
-/** Text from files and agents has been through `visible`, except `path`. Times are in milliseconds since 1970. */
+/** Text from files and agents has been through `escapeForDisplay`, except `path`. Times are in milliseconds since 1970. */
 export interface KeyFacts extends KeySummary {
   md5: string;
   /** As in a .pub file. */

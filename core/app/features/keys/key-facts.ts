@@ -1,7 +1,7 @@
 import { md5Fingerprint, sha256Fingerprint, summarizeKey } from '../../../keys/fingerprint.ts';
 import type { Certificate, PublicKey } from '../../../keys/public-key.ts';
 import { formatPublicKey } from '../../../keys/public-key-file.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import type { CertificateFacts, KeyFacts } from './contract.ts';
 
 /** The end of what a Date can hold, in seconds. */
@@ -19,8 +19,8 @@ export function certificateFacts({
   validBefore,
 }: Certificate): CertificateFacts {
   return {
-    id: visible(id),
-    principals: principals.map(visible),
+    id: escapeForDisplay(id),
+    principals: principals.map(escapeForDisplay),
     authority: sha256Fingerprint(authority),
     validFrom: Math.min(validAfter, LAST_DATE) * 1000,
     ...(validBefore < LAST_DATE && { validUntil: validBefore * 1000 }),

@@ -8,7 +8,7 @@ import type { Signer } from '../../../keys/private-key.ts';
 import { type PublicKey, plainKey, sameKey } from '../../../keys/public-key.ts';
 import type { HostConfig } from '../../../openssh/host-config.ts';
 import { type Machine, withTilde } from '../../../system/machine.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import { everyConfig } from './configs.ts';
 import type { KeyListing, ListedKey } from './contract.ts';
@@ -55,7 +55,7 @@ async function openAgent(address: string, problems: string[]): Promise<OpenAgent
   try {
     return { agent, keys: await agent.list() };
   } catch {
-    problems.push(`The agent at ${visible(address)} did not list its keys.`);
+    problems.push(`The agent at ${escapeForDisplay(address)} did not list its keys.`);
     agent.close();
     return undefined;
   } finally {
@@ -134,10 +134,17 @@ export class Keyring {
     const { format, encrypted = false, agentOnly = true } = file ?? {};
     return {
       id,
-      name: visible(path ? basename(path) : comment || 'Unnamed key'),
-      comment: visible(comment),
+      name: escapeForDisplay(path ? basename(path) : comment || 'Unnamed key'),
+      comment: escapeForDisplay(comment),
       file: path
-        ? { path, shownPath: visible(withTilde(path, this.#machine)), format, encrypted, usable: !agentOnly, exposed }
+        ? {
+            path,
+            shownPath: escapeForDisplay(withTilde(path, this.#machine)),
+            format,
+            encrypted,
+            usable: !agentOnly,
+            exposed,
+          }
         : undefined,
       facts: publicKey && keyFacts(publicKey, comment),
       certificates: certificates.flatMap(({ certificate }) => (certificate ? certificateFacts(certificate) : [])),
@@ -150,5 +157,5 @@ function agentName({ address }: Agent, machine: Machine): string {
   if (address === undefined) return 'Built-in agent';
   if (/pipe[\\/]pageant\./i.test(address)) return 'Pageant';
   const usual = address === machine.env.SSH_AUTH_SOCK || address.endsWith('\\openssh-ssh-agent');
-  return usual ? 'System agent' : visible(withTilde(address, machine));
+  return usual ? 'System agent' : escapeForDisplay(withTilde(address, machine));
 }

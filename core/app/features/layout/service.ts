@@ -2,7 +2,7 @@ import { checkStorable, parseHostId, savedIdOf } from '../../../store/host-id.ts
 import { layoutStore } from '../../../store/layout.ts';
 import type { StoredLayout } from '../../../store/layout-format.ts';
 import { hostOfSite } from '../../../store/site-id.ts';
-import { Turns } from '../../../system/async.ts';
+import { Mutex } from '../../../system/async.ts';
 import type { Context } from '../../context.ts';
 import { service } from '../../rpc/service.ts';
 import { layoutContract } from './contract.ts';
@@ -20,7 +20,7 @@ function isStorable(tab: StoredLayout['tabs'][number]): boolean {
 
 export function layoutService({ machine }: Context) {
   const store = layoutStore(machine);
-  const turns = new Turns();
+  const turns = new Mutex();
   let latest: StoredLayout | undefined;
 
   return service(

@@ -1,6 +1,6 @@
 import type { ConnectionPool } from '../../../connections/pool.ts';
 import type { FoundHost } from '../../../store/find-destination.ts';
-import { Listeners } from '../../../system/async.ts';
+import { Emitter } from '../../../system/async.ts';
 import type { Machine } from '../../../system/machine.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { HostListing } from '../hosts/host-listing.ts';
@@ -11,8 +11,8 @@ import type { PracticeServer } from './practice-server.ts';
 /** The practice host among the app's hosts. It starts when it is first wanted, and is never stored. */
 export class PracticeHost {
   readonly done = new Set<PracticeStep>();
-  readonly started = new Listeners<PracticeServer>();
-  readonly changed = new Listeners<void>();
+  readonly started = new Emitter<PracticeServer>();
+  readonly changed = new Emitter<void>();
   readonly #launch: () => Promise<PracticeServer>;
   #server: Promise<PracticeServer> | undefined;
   #closed = false;

@@ -1,6 +1,6 @@
 import type { Notice, Prompts } from '../../../connections/prompts.ts';
 import { QuestionQueue } from '../../../connections/question-queue.ts';
-import { abortable, deferred, Listeners, onAbort, throwIfAborted } from '../../../system/async.ts';
+import { abortable, deferred, Emitter, onAbort, throwIfAborted } from '../../../system/async.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import { service, untilCancelled } from '../../rpc/service.ts';
 import { ANSWERS, type AppQuestions, type OpenQuestion, questionsContract } from './contract.ts';
@@ -15,7 +15,7 @@ interface Shown {
 export class QuestionBroker implements Prompts {
   readonly isInteractive = () => true;
   readonly #queue = new QuestionQueue();
-  readonly #changed = new Listeners<void>();
+  readonly #changed = new Emitter<void>();
   readonly tell: (notice: Notice) => void;
   #shown: Shown | undefined;
   #nextId = 1;

@@ -1,5 +1,5 @@
 import { Snippets } from '../../../store/snippets.ts';
-import { abortable, deferred, Listeners, sleep } from '../../../system/async.ts';
+import { abortable, deferred, Emitter, sleep } from '../../../system/async.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import { reportFault } from '../../faults.ts';
@@ -12,7 +12,7 @@ const BATCH_MS = 100;
 
 export function runService({ machine, hosts, activity, guardQuit }: Context) {
   const snippets = new Snippets(machine);
-  const changes = new Listeners<string | undefined>();
+  const changes = new Emitter<string | undefined>();
   let run: AppRun | undefined;
   guardQuit(() => (run?.active ? 'A command is under way in Run on many.' : undefined));
 

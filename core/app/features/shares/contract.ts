@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { call } from '../../rpc/declare.ts';
 import { MAX_PATH_LENGTH } from '../files/path-schema.ts';
 
-/** Text from clients has been through `visible`. */
+/** Text from clients has been through `escapeForDisplay`. */
 export interface ShareVisitor {
   id: string;
   user: string;

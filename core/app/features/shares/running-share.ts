@@ -12,7 +12,7 @@ import type { ServerClient } from '../../../ssh/server/server-types.ts';
 import { serverKey } from '../../../store/server-key.ts';
 import { onAbort } from '../../../system/async.ts';
 import { type Machine, withTilde } from '../../../system/machine.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError, hasCode } from '../../../wire/errors.ts';
 import type { Share, ShareRequest, ShareVisitor } from './contract.ts';
 import { connectCommand, reachWarning, secretsWarning } from './share-facts.ts';
@@ -68,9 +68,9 @@ function describe({ user, address, key, version }: ServerClient, keys: readonly 
   const comment = key && (key.certificate?.id ?? keys.find(({ publicKey }) => sameKey(publicKey, key))?.comment);
   return {
     id: randomUUID(),
-    user: visible(user),
+    user: escapeForDisplay(user),
     address,
-    key: key && visible(comment || sha256Fingerprint(key)),
+    key: key && escapeForDisplay(comment || sha256Fingerprint(key)),
     software: version.replace(/^SSH-[\d.]+-/, '').slice(0, 60),
     since: Date.now(),
   };
@@ -86,7 +86,7 @@ export async function startShare(request: ShareRequest, machine: Machine, onChan
   const password = newPassword();
   const hostKey = await serverKey(machine);
   const warnings = [reachWarning(host), await secretsWarning(folder, machine)].flatMap((text) =>
-    text ? visible(text) : [],
+    text ? escapeForDisplay(text) : [],
   );
   const visitors = new Set<ShareVisitor>();
   let refusedLogins = 0;
@@ -113,7 +113,7 @@ export async function startShare(request: ShareRequest, machine: Machine, onChan
   );
   const facts = {
     id: randomUUID(),
-    folder: visible(withTilde(folder, machine)),
+    folder: escapeForDisplay(withTilde(folder, machine)),
     readOnly,
     host: server.host,
     port: server.port,

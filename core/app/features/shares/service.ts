@@ -1,4 +1,4 @@
-import { Listeners } from '../../../system/async.ts';
+import { Emitter } from '../../../system/async.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import { sendLatest } from '../../rpc/latest.ts';
@@ -12,7 +12,7 @@ const MAX_SHARES = 16;
 
 export function sharesService({ machine, guardQuit }: Context) {
   const shares = new Set<RunningShare>();
-  const changed = new Listeners<void>();
+  const changed = new Emitter<void>();
   const views = () => [...shares].map((share) => share.view());
   guardQuit(() =>
     views().some(({ visitors }) => visitors.length > 0) ? 'Someone is connected to a shared folder.' : undefined,

@@ -5,7 +5,7 @@ import type { SyncMemory } from '../../../sync/memory.ts';
 import { savedSyncs } from '../../../sync/saved-syncs.ts';
 import type { Previewed } from '../../../sync/sync-run.ts';
 import { type Choices, type Difference, SIDES, type SyncRequest, stepsOf } from '../../../sync/sync-types.ts';
-import { Turns } from '../../../system/async.ts';
+import { Mutex } from '../../../system/async.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import { type Caller, service, untilCancelled, type View } from '../../rpc/service.ts';
@@ -37,7 +37,7 @@ function previewed({ preview, memory }: Compared, choices?: Choices): Previewed 
 export function syncService({ machine, hosts, transfers: queue }: Context) {
   const saved = savedSyncs(machine);
   const comparisons = new WeakMap<View, Comparison>();
-  const watchStarts = new Turns();
+  const watchStarts = new Mutex();
   let compared = 0;
 
   function checked<Request extends SyncRequest>(request: Request): Request {

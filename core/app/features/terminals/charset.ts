@@ -1,5 +1,5 @@
 import { StringDecoder } from 'node:string_decoder';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import { loadCharset, namesUtf8 } from '../files/charsets.ts';
 
@@ -26,7 +26,7 @@ export async function terminalCodec(charset: string | undefined): Promise<Termin
       // The usual stand-in is `?`, which a shell would take for a wildcard.
       const missing = [...new Set(text)].find((character) => decode(encode(character)) !== character);
       if (missing === undefined) return encode(text);
-      const message = `“${visible(missing)}” cannot be written in ${charset}, this host's charset, so the text that holds it was not sent.`;
+      const message = `“${escapeForDisplay(missing)}” cannot be written in ${charset}, this host's charset, so the text that holds it was not sent.`;
       throw new HawserError('invalid-input', message);
     },
   };

@@ -1,5 +1,5 @@
 import { StringDecoder } from 'node:string_decoder';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 
 /** A program that draws a whole screen may never end a line. */
 const MAX_LINE_LENGTH = 4096;
@@ -40,7 +40,7 @@ export class PlainText {
     // What is about to be written over, such as a progress bar's last step, keeps a line of its own.
     const done = this.#afterReturn || this.#line.length >= MAX_LINE_LENGTH ? this.end() : '';
     this.#afterReturn = false;
-    this.#line.push(character < '\x7f' ? character : visible(character));
+    this.#line.push(character < '\x7f' ? character : escapeForDisplay(character));
     return done;
   }
 

@@ -1,8 +1,8 @@
 import type { Readable } from 'node:stream';
-import type { HostLink } from '../../../connections/connection.ts';
+import type { Connection } from '../../../connections/connection.ts';
 import { settingsStore } from '../../../store/settings.ts';
 import { abortable, onAbort } from '../../../system/async.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import { service } from '../../rpc/service.ts';
@@ -18,7 +18,7 @@ interface Terminal {
   shell: Shell;
   hostId?: string;
   /** The connection that the shell runs on. An edit to its host does not move it. */
-  link?: HostLink;
+  link?: Connection;
   charset?: string;
   codec: TerminalCodec;
 }
@@ -75,7 +75,7 @@ export function terminalsService({ machine, hosts }: Context) {
     }
   }
 
-  async function startShell(link: HostLink | undefined, request: Parameters<typeof startRemoteShell>[1]) {
+  async function startShell(link: Connection | undefined, request: Parameters<typeof startRemoteShell>[1]) {
     if (link) return startRemoteShell(link, request);
     const chosen = await settings.read().catch(() => undefined);
     const shell = await startLocalShell(machine, request, chosen?.localShell);
@@ -140,7 +140,7 @@ export function terminalsService({ machine, hosts }: Context) {
       async job({ id }, { signal }) {
         const terminal = terminals.get(id);
         const found = terminal && (await abortable(terminal.shell.whereabouts(), signal));
-        return found?.job && visible(found.job);
+        return found?.job && escapeForDisplay(found.job);
       },
 
       async log({ screen, name }, { send, signal }) {

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { type FileHandle, mkdir, open } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { dataFolder } from '../../../store/data-folder.ts';
-import { deferred, Turns } from '../../../system/async.ts';
+import { deferred, Mutex } from '../../../system/async.ts';
 import type { Machine } from '../../../system/machine.ts';
 import { HawserError, systemCode } from '../../../wire/errors.ts';
 import { PlainText } from './plain-text.ts';
@@ -23,7 +23,7 @@ export class SessionLog {
   readonly opened: Promise<void>;
   readonly #failure = deferred<never>();
   readonly #text = new PlainText();
-  readonly #turns = new Turns();
+  readonly #turns = new Mutex();
   #file: FileHandle | undefined;
   #bytes = 0;
 

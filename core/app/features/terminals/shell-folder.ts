@@ -1,4 +1,4 @@
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { nameFromBytes } from '../../../wire/names.ts';
 import type { FolderReport, ShellFolder } from './contract.ts';
 import type { Whereabouts } from './shell-processes.ts';
@@ -23,7 +23,10 @@ export function judgeFolder(
 ): Omit<ShellFolder, 'text'> | undefined {
   const reported = report && reportedPath(report.address, hostname);
   if (path && program) {
-    return { path, doubt: `${visible(program)} is running in this terminal, and may be working somewhere else.` };
+    return {
+      path,
+      doubt: `${escapeForDisplay(program)} is running in this terminal, and may be working somewhere else.`,
+    };
   }
   if (reported && report.fresh) return { path: reported };
   if (path) return { path };

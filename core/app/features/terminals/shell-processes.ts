@@ -1,6 +1,6 @@
 /** Asks Linux's /proc where a shell is, from the side: nothing is typed into it, and it is started as `ssh` would. */
 import { execFile } from 'node:child_process';
-import type { HostLink } from '../../../connections/connection.ts';
+import type { Connection } from '../../../connections/connection.ts';
 import { RemoteShell, runsCommands } from '../../../files/shell/remote-shell.ts';
 import type { SessionOpener } from '../../../ssh/session-types.ts';
 import { nameFromBytes } from '../../../wire/names.ts';
@@ -79,7 +79,7 @@ export class RemoteShells {
   #terminals: readonly { pid?: number }[] = [];
   #runsCommands: Promise<boolean> | undefined;
 
-  constructor(link: HostLink) {
+  constructor(link: Connection) {
     // It is never worth another login, which may ask for a code.
     this.#opener = {
       openSession: (request) => link.openSession({ ...request, env: link.config.environment, optional: true }),

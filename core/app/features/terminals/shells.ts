@@ -1,6 +1,6 @@
 /** Starts the program behind a terminal, on a host or on this computer. */
 import type { Duplex, Readable } from 'node:stream';
-import type { HostLink } from '../../../connections/connection.ts';
+import type { Connection } from '../../../connections/connection.ts';
 import type { Exit, TerminalSize } from '../../../ssh/session-types.ts';
 import { defaultShell } from '../../../system/default-shell.ts';
 import type { Machine } from '../../../system/machine.ts';
@@ -29,7 +29,7 @@ interface ShellRequest {
 const NOT_INHERITED =
   /^(TMUX|TMUX_PANE|STY|WINDOW|WINDOWID|TERMCAP|COLUMNS|LINES|VTE_VERSION|TERM_(PROGRAM_VERSION|SESSION_ID)|ELECTRON_.*|CHROME_DESKTOP)$/;
 
-const shellsOn = new WeakMap<HostLink, RemoteShells>();
+const shellsOn = new WeakMap<Connection, RemoteShells>();
 
 /** The login shell, started in `folder`. Nothing for a Windows server's `/C:/…`, whose shell is of another kind. */
 function shellIn(folder: string | undefined): string | undefined {
@@ -37,7 +37,7 @@ function shellIn(folder: string | undefined): string | undefined {
   return `cd ${shellQuote(folder)}; exec "$SHELL" -l`;
 }
 
-export async function startRemoteShell(link: HostLink, request: ShellRequest): Promise<Shell> {
+export async function startRemoteShell(link: Connection, request: ShellRequest): Promise<Shell> {
   const { size, folder, unasked, utf8, signal } = request;
   if (unasked && link.config.remoteCommand) {
     throw new HawserError('closed', 'This host runs a command, which is not run again unless you ask.');

@@ -1,6 +1,6 @@
 import { settingsStore } from '../../../store/settings.ts';
 import type { Machine } from '../../../system/machine.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { pathsOn } from '../../../transfer/host-endpoints.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
@@ -11,7 +11,8 @@ import { transfersContract } from './contract.ts';
 export function absolutePath(hostId: string | undefined, path: string, machine: Machine): string {
   const paths = pathsOn(hostId, machine);
   const isAbsolute = paths.style === 'windows' ? /^([a-z]:[\\/]|[\\/]{2})/i.test(path) : path.startsWith('/');
-  if (!isAbsolute) throw new HawserError('invalid-input', `${visible(path)} is not a full path. Nothing was copied.`);
+  if (!isAbsolute)
+    throw new HawserError('invalid-input', `${escapeForDisplay(path)} is not a full path. Nothing was copied.`);
   return paths.resolve(path, path);
 }
 

@@ -1,7 +1,7 @@
 import { findDestination } from '../../../store/find-destination.ts';
-import { Listeners } from '../../../system/async.ts';
+import { Emitter } from '../../../system/async.ts';
 import type { Machine } from '../../../system/machine.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { FIRST_UNPRIVILEGED_PORT } from '../../../tunnels/ends.ts';
 import { listeningPorts } from '../../../tunnels/listening-ports.ts';
 import { listenHere } from '../../../tunnels/local-ends.ts';
@@ -36,7 +36,7 @@ export function tunnelsService(context: Context) {
 
       traffic(_, caller) {
         manager.listAliases();
-        const ticks = new Listeners<void>();
+        const ticks = new Emitter<void>();
         const timer = setInterval(() => ticks.emit(), SAMPLE_MS);
         return sendLatest(caller, ticks, () => manager.traffic()).finally(() => clearInterval(timer));
       },
@@ -52,7 +52,7 @@ export function tunnelsService(context: Context) {
         const known = chosen === undefined ? undefined : await hosts.resolve(chosen).catch(() => undefined);
         const same = known && sshCommandFor(known.destination, []) === command;
         const { hostId, label } = same ? known : await findDestination(command, machine);
-        return { hostId, label: visible(label), forwards };
+        return { hostId, label: escapeForDisplay(label), forwards };
       },
 
       async forwardPort({ hostId, host, port, name }) {

@@ -1,15 +1,15 @@
 /** Every tunnel that the app knows of, saved or from a config, and the starting of those that start by themselves. */
 import { randomUUID } from 'node:crypto';
-import type { HostLink } from '../../../connections/connection.ts';
+import type { Connection } from '../../../connections/connection.ts';
 import { formatAddress } from '../../../openssh/address.ts';
 import type { HostConfig } from '../../../openssh/host-config.ts';
 import { watchConfig } from '../../../openssh/list-hosts.ts';
 import { hostIdOf, parseHostId } from '../../../store/host-id.ts';
 import { routeOf, SavedTunnels } from '../../../store/saved-tunnels.ts';
 import type { SavedTunnel, TunnelDraft } from '../../../store/tunnel-format.ts';
-import { Listeners } from '../../../system/async.ts';
+import { Emitter } from '../../../system/async.ts';
 import type { Machine } from '../../../system/machine.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { withGatewayPorts } from '../../../tunnels/ends.ts';
 import { Tunnel } from '../../../tunnels/tunnel.ts';
 import type { Traffic } from '../../../tunnels/tunnel-state.ts';
@@ -27,7 +27,7 @@ interface Entry {
 }
 
 export class TunnelManager {
-  readonly changed = new Listeners<void>();
+  readonly changed = new Emitter<void>();
   readonly #machine: Machine;
   readonly #hosts: HostDirectory;
   readonly #temporary: Definition[] = [];
@@ -39,9 +39,9 @@ export class TunnelManager {
   /** By host id, the forwards of ssh_config's aliases. They are read only once the panel has been opened. */
   #ofAliases: Map<string, Forwarding> | undefined;
   /** The hosts that are open and have connected, each with the connection whose forwards apply. */
-  readonly #open = new Map<string, HostLink>();
+  readonly #open = new Map<string, Connection>();
   /** The connection that each tunnel last tried, to tell whether its host has been edited since. */
-  readonly #lastTried = new WeakMap<Tunnel, HostLink>();
+  readonly #lastTried = new WeakMap<Tunnel, Connection>();
 
   constructor(machine: Machine, hosts: HostDirectory) {
     this.#machine = machine;
@@ -230,7 +230,7 @@ function isOn({ tunnel }: Entry): boolean {
 
 function typedHostOf(hostId: string): string | undefined {
   try {
-    return visible(formatAddress(parseHostId(hostId)));
+    return escapeForDisplay(formatAddress(parseHostId(hostId)));
   } catch {
     return undefined;
   }

@@ -3,7 +3,7 @@ import { settingsStore } from '../../../store/settings.ts';
 import type { SealedSecret, VaultData } from '../../../store/vault/format.ts';
 import { onAbort } from '../../../system/async.ts';
 import { type Machine, withTilde } from '../../../system/machine.ts';
-import { visible } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import type { Context } from '../../context.ts';
 import { type Caller, service, untilCancelled } from '../../rpc/service.ts';
 import { type ListedSecret, vaultContract } from './contract.ts';
@@ -13,13 +13,13 @@ import { DEFAULT_LOCK_MINUTES } from './vault-limits.ts';
 function listed({ id, owner, savedAt }: SealedSecret, machine: Machine): ListedSecret {
   const common = { id, kind: owner.kind, savedAt };
   if (owner.kind === 'passphrase') {
-    return { ...common, label: visible(withTilde(owner.keyFile, machine)), detail: 'Passphrase of a key' };
+    return { ...common, label: escapeForDisplay(withTilde(owner.keyFile, machine)), detail: 'Passphrase of a key' };
   }
   const via = owner.route.length > 0 && `via ${owner.route.join(', ')}`;
   const boundTo = owner.hostKey ? `host key ${owner.hostKey}` : 'imported, not used yet';
   const detail = ['Password', via, boundTo].filter(Boolean).join(' · ');
   const label = formatAddress({ ...owner, port: owner.port === 22 ? undefined : owner.port });
-  return { ...common, label: visible(label), detail: visible(detail) };
+  return { ...common, label: escapeForDisplay(label), detail: escapeForDisplay(detail) };
 }
 
 /** Aborts on Cancel, but not when the window closes: the user has chosen a password, and expects it to apply. */

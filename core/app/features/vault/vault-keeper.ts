@@ -3,18 +3,18 @@ import type { Asker } from '../../../connections/prompts.ts';
 import { inSeries } from '../../../connections/question-queue.ts';
 import type { Secret } from '../../../store/vault/format.ts';
 import type { Vault } from '../../../store/vault/vault.ts';
-import { Listeners, Turns } from '../../../system/async.ts';
-import { visible } from '../../../text/escape.ts';
+import { Emitter, Mutex } from '../../../system/async.ts';
+import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { QuestionBroker } from '../questions/service.ts';
 
 /** The app's vault, with the questions that making and opening it take. */
 export class VaultKeeper implements SecretKeeper {
   /** What became of a secret that the person asked to have saved. */
-  readonly outcomes = new Listeners<{ saved: boolean; text: string }>();
+  readonly outcomes = new Emitter<{ saved: boolean; text: string }>();
   readonly store: Vault;
   readonly #questions: QuestionBroker;
-  readonly #turns = new Turns();
+  readonly #turns = new Mutex();
   readonly #writes = new Set<Promise<unknown>>();
   readonly #closed = new AbortController();
 
@@ -30,7 +30,7 @@ export class VaultKeeper implements SecretKeeper {
   /** The login has ended by now, and does not wait for this. */
   keep(secrets: Secret[], asker: Asker): void {
     const kinds = [...new Set(secrets.map(({ owner }) => owner.kind))].join(' and ');
-    const what = `${kinds} for ${visible(asker.name)}`;
+    const what = `${kinds} for ${escapeForDisplay(asker.name)}`;
     const saving = this.open(this.#closed.signal, asker)
       .then((vault) => vault.save(secrets, { replace: true }))
       .then(
