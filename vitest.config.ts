@@ -2,7 +2,7 @@ import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
-    include: ['test/{unit,interop,fuzz}/**/*.test.ts'],
+    include: ['test/**/*.test.ts'],
     globalSetup: ['test/support/vitest-setup.ts'],
     setupFiles: ['test/support/isolate.ts'],
     // Generous, because these only end a test that hangs: speed is measured by the benchmark.

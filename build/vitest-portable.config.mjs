@@ -18,6 +18,6 @@ const include = [
   'transfer-parts',
   'transport',
   'wire',
-].map((name) => `test/unit/${name}.test.ts`);
+].map((name) => `test/**/${name}.test.ts`);
 
 export default defineConfig({ root, test: { ...everything.test, include, globalSetup: [] } });

@@ -88,7 +88,7 @@ export function rememberPlace(window: BrowserWindow, path: string): () => Promis
     unsaved = undefined;
     clearTimeout(timer);
     return turns
-      .take(async () => place && savePlace(path, place))
+      .runExclusive(async () => place && savePlace(path, place))
       .catch((error) => note('warning', `The window’s place was not saved: ${error}`));
   }
 

@@ -59,7 +59,7 @@ export function promptsFor(options: LoginOptions): Prompts {
   const turns = new Mutex();
   return {
     ask: (kind, question, signal) =>
-      turns.take(async () => {
+      turns.runExclusive(async () => {
         throwIfAborted(signal);
         const handler = handlers[kind];
         if (!handler || !question.asker) unanswered('No option answers this question.');

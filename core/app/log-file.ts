@@ -43,7 +43,7 @@ export class LogFile {
   }
 
   flush(): Promise<void> {
-    return this.#turns.take(async () => {
+    return this.#turns.runExclusive(async () => {
       const text = this.#waiting + (this.#leftOut > 0 ? lineOf('warning', `${this.#leftOut} lines are left out.`) : '');
       clearTimeout(this.#timer);
       this.#timer = undefined;

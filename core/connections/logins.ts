@@ -41,14 +41,14 @@ export class Logins {
   async openSession(request: SessionRequest): Promise<Session & Channel> {
     if (request.ownLogin)
       return abortable(
-        this.#loggingIn.take(() => this.#openOnNew(request)),
+        this.#loggingIn.runExclusive(() => this.#openOnNew(request)),
         request.signal,
       );
     const session = await this.#openOnAny(request);
     if (session) return session;
     if (request.optional) throw this.#full();
     const inTurn = async () => (await this.#openOnAny(request)) ?? this.#openOnNew(request);
-    return abortable(this.#loggingIn.take(inTurn), request.signal);
+    return abortable(this.#loggingIn.runExclusive(inTurn), request.signal);
   }
 
   #slots(): SessionSlots[] {

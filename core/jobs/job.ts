@@ -89,7 +89,7 @@ export class Job {
 
   /** Resolves when whatever it is doing now has ended. */
   idle(): Promise<void> {
-    return this.#turns.take(async () => {});
+    return this.#turns.runExclusive(async () => {});
   }
 
   /** Takes the latest counts from the run. */
@@ -143,7 +143,7 @@ export class Job {
     this.#stop.abort();
     this.#stop = new AbortController();
     const { signal } = this.#stop;
-    void this.#turns.take(() => task(signal).finally(this.#around.onChange));
+    void this.#turns.runExclusive(() => task(signal).finally(this.#around.onChange));
   }
 
   #holding<Value>(signal: AbortSignal, work: (reach: Reach) => Promise<Value>): Promise<Value> {

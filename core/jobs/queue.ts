@@ -227,7 +227,7 @@ export class TransferQueue {
   }
 
   async history(): Promise<JobSummary[]> {
-    await this.#saves.take(async () => {});
+    await this.#saves.runExclusive(async () => {});
     return this.#store.history();
   }
 
@@ -291,7 +291,7 @@ export class TransferQueue {
 
   /** Changes that come while a save is waiting its turn go with it. */
   #save(): Promise<void> {
-    this.#nextSave ??= this.#saves.take(async () => {
+    this.#nextSave ??= this.#saves.runExclusive(async () => {
       this.#nextSave = undefined;
       const jobs = this.#jobs;
       if (jobs.length === 0) return;

@@ -114,7 +114,7 @@ class AgentClient implements Agent {
 
   /** One at a time: replies carry no identifier, and some agents read no further until they have answered. */
   relay(request: Buffer): Promise<Buffer> {
-    return this.#turns.take(() => {
+    return this.#turns.runExclusive(() => {
       if (this.#failure) throw this.#failure;
       this.#waiting = deferred<Buffer>();
       this.#socket.write(new Writer().bytes(request).finish());

@@ -17,7 +17,7 @@ const MAX_THREADS = 4;
 const threads = new Semaphore(MAX_THREADS);
 
 async function onThread<Result>(job: Job): Promise<Result | undefined> {
-  const release = await threads.take();
+  const release = await threads.acquire();
   try {
     // The flags of a program that uses the library, such as --import and --input-type, are not meant for this script.
     const options = { workerData: job, execArgv: [], env: {} };

@@ -94,14 +94,14 @@ interface Turn {
 }
 
 async function takeTurn(slots: Semaphore): Promise<Turn> {
-  let giveBack: (() => void) | undefined = await slots.take();
+  let giveBack: (() => void) | undefined = await slots.acquire();
   return {
     pass() {
       giveBack?.();
       giveBack = undefined;
     },
     async resume() {
-      giveBack ??= await slots.take({ first: true });
+      giveBack ??= await slots.acquire({ first: true });
     },
   };
 }

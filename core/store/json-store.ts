@@ -177,7 +177,7 @@ export class JsonStore<Data extends object> {
   }
 
   #locked<Value>(task: (save: Save) => Promise<Value>): Promise<Value> {
-    return this.#turns.take(async () => {
+    return this.#turns.runExclusive(async () => {
       await mkdir(dirname(this.path), { recursive: true, mode: 0o700 });
       return withFileLock(this.path, (confirm) =>
         task((text) => writeAtomically(this.path, text, { beforeReplace: confirm })),

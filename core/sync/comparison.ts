@@ -298,7 +298,7 @@ class Comparison {
       if (!source || !target) return this.#add((await this.#lone(source ? 'source' : 'target', pair)).differences);
       if (source.kind !== target.kind) return this.#folderMeetsFile(pair as Both);
       const all = whole || !!this.#options.only?.has(pair.paths.source);
-      const giveBack = await this.#openFolders.take({ first: true });
+      const giveBack = await this.#openFolders.acquire({ first: true });
       return this.#descend(await this.#enter(pair as Both, all).finally(giveBack), all);
     };
     await Promise.all(folders.map(visit));

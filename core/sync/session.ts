@@ -80,7 +80,7 @@ export class SyncSession {
   /** Runs `work` in its turn, and again if the connection is lost. It must not wait for another such call. */
   async use<Value>(side: Side, work: (files: FileSystem) => Promise<Value>): Promise<Value> {
     // The latest to wait goes first, which walks a tree depth first.
-    const giveBack = await this.#slots[side].take({ first: true });
+    const giveBack = await this.#slots[side].acquire({ first: true });
     const value = await this.#ends.use((sides) => work(sides[side])).finally(giveBack);
     this.#onHeadway();
     return value;

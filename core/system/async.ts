@@ -74,14 +74,14 @@ export class Emitter<Event> {
 export class Mutex {
   #last: Promise<unknown> = Promise.resolve();
 
-  take<Value>(task: () => Promise<Value>): Promise<Value> {
+  runExclusive<Value>(task: () => Promise<Value>): Promise<Value> {
     const result = this.#last.then(task);
     this.#last = result.catch(() => {});
     return result;
   }
 }
 
-/** A count of things that may go on at once. `take` resolves to the way to give the slot back. */
+/** Limits how many tasks run at once. `acquire` resolves to the function that releases the permit. */
 export class Semaphore {
   readonly #waiting: (() => void)[] = [];
   readonly #ahead: (() => void)[] = [];
@@ -92,7 +92,7 @@ export class Semaphore {
   }
 
   /** With `first`, goes ahead of all that are waiting. */
-  async take({ first = false } = {}): Promise<() => void> {
+  async acquire({ first = false } = {}): Promise<() => void> {
     if (this.#free > 0) this.#free--;
     else await new Promise<void>((resolve) => (first ? this.#ahead : this.#waiting).push(resolve));
     return () => {

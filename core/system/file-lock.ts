@@ -59,7 +59,7 @@ async function withLock<Value>(lock: Lock, task: Task<Value>): Promise<Value> {
   queues.set(key, queue);
   queue.length++;
   try {
-    return await queue.turns.take(() => hold(lock, task));
+    return await queue.turns.runExclusive(() => hold(lock, task));
   } finally {
     if (--queue.length === 0) queues.delete(key);
   }

@@ -51,7 +51,7 @@ export class Tunnel {
     this.#running = running;
     this.#connections = connections;
     this.#setState({ status: 'starting' });
-    void this.#runs.take(async () => {
+    void this.#runs.runExclusive(async () => {
       if (running.signal.aborted) return;
       const cause = await this.#keepUp(connections, running.signal, patient).catch(HawserError.from);
       connections.dropAll();
@@ -68,7 +68,7 @@ export class Tunnel {
     this.#running = undefined;
     this.#connections.dropAll();
     if (this.#state.status !== 'stopped') this.#setState({ status: 'stopped' });
-    return this.#runs.take(async () => {});
+    return this.#runs.runExclusive(async () => {});
   }
 
   #setState(state: TunnelState): void {

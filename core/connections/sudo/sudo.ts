@@ -82,7 +82,7 @@ export class Sudo {
         if (client) return client;
       }
     };
-    return abortable(this.#turns.take(inTurn), signal);
+    return abortable(this.#turns.runExclusive(inTurn), signal);
   }
 
   /**

@@ -57,7 +57,7 @@ export async function openLocalDevice(
     }
   }
   return {
-    write: (_position, chunks) => writes.take(() => writeAll(joinChunks(chunks))).catch(fail),
-    close: () => writes.take(async () => (own === undefined ? promisify(fs.close)(fd) : undefined)).catch(fail),
+    write: (_position, chunks) => writes.runExclusive(() => writeAll(joinChunks(chunks))).catch(fail),
+    close: () => writes.runExclusive(async () => (own === undefined ? promisify(fs.close)(fd) : undefined)).catch(fail),
   };
 }

@@ -223,7 +223,7 @@ export class ScpFiles implements FileSystem {
   #ask<Value>(attempt: Attempt, flags: string, talk: (channel: CommandChannel) => Promise<Value>): Promise<Value> {
     const converse = (channel: CommandChannel) => talk(channel).finally(() => channel.close());
     const start = () => this.#channels.start(scp(flags, attempt.path), converse);
-    return explained(this.#user, attempt, () => this.#questions.take(start));
+    return explained(this.#user, attempt, () => this.#questions.runExclusive(start));
   }
 }
 

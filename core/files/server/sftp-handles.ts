@@ -57,7 +57,7 @@ export class ServedFile {
     const writer = this.#writer;
     if (!writer) throw new HawserError('permission-denied', 'The file is not open for writing.');
     if (!this.#appends) return writer.write(checked(position), chunks);
-    return this.#appends.take(async () => writer.write((await writer.stat()).size ?? position, chunks));
+    return this.#appends.runExclusive(async () => writer.write((await writer.stat()).size ?? position, chunks));
   }
 
   stat(): Promise<Attributes> {
@@ -135,7 +135,7 @@ export class ServedListing {
 
   /** Empty at the end. */
   next(): Promise<Entry[]> {
-    return this.#turns.take(async () => {
+    return this.#turns.runExclusive(async () => {
       await this.#fill();
       return this.#unsent.splice(0, NAMES_PER_REPLY);
     });

@@ -119,7 +119,7 @@ export class StreamedFile implements OpenFile {
   async #turn<Value>(action: Action, task: () => Promise<Value>): Promise<Value> {
     if (this.#closed) throw new HawserError('closed', 'The file has been closed.');
     const { user, path } = this.#streams;
-    return this.#turns.take(async () => {
+    return this.#turns.runExclusive(async () => {
       if (this.#writeFailure) throw this.#writeFailure;
       return explained(user, { action, path }, task).catch((error) => {
         this.#drop();

@@ -20,7 +20,7 @@ export class CarefulStarts {
   readonly #unsettled = new Set<Promise<unknown>>();
 
   start<Started extends Channel>(request: SessionRequest, open: () => Promise<Started>): Promise<Started> {
-    const starting = this.#turns.take(() => this.#keepTrying(request, open));
+    const starting = this.#turns.runExclusive(() => this.#keepTrying(request, open));
     // The wait for its turn can be abandoned too. A session that starts at that very moment is nobody's.
     return abortable(starting, request.signal).catch((error) => {
       starting.then((unwanted) => unwanted.destroy()).catch(() => {});

@@ -119,7 +119,7 @@ export class RemoteForwards {
     else if (name === wire.LISTEN_UNIX || name === wire.CANCEL_UNIX) address = wire.ListenUnixDetails.decode(details);
     else return undefined;
     const cancels = name === wire.CANCEL_TCP || name === wire.CANCEL_UNIX;
-    return this.#turns.take(async () => (cancels ? this.#cancel(address) : this.#start(address)));
+    return this.#turns.runExclusive(async () => (cancels ? this.#cancel(address) : this.#start(address)));
   }
 
   #cancel(address: SocketAddress): Buffer | undefined {

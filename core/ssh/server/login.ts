@@ -209,7 +209,7 @@ export class ServerLogin {
     const turns = new Mutex();
     let over = false;
     const ask = ({ title = '', instruction = '', fields }: LoginQuestions) =>
-      turns.take(async () => {
+      turns.runExclusive(async () => {
         if (over || this.#interruption) throw new HawserError('closed', 'This login attempt is over.');
         const asked = fields.map(({ label, echo = false }) => ({ label, echo }));
         this.#transport.send(auth.Challenge.encode({ title, instruction, language: '', fields: asked }));

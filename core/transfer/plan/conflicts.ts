@@ -56,7 +56,7 @@ export class Conflicts {
 
   decide(item: Item, { clash = false, replaceable = true } = {}): Promise<Decision> {
     const { journal, signal } = this.#run;
-    return this.#turns.take(async () => {
+    return this.#turns.runExclusive(async () => {
       throwIfAborted(signal);
       const known = this.known(item, clash);
       if (known) return known;

@@ -23,7 +23,7 @@ export class Throttle {
 
   /** Waits until `bytes` may pass. */
   take(bytes: number, signal?: AbortSignal): Promise<void> | undefined {
-    return this.bytesPerSecond ? this.#turns.take(() => this.#wait(bytes, signal)) : undefined;
+    return this.bytesPerSecond ? this.#turns.runExclusive(() => this.#wait(bytes, signal)) : undefined;
   }
 
   async #wait(bytes: number, signal?: AbortSignal): Promise<void> {

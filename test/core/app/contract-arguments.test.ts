@@ -10,7 +10,7 @@ import { startCore } from '../../support/app-core.ts';
 import { failureOf } from '../../support/login.ts';
 import { scratch } from '../../support/scratch.ts';
 
-const features = Object.values(import.meta.glob('../../core/app/contract/*.ts', { eager: true }))
+const features = Object.values(import.meta.glob('../../../core/app/features/*/contract.ts', { eager: true }))
   .flatMap(Object.entries)
   .filter(([name]) => name.endsWith('Contract'))
   .map(([name, feature]) => [name.replace(/Contract$/, ''), feature]);

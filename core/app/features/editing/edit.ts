@@ -100,7 +100,7 @@ export class Edit {
 
   /** Takes the file as it is now, in place of the changes, or with `unlessChanged` only if there are none by then. */
   reload(charset: string | undefined, signal: AbortSignal, { unlessChanged = false } = {}): Promise<void> {
-    return this.#saves.take(async () => {
+    return this.#saves.runExclusive(async () => {
       const record = this.#record;
       const { external } = this.view;
       const { bytes, text, mode, form } = await this.#around.sites.use(record.host, signal, (site) =>
@@ -131,7 +131,7 @@ export class Edit {
     const separator = pathsOn(host, this.#around.machine).style === 'windows' ? '\\' : '/';
     const isAffected = () => record.path === from || record.path.startsWith(from + separator);
     if (hostOfSite(host) !== hostOfSite(record.host) || !isAffected()) return;
-    await this.#saves.take(() =>
+    await this.#saves.runExclusive(() =>
       this.#around.sites.use(record.host, signal, async ({ files, names }) => {
         // When a folder is merged into another, a file that was skipped stays behind.
         const gone = await files.lstat(record.path).then(
@@ -149,7 +149,7 @@ export class Edit {
 
   /** Resolves when the view tells of every draft so far. */
   settled(): Promise<void> {
-    return this.#writes.take(async () => {});
+    return this.#writes.runExclusive(async () => {});
   }
 
   /** Saves go one at a time, each with the latest text. How it ended is in the view. */
@@ -166,7 +166,7 @@ export class Edit {
     const { signal } = this.#stop;
     this.#saving++;
     this.#around.onChange();
-    await this.#saves.take(async () => {
+    await this.#saves.runExclusive(async () => {
       if (this.#ended) return;
       const record = this.#record;
       const earlier = record.host;
@@ -201,14 +201,14 @@ export class Edit {
   /** Removes all that is kept, unless that would lose changes that are not to be discarded. Resolves to whether it did. */
   async end(discard: boolean, signal: AbortSignal): Promise<boolean> {
     if (discard) this.stopSaving();
-    const over = await this.#saves.take(async () => {
+    const over = await this.#saves.runExclusive(async () => {
       await this.#keep().catch(tell);
       this.#ended ||= discard || !this.#unsaved;
       return this.#ended;
     });
     if (!over) return false;
     this.#stopFollowing?.();
-    await this.#writes.take(() => this.#folder.remove());
+    await this.#writes.runExclusive(() => this.#folder.remove());
     // The host may be out of reach, which must not keep the edit in the way.
     abandonUpload(this.#around, this.view, signal).catch((error) => signal.aborted || tell(error));
     return true;
@@ -266,7 +266,7 @@ export class Edit {
 
   /** Brings the disk and the views up to date. */
   #keep(): Promise<void> {
-    return this.#writes.take(async () => {
+    return this.#writes.runExclusive(async () => {
       if (this.#ended) return;
       const record = this.#record;
       this.#unsaved = (await this.#version()) !== record.base;

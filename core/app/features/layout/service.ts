@@ -26,15 +26,15 @@ export function layoutService({ machine }: Context) {
   return service(
     layoutContract,
     {
-      read: () => turns.take(() => store.read()),
+      read: () => turns.runExclusive(() => store.read()),
       save(layout) {
         latest = layout;
         const change = { tabs: layout.tabs.filter(isStorable), activeId: layout.activeId };
-        return turns.take(async () => {
+        return turns.runExclusive(async () => {
           if (latest === layout) await store.update((stored) => void Object.assign(stored, change));
         });
       },
     },
-    () => turns.take(async () => {}),
+    () => turns.runExclusive(async () => {}),
   );
 }

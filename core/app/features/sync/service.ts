@@ -124,7 +124,7 @@ export function syncService({ machine, hosts, transfers: queue }: Context) {
     keepUp(request, { view }) {
       const comparison = comparisons.get(view);
       if (!comparison || !isDeepStrictEqual(comparison.request, checked(request))) throw outOfDate();
-      return startOnce(view, comparison, true, (ready) => watchStarts.take(() => startWatch(request, ready)));
+      return startOnce(view, comparison, true, (ready) => watchStarts.runExclusive(() => startWatch(request, ready)));
     },
     saved: (_, caller) =>
       untilCancelled(

@@ -69,7 +69,7 @@ export class SessionLog {
   }
 
   #inTurn(step: () => Promise<void>): Promise<void> {
-    return this.#turns.take(() =>
+    return this.#turns.runExclusive(() =>
       step().catch(async (cause) => {
         const why = systemCode(cause) ?? HawserError.from(cause).message;
         const message = `Logging has stopped, because ${this.path} could not be written (${why}). What it holds is kept, and the terminal goes on.`;

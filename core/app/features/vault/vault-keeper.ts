@@ -76,6 +76,6 @@ export class VaultKeeper implements SecretKeeper {
       }
       return vault;
     };
-    return this.#turns.take(() => inSeries(openOrCreate));
+    return this.#turns.runExclusive(() => inSeries(openOrCreate));
   }
 }
