@@ -4,7 +4,7 @@
  */
 import type { MenuItemConstructorOptions as Item, KeyboardEvent } from 'electron';
 import type { MenuCommand } from '../core/app/features/desktop/contract.ts';
-import { type Chord, editingNeeds, shellNeeds } from '../renderer/commands/shortcuts.ts';
+import { type Chord, editingNeeds, shellNeeds } from '../renderer/platform/commands/shortcuts.ts';
 import { menuLayout, OTHER_GROUPS, type Slot } from './menu-layout.ts';
 
 export interface MenuActions {

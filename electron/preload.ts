@@ -1,6 +1,6 @@
 /** Runs in the sandbox, where no second file can be loaded: import only types, and `electron`. */
 import { contextBridge, ipcRenderer, webUtils } from 'electron';
-import type { Preloaded } from '../renderer/bridge/preloaded.ts';
+import type { Preloaded } from '../renderer/platform/bridge/preloaded.ts';
 
 const preloaded: Preloaded = {
   connect(receive) {

@@ -1,9 +1,9 @@
-import './theme/base.css';
+import './platform/theme/base.css';
 import { createRoot } from 'react-dom/client';
-import { Gate } from './bridge/gate.tsx';
-import { App } from './frame/app.tsx';
-import { startUp } from './frame/start-up.ts';
-import { whenListed } from './hosts/hosts.ts';
+import { whenListed } from './features/hosts/hosts.ts';
+import { App } from './workbench/frame/app.tsx';
+import { Gate } from './workbench/frame/gate.tsx';
+import { startUp } from './workbench/frame/start-up.ts';
 
 /** If the hosts come within this time, the window is drawn once with them, and not first without. */
 const FIRST_PICTURE_MS = 100;

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { TYPING_PAUSE_MS, TypeAheadGuard } from '../../renderer/questions/type-ahead.ts';
+import { TYPING_PAUSE_MS, TypeAheadGuard } from '../../renderer/features/questions/type-ahead.ts';
 
 function showing(recipient: string | undefined) {
   const guard = new TypeAheadGuard();

@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import { menuTemplate } from '../../electron/menu-template.ts';
 import { startingMenu } from '../../electron/platform.ts';
-import { parseChord, shellNeeds } from '../../renderer/commands/shortcuts.ts';
+import { parseChord, shellNeeds } from '../../renderer/platform/commands/shortcuts.ts';
 
 const TABLE = [
   ['tabs.new', 'Tabs', 'App+T'],

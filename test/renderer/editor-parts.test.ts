@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { copyName } from '../../core/app/features/editing/edit-folder.ts';
 import { editorPrograms } from '../../core/app/features/editing/external-editor.ts';
 import { textCodec } from '../../core/app/features/editing/text-codec.ts';
-import { lineEndingsOf, textOf } from '../../renderer/editor/line-endings.ts';
+import { lineEndingsOf, textOf } from '../../renderer/features/editor/line-endings.ts';
 
 test.each(['utf-8', 'windows-1252', 'koi8-r', 'shift_jis', 'euc-jp', 'euc-kr', 'big5', 'gb18030'])(
   'any bytes come back from text in %s',

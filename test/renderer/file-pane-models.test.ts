@@ -1,13 +1,13 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { leaving, NO_HISTORY, stepped } from '../../renderer/files/model/history.ts';
-import { stepBetween } from '../../renderer/files/model/linked.ts';
-import { commonBits, formatMode, formatOctal, parseOctal, withBit } from '../../renderer/files/model/mode.ts';
-import { comparing, merged, orderAfterClick } from '../../renderer/files/model/order.ts';
-import { isWithin } from '../../renderer/files/model/places.ts';
-import { editedName, filtered, labelOf, toRow } from '../../renderer/files/model/rows.ts';
-import { carriedOver, inverted, only, ranged, toggled } from '../../renderer/files/model/selection.ts';
-import { findTyped, withCharacter } from '../../renderer/files/model/type-to-find.ts';
+import { leaving, NO_HISTORY, stepped } from '../../renderer/features/files/model/history.ts';
+import { stepBetween } from '../../renderer/features/files/model/linked.ts';
+import { commonBits, formatMode, formatOctal, parseOctal, withBit } from '../../renderer/features/files/model/mode.ts';
+import { comparing, merged, orderAfterClick } from '../../renderer/features/files/model/order.ts';
+import { isWithin } from '../../renderer/features/files/model/places.ts';
+import { editedName, filtered, labelOf, toRow } from '../../renderer/features/files/model/rows.ts';
+import { carriedOver, inverted, only, ranged, toggled } from '../../renderer/features/files/model/selection.ts';
+import { findTyped, withCharacter } from '../../renderer/features/files/model/type-to-find.ts';
 
 const row = (name, more = {}) => toRow({ name, kind: 'file', ...more }, { path: '', prefix: '' });
 const rowsOf = (names: string) => names.split(' ').map((name) => row(name));

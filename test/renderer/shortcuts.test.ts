@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { clash, unfit } from '../../renderer/commands/rebinding.ts';
+import { clash, unfit } from '../../renderer/platform/commands/rebinding.ts';
 import {
   chordOf,
   editingNeeds,
@@ -7,8 +7,8 @@ import {
   shellNeeds,
   showChord,
   writeChord,
-} from '../../renderer/commands/shortcuts.ts';
-import { score } from '../../renderer/palette/matching.ts';
+} from '../../renderer/platform/commands/shortcuts.ts';
+import { score } from '../../renderer/platform/ui/fuzzy-match.ts';
 
 const letters = [...'ABCDEFGHIJKLMNOPQRSTUVWXYZ'];
 

@@ -10,10 +10,16 @@ import { judgeFolder } from '../../core/app/features/terminals/shell-folder.ts';
 import { localEnvironment } from '../../core/app/features/terminals/shells.ts';
 import { defaultShell } from '../../core/system/default-shell.ts';
 import { thisMachine } from '../../core/system/machine.ts';
-import { placesOf, terminalsIn, withoutTerminal, withShare, withTerminal } from '../../renderer/tabs/splits.ts';
-import { cleanPaste } from '../../renderer/terminal/clean-paste.ts';
-import { offeredText } from '../../renderer/terminal/clipboard-request.ts';
-import { InputQueue } from '../../renderer/terminal/input-queue.ts';
+import { cleanPaste } from '../../renderer/features/terminal/clean-paste.ts';
+import { offeredText } from '../../renderer/features/terminal/clipboard-request.ts';
+import { InputQueue } from '../../renderer/features/terminal/input-queue.ts';
+import {
+  placesOf,
+  terminalsIn,
+  withoutTerminal,
+  withShare,
+  withTerminal,
+} from '../../renderer/workbench/tabs/splits.ts';
 import { scratch } from '../support/scratch.ts';
 
 const byteByByte = (bytes: Buffer) => [...bytes].map((byte) => Buffer.of(byte));

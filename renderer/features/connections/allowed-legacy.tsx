@@ -1,8 +1,8 @@
-import type { HostSummary } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { Button } from '../ui/button.tsx';
-import { Note } from '../ui/states.tsx';
-import { toast, toastError } from '../ui/toasts.ts';
+import type { HostSummary } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { Note } from '../../platform/ui/states.tsx';
+import { toast, toastError } from '../../platform/ui/toasts.ts';
 
 export function AllowedLegacy({ host }: { host: HostSummary }) {
   if (host.allowLegacy.length === 0) return null;

@@ -6,19 +6,19 @@ import {
   type ErrorData,
   escapeForDisplay,
   escapeLinesForDisplay,
-} from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
+} from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { Countdown } from '../../platform/ui/countdown.tsx';
+import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/states.tsx';
+import { toastError } from '../../platform/ui/toasts.ts';
 import { editEntry } from '../hosts/host-menu.ts';
 import { useHost, useHostLabel } from '../hosts/hosts.ts';
 import { useQuestions } from '../questions/questions.ts';
 import { ServerText } from '../questions/server-text.tsx';
-import { Button } from '../ui/button.tsx';
-import { EmptyState, FailedState, LoadingState, Note } from '../ui/states.tsx';
-import { toastError } from '../ui/toasts.ts';
-import { Countdown } from './countdown.tsx';
+import styles from './connections.module.css';
+import { retry, showDetails, useLinks } from './connections.ts';
 import { failureOf } from './failures.ts';
-import styles from './links.module.css';
-import { retry, showDetails, useLinks } from './links.ts';
 
 function namesIn({ details }: ErrorData, key: string): readonly string[] {
   const value = details?.[key];

@@ -1,10 +1,10 @@
 import { useCallback, useState } from 'react';
 import { create } from 'zustand';
-import type { ConnectionState, HostSummary, LinkView } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { activeHostTab, useTabs } from '../tabs/tabs.ts';
-import { toastError } from '../ui/toasts.ts';
-import { useAnswer } from '../ui/use-answer.ts';
+import type { ConnectionState, HostSummary, LinkView } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { toastError } from '../../platform/ui/toasts.ts';
+import { useAnswer } from '../../platform/ui/use-async.ts';
+import { activeHostTab, useTabs } from '../../workbench/tabs/tabs.ts';
 
 /** By host id. A host that has never been asked for has no entry. */
 export const useLinks = create<Readonly<Record<string, LinkView | undefined>>>(() => ({}));

@@ -6,19 +6,19 @@ import {
   type HopDetails,
   type LinkDetails,
   type LogLine,
-} from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
+} from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { IconButton } from '../../platform/ui/button.tsx';
+import { Fold } from '../../platform/ui/disclosure.tsx';
+import { formatClock } from '../../platform/ui/format.ts';
+import { Note } from '../../platform/ui/states.tsx';
+import { copyText, toastError } from '../../platform/ui/toasts.ts';
+import { Fact, Facts } from '../../platform/ui/tool-screen.tsx';
 import { useHost, useHostLabel } from '../hosts/hosts.ts';
 import { addressOf } from '../questions/questions.ts';
-import { IconButton } from '../ui/button.tsx';
-import { Fold } from '../ui/fold.tsx';
-import { formatClock } from '../ui/format.ts';
-import { Note } from '../ui/states.tsx';
-import { copyText, toastError } from '../ui/toasts.ts';
-import { Fact, Facts } from '../ui/tool-screen.tsx';
 import { AllowedLegacy } from './allowed-legacy.tsx';
+import { showDetails, statusOf, useLinkState } from './connections.ts';
 import styles from './details.module.css';
-import { showDetails, statusOf, useLinkState } from './links.ts';
 import { StateDot } from './state-dot.tsx';
 import { describeSecurity, formatLatency, TRUST } from './trust.ts';
 

@@ -14,7 +14,7 @@ import {
   UserX,
   WifiOff,
 } from 'lucide-react';
-import type { ErrorCode } from '../../core/app/contract.ts';
+import type { ErrorCode } from '../../../core/app/contract.ts';
 
 interface Failure {
   icon: LucideIcon;

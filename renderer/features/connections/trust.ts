@@ -1,4 +1,4 @@
-import type { HopDetails } from '../../core/app/contract.ts';
+import type { HopDetails } from '../../../core/app/contract.ts';
 
 export const TRUST: Record<HopDetails['trust'], string> = {
   known: 'Host key known',

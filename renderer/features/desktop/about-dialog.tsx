@@ -1,8 +1,8 @@
 import { Anchor } from 'lucide-react';
-import type { About } from '../../core/app/contract.ts';
-import { Button } from '../ui/button.tsx';
-import { Dialog } from '../ui/dialog.tsx';
-import { copyText } from '../ui/toasts.ts';
+import type { About } from '../../../core/app/contract.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { Dialog } from '../../platform/ui/dialog.tsx';
+import { copyText } from '../../platform/ui/toasts.ts';
 import { Facts } from './facts.tsx';
 
 export function AboutDialog({ about: { versions }, onClose }: { about: About; onClose(): void }) {

@@ -1,11 +1,11 @@
 import { useEffect, useState } from 'react';
-import type { LinkHandling } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { hasDesktop } from '../bridge/desktop.ts';
-import { runCommand } from '../commands/commands.ts';
-import { Setting } from '../settings/setting.tsx';
-import { Button } from '../ui/button.tsx';
-import { toastError } from '../ui/toasts.ts';
+import type { LinkHandling } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { hasDesktop } from '../../platform/bridge/desktop.ts';
+import { runCommand } from '../../platform/commands/commands.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { toastError } from '../../platform/ui/toasts.ts';
+import { Setting } from '../../workbench/settings/setting.tsx';
 import { logCommand } from './help.tsx';
 
 function LinkSetting() {

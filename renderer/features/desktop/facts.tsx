@@ -1,5 +1,5 @@
 import { Fragment } from 'react';
-import { escapeForDisplay } from '../../core/app/contract.ts';
+import { escapeForDisplay } from '../../../core/app/contract.ts';
 import styles from './facts.module.css';
 
 /** Those without a value are left out. */

@@ -1,10 +1,10 @@
 import { Info, ScrollText } from 'lucide-react';
 import { create } from 'zustand';
-import type { About } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { hasDesktop } from '../bridge/desktop.ts';
-import type { Command } from '../commands/commands.ts';
-import { later } from '../ui/later.tsx';
+import type { About } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { hasDesktop } from '../../platform/bridge/desktop.ts';
+import type { Command } from '../../platform/commands/commands.ts';
+import { later } from '../../platform/ui/lazy.tsx';
 
 const AboutDialog = later(() => import('./about-dialog.tsx'), 'AboutDialog');
 const useAbout = create<{ about?: About }>(() => ({}));

@@ -1,7 +1,7 @@
 import { Link } from 'lucide-react';
+import { Button } from '../../platform/ui/button.tsx';
+import { Dialog } from '../../platform/ui/dialog.tsx';
 import type { QuestionProps } from '../questions/questions.ts';
-import { Button } from '../ui/button.tsx';
-import { Dialog } from '../ui/dialog.tsx';
 import { Facts } from './facts.tsx';
 
 export function OutsideLink({ question, answer }: QuestionProps<'outsideLink'>) {

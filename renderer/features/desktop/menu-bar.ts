@@ -1,9 +1,9 @@
 /** Feeds the desktop's menu bar from the table of commands. It is loaded after the first paint. */
-import { core } from '../bridge/core.ts';
-import { canRun, chordsOf, isBehindDialog, runCommand, useCommandTable } from '../commands/commands.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { canRun, chordsOf, isBehindDialog, runCommand, useCommandTable } from '../../platform/commands/commands.ts';
+import { useSettings } from '../../platform/settings/settings.ts';
+import { toastError } from '../../platform/ui/toasts.ts';
 import { fileCommands } from '../files/commands.ts';
-import { useSettings } from '../settings/settings.ts';
-import { toastError } from '../ui/toasts.ts';
 
 /** Less than a hand takes to reach the menu bar. */
 const AFTER_INPUT_MS = 100;

@@ -3,7 +3,7 @@ import { HighlightStyle, syntaxHighlighting } from '@codemirror/language';
 import type { Extension } from '@codemirror/state';
 import { highlightSpecialChars, lineNumbers } from '@codemirror/view';
 import { tags } from '@lezer/highlight';
-import { escapeForDisplay } from '../../core/app/contract.ts';
+import { escapeForDisplay } from '../../../core/app/contract.ts';
 
 const colours = HighlightStyle.define([
   { tag: [tags.keyword, tags.tagName, tags.heading], color: 'var(--code-keyword)' },

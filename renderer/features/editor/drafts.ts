@@ -1,5 +1,5 @@
-import { core } from '../bridge/core.ts';
-import { toastError } from '../ui/toasts.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { toastError } from '../../platform/ui/toasts.ts';
 
 /** Sending a text costs in step with its length, so a long one waits for a pause in the typing. */
 const CHARACTERS_PER_MS = 5000;

@@ -1,6 +1,6 @@
-import { Setting, TextSetting } from '../settings/setting.tsx';
-import { changeSettings, useSettings } from '../settings/settings.ts';
-import { Segmented } from '../ui/fields.tsx';
+import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
+import { Segmented } from '../../platform/ui/fields.tsx';
+import { Setting, TextSetting } from '../../workbench/settings/setting.tsx';
 
 const EDITORS = [
   { id: 'built-in', label: 'Hawser' },

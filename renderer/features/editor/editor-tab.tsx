@@ -7,17 +7,17 @@ import {
   escapeForDisplay,
   HawserError,
   hostOfSite,
-} from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { type Command, runCommand, shortcutOf } from '../commands/commands.ts';
-import { CHARSETS, WIDE_CHARSETS } from '../files/dialogs/charsets.ts';
+} from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { type Command, runCommand, shortcutOf } from '../../platform/commands/commands.ts';
+import { Button, IconButton } from '../../platform/ui/button.tsx';
+import { CHARSETS, WIDE_CHARSETS } from '../../platform/ui/charsets.ts';
+import { Menu } from '../../platform/ui/menu-view.tsx';
+import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/states.tsx';
+import { toastError } from '../../platform/ui/toasts.ts';
+import { closeTab, type EditorTab as Tab } from '../../workbench/tabs/tabs.ts';
 import { useSiteLabel } from '../files/site-label.ts';
 import { UserBanner } from '../files/user-banner.tsx';
-import { closeTab, type EditorTab as Tab } from '../tabs/tabs.ts';
-import { Button, IconButton } from '../ui/button.tsx';
-import { Menu } from '../ui/menu-view.tsx';
-import { EmptyState, FailedState, LoadingState, Note } from '../ui/states.tsx';
-import { toastError } from '../ui/toasts.ts';
 import { findCommand, reload, reloadCommand, saveCommand } from './commands.ts';
 import { Drafts } from './drafts.ts';
 import styles from './editor.module.css';

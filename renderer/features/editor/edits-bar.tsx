@@ -1,11 +1,11 @@
 import { X } from 'lucide-react';
-import { type EditView, escapeForDisplay } from '../../core/app/contract.ts';
+import { type EditView, escapeForDisplay } from '../../../core/app/contract.ts';
+import { IconButton } from '../../platform/ui/button.tsx';
+import { classes } from '../../platform/ui/classes.ts';
+import { later } from '../../platform/ui/lazy.tsx';
+import { toastError } from '../../platform/ui/toasts.ts';
+import { useTabs } from '../../workbench/tabs/tabs.ts';
 import { useSiteLabel } from '../files/site-label.ts';
-import { useTabs } from '../tabs/tabs.ts';
-import { IconButton } from '../ui/button.tsx';
-import { classes } from '../ui/classes.ts';
-import { later } from '../ui/later.tsx';
-import { toastError } from '../ui/toasts.ts';
 import styles from './editor.module.css';
 import { EditorMark } from './editor-mark.tsx';
 import { endEdit, nameOf, nameStart, troubleOf, useEdits } from './edits.ts';

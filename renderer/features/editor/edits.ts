@@ -1,12 +1,12 @@
 /** The edits that the core has, and what can be done with one. CodeMirror is not loaded for any of this. */
 import { create } from 'zustand';
-import { type EditView, escapeForDisplay, userOfSite } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { changeTab, useTabs } from '../tabs/tabs.ts';
-import { confirmDestructive } from '../ui/confirm.ts';
-import { formatClock } from '../ui/format.ts';
-import { mayInterrupt } from '../ui/may-interrupt.ts';
-import { toastError } from '../ui/toasts.ts';
+import { type EditView, escapeForDisplay, userOfSite } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { confirmDestructive } from '../../platform/ui/confirm.ts';
+import { mayInterrupt } from '../../platform/ui/focus-guards.ts';
+import { formatClock } from '../../platform/ui/format.ts';
+import { toastError } from '../../platform/ui/toasts.ts';
+import { changeTab, useTabs } from '../../workbench/tabs/tabs.ts';
 
 interface Edits {
   edits: readonly EditView[];

@@ -1,9 +1,9 @@
-import { hasCode, siteAs } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
+import { hasCode, siteAs } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { useSettings } from '../../platform/settings/settings.ts';
+import { toast } from '../../platform/ui/toasts.ts';
+import { addTab, changeTab, showTab, useTabs } from '../../workbench/tabs/tabs.ts';
 import { download } from '../files/copying.ts';
-import { useSettings } from '../settings/settings.ts';
-import { addTab, changeTab, showTab, useTabs } from '../tabs/tabs.ts';
-import { toast } from '../ui/toasts.ts';
 import { nameStart, openEditors, rootMayHelp, useEdits } from './edits.ts';
 
 export interface OpenedFile {

@@ -1,9 +1,9 @@
 import { LockKeyhole } from 'lucide-react';
-import type { EditView } from '../../core/app/contract.ts';
+import type { EditView } from '../../../core/app/contract.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { Dialog } from '../../platform/ui/dialog.tsx';
+import { toastError } from '../../platform/ui/toasts.ts';
 import { useSiteLabel } from '../files/site-label.ts';
-import { Button } from '../ui/button.tsx';
-import { Dialog } from '../ui/dialog.tsx';
-import { toastError } from '../ui/toasts.ts';
 import { nameOf, review, save } from './edits.ts';
 
 export function ReadOnlyDialog({ edit }: { edit: EditView }) {

@@ -1,8 +1,8 @@
-import { type EditView, hostOfSite } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { useLinkState } from '../links/links.ts';
-import { Button } from '../ui/button.tsx';
-import { toastError } from '../ui/toasts.ts';
+import { type EditView, hostOfSite } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { toastError } from '../../platform/ui/toasts.ts';
+import { useLinkState } from '../connections/connections.ts';
 import styles from './editor.module.css';
 import { review, rootMayHelp, save, statusOf } from './edits.ts';
 

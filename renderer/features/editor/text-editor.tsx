@@ -4,8 +4,8 @@ import { highlightSelectionMatches, openSearchPanel, search, searchKeymap } from
 import { Compartment, EditorState } from '@codemirror/state';
 import { drawSelection, EditorView, highlightActiveLine, highlightActiveLineGutter, keymap } from '@codemirror/view';
 import { type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
-import type { EditText } from '../../core/app/contract.ts';
-import { WayOut } from '../frame/way-out.tsx';
+import type { EditText } from '../../../core/app/contract.ts';
+import { WayOut } from '../../workbench/frame/way-out.tsx';
 import { appearance } from './appearance.ts';
 import codeStyles from './code.module.css';
 import type { Drafts } from './drafts.ts';

@@ -1,9 +1,9 @@
 /** The menus that are made of commands. */
 import { Folder, Share2, Star, StarOff, UserRound } from 'lucide-react';
 import type { MouseEvent } from 'react';
-import { escapeForDisplay, type SitePreferences, userOfSite } from '../../core/app/contract.ts';
+import { escapeForDisplay, type SitePreferences, userOfSite } from '../../../core/app/contract.ts';
+import { type MenuAction, type MenuEntry, showContextMenu } from '../../platform/ui/menu.ts';
 import { shareFolder } from '../share/shares.ts';
-import { type MenuAction, type MenuEntry, showContextMenu } from '../ui/menu.ts';
 import { type CommandName, entryFor } from './commands.ts';
 import { showMenuAt } from './menus.ts';
 import { goTo } from './navigation.ts';

@@ -1,10 +1,10 @@
 /** The file manager's part of the command table. Each acts on the pane that last had the focus. */
-import { type Command, menuEntry } from '../commands/commands.ts';
-import { changingCommands } from './changing-commands.ts';
-import { goingCommands } from './going-commands.ts';
+import { type Command, menuEntry } from '../../platform/commands/commands.ts';
+import { changingCommands } from './edit-commands.ts';
+import { goingCommands } from './navigation-commands.ts';
 import { chosenRows, focusList, type Pane } from './pane.ts';
 import type { PaneCommand } from './pane-command.ts';
-import { viewingCommands } from './viewing-commands.ts';
+import { viewingCommands } from './view-commands.ts';
 import { activePane } from './workspace.ts';
 
 const TABLE = { ...goingCommands, ...viewingCommands, ...changingCommands };

@@ -1,9 +1,9 @@
 /** Everything that ends in a transfer. */
 import { create } from 'zustand';
-import { hostOfSite } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { hasDesktop } from '../bridge/desktop.ts';
-import { toast } from '../ui/toasts.ts';
+import { hostOfSite } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { hasDesktop } from '../../platform/bridge/desktop.ts';
+import { toast } from '../../platform/ui/toasts.ts';
 import { openDialog } from './dialogs/dialogs.ts';
 import { isWithin, type Place } from './model/places.ts';
 import type { Row } from './model/rows.ts';

@@ -1,7 +1,7 @@
 /** The commands that make, change, copy and delete files. */
 import * as Icon from 'lucide-react';
+import { toast } from '../../platform/ui/toasts.ts';
 import { openFile } from '../editor/open-file.ts';
-import { toast } from '../ui/toasts.ts';
 import { downloadTo, duplicate, paste, putOnClipboard, send, useClipboard } from './copying.ts';
 import { openDialog } from './dialogs/dialogs.ts';
 import { deleteForGood, remove } from './edits.ts';

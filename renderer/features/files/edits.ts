@@ -6,14 +6,14 @@ import {
   hasCode,
   siteAs,
   type Tally,
-} from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
+} from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { confirmDestructive } from '../../platform/ui/confirm.ts';
+import { formatCount, formatSize } from '../../platform/ui/format.ts';
+import { copyText, dismissToast, toast, toastFailure } from '../../platform/ui/toasts.ts';
 import { rootMayHelp } from '../editor/edits.ts';
-import { confirmDestructive } from '../ui/confirm.ts';
-import { formatCount, formatSize } from '../ui/format.ts';
-import { copyText, dismissToast, toast, toastFailure } from '../ui/toasts.ts';
+import { doomed } from './dialogs/delete-summary.tsx';
 import { openDialog } from './dialogs/dialogs.ts';
-import { doomed } from './dialogs/doomed.tsx';
 import { editedName, folderOfResult, labelOf, type Row } from './model/rows.ts';
 import { inOrder, nameRows, type Pane, runTask, selectWhenListed, showRows } from './pane.ts';
 import { setShowHidden, showsHidden } from './preferences.ts';

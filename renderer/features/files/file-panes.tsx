@@ -1,9 +1,9 @@
 import { useEffect, useState } from 'react';
 import { Group, Panel } from 'react-resizable-panels';
-import { useCommands } from '../commands/commands.ts';
-import type { HostTab } from '../tabs/tabs.ts';
-import { mayTakeFocus } from '../ui/may-interrupt.ts';
-import { SplitHandle } from '../ui/split.tsx';
+import { useCommands } from '../../platform/commands/commands.ts';
+import { mayTakeFocus } from '../../platform/ui/focus-guards.ts';
+import { SplitHandle } from '../../platform/ui/split.tsx';
+import type { HostTab } from '../../workbench/tabs/tabs.ts';
 import { fileCommands } from './commands.ts';
 import './drag/desktop-drop.ts';
 import { focusList } from './pane.ts';

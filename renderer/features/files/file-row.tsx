@@ -1,9 +1,9 @@
 // biome-ignore-all lint/a11y: rows of the virtual grid in file-list.tsx, which keeps the focus for them
 import { type KeyboardEvent, memo, useLayoutEffect, useRef } from 'react';
-import { escapeForDisplay } from '../../core/app/contract.ts';
-import { classes } from '../ui/classes.ts';
-import { formatCount, formatDate, formatSize } from '../ui/format.ts';
-import { ROW_HEIGHT } from '../ui/measures.ts';
+import { escapeForDisplay } from '../../../core/app/contract.ts';
+import { classes } from '../../platform/ui/classes.ts';
+import { formatCount, formatDate, formatSize } from '../../platform/ui/format.ts';
+import { ROW_HEIGHT } from '../../platform/ui/measures.ts';
 
 import { rename } from './edits.ts';
 import { iconOf } from './file-icon.ts';

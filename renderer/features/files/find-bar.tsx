@@ -1,8 +1,8 @@
 import { X } from 'lucide-react';
 import type { KeyboardEvent } from 'react';
 import { useStore } from 'zustand';
-import { Button, IconButton } from '../ui/button.tsx';
-import { SearchField } from '../ui/fields.tsx';
+import { Button, IconButton } from '../../platform/ui/button.tsx';
+import { SearchField } from '../../platform/ui/fields.tsx';
 import { search, stopSearch } from './listing.ts';
 import { only } from './model/selection.ts';
 import { setFilter } from './navigation.ts';

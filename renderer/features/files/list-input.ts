@@ -1,9 +1,9 @@
 /** Moving about a list and selecting in it. Whatever acts on the selection is in commands.ts. */
 
 import type { KeyboardEvent, PointerEvent } from 'react';
-import { isMac } from '../commands/commands.ts';
-import { indexAfterKey } from '../ui/list-keys.ts';
-import { ROW_HEIGHT } from '../ui/measures.ts';
+import { isMac } from '../../platform/commands/commands.ts';
+import { indexAfterKey } from '../../platform/ui/list-keys.ts';
+import { ROW_HEIGHT } from '../../platform/ui/measures.ts';
 import { watchForDrag } from './drag/row-drag.ts';
 import { indexOfKey, NOTHING, only, ranged, toggled } from './model/selection.ts';
 import { findTyped, isTyping, withCharacter } from './model/type-to-find.ts';

@@ -1,6 +1,6 @@
 /** Fills a pane with a folder's entries or a search's results. */
-import { type FileEntry, type Folder, HawserError, hasCode } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
+import { type FileEntry, type Folder, HawserError, hasCode } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
 import { type Row, toRow } from './model/rows.ts';
 import { NOTHING } from './model/selection.ts';
 import { inOrder, type Pane, type Request, showRows } from './pane.ts';

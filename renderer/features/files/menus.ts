@@ -1,8 +1,8 @@
 /** The menus that commands open. */
 import { Laptop, Server } from 'lucide-react';
-import { escapeForDisplay, hostOfSite } from '../../core/app/contract.ts';
+import { escapeForDisplay, hostOfSite } from '../../../core/app/contract.ts';
+import { type MenuAction, type MenuEntry, showMenu } from '../../platform/ui/menu.ts';
 import { hostsAtHand } from '../hosts/hosts.ts';
-import { type MenuAction, type MenuEntry, showMenu } from '../ui/menu.ts';
 import { COLUMNS } from './model/order.ts';
 import { go, goThroughHistory } from './navigation.ts';
 import { focusList, type Pane, sortBy } from './pane.ts';

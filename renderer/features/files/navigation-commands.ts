@@ -1,9 +1,9 @@
 /** The commands that take a pane somewhere else. */
 import * as Icon from 'lucide-react';
-import { hostOfSite, userOfSite } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { hasDesktop } from '../bridge/desktop.ts';
-import { openHostTab, openLocalTab } from '../tabs/tabs.ts';
+import { hostOfSite, userOfSite } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { hasDesktop } from '../../platform/bridge/desktop.ts';
+import { openHostTab, openLocalTab } from '../../workbench/tabs/tabs.ts';
 import { openDialog } from './dialogs/dialogs.ts';
 import { historyMenu, showMenuAt, sitesMenu } from './menus.ts';
 import { go, goThroughHistory, goTo, goUp, openRow } from './navigation.ts';

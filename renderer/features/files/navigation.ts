@@ -1,7 +1,7 @@
-import type { Folder } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
+import type { Folder } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { toast } from '../../platform/ui/toasts.ts';
 import { openFile } from '../editor/open-file.ts';
-import { toast } from '../ui/toasts.ts';
 import { openDialog } from './dialogs/dialogs.ts';
 import { list } from './listing.ts';
 import { leaving, stepped } from './model/history.ts';

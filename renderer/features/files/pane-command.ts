@@ -1,4 +1,4 @@
-import type { Command } from '../commands/commands.ts';
+import type { Command } from '../../platform/commands/commands.ts';
 import type { Row } from './model/rows.ts';
 import type { Pane, PaneState } from './pane.ts';
 

@@ -1,8 +1,8 @@
 import { type KeyboardEvent, type PointerEvent, useEffect } from 'react';
 import { useStore } from 'zustand';
-import { core } from '../bridge/core.ts';
-import { Button } from '../ui/button.tsx';
-import { classes } from '../ui/classes.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { classes } from '../../platform/ui/classes.ts';
 import { showListMenu } from './command-menus.ts';
 import { FileList } from './file-list.tsx';
 import { FindBar } from './find-bar.tsx';

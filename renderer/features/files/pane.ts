@@ -1,7 +1,7 @@
 /** The state of one file pane, and the changes to it that need nothing from the core. */
 import { createStore, type StoreApi } from 'zustand';
-import type { ErrorData, Folder } from '../../core/app/contract.ts';
-import { formatCount } from '../ui/format.ts';
+import type { ErrorData, Folder } from '../../../core/app/contract.ts';
+import { formatCount } from '../../platform/ui/format.ts';
 import { type History, NO_HISTORY } from './model/history.ts';
 import { type Column, comparing, merged, type Order, orderAfterClick } from './model/order.ts';
 import type { Place } from './model/places.ts';

@@ -1,9 +1,9 @@
 import { Star } from 'lucide-react';
 import { Fragment, useLayoutEffect, useRef, useState } from 'react';
 import { useStore } from 'zustand';
-import { escapeForDisplay, type Folder } from '../../core/app/contract.ts';
-import { IconButton } from '../ui/button.tsx';
-import { classes } from '../ui/classes.ts';
+import { escapeForDisplay, type Folder } from '../../../core/app/contract.ts';
+import { IconButton } from '../../platform/ui/button.tsx';
+import { classes } from '../../platform/ui/classes.ts';
 import { favouritesMenu } from './command-menus.ts';
 import { useDrag } from './drag/drag.ts';
 import { showMenuAt } from './menus.ts';

@@ -1,9 +1,9 @@
 // biome-ignore-all lint/a11y: the input keeps the focus and the keys for its options, as a combobox does
 import { Folder } from 'lucide-react';
 import { type KeyboardEvent, useEffect, useId, useState } from 'react';
-import { escapeForDisplay } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { classes } from '../ui/classes.ts';
+import { escapeForDisplay } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { classes } from '../../platform/ui/classes.ts';
 import styles from './path-bar.module.css';
 
 /** Spares a far host one listing for each key of a quickly typed word. */

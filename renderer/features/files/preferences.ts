@@ -1,9 +1,9 @@
 import { useEffect } from 'react';
 import { create } from 'zustand';
-import { escapeForDisplay, type SitePreferences } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { changeSettings, useSettings } from '../settings/settings.ts';
-import { toast, toastError } from '../ui/toasts.ts';
+import { escapeForDisplay, type SitePreferences } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
+import { toast, toastError } from '../../platform/ui/toasts.ts';
 
 const NONE: SitePreferences = { favourites: [] };
 

@@ -1,4 +1,4 @@
-import { hostOfSite, userOfSite } from '../../core/app/contract.ts';
+import { hostOfSite, userOfSite } from '../../../core/app/contract.ts';
 import { useHosts } from '../hosts/hosts.ts';
 
 export function siteLabel(host: string | undefined, { byId } = useHosts.getState()): string {

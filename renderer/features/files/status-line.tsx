@@ -1,9 +1,9 @@
 import { Link2 } from 'lucide-react';
 import { useStore } from 'zustand';
-import { escapeForDisplay } from '../../core/app/contract.ts';
-import { Button } from '../ui/button.tsx';
-import { formatCount, formatNumber, formatSize } from '../ui/format.ts';
-import { Spinner } from '../ui/states.tsx';
+import { escapeForDisplay } from '../../../core/app/contract.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { formatCount, formatNumber, formatSize } from '../../platform/ui/format.ts';
+import { Spinner } from '../../platform/ui/states.tsx';
 import { formatMode } from './model/mode.ts';
 import type { Row } from './model/rows.ts';
 import styles from './pane.module.css';

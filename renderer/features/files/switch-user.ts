@@ -1,5 +1,5 @@
-import { hostOfSite } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
+import { hostOfSite } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
 import { go } from './navigation.ts';
 import { focusList, type Pane, runTask } from './pane.ts';
 

@@ -1,9 +1,9 @@
 import { ChevronDown, Ellipsis, Laptop, Server } from 'lucide-react';
 import type { MouseEvent } from 'react';
 import { useStore } from 'zustand';
-import { hostOfSite } from '../../core/app/contract.ts';
-import { Button, IconButton } from '../ui/button.tsx';
-import { showContextMenu } from '../ui/menu.ts';
+import { hostOfSite } from '../../../core/app/contract.ts';
+import { Button, IconButton } from '../../platform/ui/button.tsx';
+import { showContextMenu } from '../../platform/ui/menu.ts';
 import { paneMenu, userMenu } from './command-menus.ts';
 import { type CommandName, entryFor } from './commands.ts';
 import { historyMenu, showMenuAt, sitesMenu } from './menus.ts';

@@ -1,6 +1,6 @@
 import { ShieldAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { hostOfSite, userOfSite } from '../../core/app/contract.ts';
+import { hostOfSite, userOfSite } from '../../../core/app/contract.ts';
 import { useSiteLabel } from './site-label.ts';
 import styles from './user-banner.module.css';
 

@@ -1,10 +1,10 @@
 /** Each tab's pair of panes. */
 import { createStore, type StoreApi } from 'zustand';
-import { type FilesChanged, hostOfSite } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
+import { type FilesChanged, hostOfSite } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { useSettings } from '../../platform/settings/settings.ts';
+import { activeHostTab, type HostTab, useTabs } from '../../workbench/tabs/tabs.ts';
 import { useHosts } from '../hosts/hosts.ts';
-import { useSettings } from '../settings/settings.ts';
-import { activeHostTab, type HostTab, useTabs } from '../tabs/tabs.ts';
 import { list, refresh, refreshSoon } from './listing.ts';
 import { isWithin } from './model/places.ts';
 import { createPane, type Pane, type Request, showRows } from './pane.ts';

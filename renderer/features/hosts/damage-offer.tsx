@@ -1,11 +1,11 @@
 import { History, TriangleAlert } from 'lucide-react';
 import { useState } from 'react';
-import { escapeForDisplay, type HostList } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { Button } from '../ui/button.tsx';
-import { Dialog } from '../ui/dialog.tsx';
-import { formatCount, formatDate } from '../ui/format.ts';
-import { toastError } from '../ui/toasts.ts';
+import { escapeForDisplay, type HostList } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { Dialog } from '../../platform/ui/dialog.tsx';
+import { formatCount, formatDate } from '../../platform/ui/format.ts';
+import { toastError } from '../../platform/ui/toasts.ts';
 import styles from './hosts.module.css';
 import { useHosts } from './hosts.ts';
 

@@ -1,11 +1,11 @@
 /** Deleting saved hosts and groups. It can be undone, so it asks first only if more than the one host is affected. */
-import { escapeForDisplay, type HostSummary } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { Checkbox } from '../ui/checkbox.tsx';
-import { confirmDestructive } from '../ui/confirm.ts';
-import { formatCount, formatNumber } from '../ui/format.ts';
-import { Note } from '../ui/states.tsx';
-import { toast } from '../ui/toasts.ts';
+import { escapeForDisplay, type HostSummary } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { Checkbox } from '../../platform/ui/checkbox.tsx';
+import { confirmDestructive } from '../../platform/ui/confirm.ts';
+import { formatCount, formatNumber } from '../../platform/ui/format.ts';
+import { Note } from '../../platform/ui/states.tsx';
+import { toast } from '../../platform/ui/toasts.ts';
 import { hostsIn } from './hosts.ts';
 
 /** As many as can be read at a glance. */

@@ -1,9 +1,9 @@
 /** The ways into the editor of hosts and groups, which is loaded when it is first wanted. */
 import type { ReactNode } from 'react';
 import { create } from 'zustand';
-import type { Subject } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { toastError } from '../ui/toasts.ts';
+import type { Subject } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { toastError } from '../../platform/ui/toasts.ts';
 
 const useEditor = create<{ shown?: ReactNode }>(() => ({}));
 const close = () => useEditor.setState({ shown: undefined });

@@ -15,16 +15,16 @@ import {
   Trash2,
   X,
 } from 'lucide-react';
-import type { HostSummary } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { menuEntry } from '../commands/commands.ts';
-import { exportCommand, importCommand } from '../exchange/exchange.tsx';
-import { showDetails } from '../links/links.ts';
+import type { HostSummary } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { menuEntry } from '../../platform/commands/commands.ts';
+import type { MenuAction, MenuEntry } from '../../platform/ui/menu.ts';
+import { copyText, toastError } from '../../platform/ui/toasts.ts';
+import { openHostTab } from '../../workbench/tabs/tabs.ts';
+import { showDetails } from '../connections/connections.ts';
+import { exportCommand, importCommand } from '../import-export/import-export.tsx';
 import { runOnHosts } from '../run/run.ts';
-import { openHostTab } from '../tabs/tabs.ts';
 import { showPorts } from '../tunnels/tunnels.ts';
-import type { MenuAction, MenuEntry } from '../ui/menu.ts';
-import { copyText, toastError } from '../ui/toasts.ts';
 import { deleteGroup, deleteHost } from './deleting.tsx';
 import { addGroup, addHost, duplicateHost, editGroup, editHost } from './host-editor.tsx';
 import { hostsIn } from './hosts.ts';

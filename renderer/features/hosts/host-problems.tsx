@@ -1,10 +1,10 @@
 import { TriangleAlert } from 'lucide-react';
 import { useState } from 'react';
-import { escapeForDisplay } from '../../core/app/contract.ts';
-import { Button } from '../ui/button.tsx';
-import { Dialog } from '../ui/dialog.tsx';
-import { formatCount } from '../ui/format.ts';
-import { Note } from '../ui/states.tsx';
+import { escapeForDisplay } from '../../../core/app/contract.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { Dialog } from '../../platform/ui/dialog.tsx';
+import { formatCount } from '../../platform/ui/format.ts';
+import { Note } from '../../platform/ui/states.tsx';
 import { DamageOffer } from './damage-offer.tsx';
 import styles from './hosts.module.css';
 import { useHosts } from './hosts.ts';

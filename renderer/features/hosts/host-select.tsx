@@ -1,6 +1,6 @@
 import { useMemo, useState } from 'react';
-import { SearchField } from '../ui/fields.tsx';
-import { Select } from '../ui/select.tsx';
+import { SearchField } from '../../platform/ui/fields.tsx';
+import { Select } from '../../platform/ui/select.tsx';
 import { useHosts } from './hosts.ts';
 import { findHosts } from './tree-rows.ts';
 

@@ -1,9 +1,9 @@
 import { create } from 'zustand';
-import { type HostList, type HostSummary, isInGroup } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { useLinks } from '../links/links.ts';
-import { changeTab, openHostTab, showTab, useTabs } from '../tabs/tabs.ts';
-import { messageOf } from '../ui/format.ts';
+import { type HostList, type HostSummary, isInGroup } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { messageOf } from '../../platform/ui/format.ts';
+import { changeTab, openHostTab, showTab, useTabs } from '../../workbench/tabs/tabs.ts';
+import { useLinks } from '../connections/connections.ts';
 
 interface Hosts extends HostList {
   loaded: boolean;

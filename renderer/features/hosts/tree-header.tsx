@@ -1,8 +1,8 @@
 import { FolderPlus, ListFilter, Plus } from 'lucide-react';
 import { type KeyboardEvent, useEffect, useRef } from 'react';
-import type { HostSummary } from '../../core/app/contract.ts';
-import { IconButton } from '../ui/button.tsx';
-import { SearchField } from '../ui/fields.tsx';
+import type { HostSummary } from '../../../core/app/contract.ts';
+import { IconButton } from '../../platform/ui/button.tsx';
+import { SearchField } from '../../platform/ui/fields.tsx';
 import { addGroup, editHost } from './host-editor.tsx';
 import styles from './hosts.module.css';
 import { goToHost } from './hosts.ts';

@@ -1,9 +1,9 @@
 /** The keyboard and the dragging of the sidebar's tree. */
 import { type DragEvent, type KeyboardEvent, useRef, useState } from 'react';
 import { create } from 'zustand';
-import { core } from '../bridge/core.ts';
-import { changeSettings, useSettings } from '../settings/settings.ts';
-import { toastError } from '../ui/toasts.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
+import { toastError } from '../../platform/ui/toasts.ts';
 import { deleteGroup, deleteHost } from './deleting.tsx';
 import { editGroup, editHost } from './host-editor.tsx';
 import { goToHost } from './hosts.ts';

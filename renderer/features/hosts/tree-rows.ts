@@ -1,6 +1,6 @@
 /** The sidebar's rows, and what dropping one on another means. */
-import { escapeForDisplay, groupKey, type HostList, type HostSummary, isInGroup } from '../../core/app/contract.ts';
-import { score } from '../palette/matching.ts';
+import { escapeForDisplay, groupKey, type HostList, type HostSummary, isInGroup } from '../../../core/app/contract.ts';
+import { score } from '../../platform/ui/fuzzy-match.ts';
 
 export interface TreeRow {
   key: string;

@@ -1,18 +1,18 @@
 import { Upload } from 'lucide-react';
 import { useState } from 'react';
-import { escapeForDisplay, HawserError, hasCode } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { hasDesktop } from '../bridge/desktop.ts';
-import { Button } from '../ui/button.tsx';
-import { Checkbox } from '../ui/checkbox.tsx';
-import { confirmDestructive } from '../ui/confirm.ts';
-import { FieldRow, Segmented, TextField } from '../ui/fields.tsx';
-import { formatCount } from '../ui/format.ts';
-import { TaskDialog } from '../ui/task-dialog.tsx';
-import { toast, toastError } from '../ui/toasts.ts';
+import { escapeForDisplay, HawserError, hasCode } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { hasDesktop } from '../../platform/bridge/desktop.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { Checkbox } from '../../platform/ui/checkbox.tsx';
+import { confirmDestructive } from '../../platform/ui/confirm.ts';
+import { FieldRow, Segmented, TextField } from '../../platform/ui/fields.tsx';
+import { formatCount } from '../../platform/ui/format.ts';
+import { TaskDialog } from '../../platform/ui/task-dialog.tsx';
+import { toast, toastError } from '../../platform/ui/toasts.ts';
 import { useCurrentPassword, useNewPassword } from '../vault/password-fields.ts';
 import { useVault } from '../vault/vault.ts';
-import styles from './exchange.module.css';
+import styles from './import-export.module.css';
 
 const FORMATS = [
   {

@@ -1,9 +1,9 @@
 import { useVirtualizer } from '@tanstack/react-virtual';
 import { useRef } from 'react';
-import type { PreviewedHost } from '../../core/app/contract.ts';
-import { Checkbox } from '../ui/checkbox.tsx';
-import { ROW_HEIGHT } from '../ui/measures.ts';
-import styles from './exchange.module.css';
+import type { PreviewedHost } from '../../../core/app/contract.ts';
+import { Checkbox } from '../../platform/ui/checkbox.tsx';
+import { ROW_HEIGHT } from '../../platform/ui/measures.ts';
+import styles from './import-export.module.css';
 
 interface Props {
   hosts: readonly PreviewedHost[];

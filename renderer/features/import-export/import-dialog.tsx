@@ -1,15 +1,15 @@
 import { ChevronRight, Download, FolderOpen } from 'lucide-react';
 import { useEffect, useState } from 'react';
 import * as Aria from 'react-aria-components';
-import { escapeForDisplay, type ImportPreview, MAX_IMPORT_BYTES } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { pathOfFile } from '../bridge/desktop.ts';
-import { Button } from '../ui/button.tsx';
-import { Dialog } from '../ui/dialog.tsx';
-import { formatSize, messageOf } from '../ui/format.ts';
-import { Spinner } from '../ui/states.tsx';
-import { toastError } from '../ui/toasts.ts';
-import styles from './exchange.module.css';
+import { escapeForDisplay, type ImportPreview, MAX_IMPORT_BYTES } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { pathOfFile } from '../../platform/bridge/desktop.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { Dialog } from '../../platform/ui/dialog.tsx';
+import { formatSize, messageOf } from '../../platform/ui/format.ts';
+import { Spinner } from '../../platform/ui/states.tsx';
+import { toastError } from '../../platform/ui/toasts.ts';
+import styles from './import-export.module.css';
 import { PreviewDialog } from './preview-dialog.tsx';
 
 interface Source {

@@ -1,7 +1,7 @@
+import { Button } from '../../platform/ui/button.tsx';
+import { Setting } from '../../workbench/settings/setting.tsx';
 import { useHosts } from '../hosts/hosts.ts';
-import { Setting } from '../settings/setting.tsx';
-import { Button } from '../ui/button.tsx';
-import { exportCommand, importCommand } from './exchange.tsx';
+import { exportCommand, importCommand } from './import-export.tsx';
 
 export function ExchangeSettings() {
   const hasSaved = useHosts(exportCommand.when);

@@ -1,8 +1,8 @@
 import { Download, Upload } from 'lucide-react';
 import { create } from 'zustand';
-import type { Command } from '../commands/commands.ts';
+import type { Command } from '../../platform/commands/commands.ts';
+import { later } from '../../platform/ui/lazy.tsx';
 import { useHosts } from '../hosts/hosts.ts';
-import { later } from '../ui/later.tsx';
 
 const DIALOGS = {
   import: later(() => import('./import-dialog.tsx'), 'ImportDialog'),

@@ -1,16 +1,16 @@
 import { Download } from 'lucide-react';
 import { useState } from 'react';
-import type { ImportPreview, ImportResult } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { Checkbox } from '../ui/checkbox.tsx';
-import { TextField } from '../ui/fields.tsx';
-import { Fold } from '../ui/fold.tsx';
-import { formatCount, formatNumber } from '../ui/format.ts';
-import { Note } from '../ui/states.tsx';
-import { TaskDialog } from '../ui/task-dialog.tsx';
-import { toast } from '../ui/toasts.ts';
-import styles from './exchange.module.css';
+import type { ImportPreview, ImportResult } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { Checkbox } from '../../platform/ui/checkbox.tsx';
+import { Fold } from '../../platform/ui/disclosure.tsx';
+import { TextField } from '../../platform/ui/fields.tsx';
+import { formatCount, formatNumber } from '../../platform/ui/format.ts';
+import { Note } from '../../platform/ui/states.tsx';
+import { TaskDialog } from '../../platform/ui/task-dialog.tsx';
+import { toast } from '../../platform/ui/toasts.ts';
 import { HostRows } from './host-rows.tsx';
+import styles from './import-export.module.css';
 
 /** More than anybody reads. `hawser hosts import` prints them all. */
 const MAX_LISTED = 200;

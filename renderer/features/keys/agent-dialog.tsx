@@ -1,11 +1,11 @@
 import { LockKeyholeOpen } from 'lucide-react';
 import { useState } from 'react';
-import type { KeyFileFacts, ListedAgent } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { Checkbox } from '../ui/checkbox.tsx';
-import { useSecret } from '../ui/secret-fields.tsx';
-import { Select } from '../ui/select.tsx';
-import { TaskDialog } from '../ui/task-dialog.tsx';
+import type { KeyFileFacts, ListedAgent } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { Checkbox } from '../../platform/ui/checkbox.tsx';
+import { useSecret } from '../../platform/ui/secret-fields.tsx';
+import { Select } from '../../platform/ui/select.tsx';
+import { TaskDialog } from '../../platform/ui/task-dialog.tsx';
 import { announce } from './keys.ts';
 
 /** In seconds. */

@@ -1,14 +1,14 @@
 import { ArrowRightLeft, Import } from 'lucide-react';
 import { useState } from 'react';
-import { HawserError, hasCode, type KeyFileFacts, type ListedKey } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { hasDesktop } from '../bridge/desktop.ts';
-import { Button } from '../ui/button.tsx';
-import { FieldRow, TextField } from '../ui/fields.tsx';
-import { useSecret } from '../ui/secret-fields.tsx';
-import { Select } from '../ui/select.tsx';
-import { TaskDialog } from '../ui/task-dialog.tsx';
-import { toastError } from '../ui/toasts.ts';
+import { HawserError, hasCode, type KeyFileFacts, type ListedKey } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { hasDesktop } from '../../platform/bridge/desktop.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { FieldRow, TextField } from '../../platform/ui/fields.tsx';
+import { useSecret } from '../../platform/ui/secret-fields.tsx';
+import { Select } from '../../platform/ui/select.tsx';
+import { TaskDialog } from '../../platform/ui/task-dialog.tsx';
+import { toastError } from '../../platform/ui/toasts.ts';
 import { announce } from './keys.ts';
 
 const FORMATS = [

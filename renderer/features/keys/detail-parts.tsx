@@ -1,9 +1,9 @@
 import { Copy } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { KeyFacts } from '../../core/app/contract.ts';
-import { IconButton } from '../ui/button.tsx';
-import { copyText } from '../ui/toasts.ts';
-import { Randomart } from '../ui/tool-screen.tsx';
+import type { KeyFacts } from '../../../core/app/contract.ts';
+import { IconButton } from '../../platform/ui/button.tsx';
+import { copyText } from '../../platform/ui/toasts.ts';
+import { Randomart } from '../../platform/ui/tool-screen.tsx';
 import styles from './detail-parts.module.css';
 
 /** "ED25519", "RSA 3072": the size is left out where there is no choice of it. */

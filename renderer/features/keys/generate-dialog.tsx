@@ -1,11 +1,11 @@
 import { KeyRound } from 'lucide-react';
 import { useState } from 'react';
-import type { KeyListing } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { TextField } from '../ui/fields.tsx';
-import { useNewSecret } from '../ui/secret-fields.tsx';
-import { Select } from '../ui/select.tsx';
-import { TaskDialog } from '../ui/task-dialog.tsx';
+import type { KeyListing } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { TextField } from '../../platform/ui/fields.tsx';
+import { useNewSecret } from '../../platform/ui/secret-fields.tsx';
+import { Select } from '../../platform/ui/select.tsx';
+import { TaskDialog } from '../../platform/ui/task-dialog.tsx';
 import { announce } from './keys.ts';
 
 const KINDS = [

@@ -1,13 +1,13 @@
 import { Upload } from 'lucide-react';
 import { useEffect, useState } from 'react';
-import type { ListedKey } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
+import type { ListedKey } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { TextField } from '../../platform/ui/fields.tsx';
+import { useSecret } from '../../platform/ui/secret-fields.tsx';
+import { TaskDialog } from '../../platform/ui/task-dialog.tsx';
+import { toast } from '../../platform/ui/toasts.ts';
 import { HostSelect } from '../hosts/host-select.tsx';
 import { useHost, useHosts } from '../hosts/hosts.ts';
-import { TextField } from '../ui/fields.tsx';
-import { useSecret } from '../ui/secret-fields.tsx';
-import { TaskDialog } from '../ui/task-dialog.tsx';
-import { toast } from '../ui/toasts.ts';
 import { Muted } from './detail-parts.tsx';
 
 const ANOTHER = { id: 'another', label: 'Another host…' };

@@ -1,9 +1,9 @@
 import type { LucideIcon } from 'lucide-react';
 import type { KeyboardEvent, ReactNode } from 'react';
 import * as Aria from 'react-aria-components';
-import { classes } from '../ui/classes.ts';
-import { ROW_HEIGHT } from '../ui/measures.ts';
-import { Note } from '../ui/states.tsx';
+import { classes } from '../../platform/ui/classes.ts';
+import { ROW_HEIGHT } from '../../platform/ui/measures.ts';
+import { Note } from '../../platform/ui/states.tsx';
 import styles from './key-browser.module.css';
 
 export interface Status {

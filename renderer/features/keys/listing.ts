@@ -1,6 +1,6 @@
 import { useEffect } from 'react';
 import { create } from 'zustand';
-import { messageOf } from '../ui/format.ts';
+import { messageOf } from '../../platform/ui/format.ts';
 
 interface State<Listing> {
   listing?: Listing;

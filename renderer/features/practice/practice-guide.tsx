@@ -1,12 +1,12 @@
 import { CircleCheck, X } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
-import { PRACTICE_HOST_ID, type PracticeStep } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { openLink } from '../bridge/desktop.ts';
-import { openTool } from '../tabs/tabs.ts';
+import { PRACTICE_HOST_ID, type PracticeStep } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { openLink } from '../../platform/bridge/desktop.ts';
+import { Button, IconButton } from '../../platform/ui/button.tsx';
+import { toastError } from '../../platform/ui/toasts.ts';
+import { openTool } from '../../workbench/tabs/tabs.ts';
 import { TUNNELS_TOOL, useTunnels } from '../tunnels/tunnels.ts';
-import { Button, IconButton } from '../ui/button.tsx';
-import { toastError } from '../ui/toasts.ts';
 import styles from './practice.module.css';
 
 function useDone(): readonly PracticeStep[] {

@@ -1,9 +1,9 @@
 import { FlaskConical } from 'lucide-react';
-import { PRACTICE_HOST_ID } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import type { Command } from '../commands/commands.ts';
+import { PRACTICE_HOST_ID } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import type { Command } from '../../platform/commands/commands.ts';
+import { toastError } from '../../platform/ui/toasts.ts';
 import { goToHost } from '../hosts/hosts.ts';
-import { toastError } from '../ui/toasts.ts';
 
 export const practiceCommand = {
   id: 'practice.start',

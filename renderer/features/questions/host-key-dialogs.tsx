@@ -1,12 +1,12 @@
 import { ShieldAlert, ShieldQuestionMark } from 'lucide-react';
 import { useState } from 'react';
-import { escapeForDisplay, type KeySummary, type KnownKey } from '../../core/app/contract.ts';
-import { Button } from '../ui/button.tsx';
-import { Checkbox } from '../ui/checkbox.tsx';
-import { classes } from '../ui/classes.ts';
-import { Dialog } from '../ui/dialog.tsx';
-import { Note } from '../ui/states.tsx';
-import { Randomart } from '../ui/tool-screen.tsx';
+import { escapeForDisplay, type KeySummary, type KnownKey } from '../../../core/app/contract.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { Checkbox } from '../../platform/ui/checkbox.tsx';
+import { classes } from '../../platform/ui/classes.ts';
+import { Dialog } from '../../platform/ui/dialog.tsx';
+import { Note } from '../../platform/ui/states.tsx';
+import { Randomart } from '../../platform/ui/tool-screen.tsx';
 import styles from './questions.module.css';
 import { describeAsker, type QuestionProps } from './questions.ts';
 

@@ -1,11 +1,11 @@
 import { CircleQuestionMark, KeyRound, LockKeyhole, type LucideIcon, MessageSquareLock } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
-import { type AppQuestions, type Asker, escapeForDisplay, escapeLinesForDisplay } from '../../core/app/contract.ts';
-import { Button } from '../ui/button.tsx';
-import { Checkbox } from '../ui/checkbox.tsx';
-import { Dialog } from '../ui/dialog.tsx';
-import { TextField } from '../ui/fields.tsx';
-import { Note } from '../ui/states.tsx';
+import { type AppQuestions, type Asker, escapeForDisplay, escapeLinesForDisplay } from '../../../core/app/contract.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { Checkbox } from '../../platform/ui/checkbox.tsx';
+import { Dialog } from '../../platform/ui/dialog.tsx';
+import { TextField } from '../../platform/ui/fields.tsx';
+import { Note } from '../../platform/ui/states.tsx';
 import { LocalSecret } from './local-secret.tsx';
 import styles from './questions.module.css';
 import { addressOf, describeAsker, type QuestionProps, useQuestions } from './questions.ts';

@@ -1,8 +1,8 @@
 import type { ComponentType } from 'react';
-import type { AppQuestions } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
+import type { AppQuestions } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { toastError } from '../../platform/ui/toasts.ts';
 import { OutsideLink } from '../desktop/link-dialog.tsx';
-import { toastError } from '../ui/toasts.ts';
 import { MasterPassword, NewMasterPassword } from '../vault/vault-questions.tsx';
 import { ChangedHostKey, UnknownHostKey } from './host-key-dialogs.tsx';
 import { Challenge, Confirm, NewPassword, Passphrase, Password } from './login-dialogs.tsx';

@@ -5,9 +5,9 @@ import {
   escapeForDisplay,
   escapeLinesForDisplay,
   type OpenQuestion,
-} from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { toast, toastError } from '../ui/toasts.ts';
+} from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { toast, toastError } from '../../platform/ui/toasts.ts';
 import { watchTyping } from './watch-typing.ts';
 
 export interface QuestionProps<Kind extends keyof AppQuestions> {

@@ -1,9 +1,9 @@
 import { ShieldAlert } from 'lucide-react';
 import { useState } from 'react';
-import { escapeForDisplay } from '../../core/app/contract.ts';
-import { Button } from '../ui/button.tsx';
-import { Dialog } from '../ui/dialog.tsx';
-import { TextField } from '../ui/fields.tsx';
+import { escapeForDisplay } from '../../../core/app/contract.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { Dialog } from '../../platform/ui/dialog.tsx';
+import { TextField } from '../../platform/ui/fields.tsx';
 import { describeAsker, type QuestionProps } from './questions.ts';
 
 export function SudoPassword({ question: { asker, user, owner, retry }, answer }: QuestionProps<'sudoPassword'>) {

@@ -1,6 +1,6 @@
-import type { OpenQuestion } from '../../core/app/contract.ts';
-import { dropEvent } from '../ui/input-guard.ts';
-import { toast } from '../ui/toasts.ts';
+import type { OpenQuestion } from '../../../core/app/contract.ts';
+import { dropEvent } from '../../platform/ui/input-guard.ts';
+import { toast } from '../../platform/ui/toasts.ts';
 import { TypeAheadGuard } from './type-ahead.ts';
 
 /** Equal for a question and its repetition after a wrong answer. */

@@ -1,6 +1,6 @@
-import { escapeLinesForDisplay, type HostRun } from '../../core/app/contract.ts';
-import { confirmDestructive } from '../ui/confirm.ts';
-import { formatCount } from '../ui/format.ts';
+import { escapeLinesForDisplay, type HostRun } from '../../../core/app/contract.ts';
+import { confirmDestructive } from '../../platform/ui/confirm.ts';
+import { formatCount } from '../../platform/ui/format.ts';
 import styles from './run.module.css';
 
 /** Asks if `command` is no longer the one in the field, or if it may already have done its work on some of `hosts`. */

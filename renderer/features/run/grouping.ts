@@ -1,4 +1,4 @@
-import type { HostRun } from '../../core/app/contract.ts';
+import type { HostRun } from '../../../core/app/contract.ts';
 
 export interface Group {
   key: string;

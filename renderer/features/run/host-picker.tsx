@@ -1,10 +1,10 @@
 import { useMemo, useState } from 'react';
-import { escapeForDisplay, type HostSummary } from '../../core/app/contract.ts';
+import { escapeForDisplay, type HostSummary } from '../../../core/app/contract.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { Checkbox } from '../../platform/ui/checkbox.tsx';
+import { SearchField } from '../../platform/ui/fields.tsx';
+import { formatNumber } from '../../platform/ui/format.ts';
 import { useHosts } from '../hosts/hosts.ts';
-import { Button } from '../ui/button.tsx';
-import { Checkbox } from '../ui/checkbox.tsx';
-import { SearchField } from '../ui/fields.tsx';
-import { formatNumber } from '../ui/format.ts';
 import styles from './run.module.css';
 import { choose, useDraft } from './run.ts';
 

@@ -1,11 +1,11 @@
 import { CircleCheck, CircleDashed, CircleEllipsis, CircleX, Copy, ListChecks, RotateCw } from 'lucide-react';
 import { useEffect, useState } from 'react';
-import type { HostOutput, HostRun, RunSummary } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
+import type { HostOutput, HostRun, RunSummary } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { Button, IconButton } from '../../platform/ui/button.tsx';
+import { formatCount, formatNumber, formatSize } from '../../platform/ui/format.ts';
+import { copyText, toastError } from '../../platform/ui/toasts.ts';
 import { useHosts } from '../hosts/hosts.ts';
-import { Button, IconButton } from '../ui/button.tsx';
-import { formatCount, formatNumber, formatSize } from '../ui/format.ts';
-import { copyText, toastError } from '../ui/toasts.ts';
 import type { Group } from './grouping.ts';
 import styles from './results.module.css';
 import { canRetry, retry, runOnHosts } from './run.ts';

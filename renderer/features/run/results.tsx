@@ -1,10 +1,10 @@
 import { Layers, Square } from 'lucide-react';
 import { useMemo, useState } from 'react';
-import { escapeForDisplay } from '../../core/app/contract.ts';
-import { runCommand } from '../commands/commands.ts';
-import { Button } from '../ui/button.tsx';
-import { formatCount } from '../ui/format.ts';
-import { EmptyState } from '../ui/states.tsx';
+import { escapeForDisplay } from '../../../core/app/contract.ts';
+import { runCommand } from '../../platform/commands/commands.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { formatCount } from '../../platform/ui/format.ts';
+import { EmptyState } from '../../platform/ui/states.tsx';
 import { stopCommand } from './commands.ts';
 import { groupsOf } from './grouping.ts';
 import { ResultCard } from './result-card.tsx';

@@ -1,10 +1,10 @@
 import { Layers, RotateCw } from 'lucide-react';
-import { runCommand } from '../commands/commands.ts';
+import { runCommand } from '../../platform/commands/commands.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { formatNumber } from '../../platform/ui/format.ts';
+import { EmptyState, FailedState, LoadingState } from '../../platform/ui/states.tsx';
+import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
 import { useHosts, watchHosts } from '../hosts/hosts.ts';
-import { Button } from '../ui/button.tsx';
-import { formatNumber } from '../ui/format.ts';
-import { EmptyState, FailedState, LoadingState } from '../ui/states.tsx';
-import { ToolScreen } from '../ui/tool-screen.tsx';
 import { CommandForm, SnippetMenu } from './command-form.tsx';
 import { retryCommand } from './commands.ts';
 import { HostPicker } from './host-picker.tsx';

@@ -6,11 +6,11 @@ import {
   MAX_CONCURRENCY,
   type RunSummary,
   type Snippet,
-} from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
+} from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { toast, toastError } from '../../platform/ui/toasts.ts';
+import { activeTab, openTool } from '../../workbench/tabs/tabs.ts';
 import { useHosts } from '../hosts/hosts.ts';
-import { activeTab, openTool } from '../tabs/tabs.ts';
-import { toast, toastError } from '../ui/toasts.ts';
 import { confirmRetry } from './confirm-retry.tsx';
 
 /** The form, as typed. */

@@ -1,14 +1,14 @@
 import { type FormEvent, useEffect, useState } from 'react';
-import { HawserError, type ListedKey, type ShareAddress, type ShareRequest } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { hasDesktop } from '../bridge/desktop.ts';
-import { Button } from '../ui/button.tsx';
-import { Checkbox } from '../ui/checkbox.tsx';
-import { Segmented, TextField } from '../ui/fields.tsx';
-import { mayTakeFocus } from '../ui/may-interrupt.ts';
-import { Select } from '../ui/select.tsx';
-import { Note } from '../ui/states.tsx';
-import { toastError } from '../ui/toasts.ts';
+import { HawserError, type ListedKey, type ShareAddress, type ShareRequest } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { hasDesktop } from '../../platform/bridge/desktop.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { Checkbox } from '../../platform/ui/checkbox.tsx';
+import { Segmented, TextField } from '../../platform/ui/fields.tsx';
+import { mayTakeFocus } from '../../platform/ui/focus-guards.ts';
+import { Select } from '../../platform/ui/select.tsx';
+import { Note } from '../../platform/ui/states.tsx';
+import { toastError } from '../../platform/ui/toasts.ts';
 import styles from './share.module.css';
 import { closeShareForm } from './shares.ts';
 

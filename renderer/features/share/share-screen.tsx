@@ -1,7 +1,7 @@
 import { Plus } from 'lucide-react';
-import { Button } from '../ui/button.tsx';
-import { FailedState, LoadingState } from '../ui/states.tsx';
-import { ToolScreen } from '../ui/tool-screen.tsx';
+import { Button } from '../../platform/ui/button.tsx';
+import { FailedState, LoadingState } from '../../platform/ui/states.tsx';
+import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
 import styles from './share.module.css';
 import { ShareCard } from './share-card.tsx';
 import { ShareForm } from './share-form.tsx';

@@ -1,9 +1,9 @@
 import { create } from 'zustand';
-import type { Share } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { openTool } from '../tabs/tabs.ts';
-import { messageOf } from '../ui/format.ts';
-import { toast } from '../ui/toasts.ts';
+import type { Share } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { messageOf } from '../../platform/ui/format.ts';
+import { toast } from '../../platform/ui/toasts.ts';
+import { openTool } from '../../workbench/tabs/tabs.ts';
 
 export const SHARE_TOOL = 'share';
 

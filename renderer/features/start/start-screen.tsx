@@ -1,22 +1,22 @@
 import { Download, FlaskConical, Laptop, type LucideIcon, Plus } from 'lucide-react';
 import { type FormEvent, useId, useState } from 'react';
 import { Button as AriaButton } from 'react-aria-components';
-import type { HostSummary } from '../../core/app/contract.ts';
-import { importCommand } from '../exchange/exchange.tsx';
+import type { HostSummary } from '../../../core/app/contract.ts';
+import icon from '../../icon.svg';
+import { Button } from '../../platform/ui/button.tsx';
+import { TextField } from '../../platform/ui/fields.tsx';
+import { formatNumber, messageOf } from '../../platform/ui/format.ts';
+import { showContextMenu } from '../../platform/ui/menu.ts';
+import { useSingleFlight } from '../../platform/ui/use-single-flight.ts';
+import { openHostTab, openLocalTab } from '../../workbench/tabs/tabs.ts';
+import { useHostStatus } from '../connections/connections.ts';
+import { StateDot } from '../connections/state-dot.tsx';
 import { connectTo } from '../hosts/connect-to.ts';
 import { editHost } from '../hosts/host-editor.tsx';
 import { hostMenu } from '../hosts/host-menu.ts';
 import { useHosts } from '../hosts/hosts.ts';
-import icon from '../icon.svg';
-import { useHostStatus } from '../links/links.ts';
-import { StateDot } from '../links/state-dot.tsx';
+import { importCommand } from '../import-export/import-export.tsx';
 import { practiceCommand } from '../practice/practice.ts';
-import { openHostTab, openLocalTab } from '../tabs/tabs.ts';
-import { Button } from '../ui/button.tsx';
-import { TextField } from '../ui/fields.tsx';
-import { formatNumber, messageOf } from '../ui/format.ts';
-import { showContextMenu } from '../ui/menu.ts';
-import { useSingleFlight } from '../ui/use-single-flight.ts';
 import styles from './start.module.css';
 
 /** Three rows. The sidebar and the palette have them all. */

@@ -1,10 +1,10 @@
 import { FolderSync, ListFilter, TriangleAlert } from 'lucide-react';
 import { useState } from 'react';
-import { escapeForDisplay, type TransferNote } from '../../core/app/contract.ts';
-import { Button } from '../ui/button.tsx';
-import { Dialog } from '../ui/dialog.tsx';
-import { TextField } from '../ui/fields.tsx';
-import { formatNumber, messageOf } from '../ui/format.ts';
+import { escapeForDisplay, type TransferNote } from '../../../core/app/contract.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { Dialog } from '../../platform/ui/dialog.tsx';
+import { TextField } from '../../platform/ui/fields.tsx';
+import { formatNumber, messageOf } from '../../platform/ui/format.ts';
 import { DiffDialog } from './diff-dialog.tsx';
 import styles from './sync.module.css';
 import { changeRules, closeDialog, type OpenSync, save, useSync } from './sync.ts';

@@ -7,14 +7,14 @@ import {
   type Side,
   type SyncPreview,
   type SyncRequest,
-} from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
+} from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { Dialog } from '../../platform/ui/dialog.tsx';
+import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/states.tsx';
+import { useAnswer } from '../../platform/ui/use-async.ts';
 import { TextDiff } from '../editor/text-diff.tsx';
 import { siteLabel } from '../files/site-label.ts';
-import { Button } from '../ui/button.tsx';
-import { Dialog } from '../ui/dialog.tsx';
-import { EmptyState, FailedState, LoadingState, Note } from '../ui/states.tsx';
-import { useAnswer } from '../ui/use-answer.ts';
 import { labelOf, resolutions } from './difference-list.tsx';
 import styles from './sync.module.css';
 import { closeDialog } from './sync.ts';

@@ -14,12 +14,12 @@ import {
   opposite,
   type Side,
   type SyncPreview,
-} from '../../core/app/contract.ts';
-import { Button, IconButton } from '../ui/button.tsx';
-import { Checkbox } from '../ui/checkbox.tsx';
-import { classes } from '../ui/classes.ts';
-import { indexAfterKey } from '../ui/list-keys.ts';
-import { Menu } from '../ui/menu-view.tsx';
+} from '../../../core/app/contract.ts';
+import { Button, IconButton } from '../../platform/ui/button.tsx';
+import { Checkbox } from '../../platform/ui/checkbox.tsx';
+import { classes } from '../../platform/ui/classes.ts';
+import { indexAfterKey } from '../../platform/ui/list-keys.ts';
+import { Menu } from '../../platform/ui/menu-view.tsx';
 import styles from './sync.module.css';
 import { resolve, showDialog, tick } from './sync.ts';
 import { describe } from './wording.ts';

@@ -12,13 +12,13 @@ import {
   type SyncRequest,
   type SyncRules,
   totalsOf,
-} from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { openTool } from '../tabs/tabs.ts';
+} from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { confirmDestructive } from '../../platform/ui/confirm.ts';
+import { formatCount } from '../../platform/ui/format.ts';
+import { toastError } from '../../platform/ui/toasts.ts';
+import { openTool } from '../../workbench/tabs/tabs.ts';
 import { useTransfers } from '../transfers/transfers.ts';
-import { confirmDestructive } from '../ui/confirm.ts';
-import { formatCount } from '../ui/format.ts';
-import { toastError } from '../ui/toasts.ts';
 import { placeName } from './wording.ts';
 
 export type Direction = 'right' | 'left' | 'both';

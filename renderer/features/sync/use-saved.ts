@@ -1,7 +1,7 @@
 import { useCallback, useState } from 'react';
-import type { SavedSync } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { useAnswer } from '../ui/use-answer.ts';
+import type { SavedSync } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { useAnswer } from '../../platform/ui/use-async.ts';
 
 /** No `syncs` until they have been read. */
 export function useSavedSyncs(): { syncs?: SavedSync[]; failure?: string; again(): void } {

@@ -6,9 +6,9 @@ import {
   type SyncRequest,
   type SyncRules,
   type Totals,
-} from '../../core/app/contract.ts';
+} from '../../../core/app/contract.ts';
+import { formatCount, formatDate, formatNumber, formatSize } from '../../platform/ui/format.ts';
 import { siteLabel } from '../files/site-label.ts';
-import { formatCount, formatDate, formatNumber, formatSize } from '../ui/format.ts';
 
 export function placeName({ hostId, folder }: SyncRequest['source']): string {
   return escapeForDisplay(hostId === undefined ? folder : `${siteLabel(hostId)}:${folder}`);

@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { AppSettings } from '../../core/app/contract.ts';
+import type { AppSettings } from '../../../core/app/contract.ts';
 
 export const BUNDLED_FONT = '"JetBrains Mono Variable", ui-monospace, Menlo, Consolas, monospace';
 export const USUAL_FONT_SIZE = 13;

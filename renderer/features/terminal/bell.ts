@@ -1,4 +1,4 @@
-import { useSettings } from '../settings/settings.ts';
+import { useSettings } from '../../platform/settings/settings.ts';
 
 /** A binary file holds thousands of bells, and quick flashes can harm. */
 const REST_MS = 500;

@@ -1,6 +1,6 @@
 /** Typing into several terminals at once. It is never stored: a restart must not bring it back unnoticed. */
 import { create } from 'zustand';
-import { toast } from '../ui/toasts.ts';
+import { toast } from '../../platform/ui/toasts.ts';
 import type { LiveTerminal } from './live-terminal.ts';
 import { liveTerminals } from './registry.ts';
 import { useTerminals } from './terminals.ts';

@@ -1,7 +1,7 @@
 /** Where files that are dropped on a terminal go. */
-import { escapeForDisplay, HawserError, type ShellFolder } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { confirmDestructive } from '../ui/confirm.ts';
+import { escapeForDisplay, HawserError, type ShellFolder } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { confirmDestructive } from '../../platform/ui/confirm.ts';
 import { liveTerminals } from './registry.ts';
 
 /** What each terminal has answered during the present drag. A shell can change folder with no line entered, as in tmux. */

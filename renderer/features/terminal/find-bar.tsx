@@ -1,10 +1,10 @@
 import type { SearchAddon } from '@xterm/addon-search';
 import { CaseSensitive, ChevronDown, ChevronUp, Regex, X } from 'lucide-react';
 import { type KeyboardEvent, useCallback, useEffect, useRef, useState } from 'react';
-import { IconButton } from '../ui/button.tsx';
-import { TextField } from '../ui/fields.tsx';
-import { formatNumber } from '../ui/format.ts';
-import { toastError } from '../ui/toasts.ts';
+import { IconButton } from '../../platform/ui/button.tsx';
+import { TextField } from '../../platform/ui/fields.tsx';
+import { formatNumber } from '../../platform/ui/format.ts';
+import { toastError } from '../../platform/ui/toasts.ts';
 import type { LiveTerminal } from './live-terminal.ts';
 import styles from './terminal.module.css';
 

@@ -1,9 +1,9 @@
 /** The file pane follows the folder of the shell that has the keyboard. */
 import { useEffect, useRef } from 'react';
+import { toast } from '../../platform/ui/toasts.ts';
+import { activeHostTab, type HostTab } from '../../workbench/tabs/tabs.ts';
 import { go } from '../files/navigation.ts';
 import { workspaceOf } from '../files/workspace.ts';
-import { activeHostTab, type HostTab } from '../tabs/tabs.ts';
-import { toast } from '../ui/toasts.ts';
 import type { LiveTerminal } from './live-terminal.ts';
 import { liveTerminals } from './registry.ts';
 import { useTerminals } from './terminals.ts';

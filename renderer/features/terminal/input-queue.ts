@@ -1,4 +1,4 @@
-import { MAX_INPUT_CHUNK_BYTES, MAX_WAITING_INPUT_BYTES } from '../../core/app/contract.ts';
+import { MAX_INPUT_CHUNK_BYTES, MAX_WAITING_INPUT_BYTES } from '../../../core/app/contract.ts';
 
 type Bytes = Uint8Array<ArrayBuffer>;
 

@@ -4,10 +4,10 @@ import {
   HawserError,
   hasCode,
   type ShellFolder,
-} from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { useSettings } from '../settings/settings.ts';
-import { toast, toastError } from '../ui/toasts.ts';
+} from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { useSettings } from '../../platform/settings/settings.ts';
+import { toast, toastError } from '../../platform/ui/toasts.ts';
 import { ring } from './bell.ts';
 import { offeredText } from './clipboard-request.ts';
 import { InputQueue } from './input-queue.ts';

@@ -1,11 +1,11 @@
 /** What shows around and over a terminal's text. */
 import { RadioTower, RotateCw } from 'lucide-react';
-import { type Exit, escapeForDisplay } from '../../core/app/contract.ts';
-import { isMac } from '../commands/commands.ts';
-import { terminalsIn } from '../tabs/splits.ts';
-import { closeTerminal, type TerminalTab } from '../tabs/tabs.ts';
-import { Button } from '../ui/button.tsx';
-import { formatCount } from '../ui/format.ts';
+import { type Exit, escapeForDisplay } from '../../../core/app/contract.ts';
+import { isMac } from '../../platform/commands/commands.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { formatCount } from '../../platform/ui/format.ts';
+import { terminalsIn } from '../../workbench/tabs/splits.ts';
+import { closeTerminal, type TerminalTab } from '../../workbench/tabs/tabs.ts';
 import { leaveBroadcast, setMembers, useBroadcast } from './broadcast.ts';
 import { useRunningTerminals } from './broadcast-dialog.tsx';
 import type { LiveTerminal } from './live-terminal.ts';

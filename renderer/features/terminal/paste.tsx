@@ -1,6 +1,6 @@
-import { escapeLinesForDisplay } from '../../core/app/contract.ts';
-import { confirmDestructive } from '../ui/confirm.ts';
-import { formatCount } from '../ui/format.ts';
+import { escapeLinesForDisplay } from '../../../core/app/contract.ts';
+import { confirmDestructive } from '../../platform/ui/confirm.ts';
+import { formatCount } from '../../platform/ui/format.ts';
 import { companionsOf } from './broadcast.ts';
 import { cleanPaste } from './clean-paste.ts';
 import type { LiveTerminal } from './live-terminal.ts';

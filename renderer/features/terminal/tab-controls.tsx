@@ -1,10 +1,10 @@
 /** What a terminal adds to the strip of tabs. */
 import { Bell, Ellipsis, RadioTower } from 'lucide-react';
-import { type Command, runCommand, shortcutOf } from '../commands/commands.ts';
-import { terminalsIn } from '../tabs/splits.ts';
-import type { TerminalTab } from '../tabs/tabs.ts';
-import { IconButton } from '../ui/button.tsx';
-import { showMenu } from '../ui/menu.ts';
+import { type Command, runCommand, shortcutOf } from '../../platform/commands/commands.ts';
+import { IconButton } from '../../platform/ui/button.tsx';
+import { showMenu } from '../../platform/ui/menu.ts';
+import { terminalsIn } from '../../workbench/tabs/splits.ts';
+import type { TerminalTab } from '../../workbench/tabs/tabs.ts';
 import { useBroadcast } from './broadcast.ts';
 import styles from './terminal.module.css';
 import { terminalCommand, terminalMenu } from './terminal-commands.ts';

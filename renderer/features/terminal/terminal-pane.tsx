@@ -1,10 +1,10 @@
 import { type ClipboardEvent, type CSSProperties, type MouseEvent, useEffect } from 'react';
 import { useDrag } from '../files/drag/drag.ts';
 import '../files/drag/desktop-drop.ts';
-import { useSettings } from '../settings/settings.ts';
-import { changeTab, type TerminalTab } from '../tabs/tabs.ts';
-import { useTheme } from '../theme/theme.ts';
-import { showContextMenu } from '../ui/menu.ts';
+import { useSettings } from '../../platform/settings/settings.ts';
+import { useTheme } from '../../platform/theme/theme.ts';
+import { showContextMenu } from '../../platform/ui/menu.ts';
+import { changeTab, type TerminalTab } from '../../workbench/tabs/tabs.ts';
 import { useBroadcast } from './broadcast.ts';
 import { terminalColours } from './colours.ts';
 import { FindBar } from './find-bar.tsx';

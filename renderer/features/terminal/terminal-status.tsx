@@ -2,14 +2,14 @@
 
 import { ScrollText } from 'lucide-react';
 import { Button } from 'react-aria-components';
-import { escapeForDisplay } from '../../core/app/contract.ts';
-import { runCommand } from '../commands/commands.ts';
-import { CHARSETS, including } from '../files/dialogs/charsets.ts';
+import { escapeForDisplay } from '../../../core/app/contract.ts';
+import { runCommand } from '../../platform/commands/commands.ts';
+import { CHARSETS, including } from '../../platform/ui/charsets.ts';
+import { Menu } from '../../platform/ui/menu-view.tsx';
+import { toastError } from '../../platform/ui/toasts.ts';
+import { WayOut } from '../../workbench/frame/way-out.tsx';
+import type { TerminalTab } from '../../workbench/tabs/tabs.ts';
 import { setCharset, useSitePreferences } from '../files/preferences.ts';
-import { WayOut } from '../frame/way-out.tsx';
-import type { TerminalTab } from '../tabs/tabs.ts';
-import { Menu } from '../ui/menu-view.tsx';
-import { toastError } from '../ui/toasts.ts';
 import { useZoom } from './appearance.ts';
 import styles from './terminal.module.css';
 import { terminalCommand } from './terminal-commands.ts';

@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { ErrorData, Exit, ShellFolder } from '../../core/app/contract.ts';
+import type { ErrorData, Exit, ShellFolder } from '../../../core/app/contract.ts';
 
 export type ShellState =
   | { status: 'opening' }

@@ -1,11 +1,11 @@
 import { useEffect, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
-import { useLinkState } from '../links/links.ts';
+import { useSettings } from '../../platform/settings/settings.ts';
+import { toastError } from '../../platform/ui/toasts.ts';
+import { labelOf } from '../../workbench/tabs/tab-label.ts';
+import type { TerminalTab } from '../../workbench/tabs/tabs.ts';
+import { useLinkState } from '../connections/connections.ts';
 import { takeBanners } from '../questions/questions.ts';
-import { useSettings } from '../settings/settings.ts';
-import { labelOf } from '../tabs/tab-label.ts';
-import type { TerminalTab } from '../tabs/tabs.ts';
-import { toastError } from '../ui/toasts.ts';
 import { BUNDLED_FONT, USUAL_FONT_SIZE } from './appearance.ts';
 import { typeIntoCompanions } from './broadcast.ts';
 import type { LiveTerminal } from './live-terminal.ts';

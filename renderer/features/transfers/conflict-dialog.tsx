@@ -6,12 +6,12 @@ import {
   escapeForDisplay,
   type JobPlace,
   type JobView,
-} from '../../core/app/contract.ts';
-import { Button } from '../ui/button.tsx';
-import { Checkbox } from '../ui/checkbox.tsx';
-import { Dialog } from '../ui/dialog.tsx';
-import { formatClock, formatDate, formatNumber, formatSize } from '../ui/format.ts';
-import { Note } from '../ui/states.tsx';
+} from '../../../core/app/contract.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { Checkbox } from '../../platform/ui/checkbox.tsx';
+import { Dialog } from '../../platform/ui/dialog.tsx';
+import { formatClock, formatDate, formatNumber, formatSize } from '../../platform/ui/format.ts';
+import { Note } from '../../platform/ui/states.tsx';
 import styles from './dialogs.module.css';
 import { answer, closeDialog, useTransfers } from './transfers.ts';
 

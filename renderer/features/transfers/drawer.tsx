@@ -1,14 +1,14 @@
 import { ChevronDown, ChevronUp, History, ListX, Pause, Play, SlidersHorizontal } from 'lucide-react';
 import { useEffect } from 'react';
-import { isWatching, type JobView } from '../../core/app/contract.ts';
-import { type Command, useCommands } from '../commands/commands.ts';
-import { useLinkState } from '../links/links.ts';
-import { useSettings } from '../settings/settings.ts';
-import { activeHostTab, useTabs } from '../tabs/tabs.ts';
-import { Button, IconButton } from '../ui/button.tsx';
-import { formatSpeed } from '../ui/format.ts';
-import { ahead } from '../ui/later.tsx';
-import { Sparkline } from '../ui/sparkline.tsx';
+import { isWatching, type JobView } from '../../../core/app/contract.ts';
+import { type Command, useCommands } from '../../platform/commands/commands.ts';
+import { useSettings } from '../../platform/settings/settings.ts';
+import { Button, IconButton } from '../../platform/ui/button.tsx';
+import { formatSpeed } from '../../platform/ui/format.ts';
+import { ahead } from '../../platform/ui/lazy.tsx';
+import { Sparkline } from '../../platform/ui/sparkline.tsx';
+import { activeHostTab, useTabs } from '../../workbench/tabs/tabs.ts';
+import { useLinkState } from '../connections/connections.ts';
 import styles from './drawer.module.css';
 import {
   dismiss,

@@ -8,16 +8,16 @@ import {
   outcomeOf,
   type TransferNote,
   titleOf,
-} from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { Button } from '../ui/button.tsx';
-import { classes } from '../ui/classes.ts';
-import { confirmDestructive } from '../ui/confirm.ts';
-import { Dialog } from '../ui/dialog.tsx';
-import { formatCount, formatDate } from '../ui/format.ts';
-import { EmptyState, FailedState, LoadingState, Note } from '../ui/states.tsx';
-import { copyText, toastError } from '../ui/toasts.ts';
-import { useAnswer } from '../ui/use-answer.ts';
+} from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { classes } from '../../platform/ui/classes.ts';
+import { confirmDestructive } from '../../platform/ui/confirm.ts';
+import { Dialog } from '../../platform/ui/dialog.tsx';
+import { formatCount, formatDate } from '../../platform/ui/format.ts';
+import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/states.tsx';
+import { copyText, toastError } from '../../platform/ui/toasts.ts';
+import { useAnswer } from '../../platform/ui/use-async.ts';
 import styles from './dialogs.module.css';
 import { closeDialog, showDialog } from './transfers.ts';
 import { markOf, pathWithin, routeOf } from './wording.ts';

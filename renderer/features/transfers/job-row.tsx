@@ -9,14 +9,14 @@ import {
   type JobView,
   outcomeOf,
   titleOf,
-} from '../../core/app/contract.ts';
-import { Countdown } from '../links/countdown.tsx';
-import { Button, IconButton } from '../ui/button.tsx';
-import { classes } from '../ui/classes.ts';
-import { formatNumber, formatSize } from '../ui/format.ts';
-import { type MenuEntry, showContextMenu } from '../ui/menu.ts';
-import { Menu } from '../ui/menu-view.tsx';
-import { toast, toastError } from '../ui/toasts.ts';
+} from '../../../core/app/contract.ts';
+import { Button, IconButton } from '../../platform/ui/button.tsx';
+import { classes } from '../../platform/ui/classes.ts';
+import { Countdown } from '../../platform/ui/countdown.tsx';
+import { formatNumber, formatSize } from '../../platform/ui/format.ts';
+import { type MenuEntry, showContextMenu } from '../../platform/ui/menu.ts';
+import { Menu } from '../../platform/ui/menu-view.tsx';
+import { toast, toastError } from '../../platform/ui/toasts.ts';
 import styles from './drawer.module.css';
 import * as transfers from './transfers.ts';
 import { amountOf, markOf, routeOf, runningText } from './wording.ts';

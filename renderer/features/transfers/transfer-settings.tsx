@@ -1,5 +1,5 @@
-import { SwitchSetting, TextSetting } from '../settings/setting.tsx';
-import { changeSettings, useSettings } from '../settings/settings.ts';
+import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
+import { SwitchSetting, TextSetting } from '../../workbench/settings/setting.tsx';
 
 const MEGABYTE = 1_000_000;
 

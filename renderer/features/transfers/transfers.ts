@@ -1,9 +1,9 @@
 import { create } from 'zustand';
-import { type ConflictAnswer, type JobSummary, type JobView, placeText } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { confirmDestructive } from '../ui/confirm.ts';
-import { mayInterrupt } from '../ui/may-interrupt.ts';
-import { toastError } from '../ui/toasts.ts';
+import { type ConflictAnswer, type JobSummary, type JobView, placeText } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { confirmDestructive } from '../../platform/ui/confirm.ts';
+import { mayInterrupt } from '../../platform/ui/focus-guards.ts';
+import { toastError } from '../../platform/ui/toasts.ts';
 
 /** The speed graph: a reading every half second, for twenty seconds. */
 export const GRAPH_POINTS = 40;

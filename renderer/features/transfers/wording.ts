@@ -7,8 +7,8 @@ import {
   type JobView,
   kindOf,
   placeText,
-} from '../../core/app/contract.ts';
-import { formatCount, formatDuration, formatNumber, formatSize } from '../ui/format.ts';
+} from '../../../core/app/contract.ts';
+import { formatCount, formatDuration, formatNumber, formatSize } from '../../platform/ui/format.ts';
 
 /** A source's path from the job's folder on. */
 export function pathWithin({ from: { folder } }: JobSummary, path: string): string {

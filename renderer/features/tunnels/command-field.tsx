@@ -1,12 +1,12 @@
 import { Copy } from 'lucide-react';
 import { useCallback, useRef, useState } from 'react';
-import { type Destination, type Forward, listensOnServer, sshCommandFor } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { IconButton } from '../ui/button.tsx';
-import { TextField } from '../ui/fields.tsx';
-import { messageOf } from '../ui/format.ts';
-import { copyText } from '../ui/toasts.ts';
-import { useAnswer } from '../ui/use-answer.ts';
+import { type Destination, type Forward, listensOnServer, sshCommandFor } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { IconButton } from '../../platform/ui/button.tsx';
+import { TextField } from '../../platform/ui/fields.tsx';
+import { messageOf } from '../../platform/ui/format.ts';
+import { copyText } from '../../platform/ui/toasts.ts';
+import { useAnswer } from '../../platform/ui/use-async.ts';
 import styles from './editor.module.css';
 
 export interface Parsed {

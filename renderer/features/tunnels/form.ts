@@ -1,5 +1,5 @@
 /** The editor's fields, as typed, and the forward that they stand for. */
-import { type Forward, isEveryInterface, type ListenEnd, type TargetEnd } from '../../core/app/contract.ts';
+import { type Forward, isEveryInterface, type ListenEnd, type TargetEnd } from '../../../core/app/contract.ts';
 
 export interface ForwardForm {
   kind: Forward['kind'];

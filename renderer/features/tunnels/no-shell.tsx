@@ -1,7 +1,7 @@
 import { Plus } from 'lucide-react';
-import { Button } from '../ui/button.tsx';
-import { EmptyState } from '../ui/states.tsx';
-import { ToolScreen } from '../ui/tool-screen.tsx';
+import { Button } from '../../platform/ui/button.tsx';
+import { EmptyState } from '../../platform/ui/states.tsx';
+import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
 import { TunnelList } from './tunnel-list.tsx';
 import { editTunnel, useTrafficWhileMounted, useTunnels } from './tunnels.ts';
 

@@ -1,6 +1,6 @@
 import { Box, Globe, Laptop, Lock, type LucideIcon, Server } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { type Forward, listensOnServer } from '../../core/app/contract.ts';
+import { type Forward, listensOnServer } from '../../../core/app/contract.ts';
 import styles from './editor.module.css';
 import { hasTarget } from './form.ts';
 

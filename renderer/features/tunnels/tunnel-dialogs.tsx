@@ -1,4 +1,4 @@
-import { later } from '../ui/later.tsx';
+import { later } from '../../platform/ui/lazy.tsx';
 import { useTunnelDialog } from './tunnels.ts';
 
 const TunnelEditor = later(() => import('./tunnel-editor.tsx'), 'TunnelEditor');

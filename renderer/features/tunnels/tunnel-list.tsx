@@ -1,4 +1,4 @@
-import type { TunnelView } from '../../core/app/contract.ts';
+import type { TunnelView } from '../../../core/app/contract.ts';
 import { TunnelRow } from './tunnel-row.tsx';
 import styles from './tunnels.module.css';
 

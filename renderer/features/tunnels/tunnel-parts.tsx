@@ -1,7 +1,7 @@
 /** What the panel's rows share with the list in the host editor. */
 import { ArrowRight, TriangleAlert } from 'lucide-react';
 import * as Aria from 'react-aria-components';
-import { describeEnd, exposureWarning, listensOnServer, type TunnelView } from '../../core/app/contract.ts';
+import { describeEnd, exposureWarning, listensOnServer, type TunnelView } from '../../../core/app/contract.ts';
 import styles from './tunnels.module.css';
 import { isOn, switchTunnel, useTunnelHost } from './tunnels.ts';
 import { listenEndOf, titleOf, unconfirmedAddress } from './wording.ts';

@@ -9,18 +9,18 @@ import {
   SquareTerminal,
   Trash2,
 } from 'lucide-react';
-import { sshCommandFor, type TunnelState, type TunnelView } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { openLink } from '../bridge/desktop.ts';
-import { Countdown } from '../links/countdown.tsx';
-import { type HostStatus, retry } from '../links/links.ts';
-import { StateDot } from '../links/state-dot.tsx';
-import { Button, IconButton } from '../ui/button.tsx';
-import { formatNumber, formatSize } from '../ui/format.ts';
-import { type MenuEntry, showContextMenu } from '../ui/menu.ts';
-import { Menu } from '../ui/menu-view.tsx';
-import { Sparkline } from '../ui/sparkline.tsx';
-import { copyText, toastError } from '../ui/toasts.ts';
+import { sshCommandFor, type TunnelState, type TunnelView } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { openLink } from '../../platform/bridge/desktop.ts';
+import { Button, IconButton } from '../../platform/ui/button.tsx';
+import { Countdown } from '../../platform/ui/countdown.tsx';
+import { formatNumber, formatSize } from '../../platform/ui/format.ts';
+import { type MenuEntry, showContextMenu } from '../../platform/ui/menu.ts';
+import { Menu } from '../../platform/ui/menu-view.tsx';
+import { Sparkline } from '../../platform/ui/sparkline.tsx';
+import { copyText, toastError } from '../../platform/ui/toasts.ts';
+import { type HostStatus, retry } from '../connections/connections.ts';
+import { StateDot } from '../connections/state-dot.tsx';
 import { Route, TunnelSwitch } from './tunnel-parts.tsx';
 import styles from './tunnels.module.css';
 import {

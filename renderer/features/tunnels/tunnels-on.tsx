@@ -1,4 +1,4 @@
-import { formatNumber } from '../ui/format.ts';
+import { formatNumber } from '../../platform/ui/format.ts';
 import { isOn, useTunnels } from './tunnels.ts';
 
 /** Beside the tool's name in the sidebar. */

@@ -1,8 +1,8 @@
 import { Cable, Plus, Radar } from 'lucide-react';
-import { Button } from '../ui/button.tsx';
-import { formatCount } from '../ui/format.ts';
-import { EmptyState, FailedState, LoadingState, Note } from '../ui/states.tsx';
-import { ToolScreen } from '../ui/tool-screen.tsx';
+import { Button } from '../../platform/ui/button.tsx';
+import { formatCount } from '../../platform/ui/format.ts';
+import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/states.tsx';
+import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
 import { TunnelList } from './tunnel-list.tsx';
 import styles from './tunnels.module.css';
 import { editTunnel, showPorts, useTrafficWhileMounted, useTunnels, watchTunnels } from './tunnels.ts';

@@ -1,11 +1,11 @@
 import { useEffect } from 'react';
 import { create } from 'zustand';
-import type { Forward, Traffic, TunnelDraft, TunnelList, TunnelView } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
+import type { Forward, Traffic, TunnelDraft, TunnelList, TunnelView } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { messageOf } from '../../platform/ui/format.ts';
+import { toast, toastError } from '../../platform/ui/toasts.ts';
+import { openTool, useTabs } from '../../workbench/tabs/tabs.ts';
 import { useHosts } from '../hosts/hosts.ts';
-import { openTool, useTabs } from '../tabs/tabs.ts';
-import { messageOf } from '../ui/format.ts';
-import { toast, toastError } from '../ui/toasts.ts';
 import { titleOf } from './wording.ts';
 
 export const TUNNELS_TOOL = 'tunnels';

@@ -6,7 +6,7 @@ import {
   type ListenEnd,
   listensOnServer,
   type TunnelView,
-} from '../../core/app/contract.ts';
+} from '../../../core/app/contract.ts';
 
 export const KINDS: readonly { id: Forward['kind']; label: string; about: string }[] = [
   { id: 'local', label: 'Local', about: 'Use a service behind the host as if it ran on this computer.' },

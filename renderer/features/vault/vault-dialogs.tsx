@@ -1,7 +1,7 @@
 import { Vault } from 'lucide-react';
-import { core } from '../bridge/core.ts';
-import { TaskDialog } from '../ui/task-dialog.tsx';
-import { toast } from '../ui/toasts.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { TaskDialog } from '../../platform/ui/task-dialog.tsx';
+import { toast } from '../../platform/ui/toasts.ts';
 import { useCurrentPassword, useNewPassword } from './password-fields.ts';
 
 interface Props {

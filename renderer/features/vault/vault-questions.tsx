@@ -1,12 +1,12 @@
 import { Vault } from 'lucide-react';
 import { useState } from 'react';
-import { escapeForDisplay } from '../../core/app/contract.ts';
+import { escapeForDisplay } from '../../../core/app/contract.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { Dialog } from '../../platform/ui/dialog.tsx';
+import { TextField } from '../../platform/ui/fields.tsx';
+import { Spinner } from '../../platform/ui/states.tsx';
 import { LocalSecret } from '../questions/local-secret.tsx';
 import type { QuestionProps } from '../questions/questions.ts';
-import { Button } from '../ui/button.tsx';
-import { Dialog } from '../ui/dialog.tsx';
-import { TextField } from '../ui/fields.tsx';
-import { Spinner } from '../ui/states.tsx';
 import { useNewPassword } from './password-fields.ts';
 import styles from './vault.module.css';
 

@@ -1,10 +1,10 @@
 import { Lock } from 'lucide-react';
 import { create } from 'zustand';
-import type { ListedSecret, VaultView } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import type { Command } from '../commands/commands.ts';
-import { confirmDestructive } from '../ui/confirm.ts';
-import { toast, toastError } from '../ui/toasts.ts';
+import type { ListedSecret, VaultView } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import type { Command } from '../../platform/commands/commands.ts';
+import { confirmDestructive } from '../../platform/ui/confirm.ts';
+import { toast, toastError } from '../../platform/ui/toasts.ts';
 
 /** The shortest idle time is a minute, so the core need hear of the person no more often than this. */
 const TOUCH_MS = 10_000;

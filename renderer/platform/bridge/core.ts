@@ -1,4 +1,4 @@
-import { type Contract, RpcClient } from '../../core/app/contract.ts';
+import { type Contract, RpcClient } from '../../../core/app/contract.ts';
 import { preloaded } from './preloaded.ts';
 import { connectSocket } from './socket.ts';
 

@@ -1,4 +1,4 @@
-import { core } from '../bridge/core.ts';
+import { core } from './core.ts';
 
 /** A line of the log holds no more. */
 const MAX_CHARACTERS = 2000;

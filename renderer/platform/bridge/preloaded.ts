@@ -1,4 +1,4 @@
-import type { Frame, Post } from '../../core/app/contract.ts';
+import type { Frame, Post } from '../../../core/app/contract.ts';
 
 /** All that Electron's preload script gives the page. */
 export interface Preloaded {

@@ -1,6 +1,6 @@
 /** Browser mode's way to the core: the token in the address is traded for a secret, which opens the WebSocket. */
 import { create } from 'zustand';
-import { type Contract, type Frame, HawserError, type Post, type RpcClient } from '../../core/app/contract.ts';
+import { type Contract, type Frame, HawserError, type Post, type RpcClient } from '../../../core/app/contract.ts';
 
 export type Refusal = 'no-token' | 'token-used' | 'server-gone';
 

@@ -1,6 +1,6 @@
 import { Moon, Sun, SunMoon } from 'lucide-react';
 import { create } from 'zustand';
-import type { AppSettings } from '../../core/app/contract.ts';
+import type { AppSettings } from '../../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { type Command, useCommandTable } from '../commands/commands.ts';
 import { showTheme } from '../theme/theme.ts';

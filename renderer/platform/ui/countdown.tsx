@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react';
-import { formatDuration } from '../ui/format.ts';
+import { formatDuration } from './format.ts';
 
 /** The time left until `until`, which is in milliseconds since 1970. */
 export function Countdown({ until }: { until: number }) {

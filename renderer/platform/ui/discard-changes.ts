@@ -1,4 +1,4 @@
-import { confirmDestructive } from '../ui/confirm.ts';
+import { confirmDestructive } from './confirm.ts';
 
 /** For Escape in an editor, which is easily pressed once too often. Cancel discards without asking. */
 export async function closeUnlessEdited(isEdited: boolean, close: () => void): Promise<void> {

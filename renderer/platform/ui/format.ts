@@ -1,4 +1,4 @@
-export { formatCount, formatDuration, formatNumber, formatSize, formatSpeed } from '../../core/app/contract.ts';
+export { formatCount, formatDuration, formatNumber, formatSize, formatSpeed } from '../../../core/app/contract.ts';
 
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
 

@@ -1,6 +1,6 @@
 import type { LucideIcon } from 'lucide-react';
 import { type ReactNode, useCallback, useEffect, useRef, useState } from 'react';
-import { hasCode } from '../../core/app/contract.ts';
+import { hasCode } from '../../../core/app/contract.ts';
 import { Button } from './button.tsx';
 import { Dialog } from './dialog.tsx';
 import { FieldChanges } from './fields.tsx';

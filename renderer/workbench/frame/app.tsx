@@ -1,13 +1,13 @@
 import { useEffect, useLayoutEffect, useRef } from 'react';
 import { Group, Panel } from 'react-resizable-panels';
-import { useDetails } from '../links/links.ts';
-import { StartScreen } from '../start/start-screen.tsx';
+import { useDetails } from '../../features/connections/connections.ts';
+import { StartScreen } from '../../features/start/start-screen.tsx';
+import { TransferDrawer } from '../../features/transfers/drawer.tsx';
+import { mayTakeFocus } from '../../platform/ui/focus-guards.ts';
+import { ahead, later, loadAhead } from '../../platform/ui/lazy.tsx';
+import { SplitHandle } from '../../platform/ui/split.tsx';
 import { TabStrip, useTabLabel } from '../tabs/tab-strip.tsx';
 import { type Tab, useTabs } from '../tabs/tabs.ts';
-import { TransferDrawer } from '../transfers/drawer.tsx';
-import { ahead, later, loadAhead } from '../ui/later.tsx';
-import { mayTakeFocus } from '../ui/may-interrupt.ts';
-import { SplitHandle } from '../ui/split.tsx';
 import styles from './app.module.css';
 import { Boundary } from './boundary.tsx';
 import { focusContent, lastWorkplaceIn } from './focus.ts';
@@ -15,11 +15,11 @@ import { Sidebar } from './sidebar.tsx';
 import { StatusBar } from './status-bar.tsx';
 import { tools } from './tools.ts';
 
-const EditorTab = later(() => import('../editor/editor-tab.tsx'), 'EditorTab');
+const EditorTab = later(() => import('../../features/editor/editor-tab.tsx'), 'EditorTab');
 const HostView = ahead(() => import('../tabs/host-view.tsx'), 'HostView');
 const LocalView = ahead(() => import('../tabs/local-view.tsx'), 'LocalView');
-const DetailsPanel = ahead(() => import('../links/details-panel.tsx'), 'DetailsPanel');
-const EditsBar = ahead(() => import('../editor/edits-bar.tsx'), 'EditsBar');
+const DetailsPanel = ahead(() => import('../../features/connections/details-panel.tsx'), 'DetailsPanel');
+const EditsBar = ahead(() => import('../../features/editor/edits-bar.tsx'), 'EditsBar');
 const Overlays = ahead(() => import('./overlays.tsx'), 'Overlays');
 
 /** A tab that comes to the front gets the focus. Its terminal, its editor or a field of its own may have taken it. */

@@ -1,8 +1,8 @@
 import { Component, type ReactNode } from 'react';
-import { logFault } from '../desktop/faults.ts';
-import { Button } from '../ui/button.tsx';
-import { messageOf } from '../ui/format.ts';
-import { FailedState } from '../ui/states.tsx';
+import { logFault } from '../../platform/bridge/error-log.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { messageOf } from '../../platform/ui/format.ts';
+import { FailedState } from '../../platform/ui/states.tsx';
 
 /** Keeps a fault in one view from blanking the window, and ending every other tab's shell with it. */
 export class Boundary extends Component<{ children: ReactNode }, { fault?: string }> {

@@ -1,7 +1,7 @@
 /** Where the focus goes: from one area of the window to the next, into a tab, and when what had it is gone. */
 import { Focus } from 'lucide-react';
-import type { Command } from '../commands/commands.ts';
-import { isDialogOpen } from '../ui/may-interrupt.ts';
+import type { Command } from '../../platform/commands/commands.ts';
+import { isDialogOpen } from '../../platform/ui/focus-guards.ts';
 
 /** These have their own use for Tab, so it cannot lead out of them. */
 const WORKPLACES = '[role=grid], [data-scope=terminal] textarea, [data-scope=editor] [contenteditable]';

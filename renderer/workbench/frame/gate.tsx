@@ -1,9 +1,9 @@
 import { KeyRound, Unplug } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { FailedState } from '../ui/states.tsx';
+import { preloaded } from '../../platform/bridge/preloaded.ts';
+import { useSocket } from '../../platform/bridge/socket.ts';
+import { FailedState } from '../../platform/ui/states.tsx';
 import styles from './gate.module.css';
-import { preloaded } from './preloaded.ts';
-import { useSocket } from './socket.ts';
 
 const PAGES = {
   'no-token': {

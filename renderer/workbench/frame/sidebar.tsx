@@ -1,14 +1,14 @@
 import { Search } from 'lucide-react';
 import { Button as AriaButton } from 'react-aria-components';
-import { useShortcut } from '../commands/commands.ts';
-import { HostTree } from '../hosts/host-tree.tsx';
+import { HostTree } from '../../features/hosts/host-tree.tsx';
+import { useShortcut } from '../../platform/commands/commands.ts';
+import { Keys } from '../../platform/ui/button.tsx';
+import { ahead } from '../../platform/ui/lazy.tsx';
 import { paletteCommand } from '../palette/palette-command.ts';
-import { Keys } from '../ui/button.tsx';
-import { ahead } from '../ui/later.tsx';
 import styles from './sidebar.module.css';
 import { ToolButtons } from './tool-buttons.tsx';
 
-const HostProblems = ahead(() => import('../hosts/host-problems.tsx'), 'HostProblems');
+const HostProblems = ahead(() => import('../../features/hosts/host-problems.tsx'), 'HostProblems');
 
 export function Sidebar() {
   return (

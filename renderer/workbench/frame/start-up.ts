@@ -1,36 +1,36 @@
 import { Activity, Bookmark, FolderPlus, ListFilter, Pencil, Plus, RotateCw } from 'lucide-react';
-import { escapeForDisplay, type Launch, PRACTICE_HOST_ID } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { hasDesktop } from '../bridge/desktop.ts';
-import { type Command, listenForShortcuts, registerCommands } from '../commands/commands.ts';
-import { logUncaughtFaults } from '../desktop/faults.ts';
-import { helpCommands } from '../desktop/help.tsx';
-import { editorCommands } from '../editor/commands.ts';
-import { watchEdits } from '../editor/edits.ts';
-import { exportCommand, importCommand } from '../exchange/exchange.tsx';
-import { connectTo } from '../hosts/connect-to.ts';
-import { addGroup, editHost } from '../hosts/host-editor.tsx';
-import { useHosts, watchHosts } from '../hosts/hosts.ts';
-import { showFilter } from '../hosts/tree-input.ts';
-import { keyCommands } from '../keys/commands.ts';
-import { retry, showDetails, useLinks, watchLinks } from '../links/links.ts';
+import { escapeForDisplay, type Launch, PRACTICE_HOST_ID } from '../../../core/app/contract.ts';
+import { retry, showDetails, useLinks, watchLinks } from '../../features/connections/connections.ts';
+import { helpCommands } from '../../features/desktop/help.tsx';
+import { editorCommands } from '../../features/editor/commands.ts';
+import { watchEdits } from '../../features/editor/edits.ts';
+import { connectTo } from '../../features/hosts/connect-to.ts';
+import { addGroup, editHost } from '../../features/hosts/host-editor.tsx';
+import { useHosts, watchHosts } from '../../features/hosts/hosts.ts';
+import { showFilter } from '../../features/hosts/tree-input.ts';
+import { exportCommand, importCommand } from '../../features/import-export/import-export.tsx';
+import { keyCommands } from '../../features/keys/commands.ts';
+import { practiceCommand } from '../../features/practice/practice.ts';
+import { watchQuestions } from '../../features/questions/questions.ts';
+import { runCommands } from '../../features/run/commands.ts';
+import { watchRuns } from '../../features/run/run.ts';
+import { watchShares } from '../../features/share/shares.ts';
+import { terminalCommands } from '../../features/terminal/terminal-commands.ts';
+import { useTerminals } from '../../features/terminal/terminals.ts';
+import { tunnelCommands } from '../../features/tunnels/tunnel-commands.ts';
+import { watchTunnels } from '../../features/tunnels/tunnels.ts';
+import { lockCommand, watchVault } from '../../features/vault/vault.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { hasDesktop } from '../../platform/bridge/desktop.ts';
+import { logUncaughtFaults } from '../../platform/bridge/error-log.ts';
+import { type Command, listenForShortcuts, registerCommands } from '../../platform/commands/commands.ts';
+import { themeCommands, watchSettings } from '../../platform/settings/settings.ts';
+import { guardInput } from '../../platform/ui/input-guard.ts';
+import { toast, toastError } from '../../platform/ui/toasts.ts';
 import { paletteCommand } from '../palette/palette-command.ts';
-import { practiceCommand } from '../practice/practice.ts';
-import { watchQuestions } from '../questions/questions.ts';
-import { runCommands } from '../run/commands.ts';
-import { watchRuns } from '../run/run.ts';
-import { themeCommands, watchSettings } from '../settings/settings.ts';
-import { watchShares } from '../share/shares.ts';
 import { restoreTabs } from '../tabs/restore.ts';
 import { tabCommands } from '../tabs/tab-commands.ts';
 import { activeHostTab, openTool } from '../tabs/tabs.ts';
-import { terminalCommands } from '../terminal/terminal-commands.ts';
-import { useTerminals } from '../terminal/terminals.ts';
-import { tunnelCommands } from '../tunnels/tunnel-commands.ts';
-import { watchTunnels } from '../tunnels/tunnels.ts';
-import { guardInput } from '../ui/input-guard.ts';
-import { toast, toastError } from '../ui/toasts.ts';
-import { lockCommand, watchVault } from '../vault/vault.ts';
 import { keepFocus, nextAreaCommand, previousAreaCommand } from './focus.ts';
 import { tools } from './tools.ts';
 
@@ -73,7 +73,7 @@ function open(launch: Launch): unknown {
 }
 
 function loadMenuBar(): void {
-  import('../desktop/menu-bar.ts').then(({ feedMenuBar }) => feedMenuBar(), toastError);
+  import('../../features/desktop/menu-bar.ts').then(({ feedMenuBar }) => feedMenuBar(), toastError);
 }
 
 /** Runs once, for the life of the page. */

@@ -1,18 +1,18 @@
 import { ShieldAlert, ShieldCheck } from 'lucide-react';
 import { Button } from 'react-aria-components';
-import { type ConnectionState, escapeForDisplay } from '../../core/app/contract.ts';
-import { useHost } from '../hosts/hosts.ts';
-import { Countdown } from '../links/countdown.tsx';
-import { failureOf } from '../links/failures.ts';
-import { showDetails, statusOf, useDetails, useLinkState } from '../links/links.ts';
-import { StateDot } from '../links/state-dot.tsx';
-import { describeSecurity, formatLatency } from '../links/trust.ts';
-import { addressOf } from '../questions/questions.ts';
+import { type ConnectionState, escapeForDisplay } from '../../../core/app/contract.ts';
+import { showDetails, statusOf, useDetails, useLinkState } from '../../features/connections/connections.ts';
+import { failureOf } from '../../features/connections/failures.ts';
+import { StateDot } from '../../features/connections/state-dot.tsx';
+import { describeSecurity, formatLatency } from '../../features/connections/trust.ts';
+import { useHost } from '../../features/hosts/hosts.ts';
+import { addressOf } from '../../features/questions/questions.ts';
+import { Countdown } from '../../platform/ui/countdown.tsx';
+import { ahead } from '../../platform/ui/lazy.tsx';
 import { activeHostTab, activeTerminalTab, type HostTab, useTabs } from '../tabs/tabs.ts';
-import { ahead } from '../ui/later.tsx';
 import styles from './status-bar.module.css';
 
-const TerminalStatus = ahead(() => import('../terminal/terminal-status.tsx'), 'TerminalStatus');
+const TerminalStatus = ahead(() => import('../../features/terminal/terminal-status.tsx'), 'TerminalStatus');
 
 function Connected({ state: { hops, latency } }: { state: Extract<ConnectionState, { status: 'connected' }> }) {
   const { text, doubtful } = describeSecurity(hops);

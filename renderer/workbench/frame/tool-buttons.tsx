@@ -1,9 +1,9 @@
 import { useSyncExternalStore } from 'react';
 import { Button as AriaButton } from 'react-aria-components';
-import { useHosts } from '../hosts/hosts.ts';
+import { useHosts } from '../../features/hosts/hosts.ts';
+import { Tooltip } from '../../platform/ui/button.tsx';
+import { classes } from '../../platform/ui/classes.ts';
 import { openTool, useTabs } from '../tabs/tabs.ts';
-import { Tooltip } from '../ui/button.tsx';
-import { classes } from '../ui/classes.ts';
 import styles from './sidebar.module.css';
 import { tools } from './tools.ts';
 

@@ -1,4 +1,4 @@
-import { useShortcut } from '../commands/commands.ts';
+import { useShortcut } from '../../platform/commands/commands.ts';
 import { nextAreaCommand } from './focus.ts';
 import styles from './status-bar.module.css';
 

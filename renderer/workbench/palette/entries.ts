@@ -1,11 +1,11 @@
 import { type LucideIcon, Plug, Server } from 'lucide-react';
-import { escapeForDisplay, formatAddress, type HostSummary, parseDestination } from '../../core/app/contract.ts';
-import { type Command, canRun, runCommand, shortcutOf } from '../commands/commands.ts';
-import { connectTo, purposeOf } from '../hosts/connect-to.ts';
-import { goToHost } from '../hosts/hosts.ts';
-import { messageOf } from '../ui/format.ts';
-import { toastError } from '../ui/toasts.ts';
-import { score } from './matching.ts';
+import { escapeForDisplay, formatAddress, type HostSummary, parseDestination } from '../../../core/app/contract.ts';
+import { connectTo, purposeOf } from '../../features/hosts/connect-to.ts';
+import { goToHost } from '../../features/hosts/hosts.ts';
+import { type Command, canRun, runCommand, shortcutOf } from '../../platform/commands/commands.ts';
+import { messageOf } from '../../platform/ui/format.ts';
+import { score } from '../../platform/ui/fuzzy-match.ts';
+import { toastError } from '../../platform/ui/toasts.ts';
 
 export interface Entry {
   id: string;

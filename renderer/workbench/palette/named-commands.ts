@@ -1,12 +1,12 @@
 /** Commands for the things that the user has named. They come and go, so they are not in the table and take no keys. */
 import { Cable, FolderSync, Layers, ScrollText } from 'lucide-react';
-import { escapeForDisplay, type SavedSync } from '../../core/app/contract.ts';
-import type { Command } from '../commands/commands.ts';
-import { hostsIn, useHosts } from '../hosts/hosts.ts';
-import { loadSnippet, runOnHosts, useRun } from '../run/run.ts';
-import { openSync } from '../sync/sync.ts';
-import { isOn, switchTunnel, useTunnels } from '../tunnels/tunnels.ts';
-import { titleOf } from '../tunnels/wording.ts';
+import { escapeForDisplay, type SavedSync } from '../../../core/app/contract.ts';
+import { hostsIn, useHosts } from '../../features/hosts/hosts.ts';
+import { loadSnippet, runOnHosts, useRun } from '../../features/run/run.ts';
+import { openSync } from '../../features/sync/sync.ts';
+import { isOn, switchTunnel, useTunnels } from '../../features/tunnels/tunnels.ts';
+import { titleOf } from '../../features/tunnels/wording.ts';
+import type { Command } from '../../platform/commands/commands.ts';
 
 export function namedCommands(syncs: readonly SavedSync[]): Command[] {
   const all: Omit<Command, 'id'>[] = [

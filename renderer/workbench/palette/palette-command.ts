@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { Command } from '../commands/commands.ts';
+import type { Command } from '../../platform/commands/commands.ts';
 import type { Entry } from './entries.ts';
 
 export const usePalette = create<{ open: boolean; chosen?: Entry }>(() => ({ open: false }));

@@ -1,11 +1,11 @@
 import { Search } from 'lucide-react';
 import { type KeyboardEvent, useEffect, useMemo, useState } from 'react';
 import { Dialog, Modal, ModalOverlay } from 'react-aria-components';
-import { type Command, canRun, useCommandTable } from '../commands/commands.ts';
-import { useHosts } from '../hosts/hosts.ts';
-import { useSavedSyncs } from '../sync/use-saved.ts';
-import { Keys } from '../ui/button.tsx';
-import { toastError } from '../ui/toasts.ts';
+import { useHosts } from '../../features/hosts/hosts.ts';
+import { useSavedSyncs } from '../../features/sync/use-saved.ts';
+import { type Command, canRun, useCommandTable } from '../../platform/commands/commands.ts';
+import { Keys } from '../../platform/ui/button.tsx';
+import { toastError } from '../../platform/ui/toasts.ts';
 import { type Entry, entriesFor } from './entries.ts';
 import { namedCommands } from './named-commands.ts';
 import styles from './palette.module.css';
@@ -31,7 +31,7 @@ function useAllCommands(): Command[] {
   const { syncs } = useSavedSyncs();
   const [passing, setPassing] = useState<readonly Command[]>([]);
   useEffect(() => {
-    import('../files/commands.ts').then(({ fileCommands }) => setPassing(fileCommands), toastError);
+    import('../../features/files/commands.ts').then(({ fileCommands }) => setPassing(fileCommands), toastError);
   }, []);
   return useMemo(() => {
     const absent = passing.filter(({ id }) => !table.some((command) => command.id === id));

@@ -1,6 +1,6 @@
-import { Segmented } from '../ui/fields.tsx';
+import { changeSettings, THEMES, useSettings } from '../../platform/settings/settings.ts';
+import { Segmented } from '../../platform/ui/fields.tsx';
 import { Setting, SwitchSetting } from './setting.tsx';
-import { changeSettings, THEMES, useSettings } from './settings.ts';
 
 export function AppearanceSettings() {
   const { theme = 'system', screenReader, showHiddenFiles } = useSettings();

@@ -1,11 +1,11 @@
 /** The sections of the Settings screen. They are loaded with that screen, and not at the start. */
 import type { ComponentType } from 'react';
-import { DesktopSettings } from '../desktop/desktop-settings.tsx';
-import { EditorSettings } from '../editor/editor-settings.tsx';
-import { ExchangeSettings } from '../exchange/exchange-settings.tsx';
-import { TerminalSettings } from '../terminal/terminal-settings.tsx';
-import { TransferSettings } from '../transfers/transfer-settings.tsx';
-import { SecuritySettings } from '../vault/security-settings.tsx';
+import { DesktopSettings } from '../../features/desktop/desktop-settings.tsx';
+import { EditorSettings } from '../../features/editor/editor-settings.tsx';
+import { ExchangeSettings } from '../../features/import-export/import-export-settings.tsx';
+import { TerminalSettings } from '../../features/terminal/terminal-settings.tsx';
+import { TransferSettings } from '../../features/transfers/transfer-settings.tsx';
+import { SecuritySettings } from '../../features/vault/security-settings.tsx';
 import { AppearanceSettings } from './appearance-settings.tsx';
 import { ShortcutSettings } from './shortcut-settings.tsx';
 

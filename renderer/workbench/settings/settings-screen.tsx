@@ -1,10 +1,10 @@
 import { SearchX } from 'lucide-react';
 import { useRef, useState } from 'react';
 import { Button } from 'react-aria-components';
-import { SearchField } from '../ui/fields.tsx';
-import { mayTakeFocus } from '../ui/may-interrupt.ts';
-import { EmptyState } from '../ui/states.tsx';
-import { ToolScreen } from '../ui/tool-screen.tsx';
+import { SearchField } from '../../platform/ui/fields.tsx';
+import { mayTakeFocus } from '../../platform/ui/focus-guards.ts';
+import { EmptyState } from '../../platform/ui/states.tsx';
+import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
 import { sections } from './sections.ts';
 import { SettingsSearch } from './setting.tsx';
 import styles from './settings.module.css';

@@ -1,14 +1,21 @@
 import { RotateCcw, X } from 'lucide-react';
 import { useEffect, useMemo, useState } from 'react';
-import { hasDesktop } from '../bridge/desktop.ts';
-import { type Command, chordsOf, defaultChordsOf, isMac, recordKeys, useCommandTable } from '../commands/commands.ts';
-import { clash, unfit } from '../commands/rebinding.ts';
-import { type Chord, showChord, writeChord } from '../commands/shortcuts.ts';
-import { fileCommands } from '../files/commands.ts';
-import { Button, IconButton } from '../ui/button.tsx';
+import { fileCommands } from '../../features/files/commands.ts';
+import { hasDesktop } from '../../platform/bridge/desktop.ts';
+import {
+  type Command,
+  chordsOf,
+  defaultChordsOf,
+  isMac,
+  recordKeys,
+  useCommandTable,
+} from '../../platform/commands/commands.ts';
+import { clash, unfit } from '../../platform/commands/rebinding.ts';
+import { type Chord, showChord, writeChord } from '../../platform/commands/shortcuts.ts';
+import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
+import { Button, IconButton } from '../../platform/ui/button.tsx';
 import { useMatch } from './setting.tsx';
 import styles from './settings.module.css';
-import { changeSettings, useSettings } from './settings.ts';
 
 const shown = (command: Command) =>
   chordsOf(command)

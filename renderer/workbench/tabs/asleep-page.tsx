@@ -1,8 +1,8 @@
 import { History } from 'lucide-react';
 import { useEffect, useRef } from 'react';
-import { Button } from '../ui/button.tsx';
-import { mayTakeFocus } from '../ui/may-interrupt.ts';
-import { EmptyState } from '../ui/states.tsx';
+import { Button } from '../../platform/ui/button.tsx';
+import { mayTakeFocus } from '../../platform/ui/focus-guards.ts';
+import { EmptyState } from '../../platform/ui/states.tsx';
 import { labelOf } from './tab-label.ts';
 import { changeTab, closeTab, type HostTab, isAsleep, useTabs } from './tabs.ts';
 

@@ -1,6 +1,6 @@
 /** Closing at a person's wish, which asks first if that would cut a program off. */
-import { liveTerminals } from '../terminal/registry.ts';
-import { confirmDestructive } from '../ui/confirm.ts';
+import { liveTerminals } from '../../features/terminal/registry.ts';
+import { confirmDestructive } from '../../platform/ui/confirm.ts';
 import { terminalsIn } from './splits.ts';
 import { labelOf } from './tab-label.ts';
 import { closeTab, closeTerminal, hasTerminals, type TerminalTab, useTabs } from './tabs.ts';

@@ -1,5 +1,5 @@
-import { TerminalArea } from '../terminal/terminal-area.tsx';
-import { useEver } from '../ui/use-ever.ts';
+import { TerminalArea } from '../../features/terminal/terminal-area.tsx';
+import { useEver } from '../../platform/ui/use-ever.ts';
 import type { LocalTab } from './tabs.ts';
 
 /** Its shells start when it first shows. */

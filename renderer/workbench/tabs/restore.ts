@@ -1,7 +1,7 @@
 /** Brings the tabs back after a reload, from the window's own memory, and after a restart, from the stored file. */
-import type { StoredLayout } from '../../core/app/contract.ts';
-import { core } from '../bridge/core.ts';
-import { toastError } from '../ui/toasts.ts';
+import type { StoredLayout } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { toastError } from '../../platform/ui/toasts.ts';
 import { terminalsIn } from './splits.ts';
 import { labelOf } from './tab-label.ts';
 import { hasTerminals, type Tab, useTabs } from './tabs.ts';

@@ -1,5 +1,5 @@
 /** How a tab's room is shared among its terminals. */
-import type { Split } from '../../core/app/contract.ts';
+import type { Split } from '../../../core/app/contract.ts';
 
 export type Branch = Extract<Split, { direction: string }>;
 

@@ -1,5 +1,5 @@
 import { ArrowLeft, ArrowRight, FolderOpen, MoveLeft, MoveRight, Plus, Rows2, SquareTerminal, X } from 'lucide-react';
-import type { Command } from '../commands/commands.ts';
+import type { Command } from '../../platform/commands/commands.ts';
 import { askAndCloseTab } from './closing.ts';
 import { activeHostTab, activeTab, changeTab, moveTab, showTab, stepTab, useTabs } from './tabs.ts';
 

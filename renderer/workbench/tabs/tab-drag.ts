@@ -1,5 +1,5 @@
 import type { PointerEvent as Press } from 'react';
-import { DRAG_STARTS_PX } from '../ui/measures.ts';
+import { DRAG_STARTS_PX } from '../../platform/ui/measures.ts';
 import { moveTab } from './tabs.ts';
 
 /** After a press on a tab: it changes places with each tab whose middle the pointer passes. */

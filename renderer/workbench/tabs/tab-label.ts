@@ -1,5 +1,5 @@
-import { escapeForDisplay } from '../../core/app/contract.ts';
-import { useHosts } from '../hosts/hosts.ts';
+import { escapeForDisplay } from '../../../core/app/contract.ts';
+import { useHosts } from '../../features/hosts/hosts.ts';
 import type { TerminalTab } from './tabs.ts';
 
 /** Safe to show. */

@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { StoredLayout } from '../../core/app/contract.ts';
+import type { StoredLayout } from '../../../core/app/contract.ts';
 import { type Branch, terminalsIn, withoutTerminal, withTerminal } from './splits.ts';
 
 export type View = 'terminal' | 'files' | 'both';

@@ -16,7 +16,7 @@ import { addressesToBind, socketPath } from '../../../core/tunnels/local-ends.ts
 import { RemoteListeners } from '../../../core/tunnels/remote-listeners.ts';
 import { serveSocks } from '../../../core/tunnels/socks.ts';
 import { parseTunnelCommand, sshCommandFor } from '../../../core/tunnels/ssh-command.ts';
-import { formOf, readForm } from '../../../renderer/tunnels/form.ts';
+import { formOf, readForm } from '../../../renderer/features/tunnels/form.ts';
 import { joinTransports, streamPair } from '../../support/joined-transports.ts';
 import { scratch } from '../../support/scratch.ts';
 

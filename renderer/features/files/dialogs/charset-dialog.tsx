@@ -1,11 +1,11 @@
 import { Languages } from 'lucide-react';
 import { useState } from 'react';
-import { Dialog } from '../../ui/dialog.tsx';
-import { Select } from '../../ui/select.tsx';
-import { Note } from '../../ui/states.tsx';
+import { CHARSETS, including } from '../../../platform/ui/charsets.ts';
+import { Dialog } from '../../../platform/ui/dialog.tsx';
+import { Select } from '../../../platform/ui/select.tsx';
+import { Note } from '../../../platform/ui/states.tsx';
 import { setCharset, useSitePreferences } from '../preferences.ts';
 import { siteLabel } from '../site-label.ts';
-import { CHARSETS, including } from './charsets.ts';
 import { useDialogAction } from './dialog-actions.tsx';
 import styles from './dialogs.module.css';
 import type { DialogProps } from './dialogs.ts';

@@ -1,6 +1,6 @@
-import type { Folder } from '../../../core/app/contract.ts';
-import { formatNumber, formatSize } from '../../ui/format.ts';
-import { Note } from '../../ui/states.tsx';
+import type { Folder } from '../../../../core/app/contract.ts';
+import { formatNumber, formatSize } from '../../../platform/ui/format.ts';
+import { Note } from '../../../platform/ui/states.tsx';
 import { iconOf } from '../file-icon.ts';
 import { folderOfResult, labelOf, type Row } from '../model/rows.ts';
 import styles from './dialogs.module.css';

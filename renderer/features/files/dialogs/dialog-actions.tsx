@@ -1,6 +1,6 @@
 import { useState } from 'react';
-import { Button } from '../../ui/button.tsx';
-import { messageOf } from '../../ui/format.ts';
+import { Button } from '../../../platform/ui/button.tsx';
+import { messageOf } from '../../../platform/ui/format.ts';
 import { closeDialog } from './dialogs.ts';
 
 /** What a dialog with one action gives to `Dialog`. It closes when `work` succeeds, and otherwise has an `error` to show. */

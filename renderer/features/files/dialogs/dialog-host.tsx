@@ -1,8 +1,8 @@
 import { CircleAlert } from 'lucide-react';
-import { Button } from '../../ui/button.tsx';
-import { Dialog } from '../../ui/dialog.tsx';
-import { formatNumber } from '../../ui/format.ts';
-import { toastError } from '../../ui/toasts.ts';
+import { Button } from '../../../platform/ui/button.tsx';
+import { Dialog } from '../../../platform/ui/dialog.tsx';
+import { formatNumber } from '../../../platform/ui/format.ts';
+import { toastError } from '../../../platform/ui/toasts.ts';
 import { AccessDialog } from './access-dialog.tsx';
 import { CharsetDialog } from './charset-dialog.tsx';
 import styles from './dialogs.module.css';

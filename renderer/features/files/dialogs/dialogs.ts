@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { Tally } from '../../../core/app/contract.ts';
+import type { Tally } from '../../../../core/app/contract.ts';
 import type { Row } from '../model/rows.ts';
 import type { Pane } from '../pane.ts';
 

@@ -1,9 +1,9 @@
 import { ArrowUp, Download } from 'lucide-react';
 import { useState } from 'react';
-import { core } from '../../bridge/core.ts';
-import { IconButton } from '../../ui/button.tsx';
-import { Dialog } from '../../ui/dialog.tsx';
-import { Note } from '../../ui/states.tsx';
+import { core } from '../../../platform/bridge/core.ts';
+import { IconButton } from '../../../platform/ui/button.tsx';
+import { Dialog } from '../../../platform/ui/dialog.tsx';
+import { Note } from '../../../platform/ui/states.tsx';
 import { PathField } from '../path-field.tsx';
 import { useDialogAction } from './dialog-actions.tsx';
 import styles from './dialogs.module.css';

@@ -1,9 +1,9 @@
 import { FilePlus, FolderPlus, Link } from 'lucide-react';
 import { useState } from 'react';
-import { escapeForDisplay } from '../../../core/app/contract.ts';
-import { core } from '../../bridge/core.ts';
-import { Dialog } from '../../ui/dialog.tsx';
-import { TextField } from '../../ui/fields.tsx';
+import { escapeForDisplay } from '../../../../core/app/contract.ts';
+import { core } from '../../../platform/bridge/core.ts';
+import { Dialog } from '../../../platform/ui/dialog.tsx';
+import { TextField } from '../../../platform/ui/fields.tsx';
 import { showNamed } from '../edits.ts';
 import { useDialogAction } from './dialog-actions.tsx';
 import type { DialogProps } from './dialogs.ts';

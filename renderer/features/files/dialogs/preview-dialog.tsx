@@ -1,17 +1,17 @@
 import { EyeOff } from 'lucide-react';
 import { type KeyboardEvent, useEffect, useRef, useState } from 'react';
-import type { Preview } from '../../../core/app/contract.ts';
-import { core } from '../../bridge/core.ts';
-import { Button } from '../../ui/button.tsx';
-import { Dialog } from '../../ui/dialog.tsx';
-import { formatDate, formatSize, messageOf } from '../../ui/format.ts';
-import { Select } from '../../ui/select.tsx';
-import { EmptyState, FailedState, LoadingState } from '../../ui/states.tsx';
-import { toastError } from '../../ui/toasts.ts';
+import type { Preview } from '../../../../core/app/contract.ts';
+import { core } from '../../../platform/bridge/core.ts';
+import { Button } from '../../../platform/ui/button.tsx';
+import { CHARSETS, including, WIDE_CHARSETS } from '../../../platform/ui/charsets.ts';
+import { Dialog } from '../../../platform/ui/dialog.tsx';
+import { formatDate, formatSize, messageOf } from '../../../platform/ui/format.ts';
+import { Select } from '../../../platform/ui/select.tsx';
+import { EmptyState, FailedState, LoadingState } from '../../../platform/ui/states.tsx';
+import { toastError } from '../../../platform/ui/toasts.ts';
 import { downloadTo } from '../copying.ts';
 import { iconOf } from '../file-icon.ts';
 import { labelOf } from '../model/rows.ts';
-import { CHARSETS, including, WIDE_CHARSETS } from './charsets.ts';
 import styles from './dialogs.module.css';
 import { closeDialog, type DialogProps } from './dialogs.ts';
 

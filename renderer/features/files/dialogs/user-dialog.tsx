@@ -1,11 +1,11 @@
 import { UserRoundCog } from 'lucide-react';
 import { useEffect, useState } from 'react';
-import { hostOfSite, USER_NAME, userOfSite } from '../../../core/app/contract.ts';
-import { core } from '../../bridge/core.ts';
-import { Dialog } from '../../ui/dialog.tsx';
-import { TextField } from '../../ui/fields.tsx';
-import { Note } from '../../ui/states.tsx';
-import { toastError } from '../../ui/toasts.ts';
+import { hostOfSite, USER_NAME, userOfSite } from '../../../../core/app/contract.ts';
+import { core } from '../../../platform/bridge/core.ts';
+import { Dialog } from '../../../platform/ui/dialog.tsx';
+import { TextField } from '../../../platform/ui/fields.tsx';
+import { Note } from '../../../platform/ui/states.tsx';
+import { toastError } from '../../../platform/ui/toasts.ts';
 import { siteLabel } from '../site-label.ts';
 import { switchUser } from '../switch-user.ts';
 import { useDialogAction } from './dialog-actions.tsx';

@@ -1,7 +1,7 @@
 /** Files dragged in from the desktop. */
-import { pathOfFile } from '../../bridge/desktop.ts';
-import { formatCount } from '../../ui/format.ts';
-import { toastError } from '../../ui/toasts.ts';
+import { pathOfFile } from '../../../platform/bridge/desktop.ts';
+import { formatCount } from '../../../platform/ui/format.ts';
+import { toastError } from '../../../platform/ui/toasts.ts';
 import { send } from '../copying.ts';
 import { verbFor } from '../model/places.ts';
 import { placeOfTarget, scrollNear, showDrag, type Target, targetAt } from './drag.ts';

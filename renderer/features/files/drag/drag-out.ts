@@ -1,6 +1,6 @@
-import { core } from '../../bridge/core.ts';
-import { hasDesktop } from '../../bridge/desktop.ts';
-import { toast, toastError } from '../../ui/toasts.ts';
+import { core } from '../../../platform/bridge/core.ts';
+import { hasDesktop } from '../../../platform/bridge/desktop.ts';
+import { toast, toastError } from '../../../platform/ui/toasts.ts';
 import { downloadTo } from '../copying.ts';
 import type { Row } from '../model/rows.ts';
 import { nameRows, type Pane, runTask } from '../pane.ts';

@@ -1,8 +1,8 @@
 /** What is being dragged over the window, and where it would land. */
 import { create } from 'zustand';
-import { escapeForDisplay } from '../../../core/app/contract.ts';
-import { core } from '../../bridge/core.ts';
-import { showTab, useTabs } from '../../tabs/tabs.ts';
+import { escapeForDisplay } from '../../../../core/app/contract.ts';
+import { core } from '../../../platform/bridge/core.ts';
+import { showTab, useTabs } from '../../../workbench/tabs/tabs.ts';
 import { folderForDrop, forgetTerminalFolders, terminalTarget } from '../../terminal/drop.ts';
 import type { Place } from '../model/places.ts';
 import { labelOf } from '../model/rows.ts';

@@ -1,7 +1,7 @@
 /** Dragging rows, by pointer events: the browser's own drag could not say "Upload 2 items to releases" as it goes. */
-import { isMac } from '../../commands/commands.ts';
-import { DRAG_STARTS_PX } from '../../ui/measures.ts';
-import { toastError } from '../../ui/toasts.ts';
+import { isMac } from '../../../platform/commands/commands.ts';
+import { DRAG_STARTS_PX } from '../../../platform/ui/measures.ts';
+import { toastError } from '../../../platform/ui/toasts.ts';
 import { obstacle, send } from '../copying.ts';
 import { verbFor } from '../model/places.ts';
 import { chosenRows, nameRows, type Pane } from '../pane.ts';

@@ -1,8 +1,8 @@
 /** Dropped files that have no path: their contents go to a private folder, and are moved on from there. */
-import { escapeForDisplay, HawserError } from '../../../core/app/contract.ts';
-import { core } from '../../bridge/core.ts';
-import { formatCount, formatSize } from '../../ui/format.ts';
-import { toast } from '../../ui/toasts.ts';
+import { escapeForDisplay, HawserError } from '../../../../core/app/contract.ts';
+import { core } from '../../../platform/bridge/core.ts';
+import { formatCount, formatSize } from '../../../platform/ui/format.ts';
+import { toast } from '../../../platform/ui/toasts.ts';
 import type { Place } from '../model/places.ts';
 import { type Pane, runTask } from '../pane.ts';
 import { activePane } from '../workspace.ts';

@@ -5,7 +5,7 @@ import {
   type FoundEntry,
   fold,
   namePattern,
-} from '../../../core/app/contract.ts';
+} from '../../../../core/app/contract.ts';
 
 export interface Row {
   /** The path. */

@@ -1,4 +1,4 @@
-import { fold } from '../../../core/app/contract.ts';
+import { fold } from '../../../../core/app/contract.ts';
 
 export interface Typed {
   text: string;

@@ -6,10 +6,10 @@ import {
   type HostForm,
   type Subject,
   type TestStep,
-} from '../../../core/app/contract.ts';
-import { core } from '../../bridge/core.ts';
-import { Button, IconButton } from '../../ui/button.tsx';
-import { Note, Spinner } from '../../ui/states.tsx';
+} from '../../../../core/app/contract.ts';
+import { core } from '../../../platform/bridge/core.ts';
+import { Button, IconButton } from '../../../platform/ui/button.tsx';
+import { Note, Spinner } from '../../../platform/ui/states.tsx';
 import styles from './editor.module.css';
 import type { Form } from './use-form.ts';
 

@@ -1,8 +1,8 @@
 /** All that the editor hides until it is wanted. */
-import { CHARSETS, including } from '../../files/dialogs/charsets.ts';
+import { CHARSETS, including } from '../../../platform/ui/charsets.ts';
+import { Fold } from '../../../platform/ui/disclosure.tsx';
+import { Select } from '../../../platform/ui/select.tsx';
 import { HostTunnels } from '../../tunnels/host-tunnels.tsx';
-import { Fold } from '../../ui/fold.tsx';
-import { Select } from '../../ui/select.tsx';
 import { HostSecret } from '../../vault/host-secret.tsx';
 import styles from './editor.module.css';
 import { Field, LegacyChoice, Pair, Part, PathField, YesOrNo } from './fields.tsx';

@@ -1,6 +1,6 @@
 import { useEffect, useState } from 'react';
-import { HawserError, type HostForm, type Origin, type Subject } from '../../../core/app/contract.ts';
-import { core } from '../../bridge/core.ts';
+import { HawserError, type HostForm, type Origin, type Subject } from '../../../../core/app/contract.ts';
+import { core } from '../../../platform/bridge/core.ts';
 
 /** A pause in typing. */
 const ORIGINS_DELAY_MS = 150;
