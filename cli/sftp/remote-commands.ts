@@ -41,7 +41,7 @@ export async function rename(call: Call): Promise<void> {
   const { client, files } = call;
   const [from, to] = [pathAt(call, 0), pathAt(call, 1)];
   const replace = !call.flags.includes('l') && client.supports(sftp.PosixRename);
-  if (!client.profile.isOpenSshSftp) return files.rename(from, to, { replace });
+  if (!client.profile.sftpHas('refusesToReplace')) return files.rename(from, to, { replace });
   await orFail(
     `remote rename "${from}" to "${to}"`,
     client.ask(replace ? sftp.PosixRename : sftp.Rename, { from, to }),
@@ -50,7 +50,7 @@ export async function rename(call: Call): Promise<void> {
 
 export async function symlink(call: Call): Promise<void> {
   const [target, path] = [literal(call.operands[0] ?? ''), pathAt(call, 1)];
-  if (!call.client.profile.isOpenSshSftp) return call.files.makeLink(path, target);
+  if (!call.client.profile.sftpHas('reversesSymlinkPaths')) return call.files.makeLink(path, target);
   await orFail(`remote symlink file "${target}" to "${path}"`, call.client.ask(sftp.Symlink, { target, path }));
 }
 
@@ -58,7 +58,7 @@ export async function ln(call: Call): Promise<void> {
   if (call.flags.includes('s')) return symlink(call);
   insistOn(call, sftp.HardLink);
   const [existing, path] = [pathAt(call, 0), pathAt(call, 1)];
-  if (!call.client.profile.isOpenSshSftp) return call.files.makeHardLink(path, existing);
+  if (!call.client.profile.sftpHas('makesHardLinks')) return call.files.makeHardLink(path, existing);
   await orFail(`remote link "${existing}" to "${path}"`, call.client.ask(sftp.HardLink, { existing, path }));
 }
 

@@ -19,7 +19,6 @@ export class Logins {
   readonly #owner: Owner;
   readonly #further = new Set<SessionSlots>();
   readonly #loggingIn = new Mutex();
-  readonly #learned = { hangsUpOnSecondSession: false };
   #main: SessionSlots | undefined;
 
   constructor(owner: Owner) {
@@ -31,7 +30,7 @@ export class Logins {
   }
 
   set main(login: Login | undefined) {
-    this.#main = login && new SessionSlots(login, this.#learned);
+    this.#main = login && new SessionSlots(login);
   }
 
   get all(): Login[] {
@@ -66,7 +65,7 @@ export class Logins {
   async #openOnNew(request: SessionRequest): Promise<Session & Channel> {
     throwIfAborted(request.signal);
     if (this.#slots().length >= MAX_LOGINS) throw this.#full();
-    const slots = new SessionSlots(await this.#owner.logInAgain(request.signal), this.#learned);
+    const slots = new SessionSlots(await this.#owner.logInAgain(request.signal));
     this.#further.add(slots);
     onAbort(slots.login.client.transport.signal, () => this.#further.delete(slots));
     slots.closeWhenIdle(this.#owner.idleMs);

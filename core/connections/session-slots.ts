@@ -1,5 +1,4 @@
 import type { Channel } from '../ssh/channels/channel.ts';
-import { hasQuirk } from '../ssh/quirks.ts';
 import type { Session, SessionRequest } from '../ssh/session-types.ts';
 import { abortable, onAbort } from '../system/async.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
@@ -14,7 +13,6 @@ const FURTHER_SESSION_MS = 5000;
 /** Keeps the sessions of one login within the server's limit (MaxSessions), which shows only when one is refused. */
 export class SessionSlots {
   readonly login: Login;
-  readonly #learned: { hangsUpOnSecondSession: boolean };
   #asked = 0;
   /** Channels that the server has opened and not yet closed, whether or not their programs run. */
   #open = 0;
@@ -22,11 +20,9 @@ export class SessionSlots {
   #limit = Number.POSITIVE_INFINITY;
   #idleTimer: NodeJS.Timeout | undefined;
 
-  /** `learned` is shared by the logins to one host. */
-  constructor(login: Login, learned: { hangsUpOnSecondSession: boolean }) {
+  constructor(login: Login) {
     this.login = login;
-    this.#learned = learned;
-    if (learned.hangsUpOnSecondSession) this.#limit = 1;
+    if (login.client.profile.learned.hangsUpOnSecondSession) this.#limit = 1;
   }
 
   /** From now on, the login ends once it has had no session for this long. */
@@ -38,7 +34,7 @@ export class SessionSlots {
   async open(request: SessionRequest): Promise<(Session & Channel) | undefined> {
     if (this.#asked >= (request.optional ? Math.min(this.#limit, MAX_WITH_OPTIONAL) : this.#limit)) return undefined;
     // `ssh` opens one session on a connection, and some appliances have never been tried with more.
-    const untried = this.#asked > 0 && !hasQuirk(this.login.client.handshake.peerVersion, 'answersRequests');
+    const untried = this.#asked > 0 && !this.login.client.profile.has('answersRequests');
     this.#asked++;
     const waiting = new AbortController();
     const stopListening = onAbort(request.signal, (error) => waiting.abort(error));
@@ -55,7 +51,7 @@ export class SessionSlots {
     const session = await this.#openPatiently({ ...request, onRequested, signal: waiting.signal })
       .catch((error) => {
         this.#release();
-        if (untried && !opened && hasCode(error, 'connection-lost')) this.#learned.hangsUpOnSecondSession = true;
+        if (untried && !opened && hasCode(error, 'connection-lost')) this.login.client.profile.learned.hangsUpOnSecondSession = true;
         if (!hasCode(error, 'channel-refused') || !this.#everOpened) throw error;
         if (this.#open > 0) this.#limit = this.#open;
         // Some appliances serve one session per connection, ever.

@@ -1,4 +1,4 @@
-import { hasQuirk } from '../ssh/quirks.ts';
+import { ServerProfile } from '../ssh/server-profile.ts';
 import type { SessionOpener } from '../ssh/session-types.ts';
 import { throwIfAborted } from '../system/async.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
@@ -9,14 +9,8 @@ import { CommandOpener } from './shell/command-opener.ts';
 import { probeShell, withServerWords } from './shell/remote-shell.ts';
 import { ShellFiles } from './shell/shell-files.ts';
 
-/** What has been learned of a host without SFTP. */
-interface Fallback {
-  commands: CommandOpener;
-  /** What the last probes found. It is relied on only where each probe would cost a login. */
-  method?: 'shell' | 'scp';
-}
-
-const fallbacks = new WeakMap<SessionOpener, Fallback>();
+/** For each host without SFTP, what runs its commands. */
+const fallbacks = new WeakMap<SessionOpener, CommandOpener>();
 const plainScpOffered = new WeakSet<SessionOpener>();
 
 /**
@@ -31,17 +25,19 @@ export function offerPlainScp(opener: SessionOpener): () => void {
 /** A host's files: by SFTP, else by shell commands, else by SCP alone. */
 export async function openRemoteFiles(opener: SessionOpener, options: RemoteFilesOptions): Promise<FileSystem> {
   const known = fallbacks.get(opener);
-  if (known?.method && known.commands.hangsUp && !options.program)
-    return filesBy(known.method, known.commands, options);
+  // The result of earlier probes is relied on only where each probe would cost a login.
+  if (known?.learned.fileFallback && known.learned.hangsUpAfterCommand && !options.program)
+    return filesBy(known.learned.fileFallback, known, options);
   try {
     return (await openSftp(opener, options)).files;
   } catch (error) {
     // Dropbear agrees to start the subsystem, and only then finds that it is not installed. Some routers hang up.
-    const hungUp = hasCode(error, 'connection-lost') && !hasQuirk(options.serverVersion, 'answersRequests');
+    const hungUp = hasCode(error, 'connection-lost') && !new ServerProfile(options).has('answersRequests');
     if (options.program || !(hungUp || hasCode(error, 'request-refused', 'unsupported'))) throw error;
     const commands = new CommandOpener(opener);
     const method = await probe(commands, options, HawserError.from(error), plainScpOffered.has(opener));
-    fallbacks.set(opener, { commands, method });
+    commands.learned.fileFallback = method;
+    fallbacks.set(opener, commands);
     return filesBy(method, commands, options);
   }
 }
@@ -57,9 +53,9 @@ async function probe(
   mayUsePlainScp: boolean,
 ) {
   const plainScp = new HawserError('unsupported', noSftp.message, { details: { plainScp: true } });
-  if (mayUsePlainScp && !hasQuirk(options.serverVersion, 'posixShell')) throw plainScp;
+  if (mayUsePlainScp && !new ServerProfile(options).has('posixShell')) throw plainScp;
   const shell = await probeShell(commands.probes, options.signal).catch((error) => {
-    if (!commands.hangsUp || !hasCode(error, 'connection-lost')) throw error;
+    if (!commands.learned.hangsUpAfterCommand || !hasCode(error, 'connection-lost')) throw error;
     return { outcome: 'failed', said: '' } as const;
   });
   if (shell.outcome === 'ran') return 'shell';
@@ -67,7 +63,7 @@ async function probe(
   // The second command shows whether the server hung up after the first, and is then not worth a login of its own.
   const opener = mayUsePlainScp ? commands.probesOnThisLogin : commands.probes;
   const found = await acceptsScp(opener, options).catch((error) => {
-    throw mayUsePlainScp && commands.hangsUp && hasCode(error, 'connection-lost') ? plainScp : error;
+    throw mayUsePlainScp && commands.learned.hangsUpAfterCommand && hasCode(error, 'connection-lost') ? plainScp : error;
   });
   if (found) return 'scp';
   throwIfAborted(options.signal);

@@ -199,18 +199,18 @@ export class SftpClient {
     const asked: Promise<readonly Listed[] | undefined>[] = [];
     try {
       // Two at first, so that a small folder's names and its end come in one round trip.
-      for (let depth = this.profile.isOpenSshSftp ? 2 : 1; ;) {
+      for (let depth = this.profile.sftpHas('worksInOrder') ? 2 : 1; ;) {
         while (asked.length < depth) asked.push(this.#readFolder(handle));
         const names = await asked.shift();
         if (!names) return;
-        if (this.profile.isOpenSshSftp && names.length >= FULL_LISTING_REPLY)
+        if (this.profile.sftpHas('worksInOrder') && names.length >= FULL_LISTING_REPLY)
           depth = Math.min(depth * 2, MAX_READDIRS_IN_FLIGHT);
         else if (asked.length > 0) depth--;
         yield names;
       }
     } finally {
       const closed = this.ask(Close, { handle }).catch(() => {});
-      if (!this.profile.isOpenSshSftp) await closed;
+      if (!this.profile.sftpHas('worksInOrder')) await closed;
     }
   }
 
@@ -284,7 +284,7 @@ export class SftpClient {
     const announced = this.profile.cautious ? [] : Version.body.decode(body).extensions;
     this.profile.announce(announced.flatMap(({ name, data }) => (data.toString() === versionOf(name) ? name : [])));
     this.version = version;
-    if (!this.profile.isOpenSshSftp) {
+    if (!this.profile.sftpHas('toleratesNarrowWindow')) {
       this.#shortLink = undefined;
       this.#options.windows?.widen();
     }

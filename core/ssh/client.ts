@@ -7,7 +7,7 @@ import { type Acceptance, declined, Multiplexer } from './channels/multiplexer.t
 import { WINDOWS } from './channels/receive-window.ts';
 import { HOST_KEYS_REQUEST, proveHostKeys } from './host-key-proofs.ts';
 import { KeepAlive, type KeepAliveSettings } from './keep-alive.ts';
-import { hasQuirk } from './quirks.ts';
+import { type LearnedBehavior, ServerProfile } from './server-profile.ts';
 import type { Session, SessionOpener, SessionRequest } from './session-types.ts';
 import type { Handshake, Transport } from './transport/transport.ts';
 
@@ -16,6 +16,8 @@ const MAX_CHANNELS = 4096;
 
 export interface ClientOptions {
   keepAlive?: KeepAliveSettings;
+  /** Shared by the connections to one host. */
+  learned?: LearnedBehavior;
   onLatency?(milliseconds: number): void;
   /** The server has listed its host keys: see `readAnnouncedKeys`. Called at most once. */
   onHostKeys?(details: Buffer): void;
@@ -25,6 +27,7 @@ export interface ClientOptions {
 export class SshClient implements SessionOpener {
   readonly transport: Transport;
   readonly handshake: Handshake;
+  readonly profile: ServerProfile;
   readonly multiplexer: Multiplexer;
   readonly keepAlive: KeepAlive;
   /** The kinds of channel that the server may open, because we have asked it to forward something. */
@@ -37,7 +40,8 @@ export class SshClient implements SessionOpener {
     let { onHostKeys } = options;
     this.transport = transport;
     this.handshake = handshake;
-    if (hasQuirk(handshake.peerVersion, 'dropsStartingSessions')) this.#carefulStarts = new CarefulStarts();
+    this.profile = new ServerProfile({ serverVersion: handshake.peerVersion, learned: options.learned });
+    if (this.profile.has('dropsStartingSessions')) this.#carefulStarts = new CarefulStarts();
     this.multiplexer = new Multiplexer(transport, {
       maxChannels: MAX_CHANNELS,
       request(name, details) {
@@ -53,7 +57,7 @@ export class SshClient implements SessionOpener {
       },
     });
     this.keepAlive = new KeepAlive(transport, this.multiplexer, keepAlive, onLatency, {
-      isKnownToAnswer: hasQuirk(handshake.peerVersion, 'answersRequests'),
+      profile: this.profile,
       carriesOnlyFiles: () => this.#subsystems > 0 && this.#subsystems === this.multiplexer.channelCount,
     });
   }
@@ -61,7 +65,7 @@ export class SshClient implements SessionOpener {
   openSession(request: SessionRequest): Promise<Session & Channel> {
     const peer = {
       peerName: this.transport.peerName,
-      peerVersion: this.handshake.peerVersion,
+      profile: this.profile,
       ended: this.transport.signal,
     };
     const start = async () => {

@@ -2,6 +2,7 @@ import { abortable, onAbort } from '../system/async.ts';
 import { timerDelay } from '../system/timer.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Multiplexer } from './channels/multiplexer.ts';
+import type { ServerProfile } from './server-profile.ts';
 import type { Transport } from './transport/transport.ts';
 
 export interface KeepAliveSettings {
@@ -12,13 +13,11 @@ export interface KeepAliveSettings {
   /** Some appliances ignore requests that they do not know. If set, silence counts only from one that has answered. */
   lenient?: boolean;
   /** While this is true an outage is sat out, since nobody would reconnect. */
-  patient?(): boolean;
-  /** With `lenient`: kept from one connection to the next, to count those that ended on their first keep-alive. */
-  history?: { keepAliveHangUps?: number };
+  toleratesOutage?(): boolean;
 }
 
-interface Peer {
-  isKnownToAnswer: boolean;
+interface ServerPeer {
+  profile: ServerProfile;
   /** Whether all that a hang-up would cut is file sessions, which resume. */
   carriesOnlyFiles(): boolean;
 }
@@ -35,7 +34,7 @@ export class KeepAlive {
   readonly #multiplexer: Multiplexer;
   readonly #onLatency: (milliseconds: number) => void;
   readonly #settings: KeepAliveSettings;
-  readonly #peer: Peer;
+  readonly #server: ServerPeer | undefined;
   #answered = false;
   #tried = false;
 
@@ -44,9 +43,9 @@ export class KeepAlive {
     multiplexer: Multiplexer,
     settings: KeepAliveSettings,
     onLatency: (milliseconds: number) => void,
-    peer: Peer = { isKnownToAnswer: true, carriesOnlyFiles: () => false },
+    server?: ServerPeer,
   ) {
-    this.#peer = peer;
+    this.#server = server;
     this.#transport = transport;
     this.#multiplexer = multiplexer;
     this.#onLatency = onLatency;
@@ -63,7 +62,7 @@ export class KeepAlive {
     return this.#answered || !this.#settings.lenient;
   }
 
-  #watch({ intervalSeconds, maxMissed, patient }: KeepAliveSettings): void {
+  #watch({ intervalSeconds, maxMissed, toleratesOutage }: KeepAliveSettings): void {
     let heard = this.#transport.activity;
     let missed = 0;
     let asked = false;
@@ -72,7 +71,7 @@ export class KeepAlive {
       missed = asked && heard === this.#transport.activity ? missed + 1 : 0;
       heard = this.#transport.activity;
       asked = true;
-      if (missed >= Math.max(1, maxMissed) && !patient?.()) this.#giveUp(missed * intervalSeconds);
+      if (missed >= Math.max(1, maxMissed) && !toleratesOutage?.()) this.#giveUp(missed * intervalSeconds);
       else void this.measure();
     }, timerDelay(intervalSeconds)).unref();
     onAbort(this.#transport.signal, () => clearInterval(timer));
@@ -97,19 +96,19 @@ export class KeepAlive {
 
   /** `ssh` sends none unasked, and some switches hang up on one. So an unknown server gets it only when that is harmless. */
   async #tryFirstPing(): Promise<boolean> {
-    const { history = {}, patient } = this.#settings;
-    const { keepAliveHangUps = 0 } = history;
-    const { isKnownToAnswer, carriesOnlyFiles } = this.#peer;
-    const harmless = isKnownToAnswer || (!patient?.() && carriesOnlyFiles());
+    const learned = this.#server?.profile.learned ?? {};
+    const { keepAliveHangUps = 0 } = learned;
+    const isKnownToAnswer = this.#server?.profile.has('answersRequests') ?? true;
+    const harmless = isKnownToAnswer || (!this.#settings.toleratesOutage?.() && this.#server?.carriesOnlyFiles());
     if (this.#tried || !harmless || keepAliveHangUps >= MAX_HANG_UPS) return false;
     this.#tried = true;
     try {
       const ignored = isKnownToAnswer ? undefined : AbortSignal.timeout(FIRST_ANSWER_MS);
       await this.#multiplexer.request(KEEP_ALIVE_REQUEST, undefined, ignored);
       this.#answered = true;
-      history.keepAliveHangUps = 0;
+      learned.keepAliveHangUps = 0;
     } catch (error) {
-      if (hasCode(error, 'connection-lost')) history.keepAliveHangUps = keepAliveHangUps + 1;
+      if (hasCode(error, 'connection-lost')) learned.keepAliveHangUps = keepAliveHangUps + 1;
     }
     return this.#answered;
   }

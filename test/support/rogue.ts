@@ -106,7 +106,7 @@ export class Rogue {
       send: (payload: Buffer) => this.send(...[alter(payload)].flat()),
       receive: () => this.receive(transport.isKeyExchangeMessage),
     };
-    const ours = propose(offer, side, this.strict && !this.#sessionId, '');
+    const ours = propose(offer, side, this.strict && !this.#sessionId);
     const ourKexInit = transport.KexInit.encode(ours);
     wire.send(ourKexInit);
     const theirKexInit = await wire.receive();

@@ -1,3 +1,4 @@
+import type { LearnedBehavior } from '../../ssh/server-profile.ts';
 import type { MemoryAgent } from '../../keys/agent-memory.ts';
 import type { Signer } from '../../keys/private-key.ts';
 import type { PublicKey } from '../../keys/public-key.ts';
@@ -41,9 +42,9 @@ export interface HopContext {
   toSave: Secret[];
   /**
    * The password that last worked for this route, kept in memory so that a reconnection needs nobody, and the
-   * fingerprint of the host that it was given to. Also what `KeepAliveSettings.history` counts.
+   * fingerprint of the host that it was given to. Also what has been learned of the server.
    */
-  remembered: { password?: string; hostKey?: string; keepAliveHangUps?: number };
+  remembered: { password?: string; hostKey?: string; learned?: LearnedBehavior };
   prompts: Pick<Prompts, 'isInteractive'>;
   /** Whether a question is waiting for its answer, or was when the login ended. */
   asking: boolean;

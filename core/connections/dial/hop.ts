@@ -240,14 +240,15 @@ function startClient(
   const { config } = context;
   const started = deferred<SshClient>();
   let rotation: Promise<void> | undefined;
+  context.remembered.learned ??= {};
   const client = new SshClient(transport, handshake, {
     keepAlive: {
       intervalSeconds: config.sources.serveraliveinterval ? config.serverAliveInterval : KEEP_ALIVE_SECONDS,
       maxMissed: config.serverAliveCountMax,
       lenient: !config.sources.serveraliveinterval,
-      patient: () => !config.sources.serveraliveinterval && !isHeld(),
-      history: context.remembered,
+      toleratesOutage: () => !config.sources.serveraliveinterval && !isHeld(),
     },
+    learned: context.remembered.learned,
     onLatency,
     onHostKeys(announcement) {
       if (config.updateHostKeys === 'no') return;

@@ -38,9 +38,9 @@ export async function createPlainly(client: SftpClient, refused: RefusedOpen, re
   if (!(refusal instanceof Refusal)) throw refusal;
   const disliked = mayDislikeRequest(refusal);
   const { path, mode, seenFree, othersOpen } = refused;
-  const { learned, isOpenSshSftp } = client.profile;
+  const { learned } = client.profile;
   // Otherwise the refusal may have been about something that has since passed, and teaches nothing.
-  const conclusive = !isOpenSshSftp && !(othersOpen && hasCode(refusal, 'file-failure'));
+  const conclusive = !client.profile.sftpHas('acceptsCreateOptions') && !(othersOpen && hasCode(refusal, 'file-failure'));
   let { flags } = refused;
   // If the name was seen free, a file that is there now was made by the first try.
   if (flags !== OVERWRITE && ((seenFree && disliked) || (await isFree(client, path)))) {

@@ -16,7 +16,7 @@ export class SftpLinks {
   constructor(client: SftpClient) {
     this.#client = client;
     this.#learned = client.profile.learned;
-    if (client.profile.isOpenSshSftp) this.#learned.symlinkFollowsDraft = false;
+    if (client.profile.sftpHas('reversesSymlinkPaths')) this.#learned.symlinkFollowsDraft = false;
   }
 
   /** A link that passed for a folder would have that folder's files deleted with it, so READLINK is asked as well. */
@@ -27,7 +27,7 @@ export class SftpLinks {
       if (!hasCode(error, 'unsupported')) throw error;
       return client.ask(Stat, { path });
     });
-    if (client.profile.isOpenSshSftp || this.#learned.readsAnyLink) return fromSftp((await asked).attributes);
+    if (client.profile.sftpHas('reportsLinks') || this.#learned.readsAnyLink) return fromSftp((await asked).attributes);
     const [answer, target] = await Promise.all([asked, this.#targetOf(path)]);
     const attributes = fromSftp(answer.attributes);
     if (target === undefined || attributes.kind === 'link') return attributes;

@@ -47,7 +47,7 @@ export async function openSftp(opener: SessionOpener, options: RemoteFilesOption
   const hasShell = !profile.cautious && !program && profile.has('posixShell');
   const laneOptions = { ...options, learned: profile.learned, signal: undefined };
   const openLane =
-    profile.isOpenSshSftp && !program && profile.has('unixOpenSsh')
+    profile.sftpHas('sharesOpenFiles') && !program && profile.has('unixOpenSsh')
       ? async () => new SftpFiles(await startClient(opener, laneOptions, true), { user })
       : undefined;
   const shellTools = hasShell && { checksums: new ServerChecksums(opener), acls: remoteAcls(opener) };

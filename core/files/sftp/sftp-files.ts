@@ -115,7 +115,7 @@ export class SftpFiles implements FileSystem {
     throwIfAborted(signal);
     const client = this.#client;
     const limit = listingLimit(path);
-    const counts = onOmitted && client.profile.isOpenSshSftp ? new ListingCounts() : undefined;
+    const counts = onOmitted && client.profile.sftpHas('listsLinkCounts') ? new ListingCounts() : undefined;
     const othersOpen = client.openHandles > 0;
     const listing = client.list(path);
     let silent = true;
@@ -160,7 +160,7 @@ export class SftpFiles implements FileSystem {
     const empty = mode === 'create' || mode === 'overwrite';
     let othersOpen = false;
     try {
-      const seenFree = mode === 'create' && !client.profile.isOpenSshSftp && (await this.#insistOnFreeName(path));
+      const seenFree = mode === 'create' && !client.profile.sftpHas('refusesToReplace') && (await this.#insistOnFreeName(path));
       othersOpen = client.openHandles > 0;
       const { learned } = client.profile;
       const appending = append && mode === 'update' ? sftp.OpenFlag.append : 0;
@@ -188,13 +188,13 @@ export class SftpFiles implements FileSystem {
     const client = this.#client;
     const { learned } = client.profile;
     return this.#try({ action: 'create', path, needs: 'nothing' }, async () => {
-      if (!client.profile.isOpenSshSftp) await this.#insistOnFreeName(path);
+      if (!client.profile.sftpHas('refusesToReplace')) await this.#insistOnFreeName(path);
       const mode = learned.refusesModes ? undefined : permissions;
       await client.ask(sftp.MakeDir, { path, attributes: { mode } }).catch(async (refusal) => {
         if (mode === undefined || !mayDislikeRequest(refusal)) throw refusal;
         await client.ask(sftp.MakeDir, { path, attributes: {} });
         // OpenSSH's first answer was about something else, such as a name that has since come free.
-        learned.refusesModes = !client.profile.isOpenSshSftp;
+        learned.refusesModes = !client.profile.sftpHas('acceptsCreateOptions');
       });
     });
   }
@@ -223,7 +223,7 @@ export class SftpFiles implements FileSystem {
   removeFolder(path: string): Promise<void> {
     return this.#try({ action: 'delete', path, needs: 'empty-folder' }, async () => {
       // Some servers would remove a file just as readily.
-      const kind = this.#client.profile.isOpenSshSftp
+      const kind = this.#client.profile.sftpHas('removesOnlyFolders')
         ? undefined
         : (await unlessRefused(this.#links.lstat(path)))?.kind;
       if (kind && kind !== 'folder') throw new Refusal(sftp.Status.notADirectory, 'it is no folder');
@@ -233,7 +233,7 @@ export class SftpFiles implements FileSystem {
 
   async rename(from: string, to: string, { replace = false } = {}): Promise<void> {
     try {
-      if (!this.#client.profile.isOpenSshSftp) {
+      if (!this.#client.profile.sftpHas('refusesToReplace')) {
         await Promise.all([
           replace || this.#insistOnFreeName(to),
           this.#links.guardRename(replace ? [from, to] : [from]),
@@ -264,7 +264,7 @@ export class SftpFiles implements FileSystem {
     return this.#try({ action: 'create', path, needs: 'nothing' }, async () => {
       await this.#client.ask(sftp.HardLink, { existing, path });
       // rclone agrees, and does nothing.
-      const made = this.#client.profile.isOpenSshSftp || (await unlessRefused(this.#stat(path)));
+      const made = this.#client.profile.sftpHas('makesHardLinks') || (await unlessRefused(this.#stat(path)));
       if (!made) throw new Refusal(sftp.Status.unsupported, 'no link was made');
     }).catch(async (error) => {
       // Says which of the two is missing.

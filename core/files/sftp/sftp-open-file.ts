@@ -146,7 +146,7 @@ export class SftpOpenFile implements OpenFile {
 
   /** Other servers may run a handle's requests side by side, so that an FSTAT overtakes the WRITE before it. */
   #maySendNow(): boolean {
-    return this.#client.profile.isOpenSshSftp && this.#held === 0;
+    return this.#client.profile.sftpHas('worksInOrder') && this.#held === 0;
   }
 
   #hold<Value>(work: Promise<Value>): Promise<Value> {

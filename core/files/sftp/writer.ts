@@ -32,10 +32,11 @@ export class SftpWriter {
 
   /** Whether a write may have to be sent again, so that later requests must not be sent ahead of its answer. */
   needsProof(offset: number, length: number): boolean {
-    const { isOpenSshSftp, learned } = this.#client.profile;
+    const { profile } = this.#client;
+    if (!profile.sftpHas('acceptsLongWrites')) return false;
     // A short write that may be the last is covered by the check of the finished file's size.
-    if (!isOpenSshSftp || (length <= SAFE_DATA_BYTES && offset + length >= (this.#expectedSize ?? 0))) return false;
-    return Math.min(length, this.#longestRequest) > (learned.provenWriteBytes ?? 0);
+    if (length <= SAFE_DATA_BYTES && offset + length >= (this.#expectedSize ?? 0)) return false;
+    return Math.min(length, this.#longestRequest) > (profile.learned.provenWriteBytes ?? 0);
   }
 
   write(offset: number, length: number, chunks: readonly Buffer[]): Promise<void> {
@@ -49,7 +50,7 @@ export class SftpWriter {
 
   get #longestRequest(): number {
     const { limits, profile } = this.#client;
-    const ceiling = profile.isOpenSshSftp ? (profile.learned.maxWriteBytes ?? Infinity) : SAFE_DATA_BYTES;
+    const ceiling = profile.sftpHas('acceptsLongWrites') ? (profile.learned.maxWriteBytes ?? Infinity) : SAFE_DATA_BYTES;
     return Math.min(limits.writeBytes, ceiling);
   }
 

@@ -1,5 +1,5 @@
 /** Programs on a host that has no SFTP: each gets a channel, and is read from a piece at a time. */
-import { hasQuirk } from '../../ssh/quirks.ts';
+import { ServerProfile } from '../../ssh/server-profile.ts';
 import type { Session, SessionOpener, SessionRequest } from '../../ssh/session-types.ts';
 import { sleep } from '../../system/async.ts';
 import { ByteQueue, joinChunks } from '../../wire/byte-queue.ts';
@@ -71,7 +71,7 @@ export function startProgram(opener: SessionOpener, command: string, options: Om
 
 /** How many files may travel at once. Each takes a channel; OpenSSH allows ten, and terminals need theirs. */
 export function filesAtOnce({ serverVersion, cautious }: CommandOptions): number {
-  return cautious || hasQuirk(serverVersion, 'dropsStartingSessions') ? 1 : 3;
+  return cautious || new ServerProfile({ serverVersion }).has('dropsStartingSessions') ? 1 : 3;
 }
 
 export class CommandChannel {

@@ -1,3 +1,4 @@
+import type { LearnedBehavior } from '../../ssh/server-profile.ts';
 import type { Session, SessionOpener, SessionRequest } from '../../ssh/session-types.ts';
 import { onAbort } from '../../system/async.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
@@ -10,8 +11,8 @@ const HANG_UP_MS = 1000;
  * shown that, each command gets a login of its own, and the host's main login is left alone.
  */
 export class CommandOpener implements SessionOpener {
-  hangsUp = false;
-  /** Opens the sessions of short commands, from which `hangsUp` is learned. */
+  readonly learned: LearnedBehavior = { hangsUpAfterCommand: false };
+  /** Opens the sessions of short commands, from which `hangsUpAfterCommand` is learned. */
   readonly probes: SessionOpener = { openSession: (request) => this.#probe(request) };
   /** The same, but it fails with `connection-lost` rather than log in again. */
   readonly probesOnThisLogin: SessionOpener = { openSession: (request) => this.#probe(request, false) };
@@ -22,21 +23,21 @@ export class CommandOpener implements SessionOpener {
   }
 
   async openSession(request: SessionRequest): Promise<Session> {
-    const ownLogin = this.hangsUp;
+    const ownLogin = this.learned.hangsUpAfterCommand;
     try {
       return await this.#opener.openSession({ ...request, ownLogin });
     } catch (error) {
       // The hang-up that followed a probe has crossed with this request.
-      if (ownLogin || !this.hangsUp || !hasCode(error, 'connection-lost')) throw error;
+      if (ownLogin || !this.learned.hangsUpAfterCommand || !hasCode(error, 'connection-lost')) throw error;
       return this.openSession(request);
     }
   }
 
   async #probe(request: SessionRequest, mayLogIn = true): Promise<Session> {
-    if (this.hangsUp && !mayLogIn) throw new HawserError('connection-lost', 'The server hung up after one command.');
+    if (this.learned.hangsUpAfterCommand && !mayLogIn) throw new HawserError('connection-lost', 'The server hung up after one command.');
     const session = await (mayLogIn ? this : this.#opener).openSession(request);
     const stopListening = onAbort(session.connectionEnded, ({ code }) => {
-      this.hangsUp ||= code !== 'closed';
+      this.learned.hangsUpAfterCommand ||= code !== 'closed';
     });
     session.once('close', () => setTimeout(stopListening, HANG_UP_MS).unref());
     return session;

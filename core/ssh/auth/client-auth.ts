@@ -3,7 +3,7 @@ import type { PublicKey } from '../../keys/public-key.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { Decoded } from '../../wire/message.ts';
 import { Writer } from '../../wire/writer.ts';
-import { hasQuirk } from '../quirks.ts';
+import { ServerProfile } from '../server-profile.ts';
 import { ServiceAccept, ServiceRequest } from '../transport/messages.ts';
 import type { Handshake, Transport } from '../transport/transport.ts';
 import {
@@ -42,6 +42,7 @@ export class ClientAuth {
   hostBound = true;
   readonly #transport: Transport;
   readonly #handshake: Handshake;
+  readonly #profile: ServerProfile;
   readonly #user: string;
   readonly #onBanner: (text: string) => void;
   #banners = 0;
@@ -50,24 +51,24 @@ export class ClientAuth {
   constructor(transport: Transport, handshake: Handshake, user: string, onBanner: (text: string) => void) {
     this.#transport = transport;
     this.#handshake = handshake;
+    this.#profile = new ServerProfile({ serverVersion: handshake.peerVersion });
     this.#user = user;
     this.#onBanner = onBanner;
   }
 
   /** The signature algorithms that the server takes from an RSA key (RFC 8308 §3.1). */
   rsaSignaturesFor({ certificate }: PublicKey): string[] {
-    const { peerVersion } = this.#handshake;
     const listed = this.#transport.extensions.get(SIGNATURES_EXTENSION)?.toString().split(',');
     // A server that lists no algorithms is usually older than the SHA-2 signatures.
-    if (!listed || (certificate && hasQuirk(peerVersion, 'sha1Certificates'))) return ['ssh-rsa'];
-    return hasQuirk(peerVersion, 'unlistedSha2') ? ['rsa-sha2-512', 'rsa-sha2-256', ...listed] : listed;
+    if (!listed || (certificate && this.#profile.has('sha1Certificates'))) return ['ssh-rsa'];
+    return this.#profile.has('unlistedSha2') ? ['rsa-sha2-512', 'rsa-sha2-256', ...listed] : listed;
   }
 
   /** Asks for the service and tries the `none` method, which tells what the others are. */
   async begin(): Promise<Verdict> {
     this.#transport.send(ServiceRequest.encode({ service: AUTH_SERVICE }));
     const none = this.#request('none', new Writer());
-    const eager = hasQuirk(this.#handshake.peerVersion, 'earlyRequest');
+    const eager = this.#profile.has('earlyAuthRequest');
     if (eager) this.#transport.send(none);
     ServiceAccept.decode(await this.#reply());
     if (!eager) this.#transport.send(none);

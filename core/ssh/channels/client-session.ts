@@ -6,7 +6,7 @@ import { abortable, deferred } from '../../system/async.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import { Writer } from '../../wire/writer.ts';
-import { hasQuirk } from '../quirks.ts';
+import type { ServerProfile } from '../server-profile.ts';
 import type { Exit, Program, Session, SessionRequest, TerminalSize } from '../session-types.ts';
 import { type Carrier, Channel } from './channel.ts';
 import { Inlet } from './inlet.ts';
@@ -39,9 +39,9 @@ const START_WAIT_MS = 500;
 const PATIENT_START_WAIT_MS = 5000;
 
 /** Backspace sends DEL (VERASE, RFC 4254 §8), and erases by IUTF8 (RFC 8160). The rest is the server's default. */
-function terminalModes(peerVersion: string, utf8: boolean): Buffer {
+function terminalModes(profile: ServerProfile, utf8: boolean): Buffer {
   const modes = new Writer().byte(3).uint32(0x7f);
-  if (!hasQuirk(peerVersion, 'noUtf8Mode')) modes.byte(42).uint32(Number(utf8));
+  if (!profile.has('noUtf8Mode')) modes.byte(42).uint32(Number(utf8));
   return modes.byte(0).finish();
 }
 
@@ -193,12 +193,12 @@ function dropped(peerName: string, program: Program, when: 'unasked' | 'asked'):
 /** Opens the channel, then sends all of the set-up at once, so that a session costs two round trips. */
 export async function openSession(
   multiplexer: Multiplexer,
-  { peerName, peerVersion, ended }: { peerName: string; peerVersion: string; ended: AbortSignal },
+  { peerName, profile, ended }: { peerName: string; profile: ServerProfile; ended: AbortSignal },
   request: SessionRequest,
 ): Promise<Session & Channel> {
   const { program, terminal, utf8 = true, env = {}, bulk, narrow, signal } = request;
   // Such a server starts the program on a channel that it has closed, and crashes if there is room for its output.
-  const muted = hasQuirk(peerVersion, 'dropsStartingSessions');
+  const muted = profile.has('dropsStartingSessions');
   const policy = WINDOWS[terminal ? 'terminal' : narrow ? 'narrow' : bulk ? 'bulk' : 'ordinary'];
   const session = await multiplexer.open({
     kind: 'session',
@@ -213,7 +213,7 @@ export async function openSession(
       terminal &&
       session.request(
         'pty-req',
-        PtyDetails.encode({ ...terminal, width: 0, height: 0, modes: terminalModes(peerVersion, utf8) }),
+        PtyDetails.encode({ ...terminal, width: 0, height: 0, modes: terminalModes(profile, utf8) }),
       );
     for (const [name, value] of Object.entries(env)) session.notify('env', EnvDetails.encode({ name, value }));
     request.beforeProgram?.(session);
@@ -224,7 +224,7 @@ export async function openSession(
       },
       () => {},
     );
-    const usualWait = hasQuirk(peerVersion, 'answersRequests') ? PATIENT_START_WAIT_MS : START_WAIT_MS;
+    const usualWait = profile.has('answersRequests') ? PATIENT_START_WAIT_MS : START_WAIT_MS;
     const refusal = new HawserError('request-refused', `${peerName} refused to start ${describe(program)}.`);
     const starting = session.waitForStart(startProgram(session, program), {
       waitMs: muted ? undefined : usualWait + 4 * (multiplexer.roundTrip ?? 0),

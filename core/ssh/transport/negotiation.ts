@@ -10,7 +10,7 @@ import { CIPHERS } from '../../crypto/ciphers.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { Decoded } from '../../wire/message.ts';
-import { hasQuirk } from '../quirks.ts';
+import { ServerProfile } from '../server-profile.ts';
 import type { KexInit } from './messages.ts';
 
 export type Side = 'client' | 'server';
@@ -45,8 +45,8 @@ const KIND_LABELS = { kex: 'key exchange', hostKey: 'host key type', cipher: 'ci
 /** More than any real peer offers; it bounds what an error carries. */
 const MAX_NAMES_SHOWN = 40;
 
-export function propose(offer: Offer, side: Side, first: boolean, peerVersion: string): Proposal {
-  const broken = hasQuirk(peerVersion, 'brokenCurve25519') ? 'curve25519-sha256@libssh.org' : undefined;
+export function propose(offer: Offer, side: Side, first: boolean, peer = new ServerProfile()): Proposal {
+  const broken = peer.has('brokenCurve25519') ? 'curve25519-sha256@libssh.org' : undefined;
   const ours = (kind: AlgorithmKind) => offer[kind].filter((name) => supportedAlgorithms(kind).includes(name));
   const compression = offer.compress ? [DELAYED_ZLIB, 'none'] : ['none', DELAYED_ZLIB];
   return {

@@ -7,6 +7,7 @@ import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { AuthSuccess, SIGNATURES_EXTENSION } from '../auth/messages.ts';
 import { GlobalRequest } from '../channels/messages.ts';
+import { ServerProfile } from '../server-profile.ts';
 import { blame, disconnected, endedEarly, exchangeFarewell, type Farewell, farewell } from './endings.ts';
 import { Inbound } from './inbound.ts';
 import { exchangeAsClient, exchangeAsServer, type Outcome, openingOf, setUpDirection } from './key-exchange.ts';
@@ -298,7 +299,7 @@ export class Transport {
       send: (payload: Buffer) => (this.signal.aborted ? undefined : this.#outbound.send([payload])),
       receive: () => this.#exchangeMail.take(),
     };
-    const ours = propose(offer, role.side, !this.#settled, peerVersion.toString());
+    const ours = propose(offer, role.side, !this.#settled, new ServerProfile({ serverVersion: peerVersion.toString() }));
     const ourKexInit = KexInit.encode(ours);
     wire.send(ourKexInit);
     const theirKexInit = await wire.receive();

@@ -151,7 +151,7 @@ describe('starting', () => {
     await new Promise(process.nextTick);
     expect(requests.map(({ name }) => name)).toEqual(['init', 'limits', 'realpath']);
     const client = await starting;
-    expect([await client.home(), client.limits.writeBytes, client.profile.isOpenSshSftp]).toEqual([
+    expect([await client.home(), client.limits.writeBytes, client.profile.sftpHas('worksInOrder')]).toEqual([
       home,
       261_120,
       true,

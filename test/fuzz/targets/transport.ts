@@ -128,7 +128,7 @@ function publicValues(from: string): Record<string, Buffer> {
 
 function kexInit(from: 'client' | 'server', kex: string, hostKey: string, strict: boolean): Buffer {
   const offer = { kex: [kex], hostKey: [hostKey], cipher: ['aes128-ctr'], mac: ['hmac-sha2-256'], compress: false };
-  return messages.KexInit.encode(propose(offer, from, strict, ''));
+  return messages.KexInit.encode(propose(offer, from, strict));
 }
 
 const IGNORE = messages.Ignore.encode({ data: Buffer.of(1) });
