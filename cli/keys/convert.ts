@@ -5,7 +5,7 @@ import {
   createKeyFile,
   createPrivateKeyFile,
   formatPrivateKey,
-  insistOnFreeName,
+  assertKeyNameIsFree,
   rewriteKeyFile,
 } from '../../core/keys/save-key.ts';
 import type { Machine } from '../../core/system/machine.ts';
@@ -38,7 +38,7 @@ export async function run(args: string[], machine: Machine): Promise<string[]> {
 
   const file = await readKeyFile(path);
   const inPlace = output !== undefined && (await realpath(path)) === (await realpath(output).catch(() => ''));
-  if (output !== undefined && !inPlace) await insistOnFreeName(output);
+  if (output !== undefined && !inPlace) await assertKeyNameIsFree(output);
   const { key, passphrase: old } = await unlockAsking(file, path, machine);
   const protection = {
     format: inPlace && value('m') === undefined ? file.format : form,

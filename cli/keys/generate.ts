@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { sha256Fingerprint } from '../../core/keys/fingerprint.ts';
 import { generateKey } from '../../core/keys/generate.ts';
-import { createKeyPair, insistOnFreePair } from '../../core/keys/save-key.ts';
+import { createKeyPair, assertKeyPairIsFree } from '../../core/keys/save-key.ts';
 import type { Machine } from '../../core/system/machine.ts';
 import { escapeForDisplay } from '../../core/text/escape.ts';
 import { HawserError } from '../../core/wire/errors.ts';
@@ -19,7 +19,7 @@ export async function run(args: string[], machine: Machine): Promise<string[]> {
   if (bits !== undefined && !/^\d+$/.test(bits))
     throw new HawserError('invalid-input', `“${bits}” is not a number of bits.`);
   const path = value('f') ?? join(machine.home, '.ssh', `id_${type}`);
-  await insistOnFreePair(path);
+  await assertKeyPairIsFree(path);
   const comment = value('C') ?? `${machine.user}@${machine.hostname}`;
   const key = await generateKey({ type, bits: bits === undefined ? undefined : Number(bits), comment });
   await createKeyPair(path, key, value('N') ?? (await askNewPassphrase(machine)));

@@ -1,6 +1,6 @@
 import { connectCommand, reachWarning, secretsWarning } from '../../core/app/features/shares/share-facts.ts';
 import { sftpFolder } from '../../core/files/server/sftp-folder.ts';
-import { exposureOf } from '../../core/keys/exposure.ts';
+import { keyPermissionWarning } from '../../core/keys/exposure.ts';
 import { sha256Fingerprint } from '../../core/keys/fingerprint.ts';
 import { readKeyFile } from '../../core/keys/key-file.ts';
 import { readKeyText } from '../../core/keys/key-text.ts';
@@ -88,7 +88,7 @@ export async function run(args: string[]): Promise<number> {
 
   const warnings = [
     reachWarning(server.host),
-    hostKeyFile && (await exposureOf(hostKeyFile, machine)),
+    hostKeyFile && (await keyPermissionWarning(hostKeyFile, machine)),
     await secretsWarning(folder, machine, hostKeyFile ? [keysFile, hostKeyFile] : [keysFile]),
     shell && readOnly && '--read-only holds only for SFTP: with --shell, a client can change whatever you can.',
   ];

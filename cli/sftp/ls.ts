@@ -3,7 +3,7 @@ import { expandBraces, expandGlob, type GlobMatch } from '../../core/files/glob.
 import { posixPaths } from '../../core/files/path-syntax.ts';
 import { toSftp } from '../../core/files/sftp/attributes.ts';
 import type { SftpAttributes } from '../../core/sftp/attributes.ts';
-import type { Listed } from '../../core/sftp/client.ts';
+import type { NameEntry } from '../../core/sftp/client.ts';
 import { longName } from '../../core/sftp/long-name.ts';
 import { NamesById, Stat } from '../../core/sftp/messages.ts';
 import { unlessRefused } from '../../core/sftp/refusal.ts';
@@ -21,7 +21,7 @@ const isFolder = ({ mode = 0 }: SftpAttributes) => (mode & 0o170000) === FOLDER;
 const lastOf = (flags: string, letters: string) => [...flags].findLast((flag) => letters.includes(flag));
 
 /** A row's `name` is as it will be shown. Rows from wildcards have no `longName`. */
-type Row = Omit<Listed, 'longName'> & { longName?: string };
+type Row = Omit<NameEntry, 'longName'> & { longName?: string };
 
 export async function ls(call: Call): Promise<void> {
   const { session, files, signal } = call;
@@ -46,7 +46,7 @@ export async function ls(call: Call): Promise<void> {
 async function rowOf({ client }: Call, { path, spelled, attributes: known }: GlobMatch): Promise<Row> {
   const type = { file: REGULAR_FILE, folder: FOLDER, link: 0o120000, other: 0 }[known.kind ?? 'other'];
   const plain = type === REGULAR_FILE || type === FOLDER;
-  const asked = plain ? undefined : await unlessRefused(client.ask(Stat, { path }));
+  const asked = plain ? undefined : await unlessRefused(client.request(Stat, { path }));
   const attributes = asked?.attributes ?? { ...toSftp(known), mode: type | (known.mode ?? 0) };
   return { name: isFolder(attributes) ? posixPaths.join(spelled, '') : spelled, attributes };
 }
@@ -111,7 +111,7 @@ async function namesOf({ client }: Call, rows: Row[], kind: 'uid' | 'gid'): Prom
   while (waiting.length > 0) {
     const ids = waiting.splice(0, IDS_PER_REQUEST);
     const question = kind === 'uid' ? { uids: ids, gids: [] } : { uids: [], gids: ids };
-    const answer = await unlessRefused(client.ask(NamesById, question));
+    const answer = await unlessRefused(client.request(NamesById, question));
     for (const [index, id] of ids.entries()) names.set(id, answer?.[kind === 'uid' ? 'users' : 'groups'][index]);
   }
   return names;

@@ -1,6 +1,6 @@
 /** What `hawser sftp` prints. Scripts read it, so its wording and layout are those of OpenSSH's sftp. */
 import { Status } from '../../core/sftp/messages.ts';
-import { Refusal } from '../../core/sftp/refusal.ts';
+import { SftpStatusError } from '../../core/sftp/refusal.ts';
 import { escapeForDisplay } from '../../core/text/escape.ts';
 import { systemCode } from '../../core/wire/errors.ts';
 import { nameToBytes } from '../../core/wire/names.ts';
@@ -43,7 +43,7 @@ export async function orFail<Value>(what: string, request: Promise<Value>): Prom
   try {
     return await request;
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof SftpStatusError)) throw error;
     throw new CommandFailure(`${what}: ${STATUS_WORDS[error.status] ?? error.reason}`);
   }
 }

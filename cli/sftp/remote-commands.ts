@@ -2,7 +2,7 @@ import { unescapeGlob } from '../../core/files/glob.ts';
 import { kindOfMode } from '../../core/files/sftp/attributes.ts';
 import type { SftpAttributes } from '../../core/sftp/attributes.ts';
 import * as sftp from '../../core/sftp/messages.ts';
-import { Refusal } from '../../core/sftp/refusal.ts';
+import { SftpStatusError } from '../../core/sftp/refusal.ts';
 import { throwIfAborted } from '../../core/system/async.ts';
 import { CommandFailure, complain, orFail, print, scaled } from './output.ts';
 import { absolute, type Call, remoteMatches, tell } from './session.ts';
@@ -17,10 +17,10 @@ function insistOn({ client }: Call, request: { extension?: string }): void {
 export async function cd(call: Call): Promise<void> {
   const { client, session } = call;
   const typed = call.operands[0] ? pathAt(call, 0) : session.startFolder;
-  const path = await client.askPath(sftp.RealPath, { path: typed }).catch((error) => {
-    throw error instanceof Refusal ? new CommandFailure(`realpath ${typed}: ${error.reason}`) : error;
+  const path = await client.requestPath(sftp.RealPath, { path: typed }).catch((error) => {
+    throw error instanceof SftpStatusError ? new CommandFailure(`realpath ${typed}: ${error.reason}`) : error;
   });
-  const { mode } = (await orFail('stat remote', client.ask(sftp.Stat, { path }))).attributes;
+  const { mode } = (await orFail('stat remote', client.request(sftp.Stat, { path }))).attributes;
   if (mode === undefined) throw new CommandFailure("Can't change directory: Can't check target");
   if (kindOfMode(mode) !== 'folder') throw new CommandFailure(`Can't change directory: "${path}" is not a directory`);
   session.folder = path;
@@ -28,12 +28,12 @@ export async function cd(call: Call): Promise<void> {
 
 export async function mkdir(call: Call): Promise<void> {
   const path = pathAt(call, 0);
-  await orFail(`remote mkdir "${path}"`, call.client.ask(sftp.MakeDir, { path, attributes: {} }));
+  await orFail(`remote mkdir "${path}"`, call.client.request(sftp.MakeDir, { path, attributes: {} }));
 }
 
 export async function rmdir(call: Call): Promise<void> {
   const path = pathAt(call, 0);
-  await orFail(`remote rmdir "${path}"`, call.client.ask(sftp.RemoveDir, { path }));
+  await orFail(`remote rmdir "${path}"`, call.client.request(sftp.RemoveDir, { path }));
 }
 
 /** On other servers than OpenSSH, links need the care that the file system takes of them. */
@@ -44,14 +44,14 @@ export async function rename(call: Call): Promise<void> {
   if (!client.profile.sftpHas('refusesToReplace')) return files.rename(from, to, { replace });
   await orFail(
     `remote rename "${from}" to "${to}"`,
-    client.ask(replace ? sftp.PosixRename : sftp.Rename, { from, to }),
+    client.request(replace ? sftp.PosixRename : sftp.Rename, { from, to }),
   );
 }
 
 export async function symlink(call: Call): Promise<void> {
   const [target, path] = [literal(call.operands[0] ?? ''), pathAt(call, 1)];
   if (!call.client.profile.sftpHas('reversesSymlinkPaths')) return call.files.makeLink(path, target);
-  await orFail(`remote symlink file "${target}" to "${path}"`, call.client.ask(sftp.Symlink, { target, path }));
+  await orFail(`remote symlink file "${target}" to "${path}"`, call.client.request(sftp.Symlink, { target, path }));
 }
 
 export async function ln(call: Call): Promise<void> {
@@ -59,7 +59,7 @@ export async function ln(call: Call): Promise<void> {
   insistOn(call, sftp.HardLink);
   const [existing, path] = [pathAt(call, 0), pathAt(call, 1)];
   if (!call.client.profile.sftpHas('makesHardLinks')) return call.files.makeHardLink(path, existing);
-  await orFail(`remote link "${existing}" to "${path}"`, call.client.ask(sftp.HardLink, { existing, path }));
+  await orFail(`remote link "${existing}" to "${path}"`, call.client.request(sftp.HardLink, { existing, path }));
 }
 
 /** A pattern that matches nothing stands for itself, so that the server says why. */
@@ -77,7 +77,7 @@ async function forEachMatch(call: Call, pattern: string, act: (path: string) => 
 export function rm(call: Call): Promise<void> {
   return forEachMatch(call, call.operands[0] ?? '', (path) => {
     tell(call.session, `Removing ${path}`);
-    return orFail(`remote delete ${path}`, call.client.ask(sftp.Remove, { path }));
+    return orFail(`remote delete ${path}`, call.client.request(sftp.Remove, { path }));
   });
 }
 
@@ -99,7 +99,7 @@ function change(call: Call, command: string, what: string, attributesFor: (path:
     const attributes = await attributesFor(path);
     tell(call.session, `Changing ${what} on ${path}`);
     insistOn(call, request);
-    await orFail(`remote ${name} "${path}"`, call.client.ask(request, { path, attributes }));
+    await orFail(`remote ${name} "${path}"`, call.client.request(request, { path, attributes }));
   });
 }
 
@@ -111,7 +111,7 @@ export function chmod(call: Call): Promise<void> {
 function changeId(call: Call, command: string, kind: 'uid' | 'gid'): Promise<void> {
   const id = numberOperand(command, call, false);
   return change(call, command, kind === 'uid' ? 'owner' : 'group', async (path) => {
-    const asked = call.client.ask(call.flags.includes('h') ? sftp.Lstat : sftp.Stat, { path });
+    const asked = call.client.request(call.flags.includes('h') ? sftp.Lstat : sftp.Stat, { path });
     const { owner } = (await orFail('stat remote', asked)).attributes;
     if (!owner) throw new CommandFailure(`Can't get current ownership of remote file "${path}"`);
     return { owner: { ...owner, [kind]: id } };
@@ -124,7 +124,7 @@ export const chgrp = (call: Call) => changeId(call, 'chgrp', 'gid');
 export async function df(call: Call): Promise<void> {
   insistOn(call, sftp.StatVolume);
   const path = call.operands.length > 0 ? pathAt(call, 0) : call.session.folder;
-  const volume = await orFail('remote statvfs', call.client.ask(sftp.StatVolume, { path }));
+  const volume = await orFail('remote statvfs', call.client.request(sftp.StatVolume, { path }));
   const inodes = call.flags.includes('i');
   const [total, available, free] = inodes
     ? [volume.inodes, volume.availableInodes, volume.freeInodes]

@@ -104,7 +104,7 @@ export async function put(call: Call): Promise<void> {
 export async function cp(call: Call): Promise<void> {
   const side = remoteSide(call);
   const [from = '', to = ''] = call.operands.map((word) => pathFrom(side.files, side.folder, literal(word)));
-  const { mode } = (await orFail('stat remote', call.client.ask(Stat, { path: from }))).attributes;
+  const { mode } = (await orFail('stat remote', call.client.request(Stat, { path: from }))).attributes;
   if (mode !== undefined && kindOfMode(mode) !== 'file')
     throw new CommandFailure(`Cannot copy non-regular file: ${from}`);
   const job = {

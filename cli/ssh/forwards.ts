@@ -72,6 +72,6 @@ export async function forwardStdio(link: Connection, target: TargetEnd, { platfo
   await flushed(process.stdout);
   closeSync(process.stdout.fd);
   openSync(devNull, 'w');
-  const failure = await channel.gone;
+  const failure = await channel.whenClosed;
   if (failure && !channel.writableFinished) throw failure;
 }

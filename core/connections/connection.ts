@@ -229,7 +229,7 @@ export class Connection implements SessionOpener {
     try {
       const channel = await open();
       // OpenSSH leaves our close unanswered for as long as the command runs.
-      void channel.once('close', release).gone.then(release);
+      void channel.once('close', release).whenClosed.then(release);
       return channel;
     } catch (error) {
       release();

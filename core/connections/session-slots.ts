@@ -62,7 +62,7 @@ export class SessionSlots {
         clearTimeout(timer);
         stopListening();
       });
-    void session?.gone.then(() => this.#release());
+    void session?.whenClosed.then(() => this.#release());
     return session;
   }
 

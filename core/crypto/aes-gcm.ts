@@ -1,8 +1,8 @@
 /** AES-GCM as RFC 5647 §7 applies it to packets: the length travels in clear as associated data. */
 import { type CipherGCMTypes, createCipheriv, createDecipheriv, createSecretKey } from 'node:crypto';
-import { badTag, LENGTH_BYTES, type Protection } from './protection.ts';
+import { integrityError, LENGTH_BYTES, type PacketCipher } from './protection.ts';
 
-const SHAPE = { blockBytes: 16, lengthApart: true, tagBytes: 16 };
+const SHAPE = { blockBytes: 16, separateLength: true, tagBytes: 16 };
 
 /** The last 8 bytes of the nonce count packets. */
 function advance(nonce: Buffer): void {
@@ -13,7 +13,7 @@ function advance(nonce: Buffer): void {
   }
 }
 
-export function aesGcm(algorithm: CipherGCMTypes): Protection {
+export function aesGcm(algorithm: CipherGCMTypes): PacketCipher {
   return {
     sealer({ key, iv }) {
       const secret = createSecretKey(key);
@@ -43,7 +43,7 @@ export function aesGcm(algorithm: CipherGCMTypes): Protection {
           try {
             decipher.final();
           } catch {
-            throw badTag();
+            throw integrityError();
           }
           advance(nonce);
           return opened;

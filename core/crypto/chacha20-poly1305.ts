@@ -2,9 +2,9 @@
 import { createCipheriv, getCiphers, timingSafeEqual } from 'node:crypto';
 import { poly1305 } from '@noble/ciphers/_poly1305.js';
 import { chacha20orig } from '@noble/ciphers/chacha.js';
-import { badTag, LENGTH_BYTES, type Protection } from './protection.ts';
+import { integrityError, LENGTH_BYTES, type PacketCipher } from './protection.ts';
 
-const SHAPE = { blockBytes: 8, lengthApart: true, tagBytes: 16 };
+const SHAPE = { blockBytes: 8, separateLength: true, tagBytes: 16 };
 /** Below this, setting up OpenSSL's cipher costs more than running the one in JavaScript. */
 const NATIVE_FROM_BYTES = 1024;
 /** Electron's BoringSSL has no bare ChaCha20. */
@@ -29,7 +29,7 @@ function split(key: Buffer): { payloadKey: Buffer; lengthKey: Buffer } {
   return { payloadKey: key.subarray(0, 32), lengthKey: key.subarray(32) };
 }
 
-export const chacha20Poly1305: Protection = {
+export const chacha20Poly1305: PacketCipher = {
   sealer({ key }) {
     const { payloadKey, lengthKey } = split(key);
     return {
@@ -47,7 +47,7 @@ export const chacha20Poly1305: Protection = {
       ...SHAPE,
       readLength: (sequence, head) => chacha(lengthKey, sequence, 0, head).readUInt32BE(0),
       open(sequence, head, rest, tag) {
-        if (!timingSafeEqual(tag, tagOf(payloadKey, sequence, head, rest))) throw badTag();
+        if (!timingSafeEqual(tag, tagOf(payloadKey, sequence, head, rest))) throw integrityError();
         return chacha(payloadKey, sequence, 1, rest);
       },
     };

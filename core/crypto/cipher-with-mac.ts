@@ -1,7 +1,7 @@
 /** A CTR or CBC cipher that runs on from packet to packet, authenticated by an HMAC (RFC 4253 §6.3 and §6.4). */
 import { createCipheriv, createDecipheriv, createHmac, timingSafeEqual } from 'node:crypto';
 import type { Mac } from './macs.ts';
-import { badTag, LENGTH_BYTES, type Opener, type Protection } from './protection.ts';
+import { integrityError, LENGTH_BYTES, type Opener, type PacketCipher } from './protection.ts';
 
 function tagOf(mac: Mac, key: Buffer, sequence: number, ...parts: Buffer[]): Buffer {
   const number = Buffer.allocUnsafe(4);
@@ -11,8 +11,8 @@ function tagOf(mac: Mac, key: Buffer, sequence: number, ...parts: Buffer[]): Buf
   return hmac.digest();
 }
 
-export function cipherWithMac(algorithm: string, blockBytes: number, mac: Mac): Protection {
-  const shape = { blockBytes, lengthApart: mac.encryptThenMac, tagBytes: mac.bytes };
+export function cipherWithMac(algorithm: string, blockBytes: number, mac: Mac): PacketCipher {
+  const shape = { blockBytes, separateLength: mac.encryptThenMac, tagBytes: mac.bytes };
   return {
     sealer({ key, iv, macKey }) {
       const cipher = createCipheriv(algorithm, key, iv).setAutoPadding(false);
@@ -29,7 +29,7 @@ export function cipherWithMac(algorithm: string, blockBytes: number, mac: Mac): 
     opener({ key, iv, macKey }): Opener {
       const decipher = createDecipheriv(algorithm, key, iv).setAutoPadding(false);
       const check = (tag: Buffer, sequence: number, ...parts: Buffer[]) => {
-        if (!timingSafeEqual(tag, tagOf(mac, macKey, sequence, ...parts))) throw badTag();
+        if (!timingSafeEqual(tag, tagOf(mac, macKey, sequence, ...parts))) throw integrityError();
       };
       if (mac.encryptThenMac) {
         return {
@@ -44,7 +44,7 @@ export function cipherWithMac(algorithm: string, blockBytes: number, mac: Mac): 
       let firstBlock: Buffer = Buffer.alloc(0);
       return {
         ...shape,
-        mustHideFaults: algorithm.endsWith('-cbc'),
+        mustHideErrors: algorithm.endsWith('-cbc'),
         readLength(_sequence, head) {
           firstBlock = decipher.update(head);
           return firstBlock.readUInt32BE(0);

@@ -2,11 +2,11 @@ import { aesGcm } from './aes-gcm.ts';
 import type { AlgorithmName } from './algorithm-names.ts';
 import { cipherWithMac } from './cipher-with-mac.ts';
 import type { Mac } from './macs.ts';
-import type { Protection } from './protection.ts';
+import type { PacketCipher } from './protection.ts';
 
 export type Cipher = { keyBytes: number; ivBytes: number } & (
-  | { needsMac: false; load(): Promise<Protection> }
-  | { needsMac: true; withMac(mac: Mac): Protection }
+  | { needsMac: false; load(): Promise<PacketCipher> }
+  | { needsMac: true; withMac(mac: Mac): PacketCipher }
 );
 
 function gcm(bits: 128 | 256): Cipher {

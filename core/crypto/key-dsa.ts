@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { HawserError } from '../wire/errors.ts';
 import { mpint, struct } from '../wire/message.ts';
 import type { KeyType } from './key-type.ts';
-import { bitLength, integerOf } from './magnitudes.ts';
+import { bitLength, bigIntFromBytes } from './magnitudes.ts';
 
 /** The largest size in FIPS 186; a longer prime only burns time. */
 const MAX_DSA_BITS = 3072;
@@ -27,12 +27,12 @@ export const DSA: KeyType = {
       async verify(hash, data, signature) {
         const pair = signature.bytes();
         if (pair.length !== 2 * SCALAR_BYTES || numbers.q.length !== SCALAR_BYTES) return false;
-        const [p, q, g, y] = [integerOf(numbers.p), integerOf(numbers.q), integerOf(numbers.g), integerOf(numbers.y)];
-        const [r, s] = [integerOf(pair.subarray(0, SCALAR_BYTES)), integerOf(pair.subarray(SCALAR_BYTES))];
+        const [p, q, g, y] = [bigIntFromBytes(numbers.p), bigIntFromBytes(numbers.q), bigIntFromBytes(numbers.g), bigIntFromBytes(numbers.y)];
+        const [r, s] = [bigIntFromBytes(pair.subarray(0, SCALAR_BYTES)), bigIntFromBytes(pair.subarray(SCALAR_BYTES))];
         if (r === 0n || r >= q || s === 0n || s >= q) return false;
         const { invert, pow } = await import('@noble/curves/abstract/modular.js');
         const w = invert(s, q);
-        const digest = integerOf(createHash(hash).update(data).digest());
+        const digest = bigIntFromBytes(createHash(hash).update(data).digest());
         return ((pow(g, (digest * w) % q, p) * pow(y, (r * w) % q, p)) % p) % q === r;
       },
     };

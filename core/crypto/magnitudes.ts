@@ -4,11 +4,11 @@ export function bitLength(magnitude: Buffer): number {
   return magnitude.length === 0 ? 0 : magnitude.length * 8 - (Math.clz32(magnitude.readUInt8(0)) - 24);
 }
 
-export function integerOf(magnitude: Buffer): bigint {
+export function bigIntFromBytes(magnitude: Buffer): bigint {
   return BigInt(`0x0${magnitude.toString('hex')}`);
 }
 
-export function magnitudeOf(integer: bigint): Buffer {
+export function bigIntToBytes(integer: bigint): Buffer {
   const hex = integer.toString(16);
   return Buffer.from(hex.length % 2 === 0 ? hex : `0${hex}`, 'hex');
 }

@@ -4,7 +4,7 @@ import { pow } from '@noble/curves/abstract/modular.js';
 import { Reader } from '../wire/reader.ts';
 import { Writer } from '../wire/writer.ts';
 import { type Agreement, invalidPublicValue, symmetricAgreement } from './agreement.ts';
-import { integerOf, magnitudeOf } from './magnitudes.ts';
+import { bigIntFromBytes, bigIntToBytes } from './magnitudes.ts';
 
 /** Twice the strength of the strongest cipher key (RFC 4419 §6.2). Each exponent is used once. */
 const EXPONENT_BYTES = 64;
@@ -15,13 +15,13 @@ export function modpAgreement(prime: bigint, generator = 2n): Agreement {
     return value;
   };
   return symmetricAgreement(() => {
-    const exponent = integerOf(randomBytes(EXPONENT_BYTES));
-    const ours = magnitudeOf(pow(checked(generator), exponent, prime));
+    const exponent = bigIntFromBytes(randomBytes(EXPONENT_BYTES));
+    const ours = bigIntToBytes(pow(checked(generator), exponent, prime));
     return {
       publicValue: new Reader(new Writer().mpint(ours).finish()).bytes(),
       agree(peerValue) {
         if ((peerValue[0] ?? 0) & 0x80) throw invalidPublicValue();
-        return magnitudeOf(checked(pow(checked(integerOf(peerValue)), exponent, prime)));
+        return bigIntToBytes(checked(pow(checked(bigIntFromBytes(peerValue)), exponent, prime)));
       },
     };
   });

@@ -4,37 +4,37 @@ import { HawserError } from '../wire/errors.ts';
 export const LENGTH_BYTES = 4;
 
 /** What framing must know of a cipher and its MAC to lay out a packet. */
-export interface PacketShape {
+export interface PacketLayout {
   /** Packets are padded to a multiple of this. */
   blockBytes: number;
   /** Whether the length field is left out of that multiple, as with AEAD ciphers and encrypt-then-MAC. */
-  lengthApart: boolean;
+  separateLength: boolean;
   tagBytes: number;
 }
 
-export interface Sealer extends PacketShape {
+export interface Sealer extends PacketLayout {
   /** `packet` runs from the length field to the end of the padding. It is reused, so nothing returned may point into it. */
   seal(sequence: number, packet: Buffer): Buffer[];
 }
 
-/** A packet is opened in two steps. Its head is the length field if `lengthApart`, else its first block. */
-export interface Opener extends PacketShape {
+/** A packet is opened in two steps. Its head is the length field if `separateLength`, else its first block. */
+export interface Opener extends PacketLayout {
   /** Whether the moment at which a bad packet is refused would tell what its first block decrypted to. */
-  mustHideFaults?: boolean;
+  mustHideErrors?: boolean;
   /** The length is not yet authenticated. */
   readLength(sequence: number, head: Buffer): number;
   /** Returns what follows the length field, once the tag has proved good. */
   open(sequence: number, head: Buffer, rest: Buffer, tag: Buffer): Buffer;
 }
 
-export function badTag(): HawserError {
+export function integrityError(): HawserError {
   return new HawserError('protocol', 'A packet failed its integrity check: it was damaged or altered on the way.');
 }
 
 /** Before the first key exchange. */
-export const UNPROTECTED: Sealer & Opener = {
+export const NO_CIPHER: Sealer & Opener = {
   blockBytes: 8,
-  lengthApart: false,
+  separateLength: false,
   tagBytes: 0,
   seal: (_sequence, packet) => [Buffer.from(packet)],
   readLength: (_sequence, head) => head.readUInt32BE(0),
@@ -48,7 +48,7 @@ export interface DirectionKeys {
 }
 
 /** A cipher together with its MAC, ready to be keyed. */
-export interface Protection {
+export interface PacketCipher {
   sealer(keys: DirectionKeys): Sealer;
   opener(keys: DirectionKeys): Opener;
 }

@@ -2,10 +2,10 @@ import type { Agent } from './agent.ts';
 import { FAILURE, Identities, RequestIdentities, SIGN_FLAGS, SignRequest, SignResponse } from './agent-messages.ts';
 import { parsePublicKey, plainKey } from './public-key.ts';
 
-export const REFUSAL = Buffer.of(FAILURE);
+export const FAILURE_REPLY = Buffer.of(FAILURE);
 
 /** Answers a request of the agent protocol. The built-in agent lists and signs, and lets nobody else change it. */
-export async function answerAsAgent(agent: Agent, request: Buffer): Promise<Buffer> {
+export async function handleAgentRequest(agent: Agent, request: Buffer): Promise<Buffer> {
   if (agent.relay) return agent.relay(request);
   if (request[0] === RequestIdentities.type) {
     const keys = (await agent.list()).map(({ publicKey, comment }) => ({ blob: publicKey.blob, comment }));
@@ -18,6 +18,6 @@ export async function answerAsAgent(agent: Agent, request: Buffer): Promise<Buff
     const sha2 = type === 'ssh-rsa' ? [...SIGN_FLAGS].find(([, flag]) => flags & flag)?.[0] : undefined;
     return SignResponse.encode({ signature: await agent.sign(publicKey, data, sha2 ?? type) });
   } catch {
-    return REFUSAL;
+    return FAILURE_REPLY;
   }
 }

@@ -1,5 +1,5 @@
 /** Just enough of DER (X.690) for the envelope of an encrypted PKCS#8 key. The key inside is left to node:crypto. */
-import { integerOf, magnitudeOf } from '../crypto/magnitudes.ts';
+import { bigIntFromBytes, bigIntToBytes } from '../crypto/magnitudes.ts';
 import { Reader } from '../wire/reader.ts';
 
 export const TAG = { integer: 0x02, octets: 0x04, null: 0x05, oid: 0x06, sequence: 0x30 } as const;
@@ -15,7 +15,7 @@ export function readElements(source: Buffer): Element[] {
   const elements: Element[] = [];
   while (reader.remaining > 0) {
     const [tag, first] = [reader.byte(), reader.byte()];
-    const length = first < 0x80 ? first : Number(integerOf(reader.raw(first - 0x80)));
+    const length = first < 0x80 ? first : Number(bigIntFromBytes(reader.raw(first - 0x80)));
     elements.push({ tag, contents: reader.raw(length) });
   }
   return elements;
@@ -31,12 +31,12 @@ export function childrenOf(element: Element | undefined): Element[] {
 }
 
 export function numberOf(element: Element | undefined): number {
-  return Number(integerOf(contentsOf(element, 'integer')));
+  return Number(bigIntFromBytes(contentsOf(element, 'integer')));
 }
 
 export function der(tag: keyof typeof TAG, ...parts: Buffer[]): Buffer {
   const contents = Buffer.concat(parts);
-  const length = magnitudeOf(BigInt(contents.length));
+  const length = bigIntToBytes(BigInt(contents.length));
   const head = contents.length < 0x80 ? [TAG[tag]] : [TAG[tag], 0x80 + length.length];
   return Buffer.concat([Buffer.from(head), length, contents]);
 }

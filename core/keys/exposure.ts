@@ -5,14 +5,14 @@ import { shellQuote } from '../system/shell-quote.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 
 /** ssh's rule for a private key. One that belongs to another user is shared on purpose, and Windows has no modes. */
-export function isExposed(file: Pick<Stats, 'uid' | 'mode'>, { platform, uid }: Machine): boolean {
+export function isOpenToOthers(file: Pick<Stats, 'uid' | 'mode'>, { platform, uid }: Machine): boolean {
   return platform !== 'win32' && file.uid === uid && (file.mode & 0o077) !== 0;
 }
 
 /** What to tell somebody who uses a private key that is open to other users. */
-export async function exposureOf(path: string, machine: Machine): Promise<string | undefined> {
+export async function keyPermissionWarning(path: string, machine: Machine): Promise<string | undefined> {
   const file = await stat(path).catch(() => undefined);
-  if (!file?.isFile() || !isExposed(file, machine)) return undefined;
+  if (!file?.isFile() || !isOpenToOthers(file, machine)) return undefined;
   return escapeForDisplay(
     `The private key ${withTilde(path, machine)} is open to other users, so ssh would refuse it. Make it private on the Keys screen, or with: chmod 600 ${shellQuote(path)}`,
   );

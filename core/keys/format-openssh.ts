@@ -5,7 +5,7 @@ import { HawserError } from '../wire/errors.ts';
 import { bytes, fixed, rest, struct, text, uint32 } from '../wire/message.ts';
 import { Reader } from '../wire/reader.ts';
 import { Writer } from '../wire/writer.ts';
-import { checkCost, type SealedKey, wrongPassphrase } from './key-format.ts';
+import { checkCost, type LockedKey, wrongPassphrase } from './key-format.ts';
 import { formatPem } from './pem.ts';
 import { PrivateKey } from './private-key.ts';
 import { parsePublicKey } from './public-key.ts';
@@ -95,7 +95,7 @@ function readSection(section: Buffer, mismatch: () => Error): PrivateKey {
   return PrivateKey.read(reader);
 }
 
-export function parseOpenSshKey(body: Buffer): SealedKey {
+export function parseOpenSshKey(body: Buffer): LockedKey {
   const file = Container.decode(body);
   if (!file.magic.equals(MAGIC) || file.keyCount !== 1) throw new RangeError('Not one key of version 1');
   const publicKey = parsePublicKey(file.publicKey);

@@ -10,10 +10,10 @@ import {
   scrypt,
 } from 'node:crypto';
 import { promisify } from 'node:util';
-import { magnitudeOf } from '../crypto/magnitudes.ts';
+import { bigIntToBytes } from '../crypto/magnitudes.ts';
 import { HawserError } from '../wire/errors.ts';
 import { childrenOf, contentsOf, der, type Element, numberOf, readElements, TAG } from './der.ts';
-import { checkCost, type SealedKey, wrongPassphrase } from './key-format.ts';
+import { checkCost, type LockedKey, wrongPassphrase } from './key-format.ts';
 import { formatPem, type PemBlock } from './pem.ts';
 import { PrivateKey } from './private-key.ts';
 
@@ -72,7 +72,7 @@ function decrypted(read: () => PrivateKeyInput): PrivateKey {
   return fromNative(native);
 }
 
-export function parsePemKey({ label, headers, body }: PemBlock): SealedKey {
+export function parsePemKey({ label, headers, body }: PemBlock): LockedKey {
   if (label === 'ENCRYPTED PRIVATE KEY') return { format: 'pkcs8', encrypted: true, open: pkcs8Opener(body) };
   const format = ({ 'RSA PRIVATE KEY': 'pkcs1', 'EC PRIVATE KEY': 'sec1', 'PRIVATE KEY': 'pkcs8' } as const)[label];
   if (!format) throw new HawserError('key-format', `Hawser reads no ${label.split(' ')[0]} keys. Make an Ed25519 key.`);
@@ -92,7 +92,7 @@ function algorithmOf(element: Element | undefined): { id: string; parameters: El
 }
 
 /** PBES2 is undone here, since BoringSSL lacks most of its variants and neither library bounds its cost. */
-function pkcs8Opener(body: Buffer): SealedKey['open'] {
+function pkcs8Opener(body: Buffer): LockedKey['open'] {
   const [algorithm, sealed] = childrenOf(readElements(body)[0]);
   const scheme = algorithmOf(algorithm);
   if (scheme.id === PKCS12_3DES) {
@@ -162,7 +162,7 @@ export async function formatPkcs8Key(key: PrivateKey, passphrase: Buffer): Promi
   const [salt, iv] = [randomBytes(16), randomBytes(16)];
   const cipher = createCipheriv('aes-256-cbc', await promisify(pbkdf2)(passphrase, salt, ITERATIONS, 32, 'sha256'), iv);
   const algorithm = (id: string, parameters: Buffer) => der('sequence', der('oid', Buffer.from(id, 'hex')), parameters);
-  const iterations = der('integer', magnitudeOf(BigInt(ITERATIONS)));
+  const iterations = der('integer', bigIntToBytes(BigInt(ITERATIONS)));
   const derivation = der('sequence', der('octets', salt), iterations, algorithm(HMAC_SHA256, der('null')));
   const scheme = der('sequence', algorithm(PBKDF2, derivation), algorithm(AES256_CBC, der('octets', iv)));
   const sealed = der('octets', cipher.update(plain), cipher.final());

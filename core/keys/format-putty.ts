@@ -8,7 +8,7 @@ import { HawserError } from '../wire/errors.ts';
 import { bytes, mpint, name, struct, text } from '../wire/message.ts';
 import { Reader } from '../wire/reader.ts';
 import { Writer } from '../wire/writer.ts';
-import { checkCost, type SealedKey, wrongPassphrase } from './key-format.ts';
+import { checkCost, type LockedKey, wrongPassphrase } from './key-format.ts';
 import { base64Lines } from './pem.ts';
 import { PrivateKey } from './private-key.ts';
 import { type PublicKey, parsePublicKey, plainKey } from './public-key.ts';
@@ -88,7 +88,7 @@ function readArgon2(header: (name: string) => string): Argon2 {
   };
 }
 
-export function parsePuttyKey(source: string, version: number): SealedKey {
+export function parsePuttyKey(source: string, version: number): LockedKey {
   if (version !== 2 && version !== 3) {
     throw new HawserError('key-format', `It is a PuTTY key of version ${version}; Hawser reads versions 2 and 3.`);
   }

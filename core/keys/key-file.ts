@@ -4,7 +4,7 @@ import { HawserError, hasCode } from '../wire/errors.ts';
 import { parseOpenSshKey } from './format-openssh.ts';
 import { parsePemKey } from './format-pem.ts';
 import { parsePuttyKey } from './format-putty.ts';
-import type { KeyFormat, SealedKey } from './key-format.ts';
+import type { KeyFormat, LockedKey } from './key-format.ts';
 import { readKeyText } from './key-text.ts';
 import { findPrivatePem } from './pem.ts';
 import { agentOnlyError, type PrivateKey } from './private-key.ts';
@@ -52,7 +52,7 @@ export async function parseKeyFile(text: string, name: string): Promise<KeyFile>
   };
 }
 
-async function recognise(text: string): Promise<SealedKey> {
+async function recognise(text: string): Promise<LockedKey> {
   if (text.trim() === '') throw new HawserError('key-format', 'It is empty.');
   const pem = findPrivatePem(text);
   if (pem?.label === 'OPENSSH PRIVATE KEY') return parseOpenSshKey(pem.body);
@@ -66,7 +66,7 @@ async function recognise(text: string): Promise<SealedKey> {
 }
 
 /** Most formats have no checksum, and a damaged key would otherwise show only as a refused login. */
-async function openChecked(sealed: SealedKey, passphrase: string): Promise<PrivateKey> {
+async function openChecked(sealed: LockedKey, passphrase: string): Promise<PrivateKey> {
   const key = await sealed.open(Buffer.from(passphrase));
   const { publicKey } = key;
   const [algorithm = ''] = signatureAlgorithmsFor(publicKey);

@@ -5,7 +5,7 @@ import type { PublicKey } from './public-key.ts';
 export type KeyFormat = 'openssh' | 'pkcs1' | 'sec1' | 'pkcs8' | 'putty2' | 'putty3';
 
 /** What a format's parser finds without a passphrase. */
-export interface SealedKey {
+export interface LockedKey {
   format: KeyFormat;
   encrypted: boolean;
   publicKey?: PublicKey;

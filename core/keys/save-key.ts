@@ -15,14 +15,14 @@ import { plainKey, sameKey } from './public-key.ts';
 import { formatPublicKey, readPublicKeyFile } from './public-key-file.ts';
 import { type KeyHalf, refuseReservedName } from './reserved-names.ts';
 
-export interface Protection {
+export interface KeyFileOptions {
   format: KeyFormat;
   /** Empty for none. */
   passphrase: string;
 }
 
 /** `pkcs1` and `sec1` both mean traditional PEM, whose two forms go by the key's type. */
-export async function formatPrivateKey(key: PrivateKey, { format, passphrase }: Protection): Promise<string> {
+export async function formatPrivateKey(key: PrivateKey, { format, passphrase }: KeyFileOptions): Promise<string> {
   const secret = Buffer.from(passphrase);
   switch (format) {
     case 'openssh':
@@ -39,22 +39,22 @@ export async function formatPrivateKey(key: PrivateKey, { format, passphrase }: 
 }
 
 /** For asking early, before a passphrase is typed or a key is made. Fails with `already-exists` or `invalid-input`. */
-export async function insistOnFreeName(path: string, half: KeyHalf = 'private'): Promise<void> {
+export async function assertKeyNameIsFree(path: string, half: KeyHalf = 'private'): Promise<void> {
   refuseReservedName(path, half);
   if (await lstat(path).catch(() => undefined)) throw keyFileError({ code: 'EEXIST' }, path, 'write');
 }
 
-/** As `insistOnFreeName`, for `path` and `path`.pub. */
-export async function insistOnFreePair(path: string): Promise<void> {
-  await insistOnFreeName(path);
-  await insistOnFreeName(`${path}.pub`, 'public');
+/** As `assertKeyNameIsFree`, for `path` and `path`.pub. */
+export async function assertKeyPairIsFree(path: string): Promise<void> {
+  await assertKeyNameIsFree(path);
+  await assertKeyNameIsFree(`${path}.pub`, 'public');
 }
 
 /** Writes a private key alone. ssh offers the .pub beside a key file, so one that is there must be this key's. */
 export async function createPrivateKeyFile(
   path: string,
   key: PrivateKey,
-  protection: Protection,
+  protection: KeyFileOptions,
   signal?: AbortSignal,
 ): Promise<void> {
   const beside = await readPublicKeyFile(`${path}.pub`).catch(() => undefined);
@@ -109,7 +109,7 @@ export async function createKeyPair(
 export async function rewriteKeyFile(
   path: string,
   key: PrivateKey,
-  protection: Protection,
+  protection: KeyFileOptions,
   signal?: AbortSignal,
 ): Promise<void> {
   if (/BEGIN CERTIFICATE|^[ \t]*PuTTY-User-Key-File-\d: \S+-cert-/m.test(await readKeyText(path))) {

@@ -2,8 +2,8 @@ import { ALGORITHMS, type AlgorithmKind, isLegacyAlgorithm } from '../crypto/alg
 import { isPlainPattern, matchesPatternList, matchesWildcards } from '../system/wildcards.ts';
 import type { HostConfig } from './host-config.ts';
 import type { Keyword } from './keywords.ts';
-import { describePlace } from './place.ts';
-import type { Settings } from './settings.ts';
+import { describeDirective } from './place.ts';
+import type { ConfigSettings } from './settings.ts';
 import { badValue } from './values.ts';
 
 type ListKeyword = Extract<Keyword, `${string}algorithms` | 'ciphers' | 'macs'>;
@@ -27,7 +27,7 @@ const CA_KEYS: Table = { safe: USER_KEYS.safe.filter(isPlainKey), legacy: USER_K
 
 type Lists = Pick<HostConfig, Extract<keyof HostConfig, `${string}Algorithms`> | 'ciphers' | 'macs'>;
 
-export function algorithmLists(settings: Settings, allowLegacy: readonly string[] = []): Lists {
+export function algorithmLists(settings: ConfigSettings, allowLegacy: readonly string[] = []): Lists {
   const list = (keyword: ListKeyword, table: Table, allowedKind?: AlgorithmKind) => {
     const allowed = allowLegacy.filter((name) => allowedKind && isLegacyAlgorithm(allowedKind, name));
     const [chosen = table.safe] = settings.map(keyword, (text, directive) => {
@@ -38,7 +38,7 @@ export function algorithmLists(settings: Settings, allowLegacy: readonly string[
           `No algorithm is left${unknown.length > 0 ? `, since ${lacking}` : ''}. Add ${table.safe[0]}, say.`,
         );
       }
-      if (unknown.length > 0) settings.notes.add(`${describePlace(directive)}: ${lacking}, and uses the rest.`);
+      if (unknown.length > 0) settings.notes.add(`${describeDirective(directive)}: ${lacking}, and uses the rest.`);
       return names;
     });
     return [...new Set([...chosen, ...allowed])];

@@ -7,7 +7,7 @@ import { algorithmLists } from './algorithm-lists.ts';
 import type { Destination } from './destination.ts';
 import { type Forward, type ListenEnd, parseForward } from './forwards.ts';
 import type { HostConfig, ProxySetting } from './host-config.ts';
-import type { Settings } from './settings.ts';
+import type { ConfigSettings } from './settings.ts';
 import {
   expand,
   expandCommand,
@@ -15,7 +15,7 @@ import {
   expandTilde,
   expandVariables,
   systemFolder,
-  type Target,
+  type ResolvedHost,
   type Tokens,
   tokensFor,
 } from './tokens.ts';
@@ -25,12 +25,12 @@ import { badValue, isNone } from './values.ts';
 export const DEFAULT_IDENTITIES = ['id_rsa', 'id_ecdsa', 'id_ecdsa_sk', 'id_ed25519', 'id_ed25519_sk'];
 
 interface Context {
-  settings: Settings;
+  settings: ConfigSettings;
   tokens: Tokens;
   machine: Machine;
 }
 
-export function buildConfig(destination: Destination, found: Target, settings: Settings, machine: Machine): HostConfig {
+export function buildConfig(destination: Destination, found: ResolvedHost, settings: ConfigSettings, machine: Machine): HostConfig {
   settings.map('refuseconnection', (reason) => {
     throw badValue(reason);
   });
@@ -95,7 +95,7 @@ function proxy({ settings, tokens, machine }: Context, { configFile }: Destinati
   return { type: 'none' };
 }
 
-function transport(settings: Settings) {
+function transport(settings: ConfigSettings) {
   const limits = settings.map('rekeylimit', (limit) => limit);
   const bytes = limits[0]?.bytes;
   const seconds = limits.find((limit) => limit.seconds !== undefined)?.seconds;
@@ -243,7 +243,7 @@ function session(context: Context) {
   } satisfies Partial<HostConfig>;
 }
 
-function canonicalization(settings: Settings) {
+function canonicalization(settings: ConfigSettings) {
   return {
     canonicalizeHostname: settings.get('canonicalizehostname') ?? 'no',
     canonicalDomains: settings.get('canonicaldomains') ?? [],

@@ -3,7 +3,7 @@ import { isIP } from 'node:net';
 import { matchesPatternList } from '../system/wildcards.ts';
 import { HawserError } from '../wire/errors.ts';
 import { checkAddress } from './address.ts';
-import type { Settings } from './settings.ts';
+import type { ConfigSettings } from './settings.ts';
 
 export interface NameResolver {
   exists(name: string): Promise<boolean>;
@@ -32,7 +32,7 @@ export function normalHostName(name: string): string {
   return isIP(name) !== 6 || /[%.]/.test(name) ? name : new URL(`http://[${name}]`).hostname.slice(1, -1);
 }
 
-export async function canonicalName(name: string, settings: Settings, resolver: NameResolver): Promise<string> {
+export async function canonicalName(name: string, settings: ConfigSettings, resolver: NameResolver): Promise<string> {
   const mode = settings.get('canonicalizehostname') ?? 'no';
   const proxied = settings.get('proxycommand') || settings.get('proxyjump')?.length || settings.get('hawserproxy');
   if (mode === 'no' || (proxied && mode !== 'always') || /[%:]|^[\d.]+$/.test(name)) return name;
@@ -48,7 +48,7 @@ export async function canonicalName(name: string, settings: Settings, resolver: 
   throw new HawserError('unresolvable', `No host named ${name} was found in any of CanonicalDomains.`);
 }
 
-async function followCname(name: string, settings: Settings, resolver: NameResolver): Promise<string> {
+async function followCname(name: string, settings: ConfigSettings, resolver: NameResolver): Promise<string> {
   const rules = (settings.get('canonicalizepermittedcnames') ?? []).map((rule) => rule.split(':'));
   const allowed = rules.filter(([sources = '']) => matchesPatternList(name, sources.split(',')));
   let target = name;

@@ -2,7 +2,7 @@
 import { contentLines } from '../system/content-lines.ts';
 import { isPlainPattern } from '../system/wildcards.ts';
 import { HawserError } from '../wire/errors.ts';
-import { at, configError, type Directive } from './place.ts';
+import { atDirective, configError, type Directive } from './place.ts';
 import { configWords, splitKeyword } from './words.ts';
 
 /** Host patterns, Match lines and Include lines in all the files of a config. Each takes memory for as long as it is read. */
@@ -35,7 +35,7 @@ export function isKeyword(directive: Directive, keyword: string): boolean {
 const startsBlock = (directive: Directive) => isKeyword(directive, 'host') || isKeyword(directive, 'match');
 
 function patternsOf(header: Directive | undefined): string[] | undefined {
-  return header && isKeyword(header, 'host') ? at(header, () => configWords(header.text)) : undefined;
+  return header && isKeyword(header, 'host') ? atDirective(header, () => configWords(header.text)) : undefined;
 }
 
 function* directivesOf({ file, text: whole }: Source, from = 0, firstLine = 1): Generator<[Directive, offset: number]> {

@@ -2,7 +2,7 @@ import type { Destination } from './destination.ts';
 import type { Forward } from './forwards.ts';
 
 /** A line of a config file. An option from the command line or a saved host has an empty `file` and line 0. */
-export interface Place {
+export interface ConfigPosition {
   file: string;
   line: number;
 }
@@ -136,9 +136,9 @@ export interface HostConfig {
   canonicalizePermittedCnames: string[];
 
   /** Keywords that apply to this host, and that we do not act on. */
-  ignored: ({ keyword: string } & Place)[];
+  ignored: ({ keyword: string } & ConfigPosition)[];
   /** Sentences for the user or the log, such as that an algorithm was dropped from a list. */
   notes: string[];
   /** By keyword in lower case, the lines that gave its value, as written. A default has no entry. */
-  sources: Record<string, ({ text: string } & Place)[]>;
+  sources: Record<string, ({ text: string } & ConfigPosition)[]>;
 }

@@ -113,21 +113,21 @@ export async function loadKnownHosts(files: readonly string[], selection?: Selec
   return { entries: parts.flatMap(({ entries }) => entries), problems: parts.flatMap(({ problems }) => problems) };
 }
 
-interface Reading {
+interface CachedFile {
   /** Differs once the file has changed. */
   stamp: string;
   text: Promise<string>;
   parsed: Map<string, Promise<KnownHosts>>;
 }
 
-const readings = new Map<string, Reading>();
+const readings = new Map<string, CachedFile>();
 
 async function loadFile(file: string, selection: Selection | undefined): Promise<KnownHosts> {
   const status = await stat(file).catch(() => undefined);
   const stamp = [status?.dev, status?.ino, status?.size, status?.mtimeMs, status?.ctimeMs].join();
   let reading = readings.get(file);
   if (reading?.stamp !== stamp) {
-    const fresh: Reading = { stamp, text: readKnownHostsBytes(file).then(decodeText), parsed: new Map() };
+    const fresh: CachedFile = { stamp, text: readKnownHostsBytes(file).then(decodeText), parsed: new Map() };
     const forget = () => readings.get(file) === fresh && readings.delete(file);
     if (status?.isFile() && Date.now() - status.ctimeMs > STAMP_STEP_MS) {
       readings.set(file, fresh);

@@ -1,16 +1,16 @@
 import { setImmediate as breathe } from 'node:timers/promises';
-import { followFiles } from '../system/follow-files.ts';
+import { pollFiles } from '../system/follow-files.ts';
 import type { Machine } from '../system/machine.ts';
 import { isPlainPattern } from '../system/wildcards.ts';
 import { HawserError } from '../wire/errors.ts';
 import type { ConfigFile } from './config-blocks.ts';
 import { ConfigFiles, type ConfigLocation, type Scope } from './config-files.ts';
-import type { HostConfig, Place } from './host-config.ts';
+import type { HostConfig, ConfigPosition } from './host-config.ts';
 import { resolveHostConfig } from './resolve.ts';
 import { tokensFor } from './tokens.ts';
 
 /** A name on a Host line, with where that line is. What `Match exec` would add is not in it. */
-export interface ConfigHost extends Place, Pick<HostConfig, 'alias' | 'hostName' | 'user' | 'port' | 'ignored'> {
+export interface ConfigHost extends ConfigPosition, Pick<HostConfig, 'alias' | 'hostName' | 'user' | 'port' | 'ignored'> {
   /** Its jump hosts, for showing. */
   jump?: string;
   /** Its forwards, if it has any. */
@@ -42,7 +42,7 @@ export function watchConfig(
 ): () => void {
   let last: string | undefined;
   let stopped = false;
-  const stop = followFiles(async () => {
+  const stop = pollFiles(async () => {
     const files = new ConfigFiles(machine, location);
     const listing = await list(files, machine);
     const text = JSON.stringify(listing);
@@ -84,7 +84,7 @@ async function list(files: ConfigFiles, machine: Machine): Promise<ConfigListing
 }
 
 async function findNames(files: ConfigFiles, machine: Machine) {
-  const names = new Map<string, Place>();
+  const names = new Map<string, ConfigPosition>();
   const problems = new Set<string>();
   const seen = new Set<ConfigFile>();
   // No host is chosen yet, so an Include whose path depends on one takes in the files of all.

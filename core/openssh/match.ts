@@ -5,9 +5,9 @@ import { hideTerminals } from '../system/hide-descriptors.ts';
 import { networkTest } from '../system/ip-address.ts';
 import type { Machine } from '../system/machine.ts';
 import { matchesPatternList } from '../system/wildcards.ts';
-import { at, configError, type Directive, describePlace } from './place.ts';
-import type { Settings } from './settings.ts';
-import { expandCommand, type Target, tokensFor } from './tokens.ts';
+import { atDirective, configError, type Directive, describeDirective } from './place.ts';
+import type { ConfigSettings } from './settings.ts';
+import { expandCommand, type ResolvedHost, tokensFor } from './tokens.ts';
 import { badValue } from './values.ts';
 import { configWords } from './words.ts';
 
@@ -29,8 +29,8 @@ export interface MatchOptions {
 
 interface MatchContext {
   /** As far as the lines before have settled it. */
-  target: Target;
-  settings: Settings;
+  target: ResolvedHost;
+  settings: ConfigSettings;
   finalPass: boolean;
   machine: Machine;
   options: MatchOptions;
@@ -57,16 +57,16 @@ function parseCriteria(text: string): Criterion[] {
 }
 
 export function asksForFinalPass(header: Directive): boolean {
-  return at(header, () => parseCriteria(header.text)).some(({ name, negated }) => name === 'final' && !negated);
+  return atDirective(header, () => parseCriteria(header.text)).some(({ name, negated }) => name === 'final' && !negated);
 }
 
 export async function matches(header: Directive, context: MatchContext): Promise<boolean> {
-  for (const { name, negated, argument } of at(header, () => parseCriteria(header.text))) {
+  for (const { name, negated, argument } of atDirective(header, () => parseCriteria(header.text))) {
     const result =
-      name === 'exec' ? await run(argument, header, context) : at(header, () => test(name, argument, context));
+      name === 'exec' ? await run(argument, header, context) : atDirective(header, () => test(name, argument, context));
     if (result === undefined) {
       const why = name === 'exec' ? 'Its command runs only on connecting' : `Hawser does not know “${name}”`;
-      context.settings.notes.add(`${describePlace(header)}: ${why}, so the block was left out.`);
+      context.settings.notes.add(`${describeDirective(header)}: ${why}, so the block was left out.`);
     }
     if (result !== !negated) return false;
   }
@@ -127,7 +127,7 @@ async function run(text: string, header: Directive, context: MatchContext): Prom
   const { target, machine, options } = context;
   if (options.runCommands === false) return undefined;
   const tokens = tokensFor({ ...target, hostKeyAlias: target.hostKeyAlias ?? target.hostName }, machine);
-  const command = at(header, () => expandCommand(text, tokens, machine.platform));
+  const command = atDirective(header, () => expandCommand(text, tokens, machine.platform));
   const { spawn } = await import('node:child_process');
   const child = spawn(command, {
     shell: machine.platform === 'win32' || machine.env.SHELL || true,

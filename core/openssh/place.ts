@@ -1,23 +1,23 @@
 import { HawserError, hasCode } from '../wire/errors.ts';
-import type { Place } from './host-config.ts';
+import type { ConfigPosition } from './host-config.ts';
 
 /** A keyword and the rest of its line, both as written. */
-export interface Directive extends Place {
+export interface Directive extends ConfigPosition {
   keyword: string;
   text: string;
 }
 
-export function describePlace({ keyword, file, line }: Directive): string {
+export function describeDirective({ keyword, file, line }: Directive): string {
   return file === '' ? `The option ${keyword}` : `${file} line ${line}, ${keyword}`;
 }
 
 export function configError(directive: Directive, problem: string): HawserError {
   const details = { keyword: directive.keyword, file: directive.file, line: directive.line };
-  return new HawserError('config', `${describePlace(directive)}: ${problem}`, { details });
+  return new HawserError('config', `${describeDirective(directive)}: ${problem}`, { details });
 }
 
 /** Runs `read`, and puts the file and line on what it finds wrong. */
-export function at<Value>(directive: Directive, read: () => Value): Value {
+export function atDirective<Value>(directive: Directive, read: () => Value): Value {
   try {
     return read();
   } catch (error) {

@@ -10,9 +10,9 @@ import type { Destination } from './destination.ts';
 import type { HostConfig } from './host-config.ts';
 import { asksForFinalPass, type MatchOptions, matches } from './match.ts';
 import { configError, type Directive } from './place.ts';
-import { Settings } from './settings.ts';
+import { ConfigSettings } from './settings.ts';
 import type { Option } from './ssh-flags.ts';
-import { expand, type Target, tokensFor } from './tokens.ts';
+import { expand, type ResolvedHost, tokensFor } from './tokens.ts';
 import { configQuote } from './words.ts';
 
 /** Blocks with wildcards or Match. A file that is included many times over counts each time. */
@@ -35,7 +35,7 @@ export async function resolveHostConfig(
   checkAddress(destination);
   const files =
     options.files ?? new ConfigFiles(machine, { configFile: destination.configFile, systemFile: options.systemFile });
-  const reading = new Reading(destination, files, machine, options);
+  const reading = new ConfigWalker(destination, files, machine, options);
   const { settings } = reading;
   await reading.pass();
   let hostName = normalHostName(reading.target().hostName);
@@ -58,8 +58,8 @@ function optionLines({ user, port, options }: Destination): Directive[] {
 }
 
 /** A walk through the files for one destination. */
-class Reading {
-  readonly settings = new Settings();
+class ConfigWalker {
+  readonly settings = new ConfigSettings();
   wantsFinalPass = false;
   readonly #alias: string;
   readonly #files: ConfigFiles;
@@ -83,7 +83,7 @@ class Reading {
     for (const { read, scope } of this.#files.roots()) await this.#walk(await read(), scope, true);
   }
 
-  target(): Target {
+  target(): ResolvedHost {
     const { settings } = this;
     const alias = this.#alias;
     return {

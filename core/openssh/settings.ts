@@ -2,13 +2,13 @@ import { hasEscapedBytes } from '../wire/names.ts';
 import { withoutPassword } from './address.ts';
 import type { HostConfig } from './host-config.ts';
 import { KEYWORDS, type Keyword, OLD_NAMES, REPEATABLE, type ValueOf } from './keywords.ts';
-import { at, type Directive, describePlace } from './place.ts';
+import { atDirective, type Directive, describeDirective } from './place.ts';
 
 /** `none` for one of these leaves it unset, so that a later line may still set it. */
 const TIMES: ReadonlySet<string> = new Set<Keyword>(['connecttimeout', 'forwardx11timeout', 'serveraliveinterval']);
 
 /** The lines that apply to one destination, gathered so that the first value wins. */
-export class Settings {
+export class ConfigSettings {
   readonly #lines = new Map<string, Directive[]>();
   readonly #ignored = new Set<Directive>();
   readonly notes = new Set<string>();
@@ -19,7 +19,7 @@ export class Settings {
     if (!Object.hasOwn(KEYWORDS, keyword)) this.#ignored.add(directive);
     if ((TIMES.has(keyword) && directive.text === 'none') || this.#hasRival(keyword)) return;
     if (hasEscapedBytes(directive.text)) {
-      this.notes.add(`${describePlace(directive)}: The line is not valid UTF-8. If it is misread, save it as UTF-8.`);
+      this.notes.add(`${describeDirective(directive)}: The line is not valid UTF-8. If it is misread, save it as UTF-8.`);
     }
     const earlier = this.#lines.get(keyword);
     if (!earlier) this.#lines.set(keyword, [directive]);
@@ -51,7 +51,7 @@ export class Settings {
     convert: (value: ValueOf<Name>, directive: Directive) => Result,
   ): Result[] {
     const read = KEYWORDS[keyword] as (text: string) => ValueOf<Name>;
-    return (this.#lines.get(keyword) ?? []).map((line) => at(line, () => convert(read(line.text), line)));
+    return (this.#lines.get(keyword) ?? []).map((line) => atDirective(line, () => convert(read(line.text), line)));
   }
 
   report(): Pick<HostConfig, 'ignored' | 'notes' | 'sources'> {

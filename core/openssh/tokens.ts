@@ -11,10 +11,10 @@ import { configWords } from './words.ts';
 
 export type Tokens = Readonly<Record<string, string>>;
 
-export type Target = Pick<HostConfig, 'alias' | 'hostName' | 'user' | 'port' | 'hostKeyAlias'> & { jumpHost?: string };
+export type ResolvedHost = Pick<HostConfig, 'alias' | 'hostName' | 'user' | 'port' | 'hostKeyAlias'> & { jumpHost?: string };
 
 export function tokensFor(
-  { alias, hostName, user, port, hostKeyAlias, jumpHost = '' }: Target,
+  { alias, hostName, user, port, hostKeyAlias, jumpHost = '' }: ResolvedHost,
   machine: Machine,
 ): Tokens {
   return {

@@ -30,7 +30,7 @@ import {
 } from './messages.ts';
 import { PacketReader, PacketWriter } from './packets.ts';
 import { excerpt, Preamble } from './preamble.ts';
-import { Refusal, unlessRefused } from './refusal.ts';
+import { SftpStatusError, unlessRefused } from './refusal.ts';
 import { ShortLink, type Weight, type Windows } from './short-link.ts';
 
 /** Slow start-up files take seconds; one that waits for input takes for ever. */
@@ -57,7 +57,7 @@ const FULL_LISTING_REPLY = 100;
 /** A plain transfer does without these, so an unreadable answer to one counts as a refusal and the session goes on. */
 const DISPENSABLE: ReadonlySet<unknown> = new Set([Lstat, Fstat, ReadLink, Fsync, StatVolume, Limits]);
 
-export type Listed = Decoded<typeof NameReply.body>['names'][number];
+export type NameEntry = Decoded<typeof NameReply.body>['names'][number];
 
 export interface ClientOptions {
   /** The server's error output. It is read to its end, and quoted if the session ends unasked. */
@@ -169,22 +169,22 @@ export class SftpClient {
     return extension === undefined || this.profile.supports(extension);
   }
 
-  /** Sends a request. Fails with a `Refusal` if the server says no, or never announced the extension. */
-  ask<Values extends object, Answer>(request: Request<Values, Answer>, values: Values, data?: readonly Buffer[]) {
+  /** Sends a request. Fails with a `SftpStatusError` if the server says no, or never announced the extension. */
+  request<Values extends object, Answer>(request: Request<Values, Answer>, values: Values, data?: readonly Buffer[]) {
     if (this.supports(request)) return this.#send<Answer>(request, values, data);
-    return Promise.reject<Answer>(new Refusal(Status.unsupported, `${request.extension} is not supported`));
+    return Promise.reject<Answer>(new SftpStatusError(Status.unsupported, `${request.extension} is not supported`));
   }
 
   /** Sends a request that is answered with one path. */
-  async askPath<Values extends object>(request: Request<Values, { names: readonly Listed[] }>, values: Values) {
-    const [first] = (await this.ask(request, values)).names;
-    if (!first) throw new Refusal(Status.failure, 'no path');
+  async requestPath<Values extends object>(request: Request<Values, { names: readonly NameEntry[] }>, values: Values) {
+    const [first] = (await this.request(request, values)).names;
+    if (!first) throw new SftpStatusError(Status.failure, 'no path');
     return first.name;
   }
 
   /** The folder that the session starts in. */
   home(): Promise<string> {
-    this.#home ??= this.askPath(RealPath, { path: '.' });
+    this.#home ??= this.requestPath(RealPath, { path: '.' });
     return this.#home;
   }
 
@@ -194,9 +194,9 @@ export class SftpClient {
   }
 
   /** A folder's names as the server sends them, `.` and `..` included. The caller decides how many are too many. */
-  async *list(path: string): AsyncGenerator<readonly Listed[]> {
-    const { handle } = await this.ask(OpenDir, { path });
-    const asked: Promise<readonly Listed[] | undefined>[] = [];
+  async *list(path: string): AsyncGenerator<readonly NameEntry[]> {
+    const { handle } = await this.request(OpenDir, { path });
+    const asked: Promise<readonly NameEntry[] | undefined>[] = [];
     try {
       // Two at first, so that a small folder's names and its end come in one round trip.
       for (let depth = this.profile.sftpHas('worksInOrder') ? 2 : 1; ;) {
@@ -209,16 +209,16 @@ export class SftpClient {
         yield names;
       }
     } finally {
-      const closed = this.ask(Close, { handle }).catch(() => {});
+      const closed = this.request(Close, { handle }).catch(() => {});
       if (!this.profile.sftpHas('worksInOrder')) await closed;
     }
   }
 
-  #readFolder(handle: Buffer): Promise<readonly Listed[] | undefined> {
-    const answer = this.ask(ReadDir, { handle }).then(
+  #readFolder(handle: Buffer): Promise<readonly NameEntry[] | undefined> {
+    const answer = this.request(ReadDir, { handle }).then(
       // Some servers end a listing with a reply of no names, in place of EOF.
       ({ names }) => (names.length > 0 ? names : undefined),
-      (error) => (error instanceof Refusal && error.status === Status.endOfFile ? undefined : Promise.reject(error)),
+      (error) => (error instanceof SftpStatusError && error.status === Status.endOfFile ? undefined : Promise.reject(error)),
     );
     // Those sent ahead may never be awaited.
     answer.catch(() => {});
@@ -234,7 +234,7 @@ export class SftpClient {
     return new Promise((resolve, reject) => {
       if (this.#failure) throw this.#failure;
       // OpenSSH's server would end the session, and others would act on the part before it.
-      if (holdsZeroByte(values)) throw new Refusal(Status.invalidName, 'a name holds a zero byte');
+      if (holdsZeroByte(values)) throw new SftpStatusError(Status.invalidName, 'a name holds a zero byte');
       do this.#lastId = (this.#lastId + 1) >>> 0;
       while (this.#pending.has(this.#lastId));
       this.#shortLink?.sending(weightOf(request, data), this.#pending.size);
@@ -267,13 +267,13 @@ export class SftpClient {
     const { request } = pending;
     const answer = decodeAnswer(request, type, body);
     // Whoever wrote the data takes its memory back on an answer, so it must not still be waiting in the channel.
-    if (!(answer instanceof Refusal) && (this.#stream.sentBytes ?? Number.POSITIVE_INFINITY) < (pending.end ?? 0)) {
+    if (!(answer instanceof SftpStatusError) && (this.#stream.sentBytes ?? Number.POSITIVE_INFINITY) < (pending.end ?? 0)) {
       throw new HawserError('protocol', 'The SFTP server confirmed data that it has not been sent.');
     }
     this.#pending.delete(id);
-    if (request === Close || (request.reply === Open.reply && answer instanceof Refusal)) this.openHandles--;
+    if (request === Close || (request.reply === Open.reply && answer instanceof SftpStatusError)) this.openHandles--;
     this.#shortLink?.answered(this.#pending.size);
-    if (answer instanceof Refusal) pending.reject(answer);
+    if (answer instanceof SftpStatusError) pending.reject(answer);
     else pending.resolve(answer);
   }
 
@@ -340,7 +340,7 @@ function decodeAnswer(request: Request<object, unknown>, type: number, body: Byt
     return decodeReply(request.reply, type, body);
   } catch (thrown) {
     if (!DISPENSABLE.has(request)) throw thrown;
-    return new Refusal(Status.badMessage, 'an unreadable reply');
+    return new SftpStatusError(Status.badMessage, 'an unreadable reply');
   }
 }
 
@@ -351,7 +351,7 @@ function decodeReply(expected: Packet<unknown>, type: number, body: ByteQueue): 
     if (expected === StatusReply && bytes.length >= 4 && bytes.readUInt32BE(0) === Status.ok) return undefined;
     const answer = StatusReply.body.decode(bytes);
     if (answer.status === Status.endOfFile && expected === DataReply) return undefined;
-    return new Refusal(answer.status, answer.message);
+    return new SftpStatusError(answer.status, answer.message);
   }
   if (type !== expected.type) {
     throw new HawserError('protocol', `The SFTP server sent packet ${type} in place of packet ${expected.type}.`);

@@ -89,10 +89,10 @@ export class PacketWriter {
           `An SFTP packet would take ${length} bytes; the limit is ${MAX_OUTGOING_BYTES}.`,
         );
       }
-      writer.fillIn(start, length);
+      writer.patchUint32(start, length);
       this.bytes += LENGTH_BYTES + length;
     } catch (thrown) {
-      writer.cutBackTo(start);
+      writer.truncate(start);
       throw thrown;
     }
     if (!this.#corked) {

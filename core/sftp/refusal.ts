@@ -21,7 +21,7 @@ const CODES: Record<number, ErrorCode> = {
 const MAX_REASON_CHARACTERS = 300;
 
 /** The server said no to one request. The session goes on. */
-export class Refusal extends HawserError {
+export class SftpStatusError extends HawserError {
   readonly status: number;
   /** The server's own words, made safe to show. */
   readonly reason: string;
@@ -37,7 +37,7 @@ export class Refusal extends HawserError {
 /** For a question whose answer is welcome but not needed: a refusal gives undefined, and a lost session still fails. */
 export function unlessRefused<Value>(answer: Promise<Value>): Promise<Value | undefined> {
   return answer.catch((error) => {
-    if (error instanceof Refusal) return undefined;
+    if (error instanceof SftpStatusError) return undefined;
     throw error;
   });
 }

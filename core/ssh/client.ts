@@ -1,9 +1,9 @@
 import type { PublicKey } from '../keys/public-key.ts';
-import { CarefulStarts } from './channels/careful-starts.ts';
+import { DropbearSessionStarter } from './channels/careful-starts.ts';
 import { Channel } from './channels/channel.ts';
 import { openSession } from './channels/client-session.ts';
 import { OpenFailureReason, TcpDetails } from './channels/messages.ts';
-import { type Acceptance, declined, Multiplexer } from './channels/multiplexer.ts';
+import { type ChannelFactory, channelOpenError, Multiplexer } from './channels/multiplexer.ts';
 import { WINDOWS } from './channels/receive-window.ts';
 import { HOST_KEYS_REQUEST, proveHostKeys } from './host-key-proofs.ts';
 import { KeepAlive, type KeepAliveSettings } from './keep-alive.ts';
@@ -31,8 +31,8 @@ export class SshClient implements SessionOpener {
   readonly multiplexer: Multiplexer;
   readonly keepAlive: KeepAlive;
   /** The kinds of channel that the server may open, because we have asked it to forward something. */
-  readonly accepts = new Map<string, (details: Buffer) => Acceptance | Promise<Acceptance>>();
-  readonly #carefulStarts: CarefulStarts | undefined;
+  readonly accepts = new Map<string, (details: Buffer) => ChannelFactory | Promise<ChannelFactory>>();
+  readonly #carefulStarts: DropbearSessionStarter | undefined;
   #subsystems = 0;
 
   constructor(transport: Transport, handshake: Handshake, options: ClientOptions = {}) {
@@ -41,7 +41,7 @@ export class SshClient implements SessionOpener {
     this.transport = transport;
     this.handshake = handshake;
     this.profile = new ServerProfile({ serverVersion: handshake.peerVersion, learned: options.learned });
-    if (this.profile.has('dropsStartingSessions')) this.#carefulStarts = new CarefulStarts();
+    if (this.profile.has('dropsStartingSessions')) this.#carefulStarts = new DropbearSessionStarter();
     this.multiplexer = new Multiplexer(transport, {
       maxChannels: MAX_CHANNELS,
       request(name, details) {
@@ -52,7 +52,7 @@ export class SshClient implements SessionOpener {
       },
       open: (kind, details) => {
         const accept = this.accepts.get(kind);
-        if (!accept) throw declined(OpenFailureReason.prohibited, 'not asked for');
+        if (!accept) throw channelOpenError(OpenFailureReason.prohibited, 'not asked for');
         return accept(details);
       },
     });
@@ -72,7 +72,7 @@ export class SshClient implements SessionOpener {
       const session = await openSession(this.multiplexer, peer, request);
       if (request.program.kind === 'subsystem') {
         this.#subsystems++;
-        void session.gone.then(() => this.#subsystems--);
+        void session.whenClosed.then(() => this.#subsystems--);
       }
       return session;
     };
@@ -89,7 +89,7 @@ export class SshClient implements SessionOpener {
       kind: 'direct-tcpip',
       details: TcpDetails.encode({ host, port, originHost: '127.0.0.1', originPort: 65535 }),
       policy: bulk ? WINDOWS.bulk : WINDOWS.ordinary,
-      create: (carrier) => new Channel(carrier),
+      create: (parent) => new Channel(parent),
       signal,
     });
   }

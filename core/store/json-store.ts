@@ -5,7 +5,7 @@ import type { ZodType } from 'zod';
 import { Emitter, Mutex } from '../system/async.ts';
 import { writeAtomically } from '../system/atomic-write.ts';
 import { withFileLock } from '../system/file-lock.ts';
-import { followFiles } from '../system/follow-files.ts';
+import { pollFiles } from '../system/follow-files.ts';
 import type { Machine } from '../system/machine.ts';
 import { readLimited } from '../system/read-limited.ts';
 import { decodeText } from '../system/text-file.ts';
@@ -147,7 +147,7 @@ export class JsonStore<Data extends object> {
       saves++;
       give(reading);
     });
-    const stopFollowing = followFiles(async () => {
+    const stopFollowing = pollFiles(async () => {
       const before = saves;
       await this.#inspect().then(
         // A reading that one of our own saves overtook is out of date.

@@ -21,7 +21,7 @@ export class BufferPool {
   }
 
   /** Takes any part of a buffer from `take`, after which nothing may use any part of it. Others are ignored. */
-  giveBack({ buffer }: Buffer): void {
+  release({ buffer }: Buffer): void {
     if (this.#lent.delete(buffer) && this.#kept.length < this.#maxKept) this.#kept.push(buffer);
   }
 }

@@ -9,7 +9,7 @@ const POLL_MS = 500;
  * Polling is what sees a save by rename, a file or folder that is not there yet, a link's target and a home folder on
  * a network, all alike. Returns the way to stop.
  */
-export function followFiles(read: () => Promise<Iterable<string>>): () => void {
+export function pollFiles(read: () => Promise<Iterable<string>>): () => void {
   let stopped = false;
   void (async () => {
     let paths: string[] = [];

@@ -14,7 +14,7 @@ export function isEveryInterface(host: string | undefined): boolean {
 }
 
 /** Whether other computers could connect. A name other than localhost may stand for any address, so it counts. */
-export function isExposed(listen: ListenEnd): boolean {
+export function isOpenToOthers(listen: ListenEnd): boolean {
   if (listen.type === 'unix' || listen.host === undefined) return false;
   return !/^(localhost|127(\.\d{1,3}){3}|::1)$/i.test(listen.host);
 }
@@ -36,7 +36,7 @@ export function describeEnd(end: ListenEnd): string {
 
 /** What to tell whoever lets a listener off loopback. `host` is what the server is called. */
 export function exposureWarning(forward: Forward, host: string): string | undefined {
-  if (!isExposed(forward.listen)) return undefined;
+  if (!isOpenToOthers(forward.listen)) return undefined;
   const [near, far] = listensOnServer(forward) ? [host, 'this computer'] : ['this computer', host];
   const gained =
     'target' in forward ? `${describeEnd(forward.target)} as seen from ${far}` : `all that ${far} can reach`;

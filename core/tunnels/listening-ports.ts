@@ -4,7 +4,7 @@ import { onAbort, throwIfAborted } from '../system/async.ts';
 import { ipText } from '../system/ip-address.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
-import { isExposed } from './ends.ts';
+import { isOpenToOthers } from './ends.ts';
 import type { ListeningPort } from './tunnel-state.ts';
 
 /** Fixed words, which every shell reads alike: for Linux, older Linux, the BSDs and Windows, and bare containers. */
@@ -80,7 +80,7 @@ function parseLine(line: string): ListeningPort | undefined {
 function listener(address: string, port: number): ListeningPort | undefined {
   if (!/^(\*|[\da-f:.]+)$/i.test(address)) return undefined;
   const byName = ['*', '0.0.0.0', '::', '127.0.0.1', '::1'].includes(address);
-  return { port, host: byName ? 'localhost' : address, loopback: !isExposed({ type: 'tcp', host: address, port }) };
+  return { port, host: byName ? 'localhost' : address, loopback: !isOpenToOthers({ type: 'tcp', host: address, port }) };
 }
 
 /** Linux prints each 32 bits in the processor's order, which is taken to be little-endian. */

@@ -2,7 +2,7 @@
 import type { ListenEnd } from '../openssh/forwards.ts';
 import { Channel } from '../ssh/channels/channel.ts';
 import { OpenFailureReason, TcpDetails } from '../ssh/channels/messages.ts';
-import { type Acceptance, declined } from '../ssh/channels/multiplexer.ts';
+import { type ChannelFactory, channelOpenError } from '../ssh/channels/multiplexer.ts';
 import type { SshClient } from '../ssh/client.ts';
 import * as wire from '../ssh/forwarding/messages.ts';
 import { isEveryInterface } from './ends.ts';
@@ -92,16 +92,16 @@ export class RemoteListeners {
     return onPort.find(({ bound }) => bound.type === 'tcp' && wireHost(bound.host) === host);
   }
 
-  async #accept(find: () => Registration | undefined, origin?: Origin): Promise<Acceptance> {
+  async #accept(find: () => Registration | undefined, origin?: Origin): Promise<ChannelFactory> {
     // The first connection can arrive in the same tick as the reply to our request.
     if (!find()) await Promise.allSettled(this.#asking);
     const registration = find();
-    if (!registration) throw declined(OpenFailureReason.prohibited, 'not asked for');
+    if (!registration) throw channelOpenError(OpenFailureReason.prohibited, 'not asked for');
     const serve = await registration.onConnection(origin);
     return {
       policy: wire.FORWARD_WINDOW,
-      create(carrier) {
-        const channel = new Channel(carrier);
+      create(parent) {
+        const channel = new Channel(parent);
         // The channel is confirmed by now, so a fault in `serve` must not pass for a refusal.
         queueMicrotask(() => serve(channel));
         return channel;

@@ -45,7 +45,7 @@ export async function openDirect(
       : TcpDetails.encode({ ...target, originHost: origin.host, originPort: origin.port });
   const kind = target.type === 'unix' ? DIRECT_UNIX : DIRECT_TCP;
   return client.multiplexer
-    .open({ kind, details, policy: FORWARD_WINDOW, create: (carrier) => new Channel(carrier), signal })
+    .open({ kind, details, policy: FORWARD_WINDOW, create: (parent) => new Channel(parent), signal })
     .catch((error) => {
       throw hasCode(error, 'channel-refused') ? dialFailure(client.transport.peerName, target, error) : error;
     });

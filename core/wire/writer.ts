@@ -85,11 +85,11 @@ export class Writer {
   }
 
   /** Replaces the uint32 at `offset`, for a length that is known only afterwards. */
-  fillIn(offset: number, value: number): void {
+  patchUint32(offset: number, value: number): void {
     this.#buffer.writeUInt32BE(value, offset);
   }
 
-  cutBackTo(length: number): void {
+  truncate(length: number): void {
     this.#length = length;
   }
 

@@ -1,10 +1,10 @@
 /** What a key exchange must not take from its peer. Free of Vitest, so Electron can run it. */
 import { createECDH } from 'node:crypto';
 import { KEY_EXCHANGES } from '../../core/crypto/key-exchanges.ts';
-import { magnitudeOf } from '../../core/crypto/magnitudes.ts';
+import { bigIntToBytes } from '../../core/crypto/magnitudes.ts';
 import { GROUP_14 } from '../../core/crypto/modp-primes.ts';
 
-const mpint = (value: bigint) => Buffer.concat([Buffer.of(0), magnitudeOf(value)]);
+const mpint = (value: bigint) => Buffer.concat([Buffer.of(0), bigIntToBytes(value)]);
 const ORDER_8 = Buffer.from('e0eb7a7c3b41b8ae1656e3faf19fc46ada098deb9c32b1fd866205165f49b800', 'hex');
 
 export const INVALID_VALUES: [kex: string, what: string, value: Buffer][] = [

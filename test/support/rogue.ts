@@ -11,7 +11,7 @@ import { PacketReader, PacketWriter } from '../../core/ssh/transport/framing.ts'
 import {
   exchangeAsClient,
   exchangeAsServer,
-  openingOf,
+  transcriptOf,
   setUpDirection,
 } from '../../core/ssh/transport/key-exchange.ts';
 import * as transport from '../../core/ssh/transport/messages.ts';
@@ -111,8 +111,8 @@ export class Rogue {
     wire.send(ourKexInit);
     const theirKexInit = await wire.receive();
     const algorithms = negotiate(ours, transport.KexInit.decode(theirKexInit), side, 'victim');
-    const opening = openingOf(side, this.#peerVersion, ourKexInit, theirKexInit);
-    const exchange = { wire, algorithms, opening, offer, peerName: 'victim' };
+    const transcript = transcriptOf(side, this.#peerVersion, ourKexInit, theirKexInit);
+    const exchange = { wire, algorithms, transcript, offer, peerName: 'victim' };
     const outcome = await (side === 'client' ? exchangeAsClient(exchange) : exchangeAsServer(exchange, [this.hostKey]));
     this.#sessionId ??= outcome.hash;
     const directions = side === 'client' ? (['toServer', 'toClient'] as const) : (['toClient', 'toServer'] as const);

@@ -3,13 +3,13 @@ import { existsSync, readdirSync, renameSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { type Filter, reply, type SftpRequest, status, string, uint32, uint64 } from './sftp-pipe.ts';
 
-type Refusal = Parameters<typeof status>[0];
+type SftpStatusError = Parameters<typeof status>[0];
 type Test = (request: SftpRequest) => boolean;
 const always = () => true;
 
 /** Refuses the named requests, such as `refuse(['write'], 'failure', ({ offset }) => offset > 1000)`. */
 export const refuse =
-  (names: string[], how: Refusal = 'denied', when: Test = always): Filter =>
+  (names: string[], how: SftpStatusError = 'denied', when: Test = always): Filter =>
   (request, next) =>
     names.includes(request.name) && when(request) ? status(how) : next();
 
@@ -95,13 +95,13 @@ export const draftSymlinks: Filter = (request, next) => {
   return next();
 };
 
-interface Listed {
+interface NameEntry {
   name: string | Buffer;
   kind?: 'file' | 'folder' | 'link';
   size?: number;
 }
 
-function namesReply(entries: Listed[]) {
+function namesReply(entries: NameEntry[]) {
   const modes = { file: 0o100644, folder: 0o40755, link: 0o120777 };
   const fields = entries.map(({ name, kind = 'file', size = 0 }) =>
     Buffer.concat([string(name), string(''), uint32(5), uint64(size), uint32(modes[kind])]),
@@ -110,7 +110,7 @@ function namesReply(entries: Listed[]) {
 }
 
 /** Lists these entries in `folder`, which must exist, in place of what it holds. */
-export function listing(folder: string, entries: Listed[]): Filter {
+export function listing(folder: string, entries: NameEntry[]): Filter {
   let sent = false;
   return ({ name, path }, next) => {
     if (path === folder && name === 'opendir') sent = false;
@@ -122,7 +122,7 @@ export function listing(folder: string, entries: Listed[]): Filter {
 }
 
 /** The listing of `folder` repeats these entries for ever. */
-export function endlessListing(folder: string, entries: Listed[] = Array(5000).fill({ name: 'again' })): Filter {
+export function endlessListing(folder: string, entries: NameEntry[] = Array(5000).fill({ name: 'again' })): Filter {
   const answer = namesReply(entries);
   return ({ name, path }, next) => (name === 'readdir' && path === folder ? answer : next());
 }

@@ -3,7 +3,7 @@ import type { Agent } from '../../keys/agent.ts';
 import { findAgent } from '../../keys/agent-address.ts';
 import type { PrivateKey, Signer } from '../../keys/private-key.ts';
 import { type PublicKey, plainKey, signatureAlgorithmsFor, signatureNameOf } from '../../keys/public-key.ts';
-import type { ClientAuth, Verdict } from '../../ssh/auth/client-auth.ts';
+import type { ClientAuth, AuthResult } from '../../ssh/auth/client-auth.ts';
 import type { Handshake } from '../../ssh/transport/transport.ts';
 import { hasCode } from '../../wire/errors.ts';
 import type { HopContext } from '../dial/hop-context.ts';
@@ -78,7 +78,7 @@ export class KeyLogin implements LoginMethod {
     return [...given, ...identities];
   }
 
-  async #try({ label, publicKey: listed, source }: Identity): Promise<Verdict | undefined> {
+  async #try({ label, publicKey: listed, source }: Identity): Promise<AuthResult | undefined> {
     const publicKey = listed ?? (await this.#unlock(source))?.publicKey;
     const id = publicKey?.blob.toString('base64') ?? '';
     const algorithm = publicKey && !this.#answered.has(id) && this.#algorithmFor(publicKey, label);
@@ -93,7 +93,7 @@ export class KeyLogin implements LoginMethod {
     return verdict;
   }
 
-  async #sign(publicKey: PublicKey, algorithm: string, source: KeySource): Promise<Verdict | undefined> {
+  async #sign(publicKey: PublicKey, algorithm: string, source: KeySource): Promise<AuthResult | undefined> {
     if (source.kind === 'agent') {
       const { agent, held } = source;
       if (held.type.startsWith('sk-')) this.#context.tell('info', 'Touch your security key if it blinks.');

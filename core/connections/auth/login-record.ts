@@ -1,4 +1,4 @@
-import type { Verdict } from '../../ssh/auth/client-auth.ts';
+import type { AuthResult } from '../../ssh/auth/client-auth.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { HopContext } from '../dial/hop-context.ts';
@@ -61,5 +61,5 @@ export interface LoginMethod {
 
 export interface Attempt {
   label: string;
-  verdict: Verdict;
+  verdict: AuthResult;
 }

@@ -1,5 +1,5 @@
 /** The two methods in which a person types: `password` and `keyboard-interactive`. */
-import type { ChallengeText, ClientAuth, Verdict } from '../../ssh/auth/client-auth.ts';
+import type { ChallengeText, ClientAuth, AuthResult } from '../../ssh/auth/client-auth.ts';
 import type { PasswordOwner } from '../../store/vault/format.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { HopContext } from '../dial/hop-context.ts';
@@ -99,7 +99,7 @@ export class SecretLogins {
   }
 
   /** Returns whether the attempt used up one of the person's tries. */
-  #settle(verdict: Verdict): boolean {
+  #settle(verdict: AuthResult): boolean {
     const given = this.#given;
     this.#given = undefined;
     if (!given) return true;

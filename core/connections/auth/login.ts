@@ -1,6 +1,6 @@
 /** Follows the server's list of methods, in the user's order of preference, through as many steps as it takes. */
 import type { Signer } from '../../keys/private-key.ts';
-import { ClientAuth, type Verdict } from '../../ssh/auth/client-auth.ts';
+import { ClientAuth, type AuthResult } from '../../ssh/auth/client-auth.ts';
 import type { Handshake, Transport } from '../../ssh/transport/transport.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
@@ -51,7 +51,7 @@ export async function logIn(
   }
 
   try {
-    let verdict: Verdict = await auth.begin();
+    let verdict: AuthResult = await auth.begin();
     let told = '';
     while (verdict.status !== 'success') {
       options.onProgress();

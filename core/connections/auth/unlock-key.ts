@@ -1,5 +1,5 @@
 import type { Agent } from '../../keys/agent.ts';
-import { exposureOf } from '../../keys/exposure.ts';
+import { keyPermissionWarning } from '../../keys/exposure.ts';
 import type { KeyFile } from '../../keys/key-file.ts';
 import type { PrivateKey } from '../../keys/private-key.ts';
 import { withTilde } from '../../system/machine.ts';
@@ -10,7 +10,7 @@ import { readSecretAnswer, takeSaved } from './saved-secrets.ts';
 
 /** The key is used all the same: refusing it would not make it secret again, and some disks have no modes to mend. */
 async function warnIfExposed({ machine, warned, tell }: HopContext, path: string): Promise<void> {
-  const warning = await exposureOf(path, machine);
+  const warning = await keyPermissionWarning(path, machine);
   if (!warning || warned.has(warning)) return;
   warned.add(warning);
   tell('warning', warning);

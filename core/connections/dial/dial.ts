@@ -1,6 +1,6 @@
 import type { Duplex } from 'node:stream';
 import { formatAddress } from '../../openssh/address.ts';
-import { connectLending } from '../../ssh/transport/lending-socket.ts';
+import { connectWithSharedBuffer } from '../../ssh/transport/lending-socket.ts';
 import { sleep } from '../../system/async.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
@@ -50,7 +50,7 @@ export async function dial(context: HopContext, signal: AbortSignal): Promise<Di
   for (let attempt = 1; ; attempt++) {
     log(`Connecting to ${formatAddress({ host: hostName, port })}`);
     try {
-      const stream = await dialTcp(hostName, port, config, signal, connectLending);
+      const stream = await dialTcp(hostName, port, config, signal, connectWithSharedBuffer);
       return { stream, address: stream.remoteAddress };
     } catch (error) {
       if (attempt >= config.connectionAttempts || !hasCode(error, 'refused', 'unreachable')) throw error;

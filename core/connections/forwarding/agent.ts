@@ -1,7 +1,7 @@
 /** Lets a host use the user's agent, for as long as a session that asked for it is open. */
 import type { Agent } from '../../keys/agent.ts';
 import { findAgent } from '../../keys/agent-address.ts';
-import { answerAsAgent, REFUSAL } from '../../keys/agent-answers.ts';
+import { handleAgentRequest, FAILURE_REPLY } from '../../keys/agent-answers.ts';
 import {
   BindSession,
   MAX_MESSAGE_BYTES,
@@ -13,7 +13,7 @@ import { summarizeKey } from '../../keys/fingerprint.ts';
 import { parsePublicKey } from '../../keys/public-key.ts';
 import { Channel } from '../../ssh/channels/channel.ts';
 import { OpenFailureReason } from '../../ssh/channels/messages.ts';
-import { type Acceptance, declined } from '../../ssh/channels/multiplexer.ts';
+import { type ChannelFactory, channelOpenError } from '../../ssh/channels/multiplexer.ts';
 import { WINDOWS } from '../../ssh/channels/receive-window.ts';
 import { AGENT_CHANNEL, AGENT_REQUEST } from '../../ssh/forwarding/messages.ts';
 import { readExactly } from '../../system/read-exactly.ts';
@@ -38,7 +38,7 @@ export class AgentForwarding implements Forwarder {
     (await this.#findAgent()).close();
     return (session: Channel) => {
       this.#sessions++;
-      void Promise.race([session.gone, new Promise((resolve) => session.once('close', resolve))]).then(
+      void Promise.race([session.whenClosed, new Promise((resolve) => session.once('close', resolve))]).then(
         () => this.#sessions--,
       );
       return session.request(AGENT_REQUEST);
@@ -55,14 +55,14 @@ export class AgentForwarding implements Forwarder {
     return running ?? builtInAgent;
   }
 
-  #accept(): Acceptance {
-    if (this.#sessions === 0) throw declined(OpenFailureReason.prohibited, 'not asked for');
-    if (this.#accepted >= MAX_CHANNELS) throw declined(OpenFailureReason.resourceShortage, 'too many agent channels');
+  #accept(): ChannelFactory {
+    if (this.#sessions === 0) throw channelOpenError(OpenFailureReason.prohibited, 'not asked for');
+    if (this.#accepted >= MAX_CHANNELS) throw channelOpenError(OpenFailureReason.resourceShortage, 'too many agent channels');
     this.#accepted++;
     return {
       policy: WINDOWS.ordinary,
-      create: (carrier) => {
-        const channel = new Channel(carrier);
+      create: (parent) => {
+        const channel = new Channel(parent);
         // The loop ends only by an error, of which the usual one is that the host has hung up.
         void this.#serve(channel).catch(() => {
           this.#accepted--;
@@ -76,7 +76,7 @@ export class AgentForwarding implements Forwarder {
   async #serve(channel: Channel): Promise<never> {
     const agent = await this.#findAgent();
     const gone = new AbortController();
-    void channel.gone.then(() => {
+    void channel.whenClosed.then(() => {
       gone.abort();
       agent.close();
     });
@@ -89,7 +89,7 @@ export class AgentForwarding implements Forwarder {
         if (length > MAX_MESSAGE_BYTES) throw new HawserError('limit', 'The request to the agent is too long.');
         const request = await readExactly(channel, length);
         const allowed = this.#sessions > 0 && (await this.#allows(request, gone.signal));
-        const reply = new Writer().bytes(allowed ? await answerAsAgent(agent, request) : REFUSAL).finish();
+        const reply = new Writer().bytes(allowed ? await handleAgentRequest(agent, request) : FAILURE_REPLY).finish();
         await new Promise((resolve) => channel.write(reply, resolve));
       }
     } finally {

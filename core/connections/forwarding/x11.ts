@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { Channel } from '../../ssh/channels/channel.ts';
 import { OpenFailureReason } from '../../ssh/channels/messages.ts';
-import { type Acceptance, declined } from '../../ssh/channels/multiplexer.ts';
+import { type ChannelFactory, channelOpenError } from '../../ssh/channels/multiplexer.ts';
 import { joinChannel } from '../../ssh/forwarding/join.ts';
 import { FORWARD_WINDOW, X11_CHANNEL, X11_REQUEST, X11Details } from '../../ssh/forwarding/messages.ts';
 import { readExactly } from '../../system/read-exactly.ts';
@@ -47,20 +47,20 @@ export class X11Forwarding implements Forwarder {
       const grant = { display, madeUp: randomBytes(COOKIE_BYTES), real, expiresAt };
       this.#grants.add(grant);
       const withdraw = () => this.#grants.delete(grant);
-      void session.once('close', withdraw).gone.then(withdraw);
+      void session.once('close', withdraw).whenClosed.then(withdraw);
       const offer = { protocol: COOKIE_PROTOCOL, hexCookie: grant.madeUp.toString('hex'), screen: display.screen };
       return session.request(X11_REQUEST, X11Details.encode({ singleConnection: false, ...offer }));
     };
   }
 
-  #accept(): Acceptance {
-    if (this.#grants.size === 0) throw declined(OpenFailureReason.prohibited, 'not asked for');
+  #accept(): ChannelFactory {
+    if (this.#grants.size === 0) throw channelOpenError(OpenFailureReason.prohibited, 'not asked for');
     // Those of now, since a program may have been started just before its session ended.
     const grants = [...this.#grants];
     return {
       policy: FORWARD_WINDOW,
-      create: (carrier) => {
-        const channel = new Channel(carrier);
+      create: (parent) => {
+        const channel = new Channel(parent);
         this.#serve(channel, grants).catch((error) => {
           channel.destroy();
           if (!hasCode(error, 'connection-lost')) this.#warn(HawserError.from(error).message);

@@ -59,7 +59,7 @@ export class LocalOpenFile implements OpenFile {
   }
 
   recycle(chunks: readonly Buffer[]): void {
-    for (const chunk of chunks) pieces.giveBack(chunk);
+    for (const chunk of chunks) pieces.release(chunk);
   }
 
   write(position: number, chunks: readonly Buffer[]): Promise<void> {

@@ -1,5 +1,5 @@
 import type { SftpAttributes } from '../../sftp/attributes.ts';
-import type { Listed } from '../../sftp/client.ts';
+import type { NameEntry } from '../../sftp/client.ts';
 import { longName } from '../../sftp/long-name.ts';
 import type { AttributeChanges, Attributes, Entry } from '../file-system.ts';
 import { fromSftp, toSftp, typeBitsOf } from '../sftp/attributes.ts';
@@ -23,7 +23,7 @@ export function changesOf(attributes: SftpAttributes): AttributeChanges {
   return changes;
 }
 
-export function toListed(entry: Entry): Listed {
+export function toListed(entry: Entry): NameEntry {
   const attributes = toServed(entry);
   const {
     name,

@@ -1,5 +1,5 @@
 import type { SftpAttributes } from '../../sftp/attributes.ts';
-import type { Listed } from '../../sftp/client.ts';
+import type { NameEntry } from '../../sftp/client.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { AttributeChanges, Attributes, Entry, FileKind } from '../file-system.ts';
 
@@ -49,7 +49,7 @@ export function fromSftp({ size, owner, mode, times }: SftpAttributes): Attribut
 const LONG_NAME = /^([-a-zA-Z])[-rwxsStT*]{9}\S? +(\d+|\?) +(\S+) +(\S+(?: [^\s\d]\S*){0,4}) +\d+ /;
 
 /** Version 3 has the owner's name and the link count only in the `ls -l` line, which most servers format alike. */
-export function entryFromSftp({ name, longName, attributes }: Listed): Entry {
+export function entryFromSftp({ name, longName, attributes }: NameEntry): Entry {
   const entry: Entry = Object.assign(fromSftp(attributes), { name });
   const [, letter, links, owner, group] = LONG_NAME.exec(longName) ?? [];
   if (letter === undefined) return entry;

@@ -1,7 +1,7 @@
 /** Creating a file on a server that refuses some part of our OPEN: its mode, or the flag that forbids replacing a file. */
 import type { SftpClient } from '../../sftp/client.ts';
 import { FsetStat, Lstat, Open, OpenFlag } from '../../sftp/messages.ts';
-import { Refusal, unlessRefused } from '../../sftp/refusal.ts';
+import { SftpStatusError, unlessRefused } from '../../sftp/refusal.ts';
 import { hasCode } from '../../wire/errors.ts';
 import { lookUpIndirectly } from './lookup.ts';
 
@@ -20,12 +20,12 @@ interface RefusedOpen {
 
 /** Whether a refusal may be about the form of a request, rather than about the file. */
 export function mayDislikeRequest(refusal: unknown): boolean {
-  return refusal instanceof Refusal && hasCode(refusal, 'permission-denied', 'unsupported', 'file-failure');
+  return refusal instanceof SftpStatusError && hasCode(refusal, 'permission-denied', 'unsupported', 'file-failure');
 }
 
 function isFree(client: SftpClient, path: string): Promise<boolean> {
   return client
-    .ask(Lstat, { path })
+    .request(Lstat, { path })
     .catch((refusal) => lookUpIndirectly(client, Lstat, path, refusal))
     .then(
       () => false,
@@ -35,7 +35,7 @@ function isFree(client: SftpClient, path: string): Promise<boolean> {
 
 /** Tries again without the exclusive flag, as sftp(1) would have asked, and then without the mode. */
 export async function createPlainly(client: SftpClient, refused: RefusedOpen, refusal: unknown) {
-  if (!(refusal instanceof Refusal)) throw refusal;
+  if (!(refusal instanceof SftpStatusError)) throw refusal;
   const disliked = mayDislikeRequest(refusal);
   const { path, mode, seenFree, othersOpen } = refused;
   const { learned } = client.profile;
@@ -45,14 +45,14 @@ export async function createPlainly(client: SftpClient, refused: RefusedOpen, re
   // If the name was seen free, a file that is there now was made by the first try.
   if (flags !== OVERWRITE && ((seenFree && disliked) || (await isFree(client, path)))) {
     flags = OVERWRITE;
-    const opened = await unlessRefused(client.ask(Open, { path, flags, attributes: { mode } }));
+    const opened = await unlessRefused(client.request(Open, { path, flags, attributes: { mode } }));
     if (opened) learned.refusesExclusiveCreate = conclusive;
     if (opened) return opened;
   }
   if (mode === undefined || !disliked) throw refusal;
-  const opened = await client.ask(Open, { path, flags, attributes: {} });
+  const opened = await client.request(Open, { path, flags, attributes: {} });
   learned.refusesModes = conclusive;
   // A private file must not become readable by all because of a passing failure.
-  if (!conclusive) await unlessRefused(client.ask(FsetStat, { ...opened, attributes: { mode: mode & ~USUAL_UMASK } }));
+  if (!conclusive) await unlessRefused(client.request(FsetStat, { ...opened, attributes: { mode: mode & ~USUAL_UMASK } }));
   return opened;
 }

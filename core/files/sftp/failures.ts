@@ -1,7 +1,7 @@
 /** Version 3 has four ways to say no, and most causes arrive as a bare "Failure". A few more questions find the cause. */
 import type { SftpClient } from '../../sftp/client.ts';
 import { Lstat, Stat, Status, StatVolume, VOLUME_READ_ONLY } from '../../sftp/messages.ts';
-import { Refusal, unlessRefused } from '../../sftp/refusal.ts';
+import { SftpStatusError, unlessRefused } from '../../sftp/refusal.ts';
 import { type ErrorCode, HawserError } from '../../wire/errors.ts';
 import { type Attempt, fileError, outOfHandles } from '../file-errors.ts';
 import type { Attributes } from '../file-system.ts';
@@ -20,7 +20,7 @@ export interface SftpAttempt extends Attempt {
 }
 
 async function attributesIfAny(client: SftpClient, path: string, request = Lstat) {
-  const answer = await unlessRefused(client.ask(request, { path }));
+  const answer = await unlessRefused(client.request(request, { path }));
   return answer && fromSftp(answer.attributes);
 }
 
@@ -46,7 +46,7 @@ async function obstacle(client: SftpClient, { path, to, action, needs }: SftpAtt
 
 async function diskTrouble(client: SftpClient, { path, to, action }: Attempt): Promise<ErrorCode | undefined> {
   if (action === 'open' || action === 'read' || action === 'list') return undefined;
-  const volumeOf = (file: string) => unlessRefused(client.ask(StatVolume, { path: posixPaths.parent(file) }));
+  const volumeOf = (file: string) => unlessRefused(client.request(StatVolume, { path: posixPaths.parent(file) }));
   const [volume, target] = await Promise.all([volumeOf(path), to === undefined ? undefined : volumeOf(to)]);
   if (!volume) return undefined;
   if (target && target.volumeId !== volume.volumeId) return 'unsupported';
@@ -58,7 +58,7 @@ async function diskTrouble(client: SftpClient, { path, to, action }: Attempt): P
 
 /** Turns a refusal into an error that names the user, the path and the cause. Anything else passes through. */
 export async function explain(client: SftpClient, user: string, thrown: unknown, attempt: SftpAttempt) {
-  if (!(thrown instanceof Refusal)) return HawserError.from(thrown);
+  if (!(thrown instanceof SftpStatusError)) return HawserError.from(thrown);
   const error = (code: ErrorCode, reason?: string) => fileError(code, attempt, { user, paths: posixPaths }, reason);
   const bare = thrown.code === 'file-failure';
   // Servers also say "no such file" of a file that is no folder, and "permission denied" of whatever they please.

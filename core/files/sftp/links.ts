@@ -1,7 +1,7 @@
 /** Symbolic links, which servers other than OpenSSH get wrong in ways that would cost files. */
 import type { SftpClient } from '../../sftp/client.ts';
 import { Lstat, ReadLink, Remove, Stat, Status, Symlink } from '../../sftp/messages.ts';
-import { Refusal, unlessRefused } from '../../sftp/refusal.ts';
+import { SftpStatusError, unlessRefused } from '../../sftp/refusal.ts';
 import type { LearnedBehavior } from '../../ssh/server-profile.ts';
 import { hasCode } from '../../wire/errors.ts';
 import type { Attributes } from '../file-system.ts';
@@ -22,10 +22,10 @@ export class SftpLinks {
   /** A link that passed for a folder would have that folder's files deleted with it, so READLINK is asked as well. */
   async lstat(path: string): Promise<Attributes> {
     const client = this.#client;
-    const asked = client.ask(Lstat, { path }).catch((error) => {
+    const asked = client.request(Lstat, { path }).catch((error) => {
       // A server without links may see no need for LSTAT.
       if (!hasCode(error, 'unsupported')) throw error;
-      return client.ask(Stat, { path });
+      return client.request(Stat, { path });
     });
     if (client.profile.sftpHas('reportsLinks') || this.#learned.readsAnyLink) return fromSftp((await asked).attributes);
     const [answer, target] = await Promise.all([asked, this.#targetOf(path)]);
@@ -44,18 +44,18 @@ export class SftpLinks {
   async guardRename(paths: readonly string[]): Promise<void> {
     const found = await Promise.all(paths.map((path) => unlessRefused(this.lstat(path))));
     if (this.#learned.seesThroughLinks && found.some((attributes) => attributes?.kind === 'link')) {
-      throw new Refusal(Status.unsupported, 'it would act on what the link leads to');
+      throw new SftpStatusError(Status.unsupported, 'it would act on what the link leads to');
     }
   }
 
   async make(path: string, target: string, spare = () => unusedPath(posixPaths.parent(path))): Promise<void> {
     const client = this.#client;
     this.#learned.symlinkFollowsDraft ??= await this.#learnOrder(spare(), spare());
-    await client.ask(Symlink, this.#learned.symlinkFollowsDraft ? { target: path, path: target } : { target, path });
-    await client.askPath(ReadLink, { path }).catch((error) => {
+    await client.request(Symlink, this.#learned.symlinkFollowsDraft ? { target: path, path: target } : { target, path });
+    await client.requestPath(ReadLink, { path }).catch((error) => {
       // Being forbidden to look says nothing against the link.
       if (hasCode(error, 'permission-denied')) return;
-      throw error instanceof Refusal ? new Refusal(Status.unsupported, 'no link was made') : error;
+      throw error instanceof SftpStatusError ? new SftpStatusError(Status.unsupported, 'no link was made') : error;
     });
   }
 
@@ -64,13 +64,13 @@ export class SftpLinks {
    * the first try uses two new names in the link's folder, where either outcome is harmless.
    */
   async #learnOrder(path: string, target: string): Promise<boolean> {
-    await this.#client.ask(Symlink, { target, path });
+    await this.#client.request(Symlink, { target, path });
     const reversed = (await this.#targetOf(target)) !== undefined;
-    await unlessRefused(this.#client.ask(Remove, { path: reversed ? target : path }));
+    await unlessRefused(this.#client.request(Remove, { path: reversed ? target : path }));
     return reversed;
   }
 
   #targetOf(path: string): Promise<string | undefined> {
-    return unlessRefused(this.#client.askPath(ReadLink, { path }));
+    return unlessRefused(this.#client.requestPath(ReadLink, { path }));
   }
 }

@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import type { SftpClient } from '../../sftp/client.ts';
 import { Lstat, Stat, Status } from '../../sftp/messages.ts';
-import { Refusal, unlessRefused } from '../../sftp/refusal.ts';
+import { SftpStatusError, unlessRefused } from '../../sftp/refusal.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import { listingLimit } from '../file-errors.ts';
@@ -40,9 +40,9 @@ export async function lookUpIndirectly(
   refusal: unknown,
 ): Promise<Attributes> {
   const folder = posixPaths.parent(path);
-  if (!(refusal instanceof Refusal) || refusal.code === 'not-found' || folder === path) throw refusal;
-  const madeUp = await client.ask(request, { path: unusedPath(folder) }).catch((error: unknown) => error);
-  if (!(madeUp instanceof Refusal) || madeUp.status !== refusal.status) throw refusal;
+  if (!(refusal instanceof SftpStatusError) || refusal.code === 'not-found' || folder === path) throw refusal;
+  const madeUp = await client.request(request, { path: unusedPath(folder) }).catch((error: unknown) => error);
+  if (!(madeUp instanceof SftpStatusError) || madeUp.status !== refusal.status) throw refusal;
   const denied = refusal.status === Status.permissionDenied;
   const listing = await unlessRefused(findInListing(client, path));
   if (listing?.found) {
@@ -58,14 +58,14 @@ export async function lookUpIndirectly(
 }
 
 /** Passes if the folder is known to be there or known to be missing. */
-async function insistOnKnownFolder(client: SftpClient, folder: string, refusal: Refusal): Promise<void> {
+async function insistOnKnownFolder(client: SftpClient, folder: string, refusal: SftpStatusError): Promise<void> {
   await client
-    .ask(Stat, { path: folder })
+    .request(Stat, { path: folder })
     .then(
       ({ attributes }) => fromSftp(attributes),
       (error) => lookUpIndirectly(client, Stat, folder, error),
     )
     .catch((error) => {
-      if (!hasCode(error, 'not-found')) throw error instanceof Refusal ? refusal : error;
+      if (!hasCode(error, 'not-found')) throw error instanceof SftpStatusError ? refusal : error;
     });
 }

@@ -2,7 +2,7 @@
  * OpenSSH leaves out of a listing whatever it cannot lstat, such as a mount whose server has died, and reports no error.
  * On most disks a folder's link count is two plus the number of its subfolders, which shows that one is missing.
  */
-import type { Listed, SftpClient } from '../../sftp/client.ts';
+import type { NameEntry, SftpClient } from '../../sftp/client.ts';
 import { unlessRefused } from '../../sftp/refusal.ts';
 import { listingLimit } from '../file-errors.ts';
 import { posixPaths } from '../path-syntax.ts';
@@ -13,7 +13,7 @@ export class ListingCounts {
   folders = 0;
   files = 0;
 
-  add(names: readonly Listed[]): void {
+  add(names: readonly NameEntry[]): void {
     for (const listed of names) {
       if (listed.name === '.') this.#links = entryFromSftp(listed).hardLinks ?? 0;
       else if (listed.name === '..') continue;

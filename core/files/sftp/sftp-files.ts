@@ -1,6 +1,6 @@
 import type { SftpClient } from '../../sftp/client.ts';
 import * as sftp from '../../sftp/messages.ts';
-import { Refusal, unlessRefused } from '../../sftp/refusal.ts';
+import { SftpStatusError, unlessRefused } from '../../sftp/refusal.ts';
 import { abortable, throwIfAborted } from '../../system/async.ts';
 import { hasCode } from '../../wire/errors.ts';
 import { listingLimit, OPEN_ACTIONS } from '../file-errors.ts';
@@ -90,10 +90,10 @@ export class SftpFiles implements FileSystem {
     return this.#try({ action: 'open', path }, async () => {
       const client = this.#client;
       const [tilde, user] = /^~([^/]*)/.exec(path) ?? [];
-      if (tilde === undefined) return client.askPath(sftp.RealPath, { path });
-      if (client.supports(sftp.ExpandPath)) return client.askPath(sftp.ExpandPath, { path });
-      const home = user ? await client.askPath(sftp.HomeDirectory, { user }) : await this.home();
-      return client.askPath(sftp.RealPath, { path: posixPaths.resolve(home, `.${path.slice(tilde.length)}`) });
+      if (tilde === undefined) return client.requestPath(sftp.RealPath, { path });
+      if (client.supports(sftp.ExpandPath)) return client.requestPath(sftp.ExpandPath, { path });
+      const home = user ? await client.requestPath(sftp.HomeDirectory, { user }) : await this.home();
+      return client.requestPath(sftp.RealPath, { path: posixPaths.resolve(home, `.${path.slice(tilde.length)}`) });
     });
   }
 
@@ -108,7 +108,7 @@ export class SftpFiles implements FileSystem {
   }
 
   async #stat(path: string): Promise<Attributes> {
-    return fromSftp((await this.#client.ask(sftp.Stat, { path })).attributes);
+    return fromSftp((await this.#client.request(sftp.Stat, { path })).attributes);
   }
 
   async *list(path: string, signal?: AbortSignal, onOmitted?: (folders: number) => void): AsyncIterable<Entry[]> {
@@ -143,7 +143,7 @@ export class SftpFiles implements FileSystem {
   /** Of a folder that may be read but not entered, OpenSSH lists nothing, not even the dots, and reports no error. */
   async #insistOnEntering(path: string): Promise<void> {
     await this.#stat(posixPaths.join(path, '.')).catch((error) => {
-      if (!(error instanceof Refusal) || hasCode(error, 'permission-denied')) throw error;
+      if (!(error instanceof SftpStatusError) || hasCode(error, 'permission-denied')) throw error;
     });
   }
 
@@ -166,7 +166,7 @@ export class SftpFiles implements FileSystem {
       const appending = append && mode === 'update' ? sftp.OpenFlag.append : 0;
       const flags = OPEN_FLAGS[seenFree && learned.refusesExclusiveCreate ? 'overwrite' : mode] | appending;
       const attributes = empty && !learned.refusesModes ? { mode: permissions } : {};
-      const { handle } = await client.ask(sftp.Open, { path, flags, attributes }).catch((refusal) => {
+      const { handle } = await client.request(sftp.Open, { path, flags, attributes }).catch((refusal) => {
         if (!empty) throw refusal;
         return createPlainly(client, { path, flags, mode: attributes.mode, seenFree, othersOpen }, refusal);
       });
@@ -190,9 +190,9 @@ export class SftpFiles implements FileSystem {
     return this.#try({ action: 'create', path, needs: 'nothing' }, async () => {
       if (!client.profile.sftpHas('refusesToReplace')) await this.#insistOnFreeName(path);
       const mode = learned.refusesModes ? undefined : permissions;
-      await client.ask(sftp.MakeDir, { path, attributes: { mode } }).catch(async (refusal) => {
+      await client.request(sftp.MakeDir, { path, attributes: { mode } }).catch(async (refusal) => {
         if (mode === undefined || !mayDislikeRequest(refusal)) throw refusal;
-        await client.ask(sftp.MakeDir, { path, attributes: {} });
+        await client.request(sftp.MakeDir, { path, attributes: {} });
         // OpenSSH's first answer was about something else, such as a name that has since come free.
         learned.refusesModes = !client.profile.sftpHas('acceptsCreateOptions');
       });
@@ -204,15 +204,15 @@ export class SftpFiles implements FileSystem {
     try {
       await this.#links.lstat(path);
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
+      if (!(error instanceof SftpStatusError)) throw error;
       return hasCode(error, 'not-found');
     }
-    throw new Refusal(sftp.Status.alreadyExists, 'it exists');
+    throw new SftpStatusError(sftp.Status.alreadyExists, 'it exists');
   }
 
   removeFile(path: string): Promise<void> {
     return this.#try({ action: 'delete', path, needs: 'file' }, async () => {
-      await this.#client.ask(sftp.Remove, { path }).catch(async (refusal) => {
+      await this.#client.request(sftp.Remove, { path }).catch(async (refusal) => {
         // Some servers have no other word for a missing file.
         if (hasCode(refusal, 'file-failure')) await this.lstat(path);
         throw refusal;
@@ -226,8 +226,8 @@ export class SftpFiles implements FileSystem {
       const kind = this.#client.profile.sftpHas('removesOnlyFolders')
         ? undefined
         : (await unlessRefused(this.#links.lstat(path)))?.kind;
-      if (kind && kind !== 'folder') throw new Refusal(sftp.Status.notADirectory, 'it is no folder');
-      await this.#client.ask(sftp.RemoveDir, { path });
+      if (kind && kind !== 'folder') throw new SftpStatusError(sftp.Status.notADirectory, 'it is no folder');
+      await this.#client.request(sftp.RemoveDir, { path });
     });
   }
 
@@ -239,21 +239,21 @@ export class SftpFiles implements FileSystem {
           this.#links.guardRename(replace ? [from, to] : [from]),
         ]);
       }
-      await (replace ? this.#replace(from, to) : this.#client.ask(sftp.Rename, { from, to }));
+      await (replace ? this.#replace(from, to) : this.#client.request(sftp.Rename, { from, to }));
     } catch (thrown) {
       throw await this.#explain(thrown, { action: 'rename', path: from, to, needs: replace ? 'file' : 'nothing' });
     }
   }
 
   #replace(from: string, to: string): Promise<void> {
-    return this.#client.ask(sftp.PosixRename, { from, to }).catch((error) => {
+    return this.#client.request(sftp.PosixRename, { from, to }).catch((error) => {
       if (hasCode(error, 'unsupported')) this.capabilities.atomicReplace = false;
       throw error;
     });
   }
 
   readLink(path: string): Promise<string> {
-    return this.#try({ action: 'read', path }, () => this.#client.askPath(sftp.ReadLink, { path }));
+    return this.#try({ action: 'read', path }, () => this.#client.requestPath(sftp.ReadLink, { path }));
   }
 
   makeLink(path: string, target: string, spare?: () => string): Promise<void> {
@@ -262,10 +262,10 @@ export class SftpFiles implements FileSystem {
 
   makeHardLink(path: string, existing: string): Promise<void> {
     return this.#try({ action: 'create', path, needs: 'nothing' }, async () => {
-      await this.#client.ask(sftp.HardLink, { existing, path });
+      await this.#client.request(sftp.HardLink, { existing, path });
       // rclone agrees, and does nothing.
       const made = this.#client.profile.sftpHas('makesHardLinks') || (await unlessRefused(this.#stat(path)));
-      if (!made) throw new Refusal(sftp.Status.unsupported, 'no link was made');
+      if (!made) throw new SftpStatusError(sftp.Status.unsupported, 'no link was made');
     }).catch(async (error) => {
       // Says which of the two is missing.
       if (hasCode(error, 'not-found')) await this.lstat(existing);
@@ -277,7 +277,7 @@ export class SftpFiles implements FileSystem {
     return this.#try({ action: 'change', path }, async () => {
       const present = isHalfAPair(changes) ? await this.#stat(path) : undefined;
       for (const step of ownerThenMode(changes))
-        await this.#client.ask(sftp.SetStat, { path, attributes: toSftp(step, present) });
+        await this.#client.request(sftp.SetStat, { path, attributes: toSftp(step, present) });
     });
   }
 
@@ -286,7 +286,7 @@ export class SftpFiles implements FileSystem {
   }
 
   async space(path: string): Promise<Space | undefined> {
-    const volume = await unlessRefused(this.#client.ask(sftp.StatVolume, { path }));
+    const volume = await unlessRefused(this.#client.request(sftp.StatVolume, { path }));
     if (!volume?.blocks) return undefined;
     const unit = volume.fragmentSize || volume.blockSize;
     return { total: volume.blocks * unit, available: volume.availableBlocks * unit };

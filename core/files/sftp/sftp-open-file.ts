@@ -1,7 +1,7 @@
 import type { SftpClient } from '../../sftp/client.ts';
 import { Close, CopyData, FsetStat, Fstat, Fsync } from '../../sftp/messages.ts';
 import { DATA_HEADER_BYTES } from '../../sftp/packets.ts';
-import { Refusal } from '../../sftp/refusal.ts';
+import { SftpStatusError } from '../../sftp/refusal.ts';
 import { takeBack } from '../../system/spent-memory.ts';
 import { lengthOfChunks } from '../../wire/byte-queue.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
@@ -104,7 +104,7 @@ export class SftpOpenFile implements OpenFile {
         throw new HawserError('unsupported', 'A server can only copy between files that are open in one session.');
       }
       const whole = { sourceOffset: 0, length: 0, targetOffset: 0 };
-      await this.#client.ask(CopyData, { source: source.#handle, target: this.#handle, ...whole });
+      await this.#client.request(CopyData, { source: source.#handle, target: this.#handle, ...whole });
     });
   }
 
@@ -113,14 +113,14 @@ export class SftpOpenFile implements OpenFile {
   }
 
   #stat(): Promise<Attributes> {
-    return this.#client.ask(Fstat, { handle: this.#handle }).then(({ attributes }) => fromSftp(attributes));
+    return this.#client.request(Fstat, { handle: this.#handle }).then(({ attributes }) => fromSftp(attributes));
   }
 
   setAttributes(changes: AttributeChanges): Promise<void> {
     const steps = ownerThenMode(changes);
     const send = async (present?: Attributes) => {
       for (const step of steps)
-        await this.#client.ask(FsetStat, { handle: this.#handle, attributes: toSftp(step, present) });
+        await this.#client.request(FsetStat, { handle: this.#handle, attributes: toSftp(step, present) });
     };
     if (!isHalfAPair(changes) && steps.length === 1) return this.#alone('change', send);
     return this.#call('change', () =>
@@ -131,7 +131,7 @@ export class SftpOpenFile implements OpenFile {
   flush(): Promise<void> {
     return this.#alone('write to', async () => {
       try {
-        await this.#client.ask(Fsync, { handle: this.#handle });
+        await this.#client.request(Fsync, { handle: this.#handle });
       } catch (error) {
         if (!hasCode(error, 'unsupported')) throw error;
         this.#context.capabilities.flush = false;
@@ -140,7 +140,7 @@ export class SftpOpenFile implements OpenFile {
   }
 
   close(): Promise<void> {
-    this.#closed ??= this.#alone('write to', () => this.#client.ask(Close, { handle: this.#handle }));
+    this.#closed ??= this.#alone('write to', () => this.#client.request(Close, { handle: this.#handle }));
     return this.#closed;
   }
 
@@ -166,7 +166,7 @@ export class SftpOpenFile implements OpenFile {
   }
 
   async #fail(action: Action, thrown: unknown): Promise<never> {
-    if (action !== 'write to' || !(thrown instanceof Refusal)) throw await this.#context.explain(thrown, action);
+    if (action !== 'write to' || !(thrown instanceof SftpStatusError)) throw await this.#context.explain(thrown, action);
     // A full disk refuses every write in flight, and one enquiry does for all.
     this.#writeFailure ??= this.#context.explain(thrown, action);
     throw await this.#writeFailure;

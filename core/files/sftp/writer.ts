@@ -94,12 +94,12 @@ export class SftpWriter {
   }
 
   async #stat() {
-    const answer = await unlessRefused(this.#client.ask(Fstat, { handle: this.#handle }));
+    const answer = await unlessRefused(this.#client.request(Fstat, { handle: this.#handle }));
     return answer && fromSftp(answer.attributes);
   }
 
   #send(offset: number, length: number, chunks: readonly Buffer[]): Promise<void> {
-    return this.#client.ask(Write, { handle: this.#handle, offset, length }, chunks);
+    return this.#client.request(Write, { handle: this.#handle, offset, length }, chunks);
   }
 
   #split(start: number, chunks: readonly Buffer[], requestBytes: number): Promise<void> {

@@ -30,7 +30,7 @@ const MAX_BANNERS = 64;
 const MAX_BANNER_CHARACTERS = 64 * 1024;
 const MAX_CHALLENGES = 32;
 
-export type Verdict =
+export type AuthResult =
   | { status: 'success' }
   /** `methods` are those that can continue. */
   | { status: 'partial' | 'failure'; methods: readonly string[] };
@@ -65,7 +65,7 @@ export class ClientAuth {
   }
 
   /** Asks for the service and tries the `none` method, which tells what the others are. */
-  async begin(): Promise<Verdict> {
+  async begin(): Promise<AuthResult> {
     this.#transport.send(ServiceRequest.encode({ service: AUTH_SERVICE }));
     const none = this.#request('none', new Writer());
     const eager = this.#profile.has('earlyAuthRequest');
@@ -76,13 +76,13 @@ export class ClientAuth {
   }
 
   /** Asks whether a signature by this key would do, without making one. */
-  async offerKey(key: PublicKey, algorithm: string): Promise<Verdict | { status: 'acceptable' }> {
+  async offerKey(key: PublicKey, algorithm: string): Promise<AuthResult | { status: 'acceptable' }> {
     this.#transport.send(this.#keyRequest(key, algorithm, false));
     const reply = await this.#reply();
     return reply[0] === KeyAcceptable.type ? { status: 'acceptable' } : verdictOf(reply);
   }
 
-  async signWithKey(key: PublicKey, algorithm: string, sign: (data: Buffer) => Promise<Buffer>): Promise<Verdict> {
+  async signWithKey(key: PublicKey, algorithm: string, sign: (data: Buffer) => Promise<Buffer>): Promise<AuthResult> {
     const request = this.#keyRequest(key, algorithm, true);
     const signature = await sign(new Writer().bytes(this.#handshake.sessionId).raw(request).finish());
     this.#transport.send(request, new Writer().bytes(signature).finish());
@@ -92,7 +92,7 @@ export class ClientAuth {
   async password(
     password: string,
     newPassword?: string,
-  ): Promise<Verdict | { status: 'expired'; instruction: string }> {
+  ): Promise<AuthResult | { status: 'expired'; instruction: string }> {
     const details = new Writer();
     PasswordDetails.write(details, { changing: newPassword !== undefined, password });
     if (newPassword !== undefined) details.text(newPassword);
@@ -105,7 +105,7 @@ export class ClientAuth {
   async keyboardInteractive(
     devices: string,
     answer: (challenge: ChallengeText) => Promise<string[]>,
-  ): Promise<Verdict> {
+  ): Promise<AuthResult> {
     const details = new Writer();
     ChallengeDetails.write(details, { language: '', devices });
     this.#transport.send(this.#request('keyboard-interactive', details));
@@ -147,7 +147,7 @@ export class ClientAuth {
   }
 }
 
-function verdictOf(reply: Buffer): Verdict {
+function verdictOf(reply: Buffer): AuthResult {
   if (reply[0] === AuthSuccess.type) return { status: 'success' };
   const { methods, partialSuccess } = AuthFailure.decode(reply);
   return { status: partialSuccess ? 'partial' : 'failure', methods };

@@ -14,7 +14,7 @@ const RETRY_MS = 250;
 /** A program that has outlasted its start, or the end of its input, by this long is no likelier to exit now than later. */
 const SETTLE_MS = 1000;
 
-export class CarefulStarts {
+export class DropbearSessionStarter {
   readonly #turns = new Mutex();
   /** Each settles when a program has exited, or is no longer expected to. */
   readonly #unsettled = new Set<Promise<unknown>>();
@@ -45,7 +45,7 @@ export class CarefulStarts {
   }
 
   #watch<Started extends Channel>(session: Started): Started {
-    const expectExit = () => this.#expect(abortable(session.gone, AbortSignal.timeout(SETTLE_MS)));
+    const expectExit = () => this.#expect(abortable(session.whenClosed, AbortSignal.timeout(SETTLE_MS)));
     expectExit();
     return session.once('finish', expectExit).once('close', expectExit);
   }

@@ -4,7 +4,7 @@ import { type Deferred, deferred } from '../../system/async.ts';
 import { handOver } from '../../system/spent-memory.ts';
 import { ByteQueue } from '../../wire/byte-queue.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { Inlet } from './inlet.ts';
+import { ReceiveBuffer } from './inlet.ts';
 import {
   ChannelClose,
   ChannelData,
@@ -19,7 +19,7 @@ import {
   WindowAdjust,
 } from './messages.ts';
 import { firstWindow, ReceiveWindow, type WindowPolicy } from './receive-window.ts';
-import { Replies } from './replies.ts';
+import { ReplyQueue } from './replies.ts';
 import { SendWindow } from './send-window.ts';
 
 /** What we put in one packet at most, whatever the peer allows: larger ones would delay other channels. */
@@ -27,7 +27,7 @@ const MAX_SENT_DATA_BYTES = 64 * 1024;
 const NO_DETAILS = Buffer.alloc(0);
 
 /** What a channel is given by the connection that carries it. */
-export interface Carrier {
+export interface ChannelParent {
   /** The peer's number for the channel, and its limits. */
   peer: { id: number; window: number; maxPacket: number };
   policy: WindowPolicy;
@@ -40,15 +40,15 @@ export interface Carrier {
 
 export class Channel extends Duplex {
   /** Settles when the channel is gone: undefined after an orderly close, else why the connection ended. */
-  readonly gone: Promise<HawserError | undefined>;
-  readonly #carrier: Carrier;
+  readonly whenClosed: Promise<HawserError | undefined>;
+  readonly #parent: ChannelParent;
   readonly #window: ReceiveWindow;
-  readonly #inlet: Inlet;
-  readonly #answers = new Replies();
+  readonly #inlet: ReceiveBuffer;
+  readonly #answers = new ReplyQueue();
   readonly #unsent = new ByteQueue();
   readonly #unsentErrors = new ByteQueue();
   readonly #replies: Deferred<boolean | undefined>[] = [];
-  readonly #gone = deferred<HawserError | undefined>();
+  readonly #whenClosed = deferred<HawserError | undefined>();
   readonly #credit: SendWindow;
   #sentBytes = 0;
   #onSent: ((error?: Error) => void) | undefined;
@@ -58,13 +58,13 @@ export class Channel extends Duplex {
   /** Set when the channel is gone. The stream lives on until its reader has had everything. */
   #ending: { failure?: HawserError } | undefined;
 
-  constructor(carrier: Carrier) {
-    super({ allowHalfOpen: true, readableHighWaterMark: carrier.policy.maxPacket, writableHighWaterMark: 256 * 1024 });
-    this.gone = this.#gone.promise;
-    this.#carrier = carrier;
-    this.#credit = new SendWindow(carrier.peer.window, () => this.#hasUnsent && carrier.schedule(this));
-    this.#window = new ReceiveWindow(carrier.policy);
-    this.#inlet = new Inlet(this, (bytes) => this.grantCredit(bytes));
+  constructor(parent: ChannelParent) {
+    super({ allowHalfOpen: true, readableHighWaterMark: parent.policy.maxPacket, writableHighWaterMark: 256 * 1024 });
+    this.whenClosed = this.#whenClosed.promise;
+    this.#parent = parent;
+    this.#credit = new SendWindow(parent.peer.window, () => this.#hasUnsent && parent.schedule(this));
+    this.#window = new ReceiveWindow(parent.policy);
+    this.#inlet = new ReceiveBuffer(this, (bytes) => this.grantCredit(bytes));
     // A lost connection fails every channel at once, and must not crash a program that listens on only some.
     this.on('error', () => {});
     this.once('end', () => this.#finishIfDrained());
@@ -86,13 +86,13 @@ export class Channel extends Duplex {
     if (this.#closeSent) return undefined;
     const reply = deferred<boolean | undefined>();
     this.#replies.push(reply);
-    this.#send(ChannelRequest.encode({ channel: this.#carrier.peer.id, name, wantReply: true, details }));
+    this.#send(ChannelRequest.encode({ channel: this.#parent.peer.id, name, wantReply: true, details }));
     return reply.promise;
   }
 
   /** A request that wants no reply. */
   notify(name: string, details: Buffer = NO_DETAILS): void {
-    this.#send(ChannelRequest.encode({ channel: this.#carrier.peer.id, name, wantReply: false, details }));
+    this.#send(ChannelRequest.encode({ channel: this.#parent.peer.id, name, wantReply: false, details }));
   }
 
   /** Whether the peer has said that no more data will come. */
@@ -119,12 +119,12 @@ export class Channel extends Duplex {
   }
 
   protected grantCredit(takenBytes: number): void {
-    this.#addToWindow(this.#window.taken(takenBytes, performance.now(), this.#carrier.roundTrip()));
+    this.#addToWindow(this.#window.taken(takenBytes, performance.now(), this.#parent.roundTrip()));
   }
 
   /** For a channel that was opened `muted`. */
   unmute(): void {
-    this.#addToWindow(firstWindow(this.#carrier.policy));
+    this.#addToWindow(firstWindow(this.#parent.policy));
   }
 
   /** For a channel whose window is narrow. */
@@ -138,11 +138,11 @@ export class Channel extends Duplex {
   }
 
   #addToWindow(bytesToAdd: number): void {
-    if (bytesToAdd > 0) this.#send(WindowAdjust.encode({ channel: this.#carrier.peer.id, bytesToAdd }));
+    if (bytesToAdd > 0) this.#send(WindowAdjust.encode({ channel: this.#parent.peer.id, bytesToAdd }));
   }
 
   #send(payload: Buffer): void {
-    if (!this.#closeSent) this.#carrier.send(payload);
+    if (!this.#closeSent) this.#parent.send(payload);
   }
 
   /** For the multiplexer: a message for this channel. */
@@ -163,7 +163,7 @@ export class Channel extends Duplex {
       }
       case WindowAdjust.type:
         this.#credit.add(WindowAdjust.decode(payload).bytesToAdd);
-        if (this.#hasUnsent) this.#carrier.schedule(this);
+        if (this.#hasUnsent) this.#parent.schedule(this);
         break;
       case ChannelEof.type:
         this.#inlet.end();
@@ -172,7 +172,7 @@ export class Channel extends Duplex {
         const { name, wantReply, details } = ChannelRequest.decode(payload);
         this.#answers.add(this.onRequest(name, details), (done) => {
           if (wantReply)
-            this.#send((done ? ChannelSuccess : ChannelFailure).encode({ channel: this.#carrier.peer.id }));
+            this.#send((done ? ChannelSuccess : ChannelFailure).encode({ channel: this.#parent.peer.id }));
         });
         break;
       }
@@ -187,7 +187,7 @@ export class Channel extends Duplex {
 
   /** For the multiplexer: sends one packet of data if it may, and returns whether it could send another. */
   sendData(): boolean {
-    const { id, maxPacket } = this.#carrier.peer;
+    const { id, maxPacket } = this.#parent.peer;
     const unsent = this.#unsentErrors.length > 0 ? this.#unsentErrors : this.#unsent;
     const length = Math.min(unsent.length, this.#credit.room, maxPacket, MAX_SENT_DATA_BYTES);
     if (length === 0 || this.#closeSent) return false;
@@ -197,7 +197,7 @@ export class Channel extends Duplex {
       unsent === this.#unsent
         ? ChannelDataHead.encode({ channel: id, length })
         : ExtendedDataHead.encode({ channel: id, stream: STDERR_STREAM, length });
-    this.#carrier.send(head, ...unsent.takeChunks(length));
+    this.#parent.send(head, ...unsent.takeChunks(length));
     if (this.#unsentErrors.length === 0) this.#finishErrors();
     if (this.#unsent.length === 0) this.#finishWrite();
     return this.#hasUnsent && this.#credit.room > 0;
@@ -212,7 +212,7 @@ export class Channel extends Duplex {
     for (const { chunk } of writes) this.#unsentErrors.push(chunk);
     this.#onErrorsSent = callback;
     if (this.#unsentErrors.length === 0) this.#finishErrors();
-    else this.#carrier.schedule(this);
+    else this.#parent.schedule(this);
   }
 
   #finishErrors(error?: Error): void {
@@ -235,13 +235,13 @@ export class Channel extends Duplex {
       if (failure) reply.reject(failure);
       else reply.resolve(undefined);
     }
-    this.#gone.resolve(failure);
+    this.#whenClosed.resolve(failure);
     if (!failure) this.#inlet.end();
     this.#finishIfDrained();
   }
 
   #sendClose(): void {
-    this.#send(ChannelClose.encode({ channel: this.#carrier.peer.id }));
+    this.#send(ChannelClose.encode({ channel: this.#parent.peer.id }));
     this.#closeSent = true;
   }
 
@@ -266,11 +266,11 @@ export class Channel extends Duplex {
     for (const { chunk } of writes) this.#unsent.push(chunk);
     this.#onSent = callback;
     if (this.#unsent.length === 0) this.#finishWrite();
-    else this.#carrier.schedule(this);
+    else this.#parent.schedule(this);
   }
 
   override _final(callback: () => void): void {
-    this.#send(ChannelEof.encode({ channel: this.#carrier.peer.id }));
+    this.#send(ChannelEof.encode({ channel: this.#parent.peer.id }));
     callback();
   }
 

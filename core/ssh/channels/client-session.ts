@@ -8,8 +8,8 @@ import { HawserError, hasCode } from '../../wire/errors.ts';
 import { Writer } from '../../wire/writer.ts';
 import type { ServerProfile } from '../server-profile.ts';
 import type { Exit, Program, Session, SessionRequest, TerminalSize } from '../session-types.ts';
-import { type Carrier, Channel } from './channel.ts';
-import { Inlet } from './inlet.ts';
+import { type ChannelParent, Channel } from './channel.ts';
+import { ReceiveBuffer } from './inlet.ts';
 import {
   BreakDetails,
   ChannelData,
@@ -65,7 +65,7 @@ class ClientSession extends Channel implements Session {
   readonly stderr: Readable;
   readonly exit: Promise<Exit>;
   hasTerminal = false;
-  readonly #errors: Inlet;
+  readonly #errors: ReceiveBuffer;
   readonly connectionEnded: AbortSignal;
   readonly #firstOutput = deferred();
   readonly #strayAgreement = deferred();
@@ -73,12 +73,12 @@ class ClientSession extends Channel implements Session {
   /** `unanswered`: the program has shown that it runs, and the server has not answered the request for it. */
   #start: 'asked' | 'unanswered' | 'answered' | { refusal: HawserError } = 'asked';
 
-  constructor(carrier: Carrier, connectionEnded: AbortSignal) {
-    super(carrier);
+  constructor(parent: ChannelParent, connectionEnded: AbortSignal) {
+    super(parent);
     this.connectionEnded = connectionEnded;
     this.stderr = new Readable({ read: () => this.#errors.want() });
-    this.#errors = new Inlet(this.stderr, (bytes) => this.grantCredit(bytes));
-    this.exit = this.gone.then((failure) => {
+    this.#errors = new ReceiveBuffer(this.stderr, (bytes) => this.grantCredit(bytes));
+    this.exit = this.whenClosed.then((failure) => {
       this.#errors.end();
       if (typeof this.#start === 'object') throw this.#start.refusal;
       // Appliances hang up in place of closing the channel, which loses nothing once output and status are in.
@@ -205,7 +205,7 @@ export async function openSession(
     policy,
     muted,
     signal,
-    create: (carrier) => new ClientSession(carrier, ended),
+    create: (parent) => new ClientSession(parent, ended),
   });
   try {
     if (session.closedByPeer) throw dropped(peerName, program, 'unasked');

@@ -4,7 +4,7 @@ import type { Readable } from 'node:stream';
 const MIN_WAITING_PIECE_BYTES = 4096;
 
 /** Data that has arrived for a readable stream, handed over only as the stream asks for it. */
-export class Inlet {
+export class ReceiveBuffer {
   readonly #stream: Readable;
   readonly #onTaken: (bytes: number) => void;
   /** Newest last; `#next` is the first not yet handed over. */

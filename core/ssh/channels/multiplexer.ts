@@ -5,7 +5,7 @@ import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Decoded } from '../../wire/message.ts';
 import { Reader } from '../../wire/reader.ts';
 import type { Transport } from '../transport/transport.ts';
-import type { Carrier, Channel } from './channel.ts';
+import type { ChannelParent, Channel } from './channel.ts';
 import {
   ChannelClose,
   ChannelFailure,
@@ -19,7 +19,7 @@ import {
   WindowAdjust,
 } from './messages.ts';
 import { firstWindow, type WindowPolicy } from './receive-window.ts';
-import { Replies } from './replies.ts';
+import { ReplyQueue } from './replies.ts';
 
 const NO_DETAILS = Buffer.alloc(0);
 
@@ -29,37 +29,37 @@ export interface OpenRequest<Opened extends Channel> {
   policy: WindowPolicy;
   /** The peer gets no window, and so can send no data, until `Channel.unmute`. */
   muted?: boolean;
-  create(carrier: Carrier): Opened;
+  create(parent: ChannelParent): Opened;
   signal?: AbortSignal;
 }
 
 /** How to take a channel that the peer has asked for. */
-export type Acceptance = Pick<OpenRequest<Channel>, 'policy' | 'create'>;
+export type ChannelFactory = Pick<OpenRequest<Channel>, 'policy' | 'create'>;
 
 /** What the peer may ask of us. */
 export interface PeerHandlers {
   /** A global request. Gives the details of the success, or undefined to decline. */
   request(name: string, details: Buffer): Buffer | undefined | Promise<Buffer | undefined>;
-  /** Throws `declined` to refuse with a reason. The words of any other error stay on this side. */
-  open(kind: string, details: Buffer): Acceptance | Promise<Acceptance>;
+  /** Throws `channelOpenError` to refuse with a reason. The words of any other error stay on this side. */
+  open(kind: string, details: Buffer): ChannelFactory | Promise<ChannelFactory>;
   /** With this many channels open, the peer gets no more. */
   maxChannels: number;
 }
 
 /** `reason` is one of `OpenFailureReason`. */
-export function declined(reason: number, description: string): HawserError {
+export function channelOpenError(reason: number, description: string): HawserError {
   return new HawserError('channel-refused', description, { details: { reason, description } });
 }
 
 interface Opening {
-  confirm(peer: Carrier['peer']): void;
+  confirm(peer: ChannelParent['peer']): void;
   fail(error: HawserError): void;
 }
 
 export class Multiplexer {
   readonly #transport: Transport;
   readonly #handlers: PeerHandlers;
-  readonly #answers = new Replies();
+  readonly #answers = new ReplyQueue();
   readonly #channels = new Map<number, Channel>();
   readonly #opening = new Map<number, Opening>();
   readonly #replies: Deferred<Buffer | undefined>[] = [];
@@ -89,7 +89,7 @@ export class Multiplexer {
 
   /** Resolves when no channel is open. */
   async idle(): Promise<void> {
-    for (const channel of this.#channels.values()) await channel.gone;
+    for (const channel of this.#channels.values()) await channel.whenClosed;
   }
 
   #measure(start: number): void {
@@ -132,7 +132,7 @@ export class Multiplexer {
       fail: opened.reject,
       confirm: (peer) => {
         this.#measure(start);
-        const channel = create(this.#carrier(peer, policy));
+        const channel = create(this.#parentFor(peer, policy));
         this.#channels.set(id, channel);
         opened.resolve(channel);
       },
@@ -150,7 +150,7 @@ export class Multiplexer {
     }
   }
 
-  #carrier(peer: Carrier['peer'], policy: WindowPolicy): Carrier {
+  #parentFor(peer: ChannelParent['peer'], policy: WindowPolicy): ChannelParent {
     return {
       peer,
       policy,
@@ -206,7 +206,7 @@ export class Multiplexer {
     const counted = this.#channels.size + this.#answering++;
     try {
       if (maxPacket === 0 || counted >= this.#handlers.maxChannels) {
-        throw declined(
+        throw channelOpenError(
           OpenFailureReason.resourceShortage,
           maxPacket === 0 ? 'packets may hold no data' : 'too many channels',
         );
@@ -216,7 +216,7 @@ export class Multiplexer {
       this.#transport.send(
         OpenConfirmation.encode({ channel, sender: id, window: policy.initialBytes, maxPacket: policy.maxPacket }),
       );
-      this.#channels.set(id, create(this.#carrier({ id: channel, window, maxPacket }, policy)));
+      this.#channels.set(id, create(this.#parentFor({ id: channel, window, maxPacket }, policy)));
       // Made all the same, so that whatever was set up for it learns of the end.
       if (this.#transport.signal.aborted) this.#failAll(HawserError.from(this.#transport.signal.reason));
     } catch (error) {

@@ -4,7 +4,7 @@ import { HawserError } from '../../wire/errors.ts';
 const MAX_UNANSWERED = 1024;
 
 /** Sends replies in the order of their requests (RFC 4254 §4 and §5.4), though some take time to work out. */
-export class Replies {
+export class ReplyQueue {
   #last: Promise<void> | undefined;
   #unanswered = 0;
 

@@ -23,7 +23,7 @@ export async function joinChannel(
   const stopSending = pump(socket, channel, (bytes) => (counts.sent += bytes));
   const stopReceiving = pump(channel, socket, (bytes) => (counts.received += bytes));
   // A program that writes before it reads would otherwise wait for ever on a channel that takes no more.
-  void channel.gone.then(stopSending);
+  void channel.whenClosed.then(stopSending);
   await Promise.all([
     closed(channel).then(() => {
       stopSending();

@@ -1,6 +1,6 @@
 /** What is served once a login has succeeded (RFC 4254). */
 import { OpenFailureReason } from '../channels/messages.ts';
-import { type Acceptance, declined, Multiplexer } from '../channels/multiplexer.ts';
+import { type ChannelFactory, channelOpenError, Multiplexer } from '../channels/multiplexer.ts';
 import { WINDOWS } from '../channels/receive-window.ts';
 import { DIRECT_TCP, DIRECT_UNIX } from '../forwarding/messages.ts';
 import { KeepAlive } from '../keep-alive.ts';
@@ -9,7 +9,7 @@ import { acceptDirect, RemoteForwards } from './forwards.ts';
 import type { Login } from './login.ts';
 import type { ServerClient } from './server-types.ts';
 import { SessionChannel } from './session.ts';
-import type { Settings, Visit } from './settings.ts';
+import type { ServerSettings, ConnectionContext } from './settings.ts';
 
 /** A client that has vanished keeps its place and its processes for three minutes at most. */
 const KEEP_ALIVE = { intervalSeconds: 45, maxMissed: 3, lenient: true };
@@ -17,23 +17,23 @@ const KEEP_ALIVE = { intervalSeconds: 45, maxMissed: 3, lenient: true };
 export function serveConnection(
   transport: Transport,
   { restrictions, ...facts }: Login & Pick<ServerClient, 'port' | 'version'>,
-  settings: Settings,
-  report: Visit['report'],
+  settings: ServerSettings,
+  report: ConnectionContext['report'],
 ): void {
   if (transport.signal.aborted) return;
   const client: ServerClient = { ...facts, signal: transport.signal, close: () => transport.close() };
   settings.onLogin?.(client);
-  const visit: Visit = { client, restrictions, settings, report };
+  const visit: ConnectionContext = { client, restrictions, settings, report };
   const forwards = new RemoteForwards(visit, (request) => multiplexer.open(request));
   let sessions = 0;
 
-  function acceptSession(): Acceptance {
-    if (sessions >= settings.limits.sessions) throw declined(OpenFailureReason.resourceShortage, 'too many sessions');
+  function acceptSession(): ChannelFactory {
+    if (sessions >= settings.limits.sessions) throw channelOpenError(OpenFailureReason.resourceShortage, 'too many sessions');
     sessions++;
     return {
       // What it will run is not known yet, and may be an upload.
       policy: WINDOWS.bulk,
-      create: (carrier) => new SessionChannel(carrier, visit).once('close', () => sessions--),
+      create: (parent) => new SessionChannel(parent, visit).once('close', () => sessions--),
     };
   }
 
@@ -43,7 +43,7 @@ export function serveConnection(
     open(kind, details) {
       if (kind === 'session') return acceptSession();
       if (kind === DIRECT_TCP || kind === DIRECT_UNIX) return acceptDirect(visit, kind, details);
-      throw declined(OpenFailureReason.unknownKind, 'unknown kind of channel');
+      throw channelOpenError(OpenFailureReason.unknownKind, 'unknown kind of channel');
     },
   });
   // The first answer shows that silence may be held against this client, and gives the delay by which windows grow.

@@ -7,12 +7,12 @@ import { matchesWildcards } from '../../system/wildcards.ts';
 import { systemCode } from '../../wire/errors.ts';
 import { Channel } from '../channels/channel.ts';
 import { OpenFailureReason, TcpDetails } from '../channels/messages.ts';
-import { type Acceptance, declined, type OpenRequest } from '../channels/multiplexer.ts';
+import { type ChannelFactory, channelOpenError, type OpenRequest } from '../channels/multiplexer.ts';
 import { joinChannel } from '../forwarding/join.ts';
 import * as wire from '../forwarding/messages.ts';
 import { listenOn } from './listen.ts';
 import type { SocketAddress } from './server-types.ts';
-import type { Visit } from './settings.ts';
+import type { ConnectionContext } from './settings.ts';
 
 const MAX_PORT = 65_535;
 /** Longer than any host's name or socket's path. */
@@ -35,7 +35,7 @@ function isListed(address: SocketAddress, entry: string): boolean {
 
 /** The handler's verdict, if the login's restrictions let it be asked. */
 async function decide<Verdict>(
-  { restrictions, report }: Visit,
+  { restrictions, report }: ConnectionContext,
   kind: 'connect' | 'listen',
   address: SocketAddress,
   ask: () => Verdict | Promise<Verdict>,
@@ -55,17 +55,17 @@ function targetOf(kind: string, details: Buffer): SocketAddress {
   return { host, port };
 }
 
-export async function acceptDirect(visit: Visit, kind: string, details: Buffer): Promise<Acceptance> {
+export async function acceptDirect(visit: ConnectionContext, kind: string, details: Buffer): Promise<ChannelFactory> {
   const { client, settings, report } = visit;
   const target = targetOf(kind, details);
   const verdict = await decide(visit, 'connect', target, () => settings.connect?.(target, client));
-  if (!verdict) throw declined(OpenFailureReason.prohibited, 'forwarding is not allowed');
+  if (!verdict) throw channelOpenError(OpenFailureReason.prohibited, 'forwarding is not allowed');
   const socket =
     typeof verdict === 'function' ? undefined : await dial(verdict === true ? target : verdict, client.signal);
   return {
     policy: wire.FORWARD_WINDOW,
-    create(carrier) {
-      const channel = new Channel(carrier);
+    create(parent) {
+      const channel = new Channel(parent);
       const serve = async () =>
         socket ? joinChannel(channel, socket) : typeof verdict === 'function' && verdict(channel);
       serve().catch((error) => {
@@ -87,7 +87,7 @@ async function dial(target: SocketAddress, signal: AbortSignal): Promise<Socket>
   } catch (error) {
     socket.destroy();
     const refused = systemCode(error) === 'ECONNREFUSED';
-    throw declined(OpenFailureReason.connectFailed, refused ? 'Connection refused' : 'connect failed');
+    throw channelOpenError(OpenFailureReason.connectFailed, refused ? 'Connection refused' : 'connect failed');
   }
 }
 
@@ -95,7 +95,7 @@ type Origin = Partial<Pick<Socket, 'remoteAddress' | 'remotePort'>>;
 
 /** What one client has asked the server to listen on. */
 export class RemoteForwards {
-  readonly #visit: Visit;
+  readonly #visit: ConnectionContext;
   readonly #openChannel: (request: OpenRequest<Channel>) => Promise<Channel>;
   /** By the address as the client knows it. */
   readonly #forwards = new Map<string, AbortController>();
@@ -104,7 +104,7 @@ export class RemoteForwards {
   #nominalPort = FIRST_NOMINAL_PORT;
   #connections = 0;
 
-  constructor(visit: Visit, openChannel: (request: OpenRequest<Channel>) => Promise<Channel>) {
+  constructor(visit: ConnectionContext, openChannel: (request: OpenRequest<Channel>) => Promise<Channel>) {
     this.#visit = visit;
     this.#openChannel = openChannel;
     onAbort(visit.client.signal, (error) => {
@@ -177,7 +177,7 @@ export class RemoteForwards {
 
   async #open(address: SocketAddress, { remoteAddress, remotePort }: Origin, signal: AbortSignal): Promise<Channel> {
     if (this.#connections >= this.#visit.settings.limits.channels)
-      throw declined(OpenFailureReason.resourceShortage, 'Too many forwarded connections are open.');
+      throw channelOpenError(OpenFailureReason.resourceShortage, 'Too many forwarded connections are open.');
     const origin = { originHost: remoteAddress ?? '127.0.0.1', originPort: remotePort ?? 0 };
     const request =
       'path' in address
@@ -188,10 +188,10 @@ export class RemoteForwards {
     const opening = this.#openChannel({
       ...request,
       policy: wire.FORWARD_WINDOW,
-      create: (carrier) => new Channel(carrier),
+      create: (parent) => new Channel(parent),
       signal,
     });
-    opening.then(({ gone }) => gone).then(leave, leave);
+    opening.then(({ whenClosed }) => whenClosed).then(leave, leave);
     return opening;
   }
 }

@@ -19,7 +19,7 @@ import { DisconnectReason, ServiceAccept, ServiceRequest } from '../transport/me
 import type { Handshake, Transport } from '../transport/transport.ts';
 import { certificateRestrictions, wasTouched } from './key-checks.ts';
 import type { LoginAttempt, LoginHandlers, LoginQuestions, LoginVerdict, Restrictions } from './server-types.ts';
-import type { Settings } from './settings.ts';
+import type { ServerSettings } from './settings.ts';
 import { checkedVerdict } from './verdict.ts';
 
 /** Far longer than any account's name; it bounds what reaches a log. */
@@ -44,14 +44,14 @@ type Outcome = Step | 'refused' | 'open';
 export class ServerLogin {
   readonly #transport: Transport;
   readonly #handshake: Handshake;
-  readonly #settings: Settings;
+  readonly #settings: ServerSettings;
   readonly #report: (error: unknown) => void;
   readonly #passed: Step[] = [];
   #handlers: LoginHandlers;
   /** A request that came in place of answers. */
   #interruption: Buffer | undefined;
 
-  constructor(transport: Transport, handshake: Handshake, settings: Settings, report: (error: unknown) => void) {
+  constructor(transport: Transport, handshake: Handshake, settings: ServerSettings, report: (error: unknown) => void) {
     this.#transport = transport;
     this.#handshake = handshake;
     this.#settings = settings;

@@ -9,7 +9,7 @@ import { serveConnection } from './connection.ts';
 import { listenOn } from './listen.ts';
 import { ServerLogin } from './login.ts';
 import type { Server, ServerOptions } from './server-types.ts';
-import { type Settings, settingsOf } from './settings.ts';
+import { type ServerSettings, settingsOf } from './settings.ts';
 
 /** sshd's words for the same thing, which clients know. */
 const TURNED_AWAY = 'Exceeded MaxStartups\r\n';
@@ -70,7 +70,7 @@ export async function createServer(options: ServerOptions): Promise<Server> {
   return { host, port, close };
 }
 
-function startTransport(socket: Socket, peerName: string, { hostKeys, offer, signatures }: Settings): Transport {
+function startTransport(socket: Socket, peerName: string, { hostKeys, offer, signatures }: ServerSettings): Transport {
   const extensions = { [SIGNATURES_EXTENSION]: signatures.join(), [HOST_BOUND_EXTENSION]: '0' };
   return new Transport(socket, { role: { side: 'server', hostKeys, extensions }, offer, peerName });
 }

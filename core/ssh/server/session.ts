@@ -4,11 +4,11 @@ import { finished } from 'node:stream/promises';
 import { Emitter } from '../../system/async.ts';
 import { matchesPatternList } from '../../system/wildcards.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { type Carrier, Channel } from '../channels/channel.ts';
+import { type ChannelParent, Channel } from '../channels/channel.ts';
 import * as messages from '../channels/messages.ts';
 import type { Program, TerminalRequest, TerminalSize } from '../session-types.ts';
 import type { ServerSession, SessionHandler } from './server-types.ts';
-import type { Visit } from './settings.ts';
+import type { ConnectionContext } from './settings.ts';
 
 /** As sshd. */
 const MAX_VARIABLES = 128;
@@ -33,7 +33,7 @@ function sizeOf({ columns, rows }: TerminalSize, before: TerminalSize = { column
  * its end in a loop, which would close the channel ahead of the output and the exit status.
  */
 export class SessionChannel extends Channel {
-  readonly #visit: Visit;
+  readonly #visit: ConnectionContext;
   readonly #env = new Map<string, string>();
   readonly #lifetime = new AbortController();
   readonly #resized = new Emitter<TerminalSize>();
@@ -46,10 +46,10 @@ export class SessionChannel extends Channel {
   /** Settles when the handler has been called, and so has had its chance to listen. */
   #started: Promise<void> | undefined;
 
-  constructor(carrier: Carrier, visit: Visit) {
-    super(carrier);
+  constructor(parent: ChannelParent, visit: ConnectionContext) {
+    super(parent);
     this.#visit = visit;
-    void this.gone.then((failure) => {
+    void this.whenClosed.then((failure) => {
       this.#lifetime.abort(failure ?? new HawserError('closed', 'The client closed the session.'));
       // It is destroyed once it has been drained, which fails the writes that are waiting.
       this.resume();

@@ -24,7 +24,7 @@ const LIMITS: ServerLimits = {
 const SIGNATURES = KEY_TYPES.flatMap(({ algorithms }) => Object.entries(algorithms));
 
 /** The options, checked and with their defaults. */
-export interface Settings extends ServerOptions {
+export interface ServerSettings extends ServerOptions {
   limits: ServerLimits;
   acceptEnv: readonly string[];
   offer: Offer;
@@ -32,11 +32,11 @@ export interface Settings extends ServerOptions {
 }
 
 /** What all that is served on one connection shares. */
-export interface Visit {
+export interface ConnectionContext {
   client: ServerClient;
   /** Every one of them must allow a thing. */
   restrictions: readonly Restrictions[];
-  settings: Settings;
+  settings: ServerSettings;
   report(error: unknown): void;
 }
 
@@ -46,7 +46,7 @@ function known(names: readonly string[], supported: readonly string[]): readonly
   throw new HawserError('invalid-input', `Hawser has no algorithm ${unknown}. It has ${supported.join(', ')}.`);
 }
 
-export function settingsOf(options: ServerOptions): Settings {
+export function settingsOf(options: ServerOptions): ServerSettings {
   const { hostKeys, algorithms = {}, acceptEnv = ['LANG', 'LC_*'] } = options;
   const chosen = (kind: AlgorithmKind) => known(algorithms[kind] ?? ALGORITHMS[kind].safe, supportedAlgorithms(kind));
   const hostKey = chosen('hostKey').filter((name) =>

@@ -7,7 +7,7 @@ import { Disconnect, DisconnectReason } from './messages.ts';
 const MAX_QUOTED_CHARACTERS = 300;
 
 /** The stream ended without a DISCONNECT. */
-export function endedEarly(peerName: string, loggedIn: boolean, cause: Error | undefined): HawserError {
+export function connectionLostError(peerName: string, loggedIn: boolean, cause: Error | undefined): HawserError {
   if (cause instanceof HawserError && cause.code !== 'closed') return cause;
   if (!loggedIn) {
     const text = `${peerName} closed the connection before the login was over. It may be overloaded, or be turning this address away.`;
@@ -17,7 +17,7 @@ export function endedEarly(peerName: string, loggedIn: boolean, cause: Error | u
   return new HawserError('connection-lost', `The connection to ${peerName} was lost${why}.`, { cause });
 }
 
-export function disconnected(peerName: string, payload: Buffer): HawserError {
+export function peerDisconnectError(peerName: string, payload: Buffer): HawserError {
   const { reason, description } = Disconnect.decode(payload);
   const said = escapeForDisplay(description.trim().slice(0, MAX_QUOTED_CHARACTERS));
   return new HawserError('connection-lost', `${peerName} ended the connection${said && `, saying "${said}"`}.`, {
@@ -26,7 +26,7 @@ export function disconnected(peerName: string, payload: Buffer): HawserError {
 }
 
 /** Parsers do not know whose bytes they read; this adds it. A key that cannot be parsed is the peer's fault too. */
-export function blame(peerName: string, thrown: unknown): HawserError {
+export function attributeToPeer(peerName: string, thrown: unknown): HawserError {
   const error = HawserError.from(thrown);
   if (error.code !== 'protocol' && error.code !== 'key-format') return error;
   return new HawserError(
@@ -37,12 +37,12 @@ export function blame(peerName: string, thrown: unknown): HawserError {
 }
 
 /** What our DISCONNECT says. It gives only the kind of reason, since our own messages name local files. */
-export interface Farewell {
+export interface DisconnectDetails {
   reason: number;
   description: string;
 }
 
-export function farewell({ code }: HawserError): Farewell {
+export function disconnectReason({ code }: HawserError): DisconnectDetails {
   if (code === 'protocol') return { reason: DisconnectReason.protocolError, description: 'protocol error' };
   if (code.startsWith('host-key'))
     return { reason: DisconnectReason.hostKeyNotVerifiable, description: 'host key not trusted' };
@@ -50,11 +50,11 @@ export function farewell({ code }: HawserError): Farewell {
 }
 
 /** For a key exchange that has failed, which has a reason of its own (RFC 8731 §3). */
-export function exchangeFarewell(error: HawserError): Farewell {
+export function keyExchangeDisconnectReason(error: HawserError): DisconnectDetails {
   const { code } = error;
   const reason = DisconnectReason.keyExchangeFailed;
   if (code === 'no-common-algorithm' || code === 'unsupported') return { reason, description: 'no common algorithm' };
   return code === 'protocol' || code === 'key-format'
     ? { reason, description: 'key exchange failed' }
-    : farewell(error);
+    : disconnectReason(error);
 }

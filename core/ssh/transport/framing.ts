@@ -1,12 +1,12 @@
 /** The binary packet protocol (RFC 4253 §6): length, padding and payload. Ciphers only seal and open. */
 import { randomFillSync } from 'node:crypto';
 import {
-  badTag,
+  integrityError,
   LENGTH_BYTES,
   type Opener,
-  type PacketShape,
+  type PacketLayout,
   type Sealer,
-  UNPROTECTED,
+  NO_CIPHER,
 } from '../../crypto/protection.ts';
 import { type ByteQueue, lengthOfChunks } from '../../wire/byte-queue.ts';
 import { HawserError } from '../../wire/errors.ts';
@@ -32,13 +32,13 @@ function pad(start: number, count: number): void {
 }
 
 /** How far a packet of this `packet_length` runs past a whole number of blocks. */
-function overhang({ blockBytes, lengthApart }: PacketShape, length: number): number {
-  return (length + (lengthApart ? 0 : LENGTH_BYTES)) % blockBytes;
+function overhang({ blockBytes, separateLength }: PacketLayout, length: number): number {
+  return (length + (separateLength ? 0 : LENGTH_BYTES)) % blockBytes;
 }
 
 export class PacketWriter {
   sequence = 0;
-  sealer: Sealer = UNPROTECTED;
+  sealer: Sealer = NO_CIPHER;
 
   /** Returns the packet's bytes for the wire. The payload is the concatenation of `parts`. */
   write(parts: readonly Buffer[]): Buffer[] {
@@ -64,7 +64,7 @@ export class PacketWriter {
 
 export class PacketReader {
   sequence = 0;
-  opener: Opener = UNPROTECTED;
+  opener: Opener = NO_CIPHER;
   /** The packet whose length is known and whose end has not arrived. */
   #started: { head: Buffer; restBytes: number } | undefined;
   /** After a bad packet whose fault is being hidden: what must still arrive, besides a tag. */
@@ -72,7 +72,7 @@ export class PacketReader {
 
   /** Takes the next payload out of `input`, or returns undefined until all of its packet is there. */
   read(input: ByteQueue): Buffer | undefined {
-    const body = this.opener.mustHideFaults ? this.#openHidingFaults(input) : this.#open(input);
+    const body = this.opener.mustHideErrors ? this.#openHidingFaults(input) : this.#open(input);
     if (!body) return undefined;
     this.sequence = (this.sequence + 1) >>> 0;
     const padding = body.readUInt8(0);
@@ -112,11 +112,11 @@ export class PacketReader {
     }
     if (input.length < this.#toDiscard + tagBytes) return undefined;
     this.opener.open(this.sequence, Buffer.alloc(0), input.take(this.#toDiscard), input.take(tagBytes));
-    throw badTag();
+    throw integrityError();
   }
 
   #start(input: ByteQueue): { head: Buffer; restBytes: number } | undefined {
-    const headBytes = this.opener.lengthApart ? LENGTH_BYTES : this.opener.blockBytes;
+    const headBytes = this.opener.separateLength ? LENGTH_BYTES : this.opener.blockBytes;
     if (input.length < headBytes) return undefined;
     const head = input.take(headBytes);
     const length = this.opener.readLength(this.sequence, head);

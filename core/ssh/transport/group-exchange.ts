@@ -1,6 +1,6 @@
 /** The server picks a Diffie-Hellman group (RFC 4419). */
 import type { Agreement } from '../../crypto/agreement.ts';
-import { integerOf, magnitudeOf } from '../../crypto/magnitudes.ts';
+import { bigIntFromBytes, bigIntToBytes } from '../../crypto/magnitudes.ts';
 import { modpAgreement } from '../../crypto/modp-agreement.ts';
 import { GROUP_14, GROUP_16, GROUP_18 } from '../../crypto/modp-primes.ts';
 import { HawserError } from '../../wire/errors.ts';
@@ -11,7 +11,7 @@ const WANTED = { minimum: 2048, preferred: 4096, maximum: 8192 };
 /** Old servers have no larger group than this fixed one. Whoever allows it for a host has accepted its size. */
 const SMALL_GROUP = { kex: 'diffie-hellman-group1-sha1', bits: 1024 };
 
-export interface Wire {
+export interface KexChannel {
   send(payload: Buffer): void;
   receive(): Promise<Buffer>;
 }
@@ -27,7 +27,7 @@ const bitsOf = (value: bigint): number => value.toString(2).length;
 function chosen(request: Buffer, group: Buffer): ChosenGroup {
   const { minimum, maximum } = GroupRequest.decode(request);
   const values = Group.decode(group);
-  const prime = integerOf(values.prime);
+  const prime = bigIntFromBytes(values.prime);
   const bits = bitsOf(prime);
   if (bits < minimum || bits > maximum) {
     throw new HawserError(
@@ -36,17 +36,17 @@ function chosen(request: Buffer, group: Buffer): ChosenGroup {
     );
   }
   return {
-    agreement: modpAgreement(prime, integerOf(values.generator)),
+    agreement: modpAgreement(prime, bigIntFromBytes(values.generator)),
     hashed: Buffer.concat([request.subarray(1), Group.encode(values).subarray(1)]),
   };
 }
 
-export async function requestGroup(wire: Wire, allowed: readonly string[], hop: string): Promise<ChosenGroup> {
+export async function requestGroup(wire: KexChannel, allowed: readonly string[], hop: string): Promise<ChosenGroup> {
   const minimum = allowed.includes(SMALL_GROUP.kex) ? SMALL_GROUP.bits : WANTED.minimum;
   const request = GroupRequest.encode({ ...WANTED, minimum });
   wire.send(request);
   const group = await wire.receive();
-  const bits = bitsOf(integerOf(Group.decode(group).prime));
+  const bits = bitsOf(bigIntFromBytes(Group.decode(group).prime));
   if (bits >= minimum || bits < SMALL_GROUP.bits) return chosen(request, group);
   const offers = { ours: [`groups of ${minimum} bits or more`], theirs: [`a group of ${bits} bits`] };
   throw new HawserError(
@@ -56,11 +56,11 @@ export async function requestGroup(wire: Wire, allowed: readonly string[], hop: 
   );
 }
 
-export async function provideGroup(wire: Wire): Promise<ChosenGroup> {
+export async function provideGroup(wire: KexChannel): Promise<ChosenGroup> {
   const wanted = GroupRequest.decode(await wire.receive());
   const allowed = [GROUP_14, GROUP_16, GROUP_18].filter((prime) => bitsOf(prime) <= wanted.maximum);
   const prime = allowed.find((candidate) => bitsOf(candidate) >= wanted.preferred) ?? allowed.at(-1) ?? GROUP_14;
-  const group = Group.encode({ prime: magnitudeOf(prime), generator: Buffer.of(2) });
+  const group = Group.encode({ prime: bigIntToBytes(prime), generator: Buffer.of(2) });
   wire.send(group);
   return chosen(GroupRequest.encode(wanted), group);
 }

@@ -3,7 +3,7 @@ import { ByteQueue } from '../../wire/byte-queue.ts';
 import { Inflater } from './compression.ts';
 import { MAX_PACKET_BYTES, PacketReader } from './framing.ts';
 import type { DirectionSetup } from './key-exchange.ts';
-import { LENT_DATA } from './lending-socket.ts';
+import { SHARED_BUFFER_DATA } from './lending-socket.ts';
 import { DELAYED_ZLIB } from './negotiation.ts';
 import type { VersionReader } from './version.ts';
 
@@ -52,11 +52,11 @@ export class Inbound {
     const take = (chunk: Buffer) => {
       if (this.#state === 'stopped') return;
       // Bytes that are being discarded must not keep a link alive, and nothing may tell them from part of a packet.
-      if (!this.#reader.opener.mustHideFaults) this.activity++;
+      if (!this.#reader.opener.mustHideErrors) this.activity++;
       this.#input.push(chunk);
       this.#pump();
     };
-    stream.on('data', take).on(LENT_DATA, (lent: Buffer) => {
+    stream.on('data', take).on(SHARED_BUFFER_DATA, (lent: Buffer) => {
       take(lent);
       if (this.#state !== 'stopped') this.#input.copyLast();
     });

@@ -4,12 +4,12 @@ import type { Agreement } from '../../crypto/agreement.ts';
 import { CIPHERS } from '../../crypto/ciphers.ts';
 import { KEY_EXCHANGES } from '../../crypto/key-exchanges.ts';
 import { MACS } from '../../crypto/macs.ts';
-import type { DirectionKeys, Protection } from '../../crypto/protection.ts';
+import type { DirectionKeys, PacketCipher } from '../../crypto/protection.ts';
 import type { Signer } from '../../keys/private-key.ts';
 import { keyTypeOfAlgorithm, type PublicKey, parsePublicKey, verifySignature } from '../../keys/public-key.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { bytes, rest, struct } from '../../wire/message.ts';
-import type { Wire } from './group-exchange.ts';
+import type { KexChannel } from './group-exchange.ts';
 import { ExchangeInit, ExchangeReply, GroupInit, GroupReply } from './messages.ts';
 import type { Algorithms, DirectionAlgorithms, Offer, Side } from './negotiation.ts';
 import { OUR_VERSION } from './version.ts';
@@ -27,22 +27,22 @@ const Hashed = struct({
 });
 
 export interface Exchange {
-  wire: Wire;
+  wire: KexChannel;
   algorithms: Algorithms;
   /** What both sides have said so far. */
-  opening: Record<'clientVersion' | 'serverVersion' | 'clientKexInit' | 'serverKexInit', Buffer>;
+  transcript: Record<'clientVersion' | 'serverVersion' | 'clientKexInit' | 'serverKexInit', Buffer>;
   offer: Offer;
   peerName: string;
 }
 
-export function openingOf(side: Side, peerVersion: Buffer, ours: Buffer, theirs: Buffer): Exchange['opening'] {
+export function transcriptOf(side: Side, peerVersion: Buffer, ours: Buffer, theirs: Buffer): Exchange['transcript'] {
   const ourVersion = Buffer.from(OUR_VERSION);
   return side === 'client'
     ? { clientVersion: ourVersion, serverVersion: peerVersion, clientKexInit: ours, serverKexInit: theirs }
     : { clientVersion: peerVersion, serverVersion: ourVersion, clientKexInit: theirs, serverKexInit: ours };
 }
 
-export interface Outcome {
+export interface KexResult {
   hostKey: PublicKey;
   signature: Buffer;
   /** H and K. */
@@ -72,8 +72,8 @@ function digest({ kex }: Algorithms, ...parts: Buffer[]): Buffer {
 }
 
 /** Proves that the server holds `hostKey`. Whether that key is the right one is for the caller to decide. */
-export async function exchangeAsClient(exchange: Exchange): Promise<Outcome> {
-  const { wire, algorithms, opening } = exchange;
+export async function exchangeAsClient(exchange: Exchange): Promise<KexResult> {
+  const { wire, algorithms, transcript } = exchange;
   const { agreement, group, Init, Reply } = await prepare(exchange, 'client');
   const { publicValue: clientValue, finish } = agreement.offer();
   wire.send(Init.encode({ publicValue: clientValue }));
@@ -82,7 +82,7 @@ export async function exchangeAsClient(exchange: Exchange): Promise<Outcome> {
   const secret = finish(serverValue);
   const hash = digest(
     algorithms,
-    Hashed.encode({ ...opening, hostKey: blob, group, clientValue, serverValue, secret }),
+    Hashed.encode({ ...transcript, hostKey: blob, group, clientValue, serverValue, secret }),
   );
   const hostKey = parsePublicKey(blob);
   if (hostKey.type !== keyTypeOfAlgorithm(algorithms.hostKey)) {
@@ -94,8 +94,8 @@ export async function exchangeAsClient(exchange: Exchange): Promise<Outcome> {
   return { hostKey, signature, hash, secret };
 }
 
-export async function exchangeAsServer(exchange: Exchange, hostKeys: readonly Signer[]): Promise<Outcome> {
-  const { wire, algorithms, opening } = exchange;
+export async function exchangeAsServer(exchange: Exchange, hostKeys: readonly Signer[]): Promise<KexResult> {
+  const { wire, algorithms, transcript } = exchange;
   const signer = hostKeys.find(({ publicKey }) => publicKey.type === keyTypeOfAlgorithm(algorithms.hostKey));
   if (!signer) throw new HawserError('internal', `${algorithms.hostKey} was offered without a key of that type.`);
   const { agreement, group, Init, Reply } = await prepare(exchange, 'server');
@@ -105,7 +105,7 @@ export async function exchangeAsServer(exchange: Exchange, hostKeys: readonly Si
   const { blob } = signer.publicKey;
   const hash = digest(
     algorithms,
-    Hashed.encode({ ...opening, hostKey: blob, group, clientValue, serverValue, secret }),
+    Hashed.encode({ ...transcript, hostKey: blob, group, clientValue, serverValue, secret }),
   );
   const signature = await signer.sign(hash, algorithms.hostKey);
   wire.send(Reply.encode({ hostKey: blob, publicValue: serverValue, signature }));
@@ -113,7 +113,7 @@ export async function exchangeAsServer(exchange: Exchange, hostKeys: readonly Si
 }
 
 export interface DirectionSetup {
-  protection: Protection;
+  protection: PacketCipher;
   keys: DirectionKeys;
   compression: string;
 }
@@ -124,7 +124,7 @@ const KEY_LETTERS = { toServer: 'ACE', toClient: 'BDF' } as const;
 export async function setUpDirection(
   direction: keyof typeof KEY_LETTERS,
   algorithms: Algorithms,
-  { secret, hash }: Outcome,
+  { secret, hash }: KexResult,
   sessionId: Buffer,
 ): Promise<DirectionSetup> {
   function derive(index: number, length: number): Buffer {
@@ -135,7 +135,7 @@ export async function setUpDirection(
   const chosen = algorithms[direction];
   const { ivBytes, keyBytes } = CIPHERS[chosen.cipher];
   return {
-    protection: await protectionOf(chosen),
+    protection: await packetCipherOf(chosen),
     keys: {
       iv: derive(0, ivBytes),
       key: derive(1, keyBytes),
@@ -145,10 +145,10 @@ export async function setUpDirection(
   };
 }
 
-export async function protectionOf({
+export async function packetCipherOf({
   cipher: name,
   mac,
-}: Omit<DirectionAlgorithms, 'compression'>): Promise<Protection> {
+}: Omit<DirectionAlgorithms, 'compression'>): Promise<PacketCipher> {
   const cipher = CIPHERS[name];
   if (!cipher.needsMac) return cipher.load();
   if (!mac) throw new HawserError('internal', `${name} was chosen without a MAC.`);

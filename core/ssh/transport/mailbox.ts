@@ -5,7 +5,7 @@ import { HawserError } from '../../wire/errors.ts';
 const MAX_UNREAD = 64;
 
 /** Holds messages for an exchange that is written as an `async` function and reads one at a time. */
-export class Mailbox {
+export class MessageQueue {
   #unread: Buffer[] = [];
   #reader: Deferred<Buffer> | undefined;
   #failure: HawserError | undefined;

@@ -68,10 +68,10 @@ export class Outbound {
     this.#spent = [];
     // Only a socket is known to be done with a buffer when it calls back, and a few bytes should not hold a large one.
     if (this.#stream instanceof Socket && batch.length > MAX_COPIED_BYTES) {
-      this.#stream.write(batch, () => batches.giveBack(batch));
+      this.#stream.write(batch, () => batches.release(batch));
     } else {
       const copy = Buffer.from(batch);
-      batches.giveBack(batch);
+      batches.release(batch);
       this.#stream.write(copy);
     }
   };

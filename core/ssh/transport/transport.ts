@@ -8,10 +8,10 @@ import { HawserError } from '../../wire/errors.ts';
 import { AuthSuccess, SIGNATURES_EXTENSION } from '../auth/messages.ts';
 import { GlobalRequest } from '../channels/messages.ts';
 import { ServerProfile } from '../server-profile.ts';
-import { blame, disconnected, endedEarly, exchangeFarewell, type Farewell, farewell } from './endings.ts';
+import { attributeToPeer, peerDisconnectError, connectionLostError, keyExchangeDisconnectReason, type DisconnectDetails, disconnectReason } from './endings.ts';
 import { Inbound } from './inbound.ts';
-import { exchangeAsClient, exchangeAsServer, type Outcome, openingOf, setUpDirection } from './key-exchange.ts';
-import { Mailbox } from './mailbox.ts';
+import { exchangeAsClient, exchangeAsServer, type KexResult, transcriptOf, setUpDirection } from './key-exchange.ts';
+import { MessageQueue } from './mailbox.ts';
 import {
   Debug,
   Disconnect,
@@ -89,8 +89,8 @@ export class Transport {
   readonly #rekeySchedule: RekeySchedule;
   readonly #lifetime = new AbortController();
   readonly #handshake = deferred<Handshake>();
-  readonly #exchangeMail = new Mailbox();
-  readonly #loginMail = new Mailbox();
+  readonly #exchangeMail = new MessageQueue();
+  readonly #loginMail = new MessageQueue();
   #service: Service | undefined;
   #peerVersion: Buffer | undefined;
   #settled: Handshake | undefined;
@@ -115,7 +115,7 @@ export class Transport {
     this.#inbound = new Inbound(stream, this.#versionReader, {
       version: (line) => this.#receiveVersion(line),
       payload: (payload, sequence) => this.#receive(payload, sequence),
-      end: (cause) => this.#end(this.#silentStranger() ?? endedEarly(this.peerName, this.#loggedIn, cause)),
+      end: (cause) => this.#end(this.#silentStranger() ?? connectionLostError(this.peerName, this.#loggedIn, cause)),
       fail: (error) => this.fail(error),
     });
     stream.on('drain', () => this.#service?.drain());
@@ -178,12 +178,12 @@ export class Transport {
   }
 
   /** Ends the connection for a reason of ours, and tells the peer. */
-  fail(thrown: unknown, told?: Farewell): void {
+  fail(thrown: unknown, told?: DisconnectDetails): void {
     if (this.signal.aborted) return;
-    let error = blame(this.peerName, thrown);
+    let error = attributeToPeer(this.peerName, thrown);
     if (error.code === 'timeout') error = this.#silentStranger() ?? error;
     if (this.#peerVersion && this.#stream.writable && !this.#outbound.congested)
-      this.#outbound.send([Disconnect.encode({ ...(told ?? farewell(error)), language: '' })]);
+      this.#outbound.send([Disconnect.encode({ ...(told ?? disconnectReason(error)), language: '' })]);
     this.#end(error);
   }
 
@@ -226,7 +226,7 @@ export class Transport {
 
   #receive(payload: Buffer, sequence: number): void {
     const type = payload.readUInt8(0);
-    if (type === Disconnect.type) this.#end(disconnected(this.peerName, payload));
+    if (type === Disconnect.type) this.#end(peerDisconnectError(this.peerName, payload));
     else if (this.#settled && isUnrecognized(type)) this.send(Unimplemented.encode({ sequence }));
     else if (isKeyExchangeMessage(type)) this.#receiveExchangeMessage(type, payload, sequence);
     else if (!this.#settled && (this.#strict || type > Debug.type)) {
@@ -290,7 +290,7 @@ export class Transport {
     if (this.#exchanging || !this.#peerVersion || this.signal.aborted) return;
     this.#exchanging = true;
     this.#held ??= [];
-    this.#exchangeKeys(this.#peerVersion).catch((error) => this.fail(error, exchangeFarewell(HawserError.from(error))));
+    this.#exchangeKeys(this.#peerVersion).catch((error) => this.fail(error, keyExchangeDisconnectReason(HawserError.from(error))));
   }
 
   async #exchangeKeys(peerVersion: Buffer): Promise<void> {
@@ -307,9 +307,9 @@ export class Transport {
     const algorithms = negotiate(ours, theirs, role.side, this.peerName);
     if (guessedWrong(ours, theirs)) await wire.receive();
 
-    const opening = openingOf(role.side, peerVersion, ourKexInit, theirKexInit);
-    const exchange = { wire, algorithms, opening, offer, peerName: this.peerName };
-    let outcome: Outcome;
+    const transcript = transcriptOf(role.side, peerVersion, ourKexInit, theirKexInit);
+    const exchange = { wire, algorithms, transcript, offer, peerName: this.peerName };
+    let outcome: KexResult;
     if (role.side === 'client') {
       outcome = await exchangeAsClient(exchange);
       if (this.#settled) requireSameHostKey(this.#settled.hostKey, outcome.hostKey);

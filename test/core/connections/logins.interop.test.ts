@@ -1,7 +1,7 @@
 import { chmodSync, copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { exposureOf } from '../../../core/keys/exposure.ts';
+import { keyPermissionWarning } from '../../../core/keys/exposure.ts';
 import { readKeyFile } from '../../../core/keys/key-file.ts';
 import { thisMachine } from '../../../core/system/machine.ts';
 import { certify, keysOfEveryType, securityKey, tool } from '../../support/key-samples.ts';
@@ -68,7 +68,7 @@ describe('keys', () => {
     const given = await warnings();
     expect(given).toEqual([expect.stringContaining(`${key} is open to other users`)]);
     const others = [{ platform: 'win32' }, { uid: thisMachine().uid + 1 }];
-    for (const other of others) expect(await exposureOf(key, { ...thisMachine(), ...other })).toBeUndefined();
+    for (const other of others) expect(await keyPermissionWarning(key, { ...thisMachine(), ...other })).toBeUndefined();
     tool('sh', '-c', given[0].split('with: ')[1]);
     expect(await warnings()).toEqual([]);
   });

@@ -1,8 +1,8 @@
 import { getDiffieHellman } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { magnitudeOf } from '../../../core/crypto/magnitudes.ts';
+import { bigIntToBytes } from '../../../core/crypto/magnitudes.ts';
 import * as primes from '../../../core/crypto/modp-primes.ts';
-import { protectionOf } from '../../../core/ssh/transport/key-exchange.ts';
+import { packetCipherOf } from '../../../core/ssh/transport/key-exchange.ts';
 
 const hex = (text: string) => Buffer.from(text.replace(/\s/g, ''), 'hex');
 const none = Buffer.alloc(0);
@@ -15,7 +15,7 @@ test('chacha20-poly1305 matches appendix A of draft-ietf-sshm-chacha20-poly1305'
   const packet = Buffer.concat([hex('00000048 06 5e 00000000 00000038'), text, hex('4e43e804dc6c')]);
   const wire = hex(`2c3ecce4a5bc05895bf07a7ba956b6c68829ac7c83b780b7000ecde745afc705bbc378ce03a280236b87b53bed583966
     2302b164b6286a48cd1e097138e3cb909b8b2b829dd18d2a35ff82d9 95349e855bf02c298ef775f2d1a7e8b8`);
-  const protection = await protectionOf({ cipher: 'chacha20-poly1305@openssh.com' });
+  const protection = await packetCipherOf({ cipher: 'chacha20-poly1305@openssh.com' });
   const keys = { key, iv: none, macKey: none };
   expect(Buffer.concat(protection.sealer(keys).seal(7, packet))).toEqual(wire);
   const opener = protection.opener(keys);
@@ -29,7 +29,7 @@ test.each([
   ['aes128-gcm@openssh.com', 3, GCM_KEY, '42831ec2217774244b7221b784d0d49ce3aa212f2c02a4e035c17e2329aca12e'],
   ['aes256-gcm@openssh.com', 15, GCM_KEY + GCM_KEY, '522dc1f099567d07f47f37a32a84427d643a8cdcbfe5c0c97598a2bd2555d1aa'],
 ])('%s matches test case %i of McGrew and Viega’s GCM specification', async (cipher, _case, key, expected) => {
-  const sealer = (await protectionOf({ cipher })).sealer({
+  const sealer = (await packetCipherOf({ cipher })).sealer({
     key: hex(key),
     iv: hex('cafebabefacedbaddecaf888'),
     macKey: none,
@@ -52,7 +52,7 @@ test.each([
   [192, 'cbc', '4f021db243bc633d7178183a9fa071e8 b4d9ada9ad7dedf4e5e738763f69145a'],
   [256, 'cbc', 'f58c4c04d6e5f1ba779eabfb5f7bfbd6 9cfc4e967edb808d679f777bc6702c7d'],
 ])('aes%i-%s matches NIST SP 800-38A appendix F, running on from packet to packet', async (bits, mode, expected) => {
-  const protection = await protectionOf({ cipher: `aes${bits}-${mode}`, mac: 'hmac-sha2-256' });
+  const protection = await packetCipherOf({ cipher: `aes${bits}-${mode}`, mac: 'hmac-sha2-256' });
   const sealer = protection.sealer({ key: hex(AES_KEYS[bits]), iv: hex(AES_IVS[mode]), macKey: Buffer.alloc(32) });
   const blocks = ['6bc1bee22e409f96e93d7e117393172a', 'ae2d8a571e03ac9c9eb76fac45af8e51'];
   expect(Buffer.concat(blocks.map((block, sequence) => sealer.seal(sequence, hex(block))[0]))).toEqual(hex(expected));
@@ -68,7 +68,7 @@ test.each([
   ],
 ])('%s matches test case 1 of RFC 2202 or RFC 4231', async (mac, expected) => {
   const keys = { key: Buffer.alloc(16), iv: Buffer.alloc(16), macKey: Buffer.alloc(20, 0x0b) };
-  const sealer = (await protectionOf({ cipher: 'aes128-ctr', mac })).sealer(keys);
+  const sealer = (await packetCipherOf({ cipher: 'aes128-ctr', mac })).sealer(keys);
   // The vector's text, "Hi There", serves as a sequence number and a packet.
   expect(sealer.seal(Buffer.from('Hi T').readUInt32BE(), Buffer.from('here')).at(-1)).toEqual(hex(expected));
 });
@@ -79,5 +79,5 @@ test.each([
   ['GROUP_16', 'modp16'],
   ['GROUP_18', 'modp18'],
 ])('%s is the prime that OpenSSL calls %s', (ours, theirs) => {
-  expect(magnitudeOf(Object.fromEntries(Object.entries(primes))[ours])).toEqual(getDiffieHellman(theirs).getPrime());
+  expect(bigIntToBytes(Object.fromEntries(Object.entries(primes))[ours])).toEqual(getDiffieHellman(theirs).getPrime());
 });

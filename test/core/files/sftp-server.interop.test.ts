@@ -70,7 +70,7 @@ async function tryEverything({ files, client }, path: string, folder: string) {
     () => files.rename(`${folder}/secret`, '/taken'),
     () => files.rename('/file', `${folder}/secret`, { replace: true }),
     () => files.removeFile(`${folder}/secret`),
-    () => client.ask(sftp.LsetStat, { path: `${folder}/secret`, attributes: { mode: 0o777 } }),
+    () => client.request(sftp.LsetStat, { path: `${folder}/secret`, attributes: { mode: 0o777 } }),
   ];
   const codes = new Set();
   for (const attempt of attempts) codes.add(await codeOf(attempt()));
@@ -88,7 +88,7 @@ describe('there is no way out of a served folder', () => {
     expect([await files.realPath('../..'), String(await readWhole(files, '/../../file'))]).toEqual(['/', 'public']);
     expect([
       await codeOf(files.rename('/', '/a/moved')),
-      await codeOf(share.client.ask(sftp.RemoveDir, { path: '/a/..' })),
+      await codeOf(share.client.request(sftp.RemoveDir, { path: '/a/..' })),
     ]).toEqual(['permission-denied', 'permission-denied']);
     expect(snapshot()).toBe(before);
   });
@@ -218,23 +218,23 @@ test('a read-only folder is read, and changed by no request', async () => {
   const { files, client, snapshot } = await served({ readOnly: true });
   const before = snapshot();
   const [path, attributes] = ['/file', { mode: 0o777 }];
-  const { handle } = await client.ask(sftp.Open, {
+  const { handle } = await client.request(sftp.Open, {
     path,
     flags: sftp.OpenFlag.read | sftp.OpenFlag.truncate,
     attributes: {},
   });
-  const { handle: other } = await client.ask(sftp.Open, { path, flags: sftp.OpenFlag.read, attributes: {} });
+  const { handle: other } = await client.request(sftp.Open, { path, flags: sftp.OpenFlag.read, attributes: {} });
   const attempts = [
-    ...[0x02, 0x03, 0x06, 0x0a, 0x12, 0x1a, 0x2a].map((flags) => client.ask(sftp.Open, { path, flags, attributes })),
-    client.ask(sftp.Write, { handle, offset: 0, length: 1 }, [Buffer.of(0)]),
-    client.ask(sftp.FsetStat, { handle, attributes }),
-    client.ask(sftp.CopyData, { source: other, sourceOffset: 0, length: 0, target: handle, targetOffset: 1 }),
-    ...[sftp.SetStat, sftp.LsetStat, sftp.Remove].map((request) => client.ask(request, { path, attributes })),
-    client.ask(sftp.MakeDir, { path: '/new', attributes }),
-    client.ask(sftp.RemoveDir, { path: '/a/b' }),
-    ...[sftp.Rename, sftp.PosixRename].map((request) => client.ask(request, { from: path, to: '/new' })),
+    ...[0x02, 0x03, 0x06, 0x0a, 0x12, 0x1a, 0x2a].map((flags) => client.request(sftp.Open, { path, flags, attributes })),
+    client.request(sftp.Write, { handle, offset: 0, length: 1 }, [Buffer.of(0)]),
+    client.request(sftp.FsetStat, { handle, attributes }),
+    client.request(sftp.CopyData, { source: other, sourceOffset: 0, length: 0, target: handle, targetOffset: 1 }),
+    ...[sftp.SetStat, sftp.LsetStat, sftp.Remove].map((request) => client.request(request, { path, attributes })),
+    client.request(sftp.MakeDir, { path: '/new', attributes }),
+    client.request(sftp.RemoveDir, { path: '/a/b' }),
+    ...[sftp.Rename, sftp.PosixRename].map((request) => client.request(request, { from: path, to: '/new' })),
     ...[sftp.Symlink, sftp.HardLink].map((request) =>
-      client.ask(request, { path: '/new', target: 'file', existing: path }),
+      client.request(request, { path: '/new', target: 'file', existing: path }),
     ),
   ];
   expect(new Set(await Promise.all(attempts.map(codeOf)))).toEqual(new Set(['permission-denied']));
@@ -248,10 +248,10 @@ test('handles are limited as announced, and are closed with the session', async 
       .readdirSync('/proc/self/fd')
       .filter((fd) => fs.existsSync(`/proc/self/fd/${fd}`) && fs.readlinkSync(`/proc/self/fd/${fd}`).startsWith(root))
       .length;
-  const open = () => client.ask(sftp.Open, { path: '/file', flags: sftp.OpenFlag.read, attributes: {} });
+  const open = () => client.request(sftp.Open, { path: '/file', flags: sftp.OpenFlag.read, attributes: {} });
   const [{ handle }] = await Promise.all(Array.from({ length: client.limits.openHandles }, open));
   expect([held(), (await failureOf(open())).message]).toEqual([256, expect.stringContaining('limit')]);
-  await client.ask(sftp.Close, { handle });
+  await client.request(sftp.Close, { handle });
   await open();
   expect(await codeOf(client.read(handle, 0, 1))).toBe('file-failure');
   client.close();
@@ -260,15 +260,15 @@ test('handles are limited as announced, and are closed with the session', async 
 
 test('a bad request is refused without naming real paths, and only a broken stream ends the session', async () => {
   const { client, connection, server, root } = await served();
-  const { handle } = await client.ask(sftp.Open, { path: '/file', flags: sftp.OpenFlag.write, attributes: {} });
+  const { handle } = await client.request(sftp.Open, { path: '/file', flags: sftp.OpenFlag.write, attributes: {} });
   const refusals = await Promise.all(
     [
-      client.ask({ ...sftp.Stat, type: 99 }, { path: '/' }),
-      client.ask({ ...sftp.Stat, type: sftp.Open.type }, { path: '/' }),
-      client.ask(sftp.Write, { handle, offset: 0, length: 9 }, [Buffer.of(0)]),
-      client.ask(sftp.Write, { handle, offset: 2 ** 60, length: 1 }, [Buffer.of(0)]),
-      client.ask(sftp.ReadDir, { handle }),
-      client.ask(sftp.RemoveDir, { path: '/a' }),
+      client.request({ ...sftp.Stat, type: 99 }, { path: '/' }),
+      client.request({ ...sftp.Stat, type: sftp.Open.type }, { path: '/' }),
+      client.request(sftp.Write, { handle, offset: 0, length: 9 }, [Buffer.of(0)]),
+      client.request(sftp.Write, { handle, offset: 2 ** 60, length: 1 }, [Buffer.of(0)]),
+      client.request(sftp.ReadDir, { handle }),
+      client.request(sftp.RemoveDir, { path: '/a' }),
     ].map(failureOf),
   );
   expect(refusals.map(({ reason }) => reason)).toEqual([
@@ -288,7 +288,7 @@ test('a bad request is refused without naming real paths, and only a broken stre
 test('rare requests are answered as OpenSSH’s server answers them', async () => {
   const { read, create, exclusive } = sftp.OpenFlag;
   async function answersOf(client, folder: string) {
-    const open = (flags) => client.ask(sftp.Open, { path: `${folder}/lock`, flags, attributes: {} });
+    const open = (flags) => client.request(sftp.Open, { path: `${folder}/lock`, flags, attributes: {} });
     const { handle } = await open(read | create);
     return [
       await client.read(handle, 0, 0),

@@ -166,7 +166,7 @@ describe('requests', () => {
     const { client, stream, writes } = await started();
     const [data, handle] = [Buffer.alloc(40_000, 1), Buffer.of(0)];
     await new Promise(setImmediate);
-    void client.ask(sftp.Write, { handle, offset: 0, length: data.length }, [data]);
+    void client.request(sftp.Write, { handle, offset: 0, length: data.length }, [data]);
     const reading = client.read(handle, 0, 40_000);
     await new Promise(setImmediate);
     expect(writes.slice(1).map((chunks) => chunks.length)).toEqual([3]);
@@ -178,7 +178,7 @@ describe('requests', () => {
 
   test('are matched with replies in any order', async () => {
     const { client, stream } = await started();
-    const asked = ['a', 'b'].map((path) => client.ask(sftp.Stat, { path }));
+    const asked = ['a', 'b'].map((path) => client.request(sftp.Stat, { path }));
     stream.push(Buffer.concat([packet(105, 2, uint32(1), uint64(22)), packet(101, 1, uint32(2))]));
     expect([(await failureOf(asked[0])).code, await asked[1]]).toEqual(['not-found', { attributes: { size: 22 } }]);
   });
@@ -192,7 +192,7 @@ describe('requests', () => {
     ['data cut short', packet(103, 2, uint32(50), Buffer.alloc(3))],
   ])('all fail on %s', async (_what, bad) => {
     const { client, stream } = await started();
-    const asked = [client.ask(sftp.Stat, { path: 'a' }), client.read(Buffer.of(0), 0, 50)].map(failureOf);
+    const asked = [client.request(sftp.Stat, { path: 'a' }), client.read(Buffer.of(0), 0, 50)].map(failureOf);
     stream.push(bad);
     const failures = await Promise.all([...asked, asked[0].then(() => failureOf(client.home()))]);
     expect([...failures.map(({ code }) => code), stream.destroyed]).toEqual(['protocol', 'protocol', 'protocol', true]);
@@ -201,7 +201,7 @@ describe('requests', () => {
   test('settle whatever bytes arrive', async () => {
     const property = fc.property(fc.integer({ min: 100, max: 106 }), bytes, async (type, body) => {
       const { client, stream } = await started();
-      const outcome = client.ask(sftp.RealPath, { path: '.' }).catch((error) => error);
+      const outcome = client.request(sftp.RealPath, { path: '.' }).catch((error) => error);
       stream.emit('data', packet(type, 1, body));
       const found = await outcome;
       expect('names' in found || (found instanceof HawserError && found.code !== 'internal')).toBe(true);
@@ -224,7 +224,7 @@ describe('requests', () => {
   test('that would end an OpenSSH session are not sent', async () => {
     const { client } = await pipedFiles();
     const paths = ['x'.repeat(300_000), '/tmp\0'];
-    const failures = await Promise.all(paths.map((path) => failureOf(client.ask(sftp.Stat, { path }))));
+    const failures = await Promise.all(paths.map((path) => failureOf(client.request(sftp.Stat, { path }))));
     expect([...failures.map(({ code }) => code), await client.home()]).toEqual(['limit', 'invalid-name', '/']);
     client.close();
   });
@@ -232,12 +232,12 @@ describe('requests', () => {
   test('for the extensions that nothing else uses are understood by OpenSSH', async () => {
     const { client } = await pipedFiles();
     const path = `${scratch()}/new`;
-    const { handle } = await client.ask(sftp.Open, { path, flags: 0x0a, attributes: {} });
-    const { blocks, fragmentSize } = await client.ask(sftp.FstatVolume, { handle });
+    const { handle } = await client.request(sftp.Open, { path, flags: 0x0a, attributes: {} });
+    const { blocks, fragmentSize } = await client.request(sftp.FstatVolume, { handle });
     const disk = statfsSync(path);
     expect(blocks * fragmentSize).toBe(disk.blocks * disk.bsize);
     const { username, homedir } = userInfo();
-    expect(await client.askPath(sftp.HomeDirectory, { user: username })).toBe(homedir);
+    expect(await client.requestPath(sftp.HomeDirectory, { user: username })).toBe(homedir);
     client.close();
   });
 });
@@ -261,7 +261,7 @@ test.each([
   const { client, stream } = await started();
   Object.assign(stream, { sentBytes });
   const data = Buffer.alloc(100_000);
-  const writing = client.ask(sftp.Write, { handle: Buffer.from('h'), offset: 0, length: data.length }, [data]);
+  const writing = client.request(sftp.Write, { handle: Buffer.from('h'), offset: 0, length: data.length }, [data]);
   stream.push(packet(sftp.StatusReply.type, 1, uint32(sftp.Status.ok), string(''), string('')));
   expect(await writing.catch((error) => error.message)).toBe(message);
 });

@@ -6,7 +6,7 @@ import { constants, deflateSync } from 'node:zlib';
 import { afterEach, describe, expect, test } from 'vitest';
 import { supportedAlgorithms } from '../../../core/crypto/algorithm-names.ts';
 import { CIPHERS } from '../../../core/crypto/ciphers.ts';
-import { magnitudeOf } from '../../../core/crypto/magnitudes.ts';
+import { bigIntToBytes } from '../../../core/crypto/magnitudes.ts';
 import { GROUP_14 } from '../../../core/crypto/modp-primes.ts';
 import * as auth from '../../../core/ssh/auth/messages.ts';
 import * as channels from '../../../core/ssh/channels/messages.ts';
@@ -243,7 +243,7 @@ describe('our client hangs up on', () => {
     ['with the generator 1', { generator: Buffer.of(1) }, 'invalid public value'],
     [
       'with the generator p - 1',
-      { prime: magnitudeOf(GROUP_14), generator: magnitudeOf(GROUP_14 - 1n) },
+      { prime: bigIntToBytes(GROUP_14), generator: bigIntToBytes(GROUP_14 - 1n) },
       'invalid public value',
     ],
   ])('a group %s', async (_what, group, cause) => {

@@ -208,7 +208,7 @@ test('sessions, channels and listeners are limited, and their places come free',
   expect((await failureOf(client.openSession({ program: shell }))).message).toContain('too many sessions');
   await client.openTcp('127.0.0.1', 1);
   expect((await failureOf(client.openTcp('127.0.0.1', 1))).message).toContain('too many channels');
-  await session.destroy().gone;
+  await session.destroy().whenClosed;
   await client.openSession({ program: shell });
 
   const ask = (name: string, port: number) =>

@@ -6,7 +6,7 @@ import { CIPHERS } from '../../../core/crypto/ciphers.ts';
 import * as channels from '../../../core/ssh/channels/messages.ts';
 import { SshClient } from '../../../core/ssh/client.ts';
 import { PacketReader } from '../../../core/ssh/transport/framing.ts';
-import { protectionOf } from '../../../core/ssh/transport/key-exchange.ts';
+import { packetCipherOf } from '../../../core/ssh/transport/key-exchange.ts';
 import { ByteQueue } from '../../../core/wire/byte-queue.ts';
 import { joinTransports } from '../../support/joined-transports.ts';
 import { failureOf } from '../../support/login.ts';
@@ -46,7 +46,7 @@ test('both sides may start a key exchange at the same moment, with compression o
 test.each(['aes128-cbc', '3des-cbc'])(
   'under %s, neither the moment nor the error tells what was wrong with a packet',
   async (cipher) => {
-    const protection = await protectionOf({ cipher, mac: 'hmac-sha2-256' });
+    const protection = await packetCipherOf({ cipher, mac: 'hmac-sha2-256' });
     const { keyBytes, ivBytes } = CIPHERS[cipher];
     const keys = { key: noise(keyBytes), iv: noise(ivBytes, 2), macKey: noise(32, 3) };
 

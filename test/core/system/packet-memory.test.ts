@@ -3,7 +3,7 @@ import { PassThrough } from 'node:stream';
 import { expect, test } from 'vitest';
 import { Remove, Write } from '../../../core/sftp/messages.ts';
 import { PacketReader, PacketWriter } from '../../../core/sftp/packets.ts';
-import { restBeforeReading } from '../../../core/ssh/transport/lending-socket.ts';
+import { readDelayMs } from '../../../core/ssh/transport/lending-socket.ts';
 import { handOver, takeBack } from '../../../core/system/spent-memory.ts';
 
 function handedOver() {
@@ -37,11 +37,11 @@ test('a chunk that may share its memory, or was not handed over, is never freed'
 });
 
 test('reading rests only in a download that it keeps up with, and not where timers are coarse', () => {
-  expect(restBeforeReading('linux', 32_800)).toBe(1);
-  expect(restBeforeReading('darwin', 32_800)).toBe(1);
-  expect(restBeforeReading('linux', 36)).toBe(0);
-  expect(restBeforeReading('linux', 1024 * 1024)).toBe(0);
-  expect(restBeforeReading('win32', 32_800)).toBe(0);
+  expect(readDelayMs('linux', 32_800)).toBe(1);
+  expect(readDelayMs('darwin', 32_800)).toBe(1);
+  expect(readDelayMs('linux', 36)).toBe(0);
+  expect(readDelayMs('linux', 1024 * 1024)).toBe(0);
+  expect(readDelayMs('win32', 32_800)).toBe(0);
 });
 
 test('an SFTP packet that is refused leaves no trace among those gathered around it', async () => {

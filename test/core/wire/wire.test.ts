@@ -4,7 +4,7 @@ import { CIPHERS } from '../../../core/crypto/ciphers.ts';
 import { MACS } from '../../../core/crypto/macs.ts';
 import { Deflater, Inflater } from '../../../core/ssh/transport/compression.ts';
 import { MAX_PACKET_BYTES, PacketReader, PacketWriter } from '../../../core/ssh/transport/framing.ts';
-import { protectionOf } from '../../../core/ssh/transport/key-exchange.ts';
+import { packetCipherOf } from '../../../core/ssh/transport/key-exchange.ts';
 import { VersionReader } from '../../../core/ssh/transport/version.ts';
 import { escapeForDisplay, escapeLinesForDisplay } from '../../../core/text/escape.ts';
 import { ByteQueue } from '../../../core/wire/byte-queue.ts';
@@ -96,7 +96,7 @@ const protections = Object.entries(CIPHERS).flatMap(([cipher, { needsMac }]) =>
 
 describe.each(protections)('packets under $cipher and $mac', (chosen) => {
   async function pair() {
-    const protection = await protectionOf(chosen);
+    const protection = await packetCipherOf(chosen);
     const { keyBytes, ivBytes } = CIPHERS[chosen.cipher];
     // The IV's counter carries over on the second packet.
     const keys = {

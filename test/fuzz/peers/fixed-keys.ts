@@ -2,7 +2,7 @@
 import { checkPrimeSync, createECDH, createPrivateKey } from 'node:crypto';
 import { invert } from '@noble/curves/abstract/modular.js';
 import { rsaKey } from '../../../core/crypto/key-rsa.ts';
-import { integerOf, magnitudeOf } from '../../../core/crypto/magnitudes.ts';
+import { bigIntFromBytes, bigIntToBytes } from '../../../core/crypto/magnitudes.ts';
 import { PrivateKey } from '../../../core/keys/private-key.ts';
 import { parsePublicKey, signatureAlgorithmsFor } from '../../../core/keys/public-key.ts';
 import { formatPublicKey } from '../../../core/keys/public-key-file.ts';
@@ -34,7 +34,7 @@ function ecdsa(bits: number, curve: string): PrivateKey {
 }
 
 function primeFrom(label: string): bigint {
-  let candidate = integerOf(bytesFrom(label, 64).fill(0xff, 0, 1)) | 1n;
+  let candidate = bigIntFromBytes(bytesFrom(label, 64).fill(0xff, 0, 1)) | 1n;
   while (candidate % RSA_EXPONENT === 1n || !checkPrimeSync(candidate)) candidate += 2n;
   return candidate;
 }
@@ -42,7 +42,7 @@ function primeFrom(label: string): bigint {
 function rsa(): PrivateKey {
   const [p, q, e] = [primeFrom('p'), primeFrom('q'), RSA_EXPONENT];
   const numbers = Object.entries({ p, q, e, n: p * q, d: invert(e, (p - 1n) * (q - 1n)), qi: invert(q, p) });
-  return new PrivateKey(rsaKey(Object.fromEntries(numbers.map(([name, value]) => [name, magnitudeOf(value)]))), 'rsa');
+  return new PrivateKey(rsaKey(Object.fromEntries(numbers.map(([name, value]) => [name, bigIntToBytes(value)]))), 'rsa');
 }
 
 export const KEYS = {

@@ -59,7 +59,7 @@ async function serverMessages() {
 async function echo(stream): Promise<void> {
   stream.stderr?.resume();
   stream.pipe(stream);
-  await (stream.exit ?? stream.gone);
+  await (stream.exit ?? stream.whenClosed);
 }
 
 /** The client has a session, a connection and a listener under way, on channels 0, 1 and from 2 up. */

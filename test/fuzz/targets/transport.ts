@@ -1,12 +1,12 @@
 import { ml_kem768 } from '@noble/post-quantum/ml-kem.js';
 import { supportedAlgorithms } from '../../../core/crypto/algorithm-names.ts';
 import { CIPHERS } from '../../../core/crypto/ciphers.ts';
-import { magnitudeOf } from '../../../core/crypto/magnitudes.ts';
+import { bigIntToBytes } from '../../../core/crypto/magnitudes.ts';
 import { GROUP_14 } from '../../../core/crypto/modp-primes.ts';
-import { UNPROTECTED } from '../../../core/crypto/protection.ts';
+import { NO_CIPHER } from '../../../core/crypto/protection.ts';
 import { Deflater, Inflater } from '../../../core/ssh/transport/compression.ts';
 import { MAX_PACKET_BYTES, PacketReader, PacketWriter } from '../../../core/ssh/transport/framing.ts';
-import { protectionOf } from '../../../core/ssh/transport/key-exchange.ts';
+import { packetCipherOf } from '../../../core/ssh/transport/key-exchange.ts';
 import * as messages from '../../../core/ssh/transport/messages.ts';
 import { propose } from '../../../core/ssh/transport/negotiation.ts';
 import { Transport } from '../../../core/ssh/transport/transport.ts';
@@ -39,18 +39,18 @@ const versionLines: Target = {
 };
 
 async function keyed(variant: string) {
-  if (variant === 'none') return { sealer: UNPROTECTED, opener: UNPROTECTED };
+  if (variant === 'none') return { sealer: NO_CIPHER, opener: NO_CIPHER };
   const [cipher, mac] = variant.split(' ');
   const { keyBytes, ivBytes } = CIPHERS[cipher];
   const keys = { key: bytesFrom('key', keyBytes), iv: bytesFrom('iv', ivBytes), macKey: bytesFrom('mac', 32) };
-  const protection = await protectionOf({ cipher, mac });
+  const protection = await packetCipherOf({ cipher, mac });
   return { sealer: protection.sealer(keys), opener: protection.opener(keys) };
 }
 
 async function plainPackets(variant: string) {
-  const { blockBytes, lengthApart } = (await keyed(variant)).sealer;
+  const { blockBytes, separateLength } = (await keyed(variant)).sealer;
   const packets = PAYLOADS.map((payload) => {
-    const padding = 4 + (-(payload.length + (lengthApart ? 5 : 9)) & (blockBytes - 1));
+    const padding = 4 + (-(payload.length + (separateLength ? 5 : 9)) & (blockBytes - 1));
     const packet = Buffer.concat([Buffer.of(0, 0, 0, 0, padding), payload, Buffer.alloc(padding)]);
     packet.writeUInt32BE(packet.length - 4);
     return packet;
@@ -156,7 +156,7 @@ async function serverOpenings() {
     const reply = { hostKey: blob, publicValue, signature: await signed(key, blob) };
     const exchange = kex.includes('exchange')
       ? [
-          messages.Group.encode({ prime: magnitudeOf(GROUP_14), generator: Buffer.of(2) }),
+          messages.Group.encode({ prime: bigIntToBytes(GROUP_14), generator: Buffer.of(2) }),
           messages.GroupReply.encode(reply),
         ]
       : [messages.ExchangeReply.encode(reply)];

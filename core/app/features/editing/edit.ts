@@ -3,7 +3,7 @@ import type { Move } from '../../../jobs/queue-types.ts';
 import { storeNotices } from '../../../store/json-store.ts';
 import { hostOfSite, siteAs } from '../../../store/site-id.ts';
 import { Emitter, Mutex } from '../../../system/async.ts';
-import { followFiles } from '../../../system/follow-files.ts';
+import { pollFiles } from '../../../system/follow-files.ts';
 import { thisOwner } from '../../../system/process-owner.ts';
 import { readLimited } from '../../../system/read-limited.ts';
 import { pathsOn } from '../../../transfer/host-endpoints.ts';
@@ -71,7 +71,7 @@ export class Edit {
     const edit = new Edit(around, folder, record);
     edit.#seen = await edit.#version();
     await edit.#keep().catch(tell);
-    if (edit.view.external) edit.#stopFollowing = followFiles(() => edit.#follow());
+    if (edit.view.external) edit.#stopFollowing = pollFiles(() => edit.#follow());
     return edit;
   }
 

@@ -1,6 +1,6 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { isExposed } from '../../../keys/exposure.ts';
+import { isOpenToOthers } from '../../../keys/exposure.ts';
 import { type KeyFile, parseKeyFile } from '../../../keys/key-file.ts';
 import { readKeyText } from '../../../keys/key-text.ts';
 import { type PublicKey, plainKey, sameKey } from '../../../keys/public-key.ts';
@@ -60,7 +60,7 @@ export async function readKeysAt(machine: Machine, paths: readonly string[]): Pr
       const text = await readKeyText(path);
       if (/PRIVATE KEY-----|PuTTY-User-Key-File/.test(text)) {
         const file = await parseKeyFile(text, path);
-        const exposed = isExposed(status, machine);
+        const exposed = isOpenToOthers(status, machine);
         found.keys.push({ path, file, publicKey: file.publicKey, comment: file.comment ?? '', exposed });
       } else if (path.endsWith('.pub') || /^\s*(\S+-cert-v01@|---- BEGIN SSH2 PUBLIC)/.test(text)) {
         publicKeys.set(path, await readPublicKeyFile(path));

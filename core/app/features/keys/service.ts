@@ -8,8 +8,8 @@ import { keyFileError } from '../../../keys/key-text.ts';
 import {
   createKeyPair,
   createPrivateKeyFile,
-  insistOnFreeName,
-  insistOnFreePair,
+  assertKeyNameIsFree,
+  assertKeyPairIsFree,
   rewriteKeyFile,
 } from '../../../keys/save-key.ts';
 import { expandTilde } from '../../../openssh/tokens.ts';
@@ -51,7 +51,7 @@ export function keysService({ machine, pool, hosts, emit }: Context) {
 
       async generate({ path, passphrase, ...recipe }, { signal }) {
         const target = locate(path);
-        await insistOnFreePair(target);
+        await assertKeyPairIsFree(target);
         const key = await generateKey(recipe);
         await createKeyPair(target, key, passphrase, signal);
         return target;
@@ -64,7 +64,7 @@ export function keysService({ machine, pool, hosts, emit }: Context) {
       },
 
       async convert({ path, passphrase, target, format }, { signal }) {
-        await insistOnFreeName(locate(target));
+        await assertKeyNameIsFree(locate(target));
         const file = await readKeyFile(locate(path));
         const protection = { format, passphrase: file.encrypted ? passphrase : '' };
         await createPrivateKeyFile(locate(target), await file.unlock(passphrase), protection, signal);
