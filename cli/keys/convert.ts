@@ -2,10 +2,10 @@ import { realpath } from 'node:fs/promises';
 import { readKeyFile } from '../../core/keys/key-file.ts';
 import { formatPublicKey, formatRfc4716 } from '../../core/keys/public-key-file.ts';
 import {
+  assertKeyNameIsFree,
   createKeyFile,
   createPrivateKeyFile,
   formatPrivateKey,
-  assertKeyNameIsFree,
   rewriteKeyFile,
 } from '../../core/keys/save-key.ts';
 import type { Machine } from '../../core/system/machine.ts';

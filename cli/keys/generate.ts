@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { sha256Fingerprint } from '../../core/keys/fingerprint.ts';
 import { generateKey } from '../../core/keys/generate.ts';
-import { createKeyPair, assertKeyPairIsFree } from '../../core/keys/save-key.ts';
+import { assertKeyPairIsFree, createKeyPair } from '../../core/keys/save-key.ts';
 import type { Machine } from '../../core/system/machine.ts';
 import { escapeForDisplay } from '../../core/text/escape.ts';
 import { HawserError } from '../../core/wire/errors.ts';

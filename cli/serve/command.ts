@@ -1,8 +1,8 @@
 import { connectCommand, reachWarning, secretsWarning } from '../../core/app/features/shares/share-facts.ts';
 import { sftpFolder } from '../../core/files/server/sftp-folder.ts';
-import { keyPermissionWarning } from '../../core/keys/exposure.ts';
 import { sha256Fingerprint } from '../../core/keys/fingerprint.ts';
 import { readKeyFile } from '../../core/keys/key-file.ts';
+import { keyPermissionWarning } from '../../core/keys/key-permissions.ts';
 import { readKeyText } from '../../core/keys/key-text.ts';
 import { authorizedKeys, type KeyProblem, parseAuthorizedKeys } from '../../core/openssh/authorized-keys.ts';
 import { parseFlags } from '../../core/openssh/flags.ts';

@@ -6,7 +6,7 @@ import type { SftpAttributes } from '../../core/sftp/attributes.ts';
 import type { NameEntry } from '../../core/sftp/client.ts';
 import { longName } from '../../core/sftp/long-name.ts';
 import { NamesById, Stat } from '../../core/sftp/messages.ts';
-import { unlessRefused } from '../../core/sftp/refusal.ts';
+import { unlessRefused } from '../../core/sftp/status-error.ts';
 import { throwIfAborted } from '../../core/system/async.ts';
 import { byteLength, CommandFailure, complain, orFail, printAll, scaled, sortedBy } from './output.ts';
 import { absolute, type Call } from './session.ts';

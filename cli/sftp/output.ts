@@ -1,6 +1,6 @@
 /** What `hawser sftp` prints. Scripts read it, so its wording and layout are those of OpenSSH's sftp. */
 import { Status } from '../../core/sftp/messages.ts';
-import { SftpStatusError } from '../../core/sftp/refusal.ts';
+import { SftpStatusError } from '../../core/sftp/status-error.ts';
 import { escapeForDisplay } from '../../core/text/escape.ts';
 import { systemCode } from '../../core/wire/errors.ts';
 import { nameToBytes } from '../../core/wire/names.ts';

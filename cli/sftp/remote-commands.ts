@@ -2,7 +2,7 @@ import { unescapeGlob } from '../../core/files/glob.ts';
 import { kindOfMode } from '../../core/files/sftp/attributes.ts';
 import type { SftpAttributes } from '../../core/sftp/attributes.ts';
 import * as sftp from '../../core/sftp/messages.ts';
-import { SftpStatusError } from '../../core/sftp/refusal.ts';
+import { SftpStatusError } from '../../core/sftp/status-error.ts';
 import { throwIfAborted } from '../../core/system/async.ts';
 import { CommandFailure, complain, orFail, print, scaled } from './output.ts';
 import { absolute, type Call, remoteMatches, tell } from './session.ts';

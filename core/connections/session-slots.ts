@@ -51,7 +51,8 @@ export class SessionSlots {
     const session = await this.#openPatiently({ ...request, onRequested, signal: waiting.signal })
       .catch((error) => {
         this.#release();
-        if (untried && !opened && hasCode(error, 'connection-lost')) this.login.client.profile.learned.hangsUpOnSecondSession = true;
+        if (untried && !opened && hasCode(error, 'connection-lost'))
+          this.login.client.profile.learned.hangsUpOnSecondSession = true;
         if (!hasCode(error, 'channel-refused') || !this.#everOpened) throw error;
         if (this.#open > 0) this.#limit = this.#open;
         // Some appliances serve one session per connection, ever.

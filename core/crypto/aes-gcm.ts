@@ -1,6 +1,6 @@
 /** AES-GCM as RFC 5647 §7 applies it to packets: the length travels in clear as associated data. */
 import { type CipherGCMTypes, createCipheriv, createDecipheriv, createSecretKey } from 'node:crypto';
-import { integrityError, LENGTH_BYTES, type PacketCipher } from './protection.ts';
+import { integrityError, LENGTH_BYTES, type PacketCipher } from './packet-cipher.ts';
 
 const SHAPE = { blockBytes: 16, separateLength: true, tagBytes: 16 };
 

@@ -2,7 +2,7 @@
 import { createCipheriv, getCiphers, timingSafeEqual } from 'node:crypto';
 import { poly1305 } from '@noble/ciphers/_poly1305.js';
 import { chacha20orig } from '@noble/ciphers/chacha.js';
-import { integrityError, LENGTH_BYTES, type PacketCipher } from './protection.ts';
+import { integrityError, LENGTH_BYTES, type PacketCipher } from './packet-cipher.ts';
 
 const SHAPE = { blockBytes: 8, separateLength: true, tagBytes: 16 };
 /** Below this, setting up OpenSSL's cipher costs more than running the one in JavaScript. */

@@ -1,7 +1,7 @@
 /** A CTR or CBC cipher that runs on from packet to packet, authenticated by an HMAC (RFC 4253 §6.3 and §6.4). */
 import { createCipheriv, createDecipheriv, createHmac, timingSafeEqual } from 'node:crypto';
 import type { Mac } from './macs.ts';
-import { integrityError, LENGTH_BYTES, type Opener, type PacketCipher } from './protection.ts';
+import { integrityError, LENGTH_BYTES, type Opener, type PacketCipher } from './packet-cipher.ts';
 
 function tagOf(mac: Mac, key: Buffer, sequence: number, ...parts: Buffer[]): Buffer {
   const number = Buffer.allocUnsafe(4);

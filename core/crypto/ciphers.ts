@@ -2,7 +2,7 @@ import { aesGcm } from './aes-gcm.ts';
 import type { AlgorithmName } from './algorithm-names.ts';
 import { cipherWithMac } from './cipher-with-mac.ts';
 import type { Mac } from './macs.ts';
-import type { PacketCipher } from './protection.ts';
+import type { PacketCipher } from './packet-cipher.ts';
 
 export type Cipher = { keyBytes: number; ivBytes: number } & (
   | { needsMac: false; load(): Promise<PacketCipher> }

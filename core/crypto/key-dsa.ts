@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { HawserError } from '../wire/errors.ts';
 import { mpint, struct } from '../wire/message.ts';
+import { bigIntFromBytes, bitLength } from './big-endian.ts';
 import type { KeyType } from './key-type.ts';
-import { bitLength, bigIntFromBytes } from './magnitudes.ts';
 
 /** The largest size in FIPS 186; a longer prime only burns time. */
 const MAX_DSA_BITS = 3072;
@@ -27,7 +27,12 @@ export const DSA: KeyType = {
       async verify(hash, data, signature) {
         const pair = signature.bytes();
         if (pair.length !== 2 * SCALAR_BYTES || numbers.q.length !== SCALAR_BYTES) return false;
-        const [p, q, g, y] = [bigIntFromBytes(numbers.p), bigIntFromBytes(numbers.q), bigIntFromBytes(numbers.g), bigIntFromBytes(numbers.y)];
+        const [p, q, g, y] = [
+          bigIntFromBytes(numbers.p),
+          bigIntFromBytes(numbers.q),
+          bigIntFromBytes(numbers.g),
+          bigIntFromBytes(numbers.y),
+        ];
         const [r, s] = [bigIntFromBytes(pair.subarray(0, SCALAR_BYTES)), bigIntFromBytes(pair.subarray(SCALAR_BYTES))];
         if (r === 0n || r >= q || s === 0n || s >= q) return false;
         const { invert, pow } = await import('@noble/curves/abstract/modular.js');

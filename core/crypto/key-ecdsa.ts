@@ -2,8 +2,8 @@ import { createPublicKey, sign, verify, type webcrypto } from 'node:crypto';
 import { HawserError } from '../wire/errors.ts';
 import { Reader } from '../wire/reader.ts';
 import { Writer } from '../wire/writer.ts';
+import { padTo } from './big-endian.ts';
 import { fromBase64Url, type KeyType, type SignatureHash } from './key-type.ts';
-import { padTo } from './magnitudes.ts';
 
 /** SEC 1 §2.3.3. OpenSSH takes no other form of point. */
 const UNCOMPRESSED = 4;

@@ -1,8 +1,8 @@
 import { createPublicKey, sign, verify, type webcrypto } from 'node:crypto';
 import { HawserError } from '../wire/errors.ts';
 import { mpint, struct } from '../wire/message.ts';
+import { bigIntFromBytes, bigIntToBytes, bitLength, padTo } from './big-endian.ts';
 import { fromBase64Url, type KeyType } from './key-type.ts';
-import { bitLength, bigIntFromBytes, bigIntToBytes, padTo } from './magnitudes.ts';
 
 /** OpenSSH's own bounds: a shorter modulus can be factored, and a longer one only burns time. */
 export const MIN_RSA_BITS = 1024;
@@ -27,7 +27,8 @@ export function rsaKey(numbers: Record<'n' | 'e' | 'd' | 'qi' | 'p' | 'q', Buffe
   const key = checkedKey(numbers);
   if ([numbers.p, numbers.q].some((prime) => bitLength(prime) < 2))
     throw new HawserError('key-format', 'It is damaged.');
-  const reduced = (prime: Buffer) => bigIntToBytes(bigIntFromBytes(numbers.d) % (bigIntFromBytes(prime) - 1n)).toString('base64url');
+  const reduced = (prime: Buffer) =>
+    bigIntToBytes(bigIntFromBytes(numbers.d) % (bigIntFromBytes(prime) - 1n)).toString('base64url');
   return { ...key, dp: reduced(numbers.p), dq: reduced(numbers.q) };
 }
 

@@ -4,7 +4,7 @@ import { pow } from '@noble/curves/abstract/modular.js';
 import { Reader } from '../wire/reader.ts';
 import { Writer } from '../wire/writer.ts';
 import { type Agreement, invalidPublicValue, symmetricAgreement } from './agreement.ts';
-import { bigIntFromBytes, bigIntToBytes } from './magnitudes.ts';
+import { bigIntFromBytes, bigIntToBytes } from './big-endian.ts';
 
 /** Twice the strength of the strongest cipher key (RFC 4419 §6.2). Each exponent is used once. */
 const EXPONENT_BYTES = 64;

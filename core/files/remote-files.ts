@@ -63,7 +63,9 @@ async function probe(
   // The second command shows whether the server hung up after the first, and is then not worth a login of its own.
   const opener = mayUsePlainScp ? commands.probesOnThisLogin : commands.probes;
   const found = await acceptsScp(opener, options).catch((error) => {
-    throw mayUsePlainScp && commands.learned.hangsUpAfterCommand && hasCode(error, 'connection-lost') ? plainScp : error;
+    throw mayUsePlainScp && commands.learned.hangsUpAfterCommand && hasCode(error, 'connection-lost')
+      ? plainScp
+      : error;
   });
   if (found) return 'scp';
   throwIfAborted(options.signal);

@@ -1,5 +1,5 @@
 /** Just enough of DER (X.690) for the envelope of an encrypted PKCS#8 key. The key inside is left to node:crypto. */
-import { bigIntFromBytes, bigIntToBytes } from '../crypto/magnitudes.ts';
+import { bigIntFromBytes, bigIntToBytes } from '../crypto/big-endian.ts';
 import { Reader } from '../wire/reader.ts';
 
 export const TAG = { integer: 0x02, octets: 0x04, null: 0x05, oid: 0x06, sequence: 0x30 } as const;

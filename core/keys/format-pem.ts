@@ -10,7 +10,7 @@ import {
   scrypt,
 } from 'node:crypto';
 import { promisify } from 'node:util';
-import { bigIntToBytes } from '../crypto/magnitudes.ts';
+import { bigIntToBytes } from '../crypto/big-endian.ts';
 import { HawserError } from '../wire/errors.ts';
 import { childrenOf, contentsOf, der, type Element, numberOf, readElements, TAG } from './der.ts';
 import { checkCost, type LockedKey, wrongPassphrase } from './key-format.ts';

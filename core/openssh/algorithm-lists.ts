@@ -1,8 +1,8 @@
 import { ALGORITHMS, type AlgorithmKind, isLegacyAlgorithm } from '../crypto/algorithm-names.ts';
 import { isPlainPattern, matchesPatternList, matchesWildcards } from '../system/wildcards.ts';
+import { describeDirective } from './directive.ts';
 import type { HostConfig } from './host-config.ts';
 import type { Keyword } from './keywords.ts';
-import { describeDirective } from './place.ts';
 import type { ConfigSettings } from './settings.ts';
 import { badValue } from './values.ts';
 

@@ -14,8 +14,8 @@ import {
   expandPath,
   expandTilde,
   expandVariables,
-  systemFolder,
   type ResolvedHost,
+  systemFolder,
   type Tokens,
   tokensFor,
 } from './tokens.ts';
@@ -30,7 +30,12 @@ interface Context {
   machine: Machine;
 }
 
-export function buildConfig(destination: Destination, found: ResolvedHost, settings: ConfigSettings, machine: Machine): HostConfig {
+export function buildConfig(
+  destination: Destination,
+  found: ResolvedHost,
+  settings: ConfigSettings,
+  machine: Machine,
+): HostConfig {
   settings.map('refuseconnection', (reason) => {
     throw badValue(reason);
   });

@@ -2,7 +2,7 @@
 import { contentLines } from '../system/content-lines.ts';
 import { isPlainPattern } from '../system/wildcards.ts';
 import { HawserError } from '../wire/errors.ts';
-import { atDirective, configError, type Directive } from './place.ts';
+import { atDirective, configError, type Directive } from './directive.ts';
 import { configWords, splitKeyword } from './words.ts';
 
 /** Host patterns, Match lines and Include lines in all the files of a config. Each takes memory for as long as it is read. */

@@ -7,7 +7,7 @@ import { readLimited } from '../system/read-limited.ts';
 import { decodeText } from '../system/text-file.ts';
 import { HawserError, systemCode } from '../wire/errors.ts';
 import { type ConfigFile, type IndexBudget, parseConfig } from './config-blocks.ts';
-import { atDirective, configError, type Directive } from './place.ts';
+import { atDirective, configError, type Directive } from './directive.ts';
 import { expandPath, expandTilde, systemFolder, type Tokens } from './tokens.ts';
 import { words } from './values.ts';
 
@@ -81,7 +81,9 @@ export class ConfigFiles {
 
   /** The paths that an Include line names, and the scope in which to read them. */
   async include(directive: Directive, tokens: Tokens, scope: Scope): Promise<{ paths: string[]; scope: Scope }> {
-    const patterns = atDirective(directive, () => words(directive.text).map((word) => expandPath(word, tokens, this.#machine)));
+    const patterns = atDirective(directive, () =>
+      words(directive.text).map((word) => expandPath(word, tokens, this.#machine)),
+    );
     const paths = (await Promise.all(patterns.map((pattern) => this.#glob(resolve(scope.folder, pattern))))).flat();
     scope.visited.files += paths.length;
     if (paths.length > 0 && scope.depth >= MAX_INCLUDE_DEPTH) {

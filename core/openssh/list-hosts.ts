@@ -1,16 +1,18 @@
 import { setImmediate as breathe } from 'node:timers/promises';
-import { pollFiles } from '../system/follow-files.ts';
 import type { Machine } from '../system/machine.ts';
+import { pollFiles } from '../system/poll-files.ts';
 import { isPlainPattern } from '../system/wildcards.ts';
 import { HawserError } from '../wire/errors.ts';
 import type { ConfigFile } from './config-blocks.ts';
 import { ConfigFiles, type ConfigLocation, type Scope } from './config-files.ts';
-import type { HostConfig, ConfigPosition } from './host-config.ts';
+import type { ConfigPosition, HostConfig } from './host-config.ts';
 import { resolveHostConfig } from './resolve.ts';
 import { tokensFor } from './tokens.ts';
 
 /** A name on a Host line, with where that line is. What `Match exec` would add is not in it. */
-export interface ConfigHost extends ConfigPosition, Pick<HostConfig, 'alias' | 'hostName' | 'user' | 'port' | 'ignored'> {
+export interface ConfigHost
+  extends ConfigPosition,
+    Pick<HostConfig, 'alias' | 'hostName' | 'user' | 'port' | 'ignored'> {
   /** Its jump hosts, for showing. */
   jump?: string;
   /** Its forwards, if it has any. */

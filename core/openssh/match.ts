@@ -5,7 +5,7 @@ import { hideTerminals } from '../system/hide-descriptors.ts';
 import { networkTest } from '../system/ip-address.ts';
 import type { Machine } from '../system/machine.ts';
 import { matchesPatternList } from '../system/wildcards.ts';
-import { atDirective, configError, type Directive, describeDirective } from './place.ts';
+import { atDirective, configError, type Directive, describeDirective } from './directive.ts';
 import type { ConfigSettings } from './settings.ts';
 import { expandCommand, type ResolvedHost, tokensFor } from './tokens.ts';
 import { badValue } from './values.ts';
@@ -57,7 +57,9 @@ function parseCriteria(text: string): Criterion[] {
 }
 
 export function asksForFinalPass(header: Directive): boolean {
-  return atDirective(header, () => parseCriteria(header.text)).some(({ name, negated }) => name === 'final' && !negated);
+  return atDirective(header, () => parseCriteria(header.text)).some(
+    ({ name, negated }) => name === 'final' && !negated,
+  );
 }
 
 export async function matches(header: Directive, context: MatchContext): Promise<boolean> {

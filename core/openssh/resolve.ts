@@ -7,9 +7,9 @@ import { canonicalName, type NameResolver, normalHostName, systemResolver } from
 import { type Block, type ConfigFile, isKeyword, MAX_LINES_FOR_HOST, tooManyLinesForHost } from './config-blocks.ts';
 import { ConfigFiles, type Scope } from './config-files.ts';
 import type { Destination } from './destination.ts';
+import { configError, type Directive } from './directive.ts';
 import type { HostConfig } from './host-config.ts';
 import { asksForFinalPass, type MatchOptions, matches } from './match.ts';
-import { configError, type Directive } from './place.ts';
 import { ConfigSettings } from './settings.ts';
 import type { Option } from './ssh-flags.ts';
 import { expand, type ResolvedHost, tokensFor } from './tokens.ts';

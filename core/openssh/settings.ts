@@ -1,8 +1,8 @@
 import { hasEscapedBytes } from '../wire/names.ts';
 import { withoutPassword } from './address.ts';
+import { atDirective, type Directive, describeDirective } from './directive.ts';
 import type { HostConfig } from './host-config.ts';
 import { KEYWORDS, type Keyword, OLD_NAMES, REPEATABLE, type ValueOf } from './keywords.ts';
-import { atDirective, type Directive, describeDirective } from './place.ts';
 
 /** `none` for one of these leaves it unset, so that a later line may still set it. */
 const TIMES: ReadonlySet<string> = new Set<Keyword>(['connecttimeout', 'forwardx11timeout', 'serveraliveinterval']);
@@ -19,7 +19,9 @@ export class ConfigSettings {
     if (!Object.hasOwn(KEYWORDS, keyword)) this.#ignored.add(directive);
     if ((TIMES.has(keyword) && directive.text === 'none') || this.#hasRival(keyword)) return;
     if (hasEscapedBytes(directive.text)) {
-      this.notes.add(`${describeDirective(directive)}: The line is not valid UTF-8. If it is misread, save it as UTF-8.`);
+      this.notes.add(
+        `${describeDirective(directive)}: The line is not valid UTF-8. If it is misread, save it as UTF-8.`,
+      );
     }
     const earlier = this.#lines.get(keyword);
     if (!earlier) this.#lines.set(keyword, [directive]);

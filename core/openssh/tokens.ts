@@ -11,7 +11,9 @@ import { configWords } from './words.ts';
 
 export type Tokens = Readonly<Record<string, string>>;
 
-export type ResolvedHost = Pick<HostConfig, 'alias' | 'hostName' | 'user' | 'port' | 'hostKeyAlias'> & { jumpHost?: string };
+export type ResolvedHost = Pick<HostConfig, 'alias' | 'hostName' | 'user' | 'port' | 'hostKeyAlias'> & {
+  jumpHost?: string;
+};
 
 export function tokensFor(
   { alias, hostName, user, port, hostKeyAlias, jumpHost = '' }: ResolvedHost,

@@ -30,8 +30,8 @@ import {
 } from './messages.ts';
 import { PacketReader, PacketWriter } from './packets.ts';
 import { excerpt, Preamble } from './preamble.ts';
-import { SftpStatusError, unlessRefused } from './refusal.ts';
 import { ShortLink, type Weight, type Windows } from './short-link.ts';
+import { SftpStatusError, unlessRefused } from './status-error.ts';
 
 /** Slow start-up files take seconds; one that waits for input takes for ever. */
 const START_TIMEOUT_MS = 30_000;
@@ -218,7 +218,8 @@ export class SftpClient {
     const answer = this.request(ReadDir, { handle }).then(
       // Some servers end a listing with a reply of no names, in place of EOF.
       ({ names }) => (names.length > 0 ? names : undefined),
-      (error) => (error instanceof SftpStatusError && error.status === Status.endOfFile ? undefined : Promise.reject(error)),
+      (error) =>
+        error instanceof SftpStatusError && error.status === Status.endOfFile ? undefined : Promise.reject(error),
     );
     // Those sent ahead may never be awaited.
     answer.catch(() => {});
@@ -267,7 +268,10 @@ export class SftpClient {
     const { request } = pending;
     const answer = decodeAnswer(request, type, body);
     // Whoever wrote the data takes its memory back on an answer, so it must not still be waiting in the channel.
-    if (!(answer instanceof SftpStatusError) && (this.#stream.sentBytes ?? Number.POSITIVE_INFINITY) < (pending.end ?? 0)) {
+    if (
+      !(answer instanceof SftpStatusError) &&
+      (this.#stream.sentBytes ?? Number.POSITIVE_INFINITY) < (pending.end ?? 0)
+    ) {
       throw new HawserError('protocol', 'The SFTP server confirmed data that it has not been sent.');
     }
     this.#pending.delete(id);

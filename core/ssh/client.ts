@@ -1,7 +1,7 @@
 import type { PublicKey } from '../keys/public-key.ts';
-import { DropbearSessionStarter } from './channels/careful-starts.ts';
 import { Channel } from './channels/channel.ts';
 import { openSession } from './channels/client-session.ts';
+import { DropbearSessionStarter } from './channels/dropbear-session-starter.ts';
 import { OpenFailureReason, TcpDetails } from './channels/messages.ts';
 import { type ChannelFactory, channelOpenError, Multiplexer } from './channels/multiplexer.ts';
 import { WINDOWS } from './channels/receive-window.ts';

@@ -80,7 +80,11 @@ function parseLine(line: string): ListeningPort | undefined {
 function listener(address: string, port: number): ListeningPort | undefined {
   if (!/^(\*|[\da-f:.]+)$/i.test(address)) return undefined;
   const byName = ['*', '0.0.0.0', '::', '127.0.0.1', '::1'].includes(address);
-  return { port, host: byName ? 'localhost' : address, loopback: !isOpenToOthers({ type: 'tcp', host: address, port }) };
+  return {
+    port,
+    host: byName ? 'localhost' : address,
+    loopback: !isOpenToOthers({ type: 'tcp', host: address, port }),
+  };
 }
 
 /** Linux prints each 32 bits in the processor's order, which is taken to be little-endian. */

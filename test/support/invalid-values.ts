@@ -1,7 +1,7 @@
 /** What a key exchange must not take from its peer. Free of Vitest, so Electron can run it. */
 import { createECDH } from 'node:crypto';
+import { bigIntToBytes } from '../../core/crypto/big-endian.ts';
 import { KEY_EXCHANGES } from '../../core/crypto/key-exchanges.ts';
-import { bigIntToBytes } from '../../core/crypto/magnitudes.ts';
 import { GROUP_14 } from '../../core/crypto/modp-primes.ts';
 
 const mpint = (value: bigint) => Buffer.concat([Buffer.of(0), bigIntToBytes(value)]);

@@ -11,8 +11,8 @@ import { PacketReader, PacketWriter } from '../../core/ssh/transport/framing.ts'
 import {
   exchangeAsClient,
   exchangeAsServer,
-  transcriptOf,
   setUpDirection,
+  transcriptOf,
 } from '../../core/ssh/transport/key-exchange.ts';
 import * as transport from '../../core/ssh/transport/messages.ts';
 import { negotiate, propose, type Side } from '../../core/ssh/transport/negotiation.ts';

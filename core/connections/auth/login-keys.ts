@@ -3,7 +3,7 @@ import type { Agent } from '../../keys/agent.ts';
 import { findAgent } from '../../keys/agent-address.ts';
 import type { PrivateKey, Signer } from '../../keys/private-key.ts';
 import { type PublicKey, plainKey, signatureAlgorithmsFor, signatureNameOf } from '../../keys/public-key.ts';
-import type { ClientAuth, AuthResult } from '../../ssh/auth/client-auth.ts';
+import type { AuthResult, ClientAuth } from '../../ssh/auth/client-auth.ts';
 import type { Handshake } from '../../ssh/transport/transport.ts';
 import { hasCode } from '../../wire/errors.ts';
 import type { HopContext } from '../dial/hop-context.ts';

@@ -1,5 +1,5 @@
 /** The two methods in which a person types: `password` and `keyboard-interactive`. */
-import type { ChallengeText, ClientAuth, AuthResult } from '../../ssh/auth/client-auth.ts';
+import type { AuthResult, ChallengeText, ClientAuth } from '../../ssh/auth/client-auth.ts';
 import type { PasswordOwner } from '../../store/vault/format.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { HopContext } from '../dial/hop-context.ts';

@@ -1,6 +1,6 @@
 /** Follows the server's list of methods, in the user's order of preference, through as many steps as it takes. */
 import type { Signer } from '../../keys/private-key.ts';
-import { ClientAuth, type AuthResult } from '../../ssh/auth/client-auth.ts';
+import { type AuthResult, ClientAuth } from '../../ssh/auth/client-auth.ts';
 import type { Handshake, Transport } from '../../ssh/transport/transport.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';

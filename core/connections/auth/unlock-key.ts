@@ -1,6 +1,6 @@
 import type { Agent } from '../../keys/agent.ts';
-import { keyPermissionWarning } from '../../keys/exposure.ts';
 import type { KeyFile } from '../../keys/key-file.ts';
+import { keyPermissionWarning } from '../../keys/key-permissions.ts';
 import type { PrivateKey } from '../../keys/private-key.ts';
 import { withTilde } from '../../system/machine.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';

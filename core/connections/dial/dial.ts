@@ -1,6 +1,6 @@
 import type { Duplex } from 'node:stream';
 import { formatAddress } from '../../openssh/address.ts';
-import { connectWithSharedBuffer } from '../../ssh/transport/lending-socket.ts';
+import { connectWithSharedBuffer } from '../../ssh/transport/shared-buffer-socket.ts';
 import { sleep } from '../../system/async.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';

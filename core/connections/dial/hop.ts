@@ -5,7 +5,7 @@ import { formatAddress } from '../../openssh/address.ts';
 import type { HostConfig } from '../../openssh/host-config.ts';
 import { SshClient } from '../../ssh/client.ts';
 import type { SessionRequest } from '../../ssh/session-types.ts';
-import { attributeToPeer } from '../../ssh/transport/endings.ts';
+import { attributeToPeer } from '../../ssh/transport/disconnect.ts';
 import { type Handshake, Transport } from '../../ssh/transport/transport.ts';
 import { abortable, deferred, onAbort } from '../../system/async.ts';
 import type { Machine } from '../../system/machine.ts';
@@ -189,7 +189,9 @@ export async function connectHop(surroundings: Surroundings, request: HopRequest
       onProgress,
     }).catch((error) => {
       // The transport has named the host in its own errors.
-      throw hasCode(error, 'protocol') && error !== transport.signal.reason ? attributeToPeer(config.label, error) : error;
+      throw hasCode(error, 'protocol') && error !== transport.signal.reason
+        ? attributeToPeer(config.label, error)
+        : error;
     });
     context.log(`Logged in as ${config.user}`);
     if (context.toSave.length > 0) context.secrets?.keep?.(context.toSave.splice(0), context.asker);

@@ -1,7 +1,6 @@
 /** Lets a host use the user's agent, for as long as a session that asked for it is open. */
 import type { Agent } from '../../keys/agent.ts';
 import { findAgent } from '../../keys/agent-address.ts';
-import { handleAgentRequest, FAILURE_REPLY } from '../../keys/agent-answers.ts';
 import {
   BindSession,
   MAX_MESSAGE_BYTES,
@@ -9,6 +8,7 @@ import {
   SESSION_BIND,
   SignRequest,
 } from '../../keys/agent-messages.ts';
+import { FAILURE_REPLY, handleAgentRequest } from '../../keys/agent-server.ts';
 import { summarizeKey } from '../../keys/fingerprint.ts';
 import { parsePublicKey } from '../../keys/public-key.ts';
 import { Channel } from '../../ssh/channels/channel.ts';
@@ -57,7 +57,8 @@ export class AgentForwarding implements Forwarder {
 
   #accept(): ChannelFactory {
     if (this.#sessions === 0) throw channelOpenError(OpenFailureReason.prohibited, 'not asked for');
-    if (this.#accepted >= MAX_CHANNELS) throw channelOpenError(OpenFailureReason.resourceShortage, 'too many agent channels');
+    if (this.#accepted >= MAX_CHANNELS)
+      throw channelOpenError(OpenFailureReason.resourceShortage, 'too many agent channels');
     this.#accepted++;
     return {
       policy: WINDOWS.ordinary,

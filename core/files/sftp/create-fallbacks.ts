@@ -1,7 +1,7 @@
 /** Creating a file on a server that refuses some part of our OPEN: its mode, or the flag that forbids replacing a file. */
 import type { SftpClient } from '../../sftp/client.ts';
 import { FsetStat, Lstat, Open, OpenFlag } from '../../sftp/messages.ts';
-import { SftpStatusError, unlessRefused } from '../../sftp/refusal.ts';
+import { SftpStatusError, unlessRefused } from '../../sftp/status-error.ts';
 import { hasCode } from '../../wire/errors.ts';
 import { lookUpIndirectly } from './lookup.ts';
 
@@ -40,7 +40,8 @@ export async function createPlainly(client: SftpClient, refused: RefusedOpen, re
   const { path, mode, seenFree, othersOpen } = refused;
   const { learned } = client.profile;
   // Otherwise the refusal may have been about something that has since passed, and teaches nothing.
-  const conclusive = !client.profile.sftpHas('acceptsCreateOptions') && !(othersOpen && hasCode(refusal, 'file-failure'));
+  const conclusive =
+    !client.profile.sftpHas('acceptsCreateOptions') && !(othersOpen && hasCode(refusal, 'file-failure'));
   let { flags } = refused;
   // If the name was seen free, a file that is there now was made by the first try.
   if (flags !== OVERWRITE && ((seenFree && disliked) || (await isFree(client, path)))) {
@@ -53,6 +54,7 @@ export async function createPlainly(client: SftpClient, refused: RefusedOpen, re
   const opened = await client.request(Open, { path, flags, attributes: {} });
   learned.refusesModes = conclusive;
   // A private file must not become readable by all because of a passing failure.
-  if (!conclusive) await unlessRefused(client.request(FsetStat, { ...opened, attributes: { mode: mode & ~USUAL_UMASK } }));
+  if (!conclusive)
+    await unlessRefused(client.request(FsetStat, { ...opened, attributes: { mode: mode & ~USUAL_UMASK } }));
   return opened;
 }

@@ -1,7 +1,7 @@
 /** Version 3 has four ways to say no, and most causes arrive as a bare "Failure". A few more questions find the cause. */
 import type { SftpClient } from '../../sftp/client.ts';
 import { Lstat, Stat, Status, StatVolume, VOLUME_READ_ONLY } from '../../sftp/messages.ts';
-import { SftpStatusError, unlessRefused } from '../../sftp/refusal.ts';
+import { SftpStatusError, unlessRefused } from '../../sftp/status-error.ts';
 import { type ErrorCode, HawserError } from '../../wire/errors.ts';
 import { type Attempt, fileError, outOfHandles } from '../file-errors.ts';
 import type { Attributes } from '../file-system.ts';

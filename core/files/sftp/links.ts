@@ -1,7 +1,7 @@
 /** Symbolic links, which servers other than OpenSSH get wrong in ways that would cost files. */
 import type { SftpClient } from '../../sftp/client.ts';
 import { Lstat, ReadLink, Remove, Stat, Status, Symlink } from '../../sftp/messages.ts';
-import { SftpStatusError, unlessRefused } from '../../sftp/refusal.ts';
+import { SftpStatusError, unlessRefused } from '../../sftp/status-error.ts';
 import type { LearnedBehavior } from '../../ssh/server-profile.ts';
 import { hasCode } from '../../wire/errors.ts';
 import type { Attributes } from '../file-system.ts';
@@ -51,7 +51,10 @@ export class SftpLinks {
   async make(path: string, target: string, spare = () => unusedPath(posixPaths.parent(path))): Promise<void> {
     const client = this.#client;
     this.#learned.symlinkFollowsDraft ??= await this.#learnOrder(spare(), spare());
-    await client.request(Symlink, this.#learned.symlinkFollowsDraft ? { target: path, path: target } : { target, path });
+    await client.request(
+      Symlink,
+      this.#learned.symlinkFollowsDraft ? { target: path, path: target } : { target, path },
+    );
     await client.requestPath(ReadLink, { path }).catch((error) => {
       // Being forbidden to look says nothing against the link.
       if (hasCode(error, 'permission-denied')) return;

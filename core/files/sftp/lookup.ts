@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import type { SftpClient } from '../../sftp/client.ts';
 import { Lstat, Stat, Status } from '../../sftp/messages.ts';
-import { SftpStatusError, unlessRefused } from '../../sftp/refusal.ts';
+import { SftpStatusError, unlessRefused } from '../../sftp/status-error.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import { listingLimit } from '../file-errors.ts';

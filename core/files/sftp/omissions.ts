@@ -3,7 +3,7 @@
  * On most disks a folder's link count is two plus the number of its subfolders, which shows that one is missing.
  */
 import type { NameEntry, SftpClient } from '../../sftp/client.ts';
-import { unlessRefused } from '../../sftp/refusal.ts';
+import { unlessRefused } from '../../sftp/status-error.ts';
 import { listingLimit } from '../file-errors.ts';
 import { posixPaths } from '../path-syntax.ts';
 import { entryFromSftp, kindOfMode } from './attributes.ts';

@@ -1,6 +1,6 @@
 import type { SftpClient } from '../../sftp/client.ts';
 import * as sftp from '../../sftp/messages.ts';
-import { SftpStatusError, unlessRefused } from '../../sftp/refusal.ts';
+import { SftpStatusError, unlessRefused } from '../../sftp/status-error.ts';
 import { abortable, throwIfAborted } from '../../system/async.ts';
 import { hasCode } from '../../wire/errors.ts';
 import { listingLimit, OPEN_ACTIONS } from '../file-errors.ts';
@@ -160,7 +160,8 @@ export class SftpFiles implements FileSystem {
     const empty = mode === 'create' || mode === 'overwrite';
     let othersOpen = false;
     try {
-      const seenFree = mode === 'create' && !client.profile.sftpHas('refusesToReplace') && (await this.#insistOnFreeName(path));
+      const seenFree =
+        mode === 'create' && !client.profile.sftpHas('refusesToReplace') && (await this.#insistOnFreeName(path));
       othersOpen = client.openHandles > 0;
       const { learned } = client.profile;
       const appending = append && mode === 'update' ? sftp.OpenFlag.append : 0;

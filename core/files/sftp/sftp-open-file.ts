@@ -1,7 +1,7 @@
 import type { SftpClient } from '../../sftp/client.ts';
 import { Close, CopyData, FsetStat, Fstat, Fsync } from '../../sftp/messages.ts';
 import { DATA_HEADER_BYTES } from '../../sftp/packets.ts';
-import { SftpStatusError } from '../../sftp/refusal.ts';
+import { SftpStatusError } from '../../sftp/status-error.ts';
 import { takeBack } from '../../system/spent-memory.ts';
 import { lengthOfChunks } from '../../wire/byte-queue.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
@@ -166,7 +166,8 @@ export class SftpOpenFile implements OpenFile {
   }
 
   async #fail(action: Action, thrown: unknown): Promise<never> {
-    if (action !== 'write to' || !(thrown instanceof SftpStatusError)) throw await this.#context.explain(thrown, action);
+    if (action !== 'write to' || !(thrown instanceof SftpStatusError))
+      throw await this.#context.explain(thrown, action);
     // A full disk refuses every write in flight, and one enquiry does for all.
     this.#writeFailure ??= this.#context.explain(thrown, action);
     throw await this.#writeFailure;

@@ -8,7 +8,7 @@
  */
 import { MIN_DATA_BYTES, SAFE_DATA_BYTES, type SftpClient } from '../../sftp/client.ts';
 import { Fstat, Write } from '../../sftp/messages.ts';
-import { unlessRefused } from '../../sftp/refusal.ts';
+import { unlessRefused } from '../../sftp/status-error.ts';
 import { ByteQueue } from '../../wire/byte-queue.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { fromSftp } from './attributes.ts';
@@ -50,7 +50,9 @@ export class SftpWriter {
 
   get #longestRequest(): number {
     const { limits, profile } = this.#client;
-    const ceiling = profile.sftpHas('acceptsLongWrites') ? (profile.learned.maxWriteBytes ?? Infinity) : SAFE_DATA_BYTES;
+    const ceiling = profile.sftpHas('acceptsLongWrites')
+      ? (profile.learned.maxWriteBytes ?? Infinity)
+      : SAFE_DATA_BYTES;
     return Math.min(limits.writeBytes, ceiling);
   }
 

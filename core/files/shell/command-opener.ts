@@ -34,7 +34,8 @@ export class CommandOpener implements SessionOpener {
   }
 
   async #probe(request: SessionRequest, mayLogIn = true): Promise<Session> {
-    if (this.learned.hangsUpAfterCommand && !mayLogIn) throw new HawserError('connection-lost', 'The server hung up after one command.');
+    if (this.learned.hangsUpAfterCommand && !mayLogIn)
+      throw new HawserError('connection-lost', 'The server hung up after one command.');
     const session = await (mayLogIn ? this : this.#opener).openSession(request);
     const stopListening = onAbort(session.connectionEnded, ({ code }) => {
       this.learned.hangsUpAfterCommand ||= code !== 'closed';

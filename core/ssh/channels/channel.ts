@@ -4,7 +4,6 @@ import { type Deferred, deferred } from '../../system/async.ts';
 import { handOver } from '../../system/spent-memory.ts';
 import { ByteQueue } from '../../wire/byte-queue.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { ReceiveBuffer } from './inlet.ts';
 import {
   ChannelClose,
   ChannelData,
@@ -18,8 +17,9 @@ import {
   STDERR_STREAM,
   WindowAdjust,
 } from './messages.ts';
+import { ReceiveBuffer } from './receive-buffer.ts';
 import { firstWindow, ReceiveWindow, type WindowPolicy } from './receive-window.ts';
-import { ReplyQueue } from './replies.ts';
+import { ReplyQueue } from './reply-queue.ts';
 import { SendWindow } from './send-window.ts';
 
 /** What we put in one packet at most, whatever the peer allows: larger ones would delay other channels. */
@@ -171,8 +171,7 @@ export class Channel extends Duplex {
       case ChannelRequest.type: {
         const { name, wantReply, details } = ChannelRequest.decode(payload);
         this.#answers.add(this.onRequest(name, details), (done) => {
-          if (wantReply)
-            this.#send((done ? ChannelSuccess : ChannelFailure).encode({ channel: this.#parent.peer.id }));
+          if (wantReply) this.#send((done ? ChannelSuccess : ChannelFailure).encode({ channel: this.#parent.peer.id }));
         });
         break;
       }

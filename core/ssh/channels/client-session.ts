@@ -8,8 +8,7 @@ import { HawserError, hasCode } from '../../wire/errors.ts';
 import { Writer } from '../../wire/writer.ts';
 import type { ServerProfile } from '../server-profile.ts';
 import type { Exit, Program, Session, SessionRequest, TerminalSize } from '../session-types.ts';
-import { type ChannelParent, Channel } from './channel.ts';
-import { ReceiveBuffer } from './inlet.ts';
+import { Channel, type ChannelParent } from './channel.ts';
 import {
   BreakDetails,
   ChannelData,
@@ -25,6 +24,7 @@ import {
   WindowChangeDetails,
 } from './messages.ts';
 import type { Multiplexer } from './multiplexer.ts';
+import { ReceiveBuffer } from './receive-buffer.ts';
 import { WINDOWS } from './receive-window.ts';
 
 /** As ssh's. */

@@ -5,7 +5,7 @@ import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Decoded } from '../../wire/message.ts';
 import { Reader } from '../../wire/reader.ts';
 import type { Transport } from '../transport/transport.ts';
-import type { ChannelParent, Channel } from './channel.ts';
+import type { Channel, ChannelParent } from './channel.ts';
 import {
   ChannelClose,
   ChannelFailure,
@@ -19,7 +19,7 @@ import {
   WindowAdjust,
 } from './messages.ts';
 import { firstWindow, type WindowPolicy } from './receive-window.ts';
-import { ReplyQueue } from './replies.ts';
+import { ReplyQueue } from './reply-queue.ts';
 
 const NO_DETAILS = Buffer.alloc(0);
 

@@ -9,7 +9,7 @@ import { acceptDirect, RemoteForwards } from './forwards.ts';
 import type { Login } from './login.ts';
 import type { ServerClient } from './server-types.ts';
 import { SessionChannel } from './session.ts';
-import type { ServerSettings, ConnectionContext } from './settings.ts';
+import type { ConnectionContext, ServerSettings } from './settings.ts';
 
 /** A client that has vanished keeps its place and its processes for three minutes at most. */
 const KEEP_ALIVE = { intervalSeconds: 45, maxMissed: 3, lenient: true };
@@ -28,7 +28,8 @@ export function serveConnection(
   let sessions = 0;
 
   function acceptSession(): ChannelFactory {
-    if (sessions >= settings.limits.sessions) throw channelOpenError(OpenFailureReason.resourceShortage, 'too many sessions');
+    if (sessions >= settings.limits.sessions)
+      throw channelOpenError(OpenFailureReason.resourceShortage, 'too many sessions');
     sessions++;
     return {
       // What it will run is not known yet, and may be an upload.

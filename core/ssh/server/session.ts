@@ -4,7 +4,7 @@ import { finished } from 'node:stream/promises';
 import { Emitter } from '../../system/async.ts';
 import { matchesPatternList } from '../../system/wildcards.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { type ChannelParent, Channel } from '../channels/channel.ts';
+import { Channel, type ChannelParent } from '../channels/channel.ts';
 import * as messages from '../channels/messages.ts';
 import type { Program, TerminalRequest, TerminalSize } from '../session-types.ts';
 import type { ServerSession, SessionHandler } from './server-types.ts';

@@ -3,11 +3,11 @@ import { randomFillSync } from 'node:crypto';
 import {
   integrityError,
   LENGTH_BYTES,
+  NO_CIPHER,
   type Opener,
   type PacketLayout,
   type Sealer,
-  NO_CIPHER,
-} from '../../crypto/protection.ts';
+} from '../../crypto/packet-cipher.ts';
 import { type ByteQueue, lengthOfChunks } from '../../wire/byte-queue.ts';
 import { HawserError } from '../../wire/errors.ts';
 

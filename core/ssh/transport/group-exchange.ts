@@ -1,6 +1,6 @@
 /** The server picks a Diffie-Hellman group (RFC 4419). */
 import type { Agreement } from '../../crypto/agreement.ts';
-import { bigIntFromBytes, bigIntToBytes } from '../../crypto/magnitudes.ts';
+import { bigIntFromBytes, bigIntToBytes } from '../../crypto/big-endian.ts';
 import { modpAgreement } from '../../crypto/modp-agreement.ts';
 import { GROUP_14, GROUP_16, GROUP_18 } from '../../crypto/modp-primes.ts';
 import { HawserError } from '../../wire/errors.ts';

@@ -3,8 +3,8 @@ import { ByteQueue } from '../../wire/byte-queue.ts';
 import { Inflater } from './compression.ts';
 import { MAX_PACKET_BYTES, PacketReader } from './framing.ts';
 import type { DirectionSetup } from './key-exchange.ts';
-import { SHARED_BUFFER_DATA } from './lending-socket.ts';
 import { DELAYED_ZLIB } from './negotiation.ts';
+import { SHARED_BUFFER_DATA } from './shared-buffer-socket.ts';
 import type { VersionReader } from './version.ts';
 
 /** While decoding waits, the stream is read this far ahead, so that its end is still noticed. */

@@ -4,7 +4,7 @@ import type { Agreement } from '../../crypto/agreement.ts';
 import { CIPHERS } from '../../crypto/ciphers.ts';
 import { KEY_EXCHANGES } from '../../crypto/key-exchanges.ts';
 import { MACS } from '../../crypto/macs.ts';
-import type { DirectionKeys, PacketCipher } from '../../crypto/protection.ts';
+import type { DirectionKeys, PacketCipher } from '../../crypto/packet-cipher.ts';
 import type { Signer } from '../../keys/private-key.ts';
 import { keyTypeOfAlgorithm, type PublicKey, parsePublicKey, verifySignature } from '../../keys/public-key.ts';
 import { HawserError } from '../../wire/errors.ts';

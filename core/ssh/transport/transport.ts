@@ -8,10 +8,17 @@ import { HawserError } from '../../wire/errors.ts';
 import { AuthSuccess, SIGNATURES_EXTENSION } from '../auth/messages.ts';
 import { GlobalRequest } from '../channels/messages.ts';
 import { ServerProfile } from '../server-profile.ts';
-import { attributeToPeer, peerDisconnectError, connectionLostError, keyExchangeDisconnectReason, type DisconnectDetails, disconnectReason } from './endings.ts';
+import {
+  attributeToPeer,
+  connectionLostError,
+  type DisconnectDetails,
+  disconnectReason,
+  keyExchangeDisconnectReason,
+  peerDisconnectError,
+} from './disconnect.ts';
 import { Inbound } from './inbound.ts';
-import { exchangeAsClient, exchangeAsServer, type KexResult, transcriptOf, setUpDirection } from './key-exchange.ts';
-import { MessageQueue } from './mailbox.ts';
+import { exchangeAsClient, exchangeAsServer, type KexResult, setUpDirection, transcriptOf } from './key-exchange.ts';
+import { MessageQueue } from './message-queue.ts';
 import {
   Debug,
   Disconnect,
@@ -290,7 +297,9 @@ export class Transport {
     if (this.#exchanging || !this.#peerVersion || this.signal.aborted) return;
     this.#exchanging = true;
     this.#held ??= [];
-    this.#exchangeKeys(this.#peerVersion).catch((error) => this.fail(error, keyExchangeDisconnectReason(HawserError.from(error))));
+    this.#exchangeKeys(this.#peerVersion).catch((error) =>
+      this.fail(error, keyExchangeDisconnectReason(HawserError.from(error))),
+    );
   }
 
   async #exchangeKeys(peerVersion: Buffer): Promise<void> {
@@ -299,7 +308,12 @@ export class Transport {
       send: (payload: Buffer) => (this.signal.aborted ? undefined : this.#outbound.send([payload])),
       receive: () => this.#exchangeMail.take(),
     };
-    const ours = propose(offer, role.side, !this.#settled, new ServerProfile({ serverVersion: peerVersion.toString() }));
+    const ours = propose(
+      offer,
+      role.side,
+      !this.#settled,
+      new ServerProfile({ serverVersion: peerVersion.toString() }),
+    );
     const ourKexInit = KexInit.encode(ours);
     wire.send(ourKexInit);
     const theirKexInit = await wire.receive();

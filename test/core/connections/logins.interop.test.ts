@@ -1,8 +1,8 @@
 import { chmodSync, copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { keyPermissionWarning } from '../../../core/keys/exposure.ts';
 import { readKeyFile } from '../../../core/keys/key-file.ts';
+import { keyPermissionWarning } from '../../../core/keys/key-permissions.ts';
 import { thisMachine } from '../../../core/system/machine.ts';
 import { certify, keysOfEveryType, securityKey, tool } from '../../support/key-samples.ts';
 import { closePools, failureOf, newUser } from '../../support/login.ts';

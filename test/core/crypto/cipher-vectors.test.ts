@@ -1,6 +1,6 @@
 import { getDiffieHellman } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { bigIntToBytes } from '../../../core/crypto/magnitudes.ts';
+import { bigIntToBytes } from '../../../core/crypto/big-endian.ts';
 import * as primes from '../../../core/crypto/modp-primes.ts';
 import { packetCipherOf } from '../../../core/ssh/transport/key-exchange.ts';
 

@@ -225,7 +225,9 @@ test('a read-only folder is read, and changed by no request', async () => {
   });
   const { handle: other } = await client.request(sftp.Open, { path, flags: sftp.OpenFlag.read, attributes: {} });
   const attempts = [
-    ...[0x02, 0x03, 0x06, 0x0a, 0x12, 0x1a, 0x2a].map((flags) => client.request(sftp.Open, { path, flags, attributes })),
+    ...[0x02, 0x03, 0x06, 0x0a, 0x12, 0x1a, 0x2a].map((flags) =>
+      client.request(sftp.Open, { path, flags, attributes }),
+    ),
     client.request(sftp.Write, { handle, offset: 0, length: 1 }, [Buffer.of(0)]),
     client.request(sftp.FsetStat, { handle, attributes }),
     client.request(sftp.CopyData, { source: other, sourceOffset: 0, length: 0, target: handle, targetOffset: 1 }),

@@ -3,7 +3,7 @@ import { PassThrough } from 'node:stream';
 import { expect, test } from 'vitest';
 import { Remove, Write } from '../../../core/sftp/messages.ts';
 import { PacketReader, PacketWriter } from '../../../core/sftp/packets.ts';
-import { readDelayMs } from '../../../core/ssh/transport/lending-socket.ts';
+import { readDelayMs } from '../../../core/ssh/transport/shared-buffer-socket.ts';
 import { handOver, takeBack } from '../../../core/system/spent-memory.ts';
 
 function handedOver() {

@@ -1,8 +1,8 @@
 /** Keys and certificates that are the same on every run, so that the cases made from them are too. */
 import { checkPrimeSync, createECDH, createPrivateKey } from 'node:crypto';
 import { invert } from '@noble/curves/abstract/modular.js';
+import { bigIntFromBytes, bigIntToBytes } from '../../../core/crypto/big-endian.ts';
 import { rsaKey } from '../../../core/crypto/key-rsa.ts';
-import { bigIntFromBytes, bigIntToBytes } from '../../../core/crypto/magnitudes.ts';
 import { PrivateKey } from '../../../core/keys/private-key.ts';
 import { parsePublicKey, signatureAlgorithmsFor } from '../../../core/keys/public-key.ts';
 import { formatPublicKey } from '../../../core/keys/public-key-file.ts';
@@ -42,7 +42,10 @@ function primeFrom(label: string): bigint {
 function rsa(): PrivateKey {
   const [p, q, e] = [primeFrom('p'), primeFrom('q'), RSA_EXPONENT];
   const numbers = Object.entries({ p, q, e, n: p * q, d: invert(e, (p - 1n) * (q - 1n)), qi: invert(q, p) });
-  return new PrivateKey(rsaKey(Object.fromEntries(numbers.map(([name, value]) => [name, bigIntToBytes(value)]))), 'rsa');
+  return new PrivateKey(
+    rsaKey(Object.fromEntries(numbers.map(([name, value]) => [name, bigIntToBytes(value)]))),
+    'rsa',
+  );
 }
 
 export const KEYS = {

@@ -1,9 +1,9 @@
 import { ml_kem768 } from '@noble/post-quantum/ml-kem.js';
 import { supportedAlgorithms } from '../../../core/crypto/algorithm-names.ts';
+import { bigIntToBytes } from '../../../core/crypto/big-endian.ts';
 import { CIPHERS } from '../../../core/crypto/ciphers.ts';
-import { bigIntToBytes } from '../../../core/crypto/magnitudes.ts';
 import { GROUP_14 } from '../../../core/crypto/modp-primes.ts';
-import { NO_CIPHER } from '../../../core/crypto/protection.ts';
+import { NO_CIPHER } from '../../../core/crypto/packet-cipher.ts';
 import { Deflater, Inflater } from '../../../core/ssh/transport/compression.ts';
 import { MAX_PACKET_BYTES, PacketReader, PacketWriter } from '../../../core/ssh/transport/framing.ts';
 import { packetCipherOf } from '../../../core/ssh/transport/key-exchange.ts';

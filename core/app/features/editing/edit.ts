@@ -3,7 +3,7 @@ import type { Move } from '../../../jobs/queue-types.ts';
 import { storeNotices } from '../../../store/json-store.ts';
 import { hostOfSite, siteAs } from '../../../store/site-id.ts';
 import { Emitter, Mutex } from '../../../system/async.ts';
-import { pollFiles } from '../../../system/follow-files.ts';
+import { pollFiles } from '../../../system/poll-files.ts';
 import { thisOwner } from '../../../system/process-owner.ts';
 import { readLimited } from '../../../system/read-limited.ts';
 import { pathsOn } from '../../../transfer/host-endpoints.ts';

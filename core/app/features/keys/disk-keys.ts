@@ -1,7 +1,7 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { isOpenToOthers } from '../../../keys/exposure.ts';
 import { type KeyFile, parseKeyFile } from '../../../keys/key-file.ts';
+import { isOpenToOthers } from '../../../keys/key-permissions.ts';
 import { readKeyText } from '../../../keys/key-text.ts';
 import { type PublicKey, plainKey, sameKey } from '../../../keys/public-key.ts';
 import { type CommentedKey, readPublicKeyFile } from '../../../keys/public-key-file.ts';

@@ -6,10 +6,10 @@ import { generateKey } from '../../../keys/generate.ts';
 import { readKeyFile } from '../../../keys/key-file.ts';
 import { keyFileError } from '../../../keys/key-text.ts';
 import {
-  createKeyPair,
-  createPrivateKeyFile,
   assertKeyNameIsFree,
   assertKeyPairIsFree,
+  createKeyPair,
+  createPrivateKeyFile,
   rewriteKeyFile,
 } from '../../../keys/save-key.ts';
 import { expandTilde } from '../../../openssh/tokens.ts';
