@@ -1,6 +1,6 @@
 import type { Connection } from '../../core/connections/connection.ts';
 import type { Endpoint } from '../../core/transfer/endpoints.ts';
-import { discardTransfer, type JournalPlace } from '../../core/transfer/transfer.ts';
+import { discardTransfer, type JournalLocation } from '../../core/transfer/transfer.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { ENDING_SIGNALS, statusAfter } from '../ending.ts';
 import { printWarning } from '../messages.ts';
@@ -36,7 +36,7 @@ export class Interruptions {
   }
 
   /** Removes what a copy has left unfinished, or says what stays. */
-  async discard(target: Endpoint, journal: JournalPlace): Promise<void> {
+  async discard(target: Endpoint, journal: JournalLocation): Promise<void> {
     try {
       const notes = await discardTransfer(target, journal, AbortSignal.timeout(TIDY_SECONDS * 1000));
       for (const { message } of notes) printWarning(message);

@@ -2,14 +2,14 @@ import type { FileSystem } from '../../core/files/file-system.ts';
 import { pathFrom } from '../../core/files/glob.ts';
 import { type Flag, parseFlags } from '../../core/openssh/flags.ts';
 import { compare } from '../../core/sync/comparison.ts';
-import { type Keeping, keepUpToDate } from '../../core/sync/keep-up.ts';
+import { type WatchOptions, watchAndSync } from '../../core/sync/keep-up.ts';
 import { type SyncEnd, type SyncSpec, withSession } from '../../core/sync/session.ts';
 import { outcomeOf, syncOnce } from '../../core/sync/sync-run.ts';
 import { stepsOf } from '../../core/sync/sync-types.ts';
 import { type Machine, thisMachine } from '../../core/system/machine.ts';
 import { tuneForCopying } from '../../core/system/v8-settings.ts';
 import { journalFolder } from '../../core/transfer/host-endpoints.ts';
-import type { JournalPlace, Outcome } from '../../core/transfer/transfer.ts';
+import type { JournalLocation, Outcome } from '../../core/transfer/transfer.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { lookUpFlags } from '../arguments.ts';
 import { CONNECT_FLAGS } from '../connect-flags.ts';
@@ -71,10 +71,10 @@ async function sync(from: Named, to: Named, flags: Flag[], machine: Machine): Pr
   const [watch, dryRun] = [has('watch'), has('dry-run')];
   const rules = { delete: has('delete'), checksum: has('checksum'), exclude: values('exclude') };
   const spec = { source: endOf(from), target: endOf(to), rules, machine };
-  let journal: JournalPlace | undefined;
+  let journal: JournalLocation | undefined;
   const output = new SyncOutput(!watch && !dryRun);
-  const how: Keeping = {
-    tally: output.tally,
+  const how: WatchOptions = {
+    tracker: output.tracker,
     // Known by the real target alone, so that the next sync into it clears up after this one, however it is typed.
     journal(target) {
       journal = { folder: journalFolder(machine), job: JSON.stringify(['sync', to.endpoint.id, target]) };
@@ -88,7 +88,7 @@ async function sync(from: Named, to: Named, flags: Flag[], machine: Machine): Pr
   const interruptions = new Interruptions();
   const links = new Set([from.link, to.link].filter((link) => link !== undefined));
   const { signal, stop } = interruptions.watch(links, output.line, watch ? Number.POSITIVE_INFINITY : undefined);
-  const { stopped, progress, suggestCautious } = await (watch ? keepUpToDate : dryRun ? list : syncOnce)(
+  const { stopped, progress, suggestCautious } = await (watch ? watchAndSync : dryRun ? list : syncOnce)(
     spec,
     how,
     signal,
@@ -103,11 +103,11 @@ async function sync(from: Named, to: Named, flags: Flag[], machine: Machine): Pr
   return progress.failed > 0 ? 1 : 0;
 }
 
-function list(spec: SyncSpec, { tally, onDone }: Keeping, signal: AbortSignal): Promise<Outcome> {
+function list(spec: SyncSpec, { tracker, onDone }: WatchOptions, signal: AbortSignal): Promise<Outcome> {
   const listing = withSession(spec, signal, async (session) => {
     const { differences, problems } = await compare(session);
-    for (const problem of problems) tally.note(problem);
+    for (const problem of problems) tracker.note(problem);
     for (const step of stepsOf(differences)) onDone?.(step, session.pathOn('target', step.paths.target));
   });
-  return outcomeOf(tally, listing);
+  return outcomeOf(tracker, listing);
 }

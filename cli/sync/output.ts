@@ -1,14 +1,14 @@
 import { actionOf, isFolder, type Step, type Totals, totalsOf } from '../../core/sync/sync-types.ts';
 import { escapeForDisplay } from '../../core/text/escape.ts';
 import { formatNumber, formatSize } from '../../core/text/quantities.ts';
-import { Tally } from '../../core/transfer/progress-tracker.ts';
+import { ProgressTracker } from '../../core/transfer/progress-tracker.ts';
 import { describeNote } from '../cp/notes.ts';
 import { ProgressLine } from '../cp/progress-line.ts';
 import { printWarning } from '../messages.ts';
 
 /** Standard output has the changes and nothing else, so that it is empty when there are none. */
 export class SyncOutput {
-  readonly tally = new Tally((note) => {
+  readonly tracker = new ProgressTracker((note) => {
     this.line.erase();
     printWarning(describeNote(note));
   });
@@ -17,7 +17,7 @@ export class SyncOutput {
   #watching = false;
 
   constructor(showProgress: boolean) {
-    this.line = new ProgressLine(this.tally.progress, showProgress);
+    this.line = new ProgressLine(this.tracker.progress, showProgress);
   }
 
   step(step: Step): void {
@@ -44,7 +44,7 @@ export class SyncOutput {
       .filter((action) => this.#totals[action] > 0)
       .map((action) => `${formatNumber(this.#totals[action])} ${words[action]}`);
     const done = parts.length > 0 ? [`${parts.join(', ')}${bytes > 0 ? ` (${formatSize(bytes)})` : ''}`] : [];
-    const { failed, skipped, unchecked } = this.tally.progress;
+    const { failed, skipped, unchecked } = this.tracker.progress;
     const troubles = Object.entries({ failed, skipped, 'not checked': unchecked })
       .filter(([, count]) => count > 0)
       .map(([word, count]) => `${formatNumber(count)} ${word}`);

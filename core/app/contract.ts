@@ -29,8 +29,8 @@ export interface Contract {
 export type { ConnectionState, HopDetails, LogLine } from '../connections/connection-state.ts';
 export type { Asker, KeySummary, KnownKey } from '../connections/prompts.ts';
 export { ALGORITHMS } from '../crypto/algorithm-names.ts';
-export { endsOf, fractionOf, isWatching, kindOf, outcomeOf, placeText, titleOf } from '../jobs/job-text.ts';
-export type { JobPlace, JobReport, JobSummary, JobView } from '../jobs/queue-types.ts';
+export { endsOf, fractionOf, isWatching, kindOf, locationText, outcomeOf, titleOf } from '../jobs/job-text.ts';
+export type { JobLocation, JobReport, JobSummary, JobView } from '../jobs/queue-types.ts';
 export { formatAddress } from '../openssh/address.ts';
 export type { Destination } from '../openssh/destination.ts';
 export { parseDestination } from '../openssh/destination.ts';
@@ -48,13 +48,13 @@ export {
   actionOf,
   type Choices,
   type Difference,
-  type Found,
   feasible,
   hasTime,
   isFolder,
   opposite,
   type SavedSync,
   type Side,
+  type SyncEntry,
   type SyncRequest,
   type SyncRules,
   type Totals,
@@ -78,7 +78,7 @@ export type {
   FoundEntry,
   Preview,
   SitePreferences,
-  Tally,
+  TreeProgress,
 } from './features/files/contract.ts';
 export { fold, namePattern } from './features/files/name-pattern.ts';
 export type { About } from './features/help/contract.ts';

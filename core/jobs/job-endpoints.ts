@@ -11,13 +11,13 @@ export interface Hosts {
 }
 
 /** Without a host id, this computer. */
-export type Reach = (place: { hostId?: string }) => Promise<Endpoint & { verify?: boolean }>;
+export type EndpointResolver = (place: { hostId?: string }) => Promise<Endpoint & { verify?: boolean }>;
 
 /** Keeps every host that `work` reaches connected until it ends. */
 export async function withHosts<Value>(
   { hosts, machine, onLink }: { hosts: Hosts; machine: Machine; onLink?(link: FileConnection): void },
   signal: AbortSignal,
-  work: (reach: Reach) => Promise<Value>,
+  work: (resolveEndpoint: EndpointResolver) => Promise<Value>,
 ): Promise<Value> {
   const releases: (() => void)[] = [];
   try {

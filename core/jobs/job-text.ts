@@ -2,19 +2,19 @@
 import { userOfSite } from '../store/site-id.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import { formatCount, formatNumber, formatSize } from '../text/quantities.ts';
-import type { JobPlace, JobSummary } from './queue-types.ts';
+import type { JobLocation, JobSummary } from './queue-types.ts';
 
 export function titleOf({ name, items }: JobSummary): string {
   return items > 1 ? `${escapeForDisplay(name)} and ${formatNumber(items - 1)} more` : escapeForDisplay(name);
 }
 
-export function placeText({ hostId, label, folder }: JobPlace): string {
+export function locationText({ hostId, label, folder }: JobLocation): string {
   const user = userOfSite(hostId);
   return escapeForDisplay(label === undefined ? folder : `${label}${user ? ` as ${user}` : ''}:${folder}`);
 }
 
 export function endsOf({ from, to, dropped }: JobSummary): string {
-  return `${dropped ? 'Dropped files' : placeText(from)} → ${placeText(to)}`;
+  return `${dropped ? 'Dropped files' : locationText(from)} → ${locationText(to)}`;
 }
 
 export function kindOf({ from, to, move, dropped, sync }: JobSummary) {

@@ -5,17 +5,17 @@ import type { Step, SyncRules } from '../sync/sync-types.ts';
 import { deferred, Mutex, onAbort } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
 import { journalFolder, pathsOn } from '../transfer/host-endpoints.ts';
-import { Tally } from '../transfer/progress-tracker.ts';
+import { ProgressTracker } from '../transfer/progress-tracker.ts';
 import type { Outcome, Transfer } from '../transfer/transfer.ts';
 import type { Conflict, ConflictReply, Note } from '../transfer/transfer-types.ts';
 import type { Throttle } from '../transfer/write/throttle.ts';
 import { type ErrorData, HawserError } from '../wire/errors.ts';
-import { type Hosts, type Reach, withHosts } from './job-endpoints.ts';
+import { type EndpointResolver, type Hosts, withHosts } from './job-endpoints.ts';
 import { type StoredJob, summaryOf } from './queue-store.ts';
-import type { JobPlace, JobReport, JobView, Move } from './queue-types.ts';
+import type { JobLocation, JobReport, JobView, Move } from './queue-types.ts';
 import { Speedometer } from './speedometer.ts';
 
-export interface JobSurroundings {
+export interface JobDependencies {
   machine: Machine;
   hosts: Hosts;
   throttle: Throttle;
@@ -37,16 +37,16 @@ function failureIn(notes: Note[]): ErrorData | undefined {
 function deniedEnds({ from, to }: StoredJob, notes: Note[]): StoredJob['denied'] {
   const deniedAt = (end: Note['deniedEnd']) => notes.some(({ deniedEnd }) => deniedEnd === end);
   const denied = { from: deniedAt('source'), to: deniedAt('target') };
-  const canRise = ({ hostId }: JobPlace) => hostId !== undefined && userOfSite(hostId) !== 'root';
-  const ends = (['from', 'to'] as const).filter((end) => denied[end] && canRise({ from, to }[end]));
+  const canUseRoot = ({ hostId }: JobLocation) => hostId !== undefined && userOfSite(hostId) !== 'root';
+  const ends = (['from', 'to'] as const).filter((end) => denied[end] && canUseRoot({ from, to }[end]));
   return ends.length > 0 ? ends : undefined;
 }
 
 /** One entry of the queue. Its runs and its tidying happen strictly one after the other. */
 export class Job {
   readonly stored: StoredJob;
-  readonly #around: JobSurroundings;
-  readonly #turns = new Mutex();
+  readonly #deps: JobDependencies;
+  readonly #mutex = new Mutex();
   #stop = new AbortController();
   #transfer: Pick<Transfer, 'progress' | 'report'> | undefined;
   /** A sync's steps as the preview had them, which are good for its first run only. */
@@ -57,10 +57,10 @@ export class Job {
   #bytesPerSecond = 0;
   #tidying = false;
 
-  constructor(stored: StoredJob, around: JobSurroundings, fresh?: Confirmed['fresh']) {
+  constructor(stored: StoredJob, deps: JobDependencies, fresh?: Confirmed['fresh']) {
     this.#fresh = fresh;
     this.stored = stored;
-    this.#around = around;
+    this.#deps = deps;
   }
 
   get view(): JobView {
@@ -89,7 +89,7 @@ export class Job {
 
   /** Resolves when whatever it is doing now has ended. */
   idle(): Promise<void> {
-    return this.#turns.runExclusive(async () => {});
+    return this.#mutex.runExclusive(async () => {});
   }
 
   /** Takes the latest counts from the run. */
@@ -118,7 +118,9 @@ export class Job {
     this.stored.untidy = true;
     this.#tidying = true;
     this.#next(async (signal) => {
-      const notes = await this.#holding(signal, (reach) => this.#discard(reach, signal)).catch(() => undefined);
+      const notes = await this.#holding(signal, (resolveEndpoint) => this.#discard(resolveEndpoint, signal)).catch(
+        () => undefined,
+      );
       this.stored.untidy = notes ? undefined : true;
       if (thenDismiss && notes?.length === 0 && !signal.aborted) this.stored.dismissed = true;
       if (notes?.length) await this.#keepReport({ notes, notesLeftOut: 0 });
@@ -127,7 +129,7 @@ export class Job {
       if (failure && !signal.aborted)
         Object.assign(this.stored, { status: 'failed', error: failure, dismissed: undefined });
       if (this.#stop.signal === signal) this.#tidying = false;
-      this.#around.onFolderChanged(this.stored.to.hostId, this.stored.to.folder);
+      this.#deps.onFolderChanged(this.stored.to.hostId, this.stored.to.folder);
     });
   }
 
@@ -143,22 +145,22 @@ export class Job {
     this.#stop.abort();
     this.#stop = new AbortController();
     const { signal } = this.#stop;
-    void this.#turns.runExclusive(() => task(signal).finally(this.#around.onChange));
+    void this.#mutex.runExclusive(() => task(signal).finally(this.#deps.onChange));
   }
 
-  #holding<Value>(signal: AbortSignal, work: (reach: Reach) => Promise<Value>): Promise<Value> {
-    return withHosts({ ...this.#around, onLink: (link) => this.#links.push(link) }, signal, work).finally(() => {
+  #holding<Value>(signal: AbortSignal, work: (resolveEndpoint: EndpointResolver) => Promise<Value>): Promise<Value> {
+    return withHosts({ ...this.#deps, onLink: (link) => this.#links.push(link) }, signal, work).finally(() => {
       this.#links = [];
     });
   }
 
   #journal() {
-    return { folder: journalFolder(this.#around.machine), job: this.stored.id, retryable: true };
+    return { folder: journalFolder(this.#deps.machine), job: this.stored.id, retryable: true };
   }
 
-  async #discard(reach: Reach, signal: AbortSignal): Promise<Note[]> {
+  async #discard(resolveEndpoint: EndpointResolver, signal: AbortSignal): Promise<Note[]> {
     const { from, to, sync } = this.stored;
-    const at = (place: JobPlace) => ({ id: '', open: async () => (await reach(place)).open(signal) });
+    const at = (place: JobLocation) => ({ id: '', open: async () => (await resolveEndpoint(place)).open(signal) });
     const { discardTransfer } = await import('../transfer/transfer.ts');
     const notes = await discardTransfer(at(to), this.#journal(), signal);
     if (!sync?.rules.twoWay) return notes;
@@ -172,8 +174,8 @@ export class Job {
       this.#speedometer = new Speedometer();
       this.#bytesPerSecond = 0;
       const { sync } = stored;
-      const outcome = await this.#holding(signal, (reach) =>
-        sync ? this.#sync(reach, signal, sync.rules) : this.#copy(reach, signal),
+      const outcome = await this.#holding(signal, (resolveEndpoint) =>
+        sync ? this.#sync(resolveEndpoint, signal, sync.rules) : this.#copy(resolveEndpoint, signal),
       );
       this.sample();
       stored.suggestCautious = (outcome.suggestCautious && stored.to.hostId !== undefined) || undefined;
@@ -190,13 +192,13 @@ export class Job {
       if (!signal.aborted) Object.assign(stored, { status: 'failed', error, ended: Date.now() });
     }
     this.#transfer = undefined;
-    this.#around.onFolderChanged(this.stored.to.hostId, this.stored.to.folder);
+    this.#deps.onFolderChanged(this.stored.to.hostId, this.stored.to.folder);
   }
 
-  async #copy(reach: Reach, signal: AbortSignal): Promise<Outcome> {
+  async #copy(resolveEndpoint: EndpointResolver, signal: AbortSignal): Promise<Outcome> {
     const { from, to, paths, move, dropped, options } = this.stored;
-    const { throttle, onFolderChanged, onMoved, machine } = this.#around;
-    const [source, target] = [await reach(from), await reach(to)];
+    const { throttle, onFolderChanged, onMoved, machine } = this.#deps;
+    const [source, target] = [await resolveEndpoint(from), await resolveEndpoint(to)];
     const { Transfer } = await import('../transfer/transfer.ts');
     const transfer = new Transfer({
       source,
@@ -225,23 +227,23 @@ export class Job {
     });
   }
 
-  async #sync(reach: Reach, signal: AbortSignal, rules: SyncRules): Promise<Outcome> {
+  async #sync(resolveEndpoint: EndpointResolver, signal: AbortSignal, rules: SyncRules): Promise<Outcome> {
     const { from, to, paths, sync } = this.stored;
-    const { throttle, onFolderChanged, machine } = this.#around;
+    const { throttle, onFolderChanged, machine } = this.#deps;
     const { runSyncJob, specOf } = await import('./sync-job.ts');
-    const spec = await specOf({ source: from, target: to, rules }, reach, machine);
-    const confirmed = { marks: paths, fresh: this.#fresh };
-    const tally = new Tally();
+    const spec = await specOf({ source: from, target: to, rules }, resolveEndpoint, machine);
+    const confirmed = { confirmations: paths, fresh: this.#fresh };
+    const tracker = new ProgressTracker();
     this.#fresh = undefined;
-    this.#transfer = tally;
-    this.stored.progress = { ...tally.progress };
+    this.#transfer = tracker;
+    this.stored.progress = { ...tracker.progress };
     function onDone({ changes }: Step, path: string) {
       const { hostId } = changes === 'source' ? from : to;
       onFolderChanged(hostId, pathsOn(hostId, machine).parent(path));
     }
     return runSyncJob(
       spec,
-      { tally, journal: this.#journal(), throttle, onDone, inPlace: this.stored.options.inPlace },
+      { tracker, journal: this.#journal(), throttle, onDone, inPlace: this.stored.options.inPlace },
       signal,
       confirmed,
       sync?.watch,
@@ -252,7 +254,7 @@ export class Job {
     const { promise, resolve, reject } = deferred<ConflictReply>();
     const stopListening = onAbort(signal, reject);
     this.#question = { conflict: { ...conflict, id: ++questions }, answer: resolve };
-    this.#around.onChange();
+    this.#deps.onChange();
     return promise.finally(() => {
       stopListening();
       this.#question = undefined;
@@ -261,6 +263,6 @@ export class Job {
 
   async #keepReport(report: JobReport): Promise<void> {
     this.stored.notes = report.notes.length + report.notesLeftOut;
-    await this.#around.saveReport(this.stored.id, report);
+    await this.#deps.saveReport(this.stored.id, report);
   }
 }

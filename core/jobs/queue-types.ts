@@ -26,7 +26,7 @@ export type JobReport = Pick<Report, 'notes' | 'notesLeftOut'>;
 
 export type JobStatus = 'waiting' | 'running' | 'paused' | 'done' | 'failed' | 'cancelled';
 
-export interface JobPlace {
+export interface JobLocation {
   hostId?: string;
   label?: string;
   folder: string;
@@ -39,8 +39,8 @@ export interface JobSummary {
   /** Of the first item. */
   name: string;
   items: number;
-  from: JobPlace;
-  to: JobPlace;
+  from: JobLocation;
+  to: JobLocation;
   move: boolean;
   /** It sends our own copies of files dropped from the desktop. To the user it is a copy, and `from` means nothing. */
   dropped?: boolean;

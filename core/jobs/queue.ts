@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { storeNotices } from '../store/json-store.ts';
 import { siteAs } from '../store/site-id.ts';
-import { markOf } from '../sync/marks.ts';
+import { confirmationOf } from '../sync/marks.ts';
 import type { Confirmed } from '../sync/sync-run.ts';
 import type { SyncRequest } from '../sync/sync-types.ts';
 import { Emitter, Mutex } from '../system/async.ts';
@@ -12,13 +12,13 @@ import { noProgress } from '../transfer/progress-tracker.ts';
 import type { ConflictReply } from '../transfer/transfer-types.ts';
 import { Throttle } from '../transfer/write/throttle.ts';
 import { HawserError } from '../wire/errors.ts';
-import { Job, type JobSurroundings } from './job.ts';
+import { Job, type JobDependencies } from './job.ts';
 import type { Hosts } from './job-endpoints.ts';
 import { QueueStore, type StoredJob } from './queue-store.ts';
-import type { JobPlace, JobReport, JobRequest, JobStatus, JobSummary, JobView, Move } from './queue-types.ts';
+import type { JobLocation, JobReport, JobRequest, JobStatus, JobSummary, JobView, Move } from './queue-types.ts';
 
 /** A second job lets a small errand pass a long one. More would only share the same link. */
-const MAX_RUNNING_PER_ROUTE = 2;
+const MAX_RUNNING_PER_HOST_PAIR = 2;
 /** Each may hold 40 MiB of file data. */
 const MAX_RUNNING = 4;
 /** Older finished jobs leave the list for the history by themselves. */
@@ -28,8 +28,8 @@ const TICK_MS = 250;
 const TICKS_PER_SAVE = 20;
 
 const isUnfinished = (status: JobStatus) => status === 'waiting' || status === 'running' || status === 'paused';
-const routeOf = ({ stored }: Job) => `${stored.from.hostId} ${stored.to.hostId}`;
-const tellOfStore = (error: unknown) => storeNotices.emit(HawserError.from(error).message);
+const hostPairOf = ({ stored }: Job) => `${stored.from.hostId} ${stored.to.hostId}`;
+const reportStoreError = (error: unknown) => storeNotices.emit(HawserError.from(error).message);
 
 /** The app's transfers, in order. They outlast a restart, after which they wait to be resumed. */
 export class TransferQueue {
@@ -42,7 +42,7 @@ export class TransferQueue {
   defaults: Pick<StoredJob['options'], 'preserve' | 'followLinks'> = {};
   readonly hosts: Hosts;
   readonly #store: QueueStore;
-  readonly #around: JobSurroundings;
+  readonly #deps: JobDependencies;
   readonly #loaded: Promise<void>;
   readonly #saves = new Mutex();
   readonly #changedFolders = new Map<string | undefined, Set<string>>();
@@ -55,7 +55,7 @@ export class TransferQueue {
   constructor(machine: Machine, hosts: Hosts) {
     this.hosts = hosts;
     this.#store = new QueueStore(machine);
-    this.#around = {
+    this.#deps = {
       machine,
       hosts,
       throttle: this.throttle,
@@ -65,9 +65,9 @@ export class TransferQueue {
         this.#tickSoon();
       },
       onMoved: (move) => this.moved.emit(move),
-      saveReport: (id, report) => this.#store.saveReport(id, report).catch(tellOfStore),
+      saveReport: (id, report) => this.#store.saveReport(id, report).catch(reportStoreError),
     };
-    this.#loaded = this.#load().catch(tellOfStore);
+    this.#loaded = this.#load().catch(reportStoreError);
   }
 
   views(): JobView[] {
@@ -76,7 +76,7 @@ export class TransferQueue {
 
   /** Resolves to the job's id once it is saved. */
   start({ from, to, move = false, keepBoth, dropped }: JobRequest): Promise<string> {
-    const paths = pathsOn(from.hostId, this.#around.machine);
+    const paths = pathsOn(from.hostId, this.#deps.machine);
     const [first = ''] = from.paths;
     return this.#add({
       name: paths.name(first),
@@ -96,8 +96,8 @@ export class TransferQueue {
     fresh: NonNullable<Confirmed['fresh']>,
     watch = false,
   ): Promise<string> {
-    const name = pathsOn(source.hostId, this.#around.machine).name(source.folder) || source.folder;
-    const paths = fresh.steps.map((step) => markOf(step, step.changes));
+    const name = pathsOn(source.hostId, this.#deps.machine).name(source.folder) || source.folder;
+    const paths = fresh.steps.map((step) => confirmationOf(step, step.changes));
     const sync = { rules, watch };
     return this.#add(
       { name, items: 1, from: source, to: target, move: false, sync, paths, options: { conflicts: 'ask' } },
@@ -109,7 +109,7 @@ export class TransferQueue {
     job: Omit<StoredJob, 'id' | 'status' | 'progress' | 'notes'>,
     fresh?: Confirmed['fresh'],
   ): Promise<string> {
-    const labelled = async ({ hostId, folder }: JobPlace) => {
+    const labelled = async ({ hostId, folder }: JobLocation) => {
       return {
         hostId,
         label: hostId === undefined ? undefined : (await this.hosts.resolve(hostId)).label,
@@ -129,8 +129,8 @@ export class TransferQueue {
       owner: thisOwner(),
     };
     // Saved before it runs, so that a crash cannot leave files that no job knows of.
-    await this.#store.save([stored]).catch(tellOfStore);
-    this.#jobs.push(new Job(stored, this.#around, fresh));
+    await this.#store.save([stored]).catch(reportStoreError);
+    this.#jobs.push(new Job(stored, this.#deps, fresh));
     void this.#update();
     return id;
   }
@@ -255,7 +255,7 @@ export class TransferQueue {
   async #load(): Promise<void> {
     for (const stored of await this.#store.claim()) {
       if (isUnfinished(stored.status)) stored.status = 'paused';
-      this.#jobs.push(new Job(stored, this.#around));
+      this.#jobs.push(new Job(stored, this.#deps));
     }
     for (const { stored } of this.#finished()) stored.dismissed = true;
     await this.#update();
@@ -281,8 +281,8 @@ export class TransferQueue {
   #startWaiting(): void {
     const busy = this.#select(undefined, 'running').filter((job) => !job.stalled);
     for (const job of this.#closed ? [] : this.#select(undefined, 'waiting')) {
-      const sharing = busy.filter((other) => routeOf(other) === routeOf(job));
-      const full = busy.length >= MAX_RUNNING || sharing.length >= MAX_RUNNING_PER_ROUTE;
+      const sharing = busy.filter((other) => hostPairOf(other) === hostPairOf(job));
+      const full = busy.length >= MAX_RUNNING || sharing.length >= MAX_RUNNING_PER_HOST_PAIR;
       if (full && !job.stored.sync?.watch) continue;
       job.start();
       if (!job.stalled) busy.push(job);
@@ -298,7 +298,7 @@ export class TransferQueue {
       const gone = new Set(jobs.filter((job) => job.stored.dismissed && !job.view.tidying));
       const isOver = ({ status, dismissed }: StoredJob) => dismissed || status === 'done' || status === 'cancelled';
       const saved = jobs.map(({ stored }) => (isOver(stored) ? { ...stored, paths: [] } : stored));
-      await this.#store.save(saved).catch(tellOfStore);
+      await this.#store.save(saved).catch(reportStoreError);
       this.#jobs = this.#jobs.filter((job) => !gone.has(job));
     });
     return this.#nextSave;

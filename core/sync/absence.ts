@@ -5,15 +5,15 @@
 import { randomBytes } from 'node:crypto';
 import { folded } from '../files/path-syntax.ts';
 import { escapeForDisplay } from '../text/escape.ts';
-import { isAsSeen } from '../transfer/item-errors.ts';
+import { isUnchanged } from '../transfer/item-errors.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Listing } from './listing.ts';
 import type { SyncSession } from './session.ts';
-import { type Found, nameOf, type Side } from './sync-types.ts';
+import { nameOf, type Side, type SyncEntry } from './sync-types.ts';
 
-const byFoldedName = new WeakMap<Listing, Map<string, Found>>();
+const byFoldedName = new WeakMap<Listing, Map<string, SyncEntry>>();
 
-function entryIgnoringCase(listing: Listing, name: string): Found | undefined {
+function entryIgnoringCase(listing: Listing, name: string): SyncEntry | undefined {
   const entries = byFoldedName.get(listing) ?? new Map([...listing.entries].map(([key, one]) => [folded(key), one]));
   byFoldedName.set(listing, entries);
   return entries.get(folded(name));
@@ -39,7 +39,7 @@ export async function confirmAbsent(
     }),
   );
   if (!found) return 'absent';
-  if (listing && isAsSeen(found, entryIgnoringCase(listing, nameOf(path)))) return 'respelled';
+  if (listing && isUnchanged(found, entryIgnoringCase(listing, nameOf(path)))) return 'respelled';
   throw new HawserError(
     'already-exists',
     `${escapeForDisplay(fullPath)} exists, although its folder’s listing lacks it.`,

@@ -1,18 +1,17 @@
 import { formatNumber } from '../text/quantities.ts';
 import { unlessRefused } from '../transfer/file-requests.ts';
-import { changedMeanwhile } from '../transfer/item-errors.ts';
-import type { Tally } from '../transfer/progress-tracker.ts';
+import { changedError } from '../transfer/item-errors.ts';
+import type { ProgressTracker } from '../transfer/progress-tracker.ts';
 import { Journal } from '../transfer/recovery/journal.ts';
-import { discardTransfer, type JournalPlace, Transfer } from '../transfer/transfer.ts';
+import { discardTransfer, type JournalLocation, Transfer } from '../transfer/transfer.ts';
 import type { Throttle } from '../transfer/write/throttle.ts';
 import { HawserError } from '../wire/errors.ts';
 import { Deletions } from './deletions.ts';
-import { describePath, foundOf } from './listing.ts';
+import { describePath, toSyncEntry } from './listing.ts';
 import { stampOf } from './memory.ts';
 import type { SyncSession } from './session.ts';
 import {
   actionOf,
-  type Found,
   hasTime,
   isFolder,
   opposite,
@@ -20,6 +19,7 @@ import {
   SIDES,
   type Side,
   type Step,
+  type SyncEntry,
   totalsOf,
 } from './sync-types.ts';
 import { TargetFolders } from './target-folders.ts';
@@ -27,10 +27,10 @@ import { TargetFolders } from './target-folders.ts';
 /** A transfer holds about 700 bytes for each of its files, so a large sync runs as several, one after the other. */
 const FILES_PER_TRANSFER = 10_000;
 
-export interface Applying {
-  tally: Tally;
+export interface ApplyOptions {
+  tracker: ProgressTracker;
   /** See `journalOn`. A function is given the target folder, with its links resolved. */
-  journal: JournalPlace | ((target: string) => JournalPlace);
+  journal: JournalLocation | ((target: string) => JournalLocation);
   throttle?: Throttle;
   verify?: boolean;
   inPlace?: boolean;
@@ -41,27 +41,37 @@ export interface Applying {
 }
 
 /** A journal belongs to one side, since it says what is to be cleared away there. */
-export function journalOn(side: Side, { folder, job }: JournalPlace): JournalPlace {
+export function journalOn(side: Side, { folder, job }: JournalLocation): JournalLocation {
   return { folder, job: side === 'target' ? job : `${job} back` };
 }
 
-function journalOf({ roots }: SyncSession, side: Side, { journal }: Applying): JournalPlace {
+function journalOf({ roots }: SyncSession, side: Side, { journal }: ApplyOptions): JournalLocation {
   return journalOn(side, typeof journal === 'function' ? journal(roots.target) : journal);
 }
 
 const changingSides = ({ spec }: SyncSession): readonly Side[] => (spec.rules.twoWay ? SIDES : ['target']);
 
 /** Puts back what a killed run had half replaced, so that a comparison sees whole files. Partial copies stay. */
-export async function recover(session: SyncSession, how: Applying): Promise<void> {
+export async function recover(session: SyncSession, options: ApplyOptions): Promise<void> {
   for (const side of changingSides(session)) {
-    const notes = await discardTransfer(session.lend(side), journalOf(session, side, how), session.signal, true);
-    for (const note of notes) how.tally.note(note);
+    const notes = await discardTransfer(
+      session.sharedEndpoint(side),
+      journalOf(session, side, options),
+      session.signal,
+      true,
+    );
+    for (const note of notes) options.tracker.note(note);
   }
 }
 
 /** Copies, then deletes, then copies what had to wait for a place. Resolves to whether every step was done. */
-export async function apply(session: SyncSession, steps: readonly Step[], targetMissing: boolean, how: Applying) {
-  const run = new Application(session, how, targetMissing);
+export async function apply(
+  session: SyncSession,
+  steps: readonly Step[],
+  targetMissing: boolean,
+  options: ApplyOptions,
+) {
+  const run = new PlanExecutor(session, options, targetMissing);
   const isDeletion = (step: Step) => actionOf(step, step.changes) === 'delete';
   const deletions = steps.filter(isDeletion);
   const waiting = steps.filter((step) => step.after !== undefined);
@@ -71,8 +81,8 @@ export async function apply(session: SyncSession, steps: readonly Step[], target
   if (run.done < copies.length && deletions.length > 0) {
     const message = `Not every copy arrived, so nothing was deleted (${formatNumber(deletions.length)} left).`;
     // A copy that was only skipped has not failed the sync yet.
-    const kind = how.tally.progress.failed > 0 ? 'warning' : 'failed';
-    how.tally.note({ kind, path: session.roots.target, message });
+    const kind = options.tracker.progress.failed > 0 ? 'warning' : 'failed';
+    options.tracker.note({ kind, path: session.roots.target, message });
   } else if (deletions.length > 0) {
     for (const side of changingSides(session)) await run.delete(side, deletions);
     for (const side of changingSides(session)) if (waiting.length > 0) await run.copy(side, waiting);
@@ -80,23 +90,23 @@ export async function apply(session: SyncSession, steps: readonly Step[], target
   return run.done === steps.length;
 }
 
-export async function remember({ memory }: SyncSession, tally: Tally): Promise<void> {
-  await memory
+export async function saveState({ state }: SyncSession, tracker: ProgressTracker): Promise<void> {
+  await state
     .save()
-    .catch(({ code, message }: HawserError) => tally.note({ kind: 'warning', path: '', code, message }));
+    .catch(({ code, message }: HawserError) => tracker.note({ kind: 'warning', path: '', code, message }));
 }
 
-class Application {
+class PlanExecutor {
   done = 0;
   readonly #session: SyncSession;
-  readonly #how: Applying;
+  readonly #options: ApplyOptions;
   readonly #targetMissing: boolean;
   /** One folder that cannot be made fails all that it holds, and is told of once. */
-  readonly #told = new Set<string>();
+  readonly #reported = new Set<string>();
 
-  constructor(session: SyncSession, how: Applying, targetMissing: boolean) {
+  constructor(session: SyncSession, options: ApplyOptions, targetMissing: boolean) {
     this.#session = session;
-    this.#how = how;
+    this.#options = options;
     this.#targetMissing = targetMissing;
   }
 
@@ -105,16 +115,16 @@ class Application {
     const steps = all.filter(({ changes }) => changes === side);
     const makeRoot = side === 'target' && this.#targetMissing;
     const folders = new TargetFolders(session, side, (path) => path !== '' || makeRoot);
-    if (makeRoot) await folders.reach('');
+    if (makeRoot) await folders.ensure('');
     const files: Step[] = [];
     await this.#each(steps, async (step) => {
-      const from = step[opposite(side)] as Found;
+      const from = step[opposite(side)] as SyncEntry;
       if (!isFolder(step)) {
-        await folders.reach(parentOf(step.paths[side]));
-        return void files.push(this.#how.previewed ? await this.#withCurrentSource(step) : step);
+        await folders.ensure(parentOf(step.paths[side]));
+        return void files.push(this.#options.previewed ? await this.#withCurrentSource(step) : step);
       }
-      await folders.reach(step.paths[side], from);
-      session.memory.set(step.paths.source, { source: from, target: from });
+      await folders.ensure(step.paths[side], from);
+      session.state.set(step.paths.source, { source: from, target: from });
       this.#finish(step);
     });
     await this.#transferInBatches(side, files);
@@ -124,24 +134,24 @@ class Application {
   /** Otherwise a source that was edited since the preview would arrive, and be remembered, with its old time. */
   async #withCurrentSource(step: Step): Promise<Step> {
     const side = opposite(step.changes);
-    const seen = step[side] as Found;
+    const seen = step[side] as SyncEntry;
     const path = this.#session.pathOn(side, step.paths[side]);
     const now = await this.#session.use(side, (files) => unlessRefused(describePath(files, path)));
     // If it cannot be looked at, the copy either works all the same or reports the reason.
     if (!now) return step;
-    if (now.kind !== seen.kind) throw changedMeanwhile(path, 'It was not copied.');
+    if (now.kind !== seen.kind) throw changedError(path, 'It was not copied.');
     return stampOf(now) === stampOf(seen) ? step : { ...step, [side]: now };
   }
 
   async delete(side: Side, all: readonly Step[]): Promise<void> {
-    const { progress } = this.#how.tally;
+    const { progress } = this.#options.tracker;
     const steps = all.filter(({ changes }) => changes === side);
     const deletions = new Deletions(this.#session, side);
     progress.files += steps.length;
     for (const round of Deletions.rounds(steps)) {
       await this.#each(round, async (step) => {
         if (!(await deletions.remove(step).finally(() => progress.filesDone++))) return;
-        this.#session.memory.forget(step.paths.source);
+        this.#session.state.forget(step.paths.source);
         progress.deleted = (progress.deleted ?? 0) + 1;
         this.#finish(step);
       });
@@ -162,12 +172,12 @@ class Application {
     const deniedEnd = details?.path === paths(other) && paths(other) !== paths(step.changes) ? other : step.changes;
     const denied = code === 'permission-denied' &&
       details?.path !== undefined && { deniedAt: String(details.path), deniedEnd };
-    if (!this.#told.has(message)) this.#how.tally.note({ kind: 'failed', path, code, message, ...denied });
-    this.#told.add(message);
+    if (!this.#reported.has(message)) this.#options.tracker.note({ kind: 'failed', path, code, message, ...denied });
+    this.#reported.add(message);
   }
 
   async #transferInBatches(side: Side, steps: readonly Step[]): Promise<void> {
-    const { progress } = this.#how.tally;
+    const { progress } = this.#options.tracker;
     // A transfer counts its own files, so the totals hold the later batches only until their turn comes.
     const count = (batch: readonly Step[], sign: 1 | -1) => {
       progress.files += sign * batch.length;
@@ -185,7 +195,7 @@ class Application {
 
   /** The first transfer removes every partial file that it has not resumed. */
   #resumableFirst(side: Side, steps: readonly Step[]): Step[] {
-    const { folder, job } = journalOf(this.#session, side, this.#how);
+    const { folder, job } = journalOf(this.#session, side, this.#options);
     const journal = new Journal(folder, job);
     const partial = new Set(journal.entries().map((entry) => entry.kind === 'temporary' && entry.checkpoint?.to));
     journal.close(true);
@@ -195,23 +205,23 @@ class Application {
 
   async #transfer(side: Side, steps: readonly Step[]): Promise<void> {
     const session = this.#session;
-    const { tally, throttle, verify, inPlace } = this.#how;
+    const { tracker, throttle, verify, inPlace } = this.#options;
     const from = opposite(side);
     const bySource = new Map(steps.map((step) => [session.pathOn(from, step.paths[from]), step]));
     const recording = new Set<Promise<unknown>>();
-    const earlierNotes = new Set(tally.report().notes);
+    const earlierNotes = new Set(tracker.report().notes);
     const { stopped, notes } = await new Transfer({
-      source: session.lend(from),
-      target: session.lend(side),
+      source: session.sharedEndpoint(from),
+      target: session.sharedEndpoint(side),
       items: [...bySource].map(([path, step]) => ({
         from: path,
         to: session.pathOn(side, step.paths[side]),
-        known: { source: step[from] as Found, existing: step[side] },
+        known: { source: step[from] as SyncEntry, existing: step[side] },
       })),
-      options: { keepTimes: steps.some((step) => hasTime(step[from] as Found)), verify, inPlace },
-      journal: journalOf(session, side, this.#how),
+      options: { keepTimes: steps.some((step) => hasTime(step[from] as SyncEntry)), verify, inPlace },
+      journal: journalOf(session, side, this.#options),
       throttle,
-      tally,
+      tracker,
       onChanged: (change) => {
         const step = bySource.get(change.from) as Step;
         const recorded: Promise<unknown> = this.#record(step, change.to).then(() => recording.delete(recorded));
@@ -229,18 +239,18 @@ class Application {
 
   /** The copy has whatever time its server gave it, which may be settled only when it is closed. */
   async #record(step: Step, path: string): Promise<void> {
-    const sent = step[opposite(step.changes)] as Found;
+    const sent = step[opposite(step.changes)] as SyncEntry;
     const looking = this.#session.use(step.changes, async (files) => {
       if (sent.kind === 'link') return { ...sent, link: await files.readLink(path) };
-      return foundOf({ ...(await files.lstat(path)), kind: 'file' });
+      return toSyncEntry({ ...(await files.lstat(path)), kind: 'file' });
     });
     // Left unrecorded, the two are compared by their contents next time.
     const arrived = await looking.catch(() => undefined);
-    if (arrived) this.#session.memory.set(step.paths.source, { source: sent, target: sent, [step.changes]: arrived });
+    if (arrived) this.#session.state.set(step.paths.source, { source: sent, target: sent, [step.changes]: arrived });
   }
 
   #finish(step: Step): void {
     this.done++;
-    this.#how.onDone?.(step, this.#session.pathOn(step.changes, step.paths[step.changes]));
+    this.#options.onDone?.(step, this.#session.pathOn(step.changes, step.paths[step.changes]));
   }
 }

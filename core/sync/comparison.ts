@@ -9,15 +9,14 @@ import { confirmAbsent, isUsualAnswerForMissing } from './absence.ts';
 import { digestsOf } from './digests.ts';
 import { exclusions, type IsExcluded } from './exclusions.ts';
 import { isPartialFile, type Listing, readListing, sizeOf } from './listing.ts';
-import { lonePair, pairUp, spelling } from './pairs.ts';
-import { looksLikeRoot, markConstantTimes, type Root, readRoot, vanished } from './roots.ts';
+import { nameOnSide, oneSidedPair, pairUp } from './pairs.ts';
+import { emptyRootError, looksLikeRoot, markConstantTimes, type Root, readRoot } from './roots.ts';
 import type { SyncSession } from './session.ts';
 import {
   actionOf,
   type BySide,
   childOf,
   type Difference,
-  type Found,
   isFolder,
   nameOf,
   opposite,
@@ -26,8 +25,9 @@ import {
   parentOf,
   SIDES,
   type Side,
+  type SyncEntry,
 } from './sync-types.ts';
-import { type Evidence, fateOf, likeness, yielding } from './verdict.ts';
+import { compareMetadata, type DecisionInput, decideOneSided, sideToReplace } from './verdict.ts';
 
 /** Of both sides together. Every difference is held in memory, and a server could make folders up for ever. */
 const MAX_ENTRIES = 2_000_000;
@@ -35,7 +35,7 @@ const MAX_ENTRIES = 2_000_000;
 /** Keeps a fast side from being listed far ahead of a slow one, with all those listings waiting in memory. */
 const MAX_OPEN_FOLDERS = 256;
 
-type Both = Pair & BySide<Found>;
+type Both = Pair & BySide<SyncEntry>;
 
 interface CompareOptions {
   /** Look only at these paths of the source and at what is under them. */
@@ -47,13 +47,13 @@ interface CompareOptions {
 }
 
 /** What is to become of something that only one side has. */
-interface Lone {
+interface OneSidedResult {
   differences: Difference[];
   /** Something of it is left alone, so its folder cannot go. */
   stays: boolean;
 }
 
-const LEFT_ALONE: Lone = { differences: [], stays: true };
+const LEFT_ALONE: OneSidedResult = { differences: [], stays: true };
 /** Spelled out, since an object made by spreading takes several times the memory. */
 const differenceOf = ({ paths, source, target }: Pair, changes?: Side): Difference => ({
   paths,
@@ -76,8 +76,8 @@ class Comparison {
   readonly #plan: Plan = { differences: [], problems: [], unchanged: 0, extras: 0, targetMissing: false };
   readonly #unsure: Both[] = [];
   /** The folders on the way to the paths in `only`. */
-  readonly #onTheWay = new Set<string>();
-  readonly #ahead = new Map<string, Promise<Listing>>();
+  readonly #ancestors = new Set<string>();
+  readonly #prefetched = new Map<string, Promise<Listing>>();
   readonly #openFolders = new Semaphore(MAX_OPEN_FOLDERS);
   /** The full paths of folders whose listings lack subfolders that would be copied, and how many. */
   readonly #omissions = new Map<string, { side: Side; count: number }>();
@@ -88,9 +88,9 @@ class Comparison {
     this.#session = session;
     this.#options = options;
     this.#isExcluded = isExcluded;
-    this.#clock = { resolution: session.timeResolution, synced: !session.memory.empty };
+    this.#clock = { resolution: session.timeResolution, synced: !session.state.empty };
     for (const path of options.only ?? []) {
-      for (let at = parentOf(path); at !== ''; at = parentOf(at)) this.#onTheWay.add(at);
+      for (let at = parentOf(path); at !== ''; at = parentOf(at)) this.#ancestors.add(at);
     }
   }
 
@@ -98,23 +98,24 @@ class Comparison {
     const session = this.#session;
     const plan = this.#plan;
     const { only } = this.#options;
-    if (session.memory.trouble) plan.problems.push({ kind: 'warning', path: '', message: session.memory.trouble });
+    if (session.state.loadError) plan.problems.push({ kind: 'warning', path: '', message: session.state.loadError });
     const reading = SIDES.map((side) => readRoot(session, side, this.#read(side, '')));
     // Their names are known, so they need not wait for the folders above them.
-    for (const path of this.#onTheWay) {
+    for (const path of this.#ancestors) {
       const listing = readListing(session, 'target', path);
       listing.catch(() => {});
-      this.#ahead.set(path, listing);
+      this.#prefetched.set(path, listing);
     }
     const [source, target] = (await Promise.all(reading)) as [Root, Root];
     const listings = { source: source.listing, target: target.listing };
     this.#roots = { source, target };
     plan.targetMissing = target.missing;
     const [empty, alsoEmpty] = SIDES.filter((side) => sizeOf(listings[side]) === 0);
-    if (empty && !alsoEmpty && session.spec.rules.twoWay && this.#clock.synced) throw vanished(session.roots[empty]);
+    if (empty && !alsoEmpty && session.spec.rules.twoWay && this.#clock.synced)
+      throw emptyRootError(session.roots[empty]);
     const whole = !only || only.has('') || target.missing;
     await this.#descend(await this.#folders({ source: '', target: '' }, listings, whole), whole);
-    await this.#settleByContents();
+    await this.#compareContents();
     if (whole) this.#noteOmissions();
     return { ...plan, differences: inTreeOrder(plan.differences) };
   }
@@ -122,7 +123,7 @@ class Comparison {
   async #read(side: Side, path: string): Promise<Listing> {
     const session = this.#session;
     if (side === 'source') this.#options.onSourceFolder?.(path);
-    const listing = await ((side === 'target' && this.#ahead.get(path)) || readListing(session, side, path));
+    const listing = await ((side === 'target' && this.#prefetched.get(path)) || readListing(session, side, path));
     const count = side === 'source' || session.spec.rules.twoWay ? listing.omitted : 0;
     if (count) this.#omissions.set(session.pathOn(side, path), { side, count });
     return listing;
@@ -165,7 +166,7 @@ class Comparison {
     }
     if (this.#roots) markConstantTimes(this.#roots[side], listing);
     const other = this.#roots?.[opposite(side)];
-    if (!other || !looksLikeRoot(other, path, pair[side] as Found, listing)) return listing;
+    if (!other || !looksLikeRoot(other, path, pair[side] as SyncEntry, listing)) return listing;
     return this.#refuse(
       side,
       path,
@@ -179,9 +180,9 @@ class Comparison {
     this.#plan.problems.push({ kind, path, code, message: `${escapeForDisplay(path)} ${what}` });
   }
 
-  #evidence({ paths }: Pair): Evidence {
-    const { spec, memory } = this.#session;
-    return { rules: spec.rules, last: memory.get(paths.source), touched: this.#options.only?.has(paths.source) };
+  #decisionInput({ paths }: Pair): DecisionInput {
+    const { spec, state } = this.#session;
+    return { rules: spec.rules, last: state.get(paths.source), touched: this.#options.only?.has(paths.source) };
   }
 
   #excludes(pair: Pair): boolean {
@@ -202,29 +203,29 @@ class Comparison {
   async #folders(paths: BySide<string>, listings: BySide<Listing>, whole: boolean): Promise<Pair[]> {
     const { only } = this.#options;
     const isWanted = (pair: Pair) =>
-      (whole || only?.has(pair.paths.source) || this.#onTheWay.has(pair.paths.source)) && !this.#excludes(pair);
+      (whole || only?.has(pair.paths.source) || this.#ancestors.has(pair.paths.source)) && !this.#excludes(pair);
     const pairs = await pairUp(this.#session, paths, listings, (pair, note) => {
       if (isWanted(pair)) this.#plan.problems.push(note);
     });
     for (const side of SIDES) this.#noteBlocked(paths[side], listings[side], whole);
     await this.#forgetVanished(paths, listings);
     const folders: Pair[] = [];
-    const lone: Pair[] = [];
+    const oneSided: Pair[] = [];
     for (const pair of pairs) {
       if (!isWanted(pair)) continue;
-      if (!pair.source || !pair.target) lone.push(pair);
+      if (!pair.source || !pair.target) oneSided.push(pair);
       else if (pair.source.kind === 'folder' || pair.target.kind === 'folder') folders.push(pair);
       else this.#files(pair as Both);
     }
     const withheld = new Set<Side>();
-    await this.#session.forEach(lone, async (pair) => {
+    await this.#session.forEach(oneSided, async (pair) => {
       const side = pair.source ? 'source' : 'target';
       const other = opposite(side);
-      const fate = fateOf(side, pair[side] as Found, this.#evidence(pair));
-      if (listings[other].doubt && (fate === 'delete' || fate === 'conflict')) return withheld.add(other);
-      if (fate !== 'copy' && !(await this.#isMissing(other, pair, listings[other], fate === 'keep'))) return;
+      const action = decideOneSided(side, pair[side] as SyncEntry, this.#decisionInput(pair));
+      if (listings[other].doubt && (action === 'delete' || action === 'conflict')) return withheld.add(other);
+      if (action !== 'copy' && !(await this.#isMissing(other, pair, listings[other], action === 'keep'))) return;
       if (isFolder(pair)) folders.push(pair);
-      else this.#add((await this.#lone(side, pair)).differences);
+      else this.#add((await this.#oneSided(side, pair)).differences);
     });
     for (const side of withheld) {
       const why = `${listings[side].doubt}, so nothing is deleted for being missing from it.`;
@@ -237,7 +238,7 @@ class Comparison {
   async #isMissing(side: Side, pair: Pair, listing: Listing, harmless: boolean): Promise<boolean> {
     const session = this.#session;
     // A folder may be a dead mount. An extra file that the source is not known to have had is not worth a request.
-    if (harmless && !isFolder(pair) && !session.memory.get(pair.paths.source)) return true;
+    if (harmless && !isFolder(pair) && !session.state.get(pair.paths.source)) return true;
     const failure = await this.#doubtAbout(side, pair.paths[side], listing);
     if (!failure) return true;
     const folder = session.pathOn(side, parentOf(pair.paths[side]));
@@ -265,13 +266,13 @@ class Comparison {
   async #forgetVanished(paths: BySide<string>, listings: BySide<Listing>): Promise<void> {
     const session = this.#session;
     const lists = (side: Side, name: string) => listings[side].entries.has(name) || listings[side].blocked.has(name);
-    const unlisted = session.memory
+    const unlisted = session.state
       .namesIn(paths.source)
-      .filter((name) => !lists('source', name) && !lists('target', spelling(session, 'target', name)));
+      .filter((name) => !lists('source', name) && !lists('target', nameOnSide(session, 'target', name)));
     await session.forEach(unlisted, async (name) => {
       const path = childOf(paths.source, name);
       for (const side of SIDES) {
-        const at = childOf(paths[side], spelling(session, side, name));
+        const at = childOf(paths[side], nameOnSide(session, side, name));
         const failure = await this.#doubtAbout(side, at, listings[side]);
         if (!failure || (await isUsualAnswerForMissing(session, side, session.pathOn(side, paths[side]), failure)))
           continue;
@@ -284,7 +285,7 @@ class Comparison {
           message,
         });
       }
-      session.memory.forget(path);
+      session.state.forget(path);
     });
   }
 
@@ -295,11 +296,11 @@ class Comparison {
   async #descend(folders: readonly Pair[], whole: boolean): Promise<void> {
     const visit = async (pair: Pair) => {
       const { source, target } = pair;
-      if (!source || !target) return this.#add((await this.#lone(source ? 'source' : 'target', pair)).differences);
-      if (source.kind !== target.kind) return this.#folderMeetsFile(pair as Both);
+      if (!source || !target) return this.#add((await this.#oneSided(source ? 'source' : 'target', pair)).differences);
+      if (source.kind !== target.kind) return this.#compareFolderWithFile(pair as Both);
       const all = whole || !!this.#options.only?.has(pair.paths.source);
-      const giveBack = await this.#openFolders.acquire({ first: true });
-      return this.#descend(await this.#enter(pair as Both, all).finally(giveBack), all);
+      const release = await this.#openFolders.acquire({ first: true });
+      return this.#descend(await this.#enter(pair as Both, all).finally(release), all);
     };
     await Promise.all(folders.map(visit));
   }
@@ -307,12 +308,12 @@ class Comparison {
   async #enter(pair: Both, whole: boolean): Promise<Pair[]> {
     const [source, target] = await Promise.all(SIDES.map((side) => this.#list(side, pair)));
     if (!source || !target) return [];
-    this.#session.memory.set(pair.paths.source, pair);
+    this.#session.state.set(pair.paths.source, pair);
     return this.#folders(pair.paths, { source, target }, whole);
   }
 
   #files(pair: Both): void {
-    const verdict = likeness(pair, this.#evidence(pair), this.#clock);
+    const verdict = compareMetadata(pair, this.#decisionInput(pair), this.#clock);
     if (verdict === 'unsure') this.#unsure.push(pair);
     else this.#conclude(pair, verdict === 'same');
   }
@@ -320,10 +321,10 @@ class Comparison {
   #conclude(pair: Both, same: boolean): void {
     if (same) {
       this.#plan.unchanged++;
-      this.#session.memory.set(pair.paths.source, pair);
+      this.#session.state.set(pair.paths.source, pair);
       return;
     }
-    const changes = yielding(pair, this.#evidence(pair));
+    const changes = sideToReplace(pair, this.#decisionInput(pair));
     if (!changes || this.#canTake(changes, pair)) this.#plan.differences.push(differenceOf(pair, changes));
   }
 
@@ -334,7 +335,7 @@ class Comparison {
     return false;
   }
 
-  async #settleByContents(): Promise<void> {
+  async #compareContents(): Promise<void> {
     const [ours = [], theirs = []] = await Promise.all(
       SIDES.map((side) => digestsOf(this.#session, side, this.#unsure)),
     );
@@ -356,28 +357,31 @@ class Comparison {
     }
   }
 
-  async #lone(side: Side, pair: Pair): Promise<Lone> {
-    const found = pair[side] as Found;
-    const fate = fateOf(side, found, this.#evidence(pair));
+  async #oneSided(side: Side, pair: Pair): Promise<OneSidedResult> {
+    const found = pair[side] as SyncEntry;
+    const action = decideOneSided(side, found, this.#decisionInput(pair));
     const other = opposite(side);
-    if (fate === 'keep') this.#plan.extras++;
-    if (fate === 'keep' || (fate === 'copy' && !this.#canTake(other, pair))) return LEFT_ALONE;
+    if (action === 'keep') this.#plan.extras++;
+    if (action === 'keep' || (action === 'copy' && !this.#canTake(other, pair))) return LEFT_ALONE;
     const changing = (changes?: Side) => differenceOf(pair, changes);
     if (found.kind !== 'folder') {
-      return { differences: [changing(fate === 'copy' ? other : fate === 'delete' ? side : undefined)], stays: false };
+      return {
+        differences: [changing(action === 'copy' ? other : action === 'delete' ? side : undefined)],
+        stays: false,
+      };
     }
     const listing = await this.#list(side, pair);
     if (!listing) return LEFT_ALONE;
     this.#noteBlocked(pair.paths[side], listing, true);
     const differences: Difference[] = [];
-    let stays = fate !== 'copy' && this.#holdsBlocked(side, pair.paths[side], listing);
+    let stays = action !== 'copy' && this.#holdsBlocked(side, pair.paths[side], listing);
     await this.#session.forEach([...listing.entries], async ([name, entry]) => {
-      const child = lonePair(this.#session, pair.paths, side, name, entry);
-      const inside = this.#excludes(child) ? LEFT_ALONE : await this.#lone(side, child);
+      const child = oneSidedPair(this.#session, pair.paths, side, name, entry);
+      const inside = this.#excludes(child) ? LEFT_ALONE : await this.#oneSided(side, child);
       for (const one of inside.differences) differences.push(one);
       stays ||= inside.stays;
     });
-    if (fate === 'copy' || differences.some((one) => does(one, 'create'))) differences.push(changing(other));
+    if (action === 'copy' || differences.some((one) => does(one, 'create'))) differences.push(changing(other));
     else if (!stays) differences.push(changing(side));
     return { differences, stays };
   }
@@ -394,13 +398,13 @@ class Comparison {
   }
 
   /** One can take the other's place only by deleting it, so that must be allowed, and for all of it. */
-  async #folderMeetsFile(pair: Both): Promise<void> {
+  async #compareFolderWithFile(pair: Both): Promise<void> {
     const { paths } = pair;
     const half = (side: Side): Pair => ({ paths, [side]: pair[side] });
-    const old = SIDES.find((side) => fateOf(side, pair[side], this.#evidence(pair)) === 'delete');
-    const removal = old && (await this.#lone(old, half(old)));
+    const old = SIDES.find((side) => decideOneSided(side, pair[side], this.#decisionInput(pair)) === 'delete');
+    const removal = old && (await this.#oneSided(old, half(old)));
     if (old && removal && !removal.stays && removal.differences.every((one) => does(one, 'delete'))) {
-      const { differences } = await this.#lone(opposite(old), half(opposite(old)));
+      const { differences } = await this.#oneSided(opposite(old), half(opposite(old)));
       // What could not be read takes nothing's place.
       if (differences.length === 0) return;
       return this.#add([...removal.differences, ...differences.map((one) => ({ ...one, after: paths.source }))]);

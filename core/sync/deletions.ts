@@ -3,14 +3,14 @@ import { isPlainName } from '../files/path-syntax.ts';
 import { listAll } from '../files/walk-tree.ts';
 import { allFinished } from '../system/async.ts';
 import { escapeForDisplay } from '../text/escape.ts';
-import { lookUp, removeIfThere } from '../transfer/file-requests.ts';
-import { changedMeanwhile, isAsSeen } from '../transfer/item-errors.ts';
+import { lstatIfExists, removeIfThere } from '../transfer/file-requests.ts';
+import { changedError, isUnchanged } from '../transfer/item-errors.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { confirmAbsent } from './absence.ts';
 import { isPartialFile, type Listing, readListing, sizeOf } from './listing.ts';
 import { EMPTY_DOUBT } from './roots.ts';
 import type { SyncSession } from './session.ts';
-import { childOf, type Found, isFolder, opposite, parentOf, type Side, type Step } from './sync-types.ts';
+import { childOf, isFolder, opposite, parentOf, type Side, type Step, type SyncEntry } from './sync-types.ts';
 import { TargetFolders } from './target-folders.ts';
 
 /** Deletes on one side, each thing only while the reasons that the comparison had for it still hold. */
@@ -50,8 +50,8 @@ export class Deletions {
     let removed = false;
     try {
       if (this.#occupied.has(at)) return false;
-      await allFinished([this.#confirm(step, path), this.#folders.reach(parentOf(at))]);
-      await this.#session.use(side, (files) => removeAsSeen(files, path, step[side] as Found));
+      await allFinished([this.#confirm(step, path), this.#folders.ensure(parentOf(at))]);
+      await this.#session.use(side, (files) => removeAsSeen(files, path, step[side] as SyncEntry));
       removed = true;
       return true;
     } finally {
@@ -109,11 +109,11 @@ export class Deletions {
   }
 }
 
-async function removeAsSeen(files: FileSystem, path: string, seen: Found): Promise<void> {
-  const now = await lookUp(files, path);
+async function removeAsSeen(files: FileSystem, path: string, seen: SyncEntry): Promise<void> {
+  const now = await lstatIfExists(files, path);
   if (!now) return;
-  if (seen.kind !== 'folder' && isAsSeen(now, seen)) return removeIfThere(files, path);
-  if (seen.kind !== 'folder' || now.kind !== 'folder') throw changedMeanwhile(path, 'It was not deleted.');
+  if (seen.kind !== 'folder' && isUnchanged(now, seen)) return removeIfThere(files, path);
+  if (seen.kind !== 'folder' || now.kind !== 'folder') throw changedError(path, 'It was not deleted.');
   await removeFolder(files, path);
 }
 

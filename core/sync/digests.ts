@@ -14,7 +14,7 @@ const FETCHED_BYTES = 8 * SMALL_BYTES;
 /** The SHA-256 of each pair's file on one side, or why it could not be read. */
 export async function digestsOf(session: SyncSession, side: Side, pairs: readonly Pair[]) {
   const { signal } = session;
-  const pace = { window: new FlightWindow(), signal };
+  const flow = { window: new FlightWindow(), signal };
   const { local } = session.spec[side].endpoint;
   const all = pairs.map((pair) => ({ ...pair[side], path: session.pathOn(side, pair.paths[side]) }));
   const bytes = all.reduce((sum, { size = SMALL_BYTES }) => sum + size, 0);
@@ -24,16 +24,16 @@ export async function digestsOf(session: SyncSession, side: Side, pairs: readonl
     return session
       .use(side, async (files) => {
         const asked = local || size > SMALL_BYTES ? await unlessRefused(files.checksum(path, signal)) : undefined;
-        return asked ?? readHash({ files, path }, size, pace);
+        return asked ?? readHash({ files, path }, size, flow);
       })
       .catch((thrown) => session.failureOf(thrown));
   }
 
   async function together(batch: typeof all) {
-    const told =
+    const reported =
       inBulk &&
       (await session.use(side, async (files) => files.checksums && unlessRefused(files.checksums(batch, signal))));
-    return told || Promise.all(batch.map(singly));
+    return reported || Promise.all(batch.map(singly));
   }
 
   const batches = [];

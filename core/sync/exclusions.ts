@@ -1,7 +1,7 @@
-import type { Found } from './sync-types.ts';
+import type { SyncEntry } from './sync-types.ts';
 
 /** `path` is from the root, with `/` between names. */
-export type IsExcluded = (path: string, kind?: Found['kind']) => boolean;
+export type IsExcluded = (path: string, kind?: SyncEntry['kind']) => boolean;
 
 /** gitignore(5), with letter case counting on every system. */
 export async function exclusions(patterns: readonly string[] = []): Promise<IsExcluded> {

@@ -9,7 +9,7 @@ import { childOf } from './sync-types.ts';
 /** No event tells of a renamed parent, a changed link or a new mount, so the root's path is looked up this often. */
 const ROOT_CHECK_MS = 500;
 
-export interface Watching {
+export interface WatcherOptions {
   platform: NodeJS.Platform;
   /** The root's full path as the user gave it, links included. */
   typedRoot: string;
@@ -18,7 +18,7 @@ export interface Watching {
   /** Something at or under this path from the root may have changed. */
   onChange(path: string): void;
   /** The system will not watch a folder, so changes in it go unheard. */
-  onDeaf(why: string): void;
+  onUnwatchable(why: string): void;
 }
 
 /**
@@ -26,14 +26,14 @@ export interface Watching {
  * and no file has: that spares the system's small allowance of them, and hears a save by rename like any other.
  */
 export class FolderWatcher {
-  readonly #watching: Watching;
+  readonly #watching: WatcherOptions;
   readonly #recursive: boolean;
   readonly #watchers = new Map<string, FSWatcher>();
   readonly #stopListening = onLostEvents(() => this.#changed(''));
   #rootCheck: NodeJS.Timeout | undefined;
   #closed = false;
 
-  constructor(watching: Watching) {
+  constructor(watching: WatcherOptions) {
     this.#watching = watching;
     this.#recursive = watching.platform === 'darwin' || watching.platform === 'win32';
   }
@@ -52,7 +52,7 @@ export class FolderWatcher {
   /** Call just before listing a folder, so that nothing falls between the two. */
   add(folder: string): void {
     if (this.#watchers.has(folder) || (this.#recursive && folder !== '')) return;
-    const { locate, onDeaf } = this.#watching;
+    const { locate, onUnwatchable } = this.#watching;
     const path = locate(folder);
     try {
       const watcher = watch(systemPath(path), { recursive: this.#recursive, encoding: 'buffer' }, (_, bytes) => {
@@ -70,7 +70,7 @@ export class FolderWatcher {
     } catch (thrown) {
       const code = systemCode(thrown) ?? 'an unknown fault';
       // Listing the folder fails in the same way, and tells of it.
-      if (!['ENOENT', 'ENOTDIR', 'EACCES'].includes(code)) onDeaf(code);
+      if (!['ENOENT', 'ENOTDIR', 'EACCES'].includes(code)) onUnwatchable(code);
     }
   }
 

@@ -1,15 +1,15 @@
 /** A one-way sync from this computer that goes on for as long as it is left running. */
 import { abortable, deferred, sleep } from '../system/async.ts';
-import { Tally } from '../transfer/progress-tracker.ts';
+import { ProgressTracker } from '../transfer/progress-tracker.ts';
 import type { Outcome } from '../transfer/transfer.ts';
 import type { Note } from '../transfer/transfer-types.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
-import { type Applying, apply, recover, remember } from './apply.ts';
+import { type ApplyOptions, apply, recover, saveState } from './apply.ts';
 import { compare } from './comparison.ts';
 import { exclusions } from './exclusions.ts';
 import { FolderWatcher } from './folder-watcher.ts';
-import { sparingTargetEdits } from './marks.ts';
-import type { SyncMemory } from './memory.ts';
+import { stepsPreservingTargetEdits } from './marks.ts';
+import type { SyncState } from './memory.ts';
 import { type SyncSession, type SyncSpec, withSession } from './session.ts';
 import { type Confirmed, outcomeOf } from './sync-run.ts';
 import { type Plan, SIDES, type Step, stepsOf } from './sync-types.ts';
@@ -24,29 +24,29 @@ const POLL_MS = 5000;
 /** Past this many changed paths, comparing everything is no slower. */
 const MAX_PATHS = 5000;
 /** The state is one file, which need not be written for every save. */
-const REMEMBER_MS = 30_000;
+const SAVE_INTERVAL_MS = 30_000;
 
 const EVERYTHING = '';
 
-export interface Keeping extends Applying {
+export interface WatchOptions extends ApplyOptions {
   /** The target has caught up, as far as it can. */
   onIdle?(): void;
 }
 
-/** What a watch that began with a preview may replace or delete. See `sparingTargetEdits`. */
+/** What a watch that began with a preview may replace or delete. See `stepsPreservingTargetEdits`. */
 interface Consent {
-  marks: ReadonlySet<string>;
+  confirmations: ReadonlySet<string>;
   /** The state of the preview or of the previous session, whose source may have been another folder. */
-  earlier: SyncMemory | undefined;
+  earlier: SyncState | undefined;
 }
 
 /**
  * Ends only when the signal aborts or something stands in the way for good, such as a refused login. Given what was
  * `confirmed` in a preview, it leaves alone whatever others change on the target.
  */
-export function keepUpToDate(
+export function watchAndSync(
   spec: SyncSpec,
-  how: Keeping,
+  options: WatchOptions,
   signal: AbortSignal,
   confirmed?: Confirmed,
 ): Promise<Outcome> {
@@ -54,27 +54,27 @@ export function keepUpToDate(
     if (!spec.source.endpoint.local || spec.rules.twoWay) {
       throw new HawserError('invalid-input', 'Only a folder on this computer can be watched, and only one way.');
     }
-    const marks = confirmed && new Set(confirmed.marks);
-    let earlier = confirmed?.fresh?.memory;
+    const confirmations = confirmed && new Set(confirmed.confirmations);
+    let earlier = confirmed?.fresh?.state;
     for (let begun = false; ;) {
       await withSession(spec, signal, (session) => {
         const strict = !begun;
         begun = true;
-        if (earlier) session.memory.adopt(earlier);
-        const keeper = new Keeper(session, how, marks && { marks, earlier });
-        earlier = session.memory;
-        return keeper.run(strict);
+        if (earlier) session.state.adopt(earlier);
+        const loop = new WatchLoop(session, options, confirmations && { confirmations, earlier });
+        earlier = session.state;
+        return loop.run(strict);
       }).catch((thrown) => {
         if (signal.aborted || !begun || !hasCode(thrown, 'connection-lost', 'closed')) throw thrown;
         return sleep(FIRST_RETRY_MS, signal);
       });
     }
   }
-  return outcomeOf(how.tally, work());
+  return outcomeOf(options.tracker, work());
 }
 
 /** Holds a round's notes back until it is known which of them are only about a file that was still being saved. */
-class RoundTally extends Tally {
+class BufferingTracker extends ProgressTracker {
   readonly held: Note[] = [];
 
   override note(note: Note): void {
@@ -82,24 +82,24 @@ class RoundTally extends Tally {
   }
 }
 
-class Keeper {
+class WatchLoop {
   readonly #session: SyncSession;
-  readonly #how: Keeping;
+  readonly #options: WatchOptions;
   readonly #consent: Consent | undefined;
   /** The source path of each message that has been passed on. */
-  readonly #told = new Map<string, string>();
+  readonly #reported = new Map<string, string>();
   #changed = new Set([EVERYTHING]);
   #failed = new Set<string>();
   #woken = deferred();
   #retry: NodeJS.Timeout | undefined;
   #retryMs = FIRST_RETRY_MS;
   #poll: NodeJS.Timeout | undefined;
-  #remembered = 0;
+  #lastSaved = 0;
 
-  constructor(session: SyncSession, how: Keeping, consent: Consent | undefined) {
+  constructor(session: SyncSession, options: WatchOptions, consent: Consent | undefined) {
     this.#consent = consent;
     this.#session = session;
-    this.#how = how;
+    this.#options = options;
   }
 
   /**
@@ -114,34 +114,34 @@ class Keeper {
       typedRoot: session.typed.source,
       locate: (folder) => session.pathOn('source', folder),
       onChange: (path) => (path !== EVERYTHING && isExcluded(path) && isExcluded(path, 'folder')) || this.#wake([path]),
-      onDeaf: (why) => this.#startPolling(why),
+      onUnwatchable: (why) => this.#startPolling(why),
     });
     try {
       await watcher.followRoot();
-      await recover(session, this.#how);
+      await recover(session, this.#options);
       for (let first = true; ; first = false) {
         const notes = await this.#round(watcher, strict && first);
         if (notes === 'moved') return await sleep(SETTLE_MS, session.signal);
         if (notes.length > 0) await sleep(SETTLE_MS, session.signal);
-        this.#tell(notes);
-        if (this.#changed.size === 0) await this.#rest();
+        this.#reportNotes(notes);
+        if (this.#changed.size === 0) await this.#waitForChanges();
         await sleep(SETTLE_MS, session.signal);
       }
     } finally {
       watcher.close();
       clearTimeout(this.#retry);
       clearInterval(this.#poll);
-      await remember(session, this.#how.tally);
+      await saveState(session, this.#options.tracker);
     }
   }
 
-  async #rest(): Promise<void> {
+  async #waitForChanges(): Promise<void> {
     this.#woken = deferred();
-    this.#how.tally.progress.walking = false;
-    this.#how.onIdle?.();
-    if (Date.now() - this.#remembered > REMEMBER_MS) {
-      this.#remembered = Date.now();
-      await remember(this.#session, this.#how.tally);
+    this.#options.tracker.progress.walking = false;
+    this.#options.onIdle?.();
+    if (Date.now() - this.#lastSaved > SAVE_INTERVAL_MS) {
+      this.#lastSaved = Date.now();
+      await saveState(this.#session, this.#options.tracker);
     }
     await abortable(this.#woken.promise, this.#session.signal);
   }
@@ -156,8 +156,8 @@ class Keeper {
     const session = this.#session;
     let only = this.#changed;
     this.#changed = new Set();
-    const tally = new RoundTally(undefined, this.#how.tally.progress);
-    tally.progress.walking = true;
+    const tracker = new BufferingTracker(undefined, this.#options.tracker.progress);
+    tracker.progress.walking = true;
     // Together with the comparison, which changes nothing, so that a save waits for no extra round trip.
     const [compared, ...moved] = await Promise.allSettled([
       compare(session, { only, onSourceFolder: (path) => watcher.add(path) }),
@@ -168,34 +168,44 @@ class Keeper {
     try {
       if (compared.status === 'rejected') throw compared.reason;
       const plan = compared.value;
-      for (const problem of plan.problems) tally.note(problem);
+      for (const problem of plan.problems) tracker.note(problem);
       const onDone = (step: Step, path: string) => {
         this.#forgetNotesOn(session.pathOn('source', step.paths.source));
-        this.#how.onDone?.(step, path);
+        this.#options.onDone?.(step, path);
       };
-      complete = await apply(session, this.#stepsOf(plan, tally), plan.targetMissing, { ...this.#how, tally, onDone });
+      complete = await apply(session, this.#stepsOf(plan, tracker), plan.targetMissing, {
+        ...this.#options,
+        tracker,
+        onDone,
+      });
     } catch (thrown) {
       const { code, message } = session.failureOf(thrown);
       if (strict) throw thrown;
-      tally.note({ kind: 'failed', path: '', code, message });
+      tracker.note({ kind: 'failed', path: '', code, message });
       only = new Set([EVERYTHING]);
     }
-    this.#how.tally.suggestCautious ||= tally.suggestCautious;
-    if (!complete || tally.held.some(({ kind }) => kind === 'failed')) this.#retryLater(only);
+    this.#options.tracker.suggestCautious ||= tracker.suggestCautious;
+    if (!complete || tracker.held.some(({ kind }) => kind === 'failed')) this.#retryLater(only);
     else if (this.#failed.size === 0) this.#retryMs = FIRST_RETRY_MS;
-    return tally.held;
+    return tracker.held;
   }
 
-  #stepsOf(plan: Plan, tally: Tally): Step[] {
+  #stepsOf(plan: Plan, tracker: ProgressTracker): Step[] {
     if (!this.#consent) return stepsOf(plan.differences);
-    const { marks, earlier } = this.#consent;
-    const { memory } = this.#session;
-    return sparingTargetEdits(this.#session, plan, marks, earlier ? [memory, earlier] : [memory], tally);
+    const { confirmations, earlier } = this.#consent;
+    const { state } = this.#session;
+    return stepsPreservingTargetEdits(
+      this.#session,
+      plan,
+      confirmations,
+      earlier ? [state, earlier] : [state],
+      tracker,
+    );
   }
 
   /** A file that fails again after it has once arrived is reported again. */
   #forgetNotesOn(path: string): void {
-    for (const [message, about] of this.#told) if (about === path) this.#told.delete(message);
+    for (const [message, about] of this.#reported) if (about === path) this.#reported.delete(message);
   }
 
   #retryLater(paths: Iterable<string>): void {
@@ -209,13 +219,13 @@ class Keeper {
   }
 
   /** Each thing is told once, and not at all of a file that has changed again and is about to be sent afresh. */
-  #tell(notes: readonly Note[]): void {
+  #reportNotes(notes: readonly Note[]): void {
     const again = new Set([...this.#changed].map((path) => this.#session.pathOn('source', path)));
-    if (this.#told.size > MAX_PATHS) this.#told.clear();
+    if (this.#reported.size > MAX_PATHS) this.#reported.clear();
     for (const note of notes) {
-      if (again.has(note.path) || this.#told.has(note.message)) continue;
-      this.#told.set(note.message, note.path);
-      this.#how.tally.note(note);
+      if (again.has(note.path) || this.#reported.has(note.message)) continue;
+      this.#reported.set(note.message, note.path);
+      this.#options.tracker.note(note);
     }
   }
 
@@ -224,6 +234,6 @@ class Keeper {
     this.#poll = setInterval(() => this.#wake([EVERYTHING]), POLL_MS);
     const remedy = why === 'ENOSPC' ? ' Raise fs.inotify.max_user_watches, or exclude some folders.' : '';
     const message = `The system will not watch every folder (${why}), so they are compared every ${POLL_MS / 1000} seconds.${remedy}`;
-    this.#how.tally.note({ kind: 'warning', path: '', message });
+    this.#options.tracker.note({ kind: 'warning', path: '', message });
   }
 }

@@ -4,19 +4,19 @@ import { listAll } from '../files/walk-tree.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import type { Note } from '../transfer/transfer-types.ts';
 import type { SyncSession } from './session.ts';
-import { childOf, type Found, type Side } from './sync-types.ts';
+import { childOf, type Side, type SyncEntry } from './sync-types.ts';
 
 /** A transfer's unfinished file, or an old file that has stepped aside for one. */
-const STAND_IN = /\.[0-9a-f]{8,10}(-[0-9a-z]+)?\.hawser-(part|old|found)$/;
+const TEMPORARY_NAME = /\.[0-9a-f]{8,10}(-[0-9a-z]+)?\.hawser-(part|old|found)$/;
 
-export const isPartialFile = (name: string) => STAND_IN.exec(name)?.[2] === 'part';
+export const isPartialFile = (name: string) => TEMPORARY_NAME.exec(name)?.[2] === 'part';
 
 /** What servers send for a time that they do not know: 0, or -1 as an unsigned number of seconds. */
 const UNKNOWN_TIMES = [0, 0xffffffff * 1000];
 
 /** One folder on one side. */
 export interface Listing {
-  entries: Map<string, Found>;
+  entries: Map<string, SyncEntry>;
   /** Names that are taken by something that cannot be synced, and why. Neither side's is touched. */
   blocked: Map<string, Note | undefined>;
   /** Why a name that is not listed may exist all the same, so that nothing may be deleted for the lack of it. */
@@ -28,9 +28,9 @@ export interface Listing {
 export const emptyListing = (): Listing => ({ entries: new Map(), blocked: new Map() });
 export const sizeOf = ({ entries, blocked }: Listing) => entries.size + blocked.size;
 
-export function foundOf({ kind, size, modified, mode, uid, gid, hardLinks }: Attributes): Found | undefined {
+export function toSyncEntry({ kind, size, modified, mode, uid, gid, hardLinks }: Attributes): SyncEntry | undefined {
   if (!kind || kind === 'other') return undefined;
-  const found: Found = { kind, size, modified, mode, uid, gid, hardLinks };
+  const found: SyncEntry = { kind, size, modified, mode, uid, gid, hardLinks };
   if (modified !== undefined && UNKNOWN_TIMES.includes(modified)) found.placeholderTime = true;
   return found;
 }
@@ -48,11 +48,11 @@ export async function readListing(session: SyncSession, side: Side, folder: stri
   const unclear: Entry[] = [];
   for (const entry of listed) {
     const { name } = entry;
-    const standIn = STAND_IN.exec(name);
-    const found = foundOf(entry);
-    if (standIn) {
+    const temporary = TEMPORARY_NAME.exec(name);
+    const found = toSyncEntry(entry);
+    if (temporary) {
       blocked.set(name, undefined);
-      if (standIn[2] === 'old')
+      if (temporary[2] === 'old')
         listing.doubt = `holds ${escapeForDisplay(name)}, which an unfinished transfer has put aside`;
     } else if (seen.has(name) || !isPlainName(name, session.sides[side].paths)) {
       const why = seen.has(name) ? ' twice' : ', which leads out of the folder';
@@ -63,18 +63,18 @@ export async function readListing(session: SyncSession, side: Side, folder: stri
     else unclear.push(entry);
     seen.add(name);
   }
-  await session.forEach(unclear, (entry) => lookCloser(session, side, folder, entry, listing));
+  await session.forEach(unclear, (entry) => describeEntry(session, side, folder, entry, listing));
   for (const name of blocked.keys()) entries.delete(name);
   return listing;
 }
 
 /** What is at a full path, with where it leads if it is a link. Undefined if it is of a kind that cannot be synced. */
 export async function describePath(files: FileSystem, path: string, known: Attributes = {}) {
-  const found = foundOf(known.kind ? known : await files.lstat(path));
+  const found = toSyncEntry(known.kind ? known : await files.lstat(path));
   return found?.kind === 'link' ? { ...found, link: await files.readLink(path) } : found;
 }
 
-async function lookCloser(session: SyncSession, side: Side, folder: string, entry: Entry, into: Listing) {
+async function describeEntry(session: SyncSession, side: Side, folder: string, entry: Entry, into: Listing) {
   const { name } = entry;
   const path = session.pathOn(side, childOf(folder, name));
   try {

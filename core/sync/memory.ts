@@ -9,7 +9,7 @@ import { writeAtomically } from '../system/atomic-write.ts';
 import { digest } from '../system/process-owner.ts';
 import { HawserError, systemCode } from '../wire/errors.ts';
 import { isText, listOf, pairOf } from '../wire/shape.ts';
-import { type BySide, childOf, type Found, nameOf, parentOf } from './sync-types.ts';
+import { type BySide, childOf, nameOf, parentOf, type SyncEntry } from './sync-types.ts';
 
 const VERSION = 1;
 export const FOLDER_STAMP = 'folder';
@@ -22,15 +22,15 @@ const areFolders = listOf(
   pairOf(isText, listOf(pairOf((name) => isText(name) && name !== '', pairOf(isText, isText)))),
 );
 
-export function stampOf({ kind, size, modified, link }: Found): string {
+export function stampOf({ kind, size, modified, link }: SyncEntry): string {
   if (kind === 'folder') return FOLDER_STAMP;
   // Joined, since V8 keeps a concatenation as a tree of its parts, which takes twice the memory.
   return kind === 'link' ? `-> ${link}` : [String(size), String(modified)].join(' ');
 }
 
-export class SyncMemory {
+export class SyncState {
   /** Why what was remembered could not be used. */
-  trouble: string | undefined;
+  loadError: string | undefined;
   readonly #file: string;
   readonly #sides: string[];
   /** A sync in the other direction shares the file. */
@@ -46,18 +46,18 @@ export class SyncMemory {
   }
 
   /** `sides` is any text that stands for each folder from one run to the next. */
-  static async load(folder: string, sides: BySide<string>): Promise<SyncMemory> {
-    const memory = new SyncMemory(folder, sides);
+  static async load(folder: string, sides: BySide<string>): Promise<SyncState> {
+    const state = new SyncState(folder, sides);
     try {
-      memory.#parse(await readFile(memory.#file, 'utf8'));
+      state.#parse(await readFile(state.#file, 'utf8'));
     } catch (thrown) {
-      memory.#folders.clear();
-      const why = memory.#writable ? 'cannot be read' : 'is from a newer version of Hawser';
+      state.#folders.clear();
+      const why = state.#writable ? 'cannot be read' : 'is from a newer version of Hawser';
       if (systemCode(thrown) !== 'ENOENT') {
-        memory.trouble = `The state of the last sync (${memory.#file}) ${why}, so this one starts afresh.`;
+        state.loadError = `The state of the last sync (${state.#file}) ${why}, so this one starts afresh.`;
       }
     }
-    return memory;
+    return state;
   }
 
   get empty(): boolean {
@@ -73,7 +73,7 @@ export class SyncMemory {
     return stamps && { source: stamps[this.#swapped ? 1 : 0], target: stamps[this.#swapped ? 0 : 1] };
   }
 
-  set(path: string, found: BySide<Found>): void {
+  set(path: string, found: BySide<SyncEntry>): void {
     const [source, target] = [stampOf(found.source), stampOf(found.target)];
     const before = this.get(path);
     if (before?.source === source && before.target === target) return;
@@ -94,7 +94,7 @@ export class SyncMemory {
   }
 
   /** Takes over what a preview of the same two folders found. A preview saves nothing, since it is not a sync. */
-  adopt(preview: SyncMemory): void {
+  adopt(preview: SyncState): void {
     if (preview.#file !== this.#file || !preview.#unsaved) return;
     this.#folders = preview.#folders;
     this.#unsaved = true;

@@ -7,18 +7,24 @@ import { unlessRefused } from '../transfer/file-requests.ts';
 import type { Note } from '../transfer/transfer-types.ts';
 import type { Listing } from './listing.ts';
 import type { SyncSession } from './session.ts';
-import { type BySide, childOf, type Found, nameOf, opposite, type Pair, SIDES, type Side } from './sync-types.ts';
+import { type BySide, childOf, nameOf, opposite, type Pair, SIDES, type Side, type SyncEntry } from './sync-types.ts';
 
 /** How `side` has to write a name. */
-export function spelling({ sides, roots }: SyncSession, side: Side, name: string): string {
+export function nameOnSide({ sides, roots }: SyncSession, side: Side, name: string): string {
   return followsWindowsRules(sides[side].paths, roots[side]) ? legalOnWindows(name) : name;
 }
 
 /** Something in `folders` that only `side` has, with the path that it would have on the other. */
-export function lonePair(session: SyncSession, folders: BySide<string>, side: Side, name: string, found: Found): Pair {
+export function oneSidedPair(
+  session: SyncSession,
+  folders: BySide<string>,
+  side: Side,
+  name: string,
+  found: SyncEntry,
+): Pair {
   const other = opposite(side);
   const own = childOf(folders[side], name);
-  const spelled = childOf(folders[other], spelling(session, other, name));
+  const spelled = childOf(folders[other], nameOnSide(session, other, name));
   // One string for both where they are alike, as they nearly always are, saves memory in a large tree.
   const theirs = spelled === own ? own : spelled;
   return side === 'source'
@@ -34,12 +40,13 @@ export async function pairUp(
   onClash: (pair: Pair, note: Note) => void,
 ): Promise<Pair[]> {
   const pairs: Pair[] = [];
-  const lone: BySide<Map<string, Pair>> = { source: new Map(), target: new Map() };
+  const oneSided: BySide<Map<string, Pair>> = { source: new Map(), target: new Map() };
   for (const side of SIDES) {
     const other = listings[opposite(side)];
     for (const [name, found] of listings[side].entries) {
       const partner = other.entries.get(name);
-      if (!partner && !other.blocked.has(name)) lone[side].set(name, lonePair(session, folders, side, name, found));
+      if (!partner && !other.blocked.has(name))
+        oneSided[side].set(name, oneSidedPair(session, folders, side, name, found));
       if (!partner || side === 'target') continue;
       const path = childOf(folders.source, name);
       const paths = { source: path, target: folders.source === folders.target ? path : childOf(folders.target, name) };
@@ -48,18 +55,18 @@ export async function pairUp(
   }
   for (const side of session.spec.rules.twoWay ? SIDES : (['source'] as const)) {
     const other = opposite(side);
-    const aliases = await aliasesOf(session, other, listings[other], lone[side]);
-    for (const [name, pair] of lone[side]) {
+    const aliases = await aliasesOf(session, other, listings[other], oneSided[side]);
+    for (const [name, pair] of oneSided[side]) {
       const alias = aliases.get(name);
       if (alias === undefined) continue;
-      lone[side].delete(name);
-      const partner = lone[other].get(alias);
-      lone[other].delete(alias);
+      oneSided[side].delete(name);
+      const partner = oneSided[other].get(alias);
+      oneSided[other].delete(alias);
       if (!partner) onClash(pair, clash(session.pathOn(side, pair.paths[side]), alias));
       else pairs.push({ ...partner, ...pair, paths: { ...pair.paths, [other]: partner.paths[other] } });
     }
   }
-  return [...pairs, ...lone.source.values(), ...lone.target.values()];
+  return [...pairs, ...oneSided.source.values(), ...oneSided.target.values()];
 }
 
 /** For each newcomer that would land on something which `side` lists under another name, that name. */

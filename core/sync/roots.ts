@@ -6,7 +6,7 @@ import { HawserError } from '../wire/errors.ts';
 import { isUsualAnswerForMissing } from './absence.ts';
 import { emptyListing, type Listing, sizeOf } from './listing.ts';
 import type { SyncSession } from './session.ts';
-import { type Found, nameOf, type Side } from './sync-types.ts';
+import { nameOf, type Side, type SyncEntry } from './sync-types.ts';
 
 export interface Root {
   name: string;
@@ -33,7 +33,7 @@ export async function readRoot(session: SyncSession, side: Side, reading: Promis
         `${escapeForDisplay(path)} is not a folder, and a sync is between two folders.`,
       );
     }
-    if (listed.status === 'rejected') throw untouched(session.failureOf(listed.reason));
+    if (listed.status === 'rejected') throw nothingChangedError(session.failureOf(listed.reason));
     Object.assign(root, { listing: listed.value, modified });
   } else {
     const failure = session.failureOf(described.reason);
@@ -42,10 +42,10 @@ export async function readRoot(session: SyncSession, side: Side, reading: Promis
       (failure.code === 'not-found' ||
         (failure.code === 'file-failure' &&
           (await isUsualAnswerForMissing(session, side, paths.parent(path), failure))));
-    if (!mayBeMade) throw untouched(failure);
+    if (!mayBeMade) throw nothingChangedError(failure);
     await session
       .use(side, (files) => files.stat(paths.parent(path)))
-      .catch((thrown) => Promise.reject(untouched(session.failureOf(thrown))));
+      .catch((thrown) => Promise.reject(nothingChangedError(session.failureOf(thrown))));
     root.missing = true;
   }
   if (sizeOf(root.listing) === 0) root.listing.doubt = EMPTY_DOUBT;
@@ -70,12 +70,12 @@ export function markConstantTimes({ constantTime }: Root, { entries }: Listing):
   for (const entry of entries.values()) if (entry.modified === constantTime) entry.placeholderTime = true;
 }
 
-function untouched({ code, message, details }: HawserError): HawserError {
+function nothingChangedError({ code, message, details }: HawserError): HawserError {
   return new HawserError(code, `${message} Nothing was changed.`, { details });
 }
 
 /** Filling a mount point would make the real disk, once it is back, look as if its files had been deleted. */
-export function vanished(path: string): HawserError {
+export function emptyRootError(path: string): HawserError {
   const message = `${escapeForDisplay(path)} held files at the last sync and has none now, so its disk may not be mounted. Nothing was changed. To fill it again, sync one way.`;
   return new HawserError('not-found', message);
 }
@@ -83,9 +83,9 @@ export function vanished(path: string): HawserError {
 const second = (time = Number.NaN) => Math.floor(time / 1000);
 
 /** Two hosts may be one computer, or share a disk, and then one root may lie inside the other under any path. */
-export function looksLikeRoot(root: Root, path: string, found: Found, { entries }: Listing): boolean {
+export function looksLikeRoot(root: Root, path: string, found: SyncEntry, { entries }: Listing): boolean {
   if (nameOf(path) !== root.name || second(found.modified) !== second(root.modified)) return false;
-  const isAlike = ([name, { kind, modified }]: [string, Found]) => {
+  const isAlike = ([name, { kind, modified }]: [string, SyncEntry]) => {
     const other = root.listing.entries.get(name);
     return other?.kind === kind && second(other.modified) === second(modified);
   };

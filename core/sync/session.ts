@@ -7,9 +7,9 @@ import { escapeForDisplay } from '../text/escape.ts';
 import { type Endpoint, Endpoints, type Sides } from '../transfer/endpoints.ts';
 import { isInterruption, unlessRefused } from '../transfer/file-requests.ts';
 import { isWithin } from '../transfer/plan/folders.ts';
-import { realPlace } from '../transfer/plan/plan-folder.ts';
+import { realPathOfEntry } from '../transfer/plan/plan-folder.ts';
 import { HawserError } from '../wire/errors.ts';
-import { SyncMemory } from './memory.ts';
+import { SyncState } from './memory.ts';
 import { type BySide, opposite, SIDES, type Side, type SyncRules } from './sync-types.ts';
 
 /** Enough to list a large tree's folders in one round trip; more only queues up at the server. */
@@ -26,19 +26,19 @@ export interface SyncSpec extends BySide<SyncEnd> {
   machine: Machine;
 }
 
-function slotsFor({ capabilities }: FileSystem): Semaphore {
+function requestLimiter({ capabilities }: FileSystem): Semaphore {
   return new Semaphore(Math.max(1, Math.min(MAX_REQUESTS, Math.floor(capabilities.openFiles / 2))));
 }
 
 interface Opened {
-  ends: Endpoints;
+  endpoints: Endpoints;
   signal: AbortSignal;
   /** As first opened: good for paths and capabilities, not for requests. */
   sides: Sides;
   typed: BySide<string>;
   roots: BySide<string>;
-  memory: SyncMemory;
-  onHeadway(): void;
+  state: SyncState;
+  onProgress(): void;
 }
 
 /** Two folders, kept open through lost connections for as long as they are compared and changed. */
@@ -50,22 +50,22 @@ export class SyncSession {
   readonly typed: BySide<string>;
   /** With links resolved. */
   readonly roots: BySide<string>;
-  readonly memory: SyncMemory;
-  readonly #ends: Endpoints;
-  readonly #onHeadway: () => void;
-  readonly #slots: BySide<Semaphore>;
+  readonly state: SyncState;
+  readonly #endpoints: Endpoints;
+  readonly #onProgress: () => void;
+  readonly #limiters: BySide<Semaphore>;
 
-  constructor(spec: SyncSpec, { ends, signal, sides, typed, roots, memory, onHeadway }: Opened) {
+  constructor(spec: SyncSpec, { endpoints, signal, sides, typed, roots, state, onProgress }: Opened) {
     this.spec = spec;
     this.signal = signal;
     this.sides = sides;
     this.typed = typed;
     this.roots = roots;
-    this.memory = memory;
-    this.#onHeadway = onHeadway;
-    this.#ends = ends;
-    const source = slotsFor(sides.source);
-    this.#slots = { source, target: sides.source === sides.target ? source : slotsFor(sides.target) };
+    this.state = state;
+    this.#onProgress = onProgress;
+    this.#endpoints = endpoints;
+    const source = requestLimiter(sides.source);
+    this.#limiters = { source, target: sides.source === sides.target ? source : requestLimiter(sides.target) };
   }
 
   /** The coarser of the two sides' steps for times. */
@@ -80,9 +80,9 @@ export class SyncSession {
   /** Runs `work` in its turn, and again if the connection is lost. It must not wait for another such call. */
   async use<Value>(side: Side, work: (files: FileSystem) => Promise<Value>): Promise<Value> {
     // The latest to wait goes first, which walks a tree depth first.
-    const giveBack = await this.#slots[side].acquire({ first: true });
-    const value = await this.#ends.use((sides) => work(sides[side])).finally(giveBack);
-    this.#onHeadway();
+    const release = await this.#limiters[side].acquire({ first: true });
+    const value = await this.#endpoints.use((sides) => work(sides[side])).finally(release);
+    this.#onProgress();
     return value;
   }
 
@@ -105,10 +105,10 @@ export class SyncSession {
   }
 
   /** A side for one transfer, which thus needs no channel of its own. */
-  lend(side: Side): Endpoint {
+  sharedEndpoint(side: Side): Endpoint {
     let lost = false;
     const open = () =>
-      this.#ends.use(async (sides) => {
+      this.#endpoints.use(async (sides) => {
         if (lost) await unlessRefused(sides[side].stat('/'));
         return sides[side];
       });
@@ -136,7 +136,7 @@ async function resolveLinks(files: FileSystem, path: string): Promise<string> {
     return await files.realPath(path);
   } catch (thrown) {
     if (isInterruption(thrown)) throw thrown;
-    return realPlace(files, path);
+    return realPathOfEntry(files, path);
   }
 }
 
@@ -159,11 +159,11 @@ export async function withSession<Value>(
   const { signal } = stop;
   setMaxListeners(0, signal);
   const stopListening = onAbort(outer, (error) => stop.abort(error));
-  let headway = 0;
-  const supervisor = { signal, headway: () => headway, giveUp: (error: HawserError) => stop.abort(error) };
-  const ends = new Endpoints(spec.source.endpoint, spec.target.endpoint, supervisor);
+  let progressCount = 0;
+  const supervisor = { signal, progressCount: () => progressCount, giveUp: (error: HawserError) => stop.abort(error) };
+  const endpoints = new Endpoints(spec.source.endpoint, spec.target.endpoint, supervisor);
   try {
-    const { sides, typed, roots } = await ends.use(async (sides) => {
+    const { sides, typed, roots } = await endpoints.use(async (sides) => {
       const [source, target] = await Promise.all([
         locate(sides.source, spec.source),
         locate(sides.target, spec.target),
@@ -174,14 +174,14 @@ export async function withSession<Value>(
     refuseNesting(sides, roots);
     const nameOf = (side: Side) => `${spec[side].endpoint.id} ${roots[side]}`;
     const folder = pathsOf(spec.machine.platform).join(dataFolder(spec.machine), 'sync');
-    const memory = await SyncMemory.load(folder, { source: nameOf('source'), target: nameOf('target') });
-    const onHeadway = () => void headway++;
-    return await work(new SyncSession(spec, { ends, signal, sides, typed, roots, memory, onHeadway }));
+    const state = await SyncState.load(folder, { source: nameOf('source'), target: nameOf('target') });
+    const onProgress = () => void progressCount++;
+    return await work(new SyncSession(spec, { endpoints, signal, sides, typed, roots, state, onProgress }));
   } catch (thrown) {
     throw signal.aborted ? abortError(signal) : thrown;
   } finally {
     stopListening();
     stop.abort();
-    ends.close();
+    endpoints.close();
   }
 }

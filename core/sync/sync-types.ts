@@ -1,5 +1,5 @@
 /** What a sync is asked and what it finds. Plain data and pure functions, which the renderer shares. */
-import type { Note, Seen } from '../transfer/transfer-types.ts';
+import type { ListedAttributes, Note } from '../transfer/transfer-types.ts';
 
 /** In a two-way sync these are only names. */
 export type Side = 'source' | 'target';
@@ -27,7 +27,7 @@ export interface SavedSync extends SyncRequest {
 }
 
 /** A file, a folder or a link, as the comparison saw it. */
-export interface Found extends Seen {
+export interface SyncEntry extends ListedAttributes {
   kind: 'file' | 'folder' | 'link';
   /** Where a link leads. */
   link?: string;
@@ -35,12 +35,12 @@ export interface Found extends Seen {
   placeholderTime?: boolean;
 }
 
-export function hasTime(found: Found): found is Found & { modified: number } {
+export function hasTime(found: SyncEntry): found is SyncEntry & { modified: number } {
   return found.modified !== undefined && !found.placeholderTime;
 }
 
 /** What the two sides have under one name. */
-export interface Pair extends Partial<BySide<Found>> {
+export interface Pair extends Partial<BySide<SyncEntry>> {
   /** From each root, with `/` between names. They differ where one disk must spell a name in another way. */
   paths: BySide<string>;
 }

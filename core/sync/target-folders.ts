@@ -1,9 +1,9 @@
 import { escapeForDisplay } from '../text/escape.ts';
-import { isInterruption, lookUp, unlessRefused } from '../transfer/file-requests.ts';
+import { isInterruption, lstatIfExists, unlessRefused } from '../transfer/file-requests.ts';
 import { HawserError } from '../wire/errors.ts';
-import { foundOf } from './listing.ts';
+import { toSyncEntry } from './listing.ts';
 import type { SyncSession } from './session.ts';
-import { type Found, hasTime, opposite, parentOf, type Side } from './sync-types.ts';
+import { hasTime, opposite, parentOf, type Side, type SyncEntry } from './sync-types.ts';
 
 /** The folders of one side in which something is about to change. None may have become a link since the comparison. */
 export class TargetFolders {
@@ -21,7 +21,7 @@ export class TargetFolders {
   }
 
   /** Fails unless the folder and all above it are real folders, or can be made. One that is made is modelled on `source`. */
-  reach(path: string, source?: Found): Promise<void> {
+  ensure(path: string, source?: SyncEntry): Promise<void> {
     const ready = this.#ready.get(path) ?? this.#prepare(path, source);
     this.#ready.set(path, ready);
     return ready;
@@ -36,12 +36,12 @@ export class TargetFolders {
     );
   }
 
-  async #prepare(at: string, known: Found | undefined): Promise<void> {
+  async #prepare(at: string, known: SyncEntry | undefined): Promise<void> {
     const session = this.#session;
     const path = session.pathOn(this.#side, at);
     const [above, looked] = await Promise.allSettled([
-      at !== '' && this.reach(parentOf(at)),
-      session.use(this.#side, (files) => (at === '' ? unlessRefused(files.stat(path)) : lookUp(files, path))),
+      at !== '' && this.ensure(parentOf(at)),
+      session.use(this.#side, (files) => (at === '' ? unlessRefused(files.stat(path)) : lstatIfExists(files, path))),
     ]);
     if (above.status === 'rejected') throw above.reason;
     // Some servers answer "failure" for a missing name. Making the folder shows whether the name is free.
@@ -62,9 +62,9 @@ export class TargetFolders {
     if (source && hasTime(source)) this.#made.push({ path, modified: source.modified });
   }
 
-  async #describeSource(at: string): Promise<Found | undefined> {
+  async #describeSource(at: string): Promise<SyncEntry | undefined> {
     const side = opposite(this.#side);
     const found = await this.#session.use(side, (files) => unlessRefused(files.stat(this.#session.pathOn(side, at))));
-    return found && foundOf({ ...found, kind: 'folder' });
+    return found && toSyncEntry({ ...found, kind: 'folder' });
   }
 }

@@ -1,11 +1,11 @@
 /** What sizes, times and the last state say about one name. */
 import { FOLDER_STAMP, stampOf } from './memory.ts';
-import { type BySide, type Found, hasTime, opposite, SIDES, type Side, type SyncRules } from './sync-types.ts';
+import { type BySide, hasTime, opposite, SIDES, type Side, type SyncEntry, type SyncRules } from './sync-types.ts';
 
 /** FAT keeps times in steps of two seconds, and no protocol tells that. */
 const COARSEST_STEP_MS = 2000;
 
-export interface Evidence {
+export interface DecisionInput {
   rules: SyncRules;
   /** The stamps of when the two were last alike. */
   last: BySide<string> | undefined;
@@ -13,16 +13,16 @@ export interface Evidence {
   touched?: boolean;
 }
 
-const changedSides = (found: BySide<Found>, last: Evidence['last']) =>
+const changedSides = (found: BySide<SyncEntry>, last: DecisionInput['last']) =>
   SIDES.filter((side) => stampOf(found[side]) !== last?.[side]);
 
 /** Without a time, an edit that keeps the size does not show. */
-export const mayHideEdit = (found: Found) => found.kind === 'file' && found.size !== 0 && !hasTime(found);
+export const mayHideEdit = (found: SyncEntry) => found.kind === 'file' && found.size !== 0 && !hasTime(found);
 
 /** `unsure`: only the contents can tell. `synced`: these folders have been synced before. */
-export function likeness(
-  found: BySide<Found>,
-  { rules, last, touched }: Evidence,
+export function compareMetadata(
+  found: BySide<SyncEntry>,
+  { rules, last, touched }: DecisionInput,
   { resolution, synced }: { resolution: number; synced: boolean },
 ): 'same' | 'different' | 'unsure' {
   const { source, target } = found;
@@ -47,17 +47,17 @@ export function likeness(
 }
 
 /** Which of two different files gives way. Neither if both have changed, or if there is no telling. */
-export function yielding(found: BySide<Found>, { rules, last }: Evidence): Side | undefined {
+export function sideToReplace(found: BySide<SyncEntry>, { rules, last }: DecisionInput): Side | undefined {
   if (!rules.twoWay) return 'target';
   const known = changedSides(found, last);
   const [changed, also] = SIDES.filter((side) => known.includes(side) || mayHideEdit(found[side]));
   return changed && !also ? opposite(changed) : undefined;
 }
 
-type Fate = 'copy' | 'delete' | 'conflict' | 'keep';
+type OneSidedAction = 'copy' | 'delete' | 'conflict' | 'keep';
 
 /** What becomes of something that only `side` has. For a folder, what it holds has the last word. */
-export function fateOf(side: Side, found: Found, { rules, last }: Evidence): Fate {
+export function decideOneSided(side: Side, found: SyncEntry, { rules, last }: DecisionInput): OneSidedAction {
   if (!rules.twoWay) return side === 'source' ? 'copy' : rules.delete ? 'delete' : 'keep';
   if (!rules.delete || !last || (last[side] === FOLDER_STAMP) !== (found.kind === 'folder')) return 'copy';
   return stampOf(found) === last[side] && !mayHideEdit(found) ? 'delete' : 'conflict';

@@ -2,7 +2,7 @@ import type { FileSystem } from '../files/file-system.ts';
 import type { LearnedBehavior } from '../ssh/server-profile.ts';
 import { throwIfAborted } from '../system/async.ts';
 import { HawserError } from '../wire/errors.ts';
-import { isLoss } from './file-requests.ts';
+import { isConnectionLoss } from './file-requests.ts';
 
 /** A place with files, which can be opened again after its connection is lost. */
 export interface Endpoint {
@@ -28,7 +28,7 @@ export interface Sides {
 }
 
 /** A link that drops this often with nothing gained is not going to carry the job, or the job is what breaks it. */
-const MAX_FRUITLESS_LOSSES = 6;
+const MAX_LOSSES_WITHOUT_PROGRESS = 6;
 
 export function release(endpoint: Endpoint, files: FileSystem): void {
   if (endpoint.release) endpoint.release(files);
@@ -38,7 +38,7 @@ export function release(endpoint: Endpoint, files: FileSystem): void {
 interface Supervisor {
   signal: AbortSignal;
   /** A number that grows as the job gets on. */
-  headway(): number;
+  progressCount(): number;
   /** Ends the whole job, by aborting `signal`. */
   giveUp(error: HawserError): void;
 }
@@ -51,7 +51,7 @@ export class Endpoints {
   readonly #open = new Map<string, { endpoint: Endpoint; files: FileSystem }>();
   #current: Promise<Sides> | undefined;
   #best = -1;
-  #fruitless = 0;
+  #lossesWithoutProgress = 0;
 
   constructor(source: Endpoint, target: Endpoint, supervisor: Supervisor) {
     this.#source = source;
@@ -69,7 +69,7 @@ export class Endpoints {
       try {
         return await work(sides);
       } catch (thrown) {
-        if (!isLoss(thrown)) throw thrown;
+        if (!isConnectionLoss(thrown)) throw thrown;
         throwIfAborted(this.#supervisor.signal);
         if (this.#current === current) this.#current = this.#connect(thrown);
       }
@@ -88,8 +88,11 @@ export class Endpoints {
       return { source: await this.#opened(this.#source), target: await this.#opened(this.#target) };
     } catch (thrown) {
       const error = HawserError.from(thrown);
-      const mayPass = isLoss(error) && this.#fruitless < MAX_FRUITLESS_LOSSES && !this.#supervisor.signal.aborted;
-      if (mayPass) return this.#connect(error);
+      const mayRetry =
+        isConnectionLoss(error) &&
+        this.#lossesWithoutProgress < MAX_LOSSES_WITHOUT_PROGRESS &&
+        !this.#supervisor.signal.aborted;
+      if (mayRetry) return this.#connect(error);
       this.#supervisor.giveUp(error);
       throw error;
     }
@@ -102,15 +105,15 @@ export class Endpoints {
   }
 
   async #dropDead(loss: HawserError): Promise<void> {
-    const headway = this.#supervisor.headway();
-    this.#fruitless = headway > this.#best ? 0 : this.#fruitless + 1;
-    this.#best = Math.max(this.#best, headway);
-    if (this.#fruitless >= MAX_FRUITLESS_LOSSES) {
-      const message = `${loss.message} That happened ${MAX_FRUITLESS_LOSSES} times in a row with no progress.`;
+    const progressCount = this.#supervisor.progressCount();
+    this.#lossesWithoutProgress = progressCount > this.#best ? 0 : this.#lossesWithoutProgress + 1;
+    this.#best = Math.max(this.#best, progressCount);
+    if (this.#lossesWithoutProgress >= MAX_LOSSES_WITHOUT_PROGRESS) {
+      const message = `${loss.message} That happened ${MAX_LOSSES_WITHOUT_PROGRESS} times in a row with no progress.`;
       throw new HawserError('connection-lost', message, { details: { repeated: true } });
     }
     for (const [id, { endpoint, files }] of this.#open) {
-      if (endpoint.local || !(await files.stat('/').then(() => false, isLoss))) continue;
+      if (endpoint.local || !(await files.stat('/').then(() => false, isConnectionLoss))) continue;
       this.#open.delete(id);
       release(endpoint, files);
     }

@@ -2,10 +2,10 @@
 import type { Attributes, FileSystem } from '../files/file-system.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 
-export const isLoss = (thrown: unknown) => hasCode(thrown, 'connection-lost', 'closed');
+export const isConnectionLoss = (thrown: unknown) => hasCode(thrown, 'connection-lost', 'closed');
 
 /** Whether an error says nothing about the request that met it. No fallback may swallow these. */
-export const isInterruption = (thrown: unknown) => isLoss(thrown) || hasCode(thrown, 'cancelled');
+export const isInterruption = (thrown: unknown) => isConnectionLoss(thrown) || hasCode(thrown, 'cancelled');
 
 /** For a request that may be refused without harm. */
 export async function unlessRefused<Value>(request: Promise<Value>): Promise<Value | undefined> {
@@ -22,7 +22,7 @@ export async function succeeds(request: Promise<unknown>): Promise<boolean> {
 }
 
 /** Undefined only where the path is known to be free. */
-export async function lookUp(files: FileSystem, path: string): Promise<Attributes | undefined> {
+export async function lstatIfExists(files: FileSystem, path: string): Promise<Attributes | undefined> {
   try {
     return await files.lstat(path);
   } catch (thrown) {
@@ -33,7 +33,7 @@ export async function lookUp(files: FileSystem, path: string): Promise<Attribute
 
 /** False also where the server will not say. */
 export async function isGone(files: FileSystem, path: string): Promise<boolean> {
-  return (await unlessRefused(lookUp(files, path).then((found) => !found))) ?? false;
+  return (await unlessRefused(lstatIfExists(files, path).then((found) => !found))) ?? false;
 }
 
 /** False also where the server will not say. */
@@ -50,7 +50,7 @@ export async function removeIfThere(files: FileSystem, path: string): Promise<vo
 }
 
 /** Rethrows an error of the source's file system, marked as such if it is a denial. An unmarked denial is the target's. */
-export function failAtSource(thrown: unknown): never {
+export function rethrowAsSourceError(thrown: unknown): never {
   if (!hasCode(thrown, 'permission-denied')) throw thrown;
   throw new HawserError(thrown.code, thrown.message, { details: { ...thrown.details, end: 'source' } });
 }

@@ -26,13 +26,13 @@ export function cannotReplace({ to, source, existing }: Item): HawserError {
 }
 
 /** What a server leaves unsaid counts as unchanged. */
-export function isAsSeen(now: Attributes | undefined, seen: Attributes | undefined): boolean {
+export function isUnchanged(now: Attributes | undefined, seen: Attributes | undefined): boolean {
   if (!now || !seen) return now === seen;
   const agrees = (fact: keyof Attributes) => now[fact] === undefined || (seen[fact] ?? now[fact]) === now[fact];
   return agrees('kind') && agrees('size') && agrees('modified');
 }
 
-export function changedMeanwhile(path: string, outcome?: string): HawserError {
+export function changedError(path: string, outcome?: string): HawserError {
   const message = `${escapeForDisplay(path)} has changed since the comparison.`;
   return new HawserError('file-failure', outcome ? `${message} ${outcome}` : message, {
     details: { path, changed: true },

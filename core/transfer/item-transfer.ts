@@ -6,41 +6,48 @@ import { folded } from '../files/path-syntax.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Endpoints, Sides } from './endpoints.ts';
-import { failAtSource, isInterruption, lookUp, removeIfThere, succeeds, unlessRefused } from './file-requests.ts';
-import { cannotReplace, changedMeanwhile, isAsSeen, Skip, sameFile, wouldFollowLink } from './item-errors.ts';
-import { factAbout } from './plan/conflicts.ts';
-import { changed, type Item, type Run } from './transfer-context.ts';
+import {
+  isInterruption,
+  lstatIfExists,
+  removeIfThere,
+  rethrowAsSourceError,
+  succeeds,
+  unlessRefused,
+} from './file-requests.ts';
+import { cannotReplace, changedError, isUnchanged, Skip, sameFile, wouldFollowLink } from './item-errors.ts';
+import { factKey } from './plan/conflicts.ts';
+import { changed, type Item, type TransferRun } from './transfer-context.ts';
 import type { Copied } from './write/commit-strategy.ts';
 import { sameBytes } from './write/compare.ts';
 import { copyToDevice, isDevice } from './write/device.ts';
 import { FileCopy } from './write/file-copy.ts';
 import { warnOfAttributes } from './write/finalize.ts';
 import { copyLink } from './write/link-copy.ts';
-import { Temporary } from './write/temporary-file.ts';
+import { TemporaryFile } from './write/temporary-file.ts';
 
-export class Delivery {
-  readonly #run: Run;
-  readonly #ends: Endpoints;
+export class ItemTransfer {
+  readonly #run: TransferRun;
+  readonly #endpoints: Endpoints;
   /** For each folder that was listed for them, the files that have more than one name. */
   readonly #hardLinks = new Map<string, Promise<Map<string, number> | undefined>>();
 
-  constructor(run: Run, ends: Endpoints) {
+  constructor(run: TransferRun, endpoints: Endpoints) {
     this.#run = run;
-    this.#ends = ends;
+    this.#endpoints = endpoints;
   }
 
   /** Whether an earlier run of the job delivered this file. A move trusts nothing but the bytes. */
-  wasDelivered(item: Item): boolean {
+  wasTransferred(item: Item): boolean {
     const { journal, options } = this.#run;
     if (item.moved) return true;
     if (!journal.resumed || item.planned || item.source.kind !== 'file') return false;
-    if (journal.recalls(factAbout('sent', item))) return true;
-    return !options.move && !!item.existing && journal.recalls(factAbout(this.#how(), item, item.existing));
+    if (journal.recalls(factKey('sent', item))) return true;
+    return !options.move && !!item.existing && journal.recalls(factKey(this.#context(), item, item.existing));
   }
 
   /** For what may have arrived too shortly before a kill to be in the journal, so that it raises no question. */
   isAlreadyThere({ from, to, source, existing }: Item): Promise<boolean | undefined> {
-    return this.#ends.use(async ({ source: here, target: there }) => {
+    return this.#endpoints.use(async ({ source: here, target: there }) => {
       if (source.kind !== existing?.kind || source.size !== existing?.size) return false;
       if (source.kind === 'link') return (await here.readLink(from)) === (await there.readLink(to));
       if (source.kind !== 'file' || source.size === undefined) return false;
@@ -60,28 +67,28 @@ export class Delivery {
     const { options, source, target } = this.#run;
     if (!options.move || source.id !== target.id || existing) return false;
     let tries = 0;
-    return this.#ends.use(async ({ target: files }) => {
-      if (tries++ > 0 && !(await lookUp(files, from))) return (await lookUp(files, to)) !== undefined;
+    return this.#endpoints.use(async ({ target: files }) => {
+      if (tries++ > 0 && !(await lstatIfExists(files, from))) return (await lstatIfExists(files, to)) !== undefined;
       return succeeds(files.rename(from, to));
     });
   }
 
-  async deliver(item: Item): Promise<void> {
+  async transfer(item: Item): Promise<void> {
     const { source, existing, from, to, planned } = item;
     // A file is looked at again just before it is replaced. A link takes no time to write, so this look will do.
     const now = planned && existing && source.kind === 'link' ? await this.#lookAt(to) : existing;
-    if (planned && !isAsSeen(now, planned.existing)) throw changedMeanwhile(to, 'It is untouched.');
+    if (planned && !isUnchanged(now, planned.existing)) throw changedError(to, 'It is untouched.');
     if (this.#run.options.move && (await this.tryRename(item))) return;
     if (source.kind === 'other') throw new Skip(`${escapeForDisplay(from)} is a device, a socket or a FIFO.`);
     if (source.kind === 'link' && this.#run.options.skipLinks) throw new Skip(`${escapeForDisplay(from)} is a link.`);
-    if (item.targetNamed && (await this.#goesToDevice(item))) return copyToDevice(this.#run, this.#ends, item);
+    if (item.targetNamed && (await this.#goesToDevice(item))) return copyToDevice(this.#run, this.#endpoints, item);
     if (existing?.kind === 'other') throw cannotReplace(item);
     let written = to;
     if (source.kind === 'link') {
-      await this.#ends.use((sides) => this.refuseItself(sides, item));
-      await this.#ends.use((sides) => copyLink(this.#run, sides, item));
+      await this.#endpoints.use((sides) => this.assertNotSameFile(sides, item));
+      await this.#endpoints.use((sides) => copyLink(this.#run, sides, item));
     } else {
-      const resolved = existing ? await this.#ends.use((sides) => this.#resolve(sides, item)) : item;
+      const resolved = existing ? await this.#endpoints.use((sides) => this.#resolve(sides, item)) : item;
       const copied = await this.#copyFile(resolved);
       if (!this.#record(item, copied)) return;
       written = resolved.to;
@@ -93,50 +100,52 @@ export class Delivery {
 
   /** A flushed file can still lose its name, or its folder's, in a power cut. A move needs both before it deletes. */
   flushName(path: string): Promise<void> {
-    return this.#ends.use(async ({ target }) => target.flushFolder?.(target.paths.parent(path)));
+    return this.#endpoints.use(async ({ target }) => target.flushFolder?.(target.paths.parent(path)));
   }
 
   async #goesToDevice(item: Item): Promise<boolean> {
     const { move, guard } = this.#run.options;
-    return item.source.kind === 'file' && !move && !guard && this.#ends.use(({ target }) => isDevice(target, item));
+    return (
+      item.source.kind === 'file' && !move && !guard && this.#endpoints.use(({ target }) => isDevice(target, item))
+    );
   }
 
   #lookAt(path: string): Promise<Attributes | undefined> {
-    return this.#ends.use(({ target }) => lookUp(target, path));
+    return this.#endpoints.use(({ target }) => lstatIfExists(target, path));
   }
 
-  #how(): string {
+  #context(): string {
     const { preserve = false, verify = false } = this.#run.options;
     return `copied ${preserve} ${verify}`;
   }
 
   /** False if the source must stay. */
   #record(item: Item, { doubt, resized, changesRefused, flushFailure, attributes }: Copied): boolean {
-    const { tally, journal, options } = this.#run;
+    const { tracker, journal, options } = this.#run;
     const { from: path, to } = item;
     const kept = options.move ? ' The original was kept.' : '';
-    journal.remember(doubt ? factAbout('sent', item) : factAbout(this.#how(), item, attributes));
+    journal.remember(doubt ? factKey('sent', item) : factKey(this.#context(), item, attributes));
     if (changesRefused) warnOfAttributes(this.#run, item);
     if (flushFailure)
-      tally.warnOnce('flush', path, `${escapeForDisplay(to)}, and perhaps others, could not be flushed to the disk.`);
+      tracker.warnOnce('flush', path, `${escapeForDisplay(to)}, and perhaps others, could not be flushed to the disk.`);
     if (doubt) {
-      tally.note({
+      tracker.note({
         kind: 'unchecked',
         path,
         message: `Sent, could not be checked: ${escapeForDisplay(to)}: ${doubt}.${kept}`,
       });
     } else if (resized) {
       const message = `${escapeForDisplay(path)} did not have the size that was given for it, and was copied as read.${kept}`;
-      tally.note({ kind: 'warning', path, message });
+      tracker.note({ kind: 'warning', path, message });
     }
     return !doubt && !resized;
   }
 
   async #copyFile(item: Item): Promise<Copied> {
     const copy = new FileCopy(this.#run, item);
-    const { progress } = this.#run.tally;
+    const { progress } = this.#run.tracker;
     try {
-      const copied = await this.#ends.use((sides) => copy.attempt(sides));
+      const copied = await this.#endpoints.use((sides) => copy.attempt(sides));
       progress.bytesSent += Math.max(0, copied.size - copy.counted);
       return copied;
     } finally {
@@ -148,7 +157,7 @@ export class Delivery {
   /** The regular file that is to be replaced: behind a link if need be, and with its number of names. */
   async #resolve(sides: Sides, item: Item): Promise<Item> {
     const { target } = sides;
-    let { to, existing = {}, sweepable } = item;
+    let { to, existing = {}, folderListable } = item;
     if (existing.kind === 'link') {
       // The link itself gives way, and has no mode or owner worth keeping.
       if (item.planned) return changed(item, { existing: { kind: 'link' } });
@@ -158,18 +167,18 @@ export class Delivery {
       }
       to = await target.realPath(to);
       existing = await target.lstat(to);
-      sweepable = false;
+      folderListable = false;
       if ((existing.kind ?? 'file') !== 'file') throw cannotReplace(changed(item, { existing }));
     }
-    if (this.#run.options.protectReadOnly && !((existing.mode ?? 0o200) & 0o200)) await insistOnWritable(target, to);
+    if (this.#run.options.protectReadOnly && !((existing.mode ?? 0o200) & 0o200)) await assertWritable(target, to);
     if (existing.hardLinks === undefined) existing = { ...existing, hardLinks: await this.#names(target, to) };
     const resolved = changed(item, {
       to,
       existing,
-      sweepable,
+      folderListable,
       ...(this.#run.options.guard && { planned: { existing } }),
     });
-    await this.refuseItself(sides, resolved);
+    await this.assertNotSameFile(sides, resolved);
     return resolved;
   }
 
@@ -200,14 +209,14 @@ export class Delivery {
    * Two hosts may be one computer, or share a disk, and a move onto itself would delete the only copy. A file made
    * beside the target shows whether it is also beside the source.
    */
-  async refuseItself({ source, target }: Sides, item: Item): Promise<void> {
+  async assertNotSameFile({ source, target }: Sides, item: Item): Promise<void> {
     if (!this.#run.options.move || !item.existing || item.existing.size !== item.source.size) return;
     if (folded(source.paths.name(item.from)) !== folded(target.paths.name(item.to))) return;
-    const probe = Temporary.reserve(this.#run, target, item);
+    const probe = TemporaryFile.reserve(this.#run, target, item);
     try {
       await (await target.open(probe.path, 'create')).close();
       const mirrored = source.paths.join(source.paths.parent(item.from), target.paths.name(probe.path));
-      if (await lookUp(source, mirrored)) throw sameFile(item);
+      if (await lstatIfExists(source, mirrored)) throw sameFile(item);
     } finally {
       await probe.remove(target);
     }
@@ -216,8 +225,8 @@ export class Delivery {
   async #removeSource({ from, source: copied }: Item): Promise<void> {
     const isSame = (now: Attributes) => now.size === copied.size && now.modified === copied.modified;
     try {
-      await this.#ends.use(async ({ source }) => {
-        const now = await lookUp(source, from);
+      await this.#endpoints.use(async ({ source }) => {
+        const now = await lstatIfExists(source, from);
         if (now && !isSame(now))
           throw new HawserError('file-failure', `${escapeForDisplay(from)} has changed meanwhile.`);
         await removeIfThere(source, from);
@@ -225,13 +234,15 @@ export class Delivery {
     } catch (thrown) {
       if (this.#run.signal.aborted || hasCode(thrown, 'cancelled')) throw thrown;
       const { code, message, details } = HawserError.from(thrown);
-      failAtSource(new HawserError(code, `${message} The copy arrived, and the original is still there.`, { details }));
+      rethrowAsSourceError(
+        new HawserError(code, `${message} The copy arrived, and the original is still there.`, { details }),
+      );
     }
   }
 }
 
 /** A rename would replace a read-only file that a write may not. Only the server knows whether this user is exempt. */
-async function insistOnWritable(files: FileSystem, path: string): Promise<void> {
+async function assertWritable(files: FileSystem, path: string): Promise<void> {
   try {
     await (await files.open(path, 'update')).close();
   } catch (thrown) {

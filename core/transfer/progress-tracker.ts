@@ -19,7 +19,7 @@ export function noProgress(): Progress {
 }
 
 /** The running account of one transfer. */
-export class Tally implements Report {
+export class ProgressTracker implements Report {
   readonly progress: Progress;
   readonly notes: Note[] = [];
   notesLeftOut = 0;

@@ -2,7 +2,7 @@
 import type { ErrorCode } from '../wire/errors.ts';
 
 /** What a listing said of a file or a link. */
-export interface Seen {
+export interface ListedAttributes {
   kind?: 'file' | 'folder' | 'link' | 'other';
   size?: number;
   modified?: number;
@@ -25,7 +25,7 @@ export interface TransferItem {
    * Both ends have been listed already, and are not looked up again. Nothing but `existing`, still as it was seen, is
    * replaced; if that is a link, then the link itself.
    */
-  known?: { source: Seen; existing?: Seen };
+  known?: { source: ListedAttributes; existing?: ListedAttributes };
 }
 
 export type ConflictAnswer = 'replace' | 'skip' | 'keep-both' | 'newer';
@@ -58,7 +58,7 @@ export interface TransferOptions {
   requests?: number;
 }
 
-export interface ConflictSide extends Pick<Seen, 'kind' | 'size' | 'modified'> {
+export interface ConflictSide extends Pick<ListedAttributes, 'kind' | 'size' | 'modified'> {
   path: string;
 }
 

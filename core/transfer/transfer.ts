@@ -7,14 +7,14 @@ import { thisMachine } from '../system/machine.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { type Endpoint, Endpoints, release, type Sides } from './endpoints.ts';
-import { lookUp } from './file-requests.ts';
+import { lstatIfExists } from './file-requests.ts';
 import { type AskConflict, Conflicts } from './plan/conflicts.ts';
-import { addTo, describe, newGroup, realPlace, targetPath } from './plan/plan-folder.ts';
+import { addTo, describe, newGroup, realPathOfEntry, targetPath } from './plan/plan-folder.ts';
 import { Scheduler } from './plan/scheduler.ts';
-import { Tally } from './progress-tracker.ts';
-import { tidy } from './recovery/clean-up.ts';
+import { ProgressTracker } from './progress-tracker.ts';
+import { recoverFromJournal } from './recovery/clean-up.ts';
 import { Journal } from './recovery/journal.ts';
-import type { Item, Run } from './transfer-context.ts';
+import type { Item, TransferRun } from './transfer-context.ts';
 import type { Note, Progress, Report, TransferItem, TransferOptions } from './transfer-types.ts';
 import { TreeCopy } from './tree-copy.ts';
 import { FlightWindow } from './write/flight-window.ts';
@@ -26,7 +26,7 @@ import type { Throttle } from './write/throttle.ts';
 /** Past this many named items, one note of their folder costs less than a note of each temporary file. */
 const FEW_ITEMS = 64;
 
-export interface JournalPlace {
+export interface JournalLocation {
   /** See `journalFolder`. */
   folder: string;
   /** Any text. A transfer resumes an interrupted one that had the same. */
@@ -41,14 +41,14 @@ export interface TransferSpec {
   /** A function is called once both ends are open. It may note in the journal what a later run must decide alike. */
   items: readonly TransferItem[] | ((sides: Sides, journal: Journal) => Promise<readonly TransferItem[]>);
   options?: TransferOptions;
-  journal: JournalPlace;
+  journal: JournalLocation;
   throttle?: Throttle;
   /** To count and note in, where this run is part of something larger. */
-  tally?: Tally;
+  tracker?: ProgressTracker;
   /** Without this, whatever `options.conflicts` does not settle fails. */
   ask?: AskConflict;
   /** With `options.guard`, asked just before a file is replaced, by a caller that knows more than its size and time. */
-  isTargetUnchanged?: Run['isTargetUnchanged'];
+  isTargetUnchanged?: TransferRun['isTargetUnchanged'];
   onNote?(note: Note): void;
   /** A file or a link has arrived, or a folder has been made or finished. */
   onChanged?(change: { from: string; to: string; folder: boolean }): void;
@@ -66,77 +66,89 @@ export interface Outcome extends Report {
 /** One run of a copy or a move, from any file system to any other. */
 export class Transfer {
   readonly #spec: TransferSpec;
-  readonly #tally: Tally;
+  readonly #tracker: ProgressTracker;
 
   constructor(spec: TransferSpec) {
     this.#spec = spec;
-    this.#tally = spec.tally ?? new Tally(spec.onNote);
+    this.#tracker = spec.tracker ?? new ProgressTracker(spec.onNote);
   }
 
   /** The live counts, for whoever wants to show them to look at now and then. */
   get progress(): Readonly<Progress> {
-    return this.#tally.progress;
+    return this.#tracker.progress;
   }
 
   report(): Report {
-    return this.#tally.report();
+    return this.#tracker.report();
   }
 
   /** Never rejects. Aborting pauses: partial files stay for the next run, until `discardTransfer`. */
   async run(signal?: AbortSignal): Promise<Outcome> {
-    const { source, target, journal: place } = this.#spec;
+    const { source, target, journal: location } = this.#spec;
     const stop = new AbortController();
     setMaxListeners(0, stop.signal);
     const stopListening = onAbort(signal, (error) => stop.abort(error));
-    const { progress } = this.#tally;
-    const ends = new Endpoints(source, target, {
+    const { progress } = this.#tracker;
+    const endpoints = new Endpoints(source, target, {
       signal: stop.signal,
-      headway: () => progress.bytesDone + progress.filesDone,
+      progressCount: () => progress.bytesDone + progress.filesDone,
       giveUp: (error) => stop.abort(error),
     });
-    const journal = new Journal(place.folder, place.job);
+    const journal = new Journal(location.folder, location.job);
     let stopped: HawserError | undefined;
     try {
-      await this.#copy(ends, journal, stop.signal);
+      await this.#copy(endpoints, journal, stop.signal);
     } catch (thrown) {
       stopped = stop.signal.aborted ? abortError(stop.signal) : HawserError.from(thrown);
     }
     stopListening();
-    ends.close();
-    journal.close(stopped !== undefined || (place.retryable === true && progress.failed > 0));
+    endpoints.close();
+    journal.close(stopped !== undefined || (location.retryable === true && progress.failed > 0));
     const unfinished = journal
       .entries()
       .flatMap((entry) => (entry.kind === 'temporary' && entry.checkpoint ? entry.path : []));
     return { ...this.report(), stopped, ...(stopped && { unrecorded: journal.unsaved, unfinished }) };
   }
 
-  async #copy(ends: Endpoints, journal: Journal, signal: AbortSignal): Promise<void> {
+  async #copy(endpoints: Endpoints, journal: Journal, signal: AbortSignal): Promise<void> {
     const { source, target, items, options = {}, throttle, ask, onChanged } = this.#spec;
-    const tally = this.#tally;
-    const sides = await ends.use(async (opened) => opened);
+    const tracker = this.#tracker;
+    const sides = await endpoints.use(async (opened) => opened);
     const pieceBytes = options.requestBytes ?? pieceBytesFor(sides.source, sides.target);
     const window = new FlightWindow(options.requests && options.requests * pieceBytes);
-    const home = localFiles(thisMachine());
+    const local = localFiles(thisMachine());
     const smallFiles = new SmallFileWindow(signal);
-    const temporaryNames = new TemporaryNames(target, tally, signal);
-    const pace = { window, smallFiles, localSource: source.local, localTarget: target.local, throttle, signal };
-    const run: Run = { ...pace, source, target, options, journal, tally, temporaryNames, home, partials: new Map() };
+    const temporaryNames = new TemporaryNames(target, tracker, signal);
+    const flow = { window, smallFiles, localSource: source.local, localTarget: target.local, throttle, signal };
+    const run: TransferRun = {
+      ...flow,
+      source,
+      target,
+      options,
+      journal,
+      tracker,
+      temporaryNames,
+      localFiles: local,
+      partials: new Map(),
+    };
     run.isTargetUnchanged = this.#spec.isTargetUnchanged;
-    const tidyUp = (resuming: boolean) =>
-      ends.use(({ source: sourceFiles, target: files }) =>
-        tidy({ journal, home, window, signal, sourceFiles, resuming }, files, (note) => tally.note(note)),
+    const recover = (resuming: boolean) =>
+      endpoints.use(({ source: sourceFiles, target: files }) =>
+        recoverFromJournal({ journal, localFiles: local, window, signal, sourceFiles, resuming }, files, (note) =>
+          tracker.note(note),
+        ),
       );
 
-    await tidyUp(true);
+    await recover(true);
     for (const entry of journal.entries()) {
       if (entry.kind !== 'temporary' || !entry.checkpoint) continue;
       run.partials.set(entry.checkpoint.to, { path: entry.path, checkpoint: entry.checkpoint });
     }
-    const named = typeof items === 'function' ? await ends.use((opened) => items(opened, journal)) : items;
+    const named = typeof items === 'function' ? await endpoints.use((opened) => items(opened, journal)) : items;
     const capabilities = [sides.source.capabilities, sides.target.capabilities];
     const tree = new TreeCopy({
       run,
-      ends,
+      endpoints,
       scheduler: new Scheduler(Math.min(...capabilities.map(({ openFiles }) => openFiles)), signal),
       conflicts: new Conflicts(run, ask),
       timeResolution: Math.max(...capabilities.map(({ timeResolution }) => timeResolution)),
@@ -146,48 +158,55 @@ export class Transfer {
     const look = (opened: Sides, item: Item) => describeNamed(run, opened, item, followed.has(item.from));
     await tree.copyGroup({ group, depth: 0, above: [] }, look);
     journal.flush();
-    await tidyUp(false);
+    await recover(false);
   }
 }
 
-function groupOf(run: Run, { source, target }: Sides, named: readonly TransferItem[]) {
+function groupOf(run: TransferRun, { source, target }: Sides, named: readonly TransferItem[]) {
   const group = newGroup();
   const followed = new Set<string>();
   for (const { from, to: given, into, follow, matched, known } of named) {
     if (known) {
       const existing = known.existing && { ...known.existing, hardLinks: known.existing.hardLinks ?? 1 };
-      const item = { from, to: given, source: known.source, existing, planned: { existing }, sweepable: true };
+      const item = { from, to: given, source: known.source, existing, planned: { existing }, folderListable: true };
       addTo(group, item, folded(given), true);
       continue;
     }
     const name = source.paths.name(from);
     if (into && !isPlainName(name, source.paths)) {
       const message = `${escapeForDisplay(from)} has no name of its own that its copy could have.`;
-      run.tally.note({ kind: 'failed', path: from, code: 'invalid-name', message });
+      run.tracker.note({ kind: 'failed', path: from, code: 'invalid-name', message });
       continue;
     }
     const to = run.journal.get('renamed', from)?.to ?? (into ? targetPath(run, target, given, name, from) : given);
     if ((follow || run.options.followLinks) && !run.options.move) followed.add(from);
-    const item = { from, to, source: {}, named: !matched, targetNamed: !into, sweepable: named.length > FEW_ITEMS };
+    const item = {
+      from,
+      to,
+      source: {},
+      named: !matched,
+      targetNamed: !into,
+      folderListable: named.length > FEW_ITEMS,
+    };
     addTo(group, item, folded(to), false);
   }
   return { group, followed };
 }
 
-async function describeNamed(run: Run, sides: Sides, item: Item, follow: boolean): Promise<void> {
+async function describeNamed(run: TransferRun, sides: Sides, item: Item, follow: boolean): Promise<void> {
   const { source, target } = sides;
   try {
     await describe(sides, item, follow);
   } catch (thrown) {
     const moved = run.journal.resumed && run.options.move && hasCode(thrown, 'not-found');
-    if (!moved || !(await lookUp(target, item.to))) throw thrown;
+    if (!moved || !(await lstatIfExists(target, item.to))) throw thrown;
     item.moved = true;
     return;
   }
   if (source !== target || !item.existing) return;
-  const real = (files: FileSystem, path: string) => (follow ? files.realPath(path) : realPlace(files, path));
+  const real = (files: FileSystem, path: string) => (follow ? files.realPath(path) : realPathOfEntry(files, path));
   const [from, to] = await Promise.all([real(source, item.from), real(target, item.to)]);
-  item.itself = from === to;
+  item.isSameFile = from === to;
 }
 
 /**
@@ -197,18 +216,18 @@ async function describeNamed(run: Run, sides: Sides, item: Item, follow: boolean
  */
 export async function discardTransfer(
   target: Endpoint,
-  place: JournalPlace,
+  location: JournalLocation,
   signal: AbortSignal,
   resuming = false,
 ): Promise<Note[]> {
-  const journal = new Journal(place.folder, place.job);
+  const journal = new Journal(location.folder, location.job);
   const notes: Note[] = [];
-  const hear = (note: Note) => void notes.push(note);
+  const onNote = (note: Note) => void notes.push(note);
   try {
-    if (!journal.untidy) return notes;
+    if (!journal.needsRecovery) return notes;
     const files = await target.open(signal);
-    const how = { journal, home: localFiles(thisMachine()), window: new FlightWindow(), signal, resuming };
-    await tidy(how, files, hear).finally(() => release(target, files));
+    const context = { journal, localFiles: localFiles(thisMachine()), window: new FlightWindow(), signal, resuming };
+    await recoverFromJournal(context, files, onNote).finally(() => release(target, files));
     return notes;
   } catch (thrown) {
     if (notes.length === 0) throw thrown;

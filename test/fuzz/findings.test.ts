@@ -31,7 +31,7 @@ import { HostImport } from '../../core/store/import/host-import.ts';
 import { SavedHosts } from '../../core/store/saved-hosts.ts';
 import { settingsStore } from '../../core/store/settings.ts';
 import { sealerFor } from '../../core/store/vault/sealing.ts';
-import { SyncMemory } from '../../core/sync/memory.ts';
+import { SyncState } from '../../core/sync/memory.ts';
 import { digest } from '../../core/system/process-owner.ts';
 import { numbered } from '../../core/transfer/plan/target-names.ts';
 import { Journal } from '../../core/transfer/recovery/journal.ts';
@@ -269,7 +269,7 @@ describe('JSON', () => {
     const sides = { source: 'a', target: 'b' };
     const state = { version: 1, folders: [['', [['file', '12']]]] };
     writeFileSync(join(folder, `${digest(JSON.stringify(['a', 'b']))}.json`), JSON.stringify(state));
-    expect(await SyncMemory.load(folder, sides)).toMatchObject({
+    expect(await SyncState.load(folder, sides)).toMatchObject({
       empty: true,
       trouble: expect.stringContaining('afresh'),
     });

@@ -2,13 +2,13 @@
 import { utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { compare } from '../../core/sync/comparison.ts';
-import { markOf } from '../../core/sync/marks.ts';
+import { confirmationOf } from '../../core/sync/marks.ts';
 import { withSession } from '../../core/sync/session.ts';
 import { syncOnce } from '../../core/sync/sync-run.ts';
 import { actionOf, type Choices, type Plan, type SyncRules, stepsOf } from '../../core/sync/sync-types.ts';
 import { thisMachine } from '../../core/system/machine.ts';
 import type { Endpoint } from '../../core/transfer/endpoints.ts';
-import { Tally } from '../../core/transfer/progress-tracker.ts';
+import { ProgressTracker } from '../../core/transfer/progress-tracker.ts';
 import { scratch } from './scratch.ts';
 import { here, newJournal } from './transfers.ts';
 
@@ -29,7 +29,7 @@ export function syncing(from: string, to: string, options: SyncRules & { source?
   const machine = { ...thisMachine(), env: { HAWSER_HOME: data } };
   const spec = { source: { endpoint: source, folder: from }, target: { endpoint: target, folder: to }, rules, machine };
   const journal = newJournal();
-  const how = () => ({ tally: new Tally(), journal });
+  const how = () => ({ tracker: new ProgressTracker(), journal });
   const plan = () => withSession(spec, undefined, compare);
   return {
     data,
@@ -41,8 +41,8 @@ export function syncing(from: string, to: string, options: SyncRules & { source?
     /** Runs a plan that was made earlier, as the app does. */
     confirm({ differences, targetMissing }: Plan, choices?: Choices) {
       const steps = stepsOf(differences, choices);
-      const marks = steps.map((step) => markOf(step, step.changes));
-      return syncOnce(spec, how(), undefined, { marks, fresh: { steps, targetMissing } });
+      const confirmations = steps.map((step) => confirmationOf(step, step.changes));
+      return syncOnce(spec, how(), undefined, { confirmations, fresh: { steps, targetMissing } });
     },
   };
 }

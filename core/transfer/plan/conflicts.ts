@@ -3,8 +3,8 @@ import { folded } from '../../files/path-syntax.ts';
 import { abortable, Mutex, throwIfAborted } from '../../system/async.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { lookUp } from '../file-requests.ts';
-import type { Decision, Item, Run } from '../transfer-context.ts';
+import { lstatIfExists } from '../file-requests.ts';
+import type { Decision, Item, TransferRun } from '../transfer-context.ts';
 import type { Conflict, ConflictAnswer, ConflictReply, ConflictSide } from '../transfer-types.ts';
 import type { Group } from './plan-folder.ts';
 import { numbered } from './target-names.ts';
@@ -16,7 +16,7 @@ const ANSWERS: readonly ConflictAnswer[] = ['replace', 'skip', 'keep-both', 'new
 const MAX_COPIES = 1000;
 
 /** Something true of an item for as long as neither side changes. Whole seconds are all that SFTP keeps. */
-export function factAbout(what: string, { from, source }: Pick<Item, 'from' | 'source'>, target?: Attributes): string {
+export function factKey(what: string, { from, source }: Pick<Item, 'from' | 'source'>, target?: Attributes): string {
   const time = Math.floor((target?.modified ?? 0) / 1000);
   return `${what} ${source.size} ${source.modified} ${target?.size} ${time} ${from}`;
 }
@@ -30,18 +30,18 @@ const sideOf = (path: string, { kind, size, modified }: Attributes = {}): Confli
 
 /** Decides what happens where a name is taken. Questions are put one at a time, and not again in a later run. */
 export class Conflicts {
-  readonly #run: Run;
+  readonly #run: TransferRun;
   readonly #ask: AskConflict | undefined;
-  readonly #turns = new Mutex();
+  readonly #mutex = new Mutex();
   /** "Replace all" is said of old files, so it does not cover two new ones that would replace each other. */
-  readonly #forAll: { files?: Decision; clashes?: Decision };
+  readonly #answerForAll: { files?: Decision; clashes?: Decision };
 
-  constructor(run: Run, ask: AskConflict | undefined) {
+  constructor(run: TransferRun, ask: AskConflict | undefined) {
     this.#run = run;
     this.#ask = ask;
     const { conflicts = 'replace' } = run.options;
     const recalled = (scope: string) => ANSWERS.find((answer) => run.journal.recalls(`${scope} ${answer}`));
-    this.#forAll = {
+    this.#answerForAll = {
       files: conflicts === 'ask' ? recalled('files') : conflicts,
       clashes: conflicts === 'keep-both' ? conflicts : recalled('clashes'),
     };
@@ -50,13 +50,13 @@ export class Conflicts {
   /** The decision for an item, if nobody needs to be asked. */
   known(item: Item, clash = false): Decision | undefined {
     const { journal } = this.#run;
-    const earlier = journal.resumed && ANSWERS.find((one) => journal.recalls(factAbout(one, item, item.existing)));
-    return earlier || this.#forAll[clash ? 'clashes' : 'files'];
+    const earlier = journal.resumed && ANSWERS.find((one) => journal.recalls(factKey(one, item, item.existing)));
+    return earlier || this.#answerForAll[clash ? 'clashes' : 'files'];
   }
 
   decide(item: Item, { clash = false, replaceable = true } = {}): Promise<Decision> {
     const { journal, signal } = this.#run;
-    return this.#turns.runExclusive(async () => {
+    return this.#mutex.runExclusive(async () => {
       throwIfAborted(signal);
       const known = this.known(item, clash);
       if (known) return known;
@@ -64,8 +64,8 @@ export class Conflicts {
       const [source, target] = [sideOf(item.from, item.source), sideOf(item.to, item.existing)];
       const { answer, applyToAll } = await abortable(this.#ask({ source, target, clash, replaceable }, signal), signal);
       const scope = clash ? 'clashes' : 'files';
-      if (applyToAll) this.#forAll[scope] = answer;
-      journal.remember(applyToAll ? `${scope} ${answer}` : factAbout(answer, item, item.existing));
+      if (applyToAll) this.#answerForAll[scope] = answer;
+      journal.remember(applyToAll ? `${scope} ${answer}` : factKey(answer, item, item.existing));
       return answer;
     });
   }
@@ -91,7 +91,7 @@ export async function freePath(files: FileSystem, item: Item, { targets }: Group
     const path = paths.join(paths.parent(item.to), name);
     if (targets.has(folded(name)) || targets.has(folded(path))) continue;
     targets.set(folded(name), item);
-    if (!(await lookUp(files, path))) return path;
+    if (!(await lstatIfExists(files, path))) return path;
   }
   throw new HawserError('limit', `There are already ${MAX_COPIES} copies of ${escapeForDisplay(item.to)}.`);
 }

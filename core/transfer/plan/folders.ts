@@ -4,11 +4,11 @@ import { MAX_TREE_DEPTH } from '../../files/walk-tree.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Endpoints, Sides } from '../endpoints.ts';
-import { failAtSource, succeeds, unlessRefused } from '../file-requests.ts';
+import { rethrowAsSourceError, succeeds, unlessRefused } from '../file-requests.ts';
 import { cannotReplace, Skip, wouldFollowLink } from '../item-errors.ts';
-import type { Item, Run } from '../transfer-context.ts';
+import type { Item, TransferRun } from '../transfer-context.ts';
 import { preserved, warnOfAttributes } from '../write/finalize.ts';
-import { realPlace } from './plan-folder.ts';
+import { realPathOfEntry } from './plan-folder.ts';
 
 export function isWithin({ paths }: FileSystem, path: string, folder: string): boolean {
   for (let at = path; at !== folder; at = paths.parent(at)) if (at === paths.parent(at)) return false;
@@ -19,7 +19,7 @@ export function isWithin({ paths }: FileSystem, path: string, folder: string): b
  * Fails if a folder must not be copied. Where links are followed, `above` has the real paths that none may lead back
  * to: of the folders on the way here, and of the copy. Resolves to the same for the folder's contents.
  */
-export async function admitFolder(run: Run, sides: Sides, item: Item, depth: number, above: readonly string[]) {
+export async function checkFolder(run: TransferRun, sides: Sides, item: Item, depth: number, above: readonly string[]) {
   const { source, target } = sides;
   const from = escapeForDisplay(item.from);
   if (run.options.recursive === false) throw new HawserError('is-a-folder', `${from} is a folder; -r copies folders.`);
@@ -32,34 +32,34 @@ export async function admitFolder(run: Run, sides: Sides, item: Item, depth: num
   }
   const mayNest = depth === 0 && source === target;
   if (!mayNest && !run.options.followLinks) return above;
-  const real = await source.realPath(item.from).catch(failAtSource);
+  const real = await source.realPath(item.from).catch(rethrowAsSourceError);
   if (above.some((path) => isWithin(source, path, real))) {
     throw new Skip(`${from} is a link to a folder that holds it, or holds its copy.`);
   }
   if (!mayNest) return [...above, real];
-  const copy = await (item.existing ? target.realPath(item.to) : realPlace(target, item.to));
+  const copy = await (item.existing ? target.realPath(item.to) : realPathOfEntry(target, item.to));
   if (isWithin(source, copy, real)) throw new HawserError('invalid-input', `${from} cannot be put inside itself.`);
   return [real, copy];
 }
 
 /** Times last, since every file that arrived changed them. A move then removes the folder if it has been emptied. */
-export async function finishFolder(run: Run, ends: Endpoints, item: Item): Promise<void> {
+export async function finishFolder(run: TransferRun, endpoints: Endpoints, item: Item): Promise<void> {
   const { mode = 0o700 } = item.source;
-  const lent = item.existing || run.target.cautious ? 0 : ~mode & 0o700;
+  const addedBits = item.existing || run.target.cautious ? 0 : ~mode & 0o700;
   const { preserve, move } = run.options;
-  if (!lent && !preserve && !move) return;
-  await ends.use(async ({ source, target }) => {
+  if (!addedBits && !preserve && !move) return;
+  await endpoints.use(async ({ source, target }) => {
     let changes: AttributeChanges | undefined = preserved(run, item.source);
-    const made = !changes && lent ? (await unlessRefused(target.stat(item.to)))?.mode : undefined;
-    if (made !== undefined) changes = { mode: made & ~lent };
+    const made = !changes && addedBits ? (await unlessRefused(target.stat(item.to)))?.mode : undefined;
+    if (made !== undefined) changes = { mode: made & ~addedBits };
     if (changes && !(await succeeds(target.setAttributes(item.to, changes)))) warnOfAttributes(run, item);
     if (!move) return;
     await source.removeFolder(item.from).catch((thrown) => {
-      if (!hasCode(thrown, 'not-empty', 'not-found')) failAtSource(thrown);
+      if (!hasCode(thrown, 'not-empty', 'not-found')) rethrowAsSourceError(thrown);
       // After any other line in the report, that one explains what is left.
-      if (thrown.code !== 'not-empty' || run.tally.notes.some(({ kind }) => kind !== 'renamed')) return;
+      if (thrown.code !== 'not-empty' || run.tracker.notes.some(({ kind }) => kind !== 'renamed')) return;
       const message = `${escapeForDisplay(item.from)} was not removed: it holds something that was not there when it was listed.`;
-      run.tally.note({ kind: 'failed', path: item.from, code: 'not-empty', message });
+      run.tracker.note({ kind: 'failed', path: item.from, code: 'not-empty', message });
     });
   });
 }

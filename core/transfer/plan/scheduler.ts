@@ -16,7 +16,7 @@ const MAX_WEIGHT_BYTES = LARGE_BUDGET_BYTES / 4;
 /** Enough to get from the most tasks down to one. */
 const MAX_BACK_OFFS = 10;
 
-export type Lane = 'folder' | 'large' | 'small';
+export type TaskKind = 'folder' | 'large' | 'small';
 
 /** Must not reject. It may resolve to what is left to do after giving up its place, such as waiting for other tasks. */
 export type Work<Item> = (item: Item) => Promise<(() => Promise<void>) | undefined>;
@@ -31,26 +31,26 @@ interface Batch {
 
 /** Decides what runs when. Work waits in whole arrays, so that a waiting file costs no promise. */
 export class Scheduler {
-  #mostPlaces: number;
-  #places: number;
+  #maxConcurrency: number;
+  #concurrency: number;
   /** Tasks that have run out of handles, and wait to try again among fewer others. */
   readonly #backedOff: (() => void)[] = [];
   readonly #signal: AbortSignal;
-  readonly #lanes: Record<Lane, Batch[]> = { folder: [], large: [], small: [] };
-  readonly #running: Record<Lane, number> = { folder: 0, large: 0, small: 0 };
+  readonly #queues: Record<TaskKind, Batch[]> = { folder: [], large: [], small: [] };
+  readonly #running: Record<TaskKind, number> = { folder: 0, large: 0, small: 0 };
   #largeBytes = 0;
   #backlog = 0;
 
   /** A task may hold two handles on one side. Once `signal` aborts, nothing more is started. */
   constructor(openFiles: number, signal: AbortSignal) {
-    this.#places = Math.max(1, Math.min(MAX_TASKS, Math.floor(openFiles / 2)));
-    this.#mostPlaces = this.#places;
+    this.#concurrency = Math.max(1, Math.min(MAX_TASKS, Math.floor(openFiles / 2)));
+    this.#maxConcurrency = this.#concurrency;
     this.#signal = signal;
     signal.addEventListener('abort', () => this.#pump(), { once: true });
   }
 
   /** Resolves when the work on every item has ended, or has been dropped. */
-  each<Item>(lane: Lane, items: readonly Item[], work: Work<Item>, sizeOf?: (item: Item) => number): Promise<void> {
+  each<Item>(kind: TaskKind, items: readonly Item[], work: Work<Item>, sizeOf?: (item: Item) => number): Promise<void> {
     if (items.length === 0) return Promise.resolve();
     return new Promise((resolve) => {
       let unfinished = items.length;
@@ -74,29 +74,30 @@ export class Scheduler {
           finish(1);
         },
       };
-      this.#lanes[lane].push(batch);
-      if (lane !== 'folder') this.#backlog += items.length;
+      this.#queues[kind].push(batch);
+      if (kind !== 'folder') this.#backlog += items.length;
       this.#pump();
     });
   }
 
   /** How many tasks may run at once. */
-  get places(): number {
-    return this.#places;
+  get concurrency(): number {
+    return this.#concurrency;
   }
 
   /**
    * For a running task that has failed and closed its files. If too many open files may have been the cause, fewer tasks
-   * run from now on, and this resolves to true when the task may try again. `places` is the value when its try began.
+   * run from now on, and this resolves to true when the task may try again. `concurrency` is the value when its try began.
    */
-  async backOff(thrown: unknown, places: number, earlierTries: number): Promise<boolean> {
-    if (!mayBeOutOfHandles(thrown) || places === 1 || earlierTries >= MAX_BACK_OFFS) {
+  async backOff(thrown: unknown, concurrency: number, earlierTries: number): Promise<boolean> {
+    if (!mayBeOutOfHandles(thrown) || concurrency === 1 || earlierTries >= MAX_BACK_OFFS) {
       // The others were not the cause after all.
-      if (earlierTries > 0) this.#places = this.#mostPlaces;
+      if (earlierTries > 0) this.#concurrency = this.#maxConcurrency;
       return false;
     }
     // Many tasks fail together, and only the first of them lowers the number.
-    if (this.#places >= places) this.#places = Math.max(1, Math.floor(Math.min(places, this.#active) / 2));
+    if (this.#concurrency >= concurrency)
+      this.#concurrency = Math.max(1, Math.floor(Math.min(concurrency, this.#active) / 2));
     await new Promise<void>((resolve) => {
       this.#backedOff.push(resolve);
       this.#pump();
@@ -119,43 +120,43 @@ export class Scheduler {
   }
 
   #pump(): void {
-    while (this.#backedOff.length > 0 && (this.#active < this.#places || this.#signal.aborted)) {
+    while (this.#backedOff.length > 0 && (this.#active < this.#concurrency || this.#signal.aborted)) {
       this.#backedOff.shift()?.();
     }
     if (this.#signal.aborted) {
-      for (const lane of Object.values(this.#lanes)) for (const batch of lane.splice(0)) batch.drop();
+      for (const kind of Object.values(this.#queues)) for (const batch of kind.splice(0)) batch.drop();
       return;
     }
-    for (let lane = this.#nextLane(); lane; lane = this.#nextLane()) this.#start(lane);
+    for (let kind = this.#nextLane(); kind; kind = this.#nextLane()) this.#start(kind);
   }
 
-  #nextLane(): Lane | undefined {
+  #nextLane(): TaskKind | undefined {
     const { folder, large, small } = this.#running;
-    if (this.#active >= this.#places) return undefined;
-    const lanes = this.#lanes;
-    if (lanes.folder.length > 0 && folder < MAX_FOLDER_TASKS && this.#backlog < MAX_BACKLOG) return 'folder';
-    const fits = lanes.large[0] && this.#largeBytes + lanes.large[0].nextBytes() <= LARGE_BUDGET_BYTES;
-    if (lanes.small.length > 0 && !(fits && large <= small)) return 'small';
+    if (this.#active >= this.#concurrency) return undefined;
+    const queues = this.#queues;
+    if (queues.folder.length > 0 && folder < MAX_FOLDER_TASKS && this.#backlog < MAX_BACKLOG) return 'folder';
+    const fits = queues.large[0] && this.#largeBytes + queues.large[0].nextBytes() <= LARGE_BUDGET_BYTES;
+    if (queues.small.length > 0 && !(fits && large <= small)) return 'small';
     return fits ? 'large' : undefined;
   }
 
-  #start(lane: Lane): void {
-    const batches = this.#lanes[lane];
+  #start(kind: TaskKind): void {
+    const batches = this.#queues[kind];
     // Folders go depth first, which keeps few of them waiting.
-    const index = lane === 'folder' ? batches.length - 1 : 0;
+    const index = kind === 'folder' ? batches.length - 1 : 0;
     const batch = batches[index] as Batch;
     const bytes = batch.nextBytes();
     if (batch.left === 1) batches.splice(index, 1);
-    if (lane !== 'folder') this.#backlog--;
-    this.#running[lane]++;
+    if (kind !== 'folder') this.#backlog--;
+    this.#running[kind]++;
     this.#largeBytes += bytes;
-    const started = this.#mostPlaces > SHORT_LINK_TASKS ? performance.now() : undefined;
+    const started = this.#maxConcurrency > SHORT_LINK_TASKS ? performance.now() : undefined;
     batch.start(() => {
       if (started !== undefined && performance.now() - started < SHORT_LINK_MS) {
-        this.#mostPlaces = SHORT_LINK_TASKS;
-        this.#places = Math.min(this.#places, SHORT_LINK_TASKS);
+        this.#maxConcurrency = SHORT_LINK_TASKS;
+        this.#concurrency = Math.min(this.#concurrency, SHORT_LINK_TASKS);
       }
-      this.#running[lane]--;
+      this.#running[kind]--;
       this.#largeBytes -= bytes;
       this.#pump();
     });

@@ -7,8 +7,14 @@ import { HawserError, hasCode } from '../../wire/errors.ts';
 import { isGone, isInterruption, removeIfThere, unlessRefused } from '../file-requests.ts';
 import { tokenIn } from '../plan/target-names.ts';
 import type { Note } from '../transfer-types.ts';
-import { lostPartial } from '../write/temporary-file.ts';
-import { type Doubt, type Tidying, undoAside, undoDirect, undoRewrite } from './interrupted-writes.ts';
+import { missingPartialNote } from '../write/temporary-file.ts';
+import {
+  type RecoveryContext,
+  type RecoveryWarning,
+  undoAside,
+  undoDirect,
+  undoRewrite,
+} from './interrupted-writes.ts';
 import type { Entry, Journal } from './journal.ts';
 
 /** Old files go back first, while nothing that they need can have been removed. */
@@ -25,18 +31,18 @@ async function sweep(journal: Journal, files: FileSystem, folder: string): Promi
   }
 }
 
-async function undo(how: Tidying, files: FileSystem, entry: Entry): Promise<Doubt | undefined> {
+async function undo(context: RecoveryContext, files: FileSystem, entry: Entry): Promise<RecoveryWarning | undefined> {
   switch (entry.kind) {
     case 'aside':
-      return undoAside(how, files, entry);
+      return undoAside(context, files, entry);
     case 'rewrite':
-      return undoRewrite(how, files, entry);
+      return undoRewrite(context, files, entry);
     case 'direct':
-      return undoDirect(how, files, entry);
+      return undoDirect(context, files, entry);
     case 'temporary':
-      return void (await removeIfThere(entry.local ? how.home : files, entry.path));
+      return void (await removeIfThere(entry.local ? context.localFiles : files, entry.path));
     case 'folder':
-      return void (await sweep(how.journal, files, entry.path));
+      return void (await sweep(context.journal, files, entry.path));
   }
 }
 
@@ -47,13 +53,13 @@ async function findLost(files: FileSystem, entry: Entry, isFolderGone: (path: st
     const { to, size } = entry.checkpoint;
     // It may have been renamed just before the job was killed.
     const lost = (await isGone(files, path)) && (await unlessRefused(files.lstat(to)))?.size !== size;
-    return lost ? lostPartial(files, path) : undefined;
+    return lost ? missingPartialNote(files, path) : undefined;
   }
   // A recovery copy on this computer is still there, and `undoRewrite` tells where.
   if ('local' in entry && entry.local) return undefined;
   const folder = kind === 'folder' ? path : files.paths.parent(path);
   if (!(await isFolderGone(folder))) return undefined;
-  if (kind === 'temporary') return lostPartial(files, path);
+  if (kind === 'temporary') return missingPartialNote(files, path);
   const moved = `${escapeForDisplay(folder)} no longer exists. If it was moved,`;
   const old =
     'copy' in entry ? ` Its old contents are beside it, in ${escapeForDisplay(files.paths.name(entry.copy))}.` : '';
@@ -65,8 +71,12 @@ async function findLost(files: FileSystem, entry: Entry, isFolderGone: (path: st
 }
 
 /** No file may be being written meanwhile. What cannot be undone is reported and then forgotten. */
-export async function tidy(how: Tidying, files: FileSystem, onNote: (note: Note) => void): Promise<void> {
-  const { journal, resuming } = how;
+export async function recoverFromJournal(
+  context: RecoveryContext,
+  files: FileSystem,
+  onNote: (note: Note) => void,
+): Promise<void> {
+  const { journal, resuming } = context;
   const folders = new Map<string, Promise<boolean>>();
   function isFolderGone(path: string): Promise<boolean> {
     const gone = folders.get(path) ?? isGone(files, path);
@@ -76,11 +86,11 @@ export async function tidy(how: Tidying, files: FileSystem, onNote: (note: Note)
 
   async function clear(entry: Entry): Promise<void> {
     const vital = entry.kind === 'aside' || entry.kind === 'rewrite';
-    let doubt: Doubt | undefined;
+    let doubt: RecoveryWarning | undefined;
     try {
       const lost = await findLost(files, entry, isFolderGone);
       if (lost) onNote(lost);
-      else doubt = await undo(how, files, entry);
+      else doubt = await undo(context, files, entry);
     } catch (thrown) {
       if (isInterruption(thrown)) throw thrown;
       const { code, message } = HawserError.from(thrown);

@@ -97,7 +97,7 @@ export class Journal {
 
   /** Something is unfinished on the target, and the file on disk may not say so. */
   get unsaved(): boolean {
-    return this.#writeFailed && this.untidy;
+    return this.#writeFailed && this.needsRecovery;
   }
 
   get #memoryKey(): string {
@@ -109,7 +109,7 @@ export class Journal {
   }
 
   /** Whether anything on the target waits to be finished or cleared away. */
-  get untidy(): boolean {
+  get needsRecovery(): boolean {
     return this.entries().some(({ kind }) => kind !== 'renamed');
   }
 
@@ -170,7 +170,7 @@ export class Journal {
     }
     try {
       if (this.#fd !== undefined) fs.closeSync(this.#fd);
-      if (this.#file && (keep || this.untidy)) fs.renameSync(this.#file, this.#pathFor(UNOWNED));
+      if (this.#file && (keep || this.needsRecovery)) fs.renameSync(this.#file, this.#pathFor(UNOWNED));
       else if (this.#file) fs.rmSync(this.#file);
     } catch {
       // It can be taken over all the same once this process has ended.

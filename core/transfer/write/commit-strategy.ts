@@ -1,11 +1,11 @@
 import type { AttributeChanges, Attributes, FileSystem, OpenFile } from '../../files/file-system.ts';
 import type { Sides } from '../endpoints.ts';
-import type { Item, Run } from '../transfer-context.ts';
-import type { Sealed } from './finalize.ts';
-import type { Content, Poured } from './source-content.ts';
+import type { Item, TransferRun } from '../transfer-context.ts';
+import type { Finalized } from './finalize.ts';
+import type { Content, SendResult } from './source-content.ts';
 
 /** A file that has been written, closed and checked. */
-export interface Copied extends Sealed {
+export interface Copied extends Finalized {
   source: Attributes;
   /** Why it is not certain that the file arrived whole. */
   doubt?: string;
@@ -22,7 +22,7 @@ export interface Destination {
   /** Everything before `offset` has been acknowledged. */
   onAcknowledged?(offset: number): void;
   /** Called once everything has been sent. Gives the attributes to set as the file is closed. */
-  beforeClose(sent: Poured): AttributeChanges | undefined | Promise<AttributeChanges | undefined>;
+  beforeClose(sent: SendResult): AttributeChanges | undefined | Promise<AttributeChanges | undefined>;
   /** Called before a file that has failed is closed. */
   beforeAbandon?(): Promise<unknown>;
 }
@@ -30,7 +30,7 @@ export interface Destination {
 /**
  * One way for a file to take its place on the target. Where `begin` or `commit` resolves to nothing, the way is not
  * open for this file, and the next strategy is tried. After a lost connection, `abort` is called and then the step that
- * failed is called again. What a killed process leaves is recovered from the journal, by `tidy`.
+ * failed is called again. What a killed process leaves is recovered from the journal, by `recoverFromJournal`.
  */
 export interface CommitStrategy {
   begin(sides: Sides, content: Content): Promise<Destination | undefined>;
@@ -41,7 +41,7 @@ export interface CommitStrategy {
 
 /** What the strategies for one file share. */
 export interface CopyContext {
-  readonly run: Run;
+  readonly run: TransferRun;
   readonly item: Item;
   /** Tells the job's progress that the file has got as far as `offset`, by sending or not. */
   count(offset: number, sent: boolean): void;

@@ -4,18 +4,18 @@ import type { FileSystem, OpenFile } from '../../files/file-system.ts';
 import { throwIfAborted } from '../../system/async.ts';
 import { joinChunks } from '../../wire/byte-queue.ts';
 import { unlessRefused } from '../file-requests.ts';
-import { copyBytes, type Pace } from './copy-bytes.ts';
+import { copyBytes, type FlowControl } from './copy-bytes.ts';
 import { pieceBytesFor, SMALL_BYTES } from './source-content.ts';
 
 const SAMPLES = 16;
 const SAMPLE_BYTES = 16 * 1024;
 
-export interface Place {
+export interface FileRef {
   files: FileSystem;
   path: string;
 }
 
-async function reading<Value>({ files, path }: Place, work: (file: OpenFile) => Promise<Value>): Promise<Value> {
+async function reading<Value>({ files, path }: FileRef, work: (file: OpenFile) => Promise<Value>): Promise<Value> {
   const file = await files.open(path, 'read');
   try {
     return await work(file);
@@ -25,34 +25,34 @@ async function reading<Value>({ files, path }: Place, work: (file: OpenFile) => 
 }
 
 /** The SHA-256 of the first `length` bytes, by fetching them. */
-export function readHash(place: Place, length: number, pace: Pace): Promise<string> {
+export function readHash(place: FileRef, length: number, flow: FlowControl): Promise<string> {
   return reading(place, async (file) => {
     const hash = createHash('sha256');
     const write = async (_at: number, chunks: readonly Buffer[]) => {
       for (const chunk of chunks) hash.update(chunk);
     };
-    await copyBytes(file, { write }, { size: length, exact: true, pieceBytes: pieceBytesFor(place.files) }, pace);
+    await copyBytes(file, { write }, { size: length, exact: true, pieceBytes: pieceBytesFor(place.files) }, flow);
     return hash.digest('hex');
   });
 }
 
 /** The same, worked out where the file is. For a small file, starting a command costs more than fetching it. */
-async function askHash({ files, path }: Place, length: number, { signal }: Pace): Promise<string | undefined> {
+async function askHash({ files, path }: FileRef, length: number, { signal }: FlowControl): Promise<string | undefined> {
   return length > SMALL_BYTES ? unlessRefused(files.checksum(path, signal, length)) : undefined;
 }
 
 /** Compares every one of the first `length` bytes. Fails if either file cannot be read. */
-export async function sameBytes(one: Place, other: Place, length: number, pace: Pace): Promise<boolean> {
-  const asked = await Promise.all([askHash(one, length, pace), askHash(other, length, pace)]);
-  const first = asked[0] ?? (await readHash(one, length, pace));
-  if (first === (asked[1] ?? (await readHash(other, length, pace)))) return true;
+export async function sameBytes(one: FileRef, other: FileRef, length: number, flow: FlowControl): Promise<boolean> {
+  const asked = await Promise.all([askHash(one, length, flow), askHash(other, length, flow)]);
+  const first = asked[0] ?? (await readHash(one, length, flow));
+  if (first === (asked[1] ?? (await readHash(other, length, flow)))) return true;
   if (!asked[0] && !asked[1]) return false;
   // A server's shell may see other files than its SFTP does, so only the bytes themselves can show a difference.
-  return (await readHash(one, length, pace)) === (await readHash(other, length, pace));
+  return (await readHash(one, length, flow)) === (await readHash(other, length, flow));
 }
 
 /** The first offset from `start` on at which two files differ, or one of them ends. */
-export function agreeUpTo(one: Place, other: Place, start: number, signal: AbortSignal): Promise<number> {
+export function firstDifference(one: FileRef, other: FileRef, start: number, signal: AbortSignal): Promise<number> {
   const length = pieceBytesFor(one.files);
   async function compare(first: OpenFile, second: OpenFile): Promise<number> {
     for (let at = start; ; at += length) {
@@ -72,11 +72,17 @@ export function agreeUpTo(one: Place, other: Place, start: number, signal: Abort
  * a partial that has been out of our hands is read back; but fetching the source again would be no better than
  * starting afresh, so there samples have to do, beside the size and time that the caller has checked.
  */
-export async function stillMatches(source: Place, partial: Place, length: number, pace: Pace, leftAlone: boolean) {
-  if (length <= SAMPLES * SAMPLE_BYTES) return sameBytes(source, partial, length, pace);
-  const [wanted, found] = await Promise.all([askHash(source, length, pace), askHash(partial, length, pace)]);
+export async function stillMatches(
+  source: FileRef,
+  partial: FileRef,
+  length: number,
+  flow: FlowControl,
+  leftAlone: boolean,
+) {
+  if (length <= SAMPLES * SAMPLE_BYTES) return sameBytes(source, partial, length, flow);
+  const [wanted, found] = await Promise.all([askHash(source, length, flow), askHash(partial, length, flow)]);
   if (wanted && found) return wanted === found;
-  if (wanted && leftAlone) return wanted === (await readHash(partial, length, pace));
+  if (wanted && leftAlone) return wanted === (await readHash(partial, length, flow));
   const starts = Array.from({ length: SAMPLES }, (_, index) =>
     Math.floor(((length - SAMPLE_BYTES) * index) / (SAMPLES - 1)),
   );

@@ -8,7 +8,7 @@ import type { Throttle } from './throttle.ts';
 /** Under a very low speed limit, smaller pieces would be mostly headers. */
 const MIN_PIECE_BYTES = 1024;
 
-export interface Pace {
+export interface FlowControl {
   window: FlightWindow;
   smallFiles?: SmallFileWindow;
   /** The window has only the target's link to fill. */
@@ -19,7 +19,7 @@ export interface Pace {
   signal?: AbortSignal;
 }
 
-export interface Stretch {
+export interface ByteRange {
   start?: number;
   /** Where the source is said to end. Only a short read ends it, unless `exact` is set. */
   size: number;
@@ -36,8 +36,8 @@ export interface Stretch {
 export async function copyBytes(
   source: Pick<OpenFile, 'read' | 'recycle'>,
   target: Pick<OpenFile, 'write' | 'usefulAhead'>,
-  { start = 0, size, exact, pieceBytes, onAcknowledged }: Stretch,
-  { window, localSource, localTarget, throttle, signal }: Pace,
+  { start = 0, size, exact, pieceBytes, onAcknowledged }: ByteRange,
+  { window, localSource, localTarget, throttle, signal }: FlowControl,
 ): Promise<number> {
   let end: number | undefined;
   let failure: { thrown: unknown } | undefined;
@@ -53,8 +53,13 @@ export async function copyBytes(
     return { chunks, count, writing: count > 0 ? target.write(at, chunks) : undefined };
   }
 
-  async function land(at: number, sending: ReturnType<typeof send>, leave: (bytes: number) => void, before = settled) {
-    let landed: number | undefined;
+  async function awaitWrite(
+    at: number,
+    sending: ReturnType<typeof send>,
+    leave: (bytes: number) => void,
+    before = settled,
+  ) {
+    let acknowledged: number | undefined;
     let leaveDisk: (() => void) | undefined;
     try {
       const { chunks, count, writing } = await sending;
@@ -64,14 +69,14 @@ export async function copyBytes(
       }
       await writing;
       source.recycle?.(chunks);
-      landed = count;
+      acknowledged = count;
     } catch (thrown) {
       failure ??= { thrown };
     }
     if (leaveDisk) leaveDisk();
-    else leave(landed ?? 0);
-    if (!(await before) || landed === undefined) return false;
-    if (landed > 0) onAcknowledged?.(at + landed);
+    else leave(acknowledged ?? 0);
+    if (!(await before) || acknowledged === undefined) return false;
+    if (acknowledged > 0) onAcknowledged?.(at + acknowledged);
     return true;
   }
 
@@ -90,7 +95,7 @@ export async function copyBytes(
       throwIfAborted(signal);
       const sending = send(at, length, sent);
       sent = sending;
-      settled = land(at, sending, leave);
+      settled = awaitWrite(at, sending, leave);
       if (at === size) await sending;
       at += length;
     }

@@ -1,8 +1,8 @@
 /** Copying into something that the user has named and that is not a file, such as `/dev/null`, `/dev/stdout` or a FIFO. */
 import type { Device, FileSystem } from '../../files/file-system.ts';
 import type { Endpoints } from '../endpoints.ts';
-import { failAtSource, unlessRefused } from '../file-requests.ts';
-import type { Item, Run } from '../transfer-context.ts';
+import { rethrowAsSourceError, unlessRefused } from '../file-requests.ts';
+import type { Item, TransferRun } from '../transfer-context.ts';
 import { openContent } from './source-content.ts';
 
 export async function isDevice(files: FileSystem, { to, existing }: Item): Promise<boolean> {
@@ -11,8 +11,12 @@ export async function isDevice(files: FileSystem, { to, existing }: Item): Promi
 }
 
 /** What has been written cannot be taken back, so after a lost connection the copy goes on from there. */
-export async function copyToDevice(run: Run, ends: Endpoints, { from, to, source: said }: Item): Promise<void> {
-  const { progress } = run.tally;
+export async function copyToDevice(
+  run: TransferRun,
+  endpoints: Endpoints,
+  { from, to, source: listed }: Item,
+): Promise<void> {
+  const { progress } = run.tracker;
   let start = 0;
   let local: Device | undefined;
   const onAcknowledged = (offset: number) => {
@@ -21,13 +25,13 @@ export async function copyToDevice(run: Run, ends: Endpoints, { from, to, source
     start = offset;
   };
   try {
-    await ends.use(async ({ source, target }) => {
-      const content = await openContent(source, from, said, run).catch(failAtSource);
+    await endpoints.use(async ({ source, target }) => {
+      const content = await openContent(source, from, listed, run).catch(rethrowAsSourceError);
       try {
         // The reader of a FIFO would take a close for the end, so this computer's device stays open between attempts.
         local ??= await target.openDevice?.(to, run.signal);
         const device = local ?? (await target.open(to, 'overwrite', { expectedSize: content.attributes.size }));
-        const sending = content.pour(target, device, run, { start, onAcknowledged }).then(({ writing }) => writing);
+        const sending = content.writeTo(target, device, run, { start, onAcknowledged }).then(({ writing }) => writing);
         await sending.finally(() => (local ? undefined : device.close()));
       } finally {
         void content.close();

@@ -2,7 +2,7 @@ import { mayBeOutOfHandles } from '../../files/file-errors.ts';
 import type { FileSystem, OpenFile, OpenOptions } from '../../files/file-system.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import type { Sides } from '../endpoints.ts';
-import { isInterruption, isLoss, removeIfThere, succeeds, unlessRefused } from '../file-requests.ts';
+import { isConnectionLoss, isInterruption, removeIfThere, succeeds, unlessRefused } from '../file-requests.ts';
 import type { Origin } from '../recovery/journal.ts';
 import type { CommitStrategy, Copied, CopyContext, Destination } from './commit-strategy.ts';
 import { preserved } from './finalize.ts';
@@ -51,7 +51,7 @@ export class DirectCommit implements CommitStrategy {
 
   async abort(target: FileSystem, cause?: unknown): Promise<void> {
     const { to } = this.#context.item;
-    if (isLoss(cause) || this.#state === 'unopened') return;
+    if (isConnectionLoss(cause) || this.#state === 'unopened') return;
     if (this.#state === 'overwritten') throw leftUnfinished(to, cause);
     if (await succeeds(removeIfThere(target, to))) this.#forget();
   }
@@ -81,7 +81,7 @@ export class DirectCommit implements CommitStrategy {
     const file = await target.open(item.to, 'overwrite', options);
     this.#state = 'overwritten';
     const message = `${escapeForDisplay(item.to)} cannot be looked at, so whatever had that name was overwritten without a recovery copy.`;
-    run.tally.note({ kind: 'warning', path: item.from, message });
+    run.tracker.note({ kind: 'warning', path: item.from, message });
     return file;
   }
 

@@ -3,9 +3,9 @@ import { throwIfAborted } from '../../system/async.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
-import { failAtSource, isInterruption, lookUp } from '../file-requests.ts';
-import { changedMeanwhile, isAsSeen } from '../item-errors.ts';
-import type { Item, Run } from '../transfer-context.ts';
+import { isInterruption, lstatIfExists, rethrowAsSourceError } from '../file-requests.ts';
+import { changedError, isUnchanged } from '../item-errors.ts';
+import type { Item, TransferRun } from '../transfer-context.ts';
 import { AppendCommit } from './append-commit.ts';
 import type { CommitStrategy, Copied, CopyContext } from './commit-strategy.ts';
 import { DirectCommit } from './direct-commit.ts';
@@ -20,7 +20,7 @@ import { writeFile } from './write-file.ts';
  * from where the last one got to. It fails with `already-exists` if somebody else has made the file meanwhile.
  */
 export class FileCopy implements CopyContext {
-  readonly run: Run;
+  readonly run: TransferRun;
   readonly item: Item;
   /** How much of the file is counted in the job's progress. */
   counted = 0;
@@ -30,7 +30,7 @@ export class FileCopy implements CopyContext {
   #targetConfirmed = false;
 
   /** `item.existing`, if there is one, must be a regular file, or a link that a plan replaces. */
-  constructor(run: Run, item: Item) {
+  constructor(run: TransferRun, item: Item) {
     this.run = run;
     this.item = item;
     this.#strategy = item.decision === 'append' ? new AppendCommit(this) : new TemporaryCommit(this);
@@ -54,7 +54,7 @@ export class FileCopy implements CopyContext {
   }
 
   count(offset: number, sent: boolean): void {
-    const { progress } = this.run.tally;
+    const { progress } = this.run.tracker;
     progress.bytesDone += offset - this.counted;
     if (sent) progress.bytesSent += Math.max(0, offset - this.counted);
     this.counted = offset;
@@ -63,16 +63,16 @@ export class FileCopy implements CopyContext {
   async confirmTarget(target: FileSystem): Promise<void> {
     const { to, planned } = this.item;
     if (!planned?.existing || this.#targetConfirmed) return;
-    if ((await this.run.isTargetUnchanged?.(target, to)) === false) throw changedMeanwhile(to);
-    if (!isAsSeen(await lookUp(target, to), planned.existing)) throw changedMeanwhile(to);
+    if ((await this.run.isTargetUnchanged?.(target, to)) === false) throw changedError(to);
+    if (!isUnchanged(await lstatIfExists(target, to), planned.existing)) throw changedError(to);
     this.#targetConfirmed = true;
   }
 
   async #write(sides: Sides): Promise<Copied | undefined> {
     const { from, source, decision } = this.item;
     // A small file is written whole, so one that is to be continued is read as a large one is.
-    const said = decision === 'append' ? { ...source, size: undefined } : source;
-    const content = await openContent(sides.source, from, said, this.run).catch(failAtSource);
+    const listed = decision === 'append' ? { ...source, size: undefined } : source;
+    const content = await openContent(sides.source, from, listed, this.run).catch(rethrowAsSourceError);
     try {
       throwIfAborted(this.run.signal);
       return await writeFile(this, sides, this.#strategy, content);

@@ -2,15 +2,15 @@ import type { AttributeChanges, Attributes, FileSystem, OpenFile } from '../../f
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import { isInterruption, succeeds, unlessRefused } from '../file-requests.ts';
-import type { Item, Run } from '../transfer-context.ts';
-import type { Poured } from './source-content.ts';
+import type { Item, TransferRun } from '../transfer-context.ts';
+import type { SendResult } from './source-content.ts';
 
-export interface Sealing {
+export interface FinalizeOptions {
   changes?: AttributeChanges;
   flush?: boolean;
 }
 
-export interface Sealed extends Pick<Poured, 'size' | 'resized'> {
+export interface Finalized extends Pick<SendResult, 'size' | 'resized'> {
   /** Undefined if the file could not be looked at. */
   attributes?: Attributes;
   changesRefused: boolean;
@@ -23,13 +23,13 @@ export interface Sealed extends Pick<Poured, 'size' | 'resized'> {
  * so they cost one round trip. The handle is closed whatever happens. A size that is too small is left to the caller,
  * since some servers report it late.
  */
-export async function seal(
+export async function finalize(
   files: FileSystem,
   path: string,
   file: OpenFile,
-  { size, writing, resized }: Poured,
-  { changes, flush }: Sealing,
-): Promise<Sealed> {
+  { size, writing, resized }: SendResult,
+  { changes, flush }: FinalizeOptions,
+): Promise<Finalized> {
   const changing = changes && file.setAttributes(changes);
   const flushing = flush && files.capabilities.flush ? file.flush() : undefined;
   const describing = file.stat();
@@ -41,7 +41,13 @@ export async function seal(
     const rest = changing || flushing ? Promise.all([writing, changing, flushing]) : writing;
     attributes = (await Promise.all([describing, closing, rest]))[0];
   } catch {
-    ({ attributes, changesRefused, flushFailure } = await excuse(writing, changing, flushing, describing, closing));
+    ({ attributes, changesRefused, flushFailure } = await classifyFailures(
+      writing,
+      changing,
+      flushing,
+      describing,
+      closing,
+    ));
   }
   // A gateway knows the size only once the file is closed.
   if (attributes?.size !== size) attributes = (await unlessRefused(files.stat(path))) ?? attributes;
@@ -56,8 +62,8 @@ export function wrongSize(path: string, found: number, written: number): HawserE
 }
 
 /** For a file that cannot be compared with its source. Fails unless nothing casts doubt on it. */
-export async function insistOnWhole(files: FileSystem, path: string, sealed: Sealed): Promise<void> {
-  const { attributes, size, flushFailure } = sealed;
+export async function assertComplete(files: FileSystem, path: string, finalized: Finalized): Promise<void> {
+  const { attributes, size, flushFailure } = finalized;
   if (attributes?.size !== undefined && attributes.size !== size) throw wrongSize(path, attributes.size, size);
   if (flushFailure && !(await flushNeverWorks(files, path))) throw flushFailure;
 }
@@ -72,7 +78,7 @@ export async function flushNeverWorks(files: FileSystem, path: string): Promise<
 type Step = Promise<void> | undefined;
 
 /** Waits for every step of a sealing of which one has failed, and throws unless the file can do without it. */
-async function excuse(...steps: [Step, Step, Step, Promise<Attributes>, Step]) {
+async function classifyFailures(...steps: [Step, Step, Step, Promise<Attributes>, Step]) {
   const outcomes = await Promise.allSettled(steps);
   const [written, changed, flushed, described, closed] = outcomes;
   if (written.status === 'rejected') throw written.reason;
@@ -98,15 +104,15 @@ export async function closingOnFailure<Value>(file: OpenFile, work: () => Promis
 }
 
 /** The attributes that a copy should take from its source, if any. As with scp, the set-id bits are not among them. */
-export function preserved({ options, target }: Run, source: Attributes): AttributeChanges | undefined {
+export function preserved({ options, target }: TransferRun, source: Attributes): AttributeChanges | undefined {
   if (!(options.preserve || options.keepTimes) || target.cautious) return undefined;
   const { modified, accessed = modified } = source;
   const mode = options.preserve ? source.mode : undefined;
   return { ...(mode !== undefined && { mode: mode & 0o777 }), ...(modified !== undefined && { modified, accessed }) };
 }
 
-export function warnOfAttributes({ tally, options }: Run, { from, to }: Item): void {
+export function warnOfAttributes({ tracker, options }: TransferRun, { from, to }: Item): void {
   const what = options.keepTimes ? 'Times' : 'Times and permissions';
   const message = `${what} could not be set on ${escapeForDisplay(to)}, and perhaps others. The contents arrived.`;
-  tally.warnOnce('attributes', from, message);
+  tracker.warnOnce('attributes', from, message);
 }

@@ -28,7 +28,7 @@ const MIN_SAMPLE_BYTES = 16 * KiB;
  */
 export class FlightWindow {
   #bytes: number;
-  #most = MAX_BYTES;
+  #maxBytes = MAX_BYTES;
   readonly #fixed: boolean;
   readonly #now: () => number;
   readonly #waiting: { bytes: number; admit(): void }[] = [];
@@ -50,7 +50,7 @@ export class FlightWindow {
   /** For a target that has no use for more than `bytes`. A size that the user has fixed stands. */
   limitTo(bytes = MAX_BYTES): void {
     if (this.#fixed) return;
-    this.#most = Math.min(bytes, MAX_BYTES);
+    this.#maxBytes = Math.min(bytes, MAX_BYTES);
     this.#bytes = Math.min(this.#bytes, bytes);
   }
 
@@ -63,13 +63,13 @@ export class FlightWindow {
   }
 
   /** Waits for room. Resolves to the function to call when the piece has landed, with how many bytes it held. */
-  async enter(bytes: number): Promise<(landed: number) => void> {
+  async enter(bytes: number): Promise<(acknowledged: number) => void> {
     if (this.#waiting.length === 0 && this.#fits(bytes)) this.#inFlight += bytes;
     else await new Promise<void>((admit) => this.#waiting.push({ bytes, admit }));
     const sent = this.#now();
-    return (landed) => {
+    return (acknowledged) => {
       this.#inFlight -= bytes;
-      if (landed >= MIN_SAMPLE_BYTES && !this.#fixed) this.#measure(landed, sent);
+      if (acknowledged >= MIN_SAMPLE_BYTES && !this.#fixed) this.#measure(acknowledged, sent);
       this.#admit();
     };
   }
@@ -80,7 +80,7 @@ export class FlightWindow {
    */
   holdForDisk(bytes: number): () => void {
     this.#atDisk += bytes;
-    if (this.#round && this.#diskIsBehind) this.#round.heldUp = true;
+    if (this.#round && this.#diskIsBehind) this.#round.diskLimited = true;
     return () => {
       this.#atDisk -= bytes;
       this.#admit();
@@ -109,17 +109,17 @@ export class FlightWindow {
     const round = this.#round;
     round.bytes += bytes;
     round.leastDelay = Math.min(round.leastDelay, now - sent);
-    round.longestPause = Math.max(round.longestPause, now - round.lastLanding);
-    round.lastLanding = now;
+    round.longestPause = Math.max(round.longestPause, now - round.lastAcknowledged);
+    round.lastAcknowledged = now;
     if (sent < round.start || now - round.start < QUEUE_MS) return;
     this.#round = newRound(now, this.#waiting.length > 0);
     const before = Number.isFinite(this.#bytesPerMs) ? this.#bytesPerMs : 0;
     this.#bytesPerMs = round.bytes / (now - round.start);
     const busy = 1 - round.longestPause / (now - round.start);
-    this.#idleRounds = busy < IDLE_BELOW && !round.heldUp ? this.#idleRounds + 1 : 0;
+    this.#idleRounds = busy < IDLE_BELOW && !round.diskLimited ? this.#idleRounds + 1 : 0;
     // Then the delay is not of our making: the route has changed, its delay varies, or others fill it.
-    const blameless = this.#idleRounds >= IDLE_ROUNDS || this.#bytes === MIN_BYTES;
-    this.#baseDelay = blameless ? round.leastDelay : Math.min(this.#baseDelay, round.leastDelay);
+    const delayIsExternal = this.#idleRounds >= IDLE_ROUNDS || this.#bytes === MIN_BYTES;
+    this.#baseDelay = delayIsExternal ? round.leastDelay : Math.min(this.#baseDelay, round.leastDelay);
     const queue = round.leastDelay - this.#baseDelay;
     // One slow round may be only a pause at either end.
     const enough = Math.max(this.#bytesPerMs, before) * (this.#baseDelay + QUEUE_MS);
@@ -128,8 +128,8 @@ export class FlightWindow {
     if (queue > (gaining ? 2 * QUEUE_MS : QUEUE_MS)) {
       this.#start = this.#start === 'fresh' && this.#bytes <= USUAL_BYTES ? 'checked' : 'over';
       this.#bytes = Math.max(Math.min(enough, this.#bytes), this.#bytes / 2, MIN_BYTES);
-    } else if (round.full && !round.heldUp && queue < QUEUE_MS / 2 && round.bytes >= this.#bytes / 8) {
-      this.#bytes = Math.min(this.#grown(queue, enough, busy), this.#most);
+    } else if (round.full && !round.diskLimited && queue < QUEUE_MS / 2 && round.bytes >= this.#bytes / 8) {
+      this.#bytes = Math.min(this.#grown(queue, enough, busy), this.#maxBytes);
     }
   }
 
@@ -139,8 +139,8 @@ export class FlightWindow {
     const probing = this.#bytes * Math.min((this.#baseDelay + QUEUE_MS) / (this.#baseDelay + queue), 1.25);
     if (this.#start !== 'over') {
       // The speed while busy is the link's, but the first few pieces make it seem slower than it is.
-      const stride = Math.min(this.#bytes * 2, enough / busy);
-      return Math.max(probing, this.#bytes <= USUAL_BYTES / 2 ? 2 * stride : stride);
+      const step = Math.min(this.#bytes * 2, enough / busy);
+      return Math.max(probing, this.#bytes <= USUAL_BYTES / 2 ? 2 * step : step);
     }
     // A step shows in the delay only a round later, so near the limit a second one would overshoot.
     return queue < QUEUE_MS / 4 ? probing : Math.max(this.#bytes, Math.min(probing, enough));
@@ -149,7 +149,7 @@ export class FlightWindow {
 
 /**
  * `full`: a piece was waiting for room when the round began. Otherwise a pause of the job's own, as between two files,
- * would look like a link with room to spare. `heldUp`: the disk was behind, so the round says little about the link.
+ * would look like a link with room to spare. `diskLimited`: the disk was behind, so the round says little about the link.
  */
 function newRound(start: number, full: boolean) {
   return {
@@ -157,8 +157,8 @@ function newRound(start: number, full: boolean) {
     bytes: 0,
     leastDelay: Number.POSITIVE_INFINITY,
     full,
-    heldUp: false,
-    lastLanding: start,
+    diskLimited: false,
+    lastAcknowledged: start,
     longestPause: 0,
   };
 }

@@ -4,12 +4,12 @@ import { withNamedLock } from '../../system/file-lock.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
-import { isLoss } from '../file-requests.ts';
+import { isConnectionLoss } from '../file-requests.ts';
 import { wouldFollowLink } from '../item-errors.ts';
 import type { Origin } from '../recovery/journal.ts';
 import type { CommitStrategy, Copied, CopyContext, Destination } from './commit-strategy.ts';
 import { preserved } from './finalize.ts';
-import { dropCopy, keepOld, openInPlace, restore } from './in-place.ts';
+import { makeRecoveryCopy, openInPlace, removeRecoveryCopy, restore } from './in-place.ts';
 import type { Content } from './source-content.ts';
 
 /**
@@ -34,7 +34,7 @@ export class InPlaceCommit implements CommitStrategy {
     if (item.existing?.kind === 'link') throw wouldFollowLink(item);
     await this.#lock();
     await this.#context.confirmTarget(target);
-    if (!run.journal.get('rewrite', path) && !this.#touched) await this.#keepOld(target);
+    if (!run.journal.get('rewrite', path) && !this.#touched) await this.#makeRecoveryCopy(target);
     const { file, truncate } = await openInPlace({ files: target, path }, content).catch((thrown) => {
       // Only a clear refusal shows that the file has not been emptied.
       this.#touched ||= !hasCode(thrown, 'permission-denied', 'read-only');
@@ -51,7 +51,7 @@ export class InPlaceCommit implements CommitStrategy {
   async commit({ target }: Sides, written: Copied): Promise<Copied> {
     const { run, item } = this.#context;
     const entry = run.journal.get('rewrite', item.to);
-    if (entry) await dropCopy(run, target, entry);
+    if (entry) await removeRecoveryCopy(run, target, entry);
     this.#touched = false;
     await this.#unlock?.();
     return written;
@@ -61,8 +61,8 @@ export class InPlaceCommit implements CommitStrategy {
     const { run, item } = this.#context;
     const entry = run.journal.get('rewrite', item.to);
     try {
-      if (isLoss(cause)) return;
-      if (entry) await (this.#touched ? restore : dropCopy)(run, target, entry);
+      if (isConnectionLoss(cause)) return;
+      if (entry) await (this.#touched ? restore : removeRecoveryCopy)(run, target, entry);
       else if (this.#touched) throw leftUnfinished(item.to, cause);
       this.#touched = false;
     } finally {
@@ -70,13 +70,13 @@ export class InPlaceCommit implements CommitStrategy {
     }
   }
 
-  async #keepOld(target: FileSystem): Promise<void> {
+  async #makeRecoveryCopy(target: FileSystem): Promise<void> {
     const { run, item } = this.#context;
     // Opening changes nothing, and spares the copy of a file that we may not write.
     if (target.capabilities.randomAccess) await (await target.open(item.to, 'update')).close();
-    if (await keepOld(run, { files: target, path: item.to }, this.#origin)) return;
+    if (await makeRecoveryCopy(run, { files: target, path: item.to }, this.#origin)) return;
     const message = `${escapeForDisplay(item.to)} cannot be read, so it was written in place without a recovery copy.`;
-    run.tally.note({ kind: 'warning', path: item.from, message });
+    run.tracker.note({ kind: 'warning', path: item.from, message });
   }
 
   async #lock(): Promise<void> {

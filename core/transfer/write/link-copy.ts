@@ -2,17 +2,17 @@ import type { FileSystem } from '../../files/file-system.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
-import { failAtSource, isLoss, removeIfThere, unlessRefused } from '../file-requests.ts';
+import { isConnectionLoss, removeIfThere, rethrowAsSourceError, unlessRefused } from '../file-requests.ts';
 import { Skip, sameFile } from '../item-errors.ts';
-import type { Item, Run } from '../transfer-context.ts';
+import type { Item, TransferRun } from '../transfer-context.ts';
 import { replaceFile } from './replace.ts';
-import { Temporary } from './temporary-file.ts';
+import { TemporaryFile } from './temporary-file.ts';
 
-async function makeLink(run: Run, files: FileSystem, item: Item, path: string, text: string): Promise<void> {
-  const spares: Temporary[] = [];
+async function makeLink(run: TransferRun, files: FileSystem, item: Item, path: string, text: string): Promise<void> {
+  const spares: TemporaryFile[] = [];
   const spare = () => {
     if (run.temporaryNames.unusable) throw new HawserError('unsupported', 'It cannot be made safely on this server.');
-    const temporary = Temporary.reserve(run, files, item);
+    const temporary = TemporaryFile.reserve(run, files, item);
     spares.push(temporary);
     return temporary.path;
   };
@@ -22,16 +22,16 @@ async function makeLink(run: Run, files: FileSystem, item: Item, path: string, t
 }
 
 /** Copies a link as a link. It may be called again after a lost connection. */
-export async function copyLink(run: Run, { source, target }: Sides, item: Item): Promise<void> {
+export async function copyLink(run: TransferRun, { source, target }: Sides, item: Item): Promise<void> {
   const { from, to, existing } = item;
   if (!target.capabilities.symbolicLinks)
     throw new Skip(`${escapeForDisplay(from)} is a link, and the target has none.`);
-  const text = await source.readLink(from).catch(failAtSource);
+  const text = await source.readLink(from).catch(rethrowAsSourceError);
   const isThere = async () => (await unlessRefused(target.readLink(to))) === text;
   if (!existing) {
     return makeLink(run, target, item, to, text).catch(async (thrown) => {
       if (hasCode(thrown, 'unsupported')) throw new Skip(`${escapeForDisplay(from)} is a link. ${thrown.message}`);
-      if (isLoss(thrown) || !(await isThere())) throw thrown;
+      if (isConnectionLoss(thrown) || !(await isThere())) throw thrown;
     });
   }
   if (existing.kind === 'link' && (await isThere())) return;
@@ -42,7 +42,7 @@ export async function copyLink(run: Run, { source, target }: Sides, item: Item):
     await removeIfThere(target, to);
     return target.makeLink(to, text);
   }
-  const temporary = Temporary.reserve(run, target, item);
+  const temporary = TemporaryFile.reserve(run, target, item);
   try {
     await makeLink(run, target, item, temporary.path, text);
     await replaceFile(run.journal, target, temporary.path, to).catch(async (thrown) => {

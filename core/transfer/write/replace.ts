@@ -3,7 +3,7 @@ import type { Attributes, FileSystem, OpenFile } from '../../files/file-system.t
 import { isOnDrive } from '../../files/path-syntax.ts';
 import { renameSafely } from '../../files/rename.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { isInterruption, lookUp, succeeds, unlessRefused } from '../file-requests.ts';
+import { isInterruption, lstatIfExists, succeeds, unlessRefused } from '../file-requests.ts';
 import { beside } from '../plan/target-names.ts';
 import { settleAside } from '../recovery/interrupted-writes.ts';
 import type { Journal } from '../recovery/journal.ts';
@@ -12,7 +12,7 @@ const differs = (one: number | undefined, other: number | undefined) =>
   one !== undefined && other !== undefined && one !== other;
 
 /** Gives a new file the old one's owner, and its mode if `keepMode`. False if a rename would change either. */
-export async function takeOnIdentity(
+export async function copyOwnerAndMode(
   files: FileSystem,
   path: string,
   file: OpenFile,
@@ -58,9 +58,9 @@ export async function replaceFile(journal: Journal, files: FileSystem, from: str
   } catch (thrown) {
     if (isInterruption(thrown)) throw thrown;
     // Somebody took the name between the renames, and the error says where the old file is.
-    const taken = HawserError.from(thrown).details?.aside && (await lookUp(files, to));
+    const taken = HawserError.from(thrown).details?.aside && (await lstatIfExists(files, to));
     // Otherwise, unless nothing lies aside, the entry stays for the next attempt or for tidying up.
-    if (taken || !(await lookUp(files, entry.copy))) journal.clear(entry);
+    if (taken || !(await lstatIfExists(files, entry.copy))) journal.clear(entry);
     throw thrown;
   }
   journal.clear(entry);

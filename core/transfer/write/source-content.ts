@@ -5,8 +5,8 @@ import { escapeForDisplay } from '../../text/escape.ts';
 import { joinChunks, lengthOfChunks } from '../../wire/byte-queue.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import { isInterruption, unlessRefused } from '../file-requests.ts';
-import { isAsSeen } from '../item-errors.ts';
-import { copyBytes, type Pace, type Stretch } from './copy-bytes.ts';
+import { isUnchanged } from '../item-errors.ts';
+import { type ByteRange, copyBytes, type FlowControl } from './copy-bytes.ts';
 import { COARSE_MS, FINE_MS, hasFineTimes, isRecent, wasReadJustAfterChange } from './source-changes.ts';
 
 /** Up to here a file is read and written whole. All the scheduler's tasks together hold 16 MiB of them at most. */
@@ -21,17 +21,17 @@ export function pieceBytesFor(source: FileSystem, target = source): number {
   return request * Math.max(1, Math.floor(PIECE_BYTES / request));
 }
 
-export interface Poured {
+export interface SendResult {
   size: number;
   /** The last write, if it is not yet acknowledged, so that the close can be sent along with it. */
   writing?: Promise<void>;
   /** The source turned out longer or shorter than it was said to be. */
   resized: boolean;
   /** The source may have changed while this many bytes from its start were read, so they must be compared with it. */
-  doubtfulBytes?: number;
+  bytesToVerify?: number;
 }
 
-export type Pouring = Partial<Pick<Stretch, 'start' | 'pieceBytes' | 'onAcknowledged'>>;
+export type SendOptions = Partial<Pick<ByteRange, 'start' | 'pieceBytes' | 'onAcknowledged'>>;
 
 /** A source file, ready to be written somewhere. */
 export interface Content {
@@ -40,23 +40,28 @@ export interface Content {
   original?: Attributes;
   /** All of a small file. */
   bytes?: Buffer[];
-  pour(target: FileSystem, file: Device | OpenFile, pace: Pace, pouring?: Pouring): Promise<Poured>;
+  writeTo(target: FileSystem, file: Device | OpenFile, flow: FlowControl, options?: SendOptions): Promise<SendResult>;
   close(): Promise<void>;
 }
 
 /** Opens a user's file, which another program may be changing. */
-export async function openContent(files: FileSystem, path: string, said: Attributes, pace: Pace): Promise<Content> {
-  const { size } = said;
-  if (size === undefined || size > SMALL_BYTES) return openLarge(files, path, said, true);
-  let bytes: Buffer[] | undefined = await readWhole(files, path, size, pace);
-  if (lengthOfChunks(bytes) !== size || isRecent(files, said))
-    bytes = await readUntilStable(files, path, said, bytes, pace);
-  return bytes ? new SmallContent(bytes, said) : openLarge(files, path, said, true);
+export async function openContent(
+  files: FileSystem,
+  path: string,
+  listed: Attributes,
+  flow: FlowControl,
+): Promise<Content> {
+  const { size } = listed;
+  if (size === undefined || size > SMALL_BYTES) return openLarge(files, path, listed, true);
+  let bytes: Buffer[] | undefined = await readWhole(files, path, size, flow);
+  if (lengthOfChunks(bytes) !== size || isRecent(files, listed))
+    bytes = await readUntilStable(files, path, listed, bytes, flow);
+  return bytes ? new SmallContent(bytes, listed) : openLarge(files, path, listed, true);
 }
 
 /** Opens a file that only this transfer writes. */
-export async function openOwnContent(files: FileSystem, path: string, said: Attributes, original?: Attributes) {
-  const content: Content = await openLarge(files, path, said, false);
+export async function openOwnContent(files: FileSystem, path: string, listed: Attributes, original?: Attributes) {
+  const content: Content = await openLarge(files, path, listed, false);
   content.original = original;
   return content;
 }
@@ -66,7 +71,7 @@ function readWhole(
   files: FileSystem,
   path: string,
   size: number,
-  { localSource, smallFiles }: Pace,
+  { localSource, smallFiles }: FlowControl,
 ): Promise<Buffer[]> {
   if (files.readSmall) return files.readSmall(path, size);
   if (localSource || !smallFiles) return readSmall(files, path, size);
@@ -77,31 +82,37 @@ function readWhole(
 }
 
 /** Resolves to nothing if the file has grown. */
-async function readUntilStable(files: FileSystem, path: string, said: Attributes, first: Buffer[], pace: Pace) {
-  const { size = 0 } = said;
+async function readUntilStable(
+  files: FileSystem,
+  path: string,
+  listed: Attributes,
+  first: Buffer[],
+  flow: FlowControl,
+) {
+  const { size = 0 } = listed;
   let last = joinChunks(first);
   let alwaysShort = last.length < size;
   for (let count = 0; count < MAX_REREADS && last.length <= size; count++) {
-    const next = joinChunks(await readWhole(files, path, size, pace));
+    const next = joinChunks(await readWhole(files, path, size, flow));
     if (next.equals(last)) return [next];
     alwaysShort &&= next.length < size;
     last = next;
   }
   if (last.length > size) return undefined;
   // A file that the kernel makes up may differ at each reading, and never has the size that is given for it.
-  if (alwaysShort && isAsSeen(await files.stat(path), said)) return [last];
+  if (alwaysShort && isUnchanged(await files.stat(path), listed)) return [last];
   throw changedWhileCopied(path);
 }
 
-async function openLarge(files: FileSystem, path: string, said: Attributes, watch: boolean): Promise<Content> {
-  const file = await files.open(path, 'read', { expectedSize: said.size });
+async function openLarge(files: FileSystem, path: string, listed: Attributes, watch: boolean): Promise<Content> {
+  const file = await files.open(path, 'read', { expectedSize: listed.size });
   let opened = await unlessRefused(file.stat());
   if (watch && opened && hasFineTimes(files, opened) && isRecent(files, opened)) {
     // A moment's wait costs less than comparing the whole copy.
     await sleep(FINE_MS + 1);
     opened = await unlessRefused(file.stat());
   }
-  const attributes = { ...said, ...(opened?.size !== undefined && opened) };
+  const attributes = { ...listed, ...(opened?.size !== undefined && opened) };
   const recent = isRecent(files, attributes);
   // From then on, any change to the file also changes its time. What is read before may be from two versions.
   const settledAt = performance.now() + COARSE_MS;
@@ -115,12 +126,12 @@ async function openLarge(files: FileSystem, path: string, said: Attributes, watc
   };
   return {
     attributes,
-    async pour(target, into, pace, { start = 0, pieceBytes = pieceBytesFor(files, target), onAcknowledged } = {}) {
+    async writeTo(target, into, flow, { start = 0, pieceBytes = pieceBytesFor(files, target), onAcknowledged } = {}) {
       const { size: expected = 0 } = attributes;
       const onServer = target === files && start === 0 && expected > 0 && (await copyOnServer(files, file, into));
       // The loop also picks up whatever lies past the size that was given.
-      const stretch = { start: onServer ? expected : start, size: expected, pieceBytes, onAcknowledged };
-      const size = await copyBytes(reader, into, stretch, pace);
+      const range = { start: onServer ? expected : start, size: expected, pieceBytes, onAcknowledged };
+      const size = await copyBytes(reader, into, range, flow);
       // Files that the kernel makes up have no size, and a time that means nothing.
       if (!watch || attributes.size === 0) return { size, resized: !watch && size !== expected };
       const after = (await unlessRefused(file.stat())) ?? (await unlessRefused(files.stat(path))) ?? {};
@@ -128,9 +139,9 @@ async function openLarge(files: FileSystem, path: string, said: Attributes, watc
       if (opened?.size && sizeAfter < opened.size) throw changedWhileCopied(path);
       // A file that grows, such as a log, is still worth having, unless it was written afresh from its start.
       const resized = expected > 0 && (size !== expected || sizeAfter > expected);
-      if (resized || modified !== attributes.modified) return { size, resized, doubtfulBytes: size };
+      if (resized || modified !== attributes.modified) return { size, resized, bytesToVerify: size };
       const doubtful = recent || wasReadJustAfterChange(attributes, after);
-      return { size, resized, doubtfulBytes: doubtful ? Math.min(size, onServer ? size : readEarly) : undefined };
+      return { size, resized, bytesToVerify: doubtful ? Math.min(size, onServer ? size : readEarly) : undefined };
     },
     close: () => file.close().catch(() => {}),
   };
@@ -149,7 +160,11 @@ class SmallContent implements Content {
     this.attributes = attributes;
   }
 
-  async pour(_target: FileSystem, into: Device, { throttle, smallFiles, localTarget, signal }: Pace): Promise<Poured> {
+  async writeTo(
+    _target: FileSystem,
+    into: Device,
+    { throttle, smallFiles, localTarget, signal }: FlowControl,
+  ): Promise<SendResult> {
     const size = lengthOfChunks(this.bytes);
     const turn = throttle?.take(size, signal);
     if (turn) await turn;

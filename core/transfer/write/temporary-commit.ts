@@ -3,14 +3,14 @@ import type { AttributeChanges, FileSystem, OpenFile } from '../../files/file-sy
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
-import { isGone, isInterruption, isLoss, isThere, succeeds, unlessRefused } from '../file-requests.ts';
+import { isConnectionLoss, isGone, isInterruption, isThere, succeeds, unlessRefused } from '../file-requests.ts';
 import type { CommitStrategy, Copied, CopyContext, Destination } from './commit-strategy.ts';
 import { stillMatches } from './compare.ts';
 import { preserved } from './finalize.ts';
 import { InPlaceCommit } from './in-place-commit.ts';
-import { replaceFile, takeOnIdentity } from './replace.ts';
+import { copyOwnerAndMode, replaceFile } from './replace.ts';
 import { type Content, openOwnContent } from './source-content.ts';
-import { lostPartial, Temporary } from './temporary-file.ts';
+import { missingPartialNote, TemporaryFile } from './temporary-file.ts';
 import { writeFile } from './write-file.ts';
 
 /** Whether a failure may be about a name or a request, rather than about the disk or the connection. */
@@ -27,7 +27,7 @@ export class TemporaryCommit implements CommitStrategy {
   /** The name or its rename was refused, and nothing is left of the attempt. */
   refused = false;
   readonly #context: CopyContext;
-  #temporary: Temporary | undefined;
+  #temporary: TemporaryFile | undefined;
   #inPlace: InPlaceCommit | undefined;
   #renames = 0;
   /** The open file could not be found by its name. Some servers hide an upload until it is closed. */
@@ -35,7 +35,7 @@ export class TemporaryCommit implements CommitStrategy {
 
   constructor(context: CopyContext) {
     this.#context = context;
-    this.#temporary = Temporary.inherit(context.run, context.item);
+    this.#temporary = TemporaryFile.inherit(context.run, context.item);
   }
 
   /** For error messages, in which the user should see the file's own name. */
@@ -58,7 +58,7 @@ export class TemporaryCommit implements CommitStrategy {
     if (!opened) return undefined;
     const { file, start, temporary } = opened;
     const { path } = temporary;
-    if (existing && (linked || !(await this.#canStandIn(target, path, file)))) {
+    if (existing && (linked || !(await this.#canReplaceByRename(target, path, file)))) {
       if (!cheapToCopy) return void (await file.close());
       this.#inPlace ??= new InPlaceCommit(this.#context, { on: 'target', path });
     }
@@ -80,7 +80,7 @@ export class TemporaryCommit implements CommitStrategy {
   async commit(sides: Sides, written: Copied): Promise<Copied | undefined> {
     const { target } = sides;
     const { run, item } = this.#context;
-    const temporary = this.#temporary as Temporary;
+    const temporary = this.#temporary as TemporaryFile;
     if (item.planned) await this.#context.confirmTarget(target);
     if (this.#inPlace) return this.#copyInPlace(sides, this.#inPlace, temporary, written);
     this.#renames++;
@@ -103,16 +103,16 @@ export class TemporaryCommit implements CommitStrategy {
     } finally {
       if (isInterruption(cause) && this.#temporary?.checkpoint) this.#temporary.save();
       else if (cause === undefined) await this.#discard(target);
-      else if (!isLoss(cause)) await this.#discard(target).catch(() => {});
+      else if (!isConnectionLoss(cause)) await this.#discard(target).catch(() => {});
       this.#context.run.temporaryNames.endTrial(this);
     }
   }
 
-  async #canStandIn(target: FileSystem, path: string, file: OpenFile): Promise<boolean> {
+  async #canReplaceByRename(target: FileSystem, path: string, file: OpenFile): Promise<boolean> {
     const { run, item } = this.#context;
     const { to, existing = {} } = item;
     try {
-      if (!(await takeOnIdentity(target, path, file, existing, !run.options.preserve))) return false;
+      if (!(await copyOwnerAndMode(target, path, file, existing, !run.options.preserve))) return false;
       return existing.kind === 'link' || ((await target.keepAcl?.(to, path)) ?? true);
     } catch (thrown) {
       await file.close().catch(() => {});
@@ -120,7 +120,7 @@ export class TemporaryCommit implements CommitStrategy {
     }
   }
 
-  async #reopen({ source, target }: Sides, content: Content, temporary: Temporary) {
+  async #reopen({ source, target }: Sides, content: Content, temporary: TemporaryFile) {
     const { run, item } = this.#context;
     const { path, inherited } = temporary;
     const start = content.bytes ? 0 : temporary.usableBytes(content.attributes);
@@ -132,7 +132,8 @@ export class TemporaryCommit implements CommitStrategy {
     const expectedSize = (content.attributes.size ?? start) - start;
     const file = proven && (await unlessRefused(target.open(path, 'update', { expectedSize, spread: true })));
     if (file) return { file, start, temporary };
-    if (inherited && (await isGone(target, target.paths.parent(path)))) run.tally.note(lostPartial(target, path));
+    if (inherited && (await isGone(target, target.paths.parent(path))))
+      run.tracker.note(missingPartialNote(target, path));
     // A fresh name rather than truncation: writes from the lost connection may yet land in the old file.
     await this.#discard(target);
     return undefined;
@@ -140,7 +141,7 @@ export class TemporaryCommit implements CommitStrategy {
 
   async #create(target: FileSystem, content: Content) {
     const { run, item } = this.#context;
-    const temporary = Temporary.reserve(run, target, item);
+    const temporary = TemporaryFile.reserve(run, target, item);
     this.#temporary = temporary;
     const mode = item.existing?.mode ?? content.attributes.mode ?? 0o666;
     // Its owner must be able to open a partial file again.
@@ -175,7 +176,7 @@ export class TemporaryCommit implements CommitStrategy {
     );
   }
 
-  async #copyInPlace(sides: Sides, inPlace: InPlaceCommit, temporary: Temporary, staged: Copied): Promise<Copied> {
+  async #copyInPlace(sides: Sides, inPlace: InPlaceCommit, temporary: TemporaryFile, staged: Copied): Promise<Copied> {
     const { target } = sides;
     this.#context.run.temporaryNames.endTrial(this);
     const content = await openOwnContent(
@@ -194,7 +195,7 @@ export class TemporaryCommit implements CommitStrategy {
   }
 
   /** Resolves to nothing if the file is to be sent again under its own name. No single answer is taken at its word. */
-  async #afterRefusedRename(target: FileSystem, temporary: Temporary, written: Copied, refusal: HawserError) {
+  async #afterRefusedRename(target: FileSystem, temporary: TemporaryFile, written: Copied, refusal: HawserError) {
     const { run, item } = this.#context;
     const { path } = temporary;
     if (!item.existing && refusal.code === 'already-exists' && !(await isGone(target, item.to))) throw refusal;
@@ -206,7 +207,7 @@ export class TemporaryCommit implements CommitStrategy {
     this.#temporary = undefined;
     // Where the target cannot be looked at, the refusal may only mean that the name is taken.
     this.refused = removed && !item.targetUnknown;
-    if (!removed) await run.temporaryNames.didHarm(item.from);
+    if (!removed) await run.temporaryNames.disableForHost(item.from);
     return undefined;
   }
 
@@ -236,7 +237,7 @@ export class TemporaryCommit implements CommitStrategy {
       run.temporaryNames.endTrial(this);
       return { ...written, doubt: 'the connection was lost while it was being renamed, and it is no longer there' };
     }
-    await run.temporaryNames.didHarm(item.from);
+    await run.temporaryNames.disableForHost(item.from);
     const message = `The server took ${escapeForDisplay(to)} away as soon as it was closed, under the temporary name ${name}. It was not sent again.`;
     throw new HawserError('file-failure', message);
   }

@@ -4,7 +4,7 @@ import { escapeForDisplay } from '../../text/escape.ts';
 import { removeIfThere, succeeds, unlessRefused } from '../file-requests.ts';
 import { beside } from '../plan/target-names.ts';
 import type { Checkpoint } from '../recovery/journal.ts';
-import type { Item, Run } from '../transfer-context.ts';
+import type { Item, TransferRun } from '../transfer-context.ts';
 import type { Note } from '../transfer-types.ts';
 
 /** A kill loses at most this much, or a 256th of the file and `CHECKPOINT_MS`, so the journal stays short. */
@@ -12,17 +12,17 @@ const CHECKPOINT_BYTES = 16 * 1024 * 1024;
 const CHECKPOINT_MS = 100;
 
 /** A name on the target that stands in for a file until it is whole, and the journal's knowledge of it. */
-export class Temporary {
+export class TemporaryFile {
   readonly path: string;
   /** It was made by an earlier run. */
   readonly inherited: boolean;
   checkpoint: Checkpoint | undefined;
-  readonly #run: Run;
+  readonly #run: TransferRun;
   /** Set where the journal knows the folder rather than the file. */
   readonly #folder: string | undefined;
   #saved = { offset: 0, time: performance.now() };
 
-  private constructor(run: Run, path: string, folder?: string, checkpoint?: Checkpoint) {
+  private constructor(run: TransferRun, path: string, folder?: string, checkpoint?: Checkpoint) {
     this.#run = run;
     this.path = path;
     this.#folder = folder;
@@ -31,19 +31,19 @@ export class Temporary {
   }
 
   /** The journal hears of the name before anything has it. */
-  static reserve(run: Run, { paths }: FileSystem, { to, sweepable }: Item): Temporary {
+  static reserve(run: TransferRun, { paths }: FileSystem, { to, folderListable }: Item): TemporaryFile {
     const path = beside(paths, to, run.journal.token, 'part');
-    const folder = sweepable ? paths.parent(to) : undefined;
+    const folder = folderListable ? paths.parent(to) : undefined;
     if (folder) run.journal.enter(folder);
     else run.journal.set({ kind: 'temporary', path });
-    return new Temporary(run, path, folder);
+    return new TemporaryFile(run, path, folder);
   }
 
-  static inherit(run: Run, { from, to }: Item): Temporary | undefined {
+  static inherit(run: TransferRun, { from, to }: Item): TemporaryFile | undefined {
     const partial = run.partials.get(to);
     if (partial?.checkpoint.from !== from) return undefined;
     run.partials.delete(to);
-    return new Temporary(run, partial.path, undefined, partial.checkpoint);
+    return new TemporaryFile(run, partial.path, undefined, partial.checkpoint);
   }
 
   /** How much of it can be kept, if the source still looks as it did. */
@@ -88,7 +88,7 @@ export class Temporary {
 }
 
 /** For an unfinished file that is no longer where the journal says. */
-export function lostPartial({ paths }: FileSystem, path: string): Note {
+export function missingPartialNote({ paths }: FileSystem, path: string): Note {
   const [name, folder] = [escapeForDisplay(paths.name(path)), escapeForDisplay(paths.parent(path))];
   const message = `The unfinished file ${name} is no longer in ${folder}. If it was moved along with that folder, delete it there.`;
   return { kind: 'warning', path, message };

@@ -1,6 +1,6 @@
 import { abortable, type Deferred, deferred } from '../../system/async.ts';
 import type { Endpoint } from '../endpoints.ts';
-import type { Tally } from '../progress-tracker.ts';
+import type { ProgressTracker } from '../progress-tracker.ts';
 
 /** After this many trials that showed nothing, as in a folder that may not be written, files no longer wait their turn. */
 const MAX_TRIALS = 3;
@@ -17,14 +17,14 @@ type State =
  */
 export class TemporaryNames {
   readonly #target: Endpoint;
-  readonly #tally: Tally;
+  readonly #tracker: ProgressTracker;
   readonly #signal: AbortSignal;
   #state: State;
   #trials = 0;
 
-  constructor(target: Endpoint, tally: Tally, signal: AbortSignal) {
+  constructor(target: Endpoint, tracker: ProgressTracker, signal: AbortSignal) {
     this.#target = target;
-    this.#tally = tally;
+    this.#tracker = tracker;
     this.#signal = signal;
     const unusable = target.cautious || target.learned?.directWrites;
     this.#state = { status: unusable ? 'unusable' : target.local ? 'assumed' : 'untried' };
@@ -57,13 +57,13 @@ export class TemporaryNames {
   /** A new file could not go by a temporary name, and nothing was left behind. That holds for this job only. */
   refused(path: string): void {
     if (this.#state.status !== 'usable') this.#enter({ status: 'unusable' });
-    this.#tally.suggestCautious = !this.#target.local;
+    this.#tracker.suggestCautious = !this.#target.local;
     const message = 'A temporary name, or renaming it, was refused, so files were written under their own names.';
-    this.#tally.warnOnce('direct', path, message);
+    this.#tracker.warnOnce('direct', path, message);
   }
 
   /** A temporary file has been taken away or cannot be removed. That must not happen on this host again. */
-  async didHarm(path: string): Promise<void> {
+  async disableForHost(path: string): Promise<void> {
     this.#enter({ status: 'unusable' });
     const { learned, saveLearned, local } = this.#target;
     if (learned) learned.directWrites = true;
@@ -71,10 +71,10 @@ export class TemporaryNames {
       () => true,
       () => false,
     );
-    this.#tally.suggestCautious = !local && !remembered;
+    this.#tracker.suggestCautious = !local && !remembered;
     const scope = remembered ? 'From now on, files for this host' : 'The other files of this transfer';
     const message = `Temporary names do not work here. ${scope} are written under their own names.`;
-    this.#tally.warnOnce('direct', path, message);
+    this.#tracker.warnOnce('direct', path, message);
   }
 
   #enter(state: State): void {

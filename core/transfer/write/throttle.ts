@@ -8,7 +8,7 @@ const STEP_MS = 100;
 export class Throttle {
   /** Undefined for no limit. */
   bytesPerSecond: number | undefined;
-  readonly #turns = new Mutex();
+  readonly #mutex = new Mutex();
   #allowance = 0;
   #updated = performance.now();
 
@@ -23,7 +23,7 @@ export class Throttle {
 
   /** Waits until `bytes` may pass. */
   take(bytes: number, signal?: AbortSignal): Promise<void> | undefined {
-    return this.bytesPerSecond ? this.#turns.runExclusive(() => this.#wait(bytes, signal)) : undefined;
+    return this.bytesPerSecond ? this.#mutex.runExclusive(() => this.#wait(bytes, signal)) : undefined;
   }
 
   async #wait(bytes: number, signal?: AbortSignal): Promise<void> {

@@ -3,10 +3,10 @@ import { mayBeOutOfHandles } from '../../files/file-errors.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
-import { isInterruption, isLoss } from '../file-requests.ts';
+import { isConnectionLoss, isInterruption } from '../file-requests.ts';
 import type { CommitStrategy, Copied, CopyContext } from './commit-strategy.ts';
 import { sameBytes } from './compare.ts';
-import { flushNeverWorks, type Sealed, seal, wrongSize } from './finalize.ts';
+import { type Finalized, finalize, flushNeverWorks, wrongSize } from './finalize.ts';
 import { type Content, changedWhileCopied } from './source-content.ts';
 
 /** Resolves to nothing if the strategy cannot be used for this file. */
@@ -26,25 +26,25 @@ export async function writeFile(
     destination.onAcknowledged?.(offset);
   };
   context.count(start, false);
-  let sealed: Sealed;
-  let doubtfulBytes: number | undefined;
+  let finalized: Finalized;
+  let bytesToVerify: number | undefined;
   try {
-    const sent = await content.pour(sides.target, file, run, { start, pieceBytes, onAcknowledged });
+    const sent = await content.writeTo(sides.target, file, run, { start, pieceBytes, onAcknowledged });
     const changes = await destination.beforeClose(sent);
-    doubtfulBytes = sent.doubtfulBytes;
-    sealed = await seal(sides.target, path, file, sent, { changes, flush: flush || move || destination.flush });
+    bytesToVerify = sent.bytesToVerify;
+    finalized = await finalize(sides.target, path, file, sent, { changes, flush: flush || move || destination.flush });
   } catch (thrown) {
-    if (!isLoss(thrown)) await destination.beforeAbandon?.().catch(() => {});
+    if (!isConnectionLoss(thrown)) await destination.beforeAbandon?.().catch(() => {});
     await file.close().catch(() => {});
     throw thrown;
   }
-  const { size, resized, attributes, changesRefused, flushFailure } = sealed;
+  const { size, resized, attributes, changesRefused, flushFailure } = finalized;
   const doubt = attributes ? undefined : 'the server does not tell its size';
   const copied = { size, resized, attributes, changesRefused, flushFailure, source: content.attributes, doubt };
   const looksShort = attributes !== undefined && attributes.size !== size;
   if (flushFailure && !(await flushNeverWorks(sides.target, path))) throw flushFailure;
-  const length = verify || looksShort || flushFailure ? size : doubtfulBytes;
-  return length === undefined ? copied : compare(context, sides, { path, length }, copied, doubtfulBytes !== undefined);
+  const length = verify || looksShort || flushFailure ? size : bytesToVerify;
+  return length === undefined ? copied : compare(context, sides, { path, length }, copied, bytesToVerify !== undefined);
 }
 
 /** Lets the bytes decide, where the user asked for that or something has cast doubt on the copy. */

@@ -5,7 +5,7 @@ import {
   HawserError,
   hasCode,
   siteAs,
-  type Tally,
+  type TreeProgress,
 } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { confirmDestructive } from '../../platform/ui/confirm.ts';
@@ -20,7 +20,7 @@ import { setShowHidden, showsHidden } from './preferences.ts';
 import { siteLabel } from './site-label.ts';
 
 const keysOf = (rows: readonly Row[]) => rows.map((row) => row.key);
-const countOf = ({ files, folders }: Tally) => formatCount(files + folders, 'item');
+const countOf = ({ files, folders }: TreeProgress) => formatCount(files + folders, 'item');
 
 /** Selects what was just named, or says why it cannot be seen. */
 export function showNamed(pane: Pane, path: string, name: string): void {
@@ -67,7 +67,7 @@ export async function rename(pane: Pane, row: Row, edited: string, host = pane.g
 }
 
 /** The same host as root, if root might do what has failed. */
-function rootAfter(host: string | undefined, failures: Tally['failures']): string | undefined {
+function rootAfter(host: string | undefined, failures: TreeProgress['failures']): string | undefined {
   return host && failures.some((failure) => rootMayHelp(host, failure)) ? siteAs('root', host) : undefined;
 }
 
@@ -75,7 +75,7 @@ interface TreeWork {
   /** As in "Deleting…" and "3 items deleted". */
   doing: string;
   done: string;
-  start(host: string | undefined, options: TreeOptions): Promise<Tally>;
+  start(host: string | undefined, options: TreeOptions): Promise<TreeProgress>;
 }
 
 /** What was done before a stop or a lost connection stays done, and the person is told so. */
@@ -111,7 +111,7 @@ async function onTree(pane: Pane, host: string | undefined, work: TreeWork): Pro
 
 interface TreeOptions {
   signal: AbortSignal;
-  onItem(tally: Tally): void;
+  onItem(tally: TreeProgress): void;
 }
 
 /** `shown` is the pane as it was when the rows were chosen. It may have gone on to another host since. */
@@ -163,7 +163,7 @@ export function changeAccess(pane: Pane, rows: readonly Row[], change: AccessCha
 
 export function measureFolders(pane: Pane, rows: readonly Row[]): Promise<void> {
   const { host } = pane.getState();
-  function show(key: string, { bytes, failed }: Tally) {
+  function show(key: string, { bytes, failed }: TreeProgress) {
     // Another host may have a folder of the same path.
     if (pane.getState().host !== host) return;
     pane.setState(({ measured, partlyMeasured }) => ({
@@ -173,7 +173,7 @@ export function measureFolders(pane: Pane, rows: readonly Row[]): Promise<void> 
   }
   return runTask(pane, 'Measuring…', async (signal, tell) => {
     for (const row of rows) {
-      const onItem = (soFar: Tally) => tell(`Measuring ${labelOf(row)}: ${formatSize(soFar.bytes)} so far`);
+      const onItem = (soFar: TreeProgress) => tell(`Measuring ${labelOf(row)}: ${formatSize(soFar.bytes)} so far`);
       const tally = await core.call('files.measure', { host, path: row.key }, { signal, onItem });
       show(row.key, tally);
       const contents = `${formatCount(tally.files, 'file')} and ${formatCount(tally.folders, 'folder')}`;

@@ -9,10 +9,10 @@ import {
   type Choices,
   type Difference,
   escapeForDisplay,
-  type Found,
   hasTime,
   opposite,
   type Side,
+  type SyncEntry,
   type SyncPreview,
 } from '../../../core/app/contract.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
@@ -79,7 +79,7 @@ function Conflict({ current, ...props }: RowProps & { current: boolean }) {
 }
 
 /** Times within two seconds of each other may be one time on two disks. */
-function isNewer(one: Found, other: Found): boolean {
+function isNewer(one: SyncEntry, other: SyncEntry): boolean {
   return hasTime(one) && hasTime(other) && one.modified - other.modified > 2000;
 }
 

@@ -1,8 +1,8 @@
 /** How a sync is put into words. Everything returned is safe to show. */
 import {
   escapeForDisplay,
-  type Found,
   hasTime,
+  type SyncEntry,
   type SyncRequest,
   type SyncRules,
   type Totals,
@@ -14,7 +14,7 @@ export function placeName({ hostId, folder }: SyncRequest['source']): string {
   return escapeForDisplay(hostId === undefined ? folder : `${siteLabel(hostId)}:${folder}`);
 }
 
-export function describe(found: Found | undefined): string {
+export function describe(found: SyncEntry | undefined): string {
   if (!found) return '';
   if (found.kind !== 'file') return found.kind === 'link' ? `→ ${escapeForDisplay(found.link ?? '')}` : 'Folder';
   const { size } = found;

@@ -4,7 +4,7 @@ import {
   type ConflictAnswer,
   type ConflictSide,
   escapeForDisplay,
-  type JobPlace,
+  type JobLocation,
   type JobView,
 } from '../../../core/app/contract.ts';
 import { Button } from '../../platform/ui/button.tsx';
@@ -34,7 +34,7 @@ function timeText({ modified }: ConflictSide): string {
     : `${formatDate(modified).replace(/ \d\d:\d\d$/, '')} ${formatClock(modified)}`;
 }
 
-function Side(props: { title: string; place: JobPlace; side: ConflictSide; other: ConflictSide }) {
+function Side(props: { title: string; place: JobLocation; side: ConflictSide; other: ConflictSide }) {
   const { title, place, side, other } = props;
   return (
     <section aria-label={title} className={styles.side}>

@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import { type ConflictAnswer, type JobSummary, type JobView, placeText } from '../../../core/app/contract.ts';
+import { type ConflictAnswer, type JobSummary, type JobView, locationText } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { confirmDestructive } from '../../platform/ui/confirm.ts';
 import { mayInterrupt } from '../../platform/ui/focus-guards.ts';
@@ -74,13 +74,13 @@ export const reorder = (id: string, before?: string) =>
 /** A job that could not clear up is the only thing that knows what it left. */
 export async function remove({ id, untidy, to }: JobView): Promise<void> {
   const title = 'Forget this transfer?';
-  const body = `Unfinished files are left in ${placeText(to)}. Hawser will not remove them, nor put back a file that it was writing in place.`;
+  const body = `Unfinished files are left in ${locationText(to)}. Hawser will not remove them, nor put back a file that it was writing in place.`;
   if (!untidy || (await confirmDestructive({ title, body, action: 'Forget' }))) await dismiss(id);
 }
 
 export async function retryInPlace({ id, to }: JobView): Promise<void> {
   const title = 'Replace in place?';
-  const body = `There is no room in ${placeText(to)} for the new file beside the old one. Hawser can copy the old file to this computer, write over it, and put it back if that fails. Others may see it half written meanwhile.`;
+  const body = `There is no room in ${locationText(to)} for the new file beside the old one. Hawser can copy the old file to this computer, write over it, and put it back if that fails. Others may see it half written meanwhile.`;
   if (await confirmDestructive({ title, body, action: 'Replace in place' })) {
     await core.call('transfers.retryInPlace', { id }).catch(toastError);
   }

@@ -6,7 +6,7 @@ import {
   type JobSummary,
   type JobView,
   kindOf,
-  placeText,
+  locationText,
 } from '../../../core/app/contract.ts';
 import { formatCount, formatDuration, formatNumber, formatSize } from '../../platform/ui/format.ts';
 
@@ -18,8 +18,8 @@ export function pathWithin({ from: { folder } }: JobSummary, path: string): stri
 
 /** A download names where it comes from; anything else, where it goes. */
 export function routeOf({ from, to, sync }: JobSummary): string {
-  if (sync?.rules.twoWay) return `↔ ${placeText(to.hostId === undefined && from.hostId !== undefined ? from : to)}`;
-  return from.hostId !== undefined && to.hostId === undefined ? `← ${placeText(from)}` : `→ ${placeText(to)}`;
+  if (sync?.rules.twoWay) return `↔ ${locationText(to.hostId === undefined && from.hostId !== undefined ? from : to)}`;
+  return from.hostId !== undefined && to.hostId === undefined ? `← ${locationText(from)}` : `→ ${locationText(to)}`;
 }
 
 const ICONS = { 'Keep up to date': Eye, Sync: FolderSync, Move: FolderInput, Copy, Upload, Download };

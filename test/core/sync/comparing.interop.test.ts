@@ -12,7 +12,7 @@ import {
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { TransferQueue } from '../../../core/jobs/queue.ts';
-import { SyncMemory } from '../../../core/sync/memory.ts';
+import { SyncState } from '../../../core/sync/memory.ts';
 import { savedSyncs } from '../../../core/sync/saved-syncs.ts';
 import { syncOnce } from '../../../core/sync/sync-run.ts';
 import { stepsOf } from '../../../core/sync/sync-types.ts';
@@ -200,8 +200,8 @@ test('saved syncs and remembered state of the first format open, from either sid
   mkdirSync(join(data, 'sync'));
   copyFileSync(fixture(`sync/${name}`), join(data, 'sync', name));
   const [local, remote] = ['this computer /home/me/site', 'web deploy@web.example.test:22 /srv/site'];
-  const there = await SyncMemory.load(join(data, 'sync'), { source: local, target: remote });
-  const back = await SyncMemory.load(join(data, 'sync'), { source: remote, target: local });
+  const there = await SyncState.load(join(data, 'sync'), { source: local, target: remote });
+  const back = await SyncState.load(join(data, 'sync'), { source: remote, target: local });
   expect([there.get('css/site.css')?.source, back.get('css/site.css')?.source]).toEqual([
     '918 1700000000250',
     '918 1700000000000',
@@ -214,7 +214,7 @@ test('a sync of more files than one transfer takes resumes a partial file that c
   const [first, stop, throttle] = [how(), new AbortController(), new Throttle()];
   throttle.bytesPerSecond = 1_000_000;
   const paused = syncOnce(spec, { ...first, throttle }, stop.signal);
-  await expect.poll(() => first.tally.progress.bytesDone).toBeGreaterThan(0);
+  await expect.poll(() => first.tracker.progress.bytesDone).toBeGreaterThan(0);
   stop.abort();
   await paused;
   const [partial] = readdirSync(join(to, 'z'));

@@ -2,7 +2,7 @@
 import { appendFileSync, readFileSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { keepUpToDate } from '../../../core/sync/keep-up.ts';
+import { watchAndSync } from '../../../core/sync/keep-up.ts';
 import { startCli } from '../../support/cli.ts';
 import { age, syncing } from '../../support/syncs.ts';
 import { makeTree, readTree } from '../../support/transfers.ts';
@@ -70,7 +70,7 @@ test('everything is compared after the computer has slept', async () => {
   const [from, to] = [makeTree({ page: 'one' }), makeTree()];
   const { spec, how } = syncing(from, to);
   const [stop, onIdle] = [new AbortController(), vi.fn()];
-  const watching = keepUpToDate(spec, { ...how(), onIdle }, stop.signal);
+  const watching = watchAndSync(spec, { ...how(), onIdle }, stop.signal);
   onTestFinished(async () => {
     vi.useRealTimers();
     stop.abort();

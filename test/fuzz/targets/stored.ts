@@ -16,7 +16,7 @@ import { SavedTunnels } from '../../../core/store/saved-tunnels.ts';
 import { settingsStore } from '../../../core/store/settings.ts';
 import { Snippets } from '../../../core/store/snippets.ts';
 import { Vault } from '../../../core/store/vault/vault.ts';
-import { SyncMemory } from '../../../core/sync/memory.ts';
+import { SyncState } from '../../../core/sync/memory.ts';
 import { savedSyncs } from '../../../core/sync/saved-syncs.ts';
 import type { Machine } from '../../../core/system/machine.ts';
 import { digest } from '../../../core/system/process-owner.ts';
@@ -79,9 +79,9 @@ async function readVault(machine: Machine) {
 }
 
 async function readSyncMemory(machine: Machine) {
-  const memory = await SyncMemory.load(join(dataFolder(machine), 'sync'), SIDES);
+  const memory = await SyncState.load(join(dataFolder(machine), 'sync'), SIDES);
   memory.forget('css');
-  if (memory.trouble) storeNotices.emit(memory.trouble);
+  if (memory.loadError) storeNotices.emit(memory.loadError);
 }
 
 /** By their names in the data folder. */

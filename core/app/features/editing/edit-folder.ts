@@ -71,7 +71,7 @@ export class EditFolder {
   }
 
   /** What an earlier edit of this id has left. Fails if that is not ours to take, since a new edit would remove it. */
-  async leftOver(): Promise<EditRecord | undefined> {
+  async readExisting(): Promise<EditRecord | undefined> {
     const kept = await this.#read();
     if (!kept?.owned) return kept?.record;
     const message = 'This file has unsaved changes in another Hawser. They are kept. Save them there, or quit it.';
@@ -83,7 +83,7 @@ export class EditFolder {
     return join(this.#path, 'copy', copyName(firstLabel));
   }
 
-  keep(record: EditRecord): Promise<void> {
+  persist(record: EditRecord): Promise<void> {
     return this.#write(this.#path, () =>
       writeAtomically(join(this.#path, RECORD), JSON.stringify({ version: VERSION, ...record })),
     );

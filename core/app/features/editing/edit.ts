@@ -11,26 +11,34 @@ import { HawserError, hasCode, systemCode } from '../../../wire/errors.ts';
 import type { Sites } from '../files/sites.ts';
 import type { EditDifference, EditText, EditView } from './contract.ts';
 import type { EditFolder, EditRecord } from './edit-folder.ts';
-import { DELETED, lookAt, MARK, MAX_EDIT_BYTES, MAX_SAVE_BYTES, readText, versionOf } from './read-text.ts';
+import {
+  BYTE_ORDER_MARK,
+  DELETED,
+  MAX_EDIT_BYTES,
+  MAX_SAVE_BYTES,
+  readText,
+  readVersion,
+  versionOf,
+} from './read-text.ts';
 import { textCodec } from './text-codec.ts';
-import { abandonUpload, type Surroundings, upload } from './upload.ts';
+import { abandonUpload, type UploadDependencies, upload } from './upload.ts';
 
 /** An editor that writes in place empties the file first, so a copy counts once it has stood still for this long. */
 const SETTLE_MS = 150;
 
-export interface EditSurroundings extends Surroundings {
+export interface EditDependencies extends UploadDependencies {
   sites: Sites;
   onChange(): void;
   onSaved(view: EditView): void;
 }
 
-const tell = (error: unknown) => storeNotices.emit(HawserError.from(error).message);
+const reportError = (error: unknown) => storeNotices.emit(HawserError.from(error).message);
 
 /** One file that is being edited. Until the file is known to hold the changes, they are on this computer's disk. */
 export class Edit {
   /** The text has been read again. */
   readonly reloaded = new Emitter<EditText>();
-  readonly #around: EditSurroundings;
+  readonly #deps: EditDependencies;
   readonly #folder: EditFolder;
   readonly #record: EditRecord;
   readonly #saves = new Mutex();
@@ -48,29 +56,29 @@ export class Edit {
   /** Somebody else's version that the user agreed to replace, while the question about a read-only file is open. */
   #replaceable: string | undefined;
 
-  private constructor(around: EditSurroundings, folder: EditFolder, record: EditRecord) {
-    this.#around = around;
+  private constructor(deps: EditDependencies, folder: EditFolder, record: EditRecord) {
+    this.#deps = deps;
     this.#folder = folder;
     this.#record = { ...record, owner: thisOwner() };
   }
 
   static async begin(
-    around: EditSurroundings,
+    deps: EditDependencies,
     folder: EditFolder,
     { host, path, external }: { host?: string; path: string; external: boolean },
     signal: AbortSignal,
   ): Promise<Edit> {
-    const { label, bytes, text, mode, form } = await around.sites.use(host, signal, (site) => readText(site, path));
+    const { label, bytes, text, mode, form } = await deps.sites.use(host, signal, (site) => readText(site, path));
     const record = { host, path, label, mode, ...form, base: versionOf(bytes), text: external ? undefined : text };
     if (external) await folder.writeCopy(record, bytes);
-    return Edit.resume(around, folder, record);
+    return Edit.resume(deps, folder, record);
   }
 
   /** Changes that it finds are offered, and not sent unasked. */
-  static async resume(around: EditSurroundings, folder: EditFolder, record: EditRecord): Promise<Edit> {
-    const edit = new Edit(around, folder, record);
+  static async resume(deps: EditDependencies, folder: EditFolder, record: EditRecord): Promise<Edit> {
+    const edit = new Edit(deps, folder, record);
     edit.#seen = await edit.#version();
-    await edit.#keep().catch(tell);
+    await edit.#persist().catch(reportError);
     if (edit.view.external) edit.#stopFollowing = pollFiles(() => edit.#follow());
     return edit;
   }
@@ -95,7 +103,7 @@ export class Edit {
   draft(text: string): Promise<void> {
     if (this.view.external) throw new HawserError('invalid-input', 'That file is open in another editor.');
     this.#record.text = text;
-    return this.#keep();
+    return this.#persist();
   }
 
   /** Takes the file as it is now, in place of the changes, or with `unlessChanged` only if there are none by then. */
@@ -103,7 +111,7 @@ export class Edit {
     return this.#saves.runExclusive(async () => {
       const record = this.#record;
       const { external } = this.view;
-      const { bytes, text, mode, form } = await this.#around.sites.use(record.host, signal, (site) =>
+      const { bytes, text, mode, form } = await this.#deps.sites.use(record.host, signal, (site) =>
         readText(site, record.path, charset),
       );
       if (unlessChanged && (await this.#version()) !== record.base) return;
@@ -112,14 +120,14 @@ export class Edit {
       this.#seen = versionOf(bytes);
       if (external) await this.#folder.writeCopy(record, bytes);
       Object.assign(record, form, { mode, base: this.#seen, text: external ? undefined : text });
-      await this.#keep();
+      await this.#persist();
       this.reloaded.emit(this.text);
     });
   }
 
   /** Reads the file again, unless there are changes to lose. */
-  async freshen(signal: AbortSignal): Promise<void> {
-    await this.#keep();
+  async refresh(signal: AbortSignal): Promise<void> {
+    await this.#persist();
     const { charset, guessed } = this.#record;
     const chosen = guessed || this.view.external || charset === 'utf-8' ? undefined : charset;
     if (!this.#unsaved && this.#saving === 0) await this.reload(chosen, signal, { unlessChanged: true });
@@ -128,11 +136,11 @@ export class Edit {
   /** Takes the file's new path, if the move was of the file or of a folder above it. */
   async followMove({ host, from, to }: Move, signal: AbortSignal): Promise<void> {
     const record = this.#record;
-    const separator = pathsOn(host, this.#around.machine).style === 'windows' ? '\\' : '/';
+    const separator = pathsOn(host, this.#deps.machine).style === 'windows' ? '\\' : '/';
     const isAffected = () => record.path === from || record.path.startsWith(from + separator);
     if (hostOfSite(host) !== hostOfSite(record.host) || !isAffected()) return;
     await this.#saves.runExclusive(() =>
-      this.#around.sites.use(record.host, signal, async ({ files, names }) => {
+      this.#deps.sites.use(record.host, signal, async ({ files, names }) => {
         // When a folder is merged into another, a file that was skipped stays behind.
         const gone = await files.lstat(record.path).then(
           () => false,
@@ -144,7 +152,7 @@ export class Edit {
         record.label = names.decode(record.path);
       }),
     );
-    await this.#keep();
+    await this.#persist();
   }
 
   /** Resolves when the view tells of every draft so far. */
@@ -165,7 +173,7 @@ export class Edit {
     this.#overReadOnly ||= overReadOnly;
     const { signal } = this.#stop;
     this.#saving++;
-    this.#around.onChange();
+    this.#deps.onChange();
     await this.#saves.runExclusive(async () => {
       if (this.#ended) return;
       const record = this.#record;
@@ -180,7 +188,7 @@ export class Edit {
       }
     });
     this.#saving--;
-    await this.#keep().catch(tell);
+    await this.#persist().catch(reportError);
     return this.view;
   }
 
@@ -191,7 +199,7 @@ export class Edit {
 
   async difference(signal: AbortSignal): Promise<EditDifference> {
     const { host, path, charset, text } = this.#record;
-    const { version, bytes } = await this.#around.sites.use(host, signal, ({ files }) => lookAt(files, path));
+    const { version, bytes } = await this.#deps.sites.use(host, signal, ({ files }) => readVersion(files, path));
     const { decode } = await textCodec(charset);
     const show = (source: Buffer) => decode(source).replace(/^\ufeff/, '');
     const theirs = bytes && bytes.length <= MAX_EDIT_BYTES ? show(bytes) : undefined;
@@ -202,7 +210,7 @@ export class Edit {
   async end(discard: boolean, signal: AbortSignal): Promise<boolean> {
     if (discard) this.stopSaving();
     const over = await this.#saves.runExclusive(async () => {
-      await this.#keep().catch(tell);
+      await this.#persist().catch(reportError);
       this.#ended ||= discard || !this.#unsaved;
       return this.#ended;
     });
@@ -210,7 +218,7 @@ export class Edit {
     this.#stopFollowing?.();
     await this.#writes.runExclusive(() => this.#folder.remove());
     // The host may be out of reach, which must not keep the edit in the way.
-    abandonUpload(this.#around, this.view, signal).catch((error) => signal.aborted || tell(error));
+    abandonUpload(this.#deps, this.view, signal).catch((error) => signal.aborted || reportError(error));
     return true;
   }
 
@@ -220,7 +228,7 @@ export class Edit {
     this.#record.owner = undefined;
     this.stopSaving();
     // A dead link may keep the save from ending.
-    await this.#keep();
+    await this.#persist();
     await this.end(false, signal);
   }
 
@@ -234,10 +242,10 @@ export class Edit {
     if (bytes.length > MAX_SAVE_BYTES) {
       throw new HawserError('limit', `The text has grown past the limit of ${MAX_SAVE_BYTES / 1e6} MB.`);
     }
-    await this.#keep();
+    await this.#persist();
     this.#conflict = await this.#folder.withSnapshot(bytes, record.mode, (from) =>
       upload(
-        this.#around,
+        this.#deps,
         this.view,
         { from, version, over: [record.base, over, this.#replaceable], overReadOnly: this.#overReadOnly },
         signal,
@@ -248,13 +256,13 @@ export class Edit {
     if (this.#conflict) return;
     record.base = version;
     this.#savedAt = Date.now();
-    this.#around.onSaved(this.view);
+    this.#deps.onSaved(this.view);
   }
 
   async #bytes(): Promise<Buffer> {
     const { text, charset, marked } = this.#record;
     if (text === undefined) return readLimited(this.copyPath, MAX_SAVE_BYTES);
-    return (await textCodec(charset)).encode(marked ? MARK + text : text);
+    return (await textCodec(charset)).encode(marked ? BYTE_ORDER_MARK + text : text);
   }
 
   /** What cannot be made into bytes is `unwritable`, and a copy that has been removed is as good as saved. */
@@ -265,14 +273,14 @@ export class Edit {
   }
 
   /** Brings the disk and the views up to date. */
-  #keep(): Promise<void> {
+  #persist(): Promise<void> {
     return this.#writes.runExclusive(async () => {
       if (this.#ended) return;
       const record = this.#record;
       this.#unsaved = (await this.#version()) !== record.base;
       if (!this.#unsaved) this.#conflict = record.error = undefined;
       const needed = this.#unsaved || this.#saving > 0 || this.view.external;
-      await (needed ? this.#folder.keep(record) : this.#folder.remove()).finally(this.#around.onChange);
+      await (needed ? this.#folder.persist(record) : this.#folder.remove()).finally(this.#deps.onChange);
     });
   }
 

@@ -12,7 +12,7 @@ export const MAX_EDIT_BYTES = 5_000_000;
 /** Room for a file to grow while it is edited. Each save reads it whole, to see that nobody else has changed it. */
 export const MAX_SAVE_BYTES = 4 * MAX_EDIT_BYTES;
 
-export const MARK = '\ufeff';
+export const BYTE_ORDER_MARK = '\ufeff';
 export const DELETED = 'deleted';
 
 export const versionOf = (bytes: Buffer) => createHash('sha256').update(bytes).digest('hex');
@@ -27,7 +27,7 @@ async function readWhole(files: FileSystem, path: string, size: number, limit: n
 }
 
 /** A file as it is now. Sizes and times would miss a change within the second, so its version is that of its bytes. */
-export async function lookAt(
+export async function readVersion(
   files: FileSystem,
   path: string,
 ): Promise<{ version: string; bytes?: Buffer; mode?: number }> {
@@ -61,7 +61,7 @@ export async function readText({ files, names, charset: hostCharset }: Site, pat
   const whole = decode(bytes);
   if (!chosen && isBinary(whole)) throw refuse('is not text');
   if (!encode(whole).equals(bytes)) throw refuse(`is not whole text in ${charset}`);
-  const marked = whole.startsWith(MARK);
+  const marked = whole.startsWith(BYTE_ORDER_MARK);
   const text = marked ? whole.slice(1) : whole;
   return { label, bytes, text, mode, form: { charset, marked, guessed: !chosen && found.guessed } };
 }

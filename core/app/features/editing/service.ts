@@ -9,7 +9,7 @@ import { sendLatest } from '../../rpc/latest.ts';
 import { service, untilCancelled } from '../../rpc/service.ts';
 import { Sites } from '../files/sites.ts';
 import { editsContract } from './contract.ts';
-import { Edit, type EditSurroundings } from './edit.ts';
+import { Edit, type EditDependencies } from './edit.ts';
 import { EditFolder } from './edit-folder.ts';
 import { editorPrograms, startEditor } from './external-editor.ts';
 import { readText } from './read-text.ts';
@@ -22,7 +22,7 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
   const ending = new Map<string, Promise<unknown>>();
   const changed = new Emitter<void>();
   const quitting = new AbortController();
-  const around: EditSurroundings = {
+  const deps: EditDependencies = {
     machine,
     hosts,
     sites: new Sites({ machine, hosts }),
@@ -34,7 +34,7 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
   const loaded = EditFolder.unowned(machine)
     .then(async (found) => {
       for (const { folder, record } of found) {
-        add(await Edit.resume(around, folder, record));
+        add(await Edit.resume(deps, folder, record));
         await endIfDone(folder.id);
       }
     })
@@ -67,9 +67,9 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
   /** A tab keeps its id in the layout, which every Hawser of this user shares. */
   async function forTab(id: string, file: { host?: string; path: string }, signal: AbortSignal): Promise<Edit> {
     const folder = new EditFolder(machine, id);
-    const record = await folder.leftOver();
-    if (record) return Edit.resume(around, folder, record);
-    return Edit.begin(around, folder, { ...file, external: false }, signal);
+    const record = await folder.readExisting();
+    if (record) return Edit.resume(deps, folder, record);
+    return Edit.begin(deps, folder, { ...file, external: false }, signal);
   }
 
   async function end(id: string, discard: boolean): Promise<boolean> {
@@ -120,13 +120,13 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
         const programs = editorPrograms(editorCommand, machine);
         if (host === undefined) {
           const whole = pathsOn(host, machine).resolve(machine.home, path);
-          await readText(around.sites.local, whole);
+          await readText(deps.sites.local, whole);
           return startEditor(programs, whole, machine);
         }
         const known = [...edits.values()].find(({ view }) => view.external && view.host === host && view.path === path);
         const folder = new EditFolder(machine, randomUUID());
-        const edit = known ?? add(await Edit.begin(around, folder, { host, path, external: true }, signal));
-        if (known) await known.freshen(signal);
+        const edit = known ?? add(await Edit.begin(deps, folder, { host, path, external: true }, signal));
+        if (known) await known.refresh(signal);
         await startEditor(programs, edit.copyPath, machine).catch(async (error) => {
           if (!known) await end(folder.id, false);
           throw error;
@@ -139,7 +139,7 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
         return view;
       },
       reload: ({ id, charset }, { signal }) => find(id).reload(charset, signal),
-      refresh: ({ id }, { signal }) => find(id).freshen(signal),
+      refresh: ({ id }, { signal }) => find(id).refresh(signal),
       draft: ({ id, text }) => find(id).draft(text),
       stopSaving: ({ id }) => find(id).stopSaving(),
       difference: ({ id }, { signal }) => find(id).difference(signal),

@@ -4,20 +4,20 @@ import { hostEndpoint, journalFolder, localEndpoint } from '../../../transfer/ho
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import type { EditView } from './contract.ts';
-import { DELETED, lookAt } from './read-text.ts';
+import { DELETED, readVersion } from './read-text.ts';
 
-export type Surroundings = Pick<Context, 'machine' | 'hosts'>;
+export type UploadDependencies = Pick<Context, 'machine' | 'hosts'>;
 
 const OWNER_WRITE = 0o200;
 
-interface Place {
+interface EditedFile {
   /** The edit's. */
   id: string;
   host?: string;
   path: string;
 }
 
-async function reach({ machine, hosts }: Surroundings, { id, host }: Place) {
+async function resolveEndpoint({ machine, hosts }: UploadDependencies, { id, host }: EditedFile) {
   const journal = { folder: journalFolder(machine), job: `edit ${id}` };
   if (host === undefined) return { target: localEndpoint(machine), journal };
   const [link, preferences] = await Promise.all([hosts.files(host), hosts.preferences.get(host)]);
@@ -29,8 +29,8 @@ async function reach({ machine, hosts }: Surroundings, { id, host }: Place) {
  * `over`. Resolves to what was found in their place otherwise, and fails unless the file is known to have arrived.
  */
 export async function upload(
-  around: Surroundings,
-  place: Place,
+  deps: UploadDependencies,
+  file: EditedFile,
   {
     from,
     version,
@@ -39,43 +39,43 @@ export async function upload(
   }: { from: string; version: string; over: (string | undefined)[]; overReadOnly: boolean },
   signal: AbortSignal,
 ): Promise<EditView['conflict']> {
-  const { target, verify, journal } = await reach(around, place);
+  const { target, verify, journal } = await resolveEndpoint(deps, file);
   let conflict: EditView['conflict'];
   let conflictWhileSending: EditView['conflict'];
   const conflictWith = (now: string) => (over.includes(now) ? undefined : now === DELETED ? 'deleted' : 'changed');
   // The engine's own last look goes by size and time, which miss a change within the second.
   async function isTargetUnchanged(files: FileSystem, path: string) {
-    conflictWhileSending = conflictWith((await lookAt(files, path)).version);
+    conflictWhileSending = conflictWith((await readVersion(files, path)).version);
     return conflictWhileSending === undefined;
   }
   // The engine asks only after it has undone what an interrupted save left.
   async function items({ target: files }: Sides) {
-    const { version: now, mode = OWNER_WRITE } = await lookAt(files, place.path);
+    const { version: now, mode = OWNER_WRITE } = await readVersion(files, file.path);
     // An earlier save arrived, though word of it did not.
     if (now === version) return [];
     conflict = conflictWith(now) ?? (mode & OWNER_WRITE || overReadOnly ? undefined : 'read-only');
-    return conflict ? [] : [{ from, to: place.path }];
+    return conflict ? [] : [{ from, to: file.path }];
   }
-  const source = localEndpoint(around.machine);
+  const source = localEndpoint(deps.machine);
   const options = { verify, recursive: false, flush: true, guard: true };
   const { Transfer } = await import('../../../transfer/transfer.ts');
   const { stopped, notes } = await new Transfer({ source, target, items, options, journal, isTargetUnchanged }).run(
     signal,
   );
   // With a conflict nothing was sent, so a warning is about an interrupted save, and says where its versions are.
-  const trouble = notes.find(({ kind }) => (kind === 'warning' ? conflict : kind !== 'renamed'));
+  const problem = notes.find(({ kind }) => (kind === 'warning' ? conflict : kind !== 'renamed'));
   if (stopped) throw stopped;
   if (conflictWhileSending) return conflictWhileSending;
   const offer =
     ' To save it in place, with the old file kept on this computer, turn on cautious mode in Transfer options.';
-  const remedy = trouble?.mayFitInPlace && !target.local ? offer : '';
-  if (trouble) throw new HawserError(trouble.code ?? 'file-failure', trouble.message + remedy);
+  const remedy = problem?.mayFitInPlace && !target.local ? offer : '';
+  if (problem) throw new HawserError(problem.code ?? 'file-failure', problem.message + remedy);
   return conflict;
 }
 
 /** Undoes what an interrupted upload left, if it left anything. */
-export async function abandonUpload(around: Surroundings, place: Place, signal: AbortSignal): Promise<void> {
-  const { target, journal } = await reach(around, place);
+export async function abandonUpload(deps: UploadDependencies, file: EditedFile, signal: AbortSignal): Promise<void> {
+  const { target, journal } = await resolveEndpoint(deps, file);
   const { discardTransfer } = await import('../../../transfer/transfer.ts');
   const failure = (await discardTransfer(target, journal, signal)).find(({ kind }) => kind === 'failed');
   if (failure) throw new HawserError(failure.code ?? 'file-failure', failure.message);

@@ -3,9 +3,9 @@ import type { AttributeChanges, Attributes, FileSystem } from '../../../files/fi
 import { listAll, type TreeNode, walkTree } from '../../../files/walk-tree.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError, hasCode } from '../../../wire/errors.ts';
-import type { AccessChange, Tally } from './contract.ts';
+import type { AccessChange, TreeProgress } from './contract.ts';
 import { readStart } from './read-start.ts';
-import { startTally, type TreeCaller } from './tally.ts';
+import { type TreeCaller, trackTreeProgress } from './tally.ts';
 import { forEachTree } from './trees.ts';
 
 /** Tens of thousands of accounts. */
@@ -63,7 +63,7 @@ async function confirmApplied(files: FileSystem, path: string, wanted: Attribute
 }
 
 export async function changeAccess(files: FileSystem, paths: string[], change: AccessChange, caller: TreeCaller) {
-  const { tally, count, onError } = startTally(caller);
+  const { progress, count, onError } = trackTreeProgress(caller);
   const { inside } = change;
   const uid = await idOf(files, 'owner', change.owner, paths[0] ?? '');
   const gid = await idOf(files, 'group', change.group, paths[0] ?? '');
@@ -107,7 +107,7 @@ export async function changeAccess(files: FileSystem, paths: string[], change: A
       { ...(reowned && owners), ...(setsMode && { mode: wanted & ~cleared }) },
       !closes,
     );
-    if (applied && cleared) tally.setIdCleared = (tally.setIdCleared ?? 0) + 1;
+    if (applied && cleared) progress.setIdCleared = (progress.setIdCleared ?? 0) + 1;
     return inside !== undefined;
   }
 
@@ -119,5 +119,5 @@ export async function changeAccess(files: FileSystem, paths: string[], change: A
       await apply(node, { mode }, true).catch((error) => onError(HawserError.from(error)));
     }
   }
-  return tally satisfies Tally;
+  return progress satisfies TreeProgress;
 }

@@ -53,7 +53,7 @@ export interface Folder {
 export type Listed = { folder: Folder; select?: string } | { entries: FileEntry[] };
 
 /** How far work on a tree has come. Such work goes on past what it may not touch. */
-export interface Tally {
+export interface TreeProgress {
   files: number;
   folders: number;
   bytes: number;
@@ -131,13 +131,13 @@ export const filesContract = {
       z.strictObject({ host, folder: path, kind: z.enum(['file', 'folder', 'link']), typed, target: typed.optional() }),
     ).returns<string>(),
     rename: call(z.strictObject({ host, path, typed, replace: z.boolean().optional() })).returns<string>(),
-    remove: call(z.strictObject({ host, paths })).streams<Tally>().returns<Tally>(),
+    remove: call(z.strictObject({ host, paths })).streams<TreeProgress>().returns<TreeProgress>(),
     /** On this computer. Returns what the trash would not take, which is untouched. */
     trash: call(z.strictObject({ paths })).returns<{ path: string; reason: string }[]>(),
     changeAccess: call(z.strictObject({ host, paths, change: accessChange }))
-      .streams<Tally>()
-      .returns<Tally>(),
-    measure: call(z.strictObject({ host, path })).streams<Tally>().returns<Tally>(),
+      .streams<TreeProgress>()
+      .returns<TreeProgress>(),
+    measure: call(z.strictObject({ host, path })).streams<TreeProgress>().returns<TreeProgress>(),
     search: call(z.strictObject({ host, path, pattern: typed.min(1), hidden: z.boolean() }))
       .streams<FoundEntry[]>()
       .returns<{ unreadable: number; truncated: boolean }>(),

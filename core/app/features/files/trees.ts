@@ -3,8 +3,8 @@ import { removeTree, type TreeNode, walkTree } from '../../../files/walk-tree.ts
 import { allFinished } from '../../../system/async.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
-import type { Tally } from './contract.ts';
-import { startTally, type TreeCaller } from './tally.ts';
+import type { TreeProgress } from './contract.ts';
+import { type TreeCaller, trackTreeProgress } from './tally.ts';
 
 /** Hides a long link's delay when thousands of files are selected. */
 const TREES_AT_ONCE = 8;
@@ -22,8 +22,12 @@ export async function forEachTree(paths: readonly string[], work: (path: string)
   await allFinished(Array.from({ length: TREES_AT_ONCE }, worker));
 }
 
-export async function removeAll(files: FileSystem, paths: readonly string[], caller: TreeCaller): Promise<Tally> {
-  const { tally, count, onError } = startTally(caller);
+export async function removeAll(
+  files: FileSystem,
+  paths: readonly string[],
+  caller: TreeCaller,
+): Promise<TreeProgress> {
+  const { progress, count, onError } = trackTreeProgress(caller);
   await forEachTree(paths, async (path) => {
     let root: TreeNode | undefined;
     let failed = false;
@@ -51,16 +55,16 @@ export async function removeAll(files: FileSystem, paths: readonly string[], cal
       );
     } else if (root) count(root);
   });
-  return tally;
+  return progress;
 }
 
 /** What a folder holds, by the sizes of its files. Only the folder itself is reached through a link. */
-export async function measure(files: FileSystem, path: string, caller: TreeCaller): Promise<Tally> {
-  const { tally, count, onError } = startTally(caller);
+export async function measure(files: FileSystem, path: string, caller: TreeCaller): Promise<TreeProgress> {
+  const { progress, count, onError } = trackTreeProgress(caller);
   await walkTree(files, await files.realPath(path), {
     enter: (node) => (node.depth === 0 && node.kind === 'folder') || count(node),
     onError,
     signal: caller.signal,
   });
-  return tally;
+  return progress;
 }

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { JobPlace } from '../../../jobs/queue-types.ts';
+import type { JobLocation } from '../../../jobs/queue-types.ts';
 import type { Context } from '../../context.ts';
 import { sendLatest } from '../../rpc/latest.ts';
 import { service } from '../../rpc/service.ts';
@@ -18,7 +18,7 @@ export function practiceService({ hosts: { practice }, transfers, tunnels, guard
 
   function followTransfers({ local }: PracticeServer['start']): void {
     const since = Date.now();
-    const isScratch = ({ hostId, folder }: JobPlace) =>
+    const isScratch = ({ hostId, folder }: JobLocation) =>
       hostId ? hostId === PRACTICE_HOST_ID : folder.startsWith(local);
     transfers.changed.on(() => {
       for (const { status, ended = 0, move, from, to } of transfers.views()) {

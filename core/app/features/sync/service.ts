@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { withHosts } from '../../../jobs/job-endpoints.ts';
-import type { JobPlace } from '../../../jobs/queue-types.ts';
-import type { SyncMemory } from '../../../sync/memory.ts';
+import type { JobLocation } from '../../../jobs/queue-types.ts';
+import type { SyncState } from '../../../sync/memory.ts';
 import { savedSyncs } from '../../../sync/saved-syncs.ts';
 import type { Previewed } from '../../../sync/sync-run.ts';
 import { type Choices, type Difference, SIDES, type SyncRequest, stepsOf } from '../../../sync/sync-types.ts';
@@ -18,7 +18,7 @@ const PROGRESS_MS = 200;
 
 interface Compared {
   preview: SyncPreview;
-  memory: SyncMemory;
+  state: SyncState;
 }
 
 /** A view's latest comparison, which starts one job at most. */
@@ -29,9 +29,9 @@ type Comparison = { id: number; request: SyncRequest } & (
 
 const outOfDate = () => new HawserError('not-found', 'This preview is out of date. Compare again.');
 
-function previewed({ preview, memory }: Compared, choices?: Choices): Previewed {
+function previewed({ preview, state }: Compared, choices?: Choices): Previewed {
   const { differences, targetMissing, problems } = preview;
-  return { steps: stepsOf(differences, choices), targetMissing, problems, memory };
+  return { steps: stepsOf(differences, choices), targetMissing, problems, state };
 }
 
 export function syncService({ machine, hosts, transfers: queue }: Context) {
@@ -59,18 +59,18 @@ export function syncService({ machine, hosts, transfers: queue }: Context) {
   }
 
   async function look(request: SyncRequest, { signal, send }: Caller<number>): Promise<Compared> {
-    let told = Date.now();
+    let lastSent = Date.now();
     function onProgress(entries: number) {
-      if (Date.now() - told < PROGRESS_MS) return;
-      told = Date.now();
+      if (Date.now() - lastSent < PROGRESS_MS) return;
+      lastSent = Date.now();
       void send(entries);
     }
     const { previewOf, specOf } = await import('../../../jobs/sync-job.ts');
-    const { plan, roots, memory } = await withHosts({ hosts: queue.hosts, machine }, signal, async (reach) =>
-      previewOf(await specOf(request, reach, machine), signal, onProgress),
+    const { plan, roots, state } = await withHosts({ hosts: queue.hosts, machine }, signal, async (resolveEndpoint) =>
+      previewOf(await specOf(request, resolveEndpoint, machine), signal, onProgress),
     );
     const labels = await labelsOf(request, plan.differences);
-    return { preview: { ...plan, id: ++compared, roots, unrecorded: memory.unsaved, labels }, memory };
+    return { preview: { ...plan, id: ++compared, roots, unrecorded: state.unsaved, labels }, state };
   }
 
   /** A repeated call gets the job that the first one started. */
@@ -87,21 +87,21 @@ export function syncService({ machine, hosts, transfers: queue }: Context) {
   }
 
   async function startWatch(request: SyncRequest, ready: Compared): Promise<string> {
-    const isAt = (place: JobPlace, wanted: JobPlace) =>
+    const isAt = (place: JobLocation, wanted: JobLocation) =>
       place.hostId === wanted.hostId && place.folder === wanted.folder;
     // Two watches of the same folders would each take the other's copies for changes, and the old rules would live on.
-    const rivals = queue
+    const duplicates = queue
       .views()
       .filter(({ sync, from, to }) => sync?.watch && isAt(from, request.source) && isAt(to, request.target));
-    for (const { id } of rivals) await queue.cancel(id);
+    for (const { id } of duplicates) await queue.cancel(id);
     return queue.startSync(request, previewed(ready), true);
   }
 
   return service(syncContract, {
     async compare(request, caller) {
-      const { preview, memory } = await look(checked(request), caller);
+      const { preview, state } = await look(checked(request), caller);
       if (!caller.signal.aborted)
-        comparisons.set(caller.view, { id: preview.id, request, status: 'ready', preview, memory });
+        comparisons.set(caller.view, { id: preview.id, request, status: 'ready', preview, state });
       return preview;
     },
     run({ id, choices }, { view }) {

@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { Tally } from '../../../../core/app/contract.ts';
+import type { TreeProgress } from '../../../../core/app/contract.ts';
 import type { Row } from '../model/rows.ts';
 import type { Pane } from '../pane.ts';
 
@@ -10,7 +10,7 @@ type FileDialog =
   | { kind: 'user'; pane: Pane; host: string }
   | { kind: 'charset'; host: string }
   | { kind: 'folder'; title: string; action: string; start: string; choose(path: string): Promise<void> }
-  | { kind: 'failures'; title: string; outcome: string; tally: Tally; retryAsRoot?(): Promise<void> };
+  | { kind: 'failures'; title: string; outcome: string; tally: TreeProgress; retryAsRoot?(): Promise<void> };
 
 export type DialogProps<Kind> = Extract<FileDialog, { kind: Kind }>;
 
