@@ -1,9 +1,9 @@
 /** What the operands of one host come to, once both ends are open. */
 import type { FileSystem } from '../../core/files/file-system.ts';
 import { expandBraces, expandGlob, pathFrom, unescapeGlob } from '../../core/files/glob.ts';
+import { unlessRefused } from '../../core/files/requests.ts';
 import { escapeForDisplay } from '../../core/text/escape.ts';
 import type { Sides } from '../../core/transfer/endpoints.ts';
-import { unlessRefused } from '../../core/transfer/file-requests.ts';
 import type { Journal } from '../../core/transfer/recovery/journal.ts';
 import type { TransferItem } from '../../core/transfer/transfer-types.ts';
 import { HawserError } from '../../core/wire/errors.ts';

@@ -1,9 +1,9 @@
 import { open } from 'node:fs/promises';
 import { escapeGlob } from '../../core/files/glob.ts';
 import { localFiles } from '../../core/files/local/local-files.ts';
+import { unlessRefused } from '../../core/files/requests.ts';
 import { type Flag, parseFlags } from '../../core/openssh/flags.ts';
 import { type Machine, thisMachine } from '../../core/system/machine.ts';
-import { unlessRefused } from '../../core/transfer/file-requests.ts';
 import type { TransferOptions } from '../../core/transfer/transfer-types.ts';
 import { Throttle } from '../../core/transfer/write/throttle.ts';
 import { HawserError, hasCode, systemCode } from '../../core/wire/errors.ts';

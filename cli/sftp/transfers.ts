@@ -2,12 +2,12 @@
 import type { FileSystem } from '../../core/files/file-system.ts';
 import { expandGlob, type GlobMatch, pathFrom, unescapeGlob } from '../../core/files/glob.ts';
 import { posixPaths } from '../../core/files/path-syntax.ts';
+import { unlessRefused } from '../../core/files/requests.ts';
 import { kindOfMode } from '../../core/files/sftp/attributes.ts';
 import { Stat } from '../../core/sftp/messages.ts';
 import { onAbort } from '../../core/system/async.ts';
 import { escapeForDisplay } from '../../core/text/escape.ts';
 import type { Endpoint } from '../../core/transfer/endpoints.ts';
-import { unlessRefused } from '../../core/transfer/file-requests.ts';
 import { journalFolder, localEndpoint } from '../../core/transfer/host-endpoints.ts';
 import { Transfer } from '../../core/transfer/transfer.ts';
 import type { TransferItem, TransferOptions } from '../../core/transfer/transfer-types.ts';

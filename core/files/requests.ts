@@ -1,6 +1,7 @@
 /** Telling a request that was refused from one that was never answered. */
-import type { Attributes, FileSystem } from '../files/file-system.ts';
+
 import { HawserError, hasCode } from '../wire/errors.ts';
+import type { Attributes, FileSystem } from './file-system.ts';
 
 export const isConnectionLoss = (thrown: unknown) => hasCode(thrown, 'connection-lost', 'closed');
 

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
+import type { FileSystem } from '../files/file-system.ts';
+import { folded } from '../files/path-syntax.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
-import type { FileSystem } from './file-system.ts';
-import { folded } from './path-syntax.ts';
 
 interface RenameOptions {
   replace?: boolean;

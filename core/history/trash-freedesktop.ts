@@ -1,10 +1,10 @@
 /** The trash of Linux and BSD desktops: the FreeDesktop.org Trash specification, version 1.0. */
 import { lstat, mkdir, realpath, rename, stat, unlink, writeFile } from 'node:fs/promises';
 import { posix } from 'node:path';
-import { systemPath } from '../../../files/local/system-calls.ts';
-import type { Machine } from '../../../system/machine.ts';
-import { HawserError, systemCode } from '../../../wire/errors.ts';
-import { nameFromBytes, nameToBytes } from '../../../wire/names.ts';
+import { systemPath } from '../files/local/system-calls.ts';
+import type { Machine } from '../system/machine.ts';
+import { HawserError, systemCode } from '../wire/errors.ts';
+import { nameFromBytes, nameToBytes } from '../wire/names.ts';
 
 const STICKY = 0o1000;
 /** Leaves room in a name of 255 bytes for a number and `.trashinfo`. */

@@ -1,8 +1,8 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import { throwIfAborted } from '../../../system/async.ts';
-import { HawserError, systemCode } from '../../../wire/errors.ts';
-import type { Context } from '../../context.ts';
+import type { Context } from '../app/context.ts';
+import { throwIfAborted } from '../system/async.ts';
+import { HawserError, systemCode } from '../wire/errors.ts';
 import { moveToFreedesktopTrash } from './trash-freedesktop.ts';
 
 const MAC_SCRIPT = `ObjC.import('Foundation');

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { storeNotices } from '../store/json-store.ts';
 import { siteAs } from '../store/site-id.ts';
-import { confirmationOf } from '../sync/marks.ts';
+import { confirmationOf } from '../sync/confirmations.ts';
 import type { Confirmed } from '../sync/sync-run.ts';
 import type { SyncRequest } from '../sync/sync-types.ts';
 import { Emitter, Mutex } from '../system/async.ts';

@@ -2,10 +2,10 @@
 
 import type { ApplyOptions } from '../sync/apply.ts';
 import { compare } from '../sync/comparison.ts';
-import { watchAndSync } from '../sync/keep-up.ts';
 import { type SyncSpec, withSession } from '../sync/session.ts';
 import { type Confirmed, syncOnce } from '../sync/sync-run.ts';
 import type { SyncRequest } from '../sync/sync-types.ts';
+import { watchAndSync } from '../sync/watch.ts';
 import type { Machine } from '../system/machine.ts';
 import type { Outcome } from '../transfer/transfer.ts';
 import type { EndpointResolver } from './job-endpoints.ts';

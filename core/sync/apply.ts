@@ -1,5 +1,5 @@
+import { unlessRefused } from '../files/requests.ts';
 import { formatNumber } from '../text/quantities.ts';
-import { unlessRefused } from '../transfer/file-requests.ts';
 import { changedError } from '../transfer/item-errors.ts';
 import type { ProgressTracker } from '../transfer/progress-tracker.ts';
 import { Journal } from '../transfer/recovery/journal.ts';
@@ -8,8 +8,8 @@ import type { Throttle } from '../transfer/write/throttle.ts';
 import { HawserError } from '../wire/errors.ts';
 import { Deletions } from './deletions.ts';
 import { describePath, toSyncEntry } from './listing.ts';
-import { stampOf } from './memory.ts';
 import type { SyncSession } from './session.ts';
+import { stampOf } from './state.ts';
 import {
   actionOf,
   hasTime,

@@ -6,6 +6,7 @@ import { formatNumber } from '../text/quantities.ts';
 import type { Note } from '../transfer/transfer-types.ts';
 import { type ErrorCode, HawserError } from '../wire/errors.ts';
 import { confirmAbsent, isUsualAnswerForMissing } from './absence.ts';
+import { compareMetadata, type DecisionInput, decideOneSided, sideToReplace } from './decisions.ts';
 import { digestsOf } from './digests.ts';
 import { exclusions, type IsExcluded } from './exclusions.ts';
 import { isPartialFile, type Listing, readListing, sizeOf } from './listing.ts';
@@ -27,7 +28,6 @@ import {
   type Side,
   type SyncEntry,
 } from './sync-types.ts';
-import { compareMetadata, type DecisionInput, decideOneSided, sideToReplace } from './verdict.ts';
 
 /** Of both sides together. Every difference is held in memory, and a server could make folders up for ever. */
 const MAX_ENTRIES = 2_000_000;

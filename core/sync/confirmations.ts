@@ -3,10 +3,10 @@
 import { digest } from '../system/process-owner.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import type { ProgressTracker } from '../transfer/progress-tracker.ts';
-import { type SyncState, stampOf } from './memory.ts';
+import { mayHideEdit } from './decisions.ts';
 import type { SyncSession } from './session.ts';
+import { type SyncState, stampOf } from './state.ts';
 import { actionOf, type Difference, type Plan, SIDES, type Side, type Step, stepsOf } from './sync-types.ts';
-import { mayHideEdit } from './verdict.ts';
 
 const DIGEST_LENGTH = 12;
 const pathDigest = ({ paths, after }: Difference) => digest(`${after !== undefined} ${paths.source}`, DIGEST_LENGTH);

@@ -1,5 +1,5 @@
 /** What sizes, times and the last state say about one name. */
-import { FOLDER_STAMP, stampOf } from './memory.ts';
+import { FOLDER_STAMP, stampOf } from './state.ts';
 import { type BySide, hasTime, opposite, SIDES, type Side, type SyncEntry, type SyncRules } from './sync-types.ts';
 
 /** FAT keeps times in steps of two seconds, and no protocol tells that. */

@@ -1,9 +1,9 @@
 import type { FileSystem } from '../files/file-system.ts';
 import { isPlainName } from '../files/path-syntax.ts';
+import { lstatIfExists, removeIfThere } from '../files/requests.ts';
 import { listAll } from '../files/walk-tree.ts';
 import { allFinished } from '../system/async.ts';
 import { escapeForDisplay } from '../text/escape.ts';
-import { lstatIfExists, removeIfThere } from '../transfer/file-requests.ts';
 import { changedError, isUnchanged } from '../transfer/item-errors.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { confirmAbsent } from './absence.ts';

@@ -1,4 +1,4 @@
-import { unlessRefused } from '../transfer/file-requests.ts';
+import { unlessRefused } from '../files/requests.ts';
 import { readHash } from '../transfer/write/compare.ts';
 import { FlightWindow } from '../transfer/write/flight-window.ts';
 import { SMALL_BYTES } from '../transfer/write/source-content.ts';

@@ -1,9 +1,9 @@
 /** Finding which name on one side is which on the other. */
 
 import { folded, followsWindowsRules } from '../files/path-syntax.ts';
+import { unlessRefused } from '../files/requests.ts';
 import { legalOnWindows } from '../files/windows-names.ts';
 import { escapeForDisplay } from '../text/escape.ts';
-import { unlessRefused } from '../transfer/file-requests.ts';
 import type { Note } from '../transfer/transfer-types.ts';
 import type { Listing } from './listing.ts';
 import type { SyncSession } from './session.ts';

@@ -1,7 +1,7 @@
 /** The checks on a sync's two folders themselves. */
 
+import { unlessRefused } from '../files/requests.ts';
 import { escapeForDisplay } from '../text/escape.ts';
-import { unlessRefused } from '../transfer/file-requests.ts';
 import { HawserError } from '../wire/errors.ts';
 import { isUsualAnswerForMissing } from './absence.ts';
 import { emptyListing, type Listing, sizeOf } from './listing.ts';

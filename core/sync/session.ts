@@ -1,15 +1,15 @@
 import { setMaxListeners } from 'node:events';
 import type { FileSystem } from '../files/file-system.ts';
+import { isInterruption, unlessRefused } from '../files/requests.ts';
 import { dataFolder } from '../store/data-folder.ts';
 import { abortError, allFinished, onAbort, Semaphore } from '../system/async.ts';
 import { type Machine, pathsOf } from '../system/machine.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import { type Endpoint, Endpoints, type Sides } from '../transfer/endpoints.ts';
-import { isInterruption, unlessRefused } from '../transfer/file-requests.ts';
 import { isWithin } from '../transfer/plan/folders.ts';
 import { realPathOfEntry } from '../transfer/plan/plan-folder.ts';
 import { HawserError } from '../wire/errors.ts';
-import { SyncState } from './memory.ts';
+import { SyncState } from './state.ts';
 import { type BySide, opposite, SIDES, type Side, type SyncRules } from './sync-types.ts';
 
 /** Enough to list a large tree's folders in one round trip; more only queues up at the server. */

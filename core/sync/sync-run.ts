@@ -4,9 +4,9 @@ import type { Note } from '../transfer/transfer-types.ts';
 import { HawserError } from '../wire/errors.ts';
 import { type ApplyOptions, apply, recover, saveState } from './apply.ts';
 import { compare } from './comparison.ts';
-import { stillConfirmed } from './marks.ts';
-import type { SyncState } from './memory.ts';
+import { stillConfirmed } from './confirmations.ts';
 import { type SyncSession, type SyncSpec, withSession } from './session.ts';
+import type { SyncState } from './state.ts';
 import { type Step, stepsOf } from './sync-types.ts';
 
 /** What a run needs of its preview. */

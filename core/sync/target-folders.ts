@@ -1,5 +1,5 @@
+import { isInterruption, lstatIfExists, unlessRefused } from '../files/requests.ts';
 import { escapeForDisplay } from '../text/escape.ts';
-import { isInterruption, lstatIfExists, unlessRefused } from '../transfer/file-requests.ts';
 import { HawserError } from '../wire/errors.ts';
 import { toSyncEntry } from './listing.ts';
 import type { SyncSession } from './session.ts';

@@ -6,11 +6,11 @@ import type { Note } from '../transfer/transfer-types.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { type ApplyOptions, apply, recover, saveState } from './apply.ts';
 import { compare } from './comparison.ts';
+import { stepsPreservingTargetEdits } from './confirmations.ts';
 import { exclusions } from './exclusions.ts';
 import { FolderWatcher } from './folder-watcher.ts';
-import { stepsPreservingTargetEdits } from './marks.ts';
-import type { SyncState } from './memory.ts';
 import { type SyncSession, type SyncSpec, withSession } from './session.ts';
+import type { SyncState } from './state.ts';
 import { type Confirmed, outcomeOf } from './sync-run.ts';
 import { type Plan, SIDES, type Step, stepsOf } from './sync-types.ts';
 

@@ -1,8 +1,8 @@
 import type { FileSystem } from '../files/file-system.ts';
+import { isConnectionLoss } from '../files/requests.ts';
 import type { LearnedBehavior } from '../ssh/server-profile.ts';
 import { throwIfAborted } from '../system/async.ts';
 import { HawserError } from '../wire/errors.ts';
-import { isConnectionLoss } from './file-requests.ts';
 
 /** A place with files, which can be opened again after its connection is lost. */
 export interface Endpoint {

@@ -2,7 +2,7 @@
 import type { Attributes } from '../files/file-system.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
-import type { Item } from './transfer-context.ts';
+import type { Item } from './transfer-run.ts';
 
 /** Thrown for an item that is left out on purpose, which does not make the job fail. */
 export class Skip extends HawserError {

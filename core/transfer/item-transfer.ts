@@ -3,9 +3,6 @@
 import { mayBeOutOfHandles } from '../files/file-errors.ts';
 import type { Attributes, FileSystem } from '../files/file-system.ts';
 import { folded } from '../files/path-syntax.ts';
-import { escapeForDisplay } from '../text/escape.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
-import type { Endpoints, Sides } from './endpoints.ts';
 import {
   isInterruption,
   lstatIfExists,
@@ -13,10 +10,13 @@ import {
   rethrowAsSourceError,
   succeeds,
   unlessRefused,
-} from './file-requests.ts';
+} from '../files/requests.ts';
+import { escapeForDisplay } from '../text/escape.ts';
+import { HawserError, hasCode } from '../wire/errors.ts';
+import type { Endpoints, Sides } from './endpoints.ts';
 import { cannotReplace, changedError, isUnchanged, Skip, sameFile, wouldFollowLink } from './item-errors.ts';
 import { factKey } from './plan/conflicts.ts';
-import { changed, type Item, type TransferRun } from './transfer-context.ts';
+import { changed, type Item, type TransferRun } from './transfer-run.ts';
 import type { Copied } from './write/commit-strategy.ts';
 import { sameBytes } from './write/compare.ts';
 import { copyToDevice, isDevice } from './write/device.ts';

@@ -8,7 +8,7 @@ import { type Conflicts, freePath, isNewer } from './plan/conflicts.ts';
 import { checkFolder, finishFolder } from './plan/folders.ts';
 import { describe, type Group, planFolder } from './plan/plan-folder.ts';
 import type { Scheduler } from './plan/scheduler.ts';
-import { changed, type Item, type TransferRun } from './transfer-context.ts';
+import { changed, type Item, type TransferRun } from './transfer-run.ts';
 import type { Note } from './transfer-types.ts';
 import { SMALL_BYTES } from './write/source-content.ts';
 

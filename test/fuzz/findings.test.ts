@@ -31,7 +31,7 @@ import { HostImport } from '../../core/store/import/host-import.ts';
 import { SavedHosts } from '../../core/store/saved-hosts.ts';
 import { settingsStore } from '../../core/store/settings.ts';
 import { sealerFor } from '../../core/store/vault/sealing.ts';
-import { SyncState } from '../../core/sync/memory.ts';
+import { SyncState } from '../../core/sync/state.ts';
 import { digest } from '../../core/system/process-owner.ts';
 import { numbered } from '../../core/transfer/plan/target-names.ts';
 import { Journal } from '../../core/transfer/recovery/journal.ts';

@@ -3,8 +3,8 @@ import { createHash, randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
 import type { FileSystem, OpenMode } from '../../core/files/file-system.ts';
-import { renameSafely } from '../../core/files/rename.ts';
 import { listAll, removeTree } from '../../core/files/walk-tree.ts';
+import { renameSafely } from '../../core/history/gateway.ts';
 import { scratch } from './scratch.ts';
 
 export interface Subject {

@@ -2,7 +2,7 @@
 import { utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { compare } from '../../core/sync/comparison.ts';
-import { confirmationOf } from '../../core/sync/marks.ts';
+import { confirmationOf } from '../../core/sync/confirmations.ts';
 import { withSession } from '../../core/sync/session.ts';
 import { syncOnce } from '../../core/sync/sync-run.ts';
 import { actionOf, type Choices, type Plan, type SyncRules, stepsOf } from '../../core/sync/sync-types.ts';

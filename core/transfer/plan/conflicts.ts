@@ -1,10 +1,10 @@
 import type { Attributes, FileSystem } from '../../files/file-system.ts';
 import { folded } from '../../files/path-syntax.ts';
+import { lstatIfExists } from '../../files/requests.ts';
 import { abortable, Mutex, throwIfAborted } from '../../system/async.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { lstatIfExists } from '../file-requests.ts';
-import type { Decision, Item, TransferRun } from '../transfer-context.ts';
+import type { Decision, Item, TransferRun } from '../transfer-run.ts';
 import type { Conflict, ConflictAnswer, ConflictReply, ConflictSide } from '../transfer-types.ts';
 import type { Group } from './plan-folder.ts';
 import { numbered } from './target-names.ts';

@@ -1,12 +1,12 @@
 /** What happens to a folder before and after its contents. */
 import type { AttributeChanges, FileSystem } from '../../files/file-system.ts';
+import { rethrowAsSourceError, succeeds, unlessRefused } from '../../files/requests.ts';
 import { MAX_TREE_DEPTH } from '../../files/walk-tree.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Endpoints, Sides } from '../endpoints.ts';
-import { rethrowAsSourceError, succeeds, unlessRefused } from '../file-requests.ts';
 import { cannotReplace, Skip, wouldFollowLink } from '../item-errors.ts';
-import type { Item, TransferRun } from '../transfer-context.ts';
+import type { Item, TransferRun } from '../transfer-run.ts';
 import { preserved, warnOfAttributes } from '../write/finalize.ts';
 import { realPathOfEntry } from './plan-folder.ts';
 

@@ -3,12 +3,12 @@
  * only if its bytes show that it holds nothing but that run's work.
  */
 import type { Attributes, FileSystem } from '../../files/file-system.ts';
+import { isInterruption, lstatIfExists, succeeds, unlessRefused } from '../../files/requests.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { isInterruption, lstatIfExists, succeeds, unlessRefused } from '../file-requests.ts';
 import { sideName } from '../plan/target-names.ts';
 import { type FileRef, firstDifference, sameBytes } from '../write/compare.ts';
-import { copyAside, type RecoveryCopyContext, removeRecoveryCopy, restore } from '../write/in-place.ts';
+import { copyAside, type RecoveryCopyContext, removeRecoveryCopy, restore } from '../write/recovery-copy.ts';
 import type { EntryOf, Origin } from './journal.ts';
 
 export interface RecoveryContext extends RecoveryCopyContext {

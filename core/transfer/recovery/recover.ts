@@ -1,21 +1,15 @@
 /** Clearing away what an interrupted run left on the target, going by its journal. */
 import type { FileSystem } from '../../files/file-system.ts';
+import { isGone, isInterruption, removeIfThere, unlessRefused } from '../../files/requests.ts';
 import { listAll } from '../../files/walk-tree.ts';
 import { allFinished } from '../../system/async.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
-import { isGone, isInterruption, removeIfThere, unlessRefused } from '../file-requests.ts';
 import { tokenIn } from '../plan/target-names.ts';
 import type { Note } from '../transfer-types.ts';
 import { missingPartialNote } from '../write/temporary-file.ts';
-import {
-  type RecoveryContext,
-  type RecoveryWarning,
-  undoAside,
-  undoDirect,
-  undoRewrite,
-} from './interrupted-writes.ts';
 import type { Entry, Journal } from './journal.ts';
+import { type RecoveryContext, type RecoveryWarning, undoAside, undoDirect, undoRewrite } from './keep-versions.ts';
 
 /** Old files go back first, while nothing that they need can have been removed. */
 const ORDER: readonly Entry['kind'][] = ['aside', 'rewrite', 'direct', 'temporary', 'folder'];

@@ -1,6 +1,6 @@
 import type { AttributeChanges, Attributes, FileSystem, OpenFile } from '../../files/file-system.ts';
 import type { Sides } from '../endpoints.ts';
-import type { Item, TransferRun } from '../transfer-context.ts';
+import type { Item, TransferRun } from '../transfer-run.ts';
 import type { Finalized } from './finalize.ts';
 import type { Content, SendResult } from './source-content.ts';
 

@@ -1,9 +1,9 @@
 /** Finding out whether two files, or their beginnings, hold the same bytes. */
 import { createHash } from 'node:crypto';
 import type { FileSystem, OpenFile } from '../../files/file-system.ts';
+import { unlessRefused } from '../../files/requests.ts';
 import { throwIfAborted } from '../../system/async.ts';
 import { joinChunks } from '../../wire/byte-queue.ts';
-import { unlessRefused } from '../file-requests.ts';
 import { copyBytes, type FlowControl } from './copy-bytes.ts';
 import { pieceBytesFor, SMALL_BYTES } from './source-content.ts';
 

@@ -1,8 +1,8 @@
 /** Copying into something that the user has named and that is not a file, such as `/dev/null`, `/dev/stdout` or a FIFO. */
 import type { Device, FileSystem } from '../../files/file-system.ts';
+import { rethrowAsSourceError, unlessRefused } from '../../files/requests.ts';
 import type { Endpoints } from '../endpoints.ts';
-import { rethrowAsSourceError, unlessRefused } from '../file-requests.ts';
-import type { Item, TransferRun } from '../transfer-context.ts';
+import type { Item, TransferRun } from '../transfer-run.ts';
 import { openContent } from './source-content.ts';
 
 export async function isDevice(files: FileSystem, { to, existing }: Item): Promise<boolean> {

@@ -1,8 +1,8 @@
 import { mayBeOutOfHandles } from '../../files/file-errors.ts';
 import type { FileSystem, OpenFile, OpenOptions } from '../../files/file-system.ts';
+import { isConnectionLoss, isInterruption, removeIfThere, succeeds, unlessRefused } from '../../files/requests.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import type { Sides } from '../endpoints.ts';
-import { isConnectionLoss, isInterruption, removeIfThere, succeeds, unlessRefused } from '../file-requests.ts';
 import type { Origin } from '../recovery/journal.ts';
 import type { CommitStrategy, Copied, CopyContext, Destination } from './commit-strategy.ts';
 import { preserved } from './finalize.ts';

@@ -1,11 +1,11 @@
 import type { FileSystem } from '../../files/file-system.ts';
+import { isInterruption, lstatIfExists, rethrowAsSourceError } from '../../files/requests.ts';
 import { throwIfAborted } from '../../system/async.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
-import { isInterruption, lstatIfExists, rethrowAsSourceError } from '../file-requests.ts';
 import { changedError, isUnchanged } from '../item-errors.ts';
-import type { Item, TransferRun } from '../transfer-context.ts';
+import type { Item, TransferRun } from '../transfer-run.ts';
 import { AppendCommit } from './append-commit.ts';
 import type { CommitStrategy, Copied, CopyContext } from './commit-strategy.ts';
 import { DirectCommit } from './direct-commit.ts';

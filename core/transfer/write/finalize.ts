@@ -1,8 +1,8 @@
 import type { AttributeChanges, Attributes, FileSystem, OpenFile } from '../../files/file-system.ts';
+import { isInterruption, succeeds, unlessRefused } from '../../files/requests.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
-import { isInterruption, succeeds, unlessRefused } from '../file-requests.ts';
-import type { Item, TransferRun } from '../transfer-context.ts';
+import type { Item, TransferRun } from '../transfer-run.ts';
 import type { SendResult } from './source-content.ts';
 
 export interface FinalizeOptions {

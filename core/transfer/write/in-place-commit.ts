@@ -1,15 +1,15 @@
 import type { FileSystem } from '../../files/file-system.ts';
+import { isConnectionLoss } from '../../files/requests.ts';
 import { deferred } from '../../system/async.ts';
 import { withNamedLock } from '../../system/file-lock.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
-import { isConnectionLoss } from '../file-requests.ts';
 import { wouldFollowLink } from '../item-errors.ts';
 import type { Origin } from '../recovery/journal.ts';
 import type { CommitStrategy, Copied, CopyContext, Destination } from './commit-strategy.ts';
 import { preserved } from './finalize.ts';
-import { makeRecoveryCopy, openInPlace, removeRecoveryCopy, restore } from './in-place.ts';
+import { makeRecoveryCopy, openInPlace, removeRecoveryCopy, restore } from './recovery-copy.ts';
 import type { Content } from './source-content.ts';
 
 /**

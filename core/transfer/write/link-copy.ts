@@ -1,10 +1,10 @@
 import type { FileSystem } from '../../files/file-system.ts';
+import { isConnectionLoss, removeIfThere, rethrowAsSourceError, unlessRefused } from '../../files/requests.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
-import { isConnectionLoss, removeIfThere, rethrowAsSourceError, unlessRefused } from '../file-requests.ts';
 import { Skip, sameFile } from '../item-errors.ts';
-import type { Item, TransferRun } from '../transfer-context.ts';
+import type { Item, TransferRun } from '../transfer-run.ts';
 import { replaceFile } from './replace.ts';
 import { TemporaryFile } from './temporary-file.ts';
 

@@ -1,8 +1,5 @@
 /** Overwriting a file in place, and the recovery copy that brings its old contents back. */
 import type { FileSystem } from '../../files/file-system.ts';
-import { legalOnWindows } from '../../files/windows-names.ts';
-import { escapeForDisplay } from '../../text/escape.ts';
-import { HawserError, hasCode } from '../../wire/errors.ts';
 import {
   isConnectionLoss,
   isInterruption,
@@ -10,10 +7,13 @@ import {
   removeIfThere,
   succeeds,
   unlessRefused,
-} from '../file-requests.ts';
+} from '../../files/requests.ts';
+import { legalOnWindows } from '../../files/windows-names.ts';
+import { escapeForDisplay } from '../../text/escape.ts';
+import { HawserError, hasCode } from '../../wire/errors.ts';
 import { type Role, sideName } from '../plan/target-names.ts';
 import type { Entry, EntryOf, Origin } from '../recovery/journal.ts';
-import type { TransferRun } from '../transfer-context.ts';
+import type { TransferRun } from '../transfer-run.ts';
 import type { FileRef } from './compare.ts';
 import type { FlowControl } from './copy-bytes.ts';
 import { assertComplete, closingOnFailure, finalize } from './finalize.ts';

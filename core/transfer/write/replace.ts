@@ -1,12 +1,12 @@
 /** Giving a finished temporary file the place of another. */
 import type { Attributes, FileSystem, OpenFile } from '../../files/file-system.ts';
 import { isOnDrive } from '../../files/path-syntax.ts';
-import { renameSafely } from '../../files/rename.ts';
+import { isInterruption, lstatIfExists, succeeds, unlessRefused } from '../../files/requests.ts';
+import { renameSafely } from '../../history/gateway.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { isInterruption, lstatIfExists, succeeds, unlessRefused } from '../file-requests.ts';
 import { beside } from '../plan/target-names.ts';
-import { settleAside } from '../recovery/interrupted-writes.ts';
 import type { Journal } from '../recovery/journal.ts';
+import { settleAside } from '../recovery/keep-versions.ts';
 
 const differs = (one: number | undefined, other: number | undefined) =>
   one !== undefined && other !== undefined && one !== other;

@@ -1,10 +1,10 @@
 import type { Attributes, Device, FileSystem, OpenFile } from '../../files/file-system.ts';
 import { readSmall } from '../../files/read-small.ts';
+import { isInterruption, unlessRefused } from '../../files/requests.ts';
 import { sleep } from '../../system/async.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { joinChunks, lengthOfChunks } from '../../wire/byte-queue.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
-import { isInterruption, unlessRefused } from '../file-requests.ts';
 import { isUnchanged } from '../item-errors.ts';
 import { type ByteRange, copyBytes, type FlowControl } from './copy-bytes.ts';
 import { COARSE_MS, FINE_MS, hasFineTimes, isRecent, wasReadJustAfterChange } from './source-changes.ts';

@@ -1,9 +1,9 @@
 import { mayBeOutOfHandles } from '../../files/file-errors.ts';
 import type { AttributeChanges, FileSystem, OpenFile } from '../../files/file-system.ts';
+import { isConnectionLoss, isGone, isInterruption, isThere, succeeds, unlessRefused } from '../../files/requests.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
-import { isConnectionLoss, isGone, isInterruption, isThere, succeeds, unlessRefused } from '../file-requests.ts';
 import type { CommitStrategy, Copied, CopyContext, Destination } from './commit-strategy.ts';
 import { stillMatches } from './compare.ts';
 import { preserved } from './finalize.ts';

@@ -1,10 +1,10 @@
 import { performance } from 'node:perf_hooks';
 import type { Attributes, FileSystem } from '../../files/file-system.ts';
+import { removeIfThere, succeeds, unlessRefused } from '../../files/requests.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
-import { removeIfThere, succeeds, unlessRefused } from '../file-requests.ts';
 import { beside } from '../plan/target-names.ts';
 import type { Checkpoint } from '../recovery/journal.ts';
-import type { Item, TransferRun } from '../transfer-context.ts';
+import type { Item, TransferRun } from '../transfer-run.ts';
 import type { Note } from '../transfer-types.ts';
 
 /** A kill loses at most this much, or a 256th of the file and `CHECKPOINT_MS`, so the journal stays short. */

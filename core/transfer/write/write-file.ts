@@ -1,9 +1,9 @@
 /** Sends one file's bytes to where a commit strategy wants them, closes the file, and checks the result. */
 import { mayBeOutOfHandles } from '../../files/file-errors.ts';
+import { isConnectionLoss, isInterruption } from '../../files/requests.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
-import { isConnectionLoss, isInterruption } from '../file-requests.ts';
 import type { CommitStrategy, Copied, CopyContext } from './commit-strategy.ts';
 import { sameBytes } from './compare.ts';
 import { type Finalized, finalize, flushNeverWorks, wrongSize } from './finalize.ts';

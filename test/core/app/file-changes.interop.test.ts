@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { changeAccess } from '../../../core/app/features/files/access.ts';
+import { changeAccess } from '../../../core/app/features/files/permissions.ts';
 import { removeAll } from '../../../core/app/features/files/trees.ts';
 import { runningAsRoot } from '../../support/account.ts';
 import { startCore } from '../../support/app-core.ts';

@@ -12,8 +12,8 @@ import {
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { TransferQueue } from '../../../core/jobs/queue.ts';
-import { SyncState } from '../../../core/sync/memory.ts';
 import { savedSyncs } from '../../../core/sync/saved-syncs.ts';
+import { SyncState } from '../../../core/sync/state.ts';
 import { syncOnce } from '../../../core/sync/sync-run.ts';
 import { stepsOf } from '../../../core/sync/sync-types.ts';
 import { thisMachine } from '../../../core/system/machine.ts';

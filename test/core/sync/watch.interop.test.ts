@@ -2,7 +2,7 @@
 import { appendFileSync, readFileSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { watchAndSync } from '../../../core/sync/keep-up.ts';
+import { watchAndSync } from '../../../core/sync/watch.ts';
 import { startCli } from '../../support/cli.ts';
 import { age, syncing } from '../../support/syncs.ts';
 import { makeTree, readTree } from '../../support/transfers.ts';

@@ -1,7 +1,7 @@
 /** Making and renaming single entries. Neither replaces anything unless told to. */
 import { followsWindowsRules, isPlainName } from '../../../files/path-syntax.ts';
-import { renameSafely } from '../../../files/rename.ts';
 import { legalOnWindows } from '../../../files/windows-names.ts';
+import { renameSafely } from '../../../history/gateway.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Site } from './site.ts';

@@ -1,19 +1,19 @@
+import { trashAll } from '../../../history/trash.ts';
 import { hostOfSite } from '../../../store/site-id.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import { service, untilCancelled } from '../../rpc/service.ts';
-import { changeAccess } from './access.ts';
 import { filesContract } from './contract.ts';
+import { createEntry, renameEntry } from './create-and-rename.ts';
 import { complete, locate, resolveTyped } from './folders.ts';
 import { sendListing } from './listing.ts';
-import { createEntry, renameEntry } from './naming.ts';
+import { changeAccess } from './permissions.ts';
 import { filePreferences } from './preferences.ts';
 import { preview } from './preview.ts';
 import { search } from './search.ts';
 import type { Site } from './site.ts';
 import { Sites } from './sites.ts';
-import { trashAll } from './trash.ts';
 import { measure, removeAll } from './trees.ts';
 
 export function filesService(context: Context) {

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { withHosts } from '../../../jobs/job-endpoints.ts';
 import type { JobLocation } from '../../../jobs/queue-types.ts';
-import type { SyncState } from '../../../sync/memory.ts';
 import { savedSyncs } from '../../../sync/saved-syncs.ts';
+import type { SyncState } from '../../../sync/state.ts';
 import type { Previewed } from '../../../sync/sync-run.ts';
 import { type Choices, type Difference, SIDES, type SyncRequest, stepsOf } from '../../../sync/sync-types.ts';
 import { Mutex } from '../../../system/async.ts';
