@@ -1,9 +1,15 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import type { Context } from '../app/context.ts';
 import { throwIfAborted } from '../system/async.ts';
+import type { Machine } from '../system/machine.ts';
 import { HawserError, systemCode } from '../wire/errors.ts';
 import { moveToFreedesktopTrash } from './trash-freedesktop.ts';
+
+export interface TrashEnvironment {
+  machine: Machine;
+  /** Present in Electron, which can use the system's trash without starting a program. */
+  desktop?: { call(name: 'desktop.trash', request: { path: string }): Promise<unknown> };
+}
 
 const MAC_SCRIPT = `ObjC.import('Foundation');
 const path = $.NSProcessInfo.processInfo.environment.objectForKey('HAWSER_TRASH');
@@ -38,7 +44,7 @@ const REASONS: Record<string, string> = {
 };
 
 /** Fails, with the file untouched, where there is no trash. It never deletes instead. */
-async function moveToTrash(path: string, { machine, desktop }: Pick<Context, 'machine' | 'desktop'>) {
+async function moveToTrash(path: string, { machine, desktop }: TrashEnvironment) {
   const program = trashProgram(machine.platform);
   try {
     if (!program) await moveToFreedesktopTrash(path, machine);
@@ -52,7 +58,7 @@ async function moveToTrash(path: string, { machine, desktop }: Pick<Context, 'ma
 }
 
 /** Returns what the trash would not take. */
-export async function trashAll(paths: string[], context: Pick<Context, 'machine' | 'desktop'>, signal?: AbortSignal) {
+export async function trashAll(paths: string[], context: TrashEnvironment, signal?: AbortSignal) {
   const refused: { path: string; reason: string }[] = [];
   for (const path of paths) {
     throwIfAborted(signal);
