@@ -20,7 +20,7 @@ import { copyText, toastError } from '../../platform/ui/toasts.ts';
 import { useAnswer } from '../../platform/ui/use-async.ts';
 import styles from './dialogs.module.css';
 import { closeDialog, showDialog } from './transfers.ts';
-import { confirmationOf, pathWithin, routeOf } from './wording.ts';
+import { markOf, pathWithin, routeOf } from './wording.ts';
 
 /** The worst first. */
 const LABELS: Record<TransferNote['kind'], string> = {
@@ -108,7 +108,7 @@ export function ReportDialog({ job, fromHistory }: { job: JobSummary; fromHistor
 }
 
 function Past({ job }: { job: JobSummary }) {
-  const { label, Icon } = confirmationOf(job);
+  const { label, Icon } = markOf(job);
   return (
     <li aria-label={titleOf(job)} className={styles.past}>
       <Icon size={15} role="img" aria-label={label} aria-hidden={false} className={styles.muted} />

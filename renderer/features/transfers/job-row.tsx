@@ -19,7 +19,7 @@ import { Menu } from '../../platform/ui/menu-view.tsx';
 import { toast, toastError } from '../../platform/ui/toasts.ts';
 import styles from './drawer.module.css';
 import * as transfers from './transfers.ts';
-import { amountOf, confirmationOf, routeOf, runningText } from './wording.ts';
+import { amountOf, markOf, routeOf, runningText } from './wording.ts';
 
 const showReport = (job: JobView) => transfers.showDialog({ kind: 'report', job });
 
@@ -133,7 +133,7 @@ function MainButton({ job }: { job: JobView }) {
 }
 
 export function JobRow({ job, order }: { job: JobView; order: string[] }) {
-  const { label, Icon } = confirmationOf(job);
+  const { label, Icon } = markOf(job);
   const title = titleOf(job);
   const unfinished = transfers.isUnfinished(job);
   const failed = job.status === 'failed';
