@@ -48,7 +48,7 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { name: linux-x64, runner: ubuntu-24.04, container: "node:22-bookworm" }
+          - { name: linux-x64, runner: ubuntu-24.04, container: "node:26-bookworm" }
           - { name: mac-arm64, runner: macos-15 }
           - { name: mac-x64, runner: macos-15-intel }
           - { name: win-x64, runner: windows-2025 }
@@ -108,7 +108,7 @@ jobs:
           Get-Item 'HKCU:\Software\Classes\Hawser.sftp\shell\open\command'
           Add-Content $env:GITHUB_ENV "HAWSER_PACKAGED=$env:RUNNER_TEMP\Hawser\Hawser.exe"
       - name: Try the installed app
-        run: npx playwright test packaged --project=electron
+        run: npx playwright test packaged
 
       - if: ${{ !cancelled() }}
-        run: npm run test:portable
+        run: npm run test:unit -- --portable

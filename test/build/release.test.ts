@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { validateConfiguration } from 'app-builder-lib/out/util/config/config.js';
 import { expect, test } from 'vitest';
+import { PORTABLE_TESTS } from '../../build/portable-tests.mjs';
 import { configuration } from '../../build/release/configuration.mjs';
-import portable from '../../build/vitest-portable.config.mjs';
 
 const releaseFor = (platform, arch, env = {}) => configuration({ platform, arch, env });
 const validate = (config) => validateConfiguration(config, { isEnabled: false });
@@ -52,5 +52,5 @@ test('the Windows installer adds and removes the schemes that the other platform
 });
 
 test('every test file that is chosen for macOS and Windows exists', () => {
-  expect(portable.test.include.filter((path) => !existsSync(path))).toEqual([]);
+  expect(PORTABLE_TESTS.filter((path) => !existsSync(path))).toEqual([]);
 });

@@ -63,7 +63,7 @@ export async function review(page: Page, name: string) {
   await expect(page.locator('[data-scrim][style*="opacity: 0"]')).toHaveCount(0);
   if (process.env.SCREENSHOTS) await screenshots(page, name);
   const { project, tags } = test.info();
-  if (project.name === 'browser' || tags.includes('@electron')) await expectAccessible(page);
+  if (project.metadata.mode === 'browser' || tags.includes('@electron')) await expectAccessible(page);
 }
 
 /** Reviews the menu that is opening, and closes it. */

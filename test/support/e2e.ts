@@ -1,6 +1,6 @@
 /**
- * Playwright's `test`, with the whole app as a fixture. Every test runs in real Electron and in Chromium against
- * browser mode, unless it is tagged `@electron` or `@browser`.
+ * Playwright's `test`, with the whole app as a fixture. The app runs in real Electron, or in browser mode with
+ * Chromium. playwright.config.ts explains the tags that choose between them.
  */
 import { AxeBuilder } from '@axe-core/playwright';
 import { type Browser, test as base, chromium, expect, type Page } from '@playwright/test';
@@ -102,7 +102,7 @@ export const test = base.extend<{ app: App }, { chromiumIfNeeded: Browser | unde
   chromiumIfNeeded: [
     async ({ headless }, use, { project }) => {
       const options = () => ({ executablePath: findTestChromium(), args: CHROMIUM_FLAGS, headless });
-      const browser = project.name === 'browser' ? await chromium.launch(options()) : undefined;
+      const browser = project.metadata.mode === 'browser' ? await chromium.launch(options()) : undefined;
       await use(browser);
       await browser?.close();
       await stopPeers();

@@ -4,6 +4,9 @@ import { afterAll } from 'vitest';
 import { stopPeers } from './peer.ts';
 import { removeScratch, scratch } from './scratch.ts';
 
+// Under a looser umask, an ssh config that a test writes would be refused as writable by others.
+process.umask(0o022);
+
 process.env.HOME = scratch('home');
 process.env.USERPROFILE = process.env.HOME;
 for (const name of Object.keys(process.env))

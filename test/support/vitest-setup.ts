@@ -1,11 +1,12 @@
-/** Runs once, ahead of all of Vitest's workers, and while the real home folder (and so the cache) is still in sight. */
+/** Runs before Vitest starts its workers, while HOME is still the real one and the cached Electron can be found. */
 import { buildCli, buildLibrary } from '../../build/bundles.mjs';
 import { findTestElectron } from '../../build/test-electron.mjs';
 
 export default async function setup() {
-  // The workers inherit it. Under a looser one, an ssh config that a test writes is refused as open to others.
-  process.umask(0o022);
   process.env.HAWSER_TEST_ELECTRON = findTestElectron() ?? '';
-  // Tests of the command line and the library run the real bundles, never stale ones.
+  // build/test.mjs sets this after its own build. A bare `npx vitest` builds here, so it never tests stale bundles.
+  if (process.env.HAWSER_TEST_BUILT) return;
   await Promise.all([buildCli(), buildLibrary()]);
+  // This function is called once for each project that has tests to run.
+  process.env.HAWSER_TEST_BUILT = '1';
 }
