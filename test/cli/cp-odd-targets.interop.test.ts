@@ -245,7 +245,7 @@ describe('cancelling', () => {
   });
 });
 
-test('two syncs into one new folder both succeed, and say nothing of letter case', async () => {
+test('two syncs into one new folder both succeed, and say nothing of letter case', { tags: 'release' }, async () => {
   const [home, from, to] = [homeFor(sshd), makeTree(manyFiles(1200, 300)), join(makeTree(), 'new')];
   const both = await Promise.all([1, 2].map(() => runCli(['sync', from, `host:${to}`], { home })));
   expect(both.map(({ status, stderr }) => [status, stderr])).toEqual([

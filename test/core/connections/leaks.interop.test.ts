@@ -8,7 +8,7 @@ beforeAll(async () => {
   sshd = await startSshd();
 });
 
-test.each(Object.entries(CYCLES))('connections through %s leave no descriptor or handle open', async (_way, start) => {
+async function expectNoLeak(_way: string, start) {
   const home = scratch('home');
   sshd.addTo(home, 'server');
   const logins = () => sshd.log().split('Accepted publickey').length;
@@ -29,4 +29,8 @@ test.each(Object.entries(CYCLES))('connections through %s leave no descriptor or
   await expect.poll(handles.open).toEqual([]);
   await expect.poll(openDescriptors).toBeLessThanOrEqual(descriptors);
   await expect.poll(logins).toBeGreaterThanOrEqual(loginsBefore + 7);
-});
+}
+
+const TITLE = 'connections through %s leave no descriptor or handle open';
+test.each(Object.entries(CYCLES).slice(0, 1))(TITLE, expectNoLeak);
+test.each(Object.entries(CYCLES).slice(1))(TITLE, { tags: 'release' }, expectNoLeak);

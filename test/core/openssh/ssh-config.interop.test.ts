@@ -45,7 +45,7 @@ const UNCOMPARED =
 /** Their defaults differ between builds of OpenSSH. */
 const BUILD_DEFAULTS = /^(forwardx11trusted|identityfile|serveraliveinterval|xauthlocation|globalknownhostsfile)$/;
 
-test('generated configs and command lines mean what they mean to ssh -G', async () => {
+test('generated configs and command lines mean what they mean to ssh -G', { tags: 'release' }, async () => {
   const { path, write } = configHome();
   const defaults = await both(['-F', 'none', 'web']);
 

@@ -41,7 +41,10 @@ beforeAll(async () => {
   addHosts(names('web', 180));
 });
 
-test('200 hosts with some down: a line for each, each command run once, and a failing status', async () => {
+test('200 hosts with some down: a line for each, each command run once, and a failing status', {
+  tags: 'release',
+  timeout: 180_000,
+}, async () => {
   const junk = createServer((socket) => socket.on('error', () => {}).end('220 mail ESMTP\r\n'));
   await once(junk.listen(0, '127.0.0.1').unref(), 'listening');
   const down = [
@@ -69,7 +72,7 @@ test('200 hosts with some down: a line for each, each command run once, and a fa
     ]),
   );
   expect(remoteLines('ran').sort()).toEqual(up.sort());
-}, 180_000);
+});
 
 test('silent hosts hold up no other even one at a time, the limit holds, and Ctrl+C reports the rest', async () => {
   const relay = await startRelay(sshd.port);

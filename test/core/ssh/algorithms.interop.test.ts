@@ -48,11 +48,12 @@ describe('with OpenSSH', () => {
 
   const good = ({ expected }) => ({ ...expected, echoed: true, rekeyed: true, strictKex: true });
 
-  test.each(rows)('in Node: $options', async (row) => {
-    expect(await runRow(home, row)).toMatchObject(good(row));
-  });
+  const checkRow = async (row) => expect(await runRow(home, row)).toMatchObject(good(row));
+  const sample = rows.filter((_, index) => index % 4 === 0);
+  test.each(sample)('in Node: $options', checkRow);
+  test.each(rows.filter((row) => !sample.includes(row)))('in Node: $options', { tags: 'release' }, checkRow);
 
-  test('in Electron: every row', async () => {
+  test('in Electron: every row', { tags: 'release', timeout: 180_000 }, async () => {
     const results = await inElectron(
       new URL('../../support/algorithm-matrix.ts', import.meta.url),
       'runRows',
@@ -60,7 +61,7 @@ describe('with OpenSSH', () => {
       rows,
     );
     expect(results).toMatchObject(rows.map(good));
-  }, 180_000);
+  });
 
   test('the defaults are the fastest safe ones', async () => {
     expect(await newUser({ home }).logIn('host')).toMatchObject({

@@ -67,7 +67,9 @@ test('after a one-way sync the target matches an untouched source, and a second 
   await fc.assert(property, { numRuns: 20 });
 });
 
-test('a two-way sync loses no edit, and the trees match once the conflicts are settled', async () => {
+test('a two-way sync loses no edit, and the trees match once the conflicts are settled', {
+  tags: 'release',
+}, async () => {
   const property = fc.property(setting, rounds, async (where, all) => {
     const { roots, sync } = start(where, { delete: true, twoWay: true });
     await sync.run();

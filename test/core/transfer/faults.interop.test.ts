@@ -72,7 +72,7 @@ function at(point: number, strike: () => void): Filter {
   };
 }
 
-describe.each(WAYS)('%s', (_, way) => {
+function faultTests(_: string, way: Way) {
   async function eachPoint(seed: number, check: (point: number) => Promise<void>) {
     const rehearsal = setUp(way);
     await rehearsal.run();
@@ -142,4 +142,7 @@ describe.each(WAYS)('%s', (_, way) => {
       expectOldOrNew(state, true);
     }
   });
-});
+}
+
+describe.each(WAYS.slice(0, 1))('%s', faultTests);
+describe.each(WAYS.slice(1))('%s', { tags: 'release' }, faultTests);

@@ -21,7 +21,7 @@ const SERVERS = [
   ['another server', [quirks.noExtensions]],
 ] as const;
 
-describe.each(SERVERS)('%s that refuses', (software, filters) => {
+const refusalTests = (statuses: number[]) => (software, filters) => {
   const probes: [string, string[], Parameters<typeof quirks.refuse>[2]?][] = [
     ['FSTAT', ['fstat']],
     ['FSETSTAT', ['fsetstat']],
@@ -35,7 +35,7 @@ describe.each(SERVERS)('%s that refuses', (software, filters) => {
 
   test.each(probes)('%s, with any status, gets a tree', async (_, names, when) => {
     const from = makeTree(NEW);
-    for (const code of STATUSES) {
+    for (const code of statuses) {
       const to = makeTree(OLD);
       chmodSync(join(to, 'replaced'), 0o664);
       const target = server({ filters: [quirks.refuse(names, code, when), ...filters] });
@@ -52,7 +52,7 @@ describe.each(SERVERS)('%s that refuses', (software, filters) => {
     '%s, with any status, gets a new file and replaces an old one',
     async (names) => {
       const from = makeTree(NEW);
-      for (const code of STATUSES) {
+      for (const code of statuses) {
         const to = makeTree(OLD);
         const items = ['fresh', 'big'].map((name) => ({ from: join(from, name), to: join(to, name) }));
         const target = server({ filters: [quirks.refuse(names, code), ...filters] });
@@ -67,7 +67,7 @@ describe.each(SERVERS)('%s that refuses', (software, filters) => {
 
   test('FSTAT, with any status, gives a tree', async () => {
     const from = makeTree(NEW);
-    for (const code of STATUSES) {
+    for (const code of statuses) {
       const to = makeTree();
       const { notes } = await copy(from, to, {
         source: server({ filters: [quirks.refuse(['fstat'], code), ...filters] }),
@@ -75,7 +75,13 @@ describe.each(SERVERS)('%s that refuses', (software, filters) => {
       expect([notes, readTree(to)], `status ${code}`).toEqual([[], asRead(NEW)]);
     }
   });
-});
+};
+
+/** PERMISSION_DENIED, FAILURE and OP_UNSUPPORTED. */
+const COMMON_STATUSES = [3, 4, 8];
+const RARE_STATUSES = STATUSES.filter((code) => !COMMON_STATUSES.includes(code));
+describe.each(SERVERS)('common statuses: %s that refuses', refusalTests(COMMON_STATUSES));
+describe.each(SERVERS)('rare statuses: %s that refuses', { tags: 'release' }, refusalTests(RARE_STATUSES));
 
 describe.each(SERVERS)('%s whose answer is merely odd', (_, filters) => {
   const changing =

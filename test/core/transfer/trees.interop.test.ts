@@ -89,7 +89,7 @@ describe('trees', () => {
     expect(readTree(root)).toEqual(tree);
   });
 
-  test('nesting past the limit and a listing that never ends are refused by name', async () => {
+  test('nesting past the limit and a listing that never ends are refused by name', { tags: 'release' }, async () => {
     const deep = makeTree({ [`${'d/'.repeat(256)}file`]: 'x', top: 'x' });
     expect(lines(await copy(deep, join(makeTree(), 'copy')))).toEqual(matching(/deeper than the limit of 256 folders/));
     const from = makeTree();

@@ -192,6 +192,7 @@ test('a socket here is private, takes the place of a dead one and of nothing els
 
 test.each(['local', 'remote'])(
   '500 connections at once through a %s forward lose nothing and leave no socket',
+  { tags: 'release' },
   async (kind) => {
     const own = await linkTo(sshd);
     const target = await startLateEcho();
