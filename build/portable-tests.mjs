@@ -1,6 +1,6 @@
 /** The unit tests that also run on macOS and Windows: they need no other program and no POSIX file system. */
 export const PORTABLE_TESTS = [
-  'test/build/release.test.ts',
+  'test/build/release-configuration.test.ts',
   'test/cli/launch-platforms.test.ts',
   'test/core/app/contract.test.ts',
   'test/core/crypto/cipher-vectors.test.ts',
