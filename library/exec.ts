@@ -1,7 +1,7 @@
 /** Commands whose output is collected. */
 import type { Connection } from '../core/connections/connection.ts';
 import type { ResolveOptions } from '../core/openssh/resolve.ts';
-import { KeptOutput } from '../core/run/kept-output.ts';
+import { KeptOutput } from '../core/run/capped-buffer.ts';
 import { MAX_OUTPUT_BYTES } from '../core/run/limits.ts';
 import { runCommand } from '../core/run/run-command.ts';
 import { runOnMany, type Target } from '../core/run/run-many.ts';

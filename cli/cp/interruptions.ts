@@ -5,8 +5,8 @@ import { HawserError } from '../../core/wire/errors.ts';
 import { ENDING_SIGNALS, statusAfter } from '../ending.ts';
 import { printWarning } from '../messages.ts';
 import { onOutputFailure } from '../standard-output.ts';
-import { followLink } from './follow-link.ts';
 import type { ProgressLine } from './progress-line.ts';
+import { followLink } from './watch-connection.ts';
 
 /** How long clearing up waits for a host that is down. */
 const TIDY_SECONDS = 5;

@@ -1,6 +1,6 @@
 /** What `hawser run` prints of one host. */
 import { StringDecoder } from 'node:string_decoder';
-import { KeptOutput } from '../../core/run/kept-output.ts';
+import { KeptOutput } from '../../core/run/capped-buffer.ts';
 import { MAX_OUTPUT_BYTES } from '../../core/run/limits.ts';
 import { readableOutput } from '../../core/run/readable-output.ts';
 import type { Target } from '../../core/run/run-many.ts';

@@ -60,6 +60,7 @@ export {
   type Totals,
   totalsOf,
 } from '../sync/sync-types.ts';
+export { MAX_INPUT_CHUNK_BYTES, MAX_TERMINALS_PER_TAB, MAX_WAITING_INPUT_BYTES } from '../terminal/limits.ts';
 export { escapeForDisplay, escapeLinesForDisplay } from '../text/escape.ts';
 export { formatCount, formatDuration, formatNumber, formatSize, formatSpeed } from '../text/quantities.ts';
 export type { ConflictAnswer, ConflictSide, Note as TransferNote } from '../transfer/transfer-types.ts';
@@ -102,7 +103,6 @@ export type { HostOutput, HostRun, RunSummary, Snippet } from './features/run/co
 export type { Share, ShareAddress, ShareRequest, ShareVisitor } from './features/shares/contract.ts';
 export type { SyncPreview } from './features/sync/contract.ts';
 export type { FolderReport, ShellFolder } from './features/terminals/contract.ts';
-export { MAX_INPUT_CHUNK_BYTES, MAX_TERMINALS_PER_TAB, MAX_WAITING_INPUT_BYTES } from './features/terminals/limits.ts';
 export type { HostTransferOptions } from './features/transfers/contract.ts';
 export type { TunnelList, TunnelView } from './features/tunnels/contract.ts';
 export type { ListedSecret, VaultView } from './features/vault/contract.ts';

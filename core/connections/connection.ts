@@ -11,13 +11,13 @@ import type { Session, SessionOpener, SessionRequest, TerminalSize } from '../ss
 import { abortable, Emitter, onAbort, sleep, throwIfAborted } from '../system/async.ts';
 import { HawserError } from '../wire/errors.ts';
 import { type Account, accountOf } from './auth/account.ts';
-import { BackOff, isPassing } from './back-off.ts';
 import { LinkLog } from './connection-log.ts';
 import type { ConnectionState, HopDetails, LogLine } from './connection-state.ts';
 import type { HopRequest, Login, Surroundings } from './dial/hop.ts';
 import { dialJump } from './dial/jump-host.ts';
 import { notForwardedTo } from './forwarding/session.ts';
 import { Logins } from './logins.ts';
+import { BackOff, isPassing } from './reconnect.ts';
 
 /** How long a host has to answer after the computer wakes. */
 const PROBE_SECONDS = 5;

@@ -3,7 +3,7 @@ import type { Session, SessionRequest } from '../ssh/session-types.ts';
 import { abortable, Mutex, onAbort, throwIfAborted } from '../system/async.ts';
 import { HawserError } from '../wire/errors.ts';
 import type { Login } from './dial/hop.ts';
-import { SessionSlots } from './session-slots.ts';
+import { SessionSlots } from './session-limiter.ts';
 
 const MAX_LOGINS = 8;
 

@@ -5,12 +5,12 @@ import type { Machine } from '../system/machine.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { HostPreferences, SavedHost } from './formats.ts';
 import { hostWithId } from './host-edits.ts';
-import { checkStorable, hostIdOf, parseHostId, savedHostId, savedIdOf } from './host-id.ts';
 import { fullName, isInGroup, nameIndex } from './host-names.ts';
 import { PreferenceStore } from './host-preferences.ts';
 import { groupChains, inherit, inheritAll } from './inheritance.ts';
 import { damageNotices, storeNotices } from './json-store.ts';
 import { SavedHosts } from './saved-hosts.ts';
+import { checkStorable, hostIdOf, parseHostId, savedHostId, savedIdOf } from './target.ts';
 
 /** `destination` has the defaults of the host's groups and its allowed legacy algorithms in it. */
 export interface FoundHost extends ParsedDestination {

@@ -1,7 +1,7 @@
 import type { Machine } from '../system/machine.ts';
 import type { HostPreferences } from './formats.ts';
-import { withoutOptions } from './host-id.ts';
 import { JsonStore } from './json-store.ts';
+import { withoutOptions } from './target.ts';
 
 /** What is remembered of a host, whether it is saved, an ssh_config alias or only typed. */
 export class PreferenceStore {

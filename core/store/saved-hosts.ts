@@ -10,11 +10,11 @@ import {
   renameGroup,
   withAllGroups,
 } from './host-edits.ts';
-import { checkStorable } from './host-id.ts';
 import { checkedName, checkedPath, groupKey } from './host-names.ts';
 import { inheritAll } from './inheritance.ts';
 import { type Damage, JsonStore } from './json-store.ts';
 import { keepingJumps } from './jump-names.ts';
+import { checkStorable } from './target.ts';
 
 /** Without an id, it is a new host. A field that is absent stays as it was, and one that is `undefined` is cleared. */
 interface HostDraft extends Partial<Omit<SavedHost, 'destination'>> {

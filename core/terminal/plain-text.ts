@@ -1,5 +1,5 @@
 import { StringDecoder } from 'node:string_decoder';
-import { escapeForDisplay } from '../../../text/escape.ts';
+import { escapeForDisplay } from '../text/escape.ts';
 
 /** A program that draws a whole screen may never end a line. */
 const MAX_LINE_LENGTH = 4096;

@@ -1,9 +1,9 @@
 /** Asks Linux's /proc where a shell is, from the side: nothing is typed into it, and it is started as `ssh` would. */
 import { execFile } from 'node:child_process';
-import type { Connection } from '../../../connections/connection.ts';
-import { RemoteShell, runsCommands } from '../../../files/shell/remote-shell.ts';
-import type { SessionOpener } from '../../../ssh/session-types.ts';
-import { nameFromBytes } from '../../../wire/names.ts';
+import type { Connection } from '../connections/connection.ts';
+import { RemoteShell, runsCommands } from '../files/shell/remote-shell.ts';
+import type { SessionOpener } from '../ssh/session-types.ts';
+import { nameFromBytes } from '../wire/names.ts';
 
 /** After the name in /proc/PID/stat come: 2 the parent, 4 the session, 5 the terminal, 6 its foreground, 20 the start. */
 const FUNCTIONS = `

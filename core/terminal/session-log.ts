@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { type FileHandle, mkdir, open } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { dataFolder } from '../../../store/data-folder.ts';
-import { deferred, Mutex } from '../../../system/async.ts';
-import type { Machine } from '../../../system/machine.ts';
-import { HawserError, systemCode } from '../../../wire/errors.ts';
+import { dataFolder } from '../store/data-folder.ts';
+import { deferred, Mutex } from '../system/async.ts';
+import type { Machine } from '../system/machine.ts';
+import { HawserError, systemCode } from '../wire/errors.ts';
 import { PlainText } from './plain-text.ts';
 
 /** A flood that is left running must not fill the disk. */

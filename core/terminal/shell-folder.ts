@@ -1,7 +1,7 @@
-import { escapeForDisplay } from '../../../text/escape.ts';
-import { nameFromBytes } from '../../../wire/names.ts';
-import type { FolderReport, ShellFolder } from './contract.ts';
-import type { Whereabouts } from './shell-processes.ts';
+import type { FolderReport, ShellFolder } from '../app/features/terminals/contract.ts';
+import { escapeForDisplay } from '../text/escape.ts';
+import { nameFromBytes } from '../wire/names.ts';
+import type { Whereabouts } from './process-info.ts';
 
 const firstLabel = (name: string) => name.split('.')[0]?.toLowerCase();
 

@@ -1,13 +1,14 @@
 /** A forward that is switched on and off, and that comes back by itself after a lost connection. */
-import { BackOff, isPassing } from '../connections/back-off.ts';
+
 import type { Connection } from '../connections/connection.ts';
+import { BackOff, isPassing } from '../connections/reconnect.ts';
 import type { Forward, ListenEnd } from '../openssh/forwards.ts';
 import { abortable, Emitter, Mutex, sleep } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
-import { Connections } from './connections.ts';
 import { listensOnServer } from './ends.ts';
 import type { ActiveForward } from './forward.ts';
+import { Connections } from './forwarded-sockets.ts';
 import type { Traffic, TunnelState } from './tunnel-state.ts';
 
 /** Tidying up on the server must not keep a stopped tunnel from starting again. */

@@ -15,7 +15,7 @@ import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Connection } from '../connection.ts';
 import type { FilesOptions } from '../file-connection.ts';
 import type { SudoQuestion } from '../prompts.ts';
-import { type SudoCommand, SudoRun } from './sudo-run.ts';
+import { type SudoCommand, SudoRun } from './sudo-process.ts';
 
 /** As long as Debian's sudo remembers a password, counted from its last use. */
 const REMEMBER_MS = 15 * 60 * 1000;

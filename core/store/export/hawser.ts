@@ -1,10 +1,10 @@
 /** Our own format, which keeps everything, and the secrets in it. */
 import type { Machine } from '../../system/machine.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { savedHostId } from '../host-id.ts';
 import { PreferenceStore } from '../host-preferences.ts';
 import { SavedHosts } from '../saved-hosts.ts';
 import { SavedTunnels } from '../saved-tunnels.ts';
+import { savedHostId } from '../target.ts';
 import type { Secret } from '../vault/format.ts';
 import { deriveKey, deriveNewKey, sealerFor } from '../vault/sealing.ts';
 import {

@@ -5,10 +5,10 @@ import type { Option } from '../../openssh/ssh-flags.ts';
 import { configQuote } from '../../openssh/words.ts';
 import type { Machine } from '../../system/machine.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
-import { savedHostId } from '../host-id.ts';
 import { fullName } from '../host-names.ts';
 import { PreferenceStore } from '../host-preferences.ts';
 import { SavedTunnels } from '../saved-tunnels.ts';
+import { savedHostId } from '../target.ts';
 import type { SavedTunnel } from '../tunnel-format.ts';
 import { type FlatHost, flatHosts, sshOptions } from './flat-hosts.ts';
 

@@ -3,8 +3,8 @@ import { existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'no
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { MAX_INPUT_CHUNK_BYTES } from '../../../core/app/contract.ts';
-import { MAX_UNDRAWN_BYTES } from '../../../core/app/features/terminals/limits.ts';
 import { deferred } from '../../../core/system/async.ts';
+import { MAX_UNDRAWN_BYTES } from '../../../core/terminal/limits.ts';
 import { InputQueue } from '../../../renderer/features/terminal/input-queue.ts';
 import { startApp } from '../../support/app-core.ts';
 import { attachView } from '../../support/app-view.ts';

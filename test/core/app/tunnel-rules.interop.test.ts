@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
-import { hostIdOf } from '../../../core/store/host-id.ts';
+import { hostIdOf } from '../../../core/store/target.ts';
 import { startApp } from '../../support/app-core.ts';
 import { attachView } from '../../support/app-view.ts';
 import { freePort } from '../../support/peer.ts';

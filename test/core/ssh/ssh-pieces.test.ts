@@ -1,8 +1,8 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { Escapes } from '../../../cli/ssh/escapes.ts';
-import { BackOff } from '../../../core/connections/back-off.ts';
 import { proxyCommandLine } from '../../../core/connections/dial/proxy-command.ts';
 import { explainDialError } from '../../../core/connections/dial/tcp.ts';
+import { BackOff } from '../../../core/connections/reconnect.ts';
 import { ReceiveWindow, WINDOWS } from '../../../core/ssh/channels/receive-window.ts';
 import { ipBytes } from '../../../core/system/ip-address.ts';
 import { Deadline } from '../../../core/system/timer.ts';

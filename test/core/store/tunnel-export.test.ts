@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { parseForward } from '../../../core/openssh/forwards.ts';
 import { exportHawser } from '../../../core/store/export/hawser.ts';
-import { savedHostId } from '../../../core/store/host-id.ts';
 import { HostImport } from '../../../core/store/import/host-import.ts';
 import { SavedHosts } from '../../../core/store/saved-hosts.ts';
 import { SavedTunnels } from '../../../core/store/saved-tunnels.ts';
+import { savedHostId } from '../../../core/store/target.ts';
 import { newMachine } from '../../support/vault.ts';
 
 async function exportWith(forward, start) {

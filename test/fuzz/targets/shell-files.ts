@@ -1,10 +1,11 @@
 /** What programs on a host print: scp, the tools behind a listing, and those that tell of ports and shells. */
-import { judgeFolder } from '../../../core/app/features/terminals/shell-folder.ts';
-import { RemoteShells } from '../../../core/app/features/terminals/shell-processes.ts';
-import { SudoRun } from '../../../core/connections/sudo/sudo-run.ts';
+
+import { SudoRun } from '../../../core/connections/sudo/sudo-process.ts';
 import type { Attributes, FileSystem } from '../../../core/files/file-system.ts';
 import { ScpFiles } from '../../../core/files/scp/scp-files.ts';
 import { ShellFiles } from '../../../core/files/shell/shell-files.ts';
+import { RemoteShells } from '../../../core/terminal/process-info.ts';
+import { judgeFolder } from '../../../core/terminal/shell-folder.ts';
 import { parseListeners } from '../../../core/tunnels/listening-ports.ts';
 import { asSession, FAILED, saying, scriptedShell, standIn } from '../peers/streams.ts';
 import { everyStep, insist, insistOnPlainData, seed, type Target } from '../target.ts';

@@ -13,7 +13,7 @@ import { expandBraces, expandGlob } from '../../../core/files/glob.ts';
 import { parseDestination } from '../../../core/openssh/destination.ts';
 import { parseForward } from '../../../core/openssh/forwards.ts';
 import { resolveHostConfig } from '../../../core/openssh/resolve.ts';
-import { checkStorable, hostIdOf, parseHostId } from '../../../core/store/host-id.ts';
+import { checkStorable, hostIdOf, parseHostId } from '../../../core/store/target.ts';
 import { parseTunnelCommand, sshCommandFor } from '../../../core/tunnels/ssh-command.ts';
 import { HawserError } from '../../../core/wire/errors.ts';
 import { pretending } from '../engine/fence.ts';

@@ -2,8 +2,8 @@
 
 import type { FoundHost } from '../../../store/find-destination.ts';
 import { groupAt, hostWithId, nameForCopy, placeAfter } from '../../../store/host-edits.ts';
-import { savedHostId, savedIdOf } from '../../../store/host-id.ts';
 import { groupChains, inherit } from '../../../store/inheritance.ts';
+import { savedHostId, savedIdOf } from '../../../store/target.ts';
 import { HawserError, hasCode } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import type { Caller } from '../../rpc/service.ts';

@@ -3,9 +3,9 @@ import type { Destination } from '../../../openssh/destination.ts';
 import type { ConfigHost, ConfigListing } from '../../../openssh/list-hosts.ts';
 import type { HostPreferences, SavedHost } from '../../../store/formats.ts';
 import type { HostLists } from '../../../store/host-edits.ts';
-import { hostIdOf, parseHostId, savedHostId, withoutOptions } from '../../../store/host-id.ts';
 import { inheritAll } from '../../../store/inheritance.ts';
 import { isJump } from '../../../store/jump-names.ts';
+import { hostIdOf, parseHostId, savedHostId, withoutOptions } from '../../../store/target.ts';
 import { escapeForDisplay, escapeLinesForDisplay } from '../../../text/escape.ts';
 import type { HostSummary, ListedHosts } from './contract.ts';
 

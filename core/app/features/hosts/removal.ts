@@ -2,9 +2,9 @@
 import type { Destination } from '../../../openssh/destination.ts';
 import { listConfigHosts } from '../../../openssh/list-hosts.ts';
 import type { SavedHost } from '../../../store/formats.ts';
-import { savedIdOf } from '../../../store/host-id.ts';
 import { fullName, nameIndex } from '../../../store/host-names.ts';
 import { hopAddress, isJump } from '../../../store/jump-names.ts';
+import { savedIdOf } from '../../../store/target.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import type { Context } from '../../context.ts';
 import type { RemovalEffects } from './contract.ts';

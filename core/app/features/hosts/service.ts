@@ -1,7 +1,7 @@
 import { findDestination } from '../../../store/find-destination.ts';
 import { hostWithId, moveGroup, moveHost, putBack, type Removal, takeOut } from '../../../store/host-edits.ts';
-import { savedIdOf } from '../../../store/host-id.ts';
 import { isInGroup } from '../../../store/host-names.ts';
+import { savedIdOf } from '../../../store/target.ts';
 import type { Context } from '../../context.ts';
 import { service, untilCancelled } from '../../rpc/service.ts';
 import { hostsContract } from './contract.ts';

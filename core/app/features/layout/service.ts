@@ -1,7 +1,7 @@
-import { checkStorable, parseHostId, savedIdOf } from '../../../store/host-id.ts';
 import { layoutStore } from '../../../store/layout.ts';
 import type { StoredLayout } from '../../../store/layout-format.ts';
 import { hostOfSite } from '../../../store/site-id.ts';
+import { checkStorable, parseHostId, savedIdOf } from '../../../store/target.ts';
 import { Mutex } from '../../../system/async.ts';
 import type { Context } from '../../context.ts';
 import { service } from '../../rpc/service.ts';

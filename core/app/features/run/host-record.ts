@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { KeptOutput } from '../../../run/kept-output.ts';
+import { KeptOutput } from '../../../run/capped-buffer.ts';
 import { readableOutput } from '../../../run/readable-output.ts';
 import type { Ending, StreamName } from '../../../run/run-command.ts';
 import type { HostOutput, HostRun } from './contract.ts';

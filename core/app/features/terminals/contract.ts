@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import type { Exit } from '../../../ssh/exit.ts';
+import { MAX_INPUT_CHUNK_BYTES } from '../../../terminal/limits.ts';
 import { call } from '../../rpc/declare.ts';
 import { MAX_PATH_LENGTH } from '../files/path-schema.ts';
 import { hostId } from '../hosts/contract.ts';
-import { MAX_INPUT_CHUNK_BYTES } from './limits.ts';
 
 const id = z.uuid();
 /** A pty keeps its size in 16 bits. */

@@ -2,6 +2,10 @@ import type { Readable } from 'node:stream';
 import type { Connection } from '../../../connections/connection.ts';
 import { settingsStore } from '../../../store/settings.ts';
 import { abortable, onAbort } from '../../../system/async.ts';
+import { MAX_UNDRAWN_BYTES, MAX_WAITING_INPUT_BYTES } from '../../../terminal/limits.ts';
+import { SessionLog } from '../../../terminal/session-log.ts';
+import { judgeFolder } from '../../../terminal/shell-folder.ts';
+import { type Shell, startLocalShell, startRemoteShell } from '../../../terminal/shells.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
@@ -9,10 +13,6 @@ import { service } from '../../rpc/service.ts';
 import { nameCodec } from '../files/name-codec.ts';
 import { type TerminalCodec, terminalCodec, UTF8_TERMINAL } from './charset.ts';
 import { terminalsContract } from './contract.ts';
-import { MAX_UNDRAWN_BYTES, MAX_WAITING_INPUT_BYTES } from './limits.ts';
-import { SessionLog } from './session-log.ts';
-import { judgeFolder } from './shell-folder.ts';
-import { type Shell, startLocalShell, startRemoteShell } from './shells.ts';
 
 interface Terminal {
   shell: Shell;

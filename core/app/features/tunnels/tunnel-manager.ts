@@ -4,8 +4,8 @@ import type { Connection } from '../../../connections/connection.ts';
 import { formatAddress } from '../../../openssh/address.ts';
 import type { HostConfig } from '../../../openssh/host-config.ts';
 import { watchConfig } from '../../../openssh/list-hosts.ts';
-import { hostIdOf, parseHostId } from '../../../store/host-id.ts';
 import { routeOf, SavedTunnels } from '../../../store/saved-tunnels.ts';
+import { hostIdOf, parseHostId } from '../../../store/target.ts';
 import type { SavedTunnel, TunnelDraft } from '../../../store/tunnel-format.ts';
 import { Emitter } from '../../../system/async.ts';
 import type { Machine } from '../../../system/machine.ts';
@@ -14,7 +14,7 @@ import { withGatewayPorts } from '../../../tunnels/ends.ts';
 import { Tunnel } from '../../../tunnels/tunnel.ts';
 import type { Traffic } from '../../../tunnels/tunnel-state.ts';
 import { HawserError } from '../../../wire/errors.ts';
-import type { TrackedLink } from '../connections/tracked-link.ts';
+import type { TrackedLink } from '../connections/connection-tracker.ts';
 import type { HostDirectory } from '../hosts/directory.ts';
 import type { TunnelList, TunnelView } from './contract.ts';
 
