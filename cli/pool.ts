@@ -8,10 +8,13 @@ import type { Machine } from '../core/system/machine.ts';
 import { escapeForDisplay } from '../core/text/escape.ts';
 import { terminalPrompts } from './terminal-prompts.ts';
 
-export type OpenLink = (destination: Destination, options?: ResolveOptions) => Promise<Connection>;
+export type OpenConnection = (destination: Destination, options?: ResolveOptions) => Promise<Connection>;
 
 /** Runs a command's work with links that ask on the terminal and honour LogLevel (-q, -v), and closes them after. */
-export async function withLinks<Result>(machine: Machine, work: (link: OpenLink) => Promise<Result>): Promise<Result> {
+export async function withConnections<Result>(
+  machine: Machine,
+  work: (connection: OpenConnection) => Promise<Result>,
+): Promise<Result> {
   let shown: readonly Notice['kind'][] = ['banner', 'info', 'warning'];
   let vault: Promise<Vault> | undefined;
   const loadVault = async () => new (await import('../core/store/vault/vault.ts')).Vault(machine);
@@ -23,17 +26,17 @@ export async function withLinks<Result>(machine: Machine, work: (link: OpenLink)
   const seen = new Set<Connection>();
   try {
     return await work(async (destination, options) => {
-      const link = await pool.link(destination, options);
-      const { logLevel, ignored, label } = link.config;
+      const connection = await pool.connectionTo(destination, options);
+      const { logLevel, ignored, label } = connection.config;
       if (logLevel === 'quiet' || logLevel === 'fatal') shown = [];
       if (logLevel === 'error') shown = ['warning'];
-      if (!seen.has(link) && /^(verbose|debug)/.test(logLevel)) {
+      if (!seen.has(connection) && /^(verbose|debug)/.test(logLevel)) {
         const keywords = [...new Set(ignored.map(({ keyword }) => keyword))].join(', ');
         if (keywords) printLog(label, `Keywords that Hawser does not act on: ${escapeForDisplay(keywords)}`);
-        link.onLog(({ hop, text }) => printLog(hop, text));
+        connection.onLog(({ hop, text }) => printLog(hop, text));
       }
-      seen.add(link);
-      return link;
+      seen.add(connection);
+      return connection;
     });
   } finally {
     await pool.close();

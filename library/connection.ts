@@ -11,10 +11,10 @@ const USUAL_TERMINAL = { columns: 80, rows: 24 };
 
 /** Holds the link until it is closed, so that a loss is noticed and mended. */
 export function connectionOver(found: Host, pool: Lifetime, afterClose?: () => Promise<void>): Api.Connection {
-  const { link, machine } = found;
-  const { user, hostName: host, port, label } = link.config;
+  const { connection, machine } = found;
+  const { user, hostName: host, port, label } = connection.config;
   const life = new Lifetime(`The connection to ${label}`);
-  const release = link.hold();
+  const release = connection.hold();
   const end = () => life.end().then(release);
   void pool
     .during(undefined, async (signal) => {
@@ -23,23 +23,23 @@ export function connectionOver(found: Host, pool: Lifetime, afterClose?: () => P
     })
     .catch(end);
   const collect = (command: string, options: Api.ExecOptions = {}) =>
-    life.during(options.signal, (signal) => exec(link, command, { ...options, signal }));
+    life.during(options.signal, (signal) => exec(connection, command, { ...options, signal }));
   return {
     user,
     host,
     port,
     // The overloads only say which encoding gives which type.
     exec: collect as Api.Connection['exec'],
-    spawn: (command, options = {}) => start(link, life, { kind: 'exec', command }, options),
+    spawn: (command, options = {}) => start(connection, life, { kind: 'exec', command }, options),
     shell: ({ terminal = USUAL_TERMINAL, ...options } = {}) =>
-      start(link, life, { kind: 'shell' }, { ...options, terminal: terminal || undefined }),
-    subsystem: (name, options = {}) => start(link, life, { kind: 'subsystem', name }, options),
+      start(connection, life, { kind: 'shell' }, { ...options, terminal: terminal || undefined }),
+    subsystem: (name, options = {}) => start(connection, life, { kind: 'subsystem', name }, options),
     sftp: ({ signal } = {}) =>
       life.during(signal, async (signal) => {
-        const [{ openSftp }] = await Promise.all([import('./sftp.ts'), reach(link, signal)]);
+        const [{ openSftp }] = await Promise.all([import('./sftp.ts'), reach(connection, signal)]);
         return openSftp(found, life, signal);
       }),
-    ...forwardsOver(link, machine, life),
+    ...forwardsOver(connection, machine, life),
     async close() {
       await end();
       await afterClose?.();

@@ -57,18 +57,18 @@ async function itemsFor(
 }
 
 /** Aborts `stop` if the link stays down. Returns the way to stop watching. */
-function watchLink(link: Connection, stop: AbortController): () => void {
+function watchConnection(connection: Connection, stop: AbortController): () => void {
   const deadline = new Deadline();
   let down = false;
   const look = () => {
-    if (down === (link.state.status !== 'connected')) return;
+    if (down === (connection.state.status !== 'connected')) return;
     down = !down;
-    const text = `${link.config.label} did not come back. The same call resumes the copy.`;
+    const text = `${connection.config.label} did not come back. The same call resumes the copy.`;
     if (down) deadline.set(RECONNECT_SECONDS, () => stop.abort(new HawserError('connection-lost', text)));
     else deadline.clear();
   };
   look();
-  const stopListening = link.onState(look);
+  const stopListening = connection.onState(look);
   return () => {
     stopListening();
     deadline.clear();
@@ -84,11 +84,11 @@ function resultOf({ progress, notes }: Outcome, named: Set<string>): Api.CopyRes
 }
 
 export async function copy(request: CopyRequest, options: Api.CopyOptions): Promise<Api.CopyResult> {
-  const { link, machine, preferences, direction, from, to } = request;
+  const { connection, machine, preferences, direction, from, to } = request;
   const { recursive = false, preserve, verify = preferences.verify, signal, onProgress } = options;
   if (!from || !to) throw new HawserError('invalid-input', 'A path may not be empty.');
   throwIfAborted(signal);
-  const [local, remote, cwd] = [localEndpoint(machine), hostEndpoint(link, request), process.cwd()];
+  const [local, remote, cwd] = [localEndpoint(machine), hostEndpoint(connection, request), process.cwd()];
   const [source, target] = direction === 'upload' ? [local, remote] : [remote, local];
   const journal = {
     folder: journalFolder(machine),
@@ -110,7 +110,11 @@ export async function copy(request: CopyRequest, options: Api.CopyOptions): Prom
     }
   };
   const ticker = setInterval(report, PROGRESS_MS);
-  const stops = [watchLink(link, stop), onAbort(signal, (error) => stop.abort(error)), () => clearInterval(ticker)];
+  const stops = [
+    watchConnection(connection, stop),
+    onAbort(signal, (error) => stop.abort(error)),
+    () => clearInterval(ticker),
+  ];
   const outcome = await transfer.run(stop.signal);
   for (const release of stops) release();
   if (outcome.stopped && signal?.aborted) {

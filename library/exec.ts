@@ -1,10 +1,10 @@
 /** Commands whose output is collected. */
 import type { Connection } from '../core/connections/connection.ts';
 import type { ResolveOptions } from '../core/openssh/resolve.ts';
-import { KeptOutput } from '../core/run/capped-buffer.ts';
+import { CappedBuffer } from '../core/run/capped-buffer.ts';
 import { MAX_OUTPUT_BYTES } from '../core/run/limits.ts';
 import { runCommand } from '../core/run/run-command.ts';
-import { runOnMany, type Target } from '../core/run/run-many.ts';
+import { type RunTarget, runOnMany } from '../core/run/run-many.ts';
 import { abortable } from '../core/system/async.ts';
 import { escapeForDisplay } from '../core/text/escape.ts';
 import { formatSize } from '../core/text/quantities.ts';
@@ -28,10 +28,10 @@ export class CommandError extends HawserError implements Api.CommandError {
 }
 
 function keptStreams(maxBytes: number) {
-  return { stdout: new KeptOutput(maxBytes), stderr: new KeptOutput(maxBytes) };
+  return { stdout: new CappedBuffer(maxBytes), stderr: new CappedBuffer(maxBytes) };
 }
 
-export async function exec(link: Connection, command: string, options: Api.ExecOptions): Promise<Result> {
+export async function exec(connection: Connection, command: string, options: Api.ExecOptions): Promise<Result> {
   const { input, env, signal, mergeStderr, check, maxBytes = MAX_EXEC_BYTES } = options;
   const kept = keptStreams(checkedSize(maxBytes, 'maxBytes'));
   function onOutput(stream: 'stdout' | 'stderr', chunk: Buffer) {
@@ -40,17 +40,17 @@ export async function exec(link: Connection, command: string, options: Api.ExecO
     if (output.truncated)
       throw new HawserError('limit', `The command printed more than maxBytes, ${formatSize(maxBytes)}.`);
   }
-  const ending = await runCommand(link, { command, input, env, signal, onOutput });
+  const ending = await runCommand(connection, { command, input, env, signal, onOutput });
   const { exitCode = null, error, started } = ending;
   if (!started) throw error;
-  const decode = ({ bytes }: KeptOutput) => (options.encoding === 'buffer' ? bytes : bytes.toString());
+  const decode = ({ bytes }: CappedBuffer) => (options.encoding === 'buffer' ? bytes : bytes.toString());
   const result = { exitCode, signal: ending.signal ?? null, stdout: decode(kept.stdout), stderr: decode(kept.stderr) };
   if (error && (check || error.code !== 'command-failed')) throw new CommandError(error, result);
   if (!check || exitCode === 0) return result;
   const said = escapeForDisplay(
     kept.stderr.bytes.subarray(-MAX_QUOTED_CHARACTERS).toString().trim().split('\n').at(-1) ?? '',
   );
-  const text = `The command on ${link.config.label} exited with status ${exitCode}${said ? `: ${said}` : '.'}`;
+  const text = `The command on ${connection.config.label} exited with status ${exitCode}${said ? `: ${said}` : '.'}`;
   throw new CommandError(new HawserError('command-failed', text), result);
 }
 
@@ -58,16 +58,19 @@ export async function runOnHosts(
   hosts: readonly string[],
   command: string,
   options: Api.RunOnManyOptions,
-  { link, keepLogins }: { link(host: string, options: ResolveOptions): Promise<Connection>; keepLogins: boolean },
+  {
+    connection,
+    keepLogins,
+  }: { connection(host: string, options: ResolveOptions): Promise<Connection>; keepLogins: boolean },
 ): Promise<Api.HostResult[]> {
   const { concurrency, timeoutSeconds, input, env, signal, maxBytes = MAX_OUTPUT_BYTES } = options;
   checkedSize(maxBytes, 'maxBytes');
   if (!Array.isArray(hosts)) throw new HawserError('invalid-input', 'The hosts are an array of destinations.');
   const results: Api.HostResult[] = [];
-  const targets = hosts.map((host, index): Target => {
+  const targets = hosts.map((host, index): RunTarget => {
     let kept = keptStreams(maxBytes);
     return {
-      link: (signal) => link(host, { command, signal }),
+      connection: (signal) => connection(host, { command, signal }),
       onOutput(stream, data) {
         kept[stream].add(data);
         return options.onOutput?.({ host, stream, data });

@@ -35,7 +35,7 @@ function forwardOf(side: 'local' | 'remote', { listen, to }: Api.ForwardOptions)
 }
 
 export function forwardsOver(
-  link: Connection,
+  connection: Connection,
   machine: Machine,
   life: Lifetime,
 ): Pick<Api.Connection, 'dial' | 'forwardLocal' | 'forwardRemote' | 'listen'> {
@@ -46,7 +46,7 @@ export function forwardsOver(
   ) {
     const { signal, release } = life.joined(given);
     try {
-      await reach(link, signal);
+      await reach(connection, signal);
       return await open(signal, release);
     } catch (error) {
       release();
@@ -67,13 +67,13 @@ export function forwardsOver(
 
   const forward = (side: 'local' | 'remote') => (options: Api.ForwardOptions) =>
     listener(options.signal, (signal) =>
-      startForward(link, forwardOf(side, options), { machine, signal, onFailure: options.onError }),
+      startForward(connection, forwardOf(side, options), { machine, signal, onFailure: options.onError }),
     );
 
   return {
     dial: (to, options = {}) =>
       lasting(options.signal, async (signal, release) => {
-        const channel = await dialFromServer(link, targetOf(to), signal);
+        const channel = await dialFromServer(connection, targetOf(to), signal);
         onAbort(signal, (error) => channel.destroy(error));
         return channel.once('close', release);
       }),
@@ -82,7 +82,7 @@ export function forwardsOver(
     listen: (address, onConnection, options = {}) =>
       listener(options.signal, (signal) =>
         listenOnServer(
-          link,
+          connection,
           listenEndOf(address),
           (origin) => (channel) => {
             const stopListening = onAbort(life.signal, (error) => channel.destroy(error));

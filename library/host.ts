@@ -4,7 +4,7 @@ import type { Machine } from '../core/system/machine.ts';
 
 /** A destination that has been looked up. */
 export interface Host {
-  link: Connection;
+  connection: Connection;
   hostId: string;
   machine: Machine;
   /** What the user has chosen for it in the app. */

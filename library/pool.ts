@@ -31,19 +31,24 @@ function openPool(options: Api.LoginOptions & { idleSeconds?: number }) {
     if (scheme === 'ssh' && /\s/.test(text.trim())) {
       throw new HawserError('invalid-input', 'A destination is not an ssh command. Give its options as config.');
     }
-    return { link: await pool.link(withOptions(destination, options), resolving), hostId, machine, preferences };
+    return {
+      connection: await pool.connectionTo(withOptions(destination, options), resolving),
+      hostId,
+      machine,
+      preferences,
+    };
   }
-  const link = async (text: string, resolving: ResolveOptions) => (await find(text, resolving)).link;
+  const connection = async (text: string, resolving: ResolveOptions) => (await find(text, resolving)).connection;
 
   return {
     connect: (text: string, signal: AbortSignal | undefined, afterClose?: () => Promise<void>) =>
       life.during(signal, async (signal) => {
         const host = await find(text, { signal });
-        await reach(host.link, signal);
+        await reach(host.connection, signal);
         return connectionOver(host, life, afterClose);
       }),
     runOnMany: (hosts: readonly string[], command: string, run: Api.RunOnManyOptions, keepLogins: boolean) =>
-      life.during(run.signal, (signal) => runOnHosts(hosts, command, { ...run, signal }, { link, keepLogins })),
+      life.during(run.signal, (signal) => runOnHosts(hosts, command, { ...run, signal }, { connection, keepLogins })),
     async close() {
       await life.end();
       await pool.close();

@@ -33,16 +33,16 @@ function inputOf(session: Session): Writable {
 }
 
 export async function start(
-  link: Connection,
+  connection: Connection,
   life: Lifetime,
   program: Program,
   options: Api.SpawnOptions,
 ): Promise<Api.RemoteProcess> {
   const { signal, release } = life.joined(options.signal);
   const terminal = options.terminal && { ...options.terminal, type: options.terminal.type ?? 'xterm-256color' };
-  const env = { ...link.config.environment, ...options.env };
-  const session = await reach(link, signal)
-    .then(() => link.openSession({ program, terminal, env, signal, forwarding: program.kind !== 'subsystem' }))
+  const env = { ...connection.config.environment, ...options.env };
+  const session = await reach(connection, signal)
+    .then(() => connection.openSession({ program, terminal, env, signal, forwarding: program.kind !== 'subsystem' }))
     .catch((error) => {
       release();
       throw error;

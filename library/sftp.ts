@@ -21,7 +21,7 @@ import { Lifetime } from './lifetime.ts';
 const MAX_READ_FILE_BYTES = 256_000_000;
 
 /** The host's files, opened again on the first use after each new login. */
-function lastingFiles({ link, preferences }: Host, life: Lifetime) {
+function lastingFiles({ connection, preferences }: Host, life: Lifetime) {
   let opening: Promise<{ files: FileSystem; home: string }> | undefined;
   function drop(): void {
     void opening?.then(
@@ -31,11 +31,11 @@ function lastingFiles({ link, preferences }: Host, life: Lifetime) {
     opening = undefined;
   }
   async function open(signal: AbortSignal) {
-    await reach(link, signal);
-    const files = await link.openFiles({ bulk: true, cautious: preferences.cautious, signal });
+    await reach(connection, signal);
+    const files = await connection.openFiles({ bulk: true, cautious: preferences.cautious, signal });
     return { files, home: await files.home() };
   }
-  const stopListening = link.onState(({ status }) => {
+  const stopListening = connection.onState(({ status }) => {
     // Those under way have failed already, and closing would only hide why.
     if (status !== 'connected') opening = undefined;
   });
@@ -45,7 +45,7 @@ function lastingFiles({ link, preferences }: Host, life: Lifetime) {
   });
   return async () => {
     throwIfAborted(life.signal);
-    if (link.state.status !== 'connected') await reach(link, life.signal);
+    if (connection.state.status !== 'connected') await reach(connection, life.signal);
     opening ??= open(life.signal).catch((error) => {
       opening = undefined;
       throw error;
@@ -71,10 +71,10 @@ async function remove({ files, path }: Place, { recursive, signal }: Api.Abortab
   return (await files.lstat(path)).kind === 'folder' ? files.removeFolder(path) : files.removeFile(path);
 }
 
-export async function openSftp(host: Host, connection: Lifetime, opening: AbortSignal): Promise<Api.Sftp> {
+export async function openSftp(host: Host, parent: Lifetime, opening: AbortSignal): Promise<Api.Sftp> {
   const life = new Lifetime('The SFTP session');
   const close = () => void life.end();
-  onAbort(life.signal, onAbort(connection.signal, close));
+  onAbort(life.signal, onAbort(parent.signal, close));
   const current = lastingFiles(host, life);
   const stopListening = onAbort(opening, (error) => life.end(error));
   await current()
@@ -96,7 +96,7 @@ export async function openSftp(host: Host, connection: Lifetime, opening: AbortS
   const copying =
     (direction: 'upload' | 'download') =>
     (from: string, to: string, options: Api.CopyOptions = {}) =>
-      connection.during(undefined, () =>
+      parent.during(undefined, () =>
         life.during(options.signal, (signal) => copy({ ...host, direction, from, to }, { ...options, signal })),
       );
 

@@ -11,7 +11,7 @@ import { HawserError } from '../../core/wire/errors.ts';
 import { lookUpFlags } from '../arguments.ts';
 import { CONNECT_FLAGS } from '../connect-flags.ts';
 import { printWarning } from '../messages.ts';
-import { withLinks } from '../pool.ts';
+import { withConnections } from '../pool.ts';
 import { readAnswer } from '../read-answer.ts';
 import { Interruptions } from './interruptions.ts';
 import { type CopyRequest, itemsFor } from './items.ts';
@@ -68,13 +68,13 @@ export async function run(args: string[]): Promise<number> {
   const settings = { machine, options, throttle: new Throttle(speedLimit(flags)), quiet: has('q'), onlyScp: has('O') };
   const hosts = new Set(sources.map(({ host }) => host));
 
-  return withLinks(machine, async (openLink) => {
-    const to = await placeOf(target, flags, machine, openLink);
+  return withConnections(machine, async (openConnection) => {
+    const to = await placeOf(target, flags, machine, openConnection);
     const interruptions = new Interruptions();
     let failed = false;
     for (const host of hosts) {
       const own = sources.filter((source) => source.host === host);
-      const from = await placeOf({ host, path: '' }, flags, machine, openLink);
+      const from = await placeOf({ host, path: '' }, flags, machine, openConnection);
       const request = { sources: own, target, several: hosts.size > 1, recursive: has('r'), cwd: process.cwd() };
       const engine = (...what: [Place, Place, CopyRequest]) => copy(...what, settings, interruptions);
       if (!(await copyChoosingProtocol([from, to], request, settings, interruptions, engine))) failed = true;
@@ -87,7 +87,7 @@ export async function run(args: string[]): Promise<number> {
 /** Copies the sources of one host. Resolves to whether all arrived. */
 async function copy(from: Place, to: Place, request: CopyRequest, settings: Settings, interruptions: Interruptions) {
   const { machine, options, throttle, quiet } = settings;
-  const usesCwd = !from.link || !to.link;
+  const usesCwd = !from.connection || !to.connection;
   const paths = [...request.sources, request.target].map(({ path }) => path);
   const job = JSON.stringify([from.endpoint.id, to.endpoint.id, paths, usesCwd && request.cwd]);
   const journal = { folder: journalFolder(machine), job };
@@ -114,8 +114,8 @@ async function copy(from: Place, to: Place, request: CopyRequest, settings: Sett
     },
   });
   const line = new ProgressLine(transfer.progress, !quiet);
-  const links = new Set([from.link, to.link].filter((link) => link !== undefined));
-  const { signal, stop } = interruptions.watch(links, line);
+  const connections = new Set([from.connection, to.connection].filter((connection) => connection !== undefined));
+  const { signal, stop } = interruptions.watch(connections, line);
   const { stopped, suggestCautious, progress, unrecorded } = await transfer.run(signal);
   line.finish();
   const givenUp = interruptions.cancelled || unrecorded;

@@ -6,7 +6,7 @@ import { ENDING_SIGNALS, statusAfter } from '../ending.ts';
 import { printWarning } from '../messages.ts';
 import { onOutputFailure } from '../standard-output.ts';
 import type { ProgressLine } from './progress-line.ts';
-import { followLink } from './watch-connection.ts';
+import { watchConnection } from './watch-connection.ts';
 
 /** How long clearing up waits for a host that is down. */
 const TIDY_SECONDS = 5;
@@ -47,12 +47,19 @@ export class Interruptions {
   }
 
   /** Keeps the links connected until `stop`. The signal aborts when the copy must end. */
-  watch(links: Iterable<Connection>, line: ProgressLine, waitSeconds?: number): { signal: AbortSignal; stop(): void } {
+  watch(
+    connections: Iterable<Connection>,
+    line: ProgressLine,
+    waitSeconds?: number,
+  ): { signal: AbortSignal; stop(): void } {
     const controller = new AbortController();
     const interrupt = () => controller.abort(new HawserError('cancelled', 'Stopped.'));
     this.#listeners.add(interrupt);
     if (this.#received) interrupt();
-    const stops = [...links].flatMap((link) => [link.hold(), followLink(link, line, controller, waitSeconds)]);
+    const stops = [...connections].flatMap((connection) => [
+      connection.hold(),
+      watchConnection(connection, line, controller, waitSeconds),
+    ]);
     stops.push(onOutputFailure(() => this.#receive('SIGPIPE')));
     return {
       signal: controller.signal,

@@ -4,18 +4,27 @@ import type { Machine } from '../../core/system/machine.ts';
 import type { Endpoint } from '../../core/transfer/endpoints.ts';
 import { hostEndpoint, localEndpoint } from '../../core/transfer/host-endpoints.ts';
 import { connectFlagsOf, destinationFrom } from '../connect-flags.ts';
-import type { OpenLink } from '../pool.ts';
+import type { OpenConnection } from '../pool.ts';
 import type { Operand } from './operands.ts';
 
 export interface Place {
   endpoint: Endpoint;
-  link?: Connection;
+  connection?: Connection;
   verify?: boolean;
 }
 
-export async function placeOf({ host }: Operand, flags: Flag[], machine: Machine, openLink: OpenLink): Promise<Place> {
+export async function placeOf(
+  { host }: Operand,
+  flags: Flag[],
+  machine: Machine,
+  openConnection: OpenConnection,
+): Promise<Place> {
   if (host === undefined) return { endpoint: localEndpoint(machine) };
   const { destination, hostId, preferences } = await destinationFrom(host, connectFlagsOf(flags), machine);
-  const link = await openLink(destination);
-  return { endpoint: hostEndpoint(link, { hostId, preferences, machine }), link, verify: preferences.verify };
+  const connection = await openConnection(destination);
+  return {
+    endpoint: hostEndpoint(connection, { hostId, preferences, machine }),
+    connection,
+    verify: preferences.verify,
+  };
 }

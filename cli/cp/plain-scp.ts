@@ -55,13 +55,14 @@ export async function copyChoosingProtocol(
   interruptions: Interruptions,
   engine: EngineCopy,
 ): Promise<boolean> {
-  const remote = from.link ? from : to;
-  const { link, endpoint } = remote;
-  if (!link || (from.link && to.link) || settings.options.verify || remote.verify) return engine(from, to, request);
-  const copy = new PlainScpCopy(link, request, settings, interruptions);
+  const remote = from.connection ? from : to;
+  const { connection, endpoint } = remote;
+  if (!connection || (from.connection && to.connection) || settings.options.verify || remote.verify)
+    return engine(from, to, request);
+  const copy = new PlainScpCopy(connection, request, settings, interruptions);
   try {
     if (!settings.onlyScp) {
-      const withdraw = offerPlainScp(link);
+      const withdraw = offerPlainScp(connection);
       const opening = endpoint.open(copy.signal).finally(withdraw);
       const isPlain = await opening.then(
         () => false,
@@ -75,10 +76,10 @@ export async function copyChoosingProtocol(
           ...remote,
           endpoint: { ...endpoint, open: (signal) => unused.pop() ?? endpoint.open(signal) },
         } satisfies Place;
-        return await (from.link ? engine(opened, to, request) : engine(from, opened, request));
+        return await (from.connection ? engine(opened, to, request) : engine(from, opened, request));
       }
     }
-    return await (from.link ? copy.download(to, engine) : copy.upload());
+    return await (from.connection ? copy.download(to, engine) : copy.upload());
   } catch (error) {
     if (!copy.lacksScp || settings.onlyScp) throw error;
     // It may have a shell all the same.
@@ -93,7 +94,7 @@ class PlainScpCopy {
   /** The host did not start `scp`, so nothing has been copied. */
   lacksScp = false;
   readonly signal: AbortSignal;
-  readonly #link: Connection;
+  readonly #connection: Connection;
   readonly #request: CopyRequest;
   readonly #settings: PlainScpSettings;
   readonly #progress = noProgress();
@@ -102,8 +103,8 @@ class PlainScpCopy {
   #failed = false;
   #midFile = false;
 
-  constructor(link: Connection, request: CopyRequest, settings: PlainScpSettings, interruptions: Interruptions) {
-    this.#link = link;
+  constructor(connection: Connection, request: CopyRequest, settings: PlainScpSettings, interruptions: Interruptions) {
+    this.#connection = connection;
     this.#request = request;
     this.#settings = settings;
     this.#line = new ProgressLine(this.#progress, !settings.quiet);
@@ -213,8 +214,8 @@ class PlainScpCopy {
   async #run(words: string, talk: (channel: CommandChannel) => Promise<void>): Promise<void> {
     const { recursive, preserve } = this.#settings.options;
     const command = `scp ${recursive ? '-r ' : ''}${preserve ? '-p ' : ''}${words}`;
-    await this.#link.connect(this.signal);
-    const start = () => startProgram(this.#link, command, { bulk: true, signal: this.signal });
+    await this.#connection.connect(this.signal);
+    const start = () => startProgram(this.#connection, command, { bulk: true, signal: this.signal });
     const session = await start()
       // The hang-up that followed an earlier request has crossed with this one.
       .catch((error) => (hasCode(error, 'connection-lost') ? start() : Promise.reject(error)))

@@ -7,14 +7,14 @@ import type { ProgressLine } from './progress-line.ts';
 const RECONNECT_SECONDS = 60;
 
 /** Tells of a lost connection, and aborts `controller` if it stays away. Returns the way to stop. */
-export function followLink(
-  link: Connection,
+export function watchConnection(
+  connection: Connection,
   line: ProgressLine,
   controller: AbortController,
   waitSeconds = RECONNECT_SECONDS,
 ): () => void {
   let lost: { at: number; showLine(): void } | undefined;
-  return link.onState((state) => {
+  return connection.onState((state) => {
     if (state.status === 'connected') {
       lost?.showLine();
       lost = undefined;
@@ -26,7 +26,7 @@ export function followLink(
       printWarning(`${state.cause.message} Reconnecting.`);
     }
     if (state.retryAt - lost.at <= waitSeconds * 1000) return;
-    const message = `${link.config.label} did not come back. ${state.cause.message}`;
+    const message = `${connection.config.label} did not come back. ${state.cause.message}`;
     controller.abort(new HawserError('connection-lost', message));
   });
 }

@@ -3,7 +3,7 @@ import type { Machine } from '../../core/system/machine.ts';
 import { escapeForDisplay } from '../../core/text/escape.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { CONNECT_FLAGS, destinationFrom } from '../connect-flags.ts';
-import { withLinks } from '../pool.ts';
+import { withConnections } from '../pool.ts';
 import { readArguments } from './arguments.ts';
 import { publicHalf, withNamedKey } from './named-key.ts';
 import { unlockAsking } from './passphrases.ts';
@@ -20,8 +20,8 @@ export async function run(args: string[], machine: Machine): Promise<string[]> {
     const signer = await keyring.signer(key, async (file) => (await unlockAsking(file, key.id, machine)).key);
     const named = await publicHalf({ ...key, publicKey: signer?.publicKey ?? key.publicKey }, machine);
     const options = { signer, signal: new AbortController().signal };
-    const { added, file, unproven } = await withLinks(machine, async (link) =>
-      installKey(await link(destination), named, options),
+    const { added, file, unproven } = await withConnections(machine, async (connection) =>
+      installKey(await connection(destination), named, options),
     );
     const outcome = escapeForDisplay(`The key ${added ? 'was added to' : 'is already in'} ${file} on ${label}.`);
     if (unproven && signer) throw new HawserError('login-denied', `${outcome} ${unproven}`);

@@ -1,6 +1,6 @@
 import { type Flag, parseFlags } from '../../core/openssh/flags.ts';
 import { DEFAULT_CONCURRENCY, MAX_OUTPUT_BYTES } from '../../core/run/limits.ts';
-import { runOnMany, type Target } from '../../core/run/run-many.ts';
+import { type RunTarget, runOnMany } from '../../core/run/run-many.ts';
 import { destinationFinder, type FoundHost, findGroup } from '../../core/store/find-destination.ts';
 import { fullName } from '../../core/store/host-names.ts';
 import { type Machine, thisMachine } from '../../core/system/machine.ts';
@@ -10,7 +10,7 @@ import { lookUpFlags } from '../arguments.ts';
 import { CONNECT_FLAGS, usableFlags } from '../connect-flags.ts';
 import { ENDING_SIGNALS, statusAfter } from '../ending.ts';
 import { printWarning } from '../messages.ts';
-import { withLinks } from '../pool.ts';
+import { withConnections } from '../pool.ts';
 import { jsonReport, lineReport } from './reports.ts';
 
 export const help = `  --hosts A,B       saved hosts, ssh_config aliases or addresses
@@ -46,11 +46,11 @@ export async function run(args: string[]): Promise<number> {
   const { signal, status } = stopOnSignals();
   let failed = 0;
 
-  await withLinks(machine, (open) => {
-    const targets = hosts.map(({ name, find }): Target => {
+  await withConnections(machine, (open) => {
+    const targets = hosts.map(({ name, find }): RunTarget => {
       const report = json ? jsonReport(name) : lineReport(name);
       return {
-        link: async (signal) => open(find().destination, { command, signal }),
+        connection: async (signal) => open(find().destination, { command, signal }),
         onOutput: report.onOutput,
         onEnd(ending) {
           if (ending.exitCode !== 0) failed++;

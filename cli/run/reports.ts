@@ -1,14 +1,14 @@
 /** What `hawser run` prints of one host. */
 import { StringDecoder } from 'node:string_decoder';
-import { KeptOutput } from '../../core/run/capped-buffer.ts';
+import { CappedBuffer } from '../../core/run/capped-buffer.ts';
 import { MAX_OUTPUT_BYTES } from '../../core/run/limits.ts';
 import { readableOutput } from '../../core/run/readable-output.ts';
-import type { Target } from '../../core/run/run-many.ts';
+import type { RunTarget } from '../../core/run/run-many.ts';
 import { escapeForDisplay } from '../../core/text/escape.ts';
 import { jsonText } from '../json-text.ts';
 import { printWarning } from '../messages.ts';
 
-type Report = Pick<Target, 'onOutput' | 'onEnd'>;
+type Report = Pick<RunTarget, 'onOutput' | 'onEnd'>;
 
 /** A longer line is printed in pieces, so that output without line breaks is not held in memory. */
 const MAX_LINE_CHARACTERS = 64 * 1024;
@@ -19,9 +19,9 @@ function write(stream: NodeJS.WriteStream, text: string): Promise<unknown> {
 }
 
 export function jsonReport(host: string): Report {
-  let kept: Record<'stdout' | 'stderr', KeptOutput> | undefined;
+  let kept: Record<'stdout' | 'stderr', CappedBuffer> | undefined;
   const streams = () => {
-    kept ??= { stdout: new KeptOutput(MAX_OUTPUT_BYTES), stderr: new KeptOutput(MAX_OUTPUT_BYTES) };
+    kept ??= { stdout: new CappedBuffer(MAX_OUTPUT_BYTES), stderr: new CappedBuffer(MAX_OUTPUT_BYTES) };
     return kept;
   };
   return {

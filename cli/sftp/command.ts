@@ -12,7 +12,7 @@ import { CONNECT_FLAGS, connectFlagsOf, destinationFrom } from '../connect-flags
 import { parseOperand } from '../cp/operands.ts';
 import { speedLimit } from '../cp/speed-limit.ts';
 import { printError } from '../messages.ts';
-import { withLinks } from '../pool.ts';
+import { withConnections } from '../pool.ts';
 import { batchLines } from './batch-lines.ts';
 import { complain } from './output.ts';
 import { cd } from './remote-commands.ts';
@@ -106,8 +106,8 @@ export async function run(args: string[]): Promise<number> {
     machine,
   );
   request.transferOptions.verify = preferences.verify;
-  return withLinks(machine, async (openLink) => {
-    const server = hostServer(await openLink(destination), value('s'), { hostId, preferences, machine });
+  return withConnections(machine, async (openConnection) => {
+    const server = hostServer(await openConnection(destination), value('s'), { hostId, preferences, machine });
     const session = await begin(request, machine, server, `Connected to ${saved?.name ?? destination.host}.`);
     const start = (host !== undefined && path) || saved?.remoteFolder?.replace(/^~(?=$|\/)/, '.');
     const ended = start ? await startAt(session, start, local) : undefined;

@@ -28,22 +28,22 @@ function programNamed(name: string | undefined): Program | undefined {
   return name.includes('/') ? { kind: 'exec', command: name } : { kind: 'subsystem', name };
 }
 
-export function hostServer(link: Connection, programName: string | undefined, host: KnownHost): Server {
-  const { id, cautious, learned, saveLearned } = hostEndpoint(link, host);
+export function hostServer(connection: Connection, programName: string | undefined, host: KnownHost): Server {
+  const { id, cautious, learned, saveLearned } = hostEndpoint(connection, host);
   const open = lasting(async (signal) => {
-    await link.connect(signal);
-    const { state, config } = link;
+    await connection.connect(signal);
+    const { state, config } = connection;
     const serverVersion = state.status === 'connected' ? (state.hops.at(-1)?.serverVersion ?? '') : '';
     const { user } = config;
     const program = programNamed(programName);
-    return openSftp(link, { user, serverVersion, cautious, learned, program, bulk: true, signal }).catch(
+    return openSftp(connection, { user, serverVersion, cautious, learned, program, bulk: true, signal }).catch(
       async (error) => {
         if (program || !hasCode(error, 'unsupported')) throw error;
-        throw withServerWords(error, (await probeShell(link, signal).catch(() => undefined))?.said ?? '');
+        throw withServerWords(error, (await probeShell(connection, signal).catch(() => undefined))?.said ?? '');
       },
     );
   });
-  return { id: id + (programName ?? ''), link, cautious, learned, saveLearned, open };
+  return { id: id + (programName ?? ''), connection, cautious, learned, saveLearned, open };
 }
 
 /** For `-D`. The program ends when its input does, and so with this process. */

@@ -16,7 +16,7 @@ export interface Remote {
 
 export interface Server extends Pick<Endpoint, 'id' | 'cautious' | 'learned' | 'saveLearned'> {
   /** Absent for a server that is a local program. */
-  link?: Connection;
+  connection?: Connection;
   /** The SFTP session, which is started again if it has been lost. */
   open(signal?: AbortSignal): Promise<Remote>;
 }

@@ -12,7 +12,7 @@ import { journalFolder, localEndpoint } from '../../core/transfer/host-endpoints
 import { Transfer } from '../../core/transfer/transfer.ts';
 import type { TransferItem, TransferOptions } from '../../core/transfer/transfer-types.ts';
 import { ProgressLine } from '../cp/progress-line.ts';
-import { followLink } from '../cp/watch-connection.ts';
+import { watchConnection } from '../cp/watch-connection.ts';
 import { CommandFailure, complain, orFail, print, sortedBy } from './output.ts';
 import { absolute, type Call, remoteMatches, type Session, tell } from './session.ts';
 import { literal } from './words.ts';
@@ -223,14 +223,14 @@ function asTyped({ files: { paths } }: Side, items: Job['items'], folder: string
 }
 
 async function whileReconnecting<Value>(
-  { server: { link } }: Session,
+  { server: { connection } }: Session,
   line: ProgressLine,
   signal: AbortSignal,
   work: (signal: AbortSignal) => Promise<Value>,
 ): Promise<Value> {
   const controller = new AbortController();
   const stops = [onAbort(signal, (error) => controller.abort(error))];
-  if (link) stops.push(link.hold(), followLink(link, line, controller));
+  if (connection) stops.push(connection.hold(), watchConnection(connection, line, controller));
   try {
     return await work(controller.signal);
   } finally {

@@ -12,7 +12,7 @@ import { HawserError } from '../../core/wire/errors.ts';
 import { destinationFrom } from '../connect-flags.ts';
 import { ENDING_SIGNALS, statusAfter } from '../ending.ts';
 import { printWarning } from '../messages.ts';
-import { withLinks } from '../pool.ts';
+import { withConnections } from '../pool.ts';
 import { attach, localTerminalSize } from './attach.ts';
 import { withStartCommand } from './start-command.ts';
 import { checkUnmetFlags } from './unmet-flags.ts';
@@ -58,7 +58,9 @@ export async function run(args: string[]): Promise<number> {
   }
   checkUnmetFlags(flags);
   if (others.length > 0) return runStdio(destination, flags, command, machine);
-  return withLinks(machine, async (open) => runWithForwards(await open(destination, { command }), command, machine));
+  return withConnections(machine, async (open) =>
+    runWithForwards(await open(destination, { command }), command, machine),
+  );
 }
 
 /** As in ssh, the forwards of the config are left out, so that a host can be its own jump host. */
@@ -69,19 +71,20 @@ async function runStdio(destination: Destination, flags: Flag[], command: string
   }
   const { forwardStdio, parseStdioTarget } = await import('./forwards.ts');
   const target = parseStdioTarget(stdio.value);
-  await withLinks(machine, async (open) => forwardStdio(await open(destination), target, machine));
+  await withConnections(machine, async (open) => forwardStdio(await open(destination), target, machine));
   return 0;
 }
 
-async function runWithForwards(link: Connection, command: string | undefined, machine: Machine): Promise<number> {
-  const { config } = link;
+async function runWithForwards(connection: Connection, command: string | undefined, machine: Machine): Promise<number> {
+  const { config } = connection;
   const program = config.sessionType === 'none' ? undefined : programFor(config, command);
   if (!program && command !== undefined) printWarning('The command is not run, because of -N or SessionType none.');
-  const client = await link.connect();
-  const forwards = config.forwards.length > 0 ? await (await import('./forwards.ts')).startForwards(link, machine) : [];
+  const client = await connection.connect();
+  const forwards =
+    config.forwards.length > 0 ? await (await import('./forwards.ts')).startForwards(connection, machine) : [];
   try {
-    if (!program) return await untilInterrupted(link, client);
-    const status = await runSession(link, client, program);
+    if (!program) return await untilInterrupted(connection, client);
+    const status = await runSession(connection, client, program);
     // As in ssh, connections that are still open are seen to their end.
     if (forwards.length > 0 || config.forwardX11) await client.multiplexer.idle();
     await Promise.all(forwards.map((forward) => forward.idle()));
@@ -93,8 +96,8 @@ async function runWithForwards(link: Connection, command: string | undefined, ma
 }
 
 /** Fails if the connection is lost. Like ssh, it takes SIGTERM for the ordinary way to stop. */
-function untilInterrupted(link: Connection, client: SshClient): Promise<number> {
-  const release = link.hold();
+function untilInterrupted(connection: Connection, client: SshClient): Promise<number> {
+  const release = connection.hold();
   return new Promise<number>((resolve, reject) => {
     onAbort(client.transport.signal, reject);
     for (const signal of ENDING_SIGNALS)
@@ -121,11 +124,17 @@ function wantsTerminal({ requestTty, stdinNull, logLevel }: HostConfig, program:
   return false;
 }
 
-async function runSession(link: Connection, client: SshClient, program: Program): Promise<number> {
-  const { config } = link;
+async function runSession(connection: Connection, client: SshClient, program: Program): Promise<number> {
+  const { config } = connection;
   const type = config.environment.TERM ?? process.env.TERM ?? 'xterm-256color';
   const terminal = wantsTerminal(config, program) ? { type, ...localTerminalSize() } : undefined;
-  const session = await link.openSession({ program, terminal, env: config.environment, bulk: true, forwarding: true });
+  const session = await connection.openSession({
+    program,
+    terminal,
+    env: config.environment,
+    bulk: true,
+    forwarding: true,
+  });
   if (terminal && !session.hasTerminal) printWarning(`${config.label} refused a terminal. Going on without one.`);
 
   const exit = await attach(session, client, config);

@@ -14,15 +14,15 @@ import { flushed } from '../ending.ts';
 import { printWarning } from '../messages.ts';
 
 /** Those that could be started. Under ExitOnForwardFailure that is all of them, or it fails. */
-export async function startForwards(link: Connection, machine: Machine): Promise<ActiveForward[]> {
-  const { forwards, gatewayPorts, exitOnForwardFailure, logLevel, label } = link.config;
+export async function startForwards(connection: Connection, machine: Machine): Promise<ActiveForward[]> {
+  const { forwards, gatewayPorts, exitOnForwardFailure, logLevel, label } = connection.config;
   const quiet = logLevel === 'quiet' || logLevel === 'fatal';
   const warn = ({ message }: { message: string }) => quiet || printWarning(message);
 
   async function start(forward: Forward): Promise<ActiveForward> {
     const exposure = exposureWarning(forward, label);
     if (exposure) warn({ message: exposure });
-    const active = await startForward(link, forward, { machine, onFailure: warn });
+    const active = await startForward(connection, forward, { machine, onFailure: warn });
     if (active.warning) warn({ message: active.warning });
     if (!quiet) announcePickedPort(forward, active);
     return active;
@@ -61,9 +61,9 @@ export function parseStdioTarget(text: string): TargetEnd {
 }
 
 /** Joins this process's input and output to a connection that the server makes. */
-export async function forwardStdio(link: Connection, target: TargetEnd, { platform }: Machine): Promise<void> {
-  const channel = await dialFromServer(link, target);
-  if (link.config.stdinNull) channel.end();
+export async function forwardStdio(connection: Connection, target: TargetEnd, { platform }: Machine): Promise<void> {
+  const channel = await dialFromServer(connection, target);
+  if (connection.config.stdinNull) channel.end();
   else process.stdin.on('error', () => channel.end()).pipe(channel);
   channel.pipe(process.stdout, { end: false });
   await finished(channel, { writable: false });

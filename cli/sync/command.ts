@@ -19,7 +19,7 @@ import { CAUTIOUS_HINT } from '../cp/notes.ts';
 import { type Operand, parseOperand } from '../cp/operands.ts';
 import { type Place, placeOf } from '../cp/place.ts';
 import { printWarning } from '../messages.ts';
-import { withLinks } from '../pool.ts';
+import { withConnections } from '../pool.ts';
 import { SyncOutput } from './output.ts';
 
 export const help = `SRC and DEST are folders, written as for hawser cp. A slash at the end makes no difference.
@@ -48,9 +48,9 @@ export async function run(args: string[]): Promise<number> {
   if (operands.includes('')) throw refusal('A path may not be empty.');
   if (has('watch') && has('dry-run')) throw refusal('--watch cannot be a dry run.');
   if (has('watch') && source.host !== undefined) throw refusal('--watch needs a SRC on this computer.');
-  return withLinks(machine, async (openLink) => {
-    const from = { ...(await placeOf(source, flags, machine, openLink)), operand: source };
-    const to = { ...(await placeOf(target, flags, machine, openLink)), operand: target };
+  return withConnections(machine, async (openConnection) => {
+    const from = { ...(await placeOf(source, flags, machine, openConnection)), operand: source };
+    const to = { ...(await placeOf(target, flags, machine, openConnection)), operand: target };
     return sync(from, to, flags, machine);
   });
 }
@@ -86,8 +86,8 @@ async function sync(from: Named, to: Named, flags: Flag[], machine: Machine): Pr
     onIdle: () => output.watching(),
   };
   const interruptions = new Interruptions();
-  const links = new Set([from.link, to.link].filter((link) => link !== undefined));
-  const { signal, stop } = interruptions.watch(links, output.line, watch ? Number.POSITIVE_INFINITY : undefined);
+  const connections = new Set([from.connection, to.connection].filter((connection) => connection !== undefined));
+  const { signal, stop } = interruptions.watch(connections, output.line, watch ? Number.POSITIVE_INFINITY : undefined);
   const { stopped, progress, suggestCautious } = await (watch ? watchAndSync : dryRun ? list : syncOnce)(
     spec,
     how,

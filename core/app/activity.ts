@@ -28,8 +28,8 @@ export interface Ending {
 }
 
 const isActive = ({ status }: JobSummary) => status === 'running' || status === 'waiting';
-const isStalled = ({ link, conflict, bytesPerSecond }: JobView) =>
-  link !== undefined || (conflict !== undefined && bytesPerSecond === 0);
+const isStalled = ({ connection, conflict, bytesPerSecond }: JobView) =>
+  connection !== undefined || (conflict !== undefined && bytesPerSecond === 0);
 
 function endingOf(job: JobSummary): Ending | undefined {
   const { status: outcome, error } = job;

@@ -7,7 +7,7 @@ import { Activity } from './activity.ts';
 import type { Context } from './context.ts';
 import type { Contract } from './contract.ts';
 import { reportFault } from './faults.ts';
-import { linksService } from './features/connections/service.ts';
+import { connectionsService } from './features/connections/service.ts';
 import { editsService } from './features/editing/service.ts';
 import { type Runtime, versionsOf } from './features/help/versions.ts';
 import { HostDirectory } from './features/hosts/directory.ts';
@@ -50,7 +50,10 @@ export function createApp({
   const secrets = new VaultKeeper(new Vault(machine, keychain), questions);
   const pool = new ConnectionPool({ machine, secrets, prompts: questions });
   const hosts = new HostDirectory(machine, pool, (question, signal) => questions.ask('sudoPassword', question, signal));
-  const transfers = new TransferQueue(machine, { link: (id) => hosts.files(id), resolve: (id) => hosts.resolve(id) });
+  const transfers = new TransferQueue(machine, {
+    connection: (id) => hosts.files(id),
+    resolve: (id) => hosts.resolve(id),
+  });
 
   const context: Context = {
     machine,
@@ -82,7 +85,7 @@ export function createApp({
     questions: questions.service,
     // Ahead of the links, so that it outlasts them.
     practice: practiceService(context),
-    links: linksService(context),
+    connections: connectionsService(context),
     hosts: hostsService(context),
     sudo: lazyService(async () => (await import('./features/sudo/service.ts')).sudoService(context)),
     terminals: lazyService(async () => (await import('./features/terminals/service.ts')).terminalsService(context)),

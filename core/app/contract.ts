@@ -5,7 +5,7 @@ export interface Contract {
   desktop: typeof import('./features/desktop/contract.ts').desktopContract;
   help: typeof import('./features/help/contract.ts').helpContract;
   questions: typeof import('./features/questions/contract.ts').questionsContract;
-  links: typeof import('./features/connections/contract.ts').linksContract;
+  connections: typeof import('./features/connections/contract.ts').connectionsContract;
   hosts: typeof import('./features/hosts/contract.ts').hostsContract;
   sudo: typeof import('./features/sudo/contract.ts').sudoContract;
   terminals: typeof import('./features/terminals/contract.ts').terminalsContract;
@@ -61,6 +61,7 @@ export {
   totalsOf,
 } from '../sync/sync-types.ts';
 export { MAX_INPUT_CHUNK_BYTES, MAX_TERMINALS_PER_TAB, MAX_WAITING_INPUT_BYTES } from '../terminal/limits.ts';
+export type { FolderReport, ShellFolder } from '../terminal/terminal-types.ts';
 export { escapeForDisplay, escapeLinesForDisplay } from '../text/escape.ts';
 export { formatCount, formatDuration, formatNumber, formatSize, formatSpeed } from '../text/quantities.ts';
 export type { ConflictAnswer, ConflictSide, Note as TransferNote } from '../transfer/transfer-types.ts';
@@ -68,7 +69,7 @@ export { describeEnd, exposureWarning, isEveryInterface, listensOnServer } from 
 export { sshCommandFor } from '../tunnels/ssh-command.ts';
 export type { ListeningPort, Traffic, TunnelState } from '../tunnels/tunnel-state.ts';
 export { type ErrorCode, type ErrorData, HawserError, hasCode } from '../wire/errors.ts';
-export type { LinkDetails, LinkView } from './features/connections/contract.ts';
+export type { ConnectionDetails, ConnectionView } from './features/connections/contract.ts';
 export type { LinkHandling } from './features/desktop/contract.ts';
 export type { EditDifference, EditText, EditView } from './features/editing/contract.ts';
 export type {
@@ -102,7 +103,6 @@ export type { AppQuestions, OpenQuestion } from './features/questions/contract.t
 export type { HostOutput, HostRun, RunSummary, Snippet } from './features/run/contract.ts';
 export type { Share, ShareAddress, ShareRequest, ShareVisitor } from './features/shares/contract.ts';
 export type { SyncPreview } from './features/sync/contract.ts';
-export type { FolderReport, ShellFolder } from './features/terminals/contract.ts';
 export type { HostTransferOptions } from './features/transfers/contract.ts';
 export type { TunnelList, TunnelView } from './features/tunnels/contract.ts';
 export type { ListedSecret, VaultView } from './features/vault/contract.ts';

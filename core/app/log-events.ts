@@ -16,7 +16,7 @@ function causeOf({ code, message }: ErrorData): string {
   return code === 'proxy' || code === 'config' ? `(${code}).` : `(${code}). ${message}`;
 }
 
-function ofLink(state: ConnectionState): Line | undefined {
+function ofConnection(state: ConnectionState): Line | undefined {
   if (state.status === 'idle') return ['info', 'disconnected.'];
   if (state.status === 'waiting') return ['warning', `waiting to reconnect ${causeOf(state.cause)}`];
   if (state.status === 'failed') return ['error', `could not connect ${causeOf(state.cause)}`];
@@ -52,8 +52,8 @@ export function logEvents({ log, hosts, tunnels, activity, desktop, versions }: 
   const stops = [
     faults.on((trace) => log.write('error', `A fault: ${trace}`)),
     storeNotices.on((text) => log.write('warning', text)),
-    hosts.linkChanged.on(({ view: { hostId, alias = 'A host', state } }) =>
-      tell(hostId, alias, ofLink(state), state.status === 'idle'),
+    hosts.connectionChanged.on(({ view: { hostId, alias = 'A host', state } }) =>
+      tell(hostId, alias, ofConnection(state), state.status === 'idle'),
     ),
     tunnels.changed.on(() => {
       for (const { id, forward, state } of tunnels.list().tunnels) {

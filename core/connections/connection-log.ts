@@ -6,7 +6,7 @@ const MAX_LINES = 500;
 const MAX_LINE_CHARACTERS = 1000;
 
 /** The latest of what happened on a link. */
-export class LinkLog {
+export class ConnectionLog {
   readonly lines: LogLine[] = [];
   readonly added = new Emitter<LogLine>();
 

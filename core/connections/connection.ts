@@ -11,13 +11,13 @@ import type { Session, SessionOpener, SessionRequest, TerminalSize } from '../ss
 import { abortable, Emitter, onAbort, sleep, throwIfAborted } from '../system/async.ts';
 import { HawserError } from '../wire/errors.ts';
 import { type Account, accountOf } from './auth/account.ts';
-import { LinkLog } from './connection-log.ts';
+import { ConnectionLog } from './connection-log.ts';
 import type { ConnectionState, HopDetails, LogLine } from './connection-state.ts';
-import type { HopRequest, Login, Surroundings } from './dial/hop.ts';
+import type { Dependencies, HopRequest, Login } from './dial/hop.ts';
 import { dialJump } from './dial/jump-host.ts';
 import { notForwardedTo } from './forwarding/session.ts';
 import { Logins } from './logins.ts';
-import { BackOff, isPassing } from './reconnect.ts';
+import { BackOff, isTransient } from './reconnect.ts';
 
 /** How long a host has to answer after the computer wakes. */
 const PROBE_SECONDS = 5;
@@ -32,10 +32,10 @@ export class Connection implements SessionOpener {
   config: HostConfig;
   /** For whoever keeps other secrets of this host. */
   readonly secretsForgotten = new Emitter<void>();
-  readonly #surroundings: Surroundings;
+  readonly #dependencies: Dependencies;
   readonly #via: Connection | undefined;
   readonly #idleMs: number;
-  readonly #log = new LinkLog();
+  readonly #log = new ConnectionLog();
   readonly #changes = new Emitter<ConnectionState>();
   readonly #backOff = new BackOff();
   readonly #remembered: HopRequest['remembered'] = {};
@@ -52,8 +52,8 @@ export class Connection implements SessionOpener {
   #users = 0;
   #idleTimer: NodeJS.Timeout | undefined;
 
-  constructor(surroundings: Surroundings, config: HostConfig, via: Connection | undefined, idleMs: number) {
-    this.#surroundings = surroundings;
+  constructor(dependencies: Dependencies, config: HostConfig, via: Connection | undefined, idleMs: number) {
+    this.#dependencies = dependencies;
     this.config = config;
     this.#via = via;
     this.#idleMs = idleMs;
@@ -287,7 +287,7 @@ export class Connection implements SessionOpener {
       } catch (error) {
         cause = HawserError.from(error);
         if (!signal.aborted && this.#log.lines.at(-1)?.text !== cause.message) this.#write('error', cause.message);
-        if (!reconnecting || this.#holds === 0 || !isPassing(cause.code)) throw cause;
+        if (!reconnecting || this.#holds === 0 || !isTransient(cause.code)) throw cause;
       }
     }
   }
@@ -320,7 +320,7 @@ export class Connection implements SessionOpener {
       );
     }
     const { connectHop } = await import('./dial/hop.ts');
-    return connectHop(this.#surroundings, {
+    return connectHop(this.#dependencies, {
       ...request,
       config,
       account: this.account,
@@ -328,7 +328,7 @@ export class Connection implements SessionOpener {
       onAnswer: () => {
         this.#answered = true;
       },
-      linkClosed: this.#closed.signal,
+      connectionClosed: this.#closed.signal,
       remembered: this.#remembered,
       isHeld: () => this.#holds > 0,
       tunnel: via && ((cancel) => via.#openChannel(async () => dialJump(await via.connect(cancel), config, cancel))),

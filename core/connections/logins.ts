@@ -3,7 +3,7 @@ import type { Session, SessionRequest } from '../ssh/session-types.ts';
 import { abortable, Mutex, onAbort, throwIfAborted } from '../system/async.ts';
 import { HawserError } from '../wire/errors.ts';
 import type { Login } from './dial/hop.ts';
-import { SessionSlots } from './session-limiter.ts';
+import { SessionLimiter } from './session-limiter.ts';
 
 const MAX_LOGINS = 8;
 
@@ -17,9 +17,9 @@ interface Owner {
 /** The logins of one link. Further ones are made only when the server allows no more sessions on those that there are. */
 export class Logins {
   readonly #owner: Owner;
-  readonly #further = new Set<SessionSlots>();
+  readonly #further = new Set<SessionLimiter>();
   readonly #loggingIn = new Mutex();
-  #main: SessionSlots | undefined;
+  #main: SessionLimiter | undefined;
 
   constructor(owner: Owner) {
     this.#owner = owner;
@@ -30,7 +30,7 @@ export class Logins {
   }
 
   set main(login: Login | undefined) {
-    this.#main = login && new SessionSlots(login);
+    this.#main = login && new SessionLimiter(login);
   }
 
   get all(): Login[] {
@@ -50,7 +50,7 @@ export class Logins {
     return abortable(this.#loggingIn.runExclusive(inTurn), request.signal);
   }
 
-  #slots(): SessionSlots[] {
+  #slots(): SessionLimiter[] {
     return this.#main ? [this.#main, ...this.#further] : [...this.#further];
   }
 
@@ -65,7 +65,7 @@ export class Logins {
   async #openOnNew(request: SessionRequest): Promise<Session & Channel> {
     throwIfAborted(request.signal);
     if (this.#slots().length >= MAX_LOGINS) throw this.#full();
-    const slots = new SessionSlots(await this.#owner.logInAgain(request.signal));
+    const slots = new SessionLimiter(await this.#owner.logInAgain(request.signal));
     this.#further.add(slots);
     onAbort(slots.login.client.transport.signal, () => this.#further.delete(slots));
     slots.closeWhenIdle(this.#owner.idleMs);

@@ -6,7 +6,7 @@ import { findDestination } from '../store/find-destination.ts';
 import type { Machine } from '../system/machine.ts';
 import type { Account } from './auth/account.ts';
 import { Connection } from './connection.ts';
-import type { Surroundings } from './dial/hop.ts';
+import type { Dependencies } from './dial/hop.ts';
 import type { OwnServer, SecretKeeper } from './dial/hop-context.ts';
 import { type Route, routeKey, routeTo } from './dial/route.ts';
 import type { Prompts } from './prompts.ts';
@@ -21,7 +21,7 @@ interface PoolOptions {
   secrets?: SecretKeeper;
   /** How long a login that nothing uses stays open. */
   idleSeconds?: number;
-  keys?: Surroundings['keys'];
+  keys?: Dependencies['keys'];
 }
 
 /** One link per route, shared by terminals, files and tunnels, and by the hosts behind a jump host. */
@@ -30,7 +30,7 @@ export class ConnectionPool {
   /** By HostKeyAlias. */
   readonly ownServers = new Map<string, OwnServer>();
   readonly #options: PoolOptions;
-  readonly #links = new Map<string, Connection>();
+  readonly #connections = new Map<string, Connection>();
   readonly #warned = new Set<string>();
 
   constructor(options: PoolOptions) {
@@ -38,23 +38,27 @@ export class ConnectionPool {
   }
 
   /** Reads ssh_config afresh. Nothing is connected until the link is used. */
-  async link(destination: Destination, options: ResolveOptions = {}): Promise<Connection> {
-    return this.#linkFor(await this.#route(destination, options), this.#links);
+  async connectionTo(destination: Destination, options: ResolveOptions = {}): Promise<Connection> {
+    return this.#connectionFor(await this.#route(destination, options), this.#connections);
   }
 
   /** Lends `work` a link that shares no login with any other, and closes it and its jump hosts after. */
-  async trial<Result>(destination: Destination, signal: AbortSignal, work: (link: Connection) => Promise<Result>) {
-    const links = new Map<string, Connection>();
+  async trial<Result>(
+    destination: Destination,
+    signal: AbortSignal,
+    work: (connection: Connection) => Promise<Result>,
+  ) {
+    const connections = new Map<string, Connection>();
     try {
-      return await work(this.#linkFor(await this.#route(destination, { signal }), links));
+      return await work(this.#connectionFor(await this.#route(destination, { signal }), connections));
     } finally {
-      for (const link of [...links.values()].reverse()) await link.close();
+      for (const connection of [...connections.values()].reverse()) await connection.close();
     }
   }
 
   /** What a password for it would be bound to. Runs no command, and connects to nothing. */
   async accountOf(destination: Destination): Promise<Account> {
-    return this.#linkFor(await this.#route(destination, { runCommands: false }), new Map()).account;
+    return this.#connectionFor(await this.#route(destination, { runCommands: false }), new Map()).account;
   }
 
   async #route(destination: Destination, options: ResolveOptions): Promise<Route> {
@@ -70,36 +74,36 @@ export class ConnectionPool {
     return routeTo(config, resolveHop);
   }
 
-  #linkFor(route: Route, links: Map<string, Connection>): Connection {
+  #connectionFor(route: Route, connections: Map<string, Connection>): Connection {
     const { machine, prompts, keys, secrets, idleSeconds = IDLE_SECONDS } = this.#options;
     const { builtInAgent } = this;
-    const surroundings: Surroundings = { machine, prompts, keys, secrets, builtInAgent, warned: this.#warned };
+    const dependencies: Dependencies = { machine, prompts, keys, secrets, builtInAgent, warned: this.#warned };
     const ownServer = this.ownServers.get(route.config.hostKeyAlias ?? '');
-    if (ownServer) Object.assign(surroundings, { ownServer, keys: [ownServer.key] });
-    const via = route.via && this.#linkFor(route.via, links);
+    if (ownServer) Object.assign(dependencies, { ownServer, keys: [ownServer.key] });
+    const via = route.via && this.#connectionFor(route.via, connections);
     const key = routeKey(route);
-    const link = links.get(key) ?? new Connection(surroundings, route.config, via, idleSeconds * 1000);
-    link.config = route.config;
-    links.set(key, link);
-    return link;
+    const connection = connections.get(key) ?? new Connection(dependencies, route.config, via, idleSeconds * 1000);
+    connection.config = route.config;
+    connections.set(key, connection);
+    return connection;
   }
 
   /** For when the computer wakes: dead links are found within seconds, and waiting ones try at once. */
   async probe(): Promise<void> {
-    await Promise.all([...this.#links.values()].map((link) => link.probe()));
+    await Promise.all([...this.#connections.values()].map((connection) => connection.probe()));
   }
 
   /** Forgets unlocked keys and the passwords kept for reconnecting. A login stays open only while something uses it. */
   lock(): void {
     this.builtInAgent.lock();
-    for (const link of this.#links.values()) link.lock();
+    for (const connection of this.#connections.values()) connection.lock();
   }
 
   async close(): Promise<void> {
     // A jump host was added ahead of those behind it, and must outlast them.
-    const links = [...this.#links.values()].reverse();
-    this.#links.clear();
-    for (const link of links) await link.close();
+    const connections = [...this.#connections.values()].reverse();
+    this.#connections.clear();
+    for (const connection of connections) await connection.close();
     this.lock();
   }
 }

@@ -16,7 +16,7 @@ const PASSING: readonly ErrorCode[] = [
   'channel-refused',
 ];
 
-export function isPassing(code: ErrorCode): boolean {
+export function isTransient(code: ErrorCode): boolean {
   return PASSING.includes(code);
 }
 

@@ -11,7 +11,7 @@ const MAX_WITH_OPTIONAL = 8;
 const FURTHER_SESSION_MS = 5000;
 
 /** Keeps the sessions of one login within the server's limit (MaxSessions), which shows only when one is refused. */
-export class SessionSlots {
+export class SessionLimiter {
   readonly login: Login;
   #asked = 0;
   /** Channels that the server has opened and not yet closed, whether or not their programs run. */

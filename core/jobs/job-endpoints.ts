@@ -6,7 +6,7 @@ import type { Endpoint } from '../transfer/endpoints.ts';
 import { hostEndpoint, localEndpoint } from '../transfer/host-endpoints.ts';
 
 export interface Hosts {
-  link(hostId: string): Promise<FileConnection>;
+  connection(hostId: string): Promise<FileConnection>;
   resolve(hostId: string): Promise<{ label: string; preferences: HostPreferences }>;
 }
 
@@ -15,7 +15,7 @@ export type EndpointResolver = (place: { hostId?: string }) => Promise<Endpoint 
 
 /** Keeps every host that `work` reaches connected until it ends. */
 export async function withHosts<Value>(
-  { hosts, machine, onLink }: { hosts: Hosts; machine: Machine; onLink?(link: FileConnection): void },
+  { hosts, machine, onConnection }: { hosts: Hosts; machine: Machine; onConnection?(connection: FileConnection): void },
   signal: AbortSignal,
   work: (resolveEndpoint: EndpointResolver) => Promise<Value>,
 ): Promise<Value> {
@@ -23,10 +23,13 @@ export async function withHosts<Value>(
   try {
     return await work(async ({ hostId }) => {
       if (hostId === undefined) return localEndpoint(machine);
-      const [link, { preferences }] = await abortable(Promise.all([hosts.link(hostId), hosts.resolve(hostId)]), signal);
-      releases.push(link.hold());
-      onLink?.(link);
-      return { ...hostEndpoint(link, { hostId, preferences, machine }), verify: preferences.verify };
+      const [connection, { preferences }] = await abortable(
+        Promise.all([hosts.connection(hostId), hosts.resolve(hostId)]),
+        signal,
+      );
+      releases.push(connection.hold());
+      onConnection?.(connection);
+      return { ...hostEndpoint(connection, { hostId, preferences, machine }), verify: preferences.verify };
     });
   } finally {
     for (const release of releases) release();

@@ -51,7 +51,7 @@ export class Job {
   #transfer: Pick<Transfer, 'progress' | 'report'> | undefined;
   /** A sync's steps as the preview had them, which are good for its first run only. */
   #fresh: Confirmed['fresh'];
-  #links: FileConnection[] = [];
+  #connections: FileConnection[] = [];
   #question: { conflict: Conflict & { id: number }; answer(reply: ConflictReply): void } | undefined;
   #speedometer = new Speedometer();
   #bytesPerSecond = 0;
@@ -65,19 +65,19 @@ export class Job {
 
   get view(): JobView {
     const running = this.stored.status === 'running';
-    const link = this.#links.map(({ state }) => state).find(({ status }) => status !== 'connected');
+    const connection = this.#connections.map(({ state }) => state).find(({ status }) => status !== 'connected');
     return {
       ...summaryOf(this.stored),
       bytesPerSecond: running ? this.#bytesPerSecond : 0,
       conflict: running ? this.#question?.conflict : undefined,
-      link,
+      connection,
       tidying: this.#tidying,
     };
   }
 
   /** Running, but only waiting for a person, a host or a change, so that another job may as well have its place. */
   get stalled(): boolean {
-    const reconnecting = this.#links.some(({ state }) => state.status === 'waiting');
+    const reconnecting = this.#connections.some(({ state }) => state.status === 'waiting');
     return (
       reconnecting || this.stored.sync?.watch === true || (this.#question !== undefined && this.#bytesPerSecond === 0)
     );
@@ -137,8 +137,8 @@ export class Job {
     if (this.#question?.conflict.id === id) this.#question.answer(reply);
   }
 
-  retryLinks(): void {
-    for (const link of this.#links) link.retryNow();
+  retryConnections(): void {
+    for (const connection of this.#connections) connection.retryNow();
   }
 
   #next(task: (signal: AbortSignal) => Promise<void>): void {
@@ -149,8 +149,12 @@ export class Job {
   }
 
   #holding<Value>(signal: AbortSignal, work: (resolveEndpoint: EndpointResolver) => Promise<Value>): Promise<Value> {
-    return withHosts({ ...this.#deps, onLink: (link) => this.#links.push(link) }, signal, work).finally(() => {
-      this.#links = [];
+    return withHosts(
+      { ...this.#deps, onConnection: (connection) => this.#connections.push(connection) },
+      signal,
+      work,
+    ).finally(() => {
+      this.#connections = [];
     });
   }
 

@@ -68,7 +68,7 @@ export interface JobView extends JobSummary {
   bytesPerSecond: number;
   conflict?: Conflict & { id: number };
   /** The state of a host that it is waiting for. */
-  link?: ConnectionState;
+  connection?: ConnectionState;
   /** Its unfinished files are being removed. */
   tidying?: boolean;
 }

@@ -166,7 +166,7 @@ export class TransferQueue {
 
   /** Runs a failed job again for what is missing, or stops waiting for a host. */
   retry(id: string): Promise<void> {
-    for (const job of this.#select(id, 'running', 'cancelled')) job.retryLinks();
+    for (const job of this.#select(id, 'running', 'cancelled')) job.retryConnections();
     for (const { stored } of this.#select(id, 'failed')) {
       Object.assign(stored, { status: 'waiting', error: undefined, ended: undefined, untidy: undefined });
     }

@@ -1,5 +1,5 @@
 /** The start of a stream, up to a cap. It is copied, since a few bytes could keep a whole packet alive. */
-export class KeptOutput {
+export class CappedBuffer {
   /** How much there was in all. */
   total = 0;
   readonly #maxBytes: number;

@@ -33,12 +33,12 @@ export interface Ending {
 }
 
 /** Never rejects, and never sends the command twice. */
-export async function runCommand(link: Connection, request: CommandRequest): Promise<Ending> {
+export async function runCommand(connection: Connection, request: CommandRequest): Promise<Ending> {
   const { command, input, env, timeoutSeconds, onOutput } = request;
   const stop = new AbortController();
   const deadline = new Deadline();
   // A link that nobody holds is never given up for its silence.
-  const stops = [link.hold(), onAbort(request.signal, (error) => stop.abort(error))];
+  const stops = [connection.hold(), onAbort(request.signal, (error) => stop.abort(error))];
   let sent: Session | undefined;
   const onRequested = (session: Session) => {
     sent = session;
@@ -48,11 +48,11 @@ export async function runCommand(link: Connection, request: CommandRequest): Pro
     for await (const chunk of stream.iterator({ destroyOnReturn: false })) await onOutput(name, chunk);
   };
   try {
-    await reach(link, stop.signal);
+    await reach(connection, stop.signal);
     if (timeoutSeconds) deadline.set(timeoutSeconds, () => stop.abort(tooSlow(timeoutSeconds, sent !== undefined)));
-    const session = await link.openSession({
+    const session = await connection.openSession({
       program: { kind: 'exec', command },
-      env: { ...link.config.environment, ...env },
+      env: { ...connection.config.environment, ...env },
       forwarding: true,
       signal: stop.signal,
       onRequested,

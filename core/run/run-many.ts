@@ -14,8 +14,8 @@ const MAX_SILENT_HOSTS = 256;
 /** Before each further try at a server that is too busy to say hello. Up to as much again is added, to spread them. */
 const BUSY_DELAYS_MS = [100, 300, 600, 1200];
 
-export interface Target {
-  link(signal: AbortSignal): Promise<Connection>;
+export interface RunTarget {
+  connection(signal: AbortSignal): Promise<Connection>;
   onStage?(stage: 'connecting' | 'running'): void;
   onOutput: CommandRequest['onOutput'];
   /** Called once, whatever happens. */
@@ -36,7 +36,7 @@ interface Run extends RunOptions {
 }
 
 /** A host's failure is told to its target. Aborting ends every host that has not finished with `cancelled`. */
-export async function runOnMany(targets: readonly Target[], options: RunOptions): Promise<void> {
+export async function runOnMany(targets: readonly RunTarget[], options: RunOptions): Promise<void> {
   const { concurrency = DEFAULT_CONCURRENCY } = options;
   if (!Number.isInteger(concurrency) || concurrency < 1 || concurrency > MAX_CONCURRENCY) {
     throw new HawserError('invalid-input', `The concurrency is a whole number from 1 to ${MAX_CONCURRENCY}.`);
@@ -58,32 +58,32 @@ export async function runOnMany(targets: readonly Target[], options: RunOptions)
   }
 }
 
-async function runOn(target: Target, run: Run): Promise<void> {
+async function runOn(target: RunTarget, run: Run): Promise<void> {
   const turn = await takeTurn(run.slots);
-  let link: Connection | undefined;
+  let connection: Connection | undefined;
   let release = () => {};
   let ending: Ending;
   try {
     throwIfAborted(run.signal);
     target.onStage?.('connecting');
-    link = await target.link(run.signal);
-    await run.resting.get(link);
-    release = link.hold();
-    await logIn(link, turn, run.signal);
+    connection = await target.connection(run.signal);
+    await run.resting.get(connection);
+    release = connection.hold();
+    await logIn(connection, turn, run.signal);
     await turn.resume();
     target.onStage?.('running');
-    ending = await runCommand(link, { ...run, onOutput: target.onOutput });
+    ending = await runCommand(connection, { ...run, onOutput: target.onOutput });
   } catch (error) {
     ending = { started: false, error: HawserError.from(error) };
   }
   release();
-  if (link && !run.keepLogins) run.resting.set(link, link.rest());
+  if (connection && !run.keepLogins) run.resting.set(connection, connection.rest());
   try {
     await target.onEnd(ending);
   } finally {
     turn.pass();
   }
-  if (link) await run.resting.get(link);
+  if (connection) await run.resting.get(connection);
 }
 
 interface Turn {
@@ -107,19 +107,19 @@ async function takeTurn(slots: Semaphore): Promise<Turn> {
 }
 
 /** A host that is asking a question keeps its slot: more logins would only queue behind it until they expired. */
-async function logIn(link: Connection, turn: Turn, signal: AbortSignal): Promise<void> {
-  const watch = setInterval(() => link.answered || turn.pass(), SILENCE_MS);
+async function logIn(connection: Connection, turn: Turn, signal: AbortSignal): Promise<void> {
+  const watch = setInterval(() => connection.answered || turn.pass(), SILENCE_MS);
   try {
     for (const delay of BUSY_DELAYS_MS) {
       try {
-        return await reach(link, signal);
+        return await reach(connection, signal);
       } catch (error) {
         const busy = hasCode(error, 'connection-lost') || (hasCode(error, 'refused') && error.details?.busy);
-        if (!busy || link.answered) throw error;
+        if (!busy || connection.answered) throw error;
       }
       await sleep(delay * (1 + Math.random()), signal);
     }
-    await reach(link, signal);
+    await reach(connection, signal);
   } finally {
     clearInterval(watch);
   }

@@ -41,7 +41,7 @@ const SHELL_NAME = /^-?(a|ba|c|da|fi|k|mk|tc|ya|z)?sh$|^(nu|pwsh|elvish|xonsh)$/
 /** tmux may be stuck. */
 const LOCAL_TIMEOUT_MS = 5000;
 
-export interface Whereabouts {
+export interface ProcessInfo {
   hostname: string;
   path?: string;
   /** What has the terminal in place of a shell. It may be `ssh` or `sudo`, and have taken the person elsewhere. */
@@ -50,7 +50,7 @@ export interface Whereabouts {
   job?: string;
 }
 
-function parseWhereabouts(output: Buffer): Whereabouts {
+function parseProcessInfo(output: Buffer): ProcessInfo {
   const [hostname = '', name = '', front, own, job] = nameFromBytes(output)
     .split('\0')
     .map((field) => field.replace(/\n$/, ''));
@@ -62,12 +62,12 @@ function parseWhereabouts(output: Buffer): Whereabouts {
 
 const question = (pid: number | undefined) => `uname -n; printf '\\0'; ${pid ? `inner=; whereabouts ${pid}` : ':'}`;
 
-export function localWhereabouts(pid: number): Promise<Whereabouts> {
+export function localProcessInfo(pid: number): Promise<ProcessInfo> {
   const options = { encoding: 'buffer', timeout: LOCAL_TIMEOUT_MS } as const;
   return new Promise((resolve) => {
     // Where there is no /bin/sh, there is no output either.
     execFile('/bin/sh', ['-c', `${FUNCTIONS}\n${question(pid)}`], options, (_, output) =>
-      resolve(parseWhereabouts(output)),
+      resolve(parseProcessInfo(output)),
     );
   });
 }
@@ -79,10 +79,11 @@ export class RemoteShells {
   #terminals: readonly { pid?: number }[] = [];
   #runsCommands: Promise<boolean> | undefined;
 
-  constructor(link: Connection) {
+  constructor(connection: Connection) {
     // It is never worth another login, which may ask for a code.
     this.#opener = {
-      openSession: (request) => link.openSession({ ...request, env: link.config.environment, optional: true }),
+      openSession: (request) =>
+        connection.openSession({ ...request, env: connection.config.environment, optional: true }),
     };
     this.#helper = new RemoteShell(this.#opener, FUNCTIONS);
   }
@@ -92,21 +93,21 @@ export class RemoteShells {
     const terminal = {};
     this.#terminals = [...this.#terminals, terminal];
     return {
-      whereabouts: () => this.#whereabouts(terminal).catch((): Whereabouts => ({ hostname: '' })),
+      processInfo: () => this.#processInfo(terminal).catch((): ProcessInfo => ({ hostname: '' })),
       remove: () => {
         this.#terminals = this.#terminals.filter((other) => other !== terminal);
       },
     };
   }
 
-  async #whereabouts(terminal: { pid?: number }): Promise<Whereabouts> {
+  async #processInfo(terminal: { pid?: number }): Promise<ProcessInfo> {
     this.#runsCommands ??= runsCommands(this.#opener).catch(() => {
       this.#runsCommands = undefined;
       return false;
     });
     if (!(await this.#runsCommands)) return { hostname: '' };
     if (terminal.pid === undefined) await this.#identify();
-    return parseWhereabouts((await this.#helper.run(question(terminal.pid))).output);
+    return parseProcessInfo((await this.#helper.run(question(terminal.pid))).output);
   }
 
   async #identify(): Promise<void> {

@@ -1,7 +1,7 @@
-import type { FolderReport, ShellFolder } from '../app/features/terminals/contract.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import { nameFromBytes } from '../wire/names.ts';
-import type { Whereabouts } from './process-info.ts';
+import type { ProcessInfo } from './process-info.ts';
+import type { FolderReport, ShellFolder } from './terminal-types.ts';
 
 const firstLabel = (name: string) => name.split('.')[0]?.toLowerCase();
 
@@ -18,7 +18,7 @@ function reportedPath(address: string, hostname: string): string | undefined {
 
 /** Weighs what the shell said of its folder against what its system says. */
 export function judgeFolder(
-  { hostname, path, program }: Whereabouts,
+  { hostname, path, program }: ProcessInfo,
   report: FolderReport | undefined,
 ): Omit<ShellFolder, 'text'> | undefined {
   const reported = report && reportedPath(report.address, hostname);

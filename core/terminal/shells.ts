@@ -7,14 +7,14 @@ import type { Machine } from '../system/machine.ts';
 import { startPty } from '../system/pty.ts';
 import { shellQuote } from '../system/shell-quote.ts';
 import { HawserError } from '../wire/errors.ts';
-import { localWhereabouts, RemoteShells, type Whereabouts } from './process-info.ts';
+import { localProcessInfo, type ProcessInfo, RemoteShells } from './process-info.ts';
 
 export interface Shell {
   stream: Duplex & { exit: Promise<Exit>; resize(size: TerminalSize): void; sendBreak?(): Promise<boolean> };
   outputs: Readable[];
   /** A server that refuses a pty turns no line feed into a new line. */
   hasTerminal: boolean;
-  whereabouts(): Promise<Whereabouts>;
+  processInfo(): Promise<ProcessInfo>;
 }
 
 interface ShellRequest {
@@ -37,19 +37,19 @@ function shellIn(folder: string | undefined): string | undefined {
   return `cd ${shellQuote(folder)}; exec "$SHELL" -l`;
 }
 
-export async function startRemoteShell(link: Connection, request: ShellRequest): Promise<Shell> {
+export async function startRemoteShell(connection: Connection, request: ShellRequest): Promise<Shell> {
   const { size, folder, unasked, utf8, signal } = request;
-  if (unasked && link.config.remoteCommand) {
+  if (unasked && connection.config.remoteCommand) {
     throw new HawserError('closed', 'This host runs a command, which is not run again unless you ask.');
   }
   const command = shellIn(folder);
-  const repeatable = command !== undefined || !link.config.remoteCommand;
-  const stream = await link.openTerminal({ size, command, utf8, repeatable, signal });
-  const shells = shellsOn.get(link) ?? new RemoteShells(link);
-  shellsOn.set(link, shells);
-  const { whereabouts, remove } = shells.add();
+  const repeatable = command !== undefined || !connection.config.remoteCommand;
+  const stream = await connection.openTerminal({ size, command, utf8, repeatable, signal });
+  const shells = shellsOn.get(connection) ?? new RemoteShells(connection);
+  shellsOn.set(connection, shells);
+  const { processInfo, remove } = shells.add();
   stream.once('close', remove).exit.then(remove, remove);
-  return { stream, outputs: [stream, stream.stderr], hasTerminal: stream.hasTerminal, whereabouts };
+  return { stream, outputs: [stream, stream.stderr], hasTerminal: stream.hasTerminal, processInfo };
 }
 
 export function localEnvironment({ platform, env }: Pick<Machine, 'platform' | 'env'>): Machine['env'] {
@@ -69,5 +69,5 @@ export async function startLocalShell(machine: Machine, request: ShellRequest, p
   const usual = defaultShell(machine);
   const shell = program ? { program, args: machine.platform === 'win32' ? [] : usual.args } : usual;
   const stream = await startPty({ ...shell, size, folder, env: localEnvironment(machine) });
-  return { stream, outputs: [stream], hasTerminal: true, whereabouts: () => localWhereabouts(stream.pid) };
+  return { stream, outputs: [stream], hasTerminal: true, processInfo: () => localProcessInfo(stream.pid) };
 }

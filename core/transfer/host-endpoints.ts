@@ -32,10 +32,10 @@ export interface KnownHost {
 }
 
 /** The caller holds the link for as long as it should reconnect. */
-export function hostEndpoint(link: FileConnection, host?: KnownHost): Endpoint & { learned: LearnedBehavior } {
-  const { user, hostName, port, alias, cautious: configured } = link.config;
+export function hostEndpoint(connection: FileConnection, host?: KnownHost): Endpoint & { learned: LearnedBehavior } {
+  const { user, hostName, port, alias, cautious: configured } = connection.config;
   // One address may be different hosts behind different jump hosts, so the alias is part of it too.
-  const id = `${alias} ${user}@${hostName}:${port}${link.runAs ? ` as ${link.runAs}` : ''}`;
+  const id = `${alias} ${user}@${hostName}:${port}${connection.runAs ? ` as ${connection.runAs}` : ''}`;
   const cautious = configured || host?.preferences.cautious;
   const memory = configured === false ? undefined : host;
   const learned = { directWrites: memory?.preferences.directWrites };
@@ -46,6 +46,6 @@ export function hostEndpoint(link: FileConnection, host?: KnownHost): Endpoint &
     saveLearned:
       memory &&
       (async () => void (await new PreferenceStore(memory.machine).update(memory.hostId, { directWrites: true }))),
-    open: (signal) => link.openFiles({ bulk: true, cautious, learned, signal }),
+    open: (signal) => connection.openFiles({ bulk: true, cautious, learned, signal }),
   };
 }

@@ -6,8 +6,8 @@ import type { SshClient } from '../ssh/client.ts';
 import type { Machine } from '../system/machine.ts';
 import { HawserError } from '../wire/errors.ts';
 import { describeEnd, listensOnServer } from './ends.ts';
-import { Connections } from './forwarded-sockets.ts';
-import { dialHere, listenHere } from './local-ends.ts';
+import { ForwardedSockets } from './forwarded-sockets.ts';
+import { dialLocal, listenLocal } from './local-ends.ts';
 import type { OnConnection } from './remote-listeners.ts';
 import { type Listener, listenDuringLogin, listenOnServer, openDirect } from './server-ends.ts';
 import { type SocksTarget, serveSocks } from './socks.ts';
@@ -20,7 +20,7 @@ export interface ForwardOptions {
   /** One connection could not be made. The forward goes on. */
   onFailure?(error: HawserError): void;
   /** In place of `onFailure`, for a tunnel that outlives its logins and keeps one count. */
-  connections?: Connections;
+  sockets?: ForwardedSockets;
 }
 
 /** Closing it also ends its connections. */
@@ -32,44 +32,44 @@ export interface ActiveForward extends Listener {
 
 /** Logs in if need be. A listener that names no address is on loopback: see `withGatewayPorts`. */
 export async function startForward(
-  link: Connection,
+  connection: Connection,
   forward: Forward,
   options: ForwardOptions,
 ): Promise<ActiveForward> {
-  const { machine, signal, connections = new Connections(options.onFailure) } = options;
+  const { machine, signal, sockets = new ForwardedSockets(options.onFailure) } = options;
   const { listen } = forward;
   let open = true;
   const listener = listensOnServer(forward)
     ? await listenOnServer(
-        link,
+        connection,
         listen,
-        fromServer({ link, forward, connections, machine }, () => open),
+        fromServer({ connection, forward, sockets, machine }, () => open),
         signal,
       )
-    : await listenDuringLogin(link, signal, (client) =>
-        listenHere(listen, machine.platform, (socket) => toServer(client, forward, connections, socket)),
+    : await listenDuringLogin(connection, signal, (client) =>
+        listenLocal(listen, machine.platform, (socket) => toServer(client, forward, sockets, socket)),
       );
   const ended = listener.ended.then((cause) => {
     open = false;
     // What had arrived before a loss is still delivered.
-    if (cause) connections.dropWaiting();
-    else connections.dropAll();
+    if (cause) sockets.dropWaiting();
+    else sockets.dropAll();
     return cause;
   });
   return {
     bound: listener.bound,
     warning: listener.warning,
-    traffic: connections.traffic,
+    traffic: sockets.traffic,
     ended,
-    idle: () => connections.idle(),
+    idle: () => sockets.idle(),
     close: () => listener.close().then(async () => void (await ended)),
   };
 }
 
-function toServer(client: SshClient, forward: Forward, connections: Connections, socket: Socket): void {
+function toServer(client: SshClient, forward: Forward, sockets: ForwardedSockets, socket: Socket): void {
   const { remoteAddress: host, remotePort: port } = socket;
   const origin = host && port ? { host, port } : undefined;
-  void connections.carry(socket, async () => ({
+  void sockets.carry(socket, async () => ({
     socket,
     channel: await ('target' in forward
       ? openDirect(client, forward.target, { origin })
@@ -78,24 +78,25 @@ function toServer(client: SshClient, forward: Forward, connections: Connections,
 }
 
 interface RemoteForward extends Pick<ForwardOptions, 'machine'> {
-  link: Connection;
+  connection: Connection;
   forward: Forward;
-  connections: Connections;
+  sockets: ForwardedSockets;
 }
 
-function fromServer({ link, forward, connections, machine }: RemoteForward, isOpen: () => boolean): OnConnection {
+function fromServer({ connection, forward, sockets, machine }: RemoteForward, isOpen: () => boolean): OnConnection {
   if (!('target' in forward)) {
-    const dial = (target: SocksTarget) => dialHere(permitted(target, link.config.permitRemoteOpen), machine.platform);
+    const dial = (target: SocksTarget) =>
+      dialLocal(permitted(target, connection.config.permitRemoteOpen), machine.platform);
     return () => (channel) =>
-      void connections.carry(channel, async () => ({ channel, socket: await serveSocks(channel, dial) }));
+      void sockets.carry(channel, async () => ({ channel, socket: await serveSocks(channel, dial) }));
   }
   return async () => {
-    const socket = await dialHere(forward.target, machine.platform).catch((error) => {
-      connections.report(error);
+    const socket = await dialLocal(forward.target, machine.platform).catch((error) => {
+      sockets.report(error);
       throw error;
     });
     return (channel) => {
-      void connections.carry(socket, async () => ({ channel, socket }));
+      void sockets.carry(socket, async () => ({ channel, socket }));
       if (!isOpen()) channel.destroy();
     };
   };

@@ -8,7 +8,7 @@ import type { Traffic } from './tunnel-state.ts';
 const LINGER_MS = 2000;
 
 /** The connections of one forward. */
-export class Connections {
+export class ForwardedSockets {
   readonly traffic: Traffic = { open: 0, total: 0, sent: 0, received: 0 };
   readonly #onFailure: ((error: HawserError) => void) | undefined;
   /** Streams that have no other half yet. */

@@ -50,7 +50,7 @@ export function socketPath(path: string, platform: NodeJS.Platform): string {
   throw new HawserError('invalid-input', `The path of a socket may have at most ${MAX_SOCKET_PATH_BYTES} bytes.`);
 }
 
-export async function dialHere(target: TargetEnd, platform: NodeJS.Platform): Promise<Socket> {
+export async function dialLocal(target: TargetEnd, platform: NodeJS.Platform): Promise<Socket> {
   const socket =
     target.type === 'unix'
       ? connect({ path: socketPath(target.path, platform), allowHalfOpen: true })
@@ -71,7 +71,7 @@ export interface LocalListener {
   close(): void;
 }
 
-export async function listenHere(
+export async function listenLocal(
   listen: ListenEnd,
   platform: NodeJS.Platform,
   onConnection: (socket: Socket) => void,
@@ -142,7 +142,7 @@ async function listenOnPath(path: string, platform: NodeJS.Platform, serve: Serv
 async function isDeadSocket(path: string, platform: NodeJS.Platform): Promise<boolean> {
   if (!(await lstat(path)).isSocket()) return false;
   try {
-    (await dialHere({ type: 'unix', path }, platform)).destroy();
+    (await dialLocal({ type: 'unix', path }, platform)).destroy();
     return false;
   } catch (error) {
     return systemCode(HawserError.from(error).cause) === 'ECONNREFUSED';

@@ -23,8 +23,12 @@ export interface Listener extends Pick<LocalListener, 'warning'> {
 }
 
 /** A connection that the server makes. Fails with `forwarding-forbidden` or `target-refused`. */
-export async function dialFromServer(link: Connection, target: TargetEnd, signal?: AbortSignal): Promise<Channel> {
-  const { client, release } = await link.lend(signal);
+export async function dialFromServer(
+  connection: Connection,
+  target: TargetEnd,
+  signal?: AbortSignal,
+): Promise<Channel> {
+  const { client, release } = await connection.lend(signal);
   try {
     return (await openDirect(client, target, { signal })).once('close', release);
   } catch (error) {
@@ -72,27 +76,27 @@ function dialFailure(server: string, target: TargetEnd, cause: HawserError): Haw
 
 /** Asks the server to listen, until `close`, the signal or the end of the login. */
 export function listenOnServer(
-  link: Connection,
+  connection: Connection,
   listen: ListenEnd,
   onConnection: OnConnection,
   signal?: AbortSignal,
 ): Promise<Listener> {
-  return listenDuringLogin(link, signal, async (client) => {
+  return listenDuringLogin(connection, signal, async (client) => {
     checkEnd(listen);
     const listeners = RemoteListeners.of(client);
     const registration = await listeners.add(listen, onConnection);
-    if (!registration) throw await listenFailure(link, listeners, listen);
+    if (!registration) throw await listenFailure(connection, listeners, listen);
     return { bound: registration.bound, close: () => listeners.remove(registration) };
   });
 }
 
 /** Ties a listener at either end to the link's present login, which it keeps open. */
 export async function listenDuringLogin(
-  link: Connection,
+  connection: Connection,
   signal: AbortSignal | undefined,
   open: (client: SshClient) => Promise<LocalListener>,
 ): Promise<Listener> {
-  const { client, release } = await link.lend(signal);
+  const { client, release } = await connection.lend(signal);
   const opening = open(client);
   const listener = await abortable(opening, signal).catch((error) => {
     opening.then((unwanted) => unwanted.close()).catch(() => {});

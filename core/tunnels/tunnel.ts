@@ -1,14 +1,14 @@
 /** A forward that is switched on and off, and that comes back by itself after a lost connection. */
 
 import type { Connection } from '../connections/connection.ts';
-import { BackOff, isPassing } from '../connections/reconnect.ts';
+import { BackOff, isTransient } from '../connections/reconnect.ts';
 import type { Forward, ListenEnd } from '../openssh/forwards.ts';
 import { abortable, Emitter, Mutex, sleep } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { listensOnServer } from './ends.ts';
 import type { ActiveForward } from './forward.ts';
-import { Connections } from './forwarded-sockets.ts';
+import { ForwardedSockets } from './forwarded-sockets.ts';
 import type { Traffic, TunnelState } from './tunnel-state.ts';
 
 /** Tidying up on the server must not keep a stopped tunnel from starting again. */
@@ -17,11 +17,11 @@ const TIDY_MS = 5000;
 export class Tunnel {
   readonly changed = new Emitter<void>();
   readonly #forward: Forward;
-  readonly #findLink: () => Promise<Connection>;
+  readonly #findConnection: () => Promise<Connection>;
   readonly #machine: Machine;
   /** A start waits until the run before it has freed its address. */
   readonly #runs = new Mutex();
-  #connections = new Connections();
+  #sockets = new ForwardedSockets();
   #state: TunnelState = { status: 'stopped' };
   #running: AbortController | undefined;
   /** A port that was picked is asked for again, so that the address lasts. */
@@ -29,10 +29,10 @@ export class Tunnel {
   #leftSocketOnServer = false;
   #release: (() => void) | undefined;
 
-  /** `findLink` is asked before each try, so a host that has been edited is followed once the old login has ended. */
-  constructor(forward: Forward, findLink: () => Promise<Connection>, machine: Machine) {
+  /** `findConnection` is asked before each try, so a host that has been edited is followed once the old login has ended. */
+  constructor(forward: Forward, findConnection: () => Promise<Connection>, machine: Machine) {
     this.#forward = forward;
-    this.#findLink = findLink;
+    this.#findConnection = findConnection;
     this.#machine = machine;
   }
 
@@ -41,21 +41,21 @@ export class Tunnel {
   }
 
   get traffic(): Readonly<Traffic> {
-    return this.#connections.traffic;
+    return this.#sockets.traffic;
   }
 
   /** Never fails: what happens is in the state. `patient`: a host that cannot be reached yet is tried until it can. */
   start({ patient = false } = {}): void {
     if (this.#running) return;
     const running = new AbortController();
-    const connections = new Connections();
+    const sockets = new ForwardedSockets();
     this.#running = running;
-    this.#connections = connections;
+    this.#sockets = sockets;
     this.#setState({ status: 'starting' });
     void this.#runs.runExclusive(async () => {
       if (running.signal.aborted) return;
-      const cause = await this.#keepUp(connections, running.signal, patient).catch(HawserError.from);
-      connections.dropAll();
+      const cause = await this.#keepUp(sockets, running.signal, patient).catch(HawserError.from);
+      sockets.dropAll();
       this.#hold(undefined);
       if (running.signal.aborted || !cause) return;
       this.#running = undefined;
@@ -67,7 +67,7 @@ export class Tunnel {
   stop(): Promise<void> {
     this.#running?.abort();
     this.#running = undefined;
-    this.#connections.dropAll();
+    this.#sockets.dropAll();
     if (this.#state.status !== 'stopped') this.#setState({ status: 'stopped' });
     return this.#runs.runExclusive(async () => {});
   }
@@ -77,32 +77,32 @@ export class Tunnel {
     this.changed.emit();
   }
 
-  #hold(link: Connection | undefined): void {
+  #hold(connection: Connection | undefined): void {
     const earlier = this.#release;
-    this.#release = link?.hold();
+    this.#release = connection?.hold();
     earlier?.();
   }
 
-  async #keepUp(connections: Connections, signal: AbortSignal, patient: boolean): Promise<void> {
+  async #keepUp(sockets: ForwardedSockets, signal: AbortSignal, patient: boolean): Promise<void> {
     const show = (state: TunnelState) => signal.aborted || this.#setState(state);
     let backOff = new BackOff();
     let worked = false;
     while (!signal.aborted) {
       try {
-        const link = await abortable(this.#findLink(), signal);
-        this.#hold(link);
-        const active = await this.#listen(link, connections, signal);
+        const connection = await abortable(this.#findConnection(), signal);
+        this.#hold(connection);
+        const active = await this.#listen(connection, sockets, signal);
         worked = true;
         backOff = new BackOff();
         show({ status: 'listening', bound: active.bound, warning: active.warning });
         const loss = await active.ended;
         if (loss) show({ status: 'waiting', cause: loss.toData() });
-        else await this.#removeOwnSocket(link);
+        else await this.#removeOwnSocket(connection);
       } catch (thrown) {
         const cause = HawserError.from(thrown);
         // A server that has not yet noticed the loss still holds the port for the old login.
         const stillHeld = worked && hasCode(cause, 'address-in-use', 'forwarding-forbidden');
-        if (!stillHeld && !((worked || patient) && isPassing(cause.code))) throw cause;
+        if (!stillHeld && !((worked || patient) && isTransient(cause.code))) throw cause;
         const delay = backOff.next();
         show({ status: 'waiting', cause: cause.toData(), retryAt: Date.now() + delay });
         await sleep(delay, signal);
@@ -110,15 +110,15 @@ export class Tunnel {
     }
   }
 
-  async #listen(link: Connection, connections: Connections, signal: AbortSignal): Promise<ActiveForward> {
+  async #listen(connection: Connection, sockets: ForwardedSockets, signal: AbortSignal): Promise<ActiveForward> {
     const forward = this.#forward;
     const { listen } = forward;
     const { startForward } = await import('./forward.ts');
     const on = (end: ListenEnd) =>
-      startForward(link, { ...forward, listen: end }, { machine: this.#machine, connections, signal });
+      startForward(connection, { ...forward, listen: end }, { machine: this.#machine, sockets, signal });
     const active = await on(this.#withPickedPort ?? listen).catch(async (error) => {
       if (!hasCode(error, 'address-in-use', 'forwarding-forbidden')) throw error;
-      if (!this.#withPickedPort && !(await this.#removeOwnSocket(link))) throw error;
+      if (!this.#withPickedPort && !(await this.#removeOwnSocket(connection))) throw error;
       return on(listen);
     });
     if (listen.type === 'tcp' && listen.port === 0 && active.bound.type === 'tcp') {
@@ -129,11 +129,11 @@ export class Tunnel {
   }
 
   /** OpenSSH leaves the file of a socket behind, and then will not listen there again. Says whether it was removed. */
-  async #removeOwnSocket(link: Connection): Promise<boolean> {
+  async #removeOwnSocket(connection: Connection): Promise<boolean> {
     const { listen } = this.#forward;
-    if (!this.#leftSocketOnServer || listen.type !== 'unix' || link.state.status !== 'connected') return false;
+    if (!this.#leftSocketOnServer || listen.type !== 'unix' || connection.state.status !== 'connected') return false;
     const signal = AbortSignal.timeout(TIDY_MS);
-    const files = await link.openFiles({ signal }).catch(() => undefined);
+    const files = await connection.openFiles({ signal }).catch(() => undefined);
     if (!files) return false;
     try {
       if ((await abortable(files.lstat(listen.path), signal)).kind !== 'other') return false;

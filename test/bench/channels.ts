@@ -89,12 +89,14 @@ async function throughputRow(rig: Rig, target: number) {
 
 export async function channels(rig: Rig) {
   const user = newUser({ home: rig.home });
-  const link = await user.link('loopback');
-  await link.connect();
-  const command = await milliseconds(() => exec(link, 'true'));
+  const connection = await user.connection('loopback');
+  await connection.connect();
+  const command = await milliseconds(() => exec(connection, 'true'));
   const greeter = await listen((socket) => socket.end('hello'));
   const tunnel = await milliseconds(async () => {
-    const forward = await startForward(link, parseForward('local', `0:127.0.0.1:${greeter}`), { machine: process });
+    const forward = await startForward(connection, parseForward('local', `0:127.0.0.1:${greeter}`), {
+      machine: process,
+    });
     const socket = connect(forward.bound.port, '127.0.0.1');
     await once(socket, 'data');
     // Closing the tunnel would reset it.

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { runCli } from '../support/cli.ts';
-import { failureOf, linkTo } from '../support/login.ts';
+import { connectionTo, failureOf } from '../support/login.ts';
 import { scratch } from '../support/scratch.ts';
 import { type Sshd, startSshd } from '../support/sshd.ts';
 
@@ -27,5 +27,5 @@ test.each(['cp -r site web:', 'cp web:file .', 'sync site web:site', 'sftp web']
 );
 
 test('the app’s file panes are given the server’s words', async () => {
-  expect((await failureOf((await linkTo(sshd)).openFiles())).message).toContain(WORDS);
+  expect((await failureOf((await connectionTo(sshd)).openFiles())).message).toContain(WORDS);
 });

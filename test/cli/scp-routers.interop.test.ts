@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import { afterEach, describe, expect, test } from 'vitest';
 import { runCli } from '../support/cli.ts';
 import { readWhole, writeWhole } from '../support/file-system-suite.ts';
-import { closePools, linkTo } from '../support/login.ts';
+import { closePools, connectionTo } from '../support/login.ts';
 import { startAppliance } from '../support/other-servers.ts';
 import { scratch } from '../support/scratch.ts';
 
@@ -110,13 +110,13 @@ test('a host with a shell and neither SFTP nor scp is still reached', async () =
 
 test('the app probes once, and then stays connected while each command has its own login', async () => {
   const { router } = await setUp();
-  const link = await linkTo(router);
-  link.hold();
-  await link.openFiles();
-  await link.connect();
+  const connection = await connectionTo(router);
+  connection.hold();
+  await connection.openFiles();
+  await connection.connect();
   const [probes, states] = [router.events().length, []];
-  link.onState(({ status }) => states.push(status));
-  const files = await link.openFiles();
+  connection.onState(({ status }) => states.push(status));
+  const files = await connection.openFiles();
   await writeWhole(files, '/~/new', IMAGE, 'overwrite');
   expect((await readWhole(files, '/~/new')).equals(IMAGE)).toBe(true);
   expect(states).toEqual([]);

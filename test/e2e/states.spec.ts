@@ -119,7 +119,13 @@ test('so do a host’s views, and a picture and the small menus pass axe @browse
     await press(page, 'Listening ports…');
   }
   await reviewStates(page, calls, [
-    ['links.hold', () => sidebarHost(page, 'web').dblclick(), 'Reading the settings…', 'cannot be opened', 'logo.png'],
+    [
+      'connections.hold',
+      () => sidebarHost(page, 'web').dblclick(),
+      'Reading the settings…',
+      'cannot be opened',
+      'logo.png',
+    ],
   ]);
   await page.getByRole('button', { name: 'Charset: ' }).click();
   await reviewMenu(page, 'terminal-charsets');

@@ -37,14 +37,14 @@ export function matrixRows(): Row[] {
 export async function runRow(home: string, { options }: Row) {
   const user = newUser({ home });
   try {
-    const link = await user.link('host', options);
-    (await link.connect()).transport.rekey();
+    const connection = await user.connection('host', options);
+    (await connection.connect()).transport.rekey();
     const data = randomBytes(70_000);
-    const { bytes } = await exec(link, 'cat', data);
+    const { bytes } = await exec(connection, 'cat', data);
     return {
-      ...link.state.hops[0],
+      ...connection.state.hops[0],
       echoed: bytes.equals(data),
-      rekeyed: link.log.some(({ text }) => text === 'The keys were renewed'),
+      rekeyed: connection.log.some(({ text }) => text === 'The keys were renewed'),
     };
   } catch (error) {
     return { error: String(error) };

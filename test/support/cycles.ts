@@ -41,17 +41,17 @@ async function throughPool({ home, alias }: Target) {
   const { here, there, back, checkAndClear } = newErrand();
   const journal = newJournal();
   async function cycle() {
-    const link = await user.link(alias);
-    const release = link.hold();
-    const host = hostEndpoint(link);
+    const connection = await user.connection(alias);
+    const release = connection.hold();
+    const host = hostEndpoint(connection);
     const common = { journal, options: { recursive: true } };
     await copy(join(here, 'site'), join(there, 'site'), { ...common, target: host });
     await copy(join(there, 'site'), join(back, 'site'), { ...common, source: host });
     checkAndClear();
     release();
     await until(() => {
-      void link.rest();
-      return link.state.status === 'idle';
+      void connection.rest();
+      return connection.state.status === 'idle';
     });
   }
   return { cycle, close: () => user.pool.close() };
@@ -73,9 +73,9 @@ async function throughApp({ home, alias, port }: Target) {
     const follow = (name, given, options) => void core.call(name, given, options).catch(() => {});
     const { hostId } = await core.call('hosts.find', { text });
     follow('hosts.watch', undefined, {});
-    follow('links.watch', undefined, { onItem: ({ state }) => Object.assign(seen, { status: state.status }) });
+    follow('connections.watch', undefined, { onItem: ({ state }) => Object.assign(seen, { status: state.status }) });
     follow('transfers.watch', undefined, { onItem: (jobs) => Object.assign(seen, { jobs }) });
-    follow('links.hold', { hostId }, { signal: tab.signal });
+    follow('connections.hold', { hostId }, { signal: tab.signal });
     follow('files.hold', { host: hostId }, { signal: tab.signal });
 
     const id = randomUUID();

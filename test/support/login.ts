@@ -33,8 +33,11 @@ export function newUser({ home = scratch('home'), env = {}, idleSeconds = undefi
   const machine = { ...thisMachine(), home, env: { PATH: process.env.PATH, ...env } };
   const pool = new ConnectionPool({ machine, prompts, idleSeconds, secrets });
   pools.add(pool);
-  const link = (name: string, options: Record<string, string> = {}) =>
-    pool.link({ ...parseDestination(name).destination, options: Object.entries(options) }, { systemFile: '/dev/null' });
+  const connection = (name: string, options: Record<string, string> = {}) =>
+    pool.connectionTo(
+      { ...parseDestination(name).destination, options: Object.entries(options) },
+      { systemFile: '/dev/null' },
+    );
   const knownHostsFile = join(home, '.ssh', 'known_hosts');
   return {
     home,
@@ -42,13 +45,13 @@ export function newUser({ home = scratch('home'), env = {}, idleSeconds = undefi
     answers,
     asked,
     told,
-    link,
+    connection,
     knownHostsFile,
     knownHosts: () => readFileSync(knownHostsFile, 'utf8'),
     configure: (...lines: string[]) => appendFileSync(join(home, '.ssh', 'config'), `${lines.join('\n')}\n`),
     /** Logs in, and returns the details of the last hop. */
     async logIn(name: string, options?: Record<string, string>) {
-      const opened = await link(name, options);
+      const opened = await connection(name, options);
       await opened.connect();
       return opened.state.hops.at(-1);
     },
@@ -70,9 +73,9 @@ export function failureOf(work: Promise<unknown>): Promise<HawserError> {
   );
 }
 
-/** A new user's link to a test server. */
-export function linkTo(server: { addTo(home: string, alias: string): unknown }) {
+/** A new user's connection to a test server. */
+export function connectionTo(server: { addTo(home: string, alias: string): unknown }) {
   const user = newUser();
   server.addTo(user.home, 'server');
-  return user.link('server');
+  return user.connection('server');
 }

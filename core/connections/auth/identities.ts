@@ -74,7 +74,7 @@ export async function gatherIdentities(context: HopContext, agent: Agent | undef
   const { config, machine, builtInAgent } = context;
   const [configured, running, builtIn] = await Promise.all([
     Promise.all(config.identityFiles.map((path) => readConfigured(path, context))),
-    context.patiently(() => heldBy(agent, context)),
+    context.withoutTimeout(() => heldBy(agent, context)),
     heldBy(builtInAgent, context),
   ]);
   const held = [...running, ...builtIn];

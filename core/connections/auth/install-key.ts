@@ -19,16 +19,20 @@ interface InstallOptions {
 }
 
 /** Logs in as usual, adds the key, then logs in again with that key alone. `unproven` says why that did not work. */
-export async function installKey(link: Connection, key: CommentedKey, { signer, signal, onStep }: InstallOptions) {
+export async function installKey(
+  connection: Connection,
+  key: CommentedKey,
+  { signer, signal, onStep }: InstallOptions,
+) {
   onStep?.('connecting');
-  const files = await link.openFiles({ signal });
+  const files = await connection.openFiles({ signal });
   onStep?.('adding');
   const outcome = await authorizeKey(files, key).finally(() => files.close());
   if (!signer)
     return { ...outcome, unproven: 'It could not be tried: no agent holds it, and Hawser cannot sign with it.' };
   onStep?.('proving');
   try {
-    await link.proveKey(signer, signal);
+    await connection.proveKey(signer, signal);
     return { ...outcome, unproven: undefined };
   } catch (error) {
     const advice = hasCode(error, 'login-denied')

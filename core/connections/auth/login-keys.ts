@@ -60,12 +60,14 @@ export class KeyLogin implements LoginMethod {
   }
 
   async #gather(): Promise<Identity[]> {
-    const { config, machine, log, patiently } = this.#context;
+    const { config, machine, log, withoutTimeout } = this.#context;
     this.#agent = config.identityAgent === false ? undefined : await findAgent(machine, config.identityAgent);
     const { hostKey, sessionId, signature } = this.#handshake;
     const agent = this.#agent;
     log(agent ? `Using the agent at ${agent.address}` : 'No agent is running');
-    await patiently(async () => agent?.bindSession?.(hostKey.blob, sessionId, signature, false).catch(() => false));
+    await withoutTimeout(async () =>
+      agent?.bindSession?.(hostKey.blob, sessionId, signature, false).catch(() => false),
+    );
     const { identities, problems } = await gatherIdentities(this.#context, agent);
     for (const problem of problems) this.#note(problem);
     const given = (this.#context.keys ?? []).map(
@@ -99,7 +101,7 @@ export class KeyLogin implements LoginMethod {
       if (held.type.startsWith('sk-')) this.#context.tell('info', 'Touch your security key if it blinks.');
       const asHeld = held.type === publicKey.type ? algorithm : signatureNameOf(algorithm);
       return this.#auth.signWithKey(publicKey, algorithm, (data) =>
-        this.#context.patiently(() => agent.sign(held, data, asHeld)),
+        this.#context.withoutTimeout(() => agent.sign(held, data, asHeld)),
       );
     }
     const signer = await this.#unlock(source);

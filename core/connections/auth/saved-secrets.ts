@@ -35,7 +35,8 @@ async function take(vault: Vault, context: HopContext, owner: SecretOwner): Prom
     context.log('The saved password is for another host key, and was not sent');
     return 'other-key';
   }
-  if (!(await context.patiently(() => inSeries((series) => unlockVault(vault, context, series))))) return undefined;
+  if (!(await context.withoutTimeout(() => inSeries((series) => unlockVault(vault, context, series)))))
+    return undefined;
   const text = await vault.reveal(saved);
   if (text === undefined) throw new HawserError('store', 'Its entry in the vault is damaged. Save it again.');
   // An imported password now gets its host key, and will go to no other.

@@ -21,7 +21,7 @@ export class SharedUnlocks {
   }
 
   async unlock(path: string, publicKey: PublicKey | undefined, ask: () => Unlocking): Unlocking {
-    const { builtInAgent, patiently } = this.#context;
+    const { builtInAgent, withoutTimeout } = this.#context;
     // Another login may have come and gone since this one listed the agent's keys.
     const held = await builtInAgent.list();
     if (publicKey && held.some((key) => sameKey(key.publicKey, publicKey))) {
@@ -32,7 +32,7 @@ export class SharedUnlocks {
         (key) => ({ key }),
         () => undefined,
       );
-      const answer = await patiently(() => outcome);
+      const answer = await withoutTimeout(() => outcome);
       if (answer) return answer.key;
     }
     this.#own.add(path);

@@ -22,7 +22,7 @@ export async function unlockKey(context: HopContext, path: string, file: KeyFile
   if (!file.encrypted) return file.unlock();
   const keyFile = withTilde(path, context.machine);
   const owner = { kind: 'passphrase', keyFile: path } as const;
-  const unlock = (passphrase: string) => context.patiently(() => file.unlock(passphrase));
+  const unlock = (passphrase: string) => context.withoutTimeout(() => file.unlock(passphrase));
   const saved = await takeSaved(context, owner);
   try {
     if (typeof saved === 'object') return await unlock(saved.text);
@@ -70,7 +70,7 @@ export async function keepKey(
   try {
     if (agent && mode !== 'no') {
       if (mode === 'ask' && !(await context.ask('confirm', { text: `Add the key ${shown} to the agent?` }))) return;
-      await context.patiently(() => agent.add(key, options));
+      await context.withoutTimeout(() => agent.add(key, options));
       context.log(`Added ${shown} to the agent`);
     } else if (file.encrypted) await context.builtInAgent.add(key, options);
   } catch (error) {

@@ -54,7 +54,7 @@ export async function dial(context: HopContext, signal: AbortSignal): Promise<Di
       return { stream, address: stream.remoteAddress };
     } catch (error) {
       if (attempt >= config.connectionAttempts || !hasCode(error, 'refused', 'unreachable')) throw error;
-      await context.patiently(() => sleep(RETRY_MS, signal));
+      await context.withoutTimeout(() => sleep(RETRY_MS, signal));
     }
   }
 }

@@ -55,7 +55,7 @@ export interface HopContext {
     series?: AbortSignal,
   ): Promise<Questions[Kind]['answer']>;
   /** For other work that may wait on a person, such as an agent's signature. It ends with the login. */
-  patiently<Result>(work: () => Promise<Result>): Promise<Result>;
+  withoutTimeout<Result>(work: () => Promise<Result>): Promise<Result>;
   tell(kind: Notice['kind'], text: string): void;
   log(text: string): void;
 }

@@ -33,7 +33,7 @@ const KEEP_ALIVE_SECONDS = 15;
 const ROTATION_GRACE_MS = 2000;
 
 /** What all the logins of a pool share. */
-export interface Surroundings {
+export interface Dependencies {
   ownServer?: HopContext['ownServer'];
   machine: Machine;
   prompts: Prompts;
@@ -53,7 +53,7 @@ export interface HopRequest {
   onlyKey?: Signer;
   signal: AbortSignal;
   /** Ends the attempt as `signal` does. */
-  linkClosed: AbortSignal;
+  connectionClosed: AbortSignal;
   log(level: LogLine['level'], text: string): void;
   onStep(step: string): void;
   /** The host has said its version. */
@@ -75,7 +75,7 @@ export interface Login {
 }
 
 function contextFor(
-  surroundings: Surroundings,
+  dependencies: Dependencies,
   request: HopRequest,
   deadline: Deadline,
   signal: AbortSignal,
@@ -88,20 +88,20 @@ function contextFor(
     port: config.port,
     ...(onTheWayTo && { onTheWayTo }),
   };
-  const patiently: HopContext['patiently'] = (work) => deadline.pauseFor(() => abortable(work(), signal));
+  const withoutTimeout: HopContext['withoutTimeout'] = (work) => deadline.pauseFor(() => abortable(work(), signal));
   const context: HopContext = {
-    ...surroundings,
+    ...dependencies,
     asking: false,
     config,
     asker,
     account: request.account,
     toSave: [],
     remembered,
-    patiently,
+    withoutTimeout,
     log: (text) => log('info', text),
     tell(kind, text) {
       log(kind === 'warning' ? 'warning' : 'info', kind === 'banner' ? `It says: ${text.trim()}` : text);
-      surroundings.prompts.tell({ asker, kind, text });
+      dependencies.prompts.tell({ asker, kind, text });
     },
     async ask<Kind extends QuestionKind>(
       kind: Kind,
@@ -111,8 +111,8 @@ function contextFor(
       if (config.batchMode) throw new HawserError('cannot-ask', 'BatchMode forbids asking.');
       context.asking = true;
       try {
-        return await patiently(() =>
-          surroundings.prompts.ask(kind, { ...question, asker } as Questions[Kind]['question'], signal, series),
+        return await withoutTimeout(() =>
+          dependencies.prompts.ask(kind, { ...question, asker } as Questions[Kind]['question'], signal, series),
         );
       } finally {
         if (!signal.aborted) context.asking = false;
@@ -134,12 +134,12 @@ function leftUnanswered({ label }: HostConfig, cause: unknown): HawserError {
   return new HawserError('login-denied', text, { cause });
 }
 
-export async function connectHop(surroundings: Surroundings, request: HopRequest): Promise<Login> {
+export async function connectHop(dependencies: Dependencies, request: HopRequest): Promise<Login> {
   const { config, onStep } = request;
   const ended = new AbortController();
   const deadline = new Deadline();
-  const context = contextFor(surroundings, request, deadline, ended.signal);
-  const following = [request.signal, request.linkClosed].map((signal) =>
+  const context = contextFor(dependencies, request, deadline, ended.signal);
+  const following = [request.signal, request.connectionClosed].map((signal) =>
     onAbort(signal, (error) => ended.abort(error)),
   );
   const allow = (seconds: number, silence: string) =>
@@ -200,7 +200,7 @@ export async function connectHop(surroundings: Surroundings, request: HopRequest
     const details = { name, user, host, port, through: dialled.through, ...chosen, trust: trust.trust, login };
     const { client, close } = startClient(context, transport, handshake, request);
     const { suspect } = trust;
-    const prepareForwarding = sessionForwarding({ ...context, client, prompts: surroundings.prompts }, suspect);
+    const prepareForwarding = sessionForwarding({ ...context, client, prompts: dependencies.prompts }, suspect);
     return { client, close, details, suspect, prepareForwarding };
   } catch (error) {
     ended.abort(HawserError.from(error));

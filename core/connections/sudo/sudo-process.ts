@@ -15,7 +15,7 @@ export interface SudoCommand {
 }
 
 /** One run of sudo that reads passwords from its input. It is known to want one only by a prompt of our own making. */
-export class SudoRun {
+export class SudoProcess {
   readonly session: Session;
   readonly #prompt: RegExp;
   #heard = '';
@@ -26,7 +26,7 @@ export class SudoRun {
   static async start(opener: SessionOpener, { sudo, rest }: SudoCommand, bulk?: boolean, signal?: AbortSignal) {
     const marker = newMarker();
     const command = `env LC_ALL=C ${sudo} -k -S -p ${marker}%p${marker} ${rest}`;
-    return new SudoRun(await opener.openSession({ program: { kind: 'exec', command }, bulk, signal }), marker);
+    return new SudoProcess(await opener.openSession({ program: { kind: 'exec', command }, bulk, signal }), marker);
   }
 
   private constructor(session: Session, marker: string) {

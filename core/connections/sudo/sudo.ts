@@ -15,7 +15,7 @@ import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Connection } from '../connection.ts';
 import type { FilesOptions } from '../file-connection.ts';
 import type { SudoQuestion } from '../prompts.ts';
-import { type SudoCommand, SudoRun } from './sudo-process.ts';
+import { type SudoCommand, SudoProcess } from './sudo-process.ts';
 
 /** As long as Debian's sudo remembers a password, counted from its last use. */
 const REMEMBER_MS = 15 * 60 * 1000;
@@ -31,7 +31,7 @@ interface Request extends FilesOptions {
 
 /** What a link knows of sudo on its host. */
 export class Sudo {
-  readonly #link: Connection;
+  readonly #connection: Connection;
   readonly #ask: AskSudo;
   /** Two panes that open at once ask once. */
   readonly #turns = new Mutex();
@@ -40,10 +40,10 @@ export class Sudo {
   #runsCommands = false;
   #server: string | undefined;
 
-  constructor(link: Connection, ask: AskSudo) {
-    this.#link = link;
+  constructor(connection: Connection, ask: AskSudo) {
+    this.#connection = connection;
     this.#ask = ask;
-    link.secretsForgotten.on(() => this.#passwords.clear());
+    connection.secretsForgotten.on(() => this.#passwords.clear());
   }
 
   async openFiles(request: Request): Promise<FileSystem> {
@@ -52,16 +52,16 @@ export class Sudo {
     const command = sudo && rest ? { sudo, rest } : undefined;
     const client = await this.#withoutPassword(command ? `env LC_ALL=C ${sudo} -n ${rest}` : line, request, command);
     // The login's own shell may be able to see an ACL, though not to copy it.
-    const acls = client.profile.cautious ? undefined : remoteAcls(this.#link);
+    const acls = client.profile.cautious ? undefined : remoteAcls(this.#connection);
     return new SftpFiles(client, { user: request.user, acls });
   }
 
   async #commandLine({ user, command, signal }: Request): Promise<string> {
     // A forced command could answer with SFTP as the login's own user, which would then pass for the other's.
-    this.#runsCommands ||= await runsCommands(this.#link, signal);
+    this.#runsCommands ||= await runsCommands(this.#connection, signal);
     if (!this.#runsCommands) throw this.#failure(user, 'This account may not run commands, so it cannot use sudo.');
     if (command) return command;
-    this.#server ??= await findSftpServer(this.#link, signal);
+    this.#server ??= await findSftpServer(this.#connection, signal);
     if (this.#server) return `sudo -u ${shellQuote(user)} ${shellQuote(this.#server)}`;
     throw this.#failure(user, 'No sftp-server program was found. Install OpenSSH’s, or give a custom command.');
   }
@@ -69,7 +69,7 @@ export class Sudo {
   /** With -n sudo never reads its input, so SFTP can begin at once. */
   async #withoutPassword(line: string, request: Request, otherwise?: SudoCommand): Promise<SftpClient> {
     const { user, bulk, signal } = request;
-    const session = await this.#link.openSession({ program: { kind: 'exec', command: line }, bulk, signal });
+    const session = await this.#connection.openSession({ program: { kind: 'exec', command: line }, bulk, signal });
     try {
       return await SftpClient.start(session, { stderr: session.stderr, profile: new ServerProfile(request), signal });
     } catch (error) {
@@ -93,7 +93,7 @@ export class Sudo {
   async #withPassword(command: SudoCommand, request: Request): Promise<SftpClient | undefined> {
     const { user, bulk, signal } = request;
     throwIfAborted(signal);
-    const run = await SudoRun.start(this.#link, command, bulk, signal);
+    const run = await SudoProcess.start(this.#connection, command, bulk, signal);
     const { session } = run;
     let refused = false;
     try {
@@ -129,7 +129,7 @@ export class Sudo {
 
   async #learnPassword({ sudo }: SudoCommand, { user, signal }: Request, owner: string): Promise<string> {
     let password = await this.#askPassword(user, owner, false, signal);
-    const run = await SudoRun.start(this.#link, { sudo, rest: `-u ${shellQuote(user)} -v` }, false, signal);
+    const run = await SudoProcess.start(this.#connection, { sudo, rest: `-u ${shellQuote(user)} -v` }, false, signal);
     try {
       run.session.resume();
       // The rules for -v may differ from those for the command, which then has to judge the password itself.
@@ -148,7 +148,7 @@ export class Sudo {
   }
 
   async #askPassword(user: string, owner: string, retry: boolean, signal = new AbortController().signal) {
-    const { label: name, hostName: host, port, user: login } = this.#link.config;
+    const { label: name, hostName: host, port, user: login } = this.#connection.config;
     const password = await this.#ask({ asker: { name, user: login, host, port }, user, owner, retry }, signal);
     if (password !== undefined) return password;
     throw new HawserError('cancelled', 'sudo needs a password, and none was given.');
@@ -161,14 +161,14 @@ export class Sudo {
   }
 
   /** sudo tells its reasons apart only in words, which LC_ALL=C keeps in English. They choose nothing but the advice. */
-  async #refusal(user: string, run: SudoRun): Promise<HawserError> {
+  async #refusal(user: string, run: SudoProcess): Promise<HawserError> {
     const exit = await run.session.exit;
     const said = excerpt(Buffer.from(run.said));
     const advice =
       exit.kind === 'status' && exit.status === NOT_FOUND_STATUS
         ? 'sudo is not installed there. Give a custom command that does without it.'
         : /must have a tty/.test(run.said)
-          ? `sudo insists on a terminal there. Add “Defaults:${escapeForDisplay(this.#link.config.user)} !requiretty” to sudoers.`
+          ? `sudo insists on a terminal there. Add “Defaults:${escapeForDisplay(this.#connection.config.user)} !requiretty” to sudoers.`
           : 'sudo refused.';
     return this.#failure(user, said ? `${advice} The server said: ${said}` : advice);
   }
@@ -176,7 +176,7 @@ export class Sudo {
   #failure(user: string, why: string): HawserError {
     return new HawserError(
       'sudo',
-      `Could not become ${escapeForDisplay(user)} on ${escapeForDisplay(this.#link.config.label)}. ${why}`,
+      `Could not become ${escapeForDisplay(user)} on ${escapeForDisplay(this.#connection.config.label)}. ${why}`,
     );
   }
 }

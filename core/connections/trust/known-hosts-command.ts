@@ -12,7 +12,7 @@ const LIMITS = { timeout: 60_000, maxBuffer: 16 * 1024 * 1024 };
 
 /** The lines that KnownHostsCommand prints: once to order the algorithms, and once about the `key` that was offered. */
 export async function askKnownHostsCommand(
-  { config, machine, patiently }: HopContext,
+  { config, machine, withoutTimeout }: HopContext,
   name: string,
   key?: PublicKey,
 ): Promise<KnownHosts> {
@@ -22,7 +22,7 @@ export async function askKnownHostsCommand(
     { name, reason: key ? 'HOSTNAME' : 'ORDER', key: about },
     machine,
   );
-  const { stdout } = await patiently(() =>
+  const { stdout } = await withoutTimeout(() =>
     promisify(execFile)(program, args, { ...LIMITS, env: machine.env, windowsHide: true }).catch((cause) => {
       throw new HawserError(
         'config',

@@ -79,7 +79,7 @@ function Remedies({ hostId, cause }: { hostId: string; cause: ErrorData }) {
   return (
     <>
       {canAllow && (
-        <Button variant="primary" onPress={() => core.call('links.allowLegacy', { hostId }).catch(toastError)}>
+        <Button variant="primary" onPress={() => core.call('connections.allowLegacy', { hostId }).catch(toastError)}>
           Allow for this host
         </Button>
       )}

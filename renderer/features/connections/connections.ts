@@ -1,13 +1,13 @@
 import { useCallback, useState } from 'react';
 import { create } from 'zustand';
-import type { ConnectionState, HostSummary, LinkView } from '../../../core/app/contract.ts';
+import type { ConnectionState, ConnectionView, HostSummary } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
 import { useAnswer } from '../../platform/ui/use-async.ts';
 import { activeHostTab, useTabs } from '../../workbench/tabs/tabs.ts';
 
 /** By host id. A host that has never been asked for has no entry. */
-export const useLinks = create<Readonly<Record<string, LinkView | undefined>>>(() => ({}));
+export const useLinks = create<Readonly<Record<string, ConnectionView | undefined>>>(() => ({}));
 
 const IDLE: ConnectionState = { status: 'idle' };
 
@@ -26,7 +26,7 @@ export function statusOf(state: ConnectionState): HostStatus {
 
 /** A host of ssh_config also counts as connected while it is another's jump host. */
 export function useHostStatus({ id, kind, label }: HostSummary): HostStatus {
-  const carries = (link?: LinkView) =>
+  const carries = (link?: ConnectionView) =>
     link?.state.status === 'connected' && link.state.hops.slice(0, -1).some((hop) => hop.name === label);
   return useLinks((links) => {
     const own = statusOf(links[id]?.state ?? IDLE);
@@ -35,8 +35,8 @@ export function useHostStatus({ id, kind, label }: HostSummary): HostStatus {
 }
 
 export function watchLinks(): void {
-  const onItem = (link: LinkView) => useLinks.setState({ [link.hostId]: link });
-  core.call('links.watch', undefined, { onItem }).catch(toastError);
+  const onItem = (link: ConnectionView) => useLinks.setState({ [link.hostId]: link });
+  core.call('connections.watch', undefined, { onItem }).catch(toastError);
 }
 
 /**
@@ -46,13 +46,16 @@ export function watchLinks(): void {
 export function useHold(hostId: string): { held: boolean; failure?: string; again(): void } {
   const [held, setHeld] = useState(false);
   const { failure, again } = useAnswer(
-    useCallback((signal) => core.call('links.hold', { hostId }, { signal, onItem: () => setHeld(true) }), [hostId]),
+    useCallback(
+      (signal) => core.call('connections.hold', { hostId }, { signal, onItem: () => setHeld(true) }),
+      [hostId],
+    ),
   );
   return { held, failure, again };
 }
 
 export function retry(hostId: string): void {
-  core.call('links.retry', { hostId }).catch(toastError);
+  core.call('connections.retry', { hostId }).catch(toastError);
 }
 
 export const useDetails = create<{ hostId?: string }>(() => ({}));

@@ -1,10 +1,10 @@
 import { Copy, Laptop, Server, X } from 'lucide-react';
 import { useEffect, useLayoutEffect, useRef, useState } from 'react';
 import {
+  type ConnectionDetails,
   escapeForDisplay,
   escapeLinesForDisplay,
   type HopDetails,
-  type LinkDetails,
   type LogLine,
 } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
@@ -109,7 +109,7 @@ function Log({ lines }: { lines: readonly LogLine[] }) {
   );
 }
 
-function Config({ details: { ignored, notes } }: { details: LinkDetails }) {
+function Config({ details: { ignored, notes } }: { details: ConnectionDetails }) {
   if (ignored.length + notes.length === 0) return null;
   return (
     <section aria-label="Not used from ssh_config" className={styles.config}>
@@ -130,10 +130,10 @@ export function DetailsPanel({ hostId }: { hostId: string }) {
   const host = useHost(hostId);
   const label = useHostLabel(hostId);
   const state = useLinkState(hostId);
-  const [details, setDetails] = useState<LinkDetails>({ ignored: [], notes: [], log: [] });
+  const [details, setDetails] = useState<ConnectionDetails>({ ignored: [], notes: [], log: [] });
   useEffect(() => {
     const controller = new AbortController();
-    core.call('links.details', { hostId }, { signal: controller.signal, onItem: setDetails }).catch(toastError);
+    core.call('connections.details', { hostId }, { signal: controller.signal, onItem: setDetails }).catch(toastError);
     return () => controller.abort();
   }, [hostId]);
   const route = useRef<HTMLElement>(null);

@@ -21,7 +21,7 @@ function useLoginAddress(hostId: string | undefined): string | undefined {
     if (!host) return;
     const request = new AbortController();
     const show = (address: string) => setFound({ hostId: host.id, address });
-    core.call('links.address', { hostId: host.id }, request).then(show, () => {});
+    core.call('connections.address', { hostId: host.id }, request).then(show, () => {});
     return () => request.abort();
   }, [host]);
   return found?.hostId === hostId ? found?.address : undefined;

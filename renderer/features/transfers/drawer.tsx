@@ -53,8 +53,8 @@ function summaryOf(jobs: JobView[], panesShow: boolean): string {
   if (jobs.length === 0) return panesShow ? 'Drag files between the panes to copy them' : 'None under way';
   const calm = jobs.filter((job) => !needsUser(job));
   const counted = (word: string, count: number) => count > 0 && `${count} ${word}`;
-  const waiting = ({ status, link }: JobView) =>
-    status === 'waiting' || (status === 'running' && link?.status === 'waiting');
+  const waiting = ({ status, connection }: JobView) =>
+    status === 'waiting' || (status === 'running' && connection?.status === 'waiting');
   const needy = jobs.length - calm.length;
   const parts = [
     counted('running', calm.filter((job) => job.status === 'running' && !waiting(job) && !isWatching(job)).length),
@@ -74,8 +74,10 @@ function SpeedGraph() {
 function Header({ jobs, collapsed }: { jobs: JobView[]; collapsed: boolean }) {
   const limit = useSettings((settings) => settings.speedLimit);
   const panesShow = useTabs((tabs) => (activeHostTab(tabs)?.view ?? 'terminal') !== 'terminal');
-  const link = useLinkState(useTabs((tabs) => activeHostTab(tabs)?.hostId ?? ''));
-  const running = jobs.some((job) => job.status === 'running' && job.link?.status !== 'waiting' && !isWatching(job));
+  const connection = useLinkState(useTabs((tabs) => activeHostTab(tabs)?.hostId ?? ''));
+  const running = jobs.some(
+    (job) => job.status === 'running' && job.connection?.status !== 'waiting' && !isWatching(job),
+  );
   const quiet = (label: string, run: () => unknown) => (
     <Button variant="quiet" className={styles.headerButton} onPress={() => run()}>
       {label}
@@ -85,7 +87,7 @@ function Header({ jobs, collapsed }: { jobs: JobView[]; collapsed: boolean }) {
     <div className={styles.header}>
       <h2>Transfers</h2>
       <span role="status" className={styles.summary}>
-        {summaryOf(jobs, panesShow && link.status === 'connected')}
+        {summaryOf(jobs, panesShow && connection.status === 'connected')}
       </span>
       {running && <SpeedGraph />}
       {running && <span className={styles.speed}>{formatSpeed(totalSpeed(jobs))}</span>}

@@ -78,20 +78,21 @@ function Ended({ job }: { job: JobView }) {
 }
 
 function Status({ job }: { job: JobView }) {
-  const { status, link, progress } = job;
-  if (job.tidying) return <Said>{link ? 'Waiting for the host, to clear up…' : 'Clearing up…'}</Said>;
+  const { status, connection, progress } = job;
+  if (job.tidying) return <Said>{connection ? 'Waiting for the host, to clear up…' : 'Clearing up…'}</Said>;
   if (status === 'waiting') return <Said>Waiting</Said>;
   if (status === 'paused') return <Said>{progress.files > 0 ? `Paused · ${amountOf(job)}` : 'Paused'}</Said>;
   if (status !== 'running') return <Ended job={job} />;
-  if (link?.status === 'waiting') {
+  if (connection?.status === 'waiting') {
     return (
       <Said>
         Connection lost. {job.sync?.watch ? 'Catches up' : `Resumes at ${formatSize(progress.bytesDone)}`} in{' '}
-        <Countdown until={link.retryAt} />
+        <Countdown until={connection.retryAt} />
       </Said>
     );
   }
-  if (link?.status === 'connecting') return <Said>{link.reconnecting ? 'Reconnecting…' : 'Connecting…'}</Said>;
+  if (connection?.status === 'connecting')
+    return <Said>{connection.reconnecting ? 'Reconnecting…' : 'Connecting…'}</Said>;
   if (job.sync?.watch && progress.failed > 0) {
     return (
       <>
@@ -110,7 +111,7 @@ function Status({ job }: { job: JobView }) {
 }
 
 function Bar({ job }: { job: JobView }) {
-  const troubled = job.status === 'running' && (job.conflict || job.link?.status === 'waiting');
+  const troubled = job.status === 'running' && (job.conflict || job.connection?.status === 'waiting');
   return (
     <ProgressBar aria-label="Progress" value={fractionOf(job) * 100} className={styles.track}>
       <div
@@ -124,7 +125,7 @@ function Bar({ job }: { job: JobView }) {
 function MainButton({ job }: { job: JobView }) {
   const { id, status } = job;
   const again = (label: string) => <IconButton icon={RefreshCw} label={label} onPress={() => transfers.retry(id)} />;
-  if (job.link?.status === 'waiting' && status !== 'paused') return again('Reconnect now');
+  if (job.connection?.status === 'waiting' && status !== 'paused') return again('Reconnect now');
   if (status === 'failed') return again('Retry');
   if (job.untidy && !job.tidying) return again('Clear up');
   if (status === 'paused') return <IconButton icon={Play} label="Resume" onPress={() => transfers.resume(id)} />;

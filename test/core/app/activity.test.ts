@@ -53,7 +53,7 @@ test('a folder that is kept up to date holds off sleep only while it sends', () 
   expect([given(watch(1)), given(watch(2))]).toEqual([{ awake: true }, { awake: false }]);
 });
 
-test.each([{ link: { status: 'waiting' } }, { conflict: {} }])(
+test.each([{ connection: { status: 'waiting' } }, { conflict: {} }])(
   'stalled by %o, it holds off sleep for ten minutes',
   (why) => {
     vi.useFakeTimers();

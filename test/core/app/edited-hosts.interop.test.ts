@@ -23,8 +23,10 @@ async function startWithOpenTab() {
   const hostId = await editing.addHost('web', 'Shop', { address: 'old' });
   const follow = (name, args, onItem?) => void core.call(name, args, { onItem }).catch(() => {});
   const seen = { hops: undefined, status: undefined, paneReloads: 0 };
-  follow('links.watch', undefined, ({ state }) => Object.assign(seen, { hops: state.hops, status: state.status }));
-  follow('links.hold', { hostId });
+  follow('connections.watch', undefined, ({ state }) =>
+    Object.assign(seen, { hops: state.hops, status: state.status }),
+  );
+  follow('connections.hold', { hostId });
   const ports = () => seen.hops?.map(({ port }) => port);
   await expect.poll(ports).toEqual([before.port]);
   follow('files.hold', { host: hostId }, () => seen.paneReloads++);
@@ -111,7 +113,7 @@ test('a key is installed on the new server, at the address that the dialog is gi
   await core.call('keys.install', { id, passphrase: '', hostId });
   const hasKey = ({ home }) => existsSync(join(home, '.ssh', 'authorized_keys'));
   expect([before, after].map(hasKey)).toEqual([false, true]);
-  expect(await core.call('links.address', { hostId })).toBe(`${after.user}@127.0.0.1:${after.port}`);
+  expect(await core.call('connections.address', { hostId })).toBe(`${after.user}@127.0.0.1:${after.port}`);
 });
 
 test('a running tunnel moves to the new server', async () => {

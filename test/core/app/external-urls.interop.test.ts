@@ -120,7 +120,7 @@ test('a login makes a host known, and the log tells of it with no secret', async
   const address = `${sshd.user}@127.0.0.1:${sshd.port}`;
   let recent = [];
   core.call('hosts.watch', undefined, { onItem: (list) => (recent = list.recent) }).catch(() => {});
-  core.call('links.hold', { hostId: `host:${address}` }).catch(() => {});
+  core.call('connections.hold', { hostId: `host:${address}` }).catch(() => {});
   await expect.poll(() => recent).toHaveLength(1);
   app.openLink(`ssh://${address}`);
   await expect.poll(() => launches).toEqual([{ destination: `ssh://${address}` }]);

@@ -12,7 +12,7 @@ async function loggedInThroughGate() {
   const user = newUser();
   sshd.addTo(user.home, 'gate');
   sshd.addTo(user.home, 'web', { lines: ['ProxyJump gate'] });
-  const [web, gate] = [await user.link('web'), await user.link('gate')];
+  const [web, gate] = [await user.connection('web'), await user.connection('gate')];
   const closeTab = web.hold();
   await web.connect();
   return { pool: user.pool, closeTab, web, statuses: () => [web.state.status, gate.state.status] };

@@ -51,7 +51,7 @@ function startAsking(home: string) {
     if (open) shown.set(open.id, open);
     if (checking) checked.push(checking.kind);
   });
-  follow('links.watch', undefined, ({ alias, state }) => states.set(alias, state));
+  follow('connections.watch', undefined, ({ alias, state }) => states.set(alias, state));
   return {
     app,
     core,
@@ -63,7 +63,7 @@ function startAsking(home: string) {
     /** Returns the way to close the tab. */
     open(alias: string) {
       const tab = new AbortController();
-      core.call('links.hold', { hostId: `host:${alias}` }, tab).catch(() => {});
+      core.call('connections.hold', { hostId: `host:${alias}` }, tab).catch(() => {});
       return () => tab.abort();
     },
     /** Answers the next question, whichever it is. */

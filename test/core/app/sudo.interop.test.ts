@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { findSftpServer } from '../../../core/files/shell/find-sftp-server.ts';
 import { startCore } from '../../support/app-core.ts';
-import { linkTo } from '../../support/login.ts';
+import { connectionTo } from '../../support/login.ts';
 import { findProgram } from '../../support/peer.ts';
 import { scratch } from '../../support/scratch.ts';
 import { startSshd } from '../../support/sshd.ts';
@@ -197,7 +197,7 @@ test('a denied save is retried as root, and the file keeps its owner and mode', 
 });
 
 test('sftp-server is found where each system keeps it, and first where sshd is told of it', async () => {
-  const link = await linkTo(host);
+  const connection = await connectionTo(host);
   function system(...programs: string[]) {
     const root = scratch('system');
     for (const path of programs) {
@@ -208,10 +208,10 @@ test('sftp-server is found where each system keeps it, and first where sshd is t
   }
   for (const folder of ['lib/openssh', 'libexec/openssh', 'lib/ssh', 'libexec/ssh', 'libexec', 'lib64/misc']) {
     const path = `/usr/${folder}/sftp-server`;
-    expect(await findSftpServer(link, undefined, system(path))).toBe(path);
+    expect(await findSftpServer(connection, undefined, system(path))).toBe(path);
   }
-  expect(await findSftpServer(link, undefined, system())).toBeUndefined();
+  expect(await findSftpServer(connection, undefined, system())).toBeUndefined();
   const root = system('/usr/lib/openssh/sftp-server', '/opt/ssh/sftpd', '/etc/ssh/sshd_config');
   fs.writeFileSync(`${root}/etc/ssh/sshd_config`, '#Subsystem sftp /no\nSubsystem\tsftp\t/opt/ssh/sftpd -l INFO\n');
-  expect(await findSftpServer(link, undefined, root)).toBe('/opt/ssh/sftpd');
+  expect(await findSftpServer(connection, undefined, root)).toBe('/opt/ssh/sftpd');
 });

@@ -26,9 +26,9 @@ function start(options = {}) {
 }
 
 function attach() {
-  const view = { ...attachView(app), question: undefined, links: {} };
+  const view = { ...attachView(app), question: undefined, connections: {} };
   view.core.call('questions.watch', undefined, { onItem: ({ open }) => (view.question = open) });
-  view.core.call('links.watch', undefined, { onItem: ({ hostId, state }) => (view.links[hostId] = state) });
+  view.core.call('connections.watch', undefined, { onItem: ({ hostId, state }) => (view.connections[hostId] = state) });
   return { core: view.core, view };
 }
 
@@ -167,10 +167,10 @@ test('questions come one at a time, outlast a reload, and are withdrawn when nob
   const { core, view, config } = start({ trusted: false });
   sshd.addTo(join(config, '../..'), 'db', { trusted: false });
   const tab = new AbortController();
-  core.call('links.hold', { hostId: 'host:web' }, { signal: tab.signal }).catch(() => {});
+  core.call('connections.hold', { hostId: 'host:web' }, { signal: tab.signal }).catch(() => {});
   await expect.poll(() => view.question?.question.asker.name).toBe('web');
   const first = view.question;
-  core.call('links.hold', { hostId: 'host:db' });
+  core.call('connections.hold', { hostId: 'host:db' });
 
   const reloaded = attach();
   await expect.poll(() => reloaded.view.question).toEqual(first);
@@ -179,20 +179,20 @@ test('questions come one at a time, outlast a reload, and are withdrawn when nob
   await expect.poll(() => reloaded.view.question?.question.asker.name).toBe('db');
   await core.call('questions.answer', { id: first.id, answer: 'reject' });
   await reloaded.core.call('questions.answer', { id: reloaded.view.question.id, answer: 'once' });
-  await expect.poll(() => view.links['host:db'].status).toBe('connected');
-  expect([view.question, view.links['host:web'].status]).toEqual([undefined, 'idle']);
+  await expect.poll(() => view.connections['host:db'].status).toBe('connected');
+  expect([view.question, view.connections['host:web'].status]).toEqual([undefined, 'idle']);
 });
 
 test('a connected tab keeps working while ssh_config is faulty, and the next login fails', async () => {
   const { core, view, config } = start();
   const tab = new AbortController();
-  core.call('links.hold', { hostId: 'host:web' }, { signal: tab.signal }).catch(() => {});
-  await expect.poll(() => view.links['host:web']?.status).toBe('connected');
+  core.call('connections.hold', { hostId: 'host:web' }, { signal: tab.signal }).catch(() => {});
+  await expect.poll(() => view.connections['host:web']?.status).toBe('connected');
   writeFileSync(config, 'Host web\n  Port twenty\n');
   await hasSaid(openTerminal(core), 'deploy@test');
   tab.abort();
-  await core.call('links.retry', { hostId: 'host:web' });
-  await expect.poll(() => view.links['host:web']).toMatchObject({ status: 'failed', cause: { code: 'config' } });
+  await core.call('connections.retry', { hostId: 'host:web' });
+  await expect.poll(() => view.connections['host:web']).toMatchObject({ status: 'failed', cause: { code: 'config' } });
 });
 
 test('legacy algorithms that a jump host needs are allowed for it, and not for the host behind it', async () => {
@@ -201,10 +201,10 @@ test('legacy algorithms that a jump host needs are allowed for it, and not for t
   old.addTo(join(config, '../..'), 'switch');
   let hosts = [];
   core.call('hosts.watch', undefined, { onItem: (list) => (hosts = list.hosts) });
-  core.call('links.hold', { hostId: 'host:web' });
-  await expect.poll(() => view.links['host:web']?.cause?.code).toBe('no-common-algorithm');
-  await core.call('links.allowLegacy', { hostId: 'host:web' });
-  await expect.poll(() => view.links['host:web'].status).toBe('connected');
+  core.call('connections.hold', { hostId: 'host:web' });
+  await expect.poll(() => view.connections['host:web']?.cause?.code).toBe('no-common-algorithm');
+  await core.call('connections.allowLegacy', { hostId: 'host:web' });
+  await expect.poll(() => view.connections['host:web'].status).toBe('connected');
   await expect
     .poll(() => Object.fromEntries(hosts.map(({ label, allowLegacy }) => [label, allowLegacy])))
     .toEqual({ web: [], switch: ['aes128-cbc'] });

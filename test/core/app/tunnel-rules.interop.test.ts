@@ -32,7 +32,7 @@ function startTunnels({ through = sshd.port } = {}) {
   const { core } = attachView(startApp(home).app);
   const follow = (name, args, options) => core.call(name, args, options).catch(() => {});
   const linkStatus = new Map();
-  follow('links.watch', undefined, { onItem: ({ hostId, state }) => linkStatus.set(hostId, state.status) });
+  follow('connections.watch', undefined, { onItem: ({ hostId, state }) => linkStatus.set(hostId, state.status) });
   let tunnel = { id: 'one', name: '', hostId: WEB, forward: forwardFrom(), start: 'host' };
 
   /** Asked for afresh, so that it includes the effect of every call that has returned. */
@@ -58,7 +58,7 @@ function startTunnels({ through = sshd.port } = {}) {
     /** Resolves to the way to close the tab. */
     async openTab(hostId = WEB) {
       const tab = new AbortController();
-      follow('links.hold', { hostId }, { signal: tab.signal });
+      follow('connections.hold', { hostId }, { signal: tab.signal });
       await expect.poll(() => linkStatus.get(hostId)).toBe('connected');
       return () => tab.abort();
     },

@@ -5,7 +5,7 @@ import { text } from 'node:stream/consumers';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { ChannelClose, ChannelRequest } from '../../../core/ssh/channels/messages.ts';
 import { deferred } from '../../../core/system/async.ts';
-import { closePools, exec, failureOf, linkTo } from '../../support/login.ts';
+import { closePools, connectionTo, exec, failureOf } from '../../support/login.ts';
 import { startDropbear } from '../../support/other-servers.ts';
 
 let dropbear;
@@ -21,7 +21,7 @@ const inHome = (name: string) => join(dropbear.home, name);
  * `mark` has been written by the time that Dropbear hears our answer to its close.
  */
 async function startAsAnotherExits(request, mark: string) {
-  const client = await (await linkTo(dropbear)).connect();
+  const client = await (await connectionTo(dropbear)).connect();
   const other = await client.openSession({ program: { kind: 'exec', command: 'read line' } });
   const { transport } = client;
   const send = transport.send.bind(transport);
@@ -63,9 +63,11 @@ test('a terminal whose start was dropped is started again', async () => {
 });
 
 test('commands that are started together each run once', async () => {
-  const link = await linkTo(dropbear);
+  const connection = await connectionTo(dropbear);
   const numbers = Array.from({ length: 30 }, (_, number) => `${number}\n`);
-  const results = await Promise.all(numbers.map((number) => exec(link, `echo ${number.trim()} | tee -a together`)));
+  const results = await Promise.all(
+    numbers.map((number) => exec(connection, `echo ${number.trim()} | tee -a together`)),
+  );
   expect(results.map(({ stdout }) => stdout)).toEqual(numbers);
   expect(readFileSync(inHome('together'), 'utf8').split(/^/m).sort()).toEqual(numbers.toSorted());
 });

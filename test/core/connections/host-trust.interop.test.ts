@@ -113,7 +113,7 @@ test('a host known by its RSA key raises no alarm, though it prefers Ed25519', a
 test('a malformed line is skipped and reported', async () => {
   const user = userKnowing(`host ssh-ed25519 AAAA!\n${line(ed25519)}`);
   await user.logIn('host');
-  expect((await user.link('host')).log.map(({ text }) => text).join('\n')).toContain(
+  expect((await user.connection('host')).log.map(({ text }) => text).join('\n')).toContain(
     'Skipped ~/.ssh/known_hosts line 1',
   );
 });
@@ -144,7 +144,7 @@ describe('UpdateHostKeys', () => {
   const retired = keygen(join(folder, 'retired'), { type: 'ecdsa' });
 
   async function visit(user) {
-    await exec(await user.link('host'), 'true');
+    await exec(await user.connection('host'), 'true');
     await user.pool.close();
     return user.knownHosts();
   }

@@ -85,7 +85,7 @@ describe('keys', () => {
     user.pool.lock();
     await user.logIn('third-name');
     expect(user.asked).toHaveLength(4);
-    expect(JSON.stringify((await user.link('host')).log)).not.toContain('sesam');
+    expect(JSON.stringify((await user.connection('host')).log)).not.toContain('sesam');
   });
 
   test('an encrypted PEM key with no public half beside it is asked for last', async () => {
@@ -152,9 +152,9 @@ describe('keys', () => {
 
   test('proving a key uses that key alone', async () => {
     const user = userWith([`IdentityFile ${sshd.clientKey}`]);
-    const link = await user.pool.link({ host: 'host', options: [] });
+    const connection = await user.pool.connectionTo({ host: 'host', options: [] });
     const prove = async (path: string) =>
-      link.proveKey(await (await readKeyFile(path)).unlock(), new AbortController().signal);
+      connection.proveKey(await (await readKeyFile(path)).unlock(), new AbortController().signal);
     await prove(sshd.clientKey);
     expect((await failureOf(prove(stranger))).code).toBe('login-denied');
   });
@@ -226,7 +226,7 @@ describe('the agent', () => {
     const unknown = { blob: Buffer.from('\0\0\0\x1bfuture-cert-v09@example.org\0\0\0\0'), sign: () => Buffer.alloc(0) };
     const user = userWith([], { env: { SSH_AUTH_SOCK: await startMockAgent([unknown, token]) } });
     expect((await user.logIn('host')).login).toEqual(['agent key mock']);
-    expect((await user.link('host')).log.map(({ text }) => text)).toContain(
+    expect((await user.connection('host')).log.map(({ text }) => text)).toContain(
       'Offering agent key mock (future-cert-v09@example.org)',
     );
   });
@@ -252,7 +252,7 @@ describe('passwords and codes', () => {
     const user = userWith([]);
     user.answers.password = ({ retry }) => (retry ? sshd.password : 'wrong');
     expect((await user.logIn('host')).login).toEqual(['password']);
-    expect(JSON.stringify((await user.link('host')).log)).not.toContain(sshd.password);
+    expect(JSON.stringify((await user.connection('host')).log)).not.toContain(sshd.password);
 
     user.answers.password = 'wrong';
     const error = await failureOf(user.logIn('host', { NumberOfPasswordPrompts: '2' }));
@@ -282,11 +282,11 @@ describe('passwords and codes', () => {
     const server = await startSshd({ pam: true, config: ['AuthenticationMethods publickey,keyboard-interactive'] });
     const user = userWith([`IdentityFile ${server.clientKey}`], { server });
     user.answers.password = server.password;
-    const link = await user.link('host');
-    const client = await link.connect();
-    expect(link.state.hops[0].login).toEqual([`key ${server.clientKey}`, 'keyboard-interactive']);
+    const connection = await user.connection('host');
+    const client = await connection.connect();
+    expect(connection.state.hops[0].login).toEqual([`key ${server.clientKey}`, 'keyboard-interactive']);
     client.close();
-    await link.connect();
+    await connection.connect();
     expect(user.asked).toHaveLength(2);
   });
 
@@ -320,8 +320,8 @@ describe('passwords and codes', () => {
       cancel.abort();
       return new Promise(() => {});
     };
-    const link = await user.link('host');
-    expect((await failureOf(link.connect(cancel.signal))).code).toBe('cancelled');
-    await expect.poll(() => [withdrawn?.aborted, link.state.status]).toEqual([true, 'idle']);
+    const connection = await user.connection('host');
+    expect((await failureOf(connection.connect(cancel.signal))).code).toBe('cancelled');
+    await expect.poll(() => [withdrawn?.aborted, connection.state.status]).toEqual([true, 'idle']);
   });
 });

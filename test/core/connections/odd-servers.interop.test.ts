@@ -29,8 +29,8 @@ async function scripted(script: Script = {}, options = {}) {
   const server = await startScriptedServer(script);
   const user = newUser();
   user.answers.password = 'secret';
-  const link = await user.link(server.address, { StrictHostKeyChecking: 'accept-new', ...options });
-  return { ...server, user, link };
+  const connection = await user.connection(server.address, { StrictHostKeyChecking: 'accept-new', ...options });
+  return { ...server, user, connection };
 }
 
 function userOf(server, ...lines: string[]) {
@@ -40,20 +40,20 @@ function userOf(server, ...lines: string[]) {
 }
 
 test('a server that lists no login methods has them all tried, as by ssh', async () => {
-  const { link } = await scripted({ methods: [] });
-  await link.connect();
-  expect(link.state.hops[0].login).toEqual(['password']);
+  const { connection } = await scripted({ methods: [] });
+  await connection.connect();
+  expect(connection.state.hops[0].login).toEqual(['password']);
 });
 
 describe('keep-alives', () => {
   async function statusAfterSilence(script: Script, options = {}, held = true) {
     vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
-    const { link } = await scripted(script, options);
-    const session = await link.openSession(shell);
-    if (held) link.hold();
+    const { connection } = await scripted(script, options);
+    const session = await connection.openSession(shell);
+    if (held) connection.hold();
     vi.advanceTimersByTime(120_000);
     const status = session.destroyed ? 'lost' : 'connected';
-    await link.close();
+    await connection.close();
     return status;
   }
 
@@ -75,72 +75,77 @@ describe('keep-alives', () => {
 describe('a server that allows one channel', () => {
   test('gets a second login for a session that is asked for while the first is starting', async () => {
     const started = deferred();
-    const { link, seen } = await scripted({ channels: 1, started: started.promise });
-    const both = Promise.allSettled([link.openSession(shell), link.openSession(shell)]);
+    const { connection, seen } = await scripted({ channels: 1, started: started.promise });
+    const both = Promise.allSettled([connection.openSession(shell), connection.openSession(shell)]);
     await expect.poll(() => seen.transports.length).toBe(2);
     started.resolve();
     expect((await both).map(({ status }) => status)).toEqual(['fulfilled', 'fulfilled']);
   });
 
   test('and no other after it has closed, nor answers keep-alives, serves any number in turn', async () => {
-    const { link, user } = await scripted({ channels: 1, globalRequests: 'ignore' });
-    for (let round = 0; round < 10; round++) await (await link.openSession(shell)).destroy().exit;
+    const { connection, user } = await scripted({ channels: 1, globalRequests: 'ignore' });
+    for (let round = 0; round < 10; round++) await (await connection.openSession(shell)).destroy().exit;
     expect(user.asked).toHaveLength(1);
   });
 
   test('is left with no login once the link is closed, though one was under way', async () => {
-    const { link, user, seen } = await scripted({ channels: 1 });
-    await link.openSession(shell);
-    link.forgetSecrets();
+    const { connection, user, seen } = await scripted({ channels: 1 });
+    await connection.openSession(shell);
+    connection.forgetSecrets();
     user.answers.password = async () => {
-      await link.close();
+      await connection.close();
       return 'secret';
     };
-    expect((await failureOf(link.openSession({ ...shell, signal: new AbortController().signal }))).code).toBe('closed');
+    expect((await failureOf(connection.openSession({ ...shell, signal: new AbortController().signal }))).code).toBe(
+      'closed',
+    );
     await expect.poll(() => seen.transports.map(({ signal }) => signal.aborted)).toEqual([true, true]);
   });
 });
 
 test('a server that allows no channel gets one login, and says so', async () => {
-  const { link, seen } = await scripted({ channels: 0 });
-  const errors = await Promise.all([link.openSession(shell), link.openSession(shell)].map(failureOf));
+  const { connection, seen } = await scripted({ channels: 0 });
+  const errors = await Promise.all([connection.openSession(shell), connection.openSession(shell)].map(failureOf));
   expect([errors.map(({ code }) => code), seen.transports.length]).toEqual([['channel-refused', 'channel-refused'], 1]);
 });
 
 describe('reconnecting', () => {
   test('does not give the kept password to another host key that nothing vouches for', async () => {
-    const { link, user, seen, hostKeys } = await scripted({}, { UserKnownHostsFile: '/dev/null' });
-    link.hold();
-    await link.connect();
+    const { connection, user, seen, hostKeys } = await scripted({}, { UserKnownHostsFile: '/dev/null' });
+    connection.hold();
+    await connection.connect();
     user.answers.password = undefined;
     seen.transports[0].close();
-    await expect.poll(() => [seen.passwords, link.state.status]).toEqual([2, 'connected']);
+    await expect.poll(() => [seen.passwords, connection.state.status]).toEqual([2, 'connected']);
     hostKeys[0] = newHostKey();
     seen.transports[1].close();
-    await expect.poll(() => link.state.status).toBe('failed');
+    await expect.poll(() => connection.state.status).toBe('failed');
     expect(seen.passwords).toBe(2);
   });
 
   test('stops when the server tires of waiting for an answer that nobody is there to give', async () => {
-    const { link, user, seen } = await scripted();
-    link.hold();
-    await link.connect();
-    link.forgetSecrets();
+    const { connection, user, seen } = await scripted();
+    connection.hold();
+    await connection.connect();
+    connection.forgetSecrets();
     user.answers.password = () => new Promise(() => seen.transports.at(-1).close());
     seen.transports[0].close();
-    await expect.poll(() => link.state.status).toBe('failed');
-    expect([link.state.cause.message, seen.transports.length]).toEqual([expect.stringContaining('unanswered'), 2]);
+    await expect.poll(() => connection.state.status).toBe('failed');
+    expect([connection.state.cause.message, seen.transports.length]).toEqual([
+      expect.stringContaining('unanswered'),
+      2,
+    ]);
   });
 });
 
 test('UpdateHostKeys keeps a key that the server still has, of a type that only ssh knows', async () => {
-  const { link, user, hostKeys } = await scripted();
-  const client = await link.connect();
+  const { connection, user, hostKeys } = await scripted();
+  const client = await connection.connect();
   const blob = new Writer().text('ssh-future').text('key').finish();
   appendFileSync(user.knownHostsFile, `${user.knownHosts().split(' ')[0]} ssh-future ${blob.toString('base64')}\n`);
   const before = user.knownHosts();
   const announcement = new Writer().bytes(hostKeys[0].publicKey.blob).bytes(blob).finish();
-  await followHostKeys({ config: link.config, log() {} }, client, announcement);
+  await followHostKeys({ config: connection.config, log() {} }, client, announcement);
   expect(user.knownHosts()).toBe(before);
 });
 
@@ -204,8 +209,8 @@ describe('OpenSSH', () => {
   test('proves a key though it wants a second step after it', async () => {
     const sshd = await startSshd({ config: ['AuthenticationMethods publickey,password', 'LogLevel VERBOSE'] });
     const key = await (await readKeyFile(sshd.clientKey)).unlock();
-    const link = await userOf(sshd).pool.link(parseDestination('host').destination);
-    await link.proveKey(key, new AbortController().signal);
+    const connection = await userOf(sshd).pool.connectionTo(parseDestination('host').destination);
+    await connection.proveKey(key, new AbortController().signal);
     await expect.poll(sshd.log).toContain('Partial publickey');
   });
 
@@ -213,9 +218,9 @@ describe('OpenSSH', () => {
     const user = newUser({ idleSeconds: 0.05 });
     const sshd = await startSshd();
     sshd.addTo(user.home, 'host');
-    const link = await user.link('host');
+    const connection = await user.connection('host');
     const command = 'while kill -0 $PPID; do sleep 1; done';
-    (await link.openSession({ program: { kind: 'exec', command } })).destroy();
-    await expect.poll(() => link.state.status).toBe('idle');
+    (await connection.openSession({ program: { kind: 'exec', command } })).destroy();
+    await expect.poll(() => connection.state.status).toBe('idle');
   });
 });

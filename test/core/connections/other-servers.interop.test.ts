@@ -27,12 +27,12 @@ describe.each(Object.keys(starters))('%s', (name) => {
   }
 
   test('logs in by key and carries a command’s streams and status across rekeys', async () => {
-    const link = await userOf('RekeyLimit 256K').link('host');
+    const connection = await userOf('RekeyLimit 256K').connection('host');
     const data = randomBytes(1_000_000);
-    const result = await exec(link, 'cat; echo oops >&2; exit 3', data);
+    const result = await exec(connection, 'cat; echo oops >&2; exit 3', data);
     expect(result.bytes.equals(data)).toBe(true);
     expect(result).toMatchObject({ stderr: 'oops\n', exit: { kind: 'status', status: 3 } });
-    expect(link.log.map(({ text }) => text)).toContain('The keys were renewed');
+    expect(connection.log.map(({ text }) => text)).toContain('The keys were renewed');
   });
 
   if (name === 'TinySSH') return;
@@ -46,9 +46,9 @@ describe.each(Object.keys(starters))('%s', (name) => {
   test('logs in by an RSA key, with compression asked for', async () => {
     const key = keygen(join(server.folder, 'rsa'), { type: 'rsa' });
     server.authorize(publicLine(key));
-    const link = await userOf(`IdentityFile ${key}`, 'Compression yes').link('host');
-    expect((await exec(link, 'seq 20000')).stdout).toMatch(/\n19999\n20000\n$/);
-    expect(link.state.hops[0].login).toEqual([`key ${key}`]);
+    const connection = await userOf(`IdentityFile ${key}`, 'Compression yes').connection('host');
+    expect((await exec(connection, 'seq 20000')).stdout).toMatch(/\n19999\n20000\n$/);
+    expect(connection.state.hops[0].login).toEqual([`key ${key}`]);
   });
 
   if (name !== 'AsyncSSH') return;

@@ -13,7 +13,7 @@ beforeAll(async () => {
 });
 afterEach(closePools);
 
-const whoami = async (link) => (await exec(link, 'echo $USER')).stdout.trim();
+const whoami = async (connection) => (await exec(connection, 'echo $USER')).stdout.trim();
 
 describe('jump hosts', () => {
   test('each hop has its own host key and credentials, and its questions name it', async () => {
@@ -32,15 +32,19 @@ describe('jump hosts', () => {
     target.addTo(user.home, 'web', { lines: ['ProxyJump a,b'] });
     Object.assign(user.answers, { password: outer.password, unknownHostKey: 'save', passphrase: 'hop two' });
 
-    const link = await user.link('web');
-    expect(await whoami(link)).toBe('deploy');
+    const connection = await user.connection('web');
+    expect(await whoami(connection)).toBe('deploy');
     expect(user.asked.map(({ kind, asker }) => [kind, asker.name, asker.onTheWayTo])).toEqual([
       ['password', 'a', 'web'],
       ['unknownHostKey', 'b', 'web'],
       ['passphrase', 'b', 'web'],
     ]);
-    expect(link.state.hops.map(({ name, user }) => `${user}@${name}`)).toEqual(['outer@a', 'inner@b', 'deploy@web']);
-    expect(new Set(link.log.map(({ hop }) => hop))).toEqual(new Set(['a', 'b', 'web']));
+    expect(connection.state.hops.map(({ name, user }) => `${user}@${name}`)).toEqual([
+      'outer@a',
+      'inner@b',
+      'deploy@web',
+    ]);
+    expect(new Set(connection.log.map(({ hop }) => hop))).toEqual(new Set(['a', 'b', 'web']));
   });
 
   test('one login to a hop serves the hop and the hosts behind it, and they all come back after a cut', async () => {
@@ -49,16 +53,16 @@ describe('jump hosts', () => {
     outer.addTo(user.home, 'bastion', { through: relay.port });
     inner.addTo(user.home, 'one', { lines: ['ProxyJump bastion'] });
     target.addTo(user.home, 'two', { lines: ['ProxyJump bastion'] });
-    const links = await Promise.all(['one', 'two', 'bastion'].map((name) => user.link(name)));
-    expect(await Promise.all(links.map(whoami))).toEqual(['inner', 'deploy', 'outer']);
+    const connections = await Promise.all(['one', 'two', 'bastion'].map((name) => user.connection(name)));
+    expect(await Promise.all(connections.map(whoami))).toEqual(['inner', 'deploy', 'outer']);
     expect(relay.connections()).toBe(1);
 
-    for (const link of links.slice(0, 2)) link.hold();
+    for (const connection of connections.slice(0, 2)) connection.hold();
     relay.cut();
     await expect
-      .poll(() => [relay.connections(), ...links.map(({ state }) => state.status)])
+      .poll(() => [relay.connections(), ...connections.map(({ state }) => state.status)])
       .toEqual([2, 'connected', 'connected', 'connected']);
-    expect(await Promise.all(links.map(whoami))).toEqual(['inner', 'deploy', 'outer']);
+    expect(await Promise.all(connections.map(whoami))).toEqual(['inner', 'deploy', 'outer']);
   });
 
   test('a hop that cannot reach the target, may not, or leads through itself, says so', async () => {
@@ -74,7 +78,7 @@ describe('jump hosts', () => {
     expect((await failureOf(user.logIn('web', { ProxyJump: 'shut' }))).message).toContain(
       'The jump host shut does not allow forwarding to web.',
     );
-    expect((await failureOf(user.link('loop'))).code).toBe('config');
+    expect((await failureOf(user.connection('loop'))).code).toBe('config');
   });
 });
 
@@ -83,9 +87,9 @@ describe('ProxyCommand', () => {
     const user = newUser();
     const config = outer.addTo(user.home, 'gate');
     target.addTo(user.home, 'web', { lines: [`ProxyCommand ssh -F ${config} -W %h:%p gate`] });
-    const link = await user.link('web');
-    expect((await exec(link, 'head -c 3000000 /dev/zero')).bytes).toHaveLength(3_000_000);
-    expect(link.state.hops[0].through).toBe('ProxyCommand ssh');
+    const connection = await user.connection('web');
+    expect((await exec(connection, 'head -c 3000000 /dev/zero')).bytes).toHaveLength(3_000_000);
+    expect(connection.state.hops[0].through).toBe('ProxyCommand ssh');
   });
 
   test('that fails is quoted', async () => {
@@ -103,10 +107,11 @@ describe('a proxy', () => {
     const user = newUser();
     target.addTo(user.home, 'web', { lines: ['HostName behind.invalid', 'HostKeyAlias web'] });
     appendFileSync(user.knownHostsFile, `web ${publicLine(target.hostKeys[0])}\n`);
-    const through = (login: string) => user.link('web', { HawserProxy: `${kind}://${login}127.0.0.1:${proxy.port}` });
-    const link = await through('me:s3cret@');
-    expect([await whoami(link), proxy.targets]).toEqual(['deploy', [`behind.invalid:${target.port}`]]);
-    expect(JSON.stringify([link.log, link.state])).not.toContain('s3cret');
+    const through = (login: string) =>
+      user.connection('web', { HawserProxy: `${kind}://${login}127.0.0.1:${proxy.port}` });
+    const connection = await through('me:s3cret@');
+    expect([await whoami(connection), proxy.targets]).toEqual(['deploy', [`behind.invalid:${target.port}`]]);
+    expect(JSON.stringify([connection.log, connection.state])).not.toContain('s3cret');
     expect((await failureOf((await through('me:no@')).connect())).message).toContain(
       'it refused the user name or password',
     );
@@ -122,7 +127,7 @@ describe('a proxy', () => {
       message: expect.stringContaining('SOCKS5 proxy'),
     });
     await startPeer('ssh', ['-F', outer.addTo(newUser().home, 'gate'), '-N', '-D', `127.0.0.1:${port}`, 'gate'], port);
-    expect(await whoami(await user.link('web'))).toBe('deploy');
+    expect(await whoami(await user.connection('web'))).toBe('deploy');
   });
 });
 
@@ -176,15 +181,15 @@ test('lines ahead of the version are passed over and logged', async () => {
   );
   const user = newUser();
   target.addTo(user.home, 'web', { through: relay.port });
-  const link = await user.link('web');
-  expect(await whoami(link)).toBe('deploy');
-  expect(link.log.map(({ text }) => text)).toContain('Before its version it said: Be nice');
+  const connection = await user.connection('web');
+  expect(await whoami(connection)).toBe('deploy');
+  expect(connection.log.map(({ text }) => text)).toContain('Before its version it said: Be nice');
 });
 
 test('BindAddress and AddressFamily choose how the connection is made', async () => {
   const user = newUser();
   target.addTo(user.home, 'web');
-  expect((await exec(await user.link('web', { BindAddress: '127.0.0.9' }), 'echo $SSH_CLIENT')).stdout).toMatch(
+  expect((await exec(await user.connection('web', { BindAddress: '127.0.0.9' }), 'echo $SSH_CLIENT')).stdout).toMatch(
     /^127\.0\.0\.9 /,
   );
   expect((await failureOf(user.logIn('web', { AddressFamily: 'inet6' }))).message).toContain('not an IPv6 address');

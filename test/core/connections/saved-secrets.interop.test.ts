@@ -81,7 +81,7 @@ test('a password is saved only if it is ticked and works, then answers by itself
   const next = me.session();
   await next.logIn('web');
   expect(next.kinds()).toEqual(['masterPassword']);
-  const { log } = await next.link('web');
+  const { log } = await next.connection('web');
   expect(log.map(({ text }) => text)).toContain('Using the saved password');
   expect(JSON.stringify([log, next.asked, next.told])).not.toContain(sshd.password);
   expect([filesHolding(me.home, sshd.password), filesHolding(me.home, MASTER_PASSWORD)]).toEqual([[], []]);
@@ -122,15 +122,15 @@ test('a replaced host key does not draw it out, even once it is trusted; an impo
   await me.save(imported(old.password, old.port));
   await failureOf(me.session().logIn('web', { NoHostAuthenticationForLocalhost: 'yes' }));
   const user = me.session({ changedHostKey: 'replace' });
-  const link = await user.link('web');
-  const client = await link.connect();
-  expect(await me.owners()).toMatchObject([{ hostKey: link.state.hops[0].hostKey.fingerprint }]);
+  const connection = await user.connection('web');
+  const client = await connection.connect();
+  expect(await me.owners()).toMatchObject([{ hostKey: connection.state.hops[0].hostKey.fingerprint }]);
   client.close();
   await old.stop();
 
   const replaced = await startSshd({ port: old.port });
   writeFileSync(user.knownHostsFile, replaced.knownHosts());
-  expect((await failureOf(link.connect())).code).toBe('cannot-ask');
+  expect((await failureOf(connection.connect())).code).toBe('cannot-ask');
   expect(user.asked.at(-1)).toMatchObject({ kind: 'password', saved: 'other-key' });
 });
 
@@ -142,7 +142,7 @@ test('a saved password that is refused is tried once and kept, until a ticked on
   const user = me.session({ password: sshd.password });
   await user.logIn('web');
   expect(user.asked.at(-1)).toMatchObject({ kind: 'password', saved: 'refused', retry: false });
-  expect((await user.link('web')).log.filter(({ text }) => text === 'Refused: password')).toHaveLength(1);
+  expect((await user.connection('web')).log.filter(({ text }) => text === 'Refused: password')).toHaveLength(1);
   expect(await held(user)).toBe('out of date');
   const again = me.session({ password: ticked(sshd.password) });
   await again.logIn('web');

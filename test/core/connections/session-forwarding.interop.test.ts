@@ -27,9 +27,9 @@ afterAll(closePools);
 async function forwardingUser(options, env = {}) {
   const user = newUser({ env });
   sshd.addTo(user.home, 'host');
-  const link = await user.link('host', options);
-  const opener = { openSession: (request) => link.openSession({ ...request, forwarding: true }) };
-  return { ...user, link, opener, run: (command) => exec(opener, command) };
+  const connection = await user.connection('host', options);
+  const opener = { openSession: (request) => connection.openSession({ ...request, forwarding: true }) };
+  return { ...user, connection, opener, run: (command) => exec(opener, command) };
 }
 
 describe('the agent', () => {
@@ -95,10 +95,10 @@ describe('the agent', () => {
   });
 
   test('is out of reach once its sessions have closed, though the login lasts', async () => {
-    const { run, link } = await withAgent();
+    const { run, connection } = await withAgent();
     const socket = (await run('ssh-add -l >/dev/null && echo $SSH_AUTH_SOCK')).stdout.trim();
     expect(existsSync(socket)).toBe(true);
-    expect((await exec(link, `SSH_AUTH_SOCK=${socket} ssh-add -l`)).stdout).toBe('');
+    expect((await exec(connection, `SSH_AUTH_SOCK=${socket} ssh-add -l`)).stdout).toBe('');
   });
 
   test('and X11, where the server allows neither, are warned of, and the command runs', async () => {

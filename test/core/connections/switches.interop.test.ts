@@ -4,7 +4,7 @@ import { text } from 'node:stream/consumers';
 import { setImmediate } from 'node:timers/promises';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { runCli } from '../../support/cli.ts';
-import { closePools, exec, failureOf, linkTo } from '../../support/login.ts';
+import { closePools, connectionTo, exec, failureOf } from '../../support/login.ts';
 import { startAppliance } from '../../support/other-servers.ts';
 import { findProgram } from '../../support/peer.ts';
 import { scratch } from '../../support/scratch.ts';
@@ -36,7 +36,7 @@ describe('a switch that never answers a request', () => {
   });
 
   test('gives the app a terminal', async () => {
-    const session = await (await linkTo(await startAppliance({ neverAnswers: true }))).openTerminal({ size });
+    const session = await (await connectionTo(await startAppliance({ neverAnswers: true }))).openTerminal({ size });
     session.write('show\n');
     expect([session.hasTerminal, await text(session)]).toEqual([true, 'switch> show\n']);
   });
@@ -59,9 +59,9 @@ describe('keep-alives that the user did not ask for', () => {
   test('do not reach an unknown server while a terminal is open', async () => {
     vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
     const server = await startAppliance({ hangsUpOnGlobalRequest: true });
-    const link = await linkTo(server);
-    link.hold();
-    const session = await link.openTerminal({ size });
+    const connection = await connectionTo(server);
+    connection.hold();
+    const session = await connection.openTerminal({ size });
     vi.advanceTimersByTime(60_000);
     session.write('show\n');
     expect(await text(session)).toBe('switch> show\n');
@@ -71,11 +71,11 @@ describe('keep-alives that the user did not ask for', () => {
   test('are tried on a file session, and given up after two hang-ups', async () => {
     vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
     const server = await startAppliance({ hangsUpOnGlobalRequest: true, sftp });
-    const link = await linkTo(server);
-    link.hold();
+    const connection = await connectionTo(server);
+    connection.hold();
     const survived = [];
     for (let round = 0; round < 3; round++) {
-      const files = await link.openFiles();
+      const files = await connection.openFiles();
       vi.advanceTimersByTime(15_000);
       await setImmediate();
       survived.push(await files.stat(server.home).then(Boolean, () => false));
@@ -86,19 +86,19 @@ describe('keep-alives that the user did not ask for', () => {
 
 describe('a second session on one connection', () => {
   async function withTerminal(secondSession: string) {
-    const link = await linkTo(await startAppliance({ secondSession }));
-    return { link, terminal: await link.openTerminal({ size }) };
+    const connection = await connectionTo(await startAppliance({ secondSession }));
+    return { connection, terminal: await connection.openTerminal({ size }) };
   }
 
   test('that is ignored gets a login of its own', async () => {
-    const { link } = await withTerminal('ignore');
-    expect((await exec(link, 'echo version')).stdout).toBe('version\n');
+    const { connection } = await withTerminal('ignore');
+    expect((await exec(connection, 'echo version')).stdout).toBe('version\n');
   });
 
   test('is not asked for again of a switch that hung up on it', async () => {
-    const { link } = await withTerminal('hang up');
-    expect((await failureOf(exec(link, 'true'))).code).toBe('connection-lost');
-    const terminal = await link.openTerminal({ size });
-    expect([(await exec(link, 'echo version')).stdout, terminal.destroyed]).toEqual(['version\n', false]);
+    const { connection } = await withTerminal('hang up');
+    expect((await failureOf(exec(connection, 'true'))).code).toBe('connection-lost');
+    const terminal = await connection.openTerminal({ size });
+    expect([(await exec(connection, 'echo version')).stdout, terminal.destroyed]).toEqual(['version\n', false]);
   });
 });

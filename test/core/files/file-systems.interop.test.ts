@@ -4,13 +4,13 @@ import { join } from 'node:path';
 import { describe } from 'vitest';
 import { openRemoteFiles } from '../../../core/files/remote-files.ts';
 import { fileSystemSuite } from '../../support/file-system-suite.ts';
-import { linkTo } from '../../support/login.ts';
+import { connectionTo } from '../../support/login.ts';
 import { startDropbearWithoutSftp, startProftpd, startPythonServer, startRclone } from '../../support/other-servers.ts';
 import { findProgram } from '../../support/peer.ts';
 import { scratch } from '../../support/scratch.ts';
 import { startSshd } from '../../support/sshd.ts';
 
-const filesOf = async (server) => ({ files: await (await linkTo(await server)).openFiles() });
+const filesOf = async (server) => ({ files: await (await connectionTo(await server)).openFiles() });
 
 /** A server on a system whose every tool is BusyBox. */
 async function busybox(server, { without = '' } = {}) {
@@ -18,11 +18,13 @@ async function busybox(server, { without = '' } = {}) {
   const program = findProgram('busybox');
   const applets = execFileSync(program, ['--list'], { encoding: 'utf8' }).trim().split('\n');
   for (const applet of applets) if (applet !== without) symlinkSync(program, join(tools, applet));
-  const link = await linkTo(await server);
+  const connection = await connectionTo(await server);
   const confined = (program) => ({ ...program, command: `PATH=${tools}; ${program.command}` });
-  const opener = { openSession: (request) => link.openSession({ ...request, program: confined(request.program) }) };
-  await link.connect();
-  return { files: await openRemoteFiles(opener, link.state.hops[0]) };
+  const opener = {
+    openSession: (request) => connection.openSession({ ...request, program: confined(request.program) }),
+  };
+  await connection.connect();
+  return { files: await openRemoteFiles(opener, connection.state.hops[0]) };
 }
 
 describe('OpenSSH', () => {

@@ -6,7 +6,7 @@ import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { listAll } from '../../../core/files/walk-tree.ts';
 import { runCli } from '../../support/cli.ts';
 import { codeOf, readWhole, writeWhole } from '../../support/file-system-suite.ts';
-import { failureOf, linkTo } from '../../support/login.ts';
+import { connectionTo, failureOf } from '../../support/login.ts';
 import { startDropbearWithoutSftp } from '../../support/other-servers.ts';
 import { findProgram } from '../../support/peer.ts';
 import { scratch } from '../../support/scratch.ts';
@@ -23,7 +23,7 @@ const force = (script: string) => fs.writeFileSync(gate, `asked=$SSH_ORIGINAL_CO
 const sftpThen = (script: string) => force(`case $asked in sftp*) exec ${SFTP_SERVER};; esac\n${script}`);
 const shellOnly = (script = '') => force(`case $asked in sftp*) exit 127;; esac\n${script}\neval "$asked"`);
 const SCP_ONLY = 'case $asked in scp\\ *) eval "$asked";; *) echo "Only SCP here" >&2; exit 1;; esac';
-const openFiles = async () => (await linkTo(sshd)).openFiles();
+const openFiles = async () => (await connectionTo(sshd)).openFiles();
 
 beforeAll(async () => {
   sshd = await startSshd({ sftp: 'sftp', config: [`ForceCommand sh ${gate}`, 'MaxSessions 3'] });

@@ -13,7 +13,7 @@ function openQueue(data = scratch('data')) {
   const noHosts = () => Promise.reject(new Error('no hosts here'));
   const queue = new TransferQueue(
     { ...thisMachine(), env: { HAWSER_HOME: data } },
-    { link: noHosts, resolve: noHosts },
+    { connection: noHosts, resolve: noHosts },
   );
   queue.throttle.bytesPerSecond = 20_000;
   onTestFinished(() => queue.close());

@@ -7,7 +7,7 @@ import { loadKnownHosts } from '../../../core/openssh/known-hosts.ts';
 import { forgetKnownHosts } from '../../../core/openssh/known-hosts-edit.ts';
 import { withFileLock } from '../../../core/system/file-lock.ts';
 import { runCli } from '../../support/cli.ts';
-import { linkTo } from '../../support/login.ts';
+import { connectionTo } from '../../support/login.ts';
 import { scratch } from '../../support/scratch.ts';
 import { keygen, publicLine, startSshd } from '../../support/sshd.ts';
 
@@ -61,7 +61,7 @@ test.each([
   const file = `${sshd.home}/.ssh/authorized_keys`;
   fs.mkdirSync(`${sshd.home}/.ssh`);
   fs.writeFileSync(file, '');
-  const link = await linkTo(sshd);
+  const link = await connectionTo(sshd);
   const paths = ['a', 'b', 'c'].map((name) => keygen(`${scratch()}/${name}`));
   const how = { signer: undefined, signal: new AbortController().signal };
   await Promise.all(paths.map(async (path) => installKey(link, await readPublicKeyFile(`${path}.pub`), how)));

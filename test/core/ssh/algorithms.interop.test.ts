@@ -107,9 +107,9 @@ test('a switch with only outdated algorithms gets both offers shown, and works o
   });
   expect(message).toContain('switch and Hawser have no key exchange in common. It offers diffie-hellman-group1-sha1.');
 
-  const link = await user.pool.link({ host: 'switch', options: [], allowLegacy: details.allow });
-  expect((await exec(link, 'echo in')).stdout).toBe('in\n');
-  expect(link.state.hops[0].legacy).toEqual(allow);
+  const connection = await user.pool.connectionTo({ host: 'switch', options: [], allowLegacy: details.allow });
+  expect((await exec(connection, 'echo in')).stdout).toBe('in\n');
+  expect(connection.state.hops[0].legacy).toEqual(allow);
 });
 
 test('a server with nothing that we speak gets no offer of a remedy', async () => {
@@ -123,7 +123,7 @@ test('a server with nothing that we speak gets no offer of a remedy', async () =
 });
 
 describe('keys are renewed under load in both directions', () => {
-  const renewals = (link) => link.log.filter(({ text }) => text === 'The keys were renewed').length;
+  const renewals = (connection) => connection.log.filter(({ text }) => text === 'The keys were renewed').length;
 
   test.each([
     ['by us', [], { RekeyLimit: '256K' }],
@@ -132,19 +132,19 @@ describe('keys are renewed under load in both directions', () => {
   ])('%s', async (_who, config, options) => {
     const user = newUser();
     (await startSshd({ config })).addTo(user.home, 'host');
-    const link = await user.link('host', options);
+    const connection = await user.connection('host', options);
     const inputs = [1, 2, 3].map(() => Buffer.from(randomBytes(1_500_000).toString('hex')));
-    const results = await Promise.all(inputs.map((input) => exec(link, 'cat', input)));
+    const results = await Promise.all(inputs.map((input) => exec(connection, 'cat', input)));
     expect(results.map(({ bytes }, index) => bytes.equals(inputs[index]))).toEqual([true, true, true]);
-    expect(renewals(link)).toBeGreaterThanOrEqual(3);
+    expect(renewals(connection)).toBeGreaterThanOrEqual(3);
   });
 
   test('by time', async () => {
     const user = newUser();
     (await startSshd()).addTo(user.home, 'host');
-    const link = await user.link('host', { RekeyLimit: 'default 1s' });
-    await link.connect();
-    await expect.poll(() => renewals(link)).toBeGreaterThan(0);
-    expect((await exec(link, 'echo still')).stdout).toBe('still\n');
+    const connection = await user.connection('host', { RekeyLimit: 'default 1s' });
+    await connection.connect();
+    await expect.poll(() => renewals(connection)).toBeGreaterThan(0);
+    expect((await exec(connection, 'echo still')).stdout).toBe('still\n');
   });
 });

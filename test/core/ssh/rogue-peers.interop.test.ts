@@ -37,12 +37,12 @@ async function ourClient(script: Script, { offer = {}, options = {} } = {}) {
   const { port, hungUp } = await rogueServer(offering(offer, script));
   const user = newUser();
   Object.assign(user.answers, { unknownHostKey: 'once', password: 'old', newPassword: 'new', challenge: ['1'] });
-  const link = await user.link(`me@127.0.0.1:${port}`, {
+  const connection = await user.connection(`me@127.0.0.1:${port}`, {
     Ciphers: ciphers.join(),
     Compression: offer.compress ? 'yes' : 'no',
     ...options,
   });
-  const ending = link.connect().then(
+  const ending = connection.connect().then(
     async (client) => {
       client.openSession({ program: { kind: 'shell' } }).catch(() => {});
       const { signal } = client.transport;

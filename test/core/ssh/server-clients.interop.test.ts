@@ -89,9 +89,9 @@ test('our own client gets the post-quantum exchange, which the others lack', asy
   const { port, trusted } = await serve();
   const user = newUser();
   fs.writeFileSync(user.knownHostsFile, `[127.0.0.1]:${port} ${trusted}`);
-  const link = await user.link(`guest@127.0.0.1:${port}`, { IdentityFile: key });
-  expect((await exec(link, 'echo', data)).bytes.equals(data)).toBe(true);
-  expect(link.state.hops[0]).toMatchObject({ kex: 'mlkem768x25519-sha256', strictKex: true });
+  const connection = await user.connection(`guest@127.0.0.1:${port}`, { IdentityFile: key });
+  expect((await exec(connection, 'echo', data)).bytes.equals(data)).toBe(true);
+  expect(connection.state.hops[0]).toMatchObject({ kex: 'mlkem768x25519-sha256', strictKex: true });
 });
 
 const putty = ({ port, fingerprint }) => [

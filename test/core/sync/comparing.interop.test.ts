@@ -165,7 +165,7 @@ test('a queued sync that is taken up after a restart does only what was confirme
   const { plan, spec, data } = syncing(from, to, { delete: true });
   const open = () => {
     const noHosts = () => Promise.reject(new Error('no hosts here'));
-    const queue = new TransferQueue(spec.machine, { link: noHosts, resolve: noHosts });
+    const queue = new TransferQueue(spec.machine, { connection: noHosts, resolve: noHosts });
     onTestFinished(() => queue.close());
     return queue;
   };

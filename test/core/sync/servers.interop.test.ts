@@ -2,7 +2,7 @@ import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { hostEndpoint } from '../../../core/transfer/host-endpoints.ts';
-import { linkTo } from '../../support/login.ts';
+import { connectionTo } from '../../support/login.ts';
 import { startDropbearWithoutSftp, startProftpd, startRclone } from '../../support/other-servers.ts';
 import { age, syncing } from '../../support/syncs.ts';
 import { makeTree, noise, readTree } from '../../support/transfers.ts';
@@ -13,7 +13,7 @@ test.each([
   ['Dropbear without SFTP', () => startDropbearWithoutSftp()],
 ])('%s is synced both ways, and then has nothing to sync, by checksum either', async (name, start) => {
   const peer = await start();
-  const target = hostEndpoint(await linkTo(peer));
+  const target = hostEndpoint(await connectionTo(peer));
   const onDisk = join(peer.home, 'copy');
   // rclone serves its folder as the root, and has no links.
   const path = name === 'rclone' ? '/copy' : onDisk;

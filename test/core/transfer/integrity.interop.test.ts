@@ -188,7 +188,7 @@ describe('an access control list', () => {
   async function overSsh(options = {}) {
     const user = newUser();
     (await startSshd(options)).addTo(user.home, 'host');
-    return hostEndpoint(await user.link('host'));
+    return hostEndpoint(await user.connection('host'));
   }
 
   test.each([

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { hostEndpoint } from '../../../core/transfer/host-endpoints.ts';
-import { linkTo } from '../../support/login.ts';
+import { connectionTo } from '../../support/login.ts';
 import { startDropbearWithoutSftp, startProftpd, startPythonServer, startRclone } from '../../support/other-servers.ts';
 import { findProgram } from '../../support/peer.ts';
 import { startSshd } from '../../support/sshd.ts';
@@ -16,7 +16,7 @@ test.each([
   ['Dropbear without SFTP', () => startDropbearWithoutSftp()],
 ])('%s takes a tree, has it replaced and verified, and has it moved back', async (name, start) => {
   const peer = await start();
-  const host = hostEndpoint(await linkTo(peer));
+  const host = hostEndpoint(await connectionTo(peer));
   const onDisk = join(peer.home, 'copy');
   // rclone serves its folder as the root, and has no links.
   const path = name === 'rclone' ? '/copy' : onDisk;

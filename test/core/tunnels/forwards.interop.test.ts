@@ -12,7 +12,7 @@ import { startForward } from '../../../core/tunnels/forward.ts';
 import { listeningPorts, parseListeners } from '../../../core/tunnels/listening-ports.ts';
 import { dialFromServer, listenOnServer } from '../../../core/tunnels/server-ends.ts';
 import { Tunnel } from '../../../core/tunnels/tunnel.ts';
-import { closePools, exec, failureOf, linkTo, newUser } from '../../support/login.ts';
+import { closePools, connectionTo, exec, failureOf, newUser } from '../../support/login.ts';
 import { startDropbear } from '../../support/other-servers.ts';
 import { freePort } from '../../support/peer.ts';
 import { startRelay } from '../../support/relay.ts';
@@ -23,20 +23,20 @@ import { curl, dial, exchange, startLateEcho, startService, startWebServer } fro
 const machine = thisMachine();
 const folder = scratch('sockets');
 let sshd;
-let link;
+let connection;
 /** Its server forwards only to the name localhost, and listens nowhere. */
 let strict;
 let echo;
 let web;
 beforeAll(async () => {
   sshd = await startSshd();
-  link = await linkTo(sshd);
-  strict = await linkTo(await startSshd({ config: ['PermitOpen localhost:*', 'AllowTcpForwarding local'] }));
+  connection = await connectionTo(sshd);
+  strict = await connectionTo(await startSshd({ config: ['PermitOpen localhost:*', 'AllowTcpForwarding local'] }));
   [echo, web] = await Promise.all([startLateEcho(), startWebServer('a page'), startLateEcho(join(folder, 'echo'))]);
 });
 afterAll(closePools);
 
-async function forward(kind, text, on = link) {
+async function forward(kind, text, on = connection) {
   const failures = [];
   const active = await startForward(on, parseForward(kind, text), { machine, onFailure: (one) => failures.push(one) });
   onTestFinished(active.close);
@@ -66,7 +66,7 @@ test.each(['local', 'remote'])(
 );
 
 test('Dropbear forwards both ways', async () => {
-  const dropbear = await linkTo(await startDropbear());
+  const dropbear = await connectionTo(await startDropbear());
   for (const kind of ['local', 'remote']) {
     const { place } = await forward(kind, `${await freePort()}:127.0.0.1:${web.port}`, dropbear);
     expect(await curl(`http://127.0.0.1:${place}/`)).toMatchObject({ status: 0, body: 'a page' });
@@ -126,7 +126,7 @@ test('junk at the SOCKS port fails that socket alone, and data sent along with a
 test('remote SOCKS keeps to PermitRemoteOpen', async () => {
   const user = newUser();
   sshd.addTo(user.home, 'server', { lines: [`PermitRemoteOpen 127.0.0.1:${web.port}`] });
-  const { place, failures } = await forward('remote', '0', await user.link('server'));
+  const { place, failures } = await forward('remote', '0', await user.connection('server'));
   const get = (port) => curl('-x', `socks5://127.0.0.1:${place}`, `http://127.0.0.1:${port}/`);
   expect((await get(web.port)).body).toBe('a page');
   expect((await get(echo.port)).complaint).toContain('(2)');
@@ -151,8 +151,8 @@ test('a port in use, forbidden forwarding and a refusing target each have their 
   const nobody = await freePort();
   for (const [kind, on, code, words] of [
     ['local', strict, 'forwarding-forbidden', 'server does not allow forwarding to 127.0.0.1'],
-    ['local', link, 'target-refused', 'server could not connect to 127.0.0.1'],
-    ['remote', link, 'target-refused', 'This computer could not connect to 127.0.0.1'],
+    ['local', connection, 'target-refused', 'server could not connect to 127.0.0.1'],
+    ['remote', connection, 'target-refused', 'This computer could not connect to 127.0.0.1'],
   ]) {
     const { place, failures } = await forward(kind, `0:127.0.0.1:${nobody}`, on);
     expect(await exchange(place, '')).toHaveLength(0);
@@ -194,7 +194,7 @@ test.each(['local', 'remote'])(
   '500 connections at once through a %s forward lose nothing and leave no socket',
   { tags: 'release' },
   async (kind) => {
-    const own = await linkTo(sshd);
+    const own = await connectionTo(sshd);
     const target = await startLateEcho();
     const { place, traffic } = await forward(kind, `0:127.0.0.1:${target.port}`, own);
     const descriptors = () => readdirSync('/dev/fd').length;
@@ -227,7 +227,7 @@ test('a reader that stops holds back its sender and nothing else', async () => {
   await expect.poll(() => traffic.received).toBeGreaterThan(0);
   for (let last = -1; last !== traffic.received;) {
     last = traffic.received;
-    expect((await exec(link, 'echo alive')).stdout).toBe('alive\n');
+    expect((await exec(connection, 'echo alive')).stdout).toBe('alive\n');
   }
   expect(traffic.received).toBeLessThan((blocks / 2) * block.length);
   await once(client.resume(), 'end');
@@ -236,11 +236,11 @@ test('a reader that stops holds back its sender and nothing else', async () => {
 
 test('a program can dial from the server and listen on it, with no socket here', async () => {
   const listener = await listenOnServer(
-    link,
+    connection,
     { type: 'tcp', port: 0 },
     (origin) => (channel) => channel.resume().end(origin.host),
   );
-  const channel = await dialFromServer(link, { type: 'tcp', host: '127.0.0.1', port: listener.bound.port });
+  const channel = await dialFromServer(connection, { type: 'tcp', host: '127.0.0.1', port: listener.bound.port });
   expect(String(await buffer(channel.end()))).toBe('127.0.0.1');
   await listener.close();
   expect(await listener.ended).toBeUndefined();
@@ -250,7 +250,7 @@ test('tunnels come back at the same addresses after a lost connection, and free 
   const relay = await startRelay(sshd.port);
   const user = newUser();
   sshd.addTo(user.home, 'server', { through: relay.port });
-  const own = await user.link('server');
+  const own = await user.connection('server');
   const to = `127.0.0.1:${echo.port}`;
   const tunnels = [
     ['local', `0:${to}`],
@@ -289,7 +289,7 @@ test('a patient tunnel waits for its host, and after a loss for a port that was 
   sshd.addTo(user.home, 'server', { through: relay.port });
   const tunnel = new Tunnel(
     parseForward('remote', `127.0.0.1:${port}:127.0.0.1:${echo.port}`),
-    () => user.link('server'),
+    () => user.connection('server'),
     machine,
   );
   onTestFinished(() => tunnel.stop());
@@ -315,7 +315,9 @@ test('a patient tunnel waits for its host, and after a loss for a port that was 
 
 test('a host lists its ports, and ss, netstat and /proc say the same of one', async () => {
   const expected = { port: web.port, host: 'localhost', loopback: true };
-  expect(await listeningPorts(link, new AbortController().signal)).toContainEqual(expect.objectContaining(expected));
+  expect(await listeningPorts(connection, new AbortController().signal)).toContainEqual(
+    expect.objectContaining(expected),
+  );
   const listed = (program, ...args) => parseListeners(spawnSync(program, args, { encoding: 'utf8' }).stdout);
   for (const tool of ['ss', 'netstat'])
     expect(listed(tool, '-ltnp')).toContainEqual({ ...expected, program: expect.stringMatching(/^\w/) });

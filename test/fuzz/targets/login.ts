@@ -57,7 +57,7 @@ const clientLogin: Target = {
       toSave: [],
       remembered: {},
       ask: async (kind: string) => (kind === 'challenge' ? ['1'] : 'secret'),
-      patiently: (work) => work(),
+      withoutTimeout: (work) => work(),
       tell() {},
       log() {},
     };

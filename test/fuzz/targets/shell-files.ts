@@ -1,6 +1,6 @@
 /** What programs on a host print: scp, the tools behind a listing, and those that tell of ports and shells. */
 
-import { SudoRun } from '../../../core/connections/sudo/sudo-process.ts';
+import { SudoProcess } from '../../../core/connections/sudo/sudo-process.ts';
 import type { Attributes, FileSystem } from '../../../core/files/file-system.ts';
 import { ScpFiles } from '../../../core/files/scp/scp-files.ts';
 import { ShellFiles } from '../../../core/files/shell/shell-files.ts';
@@ -138,7 +138,7 @@ const sudoPrompts: Target = {
         );
       },
     };
-    return (await (await SudoRun.start(opener, { sudo: 'sudo', rest: '-v' })).nextPrompt()) !== undefined;
+    return (await (await SudoProcess.start(opener, { sudo: 'sudo', rest: '-v' })).nextPrompt()) !== undefined;
   },
 };
 

@@ -3,7 +3,7 @@ import type { Connection } from '../../../connections/connection.ts';
 import type { ConnectionState } from '../../../connections/connection-state.ts';
 import { Emitter } from '../../../system/async.ts';
 import { HawserError, hasCode } from '../../../wire/errors.ts';
-import type { LinkView } from './contract.ts';
+import type { ConnectionView } from './contract.ts';
 
 const READING: ConnectionState = { status: 'connecting', step: 'Reading the settings', reconnecting: false };
 
@@ -11,20 +11,20 @@ const READING: ConnectionState = { status: 'connecting', step: 'Reading the sett
  * The connection that a host id stands for now. After an edit to the host, everything new uses the new connection;
  * shells and transfers that are running keep the one that they started on.
  */
-export class TrackedLink {
+export class ConnectionTracker {
   readonly stateChanged = new Emitter<void>();
   readonly logChanged = new Emitter<void>();
   /** The host now leads to another address or user, or by another route. */
   readonly moved = new Emitter<void>();
   readonly #hostId: string;
   readonly #find: () => Promise<Connection>;
-  #link: Connection | undefined;
+  #connection: Connection | undefined;
   #stopListening: (() => void)[] = [];
   /** Stands in for the link's own while the settings are being read, and if they cannot be. */
   #ownState: ConnectionState | undefined;
   #holders = 0;
   #views = 0;
-  #held: { link: Connection; release(): void } | undefined;
+  #held: { connection: Connection; release(): void } | undefined;
   #attempt: AbortController | undefined;
   /** Aborts when the last holder lets go. */
   #released = new AbortController();
@@ -36,14 +36,14 @@ export class TrackedLink {
     this.#find = find;
   }
 
-  get link(): Connection | undefined {
-    return this.#link;
+  get connection(): Connection | undefined {
+    return this.#connection;
   }
 
-  get view(): LinkView {
-    const state = this.#ownState ?? this.#link?.state ?? { status: 'idle' };
-    const config = this.#link?.config;
-    const address = this.#link && describeAccount(this.#link.account);
+  get view(): ConnectionView {
+    const state = this.#ownState ?? this.#connection?.state ?? { status: 'idle' };
+    const config = this.#connection?.config;
+    const address = this.#connection && describeAccount(this.#connection.account);
     return { hostId: this.#hostId, alias: config?.label, address, noShell: config?.sessionType === 'none', state };
   }
 
@@ -52,7 +52,7 @@ export class TrackedLink {
     const lookup = ++this.#lookups;
     const found = await this.#find();
     // A lookup that started later has read newer settings.
-    if (lookup < this.#appliedLookup && this.#link) return this.#link;
+    if (lookup < this.#appliedLookup && this.#connection) return this.#connection;
     this.#appliedLookup = lookup;
     return this.#follow(found);
   }
@@ -70,15 +70,15 @@ export class TrackedLink {
 
   /** Moves open tabs at once if the host now leads elsewhere. Other edits wait until something new is opened. */
   async followEdit(): Promise<void> {
-    const held = this.#held?.link;
+    const held = this.#held?.connection;
     const hadFaultySettings = this.#ownState?.status === 'failed';
     if (held && (hadFaultySettings || (await this.hasMovedFrom(held))) && this.#holders > 0) await this.connect();
   }
 
   /** Faulty settings count as no move. They are reported to whatever next needs the host. */
-  async hasMovedFrom(link: Connection): Promise<boolean> {
-    const found = await this.#find().catch(() => link);
-    return !sameAccount(found.account, link.account);
+  async hasMovedFrom(connection: Connection): Promise<boolean> {
+    const found = await this.#find().catch(() => connection);
+    return !sameAccount(found.account, connection.account);
   }
 
   /** Whatever link `connect` finds is held until the function returned is called. */
@@ -116,53 +116,55 @@ export class TrackedLink {
     const { signal } = this.#released;
     if (this.view.state.status === 'failed') this.#setOwnState(READING);
     try {
-      const link = await this.currentOrOpen();
-      if (!signal.aborted) this.#logIn(link);
+      const connection = await this.currentOrOpen();
+      if (!signal.aborted) this.#logIn(connection);
     } catch (error) {
       if (!signal.aborted) this.#setOwnState({ status: 'failed', cause: HawserError.from(error).toData() });
     }
   }
 
   #inUse(): Connection | undefined {
-    const link = this.#held?.link;
-    return link?.state.status === 'connected' || link?.state.status === 'connecting' ? link : undefined;
+    const connection = this.#held?.connection;
+    return connection?.state.status === 'connected' || connection?.state.status === 'connecting'
+      ? connection
+      : undefined;
   }
 
-  #follow(link: Connection): Connection {
-    const earlier = this.#link;
-    const replacesOpenLink = link !== earlier && this.#inUse() !== undefined;
-    if (link !== earlier) {
+  #follow(connection: Connection): Connection {
+    const earlier = this.#connection;
+    const replacesOpenLink = connection !== earlier && this.#inUse() !== undefined;
+    if (connection !== earlier) {
       for (const stop of this.#stopListening) stop();
-      this.#link = link;
+      this.#connection = connection;
       this.#stopListening = [
-        link.onState(() => this.#setOwnState(undefined)),
-        link.onLog(() => this.logChanged.emit()),
+        connection.onState(() => this.#setOwnState(undefined)),
+        connection.onLog(() => this.logChanged.emit()),
       ];
-      if (earlier && !sameAccount(earlier.account, link.account)) this.moved.emit();
+      if (earlier && !sameAccount(earlier.account, connection.account)) this.moved.emit();
       // File panes list their folders again when the state returns to connected.
       if (replacesOpenLink) this.#setOwnState(READING);
       else this.stateChanged.emit();
     }
     this.logChanged.emit();
-    if (this.#holders > 0) this.#moveHold(link);
-    if (replacesOpenLink) this.#logIn(link);
-    return link;
+    if (this.#holders > 0) this.#moveHold(connection);
+    if (replacesOpenLink) this.#logIn(connection);
+    return connection;
   }
 
-  #logIn(link: Connection): void {
+  #logIn(connection: Connection): void {
     const earlier = this.#attempt;
     this.#attempt = new AbortController();
-    link.retryNow();
+    connection.retryNow();
     // The link reports its own failure, as a state.
-    link.connect(this.#attempt.signal).catch(() => {});
+    connection.connect(this.#attempt.signal).catch(() => {});
     earlier?.abort();
-    this.#setOwnState(link.state.status === 'failed' ? READING : undefined);
+    this.#setOwnState(connection.state.status === 'failed' ? READING : undefined);
   }
 
-  #moveHold(link: Connection | undefined): void {
+  #moveHold(connection: Connection | undefined): void {
     const earlier = this.#held;
-    if (earlier?.link === link) return;
-    this.#held = link && { link, release: link.hold() };
+    if (earlier?.connection === connection) return;
+    this.#held = connection && { connection, release: connection.hold() };
     earlier?.release();
   }
 

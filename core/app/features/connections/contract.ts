@@ -3,7 +3,7 @@ import type { ConnectionState, LogLine } from '../../../connections/connection-s
 import { call } from '../../rpc/declare.ts';
 import { hostId } from '../hosts/contract.ts';
 
-export interface LinkView {
+export interface ConnectionView {
   hostId: string;
   /** The name that the host has in questions and notices. */
   alias?: string;
@@ -14,7 +14,7 @@ export interface LinkView {
   state: ConnectionState;
 }
 
-export interface LinkDetails {
+export interface ConnectionDetails {
   /** Keywords of ssh_config that apply to the host and that we do not act on. */
   ignored: { keyword: string; place: string }[];
   notes: string[];
@@ -23,10 +23,10 @@ export interface LinkDetails {
 
 const host = z.strictObject({ hostId });
 
-export const linksContract = {
+export const connectionsContract = {
   calls: {
     /** Every link that has been asked for, at once, and then each change. */
-    watch: call(z.void()).streams<LinkView>(),
+    watch: call(z.void()).streams<ConnectionView>(),
     /**
      * Connects, and keeps the host connected for as long as the call lasts. A failure shows in the link's state. The one
      * item says that this state is now of the host's present settings, and not left from an earlier link.
@@ -39,6 +39,6 @@ export const linksContract = {
     /** Remembers the legacy algorithms that the last failure asked for, for the hop that failed, and tries again. */
     allowLegacy: call(host),
     /** At once, and after each change. It connects to nothing. */
-    details: call(host).streams<LinkDetails>(),
+    details: call(host).streams<ConnectionDetails>(),
   },
 };

@@ -12,15 +12,19 @@ import type { Context } from '../../context.ts';
 import { sendLatest } from '../../rpc/latest.ts';
 import { service, untilCancelled } from '../../rpc/service.ts';
 import { PRACTICE_HOST_ID } from '../practice/practice-id.ts';
-import { type LinkDetails, linksContract } from './contract.ts';
+import { type ConnectionDetails, connectionsContract } from './contract.ts';
 import { LeftHolds } from './left-holds.ts';
 
-function detailsOf(config: HostConfig | undefined, link: Connection | undefined, machine: Machine): LinkDetails {
+function detailsOf(
+  config: HostConfig | undefined,
+  connection: Connection | undefined,
+  machine: Machine,
+): ConnectionDetails {
   const ignored = (config?.ignored ?? []).map(({ keyword, file, line }) => ({
     keyword,
     place: file ? `${withTilde(file, machine)}, line ${line}` : 'in this host’s own settings',
   }));
-  return { ignored, notes: config?.notes ?? [], log: [...(link?.log ?? [])] };
+  return { ignored, notes: config?.notes ?? [], log: [...(connection?.log ?? [])] };
 }
 
 /** The id of the hop of that name, unless it is the host itself. */
@@ -34,15 +38,15 @@ async function jumpHostId(config: HostConfig | undefined, name: string, machine:
   return hop.saved ? savedHostId(hop.saved.id) : hop.hostId;
 }
 
-export function linksService({ machine, hosts, pool, desktop }: Context) {
+export function connectionsService({ machine, hosts, pool, desktop }: Context) {
   const left = new LeftHolds();
   return service(
-    linksContract,
+    connectionsContract,
     {
       watch(_, caller) {
         left.expireSoon();
         for (const { view } of hosts.allTracked()) void caller.send(view);
-        const stop = hosts.linkChanged.on(({ view }) => caller.send(view));
+        const stop = hosts.connectionChanged.on(({ view }) => caller.send(view));
         return untilCancelled(caller, stop);
       },
 
@@ -82,7 +86,7 @@ export function linksService({ machine, hosts, pool, desktop }: Context) {
         const { state } = tracked.view;
         const { allow, hop } = ('cause' in state && state.cause.details) || {};
         if (typeof allow !== 'object') throw new HawserError('invalid-input', 'There is nothing to allow any more.');
-        const failedId = (await jumpHostId(tracked.link?.config, String(hop), machine)) ?? hostId;
+        const failedId = (await jumpHostId(tracked.connection?.config, String(hop), machine)) ?? hostId;
         // What has been allowed must be in sight, to be taken back.
         if (failedId !== hostId && savedIdOf(failedId) === undefined) hosts.listing.addQuick(failedId);
         await hosts.preferences.update(failedId, ({ allowLegacy = [] }) => ({
@@ -96,9 +100,9 @@ export function linksService({ machine, hosts, pool, desktop }: Context) {
         // Looking at a host that is not in use runs none of its `Match exec` commands.
         const unused = async () =>
           resolveHostConfig((await hosts.resolve(hostId)).destination, machine, { runCommands: false });
-        const config = tracked.link?.config ?? (await unused().catch(() => undefined));
+        const config = tracked.connection?.config ?? (await unused().catch(() => undefined));
         return sendLatest(caller, tracked.logChanged, () =>
-          detailsOf(tracked.link?.config ?? config, tracked.link, machine),
+          detailsOf(tracked.connection?.config ?? config, tracked.connection, machine),
         );
       },
     },

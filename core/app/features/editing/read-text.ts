@@ -4,7 +4,7 @@ import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError, hasCode } from '../../../wire/errors.ts';
 import { charsetOf, isBinary } from '../files/charsets.ts';
 import { readStart } from '../files/read-start.ts';
-import type { Site } from '../files/site.ts';
+import type { Site } from '../files/sites.ts';
 import { textCodec } from './text-codec.ts';
 
 /** The text crosses to the view as one message, at worst six times as large, and is kept anew as it is typed. */

@@ -20,8 +20,12 @@ interface EditedFile {
 async function resolveEndpoint({ machine, hosts }: UploadDependencies, { id, host }: EditedFile) {
   const journal = { folder: journalFolder(machine), job: `edit ${id}` };
   if (host === undefined) return { target: localEndpoint(machine), journal };
-  const [link, preferences] = await Promise.all([hosts.files(host), hosts.preferences.get(host)]);
-  return { target: hostEndpoint(link, { hostId: host, preferences, machine }), verify: preferences.verify, journal };
+  const [connection, preferences] = await Promise.all([hosts.files(host), hosts.preferences.get(host)]);
+  return {
+    target: hostEndpoint(connection, { hostId: host, preferences, machine }),
+    verify: preferences.verify,
+    journal,
+  };
 }
 
 /**

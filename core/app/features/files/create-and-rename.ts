@@ -4,7 +4,7 @@ import { legalOnWindows } from '../../../files/windows-names.ts';
 import { renameSafely } from '../../../history/gateway.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
-import type { Site } from './site.ts';
+import type { Site } from './sites.ts';
 
 function pathOfTyped({ files: { paths }, names }: Site, folder: string, typed: string): string {
   const refuse = (why: string) => new HawserError('invalid-name', why);

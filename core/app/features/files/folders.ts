@@ -2,7 +2,7 @@
 import { followsWindowsRules, isOnDrive, isPlainName } from '../../../files/path-syntax.ts';
 import type { Crumb, Folder } from './contract.ts';
 import { fold } from './name-pattern.ts';
-import type { Site } from './site.ts';
+import type { Site } from './sites.ts';
 
 /** As many as fit in a list that is read at a glance. */
 const MAX_COMPLETIONS = 50;

@@ -3,7 +3,7 @@ import { isPlainName } from '../../../files/path-syntax.ts';
 import { hasCode } from '../../../wire/errors.ts';
 import { Batches } from './batches.ts';
 import type { FileEntry } from './contract.ts';
-import type { Site } from './site.ts';
+import type { Site } from './sites.ts';
 
 /** Each link costs two requests. A folder of little but links shows the rest without their targets after this long. */
 const LINK_BUDGET_MS = 1500;

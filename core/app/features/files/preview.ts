@@ -2,7 +2,7 @@ import { escapeLinesForDisplay } from '../../../text/escape.ts';
 import { charsetOf, isBinary, loadCharset } from './charsets.ts';
 import type { Preview } from './contract.ts';
 import { readStart } from './read-start.ts';
-import type { Site } from './site.ts';
+import type { Site } from './sites.ts';
 
 /** Several thousand lines, which a page lays out at once. */
 const MAX_TEXT_BYTES = 256 * 1024;

@@ -6,7 +6,7 @@ import { Batches } from './batches.ts';
 import type { FoundEntry } from './contract.ts';
 import { describeEntry, withLinkTarget } from './listing.ts';
 import { fold, namePattern } from './name-pattern.ts';
-import type { Site } from './site.ts';
+import type { Site } from './sites.ts';
 
 /** Nobody reads more; past this the pattern wants narrowing. */
 const MAX_RESULTS = 10_000;

@@ -12,7 +12,7 @@ import { changeAccess } from './permissions.ts';
 import { filePreferences } from './preferences.ts';
 import { preview } from './preview.ts';
 import { search } from './search.ts';
-import type { Site } from './site.ts';
+import type { Site } from './sites.ts';
 import { Sites } from './sites.ts';
 import { measure, removeAll } from './trees.ts';
 

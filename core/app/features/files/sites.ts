@@ -4,8 +4,15 @@ import { hostOfSite } from '../../../store/site-id.ts';
 import { abortable, onAbort } from '../../../system/async.ts';
 import { hasCode } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
-import { nameCodec, UTF8_NAMES } from './name-codec.ts';
-import type { Site } from './site.ts';
+import { type NameCodec, nameCodec, UTF8_NAMES } from './name-codec.ts';
+
+/** This computer or a host, ready to be browsed. */
+export interface Site {
+  files: FileSystem;
+  home: string;
+  charset?: string;
+  names: NameCodec;
+}
 
 interface Channel {
   opened: Promise<{ files: FileSystem; home: string }>;
@@ -59,10 +66,10 @@ export class Sites {
   #open(host: string): Channel {
     const closed = new AbortController();
     const { signal } = closed;
-    const opened = this.#hosts.files(host).then(async (link) => {
+    const opened = this.#hosts.files(host).then(async (connection) => {
       const { cautious } = await this.#hosts.preferences.get(host);
-      const files = await link.openFiles({ cautious, signal });
-      const stopListening = link.onState(({ status }) => status === 'connected' || channel.close());
+      const files = await connection.openFiles({ cautious, signal });
+      const stopListening = connection.onState(({ status }) => status === 'connected' || channel.close());
       const stopFollowing = this.#hosts.track(hostOfSite(host)).moved.on(channel.close);
       onAbort(signal, () => {
         stopListening();

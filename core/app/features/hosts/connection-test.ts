@@ -9,8 +9,8 @@ import type { TestStep } from './contract.ts';
 /** A step's latest lines are those that explain its end. */
 const MAX_LINES_PER_STEP = 12;
 
-async function checkFiles(link: Connection, folder: string | undefined, signal: AbortSignal): Promise<string> {
-  const files = await link.openFiles({ signal });
+async function checkFiles(connection: Connection, folder: string | undefined, signal: AbortSignal): Promise<string> {
+  const files = await connection.openFiles({ signal });
   try {
     const path = files.paths.resolve(await files.home(), (folder ?? '.').replace(/^~(?=$|\/)/, '.'));
     if (folder !== undefined && (await files.stat(path)).kind !== 'folder') {
@@ -41,11 +41,11 @@ export async function testConnection(
   };
   begin('Reading the settings');
   const options: Destination['options'] = [['ClearAllForwardings', 'yes'], ...destination.options];
-  await pool.trial({ ...destination, options }, signal, async (link) => {
-    link.onState((state) => state.status === 'connecting' && begin(state.step));
-    link.onLog(({ level, text }) => level !== 'error' && note(text));
-    await link.connect(signal);
+  await pool.trial({ ...destination, options }, signal, async (connection) => {
+    connection.onState((state) => state.status === 'connecting' && begin(state.step));
+    connection.onLog(({ level, text }) => level !== 'error' && note(text));
+    await connection.connect(signal);
     begin('Opening the files');
-    note(escapeForDisplay(await checkFiles(link, folder, signal)));
+    note(escapeForDisplay(await checkFiles(connection, folder, signal)));
   });
 }

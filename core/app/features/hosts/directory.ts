@@ -12,7 +12,7 @@ import { savedIdOf } from '../../../store/target.ts';
 import { Emitter } from '../../../system/async.ts';
 import type { Machine } from '../../../system/machine.ts';
 import { HawserError } from '../../../wire/errors.ts';
-import { TrackedLink } from '../connections/connection-tracker.ts';
+import { ConnectionTracker } from '../connections/connection-tracker.ts';
 import { PracticeHost } from '../practice/practice-host.ts';
 import { PRACTICE_HOST_ID } from '../practice/practice-id.ts';
 import { HostListing } from './host-listing.ts';
@@ -24,10 +24,10 @@ export class HostDirectory {
   readonly recent: RecentHosts;
   readonly listing: HostListing;
   readonly practice: PracticeHost;
-  readonly linkChanged = new Emitter<TrackedLink>();
+  readonly connectionChanged = new Emitter<ConnectionTracker>();
   readonly #machine: Machine;
   readonly #pool: ConnectionPool;
-  readonly #tracked = new Map<string, TrackedLink>();
+  readonly #tracked = new Map<string, ConnectionTracker>();
   readonly #sudo = new Map<Connection, Sudo>();
   readonly #askSudo: AskSudo;
 
@@ -57,58 +57,63 @@ export class HostDirectory {
   }
 
   /** It may not be connected yet: whatever is opened on it connects it. */
-  link(hostId: string): Promise<Connection> {
+  connection(hostId: string): Promise<Connection> {
     return this.track(hostId).current();
   }
 
-  /** Fails if the host has been edited since a shell started on `link`, whose folders are then another machine's. */
-  insistOnSameAccount(hostId: string, link: Connection): void {
-    const { account } = this.track(hostId).link ?? link;
-    if (sameAccount(account, link.account)) return;
-    const problem = `This shell is still on ${describeAccount(link.account)}, but the host now leads to ${describeAccount(account)}.`;
+  /** Fails if the host has been edited since a shell started on `connection`, whose folders are then another machine's. */
+  assertSameAccount(hostId: string, connection: Connection): void {
+    const { account } = this.track(hostId).connection ?? connection;
+    if (sameAccount(account, connection.account)) return;
+    const problem = `This shell is still on ${describeAccount(connection.account)}, but the host now leads to ${describeAccount(account)}.`;
     throw new HawserError('invalid-input', `${problem} Open a new terminal.`);
   }
 
   /** The way to a host's files, as the user whom `siteId` names. `command` stands in for the remembered one. */
   async files(siteId: string, command?: string): Promise<FileConnection> {
-    const link = await this.track(hostOfSite(siteId)).currentOrOpen();
+    const connection = await this.track(hostOfSite(siteId)).currentOrOpen();
     const user = userOfSite(siteId);
-    if (user === undefined) return link;
+    if (user === undefined) return connection;
     if (!USER_NAME.test(user)) throw new HawserError('invalid-input', 'That does not name a user.');
     const { Sudo } = await import('../../../connections/sudo/sudo.ts');
-    const sudo = this.#sudo.get(link) ?? new Sudo(link, this.#askSudo);
-    this.#sudo.set(link, sudo);
+    const sudo = this.#sudo.get(connection) ?? new Sudo(connection, this.#askSudo);
+    this.#sudo.set(connection, sudo);
     const { sudoCommands = {} } = await this.preferences.get(siteId);
     const chosen = command ?? new Map(Object.entries(sudoCommands)).get(user);
     return {
       runAs: user,
-      config: link.config,
+      config: connection.config,
       get state() {
-        return link.state;
+        return connection.state;
       },
-      onState: (listener) => link.onState(listener),
-      hold: () => link.hold(),
-      retryNow: () => link.retryNow(),
+      onState: (listener) => connection.onState(listener),
+      hold: () => connection.hold(),
+      retryNow: () => connection.retryNow(),
       openFiles: (options) =>
-        sudo.openFiles({ ...options, cautious: link.config.cautious || options?.cautious, user, command: chosen }),
+        sudo.openFiles({
+          ...options,
+          cautious: connection.config.cautious || options?.cautious,
+          user,
+          command: chosen,
+        }),
     };
   }
 
-  track(hostId: string): TrackedLink {
+  track(hostId: string): ConnectionTracker {
     const known = this.#tracked.get(hostId);
     if (known) return known;
-    const tracked: TrackedLink = new TrackedLink(hostId, async () => {
+    const tracked: ConnectionTracker = new ConnectionTracker(hostId, async () => {
       const { destination } = await this.resolve(hostId);
       // One that the user has taken off the list stays off while its tab is open.
       if (savedIdOf(hostId) === undefined && tracked.view.state.status !== 'connected') this.listing.addQuick(hostId);
-      return this.#pool.link(destination);
+      return this.#pool.connectionTo(destination);
     });
-    tracked.stateChanged.on(() => this.linkChanged.emit(tracked));
+    tracked.stateChanged.on(() => this.connectionChanged.emit(tracked));
     this.#tracked.set(hostId, tracked);
     return tracked;
   }
 
-  allTracked(): TrackedLink[] {
+  allTracked(): ConnectionTracker[] {
     return [...this.#tracked.values()];
   }
 }

@@ -107,12 +107,12 @@ export function keysService({ machine, pool, hosts, emit }: Context) {
 
       install: ({ id, passphrase, hostId }, { send, signal }) =>
         using(async (keyring) => {
-          const link = await hosts.link(hostId);
+          const connection = await hosts.connection(hostId);
           const key = keyring.key(id);
           const signer = await keyring.signer(key, (file) => file.unlock(passphrase));
           const publicKey = signer?.publicKey ?? key.publicKey;
           if (!publicKey) throw new HawserError('key-format', 'The key’s public half cannot be read.');
-          return installKey(link, { publicKey, comment: key.comment }, { signer, signal, onStep: send });
+          return installKey(connection, { publicKey, comment: key.comment }, { signer, signal, onStep: send });
         }),
     },
     stopListening,

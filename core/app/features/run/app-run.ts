@@ -1,5 +1,5 @@
 import { MAX_OUTPUT_BYTES } from '../../../run/limits.ts';
-import { type RunOptions, runOnMany, type Target } from '../../../run/run-many.ts';
+import { type RunOptions, type RunTarget, runOnMany } from '../../../run/run-many.ts';
 import { formatCount, formatNumber } from '../../../text/quantities.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Ending } from '../../activity.ts';
@@ -78,16 +78,16 @@ export class AppRun {
     return { outcome, title: `Run on many ${outcome}`, text };
   }
 
-  #target(hostId: string): Target {
+  #target(hostId: string): RunTarget {
     const record = new HostRecord(hostId, this.#maxBytes);
     const changed = () => this.#onChange(hostId);
     this.records.set(hostId, record);
     changed();
     return {
-      link: async () => {
+      connection: async () => {
         const { charset } = await this.#hosts.preferences.get(hostId).catch(() => ({ charset: undefined }));
         if (charset) record.decode = (await loadCharset(charset)).decode;
-        return this.#hosts.link(hostId);
+        return this.#hosts.connection(hostId);
       },
       onStage(stage) {
         record.stage = stage;

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { KeptOutput } from '../../../run/capped-buffer.ts';
+import { CappedBuffer } from '../../../run/capped-buffer.ts';
 import { readableOutput } from '../../../run/readable-output.ts';
 import type { Ending, StreamName } from '../../../run/run-command.ts';
 import type { HostOutput, HostRun } from './contract.ts';
@@ -25,13 +25,13 @@ export class HostRecord {
   stage: 'waiting' | 'connecting' | 'running' = 'waiting';
   decode = (bytes: Buffer) => bytes.toString();
   readonly #hostId: string;
-  readonly #kept: Record<StreamName, KeptOutput>;
+  readonly #kept: Record<StreamName, CappedBuffer>;
   readonly #hashes = { stdout: createHash('sha256'), stderr: createHash('sha256') };
   #ended: Pick<HostRun, 'status' | 'exitCode' | 'error' | 'uncertain' | 'likeness'> | undefined;
 
   constructor(hostId: string, maxBytes: number) {
     this.#hostId = hostId;
-    this.#kept = { stdout: new KeptOutput(maxBytes), stderr: new KeptOutput(maxBytes) };
+    this.#kept = { stdout: new CappedBuffer(maxBytes), stderr: new CappedBuffer(maxBytes) };
   }
 
   get failed(): boolean {
@@ -56,7 +56,7 @@ export class HostRecord {
   }
 
   output(part = (bytes: Buffer) => bytes): HostOutput {
-    const text = ({ bytes }: KeptOutput) => readableOutput(this.decode(part(bytes)));
+    const text = ({ bytes }: CappedBuffer) => readableOutput(this.decode(part(bytes)));
     return { stdout: text(this.#kept.stdout), stderr: text(this.#kept.stderr) };
   }
 

@@ -119,12 +119,12 @@ export function stagingService({ machine, hosts, transfers }: Context) {
       discard: ({ id }) => discard(id),
 
       async fetch({ host, paths: wanted }, { signal }) {
-        const [link, preferences] = await Promise.all([hosts.files(host), hosts.preferences.get(host)]);
+        const [connection, preferences] = await Promise.all([hosts.files(host), hosts.preferences.get(host)]);
         const folder = await newFolder();
         const to = join(folder, 'files');
         await mkdir(to);
         const { stopped, notes } = await new Transfer({
-          source: hostEndpoint(link, { hostId: host, preferences, machine }),
+          source: hostEndpoint(connection, { hostId: host, preferences, machine }),
           target: localEndpoint(machine),
           items: wanted.map((from) => ({ from, to, into: true, matched: true })),
           options: { preserve: true, conflicts: 'keep-both' },

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Exit } from '../../../ssh/exit.ts';
 import { MAX_INPUT_CHUNK_BYTES } from '../../../terminal/limits.ts';
+import type { ShellFolder } from '../../../terminal/terminal-types.ts';
 import { call } from '../../rpc/declare.ts';
 import { MAX_PATH_LENGTH } from '../files/path-schema.ts';
 import { hostId } from '../hosts/contract.ts';
@@ -11,17 +12,7 @@ const cells = z.int().min(1).max(0xffff);
 const size = z.strictObject({ columns: cells, rows: cells });
 const path = z.string().max(MAX_PATH_LENGTH);
 
-/** The last `file:` address that a shell sent (OSC 7). It is `fresh` if no line has been entered since. */
 const folderReport = z.strictObject({ address: path, fresh: z.boolean() });
-export type FolderReport = z.infer<typeof folderReport>;
-
-export interface ShellFolder {
-  path: string;
-  /** The path as people read it. */
-  text: string;
-  /** Why the person may be working somewhere else, as a sentence. */
-  doubt?: string;
-}
 
 export const terminalsContract = {
   calls: {

@@ -18,7 +18,7 @@ interface Terminal {
   shell: Shell;
   hostId?: string;
   /** The connection that the shell runs on. An edit to its host does not move it. */
-  link?: Connection;
+  connection?: Connection;
   charset?: string;
   codec: TerminalCodec;
 }
@@ -75,8 +75,8 @@ export function terminalsService({ machine, hosts }: Context) {
     }
   }
 
-  async function startShell(link: Connection | undefined, request: Parameters<typeof startRemoteShell>[1]) {
-    if (link) return startRemoteShell(link, request);
+  async function startShell(connection: Connection | undefined, request: Parameters<typeof startRemoteShell>[1]) {
+    if (connection) return startRemoteShell(connection, request);
     const chosen = await settings.read().catch(() => undefined);
     const shell = await startLocalShell(machine, request, chosen?.localShell);
     awaitOnQuit(shell.stream.exit);
@@ -88,9 +88,9 @@ export function terminalsService({ machine, hosts }: Context) {
     {
       async open({ id, screen, hostId, ...request }, { send, signal }) {
         const { charset, codec } = await charsetOf(hostId);
-        const link = hostId ? await hosts.track(hostId).currentOrOpen() : undefined;
-        const shell = await startShell(link, { ...request, utf8: codec === UTF8_TERMINAL, signal });
-        const terminal = { shell, hostId, link, charset, codec };
+        const connection = hostId ? await hosts.track(hostId).currentOrOpen() : undefined;
+        const shell = await startShell(connection, { ...request, utf8: codec === UTF8_TERMINAL, signal });
+        const terminal = { shell, hostId, connection, charset, codec };
         terminals.set(id, terminal);
         stopWatching ??= hosts.preferences.watch(followCharsets);
         function show(chunk: Buffer) {
@@ -129,8 +129,8 @@ export function terminalsService({ machine, hosts }: Context) {
 
       async folder({ id, report }, { signal }) {
         const terminal = terminals.get(id);
-        if (terminal?.hostId && terminal.link) hosts.insistOnSameAccount(terminal.hostId, terminal.link);
-        const found = terminal && judgeFolder(await abortable(terminal.shell.whereabouts(), signal), report);
+        if (terminal?.hostId && terminal.connection) hosts.assertSameAccount(terminal.hostId, terminal.connection);
+        const found = terminal && judgeFolder(await abortable(terminal.shell.processInfo(), signal), report);
         if (!found) return undefined;
         const onDrive = !terminal.hostId && machine.platform === 'win32';
         const path = onDrive ? found.path.slice(1).replaceAll('/', '\\') : found.path;
@@ -139,7 +139,7 @@ export function terminalsService({ machine, hosts }: Context) {
 
       async job({ id }, { signal }) {
         const terminal = terminals.get(id);
-        const found = terminal && (await abortable(terminal.shell.whereabouts(), signal));
+        const found = terminal && (await abortable(terminal.shell.processInfo(), signal));
         return found?.job && escapeForDisplay(found.job);
       },
 

@@ -62,7 +62,7 @@ export function transfersService({ machine, hosts, transfers: queue, emit, guard
           ? hosts.preferences.update(hostId, change)
           : hosts.preferences.get(hostId));
         const config = await hosts.files(hostId).then(
-          (link) => link.config,
+          (connection) => connection.config,
           () => undefined,
         );
         return { verify, cautious, directWrites, cautiousByConfig: config?.cautious || undefined };

@@ -4,7 +4,7 @@ import type { Machine } from '../../../system/machine.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { FIRST_UNPRIVILEGED_PORT } from '../../../tunnels/ends.ts';
 import { listeningPorts } from '../../../tunnels/listening-ports.ts';
-import { listenHere } from '../../../tunnels/local-ends.ts';
+import { listenLocal } from '../../../tunnels/local-ends.ts';
 import { parseTunnelCommand, sshCommandFor } from '../../../tunnels/ssh-command.ts';
 import type { Context } from '../../context.ts';
 import { sendLatest } from '../../rpc/latest.ts';
@@ -16,7 +16,7 @@ const SAMPLE_MS = 1000;
 /** A low port is left alone, since the system's own services may want it later. */
 async function isFree(port: number, { platform }: Machine): Promise<boolean> {
   if (port < FIRST_UNPRIVILEGED_PORT) return false;
-  const trial = await listenHere({ type: 'tcp', port }, platform, (socket) => socket.destroy()).catch(() => undefined);
+  const trial = await listenLocal({ type: 'tcp', port }, platform, (socket) => socket.destroy()).catch(() => undefined);
   trial?.close();
   return trial !== undefined && trial.warning === undefined;
 }
@@ -61,7 +61,7 @@ export function tunnelsService(context: Context) {
         await manager.save({ name, hostId, forward, start: 'manual' }, true);
       },
 
-      listeningPorts: async ({ hostId }, { signal }) => listeningPorts(await hosts.link(hostId), signal),
+      listeningPorts: async ({ hostId }, { signal }) => listeningPorts(await hosts.connection(hostId), signal),
     },
     () => manager.close(),
   );

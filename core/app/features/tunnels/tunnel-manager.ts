@@ -14,7 +14,7 @@ import { withGatewayPorts } from '../../../tunnels/ends.ts';
 import { Tunnel } from '../../../tunnels/tunnel.ts';
 import type { Traffic } from '../../../tunnels/tunnel-state.ts';
 import { HawserError } from '../../../wire/errors.ts';
-import type { TrackedLink } from '../connections/connection-tracker.ts';
+import type { ConnectionTracker } from '../connections/connection-tracker.ts';
 import type { HostDirectory } from '../hosts/directory.ts';
 import type { TunnelList, TunnelView } from './contract.ts';
 
@@ -49,7 +49,7 @@ export class TunnelManager {
     this.#store = new SavedTunnels(machine);
     this.#stops = [
       this.#store.watch((saved) => this.#takeSaved(saved)),
-      hosts.linkChanged.on((tracked) => this.#followHost(tracked)),
+      hosts.connectionChanged.on((tracked) => this.#followHost(tracked)),
       hosts.listing.changed.on(() => void this.#retryOnEditedHosts()),
       hosts.listing.edited.on(() => void this.#moveWithEditedHosts()),
     ];
@@ -127,10 +127,10 @@ export class TunnelManager {
     }
   }
 
-  #followHost({ view: { hostId, state }, link, shown }: TrackedLink): void {
-    if (shown && link && state.status === 'connected' && this.#open.get(hostId) !== link) {
+  #followHost({ view: { hostId, state }, connection, shown }: ConnectionTracker): void {
+    if (shown && connection && state.status === 'connected' && this.#open.get(hostId) !== connection) {
       const opened = !this.#open.has(hostId);
-      this.#open.set(hostId, link);
+      this.#open.set(hostId, connection);
       this.#reconcile();
       if (opened) for (const tunnel of this.#tunnelsFollowing(hostId)) tunnel.start({ patient: true });
     } else if (!shown && this.#open.delete(hostId)) {
@@ -149,9 +149,9 @@ export class TunnelManager {
     for (const [id, { definition, tunnel }] of this.#entries) {
       const { state } = tunnel;
       if (state.status !== 'failed') continue;
-      const link = await this.#hosts.link(definition.hostId).catch(() => undefined);
+      const connection = await this.#hosts.connection(definition.hostId).catch(() => undefined);
       const stillFailed = tunnel.state === state && this.#entries.get(id)?.tunnel === tunnel;
-      if (stillFailed && link && link !== this.#lastTried.get(tunnel)) tunnel.start();
+      if (stillFailed && connection && connection !== this.#lastTried.get(tunnel)) tunnel.start();
     }
   }
 
@@ -206,14 +206,14 @@ export class TunnelManager {
   #newTunnel({ hostId, forward }: Definition, replaced: Tunnel | undefined): Tunnel {
     // An edited tunnel often wants the address that the one it replaces is letting go of.
     const freed = replaced?.stop();
-    const findLink = async () => {
+    const findConnection = async () => {
       await freed;
       this.#lastTried.delete(tunnel);
-      const link = await this.#hosts.link(hostId);
-      this.#lastTried.set(tunnel, link);
-      return link;
+      const connection = await this.#hosts.connection(hostId);
+      this.#lastTried.set(tunnel, connection);
+      return connection;
     };
-    const tunnel = new Tunnel(forward, findLink, this.#machine);
+    const tunnel = new Tunnel(forward, findConnection, this.#machine);
     tunnel.changed.on(() => this.changed.emit());
     return tunnel;
   }
