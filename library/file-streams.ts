@@ -1,6 +1,8 @@
 /** Remote files as streams, with several requests in flight so that a long link stays full. */
+
 import { Readable, Writable } from 'node:stream';
 import type { FileSystem, OpenFile } from '../core/files/file-system.ts';
+import { openToModify } from '../core/history/gateway.ts';
 import { onAbort } from '../core/system/async.ts';
 import { lengthOfChunks } from '../core/wire/byte-queue.ts';
 import { HawserError, hasCode } from '../core/wire/errors.ts';
@@ -93,7 +95,7 @@ async function openToWrite({ files, path }: Place, given: Api.WriteOptions, expe
   const options = { permissions: given.mode, expectedSize };
   if (ifExists !== 'append') {
     return {
-      file: await files.open(path, ifExists === 'replace' ? 'overwrite' : 'create', options),
+      file: await openToModify(files, path, ifExists === 'replace' ? 'overwrite' : 'create', options),
       position: 0,
     };
   }
@@ -103,7 +105,7 @@ async function openToWrite({ files, path }: Place, given: Api.WriteOptions, expe
   if (found && found.size === undefined) {
     throw new HawserError('unsupported', 'The server does not say how long the file is. Nothing was appended.');
   }
-  return { file: await files.open(path, found ? 'update' : 'create', options), position: found?.size ?? 0 };
+  return { file: await openToModify(files, path, found ? 'update' : 'create', options), position: found?.size ?? 0 };
 }
 
 export function writeStream(locate: () => Promise<Place>, options: Api.WriteOptions, expectedSize?: number): Writable {

@@ -3,8 +3,8 @@ import { finished } from 'node:stream/promises';
 import { reach } from '../core/connections/reach.ts';
 import type { FileSystem, OpenFile } from '../core/files/file-system.ts';
 import { pathFrom } from '../core/files/glob.ts';
-import { listAll, removeTree } from '../core/files/walk-tree.ts';
-import { renameSafely } from '../core/history/gateway.ts';
+import { listAll } from '../core/files/walk-tree.ts';
+import { openToModify, removeEntry, removeTree, renameSafely } from '../core/history/gateway.ts';
 import { onAbort, throwIfAborted } from '../core/system/async.ts';
 import { escapeForDisplay } from '../core/text/escape.ts';
 import { formatSize } from '../core/text/quantities.ts';
@@ -68,7 +68,7 @@ function handleOf(file: OpenFile): Api.FileHandle {
 
 async function remove({ files, path }: Place, { recursive, signal }: Api.Abortable & { recursive?: boolean }) {
   if (recursive) return removeTree(files, path, { signal });
-  return (await files.lstat(path)).kind === 'folder' ? files.removeFolder(path) : files.removeFile(path);
+  return removeEntry(files, path);
 }
 
 export async function openSftp(host: Host, parent: Lifetime, opening: AbortSignal): Promise<Api.Sftp> {
@@ -137,7 +137,7 @@ export async function openSftp(host: Host, parent: Lifetime, opening: AbortSigna
     open: (path, how = 'read', { mode } = {}) =>
       at(path, async (files, path) => {
         checkedChoice(how, 'The way to open a file', ['read', 'create', 'overwrite', 'update']);
-        return handleOf(await files.open(path, how, { permissions: mode }));
+        return handleOf(await openToModify(files, path, how, { permissions: mode }));
       }),
     upload: copying('upload'),
     download: copying('download'),

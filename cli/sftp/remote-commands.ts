@@ -1,5 +1,6 @@
 import { unescapeGlob } from '../../core/files/glob.ts';
 import { kindOfMode } from '../../core/files/sftp/attributes.ts';
+import { renameUnchecked } from '../../core/history/gateway.ts';
 import type { SftpAttributes } from '../../core/sftp/attributes.ts';
 import * as sftp from '../../core/sftp/messages.ts';
 import { SftpStatusError } from '../../core/sftp/status-error.ts';
@@ -41,7 +42,7 @@ export async function rename(call: Call): Promise<void> {
   const { client, files } = call;
   const [from, to] = [pathAt(call, 0), pathAt(call, 1)];
   const replace = !call.flags.includes('l') && client.supports(sftp.PosixRename);
-  if (!client.profile.sftpHas('refusesToReplace')) return files.rename(from, to, { replace });
+  if (!client.profile.sftpHas('refusesToReplace')) return renameUnchecked(files, from, to, { replace });
   await orFail(
     `remote rename "${from}" to "${to}"`,
     client.request(replace ? sftp.PosixRename : sftp.Rename, { from, to }),

@@ -1,7 +1,7 @@
 /** Telling a request that was refused from one that was never answered. */
 
-import { HawserError, hasCode } from '../wire/errors.ts';
-import type { Attributes, FileSystem } from './file-system.ts';
+import { hasCode } from '../wire/errors.ts';
+import type { Attributes, FileSystem, OpenFile } from './file-system.ts';
 
 export const isConnectionLoss = (thrown: unknown) => hasCode(thrown, 'connection-lost', 'closed');
 
@@ -42,16 +42,12 @@ export function isThere(files: FileSystem, path: string): Promise<boolean> {
   return succeeds(files.lstat(path));
 }
 
-export async function removeIfThere(files: FileSystem, path: string): Promise<void> {
+/** Runs `work`, which should end by sealing the file, and frees the handle if it fails first. */
+export async function closingOnFailure<Value>(file: OpenFile, work: () => Promise<Value>): Promise<Value> {
   try {
-    await files.removeFile(path);
+    return await work();
   } catch (thrown) {
-    if (!hasCode(thrown, 'not-found')) throw thrown;
+    await file.close().catch(() => {});
+    throw thrown;
   }
-}
-
-/** Rethrows an error of the source's file system, marked as such if it is a denial. An unmarked denial is the target's. */
-export function rethrowAsSourceError(thrown: unknown): never {
-  if (!hasCode(thrown, 'permission-denied')) throw thrown;
-  throw new HawserError(thrown.code, thrown.message, { details: { ...thrown.details, end: 'source' } });
 }

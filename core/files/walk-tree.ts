@@ -15,7 +15,7 @@ export interface TreeNode extends Entry {
   depth: number;
 }
 
-interface TreeVisitor {
+export interface TreeVisitor {
   /** Called for the root and everything in it; for a folder, before it is listed. Returning false leaves it unopened. */
   enter?(node: TreeNode): unknown;
   /** Called for a folder after all that it holds, unless some of that failed. */
@@ -88,24 +88,6 @@ export async function walkTree(files: FileSystem, root: string, visitor: TreeVis
   const name = files.paths.name(root);
   await visit(name ? files.paths.join(files.paths.parent(root), name) : root, { name }, 0);
   if (failure) throw failure;
-}
-
-/** Deletes a file, a link (never what it leads to), or a folder with all that it holds. */
-export function removeTree(
-  files: FileSystem,
-  path: string,
-  { onRemoved, ...options }: Pick<TreeVisitor, 'onError' | 'signal'> & { onRemoved?(node: TreeNode): void } = {},
-): Promise<void> {
-  async function remove(node: TreeNode): Promise<void> {
-    try {
-      await (node.kind === 'folder' ? files.removeFolder(node.path) : files.removeFile(node.path));
-    } catch (error) {
-      // An object store's folder goes by itself with its last file.
-      if (!hasCode(error, 'not-found')) throw error;
-    }
-    onRemoved?.(node);
-  }
-  return walkTree(files, path, { ...options, enter: (node) => node.kind === 'folder' || remove(node), leave: remove });
 }
 
 function strangeName(path: string): HawserError {

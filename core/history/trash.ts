@@ -1,6 +1,5 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import { throwIfAborted } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
 import { HawserError, systemCode } from '../wire/errors.ts';
 import { moveToFreedesktopTrash } from './trash-freedesktop.ts';
@@ -44,7 +43,7 @@ const REASONS: Record<string, string> = {
 };
 
 /** Fails, with the file untouched, where there is no trash. It never deletes instead. */
-async function moveToTrash(path: string, { machine, desktop }: TrashEnvironment) {
+export async function moveToTrash(path: string, { machine, desktop }: TrashEnvironment) {
   const program = trashProgram(machine.platform);
   try {
     if (!program) await moveToFreedesktopTrash(path, machine);
@@ -55,14 +54,4 @@ async function moveToTrash(path: string, { machine, desktop }: TrashEnvironment)
     const reason = program ? undefined : REASONS[systemCode(cause) ?? ''];
     throw new HawserError('file-failure', reason ?? 'The system would not take it.', { cause });
   }
-}
-
-/** Returns what the trash would not take. */
-export async function trashAll(paths: string[], context: TrashEnvironment, signal?: AbortSignal) {
-  const refused: { path: string; reason: string }[] = [];
-  for (const path of paths) {
-    throwIfAborted(signal);
-    await moveToTrash(path, context).catch((error: HawserError) => refused.push({ path, reason: error.message }));
-  }
-  return refused;
 }

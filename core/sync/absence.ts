@@ -2,10 +2,11 @@
  * Confirming by name that something does not exist. A listing is no proof: OpenSSH leaves out whatever it cannot
  * `lstat`, such as a dead mount, and other servers hide names on purpose.
  */
+
 import { randomBytes } from 'node:crypto';
 import { folded } from '../files/path-syntax.ts';
+import { isUnchanged } from '../history/gateway.ts';
 import { escapeForDisplay } from '../text/escape.ts';
-import { isUnchanged } from '../transfer/item-errors.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Listing } from './listing.ts';
 import type { SyncSession } from './session.ts';

@@ -1,6 +1,6 @@
 import { unlessRefused } from '../files/requests.ts';
+import { changedError } from '../history/gateway.ts';
 import { formatNumber } from '../text/quantities.ts';
-import { changedError } from '../transfer/item-errors.ts';
 import type { ProgressTracker } from '../transfer/progress-tracker.ts';
 import { Journal } from '../transfer/recovery/journal.ts';
 import { discardTransfer, type JournalLocation, Transfer } from '../transfer/transfer.ts';

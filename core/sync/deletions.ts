@@ -1,11 +1,7 @@
-import type { FileSystem } from '../files/file-system.ts';
-import { isPlainName } from '../files/path-syntax.ts';
-import { lstatIfExists, removeIfThere } from '../files/requests.ts';
-import { listAll } from '../files/walk-tree.ts';
+import { removeIfUnchanged } from '../history/gateway.ts';
 import { allFinished } from '../system/async.ts';
 import { escapeForDisplay } from '../text/escape.ts';
-import { changedError, isUnchanged } from '../transfer/item-errors.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
+import { HawserError } from '../wire/errors.ts';
 import { confirmAbsent } from './absence.ts';
 import { isPartialFile, type Listing, readListing, sizeOf } from './listing.ts';
 import { EMPTY_DOUBT } from './roots.ts';
@@ -51,7 +47,7 @@ export class Deletions {
     try {
       if (this.#occupied.has(at)) return false;
       await allFinished([this.#confirm(step, path), this.#folders.ensure(parentOf(at))]);
-      await this.#session.use(side, (files) => removeAsSeen(files, path, step[side] as SyncEntry));
+      await this.#session.use(side, (files) => removeIfUnchanged(files, path, step[side] as SyncEntry, isPartialFile));
       removed = true;
       return true;
     } finally {
@@ -106,34 +102,5 @@ export class Deletions {
     const listing = this.#listings.get(folder) ?? readListing(this.#session, opposite(this.#side), folder);
     this.#listings.set(folder, listing);
     return listing;
-  }
-}
-
-async function removeAsSeen(files: FileSystem, path: string, seen: SyncEntry): Promise<void> {
-  const now = await lstatIfExists(files, path);
-  if (!now) return;
-  if (seen.kind !== 'folder' && isUnchanged(now, seen)) return removeIfThere(files, path);
-  if (seen.kind !== 'folder' || now.kind !== 'folder') throw changedError(path, 'It was not deleted.');
-  await removeFolder(files, path);
-}
-
-/** Partial files of interrupted transfers go with their folder. Anything else that it holds keeps it. */
-async function removeFolder(files: FileSystem, path: string): Promise<void> {
-  try {
-    await files.removeFolder(path);
-  } catch (thrown) {
-    // An object store's folder goes by itself with its last file.
-    if (hasCode(thrown, 'not-found')) return;
-    if (!hasCode(thrown, 'not-empty')) throw thrown;
-    const names = (await listAll(files, path)).map(({ name }) => name);
-    const other = names.find((name) => !isPartialFile(name) || !isPlainName(name, files.paths));
-    if (other !== undefined) {
-      throw new HawserError(
-        'not-empty',
-        `${escapeForDisplay(path)} was kept, since it holds ${escapeForDisplay(other)}.`,
-      );
-    }
-    for (const name of names) await removeIfThere(files, files.paths.join(path, name));
-    await files.removeFolder(path);
   }
 }

@@ -3,18 +3,12 @@
 import { mayBeOutOfHandles } from '../files/file-errors.ts';
 import type { Attributes, FileSystem } from '../files/file-system.ts';
 import { folded } from '../files/path-syntax.ts';
-import {
-  isInterruption,
-  lstatIfExists,
-  removeIfThere,
-  rethrowAsSourceError,
-  succeeds,
-  unlessRefused,
-} from '../files/requests.ts';
+import { isInterruption, lstatIfExists, succeeds, unlessRefused } from '../files/requests.ts';
+import { assertNotLink, changedError, isUnchanged, removeMovedSource, renameUnchecked } from '../history/gateway.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Endpoints, Sides } from './endpoints.ts';
-import { cannotReplace, changedError, isUnchanged, Skip, sameFile, wouldFollowLink } from './item-errors.ts';
+import { cannotReplace, rethrowAsSourceError, Skip, sameFile } from './item-errors.ts';
 import { factKey } from './plan/conflicts.ts';
 import { changed, type Item, type TransferRun } from './transfer-run.ts';
 import type { Copied } from './write/commit-strategy.ts';
@@ -69,7 +63,7 @@ export class ItemTransfer {
     let tries = 0;
     return this.#endpoints.use(async ({ target: files }) => {
       if (tries++ > 0 && !(await lstatIfExists(files, from))) return (await lstatIfExists(files, to)) !== undefined;
-      return succeeds(files.rename(from, to));
+      return succeeds(renameUnchecked(files, from, to));
     });
   }
 
@@ -161,7 +155,7 @@ export class ItemTransfer {
     if (existing.kind === 'link') {
       // The link itself gives way, and has no mode or owner worth keeping.
       if (item.planned) return changed(item, { existing: { kind: 'link' } });
-      if (!item.named && !this.#run.source.local) throw wouldFollowLink(item);
+      if (!item.named && !this.#run.source.local) assertNotLink(to, existing);
       if (!(await unlessRefused(target.stat(to)))) {
         throw new HawserError('not-found', `${escapeForDisplay(to)} is a link that leads nowhere. It is untouched.`);
       }
@@ -223,14 +217,8 @@ export class ItemTransfer {
   }
 
   async #removeSource({ from, source: copied }: Item): Promise<void> {
-    const isSame = (now: Attributes) => now.size === copied.size && now.modified === copied.modified;
     try {
-      await this.#endpoints.use(async ({ source }) => {
-        const now = await lstatIfExists(source, from);
-        if (now && !isSame(now))
-          throw new HawserError('file-failure', `${escapeForDisplay(from)} has changed meanwhile.`);
-        await removeIfThere(source, from);
-      });
+      await this.#endpoints.use(({ source }) => removeMovedSource(source, from, copied));
     } catch (thrown) {
       if (this.#run.signal.aborted || hasCode(thrown, 'cancelled')) throw thrown;
       const { code, message, details } = HawserError.from(thrown);

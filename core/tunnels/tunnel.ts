@@ -2,6 +2,7 @@
 
 import type { Connection } from '../connections/connection.ts';
 import { BackOff, isTransient } from '../connections/reconnect.ts';
+import { removeOwnFile } from '../history/gateway.ts';
 import type { Forward, ListenEnd } from '../openssh/forwards.ts';
 import { abortable, Emitter, Mutex, sleep } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
@@ -137,7 +138,7 @@ export class Tunnel {
     if (!files) return false;
     try {
       if ((await abortable(files.lstat(listen.path), signal)).kind !== 'other') return false;
-      await abortable(files.removeFile(listen.path), signal);
+      await abortable(removeOwnFile(files, listen.path, { mustExist: true }), signal);
       this.#leftSocketOnServer = false;
       return true;
     } catch {

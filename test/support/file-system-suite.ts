@@ -1,10 +1,11 @@
 /** What every FileSystem must do. Each runs on this machine's disk, so Node's own `fs` is the judge. */
+
 import { createHash, randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
 import type { FileSystem, OpenMode } from '../../core/files/file-system.ts';
-import { listAll, removeTree } from '../../core/files/walk-tree.ts';
-import { renameSafely } from '../../core/history/gateway.ts';
+import { listAll } from '../../core/files/walk-tree.ts';
+import { removeTree, renameSafely } from '../../core/history/gateway.ts';
 import { scratch } from './scratch.ts';
 
 export interface Subject {

@@ -1,11 +1,13 @@
 /** What happens to a folder before and after its contents. */
+
 import type { AttributeChanges, FileSystem } from '../../files/file-system.ts';
-import { rethrowAsSourceError, succeeds, unlessRefused } from '../../files/requests.ts';
+import { succeeds, unlessRefused } from '../../files/requests.ts';
 import { MAX_TREE_DEPTH } from '../../files/walk-tree.ts';
+import { assertNotLink, removeEmptyFolder } from '../../history/gateway.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Endpoints, Sides } from '../endpoints.ts';
-import { cannotReplace, Skip, wouldFollowLink } from '../item-errors.ts';
+import { cannotReplace, rethrowAsSourceError, Skip } from '../item-errors.ts';
 import type { Item, TransferRun } from '../transfer-run.ts';
 import { preserved, warnOfAttributes } from '../write/finalize.ts';
 import { realPathOfEntry } from './plan-folder.ts';
@@ -27,7 +29,7 @@ export async function checkFolder(run: TransferRun, sides: Sides, item: Item, de
     throw new HawserError('limit', `${from} is nested deeper than the limit of ${MAX_TREE_DEPTH} folders.`);
   }
   if (item.existing?.kind === 'link') {
-    if (!item.named) throw wouldFollowLink(item);
+    if (!item.named) assertNotLink(item.to, item.existing);
     if ((await unlessRefused(target.stat(item.to)))?.kind !== 'folder') throw cannotReplace(item);
   }
   const mayNest = depth === 0 && source === target;
@@ -54,7 +56,7 @@ export async function finishFolder(run: TransferRun, endpoints: Endpoints, item:
     if (made !== undefined) changes = { mode: made & ~addedBits };
     if (changes && !(await succeeds(target.setAttributes(item.to, changes)))) warnOfAttributes(run, item);
     if (!move) return;
-    await source.removeFolder(item.from).catch((thrown) => {
+    await removeEmptyFolder(source, item.from).catch((thrown) => {
       if (!hasCode(thrown, 'not-empty', 'not-found')) rethrowAsSourceError(thrown);
       // After any other line in the report, that one explains what is left.
       if (thrown.code !== 'not-empty' || run.tracker.notes.some(({ kind }) => kind !== 'renamed')) return;

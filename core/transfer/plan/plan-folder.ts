@@ -3,11 +3,11 @@
 import { omissionText } from '../../files/file-errors.ts';
 import type { Attributes, Entry, FileSystem, PathSyntax } from '../../files/file-system.ts';
 import { folded, followsWindowsRules, isPlainName } from '../../files/path-syntax.ts';
-import { isInterruption, lstatIfExists, rethrowAsSourceError, unlessRefused } from '../../files/requests.ts';
+import { isInterruption, lstatIfExists, unlessRefused } from '../../files/requests.ts';
 import { legalOnWindows } from '../../files/windows-names.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import type { Sides } from '../endpoints.ts';
-import { Skip } from '../item-errors.ts';
+import { rethrowAsSourceError, Skip } from '../item-errors.ts';
 import type { Decision, Item, TransferRun } from '../transfer-run.ts';
 import { tokenIn } from './target-names.ts';
 

@@ -1,43 +1,28 @@
 /** Clearing away what an interrupted run left on the target, going by its journal. */
+
 import type { FileSystem } from '../../files/file-system.ts';
-import { isGone, isInterruption, removeIfThere, unlessRefused } from '../../files/requests.ts';
-import { listAll } from '../../files/walk-tree.ts';
+import { isGone, isInterruption, unlessRefused } from '../../files/requests.ts';
 import { allFinished } from '../../system/async.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
-import { tokenIn } from '../plan/target-names.ts';
 import type { Note } from '../transfer-types.ts';
+import type { RecoveryContext, RecoveryWarning } from '../write/commit-strategy.ts';
+import { DirectCommit } from '../write/direct-commit.ts';
+import { InPlaceCommit } from '../write/in-place-commit.ts';
+import { TemporaryCommit } from '../write/temporary-commit.ts';
 import { missingPartialNote } from '../write/temporary-file.ts';
-import type { Entry, Journal } from './journal.ts';
-import { type RecoveryContext, type RecoveryWarning, undoAside, undoDirect, undoRewrite } from './keep-versions.ts';
+import type { Entry } from './journal.ts';
 
 /** Old files go back first, while nothing that they need can have been removed. */
 const ORDER: readonly Entry['kind'][] = ['aside', 'rewrite', 'direct', 'temporary', 'folder'];
 /** Hides the round trips. Each may hold two handles, which stays within those of any server. */
 const AT_ONCE = 8;
 
-async function sweep(journal: Journal, files: FileSystem, folder: string): Promise<void> {
-  for (const { name } of await listAll(files, folder)) {
-    const token = tokenIn(name);
-    if (!token || !journal.owns(token) || name.includes('/')) continue;
-    const path = files.paths.join(folder, name);
-    if (!journal.get('temporary', path)) await removeIfThere(files, path);
-  }
-}
-
-async function undo(context: RecoveryContext, files: FileSystem, entry: Entry): Promise<RecoveryWarning | undefined> {
-  switch (entry.kind) {
-    case 'aside':
-      return undoAside(context, files, entry);
-    case 'rewrite':
-      return undoRewrite(context, files, entry);
-    case 'direct':
-      return undoDirect(context, files, entry);
-    case 'temporary':
-      return void (await removeIfThere(entry.local ? context.localFiles : files, entry.path));
-    case 'folder':
-      return void (await sweep(context.journal, files, entry.path));
-  }
+/** Passes an entry to the commit strategy that wrote it. */
+function recoverEntry(context: RecoveryContext, files: FileSystem, entry: Entry) {
+  if (entry.kind === 'rewrite') return InPlaceCommit.recover(context, files, entry);
+  if (entry.kind === 'direct') return DirectCommit.recover(context, files, entry);
+  return entry.kind === 'renamed' ? undefined : TemporaryCommit.recover(context, files, entry);
 }
 
 /** Tells of unfinished work that is no longer where the journal says, as when its folder has been renamed. */
@@ -49,7 +34,7 @@ async function findLost(files: FileSystem, entry: Entry, isFolderGone: (path: st
     const lost = (await isGone(files, path)) && (await unlessRefused(files.lstat(to)))?.size !== size;
     return lost ? missingPartialNote(files, path) : undefined;
   }
-  // A recovery copy on this computer is still there, and `undoRewrite` tells where.
+  // A recovery copy on this computer is still there, and `InPlaceCommit.recover` tells where.
   if ('local' in entry && entry.local) return undefined;
   const folder = kind === 'folder' ? path : files.paths.parent(path);
   if (!(await isFolderGone(folder))) return undefined;
@@ -80,11 +65,11 @@ export async function recoverFromJournal(
 
   async function clear(entry: Entry): Promise<void> {
     const vital = entry.kind === 'aside' || entry.kind === 'rewrite';
-    let doubt: RecoveryWarning | undefined;
+    let warning: RecoveryWarning | undefined;
     try {
       const lost = await findLost(files, entry, isFolderGone);
       if (lost) onNote(lost);
-      else doubt = await undo(context, files, entry);
+      else warning = await recoverEntry(context, files, entry);
     } catch (thrown) {
       if (isInterruption(thrown)) throw thrown;
       const { code, message } = HawserError.from(thrown);
@@ -95,9 +80,9 @@ export async function recoverFromJournal(
       }
     }
     journal.clear(entry);
-    if (!doubt) return;
-    onNote({ kind: vital && !resuming ? 'failed' : 'warning', path: entry.path, message: doubt.message });
-    if (!doubt.unprotected) return;
+    if (!warning) return;
+    onNote({ kind: vital && !resuming ? 'failed' : 'warning', path: entry.path, message: warning.message });
+    if (!warning.unprotected) return;
     const message = `Stopped, because going on may replace ${escapeForDisplay(entry.path)}. Move it away first if it matters.`;
     throw new HawserError('file-failure', message);
   }

@@ -1,3 +1,4 @@
+import { openToModify } from '../../history/gateway.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
@@ -21,7 +22,7 @@ export class AppendCommit implements CommitStrategy {
     this.#proven ??= await this.#proveStart(sides);
     return {
       path: item.to,
-      file: await sides.target.open(item.to, 'update'),
+      file: await openToModify(sides.target, item.to, 'update'),
       start: this.#proven,
       onAcknowledged: (offset) => {
         this.#proven = offset;

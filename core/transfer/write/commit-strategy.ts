@@ -1,5 +1,6 @@
 import type { AttributeChanges, Attributes, FileSystem, OpenFile } from '../../files/file-system.ts';
 import type { Sides } from '../endpoints.ts';
+import type { Entry, EntryOf } from '../recovery/journal.ts';
 import type { Item, TransferRun } from '../transfer-run.ts';
 import type { Finalized } from './finalize.ts';
 import type { Content, SendResult } from './source-content.ts';
@@ -48,3 +49,28 @@ export interface CopyContext {
   /** Fails if the file to be replaced has changed since the plan saw it. Call it just before changing that file. */
   confirmTarget(target: FileSystem): Promise<void>;
 }
+
+export interface RecoveryContext extends Pick<TransferRun, 'journal' | 'localFiles' | 'window'> {
+  signal: AbortSignal;
+  /** The job's source, if that is open. */
+  sourceFiles?: FileSystem;
+  /** The job goes on afterwards: partial files stay, and what is left on the target may be replaced. */
+  resuming: boolean;
+}
+
+/** Why a file was left as it is, and where its versions are. */
+export interface RecoveryWarning {
+  message: string;
+  /** There is no copy of it, so the job must not go on. */
+  unprotected?: boolean;
+}
+
+/**
+ * A strategy's fourth step: undoes the write that a journal entry describes. It is a static method, because it runs in
+ * a later process than the other steps. Resolves to a warning if the file had to be left as it is.
+ */
+export type Recover<Kind extends Entry['kind']> = (
+  context: RecoveryContext,
+  files: FileSystem,
+  entry: EntryOf<Kind>,
+) => Promise<RecoveryWarning | undefined>;

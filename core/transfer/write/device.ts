@@ -1,7 +1,9 @@
 /** Copying into something that the user has named and that is not a file, such as `/dev/null`, `/dev/stdout` or a FIFO. */
+
 import type { Device, FileSystem } from '../../files/file-system.ts';
-import { rethrowAsSourceError, unlessRefused } from '../../files/requests.ts';
+import { unlessRefused } from '../../files/requests.ts';
 import type { Endpoints } from '../endpoints.ts';
+import { rethrowAsSourceError } from '../item-errors.ts';
 import type { Item, TransferRun } from '../transfer-run.ts';
 import { openContent } from './source-content.ts';
 

@@ -1,10 +1,13 @@
 import { mayBeOutOfHandles } from '../../files/file-errors.ts';
 import type { FileSystem, OpenFile, OpenOptions } from '../../files/file-system.ts';
-import { isConnectionLoss, isInterruption, removeIfThere, succeeds, unlessRefused } from '../../files/requests.ts';
+import { isConnectionLoss, isInterruption, lstatIfExists, succeeds, unlessRefused } from '../../files/requests.ts';
+import { openToModify, removeOwnFile } from '../../history/gateway.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import type { Sides } from '../endpoints.ts';
 import type { Origin } from '../recovery/journal.ts';
-import type { CommitStrategy, Copied, CopyContext, Destination } from './commit-strategy.ts';
+import { keepVersions, originFile } from '../recovery/keep-versions.ts';
+import type { CommitStrategy, Copied, CopyContext, Destination, Recover } from './commit-strategy.ts';
+import { sameBytes } from './compare.ts';
 import { preserved } from './finalize.ts';
 import { leftUnfinished } from './in-place-commit.ts';
 import type { Content } from './source-content.ts';
@@ -21,6 +24,18 @@ export class DirectCommit implements CommitStrategy {
   readonly #onOpened: () => void;
   /** `created`: the server has confirmed that we made the file. `overwritten`: there was one that we could not see. */
   #state: 'unopened' | 'created' | 'overwritten' = 'unopened';
+
+  /** Removes the unfinished file, but only if it holds nothing other than the start of its source. */
+  static readonly recover: Recover<'direct'> = async (context, files, entry) => {
+    const { path, size = 0, from } = entry;
+    const found = await lstatIfExists(files, path);
+    // One that is whole was finished just before the kill, or has been put there since.
+    if (found?.size === undefined || found.size >= size || (found.kind ?? 'file') !== 'file') return undefined;
+    const fresh = originFile(context, files, from);
+    const ours =
+      found.size === 0 || (fresh && (await unlessRefused(sameBytes({ files, path }, fresh, found.size, context))));
+    return ours ? void (await removeOwnFile(files, path)) : keepVersions(context, { files, path }, found);
+  };
 
   constructor(context: CopyContext, origin: Origin, onOpened: () => void) {
     this.#context = context;
@@ -40,7 +55,7 @@ export class DirectCommit implements CommitStrategy {
       start: 0,
       beforeClose: () => preserved(run, attributes),
       // A drop folder would take half a file for a whole one when it is closed.
-      beforeAbandon: async () => this.#state === 'created' && target.removeFile(item.to),
+      beforeAbandon: async () => this.#state === 'created' && removeOwnFile(target, item.to),
     };
   }
 
@@ -53,7 +68,7 @@ export class DirectCommit implements CommitStrategy {
     const { to } = this.#context.item;
     if (isConnectionLoss(cause) || this.#state === 'unopened') return;
     if (this.#state === 'overwritten') throw leftUnfinished(to, cause);
-    if (await succeeds(removeIfThere(target, to))) this.#forget();
+    if (await succeeds(removeOwnFile(target, to))) this.#forget();
   }
 
   /** The journal hears first, since a request whose answer is lost may still have made the file. */
@@ -78,7 +93,7 @@ export class DirectCommit implements CommitStrategy {
     const { run, item } = this.#context;
     const mayReplace = item.targetUnknown && !item.planned && (run.options.conflicts ?? 'replace') === 'replace';
     if (!mayReplace || isInterruption(refusal) || mayBeOutOfHandles(refusal)) throw refusal;
-    const file = await target.open(item.to, 'overwrite', options);
+    const file = await openToModify(target, item.to, 'overwrite', options);
     this.#state = 'overwritten';
     const message = `${escapeForDisplay(item.to)} cannot be looked at, so whatever had that name was overwritten without a recovery copy.`;
     run.tracker.note({ kind: 'warning', path: item.from, message });

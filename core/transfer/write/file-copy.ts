@@ -1,10 +1,11 @@
 import type { FileSystem } from '../../files/file-system.ts';
-import { isInterruption, lstatIfExists, rethrowAsSourceError } from '../../files/requests.ts';
+import { isInterruption } from '../../files/requests.ts';
+import { assertUnchanged, changedError } from '../../history/gateway.ts';
 import { throwIfAborted } from '../../system/async.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
-import { changedError, isUnchanged } from '../item-errors.ts';
+import { rethrowAsSourceError } from '../item-errors.ts';
 import type { Item, TransferRun } from '../transfer-run.ts';
 import { AppendCommit } from './append-commit.ts';
 import type { CommitStrategy, Copied, CopyContext } from './commit-strategy.ts';
@@ -64,7 +65,7 @@ export class FileCopy implements CopyContext {
     const { to, planned } = this.item;
     if (!planned?.existing || this.#targetConfirmed) return;
     if ((await this.run.isTargetUnchanged?.(target, to)) === false) throw changedError(to);
-    if (!isUnchanged(await lstatIfExists(target, to), planned.existing)) throw changedError(to);
+    await assertUnchanged(target, to, planned.existing);
     this.#targetConfirmed = true;
   }
 

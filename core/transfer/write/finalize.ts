@@ -93,16 +93,6 @@ async function classifyFailures(...steps: [Step, Step, Step, Promise<Attributes>
   return { attributes, changesRefused: changed.status === 'rejected', flushFailure };
 }
 
-/** Runs `work`, which should end by sealing the file, and frees the handle if it fails first. */
-export async function closingOnFailure<Value>(file: OpenFile, work: () => Promise<Value>): Promise<Value> {
-  try {
-    return await work();
-  } catch (thrown) {
-    await file.close().catch(() => {});
-    throw thrown;
-  }
-}
-
 /** The attributes that a copy should take from its source, if any. As with scp, the set-id bits are not among them. */
 export function preserved({ options, target }: TransferRun, source: Attributes): AttributeChanges | undefined {
   if (!(options.preserve || options.keepTimes) || target.cautious) return undefined;

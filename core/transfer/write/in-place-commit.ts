@@ -1,15 +1,17 @@
-import type { FileSystem } from '../../files/file-system.ts';
-import { isConnectionLoss } from '../../files/requests.ts';
+import type { Attributes, FileSystem } from '../../files/file-system.ts';
+import { isConnectionLoss, lstatIfExists, unlessRefused } from '../../files/requests.ts';
+import { assertNotLink, openInPlace } from '../../history/gateway.ts';
 import { deferred } from '../../system/async.ts';
 import { withNamedLock } from '../../system/file-lock.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
-import { wouldFollowLink } from '../item-errors.ts';
 import type { Origin } from '../recovery/journal.ts';
-import type { CommitStrategy, Copied, CopyContext, Destination } from './commit-strategy.ts';
+import { keepVersions, originFile } from '../recovery/keep-versions.ts';
+import type { CommitStrategy, Copied, CopyContext, Destination, Recover, RecoveryContext } from './commit-strategy.ts';
+import { type FileRef, firstDifference, sameBytes } from './compare.ts';
 import { preserved } from './finalize.ts';
-import { makeRecoveryCopy, openInPlace, removeRecoveryCopy, restore } from './recovery-copy.ts';
+import { makeRecoveryCopy, removeRecoveryCopy, restore } from './recovery-copy.ts';
 import type { Content } from './source-content.ts';
 
 /**
@@ -23,6 +25,19 @@ export class InPlaceCommit implements CommitStrategy {
   /** The file has been opened for writing, by this attempt or an earlier one. */
   #touched = false;
 
+  /** Restores the old contents, but only if the bytes show that nobody else has written the file since. */
+  static readonly recover: Recover<'rewrite'> = async (context, files, entry) => {
+    const file = { files, path: entry.path };
+    const old = { files: entry.local ? context.localFiles : files, path: entry.copy };
+    if (!(await lstatIfExists(old.files, old.path))) return undefined;
+    const found = await unlessRefused(files.lstat(entry.path));
+    const state =
+      found &&
+      (await unlessRefused(classifyContents(context, file, found, old, originFile(context, files, entry.from))));
+    if (!state) return keepVersions(context, file, found, entry);
+    return void (await (state === 'torn' ? restore : removeRecoveryCopy)(context, files, entry));
+  };
+
   constructor(context: CopyContext, origin: Origin) {
     this.#context = context;
     this.#origin = origin;
@@ -31,11 +46,11 @@ export class InPlaceCommit implements CommitStrategy {
   async begin({ target }: Sides, content: Content): Promise<Destination> {
     const { run, item } = this.#context;
     const path = item.to;
-    if (item.existing?.kind === 'link') throw wouldFollowLink(item);
+    assertNotLink(path, item.existing);
     await this.#lock();
     await this.#context.confirmTarget(target);
     if (!run.journal.get('rewrite', path) && !this.#touched) await this.#makeRecoveryCopy(target);
-    const { file, truncate } = await openInPlace({ files: target, path }, content).catch((thrown) => {
+    const { file, truncate } = await openInPlace(target, path, content.attributes.size).catch((thrown) => {
       // Only a clear refusal shows that the file has not been emptied.
       this.#touched ||= !hasCode(thrown, 'permission-denied', 'read-only');
       throw thrown;
@@ -101,4 +116,22 @@ export function leftUnfinished(path: string, cause: unknown): HawserError {
   const { code, message } = HawserError.from(cause);
   const text = `${message} ${escapeForDisplay(path)} may be half written.`;
   return new HawserError(code === 'cancelled' ? 'file-failure' : code, text, { details: { damaged: true } });
+}
+
+/** Writing in place leaves the start of the new contents, followed by nothing or by the rest of the old. */
+async function classifyContents(
+  context: RecoveryContext,
+  file: FileRef,
+  { kind = 'file', size }: Attributes,
+  old: FileRef,
+  fresh?: FileRef,
+) {
+  if (kind !== 'file' || size === undefined) return undefined;
+  const asLong = (await old.files.stat(old.path)).size === size;
+  if (asLong && (await sameBytes(file, old, size, context))) return 'whole';
+  if (size === 0) return 'torn';
+  if (!fresh) return undefined;
+  const written = await firstDifference(file, fresh, 0, context.signal);
+  if (written === size) return (await fresh.files.stat(fresh.path)).size === size ? 'whole' : 'torn';
+  return asLong && (await firstDifference(file, old, written, context.signal)) === size ? 'torn' : undefined;
 }

@@ -1,9 +1,10 @@
 import type { FileSystem } from '../../files/file-system.ts';
-import { isConnectionLoss, removeIfThere, rethrowAsSourceError, unlessRefused } from '../../files/requests.ts';
+import { isConnectionLoss, unlessRefused } from '../../files/requests.ts';
+import { recreateLink, removeOwnFile } from '../../history/gateway.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
-import { Skip, sameFile } from '../item-errors.ts';
+import { rethrowAsSourceError, Skip, sameFile } from '../item-errors.ts';
 import type { Item, TransferRun } from '../transfer-run.ts';
 import { replaceFile } from './replace.ts';
 import { TemporaryFile } from './temporary-file.ts';
@@ -39,8 +40,7 @@ export async function copyLink(run: TransferRun, { source, target }: Sides, item
   if (run.temporaryNames.unusable) {
     if (existing.kind !== 'link')
       throw new Skip(`${escapeForDisplay(from)} is a link, and cannot safely replace a file on this server.`);
-    await removeIfThere(target, to);
-    return target.makeLink(to, text);
+    return recreateLink(target, to, text);
   }
   const temporary = TemporaryFile.reserve(run, target, item);
   try {
@@ -48,9 +48,8 @@ export async function copyLink(run: TransferRun, { source, target }: Sides, item
     await replaceFile(run.journal, target, temporary.path, to).catch(async (thrown) => {
       // Some servers cannot rename a link. It has no contents to lose, and making one has just been seen to work.
       if (!hasCode(thrown, 'unsupported') || existing.kind !== 'link') throw thrown;
-      await removeIfThere(target, to);
-      await target.makeLink(to, text);
-      await target.removeFile(temporary.path);
+      await recreateLink(target, to, text);
+      await removeOwnFile(target, temporary.path, { mustExist: true });
     });
     temporary.forget();
   } catch (thrown) {

@@ -1,14 +1,9 @@
 /** Overwriting a file in place, and the recovery copy that brings its old contents back. */
+
 import type { FileSystem } from '../../files/file-system.ts';
-import {
-  isConnectionLoss,
-  isInterruption,
-  lstatIfExists,
-  removeIfThere,
-  succeeds,
-  unlessRefused,
-} from '../../files/requests.ts';
+import { closingOnFailure, isConnectionLoss, isInterruption, lstatIfExists, succeeds } from '../../files/requests.ts';
 import { legalOnWindows } from '../../files/windows-names.ts';
+import { openInPlace, removeOwnFile } from '../../history/gateway.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import { type Role, sideName } from '../plan/target-names.ts';
@@ -16,8 +11,8 @@ import type { Entry, EntryOf, Origin } from '../recovery/journal.ts';
 import type { TransferRun } from '../transfer-run.ts';
 import type { FileRef } from './compare.ts';
 import type { FlowControl } from './copy-bytes.ts';
-import { assertComplete, closingOnFailure, finalize } from './finalize.ts';
-import { type Content, openOwnContent, type SendResult } from './source-content.ts';
+import { assertComplete, finalize } from './finalize.ts';
+import { type Content, openOwnContent } from './source-content.ts';
 
 type Rewrite = EntryOf<'rewrite'>;
 export type RecoveryCopyContext = Pick<TransferRun, 'journal' | 'localFiles' | 'window'>;
@@ -34,32 +29,9 @@ async function withContent<Value>(
   }
 }
 
-/**
- * Opens a file to take new contents. It keeps its old blocks where it can, so that a full disk can still take the old
- * contents back. `truncate` then cuts off what is left of those.
- */
-export async function openInPlace({ files, path }: FileRef, { attributes: { size } }: Content) {
-  if (files.capabilities.randomAccess) {
-    const file = await files.open(path, 'update', { expectedSize: size });
-    const sizeNow = async () => (await unlessRefused(file.stat()))?.size;
-    const truncate = async ({ size: end, writing }: SendResult) => {
-      await writing;
-      if ((await sizeNow()) !== end) await file.setAttributes({ size: end });
-    };
-    const canEnd = await closingOnFailure(file, async () => {
-      const old = await sizeNow();
-      // Setting the size that it has changes nothing, and shows whether the server can shorten a file.
-      return old !== undefined && (old <= (size ?? 0) || succeeds(file.setAttributes({ size: old })));
-    });
-    if (canEnd) return { file, truncate };
-    await file.close();
-  }
-  return { file: await files.open(path, 'overwrite', { expectedSize: size }), truncate: async () => {} };
-}
-
 async function overwrite(location: FileRef, content: Content, flow: FlowControl): Promise<void> {
   const { files, path } = location;
-  const { file, truncate } = await openInPlace(location, content);
+  const { file, truncate } = await openInPlace(files, path, content.attributes.size);
   await closingOnFailure(file, async () => {
     const sent = await content.writeTo(files, file, flow);
     await truncate(sent);
@@ -91,7 +63,7 @@ export async function copyAside(
       });
     });
   } catch (thrown) {
-    if (await succeeds(removeIfThere(storage, copy))) journal.clear(spare);
+    if (await succeeds(removeOwnFile(storage, copy))) journal.clear(spare);
     throw thrown;
   }
   return spare;
@@ -124,24 +96,24 @@ export async function removeRecoveryCopy(
   journal.set(spare);
   journal.clear(entry);
   // A copy that cannot be removed now keeps its entry, and goes when the job tidies up.
-  await removeIfThere(entry.local ? localFiles : files, entry.copy).then(
+  await removeOwnFile(entry.local ? localFiles : files, entry.copy).then(
     () => journal.clear(spare),
     () => {},
   );
 }
 
 /** Puts the old contents back. It takes no signal, because this is how a cancelled write ends. */
-export async function restore(storage: RecoveryCopyContext, files: FileSystem, entry: Rewrite): Promise<void> {
-  const copy = { files: entry.local ? storage.localFiles : files, path: entry.copy };
+export async function restore(context: RecoveryCopyContext, files: FileSystem, entry: Rewrite): Promise<void> {
+  const copy = { files: entry.local ? context.localFiles : files, path: entry.copy };
   try {
     if (await lstatIfExists(copy.files, copy.path)) {
-      await withContent(copy, (old) => overwrite({ files, path: entry.path }, old, { window: storage.window }));
+      await withContent(copy, (old) => overwrite({ files, path: entry.path }, old, { window: context.window }));
     }
   } catch (thrown) {
     if (isConnectionLoss(thrown)) throw thrown;
     // The copy is the user's from here on: tidying must never remove it.
-    storage.journal.clear({ kind: 'temporary', path: entry.copy });
-    storage.journal.clear(entry);
+    context.journal.clear({ kind: 'temporary', path: entry.copy });
+    context.journal.clear(entry);
     const { code, message } = HawserError.from(thrown);
     const where = `${escapeForDisplay(entry.copy)}${entry.local ? ' on this computer' : ''}`;
     throw new HawserError(
@@ -152,5 +124,5 @@ export async function restore(storage: RecoveryCopyContext, files: FileSystem, e
       },
     );
   }
-  await removeRecoveryCopy(storage, files, entry);
+  await removeRecoveryCopy(context, files, entry);
 }

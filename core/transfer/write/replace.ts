@@ -1,12 +1,12 @@
 /** Giving a finished temporary file the place of another. */
+
 import type { Attributes, FileSystem, OpenFile } from '../../files/file-system.ts';
 import { isOnDrive } from '../../files/path-syntax.ts';
 import { isInterruption, lstatIfExists, succeeds, unlessRefused } from '../../files/requests.ts';
-import { renameSafely } from '../../history/gateway.ts';
+import { finishInterruptedReplace, renameSafely, tryAtomicReplace } from '../../history/gateway.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { beside } from '../plan/target-names.ts';
 import type { Journal } from '../recovery/journal.ts';
-import { settleAside } from '../recovery/keep-versions.ts';
 
 const differs = (one: number | undefined, other: number | undefined) =>
   one !== undefined && other !== undefined && one !== other;
@@ -41,14 +41,10 @@ export async function copyOwnerAndMode(
 
 /** May be called again after a lost connection. Where the old file has to step aside, the journal knows first. */
 export async function replaceFile(journal: Journal, files: FileSystem, from: string, to: string): Promise<void> {
-  try {
-    if (files.capabilities.atomicReplace) return await files.rename(from, to, { replace: true });
-  } catch (thrown) {
-    if (files.capabilities.atomicReplace) throw thrown;
-  }
+  if (await tryAtomicReplace(files, from, to)) return;
   const earlier = journal.get('aside', to);
   if (earlier) {
-    await settleAside(files, earlier);
+    await finishInterruptedReplace(files, to, earlier.copy);
     journal.clear(earlier);
   }
   const entry = { kind: 'aside', path: to, copy: beside(files.paths, to, journal.token, 'old'), from } as const;

@@ -1,12 +1,13 @@
 import type { Attributes, Device, FileSystem, OpenFile } from '../../files/file-system.ts';
 import { readSmall } from '../../files/read-small.ts';
-import { isInterruption, unlessRefused } from '../../files/requests.ts';
+import { unlessRefused } from '../../files/requests.ts';
+import { isUnchanged } from '../../history/gateway.ts';
 import { sleep } from '../../system/async.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { joinChunks, lengthOfChunks } from '../../wire/byte-queue.ts';
-import { HawserError, hasCode } from '../../wire/errors.ts';
-import { isUnchanged } from '../item-errors.ts';
-import { type ByteRange, copyBytes, type FlowControl } from './copy-bytes.ts';
+import { HawserError } from '../../wire/errors.ts';
+import type { ByteRange, FlowControl } from './copy-bytes.ts';
+import { send } from './send-strategy.ts';
 import { COARSE_MS, FINE_MS, hasFineTimes, isRecent, wasReadJustAfterChange } from './source-changes.ts';
 
 /** Up to here a file is read and written whole. All the scheduler's tasks together hold 16 MiB of them at most. */
@@ -128,10 +129,8 @@ async function openLarge(files: FileSystem, path: string, listed: Attributes, wa
     attributes,
     async writeTo(target, into, flow, { start = 0, pieceBytes = pieceBytesFor(files, target), onAcknowledged } = {}) {
       const { size: expected = 0 } = attributes;
-      const onServer = target === files && start === 0 && expected > 0 && (await copyOnServer(files, file, into));
-      // The loop also picks up whatever lies past the size that was given.
-      const range = { start: onServer ? expected : start, size: expected, pieceBytes, onAcknowledged };
-      const size = await copyBytes(reader, into, range, flow);
+      const range = { start, size: expected, pieceBytes, onAcknowledged };
+      const { size, onServer } = await send({ source: { files, file, reader }, target, into, range, flow });
       // Files that the kernel makes up have no size, and a time that means nothing.
       if (!watch || attributes.size === 0) return { size, resized: !watch && size !== expected };
       const after = (await unlessRefused(file.stat())) ?? (await unlessRefused(files.stat(path))) ?? {};
@@ -179,18 +178,6 @@ class SmallContent implements Content {
 
   close(): Promise<void> {
     return NOTHING_TO_CLOSE;
-  }
-}
-
-async function copyOnServer(files: FileSystem, from: OpenFile, into: Device | OpenFile): Promise<boolean> {
-  if (!files.capabilities.copyData || !('copyFrom' in into)) return false;
-  try {
-    await into.copyFrom(from);
-    return true;
-  } catch (thrown) {
-    // Sending the bytes will meet the same failure, if it is a real one.
-    if (isInterruption(thrown) || hasCode(thrown, 'disk-full')) throw thrown;
-    return false;
   }
 }
 

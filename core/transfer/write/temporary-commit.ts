@@ -1,10 +1,23 @@
 import { mayBeOutOfHandles } from '../../files/file-errors.ts';
 import type { AttributeChanges, FileSystem, OpenFile } from '../../files/file-system.ts';
-import { isConnectionLoss, isGone, isInterruption, isThere, succeeds, unlessRefused } from '../../files/requests.ts';
+import {
+  isConnectionLoss,
+  isGone,
+  isInterruption,
+  isThere,
+  lstatIfExists,
+  succeeds,
+  unlessRefused,
+} from '../../files/requests.ts';
+import { listAll } from '../../files/walk-tree.ts';
+import { finishInterruptedReplace, removeOwnFile, renameOwnFile } from '../../history/gateway.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
-import type { CommitStrategy, Copied, CopyContext, Destination } from './commit-strategy.ts';
+import { tokenIn } from '../plan/target-names.ts';
+import type { Journal } from '../recovery/journal.ts';
+import { keepVersions } from '../recovery/keep-versions.ts';
+import type { CommitStrategy, Copied, CopyContext, Destination, Recover } from './commit-strategy.ts';
 import { stillMatches } from './compare.ts';
 import { preserved } from './finalize.ts';
 import { InPlaceCommit } from './in-place-commit.ts';
@@ -32,6 +45,20 @@ export class TemporaryCommit implements CommitStrategy {
   #renames = 0;
   /** The open file could not be found by its name. Some servers hide an upload until it is closed. */
   #missingWhileOpen = false;
+
+  /** Removes leftover temporary files, and restores an old file that was moved aside for a replacement. */
+  static readonly recover: Recover<'aside' | 'temporary' | 'folder'> = async (context, files, entry) => {
+    if (entry.kind === 'folder') return void (await removeUnrecordedTemporaries(context.journal, files, entry.path));
+    if (entry.kind === 'temporary')
+      return void (await removeOwnFile(entry.local ? context.localFiles : files, entry.path));
+    // While the new file still has its temporary name, whatever has the real one is not ours.
+    const unfinished =
+      entry.from && (await lstatIfExists(files, entry.from)) && (await lstatIfExists(files, entry.copy));
+    const found = unfinished && (await lstatIfExists(files, entry.path));
+    return found
+      ? keepVersions(context, { files, path: entry.path }, found, entry)
+      : void (await finishInterruptedReplace(files, entry.path, entry.copy));
+  };
 
   constructor(context: CopyContext) {
     this.#context = context;
@@ -87,7 +114,7 @@ export class TemporaryCommit implements CommitStrategy {
     try {
       await (item.existing
         ? replaceFile(run.journal, target, temporary.path, item.to)
-        : target.rename(temporary.path, item.to));
+        : renameOwnFile(target, temporary.path, item.to));
     } catch (thrown) {
       if (!isRefusal(thrown)) throw thrown;
       return this.#afterRefusedRename(target, temporary, written, thrown);
@@ -199,7 +226,7 @@ export class TemporaryCommit implements CommitStrategy {
     const { run, item } = this.#context;
     const { path } = temporary;
     if (!item.existing && refusal.code === 'already-exists' && !(await isGone(target, item.to))) throw refusal;
-    if (!(await succeeds(target.removeFile(path)))) {
+    if (!(await succeeds(removeOwnFile(target, path, { mustExist: true })))) {
       const gone = refusal.code === 'not-found' ? !(await isThere(target, path)) : await isGone(target, path);
       if (gone) return this.#missing(target, written);
     }
@@ -245,5 +272,15 @@ export class TemporaryCommit implements CommitStrategy {
   async #discard(target: FileSystem): Promise<void> {
     await this.#temporary?.remove(target);
     this.#temporary = this.#inPlace = undefined;
+  }
+}
+
+/** Removes the temporary files of this job in `folder` that have no journal entry of their own. */
+async function removeUnrecordedTemporaries(journal: Journal, files: FileSystem, folder: string): Promise<void> {
+  for (const { name } of await listAll(files, folder)) {
+    const token = tokenIn(name);
+    if (!token || !journal.owns(token) || name.includes('/')) continue;
+    const path = files.paths.join(folder, name);
+    if (!journal.get('temporary', path)) await removeOwnFile(files, path);
   }
 }

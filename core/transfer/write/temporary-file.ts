@@ -1,6 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import type { Attributes, FileSystem } from '../../files/file-system.ts';
-import { removeIfThere, succeeds, unlessRefused } from '../../files/requests.ts';
+import { succeeds, unlessRefused } from '../../files/requests.ts';
+import { removeOwnFile } from '../../history/gateway.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { beside } from '../plan/target-names.ts';
 import type { Checkpoint } from '../recovery/journal.ts';
@@ -76,7 +77,7 @@ export class TemporaryFile {
   /** One that may not be removed is emptied, and stays in the journal so that the job's report tells of it. */
   async remove(files: FileSystem): Promise<boolean> {
     const { path } = this;
-    const removed = await succeeds(removeIfThere(files, path));
+    const removed = await succeeds(removeOwnFile(files, path));
     if (!removed) this.#run.journal.set({ kind: 'temporary', path });
     if (!removed && (await unlessRefused(files.lstat(path)))?.size) {
       await succeeds(files.open(path, 'overwrite').then((file) => file.close()));

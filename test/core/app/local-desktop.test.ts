@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { trashAll } from '../../../core/history/trash.ts';
+import { trashAll } from '../../../core/history/gateway.ts';
 import { thisMachine } from '../../../core/system/machine.ts';
 import { scratch } from '../../support/scratch.ts';
 import { makeTree, readTree } from '../../support/transfers.ts';

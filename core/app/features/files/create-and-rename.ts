@@ -1,4 +1,5 @@
 /** Making and renaming single entries. Neither replaces anything unless told to. */
+
 import { followsWindowsRules, isPlainName } from '../../../files/path-syntax.ts';
 import { legalOnWindows } from '../../../files/windows-names.ts';
 import { renameSafely } from '../../../history/gateway.ts';

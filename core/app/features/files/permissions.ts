@@ -1,12 +1,12 @@
 /** Permissions and owners. Links are left alone: changing one would change what it leads to. */
+
 import type { AttributeChanges, Attributes, FileSystem } from '../../../files/file-system.ts';
 import { listAll, type TreeNode, walkTree } from '../../../files/walk-tree.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError, hasCode } from '../../../wire/errors.ts';
 import type { AccessChange, TreeProgress } from './contract.ts';
 import { readStart } from './read-start.ts';
-import { type TreeCaller, trackTreeProgress } from './tally.ts';
-import { forEachTree } from './trees.ts';
+import { forEachTree, type TreeCaller, trackTreeProgress } from './trees.ts';
 
 /** Tens of thousands of accounts. */
 const MAX_ACCOUNT_FILE_BYTES = 2 * 1024 * 1024;

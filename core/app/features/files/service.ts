@@ -1,4 +1,4 @@
-import { trashAll } from '../../../history/trash.ts';
+import { trashAll } from '../../../history/gateway.ts';
 import { hostOfSite } from '../../../store/site-id.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';

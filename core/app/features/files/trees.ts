@@ -1,10 +1,36 @@
-import type { FileSystem } from '../../../files/file-system.ts';
-import { removeTree, type TreeNode, walkTree } from '../../../files/walk-tree.ts';
+import type { Attributes, FileSystem } from '../../../files/file-system.ts';
+import { walkTree } from '../../../files/walk-tree.ts';
+import { removeTreeAndConfirm } from '../../../history/gateway.ts';
 import { allFinished } from '../../../system/async.ts';
-import { escapeForDisplay } from '../../../text/escape.ts';
-import { HawserError } from '../../../wire/errors.ts';
+import type { HawserError } from '../../../wire/errors.ts';
+import type { Caller } from '../../rpc/service.ts';
+import { BATCH_MS } from './batches.ts';
 import type { TreeProgress } from './contract.ts';
-import { type TreeCaller, trackTreeProgress } from './tally.ts';
+
+/** Enough to show the pattern in what failed. */
+const MAX_FAILURES_KEPT = 20;
+
+export type TreeCaller = Pick<Caller<TreeProgress>, 'send' | 'signal'>;
+
+/** Counts work on a tree, and tells the caller now and then. */
+export function trackTreeProgress({ send }: TreeCaller) {
+  const progress: TreeProgress = { files: 0, folders: 0, bytes: 0, failed: 0, failures: [] };
+  let lastSent = Date.now();
+  return {
+    progress,
+    count({ kind, size }: Attributes): void {
+      if (kind === 'folder') progress.folders++;
+      else progress.files++;
+      if (kind === 'file') progress.bytes += size ?? 0;
+      if (Date.now() - lastSent < BATCH_MS) return;
+      lastSent = Date.now();
+      send({ ...progress, failures: [] });
+    },
+    onError(error: HawserError): void {
+      if (++progress.failed <= MAX_FAILURES_KEPT) progress.failures.push(error.toData());
+    },
+  };
+}
 
 /** Hides a long link's delay when thousands of files are selected. */
 const TREES_AT_ONCE = 8;
@@ -22,42 +48,6 @@ export async function forEachTree(paths: readonly string[], work: (path: string)
   await allFinished(Array.from({ length: TREES_AT_ONCE }, worker));
 }
 
-export async function removeAll(
-  files: FileSystem,
-  paths: readonly string[],
-  caller: TreeCaller,
-): Promise<TreeProgress> {
-  const { progress, count, onError } = trackTreeProgress(caller);
-  await forEachTree(paths, async (path) => {
-    let root: TreeNode | undefined;
-    let failed = false;
-    await removeTree(files, path, {
-      onRemoved(node) {
-        if (node.depth === 0) root = node;
-        else count(node);
-      },
-      onError(error) {
-        // Search results may hold both a folder and what is in it.
-        if (error.code === 'not-found') return;
-        failed = true;
-        onError(error);
-      },
-      signal: caller.signal,
-    });
-    if (failed) return;
-    // "No such file" was taken to mean "already gone". An object store goes on showing a folder that was removed.
-    if (root?.kind !== 'folder' && (await files.lstat(path).catch(() => undefined))) {
-      onError(
-        new HawserError(
-          'file-failure',
-          `${escapeForDisplay(path)} is still there: the server did not delete all of it.`,
-        ),
-      );
-    } else if (root) count(root);
-  });
-  return progress;
-}
-
 /** What a folder holds, by the sizes of its files. Only the folder itself is reached through a link. */
 export async function measure(files: FileSystem, path: string, caller: TreeCaller): Promise<TreeProgress> {
   const { progress, count, onError } = trackTreeProgress(caller);
@@ -66,5 +56,17 @@ export async function measure(files: FileSystem, path: string, caller: TreeCalle
     onError,
     signal: caller.signal,
   });
+  return progress;
+}
+
+export async function removeAll(
+  files: FileSystem,
+  paths: readonly string[],
+  caller: TreeCaller,
+): Promise<TreeProgress> {
+  const { progress, count, onError } = trackTreeProgress(caller);
+  await forEachTree(paths, (path) =>
+    removeTreeAndConfirm(files, path, { onRemoved: count, onError, signal: caller.signal }),
+  );
   return progress;
 }
