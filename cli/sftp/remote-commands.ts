@@ -1,6 +1,6 @@
 import { unescapeGlob } from '../../core/files/glob.ts';
 import { kindOfMode } from '../../core/files/sftp/attributes.ts';
-import { renameUnchecked } from '../../core/history/gateway.ts';
+import { renameUnchecked, sftpRemove, sftpRemoveDir, sftpRename } from '../../core/history/gateway.ts';
 import type { SftpAttributes } from '../../core/sftp/attributes.ts';
 import * as sftp from '../../core/sftp/messages.ts';
 import { SftpStatusError } from '../../core/sftp/status-error.ts';
@@ -34,7 +34,7 @@ export async function mkdir(call: Call): Promise<void> {
 
 export async function rmdir(call: Call): Promise<void> {
   const path = pathAt(call, 0);
-  await orFail(`remote rmdir "${path}"`, call.client.request(sftp.RemoveDir, { path }));
+  await orFail(`remote rmdir "${path}"`, sftpRemoveDir(call.client, path));
 }
 
 /** On other servers than OpenSSH, links need the care that the file system takes of them. */
@@ -43,10 +43,7 @@ export async function rename(call: Call): Promise<void> {
   const [from, to] = [pathAt(call, 0), pathAt(call, 1)];
   const replace = !call.flags.includes('l') && client.supports(sftp.PosixRename);
   if (!client.profile.sftpHas('refusesToReplace')) return renameUnchecked(files, from, to, { replace });
-  await orFail(
-    `remote rename "${from}" to "${to}"`,
-    client.request(replace ? sftp.PosixRename : sftp.Rename, { from, to }),
-  );
+  await orFail(`remote rename "${from}" to "${to}"`, sftpRename(client, from, to, replace));
 }
 
 export async function symlink(call: Call): Promise<void> {
@@ -78,7 +75,7 @@ async function forEachMatch(call: Call, pattern: string, act: (path: string) => 
 export function rm(call: Call): Promise<void> {
   return forEachMatch(call, call.operands[0] ?? '', (path) => {
     tell(call.session, `Removing ${path}`);
-    return orFail(`remote delete ${path}`, call.client.request(sftp.Remove, { path }));
+    return orFail(`remote delete ${path}`, sftpRemove(call.client, path));
   });
 }
 

@@ -285,10 +285,10 @@ export async function openInPlace(files: FileSystem, path: string, size: number 
 
 // Bare SFTP requests, for `hawser sftp`, which prints the server's own status as sftp(1) does
 
-export const sftpRemove = (client: SftpClient, path: string) => client.ask(sftp.Remove, { path });
-export const sftpRemoveDir = (client: SftpClient, path: string) => client.ask(sftp.RemoveDir, { path });
+export const sftpRemove = (client: SftpClient, path: string) => client.request(sftp.Remove, { path });
+export const sftpRemoveDir = (client: SftpClient, path: string) => client.request(sftp.RemoveDir, { path });
 export const sftpRename = (client: SftpClient, from: string, to: string, replace: boolean) =>
-  client.ask(replace ? sftp.PosixRename : sftp.Rename, { from, to });
+  client.request(replace ? sftp.PosixRename : sftp.Rename, { from, to });
 
 // Files that Hawser created itself, such as temporary files and recovery copies. No safety rule applies to them
 

@@ -1,16 +1,15 @@
 import type { FileConnection } from '../connections/file-connection.ts';
 import { userOfSite } from '../store/site-id.ts';
 import type { Confirmed } from '../sync/sync-run.ts';
-import type { Step, SyncRules } from '../sync/sync-types.ts';
 import { deferred, Mutex, onAbort } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
-import { journalFolder, pathsOn } from '../transfer/host-endpoints.ts';
-import { ProgressTracker } from '../transfer/progress-tracker.ts';
-import type { Outcome, Transfer } from '../transfer/transfer.ts';
+import { journalFolder } from '../transfer/host-endpoints.ts';
 import type { Conflict, ConflictReply, Note } from '../transfer/transfer-types.ts';
 import type { Throttle } from '../transfer/write/throttle.ts';
 import { type ErrorData, HawserError } from '../wire/errors.ts';
-import { type EndpointResolver, type Hosts, withHosts } from './job-endpoints.ts';
+import { type Hosts, withHosts } from './job-endpoints.ts';
+import { type JobContext, jobKindOf, type ProgressSource } from './job-kinds.ts';
+import { fieldsOf, type JobEvent, type JobState, transition } from './job-state.ts';
 import { type StoredJob, summaryOf } from './queue-store.ts';
 import type { JobLocation, JobReport, JobView, Move } from './queue-types.ts';
 import { Speedometer } from './speedometer.ts';
@@ -44,34 +43,40 @@ function deniedEnds({ from, to }: StoredJob, notes: Note[]): StoredJob['denied']
 
 /** One entry of the queue. Its runs and its tidying happen strictly one after the other. */
 export class Job {
+  /** The fields that describe its state are derived from `state`, and are written only by `dispatch`. */
   readonly stored: StoredJob;
   readonly #deps: JobDependencies;
   readonly #mutex = new Mutex();
   #stop = new AbortController();
-  #transfer: Pick<Transfer, 'progress' | 'report'> | undefined;
+  #transfer: ProgressSource | undefined;
   /** A sync's steps as the preview had them, which are good for its first run only. */
   #fresh: Confirmed['fresh'];
   #connections: FileConnection[] = [];
   #question: { conflict: Conflict & { id: number }; answer(reply: ConflictReply): void } | undefined;
   #speedometer = new Speedometer();
   #bytesPerSecond = 0;
-  #tidying = false;
+  #state: JobState;
 
-  constructor(stored: StoredJob, deps: JobDependencies, fresh?: Confirmed['fresh']) {
+  constructor(stored: StoredJob, state: JobState, deps: JobDependencies, fresh?: Confirmed['fresh']) {
     this.#fresh = fresh;
-    this.stored = stored;
+    this.#state = state;
+    this.stored = Object.assign(stored, fieldsOf(state));
     this.#deps = deps;
   }
 
+  get state(): JobState['name'] {
+    return this.#state.name;
+  }
+
   get view(): JobView {
-    const running = this.stored.status === 'running';
+    const running = this.state === 'running';
     const connection = this.#connections.map(({ state }) => state).find(({ status }) => status !== 'connected');
     return {
       ...summaryOf(this.stored),
       bytesPerSecond: running ? this.#bytesPerSecond : 0,
       conflict: running ? this.#question?.conflict : undefined,
       connection,
-      tidying: this.#tidying,
+      tidying: this.state === 'cleaning-up',
     };
   }
 
@@ -79,7 +84,9 @@ export class Job {
   get stalled(): boolean {
     const reconnecting = this.#connections.some(({ state }) => state.status === 'waiting');
     return (
-      reconnecting || this.stored.sync?.watch === true || (this.#question !== undefined && this.#bytesPerSecond === 0)
+      reconnecting ||
+      jobKindOf(this.stored).endless === true ||
+      (this.#question !== undefined && this.#bytesPerSecond === 0)
     );
   }
 
@@ -102,35 +109,25 @@ export class Job {
     this.#bytesPerSecond = this.#speedometer.read(progress.bytesSent);
   }
 
-  start(): void {
-    this.#tidying = false;
-    Object.assign(this.stored, { status: 'running', error: undefined, ended: undefined, denied: undefined });
-    this.#next((signal) => this.#run(signal));
+  /** Applies an event, if it is valid in the current state, and starts or stops work to match the new state. */
+  dispatch(event: JobEvent): void {
+    const previous = this.#state;
+    const state = transition(previous, event);
+    if (!state) return;
+    this.#state = state;
+    Object.assign(this.stored, fieldsOf(state));
+    if (state.name === previous.name) return;
+    if (state.name === 'paused') this.interrupt();
+    else if (state.name === 'cleaning-up') this.#next((signal) => this.#cleanUp(signal));
+    else if (state.name === 'running') {
+      this.stored.denied = undefined;
+      this.#next((signal) => this.#run(signal));
+    }
   }
 
   /** Ends the present run, or the tidying, and keeps what can be resumed. */
   interrupt(): void {
     this.#stop.abort();
-  }
-
-  /** Ends the present run and removes what it left. `untidy` stays set if the target cannot be reached for that. */
-  discard({ thenDismiss = false } = {}): void {
-    this.stored.untidy = true;
-    this.#tidying = true;
-    this.#next(async (signal) => {
-      const notes = await this.#holding(signal, (resolveEndpoint) => this.#discard(resolveEndpoint, signal)).catch(
-        () => undefined,
-      );
-      this.stored.untidy = notes ? undefined : true;
-      if (thenDismiss && notes?.length === 0 && !signal.aborted) this.stored.dismissed = true;
-      if (notes?.length) await this.#keepReport({ notes, notesLeftOut: 0 });
-      // An old file that could not be put back must not pass for a quiet cancel.
-      const failure = failureIn(notes ?? []);
-      if (failure && !signal.aborted)
-        Object.assign(this.stored, { status: 'failed', error: failure, dismissed: undefined });
-      if (this.#stop.signal === signal) this.#tidying = false;
-      this.#deps.onFolderChanged(this.stored.to.hostId, this.stored.to.folder);
-    });
   }
 
   answer(id: number, reply: ConflictReply): void {
@@ -148,28 +145,43 @@ export class Job {
     void this.#mutex.runExclusive(() => task(signal).finally(this.#deps.onChange));
   }
 
-  #holding<Value>(signal: AbortSignal, work: (resolveEndpoint: EndpointResolver) => Promise<Value>): Promise<Value> {
+  /** Calls `work`, and keeps the hosts that it uses connected until it ends. */
+  #withContext<Value>(signal: AbortSignal, work: (context: JobContext) => Promise<Value>): Promise<Value> {
+    const context: Omit<JobContext, 'resolveEndpoint'> = {
+      ...this.#deps,
+      job: this.stored,
+      signal,
+      journal: { folder: journalFolder(this.#deps.machine), job: this.stored.id, retryable: true },
+      takePreview: () => {
+        const fresh = this.#fresh;
+        this.#fresh = undefined;
+        return fresh;
+      },
+      track: (source) => {
+        this.#transfer = source;
+      },
+      ask: (conflict) => this.#ask(conflict, signal),
+    };
     return withHosts(
       { ...this.#deps, onConnection: (connection) => this.#connections.push(connection) },
       signal,
-      work,
+      (resolveEndpoint) => work({ ...context, resolveEndpoint }),
     ).finally(() => {
       this.#connections = [];
+      this.#question = undefined;
     });
   }
 
-  #journal() {
-    return { folder: journalFolder(this.#deps.machine), job: this.stored.id, retryable: true };
-  }
-
-  async #discard(resolveEndpoint: EndpointResolver, signal: AbortSignal): Promise<Note[]> {
-    const { from, to, sync } = this.stored;
-    const at = (place: JobLocation) => ({ id: '', open: async () => (await resolveEndpoint(place)).open(signal) });
-    const { discardTransfer } = await import('../transfer/transfer.ts');
-    const notes = await discardTransfer(at(to), this.#journal(), signal);
-    if (!sync?.rules.twoWay) return notes;
-    const { journalOn } = await import('../sync/apply.ts');
-    return [...notes, ...(await discardTransfer(at(from), journalOn('source', this.#journal()), signal))];
+  async #cleanUp(signal: AbortSignal): Promise<void> {
+    const notes = await this.#withContext(signal, jobKindOf(this.stored).cleanUp).catch(() => undefined);
+    if (notes?.length) await this.#keepReport({ notes, notesLeftOut: 0 });
+    const error = failureIn(notes ?? []);
+    if (error && !signal.aborted) this.dispatch({ type: 'cleanup-failed', error });
+    else if (this.#stop.signal === signal) {
+      const outcome = !notes ? 'unreachable' : notes.length === 0 && !signal.aborted ? 'clean' : 'reported';
+      this.dispatch({ type: 'cleanup-ended', outcome });
+    }
+    this.#deps.onFolderChanged(this.stored.to.hostId, this.stored.to.folder);
   }
 
   async #run(signal: AbortSignal): Promise<void> {
@@ -177,81 +189,20 @@ export class Job {
     try {
       this.#speedometer = new Speedometer();
       this.#bytesPerSecond = 0;
-      const { sync } = stored;
-      const outcome = await this.#holding(signal, (resolveEndpoint) =>
-        sync ? this.#sync(resolveEndpoint, signal, sync.rules) : this.#copy(resolveEndpoint, signal),
-      );
+      const outcome = await this.#withContext(signal, jobKindOf(stored).run);
       this.sample();
       stored.suggestCautious = (outcome.suggestCautious && stored.to.hostId !== undefined) || undefined;
       stored.mayFitInPlace = outcome.notes.some((note) => note.mayFitInPlace) || undefined;
       await this.#keepReport(outcome);
       if (outcome.stopped) throw outcome.stopped;
-      const failure = failureIn(outcome.notes);
-      Object.assign(stored, { progress: outcome.progress, error: failure, denied: deniedEnds(stored, outcome.notes) });
-      // A pause that came too late changes nothing.
-      if (this.#stop.signal === signal)
-        Object.assign(stored, { status: failure ? 'failed' : 'done', ended: Date.now() });
+      Object.assign(stored, { progress: outcome.progress, denied: deniedEnds(stored, outcome.notes) });
+      // A different signal means that a cancel or a new run has superseded this one.
+      if (this.#stop.signal === signal) this.dispatch({ type: 'run-ended', error: failureIn(outcome.notes) });
     } catch (thrown) {
-      const error = HawserError.from(thrown).toData();
-      if (!signal.aborted) Object.assign(stored, { status: 'failed', error, ended: Date.now() });
+      if (!signal.aborted) this.dispatch({ type: 'run-ended', error: HawserError.from(thrown).toData() });
     }
     this.#transfer = undefined;
     this.#deps.onFolderChanged(this.stored.to.hostId, this.stored.to.folder);
-  }
-
-  async #copy(resolveEndpoint: EndpointResolver, signal: AbortSignal): Promise<Outcome> {
-    const { from, to, paths, move, dropped, options } = this.stored;
-    const { throttle, onFolderChanged, onMoved, machine } = this.#deps;
-    const [source, target] = [await resolveEndpoint(from), await resolveEndpoint(to)];
-    const { Transfer } = await import('../transfer/transfer.ts');
-    const transfer = new Transfer({
-      source,
-      target,
-      items: paths.map((path) => ({ from: path, to: to.folder, into: true })),
-      // What is moved should look as it did. A browser tells the times of what is dropped, but not the modes.
-      options: {
-        ...options,
-        move,
-        preserve: !dropped && (options.preserve || move),
-        keepTimes: dropped,
-        verify: source.verify || target.verify,
-      },
-      journal: this.#journal(),
-      throttle,
-      ask: (conflict) => this.#ask(conflict, signal),
-      onChanged(change) {
-        onFolderChanged(to.hostId, pathsOn(to.hostId, machine).parent(change.to));
-        if (move) onFolderChanged(from.hostId, pathsOn(from.hostId, machine).parent(change.from));
-        if (move && from.hostId === to.hostId) onMoved({ host: to.hostId, from: change.from, to: change.to });
-      },
-    });
-    this.#transfer = transfer;
-    return transfer.run(signal).finally(() => {
-      this.#question = undefined;
-    });
-  }
-
-  async #sync(resolveEndpoint: EndpointResolver, signal: AbortSignal, rules: SyncRules): Promise<Outcome> {
-    const { from, to, paths, sync } = this.stored;
-    const { throttle, onFolderChanged, machine } = this.#deps;
-    const { runSyncJob, specOf } = await import('./sync-job.ts');
-    const spec = await specOf({ source: from, target: to, rules }, resolveEndpoint, machine);
-    const confirmed = { confirmations: paths, fresh: this.#fresh };
-    const tracker = new ProgressTracker();
-    this.#fresh = undefined;
-    this.#transfer = tracker;
-    this.stored.progress = { ...tracker.progress };
-    function onDone({ changes }: Step, path: string) {
-      const { hostId } = changes === 'source' ? from : to;
-      onFolderChanged(hostId, pathsOn(hostId, machine).parent(path));
-    }
-    return runSyncJob(
-      spec,
-      { tracker, journal: this.#journal(), throttle, onDone, inPlace: this.stored.options.inPlace },
-      signal,
-      confirmed,
-      sync?.watch,
-    );
   }
 
   #ask(conflict: Conflict, signal: AbortSignal): Promise<ConflictReply> {

@@ -14,6 +14,8 @@ import { Throttle } from '../transfer/write/throttle.ts';
 import { HawserError } from '../wire/errors.ts';
 import { Job, type JobDependencies } from './job.ts';
 import type { Hosts } from './job-endpoints.ts';
+import { jobKindOf } from './job-kinds.ts';
+import { restoredState } from './job-state.ts';
 import { QueueStore, type StoredJob } from './queue-store.ts';
 import type { JobLocation, JobReport, JobRequest, JobStatus, JobSummary, JobView, Move } from './queue-types.ts';
 
@@ -130,7 +132,7 @@ export class TransferQueue {
     };
     // Saved before it runs, so that a crash cannot leave files that no job knows of.
     await this.#store.save([stored]).catch(reportStoreError);
-    this.#jobs.push(new Job(stored, this.#deps, fresh));
+    this.#jobs.push(new Job(stored, { name: 'waiting' }, this.#deps, fresh));
     void this.#update();
     return id;
   }
@@ -150,28 +152,19 @@ export class TransferQueue {
     return job.view;
   }
 
-  /** Without an id, all. */
+  /** Without an id, pauses all jobs. */
   pause(id?: string): Promise<void> {
-    for (const job of this.#select(id, 'waiting', 'running')) {
-      job.stored.status = 'paused';
-      job.interrupt();
-    }
-    return this.#update();
+    return this.#dispatch(this.#select(id), 'pause');
   }
 
   resume(id?: string): Promise<void> {
-    for (const job of this.#select(id, 'paused')) job.stored.status = 'waiting';
-    return this.#update();
+    return this.#dispatch(this.#select(id), 'resume');
   }
 
   /** Runs a failed job again for what is missing, or stops waiting for a host. */
   retry(id: string): Promise<void> {
     for (const job of this.#select(id, 'running', 'cancelled')) job.retryConnections();
-    for (const { stored } of this.#select(id, 'failed')) {
-      Object.assign(stored, { status: 'waiting', error: undefined, ended: undefined, untidy: undefined });
-    }
-    for (const job of this.#select(id, 'cancelled')) if (job.stored.untidy && !job.view.tidying) job.discard();
-    return this.#update();
+    return this.#dispatch(this.#select(id), 'retry');
   }
 
   /** Runs a failed job again, as root at the ends where it was denied. It stays so, after a restart too. */
@@ -191,22 +184,12 @@ export class TransferQueue {
   }
 
   cancel(id: string): Promise<void> {
-    for (const job of this.#select(id, 'waiting', 'running', 'paused')) {
-      Object.assign(job.stored, { status: 'cancelled', ended: Date.now() });
-      job.discard();
-    }
-    return this.#update();
+    return this.#dispatch(this.#select(id), 'cancel');
   }
 
-  /** Moves a job that has ended to the history. Without an id, all that need no attention. */
-  async dismiss(id?: string): Promise<void> {
-    const jobs = id === undefined ? this.#finished() : this.#select(id, 'done', 'cancelled', 'failed');
-    for (const job of jobs) {
-      // A failed job stays in sight until what it left is cleared, unless it is dismissed a second time.
-      if (job.stored.status === 'failed' && !job.stored.untidy) job.discard({ thenDismiss: true });
-      else job.stored.dismissed = true;
-    }
-    await this.#update();
+  /** Moves a job that has ended to the history. Without an id, moves all that need no attention. */
+  dismiss(id?: string): Promise<void> {
+    return this.#dispatch(id === undefined ? this.#finished() : this.#select(id), 'dismiss');
   }
 
   /** Puts a job ahead of another, or last. */
@@ -253,25 +236,29 @@ export class TransferQueue {
   }
 
   async #load(): Promise<void> {
-    for (const stored of await this.#store.claim()) {
-      if (isUnfinished(stored.status)) stored.status = 'paused';
-      this.#jobs.push(new Job(stored, this.#deps));
-    }
-    for (const { stored } of this.#finished()) stored.dismissed = true;
-    await this.#update();
+    for (const stored of await this.#store.claim()) this.#jobs.push(new Job(stored, restoredState(stored), this.#deps));
+    await this.dismiss();
   }
 
+  #dispatch(jobs: Job[], type: 'pause' | 'resume' | 'retry' | 'cancel' | 'dismiss'): Promise<void> {
+    for (const job of jobs) job.dispatch({ type });
+    return this.#update();
+  }
+
+  /** The visible jobs with this id and one of these statuses. Leaving either out matches all. */
   #select(id: string | undefined, ...statuses: JobStatus[]): Job[] {
     const isMeant = (stored: StoredJob) => (id === undefined || stored.id === id) && !stored.dismissed;
-    return this.#jobs.filter(({ stored }) => isMeant(stored) && statuses.includes(stored.status));
+    return this.#jobs.filter(
+      ({ stored }) => isMeant(stored) && (statuses.length === 0 || statuses.includes(stored.status)),
+    );
   }
 
   #finished(): Job[] {
-    return this.#select(undefined, 'done', 'cancelled').filter(({ stored }) => !stored.untidy);
+    return this.#select(undefined, 'done', 'cancelled').filter(({ state }) => state === 'ended');
   }
 
   #update(): Promise<void> {
-    for (const { stored } of this.#finished().slice(0, -MAX_FINISHED_SHOWN)) stored.dismissed = true;
+    for (const job of this.#finished().slice(0, -MAX_FINISHED_SHOWN)) job.dispatch({ type: 'dismiss' });
     this.#startWaiting();
     this.changed.emit();
     this.#tickSoon();
@@ -283,8 +270,8 @@ export class TransferQueue {
     for (const job of this.#closed ? [] : this.#select(undefined, 'waiting')) {
       const sharing = busy.filter((other) => hostPairOf(other) === hostPairOf(job));
       const full = busy.length >= MAX_RUNNING || sharing.length >= MAX_RUNNING_PER_HOST_PAIR;
-      if (full && !job.stored.sync?.watch) continue;
-      job.start();
+      if (full && !jobKindOf(job.stored).endless) continue;
+      job.dispatch({ type: 'start' });
       if (!job.stalled) busy.push(job);
     }
   }
@@ -295,7 +282,7 @@ export class TransferQueue {
       this.#nextSave = undefined;
       const jobs = this.#jobs;
       if (jobs.length === 0) return;
-      const gone = new Set(jobs.filter((job) => job.stored.dismissed && !job.view.tidying));
+      const gone = new Set(jobs.filter(({ state }) => state === 'dismissed'));
       const isOver = ({ status, dismissed }: StoredJob) => dismissed || status === 'done' || status === 'cancelled';
       const saved = jobs.map(({ stored }) => (isOver(stored) ? { ...stored, paths: [] } : stored));
       await this.#store.save(saved).catch(reportStoreError);
@@ -319,6 +306,6 @@ export class TransferQueue {
     this.#startWaiting();
     this.changed.emit();
     if (running.length > 0 && ++this.#ticks % TICKS_PER_SAVE === 0) void this.#save();
-    if (running.length > 0 || this.#jobs.some((job) => job.view.tidying)) this.#tickSoon();
+    if (running.length > 0 || this.#jobs.some(({ state }) => state === 'cleaning-up')) this.#tickSoon();
   }
 }
