@@ -32,7 +32,7 @@ export class SshClient implements SessionOpener {
   readonly keepAlive: KeepAlive;
   /** The kinds of channel that the server may open, because we have asked it to forward something. */
   readonly accepts = new Map<string, (details: Buffer) => ChannelFactory | Promise<ChannelFactory>>();
-  readonly #carefulStarts: DropbearSessionStarter | undefined;
+  readonly #dropbearStarter: DropbearSessionStarter | undefined;
   #subsystems = 0;
 
   constructor(transport: Transport, handshake: Handshake, options: ClientOptions = {}) {
@@ -41,7 +41,7 @@ export class SshClient implements SessionOpener {
     this.transport = transport;
     this.handshake = handshake;
     this.profile = new ServerProfile({ serverVersion: handshake.peerVersion, learned: options.learned });
-    if (this.profile.has('dropsStartingSessions')) this.#carefulStarts = new DropbearSessionStarter();
+    if (this.profile.has('dropsStartingSessions')) this.#dropbearStarter = new DropbearSessionStarter();
     this.multiplexer = new Multiplexer(transport, {
       maxChannels: MAX_CHANNELS,
       request(name, details) {
@@ -76,7 +76,7 @@ export class SshClient implements SessionOpener {
       }
       return session;
     };
-    return this.#carefulStarts ? this.#carefulStarts.start(request, start) : start();
+    return this.#dropbearStarter ? this.#dropbearStarter.start(request, start) : start();
   }
 
   /** A TCP connection made by the server (RFC 4254 §7.2). */

@@ -38,33 +38,39 @@ export interface ChannelParent {
   roundTrip(): number;
 }
 
+/** In the last two states, the stream stays readable until its reader has taken all the data that arrived. */
+type ChannelState =
+  | { status: 'open' }
+  /** We have sent CLOSE, and may send nothing more. The peer's CLOSE has not arrived. */
+  | { status: 'closing' }
+  /** Both sides have sent CLOSE. */
+  | { status: 'closed' }
+  | { status: 'connection-ended'; failure: HawserError };
+
 export class Channel extends Duplex {
   /** Settles when the channel is gone: undefined after an orderly close, else why the connection ended. */
   readonly whenClosed: Promise<HawserError | undefined>;
   readonly #parent: ChannelParent;
-  readonly #window: ReceiveWindow;
-  readonly #inlet: ReceiveBuffer;
-  readonly #answers = new ReplyQueue();
+  readonly #receiveWindow: ReceiveWindow;
+  readonly #received: ReceiveBuffer;
+  readonly #outgoingReplies = new ReplyQueue();
   readonly #unsent = new ByteQueue();
-  readonly #unsentErrors = new ByteQueue();
-  readonly #replies: Deferred<boolean | undefined>[] = [];
+  readonly #unsentStderr = new ByteQueue();
+  readonly #awaitedReplies: Deferred<boolean | undefined>[] = [];
   readonly #whenClosed = deferred<HawserError | undefined>();
-  readonly #credit: SendWindow;
+  readonly #sendWindow: SendWindow;
   #sentBytes = 0;
   #onSent: ((error?: Error) => void) | undefined;
-  #onErrorsSent: ((error?: Error) => void) | undefined;
-  /** Once true, nothing more may be sent. */
-  #closeSent = false;
-  /** Set when the channel is gone. The stream lives on until its reader has had everything. */
-  #ending: { failure?: HawserError } | undefined;
+  #onStderrSent: ((error?: Error) => void) | undefined;
+  #state: ChannelState = { status: 'open' };
 
   constructor(parent: ChannelParent) {
     super({ allowHalfOpen: true, readableHighWaterMark: parent.policy.maxPacket, writableHighWaterMark: 256 * 1024 });
     this.whenClosed = this.#whenClosed.promise;
     this.#parent = parent;
-    this.#credit = new SendWindow(parent.peer.window, () => this.#hasUnsent && parent.schedule(this));
-    this.#window = new ReceiveWindow(parent.policy);
-    this.#inlet = new ReceiveBuffer(this, (bytes) => this.grantCredit(bytes));
+    this.#sendWindow = new SendWindow(parent.peer.window, () => this.#hasUnsent && parent.schedule(this));
+    this.#receiveWindow = new ReceiveWindow(parent.policy);
+    this.#received = new ReceiveBuffer(this, (bytes) => this.grantCredit(bytes));
     // A lost connection fails every channel at once, and must not crash a program that listens on only some.
     this.on('error', () => {});
     this.once('end', () => this.#finishIfDrained());
@@ -72,7 +78,7 @@ export class Channel extends Duplex {
 
   /** Whether the peer has closed the channel, so that nothing more can be asked on it. */
   get closedByPeer(): boolean {
-    return this.#ending !== undefined && !this.#ending.failure;
+    return this.#state.status === 'closed';
   }
 
   /** How much of what was written has gone into packets. The rest is still in its writer's memory. */
@@ -82,10 +88,10 @@ export class Channel extends Duplex {
 
   /** Resolves with whether the peer agreed, or with undefined if the channel closes first. */
   async request(name: string, details: Buffer = NO_DETAILS): Promise<boolean | undefined> {
-    if (this.#ending?.failure) throw this.#ending.failure;
-    if (this.#closeSent) return undefined;
+    if (this.#state.status === 'connection-ended') throw this.#state.failure;
+    if (this.#state.status !== 'open') return undefined;
     const reply = deferred<boolean | undefined>();
-    this.#replies.push(reply);
+    this.#awaitedReplies.push(reply);
     this.#send(ChannelRequest.encode({ channel: this.#parent.peer.id, name, wantReply: true, details }));
     return reply.promise;
   }
@@ -97,7 +103,7 @@ export class Channel extends Duplex {
 
   /** Whether the peer has said that no more data will come. */
   protected get peerEnded(): boolean {
-    return !this.#inlet.open;
+    return !this.#received.open;
   }
 
   /** A request from the peer. Returns whether it was carried out. */
@@ -106,11 +112,11 @@ export class Channel extends Duplex {
   }
 
   /** A reply that no request was waiting for. Some servers answer requests that asked for none. */
-  protected onStrayReply(_agreed: boolean): void {}
+  protected onUnexpectedReply(_agreed: boolean): void {}
 
   /** Stops waiting for replies that the peer will never send, which would otherwise take those of later requests. */
   protected forgetReplies(): void {
-    for (const reply of this.#replies.splice(0)) reply.resolve(undefined);
+    for (const reply of this.#awaitedReplies.splice(0)) reply.resolve(undefined);
   }
 
   /** Data on a second stream, for which `grantCredit` is owed. */
@@ -119,22 +125,22 @@ export class Channel extends Duplex {
   }
 
   protected grantCredit(takenBytes: number): void {
-    this.#addToWindow(this.#window.taken(takenBytes, performance.now(), this.#parent.roundTrip()));
+    this.#addToWindow(this.#receiveWindow.taken(takenBytes, performance.now(), this.#parent.roundTrip()));
   }
 
-  /** For a channel that was opened `muted`. */
-  unmute(): void {
+  /** For a channel that was opened `zeroWindow`. */
+  openWindow(): void {
     this.#addToWindow(firstWindow(this.#parent.policy));
   }
 
   /** For a channel whose window is narrow. */
   widen(): void {
-    this.#addToWindow(this.#window.widen());
+    this.#addToWindow(this.#receiveWindow.widen());
   }
 
   /** See `SendWindow.holdBack`. */
   holdBack(bytes: number): void {
-    this.#credit.holdBack(bytes);
+    this.#sendWindow.holdBack(bytes);
   }
 
   #addToWindow(bytesToAdd: number): void {
@@ -142,7 +148,7 @@ export class Channel extends Duplex {
   }
 
   #send(payload: Buffer): void {
-    if (!this.#closeSent) this.#parent.send(payload);
+    if (this.#state.status === 'open') this.#parent.send(payload);
   }
 
   /** For the multiplexer: a message for this channel. */
@@ -150,36 +156,38 @@ export class Channel extends Duplex {
     switch (payload[0]) {
       case ChannelData.type: {
         const { data } = ChannelData.decode(payload);
-        this.#window.arrived(data.length);
+        this.#receiveWindow.arrived(data.length);
         handOver(data);
-        if (data.length > 0) this.#inlet.put(data);
+        if (data.length > 0) this.#received.put(data);
         break;
       }
       case ExtendedData.type: {
         const { stream, data } = ExtendedData.decode(payload);
-        this.#window.arrived(data.length);
+        this.#receiveWindow.arrived(data.length);
         if (data.length > 0) this.onExtendedData(stream, data);
         break;
       }
       case WindowAdjust.type:
-        this.#credit.add(WindowAdjust.decode(payload).bytesToAdd);
+        this.#sendWindow.add(WindowAdjust.decode(payload).bytesToAdd);
         if (this.#hasUnsent) this.#parent.schedule(this);
         break;
       case ChannelEof.type:
-        this.#inlet.end();
+        ChannelEof.decode(payload);
+        this.#received.end();
         break;
       case ChannelRequest.type: {
         const { name, wantReply, details } = ChannelRequest.decode(payload);
-        this.#answers.add(this.onRequest(name, details), (done) => {
+        this.#outgoingReplies.add(this.onRequest(name, details), (done) => {
           if (wantReply) this.#send((done ? ChannelSuccess : ChannelFailure).encode({ channel: this.#parent.peer.id }));
         });
         break;
       }
       default: {
         const agreed = payload[0] === ChannelSuccess.type;
-        const reply = this.#replies.shift();
+        (agreed ? ChannelSuccess : ChannelFailure).decode(payload);
+        const reply = this.#awaitedReplies.shift();
         if (reply) reply.resolve(agreed);
-        else this.onStrayReply(agreed);
+        else this.onUnexpectedReply(agreed);
       }
     }
   }
@@ -187,36 +195,36 @@ export class Channel extends Duplex {
   /** For the multiplexer: sends one packet of data if it may, and returns whether it could send another. */
   sendData(): boolean {
     const { id, maxPacket } = this.#parent.peer;
-    const unsent = this.#unsentErrors.length > 0 ? this.#unsentErrors : this.#unsent;
-    const length = Math.min(unsent.length, this.#credit.room, maxPacket, MAX_SENT_DATA_BYTES);
-    if (length === 0 || this.#closeSent) return false;
-    this.#credit.spend(length);
+    const unsent = this.#unsentStderr.length > 0 ? this.#unsentStderr : this.#unsent;
+    const length = Math.min(unsent.length, this.#sendWindow.room, maxPacket, MAX_SENT_DATA_BYTES);
+    if (length === 0 || this.#state.status !== 'open') return false;
+    this.#sendWindow.spend(length);
     if (unsent === this.#unsent) this.#sentBytes += length;
     const head =
       unsent === this.#unsent
         ? ChannelDataHead.encode({ channel: id, length })
         : ExtendedDataHead.encode({ channel: id, stream: STDERR_STREAM, length });
     this.#parent.send(head, ...unsent.takeChunks(length));
-    if (this.#unsentErrors.length === 0) this.#finishErrors();
+    if (this.#unsentStderr.length === 0) this.#finishStderrWrite();
     if (this.#unsent.length === 0) this.#finishWrite();
-    return this.#hasUnsent && this.#credit.room > 0;
+    return this.#hasUnsent && this.#sendWindow.room > 0;
   }
 
   get #hasUnsent(): boolean {
-    return this.#unsent.length + this.#unsentErrors.length > 0;
+    return this.#unsent.length + this.#unsentStderr.length > 0;
   }
 
   /** As `_writev`, for the error stream, which shares the window. */
-  protected writeErrors(writes: { chunk: Buffer }[], callback: (error?: Error) => void): void {
-    for (const { chunk } of writes) this.#unsentErrors.push(chunk);
-    this.#onErrorsSent = callback;
-    if (this.#unsentErrors.length === 0) this.#finishErrors();
+  protected writeStderr(writes: { chunk: Buffer }[], callback: (error?: Error) => void): void {
+    for (const { chunk } of writes) this.#unsentStderr.push(chunk);
+    this.#onStderrSent = callback;
+    if (this.#unsentStderr.length === 0) this.#finishStderrWrite();
     else this.#parent.schedule(this);
   }
 
-  #finishErrors(error?: Error): void {
-    const onSent = this.#onErrorsSent;
-    this.#onErrorsSent = undefined;
+  #finishStderrWrite(error?: Error): void {
+    const onSent = this.#onStderrSent;
+    this.#onStderrSent = undefined;
     onSent?.(error);
   }
 
@@ -229,36 +237,39 @@ export class Channel extends Duplex {
   /** For the multiplexer: the peer has closed the channel, or the connection has ended with `failure`. */
   detach(failure?: HawserError): void {
     this.#sendClose();
-    this.#ending = { failure };
-    for (const reply of this.#replies.splice(0)) {
+    this.#state = failure ? { status: 'connection-ended', failure } : { status: 'closed' };
+    for (const reply of this.#awaitedReplies.splice(0)) {
       if (failure) reply.reject(failure);
       else reply.resolve(undefined);
     }
     this.#whenClosed.resolve(failure);
-    if (!failure) this.#inlet.end();
+    if (!failure) this.#received.end();
     this.#finishIfDrained();
   }
 
   #sendClose(): void {
+    if (this.#state.status !== 'open') return;
     this.#send(ChannelClose.encode({ channel: this.#parent.peer.id }));
-    this.#closeSent = true;
+    // A failure to send ends the connection, which has changed the state already.
+    if (this.#state.status === 'open') this.#state = { status: 'closing' };
   }
 
   #finishIfDrained(): void {
-    if (!this.#ending || this.destroyed) return;
+    const state = this.#state;
+    if (state.status === 'open' || state.status === 'closing' || this.destroyed) return;
     if (this.readableEnded) this.destroy();
-    else if (this.#inlet.open && this.#inlet.drained) this.destroy(this.#ending.failure);
+    else if (state.status === 'connection-ended' && this.#received.open && this.#received.drained) this.destroy(state.failure);
   }
 
   override read(size?: number): unknown {
     const data: unknown = super.read(size);
     // A failure waits behind the data, and only here can we see that the last of it has been read.
-    if (this.#ending?.failure) process.nextTick(() => this.#finishIfDrained());
+    if (this.#state.status === 'connection-ended') process.nextTick(() => this.#finishIfDrained());
     return data;
   }
 
   override _read(): void {
-    this.#inlet.want();
+    this.#received.want();
   }
 
   override _writev(writes: { chunk: Buffer }[], callback: (error?: Error) => void): void {
@@ -275,11 +286,11 @@ export class Channel extends Duplex {
 
   override _destroy(error: Error | null, callback: (error: Error | null) => void): void {
     this.#sendClose();
-    this.#credit.letGo();
-    const cause =
-      error ?? this.#ending?.failure ?? new HawserError('closed', 'The channel closed before all was sent.');
+    this.#sendWindow.letGo();
+    const failure = this.#state.status === 'connection-ended' ? this.#state.failure : undefined;
+    const cause = error ?? failure ?? new HawserError('closed', 'The channel closed before all was sent.');
     this.#finishWrite(cause);
-    this.#finishErrors(cause);
+    this.#finishStderrWrite(cause);
     callback(error);
   }
 }

@@ -36,7 +36,7 @@ const BREAK_MS = 1000;
  */
 const START_WAIT_MS = 500;
 /** For a server that is known to answer, and is more likely to be busy. */
-const PATIENT_START_WAIT_MS = 5000;
+const LONG_START_WAIT_MS = 5000;
 
 /** Backspace sends DEL (VERASE, RFC 4254 §8), and erases by IUTF8 (RFC 8160). The rest is the server's default. */
 function terminalModes(profile: ServerProfile, utf8: boolean): Buffer {
@@ -45,10 +45,17 @@ function terminalModes(profile: ServerProfile, utf8: boolean): Buffer {
   return modes.byte(0).finish();
 }
 
+type StartState =
+  | { status: 'requested' }
+  /** The program has produced output or exited, but the server has not replied to the request for it. */
+  | { status: 'unconfirmed' }
+  | { status: 'confirmed' }
+  | { status: 'refused'; refusal: HawserError };
+
 interface StartWait {
   /** Undefined to wait for the answer however long it takes. */
   waitMs: number | undefined;
-  notices: boolean;
+  sentNoReplyRequests: boolean;
   refusal: HawserError;
 }
 
@@ -65,22 +72,21 @@ class ClientSession extends Channel implements Session {
   readonly stderr: Readable;
   readonly exit: Promise<Exit>;
   hasTerminal = false;
-  readonly #errors: ReceiveBuffer;
+  readonly #stderrBuffer: ReceiveBuffer;
   readonly connectionEnded: AbortSignal;
   readonly #firstOutput = deferred();
-  readonly #strayAgreement = deferred();
+  readonly #unexpectedSuccess = deferred();
   #exit: Exit = { kind: 'unknown' };
-  /** `unanswered`: the program has shown that it runs, and the server has not answered the request for it. */
-  #start: 'asked' | 'unanswered' | 'answered' | { refusal: HawserError } = 'asked';
+  #start: StartState = { status: 'requested' };
 
   constructor(parent: ChannelParent, connectionEnded: AbortSignal) {
     super(parent);
     this.connectionEnded = connectionEnded;
-    this.stderr = new Readable({ read: () => this.#errors.want() });
-    this.#errors = new ReceiveBuffer(this.stderr, (bytes) => this.grantCredit(bytes));
+    this.stderr = new Readable({ read: () => this.#stderrBuffer.want() });
+    this.#stderrBuffer = new ReceiveBuffer(this.stderr, (bytes) => this.grantCredit(bytes));
     this.exit = this.whenClosed.then((failure) => {
-      this.#errors.end();
-      if (typeof this.#start === 'object') throw this.#start.refusal;
+      this.#stderrBuffer.end();
+      if (this.#start.status === 'refused') throw this.#start.refusal;
       // Appliances hang up in place of closing the channel, which loses nothing once output and status are in.
       const whole = this.peerEnded && this.#exit.kind !== 'unknown';
       if (failure && (!whole || hasCode(failure.cause, 'protocol'))) throw failure;
@@ -90,52 +96,52 @@ class ClientSession extends Channel implements Session {
   }
 
   /**
-   * Waits for the answer to the request for a program, or for a sign that none will come. `notices` tells that requests
+   * Waits for the answer to the request for a program, or for a sign that none will come. `sentNoReplyRequests` tells that requests
    * which want no reply went before it. Resolves as `request` does.
    */
-  async waitForStart(answer: Promise<boolean | undefined>, { waitMs, notices, refusal }: StartWait) {
-    const verdict = answer.then(async (agreed) => {
+  async waitForStart(answer: Promise<boolean | undefined>, { waitMs, sentNoReplyRequests, refusal }: StartWait) {
+    const reply = answer.then(async (agreed) => {
       // The refusal may be meant for one of those, and the real answer be yet to come.
-      if (agreed === false && notices) return within(START_WAIT_MS, this.#strayAgreement.promise);
+      if (agreed === false && sentNoReplyRequests) return within(START_WAIT_MS, this.#unexpectedSuccess.promise);
       return agreed;
     });
-    verdict.then(
+    reply.then(
       (agreed) => {
-        if (agreed !== undefined) this.#start = agreed ? 'answered' : { refusal };
+        if (agreed !== undefined) this.#start = agreed ? { status: 'confirmed' } : { status: 'refused', refusal };
         if (agreed === false) this.destroy(refusal);
       },
       () => {},
     );
-    if (waitMs === undefined) return verdict;
-    const settled = verdict.then(
+    if (waitMs === undefined) return reply;
+    const settled = reply.then(
       () => {},
       () => {},
     );
     // A refusal that came along with the output is taken first.
     const output = this.#firstOutput.promise.then(() => setImmediate());
-    const heard = await within(waitMs, Promise.race([output, settled]));
-    return !heard || this.#start === 'unanswered' || verdict;
+    const responded = await within(waitMs, Promise.race([output, settled]));
+    return !responded || this.#start.status === 'unconfirmed' || reply;
   }
 
   override receive(payload: Buffer): void {
-    if (payload[0] === ChannelData.type || payload[0] === ExtendedData.type) this.#noteSignOfLife();
+    if (payload[0] === ChannelData.type || payload[0] === ExtendedData.type) this.#markRunning();
     super.receive(payload);
   }
 
-  #noteSignOfLife(): void {
-    if (this.#start !== 'asked') return;
-    this.#start = 'unanswered';
+  #markRunning(): void {
+    if (this.#start.status !== 'requested') return;
+    this.#start = { status: 'unconfirmed' };
     this.#firstOutput.resolve();
   }
 
-  protected override onStrayReply(agreed: boolean): void {
-    if (agreed) this.#strayAgreement.resolve();
+  protected override onUnexpectedReply(agreed: boolean): void {
+    if (agreed) this.#unexpectedSuccess.resolve();
   }
 
   /** An answer to a later request must not pass for the answer to the start. */
   #beforeRequest(): void {
-    if (this.#start !== 'unanswered') return;
-    this.#start = 'answered';
+    if (this.#start.status !== 'unconfirmed') return;
+    this.#start = { status: 'confirmed' };
     this.forgetReplies();
   }
 
@@ -155,7 +161,7 @@ class ClientSession extends Channel implements Session {
   }
 
   protected override onExtendedData(stream: number, data: Buffer): void {
-    if (stream === STDERR_STREAM) this.#errors.put(data);
+    if (stream === STDERR_STREAM) this.#stderrBuffer.put(data);
     else super.onExtendedData(stream, data);
   }
 
@@ -165,7 +171,7 @@ class ClientSession extends Channel implements Session {
       const { signal, coreDumped, message } = ExitSignalDetails.decode(details);
       this.#exit = { kind: 'signal', signal: escapeForDisplay(signal), coreDumped, message: escapeForDisplay(message) };
     } else return false;
-    this.#noteSignOfLife();
+    this.#markRunning();
     return true;
   }
 }
@@ -182,7 +188,7 @@ function describe(program: Program): string {
 }
 
 /** `details.dropped` says whether the program had been asked for by then. */
-function dropped(peerName: string, program: Program, when: 'unasked' | 'asked'): HawserError {
+function droppedError(peerName: string, program: Program, when: 'unasked' | 'asked'): HawserError {
   const text =
     when === 'asked'
       ? `${peerName} closed the channel without saying whether it started ${describe(program)}, which may have run.`
@@ -198,17 +204,17 @@ export async function openSession(
 ): Promise<Session & Channel> {
   const { program, terminal, utf8 = true, env = {}, bulk, narrow, signal } = request;
   // Such a server starts the program on a channel that it has closed, and crashes if there is room for its output.
-  const muted = profile.has('dropsStartingSessions');
+  const zeroWindow = profile.has('dropsStartingSessions');
   const policy = WINDOWS[terminal ? 'terminal' : narrow ? 'narrow' : bulk ? 'bulk' : 'ordinary'];
   const session = await multiplexer.open({
     kind: 'session',
     policy,
-    muted,
+    zeroWindow,
     signal,
     create: (parent) => new ClientSession(parent, ended),
   });
   try {
-    if (session.closedByPeer) throw dropped(peerName, program, 'unasked');
+    if (session.closedByPeer) throw droppedError(peerName, program, 'unasked');
     const pty =
       terminal &&
       session.request(
@@ -224,18 +230,18 @@ export async function openSession(
       },
       () => {},
     );
-    const usualWait = profile.has('answersRequests') ? PATIENT_START_WAIT_MS : START_WAIT_MS;
+    const usualWait = profile.has('answersRequests') ? LONG_START_WAIT_MS : START_WAIT_MS;
     const refusal = new HawserError('request-refused', `${peerName} refused to start ${describe(program)}.`);
     const starting = session.waitForStart(startProgram(session, program), {
-      waitMs: muted ? undefined : usualWait + 4 * (multiplexer.roundTrip ?? 0),
-      notices: Object.keys(env).length > 0,
+      waitMs: zeroWindow ? undefined : usualWait + 4 * (multiplexer.roundTrip ?? 0),
+      sentNoReplyRequests: Object.keys(env).length > 0,
       refusal,
     });
     request.onRequested?.(session);
     const started = await abortable(starting, signal);
-    if (started === undefined) throw dropped(peerName, program, 'asked');
+    if (started === undefined) throw droppedError(peerName, program, 'asked');
     if (!started) throw refusal;
-    if (muted) session.unmute();
+    if (zeroWindow) session.openWindow();
     return session;
   } catch (error) {
     session.destroy();

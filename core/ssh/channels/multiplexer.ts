@@ -28,7 +28,7 @@ export interface OpenRequest<Opened extends Channel> {
   details?: Buffer;
   policy: WindowPolicy;
   /** The peer gets no window, and so can send no data, until `Channel.unmute`. */
-  muted?: boolean;
+  zeroWindow?: boolean;
   create(parent: ChannelParent): Opened;
   signal?: AbortSignal;
 }
@@ -119,7 +119,7 @@ export class Multiplexer {
     kind,
     details = NO_DETAILS,
     policy,
-    muted,
+    zeroWindow,
     create,
     signal,
   }: OpenRequest<Opened>): Promise<Opened> {
@@ -137,7 +137,7 @@ export class Multiplexer {
         opened.resolve(channel);
       },
     });
-    const window = muted ? 0 : firstWindow(policy);
+    const window = zeroWindow ? 0 : firstWindow(policy);
     this.#transport.send(ChannelOpen.encode({ kind, sender: id, window, maxPacket: policy.maxPacket, details }));
     try {
       return await abortable(opened.promise, signal);

@@ -139,7 +139,7 @@ export class SessionChannel extends Channel {
       terminal: this.#terminal,
       stdin: this.#input(),
       stdout: this.#output((writes, done) => this._writev(writes, done)),
-      stderr: this.#output((writes, done) => this.writeErrors(writes, done)),
+      stderr: this.#output((writes, done) => this.writeStderr(writes, done)),
       signal: this.#lifetime.signal,
       onResize: listen(this.#resized),
       onSignal: listen(this.#signalled),

@@ -30,8 +30,9 @@ export class Inbound {
   readonly #receiver: Receiver;
   readonly #input = new ByteQueue();
   readonly #reader = new PacketReader();
-  #versionReader: VersionReader | undefined;
-  #state: 'reading' | 'inflating' | 'awaiting-keys' | 'stopped' = 'reading';
+  readonly #versionReader: VersionReader;
+  #state: 'reading-version' | 'reading' | 'inflating' | 'awaiting-keys' | 'stopped' = 'reading-version';
+  /** Set when the stream ends, which can happen in any state, with input still to be decoded. */
   #ended: { cause?: Error } | undefined;
   #compression = 'none';
   #loggedIn = false;
@@ -56,8 +57,8 @@ export class Inbound {
       this.#input.push(chunk);
       this.#pump();
     };
-    stream.on('data', take).on(SHARED_BUFFER_DATA, (lent: Buffer) => {
-      take(lent);
+    stream.on('data', take).on(SHARED_BUFFER_DATA, (chunk: Buffer) => {
+      take(chunk);
       if (this.#state !== 'stopped') this.#input.copyLast();
     });
     stream.resume();
@@ -65,8 +66,8 @@ export class Inbound {
 
   #pump(): void {
     try {
-      if (this.#versionReader && this.#state === 'reading') this.#readVersion(this.#versionReader);
-      while (!this.#versionReader && this.#state === 'reading' && this.#readPacket());
+      if (this.#state === 'reading-version') this.#readVersion();
+      while (this.#state === 'reading' && this.#readPacket());
     } catch (error) {
       this.#receiver.fail(error);
     }
@@ -78,10 +79,10 @@ export class Inbound {
     else if (this.#stream.isPaused()) this.#stream.resume();
   }
 
-  #readVersion(reader: VersionReader): void {
-    const line = reader.read(this.#input);
+  #readVersion(): void {
+    const line = this.#versionReader.read(this.#input);
     if (!line) return;
-    this.#versionReader = undefined;
+    this.#state = 'reading';
     this.#receiver.version(line);
   }
 

@@ -19,7 +19,7 @@ const OTHER_SERVICES: readonly [RegExp, string][] = [
 ];
 
 /** What sshd says in place of its version when it has too many logins under way, or has locked this address out. */
-const TURNED_AWAY = /^(Exceeded MaxStartups|Not allowed at this time)$/;
+const CONNECTION_REJECTED = /^(Exceeded MaxStartups|Not allowed at this time)$/;
 
 export class VersionReader {
   /** What the peer printed ahead of its version. */
@@ -56,7 +56,7 @@ export class VersionReader {
     if (line.startsWith('SSH-')) {
       throw new HawserError('not-ssh', `${this.#peerName} does not speak SSH 2. It calls itself ${quote(line)}.`);
     }
-    if (TURNED_AWAY.test(line)) {
+    if (CONNECTION_REJECTED.test(line)) {
       throw new HawserError(
         'refused',
         `${this.#peerName} is turning connections away (${quote(line)}): it is busy, or this address has failed too many logins. Try again in a minute.`,
@@ -76,7 +76,7 @@ export class VersionReader {
   }
 
   /** Whether anything at all has arrived. */
-  get heardAnything(): boolean {
+  get receivedAnything(): boolean {
     return this.linesBefore.length > 0 || this.#unfinished.length > 0;
   }
 
