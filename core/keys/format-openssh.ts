@@ -38,10 +38,16 @@ interface FileCipher {
   open(secret: Buffer, sealed: Buffer, tag: Buffer): Buffer | Promise<Buffer>;
 }
 
+/** Only an authenticated cipher puts anything after the private section. */
+function requireNoTag(tag: Buffer): void {
+  if (tag.length > 0) throw new RangeError('Bytes follow the private section');
+}
+
 function unauthenticated(name: string, keyBytes: number, ivBytes = 16): FileCipher {
   return {
     secretBytes: keyBytes + ivBytes,
-    open(secret, sealed) {
+    open(secret, sealed, tag) {
+      requireNoTag(tag);
       const cipher = createDecipheriv(name, secret.subarray(0, keyBytes), secret.subarray(keyBytes));
       return Buffer.concat([cipher.setAutoPadding(false).update(sealed), cipher.final()]);
     },
@@ -92,7 +98,9 @@ function readSection(section: Buffer, mismatch: () => Error): PrivateKey {
   const reader = new Reader(section);
   const check = reader.uint32();
   if (reader.uint32() !== check) throw mismatch();
-  return PrivateKey.read(reader);
+  const key = PrivateKey.read(reader);
+  if (reader.rest().some((byte, index) => byte !== ((index + 1) & 0xff))) throw new RangeError('The padding is wrong');
+  return key;
 }
 
 export function parseOpenSshKey(body: Buffer): LockedKey {
@@ -100,7 +108,10 @@ export function parseOpenSshKey(body: Buffer): LockedKey {
   if (!file.magic.equals(MAGIC) || file.keyCount !== 1) throw new RangeError('Not one key of version 1');
   const publicKey = parsePublicKey(file.publicKey);
   if (file.cipher === 'none') {
-    const open = async () => readSection(file.sealed, () => new RangeError('The check numbers differ'));
+    const open = async () => {
+      requireNoTag(file.tag);
+      return readSection(file.sealed, () => new RangeError('The check numbers differ'));
+    };
     return { format: 'openssh', encrypted: false, publicKey, open };
   }
   const cipher = CIPHERS.get(file.cipher);

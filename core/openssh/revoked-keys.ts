@@ -9,7 +9,7 @@ import { readLimited } from '../system/read-limited.ts';
 import { decodeText } from '../system/text-file.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError } from '../wire/errors.ts';
-import { bytes, fixed, struct, uint32, uint64 } from '../wire/message.ts';
+import { boolean, bytes, exact, fixed, mpint, struct, text, uint32, uint64 } from '../wire/message.ts';
 import { Reader } from '../wire/reader.ts';
 
 /** Room for half a million revoked keys. */
@@ -25,17 +25,20 @@ const Header = struct({
   reserved: bytes,
   comment: bytes,
 });
+const Extension = exact(struct({ name: text, critical: boolean, value: bytes }));
+const SerialRange = exact(struct({ first: uint64, last: uint64 }));
+const SerialBitmap = exact(struct({ first: uint64, bitmap: mpint }));
 const SECTION = { certificates: 1, keys: 2, sha1: 3, signature: 4, sha256: 5, extension: 255 };
 const SUBSECTION = { serials: 0x20, range: 0x21, bitmap: 0x22, ids: 0x23, extension: 0x39 };
 
 /** A certificate falls with its key and its authority. As in ssh, a list that cannot be read lets no host through. */
 export async function isRevokedBy(files: readonly string[], key: PublicKey): Promise<boolean> {
-  const suspects = [plainKey(key), ...(key.certificate ? [key.certificate.authority] : [])];
+  const candidates = [plainKey(key), ...(key.certificate ? [key.certificate.authority] : [])];
   for (const file of files) {
     try {
       const source = await readLimited(file, MAX_LIST_BYTES);
       const isKrl = source.subarray(0, MAGIC.length).equals(MAGIC);
-      if (isKrl ? inKrl(new Reader(source), suspects, key.certificate) : inList(source, suspects)) return true;
+      if (isKrl ? inKrl(new Reader(source), candidates, key.certificate) : inList(source, candidates)) return true;
     } catch (cause) {
       const reason = keyFileError(cause, file, 'read').message;
       const message = `No host key is accepted while the RevokedHostKeys file ${escapeForDisplay(file)} cannot be read. ${reason}`;
@@ -45,10 +48,10 @@ export async function isRevokedBy(files: readonly string[], key: PublicKey): Pro
   return false;
 }
 
-function inList(source: Buffer, suspects: PublicKey[]): boolean {
-  for (const { text } of contentLines(decodeText(source), 'It')) {
-    const revoked = plainKey(parsePublicKeyLine(text).publicKey);
-    if (suspects.some((suspect) => sameKey(revoked, suspect))) return true;
+function inList(source: Buffer, candidates: PublicKey[]): boolean {
+  for (const { text: line } of contentLines(decodeText(source), 'It')) {
+    const revoked = plainKey(parsePublicKeyLine(line).publicKey);
+    if (candidates.some((candidate) => sameKey(revoked, candidate))) return true;
   }
   return false;
 }
@@ -64,8 +67,7 @@ function unknownPart(): never {
 }
 
 function skipExtension(section: Reader): false {
-  section.text();
-  return section.boolean() ? unknownPart() : false;
+  return Extension.decode(section.rest()).critical ? unknownPart() : false;
 }
 
 /** It follows its section, which holds the signer's key. As in ssh, it is not checked. */
@@ -74,7 +76,7 @@ function skipSignature(list: Reader): false {
   return false;
 }
 
-function inKrl(reader: Reader, suspects: PublicKey[], certificate: Certificate | undefined): boolean {
+function inKrl(reader: Reader, candidates: PublicKey[], certificate: Certificate | undefined): boolean {
   if (Header.read(reader).format !== 1) unknownPart();
   return anyOf(reader, () => {
     const [type, section] = [reader.byte(), new Reader(reader.bytes())];
@@ -83,7 +85,9 @@ function inKrl(reader: Reader, suspects: PublicKey[], certificate: Certificate |
     if (type === SECTION.signature) return skipSignature(reader);
     if (type !== SECTION.keys && type !== SECTION.sha1 && type !== SECTION.sha256) unknownPart();
     const hash = type === SECTION.sha1 ? 'sha1' : 'sha256';
-    const wanted = suspects.map(({ blob }) => (type === SECTION.keys ? blob : createHash(hash).update(blob).digest()));
+    const wanted = candidates.map(({ blob }) =>
+      type === SECTION.keys ? blob : createHash(hash).update(blob).digest(),
+    );
     return anyOf(section, () => {
       const item = section.bytes();
       return wanted.some((one) => one.equals(item));
@@ -100,10 +104,13 @@ function revokesCertificate(section: Reader, { authority, serial, id }: Certific
     switch (type) {
       case SUBSECTION.serials:
         return anyOf(part, () => part.uint64() === serial);
-      case SUBSECTION.range:
-        return part.uint64() <= serial && serial <= part.uint64();
+      case SUBSECTION.range: {
+        const { first, last } = SerialRange.decode(part.rest());
+        return first <= serial && serial <= last;
+      }
       case SUBSECTION.bitmap: {
-        const [bit, bitmap] = [Number(serial - part.uint64()), part.mpint()];
+        const { first, bitmap } = SerialBitmap.decode(part.rest());
+        const bit = Number(serial - first);
         return (((bitmap[bitmap.length - 1 - Math.floor(bit / 8)] ?? 0) >> (bit % 8)) & 1) === 1;
       }
       case SUBSECTION.ids:

@@ -55,5 +55,5 @@ export async function proveHostKeys(
     const signed = Proof.encode({ request: PROVE_REQUEST, sessionId, key: key.blob });
     if (!allowed.includes(algorithm) || !(await verifySignature(key, algorithm, signed, signature))) return false;
   }
-  return true;
+  return signatures.remaining === 0;
 }

@@ -54,7 +54,7 @@ export function list<Item>(item: Field<Item>, limit: number, what: string): Fiel
 
 export interface Codec<Values> extends Field<Values> {
   encode(values: Values): Buffer;
-  /** Bytes after the last field are ignored, since later versions of a protocol append fields. */
+  /** Bytes after the last field are ignored, unless the declaration is `exact`. */
   decode(source: Buffer): Values;
 }
 
@@ -84,6 +84,22 @@ export function struct<Layout extends Fields>(layout: Layout): Codec<ValuesOf<La
       for (const { key, field } of fields) field.write(writer, values[key]);
     },
   });
+}
+
+/**
+ * Makes `decode` fail with `protocol` if any bytes follow the last field. Declarations use this where OpenSSH makes the
+ * same check, and only there: peers that work with OpenSSH may append data to any other message.
+ */
+export function exact<Declaration extends Codec<unknown>>(declaration: Declaration): Declaration {
+  return {
+    ...declaration,
+    decode(source) {
+      const reader = new Reader(source);
+      const values = declaration.read(reader);
+      reader.end();
+      return values;
+    },
+  };
 }
 
 export interface Message<Values> extends Codec<Values> {

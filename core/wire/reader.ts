@@ -85,7 +85,7 @@ export class Reader {
 
   /** Insists that everything has been read. */
   end(): void {
-    if (this.remaining > 0) throw new HawserError('protocol', `A message has ${this.remaining} bytes too many.`);
+    if (this.remaining > 0) throw new HawserError('protocol', `A message has trailing bytes (${this.remaining}).`);
   }
 }
 

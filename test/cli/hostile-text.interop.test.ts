@@ -59,7 +59,7 @@ test.each([
   ],
   ['the names of its login methods', (rogue) => rogue.insist(`method${HOSTILE}`), ['method']],
   [
-    'its remarks and its last words',
+    'its debug and disconnect messages',
     async (rogue) => {
       await rogue.startLogin();
       rogue.send(Debug.encode({ alwaysDisplay: true, text: `remark${HOSTILE}`, language: '' }));

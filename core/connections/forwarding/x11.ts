@@ -6,7 +6,7 @@ import { Channel } from '../../ssh/channels/channel.ts';
 import { OpenFailureReason } from '../../ssh/channels/messages.ts';
 import { type ChannelFactory, channelOpenError } from '../../ssh/channels/multiplexer.ts';
 import { joinChannel } from '../../ssh/forwarding/join.ts';
-import { FORWARD_WINDOW, X11_CHANNEL, X11_REQUEST, X11Details } from '../../ssh/forwarding/messages.ts';
+import { FORWARD_WINDOW, X11_CHANNEL, X11_REQUEST, X11Details, X11OpenDetails } from '../../ssh/forwarding/messages.ts';
 import { readExactly } from '../../system/read-exactly.ts';
 import { HawserError, hasCode, systemCode } from '../../wire/errors.ts';
 import type { Forwarder, ForwardingContext } from './context.ts';
@@ -34,7 +34,10 @@ export class X11Forwarding implements Forwarder {
 
   constructor(context: ForwardingContext) {
     this.#context = context;
-    context.client.accepts.set(X11_CHANNEL, () => this.#accept());
+    context.client.accepts.set(X11_CHANNEL, (details) => {
+      X11OpenDetails.decode(details);
+      return this.#accept();
+    });
   }
 
   async prepare() {

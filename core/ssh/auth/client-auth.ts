@@ -20,9 +20,11 @@ import {
   HOST_BOUND_METHOD,
   KeyAcceptable,
   KeyDetails,
+  PasswordChangeDetails,
   PasswordDetails,
   PasswordExpired,
   SIGNATURES_EXTENSION,
+  SignedKeyEnding,
 } from './messages.ts';
 
 /** Bounds on a server that would keep a login going for ever. */
@@ -72,21 +74,23 @@ export class ClientAuth {
     if (eager) this.#transport.send(none);
     ServiceAccept.decode(await this.#reply());
     if (!eager) this.#transport.send(none);
-    return verdictOf(await this.#reply());
+    return resultOf(await this.#reply());
   }
 
   /** Asks whether a signature by this key would do, without making one. */
   async offerKey(key: PublicKey, algorithm: string): Promise<AuthResult | { status: 'acceptable' }> {
     this.#transport.send(this.#keyRequest(key, algorithm, false));
     const reply = await this.#reply();
-    return reply[0] === KeyAcceptable.type ? { status: 'acceptable' } : verdictOf(reply);
+    if (reply[0] !== KeyAcceptable.type) return resultOf(reply);
+    KeyAcceptable.decode(reply);
+    return { status: 'acceptable' };
   }
 
   async signWithKey(key: PublicKey, algorithm: string, sign: (data: Buffer) => Promise<Buffer>): Promise<AuthResult> {
     const request = this.#keyRequest(key, algorithm, true);
     const signature = await sign(new Writer().bytes(this.#handshake.sessionId).raw(request).finish());
-    this.#transport.send(request, new Writer().bytes(signature).finish());
-    return verdictOf(await this.#reply());
+    this.#transport.send(request, SignedKeyEnding.encode({ signature }));
+    return resultOf(await this.#reply());
   }
 
   async password(
@@ -94,11 +98,11 @@ export class ClientAuth {
     newPassword?: string,
   ): Promise<AuthResult | { status: 'expired'; instruction: string }> {
     const details = new Writer();
-    PasswordDetails.write(details, { changing: newPassword !== undefined, password });
-    if (newPassword !== undefined) details.text(newPassword);
+    if (newPassword === undefined) PasswordDetails.write(details, { changing: false, password });
+    else PasswordChangeDetails.write(details, { changing: true, password, newPassword });
     this.#transport.send(this.#request('password', details));
     const reply = await this.#reply();
-    if (reply[0] !== PasswordExpired.type) return verdictOf(reply);
+    if (reply[0] !== PasswordExpired.type) return resultOf(reply);
     return { status: 'expired', instruction: PasswordExpired.decode(reply).instruction };
   }
 
@@ -111,7 +115,7 @@ export class ClientAuth {
     this.#transport.send(this.#request('keyboard-interactive', details));
     for (let round = 0; round < MAX_CHALLENGES; round++) {
       const reply = await this.#reply();
-      if (reply[0] !== Challenge.type) return verdictOf(reply);
+      if (reply[0] !== Challenge.type) return resultOf(reply);
       const challenge = Challenge.decode(reply);
       const given = await answer(challenge);
       this.#transport.send(
@@ -147,7 +151,7 @@ export class ClientAuth {
   }
 }
 
-function verdictOf(reply: Buffer): AuthResult {
+function resultOf(reply: Buffer): AuthResult {
   if (reply[0] === AuthSuccess.type) return { status: 'success' };
   const { methods, partialSuccess } = AuthFailure.decode(reply);
   return { status: partialSuccess ? 'partial' : 'failure', methods };

@@ -249,16 +249,16 @@ export class Channel extends Duplex {
 
   #sendClose(): void {
     if (this.#state.status !== 'open') return;
-    this.#send(ChannelClose.encode({ channel: this.#parent.peer.id }));
-    // A failure to send ends the connection, which has changed the state already.
-    if (this.#state.status === 'open') this.#state = { status: 'closing' };
+    this.#state = { status: 'closing' };
+    this.#parent.send(ChannelClose.encode({ channel: this.#parent.peer.id }));
   }
 
   #finishIfDrained(): void {
     const state = this.#state;
     if (state.status === 'open' || state.status === 'closing' || this.destroyed) return;
     if (this.readableEnded) this.destroy();
-    else if (state.status === 'connection-ended' && this.#received.open && this.#received.drained) this.destroy(state.failure);
+    else if (state.status === 'connection-ended' && this.#received.open && this.#received.drained)
+      this.destroy(state.failure);
   }
 
   override read(size?: number): unknown {

@@ -1,4 +1,4 @@
-import { boolean, bytes, message, name, rest, struct, text, trailingText, uint32 } from '../../wire/message.ts';
+import { boolean, bytes, exact, message, name, rest, struct, text, trailingText, uint32 } from '../../wire/message.ts';
 
 /** RFC 4254 §4 */
 export const GlobalRequest = message(80, { name: text, wantReply: boolean, details: rest });
@@ -13,20 +13,24 @@ export const ChannelOpen = message(90, {
   maxPacket: uint32,
   details: rest,
 });
-export const OpenConfirmation = message(91, { channel: uint32, sender: uint32, window: uint32, maxPacket: uint32 });
-export const OpenFailure = message(92, {
-  channel: uint32,
-  reason: uint32,
-  description: trailingText,
-  language: trailingText,
-});
+export const OpenConfirmation = exact(
+  message(91, { channel: uint32, sender: uint32, window: uint32, maxPacket: uint32 }),
+);
+export const OpenFailure = exact(
+  message(92, {
+    channel: uint32,
+    reason: uint32,
+    description: trailingText,
+    language: trailingText,
+  }),
+);
 
 export const OpenFailureReason = { prohibited: 1, connectFailed: 2, unknownKind: 3, resourceShortage: 4 };
 
 /** RFC 4254 §5.2 */
-export const WindowAdjust = message(93, { channel: uint32, bytesToAdd: uint32 });
-export const ChannelData = message(94, { channel: uint32, data: bytes });
-export const ExtendedData = message(95, { channel: uint32, stream: uint32, data: bytes });
+export const WindowAdjust = exact(message(93, { channel: uint32, bytesToAdd: uint32 }));
+export const ChannelData = exact(message(94, { channel: uint32, data: bytes }));
+export const ExtendedData = exact(message(95, { channel: uint32, stream: uint32, data: bytes }));
 /** `ChannelData` up to its data, which is sent from where it lies. */
 export const ChannelDataHead = message(ChannelData.type, { channel: uint32, length: uint32 });
 export const ExtendedDataHead = message(ExtendedData.type, { channel: uint32, stream: uint32, length: uint32 });
@@ -34,25 +38,28 @@ export const ExtendedDataHead = message(ExtendedData.type, { channel: uint32, st
 export const STDERR_STREAM = 1;
 
 /** RFC 4254 §5.3 */
-export const ChannelEof = message(96, { channel: uint32 });
-export const ChannelClose = message(97, { channel: uint32 });
+export const ChannelEof = exact(message(96, { channel: uint32 }));
+export const ChannelClose = exact(message(97, { channel: uint32 }));
 
 /** RFC 4254 §5.4 */
 export const ChannelRequest = message(98, { channel: uint32, name: text, wantReply: boolean, details: rest });
-export const ChannelSuccess = message(99, { channel: uint32 });
-export const ChannelFailure = message(100, { channel: uint32 });
+export const ChannelSuccess = exact(message(99, { channel: uint32 }));
+export const ChannelFailure = exact(message(100, { channel: uint32 }));
+
+/** For opening a session, and for the `shell` request. */
+export const EmptyDetails = exact(struct({}));
 
 /** The details of session requests, RFC 4254 §6. */
 const size = { columns: uint32, rows: uint32, width: uint32, height: uint32 };
-export const PtyDetails = struct({ type: text, ...size, modes: bytes });
-export const WindowChangeDetails = struct(size);
-export const EnvDetails = struct({ name, value: name });
-export const ExecDetails = struct({ command: name });
-export const SubsystemDetails = struct({ name: text });
-export const SignalDetails = struct({ signal: text });
+export const PtyDetails = exact(struct({ type: text, ...size, modes: bytes }));
+export const WindowChangeDetails = exact(struct(size));
+export const EnvDetails = exact(struct({ name, value: name }));
+export const ExecDetails = exact(struct({ command: name }));
+export const SubsystemDetails = exact(struct({ name: text }));
+export const SignalDetails = exact(struct({ signal: text }));
 /** RFC 4335 §3 */
-export const BreakDetails = struct({ milliseconds: uint32 });
-export const ExitStatusDetails = struct({ status: uint32 });
+export const BreakDetails = exact(struct({ milliseconds: uint32 }));
+export const ExitStatusDetails = exact(struct({ status: uint32 }));
 export const ExitSignalDetails = struct({
   signal: text,
   coreDumped: boolean,
@@ -61,4 +68,4 @@ export const ExitSignalDetails = struct({
 });
 
 /** RFC 4254 §7.2 */
-export const TcpDetails = struct({ host: text, port: uint32, originHost: text, originPort: uint32 });
+export const TcpDetails = exact(struct({ host: text, port: uint32, originHost: text, originPort: uint32 }));

@@ -27,7 +27,7 @@ export interface OpenRequest<Opened extends Channel> {
   kind: string;
   details?: Buffer;
   policy: WindowPolicy;
-  /** The peer gets no window, and so can send no data, until `Channel.unmute`. */
+  /** The peer gets no window, and so can send no data, until `Channel.openWindow`. */
   zeroWindow?: boolean;
   create(parent: ChannelParent): Opened;
   signal?: AbortSignal;
@@ -220,6 +220,7 @@ export class Multiplexer {
       // Made all the same, so that whatever was set up for it learns of the end.
       if (this.#transport.signal.aborted) this.#failAll(HawserError.from(this.#transport.signal.reason));
     } catch (error) {
+      if (hasCode(error, 'protocol')) return this.#transport.fail(error);
       const told = hasCode(error, 'channel-refused') ? error.details : undefined;
       const reason = Number(told?.reason ?? OpenFailureReason.connectFailed);
       this.#transport.send(
@@ -240,6 +241,7 @@ export class Multiplexer {
     }
     if (type !== ChannelClose.type) channel.receive(payload);
     else {
+      ChannelClose.decode(payload);
       this.#channels.delete(id);
       this.#ready.delete(channel);
       channel.detach();

@@ -1,5 +1,5 @@
 /** Forwarding of TCP (RFC 4254 §7), Unix sockets (OpenSSH's PROTOCOL §2.4), agents and X11, for either role. */
-import { boolean, struct, text, trailingText, uint32 } from '../../wire/message.ts';
+import { boolean, exact, struct, text, trailingText, uint32 } from '../../wire/message.ts';
 import type { WindowPolicy } from '../channels/receive-window.ts';
 
 /** Kinds of channel. The client opens the direct ones and the server the forwarded ones. TCP takes `TcpDetails`. */
@@ -8,8 +8,8 @@ export const FORWARDED_TCP = 'forwarded-tcpip';
 export const DIRECT_UNIX = 'direct-streamlocal@openssh.com';
 export const FORWARDED_UNIX = 'forwarded-streamlocal@openssh.com';
 
-export const DirectUnixDetails = struct({ path: text, reserved: text, reservedNumber: uint32 });
-export const ForwardedUnixDetails = struct({ path: text, reserved: trailingText });
+export const DirectUnixDetails = exact(struct({ path: text, reserved: text, reservedNumber: uint32 }));
+export const ForwardedUnixDetails = exact(struct({ path: text, reserved: trailingText }));
 
 /** Global requests. A cancellation has the details of the request that it cancels, with the port that was picked. */
 export const LISTEN_TCP = 'tcpip-forward';
@@ -29,6 +29,7 @@ export const X11_REQUEST = 'x11-req';
 export const X11_CHANNEL = 'x11';
 
 export const X11Details = struct({ singleConnection: boolean, protocol: text, hexCookie: text, screen: uint32 });
+export const X11OpenDetails = exact(struct({ originHost: text, originPort: uint32 }));
 
 const MIB = 1024 * 1024;
 

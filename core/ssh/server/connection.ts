@@ -1,5 +1,5 @@
 /** What is served once a login has succeeded (RFC 4254). */
-import { OpenFailureReason } from '../channels/messages.ts';
+import { EmptyDetails, OpenFailureReason } from '../channels/messages.ts';
 import { type ChannelFactory, channelOpenError, Multiplexer } from '../channels/multiplexer.ts';
 import { WINDOWS } from '../channels/receive-window.ts';
 import { DIRECT_TCP, DIRECT_UNIX } from '../forwarding/messages.ts';
@@ -27,7 +27,8 @@ export function serveConnection(
   const forwards = new RemoteForwards(visit, (request) => multiplexer.open(request));
   let sessions = 0;
 
-  function acceptSession(): ChannelFactory {
+  function acceptSession(details: Buffer): ChannelFactory {
+    EmptyDetails.decode(details);
     if (sessions >= settings.limits.sessions)
       throw channelOpenError(OpenFailureReason.resourceShortage, 'too many sessions');
     sessions++;
@@ -42,7 +43,7 @@ export function serveConnection(
     maxChannels: settings.limits.channels,
     request: (name, details) => forwards.answer(name, details),
     open(kind, details) {
-      if (kind === 'session') return acceptSession();
+      if (kind === 'session') return acceptSession(details);
       if (kind === DIRECT_TCP || kind === DIRECT_UNIX) return acceptDirect(visit, kind, details);
       throw channelOpenError(OpenFailureReason.unknownKind, 'unknown kind of channel');
     },

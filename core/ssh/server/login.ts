@@ -132,15 +132,18 @@ export class ServerLogin {
     const handlers = this.#handlers;
     switch (request.method) {
       case 'none':
+        auth.NoneDetails.decode(request.details);
         return this.#judge(() => handlers.none?.(attempt));
       case 'password': {
-        const { changing, password } = auth.PasswordDetails.decode(request.details);
+        const layout = request.details[0] ? auth.PasswordChangeDetails : auth.PasswordDetails;
+        const { changing, password } = layout.decode(request.details);
         return changing ? 'refused' : this.#judge(() => handlers.password?.({ ...attempt, password }));
       }
       case 'publickey':
       case auth.HOST_BOUND_METHOD:
         return this.#tryKey(request, attempt);
       case 'keyboard-interactive':
+        auth.ChallengeDetails.decode(request.details);
         return this.#converse(attempt);
       default:
         return 'refused';
@@ -168,10 +171,10 @@ export class ServerLogin {
     if (!key) return 'refused';
     if (signed) {
       const covered = auth.AuthRequest.encode({ ...request, details: request.details.subarray(0, reader.offset) });
-      const signature = reader.bytes();
+      const { signature } = auth.SignedKeyEnding.decode(reader.rest());
       const data = new Writer().bytes(sessionId).raw(covered).finish();
       if (!(await verifySignature(key, algorithm, data, signature)) || !wasTouched(key, signature)) return 'refused';
-    }
+    } else auth.UnsignedKeyEnding.decode(reader.rest());
     const step = await this.#judgeKey(key, attempt);
     if (step === 'refused') return step;
     if (signed) return { ...step, key };
@@ -205,6 +208,16 @@ export class ServerLogin {
     return step === 'refused' ? step : { ...step, restrictions: [...step.restrictions, own] };
   }
 
+  /** The error is thrown into a login handler, which could catch it, so the connection is ended here. */
+  #decodeAnswers(reply: Buffer): readonly string[] {
+    try {
+      return auth.ChallengeResponse.decode(reply).answers;
+    } catch (error) {
+      if (hasCode(error, 'protocol')) this.#transport.fail(error);
+      throw error;
+    }
+  }
+
   async #converse(attempt: LoginAttempt): Promise<Outcome> {
     const turns = new Mutex();
     let over = false;
@@ -218,7 +231,7 @@ export class ServerLogin {
           this.#interruption = reply;
           throw new HawserError('closed', 'The client gave up on the questions.');
         }
-        const { answers } = auth.ChallengeResponse.decode(reply);
+        const answers = this.#decodeAnswers(reply);
         if (answers.length === fields.length) return [...answers];
         throw new HawserError('protocol', `The client gave ${answers.length} answers to ${fields.length} questions.`);
       });

@@ -57,20 +57,23 @@ export class SessionChannel extends Channel {
   }
 
   protected override onRequest(name: string, details: Buffer): boolean | Promise<boolean> {
-    if (this.#started) return this.#started.then(() => this.#control(name, details));
+    // Decoded at once, so that a malformed request ends the connection.
+    const control = this.#decodeControl(name, details);
+    if (this.#started) return control ? this.#started.then(control) : false;
     switch (name) {
       case 'pty-req':
         return this.#takeTerminal(messages.PtyDetails.decode(details));
       case 'env':
         return this.#takeVariable(messages.EnvDetails.decode(details));
       case 'shell':
+        messages.EmptyDetails.decode(details);
         return this.#start({ kind: 'shell' });
       case 'exec':
         return this.#start({ kind: 'exec', ...messages.ExecDetails.decode(details) });
       case 'subsystem':
         return this.#start({ kind: 'subsystem', ...messages.SubsystemDetails.decode(details) });
       default:
-        return name === 'window-change' && this.#control(name, details);
+        return name === 'window-change' && control?.() === true;
     }
   }
 
@@ -89,16 +92,31 @@ export class SessionChannel extends Channel {
     return true;
   }
 
-  #control(name: string, details: Buffer): boolean {
-    if (name === 'window-change' && this.#terminal) {
-      const size = sizeOf(messages.WindowChangeDetails.decode(details), this.#terminal);
-      Object.assign(this.#terminal, size);
-      this.#resized.emit(size);
-    } else if (name === 'signal' && !this.#forced) this.#signalled.emit(messages.SignalDetails.decode(details).signal);
-    else if (name === 'break' && this.#takesBreaks)
-      this.#broken.emit(messages.BreakDetails.decode(details).milliseconds);
-    else return false;
-    return true;
+  /** For a request that acts on a running program, returns the function that carries it out and says whether it did. */
+  #decodeControl(name: string, details: Buffer): (() => boolean) | undefined {
+    if (name === 'window-change') {
+      const requested = messages.WindowChangeDetails.decode(details);
+      return () => {
+        if (!this.#terminal) return false;
+        const size = sizeOf(requested, this.#terminal);
+        Object.assign(this.#terminal, size);
+        this.#resized.emit(size);
+        return true;
+      };
+    }
+    if (name === 'signal') {
+      const { signal } = messages.SignalDetails.decode(details);
+      return () => {
+        if (!this.#forced) this.#signalled.emit(signal);
+        return !this.#forced;
+      };
+    }
+    if (name !== 'break') return undefined;
+    const { milliseconds } = messages.BreakDetails.decode(details);
+    return () => {
+      if (this.#takesBreaks) this.#broken.emit(milliseconds);
+      return this.#takesBreaks;
+    };
   }
 
   #start(asked: Program): boolean {

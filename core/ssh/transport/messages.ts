@@ -1,6 +1,7 @@
 import {
   boolean,
   bytes,
+  exact,
   fixed,
   list,
   message,
@@ -30,41 +31,45 @@ export const DisconnectReason = {
 };
 
 /** RFC 4253 §10 */
-export const ServiceRequest = message(5, { service: text });
-export const ServiceAccept = message(6, { service: trailingText });
+export const ServiceRequest = exact(message(5, { service: text }));
+export const ServiceAccept = exact(message(6, { service: trailingText }));
 
 /** RFC 8308 §2.3 */
-export const ExtInfo = message(7, {
-  extensions: list(struct({ name: text, value: bytes }), MAX_EXTENSIONS, 'extensions'),
-});
+export const ExtInfo = exact(
+  message(7, {
+    extensions: list(struct({ name: text, value: bytes }), MAX_EXTENSIONS, 'extensions'),
+  }),
+);
 
 /** RFC 4253 §7.1 */
-export const KexInit = message(20, {
-  cookie: fixed(16),
-  kex: nameList,
-  hostKey: nameList,
-  cipherToServer: nameList,
-  cipherToClient: nameList,
-  macToServer: nameList,
-  macToClient: nameList,
-  compressionToServer: nameList,
-  compressionToClient: nameList,
-  languageToServer: nameList,
-  languageToClient: nameList,
-  guessFollows: boolean,
-  reserved: uint32,
-});
-export const NewKeys = message(21, {});
+export const KexInit = exact(
+  message(20, {
+    cookie: fixed(16),
+    kex: nameList,
+    hostKey: nameList,
+    cipherToServer: nameList,
+    cipherToClient: nameList,
+    macToServer: nameList,
+    macToClient: nameList,
+    compressionToServer: nameList,
+    compressionToClient: nameList,
+    languageToServer: nameList,
+    languageToClient: nameList,
+    guessFollows: boolean,
+    reserved: uint32,
+  }),
+);
+export const NewKeys = exact(message(21, {}));
 
 /** RFC 4253 §8 and RFC 5656 §4 have one layout, since an mpint is a string. */
-export const ExchangeInit = message(30, { publicValue: bytes });
-export const ExchangeReply = message(31, { hostKey: bytes, publicValue: bytes, signature: bytes });
+export const ExchangeInit = exact(message(30, { publicValue: bytes }));
+export const ExchangeReply = exact(message(31, { hostKey: bytes, publicValue: bytes, signature: bytes }));
 
 /** RFC 4419 §3 */
-export const GroupRequest = message(34, { minimum: uint32, preferred: uint32, maximum: uint32 });
-export const Group = message(31, { prime: mpint, generator: mpint });
-export const GroupInit = message(32, { publicValue: bytes });
-export const GroupReply = message(33, { hostKey: bytes, publicValue: bytes, signature: bytes });
+export const GroupRequest = exact(message(34, { minimum: uint32, preferred: uint32, maximum: uint32 }));
+export const Group = exact(message(31, { prime: mpint, generator: mpint }));
+export const GroupInit = exact(message(32, { publicValue: bytes }));
+export const GroupReply = exact(message(33, { hostKey: bytes, publicValue: bytes, signature: bytes }));
 
 /** Numbers below those of the connection protocol that no message of ours has. */
 const UNRECOGNIZED = [

@@ -138,9 +138,9 @@ export class Transport {
       version: (line) => this.#receiveVersion(line),
       payload: (payload, sequence) => this.#receive(payload, sequence),
       end: (cause) => {
- const authenticated = this.#state.status === 'authenticated';
- this.#end(this.#notSshError() ?? connectionLostError(this.peerName, authenticated, cause));
-},
+        const authenticated = this.#state.status === 'authenticated';
+        this.#end(this.#notSshError() ?? connectionLostError(this.peerName, authenticated, cause));
+      },
       fail: (error) => this.fail(error),
     });
     stream.on('drain', () => this.#service?.drain());
@@ -214,7 +214,9 @@ export class Transport {
 
   /** The error for a peer that has sent some text but no version line. */
   #notSshError(): HawserError | undefined {
-    return this.#state.status === 'awaiting-version' && this.#versionReader.receivedAnything ? this.#versionReader.notSsh() : undefined;
+    return this.#state.status === 'awaiting-version' && this.#versionReader.receivedAnything
+      ? this.#versionReader.notSsh()
+      : undefined;
   }
 
   #end(error: HawserError): void {

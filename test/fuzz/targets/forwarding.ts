@@ -10,7 +10,7 @@ import { MemoryAgent } from '../../../core/keys/agent-memory.ts';
 import * as agent from '../../../core/keys/agent-messages.ts';
 import { Channel } from '../../../core/ssh/channels/channel.ts';
 import { ChannelData, ChannelDataHead, ChannelRequest } from '../../../core/ssh/channels/messages.ts';
-import { FORWARD_WINDOW, X11Details } from '../../../core/ssh/forwarding/messages.ts';
+import { FORWARD_WINDOW, X11Details, X11OpenDetails } from '../../../core/ssh/forwarding/messages.ts';
 import { serveSocks } from '../../../core/tunnels/socks.ts';
 import { pretending } from '../engine/fence.ts';
 import { certificate, HOST_KEY, KEYS, PUBLIC_KEYS, signed, strings } from '../peers/fixed-keys.ts';
@@ -71,7 +71,7 @@ async function forwardedTo(Forwarding, context: object, says: (request: Buffer) 
   const session = new Channel(carrier);
   void ask(session);
   const [accept] = client.accepts.values();
-  const channel = accept().create(carrier);
+  const channel = accept(X11OpenDetails.encode({ originHost: '127.0.0.1', originPort: 0 })).create(carrier);
   for (const data of says(ChannelRequest.decode(sent[0]).details)) {
     channel.receive(ChannelData.encode({ channel: 0, data }));
     await settle();
