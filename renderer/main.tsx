@@ -2,7 +2,7 @@ import './platform/theme/base.css';
 import { createRoot } from 'react-dom/client';
 import { whenListed } from './features/hosts/hosts.ts';
 import { App } from './workbench/frame/app.tsx';
-import { Gate } from './workbench/frame/gate.tsx';
+import { Gate } from './workbench/frame/access-gate.tsx';
 import { startUp } from './workbench/frame/start-up.ts';
 
 /** If the hosts come within this time, the window is drawn once with them, and not first without. */

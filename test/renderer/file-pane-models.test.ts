@@ -1,10 +1,10 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { leaving, NO_HISTORY, stepped } from '../../renderer/features/files/model/history.ts';
-import { stepBetween } from '../../renderer/features/files/model/linked.ts';
+import { stepBetween } from '../../renderer/features/files/model/linked-browsing.ts';
 import { commonBits, formatMode, formatOctal, parseOctal, withBit } from '../../renderer/features/files/model/mode.ts';
 import { comparing, merged, orderAfterClick } from '../../renderer/features/files/model/order.ts';
-import { isWithin } from '../../renderer/features/files/model/places.ts';
+import { isWithin } from '../../renderer/features/files/model/locations.ts';
 import { editedName, filtered, labelOf, toRow } from '../../renderer/features/files/model/rows.ts';
 import { carriedOver, inverted, only, ranged, toggled } from '../../renderer/features/files/model/selection.ts';
 import { findTyped, withCharacter } from '../../renderer/features/files/model/type-to-find.ts';

@@ -19,7 +19,7 @@ import {
   withoutTerminal,
   withShare,
   withTerminal,
-} from '../../renderer/workbench/tabs/splits.ts';
+} from '../../renderer/workbench/layout/splits.ts';
 import { scratch } from '../support/scratch.ts';
 
 const byteByByte = (bytes: Buffer) => [...bytes].map((byte) => Buffer.of(byte));

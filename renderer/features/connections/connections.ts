@@ -4,7 +4,7 @@ import type { ConnectionState, ConnectionView, HostSummary } from '../../../core
 import { core } from '../../platform/bridge/core.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
 import { useAnswer } from '../../platform/ui/use-async.ts';
-import { activeHostTab, useTabs } from '../../workbench/tabs/tabs.ts';
+import { activeHostTab, useTabs } from '../../workbench/layout/tabs.ts';
 
 /** By host id. A host that has never been asked for has no entry. */
 export const useLinks = create<Readonly<Record<string, ConnectionView | undefined>>>(() => ({}));

@@ -5,7 +5,7 @@ import { hasDesktop } from '../../platform/bridge/desktop.ts';
 import { runCommand } from '../../platform/commands/commands.ts';
 import { Button } from '../../platform/ui/button.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { Setting } from '../../workbench/settings/setting.tsx';
+import { Setting } from '../../platform/settings/setting-rows.tsx';
 import { logCommand } from './help.tsx';
 
 function LinkSetting() {

@@ -1,7 +1,7 @@
 import { RotateCcw, Save, Search } from 'lucide-react';
 import { core } from '../../platform/bridge/core.ts';
 import type { Command } from '../../platform/commands/commands.ts';
-import { useTabs } from '../../workbench/tabs/tabs.ts';
+import { useTabs } from '../../workbench/layout/tabs.ts';
 import { confirmLoss, openEditors, save, useEdits } from './edits.ts';
 
 const activeId = () => useTabs.getState().activeId ?? '';

@@ -1,6 +1,6 @@
 import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
 import { Segmented } from '../../platform/ui/fields.tsx';
-import { Setting, TextSetting } from '../../workbench/settings/setting.tsx';
+import { Setting, TextSetting } from '../../platform/settings/setting-rows.tsx';
 
 const EDITORS = [
   { id: 'built-in', label: 'Hawser' },

@@ -6,7 +6,7 @@ import { confirmDestructive } from '../../platform/ui/confirm.ts';
 import { mayInterrupt } from '../../platform/ui/focus-guards.ts';
 import { formatClock } from '../../platform/ui/format.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { changeTab, useTabs } from '../../workbench/tabs/tabs.ts';
+import { changeTab, useTabs } from '../../workbench/layout/tabs.ts';
 
 interface Edits {
   edits: readonly EditView[];

@@ -8,7 +8,7 @@ import { type CommandName, entryFor } from './commands.ts';
 import { showMenuAt } from './menus.ts';
 import { goTo } from './navigation.ts';
 import { chosenRows, focusList, type Pane, rowAt } from './pane.ts';
-import { showsHidden } from './preferences.ts';
+import { showsHidden } from '../hosts/site-preferences.ts';
 import { siteLabel } from './site-label.ts';
 import { openWorkspace, otherPane } from './workspace.ts';
 

@@ -5,7 +5,7 @@ import { core } from '../../platform/bridge/core.ts';
 import { hasDesktop } from '../../platform/bridge/desktop.ts';
 import { toast } from '../../platform/ui/toasts.ts';
 import { openDialog } from './dialogs/dialogs.ts';
-import { isWithin, type Place } from './model/places.ts';
+import { isWithin, type Place } from './model/locations.ts';
 import type { Row } from './model/rows.ts';
 import { nameRows } from './pane.ts';
 

@@ -4,7 +4,7 @@ import { toast } from '../../platform/ui/toasts.ts';
 import { openFile } from '../editor/open-file.ts';
 import { downloadTo, duplicate, paste, putOnClipboard, send, useClipboard } from './copying.ts';
 import { openDialog } from './dialogs/dialogs.ts';
-import { deleteForGood, remove } from './edits.ts';
+import { deleteForGood, remove } from './file-operations.ts';
 import { labelOf } from './model/rows.ts';
 import { placeOf } from './pane.ts';
 import { type PaneCommand, type Subject, scope } from './pane-command.ts';

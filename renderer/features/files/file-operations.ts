@@ -16,7 +16,7 @@ import { doomed } from './dialogs/delete-summary.tsx';
 import { openDialog } from './dialogs/dialogs.ts';
 import { editedName, folderOfResult, labelOf, type Row } from './model/rows.ts';
 import { inOrder, nameRows, type Pane, runTask, selectWhenListed, showRows } from './pane.ts';
-import { setShowHidden, showsHidden } from './preferences.ts';
+import { setShowHidden, showsHidden } from '../hosts/site-preferences.ts';
 import { siteLabel } from './site-label.ts';
 
 const keysOf = (rows: readonly Row[]) => rows.map((row) => row.key);

@@ -3,7 +3,7 @@ import { Group, Panel } from 'react-resizable-panels';
 import { useCommands } from '../../platform/commands/commands.ts';
 import { mayTakeFocus } from '../../platform/ui/focus-guards.ts';
 import { SplitHandle } from '../../platform/ui/split.tsx';
-import type { HostTab } from '../../workbench/tabs/tabs.ts';
+import type { HostTab } from '../../workbench/layout/tabs.ts';
 import { fileCommands } from './commands.ts';
 import './drag/desktop-drop.ts';
 import { focusList } from './pane.ts';

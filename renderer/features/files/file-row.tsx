@@ -5,7 +5,7 @@ import { classes } from '../../platform/ui/classes.ts';
 import { formatCount, formatDate, formatSize } from '../../platform/ui/format.ts';
 import { ROW_HEIGHT } from '../../platform/ui/measures.ts';
 
-import { rename } from './edits.ts';
+import { rename } from './file-operations.ts';
 import { iconOf } from './file-icon.ts';
 import styles from './file-list.module.css';
 import { formatMode } from './model/mode.ts';

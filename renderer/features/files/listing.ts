@@ -4,7 +4,7 @@ import { core } from '../../platform/bridge/core.ts';
 import { type Row, toRow } from './model/rows.ts';
 import { NOTHING } from './model/selection.ts';
 import { inOrder, type Pane, type Request, showRows } from './pane.ts';
-import { showsHidden } from './preferences.ts';
+import { showsHidden } from '../hosts/site-preferences.ts';
 
 /** While a transfer keeps changing a folder, a pane rests this many times as long as a listing takes. */
 const REST_FACTOR = 3;

@@ -5,7 +5,7 @@ import { openFile } from '../editor/open-file.ts';
 import { openDialog } from './dialogs/dialogs.ts';
 import { list } from './listing.ts';
 import { leaving, stepped } from './model/history.ts';
-import { stepBetween } from './model/linked.ts';
+import { stepBetween } from './model/linked-browsing.ts';
 import { labelOf, type Row } from './model/rows.ts';
 import { focusList, type Pane, type Request, showRows } from './pane.ts';
 import { openWorkspace, otherPane } from './workspace.ts';

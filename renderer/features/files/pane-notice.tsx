@@ -11,7 +11,7 @@ import { entryFor } from './commands.ts';
 import { refresh, search } from './listing.ts';
 import { goThroughHistory, goTo } from './navigation.ts';
 import { focusList, type Pane } from './pane.ts';
-import { setShowHidden } from './preferences.ts';
+import { setShowHidden } from '../hosts/site-preferences.ts';
 import { useSiteLabel } from './site-label.ts';
 import { switchUser } from './switch-user.ts';
 

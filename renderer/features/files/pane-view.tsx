@@ -15,7 +15,7 @@ import { useSiteLabel } from './site-label.ts';
 import { StatusLine } from './status-line.tsx';
 import { switchUser } from './switch-user.ts';
 import { Toolbar } from './toolbar.tsx';
-import { UserBanner } from './user-banner.tsx';
+import { UserBanner } from '../hosts/sudo-banner.tsx';
 import type { Workspace } from './workspace.ts';
 
 /** The mouse's side buttons. */

@@ -12,7 +12,7 @@ import { go, goTo } from './navigation.ts';
 import { focusList, type Pane } from './pane.ts';
 import styles from './path-bar.module.css';
 import { PathField } from './path-field.tsx';
-import { useSitePreferences } from './preferences.ts';
+import { useSitePreferences } from '../hosts/site-preferences.ts';
 
 function PathEditor({ pane }: { pane: Pane }) {
   const { host, folder } = pane.getState();

@@ -8,7 +8,7 @@ import { formatMode } from './model/mode.ts';
 import type { Row } from './model/rows.ts';
 import styles from './pane.module.css';
 import { chosenRows, type Pane, type PaneState } from './pane.ts';
-import { useSitePreferences } from './preferences.ts';
+import { useSitePreferences } from '../hosts/site-preferences.ts';
 import type { Workspace } from './workspace.ts';
 
 function selectedFacts({ rows, selection, measured, partlyMeasured }: PaneState, chosen: readonly Row[]) {

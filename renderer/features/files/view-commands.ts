@@ -2,14 +2,14 @@
 import * as Icon from 'lucide-react';
 import { syncPanes } from '../sync/from-panes.ts';
 import { openDialog } from './dialogs/dialogs.ts';
-import { copyPaths, measureFolders } from './edits.ts';
+import { copyPaths, measureFolders } from './file-operations.ts';
 import { spaceContinuesName } from './list-input.ts';
 import { refresh, search } from './listing.ts';
 import { showMenuAt, sortMenu } from './menus.ts';
 import { everything, inverted } from './model/selection.ts';
 import { showFindBar } from './navigation.ts';
 import { always, type PaneCommand, scope } from './pane-command.ts';
-import { setShowHidden, showsHidden } from './preferences.ts';
+import { setShowHidden, showsHidden } from '../hosts/site-preferences.ts';
 import { openWorkspace } from './workspace.ts';
 
 export const viewingCommands = {

@@ -3,10 +3,10 @@ import { createStore, type StoreApi } from 'zustand';
 import { type FilesChanged, hostOfSite } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { useSettings } from '../../platform/settings/settings.ts';
-import { activeHostTab, type HostTab, useTabs } from '../../workbench/tabs/tabs.ts';
+import { activeHostTab, type HostTab, useTabs } from '../../workbench/layout/tabs.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { list, refresh, refreshSoon } from './listing.ts';
-import { isWithin } from './model/places.ts';
+import { isWithin } from './model/locations.ts';
 import { createPane, type Pane, type Request, showRows } from './pane.ts';
 
 export interface Workspace extends StoreApi<{ active: Pane; linked: boolean }> {

@@ -1,6 +1,6 @@
 import { parseDestination } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { openHostTab, openTool } from '../../workbench/tabs/tabs.ts';
+import { openHostTab, openTool } from '../../workbench/layout/tabs.ts';
 import { editTunnel, TUNNELS_TOOL } from '../tunnels/tunnels.ts';
 
 /** What a pasted command is for. With -N it wants no shell: only its own forwards, or those that its host has. */

@@ -6,7 +6,7 @@ import { confirmDestructive } from '../../platform/ui/confirm.ts';
 import { formatCount, formatNumber } from '../../platform/ui/format.ts';
 import { Note } from '../../platform/ui/states.tsx';
 import { toast } from '../../platform/ui/toasts.ts';
-import { hostsIn } from './hosts.ts';
+import { hostsIn } from '../hosts/hosts.ts';
 
 /** As many as can be read at a glance. */
 const MAX_NAMES_SHOWN = 5;

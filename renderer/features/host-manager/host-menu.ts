@@ -20,14 +20,14 @@ import { core } from '../../platform/bridge/core.ts';
 import { menuEntry } from '../../platform/commands/commands.ts';
 import type { MenuAction, MenuEntry } from '../../platform/ui/menu.ts';
 import { copyText, toastError } from '../../platform/ui/toasts.ts';
-import { openHostTab } from '../../workbench/tabs/tabs.ts';
+import { openHostTab } from '../../workbench/layout/tabs.ts';
 import { showDetails } from '../connections/connections.ts';
 import { exportCommand, importCommand } from '../import-export/import-export.tsx';
 import { runOnHosts } from '../run/run.ts';
 import { showPorts } from '../tunnels/tunnels.ts';
-import { deleteGroup, deleteHost } from './deleting.tsx';
-import { addGroup, addHost, duplicateHost, editGroup, editHost } from './host-editor.tsx';
-import { hostsIn } from './hosts.ts';
+import { deleteGroup, deleteHost } from './delete-hosts.tsx';
+import { addGroup, addHost, duplicateHost, editGroup, editHost } from './open-editor.tsx';
+import { hostsIn } from '../hosts/hosts.ts';
 
 /** Only a saved host can be edited: ssh_config is never written, so its hosts are saved first. */
 export function editEntry({ id, kind }: HostSummary): MenuAction | false {

@@ -6,8 +6,8 @@ import { Button } from '../../platform/ui/button.tsx';
 import { Dialog } from '../../platform/ui/dialog.tsx';
 import { formatCount, formatDate } from '../../platform/ui/format.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
-import styles from './hosts.module.css';
-import { useHosts } from './hosts.ts';
+import styles from './host-manager.module.css';
+import { useHosts } from '../hosts/hosts.ts';
 
 const TITLE = 'The saved hosts are damaged';
 

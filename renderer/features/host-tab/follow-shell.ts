@@ -1,12 +1,12 @@
 /** The file pane follows the folder of the shell that has the keyboard. */
 import { useEffect, useRef } from 'react';
 import { toast } from '../../platform/ui/toasts.ts';
-import { activeHostTab, type HostTab } from '../../workbench/tabs/tabs.ts';
+import { activeHostTab, type HostTab } from '../../workbench/layout/tabs.ts';
 import { go } from '../files/navigation.ts';
 import { workspaceOf } from '../files/workspace.ts';
-import type { LiveTerminal } from './live-terminal.ts';
-import { liveTerminals } from './registry.ts';
-import { useTerminals } from './terminals.ts';
+import type { LiveTerminal } from '../terminal/live-terminal.ts';
+import { liveTerminals } from '../terminal/registry.ts';
+import { useTerminals } from '../terminal/terminals.ts';
 
 /** Time for a prompt to follow the echo of Enter, and the least between two questions to the server. */
 const SETTLE_MS = 300;

@@ -1,23 +1,23 @@
 import { useEffect, useRef, useState } from 'react';
 import { Group, type GroupImperativeHandle, type Layout, Panel } from 'react-resizable-panels';
 import { PRACTICE_HOST_ID } from '../../../core/app/contract.ts';
-import { LinkBar, LinkPage, MovedBar } from '../../features/connections/connection-states.tsx';
-import { useHold, useLinkState, useLinks } from '../../features/connections/connections.ts';
-import { useFollowing } from '../../features/terminal/follow.ts';
-import { TerminalArea } from '../../features/terminal/terminal-area.tsx';
-import { loadTerminal } from '../../features/terminal/use-terminal.ts';
+import { LinkBar, LinkPage, MovedBar } from './connection-states.tsx';
+import { useHold, useLinkState, useLinks } from '../connections/connections.ts';
+import { useFollowing } from './follow-shell.ts';
+import { TerminalArea } from '../terminal/terminal-area.tsx';
+import { loadTerminal } from '../terminal/use-terminal.ts';
 import { later } from '../../platform/ui/lazy.tsx';
 import { SplitHandle } from '../../platform/ui/split.tsx';
 import { FailedState, LoadingState } from '../../platform/ui/states.tsx';
 import { toast } from '../../platform/ui/toasts.ts';
 import { useEver } from '../../platform/ui/use-ever.ts';
-import { AsleepPage } from './asleep-page.tsx';
-import styles from './tabs.module.css';
-import { changeTab, closeTab, type HostTab, type View } from './tabs.ts';
+import { AsleepPage } from './suspended-page.tsx';
+import styles from '../../workbench/tabs/tabs.module.css';
+import { changeTab, closeTab, type HostTab, type View } from '../../workbench/layout/tabs.ts';
 
-const FilePanes = later(() => import('../../features/files/file-panes.tsx'), 'FilePanes');
-const PracticeGuide = later(() => import('../../features/practice/practice-guide.tsx'), 'PracticeGuide');
-const NoShell = later(() => import('../../features/tunnels/no-shell.tsx'), 'NoShell');
+const FilePanes = later(() => import('../files/file-panes.tsx'), 'FilePanes');
+const PracticeGuide = later(() => import('../practice/practice-guide.tsx'), 'PracticeGuide');
+const NoShell = later(() => import('../tunnels/no-shell.tsx'), 'NoShell');
 
 /** In percent of the height. */
 const USUAL_FILES_SHARE = 58;

@@ -2,7 +2,7 @@ import { create } from 'zustand';
 import { type HostList, type HostSummary, isInGroup } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { messageOf } from '../../platform/ui/format.ts';
-import { changeTab, openHostTab, showTab, useTabs } from '../../workbench/tabs/tabs.ts';
+import { changeTab, openHostTab, showTab, useTabs } from '../../workbench/layout/tabs.ts';
 import { useLinks } from '../connections/connections.ts';
 
 interface Hosts extends HostList {

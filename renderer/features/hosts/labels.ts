@@ -1,6 +1,6 @@
 import { escapeForDisplay } from '../../../core/app/contract.ts';
-import { useHosts } from '../../features/hosts/hosts.ts';
-import type { TerminalTab } from './tabs.ts';
+import { useHosts } from './hosts.ts';
+import type { TerminalTab } from '../../workbench/layout/tabs.ts';
 
 /** Safe to show. */
 export function labelOf(tab: TerminalTab, { byId } = useHosts.getState()): string {

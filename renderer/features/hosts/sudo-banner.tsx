@@ -1,8 +1,8 @@
 import { ShieldAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { hostOfSite, userOfSite } from '../../../core/app/contract.ts';
-import { useSiteLabel } from './site-label.ts';
-import styles from './user-banner.module.css';
+import { useSiteLabel } from '../files/site-label.ts';
+import styles from './sudo-banner.module.css';
 
 /** Marks what is done through sudo. It frames the nearest positioned element around it. */
 export function UserBanner({ host, children }: { host: string | undefined; children?: ReactNode }) {

@@ -1,7 +1,7 @@
 import { BadgeCheck, Import, Lock, type LucideIcon, Plus } from 'lucide-react';
 import { create } from 'zustand';
 import type { Command } from '../../platform/commands/commands.ts';
-import { openTool } from '../../workbench/tabs/tabs.ts';
+import { openTool } from '../../workbench/layout/tabs.ts';
 
 type Dialog = 'generate' | 'import' | 'hostKey' | 'authority';
 

@@ -5,7 +5,7 @@ import { core } from '../../platform/bridge/core.ts';
 import { openLink } from '../../platform/bridge/desktop.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { openTool } from '../../workbench/tabs/tabs.ts';
+import { openTool } from '../../workbench/layout/tabs.ts';
 import { TUNNELS_TOOL, useTunnels } from '../tunnels/tunnels.ts';
 import styles from './practice.module.css';
 

@@ -1,8 +1,8 @@
 import { Link } from 'lucide-react';
 import { Button } from '../../platform/ui/button.tsx';
 import { Dialog } from '../../platform/ui/dialog.tsx';
-import type { QuestionProps } from '../questions/questions.ts';
-import { Facts } from './facts.tsx';
+import type { QuestionProps } from './questions.ts';
+import { Facts } from '../../platform/ui/property-list.tsx';
 
 export function OutsideLink({ question, answer }: QuestionProps<'outsideLink'>) {
   const { link, address, folder, known, command } = question;

@@ -1,7 +1,7 @@
 import { Play, RotateCw, Square } from 'lucide-react';
 import { core } from '../../platform/bridge/core.ts';
 import type { Command } from '../../platform/commands/commands.ts';
-import { activeTab } from '../../workbench/tabs/tabs.ts';
+import { activeTab } from '../../workbench/layout/tabs.ts';
 import { canRetry, canStart, failedHosts, retry, start, useRun } from './run.ts';
 
 const group = 'Run on many';

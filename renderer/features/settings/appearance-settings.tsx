@@ -1,6 +1,6 @@
 import { changeSettings, THEMES, useSettings } from '../../platform/settings/settings.ts';
 import { Segmented } from '../../platform/ui/fields.tsx';
-import { Setting, SwitchSetting } from './setting.tsx';
+import { Setting, SwitchSetting } from '../../platform/settings/setting-rows.tsx';
 
 export function AppearanceSettings() {
   const { theme = 'system', screenReader, showHiddenFiles } = useSettings();

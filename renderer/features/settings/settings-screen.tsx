@@ -5,8 +5,8 @@ import { SearchField } from '../../platform/ui/fields.tsx';
 import { mayTakeFocus } from '../../platform/ui/focus-guards.ts';
 import { EmptyState } from '../../platform/ui/states.tsx';
 import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
-import { sections } from './sections.ts';
-import { SettingsSearch } from './setting.tsx';
+import { sections } from '../../workbench/settings/sections.ts';
+import { SettingsSearch } from '../../platform/settings/setting-rows.tsx';
 import styles from './settings.module.css';
 
 /** The first section that still shows more than its lower margin. */

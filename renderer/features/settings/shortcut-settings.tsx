@@ -1,6 +1,6 @@
 import { RotateCcw, X } from 'lucide-react';
 import { useEffect, useMemo, useState } from 'react';
-import { fileCommands } from '../../features/files/commands.ts';
+import { fileCommands } from '../files/commands.ts';
 import { hasDesktop } from '../../platform/bridge/desktop.ts';
 import {
   type Command,
@@ -14,7 +14,7 @@ import { clash, unfit } from '../../platform/commands/rebinding.ts';
 import { type Chord, showChord, writeChord } from '../../platform/commands/shortcuts.ts';
 import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
-import { useMatch } from './setting.tsx';
+import { useMatch } from '../../platform/settings/setting-rows.tsx';
 import styles from './settings.module.css';
 
 const shown = (command: Command) =>

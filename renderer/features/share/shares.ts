@@ -3,7 +3,7 @@ import type { Share } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { messageOf } from '../../platform/ui/format.ts';
 import { toast } from '../../platform/ui/toasts.ts';
-import { openTool } from '../../workbench/tabs/tabs.ts';
+import { openTool } from '../../workbench/layout/tabs.ts';
 
 export const SHARE_TOOL = 'share';
 

@@ -11,7 +11,7 @@ import { SyncDialogs } from './dialogs.tsx';
 import { DifferenceList } from './difference-list.tsx';
 import styles from './sync.module.css';
 import * as sync from './sync.ts';
-import { patternsOf, placeName, totalsText } from './wording.ts';
+import { patternsOf, placeName, totalsText } from './labels.ts';
 
 type Props = { open: sync.OpenSync };
 type Ready = Extract<sync.Stage, { status: 'ready' }>;

@@ -18,7 +18,7 @@ import { siteLabel } from '../files/site-label.ts';
 import { labelOf, resolutions } from './difference-list.tsx';
 import styles from './sync.module.css';
 import { closeDialog } from './sync.ts';
-import { describe } from './wording.ts';
+import { describe } from './labels.ts';
 
 interface Props {
   request: SyncRequest;

@@ -22,7 +22,7 @@ import { indexAfterKey } from '../../platform/ui/list-keys.ts';
 import { Menu } from '../../platform/ui/menu-view.tsx';
 import styles from './sync.module.css';
 import { resolve, showDialog, tick } from './sync.ts';
-import { describe } from './wording.ts';
+import { describe } from './labels.ts';
 
 const ROW_HEIGHT = 28;
 const KIND_ICONS = { file: File, folder: Folder, link: Link };

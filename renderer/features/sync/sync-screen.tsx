@@ -7,15 +7,15 @@ import { formatCount } from '../../platform/ui/format.ts';
 import { EmptyState, FailedState, LoadingState } from '../../platform/ui/states.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
 import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
-import { labelOf } from '../../workbench/tabs/tab-label.ts';
-import { useTabs } from '../../workbench/tabs/tabs.ts';
+import { labelOf } from '../hosts/labels.ts';
+import { useTabs } from '../../workbench/layout/tabs.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { ComparisonScreen } from './comparison-screen.tsx';
 import { syncPanes } from './from-panes.ts';
 import styles from './sync.module.css';
 import { openSync, useSync } from './sync.ts';
 import { useSavedSyncs } from './use-saved.ts';
-import { placeName, rulesText } from './wording.ts';
+import { placeName, rulesText } from './labels.ts';
 
 async function forget({ name }: SavedSync): Promise<void> {
   const question = {

@@ -17,9 +17,9 @@ import { core } from '../../platform/bridge/core.ts';
 import { confirmDestructive } from '../../platform/ui/confirm.ts';
 import { formatCount } from '../../platform/ui/format.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { openTool } from '../../workbench/tabs/tabs.ts';
+import { openTool } from '../../workbench/layout/tabs.ts';
 import { useTransfers } from '../transfers/transfers.ts';
-import { placeName } from './wording.ts';
+import { placeName } from './labels.ts';
 
 export type Direction = 'right' | 'left' | 'both';
 

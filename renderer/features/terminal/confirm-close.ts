@@ -1,9 +1,9 @@
 /** Closing at a person's wish, which asks first if that would cut a program off. */
-import { liveTerminals } from '../../features/terminal/registry.ts';
+import { liveTerminals } from './registry.ts';
 import { confirmDestructive } from '../../platform/ui/confirm.ts';
-import { terminalsIn } from './splits.ts';
-import { labelOf } from './tab-label.ts';
-import { closeTab, closeTerminal, hasTerminals, type TerminalTab, useTabs } from './tabs.ts';
+import { terminalsIn } from '../../workbench/layout/splits.ts';
+import { labelOf } from '../hosts/labels.ts';
+import { closeTab, closeTerminal, hasTerminals, type TerminalTab, useTabs } from '../../workbench/layout/tabs.ts';
 
 function terminalTab(id: string): TerminalTab | undefined {
   const { tabs } = useTabs.getState();

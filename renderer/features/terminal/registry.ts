@@ -1,4 +1,4 @@
-import { activeTerminalTab } from '../../workbench/tabs/tabs.ts';
+import { activeTerminalTab } from '../../workbench/layout/tabs.ts';
 import type { LiveTerminal } from './live-terminal.ts';
 
 /** By terminal id, each for as long as its pane is mounted. */

@@ -1,6 +1,6 @@
 import { type KeyboardEvent, type PointerEvent, useEffect, useRef, useState } from 'react';
-import { type Box, type Branch, placesOf, terminalsIn, withShare } from '../../workbench/tabs/splits.ts';
-import { changeTab, type TerminalTab } from '../../workbench/tabs/tabs.ts';
+import { type Box, type Branch, placesOf, terminalsIn, withShare } from '../../workbench/layout/splits.ts';
+import { changeTab, type TerminalTab } from '../../workbench/layout/tabs.ts';
 import { zoomBy } from './appearance.ts';
 import styles from './terminal.module.css';
 import { TerminalPane } from './terminal-pane.tsx';

@@ -4,7 +4,7 @@ import '../files/drag/desktop-drop.ts';
 import { useSettings } from '../../platform/settings/settings.ts';
 import { useTheme } from '../../platform/theme/theme.ts';
 import { showContextMenu } from '../../platform/ui/menu.ts';
-import { changeTab, type TerminalTab } from '../../workbench/tabs/tabs.ts';
+import { changeTab, type TerminalTab } from '../../workbench/layout/tabs.ts';
 import { useBroadcast } from './broadcast.ts';
 import { terminalColours } from './colours.ts';
 import { FindBar } from './find-bar.tsx';

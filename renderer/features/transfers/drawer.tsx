@@ -7,7 +7,7 @@ import { Button, IconButton } from '../../platform/ui/button.tsx';
 import { formatSpeed } from '../../platform/ui/format.ts';
 import { ahead } from '../../platform/ui/lazy.tsx';
 import { Sparkline } from '../../platform/ui/sparkline.tsx';
-import { activeHostTab, useTabs } from '../../workbench/tabs/tabs.ts';
+import { activeHostTab, useTabs } from '../../workbench/layout/tabs.ts';
 import { useLinkState } from '../connections/connections.ts';
 import styles from './drawer.module.css';
 import {

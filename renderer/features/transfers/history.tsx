@@ -20,7 +20,7 @@ import { copyText, toastError } from '../../platform/ui/toasts.ts';
 import { useAnswer } from '../../platform/ui/use-async.ts';
 import styles from './dialogs.module.css';
 import { closeDialog, showDialog } from './transfers.ts';
-import { markOf, pathWithin, routeOf } from './wording.ts';
+import { markOf, pathWithin, routeOf } from './labels.ts';
 
 /** The worst first. */
 const LABELS: Record<TransferNote['kind'], string> = {

@@ -19,7 +19,7 @@ import { Menu } from '../../platform/ui/menu-view.tsx';
 import { toast, toastError } from '../../platform/ui/toasts.ts';
 import styles from './drawer.module.css';
 import * as transfers from './transfers.ts';
-import { amountOf, markOf, routeOf, runningText } from './wording.ts';
+import { amountOf, markOf, routeOf, runningText } from './labels.ts';
 
 const showReport = (job: JobView) => transfers.showDialog({ kind: 'report', job });
 

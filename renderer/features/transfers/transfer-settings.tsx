@@ -1,5 +1,5 @@
 import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
-import { SwitchSetting, TextSetting } from '../../workbench/settings/setting.tsx';
+import { SwitchSetting, TextSetting } from '../../platform/settings/setting-rows.tsx';
 
 const MEGABYTE = 1_000_000;
 

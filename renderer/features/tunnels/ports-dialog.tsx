@@ -11,7 +11,7 @@ import { useHosts } from '../hosts/hosts.ts';
 import { HostChoice } from './host-choice.tsx';
 import styles from './tunnels.module.css';
 import { closeTunnelDialog, isOn, switchTunnel, useTunnels } from './tunnels.ts';
-import { addressOf } from './wording.ts';
+import { addressOf } from './labels.ts';
 
 function leadsTo({ hostId, forward }: TunnelView, host: string, listening: ListeningPort): boolean {
   if (hostId !== host || forward.kind !== 'local' || forward.target.type !== 'tcp') return false;

@@ -1,6 +1,6 @@
 import { Cable, Radar } from 'lucide-react';
 import type { Command } from '../../platform/commands/commands.ts';
-import { activeHostTab, openTool } from '../../workbench/tabs/tabs.ts';
+import { activeHostTab, openTool } from '../../workbench/layout/tabs.ts';
 import { editTunnel, showPorts, TUNNELS_TOOL } from './tunnels.ts';
 
 export const tunnelCommands: Command[] = [

@@ -4,7 +4,7 @@ import * as Aria from 'react-aria-components';
 import { describeEnd, exposureWarning, listensOnServer, type TunnelView } from '../../../core/app/contract.ts';
 import styles from './tunnels.module.css';
 import { isOn, switchTunnel, useTunnelHost } from './tunnels.ts';
-import { listenEndOf, titleOf, unconfirmedAddress } from './wording.ts';
+import { listenEndOf, titleOf, unconfirmedAddress } from './labels.ts';
 
 export function TunnelSwitch({ tunnel }: { tunnel: TunnelView }) {
   return (

@@ -32,7 +32,7 @@ import {
   useTraffic,
   useTunnelHost,
 } from './tunnels.ts';
-import { addressOf, KINDS, titleOf, unconfirmedAddress, urlOf } from './wording.ts';
+import { addressOf, KINDS, titleOf, unconfirmedAddress, urlOf } from './labels.ts';
 
 const STATES: Record<TunnelState['status'], [word: string, dot: HostStatus]> = {
   stopped: ['Off', 'not connected'],

@@ -4,9 +4,9 @@ import type { Forward, Traffic, TunnelDraft, TunnelList, TunnelView } from '../.
 import { core } from '../../platform/bridge/core.ts';
 import { messageOf } from '../../platform/ui/format.ts';
 import { toast, toastError } from '../../platform/ui/toasts.ts';
-import { openTool, useTabs } from '../../workbench/tabs/tabs.ts';
+import { openTool, useTabs } from '../../workbench/layout/tabs.ts';
 import { useHosts } from '../hosts/hosts.ts';
-import { titleOf } from './wording.ts';
+import { titleOf } from './labels.ts';
 
 export const TUNNELS_TOOL = 'tunnels';
 /** One for each second. */

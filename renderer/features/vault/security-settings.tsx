@@ -9,7 +9,7 @@ import { SearchField } from '../../platform/ui/fields.tsx';
 import { formatCount, formatDate, formatNumber } from '../../platform/ui/format.ts';
 import { Select } from '../../platform/ui/select.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { Setting, useMatch } from '../../workbench/settings/setting.tsx';
+import { Setting, useMatch } from '../../platform/settings/setting-rows.tsx';
 import styles from './vault.module.css';
 import { forgetSecret, lockCommand, useVault } from './vault.ts';
 import { KeychainDialog, MasterPasswordDialog, UnlockDialog } from './vault-dialogs.tsx';

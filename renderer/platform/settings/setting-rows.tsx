@@ -1,8 +1,8 @@
 /** The rows that a section of the Settings screen is made of. Each hides itself when the search does not match it. */
 import { createContext, type ReactNode, useContext, useState } from 'react';
-import { Checkbox } from '../../platform/ui/checkbox.tsx';
-import { TextField } from '../../platform/ui/fields.tsx';
-import styles from './settings.module.css';
+import { Checkbox } from '../ui/checkbox.tsx';
+import { TextField } from '../ui/fields.tsx';
+import styles from '../../features/settings/settings.module.css';
 
 /** What was typed, and the title of the section that a row is in. */
 export const SettingsSearch = createContext({ typed: '', section: '' });

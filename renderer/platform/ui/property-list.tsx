@@ -1,6 +1,6 @@
 import { Fragment } from 'react';
 import { escapeForDisplay } from '../../../core/app/contract.ts';
-import styles from './facts.module.css';
+import styles from './property-list.module.css';
 
 /** Those without a value are left out. */
 export function Facts({ facts }: { facts: readonly [name: string, value: string | undefined][] }) {

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { preloaded } from '../../platform/bridge/preloaded.ts';
 import { useSocket } from '../../platform/bridge/socket.ts';
 import { FailedState } from '../../platform/ui/states.tsx';
-import styles from './gate.module.css';
+import styles from './access-gate.module.css';
 
 const PAGES = {
   'no-token': {

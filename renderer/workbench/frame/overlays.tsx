@@ -1,7 +1,7 @@
 import { AboutHost } from '../../features/desktop/help.tsx';
 import { FileDialogHost } from '../../features/files/dialogs/dialog-host.tsx';
 import { DragLabel } from '../../features/files/drag/drag-label.tsx';
-import { HostEditor } from '../../features/hosts/host-editor.tsx';
+import { HostEditor } from '../../features/host-manager/open-editor.tsx';
 import { ExchangeHost } from '../../features/import-export/import-export.tsx';
 import { QuestionHost } from '../../features/questions/question-host.tsx';
 import { BroadcastDialog } from '../../features/terminal/broadcast-dialog.tsx';

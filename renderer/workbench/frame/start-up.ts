@@ -4,10 +4,10 @@ import { retry, showDetails, useLinks, watchLinks } from '../../features/connect
 import { helpCommands } from '../../features/desktop/help.tsx';
 import { editorCommands } from '../../features/editor/commands.ts';
 import { watchEdits } from '../../features/editor/edits.ts';
-import { connectTo } from '../../features/hosts/connect-to.ts';
-import { addGroup, editHost } from '../../features/hosts/host-editor.tsx';
+import { connectTo } from '../../features/host-manager/connect-to.ts';
+import { addGroup, editHost } from '../../features/host-manager/open-editor.tsx';
 import { useHosts, watchHosts } from '../../features/hosts/hosts.ts';
-import { showFilter } from '../../features/hosts/tree-input.ts';
+import { showFilter } from '../../features/host-manager/tree-input.ts';
 import { exportCommand, importCommand } from '../../features/import-export/import-export.tsx';
 import { keyCommands } from '../../features/keys/commands.ts';
 import { practiceCommand } from '../../features/practice/practice.ts';
@@ -30,8 +30,8 @@ import { toast, toastError } from '../../platform/ui/toasts.ts';
 import { paletteCommand } from '../palette/palette-command.ts';
 import { restoreTabs } from '../tabs/restore.ts';
 import { tabCommands } from '../tabs/tab-commands.ts';
-import { activeHostTab, openTool } from '../tabs/tabs.ts';
-import { keepFocus, nextAreaCommand, previousAreaCommand } from './focus.ts';
+import { activeHostTab, openTool } from '../layout/tabs.ts';
+import { keepFocus, nextAreaCommand, previousAreaCommand } from '../focus/focus.ts';
 import { tools } from './tools.ts';
 
 /** The first paint comes first. */

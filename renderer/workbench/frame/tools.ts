@@ -61,6 +61,6 @@ export const tools: readonly Tool[] = [
     title: 'Settings',
     icon: Settings,
     keys: ['Mod+,'],
-    Screen: later(() => import('../settings/settings-screen.tsx'), 'SettingsScreen'),
+    Screen: later(() => import('../../features/settings/settings-screen.tsx'), 'SettingsScreen'),
   },
 ];

@@ -1,6 +1,6 @@
 import { type LucideIcon, Plug, Server } from 'lucide-react';
 import { escapeForDisplay, formatAddress, type HostSummary, parseDestination } from '../../../core/app/contract.ts';
-import { connectTo, purposeOf } from '../../features/hosts/connect-to.ts';
+import { connectTo, purposeOf } from '../../features/host-manager/connect-to.ts';
 import { goToHost } from '../../features/hosts/hosts.ts';
 import { type Command, canRun, runCommand, shortcutOf } from '../../platform/commands/commands.ts';
 import { messageOf } from '../../platform/ui/format.ts';

@@ -5,7 +5,7 @@ import { hostsIn, useHosts } from '../../features/hosts/hosts.ts';
 import { loadSnippet, runOnHosts, useRun } from '../../features/run/run.ts';
 import { openSync } from '../../features/sync/sync.ts';
 import { isOn, switchTunnel, useTunnels } from '../../features/tunnels/tunnels.ts';
-import { titleOf } from '../../features/tunnels/wording.ts';
+import { titleOf } from '../../features/tunnels/labels.ts';
 import type { Command } from '../../platform/commands/commands.ts';
 
 export function namedCommands(syncs: readonly SavedSync[]): Command[] {

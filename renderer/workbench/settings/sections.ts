@@ -6,8 +6,8 @@ import { ExchangeSettings } from '../../features/import-export/import-export-set
 import { TerminalSettings } from '../../features/terminal/terminal-settings.tsx';
 import { TransferSettings } from '../../features/transfers/transfer-settings.tsx';
 import { SecuritySettings } from '../../features/vault/security-settings.tsx';
-import { AppearanceSettings } from './appearance-settings.tsx';
-import { ShortcutSettings } from './shortcut-settings.tsx';
+import { AppearanceSettings } from '../../features/settings/appearance-settings.tsx';
+import { ShortcutSettings } from '../../features/settings/shortcut-settings.tsx';
 
 /** `Rows` renders the rows of setting.tsx, and nothing around them. */
 export const sections: readonly { title: string; Rows: ComponentType }[] = [

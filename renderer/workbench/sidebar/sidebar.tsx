@@ -1,6 +1,6 @@
 import { Search } from 'lucide-react';
 import { Button as AriaButton } from 'react-aria-components';
-import { HostTree } from '../../features/hosts/host-tree.tsx';
+import { HostTree } from '../../features/host-manager/host-tree.tsx';
 import { useShortcut } from '../../platform/commands/commands.ts';
 import { Keys } from '../../platform/ui/button.tsx';
 import { ahead } from '../../platform/ui/lazy.tsx';
@@ -8,7 +8,7 @@ import { paletteCommand } from '../palette/palette-command.ts';
 import styles from './sidebar.module.css';
 import { ToolButtons } from './tool-buttons.tsx';
 
-const HostProblems = ahead(() => import('../../features/hosts/host-problems.tsx'), 'HostProblems');
+const HostProblems = ahead(() => import('../../features/host-manager/host-problems.tsx'), 'HostProblems');
 
 export function Sidebar() {
   return (

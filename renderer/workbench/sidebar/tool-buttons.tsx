@@ -3,9 +3,9 @@ import { Button as AriaButton } from 'react-aria-components';
 import { useHosts } from '../../features/hosts/hosts.ts';
 import { Tooltip } from '../../platform/ui/button.tsx';
 import { classes } from '../../platform/ui/classes.ts';
-import { openTool, useTabs } from '../tabs/tabs.ts';
+import { openTool, useTabs } from '../layout/tabs.ts';
 import styles from './sidebar.module.css';
-import { tools } from './tools.ts';
+import { tools } from '../frame/tools.ts';
 
 /** As many as fit above the tools, with a heading or two, in the smallest window. */
 const HOSTS_THAT_FIT = 7;

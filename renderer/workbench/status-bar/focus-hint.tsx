@@ -1,5 +1,5 @@
 import { useShortcut } from '../../platform/commands/commands.ts';
-import { nextAreaCommand } from './focus.ts';
+import { nextAreaCommand } from '../focus/focus.ts';
 import styles from './status-bar.module.css';
 
 /** For the status line of what keeps Tab for itself. */

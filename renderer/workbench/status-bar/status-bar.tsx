@@ -9,7 +9,7 @@ import { useHost } from '../../features/hosts/hosts.ts';
 import { addressOf } from '../../features/questions/questions.ts';
 import { Countdown } from '../../platform/ui/countdown.tsx';
 import { ahead } from '../../platform/ui/lazy.tsx';
-import { activeHostTab, activeTerminalTab, type HostTab, useTabs } from '../tabs/tabs.ts';
+import { activeHostTab, activeTerminalTab, type HostTab, useTabs } from '../layout/tabs.ts';
 import styles from './status-bar.module.css';
 
 const TerminalStatus = ahead(() => import('../../features/terminal/terminal-status.tsx'), 'TerminalStatus');

@@ -2,9 +2,9 @@
 import type { StoredLayout } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { terminalsIn } from './splits.ts';
-import { labelOf } from './tab-label.ts';
-import { hasTerminals, type Tab, useTabs } from './tabs.ts';
+import { terminalsIn } from '../layout/splits.ts';
+import { labelOf } from '../../features/hosts/labels.ts';
+import { hasTerminals, type Tab, useTabs } from '../layout/tabs.ts';
 
 const KEY = 'tabs';
 

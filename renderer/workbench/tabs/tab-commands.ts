@@ -1,7 +1,7 @@
 import { ArrowLeft, ArrowRight, FolderOpen, MoveLeft, MoveRight, Plus, Rows2, SquareTerminal, X } from 'lucide-react';
 import type { Command } from '../../platform/commands/commands.ts';
-import { askAndCloseTab } from './closing.ts';
-import { activeHostTab, activeTab, changeTab, moveTab, showTab, stepTab, useTabs } from './tabs.ts';
+import { askAndCloseTab } from '../../features/terminal/confirm-close.ts';
+import { activeHostTab, activeTab, changeTab, moveTab, showTab, stepTab, useTabs } from '../layout/tabs.ts';
 
 export const VIEWS = [
   { id: 'terminal', label: 'Terminal', title: 'Show the terminal', icon: SquareTerminal, key: 'App+L' },

@@ -1,6 +1,6 @@
 import type { PointerEvent as Press } from 'react';
 import { DRAG_STARTS_PX } from '../../platform/ui/measures.ts';
-import { moveTab } from './tabs.ts';
+import { moveTab } from '../layout/tabs.ts';
 
 /** After a press on a tab: it changes places with each tab whose middle the pointer passes. */
 export function watchForTabDrag(id: string, { currentTarget: own, clientX: start, button }: Press<HTMLElement>): void {

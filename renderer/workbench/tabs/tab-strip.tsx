@@ -3,8 +3,8 @@ import { type CSSProperties, type KeyboardEvent, useEffect, useRef } from 'react
 import { escapeForDisplay } from '../../../core/app/contract.ts';
 import { statusOf, useLinkState } from '../../features/connections/connections.ts';
 import { StateDot } from '../../features/connections/state-dot.tsx';
-import { EditorMark } from '../../features/editor/editor-mark.tsx';
-import { editEntry, hostMenu } from '../../features/hosts/host-menu.ts';
+import { EditorMark } from '../../features/editor/edit-status-icon.tsx';
+import { editEntry, hostMenu } from '../../features/host-manager/host-menu.ts';
 import { useHost, useHosts } from '../../features/hosts/hosts.ts';
 import { CommandButton, TerminalControls, TerminalMarks } from '../../features/terminal/tab-controls.tsx';
 import { terminalCommand } from '../../features/terminal/terminal-commands.ts';
@@ -12,12 +12,12 @@ import { menuEntry, shortcutOf } from '../../platform/commands/commands.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
 import { Segmented } from '../../platform/ui/fields.tsx';
 import { showContextMenu } from '../../platform/ui/menu.ts';
-import { focusContent } from '../frame/focus.ts';
+import { focusContent } from '../focus/focus.ts';
 import { tools } from '../frame/tools.ts';
-import { askAndCloseTab } from './closing.ts';
+import { askAndCloseTab } from '../../features/terminal/confirm-close.ts';
 import { closeCommand, newTabCommand, VIEWS } from './tab-commands.ts';
 import { watchForTabDrag } from './tab-drag.ts';
-import { labelOf } from './tab-label.ts';
+import { labelOf } from '../../features/hosts/labels.ts';
 import styles from './tabs.module.css';
 import {
   activeHostTab,
@@ -31,7 +31,7 @@ import {
   stepTab,
   type Tab,
   useTabs,
-} from './tabs.ts';
+} from '../layout/tabs.ts';
 
 function HostMark({ tab: { hostId, asleep } }: { tab: HostTab }) {
   const status = statusOf(useLinkState(hostId));

@@ -6,7 +6,7 @@ import { Dialog } from '../../../platform/ui/dialog.tsx';
 import { TextField } from '../../../platform/ui/fields.tsx';
 import { Select } from '../../../platform/ui/select.tsx';
 import { toastError } from '../../../platform/ui/toasts.ts';
-import { changeAccess } from '../edits.ts';
+import { changeAccess } from '../file-operations.ts';
 import { commonBits, formatOctal, type Masks, parseOctal, withBit } from '../model/mode.ts';
 import type { Row } from '../model/rows.ts';
 import { nameRows } from '../pane.ts';

@@ -4,7 +4,7 @@ import { CHARSETS, including } from '../../../platform/ui/charsets.ts';
 import { Dialog } from '../../../platform/ui/dialog.tsx';
 import { Select } from '../../../platform/ui/select.tsx';
 import { Note } from '../../../platform/ui/states.tsx';
-import { setCharset, useSitePreferences } from '../preferences.ts';
+import { setCharset, useSitePreferences } from '../../hosts/site-preferences.ts';
 import { siteLabel } from '../site-label.ts';
 import { useDialogAction } from './dialog-actions.tsx';
 import styles from './dialogs.module.css';

@@ -4,7 +4,7 @@ import { escapeForDisplay } from '../../../../core/app/contract.ts';
 import { core } from '../../../platform/bridge/core.ts';
 import { Dialog } from '../../../platform/ui/dialog.tsx';
 import { TextField } from '../../../platform/ui/fields.tsx';
-import { showNamed } from '../edits.ts';
+import { showNamed } from '../file-operations.ts';
 import { useDialogAction } from './dialog-actions.tsx';
 import type { DialogProps } from './dialogs.ts';
 

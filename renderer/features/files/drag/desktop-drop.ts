@@ -3,7 +3,7 @@ import { pathOfFile } from '../../../platform/bridge/desktop.ts';
 import { formatCount } from '../../../platform/ui/format.ts';
 import { toastError } from '../../../platform/ui/toasts.ts';
 import { send } from '../copying.ts';
-import { verbFor } from '../model/places.ts';
+import { verbFor } from '../model/locations.ts';
 import { placeOfTarget, scrollNear, showDrag, type Target, targetAt } from './drag.ts';
 import { sendThroughStaging } from './staged-drop.ts';
 

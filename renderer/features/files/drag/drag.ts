@@ -2,9 +2,9 @@
 import { create } from 'zustand';
 import { escapeForDisplay } from '../../../../core/app/contract.ts';
 import { core } from '../../../platform/bridge/core.ts';
-import { showTab, useTabs } from '../../../workbench/tabs/tabs.ts';
-import { folderForDrop, forgetTerminalFolders, terminalTarget } from '../../terminal/drop.ts';
-import type { Place } from '../model/places.ts';
+import { showTab, useTabs } from '../../../workbench/layout/tabs.ts';
+import { folderForDrop, forgetTerminalFolders, terminalTarget } from '../../terminal/drop-target.ts';
+import type { Place } from '../model/locations.ts';
 import { labelOf } from '../model/rows.ts';
 import { type Pane, placeOf, rowAt } from '../pane.ts';
 import { siteLabel } from '../site-label.ts';

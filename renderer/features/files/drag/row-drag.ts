@@ -3,7 +3,7 @@ import { isMac } from '../../../platform/commands/commands.ts';
 import { DRAG_STARTS_PX } from '../../../platform/ui/measures.ts';
 import { toastError } from '../../../platform/ui/toasts.ts';
 import { obstacle, send } from '../copying.ts';
-import { verbFor } from '../model/places.ts';
+import { verbFor } from '../model/locations.ts';
 import { chosenRows, nameRows, type Pane } from '../pane.ts';
 import { placeOfTarget, scrollNear, showDrag, targetAt } from './drag.ts';
 import { dragOut } from './drag-out.ts';

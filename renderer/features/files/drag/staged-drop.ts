@@ -3,7 +3,7 @@ import { escapeForDisplay, HawserError } from '../../../../core/app/contract.ts'
 import { core } from '../../../platform/bridge/core.ts';
 import { formatCount, formatSize } from '../../../platform/ui/format.ts';
 import { toast } from '../../../platform/ui/toasts.ts';
-import type { Place } from '../model/places.ts';
+import type { Place } from '../model/locations.ts';
 import { type Pane, runTask } from '../pane.ts';
 import { activePane } from '../workspace.ts';
 

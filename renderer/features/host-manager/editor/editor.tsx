@@ -7,11 +7,11 @@ import { Dialog } from '../../../platform/ui/dialog.tsx';
 import { closeUnlessEdited } from '../../../platform/ui/discard-changes.ts';
 import { toast } from '../../../platform/ui/toasts.ts';
 import { retry, useLinks } from '../../connections/connections.ts';
-import { moveTabs, useHost } from '../hosts.ts';
+import { moveTabs, useHost } from '../../hosts/hosts.ts';
 import { TestSteps, useConnectionTest } from './connection-test.tsx';
 import styles from './editor.module.css';
 import { ColourChoice, Field, Pair } from './fields.tsx';
-import { Folds } from './folds.tsx';
+import { Folds } from './sections.tsx';
 import { useForm } from './use-form.ts';
 
 /** Equal for forms that lead to the same login. */
