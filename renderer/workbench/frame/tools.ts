@@ -54,7 +54,7 @@ export const tools: readonly Tool[] = [
     id: 'host-keys',
     title: 'Host keys',
     icon: ShieldCheck,
-    Screen: later(() => import('../../features/host-keys/host-keys-screen.tsx'), 'HostKeysScreen'),
+    Screen: later(() => import('../../features/keys/host-keys/host-keys-screen.tsx'), 'HostKeysScreen'),
   },
   {
     id: 'settings',

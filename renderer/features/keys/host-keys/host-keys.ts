@@ -1,8 +1,8 @@
 import { useEffect, useMemo, useState } from 'react';
-import type { ListedHostKey } from '../../../core/app/contract.ts';
-import { core } from '../../platform/bridge/core.ts';
-import { toast, toastError } from '../../platform/ui/toasts.ts';
-import { createListing } from '../keys/listing.ts';
+import type { ListedHostKey } from '../../../../core/app/contract.ts';
+import { core } from '../../../platform/bridge/core.ts';
+import { toast, toastError } from '../../../platform/ui/toasts.ts';
+import { createListing } from '../listing.ts';
 
 export const {
   useListing: useHostKeys,

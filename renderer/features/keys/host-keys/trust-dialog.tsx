@@ -1,13 +1,13 @@
 import { BadgeCheck, ShieldCheck } from 'lucide-react';
 import { useEffect, useState } from 'react';
-import type { KeyConflict, PastedKey } from '../../../core/app/contract.ts';
-import { core } from '../../platform/bridge/core.ts';
-import { TextField } from '../../platform/ui/fields.tsx';
-import { formatCount, messageOf } from '../../platform/ui/format.ts';
-import { Note } from '../../platform/ui/states.tsx';
-import { TaskDialog } from '../../platform/ui/task-dialog.tsx';
-import { toast } from '../../platform/ui/toasts.ts';
-import { typeOf } from '../keys/detail-parts.tsx';
+import type { KeyConflict, PastedKey } from '../../../../core/app/contract.ts';
+import { core } from '../../../platform/bridge/core.ts';
+import { TextField } from '../../../platform/ui/fields.tsx';
+import { formatCount, messageOf } from '../../../platform/ui/format.ts';
+import { Note } from '../../../platform/ui/states.tsx';
+import { TaskDialog } from '../../../platform/ui/task-dialog.tsx';
+import { toast } from '../../../platform/ui/toasts.ts';
+import { typeOf } from '../detail-parts.tsx';
 import styles from './host-keys.module.css';
 import { refreshHostKeys, selectHostKey } from './host-keys.ts';
 
