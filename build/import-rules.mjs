@@ -1,4 +1,7 @@
-/** A folder imports only from itself and from those before it, and no file leads back to itself, even through types. */
+/**
+ * A layer imports only from itself and from the layers before it. No file is part of an import cycle, even through
+ * types, and neither is any subfolder of the renderer's layers.
+ */
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { join, posix } from 'node:path';
@@ -24,12 +27,17 @@ const LAYERS = [
   'core/tunnels',
   'core/run',
   'core/app',
+  'renderer/platform',
+  'renderer/workbench',
+  'renderer/features',
   'renderer',
   'electron',
   'cli',
   'library',
 ];
 const CONTRACT = 'core/app/contract.ts';
+/** Data files that any layer may import. */
+const ASSETS = ['package.json', 'renderer/icon.svg'];
 
 /** @param {string} file */
 const layerOf = (file) => LAYERS.findIndex((layer) => file.startsWith(`${layer}/`));
@@ -71,7 +79,7 @@ function faultOfPackage(file, name) {
 
 /** @param {string} file @param {string} target */
 function faultOfFile(file, target) {
-  if (target === 'package.json') return undefined;
+  if (ASSETS.includes(target)) return undefined;
   if (layerOf(target) === -1) return 'that is outside the layers';
   if (layerOf(target) > layerOf(file)) return `${LAYERS[layerOf(file)]} comes before ${LAYERS[layerOf(target)]}`;
   const bypassesContract = file.startsWith('renderer/') && target.startsWith('core/') && target !== CONTRACT;
@@ -96,6 +104,24 @@ function cyclesIn(graph) {
 }
 
 /**
+ * Reduces a graph of files to the imports between subfolders of the renderer's layers, such as two features.
+ * @param {Map<string, string[]>} files
+ */
+function rendererFolderGraph(files) {
+  /** @param {string} file */
+  const folderOf = (file) => /^renderer\/[^/]+\/[^/]+\//.exec(file)?.[0];
+  /** @type {Map<string, string[]>} */
+  const folders = new Map();
+  for (const [file, targets] of files) {
+    const folder = folderOf(file);
+    if (!folder) continue;
+    const imported = targets.flatMap((target) => folderOf(target) ?? []).filter((other) => other !== folder);
+    folders.set(folder, [...new Set([...(folders.get(folder) ?? []), ...imported])]);
+  }
+  return folders;
+}
+
+/**
  * One line for each breach in the tree at `root`.
  * @param {string} root
  */
@@ -114,5 +140,5 @@ export function importFaults(root) {
     }
     graph.set(file, targets);
   }
-  return [...faults, ...cyclesIn(graph)];
+  return [...faults, ...cyclesIn(graph), ...cyclesIn(rendererFolderGraph(graph))];
 }

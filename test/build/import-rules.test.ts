@@ -44,7 +44,36 @@ test('a cycle within a folder is caught and spelled out', () => {
   expect(faults).toEqual(['Cycle: cli/b.ts -> cli/c.ts -> cli/b.ts']);
 });
 
-test('each runtime keeps to its own', () => {
+test('the platform does not import the workbench, and the workbench imports no feature', () => {
+  const faults = faultsOf({
+    'renderer/platform/ui/a.ts': `import '../../workbench/tabs/b.ts';`,
+    'renderer/workbench/tabs/b.ts': `await import('../../features/files/c.ts');`,
+  });
+  expect(faults).toEqual([
+    'renderer/platform/ui/a.ts imports renderer/workbench/tabs/b.ts, but renderer/platform comes before renderer/workbench',
+    'renderer/workbench/tabs/b.ts imports renderer/features/files/c.ts, but renderer/workbench comes before renderer/features',
+  ]);
+});
+
+test.each(['platform', 'workbench', 'features'])('two folders of renderer/%s may not import each other', (layer) => {
+  const faults = faultsOf({
+    [`renderer/${layer}/one/a.ts`]: `import '../two/b.ts';`,
+    [`renderer/${layer}/two/nested/c.ts`]: `import type { D } from '../../one/d.ts';`,
+  });
+  expect(faults).toEqual([`Cycle: renderer/${layer}/one/ -> renderer/${layer}/two/ -> renderer/${layer}/one/`]);
+});
+
+test('a feature may import another feature in one direction, and its own subfolders in both', () => {
+  const faults = faultsOf({
+    'renderer/main.tsx': `import './features/index.ts';`,
+    'renderer/features/index.ts': `import './one/a.ts'; import './two/b.ts';`,
+    'renderer/features/one/a.ts': `import '../two/b.ts'; import './nested/c.ts';`,
+    'renderer/features/one/nested/c.ts': `import '../d.ts'; import '../../../workbench/tabs/e.ts';`,
+  });
+  expect(faults).toEqual([]);
+});
+
+test('Electron, React, Node and the core are imported only where they are allowed', () => {
   const faults = faultsOf({
     'core/app/a.ts': `import 'electron'; import 'react'; import '../../test/support/x.ts';`,
     'core/stray/b.ts': '',

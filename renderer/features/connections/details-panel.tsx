@@ -5,22 +5,40 @@ import {
   escapeForDisplay,
   escapeLinesForDisplay,
   type HopDetails,
+  type HostSummary,
   type LogLine,
 } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { IconButton } from '../../platform/ui/button.tsx';
+import { Button, IconButton } from '../../platform/ui/button.tsx';
 import { Fold } from '../../platform/ui/disclosure.tsx';
 import { formatClock } from '../../platform/ui/format.ts';
 import { Note } from '../../platform/ui/states.tsx';
-import { copyText, toastError } from '../../platform/ui/toasts.ts';
+import { copyText, toast, toastError } from '../../platform/ui/toasts.ts';
 import { Fact, Facts } from '../../platform/ui/tool-screen.tsx';
 import { useHost, useHostLabel } from '../hosts/hosts.ts';
 import { addressOf } from '../questions/questions.ts';
-import { AllowedLegacy } from './allowed-legacy.tsx';
 import { showDetails, statusOf, useLinkState } from './connections.ts';
 import styles from './details.module.css';
 import { StateDot } from './state-dot.tsx';
 import { describeSecurity, formatLatency, TRUST } from './trust.ts';
+
+function AllowedLegacy({ host }: { host: HostSummary }) {
+  if (host.allowLegacy.length === 0) return null;
+  async function revoke() {
+    await core.call('hosts.revokeLegacy', { hostId: host.id });
+    toast(`${host.label} will be offered no legacy algorithm. Tabs that are open keep their connection.`);
+  }
+  const action = (
+    <Button variant="link" onPress={() => revoke().catch(toastError)}>
+      Stop allowing
+    </Button>
+  );
+  return (
+    <Note tone="warning" actions={action}>
+      Legacy algorithms allowed for this host: <code>{host.allowLegacy.join(', ')}</code>
+    </Note>
+  );
+}
 
 function HopFacts({ hop }: { hop: HopDetails }) {
   const algorithm = (name: string, remark?: string | false) => (

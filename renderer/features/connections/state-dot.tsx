@@ -1,4 +1,4 @@
-import styles from '../host-tab/host-tab.module.css';
+import styles from './connections.module.css';
 import type { HostStatus } from './connections.ts';
 
 export function StateDot({ status }: { status: HostStatus }) {

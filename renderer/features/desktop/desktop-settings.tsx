@@ -3,9 +3,9 @@ import type { LinkHandling } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { hasDesktop } from '../../platform/bridge/desktop.ts';
 import { runCommand } from '../../platform/commands/commands.ts';
+import { Setting } from '../../platform/settings/setting-rows.tsx';
 import { Button } from '../../platform/ui/button.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { Setting } from '../../platform/settings/setting-rows.tsx';
 import { logCommand } from './help.tsx';
 
 function LinkSetting() {

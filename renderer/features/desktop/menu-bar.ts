@@ -1,9 +1,16 @@
 /** Feeds the desktop's menu bar from the table of commands. It is loaded after the first paint. */
 import { core } from '../../platform/bridge/core.ts';
-import { canRun, chordsOf, isBehindDialog, runCommand, useCommandTable } from '../../platform/commands/commands.ts';
+import {
+  type Command,
+  canRun,
+  chordsOf,
+  isBehindDialog,
+  runCommand,
+  useCommandTable,
+} from '../../platform/commands/commands.ts';
 import { useSettings } from '../../platform/settings/settings.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { fileCommands } from '../files/commands.ts';
+import { loadViewCommands } from '../../workbench/registry/registry.ts';
 
 /** Less than a hand takes to reach the menu bar. */
 const AFTER_INPUT_MS = 100;
@@ -16,9 +23,9 @@ const isEnabled = (id: string) => {
 };
 
 /** The file panes' come and go with their view. They are always listed, and last, so that the menus keep their shape. */
-function menuCommands() {
-  const lasting = useCommandTable.getState().commands.filter((command) => !fileCommands.includes(command));
-  return [...lasting, ...fileCommands].map((command) => {
+function menuCommands(viewCommands: readonly Command[]) {
+  const lasting = useCommandTable.getState().commands.filter((command) => !viewCommands.includes(command));
+  return [...lasting, ...viewCommands].map((command) => {
     const { id, title, group } = command;
     return { id, title, group, chord: chordsOf(command)[0], enabled: isEnabled(id) !== undefined };
   });
@@ -38,13 +45,14 @@ function followTheme(): void {
   if (useSettings.getState().theme) void show();
 }
 
-export function feedMenuBar(): void {
+export async function feedMenuBar(): Promise<void> {
+  const viewCommands = await loadViewCommands();
   let sent: string | undefined;
   let due = false;
 
   function send(): void {
     due = false;
-    const commands = menuCommands();
+    const commands = menuCommands(viewCommands);
     if (JSON.stringify(commands) === sent) return;
     sent = JSON.stringify(commands);
     core.call('desktop.setMenu', { commands }).catch(toastError);

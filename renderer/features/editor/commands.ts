@@ -39,5 +39,3 @@ export const reloadCommand: Command = {
   keys: ['Mod+R'],
   run: () => reload(activeId()),
 };
-
-export const editorCommands = [saveCommand, findCommand, reloadCommand];

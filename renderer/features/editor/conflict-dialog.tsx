@@ -7,7 +7,7 @@ import { Dialog } from '../../platform/ui/dialog.tsx';
 import { EmptyState, FailedState, LoadingState } from '../../platform/ui/states.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
 import { useAnswer } from '../../platform/ui/use-async.ts';
-import { useSiteLabel } from '../files/site-label.ts';
+import { useSiteLabel } from '../hosts/labels.ts';
 import styles from './editor.module.css';
 import { nameOf, review, save } from './edits.ts';
 import { TextDiff } from './text-diff.tsx';

@@ -1,6 +1,6 @@
 /** The edits that the core has, and what can be done with one. CodeMirror is not loaded for any of this. */
 import { create } from 'zustand';
-import { type EditView, escapeForDisplay, userOfSite } from '../../../core/app/contract.ts';
+import { type EditView, escapeForDisplay } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { confirmDestructive } from '../../platform/ui/confirm.ts';
 import { mayInterrupt } from '../../platform/ui/focus-guards.ts';
@@ -70,10 +70,6 @@ export function troubleOf({ saving, conflict, error }: EditView): string | undef
   if (error) return `${error.message} Your edit is kept.`;
   if (conflict === 'read-only') return 'The file is read-only. Nothing was written; your edit is kept.';
   return conflict && `The file was ${conflict} while you were editing it. Nothing was written; your edit is kept.`;
-}
-
-export function rootMayHelp(host: string | undefined, error: EditView['error']): boolean {
-  return error?.code === 'permission-denied' && host !== undefined && userOfSite(host) !== 'root';
 }
 
 export function review(reviewing: string | undefined): void {

@@ -4,7 +4,8 @@ import { useSettings } from '../../platform/settings/settings.ts';
 import { toast } from '../../platform/ui/toasts.ts';
 import { addTab, changeTab, showTab, useTabs } from '../../workbench/layout/tabs.ts';
 import { download } from '../files/copying.ts';
-import { nameStart, openEditors, rootMayHelp, useEdits } from './edits.ts';
+import { rootMayHelp } from '../hosts/hosts.ts';
+import { nameStart, openEditors, useEdits } from './edits.ts';
 
 export interface OpenedFile {
   /** Absent for this computer. */

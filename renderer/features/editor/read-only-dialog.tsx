@@ -3,7 +3,7 @@ import type { EditView } from '../../../core/app/contract.ts';
 import { Button } from '../../platform/ui/button.tsx';
 import { Dialog } from '../../platform/ui/dialog.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { useSiteLabel } from '../files/site-label.ts';
+import { useSiteLabel } from '../hosts/labels.ts';
 import { nameOf, review, save } from './edits.ts';
 
 export function ReadOnlyDialog({ edit }: { edit: EditView }) {

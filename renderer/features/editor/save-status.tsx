@@ -3,8 +3,9 @@ import { core } from '../../platform/bridge/core.ts';
 import { Button } from '../../platform/ui/button.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
 import { useLinkState } from '../connections/connections.ts';
+import { rootMayHelp } from '../hosts/hosts.ts';
 import styles from './editor.module.css';
-import { review, rootMayHelp, save, statusOf } from './edits.ts';
+import { review, save, statusOf } from './edits.ts';
 
 export function Action({ run, children }: { run(): unknown; children: string }) {
   return (

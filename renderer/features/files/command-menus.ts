@@ -1,15 +1,15 @@
 /** The menus that are made of commands. */
-import { Folder, Share2, Star, StarOff, UserRound } from 'lucide-react';
+import { Folder, Star, StarOff, UserRound } from 'lucide-react';
 import type { MouseEvent } from 'react';
 import { escapeForDisplay, type SitePreferences, userOfSite } from '../../../core/app/contract.ts';
 import { type MenuAction, type MenuEntry, showContextMenu } from '../../platform/ui/menu.ts';
-import { shareFolder } from '../share/shares.ts';
+import { contributedMenuEntries } from '../../workbench/registry/registry.ts';
+import { siteLabel } from '../hosts/labels.ts';
 import { type CommandName, entryFor } from './commands.ts';
+import { showsHidden } from './hidden-files.ts';
 import { showMenuAt } from './menus.ts';
 import { goTo } from './navigation.ts';
 import { chosenRows, focusList, type Pane, rowAt } from './pane.ts';
-import { showsHidden } from '../hosts/site-preferences.ts';
-import { siteLabel } from './site-label.ts';
 import { openWorkspace, otherPane } from './workspace.ts';
 
 function entries(pane: Pane) {
@@ -34,7 +34,7 @@ function rowsMenu(pane: Pane): MenuEntry[] {
     ifAble('showInFolder'),
     ifAble('reveal'),
     entry('terminal'),
-    !host && first?.opens && { label: 'Share this folder…', icon: Share2, run: () => shareFolder(first.key) },
+    ...(!host && first?.opens ? contributedMenuEntries('localFolder', first.key) : []),
     'separator',
     entry('copyAcross', { label: `${verb} to ${where}` }),
     entry('moveAcross', { label: `Move to ${where}` }),

@@ -1,10 +1,10 @@
 /** The commands that make, change, copy and delete files. */
 import * as Icon from 'lucide-react';
 import { toast } from '../../platform/ui/toasts.ts';
-import { openFile } from '../editor/open-file.ts';
 import { downloadTo, duplicate, paste, putOnClipboard, send, useClipboard } from './copying.ts';
 import { openDialog } from './dialogs/dialogs.ts';
 import { deleteForGood, remove } from './file-operations.ts';
+import { fileHandlers } from './handlers.ts';
 import { labelOf } from './model/rows.ts';
 import { placeOf } from './pane.ts';
 import { type PaneCommand, type Subject, scope } from './pane-command.ts';
@@ -32,7 +32,7 @@ const creating =
 const editing =
   (external: boolean): PaneCommand['plan'] =>
   ({ host, row }) =>
-    row && !row.opens && (() => openFile({ host, path: row.key, name: labelOf(row) }, external));
+    row && !row.opens && (() => fileHandlers.openFile?.({ host, path: row.key, name: labelOf(row) }, external));
 
 export const changingCommands = {
   newFolder: {

@@ -11,13 +11,13 @@ import { core } from '../../platform/bridge/core.ts';
 import { confirmDestructive } from '../../platform/ui/confirm.ts';
 import { formatCount, formatSize } from '../../platform/ui/format.ts';
 import { copyText, dismissToast, toast, toastFailure } from '../../platform/ui/toasts.ts';
-import { rootMayHelp } from '../editor/edits.ts';
+import { rootMayHelp } from '../hosts/hosts.ts';
+import { siteLabel } from '../hosts/labels.ts';
 import { doomed } from './dialogs/delete-summary.tsx';
 import { openDialog } from './dialogs/dialogs.ts';
+import { setShowHidden, showsHidden } from './hidden-files.ts';
 import { editedName, folderOfResult, labelOf, type Row } from './model/rows.ts';
 import { inOrder, nameRows, type Pane, runTask, selectWhenListed, showRows } from './pane.ts';
-import { setShowHidden, showsHidden } from '../hosts/site-preferences.ts';
-import { siteLabel } from './site-label.ts';
 
 const keysOf = (rows: readonly Row[]) => rows.map((row) => row.key);
 const countOf = ({ files, folders }: TreeProgress) => formatCount(files + folders, 'item');

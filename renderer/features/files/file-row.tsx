@@ -4,10 +4,9 @@ import { escapeForDisplay } from '../../../core/app/contract.ts';
 import { classes } from '../../platform/ui/classes.ts';
 import { formatCount, formatDate, formatSize } from '../../platform/ui/format.ts';
 import { ROW_HEIGHT } from '../../platform/ui/measures.ts';
-
-import { rename } from './file-operations.ts';
 import { iconOf } from './file-icon.ts';
 import styles from './file-list.module.css';
+import { rename } from './file-operations.ts';
 import { formatMode } from './model/mode.ts';
 import { labelOf, type Row } from './model/rows.ts';
 import { focusList, type Pane } from './pane.ts';

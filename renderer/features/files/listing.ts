@@ -1,10 +1,10 @@
 /** Fills a pane with a folder's entries or a search's results. */
 import { type FileEntry, type Folder, HawserError, hasCode } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
+import { showsHidden } from './hidden-files.ts';
 import { type Row, toRow } from './model/rows.ts';
 import { NOTHING } from './model/selection.ts';
 import { inOrder, type Pane, type Request, showRows } from './pane.ts';
-import { showsHidden } from '../hosts/site-preferences.ts';
 
 /** While a transfer keeps changing a folder, a pane rests this many times as long as a listing takes. */
 const REST_FACTOR = 3;

@@ -3,10 +3,10 @@ import { Laptop, Server } from 'lucide-react';
 import { escapeForDisplay, hostOfSite } from '../../../core/app/contract.ts';
 import { type MenuAction, type MenuEntry, showMenu } from '../../platform/ui/menu.ts';
 import { hostsAtHand } from '../hosts/hosts.ts';
+import { siteLabel } from '../hosts/labels.ts';
 import { COLUMNS } from './model/order.ts';
 import { go, goThroughHistory } from './navigation.ts';
 import { focusList, type Pane, sortBy } from './pane.ts';
-import { siteLabel } from './site-label.ts';
 
 /** As many as a small window shows without scrolling. */
 const MAX_HISTORY_EACH_WAY = 9;

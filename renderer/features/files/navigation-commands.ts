@@ -4,12 +4,12 @@ import { hostOfSite, userOfSite } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { hasDesktop } from '../../platform/bridge/desktop.ts';
 import { openHostTab, openLocalTab } from '../../workbench/layout/tabs.ts';
+import { toggleFavourite } from '../hosts/site-preferences.ts';
 import { openDialog } from './dialogs/dialogs.ts';
 import { historyMenu, showMenuAt, sitesMenu } from './menus.ts';
 import { go, goThroughHistory, goTo, goUp, openRow } from './navigation.ts';
 import { focusList } from './pane.ts';
 import { always, type PaneCommand, scope } from './pane-command.ts';
-import { toggleFavourite } from '../hosts/site-preferences.ts';
 import { switchUser } from './switch-user.ts';
 import { otherPane } from './workspace.ts';
 

@@ -1,8 +1,8 @@
 import type { Folder } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { toast } from '../../platform/ui/toasts.ts';
-import { openFile } from '../editor/open-file.ts';
 import { openDialog } from './dialogs/dialogs.ts';
+import { fileHandlers } from './handlers.ts';
 import { list } from './listing.ts';
 import { leaving, stepped } from './model/history.ts';
 import { stepBetween } from './model/linked-browsing.ts';
@@ -95,7 +95,7 @@ export async function openRow(pane: Pane, row: Row): Promise<void> {
   const opens = unknown ? (await core.call('files.kind', { host, path: row.key })) === 'folder' : row.opens;
   if (opens) go(pane, { host, path: row.key });
   else if (PICTURE.test(row.folded)) openDialog({ kind: 'preview', pane, row });
-  else await openFile({ host, path: row.key, name: labelOf(row) });
+  else await fileHandlers.openFile?.({ host, path: row.key, name: labelOf(row) });
 }
 
 export function showFindBar(pane: Pane): void {

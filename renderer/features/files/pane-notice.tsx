@@ -7,12 +7,12 @@ import { formatCount } from '../../platform/ui/format.ts';
 import { EmptyState, FailedState, LoadingState } from '../../platform/ui/states.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
 import { useLinkState } from '../connections/connections.ts';
+import { useSiteLabel } from '../hosts/labels.ts';
 import { entryFor } from './commands.ts';
+import { setShowHidden } from './hidden-files.ts';
 import { refresh, search } from './listing.ts';
 import { goThroughHistory, goTo } from './navigation.ts';
 import { focusList, type Pane } from './pane.ts';
-import { setShowHidden } from '../hosts/site-preferences.ts';
-import { useSiteLabel } from './site-label.ts';
 import { switchUser } from './switch-user.ts';
 
 /** The button goes away with the notice, so the focus moves to the list first. */

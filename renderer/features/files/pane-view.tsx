@@ -3,6 +3,8 @@ import { useStore } from 'zustand';
 import { core } from '../../platform/bridge/core.ts';
 import { Button } from '../../platform/ui/button.tsx';
 import { classes } from '../../platform/ui/classes.ts';
+import { useSiteLabel } from '../hosts/labels.ts';
+import { UserBanner } from '../hosts/sudo-banner.tsx';
 import { showListMenu } from './command-menus.ts';
 import { FileList } from './file-list.tsx';
 import { FindBar } from './find-bar.tsx';
@@ -11,11 +13,9 @@ import { goThroughHistory } from './navigation.ts';
 import styles from './pane.module.css';
 import { focusList, type Pane } from './pane.ts';
 import { PaneNotice } from './pane-notice.tsx';
-import { useSiteLabel } from './site-label.ts';
 import { StatusLine } from './status-line.tsx';
 import { switchUser } from './switch-user.ts';
 import { Toolbar } from './toolbar.tsx';
-import { UserBanner } from '../hosts/sudo-banner.tsx';
 import type { Workspace } from './workspace.ts';
 
 /** The mouse's side buttons. */

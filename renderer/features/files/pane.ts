@@ -2,13 +2,13 @@
 import { createStore, type StoreApi } from 'zustand';
 import type { ErrorData, Folder } from '../../../core/app/contract.ts';
 import { formatCount } from '../../platform/ui/format.ts';
+import { showsHidden } from './hidden-files.ts';
 import { type History, NO_HISTORY } from './model/history.ts';
-import { type Column, comparing, merged, type Order, orderAfterClick } from './model/order.ts';
 import type { Place } from './model/locations.ts';
+import { type Column, comparing, merged, type Order, orderAfterClick } from './model/order.ts';
 import { filtered, labelOf, type Row } from './model/rows.ts';
 import { carriedOver, indexOfKey, NOTHING, only, type Selection } from './model/selection.ts';
 import type { Typed } from './model/type-to-find.ts';
-import { showsHidden } from '../hosts/site-preferences.ts';
 
 /** As `files.list` takes it. */
 export interface Request {

@@ -4,6 +4,7 @@ import { useStore } from 'zustand';
 import { escapeForDisplay, type Folder } from '../../../core/app/contract.ts';
 import { IconButton } from '../../platform/ui/button.tsx';
 import { classes } from '../../platform/ui/classes.ts';
+import { useSitePreferences } from '../hosts/site-preferences.ts';
 import { favouritesMenu } from './command-menus.ts';
 import { useDrag } from './drag/drag.ts';
 import { showMenuAt } from './menus.ts';
@@ -12,7 +13,6 @@ import { go, goTo } from './navigation.ts';
 import { focusList, type Pane } from './pane.ts';
 import styles from './path-bar.module.css';
 import { PathField } from './path-field.tsx';
-import { useSitePreferences } from '../hosts/site-preferences.ts';
 
 function PathEditor({ pane }: { pane: Pane }) {
   const { host, folder } = pane.getState();

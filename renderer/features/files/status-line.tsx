@@ -4,11 +4,11 @@ import { escapeForDisplay } from '../../../core/app/contract.ts';
 import { Button } from '../../platform/ui/button.tsx';
 import { formatCount, formatNumber, formatSize } from '../../platform/ui/format.ts';
 import { Spinner } from '../../platform/ui/states.tsx';
+import { useSitePreferences } from '../hosts/site-preferences.ts';
 import { formatMode } from './model/mode.ts';
 import type { Row } from './model/rows.ts';
 import styles from './pane.module.css';
 import { chosenRows, type Pane, type PaneState } from './pane.ts';
-import { useSitePreferences } from '../hosts/site-preferences.ts';
 import type { Workspace } from './workspace.ts';
 
 function selectedFacts({ rows, selection, measured, partlyMeasured }: PaneState, chosen: readonly Row[]) {

@@ -4,13 +4,13 @@ import { useStore } from 'zustand';
 import { hostOfSite } from '../../../core/app/contract.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
 import { showContextMenu } from '../../platform/ui/menu.ts';
+import { useSiteLabel } from '../hosts/labels.ts';
 import { paneMenu, userMenu } from './command-menus.ts';
 import { type CommandName, entryFor } from './commands.ts';
 import { historyMenu, showMenuAt, sitesMenu } from './menus.ts';
 import styles from './pane.module.css';
 import { focusList, type Pane } from './pane.ts';
 import { PathBar } from './path-bar.tsx';
-import { useSiteLabel } from './site-label.ts';
 
 function CommandButton({ pane, name, className }: { pane: Pane; name: CommandName; className?: string }) {
   // Selecting the one fact redraws the button when it changes.

@@ -1,16 +1,16 @@
 /** The commands that change what a pane shows of its folder, and touch no file. */
 import * as Icon from 'lucide-react';
-import { syncPanes } from '../sync/from-panes.ts';
 import { openDialog } from './dialogs/dialogs.ts';
 import { copyPaths, measureFolders } from './file-operations.ts';
+import { fileHandlers } from './handlers.ts';
+import { setShowHidden, showsHidden } from './hidden-files.ts';
 import { spaceContinuesName } from './list-input.ts';
 import { refresh, search } from './listing.ts';
 import { showMenuAt, sortMenu } from './menus.ts';
 import { everything, inverted } from './model/selection.ts';
 import { showFindBar } from './navigation.ts';
 import { always, type PaneCommand, scope } from './pane-command.ts';
-import { setShowHidden, showsHidden } from '../hosts/site-preferences.ts';
-import { openWorkspace } from './workspace.ts';
+import { comparableFolders, openWorkspace } from './workspace.ts';
 
 export const viewingCommands = {
   refresh: {
@@ -55,7 +55,10 @@ export const viewingCommands = {
     icon: Icon.FolderSync,
     keys: ['F9'],
     macKeys: ['Mod+Shift+S'],
-    plan: ({ pane }) => syncPanes(pane),
+    plan({ pane }) {
+      const folders = comparableFolders(pane.tabId);
+      return folders && (() => fileHandlers.compareFolders?.(folders));
+    },
   },
   charset: {
     title: 'Charset of names…',

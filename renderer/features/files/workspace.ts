@@ -1,13 +1,13 @@
 /** Each tab's pair of panes. */
 import { createStore, type StoreApi } from 'zustand';
-import { type FilesChanged, hostOfSite } from '../../../core/app/contract.ts';
+import { type FilesChanged, hostOfSite, type SyncRequest } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { useSettings } from '../../platform/settings/settings.ts';
 import { activeHostTab, type HostTab, useTabs } from '../../workbench/layout/tabs.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { list, refresh, refreshSoon } from './listing.ts';
 import { isWithin } from './model/locations.ts';
-import { createPane, type Pane, type Request, showRows } from './pane.ts';
+import { createPane, type Pane, placeOf, type Request, showRows } from './pane.ts';
 
 export interface Workspace extends StoreApi<{ active: Pane; linked: boolean }> {
   readonly left: Pane;
@@ -50,6 +50,16 @@ export function activePane(): Pane | undefined {
 
 export function otherPane(pane: Pane): Pane {
   return openWorkspace(pane.tabId)?.[pane.side === 'left' ? 'right' : 'left'] ?? pane;
+}
+
+/** The folders of a tab's left and right panes, if both panes show one. */
+export function comparableFolders(tabId: string): Pick<SyncRequest, 'source' | 'target'> | undefined {
+  const workspace = openWorkspace(tabId);
+  const [source, target] = [workspace?.left, workspace?.right].map((pane) => {
+    const place = pane && placeOf(pane);
+    return place && { hostId: place.host, folder: place.path };
+  });
+  return source && target && { source, target };
 }
 
 function allPanes(): Pane[] {

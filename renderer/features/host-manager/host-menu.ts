@@ -5,10 +5,8 @@ import {
   CopyPlus,
   FolderOpen,
   FolderPlus,
-  Layers,
   Pencil,
   Plus,
-  Radar,
   SquareTerminal,
   Star,
   StarOff,
@@ -17,17 +15,13 @@ import {
 } from 'lucide-react';
 import type { HostSummary } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { menuEntry } from '../../platform/commands/commands.ts';
 import type { MenuAction, MenuEntry } from '../../platform/ui/menu.ts';
 import { copyText, toastError } from '../../platform/ui/toasts.ts';
 import { openHostTab } from '../../workbench/layout/tabs.ts';
+import { contributedMenuEntries } from '../../workbench/registry/registry.ts';
 import { showDetails } from '../connections/connections.ts';
-import { exportCommand, importCommand } from '../import-export/import-export.tsx';
-import { runOnHosts } from '../run/run.ts';
-import { showPorts } from '../tunnels/tunnels.ts';
 import { deleteGroup, deleteHost } from './delete-hosts.tsx';
 import { addGroup, addHost, duplicateHost, editGroup, editHost } from './open-editor.tsx';
-import { hostsIn } from '../hosts/hosts.ts';
 
 /** Only a saved host can be edited: ssh_config is never written, so its hosts are saved first. */
 export function editEntry({ id, kind }: HostSummary): MenuAction | false {
@@ -56,7 +50,7 @@ export function hostMenu(host: HostSummary, { inTab = false } = {}): MenuEntry[]
       run: () => core.call('hosts.setFavourite', { hostId: host.id, favourite: !host.favourite }).catch(toastError),
     },
     { label: 'Copy address', icon: Copy, run: () => copyText(host.address, 'the address') },
-    { label: 'Forward a listening port…', icon: Radar, run: () => showPorts(host.id) },
+    ...contributedMenuEntries('host', host),
     { label: 'Connection details', icon: Activity, run: () => showDetails(host.id) },
     'separator',
     host.kind === 'quick' && {
@@ -77,17 +71,12 @@ export function hostMenu(host: HostSummary, { inTab = false } = {}): MenuEntry[]
 export function groupMenu(path: string[]): MenuEntry[] {
   const isGroup = path.length > 0;
   return [
-    isGroup && {
-      label: 'Run a command on these…',
-      icon: Layers,
-      run: () => runOnHosts(hostsIn(path).map(({ id }) => id)),
-    },
+    ...(isGroup ? contributedMenuEntries('hostGroup', path) : []),
     'separator',
     { label: isGroup ? 'Add a host here…' : 'Add a host…', icon: Plus, run: () => addHost(path) },
     { label: isGroup ? 'Add a group here…' : 'Add a group…', icon: FolderPlus, run: () => addGroup(path) },
     'separator',
-    !isGroup && menuEntry(importCommand),
-    !isGroup && menuEntry(exportCommand),
+    ...(isGroup ? [] : contributedMenuEntries('hostList', undefined)),
     isGroup && { label: 'Edit group and its defaults…', icon: Pencil, run: () => editGroup(path) },
     'separator',
     isGroup && { label: 'Delete', icon: Trash2, danger: true, run: () => deleteGroup(path).catch(toastError) },

@@ -5,9 +5,9 @@ import { Button } from '../../platform/ui/button.tsx';
 import { Dialog } from '../../platform/ui/dialog.tsx';
 import { formatCount } from '../../platform/ui/format.ts';
 import { Note } from '../../platform/ui/states.tsx';
-import { DamageOffer } from './recovery-prompt.tsx';
-import styles from './host-manager.module.css';
 import { useHosts } from '../hosts/hosts.ts';
+import styles from './host-manager.module.css';
+import { DamageOffer } from './recovery-prompt.tsx';
 
 /** What is wrong with ssh_config and with the stored files. */
 export function HostProblems() {

@@ -9,12 +9,12 @@ import { FailedState } from '../../platform/ui/states.tsx';
 import { activeHostTab, useTabs } from '../../workbench/layout/tabs.ts';
 import { useHostStatus } from '../connections/connections.ts';
 import { StateDot } from '../connections/state-dot.tsx';
-import { groupMenu, hostMenu } from './host-menu.ts';
+import { findHosts, useHosts, watchHosts } from '../hosts/hosts.ts';
 import styles from './host-manager.module.css';
-import { useHosts, watchHosts } from '../hosts/hosts.ts';
+import { groupMenu, hostMenu } from './host-menu.ts';
 import { TreeHeader } from './tree-header.tsx';
 import { activate, onTreeKey, useCollapsed, useTree, useTreeDrag } from './tree-input.ts';
-import { findHosts, type TreeRow, treeRows } from './tree-rows.ts';
+import { type TreeRow, treeRows } from './tree-rows.ts';
 
 const ROW_PX = 28;
 /** The room above a heading of the top level. */

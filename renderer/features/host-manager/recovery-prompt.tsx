@@ -6,8 +6,8 @@ import { Button } from '../../platform/ui/button.tsx';
 import { Dialog } from '../../platform/ui/dialog.tsx';
 import { formatCount, formatDate } from '../../platform/ui/format.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
-import styles from './host-manager.module.css';
 import { useHosts } from '../hosts/hosts.ts';
+import styles from './host-manager.module.css';
 
 const TITLE = 'The saved hosts are damaged';
 

@@ -3,9 +3,9 @@ import { type KeyboardEvent, useEffect, useRef } from 'react';
 import type { HostSummary } from '../../../core/app/contract.ts';
 import { IconButton } from '../../platform/ui/button.tsx';
 import { SearchField } from '../../platform/ui/fields.tsx';
-import { addGroup, editHost } from './open-editor.tsx';
-import styles from './host-manager.module.css';
 import { goToHost } from '../hosts/hosts.ts';
+import styles from './host-manager.module.css';
+import { addGroup, editHost } from './open-editor.tsx';
 import { showFilter, useTree } from './tree-input.ts';
 
 const focusTree = () => document.querySelector<HTMLElement>('[role=treegrid][aria-label=Hosts]')?.focus();

@@ -4,9 +4,9 @@ import { create } from 'zustand';
 import { core } from '../../platform/bridge/core.ts';
 import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
+import { goToHost } from '../hosts/hosts.ts';
 import { deleteGroup, deleteHost } from './delete-hosts.tsx';
 import { editGroup, editHost } from './open-editor.tsx';
-import { goToHost } from '../hosts/hosts.ts';
 import { canMove, dropMove, type Edge, type Move, stepMove, type TreeRow } from './tree-rows.ts';
 
 /** About what a window shows. */

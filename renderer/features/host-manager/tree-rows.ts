@@ -1,6 +1,5 @@
 /** The sidebar's rows, and what dropping one on another means. */
 import { escapeForDisplay, groupKey, type HostList, type HostSummary, isInGroup } from '../../../core/app/contract.ts';
-import { score } from '../../platform/ui/fuzzy-match.ts';
 
 export interface TreeRow {
   key: string;
@@ -66,19 +65,6 @@ export function treeRows({ hosts, groups }: Lists, collapsed: readonly string[])
     ...section(headingKey([]), 'Saved', undefined, []),
     ...section('config', 'From ~/.ssh/config'),
   ];
-}
-
-/** The hosts that fit what was typed, best first. Scattered letters may pick a name, but would match any longer text. */
-export function findHosts(hosts: readonly HostSummary[], typed: string): HostSummary[] {
-  function fit({ label, address, group, tags = [], notes }: HostSummary): number {
-    const elsewhere = score(typed, [label, address, group, ...tags, notes].join(' '));
-    return Math.max(score(typed, label), elsewhere > 1 ? 1.5 : 0);
-  }
-  return hosts
-    .map((host) => ({ host, fit: fit(host) }))
-    .filter((found) => found.fit > 0)
-    .sort((a, b) => b.fit - a.fit)
-    .map(({ host }) => host);
 }
 
 export type Edge = 'before' | 'after' | 'into';

@@ -12,13 +12,13 @@ import { Button } from '../../platform/ui/button.tsx';
 import { Countdown } from '../../platform/ui/countdown.tsx';
 import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/states.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
+import { retry, showDetails, useLinks } from '../connections/connections.ts';
+import { failureOf } from '../connections/failures.ts';
 import { editEntry } from '../host-manager/host-menu.ts';
 import { useHost, useHostLabel } from '../hosts/hosts.ts';
 import { useQuestions } from '../questions/questions.ts';
 import { ServerText } from '../questions/server-text.tsx';
 import styles from './host-tab.module.css';
-import { retry, showDetails, useLinks } from '../connections/connections.ts';
-import { failureOf } from '../connections/failures.ts';
 
 function namesIn({ details }: ErrorData, key: string): readonly string[] {
   const value = details?.[key];

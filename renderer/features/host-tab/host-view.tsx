@@ -1,19 +1,19 @@
 import { useEffect, useRef, useState } from 'react';
 import { Group, type GroupImperativeHandle, type Layout, Panel } from 'react-resizable-panels';
 import { PRACTICE_HOST_ID } from '../../../core/app/contract.ts';
-import { LinkBar, LinkPage, MovedBar } from './connection-states.tsx';
-import { useHold, useLinkState, useLinks } from '../connections/connections.ts';
-import { useFollowing } from './follow-shell.ts';
-import { TerminalArea } from '../terminal/terminal-area.tsx';
-import { loadTerminal } from '../terminal/use-terminal.ts';
 import { later } from '../../platform/ui/lazy.tsx';
 import { SplitHandle } from '../../platform/ui/split.tsx';
 import { FailedState, LoadingState } from '../../platform/ui/states.tsx';
 import { toast } from '../../platform/ui/toasts.ts';
 import { useEver } from '../../platform/ui/use-ever.ts';
-import { AsleepPage } from './suspended-page.tsx';
-import styles from '../../workbench/tabs/tabs.module.css';
 import { changeTab, closeTab, type HostTab, type View } from '../../workbench/layout/tabs.ts';
+import { useHold, useLinkState, useLinks } from '../connections/connections.ts';
+import { TerminalArea } from '../terminal/terminal-area.tsx';
+import { loadTerminal } from '../terminal/use-terminal.ts';
+import { LinkBar, LinkPage, MovedBar } from './connection-states.tsx';
+import { useFollowing } from './follow-shell.ts';
+import styles from './host-tab.module.css';
+import { AsleepPage } from './suspended-page.tsx';
 
 const FilePanes = later(() => import('../files/file-panes.tsx'), 'FilePanes');
 const PracticeGuide = later(() => import('../practice/practice-guide.tsx'), 'PracticeGuide');

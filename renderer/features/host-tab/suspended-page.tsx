@@ -3,8 +3,8 @@ import { useEffect, useRef } from 'react';
 import { Button } from '../../platform/ui/button.tsx';
 import { mayTakeFocus } from '../../platform/ui/focus-guards.ts';
 import { EmptyState } from '../../platform/ui/states.tsx';
-import { labelOf } from '../hosts/labels.ts';
 import { changeTab, closeTab, type HostTab, isAsleep, useTabs } from '../../workbench/layout/tabs.ts';
+import { labelOf } from '../hosts/labels.ts';
 
 const wake = ({ id }: HostTab) => changeTab(id, { asleep: false, restored: false });
 

@@ -1,8 +1,7 @@
 import { useMemo, useState } from 'react';
 import { SearchField } from '../../platform/ui/fields.tsx';
 import { Select } from '../../platform/ui/select.tsx';
-import { useHosts } from './hosts.ts';
-import { findHosts } from '../host-manager/tree-rows.ts';
+import { findHosts, useHosts } from './hosts.ts';
 
 /** As many as a drop-down list can be read and drawn with. With more hosts, a field above it narrows them down. */
 const MAX_OPTIONS = 50;

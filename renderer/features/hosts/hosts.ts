@@ -1,9 +1,10 @@
 import { create } from 'zustand';
-import { type HostList, type HostSummary, isInGroup } from '../../../core/app/contract.ts';
+import { type ErrorData, type HostList, type HostSummary, isInGroup, userOfSite } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
+import type { Command } from '../../platform/commands/commands.ts';
 import { messageOf } from '../../platform/ui/format.ts';
-import { changeTab, openHostTab, showTab, useTabs } from '../../workbench/layout/tabs.ts';
-import { useLinks } from '../connections/connections.ts';
+import { score } from '../../platform/ui/fuzzy-match.ts';
+import { activeHostTab, openHostTab, showTab, useTabs } from '../../workbench/layout/tabs.ts';
 
 interface Hosts extends HostList {
   loaded: boolean;
@@ -84,13 +85,30 @@ export function goToHost(hostId: string): void {
   else openHostTab(hostId);
 }
 
-/** Once a quick connection has been saved, its tabs belong to the saved host. */
-export function moveTabs(fromHostId: string, hostId: string): void {
-  // It is the same link, so the tabs need not show it as down until the core says so too.
-  useLinks.setState((links) =>
-    links[fromHostId]?.state.status === 'connected' ? { [hostId]: links[fromHostId] } : {},
-  );
-  for (const tab of useTabs.getState().tabs) {
-    if (tab.kind === 'host' && tab.hostId === fromHostId) changeTab(tab.id, { hostId });
+/** The hosts that fit what was typed, best first. Scattered letters may pick a name, but would match any longer text. */
+export function findHosts(hosts: readonly HostSummary[], typed: string): HostSummary[] {
+  function fit({ label, address, group, tags = [], notes }: HostSummary): number {
+    const elsewhere = score(typed, [label, address, group, ...tags, notes].join(' '));
+    return Math.max(score(typed, label), elsewhere > 1 ? 1.5 : 0);
   }
+  return hosts
+    .map((host) => ({ host, fit: fit(host) }))
+    .filter((found) => found.fit > 0)
+    .sort((a, b) => b.fit - a.fit)
+    .map(({ host }) => host);
+}
+
+/** Whether it is worth offering to retry a failed operation through sudo. */
+export function rootMayHelp(host: string | undefined, error: Pick<ErrorData, 'code'> | undefined): boolean {
+  return error?.code === 'permission-denied' && host !== undefined && userOfSite(host) !== 'root';
+}
+
+/** Makes a command that acts on the host of the active tab. */
+export function forHost(
+  command: Omit<Command, 'group' | 'run'>,
+  run: (id: string) => void,
+  when = (_id: string) => true,
+): Command {
+  const hostId = () => activeHostTab()?.hostId ?? '';
+  return { ...command, group: 'Host', when: () => hostId() !== '' && when(hostId()), run: () => run(hostId()) };
 }

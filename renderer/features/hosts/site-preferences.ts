@@ -2,7 +2,6 @@ import { useEffect } from 'react';
 import { create } from 'zustand';
 import { escapeForDisplay, type SitePreferences } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
 import { toast, toastError } from '../../platform/ui/toasts.ts';
 
 const NONE: SitePreferences = { favourites: [] };
@@ -34,12 +33,4 @@ export async function toggleFavourite(host: string | undefined, { path, text }: 
 export async function setCharset(host: string, charset: string | undefined): Promise<void> {
   await core.call('files.setCharset', { host, charset });
   await load(host);
-}
-
-export function showsHidden(): boolean {
-  return useSettings.getState().showHiddenFiles ?? false;
-}
-
-export function setShowHidden(showHiddenFiles: boolean): void {
-  changeSettings({ showHiddenFiles });
 }

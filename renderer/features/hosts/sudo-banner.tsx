@@ -1,7 +1,7 @@
 import { ShieldAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { hostOfSite, userOfSite } from '../../../core/app/contract.ts';
-import { useSiteLabel } from '../files/site-label.ts';
+import { useSiteLabel } from './labels.ts';
 import styles from './sudo-banner.module.css';
 
 /** Marks what is done through sudo. It frames the nearest positioned element around it. */

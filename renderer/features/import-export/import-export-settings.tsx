@@ -1,5 +1,5 @@
-import { Button } from '../../platform/ui/button.tsx';
 import { Setting } from '../../platform/settings/setting-rows.tsx';
+import { Button } from '../../platform/ui/button.tsx';
 import { useHosts } from '../hosts/hosts.ts';
 import { exportCommand, importCommand } from './import-export.tsx';
 

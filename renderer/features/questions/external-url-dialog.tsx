@@ -1,8 +1,8 @@
 import { Link } from 'lucide-react';
 import { Button } from '../../platform/ui/button.tsx';
 import { Dialog } from '../../platform/ui/dialog.tsx';
-import type { QuestionProps } from './questions.ts';
 import { Facts } from '../../platform/ui/property-list.tsx';
+import type { QuestionProps } from './questions.ts';
 
 export function OutsideLink({ question, answer }: QuestionProps<'outsideLink'>) {
   const { link, address, folder, known, command } = question;

@@ -3,11 +3,11 @@ import type { AppQuestions } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
 import { OutsideLink } from './external-url-dialog.tsx';
-import { MasterPassword, NewMasterPassword } from './vault-dialogs.tsx';
 import { ChangedHostKey, UnknownHostKey } from './host-key-dialogs.tsx';
 import { Challenge, Confirm, NewPassword, Passphrase, Password } from './login-dialogs.tsx';
 import { type QuestionProps, useQuestions } from './questions.ts';
 import { SudoPassword } from './sudo-dialog.tsx';
+import { MasterPassword, NewMasterPassword } from './vault-dialogs.tsx';
 
 const DIALOGS: { [Kind in keyof AppQuestions]: ComponentType<QuestionProps<Kind>> } = {
   unknownHostKey: UnknownHostKey,

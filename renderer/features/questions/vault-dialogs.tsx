@@ -5,10 +5,10 @@ import { Button } from '../../platform/ui/button.tsx';
 import { Dialog } from '../../platform/ui/dialog.tsx';
 import { TextField } from '../../platform/ui/fields.tsx';
 import { Spinner } from '../../platform/ui/states.tsx';
-import { LocalSecret } from './local-secret.tsx';
-import type { QuestionProps } from './questions.ts';
 import { useNewPassword } from '../vault/password-fields.ts';
-import styles from '../vault/vault.module.css';
+import { LocalSecret } from './local-secret.tsx';
+import styles from './questions.module.css';
+import type { QuestionProps } from './questions.ts';
 
 function Progress({ text }: { text: string | false }) {
   return (

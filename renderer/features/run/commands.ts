@@ -37,5 +37,3 @@ export const retryCommand: Command = {
   when: () => showing() && canRetry(),
   run: () => retry(failedHosts()),
 };
-
-export const runCommands = [startCommand, stopCommand, retryCommand];

@@ -6,8 +6,7 @@ import { Button } from '../../platform/ui/button.tsx';
 import { formatCount } from '../../platform/ui/format.ts';
 import { EmptyState } from '../../platform/ui/states.tsx';
 import { stopCommand } from './commands.ts';
-import { groupsOf } from './grouping.ts';
-import { ResultCard } from './result-card.tsx';
+import { groupsOf, ResultCard } from './result-card.tsx';
 import styles from './results.module.css';
 import { useRun } from './run.ts';
 

@@ -1,6 +1,7 @@
-import { changeSettings, THEMES, useSettings } from '../../platform/settings/settings.ts';
-import { Segmented } from '../../platform/ui/fields.tsx';
 import { Setting, SwitchSetting } from '../../platform/settings/setting-rows.tsx';
+import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
+import { Segmented } from '../../platform/ui/fields.tsx';
+import { THEMES } from './themes.ts';
 
 export function AppearanceSettings() {
   const { theme = 'system', screenReader, showHiddenFiles } = useSettings();

@@ -1,13 +1,15 @@
 import { SearchX } from 'lucide-react';
 import { useRef, useState } from 'react';
 import { Button } from 'react-aria-components';
+import { SettingsSearch } from '../../platform/settings/setting-rows.tsx';
 import { SearchField } from '../../platform/ui/fields.tsx';
 import { mayTakeFocus } from '../../platform/ui/focus-guards.ts';
 import { EmptyState } from '../../platform/ui/states.tsx';
 import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
-import { sections } from '../../workbench/settings/sections.ts';
-import { SettingsSearch } from '../../platform/settings/setting-rows.tsx';
+import { contributions } from '../../workbench/registry/registry.ts';
 import styles from './settings.module.css';
+
+const sections = contributions('settings').sort((a, b) => a.order - b.order);
 
 /** The first section that still shows more than its lower margin. */
 function sectionAtTop(list: HTMLElement): string | undefined {
@@ -29,7 +31,7 @@ export function SettingsScreen() {
     <SearchField
       autoFocus={mayTakeFocus()}
       label="Search settings"
-      className={styles.long}
+      className={styles.search}
       value={typed}
       onChange={find}
     />

@@ -1,6 +1,5 @@
 import { RotateCcw, X } from 'lucide-react';
 import { useEffect, useMemo, useState } from 'react';
-import { fileCommands } from '../files/commands.ts';
 import { hasDesktop } from '../../platform/bridge/desktop.ts';
 import {
   type Command,
@@ -12,9 +11,9 @@ import {
 } from '../../platform/commands/commands.ts';
 import { clash, unfit } from '../../platform/commands/rebinding.ts';
 import { type Chord, showChord, writeChord } from '../../platform/commands/shortcuts.ts';
+import { useMatch } from '../../platform/settings/setting-rows.tsx';
 import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
-import { useMatch } from '../../platform/settings/setting-rows.tsx';
 import styles from './settings.module.css';
 
 const shown = (command: Command) =>
@@ -79,15 +78,15 @@ function Shortcut({ command, all, changed }: { command: Command; all: readonly C
   );
 }
 
-export function ShortcutSettings() {
+export function ShortcutSettings({ viewCommands }: { viewCommands: readonly Command[] }) {
   const registered = useCommandTable((table) => table.commands);
   const shortcuts = useSettings((settings) => settings.shortcuts) ?? {};
   const matches = useMatch();
   const all = useMemo(() => {
     // The file panes' commands are in the table only while those show.
-    const unique = new Map([...fileCommands, ...registered].map((command) => [command.id, command]));
+    const unique = new Map([...viewCommands, ...registered].map((command) => [command.id, command]));
     return [...unique.values()].sort((a, b) => a.group.localeCompare(b.group));
-  }, [registered]);
+  }, [viewCommands, registered]);
   return (
     <>
       <p className={styles.hint}>Choose a command’s keys, then press the new ones. Esc leaves them as they are.</p>

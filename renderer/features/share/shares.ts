@@ -38,9 +38,3 @@ export async function stopSharing({ id, folder }: Share): Promise<void> {
   await core.call('shares.stop', { id });
   toast(`${folder} is no longer shared.`);
 }
-
-/** Beside the tool's name in the sidebar, so that a share is not forgotten. */
-export function SharesOn() {
-  const count = useShares(({ shares = [] }) => shares.length);
-  return count > 0 ? `${count} on` : null;
-}

@@ -12,11 +12,11 @@ import { openHostTab, openLocalTab } from '../../workbench/layout/tabs.ts';
 import { useHostStatus } from '../connections/connections.ts';
 import { StateDot } from '../connections/state-dot.tsx';
 import { connectTo } from '../host-manager/connect-to.ts';
-import { editHost } from '../host-manager/open-editor.tsx';
 import { hostMenu } from '../host-manager/host-menu.ts';
+import { editHost } from '../host-manager/open-editor.tsx';
 import { useHosts } from '../hosts/hosts.ts';
 import { importCommand } from '../import-export/import-export.tsx';
-import { practiceCommand } from '../practice/practice.ts';
+import { practiceCommand } from '../practice/index.ts';
 import styles from './start.module.css';
 
 /** Three rows. The sidebar and the palette have them all. */

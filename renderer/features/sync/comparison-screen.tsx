@@ -9,9 +9,9 @@ import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
 import { showDialog as showTransferDialog, useTransfers } from '../transfers/transfers.ts';
 import { SyncDialogs } from './dialogs.tsx';
 import { DifferenceList } from './difference-list.tsx';
+import { patternsOf, placeName, totalsText } from './labels.ts';
 import styles from './sync.module.css';
 import * as sync from './sync.ts';
-import { patternsOf, placeName, totalsText } from './labels.ts';
 
 type Props = { open: sync.OpenSync };
 type Ready = Extract<sync.Stage, { status: 'ready' }>;

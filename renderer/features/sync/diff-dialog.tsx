@@ -14,11 +14,11 @@ import { Dialog } from '../../platform/ui/dialog.tsx';
 import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/states.tsx';
 import { useAnswer } from '../../platform/ui/use-async.ts';
 import { TextDiff } from '../editor/text-diff.tsx';
-import { siteLabel } from '../files/site-label.ts';
+import { siteLabel } from '../hosts/labels.ts';
 import { labelOf, resolutions } from './difference-list.tsx';
+import { describe } from './labels.ts';
 import styles from './sync.module.css';
 import { closeDialog } from './sync.ts';
-import { describe } from './labels.ts';
 
 interface Props {
   request: SyncRequest;

@@ -20,9 +20,9 @@ import { Checkbox } from '../../platform/ui/checkbox.tsx';
 import { classes } from '../../platform/ui/classes.ts';
 import { indexAfterKey } from '../../platform/ui/list-keys.ts';
 import { Menu } from '../../platform/ui/menu-view.tsx';
+import { describe } from './labels.ts';
 import styles from './sync.module.css';
 import { resolve, showDialog, tick } from './sync.ts';
-import { describe } from './labels.ts';
 
 const ROW_HEIGHT = 28;
 const KIND_ICONS = { file: File, folder: Folder, link: Link };

@@ -8,7 +8,7 @@ import {
   type Totals,
 } from '../../../core/app/contract.ts';
 import { formatCount, formatDate, formatNumber, formatSize } from '../../platform/ui/format.ts';
-import { siteLabel } from '../files/site-label.ts';
+import { siteLabel } from '../hosts/labels.ts';
 
 export function placeName({ hostId, folder }: SyncRequest['source']): string {
   return escapeForDisplay(hostId === undefined ? folder : `${siteLabel(hostId)}:${folder}`);

@@ -7,15 +7,15 @@ import { formatCount } from '../../platform/ui/format.ts';
 import { EmptyState, FailedState, LoadingState } from '../../platform/ui/states.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
 import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
-import { labelOf } from '../hosts/labels.ts';
 import { useTabs } from '../../workbench/layout/tabs.ts';
+import { comparableFolders } from '../files/workspace.ts';
 import { useHosts } from '../hosts/hosts.ts';
+import { labelOf } from '../hosts/labels.ts';
 import { ComparisonScreen } from './comparison-screen.tsx';
-import { syncPanes } from './from-panes.ts';
+import { placeName, rulesText } from './labels.ts';
 import styles from './sync.module.css';
 import { openSync, useSync } from './sync.ts';
 import { useSavedSyncs } from './use-saved.ts';
-import { placeName, rulesText } from './labels.ts';
 
 async function forget({ name }: SavedSync): Promise<void> {
   const question = {
@@ -51,11 +51,11 @@ const MAX_OFFERS = 3;
 /** A button for each of the last tabs whose panes both show a folder. */
 function Offers() {
   const offers = useTabs(({ tabs }) => tabs).flatMap((tab) => {
-    const compare = syncPanes({ tabId: tab.id });
-    return tab.kind === 'host' && compare ? { tab, compare } : [];
+    const folders = comparableFolders(tab.id);
+    return tab.kind === 'host' && folders ? { tab, folders } : [];
   });
-  return offers.slice(-MAX_OFFERS).map(({ tab, compare }) => (
-    <Button key={tab.id} onPress={compare}>
+  return offers.slice(-MAX_OFFERS).map(({ tab, folders }) => (
+    <Button key={tab.id} onPress={() => openSync({ ...folders, rules: {} })}>
       Compare the panes of {labelOf(tab)}
     </Button>
   ));

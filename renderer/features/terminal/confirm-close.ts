@@ -1,9 +1,10 @@
 /** Closing at a person's wish, which asks first if that would cut a program off. */
-import { liveTerminals } from './registry.ts';
+
 import { confirmDestructive } from '../../platform/ui/confirm.ts';
 import { terminalsIn } from '../../workbench/layout/splits.ts';
+import { closeTerminal, hasTerminals, type TerminalTab, useTabs } from '../../workbench/layout/tabs.ts';
 import { labelOf } from '../hosts/labels.ts';
-import { closeTab, closeTerminal, hasTerminals, type TerminalTab, useTabs } from '../../workbench/layout/tabs.ts';
+import { liveTerminals } from './registry.ts';
 
 function terminalTab(id: string): TerminalTab | undefined {
   const { tabs } = useTabs.getState();
@@ -19,9 +20,8 @@ async function mayClose(terminalIds: string[], title: string, action: string): P
   return confirmDestructive({ title, body, action });
 }
 
-export async function askAndCloseTab(id: string): Promise<void> {
-  const tab = terminalTab(id);
-  if (!tab || (await mayClose(terminalsIn(tab.splits), `Close ${labelOf(tab)}?`, 'Close tab'))) closeTab(id);
+export function confirmCloseTab(tab: TerminalTab): Promise<boolean> {
+  return mayClose(terminalsIn(tab.splits), `Close ${labelOf(tab)}?`, 'Close tab');
 }
 
 export async function askAndCloseTerminal({ id }: TerminalTab, terminalId: string): Promise<void> {

@@ -1,4 +1,6 @@
 /** Where files that are dropped on a terminal go. */
+
+import { create } from 'zustand';
 import { escapeForDisplay, HawserError, type ShellFolder } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { confirmDestructive } from '../../platform/ui/confirm.ts';
@@ -6,6 +8,9 @@ import { liveTerminals } from './registry.ts';
 
 /** What each terminal has answered during the present drag. A shell can change folder with no line entered, as in tmux. */
 const answers = new Map<string, { folder?: ShellFolder }>();
+
+/** The terminal that files are being dragged over. */
+export const useDropTarget = create<{ terminalId?: string }>(() => ({}));
 
 export function forgetTerminalFolders(): void {
   answers.clear();

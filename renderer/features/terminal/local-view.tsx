@@ -1,6 +1,6 @@
-import { TerminalArea } from './terminal-area.tsx';
 import { useEver } from '../../platform/ui/use-ever.ts';
 import type { LocalTab } from '../../workbench/layout/tabs.ts';
+import { TerminalArea } from './terminal-area.tsx';
 
 /** Its shells start when it first shows. */
 export function LocalView({ tab, active }: { tab: LocalTab; active: boolean }) {

@@ -9,8 +9,24 @@ import { useTheme } from '../../platform/theme/theme.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
 import { fontOf, USUAL_SCROLLBACK_LINES, useZoom } from './appearance.ts';
 import { terminalColours } from './colours.ts';
-import { controlCharacterOf } from './control-keys.ts';
 import { drawWithWebgl } from './webgl.ts';
+
+/** The control characters that xterm sends for these keys with Ctrl, and that xterm.js leaves out. */
+const CONTROL_CHARACTERS: Record<string, string> = {
+  '/': '\x1f',
+  '^': '\x1e',
+  '~': '\x1e',
+  '2': '\0',
+  '`': '\0',
+  '?': '\x7f',
+};
+
+function controlCharacterOf({ key, code, ctrlKey, altKey, metaKey, shiftKey }: KeyboardEvent): string | undefined {
+  // Windows reports AltGr as Ctrl with Alt.
+  if (!ctrlKey || altKey || metaKey) return undefined;
+  // On many layouts the caret is a dead key, or is not on the 6 at all.
+  return CONTROL_CHARACTERS[key] ?? (shiftKey && code === 'Digit6' ? '\x1e' : undefined);
+}
 
 /** As the browser will read it, so that a look-alike letter shows as punycode. Nothing unless it is http or https. */
 function webAddress(text: string): string | undefined {

@@ -5,12 +5,12 @@ import { hasDesktop } from '../../platform/bridge/desktop.ts';
 import { type Command, canRun, menuEntry } from '../../platform/commands/commands.ts';
 import type { MenuEntry } from '../../platform/ui/menu.ts';
 import { copyText, toast } from '../../platform/ui/toasts.ts';
-import { askAndCloseTerminal } from './confirm-close.ts';
 import { type Branch, terminalsIn } from '../../workbench/layout/splits.ts';
-import { labelOf } from '../hosts/labels.ts';
 import * as Tabs from '../../workbench/layout/tabs.ts';
+import { labelOf } from '../hosts/labels.ts';
 import { useZoom, zoomBy } from './appearance.ts';
 import { setMembers, useBroadcast } from './broadcast.ts';
+import { askAndCloseTerminal } from './confirm-close.ts';
 import type { LiveTerminal } from './live-terminal.ts';
 import { paste } from './paste.tsx';
 import { currentTerminal } from './registry.ts';
@@ -213,8 +213,6 @@ export const terminalCommand = {
     run: () => Tabs.openLocalTab(),
   },
 } satisfies Record<string, Command>;
-
-export const terminalCommands: Command[] = Object.values(terminalCommand);
 
 export function terminalMenu(): MenuEntry[] {
   const { copy, paste, selectAll, find, clear, splitRight, splitDown, close, ...more } = terminalCommand;

@@ -1,12 +1,11 @@
 import { type ClipboardEvent, type CSSProperties, type MouseEvent, useEffect } from 'react';
-import { useDrag } from '../files/drag/drag.ts';
-import '../files/drag/desktop-drop.ts';
 import { useSettings } from '../../platform/settings/settings.ts';
 import { useTheme } from '../../platform/theme/theme.ts';
 import { showContextMenu } from '../../platform/ui/menu.ts';
 import { changeTab, type TerminalTab } from '../../workbench/layout/tabs.ts';
 import { useBroadcast } from './broadcast.ts';
 import { terminalColours } from './colours.ts';
+import { useDropTarget } from './drop-target.ts';
 import { FindBar } from './find-bar.tsx';
 import { BroadcastBar, ClipboardBar, EndedBar, LinkTarget } from './pane-bars.tsx';
 import { paste } from './paste.tsx';
@@ -29,7 +28,7 @@ export function TerminalPane({ id, tab, label, showing, style }: Props) {
   useShell(terminal, tab);
   const facts = useTerminals((terminals) => terminals[id]);
   const broadcasting = useBroadcast(({ members }) => members.includes(id));
-  const dropping = useDrag(({ target }) => target?.terminalId === id);
+  const dropping = useDropTarget(({ terminalId }) => terminalId === id);
   const scheme = useSettings((settings) => settings.terminalScheme);
   const theme = useTheme(({ shown }) => shown);
   const current = tab.focusId === id;

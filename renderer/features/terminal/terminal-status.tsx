@@ -7,8 +7,8 @@ import { runCommand } from '../../platform/commands/commands.ts';
 import { CHARSETS, including } from '../../platform/ui/charsets.ts';
 import { Menu } from '../../platform/ui/menu-view.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
+import { activeTerminalTab, useTabs } from '../../workbench/layout/tabs.ts';
 import { WayOut } from '../../workbench/status-bar/focus-hint.tsx';
-import type { TerminalTab } from '../../workbench/layout/tabs.ts';
 import { setCharset, useSitePreferences } from '../hosts/site-preferences.ts';
 import { useZoom } from './appearance.ts';
 import styles from './terminal.module.css';
@@ -32,10 +32,11 @@ function Charset({ hostId }: { hostId: string }) {
   );
 }
 
-export function TerminalStatus({ tab }: { tab: TerminalTab }) {
-  const facts = useTerminals((terminals) => terminals[tab.focusId]);
+export function TerminalStatus() {
+  const tab = useTabs(activeTerminalTab);
+  const facts = useTerminals((terminals) => tab && terminals[tab.focusId]);
   const zoom = useZoom((state) => state.zoom);
-  if (!facts) return null;
+  if (!tab || !facts) return null;
   return (
     <>
       <span className={styles.title}>{facts.title}</span>

@@ -1,7 +1,7 @@
 import { ChevronDown, ChevronUp, History, ListX, Pause, Play, SlidersHorizontal } from 'lucide-react';
 import { useEffect } from 'react';
 import { isWatching, type JobView } from '../../../core/app/contract.ts';
-import { type Command, useCommands } from '../../platform/commands/commands.ts';
+import type { Command } from '../../platform/commands/commands.ts';
 import { useSettings } from '../../platform/settings/settings.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
 import { formatSpeed } from '../../platform/ui/format.ts';
@@ -34,7 +34,7 @@ const toggle = () => useTransfers.setState(({ collapsed }) => ({ collapsed: !col
 const showHistory = () => showDialog({ kind: 'history' });
 const showOptions = () => showDialog({ kind: 'options' });
 
-const COMMANDS: Command[] = [
+export const transferCommands: Command[] = [
   { id: 'transfers.pause', title: 'Pause all transfers', icon: Pause, when: some(isActive), run: () => pause() },
   { id: 'transfers.resume', title: 'Resume all transfers', icon: Play, when: some(isPaused), run: () => resume() },
   {
@@ -112,7 +112,6 @@ function Header({ jobs, collapsed }: { jobs: JobView[]; collapsed: boolean }) {
 
 export function TransferDrawer() {
   useEffect(watchTransfers, []);
-  useCommands(COMMANDS);
   const jobs = useTransfers((state) => state.jobs);
   const collapsed = useTransfers((state) => state.collapsed);
   const unfinished = jobs.filter(isUnfinished);

@@ -19,8 +19,8 @@ import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/s
 import { copyText, toastError } from '../../platform/ui/toasts.ts';
 import { useAnswer } from '../../platform/ui/use-async.ts';
 import styles from './dialogs.module.css';
-import { closeDialog, showDialog } from './transfers.ts';
 import { markOf, pathWithin, routeOf } from './labels.ts';
+import { closeDialog, showDialog } from './transfers.ts';
 
 /** The worst first. */
 const LABELS: Record<TransferNote['kind'], string> = {

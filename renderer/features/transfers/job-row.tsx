@@ -18,8 +18,8 @@ import { type MenuEntry, showContextMenu } from '../../platform/ui/menu.ts';
 import { Menu } from '../../platform/ui/menu-view.tsx';
 import { toast, toastError } from '../../platform/ui/toasts.ts';
 import styles from './drawer.module.css';
-import * as transfers from './transfers.ts';
 import { amountOf, markOf, routeOf, runningText } from './labels.ts';
+import * as transfers from './transfers.ts';
 
 const showReport = (job: JobView) => transfers.showDialog({ kind: 'report', job });
 

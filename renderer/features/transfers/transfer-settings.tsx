@@ -1,5 +1,5 @@
-import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
 import { SwitchSetting, TextSetting } from '../../platform/settings/setting-rows.tsx';
+import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
 
 const MEGABYTE = 1_000_000;
 

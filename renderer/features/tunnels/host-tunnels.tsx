@@ -1,10 +1,10 @@
 import { Pencil, Plus, Trash2 } from 'lucide-react';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
+import { titleOf } from './labels.ts';
 import { Route, TunnelSwitch } from './tunnel-parts.tsx';
 import styles from './tunnels.module.css';
 import { deleteTunnel, editTunnel, useTunnels } from './tunnels.ts';
-import { titleOf } from './labels.ts';
 
 /** A host's saved tunnels, for its editor. Each change is saved at once, apart from the host's own. */
 export function HostTunnels({ hostId, save }: { hostId?: string; save(): Promise<string | undefined> }) {

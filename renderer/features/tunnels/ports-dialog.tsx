@@ -9,9 +9,9 @@ import { toastError } from '../../platform/ui/toasts.ts';
 import { useAnswer } from '../../platform/ui/use-async.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { HostChoice } from './host-choice.tsx';
+import { addressOf } from './labels.ts';
 import styles from './tunnels.module.css';
 import { closeTunnelDialog, isOn, switchTunnel, useTunnels } from './tunnels.ts';
-import { addressOf } from './labels.ts';
 
 function leadsTo({ hostId, forward }: TunnelView, host: string, listening: ListeningPort): boolean {
   if (hostId !== host || forward.kind !== 'local' || forward.target.type !== 'tcp') return false;

@@ -14,9 +14,9 @@ import { CommandField, type Parsed, useTypedCommand } from './command-field.tsx'
 import styles from './editor.module.css';
 import { type FormErrors, type ForwardForm, formOf, isPath, readForm } from './form.ts';
 import { HostChoice } from './host-choice.tsx';
+import { KINDS } from './labels.ts';
 import { PathDrawing } from './path-diagram.tsx';
 import { closeTunnelDialog, type Editing, useTunnels } from './tunnels.ts';
-import { KINDS } from './labels.ts';
 
 const STARTS = [
   { id: 'manual', label: 'When I switch it on' },

@@ -2,9 +2,9 @@
 import { ArrowRight, TriangleAlert } from 'lucide-react';
 import * as Aria from 'react-aria-components';
 import { describeEnd, exposureWarning, listensOnServer, type TunnelView } from '../../../core/app/contract.ts';
+import { listenEndOf, titleOf, unconfirmedAddress } from './labels.ts';
 import styles from './tunnels.module.css';
 import { isOn, switchTunnel, useTunnelHost } from './tunnels.ts';
-import { listenEndOf, titleOf, unconfirmedAddress } from './labels.ts';
 
 export function TunnelSwitch({ tunnel }: { tunnel: TunnelView }) {
   return (

@@ -21,6 +21,7 @@ import { Sparkline } from '../../platform/ui/sparkline.tsx';
 import { copyText, toastError } from '../../platform/ui/toasts.ts';
 import { type HostStatus, retry } from '../connections/connections.ts';
 import { StateDot } from '../connections/state-dot.tsx';
+import { addressOf, KINDS, titleOf, unconfirmedAddress, urlOf } from './labels.ts';
 import { Route, TunnelSwitch } from './tunnel-parts.tsx';
 import styles from './tunnels.module.css';
 import {
@@ -32,7 +33,6 @@ import {
   useTraffic,
   useTunnelHost,
 } from './tunnels.ts';
-import { addressOf, KINDS, titleOf, unconfirmedAddress, urlOf } from './labels.ts';
 
 const STATES: Record<TunnelState['status'], [word: string, dot: HostStatus]> = {
   stopped: ['Off', 'not connected'],

@@ -2,7 +2,7 @@
 import { createContext, type ReactNode, useContext, useState } from 'react';
 import { Checkbox } from '../ui/checkbox.tsx';
 import { TextField } from '../ui/fields.tsx';
-import styles from '../../features/settings/settings.module.css';
+import styles from './setting-rows.module.css';
 
 /** What was typed, and the title of the section that a row is in. */
 export const SettingsSearch = createContext({ typed: '', section: '' });

@@ -18,3 +18,11 @@ function scoreWord(word: string, haystack: string): number {
   }
   return 1;
 }
+
+/** The `count` entries with the highest scores, leaving out those that do not match. */
+export function best<Entry extends { score: number }>(entries: Entry[], count: number): Entry[] {
+  return entries
+    .filter((entry) => entry.score > 0)
+    .sort((a, b) => b.score - a.score)
+    .slice(0, count);
+}

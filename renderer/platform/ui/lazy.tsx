@@ -8,14 +8,14 @@ type Load<Name extends string, Props> = () => Promise<Record<Name, ComponentType
  */
 export function later<Name extends string, Props extends object>(load: Load<Name, Props>, name: Name) {
   let loaded: ComponentType<Props> | undefined;
-  async function fetch(): Promise<void> {
+  async function preload(): Promise<void> {
     loaded = (await load())[name];
   }
   function Later(props: Props) {
     const [state, setState] = useState<{ Shown?: ComponentType<Props>; failure?: unknown }>({ Shown: loaded });
     useEffect(() => {
       if (state.Shown) return;
-      fetch().then(
+      preload().then(
         () => setState({ Shown: loaded }),
         (failure) => setState({ failure }),
       );
@@ -23,7 +23,7 @@ export function later<Name extends string, Props extends object>(load: Load<Name
     if (state.failure) throw state.failure;
     return state.Shown ? <state.Shown {...props} /> : null;
   }
-  return Object.assign(Later, { fetch });
+  return Object.assign(Later, { preload });
 }
 
 /** A tab in the background draws no frames. */
@@ -41,7 +41,7 @@ const firstPicture = new Promise<void>((resolve) => {
 export function ahead<Name extends string, Props extends object>(load: Load<Name, Props>, name: Name) {
   const Later = later(() => firstPicture.then(load), name);
   // A failure is met again, and reported, where the component is shown.
-  Later.fetch().catch(() => {});
+  Later.preload().catch(() => {});
   return Later;
 }
 

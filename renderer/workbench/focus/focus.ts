@@ -61,7 +61,7 @@ export const nextAreaCommand: Command = {
   run: () => stepFocus(1),
 };
 
-export const previousAreaCommand: Command = {
+const previousAreaCommand: Command = {
   id: 'focus.previous',
   title: 'Focus the previous area',
   group: 'View',
@@ -70,6 +70,8 @@ export const previousAreaCommand: Command = {
   macKeys: ['Mod+Shift+J'],
   run: () => stepFocus(-1),
 };
+
+export const focusCommands = [nextAreaCommand, previousAreaCommand];
 
 /**
  * A control that is removed, disabled or hidden drops the focus, and the keys then reach nothing. This hands it to the

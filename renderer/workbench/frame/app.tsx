@@ -1,25 +1,18 @@
 import { useEffect, useLayoutEffect, useRef } from 'react';
 import { Group, Panel } from 'react-resizable-panels';
-import { useDetails } from '../../features/connections/connections.ts';
-import { StartScreen } from '../../features/start/start-screen.tsx';
-import { TransferDrawer } from '../../features/transfers/drawer.tsx';
 import { mayTakeFocus } from '../../platform/ui/focus-guards.ts';
-import { ahead, later, loadAhead } from '../../platform/ui/lazy.tsx';
+import { ahead, loadAhead } from '../../platform/ui/lazy.tsx';
 import { SplitHandle } from '../../platform/ui/split.tsx';
-import { TabStrip, useTabLabel } from '../tabs/tab-strip.tsx';
-import { type Tab, useTabs } from '../layout/tabs.ts';
-import styles from './app.module.css';
-import { Boundary } from './error-boundary.tsx';
 import { focusContent, lastWorkplaceIn } from '../focus/focus.ts';
+import { type Tab, useTabs } from '../layout/tabs.ts';
+import { tabKindOf } from '../registry/registry.ts';
+import { Slot } from '../registry/slot.tsx';
 import { Sidebar } from '../sidebar/sidebar.tsx';
 import { StatusBar } from '../status-bar/status-bar.tsx';
-import { tools } from './tools.ts';
+import { TabStrip } from '../tabs/tab-strip.tsx';
+import styles from './app.module.css';
+import { Boundary } from './error-boundary.tsx';
 
-const EditorTab = later(() => import('../../features/editor/editor-tab.tsx'), 'EditorTab');
-const HostView = ahead(() => import('../../features/host-tab/host-view.tsx'), 'HostView');
-const LocalView = ahead(() => import('../../features/terminal/local-view.tsx'), 'LocalView');
-const DetailsPanel = ahead(() => import('../../features/connections/details-panel.tsx'), 'DetailsPanel');
-const EditsBar = ahead(() => import('../../features/editor/edits-bar.tsx'), 'EditsBar');
 const Overlays = ahead(() => import('./overlays.tsx'), 'Overlays');
 
 /** A tab that comes to the front gets the focus. Its terminal, its editor or a field of its own may have taken it. */
@@ -39,8 +32,8 @@ function useFocusOnShow({ kind }: Tab, active: boolean) {
 }
 
 function TabPanel({ tab, active }: { tab: Tab; active: boolean }) {
-  const tool = tools.find(({ id }) => id === tab.id);
-  const label = useTabLabel(tab);
+  const { View, useTitle } = tabKindOf(tab);
+  const { label } = useTitle(tab);
   const panel = useFocusOnShow(tab, active);
   useEffect(() => {
     if (!active || !label) return;
@@ -52,10 +45,7 @@ function TabPanel({ tab, active }: { tab: Tab; active: boolean }) {
   return (
     <div ref={panel} tabIndex={-1} role="tabpanel" aria-label={label} inert={!active} className={styles.panel}>
       <Boundary>
-        {tab.kind === 'host' && <HostView tab={tab} active={active} />}
-        {tab.kind === 'local' && <LocalView tab={tab} active={active} />}
-        {tab.kind === 'editor' && <EditorTab tab={tab} active={active} />}
-        {active && tool && <tool.Screen />}
+        <View tab={tab} active={active} />
       </Boundary>
     </div>
   );
@@ -75,16 +65,15 @@ function Content() {
   const { tabs, activeId } = useTabs();
   // A panel that moved with its tab would lose its focus and its scroll positions.
   const inFixedOrder = tabs.toSorted((a, b) => (a.id < b.id ? -1 : 1));
-  const detailsOf = useDetails((details) => details.hostId);
   return (
     <div ref={measureBelow} className={styles.row}>
       <div className={styles.content}>
-        {activeId === undefined && <StartScreen />}
+        {activeId === undefined && <Slot name="StartScreen" />}
         {inFixedOrder.map((tab) => (
           <TabPanel key={tab.id} tab={tab} active={tab.id === activeId} />
         ))}
       </div>
-      {detailsOf !== undefined && <DetailsPanel hostId={detailsOf} />}
+      <Slot name="sidePanels" />
     </div>
   );
 }
@@ -103,17 +92,13 @@ export function App() {
           <div className={styles.main}>
             <TabStrip />
             <Content />
-            <Boundary>
-              <EditsBar />
-            </Boundary>
-            <Boundary>
-              <TransferDrawer />
-            </Boundary>
+            <Slot name="bottomPanels" Wrapper={Boundary} />
             <StatusBar />
           </div>
         </Panel>
       </Group>
       <Boundary>
+        <Slot name="dialogs" />
         <Overlays />
       </Boundary>
     </main>

@@ -33,6 +33,8 @@ interface Tabs {
 export const useTabs = create<Tabs>(() => ({ tabs: [] }));
 
 export const hasTerminals = (tab: Tab): tab is TerminalTab => tab.kind === 'host' || tab.kind === 'local';
+export const showsTerminals = (tab: Tab) =>
+  tab.kind === 'local' || (tab.kind === 'host' && tab.view !== 'files' && !tab.asleep);
 export const isAsleep = (tab: Tab): tab is HostTab & { asleep: true } => tab.kind === 'host' && tab.asleep === true;
 
 export function activeTab({ tabs, activeId }: Tabs = useTabs.getState()): Tab | undefined {
@@ -47,7 +49,7 @@ export function activeHostTab(state?: Tabs): HostTab | undefined {
 /** The tab that is showing, if its terminals are. */
 export function activeTerminalTab(state?: Tabs): TerminalTab | undefined {
   const tab = activeTab(state);
-  return tab?.kind === 'local' || (tab?.kind === 'host' && tab.view !== 'files' && !tab.asleep) ? tab : undefined;
+  return tab && hasTerminals(tab) && showsTerminals(tab) ? tab : undefined;
 }
 
 export function showTab(activeId: string | undefined): void {

@@ -1,8 +1,8 @@
 import { create } from 'zustand';
 import type { Command } from '../../platform/commands/commands.ts';
-import type { Entry } from './entries.ts';
+import type { PaletteEntry } from '../registry/registry.ts';
 
-export const usePalette = create<{ open: boolean; chosen?: Entry }>(() => ({ open: false }));
+export const usePalette = create<{ open: boolean; chosen?: PaletteEntry }>(() => ({ open: false }));
 
 export const paletteCommand: Command = {
   id: 'palette',

@@ -1,21 +1,13 @@
 import { Search } from 'lucide-react';
-import { type KeyboardEvent, useEffect, useMemo, useState } from 'react';
+import { type KeyboardEvent, useEffect, useState } from 'react';
 import { Dialog, Modal, ModalOverlay } from 'react-aria-components';
-import { useHosts } from '../../features/hosts/hosts.ts';
-import { useSavedSyncs } from '../../features/sync/use-saved.ts';
 import { type Command, canRun, useCommandTable } from '../../platform/commands/commands.ts';
 import { Keys } from '../../platform/ui/button.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { type Entry, entriesFor } from './entries.ts';
-import { namedCommands } from './named-commands.ts';
+import { contributions, loadViewCommands, type PaletteEntry } from '../registry/registry.ts';
+import { entriesFor } from './entries.ts';
 import styles from './palette.module.css';
 import { paletteCommand, usePalette } from './palette-command.ts';
-
-/** The recent first, since hosts that fit equally well stay in this order. */
-function useHostsByUse() {
-  const { hosts, recent } = useHosts();
-  return useMemo(() => [...new Map([...recent, ...hosts].map((host) => [host.id, host])).values()], [hosts, recent]);
-}
 
 const settled = (command: Command, able: boolean): Command => ({ ...command, when: () => able });
 
@@ -28,24 +20,29 @@ function useAllCommands(): Command[] {
       .commands.filter((command) => command !== paletteCommand)
       .map((command) => settled(command, canRun(command))),
   );
-  const { syncs } = useSavedSyncs();
+  const dynamic = contributions('dynamicCommands')
+    .sort((a, b) => a.order - b.order)
+    .flatMap((source) => source.useCommands())
+    .map((command, index) => ({ ...command, id: `dynamic ${index}` }));
   const [passing, setPassing] = useState<readonly Command[]>([]);
   useEffect(() => {
-    import('../../features/files/commands.ts').then(({ fileCommands }) => setPassing(fileCommands), toastError);
+    loadViewCommands().then(setPassing, toastError);
   }, []);
-  return useMemo(() => {
-    const absent = passing.filter(({ id }) => !table.some((command) => command.id === id));
-    return [...table, ...namedCommands(syncs ?? []), ...absent.map((command) => settled(command, false))];
-  }, [table, syncs, passing]);
+  const absent = passing.filter(({ id }) => !table.some((command) => command.id === id));
+  return [...table, ...dynamic, ...absent.map((command) => settled(command, false))];
 }
 
 function Finder() {
   const [typed, setTyped] = useState('');
   const [place, setPlace] = useState(0);
-  const hosts = useHostsByUse();
+  const results = contributions('usePaletteResults').map((resultsFor) => resultsFor(typed.trim()));
   const commands = useAllCommands();
-  const { entries, problem } = useMemo(() => entriesFor(typed.trim(), hosts, commands), [typed, hosts, commands]);
-  const choose = (chosen: Entry) => chosen.disabled || usePalette.setState({ open: false, chosen });
+  const entries = entriesFor(
+    typed.trim(),
+    results.flatMap((result) => result.entries),
+    commands,
+  );
+  const choose = (chosen: PaletteEntry) => chosen.disabled || usePalette.setState({ open: false, chosen });
 
   function onKeyDown(event: KeyboardEvent) {
     if (event.nativeEvent.isComposing) return;
@@ -104,7 +101,7 @@ function Finder() {
       </div>
       {entries.length === 0 && (
         <p role="status" className={styles.nothing}>
-          No host or command matches. {problem}
+          No host or command matches. {results.find(({ hint }) => hint)?.hint}
         </p>
       )}
     </>

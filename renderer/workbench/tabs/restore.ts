@@ -3,14 +3,14 @@ import type { StoredLayout } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
 import { terminalsIn } from '../layout/splits.ts';
-import { labelOf } from '../../features/hosts/labels.ts';
 import { hasTerminals, type Tab, useTabs } from '../layout/tabs.ts';
+import { tabKindOf } from '../registry/registry.ts';
 
 const KEY = 'tabs';
 
 function snapshot() {
   const { tabs, activeId } = useTabs.getState();
-  return { tabs: tabs.map((tab) => (tab.kind === 'host' ? { ...tab, label: labelOf(tab) } : tab)), activeId };
+  return { tabs: tabs.map((tab) => tabKindOf(tab).serialize?.(tab) ?? tab), activeId };
 }
 
 function withFocus(tab: Tab): Tab {

@@ -1,16 +1,17 @@
-import { ArrowLeft, ArrowRight, FolderOpen, MoveLeft, MoveRight, Plus, Rows2, SquareTerminal, X } from 'lucide-react';
+import { ArrowLeft, ArrowRight, MoveLeft, MoveRight, Plus, X } from 'lucide-react';
 import type { Command } from '../../platform/commands/commands.ts';
-import { askAndCloseTab } from '../../features/terminal/confirm-close.ts';
-import { activeHostTab, activeTab, changeTab, moveTab, showTab, stepTab, useTabs } from '../layout/tabs.ts';
-
-export const VIEWS = [
-  { id: 'terminal', label: 'Terminal', title: 'Show the terminal', icon: SquareTerminal, key: 'App+L' },
-  { id: 'files', label: 'Files', title: 'Show the files', icon: FolderOpen, key: 'App+E' },
-  { id: 'both', label: 'Both', title: 'Show files and terminal', icon: Rows2, key: 'App+B' },
-] as const;
+import { activeTab, closeTab, moveTab, showTab, stepTab, useTabs } from '../layout/tabs.ts';
+import { tabKindOf } from '../registry/registry.ts';
 
 const group = 'Tabs';
 const several = () => useTabs.getState().tabs.length > 1;
+
+/** Closes a tab at the user's request, after any confirmation that its kind requires. */
+export async function askAndCloseTab(id: string): Promise<void> {
+  const tab = useTabs.getState().tabs.find((other) => other.id === id);
+  const confirmation = tab && tabKindOf(tab).confirmClose?.(tab);
+  if (!confirmation || (await confirmation)) closeTab(id);
+}
 
 export const newTabCommand: Command = {
   id: 'tabs.new',
@@ -80,13 +81,4 @@ export const tabCommands: Command[] = [
     when: several,
     run: () => moveTab(activeTab()?.id ?? '', 1),
   },
-  ...VIEWS.map(({ id: view, title, icon, key }) => ({
-    id: `view.${view}`,
-    title,
-    group: 'View',
-    icon,
-    keys: [key],
-    when: () => activeHostTab() !== undefined,
-    run: () => changeTab(activeHostTab()?.id ?? '', { view }),
-  })),
 ];

@@ -1,53 +1,46 @@
-import { CopyPlus, Laptop, Plus, X } from 'lucide-react';
+import { CopyPlus, Plus, X } from 'lucide-react';
+import type { PointerEvent as Press } from 'react';
 import { type CSSProperties, type KeyboardEvent, useEffect, useRef } from 'react';
-import { escapeForDisplay } from '../../../core/app/contract.ts';
-import { statusOf, useLinkState } from '../../features/connections/connections.ts';
-import { StateDot } from '../../features/connections/state-dot.tsx';
-import { EditorMark } from '../../features/editor/edit-status-icon.tsx';
-import { editEntry, hostMenu } from '../../features/host-manager/host-menu.ts';
-import { useHost, useHosts } from '../../features/hosts/hosts.ts';
-import { CommandButton, TerminalControls, TerminalMarks } from '../../features/terminal/tab-controls.tsx';
-import { terminalCommand } from '../../features/terminal/terminal-commands.ts';
 import { menuEntry, shortcutOf } from '../../platform/commands/commands.ts';
-import { Button, IconButton } from '../../platform/ui/button.tsx';
-import { Segmented } from '../../platform/ui/fields.tsx';
+import { IconButton } from '../../platform/ui/button.tsx';
+import { DRAG_STARTS_PX } from '../../platform/ui/measures.ts';
 import { showContextMenu } from '../../platform/ui/menu.ts';
 import { focusContent } from '../focus/focus.ts';
-import { tools } from '../frame/tools.ts';
-import { askAndCloseTab } from '../../features/terminal/confirm-close.ts';
-import { closeCommand, newTabCommand, VIEWS } from './tab-commands.ts';
-import { watchForTabDrag } from './tab-drag.ts';
-import { labelOf } from '../../features/hosts/labels.ts';
+import { activeTab, duplicateTab, hasTerminals, moveTab, showTab, stepTab, type Tab, useTabs } from '../layout/tabs.ts';
+import { tabKindOf } from '../registry/registry.ts';
+import { Slot } from '../registry/slot.tsx';
+import { askAndCloseTab, closeCommand, newTabCommand } from './tab-commands.ts';
 import styles from './tabs.module.css';
-import {
-  activeHostTab,
-  activeTerminalTab,
-  changeTab,
-  duplicateTab,
-  type HostTab,
-  hasTerminals,
-  moveTab,
-  showTab,
-  stepTab,
-  type Tab,
-  useTabs,
-} from '../layout/tabs.ts';
 
-function HostMark({ tab: { hostId, asleep } }: { tab: HostTab }) {
-  const status = statusOf(useLinkState(hostId));
-  return <StateDot status={asleep ? 'not connected' : status} />;
-}
-
-export function useTabLabel(tab: Tab): string {
-  const title = tab.kind === 'editor' ? escapeForDisplay(tab.name) : tools.find(({ id }) => id === tab.id)?.title;
-  return useHosts((hosts) => (hasTerminals(tab) ? labelOf(tab, hosts) : (title ?? '')));
+/** After a press on a tab: it changes places with each tab whose middle the pointer passes. */
+function watchForTabDrag(id: string, { currentTarget: own, clientX: start, button }: Press<HTMLElement>): void {
+  if (button !== 0) return;
+  const over = new AbortController();
+  function end() {
+    over.abort();
+    own.removeAttribute('data-dragged');
+  }
+  function onMove({ clientX: x, buttons }: PointerEvent) {
+    if (buttons === 0) return end();
+    if (!own.hasAttribute('data-dragged') && Math.abs(x - start) < DRAG_STARTS_PX) return;
+    own.setAttribute('data-dragged', '');
+    const all = [...(own.parentElement?.children ?? [])];
+    const before = all.filter((tab) => {
+      const { left, width } = tab.getBoundingClientRect();
+      return tab !== own && left + width / 2 < x;
+    });
+    moveTab(id, before.length - all.indexOf(own));
+    own.scrollIntoView({ inline: 'nearest', block: 'nearest' });
+  }
+  window.addEventListener('pointermove', onMove, over);
+  window.addEventListener('pointerup', end, over);
+  window.addEventListener('pointercancel', end, over);
 }
 
 function TabButton({ tab, selected, focusable }: { tab: Tab; selected: boolean; focusable: boolean }) {
   const element = useRef<HTMLDivElement>(null);
-  const host = useHost(tab.kind === 'host' ? tab.hostId : '');
-  const tool = tools.find(({ id }) => id === tab.id);
-  const label = useTabLabel(tab);
+  const { useTitle, Icon, Badges, menu } = tabKindOf(tab);
+  const { label, tooltip, colour } = useTitle(tab);
   const close = () => askAndCloseTab(tab.id);
 
   useEffect(() => {
@@ -82,9 +75,9 @@ function TabButton({ tab, selected, focusable }: { tab: Tab; selected: boolean; 
       aria-selected={selected}
       tabIndex={focusable ? 0 : -1}
       data-tab-id={tab.id}
-      title={tab.kind === 'editor' ? escapeForDisplay(tab.path) : host?.address}
+      title={tooltip}
       className={styles.tab}
-      style={{ '--mark': host?.colour } as CSSProperties}
+      style={{ '--mark': colour } as CSSProperties}
       // A click leaves the focus to the tab's terminal; only the keyboard rests on the strip.
       onMouseDown={(event) => event.preventDefault()}
       onPointerDown={(event) => watchForTabDrag(tab.id, event)}
@@ -92,20 +85,12 @@ function TabButton({ tab, selected, focusable }: { tab: Tab; selected: boolean; 
       onAuxClick={(event) => event.button === 1 && close()}
       onKeyDown={onKeyDown}
       onContextMenu={(event) =>
-        showContextMenu(event, label, [
-          duplicateEntry,
-          closeEntry,
-          'separator',
-          ...(host ? hostMenu(host, { inTab: true }) : []),
-        ])
+        showContextMenu(event, label, [duplicateEntry, closeEntry, 'separator', ...(menu?.(tab) ?? [])])
       }
     >
-      {tab.kind === 'host' && <HostMark tab={tab} />}
-      {tab.kind === 'local' && <Laptop size={14} />}
-      {tab.kind === 'editor' && <EditorMark id={tab.id} />}
-      {tool && <tool.icon size={14} />}
+      <Icon tab={tab} />
       <span className={styles.label}>{label}</span>
-      {hasTerminals(tab) && <TerminalMarks tab={tab} />}
+      {Badges && <Badges tab={tab} />}
       {/* A tab may hold no control of its own, so the keyboard closes it with Delete or the command. */}
       <span
         aria-hidden
@@ -119,21 +104,6 @@ function TabButton({ tab, selected, focusable }: { tab: Tab; selected: boolean; 
         <X size={13} />
       </span>
     </div>
-  );
-}
-
-function HostControls({ tab }: { tab: HostTab }) {
-  const host = useHost(tab.hostId);
-  const save = host?.kind === 'quick' && editEntry(host);
-  return (
-    <>
-      {save && (
-        <Button variant="quiet" icon={save.icon} onPress={save.run}>
-          {save.label}
-        </Button>
-      )}
-      <Segmented label="View" options={VIEWS} value={tab.view} onChange={(view) => changeTab(tab.id, { view })} />
-    </>
   );
 }
 
@@ -152,8 +122,8 @@ export function TabStrip() {
     observer.observe(element);
     return () => observer.disconnect();
   }, [tabs.length]);
-  const hostTab = useTabs(activeHostTab);
-  const terminalTab = useTabs(activeTerminalTab);
+  const active = useTabs(activeTab);
+  const Toolbar = active && tabKindOf(active).Toolbar;
   if (tabs.length === 0) return null;
   return (
     <div className={styles.strip}>
@@ -182,11 +152,8 @@ export function TabStrip() {
         onPress={newTabCommand.run}
         className={styles.add}
       />
-      <CommandButton command={terminalCommand.local} />
-      <div className={styles.controls}>
-        {terminalTab && <TerminalControls tab={terminalTab} />}
-        {hostTab && <HostControls tab={hostTab} />}
-      </div>
+      <Slot name="tabStripButtons" />
+      <div className={styles.controls}>{Toolbar && <Toolbar tab={active} />}</div>
     </div>
   );
 }

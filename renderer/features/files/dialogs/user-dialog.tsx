@@ -6,7 +6,7 @@ import { Dialog } from '../../../platform/ui/dialog.tsx';
 import { TextField } from '../../../platform/ui/fields.tsx';
 import { Note } from '../../../platform/ui/states.tsx';
 import { toastError } from '../../../platform/ui/toasts.ts';
-import { siteLabel } from '../site-label.ts';
+import { siteLabel } from '../../hosts/labels.ts';
 import { switchUser } from '../switch-user.ts';
 import { useDialogAction } from './dialog-actions.tsx';
 import type { DialogProps } from './dialogs.ts';

@@ -3,11 +3,11 @@ import { create } from 'zustand';
 import { escapeForDisplay } from '../../../../core/app/contract.ts';
 import { core } from '../../../platform/bridge/core.ts';
 import { showTab, useTabs } from '../../../workbench/layout/tabs.ts';
-import { folderForDrop, forgetTerminalFolders, terminalTarget } from '../../terminal/drop-target.ts';
+import { siteLabel } from '../../hosts/labels.ts';
+import { folderForDrop, forgetTerminalFolders, terminalTarget, useDropTarget } from '../../terminal/drop-target.ts';
 import type { Place } from '../model/locations.ts';
 import { labelOf } from '../model/rows.ts';
 import { type Pane, placeOf, rowAt } from '../pane.ts';
-import { siteLabel } from '../site-label.ts';
 import { openWorkspace, startOf } from '../workspace.ts';
 
 export interface Target {
@@ -89,6 +89,7 @@ export function showDrag({ label, target }: Drag = {}): void {
   }
   if (!label) forgetTerminalFolders();
   useDrag.setState({ label, target });
+  useDropTarget.setState({ terminalId: target?.terminalId });
 }
 
 /** Near a list's top or bottom edge, scrolls it: the nearer, the faster. Returns whether it moved. */

@@ -6,8 +6,9 @@ import { Button } from '../../../platform/ui/button.tsx';
 import { Dialog } from '../../../platform/ui/dialog.tsx';
 import { closeUnlessEdited } from '../../../platform/ui/discard-changes.ts';
 import { toast } from '../../../platform/ui/toasts.ts';
+import { changeTab, useTabs } from '../../../workbench/layout/tabs.ts';
 import { retry, useLinks } from '../../connections/connections.ts';
-import { moveTabs, useHost } from '../../hosts/hosts.ts';
+import { useHost } from '../../hosts/hosts.ts';
 import { TestSteps, useConnectionTest } from './connection-test.tsx';
 import styles from './editor.module.css';
 import { ColourChoice, Field, Pair } from './fields.tsx';
@@ -17,6 +18,17 @@ import { useForm } from './use-form.ts';
 /** Equal for forms that lead to the same login. */
 function connectionOf({ name, group, colour, tags, notes, remoteFolder, localFolder, charset, ...rest }: HostForm) {
   return JSON.stringify(rest);
+}
+
+/** Once a quick connection has been saved, its tabs belong to the saved host. */
+function moveTabs(fromHostId: string, hostId: string): void {
+  // It is the same link, so the tabs need not show it as down until the core says so too.
+  useLinks.setState((links) =>
+    links[fromHostId]?.state.status === 'connected' ? { [hostId]: links[fromHostId] } : {},
+  );
+  for (const tab of useTabs.getState().tabs) {
+    if (tab.kind === 'host' && tab.hostId === fromHostId) changeTab(tab.id, { hostId });
+  }
 }
 
 /** Brings the tabs of a host up to date with what was saved. */

@@ -10,7 +10,6 @@ import { Fold } from '../../../platform/ui/disclosure.tsx';
 import { TextField } from '../../../platform/ui/fields.tsx';
 import { Select } from '../../../platform/ui/select.tsx';
 import { toastError } from '../../../platform/ui/toasts.ts';
-import { HOST_COLOURS } from './colours.ts';
 import styles from './editor.module.css';
 import type { Form } from './use-form.ts';
 
@@ -90,6 +89,17 @@ export function Part(props: { form: Form; title: string; fields: (keyof HostForm
     </Fold>
   );
 }
+
+/** What a host can be marked with. They serve as marks only, never as text, so one value does for both themes. */
+const HOST_COLOURS = {
+  Red: '#ef6b73',
+  Orange: '#ee9145',
+  Yellow: '#d9b326',
+  Green: '#3fb87f',
+  Teal: '#35b5c1',
+  Blue: '#4f9df0',
+  Purple: '#a583f0',
+};
 
 export function ColourChoice({ value, onChange }: { value: string; onChange(colour: string): void }) {
   const isOwn = value !== '' && !Object.values(HOST_COLOURS).includes(value);

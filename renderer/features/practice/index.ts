@@ -3,6 +3,7 @@ import { PRACTICE_HOST_ID } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import type { Command } from '../../platform/commands/commands.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
+import type { Feature } from '../../workbench/registry/registry.ts';
 import { goToHost } from '../hosts/hosts.ts';
 
 export const practiceCommand = {
@@ -12,3 +13,8 @@ export const practiceCommand = {
   icon: FlaskConical,
   run: () => core.call('practice.start').then(() => goToHost(PRACTICE_HOST_ID), toastError),
 } satisfies Command;
+
+/** A practice host that runs on this computer. */
+export const practiceFeature: Feature = {
+  commands: [practiceCommand],
+};

@@ -1,9 +1,12 @@
+// Terminals accept drops from the desktop too, so the listeners cannot wait until a file pane is shown.
+import './drag/desktop-drop.ts';
 import { createPortal } from 'react-dom';
-import styles from './drag.module.css';
-import { useDrag } from './drag.ts';
+import { FileDialogHost } from './dialogs/dialog-host.tsx';
+import styles from './drag/drag.module.css';
+import { useDrag } from './drag/drag.ts';
 
 /** Says, beside the pointer, what letting go would do. */
-export function DragLabel() {
+function DragLabel() {
   const label = useDrag((drag) => drag.label);
   if (!label) return null;
   const { x, y, text, strong } = label;
@@ -14,5 +17,14 @@ export function DragLabel() {
       {strong && <strong>{strong}</strong>}
     </div>,
     document.body,
+  );
+}
+
+export function FileOverlays() {
+  return (
+    <>
+      <FileDialogHost />
+      <DragLabel />
+    </>
   );
 }

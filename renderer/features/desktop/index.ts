@@ -1,0 +1,22 @@
+import { hasDesktop } from '../../platform/bridge/desktop.ts';
+import { later } from '../../platform/ui/lazy.tsx';
+import { toastError } from '../../platform/ui/toasts.ts';
+import type { Feature } from '../../workbench/registry/registry.ts';
+import { AboutHost, helpCommands } from './help.tsx';
+
+/** The first paint comes first. */
+const MENU_BAR_AFTER_MS = 500;
+
+function loadMenuBar(): void {
+  import('./menu-bar.ts').then(({ feedMenuBar }) => feedMenuBar()).catch(toastError);
+}
+
+/** The native menu bar, the Help commands and the System settings. */
+export const desktopFeature: Feature = {
+  start() {
+    if (hasDesktop) setTimeout(loadMenuBar, MENU_BAR_AFTER_MS);
+  },
+  commands: helpCommands,
+  dialogs: [AboutHost],
+  settings: [{ title: 'System', order: 70, Rows: later(() => import('./desktop-settings.tsx'), 'DesktopSettings') }],
+};

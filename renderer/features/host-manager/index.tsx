@@ -1,0 +1,54 @@
+import { Bookmark, FolderPlus, ListFilter, Pencil, Plus } from 'lucide-react';
+import type { Launch } from '../../../core/app/contract.ts';
+import { escapeForDisplay, PRACTICE_HOST_ID } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
+import { ahead } from '../../platform/ui/lazy.tsx';
+import { toast, toastError } from '../../platform/ui/toasts.ts';
+import type { Feature } from '../../workbench/registry/registry.ts';
+import { forHost, useHosts } from '../hosts/hosts.ts';
+import { connectTo } from './connect-to.ts';
+import { HostTree } from './host-tree.tsx';
+import { addGroup, editHost, HostEditor } from './open-editor.tsx';
+import { useHostResults } from './palette-results.ts';
+import { showFilter } from './tree-input.ts';
+
+const HostProblems = ahead(() => import('./host-problems.tsx'), 'HostProblems');
+
+/** As many as fit above the tools, with a heading or two, in the smallest window. */
+const HOSTS_THAT_FIT = 7;
+
+const isSaved = (id: string) => useHosts.getState().byId.get(id)?.kind === 'saved';
+
+function openLaunch(launch: Launch): unknown {
+  return 'refusal' in launch
+    ? toast(escapeForDisplay(launch.refusal), { tone: 'danger' })
+    : connectTo(launch.destination).catch(toastError);
+}
+
+/** The host tree in the sidebar, the host editor, and connecting to a typed address. */
+export const hostManagerFeature: Feature = {
+  // A destination from the command line resumes its host's restored tab, so it has to wait for the tabs.
+  onTabsRestored: () => core.call('app.launches', undefined, { onItem: openLaunch }),
+  commands: [
+    { id: 'hosts.add', title: 'Add a host…', group: 'Host', icon: Plus, run: () => editHost() },
+    { id: 'hosts.addGroup', title: 'Add a group…', group: 'Host', icon: FolderPlus, run: () => addGroup() },
+    { id: 'hosts.filter', title: 'Filter hosts', group: 'Host', icon: ListFilter, run: () => showFilter('') },
+    forHost({ id: 'hosts.edit', title: 'Edit host…', icon: Pencil }, editHost, isSaved),
+    forHost(
+      { id: 'hosts.save', title: 'Save host…', icon: Bookmark },
+      editHost,
+      (id) => !isSaved(id) && id !== PRACTICE_HOST_ID,
+    ),
+  ],
+  usePaletteResults: useHostResults,
+  sidebar: {
+    View: () => (
+      <>
+        <HostTree />
+        <HostProblems />
+      </>
+    ),
+    useIsLong: () => useHosts(({ hosts }) => hosts.length > HOSTS_THAT_FIT),
+  },
+  dialogs: [HostEditor],
+};

@@ -1,0 +1,72 @@
+import { FolderOpen, Rows2, SquareTerminal } from 'lucide-react';
+import { Button } from '../../platform/ui/button.tsx';
+import { Segmented } from '../../platform/ui/fields.tsx';
+import { ahead } from '../../platform/ui/lazy.tsx';
+import { activeHostTab, changeTab, type HostTab, showsTerminals } from '../../workbench/layout/tabs.ts';
+import type { Feature } from '../../workbench/registry/registry.ts';
+import { statusOf, useLinkState } from '../connections/connections.ts';
+import { StateDot } from '../connections/state-dot.tsx';
+import { editEntry, hostMenu } from '../host-manager/host-menu.ts';
+import { useHost, useHosts } from '../hosts/hosts.ts';
+import { labelOf } from '../hosts/labels.ts';
+import { confirmCloseTab } from '../terminal/confirm-close.ts';
+import { TerminalControls, TerminalMarks } from '../terminal/tab-controls.tsx';
+
+const VIEWS = [
+  { id: 'terminal', label: 'Terminal', title: 'Show the terminal', icon: SquareTerminal, key: 'App+L' },
+  { id: 'files', label: 'Files', title: 'Show the files', icon: FolderOpen, key: 'App+E' },
+  { id: 'both', label: 'Both', title: 'Show files and terminal', icon: Rows2, key: 'App+B' },
+] as const;
+
+function HostMark({ tab: { hostId, asleep } }: { tab: HostTab }) {
+  const status = statusOf(useLinkState(hostId));
+  return <StateDot status={asleep ? 'not connected' : status} />;
+}
+
+function HostControls({ tab }: { tab: HostTab }) {
+  const host = useHost(tab.hostId);
+  const save = host?.kind === 'quick' && editEntry(host);
+  return (
+    <>
+      {showsTerminals(tab) && <TerminalControls tab={tab} />}
+      {save && (
+        <Button variant="quiet" icon={save.icon} onPress={save.run}>
+          {save.label}
+        </Button>
+      )}
+      <Segmented label="View" options={VIEWS} value={tab.view} onChange={(view) => changeTab(tab.id, { view })} />
+    </>
+  );
+}
+
+/** The tab of a host, which puts its file panes above its terminals. */
+export const hostTabFeature: Feature = {
+  commands: VIEWS.map(({ id: view, title, icon, key }) => ({
+    id: `view.${view}`,
+    title,
+    group: 'View',
+    icon,
+    keys: [key],
+    when: () => activeHostTab() !== undefined,
+    run: () => changeTab(activeHostTab()?.id ?? '', { view }),
+  })),
+  tabKinds: {
+    host: {
+      View: ahead(() => import('./host-view.tsx'), 'HostView'),
+      useTitle(tab) {
+        const host = useHost(tab.hostId);
+        return { label: labelOf(tab), tooltip: host?.address, colour: host?.colour };
+      },
+      Icon: HostMark,
+      Badges: TerminalMarks,
+      Toolbar: HostControls,
+      menu({ hostId }) {
+        const host = useHosts.getState().byId.get(hostId);
+        return host ? hostMenu(host, { inTab: true }) : [];
+      },
+      confirmClose: confirmCloseTab,
+      // The label is stored so that the tab can be named before the host list has loaded.
+      serialize: (tab) => ({ ...tab, label: labelOf(tab) }),
+    },
+  },
+};

@@ -1,0 +1,7 @@
+import type { Feature } from '../../workbench/registry/registry.ts';
+import { watchHosts } from './hosts.ts';
+
+/** The list of hosts, which most other features read. `host-manager` displays and edits it. */
+export const hostsFeature: Feature = {
+  start: watchHosts,
+};

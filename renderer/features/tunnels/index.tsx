@@ -1,0 +1,81 @@
+import { Cable, Radar } from 'lucide-react';
+import type { Command } from '../../platform/commands/commands.ts';
+import { formatNumber } from '../../platform/ui/format.ts';
+import { later } from '../../platform/ui/lazy.tsx';
+import { activeHostTab, openTool } from '../../workbench/layout/tabs.ts';
+import type { Feature } from '../../workbench/registry/registry.ts';
+import { titleOf } from './labels.ts';
+import {
+  editTunnel,
+  isOn,
+  showPorts,
+  switchTunnel,
+  TUNNELS_TOOL,
+  useTunnelDialog,
+  useTunnels,
+  watchTunnels,
+} from './tunnels.ts';
+
+const TunnelEditor = later(() => import('./tunnel-editor.tsx'), 'TunnelEditor');
+const PortsDialog = later(() => import('./ports-dialog.tsx'), 'PortsDialog');
+
+function TunnelDialogs() {
+  const { editing, portsOf } = useTunnelDialog();
+  if (editing) return <TunnelEditor tunnel={editing} />;
+  return portsOf ? <PortsDialog hostId={portsOf.hostId} /> : null;
+}
+
+/** Beside the tool's name in the sidebar. */
+function TunnelsOn() {
+  const count = useTunnels(({ tunnels }) => tunnels.filter(isOn).length);
+  return count > 0 ? `${formatNumber(count)} on` : null;
+}
+
+const tunnelCommands: Command[] = [
+  {
+    id: 'tunnels.new',
+    title: 'New tunnel…',
+    group: 'Tunnels',
+    icon: Cable,
+    run() {
+      const hostId = activeHostTab()?.hostId;
+      // Only the list tells whether the tunnel has started, and on which port.
+      openTool(TUNNELS_TOOL);
+      editTunnel({ hostId });
+    },
+  },
+  {
+    id: 'tunnels.ports',
+    title: 'Forward a listening port…',
+    group: 'Tunnels',
+    icon: Radar,
+    run: () => showPorts(activeHostTab()?.hostId),
+  },
+];
+
+/** Port forwarding. */
+export const tunnelsFeature: Feature = {
+  start: watchTunnels,
+  tools: [
+    {
+      id: TUNNELS_TOOL,
+      title: 'Tunnels',
+      icon: Cable,
+      Screen: later(() => import('./tunnels-screen.tsx'), 'TunnelsScreen'),
+      Badge: TunnelsOn,
+    },
+  ],
+  commands: tunnelCommands,
+  dynamicCommands: {
+    order: 20,
+    useCommands: () =>
+      useTunnels(({ tunnels }) => tunnels).map((tunnel) => ({
+        title: `Switch ${isOn(tunnel) ? 'off' : 'on'} ${titleOf(tunnel)}`,
+        group: 'Tunnels',
+        icon: Cable,
+        run: () => switchTunnel(tunnel, !isOn(tunnel)),
+      })),
+  },
+  menus: { host: ({ id }) => [{ label: 'Forward a listening port…', icon: Radar, run: () => showPorts(id) }] },
+  dialogs: [TunnelDialogs],
+};

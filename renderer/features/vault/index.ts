@@ -1,0 +1,12 @@
+import { later } from '../../platform/ui/lazy.tsx';
+import type { Feature } from '../../workbench/registry/registry.ts';
+import { lockCommand, watchVault } from './vault.ts';
+
+/** Saved passwords and passphrases. */
+export const vaultFeature: Feature = {
+  start: watchVault,
+  commands: [lockCommand],
+  settings: [
+    { title: 'Security', order: 50, Rows: later(() => import('./security-settings.tsx'), 'SecuritySettings') },
+  ],
+};

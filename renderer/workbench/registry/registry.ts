@@ -1,0 +1,137 @@
+/**
+ * What a feature can add to the window. Each feature exports one `Feature` from its `index.ts`, and
+ * `features/index.ts` lists them. Entry files are in the first chunk, so they load anything large lazily.
+ */
+
+import type { LucideIcon } from 'lucide-react';
+import type { ComponentType } from 'react';
+import type { HostSummary } from '../../../core/app/contract.ts';
+import type { Command } from '../../platform/commands/commands.ts';
+import type { MenuEntry } from '../../platform/ui/menu.ts';
+import type { Tab } from '../layout/tabs.ts';
+
+/** Contributions appear in the order of the feature list, except for the kinds that have an `order`. */
+export interface Feature {
+  /** Runs once, before the first render. This is where a feature subscribes to the core. */
+  start?(): void;
+  /** Runs once, after the tabs of the previous session have been restored. */
+  onTabsRestored?(): Promise<unknown>;
+  /** Listed in the palette, the menu bar and the shortcut settings. */
+  commands?: readonly Command[];
+  /** Loads commands that a view registers only while it is visible, so that they can be listed at other times too. */
+  loadViewCommands?(): Promise<readonly Command[]>;
+  /** Entries for the context menus of other features. */
+  menus?: { [Menu in keyof MenuContexts]?: (context: MenuContexts[Menu]) => MenuEntry[] };
+  /** Palette commands for things that the user has named, such as snippets. They cannot have shortcuts. */
+  dynamicCommands?: { order: number; useCommands(): Omit<Command, 'id'>[] };
+  /** Palette results other than commands. `hint` is shown if the palette has no results at all. */
+  usePaletteResults?(query: string): { entries: readonly PaletteEntry[]; hint?: string };
+  tabKinds?: { [Kind in Tab['kind']]?: TabKind<Extract<Tab, { kind: Kind }>> };
+  tools?: readonly Tool[];
+  /** Shown when no tab is active. */
+  StartScreen?: ComponentType;
+  /** Fills the sidebar above the tools. While `useIsLong` is true, a short window shows the tools as a row of icons. */
+  sidebar?: { View: ComponentType; useIsLong(): boolean };
+  /** Buttons after "New tab" in the tab strip. */
+  tabStripButtons?: readonly ComponentType[];
+  /** Panels to the right of the tabs' content. */
+  sidePanels?: readonly ComponentType[];
+  /** Panels between the tabs' content and the status bar. */
+  bottomPanels?: readonly ComponentType[];
+  /** The status bar is hidden while no item applies to the active tab. */
+  statusBarItems?: readonly { when(tab: Tab): boolean; Item: ComponentType }[];
+  /** Dialogs and other overlays. They are always mounted, and render nothing while closed. */
+  dialogs?: readonly ComponentType[];
+  settings?: readonly SettingsSection[];
+}
+
+/** The menus that features can extend, each with the thing that it was opened on. */
+interface MenuContexts {
+  host: HostSummary;
+  /** The path of the group. */
+  hostGroup: string[];
+  hostList: undefined;
+  /** The path of a folder on this computer. */
+  localFolder: string;
+}
+
+/** How the tabs of one kind are displayed. */
+export interface TabKind<T extends Tab = Tab> {
+  /** The tab's content. It stays mounted while the tab is in the background. */
+  View: ComponentType<{ tab: T; active: boolean }>;
+  /** The strings must be escaped for display. */
+  useTitle(tab: T): { label: string; tooltip?: string; colour?: string };
+  Icon: ComponentType<{ tab: T }>;
+  /** Shown after the label. */
+  Badges?: ComponentType<{ tab: T }>;
+  /** Shown at the right end of the tab strip while the tab is active. */
+  Toolbar?: ComponentType<{ tab: T }>;
+  /** Appended to the tab's context menu. */
+  menu?(tab: T): MenuEntry[];
+  /** Resolves to false to keep the tab open. */
+  confirmClose?(tab: T): Promise<boolean>;
+  /** The tab as it should be stored for the next start. */
+  serialize?(tab: T): T;
+}
+
+/** A screen that belongs to no host. It gets a row in the sidebar, a command and a tab. */
+interface Tool {
+  id: string;
+  title: string;
+  icon: LucideIcon;
+  keys?: readonly string[];
+  /** Mounted only while its tab is active. */
+  Screen: ComponentType;
+  /** A word or two at the end of its row in the sidebar. */
+  Badge?: ComponentType;
+}
+
+interface SettingsSection {
+  title: string;
+  order: number;
+  /** Renders the rows of `setting-rows.tsx`, and nothing around them. */
+  Rows: ComponentType & { preload(): Promise<void> };
+}
+
+export interface PaletteEntry {
+  id: string;
+  title: string;
+  detail: string;
+  icon?: LucideIcon;
+  shortcut?: string;
+  score: number;
+  /** A command that cannot run now. It is listed last, so that a search shows that it exists. */
+  disabled?: boolean;
+  run(): void;
+}
+
+let features: readonly Feature[] = [];
+
+/** Called once, before the first render. The list never changes, so components may call the features' hooks in a loop. */
+export function registerFeatures(all: readonly Feature[]): void {
+  features = all;
+}
+
+type ItemOf<Value> = Value extends readonly (infer Item)[] ? Item : Value;
+
+/** Everything that the features contribute under `key`, as one flat list. */
+export function contributions<Key extends keyof Feature>(key: Key) {
+  return features.flatMap((feature): unknown => feature[key] ?? []) as ItemOf<NonNullable<Feature[Key]>>[];
+}
+
+export function contributedMenuEntries<Menu extends keyof MenuContexts>(
+  menu: Menu,
+  context: MenuContexts[Menu],
+): MenuEntry[] {
+  return contributions('menus').flatMap((menus) => menus[menu]?.(context) ?? []);
+}
+
+export function tabKindOf({ kind }: Tab): TabKind {
+  const found = contributions('tabKinds').find((kinds) => kind in kinds)?.[kind];
+  if (!found) throw new Error(`No feature displays tabs of the kind ${kind}.`);
+  return found as TabKind;
+}
+
+export async function loadViewCommands(): Promise<Command[]> {
+  return (await Promise.all(contributions('loadViewCommands').map((load) => load()))).flat();
+}
