@@ -2,8 +2,8 @@ import { HawserError } from '../wire/errors.ts';
 import { Writer } from '../wire/writer.ts';
 
 /**
- * The mathematics of a key exchange. Public values are the contents of the `string` or `mpint` that carries them.
- * A secret is K as it enters the exchange hash, with its length.
+ * A key agreement algorithm. Public values are the contents of the `string` or `mpint` that carries them. A secret is K
+ * as it enters the exchange hash, with its length.
  */
 export interface Agreement {
   /** The client's half. */

@@ -1,4 +1,7 @@
-/** The algorithms that we speak, by preference. The descriptor tables are keyed by these names, so none can be missed. */
+/**
+ * The algorithms that we support, in order of preference. The descriptor tables are keyed by these names, so none can
+ * be missed.
+ */
 export const ALGORITHMS = {
   kex: {
     /** Offered unless the user says otherwise. */

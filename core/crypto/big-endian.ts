@@ -13,7 +13,7 @@ export function bigIntToBytes(integer: bigint): Buffer {
   return Buffer.from(hex.length % 2 === 0 ? hex : `0${hex}`, 'hex');
 }
 
-/** Puts zeros in front. A magnitude that is too long is left so, for its consumer to refuse. */
+/** Pads with leading zeros. A longer value is returned unchanged, for the caller to reject. */
 export function padTo(length: number, magnitude: Buffer): Buffer {
   return Buffer.concat([Buffer.alloc(Math.max(0, length - magnitude.length)), magnitude]);
 }

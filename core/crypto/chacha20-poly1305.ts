@@ -1,4 +1,7 @@
-/** chacha20-poly1305@openssh.com: one key hides the length, the other the rest, and the nonce is the sequence number. */
+/**
+ * chacha20-poly1305@openssh.com: one key encrypts the length, the other the payload, and the nonce is the sequence
+ * number.
+ */
 import { createCipheriv, getCiphers, timingSafeEqual } from 'node:crypto';
 import { poly1305 } from '@noble/ciphers/_poly1305.js';
 import { chacha20orig } from '@noble/ciphers/chacha.js';

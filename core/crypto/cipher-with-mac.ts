@@ -1,4 +1,4 @@
-/** A CTR or CBC cipher that runs on from packet to packet, authenticated by an HMAC (RFC 4253 §6.3 and §6.4). */
+/** A CTR or CBC cipher whose state carries over between packets, authenticated by an HMAC (RFC 4253 §6.3 and §6.4). */
 import { createCipheriv, createDecipheriv, createHmac, timingSafeEqual } from 'node:crypto';
 import type { Mac } from './macs.ts';
 import { integrityError, LENGTH_BYTES, type Opener, type PacketCipher } from './packet-cipher.ts';

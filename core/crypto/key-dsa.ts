@@ -4,7 +4,7 @@ import { mpint, struct } from '../wire/message.ts';
 import { bigIntFromBytes, bitLength } from './big-endian.ts';
 import type { KeyType } from './key-type.ts';
 
-/** The largest size in FIPS 186; a longer prime only burns time. */
+/** The largest size in FIPS 186; a longer prime would only waste processor time. */
 const MAX_DSA_BITS = 3072;
 /** SSH fixes the subgroup at 160 bits. */
 const SCALAR_BYTES = 20;

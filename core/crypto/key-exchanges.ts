@@ -5,7 +5,9 @@ import { nistKey, x25519Key } from './elliptic-agreements.ts';
 export interface KeyExchange {
   hash: string;
   postQuantum?: true;
-  /** Loads the mathematics, so that a login pays only for what it uses. Absent where the server picks the group. */
+  /**
+   * Loads the implementation lazily, so that a login loads only what it uses. Absent where the server picks the group.
+   */
   load?(): Promise<Agreement>;
 }
 

@@ -4,7 +4,7 @@ import { mpint, struct } from '../wire/message.ts';
 import { bigIntFromBytes, bigIntToBytes, bitLength, padTo } from './big-endian.ts';
 import { fromBase64Url, type KeyType } from './key-type.ts';
 
-/** OpenSSH's own bounds: a shorter modulus can be factored, and a longer one only burns time. */
+/** OpenSSH's own bounds: a shorter modulus can be factored, and a longer one only wastes processor time. */
 export const MIN_RSA_BITS = 1024;
 export const MAX_RSA_BITS = 16_384;
 
@@ -22,7 +22,7 @@ function checkedKey(numbers: Record<string, Buffer>): webcrypto.JsonWebKey {
   return key;
 }
 
-/** SSH leaves out the two reduced exponents that every other format carries. */
+/** Computes the CRT exponents `dp` and `dq`, which SSH's formats omit and a JSON Web Key requires. */
 export function rsaKey(numbers: Record<'n' | 'e' | 'd' | 'qi' | 'p' | 'q', Buffer>): webcrypto.JsonWebKey {
   const key = checkedKey(numbers);
   if ([numbers.p, numbers.q].some((prime) => bitLength(prime) < 2))

@@ -8,11 +8,14 @@ interface PublicHalf {
   bits: number;
   /** The key's fields in their one canonical encoding, so that equal keys have equal bytes. */
   fields: Buffer;
-  /** `signature` stands just after the algorithm's name in a signature blob. */
+  /** `signature` is positioned just after the algorithm's name in a signature blob. */
   verify(hash: SignatureHash, data: Buffer, signature: Reader): boolean | Promise<boolean>;
 }
 
-/** Private keys are held as JSON Web Keys: the one form that both OpenSSL and BoringSSL take apart and put together. */
+/**
+ * Private keys are held as JSON Web Keys: the one form that both OpenSSL and BoringSSL can import and export field by
+ * field.
+ */
 export interface PrivateCodec {
   matches(key: webcrypto.JsonWebKey): boolean;
   /** The fields after the type's name, as the agent protocol and OpenSSH's key files lay them out. */

@@ -3,7 +3,7 @@ import { HawserError } from '../wire/errors.ts';
 /** The `packet_length` field that starts every packet. */
 export const LENGTH_BYTES = 4;
 
-/** What framing must know of a cipher and its MAC to lay out a packet. */
+/** The properties of a cipher and its MAC that determine a packet's layout. */
 export interface PacketLayout {
   /** Packets are padded to a multiple of this. */
   blockBytes: number;
@@ -19,11 +19,11 @@ export interface Sealer extends PacketLayout {
 
 /** A packet is opened in two steps. Its head is the length field if `separateLength`, else its first block. */
 export interface Opener extends PacketLayout {
-  /** Whether the moment at which a bad packet is refused would tell what its first block decrypted to. */
+  /** Whether the timing of an error would reveal what a bad packet's first block decrypted to, as with CBC. */
   mustHideErrors?: boolean;
   /** The length is not yet authenticated. */
   readLength(sequence: number, head: Buffer): number;
-  /** Returns what follows the length field, once the tag has proved good. */
+  /** Returns what follows the length field, after verifying the tag. */
   open(sequence: number, head: Buffer, rest: Buffer, tag: Buffer): Buffer;
 }
 

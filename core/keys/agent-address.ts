@@ -6,8 +6,8 @@ import { connectAgent } from './agent-client.ts';
 const PIPES = '\\\\.\\pipe\\';
 
 /**
- * Where an agent may be, in the order to try. `identityAgent` is the keyword's value with `~` and tokens expanded:
- * a path, `none`, `SSH_AUTH_SOCK` or `$VARIABLE`.
+ * The candidate addresses of an agent, in the order to try. `identityAgent` is the keyword's value with `~` and tokens
+ * expanded: a path, `none`, `SSH_AUTH_SOCK` or `$VARIABLE`.
  */
 export async function agentAddresses(
   { platform, env, user }: Machine,
@@ -22,7 +22,7 @@ export async function agentAddresses(
   }
   const named = env.SSH_AUTH_SOCK ? [env.SSH_AUTH_SOCK] : [];
   if (platform !== 'win32') return named;
-  // Pageant's pipe ends in a hash that only a Windows API can compute, so it is looked for.
+  // Pageant's pipe ends in a hash that only a Windows API can compute, so search the list of pipes for it.
   const prefix = `pageant.${user.toLowerCase()}.`;
   const isPageant = (pipe: string) =>
     pipe.toLowerCase().startsWith(prefix) && /^[\da-f]+$/i.test(pipe.slice(prefix.length));

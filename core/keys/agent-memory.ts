@@ -46,10 +46,10 @@ export class MemoryAgent implements Agent {
     this.changes.emit();
   }
 
-  /** The keys outlive any one login. */
+  /** Does nothing: the keys are kept across logins. */
   close(): void {}
 
-  /** Goes by the clock, and runs before each use too, since timers stand still while a laptop sleeps. */
+  /** Removes expired keys by the wall clock. It also runs before each use, since timers stop while a laptop sleeps. */
   #expire(): void {
     const [now, before] = [Date.now(), this.#held.size];
     let next = Infinity;

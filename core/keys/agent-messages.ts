@@ -1,7 +1,7 @@
 /** The messages of the agent protocol (RFC 9987). */
 import { boolean, bytes, list, message, struct, text, uint32 } from '../wire/message.ts';
 
-/** OpenSSH's own ceilings. */
+/** OpenSSH's limits. */
 export const MAX_MESSAGE_BYTES = 256 * 1024;
 const MAX_IDENTITIES = 2048;
 

@@ -4,7 +4,7 @@ import { parsePublicKey, plainKey } from './public-key.ts';
 
 export const FAILURE_REPLY = Buffer.of(FAILURE);
 
-/** Answers a request of the agent protocol. The built-in agent lists and signs, and lets nobody else change it. */
+/** Answers a request of the agent protocol. For the built-in agent, only listing and signing are allowed. */
 export async function handleAgentRequest(agent: Agent, request: Buffer): Promise<Buffer> {
   if (agent.relay) return agent.relay(request);
   if (request[0] === RequestIdentities.type) {

@@ -28,8 +28,8 @@ export interface Agent {
   remove(publicKey: PublicKey): Promise<void>;
   /** Tells the agent which server later signatures are for (OpenSSH's PROTOCOL.agent §1). False if it declines. */
   bindSession?(hostKey: Buffer, sessionId: Buffer, signature: Buffer, forwarding: boolean): Promise<boolean>;
-  /** Passes on a request of the agent protocol as it is, and gives the reply. Neither has its length in front. */
+  /** Sends a raw agent protocol request and returns the raw reply, both without their length prefix. */
   relay?(request: Buffer): Promise<Buffer>;
-  /** Fails whatever is pending. */
+  /** Rejects any pending calls. */
   close(): void;
 }

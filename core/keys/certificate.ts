@@ -8,7 +8,7 @@ interface CertificateUse {
   principal: string;
   /** Milliseconds since 1970. */
   now?: number;
-  /** CASignatureAlgorithms. Without it, every algorithm but those over SHA-1. */
+  /** CASignatureAlgorithms. Without it, every algorithm except those that use SHA-1. */
   caAlgorithms?: readonly string[];
   /** The critical options that the caller enforces. Any other makes the certificate invalid. */
   enforced?: readonly string[];
@@ -19,8 +19,8 @@ const OVER_SHA1 = ['ssh-rsa', 'ssh-dss'];
 const dateOf = (seconds: number) => new Date(seconds * 1000).toUTCString();
 
 /**
- * Why a certificate may not be used, as a sentence; `undefined` if it may.
- * Whether its authority deserves trust is for the caller to know.
+ * Why a certificate may not be used, as a sentence; `undefined` if it may. The caller must decide whether to trust its
+ * authority.
  */
 export async function checkCertificate(key: PublicKey, use: CertificateUse): Promise<string | undefined> {
   const { certificate } = key;

@@ -9,7 +9,7 @@ export interface Element {
   contents: Buffer;
 }
 
-/** Elements that follow one another. */
+/** Parses a series of consecutive elements. */
 export function readElements(source: Buffer): Element[] {
   const reader = new Reader(source);
   const elements: Element[] = [];

@@ -1,6 +1,6 @@
 /**
- * The key derivations that have no asynchronous form. On this thread they would hold up every terminal and transfer for
- * as many seconds as the key file asks.
+ * Runs the key derivations that have no asynchronous API on worker threads. On the main thread they would block every
+ * terminal and transfer, for as long as the key file's cost demands.
  */
 import type { KeyObject } from 'node:crypto';
 import { once } from 'node:events';
@@ -12,7 +12,7 @@ export type Job =
   | { kind: 'bcrypt'; passphrase: Uint8Array; salt: Uint8Array; rounds: number; length: number }
   | { kind: 'pem'; passphrase: Uint8Array; pem: string };
 
-/** Each has a heap of its own. Node gives its asynchronous derivations as many. */
+/** Each thread has its own heap. This matches the size of Node's thread pool. */
 const MAX_THREADS = 4;
 const threads = new Semaphore(MAX_THREADS);
 
@@ -39,7 +39,7 @@ export async function bcryptPbkdf(passphrase: Buffer, salt: Buffer, rounds: numb
   return Buffer.from(secret);
 }
 
-/** Nothing if no key comes out. */
+/** Undefined if decryption fails. */
 export function decryptPem(pem: string, passphrase: Buffer): Promise<KeyObject | undefined> {
   return onThread({ kind: 'pem', passphrase, pem });
 }

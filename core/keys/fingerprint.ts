@@ -24,7 +24,10 @@ function border(title: string): string {
   return `+${('-'.repeat((WIDTH - fitted.length) >> 1) + fitted).padEnd(WIDTH, '-')}+`;
 }
 
-/** The picture of `ssh-keygen -lv`: a bishop starts in the middle, and each two bits of the digest move it a step. */
+/**
+ * The randomart of `ssh-keygen -lv` (the "drunken bishop" walk): from the center, each two bits of the digest are one
+ * step.
+ */
 export function randomart(key: PublicKey): string {
   const start = (HEIGHT >> 1) * WIDTH + (WIDTH >> 1);
   const visits = new Array<number>(WIDTH * HEIGHT).fill(0);
@@ -45,7 +48,7 @@ export function randomart(key: PublicKey): string {
   return [border(title.length > WIDTH ? `[${key.label}]` : title), ...rows, border('[SHA256]')].join('\n');
 }
 
-/** What a person is shown of a key. */
+/** The details of a key that are shown to the user. */
 export function summarizeKey(key: PublicKey) {
   return { label: key.label, bits: key.bits, fingerprint: sha256Fingerprint(key), randomart: randomart(key) };
 }

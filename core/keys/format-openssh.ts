@@ -29,7 +29,7 @@ const Container = struct({
 });
 const BcryptOptions = struct({ salt: bytes, rounds: uint32 });
 
-/** Loaded late, since it carries the thread's whole script, and most logins unlock no key. */
+/** Loaded lazily, since it embeds the worker's whole script, and most logins decrypt no key. */
 const derivations = () => import('./derivation-thread.ts');
 
 interface FileCipher {
@@ -93,7 +93,7 @@ const CIPHERS = new Map<string, FileCipher>([
   ['chacha20-poly1305@openssh.com', CHACHA],
 ]);
 
-/** The section starts with one random number twice, which a wrong key turns into two. */
+/** The private section starts with the same random number twice. The two differ if the passphrase was wrong. */
 function readSection(section: Buffer, mismatch: () => Error): PrivateKey {
   const reader = new Reader(section);
   const check = reader.uint32();

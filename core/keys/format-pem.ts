@@ -61,7 +61,7 @@ function fromNative(native: KeyObject): PrivateKey {
   }
 }
 
-/** These formats have no check on the passphrase, other than that a key comes out. */
+/** These formats have no passphrase check, so a failure to parse the result is taken as a wrong passphrase. */
 function decrypted(read: () => PrivateKeyInput): PrivateKey {
   let native: KeyObject;
   try {
@@ -91,7 +91,7 @@ function algorithmOf(element: Element | undefined): { id: string; parameters: El
   return { id: contentsOf(id, 'oid').toString('hex'), parameters };
 }
 
-/** PBES2 is undone here, since BoringSSL lacks most of its variants and neither library bounds its cost. */
+/** PBES2 is decrypted here, since BoringSSL lacks most of its variants and neither library bounds its cost. */
 function pkcs8Opener(body: Buffer): LockedKey['open'] {
   const [algorithm, sealed] = childrenOf(readElements(body)[0]);
   const scheme = algorithmOf(algorithm);

@@ -13,7 +13,7 @@ import { base64Lines } from './pem.ts';
 import { PrivateKey } from './private-key.ts';
 import { type PublicKey, parsePublicKey, plainKey } from './public-key.ts';
 
-/** PuTTYgen's default is 8 MiB, passed over some 20 times. */
+/** PuTTYgen's default is 8 MiB, with about 20 passes. */
 const MAX_ARGON2_KIB = 512 * 1024;
 const MAX_ARGON2_WORK_KIB = 4 * 1024 * 1024;
 const MAX_ARGON2_LANES = 64;
@@ -59,7 +59,7 @@ async function deriveArgon2(passphrase: Buffer, { flavour, salt, m, t, p }: Argo
   return Buffer.from(await derive(passphrase, salt, { m, t, p, dkLen: 80 }));
 }
 
-/** By name. A header that ends in `-Lines` has the base64 that follows it as its value. */
+/** Returns a lookup of headers by name. The value of a `-Lines` header is the base64 text that follows it. */
 function readHeaders(source: string): (header: string) => string {
   const headers = new Map<string, string>();
   let current = '';

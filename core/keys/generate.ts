@@ -11,10 +11,10 @@ interface KeyRecipe {
   comment?: string;
 }
 
-/** NIST's floor for new keys. */
+/** NIST's minimum for new keys. */
 const MIN_NEW_RSA_BITS = 2048;
 
-/** Encoded, because Node can deadlock on exporting the very object that a generator made. */
+/** Keys are generated in encoded form, because Node can deadlock when exporting a freshly generated `KeyObject`. */
 const ENCODED = {
   publicKeyEncoding: { type: 'spki', format: 'der' },
   privateKeyEncoding: { type: 'pkcs8', format: 'der' },

@@ -28,7 +28,7 @@ export async function readKeyFile(path: string): Promise<KeyFile> {
   return parseKeyFile(await readKeyText(path), path);
 }
 
-/** `name` stands for the text in messages. */
+/** `name` identifies the key in error messages. */
 export async function parseKeyFile(text: string, name: string): Promise<KeyFile> {
   const explain = (error: unknown): never => {
     throw explained(error, escapeForDisplay(name));

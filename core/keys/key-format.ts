@@ -4,7 +4,7 @@ import type { PublicKey } from './public-key.ts';
 
 export type KeyFormat = 'openssh' | 'pkcs1' | 'sec1' | 'pkcs8' | 'putty2' | 'putty3';
 
-/** What a format's parser finds without a passphrase. */
+/** A parsed key file, before any passphrase is applied. */
 export interface LockedKey {
   format: KeyFormat;
   encrypted: boolean;

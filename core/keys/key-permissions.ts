@@ -4,12 +4,15 @@ import { type Machine, withTilde } from '../system/machine.ts';
 import { shellQuote } from '../system/shell-quote.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 
-/** ssh's rule for a private key. One that belongs to another user is shared on purpose, and Windows has no modes. */
+/**
+ * The check that `ssh` makes on a private key. A key owned by another user is shared on purpose, and Windows has no
+ * modes.
+ */
 export function isOpenToOthers(file: Pick<Stats, 'uid' | 'mode'>, { platform, uid }: Machine): boolean {
   return platform !== 'win32' && file.uid === uid && (file.mode & 0o077) !== 0;
 }
 
-/** What to tell somebody who uses a private key that is open to other users. */
+/** A warning if other users can access the private key file. */
 export async function keyPermissionWarning(path: string, machine: Machine): Promise<string | undefined> {
   const file = await stat(path).catch(() => undefined);
   if (!file?.isFile() || !isOpenToOthers(file, machine)) return undefined;

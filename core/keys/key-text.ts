@@ -4,10 +4,10 @@ import { decodeText } from '../system/text-file.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, systemCode } from '../wire/errors.ts';
 
-/** OpenSSH's own ceiling. The largest real key takes 13 KB. */
+/** OpenSSH's limit. The largest real key takes 13 KB. */
 const MAX_KEY_FILE_BYTES = 1024 * 1024;
 
-/** Gives a code and a sentence to a failure to `read` or `write` a file of keys. */
+/** Converts a failure to read or write a key file into a `HawserError`. */
 export function keyFileError(cause: unknown, path: string, verb: 'read' | 'write'): HawserError {
   const code = systemCode(cause);
   if (!code) return HawserError.from(cause);

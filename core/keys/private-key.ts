@@ -47,7 +47,10 @@ export class PrivateKey implements Signer {
     return new PrivateKey(codec.read(reader), reader.text());
   }
 
-  /** Writes what `read` reads, but for the comment; with a certificate, the form in which an agent takes the pair. */
+  /**
+   * Writes what `read` reads, except the comment. With a certificate, writes the agent protocol's form for a certified
+   * key.
+   */
   write(writer: Writer, certificate?: PublicKey): void {
     if (certificate) writer.text(certificate.type).bytes(certificate.blob);
     else writer.text(this.#type.name);
@@ -63,7 +66,7 @@ export class PrivateKey implements Signer {
     return new Writer().text(name).bytes(signature).finish();
   }
 
-  /** For writing key files. */
+  /** Returns the secret key material, for writing key files. */
   reveal(): webcrypto.JsonWebKey {
     return { ...this.#secret };
   }

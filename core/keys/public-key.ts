@@ -8,7 +8,7 @@ import { Writer } from '../wire/writer.ts';
 export interface PublicKey {
   /** The name at the start of the blob. */
   type: string;
-  /** Canonical for a plain key of a known type, so not always the very bytes that were parsed. */
+  /** Canonical for a plain key of a known type, so not always the exact bytes that were parsed. */
   blob: Buffer;
   /** As ssh-keygen names it: ED25519, ECDSA-SK, RSA-CERT. For a type that we do not know, the type. */
   label: string;
@@ -107,7 +107,8 @@ function readCertificate(type: KeyType, reader: Reader, blob: Buffer): PublicKey
     validBefore: claims.validBefore === FOREVER ? Infinity : Number(claims.validBefore),
     criticalOptions: readCriticalOptions(claims.criticalOptions),
     extensions: new Map(readEach(claims.extensions, readOption)),
-    // Certificates do not chain: one in this place stays opaque, and so verifies nothing.
+    // Certificates do not chain: an authority that is itself a certificate is parsed as an unknown type, and verifies
+    // nothing.
     authority: parsePlain(claims.authority),
     signature,
     signed,
@@ -117,7 +118,7 @@ function readCertificate(type: KeyType, reader: Reader, blob: Buffer): PublicKey
 
 const readOption = (reader: Reader) => [reader.text(), reader.bytes()] as const;
 
-/** Of an option that came twice, one restriction would go unenforced. */
+/** Rejects a repeated option, since one of its restrictions would go unenforced. */
 function readCriticalOptions(source: Buffer): Map<string, Buffer> {
   const listed = readEach(source, readOption);
   const options = new Map(listed);

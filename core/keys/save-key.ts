@@ -21,7 +21,7 @@ export interface KeyFileOptions {
   passphrase: string;
 }
 
-/** `pkcs1` and `sec1` both mean traditional PEM, whose two forms go by the key's type. */
+/** `pkcs1` and `sec1` both mean traditional PEM, whose form depends on the key's type. */
 export async function formatPrivateKey(key: PrivateKey, { format, passphrase }: KeyFileOptions): Promise<string> {
   const secret = Buffer.from(passphrase);
   switch (format) {
@@ -38,7 +38,7 @@ export async function formatPrivateKey(key: PrivateKey, { format, passphrase }: 
   }
 }
 
-/** For asking early, before a passphrase is typed or a key is made. Fails with `already-exists` or `invalid-input`. */
+/** An early check, before a passphrase is typed or a key is made. Fails with `already-exists` or `invalid-input`. */
 export async function assertKeyNameIsFree(path: string, half: KeyHalf = 'private'): Promise<void> {
   refuseReservedName(path, half);
   if (await lstat(path).catch(() => undefined)) throw keyFileError({ code: 'EEXIST' }, path, 'write');
@@ -105,7 +105,7 @@ export async function createKeyPair(
   }
 }
 
-/** The file may be the only copy of the key, so it is replaced only by a text that has been read back. */
+/** The file may be the only copy of the key, so the new contents are parsed and checked before it is replaced. */
 export async function rewriteKeyFile(
   path: string,
   key: PrivateKey,

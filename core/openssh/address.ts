@@ -14,7 +14,7 @@ export interface ParsedAddress {
   path?: string;
 }
 
-/** NI_MAXHOST: no resolver takes a longer name. */
+/** NI_MAXHOST: no resolver accepts a longer name. */
 const MAX_NAME_LENGTH = 1024;
 
 function invalid(message: string): HawserError {

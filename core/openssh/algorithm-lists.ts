@@ -48,7 +48,7 @@ export function algorithmLists(settings: ConfigSettings, allowLegacy: readonly s
     hostKeyAlgorithms: list('hostkeyalgorithms', ALGORITHMS.hostKey, 'hostKey'),
     ciphers: list('ciphers', ALGORITHMS.cipher, 'cipher'),
     macs: list('macs', ALGORITHMS.mac, 'mac'),
-    // A server so old that its host key signs with SHA-1 takes no other signature from the user's key either.
+    // A server so old that its host key signs with SHA-1 accepts no other signature from the user's key either.
     pubkeyAcceptedAlgorithms: list('pubkeyacceptedalgorithms', USER_KEYS, 'hostKey'),
     caSignatureAlgorithms: list('casignaturealgorithms', CA_KEYS),
   };

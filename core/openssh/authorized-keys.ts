@@ -16,13 +16,13 @@ export interface KeyProblem {
   message: string;
 }
 
-/** Options stand ahead of the key, and hold spaces only inside quotes. */
+/** Options come before the key, and contain spaces only inside quotes. */
 const OPTIONS = /^(?:"(?:\\"|\\(?!")|[^"\\])*"|[^\s"])+/;
 const KEY_FIRST = /^\S+[ \t]+AAAA/;
 /** sshd's documented limit is 8 KiB; this leaves room for long commands. */
 const MAX_LINE_CHARACTERS = 16 * 1024;
 
-/** A file of junk is reported by its first lines. */
+/** Only this many problems are reported for a file. */
 const MAX_PROBLEMS = 100;
 
 function readLine(line: string): AuthorizedKey {
@@ -51,7 +51,7 @@ export function parseAuthorizedKeys(text: string): { keys: AuthorizedKey[]; prob
 }
 
 /**
- * Lets in the keys of a file, which is read again for each login, or of a text. A key may log in under any user name; a
+ * Accepts the keys of a file, which is read again for each login, or of a text. A key may log in under any user name; a
  * certificate must name the user, or one of its line's `principals`.
  */
 export function authorizedKeys(

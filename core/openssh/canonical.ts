@@ -17,7 +17,7 @@ const MAX_CNAME_HOPS = 8;
 export const systemResolver: NameResolver = {
   async exists(name) {
     const { lookup } = await import('node:dns/promises');
-    // The dot keeps the search list out of it. A hosts file knows the name only without.
+    // The trailing dot disables the DNS search list. The hosts file matches only the name without it.
     return Promise.any([lookup(`${name}.`), lookup(name)]).then(Boolean, () => false);
   },
   async cname(name) {

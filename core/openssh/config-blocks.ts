@@ -5,21 +5,25 @@ import { HawserError } from '../wire/errors.ts';
 import { atDirective, configError, type Directive } from './directive.ts';
 import { configWords, splitKeyword } from './words.ts';
 
-/** Host patterns, Match lines and Include lines in all the files of a config. Each takes memory for as long as it is read. */
+/**
+ * Limits the Host patterns, Match lines and Include lines in all the files of a config, since each is kept in memory.
+ */
 const MAX_INDEXED = 300_000;
 /** Far more than any one host has settings. */
 export const MAX_LINES_FOR_HOST = 50_000;
 /** Room for a Host line with 100,000 names. */
 const MAX_LINE_CHARACTERS = 4_000_000;
 
-/** What the files of one config have used of `MAX_INDEXED`. */
+/** How much of `MAX_INDEXED` the files of one config have used. */
 export interface IndexBudget {
   used: number;
 }
 
 export interface ConfigFile {
   blocks: Block[];
-  /** The blocks that could bear on a name, so that each of thousands of hosts need not try all the others. */
+  /**
+   * The blocks that could apply to a name. Indexed, so that listing thousands of hosts does not take quadratic time.
+   */
   blocksFor(name: string): Block[];
 }
 
@@ -48,7 +52,7 @@ function* directivesOf({ file, text: whole }: Source, from = 0, firstLine = 1): 
 const NO_INCLUDES: readonly Directive[] = [];
 
 export class Block {
-  /** Of the header. 0 for the lines at the top of a file, which have none. */
+  /** The header's line number. 0 for the lines at the top of a file, which have no header. */
   readonly line: number;
   /** The Include lines of `body`. */
   includes = NO_INCLUDES;
@@ -130,7 +134,7 @@ export function parseConfig(text: string, file: string, budget: IndexBudget): Co
       includes ??= [];
       includes.push(directive);
       block.includes = includes;
-      // A `Match final` in an included file bears on every host, so each such file must be reached once.
+      // A `Match final` in an included file affects every host, so each such file must be reached once.
       if (!included.has(directive.text)) general.add(block);
       included.add(directive.text);
     }

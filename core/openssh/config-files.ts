@@ -17,10 +17,10 @@ const MAX_FILE_BYTES = 16 * 1024 * 1024;
 const MAX_TOTAL_BYTES = 2 * MAX_FILE_BYTES;
 /** OpenSSH's own limit, which is what ends a file that includes itself. */
 const MAX_INCLUDE_DEPTH = 16;
-/** Bounds a glob that takes in a whole disk, and files that each include the next many times over. */
+/** Bounds a glob that matches a whole disk, and files that each include the next many times over. */
 const MAX_INCLUDED_FILES = 10_000;
 
-/** Where a walk through the files has got to. */
+/** The position of a traversal of the config files. */
 export interface Scope {
   /** Where a relative Include is looked for. */
   folder: string;
@@ -37,14 +37,14 @@ export interface ConfigLocation {
 
 type Budget = IndexBudget & { bytes: number };
 
-/** One reading of the config: each file is read once, however many hosts and passes look at it. */
+/** A cache for one evaluation of the config: each file is read once, however many hosts and passes look at it. */
 export class ConfigFiles {
   readonly #files = new Map<string, Promise<ConfigFile | undefined>>();
   readonly #globs = new Map<string, Promise<string[]>>();
   readonly #budget: Budget = { used: 0, bytes: 0 };
   readonly #machine: Machine;
   readonly #location: ConfigLocation;
-  /** Every file that was looked for and every folder that was listed, there or not. */
+  /** Every file that was looked for and every folder that was listed, whether or not it exists. */
   readonly consulted = new Set<string>();
 
   constructor(machine: Machine, location: ConfigLocation) {
@@ -71,7 +71,7 @@ export class ConfigFiles {
     return file;
   }
 
-  /** Gives nothing for a file that is not there. */
+  /** Undefined if the file does not exist. */
   read(path: string, checkOwner = true): Promise<ConfigFile | undefined> {
     this.consulted.add(path);
     const file = this.#files.get(path) ?? readConfig(path, checkOwner, this.#machine, this.#budget);
@@ -130,7 +130,7 @@ async function readConfig(
 ): Promise<ConfigFile | undefined> {
   try {
     const status = await stat(path);
-    // Only a file that was named outright may be a pipe or a device: any other would hang each listing.
+    // Only an explicitly named file may be a pipe or a device. An included one would hang every listing of hosts.
     if (status.isDirectory() || (checkOwner && !status.isFile())) return undefined;
     if (checkOwner && othersMayWrite(status, machine.platform)) {
       const remedy = 'Make it yours, and run chmod 600 on it.';

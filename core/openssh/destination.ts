@@ -5,15 +5,15 @@ import { type Flag, parseFlags } from './flags.ts';
 import { type Option, optionsFromFlags, SSH_FLAGS } from './ssh-flags.ts';
 import { configWords, shellWords } from './words.ts';
 
-/** Where to connect, before ssh_config has had its say. Plain JSON. `user` and `port` beat everything else. */
+/** Where to connect, before ssh_config is applied. Plain JSON. `user` and `port` override everything else. */
 export interface Destination extends Address {
-  /** As `-o` would give them: the first value wins, and they beat the files. */
+  /** As `-o` would give them: the first value wins, and they override the files. */
   options: Option[];
   /** As `-F`: read in place of the user's and the system's file. `none` reads nothing. */
   configFile?: string;
   /** Legacy algorithms that the user has allowed for this host. They go last in whatever lists the config makes. */
   allowLegacy?: string[];
-  /** What questions and errors call the host, if not `host`: a saved host's name. */
+  /** The host's name in prompts and errors, if not `host`: a saved host's name. */
   label?: string;
 }
 
@@ -47,8 +47,8 @@ function parsePasted(text: string): Destination {
 }
 
 /**
- * Lays flags of ssh(1) over a destination. As in ssh, of two users or ports the one that comes first on the command
- * line counts. Flags that are no option are passed over: `optionsFromFlags` lists them.
+ * Applies flags of ssh(1) to a destination. As in ssh, of two users or ports the one that comes first on the command
+ * line counts. Flags that correspond to no config option are skipped: `optionsFromFlags` lists them.
  */
 export function withFlags(destination: Destination, flags: readonly Flag[]): Destination {
   const { options, configFile } = optionsFromFlags(flags);

@@ -16,7 +16,7 @@ export function configError(directive: Directive, problem: string): HawserError 
   return new HawserError('config', `${describeDirective(directive)}: ${problem}`, { details });
 }
 
-/** Runs `read`, and puts the file and line on what it finds wrong. */
+/** Runs `read`, and adds the directive's file and line to any `invalid-input` error. */
 export function atDirective<Value>(directive: Directive, read: () => Value): Value {
   try {
     return read();

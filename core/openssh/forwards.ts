@@ -7,7 +7,7 @@ interface UnixEnd {
   path: string;
 }
 
-/** With no `host`, GatewayPorts decides; `*` or an empty one is every interface. Port 0 has one picked. */
+/** With no `host`, GatewayPorts decides; `*` or an empty one is every interface. Port 0 picks a free port. */
 export type ListenEnd = { type: 'tcp'; host?: string; port: number } | UnixEnd;
 export type TargetEnd = { type: 'tcp'; host: string; port: number } | UnixEnd;
 

@@ -18,7 +18,7 @@ interface ProxyServer {
 /** How the host is reached. Of ProxyJump, ProxyCommand and HawserProxy, the first to be set counts. */
 export type ProxySetting =
   | { type: 'none' }
-  /** In the order of travel. As in ssh, only the first hop follows a proxy of its own config. */
+  /** In connection order. As in ssh, only the first hop follows a proxy of its own config. */
   | { type: 'jump'; hops: Destination[] }
   /** Ready for the shell: `$SHELL -c "exec COMMAND"`, or cmd.exe. */
   | { type: 'command'; command: string }
@@ -27,13 +27,13 @@ export type ProxySetting =
 type LogLevel = 'quiet' | 'fatal' | 'error' | 'info' | 'verbose' | 'debug1' | 'debug2' | 'debug3';
 
 /**
- * What ssh_config says of one destination. Plain data, named after the keywords. Defaults are OpenSSH's; `~`, tokens
- * and `${VAR}` are expanded; times are in seconds.
+ * The effective ssh_config for one destination. Plain data, named after the keywords. Defaults are OpenSSH's; `~`,
+ * tokens and `${VAR}` are expanded; times are in seconds.
  */
 export interface HostConfig {
   /** The name as it was given (`%n`). */
   alias: string;
-  /** What questions, errors and the log call the host: a saved host's name, else the alias. */
+  /** The host's name in prompts, errors and the log: a saved host's name, else the alias. */
   label: string;
   hostName: string;
   user: string;
@@ -46,12 +46,12 @@ export interface HostConfig {
   bindInterface?: string;
   connectTimeout?: number;
   connectionAttempts: number;
-  /** 0 is off. `sources.serveraliveinterval` tells whether the user said so. */
+  /** 0 is off. `sources.serveraliveinterval` tells whether the user set it. */
   serverAliveInterval: number;
   serverAliveCountMax: number;
   tcpKeepAlive: boolean;
 
-  /** These four hold only names that we speak, and are never empty. */
+  /** These four hold only names that we support, and are never empty. */
   kexAlgorithms: string[];
   hostKeyAlgorithms: string[];
   ciphers: string[];
@@ -107,7 +107,7 @@ export interface HostConfig {
   permitRemoteOpen: string[];
   /** A string is the socket of another agent than the one used to log in. */
   forwardAgent: boolean | string;
-  /** HawserCautious: assume nothing of the SFTP server. `false` also sets aside what was remembered of it. */
+  /** HawserCautious: assume nothing of the SFTP server. `false` also discards what was learned about it. */
   cautious?: boolean;
   /** HawserConfirmAgent: ask before each use of the forwarded agent. */
   confirmAgent: boolean;

@@ -14,7 +14,10 @@ export interface KeyOptions {
   restrictions: Restrictions;
 }
 
-/** They forbid or allow what the server never does; `no-touch-required` would loosen a check that stays. */
+/**
+ * Options that are accepted and ignored. They control features that the server lacks, except for `no-touch-required`,
+ * which would relax a check that we keep.
+ */
 const WITHOUT_EFFECT = /^((no-)?(agent-forwarding|x11-forwarding|user-rc)|no-touch-required)$/;
 const SWITCHES = /^(restrict|cert-authority|(no-)?(pty|port-forwarding))$/;
 const ONCE = ['command', 'from', 'principals'];
@@ -40,7 +43,7 @@ export function readKeyOptions(text: string): KeyOptions {
     if (!known) throw fault(`Hawser cannot enforce the option ${quoted(name)}.`);
     if (ONCE.includes(name) && values(name).length > 1) throw fault(`The option ${name} is given twice.`);
   }
-  /** The last word on it counts. */
+  /** The last option about a feature wins. */
   const allows = (what: string) => {
     const last = options.findLast(({ name }) => ['restrict', what, `no-${what}`].includes(name));
     return !last || last.name === what;
@@ -87,7 +90,7 @@ function timeOf(value: string): number {
   return time;
 }
 
-/** No names are looked up. So a name never matches, and a name that is to be kept out cannot be. */
+/** Host names are not resolved, so a name never matches, and a negated name is an error since it cannot be enforced. */
 function addressTest(list: string): (address: string) => boolean {
   const patterns = list.split(',').map((entry) => {
     const pattern = entry.replace(/^!/, '').toLowerCase();

@@ -98,7 +98,7 @@ export const KEYWORDS = {
 export type Keyword = keyof typeof KEYWORDS;
 export type ValueOf<Name extends Keyword> = ReturnType<(typeof KEYWORDS)[Name]>;
 
-/** Every line of these counts. Of any other keyword, the first. RekeyLimit's two parts are each set once. */
+/** Keywords whose lines accumulate. For any other, the first line wins. RekeyLimit's two parts are each set once. */
 export const REPEATABLE: ReadonlySet<string> = new Set<Keyword>([
   'certificatefile',
   'dynamicforward',
@@ -154,7 +154,7 @@ function escapeChar(text: string): string {
   return given;
 }
 
-/** The two arguments as the one that -L and -R take. */
+/** Joins the two arguments into the form that -L and -R take. */
 function forwardText(text: string): string {
   return words(text, 2).join(':');
 }
@@ -181,7 +181,7 @@ function proxyJump(text: string): Address[] {
   return isNone(hops) ? [] : hops.split(',').map((hop) => parseAddress(hop.trim()).address);
 }
 
-/** Less than one cipher block could never be kept to. */
+/** Less than one cipher block would be an impossible limit. */
 const MIN_REKEY_BYTES = 16;
 
 function rekeyLimit(text: string): { bytes: number; seconds?: number } {

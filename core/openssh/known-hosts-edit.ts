@@ -35,7 +35,10 @@ export interface LineChange {
 /** `ssh` takes no lock, so it may replace the file while we write ours. Then the edit is made again. */
 const MAX_REWRITES = 5;
 
-/** Runs `task` under the file's lock. A device such as /dev/null, or a file in a read-only folder, can have none. */
+/**
+ * Runs `task` under the file's lock. A device such as /dev/null, or a file in a read-only folder, is written without
+ * one.
+ */
 async function write<Result>(file: string, task: (confirm: () => void) => Promise<Result>): Promise<Result> {
   let locked = false;
   try {
@@ -67,7 +70,9 @@ async function appendWhole(file: string, bytes: Buffer): Promise<void> {
   }
 }
 
-/** Appends, as OpenSSH does, so that writers in other processes lose nothing. False if the file said it already. */
+/**
+ * Appends, as OpenSSH does, so that writers in other processes lose nothing. Returns false if the entry exists already.
+ */
 export async function addKnownHost(file: string, addition: NewKnownHost): Promise<boolean> {
   const { names, hashed, marker, comment } = addition;
   const unfit = names.find((name) => !/^[^\s\p{Cc},#@][^\s\p{Cc},]*$/u.test(name));
@@ -156,7 +161,7 @@ function rewrite(file: string, edit: Edit): Promise<void> {
 /** False, with nothing written, if another program changed the file meanwhile. */
 async function tryRewrite(file: string, edit: Edit, confirm: () => void): Promise<boolean> {
   const overtaken = new Error();
-  // Opening it for writing makes a read-only file stay so, though a rename could replace it.
+  // Opening it for writing makes the edit fail on a read-only file, which a rename could otherwise replace.
   const original = await open(file, 'r+');
   try {
     const before = await original.stat();

@@ -7,10 +7,10 @@ import { nameToBytes } from '../wire/names.ts';
 
 /** Room for a fleet of 100,000 hosts with an RSA key each. */
 const MAX_KNOWN_HOSTS_BYTES = 64 * 1024 * 1024;
-/** More than the shortest real lines come to in a file of that size. */
+/** More lines than a real file of that size can have. */
 export const MAX_KNOWN_HOSTS_LINES = 1_000_000;
 
-/** A file as it stands, for an edit that must leave every other byte as it was. */
+/** A file's exact contents, for an edit that must leave every other byte as it was. */
 interface KnownHostsText {
   encoding: TextEncoding;
   contents: string;

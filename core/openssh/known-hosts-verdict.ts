@@ -3,7 +3,10 @@ import { checkCertificate } from '../keys/certificate.ts';
 import { type PublicKey, plainKey, sameKey } from '../keys/public-key.ts';
 import { type HostRecord, type KnownHostEntry, type KnownHosts, lookUpHost, withoutPort } from './known-hosts.ts';
 
-/** `certificateFault`: why a certificate from a trusted authority did not count, so that its plain key was judged. */
+/**
+ * `certificateFault`: why a certificate from a trusted authority did not count, in which case its plain key was checked
+ * instead.
+ */
 type HostKeyVerdict =
   | { status: 'known' | 'certified' | 'revoked'; entry: KnownHostEntry; certificateFault?: string }
   | { status: 'changed'; known: KnownHostEntry[]; certificateFault?: string }
@@ -17,7 +20,7 @@ interface JudgeOptions {
 
 /**
  * Judges as OpenSSH does. So a key of a new type is `changed` while the host has a key of any type that we could have
- * asked for; else an impostor would pass as a first visit just by offering another type.
+ * asked for; otherwise an impostor could appear as a new host just by offering another type.
  */
 export async function judgeHostKey(
   knownHosts: KnownHosts,

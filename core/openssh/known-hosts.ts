@@ -48,14 +48,14 @@ const MAX_PARSED_LINES = 200_000;
 const MAX_LINE_CHARACTERS = 64 * 1024;
 /** Enough to tell that a file is damaged. */
 const MAX_STRAY_PROBLEMS = 10;
-/** Hashing a name for this many lines takes some 10 ms, after which other connections get their turn. */
+/** Hashing a name for this many lines takes some 10 ms, after which the parser yields to the event loop. */
 const LINES_PER_TURN = 4096;
 /** Long enough for a run on many hosts to share one reading of a file. */
 const KEEP_READING_MS = 10_000;
-/** A file's time stamps move in steps, so one that changed this recently may change again without showing it. */
+/** File timestamps are coarse, so a file that changed this recently may change again with the same timestamp. */
 const STAMP_STEP_MS = 20;
 
-/** The name under which a host is filed. With HostKeyAlias, OpenSSH uses the alias alone, whatever the port. */
+/** The name under which a host is listed. With HostKeyAlias, OpenSSH uses the alias alone, whatever the port. */
 export function knownHostsName(host: string, port: number): string {
   return (port === 22 ? host : `[${host}]:${port}`).toLowerCase();
 }
@@ -175,7 +175,7 @@ export interface HostRecord {
   revoked: KnownHostEntry[];
 }
 
-/** What the files say of one `knownHostsName`. */
+/** The entries for one `knownHostsName`. */
 export function lookUpHost({ entries }: KnownHosts, name: string): HostRecord {
   const matching = entries.filter((entry) => namesHost(entry, name));
   const marked = (marker?: Marker) => matching.filter((entry) => entry.marker === marker);

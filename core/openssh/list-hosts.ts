@@ -36,7 +36,7 @@ export function listConfigHosts(machine: Machine, location: ConfigLocation = {})
   return list(new ConfigFiles(machine, location), machine);
 }
 
-/** Gives the listing now, and again after each edit that changes it. Returns the way to stop. */
+/** Gives the listing now, and again after each edit that changes it. Returns an unsubscribe function. */
 export function watchConfig(
   machine: Machine,
   listener: (listing: ConfigListing) => void,
@@ -89,7 +89,7 @@ async function findNames(files: ConfigFiles, machine: Machine) {
   const names = new Map<string, ConfigPosition>();
   const problems = new Set<string>();
   const seen = new Set<ConfigFile>();
-  // No host is chosen yet, so an Include whose path depends on one takes in the files of all.
+  // No host is chosen yet, so an Include whose path depends on one matches the files of all hosts.
   const tokens = { ...tokensFor({ alias: '*', hostName: '*', user: '*', port: 22 }, machine), p: '*' };
   const note = (error: unknown) => void problems.add(HawserError.from(error).message);
 

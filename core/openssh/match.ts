@@ -28,7 +28,7 @@ export interface MatchOptions {
 }
 
 interface MatchContext {
-  /** As far as the lines before have settled it. */
+  /** The host as resolved by the preceding lines. */
   target: ResolvedHost;
   settings: ConfigSettings;
   finalPass: boolean;

@@ -26,7 +26,7 @@ export interface ResolveOptions extends MatchOptions {
   files?: ConfigFiles;
 }
 
-/** Reads the config afresh and says what it means for one destination, as `ssh` would. */
+/** Reads the config files and computes the settings for one destination, as `ssh` would. */
 export async function resolveHostConfig(
   destination: Destination,
   machine: Machine,
@@ -57,7 +57,7 @@ function optionLines({ user, port, options }: Destination): Directive[] {
   });
 }
 
-/** A walk through the files for one destination. */
+/** Walks the config files for one destination, collecting the lines that apply. */
 class ConfigWalker {
   readonly settings = new ConfigSettings();
   wantsFinalPass = false;
@@ -113,7 +113,7 @@ class ConfigWalker {
         if (!isKeyword(directive, 'include')) {
           if (active && !this.#isTooLate(directive)) this.settings.add(directive);
         } else if (active) await this.#include(directive, scope, true);
-        // What is wrong with another host's files does not keep this one from connecting.
+        // An error in another host's included files must not stop this host from connecting.
         else await this.#include(directive, scope, false).catch(() => {});
       }
     }

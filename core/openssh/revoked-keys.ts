@@ -31,7 +31,7 @@ const SerialBitmap = exact(struct({ first: uint64, bitmap: mpint }));
 const SECTION = { certificates: 1, keys: 2, sha1: 3, signature: 4, sha256: 5, extension: 255 };
 const SUBSECTION = { serials: 0x20, range: 0x21, bitmap: 0x22, ids: 0x23, extension: 0x39 };
 
-/** A certificate falls with its key and its authority. As in ssh, a list that cannot be read lets no host through. */
+/** A certificate is also revoked if its key or its authority is. As in ssh, an unreadable list rejects every host. */
 export async function isRevokedBy(files: readonly string[], key: PublicKey): Promise<boolean> {
   const candidates = [plainKey(key), ...(key.certificate ? [key.certificate.authority] : [])];
   for (const file of files) {
@@ -70,7 +70,7 @@ function skipExtension(section: Reader): false {
   return Extension.decode(section.rest()).critical ? unknownPart() : false;
 }
 
-/** It follows its section, which holds the signer's key. As in ssh, it is not checked. */
+/** The signature follows its section, which holds the signer's key. As in ssh, it is not checked. */
 function skipSignature(list: Reader): false {
   list.bytes();
   return false;

@@ -38,7 +38,7 @@ export class ConfigSettings {
     return this.#lines.has(keyword);
   }
 
-  /** Those of `keywords` that are set, in the order in which they were. */
+  /** Those of `keywords` that are set, in the order in which they were set. */
   inOrder<Name extends Keyword>(...keywords: Name[]): Name[] {
     return [...this.#lines.keys()].flatMap((set) => keywords.filter((keyword) => keyword === set));
   }
@@ -47,7 +47,7 @@ export class ConfigSettings {
     return this.map(keyword, (value) => value)[0];
   }
 
-  /** Converts the value of each line. What `convert` finds wrong is reported with the file and line. */
+  /** Converts the value of each line. Errors from `convert` are reported with the file and line. */
   map<Name extends Keyword, Result>(
     keyword: Name,
     convert: (value: ValueOf<Name>, directive: Directive) => Result,

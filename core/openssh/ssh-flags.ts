@@ -6,7 +6,7 @@ import { configQuote, splitKeyword } from './words.ts';
 /** A keyword of ssh_config, and the rest of its line. */
 export type Option = [keyword: string, value: string];
 
-/** Every flag of ssh(1), so that a pasted command falls into the right words. */
+/** Every flag of ssh(1), so that a pasted command is split into the right arguments. */
 export const SSH_FLAGS = '1246AaCfGgKkMNnqsTtVvXxYyB:b:c:D:E:e:F:I:i:J:L:l:m:O:o:P:p:Q:R:S:W:w:';
 
 const SWITCHES: Readonly<Record<string, Option[]>> = {
@@ -37,7 +37,7 @@ const SWITCHES: Readonly<Record<string, Option[]>> = {
   ],
 };
 
-/** Like the switches, these beat `-o` and an earlier use of themselves. */
+/** Like the switches, these override `-o` and an earlier use of themselves. */
 const LAST_WINS: Readonly<Record<string, string>> = {
   B: 'BindInterface',
   b: 'BindAddress',
@@ -49,13 +49,13 @@ const LAST_WINS: Readonly<Record<string, string>> = {
   w: 'TunnelDevice',
 };
 
-/** These take their turn among the `-o` options. */
+/** These rank like `-o` options: the first value wins. */
 const IN_TURN: Readonly<Record<string, string>> = { i: 'IdentityFile', J: 'ProxyJump', l: 'User', P: 'Tag', p: 'Port' };
 
 interface FlagOptions {
   options: Option[];
   configFile?: string;
-  /** Flags that are no option, such as -G and -W. */
+  /** Flags that correspond to no config option, such as -G and -W. */
   others: Flag[];
 }
 

@@ -54,7 +54,7 @@ function variable(name: string, env: Machine['env']): string {
   return value;
 }
 
-/** Variables are expanded only if `env` is given. What is put in is never expanded again. */
+/** Variables are expanded only if `env` is given. Substituted text is never expanded again. */
 export function expand(text: string, tokens: Tokens, env?: Machine['env']): string {
   return substitute(text, /%(.?)|\$\{([^{}]*)\}/g, (whole, letter, name = '') => {
     if (letter !== undefined) return token(letter, tokens);
@@ -105,7 +105,9 @@ export function systemFolder(machine: Machine): string {
   return machine.platform === 'win32' ? pathsOf('win32').join(programData(machine), 'ssh') : '/etc/ssh';
 }
 
-/** These name the other side, so they may have come from a link, an imported file or the DNS. */
+/**
+ * These tokens name the remote host or user, so they are untrusted: they may come from a URL, an imported file or DNS.
+ */
 const FOREIGN_TOKENS = 'hjknr';
 
 /** Quoting protects against one shell only, and a command may start another (`ssh gate "nc %h %p"`). */

@@ -1,7 +1,7 @@
-/** The two ways in which a line falls into words: that of ssh_config, and that of a command pasted from a shell. */
+/** Splits a line into words, by the rules of ssh_config or of a command pasted from a shell. */
 import { HawserError } from '../wire/errors.ts';
 
-/** Splits `Keyword value` or `Keyword=value`. Gives nothing for a blank line or a comment. */
+/** Splits `Keyword value` or `Keyword=value`. Undefined for a blank line or a comment. */
 export function splitKeyword(line: string): [keyword: string, value: string] | undefined {
   const text = line.trim();
   if (text === '' || text.startsWith('#')) return undefined;

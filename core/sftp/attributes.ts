@@ -24,7 +24,7 @@ export const attributes: Field<SftpAttributes> = {
     if (flags & HAS_OWNER) values.owner = { uid: reader.uint32(), gid: reader.uint32() };
     if (flags & HAS_MODE) values.mode = reader.uint32();
     if (flags & HAS_TIMES) values.times = { accessed: reader.uint32(), modified: reader.uint32() };
-    // Pairs of a name and a value, none of which we know.
+    // Skip the extended attributes, which are pairs of strings.
     for (let strings = flags & HAS_EXTENSIONS ? 2 * reader.uint32() : 0; strings > 0; strings--) reader.bytes();
     return values;
   },

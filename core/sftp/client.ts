@@ -33,53 +33,55 @@ import { excerpt, Preamble } from './preamble.ts';
 import { ShortLink, type Weight, type Windows } from './short-link.ts';
 import { SftpStatusError, unlessRefused } from './status-error.ts';
 
-/** Slow start-up files take seconds; one that waits for input takes for ever. */
+/** Slow shell start-up files take seconds, and one that waits for input never finishes. */
 const START_TIMEOUT_MS = 30_000;
-/** How long the error output may trail behind the end of the stream. */
+/** How long to wait for stderr after the stream has ended. */
 const LAST_WORDS_MS = 1000;
 const LAST_WORDS_BYTES = 2048;
 
-/** Every server must take this much (draft §3). */
+/** The data size that every server must accept (draft §3). */
 export const SAFE_DATA_BYTES = 32 * 1024;
-/** A stated limit counts as at least this, or a server could have us make a request for every byte. */
+/** A floor on the server's announced limit, which could otherwise force a request for every byte. */
 export const MIN_DATA_BYTES = 512;
-/** Room for a WRITE's fields beside its data, as OpenSSH reckons it. */
+/** Room for a WRITE's fields beside its data, as OpenSSH calculates it. */
 const PACKET_OVERHEAD = 1024;
 const MAX_DATA_BYTES = 256 * 1024 - PACKET_OVERHEAD;
 /** For servers that state no limit. The lowest known in the field is 100. */
 const SAFE_OPEN_HANDLES = 64;
 const MAX_OPEN_HANDLES = 1024;
 
-/** OpenSSH sends 100 names at a time, so this many requests keep a megabyte of a long listing on its way. */
+/** OpenSSH sends 100 names at a time, so this many requests keep a megabyte of a long listing in flight. */
 const MAX_READDIRS_IN_FLIGHT = 64;
 const FULL_LISTING_REPLY = 100;
 
-/** A plain transfer does without these, so an unreadable answer to one counts as a refusal and the session goes on. */
+/**
+ * Transfers work without these requests, so a malformed reply to one counts as a refusal and does not end the session.
+ */
 const DISPENSABLE: ReadonlySet<unknown> = new Set([Lstat, Fstat, ReadLink, Fsync, StatVolume, Limits]);
 
 export type NameEntry = Decoded<typeof NameReply.body>['names'][number];
 
 export interface ClientOptions {
-  /** The server's error output. It is read to its end, and quoted if the session ends unasked. */
+  /** The server's error output. It is read to its end, and quoted in the error if the session ends unexpectedly. */
   stderr?: Readable;
   /** Asks for the limits and the home folder without waiting for the version, which saves a round trip. */
   eager?: boolean;
   /** For a channel to sshd that was opened narrow. */
   windows?: Windows;
-  /** The client adds what the server announces. */
+  /** The client records the server's extensions in it. */
   profile?: ServerProfile;
-  /** Abandons the start only. */
+  /** Cancels only the start, not the session. */
   signal?: AbortSignal;
 }
 
-/** An SSH channel tells how far it has got with what was written to it. */
+/** An SSH channel reports how many of the written bytes it has sent. */
 type Stream = Duplex & { readonly sentBytes?: number };
 
 interface Pending {
   request: Request<object, unknown>;
   resolve(answer: unknown): void;
   reject(error: HawserError): void;
-  /** For a request with data, how many bytes of the stream it ends after. */
+  /** For a request with data: the stream offset at which it ends. */
   end: number | undefined;
 }
 
@@ -106,7 +108,7 @@ export class SftpClient {
   #home: Promise<string> | undefined;
   #failure: HawserError | undefined;
 
-  /** Takes the stream over. Fails with `unsupported` if it ends before SFTP has begun. */
+  /** Takes ownership of the stream. Fails with `unsupported` if it ends before SFTP has begun. */
   static async start(stream: Stream, options: ClientOptions = {}): Promise<SftpClient> {
     const client = new SftpClient(stream, options);
     const stopListening = onAbort(options.signal, (error) => client.#fail(error));
@@ -146,7 +148,8 @@ export class SftpClient {
     const early = this.#options.eager ? askLimits() : undefined;
     if (early) for (const question of [early, this.home()]) question.catch(() => {});
     await this.#started.promise;
-    // A server that did not announce the early request may hang up on it. That must fail the start, and nothing later.
+    // A server may end the session on an early request that it does not support. Wait, so that this fails the start and
+    // not a later call.
     if (early && !this.supports(Limits)) await unlessRefused(this.home());
     const stated = this.supports(Limits) ? await (early ?? askLimits()) : undefined;
     if (!stated) return;
@@ -169,7 +172,7 @@ export class SftpClient {
     return extension === undefined || this.profile.supports(extension);
   }
 
-  /** Sends a request. Fails with a `SftpStatusError` if the server says no, or never announced the extension. */
+  /** Sends a request. Fails with a `SftpStatusError` if the server refuses it, or never announced the extension. */
   request<Values extends object, Answer>(request: Request<Values, Answer>, values: Values, data?: readonly Buffer[]) {
     if (this.supports(request)) return this.#send<Answer>(request, values, data);
     return Promise.reject<Answer>(new SftpStatusError(Status.unsupported, `${request.extension} is not supported`));
@@ -221,7 +224,7 @@ export class SftpClient {
       (error) =>
         error instanceof SftpStatusError && error.status === Status.endOfFile ? undefined : Promise.reject(error),
     );
-    // Those sent ahead may never be awaited.
+    // Pipelined requests may never be awaited.
     answer.catch(() => {});
     return answer;
   }
@@ -264,10 +267,10 @@ export class SftpClient {
     }
     const pending = this.#pending.get(id);
     if (!pending) throw new HawserError('protocol', `The SFTP server answered request ${id}, which is not waiting.`);
-    // It stays on the list until its reply has proved readable, so that a malformed one fails it with the rest.
+    // The request stays pending until its reply is decoded, so that a malformed reply fails it along with the others.
     const { request } = pending;
     const answer = decodeAnswer(request, type, body);
-    // Whoever wrote the data takes its memory back on an answer, so it must not still be waiting in the channel.
+    // The caller reuses the data's buffer after the reply, so the data must not still be queued in the channel.
     if (
       !(answer instanceof SftpStatusError) &&
       (this.#stream.sentBytes ?? Number.POSITIVE_INFINITY) < (pending.end ?? 0)
@@ -351,7 +354,7 @@ function decodeAnswer(request: Request<object, unknown>, type: number, body: Byt
 function decodeReply(expected: Packet<unknown>, type: number, body: ByteQueue): unknown {
   if (type === StatusReply.type) {
     const bytes = body.take(body.length);
-    // Most replies are this one, and its words are never shown.
+    // Fast path for the commonest reply, whose message is never shown.
     if (expected === StatusReply && bytes.length >= 4 && bytes.readUInt32BE(0) === Status.ok) return undefined;
     const answer = StatusReply.body.decode(bytes);
     if (answer.status === Status.endOfFile && expected === DataReply) return undefined;

@@ -29,7 +29,7 @@ export interface Packet<Values> {
 }
 
 export interface Request<Values, Answer> extends Packet<Values> {
-  /** What success looks like. Any request may be answered with a `StatusReply` that refuses it. */
+  /** The reply on success. Any request may instead be answered with an error `StatusReply`. */
   reply: Packet<Answer>;
 }
 
@@ -77,7 +77,7 @@ function packed<Item>(item: Field<Item>): Field<readonly Item[]> {
   };
 }
 
-/** In these two the version stands where other packets have their id. */
+/** INIT and VERSION carry the version number where other packets have their request id. */
 export const Init = packet(1, {});
 export const Version = packet(2, { extensions: repeated(struct({ name, data: bytes })) });
 
@@ -111,11 +111,11 @@ export const OpenFlag = {
   exclusive: 0x20,
 } as const;
 
-/** No more of the shortest possible names fit in the largest packet that we take. */
+/** The most names that can fit in the largest packet that we accept. */
 const MAX_NAMES_PER_REPLY = 200_000;
 
 export const StatusReply = packet(101, { status: uint32, message: trailingText, language: trailingText });
-/** The same packet where it means success, which tells nothing more. */
+/** A `StatusReply` that means success, and has no value. */
 const DoneReply = StatusReply as Packet<unknown> as Packet<void>;
 const HandleReply = packet(102, { handle: bytes });
 /** `length` bytes follow, which are passed beside the packet so as not to be copied. */

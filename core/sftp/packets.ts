@@ -1,16 +1,18 @@
-/** SFTP's framing, for both roles. File data passes through in the pieces that it came in. */
+/** SFTP's framing, for both roles. File data is passed on in the chunks that it arrived in, without copying. */
 import type { Writable } from 'node:stream';
 import { ByteQueue, lengthOfChunks } from '../wire/byte-queue.ts';
 import { HawserError } from '../wire/errors.ts';
 import { Writer } from '../wire/writer.ts';
 import type { Packet } from './messages.ts';
 
-/** OpenSSH stops at 256 KiB, but others put more names than that in one reply. Beyond this, a stream is out of step. */
+/**
+ * OpenSSH stops at 256 KiB, but others put more names than that in one reply. Beyond this, the stream must be corrupt.
+ */
 const MAX_INCOMING_BYTES = 2 * 1024 * 1024;
 /** OpenSSH's server ends the session on anything longer. */
 const MAX_OUTGOING_BYTES = 256 * 1024;
 
-/** Longer data is passed on as it is. */
+/** Data up to this size is copied into the batch. Longer data is written without a copy. */
 const MAX_GATHERED_BYTES = 32 * 1024;
 const MIN_GATHERED_BYTES = 128;
 
@@ -20,21 +22,21 @@ export const HEADER_BYTES = 9;
 /** What comes before the data in the reply to a READ. */
 export const DATA_HEADER_BYTES = HEADER_BYTES + LENGTH_BYTES;
 
-/** `body` holds exactly the rest of the packet, and is the receiver's only during the call. */
+/** `body` holds exactly the rest of the packet, and is valid only during the call. */
 type PacketListener = (type: number, id: number, body: ByteQueue) => void;
 
 export class PacketReader {
   readonly #input = new ByteQueue();
   readonly #body = new ByteQueue();
   readonly #onPacket: PacketListener;
-  /** Of the packet whose header has been read, until its body has arrived. */
+  /** The header of the packet whose body has not fully arrived. */
   #header: { length: number; type: number; id: number } | undefined;
 
   constructor(onPacket: PacketListener) {
     this.#onPacket = onPacket;
   }
 
-  /** Throws on a length that cannot be, and whatever the listener throws. */
+  /** Throws on an invalid length, and whatever the listener throws. */
   push(chunk: Buffer): void {
     const input = this.#input;
     input.push(chunk);
@@ -60,12 +62,12 @@ export class PacketReader {
 
 /** Packets sent in one tick reach the stream as one write, so that many travel in one SSH packet. */
 export class PacketWriter {
-  /** The length of all its packets. */
+  /** The total length of the packets sent so far. */
   bytes = 0;
   readonly #stream: Writable;
-  /** Short packets gather here, since a stream spends more on a write than it takes to copy one. */
+  /** Short packets are batched here, since a stream write costs more than copying one. */
   #gathered: Writer | undefined;
-  /** The next batch is likely as long, and is then not copied to grow. */
+  /** The size of the previous batch. The next is allocated as large, so that it rarely has to grow. */
   #lastGathered = MIN_GATHERED_BYTES;
   #corked = false;
 

@@ -3,7 +3,7 @@ import { HawserError } from '../wire/errors.ts';
 import { Version } from './messages.ts';
 import { HEADER_BYTES } from './packets.ts';
 
-/** Room for the longest greeting that a shell start-up file prints, and soon reached by one that never stops. */
+/** Enough for any greeting that a shell start-up file prints, yet soon reached by endless output. */
 const MAX_PREAMBLE_BYTES = 64 * 1024;
 const SHOWN_CHARACTERS = 400;
 
@@ -19,7 +19,7 @@ export function excerpt(output: Buffer): string {
   return text && `“${escapeForDisplay(text.slice(0, SHOWN_CHARACTERS))}${text.length > SHOWN_CHARACTERS ? '…' : ''}”`;
 }
 
-/** Whatever a server prints before its first SFTP packet. */
+/** Skips any text that a server prints before its first SFTP packet. */
 export class Preamble {
   #seen: Buffer = Buffer.alloc(0);
 
@@ -36,7 +36,7 @@ export class Preamble {
     throw new HawserError('protocol', `SFTP did not start within ${MAX_PREAMBLE_BYTES / 1024} KiB.${this.explain()}`);
   }
 
-  /** Sentences to follow an error; empty if nothing was printed. */
+  /** An explanation to append to an error message. Empty if nothing was printed. */
   explain(): string {
     if (this.#seen.length === 0) return '';
     const cause = 'The likely cause is a shell start-up file such as ~/.bashrc, or a command forced on this account.';

@@ -20,10 +20,10 @@ const CODES: Record<number, ErrorCode> = {
 /** Enough for any real explanation. */
 const MAX_REASON_CHARACTERS = 300;
 
-/** The server said no to one request. The session goes on. */
+/** The server refused one request with an error status. The session is still usable. */
 export class SftpStatusError extends HawserError {
   readonly status: number;
-  /** The server's own words, made safe to show. */
+  /** The server's message, escaped for display. */
   readonly reason: string;
 
   constructor(status: number, words: string) {
@@ -34,7 +34,7 @@ export class SftpStatusError extends HawserError {
   }
 }
 
-/** For a question whose answer is welcome but not needed: a refusal gives undefined, and a lost session still fails. */
+/** For an optional request: resolves with undefined if the server refuses it. Other failures still reject. */
 export function unlessRefused<Value>(answer: Promise<Value>): Promise<Value | undefined> {
   return answer.catch((error) => {
     if (error instanceof SftpStatusError) return undefined;

@@ -11,7 +11,7 @@ import { type LearnedBehavior, ServerProfile } from './server-profile.ts';
 import type { Session, SessionOpener, SessionRequest } from './session-types.ts';
 import type { Handshake, Transport } from './transport/transport.ts';
 
-/** With this many open, the server may open no more. */
+/** The server's requests for a channel are refused once this many are open. */
 const MAX_CHANNELS = 4096;
 
 export interface ClientOptions {
@@ -19,18 +19,18 @@ export interface ClientOptions {
   /** Shared by the connections to one host. */
   learned?: LearnedBehavior;
   onLatency?(milliseconds: number): void;
-  /** The server has listed its host keys: see `readAnnouncedKeys`. Called at most once. */
+  /** Called at most once, when the server announces its host keys. `readAnnouncedKeys` parses `details`. */
   onHostKeys?(details: Buffer): void;
 }
 
-/** A connection on which the login has succeeded. */
+/** An authenticated client connection. */
 export class SshClient implements SessionOpener {
   readonly transport: Transport;
   readonly handshake: Handshake;
   readonly profile: ServerProfile;
   readonly multiplexer: Multiplexer;
   readonly keepAlive: KeepAlive;
-  /** The kinds of channel that the server may open, because we have asked it to forward something. */
+  /** Handlers for the channel types that the server may open, registered when we ask it to forward something. */
   readonly accepts = new Map<string, (details: Buffer) => ChannelFactory | Promise<ChannelFactory>>();
   readonly #dropbearStarter: DropbearSessionStarter | undefined;
   #subsystems = 0;

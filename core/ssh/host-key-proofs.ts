@@ -21,7 +21,7 @@ const MAX_HOST_KEYS = 64;
 
 const Proof = struct({ request: text, sessionId: bytes, key: bytes });
 
-/** Keys of types that we do not know are among them, since ssh may have put those in known_hosts. */
+/** Includes keys of unknown types, since `ssh` may have put those in known_hosts. */
 export function readAnnouncedKeys(details: Buffer): PublicKey[] {
   const keys: PublicKey[] = [];
   for (const reader = new Reader(details); reader.remaining > 0;) {
@@ -46,7 +46,7 @@ export async function proveHostKeys(
   const agreed = signatureNameOf(algorithms.hostKey);
   for (const key of keys) {
     const signature = signatures.bytes();
-    // A key of the type that was used in the key exchange signs as it did there. Other RSA keys must use SHA-2.
+    // A key of the type used in the key exchange must use the same signature algorithm. Other RSA keys must use SHA-2.
     const allowed =
       keyTypeOfAlgorithm(agreed) === key.type
         ? [agreed]

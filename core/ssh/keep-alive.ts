@@ -6,29 +6,31 @@ import type { ServerProfile } from './server-profile.ts';
 import type { Transport } from './transport/transport.ts';
 
 export interface KeepAliveSettings {
-  /** 0 for none. */
+  /** 0 disables keep-alives. */
   intervalSeconds: number;
-  /** How many intervals in a row may pass with nothing heard, after the first request. */
+  /** How many consecutive intervals may pass without any input before the connection counts as lost. */
   maxMissed: number;
-  /** Some appliances ignore requests that they do not know. If set, silence counts only from one that has answered. */
+  /**
+   * Some appliances ignore unknown requests. If set, silence ends the connection only once the peer has answered one.
+   */
   lenient?: boolean;
-  /** While this is true an outage is sat out, since nobody would reconnect. */
+  /** While this returns true, silence does not end the connection, since nothing would reconnect it. */
   toleratesOutage?(): boolean;
 }
 
 interface ServerPeer {
   profile: ServerProfile;
-  /** Whether all that a hang-up would cut is file sessions, which resume. */
+  /** Whether only SFTP sessions are open. They can resume, so losing the connection would do no harm. */
   carriesOnlyFiles(): boolean;
 }
 
 const KEEP_ALIVE_REQUEST = 'keepalive@openssh.com';
-/** One may be the network's doing. */
+/** Keep-alives stop after this many lost connections in a row. A single loss may be the network's fault. */
 const MAX_HANG_UPS = 2;
-/** An unknown server that has not answered its first keep-alive by then ignores them. */
+/** An unknown server that has not answered its first keep-alive within this time is assumed to ignore them. */
 const FIRST_ANSWER_MS = 10_000;
 
-/** Notices a dead link, keeps idle ones open through firewalls, and measures their latency. */
+/** Detects a dead connection, keeps an idle one open through firewalls, and measures latency. */
 export class KeepAlive {
   readonly #transport: Transport;
   readonly #multiplexer: Multiplexer;
@@ -77,15 +79,15 @@ export class KeepAlive {
     onAbort(this.#transport.signal, () => clearInterval(timer));
   }
 
-  /** One round trip. Any answer will do, and a refusal is the usual one. It ends with the connection, and never fails. */
+  /** Resolves on any reply (usually a failure), or when the connection ends. Never rejects. */
   async ping(): Promise<void> {
     await this.#multiplexer.request(KEEP_ALIVE_REQUEST).catch(() => {});
     this.#answered = true;
   }
 
-  /** Reports the latency. The first answer after a login waits behind the server's setting up, so it is not counted. */
+  /** Reports the latency. The first reply after login is delayed by the server's own setup, so it is not counted. */
   async measure(): Promise<void> {
-    // With keep-alives off nothing is sent unasked, for the sake of servers that hang up on it.
+    // With keep-alives off, send nothing: some servers disconnect when they receive one.
     if (this.#settings.intervalSeconds === 0) return;
     if (!this.#silenceCounts && !(await this.#tryFirstPing())) return;
     if (this.#multiplexer.roundTrip === undefined) await this.ping();
@@ -94,7 +96,10 @@ export class KeepAlive {
     if (!this.#transport.signal.aborted) this.#onLatency(performance.now() - start);
   }
 
-  /** `ssh` sends none unasked, and some switches hang up on one. So an unknown server gets it only when that is harmless. */
+  /**
+   * `ssh` sends no keep-alives by default, and some switches disconnect on one. So an unknown server is sent its first
+   * only when losing the connection would do no harm. Returns whether it replied.
+   */
   async #tryFirstPing(): Promise<boolean> {
     const learned = this.#server?.profile.learned ?? {};
     const { keepAliveHangUps = 0 } = learned;
@@ -113,7 +118,7 @@ export class KeepAlive {
     return this.#answered;
   }
 
-  /** Ends the connection unless something is heard within `seconds`. For when the computer wakes. */
+  /** Ends the connection unless something arrives within `seconds`. Used when the computer wakes from sleep. */
   async probe(seconds: number): Promise<void> {
     if (!this.#silenceCounts) return;
     const heard = this.#transport.activity;

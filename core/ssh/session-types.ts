@@ -2,7 +2,7 @@ import type { Duplex, Readable } from 'node:stream';
 import type { Channel } from './channels/channel.ts';
 import type { Exit } from './exit.ts';
 
-// It has a file of its own, free of Node's types, because it crosses to the renderer.
+// `Exit` is declared in its own file, without Node's types, because the renderer imports it.
 export type { Exit };
 
 export interface TerminalSize {
@@ -20,24 +20,27 @@ export type Program = { kind: 'shell' } | { kind: 'exec'; command: string } | { 
 export interface SessionRequest {
   program: Program;
   terminal?: TerminalRequest;
-  /** False if what is typed on the terminal is in another charset. */
+  /** False if terminal input is in a charset other than UTF-8. */
   utf8?: boolean;
-  /** The command does no harm if a start that went unanswered is made again. Shells and subsystems are taken to be so. */
+  /** Whether the program may be started again if a start goes unanswered. True by default for shells and subsystems. */
   repeatable?: boolean;
   env?: Readonly<Record<string, string>>;
-  /** File data, which starts with a large window and takes large packets. */
+  /** For file data: the channel starts with a large window and accepts large packets. */
   bulk?: boolean;
   /** As `bulk`, but the window is a few kilobytes until `Session.widen`. Only OpenSSH is known to take that well. */
   narrow?: boolean;
-  /** Worth having only if the login has room: a pooled link fails with `channel-refused` rather than log in again. */
+  /**
+   * If the server allows no more sessions, a pooled connection fails with `channel-refused` instead of logging in
+   * again.
+   */
   optional?: boolean;
-  /** A pooled link logs in for this session alone, for a server that hangs up after one. */
+  /** A pooled connection logs in separately for this session. For servers that disconnect after one session. */
   ownLogin?: boolean;
-  /** A pooled link then forwards the agent and X11, as far as the host's settings ask for them. */
+  /** A pooled connection forwards the agent and X11 for this session, if the host's settings ask for them. */
   forwarding?: boolean;
-  /** Called ahead of the request for the program, to make other requests. */
+  /** Called before the program is requested, to make other channel requests. */
   beforeProgram?(channel: Channel): void;
-  /** Called as the program is asked for. What it writes travels with the request, which saves a round trip. */
+  /** Called when the program is requested. Data written here is sent with the request, which saves a round trip. */
   onRequested?(session: Session): void;
   signal?: AbortSignal;
 }
@@ -52,15 +55,18 @@ export interface Session extends Duplex {
   readonly stderr: Readable;
   /** False if no terminal was asked for, or the server refused one and ran the program without. */
   readonly hasTerminal: boolean;
-  /** Settles once the channel has closed; output may still be waiting to be read. Rejects if a loss cuts it short. */
+  /**
+   * Settles once the channel has closed; output may still be waiting to be read. Rejects if the connection is lost
+   * first.
+   */
   readonly exit: Promise<Exit>;
   /** Aborts when the connection that carries the session ends, which may be after the session has. */
   readonly connectionEnded: AbortSignal;
-  /** How much of the input has gone into packets. */
+  /** How many bytes of input have been sent. */
   readonly sentBytes: number;
   /** See `SessionRequest.narrow`. */
   widen(): void;
-  /** Leaves the rest of the peer's window unused while about this much of the input is with it. */
+  /** Limits unacknowledged input to about `bytes`, even if the peer's window is larger. */
   holdBack(bytes: number): void;
   resize(size: TerminalSize): void;
   /** `name` is without "SIG", as in RFC 4254 §6.10. */
@@ -69,7 +75,7 @@ export interface Session extends Duplex {
   sendBreak(): Promise<boolean>;
 }
 
-/** Whatever can start programs on a host: one connection, or a pooled link that reconnects. */
+/** Anything that can start programs on a host: an `SshClient`, or a pooled connection that reconnects. */
 export interface SessionOpener {
   /** Fails with `channel-refused` if the server allows no more sessions, and `request-refused` if not this program. */
   openSession(request: SessionRequest): Promise<Session>;

@@ -25,7 +25,7 @@ export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw abortError(signal);
 }
 
-/** Runs `listener` when the signal aborts, or at once if it has. Returns the way to stop listening. */
+/** Runs `listener` when the signal aborts, or at once if it has. Returns an unsubscribe function. */
 export function onAbort(signal: AbortSignal | undefined, listener: (error: HawserError) => void): () => void {
   if (!signal) return () => {};
   const notify = () => listener(abortError(signal));
@@ -56,7 +56,7 @@ export async function allFinished(tasks: readonly unknown[]): Promise<void> {
   for (const outcome of await Promise.allSettled(tasks)) if (outcome.status === 'rejected') throw outcome.reason;
 }
 
-/** One kind of event. `on` returns the way to stop listening. */
+/** Emits one kind of event. `on` returns an unsubscribe function. */
 export class Emitter<Event> {
   readonly #listeners = new Set<(event: Event) => void>();
 
@@ -91,7 +91,7 @@ export class Semaphore {
     this.#free = count;
   }
 
-  /** With `first`, goes ahead of all that are waiting. */
+  /** With `first`, jumps to the front of the queue. */
   async acquire({ first = false } = {}): Promise<() => void> {
     if (this.#free > 0) this.#free--;
     else await new Promise<void>((resolve) => (first ? this.#ahead : this.#waiting).push(resolve));

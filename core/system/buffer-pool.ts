@@ -1,6 +1,6 @@
 /**
- * Large buffers of one size, used again and again. A fresh one costs page faults, and every 64 MB of them makes V8 run
- * a full collection. A buffer that is never given back is simply collected.
+ * Large buffers of one size, for reuse. A fresh one costs page faults, and every 64 MB of them makes V8 run a full
+ * collection. A buffer that is never released is simply collected.
  */
 export class BufferPool {
   readonly bufferBytes: number;
@@ -20,7 +20,10 @@ export class BufferPool {
     return Buffer.from(memory);
   }
 
-  /** Takes any part of a buffer from `take`, after which nothing may use any part of it. Others are ignored. */
+  /**
+   * Returns a buffer from `take` to the pool, given any slice of it. It must not be used afterwards. Other buffers are
+   * ignored.
+   */
   release({ buffer }: Buffer): void {
     if (this.#lent.delete(buffer) && this.#kept.length < this.#maxKept) this.#kept.push(buffer);
   }

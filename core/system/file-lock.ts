@@ -1,7 +1,7 @@
 /**
- * The lock between processes. Each contender puts a claim, an empty file named for its process, into a folder and then
- * lists the folder. It goes ahead only if there is no other live claim, so two may both give way but never both go ahead.
- * A claim is removed by others only when its process has ended.
+ * A lock shared between processes. Each contender puts a claim, an empty file named for its process, into a folder and
+ * then lists the folder. It goes ahead only if there is no other live claim, so two contenders may both back off, but
+ * never both proceed. A claim is removed by others only when its process has ended.
  *
  * The folders and the names of claims are those that Hawser 0.1 looks at, so the two exclude each other.
  */
@@ -13,17 +13,17 @@ import { HawserError, systemCode } from '../wire/errors.ts';
 import { Mutex, sleep, throwIfAborted } from './async.ts';
 import { digest, FOREIGN_SILENCE_MS, isAlive, processAge, thisComputer, thisOwner } from './process-owner.ts';
 
-/** A holder touches its claim this often, for those who cannot see its process. */
+/** A holder touches its claim this often, for contenders that cannot see its process. */
 const HEARTBEAT_MS = 2000;
 /** Ten missed heartbeats. Hawser 0.1 takes a file's lock after this long, whoever holds it. */
 const SILENCE_MS = 20_000;
-/** Long enough to outlast a silent claim. A save takes milliseconds. */
+/** Longer than `SILENCE_MS`, so that an abandoned claim expires first. A save takes milliseconds. */
 const WAIT_MS = 30_000;
 const RETRY_MS = 15;
 
 interface Lock {
   folder: string;
-  /** Sets this lock's claims apart from the other files in the folder. Without one, the folder is the lock's own. */
+  /** Distinguishes this lock's claims from other files in the folder. If empty, the folder belongs to the lock. */
   prefix: string;
   /** How long a claim from another computer or container may go untouched before it counts as abandoned. */
   foreignSilenceMs: number;
@@ -50,7 +50,7 @@ export function withNamedLock<Value>(
   return withLock({ folder, prefix, foreignSilenceMs: FOREIGN_SILENCE_MS, waitMs: Infinity, signal }, task);
 }
 
-/** Contenders within this process queue here, or hundreds of them would keep making each other give way. */
+/** Contenders within this process queue here, or hundreds of them would keep forcing each other to back off. */
 const queues = new Map<string, { turns: Mutex; length: number }>();
 
 async function withLock<Value>(lock: Lock, task: Task<Value>): Promise<Value> {
@@ -126,7 +126,7 @@ function claimAndList(folder: string, name: string): string[] | undefined {
 async function isLive(lock: Lock, name: string, nextAgeCheck: Map<string, number>): Promise<boolean> {
   const claim = join(lock.folder, name);
   const touched = fs.statSync(claim, { throwIfNoEntry: false })?.mtimeMs;
-  // A contender that gave way may claim again under this name at any moment, so it must not be removed.
+  // A contender that backed off may claim again under this name at any moment, so it must not be removed.
   if (touched === undefined) return true;
   const silence = Date.now() - touched;
   const owner = localOwner(name.slice(lock.prefix.length));

@@ -48,9 +48,9 @@ export function matcherFor(pattern: string): ((name: string) => boolean) | undef
     if (token === '*' || token === '?') return token === '*' ? '\0' : '.';
     return isWildcard(token) ? setSource(token) : exactly(token.replace(/^\\(?=.)/s, ''));
   });
-  // Only a dot matches the dot that hides a file.
+  // A leading dot is matched only by a literal dot.
   const source = `^${/^\\?\./.test(pattern) ? '' : '(?!\\.)'}${parts.join('')}$`;
-  // What lies between two stars is taken where it first fits. One expression would try every other place too.
+  // Match each part between stars at its first fit. A single regular expression could backtrack for very long.
   const pieces = source.split('\0').map((piece) => new RegExp(piece, 'gsu'));
   return (name) => {
     let at = 0;

@@ -8,7 +8,7 @@ const OWN_DESCRIPTORS = '/proc/self/fd';
 /** Opened on first need, and kept. */
 let nowhere: number | undefined;
 
-/** Nothing if it cannot be read: a descriptor may have been closed since it was listed, and /proc may be missing. */
+/** Undefined if it cannot be read: a descriptor may have been closed since it was listed, and /proc may be missing. */
 function attempt<Value>(read: () => Value): Value | undefined {
   try {
     return read();
@@ -30,13 +30,13 @@ function hiding<Standard extends Stdio>(descriptors: number[], standard: Standar
     while (stdio.length < descriptor) stdio.push('ignore');
     stdio[descriptor] = nowhere;
   }
-  // Node's types tell which streams a child has only from a list of exactly three.
+  // Node's types infer a child's streams only from a tuple of exactly three.
   return stdio as Standard;
 }
 
 /**
- * The `stdio` for a `spawn` that follows at once. On Linux a program inherits every terminal that node-pty has open, and
- * could type into it.
+ * Returns a `stdio` option that hides open ptys from a child, and must be passed to `spawn` at once. On Linux a child
+ * inherits every pty that node-pty has open, and could type into it.
  */
 export function hideTerminals<Standard extends Stdio>(...standard: Standard): Standard {
   const isTerminal = (name: string) => attempt(() => readlinkSync(`${OWN_DESCRIPTORS}/${name}`))?.endsWith('/ptmx');
@@ -44,8 +44,9 @@ export function hideTerminals<Standard extends Stdio>(...standard: Standard): St
 }
 
 /**
- * The same, for while Chromium starts its processes. It learns of their end from sockets that a program would inherit and
- * so hold open. It opens more meanwhile, which take the lowest free numbers.
+ * Like `hideTerminals`, but hides all descriptors, for use while Chromium is starting its processes. Chromium detects
+ * their exit through sockets that a child would inherit and keep open. It opens more in the meantime, which take the
+ * lowest free numbers, so some spare numbers are covered too.
  */
 export function hideEverything<Standard extends Stdio>(...standard: Standard): Standard {
   const { length } = openDescriptors();

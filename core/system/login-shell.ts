@@ -6,7 +6,7 @@ import type { Machine } from './machine.ts';
 
 /** Start-up files that load a version manager take a second or two; one that waits for input never ends. */
 const TIMEOUT_MS = 5000;
-/** Several times the largest environment that a kernel passes on, with room for a talkative start-up file. */
+/** Several times the largest environment that a kernel passes on, with room for a verbose start-up file. */
 const MAX_OUTPUT_BYTES = 4 * 1024 * 1024;
 
 /** These describe the shell that we asked, not the user's set-up. */
@@ -14,7 +14,7 @@ const SHELL_OWN = new Set(['_', 'OLDPWD', 'PWD', 'SHLVL']);
 
 /**
  * An app started from the Dock or a launcher has a bare PATH and often the wrong SSH_AUTH_SOCK. This gives the
- * machine's environment with the login shell's laid over it. It never fails: on Windows, when started from a
+ * machine's environment with the login shell's merged into it. It never fails: on Windows, when started from a
  * terminal, or if the shell gives no answer in time, the environment is the machine's own.
  */
 export async function loginShellEnvironment(machine: Machine, timeoutMs = TIMEOUT_MS): Promise<Machine['env']> {

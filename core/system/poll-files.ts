@@ -5,9 +5,9 @@ import { setTimeout as wait } from 'node:timers/promises';
 const POLL_MS = 500;
 
 /**
- * Calls `read` now, and again whenever one of the paths that it returned may have changed; `read` must not fail.
- * Polling is what sees a save by rename, a file or folder that is not there yet, a link's target and a home folder on
- * a network, all alike. Returns the way to stop.
+ * Calls `read` now, and again whenever one of the paths that it returned may have changed; `read` must not fail. Unlike
+ * a watcher, polling detects saves by rename, paths that do not exist yet, changes to a link's target, and changes on
+ * network file systems. Returns a function that stops it.
  */
 export function pollFiles(read: () => Promise<Iterable<string>>): () => void {
   let stopped = false;

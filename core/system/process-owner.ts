@@ -1,11 +1,13 @@
-/** Which process a file in the data folder belongs to, told without a lock that a kill would leave behind. */
+/**
+ * Identifies the process that owns a file in the data folder, without a lock that a killed process would leave behind.
+ */
 import crypto from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
 import { hostname, uptime } from 'node:os';
 import { systemCode } from '../wire/errors.ts';
 import { defaultShell } from './default-shell.ts';
 
-/** A process on another computer that shares the home folder cannot be looked at, so silence has to do. */
+/** A process on another computer cannot be inspected, so its files count as abandoned once untouched for this long. */
 export const FOREIGN_SILENCE_MS = 60 * 60 * 1000;
 
 export function digest(text: string, length = 16): string {
@@ -16,7 +18,7 @@ export function digest(text: string, length = 16): string {
   return hex.slice(0, length);
 }
 
-/** Whether a process has this id. Another user's may not be signalled, but it runs. */
+/** Whether a process has this id. EPERM means that it exists, but belongs to another user. */
 function isRunning(pid: number): boolean {
   try {
     return process.kill(pid, 0);
@@ -25,7 +27,10 @@ function isRunning(pid: number): boolean {
   }
 }
 
-/** Tells a process from a later one with its id: `0` where that cannot be read, and nothing for a zombie. proc(5) */
+/**
+ * The start time from proc(5), which distinguishes processes with the same id. `0` if unreadable, undefined for a
+ * zombie.
+ */
 function startOf(pid: number): string | undefined {
   try {
     const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');

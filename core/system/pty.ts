@@ -12,11 +12,11 @@ import type { ShellProgram } from './default-shell.ts';
 import type { Machine } from './machine.ts';
 import { withoutDescriptors } from './without-descriptors.ts';
 
-/** Time for a shell to save its history after a hang-up. One that takes longer is killed. */
+/** Time for a shell to save its history after SIGHUP. One that takes longer is killed. */
 const HANG_UP_MS = 2000;
-/** Nothing tells when a full terminal has room for input again. */
+/** There is no event for a full pty becoming writable, so writes are retried. */
 const WRITE_RETRY_MS = 5;
-/** More than a kernel holds for a terminal. A child that lives on and prints must not keep us reading. */
+/** More than the kernel buffers for a pty. It stops a surviving child that keeps printing from blocking us. */
 const MAX_LAST_BYTES = 1024 * 1024;
 
 interface Size {
@@ -34,7 +34,7 @@ export interface PtyRequest extends ShellProgram {
 export type PtyExit =
   { kind: 'status'; status: number } | { kind: 'signal'; signal: string; coreDumped: boolean; message: string };
 
-/** What node-pty has on Unix and does not declare, which is why package.json names one exact version. */
+/** Undeclared internals of node-pty on Unix, which is why package.json pins its exact version. */
 interface UnixPty extends IPty {
   fd: number;
   _socket: Readable;
@@ -55,8 +55,9 @@ function exitOf({ exitCode, signal }: { exitCode: number; signal?: number }): Pt
 }
 
 /**
- * Writing types, and reading gives the output: the program is held up while that is not read, and all of it comes
- * before the end. A terminal has no end of input, so `end()` sends nothing. `destroy()` hangs up.
+ * Writes are the program's keyboard input, and reads are its output. The program blocks while its output is not read,
+ * and all output is delivered before the stream ends. A terminal has no EOF, so `end()` sends nothing. `destroy()`
+ * sends SIGHUP.
  */
 export class Pty extends Duplex {
   readonly pid: number;
@@ -111,14 +112,14 @@ export class Pty extends Duplex {
 
   override _destroy(error: Error | null, callback: (error: Error | null) => void): void {
     this.sendSignal('HUP');
-    // Whatever it prints on the way out must not hold it up.
+    // Keep reading, so that output does not block it from exiting.
     this.#pty.resume();
     const timer = setTimeout(() => this.sendSignal('KILL'), HANG_UP_MS);
     void this.exit.then(() => clearTimeout(timer));
     callback(error);
   }
 
-  /** Returns what there was no room for. node-pty's own `write` would queue that without limit. */
+  /** Returns the part that did not fit. node-pty's own `write` would queue that without limit. */
   #type(chunk: Buffer): Buffer | undefined {
     if (!isUnix(this.#pty)) return void this.#pty.write(this.#typed.write(chunk));
     try {
@@ -130,7 +131,7 @@ export class Pty extends Duplex {
 
   /** node-pty closes the terminal soon after the program ends, whether or not its output has been read. */
   #keepEveryByte({ _socket: socket, fd }: UnixPty): void {
-    // It sets the terminal up for UTF-8 only if it may decode that, which would spoil any other bytes.
+    // node-pty sets IUTF8 only if it decodes output as UTF-8, which would corrupt other bytes. Latin-1 keeps them all.
     socket.setEncoding('latin1');
     const destroy = socket.destroy.bind(socket);
     socket.destroy = (error) => {

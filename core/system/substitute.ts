@@ -3,7 +3,7 @@ import { HawserError } from '../wire/errors.ts';
 /** The longest command line that Windows takes. A token may stand for a long text, and be there thousands of times. */
 const MAX_ADDED_CHARACTERS = 32 * 1024;
 
-/** As `text.replace`, for filling in tokens. Fails with `invalid-input` if the text would grow out of all measure. */
+/** As `text.replace`, for filling in tokens. Fails with `invalid-input` if the text would grow too long. */
 export function substitute(
   text: string,
   tokens: RegExp,

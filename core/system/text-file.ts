@@ -12,7 +12,9 @@ const MARKED: readonly TextEncoding[] = [
   { charset: 'utf16be', mark: Buffer.of(0xfe, 0xff) },
 ];
 
-/** Without a mark, UTF-16 shows by the zero beside the first character, which is ASCII in the formats that we read. */
+/**
+ * Without a byte-order mark, UTF-16 is detected by a zero byte in the first character, which is ASCII in our formats.
+ */
 export function detectEncoding(source: Buffer): TextEncoding {
   const marked = MARKED.find(({ mark }) => mark.equals(source.subarray(0, mark.length)));
   if (marked) return marked;

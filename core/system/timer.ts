@@ -6,7 +6,7 @@ export function timerDelay(seconds: number): number {
   return Math.min(seconds * 1000, MAX_DELAY_MS);
 }
 
-/** A time limit that stands still while a person is being asked. */
+/** A time limit that can be paused, such as while the user answers a prompt. */
 export class Deadline {
   #limit: { seconds: number; expire(): void } | undefined;
   #timer: NodeJS.Timeout | undefined;
@@ -23,7 +23,7 @@ export class Deadline {
     this.#restart();
   }
 
-  /** The whole limit is granted afresh once `work` is over. */
+  /** Pauses the timer during `work`, and then restarts it with the full limit. */
   async pauseFor<Result>(work: () => Promise<Result>): Promise<Result> {
     this.#pauses++;
     this.#restart();

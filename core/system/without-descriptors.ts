@@ -10,8 +10,8 @@ const CLOSE_ALL = `shopt -s nullglob; for inherited in /proc/self/fd/{[3-9],??*}
 const PROMPTS = ['PS1', 'PS2'];
 
 /**
- * On Linux node-pty lets a program inherit every earlier terminal, into which it could then type, and Node has no way to
- * mark a descriptor as private. So the program takes the place of a shell that has closed them all.
+ * On Linux node-pty lets a program inherit every earlier terminal, into which it could then type, and Node has no way
+ * to mark a descriptor as private. So the program is started by `exec` from a shell that has closed them all.
  */
 export function withoutDescriptors(
   wanted: ShellProgram,

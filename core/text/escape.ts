@@ -8,7 +8,10 @@ function spell(character: string): string {
   return value <= 0xff ? `\\x${value.toString(16).padStart(2, '0')}` : `\\u${value.toString(16).padStart(4, '0')}`;
 }
 
-/** Makes text from outside safe to show on one line: what could move the cursor or reorder the text is spelled out. */
+/**
+ * Makes text from outside safe to show on one line: what could move the cursor or reorder the text is written as an
+ * escape sequence.
+ */
 export function escapeForDisplay(text: string): string {
   return text.replace(HIDDEN, spell);
 }

@@ -1,4 +1,4 @@
-/** Numbers as people read them, the same in the app and on the command line. */
+/** Formats sizes, counts and durations, identically in the app and on the command line. */
 const UNITS = ['B', 'kB', 'MB', 'GB', 'TB', 'PB'];
 
 /** "918 B", "2.1 kB", "412 MB": decimal units, and never more than three digits. */

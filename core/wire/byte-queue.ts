@@ -1,11 +1,11 @@
 const NOTHING = Buffer.alloc(0);
-/** The places of spent chunks are given up so many at a time, since that makes a new array. */
+/** Consumed chunks are removed from the array in batches of at least this many, since that allocates a new array. */
 const MIN_DROPPED_CHUNKS = 64;
 
-/** Bytes that arrived in arbitrary pieces, taken out in the sizes that a protocol asks for. Callers check `length` first. */
+/** A queue of bytes that arrive in arbitrary chunks and are removed in any size. Callers must check `length` first. */
 export class ByteQueue {
   #chunks: Buffer[] = [];
-  /** Index of the first chunk with bytes left, and how many of its bytes are gone. */
+  /** Index of the first chunk with bytes left, and how many of its bytes have been consumed. */
   #head = 0;
   #offset = 0;
   #length = 0;
@@ -35,7 +35,7 @@ export class ByteQueue {
       other.push(this.#takePiece(this.#length - rest));
   }
 
-  /** Removes a big-endian number of `count` bytes, at most six. Unlike `take`, it makes no object. */
+  /** Removes a big-endian number of `count` bytes, at most six. Unlike `take`, it allocates nothing. */
   takeNumber(count: number): number {
     const chunk = this.#chunks[this.#head] ?? NOTHING;
     if (this.#offset + count >= chunk.length) return this.take(count).readUIntBE(0, count);
@@ -50,7 +50,7 @@ export class ByteQueue {
     return this.#length - count;
   }
 
-  /** Removes what the first chunk has of `count` bytes. */
+  /** Removes up to `count` bytes from the first chunk. */
   #takePiece(count: number): Buffer {
     const chunk = this.#chunks[this.#head] ?? NOTHING;
     const start = this.#offset;

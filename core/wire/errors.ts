@@ -85,7 +85,7 @@ export class HawserError extends Error implements ErrorData {
     return new HawserError(code, message, { details });
   }
 
-  /** Gives a code to anything that was thrown. What has none is a fault of ours. */
+  /** Converts any thrown value. One without a code becomes `internal`, which means a bug in Hawser. */
   static from(thrown: unknown): HawserError {
     if (thrown instanceof HawserError) return thrown;
     if (thrown instanceof Error && thrown.name === 'AbortError') return new HawserError('cancelled', 'Cancelled.');

@@ -30,7 +30,7 @@ export const name: Field<string> = {
   write: (w, value) => (hasEscapedBytes(value) ? w.bytes(nameToBytes(value)) : w.text(value)),
 };
 
-/** Text at the end of a message that peers in the field leave out, such as a language tag. */
+/** Text at the end of a message that some peers omit, such as a language tag. */
 export const trailingText: Field<string> = { read: (r) => (r.remaining > 0 ? r.text() : ''), write: text.write };
 
 export function fixed(length: number): Field<Buffer> {
@@ -72,7 +72,7 @@ function codec<Values>(field: Field<Values>): Codec<Values> {
 
 /** Fields in the order written. */
 export function struct<Layout extends Fields>(layout: Layout): Codec<ValuesOf<Layout>> {
-  // Objects rather than pairs, which take an iterator to unpack, and this runs for every packet.
+  // Objects, not tuples: destructuring a tuple uses an iterator, and this runs for every packet.
   const fields = Object.entries(layout).map(([key, field]) => ({ key, field }));
   return codec({
     read(reader) {

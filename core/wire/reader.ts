@@ -83,7 +83,7 @@ export class Reader {
     return this.raw(this.remaining);
   }
 
-  /** Insists that everything has been read. */
+  /** Throws if any bytes are left unread. */
   end(): void {
     if (this.remaining > 0) throw new HawserError('protocol', `A message has trailing bytes (${this.remaining}).`);
   }

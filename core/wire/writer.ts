@@ -13,7 +13,7 @@ export class Writer {
     return this.#length;
   }
 
-  /** Makes room and returns where it starts. It may replace `#buffer`, so call it before reading that. */
+  /** Reserves `count` bytes and returns their offset. It may replace `#buffer`, so call it before reading that. */
   #reserve(count: number): number {
     const start = this.#length;
     this.#length += count;

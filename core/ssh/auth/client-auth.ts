@@ -27,7 +27,7 @@ import {
   SignedKeyEnding,
 } from './messages.ts';
 
-/** Bounds on a server that would keep a login going for ever. */
+/** Limits that stop a server from prolonging authentication for ever. */
 const MAX_BANNERS = 64;
 const MAX_BANNER_CHARACTERS = 64 * 1024;
 const MAX_CHALLENGES = 32;
@@ -40,7 +40,10 @@ export type AuthResult =
 export type ChallengeText = Omit<Decoded<typeof Challenge>, 'language'>;
 
 export class ClientAuth {
-  /** Whether a key's signature covers the host key too, where the server allows. Some agents cannot sign that much. */
+  /**
+   * Whether a key's signature covers the host key too, where the server allows. Some agents cannot sign the longer
+   * request.
+   */
   hostBound = true;
   readonly #transport: Transport;
   readonly #handshake: Handshake;
@@ -66,7 +69,7 @@ export class ClientAuth {
     return this.#profile.has('unlistedSha2') ? ['rsa-sha2-512', 'rsa-sha2-256', ...listed] : listed;
   }
 
-  /** Asks for the service and tries the `none` method, which tells what the others are. */
+  /** Requests the authentication service and tries the `none` method, whose failure lists the available methods. */
   async begin(): Promise<AuthResult> {
     this.#transport.send(ServiceRequest.encode({ service: AUTH_SERVICE }));
     const none = this.#request('none', new Writer());
@@ -77,7 +80,7 @@ export class ClientAuth {
     return resultOf(await this.#reply());
   }
 
-  /** Asks whether a signature by this key would do, without making one. */
+  /** Asks whether the server would accept this key, without signing anything. */
   async offerKey(key: PublicKey, algorithm: string): Promise<AuthResult | { status: 'acceptable' }> {
     this.#transport.send(this.#keyRequest(key, algorithm, false));
     const reply = await this.#reply();

@@ -11,7 +11,7 @@ import {
   trailingText,
 } from '../../wire/message.ts';
 
-/** OpenSSH's own bound on the fields of one challenge. */
+/** OpenSSH's limit on the prompts in one challenge. */
 const MAX_FIELDS = 100;
 
 export const AUTH_SERVICE = 'ssh-userauth';

@@ -22,17 +22,17 @@ import { firstWindow, ReceiveWindow, type WindowPolicy } from './receive-window.
 import { ReplyQueue } from './reply-queue.ts';
 import { SendWindow } from './send-window.ts';
 
-/** What we put in one packet at most, whatever the peer allows: larger ones would delay other channels. */
+/** The most data that we send in one packet, whatever the peer allows. Larger packets would delay other channels. */
 const MAX_SENT_DATA_BYTES = 64 * 1024;
 const NO_DETAILS = Buffer.alloc(0);
 
-/** What a channel is given by the connection that carries it. */
+/** A channel's view of the connection that carries it. */
 export interface ChannelParent {
   /** The peer's number for the channel, and its limits. */
   peer: { id: number; window: number; maxPacket: number };
   policy: WindowPolicy;
   send(...parts: Buffer[]): void;
-  /** Asks for calls of `sendData`, as the transport has room. */
+  /** Asks the multiplexer to call `sendData` when the transport has room. */
   schedule(channel: Channel): void;
   /** In milliseconds. */
   roundTrip(): number;
@@ -48,7 +48,7 @@ type ChannelState =
   | { status: 'connection-ended'; failure: HawserError };
 
 export class Channel extends Duplex {
-  /** Settles when the channel is gone: undefined after an orderly close, else why the connection ended. */
+  /** Resolves with undefined once both sides have closed the channel, or with the error that ended the connection. */
   readonly whenClosed: Promise<HawserError | undefined>;
   readonly #parent: ChannelParent;
   readonly #receiveWindow: ReceiveWindow;
@@ -81,7 +81,7 @@ export class Channel extends Duplex {
     return this.#state.status === 'closed';
   }
 
-  /** How much of what was written has gone into packets. The rest is still in its writer's memory. */
+  /** How many written bytes have been sent. The rest are still in the writer's buffers. */
   get sentBytes(): number {
     return this.#sentBytes;
   }
@@ -111,15 +111,15 @@ export class Channel extends Duplex {
     return false;
   }
 
-  /** A reply that no request was waiting for. Some servers answer requests that asked for none. */
+  /** Called for a reply that no request is waiting for. Some servers reply to requests that wanted no reply. */
   protected onUnexpectedReply(_agreed: boolean): void {}
 
-  /** Stops waiting for replies that the peer will never send, which would otherwise take those of later requests. */
+  /** Stops waiting for replies that the peer will never send. They would otherwise be matched with later replies. */
   protected forgetReplies(): void {
     for (const reply of this.#awaitedReplies.splice(0)) reply.resolve(undefined);
   }
 
-  /** Data on a second stream, for which `grantCredit` is owed. */
+  /** Called for extended data, such as stderr. An override must call `grantCredit` once the data has been consumed. */
   protected onExtendedData(_stream: number, data: Buffer): void {
     this.grantCredit(data.length);
   }
@@ -128,7 +128,7 @@ export class Channel extends Duplex {
     this.#addToWindow(this.#receiveWindow.taken(takenBytes, performance.now(), this.#parent.roundTrip()));
   }
 
-  /** For a channel that was opened `zeroWindow`. */
+  /** Grants the initial window of a channel that was opened with `zeroWindow`. */
   openWindow(): void {
     this.#addToWindow(firstWindow(this.#parent.policy));
   }
@@ -151,7 +151,7 @@ export class Channel extends Duplex {
     if (this.#state.status === 'open') this.#parent.send(payload);
   }
 
-  /** For the multiplexer: a message for this channel. */
+  /** Called by the multiplexer with each message for this channel. */
   receive(payload: Buffer): void {
     switch (payload[0]) {
       case ChannelData.type: {
@@ -192,7 +192,9 @@ export class Channel extends Duplex {
     }
   }
 
-  /** For the multiplexer: sends one packet of data if it may, and returns whether it could send another. */
+  /**
+   * Called by the multiplexer. Sends one data packet if the window allows, and returns whether it could send another.
+   */
   sendData(): boolean {
     const { id, maxPacket } = this.#parent.peer;
     const unsent = this.#unsentStderr.length > 0 ? this.#unsentStderr : this.#unsent;
@@ -214,7 +216,7 @@ export class Channel extends Duplex {
     return this.#unsent.length + this.#unsentStderr.length > 0;
   }
 
-  /** As `_writev`, for the error stream, which shares the window. */
+  /** As `_writev`, for stderr, which shares the window. */
   protected writeStderr(writes: { chunk: Buffer }[], callback: (error?: Error) => void): void {
     for (const { chunk } of writes) this.#unsentStderr.push(chunk);
     this.#onStderrSent = callback;
@@ -234,7 +236,7 @@ export class Channel extends Duplex {
     onSent?.(error);
   }
 
-  /** For the multiplexer: the peer has closed the channel, or the connection has ended with `failure`. */
+  /** Called by the multiplexer when the peer has closed the channel, or the connection has ended with `failure`. */
   detach(failure?: HawserError): void {
     this.#sendClose();
     this.#state = failure ? { status: 'connection-ended', failure } : { status: 'closed' };
@@ -263,7 +265,7 @@ export class Channel extends Duplex {
 
   override read(size?: number): unknown {
     const data: unknown = super.read(size);
-    // A failure waits behind the data, and only here can we see that the last of it has been read.
+    // The failure is emitted after the buffered data, and only here can we see that the last of it has been read.
     if (this.#state.status === 'connection-ended') process.nextTick(() => this.#finishIfDrained());
     return data;
   }

@@ -27,7 +27,7 @@ import type { Multiplexer } from './multiplexer.ts';
 import { ReceiveBuffer } from './receive-buffer.ts';
 import { WINDOWS } from './receive-window.ts';
 
-/** As ssh's. */
+/** The length of a BREAK, as in `ssh`. */
 const BREAK_MS = 1000;
 
 /**
@@ -35,10 +35,13 @@ const BREAK_MS = 1000;
  * prints nothing counts as started after this long, plus a few round trips. A refusal that comes later still ends it.
  */
 const START_WAIT_MS = 500;
-/** For a server that is known to answer, and is more likely to be busy. */
+/** For a server that is known to reply, where silence more likely means that it is busy. */
 const LONG_START_WAIT_MS = 5000;
 
-/** Backspace sends DEL (VERASE, RFC 4254 §8), and erases by IUTF8 (RFC 8160). The rest is the server's default. */
+/**
+ * Sets the erase key to DEL (VERASE, RFC 4254 §8) and the IUTF8 mode (RFC 8160). Other modes keep the server's
+ * defaults.
+ */
 function terminalModes(profile: ServerProfile, utf8: boolean): Buffer {
   const modes = new Writer().byte(3).uint32(0x7f);
   if (!profile.has('noUtf8Mode')) modes.byte(42).uint32(Number(utf8));
@@ -59,7 +62,7 @@ interface StartWait {
   refusal: HawserError;
 }
 
-/** Whether `event` comes within the time. */
+/** Whether `event` resolves within the time. */
 async function within(milliseconds: number, event: Promise<unknown>): Promise<boolean> {
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise<boolean>((resolve) => {
@@ -87,7 +90,8 @@ class ClientSession extends Channel implements Session {
     this.exit = this.whenClosed.then((failure) => {
       this.#stderrBuffer.end();
       if (this.#start.status === 'refused') throw this.#start.refusal;
-      // Appliances hang up in place of closing the channel, which loses nothing once output and status are in.
+      // Some appliances disconnect instead of closing the channel. That loses nothing once EOF and the status have
+      // arrived.
       const whole = this.peerEnded && this.#exit.kind !== 'unknown';
       if (failure && (!whole || hasCode(failure.cause, 'protocol'))) throw failure;
       return this.#exit;
@@ -96,12 +100,11 @@ class ClientSession extends Channel implements Session {
   }
 
   /**
-   * Waits for the answer to the request for a program, or for a sign that none will come. `sentNoReplyRequests` tells that requests
-   * which want no reply went before it. Resolves as `request` does.
+   * Waits for the reply to the request for a program, or for a sign that none will come. Resolves as `request` does.
    */
   async waitForStart(answer: Promise<boolean | undefined>, { waitMs, sentNoReplyRequests, refusal }: StartWait) {
     const reply = answer.then(async (agreed) => {
-      // The refusal may be meant for one of those, and the real answer be yet to come.
+      // The failure may answer an earlier request that wanted no reply, with the real reply still to come.
       if (agreed === false && sentNoReplyRequests) return within(START_WAIT_MS, this.#unexpectedSuccess.promise);
       return agreed;
     });
@@ -117,7 +120,7 @@ class ClientSession extends Channel implements Session {
       () => {},
       () => {},
     );
-    // A refusal that came along with the output is taken first.
+    // A refusal that arrives together with the output takes precedence.
     const output = this.#firstOutput.promise.then(() => setImmediate());
     const responded = await within(waitMs, Promise.race([output, settled]));
     return !responded || this.#start.status === 'unconfirmed' || reply;
@@ -138,7 +141,7 @@ class ClientSession extends Channel implements Session {
     if (agreed) this.#unexpectedSuccess.resolve();
   }
 
-  /** An answer to a later request must not pass for the answer to the start. */
+  /** Keeps the reply to a later request from being taken for the reply to the program request. */
   #beforeRequest(): void {
     if (this.#start.status !== 'unconfirmed') return;
     this.#start = { status: 'confirmed' };
@@ -203,7 +206,7 @@ export async function openSession(
   request: SessionRequest,
 ): Promise<Session & Channel> {
   const { program, terminal, utf8 = true, env = {}, bulk, narrow, signal } = request;
-  // Such a server starts the program on a channel that it has closed, and crashes if there is room for its output.
+  // Such a server starts the program on a channel that it has closed, and crashes if the window allows output.
   const zeroWindow = profile.has('dropsStartingSessions');
   const policy = WINDOWS[terminal ? 'terminal' : narrow ? 'narrow' : bulk ? 'bulk' : 'ordinary'];
   const session = await multiplexer.open({

@@ -1,7 +1,7 @@
 /**
- * Dropbear 2022.82 to 2024.85 closes a session that has no program yet whenever another program of the login exits. If
- * the request is already on its way, the program is then run all the same, unheard. So a start is repeated only if that
- * is harmless, and any other is kept away from the moments when an exit is likely.
+ * Works around a bug in Dropbear 2022.82 to 2024.85: whenever a program on the connection exits, it closes any session
+ * that has no program yet. If the request for the program is already in flight, the program still runs, but its output
+ * is lost. So a dropped start is retried only if that is harmless, and other starts wait until no exit is likely.
  */
 import { abortable, Mutex, sleep, throwIfAborted } from '../../system/async.ts';
 import { hasCode } from '../../wire/errors.ts';
@@ -9,9 +9,9 @@ import type { SessionRequest } from '../session-types.ts';
 import type { Channel } from './channel.ts';
 
 const MAX_TRIES = 4;
-/** What a dropped start has left running is hung up on, and its exit would spoil a try that came at once. */
+/** The program of a dropped start is sent SIGHUP, and its exit would make an immediate retry fail too. */
 const RETRY_MS = 250;
-/** A program that has outlasted its start, or the end of its input, by this long is no likelier to exit now than later. */
+/** A program is likely to exit within this time of starting, or of the end of its input. */
 const SETTLE_MS = 1000;
 
 export class DropbearSessionStarter {
@@ -21,7 +21,7 @@ export class DropbearSessionStarter {
 
   start<Started extends Channel>(request: SessionRequest, open: () => Promise<Started>): Promise<Started> {
     const starting = this.#turns.runExclusive(() => this.#keepTrying(request, open));
-    // The wait for its turn can be abandoned too. A session that starts at that very moment is nobody's.
+    // The caller may abort while waiting for the mutex. Close the session if it starts anyway.
     return abortable(starting, request.signal).catch((error) => {
       starting.then((unwanted) => unwanted.destroy()).catch(() => {});
       throw error;

@@ -31,7 +31,7 @@ export const OpenFailureReason = { prohibited: 1, connectFailed: 2, unknownKind:
 export const WindowAdjust = exact(message(93, { channel: uint32, bytesToAdd: uint32 }));
 export const ChannelData = exact(message(94, { channel: uint32, data: bytes }));
 export const ExtendedData = exact(message(95, { channel: uint32, stream: uint32, data: bytes }));
-/** `ChannelData` up to its data, which is sent from where it lies. */
+/** `ChannelData` without its data, which is sent as separate buffers to avoid a copy. */
 export const ChannelDataHead = message(ChannelData.type, { channel: uint32, length: uint32 });
 export const ExtendedDataHead = message(ExtendedData.type, { channel: uint32, stream: uint32, length: uint32 });
 

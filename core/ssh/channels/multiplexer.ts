@@ -27,22 +27,22 @@ export interface OpenRequest<Opened extends Channel> {
   kind: string;
   details?: Buffer;
   policy: WindowPolicy;
-  /** The peer gets no window, and so can send no data, until `Channel.openWindow`. */
+  /** Opens with a window of 0, so that the peer can send no data until `Channel.openWindow`. */
   zeroWindow?: boolean;
   create(parent: ChannelParent): Opened;
   signal?: AbortSignal;
 }
 
-/** How to take a channel that the peer has asked for. */
+/** How to create a channel that the peer has asked to open. */
 export type ChannelFactory = Pick<OpenRequest<Channel>, 'policy' | 'create'>;
 
-/** What the peer may ask of us. */
+/** Handlers for the peer's requests. */
 export interface PeerHandlers {
   /** A global request. Gives the details of the success, or undefined to decline. */
   request(name: string, details: Buffer): Buffer | undefined | Promise<Buffer | undefined>;
-  /** Throws `channelOpenError` to refuse with a reason. The words of any other error stay on this side. */
+  /** Throws `channelOpenError` to refuse with a reason. The message of any other error is not sent to the peer. */
   open(kind: string, details: Buffer): ChannelFactory | Promise<ChannelFactory>;
-  /** With this many channels open, the peer gets no more. */
+  /** The peer's requests for a channel are refused once this many are open. */
   maxChannels: number;
 }
 
@@ -63,11 +63,11 @@ export class Multiplexer {
   readonly #channels = new Map<number, Channel>();
   readonly #opening = new Map<number, Opening>();
   readonly #replies: Deferred<Buffer | undefined>[] = [];
-  /** Channels with data and credit, in the order of their turns. */
+  /** Channels that have both data and window, in round-robin order. */
   readonly #ready = new Set<Channel>();
   #sending = false;
   #nextId = 0;
-  /** The peer's requests for a channel that a handler is still thinking about. */
+  /** How many of the peer's open requests are waiting for a handler. */
   #answering = 0;
   #shortestRoundTrip: number | undefined;
 
@@ -78,7 +78,7 @@ export class Multiplexer {
     transport.serve({ receive: (payload) => this.#receive(payload), drain: () => this.#sendData() });
   }
 
-  /** The shortest time in milliseconds that the peer has taken to answer: the delay of the link without its queues. */
+  /** The shortest time in milliseconds that the peer has taken to reply: the network latency without queueing. */
   get roundTrip(): number | undefined {
     return this.#shortestRoundTrip;
   }
@@ -97,8 +97,8 @@ export class Multiplexer {
   }
 
   /**
-   * Resolves with the details of the reply, or undefined if the peer declined. Replies are told apart only by their
-   * order, so `ignored` is for when the peer is taken never to answer this request.
+   * Resolves with the details of the reply, or undefined if the peer declined. Replies are matched only by their order,
+   * so abort `ignored` only if the peer will never reply to this request.
    */
   async request(name: string, details: Buffer = NO_DETAILS, ignored?: AbortSignal): Promise<Buffer | undefined> {
     this.#throwIfEnded();
@@ -217,7 +217,7 @@ export class Multiplexer {
         OpenConfirmation.encode({ channel, sender: id, window: policy.initialBytes, maxPacket: policy.maxPacket }),
       );
       this.#channels.set(id, create(this.#parentFor({ id: channel, window, maxPacket }, policy)));
-      // Made all the same, so that whatever was set up for it learns of the end.
+      // The channel is created even if the connection has ended, so that its resources are released normally.
       if (this.#transport.signal.aborted) this.#failAll(HawserError.from(this.#transport.signal.reason));
     } catch (error) {
       if (hasCode(error, 'protocol')) return this.#transport.fail(error);
@@ -235,7 +235,7 @@ export class Multiplexer {
     const id = new Reader(payload, 1).uint32();
     const channel = this.#channels.get(id);
     if (!channel) {
-      // Numbers are never reused, and some servers send a late reply or credit on a channel that they have closed.
+      // Channel numbers are never reused. Some servers send a late reply or window adjustment after closing a channel.
       if (id < this.#nextId && !this.#opening.has(id)) return;
       throw new HawserError('protocol', `Message ${type} is for channel ${id}, which is not open.`);
     }
@@ -271,7 +271,7 @@ export class Multiplexer {
   }
 }
 
-/** To those using a connection, any end that they did not ask for is a loss. The message still says what it was. */
+/** Users of a connection see any end that they did not ask for as `connection-lost`. The message keeps the cause. */
 function asLoss(cause: HawserError): HawserError {
   if (cause.code === 'closed' || cause.code === 'connection-lost') return cause;
   return new HawserError('connection-lost', cause.message, { cause });

@@ -1,13 +1,15 @@
 import type { Readable } from 'node:stream';
 
-/** Shorter pieces are joined while they wait, since each takes some 100 bytes of memory that no window counts. */
+/**
+ * Shorter chunks are merged while queued, since each costs about 100 bytes of memory that the window does not count.
+ */
 const MIN_WAITING_PIECE_BYTES = 4096;
 
-/** Data that has arrived for a readable stream, handed over only as the stream asks for it. */
+/** Queues received data, and pushes it into a readable stream only when the stream asks for it. */
 export class ReceiveBuffer {
   readonly #stream: Readable;
   readonly #onTaken: (bytes: number) => void;
-  /** Newest last; `#next` is the first not yet handed over. */
+  /** Oldest first. `#next` is the index of the first chunk that has not been pushed. */
   #waiting: Buffer[] = [];
   #next = 0;
   #wanted = false;
@@ -42,13 +44,13 @@ export class ReceiveBuffer {
     this.#flow();
   }
 
-  /** The stream's `_read`. */
+  /** Call this from the stream's `_read`. */
   want(): void {
     this.#wanted = true;
     this.#flow();
   }
 
-  /** Ends the stream after what is waiting. */
+  /** Ends the stream after the queued data. */
   end(): void {
     if (!this.open) return;
     this.#state = 'ending';
@@ -70,8 +72,8 @@ export class ReceiveBuffer {
     if (this.#state === 'ending' && this.#waiting.length === 0) {
       this.#state = 'ended';
       this.#stream.push(null);
-      // As a socket does: with nothing left to read, `end` is emitted even if nobody is reading. Not at once, since
-      // the end may have come along with the answer that the stream's owner is waiting for before it listens.
+      // Like a socket, emit `end` even if nobody is reading. This is deferred, since EOF may arrive together with the
+      // reply that the stream's owner awaits before it adds its listeners.
       setImmediate(() => this.#stream.read(0));
     }
   }

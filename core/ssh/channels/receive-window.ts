@@ -2,7 +2,7 @@ import { HawserError } from '../../wire/errors.ts';
 
 export interface WindowPolicy {
   initialBytes: number;
-  /** The most that a reader who has stopped can leave waiting in memory. */
+  /** The largest window, and so the most memory that a stalled reader can tie up. */
   maxBytes: number;
   maxPacket: number;
   /** The window is only this wide, and does not grow, until it is widened. */
@@ -31,8 +31,8 @@ export function firstWindow({ initialBytes, narrowBytes }: WindowPolicy): number
 
 /**
  * How much the peer may still send on a channel (RFC 4254 §5.2). Credit goes back as the reader takes data, and the
- * window doubles whenever the reader gets through all of it within three round trips, so it follows the link's
- * bandwidth and delay and stays small for a slow reader.
+ * window doubles whenever the reader gets through all of it within three round trips, so it adapts to the network's
+ * bandwidth and latency and stays small for a slow reader.
  */
 export class ReceiveWindow {
   readonly #maxBytes: number;
@@ -59,7 +59,7 @@ export class ReceiveWindow {
   }
 
   arrived(bytes: number): void {
-    // Some servers miscount a little, and ssh lets a tenth of the window pass.
+    // Some servers miscount slightly, so like `ssh` we tolerate an overrun of a tenth of the window.
     if (bytes > this.#remaining + this.#size / 10) {
       throw new HawserError(
         'protocol',

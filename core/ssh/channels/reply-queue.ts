@@ -1,9 +1,9 @@
 import { HawserError } from '../../wire/errors.ts';
 
-/** A peer has no reason to be this many requests ahead of our answers. */
+/** No legitimate peer has this many requests awaiting a reply. */
 const MAX_UNANSWERED = 1024;
 
-/** Sends replies in the order of their requests (RFC 4254 §4 and §5.4), though some take time to work out. */
+/** Sends replies in the order of their requests (RFC 4254 §4 and §5.4), even when some are computed asynchronously. */
 export class ReplyQueue {
   #last: Promise<void> | undefined;
   #unanswered = 0;

@@ -11,13 +11,13 @@ export class SendWindow {
   #maxAhead = Number.POSITIVE_INFINITY;
   #patience: NodeJS.Timeout | undefined;
 
-  /** `onRoom` tells of room that has come about without credit. */
+  /** `onRoom` is called when `room` grows because the `holdBack` limit has expired. */
   constructor(credit: number, onRoom: () => void) {
     this.#credit = this.#most = credit;
     this.#onRoom = onRoom;
   }
 
-  /** What may be sent now. While we hold back, it is never a scrap of a packet. */
+  /** How many bytes may be sent now. Under `holdBack` it is the full credit or 0, so that packets stay large. */
   get room(): number {
     return this.#most - this.#credit < this.#maxAhead ? this.#credit : 0;
   }
@@ -32,7 +32,7 @@ export class SendWindow {
     this.#credit -= bytes;
   }
 
-  /** Keeps about `bytes` at most with the peer, until a second passes without credit. */
+  /** Limits unacknowledged data to about `bytes`, until a second passes without a window adjustment. */
   holdBack(bytes: number): void {
     this.#maxAhead = bytes;
     this.#patience ??= setTimeout(() => {

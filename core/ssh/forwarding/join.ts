@@ -2,7 +2,9 @@ import { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { Channel } from '../channels/channel.ts';
 
-/** How much may wait for a slow reader before the other side is held back. A socket's own mark is below one packet. */
+/**
+ * How much may be buffered for a slow reader before the source is paused. A socket's default is less than one packet.
+ */
 const MAX_WAITING_BYTES = 256 * 1024;
 
 export interface ByteCounts {
@@ -12,8 +14,8 @@ export interface ByteCounts {
 }
 
 /**
- * Carries bytes both ways, each as fast as its reader takes them, and passes on the end of one direction while the
- * other goes on. A socket must have been made with `allowHalfOpen`. Resolves when both are closed, and never fails.
+ * Pipes a channel and a socket into each other, with backpressure and half-close. The socket must have been created
+ * with `allowHalfOpen`. Resolves when both are closed, and never rejects.
  */
 export async function joinChannel(
   channel: Channel,
@@ -22,7 +24,7 @@ export async function joinChannel(
 ): Promise<void> {
   const stopSending = pump(socket, channel, (bytes) => (counts.sent += bytes));
   const stopReceiving = pump(channel, socket, (bytes) => (counts.received += bytes));
-  // A program that writes before it reads would otherwise wait for ever on a channel that takes no more.
+  // Otherwise a program that writes before it reads would block for ever on the closed channel.
   void channel.whenClosed.then(stopSending);
   await Promise.all([
     closed(channel).then(() => {
@@ -37,13 +39,13 @@ export async function joinChannel(
   ]);
 }
 
-/** Returns the way to stop, after which whatever `from` gives is dropped. */
+/** Returns a function that stops the copying. Further data from `from` is then discarded. */
 function pump(from: Duplex, to: Duplex, count: (bytes: number) => void): () => void {
   const resume = () => from.resume();
   const uncork = () => to.uncork();
   const onData = (chunk: Buffer) => {
     count(chunk.length);
-    // What comes in one turn of the event loop goes on in few writes.
+    // Batch the chunks of one event loop turn into few writes.
     if (to.writableCorked === 0) {
       to.cork();
       setImmediate(uncork);
@@ -52,7 +54,7 @@ function pump(from: Duplex, to: Duplex, count: (bytes: number) => void): () => v
     uncork();
     if (to.writableLength >= MAX_WAITING_BYTES) from.pause();
   };
-  // Whatever fails also closes, which is acted on.
+  // Every error is followed by `close`, which is handled.
   from.on('error', () => {});
   from.on('data', onData).resume();
   to.on('drain', resume);
@@ -70,7 +72,7 @@ function closeWhenWritten(stream: Duplex): void {
   else stream.once('finish', () => stream.destroy()).end();
 }
 
-/** An orderly close would let a download that was cut short pass for a whole one. Only TCP has a reset. */
+/** Resets a TCP socket, since an orderly close would make a truncated download look complete. */
 function reset(socket: Duplex): void {
   socket.uncork();
   if (socket instanceof Socket && !socket.destroyed && socket.remotePort !== undefined) socket.resetAndDestroy();

@@ -33,5 +33,7 @@ export const X11OpenDetails = exact(struct({ originHost: text, originPort: uint3
 
 const MIB = 1024 * 1024;
 
-/** It starts at ssh's fixed size, so that a short download over a long link is never slower than through ssh. */
+/**
+ * Starts at the fixed window size of `ssh`, so that a short download with high latency is never slower than with `ssh`.
+ */
 export const FORWARD_WINDOW: WindowPolicy = { initialBytes: 2 * MIB, maxBytes: 16 * MIB, maxPacket: 64 * 1024 };

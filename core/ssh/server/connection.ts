@@ -1,4 +1,4 @@
-/** What is served once a login has succeeded (RFC 4254). */
+/** The server's side of the connection protocol (RFC 4254), after authentication. */
 import { EmptyDetails, OpenFailureReason } from '../channels/messages.ts';
 import { type ChannelFactory, channelOpenError, Multiplexer } from '../channels/multiplexer.ts';
 import { WINDOWS } from '../channels/receive-window.ts';
@@ -11,7 +11,7 @@ import type { ServerClient } from './server-types.ts';
 import { SessionChannel } from './session.ts';
 import type { ConnectionContext, ServerSettings } from './settings.ts';
 
-/** A client that has vanished keeps its place and its processes for three minutes at most. */
+/** An unreachable client is disconnected, and its processes ended, within three minutes. */
 const KEEP_ALIVE = { intervalSeconds: 45, maxMissed: 3, lenient: true };
 
 export function serveConnection(
@@ -33,7 +33,7 @@ export function serveConnection(
       throw channelOpenError(OpenFailureReason.resourceShortage, 'too many sessions');
     sessions++;
     return {
-      // What it will run is not known yet, and may be an upload.
+      // The program is not known yet, and may be an upload.
       policy: WINDOWS.bulk,
       create: (parent) => new SessionChannel(parent, visit).once('close', () => sessions--),
     };
@@ -48,6 +48,6 @@ export function serveConnection(
       throw channelOpenError(OpenFailureReason.unknownKind, 'unknown kind of channel');
     },
   });
-  // The first answer shows that silence may be held against this client, and gives the delay by which windows grow.
+  // The first reply shows that this client answers keep-alives, and measures the round trip for window growth.
   void new KeepAlive(transport, multiplexer, KEEP_ALIVE, () => {}).ping();
 }

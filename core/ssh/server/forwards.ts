@@ -17,7 +17,7 @@ import type { ConnectionContext } from './settings.ts';
 const MAX_PORT = 65_535;
 /** Longer than any host's name or socket's path. */
 const MAX_ADDRESS_CHARACTERS = 1024;
-/** Where nothing listens, a client that asks for any port is told one from here up (RFC 6335 §6). */
+/** For a forward served in-process, a client that asks for port 0 is given a number from here up (RFC 6335 §6). */
 const FIRST_NOMINAL_PORT = 49_152;
 const NO_DETAILS = Buffer.alloc(0);
 
@@ -33,7 +33,7 @@ function isListed(address: SocketAddress, entry: string): boolean {
   return (port === '*' || port === String(address.port)) && matchesWildcards(address.host.toLowerCase(), host);
 }
 
-/** The handler's verdict, if the login's restrictions let it be asked. */
+/** Asks the handler, unless the login's restrictions forbid the address. */
 async function decide<Verdict>(
   { restrictions, report }: ConnectionContext,
   kind: 'connect' | 'listen',
@@ -97,7 +97,7 @@ type Origin = Partial<Pick<Socket, 'remoteAddress' | 'remotePort'>>;
 export class RemoteForwards {
   readonly #visit: ConnectionContext;
   readonly #openChannel: (request: OpenRequest<Channel>) => Promise<Channel>;
-  /** By the address as the client knows it. */
+  /** Keyed by the address as the client knows it. */
   readonly #forwards = new Map<string, AbortController>();
   /** A cancellation must not overtake the request that it cancels. */
   readonly #turns = new Mutex();
@@ -112,7 +112,7 @@ export class RemoteForwards {
     });
   }
 
-  /** For any global request. */
+  /** Handles a global request. Returns undefined for one that is not about forwarding. */
   answer(name: string, details: Buffer): Promise<Buffer | undefined> | undefined {
     let address: SocketAddress;
     if (name === wire.LISTEN_TCP || name === wire.CANCEL_TCP) address = wire.ListenTcpDetails.decode(details);
@@ -139,7 +139,7 @@ export class RemoteForwards {
     const open = (origin: Origin = {}) => this.#open(address, origin, signal);
     let port = 0;
     if (typeof verdict === 'function') {
-      // After the reply, by which the client learns of the forward.
+      // Deferred until the reply has told the client of the forward.
       setImmediate(() =>
         (async () => verdict({ open: () => open(), signal }))().catch((error) => signal.aborted || report(error)),
       );
@@ -170,7 +170,7 @@ export class RemoteForwards {
     const { port } = await listenOn(listener, address);
     listener.on('error', this.#visit.report);
     onAbort(signal, () => listener.close());
-    // As sshd, for its owner alone. A Windows pipe has no mode.
+    // As in sshd, only the owner may use the socket. A Windows pipe has no mode.
     if ('path' in address) await chmod(address.path, 0o600).catch(() => {});
     return port;
   }

@@ -1,4 +1,4 @@
-/** What the server checks of a client's key by itself, before any handler is asked. */
+/** The checks that the server makes on a client's key before it calls a login handler. */
 import { checkCertificate } from '../../keys/certificate.ts';
 import type { PublicKey } from '../../keys/public-key.ts';
 import { networkTest } from '../../system/ip-address.ts';
@@ -19,7 +19,7 @@ export function wasTouched(key: PublicKey, signature: Buffer): boolean {
   return !key.type.startsWith('sk-') || ((signature.at(-FLAGS_FROM_END) ?? 0) & USER_PRESENT) !== 0;
 }
 
-/** What a user certificate holds its bearer to. Fails with `login-denied` if it is not valid now, or from there. */
+/** The restrictions in a user certificate. Fails with `login-denied` if it is not valid now, or from this address. */
 export async function certificateRestrictions(
   key: PublicKey,
   address: string,
@@ -28,7 +28,7 @@ export async function certificateRestrictions(
   const refusal = (why?: string) =>
     new HawserError('login-denied', `${address} offered a certificate that was refused. ${why}`);
   const { certificate } = key;
-  // Whose principals are good enough is the handler's to say.
+  // The login handler decides which principals are acceptable.
   const principal = certificate?.principals[0] ?? '';
   const enforced = ['force-command', 'source-address'];
   const fault = await checkCertificate(key, { kind: 'user', principal, caAlgorithms, enforced });

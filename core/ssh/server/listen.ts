@@ -4,9 +4,9 @@ import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, systemCode } from '../../wire/errors.ts';
 import type { SocketAddress } from './server-types.ts';
 
-/** Resolves with what was bound, which for a socket's path is port 0. */
+/** Resolves with the bound address. The port is 0 for a Unix socket. */
 export async function listenOn(listener: Server, asked: SocketAddress): Promise<{ host: string; port: number }> {
-  // To Node, no host is every host.
+  // Without a host, Node would listen on all interfaces.
   const address = 'path' in asked ? asked : { host: asked.host ?? '127.0.0.1', port: asked.port };
   const place = escapeForDisplay('path' in address ? address.path : `port ${address.port} of ${address.host}`);
   if ('host' in address && address.host === '')

@@ -10,7 +10,7 @@ import { startPty } from '../../system/pty.ts';
 import type { TerminalRequest } from '../session-types.ts';
 import type { ServerSession } from './server-types.ts';
 
-/** Time to clear up after a hang-up. A program that takes longer is killed. */
+/** How long a program may take to exit after SIGHUP before it is killed. */
 const HANG_UP_MS = 2000;
 
 type Launch = ShellProgram & { folder: string; env: Machine['env'] };
@@ -26,7 +26,7 @@ export class LocalPrograms {
     this.#folder = folder;
   }
 
-  /** It fits both `shell` and `exec`. */
+  /** Usable as both the `shell` and the `exec` handler. */
   readonly run = (session: ServerSession, command?: string): Promise<Ending> => {
     const { terminal } = session;
     const env = { ...this.#machine.env, TERM: terminal?.type || 'dumb', ...session.env };
@@ -36,7 +36,7 @@ export class LocalPrograms {
     return running.finally(() => this.#running.delete(running));
   };
 
-  /** Closing the server hangs up on them all; this waits until they have gone. */
+  /** Waits until all programs have exited. Closing the server sends them SIGHUP. */
   async ended(): Promise<void> {
     await Promise.allSettled(this.#running);
   }
@@ -64,7 +64,7 @@ async function onPipes(
   session: ServerSession,
   platform: NodeJS.Platform,
 ): Promise<Ending> {
-  // In a group of its own, so that a signal reaches what the shell has started too.
+  // Its own process group, so that signals also reach the shell's children.
   const detached = platform !== 'win32';
   const stdio = hideTerminals('pipe', 'pipe', 'pipe');
   const child = spawn(program, args, { cwd: folder, env, detached, stdio, windowsHide: true });
@@ -86,7 +86,7 @@ async function onPipes(
   const stopListening = onAbort(session.signal, () => {
     send('HUP');
     timer = setTimeout(send, HANG_UP_MS, 'KILL');
-    // Its input stays open: an end would pass for the client's own, and a cut upload for a whole one.
+    // Leave stdin open: EOF would look like the client's, and a truncated upload would look complete.
     child.stdout.destroy();
     child.stderr.destroy();
   });

@@ -38,7 +38,7 @@ interface Step {
   next?: LoginHandlers;
   key?: PublicKey;
 }
-/** `open`: the client is owed no verdict, since it only asked about a key, or gave up on the questions. */
+/** `open`: no success or failure is sent, since the client only queried a key or abandoned the prompts. */
 type Outcome = Step | 'refused' | 'open';
 
 export class ServerLogin {
@@ -48,7 +48,7 @@ export class ServerLogin {
   readonly #report: (error: unknown) => void;
   readonly #passed: Step[] = [];
   #handlers: LoginHandlers;
-  /** A request that came in place of answers. */
+  /** A message that arrived in place of the responses to keyboard-interactive prompts. */
   #interruption: Buffer | undefined;
 
   constructor(transport: Transport, handshake: Handshake, settings: ServerSettings, report: (error: unknown) => void) {
@@ -68,7 +68,7 @@ export class ServerLogin {
       transport.send(auth.AuthBanner.encode({ text: banner.replace(/\r?\n|(?<!\n)$/g, '\r\n'), language: '' }));
     const { user } = request;
     const attempt: LoginAttempt = { user, address: transport.peerName, signal: transport.signal };
-    // Clients ask for `none` to learn the methods, which is no attempt the first time.
+    // Clients ask for `none` to learn the methods, so the first such request does not count as an attempt.
     for (let refusals = request.method === 'none' ? -1 : 0; ; request = await this.#nextRequest()) {
       // As in sshd. Otherwise one user's first step could be finished with another's second.
       if (request.user !== user) throw new HawserError('protocol', 'It changed its user name during the login.');
@@ -88,7 +88,9 @@ export class ServerLogin {
     return { user, address: attempt.address, key, restrictions: this.#passed.flatMap((step) => step.restrictions) };
   }
 
-  /** False if the step forces another command than an earlier one, or than its own certificate. */
+  /**
+   * Records a passed step. Returns false if its forced command conflicts with an earlier step's or its certificate's.
+   */
   #pass(step: Step): boolean {
     const commands = [...this.#passed, step].flatMap(({ restrictions }) =>
       restrictions.flatMap(({ command }) => command ?? []),
@@ -150,7 +152,7 @@ export class ServerLogin {
     }
   }
 
-  /** A handler that forgets to answer, or throws, has refused. */
+  /** A handler that returns nothing, or throws, refuses the login. */
   async #judge(ask: () => LoginVerdict | Promise<LoginVerdict> | undefined): Promise<Step | 'refused'> {
     const asking = (async () => checkedVerdict(await ask()))().catch((error) => {
       if (!this.#interruption && !this.#transport.signal.aborted) this.#report(error);
@@ -182,7 +184,7 @@ export class ServerLogin {
     return 'open';
   }
 
-  /** One key cannot pass two steps. */
+  /** Undefined if the key is damaged, its algorithm is not allowed, or it has already passed an earlier step. */
   #usableKey(blob: Buffer, algorithm: string): PublicKey | undefined {
     if (!this.#settings.signatures.includes(signatureNameOf(algorithm))) return undefined;
     try {

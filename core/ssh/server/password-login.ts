@@ -4,7 +4,7 @@ import type { LoginHandlers } from './server-types.ts';
 
 const digest = (text: string) => createHash('sha256').update(text).digest();
 
-/** Lets in any user who gives this password. Digests are compared, so the time taken does not tell even its length. */
+/** Accepts any user who gives this password. Digests are compared, so timing does not reveal even its length. */
 export function passwordLogin(password: string): LoginHandlers {
   if (password === '') throw new HawserError('invalid-input', 'The password is empty.');
   const expected = digest(password);

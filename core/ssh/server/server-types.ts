@@ -1,4 +1,4 @@
-/** What the owner of a server supplies and is given. Whatever has no handler is refused. */
+/** The options and callbacks of an SSH server. Any request without a handler is refused. */
 import type { Duplex, Readable, Writable } from 'node:stream';
 import type { Signer } from '../../keys/private-key.ts';
 import type { Certificate, PublicKey } from '../../keys/public-key.ts';
@@ -73,7 +73,7 @@ export interface ServerLimits {
 export type SocketAddress = { host: string; port: number } | { path: string };
 
 export interface LoginAttempt {
-  /** The client's own text, like everything else that it sends. */
+  /** Untrusted, like everything else that the client sends. */
   user: string;
   address: string;
   /** Aborts when the connection ends. */
@@ -107,9 +107,9 @@ export interface LoginQuestions {
   fields: readonly { label: string; echo?: boolean }[];
 }
 
-/** What the server holds a login to, whatever the handlers would allow. */
+/** Limits that the server enforces on a login, whatever the handlers would allow. */
 export interface Restrictions {
-  /** Goes to `exec` in place of whatever is asked for, which is then in `SSH_ORIGINAL_COMMAND`. */
+  /** A forced command, passed to `exec` in place of the requested one, which is put in `SSH_ORIGINAL_COMMAND`. */
   command?: string;
   env?: Readonly<Record<string, string>>;
   noTerminal?: boolean;
@@ -123,7 +123,7 @@ export interface ServerClient {
   readonly user: string;
   readonly address: string;
   readonly port: number;
-  /** What its software calls itself. */
+  /** The client's SSH version line. */
   readonly version: string;
   /** The first key or certificate that it proved to hold. */
   readonly key?: PublicKey;

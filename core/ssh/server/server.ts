@@ -1,4 +1,4 @@
-/** An SSH server: it takes connections, sees them through the login, and hands what they ask for to its owner. */
+/** An SSH server: accepts connections, authenticates them, and passes their requests to the handlers in its options. */
 import { createServer as createListener, type Socket } from 'node:net';
 import { onAbort, throwIfAborted } from '../../system/async.ts';
 import { timerDelay } from '../../system/timer.ts';
@@ -11,7 +11,7 @@ import { ServerLogin } from './login.ts';
 import type { Server, ServerOptions } from './server-types.ts';
 import { type ServerSettings, settingsOf } from './settings.ts';
 
-/** sshd's words for the same thing, which clients know. */
+/** The line that sshd sends in the same situation, which clients recognize. */
 const TURNED_AWAY = 'Exceeded MaxStartups\r\n';
 
 /** Resolves once it is listening. */
@@ -75,7 +75,7 @@ function startTransport(socket: Socket, peerName: string, { hostKeys, offer, sig
   return new Transport(socket, { role: { side: 'server', hostKeys, extensions }, offer, peerName });
 }
 
-/** The transport words its errors for someone who is connecting to a server. Hanging up is no failure. */
+/** Rewords the transport's errors, which are written for a client's user. A client that disconnects is not an error. */
 function explainEnd(error: HawserError, address: string): HawserError | undefined {
   if (error.code === 'closed' || error.code === 'connection-lost') return undefined;
   if (error.code === 'not-ssh') return new HawserError('not-ssh', `${address} does not speak SSH 2.`);

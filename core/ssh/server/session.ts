@@ -10,17 +10,17 @@ import type { Program, TerminalRequest, TerminalSize } from '../session-types.ts
 import type { ServerSession, SessionHandler } from './server-types.ts';
 import type { ConnectionContext } from './settings.ts';
 
-/** As sshd. */
+/** The same limit as in sshd. */
 const MAX_VARIABLES = 128;
-/** More than any screen, and what a pty can be told. */
+/** The largest width or height that a pty accepts. */
 const MAX_TERMINAL_CELLS = 0x7fff;
 /** Several of SFTP's largest replies, so that the disk is read while the last ones are sent. */
 const OUTPUT_BYTES = 1024 * 1024;
 
-/** RFC 4254 §6.10. Any other name must say whose it is. */
+/** The signals of RFC 4254 §6.10. Any other name needs an `@domain` suffix. */
 const STANDARD_SIGNAL = /^(ABRT|ALRM|FPE|HUP|ILL|INT|KILL|PIPE|QUIT|SEGV|TERM|USR1|USR2)$|@/;
 
-/** A client without a screen says 0, which changes nothing (RFC 4254 §6.2). */
+/** A dimension of 0 leaves the size unchanged (RFC 4254 §6.2). */
 function sizeOf({ columns, rows }: TerminalSize, before: TerminalSize = { columns: 80, rows: 24 }): TerminalSize {
   return {
     columns: Math.min(columns || before.columns, MAX_TERMINAL_CELLS),
@@ -41,9 +41,9 @@ export class SessionChannel extends Channel {
   readonly #broken = new Emitter<number>();
   #terminal: TerminalRequest | undefined;
   #takesBreaks = false;
-  /** As in sshd, a forced command is not the client's to signal. */
+  /** Whether a forced command is running. As in sshd, the client may not signal one. */
   #forced = false;
-  /** Settles when the handler has been called, and so has had its chance to listen. */
+  /** Resolves once the handler has been called, and so has been able to add its listeners. */
   #started: Promise<void> | undefined;
 
   constructor(parent: ChannelParent, visit: ConnectionContext) {
@@ -51,7 +51,7 @@ export class SessionChannel extends Channel {
     this.#visit = visit;
     void this.whenClosed.then((failure) => {
       this.#lifetime.abort(failure ?? new HawserError('closed', 'The client closed the session.'));
-      // It is destroyed once it has been drained, which fails the writes that are waiting.
+      // Drain the channel so that it is destroyed, which fails any pending writes.
       this.resume();
     });
   }
@@ -122,7 +122,7 @@ export class SessionChannel extends Channel {
   #start(asked: Program): boolean {
     const { restrictions } = this.#visit;
     const command = restrictions.find((restriction) => restriction.command !== undefined)?.command;
-    // sshd's name for its own SFTP server, which keys that are for files only are given as their command.
+    // `internal-sftp` is sshd's name for its built-in SFTP server, used as the forced command of SFTP-only keys.
     const forced: Program | undefined =
       command === 'internal-sftp'
         ? { kind: 'subsystem', name: 'sftp' }
@@ -134,7 +134,7 @@ export class SessionChannel extends Channel {
     const env = Object.assign(Object.fromEntries(this.#env), ...restrictions.map((restriction) => restriction.env));
     if (forced && asked.kind !== 'shell') env.SSH_ORIGINAL_COMMAND = asked.kind === 'exec' ? asked.command : asked.name;
     this.#forced = forced !== undefined;
-    // Not at once: the client must hear that the program has started before it hears from the program.
+    // Deferred, so that the success reply is sent before any of the program's output.
     this.#started = Promise.resolve().then(() => void this.#run(handler, this.#session(env)));
     return true;
   }
@@ -168,7 +168,7 @@ export class SessionChannel extends Channel {
     };
   }
 
-  /** It ends only on the client's word, so that input cut short by a lost connection does not pass for whole. */
+  /** The stream ends only on the client's EOF, so that input truncated by a lost connection does not look complete. */
   #input(): Readable {
     const stdin = new Readable({ read: () => this.resume(), highWaterMark: this.readableHighWaterMark });
     stdin.on('error', () => {}).once('close', () => this.resume());
@@ -198,7 +198,7 @@ export class SessionChannel extends Channel {
     } catch (error) {
       if (!session.signal.aborted) this.#visit.report(error);
     }
-    // A client may not read until it has been able to write all that it has.
+    // Discard remaining input, since a client may not read the output until it has finished writing.
     session.stdin.destroy();
     const outputs = [session.stdout, session.stderr];
     await Promise.allSettled(outputs.map((output) => finished(output.writableEnded ? output : output.end())));

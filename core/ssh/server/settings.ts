@@ -10,7 +10,7 @@ const LIMITS: ServerLimits = {
   loginSeconds: 120,
   /** sshd's 6 is used up by an agent full of other keys. */
   loginAttempts: 10,
-  /** Each costs a key exchange, and a stranger can start one. */
+  /** Each costs a key exchange, and an unauthenticated client can start one. */
   pendingLogins: 64,
   /** Well inside the number of files that a process may have open. */
   connections: 256,
@@ -31,10 +31,10 @@ export interface ServerSettings extends ServerOptions {
   signatures: readonly string[];
 }
 
-/** What all that is served on one connection shares. */
+/** Shared by all the channels and forwards of one connection. */
 export interface ConnectionContext {
   client: ServerClient;
-  /** Every one of them must allow a thing. */
+  /** An action must be allowed by all of these. */
   restrictions: readonly Restrictions[];
   settings: ServerSettings;
   report(error: unknown): void;

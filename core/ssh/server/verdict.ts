@@ -15,7 +15,10 @@ function holdsOnly(value: object, names: object): boolean {
   return plain && Object.keys(value).every((name) => Object.hasOwn(names, name));
 }
 
-/** Without types, a handler may answer a query's empty result, `{ ok: false }` or a misspelt restriction. None is a yes. */
+/**
+ * An untyped handler might return an empty query result, `{ ok: false }` or a misspelt restriction. None of these may
+ * count as success.
+ */
 export function checkedVerdict(verdict: LoginVerdict | undefined): LoginVerdict {
   if (!verdict || typeof verdict !== 'object') return verdict === true;
   if (holdsOnly(verdict, PARTS) && holdsOnly(verdict.restrictions ?? {}, RESTRICTIONS)) return verdict;

@@ -21,7 +21,7 @@ export class Deflater {
 export class Inflater {
   readonly #stream = createInflate({ flush: constants.Z_SYNC_FLUSH, chunkSize: 64 * 1024 });
 
-  /** One payload at a time. Inflation stops as soon as the result is longer than any packet may be. */
+  /** Must not be called again until it settles. Stops as soon as the output exceeds the maximum packet size. */
   inflate(payload: Buffer): Promise<Buffer> {
     const stream = this.#stream.removeAllListeners('data').removeAllListeners('error');
     return new Promise((resolve, reject) => {
@@ -41,7 +41,7 @@ export class Inflater {
         // Output that the stream has buffered is emitted as `data` by reading it.
         while (stream.read() !== null);
         if (error || length === 0) damaged();
-        // A copy, since every payload has its memory to itself.
+        // Copied, because receivers assume that a payload does not share its memory.
         else resolve(Buffer.concat(chunks));
       });
     });

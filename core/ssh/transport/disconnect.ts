@@ -1,4 +1,4 @@
-/** The words for each way in which a connection ends. */
+/** The errors and DISCONNECT messages for each way in which a connection can end. */
 
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, systemCode } from '../../wire/errors.ts';
@@ -25,7 +25,7 @@ export function peerDisconnectError(peerName: string, payload: Buffer): HawserEr
   });
 }
 
-/** Parsers do not know whose bytes they read; this adds it. A key that cannot be parsed is the peer's fault too. */
+/** Adds the peer's name to a parser's error. A key that cannot be parsed counts as the peer's protocol error too. */
 export function attributeToPeer(peerName: string, thrown: unknown): HawserError {
   const error = HawserError.from(thrown);
   if (error.code !== 'protocol' && error.code !== 'key-format') return error;
@@ -36,7 +36,7 @@ export function attributeToPeer(peerName: string, thrown: unknown): HawserError 
   );
 }
 
-/** What our DISCONNECT says. It gives only the kind of reason, since our own messages name local files. */
+/** The contents of our DISCONNECT. The description is generic, since our own error messages name local files. */
 export interface DisconnectDetails {
   reason: number;
   description: string;
@@ -49,7 +49,7 @@ export function disconnectReason({ code }: HawserError): DisconnectDetails {
   return { reason: DisconnectReason.byApplication, description: 'disconnected by user' };
 }
 
-/** For a key exchange that has failed, which has a reason of its own (RFC 8731 §3). */
+/** A failed key exchange has its own reason code (RFC 8731 §3). */
 export function keyExchangeDisconnectReason(error: HawserError): DisconnectDetails {
   const { code } = error;
   const reason = DisconnectReason.keyExchangeFailed;

@@ -11,12 +11,12 @@ import {
 import { type ByteQueue, lengthOfChunks } from '../../wire/byte-queue.ts';
 import { HawserError } from '../../wire/errors.ts';
 
-/** OpenSSH's own ceiling; a longer packet is an attack or a stream out of step. */
+/** OpenSSH's limit. A longer packet means an attack or a corrupted stream. */
 export const MAX_PACKET_BYTES = 256 * 1024;
 const MIN_PADDING = 4;
 const PAYLOAD_START = LENGTH_BYTES + 1;
 
-/** Every packet is laid out here and sealed before the next, so one buffer serves all connections. */
+/** Each packet is assembled here and encrypted before the next is started, so one buffer serves all connections. */
 const workspace = Buffer.allocUnsafeSlow(LENGTH_BYTES + MAX_PACKET_BYTES);
 
 /** Random bytes are drawn in bulk, since one call costs as much as sealing a small packet. */
@@ -31,7 +31,7 @@ function pad(start: number, count: number): void {
   for (let index = 0; index < count; index++) workspace[start + index] = randomPool[randomUsed++] ?? 0;
 }
 
-/** How far a packet of this `packet_length` runs past a whole number of blocks. */
+/** The number of bytes by which a packet with this `packet_length` exceeds a multiple of the block size. */
 function overhang({ blockBytes, separateLength }: PacketLayout, length: number): number {
   return (length + (separateLength ? 0 : LENGTH_BYTES)) % blockBytes;
 }
@@ -65,9 +65,9 @@ export class PacketWriter {
 export class PacketReader {
   sequence = 0;
   opener: Opener = NO_CIPHER;
-  /** The packet whose length is known and whose end has not arrived. */
+  /** The packet whose length has been read, but whose remainder has not arrived. */
   #started: { head: Buffer; restBytes: number } | undefined;
-  /** After a bad packet whose fault is being hidden: what must still arrive, besides a tag. */
+  /** After a bad CBC packet: how many more bytes to read before failing, not counting the tag. */
   #toDiscard: number | undefined;
 
   /** Takes the next payload out of `input`, or returns undefined until all of its packet is there. */
@@ -87,7 +87,7 @@ export class PacketReader {
     if (!started) return undefined;
     const { head, restBytes } = started;
     if (input.length < restBytes + this.opener.tagBytes) {
-      // A copy, since the input may be only lent.
+      // Copied, since the input may be in the socket's shared read buffer.
       this.#started ??= { head: Buffer.from(head), restBytes };
       return undefined;
     }
@@ -96,9 +96,9 @@ export class PacketReader {
   }
 
   /**
-   * Under CBC, any block of the traffic can be spliced in as a packet's first, and what we then do would give away the
-   * length that it decrypts to (CVE-2008-5161). So, as in OpenSSH, every bad packet fails in the same way, after the
-   * same number of bytes have been read and authenticated: more than the longest packet has.
+   * With CBC, an attacker can splice in any block of earlier traffic as a packet's first block, and our reaction would
+   * reveal the length that it decrypts to (CVE-2008-5161). So, as in OpenSSH, every bad packet fails with the same
+   * error, after the same number of bytes (more than the longest packet) have been read and run through the MAC.
    */
   #openHidingFaults(input: ByteQueue): Buffer | undefined {
     const { tagBytes } = this.opener;

@@ -8,7 +8,7 @@ import { Group, GroupRequest } from './messages.ts';
 
 /** In bits. RFC 8270 sets the minimum. */
 const WANTED = { minimum: 2048, preferred: 4096, maximum: 8192 };
-/** Old servers have no larger group than this fixed one. Whoever allows it for a host has accepted its size. */
+/** Old servers have no group larger than this fixed one. A user who allows it for a host has accepted that size. */
 const SMALL_GROUP = { kex: 'diffie-hellman-group1-sha1', bits: 1024 };
 
 export interface KexChannel {

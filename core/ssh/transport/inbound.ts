@@ -7,9 +7,12 @@ import { DELAYED_ZLIB } from './negotiation.ts';
 import { SHARED_BUFFER_DATA } from './shared-buffer-socket.ts';
 import type { VersionReader } from './version.ts';
 
-/** While decoding waits, the stream is read this far ahead, so that its end is still noticed. */
+/** While decoding is paused, the stream is still read this far ahead, so that its end is noticed. */
 const READ_AHEAD_BYTES = 2 * MAX_PACKET_BYTES;
-/** A packet's lengths, padding and tag. With them, any limit on bytes comes before 2^32 packets (RFC 4344 §3.1). */
+/**
+ * The smallest size of a packet's length fields, padding and tag. Counting it ensures that the rekey limit in bytes is
+ * reached before the 32-bit sequence number wraps (RFC 4344 §3.1).
+ */
 const MIN_OVERHEAD_BYTES = 25;
 
 export interface Receiver {
@@ -20,7 +23,7 @@ export interface Receiver {
   fail(error: unknown): void;
 }
 
-/** The receiving half of a transport: the stream becomes a version line, then payloads. */
+/** The receiving half of a transport: parses the stream into a version line and then payloads. */
 export class Inbound {
   /** Bytes received under the current keys. */
   bytes = 0;
@@ -52,7 +55,8 @@ export class Inbound {
       .on('close', () => end());
     const take = (chunk: Buffer) => {
       if (this.#state === 'stopped') return;
-      // Bytes that are being discarded must not keep a link alive, and nothing may tell them from part of a packet.
+      // With CBC only whole packets count as activity. Bytes being discarded after a bad packet must not keep the
+      // connection alive, and must be indistinguishable from part of a good one.
       if (!this.#reader.opener.mustHideErrors) this.activity++;
       this.#input.push(chunk);
       this.#pump();
@@ -72,7 +76,7 @@ export class Inbound {
       this.#receiver.fail(error);
     }
     if (this.#state === 'stopped') return;
-    // Before the login, the keys may be waiting for a person, whose question is then better withdrawn.
+    // Before login, the keys may be waiting on a host key prompt. End at once then, so that the prompt is withdrawn.
     const moreToCome = this.#state === 'inflating' || (this.#state === 'awaiting-keys' && this.#loggedIn);
     if (this.#ended && !moreToCome) this.#receiver.end(this.#ended.cause);
     else if (this.#input.length > READ_AHEAD_BYTES) this.#stream.pause();

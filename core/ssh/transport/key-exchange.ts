@@ -29,7 +29,7 @@ const Hashed = struct({
 export interface Exchange {
   wire: KexChannel;
   algorithms: Algorithms;
-  /** What both sides have said so far. */
+  /** The version lines and KEXINIT payloads, which enter the exchange hash. */
   transcript: Record<'clientVersion' | 'serverVersion' | 'clientKexInit' | 'serverKexInit', Buffer>;
   offer: Offer;
   peerName: string;
@@ -45,7 +45,7 @@ export function transcriptOf(side: Side, peerVersion: Buffer, ours: Buffer, thei
 export interface KexResult {
   hostKey: PublicKey;
   signature: Buffer;
-  /** H and K. */
+  /** The exchange hash H. `secret` is the shared secret K. */
   hash: Buffer;
   secret: Buffer;
 }

@@ -1,10 +1,10 @@
 import { type Deferred, deferred } from '../../system/async.ts';
 import { HawserError } from '../../wire/errors.ts';
 
-/** In a linear exchange a peer is at most a few messages ahead. */
+/** During key exchange and authentication, a peer is at most a few messages ahead. */
 const MAX_UNREAD = 64;
 
-/** Holds messages for an exchange that is written as an `async` function and reads one at a time. */
+/** Queues incoming messages for an `async` function that reads them one at a time. */
 export class MessageQueue {
   #unread: Buffer[] = [];
   #reader: Deferred<Buffer> | undefined;

@@ -61,7 +61,7 @@ export const KexInit = exact(
 );
 export const NewKeys = exact(message(21, {}));
 
-/** RFC 4253 §8 and RFC 5656 §4 have one layout, since an mpint is a string. */
+/** RFC 4253 §8 and RFC 5656 §4 share a layout, since an mpint is a string. */
 export const ExchangeInit = exact(message(30, { publicValue: bytes }));
 export const ExchangeReply = exact(message(31, { hostKey: bytes, publicValue: bytes, signature: bytes }));
 
@@ -71,7 +71,7 @@ export const Group = exact(message(31, { prime: mpint, generator: mpint }));
 export const GroupInit = exact(message(32, { publicValue: bytes }));
 export const GroupReply = exact(message(33, { hostKey: bytes, publicValue: bytes, signature: bytes }));
 
-/** Numbers below those of the connection protocol that no message of ours has. */
+/** Unassigned message numbers below those of the connection protocol. */
 const UNRECOGNIZED = [
   { first: 8, last: 19 },
   { first: 22, last: 29 },

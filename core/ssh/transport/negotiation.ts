@@ -32,17 +32,17 @@ export interface Algorithms {
   toClient: DirectionAlgorithms;
 }
 
-/** Starts only after the login, which keeps zlib out of a stranger's reach. */
+/** Compression that starts only after authentication, so that unauthenticated peers cannot reach zlib. */
 export const DELAYED_ZLIB = 'zlib@openssh.com';
 
-/** Names in the first list of key exchanges that announce a feature: RFC 8308 §2.1, and strict key exchange. */
+/** Pseudo-algorithms in the first KEXINIT that announce EXT_INFO (RFC 8308 §2.1) and strict key exchange. */
 export const MARKERS = {
   client: { extInfo: 'ext-info-c', strict: 'kex-strict-c-v00@openssh.com' },
   server: { extInfo: 'ext-info-s', strict: 'kex-strict-s-v00@openssh.com' },
 } as const;
 
 const KIND_LABELS = { kex: 'key exchange', hostKey: 'host key type', cipher: 'cipher', mac: 'MAC' } as const;
-/** More than any real peer offers; it bounds what an error carries. */
+/** More than any real peer offers; it limits the size of the error. */
 const MAX_NAMES_SHOWN = 40;
 
 export function propose(offer: Offer, side: Side, first: boolean, peer = new ServerProfile()): Proposal {
@@ -72,17 +72,17 @@ interface Mismatch {
   kind: AlgorithmKind;
   ours: string[];
   theirs: string[];
-  /** A legacy algorithm of theirs that we could speak if allowed. */
+  /** A legacy algorithm that the peer offers and that we support, if the user allows it. */
   remedy: string | undefined;
 }
 
-/** Fails with `no-common-algorithm`, whose details name every legacy algorithm that it would take to go ahead. */
+/** Fails with `no-common-algorithm`, whose details name every legacy algorithm that must be allowed to connect. */
 export function negotiate(ours: Proposal, theirs: Proposal, side: Side, peerName: string): Algorithms {
   const [client, server] = side === 'client' ? [ours, theirs] : [theirs, ours];
   const common = (list: NameList) => client[list].find((name) => server[list].includes(name) && !isMarker(name));
   const mismatches: Mismatch[] = [];
 
-  /** On a mismatch it carries on with a stand-in, so that the later lists are examined too. */
+  /** On a mismatch, records it and returns a placeholder, so that the remaining lists are checked too. */
   function choose<Kind extends AlgorithmKind>(kind: Kind, list: NameList): AlgorithmName<Kind> {
     const name = common(list);
     if (name) return name as AlgorithmName<Kind>;

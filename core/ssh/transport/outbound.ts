@@ -10,14 +10,14 @@ import { DELAYED_ZLIB } from './negotiation.ts';
 
 /** Packets made in one tick go out in one system call, up to this much. Past it, bulk senders wait for the socket. */
 const BATCH_BYTES = 256 * 1024;
-/** Only replies can pile up this far, to a peer that keeps asking and never reads. */
+/** The backlog gets this large only if a peer keeps sending requests and never reads the replies. */
 const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
 
 const MAX_COPIED_BYTES = 16 * 1024;
-/** A batch ends with the packet that fills it, whose length and tag take less than a kilobyte more. */
+/** Room for a nearly full batch plus one maximum packet, whose length field and tag take under a kilobyte. */
 const batches = new BufferPool(BATCH_BYTES + MAX_PACKET_BYTES + 1024, 8);
 
-/** The sending half of a transport: payloads become packets on the stream. */
+/** The sending half of a transport: encodes payloads and writes them to the stream. */
 export class Outbound {
   /** Bytes sent under the current keys. */
   bytes = 0;
@@ -66,7 +66,8 @@ export class Outbound {
     if (!batch) return;
     free(this.#spent);
     this.#spent = [];
-    // Only a socket is known to be done with a buffer when it calls back, and a few bytes should not hold a large one.
+    // Only a socket is known to have finished with a buffer when it calls back. Small batches are copied too, so that
+    // they do not tie up a large pooled buffer.
     if (this.#stream instanceof Socket && batch.length > MAX_COPIED_BYTES) {
       this.#stream.write(batch, () => batches.release(batch));
     } else {

@@ -10,11 +10,11 @@ export interface RekeyLimits {
 
 /** RFC 4253 §9 */
 const RECOMMENDED: RekeyLimits = { bytes: 2 ** 30, seconds: 3600 };
-/** No setting goes past 2^32 blocks of a 128-bit cipher, or the gigabyte of a 64-bit one (RFC 4344 §3.2). */
+/** Hard limits, whatever the setting: 2^32 blocks of a 128-bit cipher, and 1 GiB for a 64-bit one (RFC 4344 §3.2). */
 const MAX_BYTES = 2 ** 36;
 const MAX_BYTES_3DES = 2 ** 30;
 
-/** Says when keys have been used for long enough. */
+/** Decides when to rekey, by bytes transferred and by time. */
 export class RekeySchedule {
   readonly #limits: RekeyLimits;
   readonly #rekey: () => void;

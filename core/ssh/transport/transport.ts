@@ -58,7 +58,7 @@ type Role =
 export interface TransportOptions {
   role: Role;
   offer: Offer;
-  /** What messages call the other end. */
+  /** The peer's name in error messages. */
   peerName: string;
   rekey?: Partial<RekeyLimits>;
   /** The peer has identified itself, and the key exchange begins. */
@@ -66,7 +66,7 @@ export interface TransportOptions {
   log?(text: string): void;
 }
 
-/** What the first key exchange settled. */
+/** The result of the first key exchange. */
 export interface Handshake {
   peerVersion: string;
   algorithms: Algorithms;
@@ -77,7 +77,7 @@ export interface Handshake {
   signature: Buffer;
 }
 
-/** The layer above, once the login is over. */
+/** The layer above the transport, once authentication has succeeded. */
 export interface Service {
   /** Returns false for a message that it does not know. */
   receive(payload: Buffer): boolean;
@@ -178,7 +178,7 @@ export class Transport {
     if (this.#rekeySchedule.isDue(this.#outbound.bytes)) this.rekey();
   }
 
-  /** The next message of the login. */
+  /** The next message of the authentication protocol. */
   receive(): Promise<Buffer> {
     return this.#authMessages.take();
   }
@@ -202,7 +202,7 @@ export class Transport {
     this.fail(new HawserError('closed', `The connection to ${this.peerName} was closed.`));
   }
 
-  /** Ends the connection for a reason of ours, and tells the peer. */
+  /** Ends the connection with an error, and sends DISCONNECT if possible. */
   fail(thrown: unknown, details?: DisconnectDetails): void {
     if (this.#state.status === 'closed') return;
     let error = attributeToPeer(this.peerName, thrown);

@@ -11,24 +11,24 @@ const MAX_LINE_BYTES = 8192;
 const MAX_LINES = 1024;
 const QUOTED_CHARACTERS = 80;
 
-/** Greetings of services that people mistake for SSH. They wait for us to speak, so there is no point in waiting for them. */
+/** Greetings of services that people mistake for SSH. They send nothing more, so fail at once instead of timing out. */
 const OTHER_SERVICES: readonly [RegExp, string][] = [
   [/^HTTP\/\d|^<(!doctype|html)/i, 'a web server'],
   [/^220[ -].*(FTP|FileZilla)/i, 'an FTP server (FTP and FTPS are not SFTP)'],
   [/^220[ -].*SMTP/i, 'a mail server'],
 ];
 
-/** What sshd says in place of its version when it has too many logins under way, or has locked this address out. */
+/** What sshd sends in place of its version when too many logins are in progress, or this address is locked out. */
 const CONNECTION_REJECTED = /^(Exceeded MaxStartups|Not allowed at this time)$/;
 
 export class VersionReader {
-  /** What the peer printed ahead of its version. */
+  /** The lines that the peer sent before its version. */
   readonly linesBefore: string[] = [];
   #unfinished: Buffer = Buffer.alloc(0);
   readonly #peerName: string;
   readonly #maxLines: number;
 
-  /** Only a server may say anything ahead of its version. */
+  /** Only a server may send other lines before its version. */
   constructor(peerName: string, peerIsServer = true) {
     this.#peerName = peerName;
     this.#maxLines = peerIsServer ? MAX_LINES : 0;
@@ -75,7 +75,6 @@ export class VersionReader {
     return false;
   }
 
-  /** Whether anything at all has arrived. */
   get receivedAnything(): boolean {
     return this.linesBefore.length > 0 || this.#unfinished.length > 0;
   }
