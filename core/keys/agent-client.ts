@@ -45,7 +45,7 @@ class AgentClient implements Agent {
   readonly address: string;
   readonly #socket: Socket;
   readonly #received = new ByteQueue();
-  readonly #turns = new Mutex();
+  readonly #mutex = new Mutex();
   #waiting: Deferred<Buffer> | undefined;
   #failure: HawserError | undefined;
 
@@ -114,7 +114,7 @@ class AgentClient implements Agent {
 
   /** One at a time: replies carry no identifier, and some agents read no further until they have answered. */
   relay(request: Buffer): Promise<Buffer> {
-    return this.#turns.runExclusive(() => {
+    return this.#mutex.runExclusive(() => {
       if (this.#failure) throw this.#failure;
       this.#waiting = deferred<Buffer>();
       this.#socket.write(new Writer().bytes(request).finish());

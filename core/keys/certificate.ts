@@ -14,7 +14,7 @@ interface CertificateUse {
   enforced?: readonly string[];
 }
 
-const OVER_SHA1 = ['ssh-rsa', 'ssh-dss'];
+const SHA1_ALGORITHMS = ['ssh-rsa', 'ssh-dss'];
 
 const dateOf = (seconds: number) => new Date(seconds * 1000).toUTCString();
 
@@ -25,19 +25,19 @@ const dateOf = (seconds: number) => new Date(seconds * 1000).toUTCString();
 export async function checkCertificate(key: PublicKey, use: CertificateUse): Promise<string | undefined> {
   const { certificate } = key;
   if (!certificate) return 'The key is not a certificate.';
-  return (await signatureFault(certificate, use.caAlgorithms)) ?? claimFault(certificate, use);
+  return (await signatureProblem(certificate, use.caAlgorithms)) ?? claimProblem(certificate, use);
 }
 
-async function signatureFault({ authority, signed, signature }: Certificate, allowed: readonly string[] | undefined) {
+async function signatureProblem({ authority, signed, signature }: Certificate, allowed: readonly string[] | undefined) {
   for (const algorithm of signatureAlgorithmsFor(authority)) {
     if (!(await verifySignature(authority, algorithm, signed, signature))) continue;
-    if (allowed ? allowed.includes(algorithm) : !OVER_SHA1.includes(algorithm)) return undefined;
+    if (allowed ? allowed.includes(algorithm) : !SHA1_ALGORITHMS.includes(algorithm)) return undefined;
     return `The certificate is signed with ${algorithm}, which CASignatureAlgorithms does not allow.`;
   }
   return 'The certificate’s signature is not valid.';
 }
 
-function claimFault(certificate: Certificate, { kind, principal, now = Date.now(), enforced = [] }: CertificateUse) {
+function claimProblem(certificate: Certificate, { kind, principal, now = Date.now(), enforced = [] }: CertificateUse) {
   const { validAfter, validBefore, principals } = certificate;
   if (certificate.kind !== kind) return `The certificate is for a ${certificate.kind}, not a ${kind}.`;
   if (now / 1000 < validAfter) return `The certificate is not valid until ${dateOf(validAfter)}.`;

@@ -31,15 +31,15 @@ export async function readKeyFile(path: string): Promise<KeyFile> {
 /** `name` identifies the key in error messages. */
 export async function parseKeyFile(text: string, name: string): Promise<KeyFile> {
   const explain = (error: unknown): never => {
-    throw explained(error, escapeForDisplay(name));
+    throw keyFileProblem(error, escapeForDisplay(name));
   };
-  const sealed = await recognise(text).catch(explain);
-  const { format, encrypted, publicKey, comment } = sealed;
+  const locked = await parseAnyFormat(text).catch(explain);
+  const { format, encrypted, publicKey, comment } = locked;
   if (publicKey && !keyTypeNamed(publicKey.type)?.private) {
     const unlock = async () => explain(agentOnlyError(publicKey.type));
     return { format, encrypted, publicKey, comment, agentOnly: true, unlock };
   }
-  const unlock = (passphrase = '') => openChecked(sealed, passphrase).catch(explain);
+  const unlock = (passphrase = '') => openChecked(locked, passphrase).catch(explain);
   if (encrypted) return { format, encrypted, publicKey, comment, agentOnly: false, unlock };
   const key = await unlock();
   return {
@@ -52,7 +52,7 @@ export async function parseKeyFile(text: string, name: string): Promise<KeyFile>
   };
 }
 
-async function recognise(text: string): Promise<LockedKey> {
+async function parseAnyFormat(text: string): Promise<LockedKey> {
   if (text.trim() === '') throw new HawserError('key-format', 'It is empty.');
   const pem = findPrivatePem(text);
   if (pem?.label === 'OPENSSH PRIVATE KEY') return parseOpenSshKey(pem.body);
@@ -66,16 +66,16 @@ async function recognise(text: string): Promise<LockedKey> {
 }
 
 /** Most formats have no checksum, and a damaged key would otherwise show only as a refused login. */
-async function openChecked(sealed: LockedKey, passphrase: string): Promise<PrivateKey> {
-  const key = await sealed.open(Buffer.from(passphrase));
+async function openChecked(locked: LockedKey, passphrase: string): Promise<PrivateKey> {
+  const key = await locked.open(Buffer.from(passphrase));
   const { publicKey } = key;
   const [algorithm = ''] = signatureAlgorithmsFor(publicKey);
   const signs = await verifySignature(publicKey, algorithm, publicKey.blob, await key.sign(publicKey.blob, algorithm));
-  if (!signs || !sameKey(publicKey, sealed.publicKey ?? publicKey)) throw new RangeError('The halves do not match');
+  if (!signs || !sameKey(publicKey, locked.publicKey ?? publicKey)) throw new RangeError('The halves do not match');
   return key;
 }
 
-function explained(cause: unknown, name: string): HawserError {
+function keyFileProblem(cause: unknown, name: string): HawserError {
   if (hasCode(cause, 'internal')) return cause;
   if (hasCode(cause, 'wrong-passphrase')) {
     return new HawserError('wrong-passphrase', `The passphrase for ${name} is wrong.`);

@@ -23,13 +23,13 @@ const SWITCHES = /^(restrict|cert-authority|(no-)?(pty|port-forwarding))$/;
 const ONCE = ['command', 'from', 'principals'];
 const REPEATABLE = ['environment', 'expiry-time', 'permitopen', 'permitlisten', 'tunnel'];
 
-const fault = (message: string) => new HawserError('invalid-input', message);
+const invalid = (message: string) => new HawserError('invalid-input', message);
 const quoted = (text: string) => `“${escapeForDisplay(text.slice(0, 64))}”`;
 
 function split(text: string): { name: string; value?: string }[] {
   const found = [...text.matchAll(/([\w-]+)(?:="((?:\\"|\\(?!")|[^"\\])*)")?(?:,|$)/gy)];
   if (found.map(([whole]) => whole).join('') !== text)
-    throw fault('Its options cannot be read. Values go in double quotes.');
+    throw invalid('Its options cannot be read. Values go in double quotes.');
   return found.map(([, name = '', value]) => ({ name: name.toLowerCase(), value: value?.replaceAll('\\"', '"') }));
 }
 
@@ -40,8 +40,8 @@ export function readKeyOptions(text: string): KeyOptions {
   for (const { name, value } of options) {
     const known =
       value === undefined ? SWITCHES.test(name) || WITHOUT_EFFECT.test(name) : [...ONCE, ...REPEATABLE].includes(name);
-    if (!known) throw fault(`Hawser cannot enforce the option ${quoted(name)}.`);
-    if (ONCE.includes(name) && values(name).length > 1) throw fault(`The option ${name} is given twice.`);
+    if (!known) throw invalid(`Hawser cannot enforce the option ${quoted(name)}.`);
+    if (ONCE.includes(name) && values(name).length > 1) throw invalid(`The option ${name} is given twice.`);
   }
   /** The last option about a feature wins. */
   const allows = (what: string) => {
@@ -52,7 +52,7 @@ export function readKeyOptions(text: string): KeyOptions {
     allows('port-forwarding') ? (entries.length > 0 ? entries : undefined) : [];
   const isAuthority = options.some(({ name }) => name === 'cert-authority');
   const principals = values('principals')[0]?.split(',');
-  if (principals && !isAuthority) throw fault('The option principals needs cert-authority.');
+  if (principals && !isAuthority) throw invalid('The option principals needs cert-authority.');
   return {
     isAuthority,
     principals,
@@ -73,12 +73,12 @@ export function readKeyOptions(text: string): KeyOptions {
 
 function checkedAddress(value: string, host: RegExp): string {
   if (/^(\d{1,5}|\*)$/.test(value.replace(host, '')) && host.test(value)) return value;
-  throw fault(`${quoted(value)} is not a host and a port.`);
+  throw invalid(`${quoted(value)} is not a host and a port.`);
 }
 
 function variableOf(value: string): [string, string] {
   const [, name, content = ''] = /^(\w+)=([^\0]*)$/.exec(value) ?? [];
-  if (name === undefined) throw fault('An environment option is not of the form NAME=value.');
+  if (name === undefined) throw invalid('An environment option is not of the form NAME=value.');
   return [name, content];
 }
 
@@ -86,7 +86,7 @@ function timeOf(value: string): number {
   const [, year, month, day, hour = '00', minute = '00', second = '00', zone = ''] =
     /^(\d{4})(\d\d)(\d\d)(?:(\d\d)(\d\d)(\d\d)?)?(Z|UTC)?$/i.exec(value) ?? [];
   const time = Date.parse(`${year}-${month}-${day}T${hour}:${minute}:${second}${zone && 'Z'}`);
-  if (year === undefined || Number.isNaN(time)) throw fault(`${quoted(value)} is not a time such as 20301231.`);
+  if (year === undefined || Number.isNaN(time)) throw invalid(`${quoted(value)} is not a time such as 20301231.`);
   return time;
 }
 
@@ -96,9 +96,9 @@ function addressTest(list: string): (address: string) => boolean {
     const pattern = entry.replace(/^!/, '').toLowerCase();
     const negated = entry.startsWith('!');
     const network = networkTest(pattern);
-    if (!network && pattern.includes('/')) throw fault(`${quoted(entry)} is not a network such as 192.0.2.0/24.`);
+    if (!network && pattern.includes('/')) throw invalid(`${quoted(entry)} is not a network such as 192.0.2.0/24.`);
     if (!network && negated && !/^[\d.*?]+$|:/.test(pattern))
-      throw fault(`Hawser cannot enforce ${quoted(entry)}, since it looks up no names.`);
+      throw invalid(`Hawser cannot enforce ${quoted(entry)}, since it looks up no names.`);
     return { negated, test: network ?? ((address: string) => matchesWildcards(address, pattern)) };
   });
   return (address) => {

@@ -75,11 +75,11 @@ async function appendWhole(file: string, bytes: Buffer): Promise<void> {
  */
 export async function addKnownHost(file: string, addition: NewKnownHost): Promise<boolean> {
   const { names, hashed, marker, comment } = addition;
-  const unfit = names.find((name) => !/^[^\s\p{Cc},#@][^\s\p{Cc},]*$/u.test(name));
-  if (unfit !== undefined) {
+  const invalid = names.find((name) => !/^[^\s\p{Cc},#@][^\s\p{Cc},]*$/u.test(name));
+  if (invalid !== undefined) {
     throw new HawserError(
       'invalid-input',
-      `“${escapeForDisplay(unfit)}” cannot be a name in known_hosts. Nothing was added.`,
+      `“${escapeForDisplay(invalid)}” cannot be a name in known_hosts. Nothing was added.`,
     );
   }
   const key = plainKey(addition.key);
@@ -107,12 +107,12 @@ export async function addKnownHost(file: string, addition: NewKnownHost): Promis
 export async function forgetKnownHosts(entries: readonly KnownHostEntry[], name?: string): Promise<LineChange[]> {
   const changes: LineChange[] = [];
   for (const file of new Set(entries.map((entry) => entry.file))) {
-    const doomed = new Map(entries.filter((entry) => entry.file === file).map((entry) => [entry.text, entry]));
+    const toRemove = new Map(entries.filter((entry) => entry.file === file).map((entry) => [entry.text, entry]));
     let made: LineChange[] = [];
     await rewrite(file, (lines) => {
       made = [];
       return lines.map((before, index) => {
-        const entry = doomed.get(before.trim());
+        const entry = toRemove.get(before.trim());
         if (!entry) return before;
         const after = name === undefined ? '' : withoutName(before, entry, name);
         made.push({ file, index, before, after });
@@ -160,7 +160,7 @@ function rewrite(file: string, edit: Edit): Promise<void> {
 
 /** False, with nothing written, if another program changed the file meanwhile. */
 async function tryRewrite(file: string, edit: Edit, confirm: () => void): Promise<boolean> {
-  const overtaken = new Error();
+  const concurrentChange = new Error();
   // Opening it for writing makes the edit fail on a read-only file, which a rename could otherwise replace.
   const original = await open(file, 'r+');
   try {
@@ -174,14 +174,14 @@ async function tryRewrite(file: string, edit: Edit, confirm: () => void): Promis
       async beforeReplace() {
         confirm();
         const now = await stat(file);
-        if (now.ino !== before.ino || now.size !== text.size || now.mtimeMs !== before.mtimeMs) throw overtaken;
+        if (now.ino !== before.ino || now.size !== text.size || now.mtimeMs !== before.mtimeMs) throw concurrentChange;
       },
     });
     // What another process appended at the last moment went to the old file.
     if (process.platform !== 'win32') await appendFile(file, (await original.readFile()).subarray(text.size));
     return true;
   } catch (error) {
-    if (error === overtaken) return false;
+    if (error === concurrentChange) return false;
     throw error;
   } finally {
     await original.close();

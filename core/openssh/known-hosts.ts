@@ -51,7 +51,7 @@ const MAX_STRAY_PROBLEMS = 10;
 /** Hashing a name for this many lines takes some 10 ms, after which the parser yields to the event loop. */
 const LINES_PER_TURN = 4096;
 /** Long enough for a run on many hosts to share one reading of a file. */
-const KEEP_READING_MS = 10_000;
+const CACHE_MS = 10_000;
 /** File timestamps are coarse, so a file that changed this recently may change again with the same timestamp. */
 const STAMP_STEP_MS = 20;
 
@@ -120,25 +120,25 @@ interface CachedFile {
   parsed: Map<string, Promise<KnownHosts>>;
 }
 
-const readings = new Map<string, CachedFile>();
+const cache = new Map<string, CachedFile>();
 
 async function loadFile(file: string, selection: Selection | undefined): Promise<KnownHosts> {
   const status = await stat(file).catch(() => undefined);
   const stamp = [status?.dev, status?.ino, status?.size, status?.mtimeMs, status?.ctimeMs].join();
-  let reading = readings.get(file);
-  if (reading?.stamp !== stamp) {
+  let cached = cache.get(file);
+  if (cached?.stamp !== stamp) {
     const fresh: CachedFile = { stamp, text: readKnownHostsBytes(file).then(decodeText), parsed: new Map() };
-    const forget = () => readings.get(file) === fresh && readings.delete(file);
+    const forget = () => cache.get(file) === fresh && cache.delete(file);
     if (status?.isFile() && Date.now() - status.ctimeMs > STAMP_STEP_MS) {
-      readings.set(file, fresh);
+      cache.set(file, fresh);
       fresh.text.catch(forget);
-      setTimeout(forget, KEEP_READING_MS).unref();
+      setTimeout(forget, CACHE_MS).unref();
     }
-    reading = fresh;
+    cached = fresh;
   }
   const key = JSON.stringify(selection ?? {});
-  const parsed = reading.parsed.get(key) ?? reading.text.then((text) => parseKnownHosts(text, file, selection));
-  reading.parsed.set(key, parsed);
+  const parsed = cached.parsed.get(key) ?? cached.text.then((text) => parseKnownHosts(text, file, selection));
+  cached.parsed.set(key, parsed);
   return parsed;
 }
 

@@ -1,4 +1,4 @@
-import { setImmediate as breathe } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import type { Machine } from '../system/machine.ts';
 import { pollFiles } from '../system/poll-files.ts';
 import { isPlainPattern } from '../system/wildcards.ts';
@@ -62,7 +62,7 @@ async function list(files: ConfigFiles, machine: Machine): Promise<ConfigListing
   const { names, problems } = await findNames(files, machine);
   const hosts: ConfigHost[] = [];
   for (const [alias, place] of names) {
-    if (hosts.length % HOSTS_PER_TURN === 0) await breathe();
+    if (hosts.length % HOSTS_PER_TURN === 0) await setImmediate();
     try {
       const config = await resolveHostConfig({ host: alias, options: [] }, machine, { files, runCommands: false });
       hosts.push({

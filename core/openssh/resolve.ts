@@ -35,15 +35,15 @@ export async function resolveHostConfig(
   checkAddress(destination);
   const files =
     options.files ?? new ConfigFiles(machine, { configFile: destination.configFile, systemFile: options.systemFile });
-  const reading = new ConfigWalker(destination, files, machine, options);
-  const { settings } = reading;
-  await reading.pass();
-  let hostName = normalHostName(reading.target().hostName);
+  const walker = new ConfigWalker(destination, files, machine, options);
+  const { settings } = walker;
+  await walker.pass();
+  let hostName = normalHostName(walker.target().hostName);
   if (options.runCommands !== false) {
     hostName = await abortable(canonicalName(hostName, settings, options.resolver ?? systemResolver), options.signal);
   }
-  if (reading.wantsFinalPass || (settings.get('canonicalizehostname') ?? 'no') !== 'no') await reading.pass(hostName);
-  return buildConfig(destination, { ...reading.target(), hostName }, settings, machine);
+  if (walker.wantsFinalPass || (settings.get('canonicalizehostname') ?? 'no') !== 'no') await walker.pass(hostName);
+  return buildConfig(destination, { ...walker.target(), hostName }, settings, machine);
 }
 
 function optionLines({ user, port, options }: Destination): Directive[] {

@@ -17,7 +17,7 @@ export class ConfigSettings {
     const written = directive.keyword.toLowerCase();
     const keyword = OLD_NAMES.get(written) ?? written;
     if (!Object.hasOwn(KEYWORDS, keyword)) this.#ignored.add(directive);
-    if ((TIMES.has(keyword) && directive.text === 'none') || this.#hasRival(keyword)) return;
+    if ((TIMES.has(keyword) && directive.text === 'none') || this.#hasConflictingProxy(keyword)) return;
     if (hasEscapedBytes(directive.text)) {
       this.notes.add(
         `${describeDirective(directive)}: The line is not valid UTF-8. If it is misread, save it as UTF-8.`,
@@ -29,7 +29,7 @@ export class ConfigSettings {
   }
 
   /** As in ssh, `ProxyCommand none` rules out a later ProxyJump, but `ProxyJump none` no later ProxyCommand. */
-  #hasRival(keyword: string): boolean {
+  #hasConflictingProxy(keyword: string): boolean {
     if (keyword === 'proxyjump') return this.has('proxycommand');
     return keyword === 'proxycommand' && Boolean(this.get('proxyjump')?.length);
   }

@@ -50,7 +50,13 @@ const LAST_WINS: Readonly<Record<string, string>> = {
 };
 
 /** These rank like `-o` options: the first value wins. */
-const IN_TURN: Readonly<Record<string, string>> = { i: 'IdentityFile', J: 'ProxyJump', l: 'User', P: 'Tag', p: 'Port' };
+const FIRST_WINS: Readonly<Record<string, string>> = {
+  i: 'IdentityFile',
+  J: 'ProxyJump',
+  l: 'User',
+  P: 'Tag',
+  p: 'Port',
+};
 
 interface FlagOptions {
   options: Option[];
@@ -67,7 +73,7 @@ export function optionsFromFlags(flags: readonly Flag[]): FlagOptions {
   let terminals = 0;
   for (const flag of flags) {
     const { name, value } = flag;
-    const [switched, overriding, queued] = [SWITCHES[name], LAST_WINS[name], IN_TURN[name]];
+    const [switched, overriding, queued] = [SWITCHES[name], LAST_WINS[name], FIRST_WINS[name]];
     if (switched) options.unshift(...switched);
     else if (overriding) options.unshift([overriding, configQuote(value)]);
     else if (queued) options.push([queued, name === 'J' ? value : configQuote(value)]);

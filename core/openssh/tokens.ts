@@ -108,7 +108,7 @@ export function systemFolder(machine: Machine): string {
 /**
  * These tokens name the remote host or user, so they are untrusted: they may come from a URL, an imported file or DNS.
  */
-const FOREIGN_TOKENS = 'hjknr';
+const UNTRUSTED_TOKENS = 'hjknr';
 
 /** Quoting protects against one shell only, and a command may start another (`ssh gate "nc %h %p"`). */
 const POSIX_SYNTAX = /['"`;&<>|(){}\p{Cc}]|\$.|(^|\s)-|\\$/u;
@@ -128,7 +128,7 @@ export function expandCommand(text: string, tokens: Tokens, platform: NodeJS.Pla
     }
     const value = token(letter, tokens);
     if (letter === '%' || value === '') return value;
-    if (FOREIGN_TOKENS.includes(letter) && (windows ? CMD_SYNTAX : POSIX_SYNTAX).test(value)) {
+    if (UNTRUSTED_TOKENS.includes(letter) && (windows ? CMD_SYNTAX : POSIX_SYNTAX).test(value)) {
       throw badValue(`%${letter} would be “${value}”, which a shell could take for a command. Nothing was run.`);
     }
     if (windows) return quote || /^[\w@.:\\/-]+$/.test(value) ? value : `"${value}"`;

@@ -36,8 +36,8 @@ import { SftpStatusError, unlessRefused } from './status-error.ts';
 /** Slow shell start-up files take seconds, and one that waits for input never finishes. */
 const START_TIMEOUT_MS = 30_000;
 /** How long to wait for stderr after the stream has ended. */
-const LAST_WORDS_MS = 1000;
-const LAST_WORDS_BYTES = 2048;
+const STDERR_WAIT_MS = 1000;
+const STDERR_TAIL_BYTES = 2048;
 
 /** The data size that every server must accept (draft §3). */
 export const SAFE_DATA_BYTES = 32 * 1024;
@@ -57,7 +57,7 @@ const FULL_LISTING_REPLY = 100;
 /**
  * Transfers work without these requests, so a malformed reply to one counts as a refusal and does not end the session.
  */
-const DISPENSABLE: ReadonlySet<unknown> = new Set([Lstat, Fstat, ReadLink, Fsync, StatVolume, Limits]);
+const OPTIONAL_REQUESTS: ReadonlySet<unknown> = new Set([Lstat, Fstat, ReadLink, Fsync, StatVolume, Limits]);
 
 export type NameEntry = Decoded<typeof NameReply.body>['names'][number];
 
@@ -102,9 +102,9 @@ export class SftpClient {
   readonly #pending = new Map<number, Pending>();
   readonly #started = deferred();
   #preamble: Preamble | undefined = new Preamble();
-  #begun = false;
+  #versionReceived = false;
   #lastId = 0;
-  #lastWords: Buffer = Buffer.alloc(0);
+  #stderrTail: Buffer = Buffer.alloc(0);
   #home: Promise<string> | undefined;
   #failure: HawserError | undefined;
 
@@ -114,7 +114,7 @@ export class SftpClient {
     const stopListening = onAbort(options.signal, (error) => client.#fail(error));
     const timer = setTimeout(() => {
       const message = `SFTP did not start within ${START_TIMEOUT_MS / 1000} seconds.`;
-      client.#fail(new HawserError('timeout', message + client.#whatWasSaid()));
+      client.#fail(new HawserError('timeout', message + client.#describeServerOutput()));
     }, START_TIMEOUT_MS);
     try {
       await client.#negotiate();
@@ -133,7 +133,7 @@ export class SftpClient {
     this.#shortLink = options.windows && new ShortLink(options.windows);
     options.stderr?.on('error', () => {});
     options.stderr?.on('data', (chunk: Buffer) => {
-      this.#lastWords = Buffer.concat([this.#lastWords, chunk]).subarray(-LAST_WORDS_BYTES);
+      this.#stderrTail = Buffer.concat([this.#stderrTail, chunk]).subarray(-STDERR_TAIL_BYTES);
     });
     stream.on('data', (chunk: Buffer) => this.#take(chunk));
     stream.on('error', (error) => (hasCode(error, 'connection-lost') ? this.#fail(error) : this.#ended()));
@@ -238,7 +238,7 @@ export class SftpClient {
     return new Promise((resolve, reject) => {
       if (this.#failure) throw this.#failure;
       // OpenSSH's server would end the session, and others would act on the part before it.
-      if (holdsZeroByte(values)) throw new SftpStatusError(Status.invalidName, 'a name holds a zero byte');
+      if (containsNul(values)) throw new SftpStatusError(Status.invalidName, 'a name holds a zero byte');
       do this.#lastId = (this.#lastId + 1) >>> 0;
       while (this.#pending.has(this.#lastId));
       this.#shortLink?.sending(weightOf(request, data), this.#pending.size);
@@ -261,8 +261,8 @@ export class SftpClient {
   }
 
   #receive(type: number, id: number, body: ByteQueue): void {
-    if (!this.#begun) {
-      this.#begin(id, body.take(body.length));
+    if (!this.#versionReceived) {
+      this.#receiveVersion(id, body.take(body.length));
       return;
     }
     const pending = this.#pending.get(id);
@@ -284,7 +284,7 @@ export class SftpClient {
     else pending.resolve(answer);
   }
 
-  #begin(version: number, body: Buffer): void {
+  #receiveVersion(version: number, body: Buffer): void {
     if (version > SFTP_VERSION) {
       throw new HawserError('protocol', `The server insists on SFTP version ${version}; Hawser speaks version 3.`);
     }
@@ -295,7 +295,7 @@ export class SftpClient {
       this.#shortLink = undefined;
       this.#options.windows?.widen();
     }
-    this.#begun = true;
+    this.#versionReceived = true;
     this.#started.resolve();
   }
 
@@ -304,19 +304,25 @@ export class SftpClient {
     const { stderr } = this.#options;
     const report = () => {
       clearTimeout(timer);
-      const message = this.#begun ? 'The server ended the SFTP session.' : 'SFTP did not start on the server.';
-      const options = this.#begun ? { details: { sftpEnded: true } } : {};
+      const message = this.#versionReceived
+        ? 'The server ended the SFTP session.'
+        : 'SFTP did not start on the server.';
+      const options = this.#versionReceived ? { details: { sftpEnded: true } } : {};
       this.#fail(
-        new HawserError(this.#begun ? 'connection-lost' : 'unsupported', message + this.#whatWasSaid(), options),
+        new HawserError(
+          this.#versionReceived ? 'connection-lost' : 'unsupported',
+          message + this.#describeServerOutput(),
+          options,
+        ),
       );
     };
-    const timer = setTimeout(report, stderr?.readable ? LAST_WORDS_MS : 0);
+    const timer = setTimeout(report, stderr?.readable ? STDERR_WAIT_MS : 0);
     stderr?.once('end', report);
   }
 
-  #whatWasSaid(): string {
-    const lastWords = excerpt(this.#lastWords);
-    return (lastWords && ` It said: ${lastWords}`) + (this.#preamble?.explain() ?? '');
+  #describeServerOutput(): string {
+    const stderrTail = excerpt(this.#stderrTail);
+    return (stderrTail && ` It said: ${stderrTail}`) + (this.#preamble?.explain() ?? '');
   }
 
   #fail(error: HawserError): void {
@@ -334,7 +340,7 @@ function weightOf(request: unknown, data: readonly Buffer[] | undefined): Weight
   return request === Read || request === ReadDir ? 'long-reply' : 'light';
 }
 
-function holdsZeroByte(values: object): boolean {
+function containsNul(values: object): boolean {
   for (const key in values) {
     const value: unknown = values[key as keyof object];
     if (typeof value === 'string' && value.includes('\0')) return true;
@@ -346,7 +352,7 @@ function decodeAnswer(request: Request<object, unknown>, type: number, body: Byt
   try {
     return decodeReply(request.reply, type, body);
   } catch (thrown) {
-    if (!DISPENSABLE.has(request)) throw thrown;
+    if (!OPTIONAL_REQUESTS.has(request)) throw thrown;
     return new SftpStatusError(Status.badMessage, 'an unreadable reply');
   }
 }

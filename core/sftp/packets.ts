@@ -13,8 +13,8 @@ const MAX_INCOMING_BYTES = 2 * 1024 * 1024;
 const MAX_OUTGOING_BYTES = 256 * 1024;
 
 /** Data up to this size is copied into the batch. Longer data is written without a copy. */
-const MAX_GATHERED_BYTES = 32 * 1024;
-const MIN_GATHERED_BYTES = 128;
+const MAX_BATCH_BYTES = 32 * 1024;
+const MIN_BATCH_BYTES = 128;
 
 const LENGTH_BYTES = 4;
 /** The length, the type and the id. */
@@ -66,9 +66,9 @@ export class PacketWriter {
   bytes = 0;
   readonly #stream: Writable;
   /** Short packets are batched here, since a stream write costs more than copying one. */
-  #gathered: Writer | undefined;
+  #batch: Writer | undefined;
   /** The size of the previous batch. The next is allocated as large, so that it rarely has to grow. */
-  #lastGathered = MIN_GATHERED_BYTES;
+  #lastBatchBytes = MIN_BATCH_BYTES;
   #corked = false;
 
   constructor(stream: Writable) {
@@ -76,8 +76,8 @@ export class PacketWriter {
   }
 
   send<Values>(packet: Packet<Values>, id: number, values: Values, data: readonly Buffer[] = []): void {
-    this.#gathered ??= new Writer(this.#lastGathered);
-    const writer = this.#gathered;
+    this.#batch ??= new Writer(this.#lastBatchBytes);
+    const writer = this.#batch;
     const start = writer.length;
     const dataBytes = lengthOfChunks(data);
     try {
@@ -102,23 +102,23 @@ export class PacketWriter {
       this.#stream.cork();
       process.nextTick(this.flush);
     }
-    if (writer.length + dataBytes <= MAX_GATHERED_BYTES) {
+    if (writer.length + dataBytes <= MAX_BATCH_BYTES) {
       for (const chunk of data) writer.raw(chunk);
       return;
     }
-    this.#passOn();
+    this.#writeBatch();
     for (const chunk of data) this.#stream.write(chunk);
   }
 
-  #passOn(): void {
-    if (this.#gathered) this.#lastGathered = Math.max(MIN_GATHERED_BYTES, this.#gathered.length);
-    if (this.#gathered?.length && this.#stream.writable) this.#stream.write(this.#gathered.finish());
-    this.#gathered = undefined;
+  #writeBatch(): void {
+    if (this.#batch) this.#lastBatchBytes = Math.max(MIN_BATCH_BYTES, this.#batch.length);
+    if (this.#batch?.length && this.#stream.writable) this.#stream.write(this.#batch.finish());
+    this.#batch = undefined;
   }
 
   /** Hands the packets of this tick to the stream now. */
   readonly flush = (): void => {
-    this.#passOn();
+    this.#writeBatch();
     this.#corked = false;
     this.#stream.uncork();
   };

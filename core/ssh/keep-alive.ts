@@ -38,7 +38,7 @@ export class KeepAlive {
   readonly #settings: KeepAliveSettings;
   readonly #server: ServerPeer | undefined;
   #answered = false;
-  #tried = false;
+  #firstPingSent = false;
 
   constructor(
     transport: Transport,
@@ -65,15 +65,15 @@ export class KeepAlive {
   }
 
   #watch({ intervalSeconds, maxMissed, toleratesOutage }: KeepAliveSettings): void {
-    let heard = this.#transport.activity;
+    let lastActivity = this.#transport.activity;
     let missed = 0;
     let asked = false;
     const timer = setInterval(() => {
       if (!this.#silenceCounts) return void this.measure();
-      missed = asked && heard === this.#transport.activity ? missed + 1 : 0;
-      heard = this.#transport.activity;
+      missed = asked && lastActivity === this.#transport.activity ? missed + 1 : 0;
+      lastActivity = this.#transport.activity;
       asked = true;
-      if (missed >= Math.max(1, maxMissed) && !toleratesOutage?.()) this.#giveUp(missed * intervalSeconds);
+      if (missed >= Math.max(1, maxMissed) && !toleratesOutage?.()) this.#failAsLost(missed * intervalSeconds);
       else void this.measure();
     }, timerDelay(intervalSeconds)).unref();
     onAbort(this.#transport.signal, () => clearInterval(timer));
@@ -105,8 +105,8 @@ export class KeepAlive {
     const { keepAliveHangUps = 0 } = learned;
     const isKnownToAnswer = this.#server?.profile.has('answersRequests') ?? true;
     const harmless = isKnownToAnswer || (!this.#settings.toleratesOutage?.() && this.#server?.carriesOnlyFiles());
-    if (this.#tried || !harmless || keepAliveHangUps >= MAX_HANG_UPS) return false;
-    this.#tried = true;
+    if (this.#firstPingSent || !harmless || keepAliveHangUps >= MAX_HANG_UPS) return false;
+    this.#firstPingSent = true;
     try {
       const ignored = isKnownToAnswer ? undefined : AbortSignal.timeout(FIRST_ANSWER_MS);
       await this.#multiplexer.request(KEEP_ALIVE_REQUEST, undefined, ignored);
@@ -121,12 +121,12 @@ export class KeepAlive {
   /** Ends the connection unless something arrives within `seconds`. Used when the computer wakes from sleep. */
   async probe(seconds: number): Promise<void> {
     if (!this.#silenceCounts) return;
-    const heard = this.#transport.activity;
+    const lastActivity = this.#transport.activity;
     await abortable(this.ping(), AbortSignal.timeout(timerDelay(seconds))).catch(() => {});
-    if (heard === this.#transport.activity) this.#giveUp(seconds);
+    if (lastActivity === this.#transport.activity) this.#failAsLost(seconds);
   }
 
-  #giveUp(seconds: number): void {
+  #failAsLost(seconds: number): void {
     const text = `The connection to ${this.#transport.peerName} was lost: it has not answered for ${seconds} s.`;
     this.#transport.fail(new HawserError('connection-lost', text));
   }

@@ -4,19 +4,19 @@
  */
 export class BufferPool {
   readonly bufferBytes: number;
-  readonly #maxKept: number;
-  readonly #kept: ArrayBufferLike[] = [];
-  readonly #lent = new WeakSet<ArrayBufferLike>();
+  readonly #maxFree: number;
+  readonly #free: ArrayBufferLike[] = [];
+  readonly #inUse = new WeakSet<ArrayBufferLike>();
 
-  constructor(bufferBytes: number, maxKept: number) {
+  constructor(bufferBytes: number, maxFree: number) {
     this.bufferBytes = bufferBytes;
-    this.#maxKept = maxKept;
+    this.#maxFree = maxFree;
   }
 
   /** Its contents are whatever its last user left. */
   take(): Buffer {
-    const memory = this.#kept.pop() ?? Buffer.allocUnsafeSlow(this.bufferBytes).buffer;
-    this.#lent.add(memory);
+    const memory = this.#free.pop() ?? Buffer.allocUnsafeSlow(this.bufferBytes).buffer;
+    this.#inUse.add(memory);
     return Buffer.from(memory);
   }
 
@@ -25,6 +25,6 @@ export class BufferPool {
    * ignored.
    */
   release({ buffer }: Buffer): void {
-    if (this.#lent.delete(buffer) && this.#kept.length < this.#maxKept) this.#kept.push(buffer);
+    if (this.#inUse.delete(buffer) && this.#free.length < this.#maxFree) this.#free.push(buffer);
   }
 }

@@ -16,8 +16,8 @@ import { digest, FOREIGN_SILENCE_MS, isAlive, processAge, thisComputer, thisOwne
 /** A holder touches its claim this often, for contenders that cannot see its process. */
 const HEARTBEAT_MS = 2000;
 /** Ten missed heartbeats. Hawser 0.1 takes a file's lock after this long, whoever holds it. */
-const SILENCE_MS = 20_000;
-/** Longer than `SILENCE_MS`, so that an abandoned claim expires first. A save takes milliseconds. */
+const STALE_MS = 20_000;
+/** Longer than `STALE_MS`, so that an abandoned claim expires first. A save takes milliseconds. */
 const WAIT_MS = 30_000;
 const RETRY_MS = 15;
 
@@ -26,7 +26,7 @@ interface Lock {
   /** Distinguishes this lock's claims from other files in the folder. If empty, the folder belongs to the lock. */
   prefix: string;
   /** How long a claim from another computer or container may go untouched before it counts as abandoned. */
-  foreignSilenceMs: number;
+  foreignStaleMs: number;
   waitMs: number;
   signal?: AbortSignal;
 }
@@ -36,7 +36,7 @@ type Task<Value> = (confirm: () => void) => Promise<Value>;
 
 /** Runs `task` while no other process does so for the same file. Fails with `store` if the wait is too long. */
 export function withFileLock<Value>(path: string, task: Task<Value>, waitMs = WAIT_MS): Promise<Value> {
-  return withLock({ folder: `${path}.lock`, prefix: '', foreignSilenceMs: SILENCE_MS, waitMs }, task);
+  return withLock({ folder: `${path}.lock`, prefix: '', foreignStaleMs: STALE_MS, waitMs }, task);
 }
 
 /** For long work on something that is not a local file. It waits for `subject` until the signal aborts. */
@@ -47,19 +47,19 @@ export function withNamedLock<Value>(
   task: Task<Value>,
 ): Promise<Value> {
   const prefix = `lock.${digest(subject)}.`;
-  return withLock({ folder, prefix, foreignSilenceMs: FOREIGN_SILENCE_MS, waitMs: Infinity, signal }, task);
+  return withLock({ folder, prefix, foreignStaleMs: FOREIGN_SILENCE_MS, waitMs: Infinity, signal }, task);
 }
 
 /** Contenders within this process queue here, or hundreds of them would keep forcing each other to back off. */
-const queues = new Map<string, { turns: Mutex; length: number }>();
+const queues = new Map<string, { mutex: Mutex; length: number }>();
 
 async function withLock<Value>(lock: Lock, task: Task<Value>): Promise<Value> {
   const key = join(lock.folder, lock.prefix);
-  const queue = queues.get(key) ?? { turns: new Mutex(), length: 0 };
+  const queue = queues.get(key) ?? { mutex: new Mutex(), length: 0 };
   queues.set(key, queue);
   queue.length++;
   try {
-    return await queue.turns.runExclusive(() => hold(lock, task));
+    return await queue.mutex.runExclusive(() => hold(lock, task));
   } finally {
     if (--queue.length === 0) queues.delete(key);
   }
@@ -90,15 +90,15 @@ async function acquire(lock: Lock, name: string): Promise<void> {
   const nextAgeCheck = new Map<string, number>();
   for (;;) {
     throwIfAborted(signal);
-    const rivals = claimAndList(folder, name)?.filter((other) => other !== name && other.startsWith(prefix));
-    if (rivals?.length === 0) return;
+    const contenders = claimAndList(folder, name)?.filter((other) => other !== name && other.startsWith(prefix));
+    if (contenders?.length === 0) return;
     fs.rmSync(join(folder, name), { force: true });
     let holder: string | undefined;
-    for (const rival of rivals ?? []) {
-      if (await isLive(lock, rival, nextAgeCheck)) holder = rival;
-      else fs.rmSync(join(folder, rival), { force: true });
+    for (const contender of contenders ?? []) {
+      if (await isLive(lock, contender, nextAgeCheck)) holder = contender;
+      else fs.rmSync(join(folder, contender), { force: true });
     }
-    if (performance.now() > deadline && (holder !== undefined || !rivals)) {
+    if (performance.now() > deadline && (holder !== undefined || !contenders)) {
       const pid = /^\d+/.exec(holder ?? '')?.[0];
       throw new HawserError(
         'store',
@@ -128,14 +128,14 @@ async function isLive(lock: Lock, name: string, nextAgeCheck: Map<string, number
   const touched = fs.statSync(claim, { throwIfNoEntry: false })?.mtimeMs;
   // A contender that backed off may claim again under this name at any moment, so it must not be removed.
   if (touched === undefined) return true;
-  const silence = Date.now() - touched;
+  const age = Date.now() - touched;
   const owner = localOwner(name.slice(lock.prefix.length));
-  if (!owner) return Math.abs(silence) < lock.foreignSilenceMs;
+  if (!owner) return Math.abs(age) < lock.foreignStaleMs;
   if (!isAlive(`${owner.pid}-${owner.start}-${thisComputer()}`, claim)) return !fs.existsSync(claim);
-  if (owner.start !== '0' || silence < SILENCE_MS || performance.now() < (nextAgeCheck.get(name) ?? 0)) return true;
+  if (owner.start !== '0' || age < STALE_MS || performance.now() < (nextAgeCheck.get(name) ?? 0)) return true;
   // Without a start time in the name, the id may have passed to another process. That one is younger than the claim.
-  nextAgeCheck.set(name, performance.now() + SILENCE_MS);
-  return ((await processAge(owner.pid)) ?? Infinity) * 1000 > silence - HEARTBEAT_MS;
+  nextAgeCheck.set(name, performance.now() + STALE_MS);
+  return ((await processAge(owner.pid)) ?? Infinity) * 1000 > age - HEARTBEAT_MS;
 }
 
 /** The process that made a claim, if it is one that can be seen from here. `start` is `0` if not known. */

@@ -6,7 +6,7 @@ type Stdio = [IOType, IOType, IOType];
 const SPARE_DESCRIPTORS = 64;
 const OWN_DESCRIPTORS = '/proc/self/fd';
 /** Opened on first need, and kept. */
-let nowhere: number | undefined;
+let devNull: number | undefined;
 
 /** Undefined if it cannot be read: a descriptor may have been closed since it was listed, and /proc may be missing. */
 function attempt<Value>(read: () => Value): Value | undefined {
@@ -22,13 +22,13 @@ function openDescriptors(): string[] {
 }
 
 /** Node cannot close a descriptor for a child, but it can put /dev/null in its place. */
-function hiding<Standard extends Stdio>(descriptors: number[], standard: Standard): Standard {
+function stdioHiding<Standard extends Stdio>(descriptors: number[], standard: Standard): Standard {
   const stdio: (IOType | number)[] = [...standard];
   for (const descriptor of descriptors) {
     if (descriptor < standard.length) continue;
-    nowhere ??= openSync('/dev/null', 'r');
+    devNull ??= openSync('/dev/null', 'r');
     while (stdio.length < descriptor) stdio.push('ignore');
-    stdio[descriptor] = nowhere;
+    stdio[descriptor] = devNull;
   }
   // Node's types infer a child's streams only from a tuple of exactly three.
   return stdio as Standard;
@@ -40,7 +40,7 @@ function hiding<Standard extends Stdio>(descriptors: number[], standard: Standar
  */
 export function hideTerminals<Standard extends Stdio>(...standard: Standard): Standard {
   const isTerminal = (name: string) => attempt(() => readlinkSync(`${OWN_DESCRIPTORS}/${name}`))?.endsWith('/ptmx');
-  return hiding(openDescriptors().filter(isTerminal).map(Number), standard);
+  return stdioHiding(openDescriptors().filter(isTerminal).map(Number), standard);
 }
 
 /**
@@ -50,5 +50,5 @@ export function hideTerminals<Standard extends Stdio>(...standard: Standard): St
  */
 export function hideEverything<Standard extends Stdio>(...standard: Standard): Standard {
   const { length } = openDescriptors();
-  return hiding(length === 0 ? [] : [...new Array(length + SPARE_DESCRIPTORS).keys()], standard);
+  return stdioHiding(length === 0 ? [] : [...new Array(length + SPARE_DESCRIPTORS).keys()], standard);
 }

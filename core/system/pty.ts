@@ -1,5 +1,5 @@
 /** A program on a pseudo-terminal of this computer. */
-import { readSync, writeSync } from 'node:fs';
+import { existsSync, readSync, writeSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { constants } from 'node:os';
 import { Duplex, type Readable } from 'node:stream';
@@ -10,7 +10,7 @@ import { HawserError, systemCode } from '../wire/errors.ts';
 import { deferred } from './async.ts';
 import type { ShellProgram } from './default-shell.ts';
 import type { Machine } from './machine.ts';
-import { withoutDescriptors } from './without-descriptors.ts';
+import { shellQuote } from './shell-quote.ts';
 
 /** Time for a shell to save its history after SIGHUP. One that takes longer is killed. */
 const HANG_UP_MS = 2000;
@@ -65,7 +65,7 @@ export class Pty extends Duplex {
   readonly exit: Promise<PtyExit>;
   readonly #pty: IPty;
   /** Windows takes input as text. */
-  readonly #typed = new StringDecoder('utf8');
+  readonly #inputDecoder = new StringDecoder('utf8');
   /** Once false, the descriptor's number may belong to another file. */
   #open = true;
   #running = true;
@@ -76,7 +76,7 @@ export class Pty extends Duplex {
     this.pid = pty.pid;
     const exit = deferred<PtyExit>();
     this.exit = exit.promise;
-    if (isUnix(pty)) this.#keepEveryByte(pty);
+    if (isUnix(pty)) this.#drainBeforeClose(pty);
     // To learn what to kill, node-pty forks Node, which a release's fuses forbid. Closing the console ends the rest.
     if (isWindows(pty)) pty._agent._getConsoleProcessList = async () => [pty.pid];
     pty.onData((text) => {
@@ -121,7 +121,7 @@ export class Pty extends Duplex {
 
   /** Returns the part that did not fit. node-pty's own `write` would queue that without limit. */
   #type(chunk: Buffer): Buffer | undefined {
-    if (!isUnix(this.#pty)) return void this.#pty.write(this.#typed.write(chunk));
+    if (!isUnix(this.#pty)) return void this.#pty.write(this.#inputDecoder.write(chunk));
     try {
       return chunk.subarray(writeSync(this.#pty.fd, chunk));
     } catch (error) {
@@ -130,7 +130,7 @@ export class Pty extends Duplex {
   }
 
   /** node-pty closes the terminal soon after the program ends, whether or not its output has been read. */
-  #keepEveryByte({ _socket: socket, fd }: UnixPty): void {
+  #drainBeforeClose({ _socket: socket, fd }: UnixPty): void {
     // node-pty sets IUTF8 only if it decodes output as UTF-8, which would corrupt other bytes. Latin-1 keeps them all.
     socket.setEncoding('latin1');
     const destroy = socket.destroy.bind(socket);
@@ -177,4 +177,22 @@ export async function startPty({ program, args, size, folder, env }: PtyRequest)
       cause,
     });
   }
+}
+
+/** A POSIX shell can name no descriptor above 9. */
+const BASH = '/bin/bash';
+const CLOSE_ALL = `shopt -s nullglob; for inherited in /proc/self/fd/{[3-9],??*}; do eval "exec \${inherited##*/}>&-"; done`;
+/** Bash takes these out of the environment when it runs a script. */
+const PROMPTS = ['PS1', 'PS2'];
+
+/**
+ * On Linux node-pty lets a program inherit every earlier terminal, into which it could then type, and Node has no way
+ * to mark a descriptor as private. So the program is started by `exec` from a shell that has closed them all.
+ */
+function withoutDescriptors(wanted: ShellProgram, { platform, env }: Pick<Machine, 'platform' | 'env'>): ShellProgram {
+  if (platform !== 'linux' || !existsSync(BASH)) return wanted;
+  const prompts = PROMPTS.flatMap((name) => (env[name] === undefined ? [] : `export ${name}=${shellQuote(env[name])}`));
+  const script = [CLOSE_ALL, ...prompts, 'exec -- "$@"'].join('; ');
+  // With these flags it reads no start-up file.
+  return { program: BASH, args: ['--norc', '-p', '-c', script, 'hawser', wanted.program, ...wanted.args] };
 }

@@ -288,7 +288,7 @@ export class Channel extends Duplex {
 
   override _destroy(error: Error | null, callback: (error: Error | null) => void): void {
     this.#sendClose();
-    this.#sendWindow.letGo();
+    this.#sendWindow.stopHoldingBack();
     const failure = this.#state.status === 'connection-ended' ? this.#state.failure : undefined;
     const cause = error ?? failure ?? new HawserError('closed', 'The channel closed before all was sent.');
     this.#finishWrite(cause);

@@ -15,12 +15,12 @@ const RETRY_MS = 250;
 const SETTLE_MS = 1000;
 
 export class DropbearSessionStarter {
-  readonly #turns = new Mutex();
+  readonly #mutex = new Mutex();
   /** Each settles when a program has exited, or is no longer expected to. */
-  readonly #unsettled = new Set<Promise<unknown>>();
+  readonly #expectedExits = new Set<Promise<unknown>>();
 
   start<Started extends Channel>(request: SessionRequest, open: () => Promise<Started>): Promise<Started> {
-    const starting = this.#turns.runExclusive(() => this.#keepTrying(request, open));
+    const starting = this.#mutex.runExclusive(() => this.#startWithRetries(request, open));
     // The caller may abort while waiting for the mutex. Close the session if it starts anyway.
     return abortable(starting, request.signal).catch((error) => {
       starting.then((unwanted) => unwanted.destroy()).catch(() => {});
@@ -28,10 +28,13 @@ export class DropbearSessionStarter {
     });
   }
 
-  async #keepTrying<Started extends Channel>(request: SessionRequest, open: () => Promise<Started>): Promise<Started> {
+  async #startWithRetries<Started extends Channel>(
+    request: SessionRequest,
+    open: () => Promise<Started>,
+  ): Promise<Started> {
     const { program, repeatable = program.kind !== 'exec', signal } = request;
     for (let tries = 1; ; tries++) {
-      while (!repeatable && this.#unsettled.size > 0) await abortable(Promise.all(this.#unsettled), signal);
+      while (!repeatable && this.#expectedExits.size > 0) await abortable(Promise.all(this.#expectedExits), signal);
       throwIfAborted(signal);
       try {
         return this.#watch(await open());
@@ -51,7 +54,7 @@ export class DropbearSessionStarter {
   }
 
   #expect(exit: Promise<unknown>): void {
-    const settled: Promise<unknown> = exit.catch(() => {}).then(() => this.#unsettled.delete(settled));
-    this.#unsettled.add(settled);
+    const settled: Promise<unknown> = exit.catch(() => {}).then(() => this.#expectedExits.delete(settled));
+    this.#expectedExits.add(settled);
   }
 }

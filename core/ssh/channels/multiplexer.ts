@@ -59,16 +59,16 @@ interface Opening {
 export class Multiplexer {
   readonly #transport: Transport;
   readonly #handlers: PeerHandlers;
-  readonly #answers = new ReplyQueue();
+  readonly #outgoingReplies = new ReplyQueue();
   readonly #channels = new Map<number, Channel>();
   readonly #opening = new Map<number, Opening>();
-  readonly #replies: Deferred<Buffer | undefined>[] = [];
+  readonly #awaitedReplies: Deferred<Buffer | undefined>[] = [];
   /** Channels that have both data and window, in round-robin order. */
   readonly #ready = new Set<Channel>();
   #sending = false;
   #nextId = 0;
   /** How many of the peer's open requests are waiting for a handler. */
-  #answering = 0;
+  #pendingPeerOpens = 0;
   #shortestRoundTrip: number | undefined;
 
   constructor(transport: Transport, handlers: PeerHandlers) {
@@ -104,10 +104,10 @@ export class Multiplexer {
     this.#throwIfEnded();
     const start = performance.now();
     const reply = deferred<Buffer | undefined>();
-    this.#replies.push(reply);
+    this.#awaitedReplies.push(reply);
     this.#transport.send(GlobalRequest.encode({ name, wantReply: true, details }));
     const answer = await abortable(reply.promise, ignored).catch((error) => {
-      if (this.#replies.includes(reply)) this.#replies.splice(this.#replies.indexOf(reply), 1);
+      if (this.#awaitedReplies.includes(reply)) this.#awaitedReplies.splice(this.#awaitedReplies.indexOf(reply), 1);
       throw error;
     });
     this.#measure(start);
@@ -188,22 +188,23 @@ export class Multiplexer {
       this.#takeOpening(channel).confirm({ id: sender, window, maxPacket });
     } else if (type === OpenFailure.type) {
       const { channel, reason, description } = OpenFailure.decode(payload);
-      this.#takeOpening(channel).fail(refusal(this.#transport.peerName, reason, description));
+      this.#takeOpening(channel).fail(openRefusedError(this.#transport.peerName, reason, description));
     } else if (type === ChannelOpen.type) void this.#answerOpen(ChannelOpen.decode(payload));
     else if (type === GlobalRequest.type) {
       const { name, wantReply, details } = GlobalRequest.decode(payload);
-      this.#answers.add(this.#handlers.request(name, details), (reply) => {
+      this.#outgoingReplies.add(this.#handlers.request(name, details), (reply) => {
         if (wantReply)
           this.#transport.send(reply ? GlobalSuccess.encode({ details: reply }) : GlobalFailure.encode({}));
       });
-    } else if (type === GlobalSuccess.type) this.#replies.shift()?.resolve(GlobalSuccess.decode(payload).details);
-    else if (type === GlobalFailure.type) this.#replies.shift()?.resolve(undefined);
+    } else if (type === GlobalSuccess.type)
+      this.#awaitedReplies.shift()?.resolve(GlobalSuccess.decode(payload).details);
+    else if (type === GlobalFailure.type) this.#awaitedReplies.shift()?.resolve(undefined);
     else return false;
     return true;
   }
 
   async #answerOpen({ kind, details, sender: channel, window, maxPacket }: Decoded<typeof ChannelOpen>): Promise<void> {
-    const counted = this.#channels.size + this.#answering++;
+    const counted = this.#channels.size + this.#pendingPeerOpens++;
     try {
       if (maxPacket === 0 || counted >= this.#handlers.maxChannels) {
         throw channelOpenError(
@@ -221,13 +222,18 @@ export class Multiplexer {
       if (this.#transport.signal.aborted) this.#failAll(HawserError.from(this.#transport.signal.reason));
     } catch (error) {
       if (hasCode(error, 'protocol')) return this.#transport.fail(error);
-      const told = hasCode(error, 'channel-refused') ? error.details : undefined;
-      const reason = Number(told?.reason ?? OpenFailureReason.connectFailed);
+      const refused = hasCode(error, 'channel-refused') ? error.details : undefined;
+      const reason = Number(refused?.reason ?? OpenFailureReason.connectFailed);
       this.#transport.send(
-        OpenFailure.encode({ channel, reason, description: String(told?.description ?? 'open failed'), language: '' }),
+        OpenFailure.encode({
+          channel,
+          reason,
+          description: String(refused?.description ?? 'open failed'),
+          language: '',
+        }),
       );
     } finally {
-      this.#answering--;
+      this.#pendingPeerOpens--;
     }
   }
 
@@ -257,13 +263,13 @@ export class Multiplexer {
 
   #throwIfEnded(): void {
     const { aborted, reason } = this.#transport.signal;
-    if (aborted) throw asLoss(HawserError.from(reason));
+    if (aborted) throw asConnectionLost(HawserError.from(reason));
   }
 
   #failAll(cause: HawserError): void {
-    const error = asLoss(cause);
+    const error = asConnectionLost(cause);
     this.#ready.clear();
-    for (const reply of this.#replies.splice(0)) reply.reject(error);
+    for (const reply of this.#awaitedReplies.splice(0)) reply.reject(error);
     for (const opening of this.#opening.values()) opening.fail(error);
     for (const channel of this.#channels.values()) channel.detach(error);
     this.#opening.clear();
@@ -272,12 +278,12 @@ export class Multiplexer {
 }
 
 /** Users of a connection see any end that they did not ask for as `connection-lost`. The message keeps the cause. */
-function asLoss(cause: HawserError): HawserError {
+function asConnectionLost(cause: HawserError): HawserError {
   if (cause.code === 'closed' || cause.code === 'connection-lost') return cause;
   return new HawserError('connection-lost', cause.message, { cause });
 }
 
-function refusal(peerName: string, reason: number, said: string): HawserError {
+function openRefusedError(peerName: string, reason: number, said: string): HawserError {
   const description = escapeForDisplay(said.slice(0, 200));
   return new HawserError(
     'channel-refused',

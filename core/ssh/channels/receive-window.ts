@@ -41,7 +41,7 @@ export class ReceiveWindow {
   #size: number;
   #remaining: number;
   #uncredited = 0;
-  #lap: { start: number; bytes: number } | undefined;
+  #sample: { start: number; bytes: number } | undefined;
 
   constructor(policy: WindowPolicy) {
     this.#size = this.#remaining = firstWindow(policy);
@@ -73,15 +73,15 @@ export class ReceiveWindow {
   taken(bytes: number, now: number, roundTrip: number): number {
     this.#uncredited += bytes;
     if (this.#withheld > 0) return this.#creditFrom(this.#size / 2);
-    this.#lap ??= { start: now, bytes: 0 };
-    this.#lap.bytes += bytes;
-    if (this.#lap.bytes >= this.#size) {
-      if (now - this.#lap.start < 3 * roundTrip) {
+    this.#sample ??= { start: now, bytes: 0 };
+    this.#sample.bytes += bytes;
+    if (this.#sample.bytes >= this.#size) {
+      if (now - this.#sample.start < 3 * roundTrip) {
         const growth = Math.min(this.#size, this.#maxBytes - this.#size);
         this.#size += growth;
         this.#uncredited += growth;
       }
-      this.#lap = undefined;
+      this.#sample = undefined;
     }
     return this.#creditFrom(this.#size / 8);
   }

@@ -23,8 +23,8 @@ export function serveConnection(
   if (transport.signal.aborted) return;
   const client: ServerClient = { ...facts, signal: transport.signal, close: () => transport.close() };
   settings.onLogin?.(client);
-  const visit: ConnectionContext = { client, restrictions, settings, report };
-  const forwards = new RemoteForwards(visit, (request) => multiplexer.open(request));
+  const context: ConnectionContext = { client, restrictions, settings, report };
+  const forwards = new RemoteForwards(context, (request) => multiplexer.open(request));
   let sessions = 0;
 
   function acceptSession(details: Buffer): ChannelFactory {
@@ -35,7 +35,7 @@ export function serveConnection(
     return {
       // The program is not known yet, and may be an upload.
       policy: WINDOWS.bulk,
-      create: (parent) => new SessionChannel(parent, visit).once('close', () => sessions--),
+      create: (parent) => new SessionChannel(parent, context).once('close', () => sessions--),
     };
   }
 
@@ -44,7 +44,7 @@ export function serveConnection(
     request: (name, details) => forwards.answer(name, details),
     open(kind, details) {
       if (kind === 'session') return acceptSession(details);
-      if (kind === DIRECT_TCP || kind === DIRECT_UNIX) return acceptDirect(visit, kind, details);
+      if (kind === DIRECT_TCP || kind === DIRECT_UNIX) return acceptDirect(context, kind, details);
       throw channelOpenError(OpenFailureReason.unknownKind, 'unknown kind of channel');
     },
   });

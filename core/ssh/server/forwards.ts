@@ -34,7 +34,7 @@ function isListed(address: SocketAddress, entry: string): boolean {
 }
 
 /** Asks the handler, unless the login's restrictions forbid the address. */
-async function decide<Verdict>(
+async function authorize<Verdict>(
   { restrictions, report }: ConnectionContext,
   kind: 'connect' | 'listen',
   address: SocketAddress,
@@ -55,10 +55,10 @@ function targetOf(kind: string, details: Buffer): SocketAddress {
   return { host, port };
 }
 
-export async function acceptDirect(visit: ConnectionContext, kind: string, details: Buffer): Promise<ChannelFactory> {
-  const { client, settings, report } = visit;
+export async function acceptDirect(context: ConnectionContext, kind: string, details: Buffer): Promise<ChannelFactory> {
+  const { client, settings, report } = context;
   const target = targetOf(kind, details);
-  const verdict = await decide(visit, 'connect', target, () => settings.connect?.(target, client));
+  const verdict = await authorize(context, 'connect', target, () => settings.connect?.(target, client));
   if (!verdict) throw channelOpenError(OpenFailureReason.prohibited, 'forwarding is not allowed');
   const socket =
     typeof verdict === 'function' ? undefined : await dial(verdict === true ? target : verdict, client.signal);
@@ -95,19 +95,19 @@ type Origin = Partial<Pick<Socket, 'remoteAddress' | 'remotePort'>>;
 
 /** What one client has asked the server to listen on. */
 export class RemoteForwards {
-  readonly #visit: ConnectionContext;
+  readonly #context: ConnectionContext;
   readonly #openChannel: (request: OpenRequest<Channel>) => Promise<Channel>;
   /** Keyed by the address as the client knows it. */
   readonly #forwards = new Map<string, AbortController>();
   /** A cancellation must not overtake the request that it cancels. */
-  readonly #turns = new Mutex();
+  readonly #mutex = new Mutex();
   #nominalPort = FIRST_NOMINAL_PORT;
   #connections = 0;
 
-  constructor(visit: ConnectionContext, openChannel: (request: OpenRequest<Channel>) => Promise<Channel>) {
-    this.#visit = visit;
+  constructor(context: ConnectionContext, openChannel: (request: OpenRequest<Channel>) => Promise<Channel>) {
+    this.#context = context;
     this.#openChannel = openChannel;
-    onAbort(visit.client.signal, (error) => {
+    onAbort(context.client.signal, (error) => {
       for (const forward of this.#forwards.values()) forward.abort(error);
     });
   }
@@ -119,7 +119,7 @@ export class RemoteForwards {
     else if (name === wire.LISTEN_UNIX || name === wire.CANCEL_UNIX) address = wire.ListenUnixDetails.decode(details);
     else return undefined;
     const cancels = name === wire.CANCEL_TCP || name === wire.CANCEL_UNIX;
-    return this.#turns.runExclusive(async () => (cancels ? this.#cancel(address) : this.#start(address)));
+    return this.#mutex.runExclusive(async () => (cancels ? this.#cancel(address) : this.#start(address)));
   }
 
   #cancel(address: SocketAddress): Buffer | undefined {
@@ -129,9 +129,9 @@ export class RemoteForwards {
   }
 
   async #start(asked: SocketAddress): Promise<Buffer | undefined> {
-    const { client, settings, report } = this.#visit;
+    const { client, settings, report } = this.#context;
     if (this.#forwards.size >= settings.limits.listeners || this.#forwards.has(JSON.stringify(asked))) return undefined;
-    const verdict = await decide(this.#visit, 'listen', asked, () => settings.listen?.({ ...asked }, client));
+    const verdict = await authorize(this.#context, 'listen', asked, () => settings.listen?.({ ...asked }, client));
     if (!verdict) return undefined;
     const forward = new AbortController();
     const { signal } = forward;
@@ -168,7 +168,7 @@ export class RemoteForwards {
       );
     });
     const { port } = await listenOn(listener, address);
-    listener.on('error', this.#visit.report);
+    listener.on('error', this.#context.report);
     onAbort(signal, () => listener.close());
     // As in sshd, only the owner may use the socket. A Windows pipe has no mode.
     if ('path' in address) await chmod(address.path, 0o600).catch(() => {});
@@ -176,14 +176,14 @@ export class RemoteForwards {
   }
 
   async #open(address: SocketAddress, { remoteAddress, remotePort }: Origin, signal: AbortSignal): Promise<Channel> {
-    if (this.#connections >= this.#visit.settings.limits.channels)
+    if (this.#connections >= this.#context.settings.limits.channels)
       throw channelOpenError(OpenFailureReason.resourceShortage, 'Too many forwarded connections are open.');
     const origin = { originHost: remoteAddress ?? '127.0.0.1', originPort: remotePort ?? 0 };
     const request =
       'path' in address
         ? { kind: wire.FORWARDED_UNIX, details: wire.ForwardedUnixDetails.encode({ ...address, reserved: '' }) }
         : { kind: wire.FORWARDED_TCP, details: TcpDetails.encode({ ...address, ...origin }) };
-    const leave = () => this.#connections--;
+    const release = () => this.#connections--;
     this.#connections++;
     const opening = this.#openChannel({
       ...request,
@@ -191,7 +191,7 @@ export class RemoteForwards {
       create: (parent) => new Channel(parent),
       signal,
     });
-    opening.then(({ whenClosed }) => whenClosed).then(leave, leave);
+    opening.then(({ whenClosed }) => whenClosed).then(release, release);
     return opening;
   }
 }

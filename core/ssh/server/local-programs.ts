@@ -14,12 +14,12 @@ import type { ServerSession } from './server-types.ts';
 const HANG_UP_MS = 2000;
 
 type Launch = ShellProgram & { folder: string; env: Machine['env'] };
-type Ending = number | { signal: string };
+type ExitResult = number | { signal: string };
 
 export class LocalPrograms {
   readonly #machine: Machine;
   readonly #folder: string;
-  readonly #running = new Set<Promise<Ending>>();
+  readonly #running = new Set<Promise<ExitResult>>();
 
   constructor(machine: Machine, folder: string) {
     this.#machine = machine;
@@ -27,7 +27,7 @@ export class LocalPrograms {
   }
 
   /** Usable as both the `shell` and the `exec` handler. */
-  readonly run = (session: ServerSession, command?: string): Promise<Ending> => {
+  readonly run = (session: ServerSession, command?: string): Promise<ExitResult> => {
     const { terminal } = session;
     const env = { ...this.#machine.env, TERM: terminal?.type || 'dumb', ...session.env };
     const launch = { ...defaultShell(this.#machine, command), folder: this.#folder, env };
@@ -42,7 +42,7 @@ export class LocalPrograms {
   }
 }
 
-async function onTerminal(launch: Launch, terminal: TerminalRequest, session: ServerSession): Promise<Ending> {
+async function onTerminal(launch: Launch, terminal: TerminalRequest, session: ServerSession): Promise<ExitResult> {
   const pty = await startPty({ ...launch, size: terminal });
   // The size may have changed while it was starting.
   pty.resize(terminal);
@@ -63,7 +63,7 @@ async function onPipes(
   { program, args, folder, env }: Launch,
   session: ServerSession,
   platform: NodeJS.Platform,
-): Promise<Ending> {
+): Promise<ExitResult> {
   // Its own process group, so that signals also reach the shell's children.
   const detached = platform !== 'win32';
   const stdio = hideTerminals('pipe', 'pipe', 'pipe');

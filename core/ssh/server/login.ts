@@ -20,7 +20,6 @@ import type { Handshake, Transport } from '../transport/transport.ts';
 import { certificateRestrictions, wasTouched } from './key-checks.ts';
 import type { LoginAttempt, LoginHandlers, LoginQuestions, LoginVerdict, Restrictions } from './server-types.ts';
 import type { ServerSettings } from './settings.ts';
-import { checkedVerdict } from './verdict.ts';
 
 /** Far longer than any account's name; it bounds what reaches a log. */
 const MAX_USER_CHARACTERS = 256;
@@ -80,7 +79,7 @@ export class ServerLogin {
         const what = `${escapeForDisplay(request.method.slice(0, 40).replace(/-hostbound.*/, ''))} login of ${escapeForDisplay(user)}`;
         this.#report(new HawserError('login-denied', `Refused a ${what} from ${attempt.address}.`));
       }
-      if (!passed && ++refusals >= limits.loginAttempts) throw this.#tooMany();
+      if (!passed && ++refusals >= limits.loginAttempts) throw this.#failTooManyAttempts();
       transport.send(auth.AuthFailure.encode({ methods: methodsOf(this.#handlers), partialSuccess: passed }));
     }
     transport.send(auth.AuthSuccess.encode({}));
@@ -101,7 +100,7 @@ export class ServerLogin {
     return true;
   }
 
-  #tooMany(): HawserError {
+  #failTooManyAttempts(): HawserError {
     const transport = this.#transport;
     const { loginAttempts } = this.#settings.limits;
     const error = new HawserError('limit', `${transport.peerName} was cut off after ${loginAttempts} refused logins.`);
@@ -135,25 +134,25 @@ export class ServerLogin {
     switch (request.method) {
       case 'none':
         auth.NoneDetails.decode(request.details);
-        return this.#judge(() => handlers.none?.(attempt));
+        return this.#callHandler(() => handlers.none?.(attempt));
       case 'password': {
         const layout = request.details[0] ? auth.PasswordChangeDetails : auth.PasswordDetails;
         const { changing, password } = layout.decode(request.details);
-        return changing ? 'refused' : this.#judge(() => handlers.password?.({ ...attempt, password }));
+        return changing ? 'refused' : this.#callHandler(() => handlers.password?.({ ...attempt, password }));
       }
       case 'publickey':
       case auth.HOST_BOUND_METHOD:
         return this.#tryKey(request, attempt);
       case 'keyboard-interactive':
         auth.ChallengeDetails.decode(request.details);
-        return this.#converse(attempt);
+        return this.#tryKeyboardInteractive(attempt);
       default:
         return 'refused';
     }
   }
 
   /** A handler that returns nothing, or throws, refuses the login. */
-  async #judge(ask: () => LoginVerdict | Promise<LoginVerdict> | undefined): Promise<Step | 'refused'> {
+  async #callHandler(ask: () => LoginVerdict | Promise<LoginVerdict> | undefined): Promise<Step | 'refused'> {
     const asking = (async () => checkedVerdict(await ask()))().catch((error) => {
       if (!this.#interruption && !this.#transport.signal.aborted) this.#report(error);
       return false;
@@ -177,7 +176,7 @@ export class ServerLogin {
       const data = new Writer().bytes(sessionId).raw(covered).finish();
       if (!(await verifySignature(key, algorithm, data, signature)) || !wasTouched(key, signature)) return 'refused';
     } else auth.UnsignedKeyEnding.decode(reader.rest());
-    const step = await this.#judgeKey(key, attempt);
+    const step = await this.#callKeyHandler(key, attempt);
     if (step === 'refused') return step;
     if (signed) return { ...step, key };
     this.#transport.send(auth.KeyAcceptable.encode({ algorithm, key: blob }));
@@ -197,16 +196,16 @@ export class ServerLogin {
     }
   }
 
-  async #judgeKey(key: PublicKey, attempt: LoginAttempt): Promise<Step | 'refused'> {
+  async #callKeyHandler(key: PublicKey, attempt: LoginAttempt): Promise<Step | 'refused'> {
     const handlers = this.#handlers;
     const { certificate } = key;
-    if (!certificate) return this.#judge(() => handlers.publicKey?.({ ...attempt, key }));
+    if (!certificate) return this.#callHandler(() => handlers.publicKey?.({ ...attempt, key }));
     if (!handlers.certificate) return 'refused';
     const own = await certificateRestrictions(key, attempt.address, this.#settings.signatures).catch(
       (error) => void this.#report(error),
     );
     if (!own) return 'refused';
-    const step = await this.#judge(() => handlers.certificate?.({ ...attempt, certificate }));
+    const step = await this.#callHandler(() => handlers.certificate?.({ ...attempt, certificate }));
     return step === 'refused' ? step : { ...step, restrictions: [...step.restrictions, own] };
   }
 
@@ -220,11 +219,11 @@ export class ServerLogin {
     }
   }
 
-  async #converse(attempt: LoginAttempt): Promise<Outcome> {
-    const turns = new Mutex();
+  async #tryKeyboardInteractive(attempt: LoginAttempt): Promise<Outcome> {
+    const mutex = new Mutex();
     let over = false;
     const ask = ({ title = '', instruction = '', fields }: LoginQuestions) =>
-      turns.runExclusive(async () => {
+      mutex.runExclusive(async () => {
         if (over || this.#interruption) throw new HawserError('closed', 'This login attempt is over.');
         const asked = fields.map(({ label, echo = false }) => ({ label, echo }));
         this.#transport.send(auth.Challenge.encode({ title, instruction, language: '', fields: asked }));
@@ -237,7 +236,7 @@ export class ServerLogin {
         if (answers.length === fields.length) return [...answers];
         throw new HawserError('protocol', `The client gave ${answers.length} answers to ${fields.length} questions.`);
       });
-    const outcome = await this.#judge(() => this.#handlers.keyboardInteractive?.({ ...attempt, ask }));
+    const outcome = await this.#callHandler(() => this.#handlers.keyboardInteractive?.({ ...attempt, ask }));
     over = true;
     return this.#interruption ? 'open' : outcome;
   }
@@ -246,4 +245,31 @@ export class ServerLogin {
 function methodsOf({ publicKey, certificate, keyboardInteractive, password }: LoginHandlers): string[] {
   const offered = { publickey: publicKey ?? certificate, 'keyboard-interactive': keyboardInteractive, password };
   return Object.entries(offered).flatMap(([method, handler]) => (handler ? method : []));
+}
+
+const VERDICT_KEYS: Record<keyof Exclude<LoginVerdict, boolean>, true> = { restrictions: true, next: true };
+const RESTRICTIONS: Record<keyof Restrictions, true> = {
+  command: true,
+  env: true,
+  noTerminal: true,
+  connect: true,
+  listen: true,
+};
+
+function hasOnlyKeys(value: object, names: object): boolean {
+  const plain = [Object.prototype, null].includes(Object.getPrototypeOf(value));
+  return plain && Object.keys(value).every((name) => Object.hasOwn(names, name));
+}
+
+/**
+ * An untyped handler might return an empty query result, `{ ok: false }` or a misspelt restriction. None of these may
+ * count as success.
+ */
+function checkedVerdict(verdict: LoginVerdict | undefined): LoginVerdict {
+  if (!verdict || typeof verdict !== 'object') return verdict === true;
+  if (hasOnlyKeys(verdict, VERDICT_KEYS) && hasOnlyKeys(verdict.restrictions ?? {}, RESTRICTIONS)) return verdict;
+  throw new HawserError(
+    'invalid-input',
+    `A login was refused, since its handler answered neither true, false nor { restrictions, next }. The restrictions are ${Object.keys(RESTRICTIONS).join(', ')}.`,
+  );
 }

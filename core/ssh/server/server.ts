@@ -12,7 +12,7 @@ import type { Server, ServerOptions } from './server-types.ts';
 import { type ServerSettings, settingsOf } from './settings.ts';
 
 /** The line that sshd sends in the same situation, which clients recognize. */
-const TURNED_AWAY = 'Exceeded MaxStartups\r\n';
+const TOO_MANY_CONNECTIONS = 'Exceeded MaxStartups\r\n';
 
 /** Resolves once it is listening. */
 export async function createServer(options: ServerOptions): Promise<Server> {
@@ -20,29 +20,29 @@ export async function createServer(options: ServerOptions): Promise<Server> {
   const settings = settingsOf(options);
   const { limits } = settings;
   const transports = new Set<Transport>();
-  const strangers = new Set<Transport>();
+  const unauthenticated = new Set<Transport>();
 
-  async function admit(socket: Socket): Promise<void> {
+  async function accept(socket: Socket): Promise<void> {
     const address = socket.remoteAddress?.replace(/^::ffff:(?=.*\.)/, '');
     const port = socket.remotePort;
     if (address === undefined || port === undefined) return void socket.destroy();
     const report = (thrown: unknown) => void options.onError?.(HawserError.from(thrown), address);
-    if (strangers.size >= limits.pendingLogins || transports.size >= limits.connections) {
-      socket.on('error', () => {}).end(TURNED_AWAY, () => socket.destroy());
+    if (unauthenticated.size >= limits.pendingLogins || transports.size >= limits.connections) {
+      socket.on('error', () => {}).end(TOO_MANY_CONNECTIONS, () => socket.destroy());
       const what = transports.size >= limits.connections ? 'connections are open' : 'logins are under way';
       return report(new HawserError('limit', `${address} was turned away: too many ${what}.`));
     }
     const transport = startTransport(socket, address, settings);
     const late = () => `${address} did not log in within ${limits.loginSeconds} s.`;
     const timer = setTimeout(() => transport.fail(new HawserError('limit', late())), timerDelay(limits.loginSeconds));
-    const arrived = () => {
+    const endLoginPhase = () => {
       clearTimeout(timer);
-      strangers.delete(transport);
+      unauthenticated.delete(transport);
     };
     transports.add(transport);
-    strangers.add(transport);
+    unauthenticated.add(transport);
     onAbort(transport.signal, (error) => {
-      arrived();
+      endLoginPhase();
       transports.delete(transport);
       const failure = explainEnd(error, address);
       if (failure) report(failure);
@@ -50,14 +50,14 @@ export async function createServer(options: ServerOptions): Promise<Server> {
     try {
       const handshake = await transport.handshake;
       const login = await new ServerLogin(transport, handshake, settings, report).run();
-      arrived();
+      endLoginPhase();
       serveConnection(transport, { ...login, port, version: handshake.peerVersion }, settings, report);
     } catch (error) {
       transport.fail(error);
     }
   }
 
-  const listener = createListener({ noDelay: true }, admit);
+  const listener = createListener({ noDelay: true }, accept);
   const { host, port } = await listenOn(listener, { host: options.host ?? '127.0.0.1', port: options.port ?? 0 });
   listener.on('error', (error) => options.onError?.(HawserError.from(error), host));
   const closed = new Promise<void>((resolve) => listener.once('close', resolve));

@@ -33,12 +33,12 @@ function sizeOf({ columns, rows }: TerminalSize, before: TerminalSize = { column
  * its end in a loop, which would close the channel ahead of the output and the exit status.
  */
 export class SessionChannel extends Channel {
-  readonly #visit: ConnectionContext;
+  readonly #context: ConnectionContext;
   readonly #env = new Map<string, string>();
   readonly #lifetime = new AbortController();
   readonly #resized = new Emitter<TerminalSize>();
   readonly #signalled = new Emitter<string>();
-  readonly #broken = new Emitter<number>();
+  readonly #breaks = new Emitter<number>();
   #terminal: TerminalRequest | undefined;
   #takesBreaks = false;
   /** Whether a forced command is running. As in sshd, the client may not signal one. */
@@ -46,9 +46,9 @@ export class SessionChannel extends Channel {
   /** Resolves once the handler has been called, and so has been able to add its listeners. */
   #started: Promise<void> | undefined;
 
-  constructor(parent: ChannelParent, visit: ConnectionContext) {
+  constructor(parent: ChannelParent, context: ConnectionContext) {
     super(parent);
-    this.#visit = visit;
+    this.#context = context;
     void this.whenClosed.then((failure) => {
       this.#lifetime.abort(failure ?? new HawserError('closed', 'The client closed the session.'));
       // Drain the channel so that it is destroyed, which fails any pending writes.
@@ -78,7 +78,7 @@ export class SessionChannel extends Channel {
   }
 
   #takeTerminal({ type, ...size }: TerminalRequest): boolean {
-    const { settings, restrictions } = this.#visit;
+    const { settings, restrictions } = this.#context;
     if (this.#terminal || !(settings.shell ?? settings.exec) || type.includes('\0')) return false;
     if (restrictions.some(({ noTerminal }) => noTerminal)) return false;
     this.#terminal = { type, ...sizeOf(size) };
@@ -87,7 +87,7 @@ export class SessionChannel extends Channel {
 
   #takeVariable({ name, value }: { name: string; value: string }): boolean {
     if (this.#env.size >= MAX_VARIABLES || !/^\w{1,256}$/.test(name) || value.includes('\0')) return false;
-    if (!matchesPatternList(name, this.#visit.settings.acceptEnv)) return false;
+    if (!matchesPatternList(name, this.#context.settings.acceptEnv)) return false;
     this.#env.set(name, value);
     return true;
   }
@@ -114,13 +114,13 @@ export class SessionChannel extends Channel {
     if (name !== 'break') return undefined;
     const { milliseconds } = messages.BreakDetails.decode(details);
     return () => {
-      if (this.#takesBreaks) this.#broken.emit(milliseconds);
+      if (this.#takesBreaks) this.#breaks.emit(milliseconds);
       return this.#takesBreaks;
     };
   }
 
   #start(asked: Program): boolean {
-    const { restrictions } = this.#visit;
+    const { restrictions } = this.#context;
     const command = restrictions.find((restriction) => restriction.command !== undefined)?.command;
     // `internal-sftp` is sshd's name for its built-in SFTP server, used as the forced command of SFTP-only keys.
     const forced: Program | undefined =
@@ -140,7 +140,7 @@ export class SessionChannel extends Channel {
   }
 
   #handlerOf(program: Program): SessionHandler | undefined {
-    const { shell, exec, subsystems = {} } = this.#visit.settings;
+    const { shell, exec, subsystems = {} } = this.#context.settings;
     if (program.kind === 'shell') return shell;
     if (program.kind === 'exec') return exec && ((session) => exec(session, program.command));
     return Object.hasOwn(subsystems, program.name) ? subsystems[program.name] : undefined;
@@ -150,9 +150,9 @@ export class SessionChannel extends Channel {
     const listen =
       <Event>(listeners: Emitter<Event>) =>
       (listener: (event: Event) => void) =>
-        void listeners.on((event) => Promise.resolve(event).then(listener).catch(this.#visit.report));
+        void listeners.on((event) => Promise.resolve(event).then(listener).catch(this.#context.report));
     return {
-      client: this.#visit.client,
+      client: this.#context.client,
       env,
       terminal: this.#terminal,
       stdin: this.#input(),
@@ -163,7 +163,7 @@ export class SessionChannel extends Channel {
       onSignal: listen(this.#signalled),
       onBreak: (listener) => {
         this.#takesBreaks = true;
-        listen(this.#broken)(listener);
+        listen(this.#breaks)(listener);
       },
     };
   }
@@ -196,7 +196,7 @@ export class SessionChannel extends Channel {
     try {
       exit = await handler(session);
     } catch (error) {
-      if (!session.signal.aborted) this.#visit.report(error);
+      if (!session.signal.aborted) this.#context.report(error);
     }
     // Discard remaining input, since a client may not read the output until it has finished writing.
     session.stdin.destroy();

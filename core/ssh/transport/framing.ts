@@ -17,7 +17,7 @@ const MIN_PADDING = 4;
 const PAYLOAD_START = LENGTH_BYTES + 1;
 
 /** Each packet is assembled here and encrypted before the next is started, so one buffer serves all connections. */
-const workspace = Buffer.allocUnsafeSlow(LENGTH_BYTES + MAX_PACKET_BYTES);
+const scratch = Buffer.allocUnsafeSlow(LENGTH_BYTES + MAX_PACKET_BYTES);
 
 /** Random bytes are drawn in bulk, since one call costs as much as sealing a small packet. */
 const randomPool = Buffer.allocUnsafeSlow(8192);
@@ -28,11 +28,11 @@ function pad(start: number, count: number): void {
     randomFillSync(randomPool);
     randomUsed = 0;
   }
-  for (let index = 0; index < count; index++) workspace[start + index] = randomPool[randomUsed++] ?? 0;
+  for (let index = 0; index < count; index++) scratch[start + index] = randomPool[randomUsed++] ?? 0;
 }
 
 /** The number of bytes by which a packet with this `packet_length` exceeds a multiple of the block size. */
-function overhang({ blockBytes, separateLength }: PacketLayout, length: number): number {
+function blockRemainder({ blockBytes, separateLength }: PacketLayout, length: number): number {
   return (length + (separateLength ? 0 : LENGTH_BYTES)) % blockBytes;
 }
 
@@ -43,20 +43,20 @@ export class PacketWriter {
   /** Returns the packet's bytes for the wire. The payload is the concatenation of `parts`. */
   write(parts: readonly Buffer[]): Buffer[] {
     const unpadded = 1 + lengthOfChunks(parts) + MIN_PADDING;
-    const extra = (this.sealer.blockBytes - overhang(this.sealer, unpadded)) % this.sealer.blockBytes;
+    const extra = (this.sealer.blockBytes - blockRemainder(this.sealer, unpadded)) % this.sealer.blockBytes;
     const length = unpadded + extra;
     if (length > MAX_PACKET_BYTES) {
       throw new HawserError('limit', `A message of ${length} bytes is over SSH's limit of ${MAX_PACKET_BYTES}.`);
     }
-    workspace.writeUInt32BE(length, 0);
-    workspace[LENGTH_BYTES] = MIN_PADDING + extra;
+    scratch.writeUInt32BE(length, 0);
+    scratch[LENGTH_BYTES] = MIN_PADDING + extra;
     let offset = PAYLOAD_START;
     for (const part of parts) {
-      workspace.set(part, offset);
+      scratch.set(part, offset);
       offset += part.length;
     }
     pad(offset, MIN_PADDING + extra);
-    const sealed = this.sealer.seal(this.sequence, workspace.subarray(0, LENGTH_BYTES + length));
+    const sealed = this.sealer.seal(this.sequence, scratch.subarray(0, LENGTH_BYTES + length));
     this.sequence = (this.sequence + 1) >>> 0;
     return sealed;
   }
@@ -72,7 +72,7 @@ export class PacketReader {
 
   /** Takes the next payload out of `input`, or returns undefined until all of its packet is there. */
   read(input: ByteQueue): Buffer | undefined {
-    const body = this.opener.mustHideErrors ? this.#openHidingFaults(input) : this.#open(input);
+    const body = this.opener.mustHideErrors ? this.#openHidingErrors(input) : this.#open(input);
     if (!body) return undefined;
     this.sequence = (this.sequence + 1) >>> 0;
     const padding = body.readUInt8(0);
@@ -100,7 +100,7 @@ export class PacketReader {
    * reveal the length that it decrypts to (CVE-2008-5161). So, as in OpenSSH, every bad packet fails with the same
    * error, after the same number of bytes (more than the longest packet) have been read and run through the MAC.
    */
-  #openHidingFaults(input: ByteQueue): Buffer | undefined {
+  #openHidingErrors(input: ByteQueue): Buffer | undefined {
     const { tagBytes } = this.opener;
     if (this.#toDiscard === undefined) {
       const arrived = (this.#started?.head.length ?? 0) + input.length;
@@ -123,7 +123,7 @@ export class PacketReader {
     if (length > MAX_PACKET_BYTES) {
       throw new HawserError('protocol', `A packet claims ${length} bytes; the limit is ${MAX_PACKET_BYTES}.`);
     }
-    if (length < 2 + MIN_PADDING || overhang(this.opener, length) !== 0) {
+    if (length < 2 + MIN_PADDING || blockRemainder(this.opener, length) !== 0) {
       throw new HawserError('protocol', `A packet has the impossible length of ${length} bytes.`);
     }
     return { head, restBytes: LENGTH_BYTES + length - headBytes };

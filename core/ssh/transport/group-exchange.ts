@@ -24,7 +24,7 @@ export interface ChosenGroup {
 
 const bitsOf = (value: bigint): number => value.toString(2).length;
 
-function chosen(request: Buffer, group: Buffer): ChosenGroup {
+function checkedGroup(request: Buffer, group: Buffer): ChosenGroup {
   const { minimum, maximum } = GroupRequest.decode(request);
   const values = Group.decode(group);
   const prime = bigIntFromBytes(values.prime);
@@ -47,7 +47,7 @@ export async function requestGroup(wire: KexChannel, allowed: readonly string[],
   wire.send(request);
   const group = await wire.receive();
   const bits = bitsOf(bigIntFromBytes(Group.decode(group).prime));
-  if (bits >= minimum || bits < SMALL_GROUP.bits) return chosen(request, group);
+  if (bits >= minimum || bits < SMALL_GROUP.bits) return checkedGroup(request, group);
   const offers = { ours: [`groups of ${minimum} bits or more`], theirs: [`a group of ${bits} bits`] };
   throw new HawserError(
     'no-common-algorithm',
@@ -62,5 +62,5 @@ export async function provideGroup(wire: KexChannel): Promise<ChosenGroup> {
   const prime = allowed.find((candidate) => bitsOf(candidate) >= wanted.preferred) ?? allowed.at(-1) ?? GROUP_14;
   const group = Group.encode({ prime: bigIntToBytes(prime), generator: Buffer.of(2) });
   wire.send(group);
-  return chosen(GroupRequest.encode(wanted), group);
+  return checkedGroup(GroupRequest.encode(wanted), group);
 }

@@ -47,7 +47,7 @@ export class Inbound {
     this.#receiver = receiver;
     const end = (cause?: Error) => {
       this.#ended ??= { cause };
-      this.#pump();
+      this.#decode();
     };
     stream
       .on('error', end)
@@ -59,7 +59,7 @@ export class Inbound {
       // connection alive, and must be indistinguishable from part of a good one.
       if (!this.#reader.opener.mustHideErrors) this.activity++;
       this.#input.push(chunk);
-      this.#pump();
+      this.#decode();
     };
     stream.on('data', take).on(SHARED_BUFFER_DATA, (chunk: Buffer) => {
       take(chunk);
@@ -68,7 +68,7 @@ export class Inbound {
     stream.resume();
   }
 
-  #pump(): void {
+  #decode(): void {
     try {
       if (this.#state === 'reading-version') this.#readVersion();
       while (this.#state === 'reading' && this.#readPacket());
@@ -107,7 +107,7 @@ export class Inbound {
         if (this.#state !== 'inflating') return;
         this.#state = 'reading';
         this.#receiver.payload(inflated, sequence);
-        this.#pump();
+        this.#decode();
       })
       .catch((error) => this.#receiver.fail(error));
     return false;
@@ -126,7 +126,7 @@ export class Inbound {
     this.#compression = compression;
     if (this.#loggedIn) this.startCompression();
     this.#state = 'reading';
-    this.#pump();
+    this.#decode();
   }
 
   /** Called when the login has succeeded. */

@@ -73,7 +73,7 @@ interface Mismatch {
   ours: string[];
   theirs: string[];
   /** A legacy algorithm that the peer offers and that we support, if the user allows it. */
-  remedy: string | undefined;
+  legacyMatch: string | undefined;
 }
 
 /** Fails with `no-common-algorithm`, whose details name every legacy algorithm that must be allowed to connect. */
@@ -86,16 +86,16 @@ export function negotiate(ours: Proposal, theirs: Proposal, side: Side, peerName
   function choose<Kind extends AlgorithmKind>(kind: Kind, list: NameList): AlgorithmName<Kind> {
     const name = common(list);
     if (name) return name as AlgorithmName<Kind>;
-    const remedy = ALGORITHMS[kind].legacy.find((legacy) => theirs[list].includes(legacy));
-    mismatches.push({ kind, ours: shown(ours[list]), theirs: shown(theirs[list]), remedy });
-    return (remedy ?? ALGORITHMS[kind].safe[0]) as AlgorithmName<Kind>;
+    const legacyMatch = ALGORITHMS[kind].legacy.find((legacy) => theirs[list].includes(legacy));
+    mismatches.push({ kind, ours: namesForDisplay(ours[list]), theirs: namesForDisplay(theirs[list]), legacyMatch });
+    return (legacyMatch ?? ALGORITHMS[kind].safe[0]) as AlgorithmName<Kind>;
   }
 
   function direction(to: 'ToServer' | 'ToClient'): DirectionAlgorithms {
     const cipher = choose('cipher', `cipher${to}`);
     const compression = common(`compression${to}`);
     if (!compression) {
-      const offered = shown(theirs[`compression${to}`]).join(', ');
+      const offered = namesForDisplay(theirs[`compression${to}`]).join(', ');
       throw new HawserError('unsupported', `${peerName} insists on a compression that Hawser lacks: ${offered}.`);
     }
     return { cipher, mac: CIPHERS[cipher].needsMac ? choose('mac', `mac${to}`) : undefined, compression };
@@ -113,8 +113,8 @@ export function negotiate(ours: Proposal, theirs: Proposal, side: Side, peerName
 }
 
 function noCommonAlgorithm(hop: string, { kind, ours, theirs }: Mismatch, all: Mismatch[]): HawserError {
-  const remedies = all.flatMap(({ remedy }) => remedy ?? []);
-  const allow = remedies.length === all.length ? [...new Set(remedies)] : [];
+  const legacyMatches = all.flatMap(({ legacyMatch }) => legacyMatch ?? []);
+  const allow = legacyMatches.length === all.length ? [...new Set(legacyMatches)] : [];
   const advice =
     allow.length > 0 ? ` To log in, allow these outdated algorithms for this host: ${allow.join(', ')}.` : '';
   return new HawserError(
@@ -128,7 +128,7 @@ function isMarker(name: string): boolean {
   return name.startsWith('ext-info-') || name.startsWith('kex-strict-');
 }
 
-function shown(names: readonly string[]): string[] {
+function namesForDisplay(names: readonly string[]): string[] {
   return names
     .filter((name) => !isMarker(name))
     .slice(0, MAX_NAMES_SHOWN)

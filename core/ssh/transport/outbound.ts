@@ -26,7 +26,7 @@ export class Outbound {
   #batch: Buffer | undefined;
   #batched = 0;
   /** The memory in which the batch's packets were sealed. */
-  #spent: ArrayBufferLike[] = [];
+  #spentMemory: ArrayBufferLike[] = [];
   #compression = 'none';
   #loggedIn = false;
   #deflater: Deflater | undefined;
@@ -53,7 +53,7 @@ export class Outbound {
       this.#batch.set(chunk, this.#batched);
       this.#batched += chunk.length;
       this.bytes += chunk.length;
-      if (fillsItsMemory(chunk)) this.#spent.push(chunk.buffer);
+      if (fillsItsMemory(chunk)) this.#spentMemory.push(chunk.buffer);
     }
     if (this.#batched >= BATCH_BYTES) this.flush();
   }
@@ -64,8 +64,8 @@ export class Outbound {
     this.#batch = undefined;
     this.#batched = 0;
     if (!batch) return;
-    free(this.#spent);
-    this.#spent = [];
+    free(this.#spentMemory);
+    this.#spentMemory = [];
     // Only a socket is known to have finished with a buffer when it calls back. Small batches are copied too, so that
     // they do not tie up a large pooled buffer.
     if (this.#stream instanceof Socket && batch.length > MAX_COPIED_BYTES) {

@@ -49,7 +49,7 @@ describe('reading', () => {
     }
   });
 
-  test('what is not a usable key says why', async () => {
+  test('an unusable key file fails with the reason', async () => {
     const refusal = async (text: string) => {
       const error = await parseKeyFile(text, 'file').catch((thrown) => thrown);
       expect(error.code).toBe('key-format');
@@ -232,7 +232,7 @@ describe('writing', () => {
     expect(readFileSync(path, 'utf8')).toContain('Encryption: none');
   });
 
-  test('a new passphrase goes through a link to the file itself', async () => {
+  test('changing the passphrase through a link rewrites the link’s target', async () => {
     const [path, link] = [keygen(newPath()), newPath()];
     symlinkSync(path, link);
     await rewriteKeyFile(link, await unlock(link), { format: 'putty2', passphrase: PASSPHRASE });

@@ -45,7 +45,7 @@ test('fingerprints and randomart are those of ssh-keygen', async () => {
   }
 });
 
-test('RFC 4716 keys go both ways', () => {
+test('RFC 4716 keys are read and written', () => {
   const line = bareKey(publicLine(keys.rsa));
   for (const text of [tool('ssh-keygen', '-ef', keys.rsa), tool('puttygen', keys.rsa, '-O', 'public')]) {
     expect(formatPublicKey(parsePublicKeyText(text).publicKey)).toBe(line);

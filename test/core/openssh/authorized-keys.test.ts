@@ -8,7 +8,7 @@ import { newHostKey } from '../../support/joined-transports.ts';
 const line = formatPublicKey(newHostKey().publicKey, 'a "quoted" comment');
 const read = (options: string) => parseAuthorizedKeys(`${options} ${line}`).keys[0];
 
-test('options are read in any letter case, and the last word on a thing counts', () => {
+test('options are read in any letter case, and the last option about a feature wins', () => {
   expect(read('').restrictions).toEqual({ env: {}, noTerminal: false });
   expect(read('Restrict').restrictions).toMatchObject({ noTerminal: true, connect: [], listen: [] });
   expect(read('pty,restrict,port-forwarding,permitopen="[::1]:*",permitlisten="80"').restrictions).toMatchObject({
@@ -46,12 +46,12 @@ test.each([
   'permitopen="host"',
   'permitopen="*.example.com:80"',
   'environment="NAME"',
-])('a key with %s lets nobody in, and spoils no other line', (options) => {
+])('a key with %s is refused without affecting other lines', (options) => {
   const { keys, problems } = parseAuthorizedKeys(`# keys\r\n\r\n${options} ${line}\r\n  ${line}\r\n`);
   expect([keys.length, problems.map((problem) => problem.line)]).toEqual([1, [3]]);
 });
 
-test('no text ahead of a restriction makes it get lost', async () => {
+test('a restriction applies whatever text precedes it', async () => {
   const junk = fc.string({ unit: fc.constantFrom(...'",= \\a', 'command=', 'no-pty', 'AAAA') });
   await fc.assert(
     fc.property(junk, (text) => {

@@ -13,7 +13,7 @@ const resolve = (config: string | Buffer, text = 'web') => configHome({ config }
 const failure = (message: string | RegExp) => ({ code: 'config', message: expect.stringMatching(message) });
 
 describe('files', () => {
-  test('options beat the user’s file, which beats the system’s, and each value knows its line', async () => {
+  test('options override the user’s file, which overrides the system’s, and each value records its line', async () => {
     const { resolve, path } = configHome({
       config: 'Include parts/*\nHost web\n  Port 1\n  User mine\n  UseKeychain yes\nHost db\n  Frobnicate 1',
       'parts/one': 'Compression yes',
@@ -86,7 +86,7 @@ describe('files', () => {
     await expect(resolve('ssh -F /dev/zero web')).rejects.toMatchObject({ code: 'limit' });
   });
 
-  test('a file that anybody may change is not obeyed', async () => {
+  test('a world-writable file is refused', async () => {
     const { resolve, path } = configHome({ config: 'Port 2' });
     chmodSync(path('config'), 0o666);
     await expect(resolve('web')).rejects.toMatchObject(failure('other users may change it'));
@@ -178,7 +178,7 @@ describe('values', () => {
     expect((await resolve('ssh -o HostKeyAlgorithms=^ssh-rsa web')).hostKeyAlgorithmsExplicit).toBe(true);
   });
 
-  test('the first proxy to be set counts, and its password is kept out of sight', async () => {
+  test('the first proxy to be set counts, and its password is hidden', async () => {
     const { resolve, machine, path } = configHome({
       config: `Host web\nHawserProxy none\nProxyJump me@a:2,[::1]
         Host bad\nHawserProxy socks4://me:hunter2@proxy:1

@@ -98,7 +98,7 @@ describe('the codec', () => {
     await fc.assert(property);
   });
 
-  test('passes over attribute extensions', () => {
+  test('skips attribute extensions', () => {
     const body = Buffer.concat([uint32(0x80000001), uint64(9), uint32(1), string('acl@example.com'), string('x')]);
     expect(sftp.AttributesReply.body.decode(body)).toEqual({ attributes: { size: 9 } });
   });
@@ -209,7 +209,7 @@ describe('requests', () => {
     await fc.assert(property);
   });
 
-  test('fail with the server’s last words when it ends unasked, and with `closed` when we end it', async () => {
+  test('fail with the server’s stderr when it exits unexpectedly, and with `closed` when we end it', async () => {
     const { client, stream, stderr } = await started();
     const lost = failureOf(client.home());
     stream.push(null);

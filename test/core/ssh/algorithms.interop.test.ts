@@ -81,7 +81,7 @@ test('ML-KEM works inside Electron, between our two roles', async () => {
   expect(agreed).toBe('mlkem768x25519-sha256');
 });
 
-test('a switch with only outdated algorithms gets both offers shown, and works once they are allowed', async () => {
+test('a switch with only outdated algorithms fails with both offers listed, and connects once they are allowed', async () => {
   const folder = scratch('keys');
   const sshd = await startSshd({
     hostKeys: [keygen(join(folder, 'host'), { type: 'rsa' })],
@@ -112,7 +112,7 @@ test('a switch with only outdated algorithms gets both offers shown, and works o
   expect(connection.state.hops[0].legacy).toEqual(allow);
 });
 
-test('a server with nothing that we speak gets no offer of a remedy', async () => {
+test('no legacy algorithm is suggested if the server offers none that we support', async () => {
   const user = newUser();
   (await startSshd({ config: ['Ciphers aes128-ctr', 'MACs umac-64@openssh.com'] })).addTo(user.home, 'host');
   expect((await failureOf(user.logIn('host'))).details).toMatchObject({

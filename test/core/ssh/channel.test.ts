@@ -10,7 +10,7 @@ function newChannel() {
   return new Channel({ peer, policy: WINDOWS.ordinary, send() {}, schedule() {}, roundTrip: () => 1 });
 }
 
-test('bytes that come one to a packet wait in few pieces, so that the window bounds their memory', async () => {
+test('one-byte packets are merged while queued, so that the window bounds their memory', async () => {
   const [channel, sent, pieces] = [newChannel(), noise(20_000), []];
   for (const byte of sent) channel.receive(ChannelData.encode({ channel: 0, data: Buffer.of(byte) }));
   channel.receive(ChannelEof.encode({ channel: 0 }));
@@ -21,7 +21,7 @@ test('bytes that come one to a packet wait in few pieces, so that the window bou
   expect([pieces.length, Buffer.concat(pieces).equals(sent)]).toEqual([5, true]);
 });
 
-test('a program that ends in the same breath as it starts is still heard to end', async () => {
+test('a channel emits end and close when EOF arrives together with the reply to exec', async () => {
   const channel = newChannel();
   setImmediate(() => {
     channel.receive(ChannelSuccess.encode({ channel: 0 }));

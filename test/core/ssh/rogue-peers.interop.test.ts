@@ -304,7 +304,7 @@ describe('our client hangs up on', () => {
     expect(error).toMatchObject(coded('login-denied', 'It asks for 9,000,000 passes of Argon2'));
   });
 
-  test('a trickle of bytes after a bad CBC packet, which does not pass for answers to keep-alives', async () => {
+  test('a trickle of bytes after a bad CBC packet, which does not count as keep-alive replies', async () => {
     const script = afterLogin(async (rogue) => {
       rogue.socket.write(flipped(rogue.seal(IGNORE), -1));
       for (; !rogue.socket.destroyed; await sleep(20)) rogue.socket.write('?');

@@ -32,7 +32,7 @@ const answering = (PASSWORD = '') => ({ env: { SSH_ASKPASS: askpass, SSH_ASKPASS
 const signIn = (auth, signer, by = signer) =>
   auth.signWithKey(signer.publicKey, 'ssh-ed25519', (data) => by.sign(data, 'ssh-ed25519'));
 
-test('with no handler nobody gets in, and `none` lets in whom it says, after the banner', async () => {
+test('logins are refused without a handler, and `none` accepts the users it chooses after the banner', async () => {
   expect((await (await startOurServer({ login: {}, exec })).ssh([], ['x'])).stderr).toContain('Permission denied');
   const server = await startOurServer({
     banner: 'Welcome\naboard',
@@ -43,7 +43,7 @@ test('with no handler nobody gets in, and `none` lets in whom it says, after the
   expect((await server.ssh(['-l', 'root'], ['x'])).status).toBe(255);
 });
 
-test('a password must be the right one, and reaches no report', async () => {
+test('a wrong password is refused, and never appears in an error report', async () => {
   const server = await startOurServer({ login: passwordLogin('pässword'), exec });
   expect((await server.ssh([], ['x'], answering('pässword'))).status).toBe(0);
   expect((await server.ssh([], ['x'], answering('pässwor'))).status).toBe(255);
@@ -52,7 +52,7 @@ test('a password must be the right one, and reaches no report', async () => {
   );
 });
 
-test('keys of every type get in, but not over SHA-1, and not once they are taken out of the file', async () => {
+test('keys of every type are accepted, except with SHA-1 or after removal from the file', async () => {
   const file = join(folder, 'authorized_keys');
   writeFileSync(file, Object.values(keys).map(publicLine).join('\n'));
   const server = await startOurServer({ login: authorizedKeys(file), exec });
@@ -122,7 +122,7 @@ test('steps cannot be skipped, shared between users or passed twice with one key
   expect((await failureOf(two.authAs('root').password('x'))).code).toBe('connection-lost');
 });
 
-test('a handler that throws, or answers vaguely, has refused', async () => {
+test('a login is refused if its handler throws or returns an invalid verdict', async () => {
   const verdicts = {
     thrown: () => Promise.reject(new Error('database down')),
     word: () => 'no',
@@ -142,7 +142,7 @@ test('a handler that throws, or answers vaguely, has refused', async () => {
   expect(server.errors.filter(({ code }) => code === 'invalid-input')).toHaveLength(5);
 });
 
-test('certificates are held to their authority, principals, dates and options', async () => {
+test('certificates are checked against their authority, principals, dates and options', async () => {
   const [authority, stranger] = [keygen(join(folder, 'authority')), keygen(join(folder, 'stranger'))];
   const lines = [
     `cert-authority ${publicLine(authority)}`,

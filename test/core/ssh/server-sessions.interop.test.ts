@@ -60,7 +60,7 @@ test('only accepted variables are passed on, and a handler’s failure stays on 
   expect(server.errors).toMatchObject([{ message: 'secret detail' }]);
 });
 
-test('a handler hears of the terminal, resizes, breaks and signals, and can end by a signal', async () => {
+test('a handler receives the terminal, resizes, breaks and signals, and can end by a signal', async () => {
   const heard = [];
   const server = await startOurServer({
     shell(session) {
@@ -200,7 +200,7 @@ test('remote forwards listen on loopback or a socket, or are served in the proce
   await expect(shout({ port })).rejects.toThrow('ECONNREFUSED');
 });
 
-test('sessions, channels and listeners are limited, and their places come free', async () => {
+test('sessions, channels and listeners are limited, and closing one makes room for another', async () => {
   const limits = { sessions: 1, channels: 2, listeners: 1 };
   const server = await startOurServer({ limits, shell: wait, connect: () => () => {}, listen: () => true });
   const client = await server.client();

@@ -24,7 +24,7 @@ describe('a receive window', () => {
     return credit;
   }
 
-  test('grows to its limit when it is what holds the link back', () => {
+  test('grows to its limit when it is the bottleneck', () => {
     expect(settle(WINDOWS.bulk, 50, 50)).toBe(WINDOWS.bulk.maxBytes);
   });
 
@@ -40,7 +40,7 @@ describe('a receive window', () => {
   });
 });
 
-test('a deadline stands still while a person is asked, and then starts afresh', async () => {
+test('a deadline pauses during a prompt, and then restarts', async () => {
   vi.useFakeTimers();
   const [deadline, expire] = [new Deadline(), vi.fn()];
   deadline.set(10, expire);

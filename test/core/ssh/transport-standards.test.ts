@@ -18,7 +18,7 @@ function overhear() {
   return (kind) => calls.flatMap(([[payload]]) => (payload[0] === kind.type ? kind.decode(payload) : []));
 }
 
-test('a message of no known kind is answered with its number, and the login goes on (RFC 4253 §11.4)', async () => {
+test('an unknown message is answered with UNIMPLEMENTED, and the login continues (RFC 4253 §11.4)', async () => {
   const server = await startOurServer();
   const { transport, auth } = await knock(server.port);
   const sent = overhear();
@@ -40,7 +40,7 @@ test('nothing follows a DISCONNECT (RFC 4253 §11.1)', async () => {
 test.each([
   ['curve25519-sha256', 32],
   ['mlkem768x25519-sha256', 1120],
-])('an invalid value in %s is told as a failed key exchange (RFC 8731 §3)', async (kex, length) => {
+])('an invalid value in %s is reported as a failed key exchange (RFC 8731 §3)', async (kex, length) => {
   // After the packet's lengths, the message's number, an Ed25519 host key and the value's length.
   const start = 5 + 1 + 55 + 4;
   const toClient = (chunk) => (chunk[5] === 31 ? chunk.fill(0, start, start + length) : chunk);
@@ -65,7 +65,7 @@ test('a server may name other signature algorithms during the login (OpenSSH’s
   expect([...joined.client.extensions].join(' ')).toBe('greeting,hello server-sig-algs,later');
 });
 
-test('tiny packets count whole towards new keys, so their numbers cannot wrap (RFC 4344 §3.1)', async () => {
+test('packet overhead counts towards rekeying, so that sequence numbers cannot wrap (RFC 4344 §3.1)', async () => {
   const joined = joinTransports();
   await joined.loggedIn();
   const { calls } = vi.spyOn(RekeySchedule.prototype, 'isDue').mock;

@@ -44,7 +44,7 @@ test('both sides may start a key exchange at the same moment, with compression o
 });
 
 test.each(['aes128-cbc', '3des-cbc'])(
-  'under %s, neither the moment nor the error tells what was wrong with a packet',
+  'under %s, neither the timing nor the error reveals what was wrong with a packet',
   async (cipher) => {
     const protection = await packetCipherOf({ cipher, mac: 'hmac-sha2-256' });
     const { keyBytes, ivBytes } = CIPHERS[cipher];

@@ -12,7 +12,7 @@ function fromTheDock(profile: string) {
   return { ...thisMachine(), home, env: { HOME: home, PATH: '/usr/bin:/bin', SHELL: findProgram('bash') } };
 }
 
-test('takes what the start-up files export, through their noise', async () => {
+test('takes what the start-up files export, ignoring their other output', async () => {
   const machine = fromTheDock(`echo FAKE=1; printf 'no end'
     export PATH="/opt/tools:$PATH" SSH_AUTH_SOCK="/a b/agent" LINES_OF_TEXT=$'a=1\\nb'; read answer`);
   const env = await loginShellEnvironment(machine, 30_000);

@@ -36,7 +36,7 @@ test('a chunk that may share its memory, or was not handed over, is never freed'
   expect([pooled.length, large.length, own.length]).toEqual([100, 65_536, 32_768]);
 });
 
-test('reading rests only in a download that it keeps up with, and not where timers are coarse', () => {
+test('reads are delayed only in a download that the reader keeps up with, and not where timers are coarse', () => {
   expect(readDelayMs('linux', 32_800)).toBe(1);
   expect(readDelayMs('darwin', 32_800)).toBe(1);
   expect(readDelayMs('linux', 36)).toBe(0);
@@ -44,7 +44,7 @@ test('reading rests only in a download that it keeps up with, and not where time
   expect(readDelayMs('win32', 32_800)).toBe(0);
 });
 
-test('an SFTP packet that is refused leaves no trace among those gathered around it', async () => {
+test('an SFTP packet that is refused leaves no bytes in its batch', async () => {
   const stream = new PassThrough();
   const seen = [];
   const reader = new PacketReader((_type, id, body) => seen.push([id, Buffer.concat(body.takeChunks(body.length))]));

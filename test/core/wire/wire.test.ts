@@ -83,7 +83,7 @@ test('any bytes survive as a name, also through JSON', async () => {
   expect(nameFromBytes(Buffer.from('é😀\ufffd'))).toBe('é😀\ufffd');
 });
 
-test('controls, direction overrides and undecodable bytes are spelled out', () => {
+test('controls, direction overrides and undecodable bytes are escaped', () => {
   expect(escapeForDisplay(`a\x1b[2J\n\u202etxt.exe\x9b${nameFromBytes(Buffer.of(0xff))}😀`)).toBe(
     'a\\x1b[2J\\x0a\\u202etxt.exe\\x9b\\xff😀',
   );
