@@ -3,7 +3,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Rectangle } from 'electron';
 import { decodeText } from '../core/system/text-file.ts';
-import { nestsTooDeeply } from '../core/wire/shape.ts';
+import { nestsTooDeeply } from '../core/wire/nesting.ts';
 
 const VERSION = 1;
 const MAX_FILE_BYTES = 64 * 1024;

@@ -4,7 +4,7 @@
  */
 
 import * as z from 'zod';
-import { MAX_NESTING } from '../wire/shape.ts';
+import { MAX_NESTING } from '../wire/nesting.ts';
 
 const login = {
   user: z.string().optional(),

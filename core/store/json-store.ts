@@ -10,7 +10,7 @@ import { pollFiles } from '../system/poll-files.ts';
 import { readLimited } from '../system/read-limited.ts';
 import { decodeText } from '../system/text-file.ts';
 import { HawserError, systemCode } from '../wire/errors.ts';
-import { nestsTooDeeply } from '../wire/shape.ts';
+import { nestsTooDeeply } from '../wire/nesting.ts';
 import { backUp, backupsOf } from './backups.ts';
 import { dataFolder } from './data-folder.ts';
 

@@ -3,7 +3,6 @@
 import { checkAddress, formatAddress, parseAddress, withoutPassword } from '../openssh/address.ts';
 import type { Destination } from '../openssh/destination.ts';
 import { HawserError } from '../wire/errors.ts';
-import { isText, listOf, objectWith, optional, pairOf } from '../wire/shape.ts';
 import { hostOfSite } from './site-id.ts';
 
 const SAVED = 'saved:';
@@ -32,7 +31,11 @@ export function withoutOptions(hostId: string): string {
   return hostOfSite(hostId).split(BEFORE_OPTIONS)[0] ?? hostId;
 }
 
-const isTail = objectWith({ options: listOf(pairOf(isText, isText)), configFile: optional(isText) });
+/** Not a zod schema, because every command imports this file and loading zod would delay its start. */
+function isTail({ options, configFile = '' }: Record<string, unknown>): boolean {
+  const isPair = (pair: unknown) => Array.isArray(pair) && pair.map((part) => typeof part).join() === 'string,string';
+  return Array.isArray(options) && options.every(isPair) && typeof configFile === 'string';
+}
 
 export function parseHostId(hostId: string): Destination {
   const [head = ''] = hostId.split(BEFORE_OPTIONS);

@@ -183,7 +183,7 @@ class PlanExecutor {
       progress.files += sign * batch.length;
       progress.bytes += sign * totalsOf(batch, Array(batch.length).fill(side)).bytes;
     };
-    const waiting = steps.length > FILES_PER_TRANSFER ? this.#resumableFirst(side, steps) : [...steps];
+    const waiting = steps.length > FILES_PER_TRANSFER ? await this.#resumableFirst(side, steps) : [...steps];
     count(waiting, 1);
     // Even with no files, which clears away the partial copies of an earlier run.
     do {
@@ -194,9 +194,9 @@ class PlanExecutor {
   }
 
   /** The first transfer removes every partial file that it has not resumed. */
-  #resumableFirst(side: Side, steps: readonly Step[]): Step[] {
+  async #resumableFirst(side: Side, steps: readonly Step[]): Promise<Step[]> {
     const { folder, job } = journalOf(this.#session, side, this.#options);
-    const journal = new Journal(folder, job);
+    const journal = await Journal.open(folder, job);
     const partial = new Set(journal.entries().map((entry) => entry.kind === 'temporary' && entry.checkpoint?.to));
     journal.close(true);
     const isResumable = ({ paths }: Step) => partial.has(this.#session.pathOn(side, paths[side]));

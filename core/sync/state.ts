@@ -8,7 +8,6 @@ import { dirname, join } from 'node:path';
 import { writeAtomically } from '../system/atomic-write.ts';
 import { digest } from '../system/process-owner.ts';
 import { HawserError, systemCode } from '../wire/errors.ts';
-import { isText, listOf, pairOf } from '../wire/shape.ts';
 import { type BySide, childOf, nameOf, parentOf, type SyncEntry } from './sync-types.ts';
 
 const VERSION = 1;
@@ -17,10 +16,15 @@ export const FOLDER_STAMP = 'folder';
 /** In the order of the file's `sides`. */
 type Stamps = [string, string];
 
-/** Not a schema, since loading one would take longer than the comparison. */
-const areFolders = listOf(
-  pairOf(isText, listOf(pairOf((name) => isText(name) && name !== '', pairOf(isText, isText)))),
-);
+const isPair = (value: unknown): value is [string, unknown] =>
+  Array.isArray(value) && value.length === 2 && typeof value[0] === 'string';
+const isEntry = (entry: unknown) =>
+  isPair(entry) && entry[0] !== '' && isPair(entry[1]) && typeof entry[1][1] === 'string';
+
+/** Not a zod schema, which would take about 0.4 s for 100,000 files. */
+const areFolders = (folders: unknown) =>
+  Array.isArray(folders) &&
+  folders.every((folder) => isPair(folder) && Array.isArray(folder[1]) && folder[1].every(isEntry));
 
 export function stampOf({ kind, size, modified, link }: SyncEntry): string {
   if (kind === 'folder') return FOLDER_STAMP;

@@ -94,7 +94,7 @@ export class Transfer {
       progressCount: () => progress.bytesDone + progress.filesDone,
       giveUp: (error) => stop.abort(error),
     });
-    const journal = new Journal(location.folder, location.job);
+    const journal = await Journal.open(location.folder, location.job);
     let stopped: HawserError | undefined;
     try {
       await this.#copy(endpoints, journal, stop.signal);
@@ -220,7 +220,7 @@ export async function discardTransfer(
   signal: AbortSignal,
   resuming = false,
 ): Promise<Note[]> {
-  const journal = new Journal(location.folder, location.job);
+  const journal = await Journal.open(location.folder, location.job);
   const notes: Note[] = [];
   const onNote = (note: Note) => void notes.push(note);
   try {

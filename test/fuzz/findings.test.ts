@@ -251,7 +251,7 @@ describe('JSON', () => {
     await expect(new SavedHosts(machine).list()).rejects.toEqual(coded('store', 'hosts.0.group is not valid'));
   });
 
-  test('a journal’s damaged lines are passed over, and the rest count', () => {
+  test('a journal’s damaged lines are passed over, and the rest count', async () => {
     const good = { kind: 'folder', path: '/target' };
     const lines = [
       { version: 1, token: 'a' },
@@ -261,7 +261,7 @@ describe('JSON', () => {
       { set: good },
     ];
     const { path } = stored(`${digest('job')}.a.free.jsonl`, lines.map((line) => JSON.stringify(line)).join('\n'));
-    expect(new Journal(dirname(path), 'job').entries()).toEqual([good]);
+    expect((await Journal.open(dirname(path), 'job')).entries()).toEqual([good]);
   });
 
   test('a damaged state of a sync is not used', async () => {

@@ -5,7 +5,7 @@
  */
 
 import { type ErrorData, HawserError } from '../../wire/errors.ts';
-import { isCount, isObject, MAX_NESTING } from '../../wire/shape.ts';
+import { MAX_NESTING } from '../../wire/nesting.ts';
 
 export type Frame = Uint8Array<ArrayBuffer>;
 export type Post = (frame: Frame) => void;
@@ -67,10 +67,13 @@ export function encodeFrame(message: ClientMessage | ServerMessage): Frame {
 }
 
 function restoreBytes(value: unknown, arrays: Uint8Array, depth = 0): unknown {
-  if (!isObject(value) || depth > MAX_NESTING) return value;
-  const range = value[BYTES_KEY];
-  if (Array.isArray(range) && range.every(isCount)) return arrays.subarray(range[0], range[1]);
-  for (const key of Object.keys(value)) value[key] = restoreBytes(value[key], arrays, depth + 1);
+  if (typeof value !== 'object' || value === null || depth > MAX_NESTING) return value;
+  const members = value as Record<string, unknown>;
+  const range = members[BYTES_KEY];
+  if (Array.isArray(range) && range.every((offset) => Number.isSafeInteger(offset) && offset >= 0)) {
+    return arrays.subarray(range[0], range[1]);
+  }
+  for (const key of Object.keys(members)) members[key] = restoreBytes(members[key], arrays, depth + 1);
   return value;
 }
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { nestsTooDeeply } from '../../wire/shape.ts';
+import { nestsTooDeeply } from '../../wire/nesting.ts';
 import {
   type ClientMessage,
   decodeFrame,

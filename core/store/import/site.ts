@@ -3,7 +3,6 @@
 import type { Forward } from '../../openssh/forwards.ts';
 import type { Option } from '../../openssh/ssh-flags.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { isObject } from '../../wire/shape.ts';
 import type { SealedExport } from '../export/hawser-format.ts';
 import type { HostGroup, HostPreferences } from '../formats.ts';
 import type { SavedTunnel } from '../tunnel-format.ts';
@@ -83,7 +82,7 @@ export function settingsLimit(): (site: Site) => Site {
   function weigh(value: unknown): void {
     room -= VALUE_CHARACTERS + (typeof value === 'string' ? value.length : 0);
     if (room < 0) throw new HawserError('limit', 'Its hosts have too many settings between them. Split it.');
-    if (isObject(value)) for (const member of Object.values(value)) weigh(member);
+    if (typeof value === 'object' && value !== null) for (const member of Object.values(value)) weigh(member);
   }
   return (site) => {
     weigh(site);

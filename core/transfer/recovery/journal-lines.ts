@@ -1,32 +1,37 @@
-/** What a journal says decides which files are renamed and deleted, so a damaged line counts no more than a torn one. */
+/**
+ * Reads a journal. Its entries decide which files are renamed and deleted, so an invalid line is ignored, just as an
+ * incomplete one is. Import this file with `await import()`: loading zod would delay every transfer.
+ */
 import { readFileSync } from 'node:fs';
-import { isCount, isObject, isText, listOf, objectWith, optional, type Test } from '../../wire/shape.ts';
+import * as z from 'zod';
 
-const origin = optional(objectWith({ on: isText, path: isText }));
-const checkpoint = objectWith({ from: isText, to: isText, size: isCount, offset: isCount });
+const text = z.string();
+const byteCount = z.int().min(0);
+const origin = z.object({ on: text, path: text }).optional();
+const checkpoint = z.object({ from: text, to: text, size: byteCount, offset: byteCount });
 
-const isName = objectWith({ kind: isText, path: isText });
-/** What each kind of entry has beside its name. */
-const DETAILS = new Map<unknown, Test>([
-  ['temporary', objectWith({ checkpoint: optional(checkpoint) })],
-  ['direct', objectWith({ size: optional(isCount), from: origin })],
-  ['aside', objectWith({ copy: isText, from: optional(isText) })],
-  ['rewrite', objectWith({ copy: isText, from: origin })],
-  ['renamed', objectWith({ to: isText })],
+const entryName = z.looseObject({ kind: text, path: text });
+/** The other fields of each kind of entry. A kind that is not listed has none to check. */
+const DETAILS = new Map<string, z.ZodType>([
+  ['temporary', z.object({ checkpoint: checkpoint.optional() })],
+  ['direct', z.object({ size: byteCount.optional(), from: origin })],
+  ['aside', z.object({ copy: text, from: text.optional() })],
+  ['rewrite', z.object({ copy: text, from: origin })],
+  ['renamed', z.object({ to: text })],
 ]);
 
-const isLine = objectWith({
-  token: optional(isText),
-  set: optional((entry) => isObject(entry) && isName(entry) && (DETAILS.get(entry.kind)?.(entry) ?? true)),
-  clear: optional(listOf(isName)),
-  facts: optional(listOf(isText)),
+const journalLine = z.object({
+  token: text.optional(),
+  set: entryName.refine((entry) => DETAILS.get(entry.kind)?.safeParse(entry).success ?? true).optional(),
+  clear: z.array(entryName).optional(),
+  facts: z.array(text).optional(),
 });
 
 export function readLines<Line>(path: string): Line[] {
-  const parse = (text: string): Line[] => {
+  const parse = (json: string): Line[] => {
     try {
-      const line = JSON.parse(text);
-      return isLine(line) ? [line] : [];
+      const line = JSON.parse(json);
+      return journalLine.safeParse(line).success ? [line] : [];
     } catch {
       return [];
     }

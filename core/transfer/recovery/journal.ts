@@ -10,7 +10,6 @@ import { join } from 'node:path';
 import { digest, isAlive, thisOwner } from '../../system/process-owner.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { readLines } from './journal-lines.ts';
 
 const VERSION = 1;
 const UNOWNED = 'free';
@@ -77,16 +76,20 @@ export class Journal {
   #writeFailed = false;
 
   /** Takes over the journal of an earlier run of `job` (any text that stands for it), if one is not in use. */
-  constructor(folder: string, job: string) {
+  static async open(folder: string, job: string): Promise<Journal> {
+    const journal = new Journal(folder, job);
+    // A failure means that another run took the file first.
+    for (const name of namesIn(folder)) await journal.#consider(name).catch(() => {});
+    journal.#restoreUnsaved();
+    return journal;
+  }
+
+  private constructor(folder: string, job: string) {
     this.folder = folder;
     this.#key = digest(job);
-    for (const name of namesIn(folder)) {
-      try {
-        this.#consider(name);
-      } catch {
-        // Another run was quicker.
-      }
-    }
+  }
+
+  #restoreUnsaved(): void {
     const unsaved = unsavedJournals.get(this.#memoryKey);
     if (!unsaved) return;
     unsavedJournals.delete(this.#memoryKey);
@@ -182,12 +185,13 @@ export class Journal {
     return join(this.folder, `${this.#key}.${id}.${owner}.jsonl`);
   }
 
-  #consider(name: string): void {
+  async #consider(name: string): Promise<void> {
     const [key, id = '', owner = '', extension] = name.split('.');
     const path = join(this.folder, name);
     if (extension !== 'jsonl') return;
     const wanted = key === this.#key && !this.#file;
     if (!(wanted || Date.now() - fs.statSync(path).mtimeMs > KEEP_MS) || isAlive(owner, path)) return;
+    const { readLines } = await import('./journal-lines.ts');
     const lines = readLines<Line>(path);
     if (lines.some(({ version = VERSION }) => version !== VERSION)) return;
     if (!wanted) {

@@ -161,7 +161,7 @@ describe('resuming', () => {
     fs.appendFileSync(from, BIG.subarray(0, 2 * MB));
     fs.utimesSync(from, 1e9, 1e9);
     fs.truncateSync(path, offset);
-    const earlier = new Journal(journal.folder, journal.job);
+    const earlier = await Journal.open(journal.folder, journal.job);
     earlier.set({ kind: 'temporary', path, checkpoint: { from, to, size, modified: 1e12, offset } });
     earlier.close(true);
     expect(

@@ -136,7 +136,7 @@ const journals: Target = {
   run: ({ parts }, home) =>
     withDataFolder(home, async (machine) => {
       written(join(dataFolder(machine), `${digest('job')}.0123456789.free.jsonl`), parts.join('\n'));
-      const journal = new Journal(dataFolder(machine), 'job');
+      const journal = await Journal.open(dataFolder(machine), 'job');
       for (const { kind, path, copy, to, checkpoint } of journal.entries()) {
         const other = kind === 'renamed' ? to : kind === 'aside' || kind === 'rewrite' ? copy : '';
         const offset = kind === 'temporary' && checkpoint ? checkpoint.offset : 0;

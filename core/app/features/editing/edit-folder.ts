@@ -11,7 +11,7 @@ import type { Machine } from '../../../system/machine.ts';
 import { isAlive } from '../../../system/process-owner.ts';
 import { decodeText } from '../../../system/text-file.ts';
 import { type ErrorCode, HawserError, systemCode } from '../../../wire/errors.ts';
-import { nestsTooDeeply } from '../../../wire/shape.ts';
+import { nestsTooDeeply } from '../../../wire/nesting.ts';
 
 const VERSION = 1;
 const RECORD = 'edit.json';
