@@ -5,31 +5,19 @@ import { type Keychain, Vault } from '../store/vault/vault.ts';
 import { Emitter } from '../system/async.ts';
 import { Activity } from './activity.ts';
 import type { Context } from './context.ts';
-import type { Contract } from './contract.ts';
 import { reportFault } from './faults.ts';
-import { connectionsService } from './features/connections/service.ts';
-import { editsService } from './features/editing/service.ts';
 import { type Runtime, versionsOf } from './features/help/versions.ts';
 import { HostDirectory } from './features/hosts/directory.ts';
-import { hostsService } from './features/hosts/service.ts';
 import { linkOpener } from './features/launch/external-url.ts';
 import { createLaunches } from './features/launch/service.ts';
-import { layoutService } from './features/layout/service.ts';
-import { practiceService } from './features/practice/service.ts';
 import { QuestionBroker } from './features/questions/service.ts';
-import { runService } from './features/run/service.ts';
-import { settingsService } from './features/settings/service.ts';
-import { sharesService } from './features/shares/service.ts';
-import { transfersService } from './features/transfers/service.ts';
-import { tunnelsService } from './features/tunnels/service.ts';
+import { createServices } from './features/services.ts';
 import { TunnelManager } from './features/tunnels/tunnel-manager.ts';
-import { vaultService } from './features/vault/service.ts';
 import { VaultKeeper } from './features/vault/vault-keeper.ts';
 import { logEvents } from './log-events.ts';
 import { LogFile } from './log-file.ts';
 import type { Post } from './rpc/frames.ts';
 import { RpcServer } from './rpc/server.ts';
-import { type LazyService, lazyService, type Service } from './rpc/service.ts';
 
 /** Long enough to remove partial files and say goodbye over a slow link; a dead link must not hold up quitting. */
 const CLOSE_MILLISECONDS = 5000;
@@ -77,33 +65,7 @@ export function createApp({
   context.wake.on(() => pool.probe());
   const closeLog = logEvents(context);
 
-  // What the first screen asks for is made at once, and so is whatever works without being called.
-  const services: { [Name in keyof Contract]: Service<Contract[Name]> | LazyService<Contract[Name]> } = {
-    app: launches.service,
-    desktop: lazyService(async () => (await import('./features/desktop/service.ts')).desktopService(context)),
-    help: lazyService(async () => (await import('./features/help/service.ts')).helpService(context)),
-    questions: questions.service,
-    // Ahead of the links, so that it outlasts them.
-    practice: practiceService(context),
-    connections: connectionsService(context),
-    hosts: hostsService(context),
-    sudo: lazyService(async () => (await import('./features/sudo/service.ts')).sudoService(context)),
-    terminals: lazyService(async () => (await import('./features/terminals/service.ts')).terminalsService(context)),
-    layout: layoutService(context),
-    files: lazyService(async () => (await import('./features/files/service.ts')).filesService(context)),
-    edits: editsService(context),
-    staging: lazyService(async () => (await import('./features/staging/service.ts')).stagingService(context)),
-    run: runService(context),
-    settings: settingsService(context),
-    vault: vaultService(context),
-    exchange: lazyService(async () => (await import('./features/import-export/service.ts')).exchangeService(context)),
-    keys: lazyService(async () => (await import('./features/keys/service.ts')).keysService(context)),
-    hostKeys: lazyService(async () => (await import('./features/host-keys/service.ts')).hostKeysService(context)),
-    transfers: transfersService(context),
-    tunnels: tunnelsService(context),
-    sync: lazyService(async () => (await import('./features/sync/service.ts')).syncService(context)),
-    shares: sharesService(context),
-  };
+  const services = createServices(context, launches);
 
   return {
     /** Opens a DEST that the user typed. */

@@ -59,7 +59,7 @@ export function ExportDialog({ onClose }: { onClose(): void }) {
 
   async function run(signal: AbortSignal) {
     const write = (replace: boolean) =>
-      core.call('exchange.export', { format: format.id, path, replace, secrets }, { signal });
+      core.call('importExport.export', { format: format.id, path, replace, secrets }, { signal });
     const written = await write(path === chosen).catch(async (error) => {
       if (!hasCode(error, 'already-exists')) throw error;
       const question = {

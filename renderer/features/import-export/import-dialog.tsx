@@ -31,7 +31,7 @@ async function sourceOf(file: File): Promise<Source> {
 
 function Installed({ onChoose }: { onChoose(source: Source): void }) {
   const [found, setFound] = useState<{ client: string; path: string; shown: string }[]>();
-  useEffect(() => void core.call('exchange.findInstalled', undefined).then(setFound, toastError), []);
+  useEffect(() => void core.call('importExport.findInstalled', undefined).then(setFound, toastError), []);
   return (
     <section aria-label="On this computer" className={styles.part}>
       <h3>On this computer</h3>
@@ -51,12 +51,12 @@ function Installed({ onChoose }: { onChoose(source: Source): void }) {
 
 export function ImportDialog({ onClose }: { onClose(): void }) {
   const [state, setState] = useState<{ busy?: boolean; error?: string; preview?: ImportPreview }>({});
-  useEffect(() => () => void core.call('exchange.discard', undefined).catch(toastError), []);
+  useEffect(() => () => void core.call('importExport.discard', undefined).catch(toastError), []);
 
   async function read(source: Source | Promise<Source>) {
     setState({ busy: true });
     try {
-      setState({ preview: await core.call('exchange.preview', await source) });
+      setState({ preview: await core.call('importExport.preview', await source) });
     } catch (error) {
       setState({ error: escapeForDisplay(messageOf(error)) });
     }

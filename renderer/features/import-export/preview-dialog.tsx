@@ -114,7 +114,7 @@ export function PreviewDialog({
       action={count > 0 ? `Import ${formatCount(count, 'host')}` : 'Import'}
       progress="Importing…"
       ready={(count > 0 || withSecrets) && !(withSecrets && sealed && filePassword === '')}
-      run={(signal) => core.call('exchange.apply', choices, { signal }).then(announce)}
+      run={(signal) => core.call('importExport.apply', choices, { signal }).then(announce)}
       onBack={onBack}
       onClose={onClose}
     >

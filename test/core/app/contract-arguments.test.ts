@@ -1,6 +1,7 @@
 /** Every call of the contract, with each part of its arguments spoilt in turn. */
-import { readFileSync } from 'node:fs';
+
 import { expect, test } from 'vitest';
+import * as contracts from '../../../core/app/features/contracts.ts';
 import { ANSWERS } from '../../../core/app/features/questions/contract.ts';
 import { QuestionBroker } from '../../../core/app/features/questions/service.ts';
 import { RpcClient } from '../../../core/app/rpc/client.ts';
@@ -93,8 +94,7 @@ test.each(features)('no malformed argument reaches a handler of %s', async (name
 });
 
 test('these are all the calls, and the app checks each of them', async () => {
-  const declared = readFileSync(new URL('../../../core/app/contract.ts', import.meta.url), 'utf8');
-  const names = [...declared.matchAll(/^ {2}(\w+): typeof import/gm)].map(([, name]) => name);
+  const names = Object.keys(contracts).flatMap((name) => /^(\w+)Contract$/.exec(name)?.[1] ?? []);
   expect(features.map(([name]) => name).sort()).toEqual(names.sort());
   const { core } = startCore(scratch('home'));
   for (const { name } of features.flatMap(callsOf)) {

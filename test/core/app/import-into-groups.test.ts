@@ -13,11 +13,11 @@ function start() {
   installVault(data);
   function preview(name: string, text: string) {
     writeFileSync(join(home, name), text);
-    return core.call('exchange.preview', { path: join(home, name) });
+    return core.call('importExport.preview', { path: join(home, name) });
   }
   async function apply({ id }) {
     await core.call('vault.unlock', { password: MASTER_PASSWORD });
-    await core.call('exchange.apply', { id, without: [], commands: [], secrets: true });
+    await core.call('importExport.apply', { id, without: [], commands: [], secrets: true });
     return new SavedHosts(machine).list();
   }
   return { ...editing, home, preview, apply };

@@ -42,7 +42,7 @@ export interface ImportResult {
   secretsLeft: number;
 }
 
-export const exchangeContract = {
+export const importExportContract = {
   calls: {
     /** The other clients' files that are on this computer. */
     findInstalled: call(z.void()).returns<{ client: string; path: string; shown: string }[]>(),

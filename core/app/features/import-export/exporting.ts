@@ -11,9 +11,9 @@ import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError, systemCode } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import type { CheckedArgumentsOf } from '../../rpc/declare.ts';
-import type { exchangeContract } from './contract.ts';
+import type { importExportContract } from './contract.ts';
 
-type Request = CheckedArgumentsOf<typeof exchangeContract.calls.export>;
+type Request = CheckedArgumentsOf<typeof importExportContract.calls.export>;
 
 const CAUSES: Readonly<Record<string, string>> = {
   EACCES: 'Permission is denied.',

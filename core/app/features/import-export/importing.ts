@@ -16,7 +16,7 @@ import { formatCount } from '../../../text/quantities.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import type { CheckedArgumentsOf } from '../../rpc/declare.ts';
-import type { exchangeContract, ImportPreview, ImportResult, PreviewedHost } from './contract.ts';
+import type { ImportPreview, ImportResult, importExportContract, PreviewedHost } from './contract.ts';
 
 export interface Previewed {
   file: HostImport;
@@ -25,7 +25,7 @@ export interface Previewed {
   lines: string[];
 }
 
-type Choices = Omit<CheckedArgumentsOf<typeof exchangeContract.calls.apply>, 'id'>;
+type Choices = Omit<CheckedArgumentsOf<typeof importExportContract.calls.apply>, 'id'>;
 
 export async function installedClients(machine: Machine) {
   return (await findInstalled(machine)).map((found) => ({

@@ -1,14 +1,14 @@
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import { service } from '../../rpc/service.ts';
-import { exchangeContract } from './contract.ts';
+import { importExportContract } from './contract.ts';
 import type { Previewed } from './importing.ts';
 
-/** The parsers are loaded only when a person imports or exports. */
-export function exchangeService(context: Context) {
+/** Importing and exporting are loaded separately, since each has large parsers of its own. */
+export function importExportService(context: Context) {
   let latest: Previewed | undefined;
   let count = 0;
-  return service(exchangeContract, {
+  return service(importExportContract, {
     findInstalled: async () => (await import('./importing.ts')).installedClients(context.machine),
     async preview({ path, bytes }) {
       const { previewImport } = await import('./importing.ts');

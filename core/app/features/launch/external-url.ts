@@ -5,7 +5,7 @@ import { findDestination } from '../../../store/find-destination.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import type { LinkQuestion } from '../questions/contract.ts';
-import type { createLaunches } from './service.ts';
+import type { LaunchQueue } from './service.ts';
 
 /** About what Windows hands to a program, and more than any host with a folder needs. */
 const MAX_LINK_LENGTH = 2048;
@@ -65,7 +65,7 @@ async function questionAbout(link: string, { machine, hosts }: Context) {
 }
 
 /** Returns the way to open a link, which goes on only if the link is fit and the user agrees. */
-export function linkOpener(context: Context, launches: ReturnType<typeof createLaunches>) {
+export function linkOpener(context: Context, launches: LaunchQueue) {
   const { questions, log } = context;
   const undecided = new Set<string>();
 

@@ -1,6 +1,8 @@
 import { type Caller, service, untilCancelled } from '../../rpc/service.ts';
 import { appContract, type Launch } from './contract.ts';
 
+export type LaunchQueue = ReturnType<typeof createLaunches>;
+
 /** Keeps each launch until a view has taken it, so that one that comes before the window has loaded is not lost. */
 export function createLaunches() {
   const waiting: Launch[] = [];
