@@ -5,7 +5,7 @@ import { limitHeapGrowth } from '../core/system/v8-settings.ts';
 import { HawserError } from '../core/wire/errors.ts';
 import { version } from '../package.json';
 import { COMMANDS, type Command } from './commands.ts';
-import { flushed } from './ending.ts';
+import { flushed } from './exit.ts';
 import { printWarning } from './messages.ts';
 import { checkStandardOutput } from './standard-output.ts';
 

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { MessageChannel, type MessagePort, Worker } from 'node:worker_threads';
 import type { WebContents } from 'electron';
-import type { CoreStart, lifecycleContract } from './lifecycle.ts';
 import { type Attach, answerOnceAsked, callOver } from './ports.ts';
+import type { CoreStart, lifecycleContract } from './thread-contracts.ts';
 
 export type CoreThread = ReturnType<typeof startCoreThread>;
 

@@ -1,5 +1,5 @@
 import { type BrowserWindow, dialog } from 'electron';
-import { reportFault } from '../core/app/faults.ts';
+import { reportFault } from '../core/app/unexpected-errors.ts';
 import { mainLog, note } from './log.ts';
 import { bringForward } from './window.ts';
 

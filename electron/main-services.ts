@@ -3,10 +3,10 @@ import { type BrowserWindow, safeStorage } from 'electron';
 import type { Post } from '../core/app/rpc/frames.ts';
 import { RpcServer } from '../core/app/rpc/server.ts';
 import { service } from '../core/app/rpc/service.ts';
+import { createPresence } from './activity-indicators.ts';
 import { createDesktop } from './desktop.ts';
 import { createKeychain } from './keychain.ts';
 import { keychainContract } from './keychain-contract.ts';
-import { createPresence } from './presence.ts';
 
 export function mainServices(window: BrowserWindow): (post: Post) => RpcServer {
   const keychain = service(keychainContract, createKeychain(safeStorage, process.platform));

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { app, type BrowserWindow, dialog, Menu, powerMonitor } from 'electron';
-import { faults, reportFault, surviveFaults } from '../core/app/faults.ts';
+import { faults, reportFault, surviveFaults } from '../core/app/unexpected-errors.ts';
 import { dataFolder, windowFolder } from '../core/store/data-folder.ts';
 import { thisMachine } from '../core/system/machine.ts';
 import { startCoreThread } from './core-thread.ts';
@@ -10,7 +10,7 @@ import { confinePages, servePage } from './page.ts';
 import { APP_ID, type Launch, launchIn, startingMenu } from './platform.ts';
 import { guardQuit } from './quit.ts';
 import { bringForward, openWindow, rememberPlace } from './window.ts';
-import { placeFile, readPlace } from './window-place.ts';
+import { placeFile, readPlace } from './window-state.ts';
 
 async function fail(error: Error): Promise<void> {
   reportFault(error);

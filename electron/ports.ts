@@ -1,10 +1,10 @@
 /** The two ends of the contract over a port between threads. */
 import type { MessagePort } from 'node:worker_threads';
-import { reportFault } from '../core/app/faults.ts';
 import type { FirstLook } from '../core/app/features/launch/contract.ts';
 import { type Client, RpcClient } from '../core/app/rpc/client.ts';
 import { encodeFrame, type Post } from '../core/app/rpc/frames.ts';
 import type { RpcServer } from '../core/app/rpc/server.ts';
+import { reportFault } from '../core/app/unexpected-errors.ts';
 import { HawserError } from '../core/wire/errors.ts';
 
 function postTo(port: MessagePort): Post {

@@ -1,5 +1,5 @@
 import { app, type BrowserWindow, dialog } from 'electron';
-import { reportFault } from '../core/app/faults.ts';
+import { reportFault } from '../core/app/unexpected-errors.ts';
 import type { CoreThread } from './core-thread.ts';
 import { bringForward } from './window.ts';
 

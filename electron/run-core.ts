@@ -1,18 +1,18 @@
 import { type MessagePort, parentPort } from 'node:worker_threads';
 import { createApp } from '../core/app/app.ts';
 import type { Contract } from '../core/app/contract.ts';
-import { reportFault, surviveFaults } from '../core/app/faults.ts';
 import { noteWhereDataIs, takeFirstLook } from '../core/app/first-look.ts';
 import { RpcServer } from '../core/app/rpc/server.ts';
 import { service } from '../core/app/rpc/service.ts';
+import { reportFault, surviveFaults } from '../core/app/unexpected-errors.ts';
 import type { Keychain } from '../core/store/vault/vault.ts';
 import type { Machine } from '../core/system/machine.ts';
 import { limitHeapGrowth } from '../core/system/v8-settings.ts';
 import { escapeForDisplay } from '../core/text/escape.ts';
 import type { keychainContract } from './keychain-contract.ts';
-import { type CoreStart, lifecycleContract } from './lifecycle.ts';
 import { type Attach, answerOver, answerView, callOver } from './ports.ts';
 import type { presenceContract } from './presence-contract.ts';
+import { type CoreStart, lifecycleContract } from './thread-contracts.ts';
 
 type MainThread = Pick<Contract, 'desktop'> & { keychain: typeof keychainContract; presence: typeof presenceContract };
 

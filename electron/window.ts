@@ -4,7 +4,7 @@ import { app, BrowserWindow, nativeTheme, type Rectangle, screen } from 'electro
 import { Mutex, sleep } from '../core/system/async.ts';
 import { note } from './log.ts';
 import { PAGE_URL } from './page.ts';
-import { allowingForFrame, fitToDisplays, type Place, savePlace } from './window-place.ts';
+import { allowingForFrame, fitToDisplays, type Place, savePlace } from './window-state.ts';
 
 /** A drag moves the window many times a second. */
 const SETTLE_MS = 500;

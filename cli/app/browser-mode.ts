@@ -2,7 +2,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { type App, createApp } from '../../core/app/app.ts';
-import { surviveFaults } from '../../core/app/faults.ts';
+import { surviveFaults } from '../../core/app/unexpected-errors.ts';
 import { thisMachine } from '../../core/system/machine.ts';
 import { startBrowserServer } from './browser-server.ts';
 import { browserCommand, hasDisplay } from './platform.ts';

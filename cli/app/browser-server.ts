@@ -7,7 +7,7 @@ import { z } from 'zod';
 import type { App } from '../../core/app/app.ts';
 import { readPageFile } from '../../core/app/page-files.ts';
 import { MAX_CLIENT_FRAME_BYTES } from '../../core/app/rpc/frames.ts';
-import { Admission } from './admission.ts';
+import { Admission } from './browser-auth.ts';
 
 /** A token, a secret and a tab's name, as JSON, with room to spare. */
 const MAX_ADMIT_BYTES = 1024;

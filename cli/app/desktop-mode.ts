@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { thisMachine } from '../../core/system/machine.ts';
-import { ENDING_SIGNALS } from '../ending.ts';
+import { ENDING_SIGNALS } from '../exit.ts';
 import { hasDisplay, sandboxFlags } from './platform.ts';
 
 /** About 120 MB, on a slow line. */

@@ -13,14 +13,14 @@ import { CONNECT_FLAGS } from '../connect-flags.ts';
 import { printWarning } from '../messages.ts';
 import { withConnections } from '../pool.ts';
 import { readAnswer } from '../read-answer.ts';
-import { Interruptions } from './interruptions.ts';
+import { Interruptions } from '../transfer/interruptions.ts';
+import { CAUTIOUS_HINT, describeNote } from '../transfer/notes.ts';
+import { parseOperand } from '../transfer/operands.ts';
+import { ProgressLine } from '../transfer/progress-line.ts';
+import { type Place, placeOf } from '../transfer/side.ts';
+import { speedLimit } from '../transfer/speed-limit.ts';
 import { type CopyRequest, itemsFor } from './items.ts';
-import { CAUTIOUS_HINT, describeNote } from './notes.ts';
-import { parseOperand } from './operands.ts';
-import { type Place, placeOf } from './place.ts';
 import { copyChoosingProtocol } from './plain-scp.ts';
-import { ProgressLine } from './progress-line.ts';
-import { speedLimit } from './speed-limit.ts';
 
 export const help = `SRC and DEST are local paths, [user@]host:path or scp:// and sftp:// URLs, as for scp(1).
   -r         copy folders

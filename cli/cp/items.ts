@@ -7,7 +7,7 @@ import type { Sides } from '../../core/transfer/endpoints.ts';
 import type { Journal } from '../../core/transfer/recovery/journal.ts';
 import type { TransferItem } from '../../core/transfer/transfer-types.ts';
 import { HawserError } from '../../core/wire/errors.ts';
-import type { Operand } from './operands.ts';
+import type { Operand } from '../transfer/operands.ts';
 
 /** In the journal: the target did not exist at first, so a later run must not copy into what this one makes. */
 const MADE_TARGET = 'the copy is the target itself';

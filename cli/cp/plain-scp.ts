@@ -24,11 +24,11 @@ import type { TransferOptions } from '../../core/transfer/transfer-types.ts';
 import type { Throttle } from '../../core/transfer/write/throttle.ts';
 import { HawserError, hasCode } from '../../core/wire/errors.ts';
 import { printWarning } from '../messages.ts';
-import type { Interruptions } from './interruptions.ts';
+import type { Interruptions } from '../transfer/interruptions.ts';
+import type { Operand } from '../transfer/operands.ts';
+import { ProgressLine } from '../transfer/progress-line.ts';
+import type { Place } from '../transfer/side.ts';
 import { type CopyRequest, expand } from './items.ts';
-import type { Operand } from './operands.ts';
-import type { Place } from './place.ts';
-import { ProgressLine } from './progress-line.ts';
 
 /** A router may apply a file once its input has ended, and may never say how that went. */
 const EXIT_WAIT_MS = 10_000;

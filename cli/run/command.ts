@@ -8,7 +8,7 @@ import { formatSize } from '../../core/text/quantities.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { lookUpFlags } from '../arguments.ts';
 import { CONNECT_FLAGS, usableFlags } from '../connect-flags.ts';
-import { ENDING_SIGNALS, statusAfter } from '../ending.ts';
+import { ENDING_SIGNALS, statusAfter } from '../exit.ts';
 import { printWarning } from '../messages.ts';
 import { withConnections } from '../pool.ts';
 import { jsonReport, lineReport } from './reports.ts';

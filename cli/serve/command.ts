@@ -15,7 +15,7 @@ import { thisMachine } from '../../core/system/machine.ts';
 import { escapeForDisplay } from '../../core/text/escape.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { lookUpFlags } from '../arguments.ts';
-import { ENDING_SIGNALS } from '../ending.ts';
+import { ENDING_SIGNALS } from '../exit.ts';
 import { unlockAsking } from '../keys/passphrases.ts';
 import { printError, printWarning } from '../messages.ts';
 

@@ -4,7 +4,7 @@ import { mkdirSync } from 'node:fs';
 import { systemPath } from '../../core/files/local/system-calls.ts';
 import { expandTilde } from '../../core/openssh/tokens.ts';
 import type { Machine } from '../../core/system/machine.ts';
-import { flushed } from '../ending.ts';
+import { flushed } from '../exit.ts';
 import { complain, orFailLocally, print } from './output.ts';
 import { numberOperand } from './remote-commands.ts';
 import type { Call } from './session.ts';

@@ -4,7 +4,7 @@ import { finished } from 'node:stream/promises';
 import type { HostConfig } from '../../core/openssh/host-config.ts';
 import type { SshClient } from '../../core/ssh/client.ts';
 import type { Exit, Session, TerminalSize } from '../../core/ssh/session-types.ts';
-import { ENDING_SIGNALS, statusAfter } from '../ending.ts';
+import { ENDING_SIGNALS, statusAfter } from '../exit.ts';
 import { terminalBorrowed } from '../read-answer.ts';
 import { Escapes } from './escapes.ts';
 

@@ -10,12 +10,12 @@ import { onAbort } from '../../core/system/async.ts';
 import { type Machine, thisMachine } from '../../core/system/machine.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { destinationFrom } from '../connect-flags.ts';
-import { ENDING_SIGNALS, statusAfter } from '../ending.ts';
+import { ENDING_SIGNALS, statusAfter } from '../exit.ts';
 import { printWarning } from '../messages.ts';
 import { withConnections } from '../pool.ts';
 import { attach, localTerminalSize } from './attach.ts';
 import { withStartCommand } from './start-command.ts';
-import { checkUnmetFlags } from './unmet-flags.ts';
+import { checkUnmetFlags } from './unsupported-flags.ts';
 
 export const help = `  -l USER, -p PORT     the account and the port
   -c LIST, -m LIST     the ciphers and the MACs to offer

@@ -10,7 +10,7 @@ import { describeEnd, exposureWarning, listensOnServer, withGatewayPorts } from 
 import { type ActiveForward, startForward } from '../../core/tunnels/forward.ts';
 import { dialFromServer } from '../../core/tunnels/server-ends.ts';
 import { HawserError, hasCode } from '../../core/wire/errors.ts';
-import { flushed } from '../ending.ts';
+import { flushed } from '../exit.ts';
 import { printWarning } from '../messages.ts';
 
 /** Those that could be started. Under ExitOnForwardFailure that is all of them, or it fails. */

@@ -13,13 +13,13 @@ import type { JournalLocation, Outcome } from '../../core/transfer/transfer.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { lookUpFlags } from '../arguments.ts';
 import { CONNECT_FLAGS } from '../connect-flags.ts';
-import { Interruptions } from '../cp/interruptions.ts';
 import { anchor } from '../cp/items.ts';
-import { CAUTIOUS_HINT } from '../cp/notes.ts';
-import { type Operand, parseOperand } from '../cp/operands.ts';
-import { type Place, placeOf } from '../cp/place.ts';
 import { printWarning } from '../messages.ts';
 import { withConnections } from '../pool.ts';
+import { Interruptions } from '../transfer/interruptions.ts';
+import { CAUTIOUS_HINT } from '../transfer/notes.ts';
+import { type Operand, parseOperand } from '../transfer/operands.ts';
+import { type Place, placeOf } from '../transfer/side.ts';
 import { SyncOutput } from './output.ts';
 
 export const help = `SRC and DEST are folders, written as for hawser cp. A slash at the end makes no difference.

@@ -2,9 +2,9 @@ import { actionOf, isFolder, type Step, type Totals, totalsOf } from '../../core
 import { escapeForDisplay } from '../../core/text/escape.ts';
 import { formatNumber, formatSize } from '../../core/text/quantities.ts';
 import { ProgressTracker } from '../../core/transfer/progress-tracker.ts';
-import { describeNote } from '../cp/notes.ts';
-import { ProgressLine } from '../cp/progress-line.ts';
 import { printWarning } from '../messages.ts';
+import { describeNote } from '../transfer/notes.ts';
+import { ProgressLine } from '../transfer/progress-line.ts';
 
 /** Standard output has the changes and nothing else, so that it is empty when there are none. */
 export class SyncOutput {

@@ -2,7 +2,7 @@ import type { Connection } from '../../core/connections/connection.ts';
 import type { Endpoint } from '../../core/transfer/endpoints.ts';
 import { discardTransfer, type JournalLocation } from '../../core/transfer/transfer.ts';
 import { HawserError } from '../../core/wire/errors.ts';
-import { ENDING_SIGNALS, statusAfter } from '../ending.ts';
+import { ENDING_SIGNALS, statusAfter } from '../exit.ts';
 import { printWarning } from '../messages.ts';
 import { onOutputFailure } from '../standard-output.ts';
 import type { ProgressLine } from './progress-line.ts';

@@ -5,7 +5,7 @@ import type { TransferQueue } from '../jobs/queue.ts';
 import type { JobSummary, JobView } from '../jobs/queue-types.ts';
 import { Emitter } from '../system/async.ts';
 import type { ErrorData } from '../wire/errors.ts';
-import { reportFault } from './faults.ts';
+import { reportFault } from './unexpected-errors.ts';
 
 /** Outlasts a change of network. A host that is gone, or a question that nobody answers, must not drain a battery. */
 const MAX_AWAKE_WHILE_STALLED_MS = 10 * 60_000;

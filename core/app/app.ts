@@ -5,7 +5,6 @@ import { type Keychain, Vault } from '../store/vault/vault.ts';
 import { Emitter } from '../system/async.ts';
 import { Activity } from './activity.ts';
 import type { Context } from './context.ts';
-import { reportFault } from './faults.ts';
 import { type Runtime, versionsOf } from './features/help/versions.ts';
 import { HostDirectory } from './features/hosts/directory.ts';
 import { linkOpener } from './features/launch/external-url.ts';
@@ -13,11 +12,12 @@ import { createLaunches } from './features/launch/service.ts';
 import { QuestionBroker } from './features/questions/service.ts';
 import { createServices } from './features/services.ts';
 import { TunnelManager } from './features/tunnels/tunnel-manager.ts';
-import { VaultKeeper } from './features/vault/vault-keeper.ts';
+import { VaultKeeper } from './features/vault/vault-manager.ts';
 import { logEvents } from './log-events.ts';
 import { LogFile } from './log-file.ts';
 import type { Post } from './rpc/frames.ts';
 import { RpcServer } from './rpc/server.ts';
+import { reportFault } from './unexpected-errors.ts';
 
 /** Long enough to remove partial files and say goodbye over a slow link; a dead link must not hold up quitting. */
 const CLOSE_MILLISECONDS = 5000;

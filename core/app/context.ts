@@ -8,7 +8,7 @@ import type { About, Contract } from './contract.ts';
 import type { HostDirectory } from './features/hosts/directory.ts';
 import type { QuestionBroker } from './features/questions/service.ts';
 import type { TunnelManager } from './features/tunnels/tunnel-manager.ts';
-import type { VaultKeeper } from './features/vault/vault-keeper.ts';
+import type { VaultKeeper } from './features/vault/vault-manager.ts';
 import type { LogFile } from './log-file.ts';
 import type { Client } from './rpc/client.ts';
 import type { EventsOf, PayloadOf } from './rpc/declare.ts';

@@ -6,8 +6,8 @@ import { describeEnd } from '../tunnels/ends.ts';
 import type { TunnelState } from '../tunnels/tunnel-state.ts';
 import type { ErrorData } from '../wire/errors.ts';
 import type { Context } from './context.ts';
-import { faults } from './faults.ts';
 import type { LogLevel } from './log-file.ts';
+import { faults } from './unexpected-errors.ts';
 
 type Line = [LogLevel, string];
 

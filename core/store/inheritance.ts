@@ -2,7 +2,7 @@
 import type { Option } from '../openssh/ssh-flags.ts';
 import type { HostGroup, SavedHost } from './formats.ts';
 import { aliasOf, fullName, groupKey } from './host-names.ts';
-import { hopAddress, isJump, isRoute } from './jump-names.ts';
+import { hopAddress, isJump, isRoute } from './proxy-jump.ts';
 
 /** Gives the groups around a path, the innermost first. */
 export function groupChains(groups: readonly HostGroup[]): (path: readonly string[]) => HostGroup[] {

@@ -13,7 +13,7 @@ import {
 import { checkedName, checkedPath, groupKey } from './host-names.ts';
 import { inheritAll } from './inheritance.ts';
 import { type Damage, JsonStore } from './json-store.ts';
-import { keepingJumps } from './jump-names.ts';
+import { keepingJumps } from './proxy-jump.ts';
 import { checkStorable } from './target.ts';
 
 /** Without an id, it is a new host. A field that is absent stays as it was, and one that is `undefined` is cleared. */

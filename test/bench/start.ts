@@ -7,7 +7,7 @@ import { root } from '../../build/paths.mjs';
 import { SavedHosts } from '../../core/store/saved-hosts.ts';
 import { settingsStore } from '../../core/store/settings.ts';
 import { thisMachine } from '../../core/system/machine.ts';
-import { placeFile, savePlace } from '../../electron/window-place.ts';
+import { placeFile, savePlace } from '../../electron/window-state.ts';
 import { ELECTRON_FLAGS, electronPath, virtualScreen } from '../support/electron.ts';
 import { ELECTRON_MAIN } from '../support/launchers.ts';
 import { scratch } from '../support/scratch.ts';

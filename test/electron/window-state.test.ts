@@ -1,6 +1,6 @@
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { allowingForFrame, fitToDisplays, placeFile, readPlace, savePlace } from '../../electron/window-place.ts';
+import { allowingForFrame, fitToDisplays, placeFile, readPlace, savePlace } from '../../electron/window-state.ts';
 import { scratch } from '../support/scratch.ts';
 
 const PLACE = { x: -1800, y: 40, width: 1100, height: 720, maximised: true };

@@ -6,7 +6,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { parseOperand } from '../../cli/cp/operands.ts';
+import { parseOperand } from '../../cli/transfer/operands.ts';
 import { preview } from '../../core/app/features/files/preview.ts';
 import { layoutService } from '../../core/app/features/layout/service.ts';
 import { decodeFrame, encodeFrame } from '../../core/app/rpc/frames.ts';

@@ -5,7 +5,7 @@ import type { Machine } from '../../system/machine.ts';
 import { shellQuote } from '../../system/shell-quote.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { groupKey } from '../host-names.ts';
-import { MAX_DEPTH } from '../import/site.ts';
+import { MAX_DEPTH } from '../import/parsed-host.ts';
 import { type FlatHost, flatHosts, namer, sshOptions } from './flat-hosts.ts';
 
 type Variables = Record<string, Scalar>;

@@ -13,7 +13,7 @@ import { HawserError } from '../../wire/errors.ts';
 import type { SavedHost } from '../formats.ts';
 import { fullName, nameIndex } from '../host-names.ts';
 import { isWellFormed } from '../import/options.ts';
-import { isRoute } from '../jump-names.ts';
+import { isRoute } from '../proxy-jump.ts';
 import { SavedHosts } from '../saved-hosts.ts';
 
 export interface FlatHost extends SavedHost {

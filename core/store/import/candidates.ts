@@ -9,11 +9,11 @@ import { configQuote } from '../../openssh/words.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { HostPreferences, SavedHost } from '../formats.ts';
 import { aliasOf, checkedPath, freeName, fullName } from '../host-names.ts';
-import { isJump, isRoute } from '../jump-names.ts';
+import { isJump, isRoute } from '../proxy-jump.ts';
 import { checkStorable } from '../target.ts';
 import { type SavedTunnel, savedTunnel } from '../tunnel-format.ts';
 import { isWellFormed } from './options.ts';
-import { MAX_DEPTH, type Site, unreadable } from './site.ts';
+import { MAX_DEPTH, type Site, unreadable } from './parsed-host.ts';
 
 export interface Candidate {
   host: SavedHost;

@@ -2,8 +2,8 @@ import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { decodeText, detectEncoding } from '../../system/text-file.ts';
 import { nameFromBytes, nameToBytes } from '../../wire/names.ts';
-import { lineAt } from './loose-data.ts';
-import { unreadable } from './site.ts';
+import { unreadable } from './parsed-host.ts';
+import { lineAt } from './untyped-data.ts';
 
 const WESTERN = 'windows-1252';
 /** What Notepad, Excel and PuTTY write on Windows, by the system's language. */

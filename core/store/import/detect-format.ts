@@ -2,18 +2,18 @@
 import { contentLines } from '../../system/content-lines.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { EXPORT_FORMAT } from '../export/hawser-format.ts';
-import { readAnsible } from './ansible.ts';
-import { inventoryFromIni, inventoryFromYaml, isYamlInventory } from './ansible-inventory.ts';
-import { findHeader, readCsv } from './csv.ts';
-import { readElecterm } from './electerm.ts';
-import { readFileZilla } from './filezilla.ts';
-import { readHawser } from './hawser.ts';
-import { fieldsOf, parseJson, parseYaml } from './loose-data.ts';
-import { puttySites } from './putty.ts';
-import { readIni, readRegistry, type Section } from './sections.ts';
-import { type Reading, unreadable } from './site.ts';
-import { readTabby } from './tabby.ts';
-import { winScpSites } from './winscp.ts';
+import { readAnsible } from './formats/ansible.ts';
+import { inventoryFromIni, inventoryFromYaml, isYamlInventory } from './formats/ansible-inventory.ts';
+import { findHeader, readCsv } from './formats/csv.ts';
+import { readElecterm } from './formats/electerm.ts';
+import { readFileZilla } from './formats/filezilla.ts';
+import { readHawser } from './formats/hawser.ts';
+import { readIni, readRegistry, type Section } from './formats/ini.ts';
+import { puttySites } from './formats/putty.ts';
+import { readTabby } from './formats/tabby.ts';
+import { winScpSites } from './formats/winscp.ts';
+import { type Reading, unreadable } from './parsed-host.ts';
+import { fieldsOf, parseJson, parseYaml } from './untyped-data.ts';
 
 const FORMATS =
   'FileZilla, WinSCP, PuTTY, Tabby, electerm or Hawser, an Ansible inventory, or CSV with a “host” column';

@@ -6,13 +6,13 @@ import type { SealedExport } from '../export/hawser-format.ts';
 import type { HostGroup, HostPreferences, SavedHost } from '../formats.ts';
 import { isInGroup } from '../host-names.ts';
 import { PreferenceStore } from '../host-preferences.ts';
-import { isRoute } from '../jump-names.ts';
+import { isRoute } from '../proxy-jump.ts';
 import { SavedHosts } from '../saved-hosts.ts';
 import { SavedTunnels } from '../saved-tunnels.ts';
 import { savedHostId } from '../target.ts';
 import { type Candidate, checkSites, oneLine, type Skipped } from './candidates.ts';
 import { isWellFormed, needsConsent } from './options.ts';
-import { loginDestination, type Placed, place, withJumps } from './placing.ts';
+import { loginDestination, type Placed, place, withJumps } from './plan.ts';
 import { readSource } from './sources.ts';
 
 interface ImportChoices {

@@ -6,7 +6,7 @@ import type { HostGroup, SavedHost } from '../formats.ts';
 import type { HostLists } from '../host-edits.ts';
 import { aliasOf, freeName, fullName, groupKey, nameIndex } from '../host-names.ts';
 import { groupChains, inherit, inheritAll } from '../inheritance.ts';
-import { hopAddress, isJump } from '../jump-names.ts';
+import { hopAddress, isJump } from '../proxy-jump.ts';
 import { addressKey, type Candidate } from './candidates.ts';
 
 export interface Placed extends Candidate {

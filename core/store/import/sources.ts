@@ -8,8 +8,8 @@ import { type Machine, pathsOf } from '../../system/machine.ts';
 import { readLimited } from '../../system/read-limited.ts';
 import { HawserError, systemCode } from '../../wire/errors.ts';
 import { decodeFile, decodeLoosely } from './decode.ts';
-import { isPuttySession, readPuttyFiles, recognise } from './recognise.ts';
-import { MAX_HOSTS, type Reading, tooMany, unreadable } from './site.ts';
+import { isPuttySession, readPuttyFiles, recognise } from './detect-format.ts';
+import { MAX_HOSTS, type Reading, tooMany, unreadable } from './parsed-host.ts';
 import { MAX_IMPORT_BYTES } from './size-limit.ts';
 
 export interface Installed {

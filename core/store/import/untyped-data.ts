@@ -1,7 +1,7 @@
 /** Reading JSON and YAML of any shape: what is not of the expected type counts as absent. */
 import { countOf } from '../../system/content-lines.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { unreadable } from './site.ts';
+import { unreadable } from './parsed-host.ts';
 
 export type Fields = Readonly<Record<string, unknown>>;
 

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { parseOperand } from '../../../cli/cp/operands.ts';
+import { parseOperand } from '../../../cli/transfer/operands.ts';
 import { legalOnWindows } from '../../../core/files/windows-names.ts';
 import { deferred } from '../../../core/system/async.ts';
 import { isAlive, thisOwner } from '../../../core/system/process-owner.ts';

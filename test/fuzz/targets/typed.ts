@@ -2,11 +2,11 @@
 
 import childProcess from 'node:child_process';
 import { Readable } from 'node:stream';
-import { parseOperand } from '../../../cli/cp/operands.ts';
 import { batchLines } from '../../../cli/sftp/batch-lines.ts';
 import { COMMANDS } from '../../../cli/sftp/commands.ts';
 import { runLine } from '../../../cli/sftp/run-line.ts';
 import { Escapes } from '../../../cli/ssh/escapes.ts';
+import { parseOperand } from '../../../cli/transfer/operands.ts';
 import { checkOutsideLink } from '../../../core/app/features/launch/external-url.ts';
 import { findDisplay } from '../../../core/connections/forwarding/x11-display.ts';
 import { expandBraces, expandGlob } from '../../../core/files/glob.ts';

@@ -4,7 +4,7 @@ import type { ConfigHost, ConfigListing } from '../../../openssh/list-hosts.ts';
 import type { HostPreferences, SavedHost } from '../../../store/formats.ts';
 import type { HostLists } from '../../../store/host-edits.ts';
 import { inheritAll } from '../../../store/inheritance.ts';
-import { isJump } from '../../../store/jump-names.ts';
+import { isJump } from '../../../store/proxy-jump.ts';
 import { hostIdOf, parseHostId, savedHostId, withoutOptions } from '../../../store/target.ts';
 import { escapeForDisplay, escapeLinesForDisplay } from '../../../text/escape.ts';
 import type { HostSummary, ListedHosts } from './contract.ts';

@@ -3,7 +3,7 @@ import type { Destination } from '../../../openssh/destination.ts';
 import { listConfigHosts } from '../../../openssh/list-hosts.ts';
 import type { SavedHost } from '../../../store/formats.ts';
 import { fullName, nameIndex } from '../../../store/host-names.ts';
-import { hopAddress, isJump } from '../../../store/jump-names.ts';
+import { hopAddress, isJump } from '../../../store/proxy-jump.ts';
 import { savedIdOf } from '../../../store/target.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import type { Context } from '../../context.ts';

@@ -6,7 +6,7 @@ import { resolveHostConfig } from '../../../openssh/resolve.ts';
 import { openSecrets } from '../../../store/export/hawser.ts';
 import { fullName } from '../../../store/host-names.ts';
 import { HostImport, heldBack, type ImportOutcome, lineOf } from '../../../store/import/host-import.ts';
-import { loginDestination, type Placed, withJumps } from '../../../store/import/placing.ts';
+import { loginDestination, type Placed, withJumps } from '../../../store/import/plan.ts';
 import { findInstalled } from '../../../store/import/sources.ts';
 import type { Secret } from '../../../store/vault/format.ts';
 import { throwIfAborted } from '../../../system/async.ts';

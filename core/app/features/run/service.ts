@@ -2,8 +2,8 @@ import { Snippets } from '../../../store/snippets.ts';
 import { abortable, deferred, Emitter, sleep } from '../../../system/async.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
-import { reportFault } from '../../faults.ts';
 import { service, untilCancelled } from '../../rpc/service.ts';
+import { reportFault } from '../../unexpected-errors.ts';
 import { AppRun } from './app-run.ts';
 import { runContract } from './contract.ts';
 

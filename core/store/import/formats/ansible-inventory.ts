@@ -1,8 +1,8 @@
 /** An Ansible inventory's groups, hosts and variables, from either of its forms. */
-import { contentLines } from '../../system/content-lines.ts';
-import { HawserError } from '../../wire/errors.ts';
-import { type Fields, fieldsOf, isFields, textOf } from './loose-data.ts';
-import { MAX_DEPTH, MAX_HOSTS, tooDeep, tooMany, unreadable } from './site.ts';
+import { contentLines } from '../../../system/content-lines.ts';
+import { HawserError } from '../../../wire/errors.ts';
+import { MAX_DEPTH, MAX_HOSTS, tooDeep, tooMany, unreadable } from '../parsed-host.ts';
+import { type Fields, fieldsOf, isFields, textOf } from '../untyped-data.ts';
 
 export type Variables = Map<string, string>;
 

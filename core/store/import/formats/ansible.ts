@@ -1,9 +1,9 @@
 /** From an inventory's variables to sites. */
-import { parseFlags } from '../../openssh/flags.ts';
-import { type Option, optionsFromFlags, SSH_FLAGS } from '../../openssh/ssh-flags.ts';
-import { shellWords } from '../../openssh/words.ts';
+import { parseFlags } from '../../../openssh/flags.ts';
+import { type Option, optionsFromFlags, SSH_FLAGS } from '../../../openssh/ssh-flags.ts';
+import { shellWords } from '../../../openssh/words.ts';
+import { MAX_DEPTH, notSsh, type Reading, type Site, settingsLimit, tooDeep } from '../parsed-host.ts';
 import type { Group, Inventory, Variables } from './ansible-inventory.ts';
-import { MAX_DEPTH, notSsh, type Reading, type Site, settingsLimit, tooDeep } from './site.ts';
 
 const IMPLICIT_GROUPS = ['all', 'ungrouped'];
 const OVER_SSH = /(^|\.)(ssh|smart|paramiko|paramiko_ssh|libssh|network_cli|netconf)$/;

@@ -1,8 +1,8 @@
 /** A table with a header row, as a spreadsheet saves it. */
 import { CsvError, parse } from 'csv-parse/sync';
-import { aliasOf } from '../host-names.ts';
-import { hopAddress } from '../jump-names.ts';
-import { MAX_HOSTS, notSsh, type Reading, type Site, tooMany, unreadable } from './site.ts';
+import { aliasOf } from '../../host-names.ts';
+import { hopAddress } from '../../proxy-jump.ts';
+import { MAX_HOSTS, notSsh, type Reading, type Site, tooMany, unreadable } from '../parsed-host.ts';
 
 /** The headings that each column may have, in lower case and without spaces or punctuation. The earlier one wins. */
 const HEADINGS = {

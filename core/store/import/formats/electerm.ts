@@ -1,6 +1,5 @@
 /** The JSON that electerm's bookmark export writes. */
-import { configQuote } from '../../openssh/words.ts';
-import { type Fields, fieldsOf, isOn, listOf, textOf } from './loose-data.ts';
+import { configQuote } from '../../../openssh/words.ts';
 import {
   charsetOf,
   endOf,
@@ -13,7 +12,8 @@ import {
   switchedOn,
   tooDeep,
   tooMany,
-} from './site.ts';
+} from '../parsed-host.ts';
+import { type Fields, fieldsOf, isOn, listOf, textOf } from '../untyped-data.ts';
 
 /** The group that holds whatever was put in no other. */
 const DEFAULT_GROUP = 'default';

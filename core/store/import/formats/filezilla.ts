@@ -1,7 +1,7 @@
 /** FileZilla's sitemanager.xml, and the file that its File > Export writes. */
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
-import { fieldsOf, limitParts, listOf, textOf } from './loose-data.ts';
-import { charsetOf, MAX_DEPTH, notSsh, type Reading, type Site, tooDeep, unreadable } from './site.ts';
+import { charsetOf, MAX_DEPTH, notSsh, type Reading, type Site, tooDeep, unreadable } from '../parsed-host.ts';
+import { fieldsOf, limitParts, listOf, textOf } from '../untyped-data.ts';
 
 /** A node as the parser gives it: `{ Tag: children, ':@': attributes }`, or `{ '#text': text }`. */
 type XmlNode = unknown;

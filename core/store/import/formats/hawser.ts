@@ -1,7 +1,7 @@
 /** Our own export. It is checked like any other file, since anybody may have written it. */
-import { EXPORT_VERSION, exportFile } from '../export/hawser-format.ts';
-import { type Fields, textOf } from './loose-data.ts';
-import { type Reading, type Site, unreadable } from './site.ts';
+import { EXPORT_VERSION, exportFile } from '../../export/hawser-format.ts';
+import { type Reading, type Site, unreadable } from '../parsed-host.ts';
+import { type Fields, textOf } from '../untyped-data.ts';
 
 export function readHawser(document: Fields): Reading {
   if (Number(textOf(document.version)) > EXPORT_VERSION)

@@ -1,8 +1,8 @@
 /** INI files and exports of the Windows registry, in which PuTTY and WinSCP keep their sessions. */
 
-import { contentLines } from '../../system/content-lines.ts';
-import { decodeLoosely } from './decode.ts';
-import { MAX_HOSTS, tooMany, unreadable } from './site.ts';
+import { contentLines } from '../../../system/content-lines.ts';
+import { decodeLoosely } from '../decode.ts';
+import { MAX_HOSTS, tooMany, unreadable } from '../parsed-host.ts';
 
 /** One for each host, and as many again for the program's other settings. */
 const MAX_SECTIONS = 2 * MAX_HOSTS;

@@ -1,9 +1,9 @@
 /** PuTTY's sessions: keys of the registry on Windows, a file each elsewhere. */
 
-import { configQuote } from '../../openssh/words.ts';
-import { substitute } from '../../system/substitute.ts';
-import { type Section, unescapePercents } from './sections.ts';
-import { charsetOf, notSsh, type Site, type SiteTunnel, switchedOn } from './site.ts';
+import { configQuote } from '../../../openssh/words.ts';
+import { substitute } from '../../../system/substitute.ts';
+import { charsetOf, notSsh, type Site, type SiteTunnel, switchedOn } from '../parsed-host.ts';
+import { type Section, unescapePercents } from './ini.ts';
 
 export type Setting = (name: string) => string;
 

@@ -1,6 +1,5 @@
 /** Tabby's config.yaml. Its passwords are in the system's keychain or its own vault, and so are not here. */
-import { substitute } from '../../system/substitute.ts';
-import { type Fields, fieldsOf, isOn, listOf, textOf } from './loose-data.ts';
+import { substitute } from '../../../system/substitute.ts';
 import {
   endOf,
   MAX_DEPTH,
@@ -12,7 +11,8 @@ import {
   switchedOn,
   tooDeep,
   unreadable,
-} from './site.ts';
+} from '../parsed-host.ts';
+import { type Fields, fieldsOf, isOn, listOf, textOf } from '../untyped-data.ts';
 
 const KEY_FILE = 'file://';
 

@@ -1,7 +1,8 @@
 /** WinSCP's sites, from WinSCP.ini or the registry. Values that are at their default are left out of both. */
+
+import { notSsh, type Site, switchedOn } from '../parsed-host.ts';
+import { type Section, unescapePercents } from './ini.ts';
 import { DEFAULT_SESSION, proxyOf, type Setting } from './putty.ts';
-import { type Section, unescapePercents } from './sections.ts';
-import { notSsh, type Site, switchedOn } from './site.ts';
 
 const OTHER_PROTOCOLS: Readonly<Record<string, string>> = { 5: 'FTP', 6: 'WebDAV', 7: 'S3' };
 
