@@ -3,7 +3,7 @@
  * does not. The page's files are read the first way, since a release has them in its own archive. So is the window's
  * place, which spares the main thread loading a second `fs` as it starts.
  */
-const READS_OUR_FILES = /(app[\\/]page-files|electron[\\/]window-place)\.ts$/;
+const READS_OUR_FILES = /(app[\\/]page-files|electron[\\/]window-state)\.ts$/;
 /** Electron 25 has no `original-fs/promises`. */
 const PROMISES = '\0original-fs-promises';
 

@@ -10,8 +10,8 @@ export function lookUpFlags(flags: readonly Flag[]) {
 export function choose<Choice>(what: string, name: string, choices: Record<string, Choice>): Choice {
   const chosen = new Map(Object.entries(choices)).get(name.toLowerCase());
   if (chosen !== undefined) return chosen;
-  const fault = name === '' ? `The ${what} is missing` : `There is no ${what} “${name}”`;
-  throw new HawserError('invalid-input', `${fault}. Choose one of ${Object.keys(choices).join(', ')}.`);
+  const problem = name === '' ? `The ${what} is missing` : `There is no ${what} “${name}”`;
+  throw new HawserError('invalid-input', `${problem}. Choose one of ${Object.keys(choices).join(', ')}.`);
 }
 
 /** For a command that has several actions, such as `hawser keys`. */

@@ -1,10 +1,10 @@
 /** How a command comes to its end. */
 import { constants } from 'node:os';
 
-export const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+export const TERMINATION_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** What a shell reports for a program that this signal ended. */
-export function statusAfter(signal: NodeJS.Signals): number {
+export function exitStatusForSignal(signal: NodeJS.Signals): number {
   return 128 + constants.signals[signal];
 }
 

@@ -41,8 +41,8 @@ async function main(args: string[]): Promise<number> {
   const command = COMMANDS.find(({ name }) => name === first) ?? COMMANDS.find(({ name }) => name === '');
   const fail = (error: unknown) => {
     const { code, message } = HawserError.from(error);
-    const homeless = knownHome() === undefined && ['store', 'permission-denied', 'host-key-unknown'].includes(code);
-    printWarning(homeless ? `${message} This user has no home folder: set HOME to one.` : message);
+    const lacksHome = knownHome() === undefined && ['store', 'permission-denied', 'host-key-unknown'].includes(code);
+    printWarning(lacksHome ? `${message} This user has no home folder: set HOME to one.` : message);
     return command?.failure ?? 1;
   };
   process.on('uncaughtException', (error) => process.exit(fail(error)));
@@ -58,8 +58,8 @@ async function main(args: string[]): Promise<number> {
 
 checkStandardOutput();
 storeNotices.on(printWarning);
-const stopTelling = damageNotices.on((text) => {
-  stopTelling();
+const unsubscribe = damageNotices.on((text) => {
+  unsubscribe();
   printWarning(text);
 });
 limitHeapGrowth();

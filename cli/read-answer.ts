@@ -19,20 +19,21 @@ export interface Query {
 const MAX_ANSWER_LENGTH = 16 * 1024;
 
 /** True while a question is being asked on the terminal, which nothing else may then read. */
-export const terminalBorrowed = new Emitter<boolean>();
+export const terminalPromptActive = new Emitter<boolean>();
 
 /** Gives nothing if the person cancels. The choice of terminal or program is that of ssh(1) ENVIRONMENT. */
 export async function readAnswer(query: Query, machine: Machine, signal: AbortSignal): Promise<string | undefined> {
   throwIfAborted(signal);
   const { SSH_ASKPASS: program, SSH_ASKPASS_REQUIRE, DISPLAY, WAYLAND_DISPLAY } = machine.env;
-  const wish = SSH_ASKPASS_REQUIRE?.toLowerCase();
-  const allowed = program && (wish === 'force' || (wish !== 'never' && (DISPLAY || WAYLAND_DISPLAY)));
-  const terminal = allowed && (wish === 'force' || wish === 'prefer') ? undefined : openTerminal(machine.platform);
+  const requirement = SSH_ASKPASS_REQUIRE?.toLowerCase();
+  const allowed = program && (requirement === 'force' || (requirement !== 'never' && (DISPLAY || WAYLAND_DISPLAY)));
+  const terminal =
+    allowed && (requirement === 'force' || requirement === 'prefer') ? undefined : openTerminal(machine.platform);
   if (terminal) return fromTerminal(query, terminal, signal);
   if (allowed) return fromProgram(query, program, machine, signal);
   const why = !program
     ? 'SSH_ASKPASS is not set'
-    : wish === 'never'
+    : requirement === 'never'
       ? 'SSH_ASKPASS_REQUIRE is never'
       : 'SSH_ASKPASS is used only with DISPLAY or SSH_ASKPASS_REQUIRE=force';
   throw new HawserError('cannot-ask', `Hawser needs ${query.need}, but there is no terminal to ask on, and ${why}.`);
@@ -54,7 +55,7 @@ function openTerminal(platform: NodeJS.Platform): Terminal | undefined {
 
 async function fromTerminal(query: Query, terminal: Terminal, signal: AbortSignal): Promise<string | undefined> {
   const write = (text: string) => void writeSync(terminal.output, text);
-  terminalBorrowed.emit(true);
+  terminalPromptActive.emit(true);
   // Raw before the prompt shows, or a quick answer would be echoed.
   const input = new ReadStream(terminal.input).setRawMode(true);
   let outcome: Outcome;
@@ -68,7 +69,7 @@ async function fromTerminal(query: Query, terminal: Terminal, signal: AbortSigna
     input.setRawMode(false).destroy();
     write('\n');
     closeSync(terminal.output);
-    terminalBorrowed.emit(false);
+    terminalPromptActive.emit(false);
   }
   if (outcome !== INTERRUPTED) return outcome;
   // Raw mode kept the terminal from sending the signal itself.

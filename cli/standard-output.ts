@@ -12,16 +12,16 @@ const CLOSED_PIPE_CODES = ['EPIPE', 'ECONNRESET', 'EOF'];
 /** Set once output has failed. It replaces whatever status the command ends with. */
 let failureStatus: number | undefined;
 let errorOutputLost = false;
-const stoppers = new Set<() => void>();
+const failureListeners = new Set<() => void>();
 
 /**
  * The process ends as soon as its output fails, unless a command has to clean up first. That command must stop when
  * `stop` is called. Returns the way to stop listening.
  */
 export function onOutputFailure(stop: () => void): () => void {
-  stoppers.add(stop);
+  failureListeners.add(stop);
   return () => {
-    stoppers.delete(stop);
+    failureListeners.delete(stop);
   };
 }
 
@@ -56,8 +56,8 @@ function record(error: unknown): void {
 function fail(error: unknown): void {
   if (failureStatus !== undefined) return;
   record(error);
-  if (stoppers.size === 0) process.exit();
-  for (const stop of stoppers) stop();
+  if (failureListeners.size === 0) process.exit();
+  for (const stop of failureListeners) stop();
 }
 
 /** Node ignores a short write to a file, and discards what is written to a block device. Pipes and terminals are sound. */

@@ -6,7 +6,7 @@ import type { Machine } from '../core/system/machine.ts';
 import { shellQuote } from '../core/system/shell-quote.ts';
 import { escapeForDisplay, escapeLinesForDisplay } from '../core/text/escape.ts';
 import { printWarning } from './messages.ts';
-import { type Query, readAnswer, terminalBorrowed } from './read-answer.ts';
+import { type Query, readAnswer, terminalPromptActive } from './read-answer.ts';
 
 type Read = (query: Query) => Promise<string | undefined>;
 type Handlers = {
@@ -33,7 +33,7 @@ const TYPING_PAUSE_MS = 1000;
 /** There is one terminal, however many logins are under way. */
 const queue = new QuestionQueue();
 let usesTerminal = false;
-terminalBorrowed.on(() => {
+terminalPromptActive.on(() => {
   usesTerminal = true;
 });
 /** How long the keyboard must be quiet before the next prompt, so that no key meant for an earlier one answers it. */
@@ -72,7 +72,7 @@ function account({ user, host }: Asker): string {
   return escapeForDisplay(`${user}@${host}`);
 }
 
-function place({ host, port }: Asker): string {
+function hostLabel({ host, port }: Asker): string {
   return escapeForDisplay(knownHostsName(host, port));
 }
 
@@ -88,9 +88,9 @@ const HANDLERS: Handlers = {
   async unknownHostKey({ asker, offered, otherTypes, file }, read) {
     const others =
       otherTypes.length === 0 ? '' : `Keys of other types are known for it:\n${otherTypes.map(knownLine).join('')}`;
-    const need = `a yes to the unknown host key of ${place(asker)} (${offered.label} ${offered.fingerprint})`;
+    const need = `a yes to the unknown host key of ${hostLabel(asker)} (${offered.label} ${offered.fingerprint})`;
     let prompt =
-      `${hopLine(asker)}The authenticity of host '${place(asker)}' can't be established.\n` +
+      `${hopLine(asker)}The authenticity of host '${hostLabel(asker)}' can't be established.\n` +
       `${offered.label} key fingerprint is ${offered.fingerprint}.\n${others}` +
       'Are you sure you want to continue connecting (yes/no/[fingerprint])? ';
     for (let tries = 0; tries < MAX_TRIES; tries++) {
@@ -105,10 +105,10 @@ const HANDLERS: Handlers = {
   // Never a question: one slip of the finger must not be enough.
   async changedHostKey({ asker, offered, known }) {
     const removals = [...new Set(known.map(({ file }) => file))].map(
-      (file) => `  ssh-keygen -f ${escapeForDisplay(shellQuote(file))} -R ${shellQuote(place(asker))}\n`,
+      (file) => `  ssh-keygen -f ${escapeForDisplay(shellQuote(file))} -R ${shellQuote(hostLabel(asker))}\n`,
     );
     process.stderr.write(
-      `${hopLine(asker)}WARNING: the host key of ${place(asker)} has changed.\n` +
+      `${hopLine(asker)}WARNING: the host key of ${hostLabel(asker)} has changed.\n` +
         'Someone may be intercepting the connection, or the server may have been given a new key.\n' +
         `It now offers:\n  ${offered.label} ${offered.fingerprint}\nKnown so far:\n${known.map(knownLine).join('')}` +
         "If the server's administrator confirms the new key, remove the old one on the Host keys screen, or with:\n" +

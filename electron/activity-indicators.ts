@@ -1,10 +1,10 @@
 /** How long work shows outside the window: on the dock or taskbar, in notifications, and in the computer's sleep. */
 import { type BrowserWindow, Notification, powerSaveBlocker } from 'electron';
 import { service } from '../core/app/rpc/service.ts';
-import { note } from './log.ts';
+import { writeLog } from './log.ts';
 import { notificationBody } from './platform.ts';
-import { presenceContract } from './presence-contract.ts';
-import { bringForward } from './window.ts';
+import { indicatorsContract } from './thread-contracts.ts';
+import { bringToFront } from './window.ts';
 
 /** More than any system shows. A path or a server's message may be far longer. */
 const MAX_TITLE_CHARACTERS = 120;
@@ -12,7 +12,7 @@ const MAX_BODY_CHARACTERS = 400;
 
 const clipped = (text: string, most: number) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 
-export function createPresence(window: BrowserWindow) {
+export function createActivityIndicators(window: BrowserWindow) {
   let blocker: number | undefined;
   /** The latest of each kind, so that a queue leaves no pile and no success hides a failure. Held, or a click is lost. */
   const shown = new Map<boolean, Notification>();
@@ -22,7 +22,7 @@ export function createPresence(window: BrowserWindow) {
     shown.clear();
   });
 
-  return service(presenceContract, {
+  return service(indicatorsContract, {
     show({ awake, progress = -1, stalled }) {
       if (awake) blocker ??= powerSaveBlocker.start('prevent-app-suspension');
       else if (blocker !== undefined) {
@@ -37,9 +37,9 @@ export function createPresence(window: BrowserWindow) {
       if (window.isDestroyed() || window.isFocused() || !Notification.isSupported()) return;
       const body = notificationBody(process.platform, clipped(text, MAX_BODY_CHARACTERS));
       const notification = new Notification({ title: clipped(title, MAX_TITLE_CHARACTERS), body, silent: !failed });
-      notification.on('click', () => bringForward(window));
+      notification.on('click', () => bringToFront(window));
       // From Electron 42 on, macOS refuses those of an app that is not signed.
-      notification.on('failed', (_event, error) => void note('warning', `A notification was not shown: ${error}`));
+      notification.on('failed', (_event, error) => void writeLog('warning', `A notification was not shown: ${error}`));
       shown.get(failed)?.close();
       shown.set(failed, notification);
       notification.show();

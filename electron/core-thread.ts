@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { MessageChannel, type MessagePort, Worker } from 'node:worker_threads';
 import type { WebContents } from 'electron';
-import { type Attach, answerOnceAsked, callOver } from './ports.ts';
+import { type Attach, rpcClientOn, serveRpcLazily } from './ports.ts';
 import type { CoreStart, lifecycleContract } from './thread-contracts.ts';
 
 export type CoreThread = ReturnType<typeof startCoreThread>;
@@ -15,10 +15,10 @@ export function startCoreThread(folder: string, onFailure: (error: Error) => voi
   worker.on('error', onFailure);
 
   return {
-    call: callOver<{ lifecycle: typeof lifecycleContract }>(lifecycleChannel.port1).call,
+    call: rpcClientOn<{ lifecycle: typeof lifecycleContract }>(lifecycleChannel.port1).call,
     terminate: () => worker.terminate(),
     /** Until this is called, what the core asks of the main thread waits in its port. Its first call runs `load`. */
-    answerWith: (load: () => Promise<Attach>) => answerOnceAsked(desktopChannel.port1, load, onFailure),
+    provideMainServices: (load: () => Promise<Attach>) => serveRpcLazily(desktopChannel.port1, load, onFailure),
 
     /** Passes frames, unread, between the core and each page that `contents` comes to show. */
     serve(contents: WebContents): void {

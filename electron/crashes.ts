@@ -1,7 +1,7 @@
 import { type BrowserWindow, dialog } from 'electron';
-import { reportFault } from '../core/app/unexpected-errors.ts';
-import { mainLog, note } from './log.ts';
-import { bringForward } from './window.ts';
+import { reportUnexpectedError } from '../core/app/unexpected-errors.ts';
+import { mainLog, writeLog } from './log.ts';
+import { bringToFront } from './window.ts';
 
 /** A page that crashes as it loads would otherwise be reloaded without end. */
 const MAX_CRASHES = 3;
@@ -9,7 +9,7 @@ const WITHIN_MS = 60_000;
 
 async function wantsAnotherTry(window: BrowserWindow): Promise<boolean> {
   const { path } = await mainLog();
-  bringForward(window);
+  bringToFront(window);
   const { response } = await dialog.showMessageBox(window, {
     type: 'error',
     message: 'Hawser’s window keeps crashing',
@@ -28,12 +28,12 @@ export function reloadAfterCrashes(window: BrowserWindow): void {
   async function recover({ reason, exitCode }: Electron.RenderProcessGoneDetails): Promise<void> {
     const now = performance.now();
     times = [...times.filter((time) => now - time < WITHIN_MS), now];
-    await note('error', `The window’s process has ended: ${reason}, status ${exitCode}.`);
+    await writeLog('error', `The window’s process has ended: ${reason}, status ${exitCode}.`);
     if (window.isDestroyed() || (times.length >= MAX_CRASHES && !(await wantsAnotherTry(window)))) return;
     if (!window.isDestroyed()) window.webContents.reload();
   }
 
   window.webContents.on('render-process-gone', (_event, details) => {
-    if (details.reason !== 'clean-exit') recover(details).catch(reportFault);
+    if (details.reason !== 'clean-exit') recover(details).catch(reportUnexpectedError);
   });
 }

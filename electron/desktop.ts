@@ -1,11 +1,11 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { app, type BrowserWindow, dialog, nativeImage, nativeTheme, type OpenDialogOptions, shell } from 'electron';
-import { desktopContract, type LinkHandling } from '../core/app/features/desktop/contract.ts';
+import { desktopContract, type UrlHandling } from '../core/app/features/desktop/contract.ts';
 import { service } from '../core/app/rpc/service.ts';
 import { escapeForDisplay } from '../core/text/escape.ts';
 import { HawserError } from '../core/wire/errors.ts';
 import { createMenus } from './menus.ts';
-import { LINK_SCHEMES, linkHandler } from './platform.ts';
+import { URL_SCHEMES, urlHandlerCommand } from './platform.ts';
 
 /** Keys live in a hidden folder. On Linux, from Electron 43 on, only the person can ask to see those. */
 const PICKERS = {
@@ -19,16 +19,16 @@ async function dragIcon(path: string) {
   return icon && !icon.isEmpty() ? icon : nativeImage.createFromBitmap(Buffer.alloc(4), { width: 1, height: 1 });
 }
 
-function linkHandling({ claim }: { claim: boolean }): LinkHandling {
+function urlHandling({ claim }: { claim: boolean }): UrlHandling {
   if (!app.isPackaged) return 'not-installed';
-  const handler = linkHandler(process.platform, process.env, process.execPath);
-  if (claim && !LINK_SCHEMES.every((scheme) => app.setAsDefaultProtocolClient(scheme, ...handler))) {
+  const handler = urlHandlerCommand(process.platform, process.env, process.execPath);
+  if (claim && !URL_SCHEMES.every((scheme) => app.setAsDefaultProtocolClient(scheme, ...handler))) {
     throw new HawserError(
       'unsupported',
       'The system did not make Hawser the default. Choose it in the system’s settings.',
     );
   }
-  return LINK_SCHEMES.every((scheme) => app.isDefaultProtocolClient(scheme, ...handler)) ? 'ours' : 'other';
+  return URL_SCHEMES.every((scheme) => app.isDefaultProtocolClient(scheme, ...handler)) ? 'ours' : 'other';
 }
 
 export function createDesktop(window: BrowserWindow) {
@@ -60,10 +60,10 @@ export function createDesktop(window: BrowserWindow) {
       const [file = ''] = paths;
       window.webContents.startDrag({ file, files: paths, icon: await dragIcon(file) });
     },
-    openLink: ({ url }) => shell.openExternal(new URL(url).href),
+    openUrl: ({ url }) => shell.openExternal(new URL(url).href),
     setTheme({ theme }) {
       nativeTheme.themeSource = theme;
     },
-    linkHandling,
+    urlHandling,
   });
 }

@@ -9,7 +9,7 @@ export function mainLog(): Promise<LogFile> {
   return loading;
 }
 
-export async function note(level: LogLevel, text: string): Promise<void> {
+export async function writeLog(level: LogLevel, text: string): Promise<void> {
   const log = await mainLog();
   log.write(level, text);
   await log.flush();

@@ -3,12 +3,13 @@ import { type BrowserWindow, safeStorage } from 'electron';
 import type { Post } from '../core/app/rpc/frames.ts';
 import { RpcServer } from '../core/app/rpc/server.ts';
 import { service } from '../core/app/rpc/service.ts';
-import { createPresence } from './activity-indicators.ts';
+import { createActivityIndicators } from './activity-indicators.ts';
 import { createDesktop } from './desktop.ts';
 import { createKeychain } from './keychain.ts';
-import { keychainContract } from './keychain-contract.ts';
+import { keychainContract } from './thread-contracts.ts';
 
 export function mainServices(window: BrowserWindow): (post: Post) => RpcServer {
   const keychain = service(keychainContract, createKeychain(safeStorage, process.platform));
-  return (post) => new RpcServer({ desktop: createDesktop(window), keychain, presence: createPresence(window) }, post);
+  return (post) =>
+    new RpcServer({ desktop: createDesktop(window), keychain, indicators: createActivityIndicators(window) }, post);
 }

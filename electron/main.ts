@@ -1,20 +1,20 @@
 import { join } from 'node:path';
 import { app, type BrowserWindow, dialog, Menu, powerMonitor } from 'electron';
-import { faults, reportFault, surviveFaults } from '../core/app/unexpected-errors.ts';
+import { catchUnhandledErrors, reportUnexpectedError, unexpectedErrors } from '../core/app/unexpected-errors.ts';
 import { dataFolder, windowFolder } from '../core/store/data-folder.ts';
 import { thisMachine } from '../core/system/machine.ts';
 import { startCoreThread } from './core-thread.ts';
 import { reloadAfterCrashes } from './crashes.ts';
-import { mainLog, note } from './log.ts';
-import { confinePages, servePage } from './page.ts';
-import { APP_ID, type Launch, launchIn, startingMenu } from './platform.ts';
+import { mainLog, writeLog } from './log.ts';
+import { restrictWebContents, servePage } from './page.ts';
+import { APP_ID, type Launch, parseLaunchArguments, placeholderMenu } from './platform.ts';
 import { guardQuit } from './quit.ts';
-import { bringForward, openWindow, rememberPlace } from './window.ts';
-import { placeFile, readPlace } from './window-state.ts';
+import { bringToFront, openWindow, trackWindowState } from './window.ts';
+import { readWindowState, windowStateFile } from './window-state.ts';
 
 async function fail(error: Error): Promise<void> {
-  reportFault(error);
-  await mainLog().then((log) => log.flush(), reportFault);
+  reportUnexpectedError(error);
+  await mainLog().then((log) => log.flush(), reportUnexpectedError);
   const message = `Your saved hosts and finished transfers are safe. Start Hawser again.\n\n${error.message}`;
   dialog.showErrorBox('Hawser has stopped', message);
   app.exit(1);
@@ -22,14 +22,14 @@ async function fail(error: Error): Promise<void> {
 
 async function run(folder: string, first: Launch | undefined): Promise<void> {
   let window: BrowserWindow | undefined;
-  let savePlace: (() => Promise<void>) | undefined;
+  let flushWindowState: (() => Promise<void>) | undefined;
   const core = startCoreThread(__dirname, fail);
-  const placePath = placeFile(folder);
+  const statePath = windowStateFile(folder);
 
   function launch({ text, typed }: Partial<Launch> = {}): void {
     if (typeof text === 'string')
-      core.call(typed === true ? 'lifecycle.launch' : 'lifecycle.openLink', text).catch(reportFault);
-    if (window) bringForward(window);
+      core.call(typed === true ? 'lifecycle.launch' : 'lifecycle.openUrl', text).catch(reportUnexpectedError);
+    if (window) bringToFront(window);
   }
 
   launch(first);
@@ -44,30 +44,30 @@ async function run(folder: string, first: Launch | undefined): Promise<void> {
   guardQuit(
     core,
     () => window,
-    () => savePlace?.(),
+    () => flushWindowState?.(),
   );
-  confinePages();
-  Menu.setApplicationMenu(Menu.buildFromTemplate(startingMenu(process.platform)));
+  restrictWebContents();
+  Menu.setApplicationMenu(Menu.buildFromTemplate(placeholderMenu(process.platform)));
 
   await app.whenReady();
   servePage(join(__dirname, '..', 'renderer'));
-  window = openWindow(__dirname, readPlace(placePath));
+  window = openWindow(__dirname, readWindowState(statePath));
   core.serve(window.webContents);
   reloadAfterCrashes(window);
-  powerMonitor.on('resume', () => core.call('lifecycle.wake').catch(reportFault));
-  savePlace = rememberPlace(window, placePath);
+  powerMonitor.on('resume', () => core.call('lifecycle.wake').catch(reportUnexpectedError));
+  flushWindowState = trackWindowState(window, statePath);
   const shown = window;
   // Their schemas take a while to load, which the first paint should not wait for.
-  core.answerWith(async () => (await import('./main-services.ts')).mainServices(shown));
+  core.provideMainServices(async () => (await import('./main-services.ts')).mainServices(shown));
 }
 
 const machine = thisMachine();
 app.setName('Hawser');
 if (process.platform === 'win32') app.setAppUserModelId(APP_ID);
 app.setPath('userData', windowFolder(machine));
-const launch = launchIn(process.argv, !process.defaultApp);
+const launch = parseLaunchArguments(process.argv, !process.defaultApp);
 if (app.requestSingleInstanceLock({ ...launch })) {
-  faults.on((trace) => void note('error', `A fault on the main thread: ${trace}`).catch(() => {}));
-  surviveFaults();
+  unexpectedErrors.on((trace) => void writeLog('error', `A fault on the main thread: ${trace}`).catch(() => {}));
+  catchUnhandledErrors();
   run(dataFolder(machine), launch).catch(fail);
 } else app.quit();

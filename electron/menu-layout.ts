@@ -22,49 +22,49 @@ export interface OwnItems {
 /** Stands for every group that has no place of its own, so that a new command is never left out. */
 export const OTHER_GROUPS = '*';
 
-const line: Slot = { native: { type: 'separator' } };
+const separator: Slot = { native: { type: 'separator' } };
 const role = (name: MenuItemConstructorOptions['role']): Slot => ({ native: { role: name } });
 const files = (...names: string[]) => names.map((name) => `files.${name}`);
 const menu = (label: string, ...slots: Slot[]) => ({ label, slots });
 
 const edit = menu(
   'Edit',
-  ...[role('undo'), role('redo'), line, role('cut'), role('copy'), role('paste'), role('selectAll'), line],
+  ...[role('undo'), role('redo'), separator, role('cut'), role('copy'), role('paste'), role('selectAll'), separator],
   { id: 'files.cut', label: 'Cut files' },
   { id: 'files.copy', label: 'Copy files' },
   { id: 'files.paste', label: 'Paste files' },
   { id: 'files.selectAll', label: 'Select all files' },
   ...files('invert', 'copyPath'),
-  line,
+  separator,
   ...['editor.find', ...files('find', 'search')],
 );
 
 const go = menu(
   'Go',
-  ...['palette', 'focus.next', 'focus.previous', 'files.switchPane', line],
-  ...[...files('back', 'forward', 'up', 'home', 'history', 'editPath', 'favourite'), line],
-  ...[...files('site', 'asRoot', 'asUser'), line],
+  ...['palette', 'focus.next', 'focus.previous', 'files.switchPane', separator],
+  ...[...files('back', 'forward', 'up', 'home', 'history', 'editPath', 'favourite'), separator],
+  ...[...files('site', 'asRoot', 'asUser'), separator],
   ...files('showInFolder', 'reveal', 'terminal'),
 );
 
-const host = menu('Host', { rest: 'Host' }, line, 'hosts.import', 'hosts.export', line, { rest: 'Tunnels' });
+const host = menu('Host', { rest: 'Host' }, separator, 'hosts.import', 'hosts.export', separator, { rest: 'Tunnels' });
 
 const terminal = menu(
   'Terminal',
-  ...['terminal.copy', 'terminal.paste', 'terminal.all', 'terminal.find', 'terminal.clear', line],
-  ...['terminal.splitRight', 'terminal.splitDown', 'terminal.close', line],
+  ...['terminal.copy', 'terminal.paste', 'terminal.all', 'terminal.find', 'terminal.clear', separator],
+  ...['terminal.splitRight', 'terminal.splitDown', 'terminal.close', separator],
   { rest: 'Terminal' },
 );
 
 const tools = menu(
   'Tools',
   { rest: 'Tools' },
-  line,
+  separator,
   'files.sync',
   menu('Transfers', { rest: 'Transfers' }),
   menu('Run', { rest: 'Run on many' }),
-  menu('Keys and vault', { rest: 'Keys' }, line, { rest: 'Security' }),
-  line,
+  menu('Keys and vault', { rest: 'Keys' }, separator, { rest: 'Security' }),
+  separator,
   { rest: OTHER_GROUPS },
 );
 
@@ -74,31 +74,38 @@ export function menuLayout(platform: NodeJS.Platform, { quit, reload, fullScreen
   const settings = { id: 'settings', label: 'Settings…' };
   const app = menu(
     'Hawser',
-    ...['help.about', line, settings, line, role('services'), line],
-    ...[role('hide'), role('hideOthers'), role('unhide'), line, role('quit')],
+    ...['help.about', separator, settings, separator, role('services'), separator],
+    ...[role('hide'), role('hideOthers'), role('unhide'), separator, role('quit')],
   );
   const file = menu(
     'File',
-    ...['tabs.new', 'terminal.local', line, ...files('newFolder', 'newFile', 'newLink'), line],
-    ...[{ rest: 'Files' }, line, { rest: 'Editor' }, line, 'tabs.close'],
+    ...['tabs.new', 'terminal.local', separator, ...files('newFolder', 'newFile', 'newLink'), separator],
+    ...[{ rest: 'Files' }, separator, { rest: 'Editor' }, separator, 'tabs.close'],
     ...onMac({ native: { role: 'close', accelerator: 'Shift+Command+W' } }),
-    ...elsewhere(line, settings, { native: quit }),
+    ...elsewhere(separator, settings, { native: quit }),
   );
   const view = menu(
     'View',
-    ...[{ rest: 'View' }, line, ...files('refresh', 'sort', 'hidden', 'linked', 'charset', 'measure'), line],
-    ...['terminal.zoomIn', 'terminal.zoomOut', 'terminal.resetZoom', line, menu('Theme', { rest: 'Settings' }), line],
+    ...[{ rest: 'View' }, separator, ...files('refresh', 'sort', 'hidden', 'linked', 'charset', 'measure'), separator],
+    ...[
+      'terminal.zoomIn',
+      'terminal.zoomOut',
+      'terminal.resetZoom',
+      separator,
+      menu('Theme', { rest: 'Settings' }),
+      separator,
+    ],
     ...onMac(role('togglefullscreen')),
     ...elsewhere({ native: fullScreen }),
     { native: reload },
   );
   const window = menu(
     'Window',
-    ...onMac(role('minimize'), role('zoom'), line),
+    ...onMac(role('minimize'), role('zoom'), separator),
     { rest: 'Tabs' },
-    ...onMac(line, role('front')),
+    ...onMac(separator, role('front')),
   );
-  const help = menu('Help', { rest: 'Help' }, ...elsewhere(line, 'help.about'));
+  const help = menu('Help', { rest: 'Help' }, ...elsewhere(separator, 'help.about'));
   return [
     ...onMac(app),
     file,

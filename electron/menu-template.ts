@@ -27,8 +27,8 @@ function keyName(key: string): string | undefined {
 function acceleratorOf(chord: Chord | undefined, platform: NodeJS.Platform): string | undefined {
   const name = chord && keyName(chord.key);
   if (!chord || !name || (platform === 'darwin' && (shellNeeds(chord) || editingNeeds(chord)))) return undefined;
-  const held = [chord.ctrl && 'Ctrl', chord.alt && 'Alt', chord.shift && 'Shift', chord.meta && 'Command'];
-  return [...held.filter(Boolean), name].join('+');
+  const modifiers = [chord.ctrl && 'Ctrl', chord.alt && 'Alt', chord.shift && 'Shift', chord.meta && 'Command'];
+  return [...modifiers.filter(Boolean), name].join('+');
 }
 
 /** Choosing an item with Enter counts as an accelerator too, but has no Command or Control held. */
@@ -39,10 +39,10 @@ function flatten(slots: readonly Slot[]): Slot[] {
   return slots.flatMap((slot) => (typeof slot === 'object' && 'slots' in slot ? flatten(slot.slots) : slot));
 }
 
-function withoutStrayLines(items: Item[]): Item[] {
-  const isLine = (item: Item | undefined) => !item || item.type === 'separator';
-  const kept = items.filter((item, place) => !isLine(item) || !isLine(items[place + 1]));
-  return isLine(kept[0]) ? kept.slice(1) : kept;
+function withoutExtraSeparators(items: Item[]): Item[] {
+  const isSeparator = (item: Item | undefined) => !item || item.type === 'separator';
+  const kept = items.filter((item, index) => !isSeparator(item) || !isSeparator(items[index + 1]));
+  return isSeparator(kept[0]) ? kept.slice(1) : kept;
 }
 
 /** `live`: a page is there to run the commands. */
@@ -86,7 +86,7 @@ export function menuTemplate(
       const belongs = (group: string) => slot.rest === (placed.has(group) ? group : OTHER_GROUPS);
       return commands.filter(({ id, group }) => !named.has(id) && belongs(group)).map((one) => itemOf(one));
     }
-    const submenu = withoutStrayLines(slot.slots.flatMap(itemsOf));
+    const submenu = withoutExtraSeparators(slot.slots.flatMap(itemsOf));
     return submenu.length > 0 ? [{ label: slot.label, role: mac ? slot.role : undefined, submenu }] : [];
   }
 

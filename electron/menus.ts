@@ -2,10 +2,10 @@ import { app, type BrowserWindow, Menu, type MenuItem } from 'electron';
 import type { MenuCommand } from '../core/app/features/desktop/contract.ts';
 import { type Caller, untilCancelled } from '../core/app/rpc/service.ts';
 import { type MenuActions, menuTemplate } from './menu-template.ts';
-import { bringForward } from './window.ts';
+import { bringToFront } from './window.ts';
 
 /** Electron gives a text field no menu of its own. */
-function offerEditing(window: BrowserWindow): void {
+function addTextContextMenu(window: BrowserWindow): void {
   window.webContents.on('context-menu', (_event, { isEditable, editFlags: can }) => {
     if (!isEditable) return;
     Menu.buildFromTemplate([
@@ -31,7 +31,7 @@ export function createMenus(window: BrowserWindow) {
     run(id, byKeys) {
       // The page has seen those keys, and had its reason to pass them over.
       if (byKeys && window.isFocused()) return;
-      bringForward(window);
+      bringToFront(window);
       void page?.send(id);
     },
     quit: () => app.quit(),
@@ -55,7 +55,7 @@ export function createMenus(window: BrowserWindow) {
     }
   }
 
-  offerEditing(window);
+  addTextContextMenu(window);
   window.webContents.on('render-process-gone', show);
 
   return {

@@ -9,7 +9,7 @@ export const PAGE_URL = `${SCHEME}://app/`;
 const CLIPBOARD = new Set(['clipboard-read', 'clipboard-sanitized-write']);
 
 /** Must run before the app is ready. */
-export function confinePages(): void {
+export function restrictWebContents(): void {
   protocol.registerSchemesAsPrivileged([
     { scheme: SCHEME, privileges: { standard: true, secure: true, codeCache: true } },
   ]);

@@ -4,30 +4,30 @@ import type { FirstLook } from '../core/app/features/launch/contract.ts';
 import { type Client, RpcClient } from '../core/app/rpc/client.ts';
 import { encodeFrame, type Post } from '../core/app/rpc/frames.ts';
 import type { RpcServer } from '../core/app/rpc/server.ts';
-import { reportFault } from '../core/app/unexpected-errors.ts';
+import { reportUnexpectedError } from '../core/app/unexpected-errors.ts';
 import { HawserError } from '../core/wire/errors.ts';
 
 function postTo(port: MessagePort): Post {
   return (frame) => port.postMessage(frame, [frame.buffer]);
 }
 
-export function callOver<Features>(port: MessagePort): Client<Features> {
-  const end = new RpcClient<Features>(postTo(port));
-  port.on('message', (frame) => end.receive(frame));
-  port.on('close', () => end.close(new HawserError('closed', 'Hawser is quitting.')));
-  return end.client;
+export function rpcClientOn<Features>(port: MessagePort): Client<Features> {
+  const rpc = new RpcClient<Features>(postTo(port));
+  port.on('message', (frame) => rpc.receive(frame));
+  port.on('close', () => rpc.close(new HawserError('closed', 'Hawser is quitting.')));
+  return rpc.client;
 }
 
 export type Attach = (post: Post) => RpcServer;
 
-export function answerOver(port: MessagePort, attach: Attach): void {
-  const end = attach(postTo(port));
-  port.on('close', () => end.close());
+export function serveRpc(port: MessagePort, attach: Attach): void {
+  const rpc = attach(postTo(port));
+  port.on('close', () => rpc.close());
   port.on('message', (frame) => {
     try {
-      end.receive(frame);
+      rpc.receive(frame);
     } catch (thrown) {
-      reportFault(thrown);
+      reportUnexpectedError(thrown);
       port.close();
     }
   });
@@ -40,24 +40,24 @@ export async function answerView(
   look: () => Promise<FirstLook | undefined>,
 ): Promise<void> {
   const hasStarted = () => Promise.race([starting, false]);
-  const answering = starting.then((attach) => answerOver(port, attach));
-  const payload = (await hasStarted()) ? undefined : await look().catch(reportFault);
+  const answering = starting.then((attach) => serveRpc(port, attach));
+  const payload = (await hasStarted()) ? undefined : await look().catch(reportUnexpectedError);
   // After an answer, it would replace what is newer.
   if (payload && !(await hasStarted())) postTo(port)(encodeFrame({ type: 'event', name: 'app.firstLook', payload }));
   await answering;
 }
 
-export function answerOnceAsked(port: MessagePort, load: () => Promise<Attach>, onFailure: (error: Error) => void) {
-  const early: Uint8Array[] = [];
-  function hold(frame: Uint8Array): void {
-    if (early.push(frame) > 1) return;
+export function serveRpcLazily(port: MessagePort, load: () => Promise<Attach>, onFailure: (error: Error) => void) {
+  const queued: Uint8Array[] = [];
+  function enqueue(frame: Uint8Array): void {
+    if (queued.push(frame) > 1) return;
     load()
       .then((attach) => {
-        answerOver(port, attach);
-        port.off('message', hold);
-        for (const held of early.splice(0)) port.emit('message', held);
+        serveRpc(port, attach);
+        port.off('message', enqueue);
+        for (const frame of queued.splice(0)) port.emit('message', frame);
       })
       .catch(onFailure);
   }
-  port.on('message', hold);
+  port.on('message', enqueue);
 }

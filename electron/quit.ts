@@ -1,10 +1,10 @@
 import { app, type BrowserWindow, dialog } from 'electron';
-import { reportFault } from '../core/app/unexpected-errors.ts';
+import { reportUnexpectedError } from '../core/app/unexpected-errors.ts';
 import type { CoreThread } from './core-thread.ts';
-import { bringForward } from './window.ts';
+import { bringToFront } from './window.ts';
 
 async function confirmQuit(window: BrowserWindow, work: string[]): Promise<boolean> {
-  bringForward(window);
+  bringToFront(window);
   const { response } = await dialog.showMessageBox(window, {
     type: 'warning',
     message: 'Quit Hawser?',
@@ -42,7 +42,7 @@ export function guardQuit(core: CoreThread, window: () => BrowserWindow | undefi
     if (state === 'deciding') return;
     state = 'deciding';
     const agreed = await closeIfAgreed().catch((thrown) => {
-      reportFault(thrown);
+      reportUnexpectedError(thrown);
       return true;
     });
     state = agreed ? 'closed' : 'running';

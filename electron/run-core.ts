@@ -4,35 +4,37 @@ import type { Contract } from '../core/app/contract.ts';
 import { noteWhereDataIs, takeFirstLook } from '../core/app/first-look.ts';
 import { RpcServer } from '../core/app/rpc/server.ts';
 import { service } from '../core/app/rpc/service.ts';
-import { reportFault, surviveFaults } from '../core/app/unexpected-errors.ts';
+import { catchUnhandledErrors, reportUnexpectedError } from '../core/app/unexpected-errors.ts';
 import type { Keychain } from '../core/store/vault/vault.ts';
 import type { Machine } from '../core/system/machine.ts';
 import { limitHeapGrowth } from '../core/system/v8-settings.ts';
 import { escapeForDisplay } from '../core/text/escape.ts';
-import type { keychainContract } from './keychain-contract.ts';
-import { type Attach, answerOver, answerView, callOver } from './ports.ts';
-import type { presenceContract } from './presence-contract.ts';
+import { type Attach, answerView, rpcClientOn, serveRpc } from './ports.ts';
+import type { indicatorsContract, keychainContract } from './thread-contracts.ts';
 import { type CoreStart, lifecycleContract } from './thread-contracts.ts';
 
-type MainThread = Pick<Contract, 'desktop'> & { keychain: typeof keychainContract; presence: typeof presenceContract };
+type MainThread = Pick<Contract, 'desktop'> & {
+  keychain: typeof keychainContract;
+  indicators: typeof indicatorsContract;
+};
 
 function startApp(machine: Machine, { runtime, ...ports }: CoreStart): Attach {
-  const main = callOver<MainThread>(ports.desktop);
+  const main = rpcClientOn<MainThread>(ports.desktop);
   const keychain: Keychain = {
     available: () => main.call('keychain.available', undefined),
     wrap: (text) => main.call('keychain.wrap', text),
     unwrap: (wrapped) => main.call('keychain.unwrap', wrapped),
   };
   const app = createApp({ machine, desktop: main, keychain, runtime });
-  app.activity.changed.on((busy) => main.call('presence.show', busy).catch(reportFault));
+  app.activity.changed.on((busy) => main.call('indicators.show', busy).catch(reportUnexpectedError));
   app.activity.ended.on(({ outcome, title, text, cause }) => {
     if (outcome === 'cancelled') return;
     const lines = cause ? `${escapeForDisplay(cause.message)}\n${text}` : text;
-    main.call('presence.announce', { title, text: lines, failed: outcome === 'failed' }).catch(reportFault);
+    main.call('indicators.announce', { title, text: lines, failed: outcome === 'failed' }).catch(reportUnexpectedError);
   });
   const lifecycle = service(lifecycleContract, app);
-  answerOver(ports.lifecycle, (post) => new RpcServer({ lifecycle }, post));
-  surviveFaults();
+  serveRpc(ports.lifecycle, (post) => new RpcServer({ lifecycle }, post));
+  catchUnhandledErrors();
   limitHeapGrowth();
   return app.attach;
 }
@@ -42,7 +44,7 @@ export async function runCore(bare: Machine, environment: Promise<Machine['env']
   const machine = environment.then((env) => ({ ...bare, env }));
   const starting = machine.then((known) => startApp(known, start));
   parentPort?.on('message', (view: MessagePort) =>
-    answerView(view, starting, () => takeFirstLook(bare)).catch(reportFault),
+    answerView(view, starting, () => takeFirstLook(bare)).catch(reportUnexpectedError),
   );
   await starting;
   await noteWhereDataIs(bare, await machine);

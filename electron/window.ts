@@ -2,30 +2,30 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { app, BrowserWindow, nativeTheme, type Rectangle, screen } from 'electron';
 import { Mutex, sleep } from '../core/system/async.ts';
-import { note } from './log.ts';
+import { writeLog } from './log.ts';
 import { PAGE_URL } from './page.ts';
-import { allowingForFrame, fitToDisplays, type Place, savePlace } from './window-state.ts';
+import { fitToDisplays, frameCorrection, saveWindowState, type WindowState } from './window-state.ts';
 
 /** A drag moves the window many times a second. */
-const SETTLE_MS = 500;
+const SAVE_DELAY_MS = 500;
 
 /** A page that is slower than this to load does so in sight, so that the user sees that Hawser has started. */
 const MAX_HIDDEN_MS = 1000;
 
 /** The window manager has framed a window within so many looks, and a later move is the user's. */
-const FRAMING = { looks: 15, everyMs: 200 };
+const FRAME_POLLING = { attempts: 15, intervalMs: 200 };
 
-function allowForFrame(window: BrowserWindow, wanted: Rectangle, looks = FRAMING.looks): void {
+function correctForFrame(window: BrowserWindow, wanted: Rectangle, attempts = FRAME_POLLING.attempts): void {
   setTimeout(() => {
     if (window.isDestroyed()) return;
-    const position = allowingForFrame(wanted, window.getBounds());
+    const position = frameCorrection(wanted, window.getBounds());
     if (position) window.setPosition(...position);
-    else if (looks > 1) allowForFrame(window, wanted, looks - 1);
-  }, FRAMING.everyMs);
+    else if (attempts > 1) correctForFrame(window, wanted, attempts - 1);
+  }, FRAME_POLLING.intervalMs);
 }
 
 /** `folder` is that of the bundle. */
-export function openWindow(folder: string, place: Place | undefined): BrowserWindow {
+export function openWindow(folder: string, state: WindowState | undefined): BrowserWindow {
   const window = new BrowserWindow({
     title: 'Hawser',
     width: 1280,
@@ -53,24 +53,24 @@ export function openWindow(folder: string, place: Place | undefined): BrowserWin
   // Elsewhere the program's own file has the icon.
   if (process.platform === 'linux') window.setIcon(join(folder, '..', 'renderer', 'icon.png'));
   const workAreas = screen.getAllDisplays().map(({ workArea }) => workArea);
-  const bounds = place && fitToDisplays(place, workAreas, screen.getPrimaryDisplay().workArea);
+  const bounds = state && fitToDisplays(state, workAreas, screen.getPrimaryDisplay().workArea);
   if (bounds) window.setBounds(bounds);
   void Promise.race([once(window.webContents, 'dom-ready'), sleep(MAX_HIDDEN_MS)]).then(() => {
-    if (!window.isDestroyed()) reveal(window, bounds, place?.maximised);
+    if (!window.isDestroyed()) reveal(window, bounds, state?.maximised);
   });
   return window;
 }
 
 function reveal(window: BrowserWindow, bounds?: Rectangle, maximised = false): void {
   if (bounds && process.platform === 'linux') {
-    if (maximised) window.once('unmaximize', () => allowForFrame(window, bounds));
-    else allowForFrame(window, bounds);
+    if (maximised) window.once('unmaximize', () => correctForFrame(window, bounds));
+    else correctForFrame(window, bounds);
   }
   if (maximised) window.maximize();
   window.show();
 }
 
-export function bringForward(window: BrowserWindow): void {
+export function bringToFront(window: BrowserWindow): void {
   if (window.isDestroyed()) return;
   if (process.platform === 'darwin') app.show();
   if (window.isMinimized()) window.restore();
@@ -78,18 +78,18 @@ export function bringForward(window: BrowserWindow): void {
 }
 
 /** Saves the window's place after each change. Returns the way to finish that at once, for quitting. */
-export function rememberPlace(window: BrowserWindow, path: string): () => Promise<void> {
-  const turns = new Mutex();
-  let unsaved: Place | undefined;
+export function trackWindowState(window: BrowserWindow, path: string): () => Promise<void> {
+  const mutex = new Mutex();
+  let unsaved: WindowState | undefined;
   let timer: NodeJS.Timeout | undefined;
 
   function save(): Promise<void> {
-    const place = unsaved;
+    const state = unsaved;
     unsaved = undefined;
     clearTimeout(timer);
-    return turns
-      .runExclusive(async () => place && savePlace(path, place))
-      .catch((error) => note('warning', `The window’s place was not saved: ${error}`));
+    return mutex
+      .runExclusive(async () => state && saveWindowState(path, state))
+      .catch((error) => writeLog('warning', `The window’s place was not saved: ${error}`));
   }
 
   function changed(): void {
@@ -97,7 +97,7 @@ export function rememberPlace(window: BrowserWindow, path: string): () => Promis
     if (!window.isVisible() || window.isMinimized() || window.isFullScreen()) return;
     unsaved = { ...window.getNormalBounds(), maximised: window.isMaximized() };
     clearTimeout(timer);
-    timer = setTimeout(save, SETTLE_MS);
+    timer = setTimeout(save, SAVE_DELAY_MS);
   }
 
   window.on('resize', changed).on('move', changed).on('maximize', changed).on('unmaximize', changed);

@@ -6,7 +6,7 @@ const newCredential = () => randomBytes(32).toString('base64url');
 const digest = (credential: string) => createHash('sha256').update(credential).digest('hex');
 
 /** Who may use browser mode: a token works once, and buys a secret that lasts until Hawser stops. */
-export class Admission {
+export class BrowserAuth {
   #token: string | undefined;
   readonly #secrets = new Set<string>();
   /** The last trade, until its secret has been shown: a reload may have kept the answer from the tab. */
@@ -20,7 +20,7 @@ export class Admission {
   }
 
   /** `tab` is a random name that only the asking tab knows, by which it alone may ask for the same answer again. */
-  trade(token: string, tab?: string): string | undefined {
+  exchangeToken(token: string, tab?: string): string | undefined {
     const claim = digest(JSON.stringify([token, tab]));
     if (claim === this.#unconfirmed?.claim) return this.#unconfirmed.secret;
     if (digest(token) !== this.#token) return undefined;
@@ -31,7 +31,7 @@ export class Admission {
     return secret;
   }
 
-  knows(secret: string): boolean {
+  isValidSecret(secret: string): boolean {
     const shown = digest(secret);
     if (this.#unconfirmed && shown === digest(this.#unconfirmed.secret)) this.#unconfirmed = undefined;
     return this.#secrets.has(shown);

@@ -2,14 +2,14 @@ import { spawn, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { type App, createApp } from '../../core/app/app.ts';
-import { surviveFaults } from '../../core/app/unexpected-errors.ts';
+import { catchUnhandledErrors } from '../../core/app/unexpected-errors.ts';
 import { thisMachine } from '../../core/system/machine.ts';
 import { startBrowserServer } from './browser-server.ts';
 import { browserCommand, hasDisplay } from './platform.ts';
 
 /** Standard output carries only addresses, so that a script can read them. */
 export async function runBrowserMode(dist: string, open: boolean, destination?: string): Promise<number> {
-  surviveFaults();
+  catchUnhandledErrors();
   const machine = thisMachine();
   const app = createApp({ machine });
   if (destination) app.launch(destination);

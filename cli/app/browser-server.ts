@@ -7,7 +7,7 @@ import { z } from 'zod';
 import type { App } from '../../core/app/app.ts';
 import { readPageFile } from '../../core/app/page-files.ts';
 import { MAX_CLIENT_FRAME_BYTES } from '../../core/app/rpc/frames.ts';
-import { Admission } from './browser-auth.ts';
+import { BrowserAuth } from './browser-auth.ts';
 
 /** A token, a secret and a tab's name, as JSON, with room to spare. */
 const MAX_ADMIT_BYTES = 1024;
@@ -22,7 +22,7 @@ const credentials = z.object({ token: z.string(), secret: z.string(), tab: z.str
 
 /** Serves the renderer in `pageFolder`, and the contract, to this computer only. */
 export async function startBrowserServer(app: App, pageFolder: string) {
-  const admission = new Admission();
+  const auth = new BrowserAuth();
   const server = createServer({ requestTimeout: REQUEST_MILLISECONDS, headersTimeout: REQUEST_MILLISECONDS });
   server.maxConnections = MAX_CONNECTIONS;
   await once(server.listen(0, '127.0.0.1'), 'listening');
@@ -34,7 +34,7 @@ export async function startBrowserServer(app: App, pageFolder: string) {
 
   async function respond(request: IncomingMessage, response: ServerResponse) {
     if (request.method === 'POST' && request.url === '/admit' && isOurPage(request)) {
-      const secret = await admit(request, admission);
+      const secret = await authenticate(request, auth);
       if (secret) return response.writeHead(200, { 'Cache-Control': 'no-store' }).end(secret);
     } else if (request.method === 'GET' && request.headers.host === host) {
       const url = new URL(request.url ?? '/', origin);
@@ -56,14 +56,14 @@ export async function startBrowserServer(app: App, pageFolder: string) {
     stream.on('error', () => stream.destroy());
     // A page can set no header on a WebSocket but this one, and an address might be logged.
     const [, secret = ''] = request.headers['sec-websocket-protocol']?.split(/, */) ?? [];
-    if (isOurPage(request) && admission.knows(secret)) {
+    if (isOurPage(request) && auth.isValidSecret(secret)) {
       sockets.handleUpgrade(request, stream, head, (socket) => serveView(app, socket));
     } else stream.end('HTTP/1.1 403 Forbidden\r\nConnection: close\r\n\r\n', () => stream.destroy());
   });
 
   return {
     /** An address that lets in one tab. The token is in the fragment, which a browser sends to nobody. */
-    newAddress: () => `${origin}/#${admission.issueToken()}`,
+    newAddress: () => `${origin}/#${auth.issueToken()}`,
     close() {
       for (const socket of sockets.clients) socket.terminate();
       server.close();
@@ -73,22 +73,22 @@ export async function startBrowserServer(app: App, pageFolder: string) {
 }
 
 /** A tab that reloads brings the secret that it kept; a new one brings a token. */
-async function admit(request: IncomingMessage, admission: Admission): Promise<string | undefined> {
+async function authenticate(request: IncomingMessage, auth: BrowserAuth): Promise<string | undefined> {
   if (!(Number(request.headers['content-length']) <= MAX_ADMIT_BYTES)) return undefined;
   const { data } = credentials.safeParse(await json(request).catch(() => undefined));
   if (!data) return undefined;
-  return admission.trade(data.token, data.tab) ?? (admission.knows(data.secret) ? data.secret : undefined);
+  return auth.exchangeToken(data.token, data.tab) ?? (auth.isValidSecret(data.secret) ? data.secret : undefined);
 }
 
 function serveView(app: App, socket: WebSocket): void {
-  const end = app.attach((frame) => socket.send(frame));
-  socket.on('close', () => end.close());
-  socket.on('error', () => end.close());
+  const rpc = app.attach((frame) => socket.send(frame));
+  socket.on('close', () => rpc.close());
+  socket.on('error', () => rpc.close());
   socket.on('message', (frame: Buffer) => {
     try {
-      end.receive(frame);
+      rpc.receive(frame);
     } catch {
-      end.close();
+      rpc.close();
       socket.close(POLICY_VIOLATION);
     }
   });

@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { thisMachine } from '../../core/system/machine.ts';
-import { ENDING_SIGNALS } from '../exit.ts';
+import { TERMINATION_SIGNALS } from '../exit.ts';
 import { hasDisplay, sandboxFlags } from './platform.ts';
 
 /** About 120 MB, on a slow line. */
@@ -31,10 +31,10 @@ export async function runDesktop(dist: string, destination?: string): Promise<De
     env: { ...machine.env, ELECTRON_RUN_AS_NODE: undefined },
   });
   const startedAt = performance.now();
-  const passOn = () => child.killed || child.kill();
-  for (const signal of ENDING_SIGNALS) process.on(signal, passOn);
+  const forwardSignal = () => child.killed || child.kill();
+  for (const signal of TERMINATION_SIGNALS) process.on(signal, forwardSignal);
   const [status] = await once(child, 'exit').catch(() => [null]);
-  for (const signal of ENDING_SIGNALS) process.off(signal, passOn);
+  for (const signal of TERMINATION_SIGNALS) process.off(signal, forwardSignal);
   if (status === 0 || child.killed) return { status: 0 };
   if (performance.now() - startedAt < START_MILLISECONDS) return { obstacle: 'Electron could not start' };
   return { status: status ?? 1 };

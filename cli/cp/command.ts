@@ -17,7 +17,7 @@ import { Interruptions } from '../transfer/interruptions.ts';
 import { CAUTIOUS_HINT, describeNote } from '../transfer/notes.ts';
 import { parseOperand } from '../transfer/operands.ts';
 import { ProgressLine } from '../transfer/progress-line.ts';
-import { type Place, placeOf } from '../transfer/side.ts';
+import { openSide, type TransferSide } from '../transfer/side.ts';
 import { speedLimit } from '../transfer/speed-limit.ts';
 import { type CopyRequest, itemsFor } from './items.ts';
 import { copyChoosingProtocol } from './plain-scp.ts';
@@ -69,14 +69,14 @@ export async function run(args: string[]): Promise<number> {
   const hosts = new Set(sources.map(({ host }) => host));
 
   return withConnections(machine, async (openConnection) => {
-    const to = await placeOf(target, flags, machine, openConnection);
+    const to = await openSide(target, flags, machine, openConnection);
     const interruptions = new Interruptions();
     let failed = false;
     for (const host of hosts) {
       const own = sources.filter((source) => source.host === host);
-      const from = await placeOf({ host, path: '' }, flags, machine, openConnection);
+      const from = await openSide({ host, path: '' }, flags, machine, openConnection);
       const request = { sources: own, target, several: hosts.size > 1, recursive: has('r'), cwd: process.cwd() };
-      const engine = (...what: [Place, Place, CopyRequest]) => copy(...what, settings, interruptions);
+      const engine = (...what: [TransferSide, TransferSide, CopyRequest]) => copy(...what, settings, interruptions);
       if (!(await copyChoosingProtocol([from, to], request, settings, interruptions, engine))) failed = true;
       if (interruptions.status) return interruptions.status;
     }
@@ -85,7 +85,13 @@ export async function run(args: string[]): Promise<number> {
 }
 
 /** Copies the sources of one host. Resolves to whether all arrived. */
-async function copy(from: Place, to: Place, request: CopyRequest, settings: Settings, interruptions: Interruptions) {
+async function copy(
+  from: TransferSide,
+  to: TransferSide,
+  request: CopyRequest,
+  settings: Settings,
+  interruptions: Interruptions,
+) {
   const { machine, options, throttle, quiet } = settings;
   const usesCwd = !from.connection || !to.connection;
   const paths = [...request.sources, request.target].map(({ path }) => path);
@@ -105,7 +111,9 @@ async function copy(from: Place, to: Place, request: CopyRequest, settings: Sett
     options: { ...options, verify: options.verify || from.verify || to.verify },
     journal,
     throttle,
-    ask: process.stderr.isTTY ? (conflict, signal) => askAboutClash(machine, line)(conflict, signal) : undefined,
+    ask: process.stderr.isTTY
+      ? (conflict, signal) => askAboutNameCollision(machine, line)(conflict, signal)
+      : undefined,
     onNote(note) {
       const { kind, path } = note;
       failed ||= kind === 'failed' || (kind === 'skipped' && named.has(path));
@@ -118,18 +126,18 @@ async function copy(from: Place, to: Place, request: CopyRequest, settings: Sett
   const { signal, stop } = interruptions.watch(connections, line);
   const { stopped, suggestCautious, progress, unrecorded } = await transfer.run(signal);
   line.finish();
-  const givenUp = interruptions.cancelled || unrecorded;
-  if (givenUp) await interruptions.discard(to.endpoint, journal);
+  const abandoned = interruptions.cancelled || unrecorded;
+  if (abandoned) await interruptions.discard(to.endpoint, journal);
   stop();
   if (interruptions.cancelled) return false;
   if (suggestCautious) printWarning(CAUTIOUS_HINT);
-  const resumes = progress.files > 0 && !givenUp;
+  const resumes = progress.files > 0 && !abandoned;
   if (stopped) printWarning(resumes ? `${stopped.message} The same command resumes.` : stopped.message);
   return !failed && !stopped;
 }
 
 /** Existing files are replaced without a question, as by scp. Only two names that fall together are asked about. */
-function askAboutClash(machine: Machine, line: ProgressLine): AskConflict {
+function askAboutNameCollision(machine: Machine, line: ProgressLine): AskConflict {
   return async ({ source, target }, signal) => {
     const prompt = `${escapeForDisplay(source.path)} would replace another file at ${escapeForDisplay(target.path)}.
 Keep both, skip or replace? (K/s/r) `;

@@ -7,7 +7,7 @@ import type { Sides } from '../../core/transfer/endpoints.ts';
 import type { Journal } from '../../core/transfer/recovery/journal.ts';
 import type { TransferItem } from '../../core/transfer/transfer-types.ts';
 import { HawserError } from '../../core/wire/errors.ts';
-import type { Operand } from '../transfer/operands.ts';
+import { type Operand, splitBaseFolder } from '../transfer/operands.ts';
 
 /** In the journal: the target did not exist at first, so a later run must not copy into what this one makes. */
 const MADE_TARGET = 'the copy is the target itself';
@@ -23,16 +23,8 @@ export interface CopyRequest {
 
 type Source = Pick<TransferItem, 'from' | 'follow' | 'matched'> & { contentsOnly?: boolean };
 
-/** The folder that an operand starts from, and the rest of it. */
-export async function anchor(files: FileSystem, { host, path }: Operand, cwd: string): Promise<[string, string]> {
-  if (host === undefined) return [cwd, path];
-  if (path.startsWith('/')) return ['/', path];
-  const [tilde = '', user] = /^~([^/]*)\/*/.exec(path) ?? [];
-  return [await (user ? files.realPath(`~${user}`) : files.home()), path.slice(tilde.length)];
-}
-
 export async function expand(files: FileSystem, operand: Operand, { cwd, recursive }: CopyRequest): Promise<Source[]> {
-  const [folder, rest] = await anchor(files, operand, cwd);
+  const [folder, rest] = await splitBaseFolder(files, operand, cwd);
   const literal = (typed: string): Source => ({
     from: pathFrom(files, folder, typed),
     follow: true,
@@ -58,7 +50,7 @@ export async function itemsFor(
   journal: Journal,
 ): Promise<TransferItem[]> {
   const locate = async () => {
-    const path = pathFrom(target, ...(await anchor(target, request.target, request.cwd)));
+    const path = pathFrom(target, ...(await splitBaseFolder(target, request.target, request.cwd)));
     return { path, found: await unlessRefused(target.stat(path)) };
   };
   const [{ path: to, found }, ...expanded] = await Promise.all([

@@ -27,7 +27,7 @@ import { printWarning } from '../messages.ts';
 import type { Interruptions } from '../transfer/interruptions.ts';
 import type { Operand } from '../transfer/operands.ts';
 import { ProgressLine } from '../transfer/progress-line.ts';
-import type { Place } from '../transfer/side.ts';
+import type { TransferSide } from '../transfer/side.ts';
 import { type CopyRequest, expand } from './items.ts';
 
 /** A router may apply a file once its input has ended, and may never say how that went. */
@@ -45,11 +45,11 @@ export interface PlainScpSettings {
 }
 
 /** Copies with the transfer engine, and resolves to whether all arrived. */
-type EngineCopy = (from: Place, to: Place, request: CopyRequest) => Promise<boolean>;
+type EngineCopy = (from: TransferSide, to: TransferSide, request: CopyRequest) => Promise<boolean>;
 
 /** Copies with the engine, unless the host is one for plain SCP. Resolves to whether all arrived. */
 export async function copyChoosingProtocol(
-  [from, to]: [Place, Place],
+  [from, to]: [TransferSide, TransferSide],
   request: CopyRequest,
   settings: PlainScpSettings,
   interruptions: Interruptions,
@@ -75,7 +75,7 @@ export async function copyChoosingProtocol(
         const opened = {
           ...remote,
           endpoint: { ...endpoint, open: (signal) => unused.pop() ?? endpoint.open(signal) },
-        } satisfies Place;
+        } satisfies TransferSide;
         return await (from.connection ? engine(opened, to, request) : engine(from, opened, request));
       }
     }
@@ -142,7 +142,7 @@ class PlainScpCopy {
     return !this.#failed;
   }
 
-  async download(to: Place, engine: EngineCopy): Promise<boolean> {
+  async download(to: TransferSide, engine: EngineCopy): Promise<boolean> {
     const { machine } = this.#settings;
     const staging = await mkdtemp(join(tmpdir(), 'hawser-scp-'));
     try {

@@ -1,5 +1,5 @@
 import { fullName } from '../../core/store/host-names.ts';
-import { HostImport, heldBack } from '../../core/store/import/host-import.ts';
+import { HostImport, optionsNeedingConsent } from '../../core/store/import/host-import.ts';
 import type { Machine } from '../../core/system/machine.ts';
 import { formatCount, formatNumber } from '../../core/text/quantities.ts';
 import { HawserError } from '../../core/wire/errors.ts';
@@ -14,12 +14,12 @@ export async function importHosts(file: string, machine: Machine): Promise<strin
     throw new HawserError('invalid-input', `Nothing was imported: ${file} has no usable SSH host.`);
 
   const { added, known, tunnels } = await found.apply();
-  for (const { whole, leftOut } of added) {
+  for (const { resolved, leftOut } of added) {
     // Only the keyword, since a command's arguments may hold a password.
-    const unseen = heldBack(whole).map(
+    const unseen = optionsNeedingConsent(resolved).map(
       ([keyword]) => `its ${keyword}, which only the app keeps, after showing it to you`,
     );
-    for (const what of [...leftOut, ...unseen]) printWarning(`${fullName(whole)}: left out ${what}.`);
+    for (const what of [...leftOut, ...unseen]) printWarning(`${fullName(resolved)}: left out ${what}.`);
   }
   if (found.sealed || hosts.some(({ password }) => password)) {
     printWarning('The passwords in the file were left out. To put them in the vault, import it in the app.');

@@ -12,7 +12,7 @@ import type { Machine } from '../../core/system/machine.ts';
 import { escapeForDisplay } from '../../core/text/escape.ts';
 import { choose } from '../arguments.ts';
 import { readArguments } from './arguments.ts';
-import { publicHalf, withNamedKey } from './named-key.ts';
+import { publicKeyOf, withNamedKey } from './named-key.ts';
 import { askNewPassphrase, unlockAsking } from './passphrases.ts';
 
 export const usage = 'convert [-m FORMAT] [-p | -N PASSPHRASE] FILE [OUTPUT]';
@@ -30,7 +30,7 @@ export async function run(args: string[], machine: Machine): Promise<string[]> {
   const saved = [`Saved ${escapeForDisplay(output ?? '')}.`];
 
   if (typeof form === 'function') {
-    const { publicKey, comment } = await withNamedKey(path, machine, (key) => publicHalf(key, machine));
+    const { publicKey, comment } = await withNamedKey(path, machine, (key) => publicKeyOf(key, machine));
     if (output === undefined) return [form(publicKey, comment)];
     await createKeyFile(output, `${form(publicKey, comment)}\n`, 'public');
     return saved;

@@ -5,7 +5,7 @@ import { HawserError } from '../../core/wire/errors.ts';
 import { CONNECT_FLAGS, destinationFrom } from '../connect-flags.ts';
 import { withConnections } from '../pool.ts';
 import { readArguments } from './arguments.ts';
-import { publicHalf, withNamedKey } from './named-key.ts';
+import { publicKeyOf, withNamedKey } from './named-key.ts';
 import { unlockAsking } from './passphrases.ts';
 
 export const usage = 'install [-p PORT] FILE DEST';
@@ -18,7 +18,7 @@ export async function run(args: string[], machine: Machine): Promise<string[]> {
   const { destination, label } = await destinationFrom(text, flags, machine);
   return withNamedKey(path, machine, async (key, keyring) => {
     const signer = await keyring.signer(key, async (file) => (await unlockAsking(file, key.id, machine)).key);
-    const named = await publicHalf({ ...key, publicKey: signer?.publicKey ?? key.publicKey }, machine);
+    const named = await publicKeyOf({ ...key, publicKey: signer?.publicKey ?? key.publicKey }, machine);
     const options = { signer, signal: new AbortController().signal };
     const { added, file, unproven } = await withConnections(machine, async (connection) =>
       installKey(await connection(destination), named, options),

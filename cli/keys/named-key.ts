@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { generalConfig } from '../../core/app/features/keys/configs.ts';
-import { companionsOf, readKeysAt } from '../../core/app/features/keys/disk-keys.ts';
+import { defaultHostConfig } from '../../core/app/features/keys/configs.ts';
+import { readKeysAt, relatedKeyPaths } from '../../core/app/features/keys/disk-keys.ts';
 import { type FoundKey, type Keyring, withKeyring } from '../../core/app/features/keys/keyring.ts';
 import { readKeyFile } from '../../core/keys/key-file.ts';
 import { plainKey, sameKey } from '../../core/keys/public-key.ts';
@@ -15,7 +15,7 @@ export async function withNamedKey<Result>(
   task: (key: FoundKey, keyring: Keyring) => Result | Promise<Result>,
 ): Promise<Result> {
   const path = resolve(name);
-  const disk = await readKeysAt(machine, companionsOf(path.replace(/(-cert)?\.pub$/, '')));
+  const disk = await readKeysAt(machine, relatedKeyPaths(path.replace(/(-cert)?\.pub$/, '')));
   let key = disk.keys.find((found) => found.path === path);
   if (!key) {
     const { publicKey: named, comment } = await readPublicKeyFile(path).catch(async (error) => {
@@ -29,10 +29,10 @@ export async function withNamedKey<Result>(
     key ??= { path, publicKey, comment, exposed: false };
   }
   const found = { ...key, id: key.path };
-  return withKeyring({ machine, disk, configs: [await generalConfig(machine)] }, (keyring) => task(found, keyring));
+  return withKeyring({ machine, disk, configs: [await defaultHostConfig(machine)] }, (keyring) => task(found, keyring));
 }
 
 /** Only an encrypted PEM file with no .pub beside it needs its passphrase for this. */
-export async function publicHalf({ id, publicKey, comment }: FoundKey, machine: Machine): Promise<CommentedKey> {
+export async function publicKeyOf({ id, publicKey, comment }: FoundKey, machine: Machine): Promise<CommentedKey> {
   return { publicKey: publicKey ?? (await unlockAsking(await readKeyFile(id), id, machine)).key.publicKey, comment };
 }

@@ -4,7 +4,7 @@ import { withKeyring } from '../../core/app/features/keys/keyring.ts';
 import type { Machine } from '../../core/system/machine.ts';
 import { printWarning } from '../messages.ts';
 import { readArguments } from './arguments.ts';
-import { publicHalf, withNamedKey } from './named-key.ts';
+import { publicKeyOf, withNamedKey } from './named-key.ts';
 
 export const usage = 'show [FILE...]';
 export const summary = 'Describe these keys or certificates; without FILE, every key on disk and in the agent.';
@@ -14,7 +14,7 @@ export async function run(args: string[], machine: Machine): Promise<string[]> {
   const blocks: string[] = [];
   for (const name of operands) {
     await withNamedKey(name, machine, async (key, keyring) => {
-      const described = keyring.describe({ ...key, ...(await publicHalf(key, machine)) });
+      const described = keyring.describe({ ...key, ...(await publicKeyOf(key, machine)) });
       blocks.push(describe(described, keyring.listing()));
     });
   }

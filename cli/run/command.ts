@@ -8,7 +8,7 @@ import { formatSize } from '../../core/text/quantities.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { lookUpFlags } from '../arguments.ts';
 import { CONNECT_FLAGS, usableFlags } from '../connect-flags.ts';
-import { ENDING_SIGNALS, statusAfter } from '../exit.ts';
+import { exitStatusForSignal, TERMINATION_SIGNALS } from '../exit.ts';
 import { printWarning } from '../messages.ts';
 import { withConnections } from '../pool.ts';
 import { jsonReport, lineReport } from './reports.ts';
@@ -85,10 +85,10 @@ async function hostsOf(lists: string[], groups: string[], flags: Flag[], machine
 function stopOnSignals() {
   const stop = new AbortController();
   let status: number | undefined;
-  for (const name of ENDING_SIGNALS) {
+  for (const name of TERMINATION_SIGNALS) {
     process.on(name, () => {
       if (status) process.exit(status);
-      status = statusAfter(name);
+      status = exitStatusForSignal(name);
       stop.abort(new HawserError('cancelled', 'Stopped before the command was sent.'));
     });
   }

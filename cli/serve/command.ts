@@ -1,4 +1,4 @@
-import { connectCommand, reachWarning, secretsWarning } from '../../core/app/features/shares/share-facts.ts';
+import { connectCommand, reachabilityWarning, secretsWarning } from '../../core/app/features/shares/share-facts.ts';
 import { sftpFolder } from '../../core/files/server/sftp-folder.ts';
 import { sha256Fingerprint } from '../../core/keys/fingerprint.ts';
 import { readKeyFile } from '../../core/keys/key-file.ts';
@@ -15,7 +15,7 @@ import { thisMachine } from '../../core/system/machine.ts';
 import { escapeForDisplay } from '../../core/text/escape.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { lookUpFlags } from '../arguments.ts';
-import { ENDING_SIGNALS } from '../exit.ts';
+import { TERMINATION_SIGNALS } from '../exit.ts';
 import { unlockAsking } from '../keys/passphrases.ts';
 import { printError, printWarning } from '../messages.ts';
 
@@ -41,21 +41,21 @@ function readArguments(args: string[]) {
   return { folder, port: Number(port), keysFile, hostKeyFile: value('host-key'), host: value('bind'), readOnly, shell };
 }
 
-const say = (line: string) => process.stdout.write(`${escapeForDisplay(line)}\n`);
+const printLine = (line: string) => process.stdout.write(`${escapeForDisplay(line)}\n`);
 
-function announce({ user, address, port, key, signal }: ServerClient): void {
+function logLogin({ user, address, port, key, signal }: ServerClient): void {
   const who = `${user} from ${address} port ${port}`;
-  say(`${new Date().toISOString()} ${who} logged in with ${key?.label} ${key && sha256Fingerprint(key)}`);
-  onAbort(signal, () => say(`${new Date().toISOString()} ${who} left`));
+  printLine(`${new Date().toISOString()} ${who} logged in with ${key?.label} ${key && sha256Fingerprint(key)}`);
+  onAbort(signal, () => printLine(`${new Date().toISOString()} ${who} left`));
 }
 
 /** Fails unless some line is of use. */
-async function loginBy(file: string) {
-  const told = new Set<string>();
+async function loadAuthorizedKeys(file: string) {
+  const reported = new Set<string>();
   function onProblem({ line, message }: KeyProblem): void {
     const text = `${file} line ${line} lets nobody in. ${message}`;
-    if (!told.has(text)) printWarning(text);
-    told.add(text);
+    if (!reported.has(text)) printWarning(text);
+    reported.add(text);
   }
   const { keys, problems } = parseAuthorizedKeys(await readKeyText(file));
   problems.forEach(onProblem);
@@ -67,14 +67,14 @@ export async function run(args: string[]): Promise<number> {
   const { folder, port, keysFile, hostKeyFile, host, readOnly, shell } = readArguments(args);
   const machine = thisMachine();
   const sftp = await sftpFolder(folder, { readOnly });
-  const login = await loginBy(keysFile);
+  const login = await loadAuthorizedKeys(keysFile);
   const hostKey =
     hostKeyFile === undefined
       ? await serverKey(machine)
       : (await unlockAsking(await readKeyFile(hostKeyFile), hostKeyFile, machine)).key;
   const programs = shell ? new LocalPrograms(machine, folder) : undefined;
   const interrupted = new Promise((resolve) => {
-    for (const signal of ENDING_SIGNALS) process.once(signal, resolve);
+    for (const signal of TERMINATION_SIGNALS) process.once(signal, resolve);
   });
   const handlers = { login, subsystems: { sftp }, shell: programs?.run, exec: programs?.run };
   const server = await createServer({
@@ -82,21 +82,21 @@ export async function run(args: string[]): Promise<number> {
     hostKeys: [hostKey],
     host,
     port,
-    onLogin: announce,
+    onLogin: logLogin,
     onError: printError,
   });
 
   const warnings = [
-    reachWarning(server.host),
+    reachabilityWarning(server.host),
     hostKeyFile && (await keyPermissionWarning(hostKeyFile, machine)),
     await secretsWarning(folder, machine, hostKeyFile ? [keysFile, hostKeyFile] : [keysFile]),
     shell && readOnly && '--read-only holds only for SFTP: with --shell, a client can change whatever you can.',
   ];
   for (const warning of warnings) if (warning) printWarning(warning);
   const terms = [readOnly ? 'read-only' : 'writable', ...(shell ? ['with a shell'] : [])].join(', ');
-  say(`Serving ${folder} (${terms}) on ${server.host} port ${server.port}`);
-  say(`Host key: ${hostKey.publicKey.label} ${sha256Fingerprint(hostKey.publicKey)}`);
-  say(`Connect with: ${connectCommand(server)}`);
+  printLine(`Serving ${folder} (${terms}) on ${server.host} port ${server.port}`);
+  printLine(`Host key: ${hostKey.publicKey.label} ${sha256Fingerprint(hostKey.publicKey)}`);
+  printLine(`Connect with: ${connectCommand(server)}`);
 
   await interrupted;
   await server.close();

@@ -14,11 +14,11 @@ import { withConnections } from '../pool.ts';
 import { parseOperand } from '../transfer/operands.ts';
 import { speedLimit } from '../transfer/speed-limit.ts';
 import { batchLines } from './batch-lines.ts';
-import { complain } from './output.ts';
+import { printStderr } from './output.ts';
 import { cd } from './remote-commands.ts';
-import { perform, runLine } from './run-line.ts';
+import { runCommand, runLine } from './run-line.ts';
 import { hostServer, localServer } from './servers.ts';
-import { absolute, type Server, type Session, tell } from './session.ts';
+import { absolute, printUnlessQuiet, type Server, type Session } from './session.ts';
 import { get } from './transfers.ts';
 
 export const help = `  -b FILE      run the commands in FILE, or with - on standard input, and stop at the first that fails
@@ -93,8 +93,8 @@ export async function run(args: string[]): Promise<number> {
   const batch = await openBatch(value('b'));
   const program = value('D');
   if (program !== undefined) {
-    const session = await begin(request, machine, localServer(program, machine), `Attached to ${program}.`);
-    return converse(session, request, batch);
+    const session = await startSession(request, machine, localServer(program, machine), `Attached to ${program}.`);
+    return commandLoop(session, request, batch);
   }
   const [text = '', local] = operands;
   const { host, path } = parseOperand(text, 'linux');
@@ -108,21 +108,21 @@ export async function run(args: string[]): Promise<number> {
   request.transferOptions.verify = preferences.verify;
   return withConnections(machine, async (openConnection) => {
     const server = hostServer(await openConnection(destination), value('s'), { hostId, preferences, machine });
-    const session = await begin(request, machine, server, `Connected to ${saved?.name ?? destination.host}.`);
+    const session = await startSession(request, machine, server, `Connected to ${saved?.name ?? destination.host}.`);
     const start = (host !== undefined && path) || saved?.remoteFolder?.replace(/^~(?=$|\/)/, '.');
     const ended = start ? await startAt(session, start, local) : undefined;
-    return ended ?? converse(session, { has }, batch);
+    return ended ?? commandLoop(session, { has }, batch);
   });
 }
 
-async function begin(request: Request, machine: Machine, server: Server, greeting: string): Promise<Session> {
+async function startSession(request: Request, machine: Machine, server: Server, greeting: string): Promise<Session> {
   const { has, transferOptions, bytesPerSecond } = request;
-  const hushed = has('q') || has('b');
-  const quiet = hushed && !has('N');
+  const quietOrBatch = has('q') || has('b');
+  const quiet = quietOrBatch && !has('N');
   const folder = await (await server.open()).files.home();
-  if (!quiet) complain(greeting);
+  if (!quiet) printStderr(greeting);
   const fixed = { machine, server, quiet, transferOptions, local: localFiles(machine), startFolder: folder };
-  return { ...fixed, throttle: new Throttle(bytesPerSecond), folder, showProgress: !hushed };
+  return { ...fixed, throttle: new Throttle(bytesPerSecond), folder, showProgress: !quietOrBatch };
 }
 
 /** A folder is where the session starts. Anything else is downloaded, and the exit status returned. */
@@ -130,14 +130,14 @@ async function startAt(session: Session, path: string, local: string | undefined
   const { files } = await session.server.open();
   const whole = absolute(session, path);
   const enters = local === undefined && (await unlessRefused(files.stat(whole)))?.kind === 'folder';
-  if (enters) tell(session, `Changing to: ${whole}`);
+  if (enters) printUnlessQuiet(session, `Changing to: ${whole}`);
   const operands = enters ? [escapeGlob(whole).replaceAll('\\]', ']')] : local === undefined ? [path] : [path, local];
-  const result = await perform(session, { flags: '', operands, strict: true }, enters ? cd : get);
+  const result = await runCommand(session, { flags: '', operands, strict: true }, enters ? cd : get);
   if (result === 'failed') return 1;
   return enters ? undefined : 0;
 }
 
-async function converse(
+async function commandLoop(
   session: Session,
   { has }: Pick<Request, 'has'>,
   batch?: AsyncIterable<Buffer>,

@@ -5,7 +5,7 @@ import { cd, chgrp, chmod, chown, df, ln, mkdir, rename, rm, rmdir, symlink } fr
 import type { Call } from './session.ts';
 import { cp, get, put } from './transfers.ts';
 
-type Place = 'local' | 'remote';
+type OperandSide = 'local' | 'remote';
 
 export interface Command {
   /** `quit` and `lls` are carried out by the reader of lines itself. */
@@ -14,19 +14,19 @@ export interface Command {
   /** How many paths it needs, in the words of the complaint that it lacks them. */
   needs?: 'a path' | 'at least one path' | 'two paths';
   /** Where each operand is, for completion. */
-  places?: readonly (Place | undefined)[];
+  operandSides?: readonly (OperandSide | undefined)[];
   /** Its operands and purpose, for `help`. A command without them is another spelling of one that has them. */
   help?: readonly [operands: string, purpose: string];
 }
 
 const resumed = (run: (call: Call) => Promise<void>) => (call: Call) => run({ ...call, flags: `${call.flags}a` });
 
-const getting = { flags: 'afPpRr', needs: 'at least one path', places: ['remote', 'local'] } as const;
-const putting = { ...getting, places: ['local', 'remote'] } as const;
-const onePath = { needs: 'a path', places: ['remote'] } as const;
-const twoPaths = { needs: 'two paths', places: ['remote', 'remote'] } as const;
-const changing = { flags: 'h', places: [undefined, 'remote'] } as const;
-const listing = { run: ls, flags: '1Safhlnrt', places: ['remote'] } as const;
+const getting = { flags: 'afPpRr', needs: 'at least one path', operandSides: ['remote', 'local'] } as const;
+const putting = { ...getting, operandSides: ['local', 'remote'] } as const;
+const onePath = { needs: 'a path', operandSides: ['remote'] } as const;
+const twoPaths = { needs: 'two paths', operandSides: ['remote', 'remote'] } as const;
+const changing = { flags: 'h', operandSides: [undefined, 'remote'] } as const;
+const listing = { run: ls, flags: '1Safhlnrt', operandSides: ['remote'] } as const;
 
 function help(): void {
   const described = [...COMMANDS].flatMap(([name, { help }]) => (help ? [[`${name} ${help[0]}`, help[1]]] : []));
@@ -45,22 +45,22 @@ function progress({ session }: Call): void {
 
 const TABLE: Record<string, Command> = {
   bye: { run: 'quit', help: ['', 'Quit'] },
-  cd: { run: cd, places: ['remote'], help: ['[path]', 'Change the remote directory'] },
-  chdir: { run: cd, places: ['remote'] },
+  cd: { run: cd, operandSides: ['remote'], help: ['[path]', 'Change the remote directory'] },
+  chdir: { run: cd, operandSides: ['remote'] },
   chgrp: { run: chgrp, ...changing, help: ['[-h] grp path', 'Set the group, by number (-h: of a link itself)'] },
   chmod: { run: chmod, ...changing, help: ['[-h] mode path', 'Set the permissions, in octal'] },
   chown: { run: chown, ...changing, help: ['[-h] own path', 'Set the owner, by number'] },
   copy: { run: cp, ...twoPaths, help: ['oldpath newpath', 'The same as cp'] },
   cp: { run: cp, ...twoPaths, help: ['oldpath newpath', 'Copy a file on the server'] },
-  df: { run: df, flags: 'hi', places: ['remote'], help: ['[-hi] [path]', 'Show free space (-i: inodes)'] },
+  df: { run: df, flags: 'hi', operandSides: ['remote'], help: ['[-hi] [path]', 'Show free space (-i: inodes)'] },
   dir: listing,
   exit: { run: 'quit', help: ['', 'Quit'] },
   get: { run: get, ...getting, help: ['[-afpR] remote [local]', 'Download (resume, flush, preserve, recurse)'] },
   help: { run: help, help: ['', 'Show this list'] },
-  lcd: { run: lcd, places: ['local'], help: ['[path]', 'Change the local directory'] },
-  lchdir: { run: lcd, places: ['local'] },
-  lls: { run: 'lls', places: ['local'], help: ['[ls-options [path]]', 'List a local directory'] },
-  lmkdir: { run: lmkdir, needs: 'a path', places: ['local'], help: ['path', 'Make a local directory'] },
+  lcd: { run: lcd, operandSides: ['local'], help: ['[path]', 'Change the local directory'] },
+  lchdir: { run: lcd, operandSides: ['local'] },
+  lls: { run: 'lls', operandSides: ['local'], help: ['[ls-options [path]]', 'List a local directory'] },
+  lmkdir: { run: lmkdir, needs: 'a path', operandSides: ['local'], help: ['path', 'Make a local directory'] },
   ln: { run: ln, flags: 's', ...twoPaths, help: ['[-s] oldpath newpath', 'Make a hard link (-s: a symbolic one)'] },
   lpwd: { run: lpwd, help: ['', 'Show the local directory'] },
   ls: { ...listing, help: ['[-1afhlnrSt] [path]', 'List a remote directory'] },

@@ -16,14 +16,16 @@ export async function complete(session: Session, line: string, signal: AbortSign
     const names = [...COMMANDS.keys()].filter((name) => name.startsWith(typed));
     return [names.length === 1 ? [`${names[0]} `] : names, typed];
   }
-  const place = COMMANDS.get(first.toLowerCase())?.places?.[earlier.filter((word) => !word.startsWith('-')).length];
-  if (!place || open === '\\') return [[], typed];
+  const side = COMMANDS.get(first.toLowerCase())?.operandSides?.[
+    earlier.filter((word) => !word.startsWith('-')).length
+  ];
+  if (!side || open === '\\') return [[], typed];
 
-  const files = place === 'local' ? session.local : (await session.server.open(signal)).files;
+  const files = side === 'local' ? session.local : (await session.server.open(signal)).files;
   const begun = literal(last?.pattern ?? '');
   const found = await expandGlob(
     files,
-    place === 'local' ? process.cwd() : session.folder,
+    side === 'local' ? process.cwd() : session.folder,
     `${escapeGlob(begun)}*`,
     signal,
   );

@@ -5,7 +5,7 @@ import { systemPath } from '../../core/files/local/system-calls.ts';
 import { expandTilde } from '../../core/openssh/tokens.ts';
 import type { Machine } from '../../core/system/machine.ts';
 import { flushed } from '../exit.ts';
-import { complain, orFailLocally, print } from './output.ts';
+import { orFailLocally, print, printStderr } from './output.ts';
 import { numberOperand } from './remote-commands.ts';
 import type { Call } from './session.ts';
 import { literal } from './words.ts';
@@ -37,9 +37,9 @@ export async function runShell(command: string, { platform, env }: Machine): Pro
   try {
     const child = command ? spawn(command, { shell, stdio: 'inherit' }) : spawn(shell, { stdio: 'inherit' });
     const [status] = await once(child, 'exit');
-    if (status !== 0) complain(status === null ? 'Shell exited abnormally' : `Shell exited with status ${status}`);
+    if (status !== 0) printStderr(status === null ? 'Shell exited abnormally' : `Shell exited with status ${status}`);
   } catch (error) {
-    complain(`Couldn't execute "${shell}": ${error instanceof Error ? error.message : error}`);
+    printStderr(`Couldn't execute "${shell}": ${error instanceof Error ? error.message : error}`);
   }
 }
 

@@ -8,7 +8,7 @@ import { longName } from '../../core/sftp/long-name.ts';
 import { NamesById, Stat } from '../../core/sftp/messages.ts';
 import { unlessRefused } from '../../core/sftp/status-error.ts';
 import { throwIfAborted } from '../../core/system/async.ts';
-import { byteLength, CommandFailure, complain, orFail, printAll, scaled, sortedBy } from './output.ts';
+import { byteLength, CommandFailure, humanSize, orFail, printAll, printStderr, sortedBy } from './output.ts';
 import { absolute, type Call } from './session.ts';
 import { literal } from './words.ts';
 
@@ -30,7 +30,7 @@ export async function ls(call: Call): Promise<void> {
     // sftp does not count this as a failure, so scripts may rely on going on.
     return listFolder(call, session.folder, '').catch((error) => {
       if (!(error instanceof CommandFailure)) throw error;
-      complain(error.message);
+      printStderr(error.message);
     });
   }
   const found = await Promise.all(expandBraces(pattern).map((one) => expandGlob(files, session.folder, one, signal)));
@@ -59,7 +59,7 @@ async function listFolder(call: Call, path: string, prefix: string): Promise<voi
       throwIfAborted(call.signal);
       count(names);
       for (const row of names) {
-        if (row.name.includes('/')) complain(`Server sent suspect path "${row.name}" during readdir of "${path}"`);
+        if (row.name.includes('/')) printStderr(`Server sent suspect path "${row.name}" during readdir of "${path}"`);
         else if (call.flags.includes('a') || !row.name.startsWith('.')) rows.push({ ...row, name: prefix + row.name });
       }
     }
@@ -101,7 +101,7 @@ async function longLines(call: Call, rows: Row[]): Promise<string[]> {
     if (serversOwn && theirs !== undefined) return theirs;
     const { uid = 0, gid = 0 } = owner ?? {};
     const [user, group] = [users?.get(uid) || String(uid), groups?.get(gid) || String(gid)];
-    return longName({ name, mode, user, group, size: human ? scaled(size) : size, modified: times?.modified ?? 0 });
+    return longName({ name, mode, user, group, size: human ? humanSize(size) : size, modified: times?.modified ?? 0 });
   });
 }
 

@@ -25,7 +25,7 @@ export function printAll(lines: readonly string[]): void {
   process.stdout.write(lines.map((line) => `${printable(line)}\n`).join(''));
 }
 
-export function complain(line: string): void {
+export function printStderr(line: string): void {
   process.stderr.write(`${printable(line)}\n`);
 }
 
@@ -61,7 +61,7 @@ export function orFailLocally<Value>(what: string, call: () => Value): Value {
 }
 
 /** `512B`, `1.5K`, `120M`. */
-export function scaled(bytes: number): string {
+export function humanSize(bytes: number): string {
   let power = 0;
   while (bytes >= 1024 ** (power + 1) && power < 6) power++;
   if (power === 0) return `${bytes}B`;

@@ -5,13 +5,13 @@ import type { SftpAttributes } from '../../core/sftp/attributes.ts';
 import * as sftp from '../../core/sftp/messages.ts';
 import { SftpStatusError } from '../../core/sftp/status-error.ts';
 import { throwIfAborted } from '../../core/system/async.ts';
-import { CommandFailure, complain, orFail, print, scaled } from './output.ts';
-import { absolute, type Call, remoteMatches, tell } from './session.ts';
+import { CommandFailure, humanSize, orFail, print, printStderr } from './output.ts';
+import { absolute, type Call, printUnlessQuiet, remoteMatches } from './session.ts';
 import { literal } from './words.ts';
 
 const pathAt = ({ session, operands }: Call, index: number) => absolute(session, literal(operands[index] ?? ''));
 
-function insistOn({ client }: Call, request: { extension?: string }): void {
+function requireExtension({ client }: Call, request: { extension?: string }): void {
   if (!client.supports(request)) throw new CommandFailure(`Server does not support ${request.extension} extension`);
 }
 
@@ -54,7 +54,7 @@ export async function symlink(call: Call): Promise<void> {
 
 export async function ln(call: Call): Promise<void> {
   if (call.flags.includes('s')) return symlink(call);
-  insistOn(call, sftp.HardLink);
+  requireExtension(call, sftp.HardLink);
   const [existing, path] = [pathAt(call, 0), pathAt(call, 1)];
   if (!call.client.profile.sftpHas('makesHardLinks')) return call.files.makeHardLink(path, existing);
   await orFail(`remote link "${existing}" to "${path}"`, call.client.request(sftp.HardLink, { existing, path }));
@@ -67,14 +67,14 @@ async function forEachMatch(call: Call, pattern: string, act: (path: string) => 
     throwIfAborted(call.signal);
     await act(absolute(call.session, spelled)).catch((error) => {
       if (call.strict || !(error instanceof CommandFailure)) throw error;
-      complain(error.message);
+      printStderr(error.message);
     });
   }
 }
 
 export function rm(call: Call): Promise<void> {
   return forEachMatch(call, call.operands[0] ?? '', (path) => {
-    tell(call.session, `Removing ${path}`);
+    printUnlessQuiet(call.session, `Removing ${path}`);
     return orFail(`remote delete ${path}`, sftpRemove(call.client, path));
   });
 }
@@ -95,8 +95,8 @@ function change(call: Call, command: string, what: string, attributesFor: (path:
   const [request, name] = call.flags.includes('h') ? [sftp.LsetStat, 'lsetstat'] : [sftp.SetStat, 'setstat'];
   return forEachMatch(call, pattern, async (path) => {
     const attributes = await attributesFor(path);
-    tell(call.session, `Changing ${what} on ${path}`);
-    insistOn(call, request);
+    printUnlessQuiet(call.session, `Changing ${what} on ${path}`);
+    requireExtension(call, request);
     await orFail(`remote ${name} "${path}"`, call.client.request(request, { path, attributes }));
   });
 }
@@ -120,7 +120,7 @@ export const chown = (call: Call) => changeId(call, 'chown', 'uid');
 export const chgrp = (call: Call) => changeId(call, 'chgrp', 'gid');
 
 export async function df(call: Call): Promise<void> {
-  insistOn(call, sftp.StatVolume);
+  requireExtension(call, sftp.StatVolume);
   const path = call.operands.length > 0 ? pathAt(call, 0) : call.session.folder;
   const volume = await orFail('remote statvfs', call.client.request(sftp.StatVolume, { path }));
   const inodes = call.flags.includes('i');
@@ -132,7 +132,9 @@ export async function df(call: Call): Promise<void> {
   const width = inodes ? 11 : human ? 8 : 12;
   const figure = (count: number) => {
     if (inodes) return String(count);
-    return human ? `${scaled(count * volume.fragmentSize)}B` : String(Math.floor((count * volume.fragmentSize) / 1024));
+    return human
+      ? `${humanSize(count * volume.fragmentSize)}B`
+      : String(Math.floor((count * volume.fragmentSize) / 1024));
   };
   const row = (cells: string[], last: string) => `${cells.map((cell) => cell.padStart(width)).join(' ')}${last}`;
   print(

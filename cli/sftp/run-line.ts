@@ -1,7 +1,7 @@
 import { type ErrorCode, HawserError } from '../../core/wire/errors.ts';
 import { COMMANDS, type Command } from './commands.ts';
 import { lls, runShell } from './local-commands.ts';
-import { CommandFailure, complain, print } from './output.ts';
+import { CommandFailure, print, printStderr } from './output.ts';
 import type { Call, Session } from './session.ts';
 import { splitWords } from './words.ts';
 
@@ -11,9 +11,9 @@ const FATAL: readonly ErrorCode[] = ['connection-lost', 'closed', 'protocol', 'i
 
 /** Tells of a refusal or a mistake. What ends the session is thrown on. */
 function reportFailure(error: unknown): Result {
-  const passing = error instanceof CommandFailure || (error instanceof HawserError && !FATAL.includes(error.code));
-  if (!passing) throw error;
-  if (error.message) complain(error.message);
+  const recoverable = error instanceof CommandFailure || (error instanceof HawserError && !FATAL.includes(error.code));
+  if (!recoverable) throw error;
+  if (error.message) printStderr(error.message);
   return 'failed';
 }
 
@@ -34,7 +34,7 @@ function parse(name: string, { flags: known = '', needs }: Command, words: strin
 }
 
 /** Runs one command, which Ctrl+C interrupts. Only a lost session is thrown. */
-export async function perform(
+export async function runCommand(
   session: Session,
   given: Pick<Call, 'flags' | 'operands' | 'strict'>,
   run: (call: Call) => void | Promise<void>,
@@ -71,7 +71,7 @@ export async function runLine(
 
 async function dispatch(session: Session, text: string, strict: boolean): Promise<Result> {
   const { machine } = session;
-  if (text.startsWith('!')) return outlastingInterrupts(runShell(text.slice(1), machine));
+  if (text.startsWith('!')) return ignoringInterrupts(runShell(text.slice(1), machine));
   try {
     // On Windows a backslash separates folders, as it does for OpenSSH's sftp there.
     const [first, ...words] = splitWords(machine.platform === 'win32' ? text.replaceAll('\\', '/') : text);
@@ -80,16 +80,16 @@ async function dispatch(session: Session, text: string, strict: boolean): Promis
     const command = COMMANDS.get(name);
     if (!command) throw new CommandFailure('Invalid command.');
     const { run } = command;
-    if (run === 'lls') return outlastingInterrupts(lls(text.replace(/^\S+/, ''), machine));
+    if (run === 'lls') return ignoringInterrupts(lls(text.replace(/^\S+/, ''), machine));
     const given = parse(name, command, words);
-    return run === 'quit' ? run : perform(session, { ...given, strict }, run);
+    return run === 'quit' ? run : runCommand(session, { ...given, strict }, run);
   } catch (error) {
     return reportFailure(error);
   }
 }
 
 /** Ctrl+C is meant for the local program. */
-async function outlastingInterrupts(program: Promise<void>): Promise<Result> {
+async function ignoringInterrupts(program: Promise<void>): Promise<Result> {
   const ignore = () => {};
   process.on('SIGINT', ignore);
   await program.finally(() => process.off('SIGINT', ignore));

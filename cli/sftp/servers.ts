@@ -14,7 +14,7 @@ import { HawserError, hasCode, systemCode } from '../../core/wire/errors.ts';
 import type { Remote, Server } from './session.ts';
 
 /** Shares one session for as long as it lives. */
-function lasting(start: Server['open']): Server['open'] {
+function reusingSession(start: Server['open']): Server['open'] {
   let remote: Remote | undefined;
   return async (signal) => {
     if (!remote?.client.alive) remote = await start(signal);
@@ -30,7 +30,7 @@ function programNamed(name: string | undefined): Program | undefined {
 
 export function hostServer(connection: Connection, programName: string | undefined, host: KnownHost): Server {
   const { id, cautious, learned, saveLearned } = hostEndpoint(connection, host);
-  const open = lasting(async (signal) => {
+  const open = reusingSession(async (signal) => {
     await connection.connect(signal);
     const { state, config } = connection;
     const serverVersion = state.status === 'connected' ? (state.hops.at(-1)?.serverVersion ?? '') : '';
@@ -51,7 +51,7 @@ export function localServer(commandLine: string, machine: Machine): Server {
   const [program, ...args] = configWords(commandLine);
   if (!program) throw new HawserError('invalid-input', 'No sftp server specified via -D');
   const cwd = process.cwd();
-  const open = lasting(async (signal) => {
+  const open = reusingSession(async (signal) => {
     // In a process group of its own, Ctrl+C stops the command and spares the server.
     const child = spawn(program, args, {
       cwd,

@@ -53,7 +53,7 @@ export function absolute({ folder }: Session, path: string): string {
   return path.startsWith('/') ? path : posixPaths.join(folder, path);
 }
 
-export function tell({ quiet }: Session, line: string): void {
+export function printUnlessQuiet({ quiet }: Session, line: string): void {
   if (!quiet) print(line);
 }
 

@@ -13,8 +13,8 @@ import { Transfer } from '../../core/transfer/transfer.ts';
 import type { TransferItem, TransferOptions } from '../../core/transfer/transfer-types.ts';
 import { ProgressLine } from '../transfer/progress-line.ts';
 import { watchConnection } from '../transfer/watch-connection.ts';
-import { CommandFailure, complain, orFail, print, sortedBy } from './output.ts';
-import { absolute, type Call, remoteMatches, type Session, tell } from './session.ts';
+import { CommandFailure, orFail, print, printStderr, sortedBy } from './output.ts';
+import { absolute, type Call, printUnlessQuiet, remoteMatches, type Session } from './session.ts';
 import { literal } from './words.ts';
 
 interface Side {
@@ -113,11 +113,11 @@ export async function cp(call: Call): Promise<void> {
     items: [{ from, to, follow: true }],
     options: { recursive: false, protectReadOnly: true },
   };
-  if (!(await carry(call, job))) throw new CommandFailure();
+  if (!(await runTransfer(call, job))) throw new CommandFailure();
 }
 
 /** Where a `get` or `put` is bound. */
-interface Route {
+interface CopyPlan {
   source: Side;
   target: Side;
   wording: Wording;
@@ -135,35 +135,36 @@ async function copyMatches(call: Call, matches: GlobMatch[], source: Side, targe
   if (matches.length > 1 && !intoFolder) {
     throw new CommandFailure(`${wording.severalSources}, but destination "${target.shown(typed)}" is not a directory`);
   }
-  const route = { source, target, wording, options: optionsFor(call), typed, to, intoFolder };
+  const plan = { source, target, wording, options: optionsFor(call), typed, to, intoFolder };
   const items: Job['items'] = [];
   for (const match of matches) {
-    const item = await announce(call.session, route, match);
+    const item = await announce(call.session, plan, match);
     if (item) items.push(item);
   }
-  const carried = items.length > 0 && (await carry(call, { ...route, items }));
-  if (!carried || items.length < matches.length) throw new CommandFailure();
+  const succeeded = items.length > 0 && (await runTransfer(call, { ...plan, items }));
+  if (!succeeded || items.length < matches.length) throw new CommandFailure();
 }
 
 /** Says what will become of one match, and returns it as an item unless it cannot be copied. */
-async function announce(session: Session, route: Route, { path: from, spelled, matched, attributes }: GlobMatch) {
-  const { source, target, wording, options, typed, to, intoFolder } = route;
+async function announce(session: Session, plan: CopyPlan, { path: from, spelled, matched, attributes }: GlobMatch) {
+  const { source, target, wording, options, typed, to, intoFolder } = plan;
   const followed = attributes.kind === 'link' ? await unlessRefused(source.files.stat(from)) : attributes;
   const { kind = 'file', size = 0 } = followed ?? {};
   const name = posixPaths.name(spelled).replace(/^(\.\.)?$/, '.');
   const shown = source.shown(kind === 'folder' ? posixPaths.join(spelled, '') : spelled);
   const shownTo = target.shown(typed === undefined ? name : intoFolder ? posixPaths.join(typed, name) : typed);
   const resuming = options.conflicts === 'append';
-  tell(session, `${resuming ? wording.resuming : wording.starting} ${shown} to ${shownTo}`);
+  printUnlessQuiet(session, `${resuming ? wording.resuming : wording.starting} ${shown} to ${shownTo}`);
 
-  if (kind !== 'file' && !(kind === 'folder' && options.recursive)) return complain(wording.notRegular(shown));
-  if (kind === 'file' && typed?.endsWith('/') && !intoFolder) return complain(`${shownTo}: No such file or directory`);
+  if (kind !== 'file' && !(kind === 'folder' && options.recursive)) return printStderr(wording.notRegular(shown));
+  if (kind === 'file' && typed?.endsWith('/') && !intoFolder)
+    return printStderr(`${shownTo}: No such file or directory`);
   if (kind === 'file' && resuming) {
     const held =
       (await unlessRefused(target.files.stat(intoFolder ? target.files.paths.join(to, name) : to)))?.size ?? -1;
-    if (wording === UP && held >= size) return complain(`resume "${shown}": destination file same size or larger`);
-    if (held > size) return complain(`Unable to resume download of "${shownTo}": local file is larger than remote`);
-    if (held === size && !session.quiet) complain(`File "${shownTo}" was not modified`);
+    if (wording === UP && held >= size) return printStderr(`resume "${shown}": destination file same size or larger`);
+    if (held > size) return printStderr(`Unable to resume download of "${shownTo}": local file is larger than remote`);
+    if (held === size && !session.quiet) printStderr(`File "${shownTo}" was not modified`);
   }
   return { from, to, into: intoFolder && name !== '.', follow: true, matched, shown };
 }
@@ -178,7 +179,10 @@ interface Job {
 }
 
 /** Resolves to whether everything arrived. An interrupted job is resumed by the same command, or its `re` form. */
-async function carry({ session, signal }: Call, { source, target, items, options, wording }: Job): Promise<boolean> {
+async function runTransfer(
+  { session, signal }: Call,
+  { source, target, items, options, wording }: Job,
+): Promise<boolean> {
   const job = JSON.stringify([source.endpoint.id, target.endpoint.id, items.map(({ from, to }) => [from, to])]);
   const journal = { folder: journalFolder(session.machine), job };
   const entered = new Set<string>();
@@ -191,8 +195,8 @@ async function carry({ session, signal }: Call, { source, target, items, options
     throttle: session.throttle,
     onNote({ kind, path, message, mayFitInPlace }) {
       line.erase();
-      complain(kind === 'skipped' && wording ? wording.skipped(path) : message);
-      if (mayFitInPlace && !target.endpoint.local) complain(IN_PLACE_OFFER);
+      printStderr(kind === 'skipped' && wording ? wording.skipped(path) : message);
+      if (mayFitInPlace && !target.endpoint.local) printStderr(IN_PLACE_OFFER);
     },
     onChanged({ from, folder }) {
       // A folder is reported when it is entered, and again when it is finished.
@@ -212,7 +216,7 @@ async function carry({ session, signal }: Call, { source, target, items, options
   line.finish();
   if (stopped)
     for (const path of unfinished)
-      complain(`The unfinished file ${escapeForDisplay(path)} is kept. The same command resumes it.`);
+      printStderr(`The unfinished file ${escapeForDisplay(path)} is kept. The same command resumes it.`);
   if (stopped) throw stopped;
   return progress.failed === 0 && !notes.some(({ kind }) => kind === 'failed');
 }

@@ -4,8 +4,8 @@ import { finished } from 'node:stream/promises';
 import type { HostConfig } from '../../core/openssh/host-config.ts';
 import type { SshClient } from '../../core/ssh/client.ts';
 import type { Exit, Session, TerminalSize } from '../../core/ssh/session-types.ts';
-import { ENDING_SIGNALS, statusAfter } from '../exit.ts';
-import { terminalBorrowed } from '../read-answer.ts';
+import { exitStatusForSignal, TERMINATION_SIGNALS } from '../exit.ts';
+import { terminalPromptActive } from '../read-answer.ts';
 import { Escapes } from './escapes.ts';
 
 export function localTerminalSize(): TerminalSize {
@@ -20,9 +20,9 @@ export async function attach(session: Session, client: SshClient, config: HostCo
   const resize = () => session.resize(localTerminalSize());
   const leave = (signal: NodeJS.Signals) => {
     setRaw(false);
-    process.exit(statusAfter(signal));
+    process.exit(exitStatusForSignal(signal));
   };
-  for (const signal of ENDING_SIGNALS) process.once(signal, leave);
+  for (const signal of TERMINATION_SIGNALS) process.once(signal, leave);
   if (session.hasTerminal) for (const stream of [process.stdout, process.stderr]) stream.on('resize', resize);
   setRaw(true);
 
@@ -56,7 +56,7 @@ export async function attach(session: Session, client: SshClient, config: HostCo
     process.stdin.on('error', () => session.end());
     input.pipe(session);
     if (process.stdin.isTTY)
-      terminalBorrowed.on((borrowed) => (borrowed ? process.stdin.pause() : process.stdin.resume()));
+      terminalPromptActive.on((borrowed) => (borrowed ? process.stdin.pause() : process.stdin.resume()));
   }
   session.pipe(process.stdout, { end: false });
   session.stderr.pipe(process.stderr, { end: false });

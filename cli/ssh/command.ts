@@ -3,19 +3,19 @@ import type { Destination } from '../../core/openssh/destination.ts';
 import { type Flag, parseFlags } from '../../core/openssh/flags.ts';
 import type { HostConfig } from '../../core/openssh/host-config.ts';
 import { resolveHostConfig } from '../../core/openssh/resolve.ts';
-import { optionsFromFlags, SSH_FLAGS } from '../../core/openssh/ssh-flags.ts';
+import { type Option, optionsFromFlags, SSH_FLAGS } from '../../core/openssh/ssh-flags.ts';
 import type { SshClient } from '../../core/ssh/client.ts';
 import type { Program } from '../../core/ssh/session-types.ts';
+import type { FoundHost } from '../../core/store/find-destination.ts';
 import { onAbort } from '../../core/system/async.ts';
 import { type Machine, thisMachine } from '../../core/system/machine.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { destinationFrom } from '../connect-flags.ts';
-import { ENDING_SIGNALS, statusAfter } from '../exit.ts';
+import { exitStatusForSignal, TERMINATION_SIGNALS } from '../exit.ts';
 import { printWarning } from '../messages.ts';
 import { withConnections } from '../pool.ts';
 import { attach, localTerminalSize } from './attach.ts';
-import { withStartCommand } from './start-command.ts';
-import { checkUnmetFlags } from './unsupported-flags.ts';
+import { checkUnsupportedFlags } from './unsupported-flags.ts';
 
 export const help = `  -l USER, -p PORT     the account and the port
   -c LIST, -m LIST     the ciphers and the MACs to offer
@@ -56,17 +56,27 @@ export async function run(args: string[]): Promise<number> {
     process.stdout.write(printConfig(await resolveHostConfig(destination, machine, { command }), machine));
     return 0;
   }
-  checkUnmetFlags(flags);
+  checkUnsupportedFlags(flags);
   if (others.length > 0) return runStdio(destination, flags, command, machine);
   return withConnections(machine, async (open) =>
     runWithForwards(await open(destination, { command }), command, machine),
   );
 }
 
+/** A saved host's start command stands in for the shell: it gets a terminal as that would, and gives way to `command`. */
+function withStartCommand({ destination, saved }: FoundHost, command: string | undefined): Destination {
+  const start = saved?.destination.options.find(([keyword]) => /^remotecommand$/i.test(keyword));
+  if (!start) return destination;
+  const terminal: Option[] = command === undefined && process.stdin.isTTY ? [['RequestTTY', 'yes']] : [];
+  const replaced = (option: Option): Option =>
+    option === start && command !== undefined ? [option[0], 'none'] : option;
+  return { ...destination, options: [...destination.options.map(replaced), ...terminal] };
+}
+
 /** As in ssh, the forwards of the config are left out, so that a host can be its own jump host. */
 async function runStdio(destination: Destination, flags: Flag[], command: string | undefined, machine: Machine) {
-  const [stdio, ...rivals] = flags.filter(({ name }) => /^[WLRD]$/.test(name));
-  if (!stdio || rivals.length > 0 || command !== undefined) {
+  const [stdio, ...otherForwards] = flags.filter(({ name }) => /^[WLRD]$/.test(name));
+  if (!stdio || otherForwards.length > 0 || command !== undefined) {
     throw new HawserError('invalid-input', '-W takes the whole connection. Give it no command, and no other forward.');
   }
   const { forwardStdio, parseStdioTarget } = await import('./forwards.ts');
@@ -100,8 +110,8 @@ function untilInterrupted(connection: Connection, client: SshClient): Promise<nu
   const release = connection.hold();
   return new Promise<number>((resolve, reject) => {
     onAbort(client.transport.signal, reject);
-    for (const signal of ENDING_SIGNALS)
-      process.once(signal, () => resolve(signal === 'SIGTERM' ? 0 : statusAfter(signal)));
+    for (const signal of TERMINATION_SIGNALS)
+      process.once(signal, () => resolve(signal === 'SIGTERM' ? 0 : exitStatusForSignal(signal)));
   }).finally(release);
 }
 

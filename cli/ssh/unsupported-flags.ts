@@ -16,7 +16,7 @@ const WARNED: Readonly<Record<string, string>> = {
   S: 'connections are not shared between commands',
 };
 
-export function checkUnmetFlags(flags: readonly Flag[]): void {
+export function checkUnsupportedFlags(flags: readonly Flag[]): void {
   for (const { name, value } of flags) {
     if (REFUSED[name]) throw new HawserError('unsupported', `hawser ssh has no flag -${name}: ${REFUSED[name]}.`);
     if (WARNED[name] && value !== 'none') printWarning(`The flag -${name} has no effect: ${WARNED[name]}.`);

@@ -13,13 +13,12 @@ import type { JournalLocation, Outcome } from '../../core/transfer/transfer.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { lookUpFlags } from '../arguments.ts';
 import { CONNECT_FLAGS } from '../connect-flags.ts';
-import { anchor } from '../cp/items.ts';
 import { printWarning } from '../messages.ts';
 import { withConnections } from '../pool.ts';
 import { Interruptions } from '../transfer/interruptions.ts';
 import { CAUTIOUS_HINT } from '../transfer/notes.ts';
-import { type Operand, parseOperand } from '../transfer/operands.ts';
-import { type Place, placeOf } from '../transfer/side.ts';
+import { type Operand, parseOperand, splitBaseFolder } from '../transfer/operands.ts';
+import { openSide, type TransferSide } from '../transfer/side.ts';
 import { SyncOutput } from './output.ts';
 
 export const help = `SRC and DEST are folders, written as for hawser cp. A slash at the end makes no difference.
@@ -37,43 +36,43 @@ const SYNTAX = {
   afterOperands: Number.POSITIVE_INFINITY,
 };
 
-const refusal = (message: string) => new HawserError('invalid-input', message);
+const usageError = (message: string) => new HawserError('invalid-input', message);
 
 export async function run(args: string[]): Promise<number> {
   const { flags, operands } = parseFlags(args, SYNTAX);
   const { has } = lookUpFlags(flags);
   const machine = thisMachine();
   const [source, target, third] = operands.map((text) => parseOperand(text, machine.platform));
-  if (!source || !target || third) throw refusal('Give one source folder and one target. See hawser sync --help.');
-  if (operands.includes('')) throw refusal('A path may not be empty.');
-  if (has('watch') && has('dry-run')) throw refusal('--watch cannot be a dry run.');
-  if (has('watch') && source.host !== undefined) throw refusal('--watch needs a SRC on this computer.');
+  if (!source || !target || third) throw usageError('Give one source folder and one target. See hawser sync --help.');
+  if (operands.includes('')) throw usageError('A path may not be empty.');
+  if (has('watch') && has('dry-run')) throw usageError('--watch cannot be a dry run.');
+  if (has('watch') && source.host !== undefined) throw usageError('--watch needs a SRC on this computer.');
   return withConnections(machine, async (openConnection) => {
-    const from = { ...(await placeOf(source, flags, machine, openConnection)), operand: source };
-    const to = { ...(await placeOf(target, flags, machine, openConnection)), operand: target };
+    const from = { ...(await openSide(source, flags, machine, openConnection)), operand: source };
+    const to = { ...(await openSide(target, flags, machine, openConnection)), operand: target };
     return sync(from, to, flags, machine);
   });
 }
 
-type Named = Place & { operand: Operand };
+type SyncOperand = TransferSide & { operand: Operand };
 
-function endOf({ endpoint, operand }: Named): SyncEnd {
+function endOf({ endpoint, operand }: SyncOperand): SyncEnd {
   async function folder(files: FileSystem) {
     // The connections are open, and the remembered state, which may be large, has not been read yet.
     tuneForCopying();
-    return pathFrom(files, ...(await anchor(files, operand, process.cwd())));
+    return pathFrom(files, ...(await splitBaseFolder(files, operand, process.cwd())));
   }
   return { endpoint, folder };
 }
 
-async function sync(from: Named, to: Named, flags: Flag[], machine: Machine): Promise<number> {
+async function sync(from: SyncOperand, to: SyncOperand, flags: Flag[], machine: Machine): Promise<number> {
   const { has, values } = lookUpFlags(flags);
   const [watch, dryRun] = [has('watch'), has('dry-run')];
   const rules = { delete: has('delete'), checksum: has('checksum'), exclude: values('exclude') };
   const spec = { source: endOf(from), target: endOf(to), rules, machine };
   let journal: JournalLocation | undefined;
   const output = new SyncOutput(!watch && !dryRun);
-  const how: WatchOptions = {
+  const options: WatchOptions = {
     tracker: output.tracker,
     // Known by the real target alone, so that the next sync into it clears up after this one, however it is typed.
     journal(target) {
@@ -90,7 +89,7 @@ async function sync(from: Named, to: Named, flags: Flag[], machine: Machine): Pr
   const { signal, stop } = interruptions.watch(connections, output.line, watch ? Number.POSITIVE_INFINITY : undefined);
   const { stopped, progress, suggestCautious } = await (watch ? watchAndSync : dryRun ? list : syncOnce)(
     spec,
-    how,
+    options,
     signal,
   );
   output.line.finish();

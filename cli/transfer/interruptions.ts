@@ -2,18 +2,18 @@ import type { Connection } from '../../core/connections/connection.ts';
 import type { Endpoint } from '../../core/transfer/endpoints.ts';
 import { discardTransfer, type JournalLocation } from '../../core/transfer/transfer.ts';
 import { HawserError } from '../../core/wire/errors.ts';
-import { ENDING_SIGNALS, statusAfter } from '../exit.ts';
+import { exitStatusForSignal, TERMINATION_SIGNALS } from '../exit.ts';
 import { printWarning } from '../messages.ts';
 import { onOutputFailure } from '../standard-output.ts';
 import type { ProgressLine } from './progress-line.ts';
 import { watchConnection } from './watch-connection.ts';
 
 /** How long clearing up waits for a host that is down. */
-const TIDY_SECONDS = 5;
+const CLEANUP_SECONDS = 5;
 /** A stalled link answers nothing, and the journal is good at any moment, so stopping need not wait for long. */
 const EXIT_SECONDS = 15;
 
-const LEFTOVERS =
+const PARTIAL_FILES_HINT =
   'Unfinished files, with names that end in .hawser-part, may be left on the target. The same command finishes them.';
 
 /** What ends a copy early: a signal, or a host that stays away. */
@@ -22,7 +22,7 @@ export class Interruptions {
   readonly #listeners = new Set<() => void>();
 
   constructor() {
-    for (const name of ENDING_SIGNALS) process.on(name, () => this.#receive(name));
+    for (const name of TERMINATION_SIGNALS) process.on(name, () => this.#receive(name));
   }
 
   /** Ctrl+C, or output that can no longer be written, gives the copy up. Any other signal leaves it to be resumed. */
@@ -32,17 +32,17 @@ export class Interruptions {
 
   /** As a shell reports it, if a signal came. */
   get status(): number | undefined {
-    return this.#received && statusAfter(this.#received);
+    return this.#received && exitStatusForSignal(this.#received);
   }
 
   /** Removes what a copy has left unfinished, or says what stays. */
   async discard(target: Endpoint, journal: JournalLocation): Promise<void> {
     try {
-      const notes = await discardTransfer(target, journal, AbortSignal.timeout(TIDY_SECONDS * 1000));
+      const notes = await discardTransfer(target, journal, AbortSignal.timeout(CLEANUP_SECONDS * 1000));
       for (const { message } of notes) printWarning(message);
     } catch (thrown) {
       const { code, message } = HawserError.from(thrown);
-      printWarning(`${code === 'cancelled' ? 'The host does not answer.' : message} ${LEFTOVERS}`);
+      printWarning(`${code === 'cancelled' ? 'The host does not answer.' : message} ${PARTIAL_FILES_HINT}`);
     }
   }
 
@@ -78,7 +78,7 @@ export class Interruptions {
   }
 
   #exit(): never {
-    if (this.#listeners.size > 0) printWarning(`Stopped before clearing up. ${LEFTOVERS}`);
+    if (this.#listeners.size > 0) printWarning(`Stopped before clearing up. ${PARTIAL_FILES_HINT}`);
     process.exit(this.status);
   }
 }

@@ -1,3 +1,4 @@
+import type { FileSystem } from '../../core/files/file-system.ts';
 import { parseAddress } from '../../core/openssh/address.ts';
 
 export interface Operand {
@@ -14,4 +15,16 @@ export function parseOperand(text: string, platform: NodeJS.Platform): Operand {
   if (platform === 'win32' && /^([a-z]:|[^:]*\\)/i.test(text)) return { path: text };
   const [, host, path = ''] = /^((?:[^/:]*@)?\[[^/[\]]*\]|[^/:]+):(.*)$/s.exec(text) ?? [];
   return host === undefined ? { path: text } : { host, path };
+}
+
+/** The folder that an operand starts from, and the rest of it. */
+export async function splitBaseFolder(
+  files: FileSystem,
+  { host, path }: Operand,
+  cwd: string,
+): Promise<[string, string]> {
+  if (host === undefined) return [cwd, path];
+  if (path.startsWith('/')) return ['/', path];
+  const [tilde = '', user] = /^~([^/]*)\/*/.exec(path) ?? [];
+  return [await (user ? files.realPath(`~${user}`) : files.home()), path.slice(tilde.length)];
 }

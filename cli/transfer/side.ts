@@ -7,18 +7,18 @@ import { connectFlagsOf, destinationFrom } from '../connect-flags.ts';
 import type { OpenConnection } from '../pool.ts';
 import type { Operand } from './operands.ts';
 
-export interface Place {
+export interface TransferSide {
   endpoint: Endpoint;
   connection?: Connection;
   verify?: boolean;
 }
 
-export async function placeOf(
+export async function openSide(
   { host }: Operand,
   flags: Flag[],
   machine: Machine,
   openConnection: OpenConnection,
-): Promise<Place> {
+): Promise<TransferSide> {
   if (host === undefined) return { endpoint: localEndpoint(machine) };
   const { destination, hostId, preferences } = await destinationFrom(host, connectFlagsOf(flags), machine);
   const connection = await openConnection(destination);

@@ -5,12 +5,12 @@ import type { TransferQueue } from '../jobs/queue.ts';
 import type { JobSummary, JobView } from '../jobs/queue-types.ts';
 import { Emitter } from '../system/async.ts';
 import type { ErrorData } from '../wire/errors.ts';
-import { reportFault } from './unexpected-errors.ts';
+import { reportUnexpectedError } from './unexpected-errors.ts';
 
 /** Outlasts a change of network. A host that is gone, or a question that nobody answers, must not drain a battery. */
 const MAX_AWAKE_WHILE_STALLED_MS = 10 * 60_000;
 
-export interface Busy {
+export interface ActivityState {
   /** Whether the computer's sleep would stop work. */
   awake: boolean;
   /** From 0 to 1, in hundredths, of the transfers since the queue was last at rest. Absent while it is. */
@@ -20,7 +20,7 @@ export interface Busy {
 }
 
 /** Its texts are safe to show. */
-export interface Ending {
+export interface WorkResult {
   outcome: 'done' | 'failed' | 'cancelled';
   title: string;
   text: string;
@@ -31,7 +31,7 @@ const isActive = ({ status }: JobSummary) => status === 'running' || status === 
 const isStalled = ({ connection, conflict, bytesPerSecond }: JobView) =>
   connection !== undefined || (conflict !== undefined && bytesPerSecond === 0);
 
-function endingOf(job: JobSummary): Ending | undefined {
+function resultOf(job: JobSummary): WorkResult | undefined {
   const { status: outcome, error } = job;
   if (outcome !== 'done' && outcome !== 'failed' && outcome !== 'cancelled') return undefined;
   const kind = job.sync?.watch ? 'Keeping up to date' : kindOf(job);
@@ -41,15 +41,15 @@ function endingOf(job: JobSummary): Ending | undefined {
 }
 
 export class Activity {
-  readonly changed = new Emitter<Busy>();
-  readonly ended = new Emitter<Ending>();
+  readonly changed = new Emitter<ActivityState>();
+  readonly ended = new Emitter<WorkResult>();
   readonly #queue: Pick<TransferQueue, 'changed' | 'views' | 'ended'>;
-  readonly #followed = new Set<string>();
+  readonly #awaitedJobs = new Set<string>();
   /** Those that are done stay, so that the bar does not fall back each time that one is. */
   readonly #batch = new Map<string, JobSummary>();
   #stalledSince = new Map<string, number>();
   #otherWork = 0;
-  #told = JSON.stringify({ awake: false });
+  #lastEmitted = JSON.stringify({ awake: false });
 
   constructor(queue: Pick<TransferQueue, 'changed' | 'views' | 'ended'>) {
     this.#queue = queue;
@@ -57,7 +57,7 @@ export class Activity {
   }
 
   /** For long work that is not in the queue. */
-  async during(work: Promise<Ending>): Promise<void> {
+  async during(work: Promise<WorkResult>): Promise<void> {
     this.#otherWork++;
     this.#update();
     try {
@@ -70,21 +70,21 @@ export class Activity {
 
   #update(): void {
     const jobs = this.#queue.views();
-    for (const { id } of jobs.filter(isActive)) this.#follow(id).catch(reportFault);
+    for (const { id } of jobs.filter(isActive)) this.#reportWhenEnded(id).catch(reportUnexpectedError);
     const running = jobs.filter((job) => job.status === 'running' && !isWatching(job));
     const awake = this.#needsAwake(running) || this.#otherWork > 0;
     const progress = this.#progress(jobs.filter(({ sync }) => !sync?.watch));
-    const busy = { awake, ...(progress !== undefined && { progress, stalled: running.every(isStalled) }) };
-    if (JSON.stringify(busy) === this.#told) return;
-    this.#told = JSON.stringify(busy);
-    this.changed.emit(busy);
+    const state = { awake, ...(progress !== undefined && { progress, stalled: running.every(isStalled) }) };
+    if (JSON.stringify(state) === this.#lastEmitted) return;
+    this.#lastEmitted = JSON.stringify(state);
+    this.changed.emit(state);
   }
 
-  async #follow(id: string): Promise<void> {
-    if (this.#followed.has(id)) return;
-    this.#followed.add(id);
-    const ending = endingOf(await this.#queue.ended(id).finally(() => this.#followed.delete(id)));
-    if (ending) this.ended.emit(ending);
+  async #reportWhenEnded(id: string): Promise<void> {
+    if (this.#awaitedJobs.has(id)) return;
+    this.#awaitedJobs.add(id);
+    const result = resultOf(await this.#queue.ended(id).finally(() => this.#awaitedJobs.delete(id)));
+    if (result) this.ended.emit(result);
   }
 
   #needsAwake(running: JobView[]): boolean {
@@ -102,7 +102,9 @@ export class Activity {
     }
     const sum = (part: (job: JobSummary) => number) =>
       [...this.#batch.values()].reduce((all, job) => all + part(job), 0);
-    const whole = sum(weightOf);
-    return whole === 0 ? 0 : Math.floor((100 * sum((job) => weightOf(job) * fractionOf(job))) / whole) / 100;
+    const totalWeight = sum(weightOf);
+    return totalWeight === 0
+      ? 0
+      : Math.floor((100 * sum((job) => weightOf(job) * fractionOf(job))) / totalWeight) / 100;
   }
 }

@@ -7,20 +7,20 @@ import { Activity } from './activity.ts';
 import type { Context } from './context.ts';
 import { type Runtime, versionsOf } from './features/help/versions.ts';
 import { HostDirectory } from './features/hosts/directory.ts';
-import { linkOpener } from './features/launch/external-url.ts';
+import { externalUrlOpener } from './features/launch/external-url.ts';
 import { createLaunches } from './features/launch/service.ts';
 import { QuestionBroker } from './features/questions/service.ts';
 import { createServices } from './features/services.ts';
 import { TunnelManager } from './features/tunnels/tunnel-manager.ts';
-import { VaultKeeper } from './features/vault/vault-manager.ts';
+import { VaultManager } from './features/vault/vault-manager.ts';
 import { logEvents } from './log-events.ts';
 import { LogFile } from './log-file.ts';
 import type { Post } from './rpc/frames.ts';
 import { RpcServer } from './rpc/server.ts';
-import { reportFault } from './unexpected-errors.ts';
+import { reportUnexpectedError } from './unexpected-errors.ts';
 
 /** Long enough to remove partial files and say goodbye over a slow link; a dead link must not hold up quitting. */
-const CLOSE_MILLISECONDS = 5000;
+const CLOSE_TIMEOUT_MS = 5000;
 
 export type App = ReturnType<typeof createApp>;
 
@@ -31,11 +31,11 @@ export function createApp({
   keychain,
   runtime = process.versions,
 }: Pick<Context, 'machine' | 'desktop'> & { keychain?: Keychain; runtime?: Runtime }) {
-  const ends = new Set<RpcServer>();
-  const guards: (() => string | undefined)[] = [];
+  const servers = new Set<RpcServer>();
+  const quitGuards: (() => string | undefined)[] = [];
   const launches = createLaunches();
   const questions = new QuestionBroker((notice) => context.emit('questions.notice', notice));
-  const secrets = new VaultKeeper(new Vault(machine, keychain), questions);
+  const secrets = new VaultManager(new Vault(machine, keychain), questions);
   const pool = new ConnectionPool({ machine, secrets, prompts: questions });
   const hosts = new HostDirectory(machine, pool, (question, signal) => questions.ask('sudoPassword', question, signal));
   const transfers = new TransferQueue(machine, {
@@ -58,9 +58,9 @@ export function createApp({
     wake: new Emitter(),
     moved: transfers.moved,
     emit(name, payload) {
-      for (const end of ends) end.emit(name, payload);
+      for (const server of servers) server.emit(name, payload);
     },
-    guardQuit: (describe) => guards.push(describe),
+    guardQuit: (describe) => quitGuards.push(describe),
   };
   context.wake.on(() => pool.probe());
   const closeLog = logEvents(context);
@@ -70,30 +70,30 @@ export function createApp({
   return {
     /** Opens a DEST that the user typed. */
     launch: launches.launch,
-    openLink: linkOpener(context, launches),
+    openUrl: externalUrlOpener(context, launches),
     activity: context.activity,
     wake: () => context.wake.emit(),
     /** What quitting now would stop, as sentences. */
-    workUnderWay: () => guards.flatMap((describe) => describe() ?? []),
+    workUnderWay: () => quitGuards.flatMap((describe) => describe() ?? []),
 
     /** Serves one more view, until its end is closed. */
     attach(post: Post): RpcServer {
-      const end = new RpcServer(services, post);
-      ends.add(end);
-      end.view.gone.addEventListener('abort', () => ends.delete(end));
-      return end;
+      const server = new RpcServer(services, post);
+      servers.add(server);
+      server.view.gone.addEventListener('abort', () => servers.delete(server));
+      return server;
     },
 
     /** Closes the services one by one, the last made first, since it may rest on earlier ones. */
     async close(): Promise<void> {
-      for (const end of [...ends]) end.close();
+      for (const server of [...servers]) server.close();
       const closing = async () => {
         for (const { close } of Object.values(services).reverse())
-          await Promise.resolve().then(close).catch(reportFault);
+          await Promise.resolve().then(close).catch(reportUnexpectedError);
       };
-      const patience = setTimeout(CLOSE_MILLISECONDS, undefined, { ref: false });
-      await Promise.race([closing(), patience]);
-      await Promise.race([closeLog(), patience]);
+      const timeout = setTimeout(CLOSE_TIMEOUT_MS, undefined, { ref: false });
+      await Promise.race([closing(), timeout]);
+      await Promise.race([closeLog(), timeout]);
     },
   };
 }

@@ -8,7 +8,7 @@ import type { About, Contract } from './contract.ts';
 import type { HostDirectory } from './features/hosts/directory.ts';
 import type { QuestionBroker } from './features/questions/service.ts';
 import type { TunnelManager } from './features/tunnels/tunnel-manager.ts';
-import type { VaultKeeper } from './features/vault/vault-manager.ts';
+import type { VaultManager } from './features/vault/vault-manager.ts';
 import type { LogFile } from './log-file.ts';
 import type { Client } from './rpc/client.ts';
 import type { EventsOf, PayloadOf } from './rpc/declare.ts';
@@ -23,7 +23,7 @@ export interface Context {
   transfers: TransferQueue;
   tunnels: TunnelManager;
   questions: QuestionBroker;
-  secrets: VaultKeeper;
+  secrets: VaultManager;
   activity: Activity;
   log: LogFile;
   versions: About['versions'];

@@ -7,7 +7,7 @@ import type { TunnelState } from '../tunnels/tunnel-state.ts';
 import type { ErrorData } from '../wire/errors.ts';
 import type { Context } from './context.ts';
 import type { LogLevel } from './log-file.ts';
-import { faults } from './unexpected-errors.ts';
+import { unexpectedErrors } from './unexpected-errors.ts';
 
 type Line = [LogLevel, string];
 
@@ -16,7 +16,7 @@ function causeOf({ code, message }: ErrorData): string {
   return code === 'proxy' || code === 'config' ? `(${code}).` : `(${code}). ${message}`;
 }
 
-function ofConnection(state: ConnectionState): Line | undefined {
+function connectionLine(state: ConnectionState): Line | undefined {
   if (state.status === 'idle') return ['info', 'disconnected.'];
   if (state.status === 'waiting') return ['warning', `waiting to reconnect ${causeOf(state.cause)}`];
   if (state.status === 'failed') return ['error', `could not connect ${causeOf(state.cause)}`];
@@ -28,7 +28,7 @@ function ofConnection(state: ConnectionState): Line | undefined {
   return ['info', `connected to ${hops.join(', then ')}.`];
 }
 
-function ofTunnel(state: TunnelState): Line | undefined {
+function tunnelLine(state: TunnelState): Line | undefined {
   if (state.status === 'stopped') return ['info', 'stopped.'];
   if (state.status === 'listening') return ['info', `listening on ${describeEnd(state.bound)}.`];
   if (state.status === 'starting') return undefined;
@@ -40,25 +40,25 @@ export function logEvents({ log, hosts, tunnels, activity, desktop, versions }: 
   const latest = new Map<string, string>();
 
   /** A state is told when it changes, and not each time that it is announced or that a retry ends the same way. */
-  function tell(key: string, subject: string, line: Line | undefined, atRest: boolean): void {
-    if (!line || latest.get(key) === line[1] || (atRest && !latest.has(key))) return;
-    if (atRest) latest.delete(key);
+  function logIfChanged(key: string, subject: string, line: Line | undefined, isIdle: boolean): void {
+    if (!line || latest.get(key) === line[1] || (isIdle && !latest.has(key))) return;
+    if (isIdle) latest.delete(key);
     else latest.set(key, line[1]);
     log.write(line[0], `${subject}: ${line[1]}`);
   }
 
   const running = versions.map((pair) => pair.join(' '));
   log.write('info', `Started ${desktop ? 'on the desktop' : 'in browser mode'}: ${running.join(', ')}.`);
-  const stops = [
-    faults.on((trace) => log.write('error', `A fault: ${trace}`)),
+  const subscriptions = [
+    unexpectedErrors.on((trace) => log.write('error', `A fault: ${trace}`)),
     storeNotices.on((text) => log.write('warning', text)),
     hosts.connectionChanged.on(({ view: { hostId, alias = 'A host', state } }) =>
-      tell(hostId, alias, ofConnection(state), state.status === 'idle'),
+      logIfChanged(hostId, alias, connectionLine(state), state.status === 'idle'),
     ),
     tunnels.changed.on(() => {
       for (const { id, forward, state } of tunnels.list().tunnels) {
         const subject = `The ${forward.kind} tunnel at ${describeEnd(forward.listen)}`;
-        tell(`tunnel ${id}`, subject, ofTunnel(state), state.status === 'stopped');
+        logIfChanged(`tunnel ${id}`, subject, tunnelLine(state), state.status === 'stopped');
       }
     }),
     activity.ended.on(({ title, text, outcome, cause }) =>
@@ -66,7 +66,7 @@ export function logEvents({ log, hosts, tunnels, activity, desktop, versions }: 
     ),
   ];
   return () => {
-    for (const stop of stops) stop();
+    for (const unsubscribe of subscriptions) unsubscribe();
     log.write('info', 'Quit.');
     return log.flush();
   };

@@ -7,23 +7,23 @@ import { escapeForDisplay } from '../text/escape.ts';
 
 /** Weeks of ordinary use, and still small enough to send with a report. */
 const MAX_FILE_BYTES = 1024 * 1024;
-const OLDER_FILES = 2;
+const ROTATED_FILES = 2;
 /** Room for a stack trace. */
 const MAX_LINE_CHARACTERS = 2000;
 /** Between two writes. More is a flood, which is counted and not kept. */
-const MAX_WAITING_BYTES = 256 * 1024;
+const MAX_BUFFERED_BYTES = 256 * 1024;
 /** Lines are gathered for this long, which also keeps the disk out of the app's start. */
-const GATHER_MS = 1000;
+const FLUSH_DELAY_MS = 1000;
 
 export type LogLevel = 'info' | 'warning' | 'error';
 
 /** The app's own log, a line for each event. Several processes may share it. A failure to write stops nothing. */
 export class LogFile {
   readonly path: string;
-  readonly #turns = new Mutex();
-  #waiting = '';
-  #waitingBytes = 0;
-  #leftOut = 0;
+  readonly #mutex = new Mutex();
+  #buffer = '';
+  #bufferedBytes = 0;
+  #droppedLines = 0;
   #timer: NodeJS.Timeout | undefined;
 
   constructor(machine: Machine) {
@@ -34,21 +34,22 @@ export class LogFile {
   write(level: LogLevel, text: string): void {
     const line = lineOf(level, text);
     const bytes = Buffer.byteLength(line);
-    if (this.#waitingBytes + bytes > MAX_WAITING_BYTES) this.#leftOut++;
+    if (this.#bufferedBytes + bytes > MAX_BUFFERED_BYTES) this.#droppedLines++;
     else {
-      this.#waiting += line;
-      this.#waitingBytes += bytes;
+      this.#buffer += line;
+      this.#bufferedBytes += bytes;
     }
-    this.#timer ??= setTimeout(() => void this.flush(), GATHER_MS).unref();
+    this.#timer ??= setTimeout(() => void this.flush(), FLUSH_DELAY_MS).unref();
   }
 
   flush(): Promise<void> {
-    return this.#turns.runExclusive(async () => {
-      const text = this.#waiting + (this.#leftOut > 0 ? lineOf('warning', `${this.#leftOut} lines are left out.`) : '');
+    return this.#mutex.runExclusive(async () => {
+      const text =
+        this.#buffer + (this.#droppedLines > 0 ? lineOf('warning', `${this.#droppedLines} lines are left out.`) : '');
       clearTimeout(this.#timer);
       this.#timer = undefined;
-      this.#waiting = '';
-      this.#waitingBytes = this.#leftOut = 0;
+      this.#buffer = '';
+      this.#bufferedBytes = this.#droppedLines = 0;
       if (text) await this.#append(text).catch(() => {});
     });
   }
@@ -62,7 +63,7 @@ export class LogFile {
 
   async #rotate(): Promise<void> {
     const older = (age: number) => this.path.replace(/log$/, `${age}.log`);
-    for (let age = OLDER_FILES; age > 1; age--) await rename(older(age - 1), older(age)).catch(() => {});
+    for (let age = ROTATED_FILES; age > 1; age--) await rename(older(age - 1), older(age)).catch(() => {});
     // If this fails, so does the write: the file never outgrows its limit.
     await rename(this.path, older(1));
   }

@@ -23,7 +23,7 @@ export interface PageFile {
   body: Buffer;
 }
 
-function policy(connectTo: string[]): string {
+function contentSecurityPolicy(connectTo: string[]): string {
   const connect = DEV_SERVER ? [...connectTo, DEV_SERVER.replace('http', 'ws')] : connectTo;
   return [
     "default-src 'none'",
@@ -47,7 +47,7 @@ export async function readPageFile(folder: string, url: URL, connectTo: string[]
     body: found?.body ?? Buffer.from('Not found\n'),
     headers: {
       'Content-Type': found?.type ?? 'text/plain',
-      'Content-Security-Policy': policy(connectTo),
+      'Content-Security-Policy': contentSecurityPolicy(connectTo),
       'Cross-Origin-Resource-Policy': 'same-origin',
       'X-Content-Type-Options': 'nosniff',
       'Referrer-Policy': 'no-referrer',

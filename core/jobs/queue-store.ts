@@ -67,7 +67,7 @@ export class QueueStore {
     const schema = async () => z.object({ jobs: z.array(job) });
     const empty = () => ({ jobs: [] });
     this.#store = new JsonStore<{ jobs: StoredJob[] }>(
-      { file: 'transfers.json', holds: 'transfers', version: 1, empty, schema },
+      { file: 'transfers.json', description: 'transfers', version: 1, empty, schema },
       machine,
     );
     this.#folder = journalFolder(machine);

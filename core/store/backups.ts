@@ -24,11 +24,11 @@ export async function backUp(path: string, text: string, kept = BACKUPS): Promis
     });
   }
   await writeAtomically(backupPath(path, 1), text);
-  await removeLeftovers(path);
+  await removeStaleTemporaryFiles(path);
 }
 
 /** What a writer that was killed left behind. */
-async function removeLeftovers(path: string): Promise<void> {
+async function removeStaleTemporaryFiles(path: string): Promise<void> {
   for (const name of await readdir(dirname(path))) {
     if (!name.startsWith(`${basename(path)}.`) || !name.endsWith('.tmp')) continue;
     const leftover = join(dirname(path), name);

@@ -38,16 +38,16 @@ export async function findDestination(text: string, machine: Machine, flags: rea
 /** As `findDestination`, with one reading of the files for all. */
 export async function destinationFinder(machine: Machine, flags: readonly Flag[] = []) {
   const [hosts, preferences] = await Promise.all([
-    new SavedHosts(machine).list().catch(goOnWith([])),
+    new SavedHosts(machine).list().catch(fallBackTo([])),
     readPreferences(machine),
   ]);
   const named = nameIndex(hosts);
   return (text: string): FoundHost => {
-    const exact = onlyOne(named(text.trim()), text.trim());
+    const exact = requireUnambiguous(named(text.trim()), text.trim());
     const parsed = exact ? byName(exact) : parseDestination(text);
     const { host } = parsed.destination;
-    const fitting = exact ? [exact] : narrowByAddress(named(host), withFlags(parsed.destination, flags));
-    return found(parsed, onlyOne(fitting, host), flags, preferences);
+    const matches = exact ? [exact] : narrowByAddress(named(host), withFlags(parsed.destination, flags));
+    return toFoundHost(parsed, requireUnambiguous(matches, host), flags, preferences);
   };
 }
 
@@ -55,13 +55,13 @@ export async function destinationFinder(machine: Machine, flags: readonly Flag[]
 export async function findGroup(text: string, machine: Machine, flags: readonly Flag[] = []): Promise<FoundHost[]> {
   const [lists, preferences] = await Promise.all([new SavedHosts(machine).read(), readPreferences(machine)]);
   const groups = lists.groups.map(({ path }) => ({ path, group: path.slice(0, -1), name: path.at(-1) ?? '' }));
-  const group = onlyOne(nameIndex(groups)(text.trim()), text.trim(), 'groups');
+  const group = requireUnambiguous(nameIndex(groups)(text.trim()), text.trim(), 'groups');
   if (!group) {
-    const known = groups.length > 0 ? `The groups are: ${listOf(groups)}.` : 'No saved host is in a group.';
+    const known = groups.length > 0 ? `The groups are: ${formatNames(groups)}.` : 'No saved host is in a group.';
     throw new HawserError('not-found', `There is no group named ${text}. ${known}`);
   }
   const hosts = inheritAll(lists).filter((host) => isInGroup(host.group, group.path));
-  return hosts.map((host) => found(byName(host), host, flags, preferences));
+  return hosts.map((host) => toFoundHost(byName(host), host, flags, preferences));
 }
 
 /** The way back from a host id. Fails with `not-found` for a saved host that has been removed. */
@@ -72,25 +72,30 @@ export async function findHost(hostId: string, machine: Machine): Promise<FoundH
     const lists = await new SavedHosts(machine).read();
     const own = hostWithId(lists, id);
     const saved = inherit(own, groupChains(lists.groups)(own.group));
-    return found(byName(saved), saved, [], preferences);
+    return toFoundHost(byName(saved), saved, [], preferences);
   }
   const destination = parseHostId(hostId);
   const own = preferences(hostId);
-  return { destination: allowing(destination, own), hostId, label: formatAddress(destination), preferences: own };
+  return {
+    destination: withLegacyAlgorithms(destination, own),
+    hostId,
+    label: formatAddress(destination),
+    preferences: own,
+  };
 }
 
 function byName({ name }: SavedHost): ParsedDestination {
   return { destination: { host: name, options: [] } };
 }
 
-function found(
+function toFoundHost(
   parsed: ParsedDestination,
   saved: SavedHost | undefined,
   flags: readonly Flag[],
   preferencesOf: Preferences,
 ): FoundHost {
   const typed = parsed.destination;
-  const base = saved ? extend(saved.destination, typed) : typed;
+  const base = saved ? mergeDestinations(saved.destination, typed) : typed;
   checkStorable(base);
   const { user, port } = withFlags({ ...typed, host: base.host }, flags);
   const named = { ...base, ...(user !== undefined && { user }), ...(port !== undefined && { port }) };
@@ -98,19 +103,23 @@ function found(
   const hostId = unchanged ? savedHostId(saved.id) : hostIdOf(named);
   const preferences = preferencesOf(saved ? savedHostId(saved.id) : hostId);
   const flagged = { ...withFlags(named, flags), ...(user && { user }), ...(port && { port }) };
-  const destination = allowing({ ...flagged, ...(saved && { label: saved.name }) }, preferences);
+  const destination = withLegacyAlgorithms({ ...flagged, ...(saved && { label: saved.name }) }, preferences);
   return { ...parsed, destination, hostId, label: unchanged ? saved.name : formatAddress(named), preferences, saved };
 }
 
 type Named = Parameters<typeof fullName>[0];
 
-function listOf(all: readonly Named[]): string {
+function formatNames(all: readonly Named[]): string {
   return [...all.slice(0, MAX_NAMES_LISTED).map(fullName), ...(all.length > MAX_NAMES_LISTED ? ['…'] : [])].join(', ');
 }
 
-function onlyOne<One extends Named>(fitting: readonly One[], name: string, what = 'saved hosts'): One | undefined {
-  if (fitting.length < 2) return fitting[0];
-  throw new HawserError('invalid-input', `Several ${what} are named ${name}. Say which: ${listOf(fitting)}.`);
+function requireUnambiguous<One extends Named>(
+  matches: readonly One[],
+  name: string,
+  what = 'saved hosts',
+): One | undefined {
+  if (matches.length < 2) return matches[0];
+  throw new HawserError('invalid-input', `Several ${what} are named ${name}. Say which: ${formatNames(matches)}.`);
 }
 
 /**
@@ -120,27 +129,27 @@ function onlyOne<One extends Named>(fitting: readonly One[], name: string, what 
 function narrowByAddress(hosts: readonly SavedHost[], { host, user, port }: Destination): readonly SavedHost[] {
   const areUnnamed = hosts.every(({ destination }) => destination.host === host);
   if (hosts.length < 2 || !areUnnamed || (user === undefined && port === undefined)) return hosts;
-  const fitting = hosts.filter(
+  const matches = hosts.filter(
     ({ destination: own }) =>
       (user === undefined || (own.user ?? user) === user) && (port === undefined || (own.port ?? 22) === port),
   );
-  return fitting.length === 1 ? fitting : [];
+  return matches.length === 1 ? matches : [];
 }
 
-function extend(saved: Destination, typed: Destination): Destination {
+function mergeDestinations(saved: Destination, typed: Destination): Destination {
   return { ...saved, ...typed, host: saved.host, options: [...typed.options, ...saved.options] };
 }
 
-function allowing(destination: Destination, { allowLegacy }: HostPreferences): Destination {
+function withLegacyAlgorithms(destination: Destination, { allowLegacy }: HostPreferences): Destination {
   return allowLegacy?.length ? { ...destination, allowLegacy } : destination;
 }
 
 function readPreferences(machine: Machine): Promise<Preferences> {
-  return new PreferenceStore(machine).read().catch(goOnWith(() => ({})));
+  return new PreferenceStore(machine).read().catch(fallBackTo(() => ({})));
 }
 
 /** Trouble with our own files must not keep the user from a host that ssh would reach. */
-function goOnWith<Value>(fallback: Value): (error: unknown) => Value {
+function fallBackTo<Value>(fallback: Value): (error: unknown) => Value {
   return (error) => {
     if (!hasCode(error, 'store')) throw error;
     (error.details?.damaged ? damageNotices : storeNotices).emit(error.message);

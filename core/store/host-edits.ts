@@ -7,8 +7,8 @@ export type HostLists = Required<HostsFile>;
 
 /** What was taken out, each with the place that it had. */
 export interface Removal {
-  hosts: [place: number, host: SavedHost][];
-  groups: [place: number, group: HostGroup][];
+  hosts: [index: number, host: SavedHost][];
+  groups: [index: number, group: HostGroup][];
 }
 
 /** Lists every group that anything is in. */
@@ -37,18 +37,18 @@ export function groupAt({ groups }: HostLists, path: readonly string[]): HostGro
   return group;
 }
 
-function taken(what: string, name: string): HawserError {
+function nameTakenError(what: string, name: string): HawserError {
   return new HawserError('already-exists', `There is already a ${what} named ${name}. Choose another name.`);
 }
 
 export function checkNamesAreFree({ hosts }: HostLists, changed: readonly SavedHost[]): void {
   const counts = new Map<string, number>();
   for (const name of hosts.map(fullName)) counts.set(name, (counts.get(name) ?? 0) + 1);
-  const twice = changed.map(fullName).find((name) => (counts.get(name) ?? 0) > 1);
-  if (twice !== undefined) throw taken('saved host', twice);
+  const duplicate = changed.map(fullName).find((name) => (counts.get(name) ?? 0) > 1);
+  if (duplicate !== undefined) throw nameTakenError('saved host', duplicate);
 }
 
-function putBefore<Item>(list: Item[], item: Item, next: Item | undefined): void {
+function moveBefore<Item>(list: Item[], item: Item, next: Item | undefined): void {
   if (item === next) return;
   list.splice(list.indexOf(item), 1);
   list.splice(next ? list.indexOf(next) : list.length, 0, item);
@@ -59,11 +59,11 @@ export function moveHost(lists: HostLists, id: string, group: readonly string[],
   const host = hostWithId(lists, id);
   host.group = checkedPath(group);
   checkNamesAreFree(lists, [host]);
-  putBefore(lists.hosts, host, before === undefined ? undefined : hostWithId(lists, before));
+  moveBefore(lists.hosts, host, before === undefined ? undefined : hostWithId(lists, before));
 }
 
 export function checkGroupIsNew({ groups }: HostLists, path: readonly string[]): void {
-  if (groups.some((group) => groupKey(group.path) === groupKey(path))) throw taken('group', path.join('/'));
+  if (groups.some((group) => groupKey(group.path) === groupKey(path))) throw nameTakenError('group', path.join('/'));
 }
 
 /** Gives a group, with all that is in it, another name or another parent. */
@@ -80,7 +80,7 @@ export function renameGroup(lists: HostLists, from: readonly string[], to: reado
 export function moveGroup(lists: HostLists, path: readonly string[], parent: readonly string[], before?: string): void {
   const group = groupAt(lists, path);
   renameGroup(lists, path, [...parent, ...path.slice(-1)]);
-  putBefore(lists.groups, group, before === undefined ? undefined : groupAt(lists, [...parent, before]));
+  moveBefore(lists.groups, group, before === undefined ? undefined : groupAt(lists, [...parent, before]));
 }
 
 /** A name for a copy of the host that is free in its group. */
@@ -91,32 +91,32 @@ export function nameForCopy({ hosts }: HostLists, host: SavedHost): string {
 
 /** Moves a host to just after another. */
 export function placeAfter(lists: HostLists, id: string, after: string): void {
-  putBefore(lists.hosts, hostWithId(lists, id), lists.hosts[lists.hosts.indexOf(hostWithId(lists, after)) + 1]);
+  moveBefore(lists.hosts, hostWithId(lists, id), lists.hosts[lists.hosts.indexOf(hostWithId(lists, after)) + 1]);
 }
 
-export function takeOut(
+export function removeEntries(
   lists: HostLists,
-  hostGoes: (host: SavedHost) => boolean,
-  groupGoes: (group: HostGroup) => boolean = () => false,
+  shouldRemoveHost: (host: SavedHost) => boolean,
+  shouldRemoveGroup: (group: HostGroup) => boolean = () => false,
 ): Removal {
   const removal = {
-    hosts: [...lists.hosts.entries()].filter(([, host]) => hostGoes(host)),
-    groups: [...lists.groups.entries()].filter(([, group]) => groupGoes(group)),
+    hosts: [...lists.hosts.entries()].filter(([, host]) => shouldRemoveHost(host)),
+    groups: [...lists.groups.entries()].filter(([, group]) => shouldRemoveGroup(group)),
   };
-  lists.hosts = lists.hosts.filter((host) => !hostGoes(host));
-  lists.groups = lists.groups.filter((group) => !groupGoes(group));
+  lists.hosts = lists.hosts.filter((host) => !shouldRemoveHost(host));
+  lists.groups = lists.groups.filter((group) => !shouldRemoveGroup(group));
   return removal;
 }
 
 /** A host whose name has been taken meanwhile comes back with a number after it. */
-export function putBack({ hosts, groups }: HostLists, removal: Removal): void {
+export function restoreEntries({ hosts, groups }: HostLists, removal: Removal): void {
   const paths = new Set(groups.map(({ path }) => groupKey(path)));
-  for (const [place, group] of removal.groups) if (!paths.has(groupKey(group.path))) groups.splice(place, 0, group);
+  for (const [index, group] of removal.groups) if (!paths.has(groupKey(group.path))) groups.splice(index, 0, group);
   const ids = new Set(hosts.map(({ id }) => id));
   const names = new Set(hosts.map(fullName));
-  for (const [place, host] of removal.hosts.filter(([, { id }]) => !ids.has(id))) {
-    const back = { ...host, name: freeName(host.name, (name) => names.has(fullName({ ...host, name }))) };
-    names.add(fullName(back));
-    hosts.splice(place, 0, back);
+  for (const [index, host] of removal.hosts.filter(([, { id }]) => !ids.has(id))) {
+    const restored = { ...host, name: freeName(host.name, (name) => names.has(fullName({ ...host, name }))) };
+    names.add(fullName(restored));
+    hosts.splice(index, 0, restored);
   }
 }

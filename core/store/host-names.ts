@@ -55,7 +55,7 @@ export function isInGroup(path: readonly string[], outer: readonly string[]): bo
 
 /** Gives the hosts that a name fits best: by full name, by name, or by the alias of either. */
 export function nameIndex<Host extends Named>(hosts: readonly Host[]): (name: string) => readonly Host[] {
-  const ways: ((host: Host) => string)[] = [
+  const spellings: ((host: Host) => string)[] = [
     fullName,
     ({ name }) => name,
     (host) => aliasOf(fullName(host)),
@@ -64,9 +64,9 @@ export function nameIndex<Host extends Named>(hosts: readonly Host[]): (name: st
   let index: Map<string, { rank: number; found: Host[] }> | undefined;
   function build() {
     const built: typeof index = new Map();
-    for (const [rank, way] of ways.entries()) {
+    for (const [rank, spelling] of spellings.entries()) {
       for (const host of hosts) {
-        const name = way(host);
+        const name = spelling(host);
         const entry = built.get(name) ?? { rank, found: [] };
         if (entry.rank === rank) entry.found.push(host);
         built.set(name, entry);

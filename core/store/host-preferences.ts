@@ -9,7 +9,7 @@ export class PreferenceStore {
 
   constructor(machine: Machine) {
     const schema = async () => (await import('./formats.ts')).preferencesFile;
-    const format = { file: 'host-preferences.json', holds: 'host preferences', version: 1, schema };
+    const format = { file: 'host-preferences.json', description: 'host preferences', version: 1, schema };
     this.#store = new JsonStore({ ...format, empty: () => ({ hosts: {} }) }, machine);
   }
 

@@ -2,7 +2,7 @@
 import type { Option } from '../openssh/ssh-flags.ts';
 import type { HostGroup, SavedHost } from './formats.ts';
 import { aliasOf, fullName, groupKey } from './host-names.ts';
-import { hopAddress, isJump, isRoute } from './proxy-jump.ts';
+import { hopAddress, isProxyJump, isProxyOption } from './proxy-jump.ts';
 
 /** Gives the groups around a path, the innermost first. */
 export function groupChains(groups: readonly HostGroup[]): (path: readonly string[]) => HostGroup[] {
@@ -10,36 +10,36 @@ export function groupChains(groups: readonly HostGroup[]): (path: readonly strin
   return (path) => path.flatMap((_, cut) => byKey.get(groupKey(path.slice(0, path.length - cut))) ?? []);
 }
 
-const isEnvironment = ([keyword]: Option) => keyword.toLowerCase() === 'setenv';
+const isSetEnv = ([keyword]: Option) => keyword.toLowerCase() === 'setenv';
 
 /** A bastion may be in the group that jumps through it. It is then reached by the hops ahead of it, or directly. */
-function shortOfItself(option: Option, host: SavedHost): Option[] {
-  if (!isJump(option)) return [option];
+function withoutSelfJump(option: Option, host: SavedHost): Option[] {
+  if (!isProxyJump(option)) return [option];
   const names = [aliasOf(host.name), aliasOf(fullName(host))];
   const hops = option[1].split(',');
-  const place = hops.map(hopAddress).findIndex((hop) => {
+  const index = hops.map(hopAddress).findIndex((hop) => {
     const sameAddress = hop?.host === host.destination.host && hop.port === host.destination.port;
     return sameAddress || names.includes(hop?.host ?? '');
   });
-  if (place < 0) return [option];
-  return place === 0 ? [] : [[option[0], hops.slice(0, place).join(',')]];
+  if (index < 0) return [option];
+  return index === 0 ? [] : [[option[0], hops.slice(0, index).join(',')]];
 }
 
 /** The options of the host, and then those that it takes from each group of `chain`. The nearest route is the only one. */
 export function optionLayers(host: SavedHost, chain: readonly HostGroup[]): Option[][] {
   const layers = [host.destination.options];
   for (const { options = [] } of chain) {
-    const routed = layers.some((layer) => layer.some(isRoute));
-    layers.push(options.flatMap((option) => (routed && isRoute(option) ? [] : shortOfItself(option, host))));
+    const hasProxy = layers.some((layer) => layer.some(isProxyOption));
+    layers.push(options.flatMap((option) => (hasProxy && isProxyOption(option) ? [] : withoutSelfJump(option, host))));
   }
   return layers;
 }
 
 /** Only the first SetEnv line counts, so the variables of all go on one. Within it, a name's first value wins. */
-function withOneEnvironment(options: Option[]): Option[] {
-  const lines = options.filter(isEnvironment);
+function mergeSetEnv(options: Option[]): Option[] {
+  const lines = options.filter(isSetEnv);
   if (lines.length < 2) return options;
-  return [...options.filter((option) => !isEnvironment(option)), ['SetEnv', lines.map(([, text]) => text).join(' ')]];
+  return [...options.filter((option) => !isSetEnv(option)), ['SetEnv', lines.map(([, text]) => text).join(' ')]];
 }
 
 /** The host with the defaults of `chain` laid in. */
@@ -52,7 +52,7 @@ export function inherit(host: SavedHost, chain: readonly HostGroup[]): SavedHost
         return value === undefined ? [] : [[field, value]];
       }),
     );
-  const options = withOneEnvironment(optionLayers(host, chain).flat());
+  const options = mergeSetEnv(optionLayers(host, chain).flat());
   return {
     ...host,
     ...nearest(['colour', 'remoteFolder', 'localFolder'], host),

@@ -18,11 +18,11 @@ interface StoreFormat<Data extends object> {
   /** Its name in the data folder. */
   file: string;
   /** For messages: "saved hosts". */
-  holds: string;
+  description: string;
   /** Raised only when an older release would do harm by writing the file. A new optional field does not raise it. */
   version: number;
   /** A damaged file stays in place, and is not written, until `recover`. Otherwise its last good copy replaces it. */
-  offersCopy?: boolean;
+  manualRecovery?: boolean;
   /** How many copies to keep, if fewer than the usual. */
   backups?: number;
   empty(): Data;
@@ -47,7 +47,7 @@ export interface Damage {
   copy?: { path: string; time: number };
 }
 
-interface Reading<Data> {
+interface ReadResult<Data> {
   data: Data;
   damage?: Damage;
 }
@@ -68,8 +68,8 @@ export class JsonStore<Data extends object> {
   /** The notice, once this store has started afresh for want of a good copy. */
   loss: string | undefined;
   readonly #format: StoreFormat<Data>;
-  readonly #turns = new Mutex();
-  readonly #saved = new Emitter<Reading<Data>>();
+  readonly #mutex = new Mutex();
+  readonly #saved = new Emitter<ReadResult<Data>>();
 
   constructor(format: StoreFormat<Data>, machine: Machine) {
     this.#format = format;
@@ -80,8 +80,8 @@ export class JsonStore<Data extends object> {
   async read(): Promise<Data> {
     const { data, damage } = await this.#inspect();
     if (damage && !damage.copy)
-      throw new HawserError('store', this.#advice(damage), { details: { damaged: this.path } });
-    if (damage) damageNotices.emit(this.#advice(damage));
+      throw new HawserError('store', this.#recoveryAdvice(damage), { details: { damaged: this.path } });
+    if (damage) damageNotices.emit(this.#recoveryAdvice(damage));
     return data;
   }
 
@@ -98,12 +98,12 @@ export class JsonStore<Data extends object> {
       await this.#locked(async (save) => {
         const contents = await this.#load(this.path);
         if (contents.state !== 'damaged') return;
-        const { data } = await this.#setAside(contents);
+        const { data } = await this.#preserveDamaged(contents);
         await save(this.#encode(data));
         this.#saved.emit({ data });
       });
     } catch (error) {
-      throw this.#failure(error, `The ${this.#format.holds} could not be put back.`);
+      throw this.#toStoreError(error, `The ${this.#format.description} could not be put back.`);
     }
   }
 
@@ -116,18 +116,21 @@ export class JsonStore<Data extends object> {
         const result = change(data);
         const text = this.#encode(data);
         if (text === before) return result;
-        const fault =
-          Buffer.byteLength(text) > MAX_FILE_BYTES ? 'it is too large' : await this.#fault(JSON.parse(text));
-        if (fault) throw new HawserError('invalid-input', `The change was not saved, because ${fault}.`);
+        const problem =
+          Buffer.byteLength(text) > MAX_FILE_BYTES ? 'it is too large' : await this.#findProblem(JSON.parse(text));
+        if (problem) throw new HawserError('invalid-input', `The change was not saved, because ${problem}.`);
         await save(text);
         await backUp(this.path, text, this.#format.backups).catch((error) =>
-          storeNotices.emit(this.#failure(error, 'Saved, but not backed up.').message),
+          storeNotices.emit(this.#toStoreError(error, 'Saved, but not backed up.').message),
         );
         this.#saved.emit({ data });
         return result;
       });
     } catch (error) {
-      throw this.#failure(error, `The change to the ${this.#format.holds} was not saved; the file is as it was.`);
+      throw this.#toStoreError(
+        error,
+        `The change to the ${this.#format.description} was not saved; the file is as it was.`,
+      );
     }
   }
 
@@ -140,18 +143,18 @@ export class JsonStore<Data extends object> {
       last = text;
       return differs && !stopped;
     };
-    const give = ({ data, damage }: Reading<Data>) =>
+    const notify = ({ data, damage }: ReadResult<Data>) =>
       isNew(JSON.stringify([data, damage])) && (damage ? listener(data, damage) : listener(data));
     let saves = 0;
-    const stopListening = this.#saved.on((reading) => {
+    const stopListening = this.#saved.on((result) => {
       saves++;
-      give(reading);
+      notify(result);
     });
     const stopFollowing = pollFiles(async () => {
       const before = saves;
       await this.#inspect().then(
         // A reading that one of our own saves overtook is out of date.
-        (reading) => saves === before && give(reading),
+        (result) => saves === before && notify(result),
         ({ message }: HawserError) => isNew(message) && storeNotices.emit(message),
       );
       return [this.path];
@@ -163,21 +166,21 @@ export class JsonStore<Data extends object> {
     };
   }
 
-  async #inspect(): Promise<Reading<Data>> {
+  async #inspect(): Promise<ReadResult<Data>> {
     try {
       const contents = await this.#load(this.path);
       if (contents.state === 'missing') return { data: this.#format.empty() };
       if (contents.state !== 'damaged' && contents.data) return { data: contents.data };
-      if (contents.state !== 'damaged') throw this.#newer();
-      if (this.#format.offersCopy) return await this.#setAside(contents);
+      if (contents.state !== 'damaged') throw this.#newerVersionError();
+      if (this.#format.manualRecovery) return await this.#preserveDamaged(contents);
       return { data: await this.#locked((save) => this.#current(save)) };
     } catch (error) {
-      throw this.#failure(error, `The ${this.#format.holds} could not be read.`);
+      throw this.#toStoreError(error, `The ${this.#format.description} could not be read.`);
     }
   }
 
   #locked<Value>(task: (save: Save) => Promise<Value>): Promise<Value> {
-    return this.#turns.runExclusive(async () => {
+    return this.#mutex.runExclusive(async () => {
       await mkdir(dirname(this.path), { recursive: true, mode: 0o700 });
       return withFileLock(this.path, (confirm) =>
         task((text) => writeAtomically(this.path, text, { beforeReplace: confirm })),
@@ -188,10 +191,10 @@ export class JsonStore<Data extends object> {
   /** The data that a save may build on. Call it with the lock held. */
   async #current(save: Save): Promise<Data> {
     const contents = await this.#load(this.path);
-    if (contents.state === 'newer') throw this.#newer();
+    if (contents.state === 'newer') throw this.#newerVersionError();
     if (contents.state !== 'damaged') return contents.state === 'good' ? contents.data : this.#format.empty();
-    const { data, damage } = await this.#setAside(contents);
-    if (this.#format.offersCopy) throw new HawserError('store', this.#advice(damage));
+    const { data, damage } = await this.#preserveDamaged(contents);
+    if (this.#format.manualRecovery) throw new HawserError('store', this.#recoveryAdvice(damage));
     await save(this.#encode(data));
     const outcome = damage.copy
       ? 'The last good copy is back in use.'
@@ -211,12 +214,12 @@ export class JsonStore<Data extends object> {
     if (!document) return { state: 'damaged', source, why: 'it is not a JSON object' };
     const { version, ...data } = document;
     if (typeof version !== 'number' || version < 1) return { state: 'damaged', source, why: 'it has no version' };
-    const why = await this.#fault(data);
+    const why = await this.#findProblem(data);
     if (version > this.#format.version) return { state: 'newer', data: why ? undefined : (data as Data) };
     return why ? { state: 'damaged', source, why } : { state: 'good', data: data as Data };
   }
 
-  async #fault(data: unknown): Promise<string | undefined> {
+  async #findProblem(data: unknown): Promise<string | undefined> {
     if (nestsTooDeeply(data)) return 'it nests too deeply';
     const issue = (await this.#format.schema()).safeParse(data).error?.issues[0];
     return issue && `${issue.path.join('.')} is not valid (${issue.message})`;
@@ -227,10 +230,10 @@ export class JsonStore<Data extends object> {
   }
 
   /** It is copied and not moved, so that the store never looks empty. The same damage is kept once. */
-  async #setAside({ source, why }: { source: Buffer; why: string }): Promise<Required<Reading<Data>>> {
-    const aside = `${this.path}.damaged-${createHash('sha256').update(source).digest('hex').slice(0, 8)}`;
-    if (!(await stat(aside).catch(() => undefined))) await writeAtomically(aside, source);
-    const message = `The file of ${this.#format.holds} is damaged: ${why}. It is kept as ${aside}.`;
+  async #preserveDamaged({ source, why }: { source: Buffer; why: string }): Promise<Required<ReadResult<Data>>> {
+    const copyPath = `${this.path}.damaged-${createHash('sha256').update(source).digest('hex').slice(0, 8)}`;
+    if (!(await stat(copyPath).catch(() => undefined))) await writeAtomically(copyPath, source);
+    const message = `The file of ${this.#format.description} is damaged: ${why}. It is kept as ${copyPath}.`;
     for (const path of backupsOf(this.path)) {
       const contents = await this.#load(path);
       if (contents.state !== 'good') continue;
@@ -239,17 +242,17 @@ export class JsonStore<Data extends object> {
     return { data: this.#format.empty(), damage: { message } };
   }
 
-  #advice({ message, copy }: Damage): string {
+  #recoveryAdvice({ message, copy }: Damage): string {
     if (!copy) return `${message} There is no good copy. Mend ${this.path}, or delete it to start afresh.`;
     return `${message} The last good copy is read meanwhile, and nothing is saved. Restore it in the app, or copy ${copy.path} over ${basename(this.path)}.`;
   }
 
-  #newer(): HawserError {
+  #newerVersionError(): HawserError {
     return new HawserError('store', `${this.path} is from a newer version of Hawser. Update Hawser to use it.`);
   }
 
   /** Errors of the caller's own `change` pass through. */
-  #failure(error: unknown, outcome: string): HawserError {
+  #toStoreError(error: unknown, outcome: string): HawserError {
     const { code, message } = HawserError.from(error);
     if (error instanceof HawserError && code !== 'store' && code !== 'limit') return error;
     const cause = CAUSES[systemCode(error) ?? ''];

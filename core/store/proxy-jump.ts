@@ -4,12 +4,12 @@ import type { Option } from '../openssh/ssh-flags.ts';
 import type { HostsFile, SavedHost } from './formats.ts';
 import { aliasOf, fullName, nameIndex } from './host-names.ts';
 
-export function isJump([keyword]: Option): boolean {
+export function isProxyJump([keyword]: Option): boolean {
   return keyword.toLowerCase() === 'proxyjump';
 }
 
 /** Of these, only the first that names a proxy counts. */
-export function isRoute([keyword]: Option): boolean {
+export function isProxyOption([keyword]: Option): boolean {
   return /^(proxyjump|proxycommand|hawserproxy)$/i.test(keyword);
 }
 
@@ -24,29 +24,29 @@ export function hopAddress(hop: string) {
 
 function jumpsIn({ hosts, groups = [] }: HostsFile): Option[] {
   const all = [...hosts.map(({ destination }) => destination), ...groups];
-  return all.flatMap(({ options = [] }) => options.filter(isJump));
+  return all.flatMap(({ options = [] }) => options.filter(isProxyJump));
 }
 
 /** Lets `change` alter the file, and then has each jump lead to the saved host that it led to before. */
-export function keepingJumps<Result>(file: HostsFile, change: () => Result): Result {
+export function preservingJumpTargets<Result>(file: HostsFile, change: () => Result): Result {
   const jumps = new Set(jumpsIn(file).map(([, hops]) => hops));
   if (jumps.size === 0) return change();
   const before = nameIndex(file.hosts.map(({ id, name, group }) => ({ id, name, group })));
   const result = change();
   const after = nameIndex(file.hosts);
   const byId = new Map(file.hosts.map((host) => [host.id, host]));
-  const leadsTo = (name: string, host: SavedHost) => after(name).length === 1 && after(name)[0] === host;
+  const resolvesTo = (name: string, host: SavedHost) => after(name).length === 1 && after(name)[0] === host;
 
-  function follow(hop: string): string {
+  function updateHop(hop: string): string {
     const address = hopAddress(hop);
-    const [meant, other] = before(address?.host ?? '');
-    const host = meant && !other && byId.get(meant.id);
-    if (!address || !host || leadsTo(address.host, host)) return hop;
-    const name = [host.name, fullName(host)].map(aliasOf).find((alias) => leadsTo(alias, host));
+    const [target, other] = before(address?.host ?? '');
+    const host = target && !other && byId.get(target.id);
+    if (!address || !host || resolvesTo(address.host, host)) return hop;
+    const name = [host.name, fullName(host)].map(aliasOf).find((alias) => resolvesTo(alias, host));
     return name ? formatAddress({ ...address, host: name }) : hop;
   }
 
-  const followed = new Map([...jumps].map((hops) => [hops, hops.split(',').map(follow).join(',')]));
-  for (const jump of jumpsIn(file)) jump[1] = followed.get(jump[1]) ?? jump[1];
+  const updated = new Map([...jumps].map((hops) => [hops, hops.split(',').map(updateHop).join(',')]));
+  for (const jump of jumpsIn(file)) jump[1] = updated.get(jump[1]) ?? jump[1];
   return result;
 }

@@ -10,7 +10,7 @@ export class RecentHosts {
 
   constructor(machine: Machine) {
     const schema = async () => (await import('./formats.ts')).recentFile;
-    const format = { file: 'recent-hosts.json', holds: 'recent hosts', version: 1, schema };
+    const format = { file: 'recent-hosts.json', description: 'recent hosts', version: 1, schema };
     this.#store = new JsonStore<{ hosts: string[] }>({ ...format, empty: () => ({ hosts: [] }) }, machine);
   }
 

@@ -13,7 +13,7 @@ import {
 import { checkedName, checkedPath, groupKey } from './host-names.ts';
 import { inheritAll } from './inheritance.ts';
 import { type Damage, JsonStore } from './json-store.ts';
-import { keepingJumps } from './proxy-jump.ts';
+import { preservingJumpTargets } from './proxy-jump.ts';
 import { checkStorable } from './target.ts';
 
 /** Without an id, it is a new host. A field that is absent stays as it was, and one that is `undefined` is cleared. */
@@ -27,7 +27,7 @@ export class SavedHosts {
 
   constructor(machine: Machine) {
     const schema = async () => (await import('./formats.ts')).hostsFile;
-    const format = { file: 'hosts.json', holds: 'saved hosts', version: 1, schema, offersCopy: true };
+    const format = { file: 'hosts.json', description: 'saved hosts', version: 1, schema, manualRecovery: true };
     this.#store = new JsonStore<HostsFile>({ ...format, empty: () => ({ hosts: [] }) }, machine);
   }
 
@@ -54,7 +54,7 @@ export class SavedHosts {
   /** Makes changes such as those of host-edits.ts in one write. If `edit` throws, nothing is saved. */
   change<Result>(edit: (lists: HostLists) => Result): Promise<Result> {
     return this.#store.update((file) => {
-      const result = keepingJumps(file, () => edit(withAllGroups(file)));
+      const result = preservingJumpTargets(file, () => edit(withAllGroups(file)));
       withAllGroups(file);
       return result;
     });
@@ -78,12 +78,12 @@ export class SavedHosts {
         paths.add(groupKey(group.path));
       }
       const { hosts } = lists;
-      const places = new Map(hosts.map(({ id }, place) => [id, place]));
+      const indexes = new Map(hosts.map(({ id }, index) => [id, index]));
       const saved = given.map(({ id = randomUUID(), ...draft }) => {
-        const place = places.get(id) ?? hosts.length;
-        places.set(id, place);
-        hosts[place] = checkedHost(id, draft, hosts[place]);
-        return hosts[place];
+        const index = indexes.get(id) ?? hosts.length;
+        indexes.set(id, index);
+        hosts[index] = checkedHost(id, draft, hosts[index]);
+        return hosts[index];
       });
       checkNamesAreFree(lists, saved);
       return saved;

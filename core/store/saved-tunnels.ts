@@ -13,7 +13,7 @@ export class SavedTunnels {
 
   constructor(machine: Machine) {
     const schema = async () => (await import('./tunnel-format.ts')).tunnelsFile;
-    const format = { file: 'tunnels.json', holds: 'saved tunnels', version: 1, schema };
+    const format = { file: 'tunnels.json', description: 'saved tunnels', version: 1, schema };
     this.#store = new JsonStore<{ tunnels: SavedTunnel[] }>({ ...format, empty: () => ({ tunnels: [] }) }, machine);
   }
 

@@ -4,5 +4,8 @@ import { type AppSettings, settingsFile } from './settings-format.ts';
 
 export function settingsStore(machine: Machine): JsonStore<AppSettings> {
   const schema = async () => settingsFile;
-  return new JsonStore({ file: 'settings.json', holds: 'settings', version: 1, empty: () => ({}), schema }, machine);
+  return new JsonStore(
+    { file: 'settings.json', description: 'settings', version: 1, empty: () => ({}), schema },
+    machine,
+  );
 }

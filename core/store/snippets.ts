@@ -7,7 +7,7 @@ export class Snippets {
   readonly #store: JsonStore<{ snippets: Snippet[] }>;
 
   constructor(machine: Machine) {
-    const format = { file: 'snippets.json', holds: 'snippets', version: 1, schema: async () => snippetsFile };
+    const format = { file: 'snippets.json', description: 'snippets', version: 1, schema: async () => snippetsFile };
     this.#store = new JsonStore<{ snippets: Snippet[] }>({ ...format, empty: () => ({ snippets: [] }) }, machine);
   }
 

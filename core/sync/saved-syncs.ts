@@ -17,6 +17,6 @@ export const storedRules = z.object({
 export function savedSyncs(machine: Machine): JsonStore<{ syncs: SavedSync[] }> {
   const sync = z.object({ name: z.string(), source: place, target: place, rules: storedRules });
   const schema = async () => z.object({ syncs: z.array(sync) });
-  const format = { file: 'syncs.json', holds: 'saved syncs', version: 1, empty: () => ({ syncs: [] }), schema };
+  const format = { file: 'syncs.json', description: 'saved syncs', version: 1, empty: () => ({ syncs: [] }), schema };
   return new JsonStore<{ syncs: SavedSync[] }>(format, machine);
 }

@@ -7,7 +7,7 @@ import { root } from '../../build/paths.mjs';
 import { SavedHosts } from '../../core/store/saved-hosts.ts';
 import { settingsStore } from '../../core/store/settings.ts';
 import { thisMachine } from '../../core/system/machine.ts';
-import { placeFile, savePlace } from '../../electron/window-state.ts';
+import { saveWindowState, windowStateFile } from '../../electron/window-state.ts';
 import { ELECTRON_FLAGS, electronPath, virtualScreen } from '../support/electron.ts';
 import { ELECTRON_MAIN } from '../support/launchers.ts';
 import { scratch } from '../support/scratch.ts';
@@ -28,7 +28,7 @@ async function usedFolder() {
     })),
   );
   await settingsStore(machine).update((settings) => void Object.assign(settings, { theme: 'dark' }));
-  await savePlace(placeFile(folder), { x: 100, y: 100, width: 1280, height: 800, maximised: false });
+  await saveWindowState(windowStateFile(folder), { x: 100, y: 100, width: 1280, height: 800, maximised: false });
   return folder;
 }
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { browserCommand, hasDisplay, sandboxFlags } from '../../cli/app/platform.ts';
-import { launchIn, linkHandler, notificationBody } from '../../electron/platform.ts';
+import { notificationBody, parseLaunchArguments, urlHandlerCommand } from '../../electron/platform.ts';
 
 test.each([
   ['linux', {}, false],
@@ -39,13 +39,16 @@ test.each([
   ['Hawser.exe ssh://web -- --typed other', true, { text: 'ssh://web -- --typed other', typed: false }],
   ['Hawser.exe -- --typed ssh://web', true, { text: 'ssh://web', typed: false }],
 ])('%s (packaged: %s) launches %o', (line, packaged, expected) => {
-  expect(launchIn(line.split(' '), packaged)).toEqual(expected);
+  expect(parseLaunchArguments(line.split(' '), packaged)).toEqual(expected);
 });
 
 test('Windows is told of a lasting program, which takes a link after a double dash', () => {
-  expect(linkHandler('win32', {}, 'Hawser.exe')).toEqual(['Hawser.exe', ['--']]);
-  expect(linkHandler('win32', { PORTABLE_EXECUTABLE_FILE: 'E:/H.exe' }, 'temporary.exe')).toEqual(['E:/H.exe', ['--']]);
-  expect([linkHandler('darwin', {}, 'Hawser'), linkHandler('linux', {}, 'hawser-app')]).toEqual([[], []]);
+  expect(urlHandlerCommand('win32', {}, 'Hawser.exe')).toEqual(['Hawser.exe', ['--']]);
+  expect(urlHandlerCommand('win32', { PORTABLE_EXECUTABLE_FILE: 'E:/H.exe' }, 'temporary.exe')).toEqual([
+    'E:/H.exe',
+    ['--'],
+  ]);
+  expect([urlHandlerCommand('darwin', {}, 'Hawser'), urlHandlerCommand('linux', {}, 'hawser-app')]).toEqual([[], []]);
 });
 
 test('a name stays text in a notification', () => {

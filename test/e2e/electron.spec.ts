@@ -43,10 +43,10 @@ test('the page has the contract and nothing else @electron', async ({ app }) => 
       shell.openExternal = async (opened) => void Object.assign(globalThis, { opened });
     });
     for (const refused of [{ url: 'file:///tmp' }, { url, more: 1 }, undefined]) {
-      expect(await callCore(page, 'desktop.openLink', refused)).toMatchObject({ error: { code: 'invalid-input' } });
+      expect(await callCore(page, 'desktop.openUrl', refused)).toMatchObject({ error: { code: 'invalid-input' } });
     }
     expect(await callCore(page, 'lifecycle.close')).toMatchObject({ error: { code: 'unsupported' } });
-    expect(await callCore(page, 'desktop.openLink', { url })).toEqual({ type: 'result', id: -1 });
+    expect(await callCore(page, 'desktop.openUrl', { url })).toEqual({ type: 'result', id: -1 });
     expect(await electron.evaluate(() => Reflect.get(globalThis, 'opened'))).toBe(url);
   });
 

@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { menuTemplate } from '../../electron/menu-template.ts';
-import { startingMenu } from '../../electron/platform.ts';
+import { placeholderMenu } from '../../electron/platform.ts';
 import { parseChord, shellNeeds } from '../../renderer/platform/commands/shortcuts.ts';
 
 const TABLE = [
@@ -60,7 +60,7 @@ test.each([
   const { bar, items, item, menuOf, run } = menusOn(platform);
   const shown = ['files.refresh', 'files.back', 'files.preview', 'terminal.zoomIn', 'hosts.add'];
   expect(shown.map((id) => item(id).accelerator)).toEqual(['Ctrl+R', 'Alt+Left', 'Space', 'Ctrl+Plus', undefined]);
-  const taking = [...items, ...everyItem(startingMenu(platform))].filter(
+  const taking = [...items, ...everyItem(placeholderMenu(platform))].filter(
     ({ role, accelerator, registerAccelerator }) => (role || accelerator) && registerAccelerator !== false,
   );
   expect(taking).toMatchObject([{ label: quit }, { role: 'quit' }]);

@@ -1,21 +1,27 @@
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { allowingForFrame, fitToDisplays, placeFile, readPlace, savePlace } from '../../electron/window-state.ts';
+import {
+  fitToDisplays,
+  frameCorrection,
+  readWindowState,
+  saveWindowState,
+  windowStateFile,
+} from '../../electron/window-state.ts';
 import { scratch } from '../support/scratch.ts';
 
 const PLACE = { x: -1800, y: 40, width: 1100, height: 720, maximised: true };
 const box = (x, y, width, height) => ({ x, y, width, height });
 
 function fileWith(text) {
-  const path = placeFile(scratch('data'));
+  const path = windowStateFile(scratch('data'));
   writeFileSync(path, text);
   return path;
 }
 
 test('the sample opens, however it was saved', async () => {
-  const sample = placeFile('test/fixtures/store/v1');
-  expect(readPlace(sample)).toEqual(PLACE);
-  expect(readPlace(fileWith(Buffer.from(`\ufeff${readFileSync(sample)}`, 'utf16le')))).toEqual(PLACE);
+  const sample = windowStateFile('test/fixtures/store/v1');
+  expect(readWindowState(sample)).toEqual(PLACE);
+  expect(readWindowState(fileWith(Buffer.from(`\ufeff${readFileSync(sample)}`, 'utf16le')))).toEqual(PLACE);
 });
 
 test.each([
@@ -28,23 +34,23 @@ test.each([
   ),
 ])('%s is passed over, and then replaced', async (text) => {
   const path = fileWith(text);
-  expect(readPlace(path)).toBeUndefined();
-  await savePlace(path, PLACE);
-  expect(readPlace(path)).toEqual(PLACE);
+  expect(readWindowState(path)).toBeUndefined();
+  await saveWindowState(path, PLACE);
+  expect(readWindowState(path)).toEqual(PLACE);
 });
 
 test('a file that nests without end is replaced', async () => {
   const path = fileWith(`{"version":1,"deep":${'['.repeat(20_000)}${']'.repeat(20_000)}}`);
-  await savePlace(path, PLACE);
+  await saveWindowState(path, PLACE);
   expect(JSON.parse(readFileSync(path, 'utf8'))).toEqual({ version: 1, ...PLACE });
 });
 
 test('a save is private, keeps unknown fields, and spares the file of a newer release', async () => {
-  const fresh = placeFile(scratch('data'));
-  await savePlace(fresh, PLACE);
+  const fresh = windowStateFile(scratch('data'));
+  await saveWindowState(fresh, PLACE);
   expect(statSync(fresh).mode & 0o777).toBe(0o600);
   const [same, newer] = [1, 2].map((version) => fileWith(JSON.stringify({ version, later: true })));
-  await Promise.all([savePlace(same, PLACE), savePlace(newer, PLACE)]);
+  await Promise.all([saveWindowState(same, PLACE), saveWindowState(newer, PLACE)]);
   expect(JSON.parse(readFileSync(same, 'utf8'))).toEqual({ version: 1, later: true, ...PLACE });
   expect(JSON.parse(readFileSync(newer, 'utf8'))).toEqual({ version: 2, later: true });
 });
@@ -68,6 +74,6 @@ test('a shift by the window’s frame is undone, and any other move is left alon
     box(100, 400, 1000, 700),
     box(101, 140, 1600, 980),
   ];
-  const positions = found.map((got) => allowingForFrame(box(100, 120, 1000, 700), got));
+  const positions = found.map((got) => frameCorrection(box(100, 120, 1000, 700), got));
   expect(positions).toEqual([[99, 100], undefined, undefined, undefined]);
 });

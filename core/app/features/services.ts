@@ -25,7 +25,7 @@ export function createServices(context: Context, launches: LaunchQueue): Service
     app: launches.service,
     desktop: lazyService(async () => (await import('./desktop/service.ts')).desktopService(context)),
     help: lazyService(async () => (await import('./help/service.ts')).helpService(context)),
-    questions: questions.service,
+    questions: context.questions.service,
     // Before the connections, so that the practice server is closed after them.
     practice: practiceService(context),
     connections: connectionsService(context),

@@ -28,7 +28,7 @@ export interface Client<Features> {
   ): () => void;
 }
 
-interface Pending {
+interface PendingCall {
   resolve(result: unknown): void;
   reject(error: HawserError): void;
   onItem?(item: unknown): unknown;
@@ -38,7 +38,7 @@ interface Pending {
 /** The calling end. Its owner feeds it what arrives, and closes it when the other end is gone. */
 export class RpcClient<Features> {
   readonly #post: Post;
-  readonly #pending = new Map<number, Pending>();
+  readonly #pending = new Map<number, PendingCall>();
   readonly #listeners = new Map<string, Set<(payload: unknown) => void>>();
   #nextId = 1;
   #closedBy: HawserError | undefined;
@@ -56,7 +56,7 @@ export class RpcClient<Features> {
         for (const listener of [...(this.#listeners.get(message.name) ?? [])]) listener(message.payload);
         break;
       case 'item':
-        void this.#take(message);
+        void this.#handleItem(message);
         break;
       case 'result':
         this.#finish(message.id)?.resolve(message.result);
@@ -83,7 +83,7 @@ export class RpcClient<Features> {
           `That is more than ${MAX_CLIENT_FRAME_BYTES >> 20} MiB at once. Nothing was sent.`,
         );
       }
-      const pending: Pending = { resolve, reject, onItem };
+      const pending: PendingCall = { resolve, reject, onItem };
       this.#pending.set(id, pending);
       if (!signal?.aborted) this.#post(frame);
       pending.stopListening = onAbort(signal, (error) => this.#cancel(id, error));
@@ -96,13 +96,13 @@ export class RpcClient<Features> {
     return () => void listeners.delete(listener);
   }
 
-  async #take({ id, sequence, item }: Extract<ServerMessage, { type: 'item' }>): Promise<void> {
+  async #handleItem({ id, sequence, item }: Extract<ServerMessage, { type: 'item' }>): Promise<void> {
     const pending = this.#pending.get(id);
     if (!pending) return;
     try {
-      const taking = pending.onItem?.(item);
-      if (taking instanceof Promise) await taking;
-      if (this.#pending.has(id)) this.#post(encodeFrame({ type: 'taken', id, sequence }));
+      const handling = pending.onItem?.(item);
+      if (handling instanceof Promise) await handling;
+      if (this.#pending.has(id)) this.#post(encodeFrame({ type: 'ack', id, sequence }));
     } catch (thrown) {
       this.#cancel(id, HawserError.from(thrown));
     }
@@ -115,7 +115,7 @@ export class RpcClient<Features> {
     pending.reject(error);
   }
 
-  #finish(id: number): Pending | undefined {
+  #finish(id: number): PendingCall | undefined {
     const pending = this.#pending.get(id);
     this.#pending.delete(id);
     pending?.stopListening?.();

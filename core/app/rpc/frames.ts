@@ -13,7 +13,7 @@ export type Post = (frame: Frame) => void;
 export type ClientMessage =
   | { type: 'call'; id: number; name: string; arguments?: unknown }
   | { type: 'cancel'; id: number }
-  | { type: 'taken'; id: number; sequence: number };
+  | { type: 'ack'; id: number; sequence: number };
 
 export type ServerMessage =
   | { type: 'item'; id: number; sequence: number; item: unknown }
@@ -77,18 +77,18 @@ function restoreBytes(value: unknown, arrays: Uint8Array, depth = 0): unknown {
   return value;
 }
 
-function unreadable(cause?: unknown): HawserError {
+function malformedFrame(cause?: unknown): HawserError {
   return new HawserError('protocol', 'A message between the window and the core could not be read.', { cause });
 }
 
 /** Says nothing of the message's shape. Its byte arrays share the frame's memory. */
 export function decodeFrame(frame: Uint8Array): unknown {
-  if (frame.length < LENGTH_BYTES) throw unreadable();
+  if (frame.length < LENGTH_BYTES) throw malformedFrame();
   const end = LENGTH_BYTES + new DataView(frame.buffer, frame.byteOffset, frame.length).getUint32(0);
   const json = decoder.decode(frame.subarray(LENGTH_BYTES, end));
   try {
     return json.includes(BYTES_KEY_IN_JSON) ? restoreBytes(JSON.parse(json), frame.subarray(end)) : JSON.parse(json);
   } catch (cause) {
-    throw unreadable(cause);
+    throw malformedFrame(cause);
   }
 }

@@ -10,7 +10,7 @@ import {
   type Post,
   type ServerMessage,
 } from './frames.ts';
-import type { Caller, LazyService, Route, Service, View } from './service.ts';
+import type { Caller, CallHandler, LazyService, Service, View } from './service.ts';
 
 /** Far above what a view with hundreds of tabs keeps open; more means that it has run away. */
 const MAX_RUNNING_CALLS = 10_000;
@@ -25,20 +25,20 @@ const clientMessage: z.ZodType<ClientMessage> = z.discriminatedUnion('type', [
     arguments: z.unknown().optional(),
   }),
   z.object({ type: z.literal('cancel'), id: z.int() }),
-  z.object({ type: z.literal('taken'), id: z.int(), sequence: z.int() }),
+  z.object({ type: z.literal('ack'), id: z.int(), sequence: z.int() }),
 ]);
 
-interface Running {
+interface RunningCall {
   controller: AbortController;
   nextSequence: number;
-  untaken: Map<number, (taken: boolean) => void>;
+  unacknowledged: Map<number, (taken: boolean) => void>;
 }
 
 /** The answering end, for one view. Its owner feeds it what arrives, and closes it when the view is gone. */
 export class RpcServer {
   readonly #services: ReadonlyMap<string, Service | LazyService>;
   readonly #post: Post;
-  readonly #running = new Map<number, Running>();
+  readonly #running = new Map<number, RunningCall>();
   readonly #gone = new AbortController();
   readonly view: View = { gone: this.#gone.signal };
 
@@ -55,12 +55,12 @@ export class RpcServer {
     if (!message || (message.type === 'call' && this.#running.has(message.id))) {
       throw new HawserError('protocol', 'The window sent a message that is not part of the contract.');
     }
-    if (message.type === 'call') void this.#answer(message.id, message.name, message.arguments);
+    if (message.type === 'call') void this.#handleCall(message.id, message.name, message.arguments);
     else if (message.type === 'cancel') this.#cancel(message.id);
     else {
-      const untaken = this.#running.get(message.id)?.untaken;
-      untaken?.get(message.sequence)?.(true);
-      untaken?.delete(message.sequence);
+      const unacknowledged = this.#running.get(message.id)?.unacknowledged;
+      unacknowledged?.get(message.sequence)?.(true);
+      unacknowledged?.delete(message.sequence);
     }
   }
 
@@ -73,46 +73,46 @@ export class RpcServer {
     for (const id of [...this.#running.keys()]) this.#cancel(id);
   }
 
-  async #answer(id: number, name: string, unchecked: unknown): Promise<void> {
-    const running: Running = { controller: new AbortController(), nextSequence: 0, untaken: new Map() };
+  async #handleCall(id: number, name: string, unchecked: unknown): Promise<void> {
+    const running: RunningCall = { controller: new AbortController(), nextSequence: 0, unacknowledged: new Map() };
     this.#running.set(id, running);
     try {
       if (this.#running.size > MAX_RUNNING_CALLS) throw new HawserError('limit', 'Too much is under way at once.');
       const dot = name.indexOf('.');
       const named = this.#services.get(name.slice(0, dot));
-      const made = named && 'made' in named ? named.made() : named;
-      const service = made instanceof Promise ? await made : made;
+      const pending = named && 'get' in named ? named.get() : named;
+      const service = pending instanceof Promise ? await pending : pending;
       if (this.#running.get(id) !== running) return;
-      const route = service?.routes.get(name.slice(dot + 1));
-      if (!route) throw new HawserError('unsupported', `There is no call named ${escapeForDisplay(name)}.`);
-      const result = await route.handle(check(name, route, unchecked), this.#caller(id, running));
+      const handler = service?.callHandlers.get(name.slice(dot + 1));
+      if (!handler) throw new HawserError('unsupported', `There is no call named ${escapeForDisplay(name)}.`);
+      const result = await handler.handle(validateArguments(name, handler, unchecked), this.#caller(id, running));
       if (this.#running.get(id) === running) this.#send({ type: 'result', id, result });
     } catch (thrown) {
       if (this.#running.get(id) === running)
         this.#send({ type: 'error', id, error: HawserError.from(thrown).toData() });
     }
-    if (this.#running.get(id) === running) this.#forget(id);
+    if (this.#running.get(id) === running) this.#remove(id);
   }
 
-  #caller(id: number, running: Running): Caller<unknown> {
+  #caller(id: number, running: RunningCall): Caller<unknown> {
     const send = (item: unknown) =>
       new Promise<boolean>((resolve) => {
         if (this.#running.get(id) !== running) return resolve(false);
         const sequence = running.nextSequence++;
-        running.untaken.set(sequence, resolve);
+        running.unacknowledged.set(sequence, resolve);
         this.#send({ type: 'item', id, sequence, item });
       });
     return { view: this.view, signal: running.controller.signal, send };
   }
 
   #cancel(id: number): void {
-    this.#forget(id)?.controller.abort();
+    this.#remove(id)?.controller.abort();
   }
 
-  #forget(id: number): Running | undefined {
+  #remove(id: number): RunningCall | undefined {
     const running = this.#running.get(id);
     this.#running.delete(id);
-    for (const resolve of running?.untaken.values() ?? []) resolve(false);
+    for (const resolve of running?.unacknowledged.values() ?? []) resolve(false);
     return running;
   }
 
@@ -122,7 +122,7 @@ export class RpcServer {
 }
 
 /** The message names the field and the rule, never the value, which may be a secret. */
-function check(name: string, { schema }: Route, unchecked: unknown): unknown {
+function validateArguments(name: string, { schema }: CallHandler, unchecked: unknown): unknown {
   if (nestsTooDeeply(unchecked))
     throw new HawserError('limit', `Nothing was done: the argument of ${name} nests too deeply.`);
   const checked = schema.safeParse(unchecked);

@@ -26,12 +26,12 @@ export type Handlers<Declared extends Feature> = {
 
 export interface Service<Declared extends Feature = Feature> {
   feature: Declared;
-  routes: Map<string, Route>;
+  callHandlers: Map<string, CallHandler>;
   /** Runs once, when the app quits. */
   close?(): unknown;
 }
 
-export interface Route {
+export interface CallHandler {
   schema: ZodType;
   handle(checked: unknown, caller: Caller<unknown>): unknown;
 }
@@ -41,33 +41,33 @@ export function service<Declared extends Feature>(
   handlers: NoInfer<Handlers<Declared>>,
   close?: () => unknown,
 ): Service<Declared> {
-  const routes = new Map<string, Route>();
+  const callHandlers = new Map<string, CallHandler>();
   for (const [name, { schema }] of Object.entries(feature.calls)) {
-    routes.set(name, { schema, handle: handlers[name] as Route['handle'] });
+    callHandlers.set(name, { schema, handle: handlers[name] as CallHandler['handle'] });
   }
-  return { feature, routes, close };
+  return { feature, callHandlers, close };
 }
 
 export interface LazyService<Declared extends Feature = Feature> {
   /** No promise once it has been made, so that its calls keep their order among those of other services. */
-  made(): Service<Declared> | Promise<Service<Declared>>;
+  get(): Service<Declared> | Promise<Service<Declared>>;
   close(): unknown;
 }
 
 /** A service that is loaded for its first call, so that the window's start does not wait for its code and schemas. */
 export function lazyService<Declared extends Feature>(make: () => Promise<Service<Declared>>): LazyService<Declared> {
-  let making: ReturnType<LazyService<Declared>['made']> | undefined;
+  let instance: ReturnType<LazyService<Declared>['get']> | undefined;
   const load = () =>
     make().then(
-      (service) => (making = service),
+      (service) => (instance = service),
       (error) => {
         // The cause may pass, as when too many files are open, so the next call tries again.
-        making = undefined;
+        instance = undefined;
         throw error;
       },
     );
-  const made = () => (making ??= load());
-  return { made, close: async () => (await making)?.close?.() };
+  const get = () => (instance ??= load());
+  return { get, close: async () => (await instance)?.close?.() };
 }
 
 /** For a streaming call that lasts as long as its caller cares: `stop` runs when it no longer does. */

@@ -6,7 +6,7 @@ import { shellQuote } from '../../system/shell-quote.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { groupKey } from '../host-names.ts';
 import { MAX_DEPTH } from '../import/parsed-host.ts';
-import { type FlatHost, flatHosts, namer, sshOptions } from './flat-hosts.ts';
+import { type FlatHost, flatHosts, sshOptions, uniqueNamer } from './flat-hosts.ts';
 
 type Variables = Record<string, Scalar>;
 
@@ -52,7 +52,7 @@ function variablesOf(host: FlatHost): Variables {
 
 export async function exportAnsible(machine: Machine): Promise<string> {
   const all: Group = {};
-  const nameFor = namer(/[^A-Za-z\d_]+/, '_', ['all', 'ungrouped']);
+  const nameFor = uniqueNamer(/[^A-Za-z\d_]+/, '_', ['all', 'ungrouped']);
   const groups = new Map<string, Group>();
   /** Names are shared by the whole inventory, so Europe under two groups needs two. */
   function groupAt(path: string[], key = groupKey(path)): Group {

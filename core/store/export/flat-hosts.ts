@@ -1,5 +1,5 @@
 /** Saved hosts as another program needs them: with what their groups and ssh_config add, and names that are safe. */
-import { setImmediate as breathe } from 'node:timers/promises';
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import type { Address } from '../../openssh/address.ts';
 import { ConfigFiles } from '../../openssh/config-files.ts';
 import type { HostConfig } from '../../openssh/host-config.ts';
@@ -13,7 +13,7 @@ import { HawserError } from '../../wire/errors.ts';
 import type { SavedHost } from '../formats.ts';
 import { fullName, nameIndex } from '../host-names.ts';
 import { isWellFormed } from '../import/options.ts';
-import { isRoute } from '../proxy-jump.ts';
+import { isProxyOption } from '../proxy-jump.ts';
 import { SavedHosts } from '../saved-hosts.ts';
 
 export interface FlatHost extends SavedHost {
@@ -31,10 +31,10 @@ export interface FlatHost extends SavedHost {
 }
 
 /** Lets other work run between batches, so that thousands of hosts stall no terminal. */
-const HOSTS_PER_TURN = 100;
+const HOSTS_PER_BATCH = 100;
 
 /** Gives each text a name that no other has got, whatever its letter case. */
-export function namer(unsafe: RegExp, filler: string, reserved: string[] = []): (text: string) => string {
+export function uniqueNamer(unsafe: RegExp, filler: string, reserved: string[] = []): (text: string) => string {
   const taken = new Set(reserved);
   return (text) => {
     const base =
@@ -71,11 +71,11 @@ function flatten(
 export async function flatHosts(machine: Machine): Promise<FlatHost[]> {
   const saved = await new SavedHosts(machine).list();
   const named = nameIndex(saved);
-  const aliasFor = namer(/[^\p{L}\p{N}._-]+/u, '-');
+  const aliasFor = uniqueNamer(/[^\p{L}\p{N}._-]+/u, '-');
   const shared = new ConfigFiles(machine, {});
   const hosts: FlatHost[] = [];
   for (const host of saved) {
-    if (hosts.length % HOSTS_PER_TURN === 0) await breathe();
+    if (hosts.length % HOSTS_PER_BATCH === 0) await yieldToEventLoop();
     const { options, configFile, ...address } = host.destination;
     const flat = {
       ...host,
@@ -114,7 +114,7 @@ export function sshOptions(host: FlatHost, config: HostConfig, jump: string): Op
   const isCommand = ([keyword]: Option) => config.proxy.type === 'command' && /^proxycommand$/i.test(keyword);
   const known = ([keyword]: Option) => Object.hasOwn(KEYWORDS, keyword.toLowerCase()) && !/^hawser/i.test(keyword);
   const options = host.options.filter(
-    (option) => isWellFormed(option) && (isRoute(option) ? isCommand(option) : known(option)),
+    (option) => isWellFormed(option) && (isProxyOption(option) ? isCommand(option) : known(option)),
   );
   if (jump) options.push(['ProxyJump', jump]);
   if (command) options.push(['ProxyCommand', command]);

@@ -9,11 +9,11 @@ import { configQuote } from '../../openssh/words.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { HostPreferences, SavedHost } from '../formats.ts';
 import { aliasOf, checkedPath, freeName, fullName } from '../host-names.ts';
-import { isJump, isRoute } from '../proxy-jump.ts';
+import { isProxyJump, isProxyOption } from '../proxy-jump.ts';
 import { checkStorable } from '../target.ts';
 import { type SavedTunnel, savedTunnel } from '../tunnel-format.ts';
 import { isWellFormed } from './options.ts';
-import { MAX_DEPTH, type Site, unreadable } from './parsed-host.ts';
+import { importError, MAX_DEPTH, type ParsedHost } from './parsed-host.ts';
 
 export interface Candidate {
   host: SavedHost;
@@ -45,12 +45,12 @@ export function oneLine(text: string): string {
     .trim();
 }
 
-function addressOf(site: Site): Address {
-  const typed = site.host.trim();
-  if (typed === '') throw unreadable('It has no address.');
+function addressOf(parsed: ParsedHost): Address {
+  const typed = parsed.host.trim();
+  if (typed === '') throw importError('It has no address.');
   const { address } = parseAddress(typed);
-  const user = address.user ?? (site.user?.trim() || undefined);
-  const port = address.port ?? (site.port?.trim() ? parsePort(site.port.trim()) : undefined);
+  const user = address.user ?? (parsed.user?.trim() || undefined);
+  const port = address.port ?? (parsed.port?.trim() ? parsePort(parsed.port.trim()) : undefined);
   checkStorable({ host: address.host, user, port, options: [] });
   return { host: address.host, user, port };
 }
@@ -70,7 +70,7 @@ function keyOption(path: string): Option {
   return ['IdentityFile', configQuote(literal.replaceAll('%', '%%'))];
 }
 
-function proxyOptions({ proxy }: Site, leftOut: string[]): Option[] | undefined {
+function proxyOptions({ proxy }: ParsedHost, leftOut: string[]): Option[] | undefined {
   if (!proxy) return [];
   if (proxy.scheme !== 'socks5' && proxy.scheme !== 'http') {
     leftOut.push(`its ${proxy.scheme.toUpperCase()} proxy, a kind that Hawser does not have`);
@@ -87,7 +87,7 @@ function isPrivatePort({ kind, listen }: Forward): boolean {
   return ['localhost', '127.0.0.1', '::1'].includes(listen.host ?? 'localhost');
 }
 
-function tunnelsOf({ tunnels = [] }: Site, leftOut: string[]): Candidate['tunnels'] {
+function tunnelsOf({ tunnels = [] }: ParsedHost, leftOut: string[]): Candidate['tunnels'] {
   return tunnels.flatMap(({ name = '', forward, start = 'manual' }) => {
     try {
       const ready = Array.isArray(forward) ? parseForward(...forward) : forward;
@@ -103,64 +103,65 @@ function tunnelsOf({ tunnels = [] }: Site, leftOut: string[]): Candidate['tunnel
   });
 }
 
-function preferencesOf({ preferences }: Site, leftOut: string[]): HostPreferences | undefined {
+function preferencesOf({ preferences }: ParsedHost, leftOut: string[]): HostPreferences | undefined {
   const { charset, ...others } = preferences ?? {};
   if (charset === undefined || iconv.encodingExists(charset)) return preferences;
   leftOut.push(`its character set ${oneLine(charset)}, which Hawser does not know`);
   return others;
 }
 
-function detailsOf(site: Site): Partial<SavedHost> {
-  const tags = [...new Set(site.tags?.map(oneLine).filter(Boolean))];
+function detailsOf(parsed: ParsedHost): Partial<SavedHost> {
+  const tags = [...new Set(parsed.tags?.map(oneLine).filter(Boolean))];
   const details = {
-    remoteFolder: site.remoteFolder,
-    localFolder: site.localFolder,
-    notes: site.notes?.trim().slice(0, MAX_NOTES_LENGTH),
-    colour: /^#[\da-f]{6}$/i.test(site.colour ?? '') && site.colour?.toLowerCase(),
-    favourite: site.favourite,
+    remoteFolder: parsed.remoteFolder,
+    localFolder: parsed.localFolder,
+    notes: parsed.notes?.trim().slice(0, MAX_NOTES_LENGTH),
+    colour: /^#[\da-f]{6}$/i.test(parsed.colour ?? '') && parsed.colour?.toLowerCase(),
+    favourite: parsed.favourite,
     tags: tags.length > 0 && tags,
   };
   return Object.fromEntries(Object.entries(details).filter(([, value]) => value));
 }
 
-class Checking {
+class CandidateBuilder {
   /** By id. */
   readonly candidates = new Map<string, Candidate>();
-  readonly #listed: ReadonlySet<Site>;
-  readonly #done = new Map<Site, Candidate>();
+  readonly #listed: ReadonlySet<ParsedHost>;
+  readonly #done = new Map<ParsedHost, Candidate>();
   readonly #names = new Set<string>();
   /** How often each full name has come, so that thousands of one name need no search for a free number. */
   readonly #repeats = new Map<string, number>();
 
-  constructor(sites: readonly Site[]) {
-    this.#listed = new Set(sites);
+  constructor(parsedHosts: readonly ParsedHost[]) {
+    this.#listed = new Set(parsedHosts);
   }
 
   /** Throws the reason for skipping it. */
-  add(site: Site, depth = 0): Candidate {
-    const known = this.#done.get(site);
+  add(parsed: ParsedHost, depth = 0): Candidate {
+    const known = this.#done.get(parsed);
     if (known) return known;
-    if (site.skip) throw unreadable(site.skip);
-    const address = addressOf(site);
-    const listed = this.#listed.has(site);
-    const group = listed ? checkedPath((site.group ?? []).map(oneLine).filter(Boolean)) : JUMP_GROUP;
-    const name = oneLine(site.name) || oneLine(listed ? address.host : formatAddress({ ...address, port: undefined }));
-    const leftOut = [...(site.leftOut ?? [])];
-    const { options, lostRoute } = this.#optionsOf(site, leftOut, depth);
-    const destination = { ...address, options, configFile: site.configFile };
+    if (parsed.skip) throw importError(parsed.skip);
+    const address = addressOf(parsed);
+    const listed = this.#listed.has(parsed);
+    const group = listed ? checkedPath((parsed.group ?? []).map(oneLine).filter(Boolean)) : JUMP_GROUP;
+    const name =
+      oneLine(parsed.name) || oneLine(listed ? address.host : formatAddress({ ...address, port: undefined }));
+    const leftOut = [...(parsed.leftOut ?? [])];
+    const { options, lostRoute } = this.#optionsOf(parsed, leftOut, depth);
+    const destination = { ...address, options, configFile: parsed.configFile };
     checkStorable(destination);
-    const way = site.via ? addressKey(addressOf(site.via)) : options.find(isJump)?.[1];
-    const id = site.id ?? idOf(group, name, addressKey(address), way);
+    const way = parsed.via ? addressKey(addressOf(parsed.via)) : options.find(isProxyJump)?.[1];
+    const id = parsed.id ?? idOf(group, name, addressKey(address), way);
     const candidate = this.candidates.get(id) ?? {
-      host: { id, name: this.#freeName(group, name), group, destination, ...detailsOf(site) },
-      password: site.password || undefined,
+      host: { id, name: this.#freeName(group, name), group, destination, ...detailsOf(parsed) },
+      password: parsed.password || undefined,
       lostRoute,
-      preferences: preferencesOf(site, leftOut),
-      tunnels: tunnelsOf(site, leftOut),
+      preferences: preferencesOf(parsed, leftOut),
+      tunnels: tunnelsOf(parsed, leftOut),
       leftOut,
     };
     this.candidates.set(id, candidate);
-    this.#done.set(site, candidate);
+    this.#done.set(parsed, candidate);
     return candidate;
   }
 
@@ -174,18 +175,23 @@ class Checking {
     return name;
   }
 
-  #optionsOf(site: Site, leftOut: string[], depth: number): { options: Option[]; lostRoute: boolean } {
-    if (site.lostRoute) leftOut.push(site.lostRoute);
-    const way = site.via ? [['ProxyJump', this.#hops(site.via, depth + 1)] as Option] : proxyOptions(site, leftOut);
-    const keys = (site.keyFiles ?? []).filter((path) => path.trim() !== '').map(keyOption);
-    const all = [...keys, ...(site.options ?? []), ...(way ?? [])];
-    const faulty = all.filter((option) => !isWellFormed(option));
-    leftOut.push(...faulty.map(([keyword]) => `its ${oneLine(keyword)}, which is not valid`));
-    return { options: all.filter(isWellFormed), lostRoute: Boolean(site.lostRoute) || !way || faulty.some(isRoute) };
+  #optionsOf(parsed: ParsedHost, leftOut: string[], depth: number): { options: Option[]; lostRoute: boolean } {
+    if (parsed.lostRoute) leftOut.push(parsed.lostRoute);
+    const way = parsed.via
+      ? [['ProxyJump', this.#hops(parsed.via, depth + 1)] as Option]
+      : proxyOptions(parsed, leftOut);
+    const keys = (parsed.keyFiles ?? []).filter((path) => path.trim() !== '').map(keyOption);
+    const all = [...keys, ...(parsed.options ?? []), ...(way ?? [])];
+    const invalid = all.filter((option) => !isWellFormed(option));
+    leftOut.push(...invalid.map(([keyword]) => `its ${oneLine(keyword)}, which is not valid`));
+    return {
+      options: all.filter(isWellFormed),
+      lostRoute: Boolean(parsed.lostRoute) || !way || invalid.some(isProxyOption),
+    };
   }
 
   /** A jump host that is more than an address becomes a saved host, and is named. */
-  #hops(hop: Site, depth: number): string {
+  #hops(hop: ParsedHost, depth: number): string {
     if (depth > MAX_DEPTH)
       throw new HawserError('limit', `Its jump hosts lead in a circle, or are more than ${MAX_DEPTH}.`);
     const own = [
@@ -201,28 +207,28 @@ class Checking {
       return [...(hop.via ? [this.#hops(hop.via, depth + 1)] : []), formatAddress(addressOf(hop))].join(',');
     } catch (error) {
       const { code, message } = HawserError.from(error);
-      throw code === 'limit' ? error : unreadable(`Its jump host cannot be imported. ${message}`);
+      throw code === 'limit' ? error : importError(`Its jump host cannot be imported. ${message}`);
     }
   }
 }
 
-export function checkSites(sites: readonly Site[]): { candidates: Candidate[]; skipped: Skipped[] } {
-  const checking = new Checking(sites);
+export function validateHosts(parsedHosts: readonly ParsedHost[]): { candidates: Candidate[]; skipped: Skipped[] } {
+  const builder = new CandidateBuilder(parsedHosts);
   const inOrder = new Set<Candidate>();
   const skipped: Skipped[] = [];
-  for (const site of sites) {
+  for (const parsed of parsedHosts) {
     // An address is not shown in place of a name: one that is refused may be a URL with a password.
-    const name = [...(site.group ?? []), site.name.trim() || site.host.replace(/^.*@/s, '')]
+    const name = [...(parsed.group ?? []), parsed.name.trim() || parsed.host.replace(/^.*@/s, '')]
       .map(oneLine)
       .filter(Boolean)
       .join('/');
     try {
-      const candidate = checking.add(site);
+      const candidate = builder.add(parsed);
       if (inOrder.has(candidate)) skipped.push({ name, reason: 'It is in the file twice.' });
       inOrder.add(candidate);
     } catch (error) {
       skipped.push({ name: name || 'An entry without a name', reason: HawserError.from(error).message });
     }
   }
-  return { candidates: [...new Set([...inOrder, ...checking.candidates.values()])], skipped };
+  return { candidates: [...new Set([...inOrder, ...builder.candidates.values()])], skipped };
 }

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { decodeText, detectEncoding } from '../../system/text-file.ts';
 import { nameFromBytes, nameToBytes } from '../../wire/names.ts';
-import { unreadable } from './parsed-host.ts';
+import { importError } from './parsed-host.ts';
 import { lineAt } from './untyped-data.ts';
 
 const WESTERN = 'windows-1252';
@@ -25,7 +25,7 @@ const CODE_PAGES: readonly [RegExp, string][] = [
  * Another script, misread as Western: no word there has four accented letters in a row, an accent by itself, or one of
  * the control characters that stand for the code page's unassigned bytes.
  */
-const GIBBERISH = /\P{ASCII}{4}|[¨¸¯¦¤¬]\P{ASCII}|[\x80-\x9f]/u;
+const MOJIBAKE = /\P{ASCII}{4}|[¨¸¯¦¤¬]\P{ASCII}|[\x80-\x9f]/u;
 const UNASSIGNED = /[\x80-\x9f\ufffd]/;
 const STRAY_BYTES = /[\udc80-\udcff]/gu;
 const CROWDED_STRAY = /[\udc80-\udcff]\P{ASCII}|\P{ASCII}[\udc80-\udcff]/u;
@@ -54,9 +54,9 @@ function guess(bytes: Buffer, charset: string): { text: string; remark: string }
   const text = mixed
     ? escaped.replace(STRAY_BYTES, (byte) => iconv.decode(nameToBytes(byte), WESTERN))
     : iconv.decode(bytes, charset);
-  const fault = mixed ? -1 : text.search(charset === WESTERN ? GIBBERISH : UNASSIGNED);
-  if (fault >= 0)
-    throw unreadable(`Line ${lineAt(text, fault)} is in neither Unicode nor ${charset}. Save the file as UTF-8.`);
+  const problem = mixed ? -1 : text.search(charset === WESTERN ? MOJIBAKE : UNASSIGNED);
+  if (problem >= 0)
+    throw importError(`Line ${lineAt(text, problem)} is in neither Unicode nor ${charset}. Save the file as UTF-8.`);
   const how = mixed
     ? `is partly UTF-8, and the rest was read as ${WESTERN}`
     : `is not Unicode, and was read as ${charset}`;
@@ -76,13 +76,13 @@ function decodeOther(bytes: Buffer, locale: string | undefined): { text: string;
 export function decodeFile(bytes: Buffer, locale?: string): { text: string; remark?: string } {
   const start = bytes.toString('latin1', 0, 4);
   if (start === 'PK\x03\x04' || start === '\xd0\xcf\x11\xe0') {
-    throw unreadable('It is a spreadsheet or an archive. Save a spreadsheet as CSV; unpack an archive.');
+    throw importError('It is a spreadsheet or an archive. Save a spreadsheet as CSV; unpack an archive.');
   }
   const other = decodeOther(bytes, locale);
   const text = decodeText(other ? Buffer.from(other.text) : bytes)
     // DOS's end of file, and the marks of files that were joined.
     .replaceAll('\x1a', '')
     .replaceAll('\ufeff', '');
-  if (text.includes('\0')) throw unreadable('It is not a text file: it has a zero byte in it.');
+  if (text.includes('\0')) throw importError('It is not a text file: it has a zero byte in it.');
   return { text, remark: other?.remark };
 }

@@ -9,10 +9,10 @@ import { readElecterm } from './formats/electerm.ts';
 import { readFileZilla } from './formats/filezilla.ts';
 import { readHawser } from './formats/hawser.ts';
 import { readIni, readRegistry, type Section } from './formats/ini.ts';
-import { puttySites } from './formats/putty.ts';
+import { puttyHosts } from './formats/putty.ts';
 import { readTabby } from './formats/tabby.ts';
-import { winScpSites } from './formats/winscp.ts';
-import { type Reading, unreadable } from './parsed-host.ts';
+import { winScpHosts } from './formats/winscp.ts';
+import { importError, type ParsedFile } from './parsed-host.ts';
 import { fieldsOf, parseJson, parseYaml } from './untyped-data.ts';
 
 const FORMATS =
@@ -31,22 +31,22 @@ function under(sections: Section[], key: RegExp): Section[] {
   });
 }
 
-function fromRegistry(text: string): Reading {
+function fromRegistry(text: string): ParsedFile {
   const sections = readRegistry(text);
-  const putty = puttySites(under(sections, /^HKEY_.*\\[PK][ui]TTY\\Sessions\\([^\\]+)$/i));
-  const winScp = winScpSites(under(sections, /^HKEY_.*\\WinSCP 2\\Sessions\\([^\\]+)$/i));
+  const putty = puttyHosts(under(sections, /^HKEY_.*\\[PK][ui]TTY\\Sessions\\([^\\]+)$/i));
+  const winScp = winScpHosts(under(sections, /^HKEY_.*\\WinSCP 2\\Sessions\\([^\\]+)$/i));
   const format = [putty.length > 0 && 'PuTTY', winScp.length > 0 && 'WinSCP'].filter(Boolean).join(' and ');
-  if (!format) throw unreadable('It is an export of the registry, but has no sessions of PuTTY or WinSCP.');
-  return { format, sites: [...putty, ...winScp] };
+  if (!format) throw importError('It is an export of the registry, but has no sessions of PuTTY or WinSCP.');
+  return { format, parsedHosts: [...putty, ...winScp] };
 }
 
-function fromDocument(parsed: unknown, syntax: string): Reading {
+function fromDocument(parsed: unknown, syntax: string): ParsedFile {
   const document = fieldsOf(parsed);
   if (document.format === EXPORT_FORMAT) return readHawser(document);
   if (Array.isArray(document.bookmarks)) return readElecterm(document);
   if (Array.isArray(document.profiles) || 'encrypted' in document || 'hotkeys' in document) return readTabby(document);
   if (isYamlInventory(document)) return readAnsible(inventoryFromYaml(document));
-  throw unreadable(`It is ${syntax}, but not from ${FORMATS}.`);
+  throw importError(`It is ${syntax}, but not from ${FORMATS}.`);
 }
 
 export function isPuttySession(text: string): boolean {
@@ -54,45 +54,47 @@ export function isPuttySession(text: string): boolean {
 }
 
 /** PuTTY's sessions outside Windows are named by their files. */
-export function readPuttyFiles(files: { name: string; text: string }[]): Reading {
+export function readPuttyFiles(files: { name: string; text: string }[]): ParsedFile {
   const sections = files.flatMap(({ name, text }) => readIni(text).map(({ values }) => ({ name, values })));
-  return { format: 'PuTTY', sites: puttySites(sections) };
+  return { format: 'PuTTY', parsedHosts: puttyHosts(sections) };
 }
 
-export async function recognise(whole: string, fileName: string): Promise<Reading> {
-  function* meant() {
-    for (const { text } of contentLines(whole, 'It', MAX_LINES)) if (!text.startsWith(';')) yield text;
+export async function detectAndParse(content: string, fileName: string): Promise<ParsedFile> {
+  function* nonCommentLines() {
+    for (const { text } of contentLines(content, 'It', MAX_LINES)) if (!text.startsWith(';')) yield text;
   }
   const some = (test: (line: string) => boolean) => {
-    for (const line of meant()) if (test(line)) return true;
+    for (const line of nonCommentLines()) if (test(line)) return true;
     return false;
   };
   const has = (pattern: RegExp) => some((line) => pattern.test(line));
-  const [first] = meant();
-  if (first === undefined) throw unreadable('It is empty.');
-  if (first.startsWith('<')) return readFileZilla(whole.trim());
-  if (first.startsWith('{') || /^\[\s*([{"]|$)/.test(first)) return fromDocument(parseJson(whole), 'JSON');
+  const [first] = nonCommentLines();
+  if (first === undefined) throw importError('It is empty.');
+  if (first.startsWith('<')) return readFileZilla(content.trim());
+  if (first.startsWith('{') || /^\[\s*([{"]|$)/.test(first)) return fromDocument(parseJson(content), 'JSON');
   if (some((line) => line.length > MAX_LINE_CHARACTERS)) {
     throw new HawserError(
       'limit',
       `It has a line of more than ${MAX_LINE_CHARACTERS.toLocaleString('en')} characters.`,
     );
   }
-  if (has(/^\[HKEY_/i)) return fromRegistry(whole);
+  if (has(/^\[HKEY_/i)) return fromRegistry(content);
   if (has(/^\[(Sessions|Configuration)\\/i)) {
-    return { format: 'WinSCP', sites: winScpSites(under(readIni(whole), /^Sessions\\([^\\]+)$/i)) };
+    return { format: 'WinSCP', parsedHosts: winScpHosts(under(readIni(content), /^Sessions\\([^\\]+)$/i)) };
   }
-  if (isPuttySession(whole)) return readPuttyFiles([{ name: fileName, text: whole }]);
-  if (/PRIVATE KEY|^PuTTY-User-Key/.test(first)) throw unreadable('It is a private key. Import it on the Keys screen.');
-  if (first.startsWith('$ANSIBLE_VAULT')) throw unreadable('It is encrypted. Decrypt it with ansible-vault first.');
-  const header = findHeader(whole);
+  if (isPuttySession(content)) return readPuttyFiles([{ name: fileName, text: content }]);
+  if (/PRIVATE KEY|^PuTTY-User-Key/.test(first))
+    throw importError('It is a private key. Import it on the Keys screen.');
+  if (first.startsWith('$ANSIBLE_VAULT')) throw importError('It is encrypted. Decrypt it with ansible-vault first.');
+  const header = findHeader(content);
   const isYaml = /^(---|%YAML|- |[^\s=[]+ *:( |$))/.test(first);
   const isIni = has(/^\[[^\]]+\]\s*([#;].*)?$|\sansible_\w+=/);
   // One known word alone on a line may as well be a host's name.
-  if (header && (header.columns.size > 1 || !(isYaml || isIni))) return readCsv(whole, header);
-  if (isYaml) return fromDocument(await parseYaml(whole), 'YAML');
-  if (isIni || !some((line) => !/^[\w:[\]-]+(\.[\w:[\]-]+)+$/.test(line))) return readAnsible(inventoryFromIni(whole));
+  if (header && (header.columns.size > 1 || !(isYaml || isIni))) return readCsv(content, header);
+  if (isYaml) return fromDocument(await parseYaml(content), 'YAML');
+  if (isIni || !some((line) => !/^[\w:[\]-]+(\.[\w:[\]-]+)+$/.test(line)))
+    return readAnsible(inventoryFromIni(content));
   if (has(/^Host\s/i))
-    throw unreadable('It is an ssh_config file. Hawser reads ~/.ssh/config by itself: Include it there.');
-  throw unreadable(`It is not a list of hosts from ${FORMATS}.`);
+    throw importError('It is an ssh_config file. Hawser reads ~/.ssh/config by itself: Include it there.');
+  throw importError(`It is not a list of hosts from ${FORMATS}.`);
 }

@@ -6,13 +6,13 @@ import type { SealedExport } from '../export/hawser-format.ts';
 import type { HostGroup, HostPreferences, SavedHost } from '../formats.ts';
 import { isInGroup } from '../host-names.ts';
 import { PreferenceStore } from '../host-preferences.ts';
-import { isRoute } from '../proxy-jump.ts';
+import { isProxyOption } from '../proxy-jump.ts';
 import { SavedHosts } from '../saved-hosts.ts';
 import { SavedTunnels } from '../saved-tunnels.ts';
 import { savedHostId } from '../target.ts';
-import { type Candidate, checkSites, oneLine, type Skipped } from './candidates.ts';
+import { type Candidate, validateHosts, oneLine, type Skipped } from './candidates.ts';
 import { isWellFormed, needsConsent } from './options.ts';
-import { loginDestination, type Placed, place, withJumps } from './plan.ts';
+import { loginDestination, type PlannedHost, planImport, withJumps } from './plan.ts';
 import { readSource } from './sources.ts';
 
 interface ImportChoices {
@@ -23,7 +23,7 @@ interface ImportChoices {
 }
 
 export interface ImportOutcome {
-  added: Placed[];
+  added: PlannedHost[];
   /** How many were saved already, and were left as they are. */
   known: number;
   tunnels: number;
@@ -36,7 +36,7 @@ export function lineOf(option: Option): string {
 }
 
 /** The options of a host that are kept only if the person agrees. Another config file may run commands too. */
-export function heldBack({ destination: { options, configFile } }: SavedHost): Option[] {
+export function optionsNeedingConsent({ destination: { options, configFile } }: SavedHost): Option[] {
   const file: Option[] = configFile === undefined ? [] : [['-F', configFile]];
   return [...options, ...file].filter(needsConsent);
 }
@@ -56,14 +56,14 @@ export class HostImport {
     return new HostImport(await readSource(path, machine, bytes), machine);
   }
 
-  private constructor(reading: Awaited<ReturnType<typeof readSource>>, machine: Machine) {
-    const { candidates, skipped } = checkSites(reading.sites);
-    this.format = reading.format;
-    this.remark = reading.remark;
-    this.sealed = reading.sealed;
+  private constructor(parsedFile: Awaited<ReturnType<typeof readSource>>, machine: Machine) {
+    const { candidates, skipped } = validateHosts(parsedFile.parsedHosts);
+    this.format = parsedFile.format;
+    this.remark = parsedFile.remark;
+    this.sealed = parsedFile.sealed;
     this.skipped = skipped;
     this.#candidates = candidates;
-    this.#groups = (reading.groups ?? []).map((group) => ({
+    this.#groups = (parsedFile.groups ?? []).map((group) => ({
       ...group,
       path: group.path.map(oneLine),
       options: group.options?.filter(isWellFormed),
@@ -71,8 +71,8 @@ export class HostImport {
     this.#machine = machine;
   }
 
-  async preview(): Promise<Placed[]> {
-    return place(this.#candidates, this.#groups, await new SavedHosts(this.#machine).read()).placed;
+  async preview(): Promise<PlannedHost[]> {
+    return planImport(this.#candidates, this.#groups, await new SavedHosts(this.#machine).read()).planned;
   }
 
   async apply({ without, consented }: ImportChoices = {}): Promise<ImportOutcome> {
@@ -83,16 +83,17 @@ export class HostImport {
       configFile: configFile !== undefined && allowed(['-F', configFile]) ? configFile : undefined,
     });
     const store = new SavedHosts(this.#machine);
-    let wanted: Placed[] = [];
+    let wanted: PlannedHost[] = [];
     const groups: HostGroup[] = [];
     await store.saveMany((lists) => {
-      const all = place(this.#candidates, this.#groups, lists);
-      const chosen = withJumps(all.placed.filter(({ host }) => !without?.has(host.id)));
-      wanted = all.placed.filter((one) => chosen.has(one));
+      const all = planImport(this.#candidates, this.#groups, lists);
+      const chosen = withJumps(all.planned.filter(({ host }) => !without?.has(host.id)));
+      wanted = all.planned.filter((one) => chosen.has(one));
       const added = wanted.filter(({ saved }) => !saved).map(({ host }) => host);
-      const holds = (hosts: SavedHost[], { path }: HostGroup) => hosts.some(({ group }) => isInGroup(group, path));
+      const containsAny = (hosts: SavedHost[], { path }: HostGroup) =>
+        hosts.some(({ group }) => isInGroup(group, path));
       const inFile = this.#candidates.map(({ host }) => host);
-      for (const group of all.groups.filter((one) => holds(added, one) || !holds(inFile, one))) {
+      for (const group of all.groups.filter((one) => containsAny(added, one) || !containsAny(inFile, one))) {
         groups.push({ ...group, options: group.options?.filter(allowed) });
       }
       return added.map((host) => ({ ...host, destination: cleaned(host.destination) }));
@@ -103,18 +104,21 @@ export class HostImport {
       const text = `The hosts were imported, but not all of their tunnels and settings. ${HawserError.from(error).message}`;
       throw new HawserError('store', text, { cause: error });
     });
-    const offRoute = ({ lostRoute, whole }: Placed) =>
-      lostRoute || heldBack(whole).some((option) => (isRoute(option) || option[0] === '-F') && !allowed(option));
+    const losesProxy = ({ lostRoute, resolved }: PlannedHost) =>
+      lostRoute ||
+      optionsNeedingConsent(resolved).some(
+        (option) => (isProxyOption(option) || option[0] === '-F') && !allowed(option),
+      );
     const passwords = wanted.flatMap((one) =>
-      one.password === undefined || [...withJumps([one])].some(offRoute)
+      one.password === undefined || [...withJumps([one])].some(losesProxy)
         ? []
-        : [{ destination: loginDestination(one, cleaned(one.whole.destination)), text: one.password }],
+        : [{ destination: loginDestination(one, cleaned(one.resolved.destination)), text: one.password }],
     );
     return { added, known: wanted.length - added.length, tunnels, passwords };
   }
 
   /** Returns how many tunnels were new. */
-  async #addExtras(wanted: Placed[]): Promise<number> {
+  async #addExtras(wanted: PlannedHost[]): Promise<number> {
     const drafts = wanted.flatMap(({ tunnels, host, saved = host }) =>
       tunnels.map((tunnel) => ({ ...tunnel, hostId: savedHostId(saved.id) })),
     );

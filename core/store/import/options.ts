@@ -12,12 +12,12 @@ const HARMLESS = new Set(
 );
 
 /** A variable would send something of this computer's to the host, and Windows logs in to a network path unasked. */
-const REACHES_OUT = /\$\{|^["']?[\\/]{2}/;
+const LEAKS_LOCAL_DATA = /\$\{|^["']?[\\/]{2}/;
 
 export function needsConsent([keyword, value]: Option): boolean {
   // Any other value names a socket, which need not be an agent's.
   if (/^forwardagent$/i.test(keyword)) return !/^(yes|no)$/i.test(value);
-  return !HARMLESS.has(keyword.toLowerCase()) || REACHES_OUT.test(value);
+  return !HARMLESS.has(keyword.toLowerCase()) || LEAKS_LOCAL_DATA.test(value);
 }
 
 /** Whether it can stand on one line of ssh_config, and be read there. */

@@ -12,7 +12,7 @@ export const MAX_HOSTS = 20_000;
 /** Of groups, and of a chain of jump hosts. Anything deeper leads through itself. */
 export const MAX_DEPTH = 16;
 
-export interface SiteTunnel {
+export interface ParsedTunnel {
   name?: string;
   /** Ready, or as the argument of -L, -R or -D. */
   forward: Forward | ['local' | 'remote' | 'dynamic', string];
@@ -21,7 +21,7 @@ export interface SiteTunnel {
 }
 
 /** Empty text counts as absent. */
-export interface Site {
+export interface ParsedHost {
   /** Only from our own files. */
   id?: string;
   name: string;
@@ -35,7 +35,7 @@ export interface Site {
   password?: string;
   keyFiles?: string[];
   /** The last jump host, which may be a site of the file or stand only here. */
-  via?: Site;
+  via?: ParsedHost;
   proxy?: { scheme: string; host: string; port: string; login?: boolean };
   /** Names a way to the host that Hawser cannot take. */
   lostRoute?: string;
@@ -48,26 +48,26 @@ export interface Site {
   colour?: string;
   favourite?: boolean;
   preferences?: HostPreferences;
-  tunnels?: SiteTunnel[];
+  tunnels?: ParsedTunnel[];
   /** What the file has for it that cannot be kept. */
   leftOut?: string[];
 }
 
-export interface Reading {
+export interface ParsedFile {
   /** For people: "FileZilla". */
   format: string;
-  sites: Site[];
+  parsedHosts: ParsedHost[];
   /** Something that the user should know of the whole file. */
   remark?: string;
   groups?: HostGroup[];
   sealed?: SealedExport;
 }
 
-export function unreadable(cause: string): HawserError {
+export function importError(cause: string): HawserError {
   return new HawserError('invalid-input', cause);
 }
 
-export function tooMany(): HawserError {
+export function tooManyHosts(): HawserError {
   return new HawserError('limit', `It has more than ${MAX_HOSTS.toLocaleString('en')} hosts. Split it.`);
 }
 
@@ -77,16 +77,16 @@ const MAX_SETTINGS_CHARACTERS = 32 * 1024 * 1024;
 const VALUE_CHARACTERS = 16;
 
 /** Returns a function to pass each site of a file through, which throws once they are too large together. */
-export function settingsLimit(): (site: Site) => Site {
-  let room = MAX_SETTINGS_CHARACTERS;
-  function weigh(value: unknown): void {
-    room -= VALUE_CHARACTERS + (typeof value === 'string' ? value.length : 0);
-    if (room < 0) throw new HawserError('limit', 'Its hosts have too many settings between them. Split it.');
-    if (typeof value === 'object' && value !== null) for (const member of Object.values(value)) weigh(member);
+export function settingsLimit(): (parsed: ParsedHost) => ParsedHost {
+  let remaining = MAX_SETTINGS_CHARACTERS;
+  function addSize(value: unknown): void {
+    remaining -= VALUE_CHARACTERS + (typeof value === 'string' ? value.length : 0);
+    if (remaining < 0) throw new HawserError('limit', 'Its hosts have too many settings between them. Split it.');
+    if (typeof value === 'object' && value !== null) for (const member of Object.values(value)) addSize(member);
   }
-  return (site) => {
-    weigh(site);
-    return site;
+  return (parsed) => {
+    addSize(parsed);
+    return parsed;
   };
 }
 

@@ -8,8 +8,8 @@ import { type Machine, pathsOf } from '../../system/machine.ts';
 import { readLimited } from '../../system/read-limited.ts';
 import { HawserError, systemCode } from '../../wire/errors.ts';
 import { decodeFile, decodeLoosely } from './decode.ts';
-import { isPuttySession, readPuttyFiles, recognise } from './detect-format.ts';
-import { MAX_HOSTS, type Reading, tooMany, unreadable } from './parsed-host.ts';
+import { detectAndParse, isPuttySession, readPuttyFiles } from './detect-format.ts';
+import { importError, MAX_HOSTS, type ParsedFile, tooManyHosts } from './parsed-host.ts';
 import { MAX_IMPORT_BYTES } from './size-limit.ts';
 
 export interface Installed {
@@ -21,11 +21,11 @@ export interface Installed {
 const REGISTRY = 'HKCU\\Software\\';
 const CAUSES: Readonly<Record<string, string>> = { ENOENT: 'There is no such file.', EACCES: 'Permission is denied.' };
 
-export function usualPlaces({ platform, home, env }: Machine): Installed[] {
+export function defaultLocations({ platform, home, env }: Machine): Installed[] {
   const { join: under } = pathsOf(platform);
   const config = env.XDG_CONFIG_HOME || under(home, '.config');
   const roaming = env.APPDATA || under(home, 'AppData', 'Roaming');
-  const places =
+  const locations =
     platform === 'win32'
       ? {
           FileZilla: [under(roaming, 'FileZilla', 'sitemanager.xml')],
@@ -45,7 +45,7 @@ export function usualPlaces({ platform, home, env }: Machine): Installed[] {
           ],
           Ansible: [env.ANSIBLE_INVENTORY || '/etc/ansible/hosts'],
         };
-  return Object.entries(places).flatMap(([client, paths]: [string, string[]]) =>
+  return Object.entries(locations).flatMap(([client, paths]: [string, string[]]) =>
     paths.map((path) => ({ client, path })),
   );
 }
@@ -56,10 +56,10 @@ function runReg({ env }: Machine, ...args: string[]): Promise<unknown> {
 }
 
 export async function findInstalled(machine: Machine): Promise<Installed[]> {
-  const places = usualPlaces(machine);
-  const probes = places.map(({ path }) => (path.startsWith(REGISTRY) ? runReg(machine, 'query', path) : stat(path)));
+  const locations = defaultLocations(machine);
+  const probes = locations.map(({ path }) => (path.startsWith(REGISTRY) ? runReg(machine, 'query', path) : stat(path)));
   const results = await Promise.allSettled(probes);
-  return places.filter((_, index) => results[index]?.status === 'fulfilled');
+  return locations.filter((_, index) => results[index]?.status === 'fulfilled');
 }
 
 async function exportKey(key: string, machine: Machine): Promise<Buffer> {
@@ -72,20 +72,20 @@ async function exportKey(key: string, machine: Machine): Promise<Buffer> {
   }
 }
 
-async function readFolder(folder: string): Promise<Reading> {
+async function readFolder(folder: string): Promise<ParsedFile> {
   const names = (await readdir(folder)).sort();
-  if (names.length > MAX_HOSTS) throw tooMany();
+  if (names.length > MAX_HOSTS) throw tooManyHosts();
   const files: { name: string; text: string }[] = [];
-  let room = MAX_IMPORT_BYTES;
+  let remaining = MAX_IMPORT_BYTES;
   for (const name of names) {
     const status = await stat(join(folder, name)).catch(() => undefined);
     if (!status?.isFile()) continue;
-    room -= status.size;
-    if (room < 0) throw tooLarge();
+    remaining -= status.size;
+    if (remaining < 0) throw tooLarge();
     const text = decodeLoosely(await readLimited(join(folder, name), MAX_IMPORT_BYTES)).replaceAll('\r', '');
     if (isPuttySession(text)) files.push({ name, text });
   }
-  if (files.length === 0) throw unreadable('It is a folder, and holds no PuTTY sessions. Choose a file.');
+  if (files.length === 0) throw importError('It is a folder, and holds no PuTTY sessions. Choose a file.');
   return readPuttyFiles(files);
 }
 
@@ -93,14 +93,14 @@ function tooLarge(): HawserError {
   return new HawserError('limit', `It is larger than the limit of ${MAX_IMPORT_BYTES / 2 ** 20} MiB.`);
 }
 
-async function readBytes(bytes: Buffer, name: string): Promise<Reading> {
+async function readBytes(bytes: Buffer, name: string): Promise<ParsedFile> {
   if (bytes.length > MAX_IMPORT_BYTES) throw tooLarge();
   const { text, remark } = decodeFile(bytes);
-  const reading = await recognise(text, basename(name));
-  return { ...reading, remark: [remark, reading.remark].filter(Boolean).join(' ') || undefined };
+  const parsedFile = await detectAndParse(text, basename(name));
+  return { ...parsedFile, remark: [remark, parsedFile.remark].filter(Boolean).join(' ') || undefined };
 }
 
-async function read(path: string, machine: Machine): Promise<Reading> {
+async function read(path: string, machine: Machine): Promise<ParsedFile> {
   if (machine.platform === 'win32' && path.startsWith(REGISTRY)) return readBytes(await exportKey(path, machine), path);
   const status = await stat(path);
   if (status.size > MAX_IMPORT_BYTES) throw tooLarge();
@@ -108,13 +108,13 @@ async function read(path: string, machine: Machine): Promise<Reading> {
 }
 
 /** With `bytes`, `path` is only the file's name. */
-export async function readSource(path: string, machine: Machine, bytes?: Buffer): Promise<Reading> {
+export async function readSource(path: string, machine: Machine, bytes?: Buffer): Promise<ParsedFile> {
   try {
-    const reading = await (bytes ? readBytes(bytes, path) : read(path, machine));
-    if (reading.sites.length > MAX_HOSTS) throw tooMany();
-    if (reading.sites.length === 0 && !reading.sealed)
-      throw unreadable(`It has the format of ${reading.format}, but no hosts.`);
-    return reading;
+    const parsedFile = await (bytes ? readBytes(bytes, path) : read(path, machine));
+    if (parsedFile.parsedHosts.length > MAX_HOSTS) throw tooManyHosts();
+    if (parsedFile.parsedHosts.length === 0 && !parsedFile.sealed)
+      throw importError(`It has the format of ${parsedFile.format}, but no hosts.`);
+    return parsedFile;
   } catch (error) {
     const { code, message } = HawserError.from(error);
     const cause = CAUSES[systemCode(error) ?? ''] ?? message;

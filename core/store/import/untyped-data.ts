@@ -1,7 +1,7 @@
 /** Reading JSON and YAML of any shape: what is not of the expected type counts as absent. */
 import { countOf } from '../../system/content-lines.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { unreadable } from './parsed-host.ts';
+import { importError } from './parsed-host.ts';
 
 export type Fields = Readonly<Record<string, unknown>>;
 
@@ -56,7 +56,7 @@ export function parseJson(text: string): unknown {
     return JSON.parse(text);
   } catch (error) {
     const offset = /position (\d+)/.exec(HawserError.from(error).message)?.[1];
-    throw unreadable(
+    throw importError(
       `It is not valid JSON: it is cut short or damaged${offset ? ` at line ${lineAt(text, Number(offset))}` : ''}.`,
     );
   }
@@ -70,10 +70,10 @@ export async function parseYaml(text: string): Promise<unknown> {
   const options = { schema: 'failsafe', merge: true, uniqueKeys: false, prettyErrors: false, stringKeys: true };
   try {
     const document = parseDocument(text, { ...options, customTags: ['null'] });
-    const [fault] = document.errors;
-    if (!fault) return document.toJS({ maxAliasCount: MAX_ALIASES });
-    const what = fault.code.toLowerCase().replaceAll('_', ' ');
-    throw unreadable(`It is not valid YAML: line ${lineAt(text, fault.pos[0])} has a fault (${what}).`);
+    const [problem] = document.errors;
+    if (!problem) return document.toJS({ maxAliasCount: MAX_ALIASES });
+    const what = problem.code.toLowerCase().replaceAll('_', ' ');
+    throw importError(`It is not valid YAML: line ${lineAt(text, problem.pos[0])} has a fault (${what}).`);
   } catch (error) {
     if (error instanceof HawserError) throw error;
     throw new HawserError('limit', 'Its YAML nests too deeply, or has aliases that lead nowhere or multiply.');

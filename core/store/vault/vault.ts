@@ -20,18 +20,18 @@ type AskMasterPassword = (retry: boolean) => Promise<string | undefined>;
 const CHECK_LABEL = 'hawser vault';
 
 /** There is one secret for each of these. */
-function placeOf(owner: SecretOwner): unknown[] {
+function identityOf(owner: SecretOwner): unknown[] {
   return owner.kind === 'password'
     ? [owner.kind, owner.user, owner.host, owner.port, owner.route]
     : [owner.kind, owner.keyFile];
 }
 
-function placeKey(owner: SecretOwner): string {
-  return JSON.stringify(placeOf(owner));
+function identityKey(owner: SecretOwner): string {
+  return JSON.stringify(identityOf(owner));
 }
 
-function labelOf(owner: SecretOwner): string {
-  return JSON.stringify([...placeOf(owner), ...(owner.kind === 'password' ? [owner.hostKey ?? ''] : [])]);
+function associatedDataOf(owner: SecretOwner): string {
+  return JSON.stringify([...identityOf(owner), ...(owner.kind === 'password' ? [owner.hostKey ?? ''] : [])]);
 }
 
 /** Saved passwords and passphrases. What they are for can be read while it is locked; they themselves cannot. */
@@ -40,13 +40,13 @@ export class Vault {
   readonly changed = new Emitter<boolean>();
   readonly #store: JsonStore<VaultData>;
   readonly #keychain: Keychain | undefined;
-  #held: { key: Uint8Array; sealer: Sealer } | undefined;
+  #unlocked: { key: Uint8Array; sealer: Sealer } | undefined;
   #unlocking: Promise<boolean> | undefined;
 
   constructor(machine: Machine, keychain?: Keychain) {
     const schema = async () => (await import('./format.ts')).vaultFile;
     // Older backups would keep what was forgotten, and open with an earlier master password.
-    const format = { file: 'vault.json', holds: 'saved secrets', version: 1, backups: 1, schema };
+    const format = { file: 'vault.json', description: 'saved secrets', version: 1, backups: 1, schema };
     this.#store = new JsonStore<VaultData>({ ...format, empty: () => ({ secrets: [] }) }, machine);
     this.#keychain = keychain;
   }
@@ -61,8 +61,8 @@ export class Vault {
 
   /** Whatever the host key. */
   async find(owner: SecretOwner): Promise<SealedSecret | undefined> {
-    const wanted = placeKey(owner);
-    return (await this.read()).secrets.find((secret) => placeKey(secret.owner) === wanted);
+    const wanted = identityKey(owner);
+    return (await this.read()).secrets.find((secret) => identityKey(secret.owner) === wanted);
   }
 
   async hasKeychain(): Promise<boolean> {
@@ -71,12 +71,12 @@ export class Vault {
 
   /** The key is tried each time, since another process may have changed the master password. */
   isOpen({ protection }: VaultData): boolean {
-    return protection !== undefined && this.#held?.sealer.open(protection.check, CHECK_LABEL) === '';
+    return protection !== undefined && this.#unlocked?.sealer.open(protection.check, CHECK_LABEL) === '';
   }
 
   lock(): void {
-    this.#held?.key.fill(0);
-    this.#held = undefined;
+    this.#unlocked?.key.fill(0);
+    this.#unlocked = undefined;
     this.changed.emit(false);
   }
 
@@ -87,10 +87,10 @@ export class Vault {
     const key =
       protection.kind === 'password'
         ? await deriveKey(password, protection.argon2id)
-        : Buffer.from(await this.#needKeychain().unwrap(protection.wrappedKey), 'base64');
+        : Buffer.from(await this.#requireKeychain().unwrap(protection.wrappedKey), 'base64');
     const sealer = await sealerFor(key);
     throwIfAborted(signal);
-    if (sealer.open(protection.check, CHECK_LABEL) === '') return this.#hold(key, sealer);
+    if (sealer.open(protection.check, CHECK_LABEL) === '') return this.#setKey(key, sealer);
     throw protection.kind === 'password'
       ? new HawserError('wrong-password', 'That is not the master password. The vault is as it was.')
       : new HawserError('locked', 'The keychain’s key does not open the vault. The saved secrets are kept.');
@@ -118,32 +118,35 @@ export class Vault {
     const sealer = await sealerFor(key);
     await this.#store.update((data) => {
       throwIfAborted(signal);
-      const secrets = data.protection ? this.#opened(data) : [];
+      const secrets = data.protection ? this.#decryptAll(data) : [];
       data.protection = { ...how, check: sealer.seal('', CHECK_LABEL) } as Protection;
-      data.secrets = secrets.map(({ text, ...rest }) => ({ ...rest, sealed: sealer.seal(text, labelOf(rest.owner)) }));
+      data.secrets = secrets.map(({ text, ...rest }) => ({
+        ...rest,
+        sealed: sealer.seal(text, associatedDataOf(rest.owner)),
+      }));
     });
-    this.#hold(key, sealer);
+    this.#setKey(key, sealer);
   }
 
   /** Nothing if the entry was tampered with. */
   async reveal({ owner, sealed }: SealedSecret): Promise<string | undefined> {
-    return this.#sealer(await this.read()).open(sealed, labelOf(owner));
+    return this.#sealer(await this.read()).open(sealed, associatedDataOf(owner));
   }
 
   async revealAll(): Promise<Secret[]> {
-    return this.#opened(await this.read()).map(({ owner, text }) => ({ owner, text }));
+    return this.#decryptAll(await this.read()).map(({ owner, text }) => ({ owner, text }));
   }
 
   /** Returns how many were saved. Without `replace`, a secret that is there already stays. */
   save(secrets: readonly Secret[], { replace }: { replace: boolean }): Promise<number> {
     return this.#store.update((data) => {
       const sealer = this.#sealer(data);
-      const all = new Map(data.secrets.map((secret) => [placeKey(secret.owner), secret]));
+      const all = new Map(data.secrets.map((secret) => [identityKey(secret.owner), secret]));
       let saved = 0;
       for (const { owner, text } of secrets) {
-        if (!replace && all.has(placeKey(owner))) continue;
-        const sealed = sealer.seal(text, labelOf(owner));
-        all.set(placeKey(owner), { id: randomUUID(), owner, savedAt: Date.now(), sealed });
+        if (!replace && all.has(identityKey(owner))) continue;
+        const sealed = sealer.seal(text, associatedDataOf(owner));
+        all.set(identityKey(owner), { id: randomUUID(), owner, savedAt: Date.now(), sealed });
         saved++;
       }
       data.secrets = [...all.values()];
@@ -181,30 +184,30 @@ export class Vault {
   async #newKey(password: string | undefined) {
     if (password !== undefined) return { kind: 'password' as const, ...(await deriveNewKey(password)) };
     const key = randomBytes(KEY_BYTES);
-    return { kind: 'keychain' as const, key, wrappedKey: await this.#needKeychain().wrap(key.toString('base64')) };
+    return { kind: 'keychain' as const, key, wrappedKey: await this.#requireKeychain().wrap(key.toString('base64')) };
   }
 
-  #needKeychain(): Keychain {
+  #requireKeychain(): Keychain {
     if (this.#keychain) return this.#keychain;
     const remedy = 'To use it here, give it a master password in the desktop app’s settings.';
     throw new HawserError('locked', `Only the desktop app can open a vault that the keychain protects. ${remedy}`);
   }
 
-  #hold(key: Uint8Array, sealer: Sealer): void {
-    this.#held?.key.fill(0);
-    this.#held = { key, sealer };
+  #setKey(key: Uint8Array, sealer: Sealer): void {
+    this.#unlocked?.key.fill(0);
+    this.#unlocked = { key, sealer };
     this.changed.emit(true);
   }
 
   #sealer(data: VaultData): Sealer {
-    if (this.#held && this.isOpen(data)) return this.#held.sealer;
+    if (this.#unlocked && this.isOpen(data)) return this.#unlocked.sealer;
     throw new HawserError('locked', 'The vault is locked, and is as it was. Unlock it first.');
   }
 
-  #opened(data: VaultData) {
+  #decryptAll(data: VaultData) {
     const sealer = this.#sealer(data);
     return data.secrets.flatMap(({ sealed, ...rest }) => {
-      const text = sealer.open(sealed, labelOf(rest.owner));
+      const text = sealer.open(sealed, associatedDataOf(rest.owner));
       return text === undefined ? [] : [{ ...rest, text }];
     });
   }

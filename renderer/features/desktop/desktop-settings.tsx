@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react';
-import type { LinkHandling } from '../../../core/app/contract.ts';
+import type { UrlHandling } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { hasDesktop } from '../../platform/bridge/desktop.ts';
 import { runCommand } from '../../platform/commands/commands.ts';
@@ -9,9 +9,9 @@ import { toastError } from '../../platform/ui/toasts.ts';
 import { logCommand } from './help.tsx';
 
 function LinkSetting() {
-  const [handling, setHandling] = useState<LinkHandling>();
-  const ask = (claim: boolean) => core.call('desktop.linkHandling', { claim }).then(setHandling, toastError);
-  useEffect(() => void core.call('desktop.linkHandling', { claim: false }).then(setHandling, toastError), []);
+  const [handling, setHandling] = useState<UrlHandling>();
+  const ask = (claim: boolean) => core.call('desktop.urlHandling', { claim }).then(setHandling, toastError);
+  useEffect(() => void core.call('desktop.urlHandling', { claim: false }).then(setHandling, toastError), []);
   if (handling === undefined || handling === 'not-installed') return null;
   return (
     <Setting

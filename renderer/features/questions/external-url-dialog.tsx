@@ -4,7 +4,7 @@ import { Dialog } from '../../platform/ui/dialog.tsx';
 import { Facts } from '../../platform/ui/property-list.tsx';
 import type { QuestionProps } from './questions.ts';
 
-export function OutsideLink({ question, answer }: QuestionProps<'outsideLink'>) {
+export function OutsideLink({ question, answer }: QuestionProps<'externalUrl'>) {
   const { link, address, folder, known, command } = question;
   const decline = () => answer(false);
   // It arrives unasked, perhaps while a person is typing.

@@ -20,7 +20,7 @@ const DIALOGS: { [Kind in keyof AppQuestions]: ComponentType<QuestionProps<Kind>
   challenge: Challenge,
   confirm: Confirm,
   sudoPassword: SudoPassword,
-  outsideLink: OutsideLink,
+  externalUrl: OutsideLink,
 };
 
 export function QuestionHost() {

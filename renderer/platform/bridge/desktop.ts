@@ -12,6 +12,6 @@ export function pathOfFile(file: File): string | undefined {
 /** Opens an http or https address in the person's browser, in either mode, and ignores any other kind. */
 export async function openLink(url: string): Promise<void> {
   if (!/^https?:\/\//i.test(url)) return;
-  if (hasDesktop) await core.call('desktop.openLink', { url });
+  if (hasDesktop) await core.call('desktop.openUrl', { url });
   else window.open(url, '_blank', 'noopener,noreferrer');
 }

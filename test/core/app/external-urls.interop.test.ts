@@ -2,7 +2,7 @@ import { appendFileSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { checkOutsideLink } from '../../../core/app/features/launch/external-url.ts';
+import { checkExternalUrl } from '../../../core/app/features/launch/external-url.ts';
 import { parseDestination } from '../../../core/openssh/destination.ts';
 import { startCore } from '../../support/app-core.ts';
 import { scratch } from '../../support/scratch.ts';
@@ -15,7 +15,7 @@ test.each([
   'sftp://deploy@127.0.0.1//srv/My%20files/caf%C3%A9%20(2)/a@b:c',
   'web',
 ])('%s names a place and nothing more', (link) => {
-  expect(() => checkOutsideLink(link)).not.toThrow();
+  expect(() => checkExternalUrl(link)).not.toThrow();
 });
 
 test.each([
@@ -49,8 +49,8 @@ test.each([
   ['/home/me/file', /begins/],
   [`sftp://web/${'a'.repeat(2048)}`, /2048/],
 ])('%s is refused', (link, why) => {
-  expect(() => checkOutsideLink(link)).toThrow(why);
-  expect(() => checkOutsideLink(link)).not.toThrow(/hunter2/);
+  expect(() => checkExternalUrl(link)).toThrow(why);
+  expect(() => checkExternalUrl(link)).not.toThrow(/hunter2/);
 });
 
 test('whatever passes gives no option, and names that no shell reads', async () => {
@@ -58,7 +58,7 @@ test('whatever passes gives no option, and names that no shell reads', async () 
   const links = fc.tuple(fc.constantFrom('ssh://', 'sftp://', ''), fc.array(piece, { maxLength: 5 }));
   const passed = (await fc.sample(links, { numRuns: 5000 })).flatMap(([scheme, pieces]) => {
     try {
-      checkOutsideLink(scheme + pieces.join(''));
+      checkExternalUrl(scheme + pieces.join(''));
     } catch (error) {
       expect(error.code).toBe('invalid-input');
       return [];
@@ -91,8 +91,8 @@ test('a link asks unless its host is known just as it is, and nothing runs meanw
 
   const links = ['ssh://web', 'ssh://root@web', 'ssh://job', 'sftp://me@127.0.0.2:2/x', 'ssh://me:hunter2@web'];
   for (const [place, link] of links.entries()) {
-    app.openLink(link);
-    app.openLink(link);
+    app.openUrl(link);
+    app.openUrl(link);
     await expect.poll(async () => (await logged()).match(/A link from outside/g)?.length).toBe(place + 1);
   }
   expect(seen.questions).toEqual([
@@ -122,7 +122,7 @@ test('a login makes a host known, and the log tells of it with no secret', async
   core.call('hosts.watch', undefined, { onItem: (list) => (recent = list.recent) }).catch(() => {});
   core.call('connections.hold', { hostId: `host:${address}` }).catch(() => {});
   await expect.poll(() => recent).toHaveLength(1);
-  app.openLink(`ssh://${address}`);
+  app.openUrl(`ssh://${address}`);
   await expect.poll(() => launches).toEqual([{ destination: `ssh://${address}` }]);
   expect(seen.questions).toHaveLength(1);
 

@@ -5,7 +5,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { noteWhereDataIs, takeFirstLook } from '../../../core/app/first-look.ts';
 import { dataFolder, windowFolder } from '../../../core/store/data-folder.ts';
 import { deferred } from '../../../core/system/async.ts';
-import { answerView, callOver } from '../../../electron/ports.ts';
+import { answerView, rpcClientOn } from '../../../electron/ports.ts';
 import { startApp } from '../../support/app-core.ts';
 import { attachView } from '../../support/app-view.ts';
 import { scratch } from '../../support/scratch.ts';
@@ -60,7 +60,7 @@ test('there is none while the login shell names another data folder', async () =
 function connect(starting, look) {
   const { port1, port2 } = new MessageChannel();
   onTestFinished(() => port1.close());
-  const [core, heard] = [callOver(port1), []];
+  const [core, heard] = [rpcClientOn(port1), []];
   core.on('app.firstLook', (payload) => heard.push(payload));
   return { core, heard, served: answerView(port2, starting, look) };
 }

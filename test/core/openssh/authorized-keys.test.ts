@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { connectCommand, reachWarning } from '../../../core/app/features/shares/share-facts.ts';
+import { connectCommand, reachabilityWarning } from '../../../core/app/features/shares/share-facts.ts';
 import { formatPublicKey } from '../../../core/keys/public-key-file.ts';
 import { parseAuthorizedKeys } from '../../../core/openssh/authorized-keys.ts';
 import { newHostKey } from '../../support/joined-transports.ts';
@@ -61,9 +61,9 @@ test('a restriction applies whatever text precedes it', async () => {
 });
 
 test('an address other than loopback is warned of, and the command names one that others can reach', () => {
-  expect(['127.0.0.1', '::1'].map(reachWarning)).toEqual([undefined, undefined]);
-  expect(reachWarning('192.0.2.5')).toContain('Other computers that can reach 192.0.2.5');
-  expect(reachWarning('0.0.0.0')).toContain('any address');
+  expect(['127.0.0.1', '::1'].map(reachabilityWarning)).toEqual([undefined, undefined]);
+  expect(reachabilityWarning('192.0.2.5')).toContain('Other computers that can reach 192.0.2.5');
+  expect(reachabilityWarning('0.0.0.0')).toContain('any address');
   const addresses = () => [{ address: '192.0.2.5', name: 'eth0' }];
   expect(connectCommand({ host: '0.0.0.0', port: 2222 }, addresses)).toBe('sftp -P 2222 guest@192.0.2.5');
   expect(connectCommand({ host: '::1', port: 2222 }, addresses)).toBe('sftp -P 2222 "guest@[::1]"');

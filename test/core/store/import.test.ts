@@ -11,7 +11,7 @@ import { PreferenceStore } from '../../../core/store/host-preferences.ts';
 import { decodeFile } from '../../../core/store/import/decode.ts';
 import { HostImport } from '../../../core/store/import/host-import.ts';
 import { needsConsent } from '../../../core/store/import/options.ts';
-import { findInstalled, usualPlaces } from '../../../core/store/import/sources.ts';
+import { defaultLocations, findInstalled } from '../../../core/store/import/sources.ts';
 import { SavedHosts } from '../../../core/store/saved-hosts.ts';
 import { SavedTunnels } from '../../../core/store/saved-tunnels.ts';
 import { failureOf } from '../../support/login.ts';
@@ -206,7 +206,7 @@ const SAMPLES = [
   'hawser-v1.json',
 ];
 const previewOf = async (text) =>
-  (await (await read(text)).preview()).map(({ whole, password, tunnels }) => ({ whole, password, tunnels }));
+  (await (await read(text)).preview()).map(({ resolved, password, tunnels }) => ({ resolved, password, tunnels }));
 
 test.each(SAMPLES)('%s reads the same in any encoding, and importing it twice adds nothing', async (name) => {
   const clean = await previewOf(sample(name));
@@ -300,7 +300,7 @@ test('a host that was saved by hand is not doubled, but the same address behind 
 });
 
 test('a host that is not ticked stays out, unless a ticked one jumps through it', async () => {
-  const ids = (await previewOf(sample('tabby.yaml'))).map(({ whole }) => whole.id);
+  const ids = (await previewOf(sample('tabby.yaml'))).map(({ resolved }) => resolved.id);
   const { hosts } = await imported(sample('tabby.yaml'), { without: new Set(ids.slice(1)) });
   expect(hosts.map(({ name }) => name)).toEqual(['Café web', 'The gate']);
 });
@@ -408,7 +408,7 @@ test.each([
   ['darwin', '/Users/me', '/Users/me/Library/Application Support/tabby/config.yaml'],
   ['linux', '/home/me', '/home/me/.config/tabby/config.yaml'],
 ])('on %s, with the home %s, it looks in %s', (platform, home, path) => {
-  expect(usualPlaces({ platform, home, env: {} }).map((place) => place.path)).toContain(path);
+  expect(defaultLocations({ platform, home, env: {} }).map((place) => place.path)).toContain(path);
 });
 
 test('agent forwarding comes in unasked only as a switch, never as the path of a socket', () => {

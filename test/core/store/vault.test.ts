@@ -164,7 +164,7 @@ describe('the idle lock', () => {
     vi.useFakeTimers();
     const lock = vi.fn();
     const idle = new IdleLock(lock);
-    idle.allow(minutes);
+    idle.setMinutes(minutes);
     return { idle, lock };
   }
 
@@ -182,7 +182,7 @@ describe('the idle lock', () => {
     const { idle, lock } = idleFor(5);
     vi.setSystemTime(Date.now() + 3_600_000);
     idle.touch();
-    idle.allow(0);
+    idle.setMinutes(0);
     vi.advanceTimersByTime(3_600_000);
     expect(lock).toHaveBeenCalledOnce();
   });

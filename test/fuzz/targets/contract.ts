@@ -82,7 +82,7 @@ const frames: Target = {
   sequence: true,
   seeds() {
     const after = [
-      { type: 'taken', id: 1, sequence: 0 },
+      { type: 'ack', id: 1, sequence: 0 },
       { type: 'cancel', id: 2 },
     ].map((message) => encodeFrame(message));
     return calls()

@@ -88,7 +88,7 @@ async function readSyncMemory(machine: Machine) {
 const READERS: Record<string, (machine: Machine) => Promise<unknown>> = {
   'hosts.json': (machine) => new SavedHosts(machine).list(),
   'host-preferences.json': (machine) => new PreferenceStore(machine).update('host:web', { verify: true }),
-  'layout.json': (machine) => layoutService({ machine }).routes.get('read').handle(),
+  'layout.json': (machine) => layoutService({ machine }).callHandlers.get('read').handle(),
   'recent-hosts.json': (machine) => new RecentHosts(machine).add('host:web'),
   'settings.json': (machine) => settingsStore(machine).read(),
   'snippets.json': (machine) => new Snippets(machine).remove('any'),

@@ -7,7 +7,7 @@ import { COMMANDS } from '../../../cli/sftp/commands.ts';
 import { runLine } from '../../../cli/sftp/run-line.ts';
 import { Escapes } from '../../../cli/ssh/escapes.ts';
 import { parseOperand } from '../../../cli/transfer/operands.ts';
-import { checkOutsideLink } from '../../../core/app/features/launch/external-url.ts';
+import { checkExternalUrl } from '../../../core/app/features/launch/external-url.ts';
 import { findDisplay } from '../../../core/connections/forwarding/x11-display.ts';
 import { expandBraces, expandGlob } from '../../../core/files/glob.ts';
 import { parseDestination } from '../../../core/openssh/destination.ts';
@@ -72,13 +72,13 @@ const destinations = lines(
 );
 
 function followLink(link: string, home: string) {
-  checkOutsideLink(link);
+  checkExternalUrl(link);
   const { destination } = parseDestination(link);
   insist(destination.options.length === 0 && !destination.configFile, 'a link carries no option');
   return resolve(link, home);
 }
 
-const outsideLinks = lines(
+const externalUrls = lines(
   { link: [followLink, 'ssh://me@web.example.test:2222', 'sftp://m%65@[2001:db8::1]//srv/a%20b', 'me@web'] },
   'ssh:// ssh -o %0a %20 %27 %2D',
 );
@@ -151,7 +151,7 @@ const escapes: Target = {
 
 export const TYPED_TARGETS = {
   destinations,
-  'outside-links': outsideLinks,
+  'outside-links': externalUrls,
   'pasted-commands': pastedCommands,
   globs,
   'batch-files': batchFiles,

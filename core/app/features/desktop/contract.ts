@@ -22,7 +22,7 @@ const menuCommand = z.strictObject({
 export type MenuCommand = z.infer<typeof menuCommand>;
 
 /** Who opens ssh:// and sftp:// links. Only an installed app can. */
-export type LinkHandling = 'ours' | 'other' | 'not-installed';
+export type UrlHandling = 'ours' | 'other' | 'not-installed';
 
 export const desktopContract = {
   calls: {
@@ -32,7 +32,7 @@ export const desktopContract = {
     reveal: call(z.strictObject({ path })),
     /** Hands local files to the system's drag and drop. Call it while the mouse button is down. */
     startDrag: call(z.strictObject({ paths: z.array(path).min(1) })),
-    openLink: call(z.strictObject({ url: z.url({ protocol: /^https?$/ }) })),
+    openUrl: call(z.strictObject({ url: z.url({ protocol: /^https?$/ }) })),
     /** The table of commands as it is now, for the menu bar. */
     setMenu: call(z.strictObject({ commands: z.array(menuCommand).max(MAX_COMMANDS) })),
     /** The id of each command that is chosen there. While nobody listens, they are greyed. */
@@ -40,6 +40,6 @@ export const desktopContract = {
     /** For the title bar, the menus and the system's dialogs. */
     setTheme: call(z.strictObject({ theme: z.enum(['system', 'light', 'dark']) })),
     /** With `claim`, it first makes Hawser the default. */
-    linkHandling: call(z.strictObject({ claim: z.boolean() })).returns<LinkHandling>(),
+    urlHandling: call(z.strictObject({ claim: z.boolean() })).returns<UrlHandling>(),
   },
 };

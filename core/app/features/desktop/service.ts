@@ -15,10 +15,10 @@ export function desktopService(context: Context) {
     trash: (file) => desktop().call('desktop.trash', file),
     reveal: (file) => desktop().call('desktop.reveal', file),
     startDrag: (files) => desktop().call('desktop.startDrag', files),
-    openLink: (link) => desktop().call('desktop.openLink', link),
+    openUrl: (request) => desktop().call('desktop.openUrl', request),
     setMenu: (table) => desktop().call('desktop.setMenu', table),
     menuChoices: (_, { signal, send }) => desktop().call('desktop.menuChoices', undefined, { signal, onItem: send }),
     setTheme: (choice) => desktop().call('desktop.setTheme', choice),
-    linkHandling: (wish) => desktop().call('desktop.linkHandling', wish),
+    urlHandling: (request) => desktop().call('desktop.urlHandling', request),
   });
 }

@@ -6,7 +6,7 @@ import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import { sendLatest } from '../../rpc/latest.ts';
 import { service, untilCancelled } from '../../rpc/service.ts';
-import { reportFault } from '../../unexpected-errors.ts';
+import { reportUnexpectedError } from '../../unexpected-errors.ts';
 import { Sites } from '../files/sites.ts';
 import { editsContract } from './contract.ts';
 import { Edit, type EditDependencies } from './edit.ts';
@@ -38,7 +38,7 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
         await endIfDone(folder.id);
       }
     })
-    .catch(reportFault);
+    .catch(reportUnexpectedError);
 
   guardQuit(() => (views().some(({ saving }) => saving) ? 'A file is being saved. The edit is kept.' : undefined));
   guardQuit(() =>
@@ -84,7 +84,7 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
   async function endIfDone(id: string): Promise<void> {
     const { external, saving, unsaved } = edits.get(id)?.view ?? {};
     if (external || saving || unsaved || shown.has(id)) return;
-    const over = end(id, false).catch(reportFault);
+    const over = end(id, false).catch(reportUnexpectedError);
     ending.set(id, over);
     await over;
     if (ending.get(id) === over) ending.delete(id);

@@ -24,7 +24,7 @@ import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import { service } from '../../rpc/service.ts';
-import { everyConfig, generalConfig } from '../keys/configs.ts';
+import { allHostConfigs, defaultHostConfig } from '../keys/configs.ts';
 import { keyFacts } from '../keys/key-facts.ts';
 import { type PastedLine, parsePastedKeys } from '../keys/pasted-keys.ts';
 import { hostKeysContract, type KeyConflict, type ListedHostKey } from './contract.ts';
@@ -69,7 +69,7 @@ export function hostKeysService({ machine }: Pick<Context, 'machine'>) {
 
   return service(hostKeysContract, {
     async list() {
-      const configs = await everyConfig(machine);
+      const configs = await allHostConfigs(machine);
       const files = configs.flatMap((config) => [...config.userKnownHostsFiles, ...config.globalKnownHostsFiles]);
       const { entries, problems } = await loadKnownHosts(files);
       listed = new Map();
@@ -121,24 +121,29 @@ export function hostKeysService({ machine }: Pick<Context, 'machine'>) {
       })),
 
     async conflicts({ text, hosts }) {
-      const planned = await Promise.all(parsePastedKeys(text).map((line) => plan(line, hosts, false, machine)));
+      const planned = await Promise.all(
+        parsePastedKeys(text).map((line) => planAdditions(line, hosts, false, machine)),
+      );
       return conflictsOf(planned.flat(), machine);
     },
 
     async add({ text, hosts, authority }) {
-      const planned = await Promise.all(parsePastedKeys(text).map((line) => plan(line, hosts, authority, machine)));
+      const planned = await Promise.all(
+        parsePastedKeys(text).map((line) => planAdditions(line, hosts, authority, machine)),
+      );
       for (const name of planned.flat().flatMap(({ names, hashed }) => (hashed ? names : []))) imported.add(name);
-      const grown: string[] = [];
-      for (const addition of planned.flat()) if (await addKnownHost(addition.file, addition)) grown.push(addition.file);
-      const last = (await loadKnownHosts(grown.slice(-1))).entries.at(-1);
-      return { count: grown.length, id: last && idOf(last, 0) };
+      const changedFiles: string[] = [];
+      for (const addition of planned.flat())
+        if (await addKnownHost(addition.file, addition)) changedFiles.push(addition.file);
+      const last = (await loadKnownHosts(changedFiles.slice(-1))).entries.at(-1);
+      return { count: changedFiles.length, id: last && idOf(last, 0) };
     },
   });
 }
 
 async function conflictsOf(additions: Addition[], machine: Machine): Promise<KeyConflict[]> {
   const plain = additions.filter(({ marker }) => !marker);
-  const { userKnownHostsFiles, globalKnownHostsFiles } = await generalConfig(machine);
+  const { userKnownHostsFiles, globalKnownHostsFiles } = await defaultHostConfig(machine);
   const files = new Set([...plain.map(({ file }) => file), ...userKnownHostsFiles, ...globalKnownHostsFiles]);
   const entries = (await loadKnownHosts([...files])).entries.filter(({ marker }) => !marker);
   return [...new Set(plain.flatMap(({ names }) => names))].flatMap((name) => {
@@ -155,7 +160,12 @@ async function conflictsOf(additions: Addition[], machine: Machine): Promise<Key
 }
 
 /** A host's name goes where `ssh` would look for it: under its real name and port, in its own file. */
-async function plan(line: PastedLine, typed: string, authority: boolean, machine: Machine): Promise<Addition[]> {
+async function planAdditions(
+  line: PastedLine,
+  typed: string,
+  authority: boolean,
+  machine: Machine,
+): Promise<Addition[]> {
   const marker = line.marker ?? (authority ? 'cert-authority' : undefined);
   const into = ({ userKnownHostsFiles: [file] }: HostConfig) => ({
     key: line.key,
@@ -171,7 +181,7 @@ async function plan(line: PastedLine, typed: string, authority: boolean, machine
     const patterns = names.map((name) =>
       name.replace(/^([^:[\]]+):22$/, '$1').replace(/^(!?)([^:[\]]+):([\d*?]+)$/, '$1[$2]:$3'),
     );
-    return [{ ...into(await generalConfig(machine)), names: patterns }];
+    return [{ ...into(await defaultHostConfig(machine)), names: patterns }];
   }
   const configs = await Promise.all(names.map((name) => configOf(name, machine)));
   return configs.map((config) => ({

@@ -4,7 +4,7 @@ import type { ConfigHost, ConfigListing } from '../../../openssh/list-hosts.ts';
 import type { HostPreferences, SavedHost } from '../../../store/formats.ts';
 import type { HostLists } from '../../../store/host-edits.ts';
 import { inheritAll } from '../../../store/inheritance.ts';
-import { isJump } from '../../../store/proxy-jump.ts';
+import { isProxyJump } from '../../../store/proxy-jump.ts';
 import { hostIdOf, parseHostId, savedHostId, withoutOptions } from '../../../store/target.ts';
 import { escapeForDisplay, escapeLinesForDisplay } from '../../../text/escape.ts';
 import type { HostSummary, ListedHosts } from './contract.ts';
@@ -25,7 +25,7 @@ interface Sources {
 export const idOfAlias = ({ alias }: ConfigHost): string => hostIdOf({ host: alias, options: [] });
 
 function jumpOf({ options }: Destination): string | undefined {
-  return options.find(isJump)?.[1];
+  return options.find(isProxyJump)?.[1];
 }
 
 function detailOf(user: string | undefined, jump: string | undefined): string {

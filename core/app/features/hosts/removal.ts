@@ -3,7 +3,7 @@ import type { Destination } from '../../../openssh/destination.ts';
 import { listConfigHosts } from '../../../openssh/list-hosts.ts';
 import type { SavedHost } from '../../../store/formats.ts';
 import { fullName, nameIndex } from '../../../store/host-names.ts';
-import { hopAddress, isJump } from '../../../store/proxy-jump.ts';
+import { hopAddress, isProxyJump } from '../../../store/proxy-jump.ts';
 import { savedIdOf } from '../../../store/target.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import type { Context } from '../../context.ts';
@@ -14,7 +14,7 @@ async function dependentsOf(all: SavedHost[], removed: Set<SavedHost>, { machine
   const leadsThroughRemoved = (jump = '') =>
     jump.split(',').some((hop) => named(hopAddress(hop)?.host ?? '').some((host) => removed.has(host)));
   const saved = all.filter(
-    (host) => !removed.has(host) && leadsThroughRemoved(host.destination.options.find(isJump)?.[1]),
+    (host) => !removed.has(host) && leadsThroughRemoved(host.destination.options.find(isProxyJump)?.[1]),
   );
   const aliases = (await listConfigHosts(machine)).hosts;
   // Without the saved host, an alias of the same name takes its place, as it does for ssh.

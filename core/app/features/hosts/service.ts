@@ -1,5 +1,12 @@
 import { findDestination } from '../../../store/find-destination.ts';
-import { hostWithId, moveGroup, moveHost, putBack, type Removal, takeOut } from '../../../store/host-edits.ts';
+import {
+  hostWithId,
+  moveGroup,
+  moveHost,
+  type Removal,
+  removeEntries,
+  restoreEntries,
+} from '../../../store/host-edits.ts';
 import { isInGroup } from '../../../store/host-names.ts';
 import { savedIdOf } from '../../../store/target.ts';
 import type { Context } from '../../context.ts';
@@ -51,7 +58,8 @@ export function hostsService(context: Context) {
 
       async remove({ hostId }) {
         const id = savedIdOf(hostId);
-        if (id !== undefined) return keep(await saved.change((lists) => takeOut(lists, (host) => host.id === id)));
+        if (id !== undefined)
+          return keep(await saved.change((lists) => removeEntries(lists, (host) => host.id === id)));
         listing.removeQuick(hostId);
         await recent.replace(hostId);
         return keep();
@@ -59,12 +67,14 @@ export function hostsService(context: Context) {
 
       async removeGroup({ path }) {
         const hostGoes = ({ group }: { group: string[] }) => isInGroup(group, path);
-        return keep(await saved.change((lists) => takeOut(lists, hostGoes, (group) => isInGroup(group.path, path))));
+        return keep(
+          await saved.change((lists) => removeEntries(lists, hostGoes, (group) => isInGroup(group.path, path))),
+        );
       },
 
       async restore({ removal: place }) {
         const removal = removals[place];
-        if (removal) await saved.change((lists) => putBack(lists, removal));
+        if (removal) await saved.change((lists) => restoreEntries(lists, removal));
         removals[place] = undefined;
       },
 

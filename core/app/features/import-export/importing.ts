@@ -5,8 +5,8 @@ import { listConfigHosts } from '../../../openssh/list-hosts.ts';
 import { resolveHostConfig } from '../../../openssh/resolve.ts';
 import { openSecrets } from '../../../store/export/hawser.ts';
 import { fullName } from '../../../store/host-names.ts';
-import { HostImport, heldBack, type ImportOutcome, lineOf } from '../../../store/import/host-import.ts';
-import { loginDestination, type Placed, withJumps } from '../../../store/import/plan.ts';
+import { HostImport, type ImportOutcome, lineOf, optionsNeedingConsent } from '../../../store/import/host-import.ts';
+import { loginDestination, type PlannedHost, withJumps } from '../../../store/import/plan.ts';
 import { findInstalled } from '../../../store/import/sources.ts';
 import type { Secret } from '../../../store/vault/format.ts';
 import { throwIfAborted } from '../../../system/async.ts';
@@ -48,20 +48,20 @@ async function withSshConfig(destination: Destination, machine: Machine, files: 
   return { host, user: config.sources.user ? config.user : destination.user, port: config.port };
 }
 
-async function previewHosts(hosts: Placed[], machine: Machine): Promise<PreviewedHost[]> {
+async function previewHosts(hosts: PlannedHost[], machine: Machine): Promise<PreviewedHost[]> {
   const files = new ConfigFiles(machine, {});
   const rows: PreviewedHost[] = [];
-  for (const placed of hosts) {
-    const destination = loginDestination(placed);
-    const resolves = rows.length < MAX_HOSTS_RESOLVED || placed.password !== undefined;
+  for (const planned of hosts) {
+    const destination = loginDestination(planned);
+    const resolves = rows.length < MAX_HOSTS_RESOLVED || planned.password !== undefined;
     const address = resolves ? await withSshConfig(destination, machine, files) : destination;
-    rows.push(previewed(placed, destination, address));
+    rows.push(toPreviewedHost(planned, destination, address));
   }
   return rows;
 }
 
-function previewed(placed: Placed, { options }: Destination, address: Address): PreviewedHost {
-  const { whole, saved, tunnels, password, jumps } = placed;
+function toPreviewedHost(planned: PlannedHost, { options }: Destination, address: Address): PreviewedHost {
+  const { resolved, saved, tunnels, password, jumps } = planned;
   const option = (keyword: string) => options.find(([name]) => name.toLowerCase() === keyword)?.[1];
   const brings = [
     option('forwardagent')?.toLowerCase() === 'yes' && 'agent forwarding',
@@ -73,9 +73,9 @@ function previewed(placed: Placed, { options }: Destination, address: Address): 
     tunnels.length > 0 && formatCount(tunnels.length, 'tunnel'),
   ];
   return {
-    id: whole.id,
-    name: escapeForDisplay(whole.name),
-    group: escapeForDisplay(whole.group.join(' / ')),
+    id: resolved.id,
+    name: escapeForDisplay(resolved.name),
+    group: escapeForDisplay(resolved.group.join(' / ')),
     address: escapeForDisplay(formatAddress({ ...address, port: address.port === 22 ? undefined : address.port })),
     brings: brings.flatMap((text) => (text ? escapeForDisplay(text) : [])),
     known: saved !== undefined,
@@ -84,14 +84,14 @@ function previewed(placed: Placed, { options }: Destination, address: Address): 
   };
 }
 
-async function caveatsOf(hosts: Placed[], machine: Machine): Promise<ImportPreview['caveats']> {
+async function caveatsOf(hosts: PlannedHost[], machine: Machine): Promise<ImportPreview['caveats']> {
   const aliases = new Set((await listConfigHosts(machine)).hosts.map(({ alias }) => alias));
-  return hosts.flatMap(({ whole, leftOut }) => {
+  return hosts.flatMap(({ resolved, leftOut }) => {
     const reasons = leftOut.map((what) => `Comes without ${what}.`);
-    if (aliases.has(whole.name) && whole.destination.host !== whole.name) {
+    if (aliases.has(resolved.name) && resolved.destination.host !== resolved.name) {
       reasons.push('In Hawser, this name will mean the imported host, and no longer the one in ssh_config.');
     }
-    return reasons.map((reason) => ({ name: escapeForDisplay(fullName(whole)), reason: escapeForDisplay(reason) }));
+    return reasons.map((reason) => ({ name: escapeForDisplay(fullName(resolved)), reason: escapeForDisplay(reason) }));
   });
 }
 
@@ -100,9 +100,9 @@ export async function previewImport(id: number, machine: Machine, path: string, 
   const hosts = await file.preview();
   const fresh = hosts.filter(({ saved }) => !saved);
   const owners = new Map<string, { first: string; count: number }>();
-  for (const { whole } of fresh) {
-    for (const line of heldBack(whole).map(lineOf)) {
-      const { first = fullName(whole), count = 0 } = owners.get(line) ?? {};
+  for (const { resolved } of fresh) {
+    for (const line of optionsNeedingConsent(resolved).map(lineOf)) {
+      const { first = fullName(resolved), count = 0 } = owners.get(line) ?? {};
       owners.set(line, { first, count: count + 1 });
     }
   }
@@ -126,7 +126,7 @@ export async function previewImport(id: number, machine: Machine, path: string, 
 }
 
 /** Each password is bound to the account that the file gave it for, whatever the saved host has been changed to. */
-async function bind({ pool }: Context, passwords: ImportOutcome['passwords']): Promise<Secret[]> {
+async function bindToAccounts({ pool }: Context, passwords: ImportOutcome['passwords']): Promise<Secret[]> {
   const secrets: Secret[] = [];
   for (const { destination, text } of passwords) {
     const account = await pool.accountOf(destination).catch(() => undefined);
@@ -146,12 +146,12 @@ export async function applyImport(
   const vault = choices.secrets ? await context.secrets.open(signal) : undefined;
   throwIfAborted(signal);
   const without = new Set(choices.without);
-  const consented = new Set(choices.commands.flatMap((place) => lines[place] ?? []));
+  const consented = new Set(choices.commands.flatMap((index) => lines[index] ?? []));
   const { added, tunnels, passwords } = await file.apply({ without, consented });
   const result = { hosts: added.length, tunnels, secrets: 0, secretsLeft: 0 };
   if (!vault) return result;
   const secrets = await vault
-    .save([...sealed, ...(await bind(context, passwords))], { replace: false })
+    .save([...sealed, ...(await bindToAccounts(context, passwords))], { replace: false })
     .catch((error) => {
       throw new HawserError(
         'store',

@@ -1,4 +1,4 @@
-import { setImmediate as breathe } from 'node:timers/promises';
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { ConfigFiles } from '../../../openssh/config-files.ts';
 import type { Destination } from '../../../openssh/destination.ts';
 import type { HostConfig } from '../../../openssh/host-config.ts';
@@ -11,21 +11,21 @@ import type { Machine } from '../../../system/machine.ts';
 const ANY_HOST: Destination = { host: 'unlisted.invalid', options: [] };
 
 /** What applies to a host that ssh_config does not name. A broken config leaves OpenSSH's defaults. */
-export function generalConfig(machine: Machine): Promise<HostConfig> {
+export function defaultHostConfig(machine: Machine): Promise<HostConfig> {
   const resolve = (destination: Destination) => resolveHostConfig(destination, machine, { runCommands: false });
   return resolve(ANY_HOST).catch(() => resolve({ ...ANY_HOST, configFile: 'none' }));
 }
 
 /** The general config, then that of every host that the user has named: they say where keys and agents are. */
-export async function everyConfig(machine: Machine): Promise<HostConfig[]> {
+export async function allHostConfigs(machine: Machine): Promise<HostConfig[]> {
   const aliases = (await listConfigHosts(machine)).hosts.map(
     ({ alias }): Destination => ({ host: alias, options: [] }),
   );
   const saved = (await new SavedHosts(machine).list().catch(() => [])).map(({ destination }) => destination);
   const usual = new ConfigFiles(machine, {});
-  const configs = [await generalConfig(machine)];
+  const configs = [await defaultHostConfig(machine)];
   for (const destination of [...aliases, ...saved]) {
-    await breathe();
+    await yieldToEventLoop();
     const files = destination.configFile === undefined ? usual : undefined;
     // The sidebar is where a host's broken settings are reported.
     const config = await resolveHostConfig(destination, machine, { files, runCommands: false }).catch(() => undefined);

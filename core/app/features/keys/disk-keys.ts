@@ -37,7 +37,7 @@ export async function findDiskKeys(machine: Machine, configs: readonly HostConfi
   const identities = configs.flatMap(({ identityFiles }) => identityFiles);
   const found = await readKeysAt(machine, [
     ...names.slice(0, MAX_SCANNED_FILES).map((name) => join(folder, name)),
-    ...identities.flatMap(companionsOf),
+    ...identities.flatMap(relatedKeyPaths),
     ...configs.flatMap(({ certificateFiles }) => certificateFiles),
   ]);
   if (names.length > MAX_SCANNED_FILES)
@@ -46,7 +46,7 @@ export async function findDiskKeys(machine: Machine, configs: readonly HostConfi
 }
 
 /** A key file, and where OpenSSH looks for its public half and its certificate. */
-export function companionsOf(path: string): string[] {
+export function relatedKeyPaths(path: string): string[] {
   return [path, `${path}.pub`, `${path}-cert.pub`];
 }
 
@@ -69,11 +69,11 @@ export async function readKeysAt(machine: Machine, paths: readonly string[]): Pr
       found.problems.push(HawserError.from(error).message);
     }
   }
-  for (const [path, listed] of publicKeys) placePublicKey(found, path, listed);
+  for (const [path, listed] of publicKeys) addPublicKey(found, path, listed);
   return found;
 }
 
-function placePublicKey(found: DiskKeys, path: string, { publicKey, comment }: CommentedKey): void {
+function addPublicKey(found: DiskKeys, path: string, { publicKey, comment }: CommentedKey): void {
   if (publicKey.certificate) {
     found.certificates.push(publicKey);
     return;
@@ -86,6 +86,6 @@ function placePublicKey(found: DiskKeys, path: string, { publicKey, comment }: C
 }
 
 export function certificatesOf(key: PublicKey | undefined, among: readonly PublicKey[]): PublicKey[] {
-  const fitting = among.filter((other) => key && other.certificate && sameKey(plainKey(other), key));
-  return fitting.filter((one, index) => fitting.findIndex((other) => sameKey(one, other)) === index);
+  const matches = among.filter((other) => key && other.certificate && sameKey(plainKey(other), key));
+  return matches.filter((one, index) => matches.findIndex((other) => sameKey(one, other)) === index);
 }

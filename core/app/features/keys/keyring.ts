@@ -10,13 +10,13 @@ import type { HostConfig } from '../../../openssh/host-config.ts';
 import { type Machine, withTilde } from '../../../system/machine.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
-import { everyConfig } from './configs.ts';
+import { allHostConfigs } from './configs.ts';
 import type { KeyListing, ListedKey } from './contract.ts';
 import { certificatesOf, type DiskKey, type DiskKeys, findDiskKeys } from './disk-keys.ts';
 import { certificateFacts, keyFacts } from './key-facts.ts';
 
 /** A forwarded agent whose link has died never answers, and must not keep the other keys from showing. */
-const AGENT_PATIENCE_MS = 5000;
+const AGENT_TIMEOUT_MS = 5000;
 const BUILT_IN = 'built-in';
 
 interface OpenAgent {
@@ -34,7 +34,7 @@ export async function withKeyring<Result>(
   { machine, builtIn, configs, disk }: { machine: Machine; builtIn?: Agent; configs?: HostConfig[]; disk?: DiskKeys },
   task: (keyring: Keyring) => Result | Promise<Result>,
 ): Promise<Result> {
-  configs ??= await everyConfig(machine);
+  configs ??= await allHostConfigs(machine);
   disk ??= await findDiskKeys(machine, configs);
   const named = configs.flatMap(({ identityAgent }) => identityAgent || []);
   const addresses = new Set([...(await agentAddresses(machine)), ...named]);
@@ -51,7 +51,7 @@ export async function withKeyring<Result>(
 async function openAgent(address: string, problems: string[]): Promise<OpenAgent | undefined> {
   const agent = await connectAgent(address).catch(() => undefined);
   if (!agent) return undefined;
-  const timer = setTimeout(() => agent.close(), AGENT_PATIENCE_MS);
+  const timer = setTimeout(() => agent.close(), AGENT_TIMEOUT_MS);
   try {
     return { agent, keys: await agent.list() };
   } catch {
@@ -98,7 +98,7 @@ export class Keyring {
   }
 
   /** Each form in which an agent holds a key: plain, and under certificates. */
-  holdings(key: PublicKey | undefined): (AgentKey & { agent: Agent })[] {
+  agentEntries(key: PublicKey | undefined): (AgentKey & { agent: Agent })[] {
     return this.#agents.flatMap(({ agent, keys }) =>
       keys.filter(({ publicKey }) => key && sameKey(plainKey(publicKey), key)).map((held) => ({ ...held, agent })),
     );
@@ -106,7 +106,7 @@ export class Keyring {
 
   /** The means to log in with a key: an agent that holds it, else its file. Undefined where there is neither. */
   async signer({ publicKey, file }: FoundKey, unlock: (file: KeyFile) => Promise<Signer>): Promise<Signer | undefined> {
-    const [held] = this.holdings(publicKey);
+    const [held] = this.agentEntries(publicKey);
     if (publicKey && held)
       return { publicKey, sign: (data, algorithm) => held.agent.sign(held.publicKey, data, algorithm) };
     return file && !file.agentOnly ? unlock(file) : undefined;
@@ -125,12 +125,12 @@ export class Keyring {
   }
 
   describe({ id, path, file, publicKey, comment, exposed = false }: FoundKey): ListedKey {
-    const holdings = this.holdings(publicKey);
+    const agentEntries = this.agentEntries(publicKey);
     const certificates = certificatesOf(publicKey, [
       ...this.#disk.certificates,
-      ...holdings.map((held) => held.publicKey),
+      ...agentEntries.map((held) => held.publicKey),
     ]);
-    const expiries = new Map(holdings.map(({ agent, expiresAt }) => [idOfAgent(agent), expiresAt]));
+    const expiries = new Map(agentEntries.map(({ agent, expiresAt }) => [idOfAgent(agent), expiresAt]));
     const { format, encrypted = false, agentOnly = true } = file ?? {};
     return {
       id,

@@ -41,18 +41,18 @@ export function keysService({ machine, pool, hosts, emit }: Context) {
       async list() {
         const listing = await using((keyring) => keyring.listing());
         for (const { facts, heldBy } of listing.keys) {
-          for (const holding of heldBy) {
-            const promised = expiries.get(holding.agent + facts?.fingerprint) ?? 0;
-            if (promised > Date.now()) holding.expiresAt ??= promised;
+          for (const entry of heldBy) {
+            const expiresAt = expiries.get(entry.agent + facts?.fingerprint) ?? 0;
+            if (expiresAt > Date.now()) entry.expiresAt ??= expiresAt;
           }
         }
         return listing;
       },
 
-      async generate({ path, passphrase, ...recipe }, { signal }) {
+      async generate({ path, passphrase, ...keyOptions }, { signal }) {
         const target = locate(path);
         await assertKeyPairIsFree(target);
-        const key = await generateKey(recipe);
+        const key = await generateKey(keyOptions);
         await createKeyPair(target, key, passphrase, signal);
         return target;
       },
@@ -96,7 +96,7 @@ export function keysService({ machine, pool, hosts, emit }: Context) {
       removeFromAgent: ({ id, agent: agentId }) =>
         using(async (keyring) => {
           const agent = keyring.agent(agentId);
-          for (const held of keyring.holdings(keyring.key(id).publicKey)) {
+          for (const held of keyring.agentEntries(keyring.key(id).publicKey)) {
             if (held.agent !== agent) continue;
             await agent.remove(held.publicKey);
             expiries.delete(agentId + sha256Fingerprint(held.publicKey));

@@ -20,21 +20,21 @@ function isStorable(tab: StoredLayout['tabs'][number]): boolean {
 
 export function layoutService({ machine }: Context) {
   const store = layoutStore(machine);
-  const turns = new Mutex();
+  const mutex = new Mutex();
   let latest: StoredLayout | undefined;
 
   return service(
     layoutContract,
     {
-      read: () => turns.runExclusive(() => store.read()),
+      read: () => mutex.runExclusive(() => store.read()),
       save(layout) {
         latest = layout;
         const change = { tabs: layout.tabs.filter(isStorable), activeId: layout.activeId };
-        return turns.runExclusive(async () => {
+        return mutex.runExclusive(async () => {
           if (latest === layout) await store.update((stored) => void Object.assign(stored, change));
         });
       },
     },
-    () => turns.runExclusive(async () => {}),
+    () => mutex.runExclusive(async () => {}),
   );
 }

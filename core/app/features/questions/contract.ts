@@ -3,7 +3,7 @@ import type { Asker, Notice, Questions, SudoQuestion } from '../../../connection
 import { call, event } from '../../rpc/declare.ts';
 
 /** A link from another program, before anything is done about it. Its texts are not yet safe to show. */
-export interface LinkQuestion {
+export interface ExternalUrlQuestion {
   link: string;
   /** Where it leads once ssh_config has had its say. */
   address: string;
@@ -19,7 +19,7 @@ export type AppQuestions = Questions & {
   sudoPassword: { question: SudoQuestion; answer: string | undefined };
   /** There is something to save, and neither a vault nor a keychain. */
   newMasterPassword: { question: { asker?: Asker }; answer: string | undefined };
-  outsideLink: { question: LinkQuestion; answer: boolean };
+  externalUrl: { question: ExternalUrlQuestion; answer: boolean };
 };
 
 export type OpenQuestion = {
@@ -40,7 +40,7 @@ export const ANSWERS: { [Kind in keyof AppQuestions]: ZodType<AppQuestions[Kind]
   newMasterPassword: secret.optional(),
   challenge: z.array(secret).optional(),
   confirm: z.boolean(),
-  outsideLink: z.boolean(),
+  externalUrl: z.boolean(),
   // Whatever followed a line's end would reach the program that sudo starts.
   sudoPassword: secret.regex(/^[^\r\n]*$/).optional(),
 };

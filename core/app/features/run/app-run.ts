@@ -2,7 +2,7 @@ import { MAX_OUTPUT_BYTES } from '../../../run/limits.ts';
 import { type RunOptions, type RunTarget, runOnMany } from '../../../run/run-many.ts';
 import { formatCount, formatNumber } from '../../../text/quantities.ts';
 import { HawserError } from '../../../wire/errors.ts';
-import type { Ending } from '../../activity.ts';
+import type { WorkResult } from '../../activity.ts';
 import { loadCharset } from '../files/charsets.ts';
 import type { HostDirectory } from '../hosts/directory.ts';
 import type { RunSummary } from './contract.ts';
@@ -47,7 +47,7 @@ export class AppRun {
   }
 
   /** Runs on those of `hostIds` that have not had their turn, or have failed. */
-  async start(hostIds: string[], pace: Pace): Promise<Ending> {
+  async start(hostIds: string[], pace: Pace): Promise<WorkResult> {
     const asked = new Set(hostIds);
     const due = this.#hostIds.filter((id) => asked.has(id) && (this.records.get(id)?.failed ?? true));
     this.#stop = new AbortController();
@@ -70,7 +70,7 @@ export class AppRun {
   }
 
   /** The command is left out, since it may hold a secret. */
-  #ending(stopped: boolean): Ending {
+  #ending(stopped: boolean): WorkResult {
     const failed = [...this.records.values()].filter((record) => record.failed).length;
     const outcome = stopped ? 'cancelled' : failed > 0 ? 'failed' : 'done';
     const all = formatCount(this.records.size, 'host');

@@ -3,7 +3,7 @@ import { abortable, deferred, Emitter, sleep } from '../../../system/async.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import { service, untilCancelled } from '../../rpc/service.ts';
-import { reportFault } from '../../unexpected-errors.ts';
+import { reportUnexpectedError } from '../../unexpected-errors.ts';
 import { AppRun } from './app-run.ts';
 import { runContract } from './contract.ts';
 
@@ -48,12 +48,12 @@ export function runService({ machine, hosts, activity, guardQuit }: Context) {
         insistOnIdle();
         if (command.trim() === '') throw new HawserError('invalid-input', 'The command is empty. Nothing was run.');
         run = new AppRun(command, hostIds, hosts, (hostId) => changes.emit(hostId));
-        activity.during(run.start(hostIds, pace)).catch(reportFault);
+        activity.during(run.start(hostIds, pace)).catch(reportUnexpectedError);
       },
       retry({ id, hostIds, ...pace }) {
         insistOnIdle();
         if (run?.id !== id) throw new HawserError('not-found', 'Another run has taken its place. Nothing was run.');
-        activity.during(run.start(hostIds, pace)).catch(reportFault);
+        activity.during(run.start(hostIds, pace)).catch(reportUnexpectedError);
       },
       stop: () => run?.stop(),
       output: ({ hostId }) => run?.records.get(hostId)?.output() ?? { stdout: '', stderr: '' },

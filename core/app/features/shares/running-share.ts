@@ -15,7 +15,7 @@ import { type Machine, withTilde } from '../../../system/machine.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError, hasCode } from '../../../wire/errors.ts';
 import type { Share, ShareRequest, ShareVisitor } from './contract.ts';
-import { connectCommand, reachWarning, secretsWarning } from './share-facts.ts';
+import { connectCommand, reachabilityWarning, secretsWarning } from './share-facts.ts';
 
 /** Without those that are mistaken for one another when read aloud or copied by hand. */
 const PASSWORD_CHARACTERS = 'abcdefghjkmnpqrstuvwxyz23456789';
@@ -33,7 +33,7 @@ function newPassword(): string {
   return Array.from({ length: 4 }, group).join('-');
 }
 
-async function about<Value>(field: keyof ShareRequest, work: () => Value | Promise<Value>): Promise<Value> {
+async function attributeErrorsTo<Value>(field: keyof ShareRequest, work: () => Value | Promise<Value>): Promise<Value> {
   try {
     return await work();
   } catch (thrown) {
@@ -80,18 +80,18 @@ export async function startShare(request: ShareRequest, machine: Machine, onChan
   const { host, readOnly, keys: pasted } = request;
   const typed = request.folder.trim();
   const folder = resolve(machine.home, typed.replace(/^~(?=$|[\\/])/, '.'));
-  const sftp = await about('folder', () => sftpFolder(typed && folder, { readOnly }));
-  const chosen = pasted === undefined ? undefined : await about('keys', () => readKeys(pasted));
-  const port = await about('port', () => (request.port.trim() === '' ? 0 : parsePort(request.port.trim())));
+  const sftp = await attributeErrorsTo('folder', () => sftpFolder(typed && folder, { readOnly }));
+  const chosen = pasted === undefined ? undefined : await attributeErrorsTo('keys', () => readKeys(pasted));
+  const port = await attributeErrorsTo('port', () => (request.port.trim() === '' ? 0 : parsePort(request.port.trim())));
   const password = newPassword();
   const hostKey = await serverKey(machine);
-  const warnings = [reachWarning(host), await secretsWarning(folder, machine)].flatMap((text) =>
+  const warnings = [reachabilityWarning(host), await secretsWarning(folder, machine)].flatMap((text) =>
     text ? escapeForDisplay(text) : [],
   );
   const visitors = new Set<ShareVisitor>();
   let refusedLogins = 0;
 
-  const server = await about('port', () =>
+  const server = await attributeErrorsTo('port', () =>
     createServer({
       hostKeys: [hostKey],
       host,

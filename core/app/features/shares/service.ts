@@ -5,7 +5,7 @@ import { sendLatest } from '../../rpc/latest.ts';
 import { service } from '../../rpc/service.ts';
 import { sharesContract } from './contract.ts';
 import type { RunningShare } from './running-share.ts';
-import { networkAddresses, reachWarning } from './share-facts.ts';
+import { networkAddresses, reachabilityWarning } from './share-facts.ts';
 
 /** More than anybody keeps track of; each is a listening port. */
 const MAX_SHARES = 16;
@@ -34,7 +34,7 @@ export function sharesService({ machine, guardQuit }: Context) {
           { address: '127.0.0.1', label: 'This computer only (127.0.0.1)' },
           ...networkAddresses().map(({ address, name }) => ({ address, label: `${name} (${address})` })),
           { address: '0.0.0.0', label: 'Every network (0.0.0.0)' },
-        ].map((choice) => ({ ...choice, warning: reachWarning(choice.address) })),
+        ].map((choice) => ({ ...choice, warning: reachabilityWarning(choice.address) })),
 
       async start(request) {
         if (shares.size >= MAX_SHARES)

@@ -27,7 +27,7 @@ export function connectCommand({ host, port }: { host: string; port: number }, a
   return `sftp -P ${port} ${isIPv6(reached) ? `"${USER}@[${reached}]"` : `${USER}@${reached}`}`;
 }
 
-export function reachWarning(host: string): string | undefined {
+export function reachabilityWarning(host: string): string | undefined {
   if (isLoopback(host)) return undefined;
   return `Other computers that can reach ${isEveryAddress(host) ? 'any address of this one' : host} can try to log in.`;
 }
@@ -41,11 +41,11 @@ export async function secretsWarning(
   const root = await realpath(folder);
   const inside: string[] = [];
   for (const path of [join(machine.home, '.ssh'), dataFolder(machine), ...others]) {
-    const way = await realpath(path).then(
+    const relativePath = await realpath(path).then(
       (real) => relative(root, real),
       () => '..',
     );
-    if (way.split(sep)[0] !== '..' && !isAbsolute(way)) inside.push(withTilde(path, machine));
+    if (relativePath.split(sep)[0] !== '..' && !isAbsolute(relativePath)) inside.push(withTilde(path, machine));
   }
   return inside.length > 0
     ? `The folder holds keys or settings that clients will get at too: ${inside.join(', ')}.`

@@ -12,7 +12,7 @@ export class IdleLock {
   }
 
   /** 0 is never. */
-  allow(minutes: number): void {
+  setMinutes(minutes: number): void {
     if (minutes === this.#minutes) return;
     this.#minutes = minutes;
     this.#lastTouch = Date.now();

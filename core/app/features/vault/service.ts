@@ -10,7 +10,7 @@ import { type ListedSecret, vaultContract } from './contract.ts';
 import { IdleLock } from './idle-lock.ts';
 import { DEFAULT_LOCK_MINUTES } from './vault-limits.ts';
 
-function listed({ id, owner, savedAt }: SealedSecret, machine: Machine): ListedSecret {
+function toListedSecret({ id, owner, savedAt }: SealedSecret, machine: Machine): ListedSecret {
   const common = { id, kind: owner.kind, savedAt };
   if (owner.kind === 'passphrase') {
     return { ...common, label: escapeForDisplay(withTilde(owner.keyFile, machine)), detail: 'Passphrase of a key' };
@@ -36,15 +36,15 @@ export function vaultService({ machine, pool, hosts, secrets, wake, emit, guardQ
     pool.lock();
   }
   const idle = new IdleLock(lock);
-  let stopFollowingSettings: (() => void) | undefined;
+  let unwatchSettings: (() => void) | undefined;
   // The clock runs only while there is a key to forget.
   vault.changed.on((open) => {
-    stopFollowingSettings?.();
-    stopFollowingSettings = undefined;
-    idle.allow(open ? DEFAULT_LOCK_MINUTES : 0);
+    unwatchSettings?.();
+    unwatchSettings = undefined;
+    idle.setMinutes(open ? DEFAULT_LOCK_MINUTES : 0);
     if (!open) return;
-    stopFollowingSettings = settingsStore(machine).watch(({ lockAfterMinutes = DEFAULT_LOCK_MINUTES }) =>
-      idle.allow(lockAfterMinutes),
+    unwatchSettings = settingsStore(machine).watch(({ lockAfterMinutes = DEFAULT_LOCK_MINUTES }) =>
+      idle.setMinutes(lockAfterMinutes),
     );
   });
   wake.on(() => idle.check());
@@ -65,7 +65,7 @@ export function vaultService({ machine, pool, hosts, secrets, wake, emit, guardQ
         function show(data = latest): void {
           latest = data;
           if (!data) return;
-          const all = data.secrets.map((secret) => listed(secret, machine));
+          const all = data.secrets.map((secret) => toListedSecret(secret, machine));
           void caller.send({ protection: data.protection?.kind, open: vault.isOpen(data), secrets: all });
         }
         const stops = [vault.watch(show), vault.changed.on(() => show())];

@@ -9,12 +9,12 @@ import { HawserError } from '../../../wire/errors.ts';
 import type { QuestionBroker } from '../questions/service.ts';
 
 /** The app's vault, with the questions that making and opening it take. */
-export class VaultKeeper implements SecretKeeper {
+export class VaultManager implements SecretKeeper {
   /** What became of a secret that the person asked to have saved. */
   readonly outcomes = new Emitter<{ saved: boolean; text: string }>();
   readonly store: Vault;
   readonly #questions: QuestionBroker;
-  readonly #turns = new Mutex();
+  readonly #mutex = new Mutex();
   readonly #writes = new Set<Promise<unknown>>();
   readonly #closed = new AbortController();
 
@@ -76,6 +76,6 @@ export class VaultKeeper implements SecretKeeper {
       }
       return vault;
     };
-    return this.#turns.runExclusive(() => inSeries(openOrCreate));
+    return this.#mutex.runExclusive(() => inSeries(openOrCreate));
   }
 }

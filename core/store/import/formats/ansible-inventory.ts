@@ -1,7 +1,7 @@
 /** An Ansible inventory's groups, hosts and variables, from either of its forms. */
 import { contentLines } from '../../../system/content-lines.ts';
 import { HawserError } from '../../../wire/errors.ts';
-import { MAX_DEPTH, MAX_HOSTS, tooDeep, tooMany, unreadable } from '../parsed-host.ts';
+import { importError, MAX_DEPTH, MAX_HOSTS, tooDeep, tooManyHosts } from '../parsed-host.ts';
 import { type Fields, fieldsOf, isFields, textOf } from '../untyped-data.ts';
 
 export type Variables = Map<string, string>;
@@ -32,7 +32,7 @@ export class Inventory {
 
   /** `pattern` may have ranges and a port: `web[01:20].example.com:2222`. */
   addHosts(pattern: string, group: Group, variables: [string, string][]): void {
-    if (pattern.length > MAX_PATTERN_LENGTH) throw unreadable('It names a host of more than 1,024 characters.');
+    if (pattern.length > MAX_PATTERN_LENGTH) throw importError('It names a host of more than 1,024 characters.');
     const [, bracketed, plain, port] =
       /^(?:\[([\da-f]*:[\da-f]*:[\da-f:.]*)\]|((?:[^:[]|\[[^\]]*\])+)):(\d+)$/i.exec(pattern) ?? [];
     const all: [string, string][] = port ? [['ansible_port', port], ...variables] : variables;
@@ -41,7 +41,7 @@ export class Inventory {
       const host = this.hosts.get(name) ?? { groups: new Set(), variables: new Map() };
       host.groups.add(group);
       for (const [key, value] of all) host.variables.set(key, value);
-      if (this.hosts.set(name, host).size > MAX_HOSTS) throw tooMany();
+      if (this.hosts.set(name, host).size > MAX_HOSTS) throw tooManyHosts();
     }
   }
 
@@ -54,9 +54,9 @@ export class Inventory {
 function rangeOf(first: string, last: string, stride: number): string[] {
   const letters = /^[a-z]$/i.test(first) && /^[a-z]$/i.test(last);
   const [from, to] = letters ? [first.charCodeAt(0), last.charCodeAt(0)] : [Number(first), Number(last)];
-  if (!(from <= to) || stride < 1) throw unreadable(`[${first}:${last}] is not a range of hosts.`);
+  if (!(from <= to) || stride < 1) throw importError(`[${first}:${last}] is not a range of hosts.`);
   const length = Math.floor((to - from) / stride) + 1;
-  if (!(length <= MAX_HOSTS)) throw tooMany();
+  if (!(length <= MAX_HOSTS)) throw tooManyHosts();
   const spell = (value: number) => (letters ? String.fromCharCode(value) : String(value).padStart(first.length, '0'));
   return Array.from({ length }, (_, index) => spell(from + index * stride));
 }
@@ -65,7 +65,7 @@ function expandRanges(pattern: string): string[] {
   let names = [''];
   for (const [piece, first = '', last, stride = '1'] of pattern.matchAll(/\[(\w*):(\w+)(?::(\d+))?\]|[^[]+|\[/g)) {
     const parts = last === undefined ? [piece] : rangeOf(first, last, Number(stride));
-    if (names.length * parts.length > MAX_HOSTS) throw tooMany();
+    if (names.length * parts.length > MAX_HOSTS) throw tooManyHosts();
     names = names.flatMap((name) => parts.map((part) => name + part));
   }
   return names;
@@ -77,7 +77,7 @@ function wordsOf(line: string, number: number): string[] {
   let word: string | undefined;
   for (const [piece] of line.matchAll(/'[^']*'|"(?:\\.|[^"\\])*"|\\.|\s+|[^'"\\\s#]+|./g)) {
     if (piece === '#') break;
-    if (piece === '"' || piece === "'") throw unreadable(`A quote on line ${number} is not closed.`);
+    if (piece === '"' || piece === "'") throw importError(`A quote on line ${number} is not closed.`);
     if (piece.trim() !== '') word = (word ?? '') + unquoted(piece);
     else if (word !== undefined) {
       words.push(word);
@@ -94,7 +94,7 @@ function unquoted(piece: string): string {
 
 function assignment(text: string, number: number): [string, string] {
   const equals = text.indexOf('=');
-  if (equals < 1) throw unreadable(`Line ${number} is not that of an Ansible inventory: NAME=value was expected.`);
+  if (equals < 1) throw importError(`Line ${number} is not that of an Ansible inventory: NAME=value was expected.`);
   const value = text.slice(equals + 1).trim();
   // Ansible reads a value as a Python literal where it is one.
   const [, quoted] = /^("(?:\\.|[^"\\])*"|'[^']*')\s*(?:#.*)?$/.exec(value) ?? [];
@@ -113,7 +113,7 @@ export function inventoryFromIni(text: string): Inventory {
     else {
       const [name = '', ...rest] = wordsOf(line, number);
       if (name.includes('=') || rest[0]?.startsWith('=') || /^\[[^\]]*\]?$/.test(name)) {
-        throw unreadable(`Line ${number} is not that of an Ansible inventory: a host or a [group] was expected.`);
+        throw importError(`Line ${number} is not that of an Ansible inventory: a host or a [group] was expected.`);
       }
       if (kind === 'children') inventory.group(name, group);
       else
@@ -134,7 +134,7 @@ export function isYamlInventory(document: Fields): boolean {
 export function inventoryFromYaml(document: Fields): Inventory {
   const inventory = new Inventory();
   const variablesOf = (value: unknown) => {
-    if (textOf(value)) throw unreadable('It has text where “name: value” belongs. Is a space missing after a colon?');
+    if (textOf(value)) throw importError('It has text where “name: value” belongs. Is a space missing after a colon?');
     const variables = Object.entries(fieldsOf(value)).map(([key, text]): [string, string] => [key, textOf(text)]);
     inventory.count(variables.length);
     return variables;
@@ -145,7 +145,7 @@ export function inventoryFromYaml(document: Fields): Inventory {
       const group = inventory.group(name, parent);
       const { hosts, vars, children } = fieldsOf(body);
       if (Array.isArray(hosts))
-        throw unreadable(`The hosts of ${name} are a list. Ansible wants “host:” on each line.`);
+        throw importError(`The hosts of ${name} are a list. Ansible wants “host:” on each line.`);
       for (const [key, value] of variablesOf(vars)) group.variables.set(key, value);
       for (const [pattern, own] of Object.entries(textOf(hosts) ? { [textOf(hosts)]: {} } : fieldsOf(hosts))) {
         inventory.addHosts(pattern, group, variablesOf(own));

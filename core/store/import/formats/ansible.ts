@@ -2,7 +2,7 @@
 import { parseFlags } from '../../../openssh/flags.ts';
 import { type Option, optionsFromFlags, SSH_FLAGS } from '../../../openssh/ssh-flags.ts';
 import { shellWords } from '../../../openssh/words.ts';
-import { MAX_DEPTH, notSsh, type Reading, type Site, settingsLimit, tooDeep } from '../parsed-host.ts';
+import { MAX_DEPTH, notSsh, type ParsedFile, type ParsedHost, settingsLimit, tooDeep } from '../parsed-host.ts';
 import type { Group, Inventory, Variables } from './ansible-inventory.ts';
 
 const IMPLICIT_GROUPS = ['all', 'ungrouped'];
@@ -52,14 +52,14 @@ function optionsOf(text: string): Option[] | undefined {
 }
 
 /** `layers` has the one that wins first. */
-function siteOf(name: string, layers: Variables[]): Site {
+function parseHost(name: string, layers: Variables[]): ParsedHost {
   const leftOut: string[] = [];
   const lookUp = (key: string) =>
     key === 'inventory_hostname' ? name : layers.find((layer) => layer.has(key))?.get(key);
   /** Only a plain `{{ name }}` is filled in. */
   function variable(...keys: string[]): string | undefined {
     const key = keys.find((candidate) => lookUp(candidate) !== undefined) ?? '';
-    const fill = (whole: string, inner: string) => lookUp(inner)?.slice(0, MAX_VALUE_LENGTH) ?? whole;
+    const fill = (match: string, inner: string) => lookUp(inner)?.slice(0, MAX_VALUE_LENGTH) ?? match;
     const value = (lookUp(key) ?? '').slice(0, MAX_VALUE_LENGTH).replace(/\{\{\s*(\w+)\s*\}\}/g, fill);
     if (!TEMPLATE.test(value) && !value.startsWith('$ANSIBLE_VAULT') && value.length < MAX_VALUE_LENGTH) return value;
     leftOut.push(`${key}, which only Ansible can work out`);
@@ -69,7 +69,7 @@ function siteOf(name: string, layers: Variables[]): Site {
   const connection = variable('ansible_connection') || 'ssh';
   const flags = [variable('ansible_ssh_common_args'), variable('ansible_ssh_extra_args')];
   const options = flags.includes(undefined) ? undefined : optionsOf(flags.join(' '));
-  const faults = [
+  const problems = [
     !OVER_SSH.test(connection) && notSsh(`the connection “${connection}”`),
     host === undefined && 'Its address is a template, which only Ansible can work out.',
   ];
@@ -80,7 +80,7 @@ function siteOf(name: string, layers: Variables[]): Site {
     user: variable('ansible_ssh_user', 'ansible_user'),
     password: variable('ansible_ssh_password', 'ansible_ssh_pass', 'ansible_password'),
     keyFiles: [variable('ansible_ssh_private_key_file', 'ansible_private_key_file') ?? ''],
-    skip: faults.find((fault) => fault !== false),
+    skip: problems.find((problem) => problem !== false),
     options,
     lostRoute: options ? undefined : 'its arguments for ssh, which are not plain options',
     leftOut,
@@ -88,12 +88,12 @@ function siteOf(name: string, layers: Variables[]): Site {
 }
 
 /** A host goes into its deepest group, and gets its other groups as tags. */
-export function readAnsible(inventory: Inventory): Reading {
+export function readAnsible(inventory: Inventory): ParsedFile {
   const all = inventory.group('all');
   const paths = pathsOf(inventory);
   const depthOf = (group: Group) => (group === all ? -1 : (paths.get(group)?.length ?? 0));
   const counted = settingsLimit();
-  const sites = [...inventory.hosts].map(([name, { groups, variables }]) => {
+  const parsedHosts = [...inventory.hosts].map(([name, { groups, variables }]) => {
     const within = new Set([...groups, all]);
     for (const group of within) for (const parent of group.parents) within.add(parent);
     inventory.count(within.size);
@@ -104,7 +104,7 @@ export function readAnsible(inventory: Inventory): Reading {
     const tags = [...within]
       .map((other) => other.name)
       .filter((other) => ![...IMPLICIT_GROUPS, ...group].includes(other));
-    return counted({ ...siteOf(name, [variables, ...ranked.map((layer) => layer.variables)]), group, tags });
+    return counted({ ...parseHost(name, [variables, ...ranked.map((layer) => layer.variables)]), group, tags });
   });
-  return { format: 'Ansible', sites };
+  return { format: 'Ansible', parsedHosts };
 }

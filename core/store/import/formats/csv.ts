@@ -2,7 +2,7 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { aliasOf } from '../../host-names.ts';
 import { hopAddress } from '../../proxy-jump.ts';
-import { MAX_HOSTS, notSsh, type Reading, type Site, tooMany, unreadable } from '../parsed-host.ts';
+import { importError, MAX_HOSTS, notSsh, type ParsedFile, type ParsedHost, tooManyHosts } from '../parsed-host.ts';
 
 /** The headings that each column may have, in lower case and without spaces or punctuation. The earlier one wins. */
 const HEADINGS = {
@@ -62,7 +62,7 @@ function rowsOf(text: string, { delimiter, headings }: Header): Row[] {
     const cells = record.map((cell) => cell.trim());
     // The header comes again where tables were joined.
     if (!cells.some(Boolean) || cells.join().toLowerCase() === header) return;
-    if (rows.push({ record, line: lines }) > MAX_HOSTS) throw tooMany();
+    if (rows.push({ record, line: lines }) > MAX_HOSTS) throw tooManyHosts();
   }
   const lenient = {
     max_record_size: MAX_ROW_CHARACTERS,
@@ -79,11 +79,11 @@ function headerOf(text: string, line: number, delimiter: string): Header {
   const plain = headings.map((heading) => heading.toLowerCase().replace(/[\s_./()*#-]/g, ''));
   const columns = new Map<Column, number>();
   for (const [column, names] of Object.entries(HEADINGS)) {
-    const place = names.map((name) => plain.indexOf(name)).find((index) => index >= 0);
-    if (place !== undefined) columns.set(column as Column, place);
+    const position = names.map((name) => plain.indexOf(name)).find((index) => index >= 0);
+    if (position !== undefined) columns.set(column as Column, position);
   }
   // With "Hostname" beside "IP address", the first is what people call it.
-  const second = plain.findIndex((name, place) => HEADINGS.host.includes(name) && place !== columns.get('host'));
+  const second = plain.findIndex((name, position) => HEADINGS.host.includes(name) && position !== columns.get('host'));
   if (!columns.has('name') && second >= 0) columns.set('name', second);
   return { line, delimiter, headings, columns };
 }
@@ -107,12 +107,12 @@ function hopOf(text: string): string {
   return name === '' ? hop : user + aliasOf(name) + port;
 }
 
-function siteOf(record: string[], line: number, { columns, headings }: Header): Site {
+function parseHost(record: string[], line: number, { columns, headings }: Header): ParsedHost {
   const raw = (column: Column) => record[columns.get(column) ?? -1] ?? '';
   const cell = (column: Column) => raw(column).trim();
   const protocol = cell('protocol');
   const overflows = record.slice(headings.length).some((extra) => extra.trim() !== '');
-  const faults = [
+  const problems = [
     overflows && `Line ${line} has more cells than the header. Put quotes around a cell that holds the separator.`,
     !/^(ssh2?|sftp|scp)?$/i.test(protocol) && notSsh(protocol),
   ];
@@ -125,7 +125,7 @@ function siteOf(record: string[], line: number, { columns, headings }: Header): 
       .replace(/^(\d{1,2})[,.'\s](\d{3})\b/, '$1$2')
       .replace(/[.,]00?$/, ''),
     user: cell('user'),
-    skip: faults.find((fault) => fault !== false),
+    skip: problems.find((problem) => problem !== false),
     password: raw('password'),
     keyFiles: [cell('key')],
     options: cell('jump') ? [['ProxyJump', cell('jump').split(',').map(hopOf).join(',')]] : [],
@@ -136,21 +136,21 @@ function siteOf(record: string[], line: number, { columns, headings }: Header): 
   };
 }
 
-export function readCsv(text: string, header: Header): Reading {
+export function readCsv(text: string, header: Header): ParsedFile {
   const { line, headings, columns } = header;
-  if (!columns.has('host')) throw unreadable(`Its header, on line ${line + 1}, has no column named host or address.`);
+  if (!columns.has('host')) throw importError(`Its header, on line ${line + 1}, has no column named host or address.`);
   try {
     const top = text.split('\n', line + 1).join('\n');
     const rows = rowsOf(text.slice(top.length + 1), header);
     const used = new Set(columns.values());
-    const unused = headings.filter((heading, place) => heading !== '' && !used.has(place));
+    const unused = headings.filter((heading, position) => heading !== '' && !used.has(position));
     return {
       format: 'CSV',
-      sites: rows.map((row) => siteOf(row.record, line + 1 + row.line, header)),
+      parsedHosts: rows.map((row) => parseHost(row.record, line + 1 + row.line, header)),
       remark: unused.length > 0 ? `These columns were not read: ${unused.join(', ')}.` : undefined,
     };
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    throw unreadable('It is CSV, but a quote in it is never closed. It may be cut short.');
+    throw importError('It is CSV, but a quote in it is never closed. It may be cut short.');
   }
 }

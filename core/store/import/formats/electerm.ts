@@ -6,19 +6,19 @@ import {
   MAX_DEPTH,
   MAX_HOSTS,
   notSsh,
-  type Reading,
-  type Site,
-  type SiteTunnel,
+  type ParsedFile,
+  type ParsedHost,
+  type ParsedTunnel,
   switchedOn,
   tooDeep,
-  tooMany,
+  tooManyHosts,
 } from '../parsed-host.ts';
 import { type Fields, fieldsOf, isOn, listOf, textOf } from '../untyped-data.ts';
 
 /** The group that holds whatever was put in no other. */
 const DEFAULT_GROUP = 'default';
 
-function tunnelOf(fields: Fields): SiteTunnel {
+function tunnelOf(fields: Fields): ParsedTunnel {
   const local = endOf(textOf(fields.sshTunnelLocalHost) || '127.0.0.1', textOf(fields.sshTunnelLocalPort));
   const remote = endOf(textOf(fields.sshTunnelRemoteHost) || '127.0.0.1', textOf(fields.sshTunnelRemotePort));
   const name = textOf(fields.name);
@@ -27,7 +27,7 @@ function tunnelOf(fields: Fields): SiteTunnel {
   return { name, forward: fromServer ? ['remote', `${remote}:${local}`] : ['local', `${local}:${remote}`] };
 }
 
-function loginOf(fields: Fields): Site {
+function loginOf(fields: Fields): ParsedHost {
   const key = textOf(fields.privateKey);
   const pasted = /\n|PRIVATE KEY/.test(key);
   return {
@@ -44,7 +44,7 @@ function loginOf(fields: Fields): Site {
   };
 }
 
-function routeOf(bookmark: Fields): Pick<Site, 'proxy' | 'options'> {
+function routeOf(bookmark: Fields): Pick<ParsedHost, 'proxy' | 'options'> {
   const command = textOf(bookmark.proxyCommand);
   if (command) return { options: [['ProxyCommand', command]] };
   const [, scheme, login, host = '', port = ''] =
@@ -52,23 +52,26 @@ function routeOf(bookmark: Fields): Pick<Site, 'proxy' | 'options'> {
   return scheme ? { proxy: { scheme: scheme.replace(/^socks5h$/, 'socks5'), host, port, login: Boolean(login) } } : {};
 }
 
-function siteOf(bookmark: Fields, group: string[]): Site {
+function parseHost(bookmark: Fields, group: string[]): ParsedHost {
   const hops = listOf(bookmark.connectionHoppings)
     .slice(0, MAX_DEPTH + 1)
     .map(fieldsOf);
   // Before `hasHopping`, the bookmark's own host was the first hop.
   const chain = (isOn(bookmark.hasHopping) ? [...hops, bookmark] : [bookmark, ...hops]).map(loginOf);
-  const site = chain.reduce((via, next) => ({ ...next, via }), Object.assign(chain.shift() as Site, routeOf(bookmark)));
+  const parsed = chain.reduce(
+    (via, next) => ({ ...next, via }),
+    Object.assign(chain.shift() as ParsedHost, routeOf(bookmark)),
+  );
   const type = textOf(bookmark.type) || 'ssh';
   const variables = textOf(bookmark.setEnv).split(/\s+/).filter(Boolean).map(configQuote);
   const scripted = textOf(bookmark.loginScript) || listOf(bookmark.runScripts).some((run) => fieldsOf(run).script);
   return {
-    ...site,
+    ...parsed,
     name: textOf(bookmark.title),
     group,
     skip: type === 'ssh' ? undefined : type === 'local' ? 'It is a local shell.' : notSsh(type),
     options: [
-      ...(site.options ?? []),
+      ...(parsed.options ?? []),
       ...switchedOn({ ForwardX11: isOn(bookmark.x11) }),
       ...(variables.length > 0 ? [['SetEnv', variables.join(' ')] as [string, string]] : []),
     ],
@@ -81,11 +84,11 @@ function siteOf(bookmark: Fields, group: string[]): Site {
       .map(fieldsOf)
       .filter((tunnel) => tunnel.sshTunnel)
       .map(tunnelOf),
-    leftOut: [...(site.leftOut ?? []), ...(scripted ? ['its login scripts, which Hawser does not run'] : [])],
+    leftOut: [...(parsed.leftOut ?? []), ...(scripted ? ['its login scripts, which Hawser does not run'] : [])],
   };
 }
 
-export function readElecterm(file: Fields): Reading {
+export function readElecterm(file: Fields): ParsedFile {
   const groups = listOf(file.bookmarkGroups).map(fieldsOf);
   const holders = (list: string) =>
     new Map(groups.flatMap((group) => listOf(group[list]).map((id) => [id, group] as const)));
@@ -96,6 +99,9 @@ export function readElecterm(file: Fields): Reading {
     return [...pathOf(parentOf.get(group.id), depth + 1), textOf(group.title)];
   }
   const bookmarks = listOf(file.bookmarks).map(fieldsOf);
-  if (bookmarks.length > MAX_HOSTS) throw tooMany();
-  return { format: 'electerm', sites: bookmarks.map((bookmark) => siteOf(bookmark, pathOf(groupOf.get(bookmark.id)))) };
+  if (bookmarks.length > MAX_HOSTS) throw tooManyHosts();
+  return {
+    format: 'electerm',
+    parsedHosts: bookmarks.map((bookmark) => parseHost(bookmark, pathOf(groupOf.get(bookmark.id)))),
+  };
 }

@@ -1,6 +1,14 @@
 /** FileZilla's sitemanager.xml, and the file that its File > Export writes. */
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
-import { charsetOf, MAX_DEPTH, notSsh, type Reading, type Site, tooDeep, unreadable } from '../parsed-host.ts';
+import {
+  charsetOf,
+  importError,
+  MAX_DEPTH,
+  notSsh,
+  type ParsedFile,
+  type ParsedHost,
+  tooDeep,
+} from '../parsed-host.ts';
 import { fieldsOf, limitParts, listOf, textOf } from '../untyped-data.ts';
 
 /** A node as the parser gives it: `{ Tag: children, ':@': attributes }`, or `{ '#text': text }`. */
@@ -16,11 +24,11 @@ const CDATA = '#cdata';
 const MAX_MARKS = 800_000;
 
 function parse(text: string): XmlNode[] {
-  if (/<!(DOCTYPE|ENTITY)/i.test(text)) throw unreadable('It is XML with a DOCTYPE, which FileZilla does not write.');
+  if (/<!(DOCTYPE|ENTITY)/i.test(text)) throw importError('It is XML with a DOCTYPE, which FileZilla does not write.');
   limitParts(text, '<=', MAX_MARKS, 'tags and attributes');
   const verdict = XMLValidator.validate(text);
   if (verdict !== true)
-    throw unreadable(`It is not valid XML: it is cut short or damaged at line ${verdict.err.line}.`);
+    throw importError(`It is not valid XML: it is cut short or damaged at line ${verdict.err.line}.`);
   const parser = new XMLParser({
     preserveOrder: true,
     ignoreAttributes: false,
@@ -34,7 +42,7 @@ function parse(text: string): XmlNode[] {
   try {
     return parser.parse(text);
   } catch {
-    throw unreadable('It is XML that nests too deeply, or is not as FileZilla writes it.');
+    throw importError('It is XML that nests too deeply, or is not as FileZilla writes it.');
   }
 }
 
@@ -43,10 +51,10 @@ function contentsOf(nodes: XmlNode[], tag: string): XmlNode[][] {
 }
 
 function decodeEntities(text: string): string {
-  return text.replace(/&(?:#x([\da-f]{1,6})|#(\d{1,7})|(amp|lt|gt|quot|apos));/gi, (whole, hex, decimal, name) => {
-    if (name) return ENTITIES[name] ?? whole;
+  return text.replace(/&(?:#x([\da-f]{1,6})|#(\d{1,7})|(amp|lt|gt|quot|apos));/gi, (match, hex, decimal, name) => {
+    if (name) return ENTITIES[name] ?? match;
     const code = hex ? Number.parseInt(hex, 16) : Number(decimal);
-    return code <= 0x10ffff ? String.fromCodePoint(code) : whole;
+    return code <= 0x10ffff ? String.fromCodePoint(code) : match;
   });
 }
 
@@ -75,7 +83,7 @@ function namesIn(units: string[]): string[] | undefined {
   return names;
 }
 
-function siteOf(nodes: XmlNode[], group: string[]): Site {
+function parseHost(nodes: XmlNode[], group: string[]): ParsedHost {
   const raw = (tag: string) => textIn(contentsOf(nodes, tag)[0]);
   const field = (tag: string) => raw(tag).trim();
   const protocol = field('Protocol') || '0';
@@ -105,19 +113,19 @@ function siteOf(nodes: XmlNode[], group: string[]): Site {
   };
 }
 
-function sitesIn(nodes: XmlNode[], group: string[]): Site[] {
+function hostsIn(nodes: XmlNode[], group: string[]): ParsedHost[] {
   if (group.length > MAX_DEPTH) throw tooDeep();
   return nodes.flatMap((node) => {
     const { Server, Folder } = fieldsOf(node);
-    if (Array.isArray(Server)) return [siteOf(Server, group)];
-    return Array.isArray(Folder) ? sitesIn(Folder, [...group, textIn(Folder).trim()]) : [];
+    if (Array.isArray(Server)) return [parseHost(Server, group)];
+    return Array.isArray(Folder) ? hostsIn(Folder, [...group, textIn(Folder).trim()]) : [];
   });
 }
 
-export function readFileZilla(text: string): Reading {
+export function readFileZilla(text: string): ParsedFile {
   const [root] = contentsOf(parse(text), 'FileZilla3');
-  if (!root) throw unreadable('It is XML, but not FileZilla’s.');
+  if (!root) throw importError('It is XML, but not FileZilla’s.');
   const lists = contentsOf(root, 'Servers');
-  if (lists.length === 0) throw unreadable('It is a file of FileZilla’s, but the sites are in sitemanager.xml.');
-  return { format: 'FileZilla', sites: lists.flatMap((list) => sitesIn(list, [])) };
+  if (lists.length === 0) throw importError('It is a file of FileZilla’s, but the sites are in sitemanager.xml.');
+  return { format: 'FileZilla', parsedHosts: lists.flatMap((list) => hostsIn(list, [])) };
 }

@@ -2,7 +2,7 @@
 
 import { contentLines } from '../../../system/content-lines.ts';
 import { decodeLoosely } from '../decode.ts';
-import { MAX_HOSTS, tooMany, unreadable } from '../parsed-host.ts';
+import { importError, MAX_HOSTS, tooManyHosts } from '../parsed-host.ts';
 
 /** One for each host, and as many again for the program's other settings. */
 const MAX_SECTIONS = 2 * MAX_HOSTS;
@@ -19,7 +19,7 @@ function sectionsOf(text: string, readValue: (line: string) => [string, string] 
   for (const { text: line } of contentLines(text, 'It')) {
     if (line.startsWith('[') && line.endsWith(']')) {
       section = { name: line.slice(1, -1).trim(), values: new Map() };
-      if (sections.push(section) > MAX_SECTIONS) throw tooMany();
+      if (sections.push(section) > MAX_SECTIONS) throw tooManyHosts();
     } else {
       const [name, value] = readValue(line) ?? [];
       if (name !== undefined && value !== undefined) section.values.set(name.toLowerCase(), value);
@@ -43,7 +43,7 @@ export function readRegistry(text: string): Section[] {
     if (name === undefined) return undefined;
     if (/^dword:[\da-f]+$/i.test(value)) return [name, String(Number.parseInt(value.slice('dword:'.length), 16))];
     if (!value.startsWith('"')) return undefined;
-    if (value.length < 2 || !value.endsWith('"')) throw unreadable(`It is cut short or damaged in the value ${name}.`);
+    if (value.length < 2 || !value.endsWith('"')) throw importError(`It is cut short or damaged in the value ${name}.`);
     return [name, value.slice(1, -1).replace(/\\(["\\])/g, '$1')];
   });
 }

@@ -2,7 +2,7 @@
 
 import { configQuote } from '../../../openssh/words.ts';
 import { substitute } from '../../../system/substitute.ts';
-import { charsetOf, notSsh, type Site, type SiteTunnel, switchedOn } from '../parsed-host.ts';
+import { charsetOf, notSsh, type ParsedHost, type ParsedTunnel, switchedOn } from '../parsed-host.ts';
 import { type Section, unescapePercents } from './ini.ts';
 
 export type Setting = (name: string) => string;
@@ -18,7 +18,7 @@ function pairsOf(text: string): [string, string][] {
 }
 
 /** A key is `L8080`, `4R127.0.0.1:80` or `D1080`: an optional IP version, the kind, and where it listens. */
-function tunnelsOf(text: string): SiteTunnel[] {
+function tunnelsOf(text: string): ParsedTunnel[] {
   return pairsOf(text).map(([key, target]) => {
     const [, letter = 'L', listen = key] = /^[46]?([LRD])(.*)$/.exec(key) ?? [];
     const kind = TUNNEL_KINDS[letter as keyof typeof TUNNEL_KINDS];
@@ -47,7 +47,7 @@ function proxyCommandOf(setting: Setting): string | undefined {
 }
 
 /** The methods that PuTTY and WinSCP number alike. ProxyHost is filled even when there is no proxy. */
-export function proxyOf(setting: Setting): Pick<Site, 'proxy' | 'lostRoute' | 'options'> {
+export function proxyOf(setting: Setting): Pick<ParsedHost, 'proxy' | 'lostRoute' | 'options'> {
   const method = setting('ProxyMethod') || '0';
   const server = {
     host: setting('ProxyHost'),
@@ -64,7 +64,7 @@ export function proxyOf(setting: Setting): Pick<Site, 'proxy' | 'lostRoute' | 'o
     : { lostRoute: 'its proxy, of a kind that Hawser does not have' };
 }
 
-function siteOf(name: string, setting: Setting): Site {
+function parseHost(name: string, setting: Setting): ParsedHost {
   const protocol = setting('Protocol') || 'ssh';
   const proxy = setting('ProxyMethod') === '6' ? {} : proxyOf(setting);
   const options = [
@@ -95,17 +95,17 @@ function siteOf(name: string, setting: Setting): Site {
 }
 
 /** A section's name is that of its session, escaped. */
-export function puttySites(sections: Section[]): Site[] {
+export function puttyHosts(sections: Section[]): ParsedHost[] {
   const sessions = sections.flatMap(({ name: escaped, values }) => {
     const name = unescapePercents(escaped);
     const setting: Setting = (key) => values.get(key.toLowerCase()) ?? '';
-    return name === DEFAULT_SESSION ? [] : [{ setting, site: siteOf(name, setting) }];
+    return name === DEFAULT_SESSION ? [] : [{ setting, parsed: parseHost(name, setting) }];
   });
-  const byName = new Map(sessions.map(({ site }) => [site.name, site]));
+  const byName = new Map(sessions.map(({ parsed }) => [parsed.name, parsed]));
   // Method 6 is a jump host, whose "host" may name another session.
-  for (const { setting, site } of sessions.filter((session) => session.setting('ProxyMethod') === '6')) {
+  for (const { setting, parsed } of sessions.filter((session) => session.setting('ProxyMethod') === '6')) {
     const [host, port, user] = [setting('ProxyHost'), setting('ProxyPort'), setting('ProxyUsername')];
-    site.via = byName.get(host) ?? { name: '', host, port, user, password: setting('ProxyPassword') };
+    parsed.via = byName.get(host) ?? { name: '', host, port, user, password: setting('ProxyPassword') };
   }
-  return sessions.map(({ site }) => site);
+  return sessions.map(({ parsed }) => parsed);
 }

@@ -2,30 +2,30 @@
 import { substitute } from '../../../system/substitute.ts';
 import {
   endOf,
+  importError,
   MAX_DEPTH,
   notSsh,
-  type Reading,
-  type Site,
-  type SiteTunnel,
+  type ParsedFile,
+  type ParsedHost,
+  type ParsedTunnel,
   settingsLimit,
   switchedOn,
   tooDeep,
-  unreadable,
 } from '../parsed-host.ts';
 import { type Fields, fieldsOf, isOn, listOf, textOf } from '../untyped-data.ts';
 
 const KEY_FILE = 'file://';
 
-function tunnelOf(fields: Fields): SiteTunnel {
+function tunnelOf(fields: Fields): ParsedTunnel {
   const listen = endOf(textOf(fields.host), textOf(fields.port));
   const both = `${listen}:${endOf(textOf(fields.targetAddress) || 'localhost', textOf(fields.targetPort))}`;
   const type = textOf(fields.type).toLowerCase();
-  const forward: SiteTunnel['forward'] =
+  const forward: ParsedTunnel['forward'] =
     type === 'dynamic' ? [type, listen] : [type === 'remote' ? type : 'local', both];
   return { name: textOf(fields.description), forward };
 }
 
-function proxyOf(options: Fields): Site['proxy'] {
+function proxyOf(options: Fields): ParsedHost['proxy'] {
   if (textOf(options.socksProxyHost)) {
     return { scheme: 'socks5', host: textOf(options.socksProxyHost), port: textOf(options.socksProxyPort) || '1080' };
   }
@@ -33,7 +33,7 @@ function proxyOf(options: Fields): Site['proxy'] {
   return host ? { scheme: 'http', host, port: textOf(options.httpProxyPort) || '8080' } : undefined;
 }
 
-function siteOf(profile: Fields, options: Fields, group: string[]): Site {
+function parseHost(profile: Fields, options: Fields, group: string[]): ParsedHost {
   const keys = listOf(options.privateKeys).map(textOf);
   const inVault = (key: string) => key.includes('://') && !key.startsWith(KEY_FILE);
   const command = textOf(options.proxyCommand);
@@ -65,9 +65,11 @@ function siteOf(profile: Fields, options: Fields, group: string[]): Site {
   };
 }
 
-export function readTabby(config: Fields): Reading {
+export function readTabby(config: Fields): ParsedFile {
   if (isOn(config.encrypted)) {
-    throw unreadable('It is Tabby’s, but encrypted. Switch off “Encrypt config file” in Tabby’s Vault settings first.');
+    throw importError(
+      'It is Tabby’s, but encrypted. Switch off “Encrypt config file” in Tabby’s Vault settings first.',
+    );
   }
   const groups = new Map(listOf(config.groups).map((group) => [textOf(fieldsOf(group).id), fieldsOf(group)]));
   function pathOf(id: string, depth = 0): string[] {
@@ -86,13 +88,13 @@ export function readTabby(config: Fields): Reading {
       own,
     ].map(fieldsOf);
     const options: Fields = Object.assign({}, ...layers.map((layer) => fieldsOf(layer.options)));
-    const site = counted(siteOf(Object.assign({}, ...layers), options, pathOf(textOf(own.group))));
-    return { id: textOf(own.id), jumpId: textOf(options.jumpHost), site };
+    const parsed = counted(parseHost(Object.assign({}, ...layers), options, pathOf(textOf(own.group))));
+    return { id: textOf(own.id), jumpId: textOf(options.jumpHost), parsed };
   });
-  const byId = new Map(profiles.map(({ id, site }) => [id, site]));
-  for (const { site, jumpId } of profiles.filter((profile) => profile.jumpId !== '')) {
-    site.via = byId.get(jumpId);
-    if (!site.via) site.lostRoute = 'its jump host, which is not in the file';
+  const byId = new Map(profiles.map(({ id, parsed }) => [id, parsed]));
+  for (const { parsed, jumpId } of profiles.filter((profile) => profile.jumpId !== '')) {
+    parsed.via = byId.get(jumpId);
+    if (!parsed.via) parsed.lostRoute = 'its jump host, which is not in the file';
   }
-  return { format: 'Tabby', sites: profiles.map(({ site }) => site) };
+  return { format: 'Tabby', parsedHosts: profiles.map(({ parsed }) => parsed) };
 }

@@ -1,6 +1,6 @@
 /** WinSCP's sites, from WinSCP.ini or the registry. Values that are at their default are left out of both. */
 
-import { notSsh, type Site, switchedOn } from '../parsed-host.ts';
+import { notSsh, type ParsedHost, switchedOn } from '../parsed-host.ts';
 import { type Section, unescapePercents } from './ini.ts';
 import { DEFAULT_SESSION, proxyOf, type Setting } from './putty.ts';
 
@@ -42,7 +42,7 @@ function colourOf(text: string): string | undefined {
   return value > 0 ? `#${Buffer.of(value, value >> 8, value >> 16).toString('hex')}` : undefined;
 }
 
-function siteOf(path: string[], values: Section['values']): Site {
+function parseHost(path: string[], values: Section['values']): ParsedHost {
   // Windows takes a pair of quotes off a value in an INI file.
   const raw: Setting = (name) => (values.get(name.toLowerCase()) ?? '').replace(/^"([^"]*)"$/, '$1');
   const setting: Setting = (name) => (name === 'ProxyTelnetCommand' ? raw(name) : unescapePercents(raw(name)));
@@ -77,9 +77,9 @@ function siteOf(path: string[], values: Section['values']): Site {
 }
 
 /** A section's name is `folder/site`, escaped. */
-export function winScpSites(sections: Section[]): Site[] {
+export function winScpHosts(sections: Section[]): ParsedHost[] {
   return sections.flatMap(({ name, values }) => {
     const path = unescapePercents(name);
-    return path === DEFAULT_SESSION ? [] : [siteOf(path.split('/'), values)];
+    return path === DEFAULT_SESSION ? [] : [parseHost(path.split('/'), values)];
   });
 }
