@@ -10,7 +10,7 @@ import { isProxyOption } from '../proxy-jump.ts';
 import { SavedHosts } from '../saved-hosts.ts';
 import { SavedTunnels } from '../saved-tunnels.ts';
 import { savedHostId } from '../target.ts';
-import { type Candidate, validateHosts, oneLine, type Skipped } from './candidates.ts';
+import { type Candidate, oneLine, type Skipped, validateHosts } from './candidates.ts';
 import { isWellFormed, needsConsent } from './options.ts';
 import { loginDestination, type PlannedHost, planImport, withJumps } from './plan.ts';
 import { readSource } from './sources.ts';
