@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { chmodSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { expect, test } from '../support/e2e.ts';
+import { expect, sharedApp, test } from '../support/e2e.ts';
 import { expectPrompt, press, review } from '../support/e2e-steps.ts';
 import { ELECTRON_FLAGS, electronPath, virtualScreen } from '../support/electron.ts';
 import { ELECTRON_MAIN } from '../support/launchers.ts';
@@ -47,29 +47,39 @@ function desktopOf({ launched: { electron } }) {
   };
 }
 
-test('the menus follow the commands, and the window keeps its place @electron', async ({ app }) => {
-  store(app, 'window.json', { x: -5000, y: 0, width: 1000, height: 700, maximised: false });
-  store(app, 'settings.json', { shortcuts: { 'terminal.local': ['Mod+Shift+F9'] } });
-  const page = await app.start();
-  const { electron, item, choose, window, seen } = desktopOf(app);
-  // Its display is gone, so it is in the middle of this one, which is 1600 by 1000.
-  await expect.poll(() => window('getBounds')).toEqual({ x: 300, y: 150, width: 1000, height: 700 });
+test.describe('the menu bar and the window @electron', () => {
+  const app = sharedApp();
+  let page, electron, item, choose, window, seen;
 
-  await expect.poll(() => item('terminal.local')).toMatchObject({ accelerator: 'Ctrl+Shift+F9', enabled: true });
-  expect([await item('tabs.close'), await item('files.rename')]).toMatchObject([
-    { enabled: false },
-    { enabled: false },
-  ]);
-  await electron.evaluate(({ app, shell }) => {
-    const claimed = [];
-    Object.assign(globalThis, { claimed });
-    shell.showItemInFolder = (revealed) => Object.assign(globalThis, { revealed });
-    Object.defineProperty(app, 'isPackaged', { value: true });
-    app.setAsDefaultProtocolClient = (scheme) => claimed.push(scheme) > 0;
-    app.isDefaultProtocolClient = (scheme) => claimed.includes(scheme);
+  test.beforeAll(async () => {
+    store(app, 'window.json', { x: -5000, y: 0, width: 1000, height: 700, maximised: false });
+    store(app, 'settings.json', { shortcuts: { 'terminal.local': ['Mod+Shift+F9'] } });
+    page = await app.start();
+    ({ electron, item, choose, window, seen } = desktopOf(app));
   });
 
-  await test.step('a choice runs its command, and a change of keys shows', async () => {
+  test('a window whose display is gone opens in the middle of this one', async () => {
+    // Its display is gone, so it is in the middle of this one, which is 1600 by 1000.
+    await expect.poll(() => window('getBounds')).toEqual({ x: 300, y: 150, width: 1000, height: 700 });
+  });
+
+  test('menu items show their shortcuts, and are disabled when they do not apply', async () => {
+    await expect.poll(() => item('terminal.local')).toMatchObject({ accelerator: 'Ctrl+Shift+F9', enabled: true });
+    expect([await item('tabs.close'), await item('files.rename')]).toMatchObject([
+      { enabled: false },
+      { enabled: false },
+    ]);
+    await electron.evaluate(({ app, shell }) => {
+      const claimed = [];
+      Object.assign(globalThis, { claimed });
+      shell.showItemInFolder = (revealed) => Object.assign(globalThis, { revealed });
+      Object.defineProperty(app, 'isPackaged', { value: true });
+      app.setAsDefaultProtocolClient = (scheme) => claimed.push(scheme) > 0;
+      app.isDefaultProtocolClient = (scheme) => claimed.includes(scheme);
+    });
+  });
+
+  test('a menu item runs its command, and shows a changed shortcut', async () => {
     await choose('settings');
     await page
       .getByRole('group', { name: 'Terminal: New local shell' })
@@ -78,7 +88,7 @@ test('the menus follow the commands, and the window keeps its place @electron', 
     await expect.poll(() => item('terminal.local')).toMatchObject({ accelerator: 'Ctrl+Shift+N' });
   });
 
-  await test.step('Hawser takes over links only when told to', async () => {
+  test('Hawser becomes the handler of ssh and sftp URLs only when told to', async () => {
     await expect(page.getByText('Hawser is not the default for ssh://')).toBeVisible();
     expect(await seen('claimed')).toEqual([]);
     await press(page, 'Make Hawser the default');
@@ -88,7 +98,7 @@ test('the menus follow the commands, and the window keeps its place @electron', 
     await expect(page.getByRole('tab')).toHaveCount(0);
   });
 
-  await test.step('Help has the versions and the log, and a dialog greys the commands', async () => {
+  test('Help shows the versions and the log, and a dialog disables the commands', async () => {
     await choose('help.log');
     await expect.poll(() => seen('revealed')).toBe(join(app.env.HAWSER_HOME, 'hawser.log'));
     const version = await electron.evaluate(() => process.versions.electron);
@@ -98,15 +108,19 @@ test('the menus follow the commands, and the window keeps its place @electron', 
     await expect.poll(() => item('tabs.new')).toMatchObject({ enabled: false });
   });
 
-  const bounds = { x: 40, y: 60, width: 1100, height: 750 };
-  await window('setBounds', bounds);
-  const saved = () => JSON.parse(readFileSync(join(app.env.HAWSER_HOME, 'window.json'), 'utf8'));
-  await expect.poll(saved).toEqual({ version: 1, ...bounds, maximised: false });
-  await app.restart();
-  await expect.poll(() => desktopOf(app).window('getBounds')).toEqual(bounds);
+  test('the window keeps its position and size over a restart', async () => {
+    const bounds = { x: 40, y: 60, width: 1100, height: 750 };
+    await window('setBounds', bounds);
+    const saved = () => JSON.parse(readFileSync(join(app.env.HAWSER_HOME, 'window.json'), 'utf8'));
+    await expect.poll(saved).toEqual({ version: 1, ...bounds, maximised: false });
+    await app.restart();
+    await expect.poll(() => desktopOf(app).window('getBounds')).toEqual(bounds);
+  });
 });
 
-test('a link from outside asks before it reaches a new host, and a typed one does not @electron', async ({ app }) => {
+test('a URL from another program asks before it reaches a new host, and a typed one does not @electron', async ({
+  app,
+}) => {
   const relay = await startRelay(sshd.port);
   const config = sshd.addTo(app.home, '127.0.0.*', { through: relay.port });
   const ran = join(app.home, 'ran');
@@ -137,38 +151,9 @@ test('a link from outside asks before it reaches a new host, and a typed one doe
   await expect(paneOf(page, 'Right').here).toBeVisible();
 });
 
-test('a transfer and a tunnel outlast crashes, and the desktop shows the work meanwhile @electron', async ({ app }) => {
-  const [relay, port] = await Promise.all([startRelay(sshd.port), freePort()]);
-  const echo = await startService((socket) => socket.pipe(socket));
-  sshd.addTo(app.home, 'web', {
-    through: relay.port,
-    lines: [`LocalForward 127.0.0.1:${port} 127.0.0.1:${echo.port}`, 'ServerAliveInterval 0'],
-  });
-  const contents = noise(8_000_000);
-  makeTree({ 'big.bin': contents }, app.home);
-  chmodSync(app.home, 0o755);
-  const there = makeTree();
-  const page = await app.start(`sftp://web/${there}`);
-  const { electron, item, choose, window, seen } = desktopOf(app);
-  await electron.evaluate(({ BrowserWindow, dialog, Notification, powerSaveBlocker }) => {
-    const [window] = BrowserWindow.getAllWindows();
-    const [{ setProgressBar }, { start }] = [window, powerSaveBlocker];
-    const seen = Object.assign(globalThis, { blockers: [], notifications: [] });
-    window.setProgressBar = (progress, how) => {
-      seen.progress = progress;
-      setProgressBar.call(window, progress, how);
-    };
-    powerSaveBlocker.start = (kind) => seen.blockers[seen.blockers.push(start.call(powerSaveBlocker, kind)) - 1];
-    // The tests' screen has no notification service, and nobody to answer a native dialog.
-    Notification.isSupported = () => true;
-    Notification.prototype.show = function () {
-      seen.notifications.push(this);
-    };
-    dialog.showMessageBox = async (_window, { message }) => {
-      seen.asked = message;
-      return { response: 1 };
-    };
-  });
+test.describe('a running transfer and tunnel @electron', () => {
+  const app = sharedApp();
+  let relay, port, contents, there, page, electron, item, choose, window, seen, socket;
   const awake = () =>
     electron.evaluate(({ powerSaveBlocker }) => blockers.filter((id) => powerSaveBlocker.isStarted(id)).length);
   const notified = () => electron.evaluate(() => notifications.map(({ title, body }) => `${title}\n${body}`));
@@ -183,27 +168,63 @@ test('a transfer and a tunnel outlast crashes, and the desktop shows the work me
       process.kill(contents.getOSProcessId(), 'SIGKILL');
       return new Promise((resolve) => contents.once(then, () => resolve()));
     }, then);
-
-  await expect(page.getByRole('navigation').getByRole('button', { name: /^Tunnels.*1/ })).toBeVisible();
-  // A cut shows where the next echo is awaited.
-  const socket = dial(port).on('error', () => {});
   const echoed = (text) => Promise.all([once(socket, 'data'), socket.write(text)]).then(([data]) => String(data));
-  expect(await echoed('a')).toBe('a');
 
-  const stalled = new Promise((resolve) => relay.after(3_000_000, () => resolve(relay.stall())));
-  await drag(paneOf(page, 'Left').row('big.bin'), paneOf(page, 'Right').here);
-  await stalled;
-  await expect.poll(() => seen('progress')).toBeGreaterThanOrEqual(0);
-  expect(await awake()).toBe(1);
+  test.beforeAll(async () => {
+    [relay, port] = await Promise.all([startRelay(sshd.port), freePort()]);
+    const echo = await startService((socket) => socket.pipe(socket));
+    sshd.addTo(app.home, 'web', {
+      through: relay.port,
+      lines: [`LocalForward 127.0.0.1:${port} 127.0.0.1:${echo.port}`, 'ServerAliveInterval 0'],
+    });
+    contents = noise(8_000_000);
+    makeTree({ 'big.bin': contents }, app.home);
+    chmodSync(app.home, 0o755);
+    there = makeTree();
+    page = await app.start(`sftp://web/${there}`);
+    ({ electron, item, choose, window, seen } = desktopOf(app));
+    await electron.evaluate(({ BrowserWindow, dialog, Notification, powerSaveBlocker }) => {
+      const [window] = BrowserWindow.getAllWindows();
+      const [{ setProgressBar }, { start }] = [window, powerSaveBlocker];
+      const seen = Object.assign(globalThis, { blockers: [], notifications: [] });
+      window.setProgressBar = (progress, how) => {
+        seen.progress = progress;
+        setProgressBar.call(window, progress, how);
+      };
+      powerSaveBlocker.start = (kind) => seen.blockers[seen.blockers.push(start.call(powerSaveBlocker, kind)) - 1];
+      // The tests' screen has no notification service, and nobody to answer a native dialog.
+      Notification.isSupported = () => true;
+      Notification.prototype.show = function () {
+        seen.notifications.push(this);
+      };
+      dialog.showMessageBox = async (_window, { message }) => {
+        seen.asked = message;
+        return { response: 1 };
+      };
+    });
 
-  await test.step('a pause lets the computer sleep', async () => {
+    await expect(page.getByRole('navigation').getByRole('button', { name: /^Tunnels.*1/ })).toBeVisible();
+    // A cut shows where the next echo is awaited.
+    socket = dial(port).on('error', () => {});
+    expect(await echoed('a')).toBe('a');
+  });
+
+  test('the transfer shows in the taskbar, and keeps the computer awake', async () => {
+    const stalled = new Promise((resolve) => relay.after(3_000_000, () => resolve(relay.stall())));
+    await drag(paneOf(page, 'Left').row('big.bin'), paneOf(page, 'Right').here);
+    await stalled;
+    await expect.poll(() => seen('progress')).toBeGreaterThanOrEqual(0);
+    expect(await awake()).toBe(1);
+  });
+
+  test('a pause lets the computer sleep', async () => {
     await choose('transfers.pause');
     await expect.poll(async () => [await awake(), await seen('progress')]).toEqual([0, -1]);
     await choose('transfers.resume');
     await expect.poll(awake).toBe(1);
   });
 
-  await test.step('the view comes back twice, and then Hawser asks', async () => {
+  test('a crashed page is reloaded twice, and then Hawser asks', async () => {
     for (const _ of [1, 2]) {
       await crash('did-finish-load');
       await expect.poll(textShown).toMatch(/web.*Transfers.*big\.bin/s);
@@ -214,7 +235,7 @@ test('a transfer and a tunnel outlast crashes, and the desktop shows the work me
     expect(await awake()).toBe(1);
   });
 
-  await test.step('with no page at all, the work goes on and its end is told', async () => {
+  test('both go on without a page, and a notification reports the end', async () => {
     await window('hide');
     await expect.poll(() => window('isFocused')).toBe(false);
     relay.resume();
@@ -226,15 +247,20 @@ test('a transfer and a tunnel outlast crashes, and the desktop shows the work me
     await expect.poll(() => window('isVisible')).toBe(true);
   });
 
-  await choose('reload');
-  await expect.poll(() => item('tabs.close')).toMatchObject({ enabled: true });
-  await expect.poll(textShown).toContain('Done');
-  expect(await echoed('c')).toBe('c');
-  socket.destroy();
-  await app.stop();
-  const log = readFileSync(join(app.env.HAWSER_HOME, 'hawser.log'), 'utf8');
-  expect(log.match(/The window’s process has ended: killed/g)).toHaveLength(3);
-  expect(log).toMatch(/web: connected to.*listening on.*Upload done: big\.bin.*Quit\./s);
+  test('a reloaded page shows the finished transfer, and the tunnel is still open', async () => {
+    await choose('reload');
+    await expect.poll(() => item('tabs.close')).toMatchObject({ enabled: true });
+    await expect.poll(textShown).toContain('Done');
+    expect(await echoed('c')).toBe('c');
+    socket.destroy();
+  });
+
+  test('the log records the crashes and the work', async () => {
+    await app.stop();
+    const log = readFileSync(join(app.env.HAWSER_HOME, 'hawser.log'), 'utf8');
+    expect(log.match(/The window’s process has ended: killed/g)).toHaveLength(3);
+    expect(log).toMatch(/web: connected to.*listening on.*Upload done: big\.bin.*Quit\./s);
+  });
 });
 
 test('a browser tab shows the versions, and the log with a fault of the page in it @browser', async ({ app }) => {

@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Page } from '@playwright/test';
-import { expect, test } from '../support/e2e.ts';
+import { expect, sharedApp, test } from '../support/e2e.ts';
+import { openHost } from '../support/e2e-setup.ts';
 import { press, review } from '../support/e2e-steps.ts';
-import { paneOf } from '../support/panes.ts';
+import { paneOf, renameInPane } from '../support/panes.ts';
 import { scratch } from '../support/scratch.ts';
 import { startSudoHost } from '../support/sudo.ts';
 
@@ -32,14 +33,19 @@ function folderWith(files: Record<string, string | Buffer>) {
   return folder;
 }
 
-test('edits a file, meets a conflict, and loses nothing to a closed tab or a crash @browser', async ({ app }) => {
-  const original = '\ufeff# The shop\r\nserver:\r\n  port: 8080\n  name: "grüß"\r\n  debug: false\r\n';
-  const folder = folderWith({ 'config.yml': original, 'app.bin': Buffer.alloc(64) });
-  const path = join(folder, 'config.yml');
-  const { page, keys, right } = await openAt(app, folder);
-  const text = textIn(page, 'config.yml');
+test.describe('the built-in editor @browser', () => {
+  const app = sharedApp();
+  let original, path, page, keys, right, text, theirs;
 
-  await test.step('a binary file is offered for download', async () => {
+  test.beforeAll(async () => {
+    original = '\ufeff# The shop\r\nserver:\r\n  port: 8080\n  name: "grüß"\r\n  debug: false\r\n';
+    const folder = folderWith({ 'config.yml': original, 'app.bin': Buffer.alloc(64) });
+    path = join(folder, 'config.yml');
+    ({ page, keys, right } = await openAt(app, folder));
+    text = textIn(page, 'config.yml');
+  });
+
+  test('a binary file is offered for download', async () => {
     await right.row('app.bin').dblclick();
     await expect(page.getByText('app.bin is not text.')).toBeVisible();
     await review(page, 'edit-binary');
@@ -49,7 +55,7 @@ test('edits a file, meets a conflict, and loses nothing to a closed tab or a cra
     await closeTab(page, 'app.bin');
   });
 
-  await test.step('it highlights, finds and saves', async () => {
+  test('highlights, finds and saves, keeping the byte order mark and line endings', async () => {
     await right.row('config.yml').dblclick();
     await expect(text).toBeFocused();
     await expect(text.locator('span', { hasText: '# The shop' })).toBeVisible();
@@ -66,9 +72,9 @@ test('edits a file, meets a conflict, and loses nothing to a closed tab or a cra
     expect(read(path)).toBe(original.replace('8080', '9090'));
   });
 
-  await test.step('a change on the server is shown, and either side can win', async () => {
+  test('shows a conflicting change on the server, and can discard the edit', async () => {
     const dialog = page.getByRole('dialog', { name: 'config.yml was changed while you were editing it' });
-    const theirs = original.replace('false', 'true');
+    theirs = original.replace('false', 'true');
     fs.writeFileSync(path, theirs);
     await keys.type('1');
     await keys.press('Control+S');
@@ -81,7 +87,9 @@ test('edits a file, meets a conflict, and loses nothing to a closed tab or a cra
     await press(page, 'Discard my changes');
     await expect(text).toContainText('debug: true');
     await expect(text).toBeFocused();
+  });
 
+  test('can replace a conflicting change with the edit', async () => {
     fs.appendFileSync(path, 'more: 1\n');
     await keys.type('#');
     await keys.press('Control+S');
@@ -90,7 +98,7 @@ test('edits a file, meets a conflict, and loses nothing to a closed tab or a cra
     await expect(page.getByRole('status').filter({ hasText: 'Saved at' })).toBeVisible();
   });
 
-  await test.step('an unsaved edit outlasts its tab, and a crash', async () => {
+  test('keeps an unsaved edit when its tab is closed, and after a crash', async () => {
     await expect(text).toBeFocused();
     const layout = () => read(join(app.env.HAWSER_HOME, 'layout.json'));
     await keys.insertText(' kept');
@@ -112,15 +120,20 @@ test('edits a file, meets a conflict, and loses nothing to a closed tab or a cra
   });
 });
 
-test('works as root, and in the user’s own editor @electron', async ({ app }) => {
-  host.setRules();
-  const [path, other] = [host.guardedFile('nginx.conf', 'listen 80;\n'), host.guardedFile('motd', 'hello\n')];
-  fs.writeFileSync(join(app.home, 'site.conf'), 'site');
-  const editor = join(app.home, 'editor');
-  fs.writeFileSync(editor, '#!/bin/sh\nprintf %s "$1" >copy\necho outside >>"$1"\n', { mode: 0o755 });
-  const { page, keys, right } = await openAt(app, dirname(path));
+test.describe('working as another user @electron', () => {
+  const app = sharedApp();
+  let path, other, editor, page, keys, right;
 
-  await test.step('a denied transfer and a denied save offer root', async () => {
+  test.beforeAll(async () => {
+    host.setRules();
+    [path, other] = [host.guardedFile('nginx.conf', 'listen 80;\n'), host.guardedFile('motd', 'hello\n')];
+    fs.writeFileSync(join(app.home, 'site.conf'), 'site');
+    editor = join(app.home, 'editor');
+    fs.writeFileSync(editor, '#!/bin/sh\nprintf %s "$1" >copy\necho outside >>"$1"\n', { mode: 0o755 });
+    ({ page, keys, right } = await openAt(app, dirname(path)));
+  });
+
+  test('a denied transfer and a denied save offer root', async () => {
     await right.row('nginx.conf').dblclick();
     await expect(textIn(page, 'nginx.conf')).toBeFocused();
     await keys.insertText('# ');
@@ -152,7 +165,7 @@ test('works as root, and in the user’s own editor @electron', async ({ app }) 
     await right.expectNames('motd', 'site.conf');
   });
 
-  await test.step('a pane is switched to root, and its file is edited outside', async () => {
+  test('a pane switched to root opens its files in the user’s own editor', async () => {
     await right.row('motd').click();
     await keys.press('Control+U');
     await expect(right.region.getByRole('note')).toContainText('Working as root on web');
@@ -175,7 +188,7 @@ test('works as root, and in the user’s own editor @electron', async ({ app }) 
     await expect(editRow(page, 'motd')).toBeHidden();
   });
 
-  await test.step('it is switched to another user, and back', async () => {
+  test('a pane can be switched to another user, and back', async () => {
     await right.button('web').click();
     await page.getByRole('menuitem', { name: 'Switch to another user…' }).click();
     await page.getByRole('textbox', { name: 'User', exact: true }).fill('shop');
@@ -187,10 +200,40 @@ test('works as root, and in the user’s own editor @electron', async ({ app }) 
     await expect(right.region.getByRole('note')).toBeHidden();
   });
 
-  await test.step('a denied listing offers root', async () => {
+  test('a denied listing offers root', async () => {
     await right.goTo(dirname(host.hiddenFile('server.key')));
     await right.button('Retry as root').click();
     await right.expectNames('server.key');
     await expect(right.region.getByRole('note')).toContainText('Working as root on web');
   });
+});
+
+test('an open file is read again on F4, follows a rename, and asks before a read-only save @browser', async ({
+  app,
+}) => {
+  const { page, keys, right, at, read } = await openHost(app, { 'app.conf': 'one' }, 'sftp://web');
+  const text = page.getByRole('textbox', { name: /^Text of/ });
+  async function edit() {
+    await right.row('app.conf').click();
+    await keys.press('F4');
+  }
+  await edit();
+  await expect(text).toHaveText('one');
+  fs.writeFileSync(at('app.conf'), 'two');
+  await page.getByRole('tab', { name: 'web' }).click();
+  await edit();
+  await expect(text).toHaveText('two');
+
+  await text.fill('mine');
+  await page.getByRole('tab', { name: 'web' }).click();
+  await renameInPane(right, 'app.conf', 'new.conf');
+  await page.getByRole('tab', { name: 'new.conf' }).click();
+  await expect(text).toHaveText('mine');
+  fs.chmodSync(at('new.conf'), 0o444);
+  await press(page, 'Save');
+  await expect(page.getByRole('dialog', { name: 'new.conf is read-only' })).toBeVisible();
+  await review(page, 'editor-read-only');
+  expect(read('new.conf')).toBe('two');
+  await page.getByRole('dialog').getByRole('button', { name: 'Save anyway' }).click();
+  await expect.poll(() => read('new.conf')).toBe('mine');
 });

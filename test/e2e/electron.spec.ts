@@ -4,18 +4,23 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { callCore } from '../support/call-core.ts';
-import { expect, test } from '../support/e2e.ts';
+import { expect, sharedApp, test } from '../support/e2e.ts';
 
-test('the page has the contract and nothing else @electron', async ({ app }) => {
-  const page = await app.start();
-  const electron = app.launched.electron as NonNullable<typeof app.launched.electron>;
-  await expect(page.getByRole('navigation').first()).toBeVisible();
-  let visits = 0;
-  const site = createServer((_request, response) => response.end(String(++visits))).unref();
-  await once(site.listen(0, '127.0.0.1'), 'listening');
-  const url = `http://127.0.0.1:${(site.address() as AddressInfo).port}/`;
+test.describe('the page in Electron @electron', () => {
+  const app = sharedApp();
+  let page, electron, visits, url;
 
-  await test.step('no Node, and no permissions', async () => {
+  test.beforeAll(async () => {
+    page = await app.start();
+    electron = app.launched.electron as NonNullable<typeof app.launched.electron>;
+    await expect(page.getByRole('navigation').first()).toBeVisible();
+    visits = 0;
+    const site = createServer((_request, response) => response.end(String(++visits))).unref();
+    await once(site.listen(0, '127.0.0.1'), 'listening');
+    url = `http://127.0.0.1:${(site.address() as AddressInfo).port}/`;
+  });
+
+  test('has no Node and no permissions', async () => {
     expect(await page.evaluate('[typeof require, typeof process, typeof Buffer].join()')).toMatch(/^(undefined,?){3}$/);
     expect(await page.evaluate('Object.keys(hawser)')).toEqual(['connect', 'post', 'pathOfFile']);
     const preferences = await electron.evaluate(({ webContents }) => {
@@ -26,7 +31,7 @@ test('the page has the contract and nothing else @electron', async ({ app }) => 
     expect(await page.evaluate(() => Notification.requestPermission())).toBe('denied');
   });
 
-  await test.step('no inline script, and no network', async () => {
+  test('cannot run an inline script or reach the network', async () => {
     await page.evaluate(async (url) => {
       document.head.append(Object.assign(document.createElement('script'), { textContent: 'window.ran = true' }));
       await Object.assign(new Image(), { src: url })
@@ -36,9 +41,11 @@ test('the page has the contract and nothing else @electron', async ({ app }) => 
     }, url);
     expect(await page.evaluate('window.ran')).toBeUndefined();
     await expect.poll(() => app.problems.join()).toMatch(/script-src.*img-src.*connect-src/s);
+    // These violations were provoked, so they must not fail the test.
+    app.problems.length = 0;
   });
 
-  await test.step('the core checks arguments, and reaches the desktop', async () => {
+  test('can open only web addresses, through a call whose arguments are checked', async () => {
     await electron.evaluate(({ shell }) => {
       shell.openExternal = async (opened) => void Object.assign(globalThis, { opened });
     });
@@ -50,7 +57,7 @@ test('the page has the contract and nothing else @electron', async ({ app }) => 
     expect(await electron.evaluate(() => Reflect.get(globalThis, 'opened'))).toBe(url);
   });
 
-  await test.step('a file tells its path, and a trash that fails says so', async () => {
+  test('learns the path of a chosen file, and is told when moving it to the trash fails', async () => {
     const path = join(app.home, 'notes.txt');
     writeFileSync(path, 'kept');
     await page.evaluate(
@@ -66,7 +73,7 @@ test('the page has the contract and nothing else @electron', async ({ app }) => 
     });
   });
 
-  await test.step('no other window, and no navigation', async () => {
+  test('cannot open a window or navigate away', async () => {
     expect(await page.evaluate((url) => window.open(url) === null, url)).toBe(true);
     const prevented = await electron.evaluate(({ webContents }, url) => {
       const [contents] = webContents.getAllWebContents();
@@ -79,5 +86,4 @@ test('the page has the contract and nothing else @electron', async ({ app }) => 
     expect(electron.windows().map((window) => window.url())).toEqual(['hawser://app/']);
     expect(visits).toBe(0);
   });
-  app.problems.length = 0;
 });

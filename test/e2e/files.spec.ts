@@ -2,12 +2,14 @@ import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from '../support/e2e.ts';
-import { expectNoDialog, review } from '../support/e2e-steps.ts';
-import { drag, dragOver, dropFromDesktop, paneOf } from '../support/panes.ts';
+import { expect, sharedApp, test } from '../support/e2e.ts';
+import { openHost } from '../support/e2e-setup.ts';
+import { answer, expectNoDialog, press, review, run } from '../support/e2e-steps.ts';
+import { drag, dragOver, dropFromDesktop, paneOf, renameInPane } from '../support/panes.ts';
 import { startRelay } from '../support/relay.ts';
 import { scratch } from '../support/scratch.ts';
 import { type Sshd, startSshd } from '../support/sshd.ts';
+import { startSudoHost } from '../support/sudo.ts';
 import { makeTree, readTree } from '../support/transfers.ts';
 
 let sshd: Sshd;
@@ -34,24 +36,37 @@ async function open(app, local, remote, { through = sshd.port } = {}) {
   return { page, left, right, there, choose, keys: page.keyboard };
 }
 
-test('drags between panes, onto rows, breadcrumbs and tabs, and to and from the desktop', async ({ app }) => {
-  const big = randomBytes(2_500_000);
-  const { page, left, right, there, keys, choose } = await open(
-    app,
-    { 'assets/logo.svg': '<svg/>', Downloads: '/', 'app.tar.zst': big, 'config.yml': 'a: 1\n', 'README.md': '# Shop' },
-    { 'logs/app.log': 'up\n', 'releases/142': '/', current: '-> releases/142', 'notes.txt': 'n' },
-  );
+test.describe('drag and drop @both', () => {
+  const app = sharedApp();
+  let big, page, left, right, there, keys, choose, desktop;
 
-  await left.row('assets').click();
-  await left.row('app.tar.zst').click({ modifiers: ['Control'] });
-  await dragOver(left.row('assets'), right.row('releases'));
-  await expect(page.getByText('Upload 2 items to releases')).toBeVisible();
-  await review(page, 'files-drag');
-  await page.mouse.up();
-  await expect.poll(() => namesIn(there, 'releases')).toEqual(['142', 'app.tar.zst', 'assets']);
-  expect(fs.readFileSync(join(there, 'releases/app.tar.zst')).equals(big)).toBe(true);
+  test.beforeAll(async () => {
+    big = randomBytes(2_500_000);
+    ({ page, left, right, there, keys, choose } = await open(
+      app,
+      {
+        'assets/logo.svg': '<svg/>',
+        Downloads: '/',
+        'app.tar.zst': big,
+        'config.yml': 'a: 1\n',
+        'README.md': '# Shop',
+      },
+      { 'logs/app.log': 'up\n', 'releases/142': '/', current: '-> releases/142', 'notes.txt': 'n' },
+    ));
+  });
 
-  await test.step('a pane shows what arrives, and Escape calls a drag off', async () => {
+  test('a selection dropped on a folder is uploaded into it', async () => {
+    await left.row('assets').click();
+    await left.row('app.tar.zst').click({ modifiers: ['Control'] });
+    await dragOver(left.row('assets'), right.row('releases'));
+    await expect(page.getByText('Upload 2 items to releases')).toBeVisible();
+    await review(page, 'files-drag');
+    await page.mouse.up();
+    await expect.poll(() => namesIn(there, 'releases')).toEqual(['142', 'app.tar.zst', 'assets']);
+    expect(fs.readFileSync(join(there, 'releases/app.tar.zst')).equals(big)).toBe(true);
+  });
+
+  test('Escape cancels a drag, and a pane shows what is downloaded', async () => {
     await dragOver(right.row('notes.txt'), left.row('README.md'));
     await keys.press('Escape');
     await page.mouse.up();
@@ -60,24 +75,27 @@ test('drags between panes, onto rows, breadcrumbs and tabs, and to and from the 
     await expect.poll(() => textOf(app.home, 'logs/app.log')).toBe('up\n');
   });
 
-  await test.step('within a pane a drag moves', async () => {
+  test('a drag within a pane moves the file', async () => {
     await right.row('logs').dblclick();
     await drag(right.row('app.log'), right.crumb('shop'));
     await expect(right.region).toContainText('This folder is empty');
     expect(textOf(there, 'app.log')).toBe('up\n');
   });
 
-  await test.step('a tab takes a drop into the folder that it shows', async () => {
+  test('a drop on a tab goes into the folder that it shows', async () => {
     await drag(left.row('config.yml'), page.getByRole('tab', { name: /web/ }));
     await right.expectNames('config.yml');
   });
 
-  await test.step('files and folders come in from the desktop', async () => {
-    const desktop = makeTree({ 'album/big.bin': big, 'album/empty': '/', 'album/deep/é.txt': '', 'a.txt': 'a' });
+  test('files and folders dropped from the desktop are uploaded', async () => {
+    desktop = makeTree({ 'album/big.bin': big, 'album/empty': '/', 'album/deep/é.txt': '', 'a.txt': 'a' });
     await dropFromDesktop([join(desktop, 'album'), join(desktop, 'a.txt')], right.list);
     await right.expectNames('album', 'a.txt', 'config.yml');
     await expect.poll(() => readTree(join(there, 'logs/album'))).toEqual(readTree(join(desktop, 'album')));
     expect(namesIn(desktop)).toEqual(['a.txt', 'album']);
+  });
+
+  test('a conflict with a dropped file names the file, not its staging folder', async () => {
     // A toast does not keep the question from opening.
     await right.row('config.yml').click();
     await keys.press('Control+C');
@@ -93,7 +111,7 @@ test('drags between panes, onto rows, breadcrumbs and tabs, and to and from the 
     if (app.mode === 'browser') await expect.poll(() => namesIn(app.env.HAWSER_HOME, 'staging')).toEqual([]);
   });
 
-  await test.step('a drag out of the window, or else "Download to…"', async () => {
+  test('a file can be dragged out of Electron, and "Download to…" works in both modes', async () => {
     const { electron } = app.launched;
     await electron?.evaluate(
       ({ BrowserWindow, dialog }, chosen) => {
@@ -118,13 +136,9 @@ test('drags between panes, onto rows, breadcrumbs and tabs, and to and from the 
   });
 });
 
-test('the keyboard makes, renames, copies, changes and deletes @electron', async ({ app }) => {
-  const { page, left, right, there, keys } = await open(
-    app,
-    { 'old.txt': 'old' },
-    { 'site/index.html': 'i', 'site/sub/x.css': 'x', 'a.txt': 'A', 'b.txt': 'B', 'to-site': '-> site' },
-  );
-  const dialog = page.getByRole('dialog').or(page.getByRole('alertdialog', { name: /\?$/ }));
+test.describe('the keyboard in a file pane @electron', () => {
+  const app = sharedApp();
+  let page, left, right, there, keys, dialog;
   async function answer(label: string, text: string) {
     await expect(page.getByRole('textbox', { name: label, exact: true })).toBeFocused();
     await keys.type(text);
@@ -138,24 +152,36 @@ test('the keyboard makes, renames, copies, changes and deletes @electron', async
     await keys.press(key);
   }
 
-  await expect(right.list).toBeFocused();
-  await keys.press('F7');
-  await answer('Name', 'a.txt');
-  await expect(dialog).toContainText('already exists');
-  await keys.press('Control+A');
-  await answer('Name', 'new');
-  await right.expectSelected('new');
-  await expect(right.list).toBeFocused();
-  await keys.press('Shift+F4');
-  await answer('Name', 'c.txt');
-  await right.expectSelected('c.txt');
-  await expect(right.list).toBeFocused();
-  await keys.press('Shift+F7');
-  await answer('Name', 'to-c');
-  await expect(right.row('to-c')).toContainText('→ c.txt');
-  expect(fs.readlinkSync(join(there, 'to-c'))).toBe('c.txt');
+  test.beforeAll(async () => {
+    ({ page, left, right, there, keys } = await open(
+      app,
+      { 'old.txt': 'old' },
+      { 'site/index.html': 'i', 'site/sub/x.css': 'x', 'a.txt': 'A', 'b.txt': 'B', 'to-site': '-> site' },
+    ));
+    dialog = page.getByRole('dialog').or(page.getByRole('alertdialog', { name: /\?$/ }));
 
-  await test.step('a rename keeps the ending, and replaces only when told to', async () => {
+    await expect(right.list).toBeFocused();
+  });
+
+  test('creates a folder, a file and a symbolic link', async () => {
+    await keys.press('F7');
+    await answer('Name', 'a.txt');
+    await expect(dialog).toContainText('already exists');
+    await keys.press('Control+A');
+    await answer('Name', 'new');
+    await right.expectSelected('new');
+    await expect(right.list).toBeFocused();
+    await keys.press('Shift+F4');
+    await answer('Name', 'c.txt');
+    await right.expectSelected('c.txt');
+    await expect(right.list).toBeFocused();
+    await keys.press('Shift+F7');
+    await answer('Name', 'to-c');
+    await expect(right.row('to-c')).toContainText('→ c.txt');
+    expect(fs.readlinkSync(join(there, 'to-c'))).toBe('c.txt');
+  });
+
+  test('a rename keeps the extension, and asks before it replaces a file', async () => {
     await on('a.txt', 'F2');
     await answer('New name', 'A');
     await right.expectSelected('A.txt');
@@ -167,7 +193,7 @@ test('the keyboard makes, renames, copies, changes and deletes @electron', async
     expect([textOf(there, 'A.txt'), textOf(there, 'b.txt')]).toEqual(['A', 'B']);
   });
 
-  await test.step('duplicate, cut and paste, and the commander keys', async () => {
+  test('duplicates, cuts and pastes a file', async () => {
     await on('b.txt', 'Control+D');
     await expect.poll(() => namesIn(there).filter((name) => /^b.+txt$/.test(name))).toHaveLength(2);
     await keys.press('Control+X');
@@ -175,6 +201,9 @@ test('the keyboard makes, renames, copies, changes and deletes @electron', async
     await expect(right.region).toContainText('This folder is empty');
     await keys.press('Control+V');
     await right.expectNames('b.txt');
+  });
+
+  test('F5 copies and F6 moves to the other pane', async () => {
     await on('b.txt', 'F5');
     await left.expectNames('b.txt', 'old.txt');
     await keys.press('Tab');
@@ -184,7 +213,7 @@ test('the keyboard makes, renames, copies, changes and deletes @electron', async
     await left.expectNames('b.txt');
   });
 
-  await test.step('on this computer, Delete goes to the trash', async () => {
+  test('on this computer, Delete goes to the trash', async () => {
     await keys.press('Home');
     await keys.press('Delete');
     await left.expectNames();
@@ -194,7 +223,7 @@ test('the keyboard makes, renames, copies, changes and deletes @electron', async
     await right.expectSelected('new');
   });
 
-  await test.step('permissions reach a whole tree', async () => {
+  test('permissions can be applied to a whole tree', async () => {
     await on('site', 'Alt+Enter');
     await expect(dialog.getByRole('textbox', { name: 'Octal' })).toBeFocused();
     await keys.type('640');
@@ -206,7 +235,7 @@ test('the keyboard makes, renames, copies, changes and deletes @electron', async
       .toEqual(['750', '750', '640']);
   });
 
-  await test.step('deleting a link to a folder takes only the link', async () => {
+  test('deleting a link to a folder takes only the link', async () => {
     await on('to-site', 'F8');
     await expect(dialog).toContainText('Delete to-site from web?');
     await expect(dialog).toContainText('only the link');
@@ -216,34 +245,42 @@ test('the keyboard makes, renames, copies, changes and deletes @electron', async
   });
 });
 
-test('sorts, finds, previews, remembers and follows @browser', async ({ app }) => {
-  const svg =
-    '<svg xmlns="http://www.w3.org/2000/svg" width="40" height="30" onload="top.ran=1"><script>top.ran=1</script></svg>';
-  const { page, left, right, there, keys, choose } = await open(
-    app,
-    { 'docs/mine.md': '' },
-    {
-      'docs/deep/file7.txt': '1234567',
-      'docs/page.html': '<script>ran = 1</script>',
-      'docs/pic.svg': svg,
-      extra: '/',
-      '.env': '',
-      'file10.txt': 'x'.repeat(2000),
-      'file9.txt': Buffer.from('\ufeffgrüß\r\n', 'utf16le'),
-    },
-  );
-  const dialog = page.getByRole('dialog');
-  await right.expectNames('docs', 'extra', 'file9.txt', 'file10.txt');
-  await expect(right.status).toHaveText(/^4 items · 1 hidden · .+ free$/);
-  await right.list.getByRole('columnheader', { name: 'Size' }).click();
-  await right.expectNames('docs', 'extra', 'file10.txt', 'file9.txt');
-  await keys.press('Control+H');
-  await right.row('extra').click();
-  await right.row('.env').click({ modifiers: ['Shift'] });
-  await right.expectSelected('extra', 'file10.txt', 'file9.txt', '.env');
-  await review(page, 'files');
+test.describe('browsing @browser', () => {
+  const app = sharedApp();
+  let svg, page, left, right, there, keys, choose, dialog;
 
-  await test.step('filter, then search', async () => {
+  test.beforeAll(async () => {
+    svg =
+      '<svg xmlns="http://www.w3.org/2000/svg" width="40" height="30" onload="top.ran=1"><script>top.ran=1</script></svg>';
+    ({ page, left, right, there, keys, choose } = await open(
+      app,
+      { 'docs/mine.md': '' },
+      {
+        'docs/deep/file7.txt': '1234567',
+        'docs/page.html': '<script>ran = 1</script>',
+        'docs/pic.svg': svg,
+        extra: '/',
+        '.env': '',
+        'file10.txt': 'x'.repeat(2000),
+        'file9.txt': Buffer.from('\ufeffgrüß\r\n', 'utf16le'),
+      },
+    ));
+    dialog = page.getByRole('dialog');
+  });
+
+  test('a pane sorts, shows hidden files and selects a range', async () => {
+    await right.expectNames('docs', 'extra', 'file9.txt', 'file10.txt');
+    await expect(right.status).toHaveText(/^4 items · 1 hidden · .+ free$/);
+    await right.list.getByRole('columnheader', { name: 'Size' }).click();
+    await right.expectNames('docs', 'extra', 'file10.txt', 'file9.txt');
+    await keys.press('Control+H');
+    await right.row('extra').click();
+    await right.row('.env').click({ modifiers: ['Shift'] });
+    await right.expectSelected('extra', 'file10.txt', 'file9.txt', '.env');
+    await review(page, 'files');
+  });
+
+  test('a filter narrows the list, and Enter searches the subfolders', async () => {
     await keys.press('Control+F');
     await expect(right.region.getByRole('searchbox')).toBeFocused();
     await keys.type('file?.txt');
@@ -257,13 +294,19 @@ test('sorts, finds, previews, remembers and follows @browser', async ({ app }) =
     await expect(right.here).toHaveText('shop');
   });
 
-  await test.step('folder size, copy path and preview', async () => {
+  test('the size of a folder is calculated on request', async () => {
     await right.row('docs').click({ button: 'right' });
     await choose('Folder size');
     await expect(right.row('docs')).toContainText(`${7 + 24 + svg.length} B`);
+  });
+
+  test('the path of a file can be copied', async () => {
     await right.row('file9.txt').click();
     await keys.press('Control+Shift+C');
     await expect.poll(() => page.evaluate(() => navigator.clipboard.readText())).toBe(join(there, 'file9.txt'));
+  });
+
+  test('a preview shows text and pictures, and runs no script', async () => {
     await keys.press('Space');
     await expect(dialog.getByRole('region', { name: 'Contents' })).toHaveText('grüß');
     await expect(dialog.getByRole('region', { name: 'Contents' })).toBeFocused();
@@ -279,7 +322,7 @@ test('sorts, finds, previews, remembers and follows @browser', async ({ app }) =
     await keys.press('Escape');
   });
 
-  await test.step('the path completes, and a favourite leads back', async () => {
+  test('a typed path is completed, and a favourite folder can be reopened', async () => {
     await expect(right.list).toBeFocused();
     await keys.press('Control+B');
     await keys.press('Control+L');
@@ -294,7 +337,7 @@ test('sorts, finds, previews, remembers and follows @browser', async ({ app }) =
     await expect(right.here).toHaveText('docs');
   });
 
-  await test.step('linked panes move together, and offer to make what is missing', async () => {
+  test('linked panes move together, and offer to make what is missing', async () => {
     await left.row('docs').dblclick();
     await left.expectNames('mine.md');
     await keys.press('Control+Y');
@@ -307,7 +350,7 @@ test('sorts, finds, previews, remembers and follows @browser', async ({ app }) =
     expect(namesIn(app.home)).toContain('extra');
   });
 
-  await test.step('either pane shows any host, and opens a terminal there', async () => {
+  test('either pane shows any host, and opens a terminal there', async () => {
     await left.button('This computer').click();
     await choose('web');
     await expectNoDialog(page);
@@ -322,49 +365,117 @@ test('sorts, finds, previews, remembers and follows @browser', async ({ app }) =
   });
 });
 
-test('odd names, a charset, a refusal, a long list and a lost connection @browser', async ({ app }) => {
-  const relay = await startRelay(sshd.port);
-  const many = Object.fromEntries(Array.from({ length: 3000 }, (_, index) => [`many/n${index}`, '']));
-  const remote = { ...many, 'odd/evil\u202etxt.exe': '', 'odd/two\nlines': '', private: '/' };
-  const { page, left, right, there, keys, choose } = await open(app, {}, remote, { through: relay.port });
+test.describe('unusual folders @browser', () => {
+  const app = sharedApp();
+  let relay, page, left, right, there, keys, choose;
   const named = (...bytes: number[]) => Buffer.concat([Buffer.from(`${there}/odd/`), Buffer.from(bytes)]);
-  fs.writeFileSync(named(0xd6, 0xd0, 0xce, 0xc4), 'chinese');
-  fs.writeFileSync(named(0x61, 0xff), 'raw');
-  fs.chmodSync(join(there, 'private'), 0);
 
-  await right.row('odd').dblclick();
-  await right.expectNames('a\\xff', 'evil\\u202etxt.exe', 'two\\x0alines', '\\xd6\\xd0\\xce\\xc4');
-  await right.row('a\\xff').click();
-  await keys.press('F5');
-  await left.expectNames('a\\xff');
-  await right.button('More').click();
-  await choose('Charset of names…');
-  await page
-    .getByRole('dialog')
-    .getByRole('button', { name: /Charset/ })
-    .click();
-  await page.getByRole('option', { name: /GB18030/ }).click();
-  await page.getByRole('button', { name: 'Save', exact: true }).click();
-  await right.row('中文').click({ button: 'right' });
-  await choose('Rename');
-  await expect(page.getByRole('textbox', { name: 'New name' })).toBeFocused();
-  await keys.insertText('文');
-  await keys.press('Enter');
-  await right.expectSelected('文');
-  expect(fs.readFileSync(named(0xce, 0xc4), 'utf8')).toBe('chinese');
+  test.beforeAll(async () => {
+    relay = await startRelay(sshd.port);
+    const many = Object.fromEntries(Array.from({ length: 3000 }, (_, index) => [`many/n${index}`, '']));
+    const remote = { ...many, 'odd/evil\u202etxt.exe': '', 'odd/two\nlines': '', private: '/' };
+    ({ page, left, right, there, keys, choose } = await open(app, {}, remote, { through: relay.port }));
+    fs.writeFileSync(named(0xd6, 0xd0, 0xce, 0xc4), 'chinese');
+    fs.writeFileSync(named(0x61, 0xff), 'raw');
+    fs.chmodSync(join(there, 'private'), 0);
+  });
 
-  await right.goTo('../private');
-  await expect(right.region.getByRole('alert')).toContainText(`deploy may not list ${there}/private.`);
-  await review(page, 'files-refused');
+  test('names that cannot be printed are escaped, and such files can be copied', async () => {
+    await right.row('odd').dblclick();
+    await right.expectNames('a\\xff', 'evil\\u202etxt.exe', 'two\\x0alines', '\\xd6\\xd0\\xce\\xc4');
+    await right.row('a\\xff').click();
+    await keys.press('F5');
+    await left.expectNames('a\\xff');
+  });
 
-  await right.goTo('../many');
-  await expect(right.status).toContainText('3,000 items');
-  await keys.press('End');
-  await expect(right.row('n2999')).toBeInViewport();
-  expect(await right.list.getByRole('row').count()).toBeLessThan(60);
+  test('names are read and written in the chosen charset', async () => {
+    await right.button('More').click();
+    await choose('Charset of names…');
+    await page
+      .getByRole('dialog')
+      .getByRole('button', { name: /Charset/ })
+      .click();
+    await page.getByRole('option', { name: /GB18030/ }).click();
+    await page.getByRole('button', { name: 'Save', exact: true }).click();
+    await right.row('中文').click({ button: 'right' });
+    await choose('Rename');
+    await expect(page.getByRole('textbox', { name: 'New name' })).toBeFocused();
+    await keys.insertText('文');
+    await keys.press('Enter');
+    await right.expectSelected('文');
+    expect(fs.readFileSync(named(0xce, 0xc4), 'utf8')).toBe('chinese');
+  });
 
-  fs.writeFileSync(join(there, 'many/n3000'), '');
-  relay.cut();
-  await expect(right.status).toContainText('1 of 3,001 selected');
-  await relay.stop();
+  test('a folder that may not be listed says so', async () => {
+    await right.goTo('../private');
+    await expect(right.region.getByRole('alert')).toContainText(`deploy may not list ${there}/private.`);
+    await review(page, 'files-refused');
+  });
+
+  test('a long list renders only the visible rows', async () => {
+    await right.goTo('../many');
+    await expect(right.status).toContainText('3,000 items');
+    await keys.press('End');
+    await expect(right.row('n2999')).toBeInViewport();
+    expect(await right.list.getByRole('row').count()).toBeLessThan(60);
+  });
+
+  test('the list is refreshed after a lost connection, and keeps its selection', async () => {
+    fs.writeFileSync(join(there, 'many/n3000'), '');
+    relay.cut();
+    await expect(right.status).toContainText('1 of 3,001 selected');
+    await relay.stop();
+  });
+});
+
+test('a rename onto a broken link asks, and its error notices neither pile up nor cover the drawer @browser', async ({
+  app,
+}) => {
+  const { page, left, right, at } = await openHost(
+    app,
+    { link: '-> a', broken: '-> nowhere', a: '/', b: '/' },
+    'sftp://web',
+  );
+  await left.row('local.txt').click();
+  await left.list.press('F5');
+  await expect(right.row('local.txt')).toBeVisible();
+  const notices = page.getByRole('alertdialog');
+  for (const name of ['a', 'x/y']) await renameInPane(right, 'b', name);
+  await expect(notices).toHaveText([/cannot hold/]);
+  const notice = await notices.boundingBox();
+  expect(notice.y + notice.height).toBeLessThan(
+    (await page.getByRole('region', { name: 'Transfers' }).boundingBox()).y,
+  );
+  await review(page, 'notice-above-drawer');
+
+  await renameInPane(right, 'link', 'broken');
+  await expect(notices).toHaveText([/a link to nowhere/]);
+  expect(fs.readlinkSync(at('broken'))).toBe('nowhere');
+  await press(page, 'Replace');
+  await expect(right.row('broken')).toContainText('→ a');
+});
+
+test('deleting a search result names its folder, and a refusal offers root @browser', async ({ app }) => {
+  const host = await startSudoHost();
+  host.setRules({});
+  host.addTo(app.home, 'web');
+  const path = host.guardedFile('old.conf', 'old');
+  const folder = join(path, '..');
+
+  const page = await app.start(`sftp://web${folder}`);
+  const right = paneOf(page, 'Right');
+  await right.row('old.conf').click();
+  await right.button('Filter or search').click();
+  await run(page, 'old');
+  await expect(right.status).toContainText('1 match');
+  await right.row('old.conf').click();
+  await page.keyboard.press('Delete');
+  await expect(page.getByRole('alertdialog')).toContainText(`in ${folder}`);
+  await review(page, 'delete-search-result');
+  await press(page, 'Delete');
+  await expect(page.getByRole('button', { name: 'Retry as root' })).toBeVisible();
+  await review(page, 'delete-refused');
+  await press(page, 'Retry as root');
+  await answer(page, 'Password of deploy, for sudo', host.password);
+  await expect.poll(() => fs.existsSync(path)).toBe(false);
 });

@@ -12,7 +12,9 @@ function differences(one: string, other: string) {
   return status === 0 ? 'none' : stdout + stderr;
 }
 
-test('a new user connects, trusts the host key, runs a command, and drags a folder up and down', async ({ app }) => {
+test('a new user connects, trusts the host key, runs a command, and drags a folder up and down @both', async ({
+  app,
+}) => {
   const sshd = await startSshd();
   const site = join(app.home, 'site');
   const files = { 'index.html': 900, 'empty file': 0, 'media/café.bin': 3_000_001, 'media/icons/漢字.svg': 32_768 };

@@ -3,7 +3,8 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createConnection } from 'node:net';
 import { join } from 'node:path';
 import type { Locator } from '@playwright/test';
-import { expect, test } from '../support/e2e.ts';
+import { expect, sharedApp, test } from '../support/e2e.ts';
+import { openHost } from '../support/e2e-setup.ts';
 import { answer, expectNoDialog, expectPrompt, run, terminalOf } from '../support/e2e-steps.ts';
 import { paneOf } from '../support/panes.ts';
 import { freePort } from '../support/peer.ts';
@@ -12,18 +13,11 @@ import { startSshd } from '../support/sshd.ts';
 const NEXT_AREA = 'Control+Shift+j';
 const PREVIOUS_AREA = 'Control+Shift+m';
 
-test('the keyboard alone gets everywhere, and the focus is never lost', { tag: '@electron' }, async ({ app }) => {
-  const sshd = await startSshd();
-  for (const name of ['notes.txt', 'plan.txt']) writeFileSync(join(app.home, name), 'new');
-  writeFileSync(join(sshd.home, 'notes.txt'), 'old');
-  const page = await app.start();
+test.describe('using only the keyboard @electron', () => {
+  const app = sharedApp();
+  let sshd, page, panel, shell, transfers, here, there;
   const button = (name: string) => page.getByRole('button', { name, exact: true });
   const tab = (name: string) => page.getByRole('tab', { name, exact: true });
-  const panel = page.locator('[role=tabpanel]:not([inert])');
-  const shell = terminalOf(page).getByRole('textbox');
-  const transfers = page.getByRole('region', { name: 'Transfers' });
-  const [here, there] = [paneOf(page, 'Left'), paneOf(page, 'Right')];
-
   async function key(chord: string, focused: Locator) {
     await page.keyboard.press(chord);
     await expect(focused).toBeFocused();
@@ -40,7 +34,18 @@ test('the keyboard alone gets everywhere, and the focus is never lost', { tag: '
     await run(page, text);
   }
 
-  await test.step('a refused host key leaves the focus in the tab, and a login ends in the shell', async () => {
+  test.beforeAll(async () => {
+    sshd = await startSshd();
+    for (const name of ['notes.txt', 'plan.txt']) writeFileSync(join(app.home, name), 'new');
+    writeFileSync(join(sshd.home, 'notes.txt'), 'old');
+    page = await app.start();
+    panel = page.locator('[role=tabpanel]:not([inert])');
+    shell = terminalOf(page).getByRole('textbox');
+    transfers = page.getByRole('region', { name: 'Transfers' });
+    [here, there] = [paneOf(page, 'Left'), paneOf(page, 'Right')];
+  });
+
+  test('a refused host key leaves the focus in the tab, and a login ends in the shell', async () => {
     await run(page, `${sshd.user}@127.0.0.1:${sshd.port}`);
     await expect(page.getByRole('dialog')).toBeFocused();
     await key('Escape', panel);
@@ -56,7 +61,7 @@ test('the keyboard alone gets everywhere, and the focus is never lost', { tag: '
     await key('Escape', shell);
   });
 
-  await test.step('a conflict that was put off is decided from the drawer', async () => {
+  test('a postponed conflict is decided from the transfer drawer', async () => {
     await here.expectNames('notes.txt', 'plan.txt');
     await there.expectNames('notes.txt');
     await key(PREVIOUS_AREA, there.list);
@@ -72,7 +77,7 @@ test('the keyboard alone gets everywhere, and the focus is never lost', { tag: '
     await key('Enter', transfers);
   });
 
-  await test.step('the editor says how to leave it, and closing it goes back to the file', async () => {
+  test('the editor says how to leave it, and closing it goes back to the file', async () => {
     await key(PREVIOUS_AREA, shell);
     await key(PREVIOUS_AREA, there.list);
     await key('Control+,', page.getByRole('searchbox', { name: 'Search settings' }));
@@ -86,7 +91,7 @@ test('the keyboard alone gets everywhere, and the focus is never lost', { tag: '
     await key('Control+Shift+w', there.list);
   });
 
-  await test.step('the arrows move through a comparison, and Tab gets past it', async () => {
+  test('the arrows move through a comparison, and Tab gets past it', async () => {
     await fromPalette('Compare and sync');
     const row = (name: string) => panel.getByRole('row', { name, exact: true });
     await tabTo(panel.getByRole('checkbox', { name: 'All', exact: true }));
@@ -102,14 +107,14 @@ test('the keyboard alone gets everywhere, and the focus is never lost', { tag: '
     expect(readFileSync(join(sshd.home, 'notes.txt'), 'utf8')).toBe('old');
   });
 
-  await test.step('the arrows pass over a tab that has a field', async () => {
+  test('the arrow keys move past a tab that contains a text field', async () => {
     await key(PREVIOUS_AREA, tab('Sync'));
     await key('ArrowLeft', tab('Settings'));
     await expect(page.getByRole('searchbox', { name: 'Search settings' })).toBeVisible();
     await key('ArrowRight', tab('Sync'));
   });
 
-  await test.step('a pasted ssh -N makes a tunnel and no shell, and a notice’s Undo is in reach', async () => {
+  test('a pasted ssh -N makes a tunnel and no shell', async () => {
     const port = await freePort();
     await key('Control+Shift+t', page.getByRole('textbox', { name: 'Quick connect' }));
     await run(page, `ssh -N -L ${port}:127.0.0.1:${sshd.port} -p ${sshd.port} ${sshd.user}@127.0.0.1`);
@@ -120,7 +125,9 @@ test('the keyboard alone gets everywhere, and the focus is never lost', { tag: '
     const socket = createConnection(port, '127.0.0.1');
     expect(String((await once(socket, 'data'))[0])).toMatch(/^SSH-2\.0-OpenSSH/);
     socket.destroy();
+  });
 
+  test('the Undo button of a notice can be reached', async () => {
     await tabTo(panel.getByRole('button', { name: 'More' }));
     await key('ArrowUp', page.getByRole('menuitem', { name: 'Delete' }));
     await key('Enter', panel);
@@ -130,4 +137,15 @@ test('the keyboard alone gets everywhere, and the focus is never lost', { tag: '
     await page.keyboard.press('Enter');
     await expect(panel.getByRole('listitem')).toContainText('Inner');
   });
+});
+
+test('Ctrl+Shift+S and L mean in a file pane what they mean elsewhere @browser', async ({ app }) => {
+  const { page, keys, left } = await openHost(app);
+  await expectPrompt(page);
+  await left.row('local.txt').click();
+  await keys.press('Control+Shift+s');
+  await expect(terminalOf(page)).toHaveCount(2);
+  await left.row('local.txt').click();
+  await keys.press('Control+Shift+l');
+  await expect(page.getByRole('radio', { name: 'Terminal' })).toBeChecked();
 });

@@ -119,7 +119,7 @@ const servers = {
 };
 
 for (const [name, serve] of Object.entries(servers)) {
-  test(`started with a link, the app uploads a file to ${name} @electron`, async () => {
+  test(`started with a URL, the app uploads a file to ${name} @electron`, async () => {
     // Electron's own `fs` would take this file for a folder.
     const [home, bytes] = [scratch('home'), readFileSync(join(resources, 'app.asar'))];
     const { folder, passphrase } = await serve(home);
@@ -140,7 +140,7 @@ for (const [name, serve] of Object.entries(servers)) {
 }
 
 if (!installed) {
-  test('the deb and the AppImage take ssh and sftp links, and keep the sandbox @electron', () => {
+  test('the deb and the AppImage take ssh and sftp URLs, and keep the sandbox @electron', () => {
     const { deb, appImage } = JSON.parse(readFileSync(join(release, 'targets.json'), 'utf8'));
     const common = ['MimeType=x-scheme-handler/ssh;x-scheme-handler/sftp;', 'StartupWMClass=hawser', 'Icon=hawser-app'];
     expect(deb.desktop.split('\n')).toEqual(expect.arrayContaining([...common, 'Exec=/opt/Hawser/hawser-app %U']));

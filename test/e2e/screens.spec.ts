@@ -39,7 +39,7 @@ async function overlap(one: Locator, other: Locator) {
   return a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
 }
 
-test('the tools, empty, and a crowded sidebar pass axe, and no toast covers a dialog’s buttons @browser', async ({
+test('the tools, empty, and a crowded sidebar pass axe, and no toast covers a dialog’s buttons @browser @release', async ({
   app,
 }) => {
   const machine = { ...thisMachine(), home: app.home, env: app.env };
@@ -101,7 +101,7 @@ test('the tools, empty, and a crowded sidebar pass axe, and no toast covers a di
   await review(page, 'toast-over-dialog');
 });
 
-test('the menus and dialogs of files, terminals and syncs pass axe @browser', async ({ app }) => {
+test('the menus and dialogs of files, terminals and syncs pass axe @browser @release', async ({ app }) => {
   const sshd = await startSshd({ unprivileged: true });
   const there = makeTree({
     [LONG_FILE]: 'Sales rose.\nSo did costs.\n',

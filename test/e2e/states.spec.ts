@@ -77,7 +77,9 @@ async function reviewStates(page: Page, calls, views: View[], prefix = '') {
   }
 }
 
-test('a tool says that it is loading, why it failed, and recovers at the next try @browser', async ({ app }) => {
+test('a tool says that it is loading, why it failed, and recovers at the next try @browser @release', async ({
+  app,
+}) => {
   const page = await app.start();
   // These three are called once, as the page starts.
   const calls = await intercept(app, 'hosts.watch', 'tunnels.watch', 'shares.watch');
@@ -102,7 +104,9 @@ test('a tool says that it is loading, why it failed, and recovers at the next tr
   await expect(page.getByText('No saved syncs')).toBeVisible();
 });
 
-test('so do a host’s views, and a picture and the small menus pass axe @browser', async ({ app }) => {
+test('a host’s views show loading and failure, and a picture and the small menus pass axe @browser @release', async ({
+  app,
+}) => {
   const sshd = await startSshd({ unprivileged: true });
   sshd.addTo(app.home, 'web');
   makeTree({ 'notes.txt': 'Sales rose.\n' }, app.home);
@@ -159,7 +163,7 @@ test('so do a host’s views, and a picture and the small menus pass axe @browse
   await reviewMenu(page, 'run-snippets');
 });
 
-test('a slow login, a listing, a comparison and a sync that fails each say how things stand @browser', async ({
+test('a slow login, a listing, a comparison and a sync that fails each say how things stand @browser @release', async ({
   app,
 }) => {
   const sshd = await startSshd({ unprivileged: true });
@@ -262,4 +266,14 @@ test('the tunnels outlast a file that cannot be read, and a save that fails half
   ]);
   await page.getByRole('listitem', { name: 'Database' }).getByRole('button', { name: 'More' }).click();
   await reviewMenu(page, 'tunnel-menu');
+});
+
+test('a screen whose code failed to load can be loaded again @browser', async ({ app }) => {
+  const page = await app.start();
+  await page.route('**/assets/run-screen-*.js', (route) => route.abort());
+  await press(page, 'Run on many');
+  await expect(page.getByRole('alert')).toBeVisible();
+  await page.unrouteAll();
+  await page.getByRole('alert').getByRole('button').first().click();
+  await expect(page.getByRole('tabpanel').getByText('No hosts yet')).toBeVisible();
 });

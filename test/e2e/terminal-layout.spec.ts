@@ -1,7 +1,7 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Page } from '@playwright/test';
-import { expect, redrawn, test } from '../support/e2e.ts';
+import { expect, redrawn, sharedApp, test } from '../support/e2e.ts';
 import { choose, expectPrompt, press, review, run, sidebarHost, terminalOf } from '../support/e2e-steps.ts';
 import { drag, dragOver, dropFromDesktop, paneOf } from '../support/panes.ts';
 import { startRelay } from '../support/relay.ts';
@@ -13,17 +13,20 @@ const contentsOf = (...path: string[]) => (existsSync(join(...path)) ? readFileS
 const boxes = async (page: Page) => Promise.all((await terminalOf(page).all()).map((each) => each.boundingBox()));
 const expectTabs = (page: Page, names: string[]) => expect(page.getByRole('tab')).toHaveText(names);
 
-test('splits nest, typing goes to several hosts, and a restart brings the layout back without a login @browser', async ({
-  app,
-}) => {
-  const [web, db] = await Promise.all([startSshd(), startSshd()]);
-  const relay = await startRelay(db.port);
-  web.addTo(app.home, 'web');
-  db.addTo(app.home, 'db', { through: relay.port });
-  let page = await app.start('ssh://db');
-  await expectPrompt(page);
+test.describe('split terminals @browser', () => {
+  const app = sharedApp();
+  let web, db, relay, page;
 
-  await test.step('keys that are typed while a split’s shell opens are kept', async () => {
+  test.beforeAll(async () => {
+    [web, db] = await Promise.all([startSshd(), startSshd()]);
+    relay = await startRelay(db.port);
+    web.addTo(app.home, 'web');
+    db.addTo(app.home, 'db', { through: relay.port });
+    page = await app.start('ssh://db');
+    await expectPrompt(page);
+  });
+
+  test('keys that are typed while a split’s shell opens are kept', async () => {
     relay.stall();
     await page.keyboard.press('Control+Shift+s');
     await page.keyboard.type('N=2; echo early$N\n');
@@ -38,7 +41,7 @@ test('splits nest, typing goes to several hosts, and a restart brings the layout
     );
   });
 
-  await test.step('a divider resizes the shells on both sides', async () => {
+  test('a divider resizes the shells on both sides', async () => {
     const columns = async () => (await page.getByTitle('Columns and rows').innerText()).split(' ')[0];
     const before = await columns();
     await drag(page.getByRole('separator', { name: 'Resize the terminals' }).first(), split(page, 1));
@@ -48,7 +51,7 @@ test('splits nest, typing goes to several hosts, and a restart brings the layout
     await expect(split(page, 3)).toContainText(`width${await columns()}`);
   });
 
-  await test.step('typing and pasting go to the chosen terminals only, each of which shows it', async () => {
+  test('typing and pasting go to the chosen terminals only, each of which shows it', async () => {
     await sidebarHost(page, 'web').click();
     await expectPrompt(page);
     await run(page, 'N=web');
@@ -79,19 +82,19 @@ test('splits nest, typing goes to several hosts, and a restart brings the layout
     await review(page, 'broadcast');
   });
 
-  await test.step('after a lost link every split is back with its scrollback, and out of the broadcast', async () => {
+  test('after a lost connection each split is back with its scrollback, and broadcasting is off', async () => {
     relay.cut();
     await expect(page.getByText('typing goes to one terminal again')).toBeVisible();
     await expect(tab(page, 'web').getByRole('img', { name: 'gets your typing' })).toBeHidden();
     for (const number of [2, 3]) await expect(split(page, number)).toContainText(/clean.*@test:~[$#]\s+$/);
   });
 
-  await test.step('tabs are dragged into another order', async () => {
+  test('tabs are dragged into another order', async () => {
     await drag(tab(page, 'db'), page.getByRole('button', { name: 'New tab' }));
     await expectTabs(page, ['web', 'db']);
   });
 
-  await test.step('a restart', async () => {
+  test('a restart restores the layout without logging in', async () => {
     const before = await boxes(page);
     await expect.poll(() => contentsOf(app.env.HAWSER_HOME, 'layout.json')).toMatch(/host:web.*host:db/s);
     await app.stop();
@@ -108,7 +111,7 @@ test('splits nest, typing goes to several hosts, and a restart brings the layout
     await expect(tab(page, 'web').getByRole('img', { name: 'not connected' })).toBeVisible();
   });
 
-  await test.step('closing a split leaves the other shells as they are', async () => {
+  test('closing a split leaves the other shells as they are', async () => {
     await split(page, 1).click();
     await run(page, 'N=kept');
     await split(page, 2).click();
@@ -117,40 +120,47 @@ test('splits nest, typing goes to several hosts, and a restart brings the layout
     await expect(split(page, 1).getByRole('textbox')).toBeFocused();
     await run(page, 'echo is$N');
     await expect(split(page, 1)).toContainText('iskept');
+    await relay.stop();
   });
-  await relay.stop();
 });
 
-test('the files follow the shell, drops go to its folder, and this computer has shells too', async ({ app }) => {
-  const sshd = await startSshd();
-  sshd.addTo(app.home, 'web');
-  const site = join(sshd.home, 'my site');
-  mkdirSync(join(site, 'logs'), { recursive: true });
-  mkdirSync(join(app.home, 'work'));
-  for (const name of ['desk.txt', 'pane.txt']) writeFileSync(join(app.home, name), name);
-  const page = await app.start('web');
-  const [left, right, terminal] = [paneOf(page, 'Left'), paneOf(page, 'Right'), terminalOf(page)];
-  await expectPrompt(page);
+test.describe('a terminal and its working folder', () => {
+  const app = sharedApp();
+  let site, page, left, right, terminal;
 
-  await press(page, 'Files follow the shell');
-  await run(page, 'cd my*');
-  await right.expectNames('logs');
-  await dropFromDesktop([join(app.home, 'desk.txt')], terminal);
-  await expect.poll(() => contentsOf(site, 'desk.txt')).toBe('desk.txt');
-  await run(page, 'cd logs');
-  await expect(right.here).toHaveText('logs');
-  await dragOver(left.row('pane.txt'), terminal);
-  await expect(page.getByText(`Upload pane.txt to ${site}/logs`)).toBeVisible();
-  await page.mouse.up();
-  await expect.poll(() => contentsOf(site, 'logs/pane.txt')).toBe('pane.txt');
+  test.beforeAll(async () => {
+    const sshd = await startSshd();
+    sshd.addTo(app.home, 'web');
+    site = join(sshd.home, 'my site');
+    mkdirSync(join(site, 'logs'), { recursive: true });
+    mkdirSync(join(app.home, 'work'));
+    for (const name of ['desk.txt', 'pane.txt']) writeFileSync(join(app.home, name), name);
+    page = await app.start('web');
+    [left, right, terminal] = [paneOf(page, 'Left'), paneOf(page, 'Right'), terminalOf(page)];
+    await expectPrompt(page);
+  });
 
-  await test.step('a shell that reports its folder is taken at its word', async () => {
+  test('the file pane follows the shell, and drops go to its folder', async () => {
+    await press(page, 'Files follow the shell');
+    await run(page, 'cd my*');
+    await right.expectNames('logs');
+    await dropFromDesktop([join(app.home, 'desk.txt')], terminal);
+    await expect.poll(() => contentsOf(site, 'desk.txt')).toBe('desk.txt');
+    await run(page, 'cd logs');
+    await expect(right.here).toHaveText('logs');
+    await dragOver(left.row('pane.txt'), terminal);
+    await expect(page.getByText(`Upload pane.txt to ${site}/logs`)).toBeVisible();
+    await page.mouse.up();
+    await expect.poll(() => contentsOf(site, 'logs/pane.txt')).toBe('pane.txt');
+  });
+
+  test('a folder that the shell reports with OSC 7 is used', async () => {
     await terminal.click();
     await run(page, `printf '\\033]7;file://%s%s\\a' "$HOSTNAME" ~/my%20site`);
     await expect(right.here).toHaveText('my site');
   });
 
-  await test.step('under a program that may be elsewhere, a drop asks first', async () => {
+  test('a drop asks first while a program is running', async () => {
     await run(page, 'tail -f ../desk.txt -v');
     await expect(terminal).toContainText('==>');
     await drag(left.row('desk.txt'), terminal);
@@ -159,7 +169,7 @@ test('the files follow the shell, drops go to its folder, and this computer has 
     await expect.poll(() => contentsOf(site, 'logs/desk.txt')).toBe('desk.txt');
   });
 
-  await test.step('closing asks while a program runs, and Cancel leaves it running', async () => {
+  test('closing asks while a program runs, and Cancel leaves it running', async () => {
     await tab(page, 'web').click({ button: 'middle' });
     const question = page.getByRole('alertdialog', { name: 'Close web?' });
     await expect(question).toContainText('tail is still running');
@@ -170,7 +180,7 @@ test('the files follow the shell, drops go to its folder, and this computer has 
     await expect(terminal).toContainText('goes on');
   });
 
-  await test.step('a full-screen program is asked about too, and a shell with no line editor is not', async () => {
+  test('a full-screen program is asked about too, and a shell with no line editor is not', async () => {
     await press(page, 'New local shell');
     await expect(terminal).toContainText(/[$#]\s+$/);
     await run(page, `printf '\\033[?1049hfull%s' screen; read line`);
@@ -189,7 +199,7 @@ test('the files follow the shell, drops go to its folder, and this computer has 
     await expectTabs(page, ['web']);
   });
 
-  await test.step('a local shell starts in the pane’s folder, takes a drop, and does not hold up quitting', async () => {
+  test('a local shell starts in the pane’s folder, takes a drop, and does not hold up quitting', async () => {
     await left.row('work').click({ button: 'right' });
     await choose(page, 'Open a terminal here');
     await expect(tab(page, 'Local: work')).toBeVisible();

@@ -2,8 +2,10 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Locator, Page } from '@playwright/test';
-import { expect, redrawn, test } from '../support/e2e.ts';
-import { choose, expectPrompt, press, review, run, terminalOf } from '../support/e2e-steps.ts';
+import { expect, redrawn, sharedApp, test } from '../support/e2e.ts';
+import { openHost, startWithHost } from '../support/e2e-setup.ts';
+import { choose, expectPrompt, press, review, run, sidebarHost, terminalOf } from '../support/e2e-steps.ts';
+import { paneOf } from '../support/panes.ts';
 import { startSshd } from '../support/sshd.ts';
 
 /** xterm's rows take no pointer events themselves, and their elements are replaced at every redraw. */
@@ -22,21 +24,26 @@ async function clickWith({ mouse, keyboard }: Page, key: string) {
   await keyboard.up(key);
 }
 
-test('find, links, the clipboard, colours, charsets, marks, logs and settings @browser', async ({ app }) => {
-  const sshd = await startSshd();
-  sshd.addTo(app.home, 'web');
-  const page = await app.start('ssh://web');
-  const terminal = terminalOf(page);
+test.describe('the terminal screen @browser', () => {
+  const app = sharedApp();
+  let sshd, page, terminal;
   const shown = (text: string) => terminal.locator('.xterm-rows').getByText(text, { exact: true });
   const clipboard = () => page.evaluate(() => navigator.clipboard.readText());
   const written = (name: string) =>
     existsSync(join(sshd.home, name)) ? readFileSync(join(sshd.home, name), 'hex') : '';
-  await expectPrompt(page);
-  await press(page, 'Terminal menu');
-  await choose(page, 'Log to a file');
-  await expect(page.getByRole('button', { name: 'Stop logging' })).toBeVisible();
 
-  await test.step('find reaches into the scrollback', async () => {
+  test.beforeAll(async () => {
+    sshd = await startSshd();
+    sshd.addTo(app.home, 'web');
+    page = await app.start('ssh://web');
+    terminal = terminalOf(page);
+    await expectPrompt(page);
+    await press(page, 'Terminal menu');
+    await choose(page, 'Log to a file');
+    await expect(page.getByRole('button', { name: 'Stop logging' })).toBeVisible();
+  });
+
+  test('find reaches into the scrollback', async () => {
     await terminal.click();
     await run(page, 'clear; seq -f line%g. 300');
     await expect(terminal).toContainText('line300.');
@@ -51,7 +58,7 @@ test('find, links, the clipboard, colours, charsets, marks, logs and settings @b
     await page.keyboard.press('Escape');
   });
 
-  await test.step('a web link shows its real target and opens with Ctrl, and no other kind is a link', async () => {
+  test('a web link shows its real target and opens with Ctrl, and no other kind is a link', async () => {
     const marked = (target: string, text: string) => `\\033]8;;${target}\\a${text}\\033]8;;\\a\\n`;
     const lines = [marked('https://bank.test@other.test/', 'my bank'), marked('file:///etc/passwd', 'a file')];
     await run(page, `clear; printf '${lines.join('')}http://127.0.0.1:1/%s\\n' plain`);
@@ -72,7 +79,7 @@ test('find, links, the clipboard, colours, charsets, marks, logs and settings @b
     await review(page, 'link');
   });
 
-  await test.step('a program writes to the clipboard only with consent, and never reads it', async () => {
+  test('a program writes to the clipboard only with consent, and never reads it', async () => {
     const offer = (text: string) => run(page, `printf '\\033]52;c;${btoa(text)}\\a'`);
     await page.evaluate(() => navigator.clipboard.writeText('mine'));
     await offer('first');
@@ -94,7 +101,7 @@ test('find, links, the clipboard, colours, charsets, marks, logs and settings @b
     await expect.poll(() => written('reply')).toBe('1b5b306e');
   });
 
-  await test.step('true colour, wide characters, a split character and composition', async () => {
+  test('shows true colour, wide characters and a character split between reads', async () => {
     await run(
       page,
       `clear; stty -echo; printf '\\033[38;2;1;2;99mtrue\\033[m\\n\\346\\274'; sleep .1; printf '\\242😀\\033[6n'; read -rdR; stty echo; echo " at\${REPLY#*;}"`,
@@ -102,6 +109,9 @@ test('find, links, the clipboard, colours, charsets, marks, logs and settings @b
     await expect(terminal).toContainText('漢😀 at5');
     await page.emulateMedia({ colorScheme: 'light' });
     await expect(shown('true')).toHaveCSS('color', 'rgb(1, 2, 99)');
+  });
+
+  test('takes text from an input method', async () => {
     await page.keyboard.insertText('printf ');
     const session = await page.context().newCDPSession(page);
     await session.send('Input.imeSetComposition', { text: 'かん', selectionStart: 2, selectionEnd: 2 });
@@ -114,7 +124,7 @@ test('find, links, the clipboard, colours, charsets, marks, logs and settings @b
     await expect(terminal).toHaveCount(1);
   });
 
-  await test.step('the host’s charset changes at once, in both directions', async () => {
+  test('the host’s charset changes at once, in both directions', async () => {
     await press(page, 'Charset: UTF-8');
     await choose(page, 'Cyrillic (KOI8-R)');
     await expect(page.getByRole('button', { name: 'Charset: KOI8-R' })).toBeVisible();
@@ -125,7 +135,7 @@ test('find, links, the clipboard, colours, charsets, marks, logs and settings @b
     await expect.poll(() => written('typed')).toBe('c1c4');
   });
 
-  await test.step('a tab in the background shows output and the bell', async () => {
+  test('a tab in the background shows output and the bell', async () => {
     await run(page, `mkfifo news bell; echo waiting$((1+1)); cat news bell`);
     await expect(terminal).toContainText('waiting2');
     await press(page, 'Settings');
@@ -136,7 +146,7 @@ test('find, links, the clipboard, colours, charsets, marks, logs and settings @b
     await expect(tab.getByRole('img', { name: 'bell' })).toBeVisible();
   });
 
-  await test.step('settings and zoom apply to a running terminal', async () => {
+  test('settings and zoom apply to a running terminal', async () => {
     await page.getByRole('textbox', { name: 'Font', exact: true }).fill('No Such Mono');
     await expect(page.getByText('No font of that name is installed.')).toBeVisible();
     for (const [name, option] of [
@@ -162,9 +172,40 @@ test('find, links, the clipboard, colours, charsets, marks, logs and settings @b
     await expect.poll(clipboard).toBe('waiting2');
   });
 
-  await press(page, 'Stop logging');
-  const logs = join(app.env.HAWSER_HOME, 'logs');
-  await expect
-    .poll(() => readFileSync(join(logs, readdirSync(logs)[0]), 'utf8'))
-    .toMatch(/line1\.\n.*\nline300\.\n.*да\n/s);
+  test('the session log holds the output as plain text', async () => {
+    await press(page, 'Stop logging');
+    const logs = join(app.env.HAWSER_HOME, 'logs');
+    await expect
+      .poll(() => readFileSync(join(logs, readdirSync(logs)[0]), 'utf8'))
+      .toMatch(/line1\.\n.*\nline300\.\n.*да\n/s);
+  });
+});
+
+test('the find bar covers none of the terminal @browser', async ({ app }) => {
+  const { page, keys } = await openHost(app);
+  await expectPrompt(page);
+  await keys.press('Control+Shift+f');
+  await page.getByRole('textbox', { name: 'Find' }).fill('test');
+  await expect(terminalOf(page)).toContainText('1 of 1');
+  const bar = await page.getByRole('textbox', { name: 'Find' }).boundingBox();
+  expect((await terminalOf(page).locator('.xterm-screen').boundingBox()).y).toBeGreaterThan(bar.y + bar.height);
+  await review(page, 'terminal-find-bar');
+});
+
+test('a middle click pastes the selected text only into the terminal that was clicked @browser', async ({ app }) => {
+  const { sshd, page } = await startWithHost(app);
+  await press(page, 'Keys');
+  await sidebarHost(page, 'web').click();
+  await expectPrompt(page);
+  await paneOf(page, 'Left').button('Filter or search').click();
+  await page.keyboard.insertText('selected');
+  await page.keyboard.press('Control+a');
+  await terminalOf(page).click();
+  await page.keyboard.insertText('touch ');
+  await terminalOf(page).click({ button: 'middle' });
+  await page.getByRole('tab', { name: 'Keys' }).click({ button: 'middle' });
+  await expect(page.getByRole('tab')).toHaveCount(1);
+  await run(page, '.once; touch done');
+  await expect.poll(() => existsSync(join(sshd.home, 'done'))).toBe(true);
+  expect(readdirSync(sshd.home).filter((name) => name.endsWith('.once'))).toEqual(['selected.once']);
 });

@@ -1,7 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Page } from '@playwright/test';
-import { expect, redrawn, test } from '../support/e2e.ts';
+import { expect, redrawn, sharedApp, test } from '../support/e2e.ts';
+import { openHost } from '../support/e2e-setup.ts';
 import { expectPrompt, press, review, run, sidebarHost, terminalOf } from '../support/e2e-steps.ts';
 import { startRelay } from '../support/relay.ts';
 import { startSshd } from '../support/sshd.ts';
@@ -12,17 +13,22 @@ async function shownSize(page: Page) {
   return { columns, rows };
 }
 
-test('vim, tmux, resizing, copy and paste, a flood and an exit all work in the terminal', async ({ app }) => {
-  const sshd = await startSshd();
-  sshd.addTo(app.home, 'web');
-  const page = await app.start('ssh://web');
-  const terminal = terminalOf(page);
-  const status = page.getByRole('region', { name: 'Status' });
+test.describe('a remote shell', () => {
+  const app = sharedApp();
+  let sshd, page, terminal, status;
   const written = (name: string) =>
     existsSync(join(sshd.home, name)) ? readFileSync(join(sshd.home, name), 'utf8') : '';
-  await expectPrompt(page);
 
-  await test.step('vim edits a file, with the keys that an app might have taken', async () => {
+  test.beforeAll(async () => {
+    sshd = await startSshd();
+    sshd.addTo(app.home, 'web');
+    page = await app.start('ssh://web');
+    terminal = terminalOf(page);
+    status = page.getByRole('region', { name: 'Status' });
+    await expectPrompt(page);
+  });
+
+  test('vim edits a file, with the keys that an app might have taken', async () => {
     await run(page, 'vim -u NONE -N note.txt');
     await expect(terminal).toContainText('"note.txt" [New]');
     await page.keyboard.type('ikept gone');
@@ -39,7 +45,7 @@ test('vim, tmux, resizing, copy and paste, a flood and an exit all work in the t
     await expectPrompt(page);
   });
 
-  await test.step('tmux splits, and follows the size of the pane', async () => {
+  test('tmux splits, and follows the size of the pane', async () => {
     // Keys that reach it together would be taken for a paste.
     await run(
       page,
@@ -65,12 +71,12 @@ test('vim, tmux, resizing, copy and paste, a flood and an exit all work in the t
     await expect.poll(() => shownSize(page)).toEqual(before);
   });
 
-  await test.step('a title stays text', async () => {
+  test('a window title from the host is shown as plain text', async () => {
     await run(page, `clear; printf '\\033]0;<b>x</b>\\u202egnp\\007'`);
     await expect(status).toContainText('<b>x</b>\\u202egnp');
   });
 
-  await test.step('text is copied, and lines that would run at once are confirmed before they are pasted', async () => {
+  test('text is copied, and lines that would run at once are confirmed before they are pasted', async () => {
     await run(page, 'echo copy$((6*7))me; cat >pasted');
     await expect(terminal).toContainText('copy42me');
     await page.keyboard.press('Control+Shift+a');
@@ -93,14 +99,14 @@ test('vim, tmux, resizing, copy and paste, a flood and an exit all work in the t
     await expectPrompt(page);
   });
 
-  await test.step('Ctrl+C stops a flood', async () => {
+  test('Ctrl+C stops a flood', async () => {
     await run(page, 'yes flood$((1+1))');
     await expect(terminal).toContainText('flood2');
     await page.keyboard.press('Control+c');
     await expectPrompt(page);
   });
 
-  await test.step('the last output and the exit status show, and Enter starts again', async () => {
+  test('the last output and the exit status show, and Enter starts again', async () => {
     await run(page, 'seq 20000; exit 3');
     await expect(terminal.getByRole('status')).toHaveText('The session ended with exit status 3.');
     await expect(terminal).toContainText('1999920000');
@@ -109,7 +115,7 @@ test('vim, tmux, resizing, copy and paste, a flood and an exit all work in the t
     await expectPrompt(page);
   });
 
-  await test.step('a break is sent from the palette', async () => {
+  test('a break is sent from the palette', async () => {
     await expect(terminal.getByRole('textbox')).toBeFocused();
     await page.keyboard.press('Control+Shift+p');
     await page.getByRole('combobox', { name: 'Search or connect' }).fill('serial break');
@@ -119,7 +125,7 @@ test('vim, tmux, resizing, copy and paste, a flood and an exit all work in the t
   });
 });
 
-test('a lost link comes back in place, with its scrollback and without its modes, and repeats no command @electron', async ({
+test('after a lost connection a shell comes back in place, with its scrollback and without its modes, and repeats no command @electron', async ({
   app,
 }) => {
   const sshd = await startSshd();
@@ -187,4 +193,15 @@ test('of 17 terminals none is blank: they draw with WebGL where it is fast, and 
     for (const canvas of all) canvas.getContext('webgl2')?.getExtension('WEBGL_lose_context')?.loseContext();
   });
   await expect(prompts).toHaveCount(17);
+});
+
+test('Ctrl+/ and Ctrl+Shift+6 send their control characters @browser', async ({ app }) => {
+  const { page, keys, read } = await openHost(app);
+  await expectPrompt(page);
+  await run(page, "stty raw; echo read''y; head -c 4 > typed; stty sane");
+  await expect(terminalOf(page)).toContainText('ready');
+  for (const key of ['Control+/', 'Control+Shift+Digit6', 'Control+Digit2', 'Control+Shift+Minus', 'x', 'x', 'x']) {
+    await keys.press(key);
+  }
+  await expect.poll(() => read('typed', 'hex')).toBe('1f1e001f');
 });

@@ -73,3 +73,20 @@ export async function reviewMenu(page: Page, name: string) {
   await page.keyboard.press('Escape');
   await expectNoDialog(page);
 }
+
+/** Holds `key` down so that it auto-repeats, three times before `meanwhile` and three times after. */
+export async function holdKey({ keyboard }: Page, key: string, meanwhile?: () => Promise<unknown>) {
+  for (let count = 0; count < 3; count++) await keyboard.down(key);
+  await meanwhile?.();
+  for (let count = 0; count < 3; count++) await keyboard.down(key);
+  await keyboard.up(key);
+}
+
+/** Sends both presses at once, so that a busy machine cannot stretch the time between them. */
+export async function pressTwice(page: Page, key: string, windowsVirtualKeyCode: number, text?: string) {
+  const session = await page.context().newCDPSession(page);
+  const types = ['keyDown', 'keyUp', 'keyDown', 'keyUp'] as const;
+  await Promise.all(
+    types.map((type) => session.send('Input.dispatchKeyEvent', { type, key, code: key, windowsVirtualKeyCode, text })),
+  );
+}

@@ -13,16 +13,19 @@ import { scratch } from './scratch.ts';
 export { expect };
 
 class App {
-  readonly home = scratch('home');
+  home: string;
   /** The app's whole environment. Add to it before `start`. */
-  readonly env = scratchEnvironment(this.home);
+  env: Record<string, string>;
   /** Page errors, breaches of the content security policy, and faults in the core. Any left here fail the test. */
   readonly problems: string[] = [];
-  readonly mode: 'electron' | 'browser';
-  readonly #browser: Browser | undefined;
+  mode: 'electron' | 'browser';
+  #browser: Browser | undefined;
   #launched: Launched | undefined;
 
-  constructor(browser: Browser | undefined) {
+  /** Not the constructor, because `sharedApp` creates its app while Playwright is only listing the tests. */
+  setUp(browser: Browser | undefined) {
+    this.home = scratch('home');
+    this.env = scratchEnvironment(this.home);
     this.#browser = browser;
     this.mode = browser ? 'browser' : 'electron';
   }
@@ -63,7 +66,8 @@ class App {
     await launched?.stop();
   }
 
-  async attachScreenshot() {
+  async attachScreenshotIfFailed() {
+    if (test.info().status === test.info().expectedStatus) return;
     const path = test.info().outputPath('failed.png');
     await this.#launched?.page.screenshot({ path, timeout: 5000 }).then(
       () => test.info().attach('screenshot', { path }),
@@ -109,14 +113,34 @@ export const test = base.extend<{ app: App }, { chromiumIfNeeded: Browser | unde
     },
     { scope: 'worker' },
   ],
-  app: async ({ chromiumIfNeeded }, use, info) => {
-    const app = new App(chromiumIfNeeded);
+  app: async ({ chromiumIfNeeded }, use) => {
+    const app = new App();
+    app.setUp(chromiumIfNeeded);
     await use(app);
-    if (info.status !== info.expectedStatus) await app.attachScreenshot();
+    await app.attachScreenshotIfFailed();
     await app.stop();
     expect(app.problems).toEqual([]);
   },
 });
+
+/**
+ * One app for all the tests of a `test.describe` group, in place of the `app` fixture. It saves a start and a login for
+ * each test. The tests run in order, and each continues from the state that the one before it left.
+ */
+export function sharedApp() {
+  const app = new App();
+  test.describe.configure({ mode: 'serial' });
+  test.beforeAll(({ chromiumIfNeeded }) => app.setUp(chromiumIfNeeded));
+  test.afterEach(async () => {
+    await app.attachScreenshotIfFailed();
+    expect(app.problems.splice(0)).toEqual([]);
+  });
+  test.afterAll(async () => {
+    await app.stop();
+    expect(app.problems).toEqual([]);
+  });
+  return app;
+}
 
 /** Waits until what has changed so far has been laid out, measured by its observers, and drawn. */
 export function redrawn(page: Page) {

@@ -26,6 +26,13 @@ export function paneOf(page: Page, side: 'Left' | 'Right') {
   };
 }
 
+export async function renameInPane(pane: ReturnType<typeof paneOf>, from: string, to: string) {
+  await pane.row(from).click();
+  await pane.list.press('F2');
+  await pane.region.getByRole('textbox', { name: 'New name' }).fill(to);
+  await pane.list.page().keyboard.press('Enter');
+}
+
 async function middleOf(element: Locator) {
   await element.waitFor();
   const { x, y, width, height } = await element.boundingBox();
