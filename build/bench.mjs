@@ -1,4 +1,4 @@
-/** `npm run bench`: installs what is lacking, builds, and runs test/bench. */
+/** `npm run bench`: installs any missing packages, builds, and runs test/bench. */
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
@@ -23,7 +23,8 @@ try {
   process.env.HAWSER_TEST_ELECTRON = findTestElectron();
   process.env.HAWSER_BENCH_SSH2 = installSsh2();
   const { runnerImport } = await import('vite');
-  // It runs within its import, after which the core could load none of its parts.
+  // The benchmark runs at the module's top level: once this import resolves, Vite's runner is closed and the core's
+  // dynamic imports would fail.
   await runnerImport(join(root, 'test/bench/main.ts'), { logLevel: 'warn' });
   process.exit(0);
 } catch (thrown) {

@@ -20,9 +20,9 @@ export function nodeBundle(input, dir, devServer) {
     cwd: root,
     platform: 'node',
     plugins: [inlineWorkers, notices(root)],
-    // node-pty finds its native part by its own path. The last two are add-ons that `ws` tries, and does without.
+    // node-pty locates its native module relative to its own path. The last two are optional add-ons of `ws`.
     external: ['electron', '@lydell/node-pty', 'bufferutil', 'utf-8-validate'],
-    // What the app loads at once, a command may load lazily.
+    // A module that the app imports statically may be imported dynamically by a command, and that is intended.
     checks: { ineffectiveDynamicImport: false },
     transform: { target: 'node18', define: { 'process.env.HAWSER_DEV_SERVER': JSON.stringify(devServer ?? '') } },
     output: {
@@ -32,7 +32,7 @@ export function nodeBundle(input, dir, devServer) {
       chunkFileNames: 'chunks/[name]-[hash].cjs',
       // Node's loader for ES modules takes longer to start than most chunks take to load.
       dynamicImportInCjs: false,
-      // Text that is all ASCII is held at one byte to a character, and compiles sooner.
+      // V8 stores ASCII source at one byte per character, and compiles it faster.
       charset: 'ascii',
       comments: { jsdoc: false },
       strict: true,
@@ -75,7 +75,7 @@ export async function buildElectron() {
 }
 
 export async function buildRenderer() {
-  // Under any other value, such as a test runner leaves behind, Vite bundles React's slow development build.
+  // With any other value, such as one set by a test runner, Vite bundles React's slow development build.
   process.env.NODE_ENV = 'production';
   const vite = await import('vite');
   await vite.build({ configFile: join(root, 'vite.config.ts'), logLevel: 'warn' });

@@ -8,7 +8,7 @@ import { createServer } from 'vite';
 import { cliBundle, electronBundle } from './bundles.mjs';
 import { dist, root } from './paths.mjs';
 
-// Apart from the real build, whose content security policy is stricter.
+// Kept separate from the production build, which has a stricter content security policy.
 const folder = join(dist, 'dev');
 
 const http = createHttpServer().listen(0, '127.0.0.1');

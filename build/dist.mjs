@@ -8,7 +8,7 @@ try {
   const { values } = parseArgs({ options: { dir: { type: 'boolean' } } });
   installNpmPackages();
   if (!runNode('build/build.mjs')) giveUp('The build failed, for the reason above.');
-  // A secret that a workflow lacks arrives empty, and electron-builder takes an empty certificate for a broken one.
+  // An unset workflow secret arrives as an empty string, which electron-builder would treat as a broken certificate.
   for (const [name, value] of Object.entries(process.env)) if (!value && /CSC_/.test(name)) delete process.env[name];
   const { configuration } = await import('./release/configuration.mjs');
   const { build } = await import('electron-builder');

@@ -5,7 +5,7 @@ import { chromium } from '@playwright/test';
 import { root } from './paths.mjs';
 import { findTestChromium } from './test-chromium.mjs';
 
-/** Apple's grid: a tile of 824 in a picture of 1024, with a shadow in the margin. */
+/** Apple's icon grid: an 824-pixel tile in a 1024-pixel image, with a shadow in the margin. */
 const MAC_STYLE = 'width: 824px; margin: 100px; filter: drop-shadow(0 10px 10px #0000004d)';
 
 const source = `data:image/svg+xml;base64,${readFileSync(join(root, 'renderer/icon.svg'), 'base64')}`;

@@ -1,4 +1,4 @@
-/** `npm run fuzz`: installs what is lacking, and runs test/fuzz at length. */
+/** `npm run fuzz`: installs any missing packages, and runs the coverage-guided fuzzer of test/fuzz. */
 import { join } from 'node:path';
 import { giveUp, installNpmPackages } from './npm-packages.mjs';
 import { root } from './paths.mjs';

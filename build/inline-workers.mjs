@@ -1,6 +1,7 @@
 /**
- * Puts the script of a `new Worker(new URL('./script.js', import.meta.url), options)` into the bundle as text. It then
- * needs no path, so it runs from an archive too, and from a program that has bundled the library again.
+ * Inlines the script of a `new Worker(new URL('./script.js', import.meta.url), options)` into the bundle as a string.
+ * The worker then needs no file path, so it also runs from an asar archive, and in a program that re-bundles the
+ * library.
  */
 import { dirname, join } from 'node:path';
 import { build } from 'rolldown';

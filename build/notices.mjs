@@ -1,4 +1,4 @@
-/** Bundling strips the licences of other people's code and fonts, so each bundle gets them back as a file beside it. */
+/** Bundling strips the licences of third-party code and fonts. This plugin writes them to a file beside each bundle. */
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 

@@ -27,15 +27,14 @@ export function installNpmPackages() {
   checkNode();
   if (matchesLock()) return;
   console.error('Installing npm packages…');
-  // Through a shell, because on Windows npm is a batch file.
-  // The first flag undoes what a script inherits from `npm install --global`.
+  // --global=false overrides the setting that a script inherits from `npm install --global`.
   const command = 'npm ci --global=false --include=dev --no-audit --no-fund --loglevel=error';
   const { status } = spawnSync(command, { cwd: root, shell: true, stdio: ['ignore', 2, 2] });
   if (status !== 0) throw new Error('"npm ci" failed, for the reason above.');
 }
 
 /**
- * Ends a set-up script with the message alone.
+ * Prints the error's message, without a stack trace, and exits with status 1.
  * @param {unknown} thrown
  * @returns {never}
  */

@@ -11,15 +11,17 @@ function hasBundler() {
 }
 
 const { env } = process;
-// npm passes --global on to the install that it runs in its clone, and so installs a link to what it is about to delete.
+// For a git URL, npm passes --global on to the install in its temporary clone. The result is a symbolic link to that
+// clone, which npm then deletes.
 if (env._PACOTE_NO_PREPARE_ && env.npm_config_global === 'true' && env.npm_config_install_links !== 'true') {
   giveUp('From a git URL, "npm install --global" would leave a broken link. Run it again with --install-links.');
 }
 
-// From a git URL, npm runs it twice: as it installs the build tools into its clone, and again as it packs the clone.
+// For a git URL, npm runs this script twice: when it installs the build tools in its clone, and when it packs the
+// clone.
 const packsNext = env._PACOTE_NO_PREPARE_ && env.npm_config_global !== 'true' && env.INIT_CWD === process.cwd();
 
-// `npm ci` runs it too, and whatever comes after that builds for itself.
+// `npm ci` also runs this script, but every command that follows it does its own build.
 if (env.npm_command !== 'ci' && !packsNext) {
   try {
     if (!hasBundler()) installNpmPackages();

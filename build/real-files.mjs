@@ -1,7 +1,8 @@
 /**
- * Electron's `fs` takes any file named *.asar for a folder, so a user's could not be listed or copied. Its `original-fs`
- * does not. The page's files are read the first way, since a release has them in its own archive. So is the window's
- * place, which spares the main thread loading a second `fs` as it starts.
+ * Electron's `fs` treats every file named *.asar as a folder, so a user's own .asar file could not be listed or copied.
+ * This plugin therefore redirects `node:fs` to Electron's unpatched `original-fs`. Two modules are exempt: the one that
+ * reads the page's files, which are inside a release's own archive, and the one that reads the window's position, so
+ * that the main thread need not load a second `fs` at start-up.
  */
 const READS_OUR_FILES = /(app[\\/]page-files|electron[\\/]window-state)\.ts$/;
 /** Electron 25 has no `original-fs/promises`. */

@@ -1,4 +1,4 @@
-/** `npm start [-- ARGUMENTS]`: installs, builds, and then is `hawser ARGUMENTS`. */
+/** `npm start [-- ARGUMENTS]`: installs packages, builds, and runs `hawser ARGUMENTS` in this process. */
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { giveUp, installNpmPackages } from './npm-packages.mjs';

@@ -11,7 +11,9 @@ const library = (name) => `ls /usr/lib*/${name} || ls /usr/lib/*/${name}`;
 /** @param {string} name */
 const pythonModule = (name) => `/usr/bin/python3 -c 'import ${name}'`;
 
-/** Each Debian package, with the shell command that finds its counterpart on other systems, if one must be there. */
+/**
+ * Each Debian package, with a shell command that detects its equivalent on other systems. An empty one is not checked.
+ */
 const PACKAGES = {
   'openssh-server': program('sshd'),
   'openssh-client': program('ssh'),
@@ -27,7 +29,7 @@ const PACKAGES = {
   'python3-yaml': pythonModule('yaml'),
   busybox: program('busybox'),
   rclone: program('rclone'),
-  // The real one is run only as root; elsewhere a stand-in is.
+  // The tests use the real sudo only when they run as root, and a stand-in otherwise.
   sudo: '',
   acl: program('setfacl'),
   rsync: program('rsync'),
@@ -60,14 +62,14 @@ function missingOnDebian() {
   // biome-ignore lint/suspicious/noTemplateCurlyInString: the placeholders are dpkg's.
   const format = '${db:Status-Status} ${Package}\\n';
   const installed = new Set(spawnSync('dpkg-query', ['-W', '-f', format], { encoding: 'utf8' }).stdout.split('\n'));
-  // Ubuntu's Chromium is a snap, which a container cannot install. Playwright's own build serves there.
+  // Ubuntu's Chromium is a snap, which cannot be installed in a container. Playwright's own build is used there.
   const isUbuntu = /^ID(_LIKE)?=.*ubuntu/m.test(readFileSync('/etc/os-release', 'utf8'));
   return Object.keys(PACKAGES)
     .filter((choices) => !choices.split(' | ').some((name) => installed.has(`installed ${name}`)))
     .filter((name) => !(isUbuntu && name === 'chromium'));
 }
 
-/** sudo may ask for a password only where somebody can type it. */
+/** The command prefix that gives root, or undefined if there is none. sudo may prompt only on a terminal. */
 function asRoot() {
   if (process.getuid?.() === 0) return [];
   const { status } = spawnSync('sudo', process.stdin.isTTY ? ['true'] : ['-n', 'true'], { stdio: 'inherit' });

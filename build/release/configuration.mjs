@@ -1,4 +1,7 @@
-/** What electron-builder makes. A release is for one platform and processor, since npm installs node-pty for only one. */
+/**
+ * The electron-builder configuration. A release is for one platform and processor, because npm installs node-pty for
+ * only one.
+ */
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from '../paths.mjs';
@@ -20,7 +23,8 @@ function fuses(electronVersion) {
     enableEmbeddedAsarIntegrityValidation: true,
     onlyLoadAppFromAsar: true,
     ...(Number.parseInt(electronVersion, 10) >= 29 && { grantFileProtocolExtraPrivileges: false }),
-    // Setting a fuse breaks the signature without which Apple's processors run nothing, and a pull request is not signed.
+    // Setting a fuse invalidates the signature, Apple silicon runs no unsigned code, and pull request builds have no
+    // certificate.
     resetAdHocDarwinSignature: true,
   };
 }
@@ -95,7 +99,7 @@ const currentElectron = () =>
 export function configuration({ platform, arch, env }, electronVersion = currentElectron()) {
   const native = nodePtyPart(`node-pty-${platform}-${arch}`);
   return {
-    // Windows files notifications and pinned icons under this, and macOS the keychain's permission. It must not change.
+    // Windows ties notifications and pinned icons to this id, and macOS ties keychain access to it. Never change it.
     appId: 'app.hawser.Hawser',
     electronVersion,
     electronFuses: fuses(electronVersion),
@@ -116,7 +120,7 @@ export function configuration({ platform, arch, env }, electronVersion = current
       { from: 'dist/electron/licenses.txt', to: 'licenses/core.txt' },
       { from: 'dist/renderer/licenses.txt', to: 'licenses/interface.txt' },
     ],
-    // With false, electron-builder neither rebuilds nor collects packages: the rest are in the bundles.
+    // Returning false stops electron-builder from rebuilding or collecting packages. All but node-pty are bundled.
     beforeBuild: async () => {
       if (existsSync(join(root, native.from))) return false;
       throw new Error(

@@ -1,4 +1,4 @@
-/** How quick the app feels, in real Electron. Times are taken inside the page, from an input event to what it shows. */
+/** The app's responsiveness, in real Electron. Times are taken inside the page, from an input event to its result. */
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { Page } from '@playwright/test';
@@ -58,7 +58,9 @@ async function inApp<Result>(rig: Rig, link: Link, work: (page: Page) => Promise
 
 let drops = 0;
 
-/** Shows `from` in one pane and an empty folder in the other. Returns the drag, and the check that goes after it. */
+/**
+ * Shows `from` in one pane and an empty folder in the other. `start` drags it across, and `check` verifies the copy.
+ */
 async function readyToDrag(rig: Rig, page: Page, direction: 'down' | 'up', from: string) {
   const [source, target] = (direction === 'down' ? (['Right', 'Left'] as const) : (['Left', 'Right'] as const)).map(
     (side) => paneOf(page, side),

@@ -25,7 +25,9 @@ async function milliseconds(work: () => Promise<unknown>) {
 
 const TUNNEL_BYTES = 512 * MiB;
 
-/** A target that sends as many bytes as a client's first word asks for, or counts what comes until its end. */
+/**
+ * A TCP server that sends TUNNEL_BYTES if the client says "send", and otherwise answers "ok" after receiving as many.
+ */
 function startTarget() {
   const block = Buffer.alloc(MiB);
   return listen(async (socket, next) => {
@@ -70,7 +72,7 @@ async function throughputRow(rig: Rig, target: number) {
   }
   const rates = Object.fromEntries(tunnels.map(({ name }) => [name, []]));
   for (const direction of DIRECTIONS) {
-    // They take turns, since the machine's speed drifts.
+    // The clients alternate, because the machine's speed drifts.
     const rounds = await repeat(3 * rig.runs, async () => {
       const round = [];
       for (const { port } of tunnels) round.push(await throughput(port, direction));

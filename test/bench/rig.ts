@@ -1,4 +1,6 @@
-/** What every benchmark stands on: one sshd, reached directly and through a long link, and a RAM disk. */
+/**
+ * What all benchmarks share: a RAM disk, and one sshd that is reached directly and over a simulated high-latency link.
+ */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
@@ -13,7 +15,7 @@ import { startSshd } from '../support/sshd.ts';
 export const LONG_LINK = { roundTripMs: 50, bitsPerSecond: 1e9 };
 export const HAWSER = [process.execPath, join(dist, 'cli/hawser.cjs')];
 
-/** The names under which the config knows the server. */
+/** The server's two aliases in the ssh config, one for each network link. */
 export type Link = 'loopback' | 'long';
 
 export async function startRig({ runs, quick }: { runs: number; quick: boolean }) {

@@ -43,7 +43,7 @@ function watchListeners() {
 }
 
 async function collect() {
-  // What one collection frees may release more only in a later turn.
+  // Finalizers of one collection run in a later turn of the event loop, and may release more.
   for (let round = 0; round < 3; round++) {
     gc();
     await sleep(100);
@@ -72,6 +72,6 @@ async function soak({ way, target, marks }) {
   await close();
 }
 
-// Made now, or it would count as a handle of the second sample.
+// Node creates stdout lazily. Create it now, or the second sample would count it as a leaked handle.
 void process.stdout;
 void soak(JSON.parse(process.argv[2]));

@@ -7,11 +7,11 @@ import { CYCLES } from '../support/cycles.ts';
 import { note, printTable, verdict } from './report.ts';
 import type { Rig } from './rig.ts';
 
-/** By the third, the log and the history are as long as they get. */
+/** The cycles after which a sample is taken. By the third, the log and the history have reached their size limits. */
 const MARKS = [1, 100, 200, 400, 600, 800, 1000];
 const MEMORY = ['heapUsed', 'code', 'external', 'rss'];
 const COUNTS = ['descriptors', 'handles', 'timers', 'listeners'];
-/** For each cycle. The heap is counted without its code, which V8 goes on compiling for thousands of cycles. */
+/** The growth allowed per cycle. Code is not counted, because V8 goes on compiling for thousands of cycles. */
 const FLAT = { objects: 0.1, bytes: 1000 };
 
 async function samplesOf(script: string, way: string, { home, ports, env, quick }: Rig) {

@@ -1,4 +1,4 @@
-/** `hawser sync` beside rsync, to the far end of the long link. */
+/** `hawser sync` compared with rsync, over the high-latency link. */
 import { execFileSync, spawn } from 'node:child_process';
 import { appendFileSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';

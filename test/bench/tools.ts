@@ -1,4 +1,4 @@
-/** How each client is told to copy. All run at their defaults but for what their names say. */
+/** The command line of each client for a copy. All use their defaults, except for what their names say. */
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from '../../build/paths.mjs';

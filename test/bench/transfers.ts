@@ -1,4 +1,4 @@
-/** `hawser cp -r` beside the peers. */
+/** `hawser cp -r` compared with other clients. */
 import { existsSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { freePort, startPeer } from '../support/peer.ts';
@@ -43,8 +43,9 @@ export const WORK = {
 } as const;
 
 /**
- * Downloads and uploads with each tool, taking turns so that a slow minute slows them all, and in the opposite order every
- * other time. Gives each one's medians. Those that are `judged` against a target run three times as often.
+ * Downloads and uploads with each tool, and returns the medians. The tools alternate, in reverse order every other
+ * round, so that a slow period affects them all. Those in `judged` are compared with a target, and run three times as
+ * often.
  */
 export async function race(
   rig: Rig,
@@ -145,7 +146,7 @@ export async function server(rig: Rig) {
 /** Whether memory grows with a file, and the time per file with a tree. */
 export async function scaling(rig: Rig) {
   const once = async (from: string) => (await race(rig, { ours: hawser() }, 'loopback', from, { runs: 1 })).ours;
-  // Sparse, so that only the copy takes room.
+  // The source is sparse, so that only the copy uses space.
   const sparse = (gibibytes: number) =>
     prepared(rig, `sparse-${gibibytes}`, (path) => {
       writeFileSync(path, '');

@@ -1,6 +1,6 @@
 /**
- * What fuzzing found, and reading for the same kinds of fault. No test here reads a clock: a long run is long enough
- * that work which grows with its square would outlast the test.
+ * Regression tests for faults that fuzzing found, and for similar ones found by reading the code. No test measures
+ * time: the inputs are so long that quadratic work would exceed the test's time-out.
  */
 
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';

@@ -6,12 +6,13 @@ beforeAll(async () => {
   fuzzer = await buildFuzzer();
 });
 
-// The cases are the same on every run, and no clock judges them. A failure prints its case, for `npm run fuzz -- --replay`.
+// The cases are the same on every run, and have no time limit. A failure prints its case for `npm run fuzz --
+// --replay`.
 test('every parser answers mutated input with a result or a coded error', { timeout: 300_000 }, async () => {
   const { reports, findings } = await fuzzer.run({ seed: 1 });
   expect(findings).toEqual([]);
   expect(reports).not.toEqual([]);
-  // A target whose cases are all turned away at the door tests only the door.
+  // A target that rejects nearly every case tests only its first check.
   const shallow = reports.filter(
     ({ refusedSeeds, accepted, cases }) => refusedSeeds.length > 0 || accepted < cases / 50,
   );

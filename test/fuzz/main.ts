@@ -7,15 +7,15 @@ import { formatNumber } from '../../core/text/quantities.ts';
 import { type Finding, type Limits, type Report, toInput } from './engine/job.ts';
 import { buildFuzzer } from './engine/supervisor.ts';
 
-/** The dearest honest case takes a few tenths of a second. */
+/** The slowest legitimate case takes a few tenths of a second. */
 const LIMITS: Limits = { slowMs: 1500, killMs: 5000, memoryBytes: 1024 * 2 ** 20 };
-/** A target that keeps dying most likely does so of one cause. */
+/** Repeated crashes of one target most likely have the same cause. */
 const MAX_DEATHS = 2;
 const FINDINGS_FOLDER = 'fuzz-findings';
 
 type Fuzzer = Awaited<ReturnType<typeof buildFuzzer>>;
 
-/** The input on a line, with its long runs counted. */
+/** The input on one line, with each long repetition shortened to a count. */
 function sketch({ case: found }: Finding): string {
   const text = JSON.stringify(toInput(found).parts.map((part) => part.toString('latin1')));
   const counted = text.replace(/(.{1,80}?)\1{19,}/g, (run, piece) => `«${piece}»×${run.length / piece.length}`);
@@ -75,7 +75,7 @@ export async function main(args: string[]): Promise<boolean> {
   const [seconds, seed] = [Number(values.seconds ?? 20), Number(values.seed ?? randomInt(1e9))];
   if (!(seconds > 0 && Number.isInteger(seed)))
     throw new Error('--seconds takes a number above 0, and --seed a whole one.');
-  // By way of `exit`, which removes the scratch folders.
+  // Exiting explicitly runs the handler that removes the scratch folders.
   process.once('SIGINT', () => process.exit(130));
   const fuzzer = await buildFuzzer();
   if (values.replay) {

@@ -17,11 +17,11 @@ export interface Target {
   toolSeeds?(): Input[];
   /** Words of the format that its seeds may lack. */
   words?: readonly string[];
-  /** How many cases the short run has, where a case is too dear for the usual number. */
+  /** The number of cases in the fixed run, for a target whose cases are too slow for the default. */
   cases?: number;
-  /** Where the product's cost is by design more than linear, with the reason beside it. */
+  /** A lower size limit, for code whose cost is more than linear by design. State the reason beside it. */
   maxBytes?: number;
-  /** Findings that are a library's way of refusing input, though their class is that of a programming fault. */
+  /** Errors with which a library rejects input, although their class suggests a programming fault. */
   refusals?: RegExp;
   /** Resolves with whether the input was accepted. A coded error means that it was not; any other is a finding. */
   run(input: Input, home: string): boolean | Promise<boolean>;
@@ -33,7 +33,7 @@ export function seed(variant: string, ...parts: (Buffer | string)[]): Input {
 
 export const isCoded = (thrown: unknown) => thrown instanceof HawserError && thrown.code !== 'internal';
 
-/** Runs every step, whichever are refused. Resolves with whether none was. */
+/** Runs every step, even after one throws a coded error. Resolves with true if none did. */
 export async function everyStep(...steps: (() => unknown)[]): Promise<boolean> {
   let accepted = true;
   for (const step of steps) {
@@ -47,12 +47,12 @@ export async function everyStep(...steps: (() => unknown)[]): Promise<boolean> {
   return accepted;
 }
 
-/** For what must hold of any result. */
+/** Throws an uncoded error, which is a finding, unless the invariant holds. */
 export function insist(condition: unknown, what: string): void {
   if (!condition) throw new Error(`It is not so that ${what}`);
 }
 
-/** What crosses to the window must survive JSON. */
+/** Data that is sent to the window must survive a round trip through JSON. */
 export function insistOnPlainData(value: unknown): void {
   JSON.stringify(value, (key, member) => {
     const plain = typeof member === 'number' ? Number.isFinite(member) : typeof member !== 'function';

@@ -16,7 +16,7 @@ export function findLibrary(name: string) {
   return path;
 }
 
-/** `unprivileged` matters only when the tests run as root: the account then is one that permissions apply to. */
+/** `unprivileged` matters only when the tests run as root: the account is then `nobody`, so file permissions apply. */
 export function createAccount(folder: string, { user = 'deploy', unprivileged = false } = {}) {
   const password = 'correct horse';
   const [uid, gid] = runningAsRoot && unprivileged ? [NOBODY, NOBODY] : [process.getuid?.(), process.getgid?.()];

@@ -1,4 +1,4 @@
-/** One login for each algorithm in our tables. Free of Vitest, so that Electron can run it too. */
+/** One login for each algorithm in our tables. It does not import Vitest, so that Electron can run it too. */
 import { randomBytes } from 'node:crypto';
 import { supportedAlgorithms } from '../../core/crypto/algorithm-names.ts';
 import { CIPHERS } from '../../core/crypto/ciphers.ts';

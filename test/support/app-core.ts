@@ -5,7 +5,7 @@ import { createApp } from '../../core/app/app.ts';
 import { thisMachine } from '../../core/system/machine.ts';
 import { attachView } from './app-view.ts';
 
-/** It is closed when the test ends. */
+/** Starts the core. It is closed when the test ends. */
 export function startApp(home: string, env = {}) {
   const data = join(home, 'data');
   const machine = { ...thisMachine(), home, env: { HAWSER_HOME: data, ...env } };
@@ -16,7 +16,7 @@ export function startApp(home: string, env = {}) {
   return { app, machine, data, close };
 }
 
-/** Each question takes the next of `answers`, and is cancelled when they have run out. */
+/** Starts the core with a client attached. Each prompt gets the next of `answers`, or is cancelled if none is left. */
 export function startCore(home: string, answers: unknown[] = []) {
   const { app, data, close } = startApp(home, { PATH: process.env.PATH });
   const { core } = attachView(app);
@@ -30,7 +30,7 @@ export function startCore(home: string, answers: unknown[] = []) {
   follow('edits.watch', (edits) => Object.assign(seen, { edits }));
   follow('transfers.watch', (jobs) => Object.assign(seen, { jobs }));
 
-  /** Resolves once the text has come, as an editor's tab does. */
+  /** Opens a file as an editor tab does, and resolves when its text has arrived. */
   function openEdit(host: string | undefined, path: string, id: string = crypto.randomUUID()) {
     const tab = new AbortController();
     return new Promise((resolve, reject) => {

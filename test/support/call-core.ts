@@ -1,7 +1,9 @@
 import type { Page } from '@playwright/test';
 import { decodeFrame, encodeFrame } from '../../core/app/rpc/frames.ts';
 
-/** Makes one call from the page as a view of its own, and returns the answer. In Electron, the app's own view ends. */
+/**
+ * Makes one RPC call from the page over a new attachment, and returns the reply. In Electron this detaches the page.
+ */
 export async function callCore(page: Page, name: string, callArguments?: unknown) {
   const call = [...encodeFrame({ type: 'call', id: -1, name, arguments: callArguments })];
   const answer = await page.evaluate(

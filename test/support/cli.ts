@@ -11,10 +11,10 @@ const PTY = fileURLToPath(new URL('pty.py', import.meta.url));
 export interface CliOptions {
   /** A new empty folder if absent. */
   home?: string;
-  /** Besides PATH, HOME and LANG, which are all that it inherits. */
+  /** Added to PATH, HOME and LANG, which are the only variables that it gets otherwise. */
   env?: Record<string, string | undefined>;
   cwd?: string;
-  /** Gives it a terminal of 80 by 24, whose screen is `stdout`. Without, it has no controlling terminal at all. */
+  /** Runs it on an 80 by 24 terminal, whose output is `stdout`. Otherwise it has no controlling terminal. */
   pty?: boolean;
   /** Another script for Node to run in place of `hawser`. */
   script?: string;

@@ -1,4 +1,6 @@
-/** One connect, transfer and close, to be repeated; and a watch on what it leaves. Free of Vitest, for the benchmark. */
+/**
+ * A connect, transfer and close cycle to repeat, and ways to detect leaks. The benchmark uses it, so it avoids Vitest.
+ */
 import { deepEqual, equal } from 'node:assert/strict';
 import { createHook } from 'node:async_hooks';
 import { randomUUID } from 'node:crypto';
@@ -24,7 +26,7 @@ async function until(condition: () => boolean) {
   while (!condition()) await sleep(2);
 }
 
-/** A folder that goes up to `there` and comes down to `back`. */
+/** A folder to upload from `here` to `there`, and to download again to `back`. */
 function newErrand() {
   const tree = { 'site/large': noise(1024 * 1024), 'site/small': 'small', 'site/inner/empty': '' };
   const [here, there, back] = [makeTree(tree), makeTree(), makeTree()];
@@ -35,7 +37,7 @@ function newErrand() {
   return { here, there, back, checkAndClear };
 }
 
-/** The pool and the transfer engine. Hawser logs out. */
+/** A cycle that uses only the connection pool and the transfer engine, and ends with a clean logout. */
 async function throughPool({ home, alias }: Target) {
   const user = newUser({ home });
   const { here, there, back, checkAndClear } = newErrand();
@@ -108,12 +110,12 @@ export const CYCLES = { 'the pool and the transfer engine': throughPool, 'the ap
 
 export const openDescriptors = () => readdirSync('/dev/fd').length;
 
-/** What holds a part of the system, as opposed to a request that ends by itself. */
+/** The async resource types that stay open until closed, unlike requests, which end by themselves. */
 const HANDLE = /^(Timeout|(TCP|TCPSERVER|PIPE|PIPESERVER|TTY|PROCESS|FSEVENT|SIGNAL)WRAP|STATWATCHER|MESSAGEPORT)$/;
 
 /**
- * The kinds of the sockets, timers, watchers and processes that are made from now on and are still open. Unlike Node's
- * own list, it has those that would not keep the process alive.
+ * Tracks the sockets, timers, watchers and processes that are created from now on and are still open. Unlike
+ * `process.getActiveResourcesInfo`, it includes those that would not keep the process alive.
  */
 export function watchHandles() {
   const open = new Map<number, string>();

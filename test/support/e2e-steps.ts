@@ -1,4 +1,4 @@
-/** What a user does again and again, for the Playwright tests. */
+/** Common user actions, for the Playwright tests. */
 import type { Locator, Page } from '@playwright/test';
 import { expect, expectAccessible, screenshots, test } from './e2e.ts';
 
@@ -28,7 +28,7 @@ export function expectPrompt(page: Page) {
   return expect(terminalOf(page)).toContainText(/@[\w-]+:\S+[$#]\s+$/);
 }
 
-/** Waits for a field to have the focus, and types a line into it. It ought to be the terminal. */
+/** Waits until a text field, normally the terminal's, has the focus, and then types a line into it. */
 export async function run(page: Page, command: string) {
   const takesText = () =>
     document.activeElement?.matches('input, textarea') && !document.activeElement.closest('[inert]');
@@ -52,12 +52,12 @@ export function expectMenu(page: Page) {
   return expect(page.getByRole('menu').and(page.locator(':focus-within'))).toBeVisible();
 }
 
-/** The button is there only between tries, so it is found and pressed in one step, or not at all. */
+/** The button exists only between attempts, so it is found and clicked in one step, if it is there. */
 export function reconnectNow(within: Locator) {
   return within.getByRole('button', { name: 'Reconnect now' }).evaluateAll(([button]) => button?.click());
 }
 
-/** Runs axe, in one project since both show the same page. With SCREENSHOTS=1 it takes pictures as well. */
+/** Runs axe, in only one mode because both show the same page. With SCREENSHOTS=1 it also takes screenshots. */
 export async function review(page: Page, name: string) {
   // React Aria takes a window that has shrunk for an on-screen keyboard, and then holds a dialog back for a moment.
   await expect(page.locator('[data-scrim][style*="opacity: 0"]')).toHaveCount(0);

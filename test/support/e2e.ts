@@ -39,7 +39,7 @@ class App {
     return this.launched.page;
   }
 
-  /** `words` are the command line's, such as a DEST. Returns once the page shows the hosts. */
+  /** Starts the app with these command-line arguments, and returns once the page shows the hosts. */
   async start(...words: string[]) {
     this.#launched = await (this.#browser
       ? launchBrowserMode(this.#browser, this.env, words)
@@ -75,7 +75,7 @@ class App {
     );
   }
 
-  /** A page has loaded long before it has been admitted and has heard from the core. */
+  /** The page's load event comes long before it has authenticated and received the hosts from the core. */
   async #untilReady() {
     await this.page.locator('main').waitFor({ state: 'attached', timeout: 0 });
     await this.page.getByText('Reading hosts…').waitFor({ state: 'detached', timeout: 0 });
@@ -88,16 +88,18 @@ class App {
     };
     process.stderr?.on('data', (chunk) => onLog(String(chunk)));
     page.on('pageerror', onError).on('console', (message) => onLog(message.text()));
-    // The page began to load before anybody could listen.
+    // Collect what happened before these listeners were attached.
     for (const error of await page.pageErrors()) onError(error);
     for (const message of await page.consoleMessages()) onLog(message.text());
   }
 }
 
-/** Chromium heeds only its last list of these, so the first row repeats what the tests need of Playwright's own. */
+/**
+ * Chromium uses only the last --disable-features flag, so the first row repeats what the tests need from Playwright's.
+ */
 const FEATURES_OFF = [
   'AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,MediaRouter,OptimizationHints,PaintHolding',
-  // The pages of Chromium's own toolbar, which cost each new window twice what all else in it does.
+  // Chromium's own toolbar pages, which would triple the cost of each new window.
   'WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,InitialWebUI,SpareRendererForSitePerProcess',
 ];
 const CHROMIUM_FLAGS = [...OFFLINE_FLAGS, `--disable-features=${FEATURES_OFF.join(',')}`];
@@ -181,12 +183,12 @@ export function expectAccessible(page: Page) {
   return inBothThemes(page, async (theme) => {
     // Otherwise its megabyte of source would be sent to the page and compiled again at each call.
     const axeSource = (await page.evaluate(() => 'axe' in window)) ? '/* loaded */' : undefined;
-    // What React Aria has read out for a busy button lingers for seconds, and names a button that may be gone.
+    // React Aria's announcement for a busy button lingers for seconds, and refers to a button that may be gone.
     const axe = new AxeBuilder({ page, axeSource }).exclude('[data-live-announcer]');
     // The themes differ only in colour, so the other rules run in only one.
     const rules = theme === 'dark' ? AXE_OPTIONS : { runOnly: ['color-contrast', 'link-in-text-block'] };
     axe.options({ ...rules, resultTypes: ['violations'] });
-    // The other mode opens a second page, which Electron does not allow.
+    // Without legacy mode axe opens a second page, which Electron does not allow.
     const { violations } = await axe.setLegacyMode().analyze();
     const found = violations.flatMap(({ id, nodes }) =>
       nodes.map((node) => `${id}: ${node.html}\n${node.failureSummary}`),

@@ -10,10 +10,10 @@ export function electronPath() {
   return path;
 }
 
-/** Whatever Chromium would fetch of its own accord, no name resolves. */
+/** Makes every name lookup fail, so that Chromium's background requests go nowhere. */
 export const OFFLINE_FLAGS = ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1', '--no-proxy-server'];
 
-/** The binary in a cache has no set-uid helper, and root may not use one. A page still runs without Node. */
+/** The cached binary has no set-uid sandbox helper, and root may not use one. Pages still run without Node. */
 export const ELECTRON_FLAGS = ['--no-sandbox', ...OFFLINE_FLAGS];
 
 export function scratchEnvironment(home: string): Record<string, string> {

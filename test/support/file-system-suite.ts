@@ -1,4 +1,6 @@
-/** What every FileSystem must do. Each runs on this machine's disk, so Node's own `fs` is the judge. */
+/**
+ * The tests that every FileSystem must pass. Each is backed by this machine's disk, so Node's `fs` checks the results.
+ */
 
 import { createHash, randomBytes } from 'node:crypto';
 import fs from 'node:fs';
@@ -60,7 +62,7 @@ export function fileSystemSuite(start: () => Promise<Subject>, lacks: Lack[] = [
   let root: string | undefined;
   let folder: string;
   const has = (ability: Lack) => !lacks.includes(ability);
-  /** A path as Node knows it, and as the file system does. */
+  /** `disk` gives a name's real path, and `at` gives its path in the file system under test. */
   const disk = (name: string) => `${folder}/${name}`;
   const at = (name = '') => `${folder.slice(root?.length)}${name && `/${name}`}`;
   const text = (name: string) => fs.readFileSync(disk(name), 'utf8');

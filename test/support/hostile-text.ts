@@ -1,11 +1,11 @@
-/** A server that puts markup and escape sequences wherever it has a say. */
+/** A server that puts markup and escape sequences into every text that it controls. */
 import { sftpFolder } from '../../core/files/server/sftp-folder.ts';
 import { startOurServer } from './our-server.ts';
 import { makeTree } from './transfers.ts';
 
-/** It would run a script, retitle the window, clear the screen in two ways and turn the text round. It is a legal name. */
+/** A legal file name that would run a script, set the window title, clear the screen twice and reverse the text. */
 export const HOSTILE = '<img src=x onerror=top.ran=1>\x1b]0;owned\x07\x1b[2J\x9b2J\u202e';
-/** As it should be shown. */
+/** `HOSTILE` as it should be displayed, with its control characters escaped. */
 export const SPELLED = '<img src=x onerror=top.ran=1>\\x1b]0;owned\\x07\\x1b[2J\\x9b2J\\u202e';
 
 /** Each text starts with a word that tells where it was put. Any answer to its question logs in. */

@@ -1,4 +1,4 @@
-/** What a key exchange must not take from its peer. Free of Vitest, so Electron can run it. */
+/** Public values that a key exchange must reject. It does not import Vitest, so that Electron can run it. */
 import { createECDH } from 'node:crypto';
 import { bigIntToBytes } from '../../core/crypto/big-endian.ts';
 import { KEY_EXCHANGES } from '../../core/crypto/key-exchanges.ts';

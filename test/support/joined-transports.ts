@@ -1,4 +1,4 @@
-/** Our client and our server role joined in memory, for what no real server can be made to do. */
+/** Our client and server transports connected in memory, for cases that no real server can be made to produce. */
 import { generateKeyPairSync } from 'node:crypto';
 import { Duplex } from 'node:stream';
 import { ALGORITHMS } from '../../core/crypto/algorithm-names.ts';
@@ -19,7 +19,9 @@ export function newHostKey() {
   return new PrivateKey(generateKeyPairSync('ed25519').privateKey.export({ format: 'jwk' }), '');
 }
 
-/** Two ends of a stream. What is written in one tick arrives as one chunk, through `change` on its way to the first. */
+/**
+ * Two connected streams. One tick's writes arrive as one chunk. `change` may alter chunks going to the first stream.
+ */
 export function streamPair(change = (chunk: Buffer) => chunk) {
   const ends = [0, 1].map(
     (index) =>

@@ -1,4 +1,4 @@
-/** What the Electron test runs inside Electron. It only reports; the test judges. */
+/** The key operations that run inside Electron. They only return results, which the test then checks. */
 import { generateKey } from '../../core/keys/generate.ts';
 import { readKeyFile } from '../../core/keys/key-file.ts';
 import { signatureAlgorithmsFor, verifySignature } from '../../core/keys/public-key.ts';

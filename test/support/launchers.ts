@@ -19,7 +19,9 @@ export interface Launched {
 
 export const ELECTRON_MAIN = join(dist, 'electron/main.cjs');
 
-/** A DEST alone counts as typed, as the `hawser` command passes it. After `--` it is a link from outside. */
+/**
+ * A bare destination is passed as the `hawser` command passes it. After `--` it counts as a URL from another program.
+ */
 export async function launchElectron(env: Record<string, string>, words: string[]): Promise<Launched> {
   const electron = await _electron.launch({
     executablePath: electronPath(),

@@ -1,4 +1,6 @@
-/** A user at a computer of their own: a home folder, a pool, and scripted answers. Free of Vitest, so Electron can run it. */
+/**
+ * A simulated user: a home folder, a connection pool and scripted answers. It avoids Vitest, so Electron can run it.
+ */
 import { appendFileSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
@@ -18,7 +20,7 @@ export async function closePools() {
 
 export function newUser({ home = scratch('home'), env = {}, idleSeconds = undefined, secrets = undefined } = {}) {
   mkdirSync(join(home, '.ssh'), { recursive: true });
-  /** By kind of question: an answer, or a function that gives one. Any other question cannot be asked. */
+  /** For each kind of prompt, an answer or a function that returns one. Any other prompt fails with `cannot-ask`. */
   const answers = {};
   const asked = [];
   const told = [];

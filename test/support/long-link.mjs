@@ -1,6 +1,7 @@
 /**
- * A loopback relay that behaves like a long link: `node long-link.mjs PORT TARGET_PORT ROUND_TRIP_MS BITS_PER_SECOND`.
- * All connections share the bandwidth of each direction, and a new one waits a round trip, as for TCP's handshake.
+ * A loopback relay that simulates a high-latency network link: `node long-link.mjs PORT TARGET_PORT ROUND_TRIP_MS
+ * BITS_PER_SECOND`. All connections share the bandwidth of each direction, and a new one waits one round trip, as in
+ * TCP's handshake.
  */
 import { connect, createServer } from 'node:net';
 

@@ -25,7 +25,9 @@ function downloadedElectron() {
   return folder;
 }
 
-/** The sources in a git repository, with a registry for what they need. Gives the way to install them, as often as wanted. */
+/**
+ * Puts the sources in a git repository, with a registry for their dependencies. Returns a function that installs them.
+ */
 export async function publishSources() {
   const home = scratch('npm');
   const env = {
@@ -42,7 +44,7 @@ export async function publishSources() {
   const run = async (cwd: string, program: string, ...words: string[]) =>
     (await promisify(execFile)(program, words, { cwd, env })).stdout.trim();
 
-  // npm would install the build tools into its clone, which takes a minute. They are lent from above it instead.
+  // Installing the build tools into npm's clone would take a minute, so they are resolved from a parent folder instead.
   symlinkSync(join(root, 'node_modules'), join(home, 'node_modules'));
   const sources = copySources(join(home, 'hawser'));
   const manifest = join(sources, 'package.json');

@@ -20,7 +20,9 @@ export async function closeOurServers() {
   await Promise.all(servers.splice(0).map((server) => server.close()));
 }
 
-/** Never synchronous, since the server shares this thread. With `input: null`, standard input stays open. */
+/**
+ * Runs a client asynchronously, because the server shares this thread. With `input: null`, standard input stays open.
+ */
 export function startClient(
   program: string,
   args: string[],
@@ -59,7 +61,7 @@ export function openSshFlags(port: number, hostKeyLines: string[]) {
   return ['-F', '/dev/null', ...options.flatMap((option) => ['-o', option])];
 }
 
-/** Our client's layers by hand, stopped after the key exchange. */
+/** Connects with our client's transport, and stops after the key exchange, before authentication. */
 export async function knock(port: number) {
   const role = { side: 'client', verifyHostKey: async () => {} } as const;
   const transport = new Transport(connect({ port, host: '127.0.0.1', noDelay: true }), {
@@ -92,7 +94,7 @@ export async function startOurServer(options: Partial<ServerOptions> = {}, trust
     errors,
     clients,
     flags,
-    /** `args` come first, and so beat the usual flags. */
+    /** Runs OpenSSH's ssh. `args` come first, so they override the usual flags. */
     ssh: (args: string[], command: string[] = [], settings = {}) =>
       startClient('ssh', [...args, ...flags, '127.0.0.1', ...command], settings),
     /** Our own client, logged in by `none`. */

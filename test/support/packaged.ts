@@ -9,7 +9,7 @@ import { chromium } from '@playwright/test';
 import { ELECTRON_FLAGS, electronPath, scratchEnvironment, virtualScreen } from './electron.ts';
 import { scratch } from './scratch.ts';
 
-/** Returns the folder that stands for release/. */
+/** Packages the current build into a scratch folder that is laid out like release/, and returns that folder. */
 export async function packageForLinux() {
   const folder = scratch('release');
   const script = fileURLToPath(new URL('package-for-linux.mjs', import.meta.url));
@@ -24,7 +24,7 @@ function environmentIn(home: string) {
   return { ...process.env, USERPROFILE: home, HAWSER_HOME: join(home, '.hawser') };
 }
 
-/** Cookie encryption would ask the real keychain, a WebGL terminal has no text, and a container little shared memory. */
+/** These avoid the real keychain, WebGL (whose terminal has no text in the DOM) and a container's small /dev/shm. */
 const FLAGS = [
   ...ELECTRON_FLAGS,
   '--use-mock-keychain',
@@ -33,7 +33,7 @@ const FLAGS = [
   '--disable-dev-shm-usage',
 ];
 
-/** Playwright's own launcher needs Node's inspector, which a fuse has turned off, so this goes by Chromium's port. */
+/** Connects through Chromium's debugging port. Playwright's launcher needs Node's inspector, which a fuse turns off. */
 export async function launchPackaged(executable: string, home: string, words: string[] = [], env = {}) {
   const child = spawn(executable, [...FLAGS, '--remote-debugging-port=0', ...words], {
     cwd: home,

@@ -1,4 +1,4 @@
-/** The file panes, as a person works them. */
+/** Locators and actions for the file panes. */
 import { expect, type Locator, type Page } from '@playwright/test';
 
 export function paneOf(page: Page, side: 'Left' | 'Right') {
@@ -39,7 +39,7 @@ async function middleOf(element: Locator) {
   return { x: x + width / 2, y: y + height / 2 };
 }
 
-/** Leaves the button down, over `to`. */
+/** Starts a drag, and stops over `to` with the mouse button still down. */
 export async function dragOver(from: Locator, to: Locator) {
   const { mouse } = from.page();
   await from.hover();

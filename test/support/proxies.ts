@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { connect, createServer, type Socket } from 'node:net';
 
-/** `serve` gets each connection, and a way to read the client's next message. */
+/** Listens on loopback. `serve` gets each connection, and a function that reads the client's next chunk. */
 export async function listen(serve: (socket: Socket, next: () => Promise<Buffer>) => unknown) {
   const server = createServer((socket) =>
     serve(

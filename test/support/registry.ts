@@ -9,7 +9,7 @@ import { root } from '../../build/paths.mjs';
 
 const TARBALL = '/-/package.tgz';
 
-/** It has each package of the checkout's node_modules, or for a name in `others` the one in that folder. */
+/** Serves every package in the checkout's node_modules. `others` maps package names to folders to serve instead. */
 export async function startRegistry(others: Record<string, string> = {}) {
   const server = createServer(({ url = '', headers }, response) => {
     const name = decodeURIComponent(url.slice(1).replace(TARBALL, ''));

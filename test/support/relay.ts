@@ -51,7 +51,7 @@ export async function startRelay(targetPort: number) {
     cut() {
       for (const socket of sockets) socket.destroy();
     },
-    /** Passes nothing more, without closing anything, as a sleeping laptop's link does. */
+    /** Stops forwarding data without closing anything, as happens when a laptop goes to sleep. */
     stall() {
       stalled = true;
       for (const socket of sockets) socket.pause();

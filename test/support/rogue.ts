@@ -23,7 +23,7 @@ import { newHostKey, QUICK_OFFER } from './joined-transports.ts';
 
 export const NOTHING = Buffer.alloc(0);
 
-/** Gives what to send in place of a message of the key exchange. */
+/** Returns what to send in place of a key exchange message. */
 type Alter = (payload: Buffer) => Buffer | Buffer[];
 
 /** Alters the fields of one kind of message. */
@@ -126,7 +126,7 @@ export class Rogue {
     if (this.strict) this.#writer.sequence = this.#reader.sequence = 0;
   }
 
-  /** Goes as far as the first request to log in, which has no verdict yet. */
+  /** Runs the protocol up to the first authentication request, and leaves that request unanswered. */
   async startLogin(user = 'guest') {
     await this.exchangeKeys();
     if (this.side === 'client') {
@@ -138,14 +138,14 @@ export class Rogue {
     }
   }
 
-  /** As a server: takes only `method`, and gives the same answer to whatever comes, for ever. */
+  /** As a server: offers only `method`, and answers every later message with `answer`. */
   async insist(method: string, ...answer: Buffer[]) {
     await this.startLogin();
     this.send(AuthFailure.encode({ methods: [method], partialSuccess: false }));
     while (await this.receive()) this.send(...answer);
   }
 
-  /** Ends when the other side has shown that it is serving, by the keep-alive that both of our roles start with. */
+  /** Resolves when the other side has sent the keep-alive that both of our roles send first after a login. */
   async logIn() {
     await this.startLogin();
     if (this.side === 'client') await this.next(AuthSuccess);
@@ -153,7 +153,7 @@ export class Rogue {
     await this.#until(() => this.#input.length > 0);
   }
 
-  /** Gives the other side's number for a new session, as `sender`, and its window. */
+  /** Opens or accepts a session channel. Returns the other side's message, with its channel number and window. */
   async openSession() {
     const ours = { sender: 0, window: 1000, maxPacket: 1000 };
     if (this.side === 'client') {
@@ -165,7 +165,10 @@ export class Rogue {
     return theirs;
   }
 
-  /** Ends when the other side's socket is gone. One that had only stopped sending would go on taking bytes. */
+  /**
+   * Runs the script, and resolves once the other side has closed its socket fully: a half-closed one would accept
+   * writes.
+   */
   async play(script: (rogue: Rogue) => Promise<unknown>) {
     try {
       await script(this);

@@ -5,7 +5,9 @@ import { join } from 'node:path';
 
 const folders: string[] = [];
 
-/** A new empty folder, removed by `removeScratch` or when the process ends. Others may enter it: a server may run as one. */
+/**
+ * A new empty folder, removed by `removeScratch` or at exit. Other users may enter it, because a server may run as one.
+ */
 export function scratch(label = 'work', parent = tmpdir()) {
   const folder = realpathSync(mkdtempSync(join(parent, `hawser-${label}-`)));
   chmodSync(folder, 0o755);

@@ -1,4 +1,4 @@
-/** Our own server role on loopback, behaving as appliances do in ways that no installed server can be made to. */
+/** Our own server transport on loopback, scripted to misbehave as network appliances do. */
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { AuthFailure, AuthRequest, AuthSuccess } from '../../core/ssh/auth/messages.ts';
@@ -10,7 +10,7 @@ import { newHostKey, QUICK_OFFER } from './joined-transports.ts';
 const none = Buffer.alloc(0);
 
 export interface Script {
-  /** What a refusal lists. Any password is accepted, and nothing else. */
+  /** The methods that an authentication failure lists. Any password is accepted, and nothing else. */
   methods?: string[];
   globalRequests?: 'decline' | 'ignore' | 'hang up';
   /** How many channels one connection may ever open. */

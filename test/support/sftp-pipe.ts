@@ -1,6 +1,6 @@
 /**
- * OpenSSH's real sftp-server on a pipe, behind a filter that can make it any odd server (see sftp-quirks.ts). The
- * filter has a small codec of its own, so that it also checks ours.
+ * OpenSSH's real sftp-server on a pipe, behind filters that imitate other servers (see sftp-quirks.ts). The filters
+ * have their own small codec, so that they also check ours.
  */
 import { spawn } from 'node:child_process';
 import { Duplex } from 'node:stream';

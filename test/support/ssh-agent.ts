@@ -15,7 +15,7 @@ export async function startAgent() {
   return { ...peer, socket, sshAdd: (...args: string[]) => spawnSync('ssh-add', args, { env, encoding: 'utf8' }) };
 }
 
-/** An agent that `answer` plays. Requests are small enough to arrive whole. */
+/** A fake agent that passes each request to `answer`. Requests are small enough to arrive in one chunk. */
 export async function startScriptedAgent(answer: (request: Reader, socket: Socket) => void) {
   const path = join(scratch('agent'), 'socket');
   const server = createServer((socket) => {

@@ -26,7 +26,10 @@ interface Rules {
 const hashOf = (password: string) =>
   execFileSync('openssl', ['passwd', '-6', '-stdin'], { input: password, encoding: 'utf8' }).trim();
 
-/** The command before sshd's own. Files are written in place afterwards, so that their mounts show the change. */
+/**
+ * The command that runs sshd in its own mount namespace. Later writes to these files must be in place, or the bind
+ * mounts would not show them.
+ */
 function namespace(folder: string) {
   const [passwd, group, pam] = ['passwd', 'group', 'pam'].map((name) => join(folder, name));
   const users = [`root:x:0:0`, `${LOGIN}:x:65534:65534`, `${OTHER_USER.name}:x:${OTHER_USER.uid}:${OTHER_USER.uid}`];
@@ -76,7 +79,7 @@ export async function startSudoHost() {
   const folder = scratch('sudo');
   const bin = join(folder, 'bin');
   fs.mkdirSync(bin);
-  // All that the account's PATH holds, so that sudo can be taken away.
+  // This folder is the account's whole PATH, so that a test can remove sudo from it.
   for (const name of ['sh', 'env', 'awk', 'chmod']) fs.symlinkSync(findProgram(name), join(bin, name));
   const standIn = join(folder, 'stand-in');
   const source = fs.readFileSync(new URL('sudo-stand-in.py', import.meta.url), 'utf8');
@@ -104,7 +107,7 @@ export async function startSudoHost() {
     ...sshd,
     real,
     setRules,
-    /** Where sudoers allows any program. */
+    /** The folder in which sudoers allows any program. */
     programs: folder,
     /** How many passwords sudo has been given since the rules were set. */
     attempts: () => read('attempts').split('tried').length - 1,

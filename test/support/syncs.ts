@@ -47,6 +47,6 @@ export function syncing(from: string, to: string, options: SyncRules & { source?
   };
 }
 
-/** A run's notes and the reason that it stopped, which are nothing for a good one. */
+/** The messages of a run's notes and of the error that stopped it. Empty for a clean run. */
 export const troubleIn = ({ notes, stopped }) =>
   [...notes, ...(stopped ? [stopped] : [])].map(({ message }) => message);

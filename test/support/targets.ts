@@ -23,7 +23,7 @@ export function startService(serve: (socket: Socket) => void, path?: string) {
   return listening(createServer({ allowHalfOpen: true }, serve), path);
 }
 
-/** Gives back what it was sent, but only after its end: so it answers only if a half-close is passed on. */
+/** An echo server that replies only after the client's end of stream, which proves that a half-close was forwarded. */
 export function startLateEcho(path?: string) {
   return startService((socket) => {
     const chunks: Buffer[] = [];

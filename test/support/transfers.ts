@@ -26,7 +26,7 @@ export function noise(bytes: number, seed = 1) {
 /** By relative path: a file's contents, `-> target` for a link, or `/` for an empty folder. */
 export type Tree = Record<string, string | Buffer>;
 
-/** Anybody may write to it, since the server may run as another user. */
+/** Creates the tree and returns its root. The root is world-writable, because the server may run as another user. */
 export function makeTree(tree: Tree = {}, root = scratch('tree')) {
   chmodSync(root, 0o777);
   for (const [name, contents] of Object.entries(tree)) {
@@ -47,7 +47,9 @@ const brief = (contents: string | Buffer) =>
 export const asRead = (tree: Tree) =>
   Object.fromEntries(Object.entries(tree).map(([name, contents]) => [name, brief(contents)]));
 
-/** Hidden files too, so litter shows. One that a transfer renames between the listing and the reading is `gone`. */
+/**
+ * Reads a tree, hidden files included, so leftovers show. A file that is renamed while this runs is reported as `gone`.
+ */
 export function readTree(root: string, prefix = ''): Record<string, string> {
   const found: Record<string, string> = {};
   for (const name of readdirSync(root)) {

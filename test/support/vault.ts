@@ -4,7 +4,7 @@ import { dataFolder } from '../../core/store/data-folder.ts';
 import { thisMachine } from '../../core/system/machine.ts';
 import { scratch } from './scratch.ts';
 
-/** That of the fixture, which libsodium made, at a cost low enough for tests. */
+/** The master password of the fixture vault, which libsodium made with a key derivation cost low enough for tests. */
 export const MASTER_PASSWORD = 'fixture mäster';
 
 export function newMachine(home = scratch('home')) {

@@ -12,7 +12,7 @@ import { Coverage, hidden } from './probes.ts';
 const SHORT_RUN = { cases: 120, maxBytes: 4096 };
 /** At this size, work that grows with the square of the input takes seconds. */
 const LONG_RUN_MAX_BYTES = 96 * 1024;
-/** What is larger or slower is not bred from, or the corpus would soon hold nothing else. */
+/** Larger or slower inputs are not added to the corpus, which would otherwise soon hold nothing else. */
 const KEPT = { bytes: 8192, milliseconds: 20 };
 
 export interface Surroundings {
@@ -28,7 +28,7 @@ function workMs(): number {
   return (user + system) / 1000;
 }
 
-/** Our encoders draw salts and check numbers, which here follow from a count. */
+/** The target's seeds, made deterministic: the encoders' random salts and check values are derived from a counter. */
 function fixedSeeds(target: Target): Promise<Input[]> {
   let draws = 0;
   return pretending(
@@ -43,12 +43,12 @@ async function judge(target: Target, input: Input, home: string) {
   const start = workMs();
   let accepted = false;
   try {
-    // Copies, since a reader may work in place.
+    // Pass copies, because a parser may modify its input.
     accepted = await target.run({ ...input, parts: input.parts.map((part) => Buffer.from(part)) }, home);
   } catch (thrown) {
     if (!isCoded(thrown)) hidden.push({ thrown, site: 'no one' });
   }
-  // Time for a rejection that nobody handles to be reported.
+  // Gives Node time to report an unhandled rejection.
   await setImmediate();
   const fault = hidden
     .splice(0)
@@ -92,7 +92,7 @@ export async function runCampaign(name: string, target: Target, job: Job, { home
     const elapsed = (workMs() - start) / 1000;
     const due = Math.floor(elapsed) > Math.floor(report.seconds);
     Object.assign(report, { branches: coverage.branches, seconds: elapsed });
-    // The process may not live to the end.
+    // Report progress every second, because a later case may kill the process.
     if (due) tell({ report });
     return accepted;
   }

@@ -1,4 +1,7 @@
-/** The process that runs the cases. Its folder holds the job, and the case that is running, for when it dies. */
+/**
+ * The process that runs the cases. It reads its job from a folder, and writes the current case there in case it
+ * crashes.
+ */
 import { mkdirSync, openSync, readFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { PLANTED } from '../targets/planted.ts';

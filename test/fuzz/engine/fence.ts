@@ -1,4 +1,4 @@
-/** Keeps what a case does inside one folder. It wraps the functions of Node that the product calls. */
+/** Confines a fuzz case to one folder, by wrapping the Node functions that the product calls. */
 import childProcess from 'node:child_process';
 import dns from 'node:dns';
 import fs from 'node:fs';
@@ -6,7 +6,7 @@ import net from 'node:net';
 import { resolve, sep } from 'node:path';
 import { hidden } from './probes.ts';
 
-/** By how many paths they take. */
+/** The file system functions, each with the number of its leading arguments that are paths. */
 const FILE_CALLS = [
   'access appendFile chmod chown createReadStream createWriteStream lchown lstat lutimes mkdir mkdtemp open opendir',
   'readFile readdir readlink realpath rm rmdir stat statfs truncate unlink utimes watch writeFile',
@@ -22,7 +22,7 @@ const FORBIDDEN: [holder: object, names: string[]][] = [
   [dns.promises, ['lookup', 'resolveCname']],
 ];
 
-/** Undefined while seeds are made, which may take real tools. */
+/** The folder that a case may use. Undefined while seeds are generated, because that may run real tools. */
 let allowed: string | undefined;
 let installed = false;
 
@@ -31,7 +31,7 @@ function isOutside(path: unknown): boolean {
   return !(resolve(String(path)) + sep).startsWith(allowed + sep);
 }
 
-/** `refuse` answers in place of the original whenever `applies`. */
+/** Wraps a method so that `refuse` is called in its place whenever `applies` is true of the arguments. */
 function guard(holder: object, name: string, applies: (values: unknown[]) => boolean, refuse): void {
   const original = holder[name];
   if (!original) return;
@@ -82,7 +82,7 @@ export async function fenced(folder: string, work: () => Promise<void>): Promise
   }
 }
 
-/** Lets `work` find a stand-in, as where the product would start a program or connect. */
+/** Replaces `holder[name]` with a stub while `work` runs, for example where the product would start a program. */
 export async function pretending<Value>(holder: object, name: string, standIn: unknown, work: () => Promise<Value>) {
   const original = holder[name];
   holder[name] = standIn;

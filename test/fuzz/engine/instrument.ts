@@ -1,4 +1,4 @@
-/** Bundles the fuzzer, with the product's source changed so that it tells which branches ran and what was caught. */
+/** Bundles the fuzzer, with the product's source instrumented to report branch coverage and caught exceptions. */
 import { readdirSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { build, type Plugin } from 'rolldown';
@@ -9,11 +9,11 @@ import { root } from '../../../build/paths.mjs';
 import { hits } from './probes.ts';
 
 const INSTRUMENTED = /^(core\/|cli\/|test\/fuzz\/targets\/planted)/;
-/** The readers of private keys say "damaged" with a RangeError, which their one caller puts into words. */
+/** The private key parsers signal a damaged key with a RangeError, which their one caller turns into a coded error. */
 const REFUSES_BY_RANGE_ERROR = /^core\/keys\//;
 /**
- * Within the limits, a small file may ask for seconds of key derivation, or for 20,000 hosts. With these constants made
- * small, it is refused by the same code.
+ * Lower values for these constants of the product. Within the real limits, a small file may ask for seconds of key
+ * derivation or for 20,000 hosts. With the lower values, the same code refuses it quickly.
  */
 const HAS_COSTS = /^core\/(keys|store)\//;
 const CHEAP_COSTS = {
@@ -44,7 +44,7 @@ const BRANCHES = {
   WhileStatement: ['body'],
 };
 
-/** What goes before and after a node. It adds no line, so that a site's line is that of the source. */
+/** The code to insert before and after a node. It adds no line breaks, so reported line numbers match the source. */
 function wrapping(node, parent, key: string, file: string, site: () => string, count: () => string) {
   if (parent.type === 'CallExpression' && key === 'arguments') {
     const handler = ['catch', 'then'].indexOf(parent.callee.property?.name);
@@ -118,7 +118,7 @@ function everyContract(): Plugin {
   };
 }
 
-/** One file, since nothing can be loaded once the fence is up. Resolves with its path. */
+/** Resolves with the bundle's path. It is a single file, because no module can be loaded inside the sandbox. */
 export async function bundleFuzzer(folder: string): Promise<string> {
   const { output, ...options } = nodeBundle({ fuzzer: 'test/fuzz/engine/child.ts' }, folder);
   const plugins = [everyContract(), inlineWorkers, probing()];

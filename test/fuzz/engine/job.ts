@@ -10,17 +10,19 @@ export interface Case {
 }
 
 export interface Limits {
-  /** Of processor time, so that a busy machine changes no verdict. Past the first it is a finding, past the second killed. */
+  /**
+   * In processor time, so that load changes no result. A case is a finding after `slowMs`, and killed after `killMs`.
+   */
   slowMs: number;
   killMs: number;
   memoryBytes: number;
 }
 
 export interface Job {
-  /** All of the product's, if absent. */
+  /** The default is every target except the planted faults. */
   targets?: string[];
   seed: number;
-  /** Of processor time for each target, steered by coverage. Without it, each runs its fixed list of cases. */
+  /** Processor time for each target, in a coverage-guided run. Without it, each target runs its fixed list of cases. */
   seconds?: number;
   limits?: Limits;
   /** Runs this one case and no other. */

@@ -1,4 +1,4 @@
-/** What the code that `instrument.ts` adds to the product calls. */
+/** The functions that the instrumented product calls. See instrument.ts. */
 
 /** How often each branch has run in this case. */
 export const hits = new Uint8Array(2 ** 15);
@@ -7,7 +7,7 @@ export const hits = new Uint8Array(2 ** 15);
 export const hidden: { thrown: unknown; site: string }[] = [];
 
 const deliberate = new WeakSet<object>();
-/** The codes of Node's own ways of refusing a key or a URL. */
+/** The error codes with which Node rejects a bad key or URL. */
 const REFUSED_BY_NODE = /^ERR_(OSSL|CRYPTO_(INVALID|JWK)|MISSING_PASSPHRASE|INVALID_URL)/;
 
 function isFault(thrown: unknown): boolean {
@@ -43,7 +43,7 @@ export class Coverage {
     hits.fill(0);
   }
 
-  /** Takes in the last case's hits and clears them. Returns whether any was new. */
+  /** Merges the last case's hits into the totals and clears them. Returns whether any was new. */
   absorb(): boolean {
     let novel = false;
     for (let word = 0; word < this.#words.length; word++) {

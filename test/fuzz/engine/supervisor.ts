@@ -8,7 +8,7 @@ import { scratch } from '../../support/scratch.ts';
 import { bundleFuzzer } from './instrument.ts';
 import type { Case, Finding, Job, Report } from './job.ts';
 
-/** A case that takes more ends its process, whether or not a watchdog runs. */
+/** The child's heap limit. A case that exceeds it kills the process, with or without a watchdog. */
 const HEAP_MEGABYTES = 512;
 
 function caseUnderWay(folder: string): Case | null {

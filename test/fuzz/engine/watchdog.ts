@@ -1,10 +1,10 @@
 import { Worker } from 'node:worker_threads';
 import type { Limits } from './job.ts';
 
-/** For a case that waits rather than works. Every peer here has long since had its say. */
+/** The wall-clock limit, for a case that waits without using the processor. The fake peers never take this long. */
 const MAX_WAIT_MS = 120_000;
 
-/** On a thread of its own, since a case may never give way. `running[0]` numbers the case, and is 0 between targets. */
+/** Runs on its own thread, because a case may never yield. `running[0]` is the case's number, or 0 between targets. */
 const WATCH = `
   const { running, killMs, memoryBytes } = require('node:worker_threads').workerData;
   const workMs = () => (process.cpuUsage().user + process.cpuUsage().system) / 1000;
@@ -22,7 +22,7 @@ const WATCH = `
   }, 50);
 `;
 
-/** Kills this process when a case passes the limits. Returns what to call with each case's number. */
+/** Kills this process when a case exceeds the limits. Call the returned function with each case's number. */
 export function startWatchdog({ killMs, memoryBytes }: Limits): (number: number) => void {
   const running = new Int32Array(new SharedArrayBuffer(4));
   new Worker(WATCH, { eval: true, workerData: { running, killMs, memoryBytes } }).unref();

@@ -8,7 +8,7 @@ const DER_NAMES = new Map(Object.entries(TAG).map(([name, tag]) => [tag, name]))
 /** Enough to find every field of a seed, and to keep a long run cheap to search. */
 const SEARCHED_BYTES = 4096;
 
-/** Something with its length in front: a `string` of RFC 4251, or an element of DER. */
+/** A length-prefixed field: a `string` of RFC 4251, or a DER element. */
 interface Field {
   start: number;
   contents: number;
@@ -28,13 +28,13 @@ function stringsIn(source: Buffer): Field[] {
     const end = start + 4 + source.readUInt32BE(start);
     if (end > source.length) continue;
     fields.push({ start, contents: start + 4, end, wrap: asString });
-    // A short one may be a number, and hide the start of a true string.
+    // A short match may really be a number that overlaps the start of a string, so skip only long ones.
     if (end > start + 8) start = end - 1;
   }
   return fields;
 }
 
-/** Nothing unless the whole source is elements. */
+/** The DER elements of `source`, or undefined unless it consists of nothing else. */
 function elementsIn(source: Buffer): Field[] | undefined {
   const fields: Field[] = [];
   for (let start = 0; start < source.length; start = fields[fields.length - 1].end) {
@@ -49,7 +49,7 @@ function elementsIn(source: Buffer): Field[] | undefined {
   return DER_NAMES.has(source[0]) ? fields : undefined;
 }
 
-/** Changes one field and keeps the lengths around it true, so that the change reaches whatever reads that field. */
+/** Changes one field and corrects the enclosing lengths, so that the change reaches the code that reads the field. */
 function mutateField(source: Buffer, means: Means): Buffer {
   const { random, words, donor, room } = means;
   const fields = elementsIn(source) ?? stringsIn(source);

@@ -8,7 +8,7 @@ import { COMMON_WORDS, mutateText } from './text.ts';
 const BY_SHAPE = { binary: mutateBinary, text: mutateText, json: mutateJson };
 /** One case in this many may grow to the full size. Those cost a hundred times as much as the others. */
 const LONG_CASE_ODDS = 24;
-/** Past each of the product's limits on messages that wait. */
+/** More than any of the product's limits on queued messages. */
 const MAX_PARTS = 1100;
 
 function reorder(parts: Buffer[], { random, donor, room }: Means): void {
@@ -23,7 +23,7 @@ function reorder(parts: Buffer[], { random, donor, room }: Means): void {
   ])();
 }
 
-/** Returns what makes each next case from one of `corpus`, which may grow meanwhile. */
+/** Returns a function that makes a new case by mutating an input. `corpus` may grow between its calls. */
 export function mutator(target: Target, corpus: readonly Input[], random: Random, maxBytes: number) {
   const donor = () => random.pick(random.pick(corpus).parts);
   return (parent: Input): Input => {
@@ -32,7 +32,7 @@ export function mutator(target: Target, corpus: readonly Input[], random: Random
     const long = random.oneIn(LONG_CASE_ODDS);
     for (let left = changes; left > 0; left--) {
       const words = target.words && random.oneIn(2) ? target.words : COMMON_WORDS;
-      // The long ones come last, so that the mutator itself need not search them.
+      // Long insertions come last, so that the mutator does not have to search through them.
       const room = long && left <= 2 ? maxBytes / Math.min(changes, 2) : random.length(128);
       const means = { random, words, donor, room: Math.floor(room) };
       const at = random.below(parts.length);

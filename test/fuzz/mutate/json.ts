@@ -2,13 +2,13 @@ import type { Means } from './random.ts';
 import { mutateText } from './text.ts';
 
 const ODD_VALUES = 'null true 0 -1 0.5 1e999 9007199254740993 "" [] {} [[]] [null] {"toString":0} "\\ud800"'.split(' ');
-/** Stands where new JSON goes in as text, which may be too deep to go in as a value. */
+/** A placeholder that is replaced by JSON text, which may be nested too deeply to insert as a value. */
 const HOLE = '\x01hole';
 const MAX_PLACES = 2000;
 
 type Place = [holder: object, key: string];
 
-/** Nothing if it is not JSON. */
+/** Every position in the document, or undefined if it is not JSON. */
 function placesIn(source: Buffer): { root: object; places: Place[] } | undefined {
   let root: object;
   try {
@@ -28,7 +28,7 @@ function placesIn(source: Buffer): { root: object; places: Place[] } | undefined
 
 const around = (outer: unknown, inner: string) => JSON.stringify(outer).replace(JSON.stringify(HOLE), () => inner);
 
-/** `[holder, key]` is the place that is to change, and holds `HOLE` by now. */
+/** JSON text to put at `[holder, key]`, where `value` has already been replaced by `HOLE`. */
 function replacementFor(value: unknown, [holder, key]: Place, means: Means): string {
   const { random, donor, room } = means;
   const json = JSON.stringify(value);
@@ -38,7 +38,7 @@ function replacementFor(value: unknown, [holder, key]: Place, means: Means): str
   };
   const inText = () =>
     JSON.stringify(mutateText(Buffer.from(typeof value === 'string' ? value : json), means).toString());
-  // In an array, a list stands for more items; in an object, for more members.
+  // What separates repeated values: a comma in an array, and a comma and the key in an object.
   const joint = Array.isArray(holder) ? ',' : `,${JSON.stringify(key)}:`;
   return random.pick([
     inText,

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 
-/** Bytes that follow from their label alone. */
+/** Pseudo-random bytes that depend only on the label. */
 export function bytesFrom(label: string, length: number): Buffer {
   return createHash('shake256', { outputLength: length }).update(label).digest();
 }
@@ -14,7 +14,7 @@ export class Random {
     this.#state = Uint32Array.from([0, 4, 8, 12], (offset) => start.readUInt32BE(offset));
   }
 
-  /** From 0 up to, and without, `limit`. */
+  /** An integer from 0 to `limit` - 1. */
   below(limit: number): number {
     const state = this.#state;
     const mixed = state[0] ^ (state[0] << 11);
@@ -37,13 +37,13 @@ export class Random {
   }
 }
 
-/** What one mutation may draw on. */
+/** The resources that a mutation can use. */
 export interface Means {
   random: Random;
   /** In Latin-1, as all text is while it is mutated. */
   words: readonly string[];
-  /** A part of another input. */
+  /** Returns a part of another input, to splice from. */
   donor(): Buffer;
-  /** How many bytes a run or a nesting may add. */
+  /** How many bytes a repetition or a nesting may add. */
   room: number;
 }

@@ -3,7 +3,7 @@ import type { Means } from './random.ts';
 
 const inLatin1 = (text: string) => Buffer.from(text).toString('latin1');
 
-/** What tends to mean something to a parser, or to JavaScript. */
+/** Tokens that are often special to a parser or to JavaScript. */
 export const COMMON_WORDS = [
   ...' \t\n\r\0"\'\\#=:;,./@%*?!$~-+[]{}()<>|&^`',
   ...['\r\n', '..', '../', '://', '${', '%%', '%2', '\\n', '\x1b[', '\xff', '\xc3', '\xed\xa0\x80', 'a', '0', 'none'],
@@ -70,7 +70,7 @@ const MUTATIONS: Mutation[] = [
   (text, means) => mutateBinary(Buffer.from(text, 'latin1'), means).toString('latin1'),
 ];
 
-/** As other editors and systems would have saved it. */
+/** Re-encodings of the text, as other editors and systems would save it. */
 const SAVINGS = [
   (source: Buffer) => Buffer.from(`\ufeff${source}`, 'utf16le'),
   (source: Buffer) => Buffer.from(`${source}`, 'utf16le').swap16(),

@@ -1,11 +1,11 @@
-/** A disk in memory that agrees to every change and makes none, so that no request can fill or harm a real one. */
+/** A file system in memory that accepts every change and ignores it, so that no request can harm a real disk. */
 import { posixPaths } from '../../../core/files/path-syntax.ts';
 import { HawserError } from '../../../core/wire/errors.ts';
 import { insist } from '../target.ts';
 
 export const SERVED = '/served';
 
-/** A pattern that goes in and out of every folder multiplies listings, up to a limit of the product's that takes seconds to reach. */
+/** A glob that enters and leaves every folder multiplies listings. The product's own limit takes seconds to reach. */
 const MAX_LISTINGS = 300;
 
 const TREE = new Map<string, { kind: string; target?: string }>([

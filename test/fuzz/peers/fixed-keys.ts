@@ -13,7 +13,7 @@ import { bytesFrom } from '../mutate/random.ts';
 const ED25519_PREFIX = Buffer.from('302e020100300506032b657004220420', 'hex');
 const RSA_EXPONENT = 65_537n;
 
-/** Text and bytes each with their length in front. */
+/** Encodes each value as an SSH `string`. */
 export function strings(...values: (string | Buffer)[]): Buffer {
   return values.reduce((writer, value) => writer.bytes(Buffer.from(value)), new Writer()).finish();
 }
@@ -61,7 +61,7 @@ export const AUTHORITY = ed25519('authority');
 const fieldsOf = (blob: Buffer) => blob.subarray(4 + blob.readUInt32BE());
 const number = (label: string, length: number) => bytesFrom(label, length).fill(0x7f, 0, 1);
 
-/** Also of the types that only an agent or a server signs with. */
+/** Includes the key types that only an agent or a server signs with. */
 export const PUBLIC_KEYS = [
   ...Object.values(KEYS).map(({ publicKey }) => publicKey),
   ...[KEYS.ed25519, KEYS.p256].map(({ publicKey: { type, blob } }) =>

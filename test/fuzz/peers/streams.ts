@@ -1,4 +1,4 @@
-/** Peers that say their piece from memory, and then hang up. */
+/** Fake peers that send prepared data and then close the stream. */
 import { Duplex, Readable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import type { Machine } from '../../../core/system/machine.ts';
@@ -9,13 +9,13 @@ export function machineAt(home: string, platform: NodeJS.Platform = 'linux'): Ma
   return { platform, home, user: 'me', uid: 1000, hostname: 'desk.example.test', env };
 }
 
-/** Lets what the last message has set off run its course. */
+/** Waits for the work that the last message started. */
 export async function settle(): Promise<void> {
   await setImmediate();
   await setImmediate();
 }
 
-/** `hear` gets what is written to it. What it pushes is what the other side reads. */
+/** A fake stream. `onWrite` gets what is written to it, and what is pushed into it is what the product reads. */
 export function standIn(hear: (chunk: Buffer, self: Duplex) => void = () => {}): Duplex {
   return new Duplex({
     read() {},
@@ -26,7 +26,7 @@ export function standIn(hear: (chunk: Buffer, self: Duplex) => void = () => {}):
   });
 }
 
-/** Says each part in a turn of its own, and ends. */
+/** Pushes each part in a separate turn of the event loop, and then ends the stream. */
 export async function say(stream: Duplex, parts: readonly Buffer[]): Promise<void> {
   for (const part of parts) {
     if (stream.destroyed) return;
@@ -42,13 +42,13 @@ export function saying(parts: readonly Buffer[]): Duplex {
   return stream;
 }
 
-/** Makes a remote program of a stream. */
+/** Gives a stream the shape of a remote program's session. */
 export function asSession(stream: Duplex, errors: readonly Buffer[] = []) {
   return Object.assign(stream, { stderr: Readable.from(errors), exit: Promise.resolve({ kind: 'status', status: 0 }) });
 }
 
 const MARKER = /hawser[0-9a-f]{24}/;
-/** In a part, it stands between a script's output and its status and complaint. */
+/** Within a part, separates a script's output from its exit status and error text. */
 export const FAILED = '\x01';
 
 /** A host whose `sh` answers each script with the next part, whatever the script is. */

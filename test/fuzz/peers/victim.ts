@@ -1,4 +1,4 @@
-/** One of our transports, with its keys agreed, whose peer sends whatever it is given. */
+/** One of our transports, after its key exchange, with a peer that sends any message it is given. */
 import { Transport } from '../../../core/ssh/transport/transport.ts';
 import { hasCode } from '../../../core/wire/errors.ts';
 import { QUICK_OFFER, streamPair } from '../../support/joined-transports.ts';
@@ -34,7 +34,7 @@ export async function joinVictim(side: 'client' | 'server') {
     victim,
     peer,
     handshake,
-    /** Sends the messages, in turns or all in one `burst`, and hangs up. */
+    /** Sends the messages one at a time, or all at once if `variant` is "burst", and then disconnects. */
     async play(messages: readonly Buffer[], variant: string): Promise<boolean> {
       for (const message of messages) {
         if (victim.signal.aborted) break;

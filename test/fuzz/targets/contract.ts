@@ -18,7 +18,7 @@ const LEAVES = [
   true,
   Uint8Array.of(1, 2),
 ];
-/** Past it, a schema that holds itself takes its last choice, which does not. */
+/** Beyond this depth, a recursive schema takes its last alternative, which is not recursive. */
 const DEEPEST_SAMPLE = 8;
 
 /** A value of a zod schema, with every optional part there. */

@@ -54,7 +54,9 @@ const agentReplies: Target = {
   },
 };
 
-/** Has a host that was granted forwarding open a channel and send what `says` gives. Resolves with what it heard. */
+/**
+ * Plays a host that opens a forwarded channel and sends what `says` returns. Resolves with the data sent back to it.
+ */
 async function forwardedTo(Forwarding, context: object, says: (request: Buffer) => Buffer[]): Promise<Buffer[]> {
   const sent: Buffer[] = [];
   const carrier = {
@@ -107,7 +109,7 @@ const agentRequests: Target = {
   },
 };
 
-/** Stands for the cookie that the host was given. */
+/** A placeholder for the random cookie that the host was given. */
 const COOKIE = 'the right cookie';
 
 const x11Setup: Target = {

@@ -18,7 +18,7 @@ import { AUTHORITY, certificate, KEYS, lineOf, PUBLIC_KEYS, signed, strings } fr
 import { everyStep, insistOnPlainData, seed, type Target, wordsOf } from '../target.ts';
 
 const TYPES = PUBLIC_KEYS.flatMap(signatureAlgorithmsFor);
-/** noble's words for parameters that Argon2 does not take. */
+/** The messages with which @noble/hashes rejects Argon2 parameters. */
 const ARGON2_REFUSALS = /"salt" must be|"m" \(memory\) must be/;
 
 async function unlock(text: string): Promise<boolean> {
@@ -32,7 +32,7 @@ async function keyFiles(formats: string[]) {
   for (const format of formats) {
     for (const [type, key] of Object.entries(KEYS)) {
       if (format === 'pkcs1' && type === 'ed25519') continue;
-      // OpenSSL draws the salt of traditional PEM by itself, and bcrypt is dear.
+      // Traditional PEM gets a random salt from OpenSSL, so it would differ between runs, and bcrypt is slow.
       const locked = format !== 'pkcs1' && (format !== 'openssh' || type === 'ed25519');
       for (const passphrase of locked ? ['', PASSPHRASE] : ['']) {
         seeds.push(seed(format, await formatPrivateKey(key, { format, passphrase })));
@@ -104,7 +104,7 @@ const publicKeys: Target = {
   },
 };
 
-/** Well formed, and so checked to the end, though not valid. */
+/** An invalid signature that is well formed, so that verification runs to its end. */
 function signatureBy(algorithm: string): Buffer {
   const number = (length: number) => bytesFrom('signature', length).fill(1, 0, 1);
   const length = algorithm.includes('rsa') ? 128 : algorithm === 'ssh-dss' ? 40 : 64;
@@ -124,7 +124,7 @@ const signatures: Target = {
   },
 };
 
-/** Each is signed afresh, as an authority that means harm would, so that its claims are read too. */
+/** Each mutated certificate is signed again, as a malicious authority could do, so that its fields are checked too. */
 const certificates: Target = {
   shape: 'binary',
   cases: 100,

@@ -69,7 +69,7 @@ const clientLogin: Target = {
   },
 };
 
-/** Stands at the end of a request for the signature, which covers the session and so cannot be prepared. */
+/** A placeholder for the signature at the end of a request. It covers the session id, so it cannot be in a seed. */
 const TO_BE_SIGNED = strings('to be signed');
 
 async function clientRequests() {
@@ -98,7 +98,7 @@ async function signedFor(sessionId: Buffer, message: Buffer): Promise<Buffer> {
   return Buffer.concat([request, strings(await signed(KEYS.ed25519, Buffer.concat([strings(sessionId), request])))]);
 }
 
-/** For a server's `report`. The rejection is one that nobody handles, and so a finding. */
+/** A server's `report` callback. It turns an uncoded error into an unhandled rejection, which is a finding. */
 export function reportFaults(error: unknown): void {
   if (!isCoded(error)) void Promise.reject(error);
 }

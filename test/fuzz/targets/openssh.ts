@@ -104,7 +104,7 @@ const configListing: Target = {
   shape: 'text',
   cases: 40,
   words: CONFIG_WORDS,
-  // Each host is resolved against every block that could bear on it, with a breath between batches.
+  // Each host is resolved against every block that could apply to it, with a pause between batches.
   maxBytes: 2048,
   // Without `localnetwork`, for which the listing would ask this computer.
   seeds: () =>

@@ -37,7 +37,7 @@ export const PLANTED: Record<string, Target> = {
   'planted-unhandled': planted((value) => void (async () => value.trim())()),
   'planted-program': planted(() => execFileSync(process.execPath, ['--version'])),
   'planted-connection': planted((_, home) => connect({ path: join(home, 'socket') })),
-  // The job's own file, which lies just outside the fence.
+  // The job's own file, which is just outside the sandbox.
   'planted-reading': planted((_, home) => readFileSync(join(home, '..', 'job'))),
   'planted-waiting': planted(() => new Promise(() => {})),
   'planted-backtracking': planted(() => /^(a+)+$/.test(`${'a'.repeat(100)}!`)),

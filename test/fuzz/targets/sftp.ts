@@ -66,7 +66,7 @@ function replies(extensions: object[]) {
 /** Far more than `browse` asks of any honest server. */
 const MAX_REQUESTS = 20_000;
 
-/** Each part is the type of request that it answers, and then the reply. What has no answer is at its end. */
+/** Each part is a request type followed by the reply to it. A request with no part left gets an end-of-file status. */
 const sftpReplies: Target = {
   shape: 'binary',
   sequence: true,
@@ -78,7 +78,7 @@ const sftpReplies: Target = {
     const reader = new PacketReader((type, id) => {
       const place = waiting.findIndex(([answered]) => answered === type);
       const reply = place < 0 ? status(sftp.Status.endOfFile) : waiting.splice(place, 1)[0].subarray(1);
-      // A part that is too short to hold a header would leave the client waiting, as is its right.
+      // Without a usable header the client would correctly go on waiting, so close the stream instead.
       const usable = reply.length > 0 && (type !== sftp.Init.type || reply[0] === sftp.Version.type);
       if (usable && ++requests <= MAX_REQUESTS) queueMicrotask(() => stream.push(framed(reply, id)));
       else stream.destroy();

@@ -1,4 +1,4 @@
-/** What programs on a host print: scp, the tools behind a listing, and those that tell of ports and shells. */
+/** The output of programs on a host: scp, the listing tools, and those that report ports and shell processes. */
 
 import { SudoProcess } from '../../../core/connections/sudo/sudo-process.ts';
 import type { Attributes, FileSystem } from '../../../core/files/file-system.ts';
@@ -53,7 +53,7 @@ export function browse(files: FileSystem): Promise<boolean> {
   );
 }
 
-/** Each part is all that one run of scp says. */
+/** Each part is the whole output of one run of scp. */
 const scp: Target = {
   shape: 'text',
   cases: 60,
@@ -111,7 +111,7 @@ const listeningPorts: Target = {
   run: ({ parts: [output] }) => parseListeners(output.toString()).length > 0,
 };
 
-/** The shells on a host, where one of them is, and the address that it reports of itself. */
+/** The parts are the list of shells on a host, one shell's working folder, and the URL that it reports by OSC 7. */
 const shellFolder: Target = {
   shape: 'text',
   cases: 60,

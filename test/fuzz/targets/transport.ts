@@ -58,7 +58,9 @@ async function plainPackets(variant: string) {
   return seed(variant, ...packets);
 }
 
-/** Each part is a packet before it is sealed, as a peer that has the keys can send. A false length fails the tag. */
+/**
+ * Each part is a plaintext packet that is then encrypted with the right keys. A wrong length fails the integrity check.
+ */
 const packets: Target = {
   shape: 'binary',
   sequence: true,
