@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { giveUp, installNpmPackages } from './npm-packages.mjs';
+import { exitWithError, installNpmPackages } from './npm-packages.mjs';
 import { root } from './paths.mjs';
 import { installSystemPackages } from './system-packages.mjs';
 import { findTestElectron, obtainTestElectron } from './test-electron.mjs';
@@ -28,5 +28,5 @@ try {
   await runnerImport(join(root, 'test/bench/main.ts'), { logLevel: 'warn' });
   process.exit(0);
 } catch (thrown) {
-  giveUp(thrown);
+  exitWithError(thrown);
 }

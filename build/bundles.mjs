@@ -5,7 +5,7 @@ import { build } from 'rolldown';
 import { inlineWorkers } from './inline-workers.mjs';
 import { notices } from './notices.mjs';
 import { dist, root } from './paths.mjs';
-import { realFiles } from './real-files.mjs';
+import { originalFs } from './real-files.mjs';
 
 /**
  * A CommonJS bundle for Node, split so that each dynamic import is loaded only when it is reached.
@@ -50,7 +50,7 @@ export function cliBundle(folder, devServer) {
 export function electronBundle(folder, devServer) {
   const input = { main: 'electron/main.ts', worker: 'electron/worker.ts', preload: 'electron/preload.ts' };
   const bundle = nodeBundle(input, join(folder, 'electron'), devServer);
-  return { ...bundle, plugins: [bundle.plugins, realFiles] };
+  return { ...bundle, plugins: [bundle.plugins, originalFs] };
 }
 
 export async function buildCli() {

@@ -1,6 +1,6 @@
 /** `npm run fuzz`: installs any missing packages, and runs the coverage-guided fuzzer of test/fuzz. */
 import { join } from 'node:path';
-import { giveUp, installNpmPackages } from './npm-packages.mjs';
+import { exitWithError, installNpmPackages } from './npm-packages.mjs';
 import { root } from './paths.mjs';
 import { installSystemPackages } from './system-packages.mjs';
 
@@ -12,5 +12,5 @@ try {
   const { module } = await runnerImport(join(root, 'test/fuzz/main.ts'), { logLevel: 'warn' });
   process.exit((await module.main(process.argv.slice(2))) ? 0 : 1);
 } catch (thrown) {
-  giveUp(thrown);
+  exitWithError(thrown);
 }

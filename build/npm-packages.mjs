@@ -38,7 +38,7 @@ export function installNpmPackages() {
  * @param {unknown} thrown
  * @returns {never}
  */
-export function giveUp(thrown) {
+export function exitWithError(thrown) {
   console.error(thrown instanceof Error ? thrown.message : thrown);
   process.exit(1);
 }

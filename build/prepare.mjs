@@ -1,6 +1,6 @@
 /** npm runs this before it packs or links the checkout, and when it installs from a git URL: each needs dist/. */
 import { createRequire } from 'node:module';
-import { giveUp, installNpmPackages } from './npm-packages.mjs';
+import { exitWithError, installNpmPackages } from './npm-packages.mjs';
 
 function hasBundler() {
   try {
@@ -14,7 +14,7 @@ const { env } = process;
 // For a git URL, npm passes --global on to the install in its temporary clone. The result is a symbolic link to that
 // clone, which npm then deletes.
 if (env._PACOTE_NO_PREPARE_ && env.npm_config_global === 'true' && env.npm_config_install_links !== 'true') {
-  giveUp('From a git URL, "npm install --global" would leave a broken link. Run it again with --install-links.');
+  exitWithError('From a git URL, "npm install --global" would leave a broken link. Run it again with --install-links.');
 }
 
 // For a git URL, npm runs this script twice: when it installs the build tools in its clone, and when it packs the
@@ -26,7 +26,7 @@ if (env.npm_command !== 'ci' && !packsNext) {
   try {
     if (!hasBundler()) installNpmPackages();
   } catch (thrown) {
-    giveUp(thrown);
+    exitWithError(thrown);
   }
   await import('./build.mjs');
 }

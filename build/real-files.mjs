@@ -9,8 +9,8 @@ const READS_OUR_FILES = /(app[\\/]page-files|electron[\\/]window-state)\.ts$/;
 const PROMISES = '\0original-fs-promises';
 
 /** @type {import('rolldown').Plugin} */
-export const realFiles = {
-  name: 'real-files',
+export const originalFs = {
+  name: 'original-fs',
   resolveId: {
     filter: { id: /^(node:fs(\/promises)?|original-fs)$/ },
     handler(name, importer = '') {

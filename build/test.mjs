@@ -5,7 +5,7 @@
 import { existsSync, globSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { giveUp, installNpmPackages } from './npm-packages.mjs';
+import { exitWithError, installNpmPackages } from './npm-packages.mjs';
 import { root } from './paths.mjs';
 import { PORTABLE_TESTS } from './portable-tests.mjs';
 import { runNode } from './run-node.mjs';
@@ -100,7 +100,7 @@ try {
   }
   runTier();
 } catch (thrown) {
-  giveUp(thrown);
+  exitWithError(thrown);
 }
 
 console.log(`\n${totals.passed} passed, ${totals.failed} failed`);

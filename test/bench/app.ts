@@ -8,7 +8,7 @@ import { scratch } from '../support/scratch.ts';
 import { median, note, pair, percentile, printTable, repeat, verdict } from './report.ts';
 import type { Link, Rig } from './rig.ts';
 import { hawser } from './tools.ts';
-import { DIRECTIONS, prepared, race, WORK } from './transfers.ts';
+import { compareTools, DIRECTIONS, prepared, WORK } from './transfers.ts';
 import { requireSame } from './work.ts';
 
 const TERMINAL = '.xterm-rows';
@@ -84,7 +84,7 @@ async function readyToDrag(rig: Rig, page: Page, direction: 'down' | 'up', from:
 async function transferRow(rig: Rig, name: keyof typeof WORK) {
   const { title, link, make } = WORK[name];
   const from = prepared(rig, name, make);
-  const { cli } = await race(rig, { cli: hawser() }, link, from);
+  const { cli } = await compareTools(rig, { cli: hawser() }, link, from);
   const seconds = await inApp(rig, link, async (page) => {
     const medians = [];
     for (const direction of DIRECTIONS) {

@@ -75,7 +75,7 @@ export async function sync(rig: Rig) {
   ];
 
   /** The seconds of each command, with `changed` files changed before each run, spread over the tree. */
-  async function race(changed: number) {
+  async function compareTools(changed: number) {
     const medians = [];
     for (const command of commands) {
       const times = await repeat(rig.runs, async () => {
@@ -92,7 +92,7 @@ export async function sync(rig: Rig) {
     return medians;
   }
 
-  const [unchanged, changed] = [await race(0), await race(100)];
+  const [unchanged, changed] = [await compareTools(0), await compareTools(100)];
   const watched = await watchedSaves(rig, from, to);
   const cells = ([ours, theirs]: number[]) => [ours, theirs, ours / theirs].map((value) => value.toFixed(2));
   printTable(

@@ -47,7 +47,7 @@ export const WORK = {
  * round, so that a slow period affects them all. Those in `judged` are compared with a target, and run three times as
  * often.
  */
-export async function race(
+export async function compareTools(
   rig: Rig,
   tools: Record<string, Tool>,
   link: Link,
@@ -98,7 +98,7 @@ export async function transfers(rig: Rig, names: string[]) {
     note(title);
     const tools = rig.quick ? { Hawser: TOOLS.Hawser, [peer]: TOOLS[peer] } : TOOLS;
     const judged = link === 'loopback' ? ['Hawser', peer] : [];
-    const results = await race(rig, tools, link, prepared(rig, name, make), { judged });
+    const results = await compareTools(rig, tools, link, prepared(rig, name, make), { judged });
     const reached = ratios(results.Hawser, results[peer]);
     const columns = Object.keys(TOOLS).map((tool) => results[tool]);
     const target = `${ratio.toFixed(1)} × ${peer}: ${verdict(reached.every((one) => one <= ratio))}`;
@@ -116,7 +116,7 @@ export async function ciphers(rig: Rig) {
     const from = prepared(rig, 'big-long', WORK['big-long'].make);
     rows.push([
       cipher,
-      ...comparison(await race(rig, { ours: hawser(...flags), theirs: sftp(...flags) }, 'loopback', from)),
+      ...comparison(await compareTools(rig, { ours: hawser(...flags), theirs: sftp(...flags) }, 'loopback', from)),
     ]);
   }
   printTable('256 MiB on loopback by cipher: seconds, download / upload', ['Cipher', 'Hawser', 'sftp', 'Ratio'], rows);
@@ -136,7 +136,7 @@ export async function server(rig: Rig) {
   };
   const rows = [];
   for (const name of ['big', 'small']) {
-    const results = await race(rig, { ours, theirs }, 'loopback', prepared(rig, name, WORK[name].make));
+    const results = await compareTools(rig, { ours, theirs }, 'loopback', prepared(rig, name, WORK[name].make));
     rows.push([WORK[name].title, ...comparison(results)]);
   }
   await peer.stop();
@@ -145,7 +145,8 @@ export async function server(rig: Rig) {
 
 /** Whether memory grows with a file, and the time per file with a tree. */
 export async function scaling(rig: Rig) {
-  const once = async (from: string) => (await race(rig, { ours: hawser() }, 'loopback', from, { runs: 1 })).ours;
+  const once = async (from: string) =>
+    (await compareTools(rig, { ours: hawser() }, 'loopback', from, { runs: 1 })).ours;
   // The source is sparse, so that only the copy uses space.
   const sparse = (gibibytes: number) =>
     prepared(rig, `sparse-${gibibytes}`, (path) => {

@@ -42,7 +42,7 @@ import { newMachine } from '../support/vault.ts';
 import { asString } from './mutate/binary.ts';
 import { fixedDisk, SERVED } from './peers/fixed-disk.ts';
 import { KEYS } from './peers/fixed-keys.ts';
-import { asSession, saying } from './peers/streams.ts';
+import { asSession, streamOf } from './peers/streams.ts';
 
 const long = (piece: string) => piece.repeat(400_000);
 const coded = (code: string, words = '') => expect.objectContaining({ code, message: expect.stringContaining(words) });
@@ -69,7 +69,7 @@ describe('from a server', () => {
   test('a time that no Date can hold is unknown, over SCP and in a shell’s listing', async () => {
     const said = [`T${'9'.repeat(16)} 0 5 0\nC0644 10 file\n`];
     const files = new ScpFiles(
-      { openSession: async () => asSession(saying([Buffer.from(said.shift())])) },
+      { openSession: async () => asSession(streamOf([Buffer.from(said.shift())])) },
       { serverVersion: '' },
     );
     expect(await files.stat('/file')).toMatchObject({ size: 10, modified: undefined, accessed: 5000 });

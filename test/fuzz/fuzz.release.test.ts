@@ -20,7 +20,7 @@ test('every parser answers mutated input with a result or a coded error', { time
 });
 
 describe('the fuzzer finds', () => {
-  test('a fault, whoever catches it, and a step over the fence', async () => {
+  test('a fault even if it is caught, and any escape from the sandbox', async () => {
     const expected = {
       'planted-uncoded': /^TypeError.*caught by no one\)/,
       'planted-catch-all': /^TypeError.*caught by test.fuzz.targets.planted.ts:\d+/,
@@ -28,7 +28,7 @@ describe('the fuzzer finds', () => {
       'planted-unhandled': /^TypeError.*out of turn/,
       'planted-program': /called execFileSync/,
       'planted-connection': /called connect/,
-      'planted-reading': /outside the fence/,
+      'planted-reading': /outside the sandbox/,
       'planted-waiting': /left waiting/,
     };
     const { findings } = await fuzzer.run({ seed: 1, targets: Object.keys(expected) });

@@ -16,20 +16,20 @@ const FINDINGS_FOLDER = 'fuzz-findings';
 type Fuzzer = Awaited<ReturnType<typeof buildFuzzer>>;
 
 /** The input on one line, with each long repetition shortened to a count. */
-function sketch({ case: found }: Finding): string {
+function summarizeInput({ case: found }: Finding): string {
   const text = JSON.stringify(toInput(found).parts.map((part) => part.toString('latin1')));
   const counted = text.replace(/(.{1,80}?)\1{19,}/g, (run, piece) => `«${piece}»×${run.length / piece.length}`);
   const from = Math.max(0, counted.indexOf('«') - 120);
   return counted.slice(from, from + 400);
 }
 
-function keep(finding: Finding): void {
+function saveFinding(finding: Finding): void {
   const json = JSON.stringify(finding.case);
   const name = `${finding.case.target}-${createHash('sha256').update(json).digest('hex').slice(0, 8)}.json`;
   mkdirSync(FINDINGS_FOLDER, { recursive: true });
   writeFileSync(join(FINDINGS_FOLDER, name), json);
   console.log(
-    `FINDING ${join(FINDINGS_FOLDER, name)} ${finding.case.variant}\n  ${finding.what}\n  ${sketch(finding)}`,
+    `FINDING ${join(FINDINGS_FOLDER, name)} ${finding.case.variant}\n  ${finding.what}\n  ${summarizeInput(finding)}`,
   );
 }
 
@@ -57,7 +57,7 @@ async function fuzzTarget(fuzzer: Fuzzer, target: string, seed: number, seconds:
   console.log(`${summary(target, all.reports)}${`${branches} branches`.padStart(16)}`);
   const refused = all.reports[0]?.refusedSeeds ?? [];
   if (refused.length > 0) console.log(`  Seeds that were refused: ${refused.join(', ')}`);
-  all.findings.forEach(keep);
+  all.findings.forEach(saveFinding);
   return all;
 }
 

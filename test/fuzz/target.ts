@@ -48,15 +48,15 @@ export async function everyStep(...steps: (() => unknown)[]): Promise<boolean> {
 }
 
 /** Throws an uncoded error, which is a finding, unless the invariant holds. */
-export function insist(condition: unknown, what: string): void {
-  if (!condition) throw new Error(`It is not so that ${what}`);
+export function assertInvariant(condition: unknown, what: string): void {
+  if (!condition) throw new Error(`An invariant does not hold: ${what}`);
 }
 
 /** Data that is sent to the window must survive a round trip through JSON. */
-export function insistOnPlainData(value: unknown): void {
+export function assertPlainData(value: unknown): void {
   JSON.stringify(value, (key, member) => {
     const plain = typeof member === 'number' ? Number.isFinite(member) : typeof member !== 'function';
-    insist(plain, `${key} is plain data`);
+    assertInvariant(plain, `${key} is plain data`);
     return member;
   });
 }

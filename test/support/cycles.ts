@@ -27,7 +27,7 @@ async function until(condition: () => boolean) {
 }
 
 /** A folder to upload from `here` to `there`, and to download again to `back`. */
-function newErrand() {
+function newRoundTrip() {
   const tree = { 'site/large': noise(1024 * 1024), 'site/small': 'small', 'site/inner/empty': '' };
   const [here, there, back] = [makeTree(tree), makeTree(), makeTree()];
   function checkAndClear() {
@@ -40,7 +40,7 @@ function newErrand() {
 /** A cycle that uses only the connection pool and the transfer engine, and ends with a clean logout. */
 async function throughPool({ home, alias }: Target) {
   const user = newUser({ home });
-  const { here, there, back, checkAndClear } = newErrand();
+  const { here, there, back, checkAndClear } = newRoundTrip();
   const journal = newJournal();
   async function cycle() {
     const connection = await user.connection(alias);
@@ -66,7 +66,7 @@ async function throughPool({ home, alias }: Target) {
 async function throughApp({ home, alias, port }: Target) {
   const app = createApp({ machine: newMachine(home) });
   const relay = await startRelay(port);
-  const { here, there, back, checkAndClear } = newErrand();
+  const { here, there, back, checkAndClear } = newRoundTrip();
   const text = `ssh -p ${relay.port} -o HostKeyAlias=[127.0.0.1]:${port} ${alias}`;
   async function cycle() {
     const { core, end: view } = attachView(app);
@@ -119,11 +119,11 @@ const HANDLE = /^(Timeout|(TCP|TCPSERVER|PIPE|PIPESERVER|TTY|PROCESS|FSEVENT|SIG
  */
 export function watchHandles() {
   const open = new Map<number, string>();
-  const births = createHook({ init: (id, type) => void (HANDLE.test(type) && open.set(id, type)) }).enable();
-  const deaths = createHook({ destroy: (id) => void open.delete(id) }).enable();
+  const onInit = createHook({ init: (id, type) => void (HANDLE.test(type) && open.set(id, type)) }).enable();
+  const onDestroy = createHook({ destroy: (id) => void open.delete(id) }).enable();
   return {
     open: () => [...open.values()],
-    ignoreNew: () => void births.disable(),
-    stop: () => void deaths.disable(),
+    ignoreNew: () => void onInit.disable(),
+    stop: () => void onDestroy.disable(),
   };
 }

@@ -43,7 +43,7 @@ export class Rogue {
   readonly #input = new ByteQueue();
   readonly #reader = new PacketReader();
   readonly #writer = new PacketWriter();
-  #news = deferred();
+  #dataArrived = deferred();
   #ended = false;
   #peerVersion: Buffer | undefined;
   #sessionId: Buffer | undefined;
@@ -53,12 +53,12 @@ export class Rogue {
     this.side = side;
     const end = () => {
       this.#ended = true;
-      this.#news.resolve();
+      this.#dataArrived.resolve();
     };
     socket.on('end', end).on('error', end);
     socket.on('data', (chunk) => {
       this.#input.push(chunk);
-      this.#news.resolve();
+      this.#dataArrived.resolve();
     });
   }
 
@@ -67,8 +67,8 @@ export class Rogue {
       const found = find();
       if (found) return found;
       if (this.#ended) throw new HungUp();
-      this.#news = deferred();
-      await this.#news.promise;
+      this.#dataArrived = deferred();
+      await this.#dataArrived.promise;
     }
   }
 

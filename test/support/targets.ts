@@ -7,7 +7,7 @@ import { buffer } from 'node:stream/consumers';
 import { findProgram } from './peer.ts';
 
 /** A port, or the path of a socket. */
-type Place = number | string;
+type PortOrPath = number | string;
 
 async function listening(server: Server, path?: string) {
   const sockets = new Set<Socket>();
@@ -35,7 +35,7 @@ export function startWebServer(body: string | Buffer) {
   return listening(createWebServer((_, response) => response.end(body)));
 }
 
-export function dial(place: Place) {
+export function dial(place: PortOrPath) {
   return connect({
     ...(typeof place === 'number' ? { port: place, host: '127.0.0.1' } : { path: place }),
     allowHalfOpen: true,
@@ -43,7 +43,7 @@ export function dial(place: Place) {
 }
 
 /** Sends, half-closes, and gives all that comes back. */
-export function exchange(place: Place, data: string | Buffer) {
+export function exchange(place: PortOrPath, data: string | Buffer) {
   return buffer(dial(place).end(data));
 }
 

@@ -5,9 +5,9 @@ import { lengthOfChunks } from '../../../core/wire/byte-queue.ts';
 import { mutator } from '../mutate/input.ts';
 import { bytesFrom, Random } from '../mutate/random.ts';
 import { type Input, isCoded, type Target } from '../target.ts';
-import { fenced, pretending } from './fence.ts';
+import { sandboxed, withStub } from './fence.ts';
 import { type Case, type Finding, type Job, type Report, toCase, toInput } from './job.ts';
-import { Coverage, hidden } from './probes.ts';
+import { Coverage, swallowedErrors } from './probes.ts';
 
 const SHORT_RUN = { cases: 120, maxBytes: 4096 };
 /** At this size, work that grows with the square of the input takes seconds. */
@@ -15,15 +15,15 @@ const LONG_RUN_MAX_BYTES = 96 * 1024;
 /** Larger or slower inputs are not added to the corpus, which would otherwise soon hold nothing else. */
 const KEPT = { bytes: 8192, milliseconds: 20 };
 
-export interface Surroundings {
+export interface CampaignContext {
   /** An empty folder, outside which a case finds nothing. */
   home: string;
   /** Called before each case, and with nothing after the last. */
   announce(next?: Case): void;
-  tell(news: { finding: Finding } | { report: Report }): void;
+  tell(message: { finding: Finding } | { report: Report }): void;
 }
 
-function workMs(): number {
+function cpuMs(): number {
   const { user, system } = process.cpuUsage();
   return (user + system) / 1000;
 }
@@ -31,7 +31,7 @@ function workMs(): number {
 /** The target's seeds, made deterministic: the encoders' random salts and check values are derived from a counter. */
 function fixedSeeds(target: Target): Promise<Input[]> {
   let draws = 0;
-  return pretending(
+  return withStub(
     crypto,
     'randomBytes',
     (length: number) => bytesFrom(`draw ${draws++}`, length),
@@ -39,25 +39,25 @@ function fixedSeeds(target: Target): Promise<Input[]> {
   );
 }
 
-async function judge(target: Target, input: Input, home: string) {
-  const start = workMs();
+async function runCase(target: Target, input: Input, home: string) {
+  const start = cpuMs();
   let accepted = false;
   try {
     // Pass copies, because a parser may modify its input.
     accepted = await target.run({ ...input, parts: input.parts.map((part) => Buffer.from(part)) }, home);
   } catch (thrown) {
-    if (!isCoded(thrown)) hidden.push({ thrown, site: 'no one' });
+    if (!isCoded(thrown)) swallowedErrors.push({ thrown, site: 'no one' });
   }
   // Gives Node time to report an unhandled rejection.
   await setImmediate();
-  const fault = hidden
+  const fault = swallowedErrors
     .splice(0)
     .map(({ thrown, site }) => ({ thrown, what: `${String(thrown).slice(0, 200)} (caught by ${site})` }))
     .find(({ what }) => !target.refusals?.test(what));
-  return { accepted, fault, milliseconds: workMs() - start };
+  return { accepted, fault, milliseconds: cpuMs() - start };
 }
 
-export async function runCampaign(name: string, target: Target, job: Job, { home, announce, tell }: Surroundings) {
+export async function runCampaign(name: string, target: Target, job: Job, { home, announce, tell }: CampaignContext) {
   const { seconds, limits, replay } = job;
   const fixed = await fixedSeeds(target);
   const seeds = replay ? [toInput(replay)] : [...fixed, ...((seconds && target.toolSeeds?.()) || [])];
@@ -76,12 +76,12 @@ export async function runCampaign(name: string, target: Target, job: Job, { home
     seconds: 0,
   };
   const told = new Set<string>();
-  const start = workMs();
+  const start = cpuMs();
 
   async function attempt(input: Input): Promise<boolean> {
     const current = toCase(name, input);
     announce(current);
-    const { accepted, fault, milliseconds } = await judge(target, input, home);
+    const { accepted, fault, milliseconds } = await runCase(target, input, home);
     const slow = limits && milliseconds > limits.slowMs && `It took ${Math.round(milliseconds)} ms.`;
     const what = fault?.what ?? slow;
     const kind = what && `${input.variant} ${what.replace(/\d+/g, '')}`;
@@ -89,7 +89,7 @@ export async function runCampaign(name: string, target: Target, job: Job, { home
     if (kind) told.add(kind);
     const cheap = milliseconds < KEPT.milliseconds && lengthOfChunks(input.parts) < KEPT.bytes;
     if (coverage.absorb() && seconds && cheap && !what) corpus.push(input);
-    const elapsed = (workMs() - start) / 1000;
+    const elapsed = (cpuMs() - start) / 1000;
     const due = Math.floor(elapsed) > Math.floor(report.seconds);
     Object.assign(report, { branches: coverage.branches, seconds: elapsed });
     // Report progress every second, because a later case may kill the process.
@@ -99,7 +99,7 @@ export async function runCampaign(name: string, target: Target, job: Job, { home
 
   const isOver = () =>
     replay || (seconds ? report.seconds >= seconds : report.cases >= (target.cases ?? SHORT_RUN.cases));
-  await fenced(home, async () => {
+  await sandboxed(home, async () => {
     for (const [index, input] of seeds.entries()) {
       if (!(await attempt(input))) report.refusedSeeds.push(`${index} ${input.variant}`);
     }

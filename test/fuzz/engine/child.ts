@@ -8,10 +8,10 @@ import { PLANTED } from '../targets/planted.ts';
 import { TARGETS } from '../targets/table.ts';
 import { runCampaign } from './campaign.ts';
 import type { Case, Job } from './job.ts';
-import { hidden } from './probes.ts';
+import { swallowedErrors } from './probes.ts';
 import { startWatchdog } from './watchdog.ts';
 
-const print = (news: unknown) => void process.stdout.write(`${JSON.stringify(news)}\n`);
+const print = (message: unknown) => void process.stdout.write(`${JSON.stringify(message)}\n`);
 
 async function runJob(folder: string): Promise<void> {
   const job: Job = JSON.parse(readFileSync(join(folder, 'job'), 'utf8'));
@@ -34,7 +34,7 @@ function exit(status: number): void {
   process.stdout.write('', () => process.exit(status));
 }
 
-process.on('uncaughtException', (thrown) => hidden.push({ thrown, site: 'no one, out of turn' }));
+process.on('uncaughtException', (thrown) => swallowedErrors.push({ thrown, site: 'no one, out of turn' }));
 process.once('beforeExit', () => {
   console.error('It was left waiting for something that cannot come.');
   exit(1);

@@ -4,7 +4,7 @@ import dns from 'node:dns';
 import fs from 'node:fs';
 import net from 'node:net';
 import { resolve, sep } from 'node:path';
-import { hidden } from './probes.ts';
+import { swallowedErrors } from './probes.ts';
 
 /** The file system functions, each with the number of its leading arguments that are paths. */
 const FILE_CALLS = [
@@ -41,7 +41,7 @@ function guard(holder: object, name: string, applies: (values: unknown[]) => boo
 }
 
 function install(): void {
-  const missing = () => Object.assign(new Error('ENOENT: outside the fence'), { code: 'ENOENT' });
+  const missing = () => Object.assign(new Error('ENOENT: outside the sandbox'), { code: 'ENOENT' });
   const atOnce = () => {
     throw missing();
   };
@@ -66,12 +66,12 @@ function install(): void {
 
 function forbid(name: string): never {
   const thrown = new Error(`The product called ${name}`);
-  hidden.push({ thrown, site: 'the fence' });
+  swallowedErrors.push({ thrown, site: 'the sandbox' });
   throw thrown;
 }
 
 /** While `work` runs, no file outside `folder` exists, and a program, a connection or a look-up is a finding. */
-export async function fenced(folder: string, work: () => Promise<void>): Promise<void> {
+export async function sandboxed(folder: string, work: () => Promise<void>): Promise<void> {
   if (!installed) install();
   installed = true;
   allowed = folder;
@@ -83,7 +83,7 @@ export async function fenced(folder: string, work: () => Promise<void>): Promise
 }
 
 /** Replaces `holder[name]` with a stub while `work` runs, for example where the product would start a program. */
-export async function pretending<Value>(holder: object, name: string, standIn: unknown, work: () => Promise<Value>) {
+export async function withStub<Value>(holder: object, name: string, standIn: unknown, work: () => Promise<Value>) {
   const original = holder[name];
   holder[name] = standIn;
   try {

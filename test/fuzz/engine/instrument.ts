@@ -48,10 +48,10 @@ const BRANCHES = {
 function wrapping(node, parent, key: string, file: string, site: () => string, count: () => string) {
   if (parent.type === 'CallExpression' && key === 'arguments') {
     const handler = ['catch', 'then'].indexOf(parent.callee.property?.name);
-    if (parent.arguments[handler] === node) return [`__probes.watched(${site()},`, ')'];
+    if (parent.arguments[handler] === node) return [`__probes.watchHandler(${site()},`, ')'];
   }
   const meant = node.type === 'NewExpression' && node.callee.name === 'RangeError' && REFUSES_BY_RANGE_ERROR.test(file);
-  if (meant) return ['__probes.meant(', ')'];
+  if (meant) return ['__probes.markDeliberate(', ')'];
   if (node.type === 'BlockStatement') return undefined;
   if (parent.type === 'SwitchCase' && parent.consequent[0] === node) return [`${count()};`, ''];
   if (!BRANCHES[parent.type]?.includes(key)) return undefined;

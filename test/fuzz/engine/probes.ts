@@ -4,7 +4,7 @@
 export const hits = new Uint8Array(2 ** 15);
 
 /** Faults of this case that no caller saw, because a catch clause or a handler took them. */
-export const hidden: { thrown: unknown; site: string }[] = [];
+export const swallowedErrors: { thrown: unknown; site: string }[] = [];
 
 const deliberate = new WeakSet<object>();
 /** The error codes with which Node rejects a bad key or URL. */
@@ -18,17 +18,17 @@ function isFault(thrown: unknown): boolean {
 }
 
 export function caught(site: string, thrown: unknown): void {
-  if (isFault(thrown)) hidden.push({ thrown, site });
+  if (isFault(thrown)) swallowedErrors.push({ thrown, site });
 }
 
-export function watched(site: string, handler?: (thrown: unknown) => unknown) {
+export function watchHandler(site: string, handler?: (thrown: unknown) => unknown) {
   return (thrown: unknown) => {
     caught(site, thrown);
     return handler ? handler(thrown) : Promise.reject(thrown);
   };
 }
 
-export function meant(error: Error): Error {
+export function markDeliberate(error: Error): Error {
   deliberate.add(error);
   return error;
 }

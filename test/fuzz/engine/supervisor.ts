@@ -21,22 +21,18 @@ async function run(script: string, job: Job) {
   writeFileSync(join(folder, 'job'), JSON.stringify(job));
   const env = { PATH: process.env.PATH, HOME: folder, TMPDIR: folder, LC_ALL: 'C', TZ: 'UTC' };
   const child = spawn(process.execPath, [`--max-old-space-size=${HEAP_MEGABYTES}`, script, folder], { cwd: root, env });
-  const [output, lastWords, [status]] = await Promise.all([
-    text(child.stdout),
-    text(child.stderr),
-    once(child, 'close'),
-  ]);
+  const [output, stderr, [status]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]);
 
-  const news = output
+  const messages = output
     .split('\n')
     .slice(0, -1)
     .map((line) => JSON.parse(line));
-  const reports = new Map<string, Report>(news.flatMap(({ report }) => (report ? [[report.target, report]] : [])));
-  const findings: Finding[] = news.flatMap(({ finding }) => finding ?? []);
+  const reports = new Map<string, Report>(messages.flatMap(({ report }) => (report ? [[report.target, report]] : [])));
+  const findings: Finding[] = messages.flatMap(({ finding }) => finding ?? []);
   if (status !== 0) {
     const fatal = caseUnderWay(folder);
-    if (!fatal) throw new Error(`The fuzzer failed outside any case.\n${lastWords}`);
-    findings.push({ what: lastWords.trim().slice(0, 600) || 'Its process died.', case: fatal });
+    if (!fatal) throw new Error(`The fuzzer failed outside any case.\n${stderr}`);
+    findings.push({ what: stderr.trim().slice(0, 600) || 'Its process died.', case: fatal });
   }
   rmSync(folder, { recursive: true, force: true });
   return { reports: [...reports.values()], findings, died: status !== 0 };

@@ -1,6 +1,6 @@
 import { der, TAG } from '../../../core/keys/der.ts';
 import { Writer } from '../../../core/wire/writer.ts';
-import type { Means } from './random.ts';
+import type { MutationContext } from './random.ts';
 
 const BYTES = [0, 1, 2, 3, 4, 5, 0x0a, 0x20, 0x7f, 0x80, 0x81, 0xfe, 0xff];
 const NUMBERS = [0, 1, 2, 255, 256, 1024, 1025, 0x7fff, 0xffff, 0x10000, 0x40000, 0x40001, 2 ** 31 - 1, 2 ** 31];
@@ -50,26 +50,26 @@ function elementsIn(source: Buffer): Field[] | undefined {
 }
 
 /** Changes one field and corrects the enclosing lengths, so that the change reaches the code that reads the field. */
-function mutateField(source: Buffer, means: Means): Buffer {
-  const { random, words, donor, room } = means;
+function mutateField(source: Buffer, context: MutationContext): Buffer {
+  const { random, words, donor, budget } = context;
   const fields = elementsIn(source) ?? stringsIn(source);
-  if (fields.length === 0) return random.pick(BLIND)(source, means);
+  if (fields.length === 0) return random.pick(BLIND)(source, context);
   const { start, contents, end, wrap } = random.pick(fields);
   const [whole, inner] = [source.subarray(start, end), source.subarray(contents, end)];
-  const deeper = () => wrap(mutateBinary(inner, means));
+  const deeper = () => wrap(mutateBinary(inner, context));
   const replacement = random.pick([
     deeper,
     deeper,
     deeper,
     () => wrap(Buffer.from(random.pick(words), 'latin1')),
-    () => wrap(Buffer.alloc(random.pick([0, 1, 1, inner.length, room]), random.pick(BYTES))),
+    () => wrap(Buffer.alloc(random.pick([0, 1, 1, inner.length, budget]), random.pick(BYTES))),
     () => wrap(random.oneIn(2) ? donor() : source),
-    () => Buffer.alloc(whole.length * random.below(2 + room / whole.length), whole),
+    () => Buffer.alloc(whole.length * random.below(2 + budget / whole.length), whole),
   ])();
   return spliced(source, start, end, replacement);
 }
 
-function changeNumber(source: Buffer, { random }: Means): Buffer {
+function changeNumber(source: Buffer, { random }: MutationContext): Buffer {
   const strings = stringsIn(source);
   const at = strings.length > 0 && random.oneIn(2) ? random.pick(strings).start : random.below(source.length);
   const near = at + 4 <= source.length ? source.readUInt32BE(at) + random.pick([-4, -1, 1, 4]) : 0;
@@ -77,8 +77,8 @@ function changeNumber(source: Buffer, { random }: Means): Buffer {
   return spliced(source, at, at + 4, number);
 }
 
-function anywhere(change: (source: Buffer, at: number, means: Means) => Buffer) {
-  return (source: Buffer, means: Means) => change(source, means.random.below(source.length + 1), means);
+function anywhere(change: (source: Buffer, at: number, context: MutationContext) => Buffer) {
+  return (source: Buffer, context: MutationContext) => change(source, context.random.below(source.length + 1), context);
 }
 
 const BLIND = [
@@ -94,12 +94,12 @@ const BLIND = [
     const other = donor();
     return spliced(source, at, source.length, other.subarray(random.oneIn(2) ? at : random.below(other.length)));
   }),
-  anywhere((source, at, { random, room }) => {
+  anywhere((source, at, { random, budget }) => {
     const piece = at < source.length ? source.subarray(at, at + random.length(16)) : Buffer.of(0);
-    return spliced(source, at, at, Buffer.alloc(room - (room % piece.length), piece));
+    return spliced(source, at, at, Buffer.alloc(budget - (budget % piece.length), piece));
   }),
 ];
 
-export function mutateBinary(source: Buffer, means: Means): Buffer {
-  return (means.random.oneIn(2) ? mutateField : means.random.pick(BLIND))(source, means);
+export function mutateBinary(source: Buffer, context: MutationContext): Buffer {
+  return (context.random.oneIn(2) ? mutateField : context.random.pick(BLIND))(source, context);
 }

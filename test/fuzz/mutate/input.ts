@@ -2,7 +2,7 @@ import { lengthOfChunks } from '../../../core/wire/byte-queue.ts';
 import type { Input, Target } from '../target.ts';
 import { mutateBinary } from './binary.ts';
 import { mutateJson } from './json.ts';
-import type { Means, Random } from './random.ts';
+import type { MutationContext, Random } from './random.ts';
 import { COMMON_WORDS, mutateText } from './text.ts';
 
 const BY_SHAPE = { binary: mutateBinary, text: mutateText, json: mutateJson };
@@ -11,9 +11,9 @@ const LONG_CASE_ODDS = 24;
 /** More than any of the product's limits on queued messages. */
 const MAX_PARTS = 1100;
 
-function reorder(parts: Buffer[], { random, donor, room }: Means): void {
+function reorder(parts: Buffer[], { random, donor, budget }: MutationContext): void {
   const [at, other] = [random.below(parts.length), random.below(parts.length + 1)];
-  const copies = Math.min(MAX_PARTS, Math.ceil(room / (parts[at].length + 1)));
+  const copies = Math.min(MAX_PARTS, Math.ceil(budget / (parts[at].length + 1)));
   random.pick([
     () => parts.length > 1 && parts.splice(at, 1),
     () => parts.splice(other, 0, ...parts.splice(at, 1)),
@@ -33,11 +33,11 @@ export function mutator(target: Target, corpus: readonly Input[], random: Random
     for (let left = changes; left > 0; left--) {
       const words = target.words && random.oneIn(2) ? target.words : COMMON_WORDS;
       // Long insertions come last, so that the mutator does not have to search through them.
-      const room = long && left <= 2 ? maxBytes / Math.min(changes, 2) : random.length(128);
-      const means = { random, words, donor, room: Math.floor(room) };
+      const budget = long && left <= 2 ? maxBytes / Math.min(changes, 2) : random.length(128);
+      const context = { random, words, donor, budget: Math.floor(budget) };
       const at = random.below(parts.length);
-      if (target.sequence && random.oneIn(4)) reorder(parts, means);
-      else parts[at] = BY_SHAPE[target.shape](parts[at], means);
+      if (target.sequence && random.oneIn(4)) reorder(parts, context);
+      else parts[at] = BY_SHAPE[target.shape](parts[at], context);
     }
     const tooLong = lengthOfChunks(parts) > 2 * maxBytes + lengthOfChunks(parent.parts);
     return tooLong ? parent : { variant: parent.variant, parts };

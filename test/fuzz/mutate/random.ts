@@ -38,12 +38,12 @@ export class Random {
 }
 
 /** The resources that a mutation can use. */
-export interface Means {
+export interface MutationContext {
   random: Random;
   /** In Latin-1, as all text is while it is mutated. */
   words: readonly string[];
   /** Returns a part of another input, to splice from. */
   donor(): Buffer;
   /** How many bytes a repetition or a nesting may add. */
-  room: number;
+  budget: number;
 }

@@ -1,5 +1,5 @@
 import { mutateBinary } from './binary.ts';
-import type { Means } from './random.ts';
+import type { MutationContext } from './random.ts';
 
 const inLatin1 = (text: string) => Buffer.from(text).toString('latin1');
 
@@ -17,33 +17,33 @@ const WORD = /[^\s=,]+/g;
 const LINE = /[^\n]*\n|[^\n]+/g;
 const BASE64 = /[A-Za-z0-9+/]{40,}(?:\n[A-Za-z0-9+/]+(?=[=\n]))*={0,2}/g;
 
-type Mutation = (text: string, means: Means) => string;
+type Mutation = (text: string, context: MutationContext) => string;
 
-const runOf = (piece: string, room: number) => piece.repeat(Math.ceil(room / (piece.length || 1)));
+const runOf = (piece: string, budget: number) => piece.repeat(Math.ceil(budget / (piece.length || 1)));
 
-function anyMatch(text: string, pattern: RegExp, { random }: Means) {
+function anyMatch(text: string, pattern: RegExp, { random }: MutationContext) {
   const matches = [...text.matchAll(pattern)];
   return matches.length > 0 ? random.pick(matches) : undefined;
 }
 
-function replacing(pattern: RegExp, change: (found: string, means: Means) => string): Mutation {
-  return (text, means) => {
-    const { 0: found = '', index = text.length } = anyMatch(text, pattern, means) ?? {};
-    return text.slice(0, index) + change(found, means) + text.slice(index + found.length);
+function replacing(pattern: RegExp, change: (found: string, context: MutationContext) => string): Mutation {
+  return (text, context) => {
+    const { 0: found = '', index = text.length } = anyMatch(text, pattern, context) ?? {};
+    return text.slice(0, index) + change(found, context) + text.slice(index + found.length);
   };
 }
 
-const borrowed = (pattern: RegExp, means: Means) =>
-  anyMatch(means.donor().toString('latin1'), pattern, means)?.[0] ?? '';
+const borrowed = (pattern: RegExp, context: MutationContext) =>
+  anyMatch(context.donor().toString('latin1'), pattern, context)?.[0] ?? '';
 
-const insideBase64 = replacing(BASE64, (found, means) =>
-  mutateBinary(Buffer.from(found, 'base64'), means).toString('base64'),
+const insideBase64 = replacing(BASE64, (found, context) =>
+  mutateBinary(Buffer.from(found, 'base64'), context).toString('base64'),
 );
 
 /** A pattern that backtracks is slowest on a long run that ends in something which does not fit. */
-const pump = replacing(TOKEN, (found, { random, words, room }) => {
+const pump = replacing(TOKEN, (found, { random, words, budget }) => {
   const piece = () => random.pick([found, found.charAt(0), random.pick(COMMON_WORDS), random.pick(words)]);
-  const run = runOf(random.oneIn(2) ? piece() : piece() + piece(), room);
+  const run = runOf(random.oneIn(2) ? piece() : piece() + piece(), budget);
   return random.pick([found, '']) + run + random.pick(['', 'x', random.pick(COMMON_WORDS)]) + found;
 });
 
@@ -53,35 +53,35 @@ const MUTATIONS: Mutation[] = [
   replacing(TOKEN, () => ''),
   replacing(TOKEN, (found) => found.toUpperCase()),
   replacing(WORD, (_, { random, words }) => random.pick(words)),
-  replacing(WORD, (_, means) => borrowed(WORD, means)),
+  replacing(WORD, (_, context) => borrowed(WORD, context)),
   replacing(/\d+/g, (_, { random }) => (random.oneIn(8) ? '9'.repeat(400) : random.pick(NUMBERS))),
   replacing(LINE, () => ''),
-  replacing(LINE, (found, means) => borrowed(LINE, means) + found),
-  replacing(LINE, (found, { room }) => runOf(found, room)),
-  replacing(WORD, (found, { room }) => runOf(found, room)),
-  replacing(WORD, (found, { random, room }) => {
+  replacing(LINE, (found, context) => borrowed(LINE, context) + found),
+  replacing(LINE, (found, { budget }) => runOf(found, budget)),
+  replacing(WORD, (found, { budget }) => runOf(found, budget)),
+  replacing(WORD, (found, { random, budget }) => {
     const [open, close] = random.pick(BRACKETS);
-    const depth = Math.ceil(room / (open.length + close.length));
+    const depth = Math.ceil(budget / (open.length + close.length));
     return open.repeat(depth) + found + close.repeat(random.oneIn(4) ? 0 : depth);
   }),
   pump,
   pump,
   pump,
-  (text, means) => mutateBinary(Buffer.from(text, 'latin1'), means).toString('latin1'),
+  (text, context) => mutateBinary(Buffer.from(text, 'latin1'), context).toString('latin1'),
 ];
 
 /** Re-encodings of the text, as other editors and systems would save it. */
-const SAVINGS = [
+const ENCODINGS = [
   (source: Buffer) => Buffer.from(`\ufeff${source}`, 'utf16le'),
   (source: Buffer) => Buffer.from(`${source}`, 'utf16le').swap16(),
   (source: Buffer) => Buffer.from(`\ufeff${source}`.replaceAll('\n', '\r\n')),
   (source: Buffer) => Buffer.from(`${source}`, 'latin1'),
 ];
 
-export function mutateText(source: Buffer, means: Means): Buffer {
-  const { random } = means;
-  if (random.oneIn(50)) return random.pick(SAVINGS)(source);
+export function mutateText(source: Buffer, context: MutationContext): Buffer {
+  const { random } = context;
+  if (random.oneIn(50)) return random.pick(ENCODINGS)(source);
   const text = source.toString('latin1');
   const mutation = random.oneIn(2) && text.search(BASE64) >= 0 ? insideBase64 : random.pick(MUTATIONS);
-  return Buffer.from(mutation(text, means), 'latin1');
+  return Buffer.from(mutation(text, context), 'latin1');
 }

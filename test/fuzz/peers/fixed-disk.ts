@@ -1,7 +1,7 @@
 /** A file system in memory that accepts every change and ignores it, so that no request can harm a real disk. */
 import { posixPaths } from '../../../core/files/path-syntax.ts';
 import { HawserError } from '../../../core/wire/errors.ts';
-import { insist } from '../target.ts';
+import { assertInvariant } from '../target.ts';
 
 export const SERVED = '/served';
 
@@ -23,7 +23,7 @@ const TREE = new Map<string, { kind: string; target?: string }>([
 export function fixedDisk({ contents = Buffer.from('some text\n'), confined = false } = {}) {
   const facts = { size: contents.length, mode: 0o644, uid: 1, gid: 1, owner: 'me', group: 'us', modified: 0 };
   async function inside(path: string): Promise<void> {
-    insist(
+    assertInvariant(
       !confined || `${posixPaths.resolve('/', path)}/`.startsWith(`${SERVED}/`),
       'paths stay in the served folder',
     );

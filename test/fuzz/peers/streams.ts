@@ -16,18 +16,18 @@ export async function settle(): Promise<void> {
 }
 
 /** A fake stream. `onWrite` gets what is written to it, and what is pushed into it is what the product reads. */
-export function standIn(hear: (chunk: Buffer, self: Duplex) => void = () => {}): Duplex {
+export function fakeStream(onWrite: (chunk: Buffer, self: Duplex) => void = () => {}): Duplex {
   return new Duplex({
     read() {},
     write(chunk, _encoding, done) {
-      hear(chunk, this);
+      onWrite(chunk, this);
       done();
     },
   });
 }
 
 /** Pushes each part in a separate turn of the event loop, and then ends the stream. */
-export async function say(stream: Duplex, parts: readonly Buffer[]): Promise<void> {
+export async function pushParts(stream: Duplex, parts: readonly Buffer[]): Promise<void> {
   for (const part of parts) {
     if (stream.destroyed) return;
     stream.push(part);
@@ -36,9 +36,9 @@ export async function say(stream: Duplex, parts: readonly Buffer[]): Promise<voi
   stream.push(null);
 }
 
-export function saying(parts: readonly Buffer[]): Duplex {
-  const stream = standIn();
-  void say(stream, parts);
+export function streamOf(parts: readonly Buffer[]): Duplex {
+  const stream = fakeStream();
+  void pushParts(stream, parts);
   return stream;
 }
 
@@ -64,7 +64,7 @@ export function scriptedShell(parts: readonly Buffer[]) {
   return {
     async openSession({ program: { command } }) {
       const [probe] = MARKER.exec(command) ?? [];
-      return asSession(probe ? saying([Buffer.from(`${probe}ok\n`)]) : standIn(answer));
+      return asSession(probe ? streamOf([Buffer.from(`${probe}ok\n`)]) : fakeStream(answer));
     },
   };
 }

@@ -14,37 +14,37 @@ export const ROLES = {
 const OFFER = { ...QUICK_OFFER, kex: ['ecdh-sha2-nistp256'] };
 
 /** Whether the connection lasted until the peer hung up. */
-export function lasted({ signal: { reason } }: Transport): boolean {
+export function survived({ signal: { reason } }: Transport): boolean {
   if (!isCoded(reason)) throw reason;
   return hasCode(reason, 'connection-lost');
 }
 
-export async function joinVictim(side: 'client' | 'server') {
+export async function connectToPeer(side: 'client' | 'server') {
   const [near, far] = streamPair();
-  const victim = new Transport(near, { role: ROLES[side], offer: OFFER, peerName: '192.0.2.1', log() {} });
+  const transport = new Transport(near, { role: ROLES[side], offer: OFFER, peerName: '192.0.2.1', log() {} });
   const peer = new Transport(far, {
     role: ROLES[side === 'client' ? 'server' : 'client'],
     offer: OFFER,
     peerName: 'us',
   });
   peer.serve({ receive: () => true, drain() {} });
-  const [handshake] = await Promise.all([victim.handshake, peer.handshake]);
-  const ended = new Promise((resolve) => victim.signal.addEventListener('abort', resolve));
+  const [handshake] = await Promise.all([transport.handshake, peer.handshake]);
+  const ended = new Promise((resolve) => transport.signal.addEventListener('abort', resolve));
   return {
-    victim,
+    transport,
     peer,
     handshake,
     /** Sends the messages one at a time, or all at once if `variant` is "burst", and then disconnects. */
     async play(messages: readonly Buffer[], variant: string): Promise<boolean> {
       for (const message of messages) {
-        if (victim.signal.aborted) break;
+        if (transport.signal.aborted) break;
         peer.send(message);
         if (variant !== 'burst') await settle();
       }
       await settle();
       peer.close();
       await ended;
-      return lasted(victim);
+      return survived(transport);
     },
   };
 }

@@ -9,7 +9,7 @@ import { settingsOf } from '../../../core/ssh/server/settings.ts';
 import { RemoteListeners } from '../../../core/tunnels/remote-listeners.ts';
 import { HOST_KEY, KEYS, PUBLIC_KEYS, signed, strings } from '../peers/fixed-keys.ts';
 import { settle } from '../peers/streams.ts';
-import { joinVictim } from '../peers/victim.ts';
+import { connectToPeer } from '../peers/victim.ts';
 import { everyStep, seed, type Target, wordsOf } from '../target.ts';
 import { reportFaults } from './login.ts';
 
@@ -70,12 +70,12 @@ const clientChannels: Target = {
   words: WORDS,
   seeds: serverMessages,
   async run({ variant, parts }) {
-    const { victim, peer, handshake, play } = await joinVictim('client');
+    const { transport, peer, handshake, play } = await connectToPeer('client');
     peer.send(AuthSuccess.encode({}));
-    await victim.receive();
+    await transport.receive();
     const work: Promise<unknown>[] = [];
     const start = (step: () => unknown) => work.push(everyStep(step));
-    const client = new SshClient(victim, handshake, {
+    const client = new SshClient(transport, handshake, {
       onHostKeys: (details) => start(() => client.proveHostKeys(readAnnouncedKeys(details))),
     });
     const terminal = { type: 'xterm', columns: 80, rows: 24 };
@@ -146,11 +146,11 @@ const serverChannels: Target = {
   words: WORDS,
   seeds: clientMessages,
   async run({ variant, parts }) {
-    const { victim, play } = await joinVictim('server');
-    victim.send(AuthSuccess.encode({}));
+    const { transport, play } = await connectToPeer('server');
+    transport.send(AuthSuccess.encode({}));
     const restrictions = variant === 'restricted' ? [RESTRICTED] : [];
-    const login = { user: 'me', address: victim.peerName, port: 50_000, version: '', restrictions };
-    serveConnection(victim, login, settingsOf({ hostKeys: [HOST_KEY], login: {}, ...HANDLERS }), reportFaults);
+    const login = { user: 'me', address: transport.peerName, port: 50_000, version: '', restrictions };
+    serveConnection(transport, login, settingsOf({ hostKeys: [HOST_KEY], login: {}, ...HANDLERS }), reportFaults);
     await settle();
     return play(parts, variant);
   },

@@ -12,9 +12,9 @@ import { Channel } from '../../../core/ssh/channels/channel.ts';
 import { ChannelData, ChannelDataHead, ChannelRequest } from '../../../core/ssh/channels/messages.ts';
 import { FORWARD_WINDOW, X11Details, X11OpenDetails } from '../../../core/ssh/forwarding/messages.ts';
 import { serveSocks } from '../../../core/tunnels/socks.ts';
-import { pretending } from '../engine/fence.ts';
+import { withStub } from '../engine/fence.ts';
 import { certificate, HOST_KEY, KEYS, PUBLIC_KEYS, signed, strings } from '../peers/fixed-keys.ts';
-import { machineAt, say, saying, settle, standIn } from '../peers/streams.ts';
+import { fakeStream, machineAt, pushParts, settle, streamOf } from '../peers/streams.ts';
 import { everyStep, seed, type Target } from '../target.ts';
 
 const DATA = Buffer.from('to be signed');
@@ -36,12 +36,12 @@ const agentReplies: Target = {
     return [seed('', ...replies.map((reply) => strings(reply)))];
   },
   run({ parts }) {
-    const socket = standIn();
-    return pretending(net, 'connect', connectingTo(socket), async () => {
+    const socket = fakeStream();
+    return withStub(net, 'connect', connectingTo(socket), async () => {
       const client = await connectAgent('agent');
       // The first request goes out within this turn.
       void settle()
-        .then(() => say(socket, parts))
+        .then(() => pushParts(socket, parts))
         .then(settle)
         .then(() => socket.destroy());
       const { publicKey } = KEYS.rsa;
@@ -122,15 +122,15 @@ const x11Setup: Target = {
     ),
   async run({ parts }, home) {
     let reached = false;
-    const server = standIn(() => (reached = true));
+    const server = fakeStream(() => (reached = true));
     const xauth = (...values) => values.at(-1)(null, { stdout: `desk/unix:0  ${COOKIE_PROTOCOL}  00ff00\n` });
     const context = { config: { forwardX11Trusted: true }, machine: machineAt(home) };
     const withCookie = (request: Buffer) => {
       const cookie = Buffer.from(X11Details.decode(request).hexCookie, 'hex').toString('latin1');
       return parts.map((part) => latin1(part.toString('latin1').replace(COOKIE, () => cookie)));
     };
-    await pretending(childProcess, 'execFile', xauth, () =>
-      pretending(net, 'connect', connectingTo(server), () => forwardedTo(X11Forwarding, context, withCookie)),
+    await withStub(childProcess, 'execFile', xauth, () =>
+      withStub(net, 'connect', connectingTo(server), () => forwardedTo(X11Forwarding, context, withCookie)),
     );
     server.destroy();
     return reached;
@@ -148,7 +148,7 @@ const socksRequests: Target = {
       ['\x05\x02\x02\0', '\x05\x01\0\x03\x03web\0\x50'],
       ['\x05\x01\0', `\x05\x01\0\x04${'\0'.repeat(15)}\x01\0\x50`],
     ].map((parts) => seed('', ...parts.map(latin1))),
-  run: ({ parts }) => serveSocks(saying(parts), async () => true),
+  run: ({ parts }) => serveSocks(streamOf(parts), async () => true),
 };
 
 function proxyReplies(type: string, shape: Target['shape'], ...conversations: string[][]): Target {
@@ -158,7 +158,7 @@ function proxyReplies(type: string, shape: Target['shape'], ...conversations: st
     seeds: () => conversations.map((parts) => seed('', ...parts.map(latin1))),
     async run({ parts }) {
       const proxy = { type, host: 'proxy', port: 1080, user: 'me', password: 'secret' };
-      await askProxy(saying(parts), proxy, '2001:db8::1', 22, new AbortController().signal);
+      await askProxy(streamOf(parts), proxy, '2001:db8::1', 22, new AbortController().signal);
       return true;
     },
   };

@@ -15,7 +15,7 @@ import { scratch } from '../../support/scratch.ts';
 import { keygen } from '../../support/sshd.ts';
 import { bytesFrom } from '../mutate/random.ts';
 import { AUTHORITY, certificate, KEYS, lineOf, PUBLIC_KEYS, signed, strings } from '../peers/fixed-keys.ts';
-import { everyStep, insistOnPlainData, seed, type Target, wordsOf } from '../target.ts';
+import { assertPlainData, everyStep, seed, type Target, wordsOf } from '../target.ts';
 
 const TYPES = PUBLIC_KEYS.flatMap(signatureAlgorithmsFor);
 /** The messages with which @noble/hashes rejects Argon2 parameters. */
@@ -23,7 +23,7 @@ const ARGON2_REFUSALS = /"salt" must be|"m" \(memory\) must be/;
 
 async function unlock(text: string): Promise<boolean> {
   const key = await (await parseKeyFile(text, 'the key')).unlock(PASSPHRASE);
-  insistOnPlainData(keyFacts(key.publicKey, key.comment));
+  assertPlainData(keyFacts(key.publicKey, key.comment));
   return true;
 }
 
@@ -156,7 +156,7 @@ const certificates: Target = {
     const key = parsePublicKey(blob);
     const { certificate: claims } = key;
     if (!claims) return false;
-    insistOnPlainData([keyFacts(key), certificateFacts(claims)]);
+    assertPlainData([keyFacts(key), certificateFacts(claims)]);
     Object.assign(claims, { authority: AUTHORITY.publicKey, signature: await signed(AUTHORITY, claims.signed) });
     if (variant === 'user') return Boolean(await certificateRestrictions(key, '192.0.2.1', ['ssh-ed25519']));
     return (await checkCertificate(key, { kind: 'host', principal: 'web.example.test' })) === undefined;

@@ -7,7 +7,7 @@ import { settingsOf } from '../../../core/ssh/server/settings.ts';
 import { Debug, ExtInfo, ServiceAccept, ServiceRequest } from '../../../core/ssh/transport/messages.ts';
 import { certificate, HOST_KEY, KEYS, PUBLIC_KEYS, signed, strings } from '../peers/fixed-keys.ts';
 import { machineAt } from '../peers/streams.ts';
-import { joinVictim } from '../peers/victim.ts';
+import { connectToPeer } from '../peers/victim.ts';
 import { isCoded, seed, type Target } from '../target.ts';
 
 const METHODS = ['publickey', 'keyboard-interactive', 'password'];
@@ -61,9 +61,9 @@ const clientLogin: Target = {
       tell() {},
       log() {},
     };
-    const { victim, handshake, play } = await joinVictim('client');
-    const login = logIn(context, victim, handshake, { keysOnly: false, onProgress() {} });
-    login.catch((error) => victim.fail(error));
+    const { transport, handshake, play } = await connectToPeer('client');
+    const login = logIn(context, transport, handshake, { keysOnly: false, onProgress() {} });
+    login.catch((error) => transport.fail(error));
     await play(parts, variant);
     return (await login).length > 0;
   },
@@ -121,10 +121,10 @@ const serverLogin: Target = {
   maxBytes: 32 * 1024,
   seeds: clientRequests,
   async run({ variant, parts }) {
-    const { victim, handshake, play } = await joinVictim('server');
+    const { transport, handshake, play } = await connectToPeer('server');
     const settings = settingsOf({ hostKeys: [HOST_KEY], login: HANDLERS, banner: 'Keep out' });
-    const login = new ServerLogin(victim, handshake, settings, reportFaults).run();
-    login.catch((error) => victim.fail(error));
+    const login = new ServerLogin(transport, handshake, settings, reportFaults).run();
+    login.catch((error) => transport.fail(error));
     await play(await Promise.all(parts.map((part) => signedFor(handshake.sessionId, part))), variant);
     return Boolean(await login);
   },

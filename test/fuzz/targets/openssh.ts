@@ -17,9 +17,9 @@ import { scratch } from '../../support/scratch.ts';
 import { bytesFrom } from '../mutate/random.ts';
 import { AUTHORITY, certificate, HOST_KEY, KEYS, lineOf, PUBLIC_KEYS, strings } from '../peers/fixed-keys.ts';
 import { machineAt } from '../peers/streams.ts';
-import { insistOnPlainData, seed, type Target, wordsOf } from '../target.ts';
+import { assertPlainData, seed, type Target, wordsOf } from '../target.ts';
 
-export function written(path: string, contents: Buffer | string): string {
+export function writeFixture(path: string, contents: Buffer | string): string {
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(path, contents, { mode: 0o600 });
   return path;
@@ -75,8 +75,8 @@ const CONFIG_WORDS = [
 
 /** The first part is the user's config, and the second a file that it may include. */
 function withConfig([own, included]: Buffer[], home: string): string {
-  written(join(home, '.ssh/conf.d', `${'a'.repeat(60)}.conf`), included);
-  return written(join(home, '.ssh/config'), own);
+  writeFixture(join(home, '.ssh/conf.d', `${'a'.repeat(60)}.conf`), included);
+  return writeFixture(join(home, '.ssh/config'), own);
 }
 
 const sshConfig: Target = {
@@ -93,7 +93,7 @@ const sshConfig: Target = {
       runCommands: false,
       localAddresses: () => ['192.0.2.1'],
     });
-    insistOnPlainData(config);
+    assertPlainData(config);
     printConfig(config, machine);
     knownHostsCommandWords(config, { name: 'web', reason: 'ORDER' }, machine);
     return true;
@@ -126,7 +126,7 @@ const knownHosts: Target = {
       `@cert-authority *.example.test ${lineOf(AUTHORITY.publicKey)}\n@revoked * ${lineOf(KEYS.p384.publicKey)}\n`,
     ].map((text) => seed('', text)),
   async run({ parts: [file] }, home) {
-    const known = await loadKnownHosts([written(join(home, 'known_hosts'), file)]);
+    const known = await loadKnownHosts([writeFixture(join(home, 'known_hosts'), file)]);
     await judgeHostKey(known, '[web.example.test]:2222', await certificate('host'));
     return known.problems.length === 0;
   },
@@ -185,7 +185,7 @@ const revokedKeys: Target = {
   toolSeeds() {
     const path = (name: string) => join(folder, name);
     const folder = scratch('krl');
-    const authority = written(path('authority.pub'), lineOf(AUTHORITY.publicKey));
+    const authority = writeFixture(path('authority.pub'), lineOf(AUTHORITY.publicKey));
     const wishes = [
       'serial: 1-5',
       'serial: 9',
@@ -194,11 +194,11 @@ const revokedKeys: Target = {
       'id: other',
       `sha1: ${lineOf(KEYS.rsa.publicKey)}`,
     ];
-    tool('ssh-keygen', '-k', '-f', path('list'), '-s', authority, written(path('wishes'), wishes.join('\n')));
+    tool('ssh-keygen', '-k', '-f', path('list'), '-s', authority, writeFixture(path('wishes'), wishes.join('\n')));
     return [seed('', readFileSync(path('list')))];
   },
   async run({ parts: [file] }, home) {
-    await isRevokedBy([written(join(home, 'revoked'), file)], await certificate('host'));
+    await isRevokedBy([writeFixture(join(home, 'revoked'), file)], await certificate('host'));
     return true;
   },
 };

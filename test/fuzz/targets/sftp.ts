@@ -9,8 +9,8 @@ import { PacketReader } from '../../../core/sftp/packets.ts';
 import { Writer } from '../../../core/wire/writer.ts';
 import { fixedDisk, SERVED } from '../peers/fixed-disk.ts';
 import { strings } from '../peers/fixed-keys.ts';
-import { saying, standIn } from '../peers/streams.ts';
-import { everyStep, insist, seed, type Target, wordsOf } from '../target.ts';
+import { fakeStream, streamOf } from '../peers/streams.ts';
+import { assertInvariant, everyStep, seed, type Target, wordsOf } from '../target.ts';
 import { browse } from './shell-files.ts';
 
 const attributes = { size: 10, owner: { uid: 1, gid: 1 }, mode: 0o100644, times: { accessed: 1, modified: 2 } };
@@ -83,13 +83,13 @@ const sftpReplies: Target = {
       if (usable && ++requests <= MAX_REQUESTS) queueMicrotask(() => stream.push(framed(reply, id)));
       else stream.destroy();
     });
-    const stream = standIn((chunk) => reader.push(chunk));
+    const stream = fakeStream((chunk) => reader.push(chunk));
     // A greeting may hold anything, so a client that has found no version in it waits for more.
     const giveUp = setImmediate(() => requests <= 1 && stream.destroy());
     const files = new SftpFiles(await SftpClient.start(stream), { user: 'me' });
     clearImmediate(giveUp);
     const accepted = await browse(files).finally(() => files.close());
-    insist(requests <= MAX_REQUESTS, 'a server cannot multiply our requests');
+    assertInvariant(requests <= MAX_REQUESTS, 'a server cannot multiply our requests');
     return accepted;
   },
 };
@@ -104,7 +104,7 @@ const sftpStream: Target = {
     return [seed('', start, home), seed('', 'You have mail.\n', start.subarray(0, 6), start.subarray(6), home)];
   },
   async run({ parts }) {
-    const client = await SftpClient.start(saying(parts));
+    const client = await SftpClient.start(streamOf(parts));
     return everyStep(() => client.home()).finally(() => client.close());
   },
 };

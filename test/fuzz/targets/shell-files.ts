@@ -7,18 +7,18 @@ import { ShellFiles } from '../../../core/files/shell/shell-files.ts';
 import { RemoteShells } from '../../../core/terminal/process-info.ts';
 import { judgeFolder } from '../../../core/terminal/shell-folder.ts';
 import { parseListeners } from '../../../core/tunnels/listening-ports.ts';
-import { asSession, FAILED, saying, scriptedShell, standIn } from '../peers/streams.ts';
-import { everyStep, insist, insistOnPlainData, seed, type Target } from '../target.ts';
+import { asSession, FAILED, fakeStream, scriptedShell, streamOf } from '../peers/streams.ts';
+import { assertInvariant, assertPlainData, everyStep, seed, type Target } from '../target.ts';
 
 const OPTIONS = { user: 'me', serverVersion: '' };
 const DIGEST = 'e3b0c442'.repeat(8);
 
 /** Sizes are added up and drawn, and times are formatted, which throws for one that a Date cannot hold. */
-function insistOnUsable(attributes: Attributes): void {
+function assertUsable(attributes: Attributes): void {
   const { size = 0, modified = 0, accessed = 0 } = attributes;
-  insistOnPlainData(attributes);
-  insist(Number.isSafeInteger(size) && size >= 0, 'a size is a count');
-  insist(
+  assertPlainData(attributes);
+  assertInvariant(Number.isSafeInteger(size) && size >= 0, 'a size is a count');
+  assertInvariant(
     [modified, accessed].every((time) => !Number.isNaN(new Date(time).getTime())),
     'a time is a date',
   );
@@ -30,16 +30,16 @@ async function readSome(files: FileSystem): Promise<void> {
 }
 
 async function listSome(files: FileSystem): Promise<void> {
-  for await (const entries of files.list('/folder')) entries.forEach(insistOnUsable);
+  for await (const entries of files.list('/folder')) entries.forEach(assertUsable);
 }
 
 function describing(files: FileSystem) {
   return [
     () => files.home(),
-    () => files.stat('/file').then(insistOnUsable),
+    () => files.stat('/file').then(assertUsable),
     () => listSome(files),
     () => files.readLink('/link'),
-    () => files.space('/').then(insistOnPlainData),
+    () => files.space('/').then(assertPlainData),
   ];
 }
 
@@ -75,9 +75,9 @@ const scp: Target = {
   },
   async run({ parts }) {
     const waiting = [...parts];
-    const opener = { openSession: async () => asSession(saying(waiting.splice(0, 1))) };
+    const opener = { openSession: async () => asSession(streamOf(waiting.splice(0, 1))) };
     const files = new ScpFiles(opener, OPTIONS);
-    const steps = [() => files.stat('/file').then(insistOnUsable), () => listSome(files), () => readSome(files)];
+    const steps = [() => files.stat('/file').then(assertUsable), () => listSome(files), () => readSome(files)];
     return everyStep(...steps, () => files.makeFolder('/new')).finally(() => files.close());
   },
 };
@@ -133,7 +133,7 @@ const sudoPrompts: Target = {
       async openSession({ program: { command } }) {
         const [marker] = /hawser\w+/.exec(command);
         return asSession(
-          standIn(),
+          fakeStream(),
           parts.map((part) => Buffer.from(part.toString().replaceAll('MARK', marker))),
         );
       },

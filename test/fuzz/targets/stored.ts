@@ -22,10 +22,10 @@ import type { Machine } from '../../../core/system/machine.ts';
 import { digest } from '../../../core/system/process-owner.ts';
 import { Journal } from '../../../core/transfer/recovery/journal.ts';
 import { MASTER_PASSWORD } from '../../support/vault.ts';
-import { pretending } from '../engine/fence.ts';
+import { withStub } from '../engine/fence.ts';
 import { machineAt } from '../peers/streams.ts';
-import { everyStep, insist, insistOnPlainData, seed, type Target, wordsOf } from '../target.ts';
-import { written } from './openssh.ts';
+import { assertInvariant, assertPlainData, everyStep, seed, type Target, wordsOf } from '../target.ts';
+import { writeFixture } from './openssh.ts';
 
 const fixture = (path: string) => readFileSync(join('test/fixtures', path));
 
@@ -35,7 +35,7 @@ async function withDataFolder<Value>(home: string, work: (machine: Machine) => P
   const handle = await open(join(home, 'any'), 'w');
   await handle.close();
   try {
-    return await pretending(
+    return await withStub(
       Object.getPrototypeOf(handle),
       'sync',
       async () => {},
@@ -56,7 +56,7 @@ function importer(shape: Target['shape'], names: string[], words: string): Targe
     seeds: () => names.map((name) => seed(name, fixture(`import/${name}`))),
     async run({ variant, parts: [bytes] }, home) {
       const file = await HostImport.read(variant, machineAt(home), bytes);
-      for (const { host, tunnels } of await file.preview()) insistOnPlainData([host, tunnels]);
+      for (const { host, tunnels } of await file.preview()) assertPlainData([host, tunnels]);
       // The last two steps cost ten times as much as the reading.
       if (bytes.length % 8 !== 0) return true;
       await withDataFolder(home, () =>
@@ -114,7 +114,7 @@ const storedFiles: Target = {
   seeds: storedSeeds,
   run: ({ variant, parts: [contents] }, home) =>
     withDataFolder(home, async (machine) => {
-      written(join(dataFolder(machine), variant), contents);
+      writeFixture(join(dataFolder(machine), variant), contents);
       let whole = true;
       const stoppers = [storeNotices, damageNotices].map((notices) => notices.on(() => (whole = false)));
       try {
@@ -135,13 +135,13 @@ const journals: Target = {
   seeds: () => [seed('', ...fixture('store/transfer-journal.jsonl').toString().trim().split('\n'))],
   run: ({ parts }, home) =>
     withDataFolder(home, async (machine) => {
-      written(join(dataFolder(machine), `${digest('job')}.0123456789.free.jsonl`), parts.join('\n'));
+      writeFixture(join(dataFolder(machine), `${digest('job')}.0123456789.free.jsonl`), parts.join('\n'));
       const journal = await Journal.open(dataFolder(machine), 'job');
       for (const { kind, path, copy, to, checkpoint } of journal.entries()) {
         const other = kind === 'renamed' ? to : kind === 'aside' || kind === 'rewrite' ? copy : '';
         const offset = kind === 'temporary' && checkpoint ? checkpoint.offset : 0;
-        insist(typeof path === 'string' && typeof other === 'string', 'paths are text');
-        insist(Number.isSafeInteger(offset) && offset >= 0, 'an offset is a count');
+        assertInvariant(typeof path === 'string' && typeof other === 'string', 'paths are text');
+        assertInvariant(Number.isSafeInteger(offset) && offset >= 0, 'an offset is a count');
       }
       journal.close(false);
       return journal.resumed;

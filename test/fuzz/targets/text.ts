@@ -9,7 +9,7 @@ import { PlainText } from '../../../core/terminal/plain-text.ts';
 import { numbered, sideName, tokenIn } from '../../../core/transfer/plan/target-names.ts';
 import { nameFromBytes, nameToBytes } from '../../../core/wire/names.ts';
 import { fixedDisk, SERVED } from '../peers/fixed-disk.ts';
-import { everyStep, insist, seed, type Target } from '../target.ts';
+import { assertInvariant, everyStep, seed, type Target } from '../target.ts';
 
 const CHARSETS = ['utf-8', 'windows-1252', 'shift_jis', 'gb18030'];
 /** Makes a file longer than a preview shows. */
@@ -43,10 +43,10 @@ const fileNames: Target = {
     ),
   async run({ variant, parts: [bytes] }) {
     const name = nameFromBytes(bytes);
-    insist(nameToBytes(name).equals(bytes), 'a name keeps its bytes');
+    assertInvariant(nameToBytes(name).equals(bytes), 'a name keeps its bytes');
     for (const derive of [legalOnWindows, folded, tokenIn]) derive(name);
     for (const made of [numbered(name, 2, false), sideName(name, '0123456789', 'part')]) {
-      insist(nameToBytes(made).length <= 255, 'a name that we make up fits on a disk');
+      assertInvariant(nameToBytes(made).length <= 255, 'a name that we make up fits on a disk');
     }
     const { decode, encode } = await nameCodec(variant);
     return encode(decode(name)) === name;
@@ -62,7 +62,7 @@ const terminalOutput: Target = {
   async run({ variant, parts }) {
     const [codec, plain] = [await terminalCodec(variant), new PlainText()];
     const log = parts.map((part) => plain.write(codec.output(part))).join('') + plain.end();
-    insist(!/[^\P{Cc}\t\n]/u.test(log), 'a log holds no control character');
+    assertInvariant(!/[^\P{Cc}\t\n]/u.test(log), 'a log holds no control character');
     return log !== '';
   },
 };

@@ -14,9 +14,9 @@ import { VersionReader } from '../../../core/ssh/transport/version.ts';
 import { ByteQueue } from '../../../core/wire/byte-queue.ts';
 import { bytesFrom } from '../mutate/random.ts';
 import { certificate, HOST_KEY, KEYS, signed } from '../peers/fixed-keys.ts';
-import { saying } from '../peers/streams.ts';
-import { lasted, ROLES } from '../peers/victim.ts';
-import { insist, seed, type Target } from '../target.ts';
+import { streamOf } from '../peers/streams.ts';
+import { ROLES, survived } from '../peers/victim.ts';
+import { assertInvariant, seed, type Target } from '../target.ts';
 
 const PAYLOADS = [Buffer.of(21), bytesFrom('short', 40), Buffer.alloc(1500, 'text ')];
 
@@ -80,7 +80,7 @@ const packets: Target = {
     for (let at = 0; at < wire.length; at += step) {
       input.push(wire.subarray(at, at + step));
       for (let payload = reader.read(input); payload; payload = reader.read(input), read++) {
-        insist(payload.length > 0, 'a payload has a type');
+        assertInvariant(payload.length > 0, 'a payload has a type');
       }
     }
     return read === parts.length;
@@ -103,7 +103,7 @@ const zlib: Target = {
     try {
       for (const part of parts) {
         const { length } = await inflater.inflate(part);
-        insist(length > 0 && length <= MAX_PACKET_BYTES, 'a payload inflates to the size of a packet');
+        assertInvariant(length > 0 && length <= MAX_PACKET_BYTES, 'a payload inflates to the size of a packet');
       }
       return true;
     } finally {
@@ -179,13 +179,13 @@ function keyExchange(side: 'client' | 'server', seeds: Target['seeds']): Target 
     async run({ parts }) {
       const writer = new PacketWriter();
       const framed = parts.map((part) => Buffer.concat(writer.write([part])));
-      const stream = saying([Buffer.from('SSH-2.0-Fuzz\r\n'), ...framed]);
-      const victim = new Transport(stream, { role: ROLES[side], offer, peerName: 'peer' });
-      const agreed = await victim.handshake.then(Boolean, () => false);
-      victim.close();
-      lasted(victim);
+      const stream = streamOf([Buffer.from('SSH-2.0-Fuzz\r\n'), ...framed]);
+      const transport = new Transport(stream, { role: ROLES[side], offer, peerName: 'peer' });
+      const agreed = await transport.handshake.then(Boolean, () => false);
+      transport.close();
+      survived(transport);
       // No prepared reply can sign for a fresh exchange, so the signature's check is as far as a client can get.
-      return side === 'server' ? agreed : /signature/.test(victim.signal.reason.message);
+      return side === 'server' ? agreed : /signature/.test(transport.signal.reason.message);
     },
   };
 }

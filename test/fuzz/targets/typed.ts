@@ -16,10 +16,10 @@ import { resolveHostConfig } from '../../../core/openssh/resolve.ts';
 import { checkStorable, hostIdOf, parseHostId } from '../../../core/store/target.ts';
 import { parseTunnelCommand, sshCommandFor } from '../../../core/tunnels/ssh-command.ts';
 import { HawserError } from '../../../core/wire/errors.ts';
-import { pretending } from '../engine/fence.ts';
+import { withStub } from '../engine/fence.ts';
 import { fixedDisk, SERVED } from '../peers/fixed-disk.ts';
 import { machineAt } from '../peers/streams.ts';
-import { everyStep, insist, insistOnPlainData, seed, type Target, wordsOf } from '../target.ts';
+import { assertInvariant, assertPlainData, everyStep, seed, type Target, wordsOf } from '../target.ts';
 
 /** Each variant is a reader of one line, and its samples. */
 function lines(
@@ -31,7 +31,7 @@ function lines(
     words: wordsOf(`${words} ::1 [`),
     seeds: () => Object.entries(readers).flatMap(([name, [, ...samples]]) => samples.map((text) => seed(name, text))),
     async run({ variant, parts: [text] }, home) {
-      insistOnPlainData(await readers[variant][0](text.toString(), home));
+      assertPlainData(await readers[variant][0](text.toString(), home));
       return true;
     },
   } satisfies Target;
@@ -74,7 +74,7 @@ const destinations = lines(
 function followLink(link: string, home: string) {
   checkExternalUrl(link);
   const { destination } = parseDestination(link);
-  insist(destination.options.length === 0 && !destination.configFile, 'a link carries no option');
+  assertInvariant(destination.options.length === 0 && !destination.configFile, 'a link carries no option');
   return resolve(link, home);
 }
 
@@ -125,11 +125,11 @@ const batchFiles: Target = {
         await everyStep(() => runLine(session, line, { batch: true, echo: false }));
       }
     };
-    await pretending(
+    await withStub(
       process.stderr,
       'write',
       () => (understood = false),
-      () => pretending(childProcess, 'spawn', refuse, runAll),
+      () => withStub(childProcess, 'spawn', refuse, runAll),
     );
     return understood;
   },
