@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { build } from 'rolldown';
 import { inlineWorkers } from './inline-workers.mjs';
 import { notices } from './notices.mjs';
+import { originalFs } from './original-fs.mjs';
 import { dist, root } from './paths.mjs';
-import { originalFs } from './real-files.mjs';
 
 /**
  * A CommonJS bundle for Node, split so that each dynamic import is loaded only when it is reached.

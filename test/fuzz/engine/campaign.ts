@@ -5,9 +5,9 @@ import { lengthOfChunks } from '../../../core/wire/byte-queue.ts';
 import { mutator } from '../mutate/input.ts';
 import { bytesFrom, Random } from '../mutate/random.ts';
 import { type Input, isCoded, type Target } from '../target.ts';
-import { sandboxed, withStub } from './fence.ts';
 import { type Case, type Finding, type Job, type Report, toCase, toInput } from './job.ts';
 import { Coverage, swallowedErrors } from './probes.ts';
+import { sandboxed, withStub } from './sandbox.ts';
 
 const SHORT_RUN = { cases: 120, maxBytes: 4096 };
 /** At this size, work that grows with the square of the input takes seconds. */

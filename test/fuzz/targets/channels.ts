@@ -9,7 +9,7 @@ import { settingsOf } from '../../../core/ssh/server/settings.ts';
 import { RemoteListeners } from '../../../core/tunnels/remote-listeners.ts';
 import { HOST_KEY, KEYS, PUBLIC_KEYS, signed, strings } from '../peers/fixed-keys.ts';
 import { settle } from '../peers/streams.ts';
-import { connectToPeer } from '../peers/victim.ts';
+import { connectToPeer } from '../peers/transport-pair.ts';
 import { everyStep, seed, type Target, wordsOf } from '../target.ts';
 import { reportFaults } from './login.ts';
 

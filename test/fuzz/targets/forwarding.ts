@@ -12,7 +12,7 @@ import { Channel } from '../../../core/ssh/channels/channel.ts';
 import { ChannelData, ChannelDataHead, ChannelRequest } from '../../../core/ssh/channels/messages.ts';
 import { FORWARD_WINDOW, X11Details, X11OpenDetails } from '../../../core/ssh/forwarding/messages.ts';
 import { serveSocks } from '../../../core/tunnels/socks.ts';
-import { withStub } from '../engine/fence.ts';
+import { withStub } from '../engine/sandbox.ts';
 import { certificate, HOST_KEY, KEYS, PUBLIC_KEYS, signed, strings } from '../peers/fixed-keys.ts';
 import { fakeStream, machineAt, pushParts, settle, streamOf } from '../peers/streams.ts';
 import { everyStep, seed, type Target } from '../target.ts';

@@ -7,7 +7,7 @@ import { settingsOf } from '../../../core/ssh/server/settings.ts';
 import { Debug, ExtInfo, ServiceAccept, ServiceRequest } from '../../../core/ssh/transport/messages.ts';
 import { certificate, HOST_KEY, KEYS, PUBLIC_KEYS, signed, strings } from '../peers/fixed-keys.ts';
 import { machineAt } from '../peers/streams.ts';
-import { connectToPeer } from '../peers/victim.ts';
+import { connectToPeer } from '../peers/transport-pair.ts';
 import { isCoded, seed, type Target } from '../target.ts';
 
 const METHODS = ['publickey', 'keyboard-interactive', 'password'];

@@ -22,7 +22,7 @@ import type { Machine } from '../../../core/system/machine.ts';
 import { digest } from '../../../core/system/process-owner.ts';
 import { Journal } from '../../../core/transfer/recovery/journal.ts';
 import { MASTER_PASSWORD } from '../../support/vault.ts';
-import { withStub } from '../engine/fence.ts';
+import { withStub } from '../engine/sandbox.ts';
 import { machineAt } from '../peers/streams.ts';
 import { assertInvariant, assertPlainData, everyStep, seed, type Target, wordsOf } from '../target.ts';
 import { writeFixture } from './openssh.ts';

@@ -15,7 +15,7 @@ import { ByteQueue } from '../../../core/wire/byte-queue.ts';
 import { bytesFrom } from '../mutate/random.ts';
 import { certificate, HOST_KEY, KEYS, signed } from '../peers/fixed-keys.ts';
 import { streamOf } from '../peers/streams.ts';
-import { ROLES, survived } from '../peers/victim.ts';
+import { ROLES, survived } from '../peers/transport-pair.ts';
 import { assertInvariant, seed, type Target } from '../target.ts';
 
 const PAYLOADS = [Buffer.of(21), bytesFrom('short', 40), Buffer.alloc(1500, 'text ')];

@@ -16,7 +16,7 @@ import { resolveHostConfig } from '../../../core/openssh/resolve.ts';
 import { checkStorable, hostIdOf, parseHostId } from '../../../core/store/target.ts';
 import { parseTunnelCommand, sshCommandFor } from '../../../core/tunnels/ssh-command.ts';
 import { HawserError } from '../../../core/wire/errors.ts';
-import { withStub } from '../engine/fence.ts';
+import { withStub } from '../engine/sandbox.ts';
 import { fixedDisk, SERVED } from '../peers/fixed-disk.ts';
 import { machineAt } from '../peers/streams.ts';
 import { assertInvariant, assertPlainData, everyStep, seed, type Target, wordsOf } from '../target.ts';
