@@ -1,5 +1,5 @@
 /** Bundles the fuzzer, with the product's source instrumented to report branch coverage and caught exceptions. */
-import { readdirSync } from 'node:fs';
+import { globSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { build, type Plugin } from 'rolldown';
 import { parseAst } from 'rolldown/parseAst';
@@ -109,8 +109,8 @@ function probing(): Plugin {
 
 /** A module that exports every feature's contract, so that a new one is fuzzed without being listed. */
 function everyContract(): Plugin {
-  const folder = join(root, 'core/app/contract');
-  const lines = readdirSync(folder).map((name) => `export * from ${JSON.stringify(join(folder, name))};`);
+  const files = globSync('core/app/features/*/contract.ts', { cwd: root }).sort();
+  const lines = files.map((file) => `export * from ${JSON.stringify(join(root, file))};`);
   return {
     name: 'every-contract',
     resolveId: (id) => (id === CONTRACTS ? id : undefined),
