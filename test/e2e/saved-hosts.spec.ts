@@ -99,7 +99,7 @@ test.describe('a host that extends an alias and a group @browser', () => {
   });
 });
 
-test.describe('a sidebar with 5,000 hosts @electron', () => {
+test.describe('a sidebar with 5,000 hosts @electron @release', () => {
   const app = sharedApp();
   let file, page, rows;
   const row = (name: string) => sidebarHost(page, name);

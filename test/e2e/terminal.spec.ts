@@ -160,7 +160,7 @@ test('after a lost connection a shell comes back in place, with its scrollback a
   await relay.stop();
 });
 
-test('of 17 terminals none is blank: they draw with WebGL where it is fast, and with the DOM once that is lost @browser', async ({
+test('of 17 terminals none is blank: they draw with WebGL where it is fast, and with the DOM once that is lost @browser @release', async ({
   app,
 }) => {
   const page = await app.start();
