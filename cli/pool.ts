@@ -23,19 +23,19 @@ export async function withConnections<Result>(
     secrets: { vault: () => (vault ??= loadVault()) },
     prompts: terminalPrompts(machine, (kind) => shown.includes(kind)),
   });
-  const seen = new Set<Connection>();
+  const seen = new Set<Connection['shared']>();
   try {
     return await work(async (destination, options) => {
       const connection = await pool.connectionTo(destination, options);
       const { logLevel, ignored, label } = connection.config;
       if (logLevel === 'quiet' || logLevel === 'fatal') shown = [];
       if (logLevel === 'error') shown = ['warning'];
-      if (!seen.has(connection) && /^(verbose|debug)/.test(logLevel)) {
+      if (!seen.has(connection.shared) && /^(verbose|debug)/.test(logLevel)) {
+        seen.add(connection.shared);
         const keywords = [...new Set(ignored.map(({ keyword }) => keyword))].join(', ');
         if (keywords) printLog(label, `Keywords that Hawser does not act on: ${escapeForDisplay(keywords)}`);
         connection.onLog(({ hop, text }) => printLog(hop, text));
       }
-      seen.add(connection);
       return connection;
     });
   } finally {

@@ -1,4 +1,3 @@
-import { reach } from '../core/connections/reach.ts';
 import { onAbort } from '../core/system/async.ts';
 import type * as Api from './api/hawser.ts';
 import { exec } from './exec.ts';
@@ -14,7 +13,7 @@ export function connectionOver(found: Host, pool: Lifetime, afterClose?: () => P
   const { connection, machine } = found;
   const { user, hostName: host, port, label } = connection.config;
   const life = new Lifetime(`The connection to ${label}`);
-  const release = connection.hold();
+  const { release } = connection.acquire();
   const end = () => life.end().then(release);
   void pool
     .during(undefined, async (signal) => {
@@ -36,7 +35,7 @@ export function connectionOver(found: Host, pool: Lifetime, afterClose?: () => P
     subsystem: (name, options = {}) => start(connection, life, { kind: 'subsystem', name }, options),
     sftp: ({ signal } = {}) =>
       life.during(signal, async (signal) => {
-        const [{ openSftp }] = await Promise.all([import('./sftp.ts'), reach(connection, signal)]);
+        const [{ openSftp }] = await Promise.all([import('./sftp.ts'), connection.connectOnce(signal)]);
         return openSftp(found, life, signal);
       }),
     ...forwardsOver(connection, machine, life),

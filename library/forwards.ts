@@ -1,5 +1,4 @@
 import type { Connection } from '../core/connections/connection.ts';
-import { reach } from '../core/connections/reach.ts';
 import type { Forward, ListenEnd, TargetEnd } from '../core/openssh/forwards.ts';
 import { onAbort } from '../core/system/async.ts';
 import type { Machine } from '../core/system/machine.ts';
@@ -46,7 +45,7 @@ export function forwardsOver(
   ) {
     const { signal, release } = life.joined(given);
     try {
-      await reach(connection, signal);
+      await connection.connectOnce(signal);
       return await open(signal, release);
     } catch (error) {
       release();

@@ -1,5 +1,4 @@
 import { ConnectionPool } from '../core/connections/pool.ts';
-import { reach } from '../core/connections/reach.ts';
 import type { ResolveOptions } from '../core/openssh/resolve.ts';
 import { findDestination } from '../core/store/find-destination.ts';
 import { thisMachine } from '../core/system/machine.ts';
@@ -44,7 +43,7 @@ function openPool(options: Api.LoginOptions & { idleSeconds?: number }) {
     connect: (text: string, signal: AbortSignal | undefined, afterClose?: () => Promise<void>) =>
       life.during(signal, async (signal) => {
         const host = await find(text, { signal });
-        await reach(host.connection, signal);
+        await host.connection.connectOnce(signal);
         return connectionOver(host, life, afterClose);
       }),
     runOnMany: (hosts: readonly string[], command: string, run: Api.RunOnManyOptions, keepLogins: boolean) =>

@@ -1,7 +1,6 @@
 /** A remote program as three streams. Each stands alone, so that finishing with one does not close the channel. */
 import { Readable, Writable } from 'node:stream';
 import type { Connection } from '../core/connections/connection.ts';
-import { reach } from '../core/connections/reach.ts';
 import type { Program, Session } from '../core/ssh/session-types.ts';
 import { deferred, onAbort } from '../core/system/async.ts';
 import { HawserError } from '../core/wire/errors.ts';
@@ -41,7 +40,8 @@ export async function start(
   const { signal, release } = life.joined(options.signal);
   const terminal = options.terminal && { ...options.terminal, type: options.terminal.type ?? 'xterm-256color' };
   const env = { ...connection.config.environment, ...options.env };
-  const session = await reach(connection, signal)
+  const session = await connection
+    .connectOnce(signal)
     .then(() => connection.openSession({ program, terminal, env, signal, forwarding: program.kind !== 'subsystem' }))
     .catch((error) => {
       release();

@@ -1,6 +1,5 @@
 import { buffer } from 'node:stream/consumers';
 import { finished } from 'node:stream/promises';
-import { reach } from '../core/connections/reach.ts';
 import type { FileSystem, OpenFile } from '../core/files/file-system.ts';
 import { pathFrom } from '../core/files/glob.ts';
 import { listAll } from '../core/files/walk-tree.ts';
@@ -31,7 +30,7 @@ function lastingFiles({ connection, preferences }: Host, life: Lifetime) {
     opening = undefined;
   }
   async function open(signal: AbortSignal) {
-    await reach(connection, signal);
+    await connection.connectOnce(signal);
     const files = await connection.openFiles({ bulk: true, cautious: preferences.cautious, signal });
     return { files, home: await files.home() };
   }
@@ -45,7 +44,7 @@ function lastingFiles({ connection, preferences }: Host, life: Lifetime) {
   });
   return async () => {
     throwIfAborted(life.signal);
-    if (connection.state.status !== 'connected') await reach(connection, life.signal);
+    if (connection.state.status !== 'connected') await connection.connectOnce(life.signal);
     opening ??= open(life.signal).catch((error) => {
       opening = undefined;
       throw error;

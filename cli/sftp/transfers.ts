@@ -234,7 +234,7 @@ async function whileReconnecting<Value>(
 ): Promise<Value> {
   const controller = new AbortController();
   const stops = [onAbort(signal, (error) => controller.abort(error))];
-  if (connection) stops.push(connection.hold(), watchConnection(connection, line, controller));
+  if (connection) stops.push(connection.acquire().release, watchConnection(connection, line, controller));
   try {
     return await work(controller.signal);
   } finally {

@@ -107,7 +107,7 @@ async function runWithForwards(connection: Connection, command: string | undefin
 
 /** Fails if the connection is lost. Like ssh, it takes SIGTERM for the ordinary way to stop. */
 function untilInterrupted(connection: Connection, client: SshClient): Promise<number> {
-  const release = connection.hold();
+  const { release } = connection.acquire();
   return new Promise<number>((resolve, reject) => {
     onAbort(client.transport.signal, reject);
     for (const signal of TERMINATION_SIGNALS)

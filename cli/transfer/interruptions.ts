@@ -57,7 +57,7 @@ export class Interruptions {
     this.#listeners.add(interrupt);
     if (this.#received) interrupt();
     const stops = [...connections].flatMap((connection) => [
-      connection.hold(),
+      connection.acquire().release,
       watchConnection(connection, line, controller, waitSeconds),
     ]);
     stops.push(onOutputFailure(() => this.#receive('SIGPIPE')));

@@ -27,7 +27,7 @@ export { groupKey, isInGroup } from '../store/host-names.ts';
 export { MAX_IMPORT_BYTES } from '../store/import/size-limit.ts';
 export type { Split, StoredLayout } from '../store/layout-format.ts';
 export type { AppSettings } from '../store/settings-format.ts';
-export { hostOfSite, siteAs, USER_NAME, userOfSite } from '../store/site-id.ts';
+export { hostOfSite, PRACTICE_HOST_ID, siteAs, USER_NAME, userOfSite } from '../store/target.ts';
 export type { TunnelDraft } from '../store/tunnel-format.ts';
 export { MIN_PASSWORD_LENGTH } from '../store/vault/password-rules.ts';
 export {
@@ -60,7 +60,6 @@ export type * from './features/contracts.ts';
 // Pure functions and constants of the features, and the RPC client.
 export { fold, namePattern } from './features/files/name-pattern.ts';
 export { FORMAT_NAMES } from './features/keys/format-names.ts';
-export { PRACTICE_HOST_ID } from './features/practice/practice-id.ts';
 export { DEFAULT_LOCK_MINUTES } from './features/vault/vault-limits.ts';
 export { type Client, RpcClient } from './rpc/client.ts';
 export type { Frame, Post } from './rpc/frames.ts';

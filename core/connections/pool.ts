@@ -8,8 +8,9 @@ import type { Account } from './auth/account.ts';
 import { Connection } from './connection.ts';
 import type { Dependencies } from './dial/hop.ts';
 import type { OwnServer, SecretKeeper } from './dial/hop-context.ts';
-import { type Route, routeKey, routeTo } from './dial/route.ts';
+import { connectionKey, type Route, routeTo, sessionKey } from './dial/route.ts';
 import type { Prompts } from './prompts.ts';
+import { SharedConnection } from './shared-connection.ts';
 
 /** Long enough that closing a tab and opening another asks for no second one-time code. */
 const IDLE_SECONDS = 120;
@@ -24,13 +25,23 @@ interface PoolOptions {
   keys?: Dependencies['keys'];
 }
 
-/** One link per route, shared by terminals, files and tunnels, and by the hosts behind a jump host. */
+/** By `connectionKey`: a shared connection, and by `sessionKey` the connections that use it. */
+type Entries = Map<string, { shared: SharedConnection; connections: Map<string, Connection> }>;
+
+async function closeAll(entries: Entries): Promise<void> {
+  // A jump host is added before the hosts behind it, and must be closed after them.
+  const all = [...entries.values()].reverse();
+  entries.clear();
+  for (const { shared } of all) await shared.close();
+}
+
+/** Hands out connections. Terminals, files and tunnels share a login, as do the hosts behind one jump host. */
 export class ConnectionPool {
   readonly builtInAgent = new MemoryAgent();
   /** By HostKeyAlias. */
   readonly ownServers = new Map<string, OwnServer>();
   readonly #options: PoolOptions;
-  readonly #connections = new Map<string, Connection>();
+  readonly #entries: Entries = new Map();
   readonly #warned = new Set<string>();
 
   constructor(options: PoolOptions) {
@@ -39,20 +50,20 @@ export class ConnectionPool {
 
   /** Reads ssh_config afresh. Nothing is connected until the link is used. */
   async connectionTo(destination: Destination, options: ResolveOptions = {}): Promise<Connection> {
-    return this.#connectionFor(await this.#route(destination, options), this.#connections);
+    return this.#connectionFor(await this.#route(destination, options), this.#entries);
   }
 
   /** Lends `work` a link that shares no login with any other, and closes it and its jump hosts after. */
-  async trial<Result>(
+  async withPrivateConnection<Result>(
     destination: Destination,
     signal: AbortSignal,
     work: (connection: Connection) => Promise<Result>,
   ) {
-    const connections = new Map<string, Connection>();
+    const entries: Entries = new Map();
     try {
-      return await work(this.#connectionFor(await this.#route(destination, { signal }), connections));
+      return await work(this.#connectionFor(await this.#route(destination, { signal }), entries));
     } finally {
-      for (const connection of [...connections.values()].reverse()) await connection.close();
+      await closeAll(entries);
     }
   }
 
@@ -74,36 +85,39 @@ export class ConnectionPool {
     return routeTo(config, resolveHop);
   }
 
-  #connectionFor(route: Route, connections: Map<string, Connection>): Connection {
+  #connectionFor(route: Route, entries: Entries): Connection {
     const { machine, prompts, keys, secrets, idleSeconds = IDLE_SECONDS } = this.#options;
     const { builtInAgent } = this;
     const dependencies: Dependencies = { machine, prompts, keys, secrets, builtInAgent, warned: this.#warned };
     const ownServer = this.ownServers.get(route.config.hostKeyAlias ?? '');
     if (ownServer) Object.assign(dependencies, { ownServer, keys: [ownServer.key] });
-    const via = route.via && this.#connectionFor(route.via, connections);
-    const key = routeKey(route);
-    const connection = connections.get(key) ?? new Connection(dependencies, route.config, via, idleSeconds * 1000);
-    connection.config = route.config;
-    connections.set(key, connection);
+    const { config } = route;
+    const via = route.via && this.#connectionFor(route.via, entries).shared;
+    const [key, ownKey] = [connectionKey(route), sessionKey(config)];
+    const { shared, connections } = entries.get(key) ?? {
+      shared: new SharedConnection(dependencies, config, via, idleSeconds * 1000),
+      connections: new Map<string, Connection>(),
+    };
+    const connection = connections.get(ownKey) ?? new Connection(config, shared);
+    shared.config = config;
+    connection.config = config;
+    entries.set(key, { shared, connections: connections.set(ownKey, connection) });
     return connection;
   }
 
   /** For when the computer wakes: dead links are found within seconds, and waiting ones try at once. */
   async probe(): Promise<void> {
-    await Promise.all([...this.#connections.values()].map((connection) => connection.probe()));
+    await Promise.all([...this.#entries.values()].map(({ shared }) => shared.probe()));
   }
 
   /** Forgets unlocked keys and the passwords kept for reconnecting. A login stays open only while something uses it. */
   lock(): void {
     this.builtInAgent.lock();
-    for (const connection of this.#connections.values()) connection.lock();
+    for (const { shared } of this.#entries.values()) shared.lock();
   }
 
   async close(): Promise<void> {
-    // A jump host was added ahead of those behind it, and must outlast them.
-    const connections = [...this.#connections.values()].reverse();
-    this.#connections.clear();
-    for (const connection of connections) await connection.close();
+    await closeAll(this.#entries);
     this.lock();
   }
 }

@@ -1,4 +1,4 @@
-import type { FileConnection } from '../connections/file-connection.ts';
+import type { FileConnection } from '../connections/connection.ts';
 import type { HostPreferences } from '../store/formats.ts';
 import { abortable } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
@@ -27,7 +27,7 @@ export async function withHosts<Value>(
         Promise.all([hosts.connection(hostId), hosts.resolve(hostId)]),
         signal,
       );
-      releases.push(connection.hold());
+      releases.push(connection.acquire().release);
       onConnection?.(connection);
       return { ...hostEndpoint(connection, { hostId, preferences, machine }), verify: preferences.verify };
     });

@@ -1,5 +1,5 @@
 /** How a job is put into words, for the window, notifications and the log. Free of Node, and safe to show. */
-import { userOfSite } from '../store/site-id.ts';
+import { userOfSite } from '../store/target.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import { formatCount, formatNumber, formatSize } from '../text/quantities.ts';
 import type { JobLocation, JobSummary } from './queue-types.ts';

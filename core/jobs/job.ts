@@ -1,5 +1,5 @@
-import type { FileConnection } from '../connections/file-connection.ts';
-import { userOfSite } from '../store/site-id.ts';
+import type { FileConnection } from '../connections/connection.ts';
+import { userOfSite } from '../store/target.ts';
 import type { Confirmed } from '../sync/sync-run.ts';
 import { deferred, Mutex, onAbort } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { storeNotices } from '../store/json-store.ts';
-import { siteAs } from '../store/site-id.ts';
+import { siteAs } from '../store/target.ts';
 import { confirmationOf } from '../sync/confirmations.ts';
 import type { Confirmed } from '../sync/sync-run.ts';
 import type { SyncRequest } from '../sync/sync-types.ts';

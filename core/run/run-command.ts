@@ -1,7 +1,6 @@
 /** One command on one host, from its start to its last byte. */
 import type { Readable } from 'node:stream';
 import type { Connection } from '../connections/connection.ts';
-import { reach } from '../connections/reach.ts';
 import type { Session } from '../ssh/session-types.ts';
 import { abortable, onAbort } from '../system/async.ts';
 import { Deadline } from '../system/timer.ts';
@@ -38,7 +37,7 @@ export async function runCommand(connection: Connection, request: CommandRequest
   const stop = new AbortController();
   const deadline = new Deadline();
   // A link that nobody holds is never given up for its silence.
-  const stops = [connection.hold(), onAbort(request.signal, (error) => stop.abort(error))];
+  const stops = [connection.acquire().release, onAbort(request.signal, (error) => stop.abort(error))];
   let sent: Session | undefined;
   const onRequested = (session: Session) => {
     sent = session;
@@ -48,7 +47,7 @@ export async function runCommand(connection: Connection, request: CommandRequest
     for await (const chunk of stream.iterator({ destroyOnReturn: false })) await onOutput(name, chunk);
   };
   try {
-    await reach(connection, stop.signal);
+    await connection.connectOnce(stop.signal);
     if (timeoutSeconds) deadline.set(timeoutSeconds, () => stop.abort(tooSlow(timeoutSeconds, sent !== undefined)));
     const session = await connection.openSession({
       program: { kind: 'exec', command },

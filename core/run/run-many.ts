@@ -1,7 +1,8 @@
 /** One command on many hosts, for the app, the command line and the library. */
+
 import { setMaxListeners } from 'node:events';
 import type { Connection } from '../connections/connection.ts';
-import { reach } from '../connections/reach.ts';
+import type { Lease, SharedConnection } from '../connections/shared-connection.ts';
 import { onAbort, Semaphore, sleep, throwIfAborted } from '../system/async.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { DEFAULT_CONCURRENCY, MAX_CONCURRENCY } from './limits.ts';
@@ -32,7 +33,7 @@ interface Run extends RunOptions {
   signal: AbortSignal;
   slots: Semaphore;
   /** Two names may stand for one link, which must not be used while it is logging out. */
-  resting: WeakMap<Connection, Promise<void>>;
+  closing: WeakMap<SharedConnection, Promise<void>>;
 }
 
 /** A host's failure is told to its target. Aborting ends every host that has not finished with `cancelled`. */
@@ -45,7 +46,7 @@ export async function runOnMany(targets: readonly RunTarget[], options: RunOptio
   const stop = new AbortController();
   setMaxListeners(0, stop.signal);
   const stopListening = onAbort(options.signal, (error) => stop.abort(error));
-  const run: Run = { ...options, signal: stop.signal, slots: new Semaphore(concurrency), resting: new WeakMap() };
+  const run: Run = { ...options, signal: stop.signal, slots: new Semaphore(concurrency), closing: new WeakMap() };
   const waiting = targets.values();
   const work = async () => {
     for (const target of waiting) await runOn(target, run);
@@ -61,14 +62,14 @@ export async function runOnMany(targets: readonly RunTarget[], options: RunOptio
 async function runOn(target: RunTarget, run: Run): Promise<void> {
   const turn = await takeTurn(run.slots);
   let connection: Connection | undefined;
-  let release = () => {};
+  let lease: Lease | undefined;
   let ending: Ending;
   try {
     throwIfAborted(run.signal);
     target.onStage?.('connecting');
     connection = await target.connection(run.signal);
-    await run.resting.get(connection);
-    release = connection.hold();
+    await run.closing.get(connection.shared);
+    lease = connection.acquire();
     await logIn(connection, turn, run.signal);
     await turn.resume();
     target.onStage?.('running');
@@ -76,14 +77,14 @@ async function runOn(target: RunTarget, run: Run): Promise<void> {
   } catch (error) {
     ending = { started: false, error: HawserError.from(error) };
   }
-  release();
-  if (connection && !run.keepLogins) run.resting.set(connection, connection.rest());
+  lease?.release();
+  if (connection && !run.keepLogins) run.closing.set(connection.shared, connection.shared.closeIfIdle());
   try {
     await target.onEnd(ending);
   } finally {
     turn.pass();
   }
-  if (connection) await run.resting.get(connection);
+  if (connection) await run.closing.get(connection.shared);
 }
 
 interface Turn {
@@ -108,18 +109,18 @@ async function takeTurn(slots: Semaphore): Promise<Turn> {
 
 /** A host that is asking a question keeps its slot: more logins would only queue behind it until they expired. */
 async function logIn(connection: Connection, turn: Turn, signal: AbortSignal): Promise<void> {
-  const watch = setInterval(() => connection.answered || turn.pass(), SILENCE_MS);
+  const watch = setInterval(() => connection.shared.answered || turn.pass(), SILENCE_MS);
   try {
     for (const delay of BUSY_DELAYS_MS) {
       try {
-        return await reach(connection, signal);
+        return await connection.connectOnce(signal);
       } catch (error) {
         const busy = hasCode(error, 'connection-lost') || (hasCode(error, 'refused') && error.details?.busy);
-        if (!busy || connection.answered) throw error;
+        if (!busy || connection.shared.answered) throw error;
       }
       await sleep(delay * (1 + Math.random()), signal);
     }
-    await reach(connection, signal);
+    await connection.connectOnce(signal);
   } finally {
     clearInterval(watch);
   }

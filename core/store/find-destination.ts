@@ -10,7 +10,7 @@ import { PreferenceStore } from './host-preferences.ts';
 import { groupChains, inherit, inheritAll } from './inheritance.ts';
 import { damageNotices, storeNotices } from './json-store.ts';
 import { SavedHosts } from './saved-hosts.ts';
-import { checkStorable, hostIdOf, parseHostId, savedHostId, savedIdOf } from './target.ts';
+import { checkStorable, destinationOf, hostIdOf, parseTarget, savedHostId } from './target.ts';
 
 /** `destination` has the defaults of the host's groups and its allowed legacy algorithms in it. */
 export interface FoundHost extends ParsedDestination {
@@ -66,15 +66,15 @@ export async function findGroup(text: string, machine: Machine, flags: readonly 
 
 /** The way back from a host id. Fails with `not-found` for a saved host that has been removed. */
 export async function findHost(hostId: string, machine: Machine): Promise<FoundHost> {
-  const id = savedIdOf(hostId);
+  const target = parseTarget(hostId);
   const preferences = await readPreferences(machine);
-  if (id !== undefined) {
+  if (target.kind === 'saved') {
     const lists = await new SavedHosts(machine).read();
-    const own = hostWithId(lists, id);
+    const own = hostWithId(lists, target.id);
     const saved = inherit(own, groupChains(lists.groups)(own.group));
     return toFoundHost(byName(saved), saved, [], preferences);
   }
-  const destination = parseHostId(hostId);
+  const destination = destinationOf(target);
   const own = preferences(hostId);
   return {
     destination: withLegacyAlgorithms(destination, own),

@@ -1,35 +1,43 @@
-/** A host id is a string by which tabs, transfers and preferences refer to a host, also after a restart. */
-
+/**
+ * Which computer a tab, transfer or tunnel refers to. Stored files and RPC calls carry this as a string, the host id,
+ * and only this file parses or formats one:
+ *
+ *     (absent)                   this computer
+ *     saved:ID                   a saved host
+ *     host:ADDRESS[|OPTIONS]     an ssh_config alias or a typed address, with its options as JSON
+ *     practice:                  the built-in practice host
+ *     sudo:USER:HOST-ID          that host's files as another user (a site id)
+ */
 import { checkAddress, formatAddress, parseAddress, withoutPassword } from '../openssh/address.ts';
 import type { Destination } from '../openssh/destination.ts';
 import { HawserError } from '../wire/errors.ts';
-import { hostOfSite } from './site-id.ts';
+
+export type Target =
+  | { kind: 'local' }
+  | { kind: 'saved'; id: string }
+  | { kind: 'address'; destination: Destination }
+  | { kind: 'practice' }
+  /** A malformed id. It fails only when it is resolved, so that one bad entry does not break a whole list. */
+  | { kind: 'invalid' };
+
+/** A file or folder on a target. */
+export interface Location {
+  target: Target;
+  /** The user to access it as, through sudo. Absent for the user who logged in. */
+  runAs?: string;
+  path: string;
+}
+
+export const PRACTICE_HOST_ID = 'practice:';
+
+/** Portable user names, plus the dots and domains of directory services. None of these characters is special to a shell. */
+export const USER_NAME = /^\w[\w.@-]{0,63}$/;
 
 const SAVED = 'saved:';
-const UNSAVED = 'host:';
-/** No address holds this character. */
-const BEFORE_OPTIONS = '|';
-
-export function savedHostId(id: string): string {
-  return SAVED + id;
-}
-
-/** The `id` of the saved host that a host id stands for, if it stands for one. */
-export function savedIdOf(hostId: string): string | undefined {
-  return hostId.startsWith(SAVED) ? hostId.slice(SAVED.length) : undefined;
-}
-
-/** `host:alias` or `host:user@name:port`, followed by the options if there are any. */
-export function hostIdOf(destination: Destination): string {
-  const { options, configFile } = destination;
-  const plain = options.length === 0 && configFile === undefined;
-  return UNSAVED + formatAddress(destination) + (plain ? '' : BEFORE_OPTIONS + JSON.stringify({ options, configFile }));
-}
-
-/** The same address is the same host, whatever options it is reached with, and whoever its files are used as. */
-export function withoutOptions(hostId: string): string {
-  return hostOfSite(hostId).split(BEFORE_OPTIONS)[0] ?? hostId;
-}
+const ADDRESS = 'host:';
+const SUDO = /^sudo:([^:]*):(.*)$/s;
+/** No address contains this character. */
+const OPTIONS_SEPARATOR = '|';
 
 /** Not a zod schema, because every command imports this file and loading zod would delay its start. */
 function isTail({ options, configFile = '' }: Record<string, unknown>): boolean {
@@ -37,19 +45,76 @@ function isTail({ options, configFile = '' }: Record<string, unknown>): boolean 
   return Array.isArray(options) && options.every(isPair) && typeof configFile === 'string';
 }
 
-export function parseHostId(hostId: string): Destination {
-  const [head = ''] = hostId.split(BEFORE_OPTIONS);
+/** Also accepts a site id, and ignores its user. */
+export function parseTarget(siteId: string | undefined): Target {
+  const id = hostOfSite(siteId);
+  if (id === undefined) return { kind: 'local' };
+  if (id === PRACTICE_HOST_ID) return { kind: 'practice' };
+  if (id.startsWith(SAVED)) return { kind: 'saved', id: id.slice(SAVED.length) };
+  const head = withoutOptions(id);
   try {
-    const tail = JSON.parse(hostId.slice(head.length + 1) || '{"options":[]}');
-    if (head.startsWith(UNSAVED) && isTail(tail)) {
+    const tail = JSON.parse(id.slice(head.length + 1) || '{"options":[]}');
+    if (head.startsWith(ADDRESS) && isTail(tail)) {
       const { options, configFile } = tail;
-      return { ...parseAddress(head.slice(UNSAVED.length)).address, options, ...(configFile && { configFile }) };
+      const { address } = parseAddress(head.slice(ADDRESS.length));
+      return { kind: 'address', destination: { ...address, options, ...(configFile && { configFile }) } };
     }
   } catch {}
+  return { kind: 'invalid' };
+}
+
+export function parseLocation(siteId: string | undefined, path: string): Location {
+  return { target: parseTarget(siteId), runAs: userOfSite(siteId), path };
+}
+
+/** True for the id of a host, and false for this computer. Narrows an id that is passed on as a key. */
+export function isRemote(siteId: string | undefined): siteId is string {
+  return siteId !== undefined;
+}
+
+/** The destination of an address. Fails with `invalid-input` for any other target. */
+export function destinationOf(target: Target): Destination {
+  if (target.kind === 'address') return target.destination;
   throw new HawserError('invalid-input', 'That does not name a host.');
 }
 
-/** Saved hosts and host ids are written to plain files. */
+/** The `id` of the saved host that a host id refers to, if it refers to one. */
+export function savedIdOf(hostId: string): string | undefined {
+  return hostId.startsWith(SAVED) ? hostId.slice(SAVED.length) : undefined;
+}
+
+export function savedHostId(id: string): string {
+  return SAVED + id;
+}
+
+export function hostIdOf(destination: Destination): string {
+  const { options, configFile } = destination;
+  const plain = options.length === 0 && configFile === undefined;
+  const tail = plain ? '' : OPTIONS_SEPARATOR + JSON.stringify({ options, configFile });
+  return ADDRESS + formatAddress(destination) + tail;
+}
+
+/** The key for a host's preferences, which depend neither on its options nor on the sudo user. */
+export function withoutOptions(siteId: string): string {
+  return hostOfSite(siteId).split(OPTIONS_SEPARATOR)[0] ?? siteId;
+}
+
+/** The host id within a site id. */
+export function hostOfSite<Id extends string | undefined>(siteId: Id): Id | string {
+  return SUDO.exec(siteId ?? '')?.[2] ?? siteId;
+}
+
+/** The sudo user of a site id. Undefined for the user who logged in. */
+export function userOfSite(siteId: string | undefined): string | undefined {
+  return SUDO.exec(siteId ?? '')?.[1];
+}
+
+/** The site id for the same host as another user, or as the user who logged in. */
+export function siteAs(user: string | undefined, siteId: string): string {
+  return user === undefined ? hostOfSite(siteId) : `sudo:${user}:${hostOfSite(siteId)}`;
+}
+
+/** Rejects a destination that must not be written to disk: saved hosts and host ids are stored unencrypted. */
 export function checkStorable(destination: Destination): void {
   checkAddress(destination);
   if (

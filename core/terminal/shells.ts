@@ -29,7 +29,8 @@ interface ShellRequest {
 const NOT_INHERITED =
   /^(TMUX|TMUX_PANE|STY|WINDOW|WINDOWID|TERMCAP|COLUMNS|LINES|VTE_VERSION|TERM_(PROGRAM_VERSION|SESSION_ID)|ELECTRON_.*|CHROME_DESKTOP)$/;
 
-const shellsOn = new WeakMap<Connection, RemoteShells>();
+/** By shared connection, since shells are identified by their order on one login. */
+const shellsOn = new WeakMap<Connection['shared'], RemoteShells>();
 
 /** The login shell, started in `folder`. Nothing for a Windows server's `/C:/…`, whose shell is of another kind. */
 function shellIn(folder: string | undefined): string | undefined {
@@ -45,8 +46,8 @@ export async function startRemoteShell(connection: Connection, request: ShellReq
   const command = shellIn(folder);
   const repeatable = command !== undefined || !connection.config.remoteCommand;
   const stream = await connection.openTerminal({ size, command, utf8, repeatable, signal });
-  const shells = shellsOn.get(connection) ?? new RemoteShells(connection);
-  shellsOn.set(connection, shells);
+  const shells = shellsOn.get(connection.shared) ?? new RemoteShells(connection);
+  shellsOn.set(connection.shared, shells);
   const { processInfo, remove } = shells.add();
   stream.once('close', remove).exit.then(remove, remove);
   return { stream, outputs: [stream, stream.stderr], hasTerminal: stream.hasTerminal, processInfo };

@@ -1,6 +1,6 @@
 /** The endpoints that Hawser's own commands and the app use. */
 
-import type { FileConnection } from '../connections/file-connection.ts';
+import type { FileConnection } from '../connections/connection.ts';
 import type { PathSyntax } from '../files/file-system.ts';
 import { localFiles } from '../files/local/local-files.ts';
 import { posixPaths, windowsPaths } from '../files/path-syntax.ts';

@@ -28,7 +28,7 @@ export async function dialFromServer(
   target: TargetEnd,
   signal?: AbortSignal,
 ): Promise<Channel> {
-  const { client, release } = await connection.lend(signal);
+  const { client, release } = await connection.acquireClient(signal);
   try {
     return (await openDirect(client, target, { signal })).once('close', release);
   } catch (error) {
@@ -96,7 +96,7 @@ export async function listenDuringLogin(
   signal: AbortSignal | undefined,
   open: (client: SshClient) => Promise<LocalListener>,
 ): Promise<Listener> {
-  const { client, release } = await connection.lend(signal);
+  const { client, release } = await connection.acquireClient(signal);
   const opening = open(client);
   const listener = await abortable(opening, signal).catch((error) => {
     opening.then((unwanted) => unwanted.close()).catch(() => {});

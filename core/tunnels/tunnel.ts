@@ -1,10 +1,11 @@
 /** A forward that is switched on and off, and that comes back by itself after a lost connection. */
 
 import type { Connection } from '../connections/connection.ts';
-import { BackOff, isTransient } from '../connections/reconnect.ts';
+import { BackOff, isTransient, retryWithBackOff } from '../connections/reconnect.ts';
+import type { Lease } from '../connections/shared-connection.ts';
 import { removeOwnFile } from '../history/gateway.ts';
 import type { Forward, ListenEnd } from '../openssh/forwards.ts';
-import { abortable, Emitter, Mutex, sleep } from '../system/async.ts';
+import { abortable, Emitter, Mutex } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { listensOnServer } from './ends.ts';
@@ -28,7 +29,7 @@ export class Tunnel {
   /** A port that was picked is asked for again, so that the address lasts. */
   #withPickedPort: ListenEnd | undefined;
   #leftSocketOnServer = false;
-  #release: (() => void) | undefined;
+  #lease: Lease | undefined;
 
   /** `findConnection` is asked before each try, so a host that has been edited is followed once the old login has ended. */
   constructor(forward: Forward, findConnection: () => Promise<Connection>, machine: Machine) {
@@ -55,9 +56,9 @@ export class Tunnel {
     this.#setState({ status: 'starting' });
     void this.#runs.runExclusive(async () => {
       if (running.signal.aborted) return;
-      const cause = await this.#keepUp(sockets, running.signal, patient).catch(HawserError.from);
+      const cause = await this.#run(sockets, running.signal, patient).catch(HawserError.from);
       sockets.dropAll();
-      this.#hold(undefined);
+      this.#moveLease(undefined);
       if (running.signal.aborted || !cause) return;
       this.#running = undefined;
       this.#setState(cause.code === 'cancelled' ? { status: 'stopped' } : { status: 'failed', cause: cause.toData() });
@@ -78,36 +79,35 @@ export class Tunnel {
     this.changed.emit();
   }
 
-  #hold(connection: Connection | undefined): void {
-    const earlier = this.#release;
-    this.#release = connection?.hold();
-    earlier?.();
+  #moveLease(connection: Connection | undefined): void {
+    const earlier = this.#lease;
+    this.#lease = connection?.acquire();
+    earlier?.release();
   }
 
-  async #keepUp(sockets: ForwardedSockets, signal: AbortSignal, patient: boolean): Promise<void> {
+  async #run(sockets: ForwardedSockets, signal: AbortSignal, patient: boolean): Promise<void> {
     const show = (state: TunnelState) => signal.aborted || this.#setState(state);
-    let backOff = new BackOff();
     let worked = false;
     while (!signal.aborted) {
-      try {
-        const connection = await abortable(this.#findConnection(), signal);
-        this.#hold(connection);
-        const active = await this.#listen(connection, sockets, signal);
-        worked = true;
-        backOff = new BackOff();
-        show({ status: 'listening', bound: active.bound, warning: active.warning });
-        const loss = await active.ended;
-        if (loss) show({ status: 'waiting', cause: loss.toData() });
-        else await this.#removeOwnSocket(connection);
-      } catch (thrown) {
-        const cause = HawserError.from(thrown);
-        // A server that has not yet noticed the loss still holds the port for the old login.
-        const stillHeld = worked && hasCode(cause, 'address-in-use', 'forwarding-forbidden');
-        if (!stillHeld && !((worked || patient) && isTransient(cause.code))) throw cause;
-        const delay = backOff.next();
-        show({ status: 'waiting', cause: cause.toData(), retryAt: Date.now() + delay });
-        await sleep(delay, signal);
-      }
+      const { connection, active } = await retryWithBackOff(new BackOff(), {
+        signal,
+        attempt: async () => {
+          const connection = await abortable(this.#findConnection(), signal);
+          this.#moveLease(connection);
+          return { connection, active: await this.#listen(connection, sockets, signal) };
+        },
+        shouldRetry(cause) {
+          // A server that has not yet noticed the loss still has the port bound for the old login.
+          const stillBound = worked && hasCode(cause, 'address-in-use', 'forwarding-forbidden');
+          return stillBound || ((worked || patient) && isTransient(cause.code));
+        },
+        onWait: (cause, retryAt) => show({ status: 'waiting', cause: cause.toData(), retryAt }),
+      });
+      worked = true;
+      show({ status: 'listening', bound: active.bound, warning: active.warning });
+      const loss = await active.ended;
+      if (loss) show({ status: 'waiting', cause: loss.toData() });
+      else await this.#removeOwnSocket(connection);
     }
   }
 

@@ -111,7 +111,7 @@ test('a host with a shell and neither SFTP nor scp is still reached', async () =
 test('the app probes once, and then stays connected while each command has its own login', async () => {
   const { router } = await setUp();
   const connection = await connectionTo(router);
-  connection.hold();
+  connection.acquire();
   await connection.openFiles();
   await connection.connect();
   const [probes, states] = [router.events().length, []];

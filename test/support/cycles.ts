@@ -44,7 +44,7 @@ async function throughPool({ home, alias }: Target) {
   const journal = newJournal();
   async function cycle() {
     const connection = await user.connection(alias);
-    const release = connection.hold();
+    const { release } = connection.acquire();
     const host = hostEndpoint(connection);
     const common = { journal, options: { recursive: true } };
     await copy(join(here, 'site'), join(there, 'site'), { ...common, target: host });
@@ -52,7 +52,7 @@ async function throughPool({ home, alias }: Target) {
     checkAndClear();
     release();
     await until(() => {
-      void connection.rest();
+      void connection.shared.closeIfIdle();
       return connection.state.status === 'idle';
     });
   }

@@ -32,7 +32,7 @@ export async function installKey(
     return { ...outcome, unproven: 'It could not be tried: no agent holds it, and Hawser cannot sign with it.' };
   onStep?.('proving');
   try {
-    await connection.proveKey(signer, signal);
+    await connection.shared.proveKey(signer, signal);
     return { ...outcome, unproven: undefined };
   } catch (error) {
     const advice = hasCode(error, 'login-denied')

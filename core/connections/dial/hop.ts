@@ -1,5 +1,9 @@
 /** One login to one hop: reach it, check its key, log in. */
+
+import { isLegacyAlgorithm } from '../../crypto/algorithm-names.ts';
+import { KEY_EXCHANGES } from '../../crypto/key-exchanges.ts';
 import type { MemoryAgent } from '../../keys/agent-memory.ts';
+import { summarizeKey } from '../../keys/fingerprint.ts';
 import type { Signer } from '../../keys/private-key.ts';
 import { formatAddress } from '../../openssh/address.ts';
 import type { HostConfig } from '../../openssh/host-config.ts';
@@ -19,7 +23,6 @@ import type { Prompts, QuestionKind, Questions } from '../prompts.ts';
 import { followHostKeys } from '../trust/host-key-rotation.ts';
 import { HostTrust } from '../trust/verify-host-key.ts';
 import { type Dialled, dial } from './dial.ts';
-import { describeAlgorithms } from './hop-algorithms.ts';
 import type { HopContext, SecretKeeper } from './hop-context.ts';
 
 /** To connect and to hear the server's version, unless ConnectTimeout says otherwise. */
@@ -60,7 +63,7 @@ export interface HopRequest {
   onAnswer(): void;
   onLatency(milliseconds: number): void;
   /** Whether a lost connection would be made again. */
-  isHeld(): boolean;
+  shouldReconnect(): boolean;
 }
 
 export interface Login {
@@ -237,7 +240,7 @@ function startClient(
   context: HopContext,
   transport: Transport,
   handshake: Handshake,
-  { onLatency, isHeld }: HopRequest,
+  { onLatency, shouldReconnect }: HopRequest,
 ): Pick<Login, 'client' | 'close'> {
   const { config } = context;
   const started = deferred<SshClient>();
@@ -248,7 +251,7 @@ function startClient(
       intervalSeconds: config.sources.serveraliveinterval ? config.serverAliveInterval : KEEP_ALIVE_SECONDS,
       maxMissed: config.serverAliveCountMax,
       lenient: !config.sources.serveraliveinterval,
-      toleratesOutage: () => !config.sources.serveraliveinterval && !isHeld(),
+      toleratesOutage: () => !config.sources.serveraliveinterval && !shouldReconnect(),
     },
     learned: context.remembered.learned,
     onLatency,
@@ -269,5 +272,31 @@ function startClient(
       if (rotation) await abortable(rotation, AbortSignal.timeout(ROTATION_GRACE_MS)).catch(() => {});
       client.close();
     },
+  };
+}
+
+/** What a key exchange has agreed on, as `HopDetails` tells it. */
+function describeAlgorithms({ algorithms, peerVersion, strict, hostKey }: Handshake) {
+  const { kex, toServer, toClient } = algorithms;
+  const both = (one?: string, other?: string) => [...new Set([one, other].filter((name) => name !== undefined))];
+  const used = {
+    kex: [kex],
+    hostKey: [algorithms.hostKey],
+    cipher: both(toServer.cipher, toClient.cipher),
+    mac: both(toServer.mac, toClient.mac),
+  };
+  return {
+    serverVersion: peerVersion,
+    kex,
+    postQuantum: KEY_EXCHANGES[kex].postQuantum ?? false,
+    strictKex: strict,
+    hostKeyAlgorithm: algorithms.hostKey,
+    hostKey: summarizeKey(hostKey),
+    cipher: used.cipher.join(' / '),
+    mac: used.mac.join(' / ') || undefined,
+    compression: both(toServer.compression, toClient.compression).join(' / '),
+    legacy: (['kex', 'hostKey', 'cipher', 'mac'] as const).flatMap((kind) =>
+      used[kind].filter((name) => isLegacyAlgorithm(kind, name)),
+    ),
   };
 }

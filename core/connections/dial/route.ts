@@ -36,8 +36,39 @@ function jumpsOf({ proxy }: HostConfig): readonly Destination[] {
   return proxy.type === 'jump' ? proxy.hops : [];
 }
 
-/** Equal for routes that may share a login. Where the settings were written does not matter. */
-export function routeKey({ config, via }: Route): string {
+/**
+ * Settings that apply to each session or forward, and not to the login. Agent and X11 forwarding are not among them:
+ * a channel that the server opens for either does not say which session it belongs to.
+ */
+const SESSION_SETTINGS: ReadonlySet<string> = new Set<keyof HostConfig>([
+  'cautious',
+  'clearAllForwardings',
+  'environment',
+  'escapeChar',
+  'exitOnForwardFailure',
+  'forwards',
+  'gatewayPorts',
+  'logLevel',
+  'permitRemoteOpen',
+  'remoteCommand',
+  'requestTty',
+  'sendEnv',
+  'sessionType',
+  'setEnv',
+  'stdinNull',
+]);
+
+/**
+ * Equal for routes that may share a login. It ignores session settings, and where the settings were written. It
+ * includes the alias, since prompts, errors and KnownHostsCommand name the host by it.
+ */
+export function connectionKey({ config, via }: Route): string {
   const { label, sources, notes, ignored, proxy, ...settings } = config;
-  return JSON.stringify([settings, via ? routeKey(via) : proxy]);
+  const own = Object.entries(settings).filter(([name]) => !SESSION_SETTINGS.has(name));
+  return JSON.stringify([Object.fromEntries(own), via ? connectionKey(via) : proxy]);
+}
+
+/** Equal for hosts with the same session settings. */
+export function sessionKey(config: HostConfig): string {
+  return JSON.stringify(Object.entries(config).filter(([name]) => SESSION_SETTINGS.has(name)));
 }

@@ -12,8 +12,7 @@ import { abortable, Mutex, throwIfAborted } from '../../system/async.ts';
 import { shellQuote } from '../../system/shell-quote.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
-import type { Connection } from '../connection.ts';
-import type { FilesOptions } from '../file-connection.ts';
+import type { Connection, FilesOptions } from '../connection.ts';
 import type { SudoQuestion } from '../prompts.ts';
 import { type SudoCommand, SudoProcess } from './sudo-process.ts';
 
@@ -43,7 +42,7 @@ export class Sudo {
   constructor(connection: Connection, ask: AskSudo) {
     this.#connection = connection;
     this.#ask = ask;
-    connection.secretsForgotten.on(() => this.#passwords.clear());
+    connection.shared.secretsForgotten.on(() => this.#passwords.clear());
   }
 
   async openFiles(request: Request): Promise<FileSystem> {

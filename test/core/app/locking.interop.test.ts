@@ -13,7 +13,7 @@ async function loggedInThroughGate() {
   sshd.addTo(user.home, 'gate');
   sshd.addTo(user.home, 'web', { lines: ['ProxyJump gate'] });
   const [web, gate] = [await user.connection('web'), await user.connection('gate')];
-  const closeTab = web.hold();
+  const closeTab = web.acquire().release;
   await web.connect();
   return { pool: user.pool, closeTab, web, statuses: () => [web.state.status, gate.state.status] };
 }

@@ -154,7 +154,7 @@ describe('keys', () => {
     const user = userWith([`IdentityFile ${sshd.clientKey}`]);
     const connection = await user.pool.connectionTo({ host: 'host', options: [] });
     const prove = async (path: string) =>
-      connection.proveKey(await (await readKeyFile(path)).unlock(), new AbortController().signal);
+      connection.shared.proveKey(await (await readKeyFile(path)).unlock(), new AbortController().signal);
     await prove(sshd.clientKey);
     expect((await failureOf(prove(stranger))).code).toBe('login-denied');
   });

@@ -50,10 +50,10 @@ describe('keep-alives', () => {
     vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
     const { connection } = await scripted(script, options);
     const session = await connection.openSession(shell);
-    if (held) connection.hold();
+    if (held) connection.acquire();
     vi.advanceTimersByTime(120_000);
     const status = session.destroyed ? 'lost' : 'connected';
-    await connection.close();
+    await connection.shared.close();
     return status;
   }
 
@@ -91,9 +91,9 @@ describe('a server that allows one channel', () => {
   test('is left with no login once the link is closed, though one was under way', async () => {
     const { connection, user, seen } = await scripted({ channels: 1 });
     await connection.openSession(shell);
-    connection.forgetSecrets();
+    connection.shared.forgetSecrets();
     user.answers.password = async () => {
-      await connection.close();
+      await connection.shared.close();
       return 'secret';
     };
     expect((await failureOf(connection.openSession({ ...shell, signal: new AbortController().signal }))).code).toBe(
@@ -112,7 +112,7 @@ test('a server that allows no channel gets one login, and says so', async () => 
 describe('reconnecting', () => {
   test('does not give the kept password to another host key that nothing vouches for', async () => {
     const { connection, user, seen, hostKeys } = await scripted({}, { UserKnownHostsFile: '/dev/null' });
-    connection.hold();
+    connection.acquire();
     await connection.connect();
     user.answers.password = undefined;
     seen.transports[0].close();
@@ -125,9 +125,9 @@ describe('reconnecting', () => {
 
   test('stops when the server tires of waiting for an answer that nobody is there to give', async () => {
     const { connection, user, seen } = await scripted();
-    connection.hold();
+    connection.acquire();
     await connection.connect();
-    connection.forgetSecrets();
+    connection.shared.forgetSecrets();
     user.answers.password = () => new Promise(() => seen.transports.at(-1).close());
     seen.transports[0].close();
     await expect.poll(() => connection.state.status).toBe('failed');
@@ -210,7 +210,7 @@ describe('OpenSSH', () => {
     const sshd = await startSshd({ config: ['AuthenticationMethods publickey,password', 'LogLevel VERBOSE'] });
     const key = await (await readKeyFile(sshd.clientKey)).unlock();
     const connection = await userOf(sshd).pool.connectionTo(parseDestination('host').destination);
-    await connection.proveKey(key, new AbortController().signal);
+    await connection.shared.proveKey(key, new AbortController().signal);
     await expect.poll(sshd.log).toContain('Partial publickey');
   });
 

@@ -1,4 +1,5 @@
 import { writeFileSync } from 'node:fs';
+import { text } from 'node:stream/consumers';
 import { afterEach, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { closePools, exec, failureOf, newUser } from '../../support/login.ts';
 import { startRelay } from '../../support/relay.ts';
@@ -30,6 +31,55 @@ test('one login serves everything on a route, and measures its latency', async (
   expect(connection.state.latency).toBeGreaterThan(0);
 });
 
+test.each([
+  { LogLevel: 'DEBUG' },
+  { RemoteCommand: 'true' },
+  { SetEnv: 'A=b' },
+  { RequestTTY: 'no' },
+  { LocalForward: '8080 localhost:80' },
+  { SessionType: 'none' },
+  { HawserCautious: 'yes' },
+])('a host that differs only in %o shares the login', async (options) => {
+  const { relay, user, connection } = await setUp();
+  const other = await user.connection('host', options);
+  expect(other.config).not.toEqual(connection.config);
+  expect(await other.connect()).toBe(await connection.connect());
+  expect(relay.connections()).toBe(1);
+});
+
+test.each([{ Compression: 'yes' }, { ForwardAgent: 'yes' }])(
+  'a host that differs in %o logs in separately',
+  async (options) => {
+    const { relay, user, connection } = await setUp();
+    await connection.connect();
+    await (await user.connection('host', options)).connect();
+    expect(relay.connections()).toBe(2);
+  },
+);
+
+test('hosts that share a login each use their own session settings', async () => {
+  const { relay, user, connection: first } = await setUp({ RemoteCommand: 'echo first $TERM', SetEnv: 'TERM=vt100' });
+  const second = await user.connection('host', { RemoteCommand: 'echo second', RequestTTY: 'no' });
+  const size = { columns: 80, rows: 24 };
+  expect(await text(await first.openTerminal({ size }))).toBe('first vt100\r\n');
+  expect(await text(await second.openTerminal({ size }))).toBe('second\n');
+  expect(relay.connections()).toBe(1);
+});
+
+test('a shared login stays open until the last lease of any of its hosts is released', async () => {
+  const { user, connection } = await setUp();
+  const other = await user.connection('host', { LogLevel: 'DEBUG' });
+  const [first, second] = [connection.acquire(), other.acquire()];
+  await connection.connect();
+  first.release();
+  first.release();
+  await connection.shared.closeIfIdle();
+  expect(connection.state.status).toBe('connected');
+  second.release();
+  await connection.shared.closeIfIdle();
+  expect(other.state.status).toBe('idle');
+});
+
 test('past the server’s limit on sessions another login is made, unless the session is optional', async () => {
   const { relay, connection } = await setUp();
   await Promise.all([connection.openSession(cat), connection.openSession(cat)]);
@@ -41,7 +91,7 @@ test('past the server’s limit on sessions another login is made, unless the se
 
 test('idle logins are closed, but not one that is held or in use', async () => {
   const { relay, connection } = await setUp({}, 0.05);
-  const release = connection.hold();
+  const { release } = connection.acquire();
   const sessions = await Promise.all([1, 2, 3].map(() => connection.openSession(cat)));
   expect(relay.openConnections()).toBe(2);
   for (const session of sessions) session.destroy();
@@ -55,7 +105,7 @@ test('idle logins are closed, but not one that is held or in use', async () => {
 test('a held link comes back with back-off, using the password again without asking', async () => {
   const { relay, user, connection, states } = await setUp({ PubkeyAuthentication: 'no' });
   user.answers.password = sshd.password;
-  connection.hold();
+  connection.acquire();
   const session = await connection.openSession(cat);
   relay.refuse();
   relay.cut();
@@ -69,7 +119,7 @@ test('a held link comes back with back-off, using the password again without ask
 
 test('reconnecting stops at what needs a person, and when nobody holds the link', async () => {
   const { relay, user, connection } = await setUp({ StrictHostKeyChecking: 'yes' });
-  const release = connection.hold();
+  const { release } = connection.acquire();
   await connection.connect();
   relay.refuse();
   relay.cut();
@@ -78,7 +128,7 @@ test('reconnecting stops at what needs a person, and when nobody holds the link'
   await expect.poll(() => connection.state.status).toBe('idle');
 
   relay.resume();
-  connection.hold();
+  connection.acquire();
   await connection.connect();
   writeFileSync(user.knownHostsFile, '');
   relay.cut();

@@ -57,7 +57,7 @@ describe('jump hosts', () => {
     expect(await Promise.all(connections.map(whoami))).toEqual(['inner', 'deploy', 'outer']);
     expect(relay.connections()).toBe(1);
 
-    for (const connection of connections.slice(0, 2)) connection.hold();
+    for (const connection of connections.slice(0, 2)) connection.acquire();
     relay.cut();
     await expect
       .poll(() => [relay.connections(), ...connections.map(({ state }) => state.status)])

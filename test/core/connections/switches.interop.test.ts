@@ -60,7 +60,7 @@ describe('keep-alives that the user did not ask for', () => {
     vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
     const server = await startAppliance({ hangsUpOnGlobalRequest: true });
     const connection = await connectionTo(server);
-    connection.hold();
+    connection.acquire();
     const session = await connection.openTerminal({ size });
     vi.advanceTimersByTime(60_000);
     session.write('show\n');
@@ -72,7 +72,7 @@ describe('keep-alives that the user did not ask for', () => {
     vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
     const server = await startAppliance({ hangsUpOnGlobalRequest: true, sftp });
     const connection = await connectionTo(server);
-    connection.hold();
+    connection.acquire();
     const survived = [];
     for (let round = 0; round < 3; round++) {
       const files = await connection.openFiles();

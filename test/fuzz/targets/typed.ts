@@ -13,7 +13,7 @@ import { expandBraces, expandGlob } from '../../../core/files/glob.ts';
 import { parseDestination } from '../../../core/openssh/destination.ts';
 import { parseForward } from '../../../core/openssh/forwards.ts';
 import { resolveHostConfig } from '../../../core/openssh/resolve.ts';
-import { checkStorable, hostIdOf, parseHostId } from '../../../core/store/target.ts';
+import { checkStorable, destinationOf, hostIdOf, parseTarget } from '../../../core/store/target.ts';
 import { parseTunnelCommand, sshCommandFor } from '../../../core/tunnels/ssh-command.ts';
 import { HawserError } from '../../../core/wire/errors.ts';
 import { withStub } from '../engine/sandbox.ts';
@@ -40,7 +40,7 @@ function lines(
 function resolve(text: string, home: string) {
   const { destination } = parseDestination(text);
   checkStorable(destination);
-  parseHostId(hostIdOf(destination));
+  destinationOf(parseTarget(hostIdOf(destination)));
   return resolveHostConfig({ ...destination, configFile: 'none' }, machineAt(home), { runCommands: false });
 }
 
@@ -60,7 +60,7 @@ const destinations = lines(
       'C:\\a',
     ],
     forward: [(text) => parseForward('remote', text), '[::1]:80:web\\:x:81', '/tmp/a:/run/b', '1080'],
-    id: [parseHostId, 'host:me@web:22|{"options":[["Tag","a"]],"configFile":"none"}'],
+    id: [(id) => destinationOf(parseTarget(id)), 'host:me@web:22|{"options":[["Tag","a"]],"configFile":"none"}'],
     display: [
       (DISPLAY) => findDisplay({ platform: 'linux', env: { DISPLAY } }),
       'localhost:10.0',

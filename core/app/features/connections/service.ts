@@ -1,19 +1,22 @@
 import { describeAccount } from '../../../connections/auth/account.ts';
 import type { Connection } from '../../../connections/connection.ts';
+import type { Lease } from '../../../connections/shared-connection.ts';
 import { formatAddress } from '../../../openssh/address.ts';
 import type { HostConfig } from '../../../openssh/host-config.ts';
 import { resolveHostConfig } from '../../../openssh/resolve.ts';
 import { destinationFinder, findDestination } from '../../../store/find-destination.ts';
 import { storeNotices } from '../../../store/json-store.ts';
-import { savedHostId, savedIdOf } from '../../../store/target.ts';
+import { parseTarget, savedHostId } from '../../../store/target.ts';
 import { type Machine, withTilde } from '../../../system/machine.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import { sendLatest } from '../../rpc/latest.ts';
 import { service, untilCancelled } from '../../rpc/service.ts';
-import { PRACTICE_HOST_ID } from '../practice/practice-id.ts';
+import { VIEW } from './connection-tracker.ts';
 import { type ConnectionDetails, connectionsContract } from './contract.ts';
-import { LeftHolds } from './left-holds.ts';
+
+/** Long enough for a page to load and restore its tabs on a busy computer. */
+const ORPHAN_GRACE_MS = 30_000;
 
 function detailsOf(
   config: HostConfig | undefined,
@@ -39,12 +42,23 @@ async function jumpHostId(config: HostConfig | undefined, name: string, machine:
 }
 
 export function connectionsService({ machine, hosts, pool, desktop }: Context) {
-  const left = new LeftHolds();
+  /** Leases of views that crashed or reloaded. They are kept for the next view, so that their hosts' tunnels stay up. */
+  const orphans = new Map<Lease, string>();
+
+  function releaseOrphan(lease: Lease): void {
+    orphans.delete(lease);
+    lease.release();
+  }
+
+  function expireOrphansSoon(): void {
+    for (const lease of orphans.keys()) setTimeout(() => releaseOrphan(lease), ORPHAN_GRACE_MS).unref();
+  }
+
   return service(
     connectionsContract,
     {
       watch(_, caller) {
-        left.expireSoon();
+        expireOrphansSoon();
         for (const { view } of hosts.allTracked()) void caller.send(view);
         const stop = hosts.connectionChanged.on(({ view }) => caller.send(view));
         return untilCancelled(caller, stop);
@@ -52,28 +66,29 @@ export function connectionsService({ machine, hosts, pool, desktop }: Context) {
 
       hold({ hostId }, caller) {
         const tracked = hosts.track(hostId);
-        const release = tracked.show();
-        left.handOver(hostId);
+        const lease = tracked.acquire(VIEW);
+        for (const [orphan, id] of orphans) if (id === hostId) releaseOrphan(orphan);
+        const { kind } = parseTarget(hostId);
         let loggedIn = false;
         // Only a login makes a host a recent one, so that a mistyped address is not kept.
         const remember = () => {
           if (tracked.view.state.status !== 'connected') return;
           stopListening();
           loggedIn = true;
-          if (hostId === PRACTICE_HOST_ID) return;
+          if (kind === 'practice') return;
           hosts.recent.add(hostId).catch((error) => storeNotices.emit(HawserError.from(error).message));
         };
         const stopListening = tracked.stateChanged.on(remember);
         remember();
         // The view takes a saved host's start folders from the list.
-        const listed = savedIdOf(hostId) === undefined ? undefined : hosts.listing.whenListed();
+        const listed = kind === 'saved' ? hosts.listing.whenListed() : undefined;
         void Promise.all([tracked.connect(), listed]).then(() => caller.send(undefined));
         return untilCancelled(caller, () => {
           stopListening();
-          if (!loggedIn || !caller.view.gone.aborted) return release();
-          left.keep(hostId, release);
+          if (!loggedIn || !caller.view.gone.aborted) return lease.release();
+          orphans.set(lease, hostId);
           // The desktop's window always comes back, however long that takes. A browser's tab may have been closed.
-          if (!desktop) left.expireSoon();
+          if (!desktop) expireOrphansSoon();
         });
       },
 
@@ -88,7 +103,7 @@ export function connectionsService({ machine, hosts, pool, desktop }: Context) {
         if (typeof allow !== 'object') throw new HawserError('invalid-input', 'There is nothing to allow any more.');
         const failedId = (await jumpHostId(tracked.connection?.config, String(hop), machine)) ?? hostId;
         // What has been allowed must be in sight, to be taken back.
-        if (failedId !== hostId && savedIdOf(failedId) === undefined) hosts.listing.addQuick(failedId);
+        if (failedId !== hostId && parseTarget(failedId).kind !== 'saved') hosts.listing.addQuick(failedId);
         await hosts.preferences.update(failedId, ({ allowLegacy = [] }) => ({
           allowLegacy: [...new Set([...allowLegacy, ...allow])],
         }));

@@ -1,7 +1,7 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import type { Move } from '../../../jobs/queue-types.ts';
 import { storeNotices } from '../../../store/json-store.ts';
-import { hostOfSite, siteAs } from '../../../store/site-id.ts';
+import { hostOfSite, siteAs } from '../../../store/target.ts';
 import { Emitter, Mutex } from '../../../system/async.ts';
 import { pollFiles } from '../../../system/poll-files.ts';
 import { thisOwner } from '../../../system/process-owner.ts';

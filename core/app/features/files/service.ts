@@ -1,5 +1,5 @@
 import { trashAll } from '../../../history/gateway.ts';
-import { hostOfSite } from '../../../store/site-id.ts';
+import { hostOfSite } from '../../../store/target.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
@@ -42,9 +42,10 @@ export function filesService(context: Context) {
         connected = tracked.view.state.status === 'connected';
         if (connected && !was) caller.send('connected');
       });
-      const releases = [stopListening, sites.hold(host), tracked.hold()];
+      const lease = sites.acquire(host);
       return untilCancelled(caller, () => {
-        for (const release of releases) release();
+        stopListening();
+        lease.release();
       });
     },
 

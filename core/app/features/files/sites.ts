@@ -1,6 +1,7 @@
+import type { Lease, LeaseOptions } from '../../../connections/shared-connection.ts';
 import type { FileSystem } from '../../../files/file-system.ts';
 import { localFiles } from '../../../files/local/local-files.ts';
-import { hostOfSite } from '../../../store/site-id.ts';
+import { hostOfSite, isRemote } from '../../../store/target.ts';
 import { abortable, onAbort } from '../../../system/async.ts';
 import { hasCode } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
@@ -24,29 +25,31 @@ export class Sites {
   readonly local: Site;
   readonly #hosts: Context['hosts'];
   readonly #channels = new Map<string, Channel>();
-  readonly #users = new Map<string, number>();
+  /** By site id, what marks the leases that keep its channel open. */
+  readonly #owners = new Map<string, symbol>();
 
   constructor({ machine, hosts }: Pick<Context, 'machine' | 'hosts'>) {
     this.local = { files: localFiles(machine), home: machine.home, names: UTF8_NAMES };
     this.#hosts = hosts;
   }
 
-  /** Returns the way to let go. */
-  hold(host: string): () => void {
-    this.#users.set(host, (this.#users.get(host) ?? 0) + 1);
-    return () => {
-      const users = (this.#users.get(host) ?? 1) - 1;
-      if (users > 0) this.#users.set(host, users);
-      else {
-        this.#users.delete(host);
-        this.#channels.get(host)?.close();
-      }
+  /** Leases the host's connection, and keeps the site's channel open too. */
+  acquire(host: string, options?: LeaseOptions): Lease {
+    const owner = this.#owners.get(host) ?? Symbol(host);
+    this.#owners.set(host, owner);
+    const tracker = this.#hosts.track(hostOfSite(host));
+    const lease = tracker.acquire(owner, options);
+    return {
+      release: () => {
+        lease.release();
+        if (!tracker.isLeasedBy(owner)) this.#channels.get(host)?.close();
+      },
     };
   }
 
   async use<Result>(host: string | undefined, signal: AbortSignal, work: (site: Site) => Result | Promise<Result>) {
-    if (host === undefined) return work(this.local);
-    const release = this.hold(host);
+    if (!isRemote(host)) return work(this.local);
+    const { release } = this.acquire(host, { reconnect: false });
     const channel = this.#channels.get(host) ?? this.#open(host);
     try {
       const [opened, { charset }] = await abortable(

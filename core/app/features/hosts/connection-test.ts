@@ -41,7 +41,7 @@ export async function testConnection(
   };
   begin('Reading the settings');
   const options: Destination['options'] = [['ClearAllForwardings', 'yes'], ...destination.options];
-  await pool.trial({ ...destination, options }, signal, async (connection) => {
+  await pool.withPrivateConnection({ ...destination, options }, signal, async (connection) => {
     connection.onState((state) => state.status === 'connecting' && begin(state.step));
     connection.onLog(({ level, text }) => level !== 'error' && note(text));
     await connection.connect(signal);

@@ -1,20 +1,19 @@
 import { type Account, describeAccount, sameAccount } from '../../../connections/auth/account.ts';
-import type { Connection } from '../../../connections/connection.ts';
-import type { FileConnection } from '../../../connections/file-connection.ts';
+import type { Connection, FileConnection } from '../../../connections/connection.ts';
 import type { ConnectionPool } from '../../../connections/pool.ts';
 import type { AskSudo, Sudo } from '../../../connections/sudo/sudo.ts';
 import { type FoundHost, findHost } from '../../../store/find-destination.ts';
 import { PreferenceStore } from '../../../store/host-preferences.ts';
 import { RecentHosts } from '../../../store/recent-hosts.ts';
 import { SavedHosts } from '../../../store/saved-hosts.ts';
-import { hostOfSite, USER_NAME, userOfSite } from '../../../store/site-id.ts';
-import { savedIdOf } from '../../../store/target.ts';
+import { hostOfSite, parseTarget, USER_NAME, userOfSite } from '../../../store/target.ts';
+
 import { Emitter } from '../../../system/async.ts';
 import type { Machine } from '../../../system/machine.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import { ConnectionTracker } from '../connections/connection-tracker.ts';
 import { PracticeHost } from '../practice/practice-host.ts';
-import { PRACTICE_HOST_ID } from '../practice/practice-id.ts';
+
 import { HostListing } from './host-listing.ts';
 
 /** What a host id stands for. Every service reaches hosts through here, so that the interface sees each link. */
@@ -47,7 +46,7 @@ export class HostDirectory {
 
   /** The host's label, destination and preferences, read afresh. */
   resolve(hostId: string): Promise<FoundHost> {
-    if (hostOfSite(hostId) === PRACTICE_HOST_ID) return this.practice.find();
+    if (parseTarget(hostId).kind === 'practice') return this.practice.find();
     return findHost(hostOfSite(hostId), this.#machine);
   }
 
@@ -87,7 +86,7 @@ export class HostDirectory {
         return connection.state;
       },
       onState: (listener) => connection.onState(listener),
-      hold: () => connection.hold(),
+      acquire: (options) => connection.acquire(options),
       retryNow: () => connection.retryNow(),
       openFiles: (options) =>
         sudo.openFiles({
@@ -105,7 +104,8 @@ export class HostDirectory {
     const tracked: ConnectionTracker = new ConnectionTracker(hostId, async () => {
       const { destination } = await this.resolve(hostId);
       // One that the user has taken off the list stays off while its tab is open.
-      if (savedIdOf(hostId) === undefined && tracked.view.state.status !== 'connected') this.listing.addQuick(hostId);
+      if (parseTarget(hostId).kind !== 'saved' && tracked.view.state.status !== 'connected')
+        this.listing.addQuick(hostId);
       return this.#pool.connectionTo(destination);
     });
     tracked.stateChanged.on(() => this.connectionChanged.emit(tracked));

@@ -5,7 +5,7 @@ import type { HostPreferences, SavedHost } from '../../../store/formats.ts';
 import type { HostLists } from '../../../store/host-edits.ts';
 import { inheritAll } from '../../../store/inheritance.ts';
 import { isProxyJump } from '../../../store/proxy-jump.ts';
-import { hostIdOf, parseHostId, savedHostId, withoutOptions } from '../../../store/target.ts';
+import { hostIdOf, parseTarget, savedHostId, withoutOptions } from '../../../store/target.ts';
 import { escapeForDisplay, escapeLinesForDisplay } from '../../../text/escape.ts';
 import type { HostSummary, ListedHosts } from './contract.ts';
 
@@ -67,12 +67,9 @@ export function listHosts({ saved, config, preferences, recent, quick = [], prac
   }
 
   function typed(id: string): HostSummary[] {
-    try {
-      return [summary(id, 'quick', parseHostId(id))];
-    } catch {
-      // A recent host that has been deleted since.
-      return [];
-    }
+    const target = parseTarget(id);
+    // Any other kind is a recent host that has since been deleted.
+    return target.kind === 'address' ? [summary(id, 'quick', target.destination)] : [];
   }
 
   const known = [

@@ -1,7 +1,7 @@
 import { layoutStore } from '../../../store/layout.ts';
 import type { StoredLayout } from '../../../store/layout-format.ts';
-import { hostOfSite } from '../../../store/site-id.ts';
-import { checkStorable, parseHostId, savedIdOf } from '../../../store/target.ts';
+
+import { checkStorable, destinationOf, parseTarget } from '../../../store/target.ts';
 import { Mutex } from '../../../system/async.ts';
 import type { Context } from '../../context.ts';
 import { service } from '../../rpc/service.ts';
@@ -10,8 +10,8 @@ import { layoutContract } from './contract.ts';
 /** The id of a typed host holds its options, and so may hold a proxy's password. */
 function isStorable(tab: StoredLayout['tabs'][number]): boolean {
   try {
-    const hostId = tab.kind === 'editor' ? hostOfSite(tab.host) : tab.kind === 'host' ? tab.hostId : undefined;
-    if (hostId !== undefined && savedIdOf(hostId) === undefined) checkStorable(parseHostId(hostId));
+    const target = parseTarget(tab.kind === 'editor' ? tab.host : tab.kind === 'host' ? tab.hostId : undefined);
+    if (target.kind !== 'local' && target.kind !== 'saved') checkStorable(destinationOf(target));
     return true;
   } catch {
     return false;

@@ -1,11 +1,12 @@
 import type { ConnectionPool } from '../../../connections/pool.ts';
 import type { FoundHost } from '../../../store/find-destination.ts';
+import { PRACTICE_HOST_ID } from '../../../store/target.ts';
 import { Emitter } from '../../../system/async.ts';
 import type { Machine } from '../../../system/machine.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { HostListing } from '../hosts/host-listing.ts';
 import type { PracticeStep } from './contract.ts';
-import { PRACTICE_HOST_ID, PRACTICE_LABEL } from './practice-id.ts';
+import { PRACTICE_LABEL } from './practice-id.ts';
 import type { PracticeServer } from './practice-server.ts';
 
 /** The practice host among the app's hosts. It starts when it is first wanted, and is never stored. */

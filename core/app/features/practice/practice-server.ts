@@ -2,8 +2,10 @@
 
 import { randomBytes, randomUUID } from 'node:crypto';
 import { mkdir, mkdtemp, realpath, rm, writeFile } from 'node:fs/promises';
+import { createServer as createHttpServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import type { Duplex } from 'node:stream';
 import type { ConnectionPool } from '../../../connections/pool.ts';
 import { localFiles } from '../../../files/local/local-files.ts';
 import { ConfinedFiles } from '../../../files/server/confined-files.ts';
@@ -17,7 +19,26 @@ import type { ServerSession } from '../../../ssh/server/server-types.ts';
 import type { Machine } from '../../../system/machine.ts';
 import type { PracticeStep } from './contract.ts';
 import { PRACTICE_LABEL, PRACTICE_PAGE } from './practice-id.ts';
-import { practicePage } from './practice-page.ts';
+
+const PAGE = `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="color-scheme" content="light dark">
+<title>Hawser practice host</title>
+<body style="max-width: 34em; margin: 20vh auto; padding: 0 1em; font: 17px/1.5 system-ui, sans-serif">
+<h1>This page came through a tunnel</h1>
+<p>Your browser asked a port on this computer. Hawser carried the request over SSH to the practice host, and the answer back.</p>
+<p>A tunnel to a real server reaches a database or an admin page in the same way, without opening it to the network.</p>
+`;
+
+/** Answers HTTP on one forwarded connection. Nothing listens on a port. */
+function practicePage(onServed: () => void): (stream: Duplex) => void {
+  const server = createHttpServer((_, response) => {
+    response.writeHead(200, { 'content-type': 'text/html', 'cache-control': 'no-store', connection: 'close' });
+    response.end(PAGE, onServed);
+  });
+  return (stream) => server.emit('connection', stream);
+}
 
 const GREETING = 'A real shell on this computer. Its home folder is deleted when you quit.\r\n';
 

@@ -1,10 +1,11 @@
 import { join } from 'node:path';
 import type { JobLocation } from '../../../jobs/queue-types.ts';
+import { PRACTICE_HOST_ID, parseLocation } from '../../../store/target.ts';
 import type { Context } from '../../context.ts';
 import { sendLatest } from '../../rpc/latest.ts';
 import { service } from '../../rpc/service.ts';
 import { practiceContract } from './contract.ts';
-import { PRACTICE_HOST_ID, PRACTICE_PAGE } from './practice-id.ts';
+import { PRACTICE_PAGE } from './practice-id.ts';
 import type { PracticeServer } from './practice-server.ts';
 
 export function practiceService({ hosts: { practice }, transfers, tunnels, guardQuit }: Context) {
@@ -18,8 +19,10 @@ export function practiceService({ hosts: { practice }, transfers, tunnels, guard
 
   function followTransfers({ local }: PracticeServer['start']): void {
     const since = Date.now();
-    const isScratch = ({ hostId, folder }: JobLocation) =>
-      hostId ? hostId === PRACTICE_HOST_ID : folder.startsWith(local);
+    const isScratch = ({ hostId, folder }: JobLocation) => {
+      const { target, path } = parseLocation(hostId, folder);
+      return target.kind === 'local' ? path.startsWith(local) : target.kind === 'practice';
+    };
     transfers.changed.on(() => {
       for (const { status, ended = 0, move, from, to } of transfers.views()) {
         if (ended < since) continue;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { USER_NAME } from '../../../store/site-id.ts';
+import { USER_NAME } from '../../../store/target.ts';
 import { call } from '../../rpc/declare.ts';
 import { hostId } from '../hosts/contract.ts';
 

@@ -1,4 +1,4 @@
-import { hostOfSite, siteAs } from '../../../store/site-id.ts';
+import { hostOfSite, siteAs } from '../../../store/target.ts';
 import type { Context } from '../../context.ts';
 import { service } from '../../rpc/service.ts';
 import { sudoContract } from './contract.ts';

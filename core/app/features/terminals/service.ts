@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import type { Connection } from '../../../connections/connection.ts';
 import { settingsStore } from '../../../store/settings.ts';
+import { isRemote } from '../../../store/target.ts';
 import { abortable, onAbort } from '../../../system/async.ts';
 import { MAX_UNDRAWN_BYTES, MAX_WAITING_INPUT_BYTES } from '../../../terminal/limits.ts';
 import { SessionLog } from '../../../terminal/session-log.ts';
@@ -61,7 +62,7 @@ export function terminalsService({ machine, hosts }: Context) {
   /** Preferences that cannot be read have their own notice, and must not cost the person a terminal. */
   async function charsetOf(hostId: string | undefined): Promise<Pick<Terminal, 'charset' | 'codec'>> {
     try {
-      const charset = hostId && (await hosts.preferences.get(hostId)).charset;
+      const { charset } = isRemote(hostId) ? await hosts.preferences.get(hostId) : {};
       return { charset, codec: await terminalCodec(charset) };
     } catch {
       return { charset: undefined, codec: UTF8_TERMINAL };
@@ -88,7 +89,7 @@ export function terminalsService({ machine, hosts }: Context) {
     {
       async open({ id, screen, hostId, ...request }, { send, signal }) {
         const { charset, codec } = await charsetOf(hostId);
-        const connection = hostId ? await hosts.track(hostId).currentOrOpen() : undefined;
+        const connection = isRemote(hostId) ? await hosts.track(hostId).currentOrOpen() : undefined;
         const shell = await startShell(connection, { ...request, utf8: codec === UTF8_TERMINAL, signal });
         const terminal = { shell, hostId, connection, charset, codec };
         terminals.set(id, terminal);
@@ -129,10 +130,11 @@ export function terminalsService({ machine, hosts }: Context) {
 
       async folder({ id, report }, { signal }) {
         const terminal = terminals.get(id);
-        if (terminal?.hostId && terminal.connection) hosts.assertSameAccount(terminal.hostId, terminal.connection);
+        if (terminal?.connection && isRemote(terminal.hostId))
+          hosts.assertSameAccount(terminal.hostId, terminal.connection);
         const found = terminal && judgeFolder(await abortable(terminal.shell.processInfo(), signal), report);
         if (!found) return undefined;
-        const onDrive = !terminal.hostId && machine.platform === 'win32';
+        const onDrive = !isRemote(terminal.hostId) && machine.platform === 'win32';
         const path = onDrive ? found.path.slice(1).replaceAll('/', '\\') : found.path;
         return { ...found, path, text: (await nameCodec(terminal.charset)).decode(path) };
       },

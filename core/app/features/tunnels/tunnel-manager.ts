@@ -5,7 +5,7 @@ import { formatAddress } from '../../../openssh/address.ts';
 import type { HostConfig } from '../../../openssh/host-config.ts';
 import { watchConfig } from '../../../openssh/list-hosts.ts';
 import { routeOf, SavedTunnels } from '../../../store/saved-tunnels.ts';
-import { hostIdOf, parseHostId } from '../../../store/target.ts';
+import { hostIdOf, parseTarget } from '../../../store/target.ts';
 import type { SavedTunnel, TunnelDraft } from '../../../store/tunnel-format.ts';
 import { Emitter } from '../../../system/async.ts';
 import type { Machine } from '../../../system/machine.ts';
@@ -229,9 +229,6 @@ function isOn({ tunnel }: Entry): boolean {
 }
 
 function typedHostOf(hostId: string): string | undefined {
-  try {
-    return escapeForDisplay(formatAddress(parseHostId(hostId)));
-  } catch {
-    return undefined;
-  }
+  const target = parseTarget(hostId);
+  return target.kind === 'address' ? escapeForDisplay(formatAddress(target.destination)) : undefined;
 }
