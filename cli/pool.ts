@@ -10,7 +10,9 @@ import { terminalPrompts } from './terminal-prompts.ts';
 
 export type OpenConnection = (destination: Destination, options?: ResolveOptions) => Promise<Connection>;
 
-/** Runs a command's work with links that ask on the terminal and honour LogLevel (-q, -v), and closes them after. */
+/**
+ * Runs a command's work with connections that prompt on the terminal and honour LogLevel (-q, -v), then closes them.
+ */
 export async function withConnections<Result>(
   machine: Machine,
   work: (connection: OpenConnection) => Promise<Result>,

@@ -1,4 +1,4 @@
-/** Checks of what a program passes in, which may have been written without types. */
+/** Validates arguments, since the calling program may not be type-checked. */
 import { HawserError } from '../core/wire/errors.ts';
 
 export function checkedSize(value: number, name: string): number {

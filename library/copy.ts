@@ -15,10 +15,10 @@ import { makeFolders, matchesOf } from './folders.ts';
 import type { Host } from './host.ts';
 
 const PROGRESS_MS = 100;
-/** As for `hawser cp`: outlasts a server's restart, and still lets a script fail in good time. */
+/** The same as for `hawser cp`: longer than a server's restart, but short enough for a script to fail promptly. */
 const RECONNECT_SECONDS = 60;
-/** How long clearing up after an abort waits for the host. */
-const TIDY_MS = 5000;
+/** How long the cleanup after an abort waits for the host. */
+const CLEANUP_MS = 5000;
 
 interface CopyRequest extends Host {
   direction: 'upload' | 'download';
@@ -56,7 +56,7 @@ async function itemsFor(
   return sources.map((item) => ({ ...item, to, into }));
 }
 
-/** Aborts `stop` if the link stays down. Returns the way to stop watching. */
+/** Aborts `stop` if the connection stays down. Returns an unsubscribe function. */
 function watchConnection(connection: Connection, stop: AbortController): () => void {
   const deadline = new Deadline();
   let down = false;
@@ -68,9 +68,9 @@ function watchConnection(connection: Connection, stop: AbortController): () => v
     else deadline.clear();
   };
   look();
-  const stopListening = connection.onState(look);
+  const unsubscribe = connection.onState(look);
   return () => {
-    stopListening();
+    unsubscribe();
     deadline.clear();
   };
 }
@@ -79,8 +79,8 @@ function resultOf({ progress, notes }: Outcome, named: Set<string>): Api.CopyRes
   const [failure] = notes.filter(({ kind, path }) => kind === 'failed' || (kind === 'skipped' && named.has(path)));
   if (!failure && progress.failed === 0)
     return { ...counts(progress), notes: notes.map(({ path, message }) => ({ path, message })) };
-  const tally = progress.files > 1 ? ` Of ${progress.files} files, ${progress.copied} were copied.` : '';
-  throw new HawserError(failure?.code ?? 'file-failure', `${failure?.message ?? 'Some files failed.'}${tally}`);
+  const summary = progress.files > 1 ? ` Of ${progress.files} files, ${progress.copied} were copied.` : '';
+  throw new HawserError(failure?.code ?? 'file-failure', `${failure?.message ?? 'Some files failed.'}${summary}`);
 }
 
 export async function copy(request: CopyRequest, options: Api.CopyOptions): Promise<Api.CopyResult> {
@@ -118,9 +118,9 @@ export async function copy(request: CopyRequest, options: Api.CopyOptions): Prom
   const outcome = await transfer.run(stop.signal);
   for (const release of stops) release();
   if (outcome.stopped && signal?.aborted) {
-    // What cannot be cleared up now stays in the journal, for the same call to finish.
-    const patience = AbortSignal.timeout(TIDY_MS);
-    await abortable(discardTransfer(target, journal, patience), patience).catch(() => {});
+    // Whatever cannot be cleaned up now stays in the journal, and is handled when the same call is made again.
+    const timeout = AbortSignal.timeout(CLEANUP_MS);
+    await abortable(discardTransfer(target, journal, timeout), timeout).catch(() => {});
   }
   if (outcome.stopped) throw outcome.stopped;
   report();

@@ -1,4 +1,4 @@
-/** Lays a program's options over a destination. */
+/** Applies the library's options to a destination. */
 import { resolve } from 'node:path';
 import { sha256Fingerprint } from '../core/keys/fingerprint.ts';
 import { signatureAlgorithmsFor } from '../core/keys/public-key.ts';
@@ -8,13 +8,16 @@ import type { Option } from '../core/openssh/ssh-flags.ts';
 import { HawserError } from '../core/wire/errors.ts';
 import type { LoginOptions } from './api/hawser.ts';
 
-/** The values that these keywords may have. Any other would let a host in unchecked, by a name that does not say so. */
+/**
+ * The allowed values of these keywords. Any other would turn off host key checking, which needs an explicit `unsafe`
+ * option.
+ */
 const STRICT_VALUES = new Map([
   ['stricthostkeychecking', /^(yes|true|ask)$/i],
   ['nohostauthenticationforlocalhost', /^(no|false)$/i],
 ]);
 
-/** Every key is then unknown, and so comes to the program's own judgement. */
+/** With these, every host key is unknown, so the library's own options decide whether to accept it. */
 const WITHOUT_KNOWN_HOSTS: Option[] = [
   ['StrictHostKeyChecking', 'ask'],
   ['UserKnownHostsFile', 'none'],
@@ -32,7 +35,7 @@ export function pinnedFingerprints({ hostKeys }: LoginOptions): string[] | undef
   );
 }
 
-/** A server shows one of its keys, so it is asked for one of a type that is pinned. A fingerprint does not tell its type. */
+/** A server presents only one key, so ask for a type that is pinned. A fingerprint does not reveal its key's type. */
 function pinnedAlgorithms(hostKeys: readonly string[] = []): Option[] {
   if (hostKeys.length === 0 || hostKeys.some(isFingerprint)) return [];
   const names = hostKeys.flatMap((line) => signatureAlgorithmsFor(parsePublicKeyText(line).publicKey));
@@ -40,7 +43,7 @@ function pinnedAlgorithms(hostKeys: readonly string[] = []): Option[] {
   return safe.length > 0 ? [['HostKeyAlgorithms', safe.join(',')]] : [];
 }
 
-function insistOnChecks(options: readonly Option[]): void {
+function assertHostKeyChecks(options: readonly Option[]): void {
   for (const [keyword, value] of options) {
     if (STRICT_VALUES.get(keyword.trim().toLowerCase())?.test(value.trim()) !== false) continue;
     throw new HawserError(
@@ -55,10 +58,10 @@ export function withOptions(destination: Destination, options: LoginOptions): De
   const keywords = Object.entries(config).flatMap(([keyword, values]) =>
     [values].flat().map((value): Option => [keyword, String(value)]),
   );
-  insistOnChecks(keywords);
-  const ownJudgement = hostKeys !== undefined || options.unsafeAcceptAnyHostKey === true;
-  // BatchMode is there to keep a script from waiting on a person, and nobody is asked here.
-  const answering: Option[] = ownJudgement || password !== undefined || answers ? [['BatchMode', 'no']] : [];
+  assertHostKeyChecks(keywords);
+  const ignoresKnownHosts = hostKeys !== undefined || options.unsafeAcceptAnyHostKey === true;
+  // BatchMode keeps a script from waiting for a person. Here the program supplies the answers, so it is turned off.
+  const answering: Option[] = ignoresKnownHosts || password !== undefined || answers ? [['BatchMode', 'no']] : [];
   return {
     ...destination,
     ...(user !== undefined && { user }),
@@ -66,7 +69,7 @@ export function withOptions(destination: Destination, options: LoginOptions): De
     ...(configFile !== undefined && { configFile: resolve(configFile) }),
     ...(options.unsafeIgnoreSshConfig === true && { configFile: 'none' }),
     options: [
-      ...(ownJudgement ? WITHOUT_KNOWN_HOSTS : []),
+      ...(ignoresKnownHosts ? WITHOUT_KNOWN_HOSTS : []),
       ...answering,
       ...keywords,
       ...pinnedAlgorithms(hostKeys),

@@ -89,7 +89,7 @@ export async function runOnHosts(
           truncated: stdout.truncated || stderr.truncated,
         };
         results[index] = result;
-        // The program may be closing the pool from in here, which waits for this run.
+        // Stop waiting on abort: the callback may be closing the pool, which in turn waits for this run.
         await abortable(Promise.resolve(options.onResult?.(result)), signal).catch((thrown) => {
           if (!signal?.aborted) throw thrown;
         });

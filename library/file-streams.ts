@@ -1,4 +1,4 @@
-/** Remote files as streams, with several requests in flight so that a long link stays full. */
+/** Remote files as streams. Several requests are kept in flight, to use the full bandwidth despite latency. */
 
 import { Readable, Writable } from 'node:stream';
 import type { FileSystem, OpenFile } from '../core/files/file-system.ts';
@@ -15,18 +15,18 @@ const MAX_PIECES = 16;
 /** Small writes are bounded by their number too. */
 const MAX_WRITES = 256;
 
-export interface Place {
+export interface RemotePath {
   files: FileSystem;
   path: string;
 }
 
-/** Its failure is met in its turn, or not at all if the stream has ended by then. */
-function unwatched<Value>(request: Promise<Value>): Promise<Value> {
+/** Prevents an unhandled rejection. The promise is awaited later, or never if the stream has ended by then. */
+function markHandled<Value>(request: Promise<Value>): Promise<Value> {
   request.catch(() => {});
   return request;
 }
 
-function following<Stream extends Readable | Writable>(signal: AbortSignal | undefined, stream: Stream): Stream {
+function destroyOnAbort<Stream extends Readable | Writable>(signal: AbortSignal | undefined, stream: Stream): Stream {
   stream.once(
     'close',
     onAbort(signal, (error) => stream.destroy(error)),
@@ -34,7 +34,7 @@ function following<Stream extends Readable | Writable>(signal: AbortSignal | und
   return stream;
 }
 
-async function* readPieces({ files, path }: Place, start: number, stop: number) {
+async function* readPieces({ files, path }: RemotePath, start: number, stop: number) {
   const file = await files.open(path, 'read');
   const asked: { length: number; chunks: Promise<Buffer[]> }[] = [];
   const widest = files.capabilities.randomAccess ? MAX_PIECES : 1;
@@ -43,7 +43,7 @@ async function* readPieces({ files, path }: Place, start: number, stop: number) 
     for (let position = start, width = 1; ; width = Math.min(widest, width * 2)) {
       while (asked.length < width && position < stop) {
         const length = Math.min(PIECE_BYTES, stop - position);
-        asked.push({ length, chunks: unwatched(file.read(position, length)) });
+        asked.push({ length, chunks: markHandled(file.read(position, length)) });
         position += length;
       }
       const piece = asked.shift();
@@ -53,12 +53,12 @@ async function* readPieces({ files, path }: Place, start: number, stop: number) 
       if (lengthOfChunks(chunks) < piece.length) return;
     }
   } finally {
-    void unwatched(file.close());
+    void markHandled(file.close());
   }
 }
 
 export function readStream(
-  locate: () => Promise<Place>,
+  locate: () => Promise<RemotePath>,
   options: Api.Abortable & { start?: number; end?: number },
 ): Readable {
   const start = checkedSize(options.start ?? 0, 'start');
@@ -74,23 +74,23 @@ export function readStream(
         (chunk) => stream.push(chunk ?? null),
         (error) => stream.destroy(error),
       ),
-    // Not waited for, since an abort must end the stream even if the link is stalled.
+    // Not awaited, since an abort must end the stream even if the connection is stalled.
     destroy(error, done) {
       void pieces?.return().catch(() => {});
       done(error);
     },
   });
-  return following(options.signal, stream);
+  return destroyOnAbort(options.signal, stream);
 }
 
-/** Node's `flags: 'a'`, if it were passed over, would empty the file that was to be added to. */
+/** Rejects Node's `flags` option, because ignoring `flags: 'a'` would truncate the file instead of appending. */
 function ifExistsOf(options: Api.WriteOptions) {
   if ('flags' in options || 'flag' in options)
     throw new HawserError('invalid-input', 'There are no flags: give ifExists. Nothing was written.');
   return checkedChoice(options.ifExists ?? 'replace', 'ifExists', ['replace', 'append', 'fail']);
 }
 
-async function openToWrite({ files, path }: Place, given: Api.WriteOptions, expectedSize?: number) {
+async function openToWrite({ files, path }: RemotePath, given: Api.WriteOptions, expectedSize?: number) {
   const ifExists = ifExistsOf(given);
   const options = { permissions: given.mode, expectedSize };
   if (ifExists !== 'append') {
@@ -108,12 +108,16 @@ async function openToWrite({ files, path }: Place, given: Api.WriteOptions, expe
   return { file: await openToModify(files, path, found ? 'update' : 'create', options), position: found?.size ?? 0 };
 }
 
-export function writeStream(locate: () => Promise<Place>, options: Api.WriteOptions, expectedSize?: number): Writable {
+export function writeStream(
+  locate: () => Promise<RemotePath>,
+  options: Api.WriteOptions,
+  expectedSize?: number,
+): Writable {
   const sent: { length: number; acknowledged: Promise<void> }[] = [];
   let opening: Promise<{ file: OpenFile; position: number }> | undefined;
   let inFlight = 0;
   const open = () => {
-    opening ??= locate().then((place) => openToWrite(place, options, expectedSize));
+    opening ??= locate().then((remotePath) => openToWrite(remotePath, options, expectedSize));
     return opening;
   };
   async function settle(downTo: number): Promise<void> {
@@ -127,7 +131,7 @@ export function writeStream(locate: () => Promise<Place>, options: Api.WriteOpti
     const target = await open();
     for (let at = 0; at < bytes.length && !stream.destroyed; at += PIECE_BYTES) {
       const piece = bytes.subarray(at, at + PIECE_BYTES);
-      sent.push({ length: piece.length, acknowledged: unwatched(target.file.write(target.position, [piece])) });
+      sent.push({ length: piece.length, acknowledged: markHandled(target.file.write(target.position, [piece])) });
       target.position += piece.length;
       inFlight += piece.length;
       await settle(sent.length > MAX_WRITES ? inFlight / 2 : PIECE_BYTES * MAX_PIECES);
@@ -141,7 +145,7 @@ export function writeStream(locate: () => Promise<Place>, options: Api.WriteOpti
   }
   const stream: Writable = new Writable({
     highWaterMark: PIECE_BYTES,
-    // Joining also copies, which lets the program use its buffers again before the server has answered.
+    // Concatenating also copies, so the program may reuse its buffers before the server has replied.
     writev: (writes, done) => void write(Buffer.concat(writes.map(({ chunk }) => chunk))).then(() => done(), done),
     final: (done) => void finish().then(() => done(), done),
     destroy(error, done) {
@@ -149,5 +153,5 @@ export function writeStream(locate: () => Promise<Place>, options: Api.WriteOpti
       done(error);
     },
   });
-  return following(options.signal, stream);
+  return destroyOnAbort(options.signal, stream);
 }

@@ -22,7 +22,7 @@ function targetOf(to: Api.SocketAddress): TargetEnd {
 /** The host is always named, so that GatewayPorts in ssh_config does not open a program's listener to the network. */
 function listenEndOf(address: Api.ListenAddress = {}): ListenEnd {
   if ('path' in address) return { type: 'unix', path: address.path };
-  // To ssh an empty host is every network, which a variable that was never set must not ask for.
+  // To ssh an empty host means every interface. An unset variable must not cause that by accident.
   if (address.host === '')
     throw new HawserError('invalid-input', "The address to listen on is empty. For all, give '*'.");
   return { type: 'tcp', host: address.host ?? '127.0.0.1', port: checkedPort(address.port ?? 0, 0) };
@@ -36,14 +36,17 @@ function forwardOf(side: 'local' | 'remote', { listen, to }: Api.ForwardOptions)
 export function forwardsOver(
   connection: Connection,
   machine: Machine,
-  life: Lifetime,
+  lifetime: Lifetime,
 ): Pick<Api.Connection, 'dial' | 'forwardLocal' | 'forwardRemote' | 'listen'> {
-  /** Opens something that lasts, with a signal that goes on following the program's until that has ended. */
-  async function lasting<Opened>(
+  /**
+   * Opens a long-lived resource. Its signal aborts with the caller's or when the connection closes, until `release` is
+   * called.
+   */
+  async function openLongLived<Opened>(
     given: AbortSignal | undefined,
     open: (signal: AbortSignal, release: () => void) => Promise<Opened>,
   ) {
-    const { signal, release } = life.joined(given);
+    const { signal, release } = lifetime.joined(given);
     try {
       await connection.connectOnce(signal);
       return await open(signal, release);
@@ -54,7 +57,7 @@ export function forwardsOver(
   }
 
   const listener = (given: AbortSignal | undefined, open: (signal: AbortSignal) => Promise<Started>) =>
-    lasting(given, async (signal, release): Promise<Api.Listener> => {
+    openLongLived(given, async (signal, release): Promise<Api.Listener> => {
       const started = await open(signal);
       const { bound, ended } = started;
       return {
@@ -71,7 +74,7 @@ export function forwardsOver(
 
   return {
     dial: (to, options = {}) =>
-      lasting(options.signal, async (signal, release) => {
+      openLongLived(options.signal, async (signal, release) => {
         const channel = await dialFromServer(connection, targetOf(to), signal);
         onAbort(signal, (error) => channel.destroy(error));
         return channel.once('close', release);
@@ -84,8 +87,8 @@ export function forwardsOver(
           connection,
           listenEndOf(address),
           (origin) => (channel) => {
-            const stopListening = onAbort(life.signal, (error) => channel.destroy(error));
-            channel.once('close', stopListening);
+            const unsubscribe = onAbort(lifetime.signal, (error) => channel.destroy(error));
+            channel.once('close', unsubscribe);
             // A handler that fails loses its own connection, and no other.
             (async () => onConnection(channel, origin))().catch((error) => channel.destroy(HawserError.from(error)));
           },

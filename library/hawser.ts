@@ -1,4 +1,4 @@
-/** The entry of `import 'hawser'`. What it exports is declared in api/, and promised for ever. */
+/** The entry point of `import 'hawser'`. Its exports are declared in api/, and must stay backward compatible. */
 export { HawserError } from '../core/wire/errors.ts';
 export { CommandError } from './exec.ts';
 export {

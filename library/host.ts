@@ -7,6 +7,6 @@ export interface Host {
   connection: Connection;
   hostId: string;
   machine: Machine;
-  /** What the user has chosen for it in the app. */
+  /** The host's preferences, as set in the app. */
   preferences: HostPreferences;
 }

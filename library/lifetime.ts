@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { onAbort, throwIfAborted } from '../core/system/async.ts';
 import { HawserError } from '../core/wire/errors.ts';
 
-/** Something that a program closes, and that takes with it all that was opened through it. */
+/** The lifetime of a closable object. Ending it aborts everything that was opened through that object. */
 export class Lifetime {
   readonly #name: string;
   readonly #ended = new AbortController();
@@ -17,7 +17,7 @@ export class Lifetime {
     return this.#ended.signal;
   }
 
-  /** A signal that aborts with the program's or at the end, until it is released. */
+  /** Returns a signal that aborts with `signal` or when this lifetime ends, until `release` is called. */
   joined(signal: AbortSignal | undefined): { signal: AbortSignal; release(): void } {
     const both = new AbortController();
     setMaxListeners(0, both.signal);

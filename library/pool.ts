@@ -22,11 +22,11 @@ function openPool(options: Api.LoginOptions & { idleSeconds?: number }) {
     prompts: promptsFor(options),
     keys: options.keys?.map(signerOf),
   });
-  const life = new Lifetime('The pool');
+  const lifetime = new Lifetime('The pool');
 
   async function find(text: string, resolving: ResolveOptions): Promise<Host> {
     const { destination, scheme, hostId, preferences } = await findDestination(text, machine);
-    // A program's names may come from anybody, and an ssh command's options can run programs and turn checks off.
+    // A destination may be untrusted input, and an ssh command's options can run programs and turn off checks.
     if (scheme === 'ssh' && /\s/.test(text.trim())) {
       throw new HawserError('invalid-input', 'A destination is not an ssh command. Give its options as config.');
     }
@@ -41,15 +41,17 @@ function openPool(options: Api.LoginOptions & { idleSeconds?: number }) {
 
   return {
     connect: (text: string, signal: AbortSignal | undefined, afterClose?: () => Promise<void>) =>
-      life.during(signal, async (signal) => {
+      lifetime.during(signal, async (signal) => {
         const host = await find(text, { signal });
         await host.connection.connectOnce(signal);
-        return connectionOver(host, life, afterClose);
+        return connectionOver(host, lifetime, afterClose);
       }),
     runOnMany: (hosts: readonly string[], command: string, run: Api.RunOnManyOptions, keepLogins: boolean) =>
-      life.during(run.signal, (signal) => runOnHosts(hosts, command, { ...run, signal }, { connection, keepLogins })),
+      lifetime.during(run.signal, (signal) =>
+        runOnHosts(hosts, command, { ...run, signal }, { connection, keepLogins }),
+      ),
     async close() {
-      await life.end();
+      await lifetime.end();
       await pool.close();
     },
   };

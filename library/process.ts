@@ -1,4 +1,4 @@
-/** A remote program as three streams. Each stands alone, so that finishing with one does not close the channel. */
+/** A remote program as three independent streams, so that closing one does not close the channel. */
 import { Readable, Writable } from 'node:stream';
 import type { Connection } from '../core/connections/connection.ts';
 import type { Program, Session } from '../core/ssh/session-types.ts';
@@ -15,7 +15,7 @@ function quiet<Stream extends Readable | Writable>(stream: Stream): Stream {
 
 function outputOf(source: Readable): Readable {
   const output = Readable.from(source.iterator({ destroyOnReturn: false }), { objectMode: false, highWaterMark: 0 });
-  // Output that the program has turned its back on must not hold up the other stream.
+  // If the caller destroys this stream, discard its data so that it does not block the other one.
   return quiet(output.once('close', () => source.resume()));
 }
 
@@ -33,11 +33,11 @@ function inputOf(session: Session): Writable {
 
 export async function start(
   connection: Connection,
-  life: Lifetime,
+  lifetime: Lifetime,
   program: Program,
   options: Api.SpawnOptions,
 ): Promise<Api.RemoteProcess> {
-  const { signal, release } = life.joined(options.signal);
+  const { signal, release } = lifetime.joined(options.signal);
   const terminal = options.terminal && { ...options.terminal, type: options.terminal.type ?? 'xterm-256color' };
   const env = { ...connection.config.environment, ...options.env };
   const session = await connection
@@ -49,7 +49,7 @@ export async function start(
     });
   const streams = { stdin: inputOf(session), stdout: outputOf(session), stderr: outputOf(session.stderr) };
   const exit = deferred<Api.Exit>();
-  function hangUp(error: HawserError): void {
+  function destroy(error: HawserError): void {
     release();
     exit.reject(error);
     for (const stream of [...Object.values(streams), session]) stream.destroy(error);
@@ -58,7 +58,7 @@ export async function start(
   const kill = (name = 'TERM') => session.sendSignal(name.replace(/^SIG/, ''));
   onAbort(signal, (error) => {
     kill();
-    hangUp(error);
+    destroy(error);
   });
   session.exit.finally(release).then((how) => {
     exit.resolve({
@@ -71,6 +71,6 @@ export async function start(
     exit: exit.promise,
     kill,
     resize: (size) => session.resize(size),
-    close: () => hangUp(new HawserError('closed', 'The remote process was closed.')),
+    close: () => destroy(new HawserError('closed', 'The remote process was closed.')),
   };
 }

@@ -1,4 +1,4 @@
-/** A login's questions, answered by the program's options and by nobody else. */
+/** Answers a login's questions from the library's options. It never prompts. */
 import type { Asker, Prompts, QuestionKind, Questions } from '../core/connections/prompts.ts';
 import { abortable, Mutex, throwIfAborted } from '../core/system/async.ts';
 import { HawserError } from '../core/wire/errors.ts';
@@ -31,7 +31,7 @@ function handlersFor(options: LoginOptions): Handlers {
       if (options.unsafeAcceptAnyHostKey === true && isDestination(asker)) return 'once';
       if (!answers.unknownHostKey)
         unanswered('Add the key to known_hosts, or give hostKeys or answers.unknownHostKey.');
-      // A program without types may answer `false` or nothing, which must not pass for a yes.
+      // An untyped program may return `false` or nothing, which must not count as acceptance.
       return Promise.resolve(answers.unknownHostKey({ ...from, fingerprint })).then((answer) =>
         answer === 'save' || answer === 'once' ? answer : 'reject',
       );
@@ -56,10 +56,10 @@ function handlersFor(options: LoginOptions): Handlers {
 
 export function promptsFor(options: LoginOptions): Prompts {
   const handlers = handlersFor(options);
-  const turns = new Mutex();
+  const mutex = new Mutex();
   return {
     ask: (kind, question, signal) =>
-      turns.runExclusive(async () => {
+      mutex.runExclusive(async () => {
         throwIfAborted(signal);
         const handler = handlers[kind];
         if (!handler || !question.asker) unanswered('No option answers this question.');

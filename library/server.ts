@@ -8,7 +8,8 @@ export const createServer: typeof Api.createServer = async (options) => {
   return server.createServer({ ...options, hostKeys: options.hostKeys.map(signerOf) });
 };
 
-// These three are given only the server's own keys and sessions, which hold more than is declared.
+// The casts are safe: these handlers receive only the server's own keys and sessions, which have more fields than the
+// API declares.
 export const authorizedKeys: typeof Api.authorizedKeys = (source) => readAuthorizedKeys(source) as Api.LoginHandlers;
 
 export const passwordLogin: typeof Api.passwordLogin = (password) => checkPassword(password) as Api.LoginHandlers;

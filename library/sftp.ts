@@ -11,16 +11,16 @@ import { HawserError } from '../core/wire/errors.ts';
 import type * as Api from './api/hawser.ts';
 import { checkedChoice, checkedSize } from './arguments.ts';
 import { copy } from './copy.ts';
-import { type Place, readStream, writeStream } from './file-streams.ts';
+import { type RemotePath, readStream, writeStream } from './file-streams.ts';
 import { makeFolders, matchesOf } from './folders.ts';
 import type { Host } from './host.ts';
 import { Lifetime } from './lifetime.ts';
 
-/** It is all held in memory, and a server decides how long a file is. */
+/** The whole file is held in memory, and the server controls its length. */
 const MAX_READ_FILE_BYTES = 256_000_000;
 
 /** The host's files, opened again on the first use after each new login. */
-function lastingFiles({ connection, preferences }: Host, life: Lifetime) {
+function reconnectingFiles({ connection, preferences }: Host, lifetime: Lifetime) {
   let opening: Promise<{ files: FileSystem; home: string }> | undefined;
   function drop(): void {
     void opening?.then(
@@ -34,18 +34,18 @@ function lastingFiles({ connection, preferences }: Host, life: Lifetime) {
     const files = await connection.openFiles({ bulk: true, cautious: preferences.cautious, signal });
     return { files, home: await files.home() };
   }
-  const stopListening = connection.onState(({ status }) => {
-    // Those under way have failed already, and closing would only hide why.
+  const unsubscribe = connection.onState(({ status }) => {
+    // Requests in flight have already failed, and closing would only hide the cause.
     if (status !== 'connected') opening = undefined;
   });
-  onAbort(life.signal, () => {
-    stopListening();
+  onAbort(lifetime.signal, () => {
+    unsubscribe();
     drop();
   });
   return async () => {
-    throwIfAborted(life.signal);
-    if (connection.state.status !== 'connected') await connection.connectOnce(life.signal);
-    opening ??= open(life.signal).catch((error) => {
+    throwIfAborted(lifetime.signal);
+    if (connection.state.status !== 'connected') await connection.connectOnce(lifetime.signal);
+    opening ??= open(lifetime.signal).catch((error) => {
       opening = undefined;
       throw error;
     });
@@ -65,26 +65,26 @@ function handleOf(file: OpenFile): Api.FileHandle {
   };
 }
 
-async function remove({ files, path }: Place, { recursive, signal }: Api.Abortable & { recursive?: boolean }) {
+async function remove({ files, path }: RemotePath, { recursive, signal }: Api.Abortable & { recursive?: boolean }) {
   if (recursive) return removeTree(files, path, { signal });
   return removeEntry(files, path);
 }
 
 export async function openSftp(host: Host, parent: Lifetime, opening: AbortSignal): Promise<Api.Sftp> {
-  const life = new Lifetime('The SFTP session');
-  const close = () => void life.end();
-  onAbort(life.signal, onAbort(parent.signal, close));
-  const current = lastingFiles(host, life);
-  const stopListening = onAbort(opening, (error) => life.end(error));
+  const lifetime = new Lifetime('The SFTP session');
+  const close = () => void lifetime.end();
+  onAbort(lifetime.signal, onAbort(parent.signal, close));
+  const current = reconnectingFiles(host, lifetime);
+  const unsubscribe = onAbort(opening, (error) => lifetime.end(error));
   await current()
-    .finally(stopListening)
+    .finally(unsubscribe)
     .catch((error) => {
       close();
       throw error;
     });
 
-  async function locate(typed: string): Promise<Place> {
-    // An empty path would mean the home folder, which is what a variable that was never set must not remove.
+  async function locate(typed: string): Promise<RemotePath> {
+    // An empty path would mean the home folder, which an unset variable must not be able to remove.
     if (typeof typed !== 'string' || typed === '')
       throw new HawserError('invalid-input', "A path may not be empty. The home folder is '.'.");
     const { files, home } = await current();
@@ -96,7 +96,7 @@ export async function openSftp(host: Host, parent: Lifetime, opening: AbortSigna
     (direction: 'upload' | 'download') =>
     (from: string, to: string, options: Api.CopyOptions = {}) =>
       parent.during(undefined, () =>
-        life.during(options.signal, (signal) => copy({ ...host, direction, from, to }, { ...options, signal })),
+        lifetime.during(options.signal, (signal) => copy({ ...host, direction, from, to }, { ...options, signal })),
       );
 
   return {
@@ -127,7 +127,7 @@ export async function openSftp(host: Host, parent: Lifetime, opening: AbortSigna
       );
     },
     async writeFile(path, data, options = {}) {
-      // Ahead of opening, so that data of the wrong type does not empty the file.
+      // Convert before opening, so that data of the wrong type does not truncate the file.
       const bytes = Buffer.from(data);
       await finished(writeStream(() => locate(path), options, bytes.length).end(bytes));
     },

@@ -6,7 +6,9 @@ import type { ProgressLine } from './progress-line.ts';
 /** Outlasts a change of network or a server's restart, and still lets a script fail in good time. */
 const RECONNECT_SECONDS = 60;
 
-/** Tells of a lost connection, and aborts `controller` if it stays away. Returns the way to stop. */
+/**
+ * Reports a lost connection, and aborts `controller` if it is not restored in time. Returns an unsubscribe function.
+ */
 export function watchConnection(
   connection: Connection,
   line: ProgressLine,

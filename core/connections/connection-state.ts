@@ -1,4 +1,4 @@
-/** What can be told of the link to a host. All plain data, so it can cross to the renderer. */
+/** The state of a connection. It is plain data, so that it can be sent to the renderer. */
 import type { ErrorData } from '../wire/errors.ts';
 import type { KeySummary } from './prompts.ts';
 
@@ -6,7 +6,7 @@ export type ConnectionState =
   | { status: 'idle' }
   | { status: 'connecting'; step: string; reconnecting: boolean }
   | { status: 'connected'; hops: HopDetails[]; latency?: number }
-  /** The connection was lost and somebody still holds the link. `retryAt` is in milliseconds since 1970. */
+  /** The connection was lost and will be retried at `retryAt`, in milliseconds since 1970. */
   | { status: 'waiting'; retryAt: number; cause: ErrorData }
   /**
    * For `no-common-algorithm`, the cause's details are `hop`, `kind`, `ours`, `theirs`, and `allow`: the legacy
@@ -14,7 +14,7 @@ export type ConnectionState =
    */
   | { status: 'failed'; cause: ErrorData };
 
-/** One login of a route. The last hop is the host itself. */
+/** One hop of a route: a jump host or, for the last hop, the host itself. */
 export interface HopDetails {
   name: string;
   user: string;
@@ -30,7 +30,7 @@ export interface HopDetails {
   hostKey: KeySummary;
   trust: 'known' | 'certified' | 'saved-now' | 'this-time' | 'unchecked';
   cipher: string;
-  /** Absent where the cipher authenticates by itself. */
+  /** Absent for an AEAD cipher. */
   mac?: string;
   compression: string;
   /** The legacy algorithms in use. */
@@ -39,7 +39,7 @@ export interface HopDetails {
   login: string[];
 }
 
-/** Never holds a secret. The text is already safe to show. */
+/** Never contains a secret. The text is already escaped for display. */
 export interface LogLine {
   time: number;
   hop: string;

@@ -8,16 +8,19 @@ import { SessionLimiter } from './session-limiter.ts';
 const MAX_LOGINS = 8;
 
 interface Owner {
-  /** How long a further login stays open without a session. */
+  /** How long an extra login stays open without a session. */
   idleMs: number;
   label(): string;
   logInAgain(signal: AbortSignal | undefined): Promise<Login>;
 }
 
-/** The logins of one link. Further ones are made only when the server allows no more sessions on those that there are. */
+/**
+ * The logins of one connection. An extra login is made only when the server allows no more sessions on the existing
+ * ones.
+ */
 export class Logins {
   readonly #owner: Owner;
-  readonly #further = new Set<SessionLimiter>();
+  readonly #extra = new Set<SessionLimiter>();
   readonly #loggingIn = new Mutex();
   #main: SessionLimiter | undefined;
 
@@ -34,7 +37,7 @@ export class Logins {
   }
 
   get all(): Login[] {
-    return this.#slots().map(({ login }) => login);
+    return this.#limiters().map(({ login }) => login);
   }
 
   async openSession(request: SessionRequest): Promise<Session & Channel> {
@@ -46,17 +49,17 @@ export class Logins {
     const session = await this.#openOnAny(request);
     if (session) return session;
     if (request.optional) throw this.#full();
-    const inTurn = async () => (await this.#openOnAny(request)) ?? this.#openOnNew(request);
-    return abortable(this.#loggingIn.runExclusive(inTurn), request.signal);
+    const exclusively = async () => (await this.#openOnAny(request)) ?? this.#openOnNew(request);
+    return abortable(this.#loggingIn.runExclusive(exclusively), request.signal);
   }
 
-  #slots(): SessionLimiter[] {
-    return this.#main ? [this.#main, ...this.#further] : [...this.#further];
+  #limiters(): SessionLimiter[] {
+    return this.#main ? [this.#main, ...this.#extra] : [...this.#extra];
   }
 
   async #openOnAny(request: SessionRequest): Promise<(Session & Channel) | undefined> {
-    for (const slots of this.#slots()) {
-      const session = await slots.open(request);
+    for (const limiter of this.#limiters()) {
+      const session = await limiter.open(request);
       if (session) return session;
     }
     return undefined;
@@ -64,14 +67,14 @@ export class Logins {
 
   async #openOnNew(request: SessionRequest): Promise<Session & Channel> {
     throwIfAborted(request.signal);
-    if (this.#slots().length >= MAX_LOGINS) throw this.#full();
-    const slots = new SessionLimiter(await this.#owner.logInAgain(request.signal));
-    this.#further.add(slots);
-    onAbort(slots.login.client.transport.signal, () => this.#further.delete(slots));
-    slots.closeWhenIdle(this.#owner.idleMs);
-    const session = await slots.open(request);
+    if (this.#limiters().length >= MAX_LOGINS) throw this.#full();
+    const limiter = new SessionLimiter(await this.#owner.logInAgain(request.signal));
+    this.#extra.add(limiter);
+    onAbort(limiter.login.client.transport.signal, () => this.#extra.delete(limiter));
+    limiter.closeWhenIdle(this.#owner.idleMs);
+    const session = await limiter.open(request);
     if (!session) throw this.#full();
-    if (request.ownLogin) session.once('close', () => void slots.login.close());
+    if (request.ownLogin) session.once('close', () => void limiter.login.close());
     return session;
   }
 

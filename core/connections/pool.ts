@@ -12,7 +12,7 @@ import { connectionKey, type Route, routeTo, sessionKey } from './dial/route.ts'
 import type { Prompts } from './prompts.ts';
 import { SharedConnection } from './shared-connection.ts';
 
-/** Long enough that closing a tab and opening another asks for no second one-time code. */
+/** Long enough that closing a tab and opening another does not need a second one-time code. */
 const IDLE_SECONDS = 120;
 
 interface PoolOptions {
@@ -20,7 +20,7 @@ interface PoolOptions {
   prompts: Prompts;
   /** Without it, no saved secret is used. */
   secrets?: SecretKeeper;
-  /** How long a login that nothing uses stays open. */
+  /** How long a login stays open after its last lease is released. */
   idleSeconds?: number;
   keys?: Dependencies['keys'];
 }
@@ -48,12 +48,12 @@ export class ConnectionPool {
     this.#options = options;
   }
 
-  /** Reads ssh_config afresh. Nothing is connected until the link is used. */
+  /** Reads ssh_config again. The connection logs in when it is first used. */
   async connectionTo(destination: Destination, options: ResolveOptions = {}): Promise<Connection> {
     return this.#connectionFor(await this.#route(destination, options), this.#entries);
   }
 
-  /** Lends `work` a link that shares no login with any other, and closes it and its jump hosts after. */
+  /** Runs `work` with a connection that shares no login, then closes it and its jump hosts. */
   async withPrivateConnection<Result>(
     destination: Destination,
     signal: AbortSignal,
@@ -67,7 +67,7 @@ export class ConnectionPool {
     }
   }
 
-  /** What a password for it would be bound to. Runs no command, and connects to nothing. */
+  /** The account that a saved password would be bound to. Runs no command and does not connect. */
   async accountOf(destination: Destination): Promise<Account> {
     return this.#connectionFor(await this.#route(destination, { runCommands: false }), new Map()).account;
   }
@@ -78,7 +78,7 @@ export class ConnectionPool {
     const config = await resolveHostConfig(destination, machine, options);
     const { configFile } = destination;
     const resolveHop = async (hop: Destination) => {
-      // A jump host is looked up like any other, so it may be a saved host, and has its own allowed algorithms.
+      // A jump host is looked up like any other host, so it may be a saved host with its own allowed algorithms.
       const found = await findDestination(formatAddress(hop), machine);
       return resolveHostConfig({ configFile, ...found.destination }, machine, { runCommands, signal, systemFile });
     };
@@ -105,12 +105,12 @@ export class ConnectionPool {
     return connection;
   }
 
-  /** For when the computer wakes: dead links are found within seconds, and waiting ones try at once. */
+  /** Call after the computer wakes. Dead connections are detected within seconds, and waiting ones retry at once. */
   async probe(): Promise<void> {
     await Promise.all([...this.#entries.values()].map(({ shared }) => shared.probe()));
   }
 
-  /** Forgets unlocked keys and the passwords kept for reconnecting. A login stays open only while something uses it. */
+  /** Forgets unlocked keys and the passwords kept for reconnecting. Each login is closed as soon as it is idle. */
   lock(): void {
     this.builtInAgent.lock();
     for (const { shared } of this.#entries.values()) shared.lock();

@@ -1,4 +1,4 @@
-/** The questions that a login may put to a person. All are plain data, so they can cross to the renderer. */
+/** The questions that a login may ask the user. They are plain data, so that they can be sent to the renderer. */
 
 export interface KeySummary {
   /** As ssh-keygen names it: ED25519, ECDSA, RSA. */
@@ -28,15 +28,15 @@ export interface Asker {
 export interface SecretQuestion {
   asker: Asker;
   retry: boolean;
-  /** The person may ask for the answer to be saved. */
+  /** Whether to offer to save the answer. */
   canSave?: boolean;
-  /** Why the saved secret did not do. It is still in the vault. */
+  /** Why the saved secret was not enough. It is still in the vault. */
   saved?: 'refused' | 'other-key';
 }
 
 export type SecretAnswer = string | { text: string; save: boolean } | undefined;
 
-/** An `undefined` answer to a question for a secret means that the person cancelled. */
+/** For a secret, the answer `undefined` means that the user cancelled. */
 export interface Questions {
   unknownHostKey: {
     /** `otherTypes`: keys of other types that are known for this host. `file`: where `save` would put the key. */
@@ -51,22 +51,25 @@ export interface Questions {
   /** The password was right but has expired. `instruction` is the server's text. */
   newPassword: { question: { asker: Asker; instruction: string }; answer: string | undefined };
   passphrase: { question: SecretQuestion & { keyFile: string }; answer: SecretAnswer };
-  /** That of the vault. There is an `asker` if a login needs it, which goes on without the vault if it is declined. */
+  /**
+   * The vault's password. `asker` is set if a login needs it; if the user declines, that login continues without the
+   * vault.
+   */
   masterPassword: { question: { asker?: Asker; retry: boolean }; answer: string | undefined };
-  /** Keyboard-interactive (RFC 4256). Every string but those of `asker` is the server's text. Answers may be blank. */
+  /** Keyboard-interactive (RFC 4256). All text except `asker` comes from the server. Answers may be empty. */
   challenge: {
     question: { asker: Asker; title: string; instruction: string; fields: { label: string; echo: boolean }[] };
     answer: string[] | undefined;
   };
-  /** A yes or no that ssh_config asks for, such as `AddKeysToAgent ask`. */
+  /** A confirmation that ssh_config asks for, such as `AddKeysToAgent ask`. */
   confirm: { question: { asker: Asker; text: string }; answer: boolean };
 }
 
 export interface SudoQuestion {
   asker: Asker;
-  /** Who the files will be used as. */
+  /** The user to access the files as. */
   user: string;
-  /** Whose password sudo wants: some systems ask for the other user's. It is the server's text. */
+  /** The user whose password sudo wants, as the server reports it. Some systems ask for the target user's. */
   owner: string;
   retry: boolean;
 }
@@ -75,13 +78,15 @@ export type QuestionKind = keyof Questions;
 
 export interface Notice {
   asker: Asker;
-  /** A `banner` is the server's text, and may have several lines. The others are ours. */
+  /** A `banner` comes from the server and may have several lines. Hawser writes the other kinds. */
   kind: 'banner' | 'warning' | 'info';
   text: string;
 }
 
 export interface Prompts {
-  /** Whether a person answers, who can be asked again until they decline. A program may repeat a wrong answer for ever. */
+  /**
+   * True if a person answers, who can be asked again until they decline. A program might repeat a wrong answer forever.
+   */
   isInteractive?(): boolean;
   /**
    * Fails with `cannot-ask` if there is nobody to ask. `signal` aborts when the answer is no longer needed.

@@ -1,8 +1,8 @@
 import { abortable, deferred, onAbort } from '../system/async.ts';
 
 /**
- * Runs `work` with a signal that marks its questions as one series. No other question is shown from the first of them
- * until `work` ends, so a person who retypes a secret never finds another host's prompt in its place.
+ * Runs `work` with a signal that groups its questions into a series. From the first question until `work` ends, no
+ * other question is shown, so a user who retypes a secret never types it into another host's prompt.
  */
 export async function inSeries<Result>(work: (series: AbortSignal) => Promise<Result>): Promise<Result> {
   const series = new AbortController();
@@ -15,7 +15,7 @@ export async function inSeries<Result>(work: (series: AbortSignal) => Promise<Re
 
 /** Lets one question, or one series of questions, be shown at a time. */
 export class QuestionQueue {
-  /** The first one has the turn. */
+  /** The first entry is the one being shown. */
   readonly #waiting: { series: AbortSignal; start(): void }[] = [];
 
   async run<Answer>(ask: () => Promise<Answer>, signal: AbortSignal, series?: AbortSignal): Promise<Answer> {

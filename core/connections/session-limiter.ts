@@ -7,13 +7,15 @@ import type { Login } from './dial/hop.ts';
 /** Optional sessions leave room under OpenSSH's usual limit of ten, so that a new terminal needs no new login. */
 const MAX_WITH_OPTIONAL = 8;
 
-/** An appliance that has not opened one more session by then is taken to ignore the request. */
-const FURTHER_SESSION_MS = 5000;
+/** If an appliance has not opened an additional session by then, it is assumed to have ignored the request. */
+const EXTRA_SESSION_MS = 5000;
 
-/** Keeps the sessions of one login within the server's limit (MaxSessions), which shows only when one is refused. */
+/**
+ * Keeps one login's sessions within the server's limit (MaxSessions), which is learned only when a session is refused.
+ */
 export class SessionLimiter {
   readonly login: Login;
-  #asked = 0;
+  #requested = 0;
   /** Channels that the server has opened and not yet closed, whether or not their programs run. */
   #open = 0;
   #everOpened = false;
@@ -27,20 +29,24 @@ export class SessionLimiter {
 
   /** From now on, the login ends once it has had no session for this long. */
   closeWhenIdle(milliseconds: number): void {
-    this.#idleTimer = setTimeout(() => this.#asked === 0 && this.login.close(), milliseconds).unref();
+    this.#idleTimer = setTimeout(() => this.#requested === 0 && this.login.close(), milliseconds).unref();
   }
 
-  /** Undefined if the login is full. A server that allows no session at all fails with `channel-refused`. */
+  /**
+   * Returns undefined if the login is at its limit. Fails with `channel-refused` if the server allows no session at
+   * all.
+   */
   async open(request: SessionRequest): Promise<(Session & Channel) | undefined> {
-    if (this.#asked >= (request.optional ? Math.min(this.#limit, MAX_WITH_OPTIONAL) : this.#limit)) return undefined;
-    // `ssh` opens one session on a connection, and some appliances have never been tried with more.
-    const untried = this.#asked > 0 && !this.login.client.profile.has('answersRequests');
-    this.#asked++;
+    if (this.#requested >= (request.optional ? Math.min(this.#limit, MAX_WITH_OPTIONAL) : this.#limit))
+      return undefined;
+    // `ssh` usually opens one session per connection, so some appliances misbehave when asked for more.
+    const untried = this.#requested > 0 && !this.login.client.profile.has('answersRequests');
+    this.#requested++;
     const waiting = new AbortController();
-    const stopListening = onAbort(request.signal, (error) => waiting.abort(error));
+    const unsubscribe = onAbort(request.signal, (error) => waiting.abort(error));
     const ignored = () =>
       waiting.abort(new HawserError('channel-refused', 'The server does not open another session.'));
-    const timer = untried ? setTimeout(ignored, FURTHER_SESSION_MS) : undefined;
+    const timer = untried ? setTimeout(ignored, EXTRA_SESSION_MS) : undefined;
     let opened = false;
     const onRequested = (session: Session) => {
       opened = true;
@@ -48,7 +54,7 @@ export class SessionLimiter {
       this.#countOpen(session);
       request.onRequested?.(session);
     };
-    const session = await this.#openPatiently({ ...request, onRequested, signal: waiting.signal })
+    const session = await this.#openWithRetry({ ...request, onRequested, signal: waiting.signal })
       .catch((error) => {
         this.#release();
         if (untried && !opened && hasCode(error, 'connection-lost'))
@@ -56,12 +62,12 @@ export class SessionLimiter {
         if (!hasCode(error, 'channel-refused') || !this.#everOpened) throw error;
         if (this.#open > 0) this.#limit = this.#open;
         // Some appliances serve one session per connection, ever.
-        else if (this.#idleTimer && this.#asked === 0) void this.login.close();
+        else if (this.#idleTimer && this.#requested === 0) void this.login.close();
         return undefined;
       })
       .finally(() => {
         clearTimeout(timer);
-        stopListening();
+        unsubscribe();
       });
     void session?.whenClosed.then(() => this.#release());
     return session;
@@ -75,14 +81,16 @@ export class SessionLimiter {
   }
 
   #release(): void {
-    this.#asked--;
+    this.#requested--;
     this.#idleTimer?.refresh();
   }
 
-  /** OpenSSH frees a slot a moment after its channel has closed, so a refusal counts only if it comes again. */
-  async #openPatiently(asked: SessionRequest): Promise<Session & Channel> {
+  /** OpenSSH counts a session until shortly after its channel has closed, so a refused request is retried once. */
+  async #openWithRetry(requested: SessionRequest): Promise<Session & Channel> {
     const { client } = this.login;
-    const request = asked.forwarding ? { ...asked, beforeProgram: await this.login.prepareForwarding() } : asked;
+    const request = requested.forwarding
+      ? { ...requested, beforeProgram: await this.login.prepareForwarding() }
+      : requested;
     try {
       return await client.openSession(request);
     } catch (error) {

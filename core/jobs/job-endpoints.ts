@@ -1,5 +1,6 @@
 import type { FileConnection } from '../connections/connection.ts';
 import type { HostPreferences } from '../store/formats.ts';
+import { isRemote } from '../store/target.ts';
 import { abortable } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
 import type { Endpoint } from '../transfer/endpoints.ts';
@@ -22,7 +23,7 @@ export async function withHosts<Value>(
   const releases: (() => void)[] = [];
   try {
     return await work(async ({ hostId }) => {
-      if (hostId === undefined) return localEndpoint(machine);
+      if (!isRemote(hostId)) return localEndpoint(machine);
       const [connection, { preferences }] = await abortable(
         Promise.all([hosts.connection(hostId), hosts.resolve(hostId)]),
         signal,

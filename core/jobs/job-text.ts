@@ -1,5 +1,5 @@
 /** How a job is put into words, for the window, notifications and the log. Free of Node, and safe to show. */
-import { userOfSite } from '../store/target.ts';
+import { isRemote, userOfSite } from '../store/target.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import { formatCount, formatNumber, formatSize } from '../text/quantities.ts';
 import type { JobLocation, JobSummary } from './queue-types.ts';
@@ -20,8 +20,8 @@ export function endsOf({ from, to, dropped }: JobSummary): string {
 export function kindOf({ from, to, move, dropped, sync }: JobSummary) {
   if (sync) return sync.watch ? 'Keep up to date' : 'Sync';
   if (move && !dropped) return 'Move';
-  if ((from.hostId === undefined) === (to.hostId === undefined)) return 'Copy';
-  return from.hostId === undefined ? 'Upload' : 'Download';
+  if (isRemote(from.hostId) === isRemote(to.hostId)) return 'Copy';
+  return isRemote(from.hostId) ? 'Download' : 'Upload';
 }
 
 /** A small file costs about as much time as this many bytes of a large one. */

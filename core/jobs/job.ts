@@ -1,5 +1,5 @@
 import type { FileConnection } from '../connections/connection.ts';
-import { userOfSite } from '../store/target.ts';
+import { isRemote, userOfSite } from '../store/target.ts';
 import type { Confirmed } from '../sync/sync-run.ts';
 import { deferred, Mutex, onAbort } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
@@ -36,7 +36,7 @@ function failureIn(notes: Note[]): ErrorData | undefined {
 function deniedEnds({ from, to }: StoredJob, notes: Note[]): StoredJob['denied'] {
   const deniedAt = (end: Note['deniedEnd']) => notes.some(({ deniedEnd }) => deniedEnd === end);
   const denied = { from: deniedAt('source'), to: deniedAt('target') };
-  const canUseRoot = ({ hostId }: JobLocation) => hostId !== undefined && userOfSite(hostId) !== 'root';
+  const canUseRoot = ({ hostId }: JobLocation) => isRemote(hostId) && userOfSite(hostId) !== 'root';
   const ends = (['from', 'to'] as const).filter((end) => denied[end] && canUseRoot({ from, to }[end]));
   return ends.length > 0 ? ends : undefined;
 }
@@ -191,7 +191,7 @@ export class Job {
       this.#bytesPerSecond = 0;
       const outcome = await this.#withContext(signal, jobKindOf(stored).run);
       this.sample();
-      stored.suggestCautious = (outcome.suggestCautious && stored.to.hostId !== undefined) || undefined;
+      stored.suggestCautious = (outcome.suggestCautious && isRemote(stored.to.hostId)) || undefined;
       stored.mayFitInPlace = outcome.notes.some((note) => note.mayFitInPlace) || undefined;
       await this.#keepReport(outcome);
       if (outcome.stopped) throw outcome.stopped;

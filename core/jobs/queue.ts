@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { storeNotices } from '../store/json-store.ts';
-import { siteAs } from '../store/target.ts';
+import { isRemote, siteAs } from '../store/target.ts';
 import { confirmationOf } from '../sync/confirmations.ts';
 import type { Confirmed } from '../sync/sync-run.ts';
 import type { SyncRequest } from '../sync/sync-types.ts';
@@ -114,7 +114,7 @@ export class TransferQueue {
     const labelled = async ({ hostId, folder }: JobLocation) => {
       return {
         hostId,
-        label: hostId === undefined ? undefined : (await this.hosts.resolve(hostId)).label,
+        label: isRemote(hostId) ? (await this.hosts.resolve(hostId)).label : undefined,
         folder,
       };
     };

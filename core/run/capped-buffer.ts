@@ -1,6 +1,8 @@
-/** The start of a stream, up to a cap. It is copied, since a few bytes could keep a whole packet alive. */
+/**
+ * Keeps the first bytes of a stream, up to a limit. They are copied, since a small slice would retain a whole packet.
+ */
 export class CappedBuffer {
-  /** How much there was in all. */
+  /** The number of bytes added, including those that were dropped. */
   total = 0;
   readonly #maxBytes: number;
   #buffer = Buffer.alloc(0);

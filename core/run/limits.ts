@@ -1,8 +1,8 @@
-/** With more logins under way than this, a stock sshd (MaxStartups) turns some away, and hosts may share one. */
+/** A default sshd (MaxStartups) rejects some logins beyond this many at once, and several hosts may share one sshd. */
 export const DEFAULT_CONCURRENCY = 10;
 
-/** With the logins that wait on silent hosts, this stays within the usual 1,024 open files. */
+/** Together with the logins that wait for unresponsive hosts, this stays within the usual limit of 1,024 open files. */
 export const MAX_CONCURRENCY = 256;
 
-/** Kept of each host's standard output, and again of its standard error. More than anyone reads. */
+/** How much of each host's standard output is kept, and the same of its standard error. */
 export const MAX_OUTPUT_BYTES = 1_000_000;

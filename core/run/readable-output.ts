@@ -1,7 +1,7 @@
 /** Makes a command's output readable and safe to show. Many programs draw progress and colours even without a terminal. */
 import { escapeLinesForDisplay } from '../text/escape.ts';
 
-/** What follows the escape character in sequences that only format: other sequences stay, and are spelled out. */
+/** Escape sequences that only format, without their ESC. These are removed; any others are shown escaped. */
 const FORMATTING = [
   String.raw`\[[\d;:]{0,40}[mKA-D]`, // colours, erasing in the line, moving the cursor
   String.raw`\[0?J`, // erasing below the cursor
@@ -13,7 +13,7 @@ const FORMATTING_SEQUENCE = new RegExp(`\x1b(?:${FORMATTING.join('|')})|\x0f`, '
 // biome-ignore lint/suspicious/noControlCharactersInRegex: the escape character is what is looked for
 const TO_FIRST_COLUMN = /\r|\x1b\[[01]?G/;
 
-/** Of a line that was drawn several times, the last drawing. */
+/** The final text of a line that was overwritten using carriage returns or backspaces. */
 function finalState(line: string): string {
   const drawn = line.split(TO_FIRST_COLUMN).findLast((part) => part.trim() !== '') ?? '';
   if (!drawn.includes('\b')) return drawn;

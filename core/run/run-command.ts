@@ -1,4 +1,4 @@
-/** One command on one host, from its start to its last byte. */
+/** Runs one command on one host, and streams its output. */
 import type { Readable } from 'node:stream';
 import type { Connection } from '../connections/connection.ts';
 import type { Session } from '../ssh/session-types.ts';
@@ -17,26 +17,26 @@ export interface CommandRequest {
   /** Counted from the end of the login. */
   timeoutSeconds?: number;
   signal?: AbortSignal;
-  /** No more is read until what it returns has settled. If it throws, the command is stopped. */
+  /** Reading pauses until the returned promise settles. If it throws, the command is stopped. */
   onOutput(stream: StreamName, chunk: Buffer): unknown;
 }
 
-export interface Ending {
+export interface CommandResult {
   exitCode?: number;
   /** Without "SIG". */
   signal?: string;
   /** Why there is no exit code. */
   error?: HawserError;
-  /** Whether the command was sent. If so it may have had its effect, whatever else is said here. */
+  /** Whether the command was sent. If so it may have taken effect, even if there is an error. */
   started: boolean;
 }
 
 /** Never rejects, and never sends the command twice. */
-export async function runCommand(connection: Connection, request: CommandRequest): Promise<Ending> {
+export async function runCommand(connection: Connection, request: CommandRequest): Promise<CommandResult> {
   const { command, input, env, timeoutSeconds, onOutput } = request;
   const stop = new AbortController();
   const deadline = new Deadline();
-  // A link that nobody holds is never given up for its silence.
+  // Without a lease that reconnects, missed keep-alives would never end the connection.
   const stops = [connection.acquire().release, onAbort(request.signal, (error) => stop.abort(error))];
   let sent: Session | undefined;
   const onRequested = (session: Session) => {
@@ -48,7 +48,8 @@ export async function runCommand(connection: Connection, request: CommandRequest
   };
   try {
     await connection.connectOnce(stop.signal);
-    if (timeoutSeconds) deadline.set(timeoutSeconds, () => stop.abort(tooSlow(timeoutSeconds, sent !== undefined)));
+    if (timeoutSeconds)
+      deadline.set(timeoutSeconds, () => stop.abort(timeoutError(timeoutSeconds, sent !== undefined)));
     const session = await connection.openSession({
       program: { kind: 'exec', command },
       env: { ...connection.config.environment, ...env },
@@ -70,7 +71,7 @@ export async function runCommand(connection: Connection, request: CommandRequest
   } catch (thrown) {
     sent?.sendSignal('TERM');
     const error = HawserError.from(thrown);
-    return sent ? { started: true, error: cutShort(error) } : { started: false, error };
+    return sent ? { started: true, error: interruptedError(error) } : { started: false, error };
   } finally {
     deadline.clear();
     sent?.destroy();
@@ -78,12 +79,12 @@ export async function runCommand(connection: Connection, request: CommandRequest
   }
 }
 
-function tooSlow(seconds: number, sent: boolean): HawserError {
+function timeoutError(seconds: number, sent: boolean): HawserError {
   const what = sent ? 'The command did not finish' : 'The command was not sent: the host opened no session';
   return new HawserError('timeout', `${what} within ${formatDuration(seconds * 1000)}.`);
 }
 
-function cutShort(error: HawserError): HawserError {
+function interruptedError(error: HawserError): HawserError {
   if (error.code === 'request-refused') return error;
   const lost = hasCode(error, 'connection-lost', 'closed', 'protocol');
   const fate = lost

@@ -6,13 +6,18 @@ import type { Lease, SharedConnection } from '../connections/shared-connection.t
 import { onAbort, Semaphore, sleep, throwIfAborted } from '../system/async.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { DEFAULT_CONCURRENCY, MAX_CONCURRENCY } from './limits.ts';
-import { type CommandRequest, type Ending, runCommand } from './run-command.ts';
+import { type CommandRequest, type CommandResult, runCommand } from './run-command.ts';
 
-/** A host that has said nothing by now is probably down, and lets the next one have its turn while it is waited for. */
+/**
+ * A host that has not answered by then is probably down. It keeps waiting, but no longer counts against the
+ * concurrency.
+ */
 const SILENCE_MS = 1000;
-/** Each such wait holds a socket. */
+/** Each unresponsive host holds a socket open. */
 const MAX_SILENT_HOSTS = 256;
-/** Before each further try at a server that is too busy to say hello. Up to as much again is added, to spread them. */
+/**
+ * The delays before retrying a server that is too busy to send its version. Each is randomly lengthened by up to 100 %.
+ */
 const BUSY_DELAYS_MS = [100, 300, 600, 1200];
 
 export interface RunTarget {
@@ -20,7 +25,7 @@ export interface RunTarget {
   onStage?(stage: 'connecting' | 'running'): void;
   onOutput: CommandRequest['onOutput'];
   /** Called once, whatever happens. */
-  onEnd(ending: Ending): unknown;
+  onEnd(result: CommandResult): unknown;
 }
 
 export interface RunOptions extends Omit<CommandRequest, 'onOutput'> {
@@ -31,12 +36,12 @@ export interface RunOptions extends Omit<CommandRequest, 'onOutput'> {
 
 interface Run extends RunOptions {
   signal: AbortSignal;
-  slots: Semaphore;
-  /** Two names may stand for one link, which must not be used while it is logging out. */
+  semaphore: Semaphore;
+  /** Logouts in progress. Two hosts may share a login, which must not be used while it is closing. */
   closing: WeakMap<SharedConnection, Promise<void>>;
 }
 
-/** A host's failure is told to its target. Aborting ends every host that has not finished with `cancelled`. */
+/** Each host's failure goes to its `onEnd`. Aborting ends every unfinished host with `cancelled`. */
 export async function runOnMany(targets: readonly RunTarget[], options: RunOptions): Promise<void> {
   const { concurrency = DEFAULT_CONCURRENCY } = options;
   if (!Number.isInteger(concurrency) || concurrency < 1 || concurrency > MAX_CONCURRENCY) {
@@ -45,8 +50,8 @@ export async function runOnMany(targets: readonly RunTarget[], options: RunOptio
   if (options.command.trim() === '') throw new HawserError('invalid-input', 'The command is empty. Nothing was run.');
   const stop = new AbortController();
   setMaxListeners(0, stop.signal);
-  const stopListening = onAbort(options.signal, (error) => stop.abort(error));
-  const run: Run = { ...options, signal: stop.signal, slots: new Semaphore(concurrency), closing: new WeakMap() };
+  const unsubscribe = onAbort(options.signal, (error) => stop.abort(error));
+  const run: Run = { ...options, signal: stop.signal, semaphore: new Semaphore(concurrency), closing: new WeakMap() };
   const waiting = targets.values();
   const work = async () => {
     for (const target of waiting) await runOn(target, run);
@@ -54,62 +59,64 @@ export async function runOnMany(targets: readonly RunTarget[], options: RunOptio
   try {
     await Promise.all(Array.from({ length: Math.min(targets.length, concurrency + MAX_SILENT_HOSTS) }, work));
   } finally {
-    stopListening();
+    unsubscribe();
     stop.abort();
   }
 }
 
 async function runOn(target: RunTarget, run: Run): Promise<void> {
-  const turn = await takeTurn(run.slots);
+  const permit = await acquirePermit(run.semaphore);
   let connection: Connection | undefined;
   let lease: Lease | undefined;
-  let ending: Ending;
+  let result: CommandResult;
   try {
     throwIfAborted(run.signal);
     target.onStage?.('connecting');
     connection = await target.connection(run.signal);
     await run.closing.get(connection.shared);
     lease = connection.acquire();
-    await logIn(connection, turn, run.signal);
-    await turn.resume();
+    await logIn(connection, permit, run.signal);
+    await permit.reacquire();
     target.onStage?.('running');
-    ending = await runCommand(connection, { ...run, onOutput: target.onOutput });
+    result = await runCommand(connection, { ...run, onOutput: target.onOutput });
   } catch (error) {
-    ending = { started: false, error: HawserError.from(error) };
+    result = { started: false, error: HawserError.from(error) };
   }
   lease?.release();
   if (connection && !run.keepLogins) run.closing.set(connection.shared, connection.shared.closeIfIdle());
   try {
-    await target.onEnd(ending);
+    await target.onEnd(result);
   } finally {
-    turn.pass();
+    permit.release();
   }
   if (connection) await run.closing.get(connection.shared);
 }
 
-interface Turn {
-  /** Lets another host have the slot. */
-  pass(): void;
-  /** Waits for a slot if this one was passed on, ahead of the hosts that have not begun. */
-  resume(): Promise<void>;
+interface Permit {
+  /** Lets another host use the permit. */
+  release(): void;
+  /** Takes a permit again if this one was released, ahead of the hosts that have not started. */
+  reacquire(): Promise<void>;
 }
 
-async function takeTurn(slots: Semaphore): Promise<Turn> {
-  let giveBack: (() => void) | undefined = await slots.acquire();
+async function acquirePermit(semaphore: Semaphore): Promise<Permit> {
+  let releaseHeld: (() => void) | undefined = await semaphore.acquire();
   return {
-    pass() {
-      giveBack?.();
-      giveBack = undefined;
+    release() {
+      releaseHeld?.();
+      releaseHeld = undefined;
     },
-    async resume() {
-      giveBack ??= await slots.acquire({ first: true });
+    async reacquire() {
+      releaseHeld ??= await semaphore.acquire({ first: true });
     },
   };
 }
 
-/** A host that is asking a question keeps its slot: more logins would only queue behind it until they expired. */
-async function logIn(connection: Connection, turn: Turn, signal: AbortSignal): Promise<void> {
-  const watch = setInterval(() => connection.shared.answered || turn.pass(), SILENCE_MS);
+/**
+ * A host that is prompting keeps its permit, since more logins would only queue behind the prompt until they timed out.
+ */
+async function logIn(connection: Connection, permit: Permit, signal: AbortSignal): Promise<void> {
+  const watch = setInterval(() => connection.shared.answered || permit.release(), SILENCE_MS);
   try {
     for (const delay of BUSY_DELAYS_MS) {
       try {

@@ -37,7 +37,7 @@ export class PlainText {
     if (character === '\r') this.#afterReturn = true;
     if (character === '\b') this.#line.pop();
     if (character !== '\t' && (character < ' ' || character === '\x7f')) return '';
-    // What is about to be written over, such as a progress bar's last step, keeps a line of its own.
+    // Text that is about to be overwritten, such as a progress bar's previous step, is kept as a line of its own.
     const done = this.#afterReturn || this.#line.length >= MAX_LINE_LENGTH ? this.end() : '';
     this.#afterReturn = false;
     this.#line.push(character < '\x7f' ? character : escapeForDisplay(character));

@@ -1,11 +1,17 @@
-/** Asks Linux's /proc where a shell is, from the side: nothing is typed into it, and it is started as `ssh` would. */
+/**
+ * Finds a shell's folder and foreground program in Linux's /proc. A separate helper does this, so nothing is typed into
+ * the shell and it is started exactly as `ssh` would start it.
+ */
 import { execFile } from 'node:child_process';
 import type { Connection } from '../connections/connection.ts';
 import { RemoteShell, runsCommands } from '../files/shell/remote-shell.ts';
 import type { SessionOpener } from '../ssh/session-types.ts';
 import { nameFromBytes } from '../wire/names.ts';
 
-/** After the name in /proc/PID/stat come: 2 the parent, 4 the session, 5 the terminal, 6 its foreground, 20 the start. */
+/**
+ * The fields after the name in /proc/PID/stat: 2 parent, 4 session, 5 terminal, 6 foreground process group, 20 start
+ * time.
+ */
 const FUNCTIONS = `
 look() { read -r line <"/proc/$1/stat" || return; name=\${line#*\\(}; name=\${name%\\)*}; fields=\${line##*\\) }; } 2>/dev/null
 shells_of() {
@@ -22,14 +28,14 @@ shells() {
   look "$2" || return; set -- $fields
   [ "$2" -gt 1 ] && shells_of "$2"
 }
-whereabouts() {
+process_info() {
   shell=$1
   look "$shell" || return; set -- $fields
   front=$6
   look "$front" || { front=$shell; look "$shell"; }
   case $inner$name in tmux*)
     inner=$(tmux list-clients -F '#{client_pid} #{pane_pid}' | sed -n "s/^$front //p")
-    [ -n "$inner" ] && { whereabouts "$inner"; return; }
+    [ -n "$inner" ] && { process_info "$inner"; return; }
   esac
   printf '%s\\0' "$name"
   readlink "/proc/$front/cwd"; printf '\\0'
@@ -44,7 +50,7 @@ const LOCAL_TIMEOUT_MS = 5000;
 export interface ProcessInfo {
   hostname: string;
   path?: string;
-  /** What has the terminal in place of a shell. It may be `ssh` or `sudo`, and have taken the person elsewhere. */
+  /** The foreground program, if it is not a shell. With `ssh` or `sudo`, the user may be working somewhere else. */
   program?: string;
   /** What the shell has started in the foreground, even if that is another shell. */
   job?: string;
@@ -60,19 +66,23 @@ function parseProcessInfo(output: Buffer): ProcessInfo {
   return { hostname, ...place, job: job || undefined };
 }
 
-const question = (pid: number | undefined) => `uname -n; printf '\\0'; ${pid ? `inner=; whereabouts ${pid}` : ':'}`;
+const queryCommand = (pid: number | undefined) =>
+  `uname -n; printf '\\0'; ${pid ? `inner=; process_info ${pid}` : ':'}`;
 
 export function localProcessInfo(pid: number): Promise<ProcessInfo> {
   const options = { encoding: 'buffer', timeout: LOCAL_TIMEOUT_MS } as const;
   return new Promise((resolve) => {
     // Where there is no /bin/sh, there is no output either.
-    execFile('/bin/sh', ['-c', `${FUNCTIONS}\n${question(pid)}`], options, (_, output) =>
+    execFile('/bin/sh', ['-c', `${FUNCTIONS}\n${queryCommand(pid)}`], options, (_, output) =>
       resolve(parseProcessInfo(output)),
     );
   });
 }
 
-/** The terminals on one link. The server started their shells in the order of their opening, which tells them apart. */
+/**
+ * The terminals on one login. Each is matched to its process by order, since the server starts shells in the order they
+ * were opened.
+ */
 export class RemoteShells {
   readonly #opener: SessionOpener;
   readonly #helper: RemoteShell;
@@ -80,7 +90,7 @@ export class RemoteShells {
   #runsCommands: Promise<boolean> | undefined;
 
   constructor(connection: Connection) {
-    // It is never worth another login, which may ask for a code.
+    // Optional, so that it never causes another login, which might ask for a one-time code.
     this.#opener = {
       openSession: (request) =>
         connection.openSession({ ...request, env: connection.config.environment, optional: true }),
@@ -107,7 +117,7 @@ export class RemoteShells {
     });
     if (!(await this.#runsCommands)) return { hostname: '' };
     if (terminal.pid === undefined) await this.#identify();
-    return parseProcessInfo((await this.#helper.run(question(terminal.pid))).output);
+    return parseProcessInfo((await this.#helper.run(queryCommand(terminal.pid))).output);
   }
 
   async #identify(): Promise<void> {
@@ -116,7 +126,7 @@ export class RemoteShells {
     const shells = [...output.toString('latin1').matchAll(/^(\d+) (\d+)$/gm)]
       .map(([, started, pid]) => ({ started: Number(started), pid: Number(pid) }))
       .sort((a, b) => a.started - b.started || a.pid - b.pid);
-    // With one more or fewer, any pairing would be a guess.
+    // If the counts differ, shells cannot be matched to terminals reliably.
     if (terminals !== this.#terminals || shells.length !== terminals.length) return;
     for (const [place, terminal] of terminals.entries()) terminal.pid ??= shells[place]?.pid;
   }

@@ -7,7 +7,7 @@ import type { Machine } from '../system/machine.ts';
 import { HawserError, systemCode } from '../wire/errors.ts';
 import { PlainText } from './plain-text.ts';
 
-/** A flood that is left running must not fill the disk. */
+/** Endless output must not fill the disk. */
 const MAX_LOG_BYTES = 1024 ** 3;
 
 function fileName(name: string): string {
@@ -23,19 +23,21 @@ export class SessionLog {
   readonly opened: Promise<void>;
   readonly #failure = deferred<never>();
   readonly #text = new PlainText();
-  readonly #turns = new Mutex();
+  readonly #mutex = new Mutex();
   #file: FileHandle | undefined;
   #bytes = 0;
 
   constructor(name: string, machine: Machine) {
     this.path = join(dataFolder(machine), 'logs', fileName(name));
-    this.opened = this.#inTurn(async () => {
+    this.opened = this.#enqueue(async () => {
       await mkdir(dirname(this.path), { recursive: true, mode: 0o700 });
       this.#file = await open(this.path, 'ax', 0o600);
     });
   }
 
-  /** Rejects when the log can take no more. Nothing else here does: the terminal goes on without it. */
+  /**
+   * Rejects when the log can no longer be written. No other member rejects, so the terminal continues without its log.
+   */
   get failed(): Promise<never> {
     return this.#failure.promise;
   }
@@ -44,18 +46,18 @@ export class SessionLog {
     return this.#append(this.#text.write(output));
   }
 
-  /** For when a shell has ended. */
+  /** Writes the unfinished last line of a shell that has ended. */
   endLine(): Promise<void> {
     return this.#append(this.#text.end());
   }
 
   close(): Promise<void> {
     void this.endLine();
-    return this.#inTurn(() => this.#closeFile());
+    return this.#enqueue(() => this.#closeFile());
   }
 
   #append(lines: string): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       this.#bytes += Buffer.byteLength(lines);
       if (this.#bytes > MAX_LOG_BYTES) throw new HawserError('limit', 'it has reached the limit of 1 GiB');
       if (lines) await this.#file?.appendFile(lines);
@@ -68,8 +70,8 @@ export class SessionLog {
     await file?.close();
   }
 
-  #inTurn(step: () => Promise<void>): Promise<void> {
-    return this.#turns.runExclusive(() =>
+  #enqueue(step: () => Promise<void>): Promise<void> {
+    return this.#mutex.runExclusive(() =>
       step().catch(async (cause) => {
         const why = systemCode(cause) ?? HawserError.from(cause).message;
         const message = `Logging has stopped, because ${this.path} could not be written (${why}). What it holds is kept, and the terminal goes on.`;

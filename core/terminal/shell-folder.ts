@@ -5,7 +5,7 @@ import type { FolderReport, ShellFolder } from './terminal-types.ts';
 
 const firstLabel = (name: string) => name.split('.')[0]?.toLowerCase();
 
-/** Nothing if the address is another machine's, as it is when the person has gone on from there with `ssh`. */
+/** Undefined if the URL names another machine, as it does when the user has run `ssh` in the shell. */
 function reportedPath(address: string, hostname: string): string | undefined {
   const [, host = '', escaped] = /^file:\/\/([^/]*)(\/.*)$/s.exec(address) ?? [];
   const own = ['', 'localhost', firstLabel(hostname || host)].includes(firstLabel(host));
@@ -16,8 +16,8 @@ function reportedPath(address: string, hostname: string): string | undefined {
   return bytes.includes('\0') ? undefined : nameFromBytes(Buffer.from(bytes, 'latin1'));
 }
 
-/** Weighs what the shell said of its folder against what its system says. */
-export function judgeFolder(
+/** Chooses between the folder that the shell reported and the one found in /proc. */
+export function chooseFolder(
   { hostname, path, program }: ProcessInfo,
   report: FolderReport | undefined,
 ): Omit<ShellFolder, 'text'> | undefined {

@@ -12,7 +12,7 @@ import { localProcessInfo, type ProcessInfo, RemoteShells } from './process-info
 export interface Shell {
   stream: Duplex & { exit: Promise<Exit>; resize(size: TerminalSize): void; sendBreak?(): Promise<boolean> };
   outputs: Readable[];
-  /** A server that refuses a pty turns no line feed into a new line. */
+  /** False if the server refused a pty. Line feeds in the output then have no carriage returns. */
   hasTerminal: boolean;
   processInfo(): Promise<ProcessInfo>;
 }
@@ -25,14 +25,17 @@ interface ShellRequest {
   signal: AbortSignal;
 }
 
-/** These describe the terminal that Hawser was started from, or Electron. */
+/** Variables that describe Electron, or the terminal that Hawser was started from. */
 const NOT_INHERITED =
   /^(TMUX|TMUX_PANE|STY|WINDOW|WINDOWID|TERMCAP|COLUMNS|LINES|VTE_VERSION|TERM_(PROGRAM_VERSION|SESSION_ID)|ELECTRON_.*|CHROME_DESKTOP)$/;
 
 /** By shared connection, since shells are identified by their order on one login. */
 const shellsOn = new WeakMap<Connection['shared'], RemoteShells>();
 
-/** The login shell, started in `folder`. Nothing for a Windows server's `/C:/…`, whose shell is of another kind. */
+/**
+ * A command that starts the login shell in `folder`. Undefined for a Windows server's `/C:/…`, whose shell is not
+ * POSIX.
+ */
 function shellIn(folder: string | undefined): string | undefined {
   if (!folder?.startsWith('/') || /^\/[a-z]:/i.test(folder)) return undefined;
   return `cd ${shellQuote(folder)}; exec "$SHELL" -l`;

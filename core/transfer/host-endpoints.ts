@@ -8,6 +8,7 @@ import type { LearnedBehavior } from '../ssh/server-profile.ts';
 import { dataFolder } from '../store/data-folder.ts';
 import type { HostPreferences } from '../store/formats.ts';
 import { PreferenceStore } from '../store/host-preferences.ts';
+import { isRemote } from '../store/target.ts';
 import { type Machine, pathsOf } from '../system/machine.ts';
 import type { Endpoint } from './endpoints.ts';
 
@@ -17,7 +18,7 @@ export function journalFolder(machine: Machine): string {
 
 /** Without a host id, this computer's. */
 export function pathsOn(hostId: string | undefined, { platform }: Machine): PathSyntax {
-  return hostId === undefined && platform === 'win32' ? windowsPaths : posixPaths;
+  return !isRemote(hostId) && platform === 'win32' ? windowsPaths : posixPaths;
 }
 
 export function localEndpoint(machine: Machine): Endpoint {

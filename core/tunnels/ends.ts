@@ -1,4 +1,4 @@
-/** What can be said of a forward without running it. Nothing here imports from Node, so the renderer can use it. */
+/** Describes and classifies forwards. The renderer uses this file, so it must not import from Node. */
 import { formatAddress } from '../openssh/address.ts';
 import type { Forward, ListenEnd } from '../openssh/forwards.ts';
 import { escapeForDisplay } from '../text/escape.ts';
@@ -19,7 +19,7 @@ export function isOpenToOthers(listen: ListenEnd): boolean {
   return !/^(localhost|127(\.\d{1,3}){3}|::1)$/i.test(listen.host);
 }
 
-/** GatewayPorts opens up those of this computer's listeners that name no address. */
+/** Under GatewayPorts, a local listener that names no address listens on every interface. */
 export function withGatewayPorts(forward: Forward, gatewayPorts: boolean): Forward {
   const { listen } = forward;
   if (!gatewayPorts || listensOnServer(forward) || listen.type === 'unix' || listen.host !== undefined) return forward;
@@ -34,7 +34,7 @@ export function describeEnd(end: ListenEnd): string {
   );
 }
 
-/** What to tell whoever lets a listener off loopback. `host` is what the server is called. */
+/** The warning for a listener that is not limited to loopback. `host` is the server's name. */
 export function exposureWarning(forward: Forward, host: string): string | undefined {
   if (!isOpenToOthers(forward.listen)) return undefined;
   const [near, far] = listensOnServer(forward) ? [host, 'this computer'] : ['this computer', host];

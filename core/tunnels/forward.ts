@@ -19,7 +19,7 @@ export interface ForwardOptions {
   signal?: AbortSignal;
   /** One connection could not be made. The forward goes on. */
   onFailure?(error: HawserError): void;
-  /** In place of `onFailure`, for a tunnel that outlives its logins and keeps one count. */
+  /** Replaces `onFailure` for a tunnel, which keeps its traffic counters across logins. */
   sockets?: ForwardedSockets;
 }
 
@@ -51,7 +51,7 @@ export async function startForward(
       );
   const ended = listener.ended.then((cause) => {
     open = false;
-    // What had arrived before a loss is still delivered.
+    // Data that arrived before the connection was lost is still delivered.
     if (cause) sockets.dropWaiting();
     else sockets.dropAll();
     return cause;
@@ -69,7 +69,7 @@ export async function startForward(
 function toServer(client: SshClient, forward: Forward, sockets: ForwardedSockets, socket: Socket): void {
   const { remoteAddress: host, remotePort: port } = socket;
   const origin = host && port ? { host, port } : undefined;
-  void sockets.carry(socket, async () => ({
+  void sockets.relay(socket, async () => ({
     socket,
     channel: await ('target' in forward
       ? openDirect(client, forward.target, { origin })
@@ -88,7 +88,7 @@ function fromServer({ connection, forward, sockets, machine }: RemoteForward, is
     const dial = (target: SocksTarget) =>
       dialLocal(permitted(target, connection.config.permitRemoteOpen), machine.platform);
     return () => (channel) =>
-      void sockets.carry(channel, async () => ({ channel, socket: await serveSocks(channel, dial) }));
+      void sockets.relay(channel, async () => ({ channel, socket: await serveSocks(channel, dial) }));
   }
   return async () => {
     const socket = await dialLocal(forward.target, machine.platform).catch((error) => {
@@ -96,7 +96,7 @@ function fromServer({ connection, forward, sockets, machine }: RemoteForward, is
       throw error;
     });
     return (channel) => {
-      void sockets.carry(socket, async () => ({ channel, socket }));
+      void sockets.relay(socket, async () => ({ channel, socket }));
       if (!isOpen()) channel.destroy();
     };
   };

@@ -4,14 +4,14 @@ import { joinChannel } from '../ssh/forwarding/join.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Traffic } from './tunnel-state.ts';
 
-/** Time for a client that is turned away to read why, and hang up by itself. */
+/** Time for a rejected client to read the reason and close its end. */
 const LINGER_MS = 2000;
 
-/** The connections of one forward. */
+/** The open sockets of one forward, each joined to a channel. */
 export class ForwardedSockets {
   readonly traffic: Traffic = { open: 0, total: 0, sent: 0, received: 0 };
   readonly #onFailure: ((error: HawserError) => void) | undefined;
-  /** Streams that have no other half yet. */
+  /** Accepted streams whose other end is not open yet. */
   readonly #waiting = new Set<Duplex>();
   readonly #joined = new Map<Channel, { socket: Duplex; done: Promise<void> }>();
 
@@ -19,8 +19,8 @@ export class ForwardedSockets {
     this.#onFailure = onFailure;
   }
 
-  /** Takes a new connection. `complete` makes its other half. If that fails, only this connection does. */
-  async carry(near: Duplex, complete: () => Promise<{ channel: Channel; socket: Duplex }>): Promise<void> {
+  /** Relays a newly accepted stream. `complete` opens the other end. A failure affects only this stream. */
+  async relay(near: Duplex, complete: () => Promise<{ channel: Channel; socket: Duplex }>): Promise<void> {
     this.#waiting.add(near.on('error', () => {}).once('close', () => this.#waiting.delete(near)));
     try {
       const { channel, socket } = await complete();
@@ -41,7 +41,7 @@ export class ForwardedSockets {
     }
   }
 
-  /** A client that hangs up is no news, and the end of the login is told elsewhere. */
+  /** Ignores a client that disconnects, and the end of the login, which is reported elsewhere. */
   report(thrown: unknown): void {
     if (hasCode(thrown, 'connection-lost', 'closed', 'cancelled')) return;
     const error = HawserError.from(thrown);
@@ -49,7 +49,7 @@ export class ForwardedSockets {
     this.#onFailure?.(error);
   }
 
-  /** Resolves when no connection is open, and all that they brought has been written. */
+  /** Resolves when every socket has closed and its data has been written. */
   async idle(): Promise<void> {
     for (const { done } of this.#joined.values()) await done;
   }
@@ -62,7 +62,7 @@ export class ForwardedSockets {
   dropAll(): void {
     this.dropWaiting();
     for (const [channel, { socket }] of this.#joined) {
-      // Otherwise the socket is reset as the channel goes. This one would wait for its reader.
+      // Destroying the channel resets the socket, except after EOF, when the socket would wait for its reader.
       if (channel.readableEnded) socket.destroy();
       channel.destroy();
     }

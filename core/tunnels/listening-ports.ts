@@ -1,4 +1,4 @@
-/** Asking a host which TCP ports it listens on, with whatever tool it has. */
+/** Lists the TCP ports that a host listens on, using whichever tool it has. */
 import type { SessionOpener } from '../ssh/session-types.ts';
 import { onAbort, throwIfAborted } from '../system/async.ts';
 import { ipText } from '../system/ip-address.ts';
@@ -7,14 +7,17 @@ import { HawserError, hasCode } from '../wire/errors.ts';
 import { isOpenToOthers } from './ends.ts';
 import type { ListeningPort } from './tunnel-state.ts';
 
-/** Fixed words, which every shell reads alike: for Linux, older Linux, the BSDs and Windows, and bare containers. */
+/**
+ * For Linux, older Linux, the BSDs and Windows, and minimal containers. They need no quoting, so they work in any
+ * shell.
+ */
 const COMMANDS = ['ss -ltnp', 'netstat -ltnp', 'netstat -an', 'cat /proc/net/tcp /proc/net/tcp6'];
 /** Some 50,000 lines of netstat. What comes after is left out. */
 const MAX_OUTPUT_BYTES = 4 * 1024 * 1024;
 /** A forced command may never end. */
 const COMMAND_MS = 10_000;
 
-/** An address and its port, followed by a peer that is nobody. The name of the state differs by language. */
+/** Matches an address and port followed by a wildcard peer. It ignores the state's name, which is localised. */
 const LISTENER = /(?:^|\s)(\S+)[:.](\d{1,5})\s+(?:\*|0\.0\.0\.0|\[?::\]?)[:.][*0](?:\s|$)/;
 const PROC_LISTENER = /^\s*\d+: ([\dA-F]{8}|[\dA-F]{32}):([\dA-F]{4}) 0+:0000 0A /;
 
@@ -37,7 +40,7 @@ async function outputOf(host: SessionOpener, command: string, signal: AbortSigna
     });
   if (!session) return '';
   const timer = setTimeout(() => session.destroy(), COMMAND_MS);
-  const stopFollowing = onAbort(signal, () => session.destroy());
+  const unsubscribe = onAbort(signal, () => session.destroy());
   let output = '';
   session.stderr.resume();
   session.end().on('data', (chunk: Buffer) => {
@@ -46,7 +49,7 @@ async function outputOf(host: SessionOpener, command: string, signal: AbortSigna
   });
   await new Promise((resolve) => session.once('close', resolve));
   clearTimeout(timer);
-  stopFollowing();
+  unsubscribe();
   throwIfAborted(signal);
   if (hasCode(session.errored, 'connection-lost')) throw session.errored;
   return Buffer.from(output, 'latin1').toString();

@@ -9,10 +9,10 @@ import { describeEnd, isEveryInterface } from './ends.ts';
 
 /** Room for a burst of connections while we are busy. The system may allow fewer. */
 const BACKLOG = 4096;
-/** `sun_path` on macOS and the BSDs, less its final zero. Node would cut a longer path short without a word. */
+/** The size of `sun_path` on macOS and the BSDs, without the final NUL. Node would silently truncate a longer path. */
 const MAX_SOCKET_PATH_BYTES = 103;
-/** A port that is free for IPv4 is seldom taken for IPv6. */
-const MAX_PICKS = 5;
+/** How many free IPv4 ports to try until one is free for IPv6 too. The first nearly always is. */
+const MAX_PORT_ATTEMPTS = 5;
 const NO_SUCH_FAMILY = ['EADDRNOTAVAIL', 'EAFNOSUPPORT', 'EPROTONOSUPPORT'];
 const SOCKET_OPTIONS = { allowHalfOpen: true, noDelay: true };
 
@@ -34,13 +34,13 @@ function causeOf(error: unknown): string {
   return CAUSES[systemCode(error) ?? ''] ?? systemCode(error) ?? HawserError.from(error).message;
 }
 
-/** The first must work. The second is its IPv6 twin, which a computer may lack. */
+/** Binding the first address must succeed. The second is its IPv6 equivalent, which may be unavailable. */
 export function addressesToBind(host: string | undefined): [string, string?] {
   if (isEveryInterface(host)) return ['0.0.0.0', '::'];
   return host === undefined || host.toLowerCase() === 'localhost' ? ['127.0.0.1', '::1'] : [host];
 }
 
-/** Windows has named pipes in their place, written with either kind of slash. */
+/** On Windows a socket path names a pipe, with either kind of slash. */
 export function socketPath(path: string, platform: NodeJS.Platform): string {
   if (platform === 'win32') {
     if (/^[/\\]{2}[.?][/\\]pipe[/\\]./i.test(path)) return path.replaceAll('/', '\\');
@@ -63,7 +63,7 @@ export async function dialLocal(target: TargetEnd, platform: NodeJS.Platform): P
 }
 
 export interface LocalListener {
-  /** With the port that was picked. */
+  /** The address, with the actual port if 0 was requested. */
   bound: ListenEnd;
   /** Why it listens on fewer addresses than were asked for. Safe to show. */
   warning?: string;
@@ -79,7 +79,7 @@ export async function listenLocal(
   const serve: Serve = async (options) => {
     const server = createServer(SOCKET_OPTIONS, onConnection).listen({ ...options, backlog: BACKLOG });
     await once(server, 'listening');
-    // A connection that cannot be accepted, for want of descriptors, fails alone.
+    // If accept fails for lack of descriptors, only that connection is lost.
     return server.on('error', () => {});
   };
   try {
@@ -94,8 +94,8 @@ export async function listenLocal(
 type Serve = (options: ListenOptions) => Promise<Server>;
 
 async function listenOnPort(listen: ListenEnd & { type: 'tcp' }, serve: Serve): Promise<LocalListener> {
-  const [host, twin] = addressesToBind(listen.host);
-  for (let picks = 1; ; picks++) {
+  const [host, ipv6Host] = addressesToBind(listen.host);
+  for (let attempt = 1; ; attempt++) {
     const first = await serve({ host, port: listen.port });
     const { port } = first.address() as AddressInfo;
     const servers = [first];
@@ -103,16 +103,16 @@ async function listenOnPort(listen: ListenEnd & { type: 'tcp' }, serve: Serve): 
       for (const server of servers) server.close();
     };
     try {
-      if (twin) servers.push(await serve({ host: twin, port, ipv6Only: true }));
+      if (ipv6Host) servers.push(await serve({ host: ipv6Host, port, ipv6Only: true }));
     } catch (error) {
       if (!NO_SUCH_FAMILY.includes(systemCode(error) ?? '')) {
-        if (listen.port === 0 && picks < MAX_PICKS) {
+        if (listen.port === 0 && attempt < MAX_PORT_ATTEMPTS) {
           close();
           continue;
         }
-        // As in ssh, IPv4 alone will do. It is named by number, since `localhost` may lead to the other program.
+        // As in ssh, IPv4 alone is enough. Report the numeric address, since `localhost` may reach the other program.
         const bound = { ...listen, host, port };
-        const missed = describeEnd({ ...bound, host: twin });
+        const missed = describeEnd({ ...bound, host: ipv6Host });
         const warning = `The tunnel listens on ${describeEnd(bound)} only, not on ${missed}: ${causeOf(error)}. Connect by IPv4 address, since “localhost” may reach another program.`;
         return { bound, warning, close };
       }
@@ -129,7 +129,7 @@ async function listenOnPath(path: string, platform: NodeJS.Platform, serve: Serv
     return serve({ path });
   });
   try {
-    // Before any connection can be accepted. A worker thread cannot set the umask.
+    // Synchronous, so that it happens before any connection is accepted. A worker thread cannot set the umask.
     chmodSync(path, 0o600);
   } catch (error) {
     server.close();
@@ -138,7 +138,7 @@ async function listenOnPath(path: string, platform: NodeJS.Platform, serve: Serv
   return server;
 }
 
-/** What a program that was killed leaves behind. */
+/** Whether the path is a socket that nothing listens on, as left by a program that was killed. */
 async function isDeadSocket(path: string, platform: NodeJS.Platform): Promise<boolean> {
   if (!(await lstat(path)).isSocket()) return false;
   try {

@@ -1,4 +1,4 @@
-/** The addresses on which one login has asked the server to listen (RFC 4254 §7.1), and the channels that they bring. */
+/** The remote listeners of one login (RFC 4254 §7.1), and the channels that the server opens for them. */
 import type { ListenEnd } from '../openssh/forwards.ts';
 import { Channel } from '../ssh/channels/channel.ts';
 import { OpenFailureReason, TcpDetails } from '../ssh/channels/messages.ts';
@@ -13,7 +13,7 @@ export interface Origin {
   port: number;
 }
 
-/** Throws to refuse the connection. Otherwise, what it returns is given the channel. A socket has no origin. */
+/** Throws to refuse the connection, or returns a function that serves the channel. A Unix socket has no origin. */
 export type OnConnection = (origin: Origin | undefined) => Serve | Promise<Serve>;
 type Serve = (channel: Channel) => void;
 
@@ -22,7 +22,7 @@ interface Registration {
   onConnection: OnConnection;
 }
 
-/** As ssh spells it. */
+/** The address as ssh sends it. */
 function wireHost(host: string | undefined): string {
   return isEveryInterface(host) ? '' : (host ?? 'localhost');
 }
@@ -67,7 +67,7 @@ export class RemoteListeners {
     return asking;
   }
 
-  /** No more is accepted from now on. Resolves when the server has let the address go, or the login has ended. */
+  /** Stops accepting at once. Resolves when the server has released the address, or the login has ended. */
   async remove(registration: Registration): Promise<void> {
     if (!this.#registered.delete(registration)) return;
     const { bound } = registration;
@@ -85,7 +85,7 @@ export class RemoteListeners {
     return registration;
   }
 
-  /** Some servers name the address that they bound, and not the one that they were given. */
+  /** Some servers report the address that they bound instead of the requested one, so the port alone is tried first. */
   #onPort(host: string, port: number): Registration | undefined {
     const onPort = [...this.#registered].filter(({ bound }) => bound.type === 'tcp' && bound.port === port);
     if (onPort.length === 1) return onPort[0];
@@ -102,7 +102,7 @@ export class RemoteListeners {
       policy: wire.FORWARD_WINDOW,
       create(parent) {
         const channel = new Channel(parent);
-        // The channel is confirmed by now, so a fault in `serve` must not pass for a refusal.
+        // The channel is already confirmed, so an exception in `serve` must not be treated as a refusal.
         queueMicrotask(() => serve(channel));
         return channel;
       },

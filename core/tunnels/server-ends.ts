@@ -11,18 +11,20 @@ import { describeEnd, FIRST_UNPRIVILEGED_PORT } from './ends.ts';
 import type { LocalListener } from './local-ends.ts';
 import { type OnConnection, type Origin, RemoteListeners } from './remote-listeners.ts';
 
-/** What ssh says for a connection that came from no socket. */
+/** The origin that ssh reports for a connection that did not come from a socket. */
 const NO_ORIGIN: Origin = { host: '127.0.0.1', port: 65_535 };
 
 export interface Listener extends Pick<LocalListener, 'warning'> {
-  /** With the port that was picked. A server does not say which address it bound, so there it is the one asked for. */
+  /**
+   * The requested address, with the actual port if 0 was requested. A server does not report which address it bound.
+   */
   bound: ListenEnd;
-  /** Settles once nothing listens: with undefined after `close`, else with why the login ended. */
+  /** Resolves when the listener has stopped: to undefined after `close`, or to the error that ended the login. */
   ended: Promise<HawserError | undefined>;
   close(): Promise<void>;
 }
 
-/** A connection that the server makes. Fails with `forwarding-forbidden` or `target-refused`. */
+/** Asks the server to connect to a target. Fails with `forwarding-forbidden` or `target-refused`. */
 export async function dialFromServer(
   connection: Connection,
   target: TargetEnd,
@@ -55,7 +57,7 @@ export async function openDirect(
     });
 }
 
-/** OpenSSH ends the whole login over a name with a zero byte in it. */
+/** OpenSSH disconnects if a name contains a NUL byte. */
 function checkEnd(end: ListenEnd): void {
   if (!/\p{Cc}/u.test(end.type === 'unix' ? end.path : (end.host ?? ''))) return;
   throw new HawserError('invalid-input', `The address ${describeEnd(end)} holds a control character.`);
@@ -68,7 +70,7 @@ function dialFailure(server: string, target: TargetEnd, cause: HawserError): Haw
     const text = `${server} does not allow forwarding to ${place}. Its administrator can allow it.`;
     return new HawserError('forwarding-forbidden', text, { cause });
   }
-  // Of a socket, OpenSSH says no more than "open failed", whatever the cause.
+  // For a Unix socket, OpenSSH reports only "open failed", whatever the cause.
   const remedy = target.type === 'unix' ? ', and that the server allows forwarding to sockets' : '';
   const text = `${server} could not connect to ${place}: ${description || 'no reason given'}.`;
   return new HawserError('target-refused', `${text} Check that the service is running${remedy}.`, { cause });
@@ -90,7 +92,7 @@ export function listenOnServer(
   });
 }
 
-/** Ties a listener at either end to the link's present login, which it keeps open. */
+/** Opens a local or remote listener that lasts as long as the current login, and leases that login. */
 export async function listenDuringLogin(
   connection: Connection,
   signal: AbortSignal | undefined,
@@ -104,9 +106,12 @@ export async function listenDuringLogin(
     throw error;
   });
   const asked = deferred<HawserError | undefined>();
-  const following = [onAbort(client.transport.signal, asked.resolve), onAbort(signal, () => asked.resolve(undefined))];
+  const subscriptions = [
+    onAbort(client.transport.signal, asked.resolve),
+    onAbort(signal, () => asked.resolve(undefined)),
+  ];
   const ended = asked.promise.then(async (cause) => {
-    for (const stop of following) stop();
+    for (const stop of subscriptions) stop();
     await listener.close();
     release();
     return cause;
@@ -118,7 +123,9 @@ export async function listenDuringLogin(
   return { bound: listener.bound, warning: listener.warning, ended, close };
 }
 
-/** A refusal carries no reason. A server that would pick a port for us allows forwarding, so the port is at fault. */
+/**
+ * A refusal has no reason, so probe with port 0. If that succeeds, forwarding is allowed and the port is the problem.
+ */
 async function listenFailure({ config }: Connection, listeners: RemoteListeners, listen: ListenEnd) {
   const { label, user } = config;
   if (listen.type === 'unix') {

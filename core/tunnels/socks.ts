@@ -4,7 +4,7 @@ import { ipText } from '../system/ip-address.ts';
 import { readExactly } from '../system/read-exactly.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 
-/** A client states its wish at once. One that stays silent must not hold a socket for ever. */
+/** A client sends its request at once. A silent one must not keep a socket open forever. */
 const HANDSHAKE_MS = 30_000;
 /** SOCKS 5 has one byte for the length of a name, and SOCKS 4 is held to the same. */
 const MAX_TEXT_BYTES = 255;
@@ -23,8 +23,8 @@ export interface SocksTarget {
 }
 
 /**
- * Reads a request, has `dial` make the connection and tells the client how that went. Afterwards `client` carries the
- * connection's own bytes, none of which have been consumed. On failure the caller is to end it.
+ * Reads a request, connects with `dial` and replies to the client. None of the data that follows the request is
+ * consumed. On failure the caller must end `client`.
  */
 export async function serveSocks<Far>(client: Duplex, dial: (target: SocksTarget) => Promise<Far>): Promise<Far> {
   const timer = setTimeout(() => client.destroy(), HANDSHAKE_MS);
@@ -72,7 +72,7 @@ async function readToZero(client: Duplex): Promise<string> {
 
 async function readVersion4(client: Duplex): Promise<SocksTarget> {
   const head = await readExactly(client, 7);
-  // The user's name, which proves nothing.
+  // Skip the user name, which is not authenticated.
   await readToZero(client);
   // In SOCKS 4a, an address from 0.0.0.1 to 0.0.0.255 says that a name follows.
   const address = head.readUInt32BE(3);

@@ -1,4 +1,6 @@
-/** Between forwards and the `ssh` command that makes them. Nothing here imports from Node. */
+/**
+ * Converts between forwards and an `ssh` command line. The renderer uses this file, so it must not import from Node.
+ */
 import { type Destination, parseDestination } from '../openssh/destination.ts';
 import { type Forward, type ListenEnd, parseForward } from '../openssh/forwards.ts';
 import { KEYWORDS } from '../openssh/keywords.ts';
@@ -10,11 +12,11 @@ import { isEveryInterface, withGatewayPorts } from './ends.ts';
 const FLAGS = { local: '-L', remote: '-R', 'remote-dynamic': '-R', dynamic: '-D' };
 
 /** Options about forwards and sessions. They have no bearing on how a tunnel reaches its host. */
-const NOT_OF_THE_HOST =
+const SESSION_OPTIONS =
   /^(\w*forward\w*|hawsercautious|hawserconfirmagent|gatewayports|sessiontype|requesttty|remotecommand|stdinnull|forkafterauthentication|loglevel)$/i;
 
-function ofTheHost(options: readonly Option[]): Option[] {
-  return options.filter(([keyword]) => !NOT_OF_THE_HOST.test(keyword));
+function connectionOptions(options: readonly Option[]): Option[] {
+  return options.filter(([keyword]) => !SESSION_OPTIONS.test(keyword));
 }
 
 function field(text: string): string {
@@ -27,7 +29,7 @@ function endWord(end: ListenEnd): string {
   return `${isEveryInterface(end.host) ? '*' : field(end.host)}:${end.port}`;
 }
 
-/** For a POSIX shell. */
+/** The equivalent `ssh` command, quoted for a POSIX shell. */
 export function sshCommandFor({ host, user, port, options, configFile }: Destination, forwards: readonly Forward[]) {
   const words = [
     'ssh',
@@ -37,7 +39,7 @@ export function sshCommandFor({ host, user, port, options, configFile }: Destina
       ('target' in forward ? [forward.listen, forward.target] : [forward.listen]).map(endWord).join(':'),
     ]),
     ...(configFile === undefined ? [] : ['-F', configFile]),
-    ...ofTheHost(options).flatMap(([keyword, value]) =>
+    ...connectionOptions(options).flatMap(([keyword, value]) =>
       /^proxyjump$/i.test(keyword) ? ['-J', value] : ['-o', `${keyword}=${value}`],
     ),
     ...(port === undefined ? [] : ['-p', String(port)]),
@@ -47,7 +49,7 @@ export function sshCommandFor({ host, user, port, options, configFile }: Destina
   return words.map((word) => (/^\w+=[\w@%+:,./-]+$/.test(word) ? word : shellQuote(word))).join(' ');
 }
 
-/** The forwards of a pasted command, and its host without them. */
+/** Splits a pasted command into its forwards and its destination. */
 export function parseTunnelCommand(text: string): { destination: Destination; forwards: Forward[] } {
   if (!/\s/.test(text.trim())) throw noForward();
   const { destination } = parseDestination(text);
@@ -60,7 +62,7 @@ export function parseTunnelCommand(text: string): { destination: Destination; fo
     ),
   );
   if (forwards.length === 0) throw noForward();
-  return { destination: { ...destination, options: ofTheHost(destination.options) }, forwards };
+  return { destination: { ...destination, options: connectionOptions(destination.options) }, forwards };
 }
 
 function noForward(): HawserError {

@@ -1,4 +1,4 @@
-/** What can be told of a tunnel. All plain data, so it can cross to the renderer. */
+/** The state of a tunnel. It is plain data, so that it can be sent to the renderer. */
 import type { ListenEnd } from '../openssh/forwards.ts';
 import type { ErrorData } from '../wire/errors.ts';
 
@@ -6,15 +6,15 @@ export type TunnelState =
   | { status: 'stopped' }
   | { status: 'starting' }
   | { status: 'listening'; bound: ListenEnd; warning?: string }
-  /** It will be tried again: at `retryAt` (milliseconds since 1970), or else when the link is back. */
+  /** It will be retried at `retryAt` (milliseconds since 1970) or, without that, when the connection is restored. */
   | { status: 'waiting'; cause: ErrorData; retryAt?: number }
   | { status: 'failed'; cause: ErrorData };
 
 export interface Traffic {
-  /** Connections now, and so far. */
+  /** The number of open connections. `total` includes closed ones. */
   open: number;
   total: number;
-  /** Bytes to the server, and from it. */
+  /** Bytes sent to the server. */
   sent: number;
   received: number;
   /** Why the latest connection failed, if it did. */
@@ -25,8 +25,8 @@ export interface ListeningPort {
   port: number;
   /** The address by which the host itself reaches it. */
   host: string;
-  /** Whether it is open to the host alone. */
+  /** Whether it listens only on loopback. */
   loopback: boolean;
-  /** Safe to show. A host tells it only of the user's own programs. */
+  /** Escaped for display. A host reveals it only for the user's own programs. */
   program?: string;
 }

@@ -13,8 +13,8 @@ import type { ActiveForward } from './forward.ts';
 import { ForwardedSockets } from './forwarded-sockets.ts';
 import type { Traffic, TunnelState } from './tunnel-state.ts';
 
-/** Tidying up on the server must not keep a stopped tunnel from starting again. */
-const TIDY_MS = 5000;
+/** Cleaning up on the server must not delay restarting a stopped tunnel for longer than this. */
+const CLEANUP_MS = 5000;
 
 export class Tunnel {
   readonly changed = new Emitter<void>();
@@ -26,12 +26,12 @@ export class Tunnel {
   #sockets = new ForwardedSockets();
   #state: TunnelState = { status: 'stopped' };
   #running: AbortController | undefined;
-  /** A port that was picked is asked for again, so that the address lasts. */
+  /** An automatically assigned port is requested again after a loss, so that the address stays the same. */
   #withPickedPort: ListenEnd | undefined;
   #leftSocketOnServer = false;
   #lease: Lease | undefined;
 
-  /** `findConnection` is asked before each try, so a host that has been edited is followed once the old login has ended. */
+  /** `findConnection` is called before each attempt, so edits to the host apply once the old login has ended. */
   constructor(forward: Forward, findConnection: () => Promise<Connection>, machine: Machine) {
     this.#forward = forward;
     this.#findConnection = findConnection;
@@ -46,8 +46,10 @@ export class Tunnel {
     return this.#sockets.traffic;
   }
 
-  /** Never fails: what happens is in the state. `patient`: a host that cannot be reached yet is tried until it can. */
-  start({ patient = false } = {}): void {
+  /**
+   * A failure shows in the state. With `retryFirstLogin`, an unreachable host is retried even before the first success.
+   */
+  start({ retryFirstLogin = false } = {}): void {
     if (this.#running) return;
     const running = new AbortController();
     const sockets = new ForwardedSockets();
@@ -56,7 +58,7 @@ export class Tunnel {
     this.#setState({ status: 'starting' });
     void this.#runs.runExclusive(async () => {
       if (running.signal.aborted) return;
-      const cause = await this.#run(sockets, running.signal, patient).catch(HawserError.from);
+      const cause = await this.#run(sockets, running.signal, retryFirstLogin).catch(HawserError.from);
       sockets.dropAll();
       this.#moveLease(undefined);
       if (running.signal.aborted || !cause) return;
@@ -85,7 +87,7 @@ export class Tunnel {
     earlier?.release();
   }
 
-  async #run(sockets: ForwardedSockets, signal: AbortSignal, patient: boolean): Promise<void> {
+  async #run(sockets: ForwardedSockets, signal: AbortSignal, retryFirstLogin: boolean): Promise<void> {
     const show = (state: TunnelState) => signal.aborted || this.#setState(state);
     let worked = false;
     while (!signal.aborted) {
@@ -99,7 +101,7 @@ export class Tunnel {
         shouldRetry(cause) {
           // A server that has not yet noticed the loss still has the port bound for the old login.
           const stillBound = worked && hasCode(cause, 'address-in-use', 'forwarding-forbidden');
-          return stillBound || ((worked || patient) && isTransient(cause.code));
+          return stillBound || ((worked || retryFirstLogin) && isTransient(cause.code));
         },
         onWait: (cause, retryAt) => show({ status: 'waiting', cause: cause.toData(), retryAt }),
       });
@@ -129,11 +131,14 @@ export class Tunnel {
     return active;
   }
 
-  /** OpenSSH leaves the file of a socket behind, and then will not listen there again. Says whether it was removed. */
+  /**
+   * OpenSSH leaves a socket's file behind, and then refuses to listen there again. Returns whether the file was
+   * removed.
+   */
   async #removeOwnSocket(connection: Connection): Promise<boolean> {
     const { listen } = this.#forward;
     if (!this.#leftSocketOnServer || listen.type !== 'unix' || connection.state.status !== 'connected') return false;
-    const signal = AbortSignal.timeout(TIDY_MS);
+    const signal = AbortSignal.timeout(CLEANUP_MS);
     const files = await connection.openFiles({ signal }).catch(() => undefined);
     if (!files) return false;
     try {

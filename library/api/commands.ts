@@ -17,7 +17,9 @@ export interface CommandOptions extends Abortable {
 }
 
 export interface ExecOptions extends CommandOptions {
-  /** Of each stream; 16,000,000 unless given. A command that prints more is stopped, with `limit`. */
+  /**
+   * The limit for each stream; 16,000,000 by default. A command that prints more is stopped, and fails with `limit`.
+   */
   maxBytes?: number;
   /** Put standard error into `stdout`, in the order in which it is read. */
   mergeStderr?: boolean;
@@ -49,7 +51,7 @@ export interface SpawnOptions extends Abortable {
   terminal?: TerminalSize & { type?: string };
 }
 
-/** Read or resume both outputs: a program whose output is not taken is held up. */
+/** Read or resume both outputs, or the remote program blocks when its output is not consumed. */
 export interface RemoteProcess {
   readonly stdin: Writable;
   readonly stdout: Readable;
@@ -59,7 +61,7 @@ export interface RemoteProcess {
   /** `TERM` unless given. Some servers ignore signals. */
   kill(signal?: string): void;
   resize(size: TerminalSize): void;
-  /** Hangs up, and drops unread output. */
+  /** Closes the channel, and discards unread output. */
   close(): void;
 }
 
@@ -68,19 +70,19 @@ export interface RunOnManyOptions extends CommandOptions {
   concurrency?: number;
   /** For the command on each host, from the end of its login. */
   timeoutSeconds?: number;
-  /** Kept of each stream of each host; 1,000,000 unless given. The command goes on past it. */
+  /** How much of each stream of each host is kept; 1,000,000 by default. The command continues beyond it. */
   maxBytes?: number;
-  /** All output, as it arrives. The host is held back until what this returns has settled. */
+  /** Receives all output as it arrives. Reading from that host pauses until the returned promise settles. */
   onOutput?(output: { host: string; stream: 'stdout' | 'stderr'; data: Buffer }): unknown;
   onResult?(result: HostResult): unknown;
 }
 
 export interface HostResult extends ExecResult {
-  /** As it was given. */
+  /** The destination, as it was passed in. */
   host: string;
   /** Why there is no exit code. */
   error: HawserError | null;
-  /** Whether the command was sent. Only if it was not is it sure to have done nothing. */
+  /** Whether the command was sent. If so it may have taken effect, even if there is an error. */
   started: boolean;
   /** There was more output than `maxBytes`. */
   truncated: boolean;

@@ -42,7 +42,7 @@ export interface Connection {
   ): Promise<RemoteProcess>;
   subsystem(name: string, options?: Omit<SpawnOptions, 'terminal'>): Promise<RemoteProcess>;
   sftp(options?: Abortable): Promise<Sftp>;
-  /** A connection that the server makes, as by `ssh -W`. */
+  /** Asks the server to connect to an address, like `ssh -W`. */
   dial(to: SocketAddress, options?: Abortable): Promise<Duplex>;
   /** Listens here, and the server connects: `ssh -L` and `-D`. */
   forwardLocal(options: ForwardOptions): Promise<Listener>;

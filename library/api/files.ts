@@ -11,7 +11,7 @@ export interface FileChanges {
   accessed?: number;
 }
 
-/** A server may leave any of it out. */
+/** A server may omit any of these fields. */
 export interface FileAttributes extends FileChanges {
   kind?: 'file' | 'folder' | 'link' | 'other';
 }
@@ -50,7 +50,7 @@ export interface CopyOptions extends Abortable {
   glob?: boolean;
   /** Keep times and permissions. */
   preserve?: boolean;
-  /** Compare each file's SHA-256 before it takes its name. */
+  /** Compare each file's SHA-256 before it is renamed into place. */
   verify?: boolean;
   /** Up to ten times a second, and at the end. */
   onProgress?(progress: CopyProgress): void;

@@ -1,6 +1,6 @@
 /**
- * The package's promise. The files of this folder are shipped as its declarations, so they hold only types and import
- * only from each other and from Node. The compiler holds library/hawser.ts to them.
+ * The public API. The files in this folder are shipped as the package's declarations, so they contain only types and
+ * import only from each other and from Node. The compiler checks library/hawser.ts against them.
  */
 export * from './commands.ts';
 export * from './connection.ts';

@@ -43,7 +43,7 @@ export interface LoginOptions {
   configFile?: string;
   /** Keywords of ssh_config, as by `ssh -o`. Those that would loosen the check of host keys are refused. */
   config?: Readonly<Record<string, string | readonly string[]>>;
-  /** A server's banner, as it sent it, or a remark of Hawser's. */
+  /** Receives a server's banner, unescaped, or a notice from Hawser. */
   onNotice?(notice: { name: string; kind: 'banner' | 'warning' | 'info'; text: string }): void;
   /** Whoever is on the network's path can then pose as the host, and read the password and all else. */
   unsafeAcceptAnyHostKey?: boolean;

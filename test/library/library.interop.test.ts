@@ -118,7 +118,7 @@ test('exec collects, merges, caps and checks', async () => {
   expect([unsent.code, unsent instanceof hawser.CommandError]).toEqual(['cancelled', false]);
 });
 
-test('a process has streams that stand alone, signals, and an end by abort or by closing', async () => {
+test('a process has independent streams, takes signals, and ends on abort or close', async () => {
   const late = await web.spawn('echo out; exec >&- 2>&-; read status; exit $status');
   expect(await text(late.stdout)).toBe('out\n');
   late.stdin.end('7\n');
@@ -327,7 +327,7 @@ test('an empty address to listen on is refused, and does not mean every network'
   expect(await codeOf(web.forwardRemote(options))).toBe('invalid-input');
 });
 
-test('choices that are spelt as for Node are refused, and change no file', async () => {
+test('Node-style flags are refused, and change no file', async () => {
   const sftp = await web.sftp();
   onTestFinished(() => sftp.close());
   await sftp.writeFile('kept', 'as it was');

@@ -8,7 +8,7 @@ import { terminalCodec } from '../../core/app/features/terminals/charset.ts';
 import { defaultShell } from '../../core/system/default-shell.ts';
 import { thisMachine } from '../../core/system/machine.ts';
 import { PlainText } from '../../core/terminal/plain-text.ts';
-import { judgeFolder } from '../../core/terminal/shell-folder.ts';
+import { chooseFolder } from '../../core/terminal/shell-folder.ts';
 import { localEnvironment } from '../../core/terminal/shells.ts';
 import { cleanPaste } from '../../renderer/features/terminal/clean-paste.ts';
 import { offeredText } from '../../renderer/features/terminal/clipboard-request.ts';
@@ -115,7 +115,7 @@ test.each([
   ['with doubt once it is stale', {}, ['file:///srv', false], '/srv', true],
   ['junk is no folder', {}, ['https://web/srv', true], undefined, false],
 ])('the shell’s folder: %s', (_, system, [address, fresh], path, doubtful) => {
-  const found = judgeFolder({ hostname: 'web', ...system }, { address, fresh });
+  const found = chooseFolder({ hostname: 'web', ...system }, { address, fresh });
   expect([found?.path, Boolean(found?.doubt)]).toEqual([path, doubtful]);
 });
 

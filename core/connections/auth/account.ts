@@ -5,12 +5,17 @@ import type { HostConfig } from '../../openssh/host-config.ts';
 import type { PasswordOwner } from '../../store/vault/format.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 
-/** Who logs in where, and by which way. It holds no alias, since an alias can be pointed elsewhere. */
+/** The user, address and route of a login. It has no alias, since an alias can be changed to name another host. */
 export type Account = Omit<PasswordOwner, 'kind' | 'hostKey'>;
 
 /** `via` is the account on the jump host. */
 export function accountOf({ user, hostName, port, proxy }: HostConfig, via: Account | undefined): Account {
-  return { user, host: hostName.toLowerCase(), port, route: via ? [...via.route, formatAddress(via)] : wayOf(proxy) };
+  return {
+    user,
+    host: hostName.toLowerCase(),
+    port,
+    route: via ? [...via.route, formatAddress(via)] : proxyRouteOf(proxy),
+  };
 }
 
 export function sameAccount(one: Account, other: Account): boolean {
@@ -23,7 +28,7 @@ export function describeAccount({ user, host, port, route }: Account): string {
   return escapeForDisplay(route.length > 0 ? `${address} via ${route.join(', ')}` : address);
 }
 
-function wayOf(proxy: HostConfig['proxy']): string[] {
+function proxyRouteOf(proxy: HostConfig['proxy']): string[] {
   if (proxy.type === 'none' || proxy.type === 'jump') return [];
   if (proxy.type !== 'command') return [`${proxy.type}://${formatAddress({ host: proxy.host, port: proxy.port })}`];
   // The command's arguments may hold a password.

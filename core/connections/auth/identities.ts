@@ -9,23 +9,23 @@ import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { HopContext } from '../dial/hop-context.ts';
 
-/** Where the private half is. `held` is the key as the agent lists it, which may lack the certificate. */
+/** Where the private key is. `held` is the key as the agent lists it, which may lack the certificate. */
 export type KeySource =
   | { kind: 'agent'; agent: Agent; held: PublicKey }
   | { kind: 'file'; path: string; file: KeyFile }
   | { kind: 'signer'; signer: Signer };
 
 export interface Identity {
-  /** For people: `key ~/.ssh/id_ed25519`. */
+  /** For display, such as `key ~/.ssh/id_ed25519`. */
   label: string;
-  /** What to offer. An encrypted PEM file with no .pub beside it does not tell until it is unlocked. */
+  /** The key to offer. For an encrypted PEM file with no .pub file, it is unknown until the file is decrypted. */
   publicKey?: PublicKey;
   source: KeySource;
 }
 
 export interface Identities {
   identities: Identity[];
-  /** Why a key that the user named is of no use. */
+  /** Why configured keys cannot be used. */
   problems: string[];
 }
 
@@ -69,7 +69,7 @@ async function heldBy(agent: Agent | undefined, { log }: HopContext): Promise<(A
   return keys.map((key) => ({ ...key, agent }));
 }
 
-/** `agent` is the running one, if any. The built-in agent's keys come after its. */
+/** `agent` is the system's agent, if one is running. Its keys come before those of the built-in agent. */
 export async function gatherIdentities(context: HopContext, agent: Agent | undefined): Promise<Identities> {
   const { config, machine, builtInAgent } = context;
   const [configured, running, builtIn] = await Promise.all([
@@ -111,12 +111,12 @@ export async function gatherIdentities(context: HopContext, agent: Agent | undef
     }
   }
 
-  const sealed: Identity[] = [];
+  const encrypted: Identity[] = [];
   for (const { path, file, publicKey, problem } of configured) {
     const label = `key ${shown(path)}`;
     const sources = publicKey ? sourcesOf(publicKey) : [];
     named.push(...sources.map((source) => ({ label, publicKey, source })));
-    if (file && !publicKey) sealed.push({ label, source: { kind: 'file', path, file } });
+    if (file && !publicKey) encrypted.push({ label, source: { kind: 'file', path, file } });
     else if (sources.length === 0 && file?.agentOnly)
       problems.push(`${shown(path)} works only through an agent: add it with ssh-add.`);
     else if (sources.length === 0 && problem) problems.push(problem);
@@ -134,5 +134,5 @@ export async function gatherIdentities(context: HopContext, agent: Agent | undef
       }),
     );
   const from = (kind: KeySource['kind']) => named.filter(({ source }) => source.kind === kind);
-  return { identities: [...from('agent'), ...others, ...from('file'), ...sealed], problems };
+  return { identities: [...from('agent'), ...others, ...from('file'), ...encrypted], problems };
 }

@@ -12,13 +12,15 @@ const MAX_AUTHORIZED_KEYS_BYTES = 8 * 1024 * 1024;
 const READ_BYTES = 32 * 1024;
 
 interface InstallOptions {
-  /** For the proof. Without it the key is installed all the same. */
+  /** Used to test a login with the key. Without it, the key is installed untested. */
   signer: Signer | undefined;
   signal: AbortSignal;
   onStep?(step: 'connecting' | 'adding' | 'proving'): void;
 }
 
-/** Logs in as usual, adds the key, then logs in again with that key alone. `unproven` says why that did not work. */
+/**
+ * Logs in as usual, adds the key, then tests a login with only that key. `unproven` says why the test did not succeed.
+ */
 export async function installKey(
   connection: Connection,
   key: CommentedKey,
@@ -42,7 +44,9 @@ export async function installKey(
   }
 }
 
-/** Appends a key to the account's authorized_keys unless it is there, with whatever options. No other byte changes. */
+/**
+ * Appends a key to authorized_keys, unless it is already listed with any options. The rest of the file is unchanged.
+ */
 async function authorizeKey(files: FileSystem, key: CommentedKey): Promise<{ added: boolean; file: string }> {
   const folder = files.paths.join(await files.home(), '.ssh');
   const file = files.paths.join(folder, 'authorized_keys');
@@ -68,7 +72,7 @@ async function authorizeKey(files: FileSystem, key: CommentedKey): Promise<{ add
       );
     }
   }
-  await Promise.all([closeToOthers(files, folder, 0o700), closeToOthers(files, file, 0o600)]);
+  await Promise.all([restrictToOwner(files, folder, 0o700), restrictToOwner(files, file, 0o600)]);
   return { added, file };
 }
 
@@ -91,7 +95,7 @@ async function readWhole(files: FileSystem, path: string): Promise<Buffer> {
   }
 }
 
-/** A line that trusts the key as an authority does not let the key itself in. */
+/** A `cert-authority` line does not count, since it does not let the key itself log in. */
 function lists(text: string, { publicKey }: CommentedKey): boolean {
   const encoded = publicKey.blob.toString('base64');
   return text.split('\n').some((line) => {
@@ -101,7 +105,7 @@ function lists(text: string, { publicKey }: CommentedKey): boolean {
 }
 
 /** Some servers have no modes, or refuse to change them. The login that follows shows whether that matters. */
-async function closeToOthers(files: FileSystem, path: string, mode: number): Promise<void> {
+async function restrictToOwner(files: FileSystem, path: string, mode: number): Promise<void> {
   const current = (await files.stat(path)).mode ?? 0;
   if (current & 0o077) await files.setAttributes(path, { mode }).catch(() => {});
 }

@@ -1,4 +1,7 @@
-/** The `publickey` method: each identity in turn, unlocked only once the server has said that it would do. */
+/**
+ * The `publickey` method. Tries each identity in turn, and decrypts a key only after the server has said that it is
+ * acceptable.
+ */
 import type { Agent } from '../../keys/agent.ts';
 import { findAgent } from '../../keys/agent-address.ts';
 import type { PrivateKey, Signer } from '../../keys/private-key.ts';
@@ -20,9 +23,14 @@ export class KeyLogin implements LoginMethod {
   #agent: Agent | undefined;
   #identities: Identity[] | undefined;
   #next = 0;
-  /** By blob. A key that both an agent and a file hold is listed twice, in case the agent will not sign. */
+  /**
+   * The server's verdict, by key blob. A key in both an agent and a file is listed twice, in case the agent refuses to
+   * sign.
+   */
   readonly #answered = new Map<string, 'accepted' | 'refused'>();
-  /** By path, so that a key and its certificate take one passphrase. Undefined for a key that was passed over. */
+  /**
+   * By path, so that a key and its certificate need one passphrase prompt. Undefined for a key that the user skipped.
+   */
   readonly #unlocked = new Map<string, PrivateKey | undefined>();
   readonly #shared: SharedUnlocks;
 
@@ -43,7 +51,7 @@ export class KeyLogin implements LoginMethod {
     this.#identities ??= await this.#gather();
     for (const identity of this.#identities.slice(this.#next)) {
       this.#next++;
-      const verdict = await this.#try(identity).catch((error) => this.#passOver(identity, error));
+      const verdict = await this.#try(identity).catch((error) => this.#skip(identity, error));
       if (verdict) return { label: identity.label, verdict };
     }
     return undefined;
@@ -87,9 +95,9 @@ export class KeyLogin implements LoginMethod {
     if (!publicKey || !algorithm) return undefined;
     this.#context.log(`Offering ${label} (${algorithm})`);
 
-    // A signature that costs nobody anything is sent at once, which saves a round trip.
-    const atHand = source.kind === 'signer' || (source.kind === 'file' && !source.file.encrypted);
-    const offer = atHand ? ({ status: 'acceptable' } as const) : await this.#auth.offerKey(publicKey, algorithm);
+    // If signing needs neither the user nor an agent, send the signature at once, which saves a round trip.
+    const canSignAtOnce = source.kind === 'signer' || (source.kind === 'file' && !source.file.encrypted);
+    const offer = canSignAtOnce ? ({ status: 'acceptable' } as const) : await this.#auth.offerKey(publicKey, algorithm);
     const verdict = offer.status === 'acceptable' ? await this.#sign(publicKey, algorithm, source) : offer;
     if (verdict) this.#answered.set(id, verdict.status === 'failure' ? 'refused' : 'accepted');
     return verdict;
@@ -126,7 +134,7 @@ export class KeyLogin implements LoginMethod {
 
   #algorithmFor(key: PublicKey, label: string): string | undefined {
     const { pubkeyAcceptedAlgorithms, requiredRsaSize } = this.#context.config;
-    // A type that we do not know is the agent's and the server's business.
+    // An unknown key type is left to the agent and the server to handle.
     if (key.bits === 0) return key.type;
     const allowed = signatureAlgorithmsFor(key).filter((name) => pubkeyAcceptedAlgorithms.includes(name));
     if (allowed.length === 0) return this.#note(`The ${label} is of a type that PubkeyAcceptedAlgorithms leaves out.`);
@@ -139,7 +147,7 @@ export class KeyLogin implements LoginMethod {
     return common ?? allowed.at(-1);
   }
 
-  #passOver({ label }: Identity, error: unknown): undefined {
+  #skip({ label }: Identity, error: unknown): undefined {
     if (hasCode(error, 'cannot-ask')) {
       this.#record.cannotAsk = error.message;
       return this.#note(`The ${label} needs its passphrase.`);

@@ -3,20 +3,20 @@ import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { HopContext } from '../dial/hop-context.ts';
 
-/** What a login has tried, so that a failure can say so. */
+/** Records what a login has tried, for the error message if it fails. */
 export class LoginRecord {
   readonly succeeded: string[] = [];
   readonly refused = new Set<string>();
-  /** Sentences on what could not be tried. */
+  /** Sentences that explain what could not be tried. */
   readonly problems = new Set<string>();
-  /** Why a question could not be put. */
+  /** Why the user could not be asked. */
   cannotAsk: string | undefined;
   wrongPassword = false;
   wrongPassphrase = false;
   /** The SHA-1 algorithms with which an RSA key or certificate might have worked. */
   readonly neededSha1 = new Set<string>();
 
-  /** `ending` says what the server would still take, or how it hung up. */
+  /** `ending` lists the methods that the server still accepts, or says how it disconnected. */
   failure({ config }: HopContext, ending: string): HawserError {
     const { user, label } = config;
     const parts = [
@@ -28,14 +28,18 @@ export class LoginRecord {
       ending,
       this.cannotAsk,
     ];
-    const story = parts.filter(Boolean).join(' ');
+    const explanation = parts.filter(Boolean).join(' ');
     const details = { hop: label, tried: [...this.refused] };
     if (this.wrongPassword) {
-      return new HawserError('wrong-password', `Wrong password for ${escapeForDisplay(user)} on ${label}. ${story}`, {
-        details,
-      });
+      return new HawserError(
+        'wrong-password',
+        `Wrong password for ${escapeForDisplay(user)} on ${label}. ${explanation}`,
+        {
+          details,
+        },
+      );
     }
-    const denied = `Permission denied: ${label} did not let ${escapeForDisplay(user)} log in. ${story}`;
+    const denied = `Permission denied: ${label} did not let ${escapeForDisplay(user)} log in. ${explanation}`;
     if (this.neededSha1.size > 0) {
       const offers = {
         kind: 'signature',
@@ -51,11 +55,11 @@ export class LoginRecord {
   }
 }
 
-/** One way of logging in. */
+/** An authentication method. */
 export interface LoginMethod {
   /** Makes one attempt. Undefined means that the method has nothing more to try. */
   attempt(): Promise<Attempt | undefined>;
-  /** A step has succeeded, and the server may now want what it refused before. */
+  /** Called after a partial success, since the server may now accept what it refused before. */
   nextStep(): void;
 }
 

@@ -1,4 +1,4 @@
-/** The two methods in which a person types: `password` and `keyboard-interactive`. */
+/** The methods that take typed secrets: `password` and `keyboard-interactive`. */
 import type { AuthResult, ChallengeText, ClientAuth } from '../../ssh/auth/client-auth.ts';
 import type { PasswordOwner } from '../../store/vault/format.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
@@ -7,20 +7,20 @@ import type { SecretQuestion } from '../prompts.ts';
 import type { Attempt, LoginMethod, LoginRecord } from './login-record.ts';
 import { readSecretAnswer, takeSaved } from './saved-secrets.ts';
 
-/** How PAM and network gear ask for the account's own password, as opposed to a one-time code. */
+/** Matches how PAM and network devices prompt for the account's password, as opposed to a one-time code. */
 const PASSWORD_LABEL = /^\s*(\S+'s )?password( for \S+)?:?\s*$/i;
-/** A server may turn down new passwords, but not for ever. */
+/** How many new passwords the server may reject before the login fails. */
 const MAX_PASSWORD_CHANGES = 5;
 
 /** When a code was asked for too, a refusal may be for the code. So a saved password gets a second try. */
 const MAX_SAVED_TRIES = 2;
 
-interface Given {
+interface SentPassword {
   password: string;
   from: 'person' | 'memory' | 'vault';
   /** To be saved if it works. */
   save?: boolean;
-  /** More was asked after it. */
+  /** The server asked another question after it. */
   followed?: boolean;
 }
 
@@ -32,12 +32,15 @@ export class SecretLogins {
   readonly #context: HopContext;
   readonly #auth: ClientAuth;
   readonly #record: LoginRecord;
-  /** In the attempt under way. */
-  #given: Given | undefined;
+  /** The password sent in the current attempt. */
+  #given: SentPassword | undefined;
   #triedRemembered = false;
   #savedTries = 0;
   #saved: SecretQuestion['saved'];
-  /** Once a password has been accepted, another "password" may well be a one-time code, and is kept from the vault. */
+  /**
+   * After one password has been accepted, another "password" prompt may be for a one-time code, so the vault is not
+   * used for it.
+   */
   #accepted = false;
 
   constructor(context: HopContext, auth: ClientAuth, record: LoginRecord) {
@@ -74,7 +77,7 @@ export class SecretLogins {
     return { label: 'keyboard-interactive', verdict, again: asked };
   });
 
-  /** Repeats `run` up to NumberOfPasswordPrompts times, for as long as it says that another try makes sense. */
+  /** Repeats `run` up to NumberOfPasswordPrompts times, while it returns `again`. */
   #method(run: () => Promise<Attempt & { again: boolean }>): LoginMethod {
     let used = 0;
     return {
@@ -98,7 +101,7 @@ export class SecretLogins {
     };
   }
 
-  /** Returns whether the attempt used up one of the person's tries. */
+  /** Records the verdict. Returns whether the attempt counts against NumberOfPasswordPrompts. */
   #settle(verdict: AuthResult): boolean {
     const given = this.#given;
     this.#given = undefined;
@@ -114,7 +117,7 @@ export class SecretLogins {
     return typed || given.followed === true;
   }
 
-  #settleSaved({ password, from, save, followed }: Given, failed: boolean): void {
+  #settleSaved({ password, from, save, followed }: SentPassword, failed: boolean): void {
     if (!failed && save && !this.#accepted) this.#context.toSave.push({ owner: this.#owner(), text: password });
     this.#accepted ||= !failed;
     if (!failed || from !== 'vault') return;
@@ -132,14 +135,14 @@ export class SecretLogins {
     return this.#given.password;
   }
 
-  #fromMemory(): Given | undefined {
+  #fromMemory(): SentPassword | undefined {
     const { password } = this.#context.remembered;
     const usable = !this.#triedRemembered && this.#record.succeeded.length === 0;
     this.#triedRemembered = true;
     return usable && password !== undefined ? { password, from: 'memory' } : undefined;
   }
 
-  async #fromVault(): Promise<Given | undefined> {
+  async #fromVault(): Promise<SentPassword | undefined> {
     if (this.#accepted || this.#savedTries++ >= MAX_SAVED_TRIES) return undefined;
     const taken = await takeSaved(this.#context, this.#owner());
     if (typeof taken === 'object') return { password: taken.text, from: 'vault' };
@@ -148,7 +151,7 @@ export class SecretLogins {
     return undefined;
   }
 
-  async #fromPerson(): Promise<Given> {
+  async #fromPerson(): Promise<SentPassword> {
     const saving = !this.#accepted && {
       ...(this.#context.secrets?.keep && { canSave: true }),
       ...(this.#saved && { saved: this.#saved }),

@@ -1,4 +1,7 @@
-/** Follows the server's list of methods, in the user's order of preference, through as many steps as it takes. */
+/**
+ * Authenticates with the methods that the server offers, in the user's order of preference, in as many steps as it
+ * requires.
+ */
 import type { Signer } from '../../keys/private-key.ts';
 import { type AuthResult, ClientAuth } from '../../ssh/auth/client-auth.ts';
 import type { Handshake, Transport } from '../../ssh/transport/transport.ts';
@@ -52,12 +55,12 @@ export async function logIn(
 
   try {
     let verdict: AuthResult = await auth.begin();
-    let told = '';
+    let reported = '';
     while (verdict.status !== 'success') {
       options.onProgress();
       const takes = `The server takes: ${escapeForDisplay(verdict.methods.join(', ').slice(0, 200)) || 'nothing'}`;
-      if (takes !== told) log(takes);
-      told = takes;
+      if (takes !== reported) log(takes);
+      reported = takes;
       const attempt = await attemptAny(verdict.methods);
       if (!attempt) throw record.failure(context, `${takes}.`);
       verdict = attempt.verdict;
@@ -72,10 +75,10 @@ export async function logIn(
     }
     return record.succeeded.length > 0 ? record.succeeded : ['none'];
   } catch (error) {
-    // Servers hang up, with a reason, after too many refusals.
-    const turnedAway =
+    // Servers disconnect, with a reason code, after too many failed attempts.
+    const rejected =
       hasCode(error, 'connection-lost') && error.details?.reason !== undefined && record.refused.size > 0;
-    throw turnedAway ? record.failure(context, error.message) : error;
+    throw rejected ? record.failure(context, error.message) : error;
   } finally {
     keys.close();
   }

@@ -1,4 +1,4 @@
-/** How a login takes a secret from the vault. */
+/** Reads a login's secrets from the vault. */
 import type { SecretOwner } from '../../store/vault/format.ts';
 import type { Vault } from '../../store/vault/vault.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
@@ -6,13 +6,13 @@ import type { HopContext } from '../dial/hop-context.ts';
 import type { SecretAnswer } from '../prompts.ts';
 import { inSeries } from '../question-queue.ts';
 
-/** `other-key`: a password is saved for this account, but for another host key, so it is held back. */
+/** `other-key` means that a password is saved for this account under another host key, so it is not sent. */
 type Taken = { text: string } | 'other-key' | undefined;
 
 /** An askpass script may give the same wrong answer for ever. */
 const MAX_REPEATED_ANSWERS = 3;
 
-/** A vault that cannot be read never fails a login: the person is told, and asked for the secret itself. */
+/** An unreadable vault never fails a login: the user is warned, and asked for the secret. */
 export async function takeSaved(context: HopContext, owner: SecretOwner): Promise<Taken> {
   try {
     const vault = await context.secrets?.vault();
@@ -39,13 +39,16 @@ async function take(vault: Vault, context: HopContext, owner: SecretOwner): Prom
     return undefined;
   const text = await vault.reveal(saved);
   if (text === undefined) throw new HawserError('store', 'Its entry in the vault is damaged. Save it again.');
-  // An imported password now gets its host key, and will go to no other.
+  // An imported password has no host key yet. Bind it to this one, so that it is never sent to another.
   if (firstUse) await vault.save([{ owner, text }], { replace: true });
   context.log(`Using the saved ${owner.kind}`);
   return { text };
 }
 
-/** Only declining goes on to the server's own prompt, where one more try would hand it the master password. */
+/**
+ * Asks until the user succeeds or declines. Otherwise the user might retype the master password into the server's
+ * prompt.
+ */
 function unlockVault(vault: Vault, context: HopContext, series: AbortSignal): Promise<boolean> {
   const given: (string | undefined)[] = [];
   return vault.unlockAsking(async (retry) => {

@@ -5,10 +5,12 @@ import type { HopContext } from '../dial/hop-context.ts';
 
 type Unlocking = Promise<Signer | undefined>;
 
-/** For each pool, by the key file's path. An entry lasts as long as the login that asked. */
-const underWay = new WeakMap<MemoryAgent, Map<string, Unlocking>>();
+/**
+ * Passphrase prompts in progress, by pool and then by key file. An entry lasts as long as the login that started it.
+ */
+const pendingUnlocks = new WeakMap<MemoryAgent, Map<string, Unlocking>>();
 
-/** Lets logins that overlap share one question for a key's passphrase, and one refusal to give it. */
+/** Lets concurrent logins share one passphrase prompt for a key, including its cancellation. */
 export class SharedUnlocks {
   readonly #context: HopContext;
   readonly #all: Map<string, Unlocking>;
@@ -16,13 +18,13 @@ export class SharedUnlocks {
 
   constructor(context: HopContext) {
     this.#context = context;
-    this.#all = underWay.get(context.builtInAgent) ?? new Map();
-    underWay.set(context.builtInAgent, this.#all);
+    this.#all = pendingUnlocks.get(context.builtInAgent) ?? new Map();
+    pendingUnlocks.set(context.builtInAgent, this.#all);
   }
 
   async unlock(path: string, publicKey: PublicKey | undefined, ask: () => Unlocking): Unlocking {
     const { builtInAgent, withoutTimeout } = this.#context;
-    // Another login may have come and gone since this one listed the agent's keys.
+    // Another login may have unlocked the key since this one listed the agent's keys.
     const held = await builtInAgent.list();
     if (publicKey && held.some((key) => sameKey(key.publicKey, publicKey))) {
       return { publicKey, sign: (data, algorithm) => builtInAgent.sign(publicKey, data, algorithm) };

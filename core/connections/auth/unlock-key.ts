@@ -8,7 +8,10 @@ import type { HopContext } from '../dial/hop-context.ts';
 import { inSeries } from '../question-queue.ts';
 import { readSecretAnswer, takeSaved } from './saved-secrets.ts';
 
-/** The key is used all the same: refusing it would not make it secret again, and some disks have no modes to mend. */
+/**
+ * The key is still used: refusing it would not make it secret again, and some file systems have no permissions to
+ * correct.
+ */
 async function warnIfExposed({ machine, warned, tell }: HopContext, path: string): Promise<void> {
   const warning = await keyPermissionWarning(path, machine);
   if (!warning || warned.has(warning)) return;
@@ -16,7 +19,7 @@ async function warnIfExposed({ machine, warned, tell }: HopContext, path: string
   tell('warning', warning);
 }
 
-/** Takes the passphrase from the vault, or asks for it. Undefined means that the person passed this key over. */
+/** Takes the passphrase from the vault, or asks for it. Returns undefined if the user skipped this key. */
 export async function unlockKey(context: HopContext, path: string, file: KeyFile): Promise<PrivateKey | undefined> {
   await warnIfExposed(context, path);
   if (!file.encrypted) return file.unlock();
@@ -47,15 +50,18 @@ export async function unlockKey(context: HopContext, path: string, file: KeyFile
   });
 }
 
-/** A person who is moved on to the server's password prompt unawares would type the passphrase there. */
+/**
+ * A person gets unlimited attempts by default, or they might type the passphrase into the server's password prompt that
+ * follows.
+ */
 function maxAttempts({ config, prompts }: HopContext): number {
   const unlimited = prompts.isInteractive?.() && !config.sources.numberofpasswordprompts;
   return unlimited ? Number.POSITIVE_INFINITY : config.numberOfPasswordPrompts;
 }
 
 /**
- * Puts a key that has been used where the next login will find it: in the running agent under AddKeysToAgent, and
- * otherwise, if it took a passphrase, in the built-in one.
+ * Keeps an accepted key for the next login: in the system's agent if AddKeysToAgent is set, and otherwise, if the key
+ * is encrypted, in the built-in agent.
  */
 export async function keepKey(
   context: HopContext,

@@ -12,7 +12,7 @@ const RETRY_MS = 1000;
 
 export interface Dialled {
   stream: Duplex;
-  /** The proxy, for people. */
+  /** The proxy's name, for display. */
   through?: string;
   /** The server's IP address, where the connection is direct. */
   address?: string;

@@ -12,49 +12,52 @@ import type { Asker, Notice, Prompts, QuestionKind, Questions } from '../prompts
 export interface SecretKeeper {
   /** Called only when a secret is needed, so that other logins load none of the vault's code. */
   vault(): Promise<Vault>;
-  /** Takes what a person ticked the box for, once the login has succeeded. Without it, there is no box. */
+  /** Saves the secrets that the user asked to save, after the login has succeeded. If absent, saving is not offered. */
   keep?(secrets: Secret[], asker: Asker): void;
 }
 
-/** A server in this very process, whose keys are in no file. */
+/** An in-process server, whose keys exist only in memory. */
 export interface OwnServer {
   hostKey: PublicKey;
-  /** What to log in with. */
+  /** The client key that it accepts. */
   key: Signer;
 }
 
-/** What the steps of one login to one hop share. */
+/** State shared by the steps of one login to one hop. */
 export interface HopContext {
   config: HostConfig;
   machine: Machine;
   asker: Asker;
   builtInAgent: MemoryAgent;
-  /** Warnings about this computer that a login of the pool has given, and no other need repeat. */
+  /** Warnings about this computer that the pool has already shown, so that other logins do not repeat them. */
   warned: Set<string>;
-  /** A program's own keys, offered ahead of all others. */
+  /** Keys supplied through the library. They are offered first. */
   keys?: readonly Signer[];
   ownServer?: OwnServer;
   secrets?: SecretKeeper;
   account: Account;
-  /** Known once keys are exchanged. It is `doubtful` if nothing checked it, or it has just replaced another. */
+  /** Set after key exchange. `doubtful` means that the key was not checked, or has just replaced another. */
   hostKey?: { fingerprint: string; doubtful: boolean };
-  /** Secrets that have worked, and that the person wants saved. */
+  /** Secrets that were accepted and that the user asked to save. */
   toSave: Secret[];
   /**
-   * The password that last worked for this route, kept in memory so that a reconnection needs nobody, and the
-   * fingerprint of the host that it was given to. Also what has been learned of the server.
+   * Kept in memory between logins: the last accepted password, so that reconnecting needs no prompt; the fingerprint of
+   * the host key that it was sent to; and what has been learned about the server.
    */
   remembered: { password?: string; hostKey?: string; learned?: LearnedBehavior };
   prompts: Pick<Prompts, 'isInteractive'>;
   /** Whether a question is waiting for its answer, or was when the login ended. */
   asking: boolean;
-  /** Fails with `cannot-ask` under BatchMode. Time-outs stand still meanwhile. */
+  /** Fails with `cannot-ask` under BatchMode. The login's timeout is paused while it waits. */
   ask<Kind extends QuestionKind>(
     kind: Kind,
     question: Omit<Questions[Kind]['question'], 'asker'>,
     series?: AbortSignal,
   ): Promise<Questions[Kind]['answer']>;
-  /** For other work that may wait on a person, such as an agent's signature. It ends with the login. */
+  /**
+   * Pauses the login's timeout for work that may wait for the user, such as an agent's signature. Rejects if the login
+   * ends.
+   */
   withoutTimeout<Result>(work: () => Promise<Result>): Promise<Result>;
   tell(kind: Notice['kind'], text: string): void;
   log(text: string): void;

@@ -1,4 +1,4 @@
-/** One login to one hop: reach it, check its key, log in. */
+/** Logs in to one hop: opens the stream, exchanges keys, verifies the host key and authenticates. */
 
 import { isLegacyAlgorithm } from '../../crypto/algorithm-names.ts';
 import { KEY_EXCHANGES } from '../../crypto/key-exchanges.ts';
@@ -25,13 +25,16 @@ import { HostTrust } from '../trust/verify-host-key.ts';
 import { type Dialled, dial } from './dial.ts';
 import type { HopContext, SecretKeeper } from './hop-context.ts';
 
-/** To connect and to hear the server's version, unless ConnectTimeout says otherwise. */
+/** The timeout for connecting and receiving the server's version, unless ConnectTimeout is set. */
 const CONNECT_SECONDS = 20;
-/** Likewise for the key exchange, over which a switch's processor can take long. */
+/** The same for key exchange, which can take long on the slow processor of a network switch. */
 const EXCHANGE_SECONDS = 60;
-/** For each answer in a login, and for a ProxyCommand: either may wait for a push notification or a browser. */
-const PATIENT_SECONDS = 180;
-/** Unlike ssh, we send keep-alives unless told not to: a link that has died must be noticed to be reconnected. */
+/**
+ * The timeout for each authentication reply and for a ProxyCommand. Either may wait for a push notification or a
+ * browser.
+ */
+const INTERACTIVE_SECONDS = 180;
+/** Unlike ssh, Hawser sends keep-alives by default, since it can restore only a connection that it knows is dead. */
 const KEEP_ALIVE_SECONDS = 15;
 const ROTATION_GRACE_MS = 2000;
 
@@ -55,23 +58,26 @@ export interface HopRequest {
   tunnel?(signal: AbortSignal): Promise<Dialled['stream']>;
   onlyKey?: Signer;
   signal: AbortSignal;
-  /** Ends the attempt as `signal` does. */
+  /** Cancels the attempt, like `signal`. */
   connectionClosed: AbortSignal;
   log(level: LogLine['level'], text: string): void;
   onStep(step: string): void;
-  /** The host has said its version. */
+  /** Called when the server's version line arrives. */
   onAnswer(): void;
   onLatency(milliseconds: number): void;
-  /** Whether a lost connection would be made again. */
   shouldReconnect(): boolean;
 }
 
 export interface Login {
   client: SshClient;
   details: HopDetails;
-  /** The host key had changed and was let through: nothing may be forwarded to such a host. */
+  /**
+   * The host key had changed and StrictHostKeyChecking=no allowed the login. Nothing may be forwarded to such a host.
+   */
   suspect: boolean;
-  /** Gives what asks for agent and X11 forwarding on one new session, if the host's settings want either. */
+  /**
+   * Returns a hook that requests agent and X11 forwarding on one new session, if the host's settings ask for either.
+   */
   prepareForwarding(): Promise<SessionRequest['beforeProgram']>;
   /** Ends the connection, after a short wait for an update of known_hosts that is under way. */
   close(): Promise<void>;
@@ -125,14 +131,14 @@ function contextFor(
   return context;
 }
 
-/** A key that was merely let through may be an impostor's, who must not be handed the password unasked. */
+/** An unverified host key may be an impostor's, so the remembered password must not be sent to it automatically. */
 function rememberHost({ remembered }: HopContext, fingerprint: string, { trust }: HostTrust): void {
   if (remembered.hostKey !== fingerprint && trust !== 'known' && trust !== 'certified') remembered.password = undefined;
   remembered.hostKey = fingerprint;
 }
 
-/** Not a loss: trying again with nobody there would only get this address locked out. */
-function leftUnanswered({ label }: HostConfig, cause: unknown): HawserError {
+/** Not reported as `connection-lost`, because retrying with nobody there to answer could get this address banned. */
+function unansweredError({ label }: HostConfig, cause: unknown): HawserError {
   const text = `The connection to ${label} ended while a question was unanswered. Servers allow limited time for a login, often two minutes. Connect again.`;
   return new HawserError('login-denied', text, { cause });
 }
@@ -142,7 +148,7 @@ export async function connectHop(dependencies: Dependencies, request: HopRequest
   const ended = new AbortController();
   const deadline = new Deadline();
   const context = contextFor(dependencies, request, deadline, ended.signal);
-  const following = [request.signal, request.connectionClosed].map((signal) =>
+  const subscriptions = [request.signal, request.connectionClosed].map((signal) =>
     onAbort(signal, (error) => ended.abort(error)),
   );
   const allow = (seconds: number, silence: string) =>
@@ -152,7 +158,8 @@ export async function connectHop(dependencies: Dependencies, request: HopRequest
       ),
     );
   const connectSeconds =
-    config.connectTimeout || (config.proxy.type === 'command' && !request.tunnel ? PATIENT_SECONDS : CONNECT_SECONDS);
+    config.connectTimeout ||
+    (config.proxy.type === 'command' && !request.tunnel ? INTERACTIVE_SECONDS : CONNECT_SECONDS);
   const address = formatAddress({ host: config.hostName, port: config.port });
 
   try {
@@ -184,14 +191,14 @@ export async function connectHop(dependencies: Dependencies, request: HopRequest
     );
 
     onStep(`Logging in to ${config.label}`);
-    const onProgress = () => allow(PATIENT_SECONDS, 'it stopped answering during the login.');
+    const onProgress = () => allow(INTERACTIVE_SECONDS, 'it stopped answering during the login.');
     onProgress();
     const login = await logIn(context, transport, handshake, {
       keysOnly: trust.suspect || request.onlyKey !== undefined,
       onlyKey: request.onlyKey,
       onProgress,
     }).catch((error) => {
-      // The transport has named the host in its own errors.
+      // The transport's own errors already name the host.
       throw hasCode(error, 'protocol') && error !== transport.signal.reason
         ? attributeToPeer(config.label, error)
         : error;
@@ -207,10 +214,10 @@ export async function connectHop(dependencies: Dependencies, request: HopRequest
     return { client, close, details, suspect, prepareForwarding };
   } catch (error) {
     ended.abort(HawserError.from(error));
-    throw context.asking && hasCode(error, 'connection-lost') ? leftUnanswered(config, error) : error;
+    throw context.asking && hasCode(error, 'connection-lost') ? unansweredError(config, error) : error;
   } finally {
     deadline.clear();
-    for (const stop of following) stop();
+    for (const stop of subscriptions) stop();
   }
 }
 
@@ -275,7 +282,7 @@ function startClient(
   };
 }
 
-/** What a key exchange has agreed on, as `HopDetails` tells it. */
+/** The negotiated algorithms, as fields of `HopDetails`. */
 function describeAlgorithms({ algorithms, peerVersion, strict, hostKey }: Handshake) {
   const { kex, toServer, toClient } = algorithms;
   const both = (one?: string, other?: string) => [...new Set([one, other].filter((name) => name !== undefined))];

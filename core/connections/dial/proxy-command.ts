@@ -5,11 +5,11 @@ import type { Machine } from '../../system/machine.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 
-/** Of what the command prints on standard error, the end is kept to explain a failure. */
+/** This much of the end of the command's standard error is kept, to explain a failure. */
 const KEPT_ERROR_CHARACTERS = 500;
 /** So that a chatty command (`ssh -vvv`) cannot flood the user. */
 const MAX_LINES_PASSED_ON = 200;
-/** How long a command whose output has ended gets to exit, and so to tell its status. */
+/** How long to wait for the exit status after the command's output has ended. */
 const EXIT_GRACE_MS = 500;
 
 export function proxyCommandLine(command: string, { platform, env }: Machine): { program: string; args: string[] } {
@@ -27,7 +27,7 @@ export function dialCommand(
   const { program, args } = proxyCommandLine(command, machine);
   const stdio = hideTerminals('pipe', 'pipe', 'pipe');
   const child = spawn(program, args, { env: machine.env, stdio, windowsHide: true, windowsVerbatimArguments: true });
-  let said = '';
+  let stderr = '';
   let lines = 0;
   let everAnswered = false;
 
@@ -47,7 +47,7 @@ export function dialCommand(
   function finish(how: string): void {
     if (stream.destroyed) return;
     if (everAnswered) return void stream.push(null);
-    const quoted = said.trim() && ` It said "${escapeForDisplay(said.trim().replace(/\s*\n\s*/g, ' '))}".`;
+    const quoted = stderr.trim() && ` It said "${escapeForDisplay(stderr.trim().replace(/\s*\n\s*/g, ' '))}".`;
     stream.destroy(
       new HawserError('proxy', `The ProxyCommand for ${peerName} ${how} without reaching an SSH server.${quoted}`),
     );
@@ -60,7 +60,7 @@ export function dialCommand(
   });
   child.stdout.on('end', () => setTimeout(() => finish('closed its output'), everAnswered ? 0 : EXIT_GRACE_MS).unref());
   child.stderr.setEncoding('utf8').on('data', (text: string) => {
-    said = (said + text).slice(-KEPT_ERROR_CHARACTERS);
+    stderr = (stderr + text).slice(-KEPT_ERROR_CHARACTERS);
     if (lines < MAX_LINES_PASSED_ON) onOutput(text);
     lines += text.split('\n').length;
   });

@@ -1,4 +1,4 @@
-/** Asking a SOCKS5 (RFC 1928, RFC 1929) or HTTP (RFC 9110 §9.3.6) proxy for a connection. The proxy resolves the name. */
+/** Connects through a SOCKS5 (RFC 1928, RFC 1929) or HTTP (RFC 9110 §9.3.6) proxy. The proxy resolves the host name. */
 import { isIPv4, isIPv6, type Socket } from 'node:net';
 import { formatAddress } from '../../openssh/address.ts';
 import type { ProxySetting } from '../../openssh/host-config.ts';
@@ -21,7 +21,7 @@ const SOCKS_FAILURES: Record<number, string> = {
   6: 'the connection timed out',
 };
 
-/** Without the password. */
+/** Describes the proxy without its password. */
 export function describeProxy({ type, host, port }: ProxyServer): string {
   return `${type === 'socks5' ? 'SOCKS5' : 'HTTP'} proxy ${formatAddress({ host, port })}`;
 }

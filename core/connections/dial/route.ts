@@ -2,7 +2,7 @@ import type { Destination } from '../../openssh/destination.ts';
 import type { HostConfig } from '../../openssh/host-config.ts';
 import { HawserError } from '../../wire/errors.ts';
 
-/** Longer than any real chain; a longer one is a host that jumps through itself. */
+/** More than any real chain needs. A longer chain means that ProxyJump settings form a loop. */
 const MAX_HOPS = 16;
 
 /** A host, and the jump host that leads to it. */

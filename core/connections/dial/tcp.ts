@@ -67,7 +67,7 @@ async function localAddressOf(
 
 export function explainDialError(thrown: unknown, host: string, port: number, localAddress?: string): HawserError {
   if (thrown instanceof HawserError) return thrown;
-  // With several addresses, a refusal tells more than the lack of a route to another.
+  // If several addresses were tried, a refusal is more informative than a missing route.
   const codes = (thrown instanceof AggregateError ? thrown.errors : [thrown]).map(systemCode);
   const code = codes.includes('ECONNREFUSED') ? 'ECONNREFUSED' : codes[0];
   const address = formatAddress({ host, port });

@@ -21,7 +21,9 @@ import { HawserError } from '../../wire/errors.ts';
 import { Writer } from '../../wire/writer.ts';
 import type { Forwarder, ForwardingContext } from './context.ts';
 
-/** Each takes a connection to the agent. A deployment tool on the host may open one for each of its own targets. */
+/**
+ * Each channel uses a connection to the agent. A deployment tool on the host may open one for each of its own targets.
+ */
 const MAX_CHANNELS = 256;
 
 export class AgentForwarding implements Forwarder {
@@ -45,7 +47,7 @@ export class AgentForwarding implements Forwarder {
     };
   }
 
-  /** The built-in agent stands in only for the usual one, and only where that is not running. */
+  /** The built-in agent is used only if no agent is named and the default one is not running. */
   async #findAgent(): Promise<Agent> {
     const { config, machine, builtInAgent } = this.#context;
     const named = typeof config.forwardAgent === 'string' ? config.forwardAgent : config.identityAgent;
@@ -64,7 +66,7 @@ export class AgentForwarding implements Forwarder {
       policy: WINDOWS.ordinary,
       create: (parent) => {
         const channel = new Channel(parent);
-        // The loop ends only by an error, of which the usual one is that the host has hung up.
+        // The loop ends only with an error, usually because the host closed the channel.
         void this.#serve(channel).catch(() => {
           this.#accepted--;
           channel.destroy();
@@ -98,7 +100,7 @@ export class AgentForwarding implements Forwarder {
     }
   }
 
-  /** Where each use is to be confirmed, the host may list keys unasked, and may never change the agent. */
+  /** Under HawserConfirmAgent, the host may list keys without confirmation, and may never modify the agent. */
   async #allows(request: Buffer, signal: AbortSignal): Promise<boolean> {
     const { config, prompts, asker, log } = this.#context;
     if (request[0] !== SignRequest.type) {

@@ -11,6 +11,6 @@ export interface ForwardingContext
 }
 
 export interface Forwarder {
-  /** Gives what asks for forwarding on one new session. Fails with the reason if there is nothing to forward. */
+  /** Returns a function that requests forwarding on one new session. Fails if there is nothing to forward. */
   prepare(): Promise<(session: Channel) => Promise<boolean | undefined>>;
 }

@@ -19,14 +19,17 @@ async function loadForwarders(context: ForwardingContext): Promise<[name: string
   return forwarders;
 }
 
-/** Returns the login's `prepareForwarding`. What cannot be forwarded is told once, and the session goes on without. */
+/**
+ * Creates a login's `prepareForwarding`. If something cannot be forwarded, the user is warned once and the session
+ * continues.
+ */
 export function sessionForwarding(context: ForwardingContext, suspect: boolean) {
   const { config } = context;
-  const told = new Set<string>();
+  const reported = new Set<string>();
   let forwarders: ReturnType<typeof loadForwarders> | undefined;
   function warn(text: string): undefined {
-    if (!told.has(text)) context.tell('warning', text);
-    told.add(text);
+    if (!reported.has(text)) context.tell('warning', text);
+    reported.add(text);
     return undefined;
   }
 
@@ -49,7 +52,7 @@ export function sessionForwarding(context: ForwardingContext, suspect: boolean) 
             granted !== false ||
             session.destroyed ||
             warn(`${name} forwarding is off. ${config.label} does not allow it.`),
-          // The session tells of a lost connection.
+          // The session itself reports a lost connection.
           () => {},
         );
       }

@@ -12,14 +12,17 @@ import { HawserError, systemCode } from '../../wire/errors.ts';
 
 export const COOKIE_PROTOCOL = 'MIT-MAGIC-COOKIE-1';
 const FIRST_PORT = 6000;
-/** An X server that has forgotten a cookie may admit its bearer by other means, as trusted. So it must outlast ours. */
+/**
+ * The X server's cookie must expire after our own timeout. Once it has expired, the server may admit the client by
+ * other means, as trusted.
+ */
 const TIMEOUT_SLACK_SECONDS = 60;
 /** XQuartz starts on the first connection, which takes seconds. */
 const XAUTH_MS = 20_000;
 const XQUARTZ_XAUTH = '/opt/X11/bin/xauth';
 
 export interface Display {
-  /** What xauth calls it. */
+  /** The display's name for xauth. */
   name: string;
   address: { path: string } | { host: string; port: number };
   screen: number;
@@ -40,13 +43,13 @@ export function findDisplay({ platform, env }: Pick<Machine, 'platform' | 'env'>
     return at(platform === 'win32' ? { host: '127.0.0.1', port } : { path: `/tmp/.X11-unix/X${Number(number)}` });
   }
   const host = place.replace(/^(tcp|inet6?)\//, '').replace(/^\[(.*)\]$/, '$1');
-  // sshd files the cookie of a display that it forwards under the local name.
+  // sshd stores the cookie of a forwarded display under its `unix:` name.
   return at({ host, port }, host === 'localhost' && platform !== 'win32' ? `unix:${number}.${screen}` : text);
 }
 
 /**
- * For trusted forwarding, the user's own cookie, or none for a server that admits by other means. Otherwise a new one
- * that the X server restricts, with no fall-back.
+ * For trusted forwarding, returns the user's own cookie, or none if the X server authorises by other means. Otherwise
+ * generates an untrusted cookie, and fails if it cannot.
  */
 export async function cookieFor(display: Display, config: HostConfig, machine: Machine): Promise<Buffer | undefined> {
   const usual = machine.platform === 'darwin' && existsSync(XQUARTZ_XAUTH) ? XQUARTZ_XAUTH : 'xauth';

@@ -1,4 +1,4 @@
-/** X11 forwarding (RFC 4254 §6.3). The host is given a made-up cookie, which is traded for the real one on this side. */
+/** X11 forwarding (RFC 4254 §6.3). The host gets a fake cookie, which is replaced by the real one on this side. */
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import { connect } from 'node:net';
@@ -16,10 +16,10 @@ const COOKIE_BYTES = 16;
 /** An X client begins with its byte order, its version, and the lengths of a protocol's name and of a cookie. */
 const SETUP = { bytes: 12, nameLengthAt: 6, cookieLengthAt: 8, bigEndian: 0x42 };
 
-/** What one session was given. */
+/** The forwarding that one session was granted. */
 interface Grant {
   display: Display;
-  madeUp: Buffer;
+  fake: Buffer;
   real: Buffer | undefined;
   /** Milliseconds since 1970. */
   expiresAt: number;
@@ -47,18 +47,18 @@ export class X11Forwarding implements Forwarder {
     const expiresAt = Date.now() + seconds * 1000;
     const real = await cookieFor(display, config, machine);
     return (session: Channel) => {
-      const grant = { display, madeUp: randomBytes(COOKIE_BYTES), real, expiresAt };
+      const grant = { display, fake: randomBytes(COOKIE_BYTES), real, expiresAt };
       this.#grants.add(grant);
       const withdraw = () => this.#grants.delete(grant);
       void session.once('close', withdraw).whenClosed.then(withdraw);
-      const offer = { protocol: COOKIE_PROTOCOL, hexCookie: grant.madeUp.toString('hex'), screen: display.screen };
+      const offer = { protocol: COOKIE_PROTOCOL, hexCookie: grant.fake.toString('hex'), screen: display.screen };
       return session.request(X11_REQUEST, X11Details.encode({ singleConnection: false, ...offer }));
     };
   }
 
   #accept(): ChannelFactory {
     if (this.#grants.size === 0) throw channelOpenError(OpenFailureReason.prohibited, 'not asked for');
-    // Those of now, since a program may have been started just before its session ended.
+    // Copy the grants now, since a program may have been started just before its session ended.
     const grants = [...this.#grants];
     return {
       policy: FORWARD_WINDOW,
@@ -78,17 +78,17 @@ export class X11Forwarding implements Forwarder {
     this.#lastWarning = text;
   }
 
-  /** The X server hears nothing until the cookie has been checked. */
+  /** Nothing is sent to the X server until the cookie has been checked. */
   async #serve(channel: Channel, grants: Grant[]): Promise<void> {
-    const turnedAway = (why: string) =>
+    const rejected = (why: string) =>
       new HawserError('permission-denied', `An X program on ${this.#context.config.label} was turned away: ${why}.`);
     const { head, cookie } = await readSetup(channel);
-    const grant = grants.find(({ madeUp }) => cookie?.length === COOKIE_BYTES && timingSafeEqual(cookie, madeUp));
-    if (!grant) throw turnedAway('it did not show the right cookie');
-    if (Date.now() > grant.expiresAt) throw turnedAway('ForwardX11Timeout has passed. Open a new session');
+    const grant = grants.find(({ fake }) => cookie?.length === COOKIE_BYTES && timingSafeEqual(cookie, fake));
+    if (!grant) throw rejected('it did not show the right cookie');
+    if (Date.now() > grant.expiresAt) throw rejected('ForwardX11Timeout has passed. Open a new session');
     const socket = connect({ ...grant.display.address, allowHalfOpen: true, noDelay: true });
     await once(socket, 'connect').catch((error) => {
-      throw turnedAway(`no X server answers at ${grant.display.name} (${systemCode(error)})`);
+      throw rejected(`no X server answers at ${grant.display.name} (${systemCode(error)})`);
     });
     socket.write(setupWith(head, grant.real));
     await joinChannel(channel, socket);

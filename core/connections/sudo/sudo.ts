@@ -1,4 +1,4 @@
-/** A host's files as another user: its sftp-server, started through sudo. */
+/** Access to a host's files as another user, by starting its sftp-server through sudo. */
 
 import type { FileSystem } from '../../files/file-system.ts';
 import { SftpFiles } from '../../files/sftp/sftp-files.ts';
@@ -24,16 +24,16 @@ export type AskSudo = (question: SudoQuestion, signal: AbortSignal) => Promise<s
 
 interface Request extends FilesOptions {
   user: string;
-  /** What to run in place of the usual command. One that starts with sudo can be given a password. */
+  /** Replaces the default command. It can be given a password only if it starts with sudo. */
   command?: string;
 }
 
-/** What a link knows of sudo on its host. */
+/** Runs sudo on one connection, and caches its passwords and the path of sftp-server. */
 export class Sudo {
   readonly #connection: Connection;
   readonly #ask: AskSudo;
-  /** Two panes that open at once ask once. */
-  readonly #turns = new Mutex();
+  /** Ensures that two panes opened together ask for the password only once. */
+  readonly #mutex = new Mutex();
   readonly #passwords = new Map<string, string>();
   #forgetting: NodeJS.Timeout | undefined;
   #runsCommands = false;
@@ -50,13 +50,13 @@ export class Sudo {
     const [, sudo, rest] = /^\s*((?:\S*\/)?sudo)\s+(.*)$/s.exec(line) ?? [];
     const command = sudo && rest ? { sudo, rest } : undefined;
     const client = await this.#withoutPassword(command ? `env LC_ALL=C ${sudo} -n ${rest}` : line, request, command);
-    // The login's own shell may be able to see an ACL, though not to copy it.
+    // The shell of the user who logged in may be able to read an ACL, though not to copy it.
     const acls = client.profile.cautious ? undefined : remoteAcls(this.#connection);
     return new SftpFiles(client, { user: request.user, acls });
   }
 
   async #commandLine({ user, command, signal }: Request): Promise<string> {
-    // A forced command could answer with SFTP as the login's own user, which would then pass for the other's.
+    // A forced command could serve SFTP as the user who logged in, and that would be mistaken for the sudo user.
     this.#runsCommands ||= await runsCommands(this.#connection, signal);
     if (!this.#runsCommands) throw this.#failure(user, 'This account may not run commands, so it cannot use sudo.');
     if (command) return command;
@@ -75,19 +75,19 @@ export class Sudo {
       if (!hasCode(error, 'unsupported')) throw error;
       if (!otherwise) throw this.#failure(user, `The custom command failed. ${error.message}`);
     }
-    const inTurn = async () => {
+    const exclusively = async () => {
       for (;;) {
         const client = await this.#withPassword(otherwise, request);
         if (client) return client;
       }
     };
-    return abortable(this.#turns.runExclusive(inTurn), signal);
+    return abortable(this.#mutex.runExclusive(exclusively), signal);
   }
 
   /**
-   * sftp-server is silent until it is spoken to, so nothing tells that a password was right: SFTP has to follow it
-   * blindly, and after a wrong one sudo would count that as a second. So a password is first tried on `sudo -v`.
-   * Undefined if the one that was remembered has since been changed.
+   * sftp-server prints nothing on start, so there is no sign that a password was right. SFTP data must follow it
+   * unconfirmed, and after a wrong password sudo would count that data as a second attempt. A new password is therefore
+   * checked with `sudo -v` first. Returns undefined if the cached password is no longer valid.
    */
   async #withPassword(command: SudoCommand, request: Request): Promise<SftpClient | undefined> {
     const { user, bulk, signal } = request;
@@ -131,7 +131,7 @@ export class Sudo {
     const run = await SudoProcess.start(this.#connection, { sudo, rest: `-u ${shellQuote(user)} -v` }, false, signal);
     try {
       run.session.resume();
-      // The rules for -v may differ from those for the command, which then has to judge the password itself.
+      // sudoers may treat -v differently from the command. In that case the command itself checks the password.
       if ((await run.nextPrompt(signal)) !== owner) return password;
       for (;;) {
         run.answer(password);
@@ -159,17 +159,20 @@ export class Sudo {
     this.#forgetting = setTimeout(() => this.#passwords.clear(), REMEMBER_MS).unref();
   }
 
-  /** sudo tells its reasons apart only in words, which LC_ALL=C keeps in English. They choose nothing but the advice. */
+  /**
+   * sudo gives its reason only as text, which LC_ALL=C keeps in English. The text selects only the advice that is
+   * shown.
+   */
   async #refusal(user: string, run: SudoProcess): Promise<HawserError> {
     const exit = await run.session.exit;
-    const said = excerpt(Buffer.from(run.said));
+    const output = excerpt(Buffer.from(run.output));
     const advice =
       exit.kind === 'status' && exit.status === NOT_FOUND_STATUS
         ? 'sudo is not installed there. Give a custom command that does without it.'
-        : /must have a tty/.test(run.said)
+        : /must have a tty/.test(run.output)
           ? `sudo insists on a terminal there. Add “Defaults:${escapeForDisplay(this.#connection.config.user)} !requiretty” to sudoers.`
           : 'sudo refused.';
-    return this.#failure(user, said ? `${advice} The server said: ${said}` : advice);
+    return this.#failure(user, output ? `${advice} The server said: ${output}` : advice);
   }
 
   #failure(user: string, why: string): HawserError {

@@ -1,4 +1,4 @@
-/** UpdateHostKeys: known_hosts follows the keys that a trusted server says it has. */
+/** UpdateHostKeys: updates known_hosts with the keys that a trusted server announces. */
 import { keyTypeNamed } from '../../crypto/key-types.ts';
 import { sha256Fingerprint } from '../../keys/fingerprint.ts';
 import { keyTypeOfAlgorithm, type PublicKey, sameKey } from '../../keys/public-key.ts';
@@ -7,17 +7,18 @@ import { addKnownHost, forgetKnownHosts } from '../../openssh/known-hosts-edit.t
 import type { SshClient } from '../../ssh/client.ts';
 import { readAnnouncedKeys } from '../../ssh/host-key-proofs.ts';
 import type { HopContext } from '../dial/hop-context.ts';
-import { filedName } from './verify-host-key.ts';
+import { knownHostsNameOf } from './verify-host-key.ts';
 
 export async function followHostKeys(context: HopContext, client: SshClient, announcement: Buffer): Promise<void> {
   const { config, log } = context;
-  const name = filedName(config);
+  const name = knownHostsNameOf(config);
   const knownHosts = await loadKnownHosts(config.userKnownHostsFiles, { name });
   const { keys: known, revoked } = lookUpHost(knownHosts, name);
   const among = (keys: readonly PublicKey[], key: PublicKey) => keys.some((other) => sameKey(other, key));
   const knownKeys = known.map(({ key }) => key);
   const [file] = config.userKnownHostsFiles;
-  // Only the user's own word for this very name is built on: not a certificate, the system's file or a pattern.
+  // Update only if the user's own file lists this key for this exact name, not through a certificate, the system's file
+  // or a pattern.
   if (!file || !among(knownKeys, client.handshake.hostKey)) return;
   if (known.some(({ hosts }) => /[*?!]/.test(hosts) || hosts.split(',').length > 2)) return;
 

@@ -10,7 +10,10 @@ import type { HopContext } from '../dial/hop-context.ts';
 
 const LIMITS = { timeout: 60_000, maxBuffer: 16 * 1024 * 1024 };
 
-/** The lines that KnownHostsCommand prints: once to order the algorithms, and once about the `key` that was offered. */
+/**
+ * Runs KnownHostsCommand and parses its output. It is run without `key` to order the algorithms, and again with the
+ * offered key.
+ */
 export async function askKnownHostsCommand(
   { config, machine, withoutTimeout }: HopContext,
   name: string,

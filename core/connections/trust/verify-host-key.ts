@@ -1,4 +1,4 @@
-/** Whether to believe a host key, by known_hosts and StrictHostKeyChecking, as ssh decides it. */
+/** Verifies a host key against known_hosts and StrictHostKeyChecking, as ssh does. */
 import { keyTypeNamed } from '../../crypto/key-types.ts';
 import { sha256Fingerprint, summarizeKey } from '../../keys/fingerprint.ts';
 import { keyTypeOfAlgorithm, type PublicKey, plainKey, sameKey } from '../../keys/public-key.ts';
@@ -21,10 +21,10 @@ import type { HopDetails } from '../connection-state.ts';
 import type { HopContext } from '../dial/hop-context.ts';
 import type { KnownKey } from '../prompts.ts';
 
-/** A file of junk is reported by its first lines. */
+/** Only the first problems of a corrupt file are logged. */
 const MAX_PROBLEMS_LOGGED = 10;
 
-export function filedName({ hostKeyAlias, hostName, port }: HostConfig): string {
+export function knownHostsNameOf({ hostKeyAlias, hostName, port }: HostConfig): string {
   return hostKeyAlias?.toLowerCase() ?? knownHostsName(hostName, port);
 }
 
@@ -34,7 +34,7 @@ async function loadLinesFor(name: string, config: HostConfig): Promise<KnownHost
   const known = await loadKnownHosts(files, { name });
   const host = withoutPort(name);
   if (host === name) return known;
-  // Keys that are filed without the port count only while none is filed with it. Each hashed line skipped saves time.
+  // Keys listed without the port count only if none is listed with it. Skipping them saves hashing each line.
   const markedOnly = known.entries.some(({ marker, key }) => !marker && keyTypeNamed(key.type));
   const { entries } = await loadKnownHosts(files, { name: host, markedOnly });
   return { ...known, entries: [...known.entries, ...entries.filter((entry) => !namesHost(entry, name))] };
@@ -43,7 +43,7 @@ async function loadLinesFor(name: string, config: HostConfig): Promise<KnownHost
 async function commandEntries(context: HopContext, key?: PublicKey): Promise<KnownHostEntry[]> {
   if (!context.config.knownHostsCommand) return [];
   const { askKnownHostsCommand } = await import('./known-hosts-command.ts');
-  return (await askKnownHostsCommand(context, filedName(context.config), key)).entries;
+  return (await askKnownHostsCommand(context, knownHostsNameOf(context.config), key)).entries;
 }
 
 export class HostTrust {
@@ -51,14 +51,14 @@ export class HostTrust {
   trust: HopDetails['trust'] = 'unchecked';
   /** The key has changed, and StrictHostKeyChecking=no lets the login go on. No secret may be sent to such a host. */
   suspect = false;
-  /** The key has changed, and the person has just accepted the new one. */
+  /** The key has changed, and the user has just accepted the new one. */
   replaced = false;
   readonly #context: HopContext;
   readonly #knownHosts: KnownHosts;
   readonly #name: string;
 
   static async load(context: HopContext): Promise<HostTrust> {
-    const knownHosts = await loadLinesFor(filedName(context.config), context.config);
+    const knownHosts = await loadLinesFor(knownHostsNameOf(context.config), context.config);
     knownHosts.entries.push(...(await commandEntries(context)));
     for (const { file, line, message } of knownHosts.problems.slice(0, MAX_PROBLEMS_LOGGED)) {
       context.log(`Skipped ${withTilde(file, context.machine)}${line ? ` line ${line}` : ''}: ${message}`);
@@ -69,10 +69,10 @@ export class HostTrust {
   private constructor(context: HopContext, knownHosts: KnownHosts) {
     this.#context = context;
     this.#knownHosts = knownHosts;
-    this.#name = filedName(context.config);
+    this.#name = knownHostsNameOf(context.config);
   }
 
-  /** The algorithms to offer. Those that known_hosts can vouch for come first, so that there is no false alarm. */
+  /** The algorithms to offer. Types that known_hosts has for this host come first, to avoid a false warning. */
   algorithms(): string[] {
     const { hostKeyAlgorithms, hostKeyAlgorithmsExplicit, hostKeyAlias, hostName } = this.#context.config;
     if (hostKeyAlgorithmsExplicit) return hostKeyAlgorithms;
@@ -117,13 +117,13 @@ export class HostTrust {
         'warning',
         `The host certificate of ${config.label} does not count. ${verdict.certificateFault}`,
       );
-    if (verdict.status === 'revoked') throw this.#revoked(key, this.#place(verdict.entry));
+    if (verdict.status === 'revoked') throw this.#revoked(key, this.#describeLine(verdict.entry));
     if (config.noHostAuthenticationForLocalhost && !config.hostKeyAlias && isLoopback(address)) return;
     if (verdict.status === 'changed') await this.#changed(key, verdict.known);
     else if (verdict.status === 'unknown') await this.#unknown(key, verdict.otherTypes);
     else {
       this.trust = verdict.status;
-      log(`The key is ${verdict.status} by ${this.#place(verdict.entry)}`);
+      log(`The key is ${verdict.status} by ${this.#describeLine(verdict.entry)}`);
     }
     if (config.checkHostIp && address && !config.hostKeyAlias) await this.#checkAddress(key, address);
   }
@@ -165,8 +165,8 @@ export class HostTrust {
 
   async #changed(key: PublicKey, known: KnownHostEntry[]): Promise<void> {
     const { config, ask, tell } = this.#context;
-    const places = known.map((entry) => this.#place(entry)).join(' and ');
-    const changed = `The host key of ${config.label} has changed: it offered ${key.label} ${sha256Fingerprint(key)}, which is not the key in ${places}.`;
+    const lines = known.map((entry) => this.#describeLine(entry)).join(' and ');
+    const changed = `The host key of ${config.label} has changed: it offered ${key.label} ${sha256Fingerprint(key)}, which is not the key in ${lines}.`;
     if (config.strictHostKeyChecking === 'no') {
       this.suspect = true;
       tell('warning', `${changed} StrictHostKeyChecking is off, so the login goes on, with keys only.`);
@@ -186,7 +186,7 @@ export class HostTrust {
       );
     }
     this.replaced = true;
-    // The new key goes in first: were the old one removed alone, the next visit would look like a first one.
+    // Add the new key first. If only the removal succeeded, the next login would treat the host as new.
     if (!(await this.#save(key))) return;
     await forgetKnownHosts(
       known.filter(({ file }) => config.userKnownHostsFiles.includes(file)),
@@ -219,7 +219,7 @@ export class HostTrust {
     const { entries } = await loadLinesFor(name, config);
     const known = { entries: [...entries, ...this.#knownHosts.entries], problems: [] };
     const verdict = await judgeHostKey(known, name, plainKey(key));
-    if (verdict.status === 'revoked') throw this.#revoked(key, this.#place(verdict.entry));
+    if (verdict.status === 'revoked') throw this.#revoked(key, this.#describeLine(verdict.entry));
     if (verdict.status === 'unknown') await this.#save(key, name);
     if (verdict.status !== 'changed') return;
     const text = `The host key of ${config.label} differs from the one known for its address ${address}.`;
@@ -227,7 +227,7 @@ export class HostTrust {
     tell('warning', text);
   }
 
-  #place({ file, line }: KnownHostEntry): string {
+  #describeLine({ file, line }: KnownHostEntry): string {
     return `${withTilde(file, this.#context.machine)} line ${line}`;
   }
 

@@ -21,7 +21,7 @@ const ORDER = { running: 0, failed: 1, succeeded: 2, connecting: 3, waiting: 4 }
 export function groupsOf(hosts: readonly HostRun[]): Group[] {
   const groups = new Map<string, Group>();
   for (const host of hosts) {
-    const key = host.likeness ?? (host.bytes > 0 ? host.hostId : host.status);
+    const key = host.resultKey ?? (host.bytes > 0 ? host.hostId : host.status);
     const group = groups.get(key);
     if (group) group.hosts.push(host);
     else groups.set(key, { key, hosts: [host] });
@@ -109,7 +109,7 @@ export function ResultCard({ group: { hosts }, run }: { group: Group; run: RunSu
         {first.bytes > 0 && (
           <IconButton icon={Copy} label="Copy the output" onPress={() => copyOutput(first.hostId).catch(toastError)} />
         )}
-        {first.likeness && (
+        {first.resultKey && (
           <IconButton
             icon={ListChecks}
             label="Choose only these hosts"

@@ -85,7 +85,7 @@ test.each([
   ['an account outside sudoers', { allowed: false }, ['correct horse'], failure(/sudoers file|may not run sudo/)],
   ['no sudo', { installed: false }, [], failure(/sudo is not installed there/)],
   ['requiretty', { requiretty: true }, [], failure(/Defaults:deploy !requiretty/)],
-])('%s is told as that, and nothing is run', async (_, rules, answers, expected) => {
+])('%s is reported, and nothing is run', async (_, rules, answers, expected) => {
   await expect(start(rules, [...answers]).become()).rejects.toMatchObject(expected);
   expect(host.ranAs()).toEqual([]);
 });
@@ -105,7 +105,7 @@ test('a custom command is remembered for its user only if it works, and needs no
   expect(seen.questions).toEqual([]);
 });
 
-test('an account that is forced into SFTP does not pass for root', async () => {
+test('an account that is forced into SFTP is not mistaken for root', async () => {
   const home = scratch('home');
   (await startSshd({ config: ['ForceCommand internal-sftp'] })).addTo(home, 'web');
   const becoming = startCore(home).core.call('sudo.become', { hostId, user: 'root', command: 'sudo /sftp-server' });

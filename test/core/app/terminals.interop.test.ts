@@ -48,7 +48,7 @@ const hasSaid = (terminal, text) => expect.poll(() => terminal.text).toContain(t
 
 const type = (core, { id }, text) => core.call('terminals.write', { id, data: Buffer.from(text) });
 
-test('a flood goes no faster than it is drawn, and holds up no other terminal', async () => {
+test('output is read no faster than it is drawn, and blocks no other terminal', async () => {
   const relay = await startRelay(sshd.port);
   const { core } = start({ through: relay.port });
   const drawing = deferred();
@@ -83,7 +83,7 @@ test('a long paste arrives whole, and one that is too long is refused whole', as
   await expect(core.call('terminals.write', tooLong)).rejects.toMatchObject({ code: 'invalid-input' });
 });
 
-test('a shell starts in a folder whose name is no command', async () => {
+test('a shell starts in a folder whose name is not run as a command', async () => {
   const { core } = start();
   const folder = join(sshd.home, `it's $(touch made); here`);
   mkdirSync(folder);
@@ -95,7 +95,7 @@ test('a shell starts in a folder whose name is no command', async () => {
   expect(existsSync(join(sshd.home, 'made'))).toBe(false);
 });
 
-test('each terminal’s folder is found with nothing typed, in bash, zsh, sh and tmux, and doubted under a program', async () => {
+test('each terminal’s folder is found with nothing typed, in bash, zsh, sh and tmux, and marked as uncertain while a program runs', async () => {
   const { core } = start({ lines: [`SetEnv TMUX_TMPDIR=${sshd.home}`] });
   const gone = openTerminal(core);
   const terminals = ['bash --norc', 'zsh -f', 'sh'].map((shell) => {

@@ -46,7 +46,7 @@ describe('an unknown key', () => {
     },
   );
 
-  test('that is turned down, or that nobody can be asked about, ends the login and leaves no trace', async () => {
+  test('that is rejected, or that nobody can be asked about, ends the login and leaves no trace', async () => {
     const user = userKnowing(undefined);
     expect(await failureOf(user.logIn('host'))).toMatchObject({
       code: 'host-key-unknown',
@@ -64,7 +64,7 @@ describe('an unknown key', () => {
     expect([user.asked, user.knownHosts()]).toEqual([[], line(ed25519)]);
   });
 
-  test('is filed under HostKeyAlias, and under its address with CheckHostIP', async () => {
+  test('is stored under HostKeyAlias, and under its address with CheckHostIP', async () => {
     const user = userKnowing('', 'StrictHostKeyChecking accept-new');
     await user.logIn('host', { HostKeyAlias: 'Pet' });
     await user.logIn('host', { HostName: 'localhost', AddressFamily: 'inet', CheckHostIP: 'yes' });

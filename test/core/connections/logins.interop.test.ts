@@ -73,7 +73,7 @@ describe('keys', () => {
     expect(await warnings()).toEqual([]);
   });
 
-  test('of two encrypted keys only the acceptable one is asked for, again after a slip, and not at the next login', async () => {
+  test('of two encrypted keys only the acceptable one is asked for, again after a typo, and not at the next login', async () => {
     const user = userWith([`IdentityFile ${lockedStranger}`, `IdentityFile ${lockedGood}`]);
     user.answers.passphrase = ({ retry }) => (retry ? 'open sesame' : 'open sesam');
     await user.logIn('host');
@@ -100,7 +100,7 @@ describe('keys', () => {
     expect((await user.logIn('host')).login).toEqual([`key ${pem}`]);
   });
 
-  test('a wrong passphrase is told as such', async () => {
+  test('a wrong passphrase is reported as wrong', async () => {
     const user = userWith([`IdentityFile ${lockedGood}`, 'PasswordAuthentication no']);
     user.answers.passphrase = 'no';
     expect(await failureOf(user.logIn('host'))).toMatchObject({
@@ -167,7 +167,7 @@ describe('the agent', () => {
     return { ...agent, env: { SSH_AUTH_SOCK: agent.socket } };
   }
 
-  test('spares any prompt when IdentityFile is encrypted or missing', async () => {
+  test('avoids any prompt when IdentityFile is encrypted or missing', async () => {
     const user = userWith(
       [`IdentityFile ${lockedGood}`, 'IdentityFile ~/missing'],
       await agentWith(stranger, sshd.clientKey),
@@ -241,14 +241,14 @@ describe('the agent', () => {
     expect(agent.sshAdd('-L').stdout.trim()).toBe(publicLine(lockedGood));
   });
 
-  test('that is not there leaves the files to do the work', async () => {
+  test('that is not running falls back to the key files', async () => {
     const user = userWith([`IdentityFile ${sshd.clientKey}`], { env: { SSH_AUTH_SOCK: join(folder, 'stale') } });
     expect((await user.logIn('host')).login).toEqual([`key ${sshd.clientKey}`]);
   });
 });
 
 describe('passwords and codes', () => {
-  test('a wrong password is asked for again, and at last told as such', async () => {
+  test('a wrong password is asked for again, and finally reported as wrong', async () => {
     const user = userWith([]);
     user.answers.password = ({ retry }) => (retry ? sshd.password : 'wrong');
     expect((await user.logIn('host')).login).toEqual(['password']);

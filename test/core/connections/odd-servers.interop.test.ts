@@ -57,13 +57,13 @@ describe('keep-alives', () => {
     return status;
   }
 
-  test('end a silent link, but not to a server that never answers them, unless the user set them', async () => {
+  test('end a silent connection, but not to a server that never answers them, unless the user set them', async () => {
     expect(await statusAfterSilence({})).toBe('lost');
     expect(await statusAfterSilence({ globalRequests: 'ignore' })).toBe('connected');
     expect(await statusAfterSilence({ globalRequests: 'ignore' }, { ServerAliveInterval: '15' })).toBe('lost');
   });
 
-  test('sit out an outage on a link that nobody would reconnect', async () => {
+  test('tolerate an outage on a connection that would not be restored', async () => {
     expect(await statusAfterSilence({}, {}, false)).toBe('connected');
   });
 
@@ -88,7 +88,7 @@ describe('a server that allows one channel', () => {
     expect(user.asked).toHaveLength(1);
   });
 
-  test('is left with no login once the link is closed, though one was under way', async () => {
+  test('is left with no login once the connection is closed, though one was under way', async () => {
     const { connection, user, seen } = await scripted({ channels: 1 });
     await connection.openSession(shell);
     connection.shared.forgetSecrets();
@@ -110,7 +110,7 @@ test('a server that allows no channel gets one login, and says so', async () => 
 });
 
 describe('reconnecting', () => {
-  test('does not give the kept password to another host key that nothing vouches for', async () => {
+  test('does not give the kept password to a different, unverified host key', async () => {
     const { connection, user, seen, hostKeys } = await scripted({}, { UserKnownHostsFile: '/dev/null' });
     connection.acquire();
     await connection.connect();
@@ -123,7 +123,7 @@ describe('reconnecting', () => {
     expect(seen.passwords).toBe(2);
   });
 
-  test('stops when the server tires of waiting for an answer that nobody is there to give', async () => {
+  test('stops when the server times out while a question is unanswered', async () => {
     const { connection, user, seen } = await scripted();
     connection.acquire();
     await connection.connect();

@@ -89,7 +89,7 @@ test('past the server’s limit on sessions another login is made, unless the se
   expect(relay.connections()).toBe(3);
 });
 
-test('idle logins are closed, but not one that is held or in use', async () => {
+test('idle logins are closed, unless they are leased or in use', async () => {
   const { relay, connection } = await setUp({}, 0.05);
   const { release } = connection.acquire();
   const sessions = await Promise.all([1, 2, 3].map(() => connection.openSession(cat)));
@@ -102,7 +102,7 @@ test('idle logins are closed, but not one that is held or in use', async () => {
   expect((await exec(connection, 'echo again')).stdout).toBe('again\n');
 });
 
-test('a held link comes back with back-off, using the password again without asking', async () => {
+test('a leased connection reconnects with back-off, and reuses the password without asking', async () => {
   const { relay, user, connection, states } = await setUp({ PubkeyAuthentication: 'no' });
   user.answers.password = sshd.password;
   connection.acquire();
@@ -117,7 +117,7 @@ test('a held link comes back with back-off, using the password again without ask
   expect([(await waiting).stdout, user.asked.length]).toEqual(['back\n', 1]);
 });
 
-test('reconnecting stops at what needs a person, and when nobody holds the link', async () => {
+test('reconnecting stops at a failure that needs the user, and when the last lease is released', async () => {
   const { relay, user, connection } = await setUp({ StrictHostKeyChecking: 'yes' });
   const { release } = connection.acquire();
   await connection.connect();
@@ -135,7 +135,7 @@ test('reconnecting stops at what needs a person, and when nobody holds the link'
   await expect.poll(() => connection.state).toMatchObject({ status: 'failed', cause: { code: 'host-key-unknown' } });
 });
 
-test('keep-alives find a link that has gone silent', async () => {
+test('keep-alives detect a connection that has gone silent', async () => {
   vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
   onTestFinished(() => void vi.useRealTimers());
   const { relay, connection } = await setUp({ ServerAliveInterval: '1', ServerAliveCountMax: '1' });
@@ -154,7 +154,7 @@ test('the server’s keep-alives are answered', async () => {
   expect((await exec(await user.connection('host'), 'sleep 3; echo alive')).stdout).toBe('alive\n');
 });
 
-test('a probe on waking spares a live link and ends a dead one', async () => {
+test('a probe after sleep keeps a live connection and ends a dead one', async () => {
   const { relay, user, connection } = await setUp({ ServerAliveInterval: '0' });
   const session = await connection.openSession(cat);
   await user.pool.probe();

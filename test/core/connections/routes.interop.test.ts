@@ -174,7 +174,7 @@ describe('a host that cannot be used gets its own message', () => {
   });
 });
 
-test('lines ahead of the version are passed over and logged', async () => {
+test('lines ahead of the version are skipped and logged', async () => {
   const relay = await startRelay(target.port);
   relay.tamper((chunk, direction) =>
     direction === 'down' && chunk.includes('SSH-2.0') ? Buffer.concat([Buffer.from('Be nice\r\n'), chunk]) : chunk,

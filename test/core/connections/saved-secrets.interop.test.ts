@@ -115,7 +115,7 @@ test('a jump host has its own, and the host behind it does not get it', async ()
   expect((await me.owners()).map(({ route }) => route)).toEqual([[], [`${sshd.user}@127.0.0.1:${sshd.port}`]]);
 });
 
-test('a replaced host key does not draw it out, even once it is trusted; an imported one keeps to its first', async () => {
+test('a replaced host key is not sent the password even once trusted, and an imported password is bound to the first key', async () => {
   const me = person();
   const old = await startSshd();
   old.addTo(me.home, 'web', { lines: BY_PASSWORD });
@@ -149,7 +149,7 @@ test('a saved password that is refused is tried once and kept, until a ticked on
   expect(await held(again)).toBe(sshd.password);
 });
 
-test('a vault that is declined, or whose keychain is out of reach, leaves the login to the person', async () => {
+test('a vault that is declined, or whose keychain is unavailable, falls back to asking the user', async () => {
   const me = await personWithPassword();
   await me.session({ masterPassword: undefined, password: sshd.password }).logIn('web');
   const file = join(dataFolder(me.machine), 'vault.json');

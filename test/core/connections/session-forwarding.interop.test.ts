@@ -45,7 +45,7 @@ describe('the agent', () => {
     expect(await ssh('host', 'ssh-add -l')).toMatchObject({ status: 2, stdout: '' });
   });
 
-  test('is told of the forwarding, and so keeps back a key that is for this hop alone', async () => {
+  test('is told of the forwarding, and so withholds a key that is for this hop alone', async () => {
     const own = await startAgent();
     const knownHosts = join(scratch(), 'known_hosts');
     writeFileSync(knownHosts, `host ${publicLine(sshd.hostKeys[0])}\n`);
@@ -55,7 +55,7 @@ describe('the agent', () => {
     expect((await run('ssh-add -l')).stdout).toBe('The agent has no identities.\n');
   });
 
-  test('that is built in stands in where none runs: it lists and signs, and cannot be changed', async () => {
+  test('that is built in is used if none is running: it lists and signs, and cannot be changed', async () => {
     const rsa = keygen(join(home, 'rsa'), { type: 'rsa' });
     const { run, pool } = await forwardingUser({ ForwardAgent: 'yes' });
     for (const path of [key, rsa]) await pool.builtInAgent.add(await (await readKeyFile(path)).unlock());
@@ -141,7 +141,7 @@ describe('X11', () => {
     expect((await ssh('host', 'echo "[$DISPLAY]"')).stdout).toBe('[]\n');
   });
 
-  test('gives the host a made-up cookie, and takes no other, not even the real one', async () => {
+  test('gives the host a fake cookie, and takes no other, not even the real one', async () => {
     const { run, told } = await forwardingUser({ ForwardX11: 'yes', ForwardX11Trusted: 'yes' }, env);
     const { stdout } = await run('xauth list $DISPLAY');
     expect(stdout).toMatch(/MIT-MAGIC-COOKIE-1 +[\da-f]{32}/);

@@ -131,7 +131,7 @@ test('a group runs with its inner groups, and lines stream with their host in fr
   ]);
 });
 
-test('output past the cap is dropped and said to be, while the command runs to its end', async () => {
+test('output past the limit is dropped and marked as truncated, while the command runs to its end', async () => {
   const command = String.raw`yes | head -c 3000000; printf '\302\233' >&2`;
   const { status, stdout } = await runCli(['run', '--hosts', 'web-0,web-0', '--json', '--', command], { home });
   expect(status).toBe(0);
@@ -221,8 +221,8 @@ test('the app groups by all of the output, also past the cap, and previews its l
     return record.view();
   };
   const start = 'x\n'.repeat(20);
-  expect(viewOf(start, 'a').likeness).toBe(viewOf(`${start}a`).likeness);
-  expect(viewOf(start, 'a').likeness).not.toBe(viewOf(start, 'b').likeness);
+  expect(viewOf(start, 'a').resultKey).toBe(viewOf(`${start}a`).resultKey);
+  expect(viewOf(start, 'a').resultKey).not.toBe(viewOf(start, 'b').resultKey);
   expect(viewOf(start, 'a')).toMatchObject({
     preview: { stdout: 'x\n'.repeat(10) },
     more: true,

@@ -283,7 +283,7 @@ test('tunnels come back at the same addresses after a lost connection, and free 
   expect(existsSync(places[2])).toBe(false);
 });
 
-test('a patient tunnel waits for its host, and after a loss for a port that was taken meanwhile', async () => {
+test('a tunnel that retries its first login waits for its host, and after a loss for a port that was taken meanwhile', async () => {
   const [relay, port] = [await startRelay(sshd.port), await freePort()];
   const user = newUser();
   sshd.addTo(user.home, 'server', { through: relay.port });
@@ -297,7 +297,7 @@ test('a patient tunnel waits for its host, and after a loss for a port that was 
   relay.refuse();
   tunnel.start();
   await becomes({ status: 'failed' });
-  tunnel.start({ patient: true });
+  tunnel.start({ retryFirstLogin: true });
   await becomes({ status: 'waiting', retryAt: expect.any(Number) });
   relay.resume();
   await becomes({ status: 'listening' });

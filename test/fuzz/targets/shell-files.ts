@@ -5,7 +5,7 @@ import type { Attributes, FileSystem } from '../../../core/files/file-system.ts'
 import { ScpFiles } from '../../../core/files/scp/scp-files.ts';
 import { ShellFiles } from '../../../core/files/shell/shell-files.ts';
 import { RemoteShells } from '../../../core/terminal/process-info.ts';
-import { judgeFolder } from '../../../core/terminal/shell-folder.ts';
+import { chooseFolder } from '../../../core/terminal/shell-folder.ts';
 import { parseListeners } from '../../../core/tunnels/listening-ports.ts';
 import { asSession, FAILED, fakeStream, scriptedShell, streamOf } from '../peers/streams.ts';
 import { assertInvariant, assertPlainData, everyStep, seed, type Target } from '../target.ts';
@@ -118,7 +118,7 @@ const shellFolder: Target = {
   seeds: () => [seed('', '100 42\n', 'web\n\0bash\0/srv\n\0/srv\n', 'file://web/srv/caf%C3%A9')],
   async run({ parts }) {
     const shells = new RemoteShells({ ...scriptedShell(parts), config: {} });
-    const folder = judgeFolder(await shells.add().whereabouts(), { address: parts[2].toString(), fresh: true });
+    const folder = chooseFolder(await shells.add().processInfo(), { address: parts[2].toString(), fresh: true });
     return folder !== undefined;
   },
 };

@@ -7,7 +7,7 @@ export interface ConnectionView {
   hostId: string;
   /** The name that the host has in questions and notices. */
   alias?: string;
-  /** Where it leads, with its route. Safe to show. */
+  /** Its address and route, escaped for display. */
   address?: string;
   /** Its `SessionType` is `none`. */
   noShell: boolean;
@@ -25,20 +25,20 @@ const host = z.strictObject({ hostId });
 
 export const connectionsContract = {
   calls: {
-    /** Every link that has been asked for, at once, and then each change. */
+    /** Sends every tracked connection at once, and then each change. */
     watch: call(z.void()).streams<ConnectionView>(),
     /**
-     * Connects, and keeps the host connected for as long as the call lasts. A failure shows in the link's state. The one
-     * item says that this state is now of the host's present settings, and not left from an earlier link.
+     * Connects, and holds a lease for as long as the call lasts. A failure shows in the connection's state. The single
+     * item means that the state now reflects the host's current settings, and not an earlier connection.
      */
     hold: call(host).streams<undefined>(),
-    /** Where a login would go now, with its route. It runs no command and connects to nothing. Safe to show. */
+    /** The address and route that a login would use now, escaped for display. Runs no command and does not connect. */
     address: call(host).returns<string>(),
-    /** Tries again now, with the host's settings read afresh. */
+    /** Reads the host's settings again, and retries at once. */
     retry: call(host),
     /** Remembers the legacy algorithms that the last failure asked for, for the hop that failed, and tries again. */
     allowLegacy: call(host),
-    /** At once, and after each change. It connects to nothing. */
+    /** Sends the details at once, and after each change. Does not connect. */
     details: call(host).streams<ConnectionDetails>(),
   },
 };

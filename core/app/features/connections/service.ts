@@ -30,7 +30,7 @@ function detailsOf(
   return { ignored, notes: config?.notes ?? [], log: [...(connection?.log ?? [])] };
 }
 
-/** The id of the hop of that name, unless it is the host itself. */
+/** The host id of the jump host with this name. Undefined if the name is that of the host itself. */
 async function jumpHostId(config: HostConfig | undefined, name: string, machine: Machine) {
   if (!config || config.label === name) return undefined;
   const hops = config.proxy.type === 'jump' ? config.proxy.hops.map(formatAddress) : [];
@@ -59,35 +59,35 @@ export function connectionsService({ machine, hosts, pool, desktop }: Context) {
     {
       watch(_, caller) {
         expireOrphansSoon();
-        for (const { view } of hosts.allTracked()) void caller.send(view);
+        for (const { view } of hosts.allTrackers()) void caller.send(view);
         const stop = hosts.connectionChanged.on(({ view }) => caller.send(view));
         return untilCancelled(caller, stop);
       },
 
       hold({ hostId }, caller) {
-        const tracked = hosts.track(hostId);
-        const lease = tracked.acquire(VIEW);
+        const tracker = hosts.track(hostId);
+        const lease = tracker.acquire(VIEW);
         for (const [orphan, id] of orphans) if (id === hostId) releaseOrphan(orphan);
         const { kind } = parseTarget(hostId);
         let loggedIn = false;
-        // Only a login makes a host a recent one, so that a mistyped address is not kept.
+        // A host becomes recent only after a successful login, so that a mistyped address is not kept.
         const remember = () => {
-          if (tracked.view.state.status !== 'connected') return;
-          stopListening();
+          if (tracker.view.state.status !== 'connected') return;
+          unsubscribe();
           loggedIn = true;
           if (kind === 'practice') return;
           hosts.recent.add(hostId).catch((error) => storeNotices.emit(HawserError.from(error).message));
         };
-        const stopListening = tracked.stateChanged.on(remember);
+        const unsubscribe = tracker.stateChanged.on(remember);
         remember();
         // The view takes a saved host's start folders from the list.
         const listed = kind === 'saved' ? hosts.listing.whenListed() : undefined;
-        void Promise.all([tracked.connect(), listed]).then(() => caller.send(undefined));
+        void Promise.all([tracker.connect(), listed]).then(() => caller.send(undefined));
         return untilCancelled(caller, () => {
-          stopListening();
+          unsubscribe();
           if (!loggedIn || !caller.view.gone.aborted) return lease.release();
           orphans.set(lease, hostId);
-          // The desktop's window always comes back, however long that takes. A browser's tab may have been closed.
+          // The desktop window always reloads eventually, whereas a browser tab may have been closed for good.
           if (!desktop) expireOrphansSoon();
         });
       },
@@ -97,27 +97,27 @@ export function connectionsService({ machine, hosts, pool, desktop }: Context) {
       retry: ({ hostId }) => hosts.track(hostId).connect(),
 
       async allowLegacy({ hostId }) {
-        const tracked = hosts.track(hostId);
-        const { state } = tracked.view;
+        const tracker = hosts.track(hostId);
+        const { state } = tracker.view;
         const { allow, hop } = ('cause' in state && state.cause.details) || {};
         if (typeof allow !== 'object') throw new HawserError('invalid-input', 'There is nothing to allow any more.');
-        const failedId = (await jumpHostId(tracked.connection?.config, String(hop), machine)) ?? hostId;
-        // What has been allowed must be in sight, to be taken back.
+        const failedId = (await jumpHostId(tracker.connection?.config, String(hop), machine)) ?? hostId;
+        // List the jump host, so that the user can revoke what was allowed.
         if (failedId !== hostId && parseTarget(failedId).kind !== 'saved') hosts.listing.addQuick(failedId);
         await hosts.preferences.update(failedId, ({ allowLegacy = [] }) => ({
           allowLegacy: [...new Set([...allowLegacy, ...allow])],
         }));
-        await tracked.connect();
+        await tracker.connect();
       },
 
       async details({ hostId }, caller) {
-        const tracked = hosts.track(hostId);
-        // Looking at a host that is not in use runs none of its `Match exec` commands.
+        const tracker = hosts.track(hostId);
+        // Showing the details of an unused host must not run its `Match exec` commands.
         const unused = async () =>
           resolveHostConfig((await hosts.resolve(hostId)).destination, machine, { runCommands: false });
-        const config = tracked.connection?.config ?? (await unused().catch(() => undefined));
-        return sendLatest(caller, tracked.logChanged, () =>
-          detailsOf(tracked.connection?.config ?? config, tracked.connection, machine),
+        const config = tracker.connection?.config ?? (await unused().catch(() => undefined));
+        return sendLatest(caller, tracker.logChanged, () =>
+          detailsOf(tracker.connection?.config ?? config, tracker.connection, machine),
         );
       },
     },

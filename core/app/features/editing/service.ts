@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { settingsStore } from '../../../store/settings.ts';
+import { isRemote } from '../../../store/target.ts';
 import { Emitter } from '../../../system/async.ts';
 import { pathsOn } from '../../../transfer/host-endpoints.ts';
 import { HawserError } from '../../../wire/errors.ts';
@@ -118,7 +119,7 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
       async openExternal({ host, path }, { signal }) {
         const [{ editorCommand = '' }] = await Promise.all([settingsStore(machine).read(), loaded]);
         const programs = editorPrograms(editorCommand, machine);
-        if (host === undefined) {
+        if (!isRemote(host)) {
           const whole = pathsOn(host, machine).resolve(machine.home, path);
           await readText(deps.sites.local, whole);
           return startEditor(programs, whole, machine);

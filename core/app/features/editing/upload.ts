@@ -1,4 +1,5 @@
 import type { FileSystem } from '../../../files/file-system.ts';
+import { isRemote } from '../../../store/target.ts';
 import type { Sides } from '../../../transfer/endpoints.ts';
 import { hostEndpoint, journalFolder, localEndpoint } from '../../../transfer/host-endpoints.ts';
 import { HawserError } from '../../../wire/errors.ts';
@@ -19,7 +20,7 @@ interface EditedFile {
 
 async function resolveEndpoint({ machine, hosts }: UploadDependencies, { id, host }: EditedFile) {
   const journal = { folder: journalFolder(machine), job: `edit ${id}` };
-  if (host === undefined) return { target: localEndpoint(machine), journal };
+  if (!isRemote(host)) return { target: localEndpoint(machine), journal };
   const [connection, preferences] = await Promise.all([hosts.files(host), hosts.preferences.get(host)]);
   return {
     target: hostEndpoint(connection, { hostId: host, preferences, machine }),

@@ -1,5 +1,6 @@
 import type { HostPreferences } from '../../../store/formats.ts';
 import { settingsStore } from '../../../store/settings.ts';
+import { isRemote } from '../../../store/target.ts';
 import type { Context } from '../../context.ts';
 import type { SitePreferences } from './contract.ts';
 import { nameCodec } from './name-codec.ts';
@@ -10,7 +11,7 @@ export function filePreferences({ machine, hosts }: Pick<Context, 'machine' | 'h
 
   return {
     async read(host: string | undefined): Promise<SitePreferences> {
-      const stored: HostPreferences = await (host ? hosts.preferences.get(host) : settings.read());
+      const stored: HostPreferences = await (isRemote(host) ? hosts.preferences.get(host) : settings.read());
       const names = await nameCodec(stored.charset);
       const favourites = (stored.favouriteFolders ?? []).map((path) => ({ path, text: names.decode(path) }));
       return { charset: stored.charset, favourites };
@@ -20,7 +21,7 @@ export function filePreferences({ machine, hosts }: Pick<Context, 'machine' | 'h
       const changed = ({ favouriteFolders = [] }: Pick<HostPreferences, 'favouriteFolders'>) => ({
         favouriteFolders: [...favouriteFolders.filter((other) => other !== path), ...(favourite ? [path] : [])],
       });
-      await (host
+      await (isRemote(host)
         ? hosts.preferences.update(host, changed)
         : settings.update((now) => Object.assign(now, changed(now))));
     },

@@ -20,7 +20,10 @@ interface Channel {
   close(): void;
 }
 
-/** One channel to each host for browsing, so that no listing waits behind a transfer. It lasts while it has users. */
+/**
+ * Opens one channel to each host for browsing, so that no listing waits behind a transfer. It stays open while it is
+ * leased.
+ */
 export class Sites {
   readonly local: Site;
   readonly #hosts: Context['hosts'];

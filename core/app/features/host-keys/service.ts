@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
-import { filedName } from '../../../connections/trust/verify-host-key.ts';
+import { knownHostsNameOf } from '../../../connections/trust/verify-host-key.ts';
 import { sameKey } from '../../../keys/public-key.ts';
 import type { HostConfig } from '../../../openssh/host-config.ts';
 import {
@@ -79,7 +79,7 @@ export function hostKeysService({ machine }: Pick<Context, 'machine'>) {
         repeats.set(entry.text, repeat + 1);
         listed.set(idOf(entry, repeat), entry);
       }
-      const guesses = [...new Set([...imported, ...configs.map(filedName)])].slice(
+      const guesses = [...new Set([...imported, ...configs.map(knownHostsNameOf)])].slice(
         0,
         MAX_GUESSES / entries.filter(isHashed).length,
       );
@@ -93,7 +93,7 @@ export function hostKeysService({ machine }: Pick<Context, 'machine'>) {
 
     async lookUp({ host }) {
       const config = await configOf(host, machine).catch(() => undefined);
-      const names = config ? [filedName(config), knownHostsName(config.alias, config.port), host] : [host];
+      const names = config ? [knownHostsNameOf(config), knownHostsName(config.alias, config.port), host] : [host];
       return [...listed].flatMap(([id, entry]) => {
         const name = names.find((candidate) => namesHost(entry, candidate));
         return name === undefined ? [] : { id, name: escapeForDisplay(name.toLowerCase()) };
@@ -186,7 +186,7 @@ async function planAdditions(
   const configs = await Promise.all(names.map((name) => configOf(name, machine)));
   return configs.map((config) => ({
     ...into(config),
-    names: [filedName(config)],
+    names: [knownHostsNameOf(config)],
     hashed: config.hashKnownHosts && !marker,
   }));
 }

@@ -6,7 +6,7 @@ import { HawserError } from '../../../wire/errors.ts';
 import type { Caller } from '../../rpc/service.ts';
 import type { TestStep } from './contract.ts';
 
-/** A step's latest lines are those that explain its end. */
+/** A step keeps its latest lines, since those explain how it ended. */
 const MAX_LINES_PER_STEP = 12;
 
 async function checkFiles(connection: Connection, folder: string | undefined, signal: AbortSignal): Promise<string> {
@@ -22,7 +22,7 @@ async function checkFiles(connection: Connection, folder: string | undefined, si
   }
 }
 
-/** Fails as the last step that it sent did. Nothing is forwarded, and no command is run. */
+/** Rejects with the error of the last step that was sent. Forwards nothing and runs no command. */
 export async function testConnection(
   pool: ConnectionPool,
   destination: Destination,

@@ -19,12 +19,12 @@ export interface HostSummary {
   detail: string;
   /** Its groups, as `Shop / Web`. */
   group?: string;
-  /** The same as they are stored, which is not safe to show. */
+  /** Its groups as stored, not escaped for display. */
   path?: string[];
   /** `#rrggbb` */
   colour?: string;
   tags?: string[];
-  /** Their beginning. */
+  /** The beginning of the notes. */
   notes?: string;
   favourite?: boolean;
   /** Where its file panes open. Not safe to show. */
@@ -41,7 +41,7 @@ export interface ListedHosts {
 }
 
 export interface HostList extends ListedHosts {
-  /** With ssh_config. */
+  /** Problems in ssh_config. */
   problems: string[];
   /** What has gone wrong with any stored file since the app started. */
   notices: string[];
@@ -50,12 +50,12 @@ export interface HostList extends ListedHosts {
 }
 
 const path = z.array(z.string().max(1024)).max(64);
-/** Blank leaves it to the groups and ssh_config. */
+/** An empty value inherits from the groups and ssh_config. */
 const yesOrNo = z.enum(['', 'yes', 'no']);
 
 /**
- * The editor's fields, as typed. An error about one of them names it in its `field` detail. For a group, `group` is
- * the one around it, and the fields that only a host has are passed over.
+ * The editor's fields, as typed. An error about one of them names it in its `field` detail. For a group, `group` is the
+ * parent group, and the fields that only a host has are ignored.
  */
 const hostForm = z.strictObject({
   address: typed,
@@ -92,8 +92,8 @@ const hostForm = z.strictObject({
 export type HostForm = z.infer<typeof hostForm>;
 
 /**
- * What an editor is about. Without `hostId` or `path` it is new, and starts out in the group `within`, or
- * with the values of the saved host `copyOf`.
+ * The host or group being edited. Without `hostId` or `path` it is new, and starts in the group `within` or as a copy
+ * of the saved host `copyOf`.
  */
 const subject = z.discriminatedUnion('kind', [
   z.strictObject({
@@ -109,7 +109,7 @@ export type Subject = z.infer<typeof subject>;
 
 /** A value that a connection would use. Its text is safe to show. */
 export interface Origin {
-  /** A keyword of ssh_config, or the like for a start folder. */
+  /** An ssh_config keyword, or `Remote folder` or `Local folder`. */
   setting: string;
   value: string;
   /** "This host", "Group Shop", "~/.ssh/config, line 3" or "Default". */
@@ -145,23 +145,23 @@ export const hostsContract = {
       folder?: string;
     }>(),
     form: call(subject).returns<HostForm>(),
-    /** Changes a saved host, or makes one of any other, and returns its id. For a group it returns nothing. */
+    /** Updates a saved host, or saves any other host as a new one, and returns its id. Returns nothing for a group. */
     save: call(edited).returns<string | undefined>(),
-    /** Where each value would come from, were the form saved. It runs no command and connects to nothing. */
+    /** Where each value would come from if the form were saved. Runs no command and does not connect. */
     origins: call(edited).returns<Origin[]>(),
-    /** Logs in apart from every other link, opens the files and leaves. It sends all the steps so far. */
+    /** Makes a separate login, opens the files and logs out. Each item holds all the steps so far. */
     test: call(edited).streams<TestStep[]>(),
     /** Saves a copy next to a saved host, with the values of `form` if it is given, and returns its id. */
     duplicate: call(z.strictObject({ hostId, form: hostForm.optional() })).returns<string>(),
     setFavourite: call(z.strictObject({ hostId, favourite: z.boolean() })),
-    /** Into a group, ahead of the host `before` or else last. */
+    /** Moves a host into a group, before the host `before` or else to the end. */
     move: call(z.strictObject({ hostId, group: path, before: hostId.optional() })),
-    /** Into a group, ahead of the group named `before` or else last. */
+    /** Moves a group into `parent`, before the group named `before` or else to the end. */
     moveGroup: call(z.strictObject({ path, parent: path, before: typed.optional() })),
     removalEffects: call(z.strictObject({ hostIds: z.array(hostId) })).returns<RemovalEffects>(),
-    /** A host that is not a saved one is only taken off the lists. Returns what `restore` takes. */
+    /** Deletes a saved host, or removes any other host from the lists. Returns the token for `restore`. */
     remove: call(z.strictObject({ hostId })).returns<number>(),
-    /** With all that is in it. */
+    /** Deletes a group with its hosts and subgroups. */
     removeGroup: call(z.strictObject({ path: path.min(1) })).returns<number>(),
     /** Undoes a removal, until the app quits. */
     restore: call(z.strictObject({ removal: z.int() })),

@@ -16,7 +16,10 @@ import { PracticeHost } from '../practice/practice-host.ts';
 
 import { HostListing } from './host-listing.ts';
 
-/** What a host id stands for. Every service reaches hosts through here, so that the interface sees each link. */
+/**
+ * Resolves host ids to settings and connections. Every service goes through it, so that the interface sees every
+ * connection.
+ */
 export class HostDirectory {
   readonly saved: SavedHosts;
   readonly preferences: PreferenceStore;
@@ -26,7 +29,7 @@ export class HostDirectory {
   readonly connectionChanged = new Emitter<ConnectionTracker>();
   readonly #machine: Machine;
   readonly #pool: ConnectionPool;
-  readonly #tracked = new Map<string, ConnectionTracker>();
+  readonly #trackers = new Map<string, ConnectionTracker>();
   readonly #sudo = new Map<Connection, Sudo>();
   readonly #askSudo: AskSudo;
 
@@ -40,7 +43,7 @@ export class HostDirectory {
     this.listing = new HostListing(machine, this);
     this.practice = new PracticeHost(machine, pool, this.listing);
     this.listing.edited.on(() => {
-      for (const tracked of this.#tracked.values()) void tracked.followEdit();
+      for (const tracker of this.#trackers.values()) void tracker.followEdit();
     });
   }
 
@@ -50,17 +53,20 @@ export class HostDirectory {
     return findHost(hostOfSite(hostId), this.#machine);
   }
 
-  /** Who would log in where, by the present settings. It runs no command and connects to nothing. */
+  /** The account that the current settings would log in to. Runs no command and does not connect. */
   async accountOf(hostId: string): Promise<Account> {
     return this.#pool.accountOf((await this.resolve(hostId)).destination);
   }
 
-  /** It may not be connected yet: whatever is opened on it connects it. */
+  /** The host's connection, which logs in when something is opened on it. */
   connection(hostId: string): Promise<Connection> {
     return this.track(hostId).current();
   }
 
-  /** Fails if the host has been edited since a shell started on `connection`, whose folders are then another machine's. */
+  /**
+   * Fails if the host's address, user or route has changed since a shell started on `connection`, because the shell's
+   * folders would then be on another machine.
+   */
   assertSameAccount(hostId: string, connection: Connection): void {
     const { account } = this.track(hostId).connection ?? connection;
     if (sameAccount(account, connection.account)) return;
@@ -68,7 +74,7 @@ export class HostDirectory {
     throw new HawserError('invalid-input', `${problem} Open a new terminal.`);
   }
 
-  /** The way to a host's files, as the user whom `siteId` names. `command` stands in for the remembered one. */
+  /** File access to a host, as the user that `siteId` names. `command` overrides the saved sudo command. */
   async files(siteId: string, command?: string): Promise<FileConnection> {
     const connection = await this.track(hostOfSite(siteId)).currentOrOpen();
     const user = userOfSite(siteId);
@@ -99,21 +105,21 @@ export class HostDirectory {
   }
 
   track(hostId: string): ConnectionTracker {
-    const known = this.#tracked.get(hostId);
+    const known = this.#trackers.get(hostId);
     if (known) return known;
-    const tracked: ConnectionTracker = new ConnectionTracker(hostId, async () => {
+    const tracker: ConnectionTracker = new ConnectionTracker(hostId, async () => {
       const { destination } = await this.resolve(hostId);
-      // One that the user has taken off the list stays off while its tab is open.
-      if (parseTarget(hostId).kind !== 'saved' && tracked.view.state.status !== 'connected')
+      // If the user has removed a connected host from the list, do not add it back.
+      if (parseTarget(hostId).kind !== 'saved' && tracker.view.state.status !== 'connected')
         this.listing.addQuick(hostId);
       return this.#pool.connectionTo(destination);
     });
-    tracked.stateChanged.on(() => this.connectionChanged.emit(tracked));
-    this.#tracked.set(hostId, tracked);
-    return tracked;
+    tracker.stateChanged.on(() => this.connectionChanged.emit(tracker));
+    this.#trackers.set(hostId, tracker);
+    return tracker;
   }
 
-  allTracked(): ConnectionTracker[] {
-    return [...this.#tracked.values()];
+  allTrackers(): ConnectionTracker[] {
+    return [...this.#trackers.values()];
   }
 }

@@ -1,4 +1,4 @@
-/** What the editor of hosts and groups asks of the core. */
+/** The calls behind the editor for hosts and groups. */
 
 import type { FoundHost } from '../../../store/find-destination.ts';
 import { groupAt, hostWithId, nameForCopy, placeAfter } from '../../../store/host-edits.ts';
@@ -18,7 +18,7 @@ interface Edited {
   form: HostForm;
 }
 
-function blamingName(error: unknown): never {
+function asNameError(error: unknown): never {
   throw hasCode(error, 'already-exists') ? inField('name', error) : error;
 }
 
@@ -44,8 +44,8 @@ export function hostEditing({ machine, hosts, pool }: Context) {
     const charset = form.charset || undefined;
     await nameCodec(charset).catch((error) => Promise.reject(inField('charset', error)));
     const id = from && !isCopy ? savedIdOf(from.hostId) : undefined;
-    const hostId = savedHostId((await saved.save({ ...draft, id }).catch(blamingName)).id);
-    // What was learnt of one machine says nothing of another.
+    const hostId = savedHostId((await saved.save({ ...draft, id }).catch(asNameError)).id);
+    // Preferences carry over only if the address is the same, since they describe that machine.
     const carried = !id && from?.destination.host === draft.destination.host ? from.preferences : {};
     const allowLegacy = form.allowLegacy.length > 0 ? form.allowLegacy : undefined;
     await preferences.update(hostId, { ...carried, charset, allowLegacy });
@@ -85,7 +85,7 @@ export function hostEditing({ machine, hosts, pool }: Context) {
       const { draft, from } = await read(edited);
       if (subject.kind === 'host') return saveHost(draft, form, from, subject.hostId === undefined);
       if (form.name.trim() === '') throw inField('name', new HawserError('invalid-input', 'Give the group a name.'));
-      await saved.saveGroup(groupOf(draft), subject.path).catch(blamingName);
+      await saved.saveGroup(groupOf(draft), subject.path).catch(asNameError);
       return undefined;
     },
 

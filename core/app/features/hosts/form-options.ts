@@ -5,7 +5,7 @@ import type { HostForm } from './contract.ts';
 
 interface OptionField {
   keyword: string;
-  /** Nothing for a value that the field cannot hold, which then stays among the other lines. */
+  /** Returns undefined for a value that the field cannot represent, which then stays in the free-form options. */
   show(value: string): string | undefined;
   write(typed: string): string;
 }
@@ -24,7 +24,8 @@ export const OPTION_FIELDS = {
   proxy: { keyword: 'HawserProxy', ...plain },
   command: {
     keyword: 'RemoteCommand',
-    // In the field a percent sign is only that, as in `date +%F`. A command with tokens stays a line of ssh_config.
+    // In the field a percent sign is literal, as in `date +%F`. A command that uses tokens stays in the free-form
+    // options.
     show: (value) => (value.replaceAll('%%', '').includes('%') ? undefined : value.replaceAll('%%', '%')),
     write: (typed) => typed.replaceAll('%', '%%'),
   },
@@ -62,7 +63,7 @@ export function fieldsOf(options: readonly Option[]): Pick<HostForm, Field | 'op
   return { ...Object.fromEntries(fields), options: others.map((option) => option.join(' ')).join('\n') };
 }
 
-/** By field, and only those that are filled in. */
+/** The options that each non-empty field stands for. */
 export function optionsOf(form: HostForm): [field: keyof HostForm, options: Option[]][] {
   const own = FIELDS.filter(([name]) => form[name].trim() !== '').map(
     ([name, { keyword, write }]): [Field, Option[]] => [name, [[keyword, write(form[name].trim())]]],

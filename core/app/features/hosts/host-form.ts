@@ -1,4 +1,4 @@
-/** Between the editor's fields and a saved host or a group. */
+/** Converts between the editor's fields and a saved host or group. */
 import { parsePort } from '../../../openssh/address.ts';
 import { type Destination, parseDestination } from '../../../openssh/destination.ts';
 import { resolveHostConfig } from '../../../openssh/resolve.ts';
@@ -13,9 +13,11 @@ import { fieldsOf, optionsOf } from './form-options.ts';
 
 export type Draft = Omit<SavedHost, 'id'>;
 
-/** ssh_config's own message also offers a form with a password, which is not stored here. */
+/**
+ * Replaces the config parser's message, which also suggests a form with a password. Saved hosts may not contain one.
+ */
 const PROXY_FORMS = new HawserError('invalid-input', 'Write socks5://host:port or http://host:port.');
-/** Stands in for the address that a group does not have (RFC 2606). */
+/** A placeholder address for a group, which has none (RFC 2606). */
 export const ANY_HOST = 'any.invalid';
 
 export function formOf(host: Partial<Draft> = {}, { charset = '', allowLegacy = [] }: HostPreferences = {}): HostForm {
@@ -60,7 +62,7 @@ function reading<Value>(field: keyof HostForm, read: () => Value): Value {
   }
 }
 
-/** The value that the address or its own field gives. Neither is dropped in favour of the other. */
+/** A value given in the address or in its own field. Fails if both give it and they differ. */
 function agreed<Value>(field: keyof HostForm, name: string, inAddress?: Value, inOwnField?: Value): Value | undefined {
   if (inAddress === undefined || inOwnField === undefined || inAddress === inOwnField) return inAddress ?? inOwnField;
   const message = `The address has the ${name} ${escapeForDisplay(String(inAddress))}. Remove it there, or clear this field.`;
@@ -78,7 +80,7 @@ function addressOf(form: HostForm): { address: Destination; remoteFolder?: strin
   return { address: { ...typed, user, port }, remoteFolder };
 }
 
-/** The name of an imported group may hold a slash, so a path that reads like that of a known group is that group. */
+/** An imported group's name may contain a slash, so text that matches a known group's path is taken as that group. */
 function pathOf(text: string, known: readonly HostGroup[]): string[] {
   const same = known.find(({ path }) => path.join('/') === text);
   return same?.path ?? reading('group', () => checkedPath(text.split('/').filter((part) => part.trim() !== '')));

@@ -10,7 +10,7 @@ import type { Machine } from '../../../system/machine.ts';
 import type { HostList, HostSummary } from './contract.ts';
 import { idOfAlias, listHosts } from './host-list.ts';
 
-/** Typed hosts that the sidebar keeps, the latest last. Whatever is wanted for longer can be saved. */
+/** How many typed hosts the sidebar keeps. The oldest is dropped first; the user can save a host to keep it. */
 const MAX_QUICK_HOSTS = 50;
 
 interface Stores {
@@ -19,7 +19,7 @@ interface Stores {
   recent: RecentHosts;
 }
 
-/** The list of hosts, which follows the files. */
+/** The list of hosts, updated when its files change. */
 export class HostListing {
   readonly changed = new Emitter<void>();
   /** The saved hosts or ssh_config have changed. */
@@ -35,25 +35,25 @@ export class HostListing {
   #preferences: Record<string, HostPreferences> = {};
 
   constructor(machine: Machine, { saved, preferences, recent }: Stores) {
-    const noting =
+    const thenNotify =
       <Value>(note: (value: Value) => unknown) =>
       (value: Value) => {
         note(value);
         this.changed.emit();
       };
     const stops = [
-      storeNotices.on(noting((text) => this.#notices.add(text))),
+      storeNotices.on(thenNotify((text) => this.#notices.add(text))),
       saved.watch((lists, damage) => {
         this.#saved = lists;
         this.#damage = damage;
         this.changed.emit();
         this.edited.emit();
       }),
-      recent.watch(noting((hostIds) => (this.#recent = hostIds))),
-      preferences.watch(noting((all) => (this.#preferences = all))),
+      recent.watch(thenNotify((hostIds) => (this.#recent = hostIds))),
+      preferences.watch(thenNotify((all) => (this.#preferences = all))),
       watchConfig(
         machine,
-        noting((listing) => {
+        thenNotify((listing) => {
           this.#config = listing;
           this.edited.emit();
         }),
@@ -64,7 +64,7 @@ export class HostListing {
     };
   }
 
-  /** Resolves once there is a list, and those who watch it have been told. */
+  /** Resolves once the list has been loaded and its watchers have been notified. */
   async whenListed(): Promise<void> {
     if (this.#config && (this.#saved || this.#notices.size > 0)) return;
     const next = deferred<void>();
@@ -90,7 +90,10 @@ export class HostListing {
     if (this.#quick.delete(hostId)) this.changed.emit();
   }
 
-  /** Nothing until the files have been read, since an alias would pass for a typed host, and the list for empty. */
+  /**
+   * Undefined until the files have been read. Before that, an alias would look like a typed host, and the list would
+   * look empty.
+   */
   list(): HostList | undefined {
     const config = this.#config;
     if (!config || (!this.#saved && this.#notices.size === 0)) return undefined;

@@ -42,7 +42,7 @@ function fromFiles({ sources }: HostConfig, machine: Machine): Origin[] {
   );
 }
 
-/** `self` is what to call the form's own values. */
+/** `self` is the label for values that come from the form. */
 export async function originsOf(
   host: SavedHost,
   chain: HostGroup[],

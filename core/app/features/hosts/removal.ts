@@ -24,7 +24,7 @@ async function dependentsOf(all: SavedHost[], removed: Set<SavedHost>, { machine
   return [...saved.map(fullName), ...inConfig.map(({ alias }) => alias)].map((name) => escapeForDisplay(name));
 }
 
-/** A password that a remaining host also logs in with is not offered. */
+/** Leaves out passwords that a remaining host also uses. */
 async function passwordsOf(all: SavedHost[], removed: Set<SavedHost>, { pool, secrets }: Context): Promise<string[]> {
   const vault = secrets.store;
   if ((await vault.read()).secrets.length === 0) return [];
@@ -47,7 +47,7 @@ export async function removalEffects(context: Context, hostIds: readonly string[
   const removed = new Set(all.filter(({ id }) => ids.has(id)));
   return {
     dependents: await dependentsOf(all, removed, context),
-    // A vault that cannot be read has its own notice, and must not keep a host from being deleted.
+    // An unreadable vault is reported elsewhere, and must not prevent deleting a host.
     passwordIds: await passwordsOf(all, removed, context).catch(() => []),
   };
 }

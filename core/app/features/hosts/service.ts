@@ -14,7 +14,7 @@ import { service, untilCancelled } from '../../rpc/service.ts';
 import { hostsContract } from './contract.ts';
 import { hostEditing } from './editing.ts';
 
-/** No saved host has the id of another kind of host, so that one is not found. */
+/** The id of any other kind of host is passed through, and fails with `not-found`. */
 const idOf = (hostId: string) => savedIdOf(hostId) ?? hostId;
 
 export function hostsService(context: Context) {

@@ -9,7 +9,7 @@ import type { PracticeStep } from './contract.ts';
 import { PRACTICE_LABEL } from './practice-id.ts';
 import type { PracticeServer } from './practice-server.ts';
 
-/** The practice host among the app's hosts. It starts when it is first wanted, and is never stored. */
+/** The app's entry for the practice host. Its server starts on first use, and it is never stored. */
 export class PracticeHost {
   readonly done = new Set<PracticeStep>();
   readonly started = new Emitter<PracticeServer>();

@@ -1,3 +1,3 @@
 export const PRACTICE_LABEL = 'Practice host';
-/** Where the host's page seems to be, from the host's side. */
+/** The address of the sample web page, as seen from the host. */
 export const PRACTICE_PAGE = { type: 'tcp', host: 'localhost', port: 80 } as const;

@@ -45,7 +45,7 @@ const GREETING = 'A real shell on this computer. Its home folder is deleted when
 function sampleFiles(): Record<string, string | Buffer> {
   return {
     'host/README.txt': 'This is the practice host. Whatever is in this folder is deleted when you quit Hawser.\n',
-    // Without one, zsh opens with a questionnaire.
+    // Without this file, zsh starts its setup wizard.
     'host/.zshrc': '',
     'host/logs/access.log': 'GET / 200\nGET /style.css 200\nGET /missing 404\n',
     'host/www/index.html': '<!doctype html>\n<title>Practice</title>\n<h1>Hello from the practice host</h1>\n',
@@ -66,7 +66,7 @@ export async function startPracticeServer(
   pool: ConnectionPool,
   onStep: (step: PracticeStep) => void,
 ): Promise<PracticeServer> {
-  // Made for its owner alone.
+  // mkdtemp makes the folder accessible only to its owner.
   const scratch = await realpath(await mkdtemp(join(tmpdir(), 'hawser-practice-')));
   const remove = () => rm(scratch, { recursive: true, force: true, maxRetries: 3 });
   try {
@@ -78,11 +78,11 @@ export async function startPracticeServer(
     const [hostKey, key] = [await generateKey({ type: 'ed25519' }), await generateKey({ type: 'ed25519' })];
     // Its real path, so that the file pane and the shell agree on where they are.
     const home = machine.platform === 'win32' ? `/${folders.host.replaceAll('\\', '/')}` : folders.host;
-    // The pane calls that folder `~`, which in the shell must not then be the user's real home.
+    // The file pane shows this folder as `~`, so the shell's `~` must be the same, and not the user's real home.
     const programs = new LocalPrograms({ ...machine, env: { ...machine.env, HOME: folders.host } }, folders.host);
     function shell(session: ServerSession) {
       session.stdout.write(GREETING);
-      // Paused first, or listening would let the first keys pass before the shell is there to take them.
+      // Pause first, or adding the listener would consume keystrokes before the shell has started.
       session.stdin.pause().on('data', (keys: Buffer) => keys.includes('\r') && onStep('command'));
       return programs.run(session);
     }

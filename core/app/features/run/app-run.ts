@@ -8,16 +8,19 @@ import type { HostDirectory } from '../hosts/directory.ts';
 import type { RunSummary } from './contract.ts';
 import { HostRecord } from './host-record.ts';
 
-/** For each of the two streams, shared by all hosts. */
+/** The total output kept across all hosts, for each of the two streams. */
 const MAX_RUN_BYTES = 200_000_000;
-/** Logins are kept for the next command, which spares a second one-time code, unless that would be too many sockets. */
+/**
+ * Up to this many hosts, logins stay open for the next command, which saves a second one-time code. More would use too
+ * many sockets.
+ */
 const MAX_KEPT_LOGINS = 256;
 
-type Pace = Pick<RunOptions, 'concurrency' | 'timeoutSeconds'>;
+type RunLimits = Pick<RunOptions, 'concurrency' | 'timeoutSeconds'>;
 
 let nextId = 1;
 
-/** A command and what it came to on each host. It outlasts the view that started it. */
+/** A command and its result on each host. It outlives the view that started it. */
 export class AppRun {
   readonly id = nextId++;
   readonly records = new Map<string, HostRecord>();
@@ -46,13 +49,13 @@ export class AppRun {
     return { id, active, command: this.#command, hostIds: this.#hostIds, maxBytes: this.#maxBytes };
   }
 
-  /** Runs on those of `hostIds` that have not had their turn, or have failed. */
-  async start(hostIds: string[], pace: Pace): Promise<WorkResult> {
+  /** Runs on those of `hostIds` that have not run yet, or have failed. */
+  async start(hostIds: string[], limits: RunLimits): Promise<WorkResult> {
     const asked = new Set(hostIds);
     const due = this.#hostIds.filter((id) => asked.has(id) && (this.records.get(id)?.failed ?? true));
     this.#stop = new AbortController();
     const keepLogins = this.#hostIds.length <= MAX_KEPT_LOGINS;
-    const options = { ...pace, command: this.#command, keepLogins, signal: this.#stop.signal };
+    const options = { ...limits, command: this.#command, keepLogins, signal: this.#stop.signal };
     this.#finished = runOnMany(
       due.map((id) => this.#target(id)),
       options,

@@ -7,7 +7,7 @@ import { hostId } from '../hosts/contract.ts';
 
 export type { Snippet };
 
-/** Each host is a line on the screen, and a share of the memory for output. */
+/** Each host takes a row on the screen and a share of the memory for output. */
 const MAX_HOSTS = 5000;
 /** A week. */
 const MAX_TIMEOUT_SECONDS = 7 * 24 * 3600;
@@ -25,8 +25,10 @@ export interface HostRun {
   error?: ErrorData;
   /** The command was sent, and how it ended is not known. */
   uncertain?: boolean;
-  /** Once it has ended: equal for hosts that ended alike and printed the same, also past the cap. */
-  likeness?: string;
+  /**
+   * Set when it has ended. Equal for hosts with the same outcome and the same output, including any that was not kept.
+   */
+  resultKey?: string;
   /** The last lines that are kept. */
   preview: HostOutput;
   /** More is kept than the preview shows. */
@@ -41,11 +43,11 @@ export interface RunSummary {
   command: string;
   hostIds: string[];
   active: boolean;
-  /** What is kept of each stream of each host. */
+  /** How much of each stream of each host is kept. */
   maxBytes: number;
 }
 
-const pace = {
+const limits = {
   concurrency: z.int().min(1).max(MAX_CONCURRENCY),
   timeoutSeconds: z.number().positive().max(MAX_TIMEOUT_SECONDS).optional(),
 };
@@ -53,14 +55,14 @@ const hostIds = z.array(hostId).min(1).max(MAX_HOSTS);
 
 export const runContract = {
   calls: {
-    /** The latest run with all of its hosts, and from then on with those that have changed. */
+    /** Sends the latest run with all of its hosts, and then with only the hosts that have changed. */
     watch: call(z.void()).streams<{ run: RunSummary; changed: HostRun[] }>(),
     /** Replaces the latest run, which must have ended. */
-    start: call(z.strictObject({ hostIds, command: commandText, ...pace })),
+    start: call(z.strictObject({ hostIds, command: commandText, ...limits })),
     /** Runs the same command again on those of these hosts that failed. */
-    retry: call(z.strictObject({ id: z.int(), hostIds, ...pace })),
+    retry: call(z.strictObject({ id: z.int(), hostIds, ...limits })),
     stop: call(z.void()),
-    /** All that is kept. */
+    /** All of a host's output that was kept. */
     output: call(z.strictObject({ hostId })).returns<HostOutput>(),
     snippets: call(z.void()).streams<Snippet[]>(),
     saveSnippet: call(z.strictObject(snippet.shape)),

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { CappedBuffer } from '../../../run/capped-buffer.ts';
 import { readableOutput } from '../../../run/readable-output.ts';
-import type { Ending, StreamName } from '../../../run/run-command.ts';
+import type { CommandResult, StreamName } from '../../../run/run-command.ts';
 import type { HostOutput, HostRun } from './contract.ts';
 
 /** What a card shows of each stream before it is opened. */
@@ -20,14 +20,14 @@ function lastLines(bytes: Buffer): Buffer {
   return bytes.subarray(start);
 }
 
-/** One host's part in a run. */
+/** The progress and output of one host in a run. */
 export class HostRecord {
   stage: 'waiting' | 'connecting' | 'running' = 'waiting';
   decode = (bytes: Buffer) => bytes.toString();
   readonly #hostId: string;
   readonly #kept: Record<StreamName, CappedBuffer>;
   readonly #hashes = { stdout: createHash('sha256'), stderr: createHash('sha256') };
-  #ended: Pick<HostRun, 'status' | 'exitCode' | 'error' | 'uncertain' | 'likeness'> | undefined;
+  #ended: Pick<HostRun, 'status' | 'exitCode' | 'error' | 'uncertain' | 'resultKey'> | undefined;
 
   constructor(hostId: string, maxBytes: number) {
     this.#hostId = hostId;
@@ -44,14 +44,14 @@ export class HostRecord {
     this.#hashes[stream].update(chunk);
   }
 
-  end({ exitCode, signal, error, started }: Ending): void {
+  end({ exitCode, signal, error, started }: CommandResult): void {
     const digests = Object.values(this.#hashes).map((hash) => hash.digest('base64'));
     this.#ended = {
       status: exitCode === 0 ? 'succeeded' : 'failed',
       exitCode,
       error: error?.toData(),
       uncertain: started && exitCode === undefined && signal === undefined,
-      likeness: [exitCode, signal, error?.code, started, ...digests].join(),
+      resultKey: [exitCode, signal, error?.code, started, ...digests].join(),
     };
   }
 

@@ -7,7 +7,7 @@ import { reportUnexpectedError } from '../../unexpected-errors.ts';
 import { AppRun } from './app-run.ts';
 import { runContract } from './contract.ts';
 
-/** Changes are gathered for this long, so that a flood of output costs the view ten messages a second. */
+/** Changes are batched for this long, so that the view gets at most ten messages a second. */
 const BATCH_MS = 100;
 
 export function runService({ machine, hosts, activity, guardQuit }: Context) {
@@ -16,7 +16,7 @@ export function runService({ machine, hosts, activity, guardQuit }: Context) {
   let run: AppRun | undefined;
   guardQuit(() => (run?.active ? 'A command is under way in Run on many.' : undefined));
 
-  function insistOnIdle(): void {
+  function assertIdle(): void {
     if (run?.active) throw new HawserError('limit', 'A run is under way. Stop it or let it end first.');
   }
 
@@ -25,16 +25,16 @@ export function runService({ machine, hosts, activity, guardQuit }: Context) {
     {
       async watch(_, { send, signal }) {
         const stale = new Set(run?.records.keys());
-        let news = deferred();
-        news.resolve();
+        let nextChange = deferred();
+        nextChange.resolve();
         const stop = changes.on((hostId) => {
           if (hostId) stale.add(hostId);
-          news.resolve();
+          nextChange.resolve();
         });
         try {
           for (;;) {
-            await abortable(news.promise, signal);
-            news = deferred();
+            await abortable(nextChange.promise, signal);
+            nextChange = deferred();
             const changed = [...stale].flatMap((hostId) => run?.records.get(hostId)?.view() ?? []);
             stale.clear();
             if (run) await send({ run: run.summary, changed });
@@ -44,16 +44,16 @@ export function runService({ machine, hosts, activity, guardQuit }: Context) {
           stop();
         }
       },
-      start({ hostIds, command, ...pace }) {
-        insistOnIdle();
+      start({ hostIds, command, ...limits }) {
+        assertIdle();
         if (command.trim() === '') throw new HawserError('invalid-input', 'The command is empty. Nothing was run.');
         run = new AppRun(command, hostIds, hosts, (hostId) => changes.emit(hostId));
-        activity.during(run.start(hostIds, pace)).catch(reportUnexpectedError);
+        activity.during(run.start(hostIds, limits)).catch(reportUnexpectedError);
       },
-      retry({ id, hostIds, ...pace }) {
-        insistOnIdle();
+      retry({ id, hostIds, ...limits }) {
+        assertIdle();
         if (run?.id !== id) throw new HawserError('not-found', 'Another run has taken its place. Nothing was run.');
-        activity.during(run.start(hostIds, pace)).catch(reportUnexpectedError);
+        activity.during(run.start(hostIds, limits)).catch(reportUnexpectedError);
       },
       stop: () => run?.stop(),
       output: ({ hostId }) => run?.records.get(hostId)?.output() ?? { stdout: '', stderr: '' },

@@ -4,6 +4,7 @@ import { localError } from '../../../files/local/system-calls.ts';
 import { isPlainName } from '../../../files/path-syntax.ts';
 import { MAX_TREE_DEPTH } from '../../../files/walk-tree.ts';
 import { dataFolder } from '../../../store/data-folder.ts';
+import { isRemote } from '../../../store/target.ts';
 import { onAbort } from '../../../system/async.ts';
 import { hostEndpoint, localEndpoint, pathsOn } from '../../../transfer/host-endpoints.ts';
 import { Transfer } from '../../../transfer/transfer.ts';
@@ -112,7 +113,7 @@ export function stagingService({ machine, hosts, transfers }: Context) {
         const folder = folderOf(id);
         const from = { paths: (await readdir(folder)).map((name) => join(folder, name)) };
         // On this computer a move would be a rename, which ignores the umask and the group of the target's folder.
-        await transfers.start({ from, to: { hostId: host, folder: target }, move: host !== undefined, dropped: true });
+        await transfers.start({ from, to: { hostId: host, folder: target }, move: isRemote(host), dropped: true });
         removeAfterJob(take(id));
       },
 

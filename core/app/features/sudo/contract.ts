@@ -8,8 +8,8 @@ export const sudoContract = {
     /** The host's custom commands, by user. */
     commands: call(z.strictObject({ hostId })).returns<Record<string, string>>(),
     /**
-     * Shows that the host's files can be had as that user, and returns the id that they go by. A `command` that works is
-     * remembered, and an empty one is the usual.
+     * Checks that the host's files can be accessed as that user, and returns the site id for them. A `command` that
+     * works is saved; an empty one restores the default.
      */
     become: call(
       z.strictObject({ hostId, user: z.string().regex(USER_NAME), command: z.string().max(4096).optional() }),

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { withHosts } from '../../../jobs/job-endpoints.ts';
 import type { JobLocation } from '../../../jobs/queue-types.ts';
+import { isRemote } from '../../../store/target.ts';
 import { savedSyncs } from '../../../sync/saved-syncs.ts';
 import type { SyncState } from '../../../sync/state.ts';
 import type { Previewed } from '../../../sync/sync-run.ts';
@@ -49,7 +50,7 @@ export function syncService({ machine, hosts, transfers: queue }: Context) {
     const labels: SyncPreview['labels'] = {};
     for (const side of SIDES) {
       const { hostId } = request[side];
-      const names = await nameCodec(hostId && (await hosts.preferences.get(hostId)).charset);
+      const names = await nameCodec(isRemote(hostId) ? (await hosts.preferences.get(hostId)).charset : undefined);
       differences.forEach(({ paths }, index) => {
         const label = names.decode(paths[side]);
         if (label !== paths[side]) labels[index] = label;

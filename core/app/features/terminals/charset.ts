@@ -3,7 +3,7 @@ import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import { loadCharset, namesUtf8 } from '../files/charsets.ts';
 
-/** Between the UTF-8 of the screen and a host's charset. A character may be split over two chunks either way. */
+/** Converts between the screen's UTF-8 and a host's charset. In either direction, a character may span two chunks. */
 export interface TerminalCodec {
   output(chunk: Buffer): Buffer;
   input(chunk: Buffer): Buffer;
@@ -11,7 +11,7 @@ export interface TerminalCodec {
 
 export const UTF8_TERMINAL: TerminalCodec = { output: (chunk) => chunk, input: (chunk) => chunk };
 
-/** The oldest kind of mouse report gives its place as raw bytes. */
+/** An X10 mouse report gives its coordinates as raw bytes, which must not be converted. */
 const isMouseReport = (chunk: Buffer) => chunk.length === 6 && chunk.toString('latin1').startsWith('\x1b[M');
 
 export async function terminalCodec(charset: string | undefined): Promise<TerminalCodec> {
@@ -23,7 +23,7 @@ export async function terminalCodec(charset: string | undefined): Promise<Termin
     input(chunk) {
       if (isMouseReport(chunk)) return chunk;
       const text = typed.write(chunk);
-      // The usual stand-in is `?`, which a shell would take for a wildcard.
+      // An encoder would substitute `?`, which a shell treats as a wildcard.
       const missing = [...new Set(text)].find((character) => decode(encode(character)) !== character);
       if (missing === undefined) return encode(text);
       const message = `“${escapeForDisplay(missing)}” cannot be written in ${charset}, this host's charset, so the text that holds it was not sent.`;

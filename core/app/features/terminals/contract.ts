@@ -17,9 +17,10 @@ const folderReport = z.strictObject({ address: path, fresh: z.boolean() });
 export const terminalsContract = {
   calls: {
     /**
-     * Runs the host's shell, or without a host this computer's, for as long as the call lasts. The first item is empty,
-     * and says that it has started. An item counts against the server's window until it is taken. `unasked`: no person
-     * asked for this start, so a RemoteCommand, which may do anything, is not run. `screen` is for `log`.
+     * Runs a shell on the host, or on this computer, for as long as the call lasts. The first item is empty, and means
+     * that it has started. An item counts against the SSH window until the view takes it. `unasked` marks an automatic
+     * start, for which a RemoteCommand is not run, since it may have side effects. `screen` identifies the terminal to
+     * `log`.
      */
     open: call(
       z.strictObject({
@@ -38,11 +39,11 @@ export const terminalsContract = {
       z.strictObject({ id, data: z.instanceof(Uint8Array).refine(({ length }) => length <= MAX_INPUT_CHUNK_BYTES) }),
     ),
     resize: call(z.strictObject({ id, size })),
-    /** A serial line's BREAK. Says whether the host performed one. */
+    /** Sends a serial BREAK. Returns whether the host performed it. */
     sendBreak: call(z.strictObject({ id })).returns<boolean>(),
-    /** Nothing if it cannot be told. */
+    /** The shell's current folder, if it can be determined. */
     folder: call(z.strictObject({ id, report: folderReport.optional() })).returns<ShellFolder | undefined>(),
-    /** The name of what the shell has running in the foreground, safe to show. Nothing if none, or if it cannot be told. */
+    /** The name of the shell's foreground program, escaped for display. Undefined if there is none or it is unknown. */
     job: call(z.strictObject({ id })).returns<string | undefined>(),
     /** Until cancelled, writes the output of each shell on that screen to a new file, whose path is the one item. */
     log: call(z.strictObject({ screen: id, name: z.string().max(1000) })).streams<string>(),

@@ -5,7 +5,7 @@ import { isRemote } from '../../../store/target.ts';
 import { abortable, onAbort } from '../../../system/async.ts';
 import { MAX_UNDRAWN_BYTES, MAX_WAITING_INPUT_BYTES } from '../../../terminal/limits.ts';
 import { SessionLog } from '../../../terminal/session-log.ts';
-import { judgeFolder } from '../../../terminal/shell-folder.ts';
+import { chooseFolder } from '../../../terminal/shell-folder.ts';
 import { type Shell, startLocalShell, startRemoteShell } from '../../../terminal/shells.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
@@ -24,7 +24,7 @@ interface Terminal {
   codec: TerminalCodec;
 }
 
-/** Reads only as fast as the view draws, so that the server's window is what holds back a flood. */
+/** Reads only as fast as the view draws, so that the SSH window slows down a program that prints too fast. */
 async function pumpOutput(output: Readable, show: (chunk: Buffer) => Promise<unknown>): Promise<void> {
   let undrawn = 0;
   let last: Promise<unknown> | undefined;
@@ -49,7 +49,7 @@ function withCarriageReturns(chunk: Buffer): Buffer {
 export function terminalsService({ machine, hosts }: Context) {
   const terminals = new Map<string, Terminal>();
   const logs = new Map<string | undefined, SessionLog>();
-  /** Local shells and logs, which must be over before the app is. */
+  /** Local shells and logs, which must finish before the app quits. */
   const unfinished = new Set<Promise<unknown>>();
   const settings = settingsStore(machine);
   let stopWatching: (() => void) | undefined;
@@ -59,7 +59,7 @@ export function terminalsService({ machine, hosts }: Context) {
     void work.then(() => unfinished.delete(work));
   }
 
-  /** Preferences that cannot be read have their own notice, and must not cost the person a terminal. */
+  /** Unreadable preferences are reported elsewhere, and must not prevent a terminal from opening. */
   async function charsetOf(hostId: string | undefined): Promise<Pick<Terminal, 'charset' | 'codec'>> {
     try {
       const { charset } = isRemote(hostId) ? await hosts.preferences.get(hostId) : {};
@@ -100,19 +100,19 @@ export function terminalsService({ machine, hosts }: Context) {
         }
         void send(new Uint8Array());
         const shown = Promise.all(shell.outputs.map((output) => (output.destroyed ? [] : pumpOutput(output, show))));
-        const stopListening = onAbort(signal, () => shell.stream.destroy());
+        const unsubscribe = onAbort(signal, () => shell.stream.destroy());
         try {
           await shown;
           return await abortable(shell.stream.exit, signal);
         } finally {
-          stopListening();
+          unsubscribe();
           terminals.delete(id);
           shell.stream.destroy();
           await logs.get(screen)?.endLine();
         }
       },
 
-      // Keys pressed as a shell ends have nowhere to go, and that is no error: `open` tells what happened.
+      // Input for a shell that has just ended is dropped silently. `open` reports how it ended.
       async write({ id, data }) {
         const terminal = terminals.get(id);
         if (!terminal?.shell.stream.writable) return;
@@ -132,7 +132,7 @@ export function terminalsService({ machine, hosts }: Context) {
         const terminal = terminals.get(id);
         if (terminal?.connection && isRemote(terminal.hostId))
           hosts.assertSameAccount(terminal.hostId, terminal.connection);
-        const found = terminal && judgeFolder(await abortable(terminal.shell.processInfo(), signal), report);
+        const found = terminal && chooseFolder(await abortable(terminal.shell.processInfo(), signal), report);
         if (!found) return undefined;
         const onDrive = !isRemote(terminal.hostId) && machine.platform === 'win32';
         const path = onDrive ? found.path.slice(1).replaceAll('/', '\\') : found.path;

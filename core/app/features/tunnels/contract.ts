@@ -7,7 +7,7 @@ import { call } from '../../rpc/declare.ts';
 import { hostId } from '../hosts/contract.ts';
 
 export interface TunnelView extends SavedTunnel {
-  /** One of `config` is a forward of ssh_config or of the host's own options, and is changed only there. */
+  /** A `config` tunnel comes from ssh_config or the host's own options, and can be changed only there. */
   source: 'saved' | 'config' | 'temporary';
   /** For a host that was typed, and so may not be listed. Safe to show. */
   typedHost?: string;
@@ -18,29 +18,34 @@ export interface TunnelList {
   tunnels: TunnelView[];
   /** Whether the saved tunnels have been read. */
   loaded: boolean;
-  /** Why they cannot be. */
+  /** Why the saved tunnels cannot be read. */
   problem?: string;
-  /** Why those that were saved are gone. */
+  /** Why previously saved tunnels were lost. */
   loss?: string;
 }
 
-/** Like a host id, which is part of the id of a forward of the config. */
+/** The id of a `config` tunnel contains a host id, so it can be long. */
 const id = z.string().max(128 * 1024);
 
 export const tunnelsContract = {
   calls: {
     /** At once, and after each change. */
     watch: call(z.void()).streams<TunnelList>(),
-    /** By id, for the tunnels that are on: at once, and then every second. It also has ssh_config's forwards listed. */
+    /**
+     * Sends the traffic of running tunnels by id, at once and then every second. Also adds ssh_config's forwards to the
+     * list.
+     */
     traffic: call(z.void()).streams<Record<string, Traffic>>(),
     /** A failure to start shows in the tunnel's state. */
     switch: call(z.strictObject({ id, on: z.boolean() })),
-    /** A tunnel that is on follows a change at once. `on` starts one that is off. Returns its id. */
+    /** A running tunnel applies the change at once. `on` starts a stopped one. Returns the tunnel's id. */
     save: call(z.strictObject({ tunnel: savedTunnel.partial({ id: true }), on: z.boolean() })).returns<string>(),
     remove: call(z.strictObject({ id })),
-    /** How ssh would be told of the host. */
+    /** The host's destination, for building an `ssh` command. */
     destination: call(z.strictObject({ hostId })).returns<Destination>(),
-    /** Reads a pasted ssh command. If it spells out the host that is `chosen`, that stays the host. */
+    /**
+     * Parses a pasted ssh command. If its destination is the same as that of the host `chosen`, that host is returned.
+     */
     parse: call(z.strictObject({ text: z.string().max(16 * 1024), chosen: hostId.optional() })).returns<{
       hostId: string;
       label: string;

@@ -13,7 +13,7 @@ import { tunnelsContract } from './contract.ts';
 
 const SAMPLE_MS = 1000;
 
-/** A low port is left alone, since the system's own services may want it later. */
+/** A privileged port is never used, since the system's own services may need it later. */
 async function isFree(port: number, { platform }: Machine): Promise<boolean> {
   if (port < FIRST_UNPRIVILEGED_PORT) return false;
   const trial = await listenLocal({ type: 'tcp', port }, platform, (socket) => socket.destroy()).catch(() => undefined);

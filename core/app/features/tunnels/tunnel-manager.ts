@@ -1,4 +1,4 @@
-/** Every tunnel that the app knows of, saved or from a config, and the starting of those that start by themselves. */
+/** Lists every tunnel, whether saved or from a config, and starts and stops the automatic ones. */
 import { randomUUID } from 'node:crypto';
 import type { Connection } from '../../../connections/connection.ts';
 import { formatAddress } from '../../../openssh/address.ts';
@@ -49,7 +49,7 @@ export class TunnelManager {
     this.#store = new SavedTunnels(machine);
     this.#stops = [
       this.#store.watch((saved) => this.#takeSaved(saved)),
-      hosts.connectionChanged.on((tracked) => this.#followHost(tracked)),
+      hosts.connectionChanged.on((tracker) => this.#followHost(tracker)),
       hosts.listing.changed.on(() => void this.#retryOnEditedHosts()),
       hosts.listing.edited.on(() => void this.#moveWithEditedHosts()),
     ];
@@ -123,7 +123,7 @@ export class TunnelManager {
     this.#reconcile();
     if (!first) return;
     for (const entry of this.#entries.values()) {
-      if (entry.definition.start === 'app') entry.tunnel.start({ patient: true });
+      if (entry.definition.start === 'app') entry.tunnel.start({ retryFirstLogin: true });
     }
   }
 
@@ -132,7 +132,7 @@ export class TunnelManager {
       const opened = !this.#open.has(hostId);
       this.#open.set(hostId, connection);
       this.#reconcile();
-      if (opened) for (const tunnel of this.#tunnelsFollowing(hostId)) tunnel.start({ patient: true });
+      if (opened) for (const tunnel of this.#tunnelsFollowing(hostId)) tunnel.start({ retryFirstLogin: true });
     } else if (!shown && this.#open.delete(hostId)) {
       for (const tunnel of this.#tunnelsFollowing(hostId)) void tunnel.stop();
       this.#reconcile();
@@ -141,7 +141,7 @@ export class TunnelManager {
 
   #tunnelsFollowing(hostId: string): Tunnel[] {
     return [...this.#entries.values()]
-      .filter(({ definition }) => followedHost(definition) === hostId)
+      .filter(({ definition }) => triggerHost(definition) === hostId)
       .map(({ tunnel }) => tunnel);
   }
 
@@ -155,7 +155,7 @@ export class TunnelManager {
     }
   }
 
-  /** A tunnel is shown under its host's name, so it must not go on leading to where that host used to be. */
+  /** A tunnel is shown under its host's name, so it is restarted when that host's address, user or route changes. */
   async #moveWithEditedHosts(): Promise<void> {
     for (const [id, entry] of this.#entries) {
       const { definition, tunnel } = entry;
@@ -165,7 +165,7 @@ export class TunnelManager {
       const unchanged = this.#entries.get(id)?.tunnel === tunnel && this.#lastTried.get(tunnel) === old;
       if (!moved || !unchanged || !isOn(entry)) continue;
       void tunnel.stop();
-      tunnel.start({ patient: true });
+      tunnel.start({ retryFirstLogin: true });
     }
   }
 
@@ -189,22 +189,22 @@ export class TunnelManager {
     this.changed.emit();
   }
 
-  /** A tunnel whose route and start rule are as they were goes on undisturbed. */
+  /** A tunnel whose route and start rule are unchanged keeps running. */
   #entryFor(definition: Definition, old: Entry | undefined): Entry {
     // A failed tunnel was meant to run, and the edit may have corrected it.
     const wasWanted = old !== undefined && old.tunnel.state.status !== 'stopped';
     const sameRoute = old !== undefined && routeOf(old.definition) === routeOf(definition);
     const tunnel = sameRoute ? old.tunnel : this.#newTunnel(definition, old?.tunnel);
-    const hostId = followedHost(definition);
-    if (hostId !== undefined && hostId !== (old && followedHost(old.definition))) {
-      if (this.#open.has(hostId)) tunnel.start({ patient: true });
+    const hostId = triggerHost(definition);
+    if (hostId !== undefined && hostId !== (old && triggerHost(old.definition))) {
+      if (this.#open.has(hostId)) tunnel.start({ retryFirstLogin: true });
       else void tunnel.stop();
     } else if (wasWanted && !sameRoute) tunnel.start();
     return { definition, tunnel };
   }
 
   #newTunnel({ hostId, forward }: Definition, replaced: Tunnel | undefined): Tunnel {
-    // An edited tunnel often wants the address that the one it replaces is letting go of.
+    // An edited tunnel often needs the address that its predecessor is still releasing.
     const freed = replaced?.stop();
     const findConnection = async () => {
       await freed;
@@ -220,7 +220,7 @@ export class TunnelManager {
 }
 
 /** The host whose tabs start and stop the tunnel, if that is its start rule. */
-function followedHost({ start, hostId }: Definition): string | undefined {
+function triggerHost({ start, hostId }: Definition): string | undefined {
   return start === 'host' ? hostId : undefined;
 }
 
