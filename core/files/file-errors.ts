@@ -1,4 +1,4 @@
-/** The sentences for a failed file operation, the same whichever file system it was on. */
+/** Error messages for failed file operations, worded the same for every file system. */
 
 import { escapeForDisplay } from '../text/escape.ts';
 import { formatCount } from '../text/quantities.ts';
@@ -58,12 +58,12 @@ function sentence(code: ErrorCode, attempt: Attempt, { user, paths }: Actor, rea
   }
 }
 
-/** `reason` finishes the sentence for codes that do not speak for themselves. */
+/** `reason` completes the message for codes that have no wording of their own. */
 export function fileError(code: ErrorCode, attempt: Attempt, actor: Actor, reason?: string): HawserError {
   return new HawserError(code, sentence(code, attempt, actor, reason), { details: { path: attempt.path } });
 }
 
-/** A failure to open something that may come only from how many other files are open, and may pass with fewer. */
+/** A failure to open that may be caused only by the number of other open files, and may not recur with fewer. */
 export function outOfHandles(message: string, path?: string): HawserError {
   return new HawserError('file-failure', message, { details: { ...(path && { path }), outOfHandles: true } });
 }
@@ -79,7 +79,7 @@ export function omissionText(folder: string, count: number): string {
 
 /** Far more than any real folder holds, and few enough to stop a listing that never ends before memory does. */
 const MAX_FOLDER_ENTRIES = 1_000_000;
-/** The same for a listing of very long names: over a hundred characters for each of those entries. */
+/** The same limit for very long names: over a hundred characters for each of those entries. */
 const MAX_FOLDER_CHARACTERS = 128_000_000;
 
 /** Returns a function to call with each batch of one listing. It throws once the listing is too long to be real. */
@@ -87,7 +87,7 @@ export function listingLimit(path: string): (batch: readonly { name: string }[])
   let entries = 0;
   let characters = 0;
   return (batch) => {
-    // A batch of nothing but dots counts too, or a server could send those for ever.
+    // A batch that held only `.` and `..` counts too, or a server could send those for ever.
     entries += batch.length || 1000;
     for (const { name } of batch) characters += name.length;
     if (entries <= MAX_FOLDER_ENTRIES && characters <= MAX_FOLDER_CHARACTERS) return;

@@ -35,7 +35,10 @@ export interface ListedFile extends Attributes {
 }
 
 export interface PathSyntax {
-  /** Which names are legal, and what separates them. A remote path is `posix` even on a Windows server (`/C:/Users`). */
+  /**
+   * Determines which names are legal, and the separator. A remote path is `posix` even on a Windows server
+   * (`/C:/Users`).
+   */
   style: 'posix' | 'windows';
   join(folder: string, name: string): string;
   /** The root is its own parent. */
@@ -48,9 +51,12 @@ export interface PathSyntax {
 export interface Capabilities {
   /** Files can be renamed and removed. An account that is allowed only SCP can do neither. */
   rename: boolean;
-  /** `rename` with `replace` swaps in one step. Without this, `replace` must not be asked for. */
+  /** `rename` with `replace` is atomic. Without this, `replace` must not be used. */
   atomicReplace: boolean;
-  /** Reads and writes may come at any offset, in any order, through several handles. Otherwise: in order, on one. */
+  /**
+   * Reads and writes may use any offset, in any order, on several handles. Otherwise they must be sequential, on one
+   * handle.
+   */
   randomAccess: boolean;
   /** `OpenFile.flush` reaches the disk. */
   flush: boolean;
@@ -58,9 +64,9 @@ export interface Capabilities {
   hardLinks: boolean;
   /** `OpenFile.copyFrom` works. */
   copyData: boolean;
-  /** The modes are made up from the attributes of Windows files, and say nothing about who has access. */
+  /** The modes are derived from Windows file attributes, and say nothing about who has access. */
   syntheticModes?: boolean;
-  /** The step in which modification times are stored, in milliseconds. */
+  /** The resolution of modification times, in milliseconds. */
   timeResolution: number;
   /** The largest read and write that take one request. Longer ones are split. */
   readBytes: number;
@@ -82,13 +88,13 @@ export interface OpenOptions {
   /** Permission bits for a file that this call creates; the umask applies. */
   permissions?: number;
   /**
-   * How many bytes will pass, if known: a hint that saves a round trip when reading, never a bound. Only SCP
-   * needs it to be exact, for a file that is written.
+   * How many bytes will be read or written, if known. It is a hint that saves a round trip when reading, never a limit.
+   * Only a write over SCP needs it to be exact.
    */
   expectedSize?: number;
   /** With `update`, asks that each write go to the end of the file, even if another program has made it longer. */
   append?: boolean;
-  /** The name is the caller's alone, so the file may be opened again by it, to be written over several channels. */
+  /** Only the caller uses this name, so the file may be opened again by path and written over several channels. */
   spread?: boolean;
 }
 
@@ -96,13 +102,13 @@ export interface OpenOptions {
 export interface OpenFile {
   /** Set where more unacknowledged bytes than this would only slow the writing down. */
   readonly usefulAhead?: number;
-  /** `length` bytes in pieces, to spare a copy; fewer only where the file ends. */
+  /** Reads `length` bytes, in chunks to avoid a copy. Returns fewer only at the end of the file. */
   read(position: number, length: number): Promise<Buffer[]>;
-  /** Takes back what `read` gave, to use its memory again. Nothing may still refer to it. */
+  /** Returns the buffers from `read` for reuse. Nothing may still refer to them. */
   recycle?(chunks: readonly Buffer[]): void;
   /** Resolves when the other end has acknowledged every byte; without SFTP, only a later call can tell that. */
   write(position: number, chunks: readonly Buffer[]): Promise<void>;
-  /** Copies all of `source`, which is open on the same file system, without the bytes travelling. */
+  /** Copies all of `source`, which is open on the same file system, without sending the bytes over the network. */
   copyFrom(source: OpenFile): Promise<void>;
   stat(): Promise<Attributes>;
   setAttributes(changes: AttributeChanges): Promise<void>;
@@ -135,23 +141,28 @@ export interface FileSystem {
    */
   list(path: string, signal?: AbortSignal, onOmitted?: (folders: number) => void): AsyncIterable<Entry[]>;
   open(path: string, mode: OpenMode, options?: OpenOptions): Promise<OpenFile>;
-  /** Whether a path stands for a device whatever `stat` says of it, as `/dev/stdout` does. Only this computer has it. */
+  /**
+   * Whether a path refers to a device whatever `stat` says, as `/dev/stdout` does. Only the local file system has this.
+   */
   namesDevice?(path: string): boolean;
   /** Where this is absent, a device is opened as any file is. */
   openDevice?(path: string, signal: AbortSignal): Promise<Device>;
-  /** A small file that is said to hold `size` bytes, with one byte more if it is longer. Only a quicker way to read it. */
+  /** A faster way to read a small file whose reported size is `size`. Returns one byte more if the file is longer. */
   readSmall?(path: string, size: number): Promise<Buffer[]>;
   makeFolder(path: string, permissions?: number): Promise<void>;
   /** Removes a file or a link, never what a link points to. */
   removeFile(path: string): Promise<void>;
   /** Removes an empty folder. */
   removeFolder(path: string): Promise<void>;
-  /** Without `replace`, an existing `to` is `already-exists`. */
+  /** Without `replace`, fails with `already-exists` if `to` exists. */
   rename(from: string, to: string, options?: { replace?: boolean }): Promise<void>;
-  /** Makes the names in a folder outlast a power cut, if its disk can. Only this computer has it. */
+  /** Flushes a folder's entries to disk, if the disk supports that. Only the local file system has this. */
   flushFolder?(path: string): Promise<void>;
   readLink(path: string): Promise<string>;
-  /** A server may have to be tried out first. `spare` gives unused paths for that, to a caller that clears up after a kill. */
+  /**
+   * A server may have to be probed first. `spare` supplies unused paths for that, so that the caller can clean up after
+   * a crash.
+   */
   makeLink(path: string, target: string, spare?: () => string): Promise<void>;
   makeHardLink(path: string, existing: string): Promise<void>;
   setAttributes(path: string, changes: AttributeChanges): Promise<void>;
@@ -160,14 +171,14 @@ export interface FileSystem {
    * where no ACL can be seen.
    */
   keepAcl?(old: string, replacement: string): Promise<boolean>;
-  /** Undefined where the file system does not tell. */
+  /** Undefined if the file system does not report its space. */
   space(path: string): Promise<Space | undefined>;
   /**
    * The SHA-256 in hex of a file, or of its first `length` bytes, worked out where the file is; undefined if that cannot
    * be done or proven.
    */
   checksum(path: string, signal?: AbortSignal, length?: number): Promise<string | undefined>;
-  /** The same for many whole files at the cost of one command, if each still has the size and time given. */
+  /** The same for many whole files in one command, provided that each still has the given size and time. */
   checksums?(files: readonly ListedFile[], signal?: AbortSignal): Promise<string[] | undefined>;
   /** Frees the channel. Calls in flight fail with `closed`. */
   close(): void;

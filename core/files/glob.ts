@@ -1,4 +1,4 @@
-/** Paths with wildcards and braces, as sftp(1) and scp(1) know them. */
+/** Expands wildcards and braces in paths, as sftp(1) and scp(1) do. */
 import { matcherFor } from '../system/glob-name.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
@@ -6,7 +6,9 @@ import type { Attributes, FileSystem } from './file-system.ts';
 import { hasDoubleSlashRoot, isPlainName } from './path-syntax.ts';
 import { listAll } from './walk-tree.ts';
 
-/** As many as one listing may hold. A server that makes up folders could otherwise multiply them without end. */
+/**
+ * As many as one listing may hold. Without a limit, a server that invents folders could produce matches without end.
+ */
 const MAX_MATCHES = 1_000_000;
 const MAX_ALTERNATIVES = 1024;
 /** Twice PATH_MAX. The whole pattern is searched again for each alternative. */
@@ -43,13 +45,13 @@ export interface GlobMatch {
   /** As the pattern spells it: relative if that is. */
   spelled: string;
   path: string;
-  /** Of the entry itself, not of what a link leads to. */
+  /** Describes the entry itself, not a link's target. */
   attributes: Attributes;
   /** Its name came from a listing, not from the pattern. */
   matched: boolean;
 }
 
-/** A typed path, made absolute. Where there are links only the disk knows where `..` leads, so it is left in. */
+/** Makes a typed path absolute. `..` is left in, since after a link only the disk knows where it leads. */
 export function pathFrom({ paths }: FileSystem, folder: string, typed: string): string {
   if (paths.style === 'windows') return paths.resolve(folder, typed);
   const joined = typed.startsWith('/') ? typed : paths.join(folder, typed);
@@ -59,8 +61,8 @@ export function pathFrom({ paths }: FileSystem, folder: string, typed: string): 
 }
 
 /**
- * What a pattern matches, in the order listed; nothing is no error. It is taken from `folder` unless absolute, and is
- * split at `/` on every platform. A listed name that would lead out of its folder never matches.
+ * The paths that a pattern matches, in listing order; no match is not an error. A relative pattern starts at `folder`,
+ * and every platform splits it at `/`. A listed name that would lead out of its folder never matches.
  */
 export async function expandGlob(files: FileSystem, folder: string, pattern: string, signal?: AbortSignal) {
   type Candidate = Pick<GlobMatch, 'spelled' | 'matched'> & { attributes?: Attributes };
@@ -103,7 +105,7 @@ async function inBatches<Item, Result>(
   return results;
 }
 
-/** As in a shell, what cannot be looked at does not match. */
+/** As in a shell, what cannot be read does not match. */
 function orNothing<Value>(look: Promise<Value>): Promise<Value | undefined> {
   return look.catch((error) => {
     if (hasCode(error, 'cancelled', 'connection-lost', 'closed', 'limit', 'protocol')) throw error;

@@ -1,6 +1,6 @@
-/** Makes the calls on one handle take effect in the order made, while letting those that cannot clash overlap. */
+/** Makes the calls on one handle take effect in the order made, while letting those that cannot conflict overlap. */
 export class HandleOrder {
-  /** The calls that may run together, what they all wait for, and what each of them is. */
+  /** The calls that may run concurrently. They all wait for `#before`, and are all of `#kind`. */
   #group = new Set<Promise<void>>();
   #before: Promise<unknown> | undefined;
   #kind: 'read' | 'write' | 'alone' = 'alone';

@@ -7,7 +7,10 @@ function withoutTrailingSlashes(path: string): string {
   return path.slice(0, end);
 }
 
-/** POSIX lets a system give its own meaning to exactly two leading slashes. z/OS names data sets so, and Cygwin shares. */
+/**
+ * POSIX lets a system give its own meaning to exactly two leading slashes. z/OS uses them for data sets, and Cygwin for
+ * shares.
+ */
 export const hasDoubleSlashRoot = (path: string) => /^\/\/[^/]/.test(path);
 
 /** A Windows server's paths look like `/C:/Users`. */
@@ -19,7 +22,10 @@ function inServerSyntax(folder: string, path: string): string {
   return path.replaceAll('\\', '/').replace(/^(?=[a-z]:(\/|$))/i, '/');
 }
 
-/** Every remote path, and local ones outside Windows. Node's `path` would apply this computer's rules and folder. */
+/**
+ * For every remote path, and local ones outside Windows. Node's `path` would use this computer's rules and working
+ * folder.
+ */
 export const posixPaths: PathSyntax = {
   style: 'posix',
   join: (folder, name) => (folder.endsWith('/') ? folder + name : `${folder}/${name}`),
@@ -74,7 +80,7 @@ export function followsWindowsRules({ style }: PathSyntax, folder: string): bool
   return style === 'windows' || isOnDrive(folder);
 }
 
-/** The same for any two names that some disk takes for one. */
+/** Folds case and Unicode normalisation, so that any two names that some disk treats as one give the same result. */
 export function folded(name: string): string {
   return /^[ -~]*$/.test(name) ? name.toLowerCase() : name.normalize('NFD').toUpperCase().toLowerCase();
 }

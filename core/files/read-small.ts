@@ -1,6 +1,6 @@
 import type { FileSystem } from './file-system.ts';
 
-/** `FileSystem.readSmall` for any file system. `paced` may hold the read back. */
+/** `FileSystem.readSmall` for any file system. `paced` may delay the read. */
 export async function readSmall(
   files: FileSystem,
   path: string,

@@ -15,7 +15,7 @@ const plainScpOffered = new WeakSet<SessionOpener>();
 
 /**
  * For a caller that can make its copy with a single `scp` command. Until the returned function is called, opening the
- * files of a host on which probes would be wasted fails with `details.plainScp`.
+ * files of a host that is not worth probing fails with `details.plainScp`.
  */
 export function offerPlainScp(opener: SessionOpener): () => void {
   plainScpOffered.add(opener);
@@ -60,7 +60,8 @@ async function probe(
   });
   if (shell.outcome === 'ran') return 'shell';
   if (mayUsePlainScp && shell.outcome === 'refused') throw plainScp;
-  // The second command shows whether the server hung up after the first, and is then not worth a login of its own.
+  // The second command shows whether the server hung up after the first. In that case it is not worth a login of its
+  // own.
   const opener = mayUsePlainScp ? commands.probesOnThisLogin : commands.probes;
   const found = await acceptsScp(opener, options).catch((error) => {
     throw mayUsePlainScp && commands.learned.hangsUpAfterCommand && hasCode(error, 'connection-lost')
@@ -70,7 +71,7 @@ async function probe(
   if (found) return 'scp';
   throwIfAborted(options.signal);
   const { message } = withServerWords(noSftp, shell.said);
-  // A loss is worth another try: it may have been the network's.
+  // A lost connection is worth retrying, since the network may have caused it.
   const code = noSftp.code === 'connection-lost' ? noSftp.code : 'unsupported';
   throw new HawserError(code, `Files cannot be reached by SFTP, shell commands or SCP. ${message}`);
 }

@@ -1,14 +1,14 @@
-/** Telling a request that was refused from one that was never answered. */
+/** Helpers for file system requests, which distinguish a request that was refused from one that was interrupted. */
 
 import { hasCode } from '../wire/errors.ts';
 import type { Attributes, FileSystem, OpenFile } from './file-system.ts';
 
 export const isConnectionLoss = (thrown: unknown) => hasCode(thrown, 'connection-lost', 'closed');
 
-/** Whether an error says nothing about the request that met it. No fallback may swallow these. */
+/** True if the request was cut short, so the error says nothing about the file. Fallbacks must rethrow these. */
 export const isInterruption = (thrown: unknown) => isConnectionLoss(thrown) || hasCode(thrown, 'cancelled');
 
-/** For a request that may be refused without harm. */
+/** Resolves to undefined if the request is refused. Interruptions are rethrown. */
 export async function unlessRefused<Value>(request: Promise<Value>): Promise<Value | undefined> {
   try {
     return await request;
@@ -22,7 +22,7 @@ export async function succeeds(request: Promise<unknown>): Promise<boolean> {
   return (await unlessRefused(request.then(() => true))) ?? false;
 }
 
-/** Undefined only where the path is known to be free. */
+/** Resolves to undefined only if the path is known not to exist. */
 export async function lstatIfExists(files: FileSystem, path: string): Promise<Attributes | undefined> {
   try {
     return await files.lstat(path);
@@ -32,17 +32,17 @@ export async function lstatIfExists(files: FileSystem, path: string): Promise<At
   }
 }
 
-/** False also where the server will not say. */
+/** True only if the server confirms that the path does not exist. */
 export async function isGone(files: FileSystem, path: string): Promise<boolean> {
   return (await unlessRefused(lstatIfExists(files, path).then((found) => !found))) ?? false;
 }
 
-/** False also where the server will not say. */
+/** True only if the server confirms that the path does not exist. */
 export function isThere(files: FileSystem, path: string): Promise<boolean> {
   return succeeds(files.lstat(path));
 }
 
-/** Runs `work`, which should end by sealing the file, and frees the handle if it fails first. */
+/** Runs `work`, and closes the file if it fails. */
 export async function closingOnFailure<Value>(file: OpenFile, work: () => Promise<Value>): Promise<Value> {
   try {
     return await work();

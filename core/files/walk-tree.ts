@@ -4,9 +4,9 @@ import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Attributes, Entry, FileSystem } from './file-system.ts';
 import { isPlainName } from './path-syntax.ts';
 
-/** Deeper than any real tree; what goes on past it is a loop, or a server that makes folders up. */
+/** Deeper than any real tree. Anything deeper is a loop, or a server that invents folders. */
 export const MAX_TREE_DEPTH = 256;
-/** Enough to hide a long link's delay, and few enough to leave handles for transfers. */
+/** Enough to hide network latency, and few enough to leave handles for transfers. */
 const MAX_WORKERS = 32;
 
 export interface TreeNode extends Entry {
@@ -16,11 +16,14 @@ export interface TreeNode extends Entry {
 }
 
 export interface TreeVisitor {
-  /** Called for the root and everything in it; for a folder, before it is listed. Returning false leaves it unopened. */
+  /**
+   * Called for the root and everything in it; for a folder, before it is listed. Return false to skip a folder's
+   * contents.
+   */
   enter?(node: TreeNode): unknown;
-  /** Called for a folder after all that it holds, unless some of that failed. */
+  /** Called for a folder after its contents, unless some of them failed. */
   leave?(node: TreeNode): unknown;
-  /** With this the walk goes on past what fails, short of a lost connection. Without it, the first failure ends it. */
+  /** If given, the walk continues after any failure but a lost connection. Otherwise the first failure ends it. */
   onError?(error: HawserError, path: string): void;
   signal?: AbortSignal;
 }
@@ -44,7 +47,7 @@ export async function walkTree(files: FileSystem, root: string, visitor: TreeVis
   let spareWorkers = Math.min(MAX_WORKERS, Math.ceil(files.capabilities.openFiles / 4)) - 1;
   let failure: HawserError | undefined;
 
-  /** Resolves to whether all went well. */
+  /** Resolves to whether the entry and all its contents succeeded. */
   async function visit(path: string, entry: Entry, depth: number): Promise<boolean> {
     try {
       throwIfAborted(visitor.signal);

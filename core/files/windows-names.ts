@@ -6,7 +6,7 @@ function escaped(character: string): string {
   return `%${byte.toString(16).toUpperCase().padStart(2, '0')}`;
 }
 
-/** Spells what Windows forbids in a name as `%XX`: `a:b` is `a%3Ab`, `x.` is `x%2E`, and `COM1` is `%43OM1`. */
+/** Escapes what Windows forbids in a name as `%XX`: `a:b` is `a%3Ab`, `x.` is `x%2E`, and `COM1` is `%43OM1`. */
 export function legalOnWindows(name: string): string {
   const spelled = name.replace(WINDOWS_ILLEGAL, escaped);
   return WINDOWS_DEVICE.test(spelled) ? escaped(spelled) + spelled.slice(1) : spelled;

@@ -7,14 +7,14 @@ import { HawserError, systemCode } from '../wire/errors.ts';
 import { nameFromBytes, nameToBytes } from '../wire/names.ts';
 
 const STICKY = 0o1000;
-/** Leaves room in a name of 255 bytes for a number and `.trashinfo`. */
+/** Leaves room in a 255-byte name for a number and `.trashinfo`. */
 const MAX_NAME_BYTES = 230;
 
 const deviceOf = async (path: string) => (await stat(systemPath(path))).dev;
 const statsIfAny = (path: string) => lstat(systemPath(path)).catch(() => undefined);
 const makePrivate = (path: string) => mkdir(systemPath(path), { recursive: true, mode: 0o700 });
 
-/** The trash on the disk that holds `folder`, and the folder that its records count from, if not the root. */
+/** The trash on the disk that holds `folder`. If `top` is set, the paths in its records are relative to that. */
 async function trashFor(folder: string, { home, env, uid }: Machine): Promise<{ trash: string; top?: string }> {
   const device = await deviceOf(folder);
   const data = env.XDG_DATA_HOME?.startsWith('/') ? env.XDG_DATA_HOME : posix.join(home, '.local/share');
@@ -51,7 +51,7 @@ export async function moveToFreedesktopTrash(given: string, machine: Machine): P
   for (let number = 1; ; number++) {
     const name = number === 1 ? base : `${base}.${number}`;
     if (await statsIfAny(`${trash}/files/${name}`)) continue;
-    // Creating the record claims the name.
+    // Creating the record reserves the name.
     const info = systemPath(`${trash}/info/${name}.trashinfo`);
     try {
       await writeFile(info, record(top ? posix.relative(top, path) : path), { flag: 'wx', mode: 0o600 });

@@ -15,7 +15,10 @@ const path = $.NSProcessInfo.processInfo.environment.objectForKey('HAWSER_TRASH'
 const url = $.NSURL.fileURLWithPath(path);
 if (!$.NSFileManager.defaultManager.trashItemAtURLResultingItemURLError(url, null, null)) throw new Error('refused');`;
 
-/** Only fixed disks have a Recycle Bin. With its dialogs allowed, Windows asks before it destroys what will not fit. */
+/**
+ * Only fixed disks have a Recycle Bin. With dialogs allowed, Windows asks before it permanently deletes what does not
+ * fit.
+ */
 const WINDOWS_SCRIPT = [
   "$ErrorActionPreference = 'Stop'",
   '$path = $env:HAWSER_TRASH',
@@ -25,7 +28,7 @@ const WINDOWS_SCRIPT = [
   "[Microsoft.VisualBasic.FileIO.FileSystem]::$method($path, 'AllDialogs', 'SendToRecycleBin', 'ThrowException')",
 ].join('; ');
 
-/** The program that moves `$HAWSER_TRASH` to the trash, where we cannot. No script ever holds a name. */
+/** The program that moves `$HAWSER_TRASH` to the trash on macOS and Windows. A file name never appears in a script. */
 function trashProgram(platform: NodeJS.Platform): [string, string[]] | undefined {
   if (platform === 'darwin') return ['/usr/bin/osascript', ['-l', 'JavaScript', '-e', MAC_SCRIPT]];
   if (platform === 'win32') return ['powershell.exe', ['-NoProfile', '-NonInteractive', '-Command', WINDOWS_SCRIPT]];
@@ -42,7 +45,7 @@ const REASONS: Record<string, string> = {
   EINVAL: 'It holds the trash itself.',
 };
 
-/** Fails, with the file untouched, where there is no trash. It never deletes instead. */
+/** Where there is no trash it fails and leaves the file untouched. It never deletes the file instead. */
 export async function moveToTrash(path: string, { machine, desktop }: TrashEnvironment) {
   const program = trashProgram(machine.platform);
   try {

@@ -11,10 +11,10 @@ export interface Hosts {
   resolve(hostId: string): Promise<{ label: string; preferences: HostPreferences }>;
 }
 
-/** Without a host id, this computer. */
+/** Returns the endpoint of a host, or of this computer. */
 export type EndpointResolver = (place: { hostId?: string }) => Promise<Endpoint & { verify?: boolean }>;
 
-/** Keeps every host that `work` reaches connected until it ends. */
+/** Keeps every host that `work` uses connected until it ends. */
 export async function withHosts<Value>(
   { hosts, machine, onConnection }: { hosts: Hosts; machine: Machine; onConnection?(connection: FileConnection): void },
   signal: AbortSignal,

@@ -1,4 +1,7 @@
-/** How a job is put into words, for the window, notifications and the log. Free of Node, and safe to show. */
+/**
+ * Text that describes a job, for the window, notifications and the log. It is escaped for display, and does not use
+ * Node.
+ */
 import { isRemote, userOfSite } from '../store/target.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import { formatCount, formatNumber, formatSize } from '../text/quantities.ts';
@@ -38,7 +41,7 @@ export function fractionOf(job: JobSummary): number {
   return whole === 0 ? 0 : Math.min(1, (progress.bytesDone + progress.filesDone * FILE_WEIGHT) / whole);
 }
 
-/** It keeps a folder up to date, and has nothing to send at the moment. */
+/** Whether the job keeps a folder up to date and has nothing to send at the moment. */
 export function isWatching({ status, sync, progress }: JobSummary): boolean {
   const comparing = progress.walking && progress.files === 0;
   return status === 'running' && sync?.watch === true && !comparing && progress.filesDone >= progress.files;

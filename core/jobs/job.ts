@@ -18,7 +18,7 @@ export interface JobDependencies {
   machine: Machine;
   hosts: Hosts;
   throttle: Throttle;
-  /** Something that the queue should act on or show at once has changed. */
+  /** Called after a change that the queue should act on or show at once. */
   onChange(): void;
   onFolderChanged(hostId: string | undefined, folder: string): void;
   onMoved(move: Move): void;
@@ -41,7 +41,7 @@ function deniedEnds({ from, to }: StoredJob, notes: Note[]): StoredJob['denied']
   return ends.length > 0 ? ends : undefined;
 }
 
-/** One entry of the queue. Its runs and its tidying happen strictly one after the other. */
+/** One entry in the queue. Its runs and cleanups never overlap. */
 export class Job {
   /** The fields that describe its state are derived from `state`, and are written only by `dispatch`. */
   readonly stored: StoredJob;
@@ -49,7 +49,7 @@ export class Job {
   readonly #mutex = new Mutex();
   #stop = new AbortController();
   #transfer: ProgressSource | undefined;
-  /** A sync's steps as the preview had them, which are good for its first run only. */
+  /** The steps from a sync's preview, which are valid for its first run only. */
   #fresh: Confirmed['fresh'];
   #connections: FileConnection[] = [];
   #question: { conflict: Conflict & { id: number }; answer(reply: ConflictReply): void } | undefined;
@@ -80,7 +80,9 @@ export class Job {
     };
   }
 
-  /** Running, but only waiting for a person, a host or a change, so that another job may as well have its place. */
+  /**
+   * Running, but only waiting for the user, a host or a file change, so it does not count against the queue's limits.
+   */
   get stalled(): boolean {
     const reconnecting = this.#connections.some(({ state }) => state.status === 'waiting');
     return (
@@ -94,15 +96,15 @@ export class Job {
     return this.#transfer?.report();
   }
 
-  /** Resolves when whatever it is doing now has ended. */
+  /** Resolves when the current run or cleanup has ended. */
   idle(): Promise<void> {
     return this.#mutex.runExclusive(async () => {});
   }
 
-  /** Takes the latest counts from the run. */
+  /** Copies the latest counts from the current run. */
   sample(): void {
     const progress = this.#transfer?.progress;
-    // Until a resumed run has found its place again, the last run's figures are nearer the truth.
+    // Until a resumed run has found where to continue, the previous run's counts are more accurate.
     if (!progress || (progress.bytesDone === 0 && progress.filesDone === 0 && this.stored.progress.bytesDone > 0))
       return;
     this.stored.progress = { ...progress };
@@ -125,7 +127,7 @@ export class Job {
     }
   }
 
-  /** Ends the present run, or the tidying, and keeps what can be resumed. */
+  /** Stops the current run or cleanup, and keeps what can be resumed. */
   interrupt(): void {
     this.#stop.abort();
   }

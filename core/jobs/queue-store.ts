@@ -1,4 +1,7 @@
-/** The queue and the history on disk. Several Hawsers may share them, and each runs only the jobs that it owns. */
+/**
+ * The queue and the history on disk. Several instances of Hawser may share them, and each runs only the jobs that it
+ * owns.
+ */
 import { mkdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
@@ -15,7 +18,7 @@ import type { JobReport, JobSummary } from './queue-types.ts';
 const MAX_HISTORY = 200;
 
 export interface StoredJob extends JobSummary {
-  /** For a sync, the marks of the steps that were confirmed. Emptied once the job cannot run again. */
+  /** The source paths or, for a sync, the confirmations of its steps. Emptied once the job cannot run again. */
   paths: string[];
   options: Pick<TransferOptions, 'preserve' | 'followLinks' | 'inPlace'> & { conflicts: 'ask' | 'keep-both' };
   owner?: string;
@@ -25,7 +28,7 @@ const count = z.number().nonnegative();
 const code = z.custom<ErrorCode>((value) => typeof value === 'string');
 const place = z.object({ hostId: z.string().optional(), label: z.string().optional(), folder: z.string() });
 const job = z.object({
-  // Part of a file name.
+  // The id is used in a file name.
   id: z.string().regex(/^[0-9a-f]+$/),
   status: z.enum(['waiting', 'running', 'paused', 'done', 'failed', 'cancelled']),
   name: z.string(),
@@ -73,7 +76,7 @@ export class QueueStore {
     this.#folder = journalFolder(machine);
   }
 
-  /** Takes over the queued jobs that no running Hawser has. */
+  /** Takes over the queued jobs that no running instance owns. */
   async claim(): Promise<StoredJob[]> {
     const isFree = ({ dismissed, owner = '' }: StoredJob) => !dismissed && !isAlive(owner, this.#store.path);
     if (!(await this.#store.read()).jobs.some(isFree)) return [];
@@ -107,7 +110,7 @@ export class QueueStore {
     await writeAtomically(this.#reportPath(id), JSON.stringify({ version: 1, notes, notesLeftOut }));
   }
 
-  /** Empty if it has been lost. */
+  /** Resolves to an empty report if the file is missing or damaged. */
   async report(id: string): Promise<JobReport> {
     try {
       return reportFile.parse(JSON.parse(await readFile(this.#reportPath(id), 'utf8')));

@@ -1,10 +1,10 @@
-/** The queue as the interface sees it. All plain data. */
+/** The queue as the user interface sees it. All plain data. */
 import type { ConnectionState } from '../connections/connection-state.ts';
 import type { SyncRules } from '../sync/sync-types.ts';
 import type { Conflict, Progress, Report } from '../transfer/transfer-types.ts';
 import type { ErrorData } from '../wire/errors.ts';
 
-/** Without a host id, a place is on this computer. */
+/** A location without a host id is on this computer. */
 export interface JobRequest {
   from: { hostId?: string; paths: string[] };
   to: { hostId?: string; folder: string };
@@ -15,7 +15,9 @@ export interface JobRequest {
   dropped?: boolean;
 }
 
-/** A file or a folder has a new path on the same host. A folder that is moved file by file is told of at the start too. */
+/**
+ * A file or folder has a new path on the same host. A folder that is moved file by file is also reported at the start.
+ */
 export interface Move {
   host?: string;
   from: string;
@@ -32,35 +34,40 @@ export interface JobLocation {
   folder: string;
 }
 
-/** What is kept of a job, in the queue and then in the history. Names, labels and folders are not yet safe to show. */
+/**
+ * What is stored of a job, in the queue and then in the history. Names, labels and folders are not escaped for display.
+ */
 export interface JobSummary {
   id: string;
   status: JobStatus;
-  /** Of the first item. */
+  /** The name of the first item. */
   name: string;
   items: number;
   from: JobLocation;
   to: JobLocation;
   move: boolean;
-  /** It sends our own copies of files dropped from the desktop. To the user it is a copy, and `from` means nothing. */
+  /**
+   * It sends Hawser's own copies of files dropped from the desktop. The user sees it as a copy, and `from` is not
+   * shown.
+   */
   dropped?: boolean;
   /** It syncs the two folders; with `watch`, until it is cancelled. */
   sync?: { rules: SyncRules; watch?: boolean };
   progress: Progress;
   /** In milliseconds since 1970. */
   ended?: number;
-  /** Why it stopped, or else the first file's failure. */
+  /** Why it stopped, or else the failure of the first file that failed. */
   error?: ErrorData;
-  /** How many lines its report has. */
+  /** The number of notes in its report. */
   notes: number;
   suggestCautious?: boolean;
-  /** The ends at which it failed for want of a permission that root may have. */
+  /** The ends at which it was denied a permission that root may have. */
   denied?: ('from' | 'to')[];
-  /** A file failed for want of room beside the old one, and might be replaced in place. */
+  /** A file failed for lack of space beside the old one, and might be replaced in place. */
   mayFitInPlace?: boolean;
-  /** It was given up while its target could not be reached, so unfinished files are still there. */
+  /** Unfinished files may remain on the target: they are being removed, or the target could not be reached. */
   untidy?: boolean;
-  /** It is only in the history. */
+  /** It is shown only in the history. */
   dismissed?: boolean;
 }
 

@@ -19,24 +19,24 @@ import { restoredState } from './job-state.ts';
 import { QueueStore, type StoredJob } from './queue-store.ts';
 import type { JobLocation, JobReport, JobRequest, JobStatus, JobSummary, JobView, Move } from './queue-types.ts';
 
-/** A second job lets a small errand pass a long one. More would only share the same link. */
+/** A second job lets a short transfer overtake a long one. More would only share the same bandwidth. */
 const MAX_RUNNING_PER_HOST_PAIR = 2;
-/** Each may hold 40 MiB of file data. */
+/** Each job may hold 40 MiB of file data. */
 const MAX_RUNNING = 4;
-/** Older finished jobs leave the list for the history by themselves. */
+/** Older finished jobs move to the history automatically. */
 const MAX_FINISHED_SHOWN = 20;
 const TICK_MS = 250;
-/** Progress is saved only so that the list looks right after a crash. Resuming goes by the journal. */
+/** Progress is saved only so that the list looks right after a crash. Resuming uses the journal. */
 const TICKS_PER_SAVE = 20;
 
 const isUnfinished = (status: JobStatus) => status === 'waiting' || status === 'running' || status === 'paused';
 const hostPairOf = ({ stored }: Job) => `${stored.from.hostId} ${stored.to.hostId}`;
 const reportStoreError = (error: unknown) => storeNotices.emit(HawserError.from(error).message);
 
-/** The app's transfers, in order. They outlast a restart, after which they wait to be resumed. */
+/** The app's queue of transfers. Jobs survive a restart, after which they are paused. */
 export class TransferQueue {
   readonly changed = new Emitter<void>();
-  /** A few times a second at most for one folder. */
+  /** Emitted at most a few times a second for each folder. */
   readonly folderChanged = new Emitter<{ hostId?: string; folder: string }>();
   readonly moved = new Emitter<Move>();
   readonly throttle = new Throttle();
@@ -92,7 +92,10 @@ export class TransferQueue {
     });
   }
 
-  /** The same, for the steps of a preview that the user has confirmed. `watch` then keeps the target up to date. */
+  /**
+   * Queues the steps of a sync preview that the user has confirmed. With `watch`, the job then keeps the target up to
+   * date.
+   */
   startSync(
     { source, target, rules }: SyncRequest,
     fresh: NonNullable<Confirmed['fresh']>,
@@ -161,23 +164,26 @@ export class TransferQueue {
     return this.#dispatch(this.#select(id), 'resume');
   }
 
-  /** Runs a failed job again for what is missing, or stops waiting for a host. */
+  /**
+   * Runs a failed job again for what is missing, repeats a cleanup, or reconnects at once to a host that a job waits
+   * for.
+   */
   retry(id: string): Promise<void> {
     for (const job of this.#select(id, 'running', 'cancelled')) job.retryConnections();
     return this.#dispatch(this.#select(id), 'retry');
   }
 
-  /** Runs a failed job again, as root at the ends where it was denied. It stays so, after a restart too. */
+  /** Runs a failed job again, as root at the ends where it was denied. The job stays root's, even after a restart. */
   retryAsRoot(id: string): Promise<void> {
     for (const { stored } of this.#select(id, 'failed')) {
-      // Within one host both ends go along, or a move would become a copy.
+      // Within one host both ends must change, or a rename would become a copy.
       const ends = stored.denied && stored.from.hostId === stored.to.hostId ? (['from', 'to'] as const) : stored.denied;
       for (const place of (ends ?? []).map((end) => stored[end])) place.hostId &&= siteAs('root', place.hostId);
     }
     return this.retry(id);
   }
 
-  /** Runs a failed job again, and replaces what is left of its files in place. */
+  /** Runs a failed job again, and replaces its remaining files in place. */
   retryInPlace(id: string): Promise<void> {
     for (const { stored } of this.#select(id, 'failed')) stored.options.inPlace = true;
     return this.retry(id);
@@ -192,7 +198,7 @@ export class TransferQueue {
     return this.#dispatch(id === undefined ? this.#finished() : this.#select(id), 'dismiss');
   }
 
-  /** Puts a job ahead of another, or last. */
+  /** Moves a job ahead of another, or to the end. */
   reorder(id: string, before?: string): Promise<void> {
     const [job] = this.#select(id, 'waiting', 'running', 'paused');
     if (job && id !== before) {
@@ -223,7 +229,7 @@ export class TransferQueue {
     return this.#jobs.find(({ stored }) => stored.id === id)?.liveReport ?? this.#store.report(id);
   }
 
-  /** Pauses everything. It is saved first, since a dead link may keep a run from ending. */
+  /** Pauses all jobs. The queue is saved first, since a dead connection may keep a run from ending. */
   async close(): Promise<void> {
     await this.#loaded;
     this.#closed = true;
@@ -276,7 +282,7 @@ export class TransferQueue {
     }
   }
 
-  /** Changes that come while a save is waiting its turn go with it. */
+  /** Changes made while a save is still waiting to start are included in that save. */
   #save(): Promise<void> {
     this.#nextSave ??= this.#saves.runExclusive(async () => {
       this.#nextSave = undefined;

@@ -7,7 +7,7 @@ const SPAN_MS = 3000;
 export class Speedometer {
   readonly #readings = [{ time: performance.now(), count: 0 }];
 
-  /** Per second. */
+  /** Records the count, and returns the rate per second. */
   read(count: number): number {
     const time = performance.now();
     const readings = this.#readings;

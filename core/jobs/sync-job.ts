@@ -23,7 +23,7 @@ export async function specOf(
   };
 }
 
-/** Saves nothing. The `state` is for a run of this preview to take over. */
+/** Saves nothing. A run of this preview adopts the returned `state`. */
 export function previewOf(spec: SyncSpec, signal: AbortSignal, onProgress: (entries: number) => void) {
   return withSession(spec, signal, async (session) => {
     const plan = await compare(session, { onProgress });

@@ -1,6 +1,6 @@
 /**
- * Confirming by name that something does not exist. A listing is no proof: OpenSSH leaves out whatever it cannot
- * `lstat`, such as a dead mount, and other servers hide names on purpose.
+ * Confirms by path that something does not exist. A listing is no proof: OpenSSH omits whatever it cannot `lstat`, such
+ * as a dead mount, and other servers hide names on purpose.
  */
 
 import { randomBytes } from 'node:crypto';

@@ -24,7 +24,7 @@ import {
 } from './sync-types.ts';
 import { TargetFolders } from './target-folders.ts';
 
-/** A transfer holds about 700 bytes for each of its files, so a large sync runs as several, one after the other. */
+/** A transfer holds about 700 bytes for each of its files, so a large sync runs as several transfers in sequence. */
 const FILES_PER_TRANSFER = 10_000;
 
 export interface ApplyOptions {
@@ -34,13 +34,13 @@ export interface ApplyOptions {
   throttle?: Throttle;
   verify?: boolean;
   inPlace?: boolean;
-  /** The steps are from a preview of any age, so each source is looked at again before it is sent. */
+  /** The steps come from a preview that may be old, so each source is checked again before it is sent. */
   previewed?: boolean;
   /** `path` is the full path that has changed. */
   onDone?(step: Step, path: string): void;
 }
 
-/** A journal belongs to one side, since it says what is to be cleared away there. */
+/** Each side has its own journal, since a journal records what must be cleaned up on that side. */
 export function journalOn(side: Side, { folder, job }: JournalLocation): JournalLocation {
   return { folder, job: side === 'target' ? job : `${job} back` };
 }
@@ -51,7 +51,10 @@ function journalOf({ roots }: SyncSession, side: Side, { journal }: ApplyOptions
 
 const changingSides = ({ spec }: SyncSession): readonly Side[] => (spec.rules.twoWay ? SIDES : ['target']);
 
-/** Puts back what a killed run had half replaced, so that a comparison sees whole files. Partial copies stay. */
+/**
+ * Restores files that a killed run left half replaced, so that the comparison sees whole files. Partial copies are
+ * kept.
+ */
 export async function recover(session: SyncSession, options: ApplyOptions): Promise<void> {
   for (const side of changingSides(session)) {
     const notes = await discardTransfer(
@@ -64,7 +67,7 @@ export async function recover(session: SyncSession, options: ApplyOptions): Prom
   }
 }
 
-/** Copies, then deletes, then copies what had to wait for a place. Resolves to whether every step was done. */
+/** Copies, then deletes, then copies what had to wait for a deletion. Resolves to whether every step was done. */
 export async function apply(
   session: SyncSession,
   steps: readonly Step[],
@@ -77,10 +80,10 @@ export async function apply(
   const waiting = steps.filter((step) => step.after !== undefined);
   const copies = steps.filter((step) => !isDeletion(step) && step.after === undefined);
   for (const side of changingSides(session)) await run.copy(side, copies);
-  // What has been renamed would otherwise be under neither name.
+  // Otherwise a file that was renamed at the source would exist under neither name.
   if (run.done < copies.length && deletions.length > 0) {
     const message = `Not every copy arrived, so nothing was deleted (${formatNumber(deletions.length)} left).`;
-    // A copy that was only skipped has not failed the sync yet.
+    // If the missing copies were only skipped, nothing has marked the sync as failed yet.
     const kind = options.tracker.progress.failed > 0 ? 'warning' : 'failed';
     options.tracker.note({ kind, path: session.roots.target, message });
   } else if (deletions.length > 0) {
@@ -101,7 +104,7 @@ class PlanExecutor {
   readonly #session: SyncSession;
   readonly #options: ApplyOptions;
   readonly #targetMissing: boolean;
-  /** One folder that cannot be made fails all that it holds, and is told of once. */
+  /** Messages already reported. A folder that cannot be created fails all its contents, but is reported once. */
   readonly #reported = new Set<string>();
 
   constructor(session: SyncSession, options: ApplyOptions, targetMissing: boolean) {
@@ -131,13 +134,16 @@ class PlanExecutor {
     await folders.setTimes();
   }
 
-  /** Otherwise a source that was edited since the preview would arrive, and be remembered, with its old time. */
+  /**
+   * Refreshes the source's attributes, or a file edited since the preview would be copied and recorded with its old
+   * time.
+   */
   async #withCurrentSource(step: Step): Promise<Step> {
     const side = opposite(step.changes);
     const seen = step[side] as SyncEntry;
     const path = this.#session.pathOn(side, step.paths[side]);
     const now = await this.#session.use(side, (files) => unlessRefused(describePath(files, path)));
-    // If it cannot be looked at, the copy either works all the same or reports the reason.
+    // If it cannot be inspected, the copy either succeeds anyway or reports the reason.
     if (!now) return step;
     if (now.kind !== seen.kind) throw changedError(path, 'It was not copied.');
     return stampOf(now) === stampOf(seen) ? step : { ...step, [side]: now };
@@ -158,7 +164,7 @@ class PlanExecutor {
     }
   }
 
-  /** Nothing is still under way when it settles. */
+  /** Nothing is still running when it settles. */
   #each(steps: readonly Step[], work: (step: Step) => Promise<void>): Promise<void> {
     return this.#session.forEach(steps, (step) => work(step).catch((thrown) => this.#fail(step, thrown)));
   }
@@ -168,7 +174,7 @@ class PlanExecutor {
     const path = this.#session.pathOn('source', step.paths.source);
     const paths = (side: Side) => this.#session.pathOn(side, step.paths[side]);
     const other = opposite(step.changes);
-    // A step writes to one side, and on the other only looks at its own path.
+    // A step writes to one side, and on the other side only reads its own path.
     const deniedEnd = details?.path === paths(other) && paths(other) !== paths(step.changes) ? other : step.changes;
     const denied = code === 'permission-denied' &&
       details?.path !== undefined && { deniedAt: String(details.path), deniedEnd };
@@ -178,14 +184,14 @@ class PlanExecutor {
 
   async #transferInBatches(side: Side, steps: readonly Step[]): Promise<void> {
     const { progress } = this.#options.tracker;
-    // A transfer counts its own files, so the totals hold the later batches only until their turn comes.
+    // A transfer counts its own files, so each batch is included in the totals here only until it starts.
     const count = (batch: readonly Step[], sign: 1 | -1) => {
       progress.files += sign * batch.length;
       progress.bytes += sign * totalsOf(batch, Array(batch.length).fill(side)).bytes;
     };
     const waiting = steps.length > FILES_PER_TRANSFER ? await this.#resumableFirst(side, steps) : [...steps];
     count(waiting, 1);
-    // Even with no files, which clears away the partial copies of an earlier run.
+    // Run once even with no files, to remove the partial copies of an earlier run.
     do {
       const batch = waiting.splice(0, FILES_PER_TRANSFER);
       count(batch, -1);
@@ -193,7 +199,9 @@ class PlanExecutor {
     } while (waiting.length > 0);
   }
 
-  /** The first transfer removes every partial file that it has not resumed. */
+  /**
+   * Puts resumable files in the first batch, because its transfer removes every partial file that it does not resume.
+   */
   async #resumableFirst(side: Side, steps: readonly Step[]): Promise<Step[]> {
     const { folder, job } = journalOf(this.#session, side, this.#options);
     const journal = await Journal.open(folder, job);
@@ -237,14 +245,14 @@ class PlanExecutor {
     if (stopped) throw HawserError.from(stopped);
   }
 
-  /** The copy has whatever time its server gave it, which may be settled only when it is closed. */
+  /** Records the copy with the time that its server gave it, which may be final only once the file is closed. */
   async #record(step: Step, path: string): Promise<void> {
     const sent = step[opposite(step.changes)] as SyncEntry;
     const looking = this.#session.use(step.changes, async (files) => {
       if (sent.kind === 'link') return { ...sent, link: await files.readLink(path) };
       return toSyncEntry({ ...(await files.lstat(path)), kind: 'file' });
     });
-    // Left unrecorded, the two are compared by their contents next time.
+    // If this is not recorded, the next sync compares the two files by their contents.
     const arrived = await looking.catch(() => undefined);
     if (arrived) this.#session.state.set(step.paths.source, { source: sent, target: sent, [step.changes]: arrived });
   }

@@ -29,7 +29,9 @@ import {
   type SyncEntry,
 } from './sync-types.ts';
 
-/** Of both sides together. Every difference is held in memory, and a server could make folders up for ever. */
+/**
+ * For both sides together. Every difference is held in memory, and a hostile server could invent folders without end.
+ */
 const MAX_ENTRIES = 2_000_000;
 
 /** Keeps a fast side from being listed far ahead of a slow one, with all those listings waiting in memory. */
@@ -38,23 +40,23 @@ const MAX_OPEN_FOLDERS = 256;
 type Both = Pair & BySide<SyncEntry>;
 
 interface CompareOptions {
-  /** Look only at these paths of the source and at what is under them. */
+  /** Compare only these source paths and what is under them. */
   only?: ReadonlySet<string>;
   /** Called just before a folder of the source is listed. */
   onSourceFolder?(path: string): void;
-  /** How many entries have been listed so far. */
+  /** Called with the number of entries listed so far. */
   onProgress?(entries: number): void;
 }
 
-/** What is to become of something that only one side has. */
+/** What happens to an entry that only one side has. */
 interface OneSidedResult {
   differences: Difference[];
-  /** Something of it is left alone, so its folder cannot go. */
+  /** Part of it is left alone, so its parent folder cannot be deleted. */
   stays: boolean;
 }
 
 const LEFT_ALONE: OneSidedResult = { differences: [], stays: true };
-/** Spelled out, since an object made by spreading takes several times the memory. */
+/** Lists the fields explicitly, since an object made by spreading takes several times the memory. */
 const differenceOf = ({ paths, source, target }: Pair, changes?: Side): Difference => ({
   paths,
   source,
@@ -63,7 +65,7 @@ const differenceOf = ({ paths, source, target }: Pair, changes?: Side): Differen
 });
 const does = (one: Difference, action: string) => one.changes !== undefined && actionOf(one, one.changes) === action;
 
-/** Changes nothing on either side. What it finds alike goes into the session's memory, which the caller may save. */
+/** Changes nothing on either side. Matching files are recorded in the session's state, which the caller may save. */
 export async function compare(session: SyncSession, options: CompareOptions = {}): Promise<Plan> {
   return new Comparison(session, options, await exclusions(session.spec.rules.exclude)).run();
 }
@@ -75,11 +77,11 @@ class Comparison {
   readonly #clock: { resolution: number; synced: boolean };
   readonly #plan: Plan = { differences: [], problems: [], unchanged: 0, extras: 0, targetMissing: false };
   readonly #unsure: Both[] = [];
-  /** The folders on the way to the paths in `only`. */
+  /** The ancestor folders of the paths in `only`. */
   readonly #ancestors = new Set<string>();
   readonly #prefetched = new Map<string, Promise<Listing>>();
   readonly #openFolders = new Semaphore(MAX_OPEN_FOLDERS);
-  /** The full paths of folders whose listings lack subfolders that would be copied, and how many. */
+  /** Folders whose listings omit subfolders that would be copied, by full path, with the number omitted. */
   readonly #omissions = new Map<string, { side: Side; count: number }>();
   #roots: BySide<Root> | undefined;
   #entries = 0;
@@ -100,7 +102,7 @@ class Comparison {
     const { only } = this.#options;
     if (session.state.loadError) plan.problems.push({ kind: 'warning', path: '', message: session.state.loadError });
     const reading = SIDES.map((side) => readRoot(session, side, this.#read(side, '')));
-    // Their names are known, so they need not wait for the folders above them.
+    // These paths are already known, so they can be listed without waiting for their parents.
     for (const path of this.#ancestors) {
       const listing = readListing(session, 'target', path);
       listing.catch(() => {});
@@ -129,7 +131,10 @@ class Comparison {
     return listing;
   }
 
-  /** A missing subfolder that the other side has was already reported by name. One without a name may be excluded. */
+  /**
+   * An omitted subfolder that the other side has was already reported by name. One whose name is unknown may be
+   * excluded, so with exclusions it is only a warning.
+   */
   #noteOmissions(): void {
     const { sides, spec } = this.#session;
     const { problems } = this.#plan;
@@ -197,8 +202,8 @@ class Comparison {
   }
 
   /**
-   * Compares the entries of two folders that both exist, and resolves to those that are a folder on either side, for
-   * `#descend`. `whole`: all that they hold is to be looked at.
+   * Compares the entries of two existing folders, and resolves to those that are a folder on either side, for
+   * `#descend`. With `whole`, every entry is compared, not just those in `only`.
    */
   async #folders(paths: BySide<string>, listings: BySide<Listing>, whole: boolean): Promise<Pair[]> {
     const { only } = this.#options;
@@ -234,10 +239,13 @@ class Comparison {
     return folders;
   }
 
-  /** Whether `side` really lacks what its `listing` does. `harmless`: nothing will be deleted for the lack of it. */
+  /**
+   * Confirms that an entry which `listing` lacks is really absent from `side`. `harmless` means that nothing will be
+   * deleted as a result.
+   */
   async #isMissing(side: Side, pair: Pair, listing: Listing, harmless: boolean): Promise<boolean> {
     const session = this.#session;
-    // A folder may be a dead mount. An extra file that the source is not known to have had is not worth a request.
+    // A folder may be a dead mount, so it is checked. An extra file that the source never had is not worth a request.
     if (harmless && !isFolder(pair) && !session.state.get(pair.paths.source)) return true;
     const failure = await this.#doubtAbout(side, pair.paths[side], listing);
     if (!failure) return true;
@@ -254,7 +262,7 @@ class Comparison {
     return false;
   }
 
-  /** Why a path that `listing` lacks may exist all the same. */
+  /** Returns the reason why a path that `listing` lacks may still exist, if there is one. */
   #doubtAbout(side: Side, path: string, listing: Listing): Promise<HawserError | undefined> {
     return confirmAbsent(this.#session, side, path, listing).then(
       () => undefined,
@@ -262,7 +270,7 @@ class Comparison {
     );
   }
 
-  /** Forgets the remembered names that neither side lists, once both have confirmed that they are gone. */
+  /** Drops from the state the names that neither side lists, once both have confirmed that they are gone. */
   async #forgetVanished(paths: BySide<string>, listings: BySide<Listing>): Promise<void> {
     const session = this.#session;
     const lists = (side: Side, name: string) => listings[side].entries.has(name) || listings[side].blocked.has(name);
@@ -386,7 +394,9 @@ class Comparison {
     return { differences, stays };
   }
 
-  /** Whether a folder that would be deleted holds something that must stay. A partial file goes with its folder. */
+  /**
+   * Whether a folder that would be deleted holds something that must stay. Partial files are deleted with their folder.
+   */
   #holdsBlocked(side: Side, folder: string, { blocked }: Listing): boolean {
     const staying = [...blocked].filter(([name]) => !isPartialFile(name));
     for (const [name, note] of staying) {
@@ -397,7 +407,7 @@ class Comparison {
     return staying.length > 0;
   }
 
-  /** One can take the other's place only by deleting it, so that must be allowed, and for all of it. */
+  /** A file can replace a folder, or the reverse, only if all of the old one may be deleted. */
   async #compareFolderWithFile(pair: Both): Promise<void> {
     const { paths } = pair;
     const half = (side: Side): Pair => ({ paths, [side]: pair[side] });
@@ -405,7 +415,7 @@ class Comparison {
     const removal = old && (await this.#oneSided(old, half(old)));
     if (old && removal && !removal.stays && removal.differences.every((one) => does(one, 'delete'))) {
       const { differences } = await this.#oneSided(opposite(old), half(opposite(old)));
-      // What could not be read takes nothing's place.
+      // If the replacement could not be read, the old entry is kept.
       if (differences.length === 0) return;
       return this.#add([...removal.differences, ...differences.map((one) => ({ ...one, after: paths.source }))]);
     }
@@ -417,7 +427,7 @@ class Comparison {
   }
 }
 
-/** A folder, then what it holds; what must be deleted first, before what takes its place. It sorts in place. */
+/** Sorts in place: a folder comes before its contents, and a deletion before the entry that replaces it. */
 function inTreeOrder(differences: Difference[]): Difference[] {
   const keyOf = ({ paths: { source }, after }: Difference) =>
     after === undefined ? source : `${after}\x01${source.slice(after.length)}`;

@@ -1,4 +1,7 @@
-/** What the user confirmed in a preview, in a form that the queue can keep and a later comparison can be held to. */
+/**
+ * What the user confirmed in a preview, as digests that the queue can store and a later comparison can be checked
+ * against.
+ */
 
 import { digest } from '../system/process-owner.ts';
 import { escapeForDisplay } from '../text/escape.ts';
@@ -11,7 +14,7 @@ import { actionOf, type Difference, type Plan, SIDES, type Side, type Step, step
 const DIGEST_LENGTH = 12;
 const pathDigest = ({ paths, after }: Difference) => digest(`${after !== undefined} ${paths.source}`, DIGEST_LENGTH);
 
-/** Stands for what the user agreed to: this action, on this very version of the file. */
+/** A digest of what the user agreed to: this action, on this exact version of the file. */
 export function confirmationOf(difference: Difference, side: Side): string {
   const lost = difference[side];
   return (
@@ -40,8 +43,8 @@ export function stillConfirmed(
 }
 
 /**
- * The steps of a one-way plan that destroy nobody else's work. Something on the target is replaced or deleted only if
- * it is the version that the user `confirmed`, or one that any of the `states` knows as a copy of the source.
+ * The steps of a one-way plan that do not destroy anybody else's work. An entry on the target is replaced or deleted
+ * only if it is the version that the user `confirmed`, or one of the `states` records it as a copy of the source.
  */
 export function stepsPreservingTargetEdits(
   session: SyncSession,
@@ -55,7 +58,8 @@ export function stepsPreservingTargetEdits(
     if (!target || confirmed.has(confirmationOf(difference, 'target'))) return changes;
     const isOurs = states.some((state) => {
       const last = state.get(paths.source);
-      // If the two differ and the source is as it was, then the target has changed, although it has no time to show it.
+      // If the two differ and the source is unchanged, the target must have changed, even though it has no time to show
+      // it.
       const hiddenEdit = mayHideEdit(target) && source && stampOf(source) === last?.source;
       return last?.target === stampOf(target) && !hiddenEdit;
     });

@@ -9,14 +9,17 @@ import type { SyncSession } from './session.ts';
 import { childOf, isFolder, opposite, parentOf, type Side, type Step, type SyncEntry } from './sync-types.ts';
 import { TargetFolders } from './target-folders.ts';
 
-/** Deletes on one side, each thing only while the reasons that the comparison had for it still hold. */
+/** Deletes entries on one side, after checking that the comparison's reasons for each deletion still hold. */
 export class Deletions {
   readonly #session: SyncSession;
   readonly #side: Side;
   readonly #folders: TargetFolders;
-  /** Of the other side, read afresh. They show an emptied disk, a file put aside, and how a name is spelled. */
+  /**
+   * Fresh listings of the other side. They reveal an emptied disk, a file that was moved aside, and how a name is
+   * spelled.
+   */
   readonly #listings = new Map<string, Promise<Listing>>();
-  /** The other side's answer for each missing folder, which everything inside it depends on. */
+  /** The other side's confirmation for each missing folder, shared by all the entries inside it. */
   readonly #missingFolders = new Map<string, ReturnType<typeof confirmAbsent>>();
   /** Folders that hold something which was not deleted. */
   readonly #occupied = new Set<string>();
@@ -27,7 +30,9 @@ export class Deletions {
     this.#folders = new TargetFolders(session, side, () => false);
   }
 
-  /** In rounds that can each run at once: the files, and then the folders from the deepest up. */
+  /**
+   * Groups the steps into rounds that can each run concurrently: first the files, then the folders from the deepest up.
+   */
   static rounds(steps: readonly Step[]): Step[][] {
     const byDepth: Step[][] = [];
     for (const step of steps.filter(isFolder)) {
@@ -55,7 +60,7 @@ export class Deletions {
     }
   }
 
-  /** Rejects unless the other side still lacks what `step` deletes, which is at the full path `kept`. */
+  /** Rejects unless the other side still lacks the entry that `step` deletes. `kept` is that entry's full path. */
   async #confirm(step: Step, kept: string): Promise<void> {
     const session = this.#session;
     const side = opposite(this.#side);
@@ -81,7 +86,7 @@ export class Deletions {
       if (!found) return this.#confirmMissing(at, path, listing).catch(keep);
       const wasFolder = at !== path || isFolder(step);
       if ((found.kind === 'folder') === wasFolder) continue;
-      // A file has taken the place of a folder, or the reverse. That too is confirmed by name.
+      // A file has replaced a folder, or the reverse. That too is confirmed by path.
       const replacement = session.pathOn(side, at);
       const now = await session.use(side, (files) => files.lstat(replacement)).catch(keep);
       if ((now.kind ?? found.kind) === found.kind) return;
@@ -90,7 +95,7 @@ export class Deletions {
     throw new HawserError('already-exists', `${escapeForDisplay(kept)} was not deleted: the other side has it again.`);
   }
 
-  /** `unlisted` is the first part of `path` that is not in the `listing` of its folder. */
+  /** `unlisted` is the first component of `path` that its folder's `listing` lacks. */
   async #confirmMissing(unlisted: string, path: string, listing: Listing): Promise<void> {
     const side = opposite(this.#side);
     const answer = this.#missingFolders.get(unlisted) ?? confirmAbsent(this.#session, side, unlisted, listing);

@@ -6,9 +6,9 @@ import type { HawserError } from '../wire/errors.ts';
 import type { SyncSession } from './session.ts';
 import type { Pair, Side } from './sync-types.ts';
 
-/** So many paths of ordinary length fit on any system's command line. */
+/** This many paths of ordinary length fit on any system's command line. */
 const FILES_PER_COMMAND = 200;
-/** Fetching this much at once is quicker than starting a shell. */
+/** Downloading this much is quicker than starting a shell. */
 const FETCHED_BYTES = 8 * SMALL_BYTES;
 
 /** The SHA-256 of each pair's file on one side, or why it could not be read. */

@@ -1,9 +1,9 @@
 import type { SyncEntry } from './sync-types.ts';
 
-/** `path` is from the root, with `/` between names. */
+/** `path` is relative to the root, with `/` as the separator. */
 export type IsExcluded = (path: string, kind?: SyncEntry['kind']) => boolean;
 
-/** gitignore(5), with letter case counting on every system. */
+/** Matches as gitignore(5) does, case-sensitively on every system. */
 export async function exclusions(patterns: readonly string[] = []): Promise<IsExcluded> {
   if (patterns.length === 0) return () => false;
   const { default: ignore } = await import('ignore');

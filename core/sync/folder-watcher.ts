@@ -6,24 +6,24 @@ import { nameFromBytes } from '../wire/names.ts';
 import { countEvent, onLostEvents } from './lost-events.ts';
 import { childOf } from './sync-types.ts';
 
-/** No event tells of a renamed parent, a changed link or a new mount, so the root's path is looked up this often. */
+/** No event reports a renamed parent, a changed link or a new mount, so the root's path is checked this often. */
 const ROOT_CHECK_MS = 500;
 
 export interface WatcherOptions {
   platform: NodeJS.Platform;
   /** The root's full path as the user gave it, links included. */
   typedRoot: string;
-  /** The full path of a folder, given its path from the root. */
+  /** Returns the full path of a folder, given its path relative to the root. */
   locate(folder: string): string;
-  /** Something at or under this path from the root may have changed. */
+  /** Called when something at or under this relative path may have changed. */
   onChange(path: string): void;
-  /** The system will not watch a folder, so changes in it go unheard. */
+  /** Called when the system refuses to watch a folder, so that changes in it would be missed. */
   onUnwatchable(why: string): void;
 }
 
 /**
- * Hears of changes in a local tree. macOS and Windows watch a whole tree at once. Elsewhere each folder has a watch,
- * and no file has: that spares the system's small allowance of them, and hears a save by rename like any other.
+ * Watches a local tree for changes. macOS and Windows watch a whole tree at once. Elsewhere each folder has a watch,
+ * but files do not: that conserves the system's limited watches, and also catches a save by rename.
  */
 export class FolderWatcher {
   readonly #watching: WatcherOptions;
@@ -38,7 +38,10 @@ export class FolderWatcher {
     this.#recursive = watching.platform === 'darwin' || watching.platform === 'win32';
   }
 
-  /** Reports a change of everything whenever the root's path comes to name another folder. Await it before `add`. */
+  /**
+   * Reports a change of the whole tree whenever the root's path starts to refer to another folder. Await it before
+   * `add`.
+   */
   async followRoot(before?: string): Promise<void> {
     const identity = await stat(systemPath(this.#watching.typedRoot), { bigint: true }).then(
       ({ dev, ino }) => `${dev} ${ino}`,
@@ -49,7 +52,7 @@ export class FolderWatcher {
     this.#rootCheck = setTimeout(() => this.followRoot(identity), ROOT_CHECK_MS);
   }
 
-  /** Call just before listing a folder, so that nothing falls between the two. */
+  /** Call just before listing a folder, so that no change is missed between the listing and the watch. */
   add(folder: string): void {
     if (this.#watchers.has(folder) || (this.#recursive && folder !== '')) return;
     const { locate, onUnwatchable } = this.#watching;
@@ -58,7 +61,7 @@ export class FolderWatcher {
       const watcher = watch(systemPath(path), { recursive: this.#recursive, encoding: 'buffer' }, (_, bytes) => {
         countEvent();
         const name = bytes && nameFromBytes(bytes);
-        // The folder's own removal is told under its own name. An overflow has no name.
+        // The folder's own removal is reported under its own name. An overflow has no name.
         const itself = !name || path.endsWith(`/${name}`);
         const inside = this.#watching.platform === 'win32' ? name?.replaceAll('\\', '/') : name;
         this.#changed(itself ? folder : childOf(folder, inside ?? ''));
@@ -69,7 +72,7 @@ export class FolderWatcher {
       );
     } catch (thrown) {
       const code = systemCode(thrown) ?? 'an unknown fault';
-      // Listing the folder fails in the same way, and tells of it.
+      // For these codes, listing the folder fails too and reports the problem.
       if (!['ENOENT', 'ENOTDIR', 'EACCES'].includes(code)) onUnwatchable(code);
     }
   }
@@ -81,7 +84,9 @@ export class FolderWatcher {
     this.#drop('');
   }
 
-  /** A watch follows its folder wherever that is moved, so it goes, and comes back when the path is next listed. */
+  /**
+   * A watch follows its folder when that is moved, so it is dropped here and added again when the path is next listed.
+   */
   #changed(path: string): void {
     if (this.#closed) return;
     if (path === '' || this.#watchers.has(path)) this.#drop(path);
@@ -92,7 +97,7 @@ export class FolderWatcher {
     for (const [folder, watcher] of this.#watchers) {
       if (path !== '' && folder !== path && !folder.startsWith(`${path}/`)) continue;
       this.#watchers.delete(folder);
-      // Its events that are already queued must still be counted. Closing it queues one more.
+      // Close it later, so that its queued events are still counted. Closing it queues one more.
       setImmediate(() => {
         watcher.close();
         countEvent();

@@ -6,7 +6,7 @@ import type { Note } from '../transfer/transfer-types.ts';
 import type { SyncSession } from './session.ts';
 import { childOf, type Side, type SyncEntry } from './sync-types.ts';
 
-/** A transfer's unfinished file, or an old file that has stepped aside for one. */
+/** Matches a transfer's unfinished file, or an old file that was moved aside for one. */
 const TEMPORARY_NAME = /\.[0-9a-f]{8,10}(-[0-9a-z]+)?\.hawser-(part|old|found)$/;
 
 export const isPartialFile = (name: string) => TEMPORARY_NAME.exec(name)?.[2] === 'part';
@@ -17,9 +17,11 @@ const UNKNOWN_TIMES = [0, 0xffffffff * 1000];
 /** One folder on one side. */
 export interface Listing {
   entries: Map<string, SyncEntry>;
-  /** Names that are taken by something that cannot be synced, and why. Neither side's is touched. */
+  /** Names of entries that cannot be synced, with the reason. These names are left alone on both sides. */
   blocked: Map<string, Note | undefined>;
-  /** Why a name that is not listed may exist all the same, so that nothing may be deleted for the lack of it. */
+  /**
+   * Why a name that is not listed may still exist. If set, nothing may be deleted for being absent from this listing.
+   */
   doubt?: string;
   /** How many subfolders the server is known to have left out. */
   omitted?: number;
@@ -35,7 +37,7 @@ export function toSyncEntry({ kind, size, modified, mode, uid, gid, hardLinks }:
   return found;
 }
 
-/** Only a link, and an entry of which the listing tells too little, cost a request of their own. */
+/** Only links, and entries that the listing describes incompletely, cost a request of their own. */
 export async function readListing(session: SyncSession, side: Side, folder: string): Promise<Listing> {
   const path = session.pathOn(side, folder);
   const listing = emptyListing();
@@ -68,7 +70,7 @@ export async function readListing(session: SyncSession, side: Side, folder: stri
   return listing;
 }
 
-/** What is at a full path, with where it leads if it is a link. Undefined if it is of a kind that cannot be synced. */
+/** Describes a full path, with the target if it is a link. Undefined for a kind of file that cannot be synced. */
 export async function describePath(files: FileSystem, path: string, known: Attributes = {}) {
   const found = toSyncEntry(known.kind ? known : await files.lstat(path));
   return found?.kind === 'link' ? { ...found, link: await files.readLink(path) } : found;

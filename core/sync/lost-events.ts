@@ -1,10 +1,10 @@
 /**
- * Telling when file events may have been lost. Node does not pass on inotify's overflow event, nor the like from
- * FSEvents, so the two signs of an overflow are watched for: a burst of events, and a process that was not running.
+ * Detects when file events may have been lost. Node does not pass on the overflow events of inotify or FSEvents, so
+ * this watches for the two signs of an overflow: a burst of events, and a process that was suspended.
  */
 import { readFileSync } from 'node:fs';
 
-/** Where the system does not tell the size of its queue. Linux's default is 16,384. */
+/** Used if the system does not report its queue size. Linux's default is 16,384. */
 const ASSUMED_QUEUE_SIZE = 2048;
 const TICK_MS = 1000;
 /** A tick this late means that the process was stopped or the computer slept, and not that it was merely busy. */
@@ -35,9 +35,9 @@ export function countEvent(): void {
   });
 }
 
-/** Calls `listener` whenever events may have been lost. Returns the way to stop. */
+/** Calls `listener` whenever events may have been lost. Returns an unsubscribe function. */
 export function onLostEvents(listener: () => void): () => void {
-  // The wall clock, since the monotonic one stands still during sleep.
+  // Uses the wall clock, since the monotonic one stops during sleep.
   let lastTick = Date.now();
   const timer = setInterval(() => {
     const stalled = Date.now() - lastTick > STALL_MS;

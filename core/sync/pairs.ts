@@ -1,4 +1,4 @@
-/** Finding which name on one side is which on the other. */
+/** Matches the names on one side with those on the other. */
 
 import { folded, followsWindowsRules } from '../files/path-syntax.ts';
 import { unlessRefused } from '../files/requests.ts';
@@ -9,12 +9,12 @@ import type { Listing } from './listing.ts';
 import type { SyncSession } from './session.ts';
 import { type BySide, childOf, nameOf, opposite, type Pair, SIDES, type Side, type SyncEntry } from './sync-types.ts';
 
-/** How `side` has to write a name. */
+/** The name as it must be written on `side`. */
 export function nameOnSide({ sides, roots }: SyncSession, side: Side, name: string): string {
   return followsWindowsRules(sides[side].paths, roots[side]) ? legalOnWindows(name) : name;
 }
 
-/** Something in `folders` that only `side` has, with the path that it would have on the other. */
+/** The pair for an entry in `folders` that only `side` has, with the path that it would have on the other side. */
 export function oneSidedPair(
   session: SyncSession,
   folders: BySide<string>,
@@ -25,14 +25,14 @@ export function oneSidedPair(
   const other = opposite(side);
   const own = childOf(folders[side], name);
   const spelled = childOf(folders[other], nameOnSide(session, other, name));
-  // One string for both where they are alike, as they nearly always are, saves memory in a large tree.
+  // The paths are nearly always equal, and sharing one string saves memory in a large tree.
   const theirs = spelled === own ? own : spelled;
   return side === 'source'
     ? { paths: { source: own, target: theirs }, source: found }
     : { paths: { source: theirs, target: own }, target: found };
 }
 
-/** `onClash` hears of a name that is left out because the other disk takes it for one that already has its partner. */
+/** `onClash` is called for a name that is left out because the other disk treats it as one that is already paired. */
 export async function pairUp(
   session: SyncSession,
   folders: BySide<string>,
@@ -69,7 +69,7 @@ export async function pairUp(
   return [...pairs, ...oneSided.source.values(), ...oneSided.target.values()];
 }
 
-/** For each newcomer that would land on something which `side` lists under another name, that name. */
+/** For each new entry that would overwrite one that `side` lists under another name, finds that name. */
 async function aliasesOf(session: SyncSession, side: Side, listing: Listing, newcomers: Map<string, Pair>) {
   const aliases = new Map<string, string>();
   if (newcomers.size === 0) return aliases;
@@ -81,7 +81,7 @@ async function aliasesOf(session: SyncSession, side: Side, listing: Listing, new
     const similar = byFolded.get(folded(spelled));
     if (names.has(spelled)) aliases.set(name, spelled);
     else if (similar !== undefined) {
-      // Only the disk knows whether it tells the two apart.
+      // Only a lookup shows whether the disk distinguishes the two names.
       const probe = session.use(side, (files) => unlessRefused(files.lstat(session.pathOn(side, paths[side]))));
       probes.push(probe.then((found) => found && aliases.set(name, similar)));
     }

@@ -13,13 +13,13 @@ export interface Root {
   listing: Listing;
   missing: boolean;
   modified?: number;
-  /** The one time that this side gives for everything, if it does so. */
+  /** Set if this side reports the same time for every entry. */
   constantTime?: number;
 }
 
 export const EMPTY_DOUBT = 'is empty, as a disk that is not mounted would be';
 
-/** Only the target may be missing, and only if the folder above it is there. */
+/** Only the target may be missing, and only if its parent folder exists. */
 export async function readRoot(session: SyncSession, side: Side, reading: Promise<Listing>): Promise<Root> {
   const path = session.roots[side];
   const { paths } = session.sides[side];
@@ -54,7 +54,7 @@ export async function readRoot(session: SyncSession, side: Side, reading: Promis
   return root;
 }
 
-/** A tree that was unpacked at once also has a single time, but it does not share that with the top of its disk. */
+/** A tree that was unpacked at once also has a single time, but the root of its file system has a different one. */
 async function hasConstantTime(session: SyncSession, side: Side, { modified, listing }: Root): Promise<boolean> {
   if (modified === undefined) return false;
   for (const entry of listing.entries.values()) if (entry.modified !== modified) return false;

@@ -13,7 +13,7 @@ export const storedRules = z.object({
   exclude: z.array(z.string()).optional(),
 });
 
-/** A name is unique. */
+/** Names are unique. */
 export function savedSyncs(machine: Machine): JsonStore<{ syncs: SavedSync[] }> {
   const sync = z.object({ name: z.string(), source: place, target: place, rules: storedRules });
   const schema = async () => z.object({ syncs: z.array(sync) });

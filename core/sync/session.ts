@@ -12,7 +12,7 @@ import { HawserError } from '../wire/errors.ts';
 import { SyncState } from './state.ts';
 import { type BySide, opposite, SIDES, type Side, type SyncRules } from './sync-types.ts';
 
-/** Enough to list a large tree's folders in one round trip; more only queues up at the server. */
+/** Enough to list a large tree's folders in one round trip. More would only queue at the server. */
 const MAX_REQUESTS = 256;
 
 export interface SyncEnd {
@@ -33,7 +33,7 @@ function requestLimiter({ capabilities }: FileSystem): Semaphore {
 interface Opened {
   endpoints: Endpoints;
   signal: AbortSignal;
-  /** As first opened: good for paths and capabilities, not for requests. */
+  /** The file systems as first opened. Use them for paths and capabilities, not for requests. */
   sides: Sides;
   typed: BySide<string>;
   roots: BySide<string>;
@@ -41,14 +41,14 @@ interface Opened {
   onProgress(): void;
 }
 
-/** Two folders, kept open through lost connections for as long as they are compared and changed. */
+/** The two folders of a sync, kept open across lost connections while they are compared and changed. */
 export class SyncSession {
   readonly spec: SyncSpec;
   readonly signal: AbortSignal;
   readonly sides: Sides;
   /** The two folders as the user gave them, made absolute. */
   readonly typed: BySide<string>;
-  /** With links resolved. */
+  /** The two folders with links resolved. */
   readonly roots: BySide<string>;
   readonly state: SyncState;
   readonly #endpoints: Endpoints;
@@ -68,7 +68,7 @@ export class SyncSession {
     this.#limiters = { source, target: sides.source === sides.target ? source : requestLimiter(sides.target) };
   }
 
-  /** The coarser of the two sides' steps for times. */
+  /** The coarser of the two sides' time resolutions. */
   get timeResolution(): number {
     return Math.max(...SIDES.map((side) => this.sides[side].capabilities.timeResolution));
   }
@@ -77,16 +77,21 @@ export class SyncSession {
     return path === '' ? this.roots[side] : path.split('/').reduce(this.sides[side].paths.join, this.roots[side]);
   }
 
-  /** Runs `work` in its turn, and again if the connection is lost. It must not wait for another such call. */
+  /**
+   * Runs `work` when a request slot is free, and again if the connection is lost. `work` must not wait for another such
+   * call.
+   */
   async use<Value>(side: Side, work: (files: FileSystem) => Promise<Value>): Promise<Value> {
-    // The latest to wait goes first, which walks a tree depth first.
+    // Last in, first out, so that a tree is walked depth first.
     const release = await this.#limiters[side].acquire({ first: true });
     const value = await this.#endpoints.use((sides) => work(sides[side])).finally(release);
     this.#onProgress();
     return value;
   }
 
-  /** Runs `work` on a bounded number of items at once, so that a waiting item costs no memory. A failure ends it. */
+  /**
+   * Runs `work` on a bounded number of items at once, so that waiting items cost no memory. Stops at the first failure.
+   */
   async forEach<Item>(items: readonly Item[], work: (item: Item) => Promise<unknown>): Promise<void> {
     let next = 0;
     async function worker() {
@@ -104,7 +109,7 @@ export class SyncSession {
     return (await this.use(side, (files) => resolveLinks(files, this.typed[side]))) !== this.roots[side];
   }
 
-  /** A side for one transfer, which thus needs no channel of its own. */
+  /** An endpoint that lets one transfer use this session's channel instead of opening its own. */
   sharedEndpoint(side: Side): Endpoint {
     let lost = false;
     const open = () =>
@@ -118,7 +123,7 @@ export class SyncSession {
     return { ...this.spec[side].endpoint, open, release };
   }
 
-  /** What went wrong with one file. An error that ends the whole sync is thrown instead. */
+  /** Returns the error if it concerns one file, and throws it if it ends the whole sync. */
   failureOf(thrown: unknown): HawserError {
     if (this.signal.aborted) throw abortError(this.signal);
     if (isInterruption(thrown)) throw thrown;
@@ -149,7 +154,7 @@ function refuseNesting(sides: Sides, roots: BySide<string>): void {
   throw new HawserError('invalid-input', `${what}. Nothing was changed. Choose two separate folders.`);
 }
 
-/** Opens both folders for `work`. Whatever it still has under way when it ends is stopped. */
+/** Opens both folders for `work`. Anything still running when `work` ends is aborted. */
 export async function withSession<Value>(
   spec: SyncSpec,
   outer: AbortSignal | undefined,

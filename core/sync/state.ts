@@ -1,6 +1,7 @@
 /**
- * How two folders looked when they were last alike. Each side is only ever compared with its own past, so clocks need
- * not agree and times need not be settable. Without it a sync is slower to decide and asks more, but loses nothing.
+ * The saved state of a sync: how the two folders looked when they last matched. Each side is compared only with its own
+ * earlier state, so clocks need not agree and times need not be settable. Without the state a sync is slower and
+ * reports more conflicts, but loses nothing.
  */
 
 import { mkdir, readFile } from 'node:fs/promises';
@@ -28,16 +29,16 @@ const areFolders = (folders: unknown) =>
 
 export function stampOf({ kind, size, modified, link }: SyncEntry): string {
   if (kind === 'folder') return FOLDER_STAMP;
-  // Joined, since V8 keeps a concatenation as a tree of its parts, which takes twice the memory.
+  // Uses `join`, since V8 stores a concatenation as a tree of its parts, which takes twice the memory.
   return kind === 'link' ? `-> ${link}` : [String(size), String(modified)].join(' ');
 }
 
 export class SyncState {
-  /** Why what was remembered could not be used. */
+  /** Why the saved state could not be used. */
   loadError: string | undefined;
   readonly #file: string;
   readonly #sides: string[];
-  /** A sync in the other direction shares the file. */
+  /** The sides are stored in sorted order, so that a sync in the other direction shares the file. */
   readonly #swapped: boolean;
   #folders = new Map<string, Map<string, Stamps>>();
   #unsaved = false;
@@ -49,7 +50,7 @@ export class SyncState {
     this.#file = join(folder, `${digest(JSON.stringify(this.#sides))}.json`);
   }
 
-  /** `sides` is any text that stands for each folder from one run to the next. */
+  /** `sides` is any text that identifies each folder from one run to the next. */
   static async load(folder: string, sides: BySide<string>): Promise<SyncState> {
     const state = new SyncState(folder, sides);
     try {
@@ -97,7 +98,7 @@ export class SyncState {
     return [...(this.#folders.get(folder)?.keys() ?? [])];
   }
 
-  /** Takes over what a preview of the same two folders found. A preview saves nothing, since it is not a sync. */
+  /** Adopts what a preview of the same two folders found. A preview saves nothing itself, since it is not a sync. */
   adopt(preview: SyncState): void {
     if (preview.#file !== this.#file || !preview.#unsaved) return;
     this.#folders = preview.#folders;
@@ -107,7 +108,7 @@ export class SyncState {
   async save(): Promise<void> {
     if (!this.#unsaved || !this.#writable) return;
     this.#unsaved = false;
-    // A folder at a time, which spares a second copy of the whole state.
+    // Serialises one folder at a time, to avoid a second copy of the whole state.
     const folders = Array.from(this.#folders, ([path, names]) => JSON.stringify([path, [...names]]));
     const text = `{"version":${VERSION},"sides":${JSON.stringify(this.#sides)},"folders":[${folders.join()}]}`;
     try {

@@ -9,24 +9,24 @@ import { type SyncSession, type SyncSpec, withSession } from './session.ts';
 import type { SyncState } from './state.ts';
 import { type Step, stepsOf } from './sync-types.ts';
 
-/** What a run needs of its preview. */
+/** What a run needs from its preview. */
 export interface Previewed {
   steps: readonly Step[];
   targetMissing: boolean;
-  /** What could not be compared. The run reports it too, since it leaves that unsynced. */
+  /** What could not be compared. The run reports these too, since it leaves them unsynced. */
   problems?: readonly Note[];
-  /** Holds the files that were found alike. */
+  /** Records the files that were found to match. */
   state?: SyncState;
 }
 
 /** The steps of a preview that the user has confirmed. */
 export interface Confirmed {
   confirmations: readonly string[];
-  /** Without these, as when a run is taken up again, the folders are compared afresh to find what is left. */
+  /** Absent when a job is resumed, in which case the folders are compared again to find what is left. */
   fresh?: Previewed;
 }
 
-/** Runs `work` as a transfer is run: it never rejects, and aborting pauses it. */
+/** Turns the result of `work` into an `Outcome`, as for a transfer. It never rejects. */
 export async function outcomeOf(tracker: ProgressTracker, work: Promise<unknown>): Promise<Outcome> {
   const stopped = await work.then(() => undefined, HawserError.from);
   tracker.progress.walking = false;
@@ -43,7 +43,7 @@ function applyPreview(
   return apply(session, steps, targetMissing, { ...options, previewed: true });
 }
 
-/** One sync from start to end: of what was confirmed, or without that, of all that differs. */
+/** Runs one sync: the confirmed steps, or without `confirmed`, every difference. */
 export function syncOnce(
   spec: SyncSpec,
   options: ApplyOptions,

@@ -1,7 +1,7 @@
-/** What a sync is asked and what it finds. Plain data and pure functions, which the renderer shares. */
+/** A sync's requests and results. Plain data and pure functions, which the renderer also uses. */
 import type { ListedAttributes, Note } from '../transfer/transfer-types.ts';
 
-/** In a two-way sync these are only names. */
+/** In a two-way sync these are only labels, and either side may change. */
 export type Side = 'source' | 'target';
 export type BySide<Value> = Record<Side, Value>;
 
@@ -29,9 +29,9 @@ export interface SavedSync extends SyncRequest {
 /** A file, a folder or a link, as the comparison saw it. */
 export interface SyncEntry extends ListedAttributes {
   kind: 'file' | 'folder' | 'link';
-  /** Where a link leads. */
+  /** The target of a link. */
   link?: string;
-  /** Its time is a constant that the server gives for everything, and so says nothing about changes. */
+  /** Its time is a constant that the server reports for everything, and so says nothing about changes. */
   placeholderTime?: boolean;
 }
 
@@ -41,27 +41,29 @@ export function hasTime(found: SyncEntry): found is SyncEntry & { modified: numb
 
 /** What the two sides have under one name. */
 export interface Pair extends Partial<BySide<SyncEntry>> {
-  /** From each root, with `/` between names. They differ where one disk must spell a name in another way. */
+  /** Relative to each root, with `/` as the separator. They differ if one disk must write a name differently. */
   paths: BySide<string>;
 }
 
 export interface Difference extends Pair {
-  /** The side that is to become like the other. A conflict has none until the user chooses. */
+  /** The side that is changed to match the other. A conflict has none until the user chooses. */
   changes?: Side;
-  /** It can be created only once this path, where a folder meets a file, has been deleted. */
+  /**
+   * It can be created only after this path, which is a folder on one side and a file on the other, has been deleted.
+   */
   after?: string;
 }
 
 export type Step = Difference & { changes: Side };
 
 export interface Plan {
-  /** A folder comes just before what it holds. */
+  /** A folder comes immediately before its contents. */
   differences: Difference[];
   /** What was left alone, and why. */
   problems: Note[];
-  /** Files and links that are alike. */
+  /** The number of files and links that match. */
   unchanged: number;
-  /** Files and folders that only the target has, and that stay since deleting is off. */
+  /** The number of files and folders that only the target has, and that stay because deleting is off. */
   extras: number;
   targetMissing: boolean;
 }
@@ -78,14 +80,14 @@ export const parentOf = (path: string) => path.slice(0, Math.max(0, path.lastInd
 export const nameOf = (path: string) => path.slice(path.lastIndexOf('/') + 1);
 export const childOf = (folder: string, name: string) => (folder === '' ? name : `${folder}/${name}`);
 
-/** For each difference, the side that is to change, or nothing to leave it as it is. */
+/** For each difference, the side to change, or undefined to leave it as it is. */
 export type Choices = readonly (Side | undefined)[];
 
 function addWithFolders(set: Set<string>, side: Side, path: string): void {
   for (let at = path; at !== '' && !set.has(`${side} ${at}`); at = parentOf(at)) set.add(`${side} ${at}`);
 }
 
-/** What comes of choices: a folder stays with anything that stays in it, and is made for anything that goes into it. */
+/** Makes choices consistent: a folder is kept if anything in it is kept, and created if anything is copied into it. */
 export function feasible(differences: readonly Difference[], wanted: Choices): Choices {
   const staying = new Set<string>();
   const needed = new Set<string>();
@@ -109,7 +111,7 @@ export function feasible(differences: readonly Difference[], wanted: Choices): C
   });
 }
 
-/** Without choices, everything but the conflicts. */
+/** Without choices, takes every difference except the conflicts. */
 export function stepsOf(differences: readonly Difference[], choices?: Choices): Step[] {
   const sides = feasible(differences, choices ?? differences.map(({ changes }) => changes));
   return differences.flatMap((one, index) => {

@@ -5,7 +5,9 @@ import { toSyncEntry } from './listing.ts';
 import type { SyncSession } from './session.ts';
 import { hasTime, opposite, parentOf, type Side, type SyncEntry } from './sync-types.ts';
 
-/** The folders of one side in which something is about to change. None may have become a link since the comparison. */
+/**
+ * Checks or creates the folders in which one side is about to change. None may have become a link since the comparison.
+ */
 export class TargetFolders {
   readonly #session: SyncSession;
   readonly #side: Side;
@@ -20,7 +22,10 @@ export class TargetFolders {
     this.#mayMake = mayMake;
   }
 
-  /** Fails unless the folder and all above it are real folders, or can be made. One that is made is modelled on `source`. */
+  /**
+   * Fails unless the folder and its ancestors are real folders or can be created. A new folder takes its mode and time
+   * from `source`.
+   */
   ensure(path: string, source?: SyncEntry): Promise<void> {
     const ready = this.#ready.get(path) ?? this.#prepare(path, source);
     this.#ready.set(path, ready);
@@ -44,7 +49,7 @@ export class TargetFolders {
       session.use(this.#side, (files) => (at === '' ? unlessRefused(files.stat(path)) : lstatIfExists(files, path))),
     ]);
     if (above.status === 'rejected') throw above.reason;
-    // Some servers answer "failure" for a missing name. Making the folder shows whether the name is free.
+    // Some servers answer "failure" for a missing name. Creating the folder shows whether the name is free.
     if (looked.status === 'rejected' && (isInterruption(looked.reason) || !this.#mayMake(at))) throw looked.reason;
     const found = looked.status === 'fulfilled' && looked.value;
     if (found && (found.kind ?? 'folder') === 'folder') return;

@@ -1,4 +1,4 @@
-/** A one-way sync from this computer that goes on for as long as it is left running. */
+/** Watch mode: a one-way sync from this computer that continues until it is stopped. */
 import { abortable, deferred, sleep } from '../system/async.ts';
 import { ProgressTracker } from '../transfer/progress-tracker.ts';
 import type { Outcome } from '../transfer/transfer.ts';
@@ -14,22 +14,22 @@ import type { SyncState } from './state.ts';
 import { type Confirmed, outcomeOf } from './sync-run.ts';
 import { type Plan, SIDES, type Step, stepsOf } from './sync-types.ts';
 
-/** Long enough for the several steps of one save, and short enough to leave the second for the link. */
+/** Long enough to cover the several steps of one save, and short enough to leave most of a second for the upload. */
 const SETTLE_MS = 60;
-/** What failed is tried again after this, then twice as late each time. */
+/** The first delay before a failure is retried. It doubles each time. */
 const FIRST_RETRY_MS = 2000;
 const LAST_RETRY_MS = 5 * 60 * 1000;
-/** Where the system will not watch, everything is compared this often. */
+/** If the system cannot watch the folders, the whole tree is compared this often. */
 const POLL_MS = 5000;
-/** Past this many changed paths, comparing everything is no slower. */
+/** With more changed paths than this, comparing the whole tree is no slower. */
 const MAX_PATHS = 5000;
-/** The state is one file, which need not be written for every save. */
+/** The sync state is one file, so it is written at most this often rather than after every change. */
 const SAVE_INTERVAL_MS = 30_000;
 
 const EVERYTHING = '';
 
 export interface WatchOptions extends ApplyOptions {
-  /** The target has caught up, as far as it can. */
+  /** Called when the target has caught up as far as it can. */
   onIdle?(): void;
 }
 
@@ -41,7 +41,7 @@ interface Consent {
 }
 
 /**
- * Ends only when the signal aborts or something stands in the way for good, such as a refused login. Given what was
+ * Ends only when the signal aborts or on a permanent failure, such as a refused login. If it is given what was
  * `confirmed` in a preview, it leaves alone whatever others change on the target.
  */
 export function watchAndSync(
@@ -73,7 +73,7 @@ export function watchAndSync(
   return outcomeOf(options.tracker, work());
 }
 
-/** Holds a round's notes back until it is known which of them are only about a file that was still being saved. */
+/** Holds back a round's notes until it is known which of them only concern a file that was still being saved. */
 class BufferingTracker extends ProgressTracker {
   readonly held: Note[] = [];
 
@@ -86,7 +86,7 @@ class WatchLoop {
   readonly #session: SyncSession;
   readonly #options: WatchOptions;
   readonly #consent: Consent | undefined;
-  /** The source path of each message that has been passed on. */
+  /** The source path of each message that has been reported. */
   readonly #reported = new Map<string, string>();
   #changed = new Set([EVERYTHING]);
   #failed = new Set<string>();
@@ -103,8 +103,8 @@ class WatchLoop {
   }
 
   /**
-   * Resolves when a path as typed has come to lead to another folder, which needs a new session.
-   * `strict`: a first comparison that fails ends it, since the folders may have been mistyped.
+   * Resolves when a path as typed starts to lead to another folder, which needs a new session. With `strict`, a failure
+   * of the first comparison ends the watch, since the folders may have been mistyped.
    */
   async run(strict: boolean): Promise<void> {
     const session = this.#session;
@@ -158,7 +158,7 @@ class WatchLoop {
     this.#changed = new Set();
     const tracker = new BufferingTracker(undefined, this.#options.tracker.progress);
     tracker.progress.walking = true;
-    // Together with the comparison, which changes nothing, so that a save waits for no extra round trip.
+    // The roots are checked concurrently with the comparison, which changes nothing, to save a round trip.
     const [compared, ...moved] = await Promise.allSettled([
       compare(session, { only, onSourceFolder: (path) => watcher.add(path) }),
       ...SIDES.map((side) => session.hasMoved(side)),
@@ -203,7 +203,7 @@ class WatchLoop {
     );
   }
 
-  /** A file that fails again after it has once arrived is reported again. */
+  /** If a file fails again after it has arrived once, the failure is reported again. */
   #forgetNotesOn(path: string): void {
     for (const [message, about] of this.#reported) if (about === path) this.#reported.delete(message);
   }
@@ -218,7 +218,7 @@ class WatchLoop {
     }, this.#retryMs);
   }
 
-  /** Each thing is told once, and not at all of a file that has changed again and is about to be sent afresh. */
+  /** Reports each message once, and skips those about a file that has changed again and is about to be resent. */
   #reportNotes(notes: readonly Note[]): void {
     const again = new Set([...this.#changed].map((path) => this.#session.pathOn('source', path)));
     if (this.#reported.size > MAX_PATHS) this.#reported.clear();

@@ -4,21 +4,21 @@ import type { LearnedBehavior } from '../ssh/server-profile.ts';
 import { throwIfAborted } from '../system/async.ts';
 import { HawserError } from '../wire/errors.ts';
 
-/** A place with files, which can be opened again after its connection is lost. */
+/** One end of a transfer: a file system that can be reopened after its connection is lost. */
 export interface Endpoint {
-  /** The same for the same files, from one run to the next. */
+  /** Identifies the file system, and is stable from one run to the next. */
   id: string;
-  /** This computer. Its listings are trusted, and reading from it is cheap. */
+  /** True for this computer, whose listings are trusted and whose files are cheap to read. */
   local?: boolean;
   /** Write under the final name, and change no attributes. */
   cautious?: boolean;
   /** What has been learned of the server, by this job or an earlier one. */
   learned?: LearnedBehavior;
-  /** Remembers for later jobs that `learned.directWrites` is set. */
+  /** Saves `learned.directWrites` for later jobs. */
   saveLearned?(): Promise<void>;
-  /** Waits for the connection if that is being made again. */
+  /** Waits for the connection if it is reconnecting. */
   open(signal: AbortSignal): Promise<FileSystem>;
-  /** Called when an opened file system is no longer needed. Closes it unless given. */
+  /** Called when an opened file system is no longer needed. By default the file system is closed. */
   release?(files: FileSystem): void;
 }
 
@@ -27,7 +27,9 @@ export interface Sides {
   target: FileSystem;
 }
 
-/** A link that drops this often with nothing gained is not going to carry the job, or the job is what breaks it. */
+/**
+ * After this many lost connections without progress, either the network cannot carry the job or the job is the cause.
+ */
 const MAX_LOSSES_WITHOUT_PROGRESS = 6;
 
 export function release(endpoint: Endpoint, files: FileSystem): void {
@@ -37,13 +39,13 @@ export function release(endpoint: Endpoint, files: FileSystem): void {
 
 interface Supervisor {
   signal: AbortSignal;
-  /** A number that grows as the job gets on. */
+  /** A number that grows as the job makes progress. */
   progressCount(): number;
-  /** Ends the whole job, by aborting `signal`. */
+  /** Ends the whole job by aborting `signal`. */
   giveUp(error: HawserError): void;
 }
 
-/** Keeps a transfer's two ends open. One place that is both ends is opened once. */
+/** Keeps a transfer's source and target open. If they are the same endpoint, it is opened only once. */
 export class Endpoints {
   readonly #source: Endpoint;
   readonly #target: Endpoint;
@@ -59,7 +61,7 @@ export class Endpoints {
     this.#supervisor = supervisor;
   }
 
-  /** Runs `work`, and runs it again on fresh connections for as long as it fails by losing one. */
+  /** Runs `work`, and reconnects and runs it again whenever it fails because a connection was lost. */
   async use<Value>(work: (sides: Sides) => Promise<Value>): Promise<Value> {
     for (;;) {
       this.#current ??= this.#connect();
@@ -84,7 +86,7 @@ export class Endpoints {
   async #connect(loss?: HawserError): Promise<Sides> {
     try {
       if (loss) await this.#dropDead(loss);
-      // One after the other, so that two logins do not ask their questions at once.
+      // In sequence, so that two logins do not prompt the user at the same time.
       return { source: await this.#opened(this.#source), target: await this.#opened(this.#target) };
     } catch (thrown) {
       const error = HawserError.from(thrown);

@@ -16,7 +16,7 @@ export function journalFolder(machine: Machine): string {
   return pathsOf(machine.platform).join(dataFolder(machine), 'transfers');
 }
 
-/** Without a host id, this computer's. */
+/** The path syntax of a host, or of this computer. */
 export function pathsOn(hostId: string | undefined, { platform }: Machine): PathSyntax {
   return !isRemote(hostId) && platform === 'win32' ? windowsPaths : posixPaths;
 }
@@ -25,17 +25,17 @@ export function localEndpoint(machine: Machine): Endpoint {
   return { id: 'this computer', local: true, open: async () => localFiles(machine) };
 }
 
-/** A host, and what is remembered of it. */
+/** A host and its saved preferences. */
 export interface KnownHost {
   hostId: string;
   preferences: HostPreferences;
   machine: Machine;
 }
 
-/** The caller holds the link for as long as it should reconnect. */
+/** The connection reconnects only while the caller holds a lease on it. */
 export function hostEndpoint(connection: FileConnection, host?: KnownHost): Endpoint & { learned: LearnedBehavior } {
   const { user, hostName, port, alias, cautious: configured } = connection.config;
-  // One address may be different hosts behind different jump hosts, so the alias is part of it too.
+  // The id includes the alias, because the same address may be different hosts behind different jump hosts.
   const id = `${alias} ${user}@${hostName}:${port}${connection.runAs ? ` as ${connection.runAs}` : ''}`;
   const cautious = configured || host?.preferences.cautious;
   const memory = configured === false ? undefined : host;

@@ -1,10 +1,10 @@
-/** The reasons for which an item is not copied although nothing has broken. */
+/** Errors for single items: why one was skipped, or which end refused it. */
 
 import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Item } from './transfer-run.ts';
 
-/** Thrown for an item that is left out on purpose, which does not make the job fail. */
+/** Thrown for an item that is deliberately left out. It does not make the job fail. */
 export class Skip extends HawserError {
   constructor(message: string) {
     super('unsupported', message);
@@ -27,7 +27,7 @@ export function sameFile({ from, to }: Item): HawserError {
   );
 }
 
-/** Rethrows an error of the source's file system, marked as such if it is a denial. An unmarked denial is the target's. */
+/** Rethrows an error from the source, marking a permission error as the source's. An unmarked one is the target's. */
 export function rethrowAsSourceError(thrown: unknown): never {
   if (!hasCode(thrown, 'permission-denied')) throw thrown;
   throw new HawserError(thrown.code, thrown.message, { details: { ...thrown.details, end: 'source' } });

@@ -1,4 +1,4 @@
-/** Everything about one file or link after it has been decided that it goes: the copy, and for a move, the deletion. */
+/** Transfers one file or link once any conflict is resolved: copies it and, for a move, removes the source. */
 
 import { mayBeOutOfHandles } from '../files/file-errors.ts';
 import type { Attributes, FileSystem } from '../files/file-system.ts';
@@ -22,7 +22,7 @@ import { TemporaryFile } from './write/temporary-file.ts';
 export class ItemTransfer {
   readonly #run: TransferRun;
   readonly #endpoints: Endpoints;
-  /** For each folder that was listed for them, the files that have more than one name. */
+  /** For each folder listed so far, the link counts of its files that have more than one hard link. */
   readonly #hardLinks = new Map<string, Promise<Map<string, number> | undefined>>();
 
   constructor(run: TransferRun, endpoints: Endpoints) {
@@ -30,7 +30,9 @@ export class ItemTransfer {
     this.#endpoints = endpoints;
   }
 
-  /** Whether an earlier run of the job delivered this file. A move trusts nothing but the bytes. */
+  /**
+   * Whether an earlier run of the job transferred this file. A move does not rely on the journal's record of a copy.
+   */
   wasTransferred(item: Item): boolean {
     const { journal, options } = this.#run;
     if (item.moved) return true;
@@ -39,7 +41,7 @@ export class ItemTransfer {
     return !options.move && !!item.existing && journal.recalls(factKey(this.#context(), item, item.existing));
   }
 
-  /** For what may have arrived too shortly before a kill to be in the journal, so that it raises no question. */
+  /** Compares contents, to recognise a file that arrived too shortly before a crash to be recorded in the journal. */
   isAlreadyThere({ from, to, source, existing }: Item): Promise<boolean | undefined> {
     return this.#endpoints.use(async ({ source: here, target: there }) => {
       if (source.kind !== existing?.kind || source.size !== existing?.size) return false;
@@ -49,14 +51,14 @@ export class ItemTransfer {
     });
   }
 
-  /** Whether a planned file, refused because its target has changed, has been put there by another sync. */
+  /** Whether a planned file was refused only because another sync has already copied it to the target. */
   async wasCopiedByAnother(item: Item, refusal: unknown): Promise<boolean> {
     if (!item.planned || !HawserError.from(refusal).details?.changed) return false;
     const comparing = this.#lookAt(item.to).then((existing) => this.isAlreadyThere(changed(item, { existing })));
     return (await comparing.catch(() => false)) ?? false;
   }
 
-  /** Within one host a move is a rename, unless that fails, as it does between disks. */
+  /** Within one host, tries to move the item by renaming it. That fails between disks, for example. */
   async tryRename({ from, to, existing }: Item): Promise<boolean> {
     const { options, source, target } = this.#run;
     if (!options.move || source.id !== target.id || existing) return false;
@@ -69,7 +71,7 @@ export class ItemTransfer {
 
   async transfer(item: Item): Promise<void> {
     const { source, existing, from, to, planned } = item;
-    // A file is looked at again just before it is replaced. A link takes no time to write, so this look will do.
+    // A file is checked again just before it is replaced. A link is written at once, so this check is enough for it.
     const now = planned && existing && source.kind === 'link' ? await this.#lookAt(to) : existing;
     if (planned && !isUnchanged(now, planned.existing)) throw changedError(to, 'It is untouched.');
     if (this.#run.options.move && (await this.tryRename(item))) return;
@@ -92,7 +94,10 @@ export class ItemTransfer {
     await this.#removeSource(item);
   }
 
-  /** A flushed file can still lose its name, or its folder's, in a power cut. A move needs both before it deletes. */
+  /**
+   * Flushes the parent folder, since a power cut can lose even a flushed file's directory entry. A move does this
+   * before it deletes the source.
+   */
   flushName(path: string): Promise<void> {
     return this.#endpoints.use(async ({ target }) => target.flushFolder?.(target.paths.parent(path)));
   }
@@ -113,7 +118,7 @@ export class ItemTransfer {
     return `copied ${preserve} ${verify}`;
   }
 
-  /** False if the source must stay. */
+  /** Records a finished copy in the journal and the report. Returns false if a move must keep the source. */
   #record(item: Item, { doubt, resized, changesRefused, flushFailure, attributes }: Copied): boolean {
     const { tracker, journal, options } = this.#run;
     const { from: path, to } = item;
@@ -143,17 +148,17 @@ export class ItemTransfer {
       progress.bytesSent += Math.max(0, copied.size - copy.counted);
       return copied;
     } finally {
-      // The caller counts the whole file, unless the job has stopped and this is how far it got.
+      // The caller counts the whole file. If the job has stopped, the partial count stays to show how far it got.
       if (!this.#run.signal.aborted) progress.bytesDone -= copy.counted;
     }
   }
 
-  /** The regular file that is to be replaced: behind a link if need be, and with its number of names. */
+  /** Finds the regular file that is to be replaced, following a link if that is allowed, and its hard link count. */
   async #resolve(sides: Sides, item: Item): Promise<Item> {
     const { target } = sides;
     let { to, existing = {}, folderListable } = item;
     if (existing.kind === 'link') {
-      // The link itself gives way, and has no mode or owner worth keeping.
+      // The link itself is replaced, and has no mode or owner to preserve.
       if (item.planned) return changed(item, { existing: { kind: 'link' } });
       if (!item.named && !this.#run.source.local) assertNotLink(to, existing);
       if (!(await unlessRefused(target.stat(to)))) {
@@ -176,7 +181,7 @@ export class ItemTransfer {
     return resolved;
   }
 
-  /** SFTP tells how many names a file has only in a listing. */
+  /** The file's hard link count, which SFTP reports only in a listing. */
   async #names(files: FileSystem, path: string): Promise<number | undefined> {
     const folder = files.paths.parent(path);
     const list = async () => {
@@ -200,8 +205,8 @@ export class ItemTransfer {
   }
 
   /**
-   * Two hosts may be one computer, or share a disk, and a move onto itself would delete the only copy. A file made
-   * beside the target shows whether it is also beside the source.
+   * Fails if a move's source and target are the same file, since the move would delete the only copy. Two hosts may be
+   * one computer or share a disk, so this creates a file beside the target and looks for it beside the source.
    */
   async assertNotSameFile({ source, target }: Sides, item: Item): Promise<void> {
     if (!this.#run.options.move || !item.existing || item.existing.size !== item.source.size) return;
@@ -229,7 +234,9 @@ export class ItemTransfer {
   }
 }
 
-/** A rename would replace a read-only file that a write may not. Only the server knows whether this user is exempt. */
+/**
+ * A rename would replace a read-only file, so test by opening it. Only the server knows whether this user may write it.
+ */
 async function assertWritable(files: FileSystem, path: string): Promise<void> {
   try {
     await (await files.open(path, 'update')).close();

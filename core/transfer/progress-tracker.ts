@@ -1,6 +1,6 @@
 import type { Note, Progress, Report } from './transfer-types.ts';
 
-/** Of each kind, so that skipped files cannot crowd out failed ones. More than anybody reads; the counts stay exact. */
+/** The limit for each kind of note, so that skipped files cannot crowd out failed ones. The counts stay exact. */
 const MAX_NOTES = 1000;
 
 export function noProgress(): Progress {
@@ -18,7 +18,7 @@ export function noProgress(): Progress {
   };
 }
 
-/** The running account of one transfer. */
+/** The progress counts and notes of one transfer. */
 export class ProgressTracker implements Report {
   readonly progress: Progress;
   readonly notes: Note[] = [];
@@ -43,7 +43,7 @@ export class ProgressTracker implements Report {
     this.#onNote?.(note);
   }
 
-  /** For what is true of a server rather than of one file. */
+  /** For warnings about the server rather than about one file. */
   warnOnce(topic: 'attributes' | 'direct' | 'flush', path: string, message: string): void {
     if (this.#warned.has(topic)) return;
     this.#warned.add(topic);

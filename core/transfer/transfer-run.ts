@@ -8,7 +8,7 @@ import type { TemporaryNames } from './write/temporary-names.ts';
 
 export type Decision = ConflictAnswer | 'append';
 
-/** What all the files of one run share. */
+/** The state that all the files of one run share. */
 export interface TransferRun extends FlowControl {
   signal: AbortSignal;
   source: Endpoint;
@@ -18,40 +18,40 @@ export interface TransferRun extends FlowControl {
   tracker: ProgressTracker;
   temporaryNames: TemporaryNames;
   isTargetUnchanged?(files: FileSystem, path: string): Promise<boolean>;
-  /** This computer, for recovery copies. */
+  /** This computer's file system, for recovery copies. */
   localFiles: FileSystem;
-  /** Temporary files that earlier runs left, by the path that they were meant for. */
+  /** Partial files that earlier runs left, by their final path. */
   partials: Map<string, { path: string; checkpoint: Checkpoint }>;
 }
 
-/** One file, link or folder on its way. */
+/** One file, link or folder to be transferred. */
 export interface Item {
   from: string;
   to: string;
   source: Attributes;
   /** What is at `to` now. */
   existing?: Attributes;
-  /** The target's folder can be listed, and so swept for temporary files after a kill. */
+  /** The target's folder can be listed, so temporary files in it can be found after a crash without an entry each. */
   folderListable: boolean;
-  /** The user chose this name, not a listing. */
+  /** The user named this item; it did not come from a listing. */
   named?: boolean;
   /** The user chose `to` itself, and not only its folder, so it may be a device. */
   targetNamed?: boolean;
   /** The server would not say whether anything is at `to`. */
   targetUnknown?: boolean;
-  /** `from` and `to` are one file. */
+  /** `from` and `to` are the same file. */
   isSameFile?: boolean;
-  /** Its name was found taken only when it was about to get it. */
+  /** Its target was found to exist only when the copy was about to take that name. */
   late?: boolean;
-  /** An earlier run has moved it. */
+  /** An earlier run has already moved it. */
   moved?: boolean;
-  /** It comes from a plan, which allows for nothing at `to` but this. */
+  /** It comes from a sync's plan. The target may be replaced only if it still matches this. */
   planned?: { existing?: Attributes };
   /** What to do about `existing`. */
   decision?: Decision;
 }
 
-/** An item's paths may be accessors, which spreading would lose. */
+/** Returns a modified copy. An item's paths may be getters, which a plain spread would lose. */
 export function changed(item: Item, changes: Partial<Item>): Item {
   return { ...item, from: item.from, to: item.to, folderListable: item.folderListable, ...changes };
 }

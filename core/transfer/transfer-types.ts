@@ -1,7 +1,7 @@
-/** What can be asked of a transfer and told of one. All plain data, so it can be stored and cross to the renderer. */
+/** A transfer's options, progress and results. All are plain data, so they can be stored and sent to the renderer. */
 import type { ErrorCode } from '../wire/errors.ts';
 
-/** What a listing said of a file or a link. */
+/** A file or link as a listing described it. */
 export interface ListedAttributes {
   kind?: 'file' | 'folder' | 'link' | 'other';
   size?: number;
@@ -14,16 +14,16 @@ export interface ListedAttributes {
 
 export interface TransferItem {
   from: string;
-  /** The copy's own path, or with `into` the folder in which it gets its source's name. */
+  /** The path of the copy or, with `into`, the folder in which the copy gets its source's name. */
   to: string;
   into?: boolean;
-  /** If `from` is a link, copy what it leads to. */
+  /** If `from` is a link, copy what it points to. */
   follow?: boolean;
-  /** The name came from a listing, not from the user, so it is trusted no more than a name inside a tree. */
+  /** The name came from a listing, not from the user, so it is as untrusted as a name inside a tree. */
   matched?: boolean;
   /**
-   * Both ends have been listed already, and are not looked up again. Nothing but `existing`, still as it was seen, is
-   * replaced; if that is a link, then the link itself.
+   * Both sides have already been listed, and are not looked up again. Only `existing` is replaced, and only if it is
+   * unchanged. If it is a link, the link itself is replaced.
    */
   known?: { source: ListedAttributes; existing?: ListedAttributes };
 }
@@ -31,29 +31,29 @@ export interface TransferItem {
 export type ConflictAnswer = 'replace' | 'skip' | 'keep-both' | 'newer';
 
 export interface TransferOptions {
-  /** False refuses folders. */
+  /** If false, folders are refused. */
   recursive?: boolean;
   /** Keep times and permission bits. */
   preserve?: boolean;
-  /** Keep times alone. */
+  /** Keep only times. */
   keepTimes?: boolean;
-  /** Copy what links lead to. A move never does. */
+  /** Copy what links point to. Ignored for a move. */
   followLinks?: boolean;
   /** Leave out the links inside a folder, as sftp(1) does. */
   skipLinks?: boolean;
   verify?: boolean;
-  /** A file whose size or time changes while its replacement is on the way is not replaced. */
+  /** Do not replace a file whose size or time changes while its replacement is being sent. */
   guard?: boolean;
   /** Refuse to replace a file that its mode forbids the user to write, as scp(1) and sftp(1) do. */
   protectReadOnly?: boolean;
   /** Replace files in place, with the recovery copy on this computer, for a target without room for old and new. */
   inPlace?: boolean;
   move?: boolean;
-  /** Flush new files too. Replacements and moves always are. */
+  /** Flush new files too. Replacements and moves are always flushed. */
   flush?: boolean;
-  /** `replace` unless given. `append` continues a shorter file, once it is proven to be the start of its source. */
+  /** The default is `replace`. `append` continues a shorter file once it is proven to be the start of its source. */
   conflicts?: ConflictAnswer | 'ask' | 'append';
-  /** These fix the size and the number of requests, which otherwise follow the server and the link. */
+  /** Fix the size and number of requests, which otherwise adapt to the server and the network. */
   requestBytes?: number;
   requests?: number;
 }
@@ -65,9 +65,9 @@ export interface ConflictSide extends Pick<ListedAttributes, 'kind' | 'size' | '
 export interface Conflict {
   source: ConflictSide;
   target: ConflictSide;
-  /** What is in the way has another name, which the target's disk does not tell from this one, or came with this job. */
+  /** The existing file came with this job, or has a different name that the target's disk treats as the same. */
   clash: boolean;
-  /** False for a file and a folder, and for a file and itself. */
+  /** False if one is a file and the other a folder, or if both are the same file. */
   replaceable: boolean;
 }
 
@@ -77,16 +77,16 @@ export interface ConflictReply {
 }
 
 export interface Note {
-  /** `unchecked`: sent, but the result could not be looked at. `renamed`: arrived under another name. */
+  /** `unchecked`: sent, but the result could not be inspected. `renamed`: arrived under another name. */
   kind: 'failed' | 'skipped' | 'unchecked' | 'renamed' | 'warning';
   /** The source's path. */
   path: string;
-  /** Safe to show. */
+  /** Already escaped for display. */
   message: string;
   code?: ErrorCode;
   /** The path, at either end, that the user had no permission for. */
   deniedAt?: string;
-  /** The end that denied it. The path does not tell, since both ends may have the same one. */
+  /** The end that denied access. The path does not show it, since both ends may use the same path. */
   deniedEnd?: 'source' | 'target';
   /** There was no room for the new file beside the old one, so `TransferOptions.inPlace` may succeed. */
   mayFitInPlace?: boolean;
@@ -97,16 +97,16 @@ export interface Progress {
   files: number;
   bytes: number;
   walking: boolean;
-  /** Dealt with in any way: copied, skipped or failed. */
+  /** Copied, skipped or failed. */
   filesDone: number;
   bytesDone: number;
-  /** What has travelled in this run, for working out a speed. */
+  /** Bytes actually sent in this run, for calculating the speed. */
   bytesSent: number;
   copied: number;
   failed: number;
   skipped: number;
   unchecked: number;
-  /** By a sync. These count among the files too. */
+  /** Deleted by a sync. These are included in `files`. */
   deleted?: number;
 }
 
@@ -114,6 +114,6 @@ export interface Report {
   progress: Progress;
   notes: Note[];
   notesLeftOut: number;
-  /** The target behaved like a server that cautious mode is for. */
+  /** The target behaved like a server that needs cautious mode. */
   suggestCautious: boolean;
 }

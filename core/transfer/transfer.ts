@@ -23,13 +23,13 @@ import { pieceBytesFor } from './write/source-content.ts';
 import { TemporaryNames } from './write/temporary-names.ts';
 import type { Throttle } from './write/throttle.ts';
 
-/** Past this many named items, one note of their folder costs less than a note of each temporary file. */
+/** With more named items than this, one journal entry for their folder is cheaper than one for each temporary file. */
 const FEW_ITEMS = 64;
 
 export interface JournalLocation {
   /** See `journalFolder`. */
   folder: string;
-  /** Any text. A transfer resumes an interrupted one that had the same. */
+  /** Any text. A transfer resumes an interrupted one that had the same `job`. */
   job: string;
   /** Keep the journal after failures too, so that running the job again sends only what is missing. */
   retryable?: boolean;
@@ -38,24 +38,26 @@ export interface JournalLocation {
 export interface TransferSpec {
   source: Endpoint;
   target: Endpoint;
-  /** A function is called once both ends are open. It may note in the journal what a later run must decide alike. */
+  /** A function is called once both ends are open. It may record decisions in the journal for a later run to repeat. */
   items: readonly TransferItem[] | ((sides: Sides, journal: Journal) => Promise<readonly TransferItem[]>);
   options?: TransferOptions;
   journal: JournalLocation;
   throttle?: Throttle;
-  /** To count and note in, where this run is part of something larger. */
+  /** A shared tracker, for a run that is part of a larger operation. */
   tracker?: ProgressTracker;
-  /** Without this, whatever `options.conflicts` does not settle fails. */
+  /** Without this, a conflict that `options.conflicts` does not resolve is a failure. */
   ask?: AskConflict;
-  /** With `options.guard`, asked just before a file is replaced, by a caller that knows more than its size and time. */
+  /**
+   * With `options.guard`, called just before a file is replaced, for a caller that can check more than size and time.
+   */
   isTargetUnchanged?: TransferRun['isTargetUnchanged'];
   onNote?(note: Note): void;
-  /** A file or a link has arrived, or a folder has been made or finished. */
+  /** Called when a file or link has arrived, or a folder has been created or finished. */
   onChanged?(change: { from: string; to: string; folder: boolean }): void;
 }
 
 export interface Outcome extends Report {
-  /** Why the run ended early: `cancelled` if its signal aborted. It can be resumed, or else discarded. */
+  /** Why the run ended early; `cancelled` if its signal aborted. The run can then be resumed or discarded. */
   stopped?: HawserError;
   /** The journal could not be written, so only this process can resume or discard what is unfinished. */
   unrecorded?: boolean;
@@ -73,7 +75,7 @@ export class Transfer {
     this.#tracker = spec.tracker ?? new ProgressTracker(spec.onNote);
   }
 
-  /** The live counts, for whoever wants to show them to look at now and then. */
+  /** The live counts, to be polled for display. */
   get progress(): Readonly<Progress> {
     return this.#tracker.progress;
   }
@@ -82,7 +84,7 @@ export class Transfer {
     return this.#tracker.report();
   }
 
-  /** Never rejects. Aborting pauses: partial files stay for the next run, until `discardTransfer`. */
+  /** Never rejects. Aborting pauses the transfer: partial files stay for the next run, until `discardTransfer`. */
   async run(signal?: AbortSignal): Promise<Outcome> {
     const { source, target, journal: location } = this.#spec;
     const stop = new AbortController();
@@ -210,9 +212,9 @@ async function describeNamed(run: TransferRun, sides: Sides, item: Item, follow:
 }
 
 /**
- * Gives up an interrupted transfer: old files go back, and nothing unfinished stays. The target is opened only if
- * there is something to do there. Resolves to what could not be undone; after a failure it can be called again.
- * With `resuming`, what a later run could continue stays.
+ * Abandons an interrupted transfer: restores old files and removes unfinished ones. The target is opened only if there
+ * is something to do. Resolves to notes on what could not be undone, and may be called again after a failure. With
+ * `resuming`, partial files that a later run could continue are kept.
  */
 export async function discardTransfer(
   target: Endpoint,
@@ -231,7 +233,7 @@ export async function discardTransfer(
     return notes;
   } catch (thrown) {
     if (notes.length === 0) throw thrown;
-    // The journal has forgotten these, so they are told now or never.
+    // The journal no longer has these entries, so this is the only chance to report them.
     const { code, message } = HawserError.from(thrown);
     throw new HawserError(code, [...notes.map((note) => note.message), message].join(' '));
   } finally {

@@ -12,7 +12,7 @@ import { changed, type Item, type TransferRun } from './transfer-run.ts';
 import type { Note } from './transfer-types.ts';
 import { SMALL_BYTES } from './write/source-content.ts';
 
-/** A group and its place in the tree. */
+/** A group and its position in the tree. */
 interface Level {
   group: Group;
   depth: number;
@@ -25,21 +25,23 @@ export interface TreeCopyDependencies {
   endpoints: Endpoints;
   scheduler: Scheduler;
   conflicts: Conflicts;
-  /** The coarser of the two sides' steps for times. */
+  /** The coarser of the two sides' time resolutions. */
   timeResolution: number;
-  /** A file or a link has arrived, or a folder has been made or finished. */
+  /** Called when a file or link has arrived, or a folder has been created or finished. */
   onChanged(item: Item): void;
 }
 
 const isFolder = (item: Item) => item.source.kind === 'folder';
 const sizeOf = ({ source }: Item) => (source.kind === 'file' ? (source.size ?? 0) : 0);
 
-/** Walks and copies at once. Nothing here rejects: what goes wrong with an item is noted, and the rest goes on. */
+/**
+ * Walks a tree and copies it concurrently. Nothing here rejects: an item's failure is reported, and the rest goes on.
+ */
 export class TreeCopy {
   readonly #deps: TreeCopyDependencies;
   readonly #run: TransferRun;
   readonly #itemTransfer: ItemTransfer;
-  /** Groups that are not yet in the totals. */
+  /** The number of groups that are not yet included in the totals. */
   #unwalked = 1;
 
   constructor(deps: TreeCopyDependencies) {
@@ -48,7 +50,7 @@ export class TreeCopy {
     this.#itemTransfer = new ItemTransfer(deps.run, deps.endpoints);
   }
 
-  /** `lookUp` fills in an item that the group is unsure of. */
+  /** `lookUp` describes the items in `needLookup`. */
   async copyGroup(level: Level, lookUp: (sides: Sides, item: Item) => Promise<void>): Promise<void> {
     const { items, needLookup, nameCollisions } = level.group;
     const { scheduler, endpoints } = this.#deps;
@@ -60,7 +62,7 @@ export class TreeCopy {
     const copying = this.#copyItems(items, level);
     this.#countWalk(-1);
     await copying;
-    // The twins grow meanwhile, by any file that was thought new and whose name turned out to be taken.
+    // The list has grown meanwhile by every file that was thought to be new but whose name turned out to be taken.
     const listings = new Map<string, Set<string>>();
     const lacks = (path: string) => this.#listingLacks(path, listings);
     for (const { item, first } of nameCollisions) {
@@ -69,7 +71,7 @@ export class TreeCopy {
     }
   }
 
-  /** Another writer may be filling the same folder, so a name that an earlier listing lacks is looked for in a new one. */
+  /** Another writer may be adding to the folder, so a name that a cached listing lacks is checked in a fresh one. */
   #listingLacks(path: string, listings: Map<string, Set<string>>): Promise<boolean> {
     const lacking = this.#deps.endpoints.use(async ({ target }) => {
       const [folder, name] = [target.paths.parent(path), target.paths.name(path)];
@@ -113,7 +115,7 @@ export class TreeCopy {
     await Promise.all([sending, ...((await settled) || [])]);
   }
 
-  /** Folders merge, unless the user wants a second one. */
+  /** A folder is merged into an existing one without a conflict, unless the user wants a duplicate. */
   #hasConflict(item: Item, { depth }: Level): boolean {
     if (!item.existing || !isFolder(item)) return item.existing !== undefined;
     const { journal, options } = this.#run;
@@ -122,7 +124,9 @@ export class TreeCopy {
     return duplicate || !(item.existing.kind === 'folder' || item.existing.kind === 'link');
   }
 
-  /** Asks about one item at a time, and sends each on its way. Resolves to those copies, without waiting for them. */
+  /**
+   * Asks about one item at a time, and starts each copy. Resolves to the copies' promises, without waiting for them.
+   */
   async #resolveConflicts(items: Item[], level: Level, clash: boolean): Promise<Promise<void>[]> {
     const { conflicts } = this.#deps;
     const { journal, options, signal } = this.#run;
@@ -161,7 +165,7 @@ export class TreeCopy {
     ]);
   }
 
-  /** Carries out all of a decision but the replacing. */
+  /** Applies a conflict decision. For `replace` it only checks that replacing is possible. */
   async #applyDecision(item: Item, { group }: Level): Promise<void> {
     const { decision, to } = item;
     if (!decision) return;
@@ -198,7 +202,7 @@ export class TreeCopy {
     this.#deps.onChanged(item);
   }
 
-  /** Runs a step of a scheduled task, and again among fewer tasks for as long as it runs out of handles. */
+  /** Runs a step of a scheduled task, and retries it at a lower concurrency while it runs out of handles. */
   async #withBackOff<Value>(step: () => Promise<Value>): Promise<Value> {
     const { scheduler } = this.#deps;
     for (let tries = 0; ; tries++) {
@@ -211,7 +215,7 @@ export class TreeCopy {
     }
   }
 
-  /** Plans a folder. What is left, to copy its contents, needs no place in the scheduler. */
+  /** Plans a folder, and returns the continuation that copies its contents without holding a task slot. */
   async #enter(item: Item, parent: Level): Promise<(() => Promise<void>) | undefined> {
     const { endpoints, onChanged } = this.#deps;
     const { options } = this.#run;
@@ -236,7 +240,7 @@ export class TreeCopy {
     };
   }
 
-  /** Resolves to whether `work` succeeded. `counted`: the item is in the totals already. */
+  /** Resolves to whether `work` succeeded. `counted` means that the item is already in the totals. */
   async #reportingFailure(item: Item, work: () => Promise<void>, counted = true): Promise<boolean> {
     try {
       await work();
@@ -272,7 +276,7 @@ export class TreeCopy {
   }
 }
 
-/** What stands in a twin's way is an ordinary old file only if the target lists both names as they are. */
+/** The existing file is an ordinary conflict, rather than a clash, only if the target lists both names exactly. */
 async function isClash(
   item: Item,
   first: string | undefined,

@@ -20,7 +20,7 @@ function kindOf(stats: Stats): FileKind {
   return stats.isSymbolicLink() ? 'link' : 'other';
 }
 
-/** Times pass through floating point on their way to the disk, and may come back a microsecond short. */
+/** Times are converted to floating point when written, and may be read back a microsecond short. */
 const wholeMilliseconds = (time: number) => Math.floor(time + 0.002);
 
 /** Returns the function that describes a local file. Names come from /etc/passwd and /etc/group, and the user's own. */
@@ -37,7 +37,8 @@ export function localDescriber(machine: Machine): (stats: Stats) => Attributes {
       hardLinks: stats.nlink,
     };
     if (machine.platform === 'win32') {
-      // Windows has no such bits. Node's stand-ins would make uploads writable by all, and folders impossible to enter.
+      // Windows has no mode bits. Node's substitutes would make uploads writable by all, and folders impossible to
+      // enter.
       attributes.mode = attributes.kind === 'folder' ? 0o755 : stats.mode & 0o644;
       return attributes;
     }

@@ -7,10 +7,13 @@ import { systemCode } from '../../wire/errors.ts';
 import type { Device } from '../file-system.ts';
 import { systemPath } from './system-calls.ts';
 
-/** How often a full pipe, or a FIFO that has no reader yet, is tried again. A call that waited could not be cancelled. */
+/** How often a full pipe, or a FIFO that has no reader yet, is retried. A blocking call could not be cancelled. */
 const RETRY_MS = 5;
 
-/** The descriptor that a path such as `/dev/stdout` stands for. Opened by name, a socket fails and a file loses its place. */
+/**
+ * The descriptor that a path such as `/dev/stdout` refers to. Reopening it by path fails for a socket, and loses a
+ * file's offset.
+ */
 export function ownDescriptor(path: string, platform: NodeJS.Platform): number | undefined {
   if (platform === 'win32') return undefined;
   const [, number] = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/.exec(path) ?? [];
@@ -40,7 +43,7 @@ async function openByName(path: string, platform: NodeJS.Platform, signal: Abort
   return (await fs.promises.stat(systemPath(path))).isFIFO() ? retrying(open, 'ENXIO', signal) : open();
 }
 
-/** `fail` gives a system error its code and sentence. */
+/** `fail` converts a system error to a `HawserError` and throws it. */
 export async function openLocalDevice(
   path: string,
   platform: NodeJS.Platform,

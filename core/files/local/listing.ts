@@ -1,11 +1,11 @@
-/** The two steps of listing a folder on this computer, each a call that does a whole batch where it can. */
+/** The two steps of listing a local folder. Each handles a whole batch in one call where it can. */
 import fs, { type Dir, type Stats } from 'node:fs';
 import { systemCode } from '../../wire/errors.ts';
 import { nameFromBytes } from '../../wire/names.ts';
 import type { Attributes, Entry } from '../file-system.ts';
 import { type Call, sliceHasRoom, systemPath } from './system-calls.ts';
 
-/** Up to `count` more names. The folder was opened to give them as bytes. */
+/** Reads up to `count` more names. The folder must have been opened to return them as bytes. */
 export function nextNames(folder: Dir, count: number): Call<string[]> {
   const names: string[] = [];
   const takes = (found: fs.Dirent | null) =>
@@ -24,8 +24,8 @@ export function nextNames(folder: Dir, count: number): Call<string[]> {
 }
 
 /**
- * Takes some or all names off `names`, and adds their entries to `entries`: none for a file that has gone meanwhile, and
- * only the name in a folder that may be listed but not entered. It does not fail.
+ * Moves some or all of `names` into `entries`, with their attributes. A file that has since been removed is dropped,
+ * and in a folder that may be listed but not entered an entry has only its name. It never fails.
  */
 export function describeNames(
   names: string[],

@@ -36,11 +36,11 @@ const OPEN_FLAGS: Record<OpenMode, number> = {
   update: O_WRONLY,
 };
 
-/** A screenful and more, described in a millisecond or two. */
+/** More than a screenful, and takes only a millisecond or two to describe. */
 const LISTING_BATCH = 256;
 const CHUNK_BYTES = 1024 * 1024;
 
-/** What is said of a folder that may not be read, and by Windows and some network disks of any folder. */
+/** The errors from flushing a folder that may not be read, or any folder on Windows and some network disks. */
 const CANNOT_FLUSH = ['EACCES', 'EPERM', 'EISDIR', 'EINVAL', 'EBADF', 'ENOTSUP', 'ENOSYS'];
 
 const CAPABILITIES: Capabilities = {
@@ -95,7 +95,7 @@ class LocalFiles implements FileSystem {
 
   async stat(path: string): Promise<Attributes> {
     if (this.#isDrivesFolder(path)) return { kind: 'folder' };
-    // A link may lead to a network drive, so only the pool follows one.
+    // A link may lead to a network drive, so it is followed only on the thread pool.
     const own = await this.lstat(path);
     return own.kind === 'link' ? this.#describe(await this.#slow('open', path, (at) => fs.promises.stat(at))) : own;
   }
@@ -294,7 +294,7 @@ class LocalFiles implements FileSystem {
     return makeCall(call, local, (thrown) => localError(thrown, attempt, this.#actor));
   }
 
-  /** For calls that are rare, or may take long on any disk. */
+  /** Uses the thread pool. For calls that are rare, or may be slow on any disk. */
   async #slow<Value>(action: Action, path: string, call: (path: string | Buffer) => Promise<Value>): Promise<Value> {
     try {
       return await call(systemPath(path));
@@ -310,7 +310,7 @@ function readSmallNow(path: string, size: number): Buffer[] {
     const buffer = Buffer.allocUnsafe(size + 1);
     let filled = 0;
     let count: number;
-    // A local disk that stops short just where the file should end has found its end.
+    // On a local disk, a short read that ends exactly at the expected size is the end of the file.
     do {
       count = fs.readSync(fd, buffer, filled, buffer.length - filled, filled);
       filled += count;

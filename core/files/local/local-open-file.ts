@@ -8,7 +8,7 @@ import { HandleOrder } from '../handle-order.ts';
 import { applyChanges } from './attributes.ts';
 import { type Call, callNow, makeCall, sliceHasRoom } from './system-calls.ts';
 
-/** Up to here a read or write is quicker made directly than handed to the thread pool. */
+/** Up to this size, a synchronous read or write is quicker than using the thread pool. */
 const MAX_DIRECT_BYTES = 64 * 1024;
 
 const pieces = new BufferPool(1024 * 1024, 16);
@@ -39,7 +39,10 @@ export class LocalOpenFile implements OpenFile {
     let filled = 0;
     const rest = () => [this.#fd, buffer, filled, length - filled, position + filled] as const;
     const { onLocalDisk, expectedSize } = this.#context;
-    /** Returns whether to read again. A local disk that stops short just where the file should end has found its end. */
+    /**
+     * Returns whether to read again. On a local disk, a short read that ends at the expected size is the end of the
+     * file.
+     */
     const advance = (count: number) => {
       filled += count;
       return count > 0 && filled < length && !(onLocalDisk && position + filled === expectedSize);
@@ -139,7 +142,7 @@ export class LocalOpenFile implements OpenFile {
     return makeCall(call, onLocalDisk, (thrown) => this.#context.explain(thrown, action));
   }
 
-  /** A call that is over before the next is made needs no place in the order, which for a small file is most of its cost. */
+  /** A synchronous call can bypass `#order`, which for a small file accounts for most of the cost. */
   #mayCallNow(bytes = 0): boolean {
     return (
       !this.#closed && this.#order.idle && this.#context.onLocalDisk && bytes <= MAX_DIRECT_BYTES && sliceHasRoom()

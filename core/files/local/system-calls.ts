@@ -1,7 +1,7 @@
 /**
- * How system calls on this computer's files are made. For a small file the trip through Node's thread pool costs
- * several times the call itself, so calls on a disk known to be local are made directly, in short slices. Anything
- * that may wait on a network goes to the pool, because terminals share this thread.
+ * Chooses how each local file system call is made. For a small file, Node's thread pool costs several times as much as
+ * the call itself, so on a disk known to be local, calls are made synchronously ("direct") in short time slices.
+ * Anything that may wait on a network uses the pool, because terminals share this thread.
  */
 import fs from 'node:fs';
 import { performance } from 'node:perf_hooks';
@@ -9,9 +9,9 @@ import { type ErrorCode, HawserError, systemCode } from '../../wire/errors.ts';
 import { hasEscapedBytes, nameToBytes } from '../../wire/names.ts';
 import { type Actor, type Attempt, fileError, outOfHandles } from '../file-errors.ts';
 
-/** How long direct calls may hold the event loop before it gets a turn. */
+/** How long direct calls may block the event loop. */
 const SLICE_MS = 4;
-/** A direct call this slow means a busy or sleeping disk, and the pool takes over for `REST_MS`. */
+/** A direct call this slow means a busy or sleeping disk, so only the pool is used for the next `POOL_ONLY_MS`. */
 const SLOW_CALL_MS = 30;
 const REST_MS = 1000;
 const MAX_REMEMBERED_FOLDERS = 4096;
@@ -19,7 +19,7 @@ const MAX_REMEMBERED_FOLDERS = 4096;
 /** statfs(2) types: ext4, XFS, Btrfs, ZFS, F2FS, bcachefs, tmpfs and overlayfs. */
 const LINUX_LOCAL_DISKS = [0xef53, 0x58465342, 0x9123683e, 0x2fc12fc1, 0xf2f52010, 0xca451a4e, 0x01021994, 0x794c7630];
 
-/** One call in both of Node's forms. */
+/** One system call in both of Node's forms: synchronous, and on the thread pool. */
 export interface Call<Value> {
   direct(): Value;
   pooled(done: (error: Error | null, value?: Value) => void): void;
@@ -27,7 +27,7 @@ export interface Call<Value> {
 
 let sliceStart: number | undefined;
 let restUntil = 0;
-/** Calls that found the slice used up, oldest first. */
+/** Calls that are waiting for the next time slice, oldest first. */
 const waiting: (() => void)[] = [];
 
 const resting = () => performance.now() < restUntil;
@@ -37,7 +37,7 @@ function nextSlice(): void {
   while (waiting.length > 0 && (sliceHasRoom() || resting())) waiting.shift()?.();
 }
 
-/** Whether a direct call may be made this very moment. */
+/** Whether a direct call may be made right now. */
 export function sliceHasRoom(): boolean {
   const now = performance.now();
   if (now < restUntil) return false;
@@ -48,7 +48,7 @@ export function sliceHasRoom(): boolean {
   return now - sliceStart <= SLICE_MS;
 }
 
-/** Makes a call directly, which `sliceHasRoom` must have allowed. `explain` gives a failure its code. */
+/** Makes a direct call, which `sliceHasRoom` must have allowed. `explain` converts a failure to a `HawserError`. */
 export function callNow<Value>(direct: () => Value, explain: (thrown: unknown) => HawserError): Promise<Value> {
   const start = performance.now();
   try {
@@ -78,7 +78,9 @@ export function systemPath(path: string): string | Buffer {
   return hasEscapedBytes(path) ? nameToBytes(path) : path;
 }
 
-/** Which folders are on a local disk. On Windows none counts, since virus scanners make any call slow. */
+/**
+ * Caches which folders are on a local disk. On Windows none counts as local, since virus scanners make any call slow.
+ */
 export class LocalDisks {
   readonly #platform: NodeJS.Platform;
   readonly #folders = new Map<string, boolean>();
@@ -87,7 +89,7 @@ export class LocalDisks {
     this.#platform = platform;
   }
 
-  /** False until the answer is in, which the first question about a folder sends for. */
+  /** The first call for a folder starts a probe, and the answer is false until that finishes. */
   holds(folder: string): boolean {
     const known = this.#folders.get(folder);
     if (known !== undefined || this.#platform === 'win32') return known ?? false;
@@ -106,7 +108,7 @@ export class LocalDisks {
 
   async #probe(folder: string): Promise<boolean> {
     const { type } = await fs.promises.statfs(systemPath(folder));
-    // Other systems number their file systems as they load them, so the start-up disk is the yardstick.
+    // Other systems number file system types as they load them, so compare with the start-up disk's type.
     return this.#platform === 'linux'
       ? LINUX_LOCAL_DISKS.includes(type)
       : type === (await fs.promises.statfs('/')).type;

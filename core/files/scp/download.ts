@@ -10,17 +10,17 @@ import { legalOnWindows } from '../windows-names.ts';
 import { confirmation, GO_ON, nextOffer, type ScpObserver } from './protocol.ts';
 
 const STEP_BYTES = 32 * 1024;
-/** As in any other transfer. */
+/** The same limit as for any other transfer. */
 const MAX_DEPTH = 256;
 
 export interface ScpDownloadOptions extends ScpObserver {
   recursive?: boolean;
-  /** The name to give the one thing that was asked for, or the test that each name for a wildcard must pass. */
+  /** The name to give the single item that was requested or, for a wildcard, the test that each name must pass. */
   expected: string | ((name: string) => boolean);
 }
 
 export class ScpDownload {
-  /** The paths of what has arrived at the top. A file that did not arrive whole is never kept. */
+  /** The paths of the top-level items that have arrived. An incomplete file is never kept. */
   readonly received: string[] = [];
   readonly #channel: CommandChannel;
   readonly #files: FileSystem;
@@ -85,7 +85,7 @@ export class ScpDownload {
         if (lengthOfChunks(chunks) < length) throw await this.#channel.failure();
         await file.write(position, chunks);
       }
-      // A sender that fails to read pads the file, and only says so afterwards.
+      // A sender that fails to read pads the file, and reports the error only afterwards.
       await confirmation(this.#channel);
       await file.close();
       this.#options.onFileEnd(true);

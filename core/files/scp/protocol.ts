@@ -1,6 +1,7 @@
 /**
  * The rcp protocol that `scp -f` (sending) and `scp -t` (receiving) speak. It has no specification: lines announce
- * times (T), a file (C), a folder (D) and a folder's end (E), and each is answered with a zero byte or a complaint.
+ * times (T), a file (C), a folder (D) and a folder's end (E), and each is answered with a zero byte or an error
+ * message.
  */
 
 import { escapeForDisplay } from '../../text/escape.ts';
@@ -11,16 +12,16 @@ import type { Entry } from '../file-system.ts';
 import { timeOfText } from '../sftp/attributes.ts';
 import { type CommandChannel, Complaint } from '../shell/command-channel.ts';
 
-/** A name or a complaint with a whole path in it. */
+/** Enough for a name, or for an error message that includes a whole path. */
 const MAX_LINE_BYTES = 16 * 1024;
 export const GO_ON = Buffer.of(0);
 /** Makes the sender skip the file or folder that it has just announced. */
 export const SKIP = Buffer.from('\x01\n');
 
-/** Follows a copy that one `scp` command makes. */
+/** Receives the progress of a copy that one `scp` command makes. */
 export interface ScpObserver {
   onFile(size: number): void;
-  /** Called before the bytes pass, which waits for it. */
+  /** Called, and awaited, before the bytes are transferred. */
   onBytes(count: number): Promise<void>;
   onFileEnd(whole: boolean): void;
   onProblem(kind: 'failed' | 'skipped', message: string): void;
@@ -45,7 +46,10 @@ export async function confirmation(channel: CommandChannel): Promise<void> {
   throw answer <= 2 ? new Complaint(text, answer === 2) : strayText(String.fromCharCode(answer) + text);
 }
 
-/** The next file or folder that the sender offers, which awaits `GO_ON` or `SKIP`; undefined at a folder's end. */
+/**
+ * The next file or folder that the sender offers, which must be answered with `ACK` or `SKIP`. Undefined at a folder's
+ * end.
+ */
 export async function nextOffer(channel: CommandChannel): Promise<Entry | Complaint | undefined> {
   let line = await readLine(channel);
   const [, modified, accessed] = /^T(\d+) \d+ (\d+) \d+$/.exec(line) ?? [];

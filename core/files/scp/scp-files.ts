@@ -44,7 +44,7 @@ async function cannot(deed: string): Promise<never> {
 export async function acceptsScp(opener: SessionOpener, options: CommandOptions): Promise<boolean> {
   const channels = new CommandChannels(opener, options.bulk);
   const timer = setTimeout(() => channels.close(), PROBE_TIMEOUT_MS);
-  // A receiver speaks first, so this sends nothing to a program that is not one.
+  // An scp receiver speaks first, so nothing is sent to a program that is not one.
   const probe = channels.start(scp('-t', HOME), (channel) => confirmation(channel).then(() => channel.close()));
   try {
     await abortable(probe, options.signal);
@@ -64,7 +64,7 @@ export class ScpFiles implements FileSystem {
   readonly capabilities: Capabilities;
   readonly #channels: CommandChannels;
   readonly #user: string;
-  /** Every question takes a channel, so they go one at a time. */
+  /** Every query takes a channel, so they run one at a time. */
   readonly #questions = new Mutex();
 
   constructor(opener: SessionOpener, options: CommandOptions) {
@@ -93,7 +93,7 @@ export class ScpFiles implements FileSystem {
     return this.stat(path);
   }
 
-  /** Asks for the whole folder, and declines each thing in it as it is offered. */
+  /** Requests the whole folder, and declines each entry as it is offered. */
   async *list(path: string, signal?: AbortSignal): AsyncIterable<Entry[]> {
     const count = listingLimit(path);
     const attempt: Attempt = { action: 'list', path };
@@ -154,7 +154,7 @@ export class ScpFiles implements FileSystem {
         const chunks = await channel.take(count);
         if (lengthOfChunks(chunks) < count) throw await channel.failure();
         remaining -= count;
-        // A sender that fails to read pads the file, and only owns up afterwards.
+        // A sender that fails to read pads the file, and reports the error only afterwards.
         if (count > 0 && remaining === 0) await confirmation(channel);
         return chunks;
       };
@@ -208,7 +208,7 @@ export class ScpFiles implements FileSystem {
     this.#channels.close();
   }
 
-  /** Nothing, too, where files may be put but not looked at. */
+  /** Also undefined in a folder where files may be written but not inspected. */
   #statIfAny(path: string): Promise<Attributes | undefined> {
     return this.stat(path).catch((error) => {
       if (hasCode(error, 'not-found', 'permission-denied')) return undefined;
@@ -228,8 +228,8 @@ export class ScpFiles implements FileSystem {
 }
 
 /**
- * What the sender cannot open it names only in a complaint, "scp: PATH: reason". A special file or a broken link is
- * `other`. Anything else gets no kind, so that whoever needs it asks by name and hears why it cannot be read.
+ * The sender names an entry that it cannot open only in an error, "scp: PATH: reason". A special file or a broken link
+ * is `other`. Anything else gets no kind, so that a caller who needs it asks by path and gets the real error.
  */
 function unreadableEntry({ message }: Complaint): Entry {
   const name = posixPaths.name(message.replace(/: [^:]*$/, ''));

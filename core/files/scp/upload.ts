@@ -10,7 +10,7 @@ import { listAll } from '../walk-tree.ts';
 import { confirmation, GO_ON, type ScpObserver } from './protocol.ts';
 
 const STEP_BYTES = 32 * 1024;
-/** Ends a loop of links. */
+/** Stops a loop of links. */
 const MAX_DEPTH = 64;
 
 export interface ScpUploadOptions extends ScpObserver {
@@ -31,7 +31,7 @@ export class ScpUpload {
     this.#options = options;
   }
 
-  /** What goes wrong with one file is reported, and the rest go on. It fails only when the receiver is gone. */
+  /** A failure with one file is reported, and the rest go on. It rejects only when the receiver is gone. */
   async send(path: string, depth = 0): Promise<void> {
     const { recursive, followLinks, onProblem } = this.#options;
     const files = this.#files;
@@ -95,7 +95,7 @@ export class ScpUpload {
     return this.#tell(path, nameToBytes(`${letter}${octal} ${size} ${this.#files.paths.name(path)}\n`));
   }
 
-  /** Sends one step, and gives whether the receiver took it. */
+  /** Sends one protocol step, and resolves to whether the receiver accepted it. */
   async #tell(path: string, step: Buffer): Promise<boolean> {
     await this.#channel.send([step]);
     try {

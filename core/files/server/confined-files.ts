@@ -17,17 +17,17 @@ import { Confinement, type Place } from './confinement.ts';
 import type { ServedFiles } from './served-files.ts';
 
 /**
- * Only a rename or a new link can put a link where a path was found to have none. Those run alone, so nothing comes
- * between a check and its use. One order serves the whole process, since two served folders may overlap.
+ * Only a rename or a new link can add a link to a path that has been checked. Those run exclusively, so nothing comes
+ * between a check and its use. The lock is shared by the whole process, since two served folders may overlap.
  */
 const order = new HandleOrder();
 
-/** No set-user-id and set-group-id, by which a client's program would run with the owner's rights. */
+/** Excludes set-user-id and set-group-id, with which a client's program would run with the owner's rights. */
 const ALLOWED_MODE = 0o1777;
 
 const masked = (mode: number | undefined) => mode && mode & ALLOWED_MODE;
 
-/** A folder of this computer as a file system that holds nothing else. */
+/** A file system that exposes one local folder and nothing outside it. */
 export class ConfinedFiles implements ServedFiles {
   readonly paths = posixPaths;
   readonly capabilities: FileSystem['capabilities'];
@@ -42,7 +42,7 @@ export class ConfinedFiles implements ServedFiles {
     this.#confinement = new Confinement(disk, root, shownAs);
   }
 
-  /** `use` gets where the path leads, or with `follow` off, the last link itself. */
+  /** Resolves the path and calls `use`. Without `follow`, a link at the end of the path is not resolved. */
   #at<Value>(path: string, follow: boolean, use: (place: Place) => Value | Promise<Value>): Promise<Value> {
     return order.read(async () => use(await this.#confinement.locate(path, { follow })));
   }
@@ -51,7 +51,7 @@ export class ConfinedFiles implements ServedFiles {
     if (this.readOnly) throw new HawserError('read-only', 'The folder is served read-only.');
   }
 
-  /** A name in a folder, to be made, moved or removed. The root is in none. */
+  /** Resolves an entry that is to be created, moved or removed, which the root cannot be. */
   async #entry(path: string): Promise<Place> {
     this.#insistOnWriting();
     const place = await this.#confinement.locate(path, { follow: false });
@@ -159,7 +159,7 @@ export class ConfinedFiles implements ServedFiles {
   async setAttributes(path: string, changes: AttributeChanges): Promise<void> {
     const allowed = this.#allowed(changes);
     return this.#at(path, true, ({ real, found }) => {
-      // Opening a FIFO to empty it would wait for ever, and a device is not a client's to give away.
+      // Opening a FIFO to truncate it would block for ever, and a client must not change a device's owner or mode.
       if (found?.kind === 'other')
         throw new HawserError('permission-denied', `${escapeForDisplay(path)} is a device, pipe or socket.`);
       return this.#disk.setAttributes(real, allowed);
@@ -180,7 +180,7 @@ export class ConfinedFiles implements ServedFiles {
     return this.#at(path, true, ({ real }) => this.#disk.space(real));
   }
 
-  /** Reading a whole file would hold up every rename meanwhile, and SFTP has no request for it. */
+  /** Reading a whole file would block every rename meanwhile, and SFTP has no request for a checksum anyway. */
   async checksum(): Promise<undefined> {
     return undefined;
   }

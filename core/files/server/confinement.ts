@@ -1,6 +1,6 @@
 /**
- * Turns the paths of a served folder into real ones, a name at a time, so that the system is never left to follow a
- * link. What is checked here stays true only until a link is made or something is renamed: see `confined-files.ts`.
+ * Resolves the paths of a served folder to real ones, one component at a time, so that the system never follows a link
+ * itself. The result is valid only until a link is created or something is renamed: see `confined-files.ts`.
  */
 
 import { escapeForDisplay } from '../../text/escape.ts';
@@ -9,13 +9,13 @@ import type { Attributes, FileSystem } from '../file-system.ts';
 import { walkTree } from '../walk-tree.ts';
 import { legalOnWindows } from '../windows-names.ts';
 
-/** As Linux; more is a loop. */
+/** The same limit as Linux; more than this is a loop. */
 const MAX_LINKS = 40;
 /** A folder is searched for links before it is moved up, and other requests wait meanwhile. */
 const MAX_SEARCHED_ENTRIES = 200_000;
 
 export interface Place {
-  /** From the root down. None but perhaps the last is a link. */
+  /** The path components from the root down. Only the last can be a link. */
   names: readonly string[];
   real: string;
   /** Absent if nothing is there. */
@@ -38,7 +38,7 @@ export class Confinement {
   readonly #shownAs: readonly string[];
   readonly #windows: boolean;
 
-  /** `root` has no link in it. Clients know it as `shownAs`. */
+  /** `root` must contain no links. Clients see it as `shownAs`. */
   constructor(disk: FileSystem, root: string, shownAs = '/') {
     this.#shownAs = namesOf(shownAs);
     this.#disk = disk;
@@ -50,7 +50,7 @@ export class Confinement {
     return names.reduce((folder, name) => this.#disk.paths.join(folder, name), this.#root);
   }
 
-  /** The path by which clients know a place. */
+  /** The path as clients see it. */
   shown(names: readonly string[]): string {
     return `/${[...this.#shownAs, ...names].join('/')}`;
   }
@@ -67,7 +67,7 @@ export class Confinement {
     throw new HawserError('invalid-name', `${escapeForDisplay(name)} is not allowed as a name.`);
   }
 
-  /** The names in a link's own text, and whether they start at the root. Undefined for an absolute one that is outside. */
+  /** Splits a link's target into components. Undefined for an absolute target outside the served folder. */
   #parse(target: string): { absolute: boolean; names: string[] } | undefined {
     const namesIn = (path: string) => namesOf(this.#windows ? path.replaceAll('\\', '/') : path);
     const absolute = (this.#windows ? /^([\\/]|[a-z]:)/i : /^\//).test(target);
@@ -75,7 +75,7 @@ export class Confinement {
     return names && { absolute, names };
   }
 
-  /** In a client's path `..` stops at the root, as in a chroot. A link that passes the root is refused. */
+  /** In a client's path, `..` stops at the root, as in a chroot. A link that leads above the root is refused. */
   async locate(path: string, { follow }: { follow: boolean }): Promise<Place> {
     const ahead = this.#fromRoot(path).map((name) => ({ name, linked: false }));
     let names: string[] = [];
@@ -109,7 +109,7 @@ export class Confinement {
     return { names, real, found: found ?? (await this.#disk.lstat(real)) };
   }
 
-  /** A link's text as a client may know it. */
+  /** A link's target, translated to the paths that clients see. */
   async readLink({ real, names }: Place): Promise<string> {
     const text = await this.#disk.readLink(real);
     const target = this.#parse(text);
@@ -119,8 +119,9 @@ export class Confinement {
   }
 
   /**
-   * The text for a client's new link. The server would not follow a link out, but the owner's other programs would, so
-   * none is made: `..` may only come first, where no other link can change its meaning, and may not pass the root.
+   * The target to store for a client's new link. The server would not follow a link out of the folder, but the owner's
+   * other programs would, so such a link is refused: `..` may come only at the start, where no other link can change
+   * its meaning, and may not go above the root.
    */
   linkText(link: Place, target: string): string {
     const absolute = target.startsWith('/');
@@ -132,7 +133,7 @@ export class Confinement {
     return this.#windows ? target.replaceAll('/', '\\') : target;
   }
 
-  /** Refuses a move towards the root that would leave a link, or one inside a folder, climbing out. */
+  /** Refuses a move towards the root that would make a relative link, or one inside a moved folder, point outside. */
   async checkMove(from: Place, to: Place): Promise<void> {
     if (to.names.length >= from.names.length || from.found?.kind === 'file') return;
     let entries = 0;

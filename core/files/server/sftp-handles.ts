@@ -9,10 +9,10 @@ export const HANDLE_BYTES = 4;
 export const MAX_HANDLES = 256;
 /** With the longest names, twice each, they still fit in one packet. */
 const NAMES_PER_REPLY = 128;
-/** Beyond any file, and still exact as a number with any length added. */
+/** Larger than any file, and still an exact number with any length added. */
 const MAX_OFFSET = 2 ** 52;
 
-/** SFTP's flags say more than `OpenMode` does, so reading and writing each get a handle of their own. */
+/** SFTP can open a file for both reading and writing, which `OpenMode` cannot, so each gets a handle of its own. */
 export class ServedFile {
   readonly path: string;
   readonly #reader: OpenFile | undefined;
@@ -77,7 +77,7 @@ export class ServedFile {
   }
 }
 
-/** Node takes a position that is too large for "wherever the file stands". */
+/** Node treats a position that is too large as "the current offset". */
 function checked(position: number): number {
   if (position <= MAX_OFFSET) return position;
   throw new HawserError('invalid-input', 'The offset is beyond any file.');

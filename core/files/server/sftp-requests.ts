@@ -7,7 +7,7 @@ import { changesOf, toServed } from './served-attributes.ts';
 import { HANDLE_BYTES, MAX_HANDLES } from './sftp-handles.ts';
 import type { SftpSession } from './sftp-session.ts';
 
-/** OpenSSH's clients take no longer packet, and leave this much of it for data. */
+/** The longest packet that OpenSSH's clients accept. */
 const MAX_PACKET_BYTES = 256 * 1024;
 const MAX_DATA_BYTES = MAX_PACKET_BYTES - 1024;
 /** A WRITE up to its data: the handle as a string, the offset and the length. */
@@ -20,7 +20,7 @@ export interface Reply {
 }
 
 export interface Job {
-  /** What it may overlap with: other reads, nothing, or writes to other places. */
+  /** Determines what it may overlap with: other reads, nothing, or writes to other ranges. */
   access: 'reads' | 'changes' | { offset: number; length: number };
   run(session: SftpSession): Promise<Reply>;
 }
@@ -41,7 +41,7 @@ function rule<Values>(request: sftp.Packet<Values>, job: (values: Values) => Job
   return { request, read: (reader) => job(request.body.read(reader)) };
 }
 
-/** A request that changes nothing. No answer means that the end has been reached. */
+/** A request that changes nothing. An undefined answer is sent as end of file. */
 function question<Values, Answer>(
   request: sftp.Request<Values, Answer>,
   answer: (values: Values, session: SftpSession) => Promise<NoInfer<Answer> | undefined>,
@@ -64,7 +64,7 @@ function change<Values>(
 
 const named = (name: string) => ({ names: [{ name, longName: name, attributes: {} }] });
 
-/** The extensions are in OpenSSH's order, by which clients know a server that keeps to its rules. */
+/** The extensions are in OpenSSH's order, from which clients recognise a server that behaves as OpenSSH does. */
 const RULES: readonly Rule[] = [
   rule(sftp.Open, ({ path, flags, attributes }) => ({
     access: flags === sftp.OpenFlag.read ? 'reads' : 'changes',
@@ -142,7 +142,7 @@ export const EXTENSIONS = RULES.flatMap(({ request: { extension: name } }) =>
   name ? { name, data: Buffer.from(sftp.versionOf(name)) } : [],
 );
 
-/** The data stays in the pieces that it came in. */
+/** The data stays in the chunks in which it arrived, to avoid a copy. */
 function readWrite(body: ByteQueue): Job {
   const { handle, offset, length } = sftp.Write.body.decode(body.take(Math.min(WRITE_HEAD_BYTES, body.length)));
   if (length > body.length) throw new HawserError('protocol', 'A write holds less data than it says.');
@@ -157,7 +157,7 @@ function readWrite(body: ByteQueue): Job {
   };
 }
 
-/** A request that is unknown or malformed is refused in its turn, and the session goes on. */
+/** An unknown or malformed request gets an error reply in order, and the session continues. */
 export function readRequest(type: number, body: ByteQueue): Job {
   try {
     if (type === sftp.Write.type) return readWrite(body);

@@ -1,4 +1,4 @@
-/** An SFTP server over a pair of streams. Requests overlap where they cannot clash, and are answered in order. */
+/** An SFTP server over a pair of streams. Requests overlap where they cannot conflict, and are answered in order. */
 import type { Readable, Writable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import * as sftp from '../../sftp/messages.ts';
@@ -12,11 +12,14 @@ import type { ServedFiles } from './served-files.ts';
 import { EXTENSIONS, type Job, type Reply, readRequest, statusReply } from './sftp-requests.ts';
 import { SftpSession } from './sftp-session.ts';
 
-/** Enough to keep a disk busy. Times the largest read, it bounds what a client that does not read can leave in memory. */
+/**
+ * Enough to keep a disk busy. Multiplied by the largest read, it bounds the memory used by a client that does not read
+ * its replies.
+ */
 const MAX_RUNNING = 32;
 
 const { Status } = sftp;
-/** The words are ours and name no path, since an error's own may tell where the files really are. */
+/** Fixed messages that name no path, since an error's own message may reveal where the files really are. */
 const REFUSALS: Partial<Record<ErrorCode, [status: number, words: string]>> = {
   'not-found': [Status.noSuchFile, 'No such file'],
   'not-a-folder': [Status.noSuchFile, 'Not a directory'],
@@ -98,11 +101,13 @@ class SftpServer {
     if (type !== sftp.Init.type)
       throw new HawserError('protocol', 'A client did not begin by naming its SFTP version.');
     this.#begun = true;
-    // As OpenSSH, whatever the client's version: 3 only added to those before it.
+    // As OpenSSH does, answer with version 3 whatever the client's version, since it only added to the earlier ones.
     this.#writer.send(sftp.Version, sftp.SFTP_VERSION, { extensions: EXTENSIONS });
   }
 
-  /** Sends the replies that are due and starts what there is room for. The client waits while anything else does. */
+  /**
+   * Sends the replies that are ready, and starts as many requests as fit. Input is paused while any request is waiting.
+   */
   #advance(): void {
     for (let first = this.#running[0]; first?.reply; first = this.#running[0]) {
       this.#running.shift();

@@ -1,4 +1,4 @@
-/** What one SFTP session remembers, and the requests that take more than one call of the file system. */
+/** The state of one SFTP session, and the requests that need more than one file system call. */
 import * as sftp from '../../sftp/messages.ts';
 import { throwIfAborted } from '../../system/async.ts';
 import { lengthOfChunks } from '../../wire/byte-queue.ts';

@@ -16,7 +16,7 @@ export function kindOfMode(mode: number): FileKind | undefined {
   return mode & TYPE_BITS ? (KINDS.get(mode & TYPE_BITS) ?? 'other') : undefined;
 }
 
-/** The way back. Whatever is of another kind is called a FIFO, so that no client reads it as a file. */
+/** The inverse of `kindOfMode`. Any other kind is reported as a FIFO, so that no client reads it as a file. */
 export function typeBitsOf(kind: FileKind | undefined): number {
   for (const [bits, each] of KINDS) if (each === kind) return bits;
   return kind ? 0o010000 : 0;
@@ -27,7 +27,7 @@ export function kindOfLetter(letter: string): FileKind {
   return KIND_LETTERS[letter] ?? 'other';
 }
 
-/** The time of seconds since 1970, as a program prints them. With more digits, it would be past what a Date can hold. */
+/** Parses a printed time in seconds since 1970. More than twelve digits would overflow a Date. */
 export function timeOfText(seconds = ''): number | undefined {
   return /^-?\d{1,12}$/.test(seconds) ? Number(seconds) * 1000 : undefined;
 }
@@ -62,7 +62,10 @@ export function entryFromSftp({ name, longName, attributes }: NameEntry): Entry 
 
 const seconds = (time: number) => Math.min(Math.max(Math.floor(time / 1000), 0), 0xffffffff);
 
-/** Whether `toSftp` needs the file's present attributes, to fill in the other half of a pair. */
+/**
+ * SFTP sets uid with gid, and access time with modification time. Returns whether `toSftp` needs the file's current
+ * attributes to complete such a pair.
+ */
 export function isHalfAPair({ uid, gid, accessed, modified }: AttributeChanges): boolean {
   return (uid === undefined) !== (gid === undefined) || (accessed !== undefined && modified === undefined);
 }

@@ -1,4 +1,4 @@
-/** Creating a file on a server that refuses some part of our OPEN: its mode, or the flag that forbids replacing a file. */
+/** Creates a file on a server that refuses part of our OPEN request: its mode, or the exclusive flag. */
 import type { SftpClient } from '../../sftp/client.ts';
 import { FsetStat, Lstat, Open, OpenFlag } from '../../sftp/messages.ts';
 import { SftpStatusError, unlessRefused } from '../../sftp/status-error.ts';
@@ -39,7 +39,7 @@ export async function createPlainly(client: SftpClient, refused: RefusedOpen, re
   const disliked = mayDislikeRequest(refusal);
   const { path, mode, seenFree, othersOpen } = refused;
   const { learned } = client.profile;
-  // Otherwise the refusal may have been about something that has since passed, and teaches nothing.
+  // Otherwise the refusal may have had a temporary cause, and says nothing about the server.
   const conclusive =
     !client.profile.sftpHas('acceptsCreateOptions') && !(othersOpen && hasCode(refusal, 'file-failure'));
   let { flags } = refused;
@@ -53,7 +53,7 @@ export async function createPlainly(client: SftpClient, refused: RefusedOpen, re
   if (mode === undefined || !disliked) throw refusal;
   const opened = await client.request(Open, { path, flags, attributes: {} });
   learned.refusesModes = conclusive;
-  // A private file must not become readable by all because of a passing failure.
+  // A private file must not become readable by all because of a temporary failure.
   if (!conclusive)
     await unlessRefused(client.request(FsetStat, { ...opened, attributes: { mode: mode & ~USUAL_UMASK } }));
   return opened;

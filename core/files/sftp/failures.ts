@@ -1,4 +1,7 @@
-/** Version 3 has four ways to say no, and most causes arrive as a bare "Failure". A few more questions find the cause. */
+/**
+ * SFTP version 3 has few error codes, and most causes arrive as a bare "Failure". A few more requests find the real
+ * cause.
+ */
 import type { SftpClient } from '../../sftp/client.ts';
 import { Lstat, Stat, Status, StatVolume, VOLUME_READ_ONLY } from '../../sftp/messages.ts';
 import { SftpStatusError, unlessRefused } from '../../sftp/status-error.ts';
@@ -8,7 +11,7 @@ import type { Attributes } from '../file-system.ts';
 import { posixPaths } from '../path-syntax.ts';
 import { fromSftp } from './attributes.ts';
 
-/** With less than this free, a disk counts as full: file systems keep a little back, and refuse before zero. */
+/** With less than this free, a disk counts as full, since file systems reserve some space and refuse before zero. */
 const NEARLY_NO_BYTES = 1024 * 1024;
 const LONGEST_NAME_BYTES = 255;
 
@@ -28,7 +31,7 @@ async function holdsAnything(client: SftpClient, path: string): Promise<boolean>
   let replies = 0;
   for await (const names of client.list(path)) {
     if (names.some(({ name }) => name !== '.' && name !== '..')) return true;
-    // The two dots may each have come in a reply of their own.
+    // `.` and `..` may each have come in a reply of their own.
     if (++replies > 2) break;
   }
   return false;
@@ -61,7 +64,7 @@ export async function explain(client: SftpClient, user: string, thrown: unknown,
   if (!(thrown instanceof SftpStatusError)) return HawserError.from(thrown);
   const error = (code: ErrorCode, reason?: string) => fileError(code, attempt, { user, paths: posixPaths }, reason);
   const bare = thrown.code === 'file-failure';
-  // Servers also say "no such file" of a file that is no folder, and "permission denied" of whatever they please.
+  // Servers also answer "no such file" when a folder is really a file, and "permission denied" for all sorts of causes.
   const misleading =
     thrown.code === 'not-found' ? attempt.needs?.endsWith('folder') : thrown.code === 'permission-denied';
   const inTheWay = attempt.needs && (bare || misleading) ? await obstacle(client, attempt) : undefined;

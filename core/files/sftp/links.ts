@@ -1,4 +1,4 @@
-/** Symbolic links, which servers other than OpenSSH get wrong in ways that would cost files. */
+/** Symbolic links, which servers other than OpenSSH get wrong in ways that could lose files. */
 import type { SftpClient } from '../../sftp/client.ts';
 import { Lstat, ReadLink, Remove, Stat, Status, Symlink } from '../../sftp/messages.ts';
 import { SftpStatusError, unlessRefused } from '../../sftp/status-error.ts';
@@ -19,11 +19,13 @@ export class SftpLinks {
     if (client.profile.sftpHas('reversesSymlinkPaths')) this.#learned.symlinkFollowsDraft = false;
   }
 
-  /** A link that passed for a folder would have that folder's files deleted with it, so READLINK is asked as well. */
+  /**
+   * If a link were mistaken for a folder, deleting it would delete that folder's files, so READLINK is sent as well.
+   */
   async lstat(path: string): Promise<Attributes> {
     const client = this.#client;
     const asked = client.request(Lstat, { path }).catch((error) => {
-      // A server without links may see no need for LSTAT.
+      // A server without links may not implement LSTAT.
       if (!hasCode(error, 'unsupported')) throw error;
       return client.request(Stat, { path });
     });
@@ -56,7 +58,7 @@ export class SftpLinks {
       this.#learned.symlinkFollowsDraft ? { target: path, path: target } : { target, path },
     );
     await client.requestPath(ReadLink, { path }).catch((error) => {
-      // Being forbidden to look says nothing against the link.
+      // A denied READLINK does not mean that the link was not created.
       if (hasCode(error, 'permission-denied')) return;
       throw error instanceof SftpStatusError ? new SftpStatusError(Status.unsupported, 'no link was made') : error;
     });

@@ -1,4 +1,4 @@
-/** Finding out about a path on a server whose answer to STAT or LSTAT does not tell. */
+/** Looks up a path on a server whose answer to STAT or LSTAT is not informative. */
 import { randomBytes } from 'node:crypto';
 import type { SftpClient } from '../../sftp/client.ts';
 import { Lstat, Stat, Status } from '../../sftp/messages.ts';
@@ -12,7 +12,7 @@ import { entryFromSftp, fromSftp } from './attributes.ts';
 
 export const unusedPath = (folder: string) => posixPaths.join(folder, `.hawser-${randomBytes(6).toString('hex')}-link`);
 
-/** What the listing of its folder says of a path. `empty` is set if the listing had no names at all, not even the dots. */
+/** Finds a path in its folder's listing. `empty` is set if the listing had no names at all, not even `.` and `..`. */
 export async function findInListing(client: SftpClient, path: string): Promise<{ found?: Attributes; empty: boolean }> {
   const [folder, wanted] = [posixPaths.parent(path), posixPaths.name(path)];
   const count = listingLimit(folder);
@@ -57,7 +57,7 @@ export async function lookUpIndirectly(
   });
 }
 
-/** Passes if the folder is known to be there or known to be missing. */
+/** Throws `refusal` unless the folder is known either to exist or to be missing. */
 async function insistOnKnownFolder(client: SftpClient, folder: string, refusal: SftpStatusError): Promise<void> {
   await client
     .request(Stat, { path: folder })

@@ -4,8 +4,8 @@ import type { AttributeChanges, Attributes, FileSystem, OpenFile } from '../file
 import { HandleOrder } from '../handle-order.ts';
 
 /**
- * As many of OpenSSH's longest writes as its window holds. Any more would make the link look full while lanes are still
- * being opened, and would pile up in sshd, which then spends a fifth more time on copying them about.
+ * As many of OpenSSH's longest writes as its window holds. More would make the network look saturated while channels
+ * are still being opened, and would pile up in sshd, which then spends a fifth more time copying them.
  */
 const LANE_BYTES = 8 * 255 * 1024;
 
@@ -13,7 +13,7 @@ const LANE_BYTES = 8 * 255 * 1024;
 export interface Lane {
   open: FileSystem['open'];
   unacknowledged: number;
-  /** It has had a file open. */
+  /** It has had a file open at some time. */
   used?: boolean;
 }
 
@@ -22,21 +22,21 @@ interface Handle {
   file: OpenFile;
 }
 
-/** A file that is written through every lane that can open it. All else goes through the handle that made it. */
+/** A file that is written through every channel that can open it. All other calls use the handle that created it. */
 export class SpreadFile implements OpenFile {
   readonly #path: string;
   readonly #home: OpenFile;
   readonly #handles: Handle[] = [];
-  /** Shared with its owner, who adds to it. */
+  /** Shared with `UploadChannels`, which adds to it. */
   readonly #lanes: readonly Lane[];
   readonly #striped: boolean;
   readonly #asked: Set<Lane>;
   readonly #onAcknowledged: (bytes: number) => void;
-  /** Channels keep no order among each other, so whatever follows a write waits for it here. */
+  /** Requests on different channels are not ordered, so a call that follows a write waits for it here. */
   readonly #order = new HandleOrder();
   #closed: Promise<void> | undefined;
 
-  /** Unless `striped`, it stays on its home lane. */
+  /** Unless `striped`, it uses only the channel that opened it. */
   constructor(
     path: string,
     home: Handle,
@@ -53,7 +53,7 @@ export class SpreadFile implements OpenFile {
     this.#onAcknowledged = onAcknowledged;
   }
 
-  /** For all the files on these lanes together. */
+  /** The limit for all the files on these channels together. */
   get usefulAhead(): number {
     return this.#lanes.filter(({ used }) => used).length * LANE_BYTES;
   }
@@ -76,7 +76,7 @@ export class SpreadFile implements OpenFile {
     });
   }
 
-  /** A lane that cannot open the file is simply not used for it. */
+  /** A channel that cannot open the file is not used for it. */
   #join(lane: Lane): void {
     this.#asked.add(lane);
     lane
@@ -117,7 +117,7 @@ export class SpreadFile implements OpenFile {
     return this.#closed;
   }
 
-  /** These are let go together, so they share a round trip; the home handle keeps their order. */
+  /** These calls are released together, so they share a round trip. The primary handle keeps them in order. */
   #afterWrites<Value>(call: () => Promise<Value>): Promise<Value> {
     return this.#order.read(call);
   }

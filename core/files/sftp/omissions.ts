@@ -38,7 +38,10 @@ async function countsOf(client: SftpClient, folder: string): Promise<ListingCoun
   return counts;
 }
 
-/** Apple's file systems count files as well. One file alone cannot show that, so the folders above are asked. */
+/**
+ * On Apple's file systems the link count includes files too. A single file cannot show that, so parent folders are
+ * checked.
+ */
 async function linksCountFiles(
   client: SftpClient,
   folder: string,

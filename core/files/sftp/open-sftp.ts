@@ -8,7 +8,7 @@ import { ServerChecksums } from '../shell/server-checksums.ts';
 import { SftpFiles } from './sftp-files.ts';
 
 export interface RemoteFilesOptions extends CommandOptions {
-  /** What speaks SFTP, if not the `sftp` subsystem. Nothing else is tried if it fails. */
+  /** The program that speaks SFTP, if not the `sftp` subsystem. There is no fallback if it fails. */
   program?: Program;
   /** What earlier sessions have learned of the server. This one adds to it. */
   learned?: LearnedBehavior;
@@ -38,12 +38,12 @@ async function startClient(opener: SessionOpener, options: RemoteFilesOptions, o
   }
 }
 
-/** Starts SFTP on a host, for those who need the protocol itself as well as the files. */
+/** Starts SFTP on a host, for callers that need the protocol client as well as the file system. */
 export async function openSftp(opener: SessionOpener, options: RemoteFilesOptions) {
   const { user, program } = options;
   const client = await startClient(opener, options);
   const { profile } = client;
-  // Another program may run as another user, whose files the login's shell does not see alike.
+  // Another program may run as another user, so the login's shell may not see the same files.
   const hasShell = !profile.cautious && !program && profile.has('posixShell');
   const laneOptions = { ...options, learned: profile.learned, signal: undefined };
   const openLane =

@@ -48,7 +48,7 @@ export interface SftpFilesOptions {
 /** A server's files over SFTP. It owns the client. */
 export class SftpFiles implements FileSystem {
   readonly paths = posixPaths;
-  /** A capability is withdrawn if the server turns out not to have what it announced. */
+  /** A capability is cleared if the server turns out not to support what it announced. */
   readonly capabilities: Capabilities;
   readonly #client: SftpClient;
   readonly #options: SftpFilesOptions;
@@ -140,7 +140,9 @@ export class SftpFiles implements FileSystem {
     }
   }
 
-  /** Of a folder that may be read but not entered, OpenSSH lists nothing, not even the dots, and reports no error. */
+  /**
+   * For a folder that may be read but not entered, OpenSSH lists nothing, not even `.` and `..`, and reports no error.
+   */
   async #insistOnEntering(path: string): Promise<void> {
     await this.#stat(posixPaths.join(path, '.')).catch((error) => {
       if (!(error instanceof SftpStatusError) || hasCode(error, 'permission-denied')) throw error;
@@ -194,13 +196,16 @@ export class SftpFiles implements FileSystem {
       await client.request(sftp.MakeDir, { path, attributes: { mode } }).catch(async (refusal) => {
         if (mode === undefined || !mayDislikeRequest(refusal)) throw refusal;
         await client.request(sftp.MakeDir, { path, attributes: {} });
-        // OpenSSH's first answer was about something else, such as a name that has since come free.
+        // On OpenSSH the first refusal had another cause, such as a name that has since become free.
         learned.refusesModes = !client.profile.sftpHas('acceptsCreateOptions');
       });
     });
   }
 
-  /** Servers but OpenSSH may replace what is there, whatever the request says. Resolves to whether the name was seen free. */
+  /**
+   * Servers other than OpenSSH may replace an existing entry whatever the request says. Resolves to whether the name
+   * was confirmed free.
+   */
   async #insistOnFreeName(path: string): Promise<boolean> {
     try {
       await this.#links.lstat(path);
@@ -214,7 +219,7 @@ export class SftpFiles implements FileSystem {
   removeFile(path: string): Promise<void> {
     return this.#try({ action: 'delete', path, needs: 'file' }, async () => {
       await this.#client.request(sftp.Remove, { path }).catch(async (refusal) => {
-        // Some servers have no other word for a missing file.
+        // Some servers answer a bare "Failure" for a missing file.
         if (hasCode(refusal, 'file-failure')) await this.lstat(path);
         throw refusal;
       });
@@ -223,7 +228,7 @@ export class SftpFiles implements FileSystem {
 
   removeFolder(path: string): Promise<void> {
     return this.#try({ action: 'delete', path, needs: 'empty-folder' }, async () => {
-      // Some servers would remove a file just as readily.
+      // Some servers would remove a file with this request too.
       const kind = this.#client.profile.sftpHas('removesOnlyFolders')
         ? undefined
         : (await unlessRefused(this.#links.lstat(path)))?.kind;
@@ -264,11 +269,11 @@ export class SftpFiles implements FileSystem {
   makeHardLink(path: string, existing: string): Promise<void> {
     return this.#try({ action: 'create', path, needs: 'nothing' }, async () => {
       await this.#client.request(sftp.HardLink, { existing, path });
-      // rclone agrees, and does nothing.
+      // rclone reports success but does nothing.
       const made = this.#client.profile.sftpHas('makesHardLinks') || (await unlessRefused(this.#stat(path)));
       if (!made) throw new SftpStatusError(sftp.Status.unsupported, 'no link was made');
     }).catch(async (error) => {
-      // Says which of the two is missing.
+      // Finds out which of the two paths is missing.
       if (hasCode(error, 'not-found')) await this.lstat(existing);
       throw error;
     });

@@ -25,7 +25,10 @@ export class SftpOpenFile implements OpenFile {
   readonly #context: SftpFileContext;
   readonly #writer: SftpWriter;
   readonly #order = new HandleOrder();
-  /** How many calls `#order` holds. While there are none, a server that works in order can keep the order itself. */
+  /**
+   * How many calls are in `#order`. While there are none, a server that handles requests in order needs no help from
+   * it.
+   */
   #held = 0;
   #writeFailure: Promise<HawserError> | undefined;
   #closed: Promise<void> | undefined;
@@ -39,7 +42,7 @@ export class SftpOpenFile implements OpenFile {
 
   read(position: number, length: number): Promise<Buffer[]> {
     const task = () => this.#readRange(position, position + length);
-    // Always held, because a short read is followed by another, which a CLOSE must not overtake.
+    // Always goes through `#order`, because a short read is followed by another, which a CLOSE must not overtake.
     return this.#call('read', () =>
       this.#hold(this.#client.profile.cautious ? this.#order.alone(task) : this.#order.read(task)),
     );
@@ -50,7 +53,7 @@ export class SftpOpenFile implements OpenFile {
     const { cautious } = this.#client.profile;
     const pieces: { length: number; data: Promise<Buffer[]> }[] = [];
     for (let position = start; position < end;) {
-      // Cutting where the file should end sends the request that finds its EOF along with the last data.
+      // Splitting at the expected size sends the request that finds EOF together with the last data request.
       const stop = Math.min(
         end,
         position + this.#client.limits.readBytes,
@@ -144,7 +147,7 @@ export class SftpOpenFile implements OpenFile {
     return this.#closed;
   }
 
-  /** Other servers may run a handle's requests side by side, so that an FSTAT overtakes the WRITE before it. */
+  /** Other servers may run a handle's requests concurrently, so that an FSTAT overtakes the WRITE before it. */
   #maySendNow(): boolean {
     return this.#client.profile.sftpHas('worksInOrder') && this.#held === 0;
   }
@@ -158,7 +161,7 @@ export class SftpOpenFile implements OpenFile {
     return this.#call(action, () => (this.#maySendNow() ? task() : this.#hold(this.#order.alone(task))));
   }
 
-  /** `start` fails only by rejecting. */
+  /** `start` must reject rather than throw. */
   #call<Value>(action: Action, start: () => Promise<Value>): Promise<Value> {
     // The server may already have given the handle to another file.
     if (this.#closed) return Promise.reject(new HawserError('closed', 'The file has been closed.'));
@@ -168,7 +171,7 @@ export class SftpOpenFile implements OpenFile {
   async #fail(action: Action, thrown: unknown): Promise<never> {
     if (action !== 'write to' || !(thrown instanceof SftpStatusError))
       throw await this.#context.explain(thrown, action);
-    // A full disk refuses every write in flight, and one enquiry does for all.
+    // A full disk refuses every write in flight, so the cause is looked up only once.
     this.#writeFailure ??= this.#context.explain(thrown, action);
     throw await this.#writeFailure;
   }

@@ -1,23 +1,24 @@
 /**
- * OpenSSH takes 2 MiB at a time on one channel, which holds an upload to 40 MB/s on a link with a round trip of 50 ms.
- * When that limits the speed, or may, more channels of the same login are opened, and writes take the emptiest.
+ * OpenSSH's window is 2 MiB for each channel, which limits an upload to 40 MB/s with a round trip of 50 ms. When that
+ * limits the speed, or is likely to, more channels are opened on the same login, and each write uses the least busy
+ * one.
  */
 import { performance } from 'node:perf_hooks';
 import type { FileSystem, OpenFile, OpenMode, OpenOptions } from '../file-system.ts';
 import { type Lane, SpreadFile } from './multi-channel-file.ts';
 
 const SERVER_WINDOW_BYTES = 2 * 1024 * 1024;
-/** A window's worth within this many round trips means that the link could carry more. */
+/** If a whole window is acknowledged within this many round trips, the network could carry more. */
 const LIMITING_ROUND_TRIPS = 2.5;
-/** Each lane carries 1 Gbit/s for about this much of a round trip. */
+/** One channel sustains 1 Gbit/s for about this much round-trip time. */
 const ROUND_TRIP_PER_LANE_MS = 12;
 /** OpenSSH allows ten sessions, and terminals and browsing need theirs. */
 const MAX_EXTRA_LANES = 5;
-/** A smaller file stays on one lane, since opening it on the others takes a round trip. */
+/** A smaller file stays on one channel, since opening it on the others takes a round trip. */
 const MIN_STRIPED_BYTES = 2 * SERVER_WINDOW_BYTES;
 /**
- * For a file this large the lanes are opened before the link has been tried. Later, a full window would pile up in sshd
- * while it starts them, and making room for that keeps it from every channel for a third of a second.
+ * For a file this large, the channels are opened before anything is measured. If they were opened later, a full window
+ * would pile up in sshd while it starts them, and growing its buffer would stall every channel for a third of a second.
  */
 const MIN_WIDENED_AT_ONCE_BYTES = 32 * SERVER_WINDOW_BYTES;
 
@@ -62,7 +63,7 @@ export class UploadLanes {
     if (this.#state !== 'watching') return;
     this.#state = 'widened';
     const wanted = Math.min(Math.floor(this.#roundTrip / ROUND_TRIP_PER_LANE_MS), MAX_EXTRA_LANES);
-    // A channel that is refused is not asked for again: the upload goes on with those that it has.
+    // A refused channel is not requested again; the upload continues with those that it has.
     for (let count = 0; count < wanted; count++)
       this.#openLane().then(
         (files) => this.#adopt(files),

@@ -19,7 +19,9 @@ export class SftpWriter {
   readonly #client: SftpClient;
   readonly #handle: Buffer;
   readonly #expectedSize: number | undefined;
-  /** Only a write that ends beyond this offset lengthens the file, and can be proven. Undefined until it is asked for. */
+  /**
+   * Only a write that ends beyond this offset lengthens the file, and so can be proven. Undefined until first needed.
+   */
   #knownSize: number | undefined;
 
   constructor(client: SftpClient, handle: Buffer, target: WriteTarget, expectedSize: number | undefined) {
@@ -88,7 +90,7 @@ export class SftpWriter {
       }
       learned.maxWriteBytes = Math.min(stored, SAFE_DATA_BYTES, this.#longestRequest);
     } else {
-      // A later write has landed through another channel, or the server does not tell the size of an open file.
+      // A later write has arrived through another channel, or the server does not report the size of an open file.
       this.#knownSize = stored > length ? offset + stored : Infinity;
     }
     // A device has no size, and would take the same bytes as more data.

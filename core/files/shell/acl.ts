@@ -1,6 +1,6 @@
 /**
- * Keeps a file's access control list when a new file takes its place. Neither SFTP nor Node can see an ACL, so this takes
- * a shell. Without it, the new file's group would get the rights that the old one's ACL gave to named users only.
+ * Preserves a file's access control list when a new file replaces it. Neither SFTP nor Node can see an ACL, so this
+ * needs a shell. Without it, the new file's group would get the rights that the old ACL gave only to named users.
  */
 import { spawn } from 'node:child_process';
 import { buffer } from 'node:stream/consumers';
@@ -31,7 +31,7 @@ keep_acls() {
 const MAX_BATCH = 64;
 
 interface Shell {
-  /** Resolves to the script's output, or to nothing if there is no shell. */
+  /** Resolves to the script's output, or to undefined if there is no shell. */
   run(script: string): Promise<Buffer | undefined>;
   close?(): void;
 }
@@ -91,7 +91,7 @@ export function localAcls(): AclKeeper {
   });
 }
 
-/** Whether each connection has a shell. A forced command is run by the question, so it is asked only once. */
+/** Whether each connection has a shell. The probe would run a forced command, so it is sent only once. */
 const hasShell = new WeakMap<SessionOpener, Promise<boolean>>();
 
 export function remoteAcls(connection: SessionOpener): AclKeeper {
@@ -109,7 +109,7 @@ export function remoteAcls(connection: SessionOpener): AclKeeper {
       const usable = hasShell.get(connection) ?? ask();
       hasShell.set(connection, usable);
       if (!(await usable)) return undefined;
-      // If the whole connection is gone, the next SFTP request will tell.
+      // If the whole connection is gone, the next SFTP request reports that.
       return (await shell.run(script).catch(() => undefined))?.output;
     },
     close: () => shell.close(),

@@ -1,4 +1,4 @@
-/** Programs on a host that has no SFTP: each gets a channel, and is read from a piece at a time. */
+/** Runs programs on a host that has no SFTP. Each gets a channel, whose output is read incrementally. */
 import { ServerProfile } from '../../ssh/server-profile.ts';
 import type { Session, SessionOpener, SessionRequest } from '../../ssh/session-types.ts';
 import { sleep } from '../../system/async.ts';
@@ -8,24 +8,24 @@ import { type Attempt, fileError } from '../file-errors.ts';
 import { posixPaths } from '../path-syntax.ts';
 
 const KEPT_COMPLAINT_CHARACTERS = 2048;
-/** A server frees a closed channel's place a little later, so a refusal is tried again. */
+/** A server frees a closed channel's session slot after a short delay, so a refusal is retried. */
 const RETRY_MS = 200;
 const RETRIES = 30;
 
 export interface CommandOptions {
-  /** Who the files are used as, for messages. */
+  /** The user who accesses the files, for messages. */
   user: string;
   /** The server's SSH identification. */
   serverVersion: string;
-  /** For odd servers: use no extension, no link and no checksum, and one file at a time, in order. */
+  /** For unusual servers: use no extensions, links or checksums, and transfer one file at a time, sequentially. */
   cautious?: boolean;
   /** For transfers rather than browsing: see `SessionRequest.bulk`. */
   bulk?: boolean;
-  /** Abandons the opening only. */
+  /** Aborts only the opening. */
   signal?: AbortSignal;
 }
 
-/** A program failed, and said this. */
+/** The error message of a remote program that failed. */
 export class Complaint extends Error {
   /** False if the program goes on with its next file. */
   readonly fatal: boolean;
@@ -36,7 +36,10 @@ export class Complaint extends Error {
   }
 }
 
-/** A program tells its errno only by printing strerror(3) last on a line. The shells have a few wordings of their own. */
+/**
+ * A program reveals its errno only by printing strerror(3) at the end of a line. Shells have a few wordings of their
+ * own.
+ */
 const CAUSES: readonly [RegExp, ErrorCode][] = [
   [/(no such file( or directory)?|directory nonexistent|nonexistent directory)$/i, 'not-found'],
   [/(permission denied|operation not permitted)$/i, 'permission-denied'],
@@ -50,7 +53,7 @@ const CAUSES: readonly [RegExp, ErrorCode][] = [
   [/(: not found|command not found|not supported)$/i, 'unsupported'],
 ];
 
-/** Runs `work`, and gives a complaint a code and a sentence. */
+/** Runs `work`, and converts a `CommandError` to a `HawserError` with a code and a message. */
 export async function explained<Value>(user: string, attempt: Attempt, work: () => Promise<Value>): Promise<Value> {
   const actor = { user, paths: posixPaths };
   if (`${attempt.path}${attempt.to}`.includes('\0')) throw fileError('invalid-name', attempt, actor);
@@ -69,7 +72,7 @@ export function startProgram(opener: SessionOpener, command: string, options: Om
   return opener.openSession({ ...options, program: { kind: 'exec', command }, repeatable: true });
 }
 
-/** How many files may travel at once. Each takes a channel; OpenSSH allows ten, and terminals need theirs. */
+/** How many files may be transferred at once. Each takes a channel; OpenSSH allows ten, and terminals need some. */
 export function filesAtOnce({ serverVersion, cautious }: CommandOptions): number {
   return cautious || new ServerProfile({ serverVersion }).has('dropsStartingSessions') ? 1 : 3;
 }
@@ -123,7 +126,7 @@ export class CommandChannel {
     }
   }
 
-  /** Resolves once the bytes have left, which is all that can be known before the program ends. */
+  /** Resolves once the bytes have been sent. Whether they were stored is not known until the program ends. */
   async send(chunks: readonly Buffer[]): Promise<void> {
     const sent = chunks.map((chunk) => new Promise((resolve) => this.#session.write(chunk, resolve)));
     if ((await Promise.all(sent)).some(Boolean)) throw await this.failure();
@@ -133,13 +136,15 @@ export class CommandChannel {
     this.#session.end();
   }
 
-  /** For when the output has ended: fails unless the program ended well, or the server does not say. */
+  /** Call once the output has ended. Fails if the program was killed or reported a non-zero status. */
   async succeeded(): Promise<void> {
     const exit = await this.#session.exit;
     if (exit.kind === 'signal' || (exit.kind === 'status' && exit.status !== 0)) throw await this.failure();
   }
 
-  /** For when the program has stopped short: what it said, unless the connection is why. */
+  /**
+   * Call when the program has stopped early. Resolves to its error output, or rejects if the connection was the cause.
+   */
   async failure(): Promise<Complaint> {
     this.#session.end();
     await this.#session.exit;
@@ -163,7 +168,7 @@ export class CommandChannels {
     this.#bulk = bulk;
   }
 
-  /** Starts `command` and runs `prepare` on it. The channel is the caller's to close only if that succeeds. */
+  /** Starts `command` and runs `prepare` on it. If that succeeds, the caller must close the channel. */
   async start<Value>(command: string, prepare: (channel: CommandChannel) => Promise<Value>): Promise<Value> {
     const session = await this.#openSession(command);
     const channel = new CommandChannel(session);
@@ -189,7 +194,7 @@ export class CommandChannels {
           signal,
         });
       } catch (error) {
-        // While other files of ours are under way, a place is sure to come free.
+        // While other files of ours are open, a session slot is sure to become free.
         if (!hasCode(error, 'channel-refused') || (this.#open.size === 0 && retries-- === 0)) throw error;
       }
       await sleep(RETRY_MS, signal);

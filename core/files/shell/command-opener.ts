@@ -7,8 +7,8 @@ import { HawserError, hasCode } from '../../wire/errors.ts';
 const HANG_UP_MS = 1000;
 
 /**
- * Starts the commands that stand in for SFTP on one host. Many routers hang up after one command. Once a probe has
- * shown that, each command gets a login of its own, and the host's main login is left alone.
+ * Starts the commands that replace SFTP on one host. Many routers hang up after one command. Once a probe has shown
+ * that, each command gets a login of its own, and the host's main login is left alone.
  */
 export class CommandOpener implements SessionOpener {
   readonly learned: LearnedBehavior = { hangsUpAfterCommand: false };
@@ -27,7 +27,7 @@ export class CommandOpener implements SessionOpener {
     try {
       return await this.#opener.openSession({ ...request, ownLogin });
     } catch (error) {
-      // The hang-up that followed a probe has crossed with this request.
+      // The server hung up after a probe while this request was in flight.
       if (ownLogin || !this.learned.hangsUpAfterCommand || !hasCode(error, 'connection-lost')) throw error;
       return this.openSession(request);
     }

@@ -17,7 +17,7 @@ const FOLDERS = [
   '/usr/lib',
 ];
 
-/** What sshd itself runs comes first, since that is the path that a sudoers rule is likely to name. */
+/** The path in sshd_config comes first, since a sudoers rule is likely to name that one. */
 function script(root: string): string {
   const config = shellQuote(`${root}/etc/ssh/sshd_config`);
   const configured = `awk 'tolower($1) == "subsystem" && $2 == "sftp" && $3 ~ /^\\// { print $3 }' ${config}`;

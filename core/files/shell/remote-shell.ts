@@ -13,17 +13,17 @@ import { closedError, startProgram } from './command-channel.ts';
 
 /** Slow start-up files take seconds; a forced command may never answer. */
 export const PROBE_TIMEOUT_MS = 10_000;
-/** As for SFTP: room for what start-up files print. */
+/** Allows for what shell start-up files print, with the same limit as for SFTP. */
 export const MAX_GREETING_BYTES = 64 * 1024;
-/** The listing of half a million files. */
+/** Enough for the listing of half a million files. */
 const MAX_OUTPUT_BYTES = 64 * 1024 * 1024;
-/** Servers allow few channels, so an unused shell gives its own back. */
+/** Servers allow few channels, so an idle shell is closed after this long. */
 const IDLE_MS = 5000;
 
 /** Messages in English, and times in UTC. */
 export const PLAIN_ENVIRONMENT = 'LC_ALL=C TZ=UTC0; export LC_ALL TZ; unset CDPATH QUOTING_STYLE';
 
-/** Text that no file or name holds, to tell our own output by. */
+/** A random string that no file or name contains, used to delimit our own output. */
 export const newMarker = () => `hawser${randomBytes(12).toString('hex')}`;
 
 export interface ShellProbe {
@@ -33,12 +33,12 @@ export interface ShellProbe {
   said: string;
 }
 
-/** Tries whether the account runs the commands that it is given. One with a forced command gets no input, only its end. */
+/** Tests whether the account runs the commands that it is given. A forced command receives only end of file. */
 export async function probeShell(opener: SessionOpener, signal?: AbortSignal): Promise<ShellProbe> {
   const marker = newMarker();
   let session: Session;
   try {
-    // The quotes keep a device that repeats its command from passing.
+    // The quotes keep a device that merely echoes its command from passing the test.
     session = await startProgram(opener, `sh -c 'echo ${marker}""ok'`, { signal });
   } catch (error) {
     if (hasCode(error, 'request-refused')) return { outcome: 'refused', said: '' };
@@ -70,8 +70,8 @@ export async function runsCommands(opener: SessionOpener, signal?: AbortSignal):
 }
 
 /**
- * Adds what a probe heard to a failure to start SFTP. OpenSSH drops the error output of a subsystem, so its reason, such
- * as an expired password, reaches only a command.
+ * Adds a probe's output to a failure to start SFTP. OpenSSH drops a subsystem's error output, so a reason such as an
+ * expired password is seen only by a command.
  */
 export function withServerWords(error: HawserError, said: string): HawserError {
   if (said === '' || error.message.includes(said)) return error;
@@ -85,7 +85,7 @@ export interface Outcome {
   complaint: string;
 }
 
-/** One `sh` that runs scripts in the order given, with any number on their way. It starts when needed. */
+/** One `sh` that runs scripts in order, with any number pipelined. It starts on demand. */
 export class RemoteShell {
   readonly #opener: SessionOpener;
   readonly #functions: string;
@@ -137,7 +137,10 @@ export class RemoteShell {
     return starting;
   }
 
-  /** Between markers come the greeting, and then by turns a script's output, and its status and complaint. */
+  /**
+   * Splits the output at the markers: first the greeting, then for each script its output, and its status and error
+   * output.
+   */
   #splitter(onGreeted: () => void): (chunk: Buffer) => void {
     const marker = Buffer.from(this.#marker);
     let [pieces, length, tail]: [Buffer[], number, Buffer] = [[], 0, Buffer.alloc(0)];

@@ -26,7 +26,7 @@ export function digestIn(output: string): string | undefined {
 
 export const wordsFor = (files: readonly ListedFile[]) => files.map(({ path }) => shellQuote(path)).join(' ');
 
-/** One for each file, or nothing: a tool that prints a name with a line break as it is could put them out of step. */
+/** One digest for each file, or undefined: a tool that prints a line break in a name unescaped could misalign them. */
 export function digestsIn(output: Buffer, count: number): string[] | undefined {
   const digests = output.toString('latin1').match(/(?<=^\\?)[0-9a-f]{64}(?= )/gm);
   return digests?.length === count ? digests : undefined;
@@ -76,7 +76,7 @@ export class ServerChecksums {
     } catch (error) {
       if (hasCode(error, 'closed')) throw error;
       if (hasCode(error, 'channel-refused')) this.#usable = undefined;
-      // No channel to spare, say. If the whole connection is gone, the next SFTP request will tell.
+      // For example, there is no channel to spare. If the whole connection is gone, the next SFTP request reports that.
       return undefined;
     }
   }

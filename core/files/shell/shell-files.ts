@@ -67,7 +67,9 @@ function openScript(path: string, mode: OpenMode, permissions?: number): string 
   return `${guard}; ${privately} true >${file}`;
 }
 
-/** One shell answers every question about names and attributes. Each file's data takes a channel of its own. */
+/**
+ * A host's files through shell commands. One shell handles names and attributes; each file's data has its own channel.
+ */
 export class ShellFiles implements FileSystem {
   readonly paths = posixPaths;
   readonly capabilities: Capabilities;
@@ -127,7 +129,7 @@ export class ShellFiles implements FileSystem {
         if (changes.mode !== undefined) finalMode = '';
       },
       flush: () => this.#do({ action: 'write to', path }, `sync ${word(path)}`),
-      // A disk without modes refuses this, and has the file all the same.
+      // A disk without modes refuses this, but the file has still been written.
       complete: async () => void (finalMode && (await this.#shell.run(`chmod ${shellQuote(finalMode)} ${word(path)}`))),
     });
   }

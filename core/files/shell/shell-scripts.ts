@@ -1,4 +1,4 @@
-/** The shell code behind `ShellFiles`, for GNU, BusyBox and BSD tools alike, and the reading of its output. */
+/** The shell code behind `ShellFiles`, which works with GNU, BusyBox and BSD tools, and the parsers for its output. */
 import { shellQuote } from '../../system/shell-quote.ts';
 import { nameFromBytes, nameToBytes } from '../../wire/names.ts';
 import type { AttributeChanges, Entry, Space } from '../file-system.ts';
@@ -58,7 +58,7 @@ replace() {
   mv -fT "$1" "$2" 2>/dev/null || mv -fh "$1" "$2"
 }`;
 
-/** A word for a script. Nothing that starts with a slash can be taken for an option. */
+/** Quotes a path for a script. It is made to start with `/` or `./`, so that it cannot be taken for an option. */
 export const word = (path: string) => shellQuote(path.startsWith('/') ? path : `./${path}`);
 
 /** Reads one line, turns it back into a script and runs that, leaving the rest of the input for it. */
@@ -92,7 +92,7 @@ export function changeScript(path: string, { size, uid, gid, mode, accessed, mod
   return steps.map((step) => `${step}${step.endsWith('=') ? '' : ' '}${word(path)}`).join(' && ');
 }
 
-/** From `rwsr-xr-t`. */
+/** Parses permissions such as `rwsr-xr-t`. */
 function modeOfLetters(letters: string): number {
   let mode = 0;
   for (let index = 0; index < 9; index++) {
@@ -103,9 +103,9 @@ function modeOfLetters(letters: string): number {
   return mode;
 }
 
-/** Fifteen digits are always exact. An id may be negative, as nobody's is on macOS. */
+/** Fifteen digits always fit a number exactly. An id may be negative, as that of `nobody` is on macOS. */
 const numberIn = (field = '') => (/^-?\d{1,15}$/.test(field) ? Number(field) : undefined);
-/** GNU's stat says UNKNOWN of an id without a name. */
+/** GNU's stat prints UNKNOWN for an id without a name. */
 const nameIn = (field = '') => (field === '' || field === 'UNKNOWN' ? undefined : field);
 
 function parseRecord(record: string): Entry {
@@ -125,7 +125,7 @@ function parseRecord(record: string): Entry {
   };
 }
 
-/** The output of `list`. */
+/** Parses the output of `list`. */
 export function parseListing(output: Buffer): Entry[] {
   const records = `\n${outputLine(output)}`.split('\n/').slice(1);
   const entries = new Map<string, Entry>();
@@ -137,18 +137,18 @@ export function parseListing(output: Buffer): Entry[] {
   return [...entries.values()].filter(({ name }) => name !== '.' && name !== '..');
 }
 
-/** The output of `describe` for one path. */
+/** Parses the output of `describe` for one path. */
 export function parseAttributes(output: Buffer) {
   const { name: _, ...attributes } = parseRecord(outputLine(output).slice(1));
   return attributes;
 }
 
-/** Output without the line break that ends it; any before that belong to a name. */
+/** Removes only the final line break, since any before it belong to a name. */
 export function outputLine(output: Buffer): string {
   return nameFromBytes(output).replace(/\n$/, '');
 }
 
-/** The output of `df -Pk`. */
+/** Parses the output of `df -Pk`. */
 export function parseSpace(output: Buffer): Space | undefined {
   const [, total, available] = / (\d{1,15}) +\d+ +(\d{1,15}) +\d+% /.exec(output.toString()) ?? [];
   return total ? { total: Number(total) * 1024, available: Number(available) * 1024 } : undefined;

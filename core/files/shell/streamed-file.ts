@@ -5,7 +5,7 @@ import type { Action } from '../file-errors.ts';
 import type { AttributeChanges, Attributes, OpenFile } from '../file-system.ts';
 import { explained } from './command-channel.ts';
 
-/** What holds wherever files travel as the input or output of a program. */
+/** The capabilities shared by file systems that stream files through a program's input or output. */
 export const STREAMED = { randomAccess: false, timeResolution: 1000, readBytes: 256 * 1024, writeBytes: 256 * 1024 };
 
 export interface Source {
@@ -21,7 +21,7 @@ export interface Sink {
   close(): void;
 }
 
-/** How a file system without handles reaches one file. */
+/** The operations on one file that a file system without handles provides. */
 interface FileStreams {
   user: string;
   path: string;
@@ -36,8 +36,8 @@ interface FileStreams {
 }
 
 /**
- * An open file made of streams: calls in order share one, and a jump starts another. A program acknowledges nothing
- * until it ends, so a failed write may only show at the next `stat`, `flush` or `close`.
+ * An open file built on streams: sequential calls share one stream, and a seek starts another. A program acknowledges
+ * nothing until it ends, so a failed write may show only at the next `stat`, `flush` or `close`.
  */
 export class StreamedFile implements OpenFile {
   readonly #streams: FileStreams;
@@ -55,7 +55,7 @@ export class StreamedFile implements OpenFile {
 
   read(position: number, length: number): Promise<Buffer[]> {
     return this.#turn('read', async () => {
-      // Reads sent ahead, past the end that an earlier one has found, need no stream of their own.
+      // Read-ahead requests past the end that an earlier read has found need no stream of their own.
       if (this.#source && this.#atEnd && position >= this.#position) return [];
       if (!this.#source || position !== this.#position) await this.#settle();
       this.#source ??= await this.#streams.readFrom(position);
@@ -111,7 +111,7 @@ export class StreamedFile implements OpenFile {
   }
 
   #settled<Value>(action: Action, task: () => Promise<Value>): Promise<Value> {
-    // If the stream fails here, the next turn reports it, and as the failed write that it is.
+    // If the stream fails here, the next call reports it as a failed write.
     this.#turn('write to', async () => this.#sink && this.#settle()).catch(() => {});
     return this.#turn(action, task);
   }

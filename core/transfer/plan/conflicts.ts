@@ -12,10 +12,10 @@ import { numbered } from './target-names.ts';
 export type AskConflict = (conflict: Conflict, signal: AbortSignal) => Promise<ConflictReply>;
 
 const ANSWERS: readonly ConflictAnswer[] = ['replace', 'skip', 'keep-both', 'newer'];
-/** A server that says every name is taken would be asked for ever. */
+/** Stops the search for a free name on a server that reports every name as taken. */
 const MAX_COPIES = 1000;
 
-/** Something true of an item for as long as neither side changes. Whole seconds are all that SFTP keeps. */
+/** A journal key that matches only while neither side changes. The target's time is in whole seconds, as in SFTP. */
 export function factKey(what: string, { from, source }: Pick<Item, 'from' | 'source'>, target?: Attributes): string {
   const time = Math.floor((target?.modified ?? 0) / 1000);
   return `${what} ${source.size} ${source.modified} ${target?.size} ${time} ${from}`;
@@ -28,12 +28,14 @@ const sideOf = (path: string, { kind, size, modified }: Attributes = {}): Confli
   modified,
 });
 
-/** Decides what happens where a name is taken. Questions are put one at a time, and not again in a later run. */
+/**
+ * Decides what to do when a target already exists. Asks one question at a time, and remembers answers for later runs.
+ */
 export class Conflicts {
   readonly #run: TransferRun;
   readonly #ask: AskConflict | undefined;
   readonly #mutex = new Mutex();
-  /** "Replace all" is said of old files, so it does not cover two new ones that would replace each other. */
+  /** "Replace all" applies to existing files, not to clashes between two new files that would replace each other. */
   readonly #answerForAll: { files?: Decision; clashes?: Decision };
 
   constructor(run: TransferRun, ask: AskConflict | undefined) {
@@ -47,7 +49,7 @@ export class Conflicts {
     };
   }
 
-  /** The decision for an item, if nobody needs to be asked. */
+  /** The decision for an item, if it can be made without asking. */
   known(item: Item, clash = false): Decision | undefined {
     const { journal } = this.#run;
     const earlier = journal.resumed && ANSWERS.find((one) => journal.recalls(factKey(one, item, item.existing)));
@@ -76,14 +78,14 @@ function unanswered({ from, to }: Item, clash: boolean): HawserError {
   return new HawserError('already-exists', `${escapeForDisplay(from)} was not copied: ${escapeForDisplay(to)} ${why}.`);
 }
 
-/** Differences finer than either side stores do not count. With a time missing, the old file stays. */
+/** Compares times at the coarser side's resolution. If either time is missing, the existing file is kept. */
 export function isNewer({ source, existing }: Item, resolution: number): boolean {
-  // Some servers give every time as 0.
+  // Some servers report every time as 0.
   if (!source.modified || !existing?.modified) return false;
   return Math.floor(source.modified / resolution) > Math.floor(existing.modified / resolution);
 }
 
-/** A numbered path that is neither on the target nor about to be. */
+/** Finds a numbered path that neither exists on the target nor is planned for another item. */
 export async function freePath(files: FileSystem, item: Item, { targets }: Group): Promise<string> {
   const { paths } = files;
   for (let number = 2; number <= MAX_COPIES; number++) {

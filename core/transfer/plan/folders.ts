@@ -1,4 +1,4 @@
-/** What happens to a folder before and after its contents. */
+/** The steps that run for a folder before and after its contents are copied. */
 
 import type { AttributeChanges, FileSystem } from '../../files/file-system.ts';
 import { succeeds, unlessRefused } from '../../files/requests.ts';
@@ -18,8 +18,8 @@ export function isWithin({ paths }: FileSystem, path: string, folder: string): b
 }
 
 /**
- * Fails if a folder must not be copied. Where links are followed, `above` has the real paths that none may lead back
- * to: of the folders on the way here, and of the copy. Resolves to the same for the folder's contents.
+ * Fails if a folder must not be copied. When links are followed, `above` holds the real paths that no link may lead
+ * back to: the folder's ancestors and the copy itself. Resolves to that list for the folder's contents.
  */
 export async function checkFolder(run: TransferRun, sides: Sides, item: Item, depth: number, above: readonly string[]) {
   const { source, target } = sides;
@@ -44,7 +44,9 @@ export async function checkFolder(run: TransferRun, sides: Sides, item: Item, de
   return [real, copy];
 }
 
-/** Times last, since every file that arrived changed them. A move then removes the folder if it has been emptied. */
+/**
+ * Sets the folder's times and mode last, since each new file changed its time. A move then removes the empty source.
+ */
 export async function finishFolder(run: TransferRun, endpoints: Endpoints, item: Item): Promise<void> {
   const { mode = 0o700 } = item.source;
   const addedBits = item.existing || run.target.cautious ? 0 : ~mode & 0o700;
@@ -58,7 +60,7 @@ export async function finishFolder(run: TransferRun, endpoints: Endpoints, item:
     if (!move) return;
     await removeEmptyFolder(source, item.from).catch((thrown) => {
       if (!hasCode(thrown, 'not-empty', 'not-found')) rethrowAsSourceError(thrown);
-      // After any other line in the report, that one explains what is left.
+      // If the report already lists a problem, that explains why the folder is not empty.
       if (thrown.code !== 'not-empty' || run.tracker.notes.some(({ kind }) => kind !== 'renamed')) return;
       const message = `${escapeForDisplay(item.from)} was not removed: it holds something that was not there when it was listed.`;
       run.tracker.note({ kind: 'failed', path: item.from, code: 'not-empty', message });

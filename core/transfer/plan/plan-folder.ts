@@ -1,4 +1,4 @@
-/** Turning what the user named, and what folders hold, into items whose source and target are both known. */
+/** Turns the paths that the user named, and the entries of folders, into items with a known source and target. */
 
 import { omissionText } from '../../files/file-errors.ts';
 import type { Attributes, Entry, FileSystem, PathSyntax } from '../../files/file-system.ts';
@@ -11,21 +11,21 @@ import { rethrowAsSourceError, Skip } from '../item-errors.ts';
 import type { Decision, Item, TransferRun } from '../transfer-run.ts';
 import { tokenIn } from './target-names.ts';
 
-/** Items bound for one folder, or those that the user named. */
+/** The items that go into one folder, or the items that the user named. */
 export interface Group {
-  /** Ready to go. */
+  /** Items that are ready to be transferred. */
   items: Item[];
-  /** The listings did not tell enough about these, so `describe` must look. */
+  /** Items that the listings did not fully describe. `describe` must look them up. */
   needLookup: Item[];
-  /** These wait for the others, since each may turn out to have the same target as the one at `first`. */
+  /** Items that wait for the others, because each may have the same target as the earlier item at `first`. */
   nameCollisions: { item: Item; first?: string }[];
-  /** Every target, by its folded name. */
+  /** Every target, by its case-folded name. */
   targets: Map<string, Item>;
 }
 
 export const newGroup = (): Group => ({ items: [], needLookup: [], nameCollisions: [], targets: new Map() });
 
-/** `key` is the folded target. */
+/** `key` is the case-folded target name. `sure` means that the listings described the item fully. */
 export function addTo(group: Group, item: Item, key: string, sure: boolean): void {
   const first = group.targets.get(key);
   if (first) group.nameCollisions.push({ item, first: first.to });
@@ -35,7 +35,7 @@ export function addTo(group: Group, item: Item, key: string, sure: boolean): voi
   }
 }
 
-/** Where a folder's items come from and go to. */
+/** The source and target folders that a folder's items share. */
 interface FolderPair {
   from: string;
   to: string;
@@ -44,7 +44,7 @@ interface FolderPair {
   folderListable: boolean;
 }
 
-/** A whole folder is held in memory while it is copied, so its items make their paths only when asked. */
+/** A whole folder is held in memory while it is copied, so its items build their paths on demand to save space. */
 class ListedItem implements Item {
   source: Attributes;
   existing: Attributes | undefined;
@@ -76,7 +76,7 @@ class ListedItem implements Item {
   }
 }
 
-/** What a target folder holds, by folded name. */
+/** The entries of a target folder, by case-folded name. */
 async function listTarget(run: TransferRun, files: FileSystem, folder: string): Promise<Map<string, Entry>> {
   const present = new Map<string, Entry>();
   for await (const batch of files.list(folder, run.signal)) {
@@ -87,11 +87,11 @@ async function listTarget(run: TransferRun, files: FileSystem, folder: string): 
   return present;
 }
 
-/** Makes the target folder if it is missing. Resolves to what it holds, or to nothing if it may not be listed. */
+/** Creates the target folder if it is missing. Resolves to its entries, or to undefined if it cannot be listed. */
 async function prepareFolder(run: TransferRun, files: FileSystem, item: Item): Promise<Map<string, Entry> | undefined> {
   if (!item.existing) {
     try {
-      // Its owner must be able to fill it. The real mode follows when that is done.
+      // The owner needs full access to fill the folder. `finishFolder` sets the real mode.
       await files.makeFolder(item.to, ((item.source.mode ?? 0o777) & 0o777) | 0o700);
       return new Map();
     } catch (thrown) {
@@ -135,7 +135,7 @@ async function listSource(run: TransferRun, files: FileSystem, folder: string): 
   return entries;
 }
 
-/** The path for `name` in a target folder, with whatever is illegal there spelled out and reported. */
+/** The path for `name` in a target folder. Characters that are illegal there are escaped, and that is reported. */
 export function targetPath(
   run: TransferRun,
   { paths }: FileSystem,
@@ -151,7 +151,7 @@ export function targetPath(
   return paths.join(folder, legal);
 }
 
-/** One listing of each side, taken together, stands in for a look at every file. */
+/** Lists both folders concurrently, which avoids a lookup for each file. */
 export async function planFolder(run: TransferRun, { source, target }: Sides, folder: Item): Promise<Group> {
   const outcomes = await Promise.allSettled([listSource(run, source, folder.from), prepareFolder(run, target, folder)]);
   const [listed, prepared] = outcomes;
@@ -186,7 +186,9 @@ export async function planFolder(run: TransferRun, { source, target }: Sides, fo
   return group;
 }
 
-/** Fills in what the listings left open. A source whose kind is unknown is looked at, through a link if `follow`. */
+/**
+ * Looks up what the listings did not tell. With `follow`, a source that is a link is described by what it points to.
+ */
 export async function describe({ source, target }: Sides, item: Item, follow: boolean): Promise<void> {
   const [from, existing] = await Promise.allSettled([
     item.source.kind ? item.source : describeSource(source, item.from, follow),
@@ -196,7 +198,7 @@ export async function describe({ source, target }: Sides, item: Item, follow: bo
   item.source = from.value;
   if (existing.status === 'fulfilled') item.existing = existing.value;
   else if (isInterruption(existing.reason)) throw existing.reason;
-  // A drop folder does not tell what it holds. The file is created exclusively, which fails if the name is taken.
+  // A drop folder hides its contents. The file is created exclusively, which fails if the name is taken.
   else item.targetUnknown = true;
 }
 
@@ -210,7 +212,7 @@ async function describeSource(files: FileSystem, path: string, follow: boolean):
   }
 }
 
-/** The real path of something that may not exist yet, or may be a link itself. */
+/** Resolves links in the parent folder only, so the entry itself may be missing or be a link. */
 export async function realPathOfEntry(files: FileSystem, path: string): Promise<string> {
   const folder = await unlessRefused(files.realPath(files.paths.parent(path)));
   return folder === undefined ? path : files.paths.join(folder, files.paths.name(path));

@@ -1,39 +1,41 @@
 import { mayBeOutOfHandles } from '../../files/file-errors.ts';
 
-/** Enough to hide a long link's round trips; more only queues up at the server. */
+/** Enough to hide the round trips of a high-latency network. More would only queue at the server. */
 const MAX_TASKS = 512;
-/** On a short link the processor is the limit, and more tasks than this cost it a tenth more time. */
+/** On a low-latency network the processor is the limit, and more tasks than this cost a tenth more time. */
 const SHORT_LINK_TASKS = 256;
-/** Each task takes at least a round trip, so one that ends sooner than this shows the link to be short. */
+/** Each task takes at least one round trip, so a task that finishes within this time shows that latency is low. */
 const SHORT_LINK_MS = 10;
 const MAX_FOLDER_TASKS = 32;
-/** The walk rests while this many files wait, which bounds memory for a tree of any size. */
+/** The tree walk pauses while this many files are waiting, which bounds memory for a tree of any size. */
 const MAX_BACKLOG = 10_000;
-/** Large files share one window, so more than a few at once would only finish later, each of them. */
+/** Large files share one flight window, so running more than a few at once would only delay each of them. */
 const LARGE_BUDGET_BYTES = 32 * 1024 * 1024;
 const MAX_WEIGHT_BYTES = LARGE_BUDGET_BYTES / 4;
 
-/** Enough to get from the most tasks down to one. */
+/** Enough halvings to get from `MAX_TASKS` down to one. */
 const MAX_BACK_OFFS = 10;
 
 export type TaskKind = 'folder' | 'large' | 'small';
 
-/** Must not reject. It may resolve to what is left to do after giving up its place, such as waiting for other tasks. */
+/** Must not reject. It may resolve to a continuation that runs without a task slot, such as waiting for other tasks. */
 export type Work<Item> = (item: Item) => Promise<(() => Promise<void>) | undefined>;
 
 interface Batch {
   left: number;
   nextBytes(): number;
-  /** Starts the next item, and calls `free` when it gives up its place. */
+  /** Starts the next item, and calls `free` when it releases its slot. */
   start(free: () => void): void;
   drop(): void;
 }
 
-/** Decides what runs when. Work waits in whole arrays, so that a waiting file costs no promise. */
+/**
+ * Limits how many tasks run at once. Items wait in whole arrays, so that a waiting file needs no promise of its own.
+ */
 export class Scheduler {
   #maxConcurrency: number;
   #concurrency: number;
-  /** Tasks that have run out of handles, and wait to try again among fewer others. */
+  /** Tasks that ran out of file handles, and are waiting to retry at a lower concurrency. */
   readonly #backedOff: (() => void)[] = [];
   readonly #signal: AbortSignal;
   readonly #queues: Record<TaskKind, Batch[]> = { folder: [], large: [], small: [] };
@@ -67,7 +69,7 @@ export class Scheduler {
           const item = next();
           batch.left--;
           const rest = await work(item);
-          // The rest starts first, so that what it adds is counted before the walk goes on.
+          // Start the continuation first, so that the items it queues are counted before the walk goes on.
           const resting = rest?.();
           free();
           if (resting) await resting;
@@ -80,22 +82,21 @@ export class Scheduler {
     });
   }
 
-  /** How many tasks may run at once. */
   get concurrency(): number {
     return this.#concurrency;
   }
 
   /**
-   * For a running task that has failed and closed its files. If too many open files may have been the cause, fewer tasks
-   * run from now on, and this resolves to true when the task may try again. `concurrency` is the value when its try began.
+   * For a running task that has failed and closed its files. If too many open files may have been the cause, lowers the
+   * concurrency and resolves to true when the task may retry. `concurrency` is the value when the failed attempt began.
    */
   async backOff(thrown: unknown, concurrency: number, earlierTries: number): Promise<boolean> {
     if (!mayBeOutOfHandles(thrown) || concurrency === 1 || earlierTries >= MAX_BACK_OFFS) {
-      // The others were not the cause after all.
+      // The lower concurrency did not help, so restore it.
       if (earlierTries > 0) this.#concurrency = this.#maxConcurrency;
       return false;
     }
-    // Many tasks fail together, and only the first of them lowers the number.
+    // Many tasks fail together; only the first of them lowers the limit.
     if (this.#concurrency >= concurrency)
       this.#concurrency = Math.max(1, Math.floor(Math.min(concurrency, this.#active) / 2));
     await new Promise<void>((resolve) => {
@@ -110,7 +111,7 @@ export class Scheduler {
     return folder + large + small - this.#backedOff.length;
   }
 
-  /** Counts files that wait elsewhere, as for an answer, against the walk until `waiting` settles. */
+  /** Adds files that wait elsewhere, such as for the user's answer, to the backlog until `waiting` settles. */
   holding<Value>(count: number, waiting: Promise<Value>): Promise<Value> {
     this.#backlog += count;
     return waiting.finally(() => {
@@ -142,7 +143,7 @@ export class Scheduler {
 
   #start(kind: TaskKind): void {
     const batches = this.#queues[kind];
-    // Folders go depth first, which keeps few of them waiting.
+    // Folders are walked depth first, which keeps few of them waiting.
     const index = kind === 'folder' ? batches.length - 1 : 0;
     const batch = batches[index] as Batch;
     const bytes = batch.nextBytes();

@@ -1,18 +1,20 @@
-/** The names that a transfer makes up or changes. */
+/** The names that a transfer generates: temporary names, and numbered names for "keep both". */
 import type { PathSyntax } from '../../files/file-system.ts';
 
-/** Of the real name, in a temporary one. At four bytes each, the whole stays under eCryptfs's limit of 143. */
+/**
+ * How much of the real name a temporary name keeps. At four bytes a character, it fits eCryptfs's limit of 143 bytes.
+ */
 const KEPT_CHARACTERS = 26;
-/** The longest name that common disks take. */
+/** The longest name that common file systems allow. */
 const MAX_NAME_BYTES = 255;
 const TEMPORARY = /^\..*\.([0-9a-f]{10})-[0-9a-z]+\.hawser-part$/s;
 
-/** The unfinished new contents, the old ones, or what an interrupted run's file was later found to hold. */
+/** `part`: unfinished new contents. `old`: the previous contents. `found`: what recovery found under the real name. */
 export type Role = 'part' | 'old' | 'found';
 
 let made = 0;
 
-/** A hidden name for a file that stands in for `name`, which no other writer will choose. */
+/** A unique hidden name for a temporary file that belongs to `name`. */
 export function sideName(name: string, token: string, role: Role): string {
   const start = name.length <= KEPT_CHARACTERS ? name : [...name].slice(0, KEPT_CHARACTERS).join('');
   return `.${start}.${token}-${(made++).toString(36)}.hawser-${role}`;
@@ -22,7 +24,7 @@ export function beside(paths: PathSyntax, path: string, token: string, role: Rol
   return paths.join(paths.parent(path), sideName(paths.name(path), token, role));
 }
 
-/** The token of the run that made a temporary file. */
+/** The token of the run that created a temporary file. */
 export function tokenIn(name: string): string | undefined {
   return TEMPORARY.exec(name)?.[1];
 }

@@ -1,7 +1,7 @@
 /**
- * What a later run must know if this one is killed: what lies half done on the target, and which files are finished.
- * It is a file of JSON lines, only ever appended to, and named `KEY.ID.OWNER.jsonl`. A run takes a journal over by
- * renaming it, which only one of two rivals can do.
+ * Records what a later run needs if this one is killed: what is unfinished on the target, and which files are done. It
+ * is an append-only file of JSON lines named `KEY.ID.OWNER.jsonl`. A run takes a journal over by renaming it, which
+ * only one of two competing runs can do.
  */
 
 import { randomBytes } from 'node:crypto';
@@ -13,12 +13,12 @@ import { HawserError } from '../../wire/errors.ts';
 
 const VERSION = 1;
 const UNOWNED = 'free';
-/** Finished files are written down in batches. One that a kill drops from the list is compared or sent again. */
+/** Finished files are recorded in batches. A file whose record is lost in a crash is compared or sent again. */
 const BATCH_MS = 250;
-/** How long a journal that nobody came back for is kept, unless it knows where somebody's old file is. */
+/** How long an abandoned journal is kept. One that records where a user's old file is never expires. */
 const KEEP_MS = 30 * 24 * 60 * 60 * 1000;
 
-/** The first `offset` bytes of a copy of `from`, which then had this size and time, were acknowledged. */
+/** The target acknowledged the first `offset` bytes of `from`, which had this size and time. */
 export interface Checkpoint {
   from: string;
   to: string;
@@ -27,23 +27,23 @@ export interface Checkpoint {
   offset: number;
 }
 
-/** Where the bytes of a write come from: this computer, a file beside the target, or the job's source host. */
+/** Where a write's bytes come from: this computer (`home`), a file beside the target, or the job's source host. */
 export interface Origin {
   on: 'home' | 'target' | 'source';
   path: string;
 }
 
 export type Entry =
-  /** May hold temporary files of ours that have no entry of their own. */
+  /** The folder may hold temporary files of this job that have no entry of their own. */
   | { kind: 'folder'; path: string }
   | { kind: 'temporary'; path: string; local?: boolean; checkpoint?: Checkpoint }
-  /** A new file that is being made or written under its final name, and will have `size` bytes. */
+  /** A new file that is being written under its final name, and will have `size` bytes. */
   | { kind: 'direct'; path: string; size?: number; from?: Origin }
-  /** The old file may have been renamed to `copy`, to make way for `from`. */
+  /** The old file may have been renamed to `copy`, so that `from` can take its name. */
   | { kind: 'aside'; path: string; copy: string; from?: string }
   /** The file is being written in place, and `copy` holds its old contents. */
   | { kind: 'rewrite'; path: string; copy: string; local: boolean; from?: Origin }
-  /** The source at `path` goes to `to`, to keep both. */
+  /** The source at `path` is copied to `to`, because the user chose to keep both. */
   | { kind: 'renamed'; path: string; to: string };
 
 export type EntryOf<Kind> = Extract<Entry, { kind: Kind }>;
@@ -51,16 +51,19 @@ type EntryName = Pick<Entry, 'kind' | 'path'>;
 type Line = { version?: number; token?: string; set?: Entry; clear?: EntryName[]; facts?: string[] };
 
 const keyOf = ({ kind, path }: EntryName) => `${kind} ${path}`;
-/** 52 bits: two of a million files collide once in ten thousand jobs, and then only cost a question or a copy. */
+/** 52 bits. With a million files, one job in ten thousand has a collision, which costs only a question or a copy. */
 const fingerprint = (fact: string) => digest(fact, 13);
 
-/** What could not be written to disk, by folder and job, so that a later run of this process can still clean up. */
+/**
+ * Journals that could not be written to disk, by folder and job, so that a later run in this process can still clean
+ * up.
+ */
 const unsavedJournals = new Map<string, Line[]>();
 
 export class Journal {
   /** Holds the journals, and recovery copies that cannot be kept beside their files. */
   readonly folder: string;
-  /** Part of every temporary name of this run. A request left over from an earlier run can never touch one. */
+  /** Part of every temporary name of this run, so that a delayed request from an earlier run cannot touch its files. */
   readonly token = randomBytes(5).toString('hex');
   readonly #key: string;
   readonly #earlierTokens = new Set<string>();
@@ -75,7 +78,7 @@ export class Journal {
   #timer: NodeJS.Timeout | undefined;
   #writeFailed = false;
 
-  /** Takes over the journal of an earlier run of `job` (any text that stands for it), if one is not in use. */
+  /** Takes over the journal of an earlier run of `job` (any text that identifies it), unless that is in use. */
   static async open(folder: string, job: string): Promise<Journal> {
     const journal = new Journal(folder, job);
     // A failure means that another run took the file first.
@@ -98,7 +101,7 @@ export class Journal {
     this.#writeFailed = true;
   }
 
-  /** Something is unfinished on the target, and the file on disk may not say so. */
+  /** Something is unfinished on the target, and the journal on disk may not record it. */
   get unsaved(): boolean {
     return this.#writeFailed && this.needsRecovery;
   }
@@ -111,7 +114,7 @@ export class Journal {
     return this.#earlierTokens.size > 0;
   }
 
-  /** Whether anything on the target waits to be finished or cleared away. */
+  /** Whether anything on the target still has to be finished or removed. */
   get needsRecovery(): boolean {
     return this.entries().some(({ kind }) => kind !== 'renamed');
   }
@@ -128,7 +131,7 @@ export class Journal {
     return this.#entries.get(keyOf({ kind, path })) as EntryOf<Kind> | undefined;
   }
 
-  /** Written before this returns. A copy goes on without a journal that cannot be written, but a rewrite does not. */
+  /** Writes synchronously. If the journal cannot be written, an ordinary copy goes on, but a write in place fails. */
   set(entry: Entry): void {
     const vital = entry.kind === 'rewrite';
     if (!this.#write({ set: entry }, vital) && vital) {
@@ -141,7 +144,9 @@ export class Journal {
     if (this.#entries.delete(keyOf({ kind, path }))) this.#write({ clear: [{ kind, path }] }, kind === 'rewrite');
   }
 
-  /** Call before making a temporary file in a folder, and `leave` once it is gone. Only the first call writes. */
+  /**
+   * Call before creating a temporary file in a folder, and call `leave` once it is gone. Only the first call writes.
+   */
   enter(folder: string): void {
     const count = this.#busy.get(folder);
     if (count === undefined) this.set({ kind: 'folder', path: folder });
@@ -153,7 +158,7 @@ export class Journal {
     this.#flushSoon();
   }
 
-  /** Notes something for later runs to ask about with `recalls`. */
+  /** Records a fact that later runs can test with `recalls`. */
   remember(fact: string): void {
     this.#facts.push(fact);
     this.#flushSoon();
@@ -163,7 +168,7 @@ export class Journal {
     return this.#earlierFacts.size > 0 && this.#earlierFacts.has(Number.parseInt(fingerprint(fact), 16));
   }
 
-  /** Leaves the journal for a later run if `keep` is set or the target is untidy, and otherwise deletes it. */
+  /** Keeps the journal for a later run if `keep` is set or recovery is needed, and otherwise deletes it. */
   close(keep: boolean): void {
     if (!keep) this.#facts = [];
     this.flush();
@@ -176,7 +181,7 @@ export class Journal {
       if (this.#file && (keep || this.needsRecovery)) fs.renameSync(this.#file, this.#pathFor(UNOWNED));
       else if (this.#file) fs.rmSync(this.#file);
     } catch {
-      // It can be taken over all the same once this process has ended.
+      // Another run can still take it over once this process has ended.
     }
     this.#fd = this.#file = undefined;
   }
@@ -216,7 +221,7 @@ export class Journal {
     this.#timer ??= setTimeout(() => this.flush(), BATCH_MS).unref();
   }
 
-  /** Writes the batch now, and forgets the folders that hold no temporary file. */
+  /** Writes the pending batch, and drops the entries of folders that no longer hold a temporary file. */
   flush(): void {
     clearTimeout(this.#timer);
     this.#timer = undefined;
@@ -238,7 +243,7 @@ export class Journal {
         this.#fd = fs.openSync(this.#file, 'a', 0o600);
         fs.appendFileSync(this.#fd, `\n${JSON.stringify({ version: VERSION, token: this.token })}`);
       }
-      // The line break comes first, so that a line torn by a full disk does not take the next one with it.
+      // The line break comes first, so that a line cut short by a full disk does not corrupt the next one.
       fs.appendFileSync(this.#fd, `\n${JSON.stringify(line)}`);
       if (durable) fs.fsyncSync(this.#fd);
       return true;

@@ -1,6 +1,6 @@
 /**
- * A file that an interrupted run was writing under its real name. Anybody may have written it since, so it is undone
- * only if its bytes show that it holds nothing but that run's work.
+ * What the commit strategies share for recovering a file that was being written under its real name. Anybody may have
+ * written it since, so it is undone only if its bytes show that it holds only the interrupted run's work.
  */
 
 import type { Attributes, FileSystem } from '../../files/file-system.ts';
@@ -24,7 +24,7 @@ export function originFile(
   return origin && files && { files, path: origin.path };
 }
 
-/** Leaves the file alone, and hands the recovery copy over to the user. */
+/** Leaves the file as it is, and tells the user where its recovery copy is. */
 export async function keepVersions(
   context: RecoveryContext,
   file: FileRef,

@@ -1,4 +1,4 @@
-/** Clearing away what an interrupted run left on the target, going by its journal. */
+/** Uses the journal to undo what an interrupted run left on the target. */
 
 import type { FileSystem } from '../../files/file-system.ts';
 import { isGone, isInterruption, unlessRefused } from '../../files/requests.ts';
@@ -13,9 +13,9 @@ import { TemporaryCommit } from '../write/temporary-commit.ts';
 import { missingPartialNote } from '../write/temporary-file.ts';
 import type { Entry } from './journal.ts';
 
-/** Old files go back first, while nothing that they need can have been removed. */
+/** Old files are restored first, before anything that their recovery needs is removed. */
 const ORDER: readonly Entry['kind'][] = ['aside', 'rewrite', 'direct', 'temporary', 'folder'];
-/** Hides the round trips. Each may hold two handles, which stays within those of any server. */
+/** Entries recovered concurrently. Each may hold two handles, which stays within any server's limit. */
 const AT_ONCE = 8;
 
 /** Passes an entry to the commit strategy that wrote it. */
@@ -25,16 +25,16 @@ function recoverEntry(context: RecoveryContext, files: FileSystem, entry: Entry)
   return entry.kind === 'renamed' ? undefined : TemporaryCommit.recover(context, files, entry);
 }
 
-/** Tells of unfinished work that is no longer where the journal says, as when its folder has been renamed. */
+/** Returns a note if unfinished work is no longer where the journal says, as when its folder has been renamed. */
 async function findLost(files: FileSystem, entry: Entry, isFolderGone: (path: string) => Promise<boolean>) {
   const { kind, path } = entry;
   if (kind === 'temporary' && entry.checkpoint) {
     const { to, size } = entry.checkpoint;
-    // It may have been renamed just before the job was killed.
+    // It may have been renamed to its final name just before the crash.
     const lost = (await isGone(files, path)) && (await unlessRefused(files.lstat(to)))?.size !== size;
     return lost ? missingPartialNote(files, path) : undefined;
   }
-  // A recovery copy on this computer is still there, and `InPlaceCommit.recover` tells where.
+  // A recovery copy on this computer still exists, and `InPlaceCommit.recover` reports where it is.
   if ('local' in entry && entry.local) return undefined;
   const folder = kind === 'folder' ? path : files.paths.parent(path);
   if (!(await isFolderGone(folder))) return undefined;
@@ -49,7 +49,7 @@ async function findLost(files: FileSystem, entry: Entry, isFolderGone: (path: st
   return { kind: 'warning', path, message: `${moved} ${left}` } satisfies Note;
 }
 
-/** No file may be being written meanwhile. What cannot be undone is reported and then forgotten. */
+/** No file may be written while this runs. An entry that cannot be undone is reported and then dropped. */
 export async function recoverFromJournal(
   context: RecoveryContext,
   files: FileSystem,

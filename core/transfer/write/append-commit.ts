@@ -7,10 +7,12 @@ import { sameBytes } from './compare.ts';
 import { preserved } from './finalize.ts';
 import type { Content } from './source-content.ts';
 
-/** Continues a file that some other program left short. Nothing that it holds is changed. */
+/**
+ * Appends to a file that another program left incomplete. Its existing bytes never change, so it needs no `recover`.
+ */
 export class AppendCommit implements CommitStrategy {
   readonly #context: CopyContext;
-  /** How much of the target is known to be the start of the source. */
+  /** How many bytes of the target are known to match the start of the source. */
   #proven: number | undefined;
 
   constructor(context: CopyContext) {

@@ -18,25 +18,25 @@ export interface Destination {
   file: OpenFile;
   /** How many of the source's bytes it already holds. */
   start: number;
-  /** It must reach the disk before it counts, whatever the options say. */
+  /** Flush the file to disk, whatever the options say. */
   flush?: boolean;
   /** Everything before `offset` has been acknowledged. */
   onAcknowledged?(offset: number): void;
-  /** Called once everything has been sent. Gives the attributes to set as the file is closed. */
+  /** Called once everything has been sent. Returns the attributes to set as the file is closed. */
   beforeClose(sent: SendResult): AttributeChanges | undefined | Promise<AttributeChanges | undefined>;
-  /** Called before a file that has failed is closed. */
+  /** Called after a failure, before the file is closed. */
   beforeAbandon?(): Promise<unknown>;
 }
 
 /**
- * One way for a file to take its place on the target. Where `begin` or `commit` resolves to nothing, the way is not
- * open for this file, and the next strategy is tried. After a lost connection, `abort` is called and then the step that
- * failed is called again. What a killed process leaves is recovered from the journal, by `recoverFromJournal`.
+ * One way to put a file in place on the target. If `begin` or `commit` resolves to undefined, the strategy cannot be
+ * used for this file and the next one is tried. After a lost connection, `abort` is called and the failed step is
+ * repeated. What a killed process leaves is undone by the strategy's static `recover`; see `Recover`.
  */
 export interface CommitStrategy {
   begin(sides: Sides, content: Content): Promise<Destination | undefined>;
   commit(sides: Sides, written: Copied): Promise<Copied | undefined>;
-  /** Undoes what can be undone. `cause` is absent if the strategy merely gave way to the next. */
+  /** Undoes what can be undone. `cause` is absent when the copy only falls back to the next strategy. */
   abort(target: FileSystem, cause?: unknown): Promise<void>;
 }
 
@@ -44,24 +44,26 @@ export interface CommitStrategy {
 export interface CopyContext {
   readonly run: TransferRun;
   readonly item: Item;
-  /** Tells the job's progress that the file has got as far as `offset`, by sending or not. */
+  /** Updates the job's progress to `offset`. `sent` is false if those bytes were already there. */
   count(offset: number, sent: boolean): void;
-  /** Fails if the file to be replaced has changed since the plan saw it. Call it just before changing that file. */
+  /**
+   * Fails if the file to be replaced has changed since the plan saw it. Call it immediately before changing that file.
+   */
   confirmTarget(target: FileSystem): Promise<void>;
 }
 
 export interface RecoveryContext extends Pick<TransferRun, 'journal' | 'localFiles' | 'window'> {
   signal: AbortSignal;
-  /** The job's source, if that is open. */
+  /** The job's source file system, if it is open. */
   sourceFiles?: FileSystem;
-  /** The job goes on afterwards: partial files stay, and what is left on the target may be replaced. */
+  /** The job continues afterwards, so partial files are kept, and what is left on the target may be replaced. */
   resuming: boolean;
 }
 
 /** Why a file was left as it is, and where its versions are. */
 export interface RecoveryWarning {
   message: string;
-  /** There is no copy of it, so the job must not go on. */
+  /** No copy of the file could be made, so the job must not continue. */
   unprotected?: boolean;
 }
 

@@ -1,4 +1,4 @@
-/** Finding out whether two files, or their beginnings, hold the same bytes. */
+/** Compares the contents of two files, or their first bytes. */
 import { createHash } from 'node:crypto';
 import type { FileSystem, OpenFile } from '../../files/file-system.ts';
 import { unlessRefused } from '../../files/requests.ts';
@@ -24,7 +24,7 @@ async function reading<Value>({ files, path }: FileRef, work: (file: OpenFile) =
   }
 }
 
-/** The SHA-256 of the first `length` bytes, by fetching them. */
+/** The SHA-256 of the first `length` bytes, calculated here by reading them. */
 export function readHash(place: FileRef, length: number, flow: FlowControl): Promise<string> {
   return reading(place, async (file) => {
     const hash = createHash('sha256');
@@ -36,7 +36,9 @@ export function readHash(place: FileRef, length: number, flow: FlowControl): Pro
   });
 }
 
-/** The same, worked out where the file is. For a small file, starting a command costs more than fetching it. */
+/**
+ * The same hash, calculated on the server. Skipped for a small file, which is cheaper to read than to run a command on.
+ */
 async function askHash({ files, path }: FileRef, length: number, { signal }: FlowControl): Promise<string | undefined> {
   return length > SMALL_BYTES ? unlessRefused(files.checksum(path, signal, length)) : undefined;
 }
@@ -47,7 +49,7 @@ export async function sameBytes(one: FileRef, other: FileRef, length: number, fl
   const first = asked[0] ?? (await readHash(one, length, flow));
   if (first === (asked[1] ?? (await readHash(other, length, flow)))) return true;
   if (!asked[0] && !asked[1]) return false;
-  // A server's shell may see other files than its SFTP does, so only the bytes themselves can show a difference.
+  // A server's shell may see different files than its SFTP does, so confirm a difference by reading the bytes.
   return (await readHash(one, length, flow)) === (await readHash(other, length, flow));
 }
 
@@ -68,9 +70,9 @@ export function firstDifference(one: FileRef, other: FileRef, start: number, sig
 }
 
 /**
- * Whether a partial copy may be continued at `length`. Every byte is compared where both ends can hash. Failing that,
- * a partial that has been out of our hands is read back; but fetching the source again would be no better than
- * starting afresh, so there samples have to do, beside the size and time that the caller has checked.
+ * Whether a partial copy can be resumed at `length`. If both ends can hash, every byte is compared. If only the source
+ * can, a partial file from an earlier run (`leftAlone`) is read back. Otherwise samples are compared, since reading the
+ * source again would cost as much as starting over. The caller has already checked size and time.
  */
 export async function stillMatches(
   source: FileRef,

@@ -11,9 +11,9 @@ const MIN_PIECE_BYTES = 1024;
 export interface FlowControl {
   window: FlightWindow;
   smallFiles?: SmallFileWindow;
-  /** The window has only the target's link to fill. */
+  /** The source is this computer, so the window covers only the network link to the target. */
   localSource?: boolean;
-  /** The window has only the source's link to fill. */
+  /** The target is this computer, so the window covers only the network link to the source. */
   localTarget?: boolean;
   throttle?: Throttle;
   signal?: AbortSignal;
@@ -21,7 +21,7 @@ export interface FlowControl {
 
 export interface ByteRange {
   start?: number;
-  /** Where the source is said to end. Only a short read ends it, unless `exact` is set. */
+  /** The source's reported size. The copy goes on until a short read, unless `exact` is set. */
   size: number;
   exact?: boolean;
   pieceBytes: number;
@@ -30,8 +30,8 @@ export interface ByteRange {
 }
 
 /**
- * The one copy loop. Reads run ahead, writes are sent in order, and both may finish in any. Resolves to where the
- * source ended. Nothing is still in flight when it settles.
+ * The one copy loop. Reads run ahead and writes are sent in order, though both may complete in any order. Resolves to
+ * the offset at which the source ended. Nothing is still in flight when it settles.
  */
 export async function copyBytes(
   source: Pick<OpenFile, 'read' | 'recycle'>,
@@ -41,7 +41,10 @@ export async function copyBytes(
 ): Promise<number> {
   let end: number | undefined;
   let failure: { thrown: unknown } | undefined;
-  /** Of the latest piece: its write has been sent; it and all before it have settled, and whether they all landed. */
+  /**
+   * For the latest piece: `sent` resolves once its write is sent, and `settled` to whether all writes up to it
+   * succeeded.
+   */
   let sent: Promise<unknown> = Promise.resolve();
   let settled = Promise.resolve(true);
 
@@ -86,7 +89,7 @@ export async function copyBytes(
       if (localSource) window.limitTo(target.usefulAhead);
       const step = Math.max(throttle?.stepBytes ?? pieceBytes, MIN_PIECE_BYTES);
       const piece = Math.min(pieceBytes, window.pieceBytes, step);
-      // One byte is asked for at the supposed end, to learn whether it is the end.
+      // Read one byte at the reported end, to find out whether the file really ends there.
       const length = at > size ? piece : Math.min(piece, size - at) || 1;
       await throttle?.take(length, signal);
       const leave = await window.enter(length);
@@ -104,7 +107,7 @@ export async function copyBytes(
   }
   await settled;
   if (failure) throw failure.thrown;
-  // A whole file may have been in flight when the stop came, and must not go on to replace another.
+  // The whole file may have been in flight when the job was stopped, and must not go on to replace the old one.
   throwIfAborted(signal);
   return end ?? size;
 }

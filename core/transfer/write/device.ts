@@ -12,7 +12,7 @@ export async function isDevice(files: FileSystem, { to, existing }: Item): Promi
   return (existing?.kind === 'link' ? await unlessRefused(files.stat(to)) : existing)?.kind === 'other';
 }
 
-/** What has been written cannot be taken back, so after a lost connection the copy goes on from there. */
+/** Bytes written to a device cannot be undone, so after a lost connection the copy continues where it stopped. */
 export async function copyToDevice(
   run: TransferRun,
   endpoints: Endpoints,
@@ -30,7 +30,7 @@ export async function copyToDevice(
     await endpoints.use(async ({ source, target }) => {
       const content = await openContent(source, from, listed, run).catch(rethrowAsSourceError);
       try {
-        // The reader of a FIFO would take a close for the end, so this computer's device stays open between attempts.
+        // A FIFO's reader would see a close as end of file, so a local device stays open between attempts.
         local ??= await target.openDevice?.(to, run.signal);
         const device = local ?? (await target.open(to, 'overwrite', { expectedSize: content.attributes.size }));
         const sending = content.writeTo(target, device, run, { start, onAcknowledged }).then(({ writing }) => writing);

@@ -17,19 +17,21 @@ async function isEmpty(files: FileSystem, path: string): Promise<boolean> {
   return kind === 'file' && size === 0;
 }
 
-/** Writes a new file under its own name. After a failure it is removed. */
+/** Writes a new file under its final name, and removes it after a failure. */
 export class DirectCommit implements CommitStrategy {
   readonly #context: CopyContext;
   readonly #origin: Origin;
   readonly #onOpened: () => void;
-  /** `created`: the server has confirmed that we made the file. `overwritten`: there was one that we could not see. */
+  /**
+   * `created`: the server confirmed that we created the file. `overwritten`: there was a file that we could not see.
+   */
   #state: 'unopened' | 'created' | 'overwritten' = 'unopened';
 
   /** Removes the unfinished file, but only if it holds nothing other than the start of its source. */
   static readonly recover: Recover<'direct'> = async (context, files, entry) => {
     const { path, size = 0, from } = entry;
     const found = await lstatIfExists(files, path);
-    // One that is whole was finished just before the kill, or has been put there since.
+    // A file of full size was either finished just before the crash or put there since.
     if (found?.size === undefined || found.size >= size || (found.kind ?? 'file') !== 'file') return undefined;
     const fresh = originFile(context, files, from);
     const ours =
@@ -54,7 +56,7 @@ export class DirectCommit implements CommitStrategy {
       file,
       start: 0,
       beforeClose: () => preserved(run, attributes),
-      // A drop folder would take half a file for a whole one when it is closed.
+      // Remove it before closing, or a drop folder would accept the incomplete file as whole.
       beforeAbandon: async () => this.#state === 'created' && removeOwnFile(target, item.to),
     };
   }
@@ -71,7 +73,7 @@ export class DirectCommit implements CommitStrategy {
     if (await succeeds(removeOwnFile(target, to))) this.#forget();
   }
 
-  /** The journal hears first, since a request whose answer is lost may still have made the file. */
+  /** The journal entry is written first, since a request whose reply is lost may still have created the file. */
   async #create(target: FileSystem, options: OpenOptions): Promise<OpenFile> {
     const { journal } = this.#context.run;
     const path = this.#context.item.to;
@@ -88,7 +90,7 @@ export class DirectCommit implements CommitStrategy {
     }
   }
 
-  /** In a folder that hides what it holds, a file that is to be replaced can only be overwritten, as sftp(1) does. */
+  /** In a folder that hides its contents, an existing file can be replaced only by overwriting it, as sftp(1) does. */
   async #overwrite(target: FileSystem, options: OpenOptions, refusal: unknown): Promise<OpenFile> {
     const { run, item } = this.#context;
     const mayReplace = item.targetUnknown && !item.planned && (run.options.conflicts ?? 'replace') === 'replace';

@@ -16,9 +16,9 @@ import { TemporaryCommit } from './temporary-commit.ts';
 import { writeFile } from './write-file.ts';
 
 /**
- * Copies one file, so that the target holds the old file or the whole new one whatever fails. It tries a temporary file
- * first, and otherwise writes under the file's own name. `attempt` is called again after a lost connection, and goes on
- * from where the last one got to. It fails with `already-exists` if somebody else has made the file meanwhile.
+ * Copies one file so that, whatever fails, the target holds either the old file or the complete new one. It tries a
+ * temporary file first, and falls back to writing under the final name. After a lost connection, `attempt` is called
+ * again and resumes. It fails with `already-exists` if somebody else has created the file meanwhile.
  */
 export class FileCopy implements CopyContext {
   readonly run: TransferRun;
@@ -26,7 +26,7 @@ export class FileCopy implements CopyContext {
   /** How much of the file is counted in the job's progress. */
   counted = 0;
   #strategy: CommitStrategy;
-  /** Set once the file is whole. It is never written again, since its commit may be on the way. */
+  /** Set once the file is completely written. It is never written again, since its commit may be in flight. */
   #written: Copied | undefined;
   #targetConfirmed = false;
 
@@ -71,7 +71,7 @@ export class FileCopy implements CopyContext {
 
   async #write(sides: Sides): Promise<Copied | undefined> {
     const { from, source, decision } = this.item;
-    // A small file is written whole, so one that is to be continued is read as a large one is.
+    // A small file is always written whole, so hide the size to have a file that is appended to treated as large.
     const listed = decision === 'append' ? { ...source, size: undefined } : source;
     const content = await openContent(sides.source, from, listed, this.run).catch(rethrowAsSourceError);
     try {
@@ -87,11 +87,11 @@ export class FileCopy implements CopyContext {
     const origin = { on: run.source.local ? 'home' : 'source', path: item.from } as const;
     if (item.existing) return new InPlaceCommit(this, origin);
     const refused = tried instanceof TemporaryCommit && tried.refused;
-    // Only a file that can be made under its own name shows that the temporary name was the trouble.
+    // The temporary name is known to be the problem only once the file has been created under its final name.
     return new DirectCommit(this, origin, () => refused && run.temporaryNames.refused(item.from));
   }
 
-  /** The user knows the file by its real name, and wants to know what became of the old one. */
+  /** Rewrites an error to use the file's real name, and to say what happened to the old file. */
   #explain(thrown: unknown): unknown {
     if (isInterruption(thrown)) return thrown;
     const { code, message, details } = HawserError.from(thrown);

@@ -11,16 +11,16 @@ export interface FinalizeOptions {
 }
 
 export interface Finalized extends Pick<SendResult, 'size' | 'resized'> {
-  /** Undefined if the file could not be looked at. */
+  /** Undefined if the file could not be inspected. */
   attributes?: Attributes;
   changesRefused: boolean;
-  /** The flush failed for no stated reason. The disk may have lost the data, or may be unable to flush at all. */
+  /** The flush failed without a specific reason. The disk may have lost the data, or may not support flushing. */
   flushFailure?: unknown;
 }
 
 /**
- * Ends the writing of a file. The last write, the attributes, the flush, the size check and the close travel together,
- * so they cost one round trip. The handle is closed whatever happens. A size that is too small is left to the caller,
+ * Finishes writing a file. The last write, the attributes, the flush, the size check and the close are pipelined, so
+ * they cost one round trip. The handle is always closed. A size that is too small is left for the caller to judge,
  * since some servers report it late.
  */
 export async function finalize(
@@ -49,7 +49,7 @@ export async function finalize(
       closing,
     ));
   }
-  // A gateway knows the size only once the file is closed.
+  // A storage gateway knows the size only once the file is closed.
   if (attributes?.size !== size) attributes = (await unlessRefused(files.stat(path))) ?? attributes;
   if (attributes?.size === undefined) attributes = undefined;
   else if (attributes.size > size) throw wrongSize(path, attributes.size, size);
@@ -61,14 +61,14 @@ export function wrongSize(path: string, found: number, written: number): HawserE
   return new HawserError('file-failure', `${escapeForDisplay(path)} holds ${counts}.`);
 }
 
-/** For a file that cannot be compared with its source. Fails unless nothing casts doubt on it. */
+/** Fails if the size is wrong or the flush lost data. For a file that cannot be compared with its source. */
 export async function assertComplete(files: FileSystem, path: string, finalized: Finalized): Promise<void> {
   const { attributes, size, flushFailure } = finalized;
   if (attributes?.size !== undefined && attributes.size !== size) throw wrongSize(path, attributes.size, size);
   if (flushFailure && !(await flushNeverWorks(files, path))) throw flushFailure;
 }
 
-/** A system reports lost data to one flush only. One that fails a second flush as well cannot flush at all. */
+/** A system reports lost data to only one flush, so if a second flush also fails, flushing is unsupported. */
 export async function flushNeverWorks(files: FileSystem, path: string): Promise<boolean> {
   const file = await unlessRefused(files.open(path, 'read'));
   if (!file) return true;
@@ -77,7 +77,9 @@ export async function flushNeverWorks(files: FileSystem, path: string): Promise<
 
 type Step = Promise<void> | undefined;
 
-/** Waits for every step of a sealing of which one has failed, and throws unless the file can do without it. */
+/**
+ * Called when a step of `finalize` has failed. Waits for all the steps, and throws unless the failures are harmless.
+ */
 async function classifyFailures(...steps: [Step, Step, Step, Promise<Attributes>, Step]) {
   const outcomes = await Promise.allSettled(steps);
   const [written, changed, flushed, described, closed] = outcomes;

@@ -1,30 +1,31 @@
 import { performance } from 'node:perf_hooks';
 
 const KiB = 1024;
-/** Sent before anything is known of the link. At 10 Mbit/s it holds a keystroke up for a fifth of a second. */
+/** The window before anything is measured. At 10 Mbit/s it delays a keystroke by a fifth of a second. */
 const INITIAL_BYTES = 256 * KiB;
-/** What sftp(1) has in flight from the first. The start gets there in long strides. */
+/** What sftp(1) keeps in flight. Up to this size the window grows in large steps. */
 const USUAL_BYTES = 2048 * KiB;
 const MIN_BYTES = 64 * KiB;
 /** The job's cap on file data in memory. It fills 1 Gbit/s up to a round trip of 250 ms. */
 const MAX_BYTES = 32 * 1024 * KiB;
-/** What may wait for this computer's disk before no more is asked for: a piece for each of Node's four threads. */
+/** The most that may wait for the local disk before reading pauses: one piece for each of Node's four threads. */
 const MAX_AT_DISK_BYTES = 4 * 1024 * KiB;
-/** How long data may wait in queues, which a keystroke on the same connection waits too. */
+/** The target queueing delay. A keystroke on the same connection waits this long too. */
 const QUEUE_MS = 12;
-/** A piece should cross the link in a small part of that, or its own passage would look like a queue. */
+/** A piece should take a small part of `QUEUE_MS` to transmit, or its own transmission time would look like a queue. */
 const PIECE_MS = 5;
 const MIN_PIECE_BYTES = 16 * KiB;
-/** On a full link four pieces or more land in a round, so no pause between them takes a third of it. */
+/** On a saturated link at least four pieces are acknowledged in a round, so no gap between them takes a third of it. */
 const IDLE_BELOW = 2 / 3;
-/** Fewer in a row may be a busy computer's doing. */
+/** Fewer consecutive idle rounds may be caused by a busy computer. */
 const IDLE_ROUNDS = 3;
-/** A shorter piece says little about the time that a whole one takes. */
+/** A smaller piece says little about the time that a full one takes. */
 const MIN_SAMPLE_BYTES = 16 * KiB;
 
 /**
- * How many bytes a job has between asking its source and hearing from its target. It aims at the link's bandwidth
- * times its delay, plus a short queue. As in CoDel (RFC 8289), the least delay of a round shows the standing queue.
+ * Congestion control for a job: limits the bytes that have been requested from the source but not yet acknowledged by
+ * the target. It aims at the bandwidth-delay product plus a short queue. As in CoDel (RFC 8289), the minimum delay in a
+ * round shows the standing queue.
  */
 export class FlightWindow {
   #bytes: number;
@@ -34,7 +35,10 @@ export class FlightWindow {
   readonly #waiting: { bytes: number; admit(): void }[] = [];
   #inFlight = 0;
   #atDisk = 0;
-  /** A queue ends the start, except a first one while it is small: TCP and the server take a moment to get going. */
+  /**
+   * The start-up phase ends when a queue forms. The first queue is tolerated while the window is small, because TCP and
+   * the server take a moment to reach full speed.
+   */
   #start: 'fresh' | 'checked' | 'over' = 'fresh';
   #idleRounds = 0;
   #bytesPerMs = Number.POSITIVE_INFINITY;
@@ -47,7 +51,9 @@ export class FlightWindow {
     this.#now = now;
   }
 
-  /** For a target that has no use for more than `bytes`. A size that the user has fixed stands. */
+  /**
+   * Caps the window, for a target that cannot use more than `bytes`. It does not change a size that the user has fixed.
+   */
   limitTo(bytes = MAX_BYTES): void {
     if (this.#fixed) return;
     this.#maxBytes = Math.min(bytes, MAX_BYTES);
@@ -57,12 +63,12 @@ export class FlightWindow {
   /** Several pieces must fit, or the link would idle between them. */
   get pieceBytes(): number {
     if (this.#fixed) return this.#bytes;
-    // The first finds the link empty, and a short one measures its delay rather than its speed.
+    // The first piece meets an empty link, and a small one measures the delay rather than the bandwidth.
     if (!this.#round && this.#inFlight === 0) return MIN_PIECE_BYTES;
     return Math.floor(Math.min(this.#bytes / 4, Math.max(this.#bytesPerMs * PIECE_MS, MIN_PIECE_BYTES)));
   }
 
-  /** Waits for room. Resolves to the function to call when the piece has landed, with how many bytes it held. */
+  /** Waits for room. Resolves to the function to call, with the piece's actual size, when it has been acknowledged. */
   async enter(bytes: number): Promise<(acknowledged: number) => void> {
     if (this.#waiting.length === 0 && this.#fits(bytes)) this.#inFlight += bytes;
     else await new Promise<void>((admit) => this.#waiting.push({ bytes, admit }));
@@ -75,8 +81,8 @@ export class FlightWindow {
   }
 
   /**
-   * Counts a piece that has crossed the link and waits for this computer's disk, until the function returned is called.
-   * Within the window, a disk that stalls would pass for a longer link, and ever more would be held in memory.
+   * Counts a piece that has arrived and is waiting for the local disk, until the returned function is called. If it
+   * stayed in the window, a stalled disk would look like higher latency, and ever more data would be held in memory.
    */
   holdForDisk(bytes: number): () => void {
     this.#atDisk += bytes;
@@ -102,7 +108,7 @@ export class FlightWindow {
     return !this.#diskIsBehind && (this.#inFlight === 0 || this.#inFlight + bytes <= this.#bytes);
   }
 
-  /** A round ends when a piece lands that was sent after it began. */
+  /** A round ends when a piece that was sent after its start is acknowledged. */
   #measure(bytes: number, sent: number): void {
     const now = this.#now();
     this.#round ??= newRound(sent, this.#waiting.length > 0);
@@ -117,13 +123,14 @@ export class FlightWindow {
     this.#bytesPerMs = round.bytes / (now - round.start);
     const busy = 1 - round.longestPause / (now - round.start);
     this.#idleRounds = busy < IDLE_BELOW && !round.diskLimited ? this.#idleRounds + 1 : 0;
-    // Then the delay is not of our making: the route has changed, its delay varies, or others fill it.
+    // In these cases our own traffic is not causing the delay: the route has changed, or has jitter, or others are
+    // using it.
     const delayIsExternal = this.#idleRounds >= IDLE_ROUNDS || this.#bytes === MIN_BYTES;
     this.#baseDelay = delayIsExternal ? round.leastDelay : Math.min(this.#baseDelay, round.leastDelay);
     const queue = round.leastDelay - this.#baseDelay;
     // One slow round may be only a pause at either end.
     const enough = Math.max(this.#bytesPerMs, before) * (this.#baseDelay + QUEUE_MS);
-    // A stride makes a burst, which may wait a little though the link has room.
+    // A large step causes a burst, which may queue briefly even though the link has spare capacity.
     const gaining = this.#start !== 'over' && this.#bytesPerMs > 1.25 * before;
     if (queue > (gaining ? 2 * QUEUE_MS : QUEUE_MS)) {
       this.#start = this.#start === 'fresh' && this.#bytes <= USUAL_BYTES ? 'checked' : 'over';
@@ -133,23 +140,23 @@ export class FlightWindow {
     }
   }
 
-  /** `busy`: the part of the round in which pieces were landing. */
+  /** `busy` is the fraction of the round in which pieces were being acknowledged. */
   #grown(queue: number, enough: number, busy: number): number {
-    // As much as would make the queue its allowed length if the link were full already.
+    // The size at which the queue would reach its allowed length if the link were already saturated.
     const probing = this.#bytes * Math.min((this.#baseDelay + QUEUE_MS) / (this.#baseDelay + queue), 1.25);
     if (this.#start !== 'over') {
-      // The speed while busy is the link's, but the first few pieces make it seem slower than it is.
+      // The speed while busy estimates the link's bandwidth, but the first few pieces underestimate it.
       const step = Math.min(this.#bytes * 2, enough / busy);
       return Math.max(probing, this.#bytes <= USUAL_BYTES / 2 ? 2 * step : step);
     }
-    // A step shows in the delay only a round later, so near the limit a second one would overshoot.
+    // A step affects the delay only one round later, so near the limit a second step would overshoot.
     return queue < QUEUE_MS / 4 ? probing : Math.max(this.#bytes, Math.min(probing, enough));
   }
 }
 
 /**
- * `full`: a piece was waiting for room when the round began. Otherwise a pause of the job's own, as between two files,
- * would look like a link with room to spare. `diskLimited`: the disk was behind, so the round says little about the link.
+ * `full`: a piece was waiting for room when the round began. Without that test, a pause in the job, as between two
+ * files, would look like spare capacity. `diskLimited`: the disk was behind, so the round says little about the link.
  */
 function newRound(start: number, full: boolean) {
   return {

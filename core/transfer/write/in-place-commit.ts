@@ -15,8 +15,8 @@ import { makeRecoveryCopy, removeRecoveryCopy, restore } from './recovery-copy.t
 import type { Content } from './source-content.ts';
 
 /**
- * Replaces a file's contents without replacing the file, after making a recovery copy. After a failure the file holds its
- * old contents again. After a lost connection, the journal says how to get them.
+ * Makes a recovery copy of a file and then overwrites its contents. After a failure the old contents are restored.
+ * After a lost connection, the journal records where they are.
  */
 export class InPlaceCommit implements CommitStrategy {
   readonly #context: CopyContext;
@@ -51,7 +51,7 @@ export class InPlaceCommit implements CommitStrategy {
     await this.#context.confirmTarget(target);
     if (!run.journal.get('rewrite', path) && !this.#touched) await this.#makeRecoveryCopy(target);
     const { file, truncate } = await openInPlace(target, path, content.attributes.size).catch((thrown) => {
-      // Only a clear refusal shows that the file has not been emptied.
+      // Only an explicit refusal proves that the file was not truncated.
       this.#touched ||= !hasCode(thrown, 'permission-denied', 'read-only');
       throw thrown;
     });
@@ -87,7 +87,7 @@ export class InPlaceCommit implements CommitStrategy {
 
   async #makeRecoveryCopy(target: FileSystem): Promise<void> {
     const { run, item } = this.#context;
-    // Opening changes nothing, and spares the copy of a file that we may not write.
+    // Test the permission first, to avoid making a recovery copy of a file that we may not write.
     if (target.capabilities.randomAccess) await (await target.open(item.to, 'update')).close();
     if (await makeRecoveryCopy(run, { files: target, path: item.to }, this.#origin)) return;
     const message = `${escapeForDisplay(item.to)} cannot be read, so it was written in place without a recovery copy.`;
@@ -96,7 +96,7 @@ export class InPlaceCommit implements CommitStrategy {
 
   async #lock(): Promise<void> {
     const { run, item } = this.#context;
-    // Which names share a file cannot be seen over SFTP, so all hard-linked files take turns.
+    // SFTP does not show which names share an inode, so all hard-linked files use one lock.
     const subject = `${run.target.id} ${(item.existing?.hardLinks ?? 1) > 1 ? 'hard links' : item.to}`;
     const [acquired, released] = [deferred(), deferred()];
     const holding = withNamedLock(run.journal.folder, subject, run.signal, () => {
@@ -111,14 +111,17 @@ export class InPlaceCommit implements CommitStrategy {
   }
 }
 
-/** The error for a file that was being overwritten, and whose old contents are not to be had. */
+/** The error for a file that was being overwritten and has no recovery copy. */
 export function leftUnfinished(path: string, cause: unknown): HawserError {
   const { code, message } = HawserError.from(cause);
   const text = `${message} ${escapeForDisplay(path)} may be half written.`;
   return new HawserError(code === 'cancelled' ? 'file-failure' : code, text, { details: { damaged: true } });
 }
 
-/** Writing in place leaves the start of the new contents, followed by nothing or by the rest of the old. */
+/**
+ * An interrupted write in place leaves the start of the new contents, followed by nothing or by the rest of the old:
+ * that is `torn`. `whole` is all of either version. Undefined means that somebody else may have written the file.
+ */
 async function classifyContents(
   context: RecoveryContext,
   file: FileRef,

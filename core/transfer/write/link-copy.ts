@@ -17,7 +17,7 @@ async function makeLink(run: TransferRun, files: FileSystem, item: Item, path: s
     spares.push(temporary);
     return temporary.path;
   };
-  // After a failure the spare names stay in the journal, and are cleared with the rest.
+  // After a failure the spare names stay in the journal, and recovery removes them.
   await files.makeLink(path, text, spare);
   for (const temporary of spares) temporary.forget();
 }
@@ -46,7 +46,7 @@ export async function copyLink(run: TransferRun, { source, target }: Sides, item
   try {
     await makeLink(run, target, item, temporary.path, text);
     await replaceFile(run.journal, target, temporary.path, to).catch(async (thrown) => {
-      // Some servers cannot rename a link. It has no contents to lose, and making one has just been seen to work.
+      // Some servers cannot rename a link. Creating one has just succeeded, so recreate it instead.
       if (!hasCode(thrown, 'unsupported') || existing.kind !== 'link') throw thrown;
       await recreateLink(target, to, text);
       await removeOwnFile(target, temporary.path, { mustExist: true });

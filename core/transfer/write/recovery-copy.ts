@@ -1,4 +1,4 @@
-/** Overwriting a file in place, and the recovery copy that brings its old contents back. */
+/** The recovery copy from which a file that is written in place can be restored. */
 
 import type { FileSystem } from '../../files/file-system.ts';
 import { closingOnFailure, isConnectionLoss, isInterruption, lstatIfExists, succeeds } from '../../files/requests.ts';
@@ -39,7 +39,10 @@ async function overwrite(location: FileRef, content: Content, flow: FlowControl)
   });
 }
 
-/** Copies a file beside itself or to this computer. The copy is litter for as long as its entry is in the journal. */
+/**
+ * Copies a file to its own folder (`nearby`) or to this computer. Recovery removes the copy unless its journal entry is
+ * cleared.
+ */
 export async function copyAside(
   context: RecoveryCopyContext & FlowControl,
   { files, path }: FileRef,
@@ -69,9 +72,9 @@ export async function copyAside(
   return spare;
 }
 
-/** Makes the recovery copy, and notes it in the journal. Resolves to false if the file may not be read. */
+/** Makes the recovery copy, and records it in the journal. Resolves to false if the file may not be read. */
 export async function makeRecoveryCopy(run: TransferRun, location: FileRef, from: Origin): Promise<boolean> {
-  // Where the new contents could be put beside the file, so can the old.
+  // If the new contents could be stored beside the file, the old contents can be too.
   const nearby = from.on === 'target';
   const spare = await copyAside(run, location, nearby, 'old').catch((thrown) => {
     if (isInterruption(thrown)) throw thrown;
@@ -95,14 +98,14 @@ export async function removeRecoveryCopy(
   const spare: Entry = { kind: 'temporary', path: entry.copy, local: entry.local };
   journal.set(spare);
   journal.clear(entry);
-  // A copy that cannot be removed now keeps its entry, and goes when the job tidies up.
+  // A copy that cannot be removed now keeps its journal entry, and is removed at the end of the job.
   await removeOwnFile(entry.local ? localFiles : files, entry.copy).then(
     () => journal.clear(spare),
     () => {},
   );
 }
 
-/** Puts the old contents back. It takes no signal, because this is how a cancelled write ends. */
+/** Restores the old contents. It takes no signal, because it also runs after a write has been cancelled. */
 export async function restore(context: RecoveryCopyContext, files: FileSystem, entry: Rewrite): Promise<void> {
   const copy = { files: entry.local ? context.localFiles : files, path: entry.copy };
   try {
@@ -111,7 +114,7 @@ export async function restore(context: RecoveryCopyContext, files: FileSystem, e
     }
   } catch (thrown) {
     if (isConnectionLoss(thrown)) throw thrown;
-    // The copy is the user's from here on: tidying must never remove it.
+    // The copy now belongs to the user, so recovery must never remove it.
     context.journal.clear({ kind: 'temporary', path: entry.copy });
     context.journal.clear(entry);
     const { code, message } = HawserError.from(thrown);

@@ -1,4 +1,4 @@
-/** Giving a finished temporary file the place of another. */
+/** Replaces a file with a finished temporary file. */
 
 import type { Attributes, FileSystem, OpenFile } from '../../files/file-system.ts';
 import { isOnDrive } from '../../files/path-syntax.ts';
@@ -11,7 +11,7 @@ import type { Journal } from '../recovery/journal.ts';
 const differs = (one: number | undefined, other: number | undefined) =>
   one !== undefined && other !== undefined && one !== other;
 
-/** Gives a new file the old one's owner, and its mode if `keepMode`. False if a rename would change either. */
+/** Gives a new file the old one's owner, and its mode if `keepMode`. Resolves to false if that is not possible. */
 export async function copyOwnerAndMode(
   files: FileSystem,
   path: string,
@@ -20,12 +20,12 @@ export async function copyOwnerAndMode(
   keepMode: boolean,
 ): Promise<boolean> {
   const look = async () => (await unlessRefused(file.stat())) ?? (await unlessRefused(files.lstat(path))) ?? {};
-  // Until it is whole the file stays open to its owner, and without the set-id bits.
+  // Until it is complete, the file stays readable and writable by its owner, and has no set-id bits.
   const realModes = !files.capabilities.syntheticModes && !isOnDrive(path);
   const mode = keepMode && realModes && old.mode !== undefined ? (old.mode & 0o777) | 0o600 : undefined;
   const otherOwner = (own: Attributes) => differs(own.uid, old.uid) || differs(own.gid, old.gid);
   const fits = (own: Attributes) => !otherOwner(own) && !differs(own.mode, mode);
-  // The old file was described by its name, and a Windows server describes an open file differently.
+  // The old file was described by path, and a Windows server describes an open handle differently.
   const fitsByName = async () => {
     const named = await unlessRefused(files.lstat(path));
     return named !== undefined && fits(named);
@@ -35,11 +35,14 @@ export async function copyOwnerAndMode(
   if (!otherOwner(own) && !changeMode) return true;
   const changes = { ...(otherOwner(own) && { uid: old.uid, gid: old.gid }), ...(changeMode && { mode }) };
   if (!(await succeeds(file.setAttributes(changes)))) return (mode ?? old.mode) === old.mode && fitsByName();
-  // Some servers and disks say yes and do nothing.
+  // Some servers and disks report success but change nothing.
   return fits(await look()) || fitsByName();
 }
 
-/** May be called again after a lost connection. Where the old file has to step aside, the journal knows first. */
+/**
+ * May be called again after a lost connection. If the old file has to be moved aside, that is first recorded in the
+ * journal.
+ */
 export async function replaceFile(journal: Journal, files: FileSystem, from: string, to: string): Promise<void> {
   if (await tryAtomicReplace(files, from, to)) return;
   const earlier = journal.get('aside', to);
@@ -53,9 +56,9 @@ export async function replaceFile(journal: Journal, files: FileSystem, from: str
     await renameSafely(files, from, to, { replace: true, aside: entry.copy });
   } catch (thrown) {
     if (isInterruption(thrown)) throw thrown;
-    // Somebody took the name between the renames, and the error says where the old file is.
+    // Somebody took the name between the two renames, and the error says where the old file is.
     const taken = HawserError.from(thrown).details?.aside && (await lstatIfExists(files, to));
-    // Otherwise, unless nothing lies aside, the entry stays for the next attempt or for tidying up.
+    // Otherwise, if the old file is still aside, the entry stays for the next attempt or for recovery.
     if (taken || !(await lstatIfExists(files, entry.copy))) journal.clear(entry);
     throw thrown;
   }

@@ -1,11 +1,11 @@
 import { performance } from 'node:perf_hooks';
 import { onAbort } from '../../system/async.ts';
 
-/** Sent before anything is known of the link. At 2 Mbit/s it takes a second. */
+/** The window before anything is measured. At 2 Mbit/s it takes a second to send. */
 const MIN_BYTES = 256 * 1024;
-/** How long data may wait in queues. Whatever has been sent must arrive before a cancelled job can clean up. */
+/** The target queueing delay. Whatever has been sent must arrive before a cancelled job can clean up. */
 const QUEUE_MS = 400;
-/** A slow link may let a short burst through at once, which must not pass for its speed. */
+/** A slow link may let a short burst through at once, which must not be mistaken for its speed. */
 const MIN_SAMPLE_MS = 50;
 
 interface Waiting {
@@ -35,7 +35,7 @@ export class SmallFileWindow {
     });
   }
 
-  /** Takes room for a request, which must then be passed to `track`. Returns a promise only if there is none yet. */
+  /** Reserves room for a request, which must then be passed to `track`. Returns a promise only if it has to wait. */
   reserve(bytes: number): Promise<void> | undefined {
     if (this.#stopped) return Promise.reject(this.#stopped);
     if (this.#waiting.length > 0 || !this.#fits(bytes)) {
@@ -45,7 +45,7 @@ export class SmallFileWindow {
     return undefined;
   }
 
-  /** Gives the room back when the request has been answered. A rejection is left to the caller. */
+  /** Releases the room when the request has been answered. The caller handles a rejection. */
   track<Value>(bytes: number, request: Promise<Value>): Promise<Value> {
     const sent = this.#now();
     const deliveredBefore = this.#delivered;
@@ -66,7 +66,7 @@ export class SmallFileWindow {
     return this.#inFlight + bytes <= this.#bytes;
   }
 
-  /** `bytes` arrived in all while one request was on its way. */
+  /** `bytes` is the total that was delivered while one request was in flight. */
   #measure(bytes: number, milliseconds: number): void {
     this.#roundTrip = Math.min(this.#roundTrip, milliseconds);
     const bytesPerMs = bytes / Math.max(milliseconds, MIN_SAMPLE_MS);

@@ -1,9 +1,9 @@
-/** Telling from a source file's times whether it may have changed while it was being read. */
+/** Uses a source file's times to tell whether it may have changed while it was being read. */
 import type { Attributes, FileSystem } from '../../files/file-system.ts';
 
-/** The second in which the change fell, FAT's step of two seconds, and a little for two clocks to differ. */
+/** One second of truncation, FAT's two-second resolution, and a little for clock skew. */
 export const COARSE_MS = 3000;
-/** A system takes a file's time from a clock that ticks this often at most. */
+/** The longest tick of the clock from which a system takes file times. */
 export const FINE_MS = 20;
 
 export function hasFineTimes(files: FileSystem, { modified = 0 }: Attributes): boolean {

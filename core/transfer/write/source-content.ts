@@ -10,11 +10,14 @@ import type { ByteRange, FlowControl } from './copy-bytes.ts';
 import { send } from './send-strategy.ts';
 import { COARSE_MS, FINE_MS, hasFineTimes, isRecent, wasReadJustAfterChange } from './source-changes.ts';
 
-/** Up to here a file is read and written whole. All the scheduler's tasks together hold 16 MiB of them at most. */
+/**
+ * Files up to this size are read and written in one piece. All the scheduler's tasks together hold at most 16 MiB of
+ * them.
+ */
 export const SMALL_BYTES = 32 * 1024;
-/** Where a server takes only small requests, several make a piece, to spare the other side's calls. */
+/** If a server takes only small requests, several form one piece, which reduces the calls on the other side. */
 const PIECE_BYTES = 1024 * 1024;
-/** A small file that is being changed is read this many more times, for two readings that agree. */
+/** A small file that is changing is reread up to this many times, until two reads agree. */
 const MAX_REREADS = 3;
 
 export function pieceBytesFor(source: FileSystem, target = source): number {
@@ -26,7 +29,7 @@ export interface SendResult {
   size: number;
   /** The last write, if it is not yet acknowledged, so that the close can be sent along with it. */
   writing?: Promise<void>;
-  /** The source turned out longer or shorter than it was said to be. */
+  /** The source turned out longer or shorter than its reported size. */
   resized: boolean;
   /** The source may have changed while this many bytes from its start were read, so they must be compared with it. */
   bytesToVerify?: number;
@@ -37,9 +40,9 @@ export type SendOptions = Partial<Pick<ByteRange, 'start' | 'pieceBytes' | 'onAc
 /** A source file, ready to be written somewhere. */
 export interface Content {
   attributes: Attributes;
-  /** Of the user's file, where this is a temporary copy of it. */
+  /** The attributes of the user's file, if this is a temporary copy of it. */
   original?: Attributes;
-  /** All of a small file. */
+  /** The whole contents of a small file. */
   bytes?: Buffer[];
   writeTo(target: FileSystem, file: Device | OpenFile, flow: FlowControl, options?: SendOptions): Promise<SendResult>;
   close(): Promise<void>;
@@ -67,7 +70,7 @@ export async function openOwnContent(files: FileSystem, path: string, listed: At
   return content;
 }
 
-/** One byte more than was said finds the end in the same round trip. */
+/** Reads one byte more than the reported size, which finds the end of the file in the same round trip. */
 function readWhole(
   files: FileSystem,
   path: string,
@@ -82,7 +85,7 @@ function readWhole(
   });
 }
 
-/** Resolves to nothing if the file has grown. */
+/** Rereads a small file until two reads agree. Resolves to undefined if the file has grown. */
 async function readUntilStable(
   files: FileSystem,
   path: string,
@@ -100,7 +103,7 @@ async function readUntilStable(
     last = next;
   }
   if (last.length > size) return undefined;
-  // A file that the kernel makes up may differ at each reading, and never has the size that is given for it.
+  // A virtual file, as in /sys, may differ on each read and never has its reported size.
   if (alwaysShort && isUnchanged(await files.stat(path), listed)) return [last];
   throw changedWhileCopied(path);
 }
@@ -109,13 +112,13 @@ async function openLarge(files: FileSystem, path: string, listed: Attributes, wa
   const file = await files.open(path, 'read', { expectedSize: listed.size });
   let opened = await unlessRefused(file.stat());
   if (watch && opened && hasFineTimes(files, opened) && isRecent(files, opened)) {
-    // A moment's wait costs less than comparing the whole copy.
+    // A short wait is cheaper than comparing the whole copy.
     await sleep(FINE_MS + 1);
     opened = await unlessRefused(file.stat());
   }
   const attributes = { ...listed, ...(opened?.size !== undefined && opened) };
   const recent = isRecent(files, attributes);
-  // From then on, any change to the file also changes its time. What is read before may be from two versions.
+  // After this time, any change to the file also changes its modification time. Earlier reads may mix two versions.
   const settledAt = performance.now() + COARSE_MS;
   let readEarly = 0;
   const reader: Pick<OpenFile, 'read' | 'recycle'> = {
@@ -131,12 +134,12 @@ async function openLarge(files: FileSystem, path: string, listed: Attributes, wa
       const { size: expected = 0 } = attributes;
       const range = { start, size: expected, pieceBytes, onAcknowledged };
       const { size, onServer } = await send({ source: { files, file, reader }, target, into, range, flow });
-      // Files that the kernel makes up have no size, and a time that means nothing.
+      // Virtual files, as in /proc, have no size and no meaningful time.
       if (!watch || attributes.size === 0) return { size, resized: !watch && size !== expected };
       const after = (await unlessRefused(file.stat())) ?? (await unlessRefused(files.stat(path))) ?? {};
       const { size: sizeAfter = size, modified = attributes.modified } = after;
       if (opened?.size && sizeAfter < opened.size) throw changedWhileCopied(path);
-      // A file that grows, such as a log, is still worth having, unless it was written afresh from its start.
+      // A growing file, such as a log, is still worth copying, unless it was rewritten from the start.
       const resized = expected > 0 && (size !== expected || sizeAfter > expected);
       if (resized || modified !== attributes.modified) return { size, resized, bytesToVerify: size };
       const doubtful = recent || wasReadJustAfterChange(attributes, after);
@@ -149,7 +152,7 @@ async function openLarge(files: FileSystem, path: string, listed: Attributes, wa
 const NOTHING_TO_CLOSE = Promise.resolve();
 const ignore = () => {};
 
-/** A class, since there may be a million of these, and an object's own functions would be made anew for each. */
+/** A class rather than an object literal, which would allocate its methods again for each of a million files. */
 class SmallContent implements Content {
   readonly bytes: Buffer[];
   readonly attributes: Attributes;

@@ -26,18 +26,20 @@ import { type Content, openOwnContent } from './source-content.ts';
 import { missingPartialNote, TemporaryFile } from './temporary-file.ts';
 import { writeFile } from './write-file.ts';
 
-/** Whether a failure may be about a name or a request, rather than about the disk or the connection. */
+/**
+ * Whether a failure may be a refusal of this name or request, rather than a problem with the disk or the connection.
+ */
 function isRefusal(thrown: unknown): thrown is HawserError {
   if (!(thrown instanceof HawserError) || thrown.details?.aside || mayBeOutOfHandles(thrown)) return false;
   return !isInterruption(thrown) && !hasCode(thrown, 'disk-full', 'protocol', 'internal', 'limit');
 }
 
 /**
- * Writes a temporary file beside the target, and renames it when it is whole. Where a rename would change the old file's
- * owner, links or ACL, the finished temporary file is copied into the old one instead.
+ * Writes a temporary file beside the target, and renames it when it is complete. If a rename would change the old
+ * file's owner, hard links or ACL, the finished temporary file is copied into the old one instead.
  */
 export class TemporaryCommit implements CommitStrategy {
-  /** The name or its rename was refused, and nothing is left of the attempt. */
+  /** The temporary name or its rename was refused, and nothing was left behind. */
   refused = false;
   readonly #context: CopyContext;
   #temporary: TemporaryFile | undefined;
@@ -51,7 +53,7 @@ export class TemporaryCommit implements CommitStrategy {
     if (entry.kind === 'folder') return void (await removeUnrecordedTemporaries(context.journal, files, entry.path));
     if (entry.kind === 'temporary')
       return void (await removeOwnFile(entry.local ? context.localFiles : files, entry.path));
-    // While the new file still has its temporary name, whatever has the real one is not ours.
+    // While the new file still has its temporary name, any file under the real name is somebody else's.
     const unfinished =
       entry.from && (await lstatIfExists(files, entry.from)) && (await lstatIfExists(files, entry.copy));
     const found = unfinished && (await lstatIfExists(files, entry.path));
@@ -65,7 +67,7 @@ export class TemporaryCommit implements CommitStrategy {
     this.#temporary = TemporaryFile.inherit(context.run, context.item);
   }
 
-  /** For error messages, in which the user should see the file's own name. */
+  /** The temporary path, so that error messages can replace it with the file's real name. */
   get path(): string | undefined {
     return this.#temporary?.path;
   }
@@ -161,7 +163,7 @@ export class TemporaryCommit implements CommitStrategy {
     if (file) return { file, start, temporary };
     if (inherited && (await isGone(target, target.paths.parent(path))))
       run.tracker.note(missingPartialNote(target, path));
-    // A fresh name rather than truncation: writes from the lost connection may yet land in the old file.
+    // Use a new name rather than truncating: writes from the lost connection may still reach the old file.
     await this.#discard(target);
     return undefined;
   }
@@ -171,7 +173,7 @@ export class TemporaryCommit implements CommitStrategy {
     const temporary = TemporaryFile.reserve(run, target, item);
     this.#temporary = temporary;
     const mode = item.existing?.mode ?? content.attributes.mode ?? 0o666;
-    // Its owner must be able to open a partial file again.
+    // The owner must be able to reopen a partial file.
     const permissions = (mode & 0o777) | (content.bytes && !item.existing ? 0 : 0o600);
     try {
       const options = { permissions, expectedSize: content.attributes.size, spread: !content.bytes };
@@ -212,7 +214,7 @@ export class TemporaryCommit implements CommitStrategy {
       { ...staged.source, size: staged.size },
       staged.source,
     );
-    // These bytes have been counted on their way into the temporary file.
+    // These bytes were already counted when they were written to the temporary file.
     const { run, item } = this.#context;
     const context = { run, item, count() {}, confirmTarget: async () => {} };
     const written = await writeFile(context, sides, inPlace, content).finally(() => content.close());
@@ -221,7 +223,10 @@ export class TemporaryCommit implements CommitStrategy {
     return { ...copied, resized: staged.resized, doubt: staged.doubt ?? copied.doubt };
   }
 
-  /** Resolves to nothing if the file is to be sent again under its own name. No single answer is taken at its word. */
+  /**
+   * Finds out what happened, without trusting any single reply. Resolves to undefined if the file is to be sent again
+   * under its final name.
+   */
   async #afterRefusedRename(target: FileSystem, temporary: TemporaryFile, written: Copied, refusal: HawserError) {
     const { run, item } = this.#context;
     const { path } = temporary;
@@ -232,13 +237,15 @@ export class TemporaryCommit implements CommitStrategy {
     }
     const removed = await temporary.remove(target);
     this.#temporary = undefined;
-    // Where the target cannot be looked at, the refusal may only mean that the name is taken.
+    // If the target cannot be inspected, the refusal may only mean that the name is taken.
     this.refused = removed && !item.targetUnknown;
     if (!removed) await run.temporaryNames.disableForHost(item.from);
     return undefined;
   }
 
-  /** The temporary file has gone: its rename got through before the connection was lost, or something took it. */
+  /**
+   * The temporary file is gone: either its rename succeeded before the connection was lost, or something removed it.
+   */
   async #missing(target: FileSystem, written: Copied): Promise<Copied> {
     const { run, item } = this.#context;
     const { to, existing } = item;

@@ -8,18 +8,21 @@ import type { Checkpoint } from '../recovery/journal.ts';
 import type { Item, TransferRun } from '../transfer-run.ts';
 import type { Note } from '../transfer-types.ts';
 
-/** A kill loses at most this much, or a 256th of the file and `CHECKPOINT_MS`, so the journal stays short. */
+/**
+ * A crash loses at most this much, or a 256th of the file and `CHECKPOINT_MS`. More frequent checkpoints would bloat
+ * the journal.
+ */
 const CHECKPOINT_BYTES = 16 * 1024 * 1024;
 const CHECKPOINT_MS = 100;
 
-/** A name on the target that stands in for a file until it is whole, and the journal's knowledge of it. */
+/** A temporary file on the target, and its entry in the journal. */
 export class TemporaryFile {
   readonly path: string;
   /** It was made by an earlier run. */
   readonly inherited: boolean;
   checkpoint: Checkpoint | undefined;
   readonly #run: TransferRun;
-  /** Set where the journal knows the folder rather than the file. */
+  /** Set if the journal has an entry for the folder rather than for this file. */
   readonly #folder: string | undefined;
   #saved = { offset: 0, time: performance.now() };
 
@@ -31,7 +34,7 @@ export class TemporaryFile {
     this.inherited = checkpoint !== undefined;
   }
 
-  /** The journal hears of the name before anything has it. */
+  /** Chooses a name, and records it in the journal before the file is created. */
   static reserve(run: TransferRun, { paths }: FileSystem, { to, folderListable }: Item): TemporaryFile {
     const path = beside(paths, to, run.journal.token, 'part');
     const folder = folderListable ? paths.parent(to) : undefined;
@@ -47,7 +50,7 @@ export class TemporaryFile {
     return new TemporaryFile(run, partial.path, undefined, partial.checkpoint);
   }
 
-  /** How much of it can be kept, if the source still looks as it did. */
+  /** How many bytes can be kept, provided that the source's size and time are unchanged. */
   usableBytes({ size, modified }: Attributes): number {
     const { checkpoint } = this;
     return checkpoint && checkpoint.size === size && checkpoint.modified === modified ? checkpoint.offset : 0;
@@ -68,13 +71,13 @@ export class TemporaryFile {
     this.#saved = { offset: checkpoint.offset, time: performance.now() };
   }
 
-  /** Nothing has the name any more. */
+  /** Drops the journal entry, once no file has this name. */
   forget(): void {
     this.#run.journal.clear({ kind: 'temporary', path: this.path });
     if (this.#folder) this.#run.journal.leave(this.#folder);
   }
 
-  /** One that may not be removed is emptied, and stays in the journal so that the job's report tells of it. */
+  /** A file that cannot be removed is truncated, and stays in the journal so that the job's report mentions it. */
   async remove(files: FileSystem): Promise<boolean> {
     const { path } = this;
     const removed = await succeeds(removeOwnFile(files, path));

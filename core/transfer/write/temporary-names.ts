@@ -2,7 +2,7 @@ import { abortable, type Deferred, deferred } from '../../system/async.ts';
 import type { Endpoint } from '../endpoints.ts';
 import type { ProgressTracker } from '../progress-tracker.ts';
 
-/** After this many trials that showed nothing, as in a folder that may not be written, files no longer wait their turn. */
+/** After this many inconclusive trials, as in a folder that may not be written, files stop waiting for each other. */
 const MAX_TRIALS = 3;
 
 type State =
@@ -11,9 +11,9 @@ type State =
   | { status: 'usable' | 'assumed' | 'unusable' };
 
 /**
- * Whether a job's target lets files be written under a temporary name and then renamed. A drop folder takes a file away
- * when it is closed, and some servers allow neither renaming nor deleting. So a job's first file goes alone, and only that
- * one can go wrong.
+ * Tracks whether a job's target lets files be written under a temporary name and then renamed. A drop folder removes a
+ * file when it is closed, and some servers allow neither renaming nor deleting. So a job's first file is sent alone as
+ * a trial, and only that one can go wrong.
  */
 export class TemporaryNames {
   readonly #target: Endpoint;
@@ -48,13 +48,13 @@ export class TemporaryNames {
     if (this.#state.status !== 'usable' && !this.unusable) this.#enter({ status: 'usable' });
   }
 
-  /** `file` has shown nothing either way, so another gets its turn. */
+  /** The trial with `file` was inconclusive, so the next file becomes the trial. */
   endTrial(file: object): void {
     if (this.#state.status !== 'trying' || this.#state.file !== file) return;
     this.#enter({ status: ++this.#trials < MAX_TRIALS ? 'untried' : 'assumed' });
   }
 
-  /** A new file could not go by a temporary name, and nothing was left behind. That holds for this job only. */
+  /** A new file could not use a temporary name, and nothing was left behind. This applies to the current job only. */
   refused(path: string): void {
     if (this.#state.status !== 'usable') this.#enter({ status: 'unusable' });
     this.#tracker.suggestCautious = !this.#target.local;
@@ -62,7 +62,9 @@ export class TemporaryNames {
     this.#tracker.warnOnce('direct', path, message);
   }
 
-  /** A temporary file has been taken away or cannot be removed. That must not happen on this host again. */
+  /**
+   * A temporary file has vanished or cannot be removed, so stop using temporary names on this host, in later jobs too.
+   */
   async disableForHost(path: string): Promise<void> {
     this.#enter({ status: 'unusable' });
     const { learned, saveLearned, local } = this.#target;

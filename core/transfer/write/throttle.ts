@@ -4,7 +4,7 @@ import { Mutex, sleep, throwIfAborted } from '../../system/async.ts';
 /** How much unused allowance is kept, and how soon a waiter notices a new limit or an abort. */
 const STEP_MS = 100;
 
-/** A speed limit, shared by all that are given it. It may be changed at any time. */
+/** A speed limit (a token bucket) that several transfers can share. It may be changed at any time. */
 export class Throttle {
   /** Undefined for no limit. */
   bytesPerSecond: number | undefined;

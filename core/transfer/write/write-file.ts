@@ -1,4 +1,4 @@
-/** Sends one file's bytes to where a commit strategy wants them, closes the file, and checks the result. */
+/** Writes one file to the destination that a commit strategy opens, closes it, and checks the result. */
 import { mayBeOutOfHandles } from '../../files/file-errors.ts';
 import { isConnectionLoss, isInterruption } from '../../files/requests.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
@@ -9,7 +9,7 @@ import { sameBytes } from './compare.ts';
 import { type Finalized, finalize, flushNeverWorks, wrongSize } from './finalize.ts';
 import { type Content, changedWhileCopied } from './source-content.ts';
 
-/** Resolves to nothing if the strategy cannot be used for this file. */
+/** Resolves to undefined if the strategy cannot be used for this file. */
 export async function writeFile(
   context: CopyContext,
   sides: Sides,
@@ -47,7 +47,7 @@ export async function writeFile(
   return length === undefined ? copied : compare(context, sides, { path, length }, copied, bytesToVerify !== undefined);
 }
 
-/** Lets the bytes decide, where the user asked for that or something has cast doubt on the copy. */
+/** Compares the copy with its source, because the user asked for that or something suggests that they differ. */
 async function compare(
   { run, item: { from, to } }: CopyContext,
   { source, target }: Sides,

@@ -1,4 +1,4 @@
-/** Editing a file where it is: in the built-in editor, or on a local copy in the user's own. */
+/** Editing a file at its location, either in the built-in editor or through a local copy in the user's own editor. */
 import { z } from 'zod';
 import type { ErrorData } from '../../../wire/errors.ts';
 import { call } from '../../rpc/declare.ts';
@@ -10,11 +10,11 @@ export interface EditView {
   /** Absent for this computer. */
   host?: string;
   path: string;
-  /** The path in the host's charset. Not yet safe to show. */
+  /** The path decoded in the host's charset. It is not escaped for display. */
   label: string;
-  /** It is on a copy, for another editor. */
+  /** The edit is made on a local copy, in an external editor. */
   external: boolean;
-  /** There are changes that the file is not known to hold. */
+  /** There are changes that are not known to have been saved to the file. */
   unsaved: boolean;
   saving: boolean;
   /** The last save found the file `changed` or `deleted` by somebody else, or `read-only`, and wrote nothing. */
@@ -25,10 +25,10 @@ export interface EditView {
   savedAt?: number;
 }
 
-/** `text` has the file's own line endings, and carries bytes that are no character as `wire/names.ts` describes. */
+/** `text` has the file's own line endings. Undecodable bytes are escaped as `wire/names.ts` describes. */
 export interface EditText {
   text: string;
-  /** It is a draft, with changes that were never saved. */
+  /** The text is a draft, with changes that were never saved. */
   kept: boolean;
   charset: string;
   /** The file starts with a byte-order mark. */
@@ -41,45 +41,51 @@ export interface EditDifference {
   /** Absent if the file is gone, or is too large to show. */
   theirs?: string;
   deleted: boolean;
-  /** Give it as `over` to replace just this version. */
+  /** Pass it as `over` to replace exactly this version. */
   version: string;
 }
 
-/** It names a folder. */
+/** The id is used as a folder name. */
 const id = z.uuid();
 const edit = z.strictObject({ id });
 const file = { host: hostId.optional(), path };
-/** The size of a message bounds it. */
+/** Limited only by the maximum message size. */
 const text = z.string();
 
 /** A file that cannot be edited fails with `not-editable`. */
 export const editsContract = {
   calls: {
-    /** At once, and after each change. */
+    /** Streams the edits, at once and after each change. */
     watch: call(z.void()).streams<EditView[]>(),
-    /** Sends the edit's text now and after each reload. It starts if `id` is new, and on cancelling ends if it is saved. */
+    /**
+     * Streams the edit's text, now and after each reload. A new `id` starts an edit. Cancelling ends the edit if it is
+     * saved.
+     */
     open: call(z.strictObject({ id, ...file })).streams<EditText>(),
     /** Reads the file again, and drops the changes. */
     reload: call(z.strictObject({ id, charset: z.string().max(40).optional() })),
     /** Reads the file again, unless there are changes. */
     refresh: call(edit),
-    /** Keeps the text on this computer. */
+    /** Stores the text on this computer. */
     draft: call(z.strictObject({ id, text })),
     /** Starts the user's editor on a copy, and uploads each of its saves. A file of this computer is opened as it is. */
     openExternal: call(z.strictObject(file)),
-    /** Uploads the draft or the copy. Resolves to how that ended. */
+    /** Uploads the draft or the copy. The returned view has the result. */
     save: call(
       z.strictObject({
         id,
         over: z.string().max(100).optional(),
         asRoot: z.boolean().optional(),
-        /** The user agrees to replace the file although it is read-only. That holds for the rest of the edit. */
+        /** The user agrees to replace the file although it is read-only. That applies for the rest of the edit. */
         overReadOnly: z.boolean().optional(),
       }),
     ).returns<EditView>(),
     stopSaving: call(edit),
     difference: call(edit).returns<EditDifference>(),
-    /** Removes what is kept of an edit. Without `discard` that is done only if it is saved; resolves to whether it was. */
+    /**
+     * Ends an edit and removes its stored data. Without `discard`, only a saved edit ends. Resolves to whether it
+     * ended.
+     */
     end: call(z.strictObject({ id, discard: z.boolean() })).returns<boolean>(),
   },
 };

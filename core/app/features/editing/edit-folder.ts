@@ -1,4 +1,4 @@
-/** What is kept of an edit: a folder that only its user may enter. There are no backups, which would outlive it. */
+/** Stores an edit in a folder that only its user may enter. No backups are made, since they would outlive the edit. */
 
 import { mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -15,7 +15,9 @@ import { nestsTooDeeply } from '../../../wire/nesting.ts';
 
 const VERSION = 1;
 const RECORD = 'edit.json';
-/** Of a name's end. At four bytes each, a temporary name beside it stays within what every disk takes. */
+/**
+ * How much of the end of a name is kept. At four bytes a character, a temporary name beside it still fits every disk.
+ */
 const NAME_CHARACTERS = 50;
 
 const editRecord = z.looseObject({
@@ -26,12 +28,12 @@ const editRecord = z.looseObject({
   firstLabel: z.string().optional(),
   /** The SHA-256 of the file as it was last read or written. */
   base: z.string(),
-  /** For making the file again, if it has been deleted. */
+  /** For recreating the file if it has been deleted. */
   mode: z.int().optional(),
   charset: z.string(),
   marked: z.boolean(),
   guessed: z.boolean(),
-  /** The built-in editor's. Absent where the edit is on a copy. */
+  /** The built-in editor's text. Absent for an edit in an external editor. */
   text: z.string().optional(),
   /** Why the last save failed. */
   error: z.object({ code: z.custom<ErrorCode>((code) => typeof code === 'string'), message: z.string() }).optional(),
@@ -41,7 +43,10 @@ const editRecord = z.looseObject({
 
 export type EditRecord = z.infer<typeof editRecord>;
 
-/** Keeps the ending, by which editors highlight, and nothing that a shell, an editor's arguments or a disk might act on. */
+/**
+ * A name for the local copy. It keeps the extension, for syntax highlighting, and drops any character that is special
+ * to a shell, an editor's arguments or a disk.
+ */
 export function copyName(label: string): string {
   const name = [...label.slice(label.lastIndexOf('/') + 1)].slice(-NAME_CHARACTERS).join('');
   return legalOnWindows(name.replace(/[^\p{L}\p{N}._-]|^-|\.$/gu, '_') || '_');
@@ -58,7 +63,7 @@ export class EditFolder {
     this.#path = join(editsFolder(machine), id);
   }
 
-  /** The edits that no running Hawser has open. One that cannot be read is left as it is, with a notice. */
+  /** The edits that no running instance has open. One that cannot be read is left as it is, with a notice. */
   static async unowned(machine: Machine): Promise<{ folder: EditFolder; record: EditRecord }[]> {
     const ids = await readdir(editsFolder(machine)).catch(() => []);
     const found = [];
@@ -70,7 +75,10 @@ export class EditFolder {
     return found;
   }
 
-  /** What an earlier edit of this id has left. Fails if that is not ours to take, since a new edit would remove it. */
+  /**
+   * The record that an earlier edit with this id left. Fails if another instance owns it, since a new edit would remove
+   * it.
+   */
   async readExisting(): Promise<EditRecord | undefined> {
     const kept = await this.#read();
     if (!kept?.owned) return kept?.record;
@@ -78,7 +86,7 @@ export class EditFolder {
     throw new HawserError('store', message);
   }
 
-  /** In a folder of its own, so that no name can meet one of ours. */
+  /** The copy has a folder of its own, so that its name cannot collide with Hawser's own files. */
   copyPath({ label, firstLabel = label }: EditRecord): string {
     return join(this.#path, 'copy', copyName(firstLabel));
   }
@@ -93,7 +101,7 @@ export class EditFolder {
     return this.#write(join(this.#path, 'copy'), () => writeAtomically(this.copyPath(record), bytes));
   }
 
-  /** Runs `work` on a file of these bytes, which no editor can change under it. */
+  /** Runs `work` on a snapshot file holding `bytes`, which no editor can change meanwhile. */
   async withSnapshot<Value>(bytes: Buffer, mode = 0o600, work: (path: string) => Promise<Value>): Promise<Value> {
     const path = join(this.#path, 'sending');
     await this.#write(this.#path, async () => {

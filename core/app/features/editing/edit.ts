@@ -23,7 +23,10 @@ import {
 import { textCodec } from './text-codec.ts';
 import { abandonUpload, type UploadDependencies, upload } from './upload.ts';
 
-/** An editor that writes in place empties the file first, so a copy counts once it has stood still for this long. */
+/**
+ * An editor that writes in place empties the file first, so a copy is uploaded only after being unchanged for this
+ * long.
+ */
 const SETTLE_MS = 150;
 
 export interface EditDependencies extends UploadDependencies {
@@ -34,9 +37,9 @@ export interface EditDependencies extends UploadDependencies {
 
 const reportError = (error: unknown) => storeNotices.emit(HawserError.from(error).message);
 
-/** One file that is being edited. Until the file is known to hold the changes, they are on this computer's disk. */
+/** One file that is being edited. Changes stay on this computer's disk until they are known to be saved. */
 export class Edit {
-  /** The text has been read again. */
+  /** Emitted when the text has been read again. */
   readonly reloaded = new Emitter<EditText>();
   readonly #deps: EditDependencies;
   readonly #folder: EditFolder;
@@ -74,7 +77,7 @@ export class Edit {
     return Edit.resume(deps, folder, record);
   }
 
-  /** Changes that it finds are offered, and not sent unasked. */
+  /** Resumes a stored edit. Unsaved changes are shown to the user, but not uploaded automatically. */
   static async resume(deps: EditDependencies, folder: EditFolder, record: EditRecord): Promise<Edit> {
     const edit = new Edit(deps, folder, record);
     edit.#seen = await edit.#version();
@@ -106,7 +109,7 @@ export class Edit {
     return this.#persist();
   }
 
-  /** Takes the file as it is now, in place of the changes, or with `unlessChanged` only if there are none by then. */
+  /** Reads the file again and drops the changes. With `unlessChanged`, does nothing if there are changes by then. */
   reload(charset: string | undefined, signal: AbortSignal, { unlessChanged = false } = {}): Promise<void> {
     return this.#saves.runExclusive(async () => {
       const record = this.#record;
@@ -115,7 +118,7 @@ export class Edit {
         readText(site, record.path, charset),
       );
       if (unlessChanged && (await this.#version()) !== record.base) return;
-      // The same text is not sent again, which would cost the editor its cursor and its undo history.
+      // Unchanged text is not sent again, since that would reset the editor's cursor and undo history.
       if (unlessChanged && !external && versionOf(bytes) === record.base) return;
       this.#seen = versionOf(bytes);
       if (external) await this.#folder.writeCopy(record, bytes);
@@ -133,7 +136,7 @@ export class Edit {
     if (!this.#unsaved && this.#saving === 0) await this.reload(chosen, signal, { unlessChanged: true });
   }
 
-  /** Takes the file's new path, if the move was of the file or of a folder above it. */
+  /** Updates the path if the move was of this file or of a folder above it. */
   async followMove({ host, from, to }: Move, signal: AbortSignal): Promise<void> {
     const record = this.#record;
     const separator = pathsOn(host, this.#deps.machine).style === 'windows' ? '\\' : '/';
@@ -155,12 +158,12 @@ export class Edit {
     await this.#persist();
   }
 
-  /** Resolves when the view tells of every draft so far. */
+  /** Resolves once the view reflects every draft so far. */
   settled(): Promise<void> {
     return this.#writes.runExclusive(async () => {});
   }
 
-  /** Saves go one at a time, each with the latest text. How it ended is in the view. */
+  /** Saves run one at a time, each with the latest text. The returned view has the result. */
   async save({
     over,
     asRoot,
@@ -206,7 +209,9 @@ export class Edit {
     return { mine: text ?? show(await this.#bytes()), theirs, deleted: version === DELETED, version };
   }
 
-  /** Removes all that is kept, unless that would lose changes that are not to be discarded. Resolves to whether it did. */
+  /**
+   * Removes the edit's stored data, unless it has unsaved changes and `discard` is false. Resolves to whether it did.
+   */
   async end(discard: boolean, signal: AbortSignal): Promise<boolean> {
     if (discard) this.stopSaving();
     const over = await this.#saves.runExclusive(async () => {
@@ -217,17 +222,17 @@ export class Edit {
     if (!over) return false;
     this.#stopFollowing?.();
     await this.#writes.runExclusive(() => this.#folder.remove());
-    // The host may be out of reach, which must not keep the edit in the way.
+    // Not awaited, since an unreachable host must not keep the edit from ending.
     abandonUpload(this.#deps, this.view, signal).catch((error) => signal.aborted || reportError(error));
     return true;
   }
 
-  /** For quitting: what is unsaved stays for the next start. */
+  /** For quitting. Unsaved changes are kept for the next start. */
   async close(signal: AbortSignal): Promise<void> {
     this.#stopFollowing?.();
     this.#record.owner = undefined;
     this.stopSaving();
-    // A dead link may keep the save from ending.
+    // Store the edit first, since a dead connection may keep the save from ending.
     await this.#persist();
     await this.end(false, signal);
   }
@@ -237,7 +242,7 @@ export class Edit {
     const bytes = await this.#bytes();
     const version = versionOf(bytes);
     this.#seen = version;
-    // Looking at a file and saving it unchanged touches nothing.
+    // Saving an unchanged file writes nothing.
     if (version === record.base && over === undefined) return;
     if (bytes.length > MAX_SAVE_BYTES) {
       throw new HawserError('limit', `The text has grown past the limit of ${MAX_SAVE_BYTES / 1e6} MB.`);
@@ -265,14 +270,14 @@ export class Edit {
     return (await textCodec(charset)).encode(marked ? BYTE_ORDER_MARK + text : text);
   }
 
-  /** What cannot be made into bytes is `unwritable`, and a copy that has been removed is as good as saved. */
+  /** The version of the local text. Text that cannot be encoded is `unwritable`, and a removed copy counts as saved. */
   #version(): Promise<string> {
     return this.#bytes().then(versionOf, (error) =>
       systemCode(error) === 'ENOENT' ? this.#record.base : 'unwritable',
     );
   }
 
-  /** Brings the disk and the views up to date. */
+  /** Writes the edit's state to disk, and notifies the views. */
   #persist(): Promise<void> {
     return this.#writes.runExclusive(async () => {
       if (this.#ended) return;
@@ -284,7 +289,7 @@ export class Edit {
     });
   }
 
-  /** Going by the path and the bytes, it sees a save by rename, and takes no notice of a file that is only touched. */
+  /** Uploads the copy when it changes. Comparing bytes by path catches a save by rename, and ignores a mere touch. */
   async #follow(): Promise<string[]> {
     for (let version = await this.#version(); version !== this.#seen && !this.#ended;) {
       await pause(SETTLE_MS);

@@ -1,4 +1,6 @@
-/** Starting the user's editor. A file is only ever the argument of an editor, never handed over by its own ending. */
+/**
+ * Starts the user's editor. A file is only ever passed to an editor, never opened by its extension, which could run it.
+ */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { shellWords } from '../../../openssh/words.ts';
@@ -7,14 +9,14 @@ import { type Machine, pathsOf } from '../../../system/machine.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 
-/** An editor that cannot start says so at once; after this it is taken to be running. */
+/** An editor that cannot start exits at once, so after this long it is assumed to be running. */
 const STARTING_MS = 1000;
 
 const LINUX_EDITORS = ['gnome-text-editor', 'gedit', 'kate', 'kwrite', 'xed', 'pluma', 'mousepad', 'featherpad'];
 /** These choose a program by the file's type, or run the file. */
 const OPENERS =
   /^(xdg-open|gio|(gvfs|gnome|kde|exo)-open\d?|kioclient\d?|mimeopen|wslview|see|run-mailcap|start|explorer|rundll32|cmd|powershell|pwsh|[wc]script|mshta)$/;
-/** Safe only with a script of their own to run, which then gets the file. */
+/** These are safe only when given a script of their own, which then receives the file. */
 const INTERPRETERS = /^((ba|da|k|z|fi|c|tc)?sh|python[\d.]*|perl|ruby|node|php|env|osascript)$/;
 
 function wouldRun([program = '', ...words]: string[], platform: NodeJS.Platform): boolean {
@@ -26,11 +28,11 @@ function wouldRun([program = '', ...words]: string[], platform: NodeJS.Platform)
   return OPENERS.test(name) || (INTERPRETERS.test(name) && words.every((word) => word.startsWith('-')));
 }
 
-/** To be tried in turn, each with the file's path after it. */
+/** The command lines to try in turn. The file's path is appended to each. */
 export function editorPrograms(command: string, { platform, env }: Pick<Machine, 'platform' | 'env'>): string[][] {
   const typed = command.trim();
   if (typed === '') {
-    // -t is the user's editor for plain text, whatever the file is called.
+    // -t opens the user's editor for plain text, whatever the file's extension.
     if (platform === 'darwin') return [['/usr/bin/open', '-t']];
     if (platform === 'win32') return [[`${env.SystemRoot ?? 'C:\\Windows'}\\System32\\notepad.exe`]];
     return LINUX_EDITORS.map((program) => [program]);
@@ -52,7 +54,8 @@ export async function startEditor(programs: string[][], path: string, { env, hom
   for (const [named = '', ...words] of programs) {
     const program = named.replace(/^~(?=\/)/, () => home);
     const stdio = hideTerminals('ignore', 'ignore', 'ignore');
-    // Not in the copy's folder, where the file could pass for a program or for the editor's own settings.
+    // The working folder is not the copy's, where the file could be mistaken for a program or for the editor's
+    // settings.
     const child = spawn(program, [...words, path], { cwd: home, env, detached: true, stdio });
     child.unref();
     if (!(await once(child, 'spawn').catch(() => false))) continue;

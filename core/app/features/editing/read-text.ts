@@ -7,9 +7,11 @@ import { readStart } from '../files/read-start.ts';
 import type { Site } from '../files/sites.ts';
 import { textCodec } from './text-codec.ts';
 
-/** The text crosses to the view as one message, at worst six times as large, and is kept anew as it is typed. */
+/** The text is sent to the view as one message, at worst six times as large, and is stored again as the user types. */
 export const MAX_EDIT_BYTES = 5_000_000;
-/** Room for a file to grow while it is edited. Each save reads it whole, to see that nobody else has changed it. */
+/**
+ * Room for a file to grow while it is edited. Each save reads the whole file, to check that nobody else has changed it.
+ */
 export const MAX_SAVE_BYTES = 4 * MAX_EDIT_BYTES;
 
 export const BYTE_ORDER_MARK = '\ufeff';
@@ -17,7 +19,7 @@ export const DELETED = 'deleted';
 
 export const versionOf = (bytes: Buffer) => createHash('sha256').update(bytes).digest('hex');
 
-/** Undefined past `limit`. The size that a server gave is only a hint, as it is for the files of /proc. */
+/** Undefined if the file exceeds `limit`. The reported size is only a hint, and is wrong for files in /proc. */
 async function readWhole(files: FileSystem, path: string, size: number, limit: number): Promise<Buffer | undefined> {
   for (const most of size > limit ? [] : [size, limit]) {
     const bytes = await readStart(files, path, most + 1);
@@ -26,7 +28,10 @@ async function readWhole(files: FileSystem, path: string, size: number, limit: n
   return undefined;
 }
 
-/** A file as it is now. Sizes and times would miss a change within the second, so its version is that of its bytes. */
+/**
+ * Reads a file's current version. That is a hash of its bytes, since size and time would miss a change within one
+ * second.
+ */
 export async function readVersion(
   files: FileSystem,
   path: string,
@@ -43,18 +48,18 @@ export async function readVersion(
   }
 }
 
-/** Fails with `not-editable` for what is not text, is too large, or could not be written back as it is. */
+/** Fails with `not-editable` for a file that is not text, is too large, or could not be written back byte for byte. */
 export async function readText({ files, names, charset: hostCharset }: Site, path: string, chosen?: string) {
   const label = names.decode(path);
   const refuse = (why: string) => new HawserError('not-editable', `${escapeForDisplay(label)} ${why}.`);
   const { kind = 'file', size = 0, mode } = await files.stat(path);
-  // Opening a pipe would hold up the server until something writes to it.
+  // Opening a pipe would block the server until something writes to it.
   if (kind !== 'file') throw refuse('is not an ordinary file');
   const bytes = await readWhole(files, path, size, MAX_EDIT_BYTES);
   if (!bytes) throw refuse(`is larger than ${MAX_EDIT_BYTES / 1e6} MB, the limit for editing`);
 
   const found = charsetOf(bytes, false, hostCharset);
-  // Plain ASCII does not tell what its first accented letter should be written in.
+  // Plain ASCII does not show which charset new accented letters should use, so take the host's.
   const plain = found.charset === 'utf-8' && bytes.every((byte) => byte < 0x80);
   const charset = chosen ?? (plain ? hostCharset : undefined) ?? found.charset;
   const { decode, encode } = await textCodec(charset);

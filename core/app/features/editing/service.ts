@@ -19,7 +19,7 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
   const edits = new Map<string, Edit>();
   /** How many views show each edit. */
   const shown = new Map<string, number>();
-  /** An edit that is opened again while it ends has to start anew. */
+  /** Edits that are ending. Opening one again waits for that, and then starts anew. */
   const ending = new Map<string, Promise<unknown>>();
   const changed = new Emitter<void>();
   const quitting = new AbortController();
@@ -49,7 +49,7 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
   );
 
   moved.on((move) => {
-    // If the host cannot be asked, the edit keeps its path, and its next save says that the file is gone.
+    // If the host cannot be reached, the edit keeps its path, and its next save reports that the file is gone.
     for (const edit of edits.values()) edit.followMove(move, quitting.signal).catch(() => {});
   });
 
@@ -65,7 +65,7 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
     throw new HawserError('not-found', 'That edit has ended. Open the file again.');
   }
 
-  /** A tab keeps its id in the layout, which every Hawser of this user shares. */
+  /** A tab keeps its id in the layout, which all of this user's instances of Hawser share. */
   async function forTab(id: string, file: { host?: string; path: string }, signal: AbortSignal): Promise<Edit> {
     const folder = new EditFolder(machine, id);
     const record = await folder.readExisting();
@@ -81,7 +81,7 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
     return true;
   }
 
-  /** An edit of the built-in editor lasts while it is shown, or unsaved. One that is being saved is looked at after. */
+  /** Ends a built-in edit that is neither shown nor unsaved. One that is being saved is checked again afterwards. */
   async function endIfDone(id: string): Promise<void> {
     const { external, saving, unsaved } = edits.get(id)?.view ?? {};
     if (external || saving || unsaved || shown.has(id)) return;

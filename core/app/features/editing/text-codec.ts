@@ -1,6 +1,6 @@
 /**
- * Between a file's bytes and its text, with nothing lost either way: a byte that is no character of the charset is
- * carried as `wire/names.ts` describes. So whatever is not edited is written back as it was.
+ * Converts losslessly between a file's bytes and its text. A byte that is invalid in the charset is escaped as
+ * `wire/names.ts` describes, so whatever is not edited is written back unchanged.
  */
 
 import { escapeForDisplay } from '../../../text/escape.ts';
@@ -29,7 +29,7 @@ function utf16(bigEndian: boolean): TextCodec {
 
 async function legacy(charset: string): Promise<TextCodec> {
   const { decode, encode } = await loadCharset(charset);
-  /** Some charsets have two spellings of one character, of which only one would be written back. */
+  /** Decodes only if encoding gives the same bytes back. Some charsets have two encodings for one character. */
   function exactly(bytes: Buffer): string | undefined {
     const text = decode(bytes);
     return !text.includes('\ufffd') && encode(text).equals(bytes) ? text : undefined;
@@ -73,7 +73,7 @@ async function legacy(charset: string): Promise<TextCodec> {
   };
 }
 
-/** A byte-order mark is text to it, as U+FEFF. */
+/** A byte-order mark is treated as text, U+FEFF. */
 export async function textCodec(charset: string): Promise<TextCodec> {
   if (charset === 'utf-8') return { decode: nameFromBytes, encode: nameToBytes };
   return charset === 'utf-16le' || charset === 'utf-16be' ? utf16(charset === 'utf-16be') : legacy(charset);

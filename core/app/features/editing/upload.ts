@@ -12,7 +12,7 @@ export type UploadDependencies = Pick<Context, 'machine' | 'hosts'>;
 const OWNER_WRITE = 0o200;
 
 interface EditedFile {
-  /** The edit's. */
+  /** The id of the edit. */
   id: string;
   host?: string;
   path: string;
@@ -30,8 +30,8 @@ async function resolveEndpoint({ machine, hosts }: UploadDependencies, { id, hos
 }
 
 /**
- * Replaces the file with the local one at `from`, whose version is `version`, if it is still one of the versions
- * `over`. Resolves to what was found in their place otherwise, and fails unless the file is known to have arrived.
+ * Replaces the file with the local one at `from`, whose version is `version`, provided that it is still one of the
+ * versions in `over`. Otherwise resolves to the conflict. Fails unless the file is known to have arrived.
  */
 export async function upload(
   deps: UploadDependencies,
@@ -48,15 +48,15 @@ export async function upload(
   let conflict: EditView['conflict'];
   let conflictWhileSending: EditView['conflict'];
   const conflictWith = (now: string) => (over.includes(now) ? undefined : now === DELETED ? 'deleted' : 'changed');
-  // The engine's own last look goes by size and time, which miss a change within the second.
+  // The transfer engine's own last check uses size and time, which miss a change within one second.
   async function isTargetUnchanged(files: FileSystem, path: string) {
     conflictWhileSending = conflictWith((await readVersion(files, path)).version);
     return conflictWhileSending === undefined;
   }
-  // The engine asks only after it has undone what an interrupted save left.
+  // The engine calls this only after it has undone what an interrupted save left.
   async function items({ target: files }: Sides) {
     const { version: now, mode = OWNER_WRITE } = await readVersion(files, file.path);
-    // An earlier save arrived, though word of it did not.
+    // An earlier save arrived, but its acknowledgement was lost.
     if (now === version) return [];
     conflict = conflictWith(now) ?? (mode & OWNER_WRITE || overReadOnly ? undefined : 'read-only');
     return conflict ? [] : [{ from, to: file.path }];
@@ -67,7 +67,7 @@ export async function upload(
   const { stopped, notes } = await new Transfer({ source, target, items, options, journal, isTargetUnchanged }).run(
     signal,
   );
-  // With a conflict nothing was sent, so a warning is about an interrupted save, and says where its versions are.
+  // With a conflict nothing was sent, so any warning is about an interrupted save and says where its versions are.
   const problem = notes.find(({ kind }) => (kind === 'warning' ? conflict : kind !== 'renamed'));
   if (stopped) throw stopped;
   if (conflictWhileSending) return conflictWhileSending;

@@ -1,7 +1,7 @@
-/** Few enough messages for a view to keep up with, and soon enough to look live. */
+/** Few enough messages for a view to keep up with, and frequent enough to look live. */
 export const BATCH_MS = 80;
 
-/** Gathers items and sends them at a pace that a view can draw. The first go at once. */
+/** Collects items and sends them at a rate that a view can draw. The first are sent at once. */
 export class Batches<Item> {
   readonly #send: (items: Item[]) => Promise<unknown>;
   #items: Item[] = [];
@@ -20,7 +20,7 @@ export class Batches<Item> {
     return earlier;
   }
 
-  /** Sends what is left. */
+  /** Sends the remaining items. */
   end(): void {
     clearTimeout(this.#timer);
     this.#flush();

@@ -1,4 +1,4 @@
-/** The charsets of hosts and files: converting, and telling which one a file is in. */
+/** Converts between charsets, and detects the charset of a file. */
 import { isUtf8 } from 'node:buffer';
 import { detectEncoding } from '../../../system/text-file.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
@@ -13,14 +13,16 @@ export async function loadCharset(charset: string) {
   return {
     decode: (bytes: Buffer) => iconv.decode(bytes, charset),
     encode: (text: string) => Buffer.from(iconv.encode(text, charset)),
-    /** For a stream, in which a character may be split. */
+    /** For a stream, in which a character may be split across chunks. */
     decoder: () => iconv.getDecoder(charset),
   };
 }
 
-/** A log with a stray byte is still UTF-8. In any other charset, few sequences are valid by chance. */
+/**
+ * A log with a stray byte is still UTF-8. Text in any other charset has few sequences that are valid UTF-8 by chance.
+ */
 function looksLikeUtf8(bytes: Buffer, truncated: boolean): boolean {
-  // The cut may have fallen inside the last character.
+  // The truncation may have split the last character.
   const beyondAscii = (truncated ? bytes.subarray(0, -3) : bytes).toString().replace(/\p{ASCII}+/gu, '');
   const valid = beyondAscii.replaceAll('\ufffd', '').length;
   return isUtf8(bytes) || valid >= (beyondAscii.length - valid) * 3;
@@ -34,7 +36,7 @@ export function charsetOf(bytes: Buffer, truncated: boolean, hostCharset: string
   return { charset: known ?? 'windows-1252', guessed: !known };
 }
 
-/** Text has hardly a zero, and few other controls but for tabs, line ends and the escapes of coloured logs. */
+/** Text has almost no zero bytes, and few control characters other than tabs, line ends and colour escapes. */
 export function isBinary(text: string): boolean {
   const sample = text.slice(0, 8192);
   return sample.split('\0').length > 3 || (sample.match(/[^\P{Cc}\t\n\f\r]/gu)?.length ?? 0) > sample.length / 4;

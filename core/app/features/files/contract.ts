@@ -5,13 +5,16 @@ import { call, event } from '../../rpc/declare.ts';
 import { hostId } from '../hosts/contract.ts';
 import { MAX_PATH_LENGTH, path } from './path-schema.ts';
 
-/** As in file-system.ts, which needs Node's types and so is out of the renderer's reach. */
+/** Repeats the type in file-system.ts, which the renderer cannot import because it needs Node's types. */
 type FileKind = 'file' | 'folder' | 'link' | 'other';
 
-/** A `name` or `path` is what the file system holds. A `label` or `text` is that in the host's charset, for people. */
+/**
+ * A `name` or `path` is what the file system stores. A `label` or `text` is that decoded in the host's charset, for
+ * display.
+ */
 export interface FileEntry {
   name: string;
-  /** Absent where it equals the name. */
+  /** Absent if it equals the name. */
   label?: string;
   kind?: FileKind;
   size?: number;
@@ -19,16 +22,16 @@ export interface FileEntry {
   modified?: number;
   owner?: string;
   group?: string;
-  /** Absent for a link that has not been looked at. */
+  /** Absent for a link whose target has not been read. */
   link?: { label: string; leadsTo: FileKind | 'nothing' | 'unknown' };
-  /** The name leads out of its folder, as `../x` does. It is shown, and nothing is done with it. */
+  /** The name leads out of its folder, as `../x` does. It is shown, but never acted on. */
   unsafe?: true;
 }
 
 export interface FoundEntry extends FileEntry {
   path: string;
   folder: string;
-  /** The way from the searched folder to this entry's. */
+  /** The path of this entry's folder, relative to the searched folder. */
   within: string;
 }
 
@@ -41,7 +44,7 @@ export interface Folder {
   path: string;
   text: string;
   separator: '/' | '\\';
-  /** With an entry's name after it, that entry's path. */
+  /** Append an entry's name to get that entry's path. */
   prefix: string;
   /** From the root down to this folder. */
   crumbs: Crumb[];
@@ -52,7 +55,7 @@ export interface Folder {
 
 export type Listed = { folder: Folder; select?: string } | { entries: FileEntry[] };
 
-/** How far work on a tree has come. Such work goes on past what it may not touch. */
+/** The progress of an operation on a tree. Such operations continue past entries that fail. */
 export interface TreeProgress {
   files: number;
   folders: number;
@@ -74,7 +77,7 @@ export interface SitePreferences {
   favourites: { path: string; text: string }[];
 }
 
-/** What has changed through Hawser: the entries of `folders`, and anything at or under `trees`. */
+/** What Hawser has changed: the entries of `folders`, and anything at or under `trees`. */
 export interface FilesChanged {
   host?: string;
   folders: string[];
@@ -84,7 +87,7 @@ export interface FilesChanged {
 /** Absent for this computer. */
 const host = hostId.optional();
 const paths = z.array(path).min(1);
-/** What a person typed, to be put into the host's charset. */
+/** Text that the user typed, which is then encoded in the host's charset. */
 const typed = z.string().max(MAX_PATH_LENGTH);
 const charset = z.string().max(40).optional();
 const bits = z.number().int().min(0).max(0o7777);
@@ -96,7 +99,7 @@ const accessChange = z.strictObject({
   /** A name or a number. */
   owner: typed.optional(),
   group: typed.optional(),
-  /** What it applies to, at any depth. Without this, only to the paths given. */
+  /** Which entries inside folders it applies to, at any depth. Without this, it applies only to the paths given. */
   inside: z.enum(['all', 'files', 'folders']).optional(),
   /** Whoever may read a folder may also enter it, whatever the execute bits say. */
   enterable: z.boolean().optional(),
@@ -105,26 +108,29 @@ export type AccessChange = z.infer<typeof accessChange>;
 
 export const filesContract = {
   calls: {
-    /** Keeps the browsing channel to a host open until cancelled, and tells each time that the host connects. */
+    /** Keeps the browsing channel to a host open until cancelled, and sends an item each time the host connects. */
     hold: call(z.strictObject({ host: hostId })).streams<'connected'>(),
-    /** Lists `path` (home if absent), or what `typed` means from there. The folder comes first. */
+    /** Lists `path` (home if absent), or `typed` resolved against it. The folder's description is sent first. */
     list: call(
       z.strictObject({
         host,
         path: path.optional(),
         typed: typed.optional(),
-        /** In `sftp://host/srv`, OpenSSH means the folder at home and most other clients the one at the root. */
+        /**
+         * Also try `typed` from the root. For `sftp://host/srv`, OpenSSH means `~/srv` and most other clients mean
+         * `/srv`.
+         */
         orFromRoot: z.boolean().optional(),
       }),
     ).streams<Listed>(),
-    /** The path of the folder that `typed` means, from home. It must exist. */
+    /** Resolves `typed` against the home folder. The result must be an existing folder. */
     findFolder: call(z.strictObject({ host, typed })).returns<string>(),
-    /** The folders that `typed` could go on to, each as the whole text. */
+    /** Folder completions for `typed`, each as the whole text. */
     complete: call(z.strictObject({ host, path: path.optional(), typed })).returns<string[]>(),
     space: call(z.strictObject({ host, path })).returns<{ available: number } | undefined>(),
     /** Follows links. */
     kind: call(z.strictObject({ host, path })).returns<FileKind | undefined>(),
-    /** Paths as people read them. */
+    /** Decodes paths for display. */
     texts: call(z.strictObject({ host, paths })).returns<string[]>(),
     /** Returns the new path. A link needs its `target`. */
     create: call(
@@ -132,7 +138,7 @@ export const filesContract = {
     ).returns<string>(),
     rename: call(z.strictObject({ host, path, typed, replace: z.boolean().optional() })).returns<string>(),
     remove: call(z.strictObject({ host, paths })).streams<TreeProgress>().returns<TreeProgress>(),
-    /** On this computer. Returns what the trash would not take, which is untouched. */
+    /** For this computer only. Returns the paths that could not be moved to the trash, which are untouched. */
     trash: call(z.strictObject({ paths })).returns<{ path: string; reason: string }[]>(),
     changeAccess: call(z.strictObject({ host, paths, change: accessChange }))
       .streams<TreeProgress>()

@@ -1,4 +1,4 @@
-/** Making and renaming single entries. Neither replaces anything unless told to. */
+/** Creates and renames single entries. Nothing is replaced unless the caller asks for it. */
 
 import { followsWindowsRules, isPlainName } from '../../../files/path-syntax.ts';
 import { legalOnWindows } from '../../../files/windows-names.ts';

@@ -1,4 +1,4 @@
-/** From what a person typed to a folder, and from a folder to what a pane shows of it. */
+/** Resolves typed paths to folders, and describes folders for the file panes. */
 import { followsWindowsRules, isOnDrive, isPlainName } from '../../../files/path-syntax.ts';
 import type { Crumb, Folder } from './contract.ts';
 import { fold } from './name-pattern.ts';
@@ -6,7 +6,7 @@ import type { Site } from './sites.ts';
 
 /** As many as fit in a list that is read at a glance. */
 const MAX_COMPLETIONS = 50;
-/** Completion runs on each key, so it gives up on a huge folder rather than list it all. */
+/** Completion runs on each keystroke, so it gives up on a huge folder rather than list it all. */
 const MAX_COMPLETION_ENTRIES = 20_000;
 
 function describeFolder({ files, home, names }: Site, path: string): Folder {
@@ -26,15 +26,18 @@ function describeFolder({ files, home, names }: Site, path: string): Folder {
   };
 }
 
-/** Takes `~`, relative paths, and the quotes that Explorer's "Copy as path" adds. */
+/** Accepts `~`, relative paths, and the quotes that Explorer's "Copy as path" adds. */
 export function resolveTyped({ files: { paths }, home, names }: Site, from: string, typed: string): string {
   const text = names.encode(typed.replace(/^"(.*)"$/s, '$1'));
   if (/^~($|[\\/])/.test(text)) return paths.resolve(home, `.${text.slice(1)}`);
-  // The list of a Windows server's drives is `/`, which does not tell that `D:\Data` is a full path. Its home does.
+  // From a Windows server's drive list, `/`, nothing shows that `D:\Data` is absolute, so resolve it against home.
   return paths.resolve(isOnDrive(home) && isOnDrive(`/${text}`) ? home : from, text);
 }
 
-/** The folder that a request means, whether or not it exists. The typed path of a file selects that file. */
+/**
+ * The folder that a request refers to, whether or not it exists. For a typed file path, its folder with that file
+ * selected.
+ */
 export async function locate(site: Site, request: { path?: string; typed?: string; orFromRoot?: boolean }) {
   const { files, home } = site;
   const { path = home, typed, orFromRoot } = request;
@@ -49,7 +52,7 @@ export async function locate(site: Site, request: { path?: string; typed?: strin
 
 export async function complete(site: Site, from: string, typed: string, signal: AbortSignal): Promise<string[]> {
   const { files, names } = site;
-  // A backslash separates on Windows only, be it this computer or the server.
+  // A backslash is a separator only on Windows, whether that is this computer or the server.
   const windows = followsWindowsRules(files.paths, site.home);
   const cut = Math.max(typed.lastIndexOf('/'), windows ? typed.lastIndexOf('\\') : -1) + 1;
   const [start, wanted] = [typed.slice(0, cut), fold(typed.slice(cut))];

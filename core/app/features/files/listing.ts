@@ -5,7 +5,7 @@ import { Batches } from './batches.ts';
 import type { FileEntry } from './contract.ts';
 import type { Site } from './sites.ts';
 
-/** Each link costs two requests. A folder of little but links shows the rest without their targets after this long. */
+/** Each link costs two requests. After this long, the remaining links of a folder are shown without their targets. */
 const LINK_BUDGET_MS = 1500;
 const LINKS_AT_ONCE = 32;
 
@@ -30,7 +30,7 @@ export async function withLinkTarget<Link extends FileEntry>({ files, names }: S
   return target === undefined ? entry : { ...entry, link: { label: names.decode(target), leadsTo } };
 }
 
-/** Sends a folder's entries as they arrive. Links come last, with their targets, so that no row changes its place. */
+/** Sends a folder's entries as they arrive. Links come last, with their targets, so that no row has to move. */
 export async function sendListing(
   site: Site,
   folder: string,

@@ -3,7 +3,7 @@ import { HawserError } from '../../../wire/errors.ts';
 import { hasEscapedBytes, nameFromBytes, nameToBytes } from '../../../wire/names.ts';
 import { loadCharset, namesUtf8 } from './charsets.ts';
 
-/** Between the names or paths that a host holds and the text that people read and type. */
+/** Converts between a host's raw names or paths and the text that the user reads and types. */
 export interface NameCodec {
   decode(name: string): string;
   encode(text: string): string;
@@ -13,7 +13,10 @@ export const UTF8_NAMES: NameCodec = { decode: (name) => name, encode: (text) =>
 
 const isAscii = (text: string) => !/[^ -~]/.test(text);
 
-/** No charset here uses the byte of `/` within a character, so one bad name in a path need not spoil the others. */
+/**
+ * Converts each path component separately, so that one invalid name does not affect the others. No supported charset
+ * uses the byte of `/` within a character.
+ */
 function byName(convert: (name: string) => string) {
   return (path: string) => (isAscii(path) ? path : path.split('/').map(convert).join('/'));
 }

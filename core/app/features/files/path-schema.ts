@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-/** Windows' ceiling, which is the highest of the three platforms. */
+/** The limit on Windows, which is the highest of the three platforms. */
 export const MAX_PATH_LENGTH = 32_767;
 
 export const path = z.string().min(1).max(MAX_PATH_LENGTH);

@@ -1,4 +1,4 @@
-/** Permissions and owners. Links are left alone: changing one would change what it leads to. */
+/** Changes permissions and owners. Links are skipped, since changing one would change its target. */
 
 import type { AttributeChanges, Attributes, FileSystem } from '../../../files/file-system.ts';
 import { listAll, type TreeNode, walkTree } from '../../../files/walk-tree.ts';
@@ -8,11 +8,11 @@ import type { AccessChange, TreeProgress } from './contract.ts';
 import { readStart } from './read-start.ts';
 import { forEachTree, type TreeCaller, trackTreeProgress } from './trees.ts';
 
-/** Tens of thousands of accounts. */
+/** Enough for tens of thousands of accounts. */
 const MAX_ACCOUNT_FILE_BYTES = 2 * 1024 * 1024;
 /** Ids are 32 bits, and the last value means "no change". */
 const MAX_ID = 0xffff_fffe;
-/** A disk that ignores changes ignores them all, so inside a tree only the first are looked at again. */
+/** A disk that ignores changes ignores them all, so only the first few changes inside a tree are verified. */
 const MAX_CONFIRMED_INSIDE = 20;
 
 const ACCOUNTS = {
@@ -20,7 +20,9 @@ const ACCOUNTS = {
   group: { file: '/etc/group', id: 'gid', noun: 'group' },
 } as const;
 
-/** SFTP takes numbers only. A name is looked up in the account file, then among the owners of the files nearby. */
+/**
+ * SFTP takes only numeric ids. A name is looked up in the account file, then among the owners of neighbouring files.
+ */
 async function idOf(files: FileSystem, role: keyof typeof ACCOUNTS, name: string | undefined, near: string) {
   if (!name) return undefined;
   if (/^\d+$/.test(name) && Number(name) <= MAX_ID) return Number(name);
@@ -67,7 +69,7 @@ export async function changeAccess(files: FileSystem, paths: string[], change: A
   const { inside } = change;
   const uid = await idOf(files, 'owner', change.owner, paths[0] ?? '');
   const gid = await idOf(files, 'group', change.group, paths[0] ?? '');
-  /** Folders that lose a right which the walk may need. They lose it afterwards, the deepest first. */
+  /** Folders that lose a permission which the walk may need. They are changed afterwards, the deepest first. */
   const closing: { node: TreeNode; mode: number }[] = [];
 
   let confirmed = 0;
@@ -99,7 +101,8 @@ export async function changeAccess(files: FileSystem, paths: string[], change: A
     const reowned = owners.uid !== node.uid || owners.gid !== node.gid;
     const wanted = closes ? mode | old : (mode ?? old);
     const atRisk = reowned ? setIdBitsAtRisk(wanted) : 0;
-    // The user saw the bits of what is selected. A program found inside must not gain the new owner's rights unasked.
+    // The user saw the bits of the selected files only. A set-id program found inside must not silently gain the new
+    // owner's rights.
     const cleared = node.depth === 0 || isFolder ? 0 : atRisk & ~change.set;
     const setsMode = (mode !== undefined && wanted !== node.mode) || atRisk !== 0;
     const applied = await apply(
@@ -114,7 +117,7 @@ export async function changeAccess(files: FileSystem, paths: string[], change: A
   try {
     await forEachTree(paths, (path) => walkTree(files, path, { enter, onError, signal: caller.signal }));
   } finally {
-    // After a cancel too, or these would be left with both the old rights and the new.
+    // This also runs after a cancel, or these folders would keep both the old permissions and the new.
     for (const { node, mode } of closing.reverse()) {
       await apply(node, { mode }, true).catch((error) => onError(HawserError.from(error)));
     }

@@ -5,7 +5,7 @@ import type { Context } from '../../context.ts';
 import type { SitePreferences } from './contract.ts';
 import { nameCodec } from './name-codec.ts';
 
-/** What is remembered for browsing: with the host's preferences, or for this computer in the settings. */
+/** Browsing preferences. A host's are stored with its other preferences, and this computer's in the settings. */
 export function filePreferences({ machine, hosts }: Pick<Context, 'machine' | 'hosts'>) {
   const settings = settingsStore(machine);
 
@@ -27,7 +27,7 @@ export function filePreferences({ machine, hosts }: Pick<Context, 'machine' | 'h
     },
 
     async setCharset(host: string, charset: string | undefined): Promise<void> {
-      // Refuses one that could not be used.
+      // Throws if the charset is unknown.
       await nameCodec(charset);
       await hosts.preferences.update(host, { charset });
     },

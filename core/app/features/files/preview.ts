@@ -4,12 +4,12 @@ import type { Preview } from './contract.ts';
 import { readStart } from './read-start.ts';
 import type { Site } from './sites.ts';
 
-/** Several thousand lines, which a page lays out at once. */
+/** Several thousand lines, which a page can lay out at once. */
 const MAX_TEXT_BYTES = 256 * 1024;
-/** A large photograph. It crosses to the view as one message. */
+/** A large photograph. It is sent to the view as one message. */
 const MAX_IMAGE_BYTES = 16 * 1000 * 1000;
 
-/** By their first bytes, read as Latin-1. */
+/** Image signatures, matched against the first bytes read as Latin-1. */
 const IMAGE_TYPES: Record<string, RegExp> = {
   'image/png': /^\x89PNG\r\n/,
   'image/jpeg': /^\xff\xd8\xff/,
@@ -27,12 +27,12 @@ function imageType(path: string, start: Buffer): string | undefined {
 }
 
 /**
- * The start of a text file, or a whole image. An image comes as a `data:` address, which has no origin and in which an
- * `<img>` runs no script and fetches nothing. HTML is text like any other.
+ * The start of a text file, or a whole image. An image is returned as a `data:` URL, which has no origin, and in which
+ * an `<img>` runs no script and fetches nothing. HTML is shown as plain text.
  */
 export async function preview({ files, charset: hostCharset }: Site, path: string, chosen?: string): Promise<Preview> {
   const { kind, size = 0 } = await files.stat(path);
-  // Opening a pipe would hold up the server until something writes to it.
+  // Opening a pipe would block the server until something writes to it.
   if (kind === 'folder' || kind === 'other') return { kind: 'none', reason: 'Only ordinary files have a preview.' };
   const start = await readStart(files, path, MAX_TEXT_BYTES + 1);
   const truncated = start.length > MAX_TEXT_BYTES;

@@ -8,7 +8,7 @@ import { describeEntry, withLinkTarget } from './listing.ts';
 import { fold, namePattern } from './name-pattern.ts';
 import type { Site } from './sites.ts';
 
-/** Nobody reads more; past this the pattern wants narrowing. */
+/** With more results than this, the user should narrow the pattern. */
 const MAX_RESULTS = 10_000;
 
 /** Finds names at any depth under `path`. Links inside it are not followed. */
@@ -18,7 +18,7 @@ export async function search(
   { send, signal }: Pick<Caller<FoundEntry[]>, 'send' | 'signal'>,
 ) {
   const { files, names } = site;
-  // The folder on show may have been reached through a link. Results keep the path that the person knows.
+  // The displayed folder may have been reached through a link. Results keep the path that the user knows.
   const root = await files.realPath(path);
   const matches = namePattern(pattern);
   const batches = new Batches(send);

@@ -20,7 +20,7 @@ export function filesService(context: Context) {
   const sites = new Sites(context);
   const preferences = filePreferences(context);
 
-  /** Tells the panes afterwards, after a failure too: part of the work may have been done. */
+  /** Runs `work` and then notifies the panes, even after a failure, since part of the work may have been done. */
   function changing<Result>(
     host: string | undefined,
     trees: string[],

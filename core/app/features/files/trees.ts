@@ -12,7 +12,7 @@ const MAX_FAILURES_KEPT = 20;
 
 export type TreeCaller = Pick<Caller<TreeProgress>, 'send' | 'signal'>;
 
-/** Counts work on a tree, and tells the caller now and then. */
+/** Counts work on a tree, and reports progress to the caller at intervals. */
 export function trackTreeProgress({ send }: TreeCaller) {
   const progress: TreeProgress = { files: 0, folders: 0, bytes: 0, failed: 0, failures: [] };
   let lastSent = Date.now();
@@ -32,7 +32,7 @@ export function trackTreeProgress({ send }: TreeCaller) {
   };
 }
 
-/** Hides a long link's delay when thousands of files are selected. */
+/** Hides network latency when thousands of files are selected. */
 const TREES_AT_ONCE = 8;
 
 /** Nothing is still running when the promise settles, and nothing more is started after a failure. */
@@ -48,7 +48,7 @@ export async function forEachTree(paths: readonly string[], work: (path: string)
   await allFinished(Array.from({ length: TREES_AT_ONCE }, worker));
 }
 
-/** What a folder holds, by the sizes of its files. Only the folder itself is reached through a link. */
+/** Totals the sizes of a folder's files. A link is followed only for the folder itself. */
 export async function measure(files: FileSystem, path: string, caller: TreeCaller): Promise<TreeProgress> {
   const { progress, count, onError } = trackTreeProgress(caller);
   await walkTree(files, await files.realPath(path), {

@@ -4,7 +4,7 @@ import { call } from '../../rpc/declare.ts';
 import { path } from '../files/path-schema.ts';
 import { hostId } from '../hosts/contract.ts';
 
-/** Bounds one message. */
+/** Limits the size of one message. */
 const MAX_PIECE_BYTES = 1024 * 1024;
 
 const id = z.string().max(64);
@@ -14,7 +14,7 @@ export const stagingContract = {
   calls: {
     /** Starts a drop whose files have no path. It is discarded if its view goes away before `send`. */
     begin: call(z.void()).returns<string>(),
-    /** `names` lead from the top of the drop to a piece of a file, or without `contents` to a folder. */
+    /** Writes part of a file or, without `contents`, creates a folder. `names` is the path from the top of the drop. */
     write: call(
       z.strictObject({
         id,

@@ -13,10 +13,12 @@ import type { Context } from '../../context.ts';
 import { service } from '../../rpc/service.ts';
 import { stagingContract } from './contract.ts';
 
-/** What a crash left behind goes after this long. Anything newer may be another running Hawser's. */
+/** Folders left by a crash are removed after this long. A newer one may belong to another running instance. */
 const LEFTOVER_MS = 24 * 60 * 60 * 1000;
 
-/** A browser tells no modes. New copies get these, less the target's umask, whatever this computer's umask is. */
+/**
+ * A browser does not report modes. New copies get these, less the target's umask, regardless of this computer's umask.
+ */
 const USUAL_FILE_MODE = 0o644;
 const USUAL_FOLDER_MODE = 0o755;
 
@@ -39,9 +41,9 @@ async function writePiece(path: string, piece: { position: number; bytes: Uint8A
 export function stagingService({ machine, hosts, transfers }: Context) {
   const root = join(dataFolder(machine), 'staging');
   const paths = pathsOn(undefined, machine);
-  /** By id, each with the way to stop watching its view. */
+  /** The drops in progress, by id, each with the function that stops watching its view. */
   const drops = new Map<string, () => void>();
-  /** The desktop may still be copying from these, so they stay until Hawser quits. */
+  /** The desktop may still be copying from these folders, so they stay until Hawser quits. */
   const fetched: string[] = [];
 
   const jobFrom = (folder: string) => transfers.views().find((job) => job.from.folder === folder && !job.dismissed);
@@ -70,7 +72,7 @@ export function stagingService({ machine, hosts, transfers }: Context) {
 
   const discard = async (id: string) => void (drops.has(id) && (await removeFolder(take(id))));
 
-  /** A job that failed may be tried again, so its files stay for as long as it is in the queue. */
+  /** A failed job may be retried, so its files stay for as long as it is in the queue. */
   function removeAfterJob(folder: string): void {
     const stop = transfers.changed.on(() => {
       const status = jobFrom(folder)?.status;

@@ -18,15 +18,17 @@ export interface SyncPreview extends Plan {
   id: number;
   /** The two folders, with links resolved. */
   roots: BySide<string>;
-  /** It found files alike that no sync has recorded so. Running it records them, even if it has no differences. */
+  /**
+   * It found matching files that no sync has recorded yet. Running it records them, even if there are no differences.
+   */
   unrecorded: boolean;
-  /** By a difference's index, its path in the host's charset, where that reads differently. */
+  /** The decoded path of each difference, by index, where the host's charset makes it read differently. */
   labels: Record<number, string>;
 }
 
 export const syncContract = {
   calls: {
-    /** Changes nothing. Tells now and then how many entries it has seen. A view has one preview at a time. */
+    /** Changes nothing. Streams the number of entries seen so far. A view has one preview at a time. */
     compare: call(request).streams<number>().returns<SyncPreview>(),
     /**
      * Queues the preview's differences, each with the side that is to change or null, and returns the job's id. A
@@ -36,13 +38,13 @@ export const syncContract = {
       z.strictObject({ id: z.number(), choices: z.array(z.enum(['source', 'target']).nullable()) }),
     ).returns<string>(),
     /**
-     * The same for a job that goes on until it is cancelled, in place of any such for these folders. The request must
-     * be that of the view's preview, to which the job is held.
+     * Like `run`, but queues a watch job, which replaces any other watch of these folders. The request must be that of
+     * the view's preview, which limits what the job may replace or delete.
      */
     keepUp: call(request).returns<string>(),
     /** The saved syncs, at once and after each change. */
     saved: call(z.void()).streams<SavedSync[]>(),
-    /** Replaces one of the same name. */
+    /** Replaces a saved sync of the same name. */
     save: call(request.extend({ name })),
     forget: call(z.strictObject({ name })),
   },

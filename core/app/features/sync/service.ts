@@ -14,7 +14,7 @@ import { nameCodec } from '../files/name-codec.ts';
 import { absolutePath } from '../transfers/service.ts';
 import { type SyncPreview, syncContract } from './contract.ts';
 
-/** As often as a count can be read. */
+/** No faster than a person can read the count. */
 const PROGRESS_MS = 200;
 
 interface Compared {
@@ -90,7 +90,8 @@ export function syncService({ machine, hosts, transfers: queue }: Context) {
   async function startWatch(request: SyncRequest, ready: Compared): Promise<string> {
     const isAt = (place: JobLocation, wanted: JobLocation) =>
       place.hostId === wanted.hostId && place.folder === wanted.folder;
-    // Two watches of the same folders would each take the other's copies for changes, and the old rules would live on.
+    // Two watches of the same folders would each mistake the other's copies for changes, and the old rules would still
+    // apply.
     const duplicates = queue
       .views()
       .filter(({ sync, from, to }) => sync?.watch && isAt(from, request.source) && isAt(to, request.target));
@@ -112,7 +113,7 @@ export function syncService({ machine, hosts, transfers: queue }: Context) {
       return startOnce(view, comparison, false, (ready) => {
         const { differences, roots } = ready.preview;
         if (choices.length !== differences.length) throw outOfDate();
-        // A link to either folder may be pointed elsewhere before the job's turn comes.
+        // Use the resolved folders, since a link to either may be changed before the job starts.
         const request = {
           source: { ...source, folder: roots.source },
           target: { ...target, folder: roots.target },

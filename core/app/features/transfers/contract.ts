@@ -4,7 +4,7 @@ import { call, event } from '../../rpc/declare.ts';
 import { path } from '../files/path-schema.ts';
 import { hostId } from '../hosts/contract.ts';
 
-/** Selecting everything in the largest folder that the panes are made for, twice over. */
+/** Twice the number of entries in the largest folder that the panes are designed for. */
 const MAX_PATHS = 200_000;
 const id = z.string().regex(/^[0-9a-f]{1,32}$/);
 const job = z.strictObject({ id });
@@ -31,7 +31,7 @@ export const transfersContract = {
         keepBoth: z.boolean().optional(),
       }),
     ).returns<string>(),
-    /** The queue in its order, at once and after each change. */
+    /** Streams the queue in order, at once and after each change. */
     watch: call(z.void()).streams<JobView[]>(),
     pause: call(jobOrAll),
     resume: call(jobOrAll),
@@ -52,7 +52,7 @@ export const transfersContract = {
     history: call(z.void()).returns<JobSummary[]>(),
     clearHistory: call(z.void()),
     report: call(job).returns<JobReport>(),
-    /** Makes the change, if one is given, and returns what holds for the host then. */
+    /** Applies `change`, if given, and returns the host's resulting options. */
     hostOptions: call(z.strictObject({ hostId, change: hostOptions.optional() })).returns<HostTransferOptions>(),
   },
   events: {

@@ -36,7 +36,7 @@ export function transfersService({ machine, hosts, transfers: queue, emit, guard
     {
       async start({ from, to, ...how }) {
         const paths = from.paths.map((path) => absolutePath(from.hostId, path, machine));
-        // An option changed a moment ago may not have come round through the watch yet.
+        // The settings watcher may not yet have reported an option that was changed a moment ago.
         await settings.read().then(apply, () => {});
         return queue.start({
           ...how,
