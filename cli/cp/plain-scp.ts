@@ -12,7 +12,7 @@ import { offerPlainScp } from '../../core/files/remote-files.ts';
 import { ScpDownload } from '../../core/files/scp/download.ts';
 import { confirmation, type ScpObserver } from '../../core/files/scp/protocol.ts';
 import { ScpUpload } from '../../core/files/scp/upload.ts';
-import { CommandChannel, Complaint, startProgram } from '../../core/files/shell/command-channel.ts';
+import { CommandChannel, CommandError, startProgram } from '../../core/files/shell/command-channel.ts';
 import { abortable, onAbort } from '../../core/system/async.ts';
 import { matcherFor } from '../../core/system/glob-name.ts';
 import type { Machine } from '../../core/system/machine.ts';
@@ -134,7 +134,7 @@ class PlainScpCopy {
       channel.endInput();
       await abortable(channel.succeeded(), AbortSignal.timeout(EXIT_WAIT_MS)).catch((error) => {
         // Every file has been answered for, so a hang-up or a silence loses nothing.
-        if (error instanceof Complaint && !this.#failed) throw error;
+        if (error instanceof CommandError && !this.#failed) throw error;
       });
     });
     if (this.#midFile)
@@ -228,9 +228,9 @@ class PlainScpCopy {
     try {
       await abortable(talk(channel), this.signal);
     } catch (error) {
-      const exit = error instanceof Complaint && session.readableEnded ? await session.exit : undefined;
+      const exit = error instanceof CommandError && session.readableEnded ? await session.exit : undefined;
       this.lacksScp = exit?.kind === 'status' && exit.status === NOT_FOUND_STATUS && this.#progress.files === 0;
-      const { message } = error instanceof Complaint ? refusal(error) : HawserError.from(error);
+      const { message } = error instanceof CommandError ? refusal(error) : HawserError.from(error);
       if (this.lacksScp) throw new HawserError('unsupported', message);
       if (this.signal.aborted) this.#failed = true;
       else this.#observer.onProblem('failed', message);
@@ -241,7 +241,7 @@ class PlainScpCopy {
   }
 }
 
-function refusal({ message }: Complaint): HawserError {
+function refusal({ message }: CommandError): HawserError {
   const said = escapeForDisplay(message.trim().replace(/\s+/g, ' '));
   return new HawserError(
     'file-failure',

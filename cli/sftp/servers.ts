@@ -4,7 +4,7 @@ import { Duplex } from 'node:stream';
 import type { Connection } from '../../core/connections/connection.ts';
 import { openSftp } from '../../core/files/sftp/open-sftp.ts';
 import { SftpFiles } from '../../core/files/sftp/sftp-files.ts';
-import { probeShell, withServerWords } from '../../core/files/shell/remote-shell.ts';
+import { probeShell, withProbeOutput } from '../../core/files/shell/remote-shell.ts';
 import { configWords } from '../../core/openssh/words.ts';
 import { SftpClient } from '../../core/sftp/client.ts';
 import type { Program } from '../../core/ssh/session-types.ts';
@@ -39,7 +39,7 @@ export function hostServer(connection: Connection, programName: string | undefin
     return openSftp(connection, { user, serverVersion, cautious, learned, program, bulk: true, signal }).catch(
       async (error) => {
         if (program || !hasCode(error, 'unsupported')) throw error;
-        throw withServerWords(error, (await probeShell(connection, signal).catch(() => undefined))?.said ?? '');
+        throw withProbeOutput(error, (await probeShell(connection, signal).catch(() => undefined))?.message ?? '');
       },
     );
   });

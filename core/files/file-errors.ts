@@ -27,40 +27,42 @@ export interface Actor {
   paths: PathSyntax;
 }
 
-function sentence(code: ErrorCode, attempt: Attempt, { user, paths }: Actor, reason?: string): string {
+function messageFor(code: ErrorCode, attempt: Attempt, { user, paths }: Actor, reason?: string): string {
   const { action } = attempt;
   const path = escapeForDisplay(attempt.path);
   const target = escapeForDisplay(attempt.to ?? attempt.path);
   const folder = escapeForDisplay(paths.parent(attempt.to ?? attempt.path));
-  const deed = attempt.to === undefined ? `${action} ${path}` : `${action} ${path} to ${target}`;
+  const operation = attempt.to === undefined ? `${action} ${path}` : `${action} ${path} to ${target}`;
   switch (code) {
     case 'permission-denied':
-      return `${escapeForDisplay(user)} may not ${action === 'create' ? `write to ${folder}` : deed}.`;
+      return `${escapeForDisplay(user)} may not ${action === 'create' ? `write to ${folder}` : operation}.`;
     case 'not-found':
-      if (attempt.to !== undefined) return `Could not ${deed}: it or the folder ${folder} does not exist.`;
+      if (attempt.to !== undefined) return `Could not ${operation}: it or the folder ${folder} does not exist.`;
       return action === 'create' ? `The folder ${folder} does not exist.` : `${path} does not exist.`;
     case 'already-exists':
       return `${target} already exists.`;
     case 'not-a-folder':
-      return action === 'list' ? `${path} is not a folder.` : `Could not ${deed}: part of the path is not a folder.`;
+      return action === 'list'
+        ? `${path} is not a folder.`
+        : `Could not ${operation}: part of the path is not a folder.`;
     case 'is-a-folder':
       return `${target} is a folder.`;
     case 'not-empty':
       return `The folder ${target} is not empty.`;
     case 'disk-full':
-      return `Could not ${deed}: the disk is full, or the quota is used up.`;
+      return `Could not ${operation}: the disk is full, or the quota is used up.`;
     case 'read-only':
-      return `Could not ${deed}: the disk is read-only.`;
+      return `Could not ${operation}: the disk is read-only.`;
     case 'invalid-name':
-      return `Could not ${deed}: the name is too long, or not allowed there.`;
+      return `Could not ${operation}: the name is too long, or not allowed there.`;
     default:
-      return `Could not ${deed}: ${escapeForDisplay(reason ?? 'no reason was given')}.`;
+      return `Could not ${operation}: ${escapeForDisplay(reason ?? 'no reason was given')}.`;
   }
 }
 
 /** `reason` completes the message for codes that have no wording of their own. */
 export function fileError(code: ErrorCode, attempt: Attempt, actor: Actor, reason?: string): HawserError {
-  return new HawserError(code, sentence(code, attempt, actor, reason), { details: { path: attempt.path } });
+  return new HawserError(code, messageFor(code, attempt, actor, reason), { details: { path: attempt.path } });
 }
 
 /** A failure to open that may be caused only by the number of other open files, and may not recur with fewer. */

@@ -66,7 +66,7 @@ export function pathFrom({ paths }: FileSystem, folder: string, typed: string): 
  */
 export async function expandGlob(files: FileSystem, folder: string, pattern: string, signal?: AbortSignal) {
   type Candidate = Pick<GlobMatch, 'spelled' | 'matched'> & { attributes?: Attributes };
-  const place = (spelled: string) => pathFrom(files, folder, spelled);
+  const pathOf = (spelled: string) => pathFrom(files, folder, spelled);
   const names = pattern.split('/');
   let candidates: Candidate[] = [{ spelled: '', matched: false }];
   for (const [index, name] of names.entries()) {
@@ -75,7 +75,7 @@ export async function expandGlob(files: FileSystem, folder: string, pattern: str
     candidates = await inBatches(files, candidates, pattern, async ({ spelled, matched }): Promise<Candidate[]> => {
       const prefix = index === 0 ? '' : `${spelled}/`;
       if (!matcher) return [{ spelled: prefix + unescapeGlob(name), matched: matched && name === '' }];
-      const entries = (await orNothing(listAll(files, place(prefix), signal))) ?? [];
+      const entries = (await ignoringFailure(listAll(files, pathOf(prefix), signal))) ?? [];
       return entries
         .filter((entry) => (last || entry.kind !== 'file') && isPlainName(entry.name, files.paths))
         .filter((entry) => matcher(entry.name))
@@ -83,9 +83,10 @@ export async function expandGlob(files: FileSystem, folder: string, pattern: str
     });
   }
   return inBatches(files, candidates, pattern, async (candidate): Promise<GlobMatch[]> => {
-    const path = place(candidate.spelled);
+    const path = pathOf(candidate.spelled);
     const foldersOnly = candidate.spelled.endsWith('/');
-    const attributes = candidate.attributes ?? (await orNothing(foldersOnly ? files.stat(path) : files.lstat(path)));
+    const attributes =
+      candidate.attributes ?? (await ignoringFailure(foldersOnly ? files.stat(path) : files.lstat(path)));
     return attributes && (!foldersOnly || attributes.kind === 'folder') ? [{ ...candidate, path, attributes }] : [];
   });
 }
@@ -106,7 +107,7 @@ async function inBatches<Item, Result>(
 }
 
 /** As in a shell, what cannot be read does not match. */
-function orNothing<Value>(look: Promise<Value>): Promise<Value | undefined> {
+function ignoringFailure<Value>(look: Promise<Value>): Promise<Value | undefined> {
   return look.catch((error) => {
     if (hasCode(error, 'cancelled', 'connection-lost', 'closed', 'limit', 'protocol')) throw error;
     return undefined;

@@ -21,7 +21,7 @@ export class HandleOrder {
     return this.#run('write', apart, task);
   }
 
-  alone<Value>(task: () => Promise<Value>): Promise<Value> {
+  exclusive<Value>(task: () => Promise<Value>): Promise<Value> {
     return this.#run('alone', false, task);
   }
 

@@ -6,7 +6,7 @@ import type { FileSystem } from './file-system.ts';
 import { acceptsScp, ScpFiles } from './scp/scp-files.ts';
 import { openSftp, type RemoteFilesOptions } from './sftp/open-sftp.ts';
 import { CommandOpener } from './shell/command-opener.ts';
-import { probeShell, withServerWords } from './shell/remote-shell.ts';
+import { probeShell, withProbeOutput } from './shell/remote-shell.ts';
 import { ShellFiles } from './shell/shell-files.ts';
 
 /** For each host without SFTP, what runs its commands. */
@@ -56,7 +56,7 @@ async function probe(
   if (mayUsePlainScp && !new ServerProfile(options).has('posixShell')) throw plainScp;
   const shell = await probeShell(commands.probes, options.signal).catch((error) => {
     if (!commands.learned.hangsUpAfterCommand || !hasCode(error, 'connection-lost')) throw error;
-    return { outcome: 'failed', said: '' } as const;
+    return { outcome: 'failed', message: '' } as const;
   });
   if (shell.outcome === 'ran') return 'shell';
   if (mayUsePlainScp && shell.outcome === 'refused') throw plainScp;
@@ -70,7 +70,7 @@ async function probe(
   });
   if (found) return 'scp';
   throwIfAborted(options.signal);
-  const { message } = withServerWords(noSftp, shell.said);
+  const { message } = withProbeOutput(noSftp, shell.message);
   // A lost connection is worth retrying, since the network may have caused it.
   const code = noSftp.code === 'connection-lost' ? noSftp.code : 'unsupported';
   throw new HawserError(code, `Files cannot be reached by SFTP, shell commands or SCP. ${message}`);

@@ -37,7 +37,7 @@ export async function isGone(files: FileSystem, path: string): Promise<boolean> 
   return (await unlessRefused(lstatIfExists(files, path).then((found) => !found))) ?? false;
 }
 
-/** True only if the server confirms that the path does not exist. */
+/** True only if the server confirms that the path exists. */
 export function isThere(files: FileSystem, path: string): Promise<boolean> {
   return succeeds(files.lstat(path));
 }

@@ -51,7 +51,7 @@ export async function walkTree(files: FileSystem, root: string, visitor: TreeVis
   async function visit(path: string, entry: Entry, depth: number): Promise<boolean> {
     try {
       throwIfAborted(visitor.signal);
-      if (depth > 0 && !isPlainName(entry.name, files.paths)) throw strangeName(path);
+      if (depth > 0 && !isPlainName(entry.name, files.paths)) throw unsafeNameError(path);
       const attributes: Attributes = entry.kind ? entry : await files.lstat(path);
       const node = { ...attributes, name: entry.name, path, depth };
       if ((await visitor.enter?.(node)) === false || node.kind !== 'folder') return true;
@@ -93,7 +93,7 @@ export async function walkTree(files: FileSystem, root: string, visitor: TreeVis
   if (failure) throw failure;
 }
 
-function strangeName(path: string): HawserError {
+function unsafeNameError(path: string): HawserError {
   const message = `${escapeForDisplay(path)} was left alone: the server listed it under a name that leads out of its folder.`;
   return new HawserError('invalid-name', message, { details: { path } });
 }

@@ -10,7 +10,7 @@ import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Endpoints, Sides } from './endpoints.ts';
 import { cannotReplace, rethrowAsSourceError, Skip, sameFile } from './item-errors.ts';
 import { factKey } from './plan/conflicts.ts';
-import { changed, type Item, type TransferRun } from './transfer-run.ts';
+import { type Item, type TransferRun, withChanges } from './transfer-run.ts';
 import type { Copied } from './write/commit-strategy.ts';
 import { sameBytes } from './write/compare.ts';
 import { copyToDevice, isDevice } from './write/device.ts';
@@ -54,7 +54,7 @@ export class ItemTransfer {
   /** Whether a planned file was refused only because another sync has already copied it to the target. */
   async wasCopiedByAnother(item: Item, refusal: unknown): Promise<boolean> {
     if (!item.planned || !HawserError.from(refusal).details?.changed) return false;
-    const comparing = this.#lookAt(item.to).then((existing) => this.isAlreadyThere(changed(item, { existing })));
+    const comparing = this.#lookAt(item.to).then((existing) => this.isAlreadyThere(withChanges(item, { existing })));
     return (await comparing.catch(() => false)) ?? false;
   }
 
@@ -159,7 +159,7 @@ export class ItemTransfer {
     let { to, existing = {}, folderListable } = item;
     if (existing.kind === 'link') {
       // The link itself is replaced, and has no mode or owner to preserve.
-      if (item.planned) return changed(item, { existing: { kind: 'link' } });
+      if (item.planned) return withChanges(item, { existing: { kind: 'link' } });
       if (!item.named && !this.#run.source.local) assertNotLink(to, existing);
       if (!(await unlessRefused(target.stat(to)))) {
         throw new HawserError('not-found', `${escapeForDisplay(to)} is a link that leads nowhere. It is untouched.`);
@@ -167,11 +167,11 @@ export class ItemTransfer {
       to = await target.realPath(to);
       existing = await target.lstat(to);
       folderListable = false;
-      if ((existing.kind ?? 'file') !== 'file') throw cannotReplace(changed(item, { existing }));
+      if ((existing.kind ?? 'file') !== 'file') throw cannotReplace(withChanges(item, { existing }));
     }
     if (this.#run.options.protectReadOnly && !((existing.mode ?? 0o200) & 0o200)) await assertWritable(target, to);
     if (existing.hardLinks === undefined) existing = { ...existing, hardLinks: await this.#names(target, to) };
-    const resolved = changed(item, {
+    const resolved = withChanges(item, {
       to,
       existing,
       folderListable,

@@ -52,6 +52,6 @@ export interface Item {
 }
 
 /** Returns a modified copy. An item's paths may be getters, which a plain spread would lose. */
-export function changed(item: Item, changes: Partial<Item>): Item {
+export function withChanges(item: Item, changes: Partial<Item>): Item {
   return { ...item, from: item.from, to: item.to, folderListable: item.folderListable, ...changes };
 }

@@ -8,7 +8,7 @@ import { type Conflicts, freePath, isNewer } from './plan/conflicts.ts';
 import { checkFolder, finishFolder } from './plan/folders.ts';
 import { describe, type Group, planFolder } from './plan/plan-folder.ts';
 import type { Scheduler } from './plan/scheduler.ts';
-import { changed, type Item, type TransferRun } from './transfer-run.ts';
+import { type Item, type TransferRun, withChanges } from './transfer-run.ts';
 import type { Note } from './transfer-types.ts';
 import { SMALL_BYTES } from './write/source-content.ts';
 
@@ -194,7 +194,7 @@ export class TreeCopy {
       if (await scheduler.backOff(thrown, concurrency, tries)) return this.#copyFile(item, level, tries + 1);
       if (!item.existing && !item.late && hasCode(thrown, 'already-exists')) {
         this.#count(item, -1);
-        return void level.group.nameCollisions.push({ item: changed(item, { late: true }) });
+        return void level.group.nameCollisions.push({ item: withChanges(item, { late: true }) });
       }
       if (!(await this.#itemTransfer.wasCopiedByAnother(item, thrown))) return void this.#fail(item, thrown);
     }

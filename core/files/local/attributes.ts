@@ -53,7 +53,7 @@ export function localDescriber(machine: Machine): (stats: Stats) => Attributes {
 }
 
 /** The system calls that change a file, by path or by descriptor. */
-interface Changer {
+interface AttributeCalls {
   truncate(size: number): Promise<void>;
   chown(uid: number, gid: number): Promise<void>;
   chmod(mode: number): Promise<void>;
@@ -62,7 +62,7 @@ interface Changer {
 }
 
 /** The order matters: truncating sets the time, and a new owner clears the set-user-id bit. */
-export async function applyChanges(changes: AttributeChanges, file: Changer): Promise<void> {
+export async function applyChanges(changes: AttributeChanges, file: AttributeCalls): Promise<void> {
   const { size, uid, gid, mode, accessed, modified } = changes;
   if (size !== undefined) await file.truncate(size);
   if (uid !== undefined || gid !== undefined) await file.chown(uid ?? -1, gid ?? -1);

@@ -90,14 +90,16 @@ class LocalFiles implements FileSystem {
     if (this.#isDrivesFolder(path)) return path;
     const tilde = this.paths.style === 'windows' ? /^~(?=$|[\\/])/ : /^~(?=$|\/)/;
     const full = path.replace(tilde, () => this.#machine.home);
-    return nameFromBytes(await this.#slow('open', full, (at) => fs.promises.realpath(at, 'buffer')));
+    return nameFromBytes(await this.#callOnPool('open', full, (at) => fs.promises.realpath(at, 'buffer')));
   }
 
   async stat(path: string): Promise<Attributes> {
     if (this.#isDrivesFolder(path)) return { kind: 'folder' };
     // A link may lead to a network drive, so it is followed only on the thread pool.
     const own = await this.lstat(path);
-    return own.kind === 'link' ? this.#describe(await this.#slow('open', path, (at) => fs.promises.stat(at))) : own;
+    return own.kind === 'link'
+      ? this.#describe(await this.#callOnPool('open', path, (at) => fs.promises.stat(at)))
+      : own;
   }
 
   async lstat(path: string): Promise<Attributes> {
@@ -110,12 +112,12 @@ class LocalFiles implements FileSystem {
   async *list(path: string, signal?: AbortSignal): AsyncIterable<Entry[]> {
     throwIfAborted(signal);
     if (this.#isDrivesFolder(path)) return yield await listDrives();
-    this.#disks.holds(path);
+    this.#disks.isLocal(path);
     // Node takes 'buffer' here as it does for readdir, though its types do not say so.
     const options = { encoding: 'buffer' as BufferEncoding, bufferSize: LISTING_BATCH };
-    const folder = await this.#slow('list', path, (at) => fs.promises.opendir(at, options));
+    const folder = await this.#callOnPool('list', path, (at) => fs.promises.opendir(at, options));
     const count = listingLimit(path);
-    const make = <Value>(call: Call<Value>) => this.#call({ action: 'list', path }, call, this.#disks.holds(path));
+    const make = <Value>(call: Call<Value>) => this.#call({ action: 'list', path }, call, this.#disks.isLocal(path));
     const pathOf = (name: string) => this.paths.join(path, name);
     try {
       for (let more = true; more;) {
@@ -135,7 +137,7 @@ class LocalFiles implements FileSystem {
   async open(path: string, mode: OpenMode, { permissions = 0o666, expectedSize }: OpenOptions = {}): Promise<OpenFile> {
     // Without O_NONBLOCK, opening a FIFO would wait for its other end for ever.
     const request = [systemPath(path), OPEN_FLAGS[mode] | O_NONBLOCK, permissions] as const;
-    const onLocalDisk = this.#disks.holds(this.paths.parent(path));
+    const onLocalDisk = this.#disks.isLocal(this.paths.parent(path));
     const fd = await this.#call<number>(
       { action: OPEN_ACTIONS[mode], path },
       { direct: () => fs.openSync(...request), pooled: (done) => fs.open(...request, done) },
@@ -180,12 +182,12 @@ class LocalFiles implements FileSystem {
       { action: 'create', path },
       { direct: () => fs.mkdirSync(at, permissions), pooled: (done) => fs.mkdir(at, permissions, done) },
     );
-    if (this.#disks.holds(this.paths.parent(path))) this.#disks.remember(path, true);
+    if (this.#disks.isLocal(this.paths.parent(path))) this.#disks.remember(path, true);
   }
 
   async removeFile(path: string): Promise<void> {
     try {
-      await this.#slow('delete', path, fs.promises.unlink);
+      await this.#callOnPool('delete', path, fs.promises.unlink);
     } catch (error) {
       // macOS and Windows answer EPERM for a folder.
       const folder = hasCode(error, 'permission-denied') && (await this.#statsIfAny(path))?.isDirectory();
@@ -194,7 +196,7 @@ class LocalFiles implements FileSystem {
   }
 
   removeFolder(path: string): Promise<void> {
-    return this.#slow('delete', path, (at) => fs.promises.rmdir(at));
+    return this.#callOnPool('delete', path, (at) => fs.promises.rmdir(at));
   }
 
   async rename(from: string, to: string, { replace = false } = {}): Promise<void> {
@@ -208,7 +210,7 @@ class LocalFiles implements FileSystem {
   }
 
   flushFolder(path: string): Promise<void> {
-    return this.#slow('write to', path, async (at) => {
+    return this.#callOnPool('write to', path, async (at) => {
       try {
         const folder = await fs.promises.open(at, 'r');
         await promisify(fs.fsync)(folder.fd).finally(() => folder.close());
@@ -219,20 +221,20 @@ class LocalFiles implements FileSystem {
   }
 
   async readLink(path: string): Promise<string> {
-    return nameFromBytes(await this.#slow('read', path, (at) => fs.promises.readlink(at, 'buffer')));
+    return nameFromBytes(await this.#callOnPool('read', path, (at) => fs.promises.readlink(at, 'buffer')));
   }
 
   makeLink(path: string, target: string): Promise<void> {
-    return this.#slow('create', path, (at) => fs.promises.symlink(systemPath(target), at));
+    return this.#callOnPool('create', path, (at) => fs.promises.symlink(systemPath(target), at));
   }
 
   async makeHardLink(path: string, existing: string): Promise<void> {
     await this.lstat(existing);
-    await this.#slow('create', path, (at) => fs.promises.link(systemPath(existing), at));
+    await this.#callOnPool('create', path, (at) => fs.promises.link(systemPath(existing), at));
   }
 
   setAttributes(path: string, changes: AttributeChanges): Promise<void> {
-    return this.#slow('change', path, (at) =>
+    return this.#callOnPool('change', path, (at) =>
       applyChanges(changes, {
         truncate: (size) => fs.promises.truncate(at, size),
         chown: (uid, gid) => fs.promises.chown(at, uid, gid),
@@ -250,7 +252,7 @@ class LocalFiles implements FileSystem {
 
   async space(path: string): Promise<Space | undefined> {
     if (this.#isDrivesFolder(path)) return undefined;
-    const { bsize, blocks, bavail } = await this.#slow('open', path, (at) => fs.promises.statfs(at));
+    const { bsize, blocks, bavail } = await this.#callOnPool('open', path, (at) => fs.promises.statfs(at));
     return { total: blocks * bsize, available: bavail * bsize };
   }
 
@@ -290,12 +292,16 @@ class LocalFiles implements FileSystem {
     );
   }
 
-  #call<Value>(attempt: Attempt, call: Call<Value>, local = this.#disks.holds(this.paths.parent(attempt.path))) {
+  #call<Value>(attempt: Attempt, call: Call<Value>, local = this.#disks.isLocal(this.paths.parent(attempt.path))) {
     return makeCall(call, local, (thrown) => localError(thrown, attempt, this.#actor));
   }
 
   /** Uses the thread pool. For calls that are rare, or may be slow on any disk. */
-  async #slow<Value>(action: Action, path: string, call: (path: string | Buffer) => Promise<Value>): Promise<Value> {
+  async #callOnPool<Value>(
+    action: Action,
+    path: string,
+    call: (path: string | Buffer) => Promise<Value>,
+  ): Promise<Value> {
     try {
       return await call(systemPath(path));
     } catch (thrown) {

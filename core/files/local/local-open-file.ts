@@ -88,16 +88,16 @@ export class LocalOpenFile implements OpenFile {
 
   stat(): Promise<Attributes> {
     if (this.#mayCallNow()) return this.#callNow('read', () => this.#context.describe(fs.fstatSync(this.#fd)));
-    return this.#alone(async () => this.#context.describe(await this.#stats()));
+    return this.#exclusive(async () => this.#context.describe(await this.#stats()));
   }
 
   setAttributes(changes: AttributeChanges): Promise<void> {
     const fd = this.#fd;
     const change = (direct: () => void, pooled: Call<void>['pooled']) => this.#call('change', { direct, pooled });
-    return this.#alone(() =>
+    return this.#exclusive(() =>
       applyChanges(changes, {
-        truncate: (size) => this.#slowCall((done) => fs.ftruncate(fd, size, done)),
-        chown: (uid, gid) => this.#slowCall((done) => fs.fchown(fd, uid, gid, done), 'change'),
+        truncate: (size) => this.#callOnPool((done) => fs.ftruncate(fd, size, done)),
+        chown: (uid, gid) => this.#callOnPool((done) => fs.fchown(fd, uid, gid, done), 'change'),
         chmod: (mode) =>
           change(
             () => fs.fchmodSync(fd, mode),
@@ -114,7 +114,7 @@ export class LocalOpenFile implements OpenFile {
   }
 
   flush(): Promise<void> {
-    return this.#alone(() => this.#slowCall((done) => fs.fsync(this.#fd, done)));
+    return this.#exclusive(() => this.#callOnPool((done) => fs.fsync(this.#fd, done)));
   }
 
   close(): Promise<void> {
@@ -125,7 +125,7 @@ export class LocalOpenFile implements OpenFile {
         pooled: (done) => fs.close(this.#fd, done),
       });
     };
-    this.#closed ??= this.#order.idle ? close() : this.#order.alone(close);
+    this.#closed ??= this.#order.idle ? close() : this.#order.exclusive(close);
     return this.#closed;
   }
 
@@ -133,8 +133,8 @@ export class LocalOpenFile implements OpenFile {
     return this.#call('read', { direct: () => fs.fstatSync(this.#fd), pooled: (done) => fs.fstat(this.#fd, done) });
   }
 
-  #alone<Value>(task: () => Promise<Value>): Promise<Value> {
-    return this.#closed ? refuse() : this.#order.alone(task);
+  #exclusive<Value>(task: () => Promise<Value>): Promise<Value> {
+    return this.#closed ? refuse() : this.#order.exclusive(task);
   }
 
   #call<Value>(action: Action, call: Call<Value>, bytes = 0): Promise<Value> {
@@ -154,7 +154,7 @@ export class LocalOpenFile implements OpenFile {
   }
 
   /** For calls that wait for the disk itself. */
-  #slowCall(start: Call<void>['pooled'], action: Action = 'write to'): Promise<void> {
+  #callOnPool(start: Call<void>['pooled'], action: Action = 'write to'): Promise<void> {
     return new Promise((resolve, reject) =>
       start((error) => (error ? reject(this.#context.explain(error, action)) : resolve())),
     );

@@ -13,7 +13,7 @@ import { type Actor, type Attempt, fileError, outOfHandles } from '../file-error
 const SLICE_MS = 4;
 /** A direct call this slow means a busy or sleeping disk, so only the pool is used for the next `POOL_ONLY_MS`. */
 const SLOW_CALL_MS = 30;
-const REST_MS = 1000;
+const POOL_ONLY_MS = 1000;
 const MAX_REMEMBERED_FOLDERS = 4096;
 
 /** statfs(2) types: ext4, XFS, Btrfs, ZFS, F2FS, bcachefs, tmpfs and overlayfs. */
@@ -26,21 +26,21 @@ export interface Call<Value> {
 }
 
 let sliceStart: number | undefined;
-let restUntil = 0;
+let poolOnlyUntil = 0;
 /** Calls that are waiting for the next time slice, oldest first. */
 const waiting: (() => void)[] = [];
 
-const resting = () => performance.now() < restUntil;
+const isPoolOnly = () => performance.now() < poolOnlyUntil;
 
 function nextSlice(): void {
   sliceStart = undefined;
-  while (waiting.length > 0 && (sliceHasRoom() || resting())) waiting.shift()?.();
+  while (waiting.length > 0 && (sliceHasRoom() || isPoolOnly())) waiting.shift()?.();
 }
 
 /** Whether a direct call may be made right now. */
 export function sliceHasRoom(): boolean {
   const now = performance.now();
-  if (now < restUntil) return false;
+  if (now < poolOnlyUntil) return false;
   if (sliceStart === undefined) {
     sliceStart = now;
     setImmediate(nextSlice);
@@ -57,7 +57,7 @@ export function callNow<Value>(direct: () => Value, explain: (thrown: unknown) =
     return Promise.reject(explain(thrown));
   } finally {
     const end = performance.now();
-    if (end - start > SLOW_CALL_MS) restUntil = end + REST_MS;
+    if (end - start > SLOW_CALL_MS) poolOnlyUntil = end + POOL_ONLY_MS;
   }
 }
 
@@ -68,8 +68,8 @@ export function makeCall<Value>(
 ): Promise<Value> {
   if (onLocalDisk && sliceHasRoom()) return callNow(call.direct, explain);
   return new Promise((resolve, reject) => {
-    if (onLocalDisk && sliceStart !== undefined && !resting()) {
-      waiting.push(() => resolve(resting() ? makeCall(call, false, explain) : callNow(call.direct, explain)));
+    if (onLocalDisk && sliceStart !== undefined && !isPoolOnly()) {
+      waiting.push(() => resolve(isPoolOnly() ? makeCall(call, false, explain) : callNow(call.direct, explain)));
     } else call.pooled((error, value) => (error ? reject(explain(error)) : resolve(value as Value)));
   });
 }
@@ -90,7 +90,7 @@ export class LocalDisks {
   }
 
   /** The first call for a folder starts a probe, and the answer is false until that finishes. */
-  holds(folder: string): boolean {
+  isLocal(folder: string): boolean {
     const known = this.#folders.get(folder);
     if (known !== undefined || this.#platform === 'win32') return known ?? false;
     this.remember(folder, false);

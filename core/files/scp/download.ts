@@ -5,9 +5,9 @@ import { lengthOfChunks } from '../../wire/byte-queue.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { Entry, FileSystem } from '../file-system.ts';
 import { isPlainName } from '../path-syntax.ts';
-import { type CommandChannel, Complaint } from '../shell/command-channel.ts';
+import { type CommandChannel, CommandError } from '../shell/command-channel.ts';
 import { legalOnWindows } from '../windows-names.ts';
-import { confirmation, GO_ON, nextOffer, type ScpObserver } from './protocol.ts';
+import { ACK, confirmation, nextOffer, type ScpObserver } from './protocol.ts';
 
 const STEP_BYTES = 32 * 1024;
 /** The same limit as for any other transfer. */
@@ -34,14 +34,14 @@ export class ScpDownload {
 
   async receiveInto(folder: string): Promise<void> {
     const { expected } = this.#options;
-    await this.#channel.send([GO_ON]);
+    await this.#channel.send([ACK]);
     do {
       const offer = await nextOffer(this.#channel);
       if (!offer) throw new HawserError('protocol', 'The server ended a folder that it had not begun.');
-      if (offer instanceof Complaint) this.#report(offer);
+      if (offer instanceof CommandError) this.#report(offer);
       else if (typeof expected === 'string') await this.#receive(folder, { ...offer, name: expected }, 0);
       else if (expected(offer.name)) await this.#receive(folder, offer, 0);
-      else throw unasked(offer);
+      else throw unrequestedError(offer);
     } while (typeof expected !== 'string' && !(await this.#channel.atEnd()));
   }
 
@@ -50,7 +50,7 @@ export class ScpDownload {
     const name = paths.style === 'windows' ? legalOnWindows(offer.name) : offer.name;
     const isFolder = offer.kind === 'folder';
     if (!isPlainName(name, paths) || (isFolder && (!this.#options.recursive || depth === MAX_DEPTH)))
-      throw unasked(offer);
+      throw unrequestedError(offer);
     const path = paths.join(folder, name);
     if (isFolder) {
       await this.#files.makeFolder(path);
@@ -62,13 +62,13 @@ export class ScpDownload {
     const mode = ((offer.mode ?? 0) & 0o777) | (isFolder ? 0o700 : 0o400);
     await this.#files.setAttributes(path, { mode, modified: offer.modified, accessed: offer.accessed });
     // A router may hang up as soon as it has sent everything.
-    await this.#channel.send([GO_ON]).catch(() => {});
+    await this.#channel.send([ACK]).catch(() => {});
   }
 
   async #receiveContents(folder: string, depth: number): Promise<void> {
-    await this.#channel.send([GO_ON]);
+    await this.#channel.send([ACK]);
     for (let offer = await nextOffer(this.#channel); offer; offer = await nextOffer(this.#channel)) {
-      if (offer instanceof Complaint) this.#report(offer);
+      if (offer instanceof CommandError) this.#report(offer);
       else await this.#receive(folder, offer, depth);
     }
   }
@@ -77,7 +77,7 @@ export class ScpDownload {
     const file = await this.#files.open(path, 'create', { permissions: 0o600 });
     this.#options.onFile(size);
     try {
-      await this.#channel.send([GO_ON]);
+      await this.#channel.send([ACK]);
       for (let position = 0; position < size; position += STEP_BYTES) {
         const length = Math.min(STEP_BYTES, size - position);
         await this.#options.onBytes(length);
@@ -93,21 +93,21 @@ export class ScpDownload {
     } catch (error) {
       await file.close().catch(() => {});
       await this.#files.removeFile(path);
-      if (!(error instanceof Complaint) || error.fatal) throw error;
+      if (!(error instanceof CommandError) || error.fatal) throw error;
       this.#report(error);
       this.#options.onFileEnd(false);
-      await this.#channel.send([GO_ON]).catch(() => {});
+      await this.#channel.send([ACK]).catch(() => {});
       return false;
     }
   }
 
-  #report(complaint: Complaint): void {
-    if (complaint.fatal) throw complaint;
-    this.#options.onProblem('failed', `The server said "${escapeForDisplay(complaint.message)}".`);
+  #report(errorOutput: CommandError): void {
+    if (errorOutput.fatal) throw errorOutput;
+    this.#options.onProblem('failed', `The server said "${escapeForDisplay(errorOutput.message)}".`);
   }
 }
 
-function unasked({ name }: Entry): HawserError {
+function unrequestedError({ name }: Entry): HawserError {
   return new HawserError(
     'protocol',
     `The server sent “${escapeForDisplay(name)}”, which was not asked for. It was not saved.`,

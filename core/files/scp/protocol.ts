@@ -10,11 +10,11 @@ import { HawserError } from '../../wire/errors.ts';
 import { nameFromBytes } from '../../wire/names.ts';
 import type { Entry } from '../file-system.ts';
 import { timeOfText } from '../sftp/attributes.ts';
-import { type CommandChannel, Complaint } from '../shell/command-channel.ts';
+import { type CommandChannel, CommandError } from '../shell/command-channel.ts';
 
 /** Enough for a name, or for an error message that includes a whole path. */
 const MAX_LINE_BYTES = 16 * 1024;
-export const GO_ON = Buffer.of(0);
+export const ACK = Buffer.of(0);
 /** Makes the sender skip the file or folder that it has just announced. */
 export const SKIP = Buffer.from('\x01\n');
 
@@ -43,22 +43,22 @@ export async function confirmation(channel: CommandChannel): Promise<void> {
   if (answer === 0) return;
   if (answer === undefined) throw await channel.failure();
   const text = await readLine(channel);
-  throw answer <= 2 ? new Complaint(text, answer === 2) : strayText(String.fromCharCode(answer) + text);
+  throw answer <= 2 ? new CommandError(text, answer === 2) : strayText(String.fromCharCode(answer) + text);
 }
 
 /**
  * The next file or folder that the sender offers, which must be answered with `ACK` or `SKIP`. Undefined at a folder's
  * end.
  */
-export async function nextOffer(channel: CommandChannel): Promise<Entry | Complaint | undefined> {
+export async function nextOffer(channel: CommandChannel): Promise<Entry | CommandError | undefined> {
   let line = await readLine(channel);
   const [, modified, accessed] = /^T(\d+) \d+ (\d+) \d+$/.exec(line) ?? [];
   if (modified) {
-    await channel.send([GO_ON]);
+    await channel.send([ACK]);
     line = await readLine(channel);
   }
   if (line === 'E') return undefined;
-  if (line.charCodeAt(0) <= 2) return new Complaint(line.slice(1), line.charCodeAt(0) !== 1);
+  if (line.charCodeAt(0) <= 2) return new CommandError(line.slice(1), line.charCodeAt(0) !== 1);
   const [, letter, mode = '', size, name = ''] = /^([CD])([0-7]{4}) (\d{1,15}) (.*)$/s.exec(line) ?? [];
   if (!letter) throw strayText(line);
   return {
@@ -71,7 +71,7 @@ export async function nextOffer(channel: CommandChannel): Promise<Entry | Compla
 
 /** What the sender offers for the path that it was started with. The name in it is never used. */
 export async function firstOffer(channel: CommandChannel): Promise<Entry> {
-  await channel.send([GO_ON]);
+  await channel.send([ACK]);
   const offer = (await nextOffer(channel)) ?? strayText('E');
   if (offer instanceof Error) throw offer;
   return offer;

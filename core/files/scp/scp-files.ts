@@ -9,14 +9,14 @@ import { posixPaths } from '../path-syntax.ts';
 import {
   type CommandChannel,
   CommandChannels,
+  CommandError,
   type CommandOptions,
-  Complaint,
-  explained,
   filesAtOnce,
+  withFileErrors,
 } from '../shell/command-channel.ts';
 import { PROBE_TIMEOUT_MS } from '../shell/remote-shell.ts';
 import { type Sink, type Source, STREAMED, StreamedFile } from '../shell/streamed-file.ts';
-import { announce, confirmation, firstOffer, GO_ON, nextOffer, SKIP } from './protocol.ts';
+import { ACK, announce, confirmation, firstOffer, nextOffer, SKIP } from './protocol.ts';
 
 const CAPABILITIES: Omit<Capabilities, 'openFiles'> = {
   ...STREAMED,
@@ -36,8 +36,8 @@ function scp(flags: string, path: string): string {
   return `scp ${flags} ${shellQuote(inHome ? `.${path.slice(HOME.length)}` : path)}`;
 }
 
-async function cannot(deed: string): Promise<never> {
-  throw new HawserError('unsupported', `This account is allowed only SCP, which cannot ${deed}.`);
+async function cannot(action: string): Promise<never> {
+  throw new HawserError('unsupported', `This account is allowed only SCP, which cannot ${action}.`);
 }
 
 /** Whether the account may run `scp`. */
@@ -65,7 +65,7 @@ export class ScpFiles implements FileSystem {
   readonly #channels: CommandChannels;
   readonly #user: string;
   /** Every query takes a channel, so they run one at a time. */
-  readonly #questions = new Mutex();
+  readonly #queries = new Mutex();
 
   constructor(opener: SessionOpener, options: CommandOptions) {
     this.capabilities = { ...CAPABILITIES, openFiles: filesAtOnce(options) };
@@ -82,7 +82,7 @@ export class ScpFiles implements FileSystem {
   }
 
   stat(path: string): Promise<Attributes> {
-    return this.#ask({ action: 'open', path }, '-p -r -f', async (channel) => {
+    return this.#query({ action: 'open', path }, '-p -r -f', async (channel) => {
       const { name: _, ...attributes } = await firstOffer(channel);
       return attributes;
     });
@@ -97,13 +97,13 @@ export class ScpFiles implements FileSystem {
   async *list(path: string, signal?: AbortSignal): AsyncIterable<Entry[]> {
     const count = listingLimit(path);
     const attempt: Attempt = { action: 'list', path };
-    yield await this.#ask(attempt, '-p -r -f', async (channel) => {
+    yield await this.#query(attempt, '-p -r -f', async (channel) => {
       if ((await firstOffer(channel)).kind !== 'folder') throw this.#error('not-a-folder', attempt);
-      await channel.send([GO_ON]);
+      await channel.send([ACK]);
       const entries: Entry[] = [];
       for (let offer = await nextOffer(channel); offer; offer = await nextOffer(channel)) {
         throwIfAborted(signal);
-        const entry = offer instanceof Complaint ? unreadableEntry(offer) : offer;
+        const entry = offer instanceof CommandError ? unreadableEntry(offer) : offer;
         count([entry]);
         if (entry.name !== '.' && entry.name !== '..') entries.push(entry);
         if (entry === offer) await channel.send([SKIP]);
@@ -124,7 +124,7 @@ export class ScpFiles implements FileSystem {
     if (found?.kind === 'folder') throw this.#error('is-a-folder', attempt);
     const writing = mode !== 'read';
     let unused = writing
-      ? await explained(this.#user, attempt, () => this.#send(path, permissions, expectedSize))
+      ? await withFileErrors(this.#user, attempt, () => this.#send(path, permissions, expectedSize))
       : undefined;
     const takeSink = async (position: number) => {
       const sink = position === 0 ? unused : undefined;
@@ -148,7 +148,7 @@ export class ScpFiles implements FileSystem {
   #receive(path: string, position: number): Promise<Source> {
     return this.#channels.start(scp('-f', path), async (channel) => {
       let remaining = (await firstOffer(channel)).size ?? 0;
-      await channel.send([GO_ON]);
+      await channel.send([ACK]);
       const take = async (length: number) => {
         const count = Math.min(length, remaining);
         const chunks = await channel.take(count);
@@ -176,7 +176,7 @@ export class ScpFiles implements FileSystem {
           await (remaining < 0 ? wrongSize() : channel.send(chunks));
         },
         async finish() {
-          const ended = remaining > 0 ? wrongSize() : channel.send([GO_ON]).then(() => confirmation(channel));
+          const ended = remaining > 0 ? wrongSize() : channel.send([ACK]).then(() => confirmation(channel));
           await ended.finally(() => channel.close());
         },
         close: () => channel.close(),
@@ -187,7 +187,7 @@ export class ScpFiles implements FileSystem {
   async makeFolder(path: string, permissions = 0o777): Promise<void> {
     const attempt: Attempt = { action: 'create', path };
     if (await this.#statIfAny(path)) throw this.#error('already-exists', attempt);
-    await this.#ask(attempt, '-r -t', async (channel) => {
+    await this.#query(attempt, '-r -t', async (channel) => {
       await announce(channel, 'D', permissions, 0, posixPaths.name(path));
       await channel.send([Buffer.from('E\n')]);
       await confirmation(channel);
@@ -220,10 +220,10 @@ export class ScpFiles implements FileSystem {
     return fileError(code, attempt, { user: this.#user, paths: posixPaths });
   }
 
-  #ask<Value>(attempt: Attempt, flags: string, talk: (channel: CommandChannel) => Promise<Value>): Promise<Value> {
+  #query<Value>(attempt: Attempt, flags: string, talk: (channel: CommandChannel) => Promise<Value>): Promise<Value> {
     const converse = (channel: CommandChannel) => talk(channel).finally(() => channel.close());
     const start = () => this.#channels.start(scp(flags, attempt.path), converse);
-    return explained(this.#user, attempt, () => this.#questions.runExclusive(start));
+    return withFileErrors(this.#user, attempt, () => this.#queries.runExclusive(start));
   }
 }
 
@@ -231,7 +231,7 @@ export class ScpFiles implements FileSystem {
  * The sender names an entry that it cannot open only in an error, "scp: PATH: reason". A special file or a broken link
  * is `other`. Anything else gets no kind, so that a caller who needs it asks by path and gets the real error.
  */
-function unreadableEntry({ message }: Complaint): Entry {
+function unreadableEntry({ message }: CommandError): Entry {
   const name = posixPaths.name(message.replace(/: [^:]*$/, ''));
   return /(not a regular file|no such file or directory)$/i.test(message) ? { name, kind: 'other' } : { name };
 }

@@ -5,9 +5,9 @@ import { lengthOfChunks } from '../../wire/byte-queue.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import { nameToBytes } from '../../wire/names.ts';
 import type { Attributes, FileSystem } from '../file-system.ts';
-import { type CommandChannel, Complaint } from '../shell/command-channel.ts';
+import { type CommandChannel, CommandError } from '../shell/command-channel.ts';
 import { listAll } from '../walk-tree.ts';
-import { confirmation, GO_ON, type ScpObserver } from './protocol.ts';
+import { ACK, confirmation, type ScpObserver } from './protocol.ts';
 
 const STEP_BYTES = 32 * 1024;
 /** Stops a loop of links. */
@@ -48,7 +48,7 @@ export class ScpUpload {
       return onProblem('failed', `${escapeForDisplay(path)} is more than ${MAX_DEPTH} folders deep.`);
     if (!(await this.#announce('D', path, { ...found, size: 0 }))) return;
     await this.sendContents(path, depth);
-    await this.#tell(path, Buffer.from('E\n'));
+    await this.#sendStep(path, Buffer.from('E\n'));
   }
 
   async sendContents(folder: string, depth = 0): Promise<void> {
@@ -80,7 +80,7 @@ export class ScpUpload {
         const what = `${escapeForDisplay(path)} changed or could not be read while it was sent`;
         this.#options.onProblem('failed', `${what}, so its copy on the host is wrong. Send it again.`);
       }
-      const stored = await this.#tell(path, whole ? GO_ON : Buffer.from('\x01scp: the source could not be read\n'));
+      const stored = await this.#sendStep(path, whole ? ACK : Buffer.from('\x01scp: the source could not be read\n'));
       this.#options.onFileEnd(whole && stored);
     } finally {
       await file.close();
@@ -90,19 +90,19 @@ export class ScpUpload {
   async #announce(letter: 'C' | 'D', path: string, { mode = 0o644, size, modified, accessed }: Attributes) {
     const seconds = (time = Date.now()) => Math.max(0, Math.floor(time / 1000));
     const times = Buffer.from(`T${seconds(modified)} 0 ${seconds(accessed)} 0\n`);
-    if (this.#options.preserve && !(await this.#tell(path, times))) return false;
+    if (this.#options.preserve && !(await this.#sendStep(path, times))) return false;
     const octal = (mode & 0o7777).toString(8).padStart(4, '0');
-    return this.#tell(path, nameToBytes(`${letter}${octal} ${size} ${this.#files.paths.name(path)}\n`));
+    return this.#sendStep(path, nameToBytes(`${letter}${octal} ${size} ${this.#files.paths.name(path)}\n`));
   }
 
   /** Sends one protocol step, and resolves to whether the receiver accepted it. */
-  async #tell(path: string, step: Buffer): Promise<boolean> {
+  async #sendStep(path: string, step: Buffer): Promise<boolean> {
     await this.#channel.send([step]);
     try {
       await confirmation(this.#channel);
       return true;
     } catch (error) {
-      if (!(error instanceof Complaint) || error.fatal) throw error;
+      if (!(error instanceof CommandError) || error.fatal) throw error;
       this.#options.onProblem(
         'failed',
         `${escapeForDisplay(path)} was not stored. The server said "${escapeForDisplay(error.message)}".`,

@@ -13,7 +13,7 @@ import type {
 import { HandleOrder } from '../handle-order.ts';
 import { localError, systemPath } from '../local/system-calls.ts';
 import { posixPaths } from '../path-syntax.ts';
-import { Confinement, type Place } from './confinement.ts';
+import { Confinement, type ResolvedPath } from './confinement.ts';
 import type { ServedFiles } from './served-files.ts';
 
 /**
@@ -43,19 +43,19 @@ export class ConfinedFiles implements ServedFiles {
   }
 
   /** Resolves the path and calls `use`. Without `follow`, a link at the end of the path is not resolved. */
-  #at<Value>(path: string, follow: boolean, use: (place: Place) => Value | Promise<Value>): Promise<Value> {
+  #at<Value>(path: string, follow: boolean, use: (resolved: ResolvedPath) => Value | Promise<Value>): Promise<Value> {
     return order.read(async () => use(await this.#confinement.locate(path, { follow })));
   }
 
-  #insistOnWriting(): void {
+  #assertWritable(): void {
     if (this.readOnly) throw new HawserError('read-only', 'The folder is served read-only.');
   }
 
   /** Resolves an entry that is to be created, moved or removed, which the root cannot be. */
-  async #entry(path: string): Promise<Place> {
-    this.#insistOnWriting();
-    const place = await this.#confinement.locate(path, { follow: false });
-    if (place.names.length > 0) return place;
+  async #entry(path: string): Promise<ResolvedPath> {
+    this.#assertWritable();
+    const resolved = await this.#confinement.locate(path, { follow: false });
+    if (resolved.names.length > 0) return resolved;
     throw new HawserError('permission-denied', 'The served folder itself cannot be replaced or removed.');
   }
 
@@ -65,21 +65,21 @@ export class ConfinedFiles implements ServedFiles {
 
   realPath(path: string): Promise<string> {
     const whole = path.replace(/^~(?=$|\/)/, () => this.#confinement.shown([]));
-    return this.#at(whole, true, (place) => this.#confinement.shown(existing(place).names));
+    return this.#at(whole, true, (resolved) => this.#confinement.shown(existing(resolved).names));
   }
 
   stat(path: string): Promise<Attributes> {
-    return this.#at(path, true, (place) => existing(place).found);
+    return this.#at(path, true, (resolved) => existing(resolved).found);
   }
 
   lstat(path: string): Promise<Attributes> {
-    return this.#at(path, false, (place) => existing(place).found);
+    return this.#at(path, false, (resolved) => existing(resolved).found);
   }
 
   /** Entries are described by path, so for each batch the folder must still be where it was. */
   async *list(path: string, signal?: AbortSignal): AsyncIterable<Entry[]> {
     let listing: { real: string; batches: AsyncIterator<Entry[]> } | undefined;
-    const next = ({ real }: Place) => {
+    const next = ({ real }: ResolvedPath) => {
       listing ??= { real, batches: this.#disk.list(real, signal)[Symbol.asyncIterator]() };
       if (real !== listing.real)
         throw new HawserError('not-found', `${escapeForDisplay(path)} was moved while it was listed.`);
@@ -94,7 +94,7 @@ export class ConfinedFiles implements ServedFiles {
   }
 
   async open(path: string, mode: OpenMode, { permissions }: OpenOptions = {}): Promise<OpenFile> {
-    if (mode !== 'read') this.#insistOnWriting();
+    if (mode !== 'read') this.#assertWritable();
     const file = await this.#at(path, mode !== 'create', ({ real, found }) => {
       if (mode !== 'create' && found?.kind === 'folder')
         throw new HawserError('is-a-folder', `${escapeForDisplay(path)} is a folder.`);
@@ -115,12 +115,12 @@ export class ConfinedFiles implements ServedFiles {
   }
 
   #allowed(changes: AttributeChanges): AttributeChanges {
-    this.#insistOnWriting();
+    this.#assertWritable();
     return { ...changes, mode: masked(changes.mode) };
   }
 
   async makeFolder(path: string, permissions?: number): Promise<void> {
-    this.#insistOnWriting();
+    this.#assertWritable();
     return this.#at(path, false, ({ real }) => this.#disk.makeFolder(real, masked(permissions)));
   }
 
@@ -133,7 +133,7 @@ export class ConfinedFiles implements ServedFiles {
   }
 
   rename(from: string, to: string, options?: { replace?: boolean }): Promise<void> {
-    return order.alone(async () => {
+    return order.exclusive(async () => {
       const [source, target] = [await this.#entry(from), await this.#entry(to)];
       await this.#confinement.checkMove(source, target);
       await this.#disk.rename(source.real, target.real, options);
@@ -141,11 +141,11 @@ export class ConfinedFiles implements ServedFiles {
   }
 
   readLink(path: string): Promise<string> {
-    return this.#at(path, false, (place) => this.#confinement.readLink(place));
+    return this.#at(path, false, (resolved) => this.#confinement.readLink(resolved));
   }
 
   makeLink(path: string, target: string): Promise<void> {
-    return order.alone(async () => {
+    return order.exclusive(async () => {
       const link = await this.#entry(path);
       await this.#disk.makeLink(link.real, this.#confinement.linkText(link, target));
     });
@@ -190,8 +190,8 @@ export class ConfinedFiles implements ServedFiles {
   }
 }
 
-function existing(place: Place): Required<Place> {
-  const { found, names } = place;
-  if (found) return { ...place, found };
+function existing(resolved: ResolvedPath): Required<ResolvedPath> {
+  const { found, names } = resolved;
+  if (found) return { ...resolved, found };
   throw new HawserError('not-found', `/${escapeForDisplay(names.join('/'))} does not exist.`);
 }

@@ -14,7 +14,7 @@ const MAX_LINKS = 40;
 /** A folder is searched for links before it is moved up, and other requests wait meanwhile. */
 const MAX_SEARCHED_ENTRIES = 200_000;
 
-export interface Place {
+export interface ResolvedPath {
   /** The path components from the root down. Only the last can be a link. */
   names: readonly string[];
   real: string;
@@ -76,7 +76,7 @@ export class Confinement {
   }
 
   /** In a client's path, `..` stops at the root, as in a chroot. A link that leads above the root is refused. */
-  async locate(path: string, { follow }: { follow: boolean }): Promise<Place> {
+  async locate(path: string, { follow }: { follow: boolean }): Promise<ResolvedPath> {
     const ahead = this.#fromRoot(path).map((name) => ({ name, linked: false }));
     let names: string[] = [];
     let found: Attributes | undefined;
@@ -110,7 +110,7 @@ export class Confinement {
   }
 
   /** A link's target, translated to the paths that clients see. */
-  async readLink({ real, names }: Place): Promise<string> {
+  async readLink({ real, names }: ResolvedPath): Promise<string> {
     const text = await this.#disk.readLink(real);
     const target = this.#parse(text);
     if (!target) throw leadsOut(names.join('/'));
@@ -123,18 +123,19 @@ export class Confinement {
    * other programs would, so such a link is refused: `..` may come only at the start, where no other link can change
    * its meaning, and may not go above the root.
    */
-  linkText(link: Place, target: string): string {
+  linkText(link: ResolvedPath, target: string): string {
     const absolute = target.startsWith('/');
     const names = absolute ? this.#fromRoot(target) : namesOf(target);
-    const climb = climbOf(names);
-    if (names.includes('..', climb) || climb > (absolute ? 0 : link.names.length - 1)) throw leadsOut(target);
-    for (const name of names.slice(climb)) this.#check(name);
+    const parentCount = leadingParentCount(names);
+    if (names.includes('..', parentCount) || parentCount > (absolute ? 0 : link.names.length - 1))
+      throw leadsOut(target);
+    for (const name of names.slice(parentCount)) this.#check(name);
     if (absolute) return this.#real(names);
     return this.#windows ? target.replaceAll('/', '\\') : target;
   }
 
   /** Refuses a move towards the root that would make a relative link, or one inside a moved folder, point outside. */
-  async checkMove(from: Place, to: Place): Promise<void> {
+  async checkMove(from: ResolvedPath, to: ResolvedPath): Promise<void> {
     if (to.names.length >= from.names.length || from.found?.kind === 'file') return;
     let entries = 0;
     await walkTree(this.#disk, from.real, {
@@ -148,7 +149,7 @@ export class Confinement {
   }
 }
 
-function climbOf(names: readonly string[]): number {
+function leadingParentCount(names: readonly string[]): number {
   const first = names.findIndex((name) => name !== '..');
   return first < 0 ? names.length : first;
 }

@@ -110,7 +110,7 @@ async function openToWrite(files: FileSystem, path: string, flags: number, permi
 export class ServedListing {
   readonly path: string;
   readonly #batches: AsyncIterator<Entry[]>;
-  readonly #turns = new Mutex();
+  readonly #mutex = new Mutex();
   #unsent: Entry[] = [];
 
   /** The first batch is fetched at once, since only that tells whether the folder can be listed. */
@@ -135,7 +135,7 @@ export class ServedListing {
 
   /** Empty at the end. */
   next(): Promise<Entry[]> {
-    return this.#turns.runExclusive(async () => {
+    return this.#mutex.runExclusive(async () => {
       await this.#fill();
       return this.#unsent.splice(0, NAMES_PER_REPLY);
     });

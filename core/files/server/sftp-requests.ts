@@ -19,7 +19,7 @@ export interface Reply {
   data?: readonly Buffer[];
 }
 
-export interface Job {
+export interface Operation {
   /** Determines what it may overlap with: other reads, nothing, or writes to other ranges. */
   access: 'reads' | 'changes' | { offset: number; length: number };
   run(session: SftpSession): Promise<Reply>;
@@ -34,15 +34,15 @@ const END = statusReply(sftp.Status.endOfFile, 'End of file');
 
 interface Rule {
   request: Pick<sftp.Packet<unknown>, 'type' | 'extension'>;
-  read(reader: Reader): Job;
+  read(reader: Reader): Operation;
 }
 
-function rule<Values>(request: sftp.Packet<Values>, job: (values: Values) => Job): Rule {
-  return { request, read: (reader) => job(request.body.read(reader)) };
+function rule<Values>(request: sftp.Packet<Values>, operation: (values: Values) => Operation): Rule {
+  return { request, read: (reader) => operation(request.body.read(reader)) };
 }
 
 /** A request that changes nothing. An undefined answer is sent as end of file. */
-function question<Values, Answer>(
+function query<Values, Answer>(
   request: sftp.Request<Values, Answer>,
   answer: (values: Values, session: SftpSession) => Promise<NoInfer<Answer> | undefined>,
 ): Rule {
@@ -82,9 +82,9 @@ const RULES: readonly Rule[] = [
     },
   })),
   change(sftp.Close, ({ handle }, { handles }) => handles.close(handle)),
-  question(sftp.Lstat, async ({ path }, { files, at, describe }) => describe(await files.lstat(await at(path)))),
-  question(sftp.Stat, async ({ path }, { files, at, describe }) => describe(await files.stat(await at(path)))),
-  question(sftp.Fstat, async ({ handle }, { handles }) => ({
+  query(sftp.Lstat, async ({ path }, { files, at, describe }) => describe(await files.lstat(await at(path)))),
+  query(sftp.Stat, async ({ path }, { files, at, describe }) => describe(await files.stat(await at(path)))),
+  query(sftp.Fstat, async ({ handle }, { handles }) => ({
     attributes: toServed(await handles.file(handle).stat()),
   })),
   change(sftp.SetStat, async ({ path, attributes }, { files, at }) =>
@@ -93,44 +93,42 @@ const RULES: readonly Rule[] = [
   change(sftp.FsetStat, ({ handle, attributes }, { handles }) =>
     handles.file(handle).setAttributes(changesOf(attributes)),
   ),
-  question(sftp.OpenDir, async ({ path }, session) => ({ handle: await session.openFolder(path) })),
-  question(sftp.ReadDir, ({ handle }, session) => session.readFolder(handle)),
+  query(sftp.OpenDir, async ({ path }, session) => ({ handle: await session.openFolder(path) })),
+  query(sftp.ReadDir, ({ handle }, session) => session.readFolder(handle)),
   change(sftp.Remove, async ({ path }, { files, at }) => files.removeFile(await at(path))),
   change(sftp.MakeDir, async ({ path, attributes }, { files, at }) =>
     files.makeFolder(await at(path), changesOf(attributes).mode),
   ),
   change(sftp.RemoveDir, async ({ path }, { files, at }) => files.removeFolder(await at(path))),
-  question(sftp.RealPath, async ({ path }, session) => named(await session.realPath(path))),
+  query(sftp.RealPath, async ({ path }, session) => named(await session.realPath(path))),
   change(sftp.Rename, async ({ from, to }, { files, at }) => files.rename(await at(from), await at(to))),
-  question(sftp.ReadLink, async ({ path }, { files, at }) => named(await files.readLink(await at(path)))),
+  query(sftp.ReadLink, async ({ path }, { files, at }) => named(await files.readLink(await at(path)))),
   change(sftp.Symlink, async ({ path, target }, { files, at }) => files.makeLink(await at(path), target)),
   change(sftp.PosixRename, async ({ from, to }, { files, at }) => {
     if (!files.capabilities.atomicReplace)
       throw new HawserError('unsupported', 'Files cannot be replaced in one step.');
     await files.rename(await at(from), await at(to), { replace: true });
   }),
-  question(sftp.StatVolume, async ({ path }, session) => session.volume(await session.at(path))),
-  question(sftp.FstatVolume, ({ handle }, session) => session.volume(session.handles.any(handle).path)),
+  query(sftp.StatVolume, async ({ path }, session) => session.volume(await session.at(path))),
+  query(sftp.FstatVolume, ({ handle }, session) => session.volume(session.handles.any(handle).path)),
   change(sftp.HardLink, async ({ existing, path }, { files, at }) =>
     files.makeHardLink(await at(path), await at(existing)),
   ),
   change(sftp.Fsync, ({ handle }, { handles }) => handles.file(handle).flush()),
   change(sftp.LsetStat, ({ path, attributes }, session) => session.setOwnAttributes(path, changesOf(attributes))),
-  question(sftp.Limits, async () => ({
+  query(sftp.Limits, async () => ({
     packetBytes: MAX_PACKET_BYTES,
     readBytes: MAX_DATA_BYTES,
     writeBytes: MAX_DATA_BYTES,
     openHandles: MAX_HANDLES,
   })),
-  question(sftp.ExpandPath, async ({ path }, session) =>
-    named(await session.realPath(path.replace(/^~(?=$|\/)/, '.'))),
-  ),
+  query(sftp.ExpandPath, async ({ path }, session) => named(await session.realPath(path.replace(/^~(?=$|\/)/, '.')))),
   rule(sftp.CopyData, (range) => ({
     access: 'changes',
     run: async (session) => ((await session.copy(range)) ? OK : END),
   })),
-  question(sftp.HomeDirectory, async (_, { files }) => named(await files.home())),
-  question(sftp.NamesById, async ({ uids, gids }, { users, groups }) => ({
+  query(sftp.HomeDirectory, async (_, { files }) => named(await files.home())),
+  query(sftp.NamesById, async ({ uids, gids }, { users, groups }) => ({
     users: uids.map((id) => users.get(id) ?? ''),
     groups: gids.map((id) => groups.get(id) ?? ''),
   })),
@@ -143,7 +141,7 @@ export const EXTENSIONS = RULES.flatMap(({ request: { extension: name } }) =>
 );
 
 /** The data stays in the chunks in which it arrived, to avoid a copy. */
-function readWrite(body: ByteQueue): Job {
+function readWrite(body: ByteQueue): Operation {
   const { handle, offset, length } = sftp.Write.body.decode(body.take(Math.min(WRITE_HEAD_BYTES, body.length)));
   if (length > body.length) throw new HawserError('protocol', 'A write holds less data than it says.');
   const data = body.takeChunks(length);
@@ -158,7 +156,7 @@ function readWrite(body: ByteQueue): Job {
 }
 
 /** An unknown or malformed request gets an error reply in order, and the session continues. */
-export function readRequest(type: number, body: ByteQueue): Job {
+export function readRequest(type: number, body: ByteQueue): Operation {
   try {
     if (type === sftp.Write.type) return readWrite(body);
     const reader = new Reader(body.take(body.length));

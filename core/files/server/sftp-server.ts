@@ -9,7 +9,7 @@ import type { ByteQueue } from '../../wire/byte-queue.ts';
 import { type ErrorCode, HawserError } from '../../wire/errors.ts';
 import { HandleOrder } from '../handle-order.ts';
 import type { ServedFiles } from './served-files.ts';
-import { EXTENSIONS, type Job, type Reply, readRequest, statusReply } from './sftp-requests.ts';
+import { EXTENSIONS, type Operation, type Reply, readRequest, statusReply } from './sftp-requests.ts';
 import { SftpSession } from './sftp-session.ts';
 
 /**
@@ -53,12 +53,12 @@ class SftpServer {
   readonly #session: SftpSession;
   readonly #writer: PacketWriter;
   readonly #order = new HandleOrder();
-  readonly #over = deferred();
+  readonly #finished = deferred();
   /** Newest last; `#next` is the first that has not been started. */
-  #waiting: { id: number; job: Job }[] = [];
+  #waiting: { id: number; operation: Operation }[] = [];
   #next = 0;
   readonly #running: { id: number; reply?: Reply }[] = [];
-  #begun = false;
+  #initialized = false;
 
   constructor(files: ServedFiles, input: Readable, output: Writable, signal: AbortSignal) {
     this.#input = input;
@@ -76,31 +76,31 @@ class SftpServer {
         reader.push(chunk);
         this.#advance();
       } catch (error) {
-        this.#over.reject(error);
+        this.#finished.reject(error);
       }
     };
     this.#input.on('data', onData).on('end', advance);
     this.#output.on('drain', advance);
-    onAbort(this.#signal, () => this.#over.resolve());
+    onAbort(this.#signal, () => this.#finished.resolve());
     try {
-      await this.#over.promise;
+      await this.#finished.promise;
     } finally {
       this.#input.off('data', onData);
       this.#waiting = [];
-      await this.#order.alone(() => this.#session.closeAll());
+      await this.#order.exclusive(() => this.#session.closeAll());
       // The writer passes the last replies on at the end of the tick, and the output must still be open then.
       await setImmediate();
     }
   }
 
   #receive(type: number, id: number, body: ByteQueue): void {
-    if (this.#begun) {
-      this.#waiting.push({ id, job: readRequest(type, body) });
+    if (this.#initialized) {
+      this.#waiting.push({ id, operation: readRequest(type, body) });
       return;
     }
     if (type !== sftp.Init.type)
       throw new HawserError('protocol', 'A client did not begin by naming its SFTP version.');
-    this.#begun = true;
+    this.#initialized = true;
     // As OpenSSH does, answer with version 3 whatever the client's version, since it only added to the earlier ones.
     this.#writer.send(sftp.Version, sftp.SFTP_VERSION, { extensions: EXTENSIONS });
   }
@@ -117,7 +117,7 @@ class SftpServer {
       const request = this.#waiting[this.#next];
       if (!request) break;
       this.#next++;
-      this.#start(request.id, request.job);
+      this.#start(request.id, request.operation);
     }
     if (this.#next < this.#waiting.length) {
       this.#input.pause();
@@ -126,10 +126,10 @@ class SftpServer {
     this.#waiting = [];
     this.#next = 0;
     if (!this.#input.readableEnded) this.#input.resume();
-    else if (this.#running.length === 0) this.#over.resolve();
+    else if (this.#running.length === 0) this.#finished.resolve();
   }
 
-  #start(id: number, { access, run }: Job): void {
+  #start(id: number, { access, run }: Operation): void {
     const slot: { id: number; reply?: Reply } = { id };
     this.#running.push(slot);
     const task = async () => {
@@ -144,7 +144,7 @@ class SftpServer {
       access === 'reads'
         ? order.read(task)
         : access === 'changes'
-          ? order.alone(task)
+          ? order.exclusive(task)
           : order.write(access.offset, access.length, task);
     void done.then(() => this.#advance());
   }

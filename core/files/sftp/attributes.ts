@@ -66,7 +66,7 @@ const seconds = (time: number) => Math.min(Math.max(Math.floor(time / 1000), 0),
  * SFTP sets uid with gid, and access time with modification time. Returns whether `toSftp` needs the file's current
  * attributes to complete such a pair.
  */
-export function isHalfAPair({ uid, gid, accessed, modified }: AttributeChanges): boolean {
+export function hasIncompletePair({ uid, gid, accessed, modified }: AttributeChanges): boolean {
   return (uid === undefined) !== (gid === undefined) || (accessed !== undefined && modified === undefined);
 }
 

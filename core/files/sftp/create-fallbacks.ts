@@ -19,7 +19,7 @@ interface RefusedOpen {
 }
 
 /** Whether a refusal may be about the form of a request, rather than about the file. */
-export function mayDislikeRequest(refusal: unknown): boolean {
+export function mayRejectRequestForm(refusal: unknown): boolean {
   return refusal instanceof SftpStatusError && hasCode(refusal, 'permission-denied', 'unsupported', 'file-failure');
 }
 
@@ -34,9 +34,9 @@ function isFree(client: SftpClient, path: string): Promise<boolean> {
 }
 
 /** Tries again without the exclusive flag, as sftp(1) would have asked, and then without the mode. */
-export async function createPlainly(client: SftpClient, refused: RefusedOpen, refusal: unknown) {
+export async function createWithFallbacks(client: SftpClient, refused: RefusedOpen, refusal: unknown) {
   if (!(refusal instanceof SftpStatusError)) throw refusal;
-  const disliked = mayDislikeRequest(refusal);
+  const formRejected = mayRejectRequestForm(refusal);
   const { path, mode, seenFree, othersOpen } = refused;
   const { learned } = client.profile;
   // Otherwise the refusal may have had a temporary cause, and says nothing about the server.
@@ -44,13 +44,13 @@ export async function createPlainly(client: SftpClient, refused: RefusedOpen, re
     !client.profile.sftpHas('acceptsCreateOptions') && !(othersOpen && hasCode(refusal, 'file-failure'));
   let { flags } = refused;
   // If the name was seen free, a file that is there now was made by the first try.
-  if (flags !== OVERWRITE && ((seenFree && disliked) || (await isFree(client, path)))) {
+  if (flags !== OVERWRITE && ((seenFree && formRejected) || (await isFree(client, path)))) {
     flags = OVERWRITE;
     const opened = await unlessRefused(client.request(Open, { path, flags, attributes: { mode } }));
     if (opened) learned.refusesExclusiveCreate = conclusive;
     if (opened) return opened;
   }
-  if (mode === undefined || !disliked) throw refusal;
+  if (mode === undefined || !formRejected) throw refusal;
   const opened = await client.request(Open, { path, flags, attributes: {} });
   learned.refusesModes = conclusive;
   // A private file must not become readable by all because of a temporary failure.

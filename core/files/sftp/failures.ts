@@ -27,7 +27,7 @@ async function attributesIfAny(client: SftpClient, path: string, request = Lstat
   return answer && fromSftp(answer.attributes);
 }
 
-async function holdsAnything(client: SftpClient, path: string): Promise<boolean> {
+async function hasEntries(client: SftpClient, path: string): Promise<boolean> {
   let replies = 0;
   for await (const names of client.list(path)) {
     if (names.some(({ name }) => name !== '.' && name !== '..')) return true;
@@ -37,17 +37,20 @@ async function holdsAnything(client: SftpClient, path: string): Promise<boolean>
   return false;
 }
 
-async function obstacle(client: SftpClient, { path, to, action, needs }: SftpAttempt): Promise<ErrorCode | undefined> {
+async function findPathProblem(
+  client: SftpClient,
+  { path, to, action, needs }: SftpAttempt,
+): Promise<ErrorCode | undefined> {
   const followsLinks = needs !== 'nothing' && action !== 'delete' && action !== 'rename';
   const found: Attributes | undefined = await attributesIfAny(client, to ?? path, followsLinks ? Stat : Lstat);
   if (found && needs === 'nothing') return 'already-exists';
   if (!found?.kind) return undefined;
   if (needs === 'file') return found.kind === 'folder' ? 'is-a-folder' : undefined;
   if (found.kind !== 'folder') return 'not-a-folder';
-  return needs === 'empty-folder' && (await unlessRefused(holdsAnything(client, path))) ? 'not-empty' : undefined;
+  return needs === 'empty-folder' && (await unlessRefused(hasEntries(client, path))) ? 'not-empty' : undefined;
 }
 
-async function diskTrouble(client: SftpClient, { path, to, action }: Attempt): Promise<ErrorCode | undefined> {
+async function findDiskProblem(client: SftpClient, { path, to, action }: Attempt): Promise<ErrorCode | undefined> {
   if (action === 'open' || action === 'read' || action === 'list') return undefined;
   const volumeOf = (file: string) => unlessRefused(client.request(StatVolume, { path: posixPaths.parent(file) }));
   const [volume, target] = await Promise.all([volumeOf(path), to === undefined ? undefined : volumeOf(to)]);
@@ -67,13 +70,13 @@ export async function explain(client: SftpClient, user: string, thrown: unknown,
   // Servers also answer "no such file" when a folder is really a file, and "permission denied" for all sorts of causes.
   const misleading =
     thrown.code === 'not-found' ? attempt.needs?.endsWith('folder') : thrown.code === 'permission-denied';
-  const inTheWay = attempt.needs && (bare || misleading) ? await obstacle(client, attempt) : undefined;
-  if (inTheWay) return error(inTheWay);
+  const pathProblem = attempt.needs && (bare || misleading) ? await findPathProblem(client, attempt) : undefined;
+  if (pathProblem) return error(pathProblem);
   if (!bare) return error(thrown.code, `the server does not support that (${thrown.reason})`);
   const name = posixPaths.name(attempt.to ?? attempt.path);
   if (Buffer.byteLength(name) > LONGEST_NAME_BYTES) return error('invalid-name');
-  const trouble = await diskTrouble(client, attempt);
-  if (trouble) return error(trouble, 'they are on different disks');
+  const diskProblem = await findDiskProblem(client, attempt);
+  if (diskProblem) return error(diskProblem, 'they are on different disks');
   const quota = attempt.action === 'write to' && thrown.status === Status.failure;
   const reason = `the server answered "${thrown.reason}"${quota ? ', as it does when a quota is used up' : ''}`;
   const failure = error('file-failure', reason);

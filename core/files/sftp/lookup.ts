@@ -51,14 +51,14 @@ export async function lookUpIndirectly(
   }
   // A folder that may be read but not entered is listed as empty, and a drop folder hides what it holds.
   if (denied && (listing?.empty ?? true)) throw refusal;
-  if (!listing) await insistOnKnownFolder(client, folder, refusal);
+  if (!listing) await assertFolderKnown(client, folder, refusal);
   throw new HawserError('not-found', `${escapeForDisplay(path)} does not exist.`, {
     details: { path, inferred: true },
   });
 }
 
 /** Throws `refusal` unless the folder is known either to exist or to be missing. */
-async function insistOnKnownFolder(client: SftpClient, folder: string, refusal: SftpStatusError): Promise<void> {
+async function assertFolderKnown(client: SftpClient, folder: string, refusal: SftpStatusError): Promise<void> {
   await client
     .request(Stat, { path: folder })
     .then(

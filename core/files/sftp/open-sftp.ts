@@ -45,11 +45,11 @@ export async function openSftp(opener: SessionOpener, options: RemoteFilesOption
   const { profile } = client;
   // Another program may run as another user, so the login's shell may not see the same files.
   const hasShell = !profile.cautious && !program && profile.has('posixShell');
-  const laneOptions = { ...options, learned: profile.learned, signal: undefined };
-  const openLane =
+  const channelOptions = { ...options, learned: profile.learned, signal: undefined };
+  const openChannel =
     profile.sftpHas('sharesOpenFiles') && !program && profile.has('unixOpenSsh')
-      ? async () => new SftpFiles(await startClient(opener, laneOptions, true), { user })
+      ? async () => new SftpFiles(await startClient(opener, channelOptions, true), { user })
       : undefined;
   const shellTools = hasShell && { checksums: new ServerChecksums(opener), acls: remoteAcls(opener) };
-  return { client, files: new SftpFiles(client, { user, openLane, ...shellTools }) };
+  return { client, files: new SftpFiles(client, { user, openChannel, ...shellTools }) };
 }

@@ -19,14 +19,14 @@ import type {
 import { posixPaths } from '../path-syntax.ts';
 import type { AclKeeper } from '../shell/acl.ts';
 import type { ServerChecksums } from '../shell/server-checksums.ts';
-import { entryFromSftp, fromSftp, isHalfAPair, ownerThenMode, toSftp } from './attributes.ts';
-import { createPlainly, mayDislikeRequest } from './create-fallbacks.ts';
+import { entryFromSftp, fromSftp, hasIncompletePair, ownerThenMode, toSftp } from './attributes.ts';
+import { createWithFallbacks, mayRejectRequestForm } from './create-fallbacks.ts';
 import { explain, type SftpAttempt } from './failures.ts';
 import { SftpLinks } from './links.ts';
 import { lookUpIndirectly } from './lookup.ts';
 import { ListingCounts, omittedFolders } from './omissions.ts';
 import { SftpOpenFile } from './sftp-open-file.ts';
-import { type LaneFiles, UploadLanes } from './upload-channels.ts';
+import { type ChannelFiles, UploadChannels } from './upload-channels.ts';
 
 const { read, write, create, truncate, exclusive } = sftp.OpenFlag;
 const OPEN_FLAGS: Record<OpenMode, number> = {
@@ -42,7 +42,7 @@ export interface SftpFilesOptions {
   acls?: AclKeeper;
   checksums?: ServerChecksums;
   /** Opens another channel to the same files, where uploads may be spread over several. */
-  openLane?(): Promise<LaneFiles>;
+  openChannel?(): Promise<ChannelFiles>;
 }
 
 /** A server's files over SFTP. It owns the client. */
@@ -53,17 +53,17 @@ export class SftpFiles implements FileSystem {
   readonly #client: SftpClient;
   readonly #options: SftpFilesOptions;
   readonly #links: SftpLinks;
-  readonly #lanes: UploadLanes | undefined;
+  readonly #channels: UploadChannels | undefined;
 
   constructor(client: SftpClient, options: SftpFilesOptions) {
     this.#client = client;
     this.#options = options;
     this.#links = new SftpLinks(client);
-    const { openLane } = options;
+    const { openChannel } = options;
     const { profile } = client;
     const { cautious } = profile;
     const sequential = profile.has('objectStore');
-    this.#lanes = openLane && new UploadLanes((...request) => this.#openHere(...request), openLane);
+    this.#channels = openChannel && new UploadChannels((...request) => this.#openHere(...request), openChannel);
     this.capabilities = {
       rename: true,
       atomicReplace: client.supports(sftp.PosixRename),
@@ -128,7 +128,7 @@ export class SftpFiles implements FileSystem {
         limit(names);
         if (names.length > 0) yield names.map(entryFromSftp);
       }
-      if (silent) await abortable(this.#insistOnEntering(path), signal);
+      if (silent) await abortable(this.#assertEnterable(path), signal);
       const omitted = counts?.surplus && (await abortable(omittedFolders(client, path, counts), signal));
       if (omitted) onOmitted?.(omitted);
     } catch (thrown) {
@@ -143,14 +143,16 @@ export class SftpFiles implements FileSystem {
   /**
    * For a folder that may be read but not entered, OpenSSH lists nothing, not even `.` and `..`, and reports no error.
    */
-  async #insistOnEntering(path: string): Promise<void> {
+  async #assertEnterable(path: string): Promise<void> {
     await this.#stat(posixPaths.join(path, '.')).catch((error) => {
       if (!(error instanceof SftpStatusError) || hasCode(error, 'permission-denied')) throw error;
     });
   }
 
   open(path: string, mode: OpenMode, options: OpenOptions = {}): Promise<OpenFile> {
-    return options.spread && this.#lanes ? this.#lanes.open(path, mode, options) : this.#openHere(path, mode, options);
+    return options.spread && this.#channels
+      ? this.#channels.open(path, mode, options)
+      : this.#openHere(path, mode, options);
   }
 
   async #openHere(
@@ -163,7 +165,7 @@ export class SftpFiles implements FileSystem {
     let othersOpen = false;
     try {
       const seenFree =
-        mode === 'create' && !client.profile.sftpHas('refusesToReplace') && (await this.#insistOnFreeName(path));
+        mode === 'create' && !client.profile.sftpHas('refusesToReplace') && (await this.#assertNameFree(path));
       othersOpen = client.openHandles > 0;
       const { learned } = client.profile;
       const appending = append && mode === 'update' ? sftp.OpenFlag.append : 0;
@@ -171,7 +173,7 @@ export class SftpFiles implements FileSystem {
       const attributes = empty && !learned.refusesModes ? { mode: permissions } : {};
       const { handle } = await client.request(sftp.Open, { path, flags, attributes }).catch((refusal) => {
         if (!empty) throw refusal;
-        return createPlainly(client, { path, flags, mode: attributes.mode, seenFree, othersOpen }, refusal);
+        return createWithFallbacks(client, { path, flags, mode: attributes.mode, seenFree, othersOpen }, refusal);
       });
       return new SftpOpenFile(handle, {
         client,
@@ -191,10 +193,10 @@ export class SftpFiles implements FileSystem {
     const client = this.#client;
     const { learned } = client.profile;
     return this.#try({ action: 'create', path, needs: 'nothing' }, async () => {
-      if (!client.profile.sftpHas('refusesToReplace')) await this.#insistOnFreeName(path);
+      if (!client.profile.sftpHas('refusesToReplace')) await this.#assertNameFree(path);
       const mode = learned.refusesModes ? undefined : permissions;
       await client.request(sftp.MakeDir, { path, attributes: { mode } }).catch(async (refusal) => {
-        if (mode === undefined || !mayDislikeRequest(refusal)) throw refusal;
+        if (mode === undefined || !mayRejectRequestForm(refusal)) throw refusal;
         await client.request(sftp.MakeDir, { path, attributes: {} });
         // On OpenSSH the first refusal had another cause, such as a name that has since become free.
         learned.refusesModes = !client.profile.sftpHas('acceptsCreateOptions');
@@ -206,7 +208,7 @@ export class SftpFiles implements FileSystem {
    * Servers other than OpenSSH may replace an existing entry whatever the request says. Resolves to whether the name
    * was confirmed free.
    */
-  async #insistOnFreeName(path: string): Promise<boolean> {
+  async #assertNameFree(path: string): Promise<boolean> {
     try {
       await this.#links.lstat(path);
     } catch (error) {
@@ -241,7 +243,7 @@ export class SftpFiles implements FileSystem {
     try {
       if (!this.#client.profile.sftpHas('refusesToReplace')) {
         await Promise.all([
-          replace || this.#insistOnFreeName(to),
+          replace || this.#assertNameFree(to),
           this.#links.guardRename(replace ? [from, to] : [from]),
         ]);
       }
@@ -281,7 +283,7 @@ export class SftpFiles implements FileSystem {
 
   setAttributes(path: string, changes: AttributeChanges): Promise<void> {
     return this.#try({ action: 'change', path }, async () => {
-      const present = isHalfAPair(changes) ? await this.#stat(path) : undefined;
+      const present = hasIncompletePair(changes) ? await this.#stat(path) : undefined;
       for (const step of ownerThenMode(changes))
         await this.#client.request(sftp.SetStat, { path, attributes: toSftp(step, present) });
     });
@@ -310,7 +312,7 @@ export class SftpFiles implements FileSystem {
 
   close(): void {
     this.#client.close();
-    this.#lanes?.close();
+    this.#channels?.close();
     this.#options.checksums?.close();
     this.#options.acls?.close();
   }

@@ -8,7 +8,7 @@ import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Action } from '../file-errors.ts';
 import type { AttributeChanges, Attributes, Capabilities, OpenFile } from '../file-system.ts';
 import { HandleOrder } from '../handle-order.ts';
-import { fromSftp, isHalfAPair, ownerThenMode, toSftp } from './attributes.ts';
+import { fromSftp, hasIncompletePair, ownerThenMode, toSftp } from './attributes.ts';
 import { SftpWriter, type WriteTarget } from './writer.ts';
 
 interface SftpFileContext {
@@ -44,7 +44,7 @@ export class SftpOpenFile implements OpenFile {
     const task = () => this.#readRange(position, position + length);
     // Always goes through `#order`, because a short read is followed by another, which a CLOSE must not overtake.
     return this.#call('read', () =>
-      this.#hold(this.#client.profile.cautious ? this.#order.alone(task) : this.#order.read(task)),
+      this.#hold(this.#client.profile.cautious ? this.#order.exclusive(task) : this.#order.read(task)),
     );
   }
 
@@ -102,7 +102,7 @@ export class SftpOpenFile implements OpenFile {
   }
 
   copyFrom(source: OpenFile): Promise<void> {
-    return this.#alone('write to', async () => {
+    return this.#exclusive('write to', async () => {
       if (!(source instanceof SftpOpenFile) || source.#client !== this.#client) {
         throw new HawserError('unsupported', 'A server can only copy between files that are open in one session.');
       }
@@ -112,7 +112,7 @@ export class SftpOpenFile implements OpenFile {
   }
 
   stat(): Promise<Attributes> {
-    return this.#alone('read', () => this.#stat());
+    return this.#exclusive('read', () => this.#stat());
   }
 
   #stat(): Promise<Attributes> {
@@ -125,14 +125,14 @@ export class SftpOpenFile implements OpenFile {
       for (const step of steps)
         await this.#client.request(FsetStat, { handle: this.#handle, attributes: toSftp(step, present) });
     };
-    if (!isHalfAPair(changes) && steps.length === 1) return this.#alone('change', send);
+    if (!hasIncompletePair(changes) && steps.length === 1) return this.#exclusive('change', send);
     return this.#call('change', () =>
-      this.#hold(this.#order.alone(async () => send(isHalfAPair(changes) ? await this.#stat() : undefined))),
+      this.#hold(this.#order.exclusive(async () => send(hasIncompletePair(changes) ? await this.#stat() : undefined))),
     );
   }
 
   flush(): Promise<void> {
-    return this.#alone('write to', async () => {
+    return this.#exclusive('write to', async () => {
       try {
         await this.#client.request(Fsync, { handle: this.#handle });
       } catch (error) {
@@ -143,7 +143,7 @@ export class SftpOpenFile implements OpenFile {
   }
 
   close(): Promise<void> {
-    this.#closed ??= this.#alone('write to', () => this.#client.request(Close, { handle: this.#handle }));
+    this.#closed ??= this.#exclusive('write to', () => this.#client.request(Close, { handle: this.#handle }));
     return this.#closed;
   }
 
@@ -157,8 +157,8 @@ export class SftpOpenFile implements OpenFile {
     return work.finally(() => this.#held--);
   }
 
-  #alone<Value>(action: Action, task: () => Promise<Value>): Promise<Value> {
-    return this.#call(action, () => (this.#maySendNow() ? task() : this.#hold(this.#order.alone(task))));
+  #exclusive<Value>(action: Action, task: () => Promise<Value>): Promise<Value> {
+    return this.#call(action, () => (this.#maySendNow() ? task() : this.#hold(this.#order.exclusive(task))));
   }
 
   /** `start` must reject rather than throw. */

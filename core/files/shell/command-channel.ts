@@ -7,7 +7,7 @@ import { type ErrorCode, HawserError, hasCode } from '../../wire/errors.ts';
 import { type Attempt, fileError } from '../file-errors.ts';
 import { posixPaths } from '../path-syntax.ts';
 
-const KEPT_COMPLAINT_CHARACTERS = 2048;
+const KEPT_STDERR_CHARACTERS = 2048;
 /** A server frees a closed channel's session slot after a short delay, so a refusal is retried. */
 const RETRY_MS = 200;
 const RETRIES = 30;
@@ -26,7 +26,7 @@ export interface CommandOptions {
 }
 
 /** The error message of a remote program that failed. */
-export class Complaint extends Error {
+export class CommandError extends Error {
   /** False if the program goes on with its next file. */
   readonly fatal: boolean;
 
@@ -54,16 +54,20 @@ const CAUSES: readonly [RegExp, ErrorCode][] = [
 ];
 
 /** Runs `work`, and converts a `CommandError` to a `HawserError` with a code and a message. */
-export async function explained<Value>(user: string, attempt: Attempt, work: () => Promise<Value>): Promise<Value> {
+export async function withFileErrors<Value>(
+  user: string,
+  attempt: Attempt,
+  work: () => Promise<Value>,
+): Promise<Value> {
   const actor = { user, paths: posixPaths };
   if (`${attempt.path}${attempt.to}`.includes('\0')) throw fileError('invalid-name', attempt, actor);
   try {
     return await work();
   } catch (thrown) {
-    if (!(thrown instanceof Complaint)) throw thrown;
-    const said = thrown.message.trim().split('\n').at(-1)?.slice(-300) ?? '';
-    const code = CAUSES.find(([pattern]) => pattern.test(said))?.[1] ?? 'file-failure';
-    throw fileError(code, attempt, actor, said ? `the server said "${said}"` : undefined);
+    if (!(thrown instanceof CommandError)) throw thrown;
+    const message = thrown.message.trim().split('\n').at(-1)?.slice(-300) ?? '';
+    const code = CAUSES.find(([pattern]) => pattern.test(message))?.[1] ?? 'file-failure';
+    throw fileError(code, attempt, actor, message ? `the server said "${message}"` : undefined);
   }
 }
 
@@ -81,17 +85,17 @@ export class CommandChannel {
   readonly #session: Session;
   readonly #output: AsyncIterator<Buffer>;
   readonly #queue = new ByteQueue();
-  readonly #complaint: Promise<string>;
+  readonly #errorOutput: Promise<string>;
 
   constructor(session: Session) {
     this.#session = session;
     this.#output = session.iterator({ destroyOnReturn: false });
-    this.#complaint = new Promise((resolve) => {
-      let said = '';
+    this.#errorOutput = new Promise((resolve) => {
+      let message = '';
       session.stderr.on('data', (chunk: Buffer) => {
-        said = (said + chunk.toString()).slice(-KEPT_COMPLAINT_CHARACTERS);
+        message = (message + chunk.toString()).slice(-KEPT_STDERR_CHARACTERS);
       });
-      session.stderr.on('close', () => resolve(said));
+      session.stderr.on('close', () => resolve(message));
     });
   }
 
@@ -145,10 +149,10 @@ export class CommandChannel {
   /**
    * Call when the program has stopped early. Resolves to its error output, or rejects if the connection was the cause.
    */
-  async failure(): Promise<Complaint> {
+  async failure(): Promise<CommandError> {
     this.#session.end();
     await this.#session.exit;
-    return new Complaint(await this.#complaint);
+    return new CommandError(await this.#errorOutput);
   }
 
   close(): void {

@@ -30,7 +30,7 @@ export interface ShellProbe {
   /** `refused`: the server started nothing. `failed`: it started something other than the command. */
   outcome: 'ran' | 'refused' | 'failed';
   /** The start of its error output, or else of its output, in quotes. Empty if there was none. */
-  said: string;
+  message: string;
 }
 
 /** Tests whether the account runs the commands that it is given. A forced command receives only end of file. */
@@ -41,15 +41,15 @@ export async function probeShell(opener: SessionOpener, signal?: AbortSignal): P
     // The quotes keep a device that merely echoes its command from passing the test.
     session = await startProgram(opener, `sh -c 'echo ${marker}""ok'`, { signal });
   } catch (error) {
-    if (hasCode(error, 'request-refused')) return { outcome: 'refused', said: '' };
+    if (hasCode(error, 'request-refused')) return { outcome: 'refused', message: '' };
     throw error;
   }
   const timer = setTimeout(() => session.destroy(), PROBE_TIMEOUT_MS);
-  const heard = { output: '', errors: '' };
+  const received = { output: '', errors: '' };
   const ended = new Promise<void>((resolve, reject) => {
-    const keep = (stream: keyof typeof heard) => (chunk: Buffer) => {
-      heard[stream] += chunk.toString('latin1');
-      if (heard[stream].length > MAX_GREETING_BYTES) resolve();
+    const keep = (stream: keyof typeof received) => (chunk: Buffer) => {
+      received[stream] += chunk.toString('latin1');
+      if (received[stream].length > MAX_GREETING_BYTES) resolve();
     };
     session.on('data', keep('output'));
     session.stderr.on('data', keep('errors'));
@@ -61,8 +61,8 @@ export async function probeShell(opener: SessionOpener, signal?: AbortSignal): P
     clearTimeout(timer);
     session.destroy();
   });
-  const said = excerpt(Buffer.from(heard.errors || heard.output, 'latin1'));
-  return { outcome: heard.output.includes(`${marker}ok`) ? 'ran' : 'failed', said };
+  const message = excerpt(Buffer.from(received.errors || received.output, 'latin1'));
+  return { outcome: received.output.includes(`${marker}ok`) ? 'ran' : 'failed', message };
 }
 
 export async function runsCommands(opener: SessionOpener, signal?: AbortSignal): Promise<boolean> {
@@ -73,16 +73,16 @@ export async function runsCommands(opener: SessionOpener, signal?: AbortSignal):
  * Adds a probe's output to a failure to start SFTP. OpenSSH drops a subsystem's error output, so a reason such as an
  * expired password is seen only by a command.
  */
-export function withServerWords(error: HawserError, said: string): HawserError {
-  if (said === '' || error.message.includes(said)) return error;
-  return new HawserError(error.code, `${error.message} Asked to run a command, it said: ${said}`, { cause: error });
+export function withProbeOutput(error: HawserError, message: string): HawserError {
+  if (message === '' || error.message.includes(message)) return error;
+  return new HawserError(error.code, `${error.message} Asked to run a command, it said: ${message}`, { cause: error });
 }
 
-export interface Outcome {
+export interface ScriptResult {
   succeeded: boolean;
   output: Buffer;
   /** What the script wrote to its error output. */
-  complaint: string;
+  errorOutput: string;
 }
 
 /** One `sh` that runs scripts in order, with any number pipelined. It starts on demand. */
@@ -90,7 +90,7 @@ export class RemoteShell {
   readonly #opener: SessionOpener;
   readonly #functions: string;
   readonly #marker = newMarker();
-  #waiting: Deferred<Outcome>[] = [];
+  #waiting: Deferred<ScriptResult>[] = [];
   #session: Promise<Session> | undefined;
   #idle: NodeJS.Timeout | undefined;
   #closed = false;
@@ -101,12 +101,12 @@ export class RemoteShell {
     this.#functions = functions;
   }
 
-  async run(script: string): Promise<Outcome> {
+  async run(script: string): Promise<ScriptResult> {
     if (this.#closed) throw closedError();
     // A shell drops zero bytes, and would act on another name than was meant.
     if (script.includes('\0')) throw new HawserError('invalid-name', 'A name may not hold a zero byte.');
     clearTimeout(this.#idle);
-    const outcome = deferred<Outcome>();
+    const outcome = deferred<ScriptResult>();
     this.#waiting.push(outcome);
     const frame = `printf '${this.#marker}%s %s${this.#marker}' "$?" "$said"`;
     const line = `said=$( { ${script}\n} 2>&1 >&3 </dev/null ); ${frame}\n`;
@@ -166,8 +166,8 @@ export class RemoteShell {
   }
 
   #finish(output: Buffer, report: string): void {
-    const complaint = report.slice(report.indexOf(' ') + 1);
-    this.#waiting.shift()?.resolve({ succeeded: report.startsWith('0 '), output, complaint });
+    const errorOutput = report.slice(report.indexOf(' ') + 1);
+    this.#waiting.shift()?.resolve({ succeeded: report.startsWith('0 '), output, errorOutput });
     if (this.#waiting.length === 0) this.#idle = setTimeout(() => this.#stop(closedError()), IDLE_MS).unref();
   }
 

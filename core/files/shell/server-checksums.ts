@@ -24,7 +24,7 @@ export function digestIn(output: string): string | undefined {
   return /\b[0-9a-f]{64}\b/.exec(output)?.[0];
 }
 
-export const wordsFor = (files: readonly ListedFile[]) => files.map(({ path }) => shellQuote(path)).join(' ');
+export const quotePaths = (files: readonly ListedFile[]) => files.map(({ path }) => shellQuote(path)).join(' ');
 
 /** One digest for each file, or undefined: a tool that prints a line break in a name unescaped could misalign them. */
 export function digestsIn(output: Buffer, count: number): string[] | undefined {
@@ -62,7 +62,7 @@ export class ServerChecksums {
 
   async ofMany(files: FileSystem, listed: readonly ListedFile[]): Promise<string[] | undefined> {
     const identities = listed.map(identityOf).join('\n');
-    const script = `set -- ${wordsFor(listed)}; [ "$(identity "$@")" = '${identities}' ] && digest "$@"`;
+    const script = `set -- ${quotePaths(listed)}; [ "$(identity "$@")" = '${identities}' ] && digest "$@"`;
     const output = await this.#run(files, script);
     return output && digestsIn(output, listed.length);
   }

@@ -20,13 +20,13 @@ import { AclKeeper } from './acl.ts';
 import {
   type CommandChannel,
   CommandChannels,
+  CommandError,
   type CommandOptions,
-  Complaint,
-  explained,
   filesAtOnce,
+  withFileErrors,
 } from './command-channel.ts';
 import { MAX_GREETING_BYTES, newMarker, RemoteShell } from './remote-shell.ts';
-import { digestIn, digestScript, digestsIn, wordsFor } from './server-checksums.ts';
+import { digestIn, digestScript, digestsIn, quotePaths } from './server-checksums.ts';
 import {
   asFirstLine,
   changeScript,
@@ -35,9 +35,9 @@ import {
   parseAttributes,
   parseListing,
   parseSpace,
+  quotePath,
   RUN_FIRST_LINE,
   SHELL_FUNCTIONS,
-  word,
 } from './shell-scripts.ts';
 import { type Sink, type Source, STREAMED, StreamedFile } from './streamed-file.ts';
 
@@ -56,7 +56,7 @@ const printMode = (permissions: number) => `printf %o $((${octalMode(permissions
 
 /** Checks or creates the file. For a new one with `permissions` it prints the mode that the file must end up with. */
 function openScript(path: string, mode: OpenMode, permissions?: number): string {
-  const file = word(path);
+  const file = quotePath(path);
   if (mode === 'read' || mode === 'update') {
     const test = mode === 'read' ? '-r' : '-w';
     return `no_folder ${file}; ls -ldL ${file} >/dev/null && { [ ${test} ${file} ] || fail 'Permission denied'; }`;
@@ -92,22 +92,24 @@ export class ShellFiles implements FileSystem {
 
   async realPath(path: string): Promise<string> {
     const [, tilde, rest = ''] = /^(~[\w.-]*)(?:\/(.*))?$/s.exec(path) ?? [];
-    const place = tilde ? `${tilde}/${shellQuote(rest || '.')}` : word(path);
+    const place = tilde ? `${tilde}/${shellQuote(rest || '.')}` : quotePath(path);
     return outputLine(await this.#run({ action: 'open', path }, `real ${place}`));
   }
 
   async stat(path: string): Promise<Attributes> {
     // BSD's stat describes a dangling link itself rather than fail.
-    const script = `[ -e ${word(path)} ] || { ls -ldL ${word(path)}; exit 1; }; describe -L ${word(path)}`;
+    const script = `[ -e ${quotePath(path)} ] || { ls -ldL ${quotePath(path)}; exit 1; }; describe -L ${quotePath(path)}`;
     return parseAttributes(await this.#run({ action: 'open', path }, script));
   }
 
   async lstat(path: string): Promise<Attributes> {
-    return parseAttributes(await this.#run({ action: 'open', path }, `describe ${word(path)}`));
+    return parseAttributes(await this.#run({ action: 'open', path }, `describe ${quotePath(path)}`));
   }
 
   async *list(path: string, signal?: AbortSignal): AsyncIterable<Entry[]> {
-    const entries = parseListing(await abortable(this.#run({ action: 'list', path }, `list ${word(path)}`), signal));
+    const entries = parseListing(
+      await abortable(this.#run({ action: 'list', path }, `list ${quotePath(path)}`), signal),
+    );
     if (entries.length > 0) yield entries;
   }
 
@@ -118,19 +120,20 @@ export class ShellFiles implements FileSystem {
       path,
       readFrom: (position) => this.#readFrom(path, position),
       writeFrom: (position) => {
-        if (append) return this.#sink(`cat >>${word(path)}`);
+        if (append) return this.#sink(`cat >>${quotePath(path)}`);
         const seek = position === 0 ? '' : `dd if=/dev/null bs=1 seek=${position} conv=notrunc &&`;
-        return this.#sink(`{ ${seek} cat; } 1<>${word(path)}`);
+        return this.#sink(`{ ${seek} cat; } 1<>${quotePath(path)}`);
       },
-      copyFrom: async (source) => (await this.#sink(`cat <${word(source)} 1<>${word(path)}`)).finish(),
+      copyFrom: async (source) => (await this.#sink(`cat <${quotePath(source)} 1<>${quotePath(path)}`)).finish(),
       stat: () => this.stat(path),
       setAttributes: async (changes) => {
         await this.setAttributes(path, changes);
         if (changes.mode !== undefined) finalMode = '';
       },
-      flush: () => this.#do({ action: 'write to', path }, `sync ${word(path)}`),
+      flush: () => this.#do({ action: 'write to', path }, `sync ${quotePath(path)}`),
       // A disk without modes refuses this, but the file has still been written.
-      complete: async () => void (finalMode && (await this.#shell.run(`chmod ${shellQuote(finalMode)} ${word(path)}`))),
+      complete: async () =>
+        void (finalMode && (await this.#shell.run(`chmod ${shellQuote(finalMode)} ${quotePath(path)}`))),
     });
   }
 
@@ -143,7 +146,7 @@ export class ShellFiles implements FileSystem {
 
   #readFrom(path: string, position: number): Promise<Source> {
     const reader = position === 0 ? 'cat' : `tail -c +${position + 1}`;
-    return this.#start(`{ printf ${this.#marker}; exec ${reader}; } <${word(path)}`, async (channel) => {
+    return this.#start(`{ printf ${this.#marker}; exec ${reader}; } <${quotePath(path)}`, async (channel) => {
       await channel.takeUntil(this.#marker, MAX_GREETING_BYTES);
       const take = async (length: number) => {
         const chunks = await channel.take(length);
@@ -171,35 +174,41 @@ export class ShellFiles implements FileSystem {
   makeFolder(path: string, permissions?: number): Promise<void> {
     const mode =
       permissions === undefined ? '' : `umask $(printf %o $((0777 & (~${octalMode(permissions)} | 0$(umask)))));`;
-    return this.#do({ action: 'create', path }, `${mode} mkdir ${word(path)}`);
+    return this.#do({ action: 'create', path }, `${mode} mkdir ${quotePath(path)}`);
   }
 
   removeFile(path: string): Promise<void> {
-    const file = word(path);
+    const file = quotePath(path);
     return this.#do({ action: 'delete', path }, `[ -L ${file} ] || no_folder ${file}; ls -ld ${file} && rm -f ${file}`);
   }
 
   removeFolder(path: string): Promise<void> {
-    return this.#do({ action: 'delete', path }, `rmdir ${word(path)}`);
+    return this.#do({ action: 'delete', path }, `rmdir ${quotePath(path)}`);
   }
 
   rename(from: string, to: string, { replace = false } = {}): Promise<void> {
-    const guard = replace ? '' : `vacant ${word(to)};`;
-    return this.#do({ action: 'rename', path: from, to }, `${guard} replace ${word(from)} ${word(to)}`);
+    const guard = replace ? '' : `vacant ${quotePath(to)};`;
+    return this.#do({ action: 'rename', path: from, to }, `${guard} replace ${quotePath(from)} ${quotePath(to)}`);
   }
 
   async readLink(path: string): Promise<string> {
-    const script = `ls -ld ${word(path)} >/dev/null && readlink ${word(path)}`;
+    const script = `ls -ld ${quotePath(path)} >/dev/null && readlink ${quotePath(path)}`;
     return outputLine(await this.#run({ action: 'read', path }, script));
   }
 
   makeLink(path: string, target: string): Promise<void> {
-    return this.#do({ action: 'create', path }, `vacant ${word(path)}; ln -s -- ${shellQuote(target)} ${word(path)}`);
+    return this.#do(
+      { action: 'create', path },
+      `vacant ${quotePath(path)}; ln -s -- ${shellQuote(target)} ${quotePath(path)}`,
+    );
   }
 
   async makeHardLink(path: string, existing: string): Promise<void> {
     await this.lstat(existing);
-    await this.#do({ action: 'create', path }, `vacant ${word(path)}; ln ${word(existing)} ${word(path)}`);
+    await this.#do(
+      { action: 'create', path },
+      `vacant ${quotePath(path)}; ln ${quotePath(existing)} ${quotePath(path)}`,
+    );
   }
 
   setAttributes(path: string, changes: AttributeChanges): Promise<void> {
@@ -207,7 +216,7 @@ export class ShellFiles implements FileSystem {
   }
 
   async space(path: string): Promise<Space | undefined> {
-    return parseSpace((await this.#shell.run(`df -Pk ${word(path)}`)).output);
+    return parseSpace((await this.#shell.run(`df -Pk ${quotePath(path)}`)).output);
   }
 
   async checksum(path: string, signal?: AbortSignal, length?: number): Promise<string | undefined> {
@@ -217,7 +226,7 @@ export class ShellFiles implements FileSystem {
   }
 
   async checksums(listed: readonly ListedFile[], signal?: AbortSignal): Promise<string[] | undefined> {
-    const { succeeded, output } = await abortable(this.#shell.run(`digest ${wordsFor(listed)}`), signal);
+    const { succeeded, output } = await abortable(this.#shell.run(`digest ${quotePaths(listed)}`), signal);
     return succeeded ? digestsIn(output, listed.length) : undefined;
   }
 
@@ -231,9 +240,9 @@ export class ShellFiles implements FileSystem {
   }
 
   #run(attempt: Attempt, script: string): Promise<Buffer> {
-    return explained(this.#user, attempt, async () => {
-      const { succeeded, output, complaint } = await this.#shell.run(script);
-      if (!succeeded) throw new Complaint(complaint);
+    return withFileErrors(this.#user, attempt, async () => {
+      const { succeeded, output, errorOutput } = await this.#shell.run(script);
+      if (!succeeded) throw new CommandError(errorOutput);
       return output;
     });
   }

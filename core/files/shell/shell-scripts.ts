@@ -59,7 +59,7 @@ replace() {
 }`;
 
 /** Quotes a path for a script. It is made to start with `/` or `./`, so that it cannot be taken for an option. */
-export const word = (path: string) => shellQuote(path.startsWith('/') ? path : `./${path}`);
+export const quotePath = (path: string) => shellQuote(path.startsWith('/') ? path : `./${path}`);
 
 /** Reads one line, turns it back into a script and runs that, leaving the rest of the input for it. */
 export const RUN_FIRST_LINE = `sh -c 'read -r line; eval "$(printf "$line")"'`;
@@ -89,7 +89,7 @@ export function changeScript(path: string, { size, uid, gid, mode, accessed, mod
     accessed !== undefined && `touch -c -a -t ${stamp(accessed)}`,
     modified !== undefined && `touch -c -m -t ${stamp(modified)}`,
   ].filter((step) => step !== false);
-  return steps.map((step) => `${step}${step.endsWith('=') ? '' : ' '}${word(path)}`).join(' && ');
+  return steps.map((step) => `${step}${step.endsWith('=') ? '' : ' '}${quotePath(path)}`).join(' && ');
 }
 
 /** Parses permissions such as `rwsr-xr-t`. */

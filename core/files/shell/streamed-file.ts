@@ -3,7 +3,7 @@ import { lengthOfChunks } from '../../wire/byte-queue.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { Action } from '../file-errors.ts';
 import type { AttributeChanges, Attributes, OpenFile } from '../file-system.ts';
-import { explained } from './command-channel.ts';
+import { withFileErrors } from './command-channel.ts';
 
 /** The capabilities shared by file systems that stream files through a program's input or output. */
 export const STREAMED = { randomAccess: false, timeResolution: 1000, readBytes: 256 * 1024, writeBytes: 256 * 1024 };
@@ -41,7 +41,7 @@ interface FileStreams {
  */
 export class StreamedFile implements OpenFile {
   readonly #streams: FileStreams;
-  readonly #turns = new Mutex();
+  readonly #mutex = new Mutex();
   #source: Source | undefined;
   #sink: Sink | undefined;
   #position = 0;
@@ -54,7 +54,7 @@ export class StreamedFile implements OpenFile {
   }
 
   read(position: number, length: number): Promise<Buffer[]> {
-    return this.#turn('read', async () => {
+    return this.#enqueue('read', async () => {
       // Read-ahead requests past the end that an earlier read has found need no stream of their own.
       if (this.#source && this.#atEnd && position >= this.#position) return [];
       if (!this.#source || position !== this.#position) await this.#settle();
@@ -67,7 +67,7 @@ export class StreamedFile implements OpenFile {
   }
 
   write(position: number, chunks: readonly Buffer[]): Promise<void> {
-    return this.#turn('write to', async () => {
+    return this.#enqueue('write to', async () => {
       if (!this.#sink || position !== this.#position) await this.#settle();
       this.#sink ??= await this.#streams.writeFrom(position);
       this.#position = position + lengthOfChunks(chunks);
@@ -112,16 +112,16 @@ export class StreamedFile implements OpenFile {
 
   #settled<Value>(action: Action, task: () => Promise<Value>): Promise<Value> {
     // If the stream fails here, the next call reports it as a failed write.
-    this.#turn('write to', async () => this.#sink && this.#settle()).catch(() => {});
-    return this.#turn(action, task);
+    this.#enqueue('write to', async () => this.#sink && this.#settle()).catch(() => {});
+    return this.#enqueue(action, task);
   }
 
-  async #turn<Value>(action: Action, task: () => Promise<Value>): Promise<Value> {
+  async #enqueue<Value>(action: Action, task: () => Promise<Value>): Promise<Value> {
     if (this.#closed) throw new HawserError('closed', 'The file has been closed.');
     const { user, path } = this.#streams;
-    return this.#turns.runExclusive(async () => {
+    return this.#mutex.runExclusive(async () => {
       if (this.#writeFailure) throw this.#writeFailure;
-      return explained(user, { action, path }, task).catch((error) => {
+      return withFileErrors(user, { action, path }, task).catch((error) => {
         this.#drop();
         if (action === 'write to') this.#writeFailure = error;
         throw error;

@@ -25,13 +25,13 @@ export interface Group {
 
 export const newGroup = (): Group => ({ items: [], needLookup: [], nameCollisions: [], targets: new Map() });
 
-/** `key` is the case-folded target name. `sure` means that the listings described the item fully. */
-export function addTo(group: Group, item: Item, key: string, sure: boolean): void {
+/** `key` is the case-folded target name. `fullyDescribed` means that the listings described the item fully. */
+export function addTo(group: Group, item: Item, key: string, fullyDescribed: boolean): void {
   const first = group.targets.get(key);
   if (first) group.nameCollisions.push({ item, first: first.to });
   else {
     group.targets.set(key, item);
-    (sure ? group.items : group.needLookup).push(item);
+    (fullyDescribed ? group.items : group.needLookup).push(item);
   }
 }
 

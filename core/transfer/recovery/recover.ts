@@ -64,7 +64,7 @@ export async function recoverFromJournal(
   }
 
   async function clear(entry: Entry): Promise<void> {
-    const vital = entry.kind === 'aside' || entry.kind === 'rewrite';
+    const holdsOldContents = entry.kind === 'aside' || entry.kind === 'rewrite';
     let warning: RecoveryWarning | undefined;
     try {
       const lost = await findLost(files, entry, isFolderGone);
@@ -74,14 +74,14 @@ export async function recoverFromJournal(
       if (isInterruption(thrown)) throw thrown;
       const { code, message } = HawserError.from(thrown);
       const kept = entry.kind === 'aside' ? ` The old file is kept as ${escapeForDisplay(entry.copy)}.` : '';
-      if (vital) onNote({ kind: 'failed', path: entry.path, code, message: message + kept });
+      if (holdsOldContents) onNote({ kind: 'failed', path: entry.path, code, message: message + kept });
       else if (!hasCode(thrown, 'not-found')) {
         onNote({ kind: 'warning', path: entry.path, code, message: `An unfinished file may be left. ${message}` });
       }
     }
     journal.clear(entry);
     if (!warning) return;
-    onNote({ kind: vital && !resuming ? 'failed' : 'warning', path: entry.path, message: warning.message });
+    onNote({ kind: holdsOldContents && !resuming ? 'failed' : 'warning', path: entry.path, message: warning.message });
     if (!warning.unprotected) return;
     const message = `Stopped, because going on may replace ${escapeForDisplay(entry.path)}. Move it away first if it matters.`;
     throw new HawserError('file-failure', message);

@@ -71,7 +71,7 @@ export function firstDifference(one: FileRef, other: FileRef, start: number, sig
 
 /**
  * Whether a partial copy can be resumed at `length`. If both ends can hash, every byte is compared. If only the source
- * can, a partial file from an earlier run (`leftAlone`) is read back. Otherwise samples are compared, since reading the
+ * can, a partial file from an earlier run (`fromEarlierRun`) is read back. Otherwise samples are compared, since reading the
  * source again would cost as much as starting over. The caller has already checked size and time.
  */
 export async function stillMatches(
@@ -79,12 +79,12 @@ export async function stillMatches(
   partial: FileRef,
   length: number,
   flow: FlowControl,
-  leftAlone: boolean,
+  fromEarlierRun: boolean,
 ) {
   if (length <= SAMPLES * SAMPLE_BYTES) return sameBytes(source, partial, length, flow);
   const [wanted, found] = await Promise.all([askHash(source, length, flow), askHash(partial, length, flow)]);
   if (wanted && found) return wanted === found;
-  if (wanted && leftAlone) return wanted === (await readHash(partial, length, flow));
+  if (wanted && fromEarlierRun) return wanted === (await readHash(partial, length, flow));
   const starts = Array.from({ length: SAMPLES }, (_, index) =>
     Math.floor(((length - SAMPLE_BYTES) * index) / (SAMPLES - 1)),
   );

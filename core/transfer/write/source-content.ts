@@ -8,7 +8,6 @@ import { joinChunks, lengthOfChunks } from '../../wire/byte-queue.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { ByteRange, FlowControl } from './copy-bytes.ts';
 import { send } from './send-strategy.ts';
-import { COARSE_MS, FINE_MS, hasFineTimes, isRecent, wasReadJustAfterChange } from './source-changes.ts';
 
 /**
  * Files up to this size are read and written in one piece. All the scheduler's tasks together hold at most 16 MiB of
@@ -19,6 +18,29 @@ export const SMALL_BYTES = 32 * 1024;
 const PIECE_BYTES = 1024 * 1024;
 /** A small file that is changing is reread up to this many times, until two reads agree. */
 const MAX_REREADS = 3;
+
+/** One second of truncation, FAT's two-second resolution, and a little for clock skew. */
+const COARSE_MS = 3000;
+/** The longest tick of the clock from which a system takes file times. */
+const FINE_MS = 20;
+
+function hasFineTimes(files: FileSystem, { modified = 0 }: Attributes): boolean {
+  return files.capabilities.timeResolution < 1000 && modified % 1000 !== 0;
+}
+
+/**
+ * Whether a file was changed so recently that another change could leave its time as it is. A time in the future counts,
+ * since that is how a recent change looks on a server whose clock is ahead.
+ */
+function isRecent(files: FileSystem, attributes: Attributes): boolean {
+  const age = Date.now() - (attributes.modified ?? 0);
+  return hasFineTimes(files, attributes) ? Math.abs(age) < FINE_MS : age < COARSE_MS;
+}
+
+/** Reading a file sets its access time on most disks, which shows a recent change by the server's own clock. */
+function wasReadJustAfterChange(before: Attributes, { accessed = 0, modified = 0 }: Attributes): boolean {
+  return accessed !== before.accessed && modified % 1000 === 0 && Math.abs(accessed - modified) < COARSE_MS;
+}
 
 export function pieceBytesFor(source: FileSystem, target = source): number {
   const request = Math.min(source.capabilities.readBytes, target.capabilities.writeBytes);

@@ -114,7 +114,7 @@ describe('the built-in editor', () => {
     expect([read(path), fs.statSync(path).mode & 0o777]).toEqual(['mine\n', 0o640]);
   });
 
-  test('a change made during the upload is not written over, and a save that waits for its link can be stopped', async () => {
+  test('a change made during the upload is not written over, and a save that waits for its connection can be stopped', async () => {
     const relay = await startRelay(sshd.port);
     const { core, openEdit, seen } = start({ through: relay.port });
     const path = remoteFile('one\n');
@@ -264,7 +264,7 @@ describe('the user’s own editor', () => {
     await expect.poll(() => read(path)).toBe('mine\n');
   });
 
-  test('an editor that cannot start is told of, and leaves no copy', async () => {
+  test('an editor that cannot start is reported, and leaves no copy', async () => {
     const { core, data } = start();
     await core.call('settings.change', { editorCommand: '/nowhere/editor' });
     await expect(core.call('edits.openExternal', { host, path: remoteFile('a') })).rejects.toThrow(

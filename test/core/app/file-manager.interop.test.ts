@@ -152,7 +152,7 @@ describe('trees', () => {
     'outside/c.log': '6',
   };
 
-  test('permissions reach every depth and follow no link, even when they shut us out', async () => {
+  test('permissions reach every depth and follow no link, even when they remove our own access', async () => {
     const { files, at } = await siteWith(tree, { unprivileged: true });
     const modes = () => ['top/sub/b.log', 'top/sub', 'top', 'outside', 'outside/c.log'].map(at).map(modeOf);
     const outside = modes().slice(3);
@@ -258,7 +258,7 @@ describe('preview', () => {
     expect(await preview(site, at('ru'), 'koi8-r')).toMatchObject({ text: 'да' });
   });
 
-  test('only the start of a huge file is read, and controls are spelled out', async () => {
+  test('only the start of a huge file is read, and control characters are escaped', async () => {
     const { site, at, requests } = await siteWith({ log: `\x1b[1m\u202e${'é'.repeat(200_000)}` });
     fs.truncateSync(at('log'), 5e9);
     const shown = await preview(site, at('log'));

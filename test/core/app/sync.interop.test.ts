@@ -25,7 +25,7 @@ function open(from: string, to: string) {
 const BOTH_WAYS = { twoWay: true, delete: true };
 const FILES = { a: 'a', b: 'b' };
 
-test.each([{}, BOTH_WAYS])('comparing with %j is not a sync, and gives no ground for a deletion', async (rules) => {
+test.each([{}, BOTH_WAYS])('comparing with %j is not a sync, and causes no later deletion', async (rules) => {
   const [from, to] = [makeTree(FILES), makeTree(FILES)];
   const { compare, data } = open(from, to);
   await compare(rules);

@@ -66,7 +66,7 @@ describe('round trips', () => {
     expect(trips).toEqual([['open'], ['write', 'fsetstat', 'fstat', 'close']]);
   });
 
-  test('a long listing is asked for ahead', async () => {
+  test('a long listing is read ahead', async () => {
     for (let index = 0; index < 1500; index++) fs.writeFileSync(at(`f${index}`), '');
     const { files, trips } = await counting();
     expect(await listAll(files, folder)).toHaveLength(1501);
@@ -114,7 +114,7 @@ describe('failures', () => {
     ]);
   });
 
-  test('a bare "Failure" is traced to a full disk, with one enquiry for all the writes', async () => {
+  test('a bare "Failure" is traced to a full disk, with one lookup for all the writes', async () => {
     const { files, sent } = await server([quirks.fullDisk(10)]);
     const file = await files.open(at('new'), 'create');
     const codes = await Promise.all([0, 1, 2].map((index) => codeOf(file.write(index * 100, [Buffer.alloc(100)]))));
@@ -151,7 +151,7 @@ describe('failures', () => {
 describe('renaming', () => {
   beforeEach(() => fs.writeFileSync(at('new'), 'new'));
 
-  test('moves the old file aside if posix-rename was announced in vain', async () => {
+  test('moves the old file aside if posix-rename was announced but does not work', async () => {
     const { files, sent } = await server([quirks.refuse(['posix-rename'], 'unsupported')]);
     await renameSafely(files, at('new'), at('file'), { replace: true });
     expect([fs.readdirSync(folder), text('file'), sent().at(-1)]).toEqual([['file'], 'new', 'remove']);

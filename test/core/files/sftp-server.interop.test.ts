@@ -77,7 +77,7 @@ async function tryEverything({ files, client }, path: string, folder: string) {
   return [...codes];
 }
 
-describe('there is no way out of a served folder', () => {
+describe('a client cannot escape a served folder', () => {
   test('by .. or an absolute path', async () => {
     const share = await served();
     const { files, outside, snapshot } = share;

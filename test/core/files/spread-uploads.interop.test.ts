@@ -3,8 +3,8 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, onTestFinished, test, vi } from 'vitest';
 import { localFiles } from '../../../core/files/local/local-files.ts';
-import { SpreadFile } from '../../../core/files/sftp/multi-channel-file.ts';
-import { UploadLanes } from '../../../core/files/sftp/upload-channels.ts';
+import { MultiChannelFile } from '../../../core/files/sftp/multi-channel-file.ts';
+import { UploadChannels } from '../../../core/files/sftp/upload-channels.ts';
 import { thisMachine } from '../../../core/system/machine.ts';
 import { runCli, startCli } from '../../support/cli.ts';
 import { startLongLink, startRelay } from '../../support/relay.ts';
@@ -46,14 +46,14 @@ describe.concurrent('an upload on a long link', () => {
     expect(far.relay.passed.up - before).toBeLessThan(40 * MB);
   });
 
-  test('makes do with the channels that the server allows', async ({ expect }) => {
+  test('uses only the channels that the server allows', async ({ expect }) => {
     const far = await farServer(['MaxSessions 3']);
     expect(await runCli(far.args, { home: far.home })).toMatchObject({ status: 0, stderr: '' });
     expect([far.arrived(), far.channels(), far.logins()]).toEqual([true, 3, 1]);
   });
 });
 
-test('a spread file passes over a lane that cannot open it, and fails if any handle fails to close', async ({
+test('a multi-channel file skips a channel that cannot open it, and fails if any handle fails to close', async ({
   expect,
 }) => {
   const files = localFiles(thisMachine());
@@ -66,11 +66,17 @@ test('a spread file passes over a lane that cannot open it, and fails if any han
       close: () => file.close().then(() => Promise.reject(new Error('quota'))),
     };
   };
-  const lanes = [files.open.bind(files), () => Promise.reject(new Error('refused')), failsToClose].map((open) => ({
+  const channels = [files.open.bind(files), () => Promise.reject(new Error('refused')), failsToClose].map((open) => ({
     open,
     unacknowledged: 0,
   }));
-  const file = new SpreadFile(path, { lane: lanes[0], file: await files.open(path, 'create') }, lanes, true, () => {});
+  const file = new MultiChannelFile(
+    path,
+    { channel: channels[0], file: await files.open(path, 'create') },
+    channels,
+    true,
+    () => {},
+  );
   let position = 0;
   while (writes === 0)
     await Promise.all([1, 2].map(() => file.write(position++, [data.subarray(position - 1, position)])));
@@ -78,7 +84,7 @@ test('a spread file passes over a lane that cannot open it, and fails if any han
   expect(readFileSync(path)).toEqual(data.subarray(0, position));
 });
 
-test('lanes are opened at once only for a large file on a long link, and count once they have it open', async ({
+test('extra channels are opened at once only for a large file with high latency, and count once they have it open', async ({
   expect,
 }) => {
   let now = 0;
@@ -89,15 +95,15 @@ test('lanes are opened at once only for a large file on a long link, and count o
       now += roundTrip;
       return { async write() {} };
     };
-    const openLane = vi.fn(async () => ({ open }));
-    const file = await new UploadLanes(open, openLane).open('/file', 'create', { expectedSize });
-    return { file, lanes: openLane.mock.calls.length };
+    const openChannel = vi.fn(async () => ({ open }));
+    const file = await new UploadChannels(open, openChannel).open('/file', 'create', { expectedSize });
+    return { file, channels: openChannel.mock.calls.length };
   }
-  expect((await upload(10 * MB, 50)).lanes).toBe(0);
-  expect((await upload(100 * MB, 1)).lanes).toBe(0);
-  const { file, lanes } = await upload(100 * MB, 50);
+  expect((await upload(10 * MB, 50)).channels).toBe(0);
+  expect((await upload(100 * MB, 1)).channels).toBe(0);
+  const { file, channels } = await upload(100 * MB, 50);
   const alone = file.usefulAhead;
-  expect([lanes, alone <= 2 * 1024 * 1024]).toEqual([4, true]);
+  expect([channels, alone <= 2 * 1024 * 1024]).toEqual([4, true]);
   await file.write(0, [Buffer.of(0)]);
   await expect.poll(() => file.usefulAhead).toBe(5 * alone);
 });

@@ -80,7 +80,7 @@ describe('a checksum by command', () => {
     expect(fs.readFileSync(`${folder}/log`, 'utf8')).toBe('ran\n');
   });
 
-  test('is not believed of a shell that sees another root', async () => {
+  test('is not trusted from a shell that sees another root', async () => {
     fs.writeFileSync(`${folder}/ls`, '#!/bin/sh\necho volume1\n', { mode: 0o755 });
     sftpThen(`PATH=${folder}:$PATH; eval "$asked"`);
     expect(await (await openFiles()).checksum(`${folder}/data`)).toBeUndefined();

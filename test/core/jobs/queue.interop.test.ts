@@ -80,7 +80,7 @@ test('a queue of the first format opens', async () => {
   expect(await queue.history()).toMatchObject([{ name: 'dump.sql', status: 'done', from: { label: 'web' } }]);
 });
 
-test('removing a failed job from the list clears away its journal first', async () => {
+test('removing a failed job from the list cleans up its unfinished files first', async () => {
   const [{ queue, add, data }, to] = [openQueue(), makeTree({ 'taken/file': 'x' })];
   const id = await add(makeTree({ file: 'x' }), join(to, 'taken/file'));
   expect((await queue.ended(id)).status).toBe('failed');

@@ -58,7 +58,7 @@ describe('a second run sends nothing', () => {
   });
 });
 
-test('only a checksum finds a change that keeps the size and the time, and it passes over a mere touch', async () => {
+test('only a checksum finds a change that keeps the size and the time, and it ignores a mere touch', async () => {
   const [from, to] = [makeTree({ rotten: 'good', touched: 'same' }), makeTree({ rotten: 'evil', touched: 'same' })];
   age(from, ['rotten']);
   age(to, ['rotten', 'touched']);
@@ -85,7 +85,7 @@ test('folders are listed together, an unchanged file costs no request, and a cha
   expect(sent.join(' ')).toBe('open fstat write fsetstat fsync fstat close lstat posix-rename lstat');
 });
 
-test('a link that is cut again and again is mended, in the comparison, the copies and the deletions', async () => {
+test('a sync survives repeated connection losses while comparing, copying and deleting', async () => {
   const [from, to] = [makeTree(manyFiles(4, 3)), makeTree({ 'old/a': 'a', 'd0/f0': 'old', b: 'b' })];
   const pending = new Set(['opendir', 'mkdir', 'write', 'posix-rename', 'remove', 'rmdir']);
   const cutting: Filter = async ({ name }, next) => {
@@ -158,7 +158,7 @@ test('patterns exclude what git would ignore', async () => {
   expect(arrived.sort()).toEqual(files.filter((name) => !ignored.includes(name)).sort());
 });
 
-test('a queued sync that is taken up after a restart does only what was confirmed, and is still so', async () => {
+test('a queued sync that is resumed after a restart does only the confirmed steps that still apply', async () => {
   const big = noise(2_000_000);
   const from = makeTree({ big, unticked: 'u', 'edited-since': big });
   const to = makeTree({ doomed: 'd', 'edited-since': 'old' });

@@ -41,7 +41,7 @@ describe('deleting', () => {
     expect(readTree(to)).toEqual({ old: 'data' });
   });
 
-  test.each([0o000, 0o444])('never follows from a folder of mode %i that could not be read', async (mode) => {
+  test.each([0o000, 0o444])('is never caused by a folder of mode %i that could not be read', async (mode) => {
     const [from, to] = [makeTree({ 'shut/a': 'a' }), makeTree({ 'shut/a': 'a', 'shut/b': 'b', extra: 'x' })];
     chmodSync(join(from, 'shut'), mode);
     onTestFinished(() => chmodSync(join(from, 'shut'), 0o755));
@@ -49,7 +49,7 @@ describe('deleting', () => {
     expect([troubleIn(outcome), readTree(to)]).toEqual([told('Nothing in it'), { 'shut/a': 'a', 'shut/b': 'b' }]);
   });
 
-  test('never follows from a listing that fails part of the way', async () => {
+  test('is never caused by a listing that fails part of the way', async () => {
     const [from, to] = [makeTree({ 'sub/a': 'a' }), makeTree({ 'sub/b': 'b' })];
     let reads = 0;
     const filters = [quirks.refuse(['readdir'], 'failure', ({ path }) => path.endsWith('sub') && reads++ > 0)];
@@ -57,7 +57,7 @@ describe('deleting', () => {
     expect([outcome.progress.failed, readTree(to)]).toEqual([1, { 'sub/b': 'b' }]);
   });
 
-  test('never follows from a source that is missing or empty, at the preview or at the run', async () => {
+  test('is never caused by a source that is missing or empty, at the preview or at the run', async () => {
     const [from, to] = [makeTree(), makeTree({ a: 'a', b: 'b' })];
     expect((await syncing(join(from, 'gone'), to, { delete: true }).run()).stopped?.code).toBe('not-found');
     const sync = syncing(from, to, { delete: true });
@@ -82,7 +82,7 @@ describe('deleting', () => {
     ]);
   });
 
-  test('leaves the temporary files of transfers alone, and a file that has stepped aside is not missing', async () => {
+  test('leaves the temporary files of transfers alone, and a file that was moved aside does not count as missing', async () => {
     const [part, aside] = ['.b.0123456789-0.hawser-part', '.a.0123456789-1.hawser-old'];
     const [from, to] = [makeTree({ [aside]: 'a', c: 'c' }), makeTree({ a: 'a', [part]: 'half' })];
     expect(troubleIn(await syncing(from, to, { delete: true }).run())).toEqual(told('put aside'));
@@ -213,7 +213,7 @@ describe('names', () => {
     expect(readTree(to)).toEqual({ Readme: 'text' });
   });
 
-  test('a name that Windows forbids is spelled out, and known again the next time', async () => {
+  test('a name that Windows forbids is escaped, and recognised the next time', async () => {
     const [from, root] = [makeTree({ 'a:b/x.': 'x' }), makeTree({ 'C:/Users/deploy': '/' })];
     const target = server({ filters: [quirks.windowsRoots(root)] });
     const sync = syncing(from, '/C:/Users/deploy', { target, delete: true, twoWay: true });
@@ -301,7 +301,7 @@ describe('two ways', () => {
     ]);
   });
 
-  test('a side that has lost all its files is neither filled nor followed', async () => {
+  test('a side that has lost all its files is not refilled, and causes no deletions', async () => {
     const { from, to, sync } = await synced();
     const before = readTree(from);
     renameSync(to, join(makeTree(), basename(to)));

@@ -85,7 +85,7 @@ function faultTests(_: string, way: Way) {
     for (const point of points) await check(point);
   }
 
-  test('a cut link is mended, and everything arrives', () =>
+  test('everything arrives after a lost connection', () =>
     eachPoint(1, async (point) => {
       const state: Case = setUp(
         way,

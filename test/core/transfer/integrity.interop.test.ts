@@ -36,7 +36,7 @@ describe('a server that stores only the start of a long write', () => {
     expect([(await copy(from, to, { target, options })).notes, readTree(to)]).toEqual([[], asRead({ file: BIG })]);
   });
 
-  test('while a sound one gets long writes, each of them once', async () => {
+  test('a correct server gets long writes, each of them once', async () => {
     const [file, target] = [noise(8_000_000), server()];
     await copy(makeTree({ file }), makeTree(), { target, options: { requestBytes: 200_000, requests: 8 } });
     expect(target.bytes('write')).toBe(file.length);
@@ -80,7 +80,7 @@ describe('a source that changes within the second of its last change', () => {
     expect(await download(20_000, 1000, Date.now() / 1000 + 1)).toMatchObject({ notes: ['failed'], found: 'old' });
   });
 
-  test('arrives as it is once it has come to rest, if it is small', async () => {
+  test('arrives as it is once it stops changing, if it is small', async () => {
     const { notes, found, source } = await download(20_000, 2, Date.now() / 1000 + 1);
     expect([notes, found]).toEqual([[], source]);
   });
@@ -97,7 +97,7 @@ describe('a source that changes within the second of its last change', () => {
     expect([notes, readTree(to)]).toEqual([[], asRead({ file: noise(20_000) })]);
   });
 
-  test('while one that has long been at rest is read once', async () => {
+  test('is read only once if its last change was long ago', async () => {
     const [from, source] = [makeTree({ big: BIG, small: 'small' }), server()];
     for (const name of ['big', 'small']) utimesSync(join(from, name), 1e9, 1e9);
     await copy(from, makeTree(), { source });
@@ -159,7 +159,7 @@ test('a move fails for a folder that has gained a file meanwhile, and keeps that
   expect([kinds(outcome), readTree(from), readTree(to)]).toEqual([['failed'], { 'in/late': '2' }, { 'in/first': '1' }]);
 });
 
-test('a time of 0 is no ground for calling a file older', async () => {
+test('a time of 0 does not make a file count as older', async () => {
   const [from, to] = [makeTree({ file: 'new' }), makeTree({ file: 'old' })];
   utimesSync(join(to, 'file'), 0, 0);
   await copy(from, to, { target: server(), options: { conflicts: 'newer' } });

@@ -143,7 +143,7 @@ describe.each(SERVERS)('%s whose answer is merely odd', (_, filters) => {
   });
 });
 
-test.each(STATUSES)('copy-data refused with status %i gives way to reading and writing', async (code) => {
+test.each(STATUSES)('copy-data refused with status %i falls back to reading and writing', async (code) => {
   const [root, host] = [makeTree({ big: BIG }), server({ filters: [quirks.refuse(['copy-data'], code)] })];
   expect((await copy(join(root, 'big'), join(root, 'copy'), { source: host, target: host })).notes).toEqual([]);
   expect(readTree(root)).toEqual(asRead({ big: BIG, copy: BIG }));
@@ -160,7 +160,7 @@ test('a file that may be written but not read is replaced in place, with a warni
   expect(readFileSync(join(to, 'file')).equals(BIG)).toBe(true);
 });
 
-test('a private file stays private when its first OPEN fails for a passing reason', async () => {
+test('a private file stays private when its first OPEN fails for a temporary reason', async () => {
   const [from, to] = [makeTree({ key: 'secret' }), makeTree()];
   chmodSync(join(from, 'key'), 0o600);
   const withMode = ({ rest }) => rest.readUInt32BE(4) !== 0;

@@ -154,7 +154,7 @@ test('the old file is kept if somebody takes its name between the two renames', 
   expect(Object.values(readTree(folder)).sort()).toEqual(['old', THEIRS]);
 });
 
-test('after a cut during OPEN the empty file is taken for ours, and one with contents is not', async () => {
+test('after a lost connection during OPEN an empty file counts as ours, and one with contents is not', async () => {
   const ours = await interrupted(AT_OPEN, () => {});
   expect([ours.outcome.notes, readTree(ours.folder)]).toEqual([[], asRead({ file: NEW })]);
   const theirs = await interrupted(AT_OPEN, (to) => fs.writeFileSync(to, THEIRS));

@@ -109,7 +109,7 @@ describe('resuming', () => {
     expect([readTree(folder), fs.readdirSync(journal.folder)]).toEqual([{ file: 'old' }, []]);
   });
 
-  test('a stop that comes with every piece under way replaces nothing, and a later run sends none again', async () => {
+  test('a stop while every piece is in flight replaces nothing, and a later run sends none again', async () => {
     const [from, to, journal] = [makeTree({ file: BIG }), makeTree({ file: 'old' }), newJournal()];
     const stop = new AbortController();
     const atTheEnd: Filter = ({ name, offset }, next) => {

@@ -53,7 +53,7 @@ describe('the window', () => {
     expect(worstWait).toBeLessThan(45);
   });
 
-  test('does not bury a keystroke while it finds its size', async () => {
+  test('does not delay a keystroke much during start-up', async () => {
     expect((await simulate(1250, () => 40, 5000)).worstEver).toBeLessThan(250);
     expect((await simulate(125_000, () => 50, 2000)).worstEver).toBeLessThan(45);
   });
@@ -126,7 +126,7 @@ test('a download asks for no more while the disk is stalled, and goes on after',
   expect(await copying).toBe(64 * MiB);
 });
 
-test('the scheduler keeps within the handles, and the walk rests while many files wait', async () => {
+test('the scheduler keeps within the handles, and the walk pauses while many files wait', async () => {
   const scheduler = new Scheduler(20, new AbortController().signal);
   let [running, mostRunning, waiting, mostWaiting] = [0, 0, 0, 0];
   async function file() {
@@ -144,7 +144,7 @@ test('the scheduler keeps within the handles, and the walk rests while many file
   expect([waiting, mostRunning <= 10, mostWaiting < 21_000]).toEqual([0, true, true]);
 });
 
-test('made-up names fit any disk', () => {
+test('generated names fit any disk', () => {
   expect(Buffer.byteLength(sideName('😀'.repeat(63), '0123456789', 'part'))).toBeLessThanOrEqual(143);
   expect(Buffer.byteLength(numbered(`${'é'.repeat(125)}.txt`, 12, false))).toBeLessThanOrEqual(255);
   expect([numbered('.bashrc', 2, false), numbered('v1.2', 2, true), numbered('a (2).txt', 3, false)]).toEqual([
@@ -180,7 +180,7 @@ test.each([
 test.each([
   ['EPERM', true],
   ['ESRCH', false],
-])('an owner that a signal meets with %s is alive: %s', (code, alive) => {
+])('if signalling the owner fails with %s, it counts as alive: %s', (code, alive) => {
   const file = join(scratch(), 'journal');
   writeFileSync(file, '');
   const kill = vi.spyOn(process, 'kill').mockImplementation(() => {

@@ -144,7 +144,7 @@ describe('names', () => {
     expect(readTree(outside)).toEqual({ victim: 'safe' });
   });
 
-  test('what Windows forbids is spelled out and reported', async () => {
+  test('what Windows forbids is escaped and reported', async () => {
     const root = makeTree({ 'C:/Users/deploy': '/' });
     const from = makeTree({ 'a:b': '1', 'x.': '2', COM1: '3', '..\\up': '4', 'a%3Ab': '5', fine: '6' });
     const { ask } = answering({ answer: 'keep-both' });

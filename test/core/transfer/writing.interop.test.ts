@@ -58,7 +58,7 @@ describe('one engine', () => {
     expect(readdirSync(journal.folder)).toEqual([]);
   });
 
-  test('within one host no byte travels, and a move is a rename', async () => {
+  test('within one host no data is transferred, and a move is a rename', async () => {
     const [host, root] = [server(), makeTree({ big: BIG })];
     await copy(join(root, 'big'), join(root, 'copy'), { source: host, target: host });
     await copy(join(root, 'copy'), join(root, 'moved'), { source: host, target: host, options: { move: true } });
@@ -136,7 +136,7 @@ describe('replacing a file', () => {
     expect(readTree(folder)).toEqual({ file: 'old' });
   });
 
-  test('without posix-rename the old file steps aside, and is deleted last', async () => {
+  test('without posix-rename the old file is moved aside, and is deleted last', async () => {
     const [{ from, to, folder }, target] = [replacing('new'), server({ args: ['-P', 'posix-rename'] })];
     await copy(from, to, { target });
     expect(readTree(folder)).toEqual({ file: 'new' });
@@ -289,7 +289,7 @@ describe('odd servers', () => {
     expect(Object.entries(asRead({ a: 'a', b: BIG }))).toContainEqual(sent);
   });
 
-  test('a temporary file that somebody deletes is a failure, not a delivery', async () => {
+  test('a temporary file that somebody deletes fails the copy', async () => {
     const [from, to] = [makeTree({ b: BIG }), makeTree()];
     const deleter: Filter = ({ name, path }, next) => {
       if (name === 'write') rmSync(path, { force: true });
