@@ -57,7 +57,7 @@ export interface SendResult {
   bytesToVerify?: number;
 }
 
-export type SendOptions = Partial<Pick<ByteRange, 'start' | 'pieceBytes' | 'onAcknowledged'>>;
+type SendOptions = Partial<Pick<ByteRange, 'start' | 'pieceBytes' | 'onAcknowledged'>>;
 
 /** A source file, ready to be written somewhere. */
 export interface Content {
