@@ -1,24 +1,30 @@
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { leaving, NO_HISTORY, stepped } from '../../renderer/features/files/model/history.ts';
+import { NO_HISTORY, pushHistory, stepHistory } from '../../renderer/features/files/model/history.ts';
 import { stepBetween } from '../../renderer/features/files/model/linked-browsing.ts';
 import { isWithin } from '../../renderer/features/files/model/locations.ts';
 import { commonBits, formatMode, formatOctal, parseOctal, withBit } from '../../renderer/features/files/model/mode.ts';
-import { comparing, merged, orderAfterClick } from '../../renderer/features/files/model/order.ts';
-import { editedName, filtered, labelOf, toRow } from '../../renderer/features/files/model/rows.ts';
-import { carriedOver, inverted, only, ranged, toggled } from '../../renderer/features/files/model/selection.ts';
+import { mergeRows, orderAfterClick, rowComparator } from '../../renderer/features/files/model/order.ts';
+import { editedName, filterRows, labelOf, toRow } from '../../renderer/features/files/model/rows.ts';
+import {
+  invertSelection,
+  reconcileSelection,
+  selectOnly,
+  selectRange,
+  toggleSelected,
+} from '../../renderer/features/files/model/selection.ts';
 import { findTyped, withCharacter } from '../../renderer/features/files/model/type-to-find.ts';
 
 const row = (name, more = {}) => toRow({ name, kind: 'file', ...more }, { path: '', prefix: '' });
 const rowsOf = (names: string) => names.split(' ').map((name) => row(name));
 const keys = (rows) => rows.map(({ key }) => key).join(' ');
 const chosen = ({ keys }) => [...keys].sort().join(' ');
-const byName = comparing({ column: 'name', descending: false }, new Map());
+const byName = rowComparator({ column: 'name', descending: false }, new Map());
 
 describe('order', () => {
   test('numbers sort by value, and case and accents do not count', () => {
     const sorted = 'apple Banana école Edge file1 file02 file9 file10 file99999999999999999999 v1.2.9 v1.10.0';
-    expect(keys(merged([], rowsOf(sorted).reverse(), byName))).toBe(sorted);
+    expect(keys(mergeRows([], rowsOf(sorted).reverse(), byName))).toBe(sorted);
   });
 
   test('agrees with a numeric collator on letters and digits', async () => {
@@ -38,7 +44,7 @@ describe('order', () => {
     let comparisons = 0;
     const counting = (a, b) => ++comparisons && byName(a, b);
     let sorted = [];
-    for (let at = 0; at < all.length; at += 5000) sorted = merged(sorted, all.slice(at, at + 5000), counting);
+    for (let at = 0; at < all.length; at += 5000) sorted = mergeRows(sorted, all.slice(at, at + 5000), counting);
     expect(sorted).toHaveLength(all.length);
     expect(sorted.every(({ key }, index) => key === `f${index}`)).toBe(true);
     expect(comparisons).toBeLessThan(2 * 100_000 * Math.log2(100_000));
@@ -49,8 +55,8 @@ describe('order', () => {
     const rows = [row('big', { size: 9 }), row('dir', { kind: 'folder' }), row('ln', link), row('tiny', { size: 1 })];
     const order = orderAfterClick({ column: 'name', descending: false }, 'size');
     const measured = new Map([['ln', 5]]);
-    expect(keys(merged([], rows, comparing(order, measured)))).toBe('ln dir big tiny');
-    expect(keys(merged([], rows, comparing(orderAfterClick(order, 'size'), measured)))).toBe('dir ln tiny big');
+    expect(keys(mergeRows([], rows, rowComparator(order, measured)))).toBe('ln dir big tiny');
+    expect(keys(mergeRows([], rows, rowComparator(orderAfterClick(order, 'size'), measured)))).toBe('dir ln tiny big');
   });
 });
 
@@ -58,30 +64,34 @@ describe('selection', () => {
   const rows = rowsOf('a b c d e');
 
   test('a range turns about its anchor', () => {
-    const down = ranged(only('c'), rows, 'e');
+    const down = selectRange(selectOnly('c'), rows, 'e');
     expect(chosen(down)).toBe('c d e');
-    expect(chosen(ranged(down, rows, 'b'))).toBe('b c');
+    expect(chosen(selectRange(down, rows, 'b'))).toBe('b c');
   });
 
   test('toggling moves the anchor, and a range can add', () => {
-    const selection = ranged(toggled(only('a'), 'd'), rows, 'e', true);
+    const selection = selectRange(toggleSelected(selectOnly('a'), 'd'), rows, 'e', true);
     expect(chosen(selection)).toBe('a d e');
-    expect(chosen(inverted(selection, rows))).toBe('b c');
+    expect(chosen(invertSelection(selection, rows))).toBe('b c');
   });
 
   test('rows that go are no longer selected, and the cursor lands on a neighbour', () => {
-    const selection = ranged(only('b'), rows, 'c');
-    expect(carriedOver(selection, rows, rowsOf('a b e'))).toEqual({ keys: new Set('b'), anchor: 'b', cursor: 'e' });
-    expect(carriedOver(selection, rows, rowsOf('a'))).toMatchObject({ keys: new Set(), cursor: 'a' });
+    const selection = selectRange(selectOnly('b'), rows, 'c');
+    expect(reconcileSelection(selection, rows, rowsOf('a b e'))).toEqual({
+      keys: new Set('b'),
+      anchor: 'b',
+      cursor: 'e',
+    });
+    expect(reconcileSelection(selection, rows, rowsOf('a'))).toMatchObject({ keys: new Set(), cursor: 'a' });
   });
 });
 
 test('a filter is part of a name or a pattern, and a dot brings out hidden files', () => {
   const rows = rowsOf('.env Résumé.pdf a.log a.log.1 b(1).txt');
-  expect(keys(filtered(rows, 'resume', false))).toBe('Résumé.pdf');
-  expect(keys(filtered(rows, '*.LOG', false))).toBe('a.log');
-  expect(keys(filtered(rows, '(1', false))).toBe('b(1).txt');
-  expect(['env', '.env'].map((text) => keys(filtered(rows, text, false)))).toEqual(['', '.env']);
+  expect(keys(filterRows(rows, 'resume', false))).toBe('Résumé.pdf');
+  expect(keys(filterRows(rows, '*.LOG', false))).toBe('a.log');
+  expect(keys(filterRows(rows, '(1', false))).toBe('b(1).txt');
+  expect(['env', '.env'].map((text) => keys(filterRows(rows, text, false)))).toEqual(['', '.env']);
 });
 
 test('typing finds a name, one letter steps round its rows, and a pause starts again', () => {
@@ -93,9 +103,9 @@ test('typing finds a name, one letter steps round its rows, and a pause starts a
 });
 
 test('going somewhere new forgets the way forward', () => {
-  const back = stepped(leaving(leaving(NO_HISTORY, 'a'), 'b'), 'c', -2);
+  const back = stepHistory(pushHistory(pushHistory(NO_HISTORY, 'a'), 'b'), 'c', -2);
   expect(back).toEqual({ place: 'a', history: { back: [], forward: ['b', 'c'] } });
-  expect(stepped(leaving(back.history, 'a'), 'x', 1)).toBeUndefined();
+  expect(stepHistory(pushHistory(back.history, 'a'), 'x', 1)).toBeUndefined();
 });
 
 test('a change of folder is so many up and these down', () => {

@@ -1,14 +1,14 @@
 import { expect, test } from 'vitest';
-import { clash, unfit } from '../../renderer/platform/commands/rebinding.ts';
+import { checkConflict, checkUsable } from '../../renderer/platform/commands/rebinding.ts';
 import {
   chordOf,
   editingNeeds,
+  formatChord,
   parseChord,
+  serializeChord,
   shellNeeds,
-  showChord,
-  writeChord,
 } from '../../renderer/platform/commands/shortcuts.ts';
-import { score } from '../../renderer/platform/ui/fuzzy-match.ts';
+import { matchScore } from '../../renderer/platform/ui/fuzzy-match.ts';
 
 const letters = [...'ABCDEFGHIJKLMNOPQRSTUVWXYZ'];
 
@@ -29,7 +29,7 @@ test('a text field keeps the keys that edit text', () => {
 });
 
 test('a shortcut is shown as each platform writes it', () => {
-  expect([true, false].map((mac) => showChord(parseChord('App+T', mac), mac))).toEqual(['⌘T', 'Ctrl ⇧ T']);
+  expect([true, false].map((mac) => formatChord(parseChord('App+T', mac), mac))).toEqual(['⌘T', 'Ctrl ⇧ T']);
 });
 
 test('a shortcut goes by the letter on Dvorak, and by the place on a Cyrillic layout', () => {
@@ -40,7 +40,7 @@ test('a shortcut goes by the letter on Dvorak, and by the place on a Cyrillic la
 
 test.each([true, false])('recorded keys are stored so that they read back the same (macOS: %s)', (mac) => {
   for (const chord of ['Mod+Shift+Y', 'Ctrl+Alt+Space', 'Mod++', '+', 'F5'].map((keys) => parseChord(keys, mac))) {
-    expect(parseChord(writeChord(chord, mac), mac)).toEqual(chord);
+    expect(parseChord(serializeChord(chord, mac), mac)).toEqual(chord);
   }
   expect(parseChord('Mod++', mac).key).toBe('+');
 });
@@ -56,18 +56,22 @@ test.each([
   ['Mod+Shift+F9', undefined, false, undefined],
   ['Mod+R', undefined, true, undefined],
 ])('%s for a command of the scope %s (macOS: %s) is refused for %s', (keys, scope, mac, why) => {
-  expect(unfit(parseChord(keys, mac), scope, mac, false)).toEqual(why && expect.stringMatching(why));
+  expect(checkUsable(parseChord(keys, mac), scope, mac, false)).toEqual(why && expect.stringMatching(why));
 });
 
 test('keys clash only where both commands would act', () => {
   const chord = parseChord('App+K', false);
   const others = [{ title: 'Rename', group: 'Files', scope: 'file-list', chords: [chord] }];
-  const clashes = [undefined, 'files', 'terminal'].map((scope) => clash(chord, scope, others, false) !== undefined);
+  const clashes = [undefined, 'files', 'terminal'].map(
+    (scope) => checkConflict(chord, scope, others, false) !== undefined,
+  );
   expect(clashes).toEqual([true, true, false]);
 });
 
 test('the palette puts the whole name first, then its start, a word, a part, and scattered letters', () => {
   const names = ['dashboard', 'mongodb', 'web', 'eu-db-1', 'db-2', 'DB'];
-  const found = names.filter((name) => score('db', name) > 0).sort((a, b) => score('db', b) - score('db', a));
+  const found = names
+    .filter((name) => matchScore('db', name) > 0)
+    .sort((a, b) => matchScore('db', b) - matchScore('db', a));
   expect(found).toEqual(['DB', 'db-2', 'eu-db-1', 'mongodb', 'dashboard']);
 });

@@ -11,10 +11,10 @@ import { PlainText } from '../../core/terminal/plain-text.ts';
 import { chooseFolder } from '../../core/terminal/shell-folder.ts';
 import { localEnvironment } from '../../core/terminal/shells.ts';
 import { cleanPaste } from '../../renderer/features/terminal/clean-paste.ts';
-import { offeredText } from '../../renderer/features/terminal/clipboard-request.ts';
+import { decodeClipboardWrite } from '../../renderer/features/terminal/clipboard-request.ts';
 import { InputQueue } from '../../renderer/features/terminal/input-queue.ts';
 import {
-  placesOf,
+  layoutBoxes,
   terminalsIn,
   withoutTerminal,
   withShare,
@@ -48,7 +48,7 @@ test('however terminals are split, resized and closed, they fill the tab and nev
     for (const [action, pick, share] of steps) {
       const place = pick % expected.length;
       if (action === 'resize') {
-        const branches = placesOf(split).filter(({ branch }) => branch);
+        const branches = layoutBoxes(split).filter(({ branch }) => branch);
         split = withShare(split, branches[pick % branches.length]?.id, share);
       } else if (action === 'close') {
         split = withoutTerminal(split, expected[place]);
@@ -59,7 +59,7 @@ test('however terminals are split, resized and closed, they fill the tab and nev
       }
     }
     expect(terminalsIn(split)).toEqual(expected);
-    const boxes = placesOf(split).flatMap(({ branch, box }) => (branch ? [] : box));
+    const boxes = layoutBoxes(split).flatMap(({ branch, box }) => (branch ? [] : box));
     const [x, y] = [Math.SQRT1_2, Math.LOG10E];
     expect(boxes.filter((b) => x >= b.left && x < b.left + b.width && y >= b.top && y < b.top + b.height)).toHaveLength(
       1,
@@ -85,7 +85,7 @@ test('keys wait for the shell to start, and those behind a refusal are dropped',
 
 test('only a well-formed clipboard write offers text', () => {
   const requests = [`c;${Buffer.from('né').toString('base64')}`, 'c;?', 'c;', 'c;!!', `c;${'A'.repeat(2 ** 20 + 4)}`];
-  expect(requests.map(offeredText)).toEqual(['né', undefined, undefined, undefined, undefined]);
+  expect(requests.map(decodeClipboardWrite)).toEqual(['né', undefined, undefined, undefined, undefined]);
 });
 
 test('a charset keeps characters whole over chunks, and refuses one that it lacks', async () => {

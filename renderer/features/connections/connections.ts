@@ -3,19 +3,19 @@ import { create } from 'zustand';
 import type { ConnectionState, ConnectionView, HostSummary } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { useAnswer } from '../../platform/ui/use-async.ts';
+import { useAsync } from '../../platform/ui/use-async.ts';
 import { activeHostTab, useTabs } from '../../workbench/layout/tabs.ts';
 
 /** By host id. A host that has never been asked for has no entry. */
-export const useLinks = create<Readonly<Record<string, ConnectionView | undefined>>>(() => ({}));
+export const useConnections = create<Readonly<Record<string, ConnectionView | undefined>>>(() => ({}));
 
 const IDLE: ConnectionState = { status: 'idle' };
 
-export function useLinkState(hostId: string): ConnectionState {
-  return useLinks((links) => links[hostId]?.state ?? IDLE);
+export function useConnectionState(hostId: string): ConnectionState {
+  return useConnections((connections) => connections[hostId]?.state ?? IDLE);
 }
 
-/** In the words that a person is shown. */
+/** The connection's status, as shown to the user. */
 export type HostStatus = 'not connected' | 'connecting' | 'connected' | 'reconnecting' | 'failed';
 
 export function statusOf(state: ConnectionState): HostStatus {
@@ -26,32 +26,34 @@ export function statusOf(state: ConnectionState): HostStatus {
 
 /** A host of ssh_config also counts as connected while it is another's jump host. */
 export function useHostStatus({ id, kind, label }: HostSummary): HostStatus {
-  const carries = (link?: ConnectionView) =>
-    link?.state.status === 'connected' && link.state.hops.slice(0, -1).some((hop) => hop.name === label);
-  return useLinks((links) => {
-    const own = statusOf(links[id]?.state ?? IDLE);
-    return own === 'not connected' && kind === 'config' && Object.values(links).some(carries) ? 'connected' : own;
+  const isJumpHostOf = (connection?: ConnectionView) =>
+    connection?.state.status === 'connected' && connection.state.hops.slice(0, -1).some((hop) => hop.name === label);
+  return useConnections((connections) => {
+    const own = statusOf(connections[id]?.state ?? IDLE);
+    return own === 'not connected' && kind === 'config' && Object.values(connections).some(isJumpHostOf)
+      ? 'connected'
+      : own;
   });
 }
 
-export function watchLinks(): void {
-  const onItem = (link: ConnectionView) => useLinks.setState({ [link.hostId]: link });
+export function watchConnections(): void {
+  const onItem = (connection: ConnectionView) => useConnections.setState({ [connection.hostId]: connection });
   core.call('connections.watch', undefined, { onItem }).catch(toastError);
 }
 
 /**
- * Connects, and keeps the host connected for as long as the component is mounted. Until it is `held`, the
- * link's state may be left from before the host was edited.
+ * Connects, and keeps the host connected while the component is mounted. Until `held` is true, the connection's state
+ * may be stale, from before the host was edited.
  */
-export function useHold(hostId: string): { held: boolean; failure?: string; again(): void } {
+export function useHold(hostId: string): { held: boolean; failure?: string; tryAgain(): void } {
   const [held, setHeld] = useState(false);
-  const { failure, again } = useAnswer(
+  const { failure, tryAgain } = useAsync(
     useCallback(
       (signal) => core.call('connections.hold', { hostId }, { signal, onItem: () => setHeld(true) }),
       [hostId],
     ),
   );
-  return { held, failure, again };
+  return { held, failure, tryAgain };
 }
 
 export function retry(hostId: string): void {
@@ -60,7 +62,7 @@ export function retry(hostId: string): void {
 
 export const useDetails = create<{ hostId?: string }>(() => ({}));
 
-// Left open, the panel is about whichever tab is showing.
+// While the details panel is open, it follows the active tab.
 useTabs.subscribe((tabs, before) => {
   const hostId = activeHostTab(tabs)?.hostId;
   if (useDetails.getState().hostId && hostId !== activeHostTab(before)?.hostId) showDetails(hostId);

@@ -10,14 +10,14 @@ import {
 } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
-import { Fold } from '../../platform/ui/disclosure.tsx';
+import { Disclosure } from '../../platform/ui/disclosure.tsx';
 import { formatClock } from '../../platform/ui/format.ts';
 import { Note } from '../../platform/ui/states.tsx';
 import { copyText, toast, toastError } from '../../platform/ui/toasts.ts';
 import { Fact, Facts } from '../../platform/ui/tool-screen.tsx';
 import { useHost, useHostLabel } from '../hosts/hosts.ts';
 import { addressOf } from '../questions/questions.ts';
-import { showDetails, statusOf, useLinkState } from './connections.ts';
+import { showDetails, statusOf, useConnectionState } from './connections.ts';
 import styles from './details.module.css';
 import { StateDot } from './state-dot.tsx';
 import { describeSecurity, formatLatency, TRUST } from './trust.ts';
@@ -67,7 +67,7 @@ function HopFacts({ hop }: { hop: HopDetails }) {
   );
 }
 
-/** `label` is given for the host itself. The facts of a jump host are folded away. */
+/** `label` is given only for the final host. A jump host's details are collapsed. */
 function Hop({ hop, label }: { hop: HopDetails; label?: string }) {
   const name = label ?? escapeForDisplay(hop.name);
   const facts = <HopFacts hop={hop} />;
@@ -77,7 +77,7 @@ function Hop({ hop, label }: { hop: HopDetails; label?: string }) {
       <p>
         <strong>{name}</strong> <span className={styles.muted}>{addressOf(hop)}</span>
       </p>
-      {label ? facts : <Fold title={describeSecurity([hop]).text}>{facts}</Fold>}
+      {label ? facts : <Disclosure title={describeSecurity([hop]).text}>{facts}</Disclosure>}
     </li>
   );
 }
@@ -147,7 +147,7 @@ function Config({ details: { ignored, notes } }: { details: ConnectionDetails })
 export function DetailsPanel({ hostId }: { hostId: string }) {
   const host = useHost(hostId);
   const label = useHostLabel(hostId);
-  const state = useLinkState(hostId);
+  const state = useConnectionState(hostId);
   const [details, setDetails] = useState<ConnectionDetails>({ ignored: [], notes: [], log: [] });
   useEffect(() => {
     const controller = new AbortController();
@@ -155,7 +155,7 @@ export function DetailsPanel({ hostId }: { hostId: string }) {
     return () => controller.abort();
   }, [hostId]);
   const route = useRef<HTMLElement>(null);
-  // Not the close button, whose tooltip would take the first Escape.
+  // Focus the route and not the close button, whose tooltip would consume the first Escape.
   useEffect(() => route.current?.focus(), []);
   const close = () => showDetails(undefined);
   return (

@@ -19,11 +19,11 @@ import type { ErrorCode } from '../../../core/app/contract.ts';
 interface Failure {
   icon: LucideIcon;
   title: string;
-  /** The cause may well lie in the host's settings. */
+  /** The host's settings are a likely cause, so editing them is offered. */
   editable?: boolean;
 }
 
-/** The heading for each cause. The core's message, under it, has the particulars and the remedy. */
+/** The heading for each error code. The core's message, shown below it, has the details and the remedy. */
 const FAILURES: Partial<Record<ErrorCode, Failure>> = {
   refused: { icon: Ban, title: 'Connection refused', editable: true },
   unresolvable: { icon: SearchX, title: 'Host not found', editable: true },

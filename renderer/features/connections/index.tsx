@@ -1,26 +1,29 @@
 import { Activity, RotateCw } from 'lucide-react';
-import { ahead } from '../../platform/ui/lazy.tsx';
+import { deferredComponent } from '../../platform/ui/lazy.tsx';
 import type { Feature } from '../../workbench/registry/registry.ts';
-import { forHost } from '../hosts/hosts.ts';
-import { retry, showDetails, useDetails, useLinks, watchLinks } from './connections.ts';
+import { activeHostCommand } from '../hosts/hosts.ts';
+import { retry, showDetails, useConnections, useDetails, watchConnections } from './connections.ts';
 import { ConnectionStatusItem } from './status-item.tsx';
 
-const DetailsPanel = ahead(() => import('./details-panel.tsx'), 'DetailsPanel');
+const DetailsPanel = deferredComponent(() => import('./details-panel.tsx'), 'DetailsPanel');
 
 function DetailsIfOpen() {
   const hostId = useDetails((details) => details.hostId);
   return hostId !== undefined && <DetailsPanel hostId={hostId} />;
 }
 
-const isDown = (id: string) => ['failed', 'waiting'].includes(useLinks.getState()[id]?.state.status ?? '');
+const isDown = (id: string) => ['failed', 'waiting'].includes(useConnections.getState()[id]?.state.status ?? '');
 
 /** The state of each host's connection: its status bar item and its details panel. */
 export const connectionsFeature: Feature = {
-  start: watchLinks,
+  start: watchConnections,
   // The ids are stored with the user's shortcuts, so they cannot be renamed.
   commands: [
-    forHost({ id: 'links.details', title: 'Connection details', icon: Activity, keys: ['App+D'] }, showDetails),
-    forHost({ id: 'links.retry', title: 'Reconnect', icon: RotateCw, keys: ['App+R'] }, retry, isDown),
+    activeHostCommand(
+      { id: 'links.details', title: 'Connection details', icon: Activity, keys: ['App+D'] },
+      showDetails,
+    ),
+    activeHostCommand({ id: 'links.retry', title: 'Reconnect', icon: RotateCw, keys: ['App+R'] }, retry, isDown),
   ],
   sidePanels: [DetailsIfOpen],
   statusBarItems: [{ when: (tab) => tab.kind === 'host', Item: ConnectionStatusItem }],

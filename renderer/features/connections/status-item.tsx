@@ -7,20 +7,20 @@ import statusBar from '../../workbench/status-bar/status-bar.module.css';
 import { useHost } from '../hosts/hosts.ts';
 import { addressOf } from '../questions/questions.ts';
 import styles from './connections.module.css';
-import { showDetails, statusOf, useDetails, useLinkState } from './connections.ts';
+import { showDetails, statusOf, useConnectionState, useDetails } from './connections.ts';
 import { failureOf } from './failures.ts';
 import { StateDot } from './state-dot.tsx';
 import { describeSecurity, formatLatency } from './trust.ts';
 
 function Connected({ state: { hops, latency } }: { state: Extract<ConnectionState, { status: 'connected' }> }) {
-  const { text, doubtful } = describeSecurity(hops);
+  const { text, weak } = describeSecurity(hops);
   const jumps = hops.slice(0, -1).map((hop) => escapeForDisplay(hop.name));
   return (
     <>
       {jumps.length > 0 && <span>via {jumps.join(', ')}</span>}
       {latency !== undefined && <span>{formatLatency(latency)}</span>}
-      <span className={doubtful ? styles.doubtful : undefined}>
-        {doubtful ? <ShieldAlert size={13} /> : <ShieldCheck size={13} />}
+      <span className={weak ? styles.doubtful : undefined}>
+        {weak ? <ShieldAlert size={13} /> : <ShieldCheck size={13} />}
         {text}
       </span>
     </>
@@ -29,7 +29,7 @@ function Connected({ state: { hops, latency } }: { state: Extract<ConnectionStat
 
 export function ConnectionStatusItem() {
   const hostId = useTabs((tabs) => activeHostTab(tabs)?.hostId ?? '');
-  const state = useLinkState(hostId);
+  const state = useConnectionState(hostId);
   const host = useHost(hostId);
   const open = useDetails((details) => details.hostId === hostId);
   const last = state.status === 'connected' ? state.hops.at(-1) : undefined;

@@ -8,8 +8,8 @@ export const TRUST: Record<HopDetails['trust'], string> = {
   unchecked: 'Host key not checked',
 };
 
-/** The host itself in a few words, and whether any hop of the route gives cause for doubt. */
-export function describeSecurity(hops: readonly HopDetails[]): { text: string; doubtful: boolean } {
+/** A short summary of the host's security, and whether any hop is unverified or uses legacy algorithms. */
+export function describeSecurity(hops: readonly HopDetails[]): { text: string; weak: boolean } {
   const host = hops.at(-1);
   const jumps = hops.slice(0, -1);
   const legacy = hops.some((hop) => hop.legacy.length > 0);
@@ -19,7 +19,7 @@ export function describeSecurity(hops: readonly HopDetails[]): { text: string; d
     host?.postQuantum && 'post-quantum',
     legacy && 'legacy algorithms',
   ];
-  return { text: parts.filter(Boolean).join(' · '), doubtful: legacy || hops.some((hop) => hop.trust === 'unchecked') };
+  return { text: parts.filter(Boolean).join(' · '), weak: legacy || hops.some((hop) => hop.trust === 'unchecked') };
 }
 
 export function formatLatency(milliseconds: number): string {

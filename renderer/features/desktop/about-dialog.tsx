@@ -2,7 +2,7 @@ import { Anchor } from 'lucide-react';
 import type { About } from '../../../core/app/contract.ts';
 import { Button } from '../../platform/ui/button.tsx';
 import { Dialog } from '../../platform/ui/dialog.tsx';
-import { Facts } from '../../platform/ui/property-list.tsx';
+import { PropertyList } from '../../platform/ui/property-list.tsx';
 import { copyText } from '../../platform/ui/toasts.ts';
 
 export function AboutDialog({ about: { versions }, onClose }: { about: About; onClose(): void }) {
@@ -23,7 +23,7 @@ export function AboutDialog({ about: { versions }, onClose }: { about: About; on
       onClose={onClose}
       actions={actions}
     >
-      <Facts facts={versions} />
+      <PropertyList properties={versions} />
     </Dialog>
   );
 }

@@ -4,9 +4,9 @@ import type { About } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { hasDesktop } from '../../platform/bridge/desktop.ts';
 import type { Command } from '../../platform/commands/commands.ts';
-import { later } from '../../platform/ui/lazy.tsx';
+import { lazyComponent } from '../../platform/ui/lazy.tsx';
 
-const AboutDialog = later(() => import('./about-dialog.tsx'), 'AboutDialog');
+const AboutDialog = lazyComponent(() => import('./about-dialog.tsx'), 'AboutDialog');
 const useAbout = create<{ about?: About }>(() => ({}));
 
 export const logCommand: Command = {

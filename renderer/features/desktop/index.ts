@@ -1,10 +1,10 @@
 import { hasDesktop } from '../../platform/bridge/desktop.ts';
-import { later } from '../../platform/ui/lazy.tsx';
+import { lazyComponent } from '../../platform/ui/lazy.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
 import type { Feature } from '../../workbench/registry/registry.ts';
 import { AboutHost, helpCommands } from './help.tsx';
 
-/** The first paint comes first. */
+/** Keeps the menu bar's code from competing with the first paint. */
 const MENU_BAR_AFTER_MS = 500;
 
 function loadMenuBar(): void {
@@ -18,5 +18,7 @@ export const desktopFeature: Feature = {
   },
   commands: helpCommands,
   dialogs: [AboutHost],
-  settings: [{ title: 'System', order: 70, Rows: later(() => import('./desktop-settings.tsx'), 'DesktopSettings') }],
+  settings: [
+    { title: 'System', order: 70, Rows: lazyComponent(() => import('./desktop-settings.tsx'), 'DesktopSettings') },
+  ],
 };

@@ -1,37 +1,42 @@
-/** Feeds the desktop's menu bar from the table of commands. It is loaded after the first paint. */
+/** Keeps the native menu bar in step with the command registry. It is loaded after the first paint. */
 import { core } from '../../platform/bridge/core.ts';
 import {
   type Command,
   canRun,
   chordsOf,
-  isBehindDialog,
+  isModalOpen,
   runCommand,
-  useCommandTable,
+  useCommandRegistry,
 } from '../../platform/commands/commands.ts';
 import { useSettings } from '../../platform/settings/settings.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
 import { loadViewCommands } from '../../workbench/registry/registry.ts';
 
-/** Less than a hand takes to reach the menu bar. */
+/** Debounces updates. It is shorter than the time that the pointer needs to reach the menu bar. */
 const AFTER_INPUT_MS = 100;
-/** Nothing announces that a command can now run, as when a link is lost or a transfer ends. */
+/** The polling interval. No event signals that a command has become available, as when a connection is lost. */
 const WHILE_FOCUSED_MS = 500;
 
 const isEnabled = (id: string) => {
-  const command = useCommandTable.getState().commands.find((one) => one.id === id);
-  return command && !isBehindDialog() && canRun(command) ? command : undefined;
+  const command = useCommandRegistry.getState().commands.find((one) => one.id === id);
+  return command && !isModalOpen() && canRun(command) ? command : undefined;
 };
 
-/** The file panes' come and go with their view. They are always listed, and last, so that the menus keep their shape. */
+/**
+ * Commands that are registered only while their view is visible are always listed, last, so that the menus stay stable.
+ */
 function menuCommands(viewCommands: readonly Command[]) {
-  const lasting = useCommandTable.getState().commands.filter((command) => !viewCommands.includes(command));
+  const lasting = useCommandRegistry.getState().commands.filter((command) => !viewCommands.includes(command));
   return [...lasting, ...viewCommands].map((command) => {
     const { id, title, group } = command;
     return { id, title, group, chord: chordsOf(command)[0], enabled: isEnabled(id) !== undefined };
   });
 }
 
-/** Alt by itself moves the focus to the menu bar, and Electron does not hear of a key that the page took meanwhile. */
+/**
+ * Stops Alt shortcuts from focusing the menu bar. Electron does not see a key that the page has handled, so it would
+ * treat the release of Alt as a bare Alt press.
+ */
 function keepAltChords(): void {
   let used = false;
   window.addEventListener('keydown', ({ key, repeat }) => (used = key !== 'Alt' || (repeat && used)), true);
@@ -71,7 +76,7 @@ export async function feedMenuBar(): Promise<void> {
 
   core.call('desktop.menuChoices', undefined, { onItem: choose }).catch(toastError);
   send();
-  useCommandTable.subscribe(sendSoon);
+  useCommandRegistry.subscribe(sendSoon);
   for (const type of ['keyup', 'pointerup', 'focus', 'blur']) window.addEventListener(type, sendSoon, true);
   setInterval(() => document.hasFocus() && sendSoon(), WHILE_FOCUSED_MS);
   keepAltChords();

@@ -1,4 +1,4 @@
-/** How text looks wherever CodeMirror shows it. The colours are in code.module.css, so they follow the theme. */
+/** The appearance of every CodeMirror view. The colours are in code.module.css, so they follow the theme. */
 import { HighlightStyle, syntaxHighlighting } from '@codemirror/language';
 import type { Extension } from '@codemirror/state';
 import { highlightSpecialChars, lineNumbers } from '@codemirror/view';
@@ -16,8 +16,8 @@ const colours = HighlightStyle.define([
   { tag: [tags.strong, tags.heading], fontWeight: '600' },
 ]);
 
-/** Controls, direction overrides, and the bytes that are no character in the file's charset. */
-const spelledOut = highlightSpecialChars({
+/** Shows escapes for control characters, bidi overrides, and bytes that are invalid in the file's charset. */
+const escapedCharacters = highlightSpecialChars({
   addSpecialChars: /[\u202a-\u202e\u2066-\u2069\udc80-\udcff]/u,
   render(code) {
     const character = String.fromCodePoint(code);
@@ -27,4 +27,4 @@ const spelledOut = highlightSpecialChars({
   },
 });
 
-export const appearance: Extension = [lineNumbers(), syntaxHighlighting(colours), spelledOut];
+export const appearance: Extension = [lineNumbers(), syntaxHighlighting(colours), escapedCharacters];

@@ -2,7 +2,7 @@ import { RotateCcw, Save, Search } from 'lucide-react';
 import { core } from '../../platform/bridge/core.ts';
 import type { Command } from '../../platform/commands/commands.ts';
 import { useTabs } from '../../workbench/layout/tabs.ts';
-import { confirmLoss, openEditors, save, useEdits } from './edits.ts';
+import { confirmDiscard, openEditors, save, useEdits } from './edits.ts';
 
 const activeId = () => useTabs.getState().activeId ?? '';
 const inEditor = { group: 'Editor', scope: 'editor', when: () => openEditors.has(activeId()) };
@@ -10,7 +10,7 @@ const inEditor = { group: 'Editor', scope: 'editor', when: () => openEditors.has
 export async function reload(id: string, charset?: string): Promise<void> {
   await openEditors.get(id)?.flush();
   const edit = useEdits.getState().edits.find((one) => one.id === id);
-  if (edit && (!edit.unsaved || (await confirmLoss(edit)))) await core.call('edits.reload', { id, charset });
+  if (edit && (!edit.unsaved || (await confirmDiscard(edit)))) await core.call('edits.reload', { id, charset });
 }
 
 export const saveCommand: Command = {

@@ -6,7 +6,7 @@ import { Button } from '../../platform/ui/button.tsx';
 import { Dialog } from '../../platform/ui/dialog.tsx';
 import { EmptyState, FailedState, LoadingState } from '../../platform/ui/states.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { useAnswer } from '../../platform/ui/use-async.ts';
+import { useAsync } from '../../platform/ui/use-async.ts';
 import { useSiteLabel } from '../hosts/labels.ts';
 import styles from './editor.module.css';
 import { nameOf, review, save } from './edits.ts';
@@ -18,8 +18,8 @@ export function ConflictDialog({ edit }: { edit: EditView }) {
   const {
     value: found,
     failure,
-    again,
-  } = useAnswer(useCallback((signal) => core.call('edits.difference', { id }, { signal }), [id]));
+    tryAgain,
+  } = useAsync(useCallback((signal) => core.call('edits.difference', { id }, { signal }), [id]));
 
   const close = () => review(undefined);
   const choose = (act: () => Promise<unknown>) => () => {
@@ -46,7 +46,7 @@ export function ConflictDialog({ edit }: { edit: EditView }) {
   function contents() {
     if (failure)
       return (
-        <FailedState title="The file cannot be read" again={again}>
+        <FailedState title="The file cannot be read" onRetry={tryAgain}>
           {failure}
         </FailedState>
       );

@@ -1,11 +1,11 @@
 import { core } from '../../platform/bridge/core.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
 
-/** Sending a text costs in step with its length, so a long one waits for a pause in the typing. */
+/** The debounce grows with the text's length, because so does the cost of sending it. */
 const CHARACTERS_PER_MS = 5000;
 
 /** Keeps the core's copy of a text up to date as it is typed, one message at a time. */
-export class Drafts {
+export class DraftSync {
   readonly #id: string;
   #read: (() => string) | undefined;
   #timer: ReturnType<typeof setTimeout> | undefined;
@@ -23,7 +23,7 @@ export class Drafts {
     }, length / CHARACTERS_PER_MS);
   }
 
-  /** Sends at once what is waiting. If that fails it is still waiting, so that no save takes an older text for it. */
+  /** Sends any pending text now. On failure it stays pending, so that a later save cannot write an older version. */
   async flush(): Promise<void> {
     const read = this.#read;
     this.drop();

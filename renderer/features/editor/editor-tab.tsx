@@ -16,18 +16,18 @@ import { Menu } from '../../platform/ui/menu-view.tsx';
 import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/states.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
 import { closeTab, type EditorTab as Tab } from '../../workbench/layout/tabs.ts';
-import { rootMayHelp } from '../hosts/hosts.ts';
+import { canRetryAsRoot } from '../hosts/hosts.ts';
 import { useSiteLabel } from '../hosts/labels.ts';
-import { UserBanner } from '../hosts/sudo-banner.tsx';
+import { SudoBanner } from '../hosts/sudo-banner.tsx';
 import { findCommand, reload, reloadCommand, saveCommand } from './commands.ts';
-import { Drafts } from './draft-sync.ts';
+import { DraftSync } from './draft-sync.ts';
 import styles from './editor.module.css';
-import { troubleOf, useEdit } from './edits.ts';
+import { saveProblemOf, useEdit } from './edits.ts';
 import { asRoot, downloadFile, showEditor } from './open-file.ts';
-import { Remedies, SaveStatus } from './save-status.tsx';
+import { RecoveryActions, SaveStatus } from './save-status.tsx';
 import { TextEditor } from './text-editor.tsx';
 
-function Unopened({ tab, error, again }: { tab: Tab; error: ErrorData; again(): void }) {
+function OpenFailure({ tab, error, tryAgain }: { tab: Tab; error: ErrorData; tryAgain(): void }) {
   function retryAsRoot() {
     showEditor(asRoot(tab));
     closeTab(tab.id);
@@ -46,8 +46,8 @@ function Unopened({ tab, error, again }: { tab: Tab; error: ErrorData; again(): 
   }
   const actions = (
     <>
-      {rootMayHelp(tab.host, error) && <Button onPress={retryAsRoot}>Retry as root</Button>}
-      <Button onPress={again}>Try again</Button>
+      {canRetryAsRoot(tab.host, error) && <Button onPress={retryAsRoot}>Retry as root</Button>}
+      <Button onPress={tryAgain}>Try again</Button>
     </>
   );
   return (
@@ -95,12 +95,12 @@ function Charset({ id, opened: { charset, marked, guessed } }: { id: string; ope
   );
 }
 
-/** The file is read once it is `wanted`, or on `again`. */
-function useOpened({ id, host, path }: Tab, wanted: boolean, drafts: Drafts) {
+/** Reads the file once `wanted` is true, or when `tryAgain` is called. */
+function useOpened({ id, host, path }: Tab, wanted: boolean, drafts: DraftSync) {
   const [attempt, setAttempt] = useState(0);
   const [outcome, setOutcome] = useState<{ opened?: EditText; error?: ErrorData }>({});
   if (wanted && attempt === 0) setAttempt(1);
-  // A new path is the same file, renamed, and no reason to open it again.
+  // The path changes when the file is renamed, which must not reopen it.
   const request = useEffectEvent(() => ({ id, host, path }));
   useEffect(() => {
     if (attempt === 0) return;
@@ -119,34 +119,34 @@ function useOpened({ id, host, path }: Tab, wanted: boolean, drafts: Drafts) {
       showing.abort();
     };
   }, [drafts, attempt]);
-  return { ...outcome, started: attempt > 0, again: () => setAttempt(attempt + 1) };
+  return { ...outcome, started: attempt > 0, tryAgain: () => setAttempt(attempt + 1) };
 }
 
 export function EditorTab({ tab, active }: { tab: Tab; active: boolean }) {
   const { id, name } = tab;
-  const drafts = useMemo(() => new Drafts(id), [id]);
+  const drafts = useMemo(() => new DraftSync(id), [id]);
   const edit = useEdit(id);
   const site = useSiteLabel(tab.host);
-  const wouldLogIn = tab.asleep && tab.host !== undefined && !edit;
-  const { opened, error, started, again } = useOpened(tab, active && !wouldLogIn, drafts);
+  const wouldLogIn = tab.suspended && tab.host !== undefined && !edit;
+  const { opened, error, started, tryAgain } = useOpened(tab, active && !wouldLogIn, drafts);
   if (!started) {
     return (
-      <EmptyState icon={FileText} title={name} actions={<Button onPress={again}>Open</Button>}>
+      <EmptyState icon={FileText} title={name} actions={<Button onPress={tryAgain}>Open</Button>}>
         It was open when Hawser last closed. Opening it connects to {site}.
       </EmptyState>
     );
   }
-  if (error) return <Unopened tab={tab} error={error} again={again} />;
+  if (error) return <OpenFailure tab={tab} error={error} tryAgain={tryAgain} />;
   if (!opened || !edit) return <LoadingState label={`Opening ${name}…`} />;
-  const trouble = troubleOf(edit);
+  const trouble = saveProblemOf(edit);
   const offered = opened.kept && edit.unsaved && !edit.saving && edit.savedAt === undefined;
   return (
     <div data-scope="editor" className={styles.editor}>
-      <UserBanner host={edit.host} />
+      <SudoBanner host={edit.host} />
       <Header edit={edit} />
       {(trouble || offered) && (
         <div className={styles.notes}>
-          <Note tone={edit.error ? 'danger' : trouble ? 'warning' : 'info'} actions={<Remedies edit={edit} />}>
+          <Note tone={edit.error ? 'danger' : trouble ? 'warning' : 'info'} actions={<RecoveryActions edit={edit} />}>
             {trouble ?? 'This is an earlier edit of yours that was never saved.'}
           </Note>
         </div>

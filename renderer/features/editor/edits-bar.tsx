@@ -2,27 +2,27 @@ import { X } from 'lucide-react';
 import { type EditView, escapeForDisplay } from '../../../core/app/contract.ts';
 import { IconButton } from '../../platform/ui/button.tsx';
 import { classes } from '../../platform/ui/classes.ts';
-import { later } from '../../platform/ui/lazy.tsx';
+import { lazyComponent } from '../../platform/ui/lazy.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
 import { useTabs } from '../../workbench/layout/tabs.ts';
 import { useSiteLabel } from '../hosts/labels.ts';
-import { EditorMark } from './edit-status-icon.tsx';
+import { EditStatusIcon } from './edit-status-icon.tsx';
 import styles from './editor.module.css';
-import { endEdit, nameOf, nameStart, troubleOf, useEdits } from './edits.ts';
+import { endEdit, nameOf, nameStart, saveProblemOf, useEdits } from './edits.ts';
 import { openFile, showEditor } from './open-file.ts';
 import { ReadOnlyDialog } from './read-only-dialog.tsx';
-import { Action, Remedies, SaveStatus } from './save-status.tsx';
+import { Action, RecoveryActions, SaveStatus } from './save-status.tsx';
 
-const ConflictDialog = later(() => import('./conflict-dialog.tsx'), 'ConflictDialog');
+const ConflictDialog = lazyComponent(() => import('./conflict-dialog.tsx'), 'ConflictDialog');
 
 function EditRow({ edit }: { edit: EditView }) {
   const { id, host, path, label, external, unsaved } = edit;
   const file = { host, path, name: nameOf(edit) };
   const place = `${useSiteLabel(host)}:${escapeForDisplay(label.slice(0, Math.max(1, nameStart(label) - 1)))}`;
-  const trouble = troubleOf(edit);
+  const trouble = saveProblemOf(edit);
   return (
     <li aria-label={file.name} className={styles.row}>
-      <EditorMark id={id} />
+      <EditStatusIcon id={id} />
       <span className={styles.what} title={place}>
         {file.name} <span>{external ? `in your editor → ${place}` : `→ ${place}`}</span>
       </span>
@@ -34,7 +34,7 @@ function EditRow({ edit }: { edit: EditView }) {
         ) : (
           <SaveStatus edit={edit} />
         )}
-        <Remedies edit={edit} />
+        <RecoveryActions edit={edit} />
       </span>
       <span className={styles.actions}>
         <Action run={() => (external ? openFile(file, true) : showEditor(file, id))}>Open</Action>

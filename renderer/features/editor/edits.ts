@@ -1,4 +1,4 @@
-/** The edits that the core has, and what can be done with one. CodeMirror is not loaded for any of this. */
+/** The core's open edits, and the actions on them. Nothing here loads CodeMirror. */
 import { create } from 'zustand';
 import { type EditView, escapeForDisplay } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
@@ -31,7 +31,7 @@ function followRenames(edits: readonly EditView[]): void {
 export function watchEdits(): void {
   function onItem(edits: EditView[]) {
     const { edits: before, reviewing } = useEdits.getState();
-    // Nobody here asked for another editor's save, so nobody is waiting for its outcome.
+    // A save from an external editor has no caller here to report its conflict, so open the dialog from this update.
     const isNew = (id: string) => !before.some((edit) => edit.id === id && edit.conflict);
     const asking = edits.find(({ id, external, conflict }) => external && conflict && isNew(id));
     useEdits.setState({ edits, reviewing: asking && mayInterrupt() ? asking.id : reviewing });
@@ -40,7 +40,7 @@ export function watchEdits(): void {
   core.call('edits.watch', undefined, { onItem }).catch(toastError);
 }
 
-/** What an open editor does for the commands. */
+/** The operations that an open editor offers to commands. */
 export interface EditorControls {
   /** Resolves once the core has the text as it is now. */
   flush(): Promise<void>;
@@ -48,13 +48,13 @@ export interface EditorControls {
   focus(): void;
 }
 
-/** By edit. */
+/** By edit id. */
 export const openEditors = new Map<string, EditorControls>();
 
-/** Where a path's last name starts. A remote name may hold a backslash. */
+/** The index at which a path's last component starts. A remote name may contain a backslash. */
 export const nameStart = (path: string) => path.lastIndexOf(path.startsWith('/') ? '/' : '\\') + 1;
 
-/** Safe to show. */
+/** Escaped for display. */
 export const nameOf = ({ label }: Pick<EditView, 'label'>) => escapeForDisplay(label.slice(nameStart(label)));
 
 export function statusOf({ saving, conflict, error, unsaved, savedAt }: EditView): string {
@@ -64,8 +64,8 @@ export function statusOf({ saving, conflict, error, unsaved, savedAt }: EditView
   return savedAt === undefined ? 'No changes' : `Saved at ${formatClock(savedAt)}`;
 }
 
-/** What stood in the way of the last save, and what became of the edit. */
-export function troubleOf({ saving, conflict, error }: EditView): string | undefined {
+/** Why the last save failed, if it did. */
+export function saveProblemOf({ saving, conflict, error }: EditView): string | undefined {
   if (saving) return undefined;
   if (error) return `${error.message} Your edit is kept.`;
   if (conflict === 'read-only') return 'The file is read-only. Nothing was written; your edit is kept.';
@@ -87,8 +87,8 @@ export async function save(
   if (conflict && !error) review(id);
 }
 
-/** Asks first if that would lose changes. */
-export async function confirmLoss(edit: EditView): Promise<boolean> {
+/** Asks whether to discard the edit's unsaved changes. */
+export async function confirmDiscard(edit: EditView): Promise<boolean> {
   const body = 'They have not been saved, and cannot be brought back.';
   return confirmDestructive({ title: `Discard your changes to ${nameOf(edit)}?`, body, action: 'Discard' });
 }
@@ -96,5 +96,5 @@ export async function confirmLoss(edit: EditView): Promise<boolean> {
 export async function endEdit(edit: EditView): Promise<void> {
   const { id } = edit;
   if (!edit.saving && (await core.call('edits.end', { id, discard: false }))) return;
-  if (await confirmLoss(edit)) await core.call('edits.end', { id, discard: true });
+  if (await confirmDiscard(edit)) await core.call('edits.end', { id, discard: true });
 }

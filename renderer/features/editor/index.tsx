@@ -1,9 +1,9 @@
 import { escapeForDisplay } from '../../../core/app/contract.ts';
-import { ahead, later } from '../../platform/ui/lazy.tsx';
+import { deferredComponent, lazyComponent } from '../../platform/ui/lazy.tsx';
 import type { Feature } from '../../workbench/registry/registry.ts';
 import { fileHandlers } from '../files/handlers.ts';
 import { findCommand, reloadCommand, saveCommand } from './commands.ts';
-import { EditorMark } from './edit-status-icon.tsx';
+import { EditStatusIcon } from './edit-status-icon.tsx';
 import { watchEdits } from './edits.ts';
 
 /** Editing files, in a tab or in the user's own editor. */
@@ -15,11 +15,13 @@ export const editorFeature: Feature = {
   commands: [saveCommand, findCommand, reloadCommand],
   tabKinds: {
     editor: {
-      View: later(() => import('./editor-tab.tsx'), 'EditorTab'),
+      View: lazyComponent(() => import('./editor-tab.tsx'), 'EditorTab'),
       useTitle: ({ name, path }) => ({ label: escapeForDisplay(name), tooltip: escapeForDisplay(path) }),
-      Icon: ({ tab }) => <EditorMark id={tab.id} />,
+      Icon: ({ tab }) => <EditStatusIcon id={tab.id} />,
     },
   },
-  bottomPanels: [ahead(() => import('./edits-bar.tsx'), 'EditsBar')],
-  settings: [{ title: 'Editor', order: 40, Rows: later(() => import('./editor-settings.tsx'), 'EditorSettings') }],
+  bottomPanels: [deferredComponent(() => import('./edits-bar.tsx'), 'EditsBar')],
+  settings: [
+    { title: 'Editor', order: 40, Rows: lazyComponent(() => import('./editor-settings.tsx'), 'EditorSettings') },
+  ],
 };

@@ -3,7 +3,7 @@ import { languages } from '@codemirror/language-data';
 import { Compartment, type Extension } from '@codemirror/state';
 import { ViewPlugin } from '@codemirror/view';
 
-/** Files that servers are full of, and that CodeMirror does not know by name. */
+/** Common server files whose names CodeMirror does not recognise. */
 const SERVER_FILES: readonly [RegExp, string][] = [
   [/(^|\/)nginx\/(.*\.conf|sites-\w+\/.*)$/, 'Nginx'],
   [/(^|\/)\.?(bashrc|bash_\w+|profile|zshrc|zprofile|env(\.\w+)?)$/, 'Shell'],
@@ -32,14 +32,14 @@ function languageOf(path: string, start: string): LanguageDescription | undefine
   );
 }
 
-/** The text shows at once, and takes its colours when its language has loaded. */
+/** The text is shown at once, and highlighted when its language has loaded. */
 export function highlightingFor(path: string): Extension {
   const slot = new Compartment();
   const loader = ViewPlugin.define((view) => {
     let gone = false;
     languageOf(path, view.state.sliceDoc(0, 100))
       ?.load()
-      // Without its language the text is only plainer.
+      // If the language fails to load, the text just stays unhighlighted.
       .then((language) => gone || view.dispatch({ effects: slot.reconfigure(language) }), console.error);
     return {
       destroy() {

@@ -8,20 +8,20 @@ import styles from './code.module.css';
 import { highlightingFor } from './languages.ts';
 
 interface Side {
-  /** Safe to show. */
+  /** Escaped for display. */
   label: string;
   text: string;
 }
 
 export interface TextDiffProps {
-  /** On the left, with what only it has in red. */
+  /** Shown on the left, with removed text in red. */
   before: Side;
   after: Side;
   /** The file's name, which chooses the highlighting. */
   name: string;
 }
 
-/** Past this, what is left is marked coarsely, so that two unrelated texts do not hold up the window. */
+/** After this time the rest is diffed coarsely, so that two unrelated texts do not freeze the window. */
 const DIFF_MILLISECONDS = 500;
 
 const withPlainEndings = (text: string) => text.replace(/\r\n?/g, '\n');

@@ -4,14 +4,14 @@ import { useSettings } from '../../platform/settings/settings.ts';
 import { toast } from '../../platform/ui/toasts.ts';
 import { addTab, changeTab, showTab, useTabs } from '../../workbench/layout/tabs.ts';
 import { download } from '../files/copying.ts';
-import { rootMayHelp } from '../hosts/hosts.ts';
+import { canRetryAsRoot } from '../hosts/hosts.ts';
 import { nameStart, openEditors, useEdits } from './edits.ts';
 
 export interface OpenedFile {
   /** Absent for this computer. */
   host?: string;
   path: string;
-  /** Safe to show. */
+  /** Escaped for display. */
   name: string;
 }
 
@@ -21,7 +21,7 @@ export function downloadFile({ host, path, name }: OpenedFile): Promise<void> {
 
 export const asRoot = (file: OpenedFile): OpenedFile => ({ ...file, host: file.host && siteAs('root', file.host) });
 
-/** A tab has its edit's id, which is returned. */
+/** Shows the file's editor tab, and returns its id, which is also the id of the edit. */
 export function showEditor({ host, path, name }: OpenedFile, editId?: string): string {
   const { tabs } = useTabs.getState();
   const isIt = (other: { host?: string; path: string }) => other.host === host && other.path === path;
@@ -31,26 +31,26 @@ export function showEditor({ host, path, name }: OpenedFile, editId?: string): s
     tabs.find((tab) => tab.kind === 'editor' && isIt(tab))?.id ??
     crypto.randomUUID();
   if (!tabs.some((tab) => tab.id === id)) addTab({ kind: 'editor', id, host, path, name });
-  changeTab(id, { asleep: false });
+  changeTab(id, { suspended: false });
   showTab(id);
   return id;
 }
 
-async function openOutside(file: OpenedFile): Promise<void> {
+async function openExternally(file: OpenedFile): Promise<void> {
   const { host, path } = file;
   try {
     await core.call('edits.openExternal', { host, path });
   } catch (error) {
     if (!hasCode(error, 'not-editable', 'permission-denied')) throw error;
-    const action = rootMayHelp(host, error)
-      ? { label: 'Retry as root', run: () => openOutside(asRoot(file)) }
+    const action = canRetryAsRoot(host, error)
+      ? { label: 'Retry as root', run: () => openExternally(asRoot(file)) }
       : error.code === 'not-editable' && host !== undefined && { label: 'Download to…', run: () => downloadFile(file) };
     toast(error.message, { tone: 'warning', action: action || undefined });
   }
 }
 
 export async function openFile(file: OpenedFile, external = useSettings.getState().externalEditor): Promise<void> {
-  if (external) return openOutside(file);
+  if (external) return openExternally(file);
   const id = showEditor(file);
   const editor = openEditors.get(id);
   if (!editor) return;

@@ -2,8 +2,8 @@ import { type EditView, hostOfSite } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { Button } from '../../platform/ui/button.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { useLinkState } from '../connections/connections.ts';
-import { rootMayHelp } from '../hosts/hosts.ts';
+import { useConnectionState } from '../connections/connections.ts';
+import { canRetryAsRoot } from '../hosts/hosts.ts';
 import styles from './editor.module.css';
 import { review, save, statusOf } from './edits.ts';
 
@@ -17,8 +17,8 @@ export function Action({ run, children }: { run(): unknown; children: string }) 
 
 export function SaveStatus({ edit }: { edit: EditView }) {
   const { id, host, saving } = edit;
-  const link = useLinkState(hostOfSite(host ?? ''));
-  const waiting = saving && host !== undefined && link.status !== 'connected';
+  const connection = useConnectionState(hostOfSite(host ?? ''));
+  const waiting = saving && host !== undefined && connection.status !== 'connected';
   return (
     <span className={styles.saveStatus}>
       <span role="status">{waiting ? 'Waiting for the connection, to save. Your edit is kept.' : statusOf(edit)}</span>
@@ -27,15 +27,15 @@ export function SaveStatus({ edit }: { edit: EditView }) {
   );
 }
 
-/** The ways on from an edit that is not saved. */
-export function Remedies({ edit: { id, host, error, conflict, unsaved, saving } }: { edit: EditView }) {
+/** The actions offered for an unsaved edit. */
+export function RecoveryActions({ edit: { id, host, error, conflict, unsaved, saving } }: { edit: EditView }) {
   if (!unsaved || saving) return null;
   if (conflict === 'read-only' && !error)
     return <Action run={() => save(id, { overReadOnly: true })}>Save anyway</Action>;
   if (conflict && !error) return <Action run={() => review(id)}>Show the difference</Action>;
   return (
     <>
-      {rootMayHelp(host, error) && <Action run={() => save(id, { asRoot: true })}>Retry as root</Action>}
+      {canRetryAsRoot(host, error) && <Action run={() => save(id, { asRoot: true })}>Retry as root</Action>}
       <Action run={() => save(id)}>{error ? 'Try again' : 'Save now'}</Action>
     </>
   );

@@ -5,10 +5,10 @@ import { Compartment, EditorState } from '@codemirror/state';
 import { drawSelection, EditorView, highlightActiveLine, highlightActiveLineGutter, keymap } from '@codemirror/view';
 import { type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
 import type { EditText } from '../../../core/app/contract.ts';
-import { WayOut } from '../../workbench/status-bar/focus-hint.tsx';
+import { FocusHint } from '../../workbench/status-bar/focus-hint.tsx';
 import { appearance } from './appearance.ts';
 import codeStyles from './code.module.css';
-import type { Drafts } from './draft-sync.ts';
+import type { DraftSync } from './draft-sync.ts';
 import styles from './editor.module.css';
 import { openEditors } from './edits.ts';
 import { highlightingFor } from './languages.ts';
@@ -26,7 +26,7 @@ const PHRASES = {
   close: 'Close',
 };
 
-/** A Makefile breaks on spaces, and YAML on tabs, so the file's own habit is followed. */
+/** Follows the file's existing indentation, since spaces break a Makefile and tabs break YAML. */
 function indentOf(text: string, path: string): string {
   return /(^|\/)(GNU)?makefile$/i.test(path) ? '\t' : (/^(\t| {4}| {2})(?=\S)/m.exec(text)?.[1] ?? '  ');
 }
@@ -37,18 +37,20 @@ function factsOf(state: EditorState): string[] {
   return [`Line ${number}, column ${head - from + 1}`, describeEndings(state)];
 }
 
-/** What depends on the file's name. A rename replaces just this, and keeps the text, the cursor and the undo history. */
+/**
+ * The extensions that depend on the file's name. A rename replaces only these, and keeps the cursor and undo history.
+ */
 const byName = new Compartment();
 
 interface Props {
   id: string;
   path: string;
   name: string;
-  /** A new one starts the editor afresh. */
+  /** A new value recreates the editor. */
   opened: EditText;
-  drafts: Drafts;
+  drafts: DraftSync;
   active: boolean;
-  /** What the status line starts with, and ends with. */
+  /** The start of the status line. `children` are its end. */
   status: ReactNode;
   children: ReactNode;
 }
@@ -74,13 +76,17 @@ export function TextEditor({ id, path, name, opened, drafts, active, status, chi
         if (docChanged || selectionSet) setFacts(factsOf(state));
       }),
     ];
-    const made = new EditorView({ doc: text, extensions, parent: parent.current ?? undefined });
-    openEditors.set(id, { flush: () => drafts.flush(), find: () => openSearchPanel(made), focus: () => made.focus() });
-    setView(made);
-    setFacts(factsOf(made.state));
+    const editorView = new EditorView({ doc: text, extensions, parent: parent.current ?? undefined });
+    openEditors.set(id, {
+      flush: () => drafts.flush(),
+      find: () => openSearchPanel(editorView),
+      focus: () => editorView.focus(),
+    });
+    setView(editorView);
+    setFacts(factsOf(editorView.state));
     return () => {
       openEditors.delete(id);
-      made.destroy();
+      editorView.destroy();
     };
   }, [id, opened, drafts]);
 
@@ -98,7 +104,7 @@ export function TextEditor({ id, path, name, opened, drafts, active, status, chi
       <div ref={parent} className={codeStyles.code} />
       <div className={styles.status}>
         {status}
-        <WayOut of="editor" />
+        <FocusHint of="editor" />
         {facts.map((fact) => (
           <span key={fact}>{fact}</span>
         ))}

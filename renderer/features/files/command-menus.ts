@@ -9,30 +9,30 @@ import { type CommandName, entryFor } from './commands.ts';
 import { showsHidden } from './hidden-files.ts';
 import { showMenuAt } from './menus.ts';
 import { goTo } from './navigation.ts';
-import { chosenRows, focusList, type Pane, rowAt } from './pane.ts';
-import { openWorkspace, otherPane } from './workspace.ts';
+import { focusList, type Pane, rowAt, selectedRows } from './pane.ts';
+import { findWorkspace, otherPane } from './workspace.ts';
 
 function entries(pane: Pane) {
   const entry = (name: CommandName, change?: Partial<MenuAction>) => ({ ...entryFor(name, pane), ...change });
-  /** Left out where it does not apply. */
-  const ifAble = (name: CommandName, change?: Partial<MenuAction>) => !entry(name).disabled && entry(name, change);
-  return { entry, ifAble };
+  /** Omits the entry if the command is disabled. */
+  const ifEnabled = (name: CommandName, change?: Partial<MenuAction>) => !entry(name).disabled && entry(name, change);
+  return { entry, ifEnabled };
 }
 
 function rowsMenu(pane: Pane): MenuEntry[] {
-  const { entry, ifAble } = entries(pane);
+  const { entry, ifEnabled } = entries(pane);
   const { host } = pane.getState();
   const other = otherPane(pane).getState().host;
   const across = other === host ? 'the other pane' : other ? siteLabel(other) : 'this computer';
   const verb = host === other || (host && other) ? 'Copy' : host ? 'Download' : 'Upload';
   const where = verb === 'Download' ? 'the other pane' : across;
-  const [first] = chosenRows(pane);
+  const [first] = selectedRows(pane);
   return [
-    ifAble('edit'),
-    ifAble('editOutside'),
-    first?.opens ? ifAble('open') : ifAble('preview'),
-    ifAble('showInFolder'),
-    ifAble('reveal'),
+    ifEnabled('edit'),
+    ifEnabled('editOutside'),
+    first?.opens ? ifEnabled('open') : ifEnabled('preview'),
+    ifEnabled('showInFolder'),
+    ifEnabled('reveal'),
     entry('terminal'),
     ...(!host && first?.opens ? contributedMenuEntries('localFolder', first.key) : []),
     'separator',
@@ -42,13 +42,13 @@ function rowsMenu(pane: Pane): MenuEntry[] {
     'separator',
     entry('cut'),
     entry('copy'),
-    ifAble('paste'),
+    ifEnabled('paste'),
     entry('duplicate'),
     entry('copyPath'),
     'separator',
     entry('rename'),
     entry('access'),
-    ifAble('measure'),
+    ifEnabled('measure'),
     'separator',
     !host && entry('remove', { label: 'Move to the trash' }),
     host ? entry('remove', { label: 'Delete…', danger: true }) : entry('deleteForGood', { danger: true }),
@@ -56,7 +56,7 @@ function rowsMenu(pane: Pane): MenuEntry[] {
 }
 
 export function paneMenu(pane: Pane): MenuEntry[] {
-  const { entry, ifAble } = entries(pane);
+  const { entry, ifEnabled } = entries(pane);
   return [
     entry('newFolder'),
     entry('newFile'),
@@ -75,23 +75,26 @@ export function paneMenu(pane: Pane): MenuEntry[] {
     'separator',
     entry('sort'),
     entry('hidden', { checked: showsHidden() }),
-    entry('linked', { checked: openWorkspace(pane.tabId)?.getState().linked }),
-    ifAble('charset'),
+    entry('linked', { checked: findWorkspace(pane.tabId)?.getState().linked }),
+    ifEnabled('charset'),
     'separator',
     ...userMenu(pane),
   ];
 }
 
 export function userMenu(pane: Pane): MenuEntry[] {
-  const { ifAble } = entries(pane);
+  const { ifEnabled } = entries(pane);
   const back = { label: 'Switch back to your own user', icon: UserRound };
-  return [ifAble('asRoot', userOfSite(pane.getState().host) ? back : { label: 'Switch to root' }), ifAble('asUser')];
+  return [
+    ifEnabled('asRoot', userOfSite(pane.getState().host) ? back : { label: 'Switch to root' }),
+    ifEnabled('asUser'),
+  ];
 }
 
 export function showListMenu(pane: Pane, event: MouseEvent): void {
-  // The menu key raises the event on the list itself, and not where the cursor is.
+  // The keyboard's menu key fires the event on the list, not on the cursor's row.
   const byKey = event.button !== 2 && !event.ctrlKey;
-  const onRows = (byKey || rowAt(pane, event.target)) && chosenRows(pane).length > 0;
+  const onRows = (byKey || rowAt(pane, event.target)) && selectedRows(pane).length > 0;
   const [label, menu] = onRows ? ['Selected files', rowsMenu(pane)] : ['This folder', paneMenu(pane)];
   focusList(pane);
   if (!byKey) showContextMenu(event, label, menu);

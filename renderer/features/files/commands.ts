@@ -1,18 +1,18 @@
-/** The file manager's part of the command table. Each acts on the pane that last had the focus. */
+/** The commands of the file panes. Each acts on the pane that last had the focus. */
 import { type Command, menuEntry } from '../../platform/commands/commands.ts';
-import { changingCommands } from './edit-commands.ts';
-import { goingCommands } from './navigation-commands.ts';
-import { chosenRows, focusList, type Pane } from './pane.ts';
+import { editCommands } from './edit-commands.ts';
+import { navigationCommands } from './navigation-commands.ts';
+import { focusList, type Pane, selectedRows } from './pane.ts';
 import type { PaneCommand } from './pane-command.ts';
-import { viewingCommands } from './view-commands.ts';
+import { viewCommands } from './view-commands.ts';
 import { activePane } from './workspace.ts';
 
-const TABLE = { ...goingCommands, ...viewingCommands, ...changingCommands };
+const TABLE = { ...navigationCommands, ...viewCommands, ...editCommands };
 
 export type CommandName = keyof typeof TABLE;
 
-/** While a menu or the palette is closing, the page behind it is inert and no field there could take the focus. */
-async function reachable(pane: Pane): Promise<void> {
+/** Waits for a closing menu or palette. Until it has gone, the page is inert and nothing there can take the focus. */
+async function waitUntilInteractive(pane: Pane): Promise<void> {
   if (!pane.list?.closest('[inert]')) return;
   await new Promise((resolve) => setTimeout(resolve));
   focusList(pane);
@@ -23,7 +23,7 @@ function commandOf(name: CommandName, paneNow: () => Pane | undefined): Command 
   function planned() {
     const pane = paneNow();
     if (!pane) return undefined;
-    const rows = chosenRows(pane);
+    const rows = selectedRows(pane);
     return plan({ ...pane.getState(), pane, rows, row: rows.length === 1 ? rows[0] : undefined }) || undefined;
   }
   return {
@@ -34,19 +34,19 @@ function commandOf(name: CommandName, paneNow: () => Pane | undefined): Command 
     when: () => planned() !== undefined,
     async run() {
       const [pane, act] = [paneNow(), planned()];
-      if (pane) await reachable(pane);
+      if (pane) await waitUntilInteractive(pane);
       return act?.();
     },
   };
 }
 
-/** While a name is being edited, the keys are the field's. */
-function commandedPane(): Pane | undefined {
+/** No pane receives commands during a rename, so that the keys go to the name field. */
+function targetPane(): Pane | undefined {
   const pane = activePane();
   return pane?.getState().renaming ? undefined : pane;
 }
 
-export const fileCommands = (Object.keys(TABLE) as CommandName[]).map((name) => commandOf(name, commandedPane));
+export const fileCommands = (Object.keys(TABLE) as CommandName[]).map((name) => commandOf(name, targetPane));
 
 export function entryFor(name: CommandName, pane: Pane) {
   return menuEntry(commandOf(name, () => pane));

@@ -3,29 +3,29 @@ import * as Icon from 'lucide-react';
 import { toast } from '../../platform/ui/toasts.ts';
 import { downloadTo, duplicate, paste, putOnClipboard, send, useClipboard } from './copying.ts';
 import { openDialog } from './dialogs/dialogs.ts';
-import { deleteForGood, remove } from './file-operations.ts';
+import { deletePermanently, remove } from './file-operations.ts';
 import { fileHandlers } from './handlers.ts';
 import { labelOf } from './model/rows.ts';
-import { placeOf } from './pane.ts';
-import { type PaneCommand, type Subject, scope } from './pane-command.ts';
+import { locationOf } from './pane.ts';
+import { type CommandContext, type PaneCommand, scope } from './pane-command.ts';
 import { otherPane } from './workspace.ts';
 
 const onRows =
-  (run: (subject: Subject) => unknown): PaneCommand['plan'] =>
-  (subject) =>
-    subject.rows.length > 0 && (() => run(subject));
+  (run: (context: CommandContext) => unknown): PaneCommand['plan'] =>
+  (context) =>
+    context.rows.length > 0 && (() => run(context));
 
 const toOtherPane =
   (move: boolean): PaneCommand['plan'] =>
-  (subject) => {
-    const to = placeOf(otherPane(subject.pane));
-    return to && subject.rows.length > 0 && (() => send(subject, to, move));
+  (context) => {
+    const to = locationOf(otherPane(context.pane));
+    return to && context.rows.length > 0 && (() => send(context, to, move));
   };
 
 const creating =
   (what: 'file' | 'folder' | 'link'): PaneCommand['plan'] =>
   ({ pane, folder, row }) =>
-    placeOf(pane) &&
+    locationOf(pane) &&
     (what !== 'link' || folder?.canLink) &&
     (() => openDialog({ kind: 'new', pane, what, target: row && (row.entry.label ?? row.entry.name) }));
 
@@ -34,7 +34,7 @@ const editing =
   ({ host, row }) =>
     row && !row.opens && (() => fileHandlers.openFile?.({ host, path: row.key, name: labelOf(row) }, external));
 
-export const changingCommands = {
+export const editCommands = {
   newFolder: {
     title: 'New folder…',
     icon: Icon.FolderPlus,
@@ -55,7 +55,7 @@ export const changingCommands = {
     title: 'Edit in your own editor',
     icon: Icon.SquareArrowOutUpRight,
     keys: ['Shift+Enter'],
-    again: 'ignore',
+    onRepeat: 'ignore',
     scope,
     plan: editing(true),
   },
@@ -69,14 +69,14 @@ export const changingCommands = {
     title: 'Copy to the other pane',
     icon: Icon.ArrowRightLeft,
     keys: ['F5'],
-    again: 'ignore',
+    onRepeat: 'ignore',
     plan: toOtherPane(false),
   },
   moveAcross: {
     title: 'Move to the other pane',
     icon: Icon.FolderOutput,
     keys: ['F6'],
-    again: 'ignore',
+    onRepeat: 'ignore',
     plan: toOtherPane(true),
   },
   download: {
@@ -103,13 +103,13 @@ export const changingCommands = {
     title: 'Paste',
     icon: Icon.ClipboardPaste,
     keys: ['Mod+V'],
-    again: 'ignore',
+    onRepeat: 'ignore',
     plan({ pane }) {
-      const to = placeOf(pane);
+      const to = locationOf(pane);
       return to && useClipboard.getState().rows.length > 0 && (() => paste(to));
     },
   },
-  duplicate: { title: 'Duplicate', icon: Icon.CopyPlus, keys: ['Mod+D'], again: 'ignore', plan: onRows(duplicate) },
+  duplicate: { title: 'Duplicate', icon: Icon.CopyPlus, keys: ['Mod+D'], onRepeat: 'ignore', plan: onRows(duplicate) },
   access: {
     title: 'Permissions and owner…',
     icon: Icon.LockKeyhole,
@@ -126,7 +126,7 @@ export const changingCommands = {
     icon: Icon.Trash2,
     keys: ['Delete', 'F8'],
     macKeys: ['Mod+Backspace', 'Delete', 'F8'],
-    again: 'ignore',
+    onRepeat: 'ignore',
     scope,
     plan: onRows(({ pane, rows }) => remove(pane, rows)),
   },
@@ -136,6 +136,6 @@ export const changingCommands = {
     keys: ['Shift+Delete', 'Shift+F8'],
     macKeys: ['Mod+Alt+Backspace', 'Shift+F8'],
     scope,
-    plan: onRows(({ pane, rows }) => deleteForGood(pane, rows)),
+    plan: onRows(({ pane, rows }) => deletePermanently(pane, rows)),
   },
 } satisfies Record<string, PaneCommand>;

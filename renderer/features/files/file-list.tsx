@@ -51,7 +51,7 @@ export function FileList({ pane, label }: { pane: Pane; label: string }) {
     getScrollElement: () => element.current,
     estimateSize: () => ROW_HEIGHT,
     overscan: 8,
-    // The header lies over the top of the list.
+    // The sticky header covers the top of the list.
     scrollMargin: ROW_HEIGHT,
     scrollPaddingStart: ROW_HEIGHT,
     // The cursor's row stays mounted, for screen readers and for a rename in progress.
@@ -67,9 +67,9 @@ export function FileList({ pane, label }: { pane: Pane; label: string }) {
   useLayoutEffect(() => {
     pane.list = element.current;
   }, [pane]);
-  // Another folder starts at its top
+  // Scroll to the top when the folder changes.
   useLayoutEffect(() => void element.current?.scrollTo(0, 0), [folder?.path]);
-  // Only when asked: a refresh that shifts the cursor's row must not scroll.
+  // Scroll only when the cursor is moved on purpose, and not when a refresh shifts its row.
   useLayoutEffect(() => void (cursor >= 0 && virtual.scrollToIndex(cursor)), [cursorMoves]);
 
   function onDoubleClick(event: MouseEvent) {

@@ -1,4 +1,4 @@
-/** Changes to files where they are. */
+/** Operations on files in place: rename, delete, change permissions and measure. */
 import {
   type AccessChange,
   escapeForDisplay,
@@ -11,19 +11,19 @@ import { core } from '../../platform/bridge/core.ts';
 import { confirmDestructive } from '../../platform/ui/confirm.ts';
 import { formatCount, formatSize } from '../../platform/ui/format.ts';
 import { copyText, dismissToast, toast, toastFailure } from '../../platform/ui/toasts.ts';
-import { rootMayHelp } from '../hosts/hosts.ts';
+import { canRetryAsRoot } from '../hosts/hosts.ts';
 import { siteLabel } from '../hosts/labels.ts';
-import { doomed } from './dialogs/delete-summary.tsx';
+import { deleteSummary } from './dialogs/delete-summary.tsx';
 import { openDialog } from './dialogs/dialogs.ts';
 import { setShowHidden, showsHidden } from './hidden-files.ts';
 import { editedName, folderOfResult, labelOf, type Row } from './model/rows.ts';
-import { inOrder, nameRows, type Pane, runTask, selectWhenListed, showRows } from './pane.ts';
+import { describeRows, mergeSorted, type Pane, runTask, selectWhenListed, showRows } from './pane.ts';
 
 const keysOf = (rows: readonly Row[]) => rows.map((row) => row.key);
 const countOf = ({ files, folders }: TreeProgress) => formatCount(files + folders, 'item');
 
-/** Selects what was just named, or says why it cannot be seen. */
-export function showNamed(pane: Pane, path: string, name: string): void {
+/** Selects a file that was just created or renamed, or explains why it is hidden. */
+export function revealNewName(pane: Pane, path: string, name: string): void {
   if (!pane.getState().search) showRows(pane, { filter: undefined });
   selectWhenListed(pane, [path]);
   if (!name.startsWith('.') || showsHidden()) return;
@@ -31,13 +31,13 @@ export function showNamed(pane: Pane, path: string, name: string): void {
   toast(`${escapeForDisplay(name)} is hidden, because its name starts with a dot.`, { action });
 }
 
-/** What a rename would replace, for the question about it. */
+/** Describes the file that a rename would replace. */
 function describeTaken({ entry: { kind, size = 0, link } }: Row): string {
   if (kind !== 'link') return `a file of ${formatSize(size)}`;
   return link ? `a link to ${escapeForDisplay(link.label)}` : 'a link';
 }
 
-async function renameAsking(pane: Pane, host: string | undefined, row: Row, typed: string): Promise<void> {
+async function renameWithConfirmation(pane: Pane, host: string | undefined, row: Row, typed: string): Promise<void> {
   const request = { host, path: row.key, typed };
   const path = await core.call('files.rename', request).catch(async (error) => {
     const taken = pane
@@ -49,41 +49,44 @@ async function renameAsking(pane: Pane, host: string | undefined, row: Row, type
     const agreed = await confirmDestructive({ title: `Replace ${labelOf(taken)}?`, body, action: 'Replace' });
     return agreed ? core.call('files.rename', { ...request, replace: true }) : undefined;
   });
-  if (path) showNamed(pane, path, typed);
+  if (path) revealNewName(pane, path, typed);
 }
 
-/** Never rejects: a failure is shown as a notice, until the next rename. */
+/** Never rejects. A failure is shown as a toast, which the next rename dismisses. */
 export async function rename(pane: Pane, row: Row, edited: string, host = pane.getState().host): Promise<void> {
   const original = row.entry.label ?? row.entry.name;
   const typed = editedName(original, edited);
   if (typed === original) return;
   const topic = 'rename';
   dismissToast(topic);
-  await renameAsking(pane, host, row, typed).catch((error) => {
-    const root = rootAfter(host, [HawserError.from(error)]);
+  await renameWithConfirmation(pane, host, row, typed).catch((error) => {
+    const root = rootRetryTarget(host, [HawserError.from(error)]);
     const action = root ? { label: 'Retry as root', run: () => rename(pane, row, edited, root) } : undefined;
     toastFailure(error, { topic, action });
   });
 }
 
-/** The same host as root, if root might do what has failed. */
-function rootAfter(host: string | undefined, failures: TreeProgress['failures']): string | undefined {
-  return host && failures.some((failure) => rootMayHelp(host, failure)) ? siteAs('root', host) : undefined;
+/** The id for acting as root on `host`, if that might overcome one of the failures. */
+function rootRetryTarget(host: string | undefined, failures: TreeProgress['failures']): string | undefined {
+  return host && failures.some((failure) => canRetryAsRoot(host, failure)) ? siteAs('root', host) : undefined;
 }
 
-interface TreeWork {
+interface RecursiveOperation {
   /** As in "Deleting…" and "3 items deleted". */
   doing: string;
   done: string;
   start(host: string | undefined, options: TreeOptions): Promise<TreeProgress>;
 }
 
-/** What was done before a stop or a lost connection stays done, and the person is told so. */
-async function onTree(pane: Pane, host: string | undefined, work: TreeWork): Promise<void> {
+/**
+ * Runs a recursive operation with progress. If it is stopped or the connection drops, warns that part of it may be
+ * done.
+ */
+async function runRecursive(pane: Pane, host: string | undefined, work: RecursiveOperation): Promise<void> {
   const { doing, done } = work;
   try {
-    const tally = await runTask(pane, `${doing}…`, (signal, tell) =>
-      work.start(host, { signal, onItem: (soFar) => tell(`${doing}: ${countOf(soFar)}`) }),
+    const tally = await runTask(pane, `${doing}…`, (signal, report) =>
+      work.start(host, { signal, onItem: (soFar) => report(`${doing}: ${countOf(soFar)}`) }),
     );
     if (tally.setIdCleared) {
       const programs = formatCount(tally.setIdCleared, 'program');
@@ -92,13 +95,13 @@ async function onTree(pane: Pane, host: string | undefined, work: TreeWork): Pro
       });
     }
     if (tally.failed === 0) return;
-    const root = rootAfter(host, tally.failures);
+    const root = rootRetryTarget(host, tally.failures);
     openDialog({
       kind: 'failures',
       title: `${formatCount(tally.failed, 'item')} could not be ${done}`,
       outcome: tally.files + tally.folders > 0 ? `${countOf(tally)} ${done}.` : `Nothing was ${done}.`,
       tally,
-      retryAsRoot: root ? () => onTree(pane, root, work) : undefined,
+      retryAsRoot: root ? () => runRecursive(pane, root, work) : undefined,
     });
   } catch (error) {
     const partly = `Some items may already have been ${done}.`;
@@ -114,27 +117,30 @@ interface TreeOptions {
   onItem(tally: TreeProgress): void;
 }
 
-/** `shown` is the pane as it was when the rows were chosen. It may have gone on to another host since. */
-export async function deleteForGood(
+/** `shown` is the pane's state when the rows were selected, since the pane may have switched hosts in the meantime. */
+export async function deletePermanently(
   pane: Pane,
   rows: readonly Row[],
   why?: string,
   shown = pane.getState(),
 ): Promise<void> {
   const { host, folder, search } = shown;
-  const title = host ? `Delete ${nameRows(rows)} from ${siteLabel(host)}?` : `Delete ${nameRows(rows)} for good?`;
-  if (!(await confirmDestructive({ title, body: doomed(rows, why, search && folder), action: 'Delete' }))) return;
-  await onTree(pane, host, {
+  const title = host
+    ? `Delete ${describeRows(rows)} from ${siteLabel(host)}?`
+    : `Delete ${describeRows(rows)} for good?`;
+  if (!(await confirmDestructive({ title, body: deleteSummary(rows, why, search && folder), action: 'Delete' })))
+    return;
+  await runRecursive(pane, host, {
     doing: 'Deleting',
     done: 'deleted',
     start: (site, options) => core.call('files.remove', { host: site, paths: keysOf(rows) }, options),
   });
 }
 
-/** To the trash on this computer. Deleting for good always asks. */
+/** Moves local files to the trash. Remote files, and those that the trash refuses, are deleted after confirmation. */
 export async function remove(pane: Pane, rows: readonly Row[]): Promise<void> {
   const shown = pane.getState();
-  if (shown.host) return deleteForGood(pane, rows);
+  if (shown.host) return deletePermanently(pane, rows);
   const refused = await runTask(pane, 'Moving to the trash…', (signal) =>
     core.call('files.trash', { paths: keysOf(rows) }, { signal }),
   ).catch((error) => {
@@ -147,14 +153,14 @@ export async function remove(pane: Pane, rows: readonly Row[]): Promise<void> {
     shown.search && shown.folder && gone.length === 1 && gone[0]
       ? ` from ${folderOfResult(gone[0], shown.folder)}`
       : '';
-  if (gone.length > 0) toast(`Moved ${nameRows(gone)}${from} to the trash.`, { tone: 'success' });
+  if (gone.length > 0) toast(`Moved ${describeRows(gone)}${from} to the trash.`, { tone: 'success' });
   const kept = rows.filter((row) => left.has(row.key));
   if (refused[0])
-    await deleteForGood(pane, kept, `${nameRows(kept)} could not go to the trash. ${refused[0].reason}`, shown);
+    await deletePermanently(pane, kept, `${describeRows(kept)} could not go to the trash. ${refused[0].reason}`, shown);
 }
 
 export function changeAccess(pane: Pane, rows: readonly Row[], change: AccessChange): Promise<void> {
-  return onTree(pane, pane.getState().host, {
+  return runRecursive(pane, pane.getState().host, {
     doing: 'Changing permissions',
     done: 'changed',
     start: (host, options) => core.call('files.changeAccess', { host, paths: keysOf(rows), change }, options),
@@ -171,9 +177,9 @@ export function measureFolders(pane: Pane, rows: readonly Row[]): Promise<void> 
       partlyMeasured: { ...partlyMeasured, [key]: failed > 0 },
     }));
   }
-  return runTask(pane, 'Measuring…', async (signal, tell) => {
+  return runTask(pane, 'Measuring…', async (signal, report) => {
     for (const row of rows) {
-      const onItem = (soFar: TreeProgress) => tell(`Measuring ${labelOf(row)}: ${formatSize(soFar.bytes)} so far`);
+      const onItem = (soFar: TreeProgress) => report(`Measuring ${labelOf(row)}: ${formatSize(soFar.bytes)} so far`);
       const tally = await core.call('files.measure', { host, path: row.key }, { signal, onItem });
       show(row.key, tally);
       const contents = `${formatCount(tally.files, 'file')} and ${formatCount(tally.folders, 'folder')}`;
@@ -181,12 +187,12 @@ export function measureFolders(pane: Pane, rows: readonly Row[]): Promise<void> 
       const text = `${labelOf(row)} holds ${formatSize(tally.bytes)} in ${contents}${unread || ''}.`;
       if (unread || rows.length === 1) toast(text, { tone: unread ? 'warning' : 'info' });
     }
-    showRows(pane, { all: inOrder(pane, [], pane.getState().all) });
+    showRows(pane, { all: mergeSorted(pane, [], pane.getState().all) });
   });
 }
 
 export async function copyPaths(host: string | undefined, paths: string[]): Promise<void> {
   const texts = await core.call('files.texts', { host, paths });
-  // Spelled out, so that a name with a line break in it runs nothing when pasted into a shell.
+  // Escaped, so that a name with a line break runs nothing when it is pasted into a shell.
   copyText(texts.map(escapeForDisplay).join('\n'), paths.length === 1 ? 'the path' : formatCount(paths.length, 'path'));
 }

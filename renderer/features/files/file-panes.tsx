@@ -8,16 +8,16 @@ import { fileCommands } from './commands.ts';
 import './drag/desktop-drop.ts';
 import { focusList } from './pane.ts';
 import { PaneView } from './pane-view.tsx';
-import { workspaceOf } from './workspace.ts';
+import { ensureWorkspace } from './workspace.ts';
 
 /** Narrower than this, the toolbar's buttons no longer fit. */
 const MIN_PANE_PX = 240;
 
 export function FilePanes({ tab, active }: { tab: HostTab; active: boolean }) {
-  const [workspace] = useState(() => workspaceOf(tab));
+  const [workspace] = useState(() => ensureWorkspace(tab));
   useCommands(fileCommands, active);
 
-  // Beside a terminal, the terminal gets the focus.
+  // When a terminal is visible too, it gets the focus instead.
   const alone = active && tab.view === 'files';
   useEffect(() => {
     if (alone && mayTakeFocus()) focusList(workspace.getState().active);

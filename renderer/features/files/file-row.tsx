@@ -46,7 +46,7 @@ function NameField({ pane, row }: { pane: Pane; row: Row }) {
       onKeyDown={onKeyDown}
       onPointerDown={(event) => event.stopPropagation()}
       onContextMenu={(event) => event.stopPropagation()}
-      // Going to another window, perhaps to copy the new name, is not leaving the field.
+      // Switching to another window, perhaps to copy the new name, does not end the rename.
       onBlur={(event) => document.hasFocus() && finish(event.currentTarget.value)}
     />
   );

@@ -4,7 +4,7 @@ import { useStore } from 'zustand';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
 import { SearchField } from '../../platform/ui/fields.tsx';
 import { search, stopSearch } from './listing.ts';
-import { only } from './model/selection.ts';
+import { selectOnly } from './model/selection.ts';
 import { setFilter } from './navigation.ts';
 import styles from './pane.module.css';
 import { focusList, type Pane, select } from './pane.ts';
@@ -20,7 +20,7 @@ export function FindBar({ pane }: { pane: Pane }) {
     if (event.nativeEvent.isComposing) return;
     if (event.key === 'Escape') setFilter(pane, undefined);
     else if (event.key === 'ArrowDown' && first) {
-      select(pane, only(first.key));
+      select(pane, selectOnly(first.key));
       focusList(pane);
     } else return;
     event.preventDefault();

@@ -1,8 +1,8 @@
-import { ahead } from '../../platform/ui/lazy.tsx';
+import { deferredComponent } from '../../platform/ui/lazy.tsx';
 import type { Feature } from '../../workbench/registry/registry.ts';
 
 /** The pair of file panes in a host tab. */
 export const filesFeature: Feature = {
   loadViewCommands: async () => (await import('./commands.ts')).fileCommands,
-  dialogs: [ahead(() => import('./overlays.tsx'), 'FileOverlays')],
+  dialogs: [deferredComponent(() => import('./overlays.tsx'), 'FileOverlays')],
 };

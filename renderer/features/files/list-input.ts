@@ -1,11 +1,11 @@
-/** Moving about a list and selecting in it. Whatever acts on the selection is in commands.ts. */
+/** Keyboard and pointer selection in a file list. Commands that act on the selection are in commands.ts. */
 
 import type { KeyboardEvent, PointerEvent } from 'react';
 import { isMac } from '../../platform/commands/commands.ts';
 import { indexAfterKey } from '../../platform/ui/list-keys.ts';
 import { ROW_HEIGHT } from '../../platform/ui/measures.ts';
 import { watchForDrag } from './drag/row-drag.ts';
-import { indexOfKey, NOTHING, only, ranged, toggled } from './model/selection.ts';
+import { EMPTY_SELECTION, indexOfKey, selectOnly, selectRange, toggleSelected } from './model/selection.ts';
 import { findTyped, isTyping, withCharacter } from './model/type-to-find.ts';
 import { setFilter } from './navigation.ts';
 import { type Pane, rowAt, select } from './pane.ts';
@@ -18,23 +18,23 @@ export function onListPointerDown(pane: Pane, event: PointerEvent<HTMLElement>):
   const onScrollbar =
     event.target === event.currentTarget && event.nativeEvent.offsetX >= event.currentTarget.clientWidth;
   if (onScrollbar) return;
-  // A press must not scroll the row from under the pointer, so these do not go through `select`.
+  // This bypasses `select`, which would scroll the row out from under the pointer.
   const choose = (next: typeof selection) => {
-    pane.awaited = undefined;
+    pane.pendingSelection = undefined;
     pane.setState({ selection: next });
   };
   const primary = event.button === 0 && !(isMac && event.ctrlKey);
   const [adding, ranging] = [primary && hasMod(event), primary && event.shiftKey];
   if (!row) {
-    if (!adding && !ranging) choose(NOTHING);
+    if (!adding && !ranging) choose(EMPTY_SELECTION);
     return;
   }
   const clicked = ranging
-    ? ranged(selection, rows, row.key, adding)
+    ? selectRange(selection, rows, row.key, adding)
     : adding
-      ? toggled(selection, row.key)
-      : only(row.key);
-  // On a selected row the press may begin a drag of them all, so the click waits for the release.
+      ? toggleSelected(selection, row.key)
+      : selectOnly(row.key);
+  // A press on a selected row may start dragging the whole selection, so the selection changes only on release.
   const waits = selection.keys.has(row.key);
   choose(waits ? { ...selection, cursor: row.key } : clicked);
   if (primary && event.pointerType !== 'touch') watchForDrag(pane, event.nativeEvent, () => waits && choose(clicked));
@@ -46,7 +46,7 @@ function typedRow(pane: Pane, character: string) {
   return { typed, row: rows[findTyped(rows, typed.text, indexOfKey(rows, selection.cursor))] };
 }
 
-/** Whether a space now would go on with a name being typed. */
+/** Whether a space would continue a type-to-find query, and so must not open the preview. */
 export function spaceContinuesName(pane: Pane): boolean {
   return isTyping(pane.typed, performance.now()) && typedRow(pane, ' ').row !== undefined;
 }
@@ -60,18 +60,18 @@ export function onListKey(pane: Pane, event: KeyboardEvent<HTMLElement>): void {
 
   if (moved) {
     pane.typed = undefined;
-    if (event.shiftKey) select(pane, ranged(selection, rows, moved.key, hasMod(event)));
-    else select(pane, hasMod(event) ? { ...selection, cursor: moved.key } : only(moved.key));
+    if (event.shiftKey) select(pane, selectRange(selection, rows, moved.key, hasMod(event)));
+    else select(pane, hasMod(event) ? { ...selection, cursor: moved.key } : selectOnly(moved.key));
   } else if (selection.cursor !== undefined && (event.key === 'Insert' || (event.key === ' ' && event.ctrlKey))) {
     const next = event.key === 'Insert' ? rows[cursor + 1]?.key : undefined;
-    select(pane, { ...toggled(selection, selection.cursor), cursor: next ?? selection.cursor });
+    select(pane, { ...toggleSelected(selection, selection.cursor), cursor: next ?? selection.cursor });
   } else if (event.key === 'Escape') {
     if (filter !== undefined) setFilter(pane, undefined);
-    else select(pane, { ...NOTHING, cursor: selection.cursor });
+    else select(pane, { ...EMPTY_SELECTION, cursor: selection.cursor });
   } else if (plain && [...event.key].length === 1) {
     const { typed, row } = typedRow(pane, event.key);
     pane.typed = typed;
-    if (row) select(pane, only(row.key));
+    if (row) select(pane, selectOnly(row.key));
   } else return;
   event.preventDefault();
 }

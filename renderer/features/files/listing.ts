@@ -3,56 +3,57 @@ import { type FileEntry, type Folder, HawserError, hasCode } from '../../../core
 import { core } from '../../platform/bridge/core.ts';
 import { showsHidden } from './hidden-files.ts';
 import { type Row, toRow } from './model/rows.ts';
-import { NOTHING } from './model/selection.ts';
-import { inOrder, type Pane, type Request, showRows } from './pane.ts';
+import { EMPTY_SELECTION } from './model/selection.ts';
+import { mergeSorted, type Pane, type Request, showRows } from './pane.ts';
 
-/** While a transfer keeps changing a folder, a pane rests this many times as long as a listing takes. */
-const REST_FACTOR = 3;
-const MIN_REST_MS = 100;
-const MAX_REST_MS = 3000;
+/** While a folder keeps changing, the pause between refreshes is this multiple of the time that a listing takes. */
+const PAUSE_FACTOR = 3;
+const MIN_PAUSE_MS = 100;
+const MAX_PAUSE_MS = 3000;
 
 type Source = (signal: AbortSignal, take: (entries: FileEntry[], folder: Folder) => void) => Promise<unknown>;
 
-/** With `quietly`, the old rows stay until all the new ones are here. */
-async function fill(pane: Pane, quietly: boolean, source: Source, firstTry = true): Promise<void> {
+/** With `inBackground`, the old rows stay visible until all the new ones have arrived. */
+async function fill(pane: Pane, inBackground: boolean, source: Source, firstTry = true): Promise<void> {
   pane.listing?.abort();
   const listing = new AbortController();
   const started = performance.now();
   Object.assign(pane, { listing, stale: false });
   let fresh: Row[] = [];
-  if (quietly) pane.setState({ status: 'refreshing' });
-  else showRows(pane, { status: 'loading', error: undefined, all: [], selection: NOTHING, measured: new Map() });
+  if (inBackground) pane.setState({ status: 'refreshing' });
+  else
+    showRows(pane, { status: 'loading', error: undefined, all: [], selection: EMPTY_SELECTION, measured: new Map() });
   try {
     await source(listing.signal, (entries, folder) => {
       const rows = entries.map((entry) => toRow(entry, folder));
-      if (quietly) fresh = fresh.concat(rows);
-      else showRows(pane, { all: inOrder(pane, pane.getState().all, rows) });
+      if (inBackground) fresh = fresh.concat(rows);
+      else showRows(pane, { all: mergeSorted(pane, pane.getState().all, rows) });
     });
     if (listing.signal.aborted) return;
-    showRows(pane, { status: 'ready', error: undefined, ...(quietly && { all: inOrder(pane, [], fresh) }) });
+    showRows(pane, { status: 'ready', error: undefined, ...(inBackground && { all: mergeSorted(pane, [], fresh) }) });
   } catch (thrown) {
     if (listing.signal.aborted) return;
-    // A second try gets a new channel, and waits for the connection if that is being made again.
+    // The retry opens a new channel, and waits for any reconnection.
     if (firstTry && pane.getState().folder && hasCode(thrown, 'connection-lost', 'closed'))
-      return fill(pane, quietly, source, false);
+      return fill(pane, inBackground, source, false);
     showRows(pane, { status: 'failed', error: HawserError.from(thrown).toData(), all: [] });
   }
-  const rest = Math.min(Math.max((performance.now() - started) * REST_FACTOR, MIN_REST_MS), MAX_REST_MS);
+  const rest = Math.min(Math.max((performance.now() - started) * PAUSE_FACTOR, MIN_PAUSE_MS), MAX_PAUSE_MS);
   await new Promise((resolve) => setTimeout(resolve, rest));
   if (pane.listing !== listing) return;
   pane.listing = undefined;
   if (pane.stale) refresh(pane);
 }
 
-function folderSource(pane: Pane, request: Request, arrived?: (folder: Folder) => void): Source {
+function folderSource(pane: Pane, request: Request, onResolved?: (folder: Folder) => void): Source {
   let folder: Folder | undefined;
   return async (signal, take) => {
     await core.call('files.list', request, {
       signal,
       onItem(item) {
         if ('entries' in item) return folder && take(item.entries, folder);
-        if (item.select) pane.awaited = [item.select];
-        if (!folder) arrived?.(item.folder);
+        if (item.select) pane.pendingSelection = [item.select];
+        if (!folder) onResolved?.(item.folder);
         folder = item.folder;
         pane.setState({ folder });
       },
@@ -74,13 +75,13 @@ function searchSource(pane: Pane, folder: Folder, pattern: string): Source {
   };
 }
 
-/** `arrived` runs once the folder is known, while the pane still has the old one. */
-export function list(pane: Pane, request: Request, arrived?: (folder: Folder) => void): void {
+/** `onResolved` is called once the folder is known, while the pane's state still has the old one. */
+export function list(pane: Pane, request: Request, onResolved?: (folder: Folder) => void): void {
   pane.request = request;
   if (request.host !== pane.getState().host)
     pane.setState({ host: request.host, folder: undefined, available: undefined });
   pane.setState({ search: undefined, filter: undefined });
-  fill(pane, false, folderSource(pane, request, arrived));
+  fill(pane, false, folderSource(pane, request, onResolved));
 }
 
 export function search(pane: Pane, pattern: string): void {
@@ -98,13 +99,13 @@ export function stopSearch(pane: Pane): void {
 
 export function refresh(pane: Pane): void {
   const { host, folder, search, status } = pane.getState();
-  const quietly = status !== 'failed';
+  const inBackground = status !== 'failed';
   if (!folder) fill(pane, false, folderSource(pane, pane.request));
-  else if (search) fill(pane, quietly, searchSource(pane, folder, search.pattern));
-  else fill(pane, quietly, folderSource(pane, { host, path: folder.path }));
+  else if (search) fill(pane, inBackground, searchSource(pane, folder, search.pattern));
+  else fill(pane, inBackground, folderSource(pane, { host, path: folder.path }));
 }
 
-/** For changes that may come many times a second. */
+/** A throttled `refresh`, for changes that may come many times a second. */
 export function refreshSoon(pane: Pane): void {
   if (pane.listing) pane.stale = true;
   else refresh(pane);

@@ -2,13 +2,13 @@
 import { Laptop, Server } from 'lucide-react';
 import { escapeForDisplay, hostOfSite } from '../../../core/app/contract.ts';
 import { type MenuAction, type MenuEntry, showMenu } from '../../platform/ui/menu.ts';
-import { hostsAtHand } from '../hosts/hosts.ts';
+import { hostsForMenu } from '../hosts/hosts.ts';
 import { siteLabel } from '../hosts/labels.ts';
 import { COLUMNS } from './model/order.ts';
 import { go, goThroughHistory } from './navigation.ts';
 import { focusList, type Pane, sortBy } from './pane.ts';
 
-/** As many as a small window shows without scrolling. */
+/** As many entries as a small window shows without scrolling. */
 const MAX_HISTORY_EACH_WAY = 9;
 
 /** Opens under `anchor`, or at the top of the list. The focus goes back to the list, not to a button. */
@@ -33,10 +33,10 @@ export function sitesMenu(pane: Pane): MenuEntry[] {
     label: siteLabel(host),
     icon: host ? Server : Laptop,
     checked: host === hostOfSite(shown),
-    // Back to where this pane last was on that host.
+    // Return to the folder that this pane last showed on that host.
     run: () => host !== shown && go(pane, { host, path: history.back.findLast((visit) => visit.host === host)?.path }),
   });
-  return [entry(undefined), 'separator', ...hostsAtHand().map(entry)];
+  return [entry(undefined), 'separator', ...hostsForMenu().map(entry)];
 }
 
 export function historyMenu(pane: Pane): MenuEntry[] {

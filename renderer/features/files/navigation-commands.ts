@@ -13,13 +13,13 @@ import { always, type PaneCommand, scope } from './pane-command.ts';
 import { switchUser } from './switch-user.ts';
 import { otherPane } from './workspace.ts';
 
-export const goingCommands = {
+export const navigationCommands = {
   back: {
     title: 'Back',
     icon: Icon.ArrowLeft,
     keys: ['Alt+ArrowLeft'],
     macKeys: ['Mod+['],
-    again: 'repeat',
+    onRepeat: 'repeat',
     plan: ({ pane, history }) => history.back.length > 0 && (() => goThroughHistory(pane, -1)),
   },
   forward: {
@@ -27,7 +27,7 @@ export const goingCommands = {
     icon: Icon.ArrowRight,
     keys: ['Alt+ArrowRight'],
     macKeys: ['Mod+]'],
-    again: 'repeat',
+    onRepeat: 'repeat',
     plan: ({ pane, history }) => history.forward.length > 0 && (() => goThroughHistory(pane, 1)),
   },
   up: {

@@ -4,13 +4,13 @@ import { toast } from '../../platform/ui/toasts.ts';
 import { openDialog } from './dialogs/dialogs.ts';
 import { fileHandlers } from './handlers.ts';
 import { list } from './listing.ts';
-import { leaving, stepped } from './model/history.ts';
+import { pushHistory, stepHistory } from './model/history.ts';
 import { stepBetween } from './model/linked-browsing.ts';
 import { labelOf, type Row } from './model/rows.ts';
 import { focusList, type Pane, type Request, showRows } from './pane.ts';
-import { openWorkspace, otherPane } from './workspace.ts';
+import { findWorkspace, otherPane } from './workspace.ts';
 
-/** Opening these means looking at them. */
+/** These files open in the preview, not in the editor. */
 const PICTURE = /\.(png|jpe?g|gif|webp|avif|bmp|ico|svg)$/;
 
 function currentVisit(pane: Pane) {
@@ -21,12 +21,12 @@ function currentVisit(pane: Pane) {
 function arrive(pane: Pane, request: Request, then: (folder: Folder, from?: Folder) => void): void {
   const { host, folder } = pane.getState();
   const from = host === request.host ? folder : undefined;
-  if (!from) openWorkspace(pane.tabId)?.setState({ linked: false });
-  pane.awaited = undefined;
+  if (!from) findWorkspace(pane.tabId)?.setState({ linked: false });
+  pane.pendingSelection = undefined;
   list(pane, request, (to) => {
-    // Going up lands on the folder that was left.
+    // After going up, select the folder that was left.
     const left = from?.crumbs[to.crumbs.length];
-    if (left && from?.crumbs[to.crumbs.length - 1]?.path === to.path) pane.awaited ??= [left.path];
+    if (left && from?.crumbs[to.crumbs.length - 1]?.path === to.path) pane.pendingSelection ??= [left.path];
     then(to, from);
   });
 }
@@ -34,15 +34,15 @@ function arrive(pane: Pane, request: Request, then: (folder: Folder, from?: Fold
 /** Shows another folder. With `alone`, a linked pane stays where it is. */
 export function go(pane: Pane, request: Request, { alone = false, select = [] as string[] } = {}): void {
   const visit = currentVisit(pane);
-  const remember = () => visit && pane.setState(({ history }) => ({ history: leaving(history, visit) }));
-  // Another host may never answer, and Back must work then too.
+  const remember = () => visit && pane.setState(({ history }) => ({ history: pushHistory(history, visit) }));
+  // Record the history now, because the new host may never answer and Back must still work.
   const changesHost = visit?.host !== request.host;
   if (changesHost) remember();
   arrive(pane, request, (to, from) => {
     if (!changesHost && to.path !== visit?.path) remember();
-    if (from && !alone) leadOtherPane(pane, from, to);
+    if (from && !alone) syncLinkedPane(pane, from, to);
   });
-  if (select.length > 0) pane.awaited = select;
+  if (select.length > 0) pane.pendingSelection = select;
 }
 
 export function goTo(pane: Pane, path: string | undefined): void {
@@ -57,24 +57,24 @@ export function goUp(pane: Pane): void {
 /** Negative steps go back. */
 export function goThroughHistory(pane: Pane, steps: number): void {
   const { host, history } = pane.getState();
-  const step = stepped(history, currentVisit(pane) ?? { host, path: '~', text: '~' }, steps);
+  const step = stepHistory(history, currentVisit(pane) ?? { host, path: '~', text: '~' }, steps);
   if (!step) return;
   pane.setState({ history: step.history });
   const { host: to, path } = step.place;
   arrive(
     pane,
     { host: to, path: path === '~' ? undefined : path },
-    (folder, from) => from && leadOtherPane(pane, from, folder),
+    (folder, from) => from && syncLinkedPane(pane, from, folder),
   );
 }
 
-/** Linked browsing: the other pane takes the same step, or the link is undone. */
-function leadOtherPane(pane: Pane, from: Folder, to: Folder): void {
-  const workspace = openWorkspace(pane.tabId);
+/** Linked browsing: moves the other pane by the same relative path, or turns linked browsing off if it cannot. */
+function syncLinkedPane(pane: Pane, from: Folder, to: Folder): void {
+  const workspace = findWorkspace(pane.tabId);
   if (!workspace?.getState().linked || from.path === to.path) return;
   const other = otherPane(pane);
   const { host, folder } = other.getState();
-  // By label, since the two hosts may spell one name in different charsets.
+  // Compare decoded labels, since the two hosts may encode the same name in different charsets.
   const { up, down } = stepBetween(
     ...([from, to].map(({ crumbs }) => crumbs.map(({ label }) => label)) as [string[], string[]]),
   );
@@ -103,7 +103,7 @@ export function showFindBar(pane: Pane): void {
   pane.findField?.select();
 }
 
-/** Typing in the find bar filters the folder, and so leaves any search. */
+/** Filters the current folder, and leaves any search results. */
 export function setFilter(pane: Pane, filter: string | undefined): void {
   const { host, folder, search } = pane.getState();
   if (search) list(pane, { host, path: folder?.path });

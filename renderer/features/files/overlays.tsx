@@ -5,7 +5,7 @@ import { FileDialogHost } from './dialogs/dialog-host.tsx';
 import styles from './drag/drag.module.css';
 import { useDrag } from './drag/drag.ts';
 
-/** Says, beside the pointer, what letting go would do. */
+/** A label beside the pointer that says what dropping would do. */
 function DragLabel() {
   const label = useDrag((drag) => drag.label);
   if (!label) return null;

@@ -2,7 +2,7 @@ import type { Command } from '../../platform/commands/commands.ts';
 import type { Row } from './model/rows.ts';
 import type { Pane, PaneState } from './pane.ts';
 
-export interface Subject extends Omit<PaneState, 'rows'> {
+export interface CommandContext extends Omit<PaneState, 'rows'> {
   pane: Pane;
   /** The selected rows. */
   rows: readonly Row[];
@@ -11,15 +11,15 @@ export interface Subject extends Omit<PaneState, 'rows'> {
 }
 
 export interface PaneCommand extends Omit<Command, 'id' | 'group' | 'when' | 'run'> {
-  /** What the command would do now, or nothing if it cannot run. */
-  plan(subject: Subject): (() => unknown) | false | undefined;
+  /** Returns the action that the command would run now, or a falsy value if it is disabled. */
+  plan(context: CommandContext): (() => unknown) | false | undefined;
 }
 
-/** For keys that buttons and fields in the pane have their own use for. */
+/** The scope for keys that the pane's buttons and fields also use. */
 export const scope = 'file-list';
 
 export const always =
-  (run: (subject: Subject) => unknown): PaneCommand['plan'] =>
-  (subject) =>
+  (run: (context: CommandContext) => unknown): PaneCommand['plan'] =>
+  (context) =>
   () =>
-    run(subject);
+    run(context);

@@ -6,7 +6,7 @@ import { Button } from '../../platform/ui/button.tsx';
 import { formatCount } from '../../platform/ui/format.ts';
 import { EmptyState, FailedState, LoadingState } from '../../platform/ui/states.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { useLinkState } from '../connections/connections.ts';
+import { useConnectionState } from '../connections/connections.ts';
 import { useSiteLabel } from '../hosts/labels.ts';
 import { entryFor } from './commands.ts';
 import { setShowHidden } from './hidden-files.ts';
@@ -74,11 +74,11 @@ function Failure({ pane, error, site }: { pane: Pane; error: ErrorData; site: st
   );
 }
 
-/** What stands in for the rows while there are none. */
+/** The loading, error or empty state of a pane without rows. */
 export function PaneNotice({ pane }: { pane: Pane }) {
   const { host, status, error, all, filter, search: found } = useStore(pane);
   const site = useSiteLabel(host);
-  const link = useLinkState(hostOfSite(host ?? ''));
+  const connection = useConnectionState(hostOfSite(host ?? ''));
   const action = (label: string, run: () => unknown) => (
     <Action pane={pane} run={run}>
       {label}
@@ -86,7 +86,7 @@ export function PaneNotice({ pane }: { pane: Pane }) {
   );
   if (status === 'failed' && error) return <Failure pane={pane} error={error} site={site} />;
   if (status === 'loading') {
-    const connecting = host !== undefined && link.status !== 'connected';
+    const connecting = host !== undefined && connection.status !== 'connected';
     return (
       <LoadingState label={connecting ? `Connecting to ${site}…` : found ? 'Searching…' : 'Listing the folder…'} />
     );

@@ -4,7 +4,7 @@ import { core } from '../../platform/bridge/core.ts';
 import { Button } from '../../platform/ui/button.tsx';
 import { classes } from '../../platform/ui/classes.ts';
 import { useSiteLabel } from '../hosts/labels.ts';
-import { UserBanner } from '../hosts/sudo-banner.tsx';
+import { SudoBanner } from '../hosts/sudo-banner.tsx';
 import { showListMenu } from './command-menus.ts';
 import { FileList } from './file-list.tsx';
 import { FindBar } from './find-bar.tsx';
@@ -21,20 +21,20 @@ import type { Workspace } from './workspace.ts';
 /** The mouse's side buttons. */
 const HISTORY_STEPS: Record<number, number> = { 3: -1, 4: 1 };
 
-/** Holds the host's link while the pane shows it, and lists again when a lost one is back. */
+/** Keeps the host connected while the pane shows it, and refreshes after a reconnection. */
 function useHold(pane: Pane, host: string | undefined): void {
   useEffect(() => {
     if (!host) return;
     const holding = new AbortController();
     const onItem = () => pane.getState().status !== 'loading' && refreshSoon(pane);
-    // Whatever keeps the host from being held also fails the listing, which says so.
+    // Any error here also fails the listing, which reports it.
     core.call('files.hold', { host }, { signal: holding.signal, onItem }).catch(() => {});
     return () => holding.abort();
   }, [pane, host]);
 }
 
-/** With nothing to copy, a browser would take F5 to reload the page. */
-function keepCommanderKeys(event: KeyboardEvent): void {
+/** Keeps F2 to F8 from the browser even when their commands are disabled. F5 would reload the page. */
+function blockBrowserFunctionKeys(event: KeyboardEvent): void {
   if (/^F[2-8]$/.test(event.key) && !event.altKey && !event.ctrlKey) event.preventDefault();
 }
 
@@ -61,13 +61,13 @@ export function PaneView({ pane, workspace }: { pane: Pane; workspace: Workspace
       onPointerDownCapture={activate}
       onPointerUp={onPointerUp}
       onMouseUp={(event) => event.button in HISTORY_STEPS && event.preventDefault()}
-      onKeyDown={keepCommanderKeys}
+      onKeyDown={blockBrowserFunctionKeys}
     >
-      <UserBanner host={host}>
+      <SudoBanner host={host}>
         <Button variant="link" onPress={() => switchUser(pane, undefined)}>
           Switch back
         </Button>
-      </UserBanner>
+      </SudoBanner>
       <Toolbar pane={pane} />
       <FindBar pane={pane} />
       <div className={styles.body}>

@@ -4,13 +4,13 @@ import type { ErrorData, Folder } from '../../../core/app/contract.ts';
 import { formatCount } from '../../platform/ui/format.ts';
 import { showsHidden } from './hidden-files.ts';
 import { type History, NO_HISTORY } from './model/history.ts';
-import type { Place } from './model/locations.ts';
-import { type Column, comparing, merged, type Order, orderAfterClick } from './model/order.ts';
-import { filtered, labelOf, type Row } from './model/rows.ts';
-import { carriedOver, indexOfKey, NOTHING, only, type Selection } from './model/selection.ts';
+import type { FolderLocation } from './model/locations.ts';
+import { type Column, mergeRows, type Order, orderAfterClick, rowComparator } from './model/order.ts';
+import { filterRows, labelOf, type Row } from './model/rows.ts';
+import { EMPTY_SELECTION, indexOfKey, reconcileSelection, type Selection, selectOnly } from './model/selection.ts';
 import type { Typed } from './model/type-to-find.ts';
 
-/** As `files.list` takes it. */
+/** The arguments of `files.list`. */
 export interface Request {
   host?: string;
   path?: string;
@@ -25,7 +25,7 @@ interface Search {
   stopped?: boolean;
 }
 
-/** Long work on the pane's files, such as a deletion. */
+/** A long-running operation on the pane's files, such as a deletion. */
 interface Task {
   text: string;
   stop(): void;
@@ -35,22 +35,22 @@ export interface PaneState {
   host?: string;
   /** Unknown until the host first answers. */
   folder?: Folder;
-  /** While loading, the rows that have come are shown. */
+  /** While loading, the rows that have arrived so far are shown. */
   status: 'loading' | 'refreshing' | 'ready' | 'failed';
   error?: ErrorData;
   /** Everything listed or found, in order. */
   all: readonly Row[];
-  /** What the filter leaves of that. */
+  /** The rows that pass the filter. */
   rows: readonly Row[];
   order: Order;
-  /** The find bar shows while there is one, even empty. */
+  /** The find bar is visible while this is defined, even if it is empty. */
   filter?: string;
-  /** With this, the rows are search results. */
+  /** Set while the rows are search results. */
   search?: Search;
   selection: Selection;
   /** Changes whenever the cursor should be scrolled into view. */
   cursorMoves: number;
-  history: History<Place & { text: string }>;
+  history: History<FolderLocation & { text: string }>;
   available?: number;
   measured: ReadonlyMap<string, number>;
   /** True for a folder in `measured` of which some part could not be read. */
@@ -63,13 +63,13 @@ export interface PaneState {
 export interface Pane extends StoreApi<PaneState> {
   readonly tabId: string;
   readonly side: 'left' | 'right';
-  /** What was last asked for, to ask again if even the folder could not be had. */
+  /** The last listing request, for retrying if the folder could not be resolved. */
   request: Request;
   listing?: AbortController;
   /** Something changed while the listing was under way. */
   stale?: boolean;
-  /** To be selected as soon as they are listed. */
-  awaited?: readonly string[];
+  /** Paths to select as soon as they are listed. */
+  pendingSelection?: readonly string[];
   typed?: Typed;
   list?: HTMLElement | null;
   findField?: HTMLInputElement | null;
@@ -82,7 +82,7 @@ export function createPane(tabId: string, side: Pane['side'], request: Request):
     all: [],
     rows: [],
     order: { column: 'name', descending: false },
-    selection: NOTHING,
+    selection: EMPTY_SELECTION,
     cursorMoves: 0,
     history: NO_HISTORY,
     measured: new Map(),
@@ -92,68 +92,68 @@ export function createPane(tabId: string, side: Pane['side'], request: Request):
   return { ...store, tabId, side, request };
 }
 
-/** Makes a change that bears on which rows show. */
+/** Applies a state change, and recomputes the visible rows and the selection. */
 export function showRows(pane: Pane, change: Partial<PaneState> = {}): void {
   const before = pane.getState();
   const { all, filter = '', search, selection, renaming } = { ...before, ...change };
-  const rows = search ? all : filtered(all, filter, showsHidden());
+  const rows = search ? all : filterRows(all, filter, showsHidden());
   pane.setState({
     ...change,
     rows,
-    selection: carriedOver(selection, before.rows, rows),
+    selection: reconcileSelection(selection, before.rows, rows),
     renaming: renaming && rows.some((row) => row.key === renaming) ? renaming : undefined,
   });
-  if (pane.awaited) selectWhenListed(pane, pane.awaited);
+  if (pane.pendingSelection) selectWhenListed(pane, pane.pendingSelection);
 }
 
-export function inOrder(pane: Pane, sorted: readonly Row[], added: readonly Row[]): Row[] {
+export function mergeSorted(pane: Pane, sorted: readonly Row[], added: readonly Row[]): Row[] {
   const { order, measured } = pane.getState();
-  return merged(sorted, added, comparing(order, measured));
+  return mergeRows(sorted, added, rowComparator(order, measured));
 }
 
 export function sortBy(pane: Pane, column: Column): void {
   pane.setState(({ order }) => ({ order: orderAfterClick(order, column) }));
-  showRows(pane, { all: inOrder(pane, [], pane.getState().all) });
+  showRows(pane, { all: mergeSorted(pane, [], pane.getState().all) });
 }
 
 export function select(pane: Pane, selection: Selection): void {
-  pane.awaited = undefined;
+  pane.pendingSelection = undefined;
   pane.setState(({ cursorMoves }) => ({ selection, cursorMoves: cursorMoves + 1 }));
 }
 
 export function selectWhenListed(pane: Pane, keys: readonly string[]): void {
-  pane.awaited = keys;
+  pane.pendingSelection = keys;
   const { rows, status } = pane.getState();
   if (!rows.some((row) => row.key === keys[0])) return;
-  select(pane, only(...keys));
-  // Rows that are still to come may push it out of view.
-  if (status === 'loading') pane.awaited = keys;
+  select(pane, selectOnly(...keys));
+  // Rows that arrive later may push it out of view, so select it again then.
+  if (status === 'loading') pane.pendingSelection = keys;
 }
 
-/** Every button and menu entry asks, and there may be 100,000 rows to look through. */
-const chosenFor = new WeakMap<Selection['keys'], { rows: readonly Row[]; chosen: readonly Row[] }>();
+/** Caches `selectedRows`, which every button and menu entry calls, and which may scan 100,000 rows. */
+const selectedRowsCache = new WeakMap<Selection['keys'], { rows: readonly Row[]; chosen: readonly Row[] }>();
 
 /** The rows that a command acts on. */
-export function chosenRows(pane: Pane): readonly Row[] {
+export function selectedRows(pane: Pane): readonly Row[] {
   const { rows, selection } = pane.getState();
   const { keys } = selection;
   if (keys.size === 0) return [];
   const atCursor = keys.size === 1 ? rows[indexOfKey(rows, selection.cursor)] : undefined;
   if (atCursor && keys.has(atCursor.key) && !atCursor.entry.unsafe) return [atCursor];
-  const known = chosenFor.get(keys);
+  const known = selectedRowsCache.get(keys);
   const chosen = known?.rows === rows ? known.chosen : rows.filter((row) => keys.has(row.key) && !row.entry.unsafe);
-  chosenFor.set(keys, { rows, chosen });
+  selectedRowsCache.set(keys, { rows, chosen });
   return chosen;
 }
 
 /** "config.yml" or "3 items". */
-export function nameRows(rows: readonly Row[]): string {
+export function describeRows(rows: readonly Row[]): string {
   const [first] = rows;
   return first && rows.length === 1 ? labelOf(first) : formatCount(rows.length, 'item');
 }
 
 /** The folder that new and pasted files go to. One that cannot be listed may still be written to. */
-export function placeOf(pane: Pane): Place | undefined {
+export function locationOf(pane: Pane): FolderLocation | undefined {
   const { host, folder, search, error } = pane.getState();
   return folder && !search && (!error || error.code === 'permission-denied') ? { host, path: folder.path } : undefined;
 }
@@ -167,11 +167,11 @@ export function focusList(pane: Pane): void {
   pane.list?.focus({ preventScroll: true });
 }
 
-/** Shows `work` in the pane's status line, with a way to stop it. */
+/** Runs `work`, and shows its progress in the pane's status line with a Stop button. */
 export async function runTask<Result>(
   pane: Pane,
   text: string,
-  work: (signal: AbortSignal, tell: (text: string) => void) => Promise<Result>,
+  work: (signal: AbortSignal, report: (text: string) => void) => Promise<Result>,
 ): Promise<Result> {
   const controller = new AbortController();
   const stop = () => controller.abort();

@@ -41,7 +41,7 @@ function PathEditor({ pane }: { pane: Pane }) {
 
 function Crumbs({ pane, folder }: { pane: Pane; folder: Folder }) {
   const target = useDrag(({ target }) => (target?.pane === pane ? target.mark : undefined));
-  // A home at the root is better shown as the root.
+  // If the home folder is the root, show it as the root and not as `~`.
   const start = Math.max(folder.homeIndex, 0);
   return folder.crumbs.slice(start).map(({ label, path }, index, shown) => (
     <Fragment key={path}>
@@ -73,7 +73,7 @@ export function PathBar({ pane }: { pane: Pane }) {
   const favourite = favourites.some(({ path }) => path === folder?.path);
   const trail = useRef<HTMLElement>(null);
 
-  // A long path shows its end.
+  // Scroll a long path to its end.
   useLayoutEffect(() => {
     const element = trail.current;
     if (!element || !folder || editing) return;

@@ -6,7 +6,7 @@ import { core } from '../../platform/bridge/core.ts';
 import { classes } from '../../platform/ui/classes.ts';
 import styles from './path-bar.module.css';
 
-/** Spares a far host one listing for each key of a quickly typed word. */
+/** Debounces completion, so that fast typing does not list a remote folder for each key. */
 const COMPLETION_DELAY_MS = 60;
 
 function useCompletions(host: string | undefined, path: string | undefined, typed: string) {
@@ -22,7 +22,7 @@ function useCompletions(host: string | undefined, path: string | undefined, type
       asking.abort();
     };
   }, [host, path, typed]);
-  // Until the answer comes, what still fits stays, so that the list does not flicker.
+  // While a request is pending, keep the options that still match, so that the list does not flicker.
   const pending = found.typed !== typed;
   const options = pending ? found.texts.filter((text) => text !== typed && text.startsWith(typed)) : found.texts;
   return { options, pending };
@@ -36,11 +36,11 @@ interface Props {
   value: string;
   onChange(text: string): void;
   onSubmit(text: string): void;
-  /** With this the field is in a path bar, and its options float. Without, they are part of the page. */
+  /** Given in a path bar, where the options float over the page. Without it, they are laid out inline. */
   onLeave?(byKey: boolean): void;
 }
 
-/** A path to a folder. Tab completes, the arrows choose, and Enter goes. */
+/** A field for a folder's path. Tab completes, the arrow keys choose an option, and Enter submits. */
 export function PathField({ label, host, from, value, onChange, onSubmit, onLeave }: Props) {
   const id = useId();
   const { options, pending } = useCompletions(host, from, value);

@@ -8,7 +8,7 @@ import { useSitePreferences } from '../hosts/site-preferences.ts';
 import { formatMode } from './model/mode.ts';
 import type { Row } from './model/rows.ts';
 import styles from './pane.module.css';
-import { chosenRows, type Pane, type PaneState } from './pane.ts';
+import { type Pane, type PaneState, selectedRows } from './pane.ts';
 import type { Workspace } from './workspace.ts';
 
 function selectedFacts({ rows, selection, measured, partlyMeasured }: PaneState, chosen: readonly Row[]) {
@@ -55,7 +55,7 @@ export function StatusLine({ pane, workspace }: { pane: Pane; workspace: Workspa
   const state = useStore(pane);
   const linked = useStore(workspace, (shared) => shared.linked);
   const { charset } = useSitePreferences(state.host);
-  const summary = summaryOf(state, chosenRows(pane));
+  const summary = summaryOf(state, selectedRows(pane));
   const task = state.tasks.at(-1);
   return (
     <div className={styles.status}>

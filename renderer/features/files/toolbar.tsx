@@ -13,7 +13,7 @@ import { focusList, type Pane } from './pane.ts';
 import { PathBar } from './path-bar.tsx';
 
 function CommandButton({ pane, name, className }: { pane: Pane; name: CommandName; className?: string }) {
-  // Selecting the one fact redraws the button when it changes.
+  // Re-render only when the command's enabled state changes.
   useStore(pane, () => entryFor(name, pane).disabled);
   const { label, icon = Ellipsis, shortcut, disabled, run } = entryFor(name, pane);
   function press() {

@@ -7,12 +7,12 @@ import { setShowHidden, showsHidden } from './hidden-files.ts';
 import { spaceContinuesName } from './list-input.ts';
 import { refresh, search } from './listing.ts';
 import { showMenuAt, sortMenu } from './menus.ts';
-import { everything, inverted } from './model/selection.ts';
+import { invertSelection, selectAll } from './model/selection.ts';
 import { showFindBar } from './navigation.ts';
 import { always, type PaneCommand, scope } from './pane-command.ts';
-import { comparableFolders, openWorkspace } from './workspace.ts';
+import { comparableFolders, findWorkspace } from './workspace.ts';
 
-export const viewingCommands = {
+export const viewCommands = {
   refresh: {
     title: 'Refresh',
     icon: Icon.RefreshCw,
@@ -48,7 +48,7 @@ export const viewingCommands = {
     title: 'Linked browsing',
     icon: Icon.Link2,
     keys: ['Mod+Y'],
-    plan: always(({ pane }) => openWorkspace(pane.tabId)?.setState(({ linked }) => ({ linked: !linked }))),
+    plan: always(({ pane }) => findWorkspace(pane.tabId)?.setState(({ linked }) => ({ linked: !linked }))),
   },
   sync: {
     title: 'Compare and sync…',
@@ -86,13 +86,15 @@ export const viewingCommands = {
     title: 'Select all',
     icon: Icon.ListChecks,
     keys: ['Mod+A'],
-    plan: always(({ pane }) => pane.setState(({ selection, rows }) => ({ selection: everything(selection, rows) }))),
+    plan: always(({ pane }) => pane.setState(({ selection, rows }) => ({ selection: selectAll(selection, rows) }))),
   },
   invert: {
     title: 'Invert the selection',
     keys: ['Mod+I'],
     macKeys: ['Mod+Shift+A'],
-    plan: always(({ pane }) => pane.setState(({ selection, rows }) => ({ selection: inverted(selection, rows) }))),
+    plan: always(({ pane }) =>
+      pane.setState(({ selection, rows }) => ({ selection: invertSelection(selection, rows) })),
+    ),
   },
   copyPath: {
     title: 'Copy path',

@@ -7,28 +7,28 @@ import { activeHostTab, type HostTab, useTabs } from '../../workbench/layout/tab
 import { useHosts } from '../hosts/hosts.ts';
 import { list, refresh, refreshSoon } from './listing.ts';
 import { isWithin } from './model/locations.ts';
-import { createPane, type Pane, placeOf, type Request, showRows } from './pane.ts';
+import { createPane, locationOf, type Pane, type Request, showRows } from './pane.ts';
 
 export interface Workspace extends StoreApi<{ active: Pane; linked: boolean }> {
   readonly left: Pane;
   readonly right: Pane;
 }
 
-/** Listing more than this each time that the window gets the focus would be felt. */
+/** Refreshing a larger folder each time that the window gets the focus would cause a noticeable delay. */
 const MAX_ROWS_REFRESHED_ON_FOCUS = 5000;
 
 const workspaces = new Map<string, Workspace>();
 
 const startFoldersOf = ({ hostId }: HostTab) => useHosts.getState().byId.get(hostId)?.start;
 
-/** An address may give its folder from home. Without one, a saved host may have a start folder. */
+/** The folder that a tab starts in: the one from its URL, which may be relative to home, or the host's start folder. */
 export function startOf(tab: HostTab): Request {
   const { hostId: host, folder } = tab;
   if (folder === undefined) return { host, typed: startFoldersOf(tab)?.remote };
   return folder.startsWith('/') ? { host, path: folder } : { host, typed: folder, orFromRoot: true };
 }
 
-export function workspaceOf(tab: HostTab): Workspace {
+export function ensureWorkspace(tab: HostTab): Workspace {
   const existing = workspaces.get(tab.id);
   if (existing) return existing;
   const left = createPane(tab.id, 'left', { typed: startFoldersOf(tab)?.local });
@@ -39,24 +39,24 @@ export function workspaceOf(tab: HostTab): Workspace {
   return workspace;
 }
 
-/** Nothing for a tab that has not shown its files yet. */
-export function openWorkspace(tabId: string | undefined): Workspace | undefined {
+/** Undefined for a tab that has not shown its files yet. */
+export function findWorkspace(tabId: string | undefined): Workspace | undefined {
   return workspaces.get(tabId ?? '');
 }
 
 export function activePane(): Pane | undefined {
-  return openWorkspace(activeHostTab()?.id)?.getState().active;
+  return findWorkspace(activeHostTab()?.id)?.getState().active;
 }
 
 export function otherPane(pane: Pane): Pane {
-  return openWorkspace(pane.tabId)?.[pane.side === 'left' ? 'right' : 'left'] ?? pane;
+  return findWorkspace(pane.tabId)?.[pane.side === 'left' ? 'right' : 'left'] ?? pane;
 }
 
 /** The folders of a tab's left and right panes, if both panes show one. */
 export function comparableFolders(tabId: string): Pick<SyncRequest, 'source' | 'target'> | undefined {
-  const workspace = openWorkspace(tabId);
+  const workspace = findWorkspace(tabId);
   const [source, target] = [workspace?.left, workspace?.right].map((pane) => {
-    const place = pane && placeOf(pane);
+    const place = pane && locationOf(pane);
     return place && { hostId: place.host, folder: place.path };
   });
   return source && target && { source, target };
@@ -98,7 +98,7 @@ useTabs.subscribe(({ tabs }, before) => {
   }
 });
 
-// Other programs change this computer's files while the person is away in them.
+// Refresh local panes when the window regains the focus, since other programs may have changed the files.
 window.addEventListener('focus', () => {
   for (const pane of allPanes()) {
     const { host, status, search, all } = pane.getState();

@@ -3,14 +3,14 @@ import { core } from '../../platform/bridge/core.ts';
 import { openHostTab, openTool } from '../../workbench/layout/tabs.ts';
 import { editTunnel, TUNNELS_TOOL } from '../tunnels/tunnels.ts';
 
-/** What a pasted command is for. With -N it wants no shell: only its own forwards, or those that its host has. */
-export function purposeOf(text: string): 'session' | 'tunnel' | 'link' {
+/** What a typed destination asks for. With -N it wants no shell: either its own forwards, or only the connection. */
+export function purposeOf(text: string): 'session' | 'tunnel' | 'connection' {
   try {
     const options = parseDestination(text).destination.options.map((option) => option.join(' '));
     if (!options.some((option) => /^sessiontype none$/i.test(option))) return 'session';
-    return options.some((option) => /^(local|remote|dynamic)forward /i.test(option)) ? 'tunnel' : 'link';
+    return options.some((option) => /^(local|remote|dynamic)forward /i.test(option)) ? 'tunnel' : 'connection';
   } catch {
-    // It may yet be the name of a saved host, and if not the core says what is wrong with it.
+    // It may still be the name of a saved host. If not, the core reports the error.
     return 'session';
   }
 }
@@ -24,6 +24,6 @@ export async function connectTo(text: string): Promise<void> {
     editTunnel({ hostId, hostLabel: label, forward: forwards[0], others: forwards.slice(1) });
   } else {
     const { hostId, view, folder } = await core.call('hosts.find', { text });
-    openHostTab(hostId, { view: purpose === 'link' ? 'files' : view, folder });
+    openHostTab(hostId, { view: purpose === 'connection' ? 'files' : view, folder });
   }
 }

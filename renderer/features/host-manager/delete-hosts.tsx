@@ -1,4 +1,4 @@
-/** Deleting saved hosts and groups. It can be undone, so it asks first only if more than the one host is affected. */
+/** Deletes saved hosts and groups. Deletion can be undone, so it is confirmed only if it affects more than one host. */
 import { escapeForDisplay, type HostSummary } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { Checkbox } from '../../platform/ui/checkbox.tsx';
@@ -8,14 +8,13 @@ import { Note } from '../../platform/ui/states.tsx';
 import { toast } from '../../platform/ui/toasts.ts';
 import { hostsIn } from '../hosts/hosts.ts';
 
-/** As many as can be read at a glance. */
 const MAX_NAMES_SHOWN = 5;
 
 interface Deletion {
   /** Completes "Delete …?" */
   what: string;
   hosts: readonly HostSummary[];
-  /** With advice, it always asks. */
+  /** Shown in the confirmation. If it is set, the deletion is always confirmed. */
   advice?: string;
   remove(): Promise<number>;
 }

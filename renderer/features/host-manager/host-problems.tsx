@@ -7,14 +7,14 @@ import { formatCount } from '../../platform/ui/format.ts';
 import { Note } from '../../platform/ui/states.tsx';
 import { useHosts } from '../hosts/hosts.ts';
 import styles from './host-manager.module.css';
-import { DamageOffer } from './recovery-prompt.tsx';
+import { RecoveryPrompt } from './recovery-prompt.tsx';
 
-/** What is wrong with ssh_config and with the stored files. */
+/** Reports errors in ssh_config and in the stored files. */
 export function HostProblems() {
   const { damage, problems, notices } = useHosts();
   return (
     <>
-      {damage && <DamageOffer {...damage} />}
+      {damage && <RecoveryPrompt {...damage} />}
       <ProblemList problems={problems} about="your hosts" />
       <ProblemList problems={notices} about="stored data" />
     </>

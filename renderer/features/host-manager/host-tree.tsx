@@ -17,7 +17,7 @@ import { activate, onTreeKey, useCollapsed, useTree, useTreeDrag } from './tree-
 import { type TreeRow, treeRows } from './tree-rows.ts';
 
 const ROW_PX = 28;
-/** The room above a heading of the top level. */
+/** The gap above a top-level heading. */
 const GAP_PX = 6;
 
 function HostCell({ host, found }: { host: HostSummary; found: boolean }) {
@@ -73,7 +73,7 @@ function Cell({ row, current }: { row: TreeRow; current: boolean }) {
   );
 }
 
-/** Only the rows in sight are drawn, and the one that has the focus. */
+/** Renders only the visible rows and the focused one. */
 function Rows({ rows }: { rows: readonly TreeRow[] }) {
   const tree = useRef<HTMLDivElement>(null);
   const currentId = useTabs((tabs) => activeHostTab(tabs)?.hostId);
@@ -81,7 +81,7 @@ function Rows({ rows }: { rows: readonly TreeRow[] }) {
   const lastPlace = useRef(0);
   const holdsFocus = useRef(false);
   const keyed = rows.findIndex(({ key }) => key === (focused ?? currentId));
-  // When its row is deleted, the focus stays at that place.
+  // If the focused row is deleted, the focus stays at the same index.
   const place = keyed >= 0 ? keyed : Math.min(lastPlace.current, rows.length - 1);
   const dragging = useTreeDrag(rows);
   const list = useVirtualizer({
@@ -101,7 +101,7 @@ function Rows({ rows }: { rows: readonly TreeRow[] }) {
   useLayoutEffect(() => {
     lastPlace.current = place;
     const { activeElement, body } = document;
-    // A row that was moved or deleted has dropped the focus, and the keys may have chosen another.
+    // Refocus if the focused row was moved or deleted, or if the keyboard selected another row.
     if (holdsFocus.current && (activeElement === body || activeElement?.matches('[role=row][tabindex="-1"]')))
       focusRow();
   });
@@ -168,7 +168,7 @@ export function HostTree() {
   const failure = useHosts((state) => state.failure);
   if (failure)
     return (
-      <FailedState title="Hosts cannot be listed" again={watchHosts}>
+      <FailedState title="Hosts cannot be listed" onRetry={watchHosts}>
         {failure}
       </FailedState>
     );

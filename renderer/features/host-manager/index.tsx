@@ -2,19 +2,19 @@ import { Bookmark, FolderPlus, ListFilter, Pencil, Plus } from 'lucide-react';
 import type { Launch } from '../../../core/app/contract.ts';
 import { escapeForDisplay, PRACTICE_HOST_ID } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { ahead } from '../../platform/ui/lazy.tsx';
+import { deferredComponent } from '../../platform/ui/lazy.tsx';
 import { toast, toastError } from '../../platform/ui/toasts.ts';
 import type { Feature } from '../../workbench/registry/registry.ts';
-import { forHost, useHosts } from '../hosts/hosts.ts';
+import { activeHostCommand, useHosts } from '../hosts/hosts.ts';
 import { connectTo } from './connect-to.ts';
 import { HostTree } from './host-tree.tsx';
 import { addGroup, editHost, HostEditor } from './open-editor.tsx';
 import { useHostResults } from './palette-results.ts';
 import { showFilter } from './tree-input.ts';
 
-const HostProblems = ahead(() => import('./host-problems.tsx'), 'HostProblems');
+const HostProblems = deferredComponent(() => import('./host-problems.tsx'), 'HostProblems');
 
-/** As many as fit above the tools, with a heading or two, in the smallest window. */
+/** How many hosts fit above the tools, with a heading or two, in the smallest window. */
 const HOSTS_THAT_FIT = 7;
 
 const isSaved = (id: string) => useHosts.getState().byId.get(id)?.kind === 'saved';
@@ -33,8 +33,8 @@ export const hostManagerFeature: Feature = {
     { id: 'hosts.add', title: 'Add a host…', group: 'Host', icon: Plus, run: () => editHost() },
     { id: 'hosts.addGroup', title: 'Add a group…', group: 'Host', icon: FolderPlus, run: () => addGroup() },
     { id: 'hosts.filter', title: 'Filter hosts', group: 'Host', icon: ListFilter, run: () => showFilter('') },
-    forHost({ id: 'hosts.edit', title: 'Edit host…', icon: Pencil }, editHost, isSaved),
-    forHost(
+    activeHostCommand({ id: 'hosts.edit', title: 'Edit host…', icon: Pencil }, editHost, isSaved),
+    activeHostCommand(
       { id: 'hosts.save', title: 'Save host…', icon: Bookmark },
       editHost,
       (id) => !isSaved(id) && id !== PRACTICE_HOST_ID,

@@ -1,4 +1,4 @@
-/** The ways into the editor of hosts and groups, which is loaded when it is first wanted. */
+/** Opens the editor for a host or a group. Its code is loaded on first use. */
 import type { ReactNode } from 'react';
 import { create } from 'zustand';
 import type { Subject } from '../../../core/app/contract.ts';
@@ -15,7 +15,7 @@ function open(subject: Subject): void {
   );
 }
 
-/** Edits a saved host, saves any other, and without an id adds a new one. */
+/** Edits a saved host, or saves an unsaved one. Without an id, adds a new host. */
 export const editHost = (hostId?: string) => open({ kind: 'host', hostId });
 export const duplicateHost = (copyOf: string) => open({ kind: 'host', copyOf });
 export const addHost = (within: string[]) => open({ kind: 'host', within });

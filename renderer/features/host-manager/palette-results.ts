@@ -2,34 +2,37 @@ import { Plug, Server } from 'lucide-react';
 import { useMemo } from 'react';
 import { escapeForDisplay, formatAddress, type HostSummary, parseDestination } from '../../../core/app/contract.ts';
 import { messageOf } from '../../platform/ui/format.ts';
-import { best, score } from '../../platform/ui/fuzzy-match.ts';
+import { bestMatches, matchScore } from '../../platform/ui/fuzzy-match.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
 import type { PaletteEntry } from '../../workbench/registry/registry.ts';
 import { goToHost, useHosts } from '../hosts/hosts.ts';
 import { connectTo, purposeOf } from './connect-to.ts';
 
-/** Whoever wants a host further down types another letter. */
+/** To find other hosts, the user types a longer query. */
 const MAX_HOSTS = 60;
 
-/** Below every host and command that contains what was typed, and above those that only have its letters in order. */
+/** Ranks "Connect to" below substring matches and above fuzzy matches. */
 const ADDRESS_SCORE = 1.5;
 
 function hostEntry(typed: string, host: HostSummary): PaletteEntry {
   const { id, label, address, group, tags = [] } = host;
-  const elsewhere = score(typed, [label, address, group?.replaceAll(' / ', '/').concat('/', label), ...tags].join(' '));
+  const elsewhere = matchScore(
+    typed,
+    [label, address, group?.replaceAll(' / ', '/').concat('/', label), ...tags].join(' '),
+  );
   return {
     id: `host ${id}`,
     title: label,
     detail: [address !== label && address, group, ...tags].filter(Boolean).join(' · '),
     icon: Server,
-    // Scattered letters may pick a name, but would match almost any address.
-    score: Math.max(score(typed, label), elsewhere > 1 ? 2 : 0),
+    // Fuzzy matches count only for the name, because they would match almost any address.
+    score: Math.max(matchScore(typed, label), elsewhere > 1 ? 2 : 0),
     run: () => goToHost(id),
   };
 }
 
 function resultsFor(typed: string, hosts: readonly HostSummary[]) {
-  const entries = best(
+  const entries = bestMatches(
     hosts.map((host) => hostEntry(typed, host)),
     MAX_HOSTS,
   );

@@ -11,8 +11,8 @@ import styles from './host-manager.module.css';
 
 const TITLE = 'The saved hosts are damaged';
 
-/** Opens by itself, and can be put off. */
-export function DamageOffer({ message, copyTime }: NonNullable<HostList['damage']>) {
+/** Offers to recover a corrupt hosts.json. The dialog opens by itself, and can be postponed. */
+export function RecoveryPrompt({ message, copyTime }: NonNullable<HostList['damage']>) {
   const [open, setOpen] = useState(true);
   const count = useHosts(({ hosts }) => hosts.filter(({ kind }) => kind === 'saved').length);
   const close = () => setOpen(false);

@@ -12,7 +12,7 @@ const focusTree = () => document.querySelector<HTMLElement>('[role=treegrid][ari
 
 function Filter({ filter, first }: { filter: string; first?: HostSummary }) {
   const input = useRef<HTMLInputElement>(null);
-  // Letters that are typed on the tree come here too.
+  // Typing in the tree also fills this field, so it takes the focus.
   useEffect(() => {
     if (document.activeElement === input.current) return;
     input.current?.focus();

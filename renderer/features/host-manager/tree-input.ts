@@ -1,4 +1,4 @@
-/** The keyboard and the dragging of the sidebar's tree. */
+/** Keyboard handling and drag and drop for the host tree. */
 import { type DragEvent, type KeyboardEvent, useRef, useState } from 'react';
 import { create } from 'zustand';
 import { core } from '../../platform/bridge/core.ts';
@@ -9,11 +9,11 @@ import { deleteGroup, deleteHost } from './delete-hosts.tsx';
 import { editGroup, editHost } from './open-editor.tsx';
 import { canMove, dropMove, type Edge, type Move, stepMove, type TreeRow } from './tree-rows.ts';
 
-/** About what a window shows. */
+/** About as many rows as a window shows. */
 const PAGE_ROWS = 12;
 const NONE: string[] = [];
 
-/** `filter` is absent while its field is closed. `collapsed` runs ahead of the settings, so that a click acts at once. */
+/** `filter` is undefined while its field is closed. `collapsed` is an optimistic copy of the stored setting. */
 export const useTree = create<{ filter?: string; collapsed?: string[] }>(() => ({}));
 
 export const showFilter = (filter: string | undefined) => useTree.setState({ filter });
@@ -37,7 +37,7 @@ export function activate(row: TreeRow): void {
   else toggle(row);
 }
 
-function carryOut(move: Move | undefined): void {
+function applyMove(move: Move | undefined): void {
   if (!move) return;
   const { row, into, before } = move;
   const moving = row.host
@@ -46,7 +46,7 @@ function carryOut(move: Move | undefined): void {
   moving.catch(toastError);
 }
 
-/** Acts on a key that was pressed on `row`. `go` moves the focus. */
+/** Handles a key pressed on `row`. `go` moves the focus. */
 export function onTreeKey(event: KeyboardEvent, rows: readonly TreeRow[], row: TreeRow, go: (row?: TreeRow) => void) {
   const { host, path = [], expanded, parentKey } = row;
   const by = (step: number) => () => go(rows[Math.max(0, Math.min(rows.indexOf(row) + step, rows.length - 1))]);
@@ -70,8 +70,8 @@ export function onTreeKey(event: KeyboardEvent, rows: readonly TreeRow[], row: T
     },
   };
   const withAlt: typeof plain = {
-    ArrowDown: () => carryOut(stepMove(rows, row, 1)),
-    ArrowUp: () => carryOut(stepMove(rows, row, -1)),
+    ArrowDown: () => applyMove(stepMove(rows, row, 1)),
+    ArrowUp: () => applyMove(stepMove(rows, row, -1)),
   };
   if (event.ctrlKey || event.metaKey) return;
   const filter = () => showFilter((useTree.getState().filter ?? '') + event.key);
@@ -81,7 +81,7 @@ export function onTreeKey(event: KeyboardEvent, rows: readonly TreeRow[], row: T
   act();
 }
 
-/** Gives the handlers of a row, or without one those of the space under the rows, and where a drop would land. */
+/** Returns a function that makes the drag props of a row or, without a row, of the space below the rows. */
 export function useTreeDrag(rows: readonly TreeRow[]) {
   const dragged = useRef<TreeRow>(undefined);
   const [over, setOver] = useState<{ key?: string; edge: Edge }>();
@@ -115,7 +115,7 @@ export function useTreeDrag(rows: readonly TreeRow[]) {
     },
     onDragLeave: () => setOver(undefined),
     onDrop(event: DragEvent) {
-      carryOut(moveAt(event, row));
+      applyMove(moveAt(event, row));
       end();
     },
     onDragEnd: end,

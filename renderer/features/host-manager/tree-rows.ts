@@ -4,15 +4,17 @@ import { escapeForDisplay, groupKey, type HostList, type HostSummary, isInGroup 
 export interface TreeRow {
   key: string;
   label: string;
-  /** From 1. */
+  /** The depth, starting at 1. */
   level: number;
   parentKey?: string;
-  /** Only a heading has it. */
+  /** Set only for headings. */
   expanded?: boolean;
   /** How many hosts are under a heading, at any depth. */
   count?: number;
   host?: HostSummary;
-  /** Of a group, or of the group that a host is shown in. Empty for no group; absent where nothing can be moved. */
+  /**
+   * The path of the group, or of the host's group. Empty for ungrouped hosts; undefined for rows that cannot be moved.
+   */
   path?: string[];
   colour?: string;
 }
@@ -21,7 +23,7 @@ type Lists = Pick<HostList, 'hosts' | 'groups'>;
 
 const headingKey = (path: readonly string[]) => `group ${groupKey(path)}`;
 
-function gather<Item>(items: readonly Item[], keyOf: (item: Item) => string): (key: string) => Item[] {
+function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): (key: string) => Item[] {
   const lists = new Map<string, Item[]>();
   for (const item of items) {
     const list = lists.get(keyOf(item)) ?? [];
@@ -32,8 +34,8 @@ function gather<Item>(items: readonly Item[], keyOf: (item: Item) => string): (k
 }
 
 export function treeRows({ hosts, groups }: Lists, collapsed: readonly string[]): TreeRow[] {
-  const hostsUnder = gather(hosts, ({ kind, path }) => (path ? headingKey(path) : kind));
-  const groupsUnder = gather(groups, ({ path }) => headingKey(path.slice(0, -1)));
+  const hostsUnder = groupBy(hosts, ({ kind, path }) => (path ? headingKey(path) : kind));
+  const groupsUnder = groupBy(groups, ({ path }) => headingKey(path.slice(0, -1)));
   const closed = new Set(collapsed);
 
   function branch(heading: TreeRow, own: readonly HostSummary[], inner: Lists['groups'] = []): TreeRow[] {
@@ -42,7 +44,7 @@ export function treeRows({ hosts, groups }: Lists, collapsed: readonly string[])
     const count = branches.reduce((sum, [first]) => sum + (first?.count ?? 0), own.length);
     if (closed.has(parentKey)) return [{ ...heading, count, expanded: false }];
     const rows = own.map((host) => {
-      // A host keeps its key, and so the focus, when it moves. Only a favourite has two rows.
+      // A host keeps its key, and so the focus, when it moves. A favourite's second row needs a key of its own.
       const key = parentKey === 'favourites' ? `favourite ${host.id}` : host.id;
       return { key, label: host.label, level: level + 1, parentKey, host, path };
     });
@@ -69,7 +71,7 @@ export function treeRows({ hosts, groups }: Lists, collapsed: readonly string[])
 
 export type Edge = 'before' | 'after' | 'into';
 
-/** Into the group `into`, ahead of the row `before` or else last. */
+/** Moves `row` into the group `into`, ahead of the row `before`, or to the end. */
 export interface Move {
   row: TreeRow;
   into: string[];

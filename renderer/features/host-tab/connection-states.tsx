@@ -1,4 +1,4 @@
-/** What a host's tab shows while its link is anything but connected. */
+/** What a host tab shows while it is not connected. */
 import { RotateCw } from 'lucide-react';
 import { useState } from 'react';
 import {
@@ -12,7 +12,7 @@ import { Button } from '../../platform/ui/button.tsx';
 import { Countdown } from '../../platform/ui/countdown.tsx';
 import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/states.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { retry, showDetails, useLinks } from '../connections/connections.ts';
+import { retry, showDetails, useConnections } from '../connections/connections.ts';
 import { failureOf } from '../connections/failures.ts';
 import { editEntry } from '../host-manager/host-menu.ts';
 import { useHost, useHostLabel } from '../hosts/hosts.ts';
@@ -59,7 +59,7 @@ function Offers({ cause }: { cause: ErrorData }) {
 
 /** A banner may say why a login failed, or what to do for it to go on. */
 function Banners({ hostId }: { hostId: string }) {
-  const alias = useLinks((links) => links[hostId]?.alias);
+  const alias = useConnections((connections) => connections[hostId]?.alias);
   const banners = useQuestions((state) => state.banners);
   const own = Object.entries(banners).filter(([, { asker }]) => (asker.onTheWayTo ?? asker.name) === alias);
   if (own.length === 0) return null;
@@ -72,7 +72,7 @@ function Banners({ hostId }: { hostId: string }) {
   );
 }
 
-function Remedies({ hostId, cause }: { hostId: string; cause: ErrorData }) {
+function RecoveryActions({ hostId, cause }: { hostId: string; cause: ErrorData }) {
   const host = useHost(hostId);
   const edit = host && failureOf(cause.code).editable && editEntry(host);
   const canAllow = namesIn(cause, 'allow').length > 0;
@@ -92,8 +92,16 @@ function Remedies({ hostId, cause }: { hostId: string; cause: ErrorData }) {
   );
 }
 
-/** Fills a tab that has not yet been connected. */
-export function LinkPage({ hostId, state, onCancel }: { hostId: string; state: ConnectionState; onCancel(): void }) {
+/** Fills a tab that has not connected yet. */
+export function ConnectionPage({
+  hostId,
+  state,
+  onCancel,
+}: {
+  hostId: string;
+  state: ConnectionState;
+  onCancel(): void;
+}) {
   const label = useHostLabel(hostId);
   if (state.status !== 'failed' && state.status !== 'waiting') {
     const actions = <Button onPress={onCancel}>Cancel</Button>;
@@ -108,7 +116,7 @@ export function LinkPage({ hostId, state, onCancel }: { hostId: string; state: C
   const { icon, title } = failureOf(cause.code);
   const State = cause.code === 'cancelled' ? EmptyState : FailedState;
   return (
-    <State icon={icon} title={title} actions={<Remedies hostId={hostId} cause={cause} />}>
+    <State icon={icon} title={title} actions={<RecoveryActions hostId={hostId} cause={cause} />}>
       <p className={styles.message}>{escapeLinesForDisplay(cause.message)}</p>
       {cause.code === 'no-common-algorithm' && <Offers cause={cause} />}
       <Banners hostId={hostId} />
@@ -116,13 +124,13 @@ export function LinkPage({ hostId, state, onCancel }: { hostId: string; state: C
   );
 }
 
-/** Goes above a tab that has been connected, whose terminal and files stay in view. */
-export function LinkBar({ hostId, state }: { hostId: string; state: ConnectionState }) {
+/** A banner for a tab that has lost its connection. Its terminal and files stay visible. */
+export function ConnectionBanner({ hostId, state }: { hostId: string; state: ConnectionState }) {
   if (state.status === 'connected') return null;
   if (state.status === 'failed') {
     return (
       <div className={styles.bar}>
-        <Note tone="danger" actions={<Remedies hostId={hostId} cause={state.cause} />}>
+        <Note tone="danger" actions={<RecoveryActions hostId={hostId} cause={state.cause} />}>
           {escapeLinesForDisplay(state.cause.message)}
         </Note>
       </div>
@@ -148,10 +156,10 @@ export function LinkBar({ hostId, state }: { hostId: string; state: ConnectionSt
   );
 }
 
-/** Goes above a tab whose host has been edited to lead elsewhere while the tab was open. */
-export function MovedBar({ hostId, hasShells }: { hostId: string; hasShells: boolean }) {
+/** A banner for a tab whose host's address was edited while the tab was open. */
+export function AddressChangedBanner({ hostId, hasShells }: { hostId: string; hasShells: boolean }) {
   const label = useHostLabel(hostId);
-  const address = useLinks((links) => links[hostId]?.address);
+  const address = useConnections((connections) => connections[hostId]?.address);
   const [earlier, setEarlier] = useState(address);
   if (earlier === undefined && address !== undefined) setEarlier(address);
   if (address === undefined || earlier === undefined || address === earlier) return null;

@@ -1,20 +1,23 @@
-/** The file pane follows the folder of the shell that has the keyboard. */
+/** Makes a file pane follow the working directory of the focused shell. */
 import { useEffect, useRef } from 'react';
 import { toast } from '../../platform/ui/toasts.ts';
 import { activeHostTab, type HostTab } from '../../workbench/layout/tabs.ts';
 import { go } from '../files/navigation.ts';
-import { workspaceOf } from '../files/workspace.ts';
+import { ensureWorkspace } from '../files/workspace.ts';
 import type { LiveTerminal } from '../terminal/live-terminal.ts';
 import { liveTerminals } from '../terminal/registry.ts';
 import { useTerminals } from '../terminal/terminals.ts';
 
-/** Time for a prompt to follow the echo of Enter, and the least between two questions to the server. */
+/** Gives the prompt time to appear after Enter, and limits how often the server is asked. */
 const SETTLE_MS = 300;
 
 const CANNOT_TELL =
   'Hawser cannot tell this shell’s folder, so the files stay where they are. It needs a Linux host that runs commands, or a shell that reports its folder (OSC 7).';
 
-/** Only output can mean that the folder has changed, so a quiet shell costs nothing. Returns the way to stop. */
+/**
+ * Checks the working directory after each burst of output, so an idle shell costs nothing. Returns an unsubscribe
+ * function.
+ */
 function watchFolder(terminal: LiveTerminal, onFolder: (path: string | undefined) => void): () => void {
   let [stale, busy, stopped] = [false, false, false];
   async function look() {
@@ -40,14 +43,16 @@ function watchFolder(terminal: LiveTerminal, onFolder: (path: string | undefined
 function show(path: string): void {
   const tab = activeHostTab();
   if (!tab) return;
-  const { left, right } = workspaceOf(tab);
+  const { left, right } = ensureWorkspace(tab);
   const pane = [right, left].find((each) => each.getState().host === tab.hostId);
   if (pane && pane.getState().folder?.path !== path) go(pane, { host: tab.hostId, path });
 }
 
-export function useFollowing({ follows, view, focusId }: HostTab, active: boolean): void {
+export function useFollowShell({ follows, view, focusId }: HostTab, active: boolean): void {
   const running = useTerminals((terminals) => terminals[focusId]?.shell.status === 'running');
-  /** The pane moves only when the shell does, so that the person can browse elsewhere in between. */
+  /**
+   * The shell's last folder. The pane moves only when that changes, so that the user can browse elsewhere in between.
+   */
   const last = useRef<{ path?: string }>(undefined);
   useEffect(() => {
     const terminal = liveTerminals.get(focusId);

@@ -1,38 +1,40 @@
 import { useEffect, useRef, useState } from 'react';
 import { Group, type GroupImperativeHandle, type Layout, Panel } from 'react-resizable-panels';
 import { PRACTICE_HOST_ID } from '../../../core/app/contract.ts';
-import { later } from '../../platform/ui/lazy.tsx';
+import { lazyComponent } from '../../platform/ui/lazy.tsx';
 import { SplitHandle } from '../../platform/ui/split.tsx';
 import { FailedState, LoadingState } from '../../platform/ui/states.tsx';
 import { toast } from '../../platform/ui/toasts.ts';
-import { useEver } from '../../platform/ui/use-ever.ts';
+import { useLatch } from '../../platform/ui/use-ever.ts';
 import { changeTab, closeTab, type HostTab, type View } from '../../workbench/layout/tabs.ts';
-import { useHold, useLinkState, useLinks } from '../connections/connections.ts';
+import { useConnectionState, useConnections, useHold } from '../connections/connections.ts';
 import { TerminalArea } from '../terminal/terminal-area.tsx';
 import { loadTerminal } from '../terminal/use-terminal.ts';
-import { LinkBar, LinkPage, MovedBar } from './connection-states.tsx';
-import { useFollowing } from './follow-shell.ts';
+import { AddressChangedBanner, ConnectionBanner, ConnectionPage } from './connection-states.tsx';
+import { useFollowShell } from './follow-shell.ts';
 import styles from './host-tab.module.css';
-import { AsleepPage } from './suspended-page.tsx';
+import { SuspendedPage } from './suspended-page.tsx';
 
-const FilePanes = later(() => import('../files/file-panes.tsx'), 'FilePanes');
-const PracticeGuide = later(() => import('../practice/practice-guide.tsx'), 'PracticeGuide');
-const NoShell = later(() => import('../tunnels/no-shell.tsx'), 'NoShell');
+const FilePanes = lazyComponent(() => import('../files/file-panes.tsx'), 'FilePanes');
+const PracticeGuide = lazyComponent(() => import('../practice/practice-guide.tsx'), 'PracticeGuide');
+const NoShell = lazyComponent(() => import('../tunnels/no-shell.tsx'), 'NoShell');
 
-/** In percent of the height. */
-const USUAL_FILES_SHARE = 58;
+/** The default height of the file panes, in percent. */
+const DEFAULT_FILES_SHARE = 58;
 
-/** Files above, terminal below. Each starts when it first shows, and then lives on at no height while it is hidden. */
+/**
+ * Files above, terminals below. Each is mounted when it is first shown, and stays mounted at zero height while hidden.
+ */
 function Workspace({ tab, active, noShell }: { tab: HostTab; active: boolean; noShell: boolean }) {
   const group = useRef<GroupImperativeHandle>(null);
-  const filesShare = useRef(tab.filesShare ?? USUAL_FILES_SHARE);
+  const filesShare = useRef(tab.filesShare ?? DEFAULT_FILES_SHARE);
   const files = tab.view !== 'terminal';
   const terminal = tab.view !== 'files';
-  const filesStarted = useEver(files);
-  const terminalStarted = useEver(terminal);
+  const filesStarted = useLatch(files);
+  const terminalStarted = useLatch(terminal);
   const [firstLayout] = useState(() => layoutFor(tab.view, filesShare.current));
   useEffect(() => void group.current?.setLayout(layoutFor(tab.view, filesShare.current)), [tab.view]);
-  useFollowing(tab, active);
+  useFollowShell(tab, active);
 
   function onLayoutChanged({ files: share = 0 }: Layout) {
     const view = share === 0 ? 'terminal' : share === 100 ? 'files' : 'both';
@@ -72,33 +74,33 @@ function layoutFor(view: View, filesShare: number): Layout {
   return { files, terminal: 100 - files };
 }
 
-function AwakeView({ tab, active }: { tab: HostTab; active: boolean }) {
-  // It loads while the login is under way. The pane reports a failure.
+function LiveView({ tab, active }: { tab: HostTab; active: boolean }) {
+  // Load xterm during the login. If that fails, the terminal pane reports it.
   useEffect(() => void (tab.view !== 'files' && loadTerminal().catch(() => {})), [tab.view]);
-  const { held, failure, again } = useHold(tab.hostId);
-  const state = useLinkState(tab.hostId);
-  const noShell = useLinks((links) => links[tab.hostId]?.noShell ?? false);
-  // The files would take a session too, which such a host may not allow. They wait until they are asked for.
+  const { held, failure, tryAgain } = useHold(tab.hostId);
+  const state = useConnectionState(tab.hostId);
+  const noShell = useConnections((connections) => connections[tab.hostId]?.noShell ?? false);
+  // The file panes need a session channel too, which such a host may refuse, so they open only on request.
   const hidesFiles = held && noShell && tab.view === 'both';
-  const hasShells = useEver(tab.view !== 'files' && !noShell);
-  const started = useEver(held && state.status === 'connected' && !hidesFiles);
+  const hasShells = useLatch(tab.view !== 'files' && !noShell);
+  const started = useLatch(held && state.status === 'connected' && !hidesFiles);
   useEffect(() => {
     if (hidesFiles && !started) changeTab(tab.id, { view: 'terminal' });
   }, [hidesFiles, started, tab.id]);
-  // A tab that is at work keeps its panes and shells.
+  // A tab that has already connected keeps its panes and shells, and shows the failure as a toast.
   useEffect(() => void (failure && started && toast(failure, { tone: 'warning' })), [failure, started]);
   if (failure && !started)
     return (
-      <FailedState title="This host cannot be opened" again={again}>
+      <FailedState title="This host cannot be opened" onRetry={tryAgain}>
         {failure}
       </FailedState>
     );
   if (!held) return <LoadingState label="Reading the settings…" />;
-  if (!started) return <LinkPage hostId={tab.hostId} state={state} onCancel={() => closeTab(tab.id)} />;
+  if (!started) return <ConnectionPage hostId={tab.hostId} state={state} onCancel={() => closeTab(tab.id)} />;
   return (
     <>
-      <LinkBar hostId={tab.hostId} state={state} />
-      <MovedBar hostId={tab.hostId} hasShells={hasShells} />
+      <ConnectionBanner hostId={tab.hostId} state={state} />
+      <AddressChangedBanner hostId={tab.hostId} hasShells={hasShells} />
       {tab.hostId === PRACTICE_HOST_ID && <PracticeGuide />}
       <Workspace tab={tab} active={active} noShell={noShell} />
     </>
@@ -106,5 +108,5 @@ function AwakeView({ tab, active }: { tab: HostTab; active: boolean }) {
 }
 
 export function HostView({ tab, active }: { tab: HostTab; active: boolean }) {
-  return tab.asleep ? <AsleepPage tab={tab} active={active} /> : <AwakeView tab={tab} active={active} />;
+  return tab.suspended ? <SuspendedPage tab={tab} active={active} /> : <LiveView tab={tab} active={active} />;
 }

@@ -1,16 +1,16 @@
 import { FolderOpen, Rows2, SquareTerminal } from 'lucide-react';
 import { Button } from '../../platform/ui/button.tsx';
 import { Segmented } from '../../platform/ui/fields.tsx';
-import { ahead } from '../../platform/ui/lazy.tsx';
+import { deferredComponent } from '../../platform/ui/lazy.tsx';
 import { activeHostTab, changeTab, type HostTab, showsTerminals } from '../../workbench/layout/tabs.ts';
 import type { Feature } from '../../workbench/registry/registry.ts';
-import { statusOf, useLinkState } from '../connections/connections.ts';
+import { statusOf, useConnectionState } from '../connections/connections.ts';
 import { StateDot } from '../connections/state-dot.tsx';
 import { editEntry, hostMenu } from '../host-manager/host-menu.ts';
 import { useHost, useHosts } from '../hosts/hosts.ts';
 import { labelOf } from '../hosts/labels.ts';
 import { confirmCloseTab } from '../terminal/confirm-close.ts';
-import { TerminalControls, TerminalMarks } from '../terminal/tab-controls.tsx';
+import { TerminalBadges, TerminalControls } from '../terminal/tab-controls.tsx';
 
 const VIEWS = [
   { id: 'terminal', label: 'Terminal', title: 'Show the terminal', icon: SquareTerminal, key: 'App+L' },
@@ -18,12 +18,12 @@ const VIEWS = [
   { id: 'both', label: 'Both', title: 'Show files and terminal', icon: Rows2, key: 'App+B' },
 ] as const;
 
-function HostMark({ tab: { hostId, asleep } }: { tab: HostTab }) {
-  const status = statusOf(useLinkState(hostId));
-  return <StateDot status={asleep ? 'not connected' : status} />;
+function HostIcon({ tab: { hostId, suspended } }: { tab: HostTab }) {
+  const status = statusOf(useConnectionState(hostId));
+  return <StateDot status={suspended ? 'not connected' : status} />;
 }
 
-function HostControls({ tab }: { tab: HostTab }) {
+function HostToolbar({ tab }: { tab: HostTab }) {
   const host = useHost(tab.hostId);
   const save = host?.kind === 'quick' && editEntry(host);
   return (
@@ -52,14 +52,14 @@ export const hostTabFeature: Feature = {
   })),
   tabKinds: {
     host: {
-      View: ahead(() => import('./host-view.tsx'), 'HostView'),
+      View: deferredComponent(() => import('./host-view.tsx'), 'HostView'),
       useTitle(tab) {
         const host = useHost(tab.hostId);
         return { label: labelOf(tab), tooltip: host?.address, colour: host?.colour };
       },
-      Icon: HostMark,
-      Badges: TerminalMarks,
-      Toolbar: HostControls,
+      Icon: HostIcon,
+      Badges: TerminalBadges,
+      Toolbar: HostToolbar,
       menu({ hostId }) {
         const host = useHosts.getState().byId.get(hostId);
         return host ? hostMenu(host, { inTab: true }) : [];

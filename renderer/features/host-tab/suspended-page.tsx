@@ -3,24 +3,26 @@ import { useEffect, useRef } from 'react';
 import { Button } from '../../platform/ui/button.tsx';
 import { mayTakeFocus } from '../../platform/ui/focus-guards.ts';
 import { EmptyState } from '../../platform/ui/states.tsx';
-import { changeTab, closeTab, type HostTab, isAsleep, useTabs } from '../../workbench/layout/tabs.ts';
+import { changeTab, closeTab, type HostTab, isSuspended, useTabs } from '../../workbench/layout/tabs.ts';
 import { labelOf } from '../hosts/labels.ts';
 
-const wake = ({ id }: HostTab) => changeTab(id, { asleep: false, restored: false });
+const resume = ({ id }: HostTab) => changeTab(id, { suspended: false, restored: false });
 
-/** A login may ask for a code, run a ProxyCommand or start a RemoteCommand, so a restart makes none by itself. */
-export function AsleepPage({ tab, active }: { tab: HostTab; active: boolean }) {
-  const asleep = useTabs(({ tabs }) => tabs).filter(isAsleep);
+/**
+ * A restored tab does not connect by itself, since a login may ask for a code or run a ProxyCommand or RemoteCommand.
+ */
+export function SuspendedPage({ tab, active }: { tab: HostTab; active: boolean }) {
+  const suspended = useTabs(({ tabs }) => tabs).filter(isSuspended);
   const connect = useRef<HTMLButtonElement>(null);
   useEffect(() => {
     if (active && mayTakeFocus()) connect.current?.focus();
   }, [active]);
   const actions = (
     <>
-      <Button ref={connect} variant="primary" onPress={() => wake(tab)}>
+      <Button ref={connect} variant="primary" onPress={() => resume(tab)}>
         Connect
       </Button>
-      {asleep.length > 1 && <Button onPress={() => asleep.forEach(wake)}>Connect all tabs</Button>}
+      {suspended.length > 1 && <Button onPress={() => suspended.forEach(resume)}>Connect all tabs</Button>}
       <Button onPress={() => closeTab(tab.id)}>Close tab</Button>
     </>
   );

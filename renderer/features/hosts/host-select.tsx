@@ -3,7 +3,7 @@ import { SearchField } from '../../platform/ui/fields.tsx';
 import { Select } from '../../platform/ui/select.tsx';
 import { findHosts, useHosts } from './hosts.ts';
 
-/** As many as a drop-down list can be read and drawn with. With more hosts, a field above it narrows them down. */
+/** With more hosts than this, a search field above the list narrows it down. */
 const MAX_OPTIONS = 50;
 
 type Choice = { id: string; label: string };
@@ -13,7 +13,7 @@ interface Props {
   value: string;
   autoFocus?: boolean;
   onChange(hostId: string): void;
-  /** Choices ahead of the hosts, and after them. */
+  /** Extra options before and after the hosts. */
   first?: readonly Choice[];
   last?: readonly Choice[];
 }

@@ -3,12 +3,12 @@ import { type ErrorData, type HostList, type HostSummary, isInGroup, userOfSite 
 import { core } from '../../platform/bridge/core.ts';
 import type { Command } from '../../platform/commands/commands.ts';
 import { messageOf } from '../../platform/ui/format.ts';
-import { score } from '../../platform/ui/fuzzy-match.ts';
+import { matchScore } from '../../platform/ui/fuzzy-match.ts';
 import { activeHostTab, openHostTab, showTab, useTabs } from '../../workbench/layout/tabs.ts';
 
 interface Hosts extends HostList {
   loaded: boolean;
-  /** Why the list has not come. */
+  /** Why the list could not be loaded. */
   failure?: string;
   /** Also keeps hosts that have left the list, since a tab or a transfer may still name them. */
   byId: ReadonlyMap<string, HostSummary>;
@@ -28,7 +28,7 @@ export function useHost(hostId: string): HostSummary | undefined {
   return useHosts((state) => state.byId.get(hostId));
 }
 
-/** Safe to show. */
+/** Escaped for display. */
 export function useHostLabel(hostId: string): string {
   return useHost(hostId)?.label ?? 'Host';
 }
@@ -38,17 +38,17 @@ export function hostsIn(path: readonly string[]): HostSummary[] {
   return useHosts.getState().hosts.filter((host) => host.path && isInGroup(host.path, path));
 }
 
-/** As many as a menu can be read and drawn with. */
-const MAX_AT_HAND = 50;
+/** Longer menus are slow to render and hard to read. */
+const MAX_MENU_HOSTS = 50;
 
-/** Host ids for a menu: all of them, or if they are too many, those with a tab, the favourites and the recent first. */
-export function hostsAtHand(): string[] {
+/** Host ids for a menu. If there are too many, those with a tab, favourites and recent hosts take priority. */
+export function hostsForMenu(): string[] {
   const { hosts, recent } = useHosts.getState();
   const ids = (some: HostSummary[]) => some.map(({ id }) => id);
-  if (hosts.length <= MAX_AT_HAND) return ids(hosts);
+  if (hosts.length <= MAX_MENU_HOSTS) return ids(hosts);
   const open = useTabs.getState().tabs.flatMap((tab) => (tab.kind === 'host' ? tab.hostId : []));
   const likely = [...hosts.filter(({ favourite }) => favourite), ...recent, ...hosts];
-  return [...new Set([...open, ...ids(likely)])].slice(0, MAX_AT_HAND);
+  return [...new Set([...open, ...ids(likely)])].slice(0, MAX_MENU_HOSTS);
 }
 
 function showHosts(list: Pick<HostList, 'hosts' | 'recent'>): void {
@@ -69,27 +69,29 @@ export function watchHosts(): void {
     .finally(stop);
 }
 
-/** Resolves when the list has come or failed, or else after `patienceMs`. */
-export function whenListed(patienceMs: number): Promise<void> {
+/** Resolves when the list has loaded or failed, or after `timeoutMs`. */
+export function waitForHosts(timeoutMs: number): Promise<void> {
   return new Promise((resolve) => {
     const finish = () => resolve(stop());
     const stop = useHosts.subscribe(({ loaded, failure }) => (loaded || failure) && finish());
-    setTimeout(finish, patienceMs);
+    setTimeout(finish, timeoutMs);
   });
 }
 
 /** Goes to the host's tab, and opens one if it has none. */
 export function goToHost(hostId: string): void {
-  const open = useTabs.getState().tabs.find((tab) => tab.kind === 'host' && tab.hostId === hostId && !tab.asleep);
+  const open = useTabs.getState().tabs.find((tab) => tab.kind === 'host' && tab.hostId === hostId && !tab.suspended);
   if (open) showTab(open.id);
   else openHostTab(hostId);
 }
 
-/** The hosts that fit what was typed, best first. Scattered letters may pick a name, but would match any longer text. */
+/**
+ * The hosts that match the query, best first. Fuzzy matches count only for the name: they would match any long text.
+ */
 export function findHosts(hosts: readonly HostSummary[], typed: string): HostSummary[] {
   function fit({ label, address, group, tags = [], notes }: HostSummary): number {
-    const elsewhere = score(typed, [label, address, group, ...tags, notes].join(' '));
-    return Math.max(score(typed, label), elsewhere > 1 ? 1.5 : 0);
+    const elsewhere = matchScore(typed, [label, address, group, ...tags, notes].join(' '));
+    return Math.max(matchScore(typed, label), elsewhere > 1 ? 1.5 : 0);
   }
   return hosts
     .map((host) => ({ host, fit: fit(host) }))
@@ -99,12 +101,12 @@ export function findHosts(hosts: readonly HostSummary[], typed: string): HostSum
 }
 
 /** Whether it is worth offering to retry a failed operation through sudo. */
-export function rootMayHelp(host: string | undefined, error: Pick<ErrorData, 'code'> | undefined): boolean {
+export function canRetryAsRoot(host: string | undefined, error: Pick<ErrorData, 'code'> | undefined): boolean {
   return error?.code === 'permission-denied' && host !== undefined && userOfSite(host) !== 'root';
 }
 
 /** Makes a command that acts on the host of the active tab. */
-export function forHost(
+export function activeHostCommand(
   command: Omit<Command, 'group' | 'run'>,
   run: (id: string) => void,
   when = (_id: string) => true,

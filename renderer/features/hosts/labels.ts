@@ -2,7 +2,7 @@ import { escapeForDisplay, hostOfSite, userOfSite } from '../../../core/app/cont
 import type { TerminalTab } from '../../workbench/layout/tabs.ts';
 import { useHosts } from './hosts.ts';
 
-/** Safe to show. */
+/** Escaped for display. */
 export function labelOf(tab: TerminalTab, { byId } = useHosts.getState()): string {
   if (tab.kind === 'host') return byId.get(tab.hostId)?.label ?? escapeForDisplay(tab.label ?? 'Host');
   const name = tab.folder?.split(/[\\/]/).findLast(Boolean);

@@ -4,8 +4,8 @@ import { hostOfSite, userOfSite } from '../../../core/app/contract.ts';
 import { useSiteLabel } from './labels.ts';
 import styles from './sudo-banner.module.css';
 
-/** Marks what is done through sudo. It frames the nearest positioned element around it. */
-export function UserBanner({ host, children }: { host: string | undefined; children?: ReactNode }) {
+/** Shows that a view works through sudo. It draws a frame around its nearest positioned ancestor. */
+export function SudoBanner({ host, children }: { host: string | undefined; children?: ReactNode }) {
   const user = userOfSite(host);
   const label = useSiteLabel(hostOfSite(host));
   if (user === undefined) return null;

@@ -38,15 +38,15 @@ const FORMATS = [
 export function ExportDialog({ onClose }: { onClose(): void }) {
   const [format, setFormat] = useState<(typeof FORMATS)[number]>(FORMATS[0]);
   const [typed, setTyped] = useState<string>();
-  /** The system's dialog has asked about replacing this one. */
+  /** The path from the system's save dialog, which has already confirmed any overwrite. */
   const [chosen, setChosen] = useState<string>();
   const [ticked, setTicked] = useState(false);
   const saved = useVault(({ view }) => view?.secrets.length ?? 0);
   const master = useCurrentPassword('Master password', false);
-  const sealing = useNewPassword('Password for the file');
+  const filePassword = useNewPassword('Password for the file');
   const path = typed ?? `~/${format.file}`;
   const offered = format.id === 'json' && saved > 0;
-  const secrets = offered && ticked ? { password: sealing.text, masterPassword: master.text } : undefined;
+  const secrets = offered && ticked ? { password: filePassword.text, masterPassword: master.text } : undefined;
 
   async function browse() {
     const [picked] = await core.call('desktop.choose', {
@@ -80,7 +80,7 @@ export function ExportDialog({ onClose }: { onClose(): void }) {
       size="medium"
       action="Export"
       progress="Exporting…"
-      ready={path.trim() !== '' && (!secrets || (master.ready && sealing.ready))}
+      ready={path.trim() !== '' && (!secrets || (master.ready && filePassword.ready))}
       run={run}
       onClose={onClose}
     >
@@ -103,7 +103,7 @@ export function ExportDialog({ onClose }: { onClose(): void }) {
         </Checkbox>
       )}
       {secrets && master.field}
-      {secrets && sealing.fields}
+      {secrets && filePassword.fields}
     </TaskDialog>
   );
 }

@@ -7,13 +7,13 @@ import styles from './import-export.module.css';
 
 interface Props {
   hosts: readonly PreviewedHost[];
-  without: ReadonlySet<string>;
+  excluded: ReadonlySet<string>;
   /** Jump hosts of those that are ticked. */
   needed: ReadonlySet<string>;
-  onChange(without: ReadonlySet<string>): void;
+  onChange(excluded: ReadonlySet<string>): void;
 }
 
-export function HostRows({ hosts, without, needed, onChange }: Props) {
+export function HostRows({ hosts, excluded, needed, onChange }: Props) {
   const scroller = useRef<HTMLDivElement>(null);
   const rows = useVirtualizer({
     count: hosts.length,
@@ -23,15 +23,15 @@ export function HostRows({ hosts, without, needed, onChange }: Props) {
   });
   const fresh = hosts.filter(({ known }) => !known);
   const toggle = (id: string, on: boolean) =>
-    onChange(new Set(on ? [...without].filter((one) => one !== id) : [...without, id]));
+    onChange(new Set(on ? [...excluded].filter((one) => one !== id) : [...excluded, id]));
   return (
     <div className={styles.table}>
       <div className={styles.heading}>
         <Checkbox
           aria-label="All hosts"
           isDisabled={fresh.length === 0}
-          isSelected={fresh.length > 0 && without.size === 0}
-          isIndeterminate={without.size > 0 && without.size < fresh.length}
+          isSelected={fresh.length > 0 && excluded.size === 0}
+          isIndeterminate={excluded.size > 0 && excluded.size < fresh.length}
           onChange={(on) => onChange(new Set(on ? [] : fresh.map(({ id }) => id)))}
         />
         <span>Host</span>
@@ -48,8 +48,8 @@ export function HostRows({ hosts, without, needed, onChange }: Props) {
               <li key={id} className={styles.row} style={{ top: start }}>
                 <Checkbox
                   aria-label={name}
-                  isDisabled={known || (needed.has(id) && without.has(id))}
-                  isSelected={!known && (needed.has(id) || !without.has(id))}
+                  isDisabled={known || (needed.has(id) && excluded.has(id))}
+                  isSelected={!known && (needed.has(id) || !excluded.has(id))}
                   onChange={(on) => toggle(id, on)}
                 />
                 <span title={group ? `${group} / ${name}` : name}>

@@ -3,7 +3,7 @@ import { Button } from '../../platform/ui/button.tsx';
 import { useHosts } from '../hosts/hosts.ts';
 import { exportCommand, importCommand } from './import-export.tsx';
 
-export function ExchangeSettings() {
+export function ImportExportSettings() {
   const hasSaved = useHosts(exportCommand.when);
   return (
     <>

@@ -1,12 +1,12 @@
 import { Download, Upload } from 'lucide-react';
 import { create } from 'zustand';
 import type { Command } from '../../platform/commands/commands.ts';
-import { later } from '../../platform/ui/lazy.tsx';
+import { lazyComponent } from '../../platform/ui/lazy.tsx';
 import { useHosts } from '../hosts/hosts.ts';
 
 const DIALOGS = {
-  import: later(() => import('./import-dialog.tsx'), 'ImportDialog'),
-  export: later(() => import('./export-dialog.tsx'), 'ExportDialog'),
+  import: lazyComponent(() => import('./import-dialog.tsx'), 'ImportDialog'),
+  export: lazyComponent(() => import('./export-dialog.tsx'), 'ExportDialog'),
 };
 
 const useExchange = create<{ open?: keyof typeof DIALOGS }>(() => ({}));
@@ -28,7 +28,7 @@ export const exportCommand = {
   run: () => useExchange.setState({ open: 'export' }),
 } satisfies Command;
 
-export function ExchangeHost() {
+export function ImportExportDialogs() {
   const open = useExchange((state) => state.open);
   if (!open) return null;
   const Shown = DIALOGS[open];

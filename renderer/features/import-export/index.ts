@@ -1,14 +1,18 @@
 import { menuEntry } from '../../platform/commands/commands.ts';
-import { later } from '../../platform/ui/lazy.tsx';
+import { lazyComponent } from '../../platform/ui/lazy.tsx';
 import type { Feature } from '../../workbench/registry/registry.ts';
-import { ExchangeHost, exportCommand, importCommand } from './import-export.tsx';
+import { exportCommand, ImportExportDialogs, importCommand } from './import-export.tsx';
 
 /** Importing hosts from other clients, and exporting them. */
 export const importExportFeature: Feature = {
   commands: [importCommand, exportCommand],
   menus: { hostList: () => [importCommand, exportCommand].map(menuEntry) },
-  dialogs: [ExchangeHost],
+  dialogs: [ImportExportDialogs],
   settings: [
-    { title: 'Saved hosts', order: 60, Rows: later(() => import('./import-export-settings.tsx'), 'ExchangeSettings') },
+    {
+      title: 'Saved hosts',
+      order: 60,
+      Rows: lazyComponent(() => import('./import-export-settings.tsx'), 'ImportExportSettings'),
+    },
   ],
 };

@@ -3,7 +3,7 @@ import { useState } from 'react';
 import type { ImportPreview, ImportResult } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { Checkbox } from '../../platform/ui/checkbox.tsx';
-import { Fold } from '../../platform/ui/disclosure.tsx';
+import { Disclosure } from '../../platform/ui/disclosure.tsx';
 import { TextField } from '../../platform/ui/fields.tsx';
 import { formatCount, formatNumber } from '../../platform/ui/format.ts';
 import { Note } from '../../platform/ui/states.tsx';
@@ -12,15 +12,15 @@ import { toast } from '../../platform/ui/toasts.ts';
 import { HostRows } from './host-rows.tsx';
 import styles from './import-export.module.css';
 
-/** More than anybody reads. `hawser hosts import` prints them all. */
+/** Longer lists are truncated. `hawser hosts import` prints them in full. */
 const MAX_LISTED = 200;
-/** So few are shown without being asked for. */
+/** A list up to this length starts expanded. */
 const FEW = 4;
 
 function Reasons({ title, items }: { title: string; items: ImportPreview['skipped'] }) {
   if (items.length === 0) return null;
   return (
-    <Fold title={`${title} (${formatNumber(items.length)})`} open={items.length <= FEW}>
+    <Disclosure title={`${title} (${formatNumber(items.length)})`} open={items.length <= FEW}>
       <ul aria-label={title} className={styles.reasons}>
         {[...items.slice(0, MAX_LISTED).entries()].map(([place, { name, reason }]) => (
           <li key={place}>
@@ -33,7 +33,7 @@ function Reasons({ title, items }: { title: string; items: ImportPreview['skippe
           </li>
         )}
       </ul>
-    </Fold>
+    </Disclosure>
   );
 }
 
@@ -64,7 +64,7 @@ function Commands({
   );
 }
 
-function announce({ hosts, tunnels, secrets, secretsLeft }: ImportResult): void {
+function reportSuccess({ hosts, tunnels, secrets, secretsLeft }: ImportResult): void {
   const counts = [
     [tunnels, 'tunnel'],
     [secrets, 'secret'],
@@ -89,12 +89,12 @@ export function PreviewDialog({
   onClose(): void;
 }) {
   const { id, format, remark, hosts, skipped, caveats, commands, sealed } = preview;
-  const [without, setWithout] = useState<ReadonlySet<string>>(new Set());
+  const [excluded, setExcluded] = useState<ReadonlySet<string>>(new Set());
   const [kept, setKept] = useState<number[]>([]);
   const [secrets, setSecrets] = useState(false);
   const [filePassword, setFilePassword] = useState('');
-  const needed = new Set(hosts.flatMap((host) => (without.has(host.id) ? [] : host.needs)));
-  const wanted = hosts.filter((host) => needed.has(host.id) || !without.has(host.id));
+  const needed = new Set(hosts.flatMap((host) => (excluded.has(host.id) ? [] : host.needs)));
+  const wanted = hosts.filter((host) => needed.has(host.id) || !excluded.has(host.id));
   const count = wanted.filter(({ known }) => !known).length;
   const known = hosts.filter((host) => host.known).length;
   const passwords = wanted.filter(({ hasPassword }) => hasPassword).length;
@@ -104,7 +104,7 @@ export function PreviewDialog({
     known > 0 && `${formatNumber(known)} already saved`,
     skipped.length > 0 && `${formatNumber(skipped.length)} skipped`,
   ];
-  const choices = { id, without: [...without], commands: kept, secrets: withSecrets, filePassword };
+  const choices = { id, without: [...excluded], commands: kept, secrets: withSecrets, filePassword };
   return (
     <TaskDialog
       title={`Import from ${format}`}
@@ -114,12 +114,12 @@ export function PreviewDialog({
       action={count > 0 ? `Import ${formatCount(count, 'host')}` : 'Import'}
       progress="Importing…"
       ready={(count > 0 || withSecrets) && !(withSecrets && sealed && filePassword === '')}
-      run={(signal) => core.call('importExport.apply', choices, { signal }).then(announce)}
+      run={(signal) => core.call('importExport.apply', choices, { signal }).then(reportSuccess)}
       onBack={onBack}
       onClose={onClose}
     >
       {remark && <Note>{remark}</Note>}
-      {hosts.length > 0 && <HostRows hosts={hosts} without={without} needed={needed} onChange={setWithout} />}
+      {hosts.length > 0 && <HostRows hosts={hosts} excluded={excluded} needed={needed} onChange={setExcluded} />}
       {(sealed || passwords > 0) && (
         <Checkbox isSelected={secrets} onChange={setSecrets}>
           Put {sealed ? 'the file’s secrets' : formatCount(passwords, 'password')} in the vault

@@ -6,7 +6,7 @@ import { Checkbox } from '../../platform/ui/checkbox.tsx';
 import { useSecret } from '../../platform/ui/secret-fields.tsx';
 import { Select } from '../../platform/ui/select.tsx';
 import { TaskDialog } from '../../platform/ui/task-dialog.tsx';
-import { announce } from './keys.ts';
+import { reportSuccess } from './keys.ts';
 
 /** In seconds. */
 const LIFETIMES = [
@@ -39,7 +39,7 @@ export function AgentDialog({ name, file, agents, onClose }: Props) {
   async function add(signal: AbortSignal) {
     const limits = { lifetime: Number(lifetime) || undefined, confirm };
     await core.call('keys.addToAgent', { path: file.path, passphrase, agent, ...limits }, { signal });
-    await announce(`Added ${name} to the agent.`);
+    await reportSuccess(`Added ${name} to the agent.`);
   }
 
   return (

@@ -9,7 +9,7 @@ import { useSecret } from '../../platform/ui/secret-fields.tsx';
 import { Select } from '../../platform/ui/select.tsx';
 import { TaskDialog } from '../../platform/ui/task-dialog.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { announce } from './keys.ts';
+import { reportSuccess } from './keys.ts';
 
 const FORMATS = [
   { id: 'openssh', label: 'OpenSSH', suffix: '' },
@@ -34,7 +34,7 @@ export function ConvertDialog({ listed, file, onClose }: { listed: ListedKey; fi
     typedTarget ?? (suggested === file.shownPath ? `${withoutSuffix(suggested)}-converted${suffix}` : suggested);
 
   async function convert(signal: AbortSignal) {
-    await announce(
+    await reportSuccess(
       `Saved ${target}.`,
       await core.call('keys.convert', { path: file.path, passphrase, target, format }, { signal }),
     );
@@ -77,7 +77,7 @@ export function ImportDialog({ onClose }: { onClose(): void }) {
   async function copy(signal: AbortSignal) {
     try {
       const id = await core.call('keys.convert', { path, passphrase, target: name, format: 'openssh' }, { signal });
-      await announce(`Imported ${name}.`, id);
+      await reportSuccess(`Imported ${name}.`, id);
     } catch (error) {
       if (!hasCode(error, 'wrong-passphrase') || encryptedPath === path) throw error;
       setEncryptedPath(path);

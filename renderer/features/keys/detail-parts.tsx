@@ -33,7 +33,7 @@ export function DetailSection({ title, children }: { title?: string; children: R
   );
 }
 
-/** Something on the left, and what can be done about it on the right. */
+/** A line with its content on the left and an action on the right. */
 export function DetailLine({ action, children }: { action: ReactNode; children: ReactNode }) {
   return (
     <div className={styles.line}>

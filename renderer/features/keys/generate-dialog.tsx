@@ -6,7 +6,7 @@ import { TextField } from '../../platform/ui/fields.tsx';
 import { useNewSecret } from '../../platform/ui/secret-fields.tsx';
 import { Select } from '../../platform/ui/select.tsx';
 import { TaskDialog } from '../../platform/ui/task-dialog.tsx';
-import { announce } from './keys.ts';
+import { reportSuccess } from './keys.ts';
 
 const KINDS = [
   { id: 'ed25519', label: 'Ed25519 (recommended)', type: 'ed25519', bits: 256 },
@@ -34,7 +34,7 @@ export function GenerateDialog({ listing, onClose }: { listing: KeyListing; onCl
 
   async function generate(signal: AbortSignal) {
     const id = await core.call('keys.generate', { path: name, type, bits, comment, passphrase }, { signal });
-    await announce(`Made ${name}. Install it on a host to log in with it.`, id);
+    await reportSuccess(`Made ${name}. Install it on a host to log in with it.`, id);
   }
 
   const description = /^id_(ed25519|ecdsa|rsa)$/.test(name)

@@ -1,17 +1,22 @@
 import { BadgeCheck, Import, KeyRound, Lock, Plus, ShieldCheck } from 'lucide-react';
-import { later } from '../../platform/ui/lazy.tsx';
+import { lazyComponent } from '../../platform/ui/lazy.tsx';
 import type { Feature } from '../../workbench/registry/registry.ts';
 import { dialogCommand } from './commands.ts';
 
 /** The user's keys and agents, and the keys of known hosts. The two screens share their layout. */
 export const keysFeature: Feature = {
   tools: [
-    { id: 'keys', title: 'Keys', icon: KeyRound, Screen: later(() => import('./keys-screen.tsx'), 'KeysScreen') },
+    {
+      id: 'keys',
+      title: 'Keys',
+      icon: KeyRound,
+      Screen: lazyComponent(() => import('./keys-screen.tsx'), 'KeysScreen'),
+    },
     {
       id: 'host-keys',
       title: 'Host keys',
       icon: ShieldCheck,
-      Screen: later(() => import('./host-keys/host-keys-screen.tsx'), 'HostKeysScreen'),
+      Screen: lazyComponent(() => import('./host-keys/host-keys-screen.tsx'), 'HostKeysScreen'),
     },
   ],
   commands: [

@@ -13,7 +13,7 @@ import { Muted } from './detail-parts.tsx';
 const ANOTHER = { id: 'another', label: 'Another host…' };
 const STEPS = { connecting: 'Logging in…', adding: 'Adding the key…', proving: 'Trying the key alone…' };
 
-/** Where a login to the host would go. If its settings are faulty, installing says why. */
+/** The address that the host resolves to. If its settings are invalid, the installation reports that. */
 function useLoginAddress(hostId: string | undefined): string | undefined {
   const [found, setFound] = useState<{ hostId: string; address: string }>();
   const host = useHost(hostId ?? '');
@@ -30,7 +30,7 @@ function useLoginAddress(hostId: string | undefined): string | undefined {
 export function InstallDialog({ listed, onClose }: { listed: ListedKey; onClose(): void }) {
   const { id, name, file, heldBy } = listed;
   const hosts = useHosts((state) => state.hosts);
-  // No host is chosen at first: a key on the wrong one is a way in that nobody meant to give.
+  // No host is preselected, because installing a key on the wrong one would grant unintended access.
   const [chosen, setChosen] = useState(hosts.length > 0 ? '' : ANOTHER.id);
   const [address, setAddress] = useState('');
   const [step, setStep] = useState<keyof typeof STEPS>('connecting');

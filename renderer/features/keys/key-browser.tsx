@@ -15,7 +15,7 @@ export interface KeyRow {
   id: string;
   icon: LucideIcon;
   name: string;
-  /** The name is a stand-in, such as "Hashed name". */
+  /** The name is a placeholder, such as "Hashed name". */
   unnamed?: boolean;
   type: string;
   fingerprint: string;
@@ -31,7 +31,7 @@ interface Props {
   onSelect(id: string): void;
   /** The Delete key was pressed in the list. */
   onDelete?(): void;
-  /** About the selected row. */
+  /** The details of the selected row. */
   children: ReactNode;
 }
 
@@ -40,7 +40,7 @@ const LAYOUT = { rowHeight: ROW_HEIGHT };
 /** A list of keys beside the details of one, for both the Keys and the Host keys screen. */
 export function KeyBrowser({ label, nameHeading, rows, selected, onSelect, onDelete, children }: Props) {
   function onKeyDownCapture({ key, repeat }: KeyboardEvent) {
-    // A key that is held down would go on to the next row, and the next.
+    // Ignore auto-repeat, which would delete one row after another.
     if (key === 'Delete' && !repeat) onDelete?.();
   }
   return (
@@ -92,7 +92,7 @@ export function StatusText({ text, tone }: Status) {
   return <span className={tone && styles[tone]}>{text}</span>;
 }
 
-/** More would push the list out of sight. */
+/** More would push the list hidden. */
 const MAX_SHOWN_PROBLEMS = 3;
 
 export function Problems({ problems }: { problems: readonly string[] }) {

@@ -77,7 +77,7 @@ export function KeyDetails({ listed, agents }: Props) {
           {file?.format && <Fact name="Passphrase">{file.encrypted ? 'Set' : 'None'}</Fact>}
         </Facts>
       </DetailSection>
-      <Holdings listed={listed} agents={agents} onAdd={() => setDialog('agent')} />
+      <AgentSection listed={listed} agents={agents} onAdd={() => setDialog('agent')} />
       {certificates.map((certificate) => (
         <Certificate key={JSON.stringify(certificate)} {...certificate} />
       ))}
@@ -90,7 +90,7 @@ export function KeyDetails({ listed, agents }: Props) {
   );
 }
 
-function Holdings({ listed, agents, onAdd }: Props & { onAdd(): void }) {
+function AgentSection({ listed, agents, onAdd }: Props & { onAdd(): void }) {
   const { file, heldBy } = listed;
   const holders = agents.flatMap((agent) =>
     heldBy.filter((held) => held.agent === agent.id).map((held) => ({ ...held, agent })),

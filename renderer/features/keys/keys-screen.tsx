@@ -48,7 +48,7 @@ export function KeysScreen() {
   function body() {
     if (failure) {
       return (
-        <FailedState title="Your keys cannot be listed" again={refreshKeys}>
+        <FailedState title="Your keys cannot be listed" onRetry={refreshKeys}>
           {failure}
         </FailedState>
       );

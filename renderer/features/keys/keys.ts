@@ -12,8 +12,8 @@ export const {
   select: selectKey,
 } = createListing(() => core.call('keys.list'));
 
-/** Says what was done, once the list shows it. */
-export async function announce(text: string, select?: string): Promise<void> {
+/** Refreshes the list, and then shows a success message. */
+export async function reportSuccess(text: string, select?: string): Promise<void> {
   await refreshKeys();
   if (select) selectKey(select);
   toast(text, { tone: 'success' });
@@ -24,17 +24,17 @@ export async function removeFromAgent({ id, name, file }: ListedKey, agent: List
   if (!file?.usable && !(await confirmDestructive({ title: `Remove ${name} from the agent?`, body, action: 'Remove' })))
     return;
   await core.call('keys.removeFromAgent', { id, agent: agent.id });
-  await announce(`Removed ${name} from the agent.`);
+  await reportSuccess(`Removed ${name} from the agent.`);
 }
 
 export async function lockBuiltInAgent(): Promise<void> {
   await core.call('keys.lockBuiltInAgent');
-  await announce('The built-in agent has forgotten its keys.');
+  await reportSuccess('The built-in agent has forgotten its keys.');
 }
 
 export async function makePrivate({ id, name }: ListedKey): Promise<void> {
   await core.call('keys.makePrivate', { id });
-  await announce(`Only you can read ${name} now.`);
+  await reportSuccess(`Only you can read ${name} now.`);
 }
 
 const DAY_MS = 86_400_000;
@@ -53,7 +53,7 @@ export function validityOf({ validFrom, validUntil }: CertificateFacts, now = Da
   return { text: `Expires in ${span(validUntil - now)}`, tone: validUntil - now < 7 * DAY_MS ? 'warning' : undefined };
 }
 
-/** The one thing most worth knowing of a key. */
+/** The most important status of a key, for its row in the list. */
 export function statusOf({ file, certificates, heldBy }: ListedKey): Status | undefined {
   if (file?.exposed) return { text: 'Readable by others', tone: 'warning' };
   const [lasting] = [...certificates].sort((one, other) => (other.validUntil ?? 9e15) - (one.validUntil ?? 9e15));

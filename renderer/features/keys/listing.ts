@@ -8,7 +8,9 @@ interface State<Listing> {
   selected?: string;
 }
 
-/** A list that other programs change too, so it is read again whenever its screen or the window comes to the front. */
+/**
+ * A store for a list that other programs can change. It reloads when its screen mounts or the window gets the focus.
+ */
 export function createListing<Listing>(read: () => Promise<Listing>) {
   const useStore = create<State<Listing>>(() => ({}));
   let latest = 0;

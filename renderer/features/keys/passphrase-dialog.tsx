@@ -3,7 +3,7 @@ import type { KeyFileFacts } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { useNewSecret, useSecret } from '../../platform/ui/secret-fields.tsx';
 import { TaskDialog } from '../../platform/ui/task-dialog.tsx';
-import { announce } from './keys.ts';
+import { reportSuccess } from './keys.ts';
 
 export function PassphraseDialog({ name, file, onClose }: { name: string; file: KeyFileFacts; onClose(): void }) {
   const current = useSecret('Current passphrase', { needed: file.encrypted, autoFocus: true });
@@ -13,7 +13,7 @@ export function PassphraseDialog({ name, file, onClose }: { name: string; file: 
   async function change(signal: AbortSignal) {
     const passphrases = { passphrase: current.text, newPassphrase: next.text };
     await core.call('keys.changePassphrase', { path: file.path, ...passphrases }, { signal });
-    await announce(removing ? `${name} has no passphrase now.` : `${name} has its new passphrase.`);
+    await reportSuccess(removing ? `${name} has no passphrase now.` : `${name} has its new passphrase.`);
   }
 
   return (

@@ -1,13 +1,13 @@
 import { Link } from 'lucide-react';
 import { Button } from '../../platform/ui/button.tsx';
 import { Dialog } from '../../platform/ui/dialog.tsx';
-import { Facts } from '../../platform/ui/property-list.tsx';
+import { PropertyList } from '../../platform/ui/property-list.tsx';
 import type { QuestionProps } from './questions.ts';
 
-export function OutsideLink({ question, answer }: QuestionProps<'externalUrl'>) {
+export function ExternalUrlDialog({ question, answer }: QuestionProps<'externalUrl'>) {
   const { link, address, folder, known, command } = question;
   const decline = () => answer(false);
-  // It arrives unasked, perhaps while a person is typing.
+  // The dialog can open while the user is typing, so Cancel has the focus.
   const actions = (
     <>
       <Button autoFocus onPress={decline}>
@@ -27,8 +27,8 @@ export function OutsideLink({ question, answer }: QuestionProps<'externalUrl'>) 
       onClose={decline}
       actions={actions}
     >
-      <Facts
-        facts={[
+      <PropertyList
+        properties={[
           ['Link', link],
           ['Leads to', address],
           ['Folder', folder],

@@ -10,7 +10,7 @@ import { Randomart } from '../../platform/ui/tool-screen.tsx';
 import styles from './questions.module.css';
 import { describeAsker, type QuestionProps } from './questions.ts';
 
-function placeOf({ file, line }: KnownKey): string {
+function locationOf({ file, line }: KnownKey): string {
   return `${escapeForDisplay(file)}, line ${line}`;
 }
 
@@ -35,7 +35,7 @@ export function UnknownHostKey({ question, answer }: QuestionProps<'unknownHostK
   const { asker, offered, otherTypes, file } = question;
   const name = escapeForDisplay(asker.name);
   const reject = () => answer('reject');
-  // The question can arrive while a person is typing, so the focus is on no button that trusts.
+  // The dialog can open while the user is typing, so no button that trusts the key has the focus.
   const actions = (
     <>
       <Button onPress={reject}>Cancel</Button>
@@ -70,7 +70,7 @@ export function UnknownHostKey({ question, answer }: QuestionProps<'unknownHostK
       {otherTypes.length > 0 && (
         <Note tone="warning">
           {name} is already known by another type of key, which it did not offer this time:{' '}
-          {otherTypes.map((key) => `${key.label} (${placeOf(key)})`).join(', ')}.
+          {otherTypes.map((key) => `${key.label} (${locationOf(key)})`).join(', ')}.
         </Note>
       )}
     </Dialog>
@@ -107,7 +107,7 @@ export function ChangedHostKey({ question: { asker, offered, known }, answer }: 
       <div className={styles.sideBySide}>
         <div>
           {known.map((key) => (
-            <KeyCard key={placeOf(key)} title="Known key" summary={key} remark={placeOf(key)} />
+            <KeyCard key={locationOf(key)} title="Known key" summary={key} remark={locationOf(key)} />
           ))}
         </div>
         <KeyCard title="Offered now" summary={offered} suspect />

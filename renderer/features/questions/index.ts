@@ -1,9 +1,9 @@
-import { ahead } from '../../platform/ui/lazy.tsx';
+import { deferredComponent } from '../../platform/ui/lazy.tsx';
 import type { Feature } from '../../workbench/registry/registry.ts';
 import { watchQuestions } from './questions.ts';
 
 /** The prompts of a login: passwords, passphrases, host keys and the like. */
 export const questionsFeature: Feature = {
   start: watchQuestions,
-  dialogs: [ahead(() => import('./question-host.tsx'), 'QuestionHost')],
+  dialogs: [deferredComponent(() => import('./question-host.tsx'), 'QuestionHost')],
 };

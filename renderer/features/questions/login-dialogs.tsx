@@ -18,7 +18,7 @@ interface LoginDialogProps {
   /** The server's text for this question. It is shown after its banner. */
   instruction?: string;
   action: string;
-  /** The answer is being tried. */
+  /** The answer is being verified. */
   busy?: boolean;
   onSubmit(): void;
   onCancel(): void;
@@ -51,7 +51,7 @@ const SAVED_PASSWORD_NOTES = {
   'other-key': 'The saved password was not sent, because this host’s key is not the one that it was saved with.',
 };
 
-/** By secret and host. A tick outlasts a wrong answer, after which the dialog is made anew. */
+/** The state of each "save" checkbox, by secret and host. It survives a wrong answer, which recreates the dialog. */
 const lastTicks = new Map<string, boolean>();
 
 function useSaveBox(what: string, { asker, canSave, saved, retry }: AppQuestions['password']['question']) {

@@ -2,7 +2,7 @@ import type { ComponentType } from 'react';
 import type { AppQuestions } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { OutsideLink } from './external-url-dialog.tsx';
+import { ExternalUrlDialog } from './external-url-dialog.tsx';
 import { ChangedHostKey, UnknownHostKey } from './host-key-dialogs.tsx';
 import { Challenge, Confirm, NewPassword, Passphrase, Password } from './login-dialogs.tsx';
 import { type QuestionProps, useQuestions } from './questions.ts';
@@ -20,7 +20,7 @@ const DIALOGS: { [Kind in keyof AppQuestions]: ComponentType<QuestionProps<Kind>
   challenge: Challenge,
   confirm: Confirm,
   sudoPassword: SudoPassword,
-  externalUrl: OutsideLink,
+  externalUrl: ExternalUrlDialog,
 };
 
 export function QuestionHost() {

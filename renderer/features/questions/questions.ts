@@ -13,20 +13,20 @@ import { watchTyping } from './watch-typing.ts';
 export interface QuestionProps<Kind extends keyof AppQuestions> {
   question: AppQuestions[Kind]['question'];
   answer(answer: AppQuestions[Kind]['answer']): void;
-  /** It has been answered, and the answer is being tried on this computer. */
+  /** The answer has been given and is being verified locally. */
   checking: boolean;
 }
 
 export interface Banner {
   asker: Asker;
-  /** Safe to show. */
+  /** Escaped for display. */
   text: string;
 }
 
-/** A server may send banners without end; this is a few screens. The latest text is kept. */
+/** A server can send banners endlessly, so only the last few screens of text are kept. */
 const MAX_BANNER_LENGTH = 16 * 1024;
 
-/** `banners` holds those of logins whose terminal has not yet shown them, by `addressOf`. */
+/** `banners` holds the login banners that no terminal has shown yet, keyed by `addressOf`. */
 export const useQuestions = create<{
   open?: OpenQuestion;
   checking?: OpenQuestion;
@@ -56,7 +56,7 @@ function addBanner(asker: Asker, sent: string): void {
   });
 }
 
-/** Hands over the banners of these hops, once. */
+/** Returns the banners of these hops, and removes them from the store. */
 export function takeBanners(hops: readonly Asker[]): string[] {
   const { banners } = useQuestions.getState();
   const taken = hops.map(addressOf);

@@ -1,6 +1,6 @@
 import styles from './questions.module.css';
 
-/** Sets a server's own words apart from ours. `text` is already safe to show. */
+/** Displays a server's text so that it cannot be mistaken for the app's. `text` must already be escaped. */
 export function ServerText({ from, text }: { from: string; text: string }) {
   if (text.trim() === '') return null;
   return (

@@ -6,7 +6,7 @@ export const TYPING_PAUSE_MS = 700;
  * replaced or be withdrawn at any moment, and the rest of a secret must not reach another host or the shell behind.
  */
 export class TypeAheadGuard {
-  /** Who gets the answer to the latest question. */
+  /** Identifies who receives the answer to the latest question. */
   #recipient: string | undefined;
   #isShowing = false;
   #closedAt = Number.NEGATIVE_INFINITY;
@@ -33,7 +33,7 @@ export class TypeAheadGuard {
     this.#isShowing = recipient !== undefined;
   }
 
-  /** Whether to ignore a key. Keys are ignored until the person pauses. */
+  /** Whether to ignore a key. Keys are ignored until the user pauses. */
   ignores(key: 'character' | 'enter', now: number): boolean {
     this.#typedAt = key === 'character' ? now : Number.NEGATIVE_INFINITY;
     if (now >= this.#ignoreUntil) return false;
@@ -41,13 +41,16 @@ export class TypeAheadGuard {
     return true;
   }
 
-  /** A click or a paste shows that the person has stopped typing and is looking at the screen. */
+  /** A click or a paste shows that the user has stopped typing and is looking at the screen. */
   release(): void {
     this.#typedAt = Number.NEGATIVE_INFINITY;
     this.#ignoreUntil = Number.NEGATIVE_INFINITY;
   }
 
-  /** Text has entered a field. While keys are being ignored, it did not come from them. */
+  /**
+   * Call it when a field's text changes. While keys are ignored, that means a paste or similar, which ends the
+   * ignoring.
+   */
   noteInput(): void {
     this.#ignoreUntil = Number.NEGATIVE_INFINITY;
   }

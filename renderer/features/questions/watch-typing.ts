@@ -3,7 +3,7 @@ import { dropEvent } from '../../platform/ui/input-guard.ts';
 import { toast } from '../../platform/ui/toasts.ts';
 import { TypeAheadGuard } from './type-ahead.ts';
 
-/** Equal for a question and its repetition after a wrong answer. */
+/** A key that stays the same when a question is repeated after a wrong answer. */
 function recipientOf({ kind, question }: OpenQuestion): string {
   return JSON.stringify([kind, 'asker' in question && question.asker, 'keyFile' in question && question.keyFile]);
 }

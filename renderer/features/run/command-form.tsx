@@ -14,7 +14,7 @@ import { toastError } from '../../platform/ui/toasts.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { startCommand } from './commands.ts';
 import styles from './run.module.css';
-import { canStart, chosenHostIds, loadSnippet, paceOf, removeSnippet, useDraft, useRun } from './run.ts';
+import { canStart, chosenHostIds, loadSnippet, parseLimits, removeSnippet, useDraft, useRun } from './run.ts';
 
 function SaveDialog({ command, onClose }: { command: string; onClose(): void }) {
   const [name, setName] = useState('');
@@ -82,9 +82,9 @@ export function CommandForm() {
   const draft = useDraft();
   const count = useHosts((hosts) => chosenHostIds(draft, hosts).length);
   const active = useRun((state) => state.run?.active || state.requested);
-  const { badConcurrency, badTimeout } = paceOf(draft);
+  const { badConcurrency, badTimeout } = parseLimits(draft);
   const form = useRef<HTMLDivElement>(null);
-  // The field grows with its text, so that no part of what will be run is out of sight.
+  // The field grows with its text, so that no part of what will be run is hidden.
   useLayoutEffect(() => {
     const field = form.current?.querySelector('textarea');
     if (!field) return;

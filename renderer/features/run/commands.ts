@@ -5,7 +5,7 @@ import { activeTab } from '../../workbench/layout/tabs.ts';
 import { canRetry, canStart, failedHosts, retry, start, useRun } from './run.ts';
 
 const group = 'Run on many';
-/** Nothing is sent to hosts that are out of sight. */
+/** A run can be started only from its screen, where the user can see which hosts are selected. */
 const showing = () => activeTab()?.id === 'run';
 
 export const startCommand: Command = {
@@ -14,7 +14,7 @@ export const startCommand: Command = {
   group,
   icon: Play,
   keys: ['Mod+Enter'],
-  again: 'ignore',
+  onRepeat: 'ignore',
   scope: 'run',
   when: () => showing() && canStart(),
   run: start,

@@ -1,6 +1,6 @@
 import { Layers, ScrollText } from 'lucide-react';
 import { escapeForDisplay } from '../../../core/app/contract.ts';
-import { later } from '../../platform/ui/lazy.tsx';
+import { lazyComponent } from '../../platform/ui/lazy.tsx';
 import type { Feature } from '../../workbench/registry/registry.ts';
 import { hostsIn, useHosts } from '../hosts/hosts.ts';
 import { retryCommand, startCommand, stopCommand } from './commands.ts';
@@ -31,7 +31,12 @@ function useSnippetAndGroupCommands() {
 export const runFeature: Feature = {
   start: watchRuns,
   tools: [
-    { id: 'run', title: 'Run on many', icon: Layers, Screen: later(() => import('./run-screen.tsx'), 'RunScreen') },
+    {
+      id: 'run',
+      title: 'Run on many',
+      icon: Layers,
+      Screen: lazyComponent(() => import('./run-screen.tsx'), 'RunScreen'),
+    },
   ],
   commands: [startCommand, stopCommand, retryCommand],
   dynamicCommands: { order: 10, useCommands: useSnippetAndGroupCommands },

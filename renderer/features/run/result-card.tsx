@@ -11,13 +11,13 @@ import { canRetry, retry, runOnHosts } from './run.ts';
 
 interface Group {
   key: string;
-  /** The first stands for all. */
+  /** The first host represents the group. */
   hosts: [HostRun, ...HostRun[]];
 }
 
 const ORDER = { running: 0, failed: 1, succeeded: 2, connecting: 3, waiting: 4 };
 
-/** Hosts that ended alike come together, and so do those with nothing to show yet. One that is printing stands alone. */
+/** Groups hosts with the same result, and hosts with no output yet. A host that is still printing is its own group. */
 export function groupsOf(hosts: readonly HostRun[]): Group[] {
   const groups = new Map<string, Group>();
   for (const host of hosts) {
@@ -31,7 +31,7 @@ export function groupsOf(hosts: readonly HostRun[]): Group[] {
   );
 }
 
-/** What a card lists until it is opened. */
+/** How many names and messages a collapsed card lists. */
 const FEW_NAMES = 12;
 const FEW_MESSAGES = 3;
 
@@ -50,7 +50,7 @@ function StatusIcon({ status }: Pick<HostRun, 'status'>) {
   return status === 'waiting' ? <CircleDashed size={15} /> : <CircleEllipsis size={15} className={styles.busy} />;
 }
 
-/** All that is kept, asked for again as it grows. */
+/** Fetches the full retained output, and again whenever it grows. */
 function useWholeOutput({ hostId, bytes }: HostRun, wanted: boolean, maxBytes: number): HostOutput | undefined {
   const [output, setOutput] = useState<HostOutput>();
   const size = Math.min(bytes, maxBytes * 2);

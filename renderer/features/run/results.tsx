@@ -10,7 +10,7 @@ import { groupsOf, ResultCard } from './result-card.tsx';
 import styles from './results.module.css';
 import { useRun } from './run.ts';
 
-/** Cards are drawn so many at a time, since thousands of hosts may each print something different. */
+/** Cards are rendered in pages, since thousands of hosts may each print something different. */
 const PAGE = 200;
 
 export function Results() {

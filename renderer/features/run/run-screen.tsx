@@ -23,7 +23,7 @@ function RetryButton() {
   );
 }
 
-function Tally() {
+function StatusCounts() {
   const hosts = useRun((state) => state.hosts);
   const counts = { succeeded: 0, failed: 0, running: 0, connecting: 0, waiting: 0 };
   for (const { status } of hosts.values()) counts[status]++;
@@ -37,7 +37,7 @@ function Body() {
   const failure = useHosts((state) => state.failure);
   if (failure)
     return (
-      <FailedState title="The hosts cannot be listed" again={watchHosts}>
+      <FailedState title="The hosts cannot be listed" onRetry={watchHosts}>
         {failure}
       </FailedState>
     );
@@ -64,7 +64,7 @@ export function RunScreen() {
   return (
     <ToolScreen
       title="Run on many"
-      summary={<Tally />}
+      summary={<StatusCounts />}
       actions={
         <>
           <RetryButton />

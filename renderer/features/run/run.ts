@@ -38,7 +38,7 @@ interface Runs {
 
 export const useRun = create<Runs>(() => ({ hosts: new Map(), snippets: [] }));
 
-function takeNews({ run, changed }: { run: RunSummary; changed: HostRun[] }): void {
+function applyUpdate({ run, changed }: { run: RunSummary; changed: HostRun[] }): void {
   useRun.setState((state) => {
     const earlier = state.run?.id === run.id ? state.hosts : [];
     return {
@@ -54,7 +54,7 @@ export function watchRuns(): void {
   const onItem = (snippets: Snippet[]) =>
     useRun.setState({ snippets: snippets.toSorted((a, b) => a.name.localeCompare(b.name)) });
   core.call('run.snippets', undefined, { onItem }).catch(toastError);
-  core.call('run.watch', undefined, { onItem: takeNews }).catch(toastError);
+  core.call('run.watch', undefined, { onItem: applyUpdate }).catch(toastError);
 }
 
 /** Shows the screen with these hosts chosen. Nothing runs yet. */
@@ -76,19 +76,19 @@ export function chosenHostIds({ hostIds } = useDraft.getState(), { hosts } = use
   return hosts.map(({ id }) => id).filter((id) => chosen.has(id));
 }
 
-export function paceOf({ concurrency, timeout }: Draft) {
+export function parseLimits({ concurrency, timeout }: Draft) {
   const whole = (text: string) => (/^\s*\d{1,5}\s*$/.test(text) ? Number(text) : 0);
   const count = whole(concurrency);
   const timeoutSeconds = timeout.trim() === '' ? undefined : whole(timeout);
   return {
-    pace: { concurrency: count, timeoutSeconds },
+    limits: { concurrency: count, timeoutSeconds },
     badConcurrency: count < 1 || count > MAX_CONCURRENCY,
     badTimeout: timeoutSeconds === 0,
   };
 }
 
 function canSend(): boolean {
-  const { badConcurrency, badTimeout } = paceOf(useDraft.getState());
+  const { badConcurrency, badTimeout } = parseLimits(useDraft.getState());
   const { run, requested } = useRun.getState();
   return !run?.active && !requested && !badConcurrency && !badTimeout;
 }
@@ -109,7 +109,7 @@ async function request(send: () => Promise<void>): Promise<void> {
 export function start(): Promise<void> {
   const draft = useDraft.getState();
   return request(() =>
-    core.call('run.start', { hostIds: chosenHostIds(), command: draft.command, ...paceOf(draft).pace }),
+    core.call('run.start', { hostIds: chosenHostIds(), command: draft.command, ...parseLimits(draft).limits }),
   );
 }
 
@@ -126,10 +126,12 @@ export async function retry(hosts: readonly HostRun[]): Promise<void> {
   if (!run) return;
   if (!(await confirmRetry(run.command, useDraft.getState().command, hosts))) return;
   const hostIds = hosts.map(({ hostId }) => hostId);
-  await request(() => core.call('run.retry', { id: run.id, hostIds, ...paceOf(useDraft.getState()).pace }));
+  await request(() => core.call('run.retry', { id: run.id, hostIds, ...parseLimits(useDraft.getState()).limits }));
 }
 
-/** Hosts stay chosen only if they are in sight. Those of an earlier run may not be meant for this command. */
+/**
+ * Keeps the selected hosts only if the screen is open, because those of an earlier run may be wrong for this command.
+ */
 export function loadSnippet({ command }: Snippet): void {
   useDraft.setState(activeTab()?.id === 'run' ? { command } : { command, hostIds: [] });
   openTool('run');

@@ -1,5 +1,5 @@
 import { Settings } from 'lucide-react';
-import { later } from '../../platform/ui/lazy.tsx';
+import { lazyComponent } from '../../platform/ui/lazy.tsx';
 import { contributions, type Feature, loadViewCommands } from '../../workbench/registry/registry.ts';
 import { themeCommands } from './themes.ts';
 
@@ -21,12 +21,22 @@ async function loadShortcutSettings() {
 /** The Settings screen. Each feature contributes its own section. */
 export const settingsFeature: Feature = {
   tools: [
-    { id: 'settings', title: 'Settings', icon: Settings, keys: ['Mod+,'], Screen: later(loadScreen, 'SettingsScreen') },
+    {
+      id: 'settings',
+      title: 'Settings',
+      icon: Settings,
+      keys: ['Mod+,'],
+      Screen: lazyComponent(loadScreen, 'SettingsScreen'),
+    },
   ],
   commands: themeCommands,
   settings: [
-    { title: 'Appearance', order: 10, Rows: later(() => import('./appearance-settings.tsx'), 'AppearanceSettings') },
+    {
+      title: 'Appearance',
+      order: 10,
+      Rows: lazyComponent(() => import('./appearance-settings.tsx'), 'AppearanceSettings'),
+    },
     // By far the longest section, so it goes last.
-    { title: 'Shortcuts', order: 1000, Rows: later(loadShortcutSettings, 'Rows') },
+    { title: 'Shortcuts', order: 1000, Rows: lazyComponent(loadShortcutSettings, 'Rows') },
   ],
 };

@@ -7,10 +7,10 @@ import {
   defaultChordsOf,
   isMac,
   recordKeys,
-  useCommandTable,
+  useCommandRegistry,
 } from '../../platform/commands/commands.ts';
-import { clash, unfit } from '../../platform/commands/rebinding.ts';
-import { type Chord, showChord, writeChord } from '../../platform/commands/shortcuts.ts';
+import { checkConflict, checkUsable } from '../../platform/commands/rebinding.ts';
+import { type Chord, formatChord, serializeChord } from '../../platform/commands/shortcuts.ts';
 import { useMatch } from '../../platform/settings/setting-rows.tsx';
 import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
@@ -18,7 +18,7 @@ import styles from './settings.module.css';
 
 const shown = (command: Command) =>
   chordsOf(command)
-    .map((chord) => showChord(chord, isMac))
+    .map((chord) => formatChord(chord, isMac))
     .join(', ');
 
 /** Gives the command these keys, or without any its own again. Returns why not, if it cannot have them. */
@@ -30,9 +30,12 @@ function bind(command: Command, all: readonly Command[], chords?: Chord[]): stri
     .map((rival) => ({ ...rival, chords: chordsOf(rival) }));
   const { scope } = command;
   const refused = (chords ?? defaultChordsOf(command))
-    .map((chord) => (chords && unfit(chord, scope, isMac, !hasDesktop)) || clash(chord, scope, rivals, isMac))
+    .map(
+      (chord) =>
+        (chords && checkUsable(chord, scope, isMac, !hasDesktop)) || checkConflict(chord, scope, rivals, isMac),
+    )
     .find(Boolean);
-  const keys = chords?.map((chord) => writeChord(chord, isMac));
+  const keys = chords?.map((chord) => serializeChord(chord, isMac));
   if (!refused) changeSettings({ shortcuts: { ...others, ...(keys && { [command.id]: keys }) } });
   return refused;
 }
@@ -79,7 +82,7 @@ function Shortcut({ command, all, changed }: { command: Command; all: readonly C
 }
 
 export function ShortcutSettings({ viewCommands }: { viewCommands: readonly Command[] }) {
-  const registered = useCommandTable((table) => table.commands);
+  const registered = useCommandRegistry((table) => table.commands);
   const shortcuts = useSettings((settings) => settings.shortcuts) ?? {};
   const matches = useMatch();
   const all = useMemo(() => {

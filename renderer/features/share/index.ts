@@ -1,5 +1,5 @@
 import { Share2 } from 'lucide-react';
-import { later } from '../../platform/ui/lazy.tsx';
+import { lazyComponent } from '../../platform/ui/lazy.tsx';
 import type { Feature } from '../../workbench/registry/registry.ts';
 import { SHARE_TOOL, shareFolder, useShares, watchShares } from './shares.ts';
 
@@ -17,7 +17,7 @@ export const shareFeature: Feature = {
       id: SHARE_TOOL,
       title: 'Share a folder',
       icon: Share2,
-      Screen: later(() => import('./share-screen.tsx'), 'ShareScreen'),
+      Screen: lazyComponent(() => import('./share-screen.tsx'), 'ShareScreen'),
       Badge: SharesOn,
     },
   ],

@@ -48,7 +48,7 @@ export function ShareForm({ folder, onCancel }: { folder: string; onCancel?(): v
   const [failure, setFailure] = useState<HawserError>();
   const [starting, setStarting] = useState(false);
   useEffect(() => void core.call('shares.addresses').then(setAddresses, toastError), []);
-  // Fetched ahead of being shown, or their arrival would move the buttons from under the pointer.
+  // Load the keys before they are shown, or their arrival would shift the buttons under the pointer.
   useEffect(() => void core.call('keys.list').then(({ keys }) => setOwnKeys(keys), toastError), []);
 
   function change(changes: Partial<ShareRequest>) {

@@ -18,7 +18,7 @@ export function ShareScreen() {
   return (
     <ToolScreen title="Share a folder" summary="Over SFTP, until you stop it or quit" actions={another}>
       {failure ? (
-        <FailedState title="The shared folders cannot be listed" again={watchShares}>
+        <FailedState title="The shared folders cannot be listed" onRetry={watchShares}>
           {failure}
         </FailedState>
       ) : shares ? (

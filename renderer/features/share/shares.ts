@@ -8,9 +8,9 @@ import { openTool } from '../../workbench/layout/tabs.ts';
 export const SHARE_TOOL = 'share';
 
 interface Shares {
-  /** Absent until the core has said. */
+  /** Undefined until the core has answered. */
   shares?: readonly Share[];
-  /** Why it has not. */
+  /** Why the shares could not be listed. */
   failure?: string;
   /** The folder that the form starts with, while it is open beside running shares. */
   draft?: string;

@@ -53,8 +53,18 @@ function QuickConnect() {
   );
 }
 
-/** Another way to begin. */
-function Way({ icon: Icon, title, about, run }: { icon: LucideIcon; title: string; about: string; run(): unknown }) {
+/** A button for one of the other ways to get started. */
+function StartAction({
+  icon: Icon,
+  title,
+  about,
+  run,
+}: {
+  icon: LucideIcon;
+  title: string;
+  about: string;
+  run(): unknown;
+}) {
   const aboutId = useId();
   const runOnce = useSingleFlight();
   return (
@@ -114,20 +124,30 @@ export function StartScreen() {
         </div>
         <QuickConnect />
         <div className={styles.others}>
-          <Way icon={Plus} title="Save a new host" about="With a name, a group and a key" run={() => editHost()} />
-          <Way
+          <StartAction
+            icon={Plus}
+            title="Save a new host"
+            about="With a name, a group and a key"
+            run={() => editHost()}
+          />
+          <StartAction
             icon={Download}
             title="Import from another client"
             about="WinSCP, FileZilla, PuTTY and others"
             run={importCommand.run}
           />
-          <Way
+          <StartAction
             icon={FlaskConical}
             title={practiceCommand.title}
             about="A practice host, with no server needed"
             run={practiceCommand.run}
           />
-          <Way icon={Laptop} title="Local shell" about="A terminal on this computer" run={() => openLocalTab()} />
+          <StartAction
+            icon={Laptop}
+            title="Local shell"
+            about="A terminal on this computer"
+            run={() => openLocalTab()}
+          />
         </div>
         <Cards title="Recent" hosts={latest} />
         <Cards title="Saved" hosts={saved} />

@@ -9,7 +9,7 @@ import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
 import { showDialog as showTransferDialog, useTransfers } from '../transfers/transfers.ts';
 import { SyncDialogs } from './dialogs.tsx';
 import { DifferenceList } from './difference-list.tsx';
-import { patternsOf, placeName, totalsText } from './labels.ts';
+import { locationLabel, patternsOf, totalsText } from './labels.ts';
 import styles from './sync.module.css';
 import * as sync from './sync.ts';
 
@@ -29,7 +29,7 @@ function Options({ open }: Props) {
   const direction = sync.directionOf(open);
   const Arrow = ARROWS[direction];
   const patterns = patternsOf(rules).length;
-  const [onLeft, onRight] = [placeName(request[left]), placeName(request[opposite(left)])];
+  const [onLeft, onRight] = [locationLabel(request[left]), locationLabel(request[opposite(left)])];
   return (
     <div className={styles.options}>
       <p className={styles.places}>

@@ -10,7 +10,6 @@ import styles from './sync.module.css';
 import { changeRules, closeDialog, type OpenSync, save, useSync } from './sync.ts';
 import { useSavedSyncs } from './use-saved.ts';
 
-/** More than anybody reads. */
 const MAX_PROBLEMS_SHOWN = 500;
 
 type Props = { open: OpenSync };

@@ -12,7 +12,7 @@ import { core } from '../../platform/bridge/core.ts';
 import { Button } from '../../platform/ui/button.tsx';
 import { Dialog } from '../../platform/ui/dialog.tsx';
 import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/states.tsx';
-import { useAnswer } from '../../platform/ui/use-async.ts';
+import { useAsync } from '../../platform/ui/use-async.ts';
 import { TextDiff } from '../editor/text-diff.tsx';
 import { siteLabel } from '../hosts/labels.ts';
 import { labelOf, resolutions } from './difference-list.tsx';
@@ -31,7 +31,7 @@ const NO_TEXT: Preview = { kind: 'text', text: '', charset: '', guessed: false, 
 
 function Texts({ request, preview, index, left }: Props) {
   const difference = preview.differences[index] as Difference;
-  // What would be lost comes first, in the colour of removal.
+  // The side that would be overwritten comes first, so that its text is shown as removed.
   const old = difference.changes ?? left;
   const ask = useCallback(() => {
     const read = (side: Side) => {
@@ -40,10 +40,10 @@ function Texts({ request, preview, index, left }: Props) {
     };
     return Promise.all([read(old), read(opposite(old))]);
   }, [request, preview, difference, old]);
-  const { value: [before, after] = [], failure, again } = useAnswer(ask);
+  const { value: [before, after] = [], failure, tryAgain } = useAsync(ask);
   if (failure)
     return (
-      <FailedState title="The file cannot be read" again={again}>
+      <FailedState title="The file cannot be read" onRetry={tryAgain}>
         {failure}
       </FailedState>
     );

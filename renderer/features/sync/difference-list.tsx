@@ -32,7 +32,7 @@ interface RowProps {
   difference: Difference;
   index: number;
   left: Side;
-  /** What would happen now. */
+  /** The side that the sync would change, if any. */
   choice: Side | undefined;
 }
 
@@ -40,7 +40,7 @@ export function labelOf({ differences, labels }: SyncPreview, index: number): st
   return escapeForDisplay(labels[index] ?? differences[index]?.paths.source ?? '');
 }
 
-function Doing({ difference, side, left }: { difference: Difference; side: Side; left: Side }) {
+function ActionLabel({ difference, side, left }: { difference: Difference; side: Side; left: Side }) {
   const action = actionOf(difference, side);
   const Icon = action === 'delete' ? X : side === left ? ArrowLeft : ArrowRight;
   return (
@@ -66,7 +66,7 @@ function Conflict({ current, ...props }: RowProps & { current: boolean }) {
     <Menu entries={[...resolutions(props), leave]}>
       <Button className={styles.decide} excludeFromTabOrder={!current}>
         {choice ? (
-          <Doing difference={difference} side={choice} left={left} />
+          <ActionLabel difference={difference} side={choice} left={left} />
         ) : (
           <span className={classes(styles.doing, styles.conflict)}>
             <TriangleAlert size={14} />
@@ -78,7 +78,7 @@ function Conflict({ current, ...props }: RowProps & { current: boolean }) {
   );
 }
 
-/** Times within two seconds of each other may be one time on two disks. */
+/** Times within two seconds count as equal, because file systems store times with different precision. */
 function isNewer(one: SyncEntry, other: SyncEntry): boolean {
   return hasTime(one) && hasTime(other) && one.modified - other.modified > 2000;
 }
@@ -100,7 +100,7 @@ interface PlacedProps extends RowProps {
   label: string;
   top: number;
   blocked: boolean;
-  /** Tab stops in this row alone, so that it gets past a long list. */
+  /** Only this row has tab stops, so that Tab can get past a long list. */
   current: boolean;
   onFocus(): void;
 }
@@ -145,7 +145,7 @@ function Row({ label, top, blocked, current, onFocus, ...props }: PlacedProps) {
       <Version difference={difference} side={left} choice={choice} />
       <span role="cell">
         {changes ? (
-          <Doing difference={difference} side={changes} left={left} />
+          <ActionLabel difference={difference} side={changes} left={left} />
         ) : (
           <Conflict {...props} current={current} />
         )}
@@ -176,7 +176,7 @@ export function DifferenceList(props: { preview: SyncPreview; wanted: Choices; c
     getScrollElement: () => element.current,
     estimateSize: () => ROW_HEIGHT,
     overscan: 8,
-    // The header lies over the top of the list.
+    // The sticky header covers the top of the list.
     scrollMargin: ROW_HEIGHT,
     scrollPaddingStart: ROW_HEIGHT,
     rangeExtractor: useCallback(
@@ -187,7 +187,7 @@ export function DifferenceList(props: { preview: SyncPreview; wanted: Choices; c
 
   function onKeyDown(event: KeyboardEvent<HTMLElement>) {
     const table = event.currentTarget;
-    // The keys of a conflict's menu pass through here too.
+    // Key events from a conflict's menu bubble here through its portal.
     if (event.defaultPrevented || !table.contains(event.target as Node)) return;
     const next = indexAfterKey(event.key, current, differences.length, Math.floor(table.clientHeight / ROW_HEIGHT) - 1);
     if (next === undefined) return;

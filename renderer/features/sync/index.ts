@@ -1,6 +1,6 @@
 import { FolderSync } from 'lucide-react';
 import { escapeForDisplay, type SyncRequest } from '../../../core/app/contract.ts';
-import { later } from '../../platform/ui/lazy.tsx';
+import { lazyComponent } from '../../platform/ui/lazy.tsx';
 import type { Feature } from '../../workbench/registry/registry.ts';
 import { fileHandlers } from '../files/handlers.ts';
 import { useSavedSyncs } from './use-saved.ts';
@@ -13,7 +13,12 @@ export const syncFeature: Feature = {
     fileHandlers.compareFolders = (folders) => loadAndOpen({ ...folders, rules: {} });
   },
   tools: [
-    { id: 'sync', title: 'Sync', icon: FolderSync, Screen: later(() => import('./sync-screen.tsx'), 'SyncScreen') },
+    {
+      id: 'sync',
+      title: 'Sync',
+      icon: FolderSync,
+      Screen: lazyComponent(() => import('./sync-screen.tsx'), 'SyncScreen'),
+    },
   ],
   dynamicCommands: {
     order: 30,

@@ -1,4 +1,4 @@
-/** How a sync is put into words. Everything returned is safe to show. */
+/** The text that describes a sync. Everything returned is escaped for display. */
 import {
   escapeForDisplay,
   hasTime,
@@ -10,7 +10,7 @@ import {
 import { formatCount, formatDate, formatNumber, formatSize } from '../../platform/ui/format.ts';
 import { siteLabel } from '../hosts/labels.ts';
 
-export function placeName({ hostId, folder }: SyncRequest['source']): string {
+export function locationLabel({ hostId, folder }: SyncRequest['source']): string {
   return escapeForDisplay(hostId === undefined ? folder : `${siteLabel(hostId)}:${folder}`);
 }
 

@@ -12,7 +12,7 @@ import { comparableFolders } from '../files/workspace.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { labelOf } from '../hosts/labels.ts';
 import { ComparisonScreen } from './comparison-screen.tsx';
-import { placeName, rulesText } from './labels.ts';
+import { locationLabel, rulesText } from './labels.ts';
 import styles from './sync.module.css';
 import { openSync, useSync } from './sync.ts';
 import { useSavedSyncs } from './use-saved.ts';
@@ -27,7 +27,7 @@ async function forget({ name }: SavedSync): Promise<void> {
 }
 
 function SavedRow({ sync }: { sync: SavedSync }) {
-  const route = `${placeName(sync.source)} ${sync.rules.twoWay ? '↔' : '→'} ${placeName(sync.target)}`;
+  const route = `${locationLabel(sync.source)} ${sync.rules.twoWay ? '↔' : '→'} ${locationLabel(sync.target)}`;
   return (
     <li aria-label={escapeForDisplay(sync.name)} className={styles.saved}>
       <FolderSync size={16} />
@@ -62,11 +62,11 @@ function Offers() {
 }
 
 function SavedScreen() {
-  const { syncs, failure, again } = useSavedSyncs();
+  const { syncs, failure, tryAgain } = useSavedSyncs();
   return (
     <ToolScreen title="Sync" summary={syncs?.length ? formatCount(syncs.length, 'saved sync') : undefined}>
       {failure && (
-        <FailedState title="The saved syncs cannot be read" again={again}>
+        <FailedState title="The saved syncs cannot be read" onRetry={tryAgain}>
           {failure}
         </FailedState>
       )}
@@ -90,7 +90,7 @@ function SavedScreen() {
 
 export function SyncScreen() {
   const open = useSync((state) => state.open);
-  // Places are named by their hosts' labels, which may come later.
+  // Re-render when the hosts load, because locations are shown with their hosts' labels.
   useHosts((hosts) => hosts.byId);
   return open ? <ComparisonScreen open={open} /> : <SavedScreen />;
 }

@@ -19,7 +19,7 @@ import { formatCount } from '../../platform/ui/format.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
 import { openTool } from '../../workbench/layout/tabs.ts';
 import { useTransfers } from '../transfers/transfers.ts';
-import { placeName } from './labels.ts';
+import { locationLabel } from './labels.ts';
 
 export type Direction = 'right' | 'left' | 'both';
 
@@ -27,7 +27,7 @@ export type Stage =
   | { status: 'comparing'; entries: number }
   | { status: 'failed'; error: ErrorData }
   | { status: 'stopped' }
-  /** `wanted` is what has been ticked, and `choices` what can come of it. */
+  /** `wanted` is what the user has ticked, and `choices` is the part of that which can be carried out. */
   | { status: 'ready'; preview: SyncPreview; wanted: Choices; choices: Choices }
   | { status: 'started'; job: string; watch: boolean };
 
@@ -35,7 +35,7 @@ export interface OpenSync {
   request: SyncRequest;
   /** Which side is shown on the left. */
   left: Side;
-  /** If it is a saved one. */
+  /** Set for a saved sync. */
   name?: string;
   stage: Stage;
 }
@@ -45,7 +45,7 @@ type OpenDialog = { kind: 'diff'; index: number } | { kind: 'exclude' | 'save' |
 export const useSync = create<{ open?: OpenSync; dialog?: OpenDialog }>(() => ({}));
 
 let comparing: AbortController | undefined;
-/** From the press on Sync or Keep up to date until its job is queued, or the user declines. */
+/** True from the click on Sync or Keep up to date until the job is queued or the user declines. */
 let starting = false;
 
 export const showDialog = (dialog: OpenDialog | undefined) => useSync.setState({ dialog });
@@ -117,7 +117,7 @@ export function resolve(index: number, side: Side | undefined): void {
   want(({ wanted }) => wanted.map((one, at) => (at === index ? side : one)));
 }
 
-/** A folder's tick goes for all that it holds. Conflicts are never settled in passing. */
+/** Ticking a folder applies to everything in it. It never resolves a conflict. */
 export function tick(index: number | 'all', on: boolean): void {
   want(({ preview: { differences }, wanted }) => {
     const ticked = index === 'all' ? undefined : differences[index];
@@ -138,12 +138,12 @@ function confirmDeleting({ request }: OpenSync, { differences }: SyncPreview, ch
     ).delete;
   const places = (['source', 'target'] as const)
     .filter(on)
-    .map((side) => `${formatCount(on(side), 'item')} from ${placeName(request[side])}`);
+    .map((side) => `${formatCount(on(side), 'item')} from ${locationLabel(request[side])}`);
   const later = watch && request.rules.delete;
   if (places.length === 0 && !later) return true;
   const now = places.length > 0 ? `This deletes ${places.join(' and ')}. ` : '';
   const then = later
-    ? `From now on, whatever is deleted from ${placeName(request.source)} is deleted from ${placeName(request.target)} too. `
+    ? `From now on, whatever is deleted from ${locationLabel(request.source)} is deleted from ${locationLabel(request.target)} too. `
     : '';
   return confirmDestructive({
     title: later ? 'Keep up to date, and delete?' : `Delete ${formatCount(on('source') + on('target'), 'item')}?`,

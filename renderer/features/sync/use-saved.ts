@@ -1,13 +1,13 @@
 import { useCallback, useState } from 'react';
 import type { SavedSync } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { useAnswer } from '../../platform/ui/use-async.ts';
+import { useAsync } from '../../platform/ui/use-async.ts';
 
 /** No `syncs` until they have been read. */
-export function useSavedSyncs(): { syncs?: SavedSync[]; failure?: string; again(): void } {
+export function useSavedSyncs(): { syncs?: SavedSync[]; failure?: string; tryAgain(): void } {
   const [syncs, onItem] = useState<SavedSync[]>();
-  const { failure, again } = useAnswer(
+  const { failure, tryAgain } = useAsync(
     useCallback((signal) => core.call('sync.saved', undefined, { signal, onItem }), []),
   );
-  return { syncs: failure ? undefined : syncs, failure, again };
+  return { syncs: failure ? undefined : syncs, failure, tryAgain };
 }

@@ -1,9 +1,9 @@
 import { useSettings } from '../../platform/settings/settings.ts';
 
-/** A binary file holds thousands of bells, and quick flashes can harm. */
-const REST_MS = 500;
+/** Limits the rate of bells: printing a binary file rings thousands, and rapid flashing can cause seizures. */
+const MIN_INTERVAL_MS = 500;
 
-let restsUntil = 0;
+let mutedUntil = 0;
 let audio: AudioContext | undefined;
 
 function beep(): void {
@@ -17,8 +17,8 @@ function beep(): void {
 }
 
 export function ring(element: HTMLElement): void {
-  if (performance.now() < restsUntil) return;
-  restsUntil = performance.now() + REST_MS;
+  if (performance.now() < mutedUntil) return;
+  mutedUntil = performance.now() + MIN_INTERVAL_MS;
   if (useSettings.getState().bell === 'sound') beep();
   if (!matchMedia('(prefers-reduced-motion: reduce)').matches) element.animate({ opacity: [0.6, 1] }, 180);
 }

@@ -1,4 +1,4 @@
-/** Typing into several terminals at once. It is never stored: a restart must not bring it back unnoticed. */
+/** Broadcasts input to several terminals. It is never stored, so that a restart cannot turn it on unnoticed. */
 import { create } from 'zustand';
 import { toast } from '../../platform/ui/toasts.ts';
 import type { LiveTerminal } from './live-terminal.ts';
@@ -20,25 +20,25 @@ export function leaveBroadcast(id: string): void {
 }
 
 /** The other terminals that get what is typed into this one. */
-export function companionsOf({ id }: LiveTerminal): LiveTerminal[] {
+export function broadcastTargets({ id }: LiveTerminal): LiveTerminal[] {
   const { members } = useBroadcast.getState();
   return members.includes(id) ? members.flatMap((member) => (member !== id && liveTerminals.get(member)) || []) : [];
 }
 
-/** The arrows, Home and End send one of two sequences, as each terminal's program has asked. */
+/** Re-encodes the arrow keys, Home and End for the target terminal's cursor key mode. */
 function asKeyOf({ screen }: LiveTerminal, text: string): string {
   const [, key] = (text.startsWith('\x1b') && /^.[[O]([A-DHF])$/.exec(text)) || [];
   return key ? `\x1b${screen.xterm.modes.applicationCursorKeysMode ? 'O' : '['}${key}` : text;
 }
 
-export function typeIntoCompanions(source: LiveTerminal, text: string): void {
-  for (const terminal of companionsOf(source)) {
+export function broadcastInput(source: LiveTerminal, text: string): void {
+  for (const terminal of broadcastTargets(source)) {
     terminal.type(asKeyOf(terminal, text));
     terminal.screen.xterm.scrollToBottom();
   }
 }
 
-// A new shell is in another folder and has missed what was typed, so it does not join by itself.
+// A terminal leaves the broadcast when its shell ends, since a new shell would be in another folder and state.
 useTerminals.subscribe((terminals) => {
   const { members } = useBroadcast.getState();
   const running = members.filter((id) => terminals[id]?.shell.status === 'running');

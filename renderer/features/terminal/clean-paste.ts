@@ -1,4 +1,6 @@
-/** Without its controls, the text can neither end a bracketed paste early nor press keys such as Ctrl+C. */
+/**
+ * Strips control characters, so that pasted text can neither end a bracketed paste early nor send keys such as Ctrl+C.
+ */
 export function cleanPaste(pasted: string): string {
   return pasted
     .replace(/\r\n?/g, '\n')

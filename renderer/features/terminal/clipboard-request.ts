@@ -1,8 +1,8 @@
-/** More than anybody copies out of an editor. */
+/** Larger clipboard writes are ignored. */
 const MAX_BASE64_LENGTH = 1024 * 1024;
 
-/** The text of an OSC 52 write, `SELECTION;BASE64`. A read, which is `?`, gives nothing and is never answered. */
-export function offeredText(request: string): string | undefined {
+/** Decodes an OSC 52 write, `SELECTION;BASE64`. A read request (`?`) returns `undefined`, and is never answered. */
+export function decodeClipboardWrite(request: string): string | undefined {
   const encoded = request.slice(request.indexOf(';') + 1);
   if (encoded.length > MAX_BASE64_LENGTH) return undefined;
   try {

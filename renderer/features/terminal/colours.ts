@@ -2,7 +2,7 @@ import type { ITheme } from '@xterm/xterm';
 
 const NAMES = ['black', 'red', 'green', 'yellow', 'blue', 'magenta', 'cyan', 'white'] as const;
 
-/** The background, the text, and then the eight ANSI colours, plain and bright. */
+/** Hex colours: the background and foreground, the eight normal ANSI colours, and the eight bright ones. */
 type Palette = readonly [ground: string, plain: string, bright: string];
 
 const SOLARIZED = [

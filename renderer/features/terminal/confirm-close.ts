@@ -1,4 +1,4 @@
-/** Closing at a person's wish, which asks first if that would cut a program off. */
+/** Asks for confirmation before the user closes a terminal in which a program is running. */
 
 import { confirmDestructive } from '../../platform/ui/confirm.ts';
 import { terminalsIn } from '../../workbench/layout/splits.ts';

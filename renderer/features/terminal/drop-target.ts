@@ -1,4 +1,4 @@
-/** Where files that are dropped on a terminal go. */
+/** Finds the destination folder for files that are dropped on a terminal. */
 
 import { create } from 'zustand';
 import { escapeForDisplay, HawserError, type ShellFolder } from '../../../core/app/contract.ts';
@@ -6,7 +6,9 @@ import { core } from '../../platform/bridge/core.ts';
 import { confirmDestructive } from '../../platform/ui/confirm.ts';
 import { liveTerminals } from './registry.ts';
 
-/** What each terminal has answered during the present drag. A shell can change folder with no line entered, as in tmux. */
+/**
+ * Each terminal's folder, cached for one drag only: a shell can change folder without a line being entered, as in tmux.
+ */
 const answers = new Map<string, { folder?: ShellFolder }>();
 
 /** The terminal that files are being dragged over. */
@@ -16,7 +18,10 @@ export function forgetTerminalFolders(): void {
   answers.clear();
 }
 
-/** For the label of a drag, which asks again at each move. Nothing unless a shell is running. */
+/**
+ * Describes a terminal as a drop target, or returns `undefined` if no shell is running. It is called on every pointer
+ * move.
+ */
 export function terminalTarget(terminalId: string, onAnswer?: () => void) {
   const terminal = liveTerminals.get(terminalId);
   if (terminal?.status !== 'running') return undefined;
@@ -38,8 +43,8 @@ export function terminalTarget(terminalId: string, onAnswer?: () => void) {
 }
 
 /**
- * Where the shell is now. If that is not sure, or is not what the drag's label said, the person is asked, and a no
- * fails with `cancelled`.
+ * The shell's current folder. If that is uncertain, or differs from the drag's label, the user must confirm it.
+ * Declining rejects with `cancelled`.
  */
 export async function folderForDrop(
   terminalId: string,

@@ -8,7 +8,7 @@ import { toastError } from '../../platform/ui/toasts.ts';
 import type { LiveTerminal } from './live-terminal.ts';
 import styles from './terminal.module.css';
 
-/** Marking more would slow the terminal. Those beyond are still found. */
+/** Highlighting more matches would slow the terminal. Further matches are still found. */
 const MAX_MARKED = 1000;
 
 const AMBER = '#c98a06';
@@ -56,7 +56,7 @@ function useSearch({ screen: { xterm } }: LiveTerminal) {
   return { search, found };
 }
 
-/** It searches upwards, since the latest output is at the bottom. Each new `asked` brings the focus back. */
+/** Searches upwards, since the latest output is at the bottom. Each change of `asked` refocuses the field. */
 export function FindBar({ terminal, asked }: { terminal: LiveTerminal; asked: number }) {
   const { xterm } = terminal.screen;
   const { search, found } = useSearch(terminal);

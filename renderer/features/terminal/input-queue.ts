@@ -2,14 +2,14 @@ import { MAX_INPUT_CHUNK_BYTES, MAX_WAITING_INPUT_BYTES } from '../../../core/ap
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
-/** Keeps what is typed and pasted for one shell, and sends it in order, a chunk at a time. It holds only so much. */
+/** A bounded queue of input for one shell, which is sent in order, one chunk at a time. */
 export class InputQueue {
   readonly #chunks: Bytes[] = [];
   #send: ((chunk: Bytes) => Promise<unknown>) | undefined;
   #onRefused: ((error: unknown) => void) | undefined;
   #waitingBytes = 0;
 
-  /** Takes all of it, or returns false and takes none. */
+  /** Queues all of `bytes`, or returns false and queues none. */
   add(bytes: Bytes): boolean {
     if (this.#waitingBytes + bytes.length > MAX_WAITING_INPUT_BYTES) return false;
     const idle = this.#waitingBytes === 0;
@@ -21,7 +21,10 @@ export class InputQueue {
     return true;
   }
 
-  /** For when the shell has started. What waits behind a chunk that is refused is dropped: it was part of the same. */
+  /**
+   * Starts sending, once the shell is running. If a chunk fails, the rest of the queue is dropped too, as part of the
+   * same input.
+   */
   open(send: (chunk: Bytes) => Promise<unknown>, onRefused: (error: unknown) => void): void {
     this.#send = send;
     this.#onRefused = onRefused;

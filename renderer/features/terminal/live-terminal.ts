@@ -9,43 +9,43 @@ import { core } from '../../platform/bridge/core.ts';
 import { useSettings } from '../../platform/settings/settings.ts';
 import { toast, toastError } from '../../platform/ui/toasts.ts';
 import { ring } from './bell.ts';
-import { offeredText } from './clipboard-request.ts';
+import { decodeClipboardWrite } from './clipboard-request.ts';
 import { InputQueue } from './input-queue.ts';
 import { Screen } from './screen.ts';
-import { type ShellState, type TerminalFacts, useTerminals } from './terminals.ts';
+import { type ShellState, type TerminalState, useTerminals } from './terminals.ts';
 
 /** More than a status bar can show. */
 const MAX_TITLE_LENGTH = 200;
 /** Linux's longest path, with every byte escaped. */
 const MAX_ADDRESS_LENGTH = 13_000;
-/** A link that has stalled must not keep a tab from closing. */
+/** A stalled connection must not keep a tab from closing. */
 const MAX_JOB_WAIT_MS = 3000;
 
 const encoder = new TextEncoder();
 
-/** One shell's own. What was typed for one, or allowed to one, never reaches the next. */
+/** State that belongs to one shell, so that its input and permissions never carry over to the next. */
 interface Shell {
   id: string;
   input: InputQueue;
   report?: FolderReport;
   mayCopy?: boolean;
-  /** Whether a line has been entered, without which it can have started nothing. */
+  /** Whether a line has been entered. If not, the shell cannot have started a program. */
   used?: boolean;
 }
 
 const newShell = (): Shell => ({ id: crypto.randomUUID(), input: new InputQueue() });
 
-/** A screen, and one shell after another on it. */
+/** One terminal screen, and the successive shells that run on it. */
 export class LiveTerminal {
   readonly id: string;
   readonly screen: Screen;
-  /** That of the latest shell; none for this computer. */
+  /** The host of the latest shell, or undefined for a local one. */
   hostId: string | undefined;
-  /** Is told of keys and composed text, but not of pastes, the mouse, or what xterm answers to a program. */
+  /** Called for keys and IME text, but not for pastes, mouse reports or xterm's replies to a program. */
   onTyped: ((text: string) => void) | undefined;
   readonly #folder: string | undefined;
   readonly #closed = new AbortController();
-  #facts: TerminalFacts = { shell: { status: 'opening' }, columns: 1, rows: 1, title: '' };
+  #state: TerminalState = { shell: { status: 'opening' }, columns: 1, rows: 1, title: '' };
   #shell = newShell();
   #everStarted = false;
   #showing = false;
@@ -61,19 +61,19 @@ export class LiveTerminal {
       this.publish({ columns: cols, rows });
       this.#sendSize();
     });
-    this.#listenToPerson();
+    this.#listenToUser();
     this.#listenToProgram(element);
   }
 
   get status(): ShellState['status'] | 'new' {
-    return this.#everStarted ? this.#facts.shell.status : 'new';
+    return this.#everStarted ? this.#state.shell.status : 'new';
   }
 
-  get facts(): TerminalFacts {
-    return this.#facts;
+  get state(): TerminalState {
+    return this.#state;
   }
 
-  /** `unasked`: it is the app, and no person, that starts it. `banners` go on the screen first. */
+  /** Starts a shell. `unasked` means that the app started it, not the user. `banners` are printed first. */
   async start(hostId: string | undefined, { unasked = false, banners = [] as string[] } = {}): Promise<void> {
     if (this.#everStarted) this.#shell = newShell();
     this.#everStarted = true;
@@ -90,16 +90,16 @@ export class LiveTerminal {
   setShowing(showing: boolean): void {
     this.#showing = showing;
     this.screen.setShowing(showing);
-    if (showing && this.#facts.mark) this.publish({ mark: undefined });
+    if (showing && this.#state.mark) this.publish({ mark: undefined });
   }
 
-  /** Sends text as if it were typed here and nowhere else. */
+  /** Sends text as typed input to this terminal only, without broadcasting it. */
   type(text: string): void {
     this.#send(encoder.encode(text));
     if (!text.includes('\r')) return;
     this.#shell.used = true;
     if (this.#shell.report) this.#shell.report.fresh = false;
-    if (this.#facts.folder) this.publish({ folder: undefined });
+    if (this.#state.folder) this.publish({ folder: undefined });
   }
 
   /** Sends pasted text, which `cleanPaste` has made safe. */
@@ -121,7 +121,7 @@ export class LiveTerminal {
     return folder;
   }
 
-  /** What closing would cut off, safe to show. Nothing if the shell is idle, or if that cannot be told. */
+  /** The running program's name, escaped for display. Undefined if the shell is idle or its state is unknown. */
   async findProgram(): Promise<string | undefined> {
     if (this.status !== 'running') return undefined;
     const { buffer, modes } = this.screen.xterm;
@@ -132,12 +132,12 @@ export class LiveTerminal {
     return core.call('terminals.job', { id: this.#shell.id }, { signal }).catch(() => undefined);
   }
 
-  /** Answers a program that has offered text for the clipboard. `always` lasts as long as the shell. */
-  answerOffer(answer: 'no' | 'once' | 'always'): void {
-    const { offered } = this.#facts;
+  /** Answers a program's request to write to the clipboard. `always` lasts until the shell ends. */
+  answerClipboardWrite(answer: 'no' | 'once' | 'always'): void {
+    const { clipboardWrite } = this.#state;
     if (answer === 'always') this.#shell.mayCopy = true;
-    if (answer !== 'no' && offered) navigator.clipboard.writeText(offered).catch(toastError);
-    this.publish({ offered: undefined });
+    if (answer !== 'no' && clipboardWrite) navigator.clipboard.writeText(clipboardWrite).catch(toastError);
+    this.publish({ clipboardWrite: undefined });
     this.screen.xterm.focus();
   }
 
@@ -159,9 +159,9 @@ export class LiveTerminal {
     this.publish({ log: undefined });
   }
 
-  publish(change: Partial<TerminalFacts>): void {
-    this.#facts = { ...this.#facts, ...change };
-    if (!this.#closed.signal.aborted) useTerminals.setState({ [this.id]: this.#facts });
+  publish(change: Partial<TerminalState>): void {
+    this.#state = { ...this.#state, ...change };
+    if (!this.#closed.signal.aborted) useTerminals.setState({ [this.id]: this.#state });
   }
 
   dispose(): void {
@@ -171,12 +171,12 @@ export class LiveTerminal {
     useTerminals.setState(({ [this.id]: _, ...others }) => others, true);
   }
 
-  #listenToPerson(): void {
+  #listenToUser(): void {
     const { xterm } = this.screen;
     let pressed: string | undefined;
     xterm.onKey(({ key }) => (pressed = key));
     xterm.onData((text) => {
-      // Every answer and every mouse report begins with Escape.
+      // xterm's replies and mouse reports all begin with Escape, which tells them from typed text.
       if (text === pressed || !text.startsWith('\x1b')) this.onTyped?.(text);
       pressed = undefined;
       if (text === '\r' && this.status === 'ended') void this.start(this.hostId);
@@ -198,30 +198,31 @@ export class LiveTerminal {
       return true;
     });
     xterm.parser.registerOscHandler(52, (request) => {
-      const offered = useSettings.getState().clipboardWrites === 'never' ? undefined : offeredText(request);
-      if (offered) this.#onOffer(offered);
+      const clipboardWrite =
+        useSettings.getState().clipboardWrites === 'never' ? undefined : decodeClipboardWrite(request);
+      if (clipboardWrite) this.#onClipboardWrite(clipboardWrite);
       return true;
     });
   }
 
-  /** Even a program that has been allowed does not change the clipboard behind the person's back. */
-  #onOffer(offered: string): void {
-    const ask = () => this.publish({ offered });
+  /** Even a program that has permission may write to the clipboard only while its terminal has the focus. */
+  #onClipboardWrite(clipboardWrite: string): void {
+    const ask = () => this.publish({ clipboardWrite });
     const inFront = document.hasFocus() && document.activeElement === this.screen.xterm.textarea;
-    if (this.#shell.mayCopy && inFront) navigator.clipboard.writeText(offered).catch(ask);
+    if (this.#shell.mayCopy && inFront) navigator.clipboard.writeText(clipboardWrite).catch(ask);
     else ask();
   }
 
   #mark(mark: 'activity' | 'bell'): void {
-    if (!this.#showing && this.#facts.mark !== mark && this.#facts.mark !== 'bell') this.publish({ mark });
+    if (!this.#showing && this.#state.mark !== mark && this.#state.mark !== 'bell') this.publish({ mark });
   }
 
   async #run({ id, input }: Shell, unasked: boolean): Promise<ShellState> {
-    const { columns, rows } = this.#facts;
+    const { columns, rows } = this.#state;
     const onStarted = () => {
       this.publish({ shell: { status: 'running' } });
       // The pane may have changed size while the shell was starting.
-      if (columns !== this.#facts.columns || rows !== this.#facts.rows) this.#sendSize();
+      if (columns !== this.#state.columns || rows !== this.#state.rows) this.#sendSize();
       input.open((data) => core.call('terminals.write', { id, data }), toastError);
     };
     const onItem = (bytes: Uint8Array) => {
@@ -234,21 +235,22 @@ export class LiveTerminal {
       const options = { signal: this.#closed.signal, onItem };
       return { status: 'ended', exit: await core.call('terminals.open', { ...request, unasked }, options) };
     } catch (error) {
-      // Only a shell that had started is started again, or a server that drops every try would be tried without end.
+      // Restart only a shell that had been running. Otherwise a server that drops every attempt would be retried
+      // forever.
       if (hasCode(error, 'connection-lost') && this.status === 'running') return { status: 'lost' };
       return { status: 'failed', cause: HawserError.from(error).toData() };
     }
   }
 
   #send(bytes: Uint8Array<ArrayBuffer>): void {
-    if (!['opening', 'running'].includes(this.#facts.shell.status) || this.#shell.input.add(bytes)) return;
+    if (!['opening', 'running'].includes(this.#state.shell.status) || this.#shell.input.add(bytes)) return;
     toast('That is more input than the terminal can hold, so none of it was sent. Copy it as a file instead.', {
       tone: 'warning',
     });
   }
 
   #sendSize(): void {
-    const { columns, rows } = this.#facts;
+    const { columns, rows } = this.#state;
     if (this.status !== 'running') return;
     core.call('terminals.resize', { id: this.#shell.id, size: { columns, rows } }).catch(toastError);
   }

@@ -1,8 +1,8 @@
-import { useEver } from '../../platform/ui/use-ever.ts';
+import { useLatch } from '../../platform/ui/use-ever.ts';
 import type { LocalTab } from '../../workbench/layout/tabs.ts';
 import { TerminalArea } from './terminal-area.tsx';
 
 /** Its shells start when it first shows. */
 export function LocalView({ tab, active }: { tab: LocalTab; active: boolean }) {
-  return useEver(active) && <TerminalArea tab={tab} showing={active} />;
+  return useLatch(active) && <TerminalArea tab={tab} showing={active} />;
 }

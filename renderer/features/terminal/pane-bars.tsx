@@ -1,4 +1,4 @@
-/** What shows around and over a terminal's text. */
+/** The banners and tooltips of a terminal pane. */
 import { RadioTower, RotateCw } from 'lucide-react';
 import { type Exit, escapeForDisplay } from '../../../core/app/contract.ts';
 import { isMac } from '../../platform/commands/commands.ts';
@@ -40,19 +40,19 @@ export function EndedBar({ terminal, tab, shell }: { terminal: LiveTerminal; tab
   );
 }
 
-/** It takes no focus, so that no key meant for the shell can answer it. */
-export function ClipboardBar({ terminal, offered }: { terminal: LiveTerminal; offered: string }) {
-  const lines = offered.trimEnd().split('\n').length;
-  const amount = lines > 1 ? formatCount(lines, 'line') : formatCount([...offered].length, 'character');
+/** It does not take the focus, so that a key meant for the shell cannot answer it. */
+export function ClipboardBar({ terminal, clipboardWrite }: { terminal: LiveTerminal; clipboardWrite: string }) {
+  const lines = clipboardWrite.trimEnd().split('\n').length;
+  const amount = lines > 1 ? formatCount(lines, 'line') : formatCount([...clipboardWrite].length, 'character');
   return (
     <div className={styles.bar}>
       <p role="status">
         A program wants to put {amount} on your clipboard:{' '}
-        <code>{escapeForDisplay(offered.slice(0, PREVIEW_LENGTH))}</code>
+        <code>{escapeForDisplay(clipboardWrite.slice(0, PREVIEW_LENGTH))}</code>
       </p>
-      <Button onPress={() => terminal.answerOffer('once')}>Allow once</Button>
-      <Button onPress={() => terminal.answerOffer('always')}>Allow for this shell</Button>
-      <Button variant="quiet" onPress={() => terminal.answerOffer('no')}>
+      <Button onPress={() => terminal.answerClipboardWrite('once')}>Allow once</Button>
+      <Button onPress={() => terminal.answerClipboardWrite('always')}>Allow for this shell</Button>
+      <Button variant="quiet" onPress={() => terminal.answerClipboardWrite('no')}>
         Refuse
       </Button>
     </div>
@@ -62,7 +62,7 @@ export function ClipboardBar({ terminal, offered }: { terminal: LiveTerminal; of
 export function BroadcastBar({ terminal }: { terminal: LiveTerminal }) {
   const members = useBroadcast((state) => state.members);
   const names = useRunningTerminals().flatMap(({ id, label }) => (members.includes(id) ? label : []));
-  const andBack = (action: () => void) => () => {
+  const thenRefocus = (action: () => void) => () => {
     action();
     terminal.screen.xterm.focus();
   };
@@ -73,18 +73,18 @@ export function BroadcastBar({ terminal }: { terminal: LiveTerminal }) {
         <strong>Typing goes to {members.length} terminals</strong> {names.join(', ')}
       </p>
       {members.length > 2 && (
-        <Button variant="link" onPress={andBack(() => leaveBroadcast(terminal.id))}>
+        <Button variant="link" onPress={thenRefocus(() => leaveBroadcast(terminal.id))}>
           Not here
         </Button>
       )}
-      <Button variant="link" onPress={andBack(() => setMembers([]))}>
+      <Button variant="link" onPress={thenRefocus(() => setMembers([]))}>
         Stop
       </Button>
     </div>
   );
 }
 
-/** The host comes first, since an address can bury it behind a user name or a long path. */
+/** Shows the host first, since a URL can hide it behind a user name or a long path. */
 export function LinkTarget({ address }: { address: string }) {
   return (
     <p role="tooltip" className={styles.link}>

@@ -1,22 +1,22 @@
 import { escapeLinesForDisplay } from '../../../core/app/contract.ts';
 import { confirmDestructive } from '../../platform/ui/confirm.ts';
 import { formatCount } from '../../platform/ui/format.ts';
-import { companionsOf } from './broadcast.ts';
+import { broadcastTargets } from './broadcast.ts';
 import { cleanPaste } from './clean-paste.ts';
 import type { LiveTerminal } from './live-terminal.ts';
 import styles from './terminal.module.css';
 
 const PREVIEW_LINES = 8;
 
-/** Every paste comes through here. */
+/** Handles every paste: cleans the text, confirms multi-line pastes, and broadcasts it. */
 export async function paste(terminal: LiveTerminal, pasted: string): Promise<void> {
   const text = cleanPaste(pasted);
   const lines = text.trimEnd().split('\n');
-  const all = [terminal, ...companionsOf(terminal)];
+  const all = [terminal, ...broadcastTargets(terminal)];
   const bracketed = all.every(({ screen }) => screen.xterm.modes.bracketedPasteMode);
-  // One line runs at once too, if its line break was copied with it.
+  // A single line needs confirmation too if it ends in a line break, because it would run at once.
   if (text && (!text.includes('\n') || bracketed || (await confirmLines(lines, all.length)))) {
-    for (const each of [terminal, ...companionsOf(terminal)]) each.paste(text);
+    for (const each of [terminal, ...broadcastTargets(terminal)]) each.paste(text);
   }
   terminal.screen.xterm.focus();
 }

@@ -4,7 +4,7 @@ import type { LiveTerminal } from './live-terminal.ts';
 /** By terminal id, each for as long as its pane is mounted. */
 export const liveTerminals = new Map<string, LiveTerminal>();
 
-/** The one that commands act on. */
+/** The terminal that commands act on. */
 export function currentTerminal(): LiveTerminal | undefined {
   return liveTerminals.get(activeTerminalTab()?.focusId ?? '');
 }

@@ -7,7 +7,7 @@ import { openLink } from '../../platform/bridge/desktop.ts';
 import { useSettings } from '../../platform/settings/settings.ts';
 import { useTheme } from '../../platform/theme/theme.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { fontOf, USUAL_SCROLLBACK_LINES, useZoom } from './appearance.ts';
+import { DEFAULT_SCROLLBACK_LINES, fontOf, useZoom } from './appearance.ts';
 import { terminalColours } from './colours.ts';
 import { drawWithWebgl } from './webgl.ts';
 
@@ -28,7 +28,7 @@ function controlCharacterOf({ key, code, ctrlKey, altKey, metaKey, shiftKey }: K
   return CONTROL_CHARACTERS[key] ?? (shiftKey && code === 'Digit6' ? '\x1e' : undefined);
 }
 
-/** As the browser will read it, so that a look-alike letter shows as punycode. Nothing unless it is http or https. */
+/** Normalises an http or https URL, so that look-alike letters show as punycode. Other schemes give `undefined`. */
 function webAddress(text: string): string | undefined {
   try {
     const { protocol, href } = new URL(text);
@@ -44,11 +44,11 @@ export class Screen {
   readonly #element: HTMLElement;
   readonly #fit = new FitAddon();
   readonly #observer = new ResizeObserver(() => this.#refit());
-  readonly #stopFollowing: (() => void)[];
+  readonly #unsubscribers: (() => void)[];
   #stopWebgl: (() => void) | undefined;
   #showing = true;
 
-  /** `onLink` is told the address under the pointer. */
+  /** `onLink` receives the URL under the pointer. */
   constructor(element: HTMLElement, onLink: (address?: string) => void) {
     this.#element = element;
     // A link's text may say anything, so its target is shown, and a plain click never follows it.
@@ -74,7 +74,7 @@ export class Screen {
     this.xterm.textarea?.addEventListener('focus', ({ target }) =>
       target?.dispatchEvent(new KeyboardEvent('keyup', { key: 'Shift', keyCode: 16 })),
     );
-    this.#stopFollowing = [useTheme, useSettings, useZoom].map((store) => store.subscribe(() => this.#applySettings()));
+    this.#unsubscribers = [useTheme, useSettings, useZoom].map((store) => store.subscribe(() => this.#applySettings()));
   }
 
   setShowing(showing: boolean): void {
@@ -84,7 +84,7 @@ export class Screen {
     this.#refit();
   }
 
-  /** Undoes what a program that was cut off left switched on, and moves to a fresh line. The scrollback stays. */
+  /** Resets the modes that an interrupted program left on, and moves to a new line. The scrollback is kept. */
   async resetModes(): Promise<void> {
     // CAN ends an escape sequence that was cut in half.
     await this.write('\x18');
@@ -94,7 +94,7 @@ export class Screen {
     await this.write(mouseFocusAndPasteOff + softReset + (this.xterm.buffer.active.cursorX > 0 ? '\r\n' : ''));
   }
 
-  /** Resolves when xterm has taken it in. */
+  /** Resolves when xterm has parsed the data. */
   write(data: string | Uint8Array): Promise<void> {
     return new Promise((resolve) => this.xterm.write(data, resolve));
   }
@@ -104,7 +104,7 @@ export class Screen {
   }
 
   dispose(): void {
-    for (const stop of this.#stopFollowing) stop();
+    for (const stop of this.#unsubscribers) stop();
     this.#stopWebgl?.();
     this.#observer.disconnect();
     this.xterm.dispose();
@@ -119,7 +119,7 @@ export class Screen {
     return false;
   }
 
-  /** Only what the mouse selects is copied: a search selects too. */
+  /** Copies on mouse release and not on selection change, because a search selects text too. */
   #copyOnRelease(): void {
     if (!useSettings.getState().copyOnSelect) return;
     const copy = ({ button }: MouseEvent) => button === 0 && this.copy().catch(toastError);
@@ -132,7 +132,7 @@ export class Screen {
       ...fontOf(settings, useZoom.getState().zoom),
       theme: terminalColours(settings.terminalScheme, useTheme.getState().shown),
       minimumContrastRatio: settings.exactColours ? 1 : 4.5,
-      scrollback: settings.scrollbackLines ?? USUAL_SCROLLBACK_LINES,
+      scrollback: settings.scrollbackLines ?? DEFAULT_SCROLLBACK_LINES,
       screenReaderMode: settings.screenReader ?? false,
     };
     this.#refit();

@@ -1,4 +1,4 @@
-/** What a terminal adds to the strip of tabs. */
+/** The terminal's buttons and badges in the tab strip. */
 import { Bell, Ellipsis, RadioTower } from 'lucide-react';
 import { type Command, runCommand, shortcutOf } from '../../platform/commands/commands.ts';
 import { IconButton } from '../../platform/ui/button.tsx';
@@ -10,7 +10,7 @@ import styles from './terminal.module.css';
 import { terminalCommand, terminalMenu } from './terminal-commands.ts';
 import { useTerminals } from './terminals.ts';
 
-/** It leaves the focus in the terminal. */
+/** A button that runs a command without taking the focus from the terminal. */
 export function CommandButton({ command, pressed }: { command: Command; pressed?: boolean }) {
   if (!command.icon) return null;
   return (
@@ -43,7 +43,7 @@ export function TerminalControls({ tab }: { tab: TerminalTab }) {
   );
 }
 
-export function TerminalMarks({ tab }: { tab: TerminalTab }) {
+export function TerminalBadges({ tab }: { tab: TerminalTab }) {
   const all = terminalsIn(tab.splits);
   const broadcasting = useBroadcast(({ members }) => all.some((id) => members.includes(id)));
   const mark = useTerminals((terminals) =>

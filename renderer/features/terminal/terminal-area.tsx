@@ -1,12 +1,12 @@
 import { type KeyboardEvent, type PointerEvent, useEffect, useRef, useState } from 'react';
-import { type Box, type Branch, placesOf, terminalsIn, withShare } from '../../workbench/layout/splits.ts';
+import { type Box, type Branch, layoutBoxes, terminalsIn, withShare } from '../../workbench/layout/splits.ts';
 import { changeTab, type TerminalTab } from '../../workbench/layout/tabs.ts';
 import { zoomBy } from './appearance.ts';
 import styles from './terminal.module.css';
 import { TerminalPane } from './terminal-pane.tsx';
 
 const KEY_STEPS: Record<string, number> = { ArrowLeft: -0.05, ArrowUp: -0.05, ArrowRight: 0.05, ArrowDown: 0.05 };
-/** A wheel's notch. A touchpad gets there in many small steps. */
+/** One notch of a mouse wheel. A touchpad's smaller deltas are accumulated. */
 const ZOOM_STEP_PX = 50;
 
 const percent = (fraction: number) => `${fraction * 100}%`;
@@ -72,7 +72,9 @@ function useWheelZoom() {
   return area;
 }
 
-/** However the splits nest, the terminals are siblings, so that a split or a close mounts none of the others anew. */
+/**
+ * The terminals are DOM siblings however the splits nest, so that splitting or closing one never remounts the others.
+ */
 export function TerminalArea({ tab, showing }: { tab: TerminalTab; showing: boolean }) {
   const area = useWheelZoom();
   const [dragged, setDragged] = useState<TerminalTab['splits']>();
@@ -83,7 +85,7 @@ export function TerminalArea({ tab, showing }: { tab: TerminalTab; showing: bool
   }
   return (
     <div ref={area} className={styles.area} data-split={all.length > 1}>
-      {placesOf(dragged ?? tab.splits).map(({ id, branch, box }) =>
+      {layoutBoxes(dragged ?? tab.splits).map(({ id, branch, box }) =>
         branch ? (
           <Divider
             key={id}

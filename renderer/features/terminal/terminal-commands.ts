@@ -15,7 +15,7 @@ import type { LiveTerminal } from './live-terminal.ts';
 import { paste } from './paste.tsx';
 import { currentTerminal } from './registry.ts';
 
-/** Each half of less could not show a prompt. */
+/** Below this size, each half would be too small for a prompt. */
 const MIN_TO_SPLIT = { columns: 24, rows: 5 };
 
 const group = 'Terminal';
@@ -25,7 +25,7 @@ interface TerminalCommand extends Omit<Command, 'group' | 'when' | 'run'> {
   run(terminal: LiveTerminal, tab: Tabs.TerminalTab): unknown;
 }
 
-/** A command for the terminal that has the keyboard, or last had it. */
+/** Makes a command that acts on the terminal that last had the focus. */
 function onTerminal({ when = () => true, run, ...command }: TerminalCommand): Command {
   function withCurrent<Result>(action: (terminal: LiveTerminal, tab: Tabs.TerminalTab) => Result) {
     const [terminal, tab] = [currentTerminal(), Tabs.activeTerminalTab()];
@@ -38,12 +38,12 @@ const splitting = (direction: Branch['direction']) => (terminal: LiveTerminal, t
   const cells = direction === 'row' ? 'columns' : 'rows';
   if (terminalsIn(tab.splits).length >= MAX_TERMINALS_PER_TAB) {
     toast(`A tab holds at most ${MAX_TERMINALS_PER_TAB} terminals. Open another tab.`);
-  } else if (terminal.facts[cells] < MIN_TO_SPLIT[cells]) toast('This terminal is too small to be split that way.');
+  } else if (terminal.state[cells] < MIN_TO_SPLIT[cells]) toast('This terminal is too small to be split that way.');
   else Tabs.splitTerminal(tab, direction);
 };
 
 function stopLogging(terminal: LiveTerminal): void {
-  const path = terminal.facts.log ?? '';
+  const path = terminal.state.log ?? '';
   terminal.stopLog();
   const action = hasDesktop
     ? { label: 'Show', run: () => core.call('desktop.reveal', { path }) }
@@ -61,7 +61,7 @@ export const terminalCommand = {
     icon: Icon.Copy,
     scope,
     keys: ['App+C'],
-    // With nothing selected the chord is still ours: a browser would open its inspector.
+    // It stays enabled without a selection, because otherwise the browser would take the keys and open its inspector.
     run: ({ screen }) => screen.copy(),
   }),
   paste: onTerminal({
@@ -86,7 +86,7 @@ export const terminalCommand = {
     title: 'Find in the terminal',
     icon: Icon.Search,
     keys: ['App+F'],
-    run: (terminal) => terminal.publish({ finding: (terminal.facts.finding ?? 0) + 1 }),
+    run: (terminal) => terminal.publish({ finding: (terminal.state.finding ?? 0) + 1 }),
   }),
   clear: onTerminal({
     id: 'terminal.clear',
@@ -156,28 +156,28 @@ export const terminalCommand = {
     id: 'terminal.allowCopy',
     title: 'Allow the program’s clipboard write',
     icon: Icon.ClipboardCheck,
-    when: ({ facts }) => facts.offered !== undefined,
-    run: (terminal) => terminal.answerOffer('once'),
+    when: ({ state }) => state.clipboardWrite !== undefined,
+    run: (terminal) => terminal.answerClipboardWrite('once'),
   }),
   refuseCopy: onTerminal({
     id: 'terminal.refuseCopy',
     title: 'Refuse the program’s clipboard write',
     icon: Icon.ClipboardX,
-    when: ({ facts }) => facts.offered !== undefined,
-    run: (terminal) => terminal.answerOffer('no'),
+    when: ({ state }) => state.clipboardWrite !== undefined,
+    run: (terminal) => terminal.answerClipboardWrite('no'),
   }),
   log: onTerminal({
     id: 'terminal.log',
     title: 'Log to a file',
     icon: Icon.ScrollText,
-    when: ({ facts }) => !facts.log,
+    when: ({ state }) => !state.log,
     run: (terminal, tab) => terminal.startLog(labelOf(tab)),
   }),
   stopLog: onTerminal({
     id: 'terminal.stopLog',
     title: 'Stop logging',
     icon: Icon.ScrollText,
-    when: ({ facts }) => facts.log !== undefined,
+    when: ({ state }) => state.log !== undefined,
     run: stopLogging,
   }),
   zoomIn: onTerminal({
@@ -185,7 +185,7 @@ export const terminalCommand = {
     title: 'Zoom in',
     icon: Icon.ZoomIn,
     keys: ['Mod+='],
-    again: 'repeat',
+    onRepeat: 'repeat',
     run: () => zoomBy(1),
   }),
   zoomOut: onTerminal({
@@ -193,7 +193,7 @@ export const terminalCommand = {
     title: 'Zoom out',
     icon: Icon.ZoomOut,
     keys: ['Mod+-'],
-    again: 'repeat',
+    onRepeat: 'repeat',
     run: () => zoomBy(-1),
   }),
   resetZoom: onTerminal({
@@ -216,13 +216,13 @@ export const terminalCommand = {
 
 export function terminalMenu(): MenuEntry[] {
   const { copy, paste, selectAll, find, clear, splitRight, splitDown, close, ...more } = terminalCommand;
-  const ifItCan = (command: Command) => canRun(command) && menuEntry(command);
+  const ifEnabled = (command: Command) => canRun(command) && menuEntry(command);
   return [
     ...[copy, paste, selectAll, find, clear].map(menuEntry),
     'separator',
-    ...[splitRight, splitDown, close].map(ifItCan),
+    ...[splitRight, splitDown, close].map(ifEnabled),
     'separator',
-    ...[more.broadcast, more.stopBroadcast, more.log, more.stopLog].map(ifItCan),
+    ...[more.broadcast, more.stopBroadcast, more.log, more.stopLog].map(ifEnabled),
     canRun(more.follow) && { ...menuEntry(more.follow), checked: Tabs.activeHostTab()?.follows },
     'separator',
     ...[more.zoomIn, more.zoomOut].map(menuEntry),

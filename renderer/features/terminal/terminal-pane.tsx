@@ -19,14 +19,14 @@ interface Props {
   tab: TerminalTab;
   label: string;
   showing: boolean;
-  /** Its place in the tab. */
+  /** Its position and size in the tab. */
   style: CSSProperties;
 }
 
 export function TerminalPane({ id, tab, label, showing, style }: Props) {
   const { element, earlyKeys, terminal } = useLiveTerminal(id, tab.folder);
   useShell(terminal, tab);
-  const facts = useTerminals((terminals) => terminals[id]);
+  const state = useTerminals((terminals) => terminals[id]);
   const broadcasting = useBroadcast(({ members }) => members.includes(id));
   const dropping = useDropTarget(({ terminalId }) => terminalId === id);
   const scheme = useSettings((settings) => settings.terminalScheme);
@@ -34,7 +34,7 @@ export function TerminalPane({ id, tab, label, showing, style }: Props) {
   const current = tab.focusId === id;
 
   useEffect(() => terminal?.setShowing(showing), [terminal, showing]);
-  // A terminal that is not there yet takes the focus over from `earlyKeys` when it comes.
+  // Until xterm has loaded, `earlyKeys` has the focus in its place.
   useEffect(() => {
     const focused = document.activeElement;
     const busyElsewhere = focused?.closest(`[role=dialog], [role=alertdialog], [data-keeps-focus]`);
@@ -79,16 +79,16 @@ export function TerminalPane({ id, tab, label, showing, style }: Props) {
           <div ref={element} className={styles.screen} />
         </div>
 
-        {facts?.link && <LinkTarget address={facts.link} />}
-        {terminal && facts?.offered && (
+        {state?.link && <LinkTarget address={state.link} />}
+        {terminal && state?.clipboardWrite && (
           <div className={styles.over}>
             {/* A press that began on one offer must not accept the next. */}
-            <ClipboardBar key={facts.offered} terminal={terminal} offered={facts.offered} />
+            <ClipboardBar key={state.clipboardWrite} terminal={terminal} clipboardWrite={state.clipboardWrite} />
           </div>
         )}
       </div>
-      {terminal && facts?.finding && <FindBar terminal={terminal} asked={facts.finding} />}
-      {terminal && facts && <EndedBar terminal={terminal} tab={tab} shell={facts.shell} />}
+      {terminal && state?.finding && <FindBar terminal={terminal} asked={state.finding} />}
+      {terminal && state && <EndedBar terminal={terminal} tab={tab} shell={state.shell} />}
     </section>
   );
 }

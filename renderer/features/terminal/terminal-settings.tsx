@@ -4,7 +4,7 @@ import { useTheme } from '../../platform/theme/theme.ts';
 import { Segmented } from '../../platform/ui/fields.tsx';
 import { formatNumber } from '../../platform/ui/format.ts';
 import { Select } from '../../platform/ui/select.tsx';
-import { fontOf, quotedFont, USUAL_FONT_SIZE, USUAL_SCROLLBACK_LINES } from './appearance.ts';
+import { DEFAULT_FONT_SIZE, DEFAULT_SCROLLBACK_LINES, fontOf, quotedFont } from './appearance.ts';
 import { SCHEMES, terminalColours } from './colours.ts';
 import styles from './terminal.module.css';
 
@@ -20,7 +20,7 @@ const CLIPBOARD_WRITES = [
   { id: 'never', label: 'Never' },
 ] as const;
 
-/** A page cannot list the fonts, but it can see whether one is used in place of its fall-backs. */
+/** A page cannot list the installed fonts, so this measures text to see whether the font or a fallback is used. */
 function fontProblem(name: string): string | undefined {
   const context = document.createElement('canvas').getContext('2d');
   if (!context || name.trim() === '') return undefined;
@@ -33,7 +33,7 @@ function fontProblem(name: string): string | undefined {
   return width('serif', 'iiii') === width('serif', 'WWWW') ? undefined : 'That font is not of fixed width.';
 }
 
-/** The stored value may be one that is not on offer. */
+/** Includes the stored value, which may not be one of the presets. */
 function NumberSelect(props: { label: string; usual: number[]; value: number; onChange(value: number): void }) {
   const { label, usual, value, onChange } = props;
   const options = [...new Set([...usual, value])]
@@ -82,7 +82,7 @@ export function TerminalSettings() {
         <NumberSelect
           label="Font size"
           usual={FONT_SIZES}
-          value={settings.terminalFontSize ?? USUAL_FONT_SIZE}
+          value={settings.terminalFontSize ?? DEFAULT_FONT_SIZE}
           onChange={(terminalFontSize) => changeSettings({ terminalFontSize })}
         />
       </Setting>
@@ -113,7 +113,7 @@ export function TerminalSettings() {
         <NumberSelect
           label="Scrollback"
           usual={SCROLLBACKS}
-          value={settings.scrollbackLines ?? USUAL_SCROLLBACK_LINES}
+          value={settings.scrollbackLines ?? DEFAULT_SCROLLBACK_LINES}
           onChange={(scrollbackLines) => changeSettings({ scrollbackLines })}
         />
       </Setting>

@@ -4,11 +4,11 @@ import { ScrollText } from 'lucide-react';
 import { Button } from 'react-aria-components';
 import { escapeForDisplay } from '../../../core/app/contract.ts';
 import { runCommand } from '../../platform/commands/commands.ts';
-import { CHARSETS, including } from '../../platform/ui/charsets.ts';
+import { CHARSETS, withCharset } from '../../platform/ui/charsets.ts';
 import { Menu } from '../../platform/ui/menu-view.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
 import { activeTerminalTab, useTabs } from '../../workbench/layout/tabs.ts';
-import { WayOut } from '../../workbench/status-bar/focus-hint.tsx';
+import { FocusHint } from '../../workbench/status-bar/focus-hint.tsx';
 import { setCharset, useSitePreferences } from '../hosts/site-preferences.ts';
 import { useZoom } from './appearance.ts';
 import styles from './terminal.module.css';
@@ -17,7 +17,7 @@ import { useTerminals } from './terminals.ts';
 
 function Charset({ hostId }: { hostId: string }) {
   const { charset = 'utf-8' } = useSitePreferences(hostId);
-  const entries = including(charset, CHARSETS).map(({ id, label }) => ({
+  const entries = withCharset(charset, CHARSETS).map(({ id, label }) => ({
     label,
     checked: id === charset,
     run: () => setCharset(hostId, id === 'utf-8' ? undefined : id).catch(toastError),
@@ -34,15 +34,15 @@ function Charset({ hostId }: { hostId: string }) {
 
 export function TerminalStatus() {
   const tab = useTabs(activeTerminalTab);
-  const facts = useTerminals((terminals) => tab && terminals[tab.focusId]);
+  const state = useTerminals((terminals) => tab && terminals[tab.focusId]);
   const zoom = useZoom((state) => state.zoom);
-  if (!tab || !facts) return null;
+  if (!tab || !state) return null;
   return (
     <>
-      <span className={styles.title}>{facts.title}</span>
-      <WayOut of="terminal" />
-      {facts.log && (
-        <span title={escapeForDisplay(facts.log)}>
+      <span className={styles.title}>{state.title}</span>
+      <FocusHint of="terminal" />
+      {state.log && (
+        <span title={escapeForDisplay(state.log)}>
           <Button aria-label="Stop logging" className={styles.fact} onPress={() => runCommand(terminalCommand.stopLog)}>
             <ScrollText size={13} />
             Logging
@@ -56,7 +56,7 @@ export function TerminalStatus() {
       )}
       {tab.kind === 'host' && <Charset hostId={tab.hostId} />}
       <span title="Columns and rows of the terminal">
-        {facts.columns} × {facts.rows}
+        {state.columns} × {state.rows}
       </span>
     </>
   );

@@ -5,29 +5,29 @@ export type ShellState =
   | { status: 'opening' }
   | { status: 'running' }
   | { status: 'ended'; exit: Exit }
-  /** It starts again when the link is back. */
+  /** The connection was lost. The shell restarts when it is back. */
   | { status: 'lost' }
   | { status: 'failed'; cause: ErrorData };
 
-export interface TerminalFacts {
+export interface TerminalState {
   shell: ShellState;
   columns: number;
   rows: number;
-  /** What the program set, made safe to show. */
+  /** The title that the program set, escaped for display. */
   title: string;
-  /** What has happened while it was out of sight. */
+  /** What happened while the terminal was hidden. */
   mark?: 'activity' | 'bell';
   /** The address of the link under the pointer. */
   link?: string;
   /** What a program wants to put on the clipboard. */
-  offered?: string;
-  /** As last found out, until the next line is entered. */
+  clipboardWrite?: string;
+  /** The last known working directory. It is cleared when a line is entered. */
   folder?: ShellFolder | 'unknown';
   /** The path of the file that it is being logged to. */
   log?: string;
-  /** While the find bar shows, how many times it has been asked for. */
+  /** Set while the find bar is open. It increases each time that Find is invoked. */
   finding?: number;
 }
 
 /** By terminal id. */
-export const useTerminals = create<Readonly<Record<string, TerminalFacts | undefined>>>(() => ({}));
+export const useTerminals = create<Readonly<Record<string, TerminalState | undefined>>>(() => ({}));

@@ -1,13 +1,13 @@
 import type { WebglAddon } from '@xterm/addon-webgl';
 import type { Terminal } from '@xterm/xterm';
 
-/** A page gets 16 contexts, and loses its oldest for each one more. The DOM draws the terminals that get none. */
+/** A page can have 16 WebGL contexts, and loses the oldest beyond that. Further terminals use the DOM renderer. */
 const MAX_CONTEXTS = 8;
 
 const drawn = new Set<WebglAddon>();
 let fast: boolean | undefined;
 
-/** WebGL that is done in software is slower than drawing with the DOM. */
+/** Software WebGL is slower than the DOM renderer. */
 function isFast(): boolean {
   if (fast === undefined) {
     const context = document.createElement('canvas').getContext('webgl2', { failIfMajorPerformanceCaveat: true });
@@ -19,7 +19,10 @@ function isFast(): boolean {
   return fast;
 }
 
-/** Returns the way back to the DOM, which a lost context takes too. A cell's size may differ, hence `onChange`. */
+/**
+ * Switches to the WebGL renderer, and returns a function that switches back, as also happens if the context is lost.
+ * `onChange` is called because the cell size may differ between renderers.
+ */
 export function drawWithWebgl(xterm: Terminal, onChange: () => void): () => void {
   let addon: WebglAddon | undefined;
   let stopped = false;

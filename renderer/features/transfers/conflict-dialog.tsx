@@ -17,7 +17,7 @@ import { answer, closeDialog, useTransfers } from './transfers.ts';
 
 type Conflict = NonNullable<JobView['conflict']>;
 
-/** The second half of a double click must not replace the next file, unseen. */
+/** The replace buttons are disabled this long, so that a double click cannot also answer the next conflict. */
 const ARMING_MS = 350;
 const KINDS = { folder: 'Folder', link: 'Link', other: 'Device, socket or FIFO' };
 const seconds = ({ modified = Number.NaN }: ConflictSide) => Math.floor(modified / 1000);

@@ -5,10 +5,10 @@ import type { Command } from '../../platform/commands/commands.ts';
 import { useSettings } from '../../platform/settings/settings.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
 import { formatSpeed } from '../../platform/ui/format.ts';
-import { ahead } from '../../platform/ui/lazy.tsx';
+import { deferredComponent } from '../../platform/ui/lazy.tsx';
 import { Sparkline } from '../../platform/ui/sparkline.tsx';
 import { activeHostTab, useTabs } from '../../workbench/layout/tabs.ts';
-import { useLinkState } from '../connections/connections.ts';
+import { useConnectionState } from '../connections/connections.ts';
 import styles from './drawer.module.css';
 import {
   dismiss,
@@ -25,8 +25,8 @@ import {
   watchTransfers,
 } from './transfers.ts';
 
-const JobRow = ahead(() => import('./job-row.tsx'), 'JobRow');
-const TransferDialogs = ahead(() => import('./dialogs.tsx'), 'TransferDialogs');
+const JobRow = deferredComponent(() => import('./job-row.tsx'), 'JobRow');
+const TransferDialogs = deferredComponent(() => import('./dialogs.tsx'), 'TransferDialogs');
 
 const isPaused = ({ status }: JobView) => status === 'paused';
 const some = (test: (job: JobView) => boolean) => () => useTransfers.getState().jobs.some(test);
@@ -51,17 +51,17 @@ export const transferCommands: Command[] = [
 
 function summaryOf(jobs: JobView[], panesShow: boolean): string {
   if (jobs.length === 0) return panesShow ? 'Drag files between the panes to copy them' : 'None under way';
-  const calm = jobs.filter((job) => !needsUser(job));
+  const unblocked = jobs.filter((job) => !needsUser(job));
   const counted = (word: string, count: number) => count > 0 && `${count} ${word}`;
   const waiting = ({ status, connection }: JobView) =>
     status === 'waiting' || (status === 'running' && connection?.status === 'waiting');
-  const needy = jobs.length - calm.length;
+  const blockedCount = jobs.length - unblocked.length;
   const parts = [
-    counted('running', calm.filter((job) => job.status === 'running' && !waiting(job) && !isWatching(job)).length),
-    counted('watching', calm.filter((job) => isWatching(job) && !waiting(job)).length),
-    counted('waiting', calm.filter(waiting).length),
-    counted('paused', calm.filter(isPaused).length),
-    counted(needy === 1 ? 'needs you' : 'need you', needy),
+    counted('running', unblocked.filter((job) => job.status === 'running' && !waiting(job) && !isWatching(job)).length),
+    counted('watching', unblocked.filter((job) => isWatching(job) && !waiting(job)).length),
+    counted('waiting', unblocked.filter(waiting).length),
+    counted('paused', unblocked.filter(isPaused).length),
+    counted(blockedCount === 1 ? 'needs you' : 'need you', blockedCount),
   ];
   return parts.filter(Boolean).join(' · ') || 'All finished';
 }
@@ -74,7 +74,7 @@ function SpeedGraph() {
 function Header({ jobs, collapsed }: { jobs: JobView[]; collapsed: boolean }) {
   const limit = useSettings((settings) => settings.speedLimit);
   const panesShow = useTabs((tabs) => (activeHostTab(tabs)?.view ?? 'terminal') !== 'terminal');
-  const connection = useLinkState(useTabs((tabs) => activeHostTab(tabs)?.hostId ?? ''));
+  const connection = useConnectionState(useTabs((tabs) => activeHostTab(tabs)?.hostId ?? ''));
   const running = jobs.some(
     (job) => job.status === 'running' && job.connection?.status !== 'waiting' && !isWatching(job),
   );

@@ -17,7 +17,7 @@ import { Dialog } from '../../platform/ui/dialog.tsx';
 import { formatCount, formatDate } from '../../platform/ui/format.ts';
 import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/states.tsx';
 import { copyText, toastError } from '../../platform/ui/toasts.ts';
-import { useAnswer } from '../../platform/ui/use-async.ts';
+import { useAsync } from '../../platform/ui/use-async.ts';
 import styles from './dialogs.module.css';
 import { markOf, pathWithin, routeOf } from './labels.ts';
 import { closeDialog, showDialog } from './transfers.ts';
@@ -74,8 +74,8 @@ export function ReportDialog({ job, fromHistory }: { job: JobSummary; fromHistor
   const {
     value: report,
     failure,
-    again,
-  } = useAnswer(useCallback(() => core.call('transfers.report', { id: job.id }), [job.id]));
+    tryAgain,
+  } = useAsync(useCallback(() => core.call('transfers.report', { id: job.id }), [job.id]));
   const close = () => showDialog(fromHistory ? { kind: 'history' } : undefined);
   const actions = (
     <>
@@ -98,7 +98,7 @@ export function ReportDialog({ job, fromHistory }: { job: JobSummary; fromHistor
       onClose={close}
     >
       {failure && (
-        <FailedState title="The report cannot be read" again={again}>
+        <FailedState title="The report cannot be read" onRetry={tryAgain}>
           {failure}
         </FailedState>
       )}
@@ -107,7 +107,7 @@ export function ReportDialog({ job, fromHistory }: { job: JobSummary; fromHistor
   );
 }
 
-function Past({ job }: { job: JobSummary }) {
+function HistoryRow({ job }: { job: JobSummary }) {
   const { label, Icon } = markOf(job);
   return (
     <li aria-label={titleOf(job)} className={styles.past}>
@@ -133,7 +133,7 @@ async function clearHistory() {
 }
 
 export function HistoryDialog() {
-  const { value: jobs, failure, again } = useAnswer(readHistory);
+  const { value: jobs, failure, tryAgain } = useAsync(readHistory);
   const actions = (
     <>
       <Button isDisabled={!jobs?.length} onPress={clearHistory}>
@@ -147,7 +147,7 @@ export function HistoryDialog() {
   return (
     <Dialog title="Transfer history" icon={History} size="wide" actions={actions} onClose={closeDialog}>
       {failure && (
-        <FailedState title="The history cannot be read" again={again}>
+        <FailedState title="The history cannot be read" onRetry={tryAgain}>
           {failure}
         </FailedState>
       )}
@@ -160,7 +160,7 @@ export function HistoryDialog() {
       {jobs && jobs.length > 0 && (
         <ul className={styles.entries}>
           {jobs.map((job) => (
-            <Past key={job.id} job={job} />
+            <HistoryRow key={job.id} job={job} />
           ))}
         </ul>
       )}

@@ -1,4 +1,4 @@
-import { later } from '../../platform/ui/lazy.tsx';
+import { lazyComponent } from '../../platform/ui/lazy.tsx';
 import type { Feature } from '../../workbench/registry/registry.ts';
 import { TransferDrawer, transferCommands } from './drawer.tsx';
 
@@ -7,6 +7,6 @@ export const transfersFeature: Feature = {
   commands: transferCommands,
   bottomPanels: [TransferDrawer],
   settings: [
-    { title: 'Transfers', order: 30, Rows: later(() => import('./transfer-settings.tsx'), 'TransferSettings') },
+    { title: 'Transfers', order: 30, Rows: lazyComponent(() => import('./transfer-settings.tsx'), 'TransferSettings') },
   ],
 };

@@ -44,7 +44,7 @@ function Action({ onPress, children }: { onPress(): unknown; children: ReactNode
   );
 }
 
-function Said({ children }: { children: ReactNode }) {
+function StatusText({ children }: { children: ReactNode }) {
   return <span className={styles.said}>{children}</span>;
 }
 
@@ -52,7 +52,7 @@ function Ended({ job }: { job: JobView }) {
   const { failed } = job.progress;
   const offerCautious = () =>
     transfers
-      .turnCautious(job)
+      .enableCautiousMode(job)
       .then(() => toast(`Cautious mode is on for ${escapeForDisplay(job.to.label ?? '')}.`), toastError);
   return (
     <>
@@ -61,7 +61,7 @@ function Ended({ job }: { job: JobView }) {
           {job.error?.message} {job.untidy && 'Unfinished files are left.'}
         </span>
       ) : (
-        <Said>{outcomeOf(job)}</Said>
+        <StatusText>{outcomeOf(job)}</StatusText>
       )}
       {job.status === 'failed' && job.denied && (
         <Action onPress={() => transfers.retryAsRoot(job.id)}>Retry as root</Action>
@@ -79,32 +79,33 @@ function Ended({ job }: { job: JobView }) {
 
 function Status({ job }: { job: JobView }) {
   const { status, connection, progress } = job;
-  if (job.tidying) return <Said>{connection ? 'Waiting for the host, to clear up…' : 'Clearing up…'}</Said>;
-  if (status === 'waiting') return <Said>Waiting</Said>;
-  if (status === 'paused') return <Said>{progress.files > 0 ? `Paused · ${amountOf(job)}` : 'Paused'}</Said>;
+  if (job.tidying) return <StatusText>{connection ? 'Waiting for the host, to clear up…' : 'Clearing up…'}</StatusText>;
+  if (status === 'waiting') return <StatusText>Waiting</StatusText>;
+  if (status === 'paused')
+    return <StatusText>{progress.files > 0 ? `Paused · ${amountOf(job)}` : 'Paused'}</StatusText>;
   if (status !== 'running') return <Ended job={job} />;
   if (connection?.status === 'waiting') {
     return (
-      <Said>
+      <StatusText>
         Connection lost. {job.sync?.watch ? 'Catches up' : `Resumes at ${formatSize(progress.bytesDone)}`} in{' '}
         <Countdown until={connection.retryAt} />
-      </Said>
+      </StatusText>
     );
   }
   if (connection?.status === 'connecting')
-    return <Said>{connection.reconnecting ? 'Reconnecting…' : 'Connecting…'}</Said>;
+    return <StatusText>{connection.reconnecting ? 'Reconnecting…' : 'Connecting…'}</StatusText>;
   if (job.sync?.watch && progress.failed > 0) {
     return (
       <>
-        <Said>{runningText(job)}</Said>
+        <StatusText>{runningText(job)}</StatusText>
         <Action onPress={() => showReport(job)}>{formatNumber(progress.failed)} failed</Action>
       </>
     );
   }
-  if (!job.conflict) return <Said>{runningText(job)}</Said>;
+  if (!job.conflict) return <StatusText>{runningText(job)}</StatusText>;
   return (
     <>
-      <Said>{amountOf(job)} · a name is taken</Said>
+      <StatusText>{amountOf(job)} · a name is taken</StatusText>
       <Action onPress={() => transfers.showDialog({ kind: 'conflict', id: job.id })}>Decide</Action>
     </>
   );

@@ -1,4 +1,4 @@
-/** How a job is put into words. Everything returned is safe to show. */
+/** The text that describes a job. Everything returned is escaped for display. */
 import { ArrowRightLeft, Copy, Download, Eye, FolderInput, FolderSync, type LucideIcon, Upload } from 'lucide-react';
 import {
   escapeForDisplay,
@@ -10,7 +10,7 @@ import {
 } from '../../../core/app/contract.ts';
 import { formatCount, formatDuration, formatNumber, formatSize } from '../../platform/ui/format.ts';
 
-/** A source's path from the job's folder on. */
+/** A source path, relative to the job's folder. */
 export function pathWithin({ from: { folder } }: JobSummary, path: string): string {
   const rest = path.slice(folder.length);
   return escapeForDisplay(path.startsWith(folder) && /^[/\\]./.test(rest) ? rest.slice(1) : path);

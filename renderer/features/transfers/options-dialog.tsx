@@ -7,7 +7,7 @@ import { Button } from '../../platform/ui/button.tsx';
 import { Dialog } from '../../platform/ui/dialog.tsx';
 import { Note } from '../../platform/ui/states.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { useAnswer } from '../../platform/ui/use-async.ts';
+import { useAsync } from '../../platform/ui/use-async.ts';
 import { activeHostTab } from '../../workbench/layout/tabs.ts';
 import { HostSelect } from '../hosts/host-select.tsx';
 import { useHosts } from '../hosts/hosts.ts';
@@ -16,7 +16,7 @@ import { TransferSettings } from './transfer-settings.tsx';
 import { closeDialog } from './transfers.ts';
 
 function HostOptions({ hostId }: { hostId: string }) {
-  const saved = useAnswer(useCallback(() => core.call('transfers.hostOptions', { hostId }), [hostId]));
+  const saved = useAsync(useCallback(() => core.call('transfers.hostOptions', { hostId }), [hostId]));
   const [changed, setChanged] = useState<HostTransferOptions>();
   const options = changed ?? saved.value;
   const set = (change: HostTransferOptions) =>
@@ -56,7 +56,7 @@ function HostOptions({ hostId }: { hostId: string }) {
   );
 }
 
-/** The transfer settings, at hand beside the queue, and those that are kept for each host. */
+/** The global transfer settings, and those of each host. */
 export function OptionsDialog() {
   const hosts = useHosts((state) => state.hosts);
   const [chosen, choose] = useState(activeHostTab()?.hostId);

@@ -37,7 +37,7 @@ export function showDialog(dialog: OpenDialog | undefined): void {
 
 export const closeDialog = () => showDialog(undefined);
 
-/** Returns the way to stop. */
+/** Returns an unsubscribe function. */
 export function watchTransfers(): () => void {
   const controller = new AbortController();
   let graphed = 0;
@@ -71,7 +71,7 @@ export const cancel = (id: string) => core.call('transfers.cancel', { id }).catc
 export const reorder = (id: string, before?: string) =>
   core.call('transfers.reorder', { id, before }).catch(toastError);
 
-/** A job that could not clear up is the only thing that knows what it left. */
+/** Asks first if the job could not clean up, because it holds the only record of its unfinished files. */
 export async function remove({ id, untidy, to }: JobView): Promise<void> {
   const title = 'Forget this transfer?';
   const body = `Unfinished files are left in ${locationText(to)}. Hawser will not remove them, nor put back a file that it was writing in place.`;
@@ -91,7 +91,7 @@ export function answer(id: string, conflictId: number, choice: ConflictAnswer, a
 }
 
 /** Remembers cautious mode for the job's target, and tries again if the job failed. */
-export async function turnCautious({ id, to: { hostId } }: JobSummary): Promise<void> {
+export async function enableCautiousMode({ id, to: { hostId } }: JobSummary): Promise<void> {
   if (hostId === undefined) return;
   await core.call('transfers.hostOptions', { hostId, change: { cautious: true } });
   await retry(id);

@@ -6,7 +6,7 @@ import { IconButton } from '../../platform/ui/button.tsx';
 import { TextField } from '../../platform/ui/fields.tsx';
 import { messageOf } from '../../platform/ui/format.ts';
 import { copyText } from '../../platform/ui/toasts.ts';
-import { useAnswer } from '../../platform/ui/use-async.ts';
+import { useAsync } from '../../platform/ui/use-async.ts';
 import styles from './editor.module.css';
 
 export interface Parsed {
@@ -30,7 +30,7 @@ interface TypedCommand {
   discard(): void;
 }
 
-/** What is typed or pasted into the command field. The editor owns it, since it may not save until that has been read. */
+/** The state of the command field. The editor owns it, because it must not save until the command has been parsed. */
 export function useTypedCommand(hostId: string | undefined, onParsed: (parsed: Parsed) => void): TypedCommand {
   const [typed, setTyped] = useState<Typed>();
   const reading = useRef<AbortController>(undefined);
@@ -64,8 +64,8 @@ function useDestination(hostId: string | undefined): Destination | undefined {
       hostId === undefined ? undefined : core.call('tunnels.destination', { hostId }, { signal }),
     [hostId],
   );
-  // A deleted host has no command, and the choice of hosts says so.
-  return useAnswer(ask).value;
+  // A deleted host has no command. The host selector reports that, so the error is ignored here.
+  return useAsync(ask).value;
 }
 
 /** Shows the command that matches the fields, and fills them in from one that is pasted or typed over it. */

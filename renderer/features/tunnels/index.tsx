@@ -1,7 +1,7 @@
 import { Cable, Radar } from 'lucide-react';
 import type { Command } from '../../platform/commands/commands.ts';
 import { formatNumber } from '../../platform/ui/format.ts';
-import { later } from '../../platform/ui/lazy.tsx';
+import { lazyComponent } from '../../platform/ui/lazy.tsx';
 import { activeHostTab, openTool } from '../../workbench/layout/tabs.ts';
 import type { Feature } from '../../workbench/registry/registry.ts';
 import { titleOf } from './labels.ts';
@@ -16,8 +16,8 @@ import {
   watchTunnels,
 } from './tunnels.ts';
 
-const TunnelEditor = later(() => import('./tunnel-editor.tsx'), 'TunnelEditor');
-const PortsDialog = later(() => import('./ports-dialog.tsx'), 'PortsDialog');
+const TunnelEditor = lazyComponent(() => import('./tunnel-editor.tsx'), 'TunnelEditor');
+const PortsDialog = lazyComponent(() => import('./ports-dialog.tsx'), 'PortsDialog');
 
 function TunnelDialogs() {
   const { editing, portsOf } = useTunnelDialog();
@@ -61,7 +61,7 @@ export const tunnelsFeature: Feature = {
       id: TUNNELS_TOOL,
       title: 'Tunnels',
       icon: Cable,
-      Screen: later(() => import('./tunnels-screen.tsx'), 'TunnelsScreen'),
+      Screen: lazyComponent(() => import('./tunnels-screen.tsx'), 'TunnelsScreen'),
       Badge: TunnelsOn,
     },
   ],

@@ -15,21 +15,21 @@ export const KINDS: readonly { id: Forward['kind']; label: string; about: string
   { id: 'remote-dynamic', label: 'Remote SOCKS', about: 'Let the host reach all that this computer can.' },
 ];
 
-/** Safe to show. */
+/** Escaped for display. */
 export function titleOf({ name, forward }: Pick<TunnelView, 'name' | 'forward'>): string {
   if (name !== '') return escapeForDisplay(name);
   if ('target' in forward) return describeEnd(forward.target);
   return forward.kind === 'dynamic' ? 'SOCKS proxy' : 'Remote SOCKS proxy';
 }
 
-/** Where it listens now, or would. */
+/** The address that the tunnel listens on, or would if it were on. */
 export function listenEndOf({ state, forward }: TunnelView): ListenEnd {
   return state.status === 'listening' ? state.bound : forward.listen;
 }
 
 /**
  * The address that a remote tunnel asks for, unless that is localhost. A server agrees without saying which address it
- * bound, and OpenSSH by default binds loopback whatever is asked. Safe to show.
+ * bound, and OpenSSH by default binds loopback whatever is asked. Escaped for display.
  */
 export function unconfirmedAddress({ forward }: TunnelView): string | undefined {
   const { listen } = forward;
@@ -38,7 +38,7 @@ export function unconfirmedAddress({ forward }: TunnelView): string | undefined 
   return isEveryInterface(listen.host) ? 'every address' : escapeForDisplay(listen.host ?? '');
 }
 
-/** What to give a program on the side that listens. There is none until a port has been picked. */
+/** The address for a client to connect to. Undefined until a port has been assigned. */
 export function addressOf(tunnel: TunnelView): string | undefined {
   const end = listenEndOf(tunnel);
   if (end.type === 'unix') return end.path;

@@ -5,7 +5,7 @@ import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
 import { TunnelList } from './tunnel-list.tsx';
 import { editTunnel, useTrafficWhileMounted, useTunnels } from './tunnels.ts';
 
-/** Stands in for the terminals of a host whose `SessionType` is `none`. */
+/** Replaces the terminals of a host whose `SessionType` is `none`. */
 export function NoShell({ hostId }: { hostId: string }) {
   useTrafficWhileMounted();
   const own = useTunnels(({ tunnels }) => tunnels).filter((tunnel) => tunnel.hostId === hostId);

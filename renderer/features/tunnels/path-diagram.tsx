@@ -6,13 +6,13 @@ import { hasTarget } from './form.ts';
 
 interface Props {
   kind: Forward['kind'];
-  /** The fields of each stop: of the side that listens, of the host, and of the target. */
+  /** The fields for each node: the listener, the host and the target. */
   listener: ReactNode;
   host: ReactNode;
   target: ReactNode;
 }
 
-function Stop(props: { icon: LucideIcon; title: string; part: string; children?: ReactNode }) {
+function PathNode(props: { icon: LucideIcon; title: string; part: string; children?: ReactNode }) {
   const { icon: Icon, title, part, children } = props;
   return (
     <li className={styles.stop}>
@@ -26,7 +26,7 @@ function Stop(props: { icon: LucideIcon; title: string; part: string; children?:
   );
 }
 
-function Leg({ encrypted }: { encrypted?: boolean }) {
+function PathEdge({ encrypted }: { encrypted?: boolean }) {
   return (
     <li aria-hidden="true" data-encrypted={encrypted} className={styles.leg}>
       {encrypted && <Lock size={12} />}
@@ -34,34 +34,34 @@ function Leg({ encrypted }: { encrypted?: boolean }) {
   );
 }
 
-/** The way that a connection takes, always from left to right, with each stop's fields in it. */
-export function PathDrawing({ kind, listener, host, target }: Props) {
+/** A diagram of a connection's path, from left to right, with each node's fields inside it. */
+export function PathDiagram({ kind, listener, host, target }: Props) {
   const remote = listensOnServer({ kind });
   const near = remote ? 'this computer' : 'the host';
   const computer = (
-    <Stop icon={Laptop} title="This computer" part={remote ? 'connects onward' : 'listens'}>
+    <PathNode icon={Laptop} title="This computer" part={remote ? 'connects onward' : 'listens'}>
       {remote ? <p className={styles.remark}>Hawser must be running here.</p> : listener}
-    </Stop>
+    </PathNode>
   );
   const server = (
-    <Stop icon={Server} title="The host" part={remote ? 'listens' : 'connects onward'}>
+    <PathNode icon={Server} title="The host" part={remote ? 'listens' : 'connects onward'}>
       {host}
       {remote && listener}
-    </Stop>
+    </PathNode>
   );
   return (
     <ol aria-label="The path of a connection" className={styles.path}>
       {remote ? server : computer}
-      <Leg encrypted />
+      <PathEdge encrypted />
       {remote ? computer : server}
-      <Leg />
-      <Stop
+      <PathEdge />
+      <PathNode
         icon={hasTarget(kind) ? Box : Globe}
         title={hasTarget(kind) ? 'The target' : 'Any target'}
         part={`from ${near}`}
       >
         {hasTarget(kind) ? target : <p className={styles.remark}>Each program names its own, by SOCKS 4, 4a or 5.</p>}
-      </Stop>
+      </PathNode>
     </ol>
   );
 }

@@ -6,7 +6,7 @@ import { Button } from '../../platform/ui/button.tsx';
 import { Dialog } from '../../platform/ui/dialog.tsx';
 import { EmptyState, FailedState, LoadingState } from '../../platform/ui/states.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { useAnswer } from '../../platform/ui/use-async.ts';
+import { useAsync } from '../../platform/ui/use-async.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { HostChoice } from './host-choice.tsx';
 import { addressOf } from './labels.ts';
@@ -47,14 +47,14 @@ function PortRow({ hostId, listening }: { hostId: string; listening: ListeningPo
   );
 }
 
-function Ports({ hostId, again }: { hostId: string; again(): void }) {
-  const { value: ports, failure } = useAnswer(
+function Ports({ hostId, tryAgain }: { hostId: string; tryAgain(): void }) {
+  const { value: ports, failure } = useAsync(
     useCallback((signal) => core.call('tunnels.listeningPorts', { hostId }, { signal }), [hostId]),
   );
 
   if (failure !== undefined) {
     return (
-      <FailedState title="The ports cannot be listed" again={again}>
+      <FailedState title="The ports cannot be listed" onRetry={tryAgain}>
         {failure}
       </FailedState>
     );
@@ -73,10 +73,10 @@ export function PortsDialog(props: { hostId?: string }) {
   const { hosts } = useHosts.getState();
   const [hostId, setHostId] = useState(props.hostId ?? (hosts.length === 1 ? hosts[0]?.id : undefined));
   const [round, setRound] = useState(0);
-  const again = () => setRound(round + 1);
+  const tryAgain = () => setRound(round + 1);
   const actions = (
     <>
-      <Button icon={RotateCw} isDisabled={hostId === undefined} onPress={again}>
+      <Button icon={RotateCw} isDisabled={hostId === undefined} onPress={tryAgain}>
         Refresh
       </Button>
       <Button variant="primary" onPress={closeTunnelDialog}>
@@ -98,7 +98,7 @@ export function PortsDialog(props: { hostId?: string }) {
         {hostId === undefined ? (
           <EmptyState title="Choose a host">Hawser logs in and asks it which ports are open.</EmptyState>
         ) : (
-          <Ports key={`${round} ${hostId}`} hostId={hostId} again={again} />
+          <Ports key={`${round} ${hostId}`} hostId={hostId} tryAgain={tryAgain} />
         )}
       </div>
     </Dialog>

@@ -15,7 +15,7 @@ import styles from './editor.module.css';
 import { type FormErrors, type ForwardForm, formOf, isPath, readForm } from './form.ts';
 import { HostChoice } from './host-choice.tsx';
 import { KINDS } from './labels.ts';
-import { PathDrawing } from './path-diagram.tsx';
+import { PathDiagram } from './path-diagram.tsx';
 import { closeTunnelDialog, type Editing, useTunnels } from './tunnels.ts';
 
 const STARTS = [
@@ -57,7 +57,7 @@ function ListenerFields({ form, errors, change }: FieldsProps) {
   );
 }
 
-function Exposures({ forwards, host }: { forwards: readonly Forward[]; host: string }) {
+function ExposureWarnings({ forwards, host }: { forwards: readonly Forward[]; host: string }) {
   return forwards.map((forward) => {
     const warning = exposureWarning(forward, host);
     return (
@@ -70,7 +70,7 @@ function Exposures({ forwards, host }: { forwards: readonly Forward[]; host: str
   });
 }
 
-/** With an only host there is nothing to choose. */
+/** The initially selected host. If there is only one host, it is preselected. */
 function firstHost({ id, hostId, hostLabel }: Editing): { id: string; label?: string } | undefined {
   const label = useTunnels.getState().tunnels.find((tunnel) => tunnel.id === id || tunnel.hostId === hostId)?.typedHost;
   const { hosts } = useHosts.getState();
@@ -139,7 +139,7 @@ export function TunnelEditor({ tunnel }: { tunnel: Editing }) {
       closeTunnelDialog();
     } catch (error) {
       if (saved === 0) return setAttempt({ error: messageOf(error) });
-      // What is saved leaves the form, so that another try does not save it twice.
+      // Remove the saved tunnels from the form, so that a retry does not save them twice.
       if (isNew) {
         setName('');
         setForm(formOf(forwards[saved]));
@@ -176,7 +176,7 @@ export function TunnelEditor({ tunnel }: { tunnel: Editing }) {
         <Segmented label="Kind" options={KINDS} value={form.kind} onChange={(kind) => fields.change({ kind })} />
         <p className={styles.remark}>{KINDS.find(({ id }) => id === form.kind)?.about}</p>
       </div>
-      <PathDrawing
+      <PathDiagram
         kind={form.kind}
         listener={<ListenerFields {...fields} />}
         host={
@@ -200,7 +200,7 @@ export function TunnelEditor({ tunnel }: { tunnel: Editing }) {
           />
         }
       />
-      <Exposures forwards={forwards} host={hostLabel} />
+      <ExposureWarnings forwards={forwards} host={hostLabel} />
       {others.length > 0 && (
         <Note
           actions={

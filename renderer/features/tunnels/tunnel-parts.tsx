@@ -1,4 +1,4 @@
-/** What the panel's rows share with the list in the host editor. */
+/** Components shared by the Tunnels screen and the host editor. */
 import { ArrowRight, TriangleAlert } from 'lucide-react';
 import * as Aria from 'react-aria-components';
 import { describeEnd, exposureWarning, listensOnServer, type TunnelView } from '../../../core/app/contract.ts';
@@ -18,7 +18,7 @@ export function TunnelSwitch({ tunnel }: { tunnel: TunnelView }) {
   );
 }
 
-/** One line in the order that a connection travels. */
+/** The tunnel's endpoints on one line, in the order that a connection passes them. */
 export function Route({ tunnel }: { tunnel: TunnelView }) {
   const { forward } = tunnel;
   const host = useTunnelHost(tunnel);

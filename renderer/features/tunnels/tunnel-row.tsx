@@ -84,7 +84,7 @@ function Activity({ id }: { id: string }) {
   );
 }
 
-function Trouble({ tunnel }: { tunnel: TunnelView }) {
+function TunnelProblem({ tunnel }: { tunnel: TunnelView }) {
   const { state } = tunnel;
   const failure = useTraffic((all) => all[tunnel.id]?.failure?.message);
   if (state.status === 'failed') {
@@ -185,7 +185,7 @@ export function TunnelRow({ tunnel }: { tunnel: TunnelView }) {
         </Menu>
       </div>
       <UnconfirmedAddress tunnel={tunnel} />
-      <Trouble tunnel={tunnel} />
+      <TunnelProblem tunnel={tunnel} />
     </li>
   );
 }

@@ -11,7 +11,7 @@ function Tunnels() {
   const { tunnels, loaded, problem, loss, failure } = useTunnels();
   if (failure)
     return (
-      <FailedState title="The tunnels cannot be listed" again={watchTunnels}>
+      <FailedState title="The tunnels cannot be listed" onRetry={watchTunnels}>
         {failure}
       </FailedState>
     );

@@ -19,7 +19,7 @@ export const useTraffic = create<Readonly<Record<string, (Traffic & { speeds: nu
 
 /** What the editor starts from. Without an id, it makes a new tunnel. */
 export interface Editing extends Partial<TunnelDraft> {
-  /** Of a host that is on no list. Safe to show. */
+  /** The label of a host that is not in the host list. Escaped for display. */
   hostLabel?: string;
   /** The further forwards of a pasted command. */
   others?: Forward[];
@@ -44,13 +44,13 @@ export function isOn({ state }: TunnelView): boolean {
   return state.status !== 'stopped' && state.status !== 'failed';
 }
 
-/** Safe to show. */
+/** Escaped for display. */
 export function useTunnelHost({ hostId, typedHost }: Pick<TunnelView, 'hostId' | 'typedHost'>): string {
   return useHosts(({ byId }) => byId.get(hostId)?.label) ?? typedHost ?? 'a deleted host';
 }
 
-/** A tunnel that starts by itself fails with nobody looking. */
-function tellOfFailures({ tunnels }: TunnelList): void {
+/** Shows a toast for each new failure, since an automatic tunnel can fail while the Tunnels screen is not open. */
+function reportNewFailures({ tunnels }: TunnelList): void {
   if (useTabs.getState().activeId === TUNNELS_TOOL) return;
   const before = new Map(useTunnels.getState().tunnels.map(({ id, state }) => [id, state.status]));
   for (const tunnel of tunnels) {
@@ -62,7 +62,7 @@ function tellOfFailures({ tunnels }: TunnelList): void {
 
 export function watchTunnels(): void {
   function onItem(list: TunnelList) {
-    tellOfFailures(list);
+    reportNewFailures(list);
     useTunnels.setState(list, true);
   }
   useTunnels.setState({ failure: undefined });
@@ -71,7 +71,7 @@ export function watchTunnels(): void {
     .catch((error) => useTunnels.setState({ failure: messageOf(error) }));
 }
 
-/** Returns the way to stop. */
+/** Returns an unsubscribe function. */
 function watchTraffic(): () => void {
   const controller = new AbortController();
   let first = true;
@@ -91,7 +91,7 @@ function watchTraffic(): () => void {
   };
 }
 
-/** The views share one watch, since a speed is the difference between one sample and the next. */
+/** All views share one subscription, because speeds are computed from consecutive samples. */
 let trafficViews = 0;
 let stopTraffic: (() => void) | undefined;
 

@@ -6,13 +6,13 @@ import { toastError } from '../../platform/ui/toasts.ts';
 import styles from './vault.module.css';
 import { forgetSecret, useVault } from './vault.ts';
 
-/** Stands where people look for a password field in the host editor. */
+/** Takes the place of a password field in the host editor, and says whether the vault has a password for the host. */
 export function HostSecret({ hostId }: { hostId?: string }) {
   const [id, setId] = useState<string>();
   const secret = useVault(({ view }) => view?.secrets.find((one) => one.id === id));
   const secrets = useVault(({ view }) => view?.secrets);
   useEffect(() => {
-    // A host whose settings are faulty has no password to show, and the editor says what is wrong.
+    // If the host's settings are invalid there is no password to show. The editor reports the error.
     if (hostId && secrets?.length) core.call('vault.passwordOf', { hostId }).then(setId, () => setId(undefined));
   }, [hostId, secrets]);
   if (!secret) return <p className={styles.hint}>A password is asked for when you connect, and can be saved then.</p>;

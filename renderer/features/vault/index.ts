@@ -1,4 +1,4 @@
-import { later } from '../../platform/ui/lazy.tsx';
+import { lazyComponent } from '../../platform/ui/lazy.tsx';
 import type { Feature } from '../../workbench/registry/registry.ts';
 import { lockCommand, watchVault } from './vault.ts';
 
@@ -7,6 +7,6 @@ export const vaultFeature: Feature = {
   start: watchVault,
   commands: [lockCommand],
   settings: [
-    { title: 'Security', order: 50, Rows: later(() => import('./security-settings.tsx'), 'SecuritySettings') },
+    { title: 'Security', order: 50, Rows: lazyComponent(() => import('./security-settings.tsx'), 'SecuritySettings') },
   ],
 };

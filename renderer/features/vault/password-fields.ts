@@ -9,7 +9,7 @@ export function useCurrentPassword(label: string, autoFocus = true) {
   return useSecret(label, { needed, autoFocus });
 }
 
-/** One to encrypt the vault or an export with. */
+/** A new password for encrypting the vault or an export. */
 export function useNewPassword(label: string, autoFocus = false) {
   return useNewSecret(label, { minLength: MIN_PASSWORD_LENGTH, autoFocus });
 }

@@ -15,7 +15,7 @@ import { forgetSecret, lockCommand, useVault } from './vault.ts';
 import { KeychainDialog, MasterPasswordDialog, UnlockDialog } from './vault-dialogs.tsx';
 
 const IDLE_MINUTES = [1, 5, 15, 60, 240, 0];
-/** The rest are found with the filter. */
+/** Further secrets are reached through the filter. */
 const MAX_ROWS = 20;
 const KEYWORDS = 'vault saved passwords passphrases secrets keychain';
 

@@ -6,10 +6,10 @@ import type { Command } from '../../platform/commands/commands.ts';
 import { confirmDestructive } from '../../platform/ui/confirm.ts';
 import { toast, toastError } from '../../platform/ui/toasts.ts';
 
-/** The shortest idle time is a minute, so the core need hear of the person no more often than this. */
+/** Throttles reports of user activity. The shortest idle timeout is a minute, so this is often enough. */
 const TOUCH_MS = 10_000;
 
-/** Without `view` until the core has answered. */
+/** `view` is undefined until the core has answered. */
 export const useVault = create<{ view?: VaultView }>(() => ({}));
 
 export function watchVault(): void {

@@ -2,9 +2,9 @@ import { type Contract, RpcClient } from '../../../core/app/contract.ts';
 import { preloaded } from './preloaded.ts';
 import { connectSocket } from './socket.ts';
 
-const end: RpcClient<Contract> = new RpcClient((frame) => post(frame));
-const post = preloaded?.post ?? connectSocket(end);
-preloaded?.connect((frame) => end.receive(frame));
+const rpc: RpcClient<Contract> = new RpcClient((frame) => post(frame));
+const post = preloaded?.post ?? connectSocket(rpc);
+preloaded?.connect((frame) => rpc.receive(frame));
 
-/** The typed way to the core. It can be used at once: calls wait until the core is reached. */
-export const core = end.client;
+/** The typed RPC client. It can be used at once: calls are queued until the core is connected. */
+export const core = rpc.client;

@@ -1,15 +1,15 @@
 import { core } from './core.ts';
 import { preloaded } from './preloaded.ts';
 
-/** Whether the `desktop.*` calls work. Offer no control that needs them otherwise. */
+/** Whether the `desktop.*` calls are available. If not, controls that need them must be hidden. */
 export const hasDesktop = preloaded !== undefined;
 
-/** Where a dropped file or folder lies on this computer. A browser never tells. */
+/** The local path of a dropped file or folder. Browsers do not reveal it. */
 export function pathOfFile(file: File): string | undefined {
   return preloaded?.pathOfFile(file) || undefined;
 }
 
-/** Opens an http or https address in the person's browser, in either mode, and ignores any other kind. */
+/** Opens an http or https address in the user's browser, in either mode, and ignores any other kind. */
 export async function openLink(url: string): Promise<void> {
   if (!/^https?:\/\//i.test(url)) return;
   if (hasDesktop) await core.call('desktop.openUrl', { url });

@@ -1,8 +1,8 @@
 import type { Frame, Post } from '../../../core/app/contract.ts';
 
-/** All that Electron's preload script gives the page. */
+/** The API that Electron's preload script exposes to the page. */
 export interface Preloaded {
-  /** Makes this page the view, in place of any earlier one. */
+  /** Connects this page to the core, replacing any earlier page. */
   connect(receive: (frame: Frame) => void): void;
   post: Post;
   pathOfFile(file: File): string;

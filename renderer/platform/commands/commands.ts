@@ -1,4 +1,4 @@
-/** The one table of commands. It feeds the palette, the menus and the shortcuts. */
+/** The command registry, which feeds the palette and the menus, and the dispatch of keyboard shortcuts. */
 
 import type { LucideIcon } from 'lucide-react';
 import { useEffect } from 'react';
@@ -8,7 +8,7 @@ import { isDialogOpen } from '../ui/focus-guards.ts';
 import { DOUBLE_PRESS_MS, dropEvent } from '../ui/input-guard.ts';
 import type { MenuAction } from '../ui/menu.ts';
 import { dismissToast, toastFailure } from '../ui/toasts.ts';
-import { type Chord, chordOf, editingNeeds, parseChord, sameChord, shellNeeds, showChord } from './shortcuts.ts';
+import { type Chord, chordOf, editingNeeds, formatChord, parseChord, sameChord, shellNeeds } from './shortcuts.ts';
 
 export interface Command {
   /** Such as `files.refresh`. */
@@ -19,20 +19,20 @@ export interface Command {
   icon?: LucideIcon;
   /** See shortcuts.ts. The first is the one shown. */
   keys?: readonly string[];
-  /** In place of `keys` on macOS. */
+  /** Replaces `keys` on macOS. */
   macKeys?: readonly string[];
-  /** In place of both in browser mode, where the browser keeps some chords for itself. */
+  /** Replaces both in browser mode, where the browser reserves some shortcuts. */
   browserKeys?: readonly string[];
-  /** The platform acts on the keys by itself, so they are only shown. */
+  /** The operating system handles the keys, so they are only displayed. */
   nativeKeys?: boolean;
   /** The keys act only while the focus is inside an element with this `data-scope`. */
   scope?: string;
   /**
-   * What more of the same keys do. Normally holding them runs the command once, and a second press runs it again when
-   * it has finished. `repeat` runs it for as long as they are held. `ignore` is for a command that starts a job and
-   * returns: a double press starts one job.
+   * How repeated presses are handled. By default, holding the keys runs the command once, and a second press runs it
+   * again only after it has finished. `repeat` keeps running it while they are held. `ignore` also drops a quick second
+   * press, for commands that start a job and return at once.
    */
-  again?: 'repeat' | 'ignore';
+  onRepeat?: 'repeat' | 'ignore';
   /** Whether it can run now. If not, it is disabled in the palette and in menus. */
   when?(): boolean;
   run(): unknown;
@@ -40,18 +40,19 @@ export interface Command {
 
 export const isMac = navigator.platform.startsWith('Mac');
 
-interface Table {
+interface Registry {
   commands: readonly Command[];
-  /** The user's keys, by command id. */
+  /** The user's custom shortcuts, by command id. */
   rebound?: Readonly<Record<string, readonly string[]>>;
 }
 
-export const useCommandTable = create<Table>(() => ({ commands: [] }));
+export const useCommandRegistry = create<Registry>(() => ({ commands: [] }));
 
-/** Returns the way to take them out again. */
+/** Returns a function that unregisters them. */
 export function registerCommands(added: readonly Command[]): () => void {
-  useCommandTable.setState(({ commands }) => ({ commands: [...commands, ...added] }));
-  return () => useCommandTable.setState(({ commands }) => ({ commands: commands.filter((c) => !added.includes(c)) }));
+  useCommandRegistry.setState(({ commands }) => ({ commands: [...commands, ...added] }));
+  return () =>
+    useCommandRegistry.setState(({ commands }) => ({ commands: commands.filter((c) => !added.includes(c)) }));
 }
 
 /** Registers commands while a component is mounted and `active`. Memoise the list. */
@@ -65,7 +66,8 @@ export function defaultChordsOf({ keys, macKeys, browserKeys }: Command): Chord[
 
 export function chordsOf(command: Command): Chord[] {
   return (
-    useCommandTable.getState().rebound?.[command.id]?.map((text) => parseChord(text, isMac)) ?? defaultChordsOf(command)
+    useCommandRegistry.getState().rebound?.[command.id]?.map((text) => parseChord(text, isMac)) ??
+    defaultChordsOf(command)
   );
 }
 
@@ -73,7 +75,7 @@ export function canRun(command: Command): boolean {
   return command.when?.() ?? true;
 }
 
-/** Never rejects: a failure is shown as a notice, until the command is run again. */
+/** Never rejects. A failure is shown as a toast, which is dismissed when the command runs again. */
 async function execute(command: Command): Promise<void> {
   dismissToast(command.id);
   try {
@@ -89,12 +91,12 @@ export function runCommand(command: Command): void {
 
 export function shortcutOf(command: Command): string | undefined {
   const [chord] = chordsOf(command);
-  return chord && showChord(chord, isMac);
+  return chord && formatChord(chord, isMac);
 }
 
-/** For a component that goes on showing the keys while they are changed. */
+/** The command's shortcut, updated when the user changes it. */
 export function useShortcut(command: Command): string | undefined {
-  return useCommandTable(() => shortcutOf(command));
+  return useCommandRegistry(() => shortcutOf(command));
 }
 
 export function menuEntry(command: Command): MenuAction {
@@ -102,27 +104,27 @@ export function menuEntry(command: Command): MenuAction {
   return { label, icon, shortcut: shortcutOf(command), disabled: !canRun(command), run: () => runCommand(command) };
 }
 
-/** No command acts while a dialog or a menu is open. */
-export function isBehindDialog(): boolean {
+/** Commands are disabled while a dialog or a menu is open. */
+export function isModalOpen(): boolean {
   return isDialogOpen() || document.querySelector('[role=menu]') !== null;
 }
 
 function commandFor(event: KeyboardEvent): Command | undefined {
-  // 229 is what the key that starts or ends a composition reports.
+  // The key that starts or ends an IME composition has key code 229.
   if (event.isComposing || event.keyCode === 229 || !(event.target instanceof Element)) return undefined;
   const { target } = event;
-  if (isBehindDialog()) return undefined;
+  if (isModalOpen()) return undefined;
   const chord = chordOf(event);
   const within = (scope: string) => target.closest(`[data-scope~="${scope}"]`) !== null;
   if (within('terminal') ? shellNeeds(chord) : target.matches('input, textarea') && editingNeeds(chord)) {
     return undefined;
   }
-  const matching = useCommandTable
+  const matching = useCommandRegistry
     .getState()
     .commands.filter((command) => chordsOf(command).some((own) => sameChord(own, chord)));
   const anywhere = matching.filter(({ scope }) => !scope);
   const scoped = matching.filter(({ scope }) => scope && within(scope));
-  // The keys of a command that cannot run now are still ours: a browser would reload the page, or worse.
+  // A disabled command still consumes its keys. Otherwise the browser would act on them, for example by reloading.
   return [...scoped, ...anywhere].find(canRun) ?? anywhere[0];
 }
 
@@ -130,7 +132,7 @@ const MODIFIER_KEYS = /^(control|shift|alt|altgraph|meta|dead)$/i;
 
 let recorder: ((event: KeyboardEvent) => void) | undefined;
 
-/** Takes every chord from the commands and the page, until the function returned is called. Esc gives nothing. */
+/** Captures every key combination until the returned function is called. Escape is reported as `undefined`. */
 export function recordKeys(onChord: (chord: Chord | undefined) => void): () => void {
   recorder = (event) => {
     const chord = chordOf(event);
@@ -145,7 +147,7 @@ export function recordKeys(onChord: (chord: Chord | undefined) => void): () => v
   };
 }
 
-/** The latest shortcut, until the user does anything else. */
+/** The shortcut that ran last. It is forgotten on any other input. */
 interface LastShortcut {
   command: Command;
   code: string;
@@ -154,9 +156,9 @@ interface LastShortcut {
 }
 
 function isDuplicate(last: LastShortcut, { repeat, timeStamp }: KeyboardEvent): boolean {
-  const { again } = last.command;
-  if (again === 'repeat') return false;
-  return repeat || last.pending || (again === 'ignore' && timeStamp - last.pressedAt < DOUBLE_PRESS_MS);
+  const { onRepeat } = last.command;
+  if (onRepeat === 'repeat') return false;
+  return repeat || last.pending || (onRepeat === 'ignore' && timeStamp - last.pressedAt < DOUBLE_PRESS_MS);
 }
 
 export function listenForShortcuts(): void {
@@ -168,14 +170,14 @@ export function listenForShortcuts(): void {
     if (recorder) return recorder(event);
     if (MODIFIER_KEYS.test(event.key)) return;
     const command = commandFor(event);
-    // The repeats of a held shortcut are not for the dialog or the field that it has opened either.
+    // Auto-repeats of a held shortcut must not reach a dialog or field that the command has just opened.
     const same = last?.code === event.code && (event.repeat || last.command === command);
     if (last && same && isDuplicate(last, event)) return dropEvent(event);
     forget();
     if (!command || (command.nativeKeys && !event.repeat)) return;
     event.preventDefault();
     event.stopPropagation();
-    if (!canRun(command) || (event.repeat && command.again !== 'repeat')) return;
+    if (!canRun(command) || (event.repeat && command.onRepeat !== 'repeat')) return;
     const shortcut = { command, code: event.code, pressedAt: event.timeStamp, pending: true };
     last = shortcut;
     void execute(command).then(() => {

@@ -1,7 +1,7 @@
-/** Which keys a command may be given. */
-import { type Chord, editingNeeds, sameChord, shellNeeds, showChord } from './shortcuts.ts';
+/** Validates the shortcuts that the user assigns to commands. */
+import { type Chord, editingNeeds, formatChord, sameChord, shellNeeds } from './shortcuts.ts';
 
-interface Bound {
+interface Binding {
   title: string;
   group: string;
   scope?: string;
@@ -9,22 +9,27 @@ interface Bound {
   chords: readonly Chord[];
 }
 
-/** A file list lies within a file pane. A command without a scope acts everywhere. */
-function meet(one: string | undefined, other: string | undefined): boolean {
+/** Whether two scopes can be active at once. A file list is inside a file pane, and no scope means everywhere. */
+function scopesOverlap(one: string | undefined, other: string | undefined): boolean {
   const area = (scope: string) => (scope === 'file-list' ? 'files' : scope);
   return one === undefined || other === undefined || area(one) === area(other);
 }
 
-/** What the system, or the browser in browser mode, acts on before the page hears of it. */
+/** Whether the operating system, or the browser in browser mode, intercepts the chord before the page sees it. */
 function isReserved({ key, ctrl, alt, shift, meta }: Chord, mac: boolean, browser: boolean): boolean {
   if (mac ? meta && !shift && /^[qhm `]$|^tab$/.test(key) : meta || (alt && /^(f4|tab)$/.test(key))) return true;
   return browser && (mac ? meta : ctrl) && /^([ntw]|tab|pageup|pagedown)$/.test(key);
 }
 
-/** Why `chord` does not suit a command of that scope, if it does not. */
-export function unfit(chord: Chord, scope: string | undefined, mac: boolean, browser: boolean): string | undefined {
-  const keys = showChord(chord, mac);
-  if (meet(scope, 'terminal') && shellNeeds(chord)) {
+/** Returns an error message if `chord` cannot be used for a command of that scope. */
+export function checkUsable(
+  chord: Chord,
+  scope: string | undefined,
+  mac: boolean,
+  browser: boolean,
+): string | undefined {
+  const keys = formatChord(chord, mac);
+  if (scopesOverlap(scope, 'terminal') && shellNeeds(chord)) {
     return `A shell needs ${keys}. Use ${mac ? '⌘' : 'Ctrl ⇧'} with a letter or a function key.`;
   }
   if (isReserved(chord, mac, browser)) return `The ${browser ? 'browser or the ' : ''}system keeps ${keys} for itself.`;
@@ -33,14 +38,16 @@ export function unfit(chord: Chord, scope: string | undefined, mac: boolean, bro
   return needed ? `${keys} is needed for typing and moving about.` : undefined;
 }
 
-/** Says which of `others` has `chord` where a command of that scope would act. */
-export function clash(
+/** Returns an error message if one of `others` already uses `chord` in an overlapping scope. */
+export function checkConflict(
   chord: Chord,
   scope: string | undefined,
-  others: readonly Bound[],
+  others: readonly Binding[],
   mac: boolean,
 ): string | undefined {
-  const other = others.find((one) => meet(scope, one.scope) && one.chords.some((own) => sameChord(own, chord)));
+  const other = others.find(
+    (one) => scopesOverlap(scope, one.scope) && one.chords.some((own) => sameChord(own, chord)),
+  );
   const advice = other?.nativeKeys ? '' : ' Take it from there first.';
-  return other && `${showChord(chord, mac)} belongs to “${other.title}” (${other.group}).${advice}`;
+  return other && `${formatChord(chord, mac)} belongs to “${other.title}” (${other.group}).${advice}`;
 }

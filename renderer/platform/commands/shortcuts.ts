@@ -35,17 +35,17 @@ export function parseChord(shortcut: string, mac: boolean): Chord {
   };
 }
 
-/** The way back from `parseChord`. */
-export function writeChord({ key, ctrl, alt, shift, meta }: Chord, mac: boolean): string {
+/** The inverse of `parseChord`. */
+export function serializeChord({ key, ctrl, alt, shift, meta }: Chord, mac: boolean): string {
   const held = [(mac ? meta : ctrl) && 'Mod', mac && ctrl && 'Ctrl', alt && 'Alt', shift && 'Shift'];
   return [...held.filter(Boolean), key === ' ' ? 'Space' : key].join('+');
 }
 
 export function chordOf(press: KeyPress): Chord {
-  // Where the layout gives no ASCII (Cyrillic, Option on macOS, digits on AZERTY), the key's place stands in.
-  const place = /^(?:Key|Digit)(.)$/.exec(press.code)?.[1];
-  const byPlace = place && (press.code.startsWith('Digit') || !/^[ -~]$/.test(press.key));
-  const key = (byPlace ? place : press.key).toLowerCase();
+  // Where the layout gives no ASCII character (Cyrillic, Option on macOS, digits on AZERTY), use the physical key.
+  const physicalKey = /^(?:Key|Digit)(.)$/.exec(press.code)?.[1];
+  const byPosition = physicalKey && (press.code.startsWith('Digit') || !/^[ -~]$/.test(press.key));
+  const key = (byPosition ? physicalKey : press.key).toLowerCase();
   return { key, ctrl: press.ctrlKey, alt: press.altKey, shift: press.shiftKey, meta: press.metaKey };
 }
 
@@ -53,7 +53,7 @@ export function sameChord(a: Chord, b: Chord): boolean {
   return a.key === b.key && a.ctrl === b.ctrl && a.alt === b.alt && a.shift === b.shift && a.meta === b.meta;
 }
 
-/** Everything is the shell's, but for the few chords that a terminal cannot tell from others or never sends. */
+/** Whether the chord must go to the shell. All do, except those that a terminal never sends or cannot distinguish. */
 export function shellNeeds({ key, ctrl, alt, shift, meta }: Chord): boolean {
   if (meta) return false;
   if (!ctrl || alt) return true;
@@ -79,7 +79,7 @@ const KEY_NAMES: Record<string, string> = {
   delete: 'Del',
 };
 
-export function showChord({ key, ctrl, alt, shift, meta }: Chord, mac: boolean): string {
+export function formatChord({ key, ctrl, alt, shift, meta }: Chord, mac: boolean): string {
   const name = KEY_NAMES[key] ?? key.charAt(0).toUpperCase() + key.slice(1);
   const parts = mac
     ? [ctrl && '⌃', alt && '⌥', shift && '⇧', meta && '⌘']

@@ -4,7 +4,7 @@ import { Checkbox } from '../ui/checkbox.tsx';
 import { TextField } from '../ui/fields.tsx';
 import styles from './setting-rows.module.css';
 
-/** What was typed, and the title of the section that a row is in. */
+/** The search query, and the title of the enclosing section. */
 export const SettingsSearch = createContext({ typed: '', section: '' });
 
 export function useMatch(): (text: string) => boolean {
@@ -16,11 +16,11 @@ export function useMatch(): (text: string) => boolean {
 interface Described {
   title: string;
   about: string;
-  /** Other words that a person might search for. */
+  /** Other words that a user might search for. */
   keywords?: string;
 }
 
-/** Its children are the control, at the right. */
+/** A row with a title and a description. Its children are the control, on the right. */
 export function Setting({ title, about, keywords = '', children }: Described & { children: ReactNode }) {
   if (!useMatch()(`${title} ${about} ${keywords}`)) return null;
   return (
@@ -58,7 +58,7 @@ interface Typed extends Described {
   placeholder?: string;
   /** For a number or a word, rather than a path or a command. */
   short?: boolean;
-  /** Says what is wrong with the text, which is then not passed on. */
+  /** Returns an error message for invalid text, which is then not passed to `onChange`. */
   check?(text: string): string | undefined;
   onChange(text: string): void;
 }

@@ -1,7 +1,7 @@
 import { create } from 'zustand';
 import type { AppSettings } from '../../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
-import { useCommandTable } from '../commands/commands.ts';
+import { useCommandRegistry } from '../commands/commands.ts';
 import { showTheme } from '../theme/theme.ts';
 import { toastError } from '../ui/toasts.ts';
 
@@ -9,7 +9,7 @@ export const useSettings = create<AppSettings>(() => ({}));
 
 export function watchSettings(): void {
   function onItem(settings: AppSettings) {
-    useCommandTable.setState({ rebound: settings.shortcuts });
+    useCommandRegistry.setState({ rebound: settings.shortcuts });
     useSettings.setState(settings, true);
     showTheme(settings.theme ?? 'system');
   }

@@ -13,7 +13,7 @@ import { useSingleFlight } from './use-single-flight.ts';
 
 type BaseProps = Omit<ButtonProps, 'className' | 'children'> & { className?: string; ref?: Ref<HTMLButtonElement> };
 
-/** Ignores presses while the promise that `onPress` returned is pending, unless the button has become another one. */
+/** Ignores presses while the promise returned by `onPress` is pending, unless the button's label has changed since. */
 function SingleFlightButton({ onPress, ...props }: ButtonProps & Pick<BaseProps, 'ref'>) {
   const runOnce = useSingleFlight();
   const press = (event: PressEvent) => runOnce(() => onPress?.(event), props['aria-label'] ?? event.target.textContent);
@@ -40,7 +40,7 @@ interface IconButtonProps extends BaseProps {
   icon: LucideIcon;
   /** Both the accessible name and the tooltip. */
   label: string;
-  /** As it is shown: see `shortcutOf`. */
+  /** Formatted for display: see `shortcutOf`. */
   shortcut?: string;
 }
 
@@ -54,7 +54,7 @@ export function IconButton({ icon: Icon, label, shortcut, className, ...props }:
   );
 }
 
-/** Names its child, a button, under the pointer or the focus. */
+/** Shows `label` when its child, a button, is hovered or focused. */
 export function Tooltip(props: { label: string; shortcut?: string; isDisabled?: boolean; children: ReactNode }) {
   const { label, shortcut, isDisabled, children } = props;
   return (

@@ -22,13 +22,13 @@ export const CHARSETS = [
   { id: 'euc-kr', label: 'Korean (EUC-KR)' },
 ];
 
-/** A file may be in these, but never a name. */
+/** Valid for a file's contents, but not for file names. */
 export const WIDE_CHARSETS = [
   { id: 'utf-16le', label: 'Unicode (UTF-16 LE)' },
   { id: 'utf-16be', label: 'Unicode (UTF-16 BE)' },
 ];
 
-/** The stored charset may be any that iconv-lite knows. */
-export function including(id: string, options: typeof CHARSETS): typeof CHARSETS {
+/** Adds `id` to the options if it is missing, since the stored charset may be any that iconv-lite knows. */
+export function withCharset(id: string, options: typeof CHARSETS): typeof CHARSETS {
   return options.some((option) => option.id === id) ? options : [...options, { id, label: id }];
 }

@@ -11,7 +11,7 @@ interface Confirmation {
 
 export const useConfirm = create<{ open?: Confirmation & { answer(yes: boolean): void } }>(() => ({}));
 
-/** Asks before something that cannot be undone. The safe button has the focus. */
+/** Asks for confirmation of something that cannot be undone. Cancel has the focus. */
 export function confirmDestructive(confirmation: Confirmation): Promise<boolean> {
   useConfirm.getState().open?.answer(false);
   return new Promise((resolve) => {

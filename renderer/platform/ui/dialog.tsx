@@ -14,11 +14,11 @@ interface Props {
   tone?: 'danger' | 'warning';
   /** `widest` is for the text of files. */
   size?: 'narrow' | 'medium' | 'wide' | 'widest';
-  /** The buttons, the main one last. One with `type="submit"` answers Enter. */
+  /** The buttons, with the primary one last. Enter triggers the one with `type="submit"`. */
   actions?: ReactNode;
-  /** Stays in sight above the buttons, while the rest scrolls. */
+  /** Stays visible above the buttons, while the rest scrolls. */
   pinned?: ReactNode;
-  /** Why the main action failed. It stays in sight too. */
+  /** Why the primary action failed. It is pinned too. */
   error?: string;
   /** It is not called again while a promise that it returned is pending. */
   onSubmit?(): unknown;
@@ -43,7 +43,7 @@ export function Dialog({
   const runOnce = useSingleFlight();
   function submit(event: FormEvent) {
     event.preventDefault();
-    // React passes events up through portals, to the form of a dialog underneath.
+    // React bubbles events through portals, so this would also submit the form of a dialog underneath.
     event.stopPropagation();
     runOnce(() => on.onSubmit?.(), title);
   }

@@ -3,16 +3,16 @@ import type { ReactNode } from 'react';
 import * as Aria from 'react-aria-components';
 import styles from './fields.module.css';
 
-interface FoldProps {
+interface DisclosureProps {
   title: string;
-  /** At the start, or with `onOpenChange` at all times. */
+  /** The initial state, or the controlled state if `onOpenChange` is given. */
   open?: boolean;
   onOpenChange?(open: boolean): void;
   children: ReactNode;
 }
 
-/** Hides what is seldom wanted. */
-export function Fold({ title, open, onOpenChange, children }: FoldProps) {
+/** A collapsible section. */
+export function Disclosure({ title, open, onOpenChange, children }: DisclosureProps) {
   const state = onOpenChange ? { isExpanded: open, onExpandedChange: onOpenChange } : { defaultExpanded: open };
   return (
     <Aria.Disclosure {...state} className={styles.fold}>

@@ -4,11 +4,11 @@ import * as Aria from 'react-aria-components';
 import { classes } from './classes.ts';
 import styles from './fields.module.css';
 
-/** Told when the user changes a field within it, other than a search field. */
-export const FieldChanges = createContext<(() => void) | undefined>(undefined);
+/** A callback for when the user changes any field inside the provider, other than a search field. */
+export const FieldChangeContext = createContext<(() => void) | undefined>(undefined);
 
-export function useReported<Value>(onChange?: (value: Value) => void) {
-  const report = useContext(FieldChanges);
+export function useReportedChange<Value>(onChange?: (value: Value) => void) {
+  const report = useContext(FieldChangeContext);
   return (value: Value) => {
     report?.();
     onChange?.(value);
@@ -23,7 +23,7 @@ interface TextFieldProps extends Omit<Aria.TextFieldProps, 'className' | 'childr
   error?: string;
   placeholder?: string;
   mono?: boolean;
-  /** Makes it a text area of so many lines. */
+  /** Renders a text area with this many lines. */
   rows?: number;
   className?: string;
   inputRef?: Ref<HTMLInputElement>;
@@ -32,10 +32,10 @@ interface TextFieldProps extends Omit<Aria.TextFieldProps, 'className' | 'childr
 export function TextField(all: TextFieldProps) {
   const { label, description, error, placeholder, mono, rows, className, inputRef, ...props } = all;
   const input = { placeholder, spellCheck: false, className: classes(styles.input, mono && styles.mono) };
-  // The field's own slot would miss a description that comes after it was first drawn.
+  // React Aria's description slot ignores a description that appears after the first render.
   const descriptionId = useId();
   const described = Boolean(description) && !error;
-  const onChange = useReported(props.onChange);
+  const onChange = useReportedChange(props.onChange);
   return (
     <Aria.TextField
       aria-describedby={described ? descriptionId : undefined}
@@ -95,8 +95,8 @@ const ARROW_STEPS: Record<string, number> = { ArrowLeft: -1, ArrowUp: -1, ArrowR
 
 /** A few choices side by side. To assistive technology and to tests it is a radio group. */
 export function Segmented<Id extends string>({ label, options, value, ...props }: ChoiceProps<Id>) {
-  const onChange = useReported(props.onChange);
-  // While the arrow keys are in use, a view that a choice shows must not take the focus, and the next arrow with it.
+  const onChange = useReportedChange(props.onChange);
+  // While the user steps with the arrow keys, a newly shown view must not take the focus and receive the next key.
   const [stepping, setStepping] = useState(false);
   function onKeyDown(event: KeyboardEvent<HTMLElement>) {
     const step = ARROW_STEPS[event.key];

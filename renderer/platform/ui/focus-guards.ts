@@ -1,15 +1,15 @@
-/** A toast has the role of an alert dialog too, but stands in nobody's way. */
+/** Toasts have the role `alertdialog` too, but are not modal and do not count. */
 export function isDialogOpen(): boolean {
   return document.querySelector('[role=dialog], [role=alertdialog]:not([aria-modal=false])') !== null;
 }
 
-/** A dialog that took the focus from a terminal or a field would take the next keystrokes as its answer. */
+/** Whether a dialog may open unprompted. If the user is typing, their next keystrokes would answer it. */
 export function mayInterrupt(): boolean {
   const typing = document.activeElement?.matches('input, textarea, [contenteditable]');
   return !typing && !isDialogOpen() && !document.querySelector('[role=menu]');
 }
 
-/** For a view that has just appeared. The arrow keys must be able to pass over its tab. */
+/** Whether a view that has just appeared may take the focus. It may not while the user arrows through the tabs. */
 export function mayTakeFocus(): boolean {
   return !isDialogOpen() && !document.activeElement?.closest('[data-keeps-focus]');
 }

@@ -1,5 +1,5 @@
-/** How well `text` fits what was typed, from 0 (not at all) up. Every typed word must be found, in any order. */
-export function score(typed: string, text: string): number {
+/** How well `text` matches the query, from 0 (no match) to 5 (equal). Every word must be found, in any order. */
+export function matchScore(typed: string, text: string): number {
   const haystack = text.toLowerCase();
   const query = typed.trim().toLowerCase();
   if (query === '') return 1;
@@ -20,7 +20,7 @@ function scoreWord(word: string, haystack: string): number {
 }
 
 /** The `count` entries with the highest scores, leaving out those that do not match. */
-export function best<Entry extends { score: number }>(entries: Entry[], count: number): Entry[] {
+export function bestMatches<Entry extends { score: number }>(entries: Entry[], count: number): Entry[] {
   return entries
     .filter((entry) => entry.score > 0)
     .sort((a, b) => b.score - a.score)

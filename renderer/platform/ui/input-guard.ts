@@ -1,11 +1,12 @@
 /**
- * Makes one gesture have one effect, for every control in the window. It drops the second click of a double click, the
- * repeats of a held action key and an accidental second Enter before any handler sees them, so they reach neither the
- * control nor whatever has replaced it. A control that is meant to be pressed in quick succession, such as "next match",
- * opts out with `data-repeatable`. It also stops what the browser itself would do with a stray middle click or drop.
+ * Prevents accidental double activation of any control in the window. The second click of a double click, the
+ * auto-repeats of a held action key and a quick second Enter are dropped before any handler sees them, so they reach
+ * neither the control nor whatever has replaced it. A control that is meant to be pressed in quick succession, such as
+ * "next match", opts out with `data-repeatable`. It also prevents the browser's default action for a stray middle click
+ * or drop.
  */
 
-/** Faster than a person can see the result of one key press and decide on another. */
+/** Faster than a user can see the result of one key press and decide on another. */
 export const DOUBLE_PRESS_MS = 300;
 
 const ROLES = ['button', 'menuitem', 'option', 'tab', 'radio', 'switch', 'checkbox', 'columnheader'];
@@ -28,7 +29,7 @@ export function dropEvent(event: Event): void {
 }
 
 function guardDoubleClicks(): void {
-  /** Less than this is the same spot to every system's double click. */
+  /** At least as large as any operating system's double-click distance. */
   const SAME_SPOT_PX = 16;
   let first: { x: number; y: number; onControl: boolean } | undefined;
   let withheld: PointerEvent | undefined;
@@ -91,7 +92,7 @@ function guardSecondEnter(): void {
     const { key, target, timeStamp } = event;
     if (key !== 'Enter' || event.isComposing) return forget();
     const soonAfter = timeStamp - submittedAt < DOUBLE_PRESS_MS;
-    // A question opens with the focus on its safe button, which a user who expects it may press at once.
+    // A confirmation opens with the focus on its safe button, which a user who expects it may press at once.
     const declines = !submittedInDialog && isWithin(target, '[data-scrim] button:not([type=submit])');
     if (soonAfter && !declines && isWithin(target, `button, input, ${MULTILINE_FIELDS}`)) return dropEvent(event);
     submittedInDialog = isWithin(target, '[data-scrim]');
@@ -102,7 +103,7 @@ function guardSecondEnter(): void {
   listen('pointerdown', forget);
 }
 
-/** A browser would open a dropped file in place of the app. This listens last, for drops that nothing has taken. */
+/** A browser would navigate to a dropped file. These listeners run last, and refuse drops that nothing has handled. */
 function guardStrayDrops(): void {
   function refuse(event: DragEvent) {
     if (event.defaultPrevented || !event.dataTransfer?.types.includes('Files')) return;
@@ -113,7 +114,7 @@ function guardStrayDrops(): void {
   window.addEventListener('drop', refuse);
 }
 
-/** Call it before anything else listens to the window. */
+/** Must be called before any other listener is added to the window. */
 export function guardInput(): void {
   guardHeldKeys();
   guardSecondEnter();

@@ -1,17 +1,17 @@
 import { type ComponentType, useEffect, useState } from 'react';
 
-type Load<Name extends string, Props> = () => Promise<Record<Name, ComponentType<Props>>>;
+type Loader<Name extends string, Props> = () => Promise<Record<Name, ComponentType<Props>>>;
 
 /**
- * A component whose code is loaded when it is first shown, so that the window does not wait for it to start. Not
- * React's `lazy`, which holds back what has suspended for 300 ms though it comes from the disk in ten.
+ * A component whose code is loaded when it is first rendered. React's `lazy` is not used, because Suspense delays the
+ * result by 300 ms although the chunk loads from disk in about 10.
  */
-export function later<Name extends string, Props extends object>(load: Load<Name, Props>, name: Name) {
+export function lazyComponent<Name extends string, Props extends object>(load: Loader<Name, Props>, name: Name) {
   let loaded: ComponentType<Props> | undefined;
   async function preload(): Promise<void> {
     loaded = (await load())[name];
   }
-  function Later(props: Props) {
+  function Lazy(props: Props) {
     const [state, setState] = useState<{ Shown?: ComponentType<Props>; failure?: unknown }>({ Shown: loaded });
     useEffect(() => {
       if (state.Shown) return;
@@ -23,30 +23,30 @@ export function later<Name extends string, Props extends object>(load: Load<Name
     if (state.failure) throw state.failure;
     return state.Shown ? <state.Shown {...props} /> : null;
   }
-  return Object.assign(Later, { preload });
+  return Object.assign(Lazy, { preload });
 }
 
-/** A tab in the background draws no frames. */
+/** A browser tab in the background never paints, so the wait needs a limit. */
 const MAX_WAIT_FOR_FRAME_MS = 300;
 
 let release = () => {};
-const firstPicture = new Promise<void>((resolve) => {
+const firstPaint = new Promise<void>((resolve) => {
   release = resolve;
 });
 
 /**
- * As `later`, for what will surely be needed: it is loaded just after the first picture, and from then on shows without
- * a blank frame.
+ * Like `lazyComponent`, for what is sure to be needed. It is loaded just after the first paint, so that it later
+ * appears without a blank frame.
  */
-export function ahead<Name extends string, Props extends object>(load: Load<Name, Props>, name: Name) {
-  const Later = later(() => firstPicture.then(load), name);
-  // A failure is met again, and reported, where the component is shown.
-  Later.preload().catch(() => {});
-  return Later;
+export function deferredComponent<Name extends string, Props extends object>(load: Loader<Name, Props>, name: Name) {
+  const Lazy = lazyComponent(() => firstPaint.then(load), name);
+  // If this fails, the load is retried and the error reported when the component is rendered.
+  Lazy.preload().catch(() => {});
+  return Lazy;
 }
 
-/** For when the window has first been rendered. */
-export function loadAhead(): void {
+/** Starts loading every `deferredComponent` after the first paint. Call it after the first render. */
+export function loadDeferredComponents(): void {
   new PerformanceObserver((entries) => {
     if (entries.getEntriesByName('first-contentful-paint').length > 0) release();
   }).observe({ type: 'paint', buffered: true });

@@ -1,4 +1,4 @@
-/** The row that a key moves to in a list of `count` rows, of which `page` are in sight. */
+/** The index that a navigation key moves to in a list of `count` rows, of which `page` are visible. */
 export function indexAfterKey(key: string, cursor: number, count: number, page: number): number | undefined {
   const steps: Record<string, number> = {
     ArrowDown: 1,

@@ -1,5 +1,5 @@
-/** The `--row` token in pixels, for lists that draw only the rows in sight. */
+/** The `--row` token in pixels, for virtualised lists. */
 export const ROW_HEIGHT = 26;
 
-/** Less is a click with an unsteady hand. */
-export const DRAG_STARTS_PX = 5;
+/** A pointer that moves less than this is clicking, not dragging. */
+export const DRAG_THRESHOLD_PX = 5;

@@ -6,7 +6,7 @@ import { classes } from './classes.ts';
 import styles from './menu.module.css';
 import { type MenuAction, type MenuEntry, useContextMenu } from './menu.ts';
 
-function tidy(entries: readonly MenuEntry[]): (MenuAction | 'separator')[] {
+function withoutStraySeparators(entries: readonly MenuEntry[]): (MenuAction | 'separator')[] {
   const present = entries.filter((entry) => entry !== false && entry !== undefined);
   const firstAction = present.findIndex((entry) => entry !== 'separator');
   return present.filter(
@@ -36,7 +36,7 @@ function Item({ id, action }: { id: number; action: MenuAction }) {
 function Items({ entries, ...props }: { entries: readonly MenuEntry[] } & Aria.MenuProps<object>) {
   return (
     <Aria.Menu {...props} className={styles.menu}>
-      {[...tidy(entries).entries()].map(([place, entry]) =>
+      {[...withoutStraySeparators(entries).entries()].map(([place, entry]) =>
         entry === 'separator' ? (
           <Aria.Separator key={place} className={styles.separator} />
         ) : (
@@ -47,7 +47,7 @@ function Items({ entries, ...props }: { entries: readonly MenuEntry[] } & Aria.M
   );
 }
 
-/** A menu that drops from its child, a `Button` or an `IconButton`. */
+/** A drop-down menu. Its child, a `Button` or an `IconButton`, opens it. */
 export function Menu(props: { entries: readonly MenuEntry[]; placement?: Aria.Placement; children: ReactNode }) {
   return (
     <Aria.MenuTrigger>
@@ -72,7 +72,7 @@ export function ContextMenuHost() {
           onOpenChange={close}
           triggerRef={anchor}
           aria-label={open.label}
-          // Beside the point, a long menu slides up to fit where under it it would be cut short.
+          // Placed beside the pointer, a long menu shifts up to fit. Placed below it, the menu would be cut off.
           placement="end top"
           offset={0}
           className={styles.popover}

@@ -6,14 +6,14 @@ export interface MenuAction {
   label: string;
   run(): void;
   icon?: LucideIcon;
-  /** As it is shown. `menuEntry` fills it in for a command. */
+  /** Formatted for display. `menuEntry` fills it in for a command. */
   shortcut?: string;
   checked?: boolean;
   disabled?: boolean;
   danger?: boolean;
 }
 
-/** Falsy entries are left out, and so are separators that separate nothing. */
+/** Falsy entries are omitted, and so are leading, trailing and repeated separators. */
 export type MenuEntry = MenuAction | 'separator' | false | undefined;
 
 interface OpenMenu {

@@ -2,11 +2,11 @@ import { Fragment } from 'react';
 import { escapeForDisplay } from '../../../core/app/contract.ts';
 import styles from './property-list.module.css';
 
-/** Those without a value are left out. */
-export function Facts({ facts }: { facts: readonly [name: string, value: string | undefined][] }) {
+/** Properties without a value are omitted. */
+export function PropertyList({ properties }: { properties: readonly [name: string, value: string | undefined][] }) {
   return (
     <dl className={styles.facts}>
-      {facts.map(
+      {properties.map(
         ([name, value]) =>
           value && (
             <Fragment key={name}>

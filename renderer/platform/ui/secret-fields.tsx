@@ -1,8 +1,8 @@
-/** Fields for a password or a passphrase, each with what has been typed and whether a form may be sent with it. */
+/** Hooks for password fields. Each returns the field, its text, and whether the form is ready to submit. */
 import { useState } from 'react';
 import { FieldRow, TextField } from './fields.tsx';
 
-/** One that exists. Where none is `needed`, there is no field. */
+/** Asks for an existing secret. Unless it is `needed`, there is no field. */
 export function useSecret(label: string, { needed = true, autoFocus = false }) {
   const [text, setText] = useState('');
   const field = needed && (
@@ -11,7 +11,7 @@ export function useSecret(label: string, { needed = true, autoFocus = false }) {
   return { text, field, needed, ready: !needed || text !== '' };
 }
 
-/** A new one, typed twice. Without `minLength` it may be empty, which means none. */
+/** Asks for a new secret, twice. Without `minLength` it may be left empty. */
 export function useNewSecret(label: string, { minLength = 0, autoFocus = false } = {}) {
   const [text, setText] = useState('');
   const [again, setAgain] = useState('');

@@ -2,12 +2,12 @@ import { Check, ChevronDown } from 'lucide-react';
 import * as Aria from 'react-aria-components';
 import { classes } from './classes.ts';
 import styles from './fields.module.css';
-import { type ChoiceProps, useReported } from './fields.tsx';
+import { type ChoiceProps, useReportedChange } from './fields.tsx';
 import menuStyles from './menu.module.css';
 
 export function Select<Id extends string>(props: ChoiceProps<Id> & { hideLabel?: boolean; autoFocus?: boolean }) {
   const { label, hideLabel, autoFocus, options, value, isDisabled, className } = props;
-  const onChange = useReported(props.onChange);
+  const onChange = useReportedChange(props.onChange);
   return (
     <Aria.Select
       autoFocus={autoFocus}

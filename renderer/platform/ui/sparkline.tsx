@@ -2,9 +2,9 @@ import { classes } from './classes.ts';
 import styles from './sparkline.module.css';
 
 interface Props {
-  /** The latest last. The highest reaches the top. */
+  /** Oldest first. The graph is scaled to the largest value. */
   values: readonly number[];
-  /** How many fit across. Those that are missing count as zero. */
+  /** The number of points across. Missing values count as zero. */
   points: number;
   width: number;
   height: number;

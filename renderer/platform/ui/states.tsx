@@ -31,9 +31,9 @@ export function EmptyState(props: StateProps) {
   return <State {...props} />;
 }
 
-/** `again` is for a view whose only remedy is another try. */
-export function FailedState({ again, ...props }: StateProps & { again?(): void }) {
-  const actions = again && <Button onPress={() => again()}>Try again</Button>;
+/** `onRetry` adds a "Try again" button, for a view that has no other actions. */
+export function FailedState({ onRetry, ...props }: StateProps & { onRetry?(): void }) {
+  const actions = onRetry && <Button onPress={() => onRetry()}>Try again</Button>;
   return <State icon={CircleAlert} actions={actions} {...props} failed />;
 }
 
@@ -64,7 +64,7 @@ export function LoadingState({
 
 const NOTE_ICONS = { info: Info, warning: TriangleAlert, danger: CircleAlert };
 
-/** A remark within a view or a dialog. */
+/** An inline message in a view or a dialog. */
 export function Note(props: { tone?: keyof typeof NOTE_ICONS; actions?: ReactNode; children: ReactNode }) {
   const { tone = 'info', actions, children } = props;
   const Icon = NOTE_ICONS[tone];

@@ -3,7 +3,7 @@ import { type ReactNode, useCallback, useEffect, useRef, useState } from 'react'
 import { hasCode } from '../../../core/app/contract.ts';
 import { Button } from './button.tsx';
 import { Dialog } from './dialog.tsx';
-import { FieldChanges } from './fields.tsx';
+import { FieldChangeContext } from './fields.tsx';
 import { messageOf } from './format.ts';
 import { Spinner } from './states.tsx';
 import styles from './task-dialog.module.css';
@@ -20,7 +20,7 @@ interface Props {
   progress: string;
   /** The dialog closes if this succeeds, or shows the error until a field changes. Closing it aborts `signal`. */
   run(signal: AbortSignal): Promise<unknown>;
-  /** For a step that has one before it. */
+  /** Adds a Back button. */
   onBack?(): void;
   onClose(): void;
   children: ReactNode;
@@ -61,7 +61,7 @@ export function TaskDialog({ action, ready, progress, run, onBack, children, ...
   );
   return (
     <Dialog {...dialog} actions={actions} error={state.error} onSubmit={submit}>
-      <FieldChanges value={forgetError}>{children}</FieldChanges>
+      <FieldChangeContext value={forgetError}>{children}</FieldChangeContext>
     </Dialog>
   );
 }

@@ -6,7 +6,7 @@ import { type Toast, toastError, toastQueue } from './toasts.ts';
 
 const ICONS = { info: Info, success: CircleCheck, warning: TriangleAlert, danger: CircleAlert };
 
-function Shown({ item }: { item: Aria.QueuedToast<Toast> }) {
+function ToastView({ item }: { item: Aria.QueuedToast<Toast> }) {
   const { text, tone = 'info', action } = item.content;
   const Icon = ICONS[tone];
   function act() {
@@ -32,7 +32,7 @@ function Shown({ item }: { item: Aria.QueuedToast<Toast> }) {
 export function ToastHost() {
   return (
     <Aria.UNSTABLE_ToastRegion queue={toastQueue} className={styles.region}>
-      {({ toast: item }) => <Shown item={item} />}
+      {({ toast: item }) => <ToastView item={item} />}
     </Aria.UNSTABLE_ToastRegion>
   );
 }

@@ -2,7 +2,7 @@ import * as Aria from 'react-aria-components';
 import { messageOf } from './format.ts';
 
 const SHOWN_MS = 5000;
-/** Long enough to read, think again and reach the button. The clock stops under the pointer or the focus. */
+/** Long enough to read the toast and reach its button. The timer pauses while the toast is hovered or focused. */
 const SHOWN_WITH_ACTION_MS = 15_000;
 
 export interface Toast {
@@ -14,20 +14,20 @@ export interface Toast {
 export const toastQueue = new Aria.UNSTABLE_ToastQueue<Toast>({ maxVisibleToasts: 3 });
 
 interface ToastOptions extends Omit<Toast, 'text'> {
-  /** What it is about, such as a command. It replaces an earlier notice on the same topic. */
+  /** An id, such as a command's. A toast replaces an earlier one with the same topic. */
   topic?: string;
 }
 
-/** The key of each notice that is showing or waiting, by its topic, or else by its text. */
+/** The queue key of each visible or pending toast, by its topic, which defaults to its text. */
 const keysByTopic = new Map<string, string>();
 
-/** For when the cause of a notice has passed, as when the user tries again. */
+/** Removes a toast that is no longer relevant, as when the user tries again. */
 export function dismissToast(topic: string): void {
   const key = keysByTopic.get(topic);
   if (key !== undefined) toastQueue.close(key);
 }
 
-/** A failure stays until it is dismissed or replaced. Repeats are merged, unless each has an action of its own. */
+/** An error stays until it is dismissed or replaced. Identical toasts are merged, unless they have an action. */
 export function toast(
   text: string,
   { tone = 'info', action, topic = action ? undefined : text }: ToastOptions = {},
@@ -39,7 +39,7 @@ export function toast(
   keysByTopic.set(topic, toastQueue.add({ text, tone, action }, { timeout, onClose: () => keysByTopic.delete(topic) }));
 }
 
-/** What the user cancelled is not news. */
+/** Shows an error, unless it only reports that the user cancelled. */
 export function toastFailure(error: unknown, options: Omit<ToastOptions, 'tone'>): void {
   if (typeof error === 'object' && error !== null && 'code' in error && error.code === 'cancelled') return;
   toast(messageOf(error), { ...options, tone: 'danger' });

@@ -1,24 +1,26 @@
 import { useEffect, useState } from 'react';
 import { messageOf } from './format.ts';
 
-interface Answer<Value> {
+interface AsyncResult<Value> {
   value?: Value;
   failure?: string;
-  again(): void;
+  tryAgain(): void;
 }
 
-/** What `ask` resolves to, or why it failed; neither while it is under way. Memoise `ask`. */
-export function useAnswer<Value>(ask: (signal: AbortSignal) => Promise<Value>): Answer<Value> {
-  const [round, setRound] = useState(0);
-  const [state, setState] = useState<{ of?: typeof ask; round?: number; value?: Value; failure?: string }>({});
+/**
+ * Runs `load`, which must be memoised, and returns its value or its error message. While it is pending, neither is set.
+ */
+export function useAsync<Value>(load: (signal: AbortSignal) => Promise<Value>): AsyncResult<Value> {
+  const [attempt, setAttempt] = useState(0);
+  const [state, setState] = useState<{ of?: typeof load; attempt?: number; value?: Value; failure?: string }>({});
   useEffect(() => {
-    const asking = new AbortController();
-    const { signal } = asking;
-    ask(signal).then(
-      (value) => signal.aborted || setState({ of: ask, round, value }),
-      (error) => signal.aborted || setState({ of: ask, round, failure: messageOf(error) }),
+    const controller = new AbortController();
+    const { signal } = controller;
+    load(signal).then(
+      (value) => signal.aborted || setState({ of: load, attempt, value }),
+      (error) => signal.aborted || setState({ of: load, attempt, failure: messageOf(error) }),
     );
-    return () => asking.abort();
-  }, [ask, round]);
-  return { ...(state.of === ask && state.round === round && state), again: () => setRound(round + 1) };
+    return () => controller.abort();
+  }, [load, attempt]);
+  return { ...(state.of === load && state.attempt === attempt && state), tryAgain: () => setAttempt(attempt + 1) };
 }

@@ -1,7 +1,7 @@
 import { useRef } from 'react';
 
 /**
- * Returns a way to run an action that does nothing while the promise of an earlier action with the same `name` is
+ * Returns a function that runs an action, unless the promise of an earlier action with the same `name` is still
  * pending. A handler only has to return its promise to be protected.
  */
 export function useSingleFlight(): (action: () => unknown, name?: string) => void {

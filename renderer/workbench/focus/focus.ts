@@ -1,19 +1,19 @@
-/** Where the focus goes: from one area of the window to the next, into a tab, and when what had it is gone. */
+/** Focus management: moving between areas of the window, entering a tab, and recovering when the focus is lost. */
 import { Focus } from 'lucide-react';
 import type { Command } from '../../platform/commands/commands.ts';
 import { isDialogOpen } from '../../platform/ui/focus-guards.ts';
 
-/** These have their own use for Tab, so it cannot lead out of them. */
-const WORKPLACES = '[role=grid], [data-scope=terminal] textarea, [data-scope=editor] [contenteditable]';
-/** The tab that is showing, or the start screen. */
+/** File lists, terminals and editors. They use the Tab key themselves, so it cannot move the focus out of them. */
+const WORK_AREAS = '[role=grid], [data-scope=terminal] textarea, [data-scope=editor] [contenteditable]';
+/** The active tab, or the start screen. */
 const CONTENT = '[role=tabpanel]:not([inert]), [data-start]';
-/** What lies around the content. */
-const SURROUNDINGS = '[data-area], [role=tablist], [role=alertdialog]';
-/** Where an area is entered, best first. */
-const ENTRANCES = [WORKPLACES, '[role=row][tabindex="0"], [role=tab][tabindex="0"]', 'input, button:enabled'];
+/** The areas outside the content, such as the sidebar, the tab strip and toasts. */
+const OUTER_AREAS = '[data-area], [role=tablist], [role=alertdialog]';
+/** What to focus when entering an area, in order of preference. */
+const ENTRY_POINTS = [WORK_AREAS, '[role=row][tabindex="0"], [role=tab][tabindex="0"]', 'input, button:enabled'];
 
-/** By tab panel. */
-const lastWorkplaces = new WeakMap<Element, HTMLElement>();
+/** The work area that last had the focus, by tab panel. */
+const lastWorkAreas = new WeakMap<Element, HTMLElement>();
 
 const isUsable = (element: Element) => element.isConnected && !element.closest('[inert], :disabled');
 
@@ -21,35 +21,35 @@ function usable(selector: string, within: ParentNode = document): HTMLElement[] 
   return [...within.querySelectorAll<HTMLElement>(selector)].filter(isUsable);
 }
 
-export function lastWorkplaceIn(panel: Element): HTMLElement | undefined {
-  const last = lastWorkplaces.get(panel);
+export function lastWorkAreaIn(panel: Element): HTMLElement | undefined {
+  const last = lastWorkAreas.get(panel);
   return last && isUsable(last) ? last : undefined;
 }
 
-/** In a tab with no workplace the panel takes the focus, since a stray Enter would press a button. */
+/** In a tab without a work area the panel itself is focused, not a button that a stray Enter would press. */
 export function focusContent(): void {
   const [content] = usable(CONTENT);
   if (!content) return;
-  const [first] = usable(content.role === 'tabpanel' ? WORKPLACES : 'input', content);
+  const [first] = usable(content.role === 'tabpanel' ? WORK_AREAS : 'input', content);
   const [terminal] = usable('[data-current=true] [data-scope=terminal] textarea', content);
-  (lastWorkplaceIn(content) ?? terminal ?? first ?? content).focus({ preventScroll: true });
+  (lastWorkAreaIn(content) ?? terminal ?? first ?? content).focus({ preventScroll: true });
 }
 
 function stepFocus(step: 1 | -1): void {
-  const areas = usable(`${SURROUNDINGS}, ${CONTENT}, ${WORKPLACES}`).filter(
-    (area) => !area.querySelector(WORKPLACES) || area.matches(SURROUNDINGS),
+  const areas = usable(`${OUTER_AREAS}, ${CONTENT}, ${WORK_AREAS}`).filter(
+    (area) => !area.querySelector(WORK_AREAS) || area.matches(OUTER_AREAS),
   );
   const focused = document.activeElement ?? document.body;
   const own = areas.findLastIndex((area) => area.contains(focused));
   const passed = areas.findLastIndex(
     (area) => area.compareDocumentPosition(focused) & Node.DOCUMENT_POSITION_FOLLOWING,
   );
-  // From between two areas, such as a pane's toolbar, the one before is a step back.
+  // If the focus is between two areas, as in a pane's toolbar, a step back goes to the area just before it.
   const place = own >= 0 ? own + step : passed + Math.max(step, 0);
   const area = areas.at(place % areas.length);
   if (!area) return;
   if (area.matches(CONTENT)) focusContent();
-  else (ENTRANCES.flatMap((entrance) => usable(entrance, area))[0] ?? area).focus();
+  else (ENTRY_POINTS.flatMap((entrance) => usable(entrance, area))[0] ?? area).focus();
 }
 
 export const nextAreaCommand: Command = {
@@ -74,23 +74,23 @@ const previousAreaCommand: Command = {
 export const focusCommands = [nextAreaCommand, previousAreaCommand];
 
 /**
- * A control that is removed, disabled or hidden drops the focus, and the keys then reach nothing. This hands it to the
- * area that the control was in, if that takes the focus, and otherwise to the content.
+ * When the focused control is removed, disabled or hidden, key presses go nowhere. This moves the focus to the
+ * control's area if that is focusable, and otherwise to the content.
  */
-export function keepFocus(): void {
-  let holder: HTMLElement | undefined;
+export function recoverLostFocus(): void {
+  let focusedElement: HTMLElement | undefined;
   let area: HTMLElement | null = null;
   let frame = 0;
 
   function recover() {
     const { activeElement, body } = document;
-    const dropped = activeElement === body || activeElement === holder;
-    if (!holder || isUsable(holder) || !dropped || isDialogOpen()) return;
+    const dropped = activeElement === body || activeElement === focusedElement;
+    if (!focusedElement || isUsable(focusedElement) || !dropped || isDialogOpen()) return;
     if (area && isUsable(area)) area.focus({ preventScroll: true });
     else focusContent();
   }
 
-  // A dialog that closes hands the focus back in the next frame, and comes first.
+  // Wait two frames, because a closing dialog restores the focus in the next frame and takes precedence.
   const observer = new MutationObserver(() => {
     cancelAnimationFrame(frame);
     frame = requestAnimationFrame(() => {
@@ -100,11 +100,11 @@ export function keepFocus(): void {
 
   document.addEventListener('focusin', ({ target }) => {
     if (!(target instanceof HTMLElement)) return;
-    holder = target;
+    focusedElement = target;
     if (target.closest('main')) area = target.closest('[data-area][tabindex]');
     const panel = target.closest('[role=tabpanel]');
-    if (panel && target.matches(WORKPLACES)) lastWorkplaces.set(panel, target);
-    // Only its ancestors are watched, so that a terminal's output costs nothing.
+    if (panel && target.matches(WORK_AREAS)) lastWorkAreas.set(panel, target);
+    // Only the element and its ancestors are observed, so that a terminal's output triggers nothing.
     observer.disconnect();
     for (let node: Element | null = target; node; node = node.parentElement) {
       observer.observe(node, { childList: node !== target, attributeFilter: ['inert', 'disabled'] });

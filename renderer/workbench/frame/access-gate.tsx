@@ -26,8 +26,8 @@ const PAGES = {
   },
 };
 
-/** Shows the app while the core can be reached, and otherwise says why it cannot. */
-export function Gate({ children }: { children: ReactNode }) {
+/** Renders the app while the core is reachable, and otherwise explains why it is not. */
+export function AccessGate({ children }: { children: ReactNode }) {
   const { open, refusal } = useSocket();
   if (!refusal) return preloaded || open ? children : null;
   const { icon, title, cause, remedy } = PAGES[refusal];

@@ -1,9 +1,9 @@
 import { useEffect, useLayoutEffect, useRef } from 'react';
 import { Group, Panel } from 'react-resizable-panels';
 import { mayTakeFocus } from '../../platform/ui/focus-guards.ts';
-import { ahead, loadAhead } from '../../platform/ui/lazy.tsx';
+import { deferredComponent, loadDeferredComponents } from '../../platform/ui/lazy.tsx';
 import { SplitHandle } from '../../platform/ui/split.tsx';
-import { focusContent, lastWorkplaceIn } from '../focus/focus.ts';
+import { focusContent, lastWorkAreaIn } from '../focus/focus.ts';
 import { type Tab, useTabs } from '../layout/tabs.ts';
 import { tabKindOf } from '../registry/registry.ts';
 import { Slot } from '../registry/slot.tsx';
@@ -11,21 +11,21 @@ import { Sidebar } from '../sidebar/sidebar.tsx';
 import { StatusBar } from '../status-bar/status-bar.tsx';
 import { TabStrip } from '../tabs/tab-strip.tsx';
 import styles from './app.module.css';
-import { Boundary } from './error-boundary.tsx';
+import { ErrorBoundary } from './error-boundary.tsx';
 
-const Overlays = ahead(() => import('./overlays.tsx'), 'Overlays');
+const Overlays = deferredComponent(() => import('./overlays.tsx'), 'Overlays');
 
-/** A tab that comes to the front gets the focus. Its terminal, its editor or a field of its own may have taken it. */
+/** Focuses a tab when it becomes active, unless its terminal, editor or one of its fields has taken the focus. */
 function useFocusOnShow({ kind }: Tab, active: boolean) {
   const panel = useRef<HTMLDivElement>(null);
-  const left = useRef<HTMLElement>(undefined);
-  // Read before the terminal takes the focus: keys that are meant for a file list must not reach a shell.
+  const lastFocused = useRef<HTMLElement>(undefined);
+  // Read this before the terminal takes the focus, because keys meant for a file list must not reach a shell.
   useLayoutEffect(() => {
-    left.current = active && panel.current ? lastWorkplaceIn(panel.current) : undefined;
+    lastFocused.current = active && panel.current ? lastWorkAreaIn(panel.current) : undefined;
   }, [active]);
   useEffect(() => {
     if (!active || !mayTakeFocus()) return;
-    if (left.current?.role === 'grid') left.current.focus({ preventScroll: true });
+    if (lastFocused.current?.role === 'grid') lastFocused.current.focus({ preventScroll: true });
     else if (kind === 'tool' && !panel.current?.contains(document.activeElement)) focusContent();
   }, [active, kind]);
   return panel;
@@ -44,14 +44,14 @@ function TabPanel({ tab, active }: { tab: Tab; active: boolean }) {
   }, [active, label]);
   return (
     <div ref={panel} tabIndex={-1} role="tabpanel" aria-label={label} inert={!active} className={styles.panel}>
-      <Boundary>
+      <ErrorBoundary>
         <View tab={tab} active={active} />
-      </Boundary>
+      </ErrorBoundary>
     </div>
   );
 }
 
-/** Publishes the height of what lies under the content as `--below-content`, so that notices can stay above it. */
+/** Sets `--below-content` to the height of the panels under the content, so that toasts can stay above them. */
 function measureBelow(content: HTMLDivElement) {
   const observer = new ResizeObserver(() => {
     const height = innerHeight - content.getBoundingClientRect().bottom;
@@ -63,7 +63,7 @@ function measureBelow(content: HTMLDivElement) {
 
 function Content() {
   const { tabs, activeId } = useTabs();
-  // A panel that moved with its tab would lose its focus and its scroll positions.
+  // Panels keep a fixed DOM order, because a moved element loses its focus and scroll positions.
   const inFixedOrder = tabs.toSorted((a, b) => (a.id < b.id ? -1 : 1));
   return (
     <div ref={measureBelow} className={styles.row}>
@@ -79,7 +79,7 @@ function Content() {
 }
 
 export function App() {
-  useEffect(loadAhead, []);
+  useEffect(loadDeferredComponents, []);
   return (
     <main className={styles.app}>
       <h1 className={styles.name}>Hawser</h1>
@@ -92,15 +92,15 @@ export function App() {
           <div className={styles.main}>
             <TabStrip />
             <Content />
-            <Slot name="bottomPanels" Wrapper={Boundary} />
+            <Slot name="bottomPanels" Wrapper={ErrorBoundary} />
             <StatusBar />
           </div>
         </Panel>
       </Group>
-      <Boundary>
+      <ErrorBoundary>
         <Slot name="dialogs" />
         <Overlays />
-      </Boundary>
+      </ErrorBoundary>
     </main>
   );
 }

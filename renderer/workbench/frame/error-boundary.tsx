@@ -1,27 +1,27 @@
 import { Component, type ReactNode } from 'react';
-import { logFault } from '../../platform/bridge/error-log.ts';
+import { logError } from '../../platform/bridge/error-log.ts';
 import { Button } from '../../platform/ui/button.tsx';
 import { messageOf } from '../../platform/ui/format.ts';
 import { FailedState } from '../../platform/ui/states.tsx';
 
-/** Keeps a fault in one view from blanking the window, and ending every other tab's shell with it. */
-export class Boundary extends Component<{ children: ReactNode }, { fault?: string }> {
-  override state: { fault?: string } = {};
+/** Stops an error in one view from unmounting the whole window, which would end every tab's shell. */
+export class ErrorBoundary extends Component<{ children: ReactNode }, { message?: string }> {
+  override state: { message?: string } = {};
 
   static getDerivedStateFromError(error: unknown) {
-    return { fault: messageOf(error) };
+    return { message: messageOf(error) };
   }
 
   override componentDidCatch(error: unknown) {
-    logFault(error);
+    logError(error);
   }
 
   override render() {
-    if (this.state.fault === undefined) return this.props.children;
-    const again = <Button onPress={() => this.setState({ fault: undefined })}>Show it again</Button>;
+    if (this.state.message === undefined) return this.props.children;
+    const again = <Button onPress={() => this.setState({ message: undefined })}>Show it again</Button>;
     return (
       <FailedState title="This view has stopped" actions={again}>
-        That is a fault in Hawser. Transfers and other tabs go on. The cause: {this.state.fault}
+        That is a fault in Hawser. Transfers and other tabs go on. The cause: {this.state.message}
       </FailedState>
     );
   }

@@ -1,20 +1,20 @@
-import { logUncaughtFaults } from '../../platform/bridge/error-log.ts';
+import { logUncaughtErrors } from '../../platform/bridge/error-log.ts';
 import { listenForShortcuts, registerCommands } from '../../platform/commands/commands.ts';
 import { watchSettings } from '../../platform/settings/settings.ts';
 import { guardInput } from '../../platform/ui/input-guard.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
-import { keepFocus } from '../focus/focus.ts';
+import { recoverLostFocus } from '../focus/focus.ts';
 import { contributions, type Feature, registerFeatures } from '../registry/registry.ts';
 import { restoreTabs } from '../tabs/restore.ts';
 
 /** Runs once, before the first render. */
 export function startUp(features: readonly Feature[]): void {
-  logUncaughtFaults();
+  logUncaughtErrors();
   guardInput();
   registerFeatures(features);
   registerCommands(contributions('commands'));
   listenForShortcuts();
-  keepFocus();
+  recoverLostFocus();
   watchSettings();
   for (const start of contributions('start')) start();
   restoreTabs(contributions('tools').map(({ id }) => id))

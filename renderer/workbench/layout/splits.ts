@@ -1,9 +1,9 @@
-/** How a tab's room is shared among its terminals. */
+/** The tree of splits that divides a tab among its terminals. */
 import type { Split } from '../../../core/app/contract.ts';
 
 export type Branch = Extract<Split, { direction: string }>;
 
-/** In fractions of the whole. */
+/** In fractions of the tab's size. */
 export interface Box {
   left: number;
   top: number;
@@ -12,7 +12,7 @@ export interface Box {
 }
 
 const WHOLE: Box = { left: 0, top: 0, width: 1, height: 1 };
-/** A part never vanishes. */
+/** Neither side of a split can be resized to less than this fraction. */
 const MIN_SHARE = 0.1;
 
 const isBranch = (split: Split): split is Branch => 'direction' in split;
@@ -28,13 +28,13 @@ function replace(split: Split, id: string, by: (found: Split) => Split): Split {
   return { ...split, first: replace(split.first, id, by), second: replace(split.second, id, by) };
 }
 
-/** Puts `addedId` to the right of a terminal, or under it. */
+/** Splits the terminal `id`, and puts `addedId` to its right or below it. */
 export function withTerminal(split: Split, id: string, direction: Branch['direction'], addedId: string): Split {
   const second = { id: addedId };
   return replace(split, id, (first) => ({ id: crypto.randomUUID(), direction, share: 0.5, first, second }));
 }
 
-/** Its neighbour takes its room. The last terminal stays. */
+/** Removes a terminal and gives its space to its sibling. The last terminal cannot be removed. */
 export function withoutTerminal(split: Split, id: string): Split {
   if (!isBranch(split)) return split;
   if (split.first.id === id) return split.second;
@@ -55,9 +55,13 @@ function halves({ direction, share }: Branch, box: Box): [Box, Box] {
   ];
 }
 
-/** Every terminal and every branch in reading order, a branch between its parts, each with all of its room. */
-export function placesOf(split: Split, box = WHOLE): { id: string; branch?: Branch; box: Box }[] {
+/** The box of every terminal and branch, in reading order, with each branch between its two children. */
+export function layoutBoxes(split: Split, box = WHOLE): { id: string; branch?: Branch; box: Box }[] {
   if (!isBranch(split)) return [{ id: split.id, box }];
   const [first, second] = halves(split, box);
-  return [...placesOf(split.first, first), { id: split.id, branch: split, box }, ...placesOf(split.second, second)];
+  return [
+    ...layoutBoxes(split.first, first),
+    { id: split.id, branch: split, box },
+    ...layoutBoxes(split.second, second),
+  ];
 }

@@ -7,15 +7,15 @@ export type View = 'terminal' | 'files' | 'both';
 type Stored<Kind> = Extract<StoredLayout['tabs'][number], { kind: Kind }>;
 
 export interface HostTab extends Stored<'host'> {
-  /** It came back with a reload, and no person has just opened it. */
+  /** The tab was restored by a page reload, and not opened by the user. */
   restored?: boolean;
-  /** It came back with a restart, and logs in only when asked to. */
-  asleep?: boolean;
+  /** The tab was restored at start-up, and does not connect until the user asks. */
+  suspended?: boolean;
 }
 
 export interface EditorTab extends Stored<'editor'> {
-  /** It came back with a restart, and logs in only when asked to. */
-  asleep?: boolean;
+  /** The tab was restored at start-up, and does not connect until the user asks. */
+  suspended?: boolean;
 }
 
 export type LocalTab = Stored<'local'>;
@@ -24,9 +24,9 @@ export type Tab = HostTab | EditorTab | Exclude<StoredLayout['tabs'][number], { 
 
 interface Tabs {
   tabs: readonly Tab[];
-  /** With none, the start screen shows. */
+  /** Undefined while the start screen is showing. */
   activeId?: string;
-  /** The tab that the one showing was opened from, until another is shown. Closing goes back to it. */
+  /** The tab from which the active tab was opened. Closing returns to it, unless another tab was shown in between. */
   openerId?: string;
 }
 
@@ -34,8 +34,9 @@ export const useTabs = create<Tabs>(() => ({ tabs: [] }));
 
 export const hasTerminals = (tab: Tab): tab is TerminalTab => tab.kind === 'host' || tab.kind === 'local';
 export const showsTerminals = (tab: Tab) =>
-  tab.kind === 'local' || (tab.kind === 'host' && tab.view !== 'files' && !tab.asleep);
-export const isAsleep = (tab: Tab): tab is HostTab & { asleep: true } => tab.kind === 'host' && tab.asleep === true;
+  tab.kind === 'local' || (tab.kind === 'host' && tab.view !== 'files' && !tab.suspended);
+export const isSuspended = (tab: Tab): tab is HostTab & { suspended: true } =>
+  tab.kind === 'host' && tab.suspended === true;
 
 export function activeTab({ tabs, activeId }: Tabs = useTabs.getState()): Tab | undefined {
   return tabs.find((tab) => tab.id === activeId);
@@ -46,7 +47,7 @@ export function activeHostTab(state?: Tabs): HostTab | undefined {
   return tab?.kind === 'host' ? tab : undefined;
 }
 
-/** The tab that is showing, if its terminals are. */
+/** The active tab, if its terminals are visible. */
 export function activeTerminalTab(state?: Tabs): TerminalTab | undefined {
   const tab = activeTab(state);
   return tab && hasTerminals(tab) && showsTerminals(tab) ? tab : undefined;
@@ -65,12 +66,15 @@ function withOneTerminal(folder: string | undefined) {
   return { id, folder, splits: { id }, focusId: id };
 }
 
-/** `folder` is from an `sftp://` address or a file pane. A tab of that host that is asleep serves in place of a new one. */
+/**
+ * `folder` comes from an `sftp://` URL or a file pane. A suspended tab of that host is resumed instead, if there is
+ * one.
+ */
 export function openHostTab(hostId: string, { view, folder }: Partial<HostTab> = {}): void {
-  const asleep = useTabs.getState().tabs.filter(isAsleep);
-  const tab = asleep.find((other) => other.hostId === hostId && (folder === undefined || other.folder === folder));
+  const suspended = useTabs.getState().tabs.filter(isSuspended);
+  const tab = suspended.find((other) => other.hostId === hostId && (folder === undefined || other.folder === folder));
   if (tab) {
-    changeTab(tab.id, { asleep: false, view: view ?? tab.view });
+    changeTab(tab.id, { suspended: false, view: view ?? tab.view });
     showTab(tab.id);
   } else addTab({ kind: 'host', ...withOneTerminal(folder), hostId, view: view ?? 'both' });
 }
@@ -82,10 +86,10 @@ export function openLocalTab(folder?: string): void {
 /** Opens another tab on the same host, with the same view and start folder. */
 export function duplicateTab(tab: TerminalTab): void {
   if (tab.kind === 'local') openLocalTab(tab.folder);
-  else addTab({ ...tab, ...withOneTerminal(tab.folder), asleep: false, restored: false });
+  else addTab({ ...tab, ...withOneTerminal(tab.folder), suspended: false, restored: false });
 }
 
-/** `id` is that of an entry in `tools`. */
+/** `id` is that of a tool that a feature contributes. */
 export function openTool(id: string): void {
   if (useTabs.getState().tabs.some((tab) => tab.id === id)) showTab(id);
   else addTab({ kind: 'tool', id });
@@ -100,27 +104,27 @@ export function changeTab(
 
 export function closeTab(id: string): void {
   useTabs.setState(({ tabs, activeId, openerId }) => {
-    const place = tabs.findIndex((tab) => tab.id === id);
+    const index = tabs.findIndex((tab) => tab.id === id);
     const others = tabs.filter((tab) => tab.id !== id);
     if (activeId !== id) return { tabs: others };
-    const next = others.find((tab) => tab.id === openerId) ?? tabs[place + 1] ?? tabs[place - 1];
+    const next = others.find((tab) => tab.id === openerId) ?? tabs[index + 1] ?? tabs[index - 1];
     return { tabs: others, activeId: next?.id, openerId: undefined };
   });
 }
 
-/** Goes so many tabs to the right, round the ends. */
+/** Activates the tab `step` places to the right, wrapping around. */
 export function stepTab(step: number): void {
   const { tabs, activeId } = useTabs.getState();
-  const place = tabs.findIndex((tab) => tab.id === activeId);
-  showTab(tabs.at((place < 0 && step < 0 ? step : place + step) % tabs.length)?.id);
+  const index = tabs.findIndex((tab) => tab.id === activeId);
+  showTab(tabs.at((index < 0 && step < 0 ? step : index + step) % tabs.length)?.id);
 }
 
-/** Moves it so many places to the right, as far as the ends. */
+/** Moves a tab `step` places to the right, stopping at the ends. */
 export function moveTab(id: string, step: number): void {
   const tabs = [...useTabs.getState().tabs];
-  const place = tabs.findIndex((tab) => tab.id === id);
-  if (place < 0 || step === 0) return;
-  tabs.splice(Math.max(0, place + step), 0, ...tabs.splice(place, 1));
+  const index = tabs.findIndex((tab) => tab.id === id);
+  if (index < 0 || step === 0) return;
+  tabs.splice(Math.max(0, index + step), 0, ...tabs.splice(index, 1));
   useTabs.setState({ tabs });
 }
 
@@ -129,11 +133,11 @@ export function splitTerminal({ id, splits, focusId }: TerminalTab, direction: B
   changeTab(id, { splits: withTerminal(splits, focusId, direction, added), focusId: added, restored: false });
 }
 
-/** The last one takes its tab with it. */
+/** Closing the last terminal closes its tab. */
 export function closeTerminal({ id, splits, focusId }: TerminalTab, terminalId: string): void {
   const all = terminalsIn(splits);
-  const place = all.indexOf(terminalId);
-  const neighbour = all[place - 1] ?? all[place + 1];
+  const index = all.indexOf(terminalId);
+  const neighbour = all[index - 1] ?? all[index + 1];
   if (neighbour === undefined) closeTab(id);
   else
     changeTab(id, {

@@ -1,7 +1,7 @@
 import { Search } from 'lucide-react';
 import { type KeyboardEvent, useEffect, useState } from 'react';
 import { Dialog, Modal, ModalOverlay } from 'react-aria-components';
-import { type Command, canRun, useCommandTable } from '../../platform/commands/commands.ts';
+import { type Command, canRun, useCommandRegistry } from '../../platform/commands/commands.ts';
 import { Keys } from '../../platform/ui/button.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
 import { contributions, loadViewCommands, type PaletteEntry } from '../registry/registry.ts';
@@ -9,36 +9,36 @@ import { entriesFor } from './entries.ts';
 import styles from './palette.module.css';
 import { paletteCommand, usePalette } from './palette-command.ts';
 
-const settled = (command: Command, able: boolean): Command => ({ ...command, when: () => able });
+const withAvailability = (command: Command, available: boolean): Command => ({ ...command, when: () => available });
 
-/** The table, the commands of the file panes if those are not showing, and those for what the user has named. */
+/** The registered commands, the dynamic ones, and those of views that are not visible, which are shown disabled. */
 function useAllCommands(): Command[] {
-  // Asked before the field takes the focus, on which a command may depend.
-  const [table] = useState(() =>
-    useCommandTable
+  // Evaluate `when` before the palette takes the focus, because it may depend on what is focused.
+  const [registered] = useState(() =>
+    useCommandRegistry
       .getState()
       .commands.filter((command) => command !== paletteCommand)
-      .map((command) => settled(command, canRun(command))),
+      .map((command) => withAvailability(command, canRun(command))),
   );
   const dynamic = contributions('dynamicCommands')
     .sort((a, b) => a.order - b.order)
     .flatMap((source) => source.useCommands())
     .map((command, index) => ({ ...command, id: `dynamic ${index}` }));
-  const [passing, setPassing] = useState<readonly Command[]>([]);
+  const [viewCommands, setViewCommands] = useState<readonly Command[]>([]);
   useEffect(() => {
-    loadViewCommands().then(setPassing, toastError);
+    loadViewCommands().then(setViewCommands, toastError);
   }, []);
-  const absent = passing.filter(({ id }) => !table.some((command) => command.id === id));
-  return [...table, ...dynamic, ...absent.map((command) => settled(command, false))];
+  const absent = viewCommands.filter(({ id }) => !registered.some((command) => command.id === id));
+  return [...registered, ...dynamic, ...absent.map((command) => withAvailability(command, false))];
 }
 
-function Finder() {
-  const [typed, setTyped] = useState('');
-  const [place, setPlace] = useState(0);
-  const results = contributions('usePaletteResults').map((resultsFor) => resultsFor(typed.trim()));
+function PaletteContent() {
+  const [query, setQuery] = useState('');
+  const [cursor, setCursor] = useState(0);
+  const results = contributions('usePaletteResults').map((resultsFor) => resultsFor(query.trim()));
   const commands = useAllCommands();
   const entries = entriesFor(
-    typed.trim(),
+    query.trim(),
     results.flatMap((result) => result.entries),
     commands,
   );
@@ -47,12 +47,12 @@ function Finder() {
   function onKeyDown(event: KeyboardEvent) {
     if (event.nativeEvent.isComposing) return;
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    const entry = entries[place];
+    const entry = entries[cursor];
     if (!entry || !(step || event.key === 'Enter')) return;
     event.preventDefault();
     if (!step) return choose(entry);
-    const next = (place + step + entries.length) % entries.length;
-    setPlace(next);
+    const next = (cursor + step + entries.length) % entries.length;
+    setCursor(next);
     document.getElementById(`palette-${next}`)?.scrollIntoView({ block: 'nearest' });
   }
 
@@ -67,13 +67,13 @@ function Finder() {
           aria-label={paletteCommand.title}
           aria-expanded={entries.length > 0}
           aria-controls="palette-list"
-          aria-activedescendant={entries[place] && `palette-${place}`}
+          aria-activedescendant={entries[cursor] && `palette-${cursor}`}
           placeholder="A host, a command, or user@host:port"
           spellCheck={false}
-          value={typed}
+          value={query}
           onChange={(event) => {
-            setTyped(event.target.value);
-            setPlace(0);
+            setQuery(event.target.value);
+            setCursor(0);
           }}
           onKeyDown={onKeyDown}
         />
@@ -86,10 +86,10 @@ function Finder() {
             id={`palette-${index}`}
             role="option"
             tabIndex={-1}
-            aria-selected={index === place}
+            aria-selected={index === cursor}
             aria-disabled={entry.disabled}
             className={styles.entry}
-            onMouseMove={() => setPlace(index)}
+            onMouseMove={() => setCursor(index)}
             onClick={() => choose(entry)}
           >
             <span className={styles.icon}>{entry.icon && <entry.icon size={15} />}</span>
@@ -110,7 +110,8 @@ function Finder() {
 
 export function Palette() {
   const { open, chosen } = usePalette();
-  // The choice runs once the focus is back where it was, so that it can act there, or move it.
+  // Run the chosen entry after the focus has been restored, so that it can act on the focused element or move the
+  // focus.
   useEffect(() => {
     if (!chosen) return;
     const frame = requestAnimationFrame(chosen.run);
@@ -125,7 +126,7 @@ export function Palette() {
     >
       <Modal className={styles.palette}>
         <Dialog aria-label={paletteCommand.title}>
-          <Finder />
+          <PaletteContent />
         </Dialog>
       </Modal>
     </ModalOverlay>

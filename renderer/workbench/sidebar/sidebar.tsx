@@ -16,7 +16,7 @@ function watchHeight(onChange: () => void) {
   return () => shortWindow.removeEventListener('change', onChange);
 }
 
-/** A row each, or one row of icons where the hosts need the room. */
+/** One row for each tool, or a single row of icons if the sidebar is short of space. */
 function ToolButtons({ crowded }: { crowded: boolean }) {
   const activeId = useTabs((tabs) => tabs.activeId);
   const short = useSyncExternalStore(watchHeight, () => shortWindow.matches);

@@ -1,4 +1,4 @@
-/** Brings the tabs back after a reload, from the window's own memory, and after a restart, from the stored file. */
+/** Restores the tabs: after a reload from `sessionStorage`, and after a restart from the stored layout. */
 import type { StoredLayout } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { toastError } from '../../platform/ui/toasts.ts';
@@ -19,40 +19,44 @@ function withFocus(tab: Tab): Tab {
   return all.includes(tab.focusId) ? tab : { ...tab, focusId: all[0] ?? tab.id };
 }
 
-/** Whatever has been opened in the meantime stays, and stays in front. */
-function bringBack(layout: StoredLayout, mark: { asleep: true } | { restored: true }, toolIds: readonly string[]) {
+/** Tabs that were opened in the meantime are kept, and stay active. */
+function addRestoredTabs(
+  layout: StoredLayout,
+  mark: { suspended: true } | { restored: true },
+  toolIds: readonly string[],
+) {
   useTabs.setState((now) => {
-    const back = layout.tabs
+    const restored = layout.tabs
       .filter(({ kind, id }) => (kind !== 'tool' || toolIds.includes(id)) && !now.tabs.some((tab) => tab.id === id))
       .map((tab) => withFocus(tab.kind === 'host' || tab.kind === 'editor' ? { ...tab, ...mark } : tab));
     return {
-      tabs: [...back, ...now.tabs],
-      activeId: now.activeId ?? back.find(({ id }) => id === layout.activeId)?.id,
+      tabs: [...restored, ...now.tabs],
+      activeId: now.activeId ?? restored.find(({ id }) => id === layout.activeId)?.id,
     };
   });
 }
 
-async function bringBackStored(toolIds: readonly string[]): Promise<void> {
+async function restoreStoredLayout(toolIds: readonly string[]): Promise<void> {
   let shown: StoredLayout['tabs'] = [];
   core.on('app.firstLook', ({ layout }) => {
     shown = layout.tabs;
-    bringBack(layout, { asleep: true }, toolIds);
+    addRestoredTabs(layout, { suspended: true }, toolIds);
   });
   const { tabs, activeId } = await core.call('layout.read');
-  // One that has been shown may have been closed since.
-  bringBack(
+  // Skip the tabs that were already restored from the early snapshot, because the user may have closed them since.
+  addRestoredTabs(
     { tabs: tabs.filter(({ id }) => !shown.some((tab) => tab.id === id)), activeId },
-    { asleep: true },
+    { suspended: true },
     toolIds,
   );
 }
 
-/** From then on it keeps every change. A file that cannot be read is not written over. */
+/** Restores the tabs, and then saves every change. A layout file that cannot be read is not overwritten. */
 export async function restoreTabs(toolIds: readonly string[]): Promise<void> {
-  const kept = sessionStorage.getItem(KEY);
-  if (kept) bringBack(JSON.parse(kept), { restored: true }, toolIds);
+  const session = sessionStorage.getItem(KEY);
+  if (session) addRestoredTabs(JSON.parse(session), { restored: true }, toolIds);
   useTabs.subscribe(() => sessionStorage.setItem(KEY, JSON.stringify(snapshot())));
-  if (!kept) await bringBackStored(toolIds);
+  if (!session) await restoreStoredLayout(toolIds);
   let failing = false;
   function save() {
     core.call('layout.save', snapshot()).then(

@@ -39,7 +39,7 @@ export const tabCommands: Command[] = [
   closeCommand,
   {
     id: 'tabs.next',
-    again: 'repeat',
+    onRepeat: 'repeat',
     title: 'Next tab',
     group,
     icon: ArrowRight,
@@ -50,7 +50,7 @@ export const tabCommands: Command[] = [
   },
   {
     id: 'tabs.previous',
-    again: 'repeat',
+    onRepeat: 'repeat',
     title: 'Previous tab',
     group,
     icon: ArrowLeft,
@@ -61,7 +61,7 @@ export const tabCommands: Command[] = [
   },
   {
     id: 'tabs.moveLeft',
-    again: 'repeat',
+    onRepeat: 'repeat',
     title: 'Move tab left',
     group,
     icon: MoveLeft,
@@ -72,7 +72,7 @@ export const tabCommands: Command[] = [
   },
   {
     id: 'tabs.moveRight',
-    again: 'repeat',
+    onRepeat: 'repeat',
     title: 'Move tab right',
     group,
     icon: MoveRight,

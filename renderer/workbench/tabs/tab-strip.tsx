@@ -1,9 +1,9 @@
 import { CopyPlus, Plus, X } from 'lucide-react';
-import type { PointerEvent as Press } from 'react';
+import type { PointerEvent as ReactPointerEvent } from 'react';
 import { type CSSProperties, type KeyboardEvent, useEffect, useRef } from 'react';
 import { menuEntry, shortcutOf } from '../../platform/commands/commands.ts';
 import { IconButton } from '../../platform/ui/button.tsx';
-import { DRAG_STARTS_PX } from '../../platform/ui/measures.ts';
+import { DRAG_THRESHOLD_PX } from '../../platform/ui/measures.ts';
 import { showContextMenu } from '../../platform/ui/menu.ts';
 import { focusContent } from '../focus/focus.ts';
 import { activeTab, duplicateTab, hasTerminals, moveTab, showTab, stepTab, type Tab, useTabs } from '../layout/tabs.ts';
@@ -12,17 +12,20 @@ import { Slot } from '../registry/slot.tsx';
 import { askAndCloseTab, closeCommand, newTabCommand } from './tab-commands.ts';
 import styles from './tabs.module.css';
 
-/** After a press on a tab: it changes places with each tab whose middle the pointer passes. */
-function watchForTabDrag(id: string, { currentTarget: own, clientX: start, button }: Press<HTMLElement>): void {
+/** Starts dragging a tab. It swaps places with each tab whose middle the pointer passes. */
+function watchForTabDrag(
+  id: string,
+  { currentTarget: own, clientX: start, button }: ReactPointerEvent<HTMLElement>,
+): void {
   if (button !== 0) return;
-  const over = new AbortController();
+  const controller = new AbortController();
   function end() {
-    over.abort();
+    controller.abort();
     own.removeAttribute('data-dragged');
   }
   function onMove({ clientX: x, buttons }: PointerEvent) {
     if (buttons === 0) return end();
-    if (!own.hasAttribute('data-dragged') && Math.abs(x - start) < DRAG_STARTS_PX) return;
+    if (!own.hasAttribute('data-dragged') && Math.abs(x - start) < DRAG_THRESHOLD_PX) return;
     own.setAttribute('data-dragged', '');
     const all = [...(own.parentElement?.children ?? [])];
     const before = all.filter((tab) => {
@@ -32,9 +35,9 @@ function watchForTabDrag(id: string, { currentTarget: own, clientX: start, butto
     moveTab(id, before.length - all.indexOf(own));
     own.scrollIntoView({ inline: 'nearest', block: 'nearest' });
   }
-  window.addEventListener('pointermove', onMove, over);
-  window.addEventListener('pointerup', end, over);
-  window.addEventListener('pointercancel', end, over);
+  window.addEventListener('pointermove', onMove, controller);
+  window.addEventListener('pointerup', end, controller);
+  window.addEventListener('pointercancel', end, controller);
 }
 
 function TabButton({ tab, selected, focusable }: { tab: Tab; selected: boolean; focusable: boolean }) {
@@ -57,7 +60,7 @@ function TabButton({ tab, selected, focusable }: { tab: Tab; selected: boolean; 
     if (step && event.shiftKey) moveTab(tab.id, step);
     else if (step) stepTab(step);
     if (event.key === 'Enter' || event.key === ' ') {
-      // Else the key would be typed into whatever gets the focus.
+      // Otherwise the key would be typed into whatever gets the focus.
       event.preventDefault();
       if (selected) focusContent();
       else showTab(tab.id);
@@ -78,7 +81,7 @@ function TabButton({ tab, selected, focusable }: { tab: Tab; selected: boolean; 
       title={tooltip}
       className={styles.tab}
       style={{ '--mark': colour } as CSSProperties}
-      // A click leaves the focus to the tab's terminal; only the keyboard rests on the strip.
+      // A click leaves the focus in the tab's content. Only keyboard navigation focuses the strip.
       onMouseDown={(event) => event.preventDefault()}
       onPointerDown={(event) => watchForTabDrag(tab.id, event)}
       onClick={() => showTab(tab.id)}
@@ -107,7 +110,7 @@ function TabButton({ tab, selected, focusable }: { tab: Tab; selected: boolean; 
   );
 }
 
-function markCutEnds(list: HTMLElement): void {
+function markOverflow(list: HTMLElement): void {
   list.toggleAttribute('data-more-before', list.scrollLeft > 0);
   list.toggleAttribute('data-more-after', list.scrollWidth - list.clientWidth - list.scrollLeft > 1);
 }
@@ -118,7 +121,7 @@ export function TabStrip() {
   useEffect(() => {
     const element = list.current;
     if (!element || tabs.length === 0) return;
-    const observer = new ResizeObserver(() => markCutEnds(element));
+    const observer = new ResizeObserver(() => markOverflow(element));
     observer.observe(element);
     return () => observer.disconnect();
   }, [tabs.length]);
@@ -133,7 +136,7 @@ export function TabStrip() {
         aria-label="Tabs"
         data-keeps-focus
         className={styles.list}
-        onScroll={({ currentTarget }) => markCutEnds(currentTarget)}
+        onScroll={({ currentTarget }) => markOverflow(currentTarget)}
         onWheel={({ currentTarget, deltaY }) => currentTarget.scrollBy({ left: deltaY })}
       >
         {tabs.map((tab) => (

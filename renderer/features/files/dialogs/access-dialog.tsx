@@ -9,7 +9,7 @@ import { toastError } from '../../../platform/ui/toasts.ts';
 import { changeAccess } from '../file-operations.ts';
 import { commonBits, formatOctal, type Masks, parseOctal, withBit } from '../model/mode.ts';
 import type { Row } from '../model/rows.ts';
-import { nameRows } from '../pane.ts';
+import { describeRows } from '../pane.ts';
 import { useDialogAction } from './dialog-actions.tsx';
 import styles from './dialogs.module.css';
 import type { DialogProps } from './dialogs.ts';
@@ -24,15 +24,15 @@ const CLASSES = [
   { who: 'Group', shift: 3, special: 'Set group ID', bit: 0o2000 },
   { who: 'Others', shift: 0, special: 'Sticky', bit: 0o1000 },
 ];
-type Reach = NonNullable<AccessChange['inside']> | 'selected';
-const REACHES: { id: Reach; label: string }[] = [
+type Scope = NonNullable<AccessChange['inside']> | 'selected';
+const SCOPES: { id: Scope; label: string }[] = [
   { id: 'selected', label: 'Only what is selected' },
   { id: 'all', label: 'Everything inside too' },
   { id: 'files', label: 'Only files, at any depth' },
   { id: 'folders', label: 'Only folders, at any depth' },
 ];
 
-/** Empty where the rows differ. */
+/** The owner or group that all rows share, or an empty string if they differ. */
 function shared(rows: readonly Row[], role: 'owner' | 'group'): string {
   const names = new Set(rows.map(({ entry }) => entry[role] ?? ''));
   return names.size === 1 ? [...names].join() : '';
@@ -84,7 +84,7 @@ export function AccessDialog({ pane, rows }: DialogProps<'access'>) {
   const [octal, setOctal] = useState(formatOctal(masks));
   const [owner, setOwner] = useState(before.owner);
   const [group, setGroup] = useState(before.group);
-  const [reach, setReach] = useState<Reach>('selected');
+  const [reach, setReach] = useState<Scope>('selected');
   const [enterable, setEnterable] = useState(true);
   const [parts, setParts] = useState({ mode: false, owners: false });
   const inside = reach === 'selected' ? undefined : reach;
@@ -118,7 +118,7 @@ export function AccessDialog({ pane, rows }: DialogProps<'access'>) {
   const { dialog } = useDialogAction('Apply', apply, (parts.mode || parts.owners) && !octalIsBad);
 
   return (
-    <Dialog title="Permissions and owner" subtitle={nameRows(rows)} icon={LockKeyhole} {...dialog}>
+    <Dialog title="Permissions and owner" subtitle={describeRows(rows)} icon={LockKeyhole} {...dialog}>
       <Bits masks={masks} onChange={changeMasks} />
       <div className={styles.columns}>
         <TextField
@@ -135,7 +135,7 @@ export function AccessDialog({ pane, rows }: DialogProps<'access'>) {
         <TextField label="Group" placeholder="unchanged" value={group} onChange={changeName(setGroup)} />
       </div>
       {rows.some(({ entry }) => entry.kind === 'folder') && (
-        <Select<Reach> label="Apply to" options={REACHES} value={reach} onChange={setReach} />
+        <Select<Scope> label="Apply to" options={SCOPES} value={reach} onChange={setReach} />
       )}
       {inside && (
         <div className={styles.options}>

@@ -1,6 +1,6 @@
 import { Languages } from 'lucide-react';
 import { useState } from 'react';
-import { CHARSETS, including } from '../../../platform/ui/charsets.ts';
+import { CHARSETS, withCharset } from '../../../platform/ui/charsets.ts';
 import { Dialog } from '../../../platform/ui/dialog.tsx';
 import { Select } from '../../../platform/ui/select.tsx';
 import { Note } from '../../../platform/ui/states.tsx';
@@ -15,7 +15,7 @@ export function CharsetDialog({ host }: DialogProps<'charset'>) {
   const { dialog, error } = useDialogAction('Save', () => setCharset(host, chosen === 'utf-8' ? undefined : chosen));
   return (
     <Dialog title="Charset of names" subtitle={`On ${siteLabel(host)}`} icon={Languages} {...dialog}>
-      <Select label="Charset" options={including(chosen, CHARSETS)} value={chosen} onChange={setChosen} />
+      <Select label="Charset" options={withCharset(chosen, CHARSETS)} value={chosen} onChange={setChosen} />
       <p className={styles.muted}>
         Names are shown in it, and the names that you type are written in it. No file is renamed.
       </p>

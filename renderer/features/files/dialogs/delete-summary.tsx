@@ -7,14 +7,17 @@ import styles from './dialogs.module.css';
 
 const MAX_NAMED = 6;
 
-function fateOf({ entry: { kind, size } }: Row): string {
+function describeEffect({ entry: { kind, size } }: Row): string {
   if (kind === 'folder') return 'with all that it holds';
   if (kind === 'link') return 'only the link';
   return size === undefined ? '' : formatSize(size);
 }
 
-/** Names what a deletion will destroy. `why` says why it cannot go to the trash. Results from `searched` name their folders. */
-export function doomed(rows: readonly Row[], why?: string, searched?: Folder) {
+/**
+ * Lists what a deletion will destroy. `why` explains why the trash cannot be used. For search results, `searched` is
+ * the folder that was searched, and each row also shows its location.
+ */
+export function deleteSummary(rows: readonly Row[], why?: string, searched?: Folder) {
   return (
     <>
       {why && <Note tone="warning">{why}</Note>}
@@ -25,7 +28,7 @@ export function doomed(rows: readonly Row[], why?: string, searched?: Folder) {
             <li key={row.key}>
               <Icon size={14} />
               <span>{labelOf(row)}</span>
-              <small>{fateOf(row)}</small>
+              <small>{describeEffect(row)}</small>
               {searched && <p>in {folderOfResult(row, searched)}</p>}
             </li>
           );

@@ -3,7 +3,7 @@ import { Button } from '../../../platform/ui/button.tsx';
 import { messageOf } from '../../../platform/ui/format.ts';
 import { closeDialog } from './dialogs.ts';
 
-/** What a dialog with one action gives to `Dialog`. It closes when `work` succeeds, and otherwise has an `error` to show. */
+/** The `Dialog` props for a dialog with one action. It closes when `work` succeeds, and otherwise sets `error`. */
 export function useDialogAction(label: string, work: () => Promise<unknown>, ready = true) {
   const [busy, setBusy] = useState(false);
   const [error, setError] = useState<string>();

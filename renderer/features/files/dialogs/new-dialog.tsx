@@ -4,7 +4,7 @@ import { escapeForDisplay } from '../../../../core/app/contract.ts';
 import { core } from '../../../platform/bridge/core.ts';
 import { Dialog } from '../../../platform/ui/dialog.tsx';
 import { TextField } from '../../../platform/ui/fields.tsx';
-import { showNamed } from '../file-operations.ts';
+import { revealNewName } from '../file-operations.ts';
 import { useDialogAction } from './dialog-actions.tsx';
 import type { DialogProps } from './dialogs.ts';
 
@@ -17,7 +17,7 @@ export function NewDialog({ pane, what, target: selected = '' }: DialogProps<'ne
 
   async function create() {
     const path = await core.call('files.create', { host, folder: folder?.path ?? '', kind: what, typed, target });
-    showNamed(pane, path, typed);
+    revealNewName(pane, path, typed);
   }
   const { dialog, error, clearError } = useDialogAction(
     'Create',

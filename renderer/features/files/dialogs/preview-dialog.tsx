@@ -3,7 +3,7 @@ import { type KeyboardEvent, useEffect, useRef, useState } from 'react';
 import type { Preview } from '../../../../core/app/contract.ts';
 import { core } from '../../../platform/bridge/core.ts';
 import { Button } from '../../../platform/ui/button.tsx';
-import { CHARSETS, including, WIDE_CHARSETS } from '../../../platform/ui/charsets.ts';
+import { CHARSETS, WIDE_CHARSETS, withCharset } from '../../../platform/ui/charsets.ts';
 import { Dialog } from '../../../platform/ui/dialog.tsx';
 import { formatDate, formatSize, messageOf } from '../../../platform/ui/format.ts';
 import { Select } from '../../../platform/ui/select.tsx';
@@ -15,13 +15,13 @@ import { labelOf } from '../model/rows.ts';
 import styles from './dialogs.module.css';
 import { closeDialog, type DialogProps } from './dialogs.ts';
 
-type Shown = Preview | { kind: 'failed'; reason: string; again(): void } | undefined;
+type Shown = Preview | { kind: 'failed'; reason: string; tryAgain(): void } | undefined;
 
 function Contents({ shown, name, onBroken }: { shown: Shown; name: string; onBroken(): void }) {
   if (!shown) return <LoadingState label="Reading the file…" />;
   if (shown.kind === 'failed')
     return (
-      <FailedState title="This file cannot be read" again={shown.again}>
+      <FailedState title="This file cannot be read" onRetry={shown.tryAgain}>
         {shown.reason}
       </FailedState>
     );
@@ -48,10 +48,10 @@ export function PreviewDialog({ pane, row }: DialogProps<'preview'>) {
         .call('files.preview', { host, path: row.key, charset }, { signal: reading.signal })
         .then(
           setShown,
-          (error) => reading.signal.aborted || setShown({ kind: 'failed', reason: messageOf(error), again }),
+          (error) => reading.signal.aborted || setShown({ kind: 'failed', reason: messageOf(error), tryAgain }),
         );
     }
-    function again() {
+    function tryAgain() {
       setShown(undefined);
       view.current?.focus();
       read();
@@ -85,7 +85,7 @@ export function PreviewDialog({ pane, row }: DialogProps<'preview'>) {
         <Select
           hideLabel
           label="Charset"
-          options={including(text.charset, [...CHARSETS, ...WIDE_CHARSETS])}
+          options={withCharset(text.charset, [...CHARSETS, ...WIDE_CHARSETS])}
           value={text.charset}
           onChange={setCharset}
           className={styles.charset}

@@ -4,7 +4,7 @@ import { formatCount } from '../../../platform/ui/format.ts';
 import { toastError } from '../../../platform/ui/toasts.ts';
 import { send } from '../copying.ts';
 import { verbFor } from '../model/locations.ts';
-import { placeOfTarget, scrollNear, showDrag, type Target, targetAt } from './drag.ts';
+import { resolveDropTarget, scrollNear, showDrag, type Target, targetAt } from './drag.ts';
 import { sendThroughStaging } from './staged-drop.ts';
 
 const holdsFiles = (event: DragEvent) => event.dataTransfer?.types.includes('Files');
@@ -26,13 +26,13 @@ function onDragOver(event: DragEvent): void {
   scrollNear(x, y);
 }
 
-/** The browser empties `data` as soon as the event is over, so all of it is read before the first wait. */
+/** The browser clears `data` when the event ends, so all of it is read before the first `await`. */
 async function receive(data: DataTransfer, target: Target): Promise<void> {
   const items = [...data.items].filter(({ kind }) => kind === 'file');
   const paths = [...data.files].flatMap((file) => pathOfFile(file) ?? []);
   const entries = items.flatMap((item) => item.webkitGetAsEntry() ?? item.getAsFile() ?? []);
-  const to = await placeOfTarget(target);
-  // A browser tells no paths, and a mail attachment has none.
+  const to = await resolveDropTarget(target);
+  // Browsers do not reveal paths, and a mail attachment has none.
   if (paths.length < items.length) return sendThroughStaging(entries, to, target.pane);
   const rows = paths.map((key) => ({ key, folder: key.replace(/(?<=[^:])[\\/][^\\/]+$|(?<=[\\/])[^\\/]+$/, '') }));
   await send({ rows }, to);

@@ -3,11 +3,11 @@ import { hasDesktop } from '../../../platform/bridge/desktop.ts';
 import { toast, toastError } from '../../../platform/ui/toasts.ts';
 import { downloadTo } from '../copying.ts';
 import type { Row } from '../model/rows.ts';
-import { nameRows, type Pane, runTask } from '../pane.ts';
+import { describeRows, type Pane, runTask } from '../pane.ts';
 
 /**
- * A drag has left the window. Desktops take only files that exist, so a host's are fetched first, while the button is
- * held. `onHandOver` runs when the desktop takes the drag over.
+ * Handles a drag that has left the window. The desktop accepts only local files, so remote ones are first downloaded
+ * while the button is held. `onHandOver` is called when the desktop takes over the drag.
  */
 export function dragOut(pane: Pane, rows: readonly Row[], onHandOver: () => void) {
   const { host } = pane.getState();
@@ -15,7 +15,7 @@ export function dragOut(pane: Pane, rows: readonly Row[], onHandOver: () => void
   const paths = rows.map((row) => row.key);
 
   const fetch = (from: string) =>
-    runTask(pane, `Fetching ${nameRows(rows)}. Keep holding…`, (stopped) => {
+    runTask(pane, `Fetching ${describeRows(rows)}. Keep holding…`, (stopped) => {
       stopped.addEventListener('abort', () => abandoned.abort());
       return core.call('staging.fetch', { host: from, paths }, { signal: abandoned.signal });
     });
@@ -30,7 +30,7 @@ export function dragOut(pane: Pane, rows: readonly Row[], onHandOver: () => void
   if (hasDesktop) handOver().catch(toastError);
   return {
     abandon: () => abandoned.abort(),
-    /** The button went up before the desktop had the drag. */
+    /** The button was released before the desktop took over the drag. */
     released() {
       const why = hasDesktop
         ? 'The drag ended before the download did.'

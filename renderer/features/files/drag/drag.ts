@@ -5,19 +5,19 @@ import { core } from '../../../platform/bridge/core.ts';
 import { showTab, useTabs } from '../../../workbench/layout/tabs.ts';
 import { siteLabel } from '../../hosts/labels.ts';
 import { folderForDrop, forgetTerminalFolders, terminalTarget, useDropTarget } from '../../terminal/drop-target.ts';
-import type { Place } from '../model/locations.ts';
+import type { FolderLocation } from '../model/locations.ts';
 import { labelOf } from '../model/rows.ts';
-import { type Pane, placeOf, rowAt } from '../pane.ts';
-import { openWorkspace, startOf } from '../workspace.ts';
+import { locationOf, type Pane, rowAt } from '../pane.ts';
+import { findWorkspace, startOf } from '../workspace.ts';
 
 export interface Target {
   host?: string;
   /** Absent for a tab that has not shown its files yet, and for a terminal. */
   path?: string;
-  /** Safe to show. */
+  /** Escaped for display. */
   name: string;
   pane?: Pane;
-  /** Which part of the pane lights up. */
+  /** Which part of the pane is highlighted. */
   mark?: 'pane' | `row ${string}` | `crumb ${string}`;
   tabId?: string;
   terminalId?: string;
@@ -37,20 +37,23 @@ export const useDrag = create<Drag>(() => ({}));
 
 function paneAt(element: Element): Pane | undefined {
   const side = element.closest<HTMLElement>('[data-pane]')?.dataset.pane;
-  return side === 'left' || side === 'right' ? openWorkspace(useTabs.getState().activeId)?.[side] : undefined;
+  return side === 'left' || side === 'right' ? findWorkspace(useTabs.getState().activeId)?.[side] : undefined;
 }
 
 function tabTarget(tabId: string): Target | undefined {
   const tab = useTabs.getState().tabs.find(({ id }) => id === tabId);
-  if (tab?.kind !== 'host' || tab.asleep) return undefined;
-  const workspace = openWorkspace(tabId);
+  if (tab?.kind !== 'host' || tab.suspended) return undefined;
+  const workspace = findWorkspace(tabId);
   const shown = [workspace?.right, workspace?.left].find((pane) => pane?.getState().host === tab.hostId);
   const folder = shown?.getState().folder;
   const name = `${siteLabel(tab.hostId)}:${escapeForDisplay(folder?.text ?? tab.folder ?? '~')}`;
   return { host: tab.hostId, path: folder?.path ?? startOf(tab).path, name, tabId };
 }
 
-/** A folder's row, a breadcrumb, a tab, a terminal, or else the pane's own folder. `onChange`: the answer has improved. */
+/**
+ * The drop target at a point: a folder's row, a breadcrumb, a tab, a terminal or the pane's folder. `onChange` is
+ * called when a terminal's folder becomes known.
+ */
 export function targetAt(x: number, y: number, onChange?: () => void): Target | undefined {
   const element = document.elementFromPoint(x, y);
   const tabId = element?.closest<HTMLElement>('[data-tab-id]')?.dataset.tabId;
@@ -64,11 +67,17 @@ export function targetAt(x: number, y: number, onChange?: () => void): Target | 
   if (row?.opens) return { host, path: row.key, name: labelOf(row), pane, mark: `row ${row.key}` };
   const crumb = folder?.crumbs[Number(element.closest<HTMLElement>('[data-crumb]')?.dataset.crumb)];
   if (crumb) return { host, path: crumb.path, name: escapeForDisplay(crumb.label), pane, mark: `crumb ${crumb.path}` };
-  const place = placeOf(pane);
+  const place = locationOf(pane);
   return place && { ...place, name: escapeForDisplay(folder?.crumbs.at(-1)?.label ?? ''), pane, mark: 'pane' };
 }
 
-export async function placeOfTarget({ host, path, tabId, terminalId, labelledPath }: Target): Promise<Place> {
+export async function resolveDropTarget({
+  host,
+  path,
+  tabId,
+  terminalId,
+  labelledPath,
+}: Target): Promise<FolderLocation> {
   if (terminalId) return { host, path: await folderForDrop(terminalId, host, labelledPath) };
   const tab = useTabs.getState().tabs.find(({ id }) => id === tabId);
   const typed = (tab?.kind === 'host' && tab.folder) || '~';
@@ -77,7 +86,7 @@ export async function placeOfTarget({ host, path, tabId, terminalId, labelledPat
 
 let tabTimer: ReturnType<typeof setTimeout> | undefined;
 
-/** With nothing, the drag is over. */
+/** Shows a drag's label and target. Without arguments, ends the drag. */
 export function showDrag({ label, target }: Drag = {}): void {
   const tabId = target?.tabId;
   if (tabId !== useDrag.getState().target?.tabId) {
@@ -92,7 +101,7 @@ export function showDrag({ label, target }: Drag = {}): void {
   useDropTarget.setState({ terminalId: target?.terminalId });
 }
 
-/** Near a list's top or bottom edge, scrolls it: the nearer, the faster. Returns whether it moved. */
+/** Scrolls a list while the pointer is near its top or bottom edge, faster when nearer. Returns whether it scrolled. */
 export function scrollNear(x: number, y: number): boolean {
   const EDGE_PX = 26;
   const element = document.elementFromPoint(x, y);

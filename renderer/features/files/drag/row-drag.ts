@@ -1,37 +1,40 @@
-/** Dragging rows, by pointer events: the browser's own drag could not say "Upload 2 items to releases" as it goes. */
+/**
+ * Drags rows using pointer events, because native drag and drop cannot update a label such as "Upload 2 items to
+ * releases".
+ */
 import { isMac } from '../../../platform/commands/commands.ts';
-import { DRAG_STARTS_PX } from '../../../platform/ui/measures.ts';
+import { DRAG_THRESHOLD_PX } from '../../../platform/ui/measures.ts';
 import { toastError } from '../../../platform/ui/toasts.ts';
-import { obstacle, send } from '../copying.ts';
+import { send, transferBlocker } from '../copying.ts';
 import { verbFor } from '../model/locations.ts';
-import { chosenRows, nameRows, type Pane } from '../pane.ts';
-import { placeOfTarget, scrollNear, showDrag, targetAt } from './drag.ts';
+import { describeRows, type Pane, selectedRows } from '../pane.ts';
+import { resolveDropTarget, scrollNear, showDrag, targetAt } from './drag.ts';
 import { dragOut } from './drag-out.ts';
 
 type Modifiers = Pick<MouseEvent, 'shiftKey' | 'ctrlKey' | 'altKey' | 'metaKey'>;
 
-/** Within a pane a drag moves, and to anywhere else it copies. The system's usual keys turn either into the other. */
+/** A drag moves within a pane and copies elsewhere. The platform's usual modifier keys override that. */
 function moves(withinPane: boolean, keys: Modifiers): boolean {
   if (isMac ? keys.altKey : keys.ctrlKey) return false;
   return withinPane || keys.shiftKey || (isMac && keys.metaKey);
 }
 
 function drag(pane: Pane, start: PointerEvent): void {
-  const load = { host: pane.getState().host, rows: chosenRows(pane) };
-  if (load.rows.length === 0) return;
+  const files = { host: pane.getState().host, rows: selectedRows(pane) };
+  if (files.rows.length === 0) return;
   const over = new AbortController();
   const options = { signal: over.signal, capture: true };
   let { clientX: x, clientY: y } = start;
   let keys: Modifiers = start;
   let outside: ReturnType<typeof dragOut> | undefined;
 
-  function aim() {
-    const found = targetAt(x, y, aim);
-    const blocked = found?.path !== undefined && obstacle(load, { host: found.host, path: found.path });
+  function updateTarget() {
+    const found = targetAt(x, y, updateTarget);
+    const blocked = found?.path !== undefined && transferBlocker(files, { host: found.host, path: found.path });
     const target = blocked ? undefined : found;
-    const move = moves(target?.pane === pane && target.host === load.host, keys);
-    const what = nameRows(load.rows);
-    const text = target ? `${verbFor(load.host, target.host, move)} ${what} to ` : what;
+    const move = moves(target?.pane === pane && target.host === files.host, keys);
+    const what = describeRows(files.rows);
+    const text = target ? `${verbFor(files.host, target.host, move)} ${what} to ` : what;
     showDrag({ target, label: { x, y, text, strong: target?.name } });
     return { target, move };
   }
@@ -43,16 +46,16 @@ function drag(pane: Pane, start: PointerEvent): void {
   }
 
   function onMove(event: PointerEvent) {
-    // The release went to another window.
+    // The button was released over another window.
     if (event.buttons === 0) return end();
     ({ clientX: x, clientY: y } = event);
     keys = event;
-    if (x < 0 || y < 0 || x >= innerWidth || y >= innerHeight) outside ??= dragOut(pane, load.rows, end);
+    if (x < 0 || y < 0 || x >= innerWidth || y >= innerHeight) outside ??= dragOut(pane, files.rows, end);
     else {
       outside?.abandon();
       outside = undefined;
     }
-    aim();
+    updateTarget();
   }
 
   function onKey(event: KeyboardEvent) {
@@ -60,23 +63,23 @@ function drag(pane: Pane, start: PointerEvent): void {
     event.stopPropagation();
     keys = event;
     if (event.key === 'Escape') end();
-    else aim();
+    else updateTarget();
   }
 
   function onUp(event: PointerEvent) {
     keys = event;
-    const { target, move } = aim();
+    const { target, move } = updateTarget();
     outside?.released();
     end();
     if (target)
-      placeOfTarget(target)
-        .then((to) => send(load, to, move))
+      resolveDropTarget(target)
+        .then((to) => send(files, to, move))
         .catch(toastError);
   }
 
   function eachFrame() {
     if (over.signal.aborted) return;
-    if (scrollNear(x, y)) aim();
+    if (scrollNear(x, y)) updateTarget();
     requestAnimationFrame(eachFrame);
   }
 
@@ -95,7 +98,7 @@ export function watchForDrag(pane: Pane, press: PointerEvent, onClick: () => voi
   const on = (type: 'pointermove' | 'pointerup' | 'pointercancel', listener: (event: PointerEvent) => void) =>
     window.addEventListener(type, listener, { signal: decided.signal });
   on('pointermove', (event) => {
-    if (Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) < DRAG_STARTS_PX) return;
+    if (Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) < DRAG_THRESHOLD_PX) return;
     decided.abort();
     drag(pane, event);
   });

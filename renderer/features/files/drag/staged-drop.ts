@@ -1,14 +1,17 @@
-/** Dropped files that have no path: their contents go to a private folder, and are moved on from there. */
+/**
+ * Handles dropped files that have no path. Their contents are copied to a private staging folder and transferred from
+ * there.
+ */
 import { escapeForDisplay, HawserError } from '../../../../core/app/contract.ts';
 import { core } from '../../../platform/bridge/core.ts';
 import { formatCount, formatSize } from '../../../platform/ui/format.ts';
 import { toast } from '../../../platform/ui/toasts.ts';
-import type { Place } from '../model/locations.ts';
+import type { FolderLocation } from '../model/locations.ts';
 import { type Pane, runTask } from '../pane.ts';
 import { activePane } from '../workspace.ts';
 
-/** One piece of each file is under way at a time, which bounds memory on both sides. */
-const PIECE_BYTES = 1024 * 1024;
+/** Only one chunk of each file is in flight at a time, which bounds memory in the page and in the core. */
+const CHUNK_BYTES = 1024 * 1024;
 const FILES_AT_ONCE = 6;
 
 type Dropped = FileSystemEntry | File;
@@ -36,7 +39,7 @@ function reading<Value>(names: string[], read: () => Promise<Value>): Promise<Va
   });
 }
 
-/** A browser leaves links out of a folder's entries without a trace, so they can be neither named nor counted. */
+/** Browsers silently omit symbolic links from a dropped folder, so the warning can neither name nor count them. */
 function warnOfLinks(folders: readonly Dropped[]): void {
   const [first] = folders;
   if (!first) return;
@@ -48,7 +51,12 @@ function warnOfLinks(folders: readonly Dropped[]): void {
   });
 }
 
-async function stage(items: readonly Dropped[], to: Place, signal?: AbortSignal, tell?: (text: string) => void) {
+async function stage(
+  items: readonly Dropped[],
+  to: FolderLocation,
+  signal?: AbortSignal,
+  report?: (text: string) => void,
+) {
   const id = await core.call('staging.begin', undefined);
   const waiting = walk(items);
   let [files, bytes, failed] = [0, 0, false];
@@ -56,12 +64,12 @@ async function stage(items: readonly Dropped[], to: Place, signal?: AbortSignal,
   async function stageFile(item: Dropped, names: string[]) {
     const open = () => new Promise<File>((resolve, reject) => (item as FileSystemFileEntry).file(resolve, reject));
     const file = item instanceof File ? item : await reading(names, open);
-    for (let position = 0; !failed && (position === 0 || position < file.size); position += PIECE_BYTES) {
-      const piece = await reading(names, () => file.slice(position, position + PIECE_BYTES).arrayBuffer());
+    for (let position = 0; !failed && (position === 0 || position < file.size); position += CHUNK_BYTES) {
+      const piece = await reading(names, () => file.slice(position, position + CHUNK_BYTES).arrayBuffer());
       const contents = { position, bytes: new Uint8Array(piece), modified: file.lastModified };
       await core.call('staging.write', { id, names, contents }, { signal });
       bytes += piece.byteLength;
-      tell?.(`Reading the drop: ${formatCount(files, 'file')}, ${formatSize(bytes)}`);
+      report?.(`Reading the drop: ${formatCount(files, 'file')}, ${formatSize(bytes)}`);
     }
     files++;
   }
@@ -83,6 +91,12 @@ async function stage(items: readonly Dropped[], to: Place, signal?: AbortSignal,
   }
 }
 
-export function sendThroughStaging(items: readonly Dropped[], to: Place, pane: Pane | undefined = activePane()) {
-  return pane ? runTask(pane, 'Reading the drop…', (signal, tell) => stage(items, to, signal, tell)) : stage(items, to);
+export function sendThroughStaging(
+  items: readonly Dropped[],
+  to: FolderLocation,
+  pane: Pane | undefined = activePane(),
+) {
+  return pane
+    ? runTask(pane, 'Reading the drop…', (signal, report) => stage(items, to, signal, report))
+    : stage(items, to);
 }

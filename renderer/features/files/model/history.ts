@@ -6,17 +6,17 @@ export interface History<Place> {
   forward: readonly Place[];
 }
 
-/** More than anybody steps back through, and it bounds a pane that follows a busy shell. */
+/** Bounds the history of a pane that follows a busy shell. */
 const MAX_STEPS = 100;
 
 export const NO_HISTORY: History<never> = { back: [], forward: [] };
 
-export function leaving<Place>({ back }: History<Place>, current: Place): History<Place> {
+export function pushHistory<Place>({ back }: History<Place>, current: Place): History<Place> {
   return { back: [...back, current].slice(-MAX_STEPS), forward: [] };
 }
 
 /** Moves by `steps`, negative for back. Undefined if there is nothing there. */
-export function stepped<Place>({ back, forward }: History<Place>, current: Place, steps: number) {
+export function stepHistory<Place>({ back, forward }: History<Place>, current: Place, steps: number) {
   const line = [...back, current, ...forward];
   const index = back.length + steps;
   const place = line[index];

@@ -1,4 +1,4 @@
-/** A change of folder, told so that another pane can make the same one from where it is. */
+/** A relative change of folder, which the other pane can repeat from its own folder. */
 interface Step {
   up: number;
   down: string[];

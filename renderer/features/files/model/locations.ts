@@ -1,10 +1,10 @@
 /** A folder on a host, or on this computer if there is none. */
-export interface Place {
+export interface FolderLocation {
   host?: string;
   path: string;
 }
 
-/** Whether `path` is `tree` or lies under it, in either syntax. */
+/** Whether `path` is `tree` or is inside it. Both POSIX and Windows paths work. */
 export function isWithin(path: string, tree: string): boolean {
   if (!path.startsWith(tree)) return false;
   const separator = tree.startsWith('/') ? '/' : '\\';

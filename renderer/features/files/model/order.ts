@@ -20,8 +20,8 @@ type Compare = (a: Row, b: Row) => number;
 const compare = <Value>(a: Value, b: Value) => (a < b ? -1 : a > b ? 1 : 0);
 const byName: Compare = (a, b) => compare(a.natural, b.natural) || compare(a.key, b.key);
 
-/** Folders come first either way. `measured` holds the sizes that have been worked out for them. */
-export function comparing({ column, descending }: Order, measured: ReadonlyMap<string, number>): Compare {
+/** Folders sort first in both directions. `measured` holds the folder sizes that have been computed. */
+export function rowComparator({ column, descending }: Order, measured: ReadonlyMap<string, number>): Compare {
   const sizeOf = (row: Row) => (row.entry.kind === 'file' ? row.entry.size : measured.get(row.key)) ?? -1;
   const columns: Record<Column, Compare> = {
     name: byName,
@@ -36,7 +36,7 @@ export function comparing({ column, descending }: Order, measured: ReadonlyMap<s
   return (a, b) => Number(b.opens) - Number(a.opens) || direction * byColumn(a, b) || byName(a, b);
 }
 
-/** A click on the column in use turns it round. Sizes and times start with the largest and the newest. */
+/** Clicking the sorted column reverses it. Sizes and times start in descending order. */
 export function orderAfterClick(order: Order, column: Column): Order {
   return {
     column,
@@ -44,13 +44,13 @@ export function orderAfterClick(order: Order, column: Column): Order {
   };
 }
 
-/** Adds a batch to sorted rows, looking at only a few of the old ones for each new one. */
-export function merged(sorted: readonly Row[], batch: readonly Row[], order: Compare): Row[] {
+/** Merges a batch into sorted rows, with only a few comparisons for each new row. */
+export function mergeRows(sorted: readonly Row[], batch: readonly Row[], order: Compare): Row[] {
   const all: Row[] = [];
   const before = (index: number, row: Row) => index < sorted.length && order(sorted[index] as Row, row) < 0;
   let taken = 0;
   for (const row of [...batch].sort(order)) {
-    // Steps double until one passes the row's place, and then halve.
+    // Galloping search: double the step until it passes the row's position, and then halve it.
     let place = taken;
     let step = 1;
     for (; before(place + step - 1, row); step *= 2) place += step;

@@ -13,14 +13,14 @@ export interface Row {
   folder: string;
   entry: FileEntry & { within?: string };
   folded: string;
-  /** Plain comparison of these gives the natural order: a collator would take seconds over 100,000 names. */
+  /** A key whose plain string order is the natural order. `Intl.Collator` would take seconds for 100,000 names. */
   natural: string;
   hidden: boolean;
   /** A folder, or a link to one. */
   opens: boolean;
 }
 
-/** Each number is led by its length, so that `file9` comes before `file10`. */
+/** Prefixes each number with its length, so that `file9` sorts before `file10`. */
 function naturalKey(folded: string): string {
   return folded.replace(/0*(\d+)/g, (_, digits: string) => `0${String.fromCharCode(digits.length)}${digits}`);
 }
@@ -38,24 +38,24 @@ export function toRow(entry: FileEntry | FoundEntry, listed: { path: string; pre
   };
 }
 
-/** Safe to show. */
+/** Escaped for display. */
 export function labelOf({ entry }: Row): string {
   return escapeForDisplay(entry.label ?? entry.name);
 }
 
-/** The folder that holds a result of a search in `searched`. Safe to show. */
+/** The folder that holds a result of a search in `searched`. Escaped for display. */
 export function folderOfResult({ entry: { within } }: Row, { text, separator }: Folder): string {
   return escapeForDisplay(within ? `${text}${text.endsWith(separator) ? '' : separator}${within}` : text);
 }
 
-export function filtered(rows: readonly Row[], filter: string, showHidden: boolean): readonly Row[] {
+export function filterRows(rows: readonly Row[], filter: string, showHidden: boolean): readonly Row[] {
   const matches = namePattern(filter);
-  // Who types the dot wants the hidden files.
+  // A filter that starts with a dot shows hidden files.
   const hiding = !showHidden && !filter.startsWith('.');
   return rows.filter((row) => !(hiding && row.hidden) && (!filter || matches(row.folded)));
 }
 
-/** Undoes `escapeForDisplay` in an edited name, so that changing one part keeps the odd bytes of another. */
+/** Reverses `escapeForDisplay` in an edited name, so that unprintable bytes in the unedited part are preserved. */
 export function editedName(original: string, edited: string): string {
   let name = edited;
   for (const character of new Set(original)) {

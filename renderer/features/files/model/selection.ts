@@ -9,9 +9,9 @@ export interface Selection {
 
 type Rows = readonly { key: string }[];
 
-export const NOTHING: Selection = { keys: new Set() };
+export const EMPTY_SELECTION: Selection = { keys: new Set() };
 
-/** Where the last look ended. The next is nearly always beside it, which spares going through 100,000 rows. */
+/** The last index found. The next lookup is nearly always adjacent, which avoids scanning 100,000 rows. */
 let lastFound = 0;
 
 export function indexOfKey(rows: Rows, key: string | undefined): number {
@@ -21,18 +21,18 @@ export function indexOfKey(rows: Rows, key: string | undefined): number {
   return lastFound;
 }
 
-export function only(...keys: string[]): Selection {
+export function selectOnly(...keys: string[]): Selection {
   return { keys: new Set(keys), anchor: keys[0], cursor: keys[0] };
 }
 
-export function toggled({ keys }: Selection, key: string): Selection {
+export function toggleSelected({ keys }: Selection, key: string): Selection {
   const next = new Set(keys);
   if (!next.delete(key)) next.add(key);
   return { keys: next, anchor: key, cursor: key };
 }
 
 /** Selects from the anchor to `key`. With `adding`, what was selected stays so. */
-export function ranged(selection: Selection, rows: Rows, key: string, adding = false): Selection {
+export function selectRange(selection: Selection, rows: Rows, key: string, adding = false): Selection {
   const to = indexOfKey(rows, key);
   const anchored = indexOfKey(rows, selection.anchor);
   const from = anchored < 0 ? to : anchored;
@@ -41,22 +41,22 @@ export function ranged(selection: Selection, rows: Rows, key: string, adding = f
   return { keys, anchor: rows[from]?.key, cursor: key };
 }
 
-export function everything(selection: Selection, rows: Rows): Selection {
+export function selectAll(selection: Selection, rows: Rows): Selection {
   return { ...selection, keys: new Set(rows.map((row) => row.key)) };
 }
 
-export function inverted(selection: Selection, rows: Rows): Selection {
+export function invertSelection(selection: Selection, rows: Rows): Selection {
   return { ...selection, keys: new Set(rows.map((row) => row.key).filter((key) => !selection.keys.has(key))) };
 }
 
 /**
- * Drops what is no longer shown, so that no action reaches a row that cannot be seen. A cursor whose row went moves to
- * the nearest row that stayed, looking down first.
+ * Deselects rows that are no longer shown, so that no action affects an invisible row. If the cursor's row is gone, the
+ * cursor moves to the nearest remaining row, looking down first.
  */
-export function carriedOver(selection: Selection, before: Rows, after: Rows): Selection {
+export function reconcileSelection(selection: Selection, before: Rows, after: Rows): Selection {
   if (selection.keys.size === 0 && selection.cursor === undefined) return selection;
   const { keys: old, cursor: on, anchor } = selection;
-  // One row is the usual selection while a long listing is still coming in.
+  // A fast path for one selected row, the usual case while a long listing is still arriving.
   const single = old.size === 1 && on !== undefined && old.has(on) && anchor === on;
   if (single && indexOfKey(after, on) >= 0) return selection;
   const shown = new Set(after.map((row) => row.key));

@@ -17,7 +17,7 @@ export function withCharacter(typed: Typed | undefined, character: string, now: 
   return { text: (isTyping(typed, now) ? typed.text : '') + fold(character), at: now };
 }
 
-/** The index of the row that `text` means, or -1. One letter, pressed again and again, steps through its rows. */
+/** The index of the row that matches `text`, or -1. Repeating one letter cycles through the rows that start with it. */
 export function findTyped(rows: readonly { folded: string }[], text: string, cursor: number): number {
   const search = (prefix: string, start: number) => {
     for (let step = 0; step < rows.length; step++) {

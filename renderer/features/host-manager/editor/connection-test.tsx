@@ -19,7 +19,7 @@ interface Test {
   outcome?: 'passed' | HawserError;
 }
 
-/** A test ends when the editor closes. */
+/** Tests the form's settings by connecting. The test is aborted when the editor closes. */
 export function useConnectionTest(subject: Subject, form: Form) {
   const [test, setTest] = useState<Test>();
   const running = useRef<AbortController>(undefined);
@@ -49,7 +49,7 @@ export function useConnectionTest(subject: Subject, form: Form) {
     );
   }
 
-  // A failure helps to mend the form. A success says nothing of the form once that has changed.
+  // A failure stays visible while the user corrects the form. A success is hidden once the form changes.
   const outdated = test?.outcome === 'passed' && JSON.stringify(test.values) !== JSON.stringify(form.values);
   return { test: outdated ? undefined : test, start, stop };
 }
@@ -62,7 +62,7 @@ function Mark({ outcome }: Pick<Test, 'outcome'>) {
 
 interface Props {
   test: Test;
-  /** The host's name, as the test calls it. */
+  /** The host's name, as it appears in the test's errors. */
   name: string;
   onAllow(names: readonly string[]): void;
   onClose(): void;

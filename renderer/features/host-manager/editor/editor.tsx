@@ -7,33 +7,34 @@ import { Dialog } from '../../../platform/ui/dialog.tsx';
 import { closeUnlessEdited } from '../../../platform/ui/discard-changes.ts';
 import { toast } from '../../../platform/ui/toasts.ts';
 import { changeTab, useTabs } from '../../../workbench/layout/tabs.ts';
-import { retry, useLinks } from '../../connections/connections.ts';
+import { retry, useConnections } from '../../connections/connections.ts';
 import { useHost } from '../../hosts/hosts.ts';
 import { TestSteps, useConnectionTest } from './connection-test.tsx';
 import styles from './editor.module.css';
 import { ColourChoice, Field, Pair } from './fields.tsx';
-import { Folds } from './sections.tsx';
+import { EditorSections } from './sections.tsx';
 import { useForm } from './use-form.ts';
 
-/** Equal for forms that lead to the same login. */
+/** A key that is equal for forms with the same connection settings. */
 function connectionOf({ name, group, colour, tags, notes, remoteFolder, localFolder, charset, ...rest }: HostForm) {
   return JSON.stringify(rest);
 }
 
 /** Once a quick connection has been saved, its tabs belong to the saved host. */
 function moveTabs(fromHostId: string, hostId: string): void {
-  // It is the same link, so the tabs need not show it as down until the core says so too.
-  useLinks.setState((links) =>
-    links[fromHostId]?.state.status === 'connected' ? { [hostId]: links[fromHostId] } : {},
+  // It is the same connection, so copy its state. Otherwise the tabs would show as disconnected until the core reports
+  // it.
+  useConnections.setState((connections) =>
+    connections[fromHostId]?.state.status === 'connected' ? { [hostId]: connections[fromHostId] } : {},
   );
   for (const tab of useTabs.getState().tabs) {
     if (tab.kind === 'host' && tab.hostId === fromHostId) changeTab(tab.id, { hostId });
   }
 }
 
-/** Brings the tabs of a host up to date with what was saved. */
-function follow(hostId: string, savedId: string, rerouted: boolean): void {
-  const status = useLinks.getState()[hostId]?.state.status;
+/** Updates a host's open tabs after it has been saved. */
+function updateTabs(hostId: string, savedId: string, rerouted: boolean): void {
+  const status = useConnections.getState()[hostId]?.state.status;
   const isNewlySaved = savedId !== hostId;
   if (isNewlySaved && status === 'connected' && rerouted)
     toast('Saved. Tabs that are open keep the connection that they have.');
@@ -63,7 +64,7 @@ export function Editor(props: { subject: Subject; form: HostForm; onClose(): voi
 
   useEffect(() => {
     const wrong = form.error && document.querySelector<HTMLElement>('[role=dialog] [aria-invalid=true]');
-    // Its fold may only now be opening.
+    // Wait a frame, because the section with the field may still be opening.
     if (wrong) requestAnimationFrame(() => wrong.focus());
   }, [form.error]);
 
@@ -75,7 +76,7 @@ export function Editor(props: { subject: Subject; form: HostForm; onClose(): voi
         ? core.call('hosts.duplicate', { hostId: subject.copyOf, form: form.values })
         : core.call('hosts.save', { subject, form: form.values }));
       savedValues.current = form.values;
-      if (hostId && savedId) follow(hostId, savedId, connectionOf(form.values) !== connectionOf(initial));
+      if (hostId && savedId) updateTabs(hostId, savedId, connectionOf(form.values) !== connectionOf(initial));
       if (savedId) setSubject({ kind: 'host', hostId: savedId });
       return { savedId };
     } catch (error) {
@@ -152,7 +153,7 @@ export function Editor(props: { subject: Subject; form: HostForm; onClose(): voi
         />
       </Pair>
       <ColourChoice {...form.field('colour')} />
-      <Folds form={form} host={isHost ? edited : undefined} />
+      <EditorSections form={form} host={isHost ? edited : undefined} />
     </Dialog>
   );
 }

@@ -6,7 +6,7 @@ import { core } from '../../../platform/bridge/core.ts';
 import { hasDesktop } from '../../../platform/bridge/desktop.ts';
 import { Button } from '../../../platform/ui/button.tsx';
 import { Checkbox } from '../../../platform/ui/checkbox.tsx';
-import { Fold } from '../../../platform/ui/disclosure.tsx';
+import { Disclosure } from '../../../platform/ui/disclosure.tsx';
 import { TextField } from '../../../platform/ui/fields.tsx';
 import { Select } from '../../../platform/ui/select.tsx';
 import { toastError } from '../../../platform/ui/toasts.ts';
@@ -19,7 +19,7 @@ type TextProps = { form: Form; name: Exclude<keyof HostForm, Choice | 'allowLega
   'form'
 >;
 
-/** While it is blank, it shows the value that a group or ssh_config gives, and says which. */
+/** While the field is empty, it shows the value inherited from a group or ssh_config, and its source. */
 export function Field({ form, name, ...props }: TextProps) {
   const origin = form.values[name] === '' ? form.inherited(name) : undefined;
   const description = origin && origin.from !== 'Default' ? `From: ${origin.from}` : props.description;
@@ -36,7 +36,7 @@ export function Field({ form, name, ...props }: TextProps) {
 export function PathField({ kind, ...props }: TextProps & { kind: 'file' | 'folder' }) {
   async function choose() {
     const [path] = await core.call('desktop.choose', { kind, title: props.label });
-    // A key file's name may hold tokens of ssh_config.
+    // Escape `%`, because ssh_config tokens are expanded in a key file's path.
     if (path) props.form.field(props.name).onChange(kind === 'file' ? path.replaceAll('%', '%%') : path);
   }
   return (
@@ -78,19 +78,19 @@ export function Pair({ children }: { children: ReactNode }) {
   return <div className={styles.pair}>{children}</div>;
 }
 
-/** Open from the start if one of `fields` is filled in, and opened when one of them is wrong. */
-export function Part(props: { form: Form; title: string; fields: (keyof HostForm)[]; children: ReactNode }) {
+/** A collapsible section. It starts open if one of `fields` has a value, and opens when one of them is invalid. */
+export function Section(props: { form: Form; title: string; fields: (keyof HostForm)[]; children: ReactNode }) {
   const { form, title, fields, children } = props;
   const [open, setOpen] = useState(() => fields.some((name) => form.values[name].length > 0));
   if (!open && fields.some((name) => name === form.wrongField)) setOpen(true);
   return (
-    <Fold title={title} open={open} onOpenChange={setOpen}>
+    <Disclosure title={title} open={open} onOpenChange={setOpen}>
       {children}
-    </Fold>
+    </Disclosure>
   );
 }
 
-/** What a host can be marked with. They serve as marks only, never as text, so one value does for both themes. */
+/** The colours for marking hosts. They are never used for text, so one value suits both themes. */
 const HOST_COLOURS = {
   Red: '#ef6b73',
   Orange: '#ee9145',

@@ -1,11 +1,11 @@
-/** All that the editor hides until it is wanted. */
-import { CHARSETS, including } from '../../../platform/ui/charsets.ts';
-import { Fold } from '../../../platform/ui/disclosure.tsx';
+/** The collapsible sections of the host editor. */
+import { CHARSETS, withCharset } from '../../../platform/ui/charsets.ts';
+import { Disclosure } from '../../../platform/ui/disclosure.tsx';
 import { Select } from '../../../platform/ui/select.tsx';
 import { HostTunnels } from '../../tunnels/host-tunnels.tsx';
 import { HostSecret } from '../../vault/host-secret.tsx';
 import styles from './editor.module.css';
-import { Field, LegacyChoice, Pair, Part, PathField, YesOrNo } from './fields.tsx';
+import { Field, LegacyChoice, Pair, PathField, Section, YesOrNo } from './fields.tsx';
 import type { Form } from './use-form.ts';
 
 interface Props {
@@ -14,16 +14,16 @@ interface Props {
   host?: {
     /** Absent while the host is not a saved one. */
     hostId?: string;
-    /** Also that of a quick host or an alias, which can have a password in the vault before it is saved. */
+    /** Also set for a quick connection or an alias, which can have a password in the vault before it is saved. */
     loginId?: string;
-    /** Saves the form and leaves the editor open. Gives the host id, or nothing if a field has to be mended first. */
+    /** Saves the form and leaves the editor open. Resolves to the host id, or to `undefined` if a field is invalid. */
     save(): Promise<string | undefined>;
   };
 }
 
 function Login({ form, host }: Props) {
   return (
-    <Part form={form} title="User, key and agent" fields={['user', 'port', 'keyFile', 'agent']}>
+    <Section form={form} title="User, key and agent" fields={['user', 'port', 'keyFile', 'agent']}>
       <Pair>
         <Field form={form} name="user" label="User" />
         <Field form={form} name="port" label="Port" inputMode="numeric" />
@@ -37,13 +37,13 @@ function Login({ form, host }: Props) {
       />
       <Field form={form} name="agent" label="Agent" placeholder="The usual one. Type a socket’s path, or none" />
       {host && <HostSecret hostId={host.loginId} />}
-    </Part>
+    </Section>
   );
 }
 
 function Route({ form }: Props) {
   return (
-    <Part form={form} title="Jump hosts or proxy" fields={['jumpHosts', 'proxy']}>
+    <Section form={form} title="Jump hosts or proxy" fields={['jumpHosts', 'proxy']}>
       <Field
         form={form}
         name="jumpHosts"
@@ -58,7 +58,7 @@ function Route({ form }: Props) {
         placeholder="None"
         description="socks5://host:1080 or http://host:3128"
       />
-    </Part>
+    </Section>
   );
 }
 
@@ -66,7 +66,7 @@ function Session({ form, host }: Props) {
   const { value, onChange } = form.field('charset');
   const charset = value || 'utf-8';
   return (
-    <Part
+    <Section
       form={form}
       title={host ? 'Start folders, command, environment and charset' : 'Start folders, command and environment'}
       fields={['remoteFolder', 'localFolder', 'command', 'environment', 'charset']}
@@ -93,18 +93,18 @@ function Session({ form, host }: Props) {
       {host && (
         <Select
           label="Charset"
-          options={including(charset, CHARSETS)}
+          options={withCharset(charset, CHARSETS)}
           value={charset}
           onChange={(id) => onChange(id === 'utf-8' ? '' : id)}
         />
       )}
-    </Part>
+    </Section>
   );
 }
 
 function Forwarding({ form, host }: Props) {
   return (
-    <Part
+    <Section
       form={form}
       title={host ? 'Forwarding and tunnels' : 'Forwarding'}
       fields={['forwardAgent', 'confirmAgent', 'forwardX11', 'trustX11']}
@@ -116,13 +116,13 @@ function Forwarding({ form, host }: Props) {
         <YesOrNo form={form} name="trustX11" label="Give it full access to the display" />
       </Pair>
       {host && <HostTunnels hostId={host.hostId} save={host.save} />}
-    </Part>
+    </Section>
   );
 }
 
 function Origins({ form }: Props) {
   return (
-    <Fold title="Where each value comes from">
+    <Disclosure title="Where each value comes from">
       <table aria-label="Where each value comes from" className={styles.origins}>
         <tbody>
           {[...form.origins.entries()].map(([place, { setting, value, from }]) => (
@@ -136,11 +136,11 @@ function Origins({ form }: Props) {
           ))}
         </tbody>
       </table>
-    </Fold>
+    </Disclosure>
   );
 }
 
-export function Folds(props: Props) {
+export function EditorSections(props: Props) {
   const { form, host } = props;
   return (
     <div className={styles.folds}>
@@ -148,21 +148,21 @@ export function Folds(props: Props) {
       <Route {...props} />
       <Session {...props} />
       <Forwarding {...props} />
-      <Part form={form} title="File transfers" fields={['cautious']}>
+      <Section form={form} title="File transfers" fields={['cautious']}>
         <YesOrNo form={form} name="cautious" label="Cautious mode, for gateways and drop folders" />
-      </Part>
+      </Section>
       {host && (
         <>
-          <Part form={form} title="Tags and notes" fields={['tags', 'notes']}>
+          <Section form={form} title="Tags and notes" fields={['tags', 'notes']}>
             <Field form={form} name="tags" label="Tags" placeholder="With commas between them" />
             <Field form={form} name="notes" label="Notes" rows={3} description="They are stored as plain text." />
-          </Part>
-          <Part form={form} title="Legacy algorithms" fields={['allowLegacy']}>
+          </Section>
+          <Section form={form} title="Legacy algorithms" fields={['allowLegacy']}>
             <LegacyChoice {...form.field('allowLegacy')} />
-          </Part>
+          </Section>
         </>
       )}
-      <Part form={form} title="Other ssh_config options" fields={['options']}>
+      <Section form={form} title="Other ssh_config options" fields={['options']}>
         <Field
           form={form}
           name="options"
@@ -171,7 +171,7 @@ export function Folds(props: Props) {
           mono
           rows={3}
         />
-      </Part>
+      </Section>
       <Origins {...props} />
     </div>
   );

@@ -2,12 +2,12 @@ import { useEffect, useState } from 'react';
 import { HawserError, type HostForm, type Origin, type Subject } from '../../../../core/app/contract.ts';
 import { core } from '../../../platform/bridge/core.ts';
 
-/** A pause in typing. */
+/** Debounces the lookup of inherited values. */
 const ORIGINS_DELAY_MS = 150;
 
 export type Form = ReturnType<typeof useForm>;
 
-/** What is typed in the editor, what is wrong with it, and what it leaves to groups and ssh_config. */
+/** The editor's values, its validation error, and the values inherited from groups and ssh_config. */
 export function useForm(subject: Subject, initial: HostForm) {
   const [values, setValues] = useState(initial);
   const [error, setError] = useState<HawserError>();
@@ -16,7 +16,7 @@ export function useForm(subject: Subject, initial: HostForm) {
 
   useEffect(() => {
     const controller = new AbortController();
-    // While a field is half typed, the last answer stands. Saving says what is wrong.
+    // Errors are ignored, since a field may be half typed: the previous result stays, and saving reports the error.
     const ask = () => core.call('hosts.origins', { subject, form: values }, controller).then(setOrigins, () => {});
     const timer = setTimeout(ask, values === initial ? 0 : ORIGINS_DELAY_MS);
     return () => {

@@ -58,7 +58,7 @@ export function HostKeysScreen() {
   function body() {
     if (failure) {
       return (
-        <FailedState title="The host keys cannot be listed" again={refreshHostKeys}>
+        <FailedState title="The host keys cannot be listed" onRetry={refreshHostKeys}>
           {failure}
         </FailedState>
       );

@@ -28,7 +28,7 @@ export async function removeHostKey(entry: ListedHostKey): Promise<void> {
   });
 }
 
-/** The entries that show the query, and those that apply to it as a host. Only the core can try hashed names. */
+/** The entries that contain the query, or that match it as a host name. Only the core can match hashed names. */
 export function useSearch(entries: readonly ListedHostKey[] | undefined, query: string): ListedHostKey[] {
   const host = query.trim();
   const [found, setFound] = useState<{ host: string; names: Map<string, string> }>();
@@ -52,7 +52,7 @@ export function useSearch(entries: readonly ListedHostKey[] | undefined, query: 
   );
 }
 
-/** A few letters turn up by chance in the fingerprints of a long list. */
+/** Shorter queries would match the fingerprints of a long list by chance. */
 const MIN_FINGERPRINT_QUERY = 6;
 
 function shows({ hosts, facts, comment }: ListedHostKey, query: string): boolean {

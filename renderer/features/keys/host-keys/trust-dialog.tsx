@@ -34,7 +34,7 @@ const WORDS = {
   },
 };
 
-/** What the text holds, so that the fingerprints are seen before anything is trusted. */
+/** Parses the pasted keys, so that the user sees their fingerprints before trusting them. */
 function useInspection(text: string): { keys?: PastedKey[]; error?: string; current: boolean } {
   const [found, setFound] = useState<{ text: string; keys?: PastedKey[]; error?: string }>({ text: '' });
   useEffect(() => {
