@@ -19,7 +19,7 @@ test.each(['utf-8', 'windows-1252', 'koi8-r', 'shift_jis', 'euc-jp', 'euc-kr', '
   },
 );
 
-test('each line keeps its own ending through edits, undo and redo, and a new line takes the commonest', () => {
+test('each line keeps its own ending through edits, undo and redo, and a new line gets the most common one', () => {
   const text = 'a\r\n\r\n\nb\nc\r\nd\re\r\n';
   const editor = {
     state: EditorState.create({ doc: text, extensions: [history(), lineEndingsOf(text)] }),
@@ -42,7 +42,7 @@ test('each line keeps its own ending through edits, undo and redo, and a new lin
   expect(textOf(editor.state)).toBe('');
 });
 
-test('each platform’s own editor is one for text, and is never chosen by the file’s ending', () => {
+test('the default editor on each platform is a text editor, whatever the file’s extension', () => {
   const programs = (platform, command = '') => editorPrograms(command, { platform, env: { SystemRoot: 'D:\\Win' } });
   expect(programs('darwin')).toEqual([['/usr/bin/open', '-t']]);
   expect(programs('win32')).toEqual([['D:\\Win\\System32\\notepad.exe']]);
@@ -69,7 +69,7 @@ test('each platform’s own editor is one for text, and is never chosen by the f
   }
 });
 
-test('a copy’s name is legal everywhere, and keeps its ending', () => {
+test('the name of a local copy is valid on every platform, and keeps its extension', () => {
   const names = ['/etc/grüß.conf', '/a/..', '/a/COM1.txt', '/a/x:y\\z.', `/a/${'n'.repeat(300)}.yml`];
   expect(names.map(copyName)).toEqual(['grüß.conf', '._', '%43OM1.txt', 'x_y_z_', `${'n'.repeat(46)}.yml`]);
 });

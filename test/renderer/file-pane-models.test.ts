@@ -63,7 +63,7 @@ describe('order', () => {
 describe('selection', () => {
   const rows = rowsOf('a b c d e');
 
-  test('a range turns about its anchor', () => {
+  test('a range extends in either direction from its anchor', () => {
     const down = selectRange(selectOnly('c'), rows, 'e');
     expect(chosen(down)).toBe('c d e');
     expect(chosen(selectRange(down, rows, 'b'))).toBe('b c');
@@ -75,7 +75,7 @@ describe('selection', () => {
     expect(chosen(invertSelection(selection, rows))).toBe('b c');
   });
 
-  test('rows that go are no longer selected, and the cursor lands on a neighbour', () => {
+  test('removed rows are deselected, and the cursor moves to a neighbour', () => {
     const selection = selectRange(selectOnly('b'), rows, 'c');
     expect(reconcileSelection(selection, rows, rowsOf('a b e'))).toEqual({
       keys: new Set('b'),
@@ -86,7 +86,7 @@ describe('selection', () => {
   });
 });
 
-test('a filter is part of a name or a pattern, and a dot brings out hidden files', () => {
+test('a filter is part of a name or a pattern, and a leading dot shows hidden files', () => {
   const rows = rowsOf('.env Résumé.pdf a.log a.log.1 b(1).txt');
   expect(keys(filterRows(rows, 'resume', false))).toBe('Résumé.pdf');
   expect(keys(filterRows(rows, '*.LOG', false))).toBe('a.log');
@@ -94,7 +94,7 @@ test('a filter is part of a name or a pattern, and a dot brings out hidden files
   expect(['env', '.env'].map((text) => keys(filterRows(rows, text, false)))).toEqual(['', '.env']);
 });
 
-test('typing finds a name, one letter steps round its rows, and a pause starts again', () => {
+test('typing finds a name, a repeated letter cycles through its matches, and a pause resets the query', () => {
   const rows = rowsOf('alpha Beta bravo brown');
   expect([findTyped(rows, 'bro', 0), findTyped(rows, 'bb', 1), findTyped(rows, 'b', 3)]).toEqual([3, 2, 1]);
   expect(findTyped(rows, 'z', 0)).toBe(-1);
@@ -102,13 +102,13 @@ test('typing finds a name, one letter steps round its rows, and a pause starts a
   expect([300, 5000].map((now) => withCharacter(first, 'r', now).text)).toEqual(['br', 'r']);
 });
 
-test('going somewhere new forgets the way forward', () => {
+test('navigating to a new folder clears the forward history', () => {
   const back = stepHistory(pushHistory(pushHistory(NO_HISTORY, 'a'), 'b'), 'c', -2);
   expect(back).toEqual({ place: 'a', history: { back: [], forward: ['b', 'c'] } });
   expect(stepHistory(pushHistory(back.history, 'a'), 'x', 1)).toBeUndefined();
 });
 
-test('a change of folder is so many up and these down', () => {
+test('a change of folder is expressed as levels up and names down', () => {
   expect(stepBetween(['/', 'srv', 'a', 'x'], ['/', 'srv', 'b'])).toEqual({ up: 2, down: ['b'] });
 });
 
@@ -117,7 +117,7 @@ test('a path is within a tree only at a separator of its own syntax', () => {
   expect([isWithin('C:\\a\\b', 'C:\\a'), isWithin('C:\\a', 'C:\\'), isWithin('/x', '/')]).toEqual([true, true, true]);
 });
 
-test('odd characters are spelled out, and survive an edit of the rest of the name', () => {
+test('unprintable characters are escaped, and survive an edit of the rest of the name', () => {
   const name = 'a\udcff\n\u202e.txt';
   expect(labelOf(row(name))).toBe('a\\xff\\x0a\\u202e.txt');
   expect(editedName(name, 'b\\xff\\u202e.txt')).toBe('b\udcff\u202e.txt');

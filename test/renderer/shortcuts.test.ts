@@ -32,7 +32,7 @@ test('a shortcut is shown as each platform writes it', () => {
   expect([true, false].map((mac) => formatChord(parseChord('App+T', mac), mac))).toEqual(['⌘T', 'Ctrl ⇧ T']);
 });
 
-test('a shortcut goes by the letter on Dvorak, and by the place on a Cyrillic layout', () => {
+test('a shortcut goes by the letter on Dvorak, and by the physical key on a Cyrillic layout', () => {
   const held = { ctrlKey: true, shiftKey: true, altKey: false, metaKey: false };
   expect(chordOf({ ...held, key: 'P', code: 'KeyR' })).toEqual(parseChord('App+P', false));
   expect(chordOf({ ...held, key: 'З', code: 'KeyP' })).toEqual(parseChord('App+P', false));
@@ -59,7 +59,7 @@ test.each([
   expect(checkUsable(parseChord(keys, mac), scope, mac, false)).toEqual(why && expect.stringMatching(why));
 });
 
-test('keys clash only where both commands would act', () => {
+test('shortcuts conflict only if their scopes overlap', () => {
   const chord = parseChord('App+K', false);
   const others = [{ title: 'Rename', group: 'Files', scope: 'file-list', chords: [chord] }];
   const clashes = [undefined, 'files', 'terminal'].map(

@@ -73,7 +73,7 @@ test('a paste keeps its lines and tabs, and no way to end the paste or press a k
   expect(cleanPaste('a\r\nb\rc\td\x1b[20\x1b[201~1~\x9b201~\x03')).toBe('a\nb\nc\td[201~201~');
 });
 
-test('keys wait for the shell to start, and those behind a refusal are dropped', async () => {
+test('input is queued until the shell starts, and dropped after a failed write', async () => {
   const [input, sent, errors] = [new InputQueue(), [], []];
   for (const text of ['ls', '漢', '\r']) input.add(Buffer.from(text));
   const send = async (chunk) => (chunk.length === 3 ? Promise.reject('refused') : sent.push(String(chunk)));
@@ -83,7 +83,7 @@ test('keys wait for the shell to start, and those behind a refusal are dropped',
   expect(sent).toEqual(['ls', 'x']);
 });
 
-test('only a well-formed clipboard write offers text', () => {
+test('only a well-formed OSC 52 write is decoded', () => {
   const requests = [`c;${Buffer.from('né').toString('base64')}`, 'c;?', 'c;', 'c;!!', `c;${'A'.repeat(2 ** 20 + 4)}`];
   expect(requests.map(decodeClipboardWrite)).toEqual(['né', undefined, undefined, undefined, undefined]);
 });

@@ -1,19 +1,52 @@
-import { X } from 'lucide-react';
+import { LockKeyhole, X } from 'lucide-react';
 import { type EditView, escapeForDisplay } from '../../../core/app/contract.ts';
-import { IconButton } from '../../platform/ui/button.tsx';
+import { Button, IconButton } from '../../platform/ui/button.tsx';
 import { classes } from '../../platform/ui/classes.ts';
+import { Dialog } from '../../platform/ui/dialog.tsx';
 import { lazyComponent } from '../../platform/ui/lazy.tsx';
 import { toastError } from '../../platform/ui/toasts.ts';
 import { useTabs } from '../../workbench/layout/tabs.ts';
 import { useSiteLabel } from '../hosts/labels.ts';
 import { EditStatusIcon } from './edit-status-icon.tsx';
 import styles from './editor.module.css';
-import { endEdit, nameOf, nameStart, saveProblemOf, useEdits } from './edits.ts';
+import { endEdit, nameOf, nameStart, review, save, saveProblemOf, useEdits } from './edits.ts';
 import { openFile, showEditor } from './open-file.ts';
-import { ReadOnlyDialog } from './read-only-dialog.tsx';
 import { Action, RecoveryActions, SaveStatus } from './save-status.tsx';
 
 const ConflictDialog = lazyComponent(() => import('./conflict-dialog.tsx'), 'ConflictDialog');
+
+function ReadOnlyDialog({ edit }: { edit: EditView }) {
+  const site = useSiteLabel(edit.host);
+  const close = () => review(undefined);
+  function saveAnyway() {
+    close();
+    save(edit.id, { overReadOnly: true }).catch(toastError);
+  }
+  const actions = (
+    <>
+      <Button autoFocus onPress={close}>
+        Cancel
+      </Button>
+      <Button variant="danger" onPress={saveAnyway}>
+        Save anyway
+      </Button>
+    </>
+  );
+  return (
+    <Dialog
+      title={`${nameOf(edit)} is read-only`}
+      subtitle={site}
+      icon={LockKeyhole}
+      tone="warning"
+      actions={actions}
+      onClose={close}
+    >
+      <p>
+        Nothing has been written, and your edit is kept. Saving replaces the file’s contents, and leaves it read-only.
+      </p>
+    </Dialog>
+  );
+}
 
 function EditRow({ edit }: { edit: EditView }) {
   const { id, host, path, label, external, unsaved } = edit;

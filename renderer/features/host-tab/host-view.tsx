@@ -1,19 +1,22 @@
+import { History } from 'lucide-react';
 import { useEffect, useRef, useState } from 'react';
 import { Group, type GroupImperativeHandle, type Layout, Panel } from 'react-resizable-panels';
 import { PRACTICE_HOST_ID } from '../../../core/app/contract.ts';
+import { Button } from '../../platform/ui/button.tsx';
+import { mayTakeFocus } from '../../platform/ui/focus-guards.ts';
 import { lazyComponent } from '../../platform/ui/lazy.tsx';
 import { SplitHandle } from '../../platform/ui/split.tsx';
-import { FailedState, LoadingState } from '../../platform/ui/states.tsx';
+import { EmptyState, FailedState, LoadingState } from '../../platform/ui/states.tsx';
 import { toast } from '../../platform/ui/toasts.ts';
 import { useLatch } from '../../platform/ui/use-ever.ts';
-import { changeTab, closeTab, type HostTab, type View } from '../../workbench/layout/tabs.ts';
+import { changeTab, closeTab, type HostTab, isSuspended, useTabs, type View } from '../../workbench/layout/tabs.ts';
 import { useConnectionState, useConnections, useHold } from '../connections/connections.ts';
+import { labelOf } from '../hosts/labels.ts';
 import { TerminalArea } from '../terminal/terminal-area.tsx';
 import { loadTerminal } from '../terminal/use-terminal.ts';
 import { AddressChangedBanner, ConnectionBanner, ConnectionPage } from './connection-states.tsx';
 import { useFollowShell } from './follow-shell.ts';
 import styles from './host-tab.module.css';
-import { SuspendedPage } from './suspended-page.tsx';
 
 const FilePanes = lazyComponent(() => import('../files/file-panes.tsx'), 'FilePanes');
 const PracticeGuide = lazyComponent(() => import('../practice/practice-guide.tsx'), 'PracticeGuide');
@@ -104,6 +107,33 @@ function LiveView({ tab, active }: { tab: HostTab; active: boolean }) {
       {tab.hostId === PRACTICE_HOST_ID && <PracticeGuide />}
       <Workspace tab={tab} active={active} noShell={noShell} />
     </>
+  );
+}
+
+const resume = ({ id }: HostTab) => changeTab(id, { suspended: false, restored: false });
+
+/**
+ * A restored tab does not connect by itself, since a login may ask for a code or run a ProxyCommand or RemoteCommand.
+ */
+function SuspendedPage({ tab, active }: { tab: HostTab; active: boolean }) {
+  const suspended = useTabs(({ tabs }) => tabs).filter(isSuspended);
+  const connect = useRef<HTMLButtonElement>(null);
+  useEffect(() => {
+    if (active && mayTakeFocus()) connect.current?.focus();
+  }, [active]);
+  const actions = (
+    <>
+      <Button ref={connect} variant="primary" onPress={() => resume(tab)}>
+        Connect
+      </Button>
+      {suspended.length > 1 && <Button onPress={() => suspended.forEach(resume)}>Connect all tabs</Button>}
+      <Button onPress={() => closeTab(tab.id)}>Close tab</Button>
+    </>
+  );
+  return (
+    <EmptyState icon={History} title={`${labelOf(tab)} was open last time`} actions={actions}>
+      Its layout is kept. Hawser logs in when you say so, and starts new shells.
+    </EmptyState>
   );
 }
 

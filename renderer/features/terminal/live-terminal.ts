@@ -8,7 +8,6 @@ import {
 import { core } from '../../platform/bridge/core.ts';
 import { useSettings } from '../../platform/settings/settings.ts';
 import { toast, toastError } from '../../platform/ui/toasts.ts';
-import { ring } from './bell.ts';
 import { decodeClipboardWrite } from './clipboard-request.ts';
 import { InputQueue } from './input-queue.ts';
 import { Screen } from './screen.ts';
@@ -22,6 +21,29 @@ const MAX_ADDRESS_LENGTH = 13_000;
 const MAX_JOB_WAIT_MS = 3000;
 
 const encoder = new TextEncoder();
+
+/** Limits the rate of bells: printing a binary file rings thousands, and rapid flashing can cause seizures. */
+const MIN_BELL_INTERVAL_MS = 500;
+
+let bellMutedUntil = 0;
+let audio: AudioContext | undefined;
+
+function beep(): void {
+  audio ??= new AudioContext();
+  const tone = new OscillatorNode(audio, { frequency: 880 });
+  const volume = new GainNode(audio, { gain: 0.1 });
+  volume.gain.setTargetAtTime(0, audio.currentTime, 0.04);
+  tone.connect(volume).connect(audio.destination);
+  tone.start();
+  tone.stop(audio.currentTime + 0.2);
+}
+
+function ringBell(element: HTMLElement): void {
+  if (performance.now() < bellMutedUntil) return;
+  bellMutedUntil = performance.now() + MIN_BELL_INTERVAL_MS;
+  if (useSettings.getState().bell === 'sound') beep();
+  if (!matchMedia('(prefers-reduced-motion: reduce)').matches) element.animate({ opacity: [0.6, 1] }, 180);
+}
 
 /** State that belongs to one shell, so that its input and permissions never carry over to the next. */
 interface Shell {
@@ -190,7 +212,7 @@ export class LiveTerminal {
     xterm.onTitleChange((title) => this.publish({ title: escapeForDisplay(title.slice(0, MAX_TITLE_LENGTH)) }));
     xterm.onBell(() => {
       if (useSettings.getState().bell === 'off') return;
-      ring(element);
+      ringBell(element);
       this.#mark('bell');
     });
     xterm.parser.registerOscHandler(7, (address) => {

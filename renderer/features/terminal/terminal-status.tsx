@@ -35,7 +35,7 @@ function Charset({ hostId }: { hostId: string }) {
 export function TerminalStatus() {
   const tab = useTabs(activeTerminalTab);
   const state = useTerminals((terminals) => tab && terminals[tab.focusId]);
-  const zoom = useZoom((state) => state.zoom);
+  const zoom = useZoom((store) => store.zoom);
   if (!tab || !state) return null;
   return (
     <>

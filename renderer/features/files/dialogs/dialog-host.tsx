@@ -1,16 +1,36 @@
-import { CircleAlert } from 'lucide-react';
+import { CircleAlert, Languages } from 'lucide-react';
+import { useState } from 'react';
 import { Button } from '../../../platform/ui/button.tsx';
+import { CHARSETS, withCharset } from '../../../platform/ui/charsets.ts';
 import { Dialog } from '../../../platform/ui/dialog.tsx';
 import { formatNumber } from '../../../platform/ui/format.ts';
+import { Select } from '../../../platform/ui/select.tsx';
+import { Note } from '../../../platform/ui/states.tsx';
 import { toastError } from '../../../platform/ui/toasts.ts';
+import { siteLabel } from '../../hosts/labels.ts';
+import { setCharset, useSitePreferences } from '../../hosts/site-preferences.ts';
 import { AccessDialog } from './access-dialog.tsx';
-import { CharsetDialog } from './charset-dialog.tsx';
+import { useDialogAction } from './dialog-actions.tsx';
 import styles from './dialogs.module.css';
 import { closeDialog, type DialogProps, useFileDialog } from './dialogs.ts';
 import { FolderDialog } from './folder-dialog.tsx';
 import { NewDialog } from './new-dialog.tsx';
 import { PreviewDialog } from './preview-dialog.tsx';
 import { UserDialog } from './user-dialog.tsx';
+
+function CharsetDialog({ host }: DialogProps<'charset'>) {
+  const [chosen, setChosen] = useState(useSitePreferences(host).charset ?? 'utf-8');
+  const { dialog, error } = useDialogAction('Save', () => setCharset(host, chosen === 'utf-8' ? undefined : chosen));
+  return (
+    <Dialog title="Charset of names" subtitle={`On ${siteLabel(host)}`} icon={Languages} {...dialog}>
+      <Select label="Charset" options={withCharset(chosen, CHARSETS)} value={chosen} onChange={setChosen} />
+      <p className={styles.muted}>
+        Names are shown in it, and the names that you type are written in it. No file is renamed.
+      </p>
+      {error && <Note tone="danger">{error}</Note>}
+    </Dialog>
+  );
+}
 
 function FailuresDialog({ title, outcome, tally: { failed, failures }, retryAsRoot }: DialogProps<'failures'>) {
   function retry() {

@@ -2,14 +2,17 @@
  * Drags rows using pointer events, because native drag and drop cannot update a label such as "Upload 2 items to
  * releases".
  */
+
+import { core } from '../../../platform/bridge/core.ts';
+import { hasDesktop } from '../../../platform/bridge/desktop.ts';
 import { isMac } from '../../../platform/commands/commands.ts';
 import { DRAG_THRESHOLD_PX } from '../../../platform/ui/measures.ts';
-import { toastError } from '../../../platform/ui/toasts.ts';
-import { send, transferBlocker } from '../copying.ts';
+import { toast, toastError } from '../../../platform/ui/toasts.ts';
+import { downloadTo, send, transferBlocker } from '../copying.ts';
 import { verbFor } from '../model/locations.ts';
-import { describeRows, type Pane, selectedRows } from '../pane.ts';
+import type { Row } from '../model/rows.ts';
+import { describeRows, type Pane, runTask, selectedRows } from '../pane.ts';
 import { resolveDropTarget, scrollNear, showDrag, targetAt } from './drag.ts';
-import { dragOut } from './drag-out.ts';
 
 type Modifiers = Pick<MouseEvent, 'shiftKey' | 'ctrlKey' | 'altKey' | 'metaKey'>;
 
@@ -17,6 +20,41 @@ type Modifiers = Pick<MouseEvent, 'shiftKey' | 'ctrlKey' | 'altKey' | 'metaKey'>
 function moves(withinPane: boolean, keys: Modifiers): boolean {
   if (isMac ? keys.altKey : keys.ctrlKey) return false;
   return withinPane || keys.shiftKey || (isMac && keys.metaKey);
+}
+
+/**
+ * Handles a drag that has left the window. The desktop accepts only local files, so remote ones are first downloaded
+ * while the button is held. `onHandOver` is called when the desktop takes over the drag.
+ */
+function dragOut(pane: Pane, rows: readonly Row[], onHandOver: () => void) {
+  const { host } = pane.getState();
+  const abandoned = new AbortController();
+  const paths = rows.map((row) => row.key);
+
+  const fetch = (from: string) =>
+    runTask(pane, `Fetching ${describeRows(rows)}. Keep holding…`, (stopped) => {
+      stopped.addEventListener('abort', () => abandoned.abort());
+      return core.call('staging.fetch', { host: from, paths }, { signal: abandoned.signal });
+    });
+
+  async function handOver() {
+    const local = host ? await fetch(host) : paths;
+    if (abandoned.signal.aborted) return;
+    onHandOver();
+    await core.call('desktop.startDrag', { paths: local });
+  }
+
+  if (hasDesktop) handOver().catch(toastError);
+  return {
+    abandon: () => abandoned.abort(),
+    /** The button was released before the desktop took over the drag. */
+    released() {
+      const why = hasDesktop
+        ? 'The drag ended before the download did.'
+        : 'Files cannot be dragged out of a browser tab.';
+      toast(why, { action: { label: host ? 'Download to…' : 'Copy to…', run: () => downloadTo(host, rows) } });
+    },
+  };
 }
 
 function drag(pane: Pane, start: PointerEvent): void {
