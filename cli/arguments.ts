@@ -1,7 +1,7 @@
 import type { Flag } from '../core/openssh/flags.ts';
 import { HawserError } from '../core/wire/errors.ts';
 
-/** What was given for a flag, by its name. */
+/** Returns functions that look up the parsed flags by name. `value` returns the last occurrence. */
 export function lookUpFlags(flags: readonly Flag[]) {
   const values = (name: string) => flags.filter((flag) => flag.name === name).map(({ value }) => value);
   return { values, value: (name: string) => values(name).at(-1), has: (name: string) => values(name).length > 0 };
@@ -14,7 +14,7 @@ export function choose<Choice>(what: string, name: string, choices: Record<strin
   throw new HawserError('invalid-input', `${problem}. Choose one of ${Object.keys(choices).join(', ')}.`);
 }
 
-/** For a command that has several actions, such as `hawser keys`. */
+/** The help text for one action of a command that has several, such as `hawser keys`. */
 export function actionHelp(command: string, { usage, summary }: { usage: string; summary: string }): string {
   return `  hawser ${command} ${usage}\n${summary.replace(/^/gm, '      ')}\n`;
 }

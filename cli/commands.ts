@@ -1,19 +1,19 @@
 interface CommandModule {
-  /** Resolves to the exit status when all is over; the process then ends. What it throws is printed as one line. */
+  /** Resolves to the exit status, and the process then exits. A thrown error is printed as one line. */
   run(args: string[]): Promise<number>;
   /** The command's flags, for `hawser NAME --help`. */
   help?: string;
 }
 
 export interface Command {
-  /** The first argument. Empty for the bare `hawser`, which gets whatever names no other command. */
+  /** The first argument. It is empty for plain `hawser`, which handles any arguments that name no other command. */
   name: string;
   /** What follows the name. */
   usage: string;
   summary: string;
-  /** The exit status for a failure of our own, if not 1. */
+  /** The exit status when Hawser itself fails, if not 1. */
   failure?: number;
-  /** Lazy, so that a command loads no other's code. */
+  /** Lazy, so that a command does not load the code of the others. */
   load(): Promise<CommandModule>;
 }
 

@@ -8,19 +8,22 @@ import { printWarning } from './messages.ts';
 /** The flags of every command that connects, to go into `parseFlags` beside the command's own. */
 export const CONNECT_FLAGS = 'F:o:i:J:v';
 
-/** scp(1) and sftp(1) spell the port -P, and have meanings of their own for most other letters. */
+/**
+ * Converts the connection flags of scp(1) and sftp(1) to those of ssh(1): -P becomes -p, and unrelated flags are
+ * dropped.
+ */
 export function connectFlagsOf(flags: readonly Flag[]): Flag[] {
   return flags
     .filter(({ name }) => /^[FoiJvqP46Cc]$/.test(name))
     .map((flag) => (flag.name === 'P' ? { ...flag, name: 'p' } : flag));
 }
 
-/** DEST with flags of ssh(1) laid over it. */
+/** Resolves DEST, and applies ssh(1) flags to it. */
 export function destinationFrom(text: string, flags: readonly Flag[], machine: Machine): Promise<FoundHost> {
   return findDestination(text, machine, usableFlags(flags, machine));
 }
 
-/** As in ssh, a key that is not there is passed over with a warning. */
+/** As in ssh, an -i flag that names a missing file is dropped with a warning. */
 export function usableFlags(flags: readonly Flag[], machine: Machine): Flag[] {
   return flags.flatMap((flag) => {
     if (flag.name !== 'i') return [flag];

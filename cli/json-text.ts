@@ -1,6 +1,6 @@
 import { escapeForDisplay } from '../core/text/escape.ts';
 
-/** JSON and a line break. What JSON leaves as it is, but a terminal would act on, is escaped too. */
+/** Formats JSON with a final line break. It also escapes characters that JSON allows but a terminal would interpret. */
 export function jsonText(value: object, indent?: number): string {
   const escaped = (character: string) =>
     escapeForDisplay(character) === character

@@ -1,7 +1,7 @@
 import { escapeForDisplay } from '../core/text/escape.ts';
 import { HawserError } from '../core/wire/errors.ts';
 
-/** One plain line on standard error, whatever names and servers' words are in it. */
+/** Prints one line on standard error. The text is escaped, since it may contain file names or a server's messages. */
 export function printWarning(text: string): void {
   process.stderr.write(`hawser: ${escapeForDisplay(text)}\n`);
 }

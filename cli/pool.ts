@@ -45,7 +45,7 @@ export async function withConnections<Result>(
   }
 }
 
-/** With a carriage return, since the terminal may be raw. */
+/** On a terminal the line ends with CR LF, since the terminal may be in raw mode. */
 function printLog(hop: string, text: string): void {
   process.stderr.write(`debug: ${hop}: ${text}${process.stderr.isTTY ? '\r\n' : '\n'}`);
 }

@@ -1,4 +1,4 @@
-/** Getting one line from the person: on the controlling terminal, or through SSH_ASKPASS. */
+/** Reads one line from the user, on the controlling terminal or through SSH_ASKPASS. */
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { ReadStream } from 'node:tty';
 import { Emitter, onAbort, throwIfAborted } from '../core/system/async.ts';
@@ -6,22 +6,25 @@ import type { Machine } from '../core/system/machine.ts';
 import { HawserError } from '../core/wire/errors.ts';
 
 export interface Query {
-  /** Safe to show already. */
+  /** Already escaped for display. */
   prompt: string;
   kind: 'secret' | 'text' | 'confirm';
-  /** Completes "Hawser needs …" when there is nobody to ask. */
+  /** Completes the error message "Hawser needs …" when there is no way to prompt. */
   need: string;
-  /** Keys are discarded, and the prompt is held back, until none has come for this long. */
+  /** Discards keys, and delays the prompt, until no key has been pressed for this long. */
   quietMs?: number;
 }
 
 /** Well above the longest one-time token that a server asks for. */
 const MAX_ANSWER_LENGTH = 16 * 1024;
 
-/** True while a question is being asked on the terminal, which nothing else may then read. */
+/** Emits true when a prompt starts reading the terminal, and false when it ends. Nothing else may read it meanwhile. */
 export const terminalPromptActive = new Emitter<boolean>();
 
-/** Gives nothing if the person cancels. The choice of terminal or program is that of ssh(1) ENVIRONMENT. */
+/**
+ * Resolves to undefined if the user cancels. It chooses the terminal or SSH_ASKPASS as ssh(1) describes under
+ * ENVIRONMENT.
+ */
 export async function readAnswer(query: Query, machine: Machine, signal: AbortSignal): Promise<string | undefined> {
   throwIfAborted(signal);
   const { SSH_ASKPASS: program, SSH_ASKPASS_REQUIRE, DISPLAY, WAYLAND_DISPLAY } = machine.env;
@@ -56,7 +59,7 @@ function openTerminal(platform: NodeJS.Platform): Terminal | undefined {
 async function fromTerminal(query: Query, terminal: Terminal, signal: AbortSignal): Promise<string | undefined> {
   const write = (text: string) => void writeSync(terminal.output, text);
   terminalPromptActive.emit(true);
-  // Raw before the prompt shows, or a quick answer would be echoed.
+  // Switch to raw mode before showing the prompt, or a quickly typed answer would be echoed.
   const input = new ReadStream(terminal.input).setRawMode(true);
   let outcome: Outcome;
   try {
@@ -101,7 +104,7 @@ function editLine(input: ReadStream, echo: (text: string) => void, signal: Abort
     stopListening = onAbort(signal, reject);
     input.on('error', () => resolve(undefined)).on('end', () => resolve(undefined));
     input.setEncoding('utf8').on('data', (text: string) => {
-      // Arrow keys and the marks around a paste are no part of the answer.
+      // Strip the escape sequences of arrow keys and bracketed paste.
       for (const key of text.replace(/\p{Cc}\[[\d;]*[A-Z~]/gu, '')) {
         if (key === '\r' || key === '\n') return resolve(typed.join(''));
         if (key === '\x03') return resolve(INTERRUPTED);
@@ -144,6 +147,6 @@ async function fromProgram(
   }
   if (outcome !== 0 || output.length > MAX_ANSWER_LENGTH) return undefined;
   const [answer = ''] = output.split(/[\r\n]/);
-  // A program that shows two buttons says yes by its exit status alone.
+  // A program that shows yes and no buttons confirms by its exit status alone.
   return query.kind === 'confirm' ? answer || 'yes' : answer;
 }

@@ -15,8 +15,8 @@ let errorOutputLost = false;
 const failureListeners = new Set<() => void>();
 
 /**
- * The process ends as soon as its output fails, unless a command has to clean up first. That command must stop when
- * `stop` is called. Returns the way to stop listening.
+ * By default the process exits as soon as its output fails. A command that must clean up first registers `stop` here,
+ * and must end when it is called. Returns an unsubscribe function.
  */
 export function onOutputFailure(stop: () => void): () => void {
   failureListeners.add(stop);
@@ -33,7 +33,7 @@ export function checkStandardOutput(): void {
     written = true;
     if (error) fail(error);
   });
-  // Work goes on when only its messages cannot be stored.
+  // A failure to write to standard error does not stop the command.
   writeInFull(stderr, (error) => {
     errorOutputLost ||= error !== undefined;
   });
@@ -60,13 +60,16 @@ function fail(error: unknown): void {
   for (const stop of failureListeners) stop();
 }
 
-/** Node ignores a short write to a file, and discards what is written to a block device. Pipes and terminals are sound. */
+/**
+ * Makes writes to a file complete. Node ignores a short write to a file, and discards writes to a block device. Pipes
+ * and terminals need no fix.
+ */
 function writeInFull(stream: NodeJS.WriteStream & { fd: number }, onWritten: (error: unknown) => void): void {
   const { fd } = stream;
   if ((stream as object) instanceof Socket) return;
   let failed = false;
   stream._write = (chunk: Buffer, _encoding, done) => {
-    // Nothing follows a failed write, so the file has no gap.
+    // Nothing is written after a failure, so that the file has no gap.
     if (!failed) {
       const error = errorOf(() => {
         for (let offset = 0; offset < chunk.length;) offset += writeSync(fd, chunk, offset);

@@ -1,4 +1,4 @@
-/** The prompts keep ssh's key words, which askpass programs and expect scripts look for. */
+/** Login prompts on the terminal. They keep ssh's wording, which askpass programs and expect scripts match against. */
 import type { Asker, KnownKey, Notice, Prompts, QuestionKind, Questions } from '../core/connections/prompts.ts';
 import { QuestionQueue } from '../core/connections/question-queue.ts';
 import { knownHostsName } from '../core/openssh/known-hosts.ts';
@@ -27,10 +27,10 @@ const SAVED_LINES = {
 
 /** Long enough for the terminal to deliver what was typed before the prompt, and too short to notice. */
 const TYPE_AHEAD_MS = 50;
-/** Somebody whose prompt has just been withdrawn is still typing the answer to it. */
+/** After a prompt is cancelled, the user may still be typing the answer to it. */
 const TYPING_PAUSE_MS = 1000;
 
-/** There is one terminal, however many logins are under way. */
+/** Concurrent logins share one terminal, so their prompts are queued. */
 const queue = new QuestionQueue();
 let usesTerminal = false;
 terminalPromptActive.on(() => {
@@ -102,7 +102,7 @@ const HANDLERS: Handlers = {
     return 'reject';
   },
 
-  // Never a question: one slip of the finger must not be enough.
+  // Always rejects without asking, so that a slip of the finger cannot accept a changed key.
   async changedHostKey({ asker, offered, known }) {
     const removals = [...new Set(known.map(({ file }) => file))].map(
       (file) => `  ssh-keygen -f ${escapeForDisplay(shellQuote(file))} -R ${shellQuote(hostLabel(asker))}\n`,
@@ -157,7 +157,7 @@ const HANDLERS: Handlers = {
     if (fields.length === 0) showBanner(lead);
     const answers: string[] = [];
     for (const { label, echo } of fields) {
-      // The account in front keeps a server from passing its prompt off as one of ours.
+      // The account prefix keeps a server from imitating one of Hawser's own prompts.
       const prompt = `${answers.length === 0 ? hopLine(asker) + lead : ''}(${account(asker)}) ${escapeLinesForDisplay(label)}`;
       const need = `an answer to “${escapeForDisplay(label.trim())}” from ${account(asker)}`;
       const answer = await read({ prompt, kind: echo ? 'text' : 'secret', need });

@@ -1,4 +1,7 @@
-/** How long work shows outside the window: on the dock or taskbar, in notifications, and in the computer's sleep. */
+/**
+ * Shows long-running work outside the window (dock or taskbar progress, and notifications), and prevents sleep during
+ * it.
+ */
 import { type BrowserWindow, Notification, powerSaveBlocker } from 'electron';
 import { service } from '../core/app/rpc/service.ts';
 import { writeLog } from './log.ts';
@@ -14,7 +17,10 @@ const clipped = (text: string, most: number) => (text.length > most ? `${text.sl
 
 export function createActivityIndicators(window: BrowserWindow) {
   let blocker: number | undefined;
-  /** The latest of each kind, so that a queue leaves no pile and no success hides a failure. Held, or a click is lost. */
+  /**
+   * The latest notification for success and for failure, so that they do not pile up and a success never hides a
+   * failure. Without a reference, a notification is garbage-collected and its click is lost.
+   */
   const shown = new Map<boolean, Notification>();
 
   window.on('focus', () => {
@@ -38,7 +44,7 @@ export function createActivityIndicators(window: BrowserWindow) {
       const body = notificationBody(process.platform, clipped(text, MAX_BODY_CHARACTERS));
       const notification = new Notification({ title: clipped(title, MAX_TITLE_CHARACTERS), body, silent: !failed });
       notification.on('click', () => bringToFront(window));
-      // From Electron 42 on, macOS refuses those of an app that is not signed.
+      // From Electron 42 on, macOS refuses notifications from an unsigned app.
       notification.on('failed', (_event, error) => void writeLog('warning', `A notification was not shown: ${error}`));
       shown.get(failed)?.close();
       shown.set(failed, notification);

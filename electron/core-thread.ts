@@ -17,10 +17,10 @@ export function startCoreThread(folder: string, onFailure: (error: Error) => voi
   return {
     call: rpcClientOn<{ lifecycle: typeof lifecycleContract }>(lifecycleChannel.port1).call,
     terminate: () => worker.terminate(),
-    /** Until this is called, what the core asks of the main thread waits in its port. Its first call runs `load`. */
+    /** Serves the core's calls to the main thread; until then they wait in the port. `load` runs on the first call. */
     provideMainServices: (load: () => Promise<Attach>) => serveRpcLazily(desktopChannel.port1, load, onFailure),
 
-    /** Passes frames, unread, between the core and each page that `contents` comes to show. */
+    /** Relays frames, without parsing them, between the core and each page that `contents` loads. */
     serve(contents: WebContents): void {
       let view: MessagePort | undefined;
       const disconnect = () => view?.removeAllListeners('message').close();

@@ -7,13 +7,13 @@ import { HawserError } from '../core/wire/errors.ts';
 import { createMenus } from './menus.ts';
 import { URL_SCHEMES, urlHandlerCommand } from './platform.ts';
 
-/** Keys live in a hidden folder. On Linux, from Electron 43 on, only the person can ask to see those. */
+/** Hidden files are shown because keys are in ~/.ssh. On Linux, from Electron 43 on, only the user can turn that on. */
 const PICKERS = {
   file: ['openFile', 'showHiddenFiles'],
   folder: ['openDirectory', 'createDirectory'],
 } satisfies Record<string, OpenDialogOptions['properties']>;
 
-/** A drag must have an icon, and not every desktop has one for a file. */
+/** A drag needs an icon, and not every desktop provides one for a file. */
 async function dragIcon(path: string) {
   const icon = await app.getFileIcon(path).catch(() => undefined);
   return icon && !icon.isEmpty() ? icon : nativeImage.createFromBitmap(Buffer.alloc(4), { width: 1, height: 1 });
@@ -32,7 +32,7 @@ function urlHandling({ claim }: { claim: boolean }): UrlHandling {
 }
 
 export function createDesktop(window: BrowserWindow) {
-  /** From Electron 43 on, a picker that is given no place starts in Downloads, and not where the last one ended. */
+  /** From Electron 43 on, a dialog without a default path opens in Downloads instead of the last folder used. */
   let lastFolder: string | undefined;
 
   async function pick(kind: keyof typeof PICKERS | 'save', options: { title?: string; defaultPath?: string }) {

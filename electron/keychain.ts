@@ -2,7 +2,10 @@ import type { SafeStorage } from 'electron';
 import type { Keychain } from '../core/store/vault/vault.ts';
 import { HawserError } from '../core/wire/errors.ts';
 
-/** Electron 25, which the tests run, has these calls in place of the asynchronous ones, and does not name its back end. */
+/**
+ * Electron 25, which the tests run, has these synchronous calls instead of the asynchronous ones, and no way to ask for
+ * its backend.
+ */
 interface BlockingStorage {
   isEncryptionAvailable(): boolean;
   encryptString(text: string): Buffer;
@@ -11,7 +14,9 @@ interface BlockingStorage {
 
 type Storage = Partial<SafeStorage & BlockingStorage>;
 
-/** On Linux, Chromium marks so what it has "encrypted" with the key that is built into every copy of it. */
+/**
+ * On Linux, Chromium gives this prefix to data that it has encrypted with its hard-coded key, which protects nothing.
+ */
 const BUILT_IN_KEY_MARK = 'v10';
 
 function locked(cause?: unknown): HawserError {

@@ -3,7 +3,7 @@ import { thisMachine } from '../core/system/machine.ts';
 
 let loading: Promise<LogFile> | undefined;
 
-/** The main thread writes to the log by itself, since what it has to tell may be the end of the core's thread. */
+/** The main thread writes to the log directly, since it may have to record that the core's thread has died. */
 export function mainLog(): Promise<LogFile> {
   loading ??= import('../core/app/log-file.ts').then(({ LogFile }) => new LogFile(thisMachine()));
   return loading;

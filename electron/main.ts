@@ -33,9 +33,9 @@ async function run(folder: string, first: Launch | undefined): Promise<void> {
   }
 
   launch(first);
-  // The event's own copy of the command line has been reordered by Chromium.
+  // Use `data`, not the event's `argv`, which Chromium has reordered.
   app.on('second-instance', (_event, _argv, _folder, data) => launch(Object(data)));
-  // macOS hands links over in this way, and the one that starts the app comes before it is ready.
+  // macOS delivers URLs through this event. A URL that launches the app arrives before the app is ready.
   app.on('open-url', (event, text) => {
     event.preventDefault();
     launch({ text });
@@ -57,7 +57,7 @@ async function run(folder: string, first: Launch | undefined): Promise<void> {
   powerMonitor.on('resume', () => core.call('lifecycle.wake').catch(reportUnexpectedError));
   flushWindowState = trackWindowState(window, statePath);
   const shown = window;
-  // Their schemas take a while to load, which the first paint should not wait for.
+  // Loaded lazily, so that the first paint does not wait for these services' schemas.
   core.provideMainServices(async () => (await import('./main-services.ts')).mainServices(shown));
 }
 
@@ -67,7 +67,9 @@ if (process.platform === 'win32') app.setAppUserModelId(APP_ID);
 app.setPath('userData', windowFolder(machine));
 const launch = parseLaunchArguments(process.argv, !process.defaultApp);
 if (app.requestSingleInstanceLock({ ...launch })) {
-  unexpectedErrors.on((trace) => void writeLog('error', `A fault on the main thread: ${trace}`).catch(() => {}));
+  unexpectedErrors.on(
+    (trace) => void writeLog('error', `Unexpected error on the main thread: ${trace}`).catch(() => {}),
+  );
   catchUnhandledErrors();
   run(dataFolder(machine), launch).catch(fail);
 } else app.quit();

@@ -1,9 +1,9 @@
-/** Where the commands of the renderer's table stand in the menu bar. */
+/** Where each of the renderer's commands appears in the menu bar. */
 import type { MenuItemConstructorOptions } from 'electron';
 
 /**
- * A command's id, with another label if its title would not do here; all of a group's commands that are named nowhere
- * else; a submenu; or an item of Electron's own.
+ * One entry of a menu: a command's id, optionally with a label to replace its title; `rest`, for all of a group's
+ * commands that are not listed elsewhere; a submenu; or a native Electron item.
  */
 export type Slot =
   | string
@@ -12,14 +12,14 @@ export type Slot =
   | { label: string; slots: Slot[]; role?: 'window' | 'help' }
   | { native: MenuItemConstructorOptions };
 
-/** The items that act without the page. */
+/** The menu items that work without the renderer. */
 export interface OwnItems {
   quit: MenuItemConstructorOptions;
   reload: MenuItemConstructorOptions;
   fullScreen: MenuItemConstructorOptions;
 }
 
-/** Stands for every group that has no place of its own, so that a new command is never left out. */
+/** Matches every group that the layout does not list, so that a new command is never left out. */
 export const OTHER_GROUPS = '*';
 
 const separator: Slot = { native: { type: 'separator' } };

@@ -1,6 +1,7 @@
 /**
- * The page acts on every shortcut by itself, since only it knows what has the focus. The menus show the keys and take
- * none: Linux and Windows are told so, and macOS offers a menu only the keys that the page has passed over.
+ * Builds the menu bar. The renderer handles every shortcut itself, since only it knows what has the focus, so the menus
+ * only display shortcuts. On Linux and Windows they are not registered; macOS passes a key to a menu only if the page
+ * has not handled it.
  */
 import type { MenuItemConstructorOptions as Item, KeyboardEvent } from 'electron';
 import type { MenuCommand } from '../core/app/features/desktop/contract.ts';
@@ -8,7 +9,7 @@ import { type Chord, editingNeeds, shellNeeds } from '../renderer/platform/comma
 import { menuLayout, OTHER_GROUPS, type Slot } from './menu-layout.ts';
 
 export interface MenuActions {
-  /** `byKeys`: its shortcut was pressed, which can happen only on macOS. */
+  /** `byKeys` is true if the item's shortcut was pressed, which can happen only on macOS. */
   run(id: string, byKeys: boolean): void;
   quit(): void;
   reload(): void;
@@ -23,7 +24,10 @@ function keyName(key: string): string | undefined {
   return name.charAt(0).toUpperCase() + name.slice(1) || undefined;
 }
 
-/** On macOS a menu cannot show keys without listening for them, so it shows none that a shell or a text field uses. */
+/**
+ * On macOS a menu cannot display a shortcut without handling it, so those that a shell or a text field uses are
+ * omitted.
+ */
 function acceleratorOf(chord: Chord | undefined, platform: NodeJS.Platform): string | undefined {
   const name = chord && keyName(chord.key);
   if (!chord || !name || (platform === 'darwin' && (shellNeeds(chord) || editingNeeds(chord)))) return undefined;
@@ -31,7 +35,7 @@ function acceleratorOf(chord: Chord | undefined, platform: NodeJS.Platform): str
   return [...modifiers.filter(Boolean), name].join('+');
 }
 
-/** Choosing an item with Enter counts as an accelerator too, but has no Command or Control held. */
+/** Electron also reports choosing an item with Enter as an accelerator, so check that Command or Control is held. */
 const isShortcut = ({ triggeredByAccelerator, metaKey, ctrlKey }: KeyboardEvent) =>
   Boolean(triggeredByAccelerator && (metaKey || ctrlKey));
 
@@ -45,7 +49,7 @@ function withoutExtraSeparators(items: Item[]): Item[] {
   return isSeparator(kept[0]) ? kept.slice(1) : kept;
 }
 
-/** `live`: a page is there to run the commands. */
+/** `live` is true if a page is loaded that can run the commands. */
 export function menuTemplate(
   platform: NodeJS.Platform,
   commands: readonly MenuCommand[],
@@ -54,7 +58,7 @@ export function menuTemplate(
 ): Item[] {
   const mac = platform === 'darwin';
   const layout = menuLayout(platform, {
-    // Electron's roles for these would bring Ctrl+Q and F11, which programs in a terminal use.
+    // Electron's built-in roles would bind Ctrl+Q and F11, which terminal programs use.
     quit: {
       id: 'quit',
       label: platform === 'win32' ? 'Exit' : 'Quit',
@@ -70,7 +74,7 @@ export function menuTemplate(
 
   const itemOf = ({ id, title, chord, enabled }: MenuCommand, label = title): Item => ({
     id,
-    // A single one would mark a letter for Alt, which a shell needs.
+    // A single & would create an Alt mnemonic, and shells need the Alt keys.
     label: label.replaceAll('&', '&&'),
     accelerator: acceleratorOf(chord, platform),
     registerAccelerator: false,

@@ -4,7 +4,7 @@ import { type Caller, untilCancelled } from '../core/app/rpc/service.ts';
 import { type MenuActions, menuTemplate } from './menu-template.ts';
 import { bringToFront } from './window.ts';
 
-/** Electron gives a text field no menu of its own. */
+/** Electron has no default context menu for text fields. */
 function addTextContextMenu(window: BrowserWindow): void {
   window.webContents.on('context-menu', (_event, { isEditable, editFlags: can }) => {
     if (!isEditable) return;
@@ -21,7 +21,7 @@ function itemsIn(menu: Menu | null | undefined): MenuItem[] {
   return menu?.items.flatMap((item) => [item, ...itemsIn(item.submenu)]) ?? [];
 }
 
-/** The menu bar. It keeps the last page's commands, greyed, for as long as there is no page. */
+/** Manages the menu bar. While no page is loaded, it shows the last page's commands, disabled. */
 export function createMenus(window: BrowserWindow) {
   let commands: readonly MenuCommand[] = [];
   let page: Caller<string> | undefined;
@@ -29,7 +29,7 @@ export function createMenus(window: BrowserWindow) {
 
   const actions: MenuActions = {
     run(id, byKeys) {
-      // The page has seen those keys, and had its reason to pass them over.
+      // The page has already received this shortcut, and chose not to handle it.
       if (byKeys && window.isFocused()) return;
       bringToFront(window);
       void page?.send(id);
@@ -39,7 +39,7 @@ export function createMenus(window: BrowserWindow) {
     toggleFullScreen: () => window.setFullScreen(!window.isFullScreen()),
   };
 
-  /** Building anew would close a menu that is open, so that is done only when a title or a key has changed. */
+  /** Rebuilding closes any open menu, so it is done only when a title or a shortcut has changed. */
   function show(): void {
     if (window.isDestroyed()) return;
     const live = page !== undefined;

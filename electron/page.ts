@@ -1,4 +1,4 @@
-/** Where the renderer is served from, and all that it may not do. */
+/** Serves the renderer from its own URL scheme, and restricts its navigation and permissions. */
 import { app, protocol, session } from 'electron';
 import { readPageFile } from '../core/app/page-files.ts';
 
@@ -30,7 +30,7 @@ export function servePage(folder: string): void {
   defaultSession.on('will-download', (event) => event.preventDefault());
   // With a language set, Chromium fetches its dictionary: a request that the user did not ask for.
   defaultSession.setSpellCheckerLanguages([]);
-  // Deprecated for `protocol.handle`, which first loads Node's whole `fetch` and so holds up the window's start.
+  // Deprecated in favour of `protocol.handle`, but that loads all of Node's `fetch` first, which delays start-up.
   protocol.registerBufferProtocol(SCHEME, async ({ url }, answer) => {
     const { status, headers, body } = await readPageFile(folder, new URL(url));
     answer({ statusCode: status, headers, data: body });

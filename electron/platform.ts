@@ -6,8 +6,8 @@ export const APP_ID = 'app.hawser.Hawser';
 export const URL_SCHEMES = ['ssh', 'sftp'];
 
 /**
- * Until the real menus are built. On macOS, copy and paste work only through a menu. Elsewhere the bar takes its room
- * from the start, so that the page does not jump when it fills.
+ * The menu bar until the real one is built. On macOS, copy and paste work only through a menu. Elsewhere it reserves
+ * the bar's height, so that the page does not jump later.
  */
 export function placeholderMenu(platform: NodeJS.Platform): MenuItemConstructorOptions[] {
   if (platform === 'darwin') return [{ role: 'appMenu' }, { role: 'editMenu' }, { role: 'windowMenu' }];
@@ -16,13 +16,14 @@ export function placeholderMenu(platform: NodeJS.Platform): MenuItemConstructorO
 
 export interface Launch {
   text: string;
-  /** By the user, after the `hawser` command. Anything else may be a link from a web page. */
+  /** True if the user typed it after the `hawser` command. Anything else may be a URL from a web page. */
   typed: boolean;
 }
 
 /**
- * Unless the app is packaged, the first operand is its script. On Windows a quote in a link splits it into several
- * words, so all from the DEST on is one text, for the core to refuse, and `--typed` counts only ahead of it.
+ * Finds the destination on Electron's command line. Unless the app is packaged, the first operand is the script. On
+ * Windows, a quote in a URL splits it into several arguments, so everything from the destination on is joined into one
+ * text, which the core then refuses. For the same reason, `--typed` counts only before the destination.
  */
 export function parseLaunchArguments(argv: readonly string[], packaged: boolean): Launch | undefined {
   const operands = argv.flatMap((word, index) => (index > 0 && !word.startsWith('-') ? index : []));
@@ -33,7 +34,10 @@ export function parseLaunchArguments(argv: readonly string[], packaged: boolean)
   return { text: argv.slice(start).join(' '), typed: flags.includes('--typed') };
 }
 
-/** What the system is to start for a link. A portable build runs from a temporary folder that does not last. */
+/**
+ * The program and arguments to register for URLs. A portable build runs from a temporary folder, so its launcher is
+ * used.
+ */
 export function urlHandlerCommand(
   platform: NodeJS.Platform,
   env: NodeJS.ProcessEnv,
@@ -42,7 +46,7 @@ export function urlHandlerCommand(
   return platform === 'win32' ? [env.PORTABLE_EXECUTABLE_FILE ?? program, ['--']] : [];
 }
 
-/** On Linux the body of a notification is markup, and a file's name must stay text. */
+/** On Linux a notification's body is parsed as markup, so file names must be escaped. */
 export function notificationBody(platform: NodeJS.Platform, text: string): string {
   return platform === 'linux' ? text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;') : text;
 }

@@ -1,4 +1,4 @@
-/** The two ends of the contract over a port between threads. */
+/** Runs RPC clients and servers over a `MessagePort` between threads. */
 import type { MessagePort } from 'node:worker_threads';
 import type { FirstLook } from '../core/app/features/launch/contract.ts';
 import { type Client, RpcClient } from '../core/app/rpc/client.ts';

@@ -8,7 +8,7 @@ const preloaded: Preloaded = {
     ipcRenderer.send('connect');
   },
   post: (frame) => ipcRenderer.send('frame', frame),
-  // Electron 29 brought webUtils, and 32 took away File.path.
+  // Electron 29 added webUtils, and Electron 32 removed File.path.
   pathOfFile: (file) => webUtils?.getPathForFile(file) ?? (file as File & { path: string }).path,
 };
 

@@ -17,13 +17,16 @@ async function confirmQuit(window: BrowserWindow, work: string[]): Promise<boole
   return response === 1;
 }
 
-/** A window that is hidden while it fills the screen leaves a black one behind. */
+/** Hiding a full-screen window would leave a black screen behind, so it leaves full screen first. */
 function hide(window: BrowserWindow): void {
   if (window.isFullScreen()) window.once('leave-full-screen', () => window.hide()).setFullScreen(false);
   else window.hide();
 }
 
-/** Makes every way of quitting ask first if work is under way, and then let the core close and `finish` run. */
+/**
+ * Intercepts every way of quitting: asks for confirmation if work is in progress, then closes the core and runs
+ * `finish`.
+ */
 export function guardQuit(core: CoreThread, window: () => BrowserWindow | undefined, finish: () => unknown): void {
   let state: 'running' | 'deciding' | 'closed' = 'running';
 
@@ -53,7 +56,7 @@ export function guardQuit(core: CoreThread, window: () => BrowserWindow | undefi
     created.on('close', (event) => {
       if (state === 'closed') return;
       event.preventDefault();
-      // On macOS an app outlives its window. Hiding it keeps the terminals as they are.
+      // On macOS an app keeps running without its window. Hiding the window keeps the terminals alive.
       if (process.platform === 'darwin') hide(created);
       else app.quit();
     });

@@ -39,7 +39,10 @@ function startApp(machine: Machine, { runtime, ...ports }: CoreStart): Attach {
   return app.attach;
 }
 
-/** Runs on the core's thread, and answers the main thread and each view once the login shell has given `environment`. */
+/**
+ * Runs on the core's thread. It starts serving the main thread and the views once the login shell's `environment` is
+ * known.
+ */
 export async function runCore(bare: Machine, environment: Promise<Machine['env']>, start: CoreStart): Promise<void> {
   const machine = environment.then((env) => ({ ...bare, env }));
   const starting = machine.then((known) => startApp(known, start));

@@ -34,7 +34,7 @@ export const indicatorsContract = {
   },
 };
 
-/** The worker's start-up data. Each view's port follows as a message of its own. */
+/** The core thread's `workerData`. The port of each view is sent later, in a message. */
 export interface CoreStart {
   runtime: Runtime;
   lifecycle: MessagePort;

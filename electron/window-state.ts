@@ -1,4 +1,4 @@
-/** window.json. It is read before the window opens, so it is checked by hand and not by a schema. */
+/** Reads and writes window.json. The window waits for it, so it is checked without loading zod. */
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Rectangle } from 'electron';
@@ -7,7 +7,7 @@ import { nestsTooDeeply } from '../core/wire/nesting.ts';
 
 const VERSION = 1;
 const MAX_FILE_BYTES = 64 * 1024;
-/** Far beyond any desk of displays, and well within the integers that Electron takes. */
+/** Far larger than any arrangement of displays, and well within the integers that Electron accepts. */
 const MAX_PIXELS = 1_000_000;
 
 /** The window's outer bounds while it is not maximised. */
@@ -17,7 +17,10 @@ export interface WindowState extends Rectangle {
 
 export const windowStateFile = (folder: string) => join(folder, 'window.json');
 
-/** At once: while Chromium starts, each step of an asynchronous read would wait its turn, and the window with it. */
+/**
+ * Reads synchronously: while Chromium is starting, each step of an asynchronous read would be delayed, and the window
+ * with it.
+ */
 function readDocument(path: string): Record<string, unknown> {
   try {
     const stats = statSync(path);
@@ -33,14 +36,14 @@ function isPixels(value: unknown): value is number {
   return Number.isInteger(value) && Math.abs(Number(value)) <= MAX_PIXELS;
 }
 
-/** Nothing if the file is missing or damaged: the window then opens as it does the first time. */
+/** Returns undefined if the file is missing or damaged. The window then opens with its default size. */
 export function readWindowState(path: string): WindowState | undefined {
   const { x, y, width, height, maximised } = readDocument(path);
   if (!isPixels(x) || !isPixels(y) || !isPixels(width) || !isPixels(height)) return undefined;
   return width > 0 && height > 0 ? { x, y, width, height, maximised: maximised === true } : undefined;
 }
 
-/** Keeps the fields that it does not know, and leaves the file of a newer release alone. */
+/** Keeps unknown fields, and does not overwrite a file from a newer release. */
 export async function saveWindowState(path: string, state: WindowState): Promise<void> {
   const document = readDocument(path);
   if (Number(document.version) > VERSION) return;
@@ -54,7 +57,9 @@ function overlap(a: Rectangle, b: Rectangle): number {
   return Math.max(0, across) * Math.max(0, down);
 }
 
-/** Puts the bounds wholly on the display that has most of them, or in the middle of `primary` if none has any. */
+/**
+ * Moves the bounds entirely onto the display that they overlap most, or centres them on `primary` if they overlap none.
+ */
 export function fitToDisplays(bounds: Rectangle, workAreas: readonly Rectangle[], primary: Rectangle): Rectangle {
   const [best] = workAreas
     .filter((area) => overlap(area, bounds) > 0)
@@ -71,12 +76,12 @@ export function fitToDisplays(bounds: Rectangle, workAreas: readonly Rectangle[]
   };
 }
 
-/** More than any title bar. A window that is further off has been put there on purpose. */
+/** Larger than any title bar. A greater offset means that the window was moved on purpose. */
 const MAX_FRAME_PIXELS = 80;
 
 /**
- * X11 takes a position as that of the frame and reports that of what is inside it, so the window would sink by its title
- * bar at each start. Gives the position to ask for in order to be at `wanted`, if that is what has happened.
+ * X11 sets the position of a window's frame but reports the position of its contents, so the window would move down by
+ * its title bar at each start. If that has happened, returns the position to request in order to end up at `wanted`.
  */
 export function frameCorrection(wanted: Rectangle, got: Rectangle): [x: number, y: number] | undefined {
   const [across, down] = [got.x - wanted.x, got.y - wanted.y];

@@ -6,13 +6,16 @@ import { writeLog } from './log.ts';
 import { PAGE_URL } from './page.ts';
 import { fitToDisplays, frameCorrection, saveWindowState, type WindowState } from './window-state.ts';
 
-/** A drag moves the window many times a second. */
+/** Saving is debounced, because a drag moves the window many times a second. */
 const SAVE_DELAY_MS = 500;
 
-/** A page that is slower than this to load does so in sight, so that the user sees that Hawser has started. */
+/**
+ * If the page takes longer than this to load, the window is shown anyway, so that the user sees that Hawser has
+ * started.
+ */
 const MAX_HIDDEN_MS = 1000;
 
-/** The window manager has framed a window within so many looks, and a later move is the user's. */
+/** How long to poll for the window manager to add its frame. Any later move is taken to be the user's. */
 const FRAME_POLLING = { attempts: 15, intervalMs: 200 };
 
 function correctForFrame(window: BrowserWindow, wanted: Rectangle, attempts = FRAME_POLLING.attempts): void {
@@ -24,7 +27,7 @@ function correctForFrame(window: BrowserWindow, wanted: Rectangle, attempts = FR
   }, FRAME_POLLING.intervalMs);
 }
 
-/** `folder` is that of the bundle. */
+/** `folder` is the folder of the Electron bundle. */
 export function openWindow(folder: string, state: WindowState | undefined): BrowserWindow {
   const window = new BrowserWindow({
     title: 'Hawser',
@@ -33,7 +36,8 @@ export function openWindow(folder: string, state: WindowState | undefined): Brow
     minWidth: 900,
     minHeight: 600,
     useContentSize: true,
-    // A page that may paint first waits for the GPU's process to start. Until it is shown, this one runs its code instead.
+    // A page that is allowed to paint first waits for the GPU process to start. A hidden one runs its scripts
+    // meanwhile.
     show: false,
     paintWhenInitiallyHidden: false,
     // Shown until the page paints, so that a dark desktop gets no white flash.
@@ -44,13 +48,13 @@ export function openWindow(folder: string, state: WindowState | undefined): Brow
       sandbox: true,
       nodeIntegration: false,
       spellcheck: false,
-      // xterm takes output on timers, so throttling them would stall a remote program behind a hidden window.
+      // xterm processes output on timers, so throttling them would stall a remote program while the window is hidden.
       backgroundThrottling: false,
     },
   });
-  // Fails only when a reload or a quit overtakes it.
+  // Fails only when a reload or a quit interrupts it.
   window.loadURL(PAGE_URL).catch(() => {});
-  // Elsewhere the program's own file has the icon.
+  // On other systems the icon is part of the executable.
   if (process.platform === 'linux') window.setIcon(join(folder, '..', 'renderer', 'icon.png'));
   const workAreas = screen.getAllDisplays().map(({ workArea }) => workArea);
   const bounds = state && fitToDisplays(state, workAreas, screen.getPrimaryDisplay().workArea);
@@ -77,7 +81,7 @@ export function bringToFront(window: BrowserWindow): void {
   window.show();
 }
 
-/** Saves the window's place after each change. Returns the way to finish that at once, for quitting. */
+/** Saves the window's state after each change. Returns a function that saves a pending change at once, for quitting. */
 export function trackWindowState(window: BrowserWindow, path: string): () => Promise<void> {
   const mutex = new Mutex();
   let unsaved: WindowState | undefined;
@@ -89,11 +93,11 @@ export function trackWindowState(window: BrowserWindow, path: string): () => Pro
     clearTimeout(timer);
     return mutex
       .runExclusive(async () => state && saveWindowState(path, state))
-      .catch((error) => writeLog('warning', `The window’s place was not saved: ${error}`));
+      .catch((error) => writeLog('warning', `The window’s position was not saved: ${error}`));
   }
 
   function changed(): void {
-    // None of these says what the window will go back to.
+    // In these states the bounds do not show what the window will be restored to.
     if (!window.isVisible() || window.isMinimized() || window.isFullScreen()) return;
     unsaved = { ...window.getNormalBounds(), maximised: window.isMaximized() };
     clearTimeout(timer);

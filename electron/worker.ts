@@ -1,4 +1,7 @@
-/** The core's thread. It belongs to the main process because AES runs ten times slower in a utility process. */
+/**
+ * The entry point of the core's thread. It is a thread of the main process because AES is ten times slower in a utility
+ * process.
+ */
 import { workerData } from 'node:worker_threads';
 import { loginShellEnvironment } from '../core/system/login-shell.ts';
 import { thisMachine } from '../core/system/machine.ts';

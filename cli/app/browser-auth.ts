@@ -2,24 +2,24 @@ import { createHash, randomBytes } from 'node:crypto';
 
 const newCredential = () => randomBytes(32).toString('base64url');
 
-/** Only digests are compared, so the time that a comparison takes tells nothing. */
+/** Only digests are compared, so that the timing of a comparison reveals nothing. */
 const digest = (credential: string) => createHash('sha256').update(credential).digest('hex');
 
-/** Who may use browser mode: a token works once, and buys a secret that lasts until Hawser stops. */
+/** Access control for browser mode: a single-use token is exchanged for a secret that is valid until Hawser exits. */
 export class BrowserAuth {
   #token: string | undefined;
   readonly #secrets = new Set<string>();
-  /** The last trade, until its secret has been shown: a reload may have kept the answer from the tab. */
+  /** The last exchange, kept until its secret is first used, because a reload may have lost the response. */
   #unconfirmed: { claim: string; secret: string } | undefined;
 
-  /** An earlier token that was never used stops working. */
+  /** Issues a new token, which invalidates any unused earlier one. */
   issueToken(): string {
     const token = newCredential();
     this.#token = digest(token);
     return token;
   }
 
-  /** `tab` is a random name that only the asking tab knows, by which it alone may ask for the same answer again. */
+  /** `tab` is a random value known only to the requesting tab. It lets that tab, and no other, repeat the exchange. */
   exchangeToken(token: string, tab?: string): string | undefined {
     const claim = digest(JSON.stringify([token, tab]));
     if (claim === this.#unconfirmed?.claim) return this.#unconfirmed.secret;

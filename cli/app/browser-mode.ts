@@ -44,7 +44,7 @@ function mayReadInput(): boolean {
   return error !== undefined || stdout.includes('+');
 }
 
-/** npm passes on to its script the interrupt that the terminal has sent to both, so one press can come twice. */
+/** npm forwards the SIGINT that the terminal has already sent to both processes, so one key press can arrive twice. */
 const SAME_PRESS_MILLISECONDS = 250;
 const CONFIRM_MILLISECONDS = 10_000;
 

@@ -11,7 +11,9 @@ import { BrowserAuth } from './browser-auth.ts';
 
 /** A token, a secret and a tab's name, as JSON, with room to spare. */
 const MAX_ADMIT_BYTES = 1024;
-/** A tab opens about six. Any local program can connect, and must not use up the files that transfers need. */
+/**
+ * A tab opens about six. Any local program can connect, and must not use up the file descriptors that transfers need.
+ */
 const MAX_CONNECTIONS = 256;
 /** For a whole request, which is small and local. An open WebSocket is not timed. */
 const REQUEST_MILLISECONDS = 30_000;
@@ -20,7 +22,7 @@ const POLICY_VIOLATION = 1008;
 
 const credentials = z.object({ token: z.string(), secret: z.string(), tab: z.string().optional() });
 
-/** Serves the renderer in `pageFolder`, and the contract, to this computer only. */
+/** Serves the renderer's files from `pageFolder`, and the RPC over a WebSocket, on the loopback address only. */
 export async function startBrowserServer(app: App, pageFolder: string) {
   const auth = new BrowserAuth();
   const server = createServer({ requestTimeout: REQUEST_MILLISECONDS, headersTimeout: REQUEST_MILLISECONDS });
@@ -29,7 +31,7 @@ export async function startBrowserServer(app: App, pageFolder: string) {
   const host = `127.0.0.1:${(server.address() as AddressInfo).port}`;
   const origin = `http://${host}`;
 
-  // Host stops a site whose name has been pointed at loopback; Origin stops any other site's scripts.
+  // Checking Host blocks DNS rebinding; checking Origin blocks the scripts of other sites.
   const isOurPage = ({ headers }: IncomingMessage) => headers.host === host && headers.origin === origin;
 
   async function respond(request: IncomingMessage, response: ServerResponse) {
@@ -39,7 +41,8 @@ export async function startBrowserServer(app: App, pageFolder: string) {
     } else if (request.method === 'GET' && request.headers.host === host) {
       const url = new URL(request.url ?? '/', origin);
       const { status, headers, body } = await readPageFile(pageFolder, url, ["'self'", `ws://${host}`]);
-      // Only here: nothing can open Electron's window, where this would cost a second renderer process at each start.
+      // Only browser mode needs this header. No page can open Electron's window, and there it would cost a second
+      // renderer process.
       return response.writeHead(status, { ...headers, 'Cross-Origin-Opener-Policy': 'same-origin' }).end(body);
     }
     return response.writeHead(403, { Connection: 'close' }).end(`Open Hawser at the address that it printed.\n`);
@@ -54,7 +57,8 @@ export async function startBrowserServer(app: App, pageFolder: string) {
   server.on('request', (request, response) => respond(request, response).catch(() => response.destroy()));
   server.on('upgrade', (request, stream, head) => {
     stream.on('error', () => stream.destroy());
-    // A page can set no header on a WebSocket but this one, and an address might be logged.
+    // The secret is sent as a subprotocol: that is the only WebSocket header that a page can set, and a URL might be
+    // logged.
     const [, secret = ''] = request.headers['sec-websocket-protocol']?.split(/, */) ?? [];
     if (isOurPage(request) && auth.isValidSecret(secret)) {
       sockets.handleUpgrade(request, stream, head, (socket) => serveView(app, socket));
@@ -62,7 +66,7 @@ export async function startBrowserServer(app: App, pageFolder: string) {
   });
 
   return {
-    /** An address that lets in one tab. The token is in the fragment, which a browser sends to nobody. */
+    /** Returns an address that admits one tab. The token is in the fragment, which a browser never sends. */
     newAddress: () => `${origin}/#${auth.issueToken()}`,
     close() {
       for (const socket of sockets.clients) socket.terminate();
@@ -72,7 +76,7 @@ export async function startBrowserServer(app: App, pageFolder: string) {
   };
 }
 
-/** A tab that reloads brings the secret that it kept; a new one brings a token. */
+/** A reloaded tab presents the secret that it stored; a new tab presents a token. */
 async function authenticate(request: IncomingMessage, auth: BrowserAuth): Promise<string | undefined> {
   if (!(Number(request.headers['content-length']) <= MAX_ADMIT_BYTES)) return undefined;
   const { data } = credentials.safeParse(await json(request).catch(() => undefined));

@@ -18,7 +18,7 @@ export async function run(args: string[]): Promise<number> {
   if (extra !== undefined)
     throw new HawserError('invalid-input', `There is no command ${destination}. See hawser --help.`);
   if (has('no-open') && !has('browser')) throw new HawserError('invalid-input', '--no-open goes with --browser.');
-  // A slip is reported here, where it was typed.
+  // Report a malformed destination here, in the terminal where it was typed.
   if (destination !== undefined) parseDestination(destination);
 
   if (!has('browser')) {

@@ -7,25 +7,26 @@ import { thisMachine } from '../../core/system/machine.ts';
 import { TERMINATION_SIGNALS } from '../exit.ts';
 import { hasDisplay, sandboxFlags } from './platform.ts';
 
-/** About 120 MB, on a slow line. */
+/** The download is about 120 MB, and the network may be slow. */
 const DOWNLOAD_MILLISECONDS = 10 * 60_000;
 /** A failure this early is a missing library, display or sandbox helper, and not a crash in use. */
 const START_MILLISECONDS = 10_000;
 
 type DesktopOutcome = { status: number } | { obstacle: string };
 
-/** Runs the Electron app until it quits, or says what keeps it from running here. */
+/** Runs the Electron app until it quits, or returns the reason why it cannot run here. */
 export async function runDesktop(dist: string, destination?: string): Promise<DesktopOutcome> {
   const machine = thisMachine();
   if (!hasDisplay(machine)) return { obstacle: 'There is no display' };
   const electron = obtainElectron();
-  if (!electron) return { obstacle: 'The Electron binary cannot be had' };
+  if (!electron) return { obstacle: 'The Electron binary is not available' };
 
-  // Without the mark, it would be taken for a link from another program.
+  // Without --typed, the destination would be treated as a URL from another program.
   const operands = destination ? ['--typed', '--', destination] : [];
   const child = spawn(electron, [...sandboxFlags(machine), join(dist, 'electron', 'main.cjs'), ...operands], {
     stdio: ['ignore', 'inherit', 'inherit'],
-    // Out of the terminal's reach, it gets one signal, from us. A second would end it before the core has closed.
+    // Detached, it receives only the signal that we forward. A second one from the terminal would kill it before the
+    // core has closed.
     detached: true,
     // Editors built on Electron leave this set in their terminals.
     env: { ...machine.env, ELECTRON_RUN_AS_NODE: undefined },

@@ -1,7 +1,7 @@
 import type { Machine } from '../../core/system/machine.ts';
 
 export function hasDisplay({ platform, env }: Pick<Machine, 'platform' | 'env'>): boolean {
-  // There a window would open on the computer's own screen, which somebody who came in by SSH does not see.
+  // On these systems a window opens on the computer's own screen, which a user who logged in over SSH cannot see.
   if (platform === 'darwin' || platform === 'win32') return !env.SSH_CONNECTION;
   return Boolean(env.DISPLAY || env.WAYLAND_DISPLAY);
 }
@@ -11,7 +11,7 @@ export function browserCommand(platform: NodeJS.Platform, address: string): [str
   return [platform === 'darwin' ? 'open' : 'xdg-open', address];
 }
 
-/** Chromium refuses to run as root with its sandbox. Nobody else goes without it. */
+/** Chromium's sandbox does not run as root. For every other user it stays on. */
 export function sandboxFlags({ platform, uid }: Pick<Machine, 'platform' | 'uid'>): string[] {
   return platform === 'linux' && uid === 0 ? ['--no-sandbox'] : [];
 }

@@ -84,7 +84,7 @@ export async function run(args: string[]): Promise<number> {
   });
 }
 
-/** Copies the sources of one host. Resolves to whether all arrived. */
+/** Copies the sources that are on one host. Resolves to true if all were copied. */
 async function copy(
   from: TransferSide,
   to: TransferSide,
@@ -136,7 +136,7 @@ async function copy(
   return !failed && !stopped;
 }
 
-/** Existing files are replaced without a question, as by scp. Only two names that fall together are asked about. */
+/** Existing files are replaced without asking, as by scp. It asks only when two source names map to the same target. */
 function askAboutNameCollision(machine: Machine, line: ProgressLine): AskConflict {
   return async ({ source, target }, signal) => {
     const prompt = `${escapeForDisplay(source.path)} would replace another file at ${escapeForDisplay(target.path)}.

@@ -1,4 +1,4 @@
-/** What the operands of one host come to, once both ends are open. */
+/** Turns the operands of `hawser cp` into transfer items, once both sides are open. */
 import type { FileSystem } from '../../core/files/file-system.ts';
 import { expandBraces, expandGlob, pathFrom, unescapeGlob } from '../../core/files/glob.ts';
 import { unlessRefused } from '../../core/files/requests.ts';
@@ -9,7 +9,10 @@ import type { TransferItem } from '../../core/transfer/transfer-types.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { type Operand, splitBaseFolder } from '../transfer/operands.ts';
 
-/** In the journal: the target did not exist at first, so a later run must not copy into what this one makes. */
+/**
+ * Recorded in the journal when the target did not exist, so that a resumed run does not copy into the folder that this
+ * run created.
+ */
 const MADE_TARGET = 'the copy is the target itself';
 
 export interface CopyRequest {
@@ -30,12 +33,12 @@ export async function expand(files: FileSystem, operand: Operand, { cwd, recursi
     follow: true,
     contentsOnly: /(^|[/\\])\.\.?[/\\]*$|^\/*$/.test(operand.path),
   });
-  // Everywhere else the shell has expanded local wildcards.
+  // Except on Windows, the shell has already expanded local wildcards.
   const windows = files.paths.style === 'windows';
   if (!(operand.host === undefined ? windows && /[*?]/.test(rest) : /[*?[{\\]/.test(rest))) return [literal(rest)];
   const patterns = windows ? [rest.replaceAll('\\', '/').replaceAll('[', '\\[')] : expandBraces(rest);
   const found = await Promise.all(patterns.map((pattern) => expandGlob(files, folder, pattern)));
-  // A name may really have brackets or braces in it.
+  // With no match, treat it as a name that contains literal brackets or braces.
   if (found.flat().length === 0) return [literal(rest)];
   return found.flatMap((matches, index): Source[] =>
     matches.length === 0

@@ -30,7 +30,7 @@ import { ProgressLine } from '../transfer/progress-line.ts';
 import type { TransferSide } from '../transfer/side.ts';
 import { type CopyRequest, expand } from './items.ts';
 
-/** A router may apply a file once its input has ended, and may never say how that went. */
+/** A router may apply a file when its input ends, and never send an exit status. */
 const EXIT_WAIT_MS = 10_000;
 /** What a shell exits with when it cannot find the program. */
 const NOT_FOUND_STATUS = 127;
@@ -44,10 +44,12 @@ export interface PlainScpSettings {
   onlyScp: boolean;
 }
 
-/** Copies with the transfer engine, and resolves to whether all arrived. */
+/** Copies with the transfer engine. Resolves to true if everything was copied. */
 type EngineCopy = (from: TransferSide, to: TransferSide, request: CopyRequest) => Promise<boolean>;
 
-/** Copies with the engine, unless the host is one for plain SCP. Resolves to whether all arrived. */
+/**
+ * Copies with the transfer engine, or with plain SCP if the host needs it. Resolves to true if everything was copied.
+ */
 export async function copyChoosingProtocol(
   [from, to]: [TransferSide, TransferSide],
   request: CopyRequest,
@@ -82,7 +84,7 @@ export async function copyChoosingProtocol(
     return await (from.connection ? copy.download(to, engine) : copy.upload());
   } catch (error) {
     if (!copy.lacksScp || settings.onlyScp) throw error;
-    // It may have a shell all the same.
+    // A host without scp may still have a shell that the engine can use.
     copy.end();
     return await engine(from, to, request);
   } finally {
@@ -108,7 +110,7 @@ class PlainScpCopy {
     this.#request = request;
     this.#settings = settings;
     this.#line = new ProgressLine(this.#progress, !settings.quiet);
-    // The link is not held: a router that has hung up must not be logged in to again for nothing.
+    // The connection is not kept open: that would log in again, needlessly, to a router that has disconnected.
     ({ signal: this.signal, stop: this.#stopWatching } = interruptions.watch([], this.#line));
   }
 
@@ -116,7 +118,7 @@ class PlainScpCopy {
     this.#stopWatching();
     this.#progress.walking = false;
     this.#line.finish();
-    // `finish` draws the figures only once.
+    // Keeps a second call of `finish` from drawing the figures again.
     this.#progress.copied = 0;
   }
 
@@ -133,7 +135,7 @@ class PlainScpCopy {
       }
       channel.endInput();
       await abortable(channel.succeeded(), AbortSignal.timeout(EXIT_WAIT_MS)).catch((error) => {
-        // Every file has been answered for, so a hang-up or a silence loses nothing.
+        // Every file has been acknowledged, so a disconnection or a timeout here loses nothing.
         if (error instanceof CommandError && !this.#failed) throw error;
       });
     });
@@ -168,7 +170,7 @@ class PlainScpCopy {
     const wild = pattern.split('/').some((name) => matcherFor(name));
     const name = contentsOnly ? 'contents' : unescapeGlob(last);
     const expected = wild ? (matcherFor(last) ?? ((offered: string) => offered === name)) : name;
-    // Only the host's shell can expand a wildcard, so that alone is left without quotes.
+    // Only the host's shell can expand a wildcard, so only the wildcard characters are left unquoted.
     const word = wild
       ? pattern.replace(/\\.|[^*?[\]!-]/gsu, (piece) => shellQuote(unescapeGlob(piece)))
       : shellQuote(unescapeGlob(pattern));
@@ -217,7 +219,7 @@ class PlainScpCopy {
     await this.#connection.connect(this.signal);
     const start = () => startProgram(this.#connection, command, { bulk: true, signal: this.signal });
     const session = await start()
-      // The hang-up that followed an earlier request has crossed with this one.
+      // The host disconnected after an earlier request, just as this one was sent. Try once more.
       .catch((error) => (hasCode(error, 'connection-lost') ? start() : Promise.reject(error)))
       .catch((error) => {
         this.lacksScp = hasCode(error, 'request-refused');
@@ -249,7 +251,9 @@ function refusal({ message }: CommandError): HawserError {
   );
 }
 
-/** As it was typed, since a router has names of its own such as `flash:image`. SCP starts in the home folder. */
+/**
+ * Keeps the path as typed, since routers have their own syntax, such as `flash:image`. SCP starts in the home folder.
+ */
 function remotePath({ path }: Operand): string {
   const relative = path.replace(/^~(\/+|$)/, '') || '.';
   return relative.startsWith('-') ? `./${relative}` : relative;

@@ -9,7 +9,7 @@ interface Action {
   summary: string;
   long: string[];
   operands: number;
-  /** Gives what to print. */
+  /** Resolves to the text to print. */
   run(machine: Machine, flags: Map<string, string>, operand: string): Promise<string>;
 }
 

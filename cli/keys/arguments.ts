@@ -2,7 +2,10 @@ import { type FlagSyntax, parseFlags } from '../../core/openssh/flags.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { lookUpFlags } from '../arguments.ts';
 
-/** Flags may stand anywhere. `operands` bounds how many there are, and `usage` is shown if that is broken. */
+/**
+ * Flags may appear anywhere. `operands` gives the minimum and maximum number of operands; outside that, `usage` is
+ * shown.
+ */
 export function readArguments(args: string[], syntax: FlagSyntax & { usage: string; operands: [number, number] }) {
   const { flags, operands } = parseFlags(args, { ...syntax, afterOperands: Infinity });
   const [fewest, most] = syntax.operands;

@@ -8,7 +8,7 @@ import { type CommentedKey, readPublicKeyFile } from '../../core/keys/public-key
 import type { Machine } from '../../core/system/machine.ts';
 import { unlockAsking } from './passphrases.ts';
 
-/** Runs `task` with the key that a private key, public key or certificate file stands for, and what lies beside it. */
+/** Runs `task` with the key in the named private key, public key or certificate file, and with its related files. */
 export async function withNamedKey<Result>(
   name: string,
   machine: Machine,
@@ -19,7 +19,7 @@ export async function withNamedKey<Result>(
   let key = disk.keys.find((found) => found.path === path);
   if (!key) {
     const { publicKey: named, comment } = await readPublicKeyFile(path).catch(async (error) => {
-      // What is wrong with it as a private key says more, unless it is named as a public one.
+      // Unless the file is named .pub, the error from reading it as a private key is the more useful one.
       if (!path.endsWith('.pub')) await readKeyFile(path);
       throw error;
     });
@@ -32,7 +32,7 @@ export async function withNamedKey<Result>(
   return withKeyring({ machine, disk, configs: [await defaultHostConfig(machine)] }, (keyring) => task(found, keyring));
 }
 
-/** Only an encrypted PEM file with no .pub beside it needs its passphrase for this. */
+/** Prompts for a passphrase only for an encrypted PEM file that has no .pub file beside it. */
 export async function publicKeyOf({ id, publicKey, comment }: FoundKey, machine: Machine): Promise<CommentedKey> {
   return { publicKey: publicKey ?? (await unlockAsking(await readKeyFile(id), id, machine)).key.publicKey, comment };
 }

@@ -24,7 +24,7 @@ The exit status is 1 if any host failed. Nothing is run a second time.`;
 
 interface Named {
   name: string;
-  /** A name that is wrong fails only its own host. */
+  /** Called lazily, so that an invalid name fails only that host. */
   find(): FoundHost;
 }
 

@@ -1,4 +1,4 @@
-/** What `hawser run` prints of one host. */
+/** Formats one host's output and result for `hawser run`. */
 import { StringDecoder } from 'node:string_decoder';
 import { CappedBuffer } from '../../core/run/capped-buffer.ts';
 import { MAX_OUTPUT_BYTES } from '../../core/run/limits.ts';
@@ -13,7 +13,7 @@ type Report = Pick<RunTarget, 'onOutput' | 'onEnd'>;
 /** A longer line is printed in pieces, so that output without line breaks is not held in memory. */
 const MAX_LINE_CHARACTERS = 64 * 1024;
 
-/** Resolves once the text has left, which holds a host back while the reader is slow. */
+/** Resolves once the text has been written, which applies backpressure to the host when the reader is slow. */
 function write(stream: NodeJS.WriteStream, text: string): Promise<unknown> {
   return new Promise((resolve) => stream.write(text, resolve));
 }

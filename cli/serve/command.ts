@@ -49,7 +49,7 @@ function logLogin({ user, address, port, key, signal }: ServerClient): void {
   onAbort(signal, () => printLine(`${new Date().toISOString()} ${who} left`));
 }
 
-/** Fails unless some line is of use. */
+/** Fails if the file contains no usable key. */
 async function loadAuthorizedKeys(file: string) {
   const reported = new Set<string>();
   function onProblem({ line, message }: KeyProblem): void {

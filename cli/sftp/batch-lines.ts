@@ -13,22 +13,24 @@ function* linesOf(bytes: Buffer): Generator<string> {
   for (const [, line = ''] of text.matchAll(/(?!$)([^\n]*)\n?/g)) yield line;
 }
 
-/** Each line as soon as it is complete, since a program may be waiting for one answer before it sends the next. */
+/**
+ * Yields each line as soon as it is complete, since a program may wait for one reply before it sends the next command.
+ */
 export async function* batchLines(input: AsyncIterable<Buffer>): AsyncGenerator<string> {
-  let held: Buffer = Buffer.alloc(0);
-  let wide: boolean | undefined;
+  let pending: Buffer = Buffer.alloc(0);
+  let isUtf16: boolean | undefined;
   for await (const chunk of input) {
-    held = Buffer.concat([held, chunk]);
-    if (held.length < 2) continue;
-    wide ??= detectEncoding(held).charset !== 'utf8';
-    const end = wide ? 0 : held.lastIndexOf('\n') + 1;
-    yield* linesOf(held.subarray(0, end));
-    held = held.subarray(end);
-    if (held.length <= (wide ? MAX_UTF16_BYTES : MAX_LINE_BYTES)) continue;
-    const what = wide
+    pending = Buffer.concat([pending, chunk]);
+    if (pending.length < 2) continue;
+    isUtf16 ??= detectEncoding(pending).charset !== 'utf8';
+    const end = isUtf16 ? 0 : pending.lastIndexOf('\n') + 1;
+    yield* linesOf(pending.subarray(0, end));
+    pending = pending.subarray(end);
+    if (pending.length <= (isUtf16 ? MAX_UTF16_BYTES : MAX_LINE_BYTES)) continue;
+    const what = isUtf16
       ? `A UTF-16 batch may hold ${MAX_UTF16_BYTES / 2 ** 20}`
       : `A line may hold ${MAX_LINE_BYTES / 2 ** 20}`;
     throw new HawserError('limit', `${what} MiB, and this is longer.`);
   }
-  yield* linesOf(held);
+  yield* linesOf(pending);
 }

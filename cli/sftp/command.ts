@@ -27,7 +27,7 @@ export const help = `  -b FILE      run the commands in FILE, or with - on stand
   -a, -f       in every transfer: resume; flush to the disk
   -l KBIT      limit the speed, in Kbit/s
   -B BYTES     the size of a request, and
-  -R COUNT     how many may be under way; both follow the link unless given
+  -R COUNT     how many may be under way; both adapt to the network unless given
   -s NAME      the subsystem, or with a slash in it the command, that speaks SFTP
   -D COMMAND   talk to a server program on this computer, in place of DEST
   -C, -c LIST  compress; the ciphers to offer
@@ -98,7 +98,7 @@ export async function run(args: string[]): Promise<number> {
   }
   const [text = '', local] = operands;
   const { host, path } = parseOperand(text, 'linux');
-  // A batch asks no questions, unless an -o ahead of -b says otherwise.
+  // Batch mode turns off prompts, unless an -o before the -b says otherwise.
   const given = flags.map((flag) => (flag.name === 'b' ? { ...flag, name: 'o', value: 'BatchMode=yes' } : flag));
   const { destination, hostId, preferences, saved } = await destinationFrom(
     host ?? text,
@@ -125,7 +125,7 @@ async function startSession(request: Request, machine: Machine, server: Server, 
   return { ...fixed, throttle: new Throttle(bytesPerSecond), folder, showProgress: !quietOrBatch };
 }
 
-/** A folder is where the session starts. Anything else is downloaded, and the exit status returned. */
+/** If `path` is a folder, the session starts there. Otherwise it is downloaded, and the exit status is returned. */
 async function startAt(session: Session, path: string, local: string | undefined): Promise<number | undefined> {
   const { files } = await session.server.open();
   const whole = absolute(session, path);

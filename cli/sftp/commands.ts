@@ -8,14 +8,14 @@ import { cp, get, put } from './transfers.ts';
 type OperandSide = 'local' | 'remote';
 
 export interface Command {
-  /** `quit` and `lls` are carried out by the reader of lines itself. */
+  /** `quit` and `lls` are handled in run-line.ts. */
   run: ((call: Call) => void | Promise<void>) | 'quit' | 'lls';
   flags?: string;
-  /** How many paths it needs, in the words of the complaint that it lacks them. */
+  /** The required operands, worded as in the error message for missing ones. */
   needs?: 'a path' | 'at least one path' | 'two paths';
-  /** Where each operand is, for completion. */
+  /** Whether each operand is a local or a remote path, for completion. */
   operandSides?: readonly (OperandSide | undefined)[];
-  /** Its operands and purpose, for `help`. A command without them is another spelling of one that has them. */
+  /** The operands and purpose that `help` shows. It is absent for an alias of another command. */
   help?: readonly [operands: string, purpose: string];
 }
 

@@ -4,7 +4,7 @@ import { printable, sortedBy } from './output.ts';
 import type { Session } from './session.ts';
 import { literal, scanWords, typedAs } from './words.ts';
 
-/** As readline wants it: the candidates, and the end of the line that each of them starts with. */
+/** readline's format: the candidates, and the end of the line that each of them starts with. */
 type Completion = [candidates: string[], typed: string];
 
 export async function complete(session: Session, line: string, signal: AbortSignal): Promise<Completion> {
@@ -29,7 +29,7 @@ export async function complete(session: Session, line: string, signal: AbortSign
     `${escapeGlob(begun)}*`,
     signal,
   );
-  // A name with a control character in it would be typed into the line as that key.
+  // Skip names with control characters, which readline would treat as key presses.
   const matches = sortedBy(found, ({ spelled }) => spelled).filter(
     ({ spelled }) => !/\t/.test(spelled) && printable(spelled) === spelled,
   );

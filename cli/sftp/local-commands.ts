@@ -30,7 +30,10 @@ export function lumask(call: Call): void {
   print(`Local umask: ${mask.toString(8).padStart(3, '0')}`);
 }
 
-/** The user's own shell, interactive if `command` is empty. However it ends, a batch goes on. */
+/**
+ * Runs `command` in the user's shell, or an interactive shell if it is empty. A batch continues whatever its exit
+ * status.
+ */
 export async function runShell(command: string, { platform, env }: Machine): Promise<void> {
   const shell = platform === 'win32' ? env.ComSpec || 'cmd.exe' : env.SHELL || '/bin/sh';
   await flushed(process.stdout);
@@ -43,7 +46,7 @@ export async function runShell(command: string, { platform, env }: Machine): Pro
   }
 }
 
-/** `options` is the rest of the line, which is for the shell to read. */
+/** `options` is the rest of the line, which is passed to the shell unparsed. */
 export function lls(options: string, machine: Machine): Promise<void> {
   return runShell(`${machine.platform === 'win32' ? 'dir' : 'ls'}${options}`, machine);
 }

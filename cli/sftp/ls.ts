@@ -14,7 +14,7 @@ import { literal } from './words.ts';
 
 const REGULAR_FILE = 0o100000;
 const FOLDER = 0o040000;
-/** Their names fit in one reply. */
+/** The names of this many ids fit in one reply. */
 const IDS_PER_REQUEST = 1000;
 
 const isFolder = ({ mode = 0 }: SftpAttributes) => (mode & 0o170000) === FOLDER;
@@ -27,7 +27,7 @@ export async function ls(call: Call): Promise<void> {
   const { session, files, signal } = call;
   const [pattern] = call.operands;
   if (pattern === undefined) {
-    // sftp does not count this as a failure, so scripts may rely on going on.
+    // sftp(1) does not treat this as a failure, so scripts may rely on continuing.
     return listFolder(call, session.folder, '').catch((error) => {
       if (!(error instanceof CommandFailure)) throw error;
       printStderr(error.message);
@@ -42,7 +42,7 @@ export async function ls(call: Call): Promise<void> {
   await show(call, rows, widest(rows.map(({ name }) => absolute(session, name))));
 }
 
-/** A link is shown as what it leads to, and a folder with a slash. */
+/** A symbolic link is shown with its target's attributes, and a folder with a trailing slash. */
 async function rowOf({ client }: Call, { path, spelled, attributes: known }: GlobMatch): Promise<Row> {
   const type = { file: REGULAR_FILE, folder: FOLDER, link: 0o120000, other: 0 }[known.kind ?? 'other'];
   const plain = type === REGULAR_FILE || type === FOLDER;

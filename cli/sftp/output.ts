@@ -5,10 +5,10 @@ import { escapeForDisplay } from '../../core/text/escape.ts';
 import { systemCode } from '../../core/wire/errors.ts';
 import { nameToBytes } from '../../core/wire/names.ts';
 
-/** A command failed, and the session goes on. The message is empty if all has been said already. */
+/** A command failed, but the session continues. The message is empty if the failure has already been printed. */
 export class CommandFailure extends Error {}
 
-/** What could upset a terminal or pass for another line is spelled as octal bytes. */
+/** Escapes, as octal bytes, the characters that a terminal could interpret or that could fake a new line. */
 export function printable(text: string): string {
   const octal = (character: string) =>
     [...nameToBytes(character)].map((byte) => `\\${byte.toString(8).padStart(3, '0')}`);
@@ -38,7 +38,7 @@ const STATUS_WORDS: Record<number, string> = {
   [Status.unsupported]: 'Operation unsupported',
 };
 
-/** Makes a refused request fail its command, with the message "`what`: reason". */
+/** Turns a refused request into a `CommandFailure` with the message "`what`: reason". */
 export async function orFail<Value>(what: string, request: Promise<Value>): Promise<Value> {
   try {
     return await request;
@@ -48,7 +48,7 @@ export async function orFail<Value>(what: string, request: Promise<Value>): Prom
   }
 }
 
-/** The same for one of Node's calls, whose errors read "ENOENT: no such file or directory, mkdir 'x'". */
+/** Like `orFail`, for a Node call, whose errors read "ENOENT: no such file or directory, mkdir 'x'". */
 export function orFailLocally<Value>(what: string, call: () => Value): Value {
   try {
     return call();

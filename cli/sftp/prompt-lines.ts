@@ -4,10 +4,13 @@ import { complete } from './complete.ts';
 import type { Session } from './session.ts';
 
 const HISTORY_LINES = 1000;
-/** The keyboard is dead while a completion is under way. */
+/** Input is blocked while a completion is in progress. */
 const COMPLETION_TIMEOUT_MS = 10_000;
 
-/** Lines from a person, with editing, history and completion. While one is carried out the terminal is left alone. */
+/**
+ * Yields lines typed at the prompt, with editing, history and completion. While a command runs, the terminal is
+ * released.
+ */
 export async function* promptLines(session: Session): AsyncGenerator<string> {
   const { stdin, stdout } = process;
   const editor = createInterface({

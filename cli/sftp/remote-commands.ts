@@ -37,7 +37,7 @@ export async function rmdir(call: Call): Promise<void> {
   await orFail(`remote rmdir "${path}"`, sftpRemoveDir(call.client, path));
 }
 
-/** On other servers than OpenSSH, links need the care that the file system takes of them. */
+/** Servers other than OpenSSH go through the file system layer, which works around their handling of symbolic links. */
 export async function rename(call: Call): Promise<void> {
   const { client, files } = call;
   const [from, to] = [pathAt(call, 0), pathAt(call, 1)];
@@ -60,7 +60,7 @@ export async function ln(call: Call): Promise<void> {
   await orFail(`remote link "${existing}" to "${path}"`, call.client.request(sftp.HardLink, { existing, path }));
 }
 
-/** A pattern that matches nothing stands for itself, so that the server says why. */
+/** A pattern that matches nothing is used literally, so that the server reports the error. */
 async function forEachMatch(call: Call, pattern: string, act: (path: string) => Promise<unknown>): Promise<void> {
   const spellings = (await remoteMatches(call, pattern)).map(({ spelled }) => spelled);
   for (const spelled of spellings.length > 0 ? spellings : [unescapeGlob(pattern)]) {
@@ -80,7 +80,7 @@ export function rm(call: Call): Promise<void> {
 }
 
 export function numberOperand(command: string, { operands: [text = ''] }: Pick<Call, 'operands'>, octal: boolean) {
-  // Ids are read as C reads them.
+  // Ids are parsed as by C's strtol: hexadecimal, octal or decimal.
   const [, hex, eight, ten] = /^\+?(?:0x([\da-f]+)|(0[0-7]*)|([1-9]\d*))$/i.exec(octal ? `0${text}` : text) ?? [];
   const value = hex ? Number.parseInt(hex, 16) : eight ? Number.parseInt(eight, 8) : Number(ten);
   if (text === '' || !(value <= 0xffffffff) || (octal && !eight)) {

@@ -9,7 +9,7 @@ export type Result = 'done' | 'failed' | 'quit';
 
 const FATAL: readonly ErrorCode[] = ['connection-lost', 'closed', 'protocol', 'internal'];
 
-/** Tells of a refusal or a mistake. What ends the session is thrown on. */
+/** Prints a recoverable error. An error that ends the session is rethrown. */
 function reportFailure(error: unknown): Result {
   const recoverable = error instanceof CommandFailure || (error instanceof HawserError && !FATAL.includes(error.code));
   if (!recoverable) throw error;
@@ -33,7 +33,7 @@ function parse(name: string, { flags: known = '', needs }: Command, words: strin
   return { flags, operands };
 }
 
-/** Runs one command, which Ctrl+C interrupts. Only a lost session is thrown. */
+/** Runs one command, which Ctrl+C interrupts. It throws only if the session is lost. */
 export async function runCommand(
   session: Session,
   given: Pick<Call, 'flags' | 'operands' | 'strict'>,
@@ -56,7 +56,7 @@ export async function runCommand(
   }
 }
 
-/** A leading `-` excuses a failure, and `@` keeps the line from being echoed. `failed` comes only in a batch. */
+/** A leading `-` ignores a failure, and `@` suppresses the echo. `failed` is returned only in batch mode. */
 export async function runLine(
   session: Session,
   line: string,
@@ -88,7 +88,7 @@ async function dispatch(session: Session, text: string, strict: boolean): Promis
   }
 }
 
-/** Ctrl+C is meant for the local program. */
+/** Ignores Ctrl+C while a local program runs, since it is meant for that program. */
 async function ignoringInterrupts(program: Promise<void>): Promise<Result> {
   const ignore = () => {};
   process.on('SIGINT', ignore);

@@ -13,7 +13,7 @@ import { hostEndpoint, type KnownHost } from '../../core/transfer/host-endpoints
 import { HawserError, hasCode, systemCode } from '../../core/wire/errors.ts';
 import type { Remote, Server } from './session.ts';
 
-/** Shares one session for as long as it lives. */
+/** Reuses one SFTP session for as long as it is alive, and then starts another. */
 function reusingSession(start: Server['open']): Server['open'] {
   let remote: Remote | undefined;
   return async (signal) => {
@@ -46,13 +46,13 @@ export function hostServer(connection: Connection, programName: string | undefin
   return { id: id + (programName ?? ''), connection, cautious, learned, saveLearned, open };
 }
 
-/** For `-D`. The program ends when its input does, and so with this process. */
+/** Implements -D. The program exits when its input closes, and therefore when this process exits. */
 export function localServer(commandLine: string, machine: Machine): Server {
   const [program, ...args] = configWords(commandLine);
   if (!program) throw new HawserError('invalid-input', 'No sftp server specified via -D');
   const cwd = process.cwd();
   const open = reusingSession(async (signal) => {
-    // In a process group of its own, Ctrl+C stops the command and spares the server.
+    // A separate process group, so that Ctrl+C interrupts the command without killing the server.
     const child = spawn(program, args, {
       cwd,
       stdio: ['pipe', 'pipe', 'inherit'],

@@ -21,7 +21,7 @@ export interface Server extends Pick<Endpoint, 'id' | 'cautious' | 'learned' | '
   open(signal?: AbortSignal): Promise<Remote>;
 }
 
-/** What lasts from one command to the next. The local folder and umask are the process's own. */
+/** The state that is kept between commands. The local folder and the umask are those of the process. */
 export interface Session {
   readonly machine: Machine;
   readonly local: FileSystem;
@@ -35,19 +35,19 @@ export interface Session {
   showProgress: boolean;
 }
 
-/** One command as it runs. */
+/** The arguments and context of one command. */
 export interface Call extends Remote {
   session: Session;
   /** The letters of its flags, in the order given. */
   flags: string;
-  /** As patterns: see `words.ts`. */
+  /** Glob patterns, as produced by words.ts. */
   operands: string[];
-  /** Its failure will end a batch. */
+  /** True if a failure of this command ends the batch. */
   strict: boolean;
   signal: AbortSignal;
 }
 
-/** Left as typed, since only the server knows where `..` leads. */
+/** Does not normalise the path, since only the server knows where `..` leads. */
 export function absolute({ folder }: Session, path: string): string {
   if (isOnDrive(folder) && /^[a-z]:/i.test(path)) return posixPaths.resolve(folder, path);
   return path.startsWith('/') ? path : posixPaths.join(folder, path);

@@ -1,4 +1,4 @@
-/** `get`, `put` and `cp`: working out what goes where, for the transfer engine to carry. */
+/** Implements `get`, `put` and `cp`: resolves the sources and targets, and runs the transfer engine. */
 import type { FileSystem } from '../../core/files/file-system.ts';
 import { expandGlob, type GlobMatch, pathFrom, unescapeGlob } from '../../core/files/glob.ts';
 import { posixPaths } from '../../core/files/path-syntax.ts';
@@ -116,7 +116,7 @@ export async function cp(call: Call): Promise<void> {
   if (!(await runTransfer(call, job))) throw new CommandFailure();
 }
 
-/** Where a `get` or `put` is bound. */
+/** The source, target and options of a `get` or `put`. */
 interface CopyPlan {
   source: Side;
   target: Side;
@@ -145,7 +145,7 @@ async function copyMatches(call: Call, matches: GlobMatch[], source: Side, targe
   if (!succeeded || items.length < matches.length) throw new CommandFailure();
 }
 
-/** Says what will become of one match, and returns it as an item unless it cannot be copied. */
+/** Prints what will be done with one match. Returns its transfer item, or undefined if it cannot be copied. */
 async function announce(session: Session, plan: CopyPlan, { path: from, spelled, matched, attributes }: GlobMatch) {
   const { source, target, wording, options, typed, to, intoFolder } = plan;
   const followed = attributes.kind === 'link' ? await unlessRefused(source.files.stat(from)) : attributes;
@@ -160,11 +160,13 @@ async function announce(session: Session, plan: CopyPlan, { path: from, spelled,
   if (kind === 'file' && typed?.endsWith('/') && !intoFolder)
     return printStderr(`${shownTo}: No such file or directory`);
   if (kind === 'file' && resuming) {
-    const held =
+    const existingSize =
       (await unlessRefused(target.files.stat(intoFolder ? target.files.paths.join(to, name) : to)))?.size ?? -1;
-    if (wording === UP && held >= size) return printStderr(`resume "${shown}": destination file same size or larger`);
-    if (held > size) return printStderr(`Unable to resume download of "${shownTo}": local file is larger than remote`);
-    if (held === size && !session.quiet) printStderr(`File "${shownTo}" was not modified`);
+    if (wording === UP && existingSize >= size)
+      return printStderr(`resume "${shown}": destination file same size or larger`);
+    if (existingSize > size)
+      return printStderr(`Unable to resume download of "${shownTo}": local file is larger than remote`);
+    if (existingSize === size && !session.quiet) printStderr(`File "${shownTo}" was not modified`);
   }
   return { from, to, into: intoFolder && name !== '.', follow: true, matched, shown };
 }
@@ -178,7 +180,9 @@ interface Job {
   wording?: Wording;
 }
 
-/** Resolves to whether everything arrived. An interrupted job is resumed by the same command, or its `re` form. */
+/**
+ * Resolves to true if everything was copied. An interrupted job is resumed by the same command, or by reget or reput.
+ */
 async function runTransfer(
   { session, signal }: Call,
   { source, target, items, options, wording }: Job,

@@ -7,7 +7,7 @@ interface Word {
   start: number;
 }
 
-/** A quoted string, which may lack its end; an escaped character; or one plain character. */
+/** A quoted string, which may be unterminated; an escaped character; or one plain character. */
 const PIECE = /(["'])((?:\\.|(?!\1)[^\\])*)(\1|\\?$)|\\(.?)|./gs;
 
 function quotedPattern(text: string, quote: string): string {
@@ -46,10 +46,10 @@ export function splitWords(line: string): string[] {
   return words.map(({ pattern }) => pattern);
 }
 
-/** A word for a command that expands no wildcards. */
+/** Removes the glob escapes from a word, for a command that does not expand wildcards. */
 export const literal = (pattern: string) => pattern.replace(/\\([*?[\\])/g, '$1');
 
-/** Text as it must be typed, outside quotes or inside `quote`. */
+/** Escapes text for the command line, either outside quotes or inside `quote`. */
 export function typedAs(text: string, quote: string | undefined): string {
   return text.replace(quote ? new RegExp(`[${quote}\\\\]`, 'g') : /[\s"'\\#*?[{]/g, '\\$&');
 }

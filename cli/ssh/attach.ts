@@ -1,4 +1,4 @@
-/** Joins this process's input, output and terminal to a remote program. */
+/** Connects this process's standard streams and terminal to a remote program. */
 import { type Readable, Transform } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import type { HostConfig } from '../../core/openssh/host-config.ts';
@@ -36,7 +36,7 @@ export async function attach(session: Session, client: SshClient, config: HostCo
         sendBreak() {
           session.sendBreak().then(
             (performed) => performed || process.stderr.write('The host did not take the break.\r\n'),
-            // The session tells of a lost connection.
+            // A lost connection is reported by the session.
             () => {},
           );
         },
@@ -62,7 +62,7 @@ export async function attach(session: Session, client: SshClient, config: HostCo
   session.stderr.pipe(process.stderr, { end: false });
 
   try {
-    // A lost connection is reported by `exit`, once what did arrive is out.
+    // `exit` reports a lost connection, after the output that did arrive has been written.
     await Promise.allSettled([finished(session, { writable: false }), finished(session.stderr)]);
     return await session.exit;
   } finally {

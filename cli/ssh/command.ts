@@ -63,7 +63,7 @@ export async function run(args: string[]): Promise<number> {
   );
 }
 
-/** A saved host's start command stands in for the shell: it gets a terminal as that would, and gives way to `command`. */
+/** A saved host's start command replaces the shell: it gets a terminal as a shell would, and `command` overrides it. */
 function withStartCommand({ destination, saved }: FoundHost, command: string | undefined): Destination {
   const start = saved?.destination.options.find(([keyword]) => /^remotecommand$/i.test(keyword));
   if (!start) return destination;
@@ -73,7 +73,7 @@ function withStartCommand({ destination, saved }: FoundHost, command: string | u
   return { ...destination, options: [...destination.options.map(replaced), ...terminal] };
 }
 
-/** As in ssh, the forwards of the config are left out, so that a host can be its own jump host. */
+/** Implements -W. As in ssh, the config's forwards are not started, so that a host can be its own jump host. */
 async function runStdio(destination: Destination, flags: Flag[], command: string | undefined, machine: Machine) {
   const [stdio, ...otherForwards] = flags.filter(({ name }) => /^[WLRD]$/.test(name));
   if (!stdio || otherForwards.length > 0 || command !== undefined) {
@@ -95,17 +95,17 @@ async function runWithForwards(connection: Connection, command: string | undefin
   try {
     if (!program) return await untilInterrupted(connection, client);
     const status = await runSession(connection, client, program);
-    // As in ssh, connections that are still open are seen to their end.
+    // As in ssh, wait for forwarded connections that are still open.
     if (forwards.length > 0 || config.forwardX11) await client.multiplexer.idle();
     await Promise.all(forwards.map((forward) => forward.idle()));
     return status;
   } finally {
-    // The server's listeners end with the login, so nothing waits for its answer.
+    // Remote listeners close with the connection, so there is no need to wait for the server's reply.
     for (const forward of forwards) void forward.close();
   }
 }
 
-/** Fails if the connection is lost. Like ssh, it takes SIGTERM for the ordinary way to stop. */
+/** Fails if the connection is lost. As in ssh, SIGTERM counts as a normal exit. */
 function untilInterrupted(connection: Connection, client: SshClient): Promise<number> {
   const { release } = connection.acquire();
   return new Promise<number>((resolve, reject) => {

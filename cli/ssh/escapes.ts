@@ -8,7 +8,7 @@ interface EscapeActions {
 
 const CONTROL_Z = 0x1a;
 
-/** Picks ssh's escape sequences out of what is typed. One counts only at the start of a line. */
+/** Extracts ssh's escape sequences from typed input. They are recognised only at the start of a line. */
 export class Escapes {
   readonly #escape: string;
   readonly #actions: EscapeActions;
@@ -19,7 +19,7 @@ export class Escapes {
     this.#actions = actions;
   }
 
-  /** Returns what is meant for the host. */
+  /** Returns the bytes to send to the host. */
   filter(typed: Buffer): Buffer {
     const escapeByte = this.#escape.charCodeAt(0);
     const passed: number[] = [];

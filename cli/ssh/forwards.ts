@@ -13,7 +13,7 @@ import { HawserError, hasCode } from '../../core/wire/errors.ts';
 import { flushed } from '../exit.ts';
 import { printWarning } from '../messages.ts';
 
-/** Those that could be started. Under ExitOnForwardFailure that is all of them, or it fails. */
+/** Returns the forwards that started. With ExitOnForwardFailure, it throws if any of them failed. */
 export async function startForwards(connection: Connection, machine: Machine): Promise<ActiveForward[]> {
   const { forwards, gatewayPorts, exitOnForwardFailure, logLevel, label } = connection.config;
   const quiet = logLevel === 'quiet' || logLevel === 'fatal';
@@ -40,7 +40,7 @@ export async function startForwards(connection: Connection, machine: Machine): P
   throw fatal;
 }
 
-/** In ssh's words, which scripts look for. */
+/** Uses ssh's wording, which scripts match against. */
 function announcePickedPort(forward: Forward, { bound }: ActiveForward): void {
   if (forward.listen.type !== 'tcp' || forward.listen.port !== 0 || bound.type !== 'tcp') return;
   const [side, target] = [listensOnServer(forward) ? 'remote' : 'local', 'target' in forward && forward.target];
@@ -60,7 +60,7 @@ export function parseStdioTarget(text: string): TargetEnd {
   );
 }
 
-/** Joins this process's input and output to a connection that the server makes. */
+/** Connects this process's standard input and output to a connection that the server opens. */
 export async function forwardStdio(connection: Connection, target: TargetEnd, { platform }: Machine): Promise<void> {
   const channel = await dialFromServer(connection, target);
   if (connection.config.stdinNull) channel.end();
@@ -68,7 +68,7 @@ export async function forwardStdio(connection: Connection, target: TargetEnd, { 
   channel.pipe(process.stdout, { end: false });
   await finished(channel, { writable: false });
   if (process.stdin.isTTY || platform === 'win32') return;
-  // The target may still be reading. Node never closes its output, so our reader would not hear of the end.
+  // The target may still be reading. Node never closes standard output, so close it here to give our reader its EOF.
   await flushed(process.stdout);
   closeSync(process.stdout.fd);
   openSync(devNull, 'w');

@@ -1,9 +1,9 @@
-/** Flags of ssh(1) that are read, since a pasted command may hold them, but that Hawser cannot act on. */
+/** Flags of ssh(1) that Hawser parses, since a pasted command may contain them, but does not support. */
 import type { Flag } from '../../core/openssh/flags.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { printWarning } from '../messages.ts';
 
-/** Without these, the command would not do what its caller counts on. */
+/** These are errors, because ignoring them would break what the caller relies on. */
 const REFUSED: Readonly<Record<string, string>> = {
   f: 'it does not go into the background. End the command with & instead, or save the tunnel in the app',
   w: 'it forwards no network devices',

@@ -74,7 +74,8 @@ async function sync(from: SyncOperand, to: SyncOperand, flags: Flag[], machine: 
   const output = new SyncOutput(!watch && !dryRun);
   const options: WatchOptions = {
     tracker: output.tracker,
-    // Known by the real target alone, so that the next sync into it clears up after this one, however it is typed.
+    // The journal is keyed by the resolved target alone, so that the next sync into it cleans up, however it is
+    // spelled.
     journal(target) {
       journal = { folder: journalFolder(machine), job: JSON.stringify(['sync', to.endpoint.id, target]) };
       return journal;

@@ -6,7 +6,7 @@ import { printWarning } from '../messages.ts';
 import { describeNote } from '../transfer/notes.ts';
 import { ProgressLine } from '../transfer/progress-line.ts';
 
-/** Standard output has the changes and nothing else, so that it is empty when there are none. */
+/** Prints a sync's output. Standard output lists only the changes, so it is empty when there are none. */
 export class SyncOutput {
   readonly tracker = new ProgressTracker((note) => {
     this.line.erase();
@@ -33,7 +33,7 @@ export class SyncOutput {
     this.#watching = true;
   }
 
-  /** For a person, and so only on a terminal. */
+  /** Prints a summary for a human reader, and so only on a terminal. */
   totals(dryRun: boolean): void {
     if (!process.stderr.isTTY) return;
     const words = dryRun
@@ -45,9 +45,9 @@ export class SyncOutput {
       .map((action) => `${formatNumber(this.#totals[action])} ${words[action]}`);
     const done = parts.length > 0 ? [`${parts.join(', ')}${bytes > 0 ? ` (${formatSize(bytes)})` : ''}`] : [];
     const { failed, skipped, unchecked } = this.tracker.progress;
-    const troubles = Object.entries({ failed, skipped, 'not checked': unchecked })
+    const problems = Object.entries({ failed, skipped, 'not checked': unchecked })
       .filter(([, count]) => count > 0)
       .map(([word, count]) => `${formatNumber(count)} ${word}`);
-    process.stderr.write(`${[...done, ...troubles].join(', ') || 'Nothing to do'}.\n`);
+    process.stderr.write(`${[...done, ...problems].join(', ') || 'Nothing to do'}.\n`);
   }
 }

@@ -8,15 +8,18 @@ import { onOutputFailure } from '../standard-output.ts';
 import type { ProgressLine } from './progress-line.ts';
 import { watchConnection } from './watch-connection.ts';
 
-/** How long clearing up waits for a host that is down. */
+/** How long clean-up waits for a host that is down. */
 const CLEANUP_SECONDS = 5;
-/** A stalled link answers nothing, and the journal is good at any moment, so stopping need not wait for long. */
+/**
+ * How long to wait after a signal before exiting anyway. A stalled connection never answers, and the journal is always
+ * valid.
+ */
 const EXIT_SECONDS = 15;
 
 const PARTIAL_FILES_HINT =
   'Unfinished files, with names that end in .hawser-part, may be left on the target. The same command finishes them.';
 
-/** What ends a copy early: a signal, or a host that stays away. */
+/** Handles the events that end a copy early: a signal, failed output, or a connection that is not restored. */
 export class Interruptions {
   #received: NodeJS.Signals | undefined;
   readonly #listeners = new Set<() => void>();
@@ -25,17 +28,17 @@ export class Interruptions {
     for (const name of TERMINATION_SIGNALS) process.on(name, () => this.#receive(name));
   }
 
-  /** Ctrl+C, or output that can no longer be written, gives the copy up. Any other signal leaves it to be resumed. */
+  /** Ctrl+C or failed output cancels the copy. After any other signal it can be resumed. */
   get cancelled(): boolean {
     return this.#received === 'SIGINT' || this.#received === 'SIGPIPE';
   }
 
-  /** As a shell reports it, if a signal came. */
+  /** The exit status for the signal that was received, if any. */
   get status(): number | undefined {
     return this.#received && exitStatusForSignal(this.#received);
   }
 
-  /** Removes what a copy has left unfinished, or says what stays. */
+  /** Removes a copy's unfinished files, or warns that some may remain. */
   async discard(target: Endpoint, journal: JournalLocation): Promise<void> {
     try {
       const notes = await discardTransfer(target, journal, AbortSignal.timeout(CLEANUP_SECONDS * 1000));
@@ -46,7 +49,7 @@ export class Interruptions {
     }
   }
 
-  /** Keeps the links connected until `stop`. The signal aborts when the copy must end. */
+  /** Keeps the connections open until `stop` is called. The returned signal aborts when the copy must end. */
   watch(
     connections: Iterable<Connection>,
     line: ProgressLine,
@@ -78,7 +81,7 @@ export class Interruptions {
   }
 
   #exit(): never {
-    if (this.#listeners.size > 0) printWarning(`Stopped before clearing up. ${PARTIAL_FILES_HINT}`);
+    if (this.#listeners.size > 0) printWarning(`Stopped before cleaning up. ${PARTIAL_FILES_HINT}`);
     process.exit(this.status);
   }
 }

@@ -2,13 +2,13 @@ import type { FileSystem } from '../../core/files/file-system.ts';
 import { parseAddress } from '../../core/openssh/address.ts';
 
 export interface Operand {
-  /** As DEST is written elsewhere. Absent for a path on this computer. */
+  /** The host, in the usual DEST syntax. Absent for a path on this computer. */
   host?: string;
   /** On a host, relative to the home folder unless it starts with `/` or `~`. */
   path: string;
 }
 
-/** As scp(1) reads them: a colon ahead of any slash ends a host, and an IPv6 address stands in brackets. */
+/** Parses an operand as scp(1) does: a colon before any slash ends the host, and an IPv6 address is in brackets. */
 export function parseOperand(text: string, platform: NodeJS.Platform): Operand {
   const url = /^(?:scp|sftp|ssh):\/\/[^/]*/i.exec(text);
   if (url) return { host: url[0], path: parseAddress(text).path ?? '' };
@@ -17,7 +17,7 @@ export function parseOperand(text: string, platform: NodeJS.Platform): Operand {
   return host === undefined ? { path: text } : { host, path };
 }
 
-/** The folder that an operand starts from, and the rest of it. */
+/** Splits an operand into the folder that it is relative to, and the rest of its path. */
 export async function splitBaseFolder(
   files: FileSystem,
   { host, path }: Operand,

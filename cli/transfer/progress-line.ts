@@ -17,7 +17,7 @@ function describe({ files, filesDone, bytes, bytesDone, walking }: Progress, spe
   return parts.filter(Boolean).join('  ');
 }
 
-/** One line on standard error that follows a transfer, if that is a terminal. */
+/** Shows a transfer's progress on one line of standard error, if that is a terminal. */
 export class ProgressLine {
   readonly #progress: Readonly<Progress>;
   readonly #timer: NodeJS.Timeout | undefined;
@@ -30,13 +30,13 @@ export class ProgressLine {
     if (wanted && process.stderr.isTTY) this.#timer = setInterval(() => this.#draw(), REFRESH_MS).unref();
   }
 
-  /** Call before printing anything else. The line comes back by itself. */
+  /** Call it before printing anything else. The line is redrawn automatically. */
   erase(): void {
     if (this.#shown) process.stderr.write(ERASE_LINE);
     this.#shown = false;
   }
 
-  /** Keeps the line away, as while a question is open, until the function returned is called. */
+  /** Hides the line, for example during a prompt, until the returned function is called. */
   hold(): () => void {
     this.erase();
     this.#holds++;
@@ -52,7 +52,7 @@ export class ProgressLine {
   }
 
   #draw(): void {
-    // Until there is a file, the login may still be asking its questions.
+    // Until the first file is found, the login may still be showing prompts.
     if (this.#progress.files === 0) this.#speedometer = new Speedometer();
     if (this.#holds > 0 || this.#progress.files === 0) return;
     const text = describe(this.#progress, this.#speedometer.read(this.#progress.bytesSent));

@@ -2,7 +2,7 @@ import type { Flag } from '../../core/openssh/flags.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { lookUpFlags } from '../arguments.ts';
 
-/** The last -l, in bytes a second. */
+/** The value of the last -l flag, in bytes per second. */
 export function speedLimit(flags: Flag[]): number | undefined {
   const text = lookUpFlags(flags).value('l');
   if (text === undefined) return undefined;

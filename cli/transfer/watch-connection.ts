@@ -23,7 +23,7 @@ export function watchConnection(
     }
     if (state.status !== 'waiting') return;
     if (!lost) {
-      // Logging in again may ask questions, which the line must not overwrite.
+      // Reconnecting may show prompts, which the progress line must not overwrite.
       lost = { at: Date.now(), showLine: line.hold() };
       printWarning(`${state.cause.message} Reconnecting.`);
     }

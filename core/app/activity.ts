@@ -1,4 +1,7 @@
-/** The long work as a whole. It is kept here and not in a view, so that it holds while there is no window to ask. */
+/**
+ * Tracks all long-running work, for the taskbar's progress bar, notifications and keeping the computer awake. It is in
+ * the core so that it also works while no window is open.
+ */
 
 import { endsOf, fractionOf, isWatching, kindOf, outcomeOf, titleOf, weightOf } from '../jobs/job-text.ts';
 import type { TransferQueue } from '../jobs/queue.ts';
@@ -7,19 +10,21 @@ import { Emitter } from '../system/async.ts';
 import type { ErrorData } from '../wire/errors.ts';
 import { reportUnexpectedError } from './unexpected-errors.ts';
 
-/** Outlasts a change of network. A host that is gone, or a question that nobody answers, must not drain a battery. */
+/** Long enough to survive a change of network, but a dead host or an unanswered prompt must not drain the battery. */
 const MAX_AWAKE_WHILE_STALLED_MS = 10 * 60_000;
 
 export interface ActivityState {
-  /** Whether the computer's sleep would stop work. */
+  /** True if the computer should be kept awake, because sleep would interrupt work. */
   awake: boolean;
-  /** From 0 to 1, in hundredths, of the transfers since the queue was last at rest. Absent while it is. */
+  /**
+   * Combined progress, from 0 to 1 in steps of 0.01, of the transfers since the queue was last idle. Absent while idle.
+   */
   progress?: number;
-  /** Each running transfer waits for a host or for an answer. */
+  /** True if every running transfer is waiting for a host or for the user. */
   stalled?: boolean;
 }
 
-/** Its texts are safe to show. */
+/** How a piece of long-running work ended. `title` and `text` are already escaped for display. */
 export interface WorkResult {
   outcome: 'done' | 'failed' | 'cancelled';
   title: string;
@@ -45,7 +50,9 @@ export class Activity {
   readonly ended = new Emitter<WorkResult>();
   readonly #queue: Pick<TransferQueue, 'changed' | 'views' | 'ended'>;
   readonly #awaitedJobs = new Set<string>();
-  /** Those that are done stay, so that the bar does not fall back each time that one is. */
+  /**
+   * The jobs that count towards the progress. Finished jobs stay, so that the bar never jumps back when one finishes.
+   */
   readonly #batch = new Map<string, JobSummary>();
   #stalledSince = new Map<string, number>();
   #otherWork = 0;
@@ -56,7 +63,7 @@ export class Activity {
     queue.changed.on(() => this.#update());
   }
 
-  /** For long work that is not in the queue. */
+  /** Tracks long-running work that is not in the transfer queue. */
   async during(work: Promise<WorkResult>): Promise<void> {
     this.#otherWork++;
     this.#update();

@@ -19,12 +19,14 @@ import type { Post } from './rpc/frames.ts';
 import { RpcServer } from './rpc/server.ts';
 import { reportUnexpectedError } from './unexpected-errors.ts';
 
-/** Long enough to remove partial files and say goodbye over a slow link; a dead link must not hold up quitting. */
+/**
+ * Long enough to remove partial files and disconnect over a slow network; a dead connection must not block quitting.
+ */
 const CLOSE_TIMEOUT_MS = 5000;
 
 export type App = ReturnType<typeof createApp>;
 
-/** The core behind the interface, the same under Electron and in browser mode. */
+/** Creates the core that the user interface talks to, under Electron and in browser mode alike. */
 export function createApp({
   machine,
   desktop,
@@ -68,15 +70,15 @@ export function createApp({
   const services = createServices(context, launches);
 
   return {
-    /** Opens a DEST that the user typed. */
+    /** Opens a destination that the user typed on the command line. */
     launch: launches.launch,
     openUrl: externalUrlOpener(context, launches),
     activity: context.activity,
     wake: () => context.wake.emit(),
-    /** What quitting now would stop, as sentences. */
+    /** One sentence for each piece of work that quitting now would interrupt. */
     workUnderWay: () => quitGuards.flatMap((describe) => describe() ?? []),
 
-    /** Serves one more view, until its end is closed. */
+    /** Connects a view (a window or a browser tab). It is served until the returned server is closed. */
     attach(post: Post): RpcServer {
       const server = new RpcServer(services, post);
       servers.add(server);
@@ -84,7 +86,7 @@ export function createApp({
       return server;
     },
 
-    /** Closes the services one by one, the last made first, since it may rest on earlier ones. */
+    /** Closes the services one at a time, in reverse order of creation, since a service may depend on earlier ones. */
     async close(): Promise<void> {
       for (const server of [...servers]) server.close();
       const closing = async () => {

@@ -15,7 +15,7 @@ import type { EventsOf, PayloadOf } from './rpc/declare.ts';
 
 export type Desktop = Client<Pick<Contract, 'desktop'>>;
 
-/** What the services share. It lasts as long as the app, whatever becomes of its views. */
+/** The objects that the services share. They live as long as the app, independently of any view. */
 export interface Context {
   machine: Machine;
   pool: ConnectionPool;
@@ -29,12 +29,12 @@ export interface Context {
   versions: About['versions'];
   /** Absent in browser mode. */
   desktop?: Desktop;
-  /** The computer has woken from sleep. */
+  /** Fires when the computer wakes from sleep. */
   wake: Emitter<void>;
-  /** Hawser has renamed or moved something. */
+  /** Fires when Hawser has renamed or moved a file or folder. */
   moved: Emitter<Move>;
   /** Sends an event to every view. */
   emit<Name extends keyof EventsOf<Contract>>(name: Name, payload: PayloadOf<EventsOf<Contract>[Name]>): void;
-  /** Quitting asks first while `describe` names work that it would stop, such as "3 transfers are under way." */
+  /** Makes quitting ask for confirmation whenever `describe` returns a text, such as "3 transfers are under way." */
   guardQuit(describe: () => string | undefined): void;
 }

@@ -1,4 +1,4 @@
-/** What goes into the log. Never a host id, a command or a banner: each of those may hold a secret. */
+/** Writes the app's events to the log. Never log a host id, a command or a banner: any of them may contain a secret. */
 import type { ConnectionState } from '../connections/connection-state.ts';
 import { formatAddress } from '../openssh/address.ts';
 import { storeNotices } from '../store/json-store.ts';
@@ -11,7 +11,7 @@ import { unexpectedErrors } from './unexpected-errors.ts';
 
 type Line = [LogLevel, string];
 
-/** These quote a line of the config, or what a ProxyCommand printed. */
+/** Leaves out the message of `proxy` and `config` errors, which quotes ssh_config or a ProxyCommand's output. */
 function causeOf({ code, message }: ErrorData): string {
   return code === 'proxy' || code === 'config' ? `(${code}).` : `(${code}). ${message}`;
 }
@@ -35,11 +35,11 @@ function tunnelLine(state: TunnelState): Line | undefined {
   return [state.status === 'failed' ? 'error' : 'warning', `${state.status} ${causeOf(state.cause)}`];
 }
 
-/** Returns the way to stop, which resolves when the last line is written. */
+/** Starts logging. Returns a function that stops it and resolves when the last line has been written. */
 export function logEvents({ log, hosts, tunnels, activity, desktop, versions }: Context): () => Promise<void> {
   const latest = new Map<string, string>();
 
-  /** A state is told when it changes, and not each time that it is announced or that a retry ends the same way. */
+  /** Logs a state only if it differs from the last one for `key`, so that repeated failed retries add no lines. */
   function logIfChanged(key: string, subject: string, line: Line | undefined, isIdle: boolean): void {
     if (!line || latest.get(key) === line[1] || (isIdle && !latest.has(key))) return;
     if (isIdle) latest.delete(key);
@@ -50,7 +50,7 @@ export function logEvents({ log, hosts, tunnels, activity, desktop, versions }: 
   const running = versions.map((pair) => pair.join(' '));
   log.write('info', `Started ${desktop ? 'on the desktop' : 'in browser mode'}: ${running.join(', ')}.`);
   const subscriptions = [
-    unexpectedErrors.on((trace) => log.write('error', `A fault: ${trace}`)),
+    unexpectedErrors.on((trace) => log.write('error', `Unexpected error: ${trace}`)),
     storeNotices.on((text) => log.write('warning', text)),
     hosts.connectionChanged.on(({ view: { hostId, alias = 'A host', state } }) =>
       logIfChanged(hostId, alias, connectionLine(state), state.status === 'idle'),

@@ -5,19 +5,19 @@ import { Mutex } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 
-/** Weeks of ordinary use, and still small enough to send with a report. */
+/** Enough for weeks of ordinary use, and small enough to attach to a bug report. */
 const MAX_FILE_BYTES = 1024 * 1024;
 const ROTATED_FILES = 2;
 /** Room for a stack trace. */
 const MAX_LINE_CHARACTERS = 2000;
-/** Between two writes. More is a flood, which is counted and not kept. */
+/** The most that is buffered between two writes. Further lines are counted and dropped. */
 const MAX_BUFFERED_BYTES = 256 * 1024;
-/** Lines are gathered for this long, which also keeps the disk out of the app's start. */
+/** Lines are buffered for this long, which also keeps disk writes out of the app's start-up. */
 const FLUSH_DELAY_MS = 1000;
 
 export type LogLevel = 'info' | 'warning' | 'error';
 
-/** The app's own log, a line for each event. Several processes may share it. A failure to write stops nothing. */
+/** The app's log, with one line for each event. Several processes may share the file. Write errors are ignored. */
 export class LogFile {
   readonly path: string;
   readonly #mutex = new Mutex();
@@ -30,7 +30,7 @@ export class LogFile {
     this.path = join(dataFolder(machine), 'hawser.log');
   }
 
-  /** `text` must hold no secret. Whatever else it holds stays on its one line. */
+  /** `text` must not contain a secret. Line breaks and control characters in it are neutralised. */
   write(level: LogLevel, text: string): void {
     const line = lineOf(level, text);
     const bytes = Buffer.byteLength(line);
@@ -45,7 +45,7 @@ export class LogFile {
   flush(): Promise<void> {
     return this.#mutex.runExclusive(async () => {
       const text =
-        this.#buffer + (this.#droppedLines > 0 ? lineOf('warning', `${this.#droppedLines} lines are left out.`) : '');
+        this.#buffer + (this.#droppedLines > 0 ? lineOf('warning', `${this.#droppedLines} lines were dropped.`) : '');
       clearTimeout(this.#timer);
       this.#timer = undefined;
       this.#buffer = '';

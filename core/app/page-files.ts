@@ -1,8 +1,8 @@
-/** The renderer's files and the rules that they are served under, the same for Electron and for browser mode. */
+/** Serves the renderer's files with their security headers, for both Electron and browser mode. */
 import { readFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
 
-/** Fixed when bundling: Vite's address under `npm run dev`, and absent from every other build. */
+/** Replaced at build time: Vite's address under `npm run dev`, and empty in every other build. */
 const DEV_SERVER = process.env.HAWSER_DEV_SERVER;
 
 const MEDIA_TYPES: Record<string, string> = {
@@ -14,7 +14,7 @@ const MEDIA_TYPES: Record<string, string> = {
   '.woff2': 'font/woff2',
 };
 
-/** No part starts with a dot or holds an escape, so a path of this form cannot leave the folder. */
+/** No segment starts with a dot or contains a percent escape, so a matching path cannot leave the folder. */
 const BUILT_PATH = /^(\/[\w-][\w.-]*)+$/;
 
 export interface PageFile {
@@ -39,7 +39,7 @@ function contentSecurityPolicy(connectTo: string[]): string {
   ].join('; ');
 }
 
-/** `connectTo` lists the only sources that the page's scripts may reach. */
+/** `connectTo` lists the only origins that the page's scripts may connect to. */
 export async function readPageFile(folder: string, url: URL, connectTo: string[] = []): Promise<PageFile> {
   const found = await (DEV_SERVER ? fromDevServer(url) : fromFolder(folder, url)).catch(() => undefined);
   return {
@@ -56,7 +56,7 @@ export async function readPageFile(folder: string, url: URL, connectTo: string[]
   };
 }
 
-/** The files are few and small, and the window waits for each, so they are read in one step. */
+/** Reads synchronously, because the files are few and small and the window is waiting for each of them. */
 async function fromFolder(folder: string, { pathname }: URL) {
   const path = pathname === '/' ? '/index.html' : pathname;
   const type = MEDIA_TYPES[extname(path)];

@@ -1,17 +1,17 @@
-/** The copies that are kept beside a stored file. */
+/** The rotating backups that are kept beside each stored file. */
 import { readdir, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { writeAtomically } from '../system/atomic-write.ts';
 import { systemCode } from '../wire/errors.ts';
 
-/** The newest is a copy of the last save, so damage to the file itself loses nothing. */
+/** The newest backup is a copy of the last save, so nothing is lost if the file itself is damaged. */
 const BACKUPS = 5;
 /** A temporary file this old is no longer being written. */
 const STALE_MS = 20_000;
 
 const backupPath = (path: string, generation: number) => `${path}.backup-${generation}`;
 
-/** Where copies may be, the newest first. */
+/** The paths of the possible backups, newest first. */
 export function backupsOf(path: string): string[] {
   return Array.from({ length: BACKUPS }, (_, index) => backupPath(path, index + 1));
 }
@@ -27,7 +27,7 @@ export async function backUp(path: string, text: string, kept = BACKUPS): Promis
   await removeStaleTemporaryFiles(path);
 }
 
-/** What a writer that was killed left behind. */
+/** Removes temporary files that were left by a process that was killed while writing. */
 async function removeStaleTemporaryFiles(path: string): Promise<void> {
   for (const name of await readdir(dirname(path))) {
     if (!name.startsWith(`${basename(path)}.`) || !name.endsWith('.tmp')) continue;

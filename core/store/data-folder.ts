@@ -1,6 +1,6 @@
 import { type Machine, pathsOf } from '../system/machine.ts';
 
-/** Where Hawser keeps what it stores. It may not exist yet. */
+/** The folder that holds all of Hawser's stored files. It may not exist yet. */
 export function dataFolder({ platform, env, home }: Machine): string {
   const { isAbsolute, join, resolve } = pathsOf(platform);
   if (env.HAWSER_HOME) return resolve(env.HAWSER_HOME);
@@ -11,7 +11,7 @@ export function dataFolder({ platform, env, home }: Machine): string {
   return join(base, 'hawser');
 }
 
-/** Chromium's own files, among them the lock that allows one instance for each data folder. */
+/** The folder for Chromium's own files, including the lock that allows one instance of the app for each data folder. */
 export function windowFolder(machine: Machine): string {
   return pathsOf(machine.platform).join(dataFolder(machine), 'window');
 }

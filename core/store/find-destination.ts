@@ -12,30 +12,30 @@ import { damageNotices, storeNotices } from './json-store.ts';
 import { SavedHosts } from './saved-hosts.ts';
 import { checkStorable, destinationOf, hostIdOf, parseTarget, savedHostId } from './target.ts';
 
-/** `destination` has the defaults of the host's groups and its allowed legacy algorithms in it. */
+/** A resolved host. `destination` includes its groups' defaults and the legacy algorithms that are allowed for it. */
 export interface FoundHost extends ParsedDestination {
   hostId: string;
-  /** A saved host's name, else the address. */
+  /** The saved host's name, or else the address. */
   label: string;
   preferences: HostPreferences;
-  /** The saved host that was named, with the defaults of its groups. */
+  /** The saved host that was named, if any, with its groups' defaults applied. */
   saved?: SavedHost;
 }
 
 type Preferences = (hostId: string) => HostPreferences;
 
-/** As many as an error can list and still be read. */
+/** The most names that an error message lists. */
 const MAX_NAMES_LISTED = 20;
 
 /**
- * Reads a DEST. A saved host's name comes first, also with another user or port around it or in a URL. `flags` are
- * those of ssh(1) on a command line; of them only the user and the port become part of the host id.
+ * Resolves a destination as the user typed it. The name of a saved host takes precedence, even with another user or
+ * port, or inside a URL. `flags` are ssh(1) flags; only the user and the port among them become part of the host id.
  */
 export async function findDestination(text: string, machine: Machine, flags: readonly Flag[] = []): Promise<FoundHost> {
   return (await destinationFinder(machine, flags))(text);
 }
 
-/** As `findDestination`, with one reading of the files for all. */
+/** Like `findDestination`, but reads the stored files once for any number of look-ups. */
 export async function destinationFinder(machine: Machine, flags: readonly Flag[] = []) {
   const [hosts, preferences] = await Promise.all([
     new SavedHosts(machine).list().catch(fallBackTo([])),
@@ -51,7 +51,10 @@ export async function destinationFinder(machine: Machine, flags: readonly Flag[]
   };
 }
 
-/** The hosts of a group and of the groups in it. `text` is its path, such as `Shop/Web`, or a name that only it has. */
+/**
+ * The hosts in a group and its subgroups. `text` is the group's path, such as `Shop/Web`, or its name if that is
+ * unique.
+ */
 export async function findGroup(text: string, machine: Machine, flags: readonly Flag[] = []): Promise<FoundHost[]> {
   const [lists, preferences] = await Promise.all([new SavedHosts(machine).read(), readPreferences(machine)]);
   const groups = lists.groups.map(({ path }) => ({ path, group: path.slice(0, -1), name: path.at(-1) ?? '' }));
@@ -64,7 +67,7 @@ export async function findGroup(text: string, machine: Machine, flags: readonly 
   return hosts.map((host) => toFoundHost(byName(host), host, flags, preferences));
 }
 
-/** The way back from a host id. Fails with `not-found` for a saved host that has been removed. */
+/** Resolves a host id. Fails with `not-found` for a saved host that has been removed. */
 export async function findHost(hostId: string, machine: Machine): Promise<FoundHost> {
   const target = parseTarget(hostId);
   const preferences = await readPreferences(machine);
@@ -123,8 +126,8 @@ function requireUnambiguous<One extends Named>(
 }
 
 /**
- * Hosts saved without a name are named by their address, so several may share it. A user or a port then picks the one
- * that has it. If it picks none or several, what was typed is taken as a plain address.
+ * Hosts that were saved without a name are named after their address, so several may have the same name. A typed user
+ * or port then selects one of them. If it matches none or several, the text is treated as a plain address.
  */
 function narrowByAddress(hosts: readonly SavedHost[], { host, user, port }: Destination): readonly SavedHost[] {
   const areUnnamed = hosts.every(({ destination }) => destination.host === host);
@@ -148,7 +151,7 @@ function readPreferences(machine: Machine): Promise<Preferences> {
   return new PreferenceStore(machine).read().catch(fallBackTo(() => ({})));
 }
 
-/** Trouble with our own files must not keep the user from a host that ssh would reach. */
+/** Turns a store error into a notice. A damaged data file must not block a host that ssh could reach. */
 function fallBackTo<Value>(fallback: Value): (error: unknown) => Value {
   return (error) => {
     if (!hasCode(error, 'store')) throw error;

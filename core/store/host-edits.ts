@@ -1,17 +1,17 @@
-/** The changes that can be made to the saved hosts. Each alters the lists in place, under the store's lock. */
+/** Edits to the saved hosts and groups. Each one changes the lists in place, and runs inside `SavedHosts.change`. */
 import { HawserError } from '../wire/errors.ts';
 import type { HostGroup, HostsFile, SavedHost } from './formats.ts';
 import { checkedPath, freeName, fullName, groupKey, isInGroup } from './host-names.ts';
 
 export type HostLists = Required<HostsFile>;
 
-/** What was taken out, each with the place that it had. */
+/** The removed hosts and groups with their former indexes, so that the removal can be undone. */
 export interface Removal {
   hosts: [index: number, host: SavedHost][];
   groups: [index: number, group: HostGroup][];
 }
 
-/** Lists every group that anything is in. */
+/** Adds an entry for each group that so far exists only in the path of a host or of another group. */
 export function withAllGroups(file: HostsFile): HostLists {
   const groups = file.groups ?? [];
   const listed = new Set(groups.map(({ path }) => groupKey(path)));
@@ -54,7 +54,7 @@ function moveBefore<Item>(list: Item[], item: Item, next: Item | undefined): voi
   list.splice(next ? list.indexOf(next) : list.length, 0, item);
 }
 
-/** Without `before`, the id of another host, it goes last. */
+/** Moves a host into `group`, ahead of the host whose id is `before`, or else to the end. */
 export function moveHost(lists: HostLists, id: string, group: readonly string[], before?: string): void {
   const host = hostWithId(lists, id);
   host.group = checkedPath(group);
@@ -66,7 +66,7 @@ export function checkGroupIsNew({ groups }: HostLists, path: readonly string[]):
   if (groups.some((group) => groupKey(group.path) === groupKey(path))) throw nameTakenError('group', path.join('/'));
 }
 
-/** Gives a group, with all that is in it, another name or another parent. */
+/** Renames a group or gives it another parent. Its hosts and subgroups move with it. */
 export function renameGroup(lists: HostLists, from: readonly string[], to: readonly string[]): void {
   if (groupKey(from) === groupKey(to)) return;
   if (isInGroup(to, from)) throw new HawserError('invalid-input', 'A group cannot be put inside itself.');
@@ -76,14 +76,14 @@ export function renameGroup(lists: HostLists, from: readonly string[], to: reado
   for (const host of lists.hosts) host.group = moved(host.group);
 }
 
-/** Without `before`, the name of another group in `parent`, it goes last. */
+/** Moves a group into `parent`, ahead of the sibling named `before`, or else to the end. */
 export function moveGroup(lists: HostLists, path: readonly string[], parent: readonly string[], before?: string): void {
   const group = groupAt(lists, path);
   renameGroup(lists, path, [...parent, ...path.slice(-1)]);
   moveBefore(lists.groups, group, before === undefined ? undefined : groupAt(lists, [...parent, before]));
 }
 
-/** A name for a copy of the host that is free in its group. */
+/** A name for a copy of the host that is not yet used in its group. */
 export function nameForCopy({ hosts }: HostLists, host: SavedHost): string {
   const names = new Set(hosts.map(fullName));
   return freeName(host.name, (name) => names.has(fullName({ ...host, name })));
@@ -108,7 +108,7 @@ export function removeEntries(
   return removal;
 }
 
-/** A host whose name has been taken meanwhile comes back with a number after it. */
+/** Undoes a removal. If a host's name has been taken in the meantime, a number is appended to it. */
 export function restoreEntries({ hosts, groups }: HostLists, removal: Removal): void {
   const paths = new Set(groups.map(({ path }) => groupKey(path)));
   for (const [index, group] of removal.groups) if (!paths.has(groupKey(group.path))) groups.splice(index, 0, group);

@@ -1,4 +1,7 @@
-/** What saved hosts and groups are called, and how a name leads to one. Free of Node. */
+/**
+ * Names of saved hosts and groups, and looking up hosts by name. The renderer imports this file, so it must not use
+ * Node.
+ */
 import { HawserError } from '../wire/errors.ts';
 
 /** More than a sidebar can show. */
@@ -11,17 +14,17 @@ interface Named {
   group: readonly string[];
 }
 
-/** `group/inner/name`, which tells apart hosts of the same name. */
+/** `group/subgroup/name`, which distinguishes hosts that have the same name. */
 export function fullName({ group, name }: Named): string {
   return [...group, name].join('/');
 }
 
-/** A name as it can stand in an address or a list of jump hosts: `Web server` is `Web-server`. */
+/** The form of a name that can be used in an address or in ProxyJump: `Web server` becomes `Web-server`. */
 export function aliasOf(name: string): string {
   return name.replace(/[\s'`"$\\;&<>|(){}[\],@:#%]+/g, '-').replace(/^-+/, '_');
 }
 
-/** `name`, or else `name 2`, `name 3`… */
+/** Returns the first of `name`, `name 2`, `name 3`… that is not taken. */
 export function freeName(name: string, isTaken: (name: string) => boolean): string {
   let free = name;
   for (let number = 2; isTaken(free); number++) free = `${name.slice(0, MAX_NAME_LENGTH - 8)} ${number}`;
@@ -43,7 +46,7 @@ export function checkedPath(path: readonly string[]): string[] {
   return path.map(checkedName);
 }
 
-/** Equal for the same group. No name holds a line break. */
+/** A map key for a group's path. It is unambiguous because no name contains a line break. */
 export function groupKey(path: readonly string[]): string {
   return path.join('\n');
 }
@@ -53,7 +56,10 @@ export function isInGroup(path: readonly string[], outer: readonly string[]): bo
   return outer.every((name, depth) => path[depth] === name);
 }
 
-/** Gives the hosts that a name fits best: by full name, by name, or by the alias of either. */
+/**
+ * Returns a look-up function. It tries the full name, the name, and then the alias of each, and returns the hosts that
+ * match the first of those that matches any.
+ */
 export function nameIndex<Host extends Named>(hosts: readonly Host[]): (name: string) => readonly Host[] {
   const spellings: ((host: Host) => string)[] = [
     fullName,

@@ -3,7 +3,7 @@ import type { HostPreferences } from './formats.ts';
 import { JsonStore } from './json-store.ts';
 import { withoutOptions } from './target.ts';
 
-/** What is remembered of a host, whether it is saved, an ssh_config alias or only typed. */
+/** Preferences for each host, whether it is saved, an ssh_config alias or a typed address. */
 export class PreferenceStore {
   readonly #store: JsonStore<{ hosts: Record<string, HostPreferences> }>;
 
@@ -17,13 +17,16 @@ export class PreferenceStore {
     return (await this.read())(hostId);
   }
 
-  /** One reading, for looking up many hosts. */
+  /** Reads the file once, and returns a function that looks up any host in it. */
   async read(): Promise<(hostId: string) => HostPreferences> {
     const { hosts } = await this.#store.read();
     return (hostId) => find(hosts, withoutOptions(hostId));
   }
 
-  /** Gives every host's preferences, by host id without options, now and after each change. Returns the way to stop. */
+  /**
+   * Calls `listener` with all preferences, keyed by host id without options, now and after each change. Returns an
+   * unsubscribe function.
+   */
   watch(listener: (all: Record<string, HostPreferences>) => void): () => void {
     return this.#store.watch(({ hosts }) => listener(hosts));
   }
@@ -32,14 +35,16 @@ export class PreferenceStore {
     return (await this.#store.peek())?.hosts;
   }
 
-  /** Gives many new hosts their preferences, in one write. */
+  /** Sets the preferences of many new hosts in one write. */
   addAll(all: readonly [hostId: string, preferences: HostPreferences][]): Promise<void> {
     return this.#store.update(({ hosts }) => {
       for (const [hostId, preferences] of all) hosts[hostId] = preferences;
     });
   }
 
-  /** Sets the fields that `change` gives; `undefined` clears one. A function sees the latest values. */
+  /**
+   * Sets the fields in `change`; `undefined` clears a field. If `change` is a function, it receives the current values.
+   */
   update(
     hostId: string,
     change: HostPreferences | ((now: HostPreferences) => HostPreferences),

@@ -1,10 +1,13 @@
-/** What a host takes from its groups. Its own values come first, then the nearest group's; ssh_config comes last. */
+/**
+ * How a host inherits settings from its groups. Its own values win, then the nearest group's, and ssh_config's come
+ * last.
+ */
 import type { Option } from '../openssh/ssh-flags.ts';
 import type { HostGroup, SavedHost } from './formats.ts';
 import { aliasOf, fullName, groupKey } from './host-names.ts';
 import { hopAddress, isProxyJump, isProxyOption } from './proxy-jump.ts';
 
-/** Gives the groups around a path, the innermost first. */
+/** Returns a function that lists the group at a path and its ancestors, innermost first. */
 export function groupChains(groups: readonly HostGroup[]): (path: readonly string[]) => HostGroup[] {
   const byKey = new Map(groups.map((group) => [groupKey(group.path), group]));
   return (path) => path.flatMap((_, cut) => byKey.get(groupKey(path.slice(0, path.length - cut))) ?? []);
@@ -12,7 +15,10 @@ export function groupChains(groups: readonly HostGroup[]): (path: readonly strin
 
 const isSetEnv = ([keyword]: Option) => keyword.toLowerCase() === 'setenv';
 
-/** A bastion may be in the group that jumps through it. It is then reached by the hops ahead of it, or directly. */
+/**
+ * A jump host may belong to the very group whose ProxyJump names it. It then inherits only the hops before itself, so
+ * that it does not jump through itself.
+ */
 function withoutSelfJump(option: Option, host: SavedHost): Option[] {
   if (!isProxyJump(option)) return [option];
   const names = [aliasOf(host.name), aliasOf(fullName(host))];
@@ -25,7 +31,10 @@ function withoutSelfJump(option: Option, host: SavedHost): Option[] {
   return index === 0 ? [] : [[option[0], hops.slice(0, index).join(',')]];
 }
 
-/** The options of the host, and then those that it takes from each group of `chain`. The nearest route is the only one. */
+/**
+ * The host's own options, followed by those that it inherits from each group in `chain`. Only the nearest proxy setting
+ * is kept.
+ */
 export function optionLayers(host: SavedHost, chain: readonly HostGroup[]): Option[][] {
   const layers = [host.destination.options];
   for (const { options = [] } of chain) {
@@ -35,14 +44,16 @@ export function optionLayers(host: SavedHost, chain: readonly HostGroup[]): Opti
   return layers;
 }
 
-/** Only the first SetEnv line counts, so the variables of all go on one. Within it, a name's first value wins. */
+/**
+ * ssh uses only the first SetEnv line, so all are merged into one. In that line, the first value of a variable wins.
+ */
 function mergeSetEnv(options: Option[]): Option[] {
   const lines = options.filter(isSetEnv);
   if (lines.length < 2) return options;
   return [...options.filter((option) => !isSetEnv(option)), ['SetEnv', lines.map(([, text]) => text).join(' ')]];
 }
 
-/** The host with the defaults of `chain` laid in. */
+/** Returns the host with the defaults of the groups in `chain` applied. */
 export function inherit(host: SavedHost, chain: readonly HostGroup[]): SavedHost {
   if (chain.length === 0) return host;
   const nearest = <Field extends keyof HostGroup>(fields: Field[], own: Pick<HostGroup, Field>) =>

@@ -15,35 +15,41 @@ import { backUp, backupsOf } from './backups.ts';
 import { dataFolder } from './data-folder.ts';
 
 interface StoreFormat<Data extends object> {
-  /** Its name in the data folder. */
+  /** The file's name in the data folder. */
   file: string;
-  /** For messages: "saved hosts". */
+  /** What the file holds, for use in messages, such as "saved hosts". */
   description: string;
-  /** Raised only when an older release would do harm by writing the file. A new optional field does not raise it. */
+  /** Increase it only if an older release would do harm by writing the file. A new optional field needs no increase. */
   version: number;
-  /** A damaged file stays in place, and is not written, until `recover`. Otherwise its last good copy replaces it. */
+  /**
+   * If set, a damaged file is left in place and cannot be written until `recover` is called. Otherwise it is replaced
+   * automatically with the last good backup.
+   */
   manualRecovery?: boolean;
-  /** How many copies to keep, if fewer than the usual. */
+  /** How many backups to keep, if fewer than the default. */
   backups?: number;
   empty(): Data;
-  /** Loaded only when there is something to check. It only checks, so fields that it does not know survive a write. */
+  /** Called only when there is a file to validate. The parsed output is not used, so unknown fields survive a write. */
   schema(): Promise<ZodType<Data>>;
 }
 
-/** Some 100,000 saved hosts. */
+/** Enough for about 100,000 saved hosts. */
 const MAX_FILE_BYTES = 64 * 1024 * 1024;
 
-/** What the user must be told about any store, such as that a damaged file was set aside. */
+/** Warnings for the user from any store, such as that a damaged file was replaced with its backup. */
 export const storeNotices = new Emitter<string>();
 
-/** Told at each reading of a damaged file that waits for `recover`. The app watches the file, and makes the offer. */
+/**
+ * Fires on each read of a damaged file that needs `recover`. The commands print it; the app learns of it through
+ * `watch`.
+ */
 export const damageNotices = new Emitter<string>();
 
-/** A damaged file that waits for the user's word. */
+/** Describes a damaged file that the user has not yet chosen to recover. */
 export interface Damage {
-  /** What is wrong, and where the file has been set aside. */
+  /** What is wrong, and where a copy of the damaged file has been saved. */
   message: string;
-  /** The last good copy, which is read meanwhile. `time` is in milliseconds since 1970. */
+  /** The last good backup, which is read in the meantime. `time` is in milliseconds since 1970. */
   copy?: { path: string; time: number };
 }
 
@@ -58,14 +64,14 @@ type Save = (text: string) => Promise<void>;
 type Contents<Data> =
   | { state: 'good'; data: Data }
   | { state: 'missing' }
-  /** `data` is there if this release can still make sense of it. */
+  /** Written by a newer release. `data` is present if it still passes this release's schema. */
   | { state: 'newer'; data?: Data }
   | { state: 'damaged'; source: Buffer; why: string };
 
-/** One JSON file in the data folder, which the app and commands may all use at once. Nothing is cached. */
+/** One JSON file in the data folder. The app and the commands may use it concurrently, so nothing is cached. */
 export class JsonStore<Data extends object> {
   readonly path: string;
-  /** The notice, once this store has started afresh for want of a good copy. */
+  /** The notice for the user, set when a damaged file had no good backup and was reset to empty. */
   loss: string | undefined;
   readonly #format: StoreFormat<Data>;
   readonly #mutex = new Mutex();
@@ -76,7 +82,7 @@ export class JsonStore<Data extends object> {
     this.path = join(dataFolder(machine), format.file);
   }
 
-  /** For a damaged file it gives the last good copy, with a notice. Other trouble fails with `store`. */
+  /** If the file is damaged, returns the last good backup and emits a notice. Other problems fail with `store`. */
   async read(): Promise<Data> {
     const { data, damage } = await this.#inspect();
     if (damage && !damage.copy)
@@ -85,14 +91,14 @@ export class JsonStore<Data extends object> {
     return data;
   }
 
-  /** As `read`, but it repairs and tells nothing: a file that is damaged, newer or unreadable gives nothing. */
+  /** Like `read`, but without repairs or notices. Returns undefined if the file is damaged, newer or unreadable. */
   async peek(): Promise<Data | undefined> {
     const contents = await this.#load(this.path).catch(() => undefined);
     if (contents?.state === 'missing') return this.#format.empty();
     return contents?.state === 'good' ? contents.data : undefined;
   }
 
-  /** Replaces a damaged file by its last good copy, or by an empty one if it has none. */
+  /** Replaces a damaged file with its last good backup, or with empty data if there is none. */
   async recover(): Promise<void> {
     try {
       await this.#locked(async (save) => {
@@ -103,11 +109,14 @@ export class JsonStore<Data extends object> {
         this.#saved.emit({ data });
       });
     } catch (error) {
-      throw this.#toStoreError(error, `The ${this.#format.description} could not be put back.`);
+      throw this.#toStoreError(error, `The ${this.#format.description} could not be restored.`);
     }
   }
 
-  /** Locks, reads afresh, lets `change` alter the data in place, and saves. If `change` throws, nothing is saved. */
+  /**
+   * Locks the file, reads it, lets `change` modify the data in place, and saves it. If `change` throws, nothing is
+   * saved.
+   */
   async update<Result>(change: (data: Data) => Result): Promise<Result> {
     try {
       return await this.#locked(async (save) => {
@@ -134,7 +143,10 @@ export class JsonStore<Data extends object> {
     }
   }
 
-  /** Gives the data now, and after each change by anybody. A failure to read is a notice. Returns the way to stop. */
+  /**
+   * Calls `listener` with the data now, and after each change by any process. A failed read emits a notice. Returns an
+   * unsubscribe function.
+   */
   watch(listener: (data: Data, damage?: Damage) => void): () => void {
     let last: string | undefined;
     let stopped = false;
@@ -153,7 +165,7 @@ export class JsonStore<Data extends object> {
     const stopFollowing = pollFiles(async () => {
       const before = saves;
       await this.#inspect().then(
-        // A reading that one of our own saves overtook is out of date.
+        // If this store saved while the read was in progress, the result is out of date.
         (result) => saves === before && notify(result),
         ({ message }: HawserError) => isNew(message) && storeNotices.emit(message),
       );
@@ -188,7 +200,7 @@ export class JsonStore<Data extends object> {
     });
   }
 
-  /** The data that a save may build on. Call it with the lock held. */
+  /** Reads the data that an update starts from, repairing the file if that is allowed. Call it with the lock held. */
   async #current(save: Save): Promise<Data> {
     const contents = await this.#load(this.path);
     if (contents.state === 'newer') throw this.#newerVersionError();
@@ -229,7 +241,10 @@ export class JsonStore<Data extends object> {
     return `${JSON.stringify({ version: this.#format.version, ...data }, undefined, 2)}\n`;
   }
 
-  /** It is copied and not moved, so that the store never looks empty. The same damage is kept once. */
+  /**
+   * Saves a copy of the damaged file, and finds the last good backup. The file is copied, not moved, so that the store
+   * never appears empty. The copy is named by its hash, so the same damage is saved only once.
+   */
   async #preserveDamaged({ source, why }: { source: Buffer; why: string }): Promise<Required<ReadResult<Data>>> {
     const copyPath = `${this.path}.damaged-${createHash('sha256').update(source).digest('hex').slice(0, 8)}`;
     if (!(await stat(copyPath).catch(() => undefined))) await writeAtomically(copyPath, source);
@@ -243,7 +258,7 @@ export class JsonStore<Data extends object> {
   }
 
   #recoveryAdvice({ message, copy }: Damage): string {
-    if (!copy) return `${message} There is no good copy. Mend ${this.path}, or delete it to start afresh.`;
+    if (!copy) return `${message} There is no good copy. Repair ${this.path}, or delete it to start afresh.`;
     return `${message} The last good copy is read meanwhile, and nothing is saved. Restore it in the app, or copy ${copy.path} over ${basename(this.path)}.`;
   }
 
@@ -251,7 +266,7 @@ export class JsonStore<Data extends object> {
     return new HawserError('store', `${this.path} is from a newer version of Hawser. Update Hawser to use it.`);
   }
 
-  /** Errors of the caller's own `change` pass through. */
+  /** Wraps an I/O error in a `store` error. A `HawserError` thrown by the caller's `change` passes through. */
   #toStoreError(error: unknown, outcome: string): HawserError {
     const { code, message } = HawserError.from(error);
     if (error instanceof HawserError && code !== 'store' && code !== 'limit') return error;

@@ -6,7 +6,7 @@ export type Split =
   | {
       id: string;
       direction: 'row' | 'column';
-      /** How much of the room the first part has, from 0 to 1. */
+      /** The fraction of the space that the first part takes, from 0 to 1. */
       share: number;
       first: Split;
       second: Split;
@@ -23,10 +23,10 @@ const split: z.ZodType<Split, Split> = z.lazy(() =>
 
 const terminals = {
   id,
-  /** Where its shells start. */
+  /** The folder in which the tab's shells start. */
   folder: z.string().optional(),
   splits: split,
-  /** The terminal that has the keyboard. */
+  /** The terminal that has the keyboard focus. */
   focusId: id,
 };
 
@@ -35,16 +35,16 @@ const tab = z.discriminatedUnion('kind', [
     kind: z.literal('host'),
     ...terminals,
     hostId: z.string().min(1),
-    /** Shown until the host is known again. */
+    /** Shown until the host has been resolved after a restart. */
     label: z.string().optional(),
     view: z.enum(['terminal', 'files', 'both']),
-    /** The percentage of the height that the files have when both show. */
+    /** The percentage of the height that the file panes take when `view` is `both`. */
     filesShare: z.number().gt(0).lt(100).optional(),
     /** The file pane follows the shell's folder. */
     follows: z.boolean().optional(),
   }),
   z.object({ kind: z.literal('local'), ...terminals }),
-  // It has the id of its edit. Without a host, the file is on this computer.
+  // `id` is the id of the edit. Without `host`, the file is on this computer.
   z.object({ kind: z.literal('editor'), id, host: z.string().optional(), path: z.string(), name: z.string() }),
   z.object({ kind: z.literal('tool'), id: z.string() }),
 ]);

@@ -1,4 +1,7 @@
-/** A ProxyJump may name saved hosts. Once such a name led nowhere, it would be looked up in the DNS instead. */
+/**
+ * Helpers for ProxyJump options. A ProxyJump may name saved hosts, so it must be updated when they are renamed or
+ * moved; otherwise the old name would be looked up in the DNS.
+ */
 import { formatAddress, parseAddress } from '../openssh/address.ts';
 import type { Option } from '../openssh/ssh-flags.ts';
 import type { HostsFile, SavedHost } from './formats.ts';
@@ -8,12 +11,12 @@ export function isProxyJump([keyword]: Option): boolean {
   return keyword.toLowerCase() === 'proxyjump';
 }
 
-/** Of these, only the first that names a proxy counts. */
+/** Whether the option sets a proxy or jump host. Of several such options, only the first one counts. */
 export function isProxyOption([keyword]: Option): boolean {
   return /^(proxyjump|proxycommand|hawserproxy)$/i.test(keyword);
 }
 
-/** The address of one of a ProxyJump's hops. What is wrong with one is reported when it is used. */
+/** Parses one hop of a ProxyJump. Returns undefined if it is invalid; that error is reported on connecting. */
 export function hopAddress(hop: string) {
   try {
     return parseAddress(hop.trim()).address;
@@ -27,7 +30,7 @@ function jumpsIn({ hosts, groups = [] }: HostsFile): Option[] {
   return all.flatMap(({ options = [] }) => options.filter(isProxyJump));
 }
 
-/** Lets `change` alter the file, and then has each jump lead to the saved host that it led to before. */
+/** Runs `change`, and then rewrites each ProxyJump so that it still names the same saved hosts. */
 export function preservingJumpTargets<Result>(file: HostsFile, change: () => Result): Result {
   const jumps = new Set(jumpsIn(file).map(([, hops]) => hops));
   if (jumps.size === 0) return change();

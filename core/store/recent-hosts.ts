@@ -4,7 +4,10 @@ import { JsonStore } from './json-store.ts';
 /** More than the start screen shows, since some will have been deleted. */
 const MAX_RECENT = 20;
 
-/** The hosts that were last opened. They have a file of their own, so that opening one ages no backup of the hosts. */
+/**
+ * The most recently opened hosts. They have their own file so that opening a host does not rotate the backups of
+ * hosts.json.
+ */
 export class RecentHosts {
   readonly #store: JsonStore<{ hosts: string[] }>;
 
@@ -14,7 +17,9 @@ export class RecentHosts {
     this.#store = new JsonStore<{ hosts: string[] }>({ ...format, empty: () => ({ hosts: [] }) }, machine);
   }
 
-  /** Gives their host ids, the latest first, now and after each change. Returns the way to stop. */
+  /**
+   * Calls `listener` with the host ids, most recent first, now and after each change. Returns an unsubscribe function.
+   */
   watch(listener: (hostIds: string[]) => void): () => void {
     return this.#store.watch(({ hosts }) => listener(hosts));
   }
@@ -27,7 +32,7 @@ export class RecentHosts {
     return this.#change((hosts) => [...new Set([hostId, ...hosts])].slice(0, MAX_RECENT));
   }
 
-  /** Forgets the host, or with `by` lets another take its place. */
+  /** Removes the host from the list, or replaces it with `by` if that is given. */
   replace(hostId: string, by?: string): Promise<void> {
     return this.#change((hosts) => [...new Set(hosts.flatMap((id) => (id === hostId ? (by ?? []) : id)))]);
   }

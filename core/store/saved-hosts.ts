@@ -16,7 +16,9 @@ import { type Damage, JsonStore } from './json-store.ts';
 import { preservingJumpTargets } from './proxy-jump.ts';
 import { checkStorable } from './target.ts';
 
-/** Without an id, it is a new host. A field that is absent stays as it was, and one that is `undefined` is cleared. */
+/**
+ * A draft without an id is a new host. An absent field is left unchanged, and a field set to `undefined` is cleared.
+ */
 interface HostDraft extends Partial<Omit<SavedHost, 'destination'>> {
   name: string;
   destination: Destination;
@@ -31,7 +33,7 @@ export class SavedHosts {
     this.#store = new JsonStore<HostsFile>({ ...format, empty: () => ({ hosts: [] }) }, machine);
   }
 
-  /** As they are stored. */
+  /** The hosts and groups as stored, without inherited defaults. */
   async read(): Promise<HostLists> {
     return withAllGroups(await this.#store.read());
   }
@@ -41,12 +43,15 @@ export class SavedHosts {
     return file && withAllGroups(file);
   }
 
-  /** With the defaults of their groups laid in. */
+  /** The hosts with their groups' defaults applied. */
   async list(): Promise<SavedHost[]> {
     return inheritAll(await this.read());
   }
 
-  /** Gives what `read` would, now and after each change by any process. Returns the way to stop. */
+  /**
+   * Calls `listener` with the result of `read`, now and after each change by any process. Returns an unsubscribe
+   * function.
+   */
   watch(listener: (lists: HostLists, damage?: Damage) => void): () => void {
     return this.#store.watch((file, damage) => listener(withAllGroups(file), damage));
   }
@@ -65,7 +70,10 @@ export class SavedHosts {
     return (await this.saveMany([draft]))[0] as SavedHost;
   }
 
-  /** Saves all or none. A function sees the latest hosts. Of `groups`, only those that are new are added. */
+  /**
+   * Saves all of the drafts or none. If `drafts` is a function, it receives the current lists. Of `groups`, only those
+   * that do not exist yet are added.
+   */
   saveMany(
     drafts: readonly HostDraft[] | ((lists: HostLists) => readonly HostDraft[]),
     groups: readonly HostGroup[] = [],
@@ -90,7 +98,7 @@ export class SavedHosts {
     });
   }
 
-  /** Adds a group, or changes the one at `from`. What is in that goes along to the new path. */
+  /** Adds a group, or updates the one at `from`. If its path changes, its hosts and subgroups move with it. */
   saveGroup(draft: HostGroup, from?: readonly string[]): Promise<void> {
     return this.change((lists) => {
       const group = checkedGroup(draft);
@@ -105,7 +113,7 @@ export class SavedHosts {
     });
   }
 
-  /** Takes up the offer that `watch` told of. */
+  /** Replaces a damaged file, as reported by `watch`, with its last good backup. */
   recover(): Promise<void> {
     return this.#store.recover();
   }

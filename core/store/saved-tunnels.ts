@@ -25,7 +25,7 @@ export class SavedTunnels {
     return (await this.#store.read()).tunnels;
   }
 
-  /** Gives the tunnels now, and after each change by any process. Returns the way to stop. */
+  /** Calls `listener` with the tunnels now, and after each change by any process. Returns an unsubscribe function. */
   watch(listener: (tunnels: SavedTunnel[]) => void): () => void {
     return this.#store.watch(({ tunnels }) => listener(tunnels));
   }
@@ -40,7 +40,10 @@ export class SavedTunnels {
     });
   }
 
-  /** Adds, in one write, those that their host does not have yet, whatever they are named. Gives what it added. */
+  /**
+   * Adds, in one write, the tunnels that their host does not already have under any name. Returns those that were
+   * added.
+   */
   async addNew(drafts: readonly TunnelDraft[]): Promise<SavedTunnel[]> {
     const offered = drafts.map(checked);
     return this.#store.update(({ tunnels }) => {
@@ -58,7 +61,7 @@ export class SavedTunnels {
   }
 }
 
-/** Equal for tunnels that carry the same connections the same way. */
+/** A key that is equal for tunnels with the same host, kind, listening address and target. */
 export function routeOf({ hostId, forward }: Pick<SavedTunnel, 'hostId' | 'forward'>): string {
   const target = 'target' in forward ? formatEnd(forward.target) : '';
   return JSON.stringify([hostId, forward.kind, formatEnd(forward.listen), target]);

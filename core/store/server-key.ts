@@ -13,7 +13,9 @@ import { dataFolder } from './data-folder.ts';
 
 const exists = (path: string) => lstat(path).then(Boolean, () => false);
 
-/** The file appears whole, so a reader needs no lock. The lock keeps a second maker from replacing it. */
+/**
+ * The file is written atomically, so readers need no lock. The lock stops a second process from replacing a new key.
+ */
 async function makeKey(path: string): Promise<void> {
   const text = await formatPrivateKey(await generateKey({ type: 'ed25519' }), { format: 'openssh', passphrase: '' });
   try {
@@ -26,7 +28,10 @@ async function makeKey(path: string): Promise<void> {
   }
 }
 
-/** The host key of shared folders, made on first use. It is kept, or every client would be warned of a changed key. */
+/**
+ * The host key for shared folders, generated on first use. It is stored so that clients are not warned of a changed
+ * key.
+ */
 export async function serverKey(machine: Machine): Promise<PrivateKey> {
   const path = join(dataFolder(machine), 'server-key');
   if (!(await exists(path))) await makeKey(path);

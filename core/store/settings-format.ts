@@ -4,11 +4,11 @@ import * as z from 'zod';
 export const settingsFile = z.object({
   /** `system` if absent. */
   theme: z.enum(['system', 'light', 'dark']).optional(),
-  /** Terminals keep their text where a screen reader finds it. */
+  /** Turns on the terminals' screen reader mode. */
   screenReader: z.boolean().optional(),
-  /** By command id, in place of the command's own keys. Empty for none. */
+  /** Replaces a command's default shortcuts, by command id. An empty list means no shortcut. */
   shortcuts: z.record(z.string(), z.array(z.string())).optional(),
-  /** The headings of the sidebar that are folded. */
+  /** The sidebar's collapsed sections. */
   collapsedGroups: z.array(z.string()).optional(),
   /** The name of an installed font; JetBrains Mono if absent or empty. */
   terminalFont: z.string().max(100).optional(),
@@ -16,7 +16,7 @@ export const settingsFile = z.object({
   terminalFontSize: z.int().min(6).max(72).optional(),
   /** The id of a colour scheme. One that is absent or unknown follows the theme. */
   terminalScheme: z.string().optional(),
-  /** Text keeps the colour that a program gave it, however faint that is. */
+  /** Turns off the terminal's minimum contrast, so that text keeps exactly the colour that a program gave it. */
   exactColours: z.boolean().optional(),
   /** 10,000 if absent. */
   scrollbackLines: z.int().min(0).max(100_000).optional(),
@@ -29,20 +29,20 @@ export const settingsFile = z.object({
   logTerminals: z.boolean().optional(),
   /** The program of local shell tabs; the user's own shell if absent or empty. */
   localShell: z.string().optional(),
-  /** Idle time until the vault locks; 0 is never. */
+  /** Idle time until the vault locks; 0 means never. */
   lockAfterMinutes: z.number().nonnegative().optional(),
   /** Files open in the user's own editor, and not in the built-in one. */
   externalEditor: z.boolean().optional(),
   /** That editor's command; the system's text editor if absent or empty. */
   editorCommand: z.string().optional(),
   showHiddenFiles: z.boolean().optional(),
-  /** Those of this computer. */
+  /** Favourite local folders. Those of a host are in its preferences. */
   favouriteFolders: z.array(z.string()).optional(),
   /** Copies keep their times and permissions. */
   preserveAttributes: z.boolean().optional(),
-  /** Transfers copy what links lead to. */
+  /** Transfers follow symbolic links instead of copying them. */
   followLinks: z.boolean().optional(),
-  /** Bytes a second for all transfers together; none if absent or 0. */
+  /** In bytes per second, for all transfers together. Absent or 0 means no limit. */
   speedLimit: z.number().nonnegative().optional(),
 });
 

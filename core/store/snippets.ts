@@ -11,12 +11,12 @@ export class Snippets {
     this.#store = new JsonStore<{ snippets: Snippet[] }>({ ...format, empty: () => ({ snippets: [] }) }, machine);
   }
 
-  /** Gives the snippets now, and after each change by any process. Returns the way to stop. */
+  /** Calls `listener` with the snippets now, and after each change by any process. Returns an unsubscribe function. */
   watch(listener: (snippets: Snippet[]) => void): () => void {
     return this.#store.watch(({ snippets }) => listener(snippets));
   }
 
-  /** Replaces the command of a snippet with that name. */
+  /** Adds a snippet, or replaces the command of the one with that name. */
   save({ name, command }: Snippet): Promise<void> {
     return this.#store.update(({ snippets }) => {
       const old = snippets.find((one) => one.name === name);

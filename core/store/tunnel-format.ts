@@ -1,4 +1,4 @@
-/** What tunnels.json holds. Import only types from here, and the rest with `await import()`, as for formats.ts. */
+/** The schema of tunnels.json. Import only types statically, and schemas with `await import()`, as for formats.ts. */
 import * as z from 'zod';
 
 /** NI_MAXHOST, which is also far more than any system allows in the path of a socket. */
@@ -23,7 +23,7 @@ export const savedTunnel = z.object({
     z.object({ kind: z.enum(['local', 'remote']), listen: listenEnd, target: targetEnd }),
     z.object({ kind: z.enum(['dynamic', 'remote-dynamic']), listen: listenEnd }),
   ]),
-  /** `host`: for as long as a tab of the host is open. */
+  /** When the tunnel starts. `host` means that it runs for as long as a tab of the host is open. */
   start: z.enum(['manual', 'host', 'app']),
 });
 

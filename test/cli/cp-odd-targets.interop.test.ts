@@ -49,7 +49,7 @@ describe('ProFTPD', () => {
     expect([status, stderr, readTree(to)]).toEqual([0, '', readTree(from)]);
   });
 
-  test('that denies renaming and deleting is left one empty file, once', async () => {
+  test('that denies renaming and deleting is left with one empty file, only the first time', async () => {
     const home = homeFor(await startProftpd(['<Limit RNFR RNTO DELE>', 'DenyAll', '</Limit>']));
     const [from, first, second] = [makeTree({ ...manyFiles(20, 100), big: BIG }), makeTree(), makeTree({ big: 'old' })];
     const { status, stderr } = await runCli(['cp', '-r', `${from}/.`, `host:${first}`], { home });
@@ -77,7 +77,7 @@ describe('a drop folder that collects each file as it is closed', () => {
     expect([status, readTree(collected)]).toEqual([0, ORDERS]);
   });
 
-  test('otherwise gets one wrong name, which fails and is not sent again, and is remembered', async () => {
+  test('otherwise collects one temporary file, which fails without a resend, and the host is remembered', async () => {
     const { home, inbox, collected, send } = await dropFolder();
     const { status, stderr } = await send(ORDERS);
     const [wrong, ...more] = partials(collected);
@@ -89,7 +89,7 @@ describe('a drop folder that collects each file as it is closed', () => {
     expect([partials(collected), readTree(collected)]).toMatchObject([[wrong], asRead({ later: BIG, last: 'last' })]);
   });
 
-  test('is tried afresh with HawserCautious no', async () => {
+  test('is probed again with HawserCautious no', async () => {
     const { collected, send } = await dropFolder();
     await send({ first: '1' });
     expect([(await send({ second: '2' }, '-o', 'HawserCautious=no')).status, partials(collected).length]).toEqual([
@@ -104,7 +104,7 @@ test('a server that hangs up on an extension that it did not announce is not ask
   expect([status, stderr, readTree(to)]).toEqual([0, '', asRead({ file: BIG })]);
 });
 
-test('writes that a server cuts short are mended on a long link, where an upload takes several channels', async () => {
+test('short writes are repaired on a high-latency network, where an upload uses several channels', async () => {
   const odd = await startSshd({ sftp: oddSftpServer('truncatedWrites', 200_000) });
   const home = homeFor(odd, { through: await startLongLink(odd.port, { roundTripMs: 40 }) });
   const [from, to] = [makeTree({ file: noise(70_000_000) }), makeTree()];

@@ -88,7 +88,7 @@ describe('operands', () => {
     expect(readTree(cwd)).toEqual({ a: 'a', b: 'b' });
   });
 
-  test('progress shows on a terminal, and Ctrl+C leaves the old file and no litter', async () => {
+  test('progress shows on a terminal, and Ctrl+C leaves the old file and no temporary file', async () => {
     const [from, to] = [makeTree({ file: noise(8 * MB) }), makeTree({ file: 'old' })];
     const cli = startCli(['cp', '-l', '2000', join(from, 'file'), `web:${to}`], { home, pty: true });
     await cli.waitFor('of 8.0 MB');
@@ -112,7 +112,7 @@ describe('operands', () => {
   });
 });
 
-describe.each(['up', 'down'])('faults on the way %s', (direction) => {
+describe.each(['up', 'down'])('failures on the way %s', (direction) => {
   const NEW = {
     big: noise(40 * MB),
     ...Object.fromEntries(Array.from({ length: 60 }, (_, n) => [`${n % 3}/${n}`, noise(20_000, n)])),
@@ -143,7 +143,7 @@ describe.each(['up', 'down'])('faults on the way %s', (direction) => {
     expect(passed() - before).toBeLessThan(30 * MB);
   });
 
-  test('a cut and a damaged link are mended', async () => {
+  test('a dropped or corrupted connection is recovered from', async () => {
     const to = join(makeTree(), 'copy');
     const garble = (chunk: Buffer, way: string) => {
       if (way !== direction || chunk.length < 1000) return chunk;

@@ -214,7 +214,7 @@ print(json.dumps(yaml.safe_load(open(sys.argv[1]))))`;
   });
 });
 
-test('our own export comes back whole on another computer', async () => {
+test('Hawser’s own export imports without loss on another computer', async () => {
   const [from, to] = [await fleet(), newMachine()];
   const { stderr } = await hosts(to, 'import', await exported(from, 'json'));
   expect(stderr).toContain('left out its Nonsense');

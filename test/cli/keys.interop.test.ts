@@ -38,7 +38,7 @@ test('generate asks twice on the terminal, shows no passphrase, and never replac
   expect(readBack(path, 'secret')).toBe(publicLine(path));
 });
 
-test('mistakes are named, and write nothing', async () => {
+test('invalid arguments are reported, and nothing is written', async () => {
   const home = scratch('home');
   writeFileSync(join(home, 'notes'), 'hello\n');
   const mistakes = {
@@ -109,7 +109,7 @@ describe('install', async () => {
     expect(tool('ssh', '-Fnone', trust, '-i', key, `-p${sshd.port}`, `${sshd.user}@127.0.0.1`, 'echo in')).toBe('in\n');
   });
 
-  test('keeps what is there, mends loose modes, and does not lift a key’s restrictions', async () => {
+  test('keeps existing keys, fixes loose permissions, and does not lift a key’s restrictions', async () => {
     const before = `# ${publicLine(key)}\r\n${publicLine(sshd.clientKey)}`;
     mkdirSync(folder);
     writeFileSync(file, before);
@@ -136,7 +136,7 @@ describe('install', async () => {
     expect(written).toBe(`${publicLine(deaf.clientKey)}\n${publicLine(key)}\n`);
   });
 
-  test('proves a FIDO key through its agent', async () => {
+  test('tests a FIDO key’s login through its agent', async () => {
     const token = securityKey();
     writeFileSync(join(home, 'token.pub'), token.line);
     const env = { SSH_AUTH_SOCK: await startMockAgent([token]) };

@@ -42,7 +42,7 @@ test.each([
   expect(parseLaunchArguments(line.split(' '), packaged)).toEqual(expected);
 });
 
-test('Windows is told of a lasting program, which takes a link after a double dash', () => {
+test('the URL handler on Windows is a permanent program that takes the URL after a double dash', () => {
   expect(urlHandlerCommand('win32', {}, 'Hawser.exe')).toEqual(['Hawser.exe', ['--']]);
   expect(urlHandlerCommand('win32', { PORTABLE_EXECUTABLE_FILE: 'E:/H.exe' }, 'temporary.exe')).toEqual([
     'E:/H.exe',
@@ -51,7 +51,7 @@ test('Windows is told of a lasting program, which takes a link after a double da
   expect([urlHandlerCommand('darwin', {}, 'Hawser'), urlHandlerCommand('linux', {}, 'hawser-app')]).toEqual([[], []]);
 });
 
-test('a name stays text in a notification', () => {
+test('a file name in a notification is not parsed as markup', () => {
   expect(['linux', 'darwin', 'win32'].map((platform) => notificationBody(platform, '<b>&'))).toEqual([
     '&lt;b&gt;&amp;',
     '<b>&',

@@ -16,7 +16,7 @@ test('--help names every command, and --version the version', async () => {
   expect(printed.stdout).toBe(`hawser ${version}\n`);
 });
 
-test('an error is one line, with nothing in it for the terminal to obey', async () => {
+test('an error is one line, with no terminal control sequences', async () => {
   const { status, stderr } = await runCli(['ssh', '-G', '-F', '/no/such\x1b[2J\nfile', 'web']);
   expect([status, stderr]).toEqual([255, 'hawser: There is no config file at /no/such\\x1b[2J\\x0afile.\n']);
 });

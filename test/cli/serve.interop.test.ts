@@ -32,7 +32,7 @@ async function serve(args: string[], hostKey: string, options = {}) {
   };
 }
 
-test('it serves files and no commands, tells who comes, and keeps its host key', async () => {
+test('it serves files and no commands, logs each login, and keeps its host key', async () => {
   const env = { HAWSER_HOME: join(work, 'data') };
   const hostKey = join(work, 'data/server-key');
   const first = await serve([], hostKey, { env });
@@ -60,7 +60,7 @@ test('with --shell it runs commands in the folder, and warns of a key that lies 
   expect(await server.ssh('cat file; exit 3')).toMatchObject({ status: 3, stdout: 'served' });
   expect((await server.ssh('-tt', 'tty')).stdout).toContain('/dev/');
   expect((await server.ssh('-W', '127.0.0.1:1')).stderr).toContain('administratively prohibited');
-  expect((await server.stop()).stderr).toContain(`clients will get at too: ${hostKey}.`);
+  expect((await server.stop()).stderr).toContain(`clients will also be able to read: ${hostKey}.`);
 });
 
 test.each([

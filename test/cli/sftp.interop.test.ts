@@ -208,7 +208,7 @@ describe('as OpenSSH’s sftp', () => {
     expect(status).toBe(0);
   });
 
-  test('words each failure', async () => {
+  test('prints the same message for each failure', async () => {
     const failing = script(`
       nonsense
       ls -z
@@ -314,7 +314,7 @@ describe('through sshd', () => {
     ]);
   });
 
-  test('carries a transfer and the rest of the batch over a lost connection', async () => {
+  test('resumes a transfer and the rest of the batch after a lost connection', async () => {
     layOut();
     const relay = await startRelay(sshd.port);
     sshd.addTo(home, 'relayed', { through: relay.port });

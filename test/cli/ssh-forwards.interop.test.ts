@@ -51,7 +51,7 @@ test('-N fails when the connection is lost', async () => {
   expect(await cli.finished).toMatchObject({ status: 255, stderr: expect.stringMatching(/hawser: .*far/) });
 });
 
-test('a connection that is open when the command ends is seen to its end', async () => {
+test('a connection that is open when the command ends is waited for', async () => {
   const cli = startCli(['ssh', '-L', `0:127.0.0.1:${echo.port}`, 'host', 'read _; echo over; exit 3'], { home });
   const client = dial(await pickedPort(cli, 'local'));
   await expect.poll(() => echo.sockets.size).toBe(1);
@@ -62,7 +62,7 @@ test('a connection that is open when the command ends is seen to its end', async
   expect((await cli.finished).status).toBe(3);
 });
 
-test('a forward that cannot start is a warning, or under ExitOnForwardFailure the end', async () => {
+test('a forward that cannot start is a warning, or fatal with ExitOnForwardFailure', async () => {
   const args = ['-L', `${web.port}:localhost:1`, 'host', 'echo ran'];
   const stderr = expect.stringContaining(`Port ${web.port} is already in use`);
   expect(await ssh(args)).toMatchObject({ status: 0, stdout: 'ran\n', stderr });

@@ -31,7 +31,7 @@ test.each([
   expect(await runCli(['ssh', ...args], { home, input })).toMatchObject({ status, stdout, stderr });
 });
 
-test('binary data passes both ways, whole', async () => {
+test('binary data passes unchanged in both directions', async () => {
   const input = randomBytes(20_000_000);
   const { bytes, status } = await runCli(['ssh', 'host', 'cat'], { home, input });
   expect([status, bytes.equals(input)]).toEqual([0, true]);

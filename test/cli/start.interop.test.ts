@@ -25,7 +25,7 @@ function installedWith({ installer = 'process.exit(1)', binary = '' }) {
 }
 
 test.each([
-  ['The Electron binary cannot be had', {}],
+  ['The Electron binary is not available', {}],
   ['Electron could not start', { installer: '', binary: 'exit 127' }],
 ])('%s: one line says so, and the browser opens', async (obstacle, mock) => {
   const installed = installedWith(mock);
@@ -40,7 +40,7 @@ test.each([
   });
 });
 
-test('where Electron can be had, it gets the app and DEST', async () => {
+test('where Electron is available, it gets the app and DEST', async () => {
   const installed = installedWith({ installer: '', binary: 'echo "$@"' });
   const sandbox = process.platform === 'linux' && process.getuid?.() === 0 ? '--no-sandbox ' : '';
   expect(await runCli(['ssh://web'], installed)).toMatchObject({

@@ -128,7 +128,7 @@ test('the summary on a terminal counts the failures', async () => {
   expect([status, stdout]).toEqual([1, expect.stringContaining('1 created (1 B), 1 failed.')]);
 });
 
-test('--watch sends saves of every kind, and catches up after the link was down', async () => {
+test('--watch sends saves of every kind, and catches up after a lost connection', async () => {
   const { home, relay } = await user();
   const [from, to] = [makeTree({ page: 'one', 'src/deep/a': 'a', 'tmp/x': 'x' }), makeTree()];
   const at = (name: string) => join(from, name);

@@ -88,7 +88,7 @@ test.each([
   expect(answer).toEqual(expected instanceof RegExp ? refusal() : expected);
 });
 
-test('a changed host key is rejected unasked, with both keys and the remedy', async () => {
+test('a changed host key is rejected without a prompt, with both keys and the remedy', async () => {
   const known = [{ ...offered, fingerprint: 'SHA256:old', file: '/my hosts', line: 3 }];
   const cli = ask([['changedHostKey', { asker, offered, known }]], {});
   expect(await cli.answers()).toEqual(['reject']);

@@ -46,7 +46,7 @@ test('the shell takes keys at once after a question was answered', () => {
   expect(guard.ignores('character', 30)).toBe(false);
 });
 
-test('a click ends the ignoring', () => {
+test('after a click, keys are accepted again', () => {
   const guard = showing('vault');
   guard.show('server', 0);
   guard.release();

@@ -93,7 +93,7 @@ test('the fuses are set, and the app ignores what they forbid and opens a local 
   await run(app.page, 'mkdir "made-$((6*7))"');
   await expect.poll(() => existsSync(join(home, 'made-42'))).toBe(true);
   expect(await app.quit()).toBe(0);
-  expect(app.log()).not.toMatch(/Debugger listening|Hawser met a fault/);
+  expect(app.log()).not.toMatch(/Debugger listening|Hawser hit an unexpected error/);
 });
 
 /** Each adds the host `web` to `home`, and gives the folder that it opens at, and any passphrase of the key. */

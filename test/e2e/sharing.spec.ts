@@ -82,7 +82,7 @@ test.describe('sharing a folder @browser', () => {
     }
     await press(page, 'Start sharing');
     const second = page.getByRole('region', { name: 'Shared folder ~', exact: true });
-    await expect(second).toContainText('clients will get at too: ~/.ssh');
+    await expect(second).toContainText('clients will also be able to read: ~/.ssh');
     const upload = await connect(await second.locator('code').first().innerText(), ['-i', key, '-b', '-'], {
       input: `put ${askpass}\n`,
     });

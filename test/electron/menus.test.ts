@@ -40,7 +40,7 @@ function menusOn(platform, live = true) {
   return { bar, items, item, menuOf, run };
 }
 
-test.each(['linux', 'win32', 'darwin'])('on %s each command stands once, greyed if it cannot run', (platform) => {
+test.each(['linux', 'win32', 'darwin'])('on %s each command appears once, disabled if it cannot run', (platform) => {
   const { items, item } = menusOn(platform);
   expect(TABLE.map(([id]) => items.filter((one) => one.id === id).length)).toEqual(TABLE.map(() => 1));
   expect([item('tabs.new').enabled, item('tabs.next').enabled, item('reload').visible]).toEqual([true, false, false]);

@@ -32,20 +32,20 @@ test.each([
   ...[{ x: '1' }, { y: 0.5 }, { width: 0 }, { height: 1e12 }].map((bad) =>
     JSON.stringify({ version: 1, ...PLACE, ...bad }),
   ),
-])('%s is passed over, and then replaced', async (text) => {
+])('%s is ignored, and then replaced', async (text) => {
   const path = fileWith(text);
   expect(readWindowState(path)).toBeUndefined();
   await saveWindowState(path, PLACE);
   expect(readWindowState(path)).toEqual(PLACE);
 });
 
-test('a file that nests without end is replaced', async () => {
+test('a file that nests too deeply is replaced', async () => {
   const path = fileWith(`{"version":1,"deep":${'['.repeat(20_000)}${']'.repeat(20_000)}}`);
   await saveWindowState(path, PLACE);
   expect(JSON.parse(readFileSync(path, 'utf8'))).toEqual({ version: 1, ...PLACE });
 });
 
-test('a save is private, keeps unknown fields, and spares the file of a newer release', async () => {
+test('a save is private, keeps unknown fields, and does not overwrite the file of a newer release', async () => {
   const fresh = windowStateFile(scratch('data'));
   await saveWindowState(fresh, PLACE);
   expect(statSync(fresh).mode & 0o777).toBe(0o600);

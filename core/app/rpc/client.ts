@@ -4,9 +4,9 @@ import type { ArgumentsOf, CallsOf, EventsOf, ItemOf, PayloadOf, ResultOf } from
 import { decodeFrame, encodeFrame, MAX_CLIENT_FRAME_BYTES, type Post, type ServerMessage } from './frames.ts';
 
 export interface CallOptions<Item> {
-  /** Aborting fails the call at once with `cancelled`, and tells the service. */
+  /** Aborting rejects the call at once with `cancelled`, and notifies the service. */
   signal?: AbortSignal;
-  /** Called in order, before the call ends. An item counts as taken once the promise returned here has settled. */
+  /** Receives each streamed item, in order. If it returns a promise, the item is acknowledged when that resolves. */
   onItem?(item: Item): unknown;
 }
 
@@ -21,7 +21,7 @@ export interface Client<Features> {
     name: Name,
     ...parameters: CallParameters<CallsOf<Features>[Name]>
   ): Promise<ResultOf<CallsOf<Features>[Name]>>;
-  /** Returns the way to stop listening. */
+  /** Returns an unsubscribe function. */
   on<Name extends keyof EventsOf<Features>>(
     name: Name,
     listener: (payload: PayloadOf<EventsOf<Features>[Name]>) => void,
@@ -35,7 +35,7 @@ interface PendingCall {
   stopListening?(): void;
 }
 
-/** The calling end. Its owner feeds it what arrives, and closes it when the other end is gone. */
+/** The calling side of the RPC. Its owner passes incoming frames to `receive`, and calls `close` on disconnection. */
 export class RpcClient<Features> {
   readonly #post: Post;
   readonly #pending = new Map<number, PendingCall>();
@@ -66,7 +66,7 @@ export class RpcClient<Features> {
     }
   }
 
-  /** Fails every call under way, and every later one. */
+  /** Rejects every pending call, and every later one, with `error`. */
   close(error: HawserError): void {
     this.#closedBy = error;
     for (const id of [...this.#pending.keys()]) this.#finish(id)?.reject(error);

@@ -1,6 +1,6 @@
 /**
- * How a feature declares its calls and events, and the types that follow from that. Whatever crosses is JSON data, in
- * which a `Uint8Array` may stand anywhere: no Map, Date, bigint or Infinity.
+ * Helpers with which a feature declares its RPC calls and events, and the types derived from those declarations.
+ * Arguments, results and payloads are JSON data that may also contain a `Uint8Array`: no Map, Date, bigint or Infinity.
  */
 import type { ZodType, z } from 'zod';
 
@@ -12,7 +12,7 @@ interface Call<Schema extends ZodType = ZodType, Result = unknown, Item = unknow
 
 interface CallBuilder<Schema extends ZodType, Result, Item> extends Call<Schema, Result, Item> {
   returns<Next>(): CallBuilder<Schema, Next, Item>;
-  /** The call sends items before it ends. */
+  /** Declares that the call streams items of this type before it ends. */
   streams<Next>(): CallBuilder<Schema, Result, Next>;
 }
 

@@ -1,7 +1,7 @@
 /**
- * A message travels as one frame of bytes, so it means the same over a WebSocket as over Electron's IPC, and whatever
- * lies between only passes it on. A frame is the length of the JSON text, that text, and then the byte arrays that
- * the text points to.
+ * Encodes each RPC message as one binary frame, so that it is the same over a WebSocket and over Electron's IPC, and
+ * can be relayed without being parsed. A frame holds the length of the JSON text, that text, and then the byte arrays,
+ * which the JSON refers to by offset.
  */
 
 import { type ErrorData, HawserError } from '../../wire/errors.ts';
@@ -21,18 +21,21 @@ export type ServerMessage =
   | { type: 'error'; id: number; error: ErrorData }
   | { type: 'event'; name: string; payload?: unknown };
 
-/** Room for any paste or edited file. File contents in bulk never cross. */
+/** Enough for any paste or edited file. Transferred files never pass through the RPC. */
 export const MAX_CLIENT_FRAME_BYTES = 32 * 1024 * 1024;
 
 const LENGTH_BYTES = 4;
-/** Starts with NUL, which no name of a file, host or variable can hold. */
+/** Marks a reference to a byte array. It starts with NUL, which no file, host or variable name can contain. */
 const BYTES_KEY = '\0bytes';
 const BYTES_KEY_IN_JSON = JSON.stringify(BYTES_KEY);
 
 const encoder = new TextEncoder();
 const decoder = new TextDecoder();
 
-/** Copies only what holds bytes. JSON.stringify's own replacer comes too late: a Buffer has spelled itself out by then. */
+/**
+ * Replaces each byte array in `value`, copying only the objects that contain one. A JSON.stringify replacer would not
+ * do, because it runs after `Buffer.toJSON` has expanded the bytes.
+ */
 function replaceBytes(value: unknown, replace: (array: Uint8Array) => unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (value instanceof Uint8Array) return replace(value);
@@ -81,7 +84,7 @@ function malformedFrame(cause?: unknown): HawserError {
   return new HawserError('protocol', 'A message between the window and the core could not be read.', { cause });
 }
 
-/** Says nothing of the message's shape. Its byte arrays share the frame's memory. */
+/** Does not validate the message. Byte arrays in the result share the frame's memory. */
 export function decodeFrame(frame: Uint8Array): unknown {
   if (frame.length < LENGTH_BYTES) throw malformedFrame();
   const end = LENGTH_BYTES + new DataView(frame.buffer, frame.byteOffset, frame.length).getUint32(0);

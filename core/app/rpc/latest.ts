@@ -1,7 +1,9 @@
 import type { Emitter } from '../../system/async.ts';
 import { type Caller, untilCancelled } from './service.ts';
 
-/** Sends a value now and after each change, until the call is cancelled. A slow view skips to the latest. */
+/**
+ * Streams the current value now and after each change, until the call is cancelled. A slow view gets only the latest.
+ */
 export function sendLatest<Item>(caller: Caller<Item>, changes: Pick<Emitter<unknown>, 'on'>, read: () => Item) {
   let sending = false;
   let stale = false;

@@ -12,9 +12,9 @@ import {
 } from './frames.ts';
 import type { Caller, CallHandler, LazyService, Service, View } from './service.ts';
 
-/** Far above what a view with hundreds of tabs keeps open; more means that it has run away. */
+/** Far more than a view with hundreds of tabs keeps open. Reaching it means that the view is leaking calls. */
 const MAX_RUNNING_CALLS = 10_000;
-/** Names are ours, and short. The bound keeps a wrong one from filling its own error message. */
+/** Real call names are short. The limit keeps an unknown name from bloating the error message that quotes it. */
 const MAX_NAME_LENGTH = 100;
 
 const clientMessage: z.ZodType<ClientMessage> = z.discriminatedUnion('type', [
@@ -34,7 +34,10 @@ interface RunningCall {
   unacknowledged: Map<number, (taken: boolean) => void>;
 }
 
-/** The answering end, for one view. Its owner feeds it what arrives, and closes it when the view is gone. */
+/**
+ * The serving side of the RPC, for one view. Its owner passes incoming frames to `receive`, and calls `close` at the
+ * end.
+ */
 export class RpcServer {
   readonly #services: ReadonlyMap<string, Service | LazyService>;
   readonly #post: Post;
@@ -47,7 +50,7 @@ export class RpcServer {
     this.#post = post;
   }
 
-  /** Throws if the frame is no message of the contract: the owner then drops the view. */
+  /** Throws if the frame is not a valid message. The owner must then disconnect the view. */
   receive(frame: Uint8Array): void {
     if (this.view.gone.aborted) return;
     if (frame.length > MAX_CLIENT_FRAME_BYTES) throw new HawserError('limit', 'The window sent too long a message.');
@@ -77,7 +80,8 @@ export class RpcServer {
     const running: RunningCall = { controller: new AbortController(), nextSequence: 0, unacknowledged: new Map() };
     this.#running.set(id, running);
     try {
-      if (this.#running.size > MAX_RUNNING_CALLS) throw new HawserError('limit', 'Too much is under way at once.');
+      if (this.#running.size > MAX_RUNNING_CALLS)
+        throw new HawserError('limit', 'Too many requests are in progress at once.');
       const dot = name.indexOf('.');
       const named = this.#services.get(name.slice(0, dot));
       const pending = named && 'get' in named ? named.get() : named;
@@ -121,7 +125,7 @@ export class RpcServer {
   }
 }
 
-/** The message names the field and the rule, never the value, which may be a secret. */
+/** The error names the field and the rule that it broke, but never the value, which may be a secret. */
 function validateArguments(name: string, { schema }: CallHandler, unchecked: unknown): unknown {
   if (nestsTooDeeply(unchecked))
     throw new HawserError('limit', `Nothing was done: the argument of ${name} nests too deeply.`);

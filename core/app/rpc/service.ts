@@ -8,11 +8,11 @@ export interface View {
 
 export interface Caller<Item = never> {
   view: View;
-  /** Aborts when the call is cancelled or its view goes away. Work that must outlive the view does not take it. */
+  /** Aborts when the call is cancelled or its view goes away. Do not use it for work that must outlive the view. */
   signal: AbortSignal;
   /**
-   * Sends an item at once. Resolves with true when the view has taken it, and with false if the call ends first; never
-   * rejects. A source that can outrun the view waits for this, so that nothing piles up.
+   * Sends an item at once. Resolves to true when the view acknowledges it, or to false if the call ends first; never
+   * rejects. A producer that can be faster than the view must await this, for backpressure.
    */
   send(item: Item): Promise<boolean>;
 }
@@ -49,19 +49,21 @@ export function service<Declared extends Feature>(
 }
 
 export interface LazyService<Declared extends Feature = Feature> {
-  /** No promise once it has been made, so that its calls keep their order among those of other services. */
+  /**
+   * Returns the service synchronously once it is loaded, so that its calls stay in order with those of other services.
+   */
   get(): Service<Declared> | Promise<Service<Declared>>;
   close(): unknown;
 }
 
-/** A service that is loaded for its first call, so that the window's start does not wait for its code and schemas. */
+/** A service that is loaded on its first call, so that start-up does not wait for its code and schemas. */
 export function lazyService<Declared extends Feature>(make: () => Promise<Service<Declared>>): LazyService<Declared> {
   let instance: ReturnType<LazyService<Declared>['get']> | undefined;
   const load = () =>
     make().then(
       (service) => (instance = service),
       (error) => {
-        // The cause may pass, as when too many files are open, so the next call tries again.
+        // The failure may be temporary, such as too many open files, so the next call tries again.
         instance = undefined;
         throw error;
       },
@@ -70,7 +72,7 @@ export function lazyService<Declared extends Feature>(make: () => Promise<Servic
   return { get, close: async () => (await instance)?.close?.() };
 }
 
-/** For a streaming call that lasts as long as its caller cares: `stop` runs when it no longer does. */
+/** Keeps a streaming call open until the caller cancels it, and then runs `stop`. */
 export function untilCancelled({ signal }: Pick<Caller, 'signal'>, stop: () => void): Promise<void> {
   return new Promise<void>((resolve) => {
     const finish = () => resolve(stop());

@@ -15,22 +15,24 @@ interface Group {
   children?: Map<string, Group>;
 }
 
-/** What is for a person's shell would break Ansible's own commands. */
+/** Options for interactive sessions, which would break Ansible's own commands. */
 const FOR_SESSIONS = /^(remotecommand|requesttty|sessiontype|stdinnull|escapechar|(local|remote|dynamic)forward)$/i;
 
-/** Ansible would run what looks like a template, unless it is marked. */
+/** Ansible would evaluate a value that looks like a template, unless it is tagged `!unsafe`. */
 function literal(value: string | number): Scalar {
   const scalar = new Scalar(value);
   if (/\{[{%#]/.test(String(value))) scalar.tag = '!unsafe';
   return scalar;
 }
 
-/** ssh knows nothing of the inventory, so a saved jump host is written as its address, after those on the way to it. */
+/**
+ * ssh cannot resolve inventory names, so a saved jump host is written as its address, preceded by its own jump hosts.
+ */
 function hopsOf({ hops }: FlatHost, depth = 0): string[] {
-  return hops.flatMap(({ address, saved }, place) => {
+  return hops.flatMap(({ address, saved }, index) => {
     if (!saved) return formatAddress(address);
     const { host, user = saved.address.user, port = saved.address.port } = { ...address, host: saved.address.host };
-    return [...(place === 0 && depth < MAX_DEPTH ? hopsOf(saved, depth + 1) : []), formatAddress({ host, user, port })];
+    return [...(index === 0 && depth < MAX_DEPTH ? hopsOf(saved, depth + 1) : []), formatAddress({ host, user, port })];
   });
 }
 
@@ -54,7 +56,10 @@ export async function exportAnsible(machine: Machine): Promise<string> {
   const all: Group = {};
   const nameFor = uniqueNamer(/[^A-Za-z\d_]+/, '_', ['all', 'ungrouped']);
   const groups = new Map<string, Group>();
-  /** Names are shared by the whole inventory, so Europe under two groups needs two. */
+  /**
+   * Group names are global in an inventory, so subgroups with the same name under different parents get different
+   * names.
+   */
   function groupAt(path: string[], key = groupKey(path)): Group {
     const known = path.length === 0 ? all : groups.get(key);
     if (known) return known;
@@ -78,8 +83,8 @@ export async function exportAnsible(machine: Machine): Promise<string> {
     group.hosts.set(alias, variables);
   }
   const hosts = await flatHosts(machine);
-  const faulty = hosts.find(({ problem }) => problem);
-  if (faulty) throw new HawserError('config', `Nothing was exported, because of ${faulty.name}. ${faulty.problem}`);
+  const invalid = hosts.find(({ problem }) => problem);
+  if (invalid) throw new HawserError('config', `Nothing was exported, because of ${invalid.name}. ${invalid.problem}`);
   for (const host of hosts) add(groupAt(host.group), host.alias, variablesOf(host));
   for (const { tags = [], alias } of hosts) for (const tag of tags) add(groupAt([tag], `\n${tag}`), alias, null);
   // Ansible reads YAML 1.1, in which a bare `no` or `010` is not text.

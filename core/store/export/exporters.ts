@@ -1,6 +1,6 @@
 import type { Machine } from '../../system/machine.ts';
 
-/** By the name that `hawser hosts export --format` takes. None of them writes a secret. */
+/** The exporters, by the name that `hawser hosts export --format` takes. None of them writes secrets. */
 export const EXPORTERS = {
   json: async (machine: Machine) => (await import('./hawser.ts')).exportHawser(machine),
   'ssh-config': async (machine: Machine) => (await import('./ssh-config.ts')).exportSshConfig(machine),

@@ -1,4 +1,6 @@
-/** Saved hosts as another program needs them: with what their groups and ssh_config add, and names that are safe. */
+/**
+ * Saved hosts in the form that other programs need: with group defaults and ssh_config applied, and with safe names.
+ */
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import type { Address } from '../../openssh/address.ts';
 import { ConfigFiles } from '../../openssh/config-files.ts';
@@ -24,16 +26,16 @@ export interface FlatHost extends SavedHost {
   /** Absent if the host's settings cannot be read, and then `problem` says why. */
   config?: HostConfig;
   problem?: string;
-  /** Besides the address. */
+  /** All options other than the host name, user and port. */
   options: Option[];
-  /** The saved host that a hop names, if any, is in `saved`. */
+  /** The jump hosts. `saved` is the saved host that a hop names, if any. */
   hops: { address: Address; saved?: FlatHost }[];
 }
 
-/** Lets other work run between batches, so that thousands of hosts stall no terminal. */
+/** The event loop runs between batches, so that thousands of hosts do not stall the terminals. */
 const HOSTS_PER_BATCH = 100;
 
-/** Gives each text a name that no other has got, whatever its letter case. */
+/** Returns a function that turns a text into a safe name that is unique, ignoring letter case. */
 export function uniqueNamer(unsafe: RegExp, filler: string, reserved: string[] = []): (text: string) => string {
   const taken = new Set(reserved);
   return (text) => {
@@ -50,7 +52,7 @@ export function uniqueNamer(unsafe: RegExp, filler: string, reserved: string[] =
   };
 }
 
-/** What the system's file says is left to the system. */
+/** Options from the system-wide ssh_config are left out, since ssh reads that file itself. */
 function flatten(
   { destination }: SavedHost,
   config: HostConfig,
@@ -67,7 +69,7 @@ function flatten(
   return { address: { host, user: sources.user && user, port: sources.port && port }, options };
 }
 
-/** Runs no command and looks up no name. */
+/** Runs no command and makes no DNS query. */
 export async function flatHosts(machine: Machine): Promise<FlatHost[]> {
   const saved = await new SavedHosts(machine).list();
   const named = nameIndex(saved);
@@ -101,14 +103,14 @@ export async function flatHosts(machine: Machine): Promise<FlatHost[]> {
   return hosts;
 }
 
-/** OpenSSH has no proxy of its own, and leaves it to netcat. */
+/** OpenSSH has no built-in SOCKS or HTTP proxy client, so the proxy becomes a netcat command. */
 function proxyAsCommand({ proxy }: HostConfig): string | undefined {
   if (proxy.type !== 'socks5' && proxy.type !== 'http') return undefined;
-  const place = proxy.host.includes(':') ? `'[${proxy.host}]'` : shellQuote(proxy.host);
-  return `nc -X ${proxy.type === 'http' ? 'connect' : '5'} -x ${place.replaceAll('%', '%%')}:${proxy.port} %h %p`;
+  const proxyHost = proxy.host.includes(':') ? `'[${proxy.host}]'` : shellQuote(proxy.host);
+  return `nc -X ${proxy.type === 'http' ? 'connect' : '5'} -x ${proxyHost.replaceAll('%', '%%')}:${proxy.port} %h %p`;
 }
 
-/** The options that ssh would take, with `jump` for the jump hosts. Only the route that counts is among them. */
+/** The host's options that ssh accepts, with `jump` as its ProxyJump. Only the effective proxy option is included. */
 export function sshOptions(host: FlatHost, config: HostConfig, jump: string): Option[] {
   const command = proxyAsCommand(config);
   const isCommand = ([keyword]: Option) => config.proxy.type === 'command' && /^proxycommand$/i.test(keyword);

@@ -1,4 +1,4 @@
-/** What our own export holds; docs/stored-data.md is the promise. */
+/** The schema of Hawser's own export format, as documented in docs/stored-data.md. */
 import * as z from 'zod';
 import { hostsFile, preferencesFile } from '../formats.ts';
 import { savedTunnel } from '../tunnel-format.ts';
@@ -7,7 +7,7 @@ import { argon2id, secretOwner } from '../vault/format.ts';
 export const EXPORT_FORMAT = 'hawser-hosts';
 export const EXPORT_VERSION = 1;
 
-/** Named one by one, so that a preference that holds a command never comes in unseen. */
+/** An allowlist, so that a preference that contains a command can never be imported without review. */
 export const exportedPreferences = preferencesFile.shape.hosts.valueType.pick({
   allowLegacy: true,
   charset: true,
@@ -21,7 +21,7 @@ const host = hostsFile.shape.hosts.element.extend({
   tunnels: z.array(savedTunnel.pick({ name: true, forward: true, start: true }).partial({ start: true })).optional(),
 });
 
-/** `sealed` is the JSON of `exportedSecrets`. */
+/** `sealed` is the encrypted JSON of `exportedSecrets`. */
 const sealedExport = z.object({ argon2id, sealed: z.string() });
 export const exportedSecrets = z.array(z.object({ owner: secretOwner, text: z.string() }));
 

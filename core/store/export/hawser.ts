@@ -1,4 +1,4 @@
-/** Our own format, which keeps everything, and the secrets in it. */
+/** Exports in Hawser's own format, which keeps every setting and can include encrypted secrets. */
 import type { Machine } from '../../system/machine.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { PreferenceStore } from '../host-preferences.ts';

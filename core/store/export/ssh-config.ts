@@ -22,7 +22,7 @@ const FORWARD_KEYWORDS = {
 /** Older releases of ssh read what is past 1,023 bytes as a line of its own. */
 const COMMENT_PIECE = /.{1,200}/gu;
 
-/** Whatever is in the text stays a comment. */
+/** Formats any text as comment lines, so that none of it can be read as configuration. */
 function comment(text: string): string[] {
   return text
     .split('\n')
@@ -37,7 +37,7 @@ function legacyOptions(allowed: string[]): Option[] {
   });
 }
 
-/** ssh opens a forward with every session, so only a tunnel that starts with its host is switched on. */
+/** ssh opens its forwards with every session, so a tunnel is commented out unless it starts with its host. */
 function tunnelLine({ forward, start }: SavedTunnel): string {
   const line = escapeForDisplay(`${FORWARD_KEYWORDS[forward.kind]} ${formatForward(forward)}`);
   return start === 'host' ? line : `# ${line}`;

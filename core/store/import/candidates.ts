@@ -1,4 +1,4 @@
-/** Checks what a reader found, and makes saved hosts of it. */
+/** Validates the hosts that a parser found, and converts them to saved hosts. */
 import { createHash } from 'node:crypto';
 import { stripVTControlCharacters } from 'node:util';
 import iconv from 'iconv-lite';
@@ -18,7 +18,9 @@ import { importError, MAX_DEPTH, type ParsedHost } from './parsed-host.ts';
 export interface Candidate {
   host: SavedHost;
   password?: string;
-  /** The file reaches it in a way that is not kept, so its address may lead to another machine. */
+  /**
+   * True if the file uses a proxy or jump host that cannot be imported, so the address may now reach another machine.
+   */
   lostRoute: boolean;
   preferences?: HostPreferences;
   tunnels: Pick<SavedTunnel, 'name' | 'forward' | 'start'>[];
@@ -32,7 +34,7 @@ export interface Skipped {
 
 /** For jump hosts that have a key or a password, but no entry of their own in the file. */
 const JUMP_GROUP = ['Jump hosts'];
-/** Within what a name may have, with room for a number after it. */
+/** Within the limit on a host's name, with room for a number to be appended. */
 const MAX_NAME_LENGTH = 190;
 const MAX_NOTES_LENGTH = 16 * 1024;
 
@@ -59,7 +61,9 @@ export function addressKey({ host, user, port = 22 }: Address): string {
   return formatAddress({ host: host.toLowerCase(), user, port });
 }
 
-/** The same entry gets the same id each time, so it is known again even after it has been renamed, moved or edited. */
+/**
+ * A deterministic id, so that a re-imported entry is recognised even if the saved host was renamed, moved or edited.
+ */
 function idOf(...parts: unknown[]): string {
   const hex = createHash('sha256').update(JSON.stringify(parts)).digest('hex');
   return hex.replace(/^(.{8})(.{4})(.{4})(.{4})(.{12}).*/, '$1-$2-$3-$4-$5');
@@ -81,7 +85,10 @@ function proxyOptions({ proxy }: ParsedHost, leftOut: string[]): Option[] | unde
   return [['HawserProxy', `${proxy.scheme}://${host}:${proxy.port}`]];
 }
 
-/** Any other tunnel lets others in or makes a file, which an imported one must not do until the user switches it on. */
+/**
+ * Only such a tunnel may start automatically after an import. Any other accepts outside connections or creates a socket
+ * file.
+ */
 function isPrivatePort({ kind, listen }: Forward): boolean {
   if ((kind !== 'local' && kind !== 'dynamic') || listen.type !== 'tcp') return false;
   return ['localhost', '127.0.0.1', '::1'].includes(listen.host ?? 'localhost');
@@ -129,14 +136,14 @@ class CandidateBuilder {
   readonly #listed: ReadonlySet<ParsedHost>;
   readonly #done = new Map<ParsedHost, Candidate>();
   readonly #names = new Set<string>();
-  /** How often each full name has come, so that thousands of one name need no search for a free number. */
+  /** How often each full name has occurred, so that thousands of duplicates do not each search for a free number. */
   readonly #repeats = new Map<string, number>();
 
   constructor(parsedHosts: readonly ParsedHost[]) {
     this.#listed = new Set(parsedHosts);
   }
 
-  /** Throws the reason for skipping it. */
+  /** Throws an error that says why, if the host must be skipped. */
   add(parsed: ParsedHost, depth = 0): Candidate {
     const known = this.#done.get(parsed);
     if (known) return known;
@@ -150,8 +157,8 @@ class CandidateBuilder {
     const { options, lostRoute } = this.#optionsOf(parsed, leftOut, depth);
     const destination = { ...address, options, configFile: parsed.configFile };
     checkStorable(destination);
-    const way = parsed.via ? addressKey(addressOf(parsed.via)) : options.find(isProxyJump)?.[1];
-    const id = parsed.id ?? idOf(group, name, addressKey(address), way);
+    const proxy = parsed.via ? addressKey(addressOf(parsed.via)) : options.find(isProxyJump)?.[1];
+    const id = parsed.id ?? idOf(group, name, addressKey(address), proxy);
     const candidate = this.candidates.get(id) ?? {
       host: { id, name: this.#freeName(group, name), group, destination, ...detailsOf(parsed) },
       password: parsed.password || undefined,
@@ -177,20 +184,23 @@ class CandidateBuilder {
 
   #optionsOf(parsed: ParsedHost, leftOut: string[], depth: number): { options: Option[]; lostRoute: boolean } {
     if (parsed.lostRoute) leftOut.push(parsed.lostRoute);
-    const way = parsed.via
+    const proxy = parsed.via
       ? [['ProxyJump', this.#hops(parsed.via, depth + 1)] as Option]
       : proxyOptions(parsed, leftOut);
     const keys = (parsed.keyFiles ?? []).filter((path) => path.trim() !== '').map(keyOption);
-    const all = [...keys, ...(parsed.options ?? []), ...(way ?? [])];
+    const all = [...keys, ...(parsed.options ?? []), ...(proxy ?? [])];
     const invalid = all.filter((option) => !isWellFormed(option));
     leftOut.push(...invalid.map(([keyword]) => `its ${oneLine(keyword)}, which is not valid`));
     return {
       options: all.filter(isWellFormed),
-      lostRoute: Boolean(parsed.lostRoute) || !way || invalid.some(isProxyOption),
+      lostRoute: Boolean(parsed.lostRoute) || !proxy || invalid.some(isProxyOption),
     };
   }
 
-  /** A jump host that is more than an address becomes a saved host, and is named. */
+  /**
+   * Returns the ProxyJump value for `hop`. A jump host with settings of its own becomes a saved host, and is referred
+   * to by name.
+   */
   #hops(hop: ParsedHost, depth: number): string {
     if (depth > MAX_DEPTH)
       throw new HawserError('limit', `Its jump hosts lead in a circle, or are more than ${MAX_DEPTH}.`);
@@ -217,7 +227,7 @@ export function validateHosts(parsedHosts: readonly ParsedHost[]): { candidates:
   const inOrder = new Set<Candidate>();
   const skipped: Skipped[] = [];
   for (const parsed of parsedHosts) {
-    // An address is not shown in place of a name: one that is refused may be a URL with a password.
+    // Show the address only from its last @ on, since a rejected one may be a URL with a password.
     const name = [...(parsed.group ?? []), parsed.name.trim() || parsed.host.replace(/^.*@/s, '')]
       .map(oneLine)
       .filter(Boolean)

@@ -6,7 +6,7 @@ import { importError } from './parsed-host.ts';
 import { lineAt } from './untyped-data.ts';
 
 const WESTERN = 'windows-1252';
-/** What Notepad, Excel and PuTTY write on Windows, by the system's language. */
+/** The legacy code page that Notepad, Excel and PuTTY use on Windows, by the system's language. */
 const CODE_PAGES: readonly [RegExp, string][] = [
   [/^(cs|hr|hu|pl|ro|sk|sl|sq)\b/, 'windows-1250'],
   [/^(be|bg|kk|mk|ru|sr|uk)\b/, 'windows-1251'],
@@ -22,13 +22,13 @@ const CODE_PAGES: readonly [RegExp, string][] = [
   [/^zh\b/, 'gbk'],
 ];
 /**
- * Another script, misread as Western: no word there has four accented letters in a row, an accent by itself, or one of
- * the control characters that stand for the code page's unassigned bytes.
+ * Signs of another script decoded as windows-1252: four non-ASCII characters in a row, a lone accent, or one of the
+ * control characters that stand for the code page's unassigned bytes.
  */
 const MOJIBAKE = /\P{ASCII}{4}|[¨¸¯¦¤¬]\P{ASCII}|[\x80-\x9f]/u;
 const UNASSIGNED = /[\x80-\x9f\ufffd]/;
-const STRAY_BYTES = /[\udc80-\udcff]/gu;
-const CROWDED_STRAY = /[\udc80-\udcff]\P{ASCII}|\P{ASCII}[\udc80-\udcff]/u;
+const INVALID_BYTES = /[\udc80-\udcff]/gu;
+const INVALID_NEXT_TO_NON_ASCII = /[\udc80-\udcff]\P{ASCII}|\P{ASCII}[\udc80-\udcff]/u;
 
 function codePageOf(locale = new Intl.DateTimeFormat().resolvedOptions().locale): string {
   return CODE_PAGES.find(([languages]) => languages.test(locale))?.[1] ?? WESTERN;
@@ -38,21 +38,23 @@ export function decodeLoosely(bytes: Buffer): string {
   return isUtf8(bytes) ? bytes.toString() : iconv.decode(bytes, codePageOf());
 }
 
-/** Unlike `match`, it keeps none of them. `pattern` must be global. */
+/** Counts without storing the matches, unlike `match`. `pattern` must have the `g` flag. */
 function countMatches(text: string, pattern: RegExp): number {
   let count = 0;
   while (pattern.test(text)) count++;
   return count;
 }
 
-/** For a file that is not valid UTF-8 and does not say what it is. */
+/** Guesses the encoding of a file that is not valid UTF-8 and declares no encoding. */
 function guess(bytes: Buffer, charset: string): { text: string; remark: string } {
   const escaped = nameFromBytes(bytes);
-  const strays = countMatches(escaped, STRAY_BYTES);
-  // UTF-8 that another editor has added a word to. In a two-byte code page, strays lie beside what only looks valid.
-  const mixed = strays <= countMatches(escaped, /\P{ASCII}/gu) - strays && !CROWDED_STRAY.test(escaped);
+  const invalidBytes = countMatches(escaped, INVALID_BYTES);
+  // Mostly UTF-8, with a few bytes added by another editor. In a double-byte code page, by contrast, invalid bytes are
+  // adjacent to sequences that only happen to be valid UTF-8.
+  const mixed =
+    invalidBytes <= countMatches(escaped, /\P{ASCII}/gu) - invalidBytes && !INVALID_NEXT_TO_NON_ASCII.test(escaped);
   const text = mixed
-    ? escaped.replace(STRAY_BYTES, (byte) => iconv.decode(nameToBytes(byte), WESTERN))
+    ? escaped.replace(INVALID_BYTES, (byte) => iconv.decode(nameToBytes(byte), WESTERN))
     : iconv.decode(bytes, charset);
   const problem = mixed ? -1 : text.search(charset === WESTERN ? MOJIBAKE : UNASSIGNED);
   if (problem >= 0)
@@ -63,7 +65,7 @@ function guess(bytes: Buffer, charset: string): { text: string; remark: string }
   return { text, remark: `The file ${how}. If names look wrong, save it as UTF-8.` };
 }
 
-/** Nothing for what `decodeText` knows. */
+/** Decodes UTF-32 and legacy encodings. Returns undefined for those that `decodeText` handles. */
 function decodeOther(bytes: Buffer, locale: string | undefined): { text: string; remark?: string } | undefined {
   if (/^(fffe0000|0000feff)/.test(bytes.toString('hex', 0, 4))) return { text: iconv.decode(bytes, 'utf-32') };
   if (detectEncoding(bytes).charset !== 'utf8' || isUtf8(bytes) || bytes.includes(0)) return undefined;
@@ -72,7 +74,7 @@ function decodeOther(bytes: Buffer, locale: string | undefined): { text: string;
   return usable ? { text: iconv.decode(bytes, declared) } : guess(bytes, codePageOf(locale));
 }
 
-/** With a `remark` for the user if the encoding had to be guessed, from `locale` or else the system's. */
+/** If the encoding had to be guessed, from `locale` or else the system's locale, `remark` tells the user so. */
 export function decodeFile(bytes: Buffer, locale?: string): { text: string; remark?: string } {
   const start = bytes.toString('latin1', 0, 4);
   if (start === 'PK\x03\x04' || start === '\xd0\xcf\x11\xe0') {
@@ -80,7 +82,7 @@ export function decodeFile(bytes: Buffer, locale?: string): { text: string; rema
   }
   const other = decodeOther(bytes, locale);
   const text = decodeText(other ? Buffer.from(other.text) : bytes)
-    // DOS's end of file, and the marks of files that were joined.
+    // Remove DOS's end-of-file character, and the byte-order marks of concatenated files.
     .replaceAll('\x1a', '')
     .replaceAll('\ufeff', '');
   if (text.includes('\0')) throw importError('It is not a text file: it has a zero byte in it.');

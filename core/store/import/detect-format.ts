@@ -1,4 +1,4 @@
-/** Tells a format from the content alone. */
+/** Detects a file's format from its content alone, and calls the parser for it. Add a new importer here. */
 import { contentLines } from '../../system/content-lines.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { EXPORT_FORMAT } from '../export/hawser-format.ts';
@@ -23,7 +23,7 @@ const MAX_LINES = 1_100_000;
 /** XML and JSON may be all on one line. In the other formats a line is one host or one setting. */
 const MAX_LINE_CHARACTERS = 4_000_000;
 
-/** The sections right under a key, by their own names. */
+/** The sections directly under a registry key, renamed to the last part of their path. */
 function under(sections: Section[], key: RegExp): Section[] {
   return sections.flatMap(({ name, values }) => {
     const own = key.exec(name)?.[1];
@@ -89,7 +89,7 @@ export async function detectAndParse(content: string, fileName: string): Promise
   const header = findHeader(content);
   const isYaml = /^(---|%YAML|- |[^\s=[]+ *:( |$))/.test(first);
   const isIni = has(/^\[[^\]]+\]\s*([#;].*)?$|\sansible_\w+=/);
-  // One known word alone on a line may as well be a host's name.
+  // A single known heading on a line could just as well be a host name.
   if (header && (header.columns.size > 1 || !(isYaml || isIni))) return readCsv(content, header);
   if (isYaml) return fromDocument(await parseYaml(content), 'YAML');
   if (isIni || !some((line) => !/^[\w:[\]-]+(\.[\w:[\]-]+)+$/.test(line)))

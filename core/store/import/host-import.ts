@@ -16,9 +16,9 @@ import { loginDestination, type PlannedHost, planImport, withJumps } from './pla
 import { readSource } from './sources.ts';
 
 interface ImportChoices {
-  /** Ids of hosts. One that a wanted host jumps through comes all the same. */
+  /** The ids of hosts to leave out. A jump host of an imported host is imported anyway. */
   without?: ReadonlySet<string>;
-  /** The `lineOf` each option that the person has seen and agreed to. */
+  /** The options that the user has reviewed and accepted, as formatted by `lineOf`. */
   consented?: ReadonlySet<string>;
 }
 
@@ -27,7 +27,7 @@ export interface ImportOutcome {
   /** How many were saved already, and were left as they are. */
   known: number;
   tunnels: number;
-  /** It is for the caller to ask, and to put them in the vault. */
+  /** The caller decides whether to save these in the vault. */
   passwords: { destination: Destination; text: string }[];
 }
 
@@ -35,7 +35,9 @@ export function lineOf(option: Option): string {
   return option.join(' ');
 }
 
-/** The options of a host that are kept only if the person agrees. Another config file may run commands too. */
+/**
+ * The host's options that are imported only with consent. They include -F, since another config file can run commands.
+ */
 export function optionsNeedingConsent({ destination: { options, configFile } }: SavedHost): Option[] {
   const file: Option[] = configFile === undefined ? [] : [['-F', configFile]];
   return [...options, ...file].filter(needsConsent);

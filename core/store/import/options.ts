@@ -1,4 +1,4 @@
-/** Which of a file's ssh_config options come in unasked. */
+/** Decides which imported ssh_config options are safe to accept without the user's consent. */
 import { KEYWORDS, type Keyword } from '../../openssh/keywords.ts';
 import type { Option } from '../../openssh/ssh-flags.ts';
 
@@ -11,7 +11,7 @@ const HARMLESS = new Set(
   serveralivecountmax serveraliveinterval setenv tcpkeepalive user`.split(/\s+/),
 );
 
-/** A variable would send something of this computer's to the host, and Windows logs in to a network path unasked. */
+/** A `${VARIABLE}` would send local data to the host, and Windows logs in to a UNC path automatically. */
 const LEAKS_LOCAL_DATA = /\$\{|^["']?[\\/]{2}/;
 
 export function needsConsent([keyword, value]: Option): boolean {
@@ -20,7 +20,7 @@ export function needsConsent([keyword, value]: Option): boolean {
   return !HARMLESS.has(keyword.toLowerCase()) || LEAKS_LOCAL_DATA.test(value);
 }
 
-/** Whether it can stand on one line of ssh_config, and be read there. */
+/** Whether the option is valid, and can be written as one line of ssh_config. */
 export function isWellFormed([keyword, value]: Option): boolean {
   if (!/^[a-z][a-z\d]*$/i.test(keyword) || /^(host|match|include)$/i.test(keyword)) return false;
   if (/[\p{Cc}\p{Cs}\u2028\u2029]/u.test(value.replaceAll('\t', ' '))) return false;

@@ -1,4 +1,4 @@
-/** What every reader makes of a file. Nothing in it has been checked yet. */
+/** The common form into which every format is parsed. Nothing in it has been validated yet. */
 
 import type { Forward } from '../../openssh/forwards.ts';
 import type { Option } from '../../openssh/ssh-flags.ts';
@@ -7,22 +7,22 @@ import type { SealedExport } from '../export/hawser-format.ts';
 import type { HostGroup, HostPreferences } from '../formats.ts';
 import type { SavedTunnel } from '../tunnel-format.ts';
 
-/** Four times what the sidebar is built for. */
+/** Four times the number of hosts that the sidebar is designed for. */
 export const MAX_HOSTS = 20_000;
-/** Of groups, and of a chain of jump hosts. Anything deeper leads through itself. */
+/** The limit on nested groups and on chains of jump hosts. Anything deeper is taken to be a cycle. */
 export const MAX_DEPTH = 16;
 
 export interface ParsedTunnel {
   name?: string;
-  /** Ready, or as the argument of -L, -R or -D. */
+  /** A parsed forward, or the kind and argument of -L, -R or -D. */
   forward: Forward | ['local' | 'remote' | 'dynamic', string];
-  /** Only from our own files. */
+  /** Set only by Hawser's own format. */
   start?: SavedTunnel['start'];
 }
 
-/** Empty text counts as absent. */
+/** A host as a file describes it. An empty string counts as absent. */
 export interface ParsedHost {
-  /** Only from our own files. */
+  /** Set only by Hawser's own format. */
   id?: string;
   name: string;
   group?: string[];
@@ -34,10 +34,10 @@ export interface ParsedHost {
   skip?: string;
   password?: string;
   keyFiles?: string[];
-  /** The last jump host, which may be a site of the file or stand only here. */
+  /** The last jump host. It may be another of the file's hosts, or exist only here. */
   via?: ParsedHost;
   proxy?: { scheme: string; host: string; port: string; login?: boolean };
-  /** Names a way to the host that Hawser cannot take. */
+  /** Describes a proxy or jump host that cannot be imported. */
   lostRoute?: string;
   options?: Option[];
   configFile?: string;
@@ -49,15 +49,15 @@ export interface ParsedHost {
   favourite?: boolean;
   preferences?: HostPreferences;
   tunnels?: ParsedTunnel[];
-  /** What the file has for it that cannot be kept. */
+  /** Descriptions of the settings that cannot be imported. */
   leftOut?: string[];
 }
 
 export interface ParsedFile {
-  /** For people: "FileZilla". */
+  /** The format's display name, such as "FileZilla". */
   format: string;
   parsedHosts: ParsedHost[];
-  /** Something that the user should know of the whole file. */
+  /** A note for the user about the file as a whole. */
   remark?: string;
   groups?: HostGroup[];
   sealed?: SealedExport;
@@ -71,12 +71,15 @@ export function tooManyHosts(): HawserError {
   return new HawserError('limit', `It has more than ${MAX_HOSTS.toLocaleString('en')} hosts. Split it.`);
 }
 
-/** Defaults, aliases and ranges let a few lines give large settings to thousands of hosts. Twice what a file may hold. */
+/**
+ * Defaults, aliases and ranges can give large settings to thousands of hosts in a few lines. This is twice the file
+ * limit.
+ */
 const MAX_SETTINGS_CHARACTERS = 32 * 1024 * 1024;
-/** What any one value counts for, beside its text. */
+/** The overhead that is counted for each value, in addition to its text. */
 const VALUE_CHARACTERS = 16;
 
-/** Returns a function to pass each site of a file through, which throws once they are too large together. */
+/** Returns a function to call for each parsed host. It throws once their total size exceeds the limit. */
 export function settingsLimit(): (parsed: ParsedHost) => ParsedHost {
   let remaining = MAX_SETTINGS_CHARACTERS;
   function addSize(value: unknown): void {
@@ -98,7 +101,7 @@ export function notSsh(protocol: string): string {
   return `It uses ${protocol}, not SSH.`;
 }
 
-/** An option for each switch that is on. */
+/** Returns `Keyword yes` for each switch that is true. */
 export function switchedOn(switches: Record<string, boolean>): Option[] {
   return Object.entries(switches).flatMap(([keyword, on]): Option[] => (on ? [[keyword, 'yes']] : []));
 }
@@ -108,7 +111,7 @@ export function endOf(host: string, port: string): string {
   return host === '' ? port : `[${host.replace(/^\[|\]$/g, '')}]:${port}`;
 }
 
-/** The preference for another client's name of a character set. */
+/** Converts another client's name for a character set into a host preference. UTF-8 needs none. */
 export function charsetOf(name: string): HostPreferences | undefined {
   const [charset = ''] = name.toLowerCase().split(/[\s:(]/);
   return /^(utf-?8|use|auto)?$/.test(charset) ? undefined : { charset };

@@ -1,4 +1,4 @@
-/** Fits a file's hosts in among those that are saved already. It changes nothing. */
+/** Plans how a file's hosts are merged with the saved hosts, without changing anything. */
 import { formatAddress } from '../../openssh/address.ts';
 import type { Destination } from '../../openssh/destination.ts';
 import type { Option } from '../../openssh/ssh-flags.ts';
@@ -10,13 +10,13 @@ import { hopAddress, isProxyJump } from '../proxy-jump.ts';
 import { addressKey, type Candidate } from './candidates.ts';
 
 export interface PlannedHost extends Candidate {
-  /** The saved host that it already is. */
+  /** The existing saved host that this one duplicates, if any. */
   saved?: SavedHost;
-  /** With the defaults of the file's groups laid in. */
+  /** The host with the defaults of the file's groups applied. */
   resolved: SavedHost;
-  /** The saved groups that it goes into, the innermost first. A login takes their defaults too. */
+  /** The existing groups that it will be in, innermost first. Their defaults also apply at login. */
   savedGroups: HostGroup[];
-  /** The hosts of the file that it jumps through. */
+  /** Its jump hosts that are also in the file. */
   jumps: PlannedHost[];
 }
 
@@ -28,7 +28,7 @@ function mapHops(options: Option[], rename: (name: string) => string): Option[] 
   return options.map((option) => (isProxyJump(option) ? [option[0], option[1].split(',').map(hop).join(',')] : option));
 }
 
-/** Finds the saved host that a candidate is: by its id, or by name, address and jump hosts. */
+/** Returns a function that finds the saved host matching a candidate: by id, or by name, address and jump hosts. */
 function savedFinder(lists: HostLists): (host: SavedHost) => SavedHost | undefined {
   const keyOf = (host: SavedHost) =>
     JSON.stringify([fullName(host), addressKey(host.destination), host.destination.options.find(isProxyJump)?.[1]]);
@@ -43,8 +43,8 @@ export function planImport(candidates: Candidate[], fileGroups: HostGroup[], lis
   const chainOf = groupChains(fileGroups);
   const savedChainOf = groupChains(lists.groups);
   const existing = new Set(lists.groups.map(({ path }) => groupKey(path)));
-  // A file never gives defaults to a group that is here already, so its hosts bring theirs along.
-  const isHere = (path: string[]) => existing.has(groupKey(path.slice(0, 1)));
+  // An import never changes the defaults of an existing group, so those defaults are copied into the hosts instead.
+  const groupExists = (path: string[]) => existing.has(groupKey(path.slice(0, 1)));
   const names = new Set(lists.hosts.map((host) => aliasOf(fullName(host))));
   const planned = candidates.map((candidate): PlannedHost => {
     const resolved = inherit(candidate.host, chainOf(candidate.host.group));
@@ -54,34 +54,41 @@ export function planImport(candidates: Candidate[], fileGroups: HostGroup[], lis
       saved?.name ?? freeName(resolved.name, (one) => names.has(aliasOf(fullName({ ...resolved, name: one }))));
     const named = { name, group: saved?.group ?? resolved.group };
     names.add(aliasOf(fullName(named)));
-    const host = { ...(isHere(resolved.group) ? resolved : candidate.host), ...named };
+    const host = { ...(groupExists(resolved.group) ? resolved : candidate.host), ...named };
     return { ...candidate, saved, savedGroups, host, resolved: { ...resolved, ...named }, jumps: [] };
   });
 
   const inFile = nameIndex(candidates.map(({ host }, index) => ({ ...host, planned: planned[index] as PlannedHost })));
   const inAll = nameIndex([...lists.hosts, ...planned.filter(({ saved }) => !saved).map(({ host }) => host)]);
-  /** A hop goes on leading to the host that it led to in the file, whatever that is now called. */
-  function follow(options: Option[], from?: PlannedHost): Option[] {
+  /** Rewrites each hop so that it names the same host as in the file, even if that host had to be renamed. */
+  function updateHops(options: Option[], from?: PlannedHost): Option[] {
     return mapHops(options, (name) => {
-      const [meant, other] = inFile(name);
-      if (!meant || other || meant.planned === from) return name;
-      from?.jumps.push(meant.planned);
-      const [found, rival] = inAll(name);
-      return !rival && found?.id === (meant.planned.saved ?? meant).id ? name : aliasOf(fullName(meant.planned.host));
+      const [target, other] = inFile(name);
+      if (!target || other || target.planned === from) return name;
+      from?.jumps.push(target.planned);
+      const [found, duplicate] = inAll(name);
+      return !duplicate && found?.id === (target.planned.saved ?? target).id
+        ? name
+        : aliasOf(fullName(target.planned.host));
     });
   }
   for (const one of planned) {
     for (const host of [one.host, one.resolved])
-      host.destination = { ...host.destination, options: follow(host.destination.options, one) };
+      host.destination = { ...host.destination, options: updateHops(host.destination.options, one) };
   }
   const groups = fileGroups.map(
     (group): HostGroup =>
-      isHere(group.path) ? { path: group.path } : { ...group, options: group.options && follow(group.options) },
+      groupExists(group.path)
+        ? { path: group.path }
+        : { ...group, options: group.options && updateHops(group.options) },
   );
   return { planned, groups };
 }
 
-/** Where a login to an imported host goes. `destination` stands in for the file's, if some options are left out. */
+/**
+ * The destination that a login to an imported host will use. Pass `destination` if some of the file's options are left
+ * out.
+ */
 export function loginDestination(
   { resolved, savedGroups }: PlannedHost,
   destination = resolved.destination,
@@ -89,7 +96,7 @@ export function loginDestination(
   return inherit({ ...resolved, destination }, savedGroups).destination;
 }
 
-/** With the hosts that they jump through. */
+/** The hosts together with their jump hosts, transitively. */
 export function withJumps(hosts: Iterable<PlannedHost>): Set<PlannedHost> {
   const all = new Set(hosts);
   for (const host of all) for (const jump of host.jumps) all.add(jump);

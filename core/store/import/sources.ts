@@ -1,4 +1,4 @@
-/** Where other clients keep their hosts, and getting at a file, a folder or a key of the registry. */
+/** Finds other clients' host lists, and reads one from a file, a folder or a registry key. */
 import { execFile } from 'node:child_process';
 import { mkdtemp, readdir, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
@@ -51,7 +51,7 @@ export function defaultLocations({ platform, home, env }: Machine): Installed[] 
 }
 
 function runReg({ env }: Machine, ...args: string[]): Promise<unknown> {
-  // By its whole path, since Windows would look in the current folder first.
+  // Use the full path, since Windows would search the current folder first.
   return promisify(execFile)(join(env.SystemRoot ?? 'C:\\Windows', 'System32', 'reg.exe'), args, { windowsHide: true });
 }
 

@@ -1,4 +1,4 @@
-/** Reading JSON and YAML of any shape: what is not of the expected type counts as absent. */
+/** Parses and reads JSON and YAML of unknown shape. A value of an unexpected type is treated as absent. */
 import { countOf } from '../../system/content-lines.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { importError } from './parsed-host.ts';
@@ -7,17 +7,17 @@ export type Fields = Readonly<Record<string, unknown>>;
 
 /** The parser takes about a second for each megabyte, and nothing else runs meanwhile. */
 const MAX_YAML_LENGTH = 4 * 1024 * 1024;
-/** Five for each of the most hosts that a file may have. The parser takes up to 3 kB of memory for each. */
+/** Five for each host in the largest allowed file. The parser uses up to 3 kB of memory for each part. */
 const MAX_YAML_PARTS = 100_000;
-/** Room for the most hosts that a file may have, with many options each. */
+/** Enough for the largest allowed number of hosts, with many options each. */
 const MAX_JSON_CONTAINERS = 400_000;
 const MAX_JSON_VALUES = 1_000_000;
 /** Enough for every host of a large inventory to share one anchor, and far too few for an alias bomb. */
 const MAX_ALIASES = 10_000;
 
 /**
- * Parsers build a whole document in memory, at a cost that follows the number of its parts and not its length. So the
- * characters that begin a part are counted first.
+ * Throws if `text` has more than `limit` of the characters in `marks`, each of which starts a node. A parser's memory
+ * use depends on the number of nodes rather than on the length of the text, so they are counted before parsing.
  */
 export function limitParts(text: string, marks: string, limit: number, parts: string): void {
   if ([...marks].reduce((sum, mark) => sum + countOf(text, mark), 0) <= limit) return;
@@ -48,7 +48,7 @@ export function lineAt(text: string, offset: number): number {
   return countOf(text.slice(0, offset), '\n') + 1;
 }
 
-/** The parsers' own messages quote the text, which may hold a password. */
+/** The parser's own error message is not passed on, because it quotes the text, which may contain a password. */
 export function parseJson(text: string): unknown {
   limitParts(text, '{[', MAX_JSON_CONTAINERS, 'objects and lists');
   limitParts(text, ',', MAX_JSON_VALUES, 'values');
@@ -73,7 +73,7 @@ export async function parseYaml(text: string): Promise<unknown> {
     const [problem] = document.errors;
     if (!problem) return document.toJS({ maxAliasCount: MAX_ALIASES });
     const what = problem.code.toLowerCase().replaceAll('_', ' ');
-    throw importError(`It is not valid YAML: line ${lineAt(text, problem.pos[0])} has a fault (${what}).`);
+    throw importError(`It is not valid YAML: line ${lineAt(text, problem.pos[0])} has an error (${what}).`);
   } catch (error) {
     if (error instanceof HawserError) throw error;
     throw new HawserError('limit', 'Its YAML nests too deeply, or has aliases that lead nowhere or multiply.');

@@ -1,7 +1,10 @@
-/** What vault.json holds; docs/stored-data.md is the promise. */
+/** The schema of vault.json, as documented in docs/stored-data.md. */
 import * as z from 'zod';
 
-/** A file must not be able to ask for more memory or time than a laptop has: this is twenty times our own cost. */
+/**
+ * Limits on Argon2's parameters, so that a file cannot exhaust memory or time. Together they allow twenty times our
+ * cost.
+ */
 const MAX_MEMORY_KIB = 256 * 1024;
 const MAX_PASSES = 16;
 const MAX_LANES = 16;
@@ -15,22 +18,22 @@ export const argon2id = z.object({
   lanes: z.int().min(1).max(MAX_LANES),
 });
 
-/** What a secret belongs to. It is stored in the clear, and sealed in with the secret, so it cannot be edited. */
+/** What a secret is for. It is stored in the clear, but authenticated as associated data, so it cannot be edited. */
 export const secretOwner = z.discriminatedUnion('kind', [
   z.object({
     kind: z.literal('password'),
     user: z.string(),
     host: z.string(),
     port: z.int(),
-    /** The proxy and the jump hosts on the way, in the order of travel. */
+    /** The proxy and the jump hosts, in the order in which the connection passes through them. */
     route: z.array(z.string()),
-    /** Its fingerprint. An imported password has none until it is first used. */
+    /** The host key's fingerprint. An imported password has none until it is first used. */
     hostKey: z.string().optional(),
   }),
   z.object({ kind: z.literal('passphrase'), keyFile: z.string() }),
 ]);
 
-/** `check` is the empty text, sealed: it tells the right key from a wrong one. */
+/** `check` is an encrypted empty string. Decrypting it verifies the key. */
 const protection = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('password'), argon2id, check: z.string() }),
   z.object({ kind: z.literal('keychain'), wrappedKey: z.string(), check: z.string() }),

@@ -1,2 +1,2 @@
-/** For the master password and an export's: the least that NIST SP 800-63B allows. */
+/** For the master password and the password of an export. It is the minimum that NIST SP 800-63B allows. */
 export const MIN_PASSWORD_LENGTH = 8;

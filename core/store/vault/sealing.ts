@@ -5,11 +5,11 @@ import { MIN_PASSWORD_LENGTH } from './password-rules.ts';
 
 export const KEY_BYTES = 32;
 const NONCE_BYTES = 24;
-/** Text is padded to a multiple of this, so that a file does not tell how long a password is. */
+/** Plaintext is padded to a multiple of this, so that the file does not reveal a password's length. */
 const PADDED_BYTES = 64;
-/** RFC 9106 §4, second choice, but in one lane, since there is one thread. */
+/** The second recommended option of RFC 9106 §4, but with one lane, since it runs on one thread. */
 const COST = { memoryKiB: 64 * 1024, passes: 3, lanes: 1 };
-/** Argon2 gives way this often, so that terminals on the same thread go on echoing. */
+/** Argon2 yields to the event loop this often, so that terminals on the same thread stay responsive. */
 const SLICE_MS = 8;
 
 export async function deriveKey(password: string, { salt, memoryKiB, passes, lanes }: Argon2id): Promise<Uint8Array> {
@@ -28,10 +28,10 @@ export async function deriveNewKey(password: string): Promise<{ key: Uint8Array;
   return { key: await deriveKey(password, argon2id), argon2id };
 }
 
-/** XChaCha20-Poly1305. A sealed text opens only with the `label` that it was sealed with. */
+/** Authenticated encryption with XChaCha20-Poly1305. `label` is the associated data. */
 export interface Sealer {
   seal(text: string, label: string): string;
-  /** Nothing if the key or the label is wrong, or the text was changed. */
+  /** Returns undefined if the key or the label is wrong, or if the ciphertext was changed. */
   open(sealed: string, label: string): string | undefined;
 }
 

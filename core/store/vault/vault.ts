@@ -6,20 +6,20 @@ import { JsonStore } from '../json-store.ts';
 import type { Protection, SealedSecret, Secret, SecretOwner, VaultData } from './format.ts';
 import { deriveKey, deriveNewKey, KEY_BYTES, type Sealer, sealerFor } from './sealing.ts';
 
-/** The system's keychain. It guards the vault's key, and never sees a secret. */
+/** The system's keychain. It encrypts the vault's key, and never sees the secrets themselves. */
 export interface Keychain {
   available(): Promise<boolean>;
-  /** These two fail with `locked`. */
+  /** `wrap` and `unwrap` fail with `locked`. */
   wrap(text: string): Promise<string>;
   unwrap(wrapped: string): Promise<string>;
 }
 
-/** Gives nothing if the person declines. */
+/** Resolves to undefined if the user declines. */
 type AskMasterPassword = (retry: boolean) => Promise<string | undefined>;
 
 const CHECK_LABEL = 'hawser vault';
 
-/** There is one secret for each of these. */
+/** The fields that identify a secret. The vault holds at most one secret for each identity. */
 function identityOf(owner: SecretOwner): unknown[] {
   return owner.kind === 'password'
     ? [owner.kind, owner.user, owner.host, owner.port, owner.route]
@@ -34,9 +34,12 @@ function associatedDataOf(owner: SecretOwner): string {
   return JSON.stringify([...identityOf(owner), ...(owner.kind === 'password' ? [owner.hostKey ?? ''] : [])]);
 }
 
-/** Saved passwords and passphrases. What they are for can be read while it is locked; they themselves cannot. */
+/**
+ * Saved passwords and passphrases. While the vault is locked, their owners can be listed but the secrets cannot be
+ * read.
+ */
 export class Vault {
-  /** It was unlocked (true) or locked. */
+  /** Emits true when the vault is unlocked, and false when it is locked. */
   readonly changed = new Emitter<boolean>();
   readonly #store: JsonStore<VaultData>;
   readonly #keychain: Keychain | undefined;
@@ -45,7 +48,7 @@ export class Vault {
 
   constructor(machine: Machine, keychain?: Keychain) {
     const schema = async () => (await import('./format.ts')).vaultFile;
-    // Older backups would keep what was forgotten, and open with an earlier master password.
+    // Only one backup: older ones would keep deleted secrets, and could be opened with an earlier master password.
     const format = { file: 'vault.json', description: 'saved secrets', version: 1, backups: 1, schema };
     this.#store = new JsonStore<VaultData>({ ...format, empty: () => ({ secrets: [] }) }, machine);
     this.#keychain = keychain;
@@ -59,7 +62,7 @@ export class Vault {
     return this.#store.watch(listener);
   }
 
-  /** Whatever the host key. */
+  /** Finds the secret for `owner`, ignoring the host key. */
   async find(owner: SecretOwner): Promise<SealedSecret | undefined> {
     const wanted = identityKey(owner);
     return (await this.read()).secrets.find((secret) => identityKey(secret.owner) === wanted);
@@ -96,10 +99,13 @@ export class Vault {
       : new HawserError('locked', 'The keychain’s key does not open the vault. The saved secrets are kept.');
   }
 
-  /** Asks until it opens or the person declines, and says whether it is open. Callers that come together share one question. */
+  /**
+   * Prompts until the vault is unlocked or the user declines, and returns whether it is open. Concurrent callers share
+   * one prompt.
+   */
   async unlockAsking(ask: AskMasterPassword): Promise<boolean> {
     while (this.#unlocking) {
-      // If that caller's question was withdrawn, this one puts its own.
+      // If the other caller's prompt was cancelled, this caller shows its own.
       const opened = await this.#unlocking.catch(() => undefined);
       if (opened !== undefined) return opened;
     }
@@ -110,8 +116,8 @@ export class Vault {
   }
 
   /**
-   * Makes the vault, or seals an open one afresh: under this master password, or without one under the keychain. The
-   * key is always new, so that an old copy of the file tells nothing of later secrets.
+   * Creates the vault, or re-encrypts an unlocked one, under this master password or, without one, under the keychain.
+   * The key is always new, so that an old copy of the file reveals nothing about later secrets.
    */
   async protect(password?: string, signal?: AbortSignal): Promise<void> {
     const { key, ...how } = await this.#newKey(password);
@@ -128,7 +134,7 @@ export class Vault {
     this.#setKey(key, sealer);
   }
 
-  /** Nothing if the entry was tampered with. */
+  /** Decrypts a secret. Returns undefined if the entry was tampered with. */
   async reveal({ owner, sealed }: SealedSecret): Promise<string | undefined> {
     return this.#sealer(await this.read()).open(sealed, associatedDataOf(owner));
   }
@@ -137,7 +143,7 @@ export class Vault {
     return this.#decryptAll(await this.read()).map(({ owner, text }) => ({ owner, text }));
   }
 
-  /** Returns how many were saved. Without `replace`, a secret that is there already stays. */
+  /** Returns how many were saved. Without `replace`, an existing secret is kept. */
   save(secrets: readonly Secret[], { replace }: { replace: boolean }): Promise<number> {
     return this.#store.update((data) => {
       const sealer = this.#sealer(data);
@@ -160,7 +166,7 @@ export class Vault {
     });
   }
 
-  /** Needs no password: it is the way out when that is forgotten. */
+  /** Deletes all secrets. It needs no password, so that a user who has forgotten theirs can start again. */
   async erase(): Promise<void> {
     await this.#store.update((data) => Object.assign(data, { protection: undefined, secrets: [] }));
     this.lock();

@@ -47,7 +47,7 @@ test.each(['paused', 'failed', 'cancelled'])('the computer may sleep once a tran
   expect(given(job('a', status, 1))).toEqual({ awake: false });
 });
 
-test('a folder that is kept up to date holds off sleep only while it sends', () => {
+test('a folder that is kept up to date prevents sleep only while it sends', () => {
   const { given } = watching();
   const watch = (filesDone) => job('w', 'running', 0, { sync: { watch: true }, progress: { files: 2, filesDone } });
   expect([given(watch(1)), given(watch(2))]).toEqual([{ awake: true }, { awake: false }]);
@@ -65,7 +65,7 @@ test.each([{ connection: { status: 'waiting' } }, { conflict: {} }])(
   },
 );
 
-test('an ending is told once, with its cause and with names made visible', async () => {
+test('a job’s result is emitted once, with its cause and with names escaped', async () => {
   const { activity, given, end } = watching();
   const endings = [];
   activity.ended.on((ending) => endings.push(ending));

@@ -107,7 +107,7 @@ test('malformed arguments and unknown names reach no handler, and no value is ec
   expect(log).toEqual([]);
 });
 
-test('bytes that are no message are refused with a code', async () => {
+test('a malformed frame is refused with a code', async () => {
   const { server } = connect();
   const wellFramed = fc.jsonValue().map((value) => encodeFrame(value as never));
   await fc.assert(
@@ -141,7 +141,7 @@ test('cancelling fails the call and frees a sender that waits', async () => {
   expect(log).not.toContain('watching');
 });
 
-test('when either end goes away, the other lets go', async () => {
+test('closing either side ends the pending calls', async () => {
   const { core, client, server, log } = connect();
   const watching = core.call('sample.watch');
   await expect.poll(() => log).toEqual(['watching']);
@@ -170,7 +170,7 @@ test('a launch waits for a view, and outlives one that goes before taking it', a
   await expect.poll(() => next.seen).toEqual(['ssh://early', 'sftp://late']);
 });
 
-test('a late service is made once, for its first call, and a call that was cancelled meanwhile does not run', async () => {
+test('a lazy service is created once, on its first call, and a call that was cancelled meanwhile does not run', async () => {
   const [loaded, close, logins] = [deferred(), vi.fn(), []];
   const make = vi.fn(async () => {
     await loaded.promise;

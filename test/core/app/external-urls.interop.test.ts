@@ -14,7 +14,7 @@ test.each([
   'ssh://[::1]:22',
   'sftp://deploy@127.0.0.1//srv/My%20files/caf%C3%A9%20(2)/a@b:c',
   'web',
-])('%s names a place and nothing more', (link) => {
+])('%s is accepted', (link) => {
   expect(() => checkExternalUrl(link)).not.toThrow();
 });
 
@@ -53,7 +53,7 @@ test.each([
   expect(() => checkExternalUrl(link)).not.toThrow(/hunter2/);
 });
 
-test('whatever passes gives no option, and names that no shell reads', async () => {
+test('an accepted URL sets no option, and its names contain no shell metacharacters', async () => {
   const piece = fc.constantFrom(...'a web 22 @ : / [::1] - . % %25 %2D %20 %40 %3B $ ssh -o \\'.split(' '), ' ');
   const links = fc.tuple(fc.constantFrom('ssh://', 'sftp://', ''), fc.array(piece, { maxLength: 5 }));
   const passed = (await fc.sample(links, { numRuns: 5000 })).flatMap(([scheme, pieces]) => {
@@ -81,7 +81,7 @@ function opening(home, answers) {
   return { ...started, launches, logged };
 }
 
-test('a link asks unless its host is known just as it is, and nothing runs meanwhile', async () => {
+test('a URL needs confirmation unless exactly its host is known, and nothing runs meanwhile', async () => {
   const home = scratch('home');
   const ran = join(home, 'ran');
   mkdirSync(join(home, '.ssh'));
@@ -111,7 +111,7 @@ test('a link asks unless its host is known just as it is, and nothing runs meanw
   expect(await logged()).not.toContain('hunter2');
 });
 
-test('a login makes a host known, and the log tells of it with no secret', async () => {
+test('a login makes a host known, and is logged without any secret', async () => {
   const [sshd, home] = [await startSshd(), scratch('home')];
   mkdirSync(join(home, '.ssh'));
   appendFileSync(join(home, '.ssh/known_hosts'), sshd.knownHosts());

@@ -26,14 +26,14 @@ test('the log keeps the latest lines in order, in three private files of at most
   expect(numbers).toEqual(numbers.map((_, place) => 5000 - numbers.length + place));
 });
 
-test('a server’s text stays text on one line, and a flood is counted', async () => {
+test('a server’s text is escaped onto one line, and dropped lines are counted', async () => {
   const log = logIn(scratch('data'));
   log.write('error', 'It said \x1b[2J\u202e\r\n2030-01-01 info forged');
   for (let line = 0; line < 1000; line++) log.write('info', 'x'.repeat(100_000));
   await log.flush();
   const [first, ...rest] = linesOf(log.path);
   expect(first.replace(/^[\dT:.-]+Z /, '')).toBe('error   It said \\x1b[2J\\u202e\\x0d 2030-01-01 info forged');
-  expect(rest.pop()).toContain(`${1000 - rest.length} lines are left out.`);
+  expect(rest.pop()).toContain(`${1000 - rest.length} lines were dropped.`);
   expect(rest[0]).toMatch(/ x{2000}$/);
 });
 

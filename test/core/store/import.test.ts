@@ -271,7 +271,7 @@ test('rows that cannot be used are listed with the cause, and the rest come in',
   expect(result.skipped).toEqual(causes.map((cause) => expect.stringMatching(cause)));
 });
 
-test('a host is known again after it is renamed, moved or edited, and another of its name is kept apart', async () => {
+test('a re-imported host is recognised after it is renamed, moved or edited, and another of its name is kept apart', async () => {
   const machine = newMachine();
   const store = new SavedHosts(machine);
   await store.save({ name: 'The gate', destination: { host: 'mine.example.test', options: [] } });
@@ -290,7 +290,7 @@ test('a host is known again after it is renamed, moved or edited, and another of
   expect((await imported(sample('tabby.yaml'), { machine })).added).toBe(0);
 });
 
-test('a host that was saved by hand is not doubled, but the same address behind a jump host is another machine', async () => {
+test('a host that was saved by hand is not duplicated, but the same address behind a jump host is another machine', async () => {
   const machine = newMachine();
   await new SavedHosts(machine).save({ name: 'db', destination: { host: '10.0.0.5', options: [] } });
   expect((await imported('name,host,port\ndb,10.0.0.5,22', { machine })).added).toBe(0);
@@ -305,7 +305,7 @@ test('a host that is not ticked stays out, unless a ticked one jumps through it'
   expect(hosts.map(({ name }) => name)).toEqual(['Café web', 'The gate']);
 });
 
-test('a file gives no defaults to a group that is here, and brings no command or password by a side door', async () => {
+test('an import changes no existing group’s defaults, and adds no command or password without consent', async () => {
   const machine = newMachine();
   await new SavedHosts(machine).save({
     name: 'mine',
@@ -411,7 +411,7 @@ test.each([
   expect(defaultLocations({ platform, home, env: {} }).map((place) => place.path)).toContain(path);
 });
 
-test('agent forwarding comes in unasked only as a switch, never as the path of a socket', () => {
+test('agent forwarding is imported without consent only as yes or no, never as the path of a socket', () => {
   const asked = ['yes', 'No', '/var/run/docker.sock', '$OTHER'].map((value) => needsConsent(['ForwardAgent', value]));
   expect(asked).toEqual([false, false, true, true]);
 });

@@ -116,7 +116,7 @@ describe('groups', () => {
     });
   });
 
-  test('only the bastion itself is spared its group’s jump, and not another port of its address', async () => {
+  test('only the jump host itself skips its group’s ProxyJump, and not another port of its address', async () => {
     const { addGroup, addHost, configOf } = start();
     await addGroup('Lab', { jumpHosts: 'gate.invalid:2200' });
     await addHost('gate', 'Lab', { address: 'gate.invalid:2200' });
@@ -141,7 +141,7 @@ describe('groups', () => {
     await expect(labels('None')).rejects.toThrow('The groups are: Shop, Shop/Web');
   });
 
-  test('moving, duplicating and undoing keep places and defaults, and a clash changes nothing', async () => {
+  test('moving, duplicating and undoing keep order and defaults, and a name conflict changes nothing', async () => {
     const { addHost, addGroup, core, names, configOf } = start();
     await addGroup('G', { user: 'ours' });
     const [a, b, c] = [

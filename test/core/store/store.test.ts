@@ -134,7 +134,7 @@ describe('saving', () => {
     },
   );
 
-  test('a damaged backup is passed over, and without any the hosts are an error and not an empty list', async () => {
+  test('a damaged backup is skipped, and without any the hosts are an error and not an empty list', async () => {
     const { hosts, names, file, machine } = setUp();
     for (const name of ['a', 'b']) await hosts.save({ name, destination });
     for (const path of [file, `${file}.backup-1`]) writeFileSync(path, '{');
@@ -146,7 +146,7 @@ describe('saving', () => {
     expect(readFileSync(file, 'utf8')).toBe('{');
   });
 
-  test('damaged settings are kept aside, and their last good copy is put back with a notice', async () => {
+  test('damaged settings are preserved, and their last good backup is restored with a notice', async () => {
     const { machine, folder, notices } = setUp();
     await settingsStore(machine).update((all) => Object.assign(all, { theme: 'dark' }));
     writeFileSync(join(folder, 'settings.json'), '{');
@@ -231,7 +231,7 @@ describe('finding a destination', () => {
     });
   });
 
-  test('a name that two groups share must be told apart', async () => {
+  test('a name that is in two groups is refused as ambiguous', async () => {
     const { machine, hosts } = setUp();
     for (const group of ['A', 'B']) await hosts.save({ name: 'db', group: [group], destination });
     await expect(findDestination('db', machine)).rejects.toThrow('A/db, B/db');

@@ -42,7 +42,7 @@ test.each([
   expect(await texts(vault)).toEqual(['key phrase']);
 });
 
-test('a new master password seals everything afresh, leaves no old copy, and lets other work run meanwhile', async () => {
+test('a new master password re-encrypts everything, leaves no old copy, and lets other work run meanwhile', async () => {
   const { machine, vault, folder, file } = await opened();
   const other = new Vault(machine);
   await other.unlock(MASTER_PASSWORD);
@@ -107,7 +107,7 @@ test.each([
   expect(notices).toEqual([cause]);
 });
 
-test('logins that come together share one question, also when the first is withdrawn', async () => {
+test('concurrent logins share one prompt, even if the first is cancelled', async () => {
   const vault = new Vault(machineWithVault());
   const answers = ['wrong', MASTER_PASSWORD];
   const ask = vi.fn(async () => answers.shift());
@@ -139,7 +139,7 @@ describe('with a stand-in for safeStorage', () => {
     expect(await createKeychain(storageOf(storage), platform).available()).toBe(available);
   });
 
-  test('the keychain opens the vault unasked; while it is locked, and elsewhere, the secrets are kept', async () => {
+  test('the keychain opens the vault without a prompt; while it is locked, and elsewhere, the secrets are kept', async () => {
     const machine = newMachine();
     const storage = storageOf();
     const ask = vi.fn();
@@ -168,7 +168,7 @@ describe('the idle lock', () => {
     return { idle, lock };
   }
 
-  test('counts from the last touch', () => {
+  test('counts from the last activity', () => {
     const { idle, lock } = idleFor(5);
     vi.advanceTimersByTime(4 * 60_000);
     idle.touch();

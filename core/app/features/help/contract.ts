@@ -10,7 +10,7 @@ export interface About {
 export const helpContract = {
   calls: {
     about: call(z.void()).returns<About>(),
-    /** Puts an error that the page did not expect into the log. */
+    /** Logs an unexpected error in the renderer. */
     fault: call(z.strictObject({ text: z.string() })),
   },
 };

@@ -8,6 +8,6 @@ export function helpService({ log, versions }: Context) {
       await log.flush();
       return { versions, log: log.path };
     },
-    fault: ({ text }) => log.write('error', `A fault in the window: ${text}`),
+    fault: ({ text }) => log.write('error', `Unexpected error in the window: ${text}`),
   });
 }

@@ -6,13 +6,15 @@ import type { KeyFacts } from '../keys/contract.ts';
 export interface ListedHostKey {
   /** Stays the same while other lines come and go. */
   id: string;
-  /** Names and patterns. For a hashed line, the name if it is one that the user connects to, else empty. */
+  /**
+   * Host names and patterns. For a hashed line, the name if it matches one of the user's hosts, and otherwise empty.
+   */
   hosts: string[];
   hashed: boolean;
   marker?: 'cert-authority' | 'revoked';
   facts: KeyFacts;
   comment: string;
-  /** With `~`. */
+  /** With the home folder shortened to `~`. */
   file: string;
   line: number;
 }
@@ -22,7 +24,7 @@ interface HostKeyListing {
   problems: string[];
 }
 
-/** A key in pasted text. `hosts` is there if it came as a known_hosts line. */
+/** A key found in pasted text. `hosts` is present if it was a known_hosts line. */
 export interface PastedKey {
   facts: KeyFacts;
   hosts?: string;
@@ -30,12 +32,12 @@ export interface PastedKey {
 }
 
 export interface KeyConflict {
-  /** Safe to show. */
+  /** Escaped for display. */
   host: string;
   known: KeyFacts[];
 }
 
-/** Room for a scan of some hundred hosts. */
+/** Enough for the output of ssh-keyscan for several hundred hosts. */
 const text = z.string().max(256 * 1024);
 const names = z.string().max(4096);
 
@@ -44,13 +46,15 @@ export const hostKeysContract = {
     list: call(z.void()).returns<HostKeyListing>(),
     /** The lines that apply to a host, hashed ones and patterns too, with the name that each matched. */
     lookUp: call(z.strictObject({ host: names })).returns<{ id: string; name: string }[]>(),
-    /** Returns what `restore` takes. */
+    /** Returns a number to pass to `restore`, to undo the removal. */
     remove: call(z.strictObject({ id: z.string().max(64) })).returns<number>(),
     restore: call(z.strictObject({ removal: z.int() })),
     inspect: call(z.strictObject({ text })).returns<PastedKey[]>(),
-    /** The hosts that `add` would give a new key while they are known by others, which stay trusted. */
+    /**
+     * The hosts for which `add` would add a key although other keys are already known. Those other keys stay trusted.
+     */
     conflicts: call(z.strictObject({ text, hosts: names })).returns<KeyConflict[]>(),
-    /** `hosts` is for keys that name none. Returns how many were new, and the id of the last. */
+    /** `hosts` applies to keys that come without host names. Returns how many were new, and the id of the last one. */
     add: call(z.strictObject({ text, hosts: names, authority: z.boolean() })).returns<{ count: number; id?: string }>(),
   },
 };

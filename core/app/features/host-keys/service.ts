@@ -44,7 +44,7 @@ async function configOf(host: string, machine: Machine): Promise<HostConfig> {
 }
 
 export function hostKeysService({ machine }: Pick<Context, 'machine'>) {
-  /** As last listed: searches and removals are about what the user is looking at. */
+  /** The entries from the last `list` call, so that searches and removals apply to what the user sees. */
   let listed = new Map<string, KnownHostEntry>();
   /** Names that were hashed on import, so that the list can still show them. */
   const imported = new Set<string>();
@@ -159,7 +159,10 @@ async function conflictsOf(additions: Addition[], machine: Machine): Promise<Key
   });
 }
 
-/** A host's name goes where `ssh` would look for it: under its real name and port, in its own file. */
+/**
+ * Works out the lines to add. Each goes where ssh would look: under the host's real name and port, in its known_hosts
+ * file.
+ */
 async function planAdditions(
   line: PastedLine,
   typed: string,
@@ -170,7 +173,7 @@ async function planAdditions(
   const into = ({ userKnownHostsFiles: [file] }: HostConfig) => ({
     key: line.key,
     marker,
-    // A host key's comment often names the host, which hashing is there to hide.
+    // A host key's comment often names the host, which would defeat hashing.
     comment: marker && line.comment,
     file: file === undefined || file === '/dev/null' ? join(machine.home, '.ssh', 'known_hosts') : file,
   });

@@ -1,4 +1,4 @@
-/** Import and export. Text that comes back is safe to show, and holds no password. */
+/** Importing and exporting hosts. Returned text is escaped for display, and contains no passwords. */
 import { z } from 'zod';
 import { MAX_IMPORT_BYTES } from '../../../store/import/size-limit.ts';
 import { call } from '../../rpc/declare.ts';
@@ -10,27 +10,30 @@ export interface PreviewedHost {
   name: string;
   group: string;
   address: string;
-  /** A few words each: "key", "via gate", "2 tunnels". */
+  /** Short labels for what comes with the host, such as "key", "via gate" or "2 tunnels". */
   brings: string[];
-  /** It is among the saved hosts already, and will be left as it is. */
+  /** True if the host is already saved. It will be left unchanged. */
   known: boolean;
   hasPassword: boolean;
-  /** Ids of the hosts that it jumps through, which come with it. */
+  /** The ids of its jump hosts, which are imported with it. */
   needs: string[];
 }
 
 export interface ImportPreview {
-  /** For `apply`. It lasts until the next preview. */
+  /** Pass it to `apply`. It is valid until the next preview. */
   id: number;
   format: string;
   remark?: string;
   hosts: PreviewedHost[];
   skipped: { name: string; reason: string }[];
-  /** What hosts lose, or should be known about them. */
+  /** Settings that cannot be imported, and other warnings about single hosts. */
   caveats: { name: string; reason: string }[];
-  /** Commands and such, which are kept only if they are ticked. `hosts` says whose they are. */
+  /**
+   * Options that can run commands, which are imported only if the user selects them. `hosts` names the hosts that use
+   * each.
+   */
   commands: { line: string; hosts: string }[];
-  /** The file has secrets under a password of its own. */
+  /** True if the file contains secrets that are encrypted with its own password. */
   sealed: boolean;
 }
 
@@ -38,13 +41,15 @@ export interface ImportResult {
   hosts: number;
   tunnels: number;
   secrets: number;
-  /** Passwords that were wanted but not saved: the vault has one already, or the host's route was not kept. */
+  /**
+   * Requested passwords that were not saved, because the vault already has one or the host's proxy was not imported.
+   */
   secretsLeft: number;
 }
 
 export const importExportContract = {
   calls: {
-    /** The other clients' files that are on this computer. */
+    /** Finds the host lists of other clients on this computer. */
     findInstalled: call(z.void()).returns<{ client: string; path: string; shown: string }[]>(),
     /** With `bytes`, `path` is only the file's name. */
     preview: call(
@@ -60,7 +65,7 @@ export const importExportContract = {
       z.strictObject({
         id: z.int(),
         without: z.array(z.string()),
-        /** Places in the preview's `commands`. */
+        /** The indexes of the accepted entries in the preview's `commands`. */
         commands: z.array(z.int()),
         secrets: z.boolean(),
         filePassword: secret.optional(),

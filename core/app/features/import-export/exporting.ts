@@ -36,12 +36,12 @@ async function textOf(
   signal: AbortSignal,
 ): Promise<string> {
   if (!secrets || format !== 'json') return EXPORTERS[format](machine);
-  // Also when it is open, or whoever passes by could take the secrets along.
+  // Ask for the master password even if the vault is unlocked, so that a passer-by cannot export the secrets.
   await vault.unlock(secrets.masterPassword, signal);
   return exportHawser(machine, await sealSecrets(await vault.revealAll(), secrets.password));
 }
 
-/** Returns the path, for showing. */
+/** Returns the path, escaped for display. */
 export async function exportToFile(context: Context, request: Request, signal: AbortSignal): Promise<string> {
   const { machine } = context;
   const path = resolve(machine.home, expandTilde(request.path.trim(), machine));

@@ -21,7 +21,7 @@ import type { ImportPreview, ImportResult, importExportContract, PreviewedHost }
 export interface Previewed {
   file: HostImport;
   preview: ImportPreview;
-  /** The preview's commands as they really are. */
+  /** The preview's commands before they were escaped for display. */
   lines: string[];
 }
 
@@ -37,9 +37,9 @@ export async function installedClients(machine: Machine) {
 /** Applying ssh_config to every host of a very large file would hold up the preview for seconds. */
 const MAX_HOSTS_RESOLVED = 1000;
 
-/** With the host name, user and port that ssh_config sets, if it sets them. */
+/** The address after applying ssh_config's HostName, User and Port. */
 async function withSshConfig(destination: Destination, machine: Machine, files: ConfigFiles): Promise<Address> {
-  // Nothing that the file asks for is read or run before the user has agreed to it.
+  // No file or command that the imported options name may be read or run before the user has agreed.
   const options = destination.options.filter(([keyword]) => /^(hostname|user|port)$/i.test(keyword));
   const plain = { ...destination, options, configFile: undefined };
   const config = await resolveHostConfig(plain, machine, { files, runCommands: false }).catch(() => undefined);
@@ -125,7 +125,7 @@ export async function previewImport(id: number, machine: Machine, path: string, 
   return { file, preview, lines: [...owners.keys()] };
 }
 
-/** Each password is bound to the account that the file gave it for, whatever the saved host has been changed to. */
+/** Binds each password to the account that the file gave, even if the saved host has since been edited. */
 async function bindToAccounts({ pool }: Context, passwords: ImportOutcome['passwords']): Promise<Secret[]> {
   const secrets: Secret[] = [];
   for (const { destination, text } of passwords) {
@@ -141,7 +141,7 @@ export async function applyImport(
   choices: Choices,
   signal: AbortSignal,
 ): Promise<ImportResult> {
-  // What a person may get wrong or decline comes first, so that it changes nothing.
+  // Do the steps that the user can get wrong or decline first, so that a failure there changes nothing.
   const sealed = choices.secrets && file.sealed ? await openSecrets(file.sealed, choices.filePassword ?? '') : [];
   const vault = choices.secrets ? await context.secrets.open(signal) : undefined;
   throwIfAborted(signal);

@@ -10,13 +10,15 @@ import type { Machine } from '../../../system/machine.ts';
 /** A name that only `Host *` covers (RFC 2606). */
 const ANY_HOST: Destination = { host: 'unlisted.invalid', options: [] };
 
-/** What applies to a host that ssh_config does not name. A broken config leaves OpenSSH's defaults. */
+/** The config of a host that ssh_config does not name. If ssh_config is invalid, OpenSSH's defaults are used. */
 export function defaultHostConfig(machine: Machine): Promise<HostConfig> {
   const resolve = (destination: Destination) => resolveHostConfig(destination, machine, { runCommands: false });
   return resolve(ANY_HOST).catch(() => resolve({ ...ANY_HOST, configFile: 'none' }));
 }
 
-/** The general config, then that of every host that the user has named: they say where keys and agents are. */
+/**
+ * The default config, then that of every ssh_config alias and saved host. They name the user's key files and agents.
+ */
 export async function allHostConfigs(machine: Machine): Promise<HostConfig[]> {
   const aliases = (await listConfigHosts(machine)).hosts.map(
     ({ alias }): Destination => ({ host: alias, options: [] }),
@@ -27,7 +29,7 @@ export async function allHostConfigs(machine: Machine): Promise<HostConfig[]> {
   for (const destination of [...aliases, ...saved]) {
     await yieldToEventLoop();
     const files = destination.configFile === undefined ? usual : undefined;
-    // The sidebar is where a host's broken settings are reported.
+    // A host's invalid settings are reported in the sidebar, not here.
     const config = await resolveHostConfig(destination, machine, { files, runCommands: false }).catch(() => undefined);
     if (config) configs.push(config);
   }

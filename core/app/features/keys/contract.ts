@@ -24,12 +24,12 @@ const format = z.enum(['openssh', 'pkcs1', 'sec1', 'pkcs8', 'putty2', 'putty3'])
 
 export interface KeyFileFacts {
   path: string;
-  /** With `~`. */
+  /** With the home folder shortened to `~`. */
   shownPath: string;
-  /** Absent for a public key whose private half is not beside it. */
+  /** Absent for a public key with no private key beside it. */
   format?: z.infer<typeof format>;
   encrypted: boolean;
-  /** Hawser can unlock it, which it cannot with a FIDO or DSA key. */
+  /** False if Hawser cannot load the private key, as with FIDO and DSA keys. */
   usable: boolean;
   /** Other users can read it, so OpenSSH refuses it. */
   exposed: boolean;
@@ -60,22 +60,22 @@ export interface KeyListing {
   /** The built-in one is last. */
   agents: ListedAgent[];
   problems: string[];
-  /** For new keys. */
+  /** The default comment for new keys. */
   defaultComment: string;
 }
 
 interface Installation {
   /** False if the host had the key already. */
   added: boolean;
-  /** The remote authorized_keys. */
+  /** The path of the remote authorized_keys file. */
   file: string;
-  /** Why no login with the key alone succeeded. Absent if one did. */
+  /** Why a test login with only this key failed. Absent if it succeeded. */
   unproven?: string;
 }
 
 /** May start with `~`; a bare name is in ~/.ssh. */
 const path = z.string().min(1).max(4096);
-/** OpenSSH reads no longer one. */
+/** The longest passphrase that OpenSSH reads. */
 const passphrase = z.string().max(1023);
 const id = z.string().max(8192);
 const locked = { path, passphrase };
@@ -103,7 +103,7 @@ export const keysContract = {
     ),
     removeFromAgent: call(z.strictObject({ id, agent: id })),
     lockBuiltInAgent: call(z.void()),
-    /** Streams the step that is starting. */
+    /** Streams the name of each step as it starts. */
     install: call(z.strictObject({ id, passphrase, hostId }))
       .streams<'connecting' | 'adding' | 'proving'>()
       .returns<Installation>(),

@@ -27,7 +27,7 @@ export interface DiskKeys {
 
 /** Five times the largest key. A larger file in ~/.ssh is something else. */
 const MAX_SCANNED_BYTES = 64 * 1024;
-/** Keeps a ~/.ssh that holds other things by the thousand from stalling the list. */
+/** Keeps a ~/.ssh with thousands of unrelated files from stalling the list. */
 const MAX_SCANNED_FILES = 2000;
 
 /** The keys in ~/.ssh, and those elsewhere that a config names. */
@@ -45,7 +45,7 @@ export async function findDiskKeys(machine: Machine, configs: readonly HostConfi
   return found;
 }
 
-/** A key file, and where OpenSSH looks for its public half and its certificate. */
+/** A key file, and the paths where OpenSSH looks for its public key and its certificate. */
 export function relatedKeyPaths(path: string): string[] {
   return [path, `${path}.pub`, `${path}-cert.pub`];
 }

@@ -4,7 +4,7 @@ import { formatPublicKey } from '../../../keys/public-key-file.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import type { CertificateFacts, KeyFacts } from './contract.ts';
 
-/** The end of what a Date can hold, in seconds. */
+/** The latest time that a Date can represent, in seconds. */
 const LAST_DATE = 8.64e12;
 
 export function keyFacts(key: PublicKey, comment = ''): KeyFacts {

@@ -15,7 +15,7 @@ import type { KeyListing, ListedKey } from './contract.ts';
 import { certificatesOf, type DiskKey, type DiskKeys, findDiskKeys } from './disk-keys.ts';
 import { certificateFacts, keyFacts } from './key-facts.ts';
 
-/** A forwarded agent whose link has died never answers, and must not keep the other keys from showing. */
+/** A forwarded agent whose connection has died never answers, and must not block the listing of other keys. */
 const AGENT_TIMEOUT_MS = 5000;
 const BUILT_IN = 'built-in';
 
@@ -29,7 +29,7 @@ export type FoundKey = { id: string } & Partial<DiskKey> & Pick<DiskKey, 'commen
 
 const idOfAgent = ({ address }: Agent) => address ?? BUILT_IN;
 
-/** Runs `task` with the user's keys as they are now, and hangs up on the agents afterwards. */
+/** Runs `task` with a snapshot of the user's keys, and disconnects from the agents afterwards. */
 export async function withKeyring<Result>(
   { machine, builtIn, configs, disk }: { machine: Machine; builtIn?: Agent; configs?: HostConfig[]; disk?: DiskKeys },
   task: (keyring: Keyring) => Result | Promise<Result>,
@@ -97,14 +97,14 @@ export class Keyring {
     return certificatesOf(key, this.#disk.certificates);
   }
 
-  /** Each form in which an agent holds a key: plain, and under certificates. */
+  /** The agents' entries for a key: the plain key, and any certificates for it. */
   agentEntries(key: PublicKey | undefined): (AgentKey & { agent: Agent })[] {
     return this.#agents.flatMap(({ agent, keys }) =>
       keys.filter(({ publicKey }) => key && sameKey(plainKey(publicKey), key)).map((held) => ({ ...held, agent })),
     );
   }
 
-  /** The means to log in with a key: an agent that holds it, else its file. Undefined where there is neither. */
+  /** A signer for the key: an agent that holds it, or else its file. Undefined if there is neither. */
   async signer({ publicKey, file }: FoundKey, unlock: (file: KeyFile) => Promise<Signer>): Promise<Signer | undefined> {
     const [held] = this.agentEntries(publicKey);
     if (publicKey && held)

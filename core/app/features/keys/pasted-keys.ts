@@ -6,7 +6,10 @@ import { HawserError } from '../../../wire/errors.ts';
 /** `hosts` is absent for a bare public key. */
 export type PastedLine = Omit<KnownHostLine, 'hosts'> & { hosts?: string };
 
-/** Public keys in either form, or known_hosts lines such as ssh-keyscan prints. One bad line refuses them all. */
+/**
+ * Parses public keys in OpenSSH or RFC 4716 form, or known_hosts lines as ssh-keyscan prints them. Any invalid line
+ * throws.
+ */
 export function parsePastedKeys(pasted: string): PastedLine[] {
   const text = decodeText(Buffer.from(pasted));
   if (/PRIVATE KEY|PuTTY-User-Key-File/.test(text)) {
@@ -24,7 +27,7 @@ export function parsePastedKeys(pasted: string): PastedLine[] {
 
 function parseLine(line: string, number: number): PastedLine {
   try {
-    // Every key's base64 starts so, with the length of its type's name.
+    // A key's base64 always starts with AAAA, which encodes the high bytes of the length of its type name.
     if (!/^\s*\S+\s+AAAA/.test(line)) return parseKnownHostLine(line);
     const { publicKey, comment } = parsePublicKeyLine(line);
     return { key: publicKey, comment };

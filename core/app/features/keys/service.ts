@@ -26,7 +26,9 @@ const EXPIRY_SLACK_MS = 1500;
 
 export function keysService({ machine, pool, hosts, emit }: Context) {
   const builtIn = pool.builtInAgent;
-  /** By agent and fingerprint. An agent does not tell a key's lifetime, but we know those that we set. */
+  /**
+   * Expiry times by agent and fingerprint. An agent does not report a key's lifetime, so we record those that we set.
+   */
   const expiries = new Map<string, number>();
   const changed = () => emit('keys.changed', undefined);
   const locate = (path: string) => resolve(join(machine.home, '.ssh'), expandTilde(path.trim(), machine));

@@ -4,7 +4,7 @@ import type { AppSettings } from '../../../store/settings-format.ts';
 import { call, event } from '../../rpc/declare.ts';
 import type { ListedHosts } from '../hosts/contract.ts';
 
-/** A DEST to open, or why a link from outside was not. */
+/** A destination to open, or the reason why a URL from another program was refused. */
 export type Launch = { destination: string } | { refusal: string };
 
 export interface FirstLook {
@@ -15,7 +15,7 @@ export interface FirstLook {
 
 export const appContract = {
   calls: {
-    /** What Hawser was started with, now or by a later launch. Each is delivered once, to one view. */
+    /** Streams the destinations from this launch and from later ones. Each is delivered once, to one view. */
     launches: call(z.void()).streams<Launch>(),
   },
   events: {

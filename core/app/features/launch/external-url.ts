@@ -1,4 +1,7 @@
-/** A link that another program hands over. Any web page can make one, so it may name a place and nothing more. */
+/**
+ * Opens ssh:// and sftp:// URLs from other programs. Any web page can supply one, so it may name only a user, a host, a
+ * port and a folder.
+ */
 import { formatAddress, parseAddress } from '../../../openssh/address.ts';
 import { resolveHostConfig } from '../../../openssh/resolve.ts';
 import { findDestination } from '../../../store/find-destination.ts';
@@ -7,22 +10,22 @@ import type { Context } from '../../context.ts';
 import type { ExternalUrlQuestion } from '../questions/contract.ts';
 import type { LaunchQueue } from './service.ts';
 
-/** About what Windows hands to a program, and more than any host with a folder needs. */
+/** About the most that Windows passes to a program, and more than any host and folder need. */
 const MAX_URL_LENGTH = 2048;
-/** A page that fires links without end must not bury the user in questions. */
+/** Keeps a page that opens URLs in a loop from flooding the user with prompts. */
 const MAX_PENDING_URLS = 5;
 
-/** Names reach ProxyCommand and `Match exec` through %h and %r, so they hold nothing that any shell reads. */
+/** Names reach ProxyCommand and `Match exec` through %h and %r, so they must contain no shell metacharacters. */
 const PLAIN_HOST = /^(\w[\w.-]*|[\da-f.]*:[\da-f:.]+)$/i;
 const PLAIN_USER = /^\w[\w.@+-]*$/;
-/** A terminal starts in the folder, by a quoted `cd`. fish, cmd and PowerShell do not read quotes as sh does. */
+/** A terminal enters the folder with a quoted `cd`, and fish, cmd and PowerShell treat quotes differently from sh. */
 const UNSAFE_IN_FOLDER = /[\p{Cc}'"`$\\;&<>|\u2018-\u201f]/u;
 
 function refuseIf(condition: boolean, why: string): void {
   if (condition) throw new HawserError('invalid-input', why);
 }
 
-/** No message repeats the link, which may hold a password. */
+/** Throws if the URL is not allowed. No message quotes the URL, which may contain a password. */
 export function checkExternalUrl(url: string): void {
   refuseIf(url.length > MAX_URL_LENGTH, `A link may have at most ${MAX_URL_LENGTH} characters.`);
   refuseIf(/[\s\p{C}"]/u.test(url), 'A link may hold no spaces, quotes or hidden characters, and stands alone.');
@@ -46,8 +49,8 @@ function parse(url: string) {
 }
 
 /**
- * What to ask before the link is opened, or nothing for a host that the user has set up or logged in to, just as it is.
- * Runs no command and looks up no name.
+ * The confirmation to show before opening the URL. There is none if the user has already set up or logged in to exactly
+ * this host, and it has no RemoteCommand. Runs no command and makes no DNS query.
  */
 async function questionAbout(url: string, { machine, hosts }: Context) {
   checkExternalUrl(url);
@@ -64,7 +67,7 @@ async function questionAbout(url: string, { machine, hosts }: Context) {
   return { link: url, address, folder: path, known, command } satisfies ExternalUrlQuestion;
 }
 
-/** Returns the way to open a link, which goes on only if the link is fit and the user agrees. */
+/** Returns a function that opens a URL if it is valid and, where confirmation is needed, the user agrees. */
 export function externalUrlOpener(context: Context, launches: LaunchQueue) {
   const { questions, log } = context;
   const pending = new Set<string>();

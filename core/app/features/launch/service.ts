@@ -3,7 +3,9 @@ import { appContract, type Launch } from './contract.ts';
 
 export type LaunchQueue = ReturnType<typeof createLaunches>;
 
-/** Keeps each launch until a view has taken it, so that one that comes before the window has loaded is not lost. */
+/**
+ * Queues each launch until a view acknowledges it, so that one that arrives before the window has loaded is not lost.
+ */
 export function createLaunches() {
   const waiting: Launch[] = [];
   const listeners: Caller<Launch>[] = [];

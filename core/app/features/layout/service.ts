@@ -7,7 +7,7 @@ import type { Context } from '../../context.ts';
 import { service } from '../../rpc/service.ts';
 import { layoutContract } from './contract.ts';
 
-/** The id of a typed host holds its options, and so may hold a proxy's password. */
+/** The id of an unsaved host includes its options, and so may contain a proxy's password. */
 function isStorable(tab: StoredLayout['tabs'][number]): boolean {
   try {
     const target = parseTarget(tab.kind === 'editor' ? tab.host : tab.kind === 'host' ? tab.hostId : undefined);

@@ -2,10 +2,10 @@ import { type ZodType, z } from 'zod';
 import type { Asker, Notice, Questions, SudoQuestion } from '../../../connections/prompts.ts';
 import { call, event } from '../../rpc/declare.ts';
 
-/** A link from another program, before anything is done about it. Its texts are not yet safe to show. */
+/** Asks whether to open a URL from another program. Its texts are not escaped for display. */
 export interface ExternalUrlQuestion {
   link: string;
-  /** Where it leads once ssh_config has had its say. */
+  /** The address after applying ssh_config. */
   address: string;
   folder?: string;
   /** The user has set up the host or logged in to it, and is asked only because of `command`. */
@@ -14,10 +14,10 @@ export interface ExternalUrlQuestion {
   command?: string;
 }
 
-/** Every question that the app can put. A new kind needs its answer's schema here, and a dialog in the renderer. */
+/** Every kind of prompt that the app can show. A new kind needs a schema in `ANSWERS` and a dialog in the renderer. */
 export type AppQuestions = Questions & {
   sudoPassword: { question: SudoQuestion; answer: string | undefined };
-  /** There is something to save, and neither a vault nor a keychain. */
+  /** Asked when there is a secret to save, but no vault and no keychain. */
   newMasterPassword: { question: { asker?: Asker }; answer: string | undefined };
   externalUrl: { question: ExternalUrlQuestion; answer: boolean };
 };
@@ -41,13 +41,16 @@ export const ANSWERS: { [Kind in keyof AppQuestions]: ZodType<AppQuestions[Kind]
   challenge: z.array(secret).optional(),
   confirm: z.boolean(),
   externalUrl: z.boolean(),
-  // Whatever followed a line's end would reach the program that sudo starts.
+  // No line breaks: sudo would pass any further lines on to the program that it starts.
   sudoPassword: secret.regex(/^[^\r\n]*$/).optional(),
 };
 
 export const questionsContract = {
   calls: {
-    /** The question to show, at once and whenever that changes. One that is `checking` has been answered. */
+    /**
+     * Streams the prompt to show, now and after each change. A prompt in `checking` has been answered and awaits the
+     * outcome.
+     */
     watch: call(z.void()).streams<{ open?: OpenQuestion; checking?: OpenQuestion }>(),
     /** An answer to a question that has been withdrawn is dropped. */
     answer: call(z.strictObject({ id: z.int(), answer: z.unknown().optional() })),

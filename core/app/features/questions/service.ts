@@ -11,7 +11,7 @@ interface Shown {
   resolve(answer: unknown): void;
 }
 
-/** Puts questions to whichever view is there, one at a time. They are kept here, so they outlast a reload. */
+/** Shows prompts in the connected views, one at a time. The core holds them, so they survive a reload of the window. */
 export class QuestionBroker implements Prompts {
   readonly isInteractive = () => true;
   readonly #queue = new QuestionQueue();

@@ -4,7 +4,7 @@ import { call } from '../../rpc/declare.ts';
 
 export const settingsContract = {
   calls: {
-    /** At once, and after each change. */
+    /** Streams the settings now and after each change. */
     watch: call(z.void()).streams<AppSettings>(),
     /** Sets the fields that are given. */
     change: call(settingsFile),

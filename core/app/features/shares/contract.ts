@@ -16,14 +16,14 @@ export interface ShareVisitor {
 
 export interface Share {
   id: string;
-  /** With `~`. */
+  /** With the home folder shortened to `~`. */
   folder: string;
   readOnly: boolean;
   host: string;
   port: number;
   command: string;
   fingerprint: string;
-  /** It lives only in memory, for as long as the share. */
+  /** Kept only in memory, until the share is stopped. */
   password?: string;
   keyCount: number;
   warnings: string[];
@@ -37,14 +37,14 @@ export interface ShareAddress {
   warning?: string;
 }
 
-/** An error about one of these names it in its `field` detail. */
+/** An error about one of these fields names it in `details.field`. */
 const shareRequest = z.strictObject({
   folder: z.string().max(MAX_PATH_LENGTH),
   host: z.union([z.ipv4(), z.ipv6()]),
   /** As typed. Empty for any free port. */
   port: z.string().max(100),
   readOnly: z.boolean(),
-  /** Lines as in authorized_keys, of which this is room for a thousand. Without them a password is made. */
+  /** Lines in authorized_keys format, with room for about a thousand. Without them, a password is generated. */
   keys: z
     .string()
     .max(1024 * 1024)
@@ -55,9 +55,9 @@ export type ShareRequest = z.infer<typeof shareRequest>;
 
 export const sharesContract = {
   calls: {
-    /** The shares, at once and after each change. */
+    /** Streams the shares now and after each change. */
     watch: call(z.void()).streams<Share[]>(),
-    /** What can be listened on, loopback first. */
+    /** The addresses that a share can listen on, loopback first. */
     addresses: call(z.void()).returns<ShareAddress[]>(),
     start: call(shareRequest),
     stop: call(z.strictObject({ id: z.string().max(100) })),

@@ -17,7 +17,7 @@ import { HawserError, hasCode } from '../../../wire/errors.ts';
 import type { Share, ShareRequest, ShareVisitor } from './contract.ts';
 import { connectCommand, reachabilityWarning, secretsWarning } from './share-facts.ts';
 
-/** Without those that are mistaken for one another when read aloud or copied by hand. */
+/** Leaves out characters that are easily confused when read aloud or copied by hand. */
 const PASSWORD_CHARACTERS = 'abcdefghjkmnpqrstuvwxyz23456789';
 
 export interface RunningShare {
@@ -26,7 +26,7 @@ export interface RunningShare {
   close(): Promise<void>;
 }
 
-/** Four groups of four: 79 bits, which nobody guesses over a network. */
+/** Four groups of four characters: 79 bits, too many to guess over a network. */
 function newPassword(): string {
   const group = () =>
     Array.from({ length: 4 }, () => PASSWORD_CHARACTERS[randomInt(PASSWORD_CHARACTERS.length)]).join('');
@@ -42,7 +42,7 @@ async function attributeErrorsTo<Value>(field: keyof ShareRequest, work: () => V
   }
 }
 
-/** PuTTY gives its users a block of several lines in place of OpenSSH's one. */
+/** Parses authorized_keys lines. It also accepts the multi-line RFC 4716 blocks that PuTTY gives its users. */
 function readKeys(pasted: string): { text: string; keys: AuthorizedKey[] } {
   if (/PRIVATE KEY-|^PuTTY-User-Key-File/m.test(pasted))
     throw new HawserError(

@@ -1,4 +1,4 @@
-/** What a person who shares a folder is told, in the app and by `hawser serve`. */
+/** The instructions and warnings for a user who shares a folder, in the app or with `hawser serve`. */
 import { realpath } from 'node:fs/promises';
 import { isIPv6 } from 'node:net';
 import { networkInterfaces } from 'node:os';
@@ -7,12 +7,14 @@ import { dataFolder } from '../../../store/data-folder.ts';
 import { isLoopback } from '../../../system/ip-address.ts';
 import { type Machine, withTilde } from '../../../system/machine.ts';
 
-/** Any name would do. */
+/** The server accepts any user name. */
 const USER = 'guest';
 
 const isEveryAddress = (host: string) => host === '0.0.0.0' || host === '::';
 
-/** Those that others could connect to. A link-local IPv6 address is of no use without its zone. */
+/**
+ * This computer's addresses that others can connect to. Link-local IPv6 addresses are left out, since they need a zone.
+ */
 export function networkAddresses(): { address: string; name: string }[] {
   return Object.entries(networkInterfaces())
     .flatMap(([name, addresses = []]) =>
@@ -23,7 +25,7 @@ export function networkAddresses(): { address: string; name: string }[] {
 
 export function connectCommand({ host, port }: { host: string; port: number }, addresses = networkAddresses): string {
   const reached = isEveryAddress(host) ? (addresses()[0]?.address ?? '127.0.0.1') : host;
-  // Brackets are a pattern to a shell, and double quotes suit every shell.
+  // A shell would treat the brackets as a pattern, and double quotes work in every shell.
   return `sftp -P ${port} ${isIPv6(reached) ? `"${USER}@[${reached}]"` : `${USER}@${reached}`}`;
 }
 
@@ -32,7 +34,7 @@ export function reachabilityWarning(host: string): string | undefined {
   return `Other computers that can reach ${isEveryAddress(host) ? 'any address of this one' : host} can try to log in.`;
 }
 
-/** Names what clients ought not to get at, if it lies in the folder. `others` are more such paths. */
+/** Warns if the shared folder contains ~/.ssh, the data folder or any of the paths in `others`. */
 export async function secretsWarning(
   folder: string,
   machine: Machine,
@@ -48,6 +50,6 @@ export async function secretsWarning(
     if (relativePath.split(sep)[0] !== '..' && !isAbsolute(relativePath)) inside.push(withTilde(path, machine));
   }
   return inside.length > 0
-    ? `The folder holds keys or settings that clients will get at too: ${inside.join(', ')}.`
+    ? `The folder holds keys or settings that clients will also be able to read: ${inside.join(', ')}.`
     : undefined;
 }

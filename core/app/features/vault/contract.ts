@@ -1,10 +1,10 @@
-/** No call here gives a secret back. */
+/** The vault's calls. None of them returns a secret. */
 import { z } from 'zod';
 import { call, event } from '../../rpc/declare.ts';
 import { hostId } from '../hosts/contract.ts';
 import { secret } from '../questions/contract.ts';
 
-/** Its text is safe to show. */
+/** Its text is escaped for display. */
 export interface ListedSecret {
   id: string;
   kind: 'password' | 'passphrase';
@@ -24,20 +24,23 @@ export interface VaultView {
 
 export const vaultContract = {
   calls: {
-    /** At once, and after each change. */
+    /** Streams the vault's state now and after each change. */
     watch: call(z.void()).streams<VaultView>(),
-    /** Some systems ask the person for leave when this is first called. */
+    /** Some systems ask the user for permission when this is first called. */
     hasKeychain: call(z.void()).returns<boolean>(),
     unlock: call(z.strictObject({ password: secret.optional() })),
     /** Also forgets unlocked keys, and the passwords kept for reconnecting. */
     lock: call(z.void()),
-    /** Without `password`, the keychain takes over. `current` is needed if there is a master password now. */
+    /**
+     * Sets the master password or, without `password`, switches to the keychain. `current` is the existing password, if
+     * any.
+     */
     protect: call(z.strictObject({ current: secret.optional(), password: secret.optional() })),
     /** The id of the password that is saved for this host's account and route. */
     passwordOf: call(z.strictObject({ hostId })).returns<string | undefined>(),
     forget: call(z.strictObject({ id: z.string().max(100) })),
     erase: call(z.void()),
-    /** The person is at the keyboard. */
+    /** Reports user activity, which resets the idle timer. */
     touch: call(z.void()),
   },
   events: { saved: event<string>(), notSaved: event<string>() },

@@ -1,6 +1,8 @@
 import { timerDelay } from '../../../system/timer.ts';
 
-/** Goes by the wall clock, since timers stand still while the computer sleeps. */
+/**
+ * Locks after a period without user activity. It uses the wall clock, because timers pause while the computer sleeps.
+ */
 export class IdleLock {
   readonly #lock: () => void;
   #minutes = 0;
@@ -11,7 +13,7 @@ export class IdleLock {
     this.#lock = lock;
   }
 
-  /** 0 is never. */
+  /** 0 means never lock. */
   setMinutes(minutes: number): void {
     if (minutes === this.#minutes) return;
     this.#minutes = minutes;
@@ -19,7 +21,10 @@ export class IdleLock {
     this.check();
   }
 
-  /** A touch that comes too late, as the first key after sleep does, is no excuse. */
+  /**
+   * Records activity. It checks the deadline first, so that the first key press after a long sleep does not avoid the
+   * lock.
+   */
   touch(): void {
     this.check();
     this.#lastTouch = Date.now();

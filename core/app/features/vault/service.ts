@@ -37,7 +37,7 @@ export function vaultService({ machine, pool, hosts, secrets, wake, emit, guardQ
   }
   const idle = new IdleLock(lock);
   let unwatchSettings: (() => void) | undefined;
-  // The clock runs only while there is a key to forget.
+  // The idle timer runs only while the vault is unlocked.
   vault.changed.on((open) => {
     unwatchSettings?.();
     unwatchSettings = undefined;
@@ -52,7 +52,8 @@ export function vaultService({ machine, pool, hosts, secrets, wake, emit, guardQ
   guardQuit(() => (secrets.busy ? 'The vault is being saved.' : undefined));
 
   async function protect({ current, password }: { current?: string; password?: string }, signal: AbortSignal) {
-    // Also when it is open, or whoever passes by could choose a password and export the secrets.
+    // Require the current password even if the vault is unlocked, or a passer-by could change it and export the
+    // secrets.
     if ((await vault.read()).protection) await vault.unlock(current, signal);
     await vault.protect(password, signal);
   }

@@ -1,2 +1,2 @@
-/** Without a key press or a click in Hawser. */
+/** Minutes without a key press or a click in Hawser before the vault locks. */
 export const DEFAULT_LOCK_MINUTES = 15;

@@ -8,9 +8,9 @@ import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { QuestionBroker } from '../questions/service.ts';
 
-/** The app's vault, with the questions that making and opening it take. */
+/** Wraps the app's vault with the prompts that are needed to create and unlock it. */
 export class VaultManager implements SecretKeeper {
-  /** What became of a secret that the person asked to have saved. */
+  /** Reports whether a secret that the user asked to save was saved. */
   readonly outcomes = new Emitter<{ saved: boolean; text: string }>();
   readonly store: Vault;
   readonly #questions: QuestionBroker;
@@ -27,7 +27,7 @@ export class VaultManager implements SecretKeeper {
     return this.store;
   }
 
-  /** The login has ended by now, and does not wait for this. */
+  /** Saves in the background. The login has already finished, and does not wait for this. */
   keep(secrets: Secret[], asker: Asker): void {
     const kinds = [...new Set(secrets.map(({ owner }) => owner.kind))].join(' and ');
     const what = `${kinds} for ${escapeForDisplay(asker.name)}`;
@@ -59,7 +59,7 @@ export class VaultManager implements SecretKeeper {
     this.store.lock();
   }
 
-  /** Makes the vault if there is none. Fails with `cancelled` if the person declines. */
+  /** Unlocks the vault, or creates it if there is none. Fails with `cancelled` if the user declines. */
   open(signal: AbortSignal, asker?: Asker): Promise<Vault> {
     const openOrCreate = async (series: AbortSignal) => {
       const vault = this.store;

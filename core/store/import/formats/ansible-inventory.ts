@@ -1,4 +1,4 @@
-/** An Ansible inventory's groups, hosts and variables, from either of its forms. */
+/** Parses an Ansible inventory, in INI or YAML form, into groups, hosts and variables. */
 import { contentLines } from '../../../system/content-lines.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import { importError, MAX_DEPTH, MAX_HOSTS, tooDeep, tooManyHosts } from '../parsed-host.ts';
@@ -12,7 +12,7 @@ export interface Group {
   variables: Variables;
 }
 
-/** Groups, memberships and variables together. Ranges and aliases let a few lines stand for any number of them. */
+/** The limit on groups, memberships and variables together. Ranges and aliases can expand a few lines without bound. */
 const MAX_ENTRIES = 500_000;
 /** NI_MAXHOST */
 const MAX_PATTERN_LENGTH = 1024;
@@ -71,7 +71,7 @@ function expandRanges(pattern: string): string[] {
   return names;
 }
 
-/** As Python's shlex splits them, which is how Ansible reads a host's line. */
+/** Splits a host line as Python's shlex does, which is what Ansible uses. */
 function wordsOf(line: string, number: number): string[] {
   const words: string[] = [];
   let word: string | undefined;

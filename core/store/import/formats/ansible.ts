@@ -1,4 +1,4 @@
-/** From an inventory's variables to sites. */
+/** Converts the hosts of a parsed Ansible inventory. */
 import { parseFlags } from '../../../openssh/flags.ts';
 import { type Option, optionsFromFlags, SSH_FLAGS } from '../../../openssh/ssh-flags.ts';
 import { shellWords } from '../../../openssh/words.ts';
@@ -8,10 +8,10 @@ import type { Group, Inventory, Variables } from './ansible-inventory.ts';
 const IMPLICIT_GROUPS = ['all', 'ungrouped'];
 const OVER_SSH = /(^|\.)(ssh|smart|paramiko|paramiko_ssh|libssh|network_cli|netconf)$/;
 const TEMPLATE = /\{[{%]/;
-/** Far above any real value; filling in a template must not multiply text. */
+/** Far longer than any real value. It keeps template expansion from growing without bound. */
 const MAX_VALUE_LENGTH = 4096;
 
-/** Each group's longest line of parents, which is what Ansible ranks groups by. */
+/** Each group's longest chain of ancestors. Ansible ranks groups by its length. */
 function pathsOf(inventory: Inventory): Map<Group, string[]> {
   const paths = new Map<Group, string[]>();
   function pathOf(group: Group, depth: number): string[] {
@@ -51,12 +51,12 @@ function optionsOf(text: string): Option[] | undefined {
   }
 }
 
-/** `layers` has the one that wins first. */
+/** `layers` is in order of precedence, highest first. */
 function parseHost(name: string, layers: Variables[]): ParsedHost {
   const leftOut: string[] = [];
   const lookUp = (key: string) =>
     key === 'inventory_hostname' ? name : layers.find((layer) => layer.has(key))?.get(key);
-  /** Only a plain `{{ name }}` is filled in. */
+  /** Only simple `{{ name }}` templates are expanded. */
   function variable(...keys: string[]): string | undefined {
     const key = keys.find((candidate) => lookUp(candidate) !== undefined) ?? '';
     const fill = (match: string, inner: string) => lookUp(inner)?.slice(0, MAX_VALUE_LENGTH) ?? match;
@@ -92,7 +92,7 @@ export function readAnsible(inventory: Inventory): ParsedFile {
   const all = inventory.group('all');
   const paths = pathsOf(inventory);
   const depthOf = (group: Group) => (group === all ? -1 : (paths.get(group)?.length ?? 0));
-  const counted = settingsLimit();
+  const checkSize = settingsLimit();
   const parsedHosts = [...inventory.hosts].map(([name, { groups, variables }]) => {
     const within = new Set([...groups, all]);
     for (const group of within) for (const parent of group.parents) within.add(parent);
@@ -104,7 +104,7 @@ export function readAnsible(inventory: Inventory): ParsedFile {
     const tags = [...within]
       .map((other) => other.name)
       .filter((other) => ![...IMPLICIT_GROUPS, ...group].includes(other));
-    return counted({ ...parseHost(name, [variables, ...ranked.map((layer) => layer.variables)]), group, tags });
+    return checkSize({ ...parseHost(name, [variables, ...ranked.map((layer) => layer.variables)]), group, tags });
   });
   return { format: 'Ansible', parsedHosts };
 }

@@ -4,7 +4,9 @@ import { aliasOf } from '../../host-names.ts';
 import { hopAddress } from '../../proxy-jump.ts';
 import { importError, MAX_HOSTS, notSsh, type ParsedFile, type ParsedHost, tooManyHosts } from '../parsed-host.ts';
 
-/** The headings that each column may have, in lower case and without spaces or punctuation. The earlier one wins. */
+/**
+ * The accepted headings of each column, in lower case and without spaces or punctuation. Earlier ones take precedence.
+ */
 const HEADINGS = {
   host: [
     'host',
@@ -34,12 +36,12 @@ const HEADINGS = {
 type Column = keyof typeof HEADINGS;
 
 const DELIMITERS = [',', ';', '\t', '|'];
-/** Lines that are not blank: room for a title and a few remarks. */
+/** How many non-blank lines are searched for the header, which allows for a title and a few comments. */
 const MAX_LINES_BEFORE_HEADER = 20;
 /** More than a spreadsheet's row of headings could need. */
 const MAX_HEADER_LENGTH = 4096;
 
-/** A longer row is the rest of the file, taken in by a quote that is never closed. */
+/** A longer row means that an unclosed quote has swallowed the rest of the file. */
 const MAX_ROW_CHARACTERS = 4_000_000;
 
 export interface Header {
@@ -60,7 +62,7 @@ function rowsOf(text: string, { delimiter, headings }: Header): Row[] {
   const header = headings.join().toLowerCase();
   function take(record: string[], { lines }: { lines: number }): undefined {
     const cells = record.map((cell) => cell.trim());
-    // The header comes again where tables were joined.
+    // The header is repeated where several tables were concatenated.
     if (!cells.some(Boolean) || cells.join().toLowerCase() === header) return;
     if (rows.push({ record, line: lines }) > MAX_HOSTS) throw tooManyHosts();
   }
@@ -82,13 +84,13 @@ function headerOf(text: string, line: number, delimiter: string): Header {
     const position = names.map((name) => plain.indexOf(name)).find((index) => index >= 0);
     if (position !== undefined) columns.set(column as Column, position);
   }
-  // With "Hostname" beside "IP address", the first is what people call it.
+  // If there are both "Hostname" and "IP address" columns, the first serves as the host's name.
   const second = plain.findIndex((name, position) => HEADINGS.host.includes(name) && position !== columns.get('host'));
   if (!columns.has('name') && second >= 0) columns.set('name', second);
   return { line, delimiter, headings, columns };
 }
 
-/** The line near the top that has the most known headings. It may lack the host's. */
+/** Finds the line near the top with the most known headings. It may have no host column. */
 export function findHeader(text: string): Header | undefined {
   const lines = text.split('\n', 1000).map((content, line) => ({ content, line }));
   const top = lines.filter(({ content }) => /\w/.test(content)).slice(0, MAX_LINES_BEFORE_HEADER);

@@ -15,7 +15,7 @@ import {
 } from '../parsed-host.ts';
 import { type Fields, fieldsOf, isOn, listOf, textOf } from '../untyped-data.ts';
 
-/** The group that holds whatever was put in no other. */
+/** electerm's group for bookmarks that are in no other group. */
 const DEFAULT_GROUP = 'default';
 
 function tunnelOf(fields: Fields): ParsedTunnel {
@@ -56,7 +56,7 @@ function parseHost(bookmark: Fields, group: string[]): ParsedHost {
   const hops = listOf(bookmark.connectionHoppings)
     .slice(0, MAX_DEPTH + 1)
     .map(fieldsOf);
-  // Before `hasHopping`, the bookmark's own host was the first hop.
+  // In versions without `hasHopping`, the bookmark's own host is the first hop.
   const chain = (isOn(bookmark.hasHopping) ? [...hops, bookmark] : [bookmark, ...hops]).map(loginOf);
   const parsed = chain.reduce(
     (via, next) => ({ ...next, via }),
@@ -90,9 +90,9 @@ function parseHost(bookmark: Fields, group: string[]): ParsedHost {
 
 export function readElecterm(file: Fields): ParsedFile {
   const groups = listOf(file.bookmarkGroups).map(fieldsOf);
-  const holders = (list: string) =>
+  const groupsByMember = (list: string) =>
     new Map(groups.flatMap((group) => listOf(group[list]).map((id) => [id, group] as const)));
-  const [groupOf, parentOf] = [holders('bookmarkIds'), holders('bookmarkGroupIds')];
+  const [groupOf, parentOf] = [groupsByMember('bookmarkIds'), groupsByMember('bookmarkGroupIds')];
   function pathOf(group: Fields | undefined, depth = 0): string[] {
     if (depth > MAX_DEPTH) throw tooDeep();
     if (!group || group.id === DEFAULT_GROUP) return [];

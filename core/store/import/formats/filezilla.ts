@@ -16,19 +16,19 @@ type XmlNode = unknown;
 
 const SFTP = '1';
 const PROTOCOLS: Readonly<Record<string, string>> = { 0: 'FTP', 3: 'FTPS', 4: 'FTPS', 6: 'FTP', 7: 'S3' };
-/** Our nearest to the Site Manager's none, red, green, blue, yellow, cyan, magenta and orange. */
+/** Hawser's closest colours to the Site Manager's none, red, green, blue, yellow, cyan, magenta and orange. */
 const COLOURS = ['', '#ef6b73', '#3fb87f', '#4f9df0', '#d9b326', '#35b5c1', '#a583f0', '#ee9145'];
 const ENTITIES: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 const CDATA = '#cdata';
-/** FileZilla writes some 35 for each site. */
+/** The limit on tags and attributes. FileZilla writes about 35 for each site. */
 const MAX_MARKS = 800_000;
 
 function parse(text: string): XmlNode[] {
   if (/<!(DOCTYPE|ENTITY)/i.test(text)) throw importError('It is XML with a DOCTYPE, which FileZilla does not write.');
   limitParts(text, '<=', MAX_MARKS, 'tags and attributes');
-  const verdict = XMLValidator.validate(text);
-  if (verdict !== true)
-    throw importError(`It is not valid XML: it is cut short or damaged at line ${verdict.err.line}.`);
+  const validation = XMLValidator.validate(text);
+  if (validation !== true)
+    throw importError(`It is not valid XML: it is cut short or damaged at line ${validation.err.line}.`);
   const parser = new XMLParser({
     preserveOrder: true,
     ignoreAttributes: false,

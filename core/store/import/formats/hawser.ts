@@ -1,4 +1,4 @@
-/** Our own export. It is checked like any other file, since anybody may have written it. */
+/** Reads Hawser's own export format. It is validated like any other file, since anybody may have written it. */
 import { EXPORT_VERSION, exportFile } from '../../export/hawser-format.ts';
 import { importError, type ParsedFile, type ParsedHost } from '../parsed-host.ts';
 import { type Fields, textOf } from '../untyped-data.ts';

@@ -36,7 +36,7 @@ export function readIni(text: string): Section[] {
   });
 }
 
-/** Numbers come out in decimal. Binary values are passed over. */
+/** DWORD values are returned in decimal. Binary values are ignored. */
 export function readRegistry(text: string): Section[] {
   return sectionsOf(text, (line) => {
     const [, name, value = ''] = /^"([^"]*)"\s*=\s*(.*)$/s.exec(line) ?? [];

@@ -1,4 +1,4 @@
-/** PuTTY's sessions: keys of the registry on Windows, a file each elsewhere. */
+/** Reads PuTTY's sessions, which are registry keys on Windows and one file each elsewhere. */
 
 import { configQuote } from '../../../openssh/words.ts';
 import { substitute } from '../../../system/substitute.ts';
@@ -10,7 +10,7 @@ export type Setting = (name: string) => string;
 export const DEFAULT_SESSION = 'Default Settings';
 const TUNNEL_KINDS = { L: 'local', R: 'remote', D: 'dynamic' } as const;
 
-/** `key=value,key=value`, with a backslash before a comma or an equals sign that is meant. */
+/** Parses `key=value,key=value`, where a backslash escapes a literal comma or equals sign. */
 function pairsOf(text: string): [string, string][] {
   const plain = (part = '') => part.replace(/\\(.)/g, '$1');
   const pairs = [...text.matchAll(/((?:\\.|[^=,\\])+)(?:=((?:\\.|[^,\\])*))?/g)];
@@ -26,7 +26,7 @@ function tunnelsOf(text: string): ParsedTunnel[] {
   });
 }
 
-/** PuTTY's `%host` and its like become ssh's tokens. */
+/** Converts PuTTY's placeholders, such as `%host`, to ssh's tokens. */
 function proxyCommandOf(setting: Setting): string | undefined {
   const command = setting('ProxyTelnetCommand').replace(/(?<!\\[rn])(\\[rn])+$/, '');
   if (/%pass/i.test(command)) return undefined;
@@ -46,7 +46,7 @@ function proxyCommandOf(setting: Setting): string | undefined {
   );
 }
 
-/** The methods that PuTTY and WinSCP number alike. ProxyHost is filled even when there is no proxy. */
+/** Reads the proxy methods that PuTTY and WinSCP number alike. ProxyHost has a value even when there is no proxy. */
 export function proxyOf(setting: Setting): Pick<ParsedHost, 'proxy' | 'lostRoute' | 'options'> {
   const method = setting('ProxyMethod') || '0';
   const server = {
@@ -94,7 +94,7 @@ function parseHost(name: string, setting: Setting): ParsedHost {
   };
 }
 
-/** A section's name is that of its session, escaped. */
+/** Each section's name is the percent-escaped name of a session. */
 export function puttyHosts(sections: Section[]): ParsedHost[] {
   const sessions = sections.flatMap(({ name: escaped, values }) => {
     const name = unescapePercents(escaped);

@@ -59,7 +59,7 @@ function parseHost(profile: Fields, options: Fields, group: string[]): ParsedHos
     tunnels: listOf(options.forwardedPorts).map(fieldsOf).map(tunnelOf),
     leftOut: [
       ...(keys.some(inVault) ? ['a key that is in Tabby’s vault'] : []),
-      // What they send is not shown, since it is often a password.
+      // The scripts' text is not shown, since it often contains a password.
       ...(listOf(options.scripts).length > 0 ? ['its login scripts, which Hawser does not run'] : []),
     ],
   };
@@ -75,11 +75,11 @@ export function readTabby(config: Fields): ParsedFile {
   function pathOf(id: string, depth = 0): string[] {
     if (depth > MAX_DEPTH) throw tooDeep();
     const group = groups.get(id);
-    // Old versions name the group in place of an id.
+    // Old versions store the group's name instead of an id.
     if (!group || id === '') return depth === 0 ? [id] : [];
     return [...pathOf(textOf(group.parentGroupId), depth + 1), textOf(group.name)];
   }
-  const counted = settingsLimit();
+  const checkSize = settingsLimit();
   const profiles = listOf(config.profiles).map((given) => {
     const own = fieldsOf(given);
     const layers = [
@@ -88,7 +88,7 @@ export function readTabby(config: Fields): ParsedFile {
       own,
     ].map(fieldsOf);
     const options: Fields = Object.assign({}, ...layers.map((layer) => fieldsOf(layer.options)));
-    const parsed = counted(parseHost(Object.assign({}, ...layers), options, pathOf(textOf(own.group))));
+    const parsed = checkSize(parseHost(Object.assign({}, ...layers), options, pathOf(textOf(own.group))));
     return { id: textOf(own.id), jumpId: textOf(options.jumpHost), parsed };
   });
   const byId = new Map(profiles.map(({ id, parsed }) => [id, parsed]));

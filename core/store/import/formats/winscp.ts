@@ -6,12 +6,12 @@ import { DEFAULT_SESSION, proxyOf, type Setting } from './putty.ts';
 
 const OTHER_PROTOCOLS: Readonly<Record<string, string>> = { 5: 'FTP', 6: 'WebDAV', 7: 'S3' };
 
-/** A password is hidden, not encrypted: every byte is XORed with this. */
+/** WinSCP obfuscates passwords without encrypting them: every byte is XORed with this. */
 const MASK = 0x5c;
 const HAS_VERSION = 0xff;
 const VERSION = { short: 0, masterPassword: 1, long: 2 };
 
-/** After its length and some padding, the text is `key` and then the password. Nothing if it cannot be read. */
+/** Decodes a stored password: a length, padding, `key`, and then the password. Returns undefined if that fails. */
 function revealPassword(hex: string, key: string): string | undefined {
   const bytes = Buffer.from(Buffer.from(hex, 'hex').map((byte) => byte ^ MASK));
   const [flag, version, first = 0, second = 0] = bytes;
@@ -36,20 +36,20 @@ function loginOf(setting: Setting, prefix: string) {
   };
 }
 
-/** Windows keeps red in the lowest byte, and 0 is none. */
+/** Windows stores red in the lowest byte, and 0 means no colour. */
 function colourOf(text: string): string | undefined {
   const value = Number(text);
   return value > 0 ? `#${Buffer.of(value, value >> 8, value >> 16).toString('hex')}` : undefined;
 }
 
 function parseHost(path: string[], values: Section['values']): ParsedHost {
-  // Windows takes a pair of quotes off a value in an INI file.
+  // Windows strips a surrounding pair of quotes from a value in an INI file.
   const raw: Setting = (name) => (values.get(name.toLowerCase()) ?? '').replace(/^"([^"]*)"$/, '$1');
   const setting: Setting = (name) => (name === 'ProxyTelnetCommand' ? raw(name) : unescapePercents(raw(name)));
   const protocol = Number(setting('FSProtocol')) > 2 && (OTHER_PROTOCOLS[setting('FSProtocol')] ?? 'another protocol');
   const login = loginOf(setting, '');
   const proxy = proxyOf(setting);
-  // With a jump host, the proxy is on the way to that.
+  // If there is a jump host, the proxy is used to reach the jump host.
   const route = setting('Tunnel') === '1' ? { via: { name: '', ...loginOf(setting, 'Tunnel'), ...proxy } } : proxy;
   const switches = switchedOn({
     ForwardAgent: setting('AgentFwd') === '1',
