@@ -271,7 +271,7 @@ describe('JSON', () => {
     writeFileSync(join(folder, `${digest(JSON.stringify(['a', 'b']))}.json`), JSON.stringify(state));
     expect(await SyncState.load(folder, sides)).toMatchObject({
       empty: true,
-      trouble: expect.stringContaining('afresh'),
+      loadError: expect.stringContaining('afresh'),
     });
   });
 

@@ -84,7 +84,8 @@ class App {
   async #watch({ page, process }: Launched) {
     const onError = (error: Error) => this.problems.push(error.stack ?? error.message);
     const onLog = (text: string) => {
-      if (/Content Security Policy|Hawser hit an unexpected error|Unable to load preload/.test(text)) this.problems.push(text);
+      if (/Content Security Policy|Hawser hit an unexpected error|Unable to load preload/.test(text))
+        this.problems.push(text);
     };
     process.stderr?.on('data', (chunk) => onLog(String(chunk)));
     page.on('pageerror', onError).on('console', (message) => onLog(message.text()));

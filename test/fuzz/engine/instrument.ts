@@ -1,5 +1,4 @@
 /** Bundles the fuzzer, with the product's source instrumented to report branch coverage and caught exceptions. */
-import { globSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { build, type Plugin } from 'rolldown';
 import { parseAst } from 'rolldown/parseAst';
@@ -30,7 +29,6 @@ const CHEAP_COSTS = {
   MAX_PASSES: '2',
   MAX_HOSTS: '2000',
 };
-const CONTRACTS = 'fuzz:contracts';
 const PROBES = JSON.stringify(join(root, 'test/fuzz/engine/probes.ts'));
 
 /** The children of each kind of node that run only sometimes. */
@@ -107,21 +105,10 @@ function probing(): Plugin {
   };
 }
 
-/** A module that exports every feature's contract, so that a new one is fuzzed without being listed. */
-function everyContract(): Plugin {
-  const files = globSync('core/app/features/*/contract.ts', { cwd: root }).sort();
-  const lines = files.map((file) => `export * from ${JSON.stringify(join(root, file))};`);
-  return {
-    name: 'every-contract',
-    resolveId: (id) => (id === CONTRACTS ? id : undefined),
-    load: (id) => (id === CONTRACTS ? lines.join('\n') : undefined),
-  };
-}
-
 /** Resolves with the bundle's path. It is a single file, because no module can be loaded inside the sandbox. */
 export async function bundleFuzzer(folder: string): Promise<string> {
   const { output, ...options } = nodeBundle({ fuzzer: 'test/fuzz/engine/child.ts' }, folder);
-  const plugins = [everyContract(), inlineWorkers, probing()];
+  const plugins = [inlineWorkers, probing()];
   await build({ ...options, plugins, output: { ...output, codeSplitting: false } });
   return join(folder, 'fuzzer.cjs');
 }

@@ -1,4 +1,4 @@
-import * as contracts from 'fuzz:contracts';
+import * as contracts from '../../../core/app/features/contracts.ts';
 import { decodeFrame, encodeFrame } from '../../../core/app/rpc/frames.ts';
 import { RpcServer } from '../../../core/app/rpc/server.ts';
 import { service } from '../../../core/app/rpc/service.ts';
