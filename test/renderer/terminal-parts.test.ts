@@ -124,10 +124,10 @@ test('the first format of the layout opens, and a proxy’s password is not stor
   const file = join(folder, 'layout.json');
   cpSync('test/fixtures/store/v1/layout.json', file);
   const { version, ...stored } = JSON.parse(readFileSync(file, 'utf8'));
-  const { routes } = layoutService({ machine: { ...thisMachine(), env: { HAWSER_HOME: folder } } });
-  expect(await routes.get('read').handle()).toEqual(stored);
+  const { callHandlers } = layoutService({ machine: { ...thisMachine(), env: { HAWSER_HOME: folder } } });
+  expect(await callHandlers.get('read').handle()).toEqual(stored);
   const [saved] = stored.tabs;
   const hostId = 'host:db|{"options":[["HawserProxy","socks5://me:secret@gate"]]}';
-  await routes.get('save').handle({ tabs: [saved, { ...saved, hostId }] });
+  await callHandlers.get('save').handle({ tabs: [saved, { ...saved, hostId }] });
   expect(JSON.parse(readFileSync(file, 'utf8'))).toEqual({ version, tabs: [saved] });
 });
