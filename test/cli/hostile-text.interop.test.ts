@@ -3,7 +3,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { ChannelOpen, OpenFailure } from '../../core/ssh/channels/messages.ts';
 import { Debug, Disconnect, KexInit } from '../../core/ssh/transport/messages.ts';
 import { runCli } from '../support/cli.ts';
-import { HOSTILE, SPELLED, startHostileServer } from '../support/hostile-text.ts';
+import { ESCAPED, HOSTILE, startHostileServer } from '../support/hostile-text.ts';
 import { closeOurServers } from '../support/our-server.ts';
 import { changing, rogueServer } from '../support/rogue.ts';
 
@@ -32,7 +32,7 @@ async function printed([command, ...words]: string[], { to = port, input = '' } 
 
 test('in a banner, the name of a signal and the log', async () => {
   const text = await printed(['ssh', 'guest@127.0.0.1', 'anything']);
-  for (const place of ['\nbanner', 'It says: banner', 'signal']) expect(text).toContain(place + SPELLED);
+  for (const place of ['\nbanner', 'It says: banner', 'signal']) expect(text).toContain(place + ESCAPED);
 });
 
 test('in the names of files', async () => {
@@ -41,8 +41,8 @@ test('in the names of files', async () => {
     printed(['cp', 'guest@127.0.0.1:/*', '.']),
     printed(['sftp', '-b', '-', 'guest@127.0.0.1'], { input: 'ls\nls -l\nget -r fold*\ncd fold*\npwd\n' }),
   ]);
-  expect(synced).toContain(`folder${SPELLED}/file${SPELLED}`);
-  expect(copied).toContain(`folder${SPELLED}`);
+  expect(synced).toContain(`folder${ESCAPED}/file${ESCAPED}`);
+  expect(copied).toContain(`folder${ESCAPED}`);
   expect(listed).toContain('folder<img src=x onerror=top.ran=1>\\033]0;owned\\007\\033[2J\\302\\2332J\\342\\200\\256');
 });
 
@@ -81,5 +81,5 @@ test.each([
 ])('in %s', async (_where, script, places) => {
   const rogue = await rogueServer(script);
   const [text] = await Promise.all([printed(['ssh', 'guest@127.0.0.1', 'anything'], { to: rogue.port }), rogue.hungUp]);
-  for (const place of places) expect(text).toContain(place + SPELLED);
+  for (const place of places) expect(text).toContain(place + ESCAPED);
 });

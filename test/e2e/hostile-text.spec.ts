@@ -1,7 +1,7 @@
 import type { Page } from '@playwright/test';
 import { expect, test } from '../support/e2e.ts';
 import { answer, press, terminalOf } from '../support/e2e-steps.ts';
-import { SPELLED, startHostileServer } from '../support/hostile-text.ts';
+import { ESCAPED, startHostileServer } from '../support/hostile-text.ts';
 import { closeOurServers } from '../support/our-server.ts';
 import { drag, paneOf } from '../support/panes.ts';
 
@@ -42,30 +42,30 @@ test('a serverâ€™s markup and escapes stay text, in the page and in the windowâ€
   const faults = await watchPage(page);
   await press(page, 'Trust and connect');
 
-  for (const place of ['banner', 'title', 'advice', 'code']) await expect(dialog).toContainText(place + SPELLED);
-  await answer(page, `code${SPELLED}`, '123456');
-  await expect(terminalOf(page)).toContainText(`banner${SPELLED}`);
+  for (const place of ['banner', 'title', 'advice', 'code']) await expect(dialog).toContainText(place + ESCAPED);
+  await answer(page, `code${ESCAPED}`, '123456');
+  await expect(terminalOf(page)).toContainText(`banner${ESCAPED}`);
   await expect(page.getByText('<img src=x onerror=top.ran=1>\\u202e', { exact: true })).toBeVisible();
   expect(await windowTitle()).not.toMatch(/owned|img/);
 
   await page.getByRole('radio', { name: 'Files' }).click();
-  await expect(there.row(`link${SPELLED}`)).toContainText(`to${SPELLED}`);
-  await there.row(`folder${SPELLED}`).dblclick();
-  await expect(there.here).toHaveText(`folder${SPELLED}`);
-  await drag(there.row(`file${SPELLED}`), here.here);
-  const job = page.getByRole('region', { name: 'Transfers' }).getByRole('listitem', { name: `file${SPELLED}` });
+  await expect(there.row(`link${ESCAPED}`)).toContainText(`to${ESCAPED}`);
+  await there.row(`folder${ESCAPED}`).dblclick();
+  await expect(there.here).toHaveText(`folder${ESCAPED}`);
+  await drag(there.row(`file${ESCAPED}`), here.here);
+  const job = page.getByRole('region', { name: 'Transfers' }).getByRole('listitem', { name: `file${ESCAPED}` });
   await expect(job).toContainText('Done');
-  await expect(here.row(`file${SPELLED}`)).toBeVisible();
+  await expect(here.row(`file${ESCAPED}`)).toBeVisible();
 
-  await there.row(`file${SPELLED}`).click();
+  await there.row(`file${ESCAPED}`).click();
   await page.keyboard.press('Delete');
-  const question = page.getByRole('alertdialog', { name: `Delete file${SPELLED}` });
+  const question = page.getByRole('alertdialog', { name: `Delete file${ESCAPED}` });
   await question.getByRole('button', { name: 'Cancel' }).click();
   await expect(question).toBeHidden();
 
-  await there.row(`file${SPELLED}`).dblclick();
-  await expect(page.getByRole('textbox', { name: `Text of file${SPELLED}` })).toHaveText('plain words');
-  await expect.poll(windowTitle).toContain(`file${SPELLED}`);
+  await there.row(`file${ESCAPED}`).dblclick();
+  await expect(page.getByRole('textbox', { name: `Text of file${ESCAPED}` })).toHaveText('plain words');
+  await expect.poll(windowTitle).toContain(`file${ESCAPED}`);
   expect(await faults.evaluate((found) => [...found])).toEqual([]);
   expect(await page.evaluate(() => 'ran' in window)).toBe(false);
 });

@@ -6,7 +6,7 @@ import { makeTree } from './transfers.ts';
 /** A legal file name that would run a script, set the window title, clear the screen twice and reverse the text. */
 export const HOSTILE = '<img src=x onerror=top.ran=1>\x1b]0;owned\x07\x1b[2J\x9b2J\u202e';
 /** `HOSTILE` as it should be displayed, with its control characters escaped. */
-export const SPELLED = '<img src=x onerror=top.ran=1>\\x1b]0;owned\\x07\\x1b[2J\\x9b2J\\u202e';
+export const ESCAPED = '<img src=x onerror=top.ran=1>\\x1b]0;owned\\x07\\x1b[2J\\x9b2J\\u202e';
 
 /** Each text starts with a word that tells where it was put. Any answer to its question logs in. */
 export async function startHostileServer() {

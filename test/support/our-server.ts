@@ -62,7 +62,7 @@ export function openSshFlags(port: number, hostKeyLines: string[]) {
 }
 
 /** Connects with our client's transport, and stops after the key exchange, before authentication. */
-export async function knock(port: number) {
+export async function connectUnauthenticated(port: number) {
   const role = { side: 'client', verifyHostKey: async () => {} } as const;
   const transport = new Transport(connect({ port, host: '127.0.0.1', noDelay: true }), {
     role,
@@ -99,7 +99,7 @@ export async function startOurServer(options: Partial<ServerOptions> = {}, trust
       startClient('ssh', [...args, ...flags, '127.0.0.1', ...command], settings),
     /** Our own client, logged in by `none`. */
     async client() {
-      const { transport, handshake, auth } = await knock(server.port);
+      const { transport, handshake, auth } = await connectUnauthenticated(server.port);
       const { status } = await auth.begin();
       if (status !== 'success') throw new Error('The server did not let it in');
       return new SshClient(transport, handshake);

@@ -48,5 +48,5 @@ export function syncing(from: string, to: string, options: SyncRules & { source?
 }
 
 /** The messages of a run's notes and of the error that stopped it. Empty for a clean run. */
-export const troubleIn = ({ notes, stopped }) =>
+export const problemsOf = ({ notes, stopped }) =>
   [...notes, ...(stopped ? [stopped] : [])].map(({ message }) => message);

@@ -13,7 +13,7 @@ import { ServiceRequest } from '../../../core/ssh/transport/messages.ts';
 import { newHostKey } from '../../support/joined-transports.ts';
 import { certify, keysOfEveryType, securityKey } from '../../support/key-samples.ts';
 import { failureOf } from '../../support/login.ts';
-import { closeOurServers, knock, startOurServer } from '../../support/our-server.ts';
+import { closeOurServers, connectUnauthenticated, startOurServer } from '../../support/our-server.ts';
 import { scratch } from '../../support/scratch.ts';
 import { keygen, publicLine } from '../../support/sshd.ts';
 
@@ -60,7 +60,7 @@ test('keys of every type are accepted, except with SHA-1 or after removal from t
     expect((await server.ssh(['-i', path], ['x'])).status, path).toBe(0);
     expect(publicLine(path)).toContain(formatPublicKey(server.clients.at(-1).key));
   }
-  const { auth } = await knock(server.port);
+  const { auth } = await connectUnauthenticated(server.port);
   await auth.begin();
   const rsa = server.clients.at(-1).key;
   expect([await auth.offerKey(rsa, 'ssh-rsa'), await auth.offerKey(rsa, 'rsa-sha2-256')]).toMatchObject([
@@ -74,7 +74,7 @@ test('keys of every type are accepted, except with SHA-1 or after removal from t
 test('a key counts only with its own signature, and a token’s only if it was touched', async () => {
   const [own, other] = [newHostKey(), newHostKey()];
   const { port } = await startOurServer({ login: { publicKey: () => true } });
-  const { auth } = await knock(port);
+  const { auth } = await connectUnauthenticated(port);
   await auth.begin();
   expect((await signIn(auth, own, other)).status).toBe('failure');
   for (const [flags, status] of [
@@ -105,7 +105,7 @@ test('steps cannot be skipped, shared between users or passed twice with one key
   const server = await startOurServer({
     login: { publicKey: () => ({ next: { publicKey: () => true, password: () => true } }) },
   });
-  const one = await knock(server.port);
+  const one = await connectUnauthenticated(server.port);
   await one.auth.begin();
   await one.auth.offerKey(second.publicKey, 'ssh-ed25519');
   const verdicts = [
@@ -116,7 +116,7 @@ test('steps cannot be skipped, shared between users or passed twice with one key
   ];
   expect(verdicts.map(({ status }) => status)).toEqual(['failure', 'partial', 'failure', 'success']);
   expect(sameKey(server.clients[0].key, first.publicKey)).toBe(true);
-  const two = await knock(server.port);
+  const two = await connectUnauthenticated(server.port);
   await two.auth.begin();
   await signIn(two.auth, first);
   expect((await failureOf(two.authAs('root').password('x'))).code).toBe('connection-lost');
@@ -134,7 +134,7 @@ test('a login is refused if its handler throws or returns an invalid verdict', a
     misspeltInside: () => ({ restrictions: { comand: 'backup' } }),
   };
   const server = await startOurServer({ login: { password: ({ password }) => verdicts[password]() } });
-  const { auth } = await knock(server.port);
+  const { auth } = await connectUnauthenticated(server.port);
   await auth.begin();
   for (const password of Object.keys(verdicts))
     expect((await auth.password(password)).status, password).toBe('failure');
@@ -229,7 +229,7 @@ test('nothing but authentication is served before a login succeeds', async () =>
   ];
   for (const request of requests) {
     for (const halfway of [false, true]) {
-      const { transport, auth, ended } = await knock(server.port);
+      const { transport, auth, ended } = await connectUnauthenticated(server.port);
       if (halfway) await auth.begin().then(() => auth.password('x'));
       transport.send(request);
       expect((await ended).message).toContain('protocol error');
@@ -249,7 +249,7 @@ test('attempts, login time, waiting logins and connections are limited', async (
 
   const busy = await startOurServer({ limits: { pendingLogins: 1, connections: 2 } });
   const greeting = () => text(connect(busy.port, '127.0.0.1'));
-  const waiting = await knock(busy.port);
+  const waiting = await connectUnauthenticated(busy.port);
   expect(await greeting()).toBe('Exceeded MaxStartups\r\n');
   await waiting.auth.begin();
   await busy.client();

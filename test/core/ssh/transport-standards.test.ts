@@ -7,7 +7,7 @@ import { Outbound } from '../../../core/ssh/transport/outbound.ts';
 import { RekeySchedule } from '../../../core/ssh/transport/rekey-schedule.ts';
 import { joinTransports } from '../../support/joined-transports.ts';
 import { failureOf } from '../../support/login.ts';
-import { closeOurServers, knock, startOurServer } from '../../support/our-server.ts';
+import { closeOurServers, connectUnauthenticated, startOurServer } from '../../support/our-server.ts';
 
 afterAll(closeOurServers);
 afterEach(() => vi.restoreAllMocks());
@@ -20,7 +20,7 @@ function overhear() {
 
 test('an unknown message is answered with UNIMPLEMENTED, and the login continues (RFC 4253 §11.4)', async () => {
   const server = await startOurServer();
-  const { transport, auth } = await knock(server.port);
+  const { transport, auth } = await connectUnauthenticated(server.port);
   const sent = overhear();
   for (const type of [9, 25, 55, 79]) transport.send(Buffer.of(type));
   expect(await auth.begin()).toEqual({ status: 'success' });
@@ -30,7 +30,7 @@ test('an unknown message is answered with UNIMPLEMENTED, and the login continues
 
 test('nothing follows a DISCONNECT (RFC 4253 §11.1)', async () => {
   const server = await startOurServer({ login: { password: () => false }, limits: { loginAttempts: 1 } });
-  const { auth } = await knock(server.port);
+  const { auth } = await connectUnauthenticated(server.port);
   const sent = overhear();
   await auth.begin();
   await failureOf(auth.password('wrong'));

@@ -21,7 +21,7 @@ import { Throttle } from '../../../core/transfer/write/throttle.ts';
 import { scratch } from '../../support/scratch.ts';
 import type { Filter } from '../../support/sftp-pipe.ts';
 import * as quirks from '../../support/sftp-quirks.ts';
-import { age, syncing, troubleIn } from '../../support/syncs.ts';
+import { age, problemsOf, syncing } from '../../support/syncs.ts';
 import { asRead, makeTree, noise, readTree, server } from '../../support/transfers.ts';
 
 const manyFiles = (folders: number, each: number) =>
@@ -73,7 +73,7 @@ test('folders are listed together, an unchanged file costs no request, and a cha
   await sync.run();
   const requestsOf = async () => {
     const before = target.requests().length;
-    expect(troubleIn(await sync.run())).toEqual([]);
+    expect(problemsOf(await sync.run())).toEqual([]);
     return target.requests().slice(before);
   };
   const idle = await requestsOf();
@@ -96,7 +96,7 @@ test('a sync survives repeated connection losses while comparing, copying and de
   const target = server({ filters: [cutting] });
   age(from, Object.keys(manyFiles(4, 3)));
   const sync = syncing(from, to, { target, delete: true });
-  expect(troubleIn(await sync.run())).toEqual([]);
+  expect(problemsOf(await sync.run())).toEqual([]);
   expect([readTree(to), [...pending], await sync.lines()]).toEqual([readTree(from), [], []]);
 });
 

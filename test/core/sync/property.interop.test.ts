@@ -4,7 +4,7 @@ import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { opposite } from '../../../core/sync/sync-types.ts';
 import * as quirks from '../../support/sftp-quirks.ts';
-import { syncing, troubleIn } from '../../support/syncs.ts';
+import { problemsOf, syncing } from '../../support/syncs.ts';
 import { makeTree, readTree, server } from '../../support/transfers.ts';
 
 const name = fc.constantFrom('a', 'b', 'B', 'c d', 'é');
@@ -51,7 +51,7 @@ function start({ kind, remote }, rules) {
 }
 
 const failuresIn = (outcome) =>
-  troubleIn({ ...outcome, notes: outcome.notes.filter(({ kind }) => kind !== 'warning') });
+  problemsOf({ ...outcome, notes: outcome.notes.filter(({ kind }) => kind !== 'warning') });
 
 test('after a one-way sync the target matches an untouched source, and a second plan is empty', async () => {
   const property = fc.property(setting, fc.boolean(), rounds, async (where, checksum, all) => {

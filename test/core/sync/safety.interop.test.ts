@@ -16,7 +16,7 @@ import { basename, join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { type Filter, string } from '../../support/sftp-pipe.ts';
 import * as quirks from '../../support/sftp-quirks.ts';
-import { age, linesOf, syncing, troubleIn } from '../../support/syncs.ts';
+import { age, linesOf, problemsOf, syncing } from '../../support/syncs.ts';
 import { makeTree, readTree, server } from '../../support/transfers.ts';
 
 const told = (...parts: string[]) => parts.map((part) => expect.stringContaining(part));
@@ -26,7 +26,7 @@ describe('deleting', () => {
     const [from, to] = [makeTree({ 'new/a': 'a', b: 'b' }), makeTree({ 'old/deep/c': 'c', d: 'd' })];
     expect(await syncing(from, to).plan()).toMatchObject({ extras: 2, differences: { length: 3 } });
     const target = server();
-    expect(troubleIn(await syncing(from, to, { target, delete: true }).run())).toEqual([]);
+    expect(problemsOf(await syncing(from, to, { target, delete: true }).run())).toEqual([]);
     expect(readTree(to)).toEqual(readTree(from));
     const order = target.requests('rename', 'remove', 'rmdir').map(({ name }) => name);
     expect(order).toEqual(['rename', 'rename', 'remove', 'remove', 'rmdir', 'rmdir']);
@@ -35,7 +35,7 @@ describe('deleting', () => {
   test('waits for a copy that failed, which may be the same file under a new name', async () => {
     const [from, to] = [makeTree({ renamed: 'data' }), makeTree({ old: 'data' })];
     const target = server({ filters: [quirks.fullDisk(0)] });
-    expect(troubleIn(await syncing(from, to, { target, delete: true }).run())).toEqual(
+    expect(problemsOf(await syncing(from, to, { target, delete: true }).run())).toEqual(
       told('full', 'nothing was deleted'),
     );
     expect(readTree(to)).toEqual({ old: 'data' });
@@ -46,7 +46,7 @@ describe('deleting', () => {
     chmodSync(join(from, 'shut'), mode);
     onTestFinished(() => chmodSync(join(from, 'shut'), 0o755));
     const outcome = await syncing(from, to, { source: server({ unprivileged: true }), delete: true }).run();
-    expect([troubleIn(outcome), readTree(to)]).toEqual([told('Nothing in it'), { 'shut/a': 'a', 'shut/b': 'b' }]);
+    expect([problemsOf(outcome), readTree(to)]).toEqual([told('Nothing in it'), { 'shut/a': 'a', 'shut/b': 'b' }]);
   });
 
   test('is never caused by a listing that fails part of the way', async () => {
@@ -61,11 +61,11 @@ describe('deleting', () => {
     const [from, to] = [makeTree(), makeTree({ a: 'a', b: 'b' })];
     expect((await syncing(join(from, 'gone'), to, { delete: true }).run()).stopped?.code).toBe('not-found');
     const sync = syncing(from, to, { delete: true });
-    expect(troubleIn(await sync.run())).toEqual(told('not mounted'));
+    expect(problemsOf(await sync.run())).toEqual(told('not mounted'));
     makeTree({ a: 'a' }, from);
     const plan = await sync.plan();
     rmSync(join(from, 'a'));
-    expect([linesOf(plan), troubleIn(await sync.confirm(plan))]).toEqual([['delete b'], told('not mounted')]);
+    expect([linesOf(plan), problemsOf(await sync.confirm(plan))]).toEqual([['delete b'], told('not mounted')]);
     expect(readTree(to)).toEqual({ a: 'a', b: 'b' });
   });
 
@@ -75,7 +75,7 @@ describe('deleting', () => {
     const to = makeTree({ 'old/deep/x.log': 'x', 'old/deep/y': 'y', 'a.log': 'old!', link: `-> ${outside}` });
     const sync = syncing(from, to, { target: server(), delete: true, exclude: ['*.log'] });
     expect(await sync.lines()).toEqual(['create keep', 'delete link', 'delete old/deep/y']);
-    expect(troubleIn(await sync.run())).toEqual([]);
+    expect(problemsOf(await sync.run())).toEqual([]);
     expect([readTree(to), readTree(outside)]).toEqual([
       { keep: 'k', 'a.log': 'old!', 'old/deep/x.log': 'x' },
       { precious: 'p' },
@@ -85,7 +85,7 @@ describe('deleting', () => {
   test('leaves the temporary files of transfers alone, and a file that was moved aside does not count as missing', async () => {
     const [part, aside] = ['.b.0123456789-0.hawser-part', '.a.0123456789-1.hawser-old'];
     const [from, to] = [makeTree({ [aside]: 'a', c: 'c' }), makeTree({ a: 'a', [part]: 'half' })];
-    expect(troubleIn(await syncing(from, to, { delete: true }).run())).toEqual(told('put aside'));
+    expect(problemsOf(await syncing(from, to, { delete: true }).run())).toEqual(told('put aside'));
     expect(readTree(to)).toEqual({ a: 'a', c: 'c', [part]: 'half' });
   });
 });
@@ -139,7 +139,7 @@ describe('what changes between the preview and the run', () => {
     const plan = await sync.plan();
     expect(linesOf(plan)).toEqual(['create new', 'create new/a', 'delete x', 'delete x/a', 'delete x/b', 'create x']);
     const outcome = await sync.confirm(plan, [undefined, 'target', 'target', undefined, 'target', 'target']);
-    expect([troubleIn(outcome), readTree(to)]).toEqual([[], { 'new/a': 'a', 'x/a': 'a' }]);
+    expect([problemsOf(outcome), readTree(to)]).toEqual([[], { 'new/a': 'a', 'x/a': 'a' }]);
   });
 });
 
@@ -151,7 +151,7 @@ describe('kinds of file', () => {
     execFileSync('mkfifo', [join(from, 'fifo')]);
     const cautious = await syncing(from, to, { target: server({ cautious: true }) }).run();
     expect(cautious.progress).toMatchObject({ failed: 3, skipped: 1 });
-    expect(troubleIn(await syncing(from, to, { target: server() }).run())).toEqual(
+    expect(problemsOf(await syncing(from, to, { target: server() }).run())).toEqual(
       told('fifo', 'Allow deleting', 'Allow deleting'),
     );
     expect(readTree(to)).toEqual({ file: 'new', folder: `-> ${outside}`, 'plain/a': 'a' });
@@ -186,7 +186,7 @@ describe('names', () => {
     const names = [{ name: '../escape' }, { name: 'twice', kind: 'link' }, { name: 'twice', kind: 'folder' }] as const;
     const source = server({ filters: [quirks.listing(from, [...names, { name: 'good', size: 1 }])] });
     const outcome = await syncing(from, join(outer, 'to'), { source, delete: true }).run();
-    expect(troubleIn(outcome)).toEqual(told('leads out', 'twice', 'cannot be trusted'));
+    expect(problemsOf(outcome)).toEqual(told('leads out', 'twice', 'cannot be trusted'));
     expect(readTree(outer)).toEqual({ 'to/extra': 'x', 'to/good': 'g' });
   });
 
@@ -203,7 +203,7 @@ describe('names', () => {
       return next();
     };
     const sync = syncing(from, to, { target: server({ filters: [folding] }), delete: true });
-    expect(troubleIn(await sync.run())).toEqual(told('takes its name for pair'));
+    expect(problemsOf(await sync.run())).toEqual(told('takes its name for pair'));
     expect([readTree(to), await sync.lines()]).toEqual([{ readme: 'new text', pair: 'one' }, []]);
   });
 
@@ -217,7 +217,7 @@ describe('names', () => {
     const [from, root] = [makeTree({ 'a:b/x.': 'x' }), makeTree({ 'C:/Users/deploy': '/' })];
     const target = server({ filters: [quirks.windowsRoots(root)] });
     const sync = syncing(from, '/C:/Users/deploy', { target, delete: true, twoWay: true });
-    expect(troubleIn(await sync.run())).toEqual([]);
+    expect(problemsOf(await sync.run())).toEqual([]);
     expect([readTree(root), await sync.lines()]).toEqual([{ 'C:/Users/deploy/a%3Ab/x%2E': 'x' }, []]);
   });
 
@@ -234,7 +234,7 @@ describe('names', () => {
     ]) {
       expect((await syncing(from, to, { delete: true }).run()).stopped?.code).toBe('invalid-input');
     }
-    expect(troubleIn(await syncing(inner, outer, { target: server(), delete: true }).run())).toEqual(
+    expect(problemsOf(await syncing(inner, outer, { target: server(), delete: true }).run())).toEqual(
       told('other side itself'),
     );
     expect(readTree(inner)).toEqual({ file: 'precious' });
@@ -295,7 +295,7 @@ describe('two ways', () => {
     makeTree({ right: 'edited' }, from);
     age(to, ['both'], 5);
     const plan = await sync.plan();
-    expect([linesOf(plan), troubleIn({ notes: plan.problems, stopped: undefined })]).toEqual([
+    expect([linesOf(plan), problemsOf({ notes: plan.problems, stopped: undefined })]).toEqual([
       ['create left', 'conflict right'],
       warnings,
     ]);
@@ -305,9 +305,9 @@ describe('two ways', () => {
     const { from, to, sync } = await synced();
     const before = readTree(from);
     renameSync(to, join(makeTree(), basename(to)));
-    expect(troubleIn(await sync.run())).toEqual(told('may not be mounted'));
+    expect(problemsOf(await sync.run())).toEqual(told('may not be mounted'));
     mkdirSync(to);
-    expect([troubleIn(await sync.run()), readTree(from), readTree(to)]).toEqual([
+    expect([problemsOf(await sync.run()), readTree(from), readTree(to)]).toEqual([
       told('may not be mounted'),
       before,
       {},

@@ -3,7 +3,7 @@ import { rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import type { Filter } from '../../support/sftp-pipe.ts';
-import { age, syncing, troubleIn } from '../../support/syncs.ts';
+import { age, problemsOf, syncing } from '../../support/syncs.ts';
 import { makeTree, readTree, server } from '../../support/transfers.ts';
 
 /** OpenSSH sends flags, size, owner, mode, access time and modification time, in 32 bytes. */
@@ -27,7 +27,7 @@ describe.each([0, 315_532_800])('a server that gives every time as %i', (seconds
   async function synced(side: 'source' | 'target', rules = {}) {
     const [from, to] = [makeTree({ a: 'one', 'sub/b': 'one' }), makeTree()];
     const sync = syncing(from, to, { [side]: server({ filters: [constantTime(seconds)] }), ...rules });
-    expect([troubleIn(await sync.run()), await sync.lines()]).toEqual([[], []]);
+    expect([problemsOf(await sync.run()), await sync.lines()]).toEqual([[], []]);
     return { from, to, sync };
   }
 
@@ -81,7 +81,7 @@ test.each([
   const plan = await sync.plan();
   makeTree({ a: text }, from);
   age(from, ['a'], 1_700_000_000);
-  expect(troubleIn(await sync.confirm(plan))).toEqual([]);
+  expect(problemsOf(await sync.confirm(plan))).toEqual([]);
   expect([readTree(to), statSync(join(to, 'a')).mtimeMs, await sync.lines()]).toEqual([{ a: text }, 1.7e12, []]);
 });
 

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { type Filter, status } from '../../support/sftp-pipe.ts';
 import * as quirks from '../../support/sftp-quirks.ts';
-import { linesOf, syncing, troubleIn } from '../../support/syncs.ts';
+import { linesOf, problemsOf, syncing } from '../../support/syncs.ts';
 import { makeTree, readTree, server } from '../../support/transfers.ts';
 
 /** A server on which `kill` makes a path behave as a dead mount: it is not listed, and every request for it fails. */
@@ -40,7 +40,7 @@ describe('a deletion', () => {
       expect(await sync.lines()).toEqual(['delete old']);
       const outcome = await sync.run();
       expect([outcome.progress.failed, readTree(to)]).toEqual([1, { a: 'a', 'nas/x': 'x' }]);
-      expect(troubleIn(outcome)[0]).toContain(`${to}/nas was kept`);
+      expect(problemsOf(outcome)[0]).toContain(`${to}/nas was kept`);
     },
   );
 
@@ -77,7 +77,7 @@ describe('a deletion', () => {
       return next();
     };
     const outcome = await syncing(from, to, { source: server({ filters: [folding] }), delete: true }).run();
-    expect([troubleIn(outcome), readTree(to)]).toEqual([[], readTree(from)]);
+    expect([problemsOf(outcome), readTree(to)]).toEqual([[], readTree(from)]);
   });
 
   test('is not carried across by a two-way sync', async () => {
@@ -113,7 +113,7 @@ describe('a server that answers "failure" for every missing name', () => {
   test('can be synced from without deleting, and causes no deletion', async () => {
     const [from, to] = [makeTree({ a: 'a' }), makeTree({ extra: 'e' })];
     const source = server({ filters: [missingIsFailure] });
-    expect(troubleIn(await syncing(from, to, { source }).run())).toEqual([]);
+    expect(problemsOf(await syncing(from, to, { source }).run())).toEqual([]);
     const { progress } = await syncing(from, to, { source, delete: true }).run();
     expect([progress.failed, readTree(to)]).toEqual([1, { a: 'a', extra: 'e' }]);
   });
@@ -122,6 +122,6 @@ describe('a server that answers "failure" for every missing name', () => {
     const [from, to] = [makeTree(), join(makeTree(), 'new')];
     mkdirSync(join(from, 'sub'));
     const outcome = await syncing(from, to, { target: server({ filters: [missingIsFailure] }) }).run();
-    expect([troubleIn(outcome), readTree(to)]).toEqual([[], { sub: '/' }]);
+    expect([problemsOf(outcome), readTree(to)]).toEqual([[], { sub: '/' }]);
   });
 });
