@@ -58,15 +58,23 @@ test('files of the first format open', async () => {
   expect(notices).toEqual([]);
 });
 
+test('fields that were added to the first format open', async () => {
+  expect((await findDestination('inbox', setUp('added-fields').machine)).preferences).toEqual({ directWrites: true });
+});
+
 test('the samples have every field of their formats', () => {
-  const sample = (name: string) => JSON.parse(readFileSync(`test/fixtures/store/v1/${name}.json`, 'utf8'));
+  const sample = (name: string, folder = 'v1') =>
+    JSON.parse(readFileSync(`test/fixtures/store/${folder}/${name}.json`, 'utf8'));
   const missing = (schema, items) => Object.keys(schema.shape).filter((field) => !items.some((item) => field in item));
   const { hosts, groups } = sample('hosts');
+  const preferences = ['v1', 'added-fields'].flatMap((folder) =>
+    Object.values(sample('host-preferences', folder).hosts),
+  );
   expect([
     ...missing(settingsFile, [sample('settings')]),
     ...missing(hostsFile.shape.hosts.element, hosts),
     ...missing(hostsFile.shape.groups.unwrap().element, groups),
-    ...missing(preferencesFile.shape.hosts.valueType, Object.values(sample('host-preferences').hosts)),
+    ...missing(preferencesFile.shape.hosts.valueType, preferences),
   ]).toEqual([]);
 });
 
