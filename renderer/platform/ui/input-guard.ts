@@ -52,10 +52,15 @@ function guardDoubleClicks(): void {
   listen('mousedown', (event) => {
     if (!withheld || event.button !== 0) return;
     dropping = event.detail > 1;
-    if (dropping) return dropEvent(event);
-    first = { x: event.clientX, y: event.clientY, onControl: isGuarded(event) };
-    withheld.target?.dispatchEvent(new PointerEvent('pointerdown', withheld));
+    if (dropping) dropEvent(event);
+    else first = { x: event.clientX, y: event.clientY, onControl: isGuarded(event) };
   });
+  // On the document, so that every listener on the window sees the mousedown before a menu opens and makes the page inert.
+  document.addEventListener(
+    'mousedown',
+    (event) => event.button === 0 && withheld?.target?.dispatchEvent(new PointerEvent('pointerdown', withheld)),
+    true,
+  );
   for (const type of ['pointerup', 'mouseup'] as const) listen(type, (event) => dropping && dropEvent(event));
   // A click that comes from the keyboard has a count of 0.
   for (const type of ['click', 'dblclick'] as const) {
