@@ -37,10 +37,10 @@ function openApp() {
   }
   /** Resolves to `connected` or `failed`. Any question is cancelled. */
   async function logIn(hostId: string) {
-    const links = follow('links.watch');
-    follow('links.hold', { hostId });
+    const connections = follow('connections.watch');
+    follow('connections.hold', { hostId });
     const outcome = () =>
-      links.find((link) => link.hostId === hostId && /^(connected|failed)$/.test(link.state.status));
+      connections.find((link) => link.hostId === hostId && /^(connected|failed)$/.test(link.state.status));
     await expect.poll(outcome).toBeDefined();
     return outcome().state.status;
   }
@@ -222,9 +222,9 @@ describe('an export', () => {
     fs.rmSync(DATA, { recursive: true });
     const app = openApp();
     if (secrets) await app.call('vault.protect', { password: 'another master password' });
-    const { id } = await app.call('exchange.preview', { path: join(FIXTURES, 'export.json') });
+    const { id } = await app.call('importExport.preview', { path: join(FIXTURES, 'export.json') });
     const filePassword = secrets ? 'export password' : undefined;
-    const result = await app.call('exchange.apply', { id, without: [], commands: [], secrets, filePassword });
+    const result = await app.call('importExport.apply', { id, without: [], commands: [], secrets, filePassword });
     return { ...app, result };
   }
 
