@@ -7,7 +7,7 @@ export const PORTABLE_TESTS = [
   'test/core/openssh/authorized-keys.test.ts',
   'test/core/openssh/destination.test.ts',
   'test/core/ssh/channel.test.ts',
-  'test/core/ssh/ssh-pieces.test.ts',
+  'test/core/ssh/receive-window.test.ts',
   'test/core/ssh/transport.test.ts',
   'test/core/transfer/transfer-parts.test.ts',
   'test/core/wire/wire.test.ts',
