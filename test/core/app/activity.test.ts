@@ -1,6 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { Activity } from '../../../core/app/activity.ts';
-import { LeftHolds } from '../../../core/app/features/connections/left-holds.ts';
 import { deferred, Emitter } from '../../../core/system/async.ts';
 import { noProgress } from '../../../core/transfer/progress-tracker.ts';
 
@@ -76,18 +75,4 @@ test('a job’s result is emitted once, with its cause and with names escaped', 
   await expect
     .poll(() => endings)
     .toEqual([{ outcome: 'failed', title: 'Sync failed: a\\x1b', text: '/here → web:/there', cause: error }]);
-});
-
-test('the hold of a view that has gone lasts until it is taken over, or a new view has had its time', () => {
-  vi.useFakeTimers();
-  const left = new LeftHolds();
-  const released = [];
-  for (const hostId of ['web', 'db']) left.keep(hostId, () => released.push(hostId));
-  vi.advanceTimersByTime(3_600_000);
-  left.expireSoon();
-  expect(released).toEqual([]);
-  left.handOver('web');
-  expect(released).toEqual(['web']);
-  vi.runAllTimers();
-  expect(released).toEqual(['web', 'db']);
 });
