@@ -61,5 +61,5 @@ export type * from './features/contracts.ts';
 export { fold, namePattern } from './features/files/name-pattern.ts';
 export { FORMAT_NAMES } from './features/keys/format-names.ts';
 export { DEFAULT_LOCK_MINUTES } from './features/vault/vault-limits.ts';
-export { type Client, RpcClient } from './rpc/client.ts';
+export { RpcClient } from './rpc/client.ts';
 export type { Frame, Post } from './rpc/frames.ts';

@@ -12,7 +12,7 @@ import { startLongLink } from '../support/relay.ts';
 import { scratch } from '../support/scratch.ts';
 import { startSshd } from '../support/sshd.ts';
 
-export const LONG_LINK = { roundTripMs: 50, bitsPerSecond: 1e9 };
+const LONG_LINK = { roundTripMs: 50, bitsPerSecond: 1e9 };
 export const HAWSER = [process.execPath, join(dist, 'cli/hawser.cjs')];
 
 /** The server's two aliases in the ssh config, one for each network link. */

@@ -16,7 +16,7 @@ import { copy, makeTree, newJournal, noise, readTree } from './transfers.ts';
 import { newMachine } from './vault.ts';
 
 /** `home` has an ssh config in which `alias` is a server on `port`, and trusts that server's key. */
-export interface Target {
+interface Target {
   home: string;
   alias: string;
   port: number;
