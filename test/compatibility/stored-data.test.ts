@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
-import { placeFile, readPlace } from '../../electron/window-place.ts';
+import { readWindowState, windowStateFile } from '../../electron/window-state.ts';
 import { startCore } from '../support/app-core.ts';
 import { runCli, startCli } from '../support/cli.ts';
 import { FIXTURES, filesIn, fixture, HOME, startReleaseServer } from './release.ts';
@@ -104,7 +104,7 @@ describe('the app has the same', () => {
   });
 
   test('window bounds', () => {
-    expect(readPlace(placeFile(DATA))).toEqual({ x: 40, y: 60, width: 1280, height: 800, maximised: true });
+    expect(readWindowState(windowStateFile(DATA))).toEqual({ x: 40, y: 60, width: 1280, height: 800, maximised: true });
   });
 
   test('logs', async () => {
