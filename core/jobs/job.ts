@@ -122,7 +122,7 @@ export class Job {
     if (state.name === 'paused') this.interrupt();
     else if (state.name === 'cleaning-up') this.#next((signal) => this.#cleanUp(signal));
     else if (state.name === 'running') {
-      this.stored.denied = undefined;
+      this.stored.denied = this.stored.cleanupWarning = undefined;
       this.#next((signal) => this.#run(signal));
     }
   }
@@ -177,6 +177,7 @@ export class Job {
   async #cleanUp(signal: AbortSignal): Promise<void> {
     const notes = await this.#withContext(signal, jobKindOf(this.stored).cleanUp).catch(() => undefined);
     if (notes?.length) await this.#keepReport({ notes, notesLeftOut: 0 });
+    this.stored.cleanupWarning = notes?.[0]?.message;
     const error = failureIn(notes ?? []);
     if (error && !signal.aborted) this.dispatch({ type: 'cleanup-failed', error });
     else if (this.#stop.signal === signal) {

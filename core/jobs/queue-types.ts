@@ -65,6 +65,8 @@ export interface JobSummary {
   denied?: ('from' | 'to')[];
   /** A file failed for lack of space beside the old one, and might be replaced in place. */
   mayFitInPlace?: boolean;
+  /** The first thing that its cleanup could not remove or find. Escaped for display. */
+  cleanupWarning?: string;
   /** Unfinished files may remain on the target: they are being removed, or the target could not be reached. */
   untidy?: boolean;
   /** It is shown only in the history. */

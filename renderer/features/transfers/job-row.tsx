@@ -60,6 +60,10 @@ function Ended({ job }: { job: JobView }) {
         <span role="alert" className={styles.error} title={job.error?.message}>
           {job.error?.message} {job.untidy && 'Unfinished files are left.'}
         </span>
+      ) : job.cleanupWarning ? (
+        <span role="alert" className={styles.error} title={job.cleanupWarning}>
+          {job.cleanupWarning}
+        </span>
       ) : (
         <StatusText>{outcomeOf(job)}</StatusText>
       )}
@@ -138,7 +142,7 @@ export function JobRow({ job, order }: { job: JobView; order: string[] }) {
   const { label, Icon } = markOf(job);
   const title = titleOf(job);
   const unfinished = transfers.isUnfinished(job);
-  const failed = job.status === 'failed';
+  const failed = job.status === 'failed' || job.cleanupWarning !== undefined;
   return (
     <li
       aria-label={title}

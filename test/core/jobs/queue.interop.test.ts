@@ -1,4 +1,4 @@
-import { copyFileSync, mkdirSync, readdirSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { TransferQueue } from '../../../core/jobs/queue.ts';
@@ -37,6 +37,16 @@ test('jobs wait their turn in the order chosen, and a cancelled one leaves nothi
   await Promise.all(ids.map((id) => queue.ended(id)));
   expect(readTree(to)).toEqual(asRead({ b: BIG, c: BIG, d: BIG }));
   await expect.poll(() => [...changed]).toEqual([to]);
+});
+
+test('a cancelled job names its partial file if the folder has been renamed', async () => {
+  const [{ queue, add }, from, to] = [openQueue(), makeTree({ file: BIG }), makeTree({ site: '/' })];
+  const id = await add(join(from, 'file'), join(to, 'site'));
+  await expect.poll(() => queue.views()[0].progress.bytesDone).toBeGreaterThan(0);
+  await queue.pause(id);
+  renameSync(join(to, 'site'), join(to, 'moved'));
+  await queue.cancel(id);
+  expect((await queue.ended(id)).cleanupWarning).toContain(readdirSync(join(to, 'moved'))[0]);
 });
 
 test('a job is paused by quitting, is not taken by a second app meanwhile, and resumes in the next', async () => {
