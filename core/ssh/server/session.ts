@@ -150,7 +150,8 @@ export class SessionChannel extends Channel {
     const listen =
       <Event>(listeners: Emitter<Event>) =>
       (listener: (event: Event) => void) =>
-        void listeners.on((event) => Promise.resolve(event).then(listener).catch(this.#context.report));
+        // Called at once, so that a resize takes effect before the input that follows it.
+        void listeners.on((event) => (async () => listener(event))().catch(this.#context.report));
     return {
       client: this.#context.client,
       env,
