@@ -215,7 +215,12 @@ async function renameOver(files: FileSystem, from: string, to: string, aside?: s
   if ((await files.lstat(to)).kind === 'folder') {
     throw new HawserError('is-a-folder', `${escapeForDisplay(to)} is a folder.`, { details: { path: to } });
   }
-  await files.removeFile(await withMovedAside(files, to, () => files.rename(from, to), aside));
+  const old = await withMovedAside(files, to, () => files.rename(from, to), aside);
+  await files.removeFile(old).catch((thrown) => {
+    const { code, message } = HawserError.from(thrown);
+    const text = `${escapeForDisplay(to)} was replaced, but its old contents remain. ${message}`;
+    throw new HawserError(code, text, { details: { path: to, leftover: old } });
+  });
 }
 
 /** Renames `path` to a spare name, runs `step`, and returns that name. If the step fails, the file is renamed back. */
@@ -270,7 +275,9 @@ export async function openInPlace(files: FileSystem, path: string, size: number 
     const sizeNow = async () => (await unlessRefused(file.stat()))?.size;
     const truncate = async ({ size: end, writing }: { size: number; writing?: Promise<void> }) => {
       await writing;
-      if ((await sizeNow()) !== end) await file.setAttributes({ size: end });
+      const now = await sizeNow();
+      // A file that is too short has lost a write. Extending it would hide that from the check of its size.
+      if (!now || now > end) await file.setAttributes({ size: end });
     };
     const canTruncate = await closingOnFailure(file, async () => {
       const old = await sizeNow();

@@ -170,7 +170,7 @@ export class ItemTransfer {
       if ((existing.kind ?? 'file') !== 'file') throw cannotReplace(withChanges(item, { existing }));
     }
     if (this.#run.options.protectReadOnly && !((existing.mode ?? 0o200) & 0o200)) await assertWritable(target, to);
-    if (existing.hardLinks === undefined) existing = { ...existing, hardLinks: await this.#names(target, to) };
+    if (existing.hardLinks === undefined) existing = { ...existing, hardLinks: await this.#hardLinkCount(target, to) };
     const resolved = withChanges(item, {
       to,
       existing,
@@ -182,7 +182,7 @@ export class ItemTransfer {
   }
 
   /** The file's hard link count, which SFTP reports only in a listing. */
-  async #names(files: FileSystem, path: string): Promise<number | undefined> {
+  async #hardLinkCount(files: FileSystem, path: string): Promise<number | undefined> {
     const folder = files.paths.parent(path);
     const list = async () => {
       const linked = new Map<string, number>();

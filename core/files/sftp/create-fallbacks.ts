@@ -23,13 +23,17 @@ export function mayRejectRequestForm(refusal: unknown): boolean {
   return refusal instanceof SftpStatusError && hasCode(refusal, 'permission-denied', 'unsupported', 'file-failure');
 }
 
-function isFree(client: SftpClient, path: string): Promise<boolean> {
+/** The size of what has the name: undefined if the name is free, and NaN if that cannot be told. */
+function sizeAt(client: SftpClient, path: string): Promise<number | undefined> {
   return client
     .request(Lstat, { path })
-    .catch((refusal) => lookUpIndirectly(client, Lstat, path, refusal))
     .then(
-      () => false,
-      (error) => hasCode(error, 'not-found'),
+      ({ attributes }) => attributes,
+      (refusal) => lookUpIndirectly(client, Lstat, path, refusal),
+    )
+    .then(
+      ({ size }) => size ?? Number.NaN,
+      (error) => (hasCode(error, 'not-found') ? undefined : Number.NaN),
     );
 }
 
@@ -43,8 +47,9 @@ export async function createWithFallbacks(client: SftpClient, refused: RefusedOp
   const conclusive =
     !client.profile.sftpHas('acceptsCreateOptions') && !(othersOpen && hasCode(refusal, 'file-failure'));
   let { flags } = refused;
-  // If the name was seen free, a file that is there now was made by the first try.
-  if (flags !== OVERWRITE && ((seenFree && formRejected) || (await isFree(client, path)))) {
+  const size = flags === OVERWRITE ? Number.NaN : await sizeAt(client, path);
+  // If the name was seen free, an empty file that is there now was made by the first try.
+  if (size === undefined || (seenFree && formRejected && size === 0)) {
     flags = OVERWRITE;
     const opened = await unlessRefused(client.request(Open, { path, flags, attributes: { mode } }));
     if (opened) learned.refusesExclusiveCreate = conclusive;

@@ -8,7 +8,7 @@ import { HawserError, hasCode } from '../../wire/errors.ts';
 import { listingLimit } from '../file-errors.ts';
 import type { Attributes } from '../file-system.ts';
 import { posixPaths } from '../path-syntax.ts';
-import { entryFromSftp, fromSftp } from './attributes.ts';
+import { entryFromSftp } from './attributes.ts';
 
 export const unusedPath = (folder: string) => posixPaths.join(folder, `.hawser-${randomBytes(6).toString('hex')}-link`);
 
@@ -51,21 +51,19 @@ export async function lookUpIndirectly(
   }
   // A folder that may be read but not entered is listed as empty, and a drop folder hides what it holds.
   if (denied && (listing?.empty ?? true)) throw refusal;
-  if (!listing) await assertFolderKnown(client, folder, refusal);
+  if (!listing) await assertFolderMissing(client, folder, refusal);
   throw new HawserError('not-found', `${escapeForDisplay(path)} does not exist.`, {
     details: { path, inferred: true },
   });
 }
 
-/** Throws `refusal` unless the folder is known either to exist or to be missing. */
-async function assertFolderKnown(client: SftpClient, folder: string, refusal: SftpStatusError): Promise<void> {
-  await client
-    .request(Stat, { path: folder })
-    .then(
-      ({ attributes }) => fromSftp(attributes),
-      (error) => lookUpIndirectly(client, Stat, folder, error),
-    )
-    .catch((error) => {
-      if (!hasCode(error, 'not-found')) throw error instanceof SftpStatusError ? refusal : error;
-    });
+/** Throws `refusal` unless the folder is known to be missing. In one that merely cannot be listed, anything may exist. */
+async function assertFolderMissing(client: SftpClient, folder: string, refusal: SftpStatusError): Promise<void> {
+  try {
+    await client.request(Stat, { path: folder }).catch((error) => lookUpIndirectly(client, Stat, folder, error));
+  } catch (error) {
+    if (hasCode(error, 'not-found')) return;
+    if (!(error instanceof SftpStatusError)) throw error;
+  }
+  throw refusal;
 }

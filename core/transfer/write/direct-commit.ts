@@ -67,10 +67,14 @@ export class DirectCommit implements CommitStrategy {
   }
 
   async abort(target: FileSystem, cause?: unknown): Promise<void> {
-    const { to } = this.#context.item;
+    const { run } = this.#context;
+    const { from, to } = this.#context.item;
     if (isConnectionLoss(cause) || this.#state === 'unopened') return;
     if (this.#state === 'overwritten') throw leftUnfinished(to, cause);
-    if (await succeeds(removeOwnFile(target, to))) this.#forget();
+    const removed = await succeeds(removeOwnFile(target, to));
+    this.#forget();
+    const message = `${escapeForDisplay(to)} is incomplete or wrong, and could not be removed.`;
+    if (!removed) run.tracker.note({ kind: 'warning', path: from, message });
   }
 
   /** The journal entry is written first, since a request whose reply is lost may still have created the file. */

@@ -28,7 +28,6 @@ export class FileCopy implements CopyContext {
   #strategy: CommitStrategy;
   /** Set once the file is completely written. It is never written again, since its commit may be in flight. */
   #written: Copied | undefined;
-  #targetConfirmed = false;
 
   /** `item.existing`, if there is one, must be a regular file, or a link that a plan replaces. */
   constructor(run: TransferRun, item: Item) {
@@ -63,15 +62,14 @@ export class FileCopy implements CopyContext {
 
   async confirmTarget(target: FileSystem): Promise<void> {
     const { to, planned } = this.item;
-    if (!planned?.existing || this.#targetConfirmed) return;
+    if (!planned?.existing) return;
     if ((await this.run.isTargetUnchanged?.(target, to)) === false) throw changedError(to);
     await assertUnchanged(target, to, planned.existing);
-    this.#targetConfirmed = true;
   }
 
   async #write(sides: Sides): Promise<Copied | undefined> {
     const { from, source, decision } = this.item;
-    // A small file is always written whole, so hide the size to have a file that is appended to treated as large.
+    // Omit the size so that an append is streamed, since a small file is always written whole.
     const listed = decision === 'append' ? { ...source, size: undefined } : source;
     const content = await openContent(sides.source, from, listed, this.run).catch(rethrowAsSourceError);
     try {

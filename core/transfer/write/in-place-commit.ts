@@ -48,8 +48,11 @@ export class InPlaceCommit implements CommitStrategy {
     const path = item.to;
     assertNotLink(path, item.existing);
     await this.#lock();
-    await this.#context.confirmTarget(target);
-    if (!run.journal.get('rewrite', path) && !this.#touched) await this.#makeRecoveryCopy(target);
+    if (!this.#touched) {
+      if (!run.journal.get('rewrite', path)) await this.#makeRecoveryCopy(target);
+      // After the recovery copy, which may have taken minutes.
+      await this.#context.confirmTarget(target);
+    }
     const { file, truncate } = await openInPlace(target, path, content.attributes.size).catch((thrown) => {
       // Only an explicit refusal proves that the file was not truncated.
       this.#touched ||= !hasCode(thrown, 'permission-denied', 'read-only');

@@ -56,6 +56,12 @@ export async function replaceFile(journal: Journal, files: FileSystem, from: str
     await renameSafely(files, from, to, { replace: true, aside: entry.copy });
   } catch (thrown) {
     if (isInterruption(thrown)) throw thrown;
+    const { leftover } = HawserError.from(thrown).details ?? {};
+    if (leftover) {
+      // The new file is in place. Recovery tries once more to remove the old one, and otherwise reports it.
+      journal.set({ kind: 'temporary', path: entry.copy });
+      return journal.clear(entry);
+    }
     // Somebody took the name between the two renames, and the error says where the old file is.
     const taken = HawserError.from(thrown).details?.aside && (await lstatIfExists(files, to));
     // Otherwise, if the old file is still aside, the entry stays for the next attempt or for recovery.

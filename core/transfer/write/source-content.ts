@@ -130,10 +130,15 @@ async function readUntilStable(
   throw changedWhileCopied(path);
 }
 
-async function openLarge(files: FileSystem, path: string, listed: Attributes, watch: boolean): Promise<Content> {
+async function openLarge(
+  files: FileSystem,
+  path: string,
+  listed: Attributes,
+  detectChanges: boolean,
+): Promise<Content> {
   const file = await files.open(path, 'read', { expectedSize: listed.size });
   let opened = await unlessRefused(file.stat());
-  if (watch && opened && hasFineTimes(files, opened) && isRecent(files, opened)) {
+  if (detectChanges && opened && hasFineTimes(files, opened) && isRecent(files, opened)) {
     // A short wait is cheaper than comparing the whole copy.
     await sleep(FINE_MS + 1);
     opened = await unlessRefused(file.stat());
@@ -157,7 +162,7 @@ async function openLarge(files: FileSystem, path: string, listed: Attributes, wa
       const range = { start, size: expected, pieceBytes, onAcknowledged };
       const { size, onServer } = await send({ source: { files, file, reader }, target, into, range, flow });
       // Virtual files, as in /proc, have no size and no meaningful time.
-      if (!watch || attributes.size === 0) return { size, resized: !watch && size !== expected };
+      if (!detectChanges || attributes.size === 0) return { size, resized: !detectChanges && size !== expected };
       const after = (await unlessRefused(file.stat())) ?? (await unlessRefused(files.stat(path))) ?? {};
       const { size: sizeAfter = size, modified = attributes.modified } = after;
       if (opened?.size && sizeAfter < opened.size) throw changedWhileCopied(path);

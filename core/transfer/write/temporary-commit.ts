@@ -29,7 +29,7 @@ import { writeFile } from './write-file.ts';
 /**
  * Whether a failure may be a refusal of this name or request, rather than a problem with the disk or the connection.
  */
-function isRefusal(thrown: unknown): thrown is HawserError {
+function mayRejectTemporaryName(thrown: unknown): thrown is HawserError {
   if (!(thrown instanceof HawserError) || thrown.details?.aside || mayBeOutOfHandles(thrown)) return false;
   return !isInterruption(thrown) && !hasCode(thrown, 'disk-full', 'protocol', 'internal', 'limit');
 }
@@ -110,15 +110,15 @@ export class TemporaryCommit implements CommitStrategy {
     const { target } = sides;
     const { run, item } = this.#context;
     const temporary = this.#temporary as TemporaryFile;
-    if (item.planned) await this.#context.confirmTarget(target);
     if (this.#inPlace) return this.#copyInPlace(sides, this.#inPlace, temporary, written);
+    if (item.planned && !(await this.#mayHaveReplaced(target, temporary))) await this.#context.confirmTarget(target);
     this.#renames++;
     try {
       await (item.existing
         ? replaceFile(run.journal, target, temporary.path, item.to)
         : renameOwnFile(target, temporary.path, item.to));
     } catch (thrown) {
-      if (!isRefusal(thrown)) throw thrown;
+      if (!mayRejectTemporaryName(thrown)) throw thrown;
       return this.#afterRefusedRename(target, temporary, written, thrown);
     }
     run.temporaryNames.worked();
@@ -179,7 +179,7 @@ export class TemporaryCommit implements CommitStrategy {
       const options = { permissions, expectedSize: content.attributes.size, spread: !content.bytes };
       return { file: await target.open(temporary.path, 'create', options), start: 0, temporary };
     } catch (thrown) {
-      if (!isRefusal(thrown)) throw thrown;
+      if (!mayRejectTemporaryName(thrown)) throw thrown;
       temporary.forget();
       this.#temporary = undefined;
       this.refused = true;
@@ -205,6 +205,12 @@ export class TemporaryCommit implements CommitStrategy {
     );
   }
 
+  /** Whether an earlier attempt, whose reply was lost, may already have changed the target. */
+  async #mayHaveReplaced(target: FileSystem, { path }: TemporaryFile): Promise<boolean> {
+    const { run, item } = this.#context;
+    return this.#renames > 0 && (run.journal.get('aside', item.to) !== undefined || !(await isThere(target, path)));
+  }
+
   async #copyInPlace(sides: Sides, inPlace: InPlaceCommit, temporary: TemporaryFile, staged: Copied): Promise<Copied> {
     const { target } = sides;
     this.#context.run.temporaryNames.endTrial(this);
@@ -216,7 +222,7 @@ export class TemporaryCommit implements CommitStrategy {
     );
     // These bytes were already counted when they were written to the temporary file.
     const { run, item } = this.#context;
-    const context = { run, item, count() {}, confirmTarget: async () => {} };
+    const context = { run, item, count() {} };
     const written = await writeFile(context, sides, inPlace, content).finally(() => content.close());
     const copied = await inPlace.commit(sides, written as Copied);
     await temporary.remove(target).catch(() => {});
@@ -233,7 +239,7 @@ export class TemporaryCommit implements CommitStrategy {
     if (!item.existing && refusal.code === 'already-exists' && !(await isGone(target, item.to))) throw refusal;
     if (!(await succeeds(removeOwnFile(target, path, { mustExist: true })))) {
       const gone = refusal.code === 'not-found' ? !(await isThere(target, path)) : await isGone(target, path);
-      if (gone) return this.#missing(target, written);
+      if (gone) return this.#handleVanishedFile(target, written);
     }
     const removed = await temporary.remove(target);
     this.#temporary = undefined;
@@ -246,7 +252,7 @@ export class TemporaryCommit implements CommitStrategy {
   /**
    * The temporary file is gone: either its rename succeeded before the connection was lost, or something removed it.
    */
-  async #missing(target: FileSystem, written: Copied): Promise<Copied> {
+  async #handleVanishedFile(target: FileSystem, written: Copied): Promise<Copied> {
     const { run, item } = this.#context;
     const { to, existing } = item;
     const found = await unlessRefused(target.lstat(to));

@@ -8,7 +8,7 @@ const MAX_TRIALS = 3;
 type State =
   | { status: 'untried' }
   | { status: 'trying'; file: object; ended: Deferred<void> }
-  | { status: 'usable' | 'assumed' | 'unusable' };
+  | { status: 'usable' | 'assumed-usable' | 'unusable' };
 
 /**
  * Tracks whether a job's target lets files be written under a temporary name and then renamed. A drop folder removes a
@@ -27,7 +27,7 @@ export class TemporaryNames {
     this.#tracker = tracker;
     this.#signal = signal;
     const unusable = target.cautious || target.learned?.directWrites;
-    this.#state = { status: unusable ? 'unusable' : target.local ? 'assumed' : 'untried' };
+    this.#state = { status: unusable ? 'unusable' : target.local ? 'assumed-usable' : 'untried' };
   }
 
   get unusable(): boolean {
@@ -51,7 +51,7 @@ export class TemporaryNames {
   /** The trial with `file` was inconclusive, so the next file becomes the trial. */
   endTrial(file: object): void {
     if (this.#state.status !== 'trying' || this.#state.file !== file) return;
-    this.#enter({ status: ++this.#trials < MAX_TRIALS ? 'untried' : 'assumed' });
+    this.#enter({ status: ++this.#trials < MAX_TRIALS ? 'untried' : 'assumed-usable' });
   }
 
   /** A new file could not use a temporary name, and nothing was left behind. This applies to the current job only. */

@@ -9,9 +9,11 @@ import { sameBytes } from './compare.ts';
 import { type Finalized, finalize, flushNeverWorks, wrongSize } from './finalize.ts';
 import { type Content, changedWhileCopied } from './source-content.ts';
 
+type WriteContext = Omit<CopyContext, 'confirmTarget'>;
+
 /** Resolves to undefined if the strategy cannot be used for this file. */
 export async function writeFile(
-  context: CopyContext,
+  context: WriteContext,
   sides: Sides,
   strategy: CommitStrategy,
   content: Content,
@@ -49,7 +51,7 @@ export async function writeFile(
 
 /** Compares the copy with its source, because the user asked for that or something suggests that they differ. */
 async function compare(
-  { run, item: { from, to } }: CopyContext,
+  { run, item: { from, to } }: WriteContext,
   { source, target }: Sides,
   { path, length }: { path: string; length: number },
   copied: Copied,

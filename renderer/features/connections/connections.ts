@@ -45,7 +45,7 @@ export function watchConnections(): void {
  * Connects, and keeps the host connected while the component is mounted. Until `held` is true, the connection's state
  * may be stale, from before the host was edited.
  */
-export function useHold(hostId: string): { held: boolean; failure?: string; tryAgain(): void } {
+export function useConnectionLease(hostId: string): { held: boolean; failure?: string; tryAgain(): void } {
   const [held, setHeld] = useState(false);
   const { failure, tryAgain } = useAsync(
     useCallback(

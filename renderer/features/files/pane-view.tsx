@@ -22,7 +22,7 @@ import type { Workspace } from './workspace.ts';
 const HISTORY_STEPS: Record<number, number> = { 3: -1, 4: 1 };
 
 /** Keeps the host connected while the pane shows it, and refreshes after a reconnection. */
-function useHold(pane: Pane, host: string | undefined): void {
+function useConnectionLease(pane: Pane, host: string | undefined): void {
   useEffect(() => {
     if (!host) return;
     const holding = new AbortController();
@@ -44,7 +44,7 @@ export function PaneView({ pane, workspace }: { pane: Pane; workspace: Workspace
   const active = useStore(workspace, (state) => state.active === pane);
   const site = useSiteLabel(host);
   const activate = () => workspace.setState({ active: pane });
-  useHold(pane, host);
+  useConnectionLease(pane, host);
 
   function onPointerUp(event: PointerEvent) {
     const steps = HISTORY_STEPS[event.button];

@@ -10,7 +10,7 @@ import { EmptyState, FailedState, LoadingState } from '../../platform/ui/states.
 import { toast } from '../../platform/ui/toasts.ts';
 import { useLatch } from '../../platform/ui/use-ever.ts';
 import { changeTab, closeTab, type HostTab, isSuspended, useTabs, type View } from '../../workbench/layout/tabs.ts';
-import { useConnectionState, useConnections, useHold } from '../connections/connections.ts';
+import { useConnectionLease, useConnectionState, useConnections } from '../connections/connections.ts';
 import { labelOf } from '../hosts/labels.ts';
 import { TerminalArea } from '../terminal/terminal-area.tsx';
 import { loadTerminal } from '../terminal/use-terminal.ts';
@@ -80,7 +80,7 @@ function layoutFor(view: View, filesShare: number): Layout {
 function LiveView({ tab, active }: { tab: HostTab; active: boolean }) {
   // Load xterm during the login. If that fails, the terminal pane reports it.
   useEffect(() => void (tab.view !== 'files' && loadTerminal().catch(() => {})), [tab.view]);
-  const { held, failure, tryAgain } = useHold(tab.hostId);
+  const { held, failure, tryAgain } = useConnectionLease(tab.hostId);
   const state = useConnectionState(tab.hostId);
   const noShell = useConnections((connections) => connections[tab.hostId]?.noShell ?? false);
   // The file panes need a session channel too, which such a host may refuse, so they open only on request.

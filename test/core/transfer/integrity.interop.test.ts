@@ -1,6 +1,6 @@
 /** Success is reported only for a copy that is known to be right, and replacing a file never widens access to it. */
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, test } from 'vitest';
 import { hostEndpoint } from '../../../core/transfer/host-endpoints.ts';
@@ -219,4 +219,67 @@ describe('an access control list', () => {
     expect((await copy(from, to, { target: await overSsh({ path: `${tools}:/usr/bin:/bin` }) })).notes).toEqual([]);
     expect([readTree(to), aclOf(path), statSync(path).ino]).toEqual([asRead({ file: BIG }), ...before]);
   });
+});
+
+describe('a target that somebody edits after the comparison', () => {
+  function planned(filter: (edit: () => void, cut: () => void) => Filter, options = {}) {
+    const [from, to] = [makeTree({ file: 'new' }), makeTree({ file: 'old' })].map((root) => join(root, 'file'));
+    const known = { source: { kind: 'file', size: 3 }, existing: { kind: 'file', size: 3 } };
+    const edit = () => writeFileSync(to, 'their edit');
+    const target = server({ filters: [filter(edit, () => target.cut())] });
+    const copying = copy('', '', { target, options, items: [{ from, to, known }] });
+    return copying.then((outcome) => [kinds(outcome), readFileSync(to, 'utf8')]);
+  }
+
+  test('is kept if the connection was lost just before the rename', async () => {
+    let renames = 0;
+    const outcome = await planned((edit, cut) => ({ name }, next) => {
+      if (name !== 'posix-rename' || renames++ > 0) return next();
+      edit();
+      cut();
+      return status('failure');
+    });
+    expect(outcome).toEqual([['failed'], 'their edit']);
+  });
+
+  test('is kept if the edit came while its recovery copy was being made', async () => {
+    let closes = 0;
+    const editAfterCopy =
+      (edit) =>
+      async ({ name }, next) => {
+        if (name === 'close' && ++closes === 2) edit();
+        return next();
+      };
+    expect(await planned(editAfterCopy, { inPlace: true })).toEqual([['failed'], 'their edit']);
+  });
+});
+
+test('a replacement counts, with a warning, if only the removal of the old file is refused', async () => {
+  const [from, to] = [makeTree({ file: 'new' }), makeTree({ file: 'old' })];
+  const { notes } = await copy(from, to, {
+    target: server({ filters: [quirks.noExtensions, quirks.refuse(['remove'])] }),
+  });
+  expect([notes, readTree(to).file]).toMatchObject([
+    [{ kind: 'warning', message: expect.stringContaining('.hawser-old') }],
+    'new',
+  ]);
+});
+
+test('a short last write in place fails, and the old contents come back', async () => {
+  const [from, to] = [makeTree({ file: noise(9000) }), makeTree({ file: 'old' })];
+  const target = server({ filters: [quirks.truncatedWrites(5000)] });
+  expect([kinds(await copy(from, to, { target, options: { inPlace: true } })), readTree(to)]).toEqual([
+    ['failed'],
+    { file: 'old' },
+  ]);
+});
+
+test('a file that another client creates just before us is not emptied', async () => {
+  const [from, to] = [makeTree({ file: 'ours' }), makeTree()];
+  const rival: Filter = ({ name, path }, next) => {
+    if (name === 'open' && !existsSync(path)) writeFileSync(path, 'theirs');
+    return next();
+  };
+  await copy(from, to, { target: server({ cautious: true, filters: [rival] }), options: { conflicts: 'skip' } });
+  expect(readTree(to)).toEqual({ file: 'theirs' });
 });
