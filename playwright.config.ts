@@ -6,10 +6,28 @@ import { defineConfig } from '@playwright/test';
  *   @electron, @browser  in that mode only
  *   @both                in both modes, because the mode matters to what it tests
  *   none of those        in browser mode, and again in Electron in the release tier
- *   @release             in the release tier only, as does every test of a *.release.spec.ts file
+ *   @release             in the release tier only
+ *
+ * `npm test` takes only the files listed here, which keeps it short. All other tests are in the release tier.
  */
-const RELEASE = /@release|\.release\.spec\./;
-const NO_MODE_TAG = /^(?!.*@(electron|browser|both))/;
+const QUICK_IN_ELECTRON = ['electron', 'first-connection', 'launch'];
+const QUICK_IN_BROWSER = [
+  'browser-mode',
+  'editing',
+  'files',
+  'first-connection',
+  'hosts',
+  'launch',
+  'login',
+  'repeated-input',
+  'terminal',
+  'transfers',
+];
+
+/** Matches the full titles of the tests in `files` that meet the lookahead `tag` and are not tagged `@release`. */
+const quick = (files: string[], tag: string) => new RegExp(`^(?!.*@release)${tag}.* (${files.join('|')})\\.spec\\.`);
+const electron = quick(QUICK_IN_ELECTRON, '(?=.*@(electron|both))');
+const browser = quick(QUICK_IN_BROWSER, '(?!.*@electron)');
 
 export default defineConfig({
   testDir: 'test/e2e',
@@ -22,9 +40,9 @@ export default defineConfig({
   forbidOnly: Boolean(process.env.CI),
   reporter: 'list',
   projects: [
-    { name: 'electron', metadata: { mode: 'electron' }, grep: /@electron|@both/, grepInvert: RELEASE },
-    { name: 'browser', metadata: { mode: 'browser' }, grepInvert: [/@electron/, RELEASE] },
-    { name: 'release-electron', metadata: { mode: 'electron' }, grep: [RELEASE, NO_MODE_TAG], grepInvert: /@browser/ },
-    { name: 'release-browser', metadata: { mode: 'browser' }, grep: RELEASE, grepInvert: /@electron/ },
+    { name: 'electron', metadata: { mode: 'electron' }, grep: electron },
+    { name: 'browser', metadata: { mode: 'browser' }, grep: browser },
+    { name: 'release-electron', metadata: { mode: 'electron' }, grepInvert: [/@browser/, electron] },
+    { name: 'release-browser', metadata: { mode: 'browser' }, grepInvert: [/@electron/, browser] },
   ],
 });
