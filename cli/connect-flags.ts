@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
+import { expandTilde } from '../core/openssh/config/tokens.ts';
 import type { Flag } from '../core/openssh/flags.ts';
-import { expandTilde } from '../core/openssh/tokens.ts';
 import { type FoundHost, findDestination } from '../core/store/find-destination.ts';
 import type { Machine } from '../core/system/machine.ts';
 import { printWarning } from './messages.ts';

@@ -1,8 +1,8 @@
 import type { Connection } from '../core/connections/connection.ts';
 import { ConnectionPool } from '../core/connections/pool.ts';
 import type { Notice } from '../core/connections/prompts.ts';
+import type { ResolveOptions } from '../core/openssh/config/resolve.ts';
 import type { Destination } from '../core/openssh/destination.ts';
-import type { ResolveOptions } from '../core/openssh/resolve.ts';
 import type { Vault } from '../core/store/vault/vault.ts';
 import type { Machine } from '../core/system/machine.ts';
 import { escapeForDisplay } from '../core/text/escape.ts';

@@ -1,6 +1,6 @@
 /** Commands whose output is collected. */
 import type { Connection } from '../core/connections/connection.ts';
-import type { ResolveOptions } from '../core/openssh/resolve.ts';
+import type { ResolveOptions } from '../core/openssh/config/resolve.ts';
 import { CappedBuffer } from '../core/run/capped-buffer.ts';
 import { MAX_OUTPUT_BYTES } from '../core/run/limits.ts';
 import { runCommand } from '../core/run/run-command.ts';

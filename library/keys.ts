@@ -1,5 +1,5 @@
-import { findAgent } from '../core/keys/agent-address.ts';
-import { connectAgent as connectAgentAt } from '../core/keys/agent-client.ts';
+import { findAgent } from '../core/keys/agent/agent-address.ts';
+import { connectAgent as connectAgentAt } from '../core/keys/agent/agent-client.ts';
 import { sha256Fingerprint } from '../core/keys/fingerprint.ts';
 import { generateKey as generate } from '../core/keys/generate.ts';
 import { type KeyFile, parseKeyFile, readKeyFile } from '../core/keys/key-file.ts';

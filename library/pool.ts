@@ -1,5 +1,5 @@
 import { ConnectionPool } from '../core/connections/pool.ts';
-import type { ResolveOptions } from '../core/openssh/resolve.ts';
+import type { ResolveOptions } from '../core/openssh/config/resolve.ts';
 import { findDestination } from '../core/store/find-destination.ts';
 import { thisMachine } from '../core/system/machine.ts';
 import { timerDelay } from '../core/system/timer.ts';

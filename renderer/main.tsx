@@ -1,8 +1,8 @@
 import './platform/theme/base.css';
 // Features override these components' styles at equal specificity, so their style sheets must come first.
 import './platform/ui/button.tsx';
-import './platform/ui/states.tsx';
-import './platform/ui/fields.tsx';
+import './platform/ui/feedback/states.tsx';
+import './platform/ui/forms/fields.tsx';
 import { createRoot } from 'react-dom/client';
 import { waitForHosts } from './features/hosts/hosts.ts';
 import { features } from './features/index.ts';

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync } from 'node:fs';
 import { systemPath } from '../../core/files/local/system-calls.ts';
-import { expandTilde } from '../../core/openssh/tokens.ts';
+import { expandTilde } from '../../core/openssh/config/tokens.ts';
 import type { Machine } from '../../core/system/machine.ts';
 import { flushed } from '../exit.ts';
 import { orFailLocally, print, printStderr } from './output.ts';

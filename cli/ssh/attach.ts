@@ -1,7 +1,7 @@
 /** Connects this process's standard streams and terminal to a remote program. */
 import { type Readable, Transform } from 'node:stream';
 import { finished } from 'node:stream/promises';
-import type { HostConfig } from '../../core/openssh/host-config.ts';
+import type { HostConfig } from '../../core/openssh/config/host-config.ts';
 import type { SshClient } from '../../core/ssh/client.ts';
 import type { Exit, Session, TerminalSize } from '../../core/ssh/session-types.ts';
 import { exitStatusForSignal, TERMINATION_SIGNALS } from '../exit.ts';

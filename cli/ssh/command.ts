@@ -1,8 +1,8 @@
 import type { Connection } from '../../core/connections/connection.ts';
+import type { HostConfig } from '../../core/openssh/config/host-config.ts';
+import { resolveHostConfig } from '../../core/openssh/config/resolve.ts';
 import type { Destination } from '../../core/openssh/destination.ts';
 import { type Flag, parseFlags } from '../../core/openssh/flags.ts';
-import type { HostConfig } from '../../core/openssh/host-config.ts';
-import { resolveHostConfig } from '../../core/openssh/resolve.ts';
 import { type Option, optionsFromFlags, SSH_FLAGS } from '../../core/openssh/ssh-flags.ts';
 import type { SshClient } from '../../core/ssh/client.ts';
 import type { Program } from '../../core/ssh/session-types.ts';
@@ -52,7 +52,7 @@ export async function run(args: string[]): Promise<number> {
   const destination = withStartCommand(await destinationFrom(target, flags, machine), command);
 
   if (others.some(({ name }) => name === 'G')) {
-    const { printConfig } = await import('../../core/openssh/print-config.ts');
+    const { printConfig } = await import('../../core/openssh/config/print-config.ts');
     process.stdout.write(printConfig(await resolveHostConfig(destination, machine, { command }), machine));
     return 0;
   }

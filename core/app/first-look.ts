@@ -4,7 +4,7 @@
  */
 import { access, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { listConfigHosts } from '../openssh/list-hosts.ts';
+import { listConfigHosts } from '../openssh/config/list-hosts.ts';
 import { dataFolder, windowFolder } from '../store/data-folder.ts';
 import { PreferenceStore } from '../store/host-preferences.ts';
 import { layoutStore } from '../store/layout.ts';

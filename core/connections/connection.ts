@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { FileSystem } from '../files/file-system.ts';
 import type { RemoteFilesOptions } from '../files/sftp/open-sftp.ts';
-import type { HostConfig } from '../openssh/host-config.ts';
+import type { HostConfig } from '../openssh/config/host-config.ts';
 import type { Channel } from '../ssh/channels/channel.ts';
 import type { SshClient } from '../ssh/client.ts';
 import type { Session, SessionOpener, SessionRequest, TerminalSize } from '../ssh/session-types.ts';

@@ -1,7 +1,7 @@
-import { MemoryAgent } from '../keys/agent-memory.ts';
+import { MemoryAgent } from '../keys/agent/agent-memory.ts';
 import { formatAddress } from '../openssh/address.ts';
+import { type ResolveOptions, resolveHostConfig } from '../openssh/config/resolve.ts';
 import type { Destination } from '../openssh/destination.ts';
-import { type ResolveOptions, resolveHostConfig } from '../openssh/resolve.ts';
 import { findDestination } from '../store/find-destination.ts';
 import type { Machine } from '../system/machine.ts';
 import type { Account } from './auth/account.ts';

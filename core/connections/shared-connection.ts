@@ -1,6 +1,6 @@
 import type { Signer } from '../keys/private-key.ts';
 import { formatAddress } from '../openssh/address.ts';
-import type { HostConfig } from '../openssh/host-config.ts';
+import type { HostConfig } from '../openssh/config/host-config.ts';
 import type { Channel } from '../ssh/channels/channel.ts';
 import type { Session, SessionRequest } from '../ssh/session-types.ts';
 import { abortable, Emitter, onAbort, throwIfAborted } from '../system/async.ts';

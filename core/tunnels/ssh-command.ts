@@ -1,9 +1,10 @@
 /**
  * Converts between forwards and an `ssh` command line. The renderer uses this file, so it must not import from Node.
  */
+
+import { KEYWORDS } from '../openssh/config/keywords.ts';
 import { type Destination, parseDestination } from '../openssh/destination.ts';
 import { type Forward, type ListenEnd, parseForward } from '../openssh/forwards.ts';
-import { KEYWORDS } from '../openssh/keywords.ts';
 import type { Option } from '../openssh/ssh-flags.ts';
 import { shellQuote } from '../system/shell-quote.ts';
 import { HawserError } from '../wire/errors.ts';

@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { type ResolveOptions, resolveHostConfig } from '../../core/openssh/config/resolve.ts';
 import { parseDestination } from '../../core/openssh/destination.ts';
-import { type ResolveOptions, resolveHostConfig } from '../../core/openssh/resolve.ts';
 import { type Machine, thisMachine } from '../../core/system/machine.ts';
 import { scratch } from './scratch.ts';
 

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { formatAddress } from '../../openssh/address.ts';
-import type { HostConfig } from '../../openssh/host-config.ts';
+import type { HostConfig } from '../../openssh/config/host-config.ts';
 import type { PasswordOwner } from '../../store/vault/format.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 

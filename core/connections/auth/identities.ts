@@ -1,5 +1,5 @@
 /** The keys that a login may offer, in ssh's order: those that an agent holds, then those on disk. */
-import type { Agent, AgentKey } from '../../keys/agent.ts';
+import type { Agent, AgentKey } from '../../keys/agent/agent.ts';
 import { type KeyFile, readKeyFile } from '../../keys/key-file.ts';
 import type { Signer } from '../../keys/private-key.ts';
 import { type PublicKey, plainKey, sameKey } from '../../keys/public-key.ts';

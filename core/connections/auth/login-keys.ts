@@ -2,8 +2,8 @@
  * The `publickey` method. Tries each identity in turn, and decrypts a key only after the server has said that it is
  * acceptable.
  */
-import type { Agent } from '../../keys/agent.ts';
-import { findAgent } from '../../keys/agent-address.ts';
+import type { Agent } from '../../keys/agent/agent.ts';
+import { findAgent } from '../../keys/agent/agent-address.ts';
 import type { PrivateKey, Signer } from '../../keys/private-key.ts';
 import { type PublicKey, plainKey, signatureAlgorithmsFor, signatureNameOf } from '../../keys/public-key.ts';
 import type { AuthResult, ClientAuth } from '../../ssh/auth/client-auth.ts';

@@ -1,4 +1,4 @@
-import type { MemoryAgent } from '../../keys/agent-memory.ts';
+import type { MemoryAgent } from '../../keys/agent/agent-memory.ts';
 import type { Signer } from '../../keys/private-key.ts';
 import { type PublicKey, sameKey } from '../../keys/public-key.ts';
 import type { HopContext } from '../dial/hop-context.ts';

@@ -1,4 +1,4 @@
-import type { Agent } from '../../keys/agent.ts';
+import type { Agent } from '../../keys/agent/agent.ts';
 import type { KeyFile } from '../../keys/key-file.ts';
 import { keyPermissionWarning } from '../../keys/key-permissions.ts';
 import type { PrivateKey } from '../../keys/private-key.ts';

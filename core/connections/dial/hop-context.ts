@@ -1,7 +1,7 @@
-import type { MemoryAgent } from '../../keys/agent-memory.ts';
+import type { MemoryAgent } from '../../keys/agent/agent-memory.ts';
 import type { Signer } from '../../keys/private-key.ts';
 import type { PublicKey } from '../../keys/public-key.ts';
-import type { HostConfig } from '../../openssh/host-config.ts';
+import type { HostConfig } from '../../openssh/config/host-config.ts';
 import type { LearnedBehavior } from '../../ssh/server-profile.ts';
 import type { Secret } from '../../store/vault/format.ts';
 import type { Vault } from '../../store/vault/vault.ts';

@@ -2,11 +2,11 @@
 
 import { isLegacyAlgorithm } from '../../crypto/algorithm-names.ts';
 import { KEY_EXCHANGES } from '../../crypto/key-exchanges.ts';
-import type { MemoryAgent } from '../../keys/agent-memory.ts';
+import type { MemoryAgent } from '../../keys/agent/agent-memory.ts';
 import { summarizeKey } from '../../keys/fingerprint.ts';
 import type { Signer } from '../../keys/private-key.ts';
 import { formatAddress } from '../../openssh/address.ts';
-import type { HostConfig } from '../../openssh/host-config.ts';
+import type { HostConfig } from '../../openssh/config/host-config.ts';
 import { SshClient } from '../../ssh/client.ts';
 import type { SessionRequest } from '../../ssh/session-types.ts';
 import { attributeToPeer } from '../../ssh/transport/disconnect.ts';

@@ -1,5 +1,5 @@
 import { formatAddress } from '../../openssh/address.ts';
-import type { HostConfig } from '../../openssh/host-config.ts';
+import type { HostConfig } from '../../openssh/config/host-config.ts';
 import type { Channel } from '../../ssh/channels/channel.ts';
 import { OpenFailureReason } from '../../ssh/channels/messages.ts';
 import type { SshClient } from '../../ssh/client.ts';

@@ -1,7 +1,7 @@
 /** Connects through a SOCKS5 (RFC 1928, RFC 1929) or HTTP (RFC 9110 §9.3.6) proxy. The proxy resolves the host name. */
 import { isIPv4, isIPv6, type Socket } from 'node:net';
 import { formatAddress } from '../../openssh/address.ts';
-import type { ProxySetting } from '../../openssh/host-config.ts';
+import type { ProxySetting } from '../../openssh/config/host-config.ts';
 import { abortable } from '../../system/async.ts';
 import { ipBytes } from '../../system/ip-address.ts';
 import { readExactly } from '../../system/read-exactly.ts';

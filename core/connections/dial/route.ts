@@ -1,5 +1,5 @@
+import type { HostConfig } from '../../openssh/config/host-config.ts';
 import type { Destination } from '../../openssh/destination.ts';
-import type { HostConfig } from '../../openssh/host-config.ts';
 import { HawserError } from '../../wire/errors.ts';
 
 /** More than any real chain needs. A longer chain means that ProxyJump settings form a loop. */

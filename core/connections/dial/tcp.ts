@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect, isIP, type Socket, type TcpNetConnectOpts } from 'node:net';
 import { networkInterfaces } from 'node:os';
 import { formatAddress } from '../../openssh/address.ts';
-import type { HostConfig } from '../../openssh/host-config.ts';
+import type { HostConfig } from '../../openssh/config/host-config.ts';
 import { abortable } from '../../system/async.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, systemCode } from '../../wire/errors.ts';

@@ -1,14 +1,14 @@
 /** Lets a host use the user's agent, for as long as a session that asked for it is open. */
-import type { Agent } from '../../keys/agent.ts';
-import { findAgent } from '../../keys/agent-address.ts';
+import type { Agent } from '../../keys/agent/agent.ts';
+import { findAgent } from '../../keys/agent/agent-address.ts';
 import {
   BindSession,
   MAX_MESSAGE_BYTES,
   RequestIdentities,
   SESSION_BIND,
   SignRequest,
-} from '../../keys/agent-messages.ts';
-import { FAILURE_REPLY, handleAgentRequest } from '../../keys/agent-server.ts';
+} from '../../keys/agent/agent-messages.ts';
+import { FAILURE_REPLY, handleAgentRequest } from '../../keys/agent/agent-server.ts';
 import { summarizeKey } from '../../keys/fingerprint.ts';
 import { parsePublicKey } from '../../keys/public-key.ts';
 import { Channel } from '../../ssh/channels/channel.ts';

@@ -1,5 +1,5 @@
 /** Agent and X11 forwarding for the sessions of one login. Their code is loaded only for a host that asks for it. */
-import type { HostConfig } from '../../openssh/host-config.ts';
+import type { HostConfig } from '../../openssh/config/host-config.ts';
 import type { Channel } from '../../ssh/channels/channel.ts';
 import { HawserError } from '../../wire/errors.ts';
 import type { Forwarder, ForwardingContext } from './context.ts';

@@ -5,7 +5,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import type { HostConfig } from '../../openssh/host-config.ts';
+import type { HostConfig } from '../../openssh/config/host-config.ts';
 import type { Machine } from '../../system/machine.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, systemCode } from '../../wire/errors.ts';

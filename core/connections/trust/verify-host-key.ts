@@ -2,7 +2,7 @@
 import { keyTypeNamed } from '../../crypto/key-types.ts';
 import { sha256Fingerprint, summarizeKey } from '../../keys/fingerprint.ts';
 import { keyTypeOfAlgorithm, type PublicKey, plainKey, sameKey } from '../../keys/public-key.ts';
-import type { HostConfig } from '../../openssh/host-config.ts';
+import type { HostConfig } from '../../openssh/config/host-config.ts';
 import {
   type KnownHostEntry,
   type KnownHosts,

@@ -1,7 +1,7 @@
 import { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { BufferPool } from '../../system/buffer-pool.ts';
-import { fillsItsMemory, free } from '../../system/spent-memory.ts';
+import { fillsItsMemory, free } from '../../system/packet-memory.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { Deflater } from './compression.ts';
 import { MAX_PACKET_BYTES, PacketWriter } from './framing.ts';

@@ -3,12 +3,12 @@
  */
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import type { Address } from '../../openssh/address.ts';
-import { ConfigFiles } from '../../openssh/config-files.ts';
-import type { HostConfig } from '../../openssh/host-config.ts';
-import { KEYWORDS } from '../../openssh/keywords.ts';
-import { resolveHostConfig } from '../../openssh/resolve.ts';
+import { ConfigFiles } from '../../openssh/config/config-files.ts';
+import type { HostConfig } from '../../openssh/config/host-config.ts';
+import { KEYWORDS } from '../../openssh/config/keywords.ts';
+import { resolveHostConfig } from '../../openssh/config/resolve.ts';
+import { systemFolder } from '../../openssh/config/tokens.ts';
 import type { Option } from '../../openssh/ssh-flags.ts';
-import { systemFolder } from '../../openssh/tokens.ts';
 import type { Machine } from '../../system/machine.ts';
 import { shellQuote } from '../../system/shell-quote.ts';
 import { HawserError } from '../../wire/errors.ts';

@@ -1,5 +1,5 @@
 /** Decides which imported ssh_config options are safe to accept without the user's consent. */
-import { KEYWORDS, type Keyword } from '../../openssh/keywords.ts';
+import { KEYWORDS, type Keyword } from '../../openssh/config/keywords.ts';
 import type { Option } from '../../openssh/ssh-flags.ts';
 
 /** These run nothing, write no file and relax no check of a host key. */

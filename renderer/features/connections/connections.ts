@@ -2,7 +2,7 @@ import { useCallback, useState } from 'react';
 import { create } from 'zustand';
 import type { ConnectionState, ConnectionView, HostSummary } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { useAsync } from '../../platform/ui/use-async.ts';
 import { activeHostTab, useTabs } from '../../workbench/layout/tabs.ts';
 

@@ -10,10 +10,10 @@ import {
 } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
-import { Disclosure } from '../../platform/ui/disclosure.tsx';
+import { Note } from '../../platform/ui/feedback/states.tsx';
+import { copyText, toast, toastError } from '../../platform/ui/feedback/toasts.ts';
 import { formatClock } from '../../platform/ui/format.ts';
-import { Note } from '../../platform/ui/states.tsx';
-import { copyText, toast, toastError } from '../../platform/ui/toasts.ts';
+import { Disclosure } from '../../platform/ui/forms/disclosure.tsx';
 import { Fact, Facts } from '../../platform/ui/tool-screen.tsx';
 import { useHost, useHostLabel } from '../hosts/hosts.ts';
 import { addressOf } from '../questions/questions.ts';

@@ -1,7 +1,7 @@
 import { ShieldAlert, ShieldCheck } from 'lucide-react';
 import { Button } from 'react-aria-components';
 import { type ConnectionState, escapeForDisplay } from '../../../core/app/contract.ts';
-import { Countdown } from '../../platform/ui/countdown.tsx';
+import { Countdown } from '../../platform/ui/feedback/countdown.tsx';
 import { activeHostTab, useTabs } from '../../workbench/layout/tabs.ts';
 import statusBar from '../../workbench/status-bar/status-bar.module.css';
 import { useHost } from '../hosts/hosts.ts';

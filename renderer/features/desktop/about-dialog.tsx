@@ -1,9 +1,9 @@
 import { Anchor } from 'lucide-react';
 import type { About } from '../../../core/app/contract.ts';
 import { Button } from '../../platform/ui/button.tsx';
-import { Dialog } from '../../platform/ui/dialog.tsx';
+import { Dialog } from '../../platform/ui/dialogs/dialog.tsx';
+import { copyText } from '../../platform/ui/feedback/toasts.ts';
 import { PropertyList } from '../../platform/ui/property-list.tsx';
-import { copyText } from '../../platform/ui/toasts.ts';
 
 export function AboutDialog({ about: { versions }, onClose }: { about: About; onClose(): void }) {
   const copy = () => copyText(versions.map((pair) => pair.join(' ')).join('\n'), 'the versions');

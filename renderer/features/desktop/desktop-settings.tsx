@@ -5,7 +5,7 @@ import { hasDesktop } from '../../platform/bridge/desktop.ts';
 import { runCommand } from '../../platform/commands/commands.ts';
 import { Setting } from '../../platform/settings/setting-rows.tsx';
 import { Button } from '../../platform/ui/button.tsx';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { logCommand } from './help.tsx';
 
 function LinkSetting() {

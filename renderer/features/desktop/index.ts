@@ -1,6 +1,6 @@
 import { hasDesktop } from '../../platform/bridge/desktop.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { lazyComponent } from '../../platform/ui/lazy.tsx';
-import { toastError } from '../../platform/ui/toasts.ts';
 import type { Feature } from '../../workbench/registry/registry.ts';
 import { AboutHost, helpCommands } from './help.tsx';
 

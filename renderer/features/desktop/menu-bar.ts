@@ -9,7 +9,7 @@ import {
   useCommandRegistry,
 } from '../../platform/commands/commands.ts';
 import { useSettings } from '../../platform/settings/settings.ts';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { loadViewCommands } from '../../workbench/registry/registry.ts';
 
 /** Debounces updates. It is shorter than the time that the pointer needs to reach the menu bar. */

@@ -1,5 +1,5 @@
 import { core } from '../../platform/bridge/core.ts';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 
 /** The debounce grows with the text's length, because so does the cost of sending it. */
 const CHARACTERS_PER_MS = 5000;

@@ -1,6 +1,6 @@
 import { Setting, TextSetting } from '../../platform/settings/setting-rows.tsx';
 import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
-import { Segmented } from '../../platform/ui/fields.tsx';
+import { Segmented } from '../../platform/ui/forms/fields.tsx';
 
 const EDITORS = [
   { id: 'built-in', label: 'Hawser' },

@@ -11,10 +11,10 @@ import {
 import { core } from '../../platform/bridge/core.ts';
 import { type Command, runCommand, shortcutOf } from '../../platform/commands/commands.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
-import { CHARSETS, WIDE_CHARSETS } from '../../platform/ui/charsets.ts';
+import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/feedback/states.tsx';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
+import { CHARSETS, WIDE_CHARSETS } from '../../platform/ui/forms/charsets.ts';
 import { Menu } from '../../platform/ui/menu-view.tsx';
-import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/states.tsx';
-import { toastError } from '../../platform/ui/toasts.ts';
 import { closeTab, type EditorTab as Tab } from '../../workbench/layout/tabs.ts';
 import { canRetryAsRoot } from '../hosts/hosts.ts';
 import { useSiteLabel } from '../hosts/labels.ts';

@@ -2,10 +2,10 @@
 import { create } from 'zustand';
 import { type EditView, escapeForDisplay } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { confirmDestructive } from '../../platform/ui/confirm.ts';
-import { mayInterrupt } from '../../platform/ui/focus-guards.ts';
+import { confirmDestructive } from '../../platform/ui/dialogs/confirm.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { formatClock } from '../../platform/ui/format.ts';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { mayInterrupt } from '../../platform/ui/input/focus-guards.ts';
 import { changeTab, useTabs } from '../../workbench/layout/tabs.ts';
 
 interface Edits {

@@ -2,7 +2,7 @@ import { MergeView } from '@codemirror/merge';
 import { EditorState } from '@codemirror/state';
 import { EditorView } from '@codemirror/view';
 import { useEffect, useRef } from 'react';
-import { Note } from '../../platform/ui/states.tsx';
+import { Note } from '../../platform/ui/feedback/states.tsx';
 import { appearance } from './appearance.ts';
 import styles from './code.module.css';
 import { highlightingFor } from './languages.ts';

@@ -1,7 +1,7 @@
 import { hasCode, siteAs } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { useSettings } from '../../platform/settings/settings.ts';
-import { toast } from '../../platform/ui/toasts.ts';
+import { toast } from '../../platform/ui/feedback/toasts.ts';
 import { addTab, changeTab, showTab, useTabs } from '../../workbench/layout/tabs.ts';
 import { download } from '../files/copying.ts';
 import { canRetryAsRoot } from '../hosts/hosts.ts';

@@ -1,7 +1,7 @@
 import { type EditView, hostOfSite } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { Button } from '../../platform/ui/button.tsx';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { useConnectionState } from '../connections/connections.ts';
 import { canRetryAsRoot } from '../hosts/hosts.ts';
 import styles from './editor.module.css';

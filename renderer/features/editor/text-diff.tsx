@@ -1,5 +1,5 @@
 import { lazy, Suspense } from 'react';
-import { LoadingState } from '../../platform/ui/states.tsx';
+import { LoadingState } from '../../platform/ui/feedback/states.tsx';
 import type { TextDiffProps } from './merge-view.tsx';
 
 const MergedTexts = lazy(async () => ({ default: (await import('./merge-view.tsx')).MergedTexts }));

@@ -3,7 +3,7 @@ import { create } from 'zustand';
 import { hostOfSite } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { hasDesktop } from '../../platform/bridge/desktop.ts';
-import { toast } from '../../platform/ui/toasts.ts';
+import { toast } from '../../platform/ui/feedback/toasts.ts';
 import { openDialog } from './dialogs/dialogs.ts';
 import { type FolderLocation, isWithin } from './model/locations.ts';
 import type { Row } from './model/rows.ts';

@@ -8,9 +8,9 @@ import {
   type TreeProgress,
 } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { confirmDestructive } from '../../platform/ui/confirm.ts';
+import { confirmDestructive } from '../../platform/ui/dialogs/confirm.ts';
+import { copyText, dismissToast, toast, toastFailure } from '../../platform/ui/feedback/toasts.ts';
 import { formatCount, formatSize } from '../../platform/ui/format.ts';
-import { copyText, dismissToast, toast, toastFailure } from '../../platform/ui/toasts.ts';
 import { canRetryAsRoot } from '../hosts/hosts.ts';
 import { siteLabel } from '../hosts/labels.ts';
 import { deleteSummary } from './dialogs/delete-summary.tsx';

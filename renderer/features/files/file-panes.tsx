@@ -1,10 +1,10 @@
 import { useEffect, useState } from 'react';
 import { Group, Panel } from 'react-resizable-panels';
 import { useCommands } from '../../platform/commands/commands.ts';
-import { mayTakeFocus } from '../../platform/ui/focus-guards.ts';
+import { mayTakeFocus } from '../../platform/ui/input/focus-guards.ts';
 import { SplitHandle } from '../../platform/ui/split.tsx';
 import type { HostTab } from '../../workbench/layout/tabs.ts';
-import { fileCommands } from './commands.ts';
+import { fileCommands } from './commands/commands.ts';
 import './drag/desktop-drop.ts';
 import { focusList } from './pane.ts';
 import { PaneView } from './pane-view.tsx';

@@ -1,6 +1,6 @@
 import type { Folder } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { toast } from '../../platform/ui/toasts.ts';
+import { toast } from '../../platform/ui/feedback/toasts.ts';
 import { openDialog } from './dialogs/dialogs.ts';
 import { fileHandlers } from './handlers.ts';
 import { list } from './listing.ts';

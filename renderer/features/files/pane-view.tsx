@@ -5,9 +5,8 @@ import { Button } from '../../platform/ui/button.tsx';
 import { classes } from '../../platform/ui/classes.ts';
 import { useSiteLabel } from '../hosts/labels.ts';
 import { SudoBanner } from '../hosts/sudo-banner.tsx';
-import { showListMenu } from './command-menus.ts';
-import { FileList } from './file-list.tsx';
-import { FindBar } from './find-bar.tsx';
+import { showListMenu } from './commands/command-menus.ts';
+import { FileList } from './list/file-list.tsx';
 import { refreshSoon } from './listing.ts';
 import { goThroughHistory } from './navigation.ts';
 import styles from './pane.module.css';
@@ -15,7 +14,8 @@ import { focusList, type Pane } from './pane.ts';
 import { PaneNotice } from './pane-notice.tsx';
 import { StatusLine } from './status-line.tsx';
 import { switchUser } from './switch-user.ts';
-import { Toolbar } from './toolbar.tsx';
+import { FindBar } from './toolbar/find-bar.tsx';
+import { Toolbar } from './toolbar/toolbar.tsx';
 import type { Workspace } from './workspace.ts';
 
 /** The mouse's side buttons. */

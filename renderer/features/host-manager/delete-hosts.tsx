@@ -1,11 +1,11 @@
 /** Deletes saved hosts and groups. Deletion can be undone, so it is confirmed only if it affects more than one host. */
 import { escapeForDisplay, type HostSummary } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { Checkbox } from '../../platform/ui/checkbox.tsx';
-import { confirmDestructive } from '../../platform/ui/confirm.ts';
+import { confirmDestructive } from '../../platform/ui/dialogs/confirm.ts';
+import { Note } from '../../platform/ui/feedback/states.tsx';
+import { toast } from '../../platform/ui/feedback/toasts.ts';
 import { formatCount, formatNumber } from '../../platform/ui/format.ts';
-import { Note } from '../../platform/ui/states.tsx';
-import { toast } from '../../platform/ui/toasts.ts';
+import { Checkbox } from '../../platform/ui/forms/checkbox.tsx';
 import { hostsIn } from '../hosts/hosts.ts';
 
 const MAX_NAMES_SHOWN = 5;

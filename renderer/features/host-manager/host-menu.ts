@@ -15,8 +15,8 @@ import {
 } from 'lucide-react';
 import type { HostSummary } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
+import { copyText, toastError } from '../../platform/ui/feedback/toasts.ts';
 import type { MenuAction, MenuEntry } from '../../platform/ui/menu.ts';
-import { copyText, toastError } from '../../platform/ui/toasts.ts';
 import { openHostTab } from '../../workbench/layout/tabs.ts';
 import { contributedMenuEntries } from '../../workbench/registry/registry.ts';
 import { showDetails } from '../connections/connections.ts';

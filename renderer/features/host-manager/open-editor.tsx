@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { create } from 'zustand';
 import type { Subject } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 
 const useEditor = create<{ shown?: ReactNode }>(() => ({}));
 const close = () => useEditor.setState({ shown: undefined });

@@ -1,9 +1,9 @@
 import { Plug, Server } from 'lucide-react';
 import { useMemo } from 'react';
 import { escapeForDisplay, formatAddress, type HostSummary, parseDestination } from '../../../core/app/contract.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { messageOf } from '../../platform/ui/format.ts';
 import { bestMatches, matchScore } from '../../platform/ui/fuzzy-match.ts';
-import { toastError } from '../../platform/ui/toasts.ts';
 import type { PaletteEntry } from '../../workbench/registry/registry.ts';
 import { goToHost, useHosts } from '../hosts/hosts.ts';
 import { connectTo, purposeOf } from './connect-to.ts';

@@ -3,9 +3,9 @@ import { useState } from 'react';
 import { escapeForDisplay, type HostList } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { Button } from '../../platform/ui/button.tsx';
-import { Dialog } from '../../platform/ui/dialog.tsx';
+import { Dialog } from '../../platform/ui/dialogs/dialog.tsx';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { formatCount, formatDate } from '../../platform/ui/format.ts';
-import { toastError } from '../../platform/ui/toasts.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import styles from './host-manager.module.css';
 

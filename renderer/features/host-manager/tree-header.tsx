@@ -2,7 +2,7 @@ import { FolderPlus, ListFilter, Plus } from 'lucide-react';
 import { type KeyboardEvent, useEffect, useRef } from 'react';
 import type { HostSummary } from '../../../core/app/contract.ts';
 import { IconButton } from '../../platform/ui/button.tsx';
-import { SearchField } from '../../platform/ui/fields.tsx';
+import { SearchField } from '../../platform/ui/forms/fields.tsx';
 import { goToHost } from '../hosts/hosts.ts';
 import styles from './host-manager.module.css';
 import { addGroup, editHost } from './open-editor.tsx';

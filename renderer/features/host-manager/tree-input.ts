@@ -3,7 +3,7 @@ import { type DragEvent, type KeyboardEvent, useRef, useState } from 'react';
 import { create } from 'zustand';
 import { core } from '../../platform/bridge/core.ts';
 import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { goToHost } from '../hosts/hosts.ts';
 import { deleteGroup, deleteHost } from './delete-hosts.tsx';
 import { editGroup, editHost } from './open-editor.tsx';

@@ -9,9 +9,9 @@ import {
 } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { Button } from '../../platform/ui/button.tsx';
-import { Countdown } from '../../platform/ui/countdown.tsx';
-import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/states.tsx';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { Countdown } from '../../platform/ui/feedback/countdown.tsx';
+import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/feedback/states.tsx';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { retry, showDetails, useConnections } from '../connections/connections.ts';
 import { failureOf } from '../connections/failures.ts';
 import { editEntry } from '../host-manager/host-menu.ts';

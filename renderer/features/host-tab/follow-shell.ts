@@ -1,6 +1,6 @@
 /** Makes a file pane follow the working directory of the focused shell. */
 import { useEffect, useRef } from 'react';
-import { toast } from '../../platform/ui/toasts.ts';
+import { toast } from '../../platform/ui/feedback/toasts.ts';
 import { activeHostTab, type HostTab } from '../../workbench/layout/tabs.ts';
 import { go } from '../files/navigation.ts';
 import { ensureWorkspace } from '../files/workspace.ts';

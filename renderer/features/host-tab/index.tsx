@@ -1,6 +1,6 @@
 import { FolderOpen, Rows2, SquareTerminal } from 'lucide-react';
 import { Button } from '../../platform/ui/button.tsx';
-import { Segmented } from '../../platform/ui/fields.tsx';
+import { Segmented } from '../../platform/ui/forms/fields.tsx';
 import { deferredComponent } from '../../platform/ui/lazy.tsx';
 import { activeHostTab, changeTab, type HostTab, showsTerminals } from '../../workbench/layout/tabs.ts';
 import type { Feature } from '../../workbench/registry/registry.ts';

@@ -1,6 +1,6 @@
 import { useMemo, useState } from 'react';
-import { SearchField } from '../../platform/ui/fields.tsx';
-import { Select } from '../../platform/ui/select.tsx';
+import { SearchField } from '../../platform/ui/forms/fields.tsx';
+import { Select } from '../../platform/ui/forms/select.tsx';
 import { findHosts, useHosts } from './hosts.ts';
 
 /** With more hosts than this, a search field above the list narrows it down. */

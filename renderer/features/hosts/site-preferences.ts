@@ -2,7 +2,7 @@ import { useEffect } from 'react';
 import { create } from 'zustand';
 import { escapeForDisplay, type SitePreferences } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { toast, toastError } from '../../platform/ui/toasts.ts';
+import { toast, toastError } from '../../platform/ui/feedback/toasts.ts';
 
 const NONE: SitePreferences = { favourites: [] };
 

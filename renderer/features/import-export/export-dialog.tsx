@@ -4,12 +4,12 @@ import { escapeForDisplay, HawserError, hasCode } from '../../../core/app/contra
 import { core } from '../../platform/bridge/core.ts';
 import { hasDesktop } from '../../platform/bridge/desktop.ts';
 import { Button } from '../../platform/ui/button.tsx';
-import { Checkbox } from '../../platform/ui/checkbox.tsx';
-import { confirmDestructive } from '../../platform/ui/confirm.ts';
-import { FieldRow, Segmented, TextField } from '../../platform/ui/fields.tsx';
+import { confirmDestructive } from '../../platform/ui/dialogs/confirm.ts';
+import { TaskDialog } from '../../platform/ui/dialogs/task-dialog.tsx';
+import { toast, toastError } from '../../platform/ui/feedback/toasts.ts';
 import { formatCount } from '../../platform/ui/format.ts';
-import { TaskDialog } from '../../platform/ui/task-dialog.tsx';
-import { toast, toastError } from '../../platform/ui/toasts.ts';
+import { Checkbox } from '../../platform/ui/forms/checkbox.tsx';
+import { FieldRow, Segmented, TextField } from '../../platform/ui/forms/fields.tsx';
 import { useCurrentPassword, useNewPassword } from '../vault/password-fields.ts';
 import { useVault } from '../vault/vault.ts';
 import styles from './import-export.module.css';

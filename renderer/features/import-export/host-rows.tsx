@@ -1,7 +1,7 @@
 import { useVirtualizer } from '@tanstack/react-virtual';
 import { useRef } from 'react';
 import type { PreviewedHost } from '../../../core/app/contract.ts';
-import { Checkbox } from '../../platform/ui/checkbox.tsx';
+import { Checkbox } from '../../platform/ui/forms/checkbox.tsx';
 import { ROW_HEIGHT } from '../../platform/ui/measures.ts';
 import styles from './import-export.module.css';
 

@@ -5,10 +5,10 @@ import { escapeForDisplay, type ImportPreview, MAX_IMPORT_BYTES } from '../../..
 import { core } from '../../platform/bridge/core.ts';
 import { pathOfFile } from '../../platform/bridge/desktop.ts';
 import { Button } from '../../platform/ui/button.tsx';
-import { Dialog } from '../../platform/ui/dialog.tsx';
+import { Dialog } from '../../platform/ui/dialogs/dialog.tsx';
+import { Spinner } from '../../platform/ui/feedback/states.tsx';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { formatSize, messageOf } from '../../platform/ui/format.ts';
-import { Spinner } from '../../platform/ui/states.tsx';
-import { toastError } from '../../platform/ui/toasts.ts';
 import styles from './import-export.module.css';
 import { PreviewDialog } from './preview-dialog.tsx';
 

@@ -2,10 +2,10 @@ import { LockKeyholeOpen } from 'lucide-react';
 import { useState } from 'react';
 import type { KeyFileFacts, ListedAgent } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { Checkbox } from '../../platform/ui/checkbox.tsx';
-import { useSecret } from '../../platform/ui/secret-fields.tsx';
-import { Select } from '../../platform/ui/select.tsx';
-import { TaskDialog } from '../../platform/ui/task-dialog.tsx';
+import { TaskDialog } from '../../platform/ui/dialogs/task-dialog.tsx';
+import { Checkbox } from '../../platform/ui/forms/checkbox.tsx';
+import { useSecret } from '../../platform/ui/forms/secret-fields.tsx';
+import { Select } from '../../platform/ui/forms/select.tsx';
 import { reportSuccess } from './keys.ts';
 
 /** In seconds. */

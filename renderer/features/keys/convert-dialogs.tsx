@@ -4,11 +4,11 @@ import { HawserError, hasCode, type KeyFileFacts, type ListedKey } from '../../.
 import { core } from '../../platform/bridge/core.ts';
 import { hasDesktop } from '../../platform/bridge/desktop.ts';
 import { Button } from '../../platform/ui/button.tsx';
-import { FieldRow, TextField } from '../../platform/ui/fields.tsx';
-import { useSecret } from '../../platform/ui/secret-fields.tsx';
-import { Select } from '../../platform/ui/select.tsx';
-import { TaskDialog } from '../../platform/ui/task-dialog.tsx';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { TaskDialog } from '../../platform/ui/dialogs/task-dialog.tsx';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
+import { FieldRow, TextField } from '../../platform/ui/forms/fields.tsx';
+import { useSecret } from '../../platform/ui/forms/secret-fields.tsx';
+import { Select } from '../../platform/ui/forms/select.tsx';
 import { reportSuccess } from './keys.ts';
 
 const FORMATS = [

@@ -2,7 +2,7 @@ import { Copy } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { KeyFacts } from '../../../core/app/contract.ts';
 import { IconButton } from '../../platform/ui/button.tsx';
-import { copyText } from '../../platform/ui/toasts.ts';
+import { copyText } from '../../platform/ui/feedback/toasts.ts';
 import { Randomart } from '../../platform/ui/tool-screen.tsx';
 import styles from './detail-parts.module.css';
 

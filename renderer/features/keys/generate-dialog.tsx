@@ -2,10 +2,10 @@ import { KeyRound } from 'lucide-react';
 import { useState } from 'react';
 import type { KeyListing } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { TextField } from '../../platform/ui/fields.tsx';
-import { useNewSecret } from '../../platform/ui/secret-fields.tsx';
-import { Select } from '../../platform/ui/select.tsx';
-import { TaskDialog } from '../../platform/ui/task-dialog.tsx';
+import { TaskDialog } from '../../platform/ui/dialogs/task-dialog.tsx';
+import { TextField } from '../../platform/ui/forms/fields.tsx';
+import { useNewSecret } from '../../platform/ui/forms/secret-fields.tsx';
+import { Select } from '../../platform/ui/forms/select.tsx';
 import { reportSuccess } from './keys.ts';
 
 const KINDS = [

@@ -2,8 +2,8 @@ import type { LucideIcon } from 'lucide-react';
 import type { KeyboardEvent, ReactNode } from 'react';
 import * as Aria from 'react-aria-components';
 import { classes } from '../../platform/ui/classes.ts';
+import { Note } from '../../platform/ui/feedback/states.tsx';
 import { ROW_HEIGHT } from '../../platform/ui/measures.ts';
-import { Note } from '../../platform/ui/states.tsx';
 import styles from './key-browser.module.css';
 
 export interface Status {

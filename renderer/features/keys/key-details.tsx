@@ -4,10 +4,10 @@ import { type CertificateFacts, FORMAT_NAMES, type ListedAgent, type ListedKey }
 import { core } from '../../platform/bridge/core.ts';
 import { hasDesktop } from '../../platform/bridge/desktop.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
+import { Note } from '../../platform/ui/feedback/states.tsx';
+import { copyText, toastError } from '../../platform/ui/feedback/toasts.ts';
 import { formatDuration } from '../../platform/ui/format.ts';
 import { Menu } from '../../platform/ui/menu-view.tsx';
-import { Note } from '../../platform/ui/states.tsx';
-import { copyText, toastError } from '../../platform/ui/toasts.ts';
 import { Fact, Facts } from '../../platform/ui/tool-screen.tsx';
 import { AgentDialog } from './agent-dialog.tsx';
 import { ConvertDialog } from './convert-dialogs.tsx';

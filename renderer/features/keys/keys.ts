@@ -1,8 +1,8 @@
 import type { CertificateFacts, ListedAgent, ListedKey } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { confirmDestructive } from '../../platform/ui/confirm.ts';
+import { confirmDestructive } from '../../platform/ui/dialogs/confirm.ts';
+import { toast } from '../../platform/ui/feedback/toasts.ts';
 import { formatCount, formatDuration } from '../../platform/ui/format.ts';
-import { toast } from '../../platform/ui/toasts.ts';
 import type { Status } from './key-browser.tsx';
 import { createListing } from './listing.ts';
 

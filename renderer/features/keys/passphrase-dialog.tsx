@@ -1,8 +1,8 @@
 import { LockKeyhole } from 'lucide-react';
 import type { KeyFileFacts } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { useNewSecret, useSecret } from '../../platform/ui/secret-fields.tsx';
-import { TaskDialog } from '../../platform/ui/task-dialog.tsx';
+import { TaskDialog } from '../../platform/ui/dialogs/task-dialog.tsx';
+import { useNewSecret, useSecret } from '../../platform/ui/forms/secret-fields.tsx';
 import { reportSuccess } from './keys.ts';
 
 export function PassphraseDialog({ name, file, onClose }: { name: string; file: KeyFileFacts; onClose(): void }) {

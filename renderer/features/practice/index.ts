@@ -2,7 +2,7 @@ import { FlaskConical } from 'lucide-react';
 import { PRACTICE_HOST_ID } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import type { Command } from '../../platform/commands/commands.ts';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import type { Feature } from '../../workbench/registry/registry.ts';
 import { goToHost } from '../hosts/hosts.ts';
 

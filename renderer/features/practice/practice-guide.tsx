@@ -4,7 +4,7 @@ import { PRACTICE_HOST_ID, type PracticeStep } from '../../../core/app/contract.
 import { core } from '../../platform/bridge/core.ts';
 import { openLink } from '../../platform/bridge/desktop.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { openTool } from '../../workbench/layout/tabs.ts';
 import { TUNNELS_TOOL, useTunnels } from '../tunnels/tunnels.ts';
 import styles from './practice.module.css';

@@ -1,6 +1,6 @@
 import { Link } from 'lucide-react';
 import { Button } from '../../platform/ui/button.tsx';
-import { Dialog } from '../../platform/ui/dialog.tsx';
+import { Dialog } from '../../platform/ui/dialogs/dialog.tsx';
 import { PropertyList } from '../../platform/ui/property-list.tsx';
 import type { QuestionProps } from './questions.ts';
 

@@ -2,10 +2,10 @@ import { CircleQuestionMark, KeyRound, LockKeyhole, type LucideIcon, MessageSqua
 import { type ReactNode, useEffect, useState } from 'react';
 import { type AppQuestions, type Asker, escapeForDisplay, escapeLinesForDisplay } from '../../../core/app/contract.ts';
 import { Button } from '../../platform/ui/button.tsx';
-import { Checkbox } from '../../platform/ui/checkbox.tsx';
-import { Dialog } from '../../platform/ui/dialog.tsx';
-import { TextField } from '../../platform/ui/fields.tsx';
-import { Note } from '../../platform/ui/states.tsx';
+import { Dialog } from '../../platform/ui/dialogs/dialog.tsx';
+import { Note } from '../../platform/ui/feedback/states.tsx';
+import { Checkbox } from '../../platform/ui/forms/checkbox.tsx';
+import { TextField } from '../../platform/ui/forms/fields.tsx';
 import { LocalSecret } from './local-secret.tsx';
 import styles from './questions.module.css';
 import { addressOf, describeAsker, type QuestionProps, useQuestions } from './questions.ts';

@@ -1,7 +1,7 @@
 import type { ComponentType } from 'react';
 import type { AppQuestions } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { ExternalUrlDialog } from './external-url-dialog.tsx';
 import { ChangedHostKey, UnknownHostKey } from './host-key-dialogs.tsx';
 import { Challenge, Confirm, NewPassword, Passphrase, Password } from './login-dialogs.tsx';

@@ -7,7 +7,7 @@ import {
   type OpenQuestion,
 } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { toast, toastError } from '../../platform/ui/toasts.ts';
+import { toast, toastError } from '../../platform/ui/feedback/toasts.ts';
 import { watchTyping } from './watch-typing.ts';
 
 export interface QuestionProps<Kind extends keyof AppQuestions> {

@@ -2,8 +2,8 @@ import { ShieldAlert } from 'lucide-react';
 import { useState } from 'react';
 import { escapeForDisplay } from '../../../core/app/contract.ts';
 import { Button } from '../../platform/ui/button.tsx';
-import { Dialog } from '../../platform/ui/dialog.tsx';
-import { TextField } from '../../platform/ui/fields.tsx';
+import { Dialog } from '../../platform/ui/dialogs/dialog.tsx';
+import { TextField } from '../../platform/ui/forms/fields.tsx';
 import { describeAsker, type QuestionProps } from './questions.ts';
 
 export function SudoPassword({ question: { asker, user, owner, retry }, answer }: QuestionProps<'sudoPassword'>) {

@@ -1,6 +1,6 @@
 import type { OpenQuestion } from '../../../core/app/contract.ts';
-import { dropEvent } from '../../platform/ui/input-guard.ts';
-import { toast } from '../../platform/ui/toasts.ts';
+import { toast } from '../../platform/ui/feedback/toasts.ts';
+import { dropEvent } from '../../platform/ui/input/input-guard.ts';
 import { TypeAheadGuard } from './type-ahead.ts';
 
 /** A key that stays the same when a question is repeated after a wrong answer. */

@@ -4,13 +4,13 @@ import { escapeForDisplay, MAX_CONCURRENCY } from '../../../core/app/contract.ts
 import { core } from '../../platform/bridge/core.ts';
 import { runCommand, shortcutOf } from '../../platform/commands/commands.ts';
 import { Button } from '../../platform/ui/button.tsx';
-import { TextField } from '../../platform/ui/fields.tsx';
-import { mayTakeFocus } from '../../platform/ui/focus-guards.ts';
+import { TaskDialog } from '../../platform/ui/dialogs/task-dialog.tsx';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { formatCount } from '../../platform/ui/format.ts';
+import { TextField } from '../../platform/ui/forms/fields.tsx';
+import { mayTakeFocus } from '../../platform/ui/input/focus-guards.ts';
 import type { MenuEntry } from '../../platform/ui/menu.ts';
 import { Menu } from '../../platform/ui/menu-view.tsx';
-import { TaskDialog } from '../../platform/ui/task-dialog.tsx';
-import { toastError } from '../../platform/ui/toasts.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { startCommand } from './commands.ts';
 import styles from './run.module.css';

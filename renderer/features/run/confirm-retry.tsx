@@ -1,5 +1,5 @@
 import { escapeLinesForDisplay, type HostRun } from '../../../core/app/contract.ts';
-import { confirmDestructive } from '../../platform/ui/confirm.ts';
+import { confirmDestructive } from '../../platform/ui/dialogs/confirm.ts';
 import { formatCount } from '../../platform/ui/format.ts';
 import styles from './run.module.css';
 

@@ -1,9 +1,9 @@
 import { useMemo, useState } from 'react';
 import { escapeForDisplay, type HostSummary } from '../../../core/app/contract.ts';
 import { Button } from '../../platform/ui/button.tsx';
-import { Checkbox } from '../../platform/ui/checkbox.tsx';
-import { SearchField } from '../../platform/ui/fields.tsx';
 import { formatNumber } from '../../platform/ui/format.ts';
+import { Checkbox } from '../../platform/ui/forms/checkbox.tsx';
+import { SearchField } from '../../platform/ui/forms/fields.tsx';
 import { useHosts } from '../hosts/hosts.ts';
 import styles from './run.module.css';
 import { choose, useDraft } from './run.ts';

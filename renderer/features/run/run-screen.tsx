@@ -1,8 +1,8 @@
 import { Layers, RotateCw } from 'lucide-react';
 import { runCommand } from '../../platform/commands/commands.ts';
 import { Button } from '../../platform/ui/button.tsx';
+import { EmptyState, FailedState, LoadingState } from '../../platform/ui/feedback/states.tsx';
 import { formatNumber } from '../../platform/ui/format.ts';
-import { EmptyState, FailedState, LoadingState } from '../../platform/ui/states.tsx';
 import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
 import { useHosts, watchHosts } from '../hosts/hosts.ts';
 import { CommandForm, SnippetMenu } from './command-form.tsx';

@@ -8,7 +8,7 @@ import {
   type Snippet,
 } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { toast, toastError } from '../../platform/ui/toasts.ts';
+import { toast, toastError } from '../../platform/ui/feedback/toasts.ts';
 import { activeTab, openTool } from '../../workbench/layout/tabs.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { confirmRetry } from './confirm-retry.tsx';

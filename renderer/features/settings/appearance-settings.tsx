@@ -1,6 +1,6 @@
 import { Setting, SwitchSetting } from '../../platform/settings/setting-rows.tsx';
 import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
-import { Segmented } from '../../platform/ui/fields.tsx';
+import { Segmented } from '../../platform/ui/forms/fields.tsx';
 import { THEMES } from './themes.ts';
 
 export function AppearanceSettings() {

@@ -1,9 +1,9 @@
 import { CircleStop, Copy, FolderOpen } from 'lucide-react';
 import type { Share, ShareVisitor } from '../../../core/app/contract.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
+import { Note } from '../../platform/ui/feedback/states.tsx';
+import { copyText, toastError } from '../../platform/ui/feedback/toasts.ts';
 import { formatClock, formatCount } from '../../platform/ui/format.ts';
-import { Note } from '../../platform/ui/states.tsx';
-import { copyText, toastError } from '../../platform/ui/toasts.ts';
 import { Fact, Facts } from '../../platform/ui/tool-screen.tsx';
 import styles from './share.module.css';
 import { stopSharing } from './shares.ts';

@@ -3,12 +3,12 @@ import { HawserError, type ListedKey, type ShareAddress, type ShareRequest } fro
 import { core } from '../../platform/bridge/core.ts';
 import { hasDesktop } from '../../platform/bridge/desktop.ts';
 import { Button } from '../../platform/ui/button.tsx';
-import { Checkbox } from '../../platform/ui/checkbox.tsx';
-import { Segmented, TextField } from '../../platform/ui/fields.tsx';
-import { mayTakeFocus } from '../../platform/ui/focus-guards.ts';
-import { Select } from '../../platform/ui/select.tsx';
-import { Note } from '../../platform/ui/states.tsx';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { Note } from '../../platform/ui/feedback/states.tsx';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
+import { Checkbox } from '../../platform/ui/forms/checkbox.tsx';
+import { Segmented, TextField } from '../../platform/ui/forms/fields.tsx';
+import { Select } from '../../platform/ui/forms/select.tsx';
+import { mayTakeFocus } from '../../platform/ui/input/focus-guards.ts';
 import styles from './share.module.css';
 import { closeShareForm } from './shares.ts';
 

@@ -1,6 +1,6 @@
 import { Plus } from 'lucide-react';
 import { Button } from '../../platform/ui/button.tsx';
-import { FailedState, LoadingState } from '../../platform/ui/states.tsx';
+import { FailedState, LoadingState } from '../../platform/ui/feedback/states.tsx';
 import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
 import styles from './share.module.css';
 import { ShareCard } from './share-card.tsx';

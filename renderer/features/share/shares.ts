@@ -1,8 +1,8 @@
 import { create } from 'zustand';
 import type { Share } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
+import { toast } from '../../platform/ui/feedback/toasts.ts';
 import { messageOf } from '../../platform/ui/format.ts';
-import { toast } from '../../platform/ui/toasts.ts';
 import { openTool } from '../../workbench/layout/tabs.ts';
 
 export const SHARE_TOOL = 'share';

@@ -1,10 +1,10 @@
 import { ArrowLeft, ArrowLeftRight, ArrowRight, CircleCheck, Eye, FolderSync, RefreshCw } from 'lucide-react';
 import { escapeForDisplay, opposite, outcomeOf, type SyncPreview, totalsOf } from '../../../core/app/contract.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
-import { Checkbox } from '../../platform/ui/checkbox.tsx';
-import { Segmented } from '../../platform/ui/fields.tsx';
+import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/feedback/states.tsx';
 import { formatCount, formatNumber } from '../../platform/ui/format.ts';
-import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/states.tsx';
+import { Checkbox } from '../../platform/ui/forms/checkbox.tsx';
+import { Segmented } from '../../platform/ui/forms/fields.tsx';
 import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
 import { showDialog as showTransferDialog, useTransfers } from '../transfers/transfers.ts';
 import { SyncDialogs } from './dialogs.tsx';

@@ -10,8 +10,8 @@ import {
 } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { Button } from '../../platform/ui/button.tsx';
-import { Dialog } from '../../platform/ui/dialog.tsx';
-import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/states.tsx';
+import { Dialog } from '../../platform/ui/dialogs/dialog.tsx';
+import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/feedback/states.tsx';
 import { useAsync } from '../../platform/ui/use-async.ts';
 import { TextDiff } from '../editor/text-diff.tsx';
 import { siteLabel } from '../hosts/labels.ts';

@@ -16,9 +16,9 @@ import {
   type SyncPreview,
 } from '../../../core/app/contract.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
-import { Checkbox } from '../../platform/ui/checkbox.tsx';
 import { classes } from '../../platform/ui/classes.ts';
-import { indexAfterKey } from '../../platform/ui/list-keys.ts';
+import { Checkbox } from '../../platform/ui/forms/checkbox.tsx';
+import { indexAfterKey } from '../../platform/ui/input/list-keys.ts';
 import { Menu } from '../../platform/ui/menu-view.tsx';
 import { describe } from './labels.ts';
 import styles from './sync.module.css';

@@ -14,9 +14,9 @@ import {
   totalsOf,
 } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { confirmDestructive } from '../../platform/ui/confirm.ts';
+import { confirmDestructive } from '../../platform/ui/dialogs/confirm.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { formatCount } from '../../platform/ui/format.ts';
-import { toastError } from '../../platform/ui/toasts.ts';
 import { openTool } from '../../workbench/layout/tabs.ts';
 import { useTransfers } from '../transfers/transfers.ts';
 import { locationLabel } from './labels.ts';

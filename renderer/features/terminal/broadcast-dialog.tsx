@@ -1,9 +1,9 @@
 import { RadioTower } from 'lucide-react';
 import { useState } from 'react';
 import { Button } from '../../platform/ui/button.tsx';
-import { Checkbox } from '../../platform/ui/checkbox.tsx';
-import { Dialog } from '../../platform/ui/dialog.tsx';
-import { Note } from '../../platform/ui/states.tsx';
+import { Dialog } from '../../platform/ui/dialogs/dialog.tsx';
+import { Note } from '../../platform/ui/feedback/states.tsx';
+import { Checkbox } from '../../platform/ui/forms/checkbox.tsx';
 import { terminalsIn } from '../../workbench/layout/splits.ts';
 import { activeTerminalTab, hasTerminals, useTabs } from '../../workbench/layout/tabs.ts';
 import { labelOf } from '../hosts/labels.ts';

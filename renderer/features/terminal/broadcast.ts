@@ -1,6 +1,6 @@
 /** Broadcasts input to several terminals. It is never stored, so that a restart cannot turn it on unnoticed. */
 import { create } from 'zustand';
-import { toast } from '../../platform/ui/toasts.ts';
+import { toast } from '../../platform/ui/feedback/toasts.ts';
 import type { LiveTerminal } from './live-terminal.ts';
 import { liveTerminals } from './registry.ts';
 import { useTerminals } from './terminals.ts';

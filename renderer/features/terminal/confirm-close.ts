@@ -1,6 +1,6 @@
 /** Asks for confirmation before the user closes a terminal in which a program is running. */
 
-import { confirmDestructive } from '../../platform/ui/confirm.ts';
+import { confirmDestructive } from '../../platform/ui/dialogs/confirm.ts';
 import { terminalsIn } from '../../workbench/layout/splits.ts';
 import { closeTerminal, hasTerminals, type TerminalTab, useTabs } from '../../workbench/layout/tabs.ts';
 import { labelOf } from '../hosts/labels.ts';

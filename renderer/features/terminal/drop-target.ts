@@ -3,7 +3,7 @@
 import { create } from 'zustand';
 import { escapeForDisplay, HawserError, type ShellFolder } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { confirmDestructive } from '../../platform/ui/confirm.ts';
+import { confirmDestructive } from '../../platform/ui/dialogs/confirm.ts';
 import { liveTerminals } from './registry.ts';
 
 /**

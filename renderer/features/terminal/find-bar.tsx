@@ -2,9 +2,9 @@ import type { SearchAddon } from '@xterm/addon-search';
 import { CaseSensitive, ChevronDown, ChevronUp, Regex, X } from 'lucide-react';
 import { type KeyboardEvent, useCallback, useEffect, useRef, useState } from 'react';
 import { IconButton } from '../../platform/ui/button.tsx';
-import { TextField } from '../../platform/ui/fields.tsx';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { formatNumber } from '../../platform/ui/format.ts';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { TextField } from '../../platform/ui/forms/fields.tsx';
 import type { LiveTerminal } from './live-terminal.ts';
 import styles from './terminal.module.css';
 

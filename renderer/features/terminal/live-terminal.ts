@@ -7,7 +7,7 @@ import {
 } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { useSettings } from '../../platform/settings/settings.ts';
-import { toast, toastError } from '../../platform/ui/toasts.ts';
+import { toast, toastError } from '../../platform/ui/feedback/toasts.ts';
 import { decodeClipboardWrite } from './clipboard-request.ts';
 import { InputQueue } from './input-queue.ts';
 import { Screen } from './screen.ts';

@@ -1,4 +1,4 @@
-import { useLatch } from '../../platform/ui/use-ever.ts';
+import { useLatch } from '../../platform/ui/use-latch.ts';
 import type { LocalTab } from '../../workbench/layout/tabs.ts';
 import { TerminalArea } from './terminal-area.tsx';
 

@@ -6,7 +6,7 @@ import { Terminal } from '@xterm/xterm';
 import { openLink } from '../../platform/bridge/desktop.ts';
 import { useSettings } from '../../platform/settings/settings.ts';
 import { useTheme } from '../../platform/theme/theme.ts';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { DEFAULT_SCROLLBACK_LINES, fontOf, useZoom } from './appearance.ts';
 import { terminalColours } from './colours.ts';
 import { drawWithWebgl } from './webgl.ts';

@@ -3,8 +3,8 @@ import { escapeForDisplay, MAX_TERMINALS_PER_TAB } from '../../../core/app/contr
 import { core } from '../../platform/bridge/core.ts';
 import { hasDesktop } from '../../platform/bridge/desktop.ts';
 import { type Command, canRun, menuEntry } from '../../platform/commands/commands.ts';
+import { copyText, toast } from '../../platform/ui/feedback/toasts.ts';
 import type { MenuEntry } from '../../platform/ui/menu.ts';
-import { copyText, toast } from '../../platform/ui/toasts.ts';
 import { type Branch, terminalsIn } from '../../workbench/layout/splits.ts';
 import * as Tabs from '../../workbench/layout/tabs.ts';
 import { labelOf } from '../hosts/labels.ts';

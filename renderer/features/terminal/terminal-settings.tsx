@@ -1,9 +1,9 @@
 import { Setting, SwitchSetting, TextSetting } from '../../platform/settings/setting-rows.tsx';
 import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
 import { useTheme } from '../../platform/theme/theme.ts';
-import { Segmented } from '../../platform/ui/fields.tsx';
 import { formatNumber } from '../../platform/ui/format.ts';
-import { Select } from '../../platform/ui/select.tsx';
+import { Segmented } from '../../platform/ui/forms/fields.tsx';
+import { Select } from '../../platform/ui/forms/select.tsx';
 import { DEFAULT_FONT_SIZE, DEFAULT_SCROLLBACK_LINES, fontOf, quotedFont } from './appearance.ts';
 import { SCHEMES, terminalColours } from './colours.ts';
 import styles from './terminal.module.css';

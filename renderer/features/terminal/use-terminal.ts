@@ -1,7 +1,7 @@
 import { useEffect, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
 import { useSettings } from '../../platform/settings/settings.ts';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import type { TerminalTab } from '../../workbench/layout/tabs.ts';
 import { useConnectionState } from '../connections/connections.ts';
 import { labelOf } from '../hosts/labels.ts';

@@ -8,10 +8,10 @@ import {
   type JobView,
 } from '../../../core/app/contract.ts';
 import { Button } from '../../platform/ui/button.tsx';
-import { Checkbox } from '../../platform/ui/checkbox.tsx';
-import { Dialog } from '../../platform/ui/dialog.tsx';
+import { Dialog } from '../../platform/ui/dialogs/dialog.tsx';
+import { Note } from '../../platform/ui/feedback/states.tsx';
 import { formatClock, formatDate, formatNumber, formatSize } from '../../platform/ui/format.ts';
-import { Note } from '../../platform/ui/states.tsx';
+import { Checkbox } from '../../platform/ui/forms/checkbox.tsx';
 import styles from './dialogs.module.css';
 import { answer, closeDialog, useTransfers } from './transfers.ts';
 

@@ -12,11 +12,11 @@ import {
 import { core } from '../../platform/bridge/core.ts';
 import { Button } from '../../platform/ui/button.tsx';
 import { classes } from '../../platform/ui/classes.ts';
-import { confirmDestructive } from '../../platform/ui/confirm.ts';
-import { Dialog } from '../../platform/ui/dialog.tsx';
+import { confirmDestructive } from '../../platform/ui/dialogs/confirm.ts';
+import { Dialog } from '../../platform/ui/dialogs/dialog.tsx';
+import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/feedback/states.tsx';
+import { copyText, toastError } from '../../platform/ui/feedback/toasts.ts';
 import { formatCount, formatDate } from '../../platform/ui/format.ts';
-import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/states.tsx';
-import { copyText, toastError } from '../../platform/ui/toasts.ts';
 import { useAsync } from '../../platform/ui/use-async.ts';
 import styles from './dialogs.module.css';
 import { markOf, pathWithin, routeOf } from './labels.ts';

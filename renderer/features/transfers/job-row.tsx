@@ -12,11 +12,11 @@ import {
 } from '../../../core/app/contract.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
 import { classes } from '../../platform/ui/classes.ts';
-import { Countdown } from '../../platform/ui/countdown.tsx';
+import { Countdown } from '../../platform/ui/feedback/countdown.tsx';
+import { toast, toastError } from '../../platform/ui/feedback/toasts.ts';
 import { formatNumber, formatSize } from '../../platform/ui/format.ts';
 import { type MenuEntry, showContextMenu } from '../../platform/ui/menu.ts';
 import { Menu } from '../../platform/ui/menu-view.tsx';
-import { toast, toastError } from '../../platform/ui/toasts.ts';
 import styles from './drawer.module.css';
 import { amountOf, markOf, routeOf, runningText } from './labels.ts';
 import * as transfers from './transfers.ts';

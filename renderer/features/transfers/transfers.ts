@@ -1,9 +1,9 @@
 import { create } from 'zustand';
 import { type ConflictAnswer, type JobSummary, type JobView, locationText } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { confirmDestructive } from '../../platform/ui/confirm.ts';
-import { mayInterrupt } from '../../platform/ui/focus-guards.ts';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { confirmDestructive } from '../../platform/ui/dialogs/confirm.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
+import { mayInterrupt } from '../../platform/ui/input/focus-guards.ts';
 
 /** The speed graph: a reading every half second, for twenty seconds. */
 export const GRAPH_POINTS = 40;

@@ -3,9 +3,9 @@ import { useCallback, useRef, useState } from 'react';
 import { type Destination, type Forward, listensOnServer, sshCommandFor } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { IconButton } from '../../platform/ui/button.tsx';
-import { TextField } from '../../platform/ui/fields.tsx';
+import { copyText } from '../../platform/ui/feedback/toasts.ts';
 import { messageOf } from '../../platform/ui/format.ts';
-import { copyText } from '../../platform/ui/toasts.ts';
+import { TextField } from '../../platform/ui/forms/fields.tsx';
 import { useAsync } from '../../platform/ui/use-async.ts';
 import styles from './editor.module.css';
 

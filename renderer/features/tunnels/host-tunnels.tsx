@@ -1,6 +1,6 @@
 import { Pencil, Plus, Trash2 } from 'lucide-react';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { titleOf } from './labels.ts';
 import { Route, TunnelSwitch } from './tunnel-parts.tsx';
 import styles from './tunnels.module.css';

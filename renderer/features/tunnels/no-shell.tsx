@@ -1,6 +1,6 @@
 import { Plus } from 'lucide-react';
 import { Button } from '../../platform/ui/button.tsx';
-import { EmptyState } from '../../platform/ui/states.tsx';
+import { EmptyState } from '../../platform/ui/feedback/states.tsx';
 import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
 import { TunnelList } from './tunnel-list.tsx';
 import { editTunnel, useTrafficWhileMounted, useTunnels } from './tunnels.ts';

@@ -13,12 +13,12 @@ import { sshCommandFor, type TunnelState, type TunnelView } from '../../../core/
 import { core } from '../../platform/bridge/core.ts';
 import { openLink } from '../../platform/bridge/desktop.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
-import { Countdown } from '../../platform/ui/countdown.tsx';
+import { Countdown } from '../../platform/ui/feedback/countdown.tsx';
+import { Sparkline } from '../../platform/ui/feedback/sparkline.tsx';
+import { copyText, toastError } from '../../platform/ui/feedback/toasts.ts';
 import { formatNumber, formatSize } from '../../platform/ui/format.ts';
 import { type MenuEntry, showContextMenu } from '../../platform/ui/menu.ts';
 import { Menu } from '../../platform/ui/menu-view.tsx';
-import { Sparkline } from '../../platform/ui/sparkline.tsx';
-import { copyText, toastError } from '../../platform/ui/toasts.ts';
 import { type HostStatus, retry } from '../connections/connections.ts';
 import { StateDot } from '../connections/state-dot.tsx';
 import { addressOf, KINDS, titleOf, unconfirmedAddress, urlOf } from './labels.ts';

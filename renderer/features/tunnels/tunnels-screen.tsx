@@ -1,7 +1,7 @@
 import { Cable, Plus, Radar } from 'lucide-react';
 import { Button } from '../../platform/ui/button.tsx';
+import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/feedback/states.tsx';
 import { formatCount } from '../../platform/ui/format.ts';
-import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/states.tsx';
 import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
 import { TunnelList } from './tunnel-list.tsx';
 import styles from './tunnels.module.css';

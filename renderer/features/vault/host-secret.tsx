@@ -1,8 +1,8 @@
 import { useEffect, useState } from 'react';
 import { core } from '../../platform/bridge/core.ts';
 import { Button } from '../../platform/ui/button.tsx';
-import { Note } from '../../platform/ui/states.tsx';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { Note } from '../../platform/ui/feedback/states.tsx';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import styles from './vault.module.css';
 import { forgetSecret, useVault } from './vault.ts';
 

@@ -1,6 +1,6 @@
 import { useState } from 'react';
 import { MIN_PASSWORD_LENGTH } from '../../../core/app/contract.ts';
-import { useNewSecret, useSecret } from '../../platform/ui/secret-fields.tsx';
+import { useNewSecret, useSecret } from '../../platform/ui/forms/secret-fields.tsx';
 import { useVault } from './vault.ts';
 
 /** There is a field only if the vault has a master password. */

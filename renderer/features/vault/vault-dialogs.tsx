@@ -1,7 +1,7 @@
 import { Vault } from 'lucide-react';
 import { core } from '../../platform/bridge/core.ts';
-import { TaskDialog } from '../../platform/ui/task-dialog.tsx';
-import { toast } from '../../platform/ui/toasts.ts';
+import { TaskDialog } from '../../platform/ui/dialogs/task-dialog.tsx';
+import { toast } from '../../platform/ui/feedback/toasts.ts';
 import { useCurrentPassword, useNewPassword } from './password-fields.ts';
 
 interface Props {

@@ -3,8 +3,8 @@ import { create } from 'zustand';
 import type { ListedSecret, VaultView } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import type { Command } from '../../platform/commands/commands.ts';
-import { confirmDestructive } from '../../platform/ui/confirm.ts';
-import { toast, toastError } from '../../platform/ui/toasts.ts';
+import { confirmDestructive } from '../../platform/ui/dialogs/confirm.ts';
+import { toast, toastError } from '../../platform/ui/feedback/toasts.ts';
 
 /** Throttles reports of user activity. The shortest idle timeout is a minute, so this is often enough. */
 const TOUCH_MS = 10_000;

@@ -4,10 +4,10 @@ import type { LucideIcon } from 'lucide-react';
 import { useEffect } from 'react';
 import { create } from 'zustand';
 import { hasDesktop } from '../bridge/desktop.ts';
-import { isDialogOpen } from '../ui/focus-guards.ts';
-import { DOUBLE_PRESS_MS, dropEvent } from '../ui/input-guard.ts';
+import { dismissToast, toastFailure } from '../ui/feedback/toasts.ts';
+import { isDialogOpen } from '../ui/input/focus-guards.ts';
+import { DOUBLE_PRESS_MS, dropEvent } from '../ui/input/input-guard.ts';
 import type { MenuAction } from '../ui/menu.ts';
-import { dismissToast, toastFailure } from '../ui/toasts.ts';
 import { type Chord, chordOf, editingNeeds, formatChord, parseChord, sameChord, shellNeeds } from './shortcuts.ts';
 
 export interface Command {

@@ -1,7 +1,7 @@
 /** The rows that a section of the Settings screen is made of. Each hides itself when the search does not match it. */
 import { createContext, type ReactNode, useContext, useState } from 'react';
-import { Checkbox } from '../ui/checkbox.tsx';
-import { TextField } from '../ui/fields.tsx';
+import { Checkbox } from '../ui/forms/checkbox.tsx';
+import { TextField } from '../ui/forms/fields.tsx';
 import styles from './setting-rows.module.css';
 
 /** The search query, and the title of the enclosing section. */

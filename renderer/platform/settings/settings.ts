@@ -3,7 +3,7 @@ import type { AppSettings } from '../../../core/app/contract.ts';
 import { core } from '../bridge/core.ts';
 import { useCommandRegistry } from '../commands/commands.ts';
 import { showTheme } from '../theme/theme.ts';
-import { toastError } from '../ui/toasts.ts';
+import { toastError } from '../ui/feedback/toasts.ts';
 
 export const useSettings = create<AppSettings>(() => ({}));
 

@@ -9,7 +9,7 @@ import {
 } from 'react-aria-components';
 import styles from './button.module.css';
 import { classes } from './classes.ts';
-import { useSingleFlight } from './use-single-flight.ts';
+import { useSingleFlight } from './input/use-single-flight.ts';
 
 type BaseProps = Omit<ButtonProps, 'className' | 'children'> & { className?: string; ref?: Ref<HTMLButtonElement> };
 

@@ -1,7 +1,7 @@
 /** Focus management: moving between areas of the window, entering a tab, and recovering when the focus is lost. */
 import { Focus } from 'lucide-react';
 import type { Command } from '../../platform/commands/commands.ts';
-import { isDialogOpen } from '../../platform/ui/focus-guards.ts';
+import { isDialogOpen } from '../../platform/ui/input/focus-guards.ts';
 
 /** File lists, terminals and editors. They use the Tab key themselves, so it cannot move the focus out of them. */
 const WORK_AREAS = '[role=grid], [data-scope=terminal] textarea, [data-scope=editor] [contenteditable]';

@@ -2,7 +2,7 @@ import { KeyRound, Unplug } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { preloaded } from '../../platform/bridge/preloaded.ts';
 import { useSocket } from '../../platform/bridge/socket.ts';
-import { FailedState } from '../../platform/ui/states.tsx';
+import { FailedState } from '../../platform/ui/feedback/states.tsx';
 import styles from './access-gate.module.css';
 
 const PAGES = {

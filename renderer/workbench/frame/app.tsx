@@ -1,6 +1,6 @@
 import { useEffect, useLayoutEffect, useRef } from 'react';
 import { Group, Panel } from 'react-resizable-panels';
-import { mayTakeFocus } from '../../platform/ui/focus-guards.ts';
+import { mayTakeFocus } from '../../platform/ui/input/focus-guards.ts';
 import { deferredComponent, loadDeferredComponents } from '../../platform/ui/lazy.tsx';
 import { SplitHandle } from '../../platform/ui/split.tsx';
 import { focusContent, lastWorkAreaIn } from '../focus/focus.ts';

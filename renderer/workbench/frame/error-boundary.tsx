@@ -1,8 +1,8 @@
 import { Component, type ReactNode } from 'react';
 import { logError } from '../../platform/bridge/error-log.ts';
 import { Button } from '../../platform/ui/button.tsx';
+import { FailedState } from '../../platform/ui/feedback/states.tsx';
 import { messageOf } from '../../platform/ui/format.ts';
-import { FailedState } from '../../platform/ui/states.tsx';
 
 /** Stops an error in one view from unmounting the whole window, which would end every tab's shell. */
 export class ErrorBoundary extends Component<{ children: ReactNode }, { message?: string }> {

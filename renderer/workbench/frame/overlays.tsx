@@ -1,6 +1,6 @@
-import { ConfirmHost } from '../../platform/ui/confirm-host.tsx';
+import { ConfirmHost } from '../../platform/ui/dialogs/confirm-host.tsx';
+import { ToastHost } from '../../platform/ui/feedback/toast-host.tsx';
 import { ContextMenuHost } from '../../platform/ui/menu-view.tsx';
-import { ToastHost } from '../../platform/ui/toast-host.tsx';
 import { Palette } from '../palette/palette.tsx';
 
 /** The workbench's own overlays. Anything that is opened before this has loaded appears once it has. */

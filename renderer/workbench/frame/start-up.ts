@@ -1,8 +1,8 @@
 import { logUncaughtErrors } from '../../platform/bridge/error-log.ts';
 import { listenForShortcuts, registerCommands } from '../../platform/commands/commands.ts';
 import { watchSettings } from '../../platform/settings/settings.ts';
-import { guardInput } from '../../platform/ui/input-guard.ts';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
+import { guardInput } from '../../platform/ui/input/input-guard.ts';
 import { recoverLostFocus } from '../focus/focus.ts';
 import { contributions, type Feature, registerFeatures } from '../registry/registry.ts';
 import { restoreTabs } from '../tabs/restore.ts';

@@ -1,7 +1,7 @@
 /** Restores the tabs: after a reload from `sessionStorage`, and after a restart from the stored layout. */
 import type { StoredLayout } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { toastError } from '../../platform/ui/toasts.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { terminalsIn } from '../layout/splits.ts';
 import { hasTerminals, type Tab, useTabs } from '../layout/tabs.ts';
 import { tabKindOf } from '../registry/registry.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { draftOf, formOf } from '../../../core/app/features/hosts/host-form.ts';
-import { resolveHostConfig } from '../../../core/openssh/resolve.ts';
+import { resolveHostConfig } from '../../../core/openssh/config/resolve.ts';
 import { thisMachine } from '../../../core/system/machine.ts';
 import { scratch } from '../../support/scratch.ts';
 

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
-import { agentAddresses, findAgent } from '../../../core/keys/agent-address.ts';
-import { connectAgent } from '../../../core/keys/agent-client.ts';
-import { MemoryAgent } from '../../../core/keys/agent-memory.ts';
+import { agentAddresses, findAgent } from '../../../core/keys/agent/agent-address.ts';
+import { connectAgent } from '../../../core/keys/agent/agent-client.ts';
+import { MemoryAgent } from '../../../core/keys/agent/agent-memory.ts';
 import { readKeyFile } from '../../../core/keys/key-file.ts';
 import { signatureAlgorithmsFor, verifySignature } from '../../../core/keys/public-key.ts';
 import { formatPublicKey, readPublicKeyFile } from '../../../core/keys/public-key-file.ts';

@@ -3,10 +3,10 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { ALGORITHMS } from '../../../core/crypto/algorithm-names.ts';
-import { type ConfigListing, listConfigHosts, watchConfig } from '../../../core/openssh/list-hosts.ts';
-import { printConfig } from '../../../core/openssh/print-config.ts';
-import { resolveHostConfig } from '../../../core/openssh/resolve.ts';
-import { expandCommand, knownHostsCommandWords } from '../../../core/openssh/tokens.ts';
+import { type ConfigListing, listConfigHosts, watchConfig } from '../../../core/openssh/config/list-hosts.ts';
+import { printConfig } from '../../../core/openssh/config/print-config.ts';
+import { resolveHostConfig } from '../../../core/openssh/config/resolve.ts';
+import { expandCommand, knownHostsCommandWords } from '../../../core/openssh/config/tokens.ts';
 import { configHome } from '../../support/config-home.ts';
 
 const resolve = (config: string | Buffer, text = 'web') => configHome({ config }).resolve(text);

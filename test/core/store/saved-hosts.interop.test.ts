@@ -1,7 +1,7 @@
 import { appendFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { resolveHostConfig } from '../../../core/openssh/resolve.ts';
+import { resolveHostConfig } from '../../../core/openssh/config/resolve.ts';
 import { findDestination, findGroup } from '../../../core/store/find-destination.ts';
 import { fullName } from '../../../core/store/host-names.ts';
 import { SavedHosts } from '../../../core/store/saved-hosts.ts';

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { Remove, Write } from '../../../core/sftp/messages.ts';
 import { PacketReader, PacketWriter } from '../../../core/sftp/packets.ts';
 import { readDelayMs } from '../../../core/ssh/transport/shared-buffer-socket.ts';
-import { handOver, takeBack } from '../../../core/system/spent-memory.ts';
+import { handOver, takeBack } from '../../../core/system/packet-memory.ts';
 
 function handedOver() {
   const packet = Buffer.alloc(32_800, 7);

@@ -1,6 +1,6 @@
 import { logIn } from '../../../core/connections/auth/login.ts';
-import { MemoryAgent } from '../../../core/keys/agent-memory.ts';
-import { resolveHostConfig } from '../../../core/openssh/resolve.ts';
+import { MemoryAgent } from '../../../core/keys/agent/agent-memory.ts';
+import { resolveHostConfig } from '../../../core/openssh/config/resolve.ts';
 import * as auth from '../../../core/ssh/auth/messages.ts';
 import { ServerLogin } from '../../../core/ssh/server/login.ts';
 import { settingsOf } from '../../../core/ssh/server/settings.ts';

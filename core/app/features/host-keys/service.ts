@@ -2,7 +2,8 @@ import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { knownHostsNameOf } from '../../../connections/trust/verify-host-key.ts';
 import { sameKey } from '../../../keys/public-key.ts';
-import type { HostConfig } from '../../../openssh/host-config.ts';
+import type { HostConfig } from '../../../openssh/config/host-config.ts';
+import { resolveHostConfig } from '../../../openssh/config/resolve.ts';
 import {
   isHashed,
   type KnownHostEntry,
@@ -17,7 +18,6 @@ import {
   type NewKnownHost,
   restoreKnownHosts,
 } from '../../../openssh/known-hosts-edit.ts';
-import { resolveHostConfig } from '../../../openssh/resolve.ts';
 import { findDestination } from '../../../store/find-destination.ts';
 import { type Machine, withTilde } from '../../../system/machine.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';

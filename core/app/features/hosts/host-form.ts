@@ -1,7 +1,7 @@
 /** Converts between the editor's fields and a saved host or group. */
 import { parsePort } from '../../../openssh/address.ts';
+import { resolveHostConfig } from '../../../openssh/config/resolve.ts';
 import { type Destination, parseDestination } from '../../../openssh/destination.ts';
-import { resolveHostConfig } from '../../../openssh/resolve.ts';
 import type { HostGroup, HostPreferences, SavedHost } from '../../../store/formats.ts';
 import { checkedName, checkedPath } from '../../../store/host-names.ts';
 import { checkStorable } from '../../../store/target.ts';

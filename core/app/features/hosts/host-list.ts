@@ -1,6 +1,6 @@
 import { formatAddress } from '../../../openssh/address.ts';
+import type { ConfigHost, ConfigListing } from '../../../openssh/config/list-hosts.ts';
 import type { Destination } from '../../../openssh/destination.ts';
-import type { ConfigHost, ConfigListing } from '../../../openssh/list-hosts.ts';
 import type { HostPreferences, SavedHost } from '../../../store/formats.ts';
 import type { HostLists } from '../../../store/host-edits.ts';
 import { inheritAll } from '../../../store/inheritance.ts';

@@ -1,4 +1,4 @@
-import { type ConfigListing, watchConfig } from '../../../openssh/list-hosts.ts';
+import { type ConfigListing, watchConfig } from '../../../openssh/config/list-hosts.ts';
 import type { HostPreferences } from '../../../store/formats.ts';
 import type { HostLists } from '../../../store/host-edits.ts';
 import type { PreferenceStore } from '../../../store/host-preferences.ts';

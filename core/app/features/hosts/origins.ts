@@ -1,7 +1,7 @@
 /** Where each of a host's values comes from: itself, a group, a line of ssh_config, or the defaults. */
-import type { HostConfig } from '../../../openssh/host-config.ts';
-import { REPEATABLE } from '../../../openssh/keywords.ts';
-import { resolveHostConfig } from '../../../openssh/resolve.ts';
+import type { HostConfig } from '../../../openssh/config/host-config.ts';
+import { REPEATABLE } from '../../../openssh/config/keywords.ts';
+import { resolveHostConfig } from '../../../openssh/config/resolve.ts';
 import type { Option } from '../../../openssh/ssh-flags.ts';
 import type { HostGroup, SavedHost } from '../../../store/formats.ts';
 import { inherit, optionLayers } from '../../../store/inheritance.ts';

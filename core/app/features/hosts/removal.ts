@@ -1,6 +1,7 @@
 /** What deleting saved hosts would leave behind: routes that lead through them, and their passwords. */
+
+import { listConfigHosts } from '../../../openssh/config/list-hosts.ts';
 import type { Destination } from '../../../openssh/destination.ts';
-import { listConfigHosts } from '../../../openssh/list-hosts.ts';
 import type { SavedHost } from '../../../store/formats.ts';
 import { fullName, nameIndex } from '../../../store/host-names.ts';
 import { hopAddress, isProxyJump } from '../../../store/proxy-jump.ts';

@@ -1,6 +1,6 @@
 import { lstat, realpath } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { expandTilde } from '../../../openssh/tokens.ts';
+import { expandTilde } from '../../../openssh/config/tokens.ts';
 import { dataFolder } from '../../../store/data-folder.ts';
 import { EXPORTERS } from '../../../store/export/exporters.ts';
 import { exportHawser, sealSecrets } from '../../../store/export/hawser.ts';

@@ -1,8 +1,8 @@
 import { type Address, formatAddress } from '../../../openssh/address.ts';
-import { ConfigFiles } from '../../../openssh/config-files.ts';
+import { ConfigFiles } from '../../../openssh/config/config-files.ts';
+import { listConfigHosts } from '../../../openssh/config/list-hosts.ts';
+import { resolveHostConfig } from '../../../openssh/config/resolve.ts';
 import type { Destination } from '../../../openssh/destination.ts';
-import { listConfigHosts } from '../../../openssh/list-hosts.ts';
-import { resolveHostConfig } from '../../../openssh/resolve.ts';
 import { openSecrets } from '../../../store/export/hawser.ts';
 import { fullName } from '../../../store/host-names.ts';
 import { HostImport, type ImportOutcome, lineOf, optionsNeedingConsent } from '../../../store/import/host-import.ts';

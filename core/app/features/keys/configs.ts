@@ -1,9 +1,9 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
-import { ConfigFiles } from '../../../openssh/config-files.ts';
+import { ConfigFiles } from '../../../openssh/config/config-files.ts';
+import type { HostConfig } from '../../../openssh/config/host-config.ts';
+import { listConfigHosts } from '../../../openssh/config/list-hosts.ts';
+import { resolveHostConfig } from '../../../openssh/config/resolve.ts';
 import type { Destination } from '../../../openssh/destination.ts';
-import type { HostConfig } from '../../../openssh/host-config.ts';
-import { listConfigHosts } from '../../../openssh/list-hosts.ts';
-import { resolveHostConfig } from '../../../openssh/resolve.ts';
 import { SavedHosts } from '../../../store/saved-hosts.ts';
 import type { Machine } from '../../../system/machine.ts';
 

@@ -5,7 +5,7 @@ import { isOpenToOthers } from '../../../keys/key-permissions.ts';
 import { readKeyText } from '../../../keys/key-text.ts';
 import { type PublicKey, plainKey, sameKey } from '../../../keys/public-key.ts';
 import { type CommentedKey, readPublicKeyFile } from '../../../keys/public-key-file.ts';
-import type { HostConfig } from '../../../openssh/host-config.ts';
+import type { HostConfig } from '../../../openssh/config/host-config.ts';
 import type { Machine } from '../../../system/machine.ts';
 import { HawserError } from '../../../wire/errors.ts';
 

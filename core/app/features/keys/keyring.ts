@@ -1,12 +1,12 @@
 import { basename } from 'node:path';
-import type { Agent, AgentKey } from '../../../keys/agent.ts';
-import { agentAddresses } from '../../../keys/agent-address.ts';
-import { connectAgent } from '../../../keys/agent-client.ts';
+import type { Agent, AgentKey } from '../../../keys/agent/agent.ts';
+import { agentAddresses } from '../../../keys/agent/agent-address.ts';
+import { connectAgent } from '../../../keys/agent/agent-client.ts';
 import { sha256Fingerprint } from '../../../keys/fingerprint.ts';
 import type { KeyFile } from '../../../keys/key-file.ts';
 import type { Signer } from '../../../keys/private-key.ts';
 import { type PublicKey, plainKey, sameKey } from '../../../keys/public-key.ts';
-import type { HostConfig } from '../../../openssh/host-config.ts';
+import type { HostConfig } from '../../../openssh/config/host-config.ts';
 import { type Machine, withTilde } from '../../../system/machine.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';

@@ -12,7 +12,7 @@ import {
   createPrivateKeyFile,
   rewriteKeyFile,
 } from '../../../keys/save-key.ts';
-import { expandTilde } from '../../../openssh/tokens.ts';
+import { expandTilde } from '../../../openssh/config/tokens.ts';
 import { throwIfAborted } from '../../../system/async.ts';
 import { withTilde } from '../../../system/machine.ts';
 import { HawserError } from '../../../wire/errors.ts';

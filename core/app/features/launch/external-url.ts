@@ -3,7 +3,7 @@
  * port and a folder.
  */
 import { formatAddress, parseAddress } from '../../../openssh/address.ts';
-import { resolveHostConfig } from '../../../openssh/resolve.ts';
+import { resolveHostConfig } from '../../../openssh/config/resolve.ts';
 import { findDestination } from '../../../store/find-destination.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';

@@ -2,8 +2,8 @@
 import { randomUUID } from 'node:crypto';
 import type { Connection } from '../../../connections/connection.ts';
 import { formatAddress } from '../../../openssh/address.ts';
-import type { HostConfig } from '../../../openssh/host-config.ts';
-import { watchConfig } from '../../../openssh/list-hosts.ts';
+import type { HostConfig } from '../../../openssh/config/host-config.ts';
+import { watchConfig } from '../../../openssh/config/list-hosts.ts';
 import { routeOf, SavedTunnels } from '../../../store/saved-tunnels.ts';
 import { hostIdOf, parseTarget } from '../../../store/target.ts';
 import type { SavedTunnel, TunnelDraft } from '../../../store/tunnel-format.ts';

@@ -1,11 +1,11 @@
 import { LockKeyhole } from 'lucide-react';
 import { useState } from 'react';
 import type { AccessChange } from '../../../../core/app/contract.ts';
-import { Checkbox } from '../../../platform/ui/checkbox.tsx';
-import { Dialog } from '../../../platform/ui/dialog.tsx';
-import { TextField } from '../../../platform/ui/fields.tsx';
-import { Select } from '../../../platform/ui/select.tsx';
-import { toastError } from '../../../platform/ui/toasts.ts';
+import { Dialog } from '../../../platform/ui/dialogs/dialog.tsx';
+import { toastError } from '../../../platform/ui/feedback/toasts.ts';
+import { Checkbox } from '../../../platform/ui/forms/checkbox.tsx';
+import { TextField } from '../../../platform/ui/forms/fields.tsx';
+import { Select } from '../../../platform/ui/forms/select.tsx';
 import { changeAccess } from '../file-operations.ts';
 import { commonBits, formatOctal, type Masks, parseOctal, withBit } from '../model/mode.ts';
 import type { Row } from '../model/rows.ts';

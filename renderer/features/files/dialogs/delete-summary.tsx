@@ -1,7 +1,7 @@
 import type { Folder } from '../../../../core/app/contract.ts';
+import { Note } from '../../../platform/ui/feedback/states.tsx';
 import { formatNumber, formatSize } from '../../../platform/ui/format.ts';
-import { Note } from '../../../platform/ui/states.tsx';
-import { iconOf } from '../file-icon.ts';
+import { iconOf } from '../list/file-icon.ts';
 import { folderOfResult, labelOf, type Row } from '../model/rows.ts';
 import styles from './dialogs.module.css';
 

@@ -1,12 +1,12 @@
 import { CircleAlert, Languages } from 'lucide-react';
 import { useState } from 'react';
 import { Button } from '../../../platform/ui/button.tsx';
-import { CHARSETS, withCharset } from '../../../platform/ui/charsets.ts';
-import { Dialog } from '../../../platform/ui/dialog.tsx';
+import { Dialog } from '../../../platform/ui/dialogs/dialog.tsx';
+import { Note } from '../../../platform/ui/feedback/states.tsx';
+import { toastError } from '../../../platform/ui/feedback/toasts.ts';
 import { formatNumber } from '../../../platform/ui/format.ts';
-import { Select } from '../../../platform/ui/select.tsx';
-import { Note } from '../../../platform/ui/states.tsx';
-import { toastError } from '../../../platform/ui/toasts.ts';
+import { CHARSETS, withCharset } from '../../../platform/ui/forms/charsets.ts';
+import { Select } from '../../../platform/ui/forms/select.tsx';
 import { siteLabel } from '../../hosts/labels.ts';
 import { setCharset, useSitePreferences } from '../../hosts/site-preferences.ts';
 import { AccessDialog } from './access-dialog.tsx';

@@ -1,7 +1,7 @@
 /** Files dragged in from the desktop. */
 import { pathOfFile } from '../../../platform/bridge/desktop.ts';
+import { toastError } from '../../../platform/ui/feedback/toasts.ts';
 import { formatCount } from '../../../platform/ui/format.ts';
-import { toastError } from '../../../platform/ui/toasts.ts';
 import { send } from '../copying.ts';
 import { verbFor } from '../model/locations.ts';
 import { resolveDropTarget, scrollNear, showDrag, type Target, targetAt } from './drag.ts';

@@ -6,8 +6,8 @@
 import { core } from '../../../platform/bridge/core.ts';
 import { hasDesktop } from '../../../platform/bridge/desktop.ts';
 import { isMac } from '../../../platform/commands/commands.ts';
+import { toast, toastError } from '../../../platform/ui/feedback/toasts.ts';
 import { DRAG_THRESHOLD_PX } from '../../../platform/ui/measures.ts';
-import { toast, toastError } from '../../../platform/ui/toasts.ts';
 import { downloadTo, send, transferBlocker } from '../copying.ts';
 import { verbFor } from '../model/locations.ts';
 import type { Row } from '../model/rows.ts';

@@ -4,8 +4,8 @@
  */
 import { escapeForDisplay, HawserError } from '../../../../core/app/contract.ts';
 import { core } from '../../../platform/bridge/core.ts';
+import { toast } from '../../../platform/ui/feedback/toasts.ts';
 import { formatCount, formatSize } from '../../../platform/ui/format.ts';
-import { toast } from '../../../platform/ui/toasts.ts';
 import type { FolderLocation } from '../model/locations.ts';
 import { type Pane, runTask } from '../pane.ts';
 import { activePane } from '../workspace.ts';

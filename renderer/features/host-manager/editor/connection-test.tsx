@@ -9,7 +9,7 @@ import {
 } from '../../../../core/app/contract.ts';
 import { core } from '../../../platform/bridge/core.ts';
 import { Button, IconButton } from '../../../platform/ui/button.tsx';
-import { Note, Spinner } from '../../../platform/ui/states.tsx';
+import { Note, Spinner } from '../../../platform/ui/feedback/states.tsx';
 import styles from './editor.module.css';
 import type { Form } from './use-form.ts';
 

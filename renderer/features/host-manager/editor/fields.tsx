@@ -5,11 +5,11 @@ import { ALGORITHMS, type HostForm } from '../../../../core/app/contract.ts';
 import { core } from '../../../platform/bridge/core.ts';
 import { hasDesktop } from '../../../platform/bridge/desktop.ts';
 import { Button } from '../../../platform/ui/button.tsx';
-import { Checkbox } from '../../../platform/ui/checkbox.tsx';
-import { Disclosure } from '../../../platform/ui/disclosure.tsx';
-import { TextField } from '../../../platform/ui/fields.tsx';
-import { Select } from '../../../platform/ui/select.tsx';
-import { toastError } from '../../../platform/ui/toasts.ts';
+import { toastError } from '../../../platform/ui/feedback/toasts.ts';
+import { Checkbox } from '../../../platform/ui/forms/checkbox.tsx';
+import { Disclosure } from '../../../platform/ui/forms/disclosure.tsx';
+import { TextField } from '../../../platform/ui/forms/fields.tsx';
+import { Select } from '../../../platform/ui/forms/select.tsx';
 import styles from './editor.module.css';
 import type { Form } from './use-form.ts';
 

@@ -1,7 +1,7 @@
 /** The collapsible sections of the host editor. */
-import { CHARSETS, withCharset } from '../../../platform/ui/charsets.ts';
-import { Disclosure } from '../../../platform/ui/disclosure.tsx';
-import { Select } from '../../../platform/ui/select.tsx';
+import { CHARSETS, withCharset } from '../../../platform/ui/forms/charsets.ts';
+import { Disclosure } from '../../../platform/ui/forms/disclosure.tsx';
+import { Select } from '../../../platform/ui/forms/select.tsx';
 import { HostTunnels } from '../../tunnels/host-tunnels.tsx';
 import { HostSecret } from '../../vault/host-secret.tsx';
 import styles from './editor.module.css';

@@ -2,10 +2,10 @@ import { BadgeCheck, Ban, Copy, Hash, Plus, Search, Server, ShieldCheck, Trash2 
 import { useMemo, useState } from 'react';
 import type { ListedHostKey } from '../../../../core/app/contract.ts';
 import { Button } from '../../../platform/ui/button.tsx';
-import { SearchField } from '../../../platform/ui/fields.tsx';
+import { EmptyState, FailedState, LoadingState } from '../../../platform/ui/feedback/states.tsx';
+import { copyText, toastError } from '../../../platform/ui/feedback/toasts.ts';
 import { formatCount, formatNumber } from '../../../platform/ui/format.ts';
-import { EmptyState, FailedState, LoadingState } from '../../../platform/ui/states.tsx';
-import { copyText, toastError } from '../../../platform/ui/toasts.ts';
+import { SearchField } from '../../../platform/ui/forms/fields.tsx';
 import { Fact, Facts, ToolScreen } from '../../../platform/ui/tool-screen.tsx';
 import { setDialog, useKeyDialog } from '../commands.ts';
 import { DetailHead, DetailSection, Fingerprints, typeOf } from '../detail-parts.tsx';

@@ -1,7 +1,7 @@
 import { useEffect, useMemo, useState } from 'react';
 import type { ListedHostKey } from '../../../../core/app/contract.ts';
 import { core } from '../../../platform/bridge/core.ts';
-import { toast, toastError } from '../../../platform/ui/toasts.ts';
+import { toast, toastError } from '../../../platform/ui/feedback/toasts.ts';
 import { createListing } from '../listing.ts';
 
 export const {
