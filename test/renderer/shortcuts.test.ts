@@ -8,7 +8,7 @@ import {
   serializeChord,
   shellNeeds,
 } from '../../renderer/platform/commands/shortcuts.ts';
-import { matchScore } from '../../renderer/platform/ui/fuzzy-match.ts';
+import { commandScore, matchScore } from '../../renderer/platform/ui/fuzzy-match.ts';
 
 const letters = [...'ABCDEFGHIJKLMNOPQRSTUVWXYZ'];
 
@@ -74,4 +74,11 @@ test('the palette puts the whole name first, then its start, a word, a part, and
     .filter((name) => matchScore('db', name) > 0)
     .sort((a, b) => matchScore('db', b) - matchScore('db', a));
   expect(found).toEqual(['DB', 'db-2', 'eu-db-1', 'mongodb', 'dashboard']);
+});
+
+test('the palette finds a command by the start of a keyword, after the commands with that word in their title', () => {
+  const permissions = { title: 'Permissions…', group: 'Files', keywords: 'chmod chown mode' };
+  expect(commandScore('files chm', permissions)).toBeGreaterThan(0);
+  expect(commandScore('own', permissions)).toBe(0);
+  expect(commandScore('mode', permissions)).toBeLessThan(commandScore('mode', { title: 'Dark mode', group: 'View' }));
 });

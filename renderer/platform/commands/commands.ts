@@ -16,6 +16,8 @@ export interface Command {
   title: string;
   /** Shown beside the title in the palette, such as "Files". */
   group: string;
+  /** Other words that the palette finds it by, separated by spaces, such as `chmod chown`. */
+  keywords?: string;
   icon?: LucideIcon;
   /** See shortcuts.ts. The first is the one shown. */
   keys?: readonly string[];

@@ -19,6 +19,18 @@ function scoreWord(word: string, haystack: string): number {
   return 1;
 }
 
+/**
+ * As `matchScore`, for a command. Scattered letters do not count, and a keyword matches only from its start. A match
+ * that needs the group or a keyword ranks below a word of the title.
+ */
+export function commandScore(typed: string, command: { title: string; group: string; keywords?: string }): number {
+  const { title, group, keywords = '' } = command;
+  const byTitle = matchScore(typed, title);
+  if (byTitle >= 3) return byTitle;
+  if (matchScore(typed, `${group} ${title} ${keywords}`) >= 3) return 2.5;
+  return matchScore(typed, `${group} ${title}`) >= 2 ? 2 : 0;
+}
+
 /** The `count` entries with the highest scores, leaving out those that do not match. */
 export function bestMatches<Entry extends { score: number }>(entries: Entry[], count: number): Entry[] {
   return entries

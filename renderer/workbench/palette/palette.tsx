@@ -4,7 +4,7 @@ import { Dialog, Modal, ModalOverlay } from 'react-aria-components';
 import { type Command, canRun, runCommand, shortcutOf, useCommandRegistry } from '../../platform/commands/commands.ts';
 import { Keys } from '../../platform/ui/button.tsx';
 import { toastError } from '../../platform/ui/feedback/toasts.ts';
-import { bestMatches, matchScore } from '../../platform/ui/fuzzy-match.ts';
+import { bestMatches, commandScore } from '../../platform/ui/fuzzy-match.ts';
 import { contributions, loadViewCommands, type PaletteEntry } from '../registry/registry.ts';
 import styles from './palette.module.css';
 import { paletteCommand, usePalette } from './palette-command.ts';
@@ -14,12 +14,11 @@ const MAX_COMMANDS = 200;
 
 function commandEntry(query: string, command: Command): PaletteEntry {
   const { id, title, group, icon } = command;
-  const fit = Math.max(matchScore(query, title), Math.min(matchScore(query, `${group} ${title}`), 2));
   const run = () => runCommand(command);
   const disabled = !canRun(command);
-  const listed = query ? fit >= 2 : !disabled;
+  const score = query ? commandScore(query, command) : Number(!disabled);
   const detail = disabled ? `${group} · not available now` : group;
-  return { id, title, detail, icon, shortcut: shortcutOf(command), score: listed ? fit : 0, disabled, run };
+  return { id, title, detail, icon, shortcut: shortcutOf(command), score, disabled, run };
 }
 
 /** Merges the features' results with the commands that match, best first. */
