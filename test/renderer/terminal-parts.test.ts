@@ -9,7 +9,7 @@ import { defaultShell } from '../../core/system/default-shell.ts';
 import { thisMachine } from '../../core/system/machine.ts';
 import { PlainText } from '../../core/terminal/plain-text.ts';
 import { chooseFolder } from '../../core/terminal/shell-folder.ts';
-import { localEnvironment } from '../../core/terminal/shells.ts';
+import { localEnvironment } from '../../core/terminal/backends/ssh.ts';
 import { cleanPaste } from '../../renderer/features/terminal/clean-paste.ts';
 import { decodeClipboardWrite } from '../../renderer/features/terminal/clipboard-request.ts';
 import { InputQueue } from '../../renderer/features/terminal/input-queue.ts';

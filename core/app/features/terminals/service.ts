@@ -6,7 +6,7 @@ import { abortable, onAbort } from '../../../system/async.ts';
 import { MAX_UNDRAWN_BYTES, MAX_WAITING_INPUT_BYTES } from '../../../terminal/limits.ts';
 import { SessionLog } from '../../../terminal/session-log.ts';
 import { chooseFolder } from '../../../terminal/shell-folder.ts';
-import { type Shell, startLocalShell, startRemoteShell } from '../../../terminal/shells.ts';
+import { type Shell, startLocalShell, startRemoteShell } from '../../../terminal/backends/ssh.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';

@@ -1,13 +1,13 @@
 /** Starts the program behind a terminal, on a host or on this computer. */
 import type { Duplex, Readable } from 'node:stream';
-import type { Connection } from '../connections/connection.ts';
-import type { Exit, TerminalSize } from '../ssh/session-types.ts';
-import { defaultShell } from '../system/default-shell.ts';
-import type { Machine } from '../system/machine.ts';
-import { startPty } from '../system/pty.ts';
-import { shellQuote } from '../system/shell-quote.ts';
-import { HawserError } from '../wire/errors.ts';
-import { localProcessInfo, type ProcessInfo, RemoteShells } from './process-info.ts';
+import type { Connection } from '../../connections/connection.ts';
+import type { Exit, TerminalSize } from '../../ssh/session-types.ts';
+import { defaultShell } from '../../system/default-shell.ts';
+import type { Machine } from '../../system/machine.ts';
+import { startPty } from '../../system/pty.ts';
+import { shellQuote } from '../../system/shell-quote.ts';
+import { HawserError } from '../../wire/errors.ts';
+import { localProcessInfo, type ProcessInfo, RemoteShells } from '../process-info.ts';
 
 export interface Shell {
   stream: Duplex & { exit: Promise<Exit>; resize(size: TerminalSize): void; sendBreak?(): Promise<boolean> };
