@@ -3,10 +3,12 @@ import type { Connection } from '../../../connections/connection.ts';
 import { settingsStore } from '../../../store/settings.ts';
 import { isRemote } from '../../../store/target.ts';
 import { abortable, onAbort } from '../../../system/async.ts';
+import type { BackendRequest, TerminalBackend } from '../../../terminal/backends/backend.ts';
+import { startLocalBackend } from '../../../terminal/backends/local.ts';
+import { startSshBackend } from '../../../terminal/backends/ssh.ts';
 import { MAX_UNDRAWN_BYTES, MAX_WAITING_INPUT_BYTES } from '../../../terminal/limits.ts';
 import { SessionLog } from '../../../terminal/session-log.ts';
 import { chooseFolder } from '../../../terminal/shell-folder.ts';
-import { type Shell, startLocalShell, startRemoteShell } from '../../../terminal/backends/ssh.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
@@ -16,7 +18,7 @@ import { type TerminalCodec, terminalCodec, UTF8_TERMINAL } from './charset.ts';
 import { terminalsContract } from './contract.ts';
 
 interface Terminal {
-  shell: Shell;
+  shell: TerminalBackend;
   hostId?: string;
   /** The connection that the shell runs on. An edit to its host does not move it. */
   connection?: Connection;
@@ -76,11 +78,11 @@ export function terminalsService({ machine, hosts }: Context) {
     }
   }
 
-  async function startShell(connection: Connection | undefined, request: Parameters<typeof startRemoteShell>[1]) {
-    if (connection) return startRemoteShell(connection, request);
+  async function startShell(connection: Connection | undefined, request: BackendRequest) {
+    if (connection) return startSshBackend(connection, request);
     const chosen = await settings.read().catch(() => undefined);
-    const shell = await startLocalShell(machine, request, chosen?.localShell);
-    awaitOnQuit(shell.stream.exit);
+    const shell = await startLocalBackend(machine, request, chosen?.localShell);
+    awaitOnQuit(shell.exit);
     return shell;
   }
 
@@ -100,14 +102,14 @@ export function terminalsService({ machine, hosts }: Context) {
         }
         void send(new Uint8Array());
         const shown = Promise.all(shell.outputs.map((output) => (output.destroyed ? [] : pumpOutput(output, show))));
-        const unsubscribe = onAbort(signal, () => shell.stream.destroy());
+        const unsubscribe = onAbort(signal, () => shell.close());
         try {
           await shown;
-          return await abortable(shell.stream.exit, signal);
+          return await abortable(shell.exit, signal);
         } finally {
           unsubscribe();
           terminals.delete(id);
-          shell.stream.destroy();
+          shell.close();
           await logs.get(screen)?.endLine();
         }
       },
@@ -115,8 +117,8 @@ export function terminalsService({ machine, hosts }: Context) {
       // Input for a shell that has just ended is dropped silently. `open` reports how it ended.
       async write({ id, data }) {
         const terminal = terminals.get(id);
-        if (!terminal?.shell.stream.writable) return;
-        const { stream } = terminal.shell;
+        if (!terminal?.shell.input.writable) return;
+        const stream = terminal.shell.input;
         if (stream.writableLength > MAX_WAITING_INPUT_BYTES) {
           throw new HawserError('limit', 'The program is not reading its input. Nothing more was sent.');
         }
@@ -124,9 +126,9 @@ export function terminalsService({ machine, hosts }: Context) {
         await new Promise((resolve) => stream.write(bytes, resolve));
       },
 
-      resize: ({ id, size }) => terminals.get(id)?.shell.stream.resize(size),
+      resize: ({ id, size }) => terminals.get(id)?.shell.resize(size),
 
-      sendBreak: async ({ id }) => (await terminals.get(id)?.shell.stream.sendBreak?.()) ?? false,
+      sendBreak: async ({ id }) => (await terminals.get(id)?.shell.sendBreak?.()) ?? false,
 
       async folder({ id, report }, { signal }) {
         const terminal = terminals.get(id);

@@ -1,0 +1,36 @@
+import type { Readable, Writable } from 'node:stream';
+import type { Exit, TerminalSize } from '../../ssh/session-types.ts';
+import type { ProcessInfo } from '../process-info.ts';
+
+/** The program behind a terminal, wherever it runs. */
+export interface TerminalBackend {
+  /** The program's keyboard, in the host's charset. A write's callback runs when there is room for more. */
+  readonly input: Writable;
+  /**
+   * What the program prints, in the host's charset. Pausing a stream slows the program down. If the connection is lost,
+   * the output that had arrived is delivered first.
+   */
+  readonly outputs: readonly Readable[];
+  /** False if the server refused a pty. Line feeds in the output then have no carriage returns. */
+  readonly hasTerminal: boolean;
+  /** Rejects with `connection-lost` if the connection ends first. Output may still be waiting to be read. */
+  readonly exit: Promise<Exit>;
+  resize(size: TerminalSize): void;
+  /** Sends a serial BREAK, and resolves with whether the host performed it. */
+  sendBreak?(): Promise<boolean>;
+  processInfo(): Promise<ProcessInfo>;
+  /** Hangs up, and ends `outputs`. Calling it again does nothing. */
+  close(): void;
+}
+
+export interface BackendRequest {
+  size: TerminalSize;
+  /** Where the shell starts. By default, the home folder. */
+  folder?: string;
+  /** Set when the app starts the shell by itself. A RemoteCommand is then not run, since it may have side effects. */
+  unasked: boolean;
+  /** False if the host's charset is not UTF-8. */
+  utf8: boolean;
+  /** Cancels the start. It has no effect on a backend that has started. */
+  signal: AbortSignal;
+}
