@@ -15,7 +15,16 @@ export type Contract = {
 export type { ConnectionState, HopDetails, LogLine } from '../connections/connection-state.ts';
 export type { Asker, KeySummary, KnownKey } from '../connections/prompts.ts';
 export { ALGORITHMS } from '../crypto/algorithm-names.ts';
-export { endsOf, fractionOf, isWatching, kindOf, locationText, outcomeOf, titleOf } from '../jobs/job-text.ts';
+export {
+  endsOf,
+  fractionOf,
+  isOverwrite,
+  isWatching,
+  kindOf,
+  locationText,
+  outcomeOf,
+  titleOf,
+} from '../jobs/job-text.ts';
 export type { JobLocation, JobReport, JobSummary, JobView } from '../jobs/queue-types.ts';
 export { formatAddress } from '../openssh/address.ts';
 export type { Destination } from '../openssh/destination.ts';

@@ -55,16 +55,17 @@ async function runTransfer(context: JobContext, { move }: { move: boolean }): Pr
   const { throttle, onFolderChanged, onMoved, machine, journal, resolveEndpoint, ask } = context;
   const [source, target] = [await resolveEndpoint(from), await resolveEndpoint(to)];
   const { Transfer } = await import('../transfer/transfer.ts');
+  // A move always preserves attributes. For dropped files, a browser reports times but not modes.
+  const preserve = !dropped && (options.preserve || move);
   const transfer = new Transfer({
     source,
     target,
     items: paths.map((path) => ({ from: path, to: to.folder, into: true })),
-    // A move always preserves attributes. For dropped files, a browser reports times but not modes.
     options: {
       ...options,
       move,
-      preserve: !dropped && (options.preserve || move),
-      keepTimes: dropped,
+      preserve,
+      keepTimes: !preserve && (dropped || options.keepTimes),
       verify: source.verify || target.verify,
     },
     journal,

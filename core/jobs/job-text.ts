@@ -5,6 +5,7 @@
 import { isRemote, userOfSite } from '../store/target.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import { formatCount, formatNumber, formatSize } from '../text/quantities.ts';
+import type { Conflict } from '../transfer/transfer-types.ts';
 import type { JobLocation, JobSummary } from './queue-types.ts';
 
 export function titleOf({ name, items }: JobSummary): string {
@@ -64,4 +65,9 @@ export function outcomeOf({ status, progress, move, dropped, untidy, sync }: Job
     untidy && 'unfinished files are left',
   ];
   return parts.filter(Boolean).join(' · ');
+}
+
+/** Whether a conflict is the ordinary kind, of a file that would replace an existing one. Only its answer is remembered. */
+export function isOverwrite({ source, clash, replaceable }: Conflict): boolean {
+  return replaceable && !clash && source.kind !== 'folder';
 }

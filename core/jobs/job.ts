@@ -4,12 +4,13 @@ import type { Confirmed } from '../sync/sync-run.ts';
 import { deferred, Mutex, onAbort } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
 import { journalFolder } from '../transfer/host-endpoints.ts';
-import type { Conflict, ConflictReply, Note } from '../transfer/transfer-types.ts';
+import type { Conflict, ConflictAnswer, ConflictReply, Note } from '../transfer/transfer-types.ts';
 import type { Throttle } from '../transfer/write/throttle.ts';
 import { type ErrorData, HawserError } from '../wire/errors.ts';
 import { type Hosts, withHosts } from './job-endpoints.ts';
 import { type JobContext, jobKindOf, type ProgressSource } from './job-kinds.ts';
 import { fieldsOf, type JobEvent, type JobState, transition } from './job-state.ts';
+import { isOverwrite } from './job-text.ts';
 import { type StoredJob, summaryOf } from './queue-store.ts';
 import type { JobLocation, JobReport, JobView, Move } from './queue-types.ts';
 import { Speedometer } from './speedometer.ts';
@@ -18,6 +19,7 @@ export interface JobDependencies {
   machine: Machine;
   hosts: Hosts;
   throttle: Throttle;
+  rememberedAnswer(): ConflictAnswer | undefined;
   /** Called after a change that the queue should act on or show at once. */
   onChange(): void;
   onFolderChanged(hostId: string | undefined, folder: string): void;
@@ -209,6 +211,8 @@ export class Job {
   }
 
   #ask(conflict: Conflict, signal: AbortSignal): Promise<ConflictReply> {
+    const remembered = isOverwrite(conflict) && this.#deps.rememberedAnswer();
+    if (remembered) return Promise.resolve({ answer: remembered });
     const { promise, resolve, reject } = deferred<ConflictReply>();
     const stopListening = onAbort(signal, reject);
     this.#question = { conflict: { ...conflict, id: ++questions }, answer: resolve };

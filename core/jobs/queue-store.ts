@@ -20,7 +20,9 @@ const MAX_HISTORY = 200;
 export interface StoredJob extends JobSummary {
   /** The source paths or, for a sync, the confirmations of its steps. Emptied once the job cannot run again. */
   paths: string[];
-  options: Pick<TransferOptions, 'preserve' | 'followLinks' | 'inPlace'> & { conflicts: 'ask' | 'keep-both' };
+  options: Pick<TransferOptions, 'preserve' | 'keepTimes' | 'followLinks' | 'inPlace'> & {
+    conflicts: 'ask' | 'keep-both';
+  };
   owner?: string;
 }
 

@@ -9,7 +9,7 @@ import type { Machine } from '../system/machine.ts';
 import { thisOwner } from '../system/process-owner.ts';
 import { pathsOn } from '../transfer/host-endpoints.ts';
 import { noProgress } from '../transfer/progress-tracker.ts';
-import type { ConflictReply } from '../transfer/transfer-types.ts';
+import type { ConflictAnswer, ConflictReply } from '../transfer/transfer-types.ts';
 import { Throttle } from '../transfer/write/throttle.ts';
 import { HawserError } from '../wire/errors.ts';
 import { Job, type JobDependencies } from './job.ts';
@@ -41,7 +41,9 @@ export class TransferQueue {
   readonly moved = new Emitter<Move>();
   readonly throttle = new Throttle();
   /** Applied to jobs as they are added. */
-  defaults: Pick<StoredJob['options'], 'preserve' | 'followLinks'> = {};
+  defaults: Pick<StoredJob['options'], 'preserve' | 'keepTimes' | 'followLinks'> = {};
+  /** Given in the user's place, by any job, when a file would be overwritten. */
+  rememberedAnswer: ConflictAnswer | undefined;
   readonly hosts: Hosts;
   readonly #store: QueueStore;
   readonly #deps: JobDependencies;
@@ -61,6 +63,7 @@ export class TransferQueue {
       machine,
       hosts,
       throttle: this.throttle,
+      rememberedAnswer: () => this.rememberedAnswer,
       onChange: () => void this.#update(),
       onFolderChanged: (hostId, folder) => {
         this.#changedFolders.set(hostId, (this.#changedFolders.get(hostId) ?? new Set<string>()).add(folder));

@@ -40,6 +40,10 @@ export const settingsFile = z.object({
   favouriteFolders: z.array(z.string()).optional(),
   /** Copies keep their times and permissions. */
   preserveAttributes: z.boolean().optional(),
+  /** Copies keep their modification times, even without `preserveAttributes`. A new install starts with it on. */
+  keepTimes: z.boolean().optional(),
+  /** The remembered answer when a transfer would overwrite a file; `ask` if absent. */
+  whenFileExists: z.enum(['ask', 'replace', 'newer', 'skip', 'keep-both']).optional(),
   /** Transfers follow symbolic links instead of copying them. */
   followLinks: z.boolean().optional(),
   /** In bytes per second, for all transfers together. Absent or 0 means no limit. */

@@ -50,12 +50,15 @@ export async function checkFolder(run: TransferRun, sides: Sides, item: Item, de
 export async function finishFolder(run: TransferRun, endpoints: Endpoints, item: Item): Promise<void> {
   const { mode = 0o700 } = item.source;
   const addedBits = item.existing || run.target.cautious ? 0 : ~mode & 0o700;
-  const { preserve, move } = run.options;
-  if (!addedBits && !preserve && !move) return;
+  const { preserve, keepTimes, move } = run.options;
+  // An existing folder may belong to another user, and then its time cannot be set.
+  const copiesAttributes = preserve || (keepTimes && !item.existing);
+  if (!addedBits && !copiesAttributes && !move) return;
   await endpoints.use(async ({ source, target }) => {
-    let changes: AttributeChanges | undefined = preserved(run, item.source);
-    const made = !changes && addedBits ? (await unlessRefused(target.stat(item.to)))?.mode : undefined;
-    if (made !== undefined) changes = { mode: made & ~addedBits };
+    let changes: AttributeChanges | undefined = copiesAttributes ? preserved(run, item.source) : undefined;
+    const removesBits = addedBits && changes?.mode === undefined;
+    const made = removesBits ? (await unlessRefused(target.stat(item.to)))?.mode : undefined;
+    if (made !== undefined) changes = { ...changes, mode: made & ~addedBits };
     if (changes && !(await succeeds(target.setAttributes(item.to, changes)))) warnOfAttributes(run, item);
     if (!move) return;
     await removeEmptyFolder(source, item.from).catch((thrown) => {

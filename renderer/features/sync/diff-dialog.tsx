@@ -1,23 +1,17 @@
-import { FileDiff } from 'lucide-react';
-import { useCallback } from 'react';
+import { FileDiff as FileDiffIcon } from 'lucide-react';
 import {
   type Difference,
   opposite,
-  type Preview,
   type Side,
   type SyncPreview,
   type SyncRequest,
 } from '../../../core/app/contract.ts';
-import { core } from '../../platform/bridge/core.ts';
 import { Button } from '../../platform/ui/button.tsx';
 import { Dialog } from '../../platform/ui/dialogs/dialog.tsx';
-import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/feedback/states.tsx';
-import { useAsync } from '../../platform/ui/use-async.ts';
-import { TextDiff } from '../editor/text-diff.tsx';
+import { FileDiff } from '../editor/file-diff.tsx';
 import { siteLabel } from '../hosts/labels.ts';
 import { labelOf, resolutions } from './difference-list.tsx';
 import { describe } from './labels.ts';
-import styles from './sync.module.css';
 import { closeDialog } from './sync.ts';
 
 interface Props {
@@ -27,50 +21,20 @@ interface Props {
   left: Side;
 }
 
-const NO_TEXT: Preview = { kind: 'text', text: '', charset: '', guessed: false, truncated: false };
-
-function Texts({ request, preview, index, left }: Props) {
+function Versions({ request, preview, index, left }: Props) {
   const difference = preview.differences[index] as Difference;
   // The side that would be overwritten comes first, so that its text is shown as removed.
   const old = difference.changes ?? left;
-  const ask = useCallback(() => {
-    const read = (side: Side) => {
-      const path = `${preview.roots[side].replace(/[\\/]$/, '')}/${difference.paths[side]}`;
-      return difference[side] ? core.call('files.preview', { host: request[side].hostId, path }) : NO_TEXT;
-    };
-    return Promise.all([read(old), read(opposite(old))]);
-  }, [request, preview, difference, old]);
-  const { value: [before, after] = [], failure, tryAgain } = useAsync(ask);
-  if (failure)
-    return (
-      <FailedState title="The file cannot be read" onRetry={tryAgain}>
-        {failure}
-      </FailedState>
-    );
-  if (!before || !after) return <LoadingState label="Reading both versions…" />;
-  if (before.kind !== 'text' || after.kind !== 'text') {
-    return <EmptyState icon={FileDiff} title="This is not text, so its differences cannot be shown" />;
-  }
-  const [first, second] = difference.changes ? ['Now', 'After the sync'] : ['Left', 'Right'];
-  const labelFor = (side: Side) => {
+  function versionOn(side: Side) {
+    const when = difference.changes && (side === old ? 'Now' : 'After the sync');
     const site = siteLabel(request[difference.changes ?? side].hostId);
-    return `${side === old ? first : second} · ${site} · ${describe(difference[side]) || 'no such file'}`;
-  };
-  const cut = before.truncated || after.truncated;
-  const alike = before.text === after.text && difference.source && difference.target;
-  return (
-    <>
-      {cut && <Note>This file is long, so only its beginning is compared here.</Note>}
-      {alike && !cut && <Note>The text is the same. The files differ in time, line endings or encoding.</Note>}
-      <div className={styles.texts}>
-        <TextDiff
-          name={difference.paths.source}
-          before={{ label: labelFor(old), text: before.text }}
-          after={{ label: labelFor(opposite(old)), text: after.text }}
-        />
-      </div>
-    </>
-  );
+    return {
+      label: [when, site, describe(difference[side]) || 'no such file'].filter(Boolean).join(' · '),
+      host: request[side].hostId,
+      path: difference[side] && `${preview.roots[side].replace(/[\\/]$/, '')}/${difference.paths[side]}`,
+    };
+  }
+  return <FileDiff name={difference.paths.source} before={versionOn(old)} after={versionOn(opposite(old))} />;
 }
 
 export function DiffDialog(props: Props) {
@@ -100,14 +64,12 @@ export function DiffDialog(props: Props) {
     <Dialog
       title={labelOf(preview, index)}
       subtitle={subtitle}
-      icon={FileDiff}
+      icon={FileDiffIcon}
       size="widest"
       actions={actions}
       onClose={closeDialog}
     >
-      <div className={styles.diff}>
-        <Texts {...props} />
-      </div>
+      <Versions {...props} />
     </Dialog>
   );
 }

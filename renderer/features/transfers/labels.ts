@@ -51,3 +51,12 @@ export function runningText(job: JobView): string {
   const known = !walking && job.bytesPerSecond > 0 && bytesDone < bytes;
   return amountOf(job) + (known ? ` · ${formatDuration(((bytes - bytesDone) * 1000) / job.bytesPerSecond)} left` : '');
 }
+
+/** The values of the `whenFileExists` setting. */
+export const OVERWRITE_CHOICES = [
+  { id: 'ask', label: 'Ask each time' },
+  { id: 'replace', label: 'Always replace' },
+  { id: 'newer', label: 'Replace if newer' },
+  { id: 'skip', label: 'Always skip' },
+  { id: 'keep-both', label: 'Always keep both' },
+] as const;

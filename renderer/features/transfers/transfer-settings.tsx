@@ -1,5 +1,7 @@
-import { SwitchSetting, TextSetting } from '../../platform/settings/setting-rows.tsx';
+import { Setting, SwitchSetting, TextSetting } from '../../platform/settings/setting-rows.tsx';
 import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
+import { Select } from '../../platform/ui/forms/select.tsx';
+import { OVERWRITE_CHOICES } from './labels.ts';
 
 const MEGABYTE = 1_000_000;
 
@@ -13,9 +15,30 @@ function bytesPerSecond(text: string): number {
 }
 
 export function TransferSettings() {
-  const { preserveAttributes, followLinks, speedLimit = 0 } = useSettings();
+  const { whenFileExists = 'ask', keepTimes, preserveAttributes, followLinks, speedLimit = 0 } = useSettings();
   return (
     <>
+      <Setting
+        title="When a file already exists"
+        about="For copies and moves. A sync shows its own preview."
+        keywords="overwrite replace conflict remember answer"
+      >
+        <Select
+          label="When a file already exists"
+          hideLabel
+          options={OVERWRITE_CHOICES}
+          value={whenFileExists}
+          onChange={(id) => changeSettings({ whenFileExists: id })}
+        />
+      </Setting>
+      <SwitchSetting
+        title="Keep modification times"
+        about="A copy gets the time of its original. Permissions are not affected."
+        keywords="preserve timestamps mtime date"
+        on={keepTimes || preserveAttributes}
+        isDisabled={preserveAttributes}
+        onChange={(on) => changeSettings({ keepTimes: on })}
+      />
       <SwitchSetting
         title="Keep times and permissions"
         about="For copies. A move always keeps them."

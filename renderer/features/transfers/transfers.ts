@@ -86,9 +86,15 @@ export async function retryInPlace({ id, to }: JobView): Promise<void> {
   }
 }
 
-export function answer(id: string, conflictId: number, choice: ConflictAnswer, applyToAll: boolean): void {
-  core.call('transfers.answer', { id, conflictId, answer: choice, applyToAll }).catch(toastError);
+interface Reply {
+  id: string;
+  conflictId: number;
+  answer: ConflictAnswer;
+  applyToAll: boolean;
+  remember: boolean;
 }
+
+export const answer = (reply: Reply) => core.call('transfers.answer', reply).catch(toastError);
 
 /** Remembers cautious mode for the job's target, and tries again if the job failed. */
 export async function enableCautiousMode({ id, to: { hostId } }: JobSummary): Promise<void> {

@@ -37,14 +37,15 @@ export function Setting({ title, about, keywords = '', children }: Described & {
 /** A checkbox, named by the title. */
 export function SwitchSetting({
   on = false,
+  isDisabled,
   onChange,
   ...row
-}: Described & { on?: boolean; onChange(on: boolean): void }) {
+}: Described & { on?: boolean; isDisabled?: boolean; onChange(on: boolean): void }) {
   if (!useMatch()(`${row.title} ${row.about} ${row.keywords ?? ''}`)) return null;
   return (
     <div data-setting className={styles.setting}>
       <div>
-        <Checkbox isSelected={on} onChange={onChange}>
+        <Checkbox isSelected={on} isDisabled={isDisabled} onChange={onChange}>
           <span className={styles.title}>{row.title}</span>
         </Checkbox>
         <p className={styles.underBox}>{row.about}</p>

@@ -47,6 +47,8 @@ export const transfersContract = {
         conflictId: z.number(),
         answer: z.enum(['replace', 'skip', 'keep-both', 'newer']),
         applyToAll: z.boolean(),
+        /** Stores the answer as the `whenFileExists` setting. */
+        remember: z.boolean().optional(),
       }),
     ),
     history: call(z.void()).returns<JobSummary[]>(),

@@ -1,4 +1,6 @@
-import { settingsStore } from '../../../store/settings.ts';
+import { storeNotices } from '../../../store/json-store.ts';
+import { isNewInstall, NEW_INSTALL_SETTINGS, settingsStore } from '../../../store/settings.ts';
+import type { AppSettings } from '../../../store/settings-format.ts';
 import type { Machine } from '../../../system/machine.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { pathsOn } from '../../../transfer/host-endpoints.ts';
@@ -18,8 +20,14 @@ export function absolutePath(hostId: string | undefined, path: string, machine: 
 
 export function transfersService({ machine, hosts, transfers: queue, emit, guardQuit }: Context) {
   const settings = settingsStore(machine);
-  const apply = ({ preserveAttributes, followLinks, speedLimit }: Awaited<ReturnType<typeof settings.read>>) => {
-    queue.defaults = { preserve: preserveAttributes, followLinks };
+  const initialized =
+    isNewInstall(machine) &&
+    settings
+      .update((stored) => void Object.assign(stored, { ...NEW_INSTALL_SETTINGS, ...stored }))
+      .catch((error) => storeNotices.emit(HawserError.from(error).message));
+  const apply = ({ preserveAttributes, keepTimes, followLinks, speedLimit, whenFileExists }: AppSettings) => {
+    queue.defaults = { preserve: preserveAttributes, keepTimes, followLinks };
+    queue.rememberedAnswer = whenFileExists === 'ask' ? undefined : whenFileExists;
     queue.throttle.bytesPerSecond = speedLimit || undefined;
   };
   const stopWatching = settings.watch(apply);
@@ -36,6 +44,7 @@ export function transfersService({ machine, hosts, transfers: queue, emit, guard
     {
       async start({ from, to, ...how }) {
         const paths = from.paths.map((path) => absolutePath(from.hostId, path, machine));
+        await initialized;
         // The settings watcher may not yet have reported an option that was changed a moment ago.
         await settings.read().then(apply, () => {});
         return queue.start({
@@ -53,7 +62,11 @@ export function transfersService({ machine, hosts, transfers: queue, emit, guard
       cancel: ({ id }) => queue.cancel(id),
       dismiss: ({ id }) => queue.dismiss(id),
       reorder: ({ id, before }) => queue.reorder(id, before),
-      answer: ({ id, conflictId, ...reply }) => queue.answer(id, conflictId, reply),
+      async answer({ id, conflictId, remember, ...reply }) {
+        // Saved first, so that the question stays open if the answer cannot be remembered.
+        if (remember) apply(await settings.update((stored) => Object.assign(stored, { whenFileExists: reply.answer })));
+        queue.answer(id, conflictId, reply);
+      },
       history: () => queue.history(),
       clearHistory: () => queue.clearHistory(),
       report: ({ id }) => queue.report(id),
@@ -68,8 +81,9 @@ export function transfersService({ machine, hosts, transfers: queue, emit, guard
         return { verify, cautious, directWrites, cautiousByConfig: config?.cautious || undefined };
       },
     },
-    () => {
+    async () => {
       stopWatching();
+      await initialized;
       return queue.close();
     },
   );
