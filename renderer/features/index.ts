@@ -8,7 +8,7 @@ import { desktopFeature } from './desktop/index.ts';
 import { editorFeature } from './editor/index.tsx';
 import { filesFeature } from './files/index.ts';
 import { hostManagerFeature } from './host-manager/index.tsx';
-import { hostTabFeature } from './host-tab/index.tsx';
+import { hostTabFeature } from './workspace/index.tsx';
 import { hostsFeature } from './hosts/index.ts';
 import { importExportFeature } from './import-export/index.ts';
 import { keysFeature } from './keys/index.ts';

@@ -15,7 +15,7 @@ export const editorFeature: Feature = {
   commands: [saveCommand, findCommand, reloadCommand],
   tabKinds: {
     editor: {
-      View: lazyComponent(() => import('./editor-tab.tsx'), 'EditorTab'),
+      View: lazyComponent(() => import('./editor-pane.tsx'), 'EditorTab'),
       useTitle: ({ name, path }) => ({ label: escapeForDisplay(name), tooltip: escapeForDisplay(path) }),
       Icon: ({ tab }) => <EditStatusIcon id={tab.id} />,
     },

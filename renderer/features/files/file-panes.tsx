@@ -8,7 +8,7 @@ import { fileCommands } from './commands/commands.ts';
 import './drag/desktop-drop.ts';
 import { focusList } from './pane.ts';
 import { PaneView } from './pane-view.tsx';
-import { ensureWorkspace } from './workspace.ts';
+import { ensureWorkspace } from './open-panes.ts';
 
 /** Narrower than this, the toolbar's buttons no longer fit. */
 const MIN_PANE_PX = 240;

@@ -8,7 +8,7 @@ import { pushHistory, stepHistory } from './model/history.ts';
 import { stepBetween } from './model/linked-browsing.ts';
 import { labelOf, type Row } from './model/rows.ts';
 import { focusList, type Pane, type Request, showRows } from './pane.ts';
-import { findWorkspace, otherPane } from './workspace.ts';
+import { findWorkspace, otherPane } from './open-panes.ts';
 
 /** These files open in the preview, not in the editor. */
 const PICTURE = /\.(png|jpe?g|gif|webp|avif|bmp|ico|svg)$/;

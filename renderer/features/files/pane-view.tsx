@@ -16,7 +16,7 @@ import { StatusLine } from './status-line.tsx';
 import { switchUser } from './switch-user.ts';
 import { FindBar } from './toolbar/find-bar.tsx';
 import { Toolbar } from './toolbar/toolbar.tsx';
-import type { Workspace } from './workspace.ts';
+import type { Workspace } from './open-panes.ts';
 
 /** The mouse's side buttons. */
 const HISTORY_STEPS: Record<number, number> = { 3: -1, 4: 1 };

@@ -9,7 +9,7 @@ import { formatMode } from './model/mode.ts';
 import type { Row } from './model/rows.ts';
 import styles from './pane.module.css';
 import { type Pane, type PaneState, selectedRows } from './pane.ts';
-import type { Workspace } from './workspace.ts';
+import type { Workspace } from './open-panes.ts';
 
 function selectedFacts({ rows, selection, measured, partlyMeasured }: PaneState, chosen: readonly Row[]) {
   // With an unmeasured folder among them, any total would mislead.

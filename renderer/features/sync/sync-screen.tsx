@@ -8,7 +8,7 @@ import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { formatCount } from '../../platform/ui/format.ts';
 import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
 import { useTabs } from '../../workbench/layout/tabs.ts';
-import { comparableFolders } from '../files/workspace.ts';
+import { comparableFolders } from '../files/open-panes.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { labelOf } from '../hosts/labels.ts';
 import { ComparisonScreen } from './comparison-screen.tsx';

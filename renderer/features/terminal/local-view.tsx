@@ -1,6 +1,6 @@
 import { useLatch } from '../../platform/ui/use-latch.ts';
 import type { LocalTab } from '../../workbench/layout/tabs.ts';
-import { TerminalArea } from './terminal-area.tsx';
+import { TerminalArea } from '../../workbench/panes/pane-grid.tsx';
 
 /** Its shells start when it first shows. */
 export function LocalView({ tab, active }: { tab: LocalTab; active: boolean }) {

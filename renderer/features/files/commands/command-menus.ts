@@ -8,7 +8,7 @@ import { siteLabel } from '../../hosts/labels.ts';
 import { showsHidden } from '../hidden-files.ts';
 import { goTo } from '../navigation.ts';
 import { focusList, type Pane, rowAt, selectedRows } from '../pane.ts';
-import { findWorkspace, otherPane } from '../workspace.ts';
+import { findWorkspace, otherPane } from '../open-panes.ts';
 import { type CommandName, entryFor } from './commands.ts';
 import { showMenuAt } from './menus.ts';
 

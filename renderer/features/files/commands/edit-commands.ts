@@ -7,7 +7,7 @@ import { deletePermanently, remove } from '../file-operations.ts';
 import { fileHandlers } from '../handlers.ts';
 import { labelOf } from '../model/rows.ts';
 import { locationOf } from '../pane.ts';
-import { otherPane } from '../workspace.ts';
+import { otherPane } from '../open-panes.ts';
 import { type CommandContext, type PaneCommand, scope } from './pane-command.ts';
 
 const onRows =

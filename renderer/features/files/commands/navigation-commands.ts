@@ -9,7 +9,7 @@ import { openDialog } from '../dialogs/dialogs.ts';
 import { go, goThroughHistory, goTo, goUp, openRow } from '../navigation.ts';
 import { focusList } from '../pane.ts';
 import { switchUser } from '../switch-user.ts';
-import { otherPane } from '../workspace.ts';
+import { otherPane } from '../open-panes.ts';
 import { historyMenu, showMenuAt, sitesMenu } from './menus.ts';
 import { always, type PaneCommand, scope } from './pane-command.ts';
 

@@ -8,7 +8,7 @@ import { spaceContinuesName } from '../list/list-input.ts';
 import { refresh, search } from '../listing.ts';
 import { invertSelection, selectAll } from '../model/selection.ts';
 import { showFindBar } from '../navigation.ts';
-import { comparableFolders, findWorkspace } from '../workspace.ts';
+import { comparableFolders, findWorkspace } from '../open-panes.ts';
 import { showMenuAt, sortMenu } from './menus.ts';
 import { always, type PaneCommand, scope } from './pane-command.ts';
 

@@ -8,7 +8,7 @@ import { folderForDrop, forgetTerminalFolders, terminalTarget, useDropTarget } f
 import type { FolderLocation } from '../model/locations.ts';
 import { labelOf } from '../model/rows.ts';
 import { locationOf, type Pane, rowAt } from '../pane.ts';
-import { findWorkspace, startOf } from '../workspace.ts';
+import { findWorkspace, startOf } from '../open-panes.ts';
 
 export interface Target {
   host?: string;

@@ -52,7 +52,7 @@ export const hostTabFeature: Feature = {
   })),
   tabKinds: {
     host: {
-      View: deferredComponent(() => import('./host-view.tsx'), 'HostView'),
+      View: deferredComponent(() => import('./workspace-view.tsx'), 'HostView'),
       useTitle(tab) {
         const host = useHost(tab.hostId);
         return { label: labelOf(tab), tooltip: host?.address, colour: host?.colour };

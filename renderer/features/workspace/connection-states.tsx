@@ -18,7 +18,7 @@ import { editEntry } from '../host-manager/host-menu.ts';
 import { useHost, useHostLabel } from '../hosts/hosts.ts';
 import { useQuestions } from '../questions/questions.ts';
 import { ServerText } from '../questions/server-text.tsx';
-import styles from './host-tab.module.css';
+import styles from './workspace.module.css';
 
 function namesIn({ details }: ErrorData, key: string): readonly string[] {
   const value = details?.[key];

@@ -3,7 +3,7 @@ import { useEffect, useRef } from 'react';
 import { toast } from '../../platform/ui/feedback/toasts.ts';
 import { activeHostTab, type HostTab } from '../../workbench/layout/tabs.ts';
 import { go } from '../files/navigation.ts';
-import { ensureWorkspace } from '../files/workspace.ts';
+import { ensureWorkspace } from '../files/open-panes.ts';
 import type { LiveTerminal } from '../terminal/live-terminal.ts';
 import { liveTerminals } from '../terminal/registry.ts';
 import { useTerminals } from '../terminal/terminals.ts';

@@ -1,9 +1,9 @@
 import { type KeyboardEvent, type PointerEvent, useEffect, useRef, useState } from 'react';
-import { type Box, type Branch, layoutBoxes, terminalsIn, withShare } from '../../workbench/layout/splits.ts';
-import { changeTab, type TerminalTab } from '../../workbench/layout/tabs.ts';
-import { zoomBy } from './appearance.ts';
-import styles from './terminal.module.css';
-import { TerminalPane } from './terminal-pane.tsx';
+import { type Box, type Branch, layoutBoxes, terminalsIn, withShare } from '../layout/splits.ts';
+import { changeTab, type TerminalTab } from '../layout/tabs.ts';
+import { zoomBy } from '../../features/terminal/appearance.ts';
+import styles from '../../features/terminal/terminal.module.css';
+import { TerminalPane } from '../../features/terminal/terminal-pane.tsx';
 
 const KEY_STEPS: Record<string, number> = { ArrowLeft: -0.05, ArrowUp: -0.05, ArrowRight: 0.05, ArrowDown: 0.05 };
 /** One notch of a mouse wheel. A touchpad's smaller deltas are accumulated. */

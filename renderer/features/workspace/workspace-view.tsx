@@ -12,11 +12,11 @@ import { useLatch } from '../../platform/ui/use-latch.ts';
 import { changeTab, closeTab, type HostTab, isSuspended, useTabs, type View } from '../../workbench/layout/tabs.ts';
 import { useConnectionLease, useConnectionState, useConnections } from '../connections/connections.ts';
 import { labelOf } from '../hosts/labels.ts';
-import { TerminalArea } from '../terminal/terminal-area.tsx';
+import { TerminalArea } from '../../workbench/panes/pane-grid.tsx';
 import { loadTerminal } from '../terminal/use-terminal.ts';
 import { AddressChangedBanner, ConnectionBanner, ConnectionPage } from './connection-states.tsx';
 import { useFollowShell } from './follow-shell.ts';
-import styles from './host-tab.module.css';
+import styles from './workspace.module.css';
 
 const FilePanes = lazyComponent(() => import('../files/file-panes.tsx'), 'FilePanes');
 const PracticeGuide = lazyComponent(() => import('../practice/practice-guide.tsx'), 'PracticeGuide');
