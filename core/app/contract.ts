@@ -33,10 +33,12 @@ export type { Forward, ListenEnd, TargetEnd } from '../openssh/forwards.ts';
 export { DEFAULT_CONCURRENCY, MAX_CONCURRENCY } from '../run/limits.ts';
 export type { Exit } from '../ssh/exit.ts';
 export { groupKey, isInGroup } from '../store/host-names.ts';
+export type { HostView } from '../store/host-views-format.ts';
 export { MAX_IMPORT_BYTES } from '../store/import/size-limit.ts';
-export type { Split, StoredLayout } from '../store/layout-format.ts';
+export type { StoredLayout } from '../store/layout-format.ts';
 export type { AppSettings } from '../store/settings-format.ts';
-export { hostOfSite, PRACTICE_HOST_ID, siteAs, USER_NAME, userOfSite } from '../store/target.ts';
+export type { Split, StoredPane, StoredTab } from '../store/tab-format.ts';
+export { hostOfSite, PRACTICE_HOST_ID, siteAs, USER_NAME, userOfSite, viewKeyOf } from '../store/target.ts';
 export type { TunnelDraft } from '../store/tunnel-format.ts';
 export { MIN_PASSWORD_LENGTH } from '../store/vault/password-rules.ts';
 export {
@@ -55,7 +57,7 @@ export {
   type Totals,
   totalsOf,
 } from '../sync/sync-types.ts';
-export { MAX_INPUT_CHUNK_BYTES, MAX_TERMINALS_PER_TAB, MAX_WAITING_INPUT_BYTES } from '../terminal/limits.ts';
+export { MAX_INPUT_CHUNK_BYTES, MAX_WAITING_INPUT_BYTES } from '../terminal/limits.ts';
 export type { FolderReport, ShellFolder } from '../terminal/terminal-types.ts';
 export { escapeForDisplay, escapeLinesForDisplay } from '../text/escape.ts';
 export { formatCount, formatDuration, formatNumber, formatSize, formatSpeed } from '../text/quantities.ts';

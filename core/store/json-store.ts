@@ -29,6 +29,8 @@ interface StoreFormat<Data extends object> {
   /** How many backups to keep, if fewer than the default. */
   backups?: number;
   empty(): Data;
+  /** Converts the contents of a file of an earlier version. The file itself changes only at the next update. */
+  migrate?(data: object, version: number): object;
   /** Called only when there is a file to validate. The parsed output is not used, so unknown fields survive a write. */
   schema(): Promise<ZodType<Data>>;
 }
@@ -224,8 +226,10 @@ export class JsonStore<Data extends object> {
     if (!source) return { state: 'missing' };
     const document = parseJson(source);
     if (!document) return { state: 'damaged', source, why: 'it is not a JSON object' };
-    const { version, ...data } = document;
+    const { version, ...stored } = document;
     if (typeof version !== 'number' || version < 1) return { state: 'damaged', source, why: 'it has no version' };
+    const isOlder = version < this.#format.version && !nestsTooDeeply(stored);
+    const data = (isOlder && this.#format.migrate?.(stored, version)) || stored;
     const why = await this.#findProblem(data);
     if (version > this.#format.version) return { state: 'newer', data: why ? undefined : (data as Data) };
     return why ? { state: 'damaged', source, why } : { state: 'good', data: data as Data };

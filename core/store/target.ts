@@ -99,6 +99,11 @@ export function withoutOptions(siteId: string): string {
   return hostOfSite(siteId).split(OPTIONS_SEPARATOR)[0] ?? siteId;
 }
 
+/** The key under which the folders and views of a host, or of this computer, are remembered. */
+export function viewKeyOf(siteId: string | undefined): string {
+  return siteId === undefined ? 'local' : withoutOptions(siteId);
+}
+
 /** The host id within a site id. */
 export function hostOfSite<Id extends string | undefined>(siteId: Id): Id | string {
   return SUDO.exec(siteId ?? '')?.[2] ?? siteId;

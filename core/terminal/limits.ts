@@ -7,5 +7,3 @@ export const MAX_WAITING_INPUT_BYTES = 4 * 1024 * 1024;
  * once.
  */
 export const MAX_UNDRAWN_BYTES = 128 * 1024;
-/** More than a large screen can show at a size that is of use. */
-export const MAX_TERMINALS_PER_TAB = 24;

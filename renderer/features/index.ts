@@ -1,5 +1,6 @@
 import { focusCommands } from '../workbench/focus/focus.ts';
 import { paletteCommand } from '../workbench/palette/palette-command.ts';
+import { paneCommands } from '../workbench/panes/pane-commands.ts';
 import type { Feature } from '../workbench/registry/registry.ts';
 import { tabCommands } from '../workbench/tabs/tab-commands.ts';
 import { toolTabs } from '../workbench/tabs/tool-tabs.tsx';
@@ -8,7 +9,6 @@ import { desktopFeature } from './desktop/index.ts';
 import { editorFeature } from './editor/index.tsx';
 import { filesFeature } from './files/index.ts';
 import { hostManagerFeature } from './host-manager/index.tsx';
-import { hostTabFeature } from './workspace/index.tsx';
 import { hostsFeature } from './hosts/index.ts';
 import { importExportFeature } from './import-export/index.ts';
 import { keysFeature } from './keys/index.ts';
@@ -23,6 +23,7 @@ import { terminalFeature } from './terminal/index.tsx';
 import { transfersFeature } from './transfers/index.ts';
 import { tunnelsFeature } from './tunnels/index.tsx';
 import { vaultFeature } from './vault/index.ts';
+import { workspaceFeature } from './workspace/index.tsx';
 
 /**
  * Every feature of the window. To add one, export a `Feature` from `features/NAME/index.ts` and list it here.
@@ -37,7 +38,8 @@ export const features: readonly Feature[] = [
   practiceFeature,
   startFeature,
   { commands: tabCommands },
-  hostTabFeature,
+  paneCommands,
+  workspaceFeature,
   terminalFeature,
   filesFeature,
   { commands: focusCommands },

@@ -100,7 +100,24 @@ describe('the app has the same', () => {
   test('saved syncs', () => openApp().latest('sync.saved').toMatchObject(stored('syncs.json').syncs));
 
   test('tabs and splits', async () => {
-    expect(await openApp().call('layout.read')).toMatchObject(stored('layout.json'));
+    const { tabs, activeId } = stored('layout.json');
+    const [{ hostId: host, label, folder, splits, focusId }, local, { id, path, name, ...editor }, tool] = tabs;
+    const remote = { host, label, folder };
+    const terminals = [splits.first, splits.second].map((leaf) => ({ ...leaf, kind: 'terminal', ...remote }));
+    expect(await openApp().call('layout.read')).toMatchObject({
+      tabs: [
+        {
+          splits: { share: 0.4, second: splits },
+          panes: [{ kind: 'files' }, { kind: 'files', ...remote }, ...terminals],
+          focusId,
+          state: { follows: true },
+        },
+        { splits: local.splits, panes: [{ kind: 'terminal' }] },
+        { id, panes: [{ id, kind: 'editor', host: editor.host, state: { path, name } }] },
+        tool,
+      ],
+      activeId,
+    });
   });
 
   test('window bounds', () => {

@@ -10,7 +10,12 @@ import { startSshd } from '../support/sshd.ts';
 const split = (page: Page, number: number) => page.getByRole('region', { name: `Terminal ${number}`, exact: true });
 const tab = (page: Page, name: string) => page.getByRole('tab', { name });
 const contentsOf = (...path: string[]) => (existsSync(join(...path)) ? readFileSync(join(...path), 'utf8') : '');
-const boxes = async (page: Page) => Promise.all((await terminalOf(page).all()).map((each) => each.boundingBox()));
+const boxes = async (page: Page) =>
+  Promise.all(
+    (await page.locator('[role=tabpanel]:not([inert]) [data-pane-kind=terminal]').all()).map((each) =>
+      each.boundingBox(),
+    ),
+  );
 const expectTabs = (page: Page, names: string[]) => expect(page.getByRole('tab')).toHaveText(names);
 
 test.describe('split terminals @browser', () => {
@@ -44,7 +49,7 @@ test.describe('split terminals @browser', () => {
   test('a divider resizes the shells on both sides', async () => {
     const columns = async () => (await page.getByTitle('Columns and rows').innerText()).split(' ')[0];
     const before = await columns();
-    await drag(page.getByRole('separator', { name: 'Resize the terminals' }).first(), split(page, 1));
+    await drag(page.getByRole('separator', { name: 'Resize the panes' }).first(), split(page, 1));
     await redrawn(page);
     await expect.poll(columns).not.toBe(before);
     await run(page, 'echo width$(tput cols)');
@@ -165,7 +170,7 @@ test.describe('a terminal and its working folder', () => {
     await expect(terminal).toContainText('==>');
     await drag(left.row('desk.txt'), terminal);
     await expect(page.getByRole('alertdialog')).toContainText('tail is running in this terminal');
-    await press(page, 'Upload');
+    await page.getByRole('alertdialog').getByRole('button', { name: 'Upload' }).click();
     await expect.poll(() => contentsOf(site, 'logs/desk.txt')).toBe('desk.txt');
   });
 
@@ -185,12 +190,13 @@ test.describe('a terminal and its working folder', () => {
     await expect(terminal).toContainText(/[$#]\s+$/);
     await run(page, `printf '\\033[?1049hfull%s' screen; read line`);
     await expect(terminal).toContainText('fullscreen');
-    await press(page, 'Split right');
+    await press(page, 'Split');
+    await choose(page, 'Split right');
     await expect(split(page, 2)).toContainText(/[$#]\s+$/);
     await expect(split(page, 2).getByRole('textbox')).toBeFocused();
     await run(page, 'echo idle$((1+1))');
     await expect(split(page, 2)).toContainText('idle2');
-    await press(page, 'Terminal menu');
+    await page.getByRole('button', { name: 'Terminal menu' }).last().click();
     await choose(page, 'Close this terminal');
     await expect(terminal).toHaveCount(1);
     await tab(page, 'Local shell').click({ button: 'middle' });

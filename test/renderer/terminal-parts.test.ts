@@ -1,26 +1,12 @@
-import { randomUUID } from 'node:crypto';
-import { cpSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { layoutService } from '../../core/app/features/layout/service.ts';
 import { terminalCodec } from '../../core/app/features/terminals/charset.ts';
 import { defaultShell } from '../../core/system/default-shell.ts';
-import { thisMachine } from '../../core/system/machine.ts';
 import { localEnvironment } from '../../core/terminal/backends/local.ts';
 import { PlainText } from '../../core/terminal/plain-text.ts';
 import { chooseFolder } from '../../core/terminal/shell-folder.ts';
 import { cleanPaste } from '../../renderer/features/terminal/clean-paste.ts';
 import { decodeClipboardWrite } from '../../renderer/features/terminal/clipboard-request.ts';
 import { InputQueue } from '../../renderer/features/terminal/input-queue.ts';
-import {
-  layoutBoxes,
-  terminalsIn,
-  withoutTerminal,
-  withShare,
-  withTerminal,
-} from '../../renderer/workbench/layout/splits.ts';
-import { scratch } from '../support/scratch.ts';
 
 const byteByByte = (bytes: Buffer) => [...bytes].map((byte) => Buffer.of(byte));
 
@@ -38,35 +24,6 @@ test('a local shell does not inherit the terminal that Hawser was started from',
   const own = { TERM: 'xterm-256color', COLORTERM: 'truecolor', TERM_PROGRAM: 'Hawser', EDITOR: 'vi' };
   expect(localEnvironment({ platform: 'linux', env })).toEqual(own);
   expect(localEnvironment({ platform: 'darwin', env })).toEqual({ ...own, LC_CTYPE: 'UTF-8' });
-});
-
-test('however terminals are split, resized and closed, they fill the tab and never overlap', async () => {
-  const step = fc.tuple(fc.constantFrom('row', 'column', 'close', 'resize'), fc.nat(), fc.double({ noNaN: true }));
-  const check = (steps) => {
-    let split = { id: 'first' };
-    const expected = ['first'];
-    for (const [action, pick, share] of steps) {
-      const place = pick % expected.length;
-      if (action === 'resize') {
-        const branches = layoutBoxes(split).filter(({ branch }) => branch);
-        split = withShare(split, branches[pick % branches.length]?.id, share);
-      } else if (action === 'close') {
-        split = withoutTerminal(split, expected[place]);
-        if (expected.length > 1) expected.splice(place, 1);
-      } else {
-        expected.splice(place + 1, 0, randomUUID());
-        split = withTerminal(split, expected[place], action, expected[place + 1]);
-      }
-    }
-    expect(terminalsIn(split)).toEqual(expected);
-    const boxes = layoutBoxes(split).flatMap(({ branch, box }) => (branch ? [] : box));
-    const [x, y] = [Math.SQRT1_2, Math.LOG10E];
-    expect(boxes.filter((b) => x >= b.left && x < b.left + b.width && y >= b.top && y < b.top + b.height)).toHaveLength(
-      1,
-    );
-    expect(boxes.reduce((sum, { width, height }) => sum + width * height, 0)).toBeCloseTo(1);
-  };
-  await fc.assert(fc.property(fc.array(step), check));
 });
 
 test('a paste keeps its lines and tabs, and no way to end the paste or press a key', () => {
@@ -117,17 +74,4 @@ test.each([
 ])('the shell’s folder: %s', (_, system, [address, fresh], path, doubtful) => {
   const found = chooseFolder({ hostname: 'web', ...system }, { address, fresh });
   expect([found?.path, Boolean(found?.doubt)]).toEqual([path, doubtful]);
-});
-
-test('the first format of the layout opens, and a proxy’s password is not stored in it', async () => {
-  const folder = scratch();
-  const file = join(folder, 'layout.json');
-  cpSync('test/fixtures/store/v1/layout.json', file);
-  const { version, ...stored } = JSON.parse(readFileSync(file, 'utf8'));
-  const { callHandlers } = layoutService({ machine: { ...thisMachine(), env: { HAWSER_HOME: folder } } });
-  expect(await callHandlers.get('read').handle()).toEqual(stored);
-  const [saved] = stored.tabs;
-  const hostId = 'host:db|{"options":[["HawserProxy","socks5://me:secret@gate"]]}';
-  await callHandlers.get('save').handle({ tabs: [saved, { ...saved, hostId }] });
-  expect(JSON.parse(readFileSync(file, 'utf8'))).toEqual({ version, tabs: [saved] });
 });

@@ -1,8 +1,9 @@
 /** Locators and actions for the file panes. */
 import { expect, type Locator, type Page } from '@playwright/test';
 
+/** One of the active tab's first two file panes, with its header. */
 export function paneOf(page: Page, side: 'Left' | 'Right') {
-  const region = page.locator('[role=tabpanel]:not([inert])').getByRole('region', { name: `${side} pane` });
+  const region = page.locator('[role=tabpanel]:not([inert]) [data-pane-kind=files]').nth(side === 'Left' ? 0 : 1);
   const list = region.getByRole('grid');
   const rows = list.getByRole('rowgroup').getByRole('row');
   const namesOf = (found: Locator) => found.evaluateAll((all) => all.map((row) => row.ariaLabel));

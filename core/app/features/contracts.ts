@@ -5,6 +5,7 @@ export * from './editing/contract.ts';
 export * from './files/contract.ts';
 export * from './help/contract.ts';
 export * from './host-keys/contract.ts';
+export * from './host-views/contract.ts';
 export * from './hosts/contract.ts';
 export * from './import-export/contract.ts';
 export * from './keys/contract.ts';

@@ -32,6 +32,7 @@ export function createServices(context: Context, launches: LaunchQueue): Service
     hosts: hostsService(context),
     sudo: lazyService(async () => (await import('./sudo/service.ts')).sudoService(context)),
     terminals: lazyService(async () => (await import('./terminals/service.ts')).terminalsService(context)),
+    hostViews: lazyService(async () => (await import('./host-views/service.ts')).hostViewsService(context)),
     layout: layoutService(context),
     files: lazyService(async () => (await import('./files/service.ts')).filesService(context)),
     edits: editsService(context),

@@ -1,10 +1,9 @@
-import { useCallback, useState } from 'react';
 import { create } from 'zustand';
 import type { ConnectionState, ConnectionView, HostSummary } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { toastError } from '../../platform/ui/feedback/toasts.ts';
-import { useAsync } from '../../platform/ui/use-async.ts';
-import { activeHostTab, useTabs } from '../../workbench/layout/tabs.ts';
+import { useTabs } from '../../workbench/layout/tabs.ts';
+import { activeHostId } from '../hosts/host-panes.ts';
 
 /** By host id. A host that has never been asked for has no entry. */
 export const useConnections = create<Readonly<Record<string, ConnectionView | undefined>>>(() => ({}));
@@ -41,21 +40,6 @@ export function watchConnections(): void {
   core.call('connections.watch', undefined, { onItem }).catch(toastError);
 }
 
-/**
- * Connects, and keeps the host connected while the component is mounted. Until `held` is true, the connection's state
- * may be stale, from before the host was edited.
- */
-export function useConnectionLease(hostId: string): { held: boolean; failure?: string; tryAgain(): void } {
-  const [held, setHeld] = useState(false);
-  const { failure, tryAgain } = useAsync(
-    useCallback(
-      (signal) => core.call('connections.hold', { hostId }, { signal, onItem: () => setHeld(true) }),
-      [hostId],
-    ),
-  );
-  return { held, failure, tryAgain };
-}
-
 export function retry(hostId: string): void {
   core.call('connections.retry', { hostId }).catch(toastError);
 }
@@ -64,8 +48,8 @@ export const useDetails = create<{ hostId?: string }>(() => ({}));
 
 // While the details panel is open, it follows the active tab.
 useTabs.subscribe((tabs, before) => {
-  const hostId = activeHostTab(tabs)?.hostId;
-  if (useDetails.getState().hostId && hostId !== activeHostTab(before)?.hostId) showDetails(hostId);
+  const hostId = activeHostId(tabs);
+  if (useDetails.getState().hostId && hostId !== activeHostId(before)) showDetails(hostId);
 });
 
 export function showDetails(hostId: string | undefined): void {

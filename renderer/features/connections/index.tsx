@@ -1,7 +1,8 @@
 import { Activity, RotateCw } from 'lucide-react';
 import { deferredComponent } from '../../platform/ui/lazy.tsx';
+import { hasPanes } from '../../workbench/layout/tabs.ts';
 import type { Feature } from '../../workbench/registry/registry.ts';
-import { activeHostCommand } from '../hosts/hosts.ts';
+import { activeHostCommand, currentHostOf } from '../hosts/host-panes.ts';
 import { retry, showDetails, useConnections, useDetails, watchConnections } from './connections.ts';
 import { ConnectionStatusItem } from './status-item.tsx';
 
@@ -26,5 +27,5 @@ export const connectionsFeature: Feature = {
     activeHostCommand({ id: 'links.retry', title: 'Reconnect', icon: RotateCw, keys: ['App+R'] }, retry, isDown),
   ],
   sidePanels: [DetailsIfOpen],
-  statusBarItems: [{ when: (tab) => tab.kind === 'host', Item: ConnectionStatusItem }],
+  statusBarItems: [{ when: (tab) => hasPanes(tab) && currentHostOf(tab) !== undefined, Item: ConnectionStatusItem }],
 };

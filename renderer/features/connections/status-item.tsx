@@ -2,8 +2,9 @@ import { ShieldAlert, ShieldCheck } from 'lucide-react';
 import { Button } from 'react-aria-components';
 import { type ConnectionState, escapeForDisplay } from '../../../core/app/contract.ts';
 import { Countdown } from '../../platform/ui/feedback/countdown.tsx';
-import { activeHostTab, useTabs } from '../../workbench/layout/tabs.ts';
+import { useTabs } from '../../workbench/layout/tabs.ts';
 import statusBar from '../../workbench/status-bar/status-bar.module.css';
+import { activeHostId } from '../hosts/host-panes.ts';
 import { useHost } from '../hosts/hosts.ts';
 import { addressOf } from '../questions/questions.ts';
 import styles from './connections.module.css';
@@ -28,7 +29,7 @@ function Connected({ state: { hops, latency } }: { state: Extract<ConnectionStat
 }
 
 export function ConnectionStatusItem() {
-  const hostId = useTabs((tabs) => activeHostTab(tabs)?.hostId ?? '');
+  const hostId = useTabs(activeHostId) ?? '';
   const state = useConnectionState(hostId);
   const host = useHost(hostId);
   const open = useDetails((details) => details.hostId === hostId);

@@ -1,10 +1,10 @@
 import { RotateCcw, Save, Search } from 'lucide-react';
 import { core } from '../../platform/bridge/core.ts';
 import type { Command } from '../../platform/commands/commands.ts';
-import { useTabs } from '../../workbench/layout/tabs.ts';
+import { activeWorkspace } from '../../workbench/layout/tabs.ts';
 import { confirmDiscard, openEditors, save, useEdits } from './edits.ts';
 
-const activeId = () => useTabs.getState().activeId ?? '';
+const activeId = () => activeWorkspace()?.focusId ?? '';
 const inEditor = { group: 'Editor', scope: 'editor', when: () => openEditors.has(activeId()) };
 
 export async function reload(id: string, charset?: string): Promise<void> {

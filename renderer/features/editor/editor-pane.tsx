@@ -1,13 +1,6 @@
 import { ChevronDown, FileText, FileX } from 'lucide-react';
 import { useEffect, useEffectEvent, useMemo, useState } from 'react';
-import {
-  type EditText,
-  type EditView,
-  type ErrorData,
-  escapeForDisplay,
-  HawserError,
-  hostOfSite,
-} from '../../../core/app/contract.ts';
+import { type EditText, type ErrorData, escapeForDisplay, HawserError } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { type Command, runCommand, shortcutOf } from '../../platform/commands/commands.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
@@ -15,38 +8,47 @@ import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/f
 import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { CHARSETS, WIDE_CHARSETS } from '../../platform/ui/forms/charsets.ts';
 import { Menu } from '../../platform/ui/menu-view.tsx';
-import { closeTab, type EditorTab as Tab } from '../../workbench/layout/tabs.ts';
+import { focusPane, replacePane } from '../../workbench/layout/panes.ts';
+import { changeTab } from '../../workbench/layout/tabs.ts';
+import type { PaneProps } from '../../workbench/registry/registry.ts';
 import { canRetryAsRoot } from '../hosts/hosts.ts';
 import { useSiteLabel } from '../hosts/labels.ts';
 import { SudoBanner } from '../hosts/sudo-banner.tsx';
 import { findCommand, reload, reloadCommand, saveCommand } from './commands.ts';
 import { DraftSync } from './draft-sync.ts';
 import styles from './editor.module.css';
-import { saveProblemOf, useEdit } from './edits.ts';
-import { asRoot, downloadFile, showEditor } from './open-file.ts';
+import { fileOf, type OpenedFile, saveProblemOf, useEdit } from './edits.ts';
+import { asRoot, downloadFile, editorPane } from './open-file.ts';
 import { RecoveryActions, SaveStatus } from './save-status.tsx';
 import { TextEditor } from './text-editor.tsx';
 
-function OpenFailure({ tab, error, tryAgain }: { tab: Tab; error: ErrorData; tryAgain(): void }) {
-  function retryAsRoot() {
-    showEditor(asRoot(tab));
-    closeTab(tab.id);
-  }
+function OpenFailure({
+  id,
+  file,
+  error,
+  tryAgain,
+}: {
+  id: string;
+  file: OpenedFile;
+  error: ErrorData;
+  tryAgain(): void;
+}) {
+  const retryAsRoot = () => replacePane(id, editorPane(asRoot(file)));
   if (error.code === 'not-editable') {
     const offer = (
-      <Button autoFocus onPress={() => downloadFile(tab).catch(toastError)}>
+      <Button autoFocus onPress={() => downloadFile(file).catch(toastError)}>
         Download to…
       </Button>
     );
     return (
-      <EmptyState icon={FileX} title="This file cannot be edited here" actions={tab.host && offer}>
+      <EmptyState icon={FileX} title="This file cannot be edited here" actions={file.host && offer}>
         {error.message}
       </EmptyState>
     );
   }
   const actions = (
     <>
-      {canRetryAsRoot(tab.host, error) && <Button onPress={retryAsRoot}>Retry as root</Button>}
+      {canRetryAsRoot(file.host, error) && <Button onPress={retryAsRoot}>Retry as root</Button>}
       <Button onPress={tryAgain}>Try again</Button>
     </>
   );
@@ -57,23 +59,33 @@ function OpenFailure({ tab, error, tryAgain }: { tab: Tab; error: ErrorData; try
   );
 }
 
-function CommandButton({ command }: { command: Command }) {
-  const { icon = FileX, title } = command;
-  return <IconButton icon={icon} label={title} shortcut={shortcutOf(command)} onPress={() => runCommand(command)} />;
+export function EditorDetail({ pane }: PaneProps) {
+  const edit = useEdit(pane.id);
+  return edit && escapeForDisplay(edit.label);
 }
 
-function Header({ edit }: { edit: EditView }) {
-  const site = useSiteLabel(hostOfSite(edit.host));
+export function EditorActions({ pane }: PaneProps) {
+  const edit = useEdit(pane.id);
+  if (!edit) return null;
+  function run(command: Command) {
+    focusPane(pane.id);
+    runCommand(command);
+  }
   return (
-    <div className={styles.header}>
-      <strong>{site}</strong>
-      <span className={styles.path}>{escapeForDisplay(edit.label)}</span>
-      <CommandButton command={findCommand} />
-      <CommandButton command={reloadCommand} />
-      <Button variant={edit.unsaved ? 'primary' : 'plain'} onPress={() => runCommand(saveCommand)}>
+    <>
+      {[findCommand, reloadCommand].map((command) => (
+        <IconButton
+          key={command.id}
+          icon={command.icon ?? FileX}
+          label={command.title}
+          shortcut={shortcutOf(command)}
+          onPress={() => run(command)}
+        />
+      ))}
+      <Button variant={edit.unsaved ? 'primary' : 'plain'} className={styles.save} onPress={() => run(saveCommand)}>
         Save
       </Button>
-    </div>
+    </>
   );
 }
 
@@ -96,7 +108,7 @@ function Charset({ id, opened: { charset, marked, guessed } }: { id: string; ope
 }
 
 /** Reads the file once `wanted` is true, or when `tryAgain` is called. */
-function useOpened({ id, host, path }: Tab, wanted: boolean, drafts: DraftSync) {
+function useOpened(id: string, { host, path }: OpenedFile, wanted: boolean, drafts: DraftSync) {
   const [attempt, setAttempt] = useState(0);
   const [outcome, setOutcome] = useState<{ opened?: EditText; error?: ErrorData }>({});
   if (wanted && attempt === 0) setAttempt(1);
@@ -122,28 +134,33 @@ function useOpened({ id, host, path }: Tab, wanted: boolean, drafts: DraftSync) 
   return { ...outcome, started: attempt > 0, tryAgain: () => setAttempt(attempt + 1) };
 }
 
-export function EditorTab({ tab, active }: { tab: Tab; active: boolean }) {
-  const { id, name } = tab;
+export function EditorPane({ pane, tab, showing, focused }: PaneProps) {
+  const { id } = pane;
+  const file = fileOf(pane);
+  const { name } = file;
   const drafts = useMemo(() => new DraftSync(id), [id]);
   const edit = useEdit(id);
-  const site = useSiteLabel(tab.host);
-  const wouldLogIn = tab.suspended && tab.host !== undefined && !edit;
-  const { opened, error, started, tryAgain } = useOpened(tab, active && !wouldLogIn, drafts);
+  const site = useSiteLabel(file.host);
+  const wouldLogIn = tab.suspended && file.host !== undefined && !edit;
+  const { opened, error, started, tryAgain } = useOpened(id, file, showing && !wouldLogIn, drafts);
   if (!started) {
     return (
-      <EmptyState icon={FileText} title={name} actions={<Button onPress={tryAgain}>Open</Button>}>
+      <EmptyState
+        icon={FileText}
+        title={name}
+        actions={<Button onPress={() => changeTab(tab.id, { suspended: undefined })}>Open</Button>}
+      >
         It was open when Hawser last closed. Opening it connects to {site}.
       </EmptyState>
     );
   }
-  if (error) return <OpenFailure tab={tab} error={error} tryAgain={tryAgain} />;
+  if (error) return <OpenFailure id={id} file={file} error={error} tryAgain={tryAgain} />;
   if (!opened || !edit) return <LoadingState label={`Opening ${name}…`} />;
   const trouble = saveProblemOf(edit);
   const offered = opened.kept && edit.unsaved && !edit.saving && edit.savedAt === undefined;
   return (
     <div data-scope="editor" className={styles.editor}>
       <SudoBanner host={edit.host} />
-      <Header edit={edit} />
       {(trouble || offered) && (
         <div className={styles.notes}>
           <Note tone={edit.error ? 'danger' : trouble ? 'warning' : 'info'} actions={<RecoveryActions edit={edit} />}>
@@ -151,7 +168,12 @@ export function EditorTab({ tab, active }: { tab: Tab; active: boolean }) {
           </Note>
         </div>
       )}
-      <TextEditor {...{ id, name, opened, drafts, active }} path={edit.label} status={<SaveStatus edit={edit} />}>
+      <TextEditor
+        {...{ id, name, opened, drafts }}
+        active={showing && focused}
+        path={edit.label}
+        status={<SaveStatus edit={edit} />}
+      >
         <Charset id={id} opened={opened} />
       </TextEditor>
     </div>

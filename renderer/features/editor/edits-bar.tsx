@@ -5,6 +5,7 @@ import { classes } from '../../platform/ui/classes.ts';
 import { Dialog } from '../../platform/ui/dialogs/dialog.tsx';
 import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { lazyComponent } from '../../platform/ui/lazy.tsx';
+import { findPane } from '../../workbench/layout/panes.ts';
 import { useTabs } from '../../workbench/layout/tabs.ts';
 import { useSiteLabel } from '../hosts/labels.ts';
 import { EditStatusIcon } from './edit-status-icon.tsx';
@@ -70,7 +71,7 @@ function EditRow({ edit }: { edit: EditView }) {
         <RecoveryActions edit={edit} />
       </span>
       <span className={styles.actions}>
-        <Action run={() => (external ? openFile(file, true) : showEditor(file, id))}>Open</Action>
+        <Action run={() => (external ? openFile(file, true) : showEditor(file, { editId: id }))}>Open</Action>
         <IconButton
           icon={X}
           label={unsaved ? 'Discard' : 'Stop editing, and remove the copy'}
@@ -81,13 +82,11 @@ function EditRow({ edit }: { edit: EditView }) {
   );
 }
 
-/** The edits that no tab shows: those in another editor, and those that are kept because they are not saved. */
+/** The edits that no pane shows: those in another editor, and those that are kept because they are not saved. */
 export function EditsBar() {
   const { edits, reviewing } = useEdits();
-  const tabs = useTabs((state) => state.tabs);
-  const listed = edits.filter(
-    ({ id, external, unsaved }) => external || (unsaved && !tabs.some((tab) => tab.id === id)),
-  );
+  const tabs = useTabs();
+  const listed = edits.filter(({ id, external, unsaved }) => external || (unsaved && !findPane(id, tabs)));
   const reviewed = edits.find(({ id }) => id === reviewing);
   const Question = reviewed?.conflict === 'read-only' ? ReadOnlyDialog : ConflictDialog;
   return (

@@ -6,7 +6,8 @@ import { confirmDestructive } from '../../platform/ui/dialogs/confirm.ts';
 import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { formatClock } from '../../platform/ui/format.ts';
 import { mayInterrupt } from '../../platform/ui/input/focus-guards.ts';
-import { changeTab, useTabs } from '../../workbench/layout/tabs.ts';
+import { changePane, findPane } from '../../workbench/layout/panes.ts';
+import type { Pane } from '../../workbench/layout/tabs.ts';
 
 interface Edits {
   edits: readonly EditView[];
@@ -20,11 +21,24 @@ export function useEdit(id: string): EditView | undefined {
   return useEdits(({ edits }) => edits.find((edit) => edit.id === id));
 }
 
+export interface OpenedFile {
+  /** Absent for this computer. */
+  host?: string;
+  path: string;
+  /** Escaped for display. */
+  name: string;
+}
+
+/** The file that an editor pane shows. */
+export function fileOf({ host, state }: Pane): OpenedFile {
+  return { host, path: String(state?.path ?? ''), name: escapeForDisplay(String(state?.name ?? '')) };
+}
+
 function followRenames(edits: readonly EditView[]): void {
-  for (const tab of useTabs.getState().tabs) {
-    const edit = edits.find(({ id }) => id === tab.id);
-    if (edit && tab.kind === 'editor' && tab.path !== edit.path)
-      changeTab(tab.id, { path: edit.path, name: nameOf(edit) });
+  for (const edit of edits) {
+    const pane = findPane(edit.id)?.pane;
+    if (pane && fileOf(pane).path !== edit.path)
+      changePane(edit.id, { state: { path: edit.path, name: nameOf(edit) } });
   }
 }
 

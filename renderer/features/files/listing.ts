@@ -4,7 +4,7 @@ import { core } from '../../platform/bridge/core.ts';
 import { showsHidden } from './hidden-files.ts';
 import { type Row, toRow } from './model/rows.ts';
 import { EMPTY_SELECTION } from './model/selection.ts';
-import { mergeSorted, type Pane, type Request, showRows } from './pane.ts';
+import { mergeSorted, orderOn, type Pane, type Request, showRows } from './pane.ts';
 
 /** While a folder keeps changing, the pause between refreshes is this multiple of the time that a listing takes. */
 const PAUSE_FACTOR = 3;
@@ -45,18 +45,23 @@ async function fill(pane: Pane, inBackground: boolean, source: Source, firstTry 
   if (pane.stale) refresh(pane);
 }
 
-function folderSource(pane: Pane, request: Request, onResolved?: (folder: Folder) => void): Source {
+function folderSource(pane: Pane, { orHome, ...request }: Request, onResolved?: (folder: Folder) => void): Source {
   let folder: Folder | undefined;
   return async (signal, take) => {
-    await core.call('files.list', request, {
-      signal,
-      onItem(item) {
-        if ('entries' in item) return folder && take(item.entries, folder);
-        if (item.select) pane.pendingSelection = [item.select];
-        if (!folder) onResolved?.(item.folder);
-        folder = item.folder;
-        pane.setState({ folder });
-      },
+    const listAt = (place: Request) =>
+      core.call('files.list', place, {
+        signal,
+        onItem(item) {
+          if ('entries' in item) return folder && take(item.entries, folder);
+          if (item.select) pane.pendingSelection = [item.select];
+          if (!folder) onResolved?.(item.folder);
+          folder = item.folder;
+          pane.setState({ folder });
+        },
+      });
+    await listAt(request).catch((error) => {
+      if (!orHome || !hasCode(error, 'not-found')) throw error;
+      return listAt({ host: request.host });
     });
     if (folder) showSpace(pane, folder.path, signal);
   };
@@ -79,7 +84,7 @@ function searchSource(pane: Pane, folder: Folder, pattern: string): Source {
 export function list(pane: Pane, request: Request, onResolved?: (folder: Folder) => void): void {
   pane.request = request;
   if (request.host !== pane.getState().host)
-    pane.setState({ host: request.host, folder: undefined, available: undefined });
+    pane.setState({ host: request.host, folder: undefined, available: undefined, order: orderOn(request.host) });
   pane.setState({ search: undefined, filter: undefined });
   fill(pane, false, folderSource(pane, request, onResolved));
 }

@@ -7,8 +7,8 @@ import { list } from './listing.ts';
 import { pushHistory, stepHistory } from './model/history.ts';
 import { stepBetween } from './model/linked-browsing.ts';
 import { labelOf, type Row } from './model/rows.ts';
+import { filePane, linkedPane, setLinked, startOf } from './open-panes.ts';
 import { focusList, type Pane, type Request, showRows } from './pane.ts';
-import { findWorkspace, otherPane } from './open-panes.ts';
 
 /** These files open in the preview, not in the editor. */
 const PICTURE = /\.(png|jpe?g|gif|webp|avif|bmp|ico|svg)$/;
@@ -21,7 +21,7 @@ function currentVisit(pane: Pane) {
 function arrive(pane: Pane, request: Request, then: (folder: Folder, from?: Folder) => void): void {
   const { host, folder } = pane.getState();
   const from = host === request.host ? folder : undefined;
-  if (!from) findWorkspace(pane.tabId)?.setState({ linked: false });
+  if (!from) setLinked(pane);
   pane.pendingSelection = undefined;
   list(pane, request, (to) => {
     // After going up, select the folder that was left.
@@ -43,6 +43,13 @@ export function go(pane: Pane, request: Request, { alone = false, select = [] as
     if (from && !alone) syncLinkedPane(pane, from, to);
   });
   if (select.length > 0) pane.pendingSelection = select;
+}
+
+/** Shows another host, in the folder that this pane last showed there, if it has shown one. */
+export function showHost(paneId: string, host: string | undefined): void {
+  const pane = filePane(paneId);
+  const path = pane?.getState().history.back.findLast((visit) => visit.host === host)?.path;
+  if (pane) go(pane, path === undefined ? startOf({ host }) : { host, path });
 }
 
 export function goTo(pane: Pane, path: string | undefined): void {
@@ -70,9 +77,8 @@ export function goThroughHistory(pane: Pane, steps: number): void {
 
 /** Linked browsing: moves the other pane by the same relative path, or turns linked browsing off if it cannot. */
 function syncLinkedPane(pane: Pane, from: Folder, to: Folder): void {
-  const workspace = findWorkspace(pane.tabId);
-  if (!workspace?.getState().linked || from.path === to.path) return;
-  const other = otherPane(pane);
+  const other = linkedPane(pane);
+  if (!other || from.path === to.path) return;
   const { host, folder } = other.getState();
   // Compare decoded labels, since the two hosts may encode the same name in different charsets.
   const { up, down } = stepBetween(
@@ -82,7 +88,7 @@ function syncLinkedPane(pane: Pane, from: Folder, to: Folder): void {
   if (base) {
     go(other, { host, path: base.path, typed: down.length > 0 ? `./${down.join('/')}` : undefined }, { alone: true });
   } else {
-    workspace.setState({ linked: false });
+    setLinked(pane);
     toast('Linked browsing is off, because the other pane cannot go up that far.');
   }
 }

@@ -1,14 +1,19 @@
 import { type KeyboardEvent, type PointerEvent, useEffect } from 'react';
 import { useStore } from 'zustand';
 import { core } from '../../platform/bridge/core.ts';
+import { useCommands } from '../../platform/commands/commands.ts';
 import { Button } from '../../platform/ui/button.tsx';
 import { classes } from '../../platform/ui/classes.ts';
-import { useSiteLabel } from '../hosts/labels.ts';
+import { mayTakeFocus } from '../../platform/ui/input/focus-guards.ts';
+import type { PaneProps } from '../../workbench/registry/registry.ts';
+import { usePaneLabel, useSiteLabel } from '../hosts/labels.ts';
 import { SudoBanner } from '../hosts/sudo-banner.tsx';
 import { showListMenu } from './commands/command-menus.ts';
+import { fileCommands } from './commands/commands.ts';
 import { FileList } from './list/file-list.tsx';
 import { refreshSoon } from './listing.ts';
 import { goThroughHistory } from './navigation.ts';
+import { ensurePane, recentFilePane } from './open-panes.ts';
 import styles from './pane.module.css';
 import { focusList, type Pane } from './pane.ts';
 import { PaneNotice } from './pane-notice.tsx';
@@ -16,7 +21,6 @@ import { StatusLine } from './status-line.tsx';
 import { switchUser } from './switch-user.ts';
 import { FindBar } from './toolbar/find-bar.tsx';
 import { Toolbar } from './toolbar/toolbar.tsx';
-import type { Workspace } from './open-panes.ts';
 
 /** The mouse's side buttons. */
 const HISTORY_STEPS: Record<number, number> = { 3: -1, 4: 1 };
@@ -38,13 +42,19 @@ function blockBrowserFunctionKeys(event: KeyboardEvent): void {
   if (/^F[2-8]$/.test(event.key) && !event.altKey && !event.ctrlKey) event.preventDefault();
 }
 
-export function PaneView({ pane, workspace }: { pane: Pane; workspace: Workspace }) {
+export function FilePane({ pane: stored, tab, showing, focused }: PaneProps) {
+  const pane = ensurePane(stored, tab);
+  const label = usePaneLabel(stored, tab);
   const host = useStore(pane, (state) => state.host);
   const empty = useStore(pane, (state) => state.rows.length === 0);
-  const active = useStore(workspace, (state) => state.active === pane);
+  const active = recentFilePane(tab) === pane;
   const site = useSiteLabel(host);
-  const activate = () => workspace.setState({ active: pane });
   useConnectionLease(pane, host);
+  useCommands(fileCommands, showing && active);
+  useEffect(() => {
+    const hasFocus = pane.list?.closest('[data-pane-id]')?.contains(document.activeElement);
+    if (showing && focused && !hasFocus && mayTakeFocus()) focusList(pane);
+  }, [showing, focused, pane]);
 
   function onPointerUp(event: PointerEvent) {
     const steps = HISTORY_STEPS[event.button];
@@ -53,12 +63,9 @@ export function PaneView({ pane, workspace }: { pane: Pane; workspace: Workspace
 
   return (
     <section
-      aria-label={pane.side === 'left' ? 'Left pane' : 'Right pane'}
+      aria-label={`Files on ${label}`}
       data-scope="files"
-      data-pane={pane.side}
       className={classes(styles.pane, active && styles.active)}
-      onFocusCapture={activate}
-      onPointerDownCapture={activate}
       onPointerUp={onPointerUp}
       onMouseUp={(event) => event.button in HISTORY_STEPS && event.preventDefault()}
       onKeyDown={blockBrowserFunctionKeys}
@@ -68,7 +75,7 @@ export function PaneView({ pane, workspace }: { pane: Pane; workspace: Workspace
           Switch back
         </Button>
       </SudoBanner>
-      <Toolbar pane={pane} />
+      <Toolbar pane={pane} label={label} current={active} />
       <FindBar pane={pane} />
       <div className={styles.body}>
         <FileList pane={pane} label={`Files of ${site}`} />
@@ -83,7 +90,7 @@ export function PaneView({ pane, workspace }: { pane: Pane; workspace: Workspace
           </div>
         )}
       </div>
-      <StatusLine pane={pane} workspace={workspace} />
+      <StatusLine pane={pane} />
     </section>
   );
 }

@@ -2,6 +2,7 @@
 import { createStore, type StoreApi } from 'zustand';
 import type { ErrorData, Folder } from '../../../core/app/contract.ts';
 import { formatCount } from '../../platform/ui/format.ts';
+import { hostViewOf, rememberHostView } from '../hosts/host-views.ts';
 import { showsHidden } from './hidden-files.ts';
 import { type History, NO_HISTORY } from './model/history.ts';
 import type { FolderLocation } from './model/locations.ts';
@@ -16,6 +17,8 @@ export interface Request {
   path?: string;
   typed?: string;
   orFromRoot?: boolean;
+  /** Not sent to the core. The path is a remembered one, so if it has gone, the home folder is shown instead. */
+  orHome?: boolean;
 }
 
 interface Search {
@@ -61,8 +64,8 @@ export interface PaneState {
 }
 
 export interface Pane extends StoreApi<PaneState> {
-  readonly tabId: string;
-  readonly side: 'left' | 'right';
+  /** The id of the pane in the layout. */
+  readonly id: string;
   /** The last listing request, for retrying if the folder could not be resolved. */
   request: Request;
   listing?: AbortController;
@@ -75,13 +78,17 @@ export interface Pane extends StoreApi<PaneState> {
   findField?: HTMLInputElement | null;
 }
 
-export function createPane(tabId: string, side: Pane['side'], request: Request): Pane {
+/** The order that the user last chose on a host. */
+export const orderOn = (host: string | undefined): Order =>
+  hostViewOf(host).order ?? { column: 'name', descending: false };
+
+export function createPane(id: string, request: Request): Pane {
   const store = createStore<PaneState>(() => ({
     host: request.host,
     status: 'loading',
     all: [],
     rows: [],
-    order: { column: 'name', descending: false },
+    order: orderOn(request.host),
     selection: EMPTY_SELECTION,
     cursorMoves: 0,
     history: NO_HISTORY,
@@ -89,7 +96,7 @@ export function createPane(tabId: string, side: Pane['side'], request: Request):
     editingPath: false,
     tasks: [],
   }));
-  return { ...store, tabId, side, request };
+  return { ...store, id, request };
 }
 
 /** Applies a state change, and recomputes the visible rows and the selection. */
@@ -113,6 +120,7 @@ export function mergeSorted(pane: Pane, sorted: readonly Row[], added: readonly 
 
 export function sortBy(pane: Pane, column: Column): void {
   pane.setState(({ order }) => ({ order: orderAfterClick(order, column) }));
+  rememberHostView(pane.getState().host, { order: pane.getState().order });
   showRows(pane, { all: mergeSorted(pane, [], pane.getState().all) });
 }
 

@@ -7,9 +7,9 @@ import { formatCount, formatNumber, formatSize } from '../../platform/ui/format.
 import { useSitePreferences } from '../hosts/site-preferences.ts';
 import { formatMode } from './model/mode.ts';
 import type { Row } from './model/rows.ts';
+import { linkedPane, useLinked } from './open-panes.ts';
 import styles from './pane.module.css';
 import { type Pane, type PaneState, selectedRows } from './pane.ts';
-import type { Workspace } from './open-panes.ts';
 
 function selectedFacts({ rows, selection, measured, partlyMeasured }: PaneState, chosen: readonly Row[]) {
   // With an unmeasured folder among them, any total would mislead.
@@ -51,9 +51,9 @@ function summaryOf(state: PaneState, chosen: readonly Row[]): string {
   return [...facts, free].filter(Boolean).join(' · ');
 }
 
-export function StatusLine({ pane, workspace }: { pane: Pane; workspace: Workspace }) {
+export function StatusLine({ pane }: { pane: Pane }) {
   const state = useStore(pane);
-  const linked = useStore(workspace, (shared) => shared.linked);
+  const linked = useLinked((all) => linkedPane(pane, all));
   const { charset } = useSitePreferences(state.host);
   const summary = summaryOf(state, selectedRows(pane));
   const task = state.tasks.at(-1);

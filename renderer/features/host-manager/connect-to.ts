@@ -1,6 +1,8 @@
 import { parseDestination } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { openHostTab, openTool } from '../../workbench/layout/tabs.ts';
+import { openTool } from '../../workbench/layout/tabs.ts';
+import { loadHostViews } from '../hosts/host-views.ts';
+import { openHostTab } from '../hosts/open-tabs.ts';
 import { editTunnel, TUNNELS_TOOL } from '../tunnels/tunnels.ts';
 
 /** What a typed destination asks for. With -N it wants no shell: either its own forwards, or only the connection. */
@@ -23,7 +25,7 @@ export async function connectTo(text: string): Promise<void> {
     openTool(TUNNELS_TOOL);
     editTunnel({ hostId, hostLabel: label, forward: forwards[0], others: forwards.slice(1) });
   } else {
-    const { hostId, view, folder } = await core.call('hosts.find', { text });
+    const [{ hostId, view, folder }] = await Promise.all([core.call('hosts.find', { text }), loadHostViews()]);
     openHostTab(hostId, { view: purpose === 'connection' ? 'files' : view, folder });
   }
 }

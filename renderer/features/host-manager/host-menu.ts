@@ -17,9 +17,9 @@ import type { HostSummary } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { copyText, toastError } from '../../platform/ui/feedback/toasts.ts';
 import type { MenuAction, MenuEntry } from '../../platform/ui/menu.ts';
-import { openHostTab } from '../../workbench/layout/tabs.ts';
 import { contributedMenuEntries } from '../../workbench/registry/registry.ts';
 import { showDetails } from '../connections/connections.ts';
+import { openHostTab } from '../hosts/open-tabs.ts';
 import { deleteGroup, deleteHost } from './delete-hosts.tsx';
 import { addGroup, addHost, duplicateHost, editGroup, editHost } from './open-editor.tsx';
 

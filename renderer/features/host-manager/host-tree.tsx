@@ -6,9 +6,10 @@ import { classes } from '../../platform/ui/classes.ts';
 import { FailedState } from '../../platform/ui/feedback/states.tsx';
 import { formatNumber } from '../../platform/ui/format.ts';
 import { showContextMenu } from '../../platform/ui/menu.ts';
-import { activeHostTab, useTabs } from '../../workbench/layout/tabs.ts';
+import { useTabs } from '../../workbench/layout/tabs.ts';
 import { useHostStatus } from '../connections/connections.ts';
 import { StateDot } from '../connections/state-dot.tsx';
+import { activeHostId } from '../hosts/host-panes.ts';
 import { findHosts, useHosts, watchHosts } from '../hosts/hosts.ts';
 import styles from './host-manager.module.css';
 import { groupMenu, hostMenu } from './host-menu.ts';
@@ -76,7 +77,7 @@ function Cell({ row, current }: { row: TreeRow; current: boolean }) {
 /** Renders only the visible rows and the focused one. */
 function Rows({ rows }: { rows: readonly TreeRow[] }) {
   const tree = useRef<HTMLDivElement>(null);
-  const currentId = useTabs((tabs) => activeHostTab(tabs)?.hostId);
+  const currentId = useTabs(activeHostId);
   const [focused, setFocused] = useState<string>();
   const lastPlace = useRef(0);
   const holdsFocus = useRef(false);

@@ -5,7 +5,8 @@ import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { messageOf } from '../../platform/ui/format.ts';
 import { bestMatches, matchScore } from '../../platform/ui/fuzzy-match.ts';
 import type { PaletteEntry } from '../../workbench/registry/registry.ts';
-import { goToHost, useHosts } from '../hosts/hosts.ts';
+import { useHosts } from '../hosts/hosts.ts';
+import { goToHost } from '../hosts/open-tabs.ts';
 import { connectTo, purposeOf } from './connect-to.ts';
 
 /** To find other hosts, the user types a longer query. */

@@ -3,7 +3,7 @@ import { type KeyboardEvent, useEffect, useRef } from 'react';
 import type { HostSummary } from '../../../core/app/contract.ts';
 import { IconButton } from '../../platform/ui/button.tsx';
 import { SearchField } from '../../platform/ui/forms/fields.tsx';
-import { goToHost } from '../hosts/hosts.ts';
+import { goToHost } from '../hosts/open-tabs.ts';
 import styles from './host-manager.module.css';
 import { addGroup, editHost } from './open-editor.tsx';
 import { showFilter, useTree } from './tree-input.ts';

@@ -4,7 +4,7 @@ import { create } from 'zustand';
 import { core } from '../../platform/bridge/core.ts';
 import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
 import { toastError } from '../../platform/ui/feedback/toasts.ts';
-import { goToHost } from '../hosts/hosts.ts';
+import { goToHost } from '../hosts/open-tabs.ts';
 import { deleteGroup, deleteHost } from './delete-hosts.tsx';
 import { editGroup, editHost } from './open-editor.tsx';
 import { canMove, dropMove, type Edge, type Move, stepMove, type TreeRow } from './tree-rows.ts';

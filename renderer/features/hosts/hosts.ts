@@ -1,10 +1,16 @@
 import { create } from 'zustand';
-import { type ErrorData, type HostList, type HostSummary, isInGroup, userOfSite } from '../../../core/app/contract.ts';
+import {
+  type ErrorData,
+  type HostList,
+  type HostSummary,
+  hostOfSite,
+  isInGroup,
+  userOfSite,
+} from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import type { Command } from '../../platform/commands/commands.ts';
 import { messageOf } from '../../platform/ui/format.ts';
 import { matchScore } from '../../platform/ui/fuzzy-match.ts';
-import { activeHostTab, openHostTab, showTab, useTabs } from '../../workbench/layout/tabs.ts';
+import { workspaceTabs } from '../../workbench/layout/tabs.ts';
 
 interface Hosts extends HostList {
   loaded: boolean;
@@ -46,7 +52,7 @@ export function hostsForMenu(): string[] {
   const { hosts, recent } = useHosts.getState();
   const ids = (some: HostSummary[]) => some.map(({ id }) => id);
   if (hosts.length <= MAX_MENU_HOSTS) return ids(hosts);
-  const open = useTabs.getState().tabs.flatMap((tab) => (tab.kind === 'host' ? tab.hostId : []));
+  const open = workspaceTabs().flatMap(({ panes }) => panes.flatMap(({ host }) => hostOfSite(host) ?? []));
   const likely = [...hosts.filter(({ favourite }) => favourite), ...recent, ...hosts];
   return [...new Set([...open, ...ids(likely)])].slice(0, MAX_MENU_HOSTS);
 }
@@ -78,13 +84,6 @@ export function waitForHosts(timeoutMs: number): Promise<void> {
   });
 }
 
-/** Goes to the host's tab, and opens one if it has none. */
-export function goToHost(hostId: string): void {
-  const open = useTabs.getState().tabs.find((tab) => tab.kind === 'host' && tab.hostId === hostId && !tab.suspended);
-  if (open) showTab(open.id);
-  else openHostTab(hostId);
-}
-
 /**
  * The hosts that match the query, best first. Fuzzy matches count only for the name: they would match any long text.
  */
@@ -103,14 +102,4 @@ export function findHosts(hosts: readonly HostSummary[], typed: string): HostSum
 /** Whether it is worth offering to retry a failed operation through sudo. */
 export function canRetryAsRoot(host: string | undefined, error: Pick<ErrorData, 'code'> | undefined): boolean {
   return error?.code === 'permission-denied' && host !== undefined && userOfSite(host) !== 'root';
-}
-
-/** Makes a command that acts on the host of the active tab. */
-export function activeHostCommand(
-  command: Omit<Command, 'group' | 'run'>,
-  run: (id: string) => void,
-  when = (_id: string) => true,
-): Command {
-  const hostId = () => activeHostTab()?.hostId ?? '';
-  return { ...command, group: 'Host', when: () => hostId() !== '' && when(hostId()), run: () => run(hostId()) };
 }

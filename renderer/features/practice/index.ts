@@ -4,7 +4,7 @@ import { core } from '../../platform/bridge/core.ts';
 import type { Command } from '../../platform/commands/commands.ts';
 import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import type { Feature } from '../../workbench/registry/registry.ts';
-import { goToHost } from '../hosts/hosts.ts';
+import { goToHost } from '../hosts/open-tabs.ts';
 
 export const practiceCommand = {
   id: 'practice.start',

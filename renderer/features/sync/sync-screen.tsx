@@ -7,8 +7,8 @@ import { EmptyState, FailedState, LoadingState } from '../../platform/ui/feedbac
 import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { formatCount } from '../../platform/ui/format.ts';
 import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
-import { useTabs } from '../../workbench/layout/tabs.ts';
-import { comparableFolders } from '../files/open-panes.ts';
+import { useTabs, workspaceTabs } from '../../workbench/layout/tabs.ts';
+import { comparableFolders, recentFilePane } from '../files/open-panes.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { labelOf } from '../hosts/labels.ts';
 import { ComparisonScreen } from './comparison-screen.tsx';
@@ -50,9 +50,9 @@ const MAX_OFFERS = 3;
 
 /** A button for each of the last tabs whose panes both show a folder. */
 function Offers() {
-  const offers = useTabs(({ tabs }) => tabs).flatMap((tab) => {
-    const folders = comparableFolders(tab.id);
-    return tab.kind === 'host' && folders ? { tab, folders } : [];
+  const offers = workspaceTabs(useTabs()).flatMap((tab) => {
+    const folders = comparableFolders(recentFilePane(tab));
+    return folders ? { tab, folders } : [];
   });
   return offers.slice(-MAX_OFFERS).map(({ tab, folders }) => (
     <Button key={tab.id} onPress={() => openSync({ ...folders, rules: {} })}>

@@ -4,32 +4,32 @@ import { Button } from '../../platform/ui/button.tsx';
 import { Dialog } from '../../platform/ui/dialogs/dialog.tsx';
 import { Note } from '../../platform/ui/feedback/states.tsx';
 import { Checkbox } from '../../platform/ui/forms/checkbox.tsx';
-import { terminalsIn } from '../../workbench/layout/splits.ts';
-import { activeTerminalTab, hasTerminals, useTabs } from '../../workbench/layout/tabs.ts';
-import { labelOf } from '../hosts/labels.ts';
+import { panesInOrder } from '../../workbench/layout/panes.ts';
+import { activeWorkspace, useTabs, workspaceTabs } from '../../workbench/layout/tabs.ts';
+import { paneLabelOf } from '../hosts/labels.ts';
 import { setMembers, useBroadcast } from './broadcast.ts';
-import { currentTerminal } from './registry.ts';
+import { currentTerminal, shownTerminals } from './registry.ts';
 import styles from './terminal.module.css';
 import { useTerminals } from './terminals.ts';
 
 /** Every terminal that has a shell, in the order of the tabs. */
 export function useRunningTerminals() {
-  const tabs = useTabs((state) => state.tabs).filter(hasTerminals);
+  const tabs = workspaceTabs(useTabs());
   const terminals = useTerminals();
   return tabs
     .flatMap((tab) =>
-      terminalsIn(tab.splits).map((id, place, all) => ({
-        id,
-        label: all.length > 1 ? `${labelOf(tab)} (${place + 1})` : labelOf(tab),
-        title: terminals[id]?.title,
+      panesInOrder(tab).map((pane) => ({
+        id: pane.id,
+        label: paneLabelOf(pane, tab),
+        title: terminals[pane.id]?.title,
       })),
     )
     .filter(({ id }) => terminals[id]?.shell.status === 'running');
 }
 
 function firstChoice(): readonly string[] {
-  const [{ members }, tab] = [useBroadcast.getState(), activeTerminalTab()];
-  return members.length > 0 || !tab ? members : terminalsIn(tab.splits);
+  const [{ members }, tab] = [useBroadcast.getState(), activeWorkspace()];
+  return members.length > 0 || !tab ? members : shownTerminals(tab).map(({ id }) => id);
 }
 
 function Chooser() {

@@ -1,12 +1,15 @@
-import { Laptop } from 'lucide-react';
+import { SquareTerminal } from 'lucide-react';
+import { hostOfSite } from '../../../core/app/contract.ts';
 import { hasDesktop } from '../../platform/bridge/desktop.ts';
 import { deferredComponent, lazyComponent } from '../../platform/ui/lazy.tsx';
-import { showsTerminals } from '../../workbench/layout/tabs.ts';
+import { newPane } from '../../workbench/layout/panes.ts';
+import { hasPanes } from '../../workbench/layout/tabs.ts';
 import type { Feature } from '../../workbench/registry/registry.ts';
 import statusBar from '../../workbench/status-bar/status-bar.module.css';
-import { labelOf } from '../hosts/labels.ts';
-import { confirmCloseTab } from './confirm-close.ts';
-import { CommandButton, TerminalBadges, TerminalControls } from './tab-controls.tsx';
+import { currentHostOf } from '../hosts/host-panes.ts';
+import { confirmCloseTerminals } from './confirm-close.ts';
+import { currentTerminalPane } from './registry.ts';
+import { CommandButton, TerminalActions } from './tab-controls.tsx';
 import { terminalCommand } from './terminal-commands.ts';
 import { useTerminals } from './terminals.ts';
 
@@ -16,26 +19,32 @@ function askBeforeLeaving(event: BeforeUnloadEvent): void {
   if (terminals.some((terminal) => terminal?.shell.status === 'running')) event.preventDefault();
 }
 
-/** Terminals, in host tabs and in local shell tabs. */
 export const terminalFeature: Feature = {
   start() {
     if (!hasDesktop) window.addEventListener('beforeunload', askBeforeLeaving);
   },
   commands: Object.values(terminalCommand),
-  tabKinds: {
-    local: {
-      View: deferredComponent(() => import('./local-view.tsx'), 'LocalView'),
-      useTitle: (tab) => ({ label: labelOf(tab) }),
-      Icon: () => <Laptop size={14} />,
-      Badges: TerminalBadges,
-      Toolbar: TerminalControls,
-      confirmClose: confirmCloseTab,
+  paneKinds: [
+    {
+      kind: 'terminal',
+      noun: 'terminal',
+      icon: SquareTerminal,
+      View: deferredComponent(() => import('./terminal-pane.tsx'), 'TerminalPane'),
+      Actions: TerminalActions,
+      create: (place) => newPane('terminal', { ...place, host: hostOfSite(place.host) }),
+      confirmClose: confirmCloseTerminals,
     },
-  },
+  ],
   tabStripButtons: [() => <CommandButton command={terminalCommand.local} />],
   statusBarItems: [
-    { when: (tab) => tab.kind === 'local', Item: () => <span className={statusBar.item}>This computer</span> },
-    { when: showsTerminals, Item: deferredComponent(() => import('./terminal-status.tsx'), 'TerminalStatus') },
+    {
+      when: (tab) => hasPanes(tab) && currentHostOf(tab) === undefined,
+      Item: () => <span className={statusBar.item}>This computer</span>,
+    },
+    {
+      when: (tab) => hasPanes(tab) && currentTerminalPane(tab) !== undefined,
+      Item: deferredComponent(() => import('./terminal-status.tsx'), 'TerminalStatus'),
+    },
   ],
   dialogs: [deferredComponent(() => import('./broadcast-dialog.tsx'), 'BroadcastDialog')],
   settings: [

@@ -4,8 +4,8 @@ import { type Exit, escapeForDisplay } from '../../../core/app/contract.ts';
 import { isMac } from '../../platform/commands/commands.ts';
 import { Button } from '../../platform/ui/button.tsx';
 import { formatCount } from '../../platform/ui/format.ts';
-import { terminalsIn } from '../../workbench/layout/splits.ts';
-import { closeTerminal, type TerminalTab } from '../../workbench/layout/tabs.ts';
+import { closePane } from '../../workbench/panes/lifecycle.ts';
+import type { PaneProps } from '../../workbench/registry/registry.ts';
 import { leaveBroadcast, setMembers, useBroadcast } from './broadcast.ts';
 import { useRunningTerminals } from './broadcast-dialog.tsx';
 import type { LiveTerminal } from './live-terminal.ts';
@@ -21,10 +21,15 @@ function describeExit(exit: Exit): string {
   return `The session was ended by signal ${escapeForDisplay(exit.signal)}${exit.coreDumped ? ', and dumped core' : ''}.`;
 }
 
-export function EndedBar({ terminal, tab, shell }: { terminal: LiveTerminal; tab: TerminalTab; shell: ShellState }) {
+export function EndedBar({
+  terminal,
+  pane,
+  tab,
+  shell,
+}: Pick<PaneProps, 'pane' | 'tab'> & { terminal: LiveTerminal; shell: ShellState }) {
   if (shell.status !== 'ended' && shell.status !== 'failed') return null;
   function startAgain() {
-    void terminal.start(tab.kind === 'host' ? tab.hostId : undefined);
+    void terminal.start(pane.host);
     terminal.screen.xterm.focus();
   }
   return (
@@ -33,8 +38,8 @@ export function EndedBar({ terminal, tab, shell }: { terminal: LiveTerminal; tab
       <Button icon={RotateCw} onPress={startAgain}>
         Start again
       </Button>
-      <Button variant="quiet" onPress={() => closeTerminal(tab, terminal.id)}>
-        {terminalsIn(tab.splits).length > 1 ? 'Close' : 'Close tab'}
+      <Button variant="quiet" onPress={() => closePane(pane.id)}>
+        {tab.panes.length > 1 ? 'Close' : 'Close tab'}
       </Button>
     </div>
   );

@@ -1,11 +1,14 @@
-/** The terminal's buttons and badges in the tab strip. */
+/** The terminal's buttons and badges in its header and in the tab strip. */
 import { Bell, Ellipsis, RadioTower } from 'lucide-react';
 import { type Command, runCommand, shortcutOf } from '../../platform/commands/commands.ts';
-import { IconButton } from '../../platform/ui/button.tsx';
-import { showMenu } from '../../platform/ui/menu.ts';
-import { terminalsIn } from '../../workbench/layout/splits.ts';
-import type { TerminalTab } from '../../workbench/layout/tabs.ts';
-import { useBroadcast } from './broadcast.ts';
+import { Button, IconButton } from '../../platform/ui/button.tsx';
+import { showMenuUnder } from '../../platform/ui/menu.ts';
+import { focusPane } from '../../workbench/layout/panes.ts';
+import type { WorkspaceTab } from '../../workbench/layout/tabs.ts';
+import type { PaneProps } from '../../workbench/registry/registry.ts';
+import { viewOf } from '../hosts/open-tabs.ts';
+import { setMembers, useBroadcast } from './broadcast.ts';
+import { currentTerminalPane, shownTerminals } from './registry.ts';
 import styles from './terminal.module.css';
 import { terminalCommand, terminalMenu } from './terminal-commands.ts';
 import { useTerminals } from './terminals.ts';
@@ -25,26 +28,45 @@ export function CommandButton({ command, pressed }: { command: Command; pressed?
   );
 }
 
-export function TerminalControls({ tab }: { tab: TerminalTab }) {
-  const exists = useTerminals((terminals) => terminals[tab.focusId] !== undefined);
+export function TerminalActions({ pane, tab }: PaneProps) {
+  const exists = useTerminals((terminals) => terminals[pane.id] !== undefined);
   if (!exists) return null;
-  function showMenuUnder({ target }: { target: Element }) {
-    const { left: x, bottom: y } = target.getBoundingClientRect();
-    showMenu({ x, y, label: 'Terminal', entries: terminalMenu() });
+  function showTerminalMenu({ target }: { target: Element }) {
+    focusPane(pane.id);
+    showMenuUnder(target, 'Terminal', terminalMenu());
   }
   return (
-    <div className={styles.controls}>
-      {tab.kind === 'host' && tab.view === 'both' && (
-        <CommandButton command={terminalCommand.follow} pressed={tab.follows ?? false} />
+    <>
+      {viewOf(tab) === 'both' && currentTerminalPane(tab)?.id === pane.id && (
+        <CommandButton command={terminalCommand.follow} pressed={tab.state?.follows === true} />
       )}
-      <CommandButton command={terminalCommand.splitRight} />
-      <IconButton icon={Ellipsis} label="Terminal menu" aria-haspopup preventFocusOnPress onPress={showMenuUnder} />
-    </div>
+      <IconButton icon={Ellipsis} label="Terminal menu" aria-haspopup preventFocusOnPress onPress={showTerminalMenu} />
+    </>
   );
 }
 
-export function TerminalBadges({ tab }: { tab: TerminalTab }) {
-  const all = terminalsIn(tab.splits);
+/** Types into all of the tab's terminals, or stops doing so. */
+export function BroadcastButton({ tab }: { tab: WorkspaceTab }) {
+  const all = shownTerminals(tab).map(({ id }) => id);
+  const isOn = useBroadcast(({ members }) => all.some((id) => members.includes(id)));
+  const terminals = useTerminals();
+  const running = all.filter((id) => terminals[id]?.shell.status === 'running');
+  if (all.length < 2) return null;
+  return (
+    <Button
+      icon={RadioTower}
+      aria-pressed={isOn}
+      isDisabled={!isOn && running.length < 2}
+      preventFocusOnPress
+      onPress={() => setMembers(isOn ? [] : running)}
+    >
+      Broadcast
+    </Button>
+  );
+}
+
+export function TerminalBadges({ tab }: { tab: WorkspaceTab }) {
+  const all = tab.panes.map(({ id }) => id);
   const broadcasting = useBroadcast(({ members }) => all.some((id) => members.includes(id)));
   const mark = useTerminals((terminals) =>
     ['bell', 'activity'].find((kind) => all.some((id) => terminals[id]?.mark === kind)),

@@ -1,46 +1,38 @@
 import * as Icon from 'lucide-react';
-import { escapeForDisplay, MAX_TERMINALS_PER_TAB } from '../../../core/app/contract.ts';
+import { escapeForDisplay } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { hasDesktop } from '../../platform/bridge/desktop.ts';
 import { type Command, canRun, menuEntry } from '../../platform/commands/commands.ts';
 import { copyText, toast } from '../../platform/ui/feedback/toasts.ts';
 import type { MenuEntry } from '../../platform/ui/menu.ts';
-import { type Branch, terminalsIn } from '../../workbench/layout/splits.ts';
-import * as Tabs from '../../workbench/layout/tabs.ts';
-import { labelOf } from '../hosts/labels.ts';
+import { activeWorkspace, changeTab, type Pane, type WorkspaceTab } from '../../workbench/layout/tabs.ts';
+import { askAndClosePane } from '../../workbench/panes/lifecycle.ts';
+import { paneCommand } from '../../workbench/panes/pane-commands.ts';
+import { hostLabelOf } from '../hosts/labels.ts';
+import { openLocalTab, setView } from '../hosts/open-tabs.ts';
 import { useZoom, zoomBy } from './appearance.ts';
 import { setMembers, useBroadcast } from './broadcast.ts';
-import { askAndCloseTerminal } from './confirm-close.ts';
 import type { LiveTerminal } from './live-terminal.ts';
 import { paste } from './paste.tsx';
-import { currentTerminal } from './registry.ts';
-
-/** Below this size, each half would be too small for a prompt. */
-const MIN_TO_SPLIT = { columns: 24, rows: 5 };
+import { currentTerminalPane, liveTerminals, shownTerminals } from './registry.ts';
 
 const group = 'Terminal';
 
 interface TerminalCommand extends Omit<Command, 'group' | 'when' | 'run'> {
-  when?(terminal: LiveTerminal, tab: Tabs.TerminalTab): boolean;
-  run(terminal: LiveTerminal, tab: Tabs.TerminalTab): unknown;
+  when?(terminal: LiveTerminal, tab: WorkspaceTab, pane: Pane): boolean;
+  run(terminal: LiveTerminal, tab: WorkspaceTab, pane: Pane): unknown;
 }
 
 /** Makes a command that acts on the terminal that last had the focus. */
 function onTerminal({ when = () => true, run, ...command }: TerminalCommand): Command {
-  function withCurrent<Result>(action: (terminal: LiveTerminal, tab: Tabs.TerminalTab) => Result) {
-    const [terminal, tab] = [currentTerminal(), Tabs.activeTerminalTab()];
-    return terminal && tab && action(terminal, tab);
+  function withCurrent<Result>(action: (terminal: LiveTerminal, tab: WorkspaceTab, pane: Pane) => Result) {
+    const tab = activeWorkspace();
+    const pane = currentTerminalPane(tab);
+    const terminal = liveTerminals.get(pane?.id ?? '');
+    return terminal && tab && pane && action(terminal, tab, pane);
   }
   return { ...command, group, when: () => withCurrent(when) ?? false, run: () => withCurrent(run) };
 }
-
-const splitting = (direction: Branch['direction']) => (terminal: LiveTerminal, tab: Tabs.TerminalTab) => {
-  const cells = direction === 'row' ? 'columns' : 'rows';
-  if (terminalsIn(tab.splits).length >= MAX_TERMINALS_PER_TAB) {
-    toast(`A tab holds at most ${MAX_TERMINALS_PER_TAB} terminals. Open another tab.`);
-  } else if (terminal.state[cells] < MIN_TO_SPLIT[cells]) toast('This terminal is too small to be split that way.');
-  else Tabs.splitTerminal(tab, direction);
-};
 
 function stopLogging(terminal: LiveTerminal): void {
   const path = terminal.state.log ?? '';
@@ -103,20 +95,6 @@ export const terminalCommand = {
     when: ({ hostId, status }) => hostId !== undefined && status === 'running',
     run: (terminal) => terminal.sendBreak(),
   }),
-  splitRight: onTerminal({
-    id: 'terminal.splitRight',
-    title: 'Split right',
-    icon: Icon.Columns2,
-    keys: ['App+S'],
-    run: splitting('row'),
-  }),
-  splitDown: onTerminal({
-    id: 'terminal.splitDown',
-    title: 'Split down',
-    icon: Icon.Rows2,
-    keys: ['App+Y'],
-    run: splitting('column'),
-  }),
   close: onTerminal({
     id: 'terminal.close',
     title: 'Close this terminal',
@@ -124,8 +102,8 @@ export const terminalCommand = {
     scope,
     keys: ['App+W'],
     browserKeys: ['Mod+Shift+X'],
-    when: (_, tab) => terminalsIn(tab.splits).length > 1,
-    run: ({ id }, tab) => askAndCloseTerminal(tab, id),
+    when: (_, tab) => shownTerminals(tab).length > 1,
+    run: (_, __, pane) => askAndClosePane(pane),
   }),
   broadcast: onTerminal({
     id: 'terminal.broadcast',
@@ -146,10 +124,11 @@ export const terminalCommand = {
     id: 'terminal.follow',
     title: 'Files follow the shell',
     icon: Icon.FolderSymlink,
-    when: (_, tab) => tab.kind === 'host',
+    when: (_, tab, { host }) => host !== undefined || tab.panes.some(({ kind }) => kind === 'files'),
     run(_, tab) {
-      const follows = tab.kind === 'host' && !tab.follows;
-      Tabs.changeTab(tab.id, follows ? { follows, view: 'both' } : { follows });
+      const follows = !tab.state?.follows;
+      if (follows) setView(tab, 'both');
+      changeTab(tab.id, { state: { ...tab.state, follows } });
     },
   }),
   allowCopy: onTerminal({
@@ -171,7 +150,7 @@ export const terminalCommand = {
     title: 'Log to a file',
     icon: Icon.ScrollText,
     when: ({ state }) => !state.log,
-    run: (terminal, tab) => terminal.startLog(labelOf(tab)),
+    run: (terminal, _, pane) => terminal.startLog(hostLabelOf(pane)),
   }),
   stopLog: onTerminal({
     id: 'terminal.stopLog',
@@ -210,20 +189,20 @@ export const terminalCommand = {
     icon: Icon.SquareTerminal,
     keys: ['App+N'],
     browserKeys: [],
-    run: () => Tabs.openLocalTab(),
+    run: () => openLocalTab(),
   },
 } satisfies Record<string, Command>;
 
 export function terminalMenu(): MenuEntry[] {
-  const { copy, paste, selectAll, find, clear, splitRight, splitDown, close, ...more } = terminalCommand;
+  const { copy, paste, selectAll, find, clear, close, ...more } = terminalCommand;
   const ifEnabled = (command: Command) => canRun(command) && menuEntry(command);
   return [
     ...[copy, paste, selectAll, find, clear].map(menuEntry),
     'separator',
-    ...[splitRight, splitDown, close].map(ifEnabled),
+    ...[paneCommand.splitRight, paneCommand.splitDown, close].map(ifEnabled),
     'separator',
     ...[more.broadcast, more.stopBroadcast, more.log, more.stopLog].map(ifEnabled),
-    canRun(more.follow) && { ...menuEntry(more.follow), checked: Tabs.activeHostTab()?.follows },
+    canRun(more.follow) && { ...menuEntry(more.follow), checked: activeWorkspace()?.state?.follows === true },
     'separator',
     ...[more.zoomIn, more.zoomOut].map(menuEntry),
   ];

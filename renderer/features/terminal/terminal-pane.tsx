@@ -1,50 +1,59 @@
-import { type ClipboardEvent, type CSSProperties, type MouseEvent, useEffect } from 'react';
+import { type ClipboardEvent, type MouseEvent, useEffect } from 'react';
 import { useSettings } from '../../platform/settings/settings.ts';
 import { useTheme } from '../../platform/theme/theme.ts';
 import { showContextMenu } from '../../platform/ui/menu.ts';
-import { changeTab, type TerminalTab } from '../../workbench/layout/tabs.ts';
+import type { PaneProps } from '../../workbench/registry/registry.ts';
+import { zoomBy } from './appearance.ts';
 import { useBroadcast } from './broadcast.ts';
 import { terminalColours } from './colours.ts';
 import { useDropTarget } from './drop-target.ts';
 import { FindBar } from './find-bar.tsx';
 import { BroadcastBar, ClipboardBar, EndedBar, LinkTarget } from './pane-bars.tsx';
 import { paste } from './paste.tsx';
+import { shownTerminals } from './registry.ts';
 import styles from './terminal.module.css';
 import { terminalMenu } from './terminal-commands.ts';
 import { useTerminals } from './terminals.ts';
 import { useLiveTerminal, useShell } from './use-terminal.ts';
 
-interface Props {
-  id: string;
-  tab: TerminalTab;
-  label: string;
-  showing: boolean;
-  /** Its position and size in the tab. */
-  style: CSSProperties;
+/** One notch of a mouse wheel. A touchpad's smaller deltas are accumulated. */
+const ZOOM_STEP_PX = 50;
+
+function zoomByWheel(element: HTMLElement) {
+  const controller = new AbortController();
+  let turned = 0;
+  function onWheel(event: WheelEvent) {
+    if (!event.ctrlKey) return;
+    event.preventDefault();
+    event.stopPropagation();
+    turned += event.deltaY;
+    if (Math.abs(turned) < ZOOM_STEP_PX) return;
+    zoomBy(turned < 0 ? 1 : -1);
+    turned = 0;
+  }
+  element.addEventListener('wheel', onWheel, { capture: true, passive: false, signal: controller.signal });
+  return () => controller.abort();
 }
 
-export function TerminalPane({ id, tab, label, showing, style }: Props) {
-  const { element, earlyKeys, terminal } = useLiveTerminal(id, tab.folder);
-  useShell(terminal, tab);
+export function TerminalPane({ pane, tab, showing, focused }: PaneProps) {
+  const { id } = pane;
+  const { element, earlyKeys, terminal } = useLiveTerminal(id, pane.folder);
+  useShell(terminal, pane);
+  const all = shownTerminals(tab);
   const state = useTerminals((terminals) => terminals[id]);
   const broadcasting = useBroadcast(({ members }) => members.includes(id));
   const dropping = useDropTarget(({ terminalId }) => terminalId === id);
   const scheme = useSettings((settings) => settings.terminalScheme);
   const theme = useTheme(({ shown }) => shown);
-  const current = tab.focusId === id;
 
   useEffect(() => terminal?.setShowing(showing), [terminal, showing]);
   // Until xterm has loaded, `earlyKeys` has the focus in its place.
   useEffect(() => {
-    const focused = document.activeElement;
-    const busyElsewhere = focused?.closest(`[role=dialog], [role=alertdialog], [data-keeps-focus]`);
-    const within = element.current?.closest('section')?.contains(focused);
-    if (showing && current && !busyElsewhere && !within) (terminal?.screen.xterm ?? earlyKeys.current)?.focus();
-  }, [showing, current]);
-
-  function makeCurrent() {
-    if (!current) changeTab(tab.id, { focusId: id });
-  }
+    const active = document.activeElement;
+    const busyElsewhere = active?.closest(`[role=dialog], [role=alertdialog], [data-keeps-focus]`);
+    const within = element.current?.closest('section')?.contains(active);
+    if (showing && focused && !busyElsewhere && !within) (terminal?.screen.xterm ?? earlyKeys.current)?.focus();
+  }, [showing, focused]);
 
   function onPaste(event: ClipboardEvent) {
     event.preventDefault();
@@ -53,7 +62,6 @@ export function TerminalPane({ id, tab, label, showing, style }: Props) {
   }
 
   function onContextMenu(event: MouseEvent) {
-    makeCurrent();
     // A program that has asked for the mouse gets the right button too, unless Shift is held.
     if (terminal?.screen.xterm.modes.mouseTrackingMode !== 'none' && !event.shiftKey) event.preventDefault();
     else showContextMenu(event, 'Terminal', terminalMenu());
@@ -61,14 +69,13 @@ export function TerminalPane({ id, tab, label, showing, style }: Props) {
 
   return (
     <section
-      aria-label={label}
+      ref={zoomByWheel}
+      aria-label={all.length > 1 ? `Terminal ${all.indexOf(pane) + 1}` : 'Terminal'}
       data-terminal-id={id}
-      data-current={current}
       data-broadcasting={broadcasting || undefined}
       data-dropping={dropping || undefined}
       className={styles.pane}
-      style={{ ...style, background: terminalColours(scheme, theme).background }}
-      onFocus={makeCurrent}
+      style={{ background: terminalColours(scheme, theme).background }}
       onContextMenu={onContextMenu}
     >
       {terminal && broadcasting && <BroadcastBar terminal={terminal} />}
@@ -88,7 +95,7 @@ export function TerminalPane({ id, tab, label, showing, style }: Props) {
         )}
       </div>
       {terminal && state?.finding && <FindBar terminal={terminal} asked={state.finding} />}
-      {terminal && state && <EndedBar terminal={terminal} tab={tab} shell={state.shell} />}
+      {terminal && state && <EndedBar terminal={terminal} pane={pane} tab={tab} shell={state.shell} />}
     </section>
   );
 }

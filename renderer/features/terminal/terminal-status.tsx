@@ -7,10 +7,11 @@ import { runCommand } from '../../platform/commands/commands.ts';
 import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { CHARSETS, withCharset } from '../../platform/ui/forms/charsets.ts';
 import { Menu } from '../../platform/ui/menu-view.tsx';
-import { activeTerminalTab, useTabs } from '../../workbench/layout/tabs.ts';
+import { activeWorkspace, useTabs } from '../../workbench/layout/tabs.ts';
 import { FocusHint } from '../../workbench/status-bar/focus-hint.tsx';
 import { setCharset, useSitePreferences } from '../hosts/site-preferences.ts';
 import { useZoom } from './appearance.ts';
+import { currentTerminalPane } from './registry.ts';
 import styles from './terminal.module.css';
 import { terminalCommand } from './terminal-commands.ts';
 import { useTerminals } from './terminals.ts';
@@ -33,10 +34,10 @@ function Charset({ hostId }: { hostId: string }) {
 }
 
 export function TerminalStatus() {
-  const tab = useTabs(activeTerminalTab);
-  const state = useTerminals((terminals) => tab && terminals[tab.focusId]);
+  const pane = currentTerminalPane(useTabs(activeWorkspace));
+  const state = useTerminals((terminals) => pane && terminals[pane.id]);
   const zoom = useZoom((store) => store.zoom);
-  if (!tab || !state) return null;
+  if (!pane || !state) return null;
   return (
     <>
       <span className={styles.title}>{state.title}</span>
@@ -54,7 +55,7 @@ export function TerminalStatus() {
           {Math.round(zoom * 100)}%
         </Button>
       )}
-      {tab.kind === 'host' && <Charset hostId={tab.hostId} />}
+      {pane.host !== undefined && <Charset hostId={pane.host} />}
       <span title="Columns and rows of the terminal">
         {state.columns} × {state.rows}
       </span>

@@ -2,9 +2,9 @@ import { useEffect, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
 import { useSettings } from '../../platform/settings/settings.ts';
 import { toastError } from '../../platform/ui/feedback/toasts.ts';
-import type { TerminalTab } from '../../workbench/layout/tabs.ts';
+import type { Pane } from '../../workbench/layout/tabs.ts';
 import { useConnectionState } from '../connections/connections.ts';
-import { labelOf } from '../hosts/labels.ts';
+import { hostLabelOf } from '../hosts/labels.ts';
 import { takeBanners } from '../questions/questions.ts';
 import { BUNDLED_FONT, DEFAULT_FONT_SIZE } from './appearance.ts';
 import { broadcastInput } from './broadcast.ts';
@@ -21,7 +21,8 @@ export async function loadTerminal() {
 }
 
 /** Creates the terminal in `element`. Until xterm has loaded, the `earlyKeys` field buffers what is typed. */
-export function useLiveTerminal(id: string, folder: string | undefined) {
+export function useLiveTerminal(id: string, currentFolder: string | undefined) {
+  const [folder] = useState(currentFolder);
   const element = useRef<HTMLDivElement>(null);
   const earlyKeys = useRef<HTMLTextAreaElement>(null);
   const [terminal, setTerminal] = useState<LiveTerminal>();
@@ -50,15 +51,17 @@ export function useLiveTerminal(id: string, folder: string | undefined) {
 }
 
 /** Starts the first shell, and a new one after a reconnection. */
-export function useShell(terminal: LiveTerminal | undefined, tab: TerminalTab): void {
-  const host = tab.kind === 'host' ? tab : undefined;
-  const connection = useConnectionState(host?.hostId ?? '');
+export function useShell(terminal: LiveTerminal | undefined, pane: Pane): void {
+  const { host } = pane;
+  // The pane had a shell before the page was reloaded, or before it was moved.
+  const [restored] = useState(pane.started);
+  const connection = useConnectionState(host ?? '');
   const lost = useTerminals((terminals) => terminals[terminal?.id ?? '']?.shell.status === 'lost');
   useEffect(() => {
     if (!terminal || (host && connection.status !== 'connected')) return;
     if (terminal.status !== 'new' && !(lost && terminal.status === 'lost')) return;
-    if (!lost && useSettings.getState().logTerminals) terminal.startLog(labelOf(tab));
+    if (!lost && useSettings.getState().logTerminals) terminal.startLog(hostLabelOf(pane));
     const banners = connection.status === 'connected' ? takeBanners(connection.hops) : [];
-    void terminal.start(host?.hostId, { unasked: lost || host?.restored, banners });
-  }, [terminal, connection, lost, host, tab]);
+    void terminal.start(host, { unasked: lost || restored, banners });
+  }, [terminal, connection, lost, host, pane, restored]);
 }

@@ -7,8 +7,10 @@ import { Button, IconButton } from '../../platform/ui/button.tsx';
 import { Sparkline } from '../../platform/ui/feedback/sparkline.tsx';
 import { formatSpeed } from '../../platform/ui/format.ts';
 import { deferredComponent } from '../../platform/ui/lazy.tsx';
-import { activeHostTab, useTabs } from '../../workbench/layout/tabs.ts';
+import { activeWorkspace, useTabs } from '../../workbench/layout/tabs.ts';
 import { useConnectionState } from '../connections/connections.ts';
+import { activeHostId } from '../hosts/host-panes.ts';
+import { viewOf } from '../hosts/open-tabs.ts';
 import styles from './drawer.module.css';
 import {
   dismiss,
@@ -73,8 +75,11 @@ function SpeedGraph() {
 
 function Header({ jobs, collapsed }: { jobs: JobView[]; collapsed: boolean }) {
   const limit = useSettings((settings) => settings.speedLimit);
-  const panesShow = useTabs((tabs) => (activeHostTab(tabs)?.view ?? 'terminal') !== 'terminal');
-  const connection = useConnectionState(useTabs((tabs) => activeHostTab(tabs)?.hostId ?? ''));
+  const panesShow = useTabs((tabs) => {
+    const tab = activeWorkspace(tabs);
+    return tab !== undefined && viewOf(tab) !== 'terminal';
+  });
+  const connection = useConnectionState(useTabs(activeHostId) ?? '');
   const running = jobs.some(
     (job) => job.status === 'running' && job.connection?.status !== 'waiting' && !isWatching(job),
   );

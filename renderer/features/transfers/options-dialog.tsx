@@ -8,7 +8,7 @@ import { Dialog } from '../../platform/ui/dialogs/dialog.tsx';
 import { Note } from '../../platform/ui/feedback/states.tsx';
 import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { useAsync } from '../../platform/ui/use-async.ts';
-import { activeHostTab } from '../../workbench/layout/tabs.ts';
+import { activeHostId } from '../hosts/host-panes.ts';
 import { HostSelect } from '../hosts/host-select.tsx';
 import { useHosts } from '../hosts/hosts.ts';
 import styles from './dialogs.module.css';
@@ -59,7 +59,7 @@ function HostOptions({ hostId }: { hostId: string }) {
 /** The global transfer settings, and those of each host. */
 export function OptionsDialog() {
   const hosts = useHosts((state) => state.hosts);
-  const [chosen, choose] = useState(activeHostTab()?.hostId);
+  const [chosen, choose] = useState(activeHostId());
   const hostId = (hosts.find(({ id }) => id === chosen) ?? hosts[0])?.id;
   const done = (
     <Button type="submit" variant="primary">

@@ -2,8 +2,9 @@ import { Cable, Radar } from 'lucide-react';
 import type { Command } from '../../platform/commands/commands.ts';
 import { formatNumber } from '../../platform/ui/format.ts';
 import { lazyComponent } from '../../platform/ui/lazy.tsx';
-import { activeHostTab, openTool } from '../../workbench/layout/tabs.ts';
+import { openTool } from '../../workbench/layout/tabs.ts';
 import type { Feature } from '../../workbench/registry/registry.ts';
+import { activeHostId } from '../hosts/host-panes.ts';
 import { titleOf } from './labels.ts';
 import {
   editTunnel,
@@ -38,7 +39,7 @@ const tunnelCommands: Command[] = [
     group: 'Tunnels',
     icon: Cable,
     run() {
-      const hostId = activeHostTab()?.hostId;
+      const hostId = activeHostId();
       // Only the list tells whether the tunnel has started, and on which port.
       openTool(TUNNELS_TOOL);
       editTunnel({ hostId });
@@ -49,7 +50,7 @@ const tunnelCommands: Command[] = [
     title: 'Forward a listening port…',
     group: 'Tunnels',
     icon: Radar,
-    run: () => showPorts(activeHostTab()?.hostId),
+    run: () => showPorts(activeHostId()),
   },
 ];
 

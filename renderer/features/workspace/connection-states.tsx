@@ -1,6 +1,6 @@
-/** What a host tab shows while it is not connected. */
+/** What a tab or a pane shows while its host is not connected. */
 import { RotateCw } from 'lucide-react';
-import { useState } from 'react';
+import { useEffect, useState } from 'react';
 import {
   type ConnectionState,
   type ErrorData,
@@ -11,13 +11,16 @@ import { core } from '../../platform/bridge/core.ts';
 import { Button } from '../../platform/ui/button.tsx';
 import { Countdown } from '../../platform/ui/feedback/countdown.tsx';
 import { EmptyState, FailedState, LoadingState, Note } from '../../platform/ui/feedback/states.tsx';
-import { toastError } from '../../platform/ui/feedback/toasts.ts';
-import { retry, showDetails, useConnections } from '../connections/connections.ts';
+import { toast, toastError } from '../../platform/ui/feedback/toasts.ts';
+import { useLatch } from '../../platform/ui/use-latch.ts';
+import type { WorkspaceTab } from '../../workbench/layout/tabs.ts';
+import { retry, showDetails, useConnectionState, useConnections } from '../connections/connections.ts';
 import { failureOf } from '../connections/failures.ts';
 import { editEntry } from '../host-manager/host-menu.ts';
 import { useHost, useHostLabel } from '../hosts/hosts.ts';
 import { useQuestions } from '../questions/questions.ts';
 import { ServerText } from '../questions/server-text.tsx';
+import { acquire, useLease } from './leases.ts';
 import styles from './workspace.module.css';
 
 function namesIn({ details }: ErrorData, key: string): readonly string[] {
@@ -92,17 +95,19 @@ function RecoveryActions({ hostId, cause }: { hostId: string; cause: ErrorData }
   );
 }
 
-/** Fills a tab that has not connected yet. */
-export function ConnectionPage({
-  hostId,
-  state,
-  onCancel,
-}: {
-  hostId: string;
-  state: ConnectionState;
-  onCancel(): void;
-}) {
+/** Fills a tab or a pane that has not connected yet. */
+export function ConnectionPage({ tabId, hostId, onCancel }: { tabId: string; hostId: string; onCancel(): void }) {
   const label = useHostLabel(hostId);
+  const state = useConnectionState(hostId);
+  const { held, failure } = useLease(tabId, hostId);
+  if (failure) {
+    return (
+      <FailedState title="This host cannot be opened" onRetry={() => acquire(tabId, hostId)}>
+        {failure}
+      </FailedState>
+    );
+  }
+  if (!held) return <LoadingState label="Reading the settings…" />;
   if (state.status !== 'failed' && state.status !== 'waiting') {
     const actions = <Button onPress={onCancel}>Cancel</Button>;
     return (
@@ -125,7 +130,7 @@ export function ConnectionPage({
 }
 
 /** A banner for a tab that has lost its connection. Its terminal and files stay visible. */
-export function ConnectionBanner({ hostId, state }: { hostId: string; state: ConnectionState }) {
+function ConnectionBanner({ hostId, state }: { hostId: string; state: ConnectionState }) {
   if (state.status === 'connected') return null;
   if (state.status === 'failed') {
     return (
@@ -157,7 +162,7 @@ export function ConnectionBanner({ hostId, state }: { hostId: string; state: Con
 }
 
 /** A banner for a tab whose host's address was edited while the tab was open. */
-export function AddressChangedBanner({ hostId, hasShells }: { hostId: string; hasShells: boolean }) {
+function AddressChangedBanner({ hostId, hasShells }: { hostId: string; hasShells: boolean }) {
   const label = useHostLabel(hostId);
   const address = useConnections((connections) => connections[hostId]?.address);
   const [earlier, setEarlier] = useState(address);
@@ -170,5 +175,21 @@ export function AddressChangedBanner({ hostId, hasShells }: { hostId: string; ha
         {hasShells && ` Shells that were already running stay on ${earlier}.`}
       </Note>
     </div>
+  );
+}
+
+/** The banners above panes that have already shown their content. */
+export function HostBanners({ tab, hostId }: { tab: WorkspaceTab; hostId: string }) {
+  const state = useConnectionState(hostId);
+  const { held, failure } = useLease(tab.id, hostId);
+  const hasShells = useLatch(
+    tab.panes.some(({ kind, host, started }) => kind === 'terminal' && host === hostId && started),
+  );
+  useEffect(() => void (failure && toast(failure, { tone: 'warning' })), [failure]);
+  return (
+    <>
+      {held && <ConnectionBanner hostId={hostId} state={state} />}
+      <AddressChangedBanner hostId={hostId} hasShells={hasShells} />
+    </>
   );
 }

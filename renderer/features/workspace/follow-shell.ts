@@ -1,11 +1,12 @@
 /** Makes a file pane follow the working directory of the focused shell. */
 import { useEffect, useRef } from 'react';
 import { toast } from '../../platform/ui/feedback/toasts.ts';
-import { activeHostTab, type HostTab } from '../../workbench/layout/tabs.ts';
+import { activeWorkspace, type WorkspaceTab } from '../../workbench/layout/tabs.ts';
 import { go } from '../files/navigation.ts';
-import { ensureWorkspace } from '../files/open-panes.ts';
+import { recentFilePane } from '../files/open-panes.ts';
+import { viewOf } from '../hosts/open-tabs.ts';
 import type { LiveTerminal } from '../terminal/live-terminal.ts';
-import { liveTerminals } from '../terminal/registry.ts';
+import { currentTerminalPane, liveTerminals } from '../terminal/registry.ts';
 import { useTerminals } from '../terminal/terminals.ts';
 
 /** Gives the prompt time to appear after Enter, and limits how often the server is asked. */
@@ -40,15 +41,14 @@ function watchFolder(terminal: LiveTerminal, onFolder: (path: string | undefined
   };
 }
 
-function show(path: string): void {
-  const tab = activeHostTab();
-  if (!tab) return;
-  const { left, right } = ensureWorkspace(tab);
-  const pane = [right, left].find((each) => each.getState().host === tab.hostId);
-  if (pane && pane.getState().folder?.path !== path) go(pane, { host: tab.hostId, path });
+function show(host: string | undefined, path: string): void {
+  const pane = recentFilePane(activeWorkspace(), (other) => other.host === host);
+  if (pane && pane.getState().folder?.path !== path) go(pane, { host, path });
 }
 
-export function useFollowShell({ follows, view, focusId }: HostTab, active: boolean): void {
+export function useFollowShell(tab: WorkspaceTab, active: boolean): void {
+  const [follows, view] = [tab.state?.follows, viewOf(tab)];
+  const { id: focusId = '', host } = currentTerminalPane(tab) ?? {};
   const running = useTerminals((terminals) => terminals[focusId]?.shell.status === 'running');
   /**
    * The shell's last folder. The pane moves only when that changes, so that the user can browse elsewhere in between.
@@ -60,8 +60,8 @@ export function useFollowShell({ follows, view, focusId }: HostTab, active: bool
     if (!follows || !active || view !== 'both' || !running || !terminal) return;
     return watchFolder(terminal, (path) => {
       if (!path && !last.current) toast(CANNOT_TELL, { tone: 'warning' });
-      if (path && path !== last.current?.path) show(path);
+      if (path && path !== last.current?.path) show(host, path);
       last.current = { path: path ?? last.current?.path };
     });
-  }, [follows, active, view, running, focusId]);
+  }, [follows, active, view, running, focusId, host]);
 }

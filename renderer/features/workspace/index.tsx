@@ -1,16 +1,23 @@
-import { FolderOpen, Rows2, SquareTerminal } from 'lucide-react';
+import { Columns2, FolderOpen, Laptop, LayoutGrid, Rows2, SquareTerminal } from 'lucide-react';
+import { hostOfSite } from '../../../core/app/contract.ts';
 import { Button } from '../../platform/ui/button.tsx';
 import { Segmented } from '../../platform/ui/forms/fields.tsx';
 import { deferredComponent } from '../../platform/ui/lazy.tsx';
-import { activeHostTab, changeTab, type HostTab, showsTerminals } from '../../workbench/layout/tabs.ts';
-import type { Feature } from '../../workbench/registry/registry.ts';
+import { showMenuUnder } from '../../platform/ui/menu.ts';
+import { activeWorkspace, type WorkspaceTab } from '../../workbench/layout/tabs.ts';
+import { splitMenu } from '../../workbench/panes/pane-commands.ts';
+import { type Feature, paneKindOf } from '../../workbench/registry/registry.ts';
 import { statusOf, useConnectionState } from '../connections/connections.ts';
 import { StateDot } from '../connections/state-dot.tsx';
 import { editEntry, hostMenu } from '../host-manager/host-menu.ts';
+import { currentHostOf, requiredHostsOf, soleHostOf } from '../hosts/host-panes.ts';
+import { rememberHostView } from '../hosts/host-views.ts';
 import { useHost, useHosts } from '../hosts/hosts.ts';
 import { labelOf } from '../hosts/labels.ts';
-import { confirmCloseTab } from '../terminal/confirm-close.ts';
-import { TerminalBadges, TerminalControls } from '../terminal/tab-controls.tsx';
+import { setView, type View, viewOf } from '../hosts/open-tabs.ts';
+import { BroadcastButton, TerminalBadges } from '../terminal/tab-controls.tsx';
+import { changeHostCommand, useChangeHostCommands } from './change-host.ts';
+import { holdConnections } from './leases.ts';
 
 const VIEWS = [
   { id: 'terminal', label: 'Terminal', title: 'Show the terminal', icon: SquareTerminal, key: 'App+L' },
@@ -18,55 +25,97 @@ const VIEWS = [
   { id: 'both', label: 'Both', title: 'Show files and terminal', icon: Rows2, key: 'App+B' },
 ] as const;
 
-function HostIcon({ tab: { hostId, suspended } }: { tab: HostTab }) {
-  const status = statusOf(useConnectionState(hostId));
-  return <StateDot status={suspended ? 'not connected' : status} />;
+function chooseView(tab: WorkspaceTab | undefined, view: View): void {
+  const hostId = tab && soleHostOf(tab);
+  if (!tab || hostId === undefined) return;
+  setView(tab, view);
+  rememberHostView(hostId, { view });
 }
 
-function HostToolbar({ tab }: { tab: HostTab }) {
-  const host = useHost(tab.hostId);
+function TabIcon({ tab }: { tab: WorkspaceTab }) {
+  const [hostId, ...others] = requiredHostsOf(tab);
+  const status = statusOf(useConnectionState(hostId ?? ''));
+  if (others.length > 0) return <LayoutGrid size={14} />;
+  if (hostId !== undefined) return <StateDot status={tab.suspended ? 'not connected' : status} />;
+  const [pane] = tab.panes;
+  const Own = pane && paneKindOf(pane).TabIcon;
+  return Own ? <Own pane={pane} /> : <Laptop size={14} />;
+}
+
+function Toolbar({ tab }: { tab: WorkspaceTab }) {
+  const hostId = soleHostOf(tab);
+  const host = useHost(currentHostOf(tab) ?? '');
   const save = host?.kind === 'quick' && editEntry(host);
   return (
     <>
-      {showsTerminals(tab) && <TerminalControls tab={tab} />}
       {save && (
         <Button variant="quiet" icon={save.icon} onPress={save.run}>
           {save.label}
         </Button>
       )}
-      <Segmented label="View" options={VIEWS} value={tab.view} onChange={(view) => changeTab(tab.id, { view })} />
+      {hostId !== undefined && (
+        <Segmented label="View" options={VIEWS} value={viewOf(tab)} onChange={(view) => chooseView(tab, view)} />
+      )}
+      {tab.panes.some(({ started }) => started) && (
+        <Button
+          icon={Columns2}
+          aria-haspopup="menu"
+          preventFocusOnPress
+          onPress={({ target }) => showMenuUnder(target, 'Split', splitMenu())}
+        >
+          Split
+        </Button>
+      )}
+      <BroadcastButton tab={tab} />
     </>
   );
 }
 
-/** The tab of a host, which puts its file panes above its terminals. */
-export const hostTabFeature: Feature = {
-  commands: VIEWS.map(({ id: view, title, icon, key }) => ({
-    id: `view.${view}`,
-    title,
-    group: 'View',
-    icon,
-    keys: [key],
-    when: () => activeHostTab() !== undefined,
-    run: () => changeTab(activeHostTab()?.id ?? '', { view }),
-  })),
-  tabKinds: {
-    host: {
-      View: deferredComponent(() => import('./workspace-view.tsx'), 'HostView'),
-      useTitle(tab) {
-        const host = useHost(tab.hostId);
-        return { label: labelOf(tab), tooltip: host?.address, colour: host?.colour };
+/** The tab that holds panes: its name and controls, and the connections that its panes need. */
+export const workspaceFeature: Feature = {
+  start: holdConnections,
+  commands: [
+    changeHostCommand,
+    ...VIEWS.map(({ id: view, title, icon, key }) => ({
+      id: `view.${view}`,
+      title,
+      group: 'View',
+      icon,
+      keys: [key],
+      when() {
+        const tab = activeWorkspace();
+        return tab !== undefined && soleHostOf(tab) !== undefined;
       },
-      Icon: HostIcon,
+      run: () => chooseView(activeWorkspace(), view),
+    })),
+  ],
+  dynamicCommands: { order: 90, useCommands: useChangeHostCommands },
+  tabKinds: {
+    panes: {
+      View: deferredComponent(() => import('./workspace-view.tsx'), 'WorkspaceView'),
+      labelOf,
+      useTitle(tab) {
+        const state = useHosts();
+        const hosts = [...new Set(tab.panes.flatMap(({ host }) => state.byId.get(hostOfSite(host) ?? '') ?? []))];
+        const { colour } = state.byId.get(currentHostOf(tab) ?? '') ?? {};
+        return { label: labelOf(tab, state), tooltip: hosts.map(({ address }) => address).join('\n'), colour };
+      },
+      Icon: TabIcon,
       Badges: TerminalBadges,
-      Toolbar: HostToolbar,
-      menu({ hostId }) {
-        const host = useHosts.getState().byId.get(hostId);
+      Toolbar,
+      menu(tab) {
+        const host = useHosts.getState().byId.get(soleHostOf(tab) ?? '');
         return host ? hostMenu(host, { inTab: true }) : [];
       },
-      confirmClose: confirmCloseTab,
-      // The label is stored so that the tab can be named before the host list has loaded.
-      serialize: (tab) => ({ ...tab, label: labelOf(tab) }),
+      // The labels are stored so that panes can be named before the host list has loaded.
+      serialize(tab) {
+        const { byId } = useHosts.getState();
+        const panes = tab.panes.map((pane) => ({
+          ...pane,
+          label: pane.host && (byId.get(hostOfSite(pane.host))?.label ?? pane.label),
+        }));
+        return { ...tab, panes };
+      },
     },
   },
 };

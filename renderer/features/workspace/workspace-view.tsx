@@ -1,122 +1,70 @@
 import { History } from 'lucide-react';
-import { useEffect, useRef, useState } from 'react';
-import { Group, type GroupImperativeHandle, type Layout, Panel } from 'react-resizable-panels';
+import { useEffect, useRef } from 'react';
 import { PRACTICE_HOST_ID } from '../../../core/app/contract.ts';
 import { Button } from '../../platform/ui/button.tsx';
-import { EmptyState, FailedState, LoadingState } from '../../platform/ui/feedback/states.tsx';
-import { toast } from '../../platform/ui/feedback/toasts.ts';
+import { EmptyState } from '../../platform/ui/feedback/states.tsx';
 import { mayTakeFocus } from '../../platform/ui/input/focus-guards.ts';
 import { lazyComponent } from '../../platform/ui/lazy.tsx';
-import { SplitHandle } from '../../platform/ui/split.tsx';
 import { useLatch } from '../../platform/ui/use-latch.ts';
-import { changeTab, closeTab, type HostTab, isSuspended, useTabs, type View } from '../../workbench/layout/tabs.ts';
-import { useConnectionLease, useConnectionState, useConnections } from '../connections/connections.ts';
+import { changeTab, useTabs, type WorkspaceTab, workspaceTabs } from '../../workbench/layout/tabs.ts';
+import { closeTab } from '../../workbench/panes/lifecycle.ts';
+import { PaneGrid } from '../../workbench/panes/pane-grid.tsx';
+import { useConnections } from '../connections/connections.ts';
+import { requiredHostsOf, soleHostOf } from '../hosts/host-panes.ts';
 import { labelOf } from '../hosts/labels.ts';
-import { TerminalArea } from '../../workbench/panes/pane-grid.tsx';
+import { setView, viewOf } from '../hosts/open-tabs.ts';
 import { loadTerminal } from '../terminal/use-terminal.ts';
-import { AddressChangedBanner, ConnectionBanner, ConnectionPage } from './connection-states.tsx';
+import { ConnectionPage, HostBanners } from './connection-states.tsx';
 import { useFollowShell } from './follow-shell.ts';
+import { HostPane } from './host-pane.tsx';
+import { useLease } from './leases.ts';
 import styles from './workspace.module.css';
 
-const FilePanes = lazyComponent(() => import('../files/file-panes.tsx'), 'FilePanes');
 const PracticeGuide = lazyComponent(() => import('../practice/practice-guide.tsx'), 'PracticeGuide');
-const NoShell = lazyComponent(() => import('../tunnels/no-shell.tsx'), 'NoShell');
 
-/** The default height of the file panes, in percent. */
-const DEFAULT_FILES_SHARE = 58;
-
-/**
- * Files above, terminals below. Each is mounted when it is first shown, and stays mounted at zero height while hidden.
- */
-function Workspace({ tab, active, noShell }: { tab: HostTab; active: boolean; noShell: boolean }) {
-  const group = useRef<GroupImperativeHandle>(null);
-  const filesShare = useRef(tab.filesShare ?? DEFAULT_FILES_SHARE);
-  const files = tab.view !== 'terminal';
-  const terminal = tab.view !== 'files';
-  const filesStarted = useLatch(files);
-  const terminalStarted = useLatch(terminal);
-  const [firstLayout] = useState(() => layoutFor(tab.view, filesShare.current));
-  useEffect(() => void group.current?.setLayout(layoutFor(tab.view, filesShare.current)), [tab.view]);
+/** A tab with one host shows the state of its connection once. With several, each pane shows that of its own host. */
+function LiveView({ tab, active }: { tab: WorkspaceTab; active: boolean }) {
+  const hostId = soleHostOf(tab);
+  const { held, wasConnected } = useLease(tab.id, hostId);
+  const hasStarted = tab.panes.some(({ started }) => started);
+  const view = viewOf(tab);
+  // Load xterm during the login. If that fails, the terminal pane reports it.
+  useEffect(() => void (view !== 'files' && loadTerminal().catch(() => {})), [view]);
+  // The file panes need a session channel too, which a host without a shell may refuse, so they open only on request.
+  const noShell = useConnections((connections) => connections[hostId ?? '']?.noShell ?? false);
+  const hidesFiles = held && noShell && view === 'both' && !hasStarted;
+  const showsPanes = useLatch(hostId === undefined || hasStarted || (wasConnected === true && !hidesFiles));
+  useEffect(() => {
+    if (hidesFiles && !showsPanes) setView(tab, 'terminal');
+  }, [hidesFiles, showsPanes, tab]);
   useFollowShell(tab, active);
 
-  function onLayoutChanged({ files: share = 0 }: Layout) {
-    const view = share === 0 ? 'terminal' : share === 100 ? 'files' : 'both';
-    const moved = view === 'both' && share !== filesShare.current;
-    if (moved) filesShare.current = share;
-    if (moved || view !== tab.view) changeTab(tab.id, { view, filesShare: filesShare.current });
-  }
-
-  return (
-    <Group
-      orientation="vertical"
-      groupRef={group}
-      defaultLayout={firstLayout}
-      disabled={!active || tab.view !== 'both'}
-      onLayoutChanged={onLayoutChanged}
-      className={styles.workspace}
-      data-view={tab.view}
-    >
-      <Panel id="files" collapsible minSize={110}>
-        <div className={styles.layer} inert={!files}>
-          {filesStarted && <FilePanes tab={tab} active={active && files} />}
-        </div>
-      </Panel>
-      <SplitHandle label="Resize files and terminal" />
-      <Panel id="terminal" collapsible minSize={70}>
-        <div className={styles.layer} inert={!terminal}>
-          {terminalStarted &&
-            (noShell ? <NoShell hostId={tab.hostId} /> : <TerminalArea tab={tab} showing={active && terminal} />)}
-        </div>
-      </Panel>
-    </Group>
-  );
-}
-
-function layoutFor(view: View, filesShare: number): Layout {
-  const files = { terminal: 0, both: filesShare, files: 100 }[view];
-  return { files, terminal: 100 - files };
-}
-
-function LiveView({ tab, active }: { tab: HostTab; active: boolean }) {
-  // Load xterm during the login. If that fails, the terminal pane reports it.
-  useEffect(() => void (tab.view !== 'files' && loadTerminal().catch(() => {})), [tab.view]);
-  const { held, failure, tryAgain } = useConnectionLease(tab.hostId);
-  const state = useConnectionState(tab.hostId);
-  const noShell = useConnections((connections) => connections[tab.hostId]?.noShell ?? false);
-  // The file panes need a session channel too, which such a host may refuse, so they open only on request.
-  const hidesFiles = held && noShell && tab.view === 'both';
-  const hasShells = useLatch(tab.view !== 'files' && !noShell);
-  const started = useLatch(held && state.status === 'connected' && !hidesFiles);
-  useEffect(() => {
-    if (hidesFiles && !started) changeTab(tab.id, { view: 'terminal' });
-  }, [hidesFiles, started, tab.id]);
-  // A tab that has already connected keeps its panes and shells, and shows the failure as a toast.
-  useEffect(() => void (failure && started && toast(failure, { tone: 'warning' })), [failure, started]);
-  if (failure && !started)
+  if (!showsPanes && hostId !== undefined) {
     return (
-      <FailedState title="This host cannot be opened" onRetry={tryAgain}>
-        {failure}
-      </FailedState>
+      <div className={styles.page}>
+        <ConnectionPage tabId={tab.id} hostId={hostId} onCancel={() => closeTab(tab.id)} />
+      </div>
     );
-  if (!held) return <LoadingState label="Reading the settings…" />;
-  if (!started) return <ConnectionPage hostId={tab.hostId} state={state} onCancel={() => closeTab(tab.id)} />;
+  }
   return (
     <>
-      <ConnectionBanner hostId={tab.hostId} state={state} />
-      <AddressChangedBanner hostId={tab.hostId} hasShells={hasShells} />
-      {tab.hostId === PRACTICE_HOST_ID && <PracticeGuide />}
-      <Workspace tab={tab} active={active} noShell={noShell} />
+      <div className={styles.notices}>
+        {hostId !== undefined && hasStarted && <HostBanners key={hostId} tab={tab} hostId={hostId} />}
+        {hostId === PRACTICE_HOST_ID && <PracticeGuide />}
+      </div>
+      <PaneGrid tab={tab} active={active} Card={HostPane} />
     </>
   );
 }
 
-const resume = ({ id }: HostTab) => changeTab(id, { suspended: false, restored: false });
+const waitsToConnect = (tab: WorkspaceTab) => tab.suspended && requiredHostsOf(tab).length > 0;
+const resume = ({ id }: WorkspaceTab) => changeTab(id, { suspended: undefined });
 
 /**
  * A restored tab does not connect by itself, since a login may ask for a code or run a ProxyCommand or RemoteCommand.
  */
-function SuspendedPage({ tab, active }: { tab: HostTab; active: boolean }) {
-  const suspended = useTabs(({ tabs }) => tabs).filter(isSuspended);
+function SuspendedPage({ tab, active }: { tab: WorkspaceTab; active: boolean }) {
+  const waiting = workspaceTabs(useTabs()).filter(waitsToConnect);
   const connect = useRef<HTMLButtonElement>(null);
   useEffect(() => {
     if (active && mayTakeFocus()) connect.current?.focus();
@@ -126,17 +74,19 @@ function SuspendedPage({ tab, active }: { tab: HostTab; active: boolean }) {
       <Button ref={connect} variant="primary" onPress={() => resume(tab)}>
         Connect
       </Button>
-      {suspended.length > 1 && <Button onPress={() => suspended.forEach(resume)}>Connect all tabs</Button>}
+      {waiting.length > 1 && <Button onPress={() => waiting.forEach(resume)}>Connect all tabs</Button>}
       <Button onPress={() => closeTab(tab.id)}>Close tab</Button>
     </>
   );
   return (
-    <EmptyState icon={History} title={`${labelOf(tab)} was open last time`} actions={actions}>
-      Its layout is kept. Hawser logs in when you say so, and starts new shells.
-    </EmptyState>
+    <div className={styles.page}>
+      <EmptyState icon={History} title={`${labelOf(tab)} was open last time`} actions={actions}>
+        Its panes and folders are kept. Hawser logs in when you say so.
+      </EmptyState>
+    </div>
   );
 }
 
-export function HostView({ tab, active }: { tab: HostTab; active: boolean }) {
-  return tab.suspended ? <SuspendedPage tab={tab} active={active} /> : <LiveView tab={tab} active={active} />;
+export function WorkspaceView({ tab, active }: { tab: WorkspaceTab; active: boolean }) {
+  return waitsToConnect(tab) ? <SuspendedPage tab={tab} active={active} /> : <LiveView tab={tab} active={active} />;
 }

@@ -44,7 +44,9 @@ export function serializeChord({ key, ctrl, alt, shift, meta }: Chord, mac: bool
 export function chordOf(press: KeyPress): Chord {
   // Where the layout gives no ASCII character (Cyrillic, Option on macOS, digits on AZERTY), use the physical key.
   const physicalKey = /^(?:Key|Digit)(.)$/.exec(press.code)?.[1];
-  const byPosition = physicalKey && (press.code.startsWith('Digit') || !/^[ -~]$/.test(press.key));
+  // Windows reports AltGr as Ctrl with Alt, so those two with a digit's key may be typing a character such as `{`.
+  const isDigit = press.code.startsWith('Digit');
+  const byPosition = physicalKey && (isDigit ? !(press.ctrlKey && press.altKey) : !/^[ -~]$/.test(press.key));
   const key = (byPosition ? physicalKey : press.key).toLowerCase();
   return { key, ctrl: press.ctrlKey, alt: press.altKey, shift: press.shiftKey, meta: press.metaKey };
 }
@@ -56,8 +58,11 @@ export function sameChord(a: Chord, b: Chord): boolean {
 /** Whether the chord must go to the shell. All do, except those that a terminal never sends or cannot distinguish. */
 export function shellNeeds({ key, ctrl, alt, shift, meta }: Chord): boolean {
   if (meta) return false;
-  if (!ctrl || alt) return true;
-  return !(['tab', 'pageup', 'pagedown'].includes(key) || (shift ? /^([a-z]|f\d+)$/.test(key) : /^[,=0-]$/.test(key)));
+  if (ctrl && alt) return shift || !/^[1-9]$/.test(key);
+  if (!ctrl) return true;
+  return !(
+    ['tab', 'pageup', 'pagedown'].includes(key) || (shift ? /^([a-z]|f\d+|enter)$/.test(key) : /^[,=0-]$/.test(key))
+  );
 }
 
 /** Whether a text field has its own use for the chord. */

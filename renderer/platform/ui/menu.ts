@@ -30,6 +30,11 @@ export function showMenu(open: OpenMenu): void {
   useContextMenu.setState({ open });
 }
 
+export function showMenuUnder(anchor: Element, label: string, entries: readonly MenuEntry[]): void {
+  const { left: x, bottom: y } = anchor.getBoundingClientRect();
+  showMenu({ x, y, label, entries });
+}
+
 /** For `onContextMenu`, which the keyboard's menu key raises too. */
 export function showContextMenu(event: MouseEvent, label: string, entries: readonly MenuEntry[]): void {
   event.preventDefault();

@@ -21,7 +21,7 @@ function usable(selector: string, within: ParentNode = document): HTMLElement[] 
   return [...within.querySelectorAll<HTMLElement>(selector)].filter(isUsable);
 }
 
-export function lastWorkAreaIn(panel: Element): HTMLElement | undefined {
+function lastWorkAreaIn(panel: Element): HTMLElement | undefined {
   const last = lastWorkAreas.get(panel);
   return last && isUsable(last) ? last : undefined;
 }
@@ -31,8 +31,14 @@ export function focusContent(): void {
   const [content] = usable(CONTENT);
   if (!content) return;
   const [first] = usable(content.role === 'tabpanel' ? WORK_AREAS : 'input', content);
-  const [terminal] = usable('[data-current=true] [data-scope=terminal] textarea', content);
-  (lastWorkAreaIn(content) ?? terminal ?? first ?? content).focus({ preventScroll: true });
+  const [pane] = usable('[data-pane-id][data-focused=true]', content);
+  const [inPane] = pane ? usable(WORK_AREAS, pane) : [];
+  (inPane ?? lastWorkAreaIn(content) ?? first ?? content).focus({ preventScroll: true });
+}
+
+export function focusInPane(id: string): void {
+  const [pane] = usable(`[data-pane-id="${id}"]`);
+  if (pane) usable(WORK_AREAS, pane)[0]?.focus({ preventScroll: true });
 }
 
 function stepFocus(step: 1 | -1): void {

@@ -1,9 +1,10 @@
-import { useEffect, useLayoutEffect, useRef } from 'react';
+import { useEffect, useRef } from 'react';
 import { Group, Panel } from 'react-resizable-panels';
+import { ErrorBoundary } from '../../platform/ui/feedback/error-boundary.tsx';
 import { mayTakeFocus } from '../../platform/ui/input/focus-guards.ts';
 import { deferredComponent, loadDeferredComponents } from '../../platform/ui/lazy.tsx';
 import { SplitHandle } from '../../platform/ui/split.tsx';
-import { focusContent, lastWorkAreaIn } from '../focus/focus.ts';
+import { focusContent } from '../focus/focus.ts';
 import { type Tab, useTabs } from '../layout/tabs.ts';
 import { tabKindOf } from '../registry/registry.ts';
 import { Slot } from '../registry/slot.tsx';
@@ -11,22 +12,14 @@ import { Sidebar } from '../sidebar/sidebar.tsx';
 import { StatusBar } from '../status-bar/status-bar.tsx';
 import { TabStrip } from '../tabs/tab-strip.tsx';
 import styles from './app.module.css';
-import { ErrorBoundary } from './error-boundary.tsx';
 
 const Overlays = deferredComponent(() => import('./overlays.tsx'), 'Overlays');
 
-/** Focuses a tab when it becomes active, unless its terminal, editor or one of its fields has taken the focus. */
+/** Focuses a tool when its tab becomes active, unless one of its fields has taken the focus. Panes focus themselves. */
 function useFocusOnShow({ kind }: Tab, active: boolean) {
   const panel = useRef<HTMLDivElement>(null);
-  const lastFocused = useRef<HTMLElement>(undefined);
-  // Read this before the terminal takes the focus, because keys meant for a file list must not reach a shell.
-  useLayoutEffect(() => {
-    lastFocused.current = active && panel.current ? lastWorkAreaIn(panel.current) : undefined;
-  }, [active]);
   useEffect(() => {
-    if (!active || !mayTakeFocus()) return;
-    if (lastFocused.current?.role === 'grid') lastFocused.current.focus({ preventScroll: true });
-    else if (kind === 'tool' && !panel.current?.contains(document.activeElement)) focusContent();
+    if (active && kind === 'tool' && mayTakeFocus() && !panel.current?.contains(document.activeElement)) focusContent();
   }, [active, kind]);
   return panel;
 }

@@ -17,7 +17,7 @@ export function startUp(features: readonly Feature[]): void {
   recoverLostFocus();
   watchSettings();
   for (const start of contributions('start')) start();
-  restoreTabs(contributions('tools').map(({ id }) => id))
+  restoreTabs()
     .catch(toastError)
     .then(() => Promise.all(contributions('onTabsRestored').map((run) => run())))
     .catch(toastError);

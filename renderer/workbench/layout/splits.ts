@@ -1,7 +1,8 @@
-/** The tree of splits that divides a tab among its terminals. */
+/** The tree of splits that divides a tab among its panes. */
 import type { Split } from '../../../core/app/contract.ts';
 
 export type Branch = Extract<Split, { direction: string }>;
+export type Side = 'left' | 'right' | 'top' | 'bottom';
 
 /** In fractions of the tab's size. */
 export interface Box {
@@ -11,15 +12,19 @@ export interface Box {
   height: number;
 }
 
-const WHOLE: Box = { left: 0, top: 0, width: 1, height: 1 };
+export const WHOLE: Box = { left: 0, top: 0, width: 1, height: 1 };
 /** Neither side of a split can be resized to less than this fraction. */
 const MIN_SHARE = 0.1;
 
 const isBranch = (split: Split): split is Branch => 'direction' in split;
 
 /** In reading order. */
-export function terminalsIn(split: Split): string[] {
-  return isBranch(split) ? [...terminalsIn(split.first), ...terminalsIn(split.second)] : [split.id];
+export function paneIdsIn(split: Split): string[] {
+  return isBranch(split) ? [...paneIdsIn(split.first), ...paneIdsIn(split.second)] : [split.id];
+}
+
+export function branchOf(direction: Branch['direction'], first: Split, second: Split, share = 0.5): Branch {
+  return { id: crypto.randomUUID(), direction, share, first, second };
 }
 
 function replace(split: Split, id: string, by: (found: Split) => Split): Split {
@@ -28,22 +33,45 @@ function replace(split: Split, id: string, by: (found: Split) => Split): Split {
   return { ...split, first: replace(split.first, id, by), second: replace(split.second, id, by) };
 }
 
-/** Splits the terminal `id`, and puts `addedId` to its right or below it. */
-export function withTerminal(split: Split, id: string, direction: Branch['direction'], addedId: string): Split {
-  const second = { id: addedId };
-  return replace(split, id, (first) => ({ id: crypto.randomUUID(), direction, share: 0.5, first, second }));
+/** Puts `added` on one side of the pane or branch `id`, and gives it the fraction `share` of that one's space. */
+export function withAdded(split: Split, id: string, side: Side, added: Split, share = 0.5): Split {
+  const direction = side === 'left' || side === 'right' ? 'row' : 'column';
+  return replace(split, id, (found) =>
+    side === 'left' || side === 'top'
+      ? branchOf(direction, added, found, share)
+      : branchOf(direction, found, added, 1 - share),
+  );
 }
 
-/** Removes a terminal and gives its space to its sibling. The last terminal cannot be removed. */
-export function withoutTerminal(split: Split, id: string): Split {
-  if (!isBranch(split)) return split;
-  if (split.first.id === id) return split.second;
-  if (split.second.id === id) return split.first;
-  return { ...split, first: withoutTerminal(split.first, id), second: withoutTerminal(split.second, id) };
+/** Keeps the panes that pass the test, and gives them the space of the others. Undefined if none passes. */
+export function filterPanes(split: Split, keep: (id: string) => boolean): Split | undefined {
+  if (!isBranch(split)) return keep(split.id) ? split : undefined;
+  const [first, second] = [filterPanes(split.first, keep), filterPanes(split.second, keep)];
+  return first && second ? { ...split, first, second } : (first ?? second);
+}
+
+export function mapPaneIds(split: Split, map: (id: string) => string): Split {
+  if (!isBranch(split)) return { id: map(split.id) };
+  return branchOf(split.direction, mapPaneIds(split.first, map), mapPaneIds(split.second, map), split.share);
 }
 
 export function withShare(split: Split, id: string, share: number): Split {
   return replace(split, id, (branch) => ({ ...branch, share: Math.min(Math.max(share, MIN_SHARE), 1 - MIN_SHARE) }));
+}
+
+function evenly(direction: Branch['direction'], parts: Split[]): Split {
+  return parts.reduceRight((rest, part, index) => branchOf(direction, part, rest, 1 / (parts.length - index)));
+}
+
+/** Arranges one or more panes in rows, in a grid that is as near to square as it can be. */
+export function gridOf(ids: readonly string[]): Split {
+  const rowCount = Math.round(Math.sqrt(ids.length));
+  const startOf = (row: number) => Math.ceil((row * ids.length) / rowCount);
+  const leaves = ids.map((id) => ({ id }));
+  return evenly(
+    'column',
+    Array.from({ length: rowCount }, (_, row) => evenly('row', leaves.slice(startOf(row), startOf(row + 1)))),
+  );
 }
 
 function halves({ direction, share }: Branch, box: Box): [Box, Box] {
@@ -55,7 +83,7 @@ function halves({ direction, share }: Branch, box: Box): [Box, Box] {
   ];
 }
 
-/** The box of every terminal and branch, in reading order, with each branch between its two children. */
+/** The box of every pane and branch, in reading order, with each branch between its two children. */
 export function layoutBoxes(split: Split, box = WHOLE): { id: string; branch?: Branch; box: Box }[] {
   if (!isBranch(split)) return [{ id: split.id, box }];
   const [first, second] = halves(split, box);

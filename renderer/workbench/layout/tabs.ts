@@ -1,26 +1,11 @@
+/** This window's tabs. panes.ts changes what is inside one. */
 import { create } from 'zustand';
-import type { StoredLayout } from '../../../core/app/contract.ts';
-import { type Branch, terminalsIn, withoutTerminal, withTerminal } from './splits.ts';
+import type { StoredPane, StoredTab } from '../../../core/app/contract.ts';
 
-export type View = 'terminal' | 'files' | 'both';
-
-type Stored<Kind> = Extract<StoredLayout['tabs'][number], { kind: Kind }>;
-
-export interface HostTab extends Stored<'host'> {
-  /** The tab was restored by a page reload, and not opened by the user. */
-  restored?: boolean;
-  /** The tab was restored at start-up, and does not connect until the user asks. */
-  suspended?: boolean;
-}
-
-export interface EditorTab extends Stored<'editor'> {
-  /** The tab was restored at start-up, and does not connect until the user asks. */
-  suspended?: boolean;
-}
-
-export type LocalTab = Stored<'local'>;
-export type TerminalTab = HostTab | LocalTab;
-export type Tab = HostTab | EditorTab | Exclude<StoredLayout['tabs'][number], { kind: 'host' | 'editor' }>;
+export type Pane = StoredPane;
+export type Tab = StoredTab;
+/** A tab that is divided into panes, unlike a tool's. */
+export type WorkspaceTab = Extract<Tab, { kind: 'panes' }>;
 
 interface Tabs {
   tabs: readonly Tab[];
@@ -32,84 +17,60 @@ interface Tabs {
 
 export const useTabs = create<Tabs>(() => ({ tabs: [] }));
 
-export const hasTerminals = (tab: Tab): tab is TerminalTab => tab.kind === 'host' || tab.kind === 'local';
-export const showsTerminals = (tab: Tab) =>
-  tab.kind === 'local' || (tab.kind === 'host' && tab.view !== 'files' && !tab.suspended);
-export const isSuspended = (tab: Tab): tab is HostTab & { suspended: true } =>
-  tab.kind === 'host' && tab.suspended === true;
+export const hasPanes = (tab: Tab): tab is WorkspaceTab => tab.kind === 'panes';
 
-export function activeTab({ tabs, activeId }: Tabs = useTabs.getState()): Tab | undefined {
-  return tabs.find((tab) => tab.id === activeId);
+export function findTab(id: string | undefined, { tabs }: Tabs = useTabs.getState()): Tab | undefined {
+  return tabs.find((tab) => tab.id === id);
 }
 
-export function activeHostTab(state?: Tabs): HostTab | undefined {
-  const tab = activeTab(state);
-  return tab?.kind === 'host' ? tab : undefined;
+export function activeTab(state: Tabs = useTabs.getState()): Tab | undefined {
+  return findTab(state.activeId, state);
 }
 
-/** The active tab, if its terminals are visible. */
-export function activeTerminalTab(state?: Tabs): TerminalTab | undefined {
+export function workspaceTabs({ tabs }: Tabs = useTabs.getState()): WorkspaceTab[] {
+  return tabs.filter(hasPanes);
+}
+
+export function activeWorkspace(state?: Tabs): WorkspaceTab | undefined {
   const tab = activeTab(state);
-  return tab && hasTerminals(tab) && showsTerminals(tab) ? tab : undefined;
+  return tab && hasPanes(tab) ? tab : undefined;
 }
 
 export function showTab(activeId: string | undefined): void {
   useTabs.setState((now) => (now.activeId === activeId ? now : { activeId, openerId: undefined }));
 }
 
-export function addTab(tab: Tab): void {
-  useTabs.setState(({ tabs, activeId }) => ({ tabs: [...tabs, tab], activeId: tab.id, openerId: activeId }));
-}
-
-function withOneTerminal(folder: string | undefined) {
-  const id = crypto.randomUUID();
-  return { id, folder, splits: { id }, focusId: id };
-}
-
-/**
- * `folder` comes from an `sftp://` URL or a file pane. A suspended tab of that host is resumed instead, if there is
- * one.
- */
-export function openHostTab(hostId: string, { view, folder }: Partial<HostTab> = {}): void {
-  const suspended = useTabs.getState().tabs.filter(isSuspended);
-  const tab = suspended.find((other) => other.hostId === hostId && (folder === undefined || other.folder === folder));
-  if (tab) {
-    changeTab(tab.id, { suspended: false, view: view ?? tab.view });
-    showTab(tab.id);
-  } else addTab({ kind: 'host', ...withOneTerminal(folder), hostId, view: view ?? 'both' });
-}
-
-export function openLocalTab(folder?: string): void {
-  addTab({ kind: 'local', ...withOneTerminal(folder) });
-}
-
-/** Opens another tab on the same host, with the same view and start folder. */
-export function duplicateTab(tab: TerminalTab): void {
-  if (tab.kind === 'local') openLocalTab(tab.folder);
-  else addTab({ ...tab, ...withOneTerminal(tab.folder), suspended: false, restored: false });
+/** Adds a tab, at the end unless `index` is given, and shows it. */
+export function addTab(tab: Tab, index = Number.POSITIVE_INFINITY): void {
+  useTabs.setState(({ tabs, activeId }) => ({
+    tabs: tabs.toSpliced(index, 0, tab),
+    activeId: tab.id,
+    openerId: activeId,
+  }));
 }
 
 /** `id` is that of a tool that a feature contributes. */
 export function openTool(id: string): void {
-  if (useTabs.getState().tabs.some((tab) => tab.id === id)) showTab(id);
+  if (findTab(id)) showTab(id);
   else addTab({ kind: 'tool', id });
 }
 
-export function changeTab(
-  id: string,
-  change: Partial<Omit<HostTab, 'kind' | 'id'> & Pick<EditorTab, 'path' | 'name'>>,
-): void {
+export function changeTab(id: string, change: Partial<Omit<WorkspaceTab, 'kind' | 'id'>>): void {
   useTabs.setState(({ tabs }) => ({ tabs: tabs.map((tab) => (tab.id === id ? { ...tab, ...change } : tab)) }));
 }
 
-export function closeTab(id: string): void {
-  useTabs.setState(({ tabs, activeId, openerId }) => {
-    const index = tabs.findIndex((tab) => tab.id === id);
-    const others = tabs.filter((tab) => tab.id !== id);
-    if (activeId !== id) return { tabs: others };
-    const next = others.find((tab) => tab.id === openerId) ?? tabs[index + 1] ?? tabs[index - 1];
-    return { tabs: others, activeId: next?.id, openerId: undefined };
-  });
+/** The state without a tab. If that was the active one, its opener or a neighbour takes its place. */
+export function withoutTab({ tabs, activeId, openerId }: Tabs, id: string): Tabs {
+  const index = tabs.findIndex((tab) => tab.id === id);
+  const others = tabs.filter((tab) => tab.id !== id);
+  if (activeId !== id) return { tabs: others, activeId, openerId };
+  const next = others.find((tab) => tab.id === openerId) ?? tabs[index + 1] ?? tabs[index - 1];
+  return { tabs: others, activeId: next?.id, openerId: undefined };
+}
+
+/** Takes a tab out of this window, and leaves its shells running. To close one, use `closeTab`. */
+export function removeTab(id: string): void {
+  useTabs.setState((state) => withoutTab(state, id));
 }
 
 /** Activates the tab `step` places to the right, wrapping around. */
@@ -128,20 +89,9 @@ export function moveTab(id: string, step: number): void {
   useTabs.setState({ tabs });
 }
 
-export function splitTerminal({ id, splits, focusId }: TerminalTab, direction: Branch['direction']): void {
-  const added = crypto.randomUUID();
-  changeTab(id, { splits: withTerminal(splits, focusId, direction, added), focusId: added, restored: false });
-}
-
-/** Closing the last terminal closes its tab. */
-export function closeTerminal({ id, splits, focusId }: TerminalTab, terminalId: string): void {
-  const all = terminalsIn(splits);
-  const index = all.indexOf(terminalId);
-  const neighbour = all[index - 1] ?? all[index + 1];
-  if (neighbour === undefined) closeTab(id);
-  else
-    changeTab(id, {
-      splits: withoutTerminal(splits, terminalId),
-      focusId: focusId === terminalId ? neighbour : focusId,
-    });
+/** A stored tab as it comes back after a restart: no pane has started, and none connects until the user asks. */
+export function asSuspended(tab: Tab): Tab {
+  if (!hasPanes(tab)) return tab;
+  const panes = tab.panes.map((pane) => ({ ...pane, started: undefined }));
+  return { ...tab, panes, suspended: panes.some(({ host }) => host !== undefined) };
 }

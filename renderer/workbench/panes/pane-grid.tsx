@@ -1,13 +1,13 @@
-import { type KeyboardEvent, type PointerEvent, useEffect, useRef, useState } from 'react';
-import { type Box, type Branch, layoutBoxes, terminalsIn, withShare } from '../layout/splits.ts';
-import { changeTab, type TerminalTab } from '../layout/tabs.ts';
-import { zoomBy } from '../../features/terminal/appearance.ts';
-import styles from '../../features/terminal/terminal.module.css';
-import { TerminalPane } from '../../features/terminal/terminal-pane.tsx';
+import { type ComponentType, type KeyboardEvent, type PointerEvent, useState } from 'react';
+import { ErrorBoundary } from '../../platform/ui/feedback/error-boundary.tsx';
+import { focusPane, shownPanes } from '../layout/panes.ts';
+import { type Box, type Branch, filterPanes, layoutBoxes, WHOLE, withShare } from '../layout/splits.ts';
+import { changeTab, type WorkspaceTab } from '../layout/tabs.ts';
+import type { PaneProps } from '../registry/registry.ts';
+import { usePaneDrag } from './pane-drag.ts';
+import styles from './panes.module.css';
 
 const KEY_STEPS: Record<string, number> = { ArrowLeft: -0.05, ArrowUp: -0.05, ArrowRight: 0.05, ArrowDown: 0.05 };
-/** One notch of a mouse wheel. A touchpad's smaller deltas are accumulated. */
-const ZOOM_STEP_PX = 50;
 
 const percent = (fraction: number) => `${fraction * 100}%`;
 
@@ -35,13 +35,13 @@ function Divider({ branch: { direction, share }, box, onDrag, onChange }: Divide
     : { top: percent(box.top + box.height * share), height: undefined };
   return (
     <hr
-      aria-label="Resize the terminals"
+      aria-label="Resize the panes"
       aria-orientation={row ? 'vertical' : 'horizontal'}
       aria-valuenow={Math.round(share * 100)}
       tabIndex={0}
       className={styles.divider}
       style={{ ...styleOf(box), ...line }}
-      // The terminal keeps the focus.
+      // The pane keeps the focus.
       onMouseDown={(event) => event.preventDefault()}
       onPointerDown={({ currentTarget, pointerId }) => currentTarget.setPointerCapture(pointerId)}
       onPointerMove={onPointerMove}
@@ -52,58 +52,69 @@ function Divider({ branch: { direction, share }, box, onDrag, onChange }: Divide
   );
 }
 
-function useWheelZoom() {
-  const area = useRef<HTMLDivElement>(null);
-  useEffect(() => {
-    const over = new AbortController();
-    let turned = 0;
-    function onWheel(event: WheelEvent) {
-      if (!event.ctrlKey) return;
-      event.preventDefault();
-      event.stopPropagation();
-      turned += event.deltaY;
-      if (Math.abs(turned) < ZOOM_STEP_PX) return;
-      zoomBy(turned < 0 ? 1 : -1);
-      turned = 0;
-    }
-    area.current?.addEventListener('wheel', onWheel, { capture: true, passive: false, signal: over.signal });
-    return () => over.abort();
-  }, []);
-  return area;
+/** Shades the part of a pane that the dragged panes would take. */
+function DropPreview({ paneId }: { paneId: string }) {
+  const zone = usePaneDrag(({ target, draggedIds }) => {
+    if (draggedIds?.includes(paneId)) return 'dragged';
+    return typeof target === 'object' && 'paneId' in target && target.paneId === paneId ? target.zone : undefined;
+  });
+  return zone && <div data-zone={zone} className={styles.preview} />;
 }
 
-/**
- * The terminals are DOM siblings however the splits nest, so that splitting or closing one never remounts the others.
- */
-export function TerminalArea({ tab, showing }: { tab: TerminalTab; showing: boolean }) {
-  const area = useWheelZoom();
-  const [dragged, setDragged] = useState<TerminalTab['splits']>();
-  const all = terminalsIn(tab.splits);
+interface Props {
+  tab: WorkspaceTab;
+  active: boolean;
+  /** Renders a pane's header and content. */
+  Card: ComponentType<PaneProps>;
+}
+
+/** The panes are DOM siblings however the splits nest, so that splitting or closing one never remounts the others. */
+export function PaneGrid({ tab, active, Card }: Props) {
+  const [resized, setResized] = useState<WorkspaceTab['splits']>();
+  const shownIds = shownPanes(tab).map(({ id }) => id);
+  const shown = layoutBoxes(filterPanes(resized ?? tab.splits, (id) => shownIds.includes(id)) ?? tab.splits);
+  const all = [...shown, ...layoutBoxes(tab.splits)];
   function resize(id: string, share: number) {
-    setDragged(undefined);
+    setResized(undefined);
     changeTab(tab.id, { splits: withShare(tab.splits, id, share) });
   }
   return (
-    <div ref={area} className={styles.area} data-split={all.length > 1}>
-      {layoutBoxes(dragged ?? tab.splits).map(({ id, branch, box }) =>
-        branch ? (
-          <Divider
-            key={id}
-            branch={branch}
-            box={box}
-            onDrag={(share) => setDragged(withShare(tab.splits, id, share))}
-            onChange={(share) => resize(id, share)}
-          />
-        ) : (
-          <TerminalPane
-            key={id}
-            id={id}
-            tab={tab}
-            label={all.length > 1 ? `Terminal ${all.indexOf(id) + 1}` : 'Terminal'}
-            showing={showing}
-            style={styleOf(box)}
-          />
-        ),
+    <div className={styles.grid} data-several={shownIds.length > 1}>
+      {tab.panes.map((pane) => {
+        const focused = pane.id === tab.focusId;
+        const visible = tab.maximised ? focused : shownIds.includes(pane.id);
+        const box = tab.maximised && focused ? WHOLE : all.find(({ id }) => id === pane.id)?.box;
+        return (
+          <div
+            key={pane.id}
+            data-pane-id={pane.id}
+            data-pane-kind={pane.kind}
+            data-focused={focused}
+            inert={!visible}
+            className={styles.cell}
+            style={styleOf(box ?? WHOLE)}
+            onFocusCapture={() => focusPane(pane.id)}
+            onPointerDownCapture={() => focusPane(pane.id)}
+          >
+            <ErrorBoundary>
+              <Card pane={pane} tab={tab} showing={active && visible} focused={focused} />
+            </ErrorBoundary>
+            <DropPreview paneId={pane.id} />
+          </div>
+        );
+      })}
+      {shown.map(
+        ({ id, branch, box }) =>
+          branch &&
+          !tab.maximised && (
+            <Divider
+              key={id}
+              branch={branch}
+              box={box}
+              onDrag={(share) => setResized(withShare(tab.splits, id, share))}
+              onChange={(share) => resize(id, share)}
+            />
+          ),
       )}
     </div>
   );

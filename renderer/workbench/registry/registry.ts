@@ -8,7 +8,7 @@ import type { ComponentType } from 'react';
 import type { HostSummary } from '../../../core/app/contract.ts';
 import type { Command } from '../../platform/commands/commands.ts';
 import type { MenuEntry } from '../../platform/ui/menu.ts';
-import type { Tab } from '../layout/tabs.ts';
+import type { Pane, Tab, WorkspaceTab } from '../layout/tabs.ts';
 
 /** Contributions appear in the order of the feature list, except for the kinds that have an `order`. */
 export interface Feature {
@@ -27,6 +27,9 @@ export interface Feature {
   /** Palette results other than commands. `hint` is shown if the palette has no results at all. */
   usePaletteResults?(query: string): { entries: readonly PaletteEntry[]; hint?: string };
   tabKinds?: { [Kind in Tab['kind']]?: TabKind<Extract<Tab, { kind: Kind }>> };
+  paneKinds?: readonly PaneKind[];
+  /** Short marks in the header of a pane of any kind. */
+  paneBadges?: readonly ComponentType<PaneProps>[];
   tools?: readonly Tool[];
   /** Shown when no tab is active. */
   StartScreen?: ComponentType;
@@ -51,6 +54,8 @@ interface MenuContexts {
   /** The path of the group. */
   hostGroup: string[];
   hostList: undefined;
+  tab: Tab;
+  pane: Pane;
   /** The path of a folder on this computer. */
   localFolder: string;
 }
@@ -59,6 +64,8 @@ interface MenuContexts {
 export interface TabKind<T extends Tab = Tab> {
   /** The tab's content. It stays mounted while the tab is in the background. */
   View: ComponentType<{ tab: T; active: boolean }>;
+  /** Escaped for display. */
+  labelOf(tab: T): string;
   /** The strings must be escaped for display. */
   useTitle(tab: T): { label: string; tooltip?: string; colour?: string };
   Icon: ComponentType<{ tab: T }>;
@@ -68,10 +75,58 @@ export interface TabKind<T extends Tab = Tab> {
   Toolbar?: ComponentType<{ tab: T }>;
   /** Appended to the tab's context menu. */
   menu?(tab: T): MenuEntry[];
-  /** Resolves to false to keep the tab open. */
-  confirmClose?(tab: T): Promise<boolean>;
   /** The tab as it should be stored for the next start. */
   serialize?(tab: T): T;
+}
+
+export interface PaneProps {
+  pane: Pane;
+  tab: WorkspaceTab;
+  /** The pane can be seen: its tab is active, and it is neither hidden nor covered by a maximised pane. */
+  showing: boolean;
+  /** It is the pane of its tab that has the keyboard focus, or gets it when the tab is shown. */
+  focused: boolean;
+}
+
+/** The title and the button of the confirmation, which depend on whether a pane, a tab or a window is closing. */
+export interface CloseQuestion {
+  title: string;
+  action: string;
+}
+
+/** One kind of pane, such as a terminal. */
+interface PaneKind {
+  /** Stored in layouts, so it cannot be renamed. */
+  kind: string;
+  /** As in "Close this terminal?" */
+  noun: string;
+  icon: LucideIcon;
+  /** The pane's content. It is unmounted when the pane moves to another tab or window, which must lose nothing. */
+  View: ComponentType<PaneProps>;
+  /** Text after the host's name in the header. */
+  Detail?: ComponentType<PaneProps>;
+  /** Buttons at the end of the header. */
+  Actions?: ComponentType<PaneProps>;
+  /** Replaces the icon of a tab that needs no connection. */
+  TabIcon?: ComponentType<{ pane: Pane }>;
+  /** The name of what the pane shows, such as a file, escaped for display. */
+  titleOf?(pane: Pane): string;
+  /** The pane is shown without waiting for its host, and logs in when it needs to. */
+  connectsItself?: boolean;
+  /** The content reports a failed login, so the pane needs no banner for one. */
+  showsLoginFailure?: boolean;
+  /** Makes a pane for a split. Absent for a kind that needs more than a host and a folder. */
+  create?(place: Pick<Pane, 'host' | 'label' | 'folder'>): Pane;
+  /** The part of the state that a copy of the pane gets. By default, none. */
+  copyState?(pane: Pane): Pane['state'];
+  /** By default, changing the host closes the pane and puts a copy on the other host in its place. */
+  changeHost?(pane: Pane, host: string | undefined): Promise<void>;
+  /** Entries above the hosts in the header's menu. */
+  hostMenu?(pane: Pane): Promise<MenuEntry[]>;
+  /** Resolves to false to keep these panes open. */
+  confirmClose?(panes: readonly Pane[], question: CloseQuestion): Promise<boolean>;
+  /** The user has closed the pane. It is not called when a pane is moved, or its window reloads. */
+  onClosed?(pane: Pane): void;
 }
 
 /** A screen that belongs to no host. It gets a row in the sidebar, a command and a tab. */
@@ -130,6 +185,12 @@ export function tabKindOf({ kind }: Tab): TabKind {
   const found = contributions('tabKinds').find((kinds) => kind in kinds)?.[kind];
   if (!found) throw new Error(`No feature displays tabs of the kind ${kind}.`);
   return found as TabKind;
+}
+
+export function paneKindOf({ kind }: Pick<Pane, 'kind'>): PaneKind {
+  const found = contributions('paneKinds').find((other) => other.kind === kind);
+  if (!found) throw new Error(`No feature displays panes of the kind ${kind}.`);
+  return found;
 }
 
 export async function loadViewCommands(): Promise<Command[]> {

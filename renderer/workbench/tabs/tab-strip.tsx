@@ -1,50 +1,51 @@
-import { CopyPlus, Plus, X } from 'lucide-react';
+import { Plus, X } from 'lucide-react';
 import type { PointerEvent as ReactPointerEvent } from 'react';
 import { type CSSProperties, type KeyboardEvent, useEffect, useRef } from 'react';
-import { menuEntry, shortcutOf } from '../../platform/commands/commands.ts';
+import { shortcutOf } from '../../platform/commands/commands.ts';
 import { IconButton } from '../../platform/ui/button.tsx';
-import { DRAG_THRESHOLD_PX } from '../../platform/ui/measures.ts';
 import { showContextMenu } from '../../platform/ui/menu.ts';
 import { focusContent } from '../focus/focus.ts';
-import { activeTab, duplicateTab, hasTerminals, moveTab, showTab, stepTab, type Tab, useTabs } from '../layout/tabs.ts';
+import { activeTab, hasPanes, moveTab, showTab, stepTab, type Tab, useTabs } from '../layout/tabs.ts';
+import { askAndCloseTabs } from '../panes/lifecycle.ts';
+import { paneTargetAt, usePaneDrag, watchPaneDrag } from '../panes/pane-drag.ts';
 import { tabKindOf } from '../registry/registry.ts';
 import { Slot } from '../registry/slot.tsx';
-import { askAndCloseTab, closeCommand, newTabCommand } from './tab-commands.ts';
+import { newTabCommand, tabMenu, useRenaming } from './tab-commands.ts';
 import styles from './tabs.module.css';
 
-/** Starts dragging a tab. It swaps places with each tab whose middle the pointer passes. */
-function watchForTabDrag(
-  id: string,
-  { currentTarget: own, clientX: start, button }: ReactPointerEvent<HTMLElement>,
-): void {
-  if (button !== 0) return;
-  const controller = new AbortController();
-  function end() {
-    controller.abort();
-    own.removeAttribute('data-dragged');
-  }
-  function onMove({ clientX: x, buttons }: PointerEvent) {
-    if (buttons === 0) return end();
-    if (!own.hasAttribute('data-dragged') && Math.abs(x - start) < DRAG_THRESHOLD_PX) return;
+/**
+ * Starts dragging a tab. Within the strip it swaps places with each tab whose middle the pointer passes. Dropped on a
+ * pane of the active tab, its panes join that tab.
+ */
+function watchForTabDrag(tab: Tab, press: ReactPointerEvent<HTMLElement>): void {
+  if (press.button !== 0) return;
+  const own = press.currentTarget;
+  const paneIds = hasPanes(tab) && tab.id !== useTabs.getState().activeId ? tab.panes.map(({ id }) => id) : [];
+  function targetAt(event: PointerEvent) {
     own.setAttribute('data-dragged', '');
+    const target = paneTargetAt(event, paneIds);
+    if (target) return target;
     const all = [...(own.parentElement?.children ?? [])];
-    const before = all.filter((tab) => {
-      const { left, width } = tab.getBoundingClientRect();
-      return tab !== own && left + width / 2 < x;
+    const before = all.filter((other) => {
+      const { left, width } = other.getBoundingClientRect();
+      return other !== own && left + width / 2 < event.clientX;
     });
-    moveTab(id, before.length - all.indexOf(own));
+    moveTab(tab.id, before.length - all.indexOf(own));
     own.scrollIntoView({ inline: 'nearest', block: 'nearest' });
+    return undefined;
   }
-  window.addEventListener('pointermove', onMove, controller);
-  window.addEventListener('pointerup', end, controller);
-  window.addEventListener('pointercancel', end, controller);
+  watchPaneDrag(press, paneIds, targetAt, () => own.removeAttribute('data-dragged'));
 }
 
 function TabButton({ tab, selected, focusable }: { tab: Tab; selected: boolean; focusable: boolean }) {
   const element = useRef<HTMLDivElement>(null);
-  const { useTitle, Icon, Badges, menu } = tabKindOf(tab);
+  const { useTitle, Icon, Badges } = tabKindOf(tab);
   const { label, tooltip, colour } = useTitle(tab);
-  const close = () => askAndCloseTab(tab.id);
+  const close = () => askAndCloseTabs([tab.id]);
+  const rename = () => hasPanes(tab) && useRenaming.setState({ tab });
+  const receiving = usePaneDrag(
+    ({ target }) => typeof target === 'object' && 'tabId' in target && target.tabId === tab.id,
+  );
 
   useEffect(() => {
     const own = element.current;
@@ -66,10 +67,9 @@ function TabButton({ tab, selected, focusable }: { tab: Tab; selected: boolean; 
       else showTab(tab.id);
     }
     if (event.key === 'Delete') close();
+    if (event.key === 'F2') rename();
   }
 
-  const duplicateEntry = hasTerminals(tab) && { label: 'Duplicate tab', icon: CopyPlus, run: () => duplicateTab(tab) };
-  const closeEntry = { ...menuEntry(closeCommand), disabled: false, run: close };
   return (
     <div
       ref={element}
@@ -78,18 +78,19 @@ function TabButton({ tab, selected, focusable }: { tab: Tab; selected: boolean; 
       aria-selected={selected}
       tabIndex={focusable ? 0 : -1}
       data-tab-id={tab.id}
-      title={tooltip}
+      data-tinted={colour !== undefined || undefined}
+      data-receiving={receiving || undefined}
+      title={tooltip || undefined}
       className={styles.tab}
       style={{ '--mark': colour } as CSSProperties}
       // A click leaves the focus in the tab's content. Only keyboard navigation focuses the strip.
       onMouseDown={(event) => event.preventDefault()}
-      onPointerDown={(event) => watchForTabDrag(tab.id, event)}
+      onPointerDown={(event) => watchForTabDrag(tab, event)}
       onClick={() => showTab(tab.id)}
       onAuxClick={(event) => event.button === 1 && close()}
       onKeyDown={onKeyDown}
-      onContextMenu={(event) =>
-        showContextMenu(event, label, [duplicateEntry, closeEntry, 'separator', ...(menu?.(tab) ?? [])])
-      }
+      onContextMenu={(event) => showContextMenu(event, label, tabMenu(tab))}
+      onDoubleClick={rename}
     >
       <Icon tab={tab} />
       <span className={styles.label}>{label}</span>
@@ -126,10 +127,11 @@ export function TabStrip() {
     return () => observer.disconnect();
   }, [tabs.length]);
   const active = useTabs(activeTab);
+  const receiving = usePaneDrag(({ target }) => target === 'new tab');
   const Toolbar = active && tabKindOf(active).Toolbar;
   if (tabs.length === 0) return null;
   return (
-    <div className={styles.strip}>
+    <div data-tab-strip className={styles.strip}>
       <div
         ref={list}
         role="tablist"
@@ -148,6 +150,7 @@ export function TabStrip() {
           />
         ))}
       </div>
+      {receiving && <span className={styles.placeholder}>New tab</span>}
       <IconButton
         icon={Plus}
         label={newTabCommand.title}

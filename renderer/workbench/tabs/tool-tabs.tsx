@@ -1,5 +1,6 @@
 import { openTool, type Tab } from '../layout/tabs.ts';
 import { contributions, type Feature } from '../registry/registry.ts';
+import styles from './tabs.module.css';
 
 const toolOf = (tab: Tab) => contributions('tools').find(({ id }) => id === tab.id);
 
@@ -19,8 +20,16 @@ export const toolTabs: Feature = {
     tool: {
       View({ tab, active }) {
         const tool = toolOf(tab);
-        return active && tool && <tool.Screen />;
+        return (
+          active &&
+          tool && (
+            <div className={styles.page}>
+              <tool.Screen />
+            </div>
+          )
+        );
       },
+      labelOf: (tab) => toolOf(tab)?.title ?? '',
       useTitle: (tab) => ({ label: toolOf(tab)?.title ?? '' }),
       Icon({ tab }) {
         const tool = toolOf(tab);

@@ -41,7 +41,7 @@ test('a new user’s is empty', async () => {
 
 test.each(FILES)('there is none, and nothing is touched, if %s is damaged or from a newer release', async (name) => {
   const machine = usedMachine();
-  for (const text of ['{"version": 1, "hos', '{"version": 2}']) {
+  for (const text of ['{"version": 1, "hos', '{"version": 99}']) {
     writeFileSync(join(dataFolder(machine), name), text);
     const before = readTree(machine.home);
     expect(await takeFirstLook(machine)).toBeUndefined();

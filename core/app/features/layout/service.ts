@@ -10,8 +10,10 @@ import { layoutContract } from './contract.ts';
 /** The id of an unsaved host includes its options, and so may contain a proxy's password. */
 function isStorable(tab: StoredLayout['tabs'][number]): boolean {
   try {
-    const target = parseTarget(tab.kind === 'editor' ? tab.host : tab.kind === 'host' ? tab.hostId : undefined);
-    if (target.kind !== 'local' && target.kind !== 'saved') checkStorable(destinationOf(target));
+    for (const { host } of tab.kind === 'panes' ? tab.panes : []) {
+      const target = parseTarget(host);
+      if (target.kind !== 'local' && target.kind !== 'saved') checkStorable(destinationOf(target));
+    }
     return true;
   } catch {
     return false;

@@ -7,8 +7,8 @@ import { contributedMenuEntries } from '../../../workbench/registry/registry.ts'
 import { siteLabel } from '../../hosts/labels.ts';
 import { showsHidden } from '../hidden-files.ts';
 import { goTo } from '../navigation.ts';
+import { filePane, linkedPane, otherPane } from '../open-panes.ts';
 import { focusList, type Pane, rowAt, selectedRows } from '../pane.ts';
-import { findWorkspace, otherPane } from '../open-panes.ts';
 import { type CommandName, entryFor } from './commands.ts';
 import { showMenuAt } from './menus.ts';
 
@@ -22,13 +22,14 @@ function entries(pane: Pane) {
 function rowsMenu(pane: Pane): MenuEntry[] {
   const { entry, ifEnabled } = entries(pane);
   const { host } = pane.getState();
-  const other = otherPane(pane).getState().host;
+  const other = (otherPane(pane) ?? pane).getState().host;
   const across = other === host ? 'the other pane' : other ? siteLabel(other) : 'this computer';
   const verb = host === other || (host && other) ? 'Copy' : host ? 'Download' : 'Upload';
   const where = verb === 'Download' ? 'the other pane' : across;
   const [first] = selectedRows(pane);
   return [
     ifEnabled('edit'),
+    ifEnabled('editBeside'),
     ifEnabled('editOutside'),
     first?.opens ? ifEnabled('open') : ifEnabled('preview'),
     ifEnabled('showInFolder'),
@@ -74,15 +75,22 @@ export function paneMenu(pane: Pane): MenuEntry[] {
     entry('sync'),
     'separator',
     entry('sort'),
+    entry('columns'),
     entry('hidden', { checked: showsHidden() }),
-    entry('linked', { checked: findWorkspace(pane.tabId)?.getState().linked }),
+    entry('linked', { checked: linkedPane(pane) !== undefined }),
     ifEnabled('charset'),
     'separator',
     ...userMenu(pane),
   ];
 }
 
-export function userMenu(pane: Pane): MenuEntry[] {
+/** The user entries for the menu in a pane's header. */
+export function userMenuOf(paneId: string): MenuEntry[] {
+  const pane = filePane(paneId);
+  return pane ? userMenu(pane) : [];
+}
+
+function userMenu(pane: Pane): MenuEntry[] {
   const { ifEnabled } = entries(pane);
   const back = { label: 'Switch back to your own user', icon: UserRound };
   return [

@@ -1,7 +1,7 @@
 /** The commands of the file panes. Each acts on the pane that last had the focus. */
 import { type Command, menuEntry } from '../../../platform/commands/commands.ts';
-import { focusList, type Pane, selectedRows } from '../pane.ts';
 import { activePane } from '../open-panes.ts';
+import { focusList, type Pane, selectedRows } from '../pane.ts';
 import { editCommands } from './edit-commands.ts';
 import { navigationCommands } from './navigation-commands.ts';
 import type { PaneCommand } from './pane-command.ts';

@@ -6,8 +6,8 @@ import { openDialog } from '../dialogs/dialogs.ts';
 import { deletePermanently, remove } from '../file-operations.ts';
 import { fileHandlers } from '../handlers.ts';
 import { labelOf } from '../model/rows.ts';
-import { locationOf } from '../pane.ts';
-import { otherPane } from '../open-panes.ts';
+import { otherPane, transferTargetOf } from '../open-panes.ts';
+import { locationOf, type Pane } from '../pane.ts';
 import { type CommandContext, type PaneCommand, scope } from './pane-command.ts';
 
 const onRows =
@@ -16,11 +16,14 @@ const onRows =
     context.rows.length > 0 && (() => run(context));
 
 const toOtherPane =
-  (move: boolean): PaneCommand['plan'] =>
+  (move: boolean, targetOf: (pane: Pane) => Pane | undefined = otherPane): PaneCommand['plan'] =>
   (context) => {
-    const to = locationOf(otherPane(context.pane));
+    const target = targetOf(context.pane);
+    const to = target && locationOf(target);
     return to && context.rows.length > 0 && (() => send(context, to, move));
   };
+
+const toChosenFolder = onRows(({ host, rows }) => downloadTo(host, rows));
 
 const creating =
   (what: 'file' | 'folder' | 'link'): PaneCommand['plan'] =>
@@ -30,9 +33,16 @@ const creating =
     (() => openDialog({ kind: 'new', pane, what, target: row && (row.entry.label ?? row.entry.name) }));
 
 const editing =
-  (external: boolean): PaneCommand['plan'] =>
-  ({ host, row }) =>
-    row && !row.opens && (() => fileHandlers.openFile?.({ host, path: row.key, name: labelOf(row) }, external));
+  (where: 'tab' | 'split' | 'external'): PaneCommand['plan'] =>
+  ({ pane, host, row }) =>
+    row &&
+    !row.opens &&
+    (() =>
+      fileHandlers.openFile?.(
+        { host, path: row.key, name: labelOf(row) },
+        where === 'external',
+        where === 'split' ? pane.id : undefined,
+      ));
 
 export const editCommands = {
   newFolder: {
@@ -50,14 +60,15 @@ export const editCommands = {
     macKeys: ['Mod+Shift+L'],
     plan: creating('link'),
   },
-  edit: { title: 'Edit in Hawser', icon: Icon.FilePenLine, keys: ['F4'], plan: editing(false) },
+  edit: { title: 'Edit in Hawser', icon: Icon.FilePenLine, keys: ['F4'], plan: editing('tab') },
+  editBeside: { title: 'Edit beside this pane', icon: Icon.PanelRight, plan: editing('split') },
   editOutside: {
     title: 'Edit in your own editor',
     icon: Icon.SquareArrowOutUpRight,
     keys: ['Shift+Enter'],
     onRepeat: 'ignore',
     scope,
-    plan: editing(true),
+    plan: editing('external'),
   },
   rename: {
     title: 'Rename',
@@ -79,11 +90,26 @@ export const editCommands = {
     onRepeat: 'ignore',
     plan: toOtherPane(true),
   },
+  upload: {
+    title: 'Upload',
+    icon: Icon.Upload,
+    onRepeat: 'ignore',
+    plan: (context) => context.host === undefined && toOtherPane(false, transferTargetOf)(context),
+  },
+  downloadAcross: {
+    title: 'Download',
+    icon: Icon.Download,
+    onRepeat: 'ignore',
+    plan(context) {
+      if (context.host === undefined) return false;
+      return (transferTargetOf(context.pane) ? toOtherPane(false, transferTargetOf) : toChosenFolder)(context);
+    },
+  },
   download: {
     title: 'Download to…',
     icon: Icon.Download,
     keys: ['Mod+S'],
-    plan: onRows(({ host, rows }) => downloadTo(host, rows)),
+    plan: toChosenFolder,
   },
   cut: {
     title: 'Cut',

@@ -1,11 +1,10 @@
 /** The menus that commands open. */
-import { Laptop, Server } from 'lucide-react';
-import { escapeForDisplay, hostOfSite } from '../../../../core/app/contract.ts';
-import { type MenuAction, type MenuEntry, showMenu } from '../../../platform/ui/menu.ts';
-import { hostsForMenu } from '../../hosts/hosts.ts';
+import { escapeForDisplay } from '../../../../core/app/contract.ts';
+import { type MenuEntry, showMenu } from '../../../platform/ui/menu.ts';
+import { hostViewOf, rememberHostView } from '../../hosts/host-views.ts';
 import { siteLabel } from '../../hosts/labels.ts';
 import { COLUMNS } from '../model/order.ts';
-import { go, goThroughHistory } from '../navigation.ts';
+import { goThroughHistory } from '../navigation.ts';
 import { focusList, type Pane, sortBy } from '../pane.ts';
 
 /** As many entries as a small window shows without scrolling. */
@@ -27,16 +26,14 @@ export function sortMenu(pane: Pane): MenuEntry[] {
   }));
 }
 
-export function sitesMenu(pane: Pane): MenuEntry[] {
-  const { host: shown, history } = pane.getState();
-  const entry = (host: string | undefined): MenuAction => ({
-    label: siteLabel(host),
-    icon: host ? Server : Laptop,
-    checked: host === hostOfSite(shown),
-    // Return to the folder that this pane last showed on that host.
-    run: () => host !== shown && go(pane, { host, path: history.back.findLast((visit) => visit.host === host)?.path }),
+export function columnsMenu(pane: Pane): MenuEntry[] {
+  const { host } = pane.getState();
+  const { hiddenColumns: hidden = [] } = hostViewOf(host);
+  return COLUMNS.map(([column, label]) => {
+    const checked = !hidden.includes(column);
+    const hiddenColumns = checked ? [...hidden, column] : hidden.filter((other) => other !== column);
+    return { label, checked, disabled: column === 'name', run: () => rememberHostView(host, { hiddenColumns }) };
   });
-  return [entry(undefined), 'separator', ...hostsForMenu().map(entry)];
 }
 
 export function historyMenu(pane: Pane): MenuEntry[] {

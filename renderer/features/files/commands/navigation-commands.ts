@@ -3,14 +3,14 @@ import * as Icon from 'lucide-react';
 import { hostOfSite, userOfSite } from '../../../../core/app/contract.ts';
 import { core } from '../../../platform/bridge/core.ts';
 import { hasDesktop } from '../../../platform/bridge/desktop.ts';
-import { openHostTab, openLocalTab } from '../../../workbench/layout/tabs.ts';
+import { openHostTab, openLocalTab } from '../../hosts/open-tabs.ts';
 import { toggleFavourite } from '../../hosts/site-preferences.ts';
 import { openDialog } from '../dialogs/dialogs.ts';
 import { go, goThroughHistory, goTo, goUp, openRow } from '../navigation.ts';
+import { otherPane } from '../open-panes.ts';
 import { focusList } from '../pane.ts';
 import { switchUser } from '../switch-user.ts';
-import { otherPane } from '../open-panes.ts';
-import { historyMenu, showMenuAt, sitesMenu } from './menus.ts';
+import { historyMenu, showMenuAt } from './menus.ts';
 import { always, type PaneCommand, scope } from './pane-command.ts';
 
 export const navigationCommands = {
@@ -57,12 +57,6 @@ export const navigationCommands = {
     macKeys: ['Mod+Shift+G', 'Mod+L'],
     plan: always(({ pane }) => pane.setState({ editingPath: true })),
   },
-  site: {
-    title: 'Show another host in this pane…',
-    icon: Icon.Server,
-    keys: ['Mod+O'],
-    plan: always(({ pane }) => showMenuAt(pane, undefined, 'Show in this pane', sitesMenu(pane))),
-  },
   asRoot: {
     title: 'Switch to root, or back',
     icon: Icon.ShieldAlert,
@@ -78,7 +72,7 @@ export const navigationCommands = {
     title: 'Go to the other pane',
     keys: ['Tab'],
     scope,
-    plan: always(({ pane }) => focusList(otherPane(pane))),
+    plan: always(({ pane }) => focusList(otherPane(pane) ?? pane)),
   },
   favourite: {
     title: 'Add or remove this folder as a favourite',

@@ -8,8 +8,8 @@ import { spaceContinuesName } from '../list/list-input.ts';
 import { refresh, search } from '../listing.ts';
 import { invertSelection, selectAll } from '../model/selection.ts';
 import { showFindBar } from '../navigation.ts';
-import { comparableFolders, findWorkspace } from '../open-panes.ts';
-import { showMenuAt, sortMenu } from './menus.ts';
+import { comparableFolders, linkedPane, otherPane, setLinked } from '../open-panes.ts';
+import { columnsMenu, showMenuAt, sortMenu } from './menus.ts';
 import { always, type PaneCommand, scope } from './pane-command.ts';
 
 export const viewCommands = {
@@ -37,6 +37,11 @@ export const viewCommands = {
     icon: Icon.ArrowDownUp,
     plan: always(({ pane }) => showMenuAt(pane, undefined, 'Sort by', sortMenu(pane))),
   },
+  columns: {
+    title: 'Columns…',
+    icon: Icon.Columns3,
+    plan: always(({ pane }) => showMenuAt(pane, undefined, 'Columns', columnsMenu(pane))),
+  },
   hidden: {
     title: 'Hidden files',
     icon: Icon.EyeOff,
@@ -48,7 +53,7 @@ export const viewCommands = {
     title: 'Linked browsing',
     icon: Icon.Link2,
     keys: ['Mod+Y'],
-    plan: always(({ pane }) => findWorkspace(pane.tabId)?.setState(({ linked }) => ({ linked: !linked }))),
+    plan: ({ pane }) => otherPane(pane) && (() => setLinked(pane, linkedPane(pane) ? undefined : otherPane(pane))),
   },
   sync: {
     title: 'Compare and sync…',
@@ -56,7 +61,7 @@ export const viewCommands = {
     keys: ['F9'],
     macKeys: ['Mod+Shift+S'],
     plan({ pane }) {
-      const folders = comparableFolders(pane.tabId);
+      const folders = comparableFolders(pane);
       return folders && (() => fileHandlers.compareFolders?.(folders));
     },
   },

@@ -23,7 +23,7 @@ export function deleteSummary(rows: readonly Row[], why?: string, searched?: Fol
       {why && <Note tone="warning">{why}</Note>}
       <ul className={styles.names}>
         {rows.slice(0, MAX_NAMED).map((row) => {
-          const Icon = iconOf(row);
+          const { Icon } = iconOf(row);
           return (
             <li key={row.key}>
               <Icon size={14} />

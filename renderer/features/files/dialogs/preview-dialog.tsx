@@ -99,7 +99,7 @@ export function PreviewDialog({ pane, row }: DialogProps<'preview'>) {
     <Dialog
       title={labelOf(row)}
       subtitle={facts.filter(Boolean).join(' · ')}
-      icon={iconOf(row)}
+      icon={iconOf(row).Icon}
       size="wide"
       actions={actions}
       onClose={closeDialog}

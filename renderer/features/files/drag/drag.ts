@@ -2,13 +2,15 @@
 import { create } from 'zustand';
 import { escapeForDisplay } from '../../../../core/app/contract.ts';
 import { core } from '../../../platform/bridge/core.ts';
-import { showTab, useTabs } from '../../../workbench/layout/tabs.ts';
+import { TAB_OPENS_MS } from '../../../platform/ui/measures.ts';
+import { findTab, hasPanes, showTab } from '../../../workbench/layout/tabs.ts';
+import { currentHostOf } from '../../hosts/host-panes.ts';
 import { siteLabel } from '../../hosts/labels.ts';
 import { folderForDrop, forgetTerminalFolders, terminalTarget, useDropTarget } from '../../terminal/drop-target.ts';
 import type { FolderLocation } from '../model/locations.ts';
 import { labelOf } from '../model/rows.ts';
+import { filePane, recentFilePane } from '../open-panes.ts';
 import { locationOf, type Pane, rowAt } from '../pane.ts';
-import { findWorkspace, startOf } from '../open-panes.ts';
 
 export interface Target {
   host?: string;
@@ -30,24 +32,19 @@ interface Drag {
   target?: Target;
 }
 
-/** Long enough that passing over a tab does not open it. */
-const TAB_OPENS_MS = 700;
-
 export const useDrag = create<Drag>(() => ({}));
 
 function paneAt(element: Element): Pane | undefined {
-  const side = element.closest<HTMLElement>('[data-pane]')?.dataset.pane;
-  return side === 'left' || side === 'right' ? findWorkspace(useTabs.getState().activeId)?.[side] : undefined;
+  return filePane(element.closest<HTMLElement>('[data-pane-id]')?.dataset.paneId);
 }
 
 function tabTarget(tabId: string): Target | undefined {
-  const tab = useTabs.getState().tabs.find(({ id }) => id === tabId);
-  if (tab?.kind !== 'host' || tab.suspended) return undefined;
-  const workspace = findWorkspace(tabId);
-  const shown = [workspace?.right, workspace?.left].find((pane) => pane?.getState().host === tab.hostId);
-  const folder = shown?.getState().folder;
-  const name = `${siteLabel(tab.hostId)}:${escapeForDisplay(folder?.text ?? tab.folder ?? '~')}`;
-  return { host: tab.hostId, path: folder?.path ?? startOf(tab).path, name, tabId };
+  const tab = findTab(tabId);
+  if (!tab || !hasPanes(tab) || tab.suspended) return undefined;
+  const host = currentHostOf(tab);
+  const folder = recentFilePane({ ...tab, hiddenKinds: [] }, (pane) => pane.host === host)?.getState().folder;
+  const name = `${siteLabel(host)}:${escapeForDisplay(folder?.text ?? tab.folder ?? '~')}`;
+  return host === undefined ? undefined : { host, path: folder?.path, name, tabId };
 }
 
 /**
@@ -79,8 +76,8 @@ export async function resolveDropTarget({
   labelledPath,
 }: Target): Promise<FolderLocation> {
   if (terminalId) return { host, path: await folderForDrop(terminalId, host, labelledPath) };
-  const tab = useTabs.getState().tabs.find(({ id }) => id === tabId);
-  const typed = (tab?.kind === 'host' && tab.folder) || '~';
+  const tab = findTab(tabId);
+  const typed = (tab && hasPanes(tab) && tab.folder) || '~';
   return { host, path: path ?? (await core.call('files.findFolder', { host, typed })) };
 }
 

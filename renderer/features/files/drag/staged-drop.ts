@@ -7,8 +7,8 @@ import { core } from '../../../platform/bridge/core.ts';
 import { toast } from '../../../platform/ui/feedback/toasts.ts';
 import { formatCount, formatSize } from '../../../platform/ui/format.ts';
 import type { FolderLocation } from '../model/locations.ts';
-import { type Pane, runTask } from '../pane.ts';
 import { activePane } from '../open-panes.ts';
+import { type Pane, runTask } from '../pane.ts';
 
 /** Only one chunk of each file is in flight at a time, which bounds memory in the page and in the core. */
 const CHUNK_BYTES = 1024 * 1024;

@@ -6,7 +6,10 @@ import { useStore } from 'zustand';
 import { classes } from '../../../platform/ui/classes.ts';
 import { toastError } from '../../../platform/ui/feedback/toasts.ts';
 import { ROW_HEIGHT } from '../../../platform/ui/measures.ts';
+import { showContextMenu } from '../../../platform/ui/menu.ts';
+import { useHostView } from '../../hosts/host-views.ts';
 import { showListMenu } from '../commands/command-menus.ts';
+import { columnsMenu } from '../commands/menus.ts';
 import { useClipboard } from '../copying.ts';
 import { useDrag } from '../drag/drag.ts';
 import { COLUMNS } from '../model/order.ts';
@@ -21,7 +24,13 @@ function Header({ pane }: { pane: Pane }) {
   const order = useStore(pane, (state) => state.order);
   const Arrow = order.descending ? ChevronDown : ChevronUp;
   return (
-    <div role="row" aria-rowindex={1} className={styles.header} onPointerDown={(event) => event.stopPropagation()}>
+    <div
+      role="row"
+      aria-rowindex={1}
+      className={styles.header}
+      onPointerDown={(event) => event.stopPropagation()}
+      onContextMenu={(event) => showContextMenu(event, 'Columns', columnsMenu(pane))}
+    >
       {COLUMNS.map(([column, title]) => (
         <div
           key={column}
@@ -42,6 +51,7 @@ export function FileList({ pane, label }: { pane: Pane; label: string }) {
   const { host, folder, rows, selection, cursorMoves, measured, partlyMeasured, renaming, status } = useStore(pane);
   const cut = useClipboard((clipboard) => (clipboard.host === host ? clipboard.cut : undefined));
   const target = useDrag(({ target }) => (target?.pane === pane ? target.mark : undefined));
+  const { hiddenColumns } = useHostView(host);
   const id = useId();
   const element = useRef<HTMLDivElement>(null);
   const cursor = useMemo(() => indexOfKey(rows, selection.cursor), [rows, selection.cursor]);
@@ -88,6 +98,7 @@ export function FileList({ pane, label }: { pane: Pane; label: string }) {
       aria-activedescendant={cursor < 0 ? undefined : `${id}-${cursor}`}
       tabIndex={0}
       data-scope="file-list"
+      data-hidden-columns={hiddenColumns?.join(' ')}
       className={classes(styles.list, target === 'pane' && styles.receiving)}
       onKeyDown={(event) => onListKey(pane, event)}
       onPointerDown={(event) => onListPointerDown(pane, event)}

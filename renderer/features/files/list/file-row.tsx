@@ -76,7 +76,7 @@ interface Props {
 export const FileRow = memo(function FileRow(props: Props) {
   const { id, pane, row, index, selected, cursor, cut, receiving, renaming, measured, partlyMeasured } = props;
   const { kind, modified, mode, owner, group } = row.entry;
-  const Icon = iconOf(row);
+  const { Icon, colour } = iconOf(row);
   const label = labelOf(row);
   const remark = remarkOn(row);
   const size = kind === 'file' ? row.entry.size : measured;
@@ -100,14 +100,18 @@ export const FileRow = memo(function FileRow(props: Props) {
       )}
     >
       <div role="gridcell" className={styles.name} title={remark ? `${label} ${remark}` : label}>
-        <Icon size={15} className={classes(row.opens && styles.folder, row.entry.unsafe && styles.unsafe)} />
+        <Icon size={15} data-colour={colour} />
         {renaming ? <NameField pane={pane} row={row} /> : <span className={styles.label}>{label}</span>}
         {remark && !renaming && <span className={styles.remark}>{remark}</span>}
       </div>
       <div role="gridcell" className={styles.size} title={size === undefined ? undefined : formatCount(size, 'byte')}>
         {size !== undefined && `${partlyMeasured ? '≥ ' : ''}${formatSize(size)}`}
       </div>
-      <div role="gridcell" title={modified ? new Date(modified).toString().slice(0, 24) : ''}>
+      <div
+        role="gridcell"
+        className={styles.modified}
+        title={modified ? new Date(modified).toString().slice(0, 24) : ''}
+      >
         {modified !== undefined && formatDate(modified)}
       </div>
       <div role="gridcell" className={styles.owner} title={owners}>

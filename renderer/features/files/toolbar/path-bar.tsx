@@ -65,7 +65,7 @@ function Crumbs({ pane, folder }: { pane: Pane; folder: Folder }) {
   ));
 }
 
-export function PathBar({ pane }: { pane: Pane }) {
+export function PathBar({ pane, label }: { pane: Pane; label: string }) {
   const host = useStore(pane, (state) => state.host);
   const folder = useStore(pane, (state) => state.folder);
   const editing = useStore(pane, (state) => state.editingPath);
@@ -88,7 +88,7 @@ export function PathBar({ pane }: { pane: Pane }) {
   if (editing) return <PathEditor pane={pane} />;
   return (
     <div className={styles.bar}>
-      <nav ref={trail} aria-label={`Path of the ${pane.side} pane`} className={styles.trail}>
+      <nav ref={trail} aria-label={`Path on ${label}`} className={styles.trail}>
         {folder && <Crumbs pane={pane} folder={folder} />}
         <button
           type="button"

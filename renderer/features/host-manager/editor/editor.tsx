@@ -1,12 +1,20 @@
 import { Folder, PlugZap, Server } from 'lucide-react';
 import { useEffect, useRef, useState } from 'react';
-import { escapeForDisplay, type HostForm, parseDestination, type Subject } from '../../../../core/app/contract.ts';
+import {
+  escapeForDisplay,
+  type HostForm,
+  hostOfSite,
+  parseDestination,
+  type Subject,
+  siteAs,
+  userOfSite,
+} from '../../../../core/app/contract.ts';
 import { core } from '../../../platform/bridge/core.ts';
 import { Button } from '../../../platform/ui/button.tsx';
 import { Dialog } from '../../../platform/ui/dialogs/dialog.tsx';
 import { closeUnlessEdited } from '../../../platform/ui/dialogs/discard-changes.ts';
 import { toast } from '../../../platform/ui/feedback/toasts.ts';
-import { changeTab, useTabs } from '../../../workbench/layout/tabs.ts';
+import { changeTab, workspaceTabs } from '../../../workbench/layout/tabs.ts';
 import { retry, useConnections } from '../../connections/connections.ts';
 import { useHost } from '../../hosts/hosts.ts';
 import { TestSteps, useConnectionTest } from './connection-test.tsx';
@@ -27,9 +35,10 @@ function moveTabs(fromHostId: string, hostId: string): void {
   useConnections.setState((connections) =>
     connections[fromHostId]?.state.status === 'connected' ? { [hostId]: connections[fromHostId] } : {},
   );
-  for (const tab of useTabs.getState().tabs) {
-    if (tab.kind === 'host' && tab.hostId === fromHostId) changeTab(tab.id, { hostId });
-  }
+  const moved = (host: string | undefined) =>
+    hostOfSite(host) === fromHostId ? siteAs(userOfSite(host), hostId) : host;
+  for (const { id, panes } of workspaceTabs())
+    changeTab(id, { panes: panes.map((pane) => ({ ...pane, host: moved(pane.host) })) });
 }
 
 /** Updates a host's open tabs after it has been saved. */

@@ -1,10 +1,10 @@
 import { Component, type ReactNode } from 'react';
-import { logError } from '../../platform/bridge/error-log.ts';
-import { Button } from '../../platform/ui/button.tsx';
-import { FailedState } from '../../platform/ui/feedback/states.tsx';
-import { messageOf } from '../../platform/ui/format.ts';
+import { logError } from '../../bridge/error-log.ts';
+import { Button } from '../button.tsx';
+import { messageOf } from '../format.ts';
+import { FailedState } from './states.tsx';
 
-/** Stops an error in one view from unmounting the whole window, which would end every tab's shell. */
+/** Stops an error in one view from unmounting the whole window. */
 export class ErrorBoundary extends Component<{ children: ReactNode }, { message?: string }> {
   override state: { message?: string } = {};
 
