@@ -1,7 +1,7 @@
 import { type MessagePort, parentPort } from 'node:worker_threads';
 import { createApp } from '../core/app/app.ts';
 import type { Contract } from '../core/app/contract.ts';
-import { noteWhereDataIs, takeFirstLook } from '../core/app/first-look.ts';
+import { noteWhereDataIs, takeFirstLook } from '../core/app/startup-snapshot.ts';
 import { RpcServer } from '../core/app/rpc/server.ts';
 import { service } from '../core/app/rpc/service.ts';
 import { catchUnhandledErrors, reportUnexpectedError } from '../core/app/unexpected-errors.ts';

@@ -2,7 +2,7 @@ import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { MessageChannel } from 'node:worker_threads';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { noteWhereDataIs, takeFirstLook } from '../../../core/app/first-look.ts';
+import { noteWhereDataIs, takeFirstLook } from '../../../core/app/startup-snapshot.ts';
 import { dataFolder, windowFolder } from '../../../core/store/data-folder.ts';
 import { deferred } from '../../../core/system/async.ts';
 import { answerView, rpcClientOn } from '../../../electron/ports.ts';

@@ -1,7 +1,7 @@
 /** The window while the core still waits for the login shell. */
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { takeFirstLook } from '../../core/app/first-look.ts';
+import { takeFirstLook } from '../../core/app/startup-snapshot.ts';
 import { encodeFrame } from '../../core/app/rpc/frames.ts';
 import { SavedHosts } from '../../core/store/saved-hosts.ts';
 import { thisMachine } from '../../core/system/machine.ts';
