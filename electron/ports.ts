@@ -1,6 +1,6 @@
 /** Runs RPC clients and servers over a `MessagePort` between threads. */
 import type { MessagePort } from 'node:worker_threads';
-import type { FirstLook } from '../core/app/features/launch/contract.ts';
+import type { StartupSnapshot } from '../core/app/features/launch/contract.ts';
 import { type Client, RpcClient } from '../core/app/rpc/client.ts';
 import { encodeFrame, type Post } from '../core/app/rpc/frames.ts';
 import type { RpcServer } from '../core/app/rpc/server.ts';
@@ -33,17 +33,18 @@ export function serveRpc(port: MessagePort, attach: Attach): void {
   });
 }
 
-/** A view's calls wait in its port for `starting`, which can take seconds. Meanwhile it is sent what `look` finds. */
+/** A view's calls wait in its port for `starting`, which can take seconds. Meanwhile it is sent the snapshot. */
 export async function answerView(
   port: MessagePort,
   starting: Promise<Attach>,
-  look: () => Promise<FirstLook | undefined>,
+  takeSnapshot: () => Promise<StartupSnapshot | undefined>,
 ): Promise<void> {
   const hasStarted = () => Promise.race([starting, false]);
   const answering = starting.then((attach) => serveRpc(port, attach));
-  const payload = (await hasStarted()) ? undefined : await look().catch(reportUnexpectedError);
+  const payload = (await hasStarted()) ? undefined : await takeSnapshot().catch(reportUnexpectedError);
   // After an answer, it would replace what is newer.
-  if (payload && !(await hasStarted())) postTo(port)(encodeFrame({ type: 'event', name: 'app.firstLook', payload }));
+  if (payload && !(await hasStarted()))
+    postTo(port)(encodeFrame({ type: 'event', name: 'app.startupSnapshot', payload }));
   await answering;
 }
 

@@ -1,9 +1,9 @@
 import { type MessagePort, parentPort } from 'node:worker_threads';
 import { createApp } from '../core/app/app.ts';
 import type { Contract } from '../core/app/contract.ts';
-import { noteWhereDataIs, takeFirstLook } from '../core/app/startup-snapshot.ts';
 import { RpcServer } from '../core/app/rpc/server.ts';
 import { service } from '../core/app/rpc/service.ts';
+import { recordDataFolder, takeStartupSnapshot } from '../core/app/startup-snapshot.ts';
 import { catchUnhandledErrors, reportUnexpectedError } from '../core/app/unexpected-errors.ts';
 import type { Keychain } from '../core/store/vault/vault.ts';
 import type { Machine } from '../core/system/machine.ts';
@@ -47,8 +47,8 @@ export async function runCore(bare: Machine, environment: Promise<Machine['env']
   const machine = environment.then((env) => ({ ...bare, env }));
   const starting = machine.then((known) => startApp(known, start));
   parentPort?.on('message', (view: MessagePort) =>
-    answerView(view, starting, () => takeFirstLook(bare)).catch(reportUnexpectedError),
+    answerView(view, starting, () => takeStartupSnapshot(bare)).catch(reportUnexpectedError),
   );
   await starting;
-  await noteWhereDataIs(bare, await machine);
+  await recordDataFolder(bare, await machine);
 }

@@ -1,6 +1,6 @@
 /**
- * What the window's first picture shows, read while the core waits for the login shell's environment.
- * Taking it changes nothing, and the services' own answers replace it.
+ * The hosts, settings and tabs for the window's first paint, read while the core waits for the login shell's
+ * environment. With a login shell that takes 2 s, the hosts show in half the time. Reading it changes nothing on disk.
  */
 import { access, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -13,15 +13,15 @@ import { SavedHosts } from '../store/saved-hosts.ts';
 import { settingsStore } from '../store/settings.ts';
 import type { Machine } from '../system/machine.ts';
 import { listHosts } from './features/hosts/host-list.ts';
-import type { FirstLook } from './features/launch/contract.ts';
+import type { StartupSnapshot } from './features/launch/contract.ts';
 
-/** An empty file, there while the login shell names another data folder than the one that the app starts with. */
-const markOf = (bare: Machine) => join(windowFolder(bare), 'data-is-elsewhere');
+/** This empty file exists if the login shell's environment names a different data folder from the app's own. */
+const markerOf = (bare: Machine) => join(windowFolder(bare), 'data-is-elsewhere');
 
-/** Nothing if it would be of the wrong folder, or if a file needs the repair or the notice that its service gives. */
-export async function takeFirstLook(bare: Machine): Promise<FirstLook | undefined> {
+/** Undefined if it would show the wrong data folder, or if a file is damaged, which only its service may handle. */
+export async function takeStartupSnapshot(bare: Machine): Promise<StartupSnapshot | undefined> {
   const [elsewhere, config, saved, preferences, recent, settings, layout] = await Promise.all([
-    access(markOf(bare)).then(
+    access(markerOf(bare)).then(
       () => true,
       () => false,
     ),
@@ -36,8 +36,10 @@ export async function takeFirstLook(bare: Machine): Promise<FirstLook | undefine
   return { hosts: listHosts({ config, saved, preferences, recent }), settings, layout };
 }
 
-/** For the next start. Failing costs no more than a first picture that is then replaced. */
-export async function noteWhereDataIs(bare: Machine, machine: Machine): Promise<void> {
-  const mark = markOf(bare);
-  await (dataFolder(bare) === dataFolder(machine) ? rm(mark, { force: true }) : writeFile(mark, '')).catch(() => {});
+/** Writes or removes the marker for the next start. If that fails, a wrong snapshot is shown only until the core starts. */
+export async function recordDataFolder(bare: Machine, machine: Machine): Promise<void> {
+  const marker = markerOf(bare);
+  await (dataFolder(bare) === dataFolder(machine) ? rm(marker, { force: true }) : writeFile(marker, '')).catch(
+    () => {},
+  );
 }

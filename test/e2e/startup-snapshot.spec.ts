@@ -1,28 +1,30 @@
 /** The window while the core still waits for the login shell. */
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { takeFirstLook } from '../../core/app/startup-snapshot.ts';
 import { encodeFrame } from '../../core/app/rpc/frames.ts';
+import { takeStartupSnapshot } from '../../core/app/startup-snapshot.ts';
 import { SavedHosts } from '../../core/store/saved-hosts.ts';
 import { thisMachine } from '../../core/system/machine.ts';
 import { expect, test } from '../support/e2e.ts';
 import { expectPrompt, sidebarHost } from '../support/e2e-steps.ts';
 import { startSshd } from '../support/sshd.ts';
 
-test('a first look shows hosts, theme and tabs, and what is done with them counts @browser', async ({ app }) => {
+test('the start-up snapshot shows hosts, theme and tabs, and what is done with them counts @browser', async ({
+  app,
+}) => {
   (await startSshd()).addTo(app.home, 'web');
   const tabs = ['keys', 'tunnels'].map((id) => ({ kind: 'tool', id }));
   mkdirSync(app.env.HAWSER_HOME);
   for (const [name, data] of Object.entries({ settings: { theme: 'dark' }, layout: { tabs, activeId: 'keys' } }))
     writeFileSync(join(app.env.HAWSER_HOME, `${name}.json`), JSON.stringify({ version: 1, ...data }));
-  const payload = await takeFirstLook({ ...thisMachine(), home: app.home, env: app.env });
+  const payload = await takeStartupSnapshot({ ...thisMachine(), home: app.home, env: app.env });
 
   const page = await app.start();
   let release;
   const started = new Promise((resolve) => (release = resolve));
   await page.routeWebSocket(/\/socket$/, (route) => {
     const core = route.connectToServer();
-    route.send(Buffer.from(encodeFrame({ type: 'event', name: 'app.firstLook', payload })));
+    route.send(Buffer.from(encodeFrame({ type: 'event', name: 'app.startupSnapshot', payload })));
     route.onMessage((frame) => started.then(() => core.send(frame)));
   });
   await page.addInitScript(() => sessionStorage.removeItem('tabs'));

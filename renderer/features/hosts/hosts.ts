@@ -68,7 +68,7 @@ function showHosts(list: Pick<HostList, 'hosts' | 'recent'>): void {
 
 export function watchHosts(): void {
   useHosts.setState({ failure: undefined });
-  const stop = core.on('app.firstLook', ({ hosts }) => showHosts(hosts));
+  const stop = core.on('app.startupSnapshot', ({ hosts }) => showHosts(hosts));
   core
     .call('hosts.watch', undefined, { onItem: showHosts })
     .catch((error) => useHosts.setState({ failure: messageOf(error) }))

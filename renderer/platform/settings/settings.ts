@@ -13,7 +13,7 @@ export function watchSettings(): void {
     useSettings.setState(settings, true);
     showTheme(settings.theme ?? 'system');
   }
-  core.on('app.firstLook', ({ settings }) => onItem(settings));
+  core.on('app.startupSnapshot', ({ settings }) => onItem(settings));
   core.call('settings.watch', undefined, { onItem }).catch(toastError);
 }
 

@@ -28,7 +28,7 @@ function addRestoredTabs(layout: StoredLayout, convert = (tab: Tab) => tab) {
 
 async function restoreStoredLayout(): Promise<void> {
   let shown: StoredLayout['tabs'] = [];
-  core.on('app.firstLook', ({ layout }) => {
+  core.on('app.startupSnapshot', ({ layout }) => {
     shown = layout.tabs;
     addRestoredTabs(layout, asSuspended);
   });

@@ -2,7 +2,7 @@ import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { MessageChannel } from 'node:worker_threads';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { noteWhereDataIs, takeFirstLook } from '../../../core/app/startup-snapshot.ts';
+import { recordDataFolder, takeStartupSnapshot } from '../../../core/app/startup-snapshot.ts';
 import { dataFolder, windowFolder } from '../../../core/store/data-folder.ts';
 import { deferred } from '../../../core/system/async.ts';
 import { answerView, rpcClientOn } from '../../../electron/ports.ts';
@@ -23,9 +23,9 @@ function usedMachine() {
   return machine;
 }
 
-test('a first look is what the services go on to say', async () => {
+test('the start-up snapshot is what the services go on to say', async () => {
   const machine = usedMachine();
-  const look = await takeFirstLook(machine);
+  const look = await takeStartupSnapshot(machine);
   expect(look.hosts.hosts.map(({ label }) => label)).toEqual(['Web server', 'switch', 'nas']);
 
   const { core } = attachView(startApp(machine.home, { HAWSER_HOME: dataFolder(machine) }).app);
@@ -36,7 +36,10 @@ test('a first look is what the services go on to say', async () => {
 });
 
 test('a new user’s is empty', async () => {
-  expect(await takeFirstLook(newMachine())).toMatchObject({ hosts: { groups: [], recent: [] }, layout: { tabs: [] } });
+  expect(await takeStartupSnapshot(newMachine())).toMatchObject({
+    hosts: { groups: [], recent: [] },
+    layout: { tabs: [] },
+  });
 });
 
 test.each(FILES)('there is none, and nothing is touched, if %s is damaged or from a newer release', async (name) => {
@@ -44,24 +47,24 @@ test.each(FILES)('there is none, and nothing is touched, if %s is damaged or fro
   for (const text of ['{"version": 1, "hos', '{"version": 99}']) {
     writeFileSync(join(dataFolder(machine), name), text);
     const before = readTree(machine.home);
-    expect(await takeFirstLook(machine)).toBeUndefined();
+    expect(await takeStartupSnapshot(machine)).toBeUndefined();
     expect(readTree(machine.home)).toEqual(before);
   }
 });
 
 test('there is none while the login shell names another data folder', async () => {
   const bare = usedMachine();
-  await noteWhereDataIs(bare, { ...bare, env: { HAWSER_HOME: scratch('data') } });
-  expect(await takeFirstLook(bare)).toBeUndefined();
-  await noteWhereDataIs(bare, { ...bare, env: { HAWSER_HOME: dataFolder(bare) } });
-  expect(await takeFirstLook(bare)).toBeDefined();
+  await recordDataFolder(bare, { ...bare, env: { HAWSER_HOME: scratch('data') } });
+  expect(await takeStartupSnapshot(bare)).toBeUndefined();
+  await recordDataFolder(bare, { ...bare, env: { HAWSER_HOME: dataFolder(bare) } });
+  expect(await takeStartupSnapshot(bare)).toBeDefined();
 });
 
 function connect(starting, look) {
   const { port1, port2 } = new MessageChannel();
   onTestFinished(() => port1.close());
   const [core, heard] = [rpcClientOn(port1), []];
-  core.on('app.firstLook', (payload) => heard.push(payload));
+  core.on('app.startupSnapshot', (payload) => heard.push(payload));
   return { core, heard, served: answerView(port2, starting, look) };
 }
 

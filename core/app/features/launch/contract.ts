@@ -7,7 +7,7 @@ import type { ListedHosts } from '../hosts/contract.ts';
 /** A destination to open, or the reason why a URL from another program was refused. */
 export type Launch = { destination: string } | { refusal: string };
 
-export interface FirstLook {
+export interface StartupSnapshot {
   hosts: ListedHosts;
   settings: AppSettings;
   layout: StoredLayout;
@@ -20,6 +20,6 @@ export const appContract = {
   },
   events: {
     /** For a view that comes while the core waits for the login shell, ahead of any answer. It need not come. */
-    firstLook: event<FirstLook>(),
+    startupSnapshot: event<StartupSnapshot>(),
   },
 };
