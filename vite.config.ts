@@ -1,7 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import react from '@vitejs/plugin-react';
 import { defineConfig, normalizePath, type Plugin } from 'vite';
-import { eagerWrappers } from './build/eager-wrappers.mjs';
 import { notices } from './build/notices.mjs';
 
 /** The contract may re-export only what is pure. Without this, a slip there would show only as a slower start. */
@@ -20,7 +19,7 @@ const root = fileURLToPath(new URL('renderer', import.meta.url));
 
 export default defineConfig({
   root,
-  plugins: [keepCoreOut, react(), eagerWrappers, notices(root)],
+  plugins: [keepCoreOut, react(), notices(root)],
   build: {
     outDir: '../dist/renderer',
     emptyOutDir: true,
