@@ -6,14 +6,14 @@ import { isWithin } from '../../renderer/features/files/model/locations.ts';
 import { commonBits, formatMode, formatOctal, parseOctal, withBit } from '../../renderer/features/files/model/mode.ts';
 import { mergeRows, orderAfterClick, rowComparator } from '../../renderer/features/files/model/order.ts';
 import { editedName, filterRows, labelOf, toRow } from '../../renderer/features/files/model/rows.ts';
+import { findTyped, withCharacter } from '../../renderer/features/files/model/type-to-find.ts';
 import {
   invertSelection,
   reconcileSelection,
   selectOnly,
   selectRange,
   toggleSelected,
-} from '../../renderer/features/files/model/selection.ts';
-import { findTyped, withCharacter } from '../../renderer/features/files/model/type-to-find.ts';
+} from '../../renderer/platform/ui/input/selection.ts';
 
 const row = (name, more = {}) => toRow({ name, kind: 'file', ...more }, { path: '', prefix: '' });
 const rowsOf = (names: string) => names.split(' ').map((name) => row(name));

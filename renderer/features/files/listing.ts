@@ -1,9 +1,9 @@
 /** Fills a pane with a folder's entries or a search's results. */
 import { type FileEntry, type Folder, HawserError, hasCode } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
+import { EMPTY_SELECTION } from '../../platform/ui/input/selection.ts';
 import { showsHidden } from './hidden-files.ts';
 import { type Row, toRow } from './model/rows.ts';
-import { EMPTY_SELECTION } from './model/selection.ts';
 import { mergeSorted, orderOn, type Pane, type Request, showRows } from './pane.ts';
 
 /** While a folder keeps changing, the pause between refreshes is this multiple of the time that a listing takes. */

@@ -2,13 +2,19 @@
 import { createStore, type StoreApi } from 'zustand';
 import type { ErrorData, Folder } from '../../../core/app/contract.ts';
 import { formatCount } from '../../platform/ui/format.ts';
+import {
+  EMPTY_SELECTION,
+  indexOfKey,
+  reconcileSelection,
+  type Selection,
+  selectOnly,
+} from '../../platform/ui/input/selection.ts';
 import { hostViewOf, rememberHostView } from '../hosts/host-views.ts';
 import { showsHidden } from './hidden-files.ts';
 import { type History, NO_HISTORY } from './model/history.ts';
 import type { FolderLocation } from './model/locations.ts';
 import { type Column, mergeRows, type Order, orderAfterClick, rowComparator } from './model/order.ts';
 import { filterRows, labelOf, type Row } from './model/rows.ts';
-import { EMPTY_SELECTION, indexOfKey, reconcileSelection, type Selection, selectOnly } from './model/selection.ts';
 import type { Typed } from './model/type-to-find.ts';
 
 /** The arguments of `files.list`. */

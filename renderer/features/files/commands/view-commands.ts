@@ -1,12 +1,12 @@
 /** The commands that change what a pane shows of its folder, and touch no file. */
 import * as Icon from 'lucide-react';
+import { invertSelection, selectAll } from '../../../platform/ui/input/selection.ts';
 import { openDialog } from '../dialogs/dialogs.ts';
 import { copyPaths, measureFolders } from '../file-operations.ts';
 import { fileHandlers } from '../handlers.ts';
 import { setShowHidden, showsHidden } from '../hidden-files.ts';
 import { spaceContinuesName } from '../list/list-input.ts';
 import { refresh, search } from '../listing.ts';
-import { invertSelection, selectAll } from '../model/selection.ts';
 import { showFindBar } from '../navigation.ts';
 import { comparableFolders, linkedPane, otherPane, setLinked } from '../open-panes.ts';
 import { columnsMenu, showMenuAt, sortMenu } from './menus.ts';

@@ -5,6 +5,7 @@ import { type MouseEvent, useCallback, useId, useLayoutEffect, useMemo, useRef }
 import { useStore } from 'zustand';
 import { classes } from '../../../platform/ui/classes.ts';
 import { toastError } from '../../../platform/ui/feedback/toasts.ts';
+import { indexOfKey } from '../../../platform/ui/input/selection.ts';
 import { ROW_HEIGHT } from '../../../platform/ui/measures.ts';
 import { showContextMenu } from '../../../platform/ui/menu.ts';
 import { useHostView } from '../../hosts/host-views.ts';
@@ -13,7 +14,6 @@ import { columnsMenu } from '../commands/menus.ts';
 import { useClipboard } from '../copying.ts';
 import { useDrag } from '../drag/drag.ts';
 import { COLUMNS } from '../model/order.ts';
-import { indexOfKey } from '../model/selection.ts';
 import { openRow } from '../navigation.ts';
 import { type Pane, rowAt, sortBy } from '../pane.ts';
 import styles from './file-list.module.css';

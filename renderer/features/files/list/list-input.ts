@@ -3,9 +3,15 @@
 import type { KeyboardEvent, PointerEvent } from 'react';
 import { isMac } from '../../../platform/commands/commands.ts';
 import { indexAfterKey } from '../../../platform/ui/input/list-keys.ts';
+import {
+  EMPTY_SELECTION,
+  indexOfKey,
+  selectOnly,
+  selectRange,
+  toggleSelected,
+} from '../../../platform/ui/input/selection.ts';
 import { ROW_HEIGHT } from '../../../platform/ui/measures.ts';
 import { watchForDrag } from '../drag/row-drag.ts';
-import { EMPTY_SELECTION, indexOfKey, selectOnly, selectRange, toggleSelected } from '../model/selection.ts';
 import { findTyped, isTyping, withCharacter } from '../model/type-to-find.ts';
 import { setFilter } from '../navigation.ts';
 import { type Pane, rowAt, select } from '../pane.ts';
