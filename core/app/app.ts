@@ -40,10 +40,7 @@ export function createApp({
   const secrets = new VaultManager(new Vault(machine, keychain), questions);
   const pool = new ConnectionPool({ machine, secrets, prompts: questions });
   const hosts = new HostDirectory(machine, pool, (question, signal) => questions.ask('sudoPassword', question, signal));
-  const transfers = new TransferQueue(machine, {
-    connection: (id) => hosts.files(id),
-    resolve: (id) => hosts.resolve(id),
-  });
+  const transfers = new TransferQueue(machine, hosts);
 
   const context: Context = {
     machine,

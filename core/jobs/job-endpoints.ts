@@ -1,18 +1,18 @@
 import type { FileConnection } from '../connections/connection.ts';
-import type { HostPreferences } from '../store/formats.ts';
-import { isRemote } from '../store/target.ts';
+import type { FoundHost } from '../store/find-destination.ts';
+import type { HostTarget, Site } from '../store/target.ts';
 import { abortable } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
 import type { Endpoint } from '../transfer/endpoints.ts';
 import { hostEndpoint, localEndpoint } from '../transfer/host-endpoints.ts';
 
 export interface Hosts {
-  connection(hostId: string): Promise<FileConnection>;
-  resolve(hostId: string): Promise<{ label: string; preferences: HostPreferences }>;
+  files(target: HostTarget, runAs?: string): Promise<FileConnection>;
+  find(target: HostTarget): Promise<Pick<FoundHost, 'hostId' | 'label' | 'preferences'>>;
 }
 
 /** Returns the endpoint of a host, or of this computer. */
-export type EndpointResolver = (place: { hostId?: string }) => Promise<Endpoint & { verify?: boolean }>;
+export type EndpointResolver = (site: Site) => Promise<Endpoint & { verify?: boolean }>;
 
 /** Keeps every host that `work` uses connected until it ends. */
 export async function withHosts<Value>(
@@ -22,10 +22,10 @@ export async function withHosts<Value>(
 ): Promise<Value> {
   const releases: (() => void)[] = [];
   try {
-    return await work(async ({ hostId }) => {
-      if (!isRemote(hostId)) return localEndpoint(machine);
-      const [connection, { preferences }] = await abortable(
-        Promise.all([hosts.connection(hostId), hosts.resolve(hostId)]),
+    return await work(async ({ target, runAs }) => {
+      if (target.kind === 'local') return localEndpoint(machine);
+      const [connection, { hostId, preferences }] = await abortable(
+        Promise.all([hosts.files(target, runAs), hosts.find(target)]),
         signal,
       );
       releases.push(connection.acquire().release);

@@ -1,4 +1,5 @@
 /** What each kind of job does. The transfer and sync engines are loaded on first use, to keep start-up fast. */
+import { isSameSite, type Location, type Site } from '../store/target.ts';
 import type { Confirmed } from '../sync/sync-run.ts';
 import type { Step } from '../sync/sync-types.ts';
 import type { Machine } from '../system/machine.ts';
@@ -9,7 +10,7 @@ import type { Conflict, ConflictReply, Note } from '../transfer/transfer-types.t
 import type { Throttle } from '../transfer/write/throttle.ts';
 import type { EndpointResolver } from './job-endpoints.ts';
 import type { StoredJob } from './queue-store.ts';
-import type { JobLocation, Move } from './queue-types.ts';
+import type { Move } from './queue-types.ts';
 
 export type ProgressSource = Pick<Transfer, 'progress' | 'report'>;
 
@@ -26,7 +27,7 @@ export interface JobContext {
   /** Tells the job where to read the progress of this run. */
   track(source: ProgressSource): void;
   ask(conflict: Conflict): Promise<ConflictReply>;
-  onFolderChanged(hostId: string | undefined, folder: string): void;
+  onFolderChanged(folder: Location): void;
   onMoved(move: Move): void;
 }
 
@@ -50,6 +51,10 @@ export function jobKindOf({ sync, move }: StoredJob): JobKind {
   return move ? JOB_KINDS.move : JOB_KINDS.copy;
 }
 
+function folderOf(path: string, { target, runAs }: Site, machine: Machine): Location {
+  return { target, runAs, path: pathsOn({ target }, machine).parent(path) };
+}
+
 async function runTransfer(context: JobContext, { move }: { move: boolean }): Promise<Outcome> {
   const { from, to, paths, dropped, options } = context.job;
   const { throttle, onFolderChanged, onMoved, machine, journal, resolveEndpoint, ask } = context;
@@ -60,7 +65,7 @@ async function runTransfer(context: JobContext, { move }: { move: boolean }): Pr
   const transfer = new Transfer({
     source,
     target,
-    items: paths.map((path) => ({ from: path, to: to.folder, into: true })),
+    items: paths.map((path) => ({ from: path, to: to.path, into: true })),
     options: {
       ...options,
       move,
@@ -72,9 +77,9 @@ async function runTransfer(context: JobContext, { move }: { move: boolean }): Pr
     throttle,
     ask,
     onChanged(change) {
-      onFolderChanged(to.hostId, pathsOn(to.hostId, machine).parent(change.to));
-      if (move) onFolderChanged(from.hostId, pathsOn(from.hostId, machine).parent(change.from));
-      if (move && from.hostId === to.hostId) onMoved({ host: to.hostId, from: change.from, to: change.to });
+      onFolderChanged(folderOf(change.to, to, machine));
+      if (move) onFolderChanged(folderOf(change.from, from, machine));
+      if (move && isSameSite(from, to)) onMoved({ target: to.target, from: change.from, to: change.to });
     },
   });
   context.track(transfer);
@@ -90,16 +95,14 @@ async function runSync(context: JobContext, { watch }: { watch: boolean }): Prom
   const tracker = new ProgressTracker();
   context.track(tracker);
   job.progress = { ...tracker.progress };
-  function onDone({ changes }: Step, path: string) {
-    const { hostId } = changes === 'source' ? from : to;
-    onFolderChanged(hostId, pathsOn(hostId, machine).parent(path));
-  }
+  const onDone = ({ changes }: Step, path: string) =>
+    onFolderChanged(folderOf(path, changes === 'source' ? from : to, machine));
   return runSyncJob(spec, { tracker, journal, throttle, onDone, inPlace: options.inPlace }, signal, confirmed, watch);
 }
 
-async function cleanUpAt(location: JobLocation, { resolveEndpoint, journal, signal }: JobContext): Promise<Note[]> {
+async function cleanUpAt(site: Site, { resolveEndpoint, journal, signal }: JobContext): Promise<Note[]> {
   // The host is connected only if the journal shows that there is something to remove.
-  const endpoint = { id: '', open: async () => (await resolveEndpoint(location)).open(signal) };
+  const endpoint = { id: '', open: async () => (await resolveEndpoint(site)).open(signal) };
   const { discardTransfer } = await import('../transfer/transfer.ts');
   return discardTransfer(endpoint, journal, signal);
 }

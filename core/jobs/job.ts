@@ -1,5 +1,5 @@
 import type { FileConnection } from '../connections/connection.ts';
-import { isRemote, userOfSite } from '../store/target.ts';
+import type { Location } from '../store/target.ts';
 import type { Confirmed } from '../sync/sync-run.ts';
 import { deferred, Mutex, onAbort } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
@@ -12,7 +12,7 @@ import { type JobContext, jobKindOf, type ProgressSource } from './job-kinds.ts'
 import { fieldsOf, type JobEvent, type JobState, transition } from './job-state.ts';
 import { isOverwrite } from './job-text.ts';
 import { type StoredJob, summaryOf } from './queue-store.ts';
-import type { JobLocation, JobReport, JobView, Move } from './queue-types.ts';
+import type { JobReport, JobView, Move } from './queue-types.ts';
 import { Speedometer } from './speedometer.ts';
 
 export interface JobDependencies {
@@ -22,7 +22,7 @@ export interface JobDependencies {
   rememberedAnswer(): ConflictAnswer | undefined;
   /** Called after a change that the queue should act on or show at once. */
   onChange(): void;
-  onFolderChanged(hostId: string | undefined, folder: string): void;
+  onFolderChanged(folder: Location): void;
   onMoved(move: Move): void;
   saveReport(id: string, report: JobReport): Promise<void>;
 }
@@ -38,7 +38,7 @@ function failureIn(notes: Note[]): ErrorData | undefined {
 function deniedEnds({ from, to }: StoredJob, notes: Note[]): StoredJob['denied'] {
   const deniedAt = (end: Note['deniedEnd']) => notes.some(({ deniedEnd }) => deniedEnd === end);
   const denied = { from: deniedAt('source'), to: deniedAt('target') };
-  const canUseRoot = ({ hostId }: JobLocation) => isRemote(hostId) && userOfSite(hostId) !== 'root';
+  const canUseRoot = ({ target, runAs }: Location) => target.kind !== 'local' && runAs !== 'root';
   const ends = (['from', 'to'] as const).filter((end) => denied[end] && canUseRoot({ from, to }[end]));
   return ends.length > 0 ? ends : undefined;
 }
@@ -186,7 +186,7 @@ export class Job {
       const outcome = !notes ? 'unreachable' : notes.length === 0 && !signal.aborted ? 'clean' : 'reported';
       this.dispatch({ type: 'cleanup-ended', outcome });
     }
-    this.#deps.onFolderChanged(this.stored.to.hostId, this.stored.to.folder);
+    this.#deps.onFolderChanged(this.stored.to);
   }
 
   async #run(signal: AbortSignal): Promise<void> {
@@ -196,7 +196,7 @@ export class Job {
       this.#bytesPerSecond = 0;
       const outcome = await this.#withContext(signal, jobKindOf(stored).run);
       this.sample();
-      stored.suggestCautious = (outcome.suggestCautious && isRemote(stored.to.hostId)) || undefined;
+      stored.suggestCautious = (outcome.suggestCautious && stored.to.target.kind !== 'local') || undefined;
       stored.mayFitInPlace = outcome.notes.some((note) => note.mayFitInPlace) || undefined;
       await this.#keepReport(outcome);
       if (outcome.stopped) throw outcome.stopped;
@@ -207,7 +207,7 @@ export class Job {
       if (!signal.aborted) this.dispatch({ type: 'run-ended', error: HawserError.from(thrown).toData() });
     }
     this.#transfer = undefined;
-    this.#deps.onFolderChanged(this.stored.to.hostId, this.stored.to.folder);
+    this.#deps.onFolderChanged(this.stored.to);
   }
 
   #ask(conflict: Conflict, signal: AbortSignal): Promise<ConflictReply> {

@@ -6,6 +6,8 @@ import { mkdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { JsonStore } from '../store/json-store.ts';
+import { parseLocation } from '../store/parse-target.ts';
+import { formatSite, type Location } from '../store/target.ts';
 import { storedRules } from '../sync/saved-syncs.ts';
 import { writeAtomically } from '../system/atomic-write.ts';
 import type { Machine } from '../system/machine.ts';
@@ -13,17 +15,26 @@ import { isAlive, thisOwner } from '../system/process-owner.ts';
 import { journalFolder } from '../transfer/host-endpoints.ts';
 import type { TransferOptions } from '../transfer/transfer-types.ts';
 import type { ErrorCode } from '../wire/errors.ts';
-import type { JobReport, JobSummary } from './queue-types.ts';
+import type { JobLocation, JobReport, JobSummary } from './queue-types.ts';
 
 const MAX_HISTORY = 200;
 
-export interface StoredJob extends JobSummary {
+/** A job in transfers.json. */
+interface JobEntry extends JobSummary {
   /** The source paths or, for a sync, the confirmations of its steps. Emptied once the job cannot run again. */
   paths: string[];
   options: Pick<TransferOptions, 'preserve' | 'keepTimes' | 'followLinks' | 'inPlace'> & {
     conflicts: 'ask' | 'keep-both';
   };
   owner?: string;
+}
+
+/** A job's folder, with the name that its host had when the job was added. */
+type JobEnd = Location & { label?: string };
+
+export interface StoredJob extends Omit<JobEntry, 'from' | 'to'> {
+  from: JobEnd;
+  to: JobEnd;
 }
 
 const count = z.number().nonnegative();
@@ -65,13 +76,13 @@ const reportFile = z.object({
 });
 
 export class QueueStore {
-  readonly #store: JsonStore<{ jobs: StoredJob[] }>;
+  readonly #store: JsonStore<{ jobs: JobEntry[] }>;
   readonly #folder: string;
 
   constructor(machine: Machine) {
     const schema = async () => z.object({ jobs: z.array(job) });
     const empty = () => ({ jobs: [] });
-    this.#store = new JsonStore<{ jobs: StoredJob[] }>(
+    this.#store = new JsonStore<{ jobs: JobEntry[] }>(
       { file: 'transfers.json', description: 'transfers', version: 1, empty, schema },
       machine,
     );
@@ -80,10 +91,10 @@ export class QueueStore {
 
   /** Takes over the queued jobs that no running instance owns. */
   async claim(): Promise<StoredJob[]> {
-    const isFree = ({ dismissed, owner = '' }: StoredJob) => !dismissed && !isAlive(owner, this.#store.path);
+    const isFree = ({ dismissed, owner = '' }: JobEntry) => !dismissed && !isAlive(owner, this.#store.path);
     if (!(await this.#store.read()).jobs.some(isFree)) return [];
     return this.#store.update(({ jobs }) =>
-      jobs.filter(isFree).map((one) => Object.assign(one, { owner: thisOwner() })),
+      jobs.filter(isFree).map((one) => fromEntry(Object.assign(one, { owner: thisOwner() }))),
     );
   }
 
@@ -91,7 +102,7 @@ export class QueueStore {
   async save(own: readonly StoredJob[]): Promise<void> {
     const ids = new Set(own.map(({ id }) => id));
     await this.#change((jobs) => {
-      const all = [...jobs.filter(({ id }) => !ids.has(id)), ...own];
+      const all = [...jobs.filter(({ id }) => !ids.has(id)), ...own.map(toEntry)];
       const expired = new Set(newestFirst(all.filter(({ dismissed }) => dismissed)).slice(MAX_HISTORY));
       return all.filter((one) => !expired.has(one));
     });
@@ -99,7 +110,7 @@ export class QueueStore {
 
   async history(): Promise<JobSummary[]> {
     const ended = (await this.#store.read()).jobs.filter((one) => one.ended !== undefined);
-    return newestFirst(ended).map(summaryOf);
+    return newestFirst(ended).map(entrySummary);
   }
 
   clearHistory(): Promise<void> {
@@ -121,7 +132,7 @@ export class QueueStore {
     }
   }
 
-  async #change(change: (jobs: StoredJob[]) => StoredJob[]): Promise<void> {
+  async #change(change: (jobs: JobEntry[]) => JobEntry[]): Promise<void> {
     const dropped = await this.#store.update((data) => {
       const before = data.jobs;
       data.jobs = change(before);
@@ -136,10 +147,24 @@ export class QueueStore {
   }
 }
 
-export function summaryOf({ paths: _paths, options: _options, owner: _owner, ...summary }: StoredJob): JobSummary {
+function fromEntry(entry: JobEntry): StoredJob {
+  const parse = ({ hostId, label, folder }: JobLocation) => ({ ...parseLocation(hostId, folder), label });
+  return { ...entry, from: parse(entry.from), to: parse(entry.to) };
+}
+
+function toEntry(job: StoredJob): JobEntry {
+  const format = (end: JobEnd) => ({ hostId: formatSite(end), label: end.label, folder: end.path });
+  return { ...job, from: format(job.from), to: format(job.to) };
+}
+
+export function summaryOf(job: StoredJob): JobSummary {
+  return entrySummary(toEntry(job));
+}
+
+function entrySummary({ paths: _paths, options: _options, owner: _owner, ...summary }: JobEntry): JobSummary {
   return summary;
 }
 
-function newestFirst(jobs: StoredJob[]): StoredJob[] {
+function newestFirst(jobs: JobEntry[]): JobEntry[] {
   return jobs.sort((one, other) => (other.ended ?? 0) - (one.ended ?? 0));
 }

@@ -1,13 +1,14 @@
-/** The queue as the user interface sees it. All plain data. */
+/** What the queue is given, and the queue as the user interface sees it. All plain data. */
 import type { ConnectionState } from '../connections/connection-state.ts';
-import type { SyncRules } from '../sync/sync-types.ts';
+import type { Location, Site, Target } from '../store/target.ts';
+import type { BySide, SyncRules } from '../sync/sync-types.ts';
 import type { Conflict, Progress, Report } from '../transfer/transfer-types.ts';
 import type { ErrorData } from '../wire/errors.ts';
 
-/** A location without a host id is on this computer. */
 export interface JobRequest {
-  from: { hostId?: string; paths: string[] };
-  to: { hostId?: string; folder: string };
+  from: Site & { paths: string[] };
+  /** A folder. */
+  to: Location;
   move?: boolean;
   /** Number the copy where a name is taken, rather than asking. */
   keepBoth?: boolean;
@@ -15,11 +16,15 @@ export interface JobRequest {
   dropped?: boolean;
 }
 
+export interface SyncJobRequest extends BySide<Location> {
+  rules: SyncRules;
+}
+
 /**
  * A file or folder has a new path on the same host. A folder that is moved file by file is also reported at the start.
  */
 export interface Move {
-  host?: string;
+  target: Target;
   from: string;
   to: string;
 }
@@ -28,6 +33,7 @@ export type JobReport = Pick<Report, 'notes' | 'notesLeftOut'>;
 
 export type JobStatus = 'waiting' | 'running' | 'paused' | 'done' | 'failed' | 'cancelled';
 
+/** A job's folder, as transfers.json and the user interface have it. Without a host id, it is on this computer. */
 export interface JobLocation {
   hostId?: string;
   label?: string;

@@ -1,9 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { storeNotices } from '../store/json-store.ts';
-import { isRemote, siteAs } from '../store/target.ts';
+import { formatSite, isSameSite, type Location } from '../store/target.ts';
 import { confirmationOf } from '../sync/confirmations.ts';
 import type { Confirmed } from '../sync/sync-run.ts';
-import type { SyncRequest } from '../sync/sync-types.ts';
 import { Emitter, Mutex } from '../system/async.ts';
 import type { Machine } from '../system/machine.ts';
 import { thisOwner } from '../system/process-owner.ts';
@@ -17,7 +16,7 @@ import type { Hosts } from './job-endpoints.ts';
 import { jobKindOf } from './job-kinds.ts';
 import { restoredState } from './job-state.ts';
 import { QueueStore, type StoredJob } from './queue-store.ts';
-import type { JobLocation, JobReport, JobRequest, JobStatus, JobSummary, JobView, Move } from './queue-types.ts';
+import type { JobReport, JobRequest, JobStatus, JobSummary, JobView, Move, SyncJobRequest } from './queue-types.ts';
 
 /** A second job lets a short transfer overtake a long one. More would only share the same bandwidth. */
 const MAX_RUNNING_PER_HOST_PAIR = 2;
@@ -30,26 +29,24 @@ const TICK_MS = 250;
 const TICKS_PER_SAVE = 20;
 
 const isUnfinished = (status: JobStatus) => status === 'waiting' || status === 'running' || status === 'paused';
-const hostPairOf = ({ stored }: Job) => `${stored.from.hostId} ${stored.to.hostId}`;
 const reportStoreError = (error: unknown) => storeNotices.emit(HawserError.from(error).message);
 
 /** The app's queue of transfers. Jobs survive a restart, after which they are paused. */
 export class TransferQueue {
   readonly changed = new Emitter<void>();
   /** Emitted at most a few times a second for each folder. */
-  readonly folderChanged = new Emitter<{ hostId?: string; folder: string }>();
+  readonly folderChanged = new Emitter<Location>();
   readonly moved = new Emitter<Move>();
   readonly throttle = new Throttle();
   /** Applied to jobs as they are added. */
   defaults: Pick<StoredJob['options'], 'preserve' | 'keepTimes' | 'followLinks'> = {};
   /** Given in the user's place, by any job, when a file would be overwritten. */
   rememberedAnswer: ConflictAnswer | undefined;
-  readonly hosts: Hosts;
   readonly #store: QueueStore;
   readonly #deps: JobDependencies;
   readonly #loaded: Promise<void>;
   readonly #saves = new Mutex();
-  readonly #changedFolders = new Map<string | undefined, Set<string>>();
+  readonly #changedFolders = new Map<string, Location>();
   #jobs: Job[] = [];
   #nextSave: Promise<void> | undefined;
   #timer: NodeJS.Timeout | undefined;
@@ -57,7 +54,6 @@ export class TransferQueue {
   #closed = false;
 
   constructor(machine: Machine, hosts: Hosts) {
-    this.hosts = hosts;
     this.#store = new QueueStore(machine);
     this.#deps = {
       machine,
@@ -65,8 +61,8 @@ export class TransferQueue {
       throttle: this.throttle,
       rememberedAnswer: () => this.rememberedAnswer,
       onChange: () => void this.#update(),
-      onFolderChanged: (hostId, folder) => {
-        this.#changedFolders.set(hostId, (this.#changedFolders.get(hostId) ?? new Set<string>()).add(folder));
+      onFolderChanged: (folder) => {
+        this.#changedFolders.set(`${formatSite(folder)}\0${folder.path}`, folder);
         this.#tickSoon();
       },
       onMoved: (move) => this.moved.emit(move),
@@ -81,12 +77,12 @@ export class TransferQueue {
 
   /** Resolves to the job's id once it is saved. */
   start({ from, to, move = false, keepBoth, dropped }: JobRequest): Promise<string> {
-    const paths = pathsOn(from.hostId, this.#deps.machine);
+    const paths = pathsOn(from, this.#deps.machine);
     const [first = ''] = from.paths;
     return this.#add({
       name: paths.name(first),
       items: from.paths.length,
-      from: { hostId: from.hostId, folder: paths.parent(first) },
+      from: { target: from.target, runAs: from.runAs, path: paths.parent(first) },
       to,
       move,
       dropped,
@@ -100,11 +96,11 @@ export class TransferQueue {
    * date.
    */
   startSync(
-    { source, target, rules }: SyncRequest,
+    { source, target, rules }: SyncJobRequest,
     fresh: NonNullable<Confirmed['fresh']>,
     watch = false,
   ): Promise<string> {
-    const name = pathsOn(source.hostId, this.#deps.machine).name(source.folder) || source.folder;
+    const name = pathsOn(source, this.#deps.machine).name(source.path) || source.path;
     const paths = fresh.steps.map((step) => confirmationOf(step, step.changes));
     const sync = { rules, watch };
     return this.#add(
@@ -117,13 +113,10 @@ export class TransferQueue {
     job: Omit<StoredJob, 'id' | 'status' | 'progress' | 'notes'>,
     fresh?: Confirmed['fresh'],
   ): Promise<string> {
-    const labelled = async ({ hostId, folder }: JobLocation) => {
-      return {
-        hostId,
-        label: isRemote(hostId) ? (await this.hosts.resolve(hostId)).label : undefined,
-        folder,
-      };
-    };
+    const labelled = async (end: Location) => ({
+      ...end,
+      label: end.target.kind === 'local' ? undefined : (await this.#deps.hosts.find(end.target)).label,
+    });
     const [from, to] = await Promise.all([labelled(job.from), labelled(job.to), this.#loaded]);
     const id = randomBytes(8).toString('hex');
     const stored: StoredJob = {
@@ -180,8 +173,8 @@ export class TransferQueue {
   retryAsRoot(id: string): Promise<void> {
     for (const { stored } of this.#select(id, 'failed')) {
       // Within one host both ends must change, or a rename would become a copy.
-      const ends = stored.denied && stored.from.hostId === stored.to.hostId ? (['from', 'to'] as const) : stored.denied;
-      for (const place of (ends ?? []).map((end) => stored[end])) place.hostId &&= siteAs('root', place.hostId);
+      const ends = stored.denied && isSameSite(stored.from, stored.to) ? (['from', 'to'] as const) : stored.denied;
+      for (const end of ends ?? []) stored[end].runAs = 'root';
     }
     return this.retry(id);
   }
@@ -277,7 +270,9 @@ export class TransferQueue {
   #startWaiting(): void {
     const busy = this.#select(undefined, 'running').filter((job) => !job.stalled);
     for (const job of this.#closed ? [] : this.#select(undefined, 'waiting')) {
-      const sharing = busy.filter((other) => hostPairOf(other) === hostPairOf(job));
+      const sharing = busy.filter(
+        ({ stored: { from, to } }) => isSameSite(from, job.stored.from) && isSameSite(to, job.stored.to),
+      );
       const full = busy.length >= MAX_RUNNING || sharing.length >= MAX_RUNNING_PER_HOST_PAIR;
       if (full && !jobKindOf(job.stored).endless) continue;
       job.dispatch({ type: 'start' });
@@ -306,9 +301,7 @@ export class TransferQueue {
 
   #tick(): void {
     this.#timer = undefined;
-    for (const [hostId, folders] of this.#changedFolders) {
-      for (const folder of folders) this.folderChanged.emit({ hostId, folder });
-    }
+    for (const folder of this.#changedFolders.values()) this.folderChanged.emit(folder);
     this.#changedFolders.clear();
     const running = this.#select(undefined, 'running');
     for (const job of running) job.sample();

@@ -4,20 +4,20 @@ import type { ApplyOptions } from '../sync/apply.ts';
 import { compare } from '../sync/comparison.ts';
 import { type SyncSpec, withSession } from '../sync/session.ts';
 import { type Confirmed, syncOnce } from '../sync/sync-run.ts';
-import type { SyncRequest } from '../sync/sync-types.ts';
 import { watchAndSync } from '../sync/watch.ts';
 import type { Machine } from '../system/machine.ts';
 import type { Outcome } from '../transfer/transfer.ts';
 import type { EndpointResolver } from './job-endpoints.ts';
+import type { SyncJobRequest } from './queue-types.ts';
 
 export async function specOf(
-  { source, target, rules }: SyncRequest,
+  { source, target, rules }: SyncJobRequest,
   resolveEndpoint: EndpointResolver,
   machine: Machine,
 ) {
   return {
-    source: { endpoint: await resolveEndpoint(source), folder: source.folder },
-    target: { endpoint: await resolveEndpoint(target), folder: target.folder },
+    source: { endpoint: await resolveEndpoint(source), folder: source.path },
+    target: { endpoint: await resolveEndpoint(target), folder: target.path },
     rules,
     machine,
   };

@@ -10,7 +10,7 @@ import { PreferenceStore } from './host-preferences.ts';
 import { groupChains, inherit, inheritAll } from './inheritance.ts';
 import { damageNotices, storeNotices } from './json-store.ts';
 import { SavedHosts } from './saved-hosts.ts';
-import { checkStorable, destinationOf, hostIdOf, parseTarget, savedHostId } from './target.ts';
+import { checkStorable, destinationOf, formatTarget, type HostTarget, hostIdOf, savedHostId } from './target.ts';
 
 /** A resolved host. `destination` includes its groups' defaults and the legacy algorithms that are allowed for it. */
 export interface FoundHost extends ParsedDestination {
@@ -67,9 +67,8 @@ export async function findGroup(text: string, machine: Machine, flags: readonly 
   return hosts.map((host) => toFoundHost(byName(host), host, flags, preferences));
 }
 
-/** Resolves a host id. Fails with `not-found` for a saved host that has been removed. */
-export async function findHost(hostId: string, machine: Machine): Promise<FoundHost> {
-  const target = parseTarget(hostId);
+/** Fails with `not-found` for a saved host that has been removed. */
+export async function findHost(target: HostTarget, machine: Machine): Promise<FoundHost> {
   const preferences = await readPreferences(machine);
   if (target.kind === 'saved') {
     const lists = await new SavedHosts(machine).read();
@@ -78,6 +77,7 @@ export async function findHost(hostId: string, machine: Machine): Promise<FoundH
     return toFoundHost(byName(saved), saved, [], preferences);
   }
   const destination = destinationOf(target);
+  const hostId = formatTarget(target);
   const own = preferences(hostId);
   return {
     destination: withLegacyAlgorithms(destination, own),

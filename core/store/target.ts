@@ -1,6 +1,6 @@
 /**
  * Which computer a tab, transfer or tunnel refers to. Stored files and RPC calls carry this as a string, the host id,
- * and only this file parses or formats one:
+ * which only this file formats and only parse-target.ts parses:
  *
  *     (absent)                   this computer
  *     saved:ID                   a saved host
@@ -8,63 +8,60 @@
  *     practice:                  the built-in practice host
  *     sudo:USER:HOST-ID          that host's files as another user (a site id)
  */
-import { checkAddress, formatAddress, parseAddress, withoutPassword } from '../openssh/address.ts';
+import { checkAddress, formatAddress, withoutPassword } from '../openssh/address.ts';
 import type { Destination } from '../openssh/destination.ts';
 import { HawserError } from '../wire/errors.ts';
 
-export type Target =
-  | { kind: 'local' }
+/** An `address` and an `invalid` target keep their id as it was written, so that it is stored again unchanged. */
+export type HostTarget =
   | { kind: 'saved'; id: string }
-  | { kind: 'address'; destination: Destination }
+  | { kind: 'address'; destination: Destination; hostId: string }
   | { kind: 'practice' }
   /** A malformed id. It fails only when it is resolved, so that one bad entry does not break a whole list. */
-  | { kind: 'invalid' };
+  | { kind: 'invalid'; hostId: string };
+
+export type Target = { kind: 'local' } | HostTarget;
+
+/** A target's files, as one user sees them. */
+export interface Site {
+  target: Target;
+  /** The user to access them as, through sudo. Absent for the user who logged in. */
+  runAs?: string;
+}
 
 /** A file or folder on a target. */
-export interface Location {
-  target: Target;
-  /** The user to access it as, through sudo. Absent for the user who logged in. */
-  runAs?: string;
+export interface Location extends Site {
   path: string;
 }
+
+export const THIS_COMPUTER: Site = { target: { kind: 'local' } };
 
 export const PRACTICE_HOST_ID = 'practice:';
 
 /** Portable user names, plus the dots and domains of directory services. None of these characters is special to a shell. */
 export const USER_NAME = /^\w[\w.@-]{0,63}$/;
 
+export const ADDRESS_PREFIX = 'host:';
 const SAVED = 'saved:';
-const ADDRESS = 'host:';
 const SUDO = /^sudo:([^:]*):(.*)$/s;
 /** No address contains this character. */
 const OPTIONS_SEPARATOR = '|';
 
-/** Not a zod schema, because every command imports this file and loading zod would delay its start. */
-function isTail({ options, configFile = '' }: Record<string, unknown>): boolean {
-  const isPair = (pair: unknown) => Array.isArray(pair) && pair.map((part) => typeof part).join() === 'string,string';
-  return Array.isArray(options) && options.every(isPair) && typeof configFile === 'string';
+export function formatTarget(target: HostTarget): string {
+  if (target.kind === 'practice') return PRACTICE_HOST_ID;
+  return target.kind === 'saved' ? savedHostId(target.id) : target.hostId;
 }
 
-/** Also accepts a site id, and ignores its user. */
-export function parseTarget(siteId: string | undefined): Target {
-  const id = hostOfSite(siteId);
-  if (id === undefined) return { kind: 'local' };
-  if (id === PRACTICE_HOST_ID) return { kind: 'practice' };
-  if (id.startsWith(SAVED)) return { kind: 'saved', id: id.slice(SAVED.length) };
-  const head = withoutOptions(id);
-  try {
-    const tail = JSON.parse(id.slice(head.length + 1) || '{"options":[]}');
-    if (head.startsWith(ADDRESS) && isTail(tail)) {
-      const { options, configFile } = tail;
-      const { address } = parseAddress(head.slice(ADDRESS.length));
-      return { kind: 'address', destination: { ...address, options, ...(configFile && { configFile }) } };
-    }
-  } catch {}
-  return { kind: 'invalid' };
+export function formatSite({ target, runAs }: Site): string | undefined {
+  return target.kind === 'local' ? undefined : siteAs(runAs, formatTarget(target));
 }
 
-export function parseLocation(siteId: string | undefined, path: string): Location {
-  return { target: parseTarget(siteId), runAs: userOfSite(siteId), path };
+export function isSameTarget(one: Target, other: Target): boolean {
+  return formatSite({ target: one }) === formatSite({ target: other });
+}
+
+export function isSameSite(one: Site, other: Site): boolean {
+  return formatSite(one) === formatSite(other);
 }
 
 /** True for the id of a host, and false for this computer. Narrows an id that is passed on as a key. */
@@ -91,7 +88,7 @@ export function hostIdOf(destination: Destination): string {
   const { options, configFile } = destination;
   const plain = options.length === 0 && configFile === undefined;
   const tail = plain ? '' : OPTIONS_SEPARATOR + JSON.stringify({ options, configFile });
-  return ADDRESS + formatAddress(destination) + tail;
+  return ADDRESS_PREFIX + formatAddress(destination) + tail;
 }
 
 /** The key for a host's preferences, which depend neither on its options nor on the sudo user. */

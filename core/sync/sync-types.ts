@@ -17,7 +17,7 @@ export interface SyncRules {
   exclude?: string[];
 }
 
-/** Without a host id, a folder is on this computer. */
+/** A sync as syncs.json and the user interface have it. Without a host id, a folder is on this computer. */
 export interface SyncRequest extends BySide<{ hostId?: string; folder: string }> {
   rules: SyncRules;
 }

@@ -8,7 +8,7 @@ import type { LearnedBehavior } from '../ssh/server-profile.ts';
 import { dataFolder } from '../store/data-folder.ts';
 import type { HostPreferences } from '../store/formats.ts';
 import { PreferenceStore } from '../store/host-preferences.ts';
-import { isRemote } from '../store/target.ts';
+import type { Site } from '../store/target.ts';
 import { type Machine, pathsOf } from '../system/machine.ts';
 import type { Endpoint } from './endpoints.ts';
 
@@ -17,8 +17,8 @@ export function journalFolder(machine: Machine): string {
 }
 
 /** The path syntax of a host, or of this computer. */
-export function pathsOn(hostId: string | undefined, { platform }: Machine): PathSyntax {
-  return !isRemote(hostId) && platform === 'win32' ? windowsPaths : posixPaths;
+export function pathsOn({ target }: Site, { platform }: Machine): PathSyntax {
+  return target.kind === 'local' && platform === 'win32' ? windowsPaths : posixPaths;
 }
 
 export function localEndpoint(machine: Machine): Endpoint {

@@ -2,6 +2,7 @@ import { copyFileSync, mkdirSync, readdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { TransferQueue } from '../../../core/jobs/queue.ts';
+import { THIS_COMPUTER } from '../../../core/store/target.ts';
 import { thisMachine } from '../../../core/system/machine.ts';
 import { scratch } from '../../support/scratch.ts';
 import { asRead, makeTree, noise, readTree } from '../../support/transfers.ts';
@@ -11,13 +12,11 @@ const BIG = noise(2_000_000);
 /** A queue of copies on this computer, too slow to end one until its limit is lifted. */
 function openQueue(data = scratch('data')) {
   const noHosts = () => Promise.reject(new Error('no hosts here'));
-  const queue = new TransferQueue(
-    { ...thisMachine(), env: { HAWSER_HOME: data } },
-    { connection: noHosts, resolve: noHosts },
-  );
+  const queue = new TransferQueue({ ...thisMachine(), env: { HAWSER_HOME: data } }, { files: noHosts, find: noHosts });
   queue.throttle.bytesPerSecond = 20_000;
   onTestFinished(() => queue.close());
-  const add = (from: string, folder: string) => queue.start({ from: { paths: [from] }, to: { folder } });
+  const add = (from: string, folder: string) =>
+    queue.start({ from: { ...THIS_COMPUTER, paths: [from] }, to: { ...THIS_COMPUTER, path: folder } });
   const states = () => queue.views().map(({ name, status }) => `${name} ${status}`);
   return { queue, add, states, data };
 }
@@ -25,7 +24,7 @@ function openQueue(data = scratch('data')) {
 test('jobs wait their turn in the order chosen, and a cancelled one leaves nothing', async () => {
   const [{ queue, add, states }, from, to] = [openQueue(), makeTree({ a: BIG, b: BIG, c: BIG, d: BIG }), makeTree()];
   const changed = new Set<string>();
-  queue.folderChanged.on(({ folder }) => changed.add(folder));
+  queue.folderChanged.on(({ path }) => changed.add(path));
   const ids: string[] = [];
   for (const name of 'abcd') ids.push(await add(join(from, name), to));
   expect(states()).toEqual(['a running', 'b running', 'c waiting', 'd waiting']);

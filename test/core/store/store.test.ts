@@ -9,6 +9,7 @@ import { findDestination, findHost } from '../../../core/store/find-destination.
 import { hostsFile, preferencesFile } from '../../../core/store/formats.ts';
 import { PreferenceStore } from '../../../core/store/host-preferences.ts';
 import { damageNotices, storeNotices } from '../../../core/store/json-store.ts';
+import { parseTarget } from '../../../core/store/parse-target.ts';
 import { RecentHosts } from '../../../core/store/recent-hosts.ts';
 import { SavedHosts } from '../../../core/store/saved-hosts.ts';
 import { serverKey } from '../../../core/store/server-key.ts';
@@ -251,7 +252,10 @@ describe('finding a destination', () => {
       const { machine } = setUp('v1');
       const { hostId, destination } = await findDestination(text, machine);
       await new PreferenceStore(machine).update(hostId, { allowLegacy: ['3des-cbc'] });
-      expect((await findHost(hostId, machine)).destination).toEqual({ ...destination, allowLegacy: ['3des-cbc'] });
+      expect((await findHost(parseTarget(hostId), machine)).destination).toEqual({
+        ...destination,
+        allowLegacy: ['3des-cbc'],
+      });
     },
   );
 
@@ -268,7 +272,7 @@ describe('finding a destination', () => {
     ['host:a|{"options":[1]}', 'invalid-input'],
     ['__proto__', 'invalid-input'],
   ])('the id %j is refused', async (hostId, code) => {
-    await expect(findHost(hostId, setUp().machine)).rejects.toMatchObject({ code });
+    await expect(findHost(parseTarget(hostId), setUp().machine)).rejects.toMatchObject({ code });
   });
 });
 

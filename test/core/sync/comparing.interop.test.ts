@@ -12,6 +12,7 @@ import {
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { TransferQueue } from '../../../core/jobs/queue.ts';
+import { THIS_COMPUTER } from '../../../core/store/target.ts';
 import { savedSyncs } from '../../../core/sync/saved-syncs.ts';
 import { SyncState } from '../../../core/sync/state.ts';
 import { syncOnce } from '../../../core/sync/sync-run.ts';
@@ -165,7 +166,7 @@ test('a queued sync that is resumed after a restart does only the confirmed step
   const { plan, spec, data } = syncing(from, to, { delete: true });
   const open = () => {
     const noHosts = () => Promise.reject(new Error('no hosts here'));
-    const queue = new TransferQueue(spec.machine, { connection: noHosts, resolve: noHosts });
+    const queue = new TransferQueue(spec.machine, { files: noHosts, find: noHosts });
     onTestFinished(() => queue.close());
     return queue;
   };
@@ -176,7 +177,11 @@ test('a queued sync that is resumed after a restart does only the confirmed step
   );
   const first = open();
   first.throttle.bytesPerSecond = 20_000;
-  const request = { source: { folder: from }, target: { folder: to }, rules: spec.rules };
+  const request = {
+    source: { ...THIS_COMPUTER, path: from },
+    target: { ...THIS_COMPUTER, path: to },
+    rules: spec.rules,
+  };
   const id = await first.startSync(request, { steps, targetMissing: false });
   await expect.poll(() => first.views()[0].progress.bytesDone).toBeGreaterThan(0);
   await first.close();

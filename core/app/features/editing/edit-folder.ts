@@ -6,6 +6,8 @@ import * as z from 'zod';
 import { legalOnWindows } from '../../../files/windows-names.ts';
 import { dataFolder } from '../../../store/data-folder.ts';
 import { storeNotices } from '../../../store/json-store.ts';
+import { parseLocation } from '../../../store/parse-target.ts';
+import { formatSite, type Location } from '../../../store/target.ts';
 import { writeAtomically } from '../../../system/atomic-write.ts';
 import type { Machine } from '../../../system/machine.ts';
 import { isAlive } from '../../../system/process-owner.ts';
@@ -20,9 +22,7 @@ const RECORD = 'edit.json';
  */
 const NAME_CHARACTERS = 50;
 
-const editRecord = z.looseObject({
-  host: z.string().optional(),
-  path: z.string(),
+const editState = z.object({
   label: z.string(),
   /** Set once the file has been renamed. The copy keeps its name, since another editor has it open. */
   firstLabel: z.string().optional(),
@@ -41,7 +41,9 @@ const editRecord = z.looseObject({
   owner: z.string().optional(),
 });
 
-export type EditRecord = z.infer<typeof editRecord>;
+const storedEdit = z.looseObject({ host: z.string().optional(), path: z.string(), ...editState.shape });
+
+export type EditRecord = z.infer<typeof editState> & { file: Location };
 
 /**
  * A name for the local copy. It keeps the extension, for syntax highlighting, and drops any character that is special
@@ -91,10 +93,9 @@ export class EditFolder {
     return join(this.#path, 'copy', copyName(firstLabel));
   }
 
-  persist(record: EditRecord): Promise<void> {
-    return this.#write(this.#path, () =>
-      writeAtomically(join(this.#path, RECORD), JSON.stringify({ version: VERSION, ...record })),
-    );
+  persist({ file, ...state }: EditRecord): Promise<void> {
+    const stored = { version: VERSION, host: formatSite(file), path: file.path, ...state };
+    return this.#write(this.#path, () => writeAtomically(join(this.#path, RECORD), JSON.stringify(stored)));
   }
 
   writeCopy(record: EditRecord, bytes: Buffer): Promise<void> {
@@ -120,7 +121,8 @@ export class EditFolder {
     try {
       const { version, ...data } = JSON.parse(decodeText(await readFile(file))) ?? {};
       if (version !== VERSION || nestsTooDeeply(data)) throw new Error('not a record of this version');
-      const record = editRecord.parse(data);
+      const { host, path, ...state } = storedEdit.parse(data);
+      const record = { ...state, file: parseLocation(host, path) };
       return { record, owned: isAlive(record.owner ?? '', file) };
     } catch (error) {
       if (['ENOENT', 'ENOTDIR'].includes(systemCode(error) ?? '')) return undefined;

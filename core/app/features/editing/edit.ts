@@ -1,7 +1,7 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import type { Move } from '../../../jobs/queue-types.ts';
 import { storeNotices } from '../../../store/json-store.ts';
-import { hostOfSite, siteAs } from '../../../store/target.ts';
+import { formatSite, isSameTarget, type Location } from '../../../store/target.ts';
 import { Emitter, Mutex } from '../../../system/async.ts';
 import { pollFiles } from '../../../system/poll-files.ts';
 import { thisOwner } from '../../../system/process-owner.ts';
@@ -32,7 +32,7 @@ const SETTLE_MS = 150;
 export interface EditDependencies extends UploadDependencies {
   sites: Sites;
   onChange(): void;
-  onSaved(view: EditView): void;
+  onSaved(file: Location): void;
 }
 
 const reportError = (error: unknown) => storeNotices.emit(HawserError.from(error).message);
@@ -68,11 +68,11 @@ export class Edit {
   static async begin(
     deps: EditDependencies,
     folder: EditFolder,
-    { host, path, external }: { host?: string; path: string; external: boolean },
+    { file, external }: { file: Location; external: boolean },
     signal: AbortSignal,
   ): Promise<Edit> {
-    const { label, bytes, text, mode, form } = await deps.sites.use(host, signal, (site) => readText(site, path));
-    const record = { host, path, label, mode, ...form, base: versionOf(bytes), text: external ? undefined : text };
+    const { label, bytes, text, mode, form } = await deps.sites.use(file, signal, (site) => readText(site, file.path));
+    const record = { file, label, mode, ...form, base: versionOf(bytes), text: external ? undefined : text };
     if (external) await folder.writeCopy(record, bytes);
     return Edit.resume(deps, folder, record);
   }
@@ -86,10 +86,14 @@ export class Edit {
     return edit;
   }
 
+  get file(): Location {
+    return this.#record.file;
+  }
+
   get view(): EditView {
-    const { host, path, label, text, error } = this.#record;
+    const { file, label, text, error } = this.#record;
     return {
-      ...{ id: this.#folder.id, host, path, label, external: text === undefined },
+      ...{ id: this.#folder.id, host: formatSite(file), path: file.path, label, external: text === undefined },
       ...{ unsaved: this.#unsaved, saving: this.#saving > 0, conflict: this.#conflict, error, savedAt: this.#savedAt },
     };
   }
@@ -114,8 +118,8 @@ export class Edit {
     return this.#saves.runExclusive(async () => {
       const record = this.#record;
       const { external } = this.view;
-      const { bytes, text, mode, form } = await this.#deps.sites.use(record.host, signal, (site) =>
-        readText(site, record.path, charset),
+      const { bytes, text, mode, form } = await this.#deps.sites.use(record.file, signal, (site) =>
+        readText(site, record.file.path, charset),
       );
       if (unlessChanged && (await this.#version()) !== record.base) return;
       // Unchanged text is not sent again, since that would reset the editor's cursor and undo history.
@@ -137,22 +141,22 @@ export class Edit {
   }
 
   /** Updates the path if the move was of this file or of a folder above it. */
-  async followMove({ host, from, to }: Move, signal: AbortSignal): Promise<void> {
+  async followMove({ target, from, to }: Move, signal: AbortSignal): Promise<void> {
     const record = this.#record;
-    const separator = pathsOn(host, this.#deps.machine).style === 'windows' ? '\\' : '/';
-    const isAffected = () => record.path === from || record.path.startsWith(from + separator);
-    if (hostOfSite(host) !== hostOfSite(record.host) || !isAffected()) return;
+    const separator = pathsOn({ target }, this.#deps.machine).style === 'windows' ? '\\' : '/';
+    const isAffected = () => record.file.path === from || record.file.path.startsWith(from + separator);
+    if (!isSameTarget(target, record.file.target) || !isAffected()) return;
     await this.#saves.runExclusive(() =>
-      this.#deps.sites.use(record.host, signal, async ({ files, names }) => {
+      this.#deps.sites.use(record.file, signal, async ({ files, names }) => {
         // When a folder is merged into another, a file that was skipped stays behind.
-        const gone = await files.lstat(record.path).then(
+        const gone = await files.lstat(record.file.path).then(
           () => false,
           (error) => hasCode(error, 'not-found'),
         );
         if (!gone || !isAffected()) return;
         record.firstLabel ??= record.label;
-        record.path = to + record.path.slice(from.length);
-        record.label = names.decode(record.path);
+        record.file = { ...record.file, path: to + record.file.path.slice(from.length) };
+        record.label = names.decode(record.file.path);
       }),
     );
     await this.#persist();
@@ -180,14 +184,14 @@ export class Edit {
     await this.#saves.runExclusive(async () => {
       if (this.#ended) return;
       const record = this.#record;
-      const earlier = record.host;
-      if (asRoot) record.host &&= siteAs('root', record.host);
+      const earlier = record.file;
+      if (asRoot) record.file = { ...earlier, runAs: 'root' };
       try {
         await this.#send(over, signal);
       } catch (thrown) {
         const { code, message } = HawserError.from(thrown);
         record.error = { code, message: signal.aborted ? 'The save was stopped.' : message };
-        if (code === 'sudo' || code === 'cancelled') record.host = earlier;
+        if (code === 'sudo' || code === 'cancelled') record.file = earlier;
       }
     });
     this.#saving--;
@@ -201,8 +205,8 @@ export class Edit {
   }
 
   async difference(signal: AbortSignal): Promise<EditDifference> {
-    const { host, path, charset, text } = this.#record;
-    const { version, bytes } = await this.#deps.sites.use(host, signal, ({ files }) => readVersion(files, path));
+    const { file, charset, text } = this.#record;
+    const { version, bytes } = await this.#deps.sites.use(file, signal, ({ files }) => readVersion(files, file.path));
     const { decode } = await textCodec(charset);
     const show = (source: Buffer) => decode(source).replace(/^\ufeff/, '');
     const theirs = bytes && bytes.length <= MAX_EDIT_BYTES ? show(bytes) : undefined;
@@ -223,7 +227,9 @@ export class Edit {
     this.#stopFollowing?.();
     await this.#writes.runExclusive(() => this.#folder.remove());
     // Not awaited, since an unreachable host must not keep the edit from ending.
-    abandonUpload(this.#deps, this.view, signal).catch((error) => signal.aborted || reportError(error));
+    abandonUpload(this.#deps, { ...this.file, id: this.#folder.id }, signal).catch(
+      (error) => signal.aborted || reportError(error),
+    );
     return true;
   }
 
@@ -251,7 +257,7 @@ export class Edit {
     this.#conflict = await this.#folder.withSnapshot(bytes, record.mode, (from) =>
       upload(
         this.#deps,
-        this.view,
+        { ...this.file, id: this.#folder.id },
         { from, version, over: [record.base, over, this.#replaceable], overReadOnly: this.#overReadOnly },
         signal,
       ),
@@ -261,7 +267,7 @@ export class Edit {
     if (this.#conflict) return;
     record.base = version;
     this.#savedAt = Date.now();
-    this.#deps.onSaved(this.view);
+    this.#deps.onSaved(this.file);
   }
 
   async #bytes(): Promise<Buffer> {

@@ -4,7 +4,7 @@ import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError, hasCode } from '../../../wire/errors.ts';
 import { charsetOf, isBinary } from '../files/charsets.ts';
 import { readStart } from '../files/read-start.ts';
-import type { Site } from '../files/sites.ts';
+import type { OpenSite } from '../files/sites.ts';
 import { textCodec } from './text-codec.ts';
 
 /** The text is sent to the view as one message, at worst six times as large, and is stored again as the user types. */
@@ -49,7 +49,7 @@ export async function readVersion(
 }
 
 /** Fails with `not-editable` for a file that is not text, is too large, or could not be written back byte for byte. */
-export async function readText({ files, names, charset: hostCharset }: Site, path: string, chosen?: string) {
+export async function readText({ files, names, charset: hostCharset }: OpenSite, path: string, chosen?: string) {
   const label = names.decode(path);
   const refuse = (why: string) => new HawserError('not-editable', `${escapeForDisplay(label)} ${why}.`);
   const { kind = 'file', size = 0, mode } = await files.stat(path);

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
+import { parseLocation } from '../../../store/parse-target.ts';
 import { settingsStore } from '../../../store/settings.ts';
-import { isRemote } from '../../../store/target.ts';
+import { formatSite, isSameSite, type Location } from '../../../store/target.ts';
 import { Emitter } from '../../../system/async.ts';
 import { pathsOn } from '../../../transfer/host-endpoints.ts';
 import { HawserError } from '../../../wire/errors.ts';
@@ -28,8 +29,8 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
     hosts,
     sites: new Sites({ machine, hosts }),
     onChange: () => changed.emit(),
-    onSaved: ({ host, path }) =>
-      emit('files.changed', { host, folders: [pathsOn(host, machine).parent(path)], trees: [] }),
+    onSaved: (file) =>
+      emit('files.changed', { host: formatSite(file), folders: [pathsOn(file, machine).parent(file.path)], trees: [] }),
   };
   const views = () => [...edits.values()].map(({ view }) => view);
   const loaded = EditFolder.unowned(machine)
@@ -66,11 +67,11 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
   }
 
   /** A tab keeps its id in the layout, which all of this user's instances of Hawser share. */
-  async function forTab(id: string, file: { host?: string; path: string }, signal: AbortSignal): Promise<Edit> {
+  async function forTab(id: string, file: Location, signal: AbortSignal): Promise<Edit> {
     const folder = new EditFolder(machine, id);
     const record = await folder.readExisting();
     if (record) return Edit.resume(deps, folder, record);
-    return Edit.begin(deps, folder, { ...file, external: false }, signal);
+    return Edit.begin(deps, folder, { file, external: false }, signal);
   }
 
   async function end(id: string, discard: boolean): Promise<boolean> {
@@ -99,12 +100,12 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
         return sendLatest(caller, changed, views);
       },
 
-      async open({ id, ...file }, caller) {
+      async open({ id, host, path }, caller) {
         shown.set(id, (shown.get(id) ?? 0) + 1);
         try {
           await loaded;
           await ending.get(id);
-          const edit = edits.get(id) ?? add(await forTab(id, file, caller.signal));
+          const edit = edits.get(id) ?? add(await forTab(id, parseLocation(host, path), caller.signal));
           caller.send(edit.text);
           await untilCancelled(caller, edit.reloaded.on(caller.send));
           await edit.settled();
@@ -119,14 +120,17 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
       async openExternal({ host, path }, { signal }) {
         const [{ editorCommand = '' }] = await Promise.all([settingsStore(machine).read(), loaded]);
         const programs = editorPrograms(editorCommand, machine);
-        if (!isRemote(host)) {
-          const whole = pathsOn(host, machine).resolve(machine.home, path);
+        const file = parseLocation(host, path);
+        if (file.target.kind === 'local') {
+          const whole = pathsOn(file, machine).resolve(machine.home, path);
           await readText(deps.sites.local, whole);
           return startEditor(programs, whole, machine);
         }
-        const known = [...edits.values()].find(({ view }) => view.external && view.host === host && view.path === path);
+        const known = [...edits.values()].find(
+          (edit) => edit.view.external && isSameSite(edit.file, file) && edit.file.path === path,
+        );
         const folder = new EditFolder(machine, randomUUID());
-        const edit = known ?? add(await Edit.begin(deps, folder, { host, path, external: true }, signal));
+        const edit = known ?? add(await Edit.begin(deps, folder, { file, external: true }, signal));
         if (known) await known.refresh(signal);
         await startEditor(programs, edit.copyPath, machine).catch(async (error) => {
           if (!known) await end(folder.id, false);

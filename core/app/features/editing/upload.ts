@@ -1,5 +1,5 @@
 import type { FileSystem } from '../../../files/file-system.ts';
-import { isRemote } from '../../../store/target.ts';
+import { formatTarget, type Location } from '../../../store/target.ts';
 import type { Sides } from '../../../transfer/endpoints.ts';
 import { hostEndpoint, journalFolder, localEndpoint } from '../../../transfer/host-endpoints.ts';
 import { HawserError } from '../../../wire/errors.ts';
@@ -11,19 +11,17 @@ export type UploadDependencies = Pick<Context, 'machine' | 'hosts'>;
 
 const OWNER_WRITE = 0o200;
 
-interface EditedFile {
+interface EditedFile extends Location {
   /** The id of the edit. */
   id: string;
-  host?: string;
-  path: string;
 }
 
-async function resolveEndpoint({ machine, hosts }: UploadDependencies, { id, host }: EditedFile) {
+async function resolveEndpoint({ machine, hosts }: UploadDependencies, { id, target, runAs }: EditedFile) {
   const journal = { folder: journalFolder(machine), job: `edit ${id}` };
-  if (!isRemote(host)) return { target: localEndpoint(machine), journal };
-  const [connection, preferences] = await Promise.all([hosts.files(host), hosts.preferences.get(host)]);
+  if (target.kind === 'local') return { target: localEndpoint(machine), journal };
+  const [connection, preferences] = await Promise.all([hosts.files(target, runAs), hosts.preferencesOf(target)]);
   return {
-    target: hostEndpoint(connection, { hostId: host, preferences, machine }),
+    target: hostEndpoint(connection, { hostId: formatTarget(target), preferences, machine }),
     verify: preferences.verify,
     journal,
   };

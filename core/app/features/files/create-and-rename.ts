@@ -5,9 +5,9 @@ import { legalOnWindows } from '../../../files/windows-names.ts';
 import { renameSafely } from '../../../history/gateway.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
-import type { Site } from './sites.ts';
+import type { OpenSite } from './sites.ts';
 
-function pathOfTyped({ files: { paths }, names }: Site, folder: string, typed: string): string {
+function pathOfTyped({ files: { paths }, names }: OpenSite, folder: string, typed: string): string {
   const refuse = (why: string) => new HawserError('invalid-name', why);
   if (typed.trim() === '') throw refuse('Type a name.');
   if (typed.includes('/')) throw refuse('A name cannot hold “/”.');
@@ -25,7 +25,7 @@ interface NewEntry {
   target?: string;
 }
 
-export async function createEntry(site: Site, { folder, kind, typed, target }: NewEntry): Promise<string> {
+export async function createEntry(site: OpenSite, { folder, kind, typed, target }: NewEntry): Promise<string> {
   const { files, names } = site;
   const path = pathOfTyped(site, folder, typed);
   if (kind === 'folder') await files.makeFolder(path);
@@ -35,7 +35,7 @@ export async function createEntry(site: Site, { folder, kind, typed, target }: N
   return path;
 }
 
-export async function renameEntry(site: Site, from: string, typed: string, replace = false): Promise<string> {
+export async function renameEntry(site: OpenSite, from: string, typed: string, replace = false): Promise<string> {
   const { files, names } = site;
   if (typed === names.decode(files.paths.name(from))) return from;
   const to = pathOfTyped(site, files.paths.parent(from), typed);

@@ -2,14 +2,14 @@
 import { followsWindowsRules, isOnDrive, isPlainName } from '../../../files/path-syntax.ts';
 import type { Crumb, Folder } from './contract.ts';
 import { fold } from './name-pattern.ts';
-import type { Site } from './sites.ts';
+import type { OpenSite } from './sites.ts';
 
 /** As many as fit in a list that is read at a glance. */
 const MAX_COMPLETIONS = 50;
 /** Completion runs on each keystroke, so it gives up on a huge folder rather than list it all. */
 const MAX_COMPLETION_ENTRIES = 20_000;
 
-function describeFolder({ files, home, names }: Site, path: string): Folder {
+function describeFolder({ files, home, names }: OpenSite, path: string): Folder {
   const { paths } = files;
   const crumbs: Crumb[] = [];
   for (let at = path; at !== crumbs[0]?.path; at = paths.parent(at)) {
@@ -27,7 +27,7 @@ function describeFolder({ files, home, names }: Site, path: string): Folder {
 }
 
 /** Accepts `~`, relative paths, and the quotes that Explorer's "Copy as path" adds. */
-export function resolveTyped({ files: { paths }, home, names }: Site, from: string, typed: string): string {
+export function resolveTyped({ files: { paths }, home, names }: OpenSite, from: string, typed: string): string {
   const text = names.encode(typed.replace(/^"(.*)"$/s, '$1'));
   if (/^~($|[\\/])/.test(text)) return paths.resolve(home, `.${text.slice(1)}`);
   // From a Windows server's drive list, `/`, nothing shows that `D:\Data` is absolute, so resolve it against home.
@@ -38,7 +38,7 @@ export function resolveTyped({ files: { paths }, home, names }: Site, from: stri
  * The folder that a request refers to, whether or not it exists. For a typed file path, its folder with that file
  * selected.
  */
-export async function locate(site: Site, request: { path?: string; typed?: string; orFromRoot?: boolean }) {
+export async function locate(site: OpenSite, request: { path?: string; typed?: string; orFromRoot?: boolean }) {
   const { files, home } = site;
   const { path = home, typed, orFromRoot } = request;
   if (!typed) return { folder: describeFolder(site, files.paths.resolve(home, path)) };
@@ -50,7 +50,7 @@ export async function locate(site: Site, request: { path?: string; typed?: strin
   return { folder: describeFolder(site, files.paths.parent(wanted)), select: wanted };
 }
 
-export async function complete(site: Site, from: string, typed: string, signal: AbortSignal): Promise<string[]> {
+export async function complete(site: OpenSite, from: string, typed: string, signal: AbortSignal): Promise<string[]> {
   const { files, names } = site;
   // A backslash is a separator only on Windows, whether that is this computer or the server.
   const windows = followsWindowsRules(files.paths, site.home);

@@ -3,13 +3,13 @@ import { isPlainName } from '../../../files/path-syntax.ts';
 import { hasCode } from '../../../wire/errors.ts';
 import { Batches } from './batches.ts';
 import type { FileEntry } from './contract.ts';
-import type { Site } from './sites.ts';
+import type { OpenSite } from './sites.ts';
 
 /** Each link costs two requests. After this long, the remaining links of a folder are shown without their targets. */
 const LINK_BUDGET_MS = 1500;
 const LINKS_AT_ONCE = 32;
 
-export function describeEntry({ files, names }: Site, entry: Entry): FileEntry {
+export function describeEntry({ files, names }: OpenSite, entry: Entry): FileEntry {
   const { name, kind, size, mode, modified } = entry;
   const owner = entry.owner ?? entry.uid?.toString();
   const described: FileEntry = { name, kind, size, mode, modified, owner, group: entry.group ?? entry.gid?.toString() };
@@ -19,7 +19,7 @@ export function describeEntry({ files, names }: Site, entry: Entry): FileEntry {
   return described;
 }
 
-export async function withLinkTarget<Link extends FileEntry>({ files, names }: Site, path: string, entry: Link) {
+export async function withLinkTarget<Link extends FileEntry>({ files, names }: OpenSite, path: string, entry: Link) {
   const [target, leadsTo] = await Promise.all([
     files.readLink(path).catch(() => undefined),
     files.stat(path).then(
@@ -32,7 +32,7 @@ export async function withLinkTarget<Link extends FileEntry>({ files, names }: S
 
 /** Sends a folder's entries as they arrive. Links come last, with their targets, so that no row has to move. */
 export async function sendListing(
-  site: Site,
+  site: OpenSite,
   folder: string,
   send: (entries: FileEntry[]) => Promise<unknown>,
   signal: AbortSignal,

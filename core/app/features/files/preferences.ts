@@ -1,6 +1,6 @@
 import type { HostPreferences } from '../../../store/formats.ts';
 import { settingsStore } from '../../../store/settings.ts';
-import { isRemote } from '../../../store/target.ts';
+import { formatTarget, type HostTarget, type Target } from '../../../store/target.ts';
 import type { Context } from '../../context.ts';
 import type { SitePreferences } from './contract.ts';
 import { nameCodec } from './name-codec.ts';
@@ -10,26 +10,26 @@ export function filePreferences({ machine, hosts }: Pick<Context, 'machine' | 'h
   const settings = settingsStore(machine);
 
   return {
-    async read(host: string | undefined): Promise<SitePreferences> {
-      const stored: HostPreferences = await (isRemote(host) ? hosts.preferences.get(host) : settings.read());
+    async read(target: Target): Promise<SitePreferences> {
+      const stored: HostPreferences = await (target.kind !== 'local' ? hosts.preferencesOf(target) : settings.read());
       const names = await nameCodec(stored.charset);
       const favourites = (stored.favouriteFolders ?? []).map((path) => ({ path, text: names.decode(path) }));
       return { charset: stored.charset, favourites };
     },
 
-    async setFavourite(host: string | undefined, path: string, favourite: boolean): Promise<void> {
+    async setFavourite(target: Target, path: string, favourite: boolean): Promise<void> {
       const changed = ({ favouriteFolders = [] }: Pick<HostPreferences, 'favouriteFolders'>) => ({
         favouriteFolders: [...favouriteFolders.filter((other) => other !== path), ...(favourite ? [path] : [])],
       });
-      await (isRemote(host)
-        ? hosts.preferences.update(host, changed)
+      await (target.kind !== 'local'
+        ? hosts.preferences.update(formatTarget(target), changed)
         : settings.update((now) => Object.assign(now, changed(now))));
     },
 
-    async setCharset(host: string, charset: string | undefined): Promise<void> {
+    async setCharset(target: HostTarget, charset: string | undefined): Promise<void> {
       // Throws if the charset is unknown.
       await nameCodec(charset);
-      await hosts.preferences.update(host, { charset });
+      await hosts.preferences.update(formatTarget(target), { charset });
     },
   };
 }

@@ -2,7 +2,7 @@ import { escapeLinesForDisplay } from '../../../text/escape.ts';
 import { charsetOf, isBinary, loadCharset } from './charsets.ts';
 import type { Preview } from './contract.ts';
 import { readStart } from './read-start.ts';
-import type { Site } from './sites.ts';
+import type { OpenSite } from './sites.ts';
 
 /** Several thousand lines, which a page can lay out at once. */
 const MAX_TEXT_BYTES = 256 * 1024;
@@ -30,7 +30,11 @@ function imageType(path: string, start: Buffer): string | undefined {
  * The start of a text file, or a whole image. An image is returned as a `data:` URL, which has no origin, and in which
  * an `<img>` runs no script and fetches nothing. HTML is shown as plain text.
  */
-export async function preview({ files, charset: hostCharset }: Site, path: string, chosen?: string): Promise<Preview> {
+export async function preview(
+  { files, charset: hostCharset }: OpenSite,
+  path: string,
+  chosen?: string,
+): Promise<Preview> {
   const { kind, size = 0 } = await files.stat(path);
   // Opening a pipe would block the server until something writes to it.
   if (kind === 'folder' || kind === 'other') return { kind: 'none', reason: 'Only ordinary files have a preview.' };

@@ -6,14 +6,14 @@ import { Batches } from './batches.ts';
 import type { FoundEntry } from './contract.ts';
 import { describeEntry, withLinkTarget } from './listing.ts';
 import { fold, namePattern } from './name-pattern.ts';
-import type { Site } from './sites.ts';
+import type { OpenSite } from './sites.ts';
 
 /** With more results than this, the user should narrow the pattern. */
 const MAX_RESULTS = 10_000;
 
 /** Finds names at any depth under `path`. Links inside it are not followed. */
 export async function search(
-  site: Site,
+  site: OpenSite,
   { path, pattern, hidden }: { path: string; pattern: string; hidden: boolean },
   { send, signal }: Pick<Caller<FoundEntry[]>, 'send' | 'signal'>,
 ) {

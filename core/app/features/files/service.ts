@@ -1,5 +1,6 @@
 import { trashAll } from '../../../history/gateway.ts';
-import { hostOfSite } from '../../../store/target.ts';
+import { parseSite, parseTarget } from '../../../store/parse-target.ts';
+import { hostOfSite, userOfSite } from '../../../store/target.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
@@ -12,22 +13,29 @@ import { changeAccess } from './permissions.ts';
 import { filePreferences } from './preferences.ts';
 import { preview } from './preview.ts';
 import { search } from './search.ts';
-import type { Site } from './sites.ts';
-import { Sites } from './sites.ts';
+import { type OpenSite, Sites } from './sites.ts';
 import { measure, removeAll } from './trees.ts';
 
 export function filesService(context: Context) {
   const sites = new Sites(context);
   const preferences = filePreferences(context);
 
+  function use<Result>(
+    host: string | undefined,
+    signal: AbortSignal,
+    work: (site: OpenSite) => Result | Promise<Result>,
+  ) {
+    return sites.use(parseSite(host), signal, work);
+  }
+
   /** Runs `work` and then notifies the panes, even after a failure, since part of the work may have been done. */
   function changing<Result>(
     host: string | undefined,
     trees: string[],
     signal: AbortSignal,
-    work: (site: Site) => Promise<Result>,
+    work: (site: OpenSite) => Promise<Result>,
   ) {
-    return sites.use(host, signal, (site) => {
+    return use(host, signal, (site) => {
       const folders = [...new Set(trees.map((path) => site.files.paths.parent(path)))];
       return work(site).finally(() => context.emit('files.changed', { host, folders, trees }));
     });
@@ -42,7 +50,7 @@ export function filesService(context: Context) {
         connected = tracked.view.state.status === 'connected';
         if (connected && !was) caller.send('connected');
       });
-      const lease = sites.acquire(host);
+      const lease = sites.acquire(parseTarget(host), userOfSite(host));
       return untilCancelled(caller, () => {
         stopListening();
         lease.release();
@@ -50,37 +58,37 @@ export function filesService(context: Context) {
     },
 
     list: (request, { send, signal }) =>
-      sites.use(request.host, signal, async (site) => {
+      use(request.host, signal, async (site) => {
         const located = await locate(site, request);
         send(located);
         await sendListing(site, located.folder.path, (entries) => send({ entries }), signal);
       }),
 
     findFolder: ({ host, typed }, { signal }) =>
-      sites.use(host, signal, async (site) => {
+      use(host, signal, async (site) => {
         const path = resolveTyped(site, site.home, typed);
         if ((await site.files.stat(path)).kind !== 'file') return path;
         throw new HawserError('not-a-folder', `${escapeForDisplay(site.names.decode(path))} is not a folder.`);
       }),
 
     complete: ({ host, path, typed }, { signal }) =>
-      sites.use(host, signal, (site) => complete(site, path ?? site.home, typed, signal)),
-    space: ({ host, path }, { signal }) => sites.use(host, signal, ({ files }) => files.space(path)),
-    kind: ({ host, path }, { signal }) => sites.use(host, signal, async ({ files }) => (await files.stat(path)).kind),
-    texts: ({ host, paths }, { signal }) => sites.use(host, signal, ({ names }) => paths.map(names.decode)),
-    measure: ({ host, path }, caller) => sites.use(host, caller.signal, ({ files }) => measure(files, path, caller)),
-    search: (query, caller) => sites.use(query.host, caller.signal, (site) => search(site, query, caller)),
-    preview: ({ host, path, charset }, { signal }) => sites.use(host, signal, (site) => preview(site, path, charset)),
+      use(host, signal, (site) => complete(site, path ?? site.home, typed, signal)),
+    space: ({ host, path }, { signal }) => use(host, signal, ({ files }) => files.space(path)),
+    kind: ({ host, path }, { signal }) => use(host, signal, async ({ files }) => (await files.stat(path)).kind),
+    texts: ({ host, paths }, { signal }) => use(host, signal, ({ names }) => paths.map(names.decode)),
+    measure: ({ host, path }, caller) => use(host, caller.signal, ({ files }) => measure(files, path, caller)),
+    search: (query, caller) => use(query.host, caller.signal, (site) => search(site, query, caller)),
+    preview: ({ host, path, charset }, { signal }) => use(host, signal, (site) => preview(site, path, charset)),
 
     async create({ host, ...entry }, { signal }) {
-      const path = await sites.use(host, signal, (site) => createEntry(site, entry));
+      const path = await use(host, signal, (site) => createEntry(site, entry));
       context.emit('files.changed', { host, folders: [entry.folder], trees: [path] });
       return path;
     },
     rename: ({ host, path, typed, replace }, { signal }) =>
       changing(host, [path], signal, async (site) => {
         const to = await renameEntry(site, path, typed, replace);
-        context.moved.emit({ host, from: path, to });
+        context.moved.emit({ target: parseTarget(host), from: path, to });
         return to;
       }),
     remove: ({ host, paths }, caller) =>
@@ -89,10 +97,10 @@ export function filesService(context: Context) {
     changeAccess: ({ host, paths, change }, caller) =>
       changing(host, paths, caller.signal, ({ files }) => changeAccess(files, paths, change, caller)),
 
-    preferences: ({ host }) => preferences.read(host),
-    setFavourite: ({ host, path, favourite }) => preferences.setFavourite(host, path, favourite),
+    preferences: ({ host }) => preferences.read(parseTarget(host)),
+    setFavourite: ({ host, path, favourite }) => preferences.setFavourite(parseTarget(host), path, favourite),
     async setCharset({ host, charset }) {
-      await preferences.setCharset(host, charset);
+      await preferences.setCharset(parseTarget(host), charset);
       context.emit('files.changed', { host, folders: [], trees: ['/'] });
     },
   });

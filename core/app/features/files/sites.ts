@@ -1,14 +1,14 @@
 import type { Lease, LeaseOptions } from '../../../connections/shared-connection.ts';
 import type { FileSystem } from '../../../files/file-system.ts';
 import { localFiles } from '../../../files/local/local-files.ts';
-import { hostOfSite, isRemote } from '../../../store/target.ts';
+import { formatTarget, type HostTarget, type Site, siteAs } from '../../../store/target.ts';
 import { abortable, onAbort } from '../../../system/async.ts';
 import { hasCode } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import { type NameCodec, nameCodec, UTF8_NAMES } from './name-codec.ts';
 
 /** This computer or a host, ready to be browsed. */
-export interface Site {
+export interface OpenSite {
   files: FileSystem;
   home: string;
   charset?: string;
@@ -20,13 +20,16 @@ interface Channel {
   close(): void;
 }
 
+const keyOf = (target: HostTarget, runAs: string | undefined) => siteAs(runAs, formatTarget(target));
+
 /**
  * Opens one channel to each host for browsing, so that no listing waits behind a transfer. It stays open while it is
  * leased.
  */
 export class Sites {
-  readonly local: Site;
+  readonly local: OpenSite;
   readonly #hosts: Context['hosts'];
+  /** By site id. */
   readonly #channels = new Map<string, Channel>();
   /** By site id, what marks the leases that keep its channel open. */
   readonly #owners = new Map<string, symbol>();
@@ -37,26 +40,27 @@ export class Sites {
   }
 
   /** Leases the host's connection, and keeps the site's channel open too. */
-  acquire(host: string, options?: LeaseOptions): Lease {
-    const owner = this.#owners.get(host) ?? Symbol(host);
-    this.#owners.set(host, owner);
-    const tracker = this.#hosts.track(hostOfSite(host));
+  acquire(target: HostTarget, runAs: string | undefined, options?: LeaseOptions): Lease {
+    const key = keyOf(target, runAs);
+    const owner = this.#owners.get(key) ?? Symbol(key);
+    this.#owners.set(key, owner);
+    const tracker = this.#hosts.track(formatTarget(target));
     const lease = tracker.acquire(owner, options);
     return {
       release: () => {
         lease.release();
-        if (!tracker.isLeasedBy(owner)) this.#channels.get(host)?.close();
+        if (!tracker.isLeasedBy(owner)) this.#channels.get(key)?.close();
       },
     };
   }
 
-  async use<Result>(host: string | undefined, signal: AbortSignal, work: (site: Site) => Result | Promise<Result>) {
-    if (!isRemote(host)) return work(this.local);
-    const { release } = this.acquire(host, { reconnect: false });
-    const channel = this.#channels.get(host) ?? this.#open(host);
+  async use<Result>({ target, runAs }: Site, signal: AbortSignal, work: (site: OpenSite) => Result | Promise<Result>) {
+    if (target.kind === 'local') return work(this.local);
+    const { release } = this.acquire(target, runAs, { reconnect: false });
+    const channel = this.#channels.get(keyOf(target, runAs)) ?? this.#open(target, runAs);
     try {
       const [opened, { charset }] = await abortable(
-        Promise.all([channel.opened, this.#hosts.preferences.get(host)]),
+        Promise.all([channel.opened, this.#hosts.preferencesOf(target)]),
         signal,
       );
       return await work({ ...opened, charset, names: await nameCodec(charset) });
@@ -69,14 +73,15 @@ export class Sites {
     }
   }
 
-  #open(host: string): Channel {
+  #open(target: HostTarget, runAs: string | undefined): Channel {
+    const key = keyOf(target, runAs);
     const closed = new AbortController();
     const { signal } = closed;
-    const opened = this.#hosts.files(host).then(async (connection) => {
-      const { cautious } = await this.#hosts.preferences.get(host);
+    const opened = this.#hosts.files(target, runAs).then(async (connection) => {
+      const { cautious } = await this.#hosts.preferencesOf(target);
       const files = await connection.openFiles({ cautious, signal });
       const stopListening = connection.onState(({ status }) => status === 'connected' || channel.close());
-      const stopFollowing = this.#hosts.track(hostOfSite(host)).moved.on(channel.close);
+      const stopFollowing = this.#hosts.track(formatTarget(target)).moved.on(channel.close);
       onAbort(signal, () => {
         stopListening();
         stopFollowing();
@@ -87,12 +92,12 @@ export class Sites {
     const channel: Channel = {
       opened,
       close: () => {
-        if (this.#channels.get(host) === channel) this.#channels.delete(host);
+        if (this.#channels.get(key) === channel) this.#channels.delete(key);
         closed.abort();
       },
     };
     opened.catch(channel.close);
-    this.#channels.set(host, channel);
+    this.#channels.set(key, channel);
     return channel;
   }
 }

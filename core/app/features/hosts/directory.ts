@@ -3,17 +3,17 @@ import type { Connection, FileConnection } from '../../../connections/connection
 import type { ConnectionPool } from '../../../connections/pool.ts';
 import type { AskSudo, Sudo } from '../../../connections/sudo/sudo.ts';
 import { type FoundHost, findHost } from '../../../store/find-destination.ts';
+import type { HostPreferences } from '../../../store/formats.ts';
 import { PreferenceStore } from '../../../store/host-preferences.ts';
+import { parseTarget } from '../../../store/parse-target.ts';
 import { RecentHosts } from '../../../store/recent-hosts.ts';
 import { SavedHosts } from '../../../store/saved-hosts.ts';
-import { hostOfSite, parseTarget, USER_NAME, userOfSite } from '../../../store/target.ts';
-
+import { formatTarget, type HostTarget, type Target, USER_NAME } from '../../../store/target.ts';
 import { Emitter } from '../../../system/async.ts';
 import type { Machine } from '../../../system/machine.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import { ConnectionTracker } from '../connections/connection-tracker.ts';
 import { PracticeHost } from '../practice/practice-host.ts';
-
 import { HostListing } from './host-listing.ts';
 
 /**
@@ -48,9 +48,18 @@ export class HostDirectory {
   }
 
   /** The host's label, destination and preferences, read afresh. */
+  find(target: HostTarget): Promise<FoundHost> {
+    return target.kind === 'practice' ? this.practice.find() : findHost(target, this.#machine);
+  }
+
+  /** `find`, for the id in a call. */
   resolve(hostId: string): Promise<FoundHost> {
-    if (parseTarget(hostId).kind === 'practice') return this.practice.find();
-    return findHost(hostOfSite(hostId), this.#machine);
+    return this.find(parseTarget(hostId));
+  }
+
+  /** Works for a host that has been deleted too. This computer has none. */
+  async preferencesOf(target: Target): Promise<HostPreferences> {
+    return target.kind === 'local' ? {} : this.preferences.get(formatTarget(target));
   }
 
   /** The account that the current settings would log in to. Runs no command and does not connect. */
@@ -74,16 +83,15 @@ export class HostDirectory {
     throw new HawserError('invalid-input', `${problem} Open a new terminal.`);
   }
 
-  /** File access to a host, as the user that `siteId` names. `command` overrides the saved sudo command. */
-  async files(siteId: string, command?: string): Promise<FileConnection> {
-    const connection = await this.track(hostOfSite(siteId)).currentOrOpen();
-    const user = userOfSite(siteId);
+  /** File access to a host, through sudo if a `user` is given. `command` overrides the saved sudo command. */
+  async files(target: HostTarget, user?: string, command?: string): Promise<FileConnection> {
+    const connection = await this.track(formatTarget(target)).currentOrOpen();
     if (user === undefined) return connection;
     if (!USER_NAME.test(user)) throw new HawserError('invalid-input', 'That does not name a user.');
     const { Sudo } = await import('../../../connections/sudo/sudo.ts');
     const sudo = this.#sudo.get(connection) ?? new Sudo(connection, this.#askSudo);
     this.#sudo.set(connection, sudo);
-    const { sudoCommands = {} } = await this.preferences.get(siteId);
+    const { sudoCommands = {} } = await this.preferencesOf(target);
     const chosen = command ?? new Map(Object.entries(sudoCommands)).get(user);
     return {
       runAs: user,

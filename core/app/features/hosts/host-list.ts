@@ -4,8 +4,9 @@ import type { Destination } from '../../../openssh/destination.ts';
 import type { HostPreferences, SavedHost } from '../../../store/formats.ts';
 import type { HostLists } from '../../../store/host-edits.ts';
 import { inheritAll } from '../../../store/inheritance.ts';
+import { parseTarget } from '../../../store/parse-target.ts';
 import { isProxyJump } from '../../../store/proxy-jump.ts';
-import { hostIdOf, parseTarget, savedHostId, withoutOptions } from '../../../store/target.ts';
+import { hostIdOf, savedHostId, withoutOptions } from '../../../store/target.ts';
 import { escapeForDisplay, escapeLinesForDisplay } from '../../../text/escape.ts';
 import type { HostSummary, ListedHosts } from './contract.ts';
 

@@ -1,7 +1,8 @@
 import { layoutStore } from '../../../store/layout.ts';
 import type { StoredLayout } from '../../../store/layout-format.ts';
 
-import { checkStorable, destinationOf, parseTarget } from '../../../store/target.ts';
+import { parseTarget } from '../../../store/parse-target.ts';
+import { checkStorable, destinationOf } from '../../../store/target.ts';
 import { Mutex } from '../../../system/async.ts';
 import type { Context } from '../../context.ts';
 import { service } from '../../rpc/service.ts';

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { JobLocation } from '../../../jobs/queue-types.ts';
-import { PRACTICE_HOST_ID, parseLocation } from '../../../store/target.ts';
+import { parseLocation } from '../../../store/parse-target.ts';
+import { PRACTICE_HOST_ID, THIS_COMPUTER } from '../../../store/target.ts';
 import type { Context } from '../../context.ts';
 import { sendLatest } from '../../rpc/latest.ts';
 import { service } from '../../rpc/service.ts';
@@ -39,8 +40,8 @@ export function practiceService({ hosts: { practice }, transfers, tunnels, guard
       watch: (_, caller) => sendLatest(caller, practice.changed, () => [...practice.done]),
       async sendSample() {
         const { local, remote } = (await practice.start()).start;
-        const to = { hostId: PRACTICE_HOST_ID, folder: remote };
-        await transfers.start({ from: { paths: [join(local, 'sample.bin')] }, to, keepBoth: true });
+        const to = { target: { kind: 'practice' }, path: remote } as const;
+        await transfers.start({ from: { ...THIS_COMPUTER, paths: [join(local, 'sample.bin')] }, to, keepBoth: true });
       },
     },
     () => practice.close(),

@@ -4,7 +4,8 @@ import { localError } from '../../../files/local/system-calls.ts';
 import { isPlainName } from '../../../files/path-syntax.ts';
 import { MAX_TREE_DEPTH } from '../../../files/walk-tree.ts';
 import { dataFolder } from '../../../store/data-folder.ts';
-import { isRemote } from '../../../store/target.ts';
+import { parseLocation, parseTarget } from '../../../store/parse-target.ts';
+import { THIS_COMPUTER, userOfSite } from '../../../store/target.ts';
 import { onAbort } from '../../../system/async.ts';
 import { hostEndpoint, localEndpoint, pathsOn } from '../../../transfer/host-endpoints.ts';
 import { Transfer } from '../../../transfer/transfer.ts';
@@ -40,7 +41,7 @@ async function writePiece(path: string, piece: { position: number; bytes: Uint8A
 
 export function stagingService({ machine, hosts, transfers }: Context) {
   const root = join(dataFolder(machine), 'staging');
-  const paths = pathsOn(undefined, machine);
+  const paths = pathsOn(THIS_COMPUTER, machine);
   /** The drops in progress, by id, each with the function that stops watching its view. */
   const drops = new Map<string, () => void>();
   /** The desktop may still be copying from these folders, so they stay until Hawser quits. */
@@ -113,16 +114,20 @@ export function stagingService({ machine, hosts, transfers }: Context) {
 
       async send({ id, host, folder: target }) {
         const folder = folderOf(id);
-        const from = { paths: (await readdir(folder)).map((name) => join(folder, name)) };
+        const to = parseLocation(host, target);
+        const from = { ...THIS_COMPUTER, paths: (await readdir(folder)).map((name) => join(folder, name)) };
         // On this computer a move would be a rename, which ignores the umask and the group of the target's folder.
-        await transfers.start({ from, to: { hostId: host, folder: target }, move: isRemote(host), dropped: true });
+        await transfers.start({ from, to, move: to.target.kind !== 'local', dropped: true });
         removeAfterJob(take(id));
       },
 
       discard: ({ id }) => discard(id),
 
       async fetch({ host, paths: wanted }, { signal }) {
-        const [connection, preferences] = await Promise.all([hosts.files(host), hosts.preferences.get(host)]);
+        const [connection, preferences] = await Promise.all([
+          hosts.files(parseTarget(host), userOfSite(host)),
+          hosts.preferences.get(host),
+        ]);
         const folder = await newFolder();
         const to = join(folder, 'files');
         await mkdir(to);

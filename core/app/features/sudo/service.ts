@@ -1,4 +1,5 @@
-import { hostOfSite, siteAs } from '../../../store/target.ts';
+import { parseTarget } from '../../../store/parse-target.ts';
+import { siteAs } from '../../../store/target.ts';
 import type { Context } from '../../context.ts';
 import { service } from '../../rpc/service.ts';
 import { sudoContract } from './contract.ts';
@@ -9,9 +10,9 @@ export function sudoService({ hosts }: Context) {
     async become({ hostId, user, command }, { signal }) {
       const id = siteAs(user, hostId);
       const typed = command?.trim();
-      (await (await hosts.files(id, typed)).openFiles({ signal })).close();
+      (await (await hosts.files(parseTarget(hostId), user, typed)).openFiles({ signal })).close();
       if (typed === undefined) return id;
-      await hosts.preferences.update(hostOfSite(id), ({ sudoCommands = {} }) => {
+      await hosts.preferences.update(hostId, ({ sudoCommands = {} }) => {
         const kept = Object.entries({ ...sudoCommands, [user]: typed }).filter(([, line]) => line);
         return { sudoCommands: kept.length > 0 ? Object.fromEntries(kept) : undefined };
       });

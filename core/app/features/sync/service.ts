@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { withHosts } from '../../../jobs/job-endpoints.ts';
-import type { JobLocation } from '../../../jobs/queue-types.ts';
-import { isRemote } from '../../../store/target.ts';
+import type { JobLocation, SyncJobRequest } from '../../../jobs/queue-types.ts';
+import { parseLocation, parseSite } from '../../../store/parse-target.ts';
 import { savedSyncs } from '../../../sync/saved-syncs.ts';
 import type { SyncState } from '../../../sync/state.ts';
 import type { Previewed } from '../../../sync/sync-run.ts';
@@ -30,6 +30,17 @@ type Comparison = { id: number; request: SyncRequest } & (
 
 const outOfDate = () => new HawserError('not-found', 'This preview is out of date. Compare again.');
 
+function parseRequest(
+  { source, target, rules }: SyncRequest,
+  folders = { source: source.folder, target: target.folder },
+): SyncJobRequest {
+  return {
+    source: parseLocation(source.hostId, folders.source),
+    target: parseLocation(target.hostId, folders.target),
+    rules,
+  };
+}
+
 function previewed({ preview, state }: Compared, choices?: Choices): Previewed {
   const { differences, targetMissing, problems } = preview;
   return { steps: stepsOf(differences, choices), targetMissing, problems, state };
@@ -42,15 +53,15 @@ export function syncService({ machine, hosts, transfers: queue }: Context) {
   let compared = 0;
 
   function checked<Request extends SyncRequest>(request: Request): Request {
-    for (const side of SIDES) request[side].folder = absolutePath(request[side].hostId, request[side].folder, machine);
+    for (const side of SIDES)
+      request[side].folder = absolutePath(parseSite(request[side].hostId), request[side].folder, machine);
     return request;
   }
 
-  async function labelsOf(request: SyncRequest, differences: readonly Difference[]) {
+  async function labelsOf(request: SyncJobRequest, differences: readonly Difference[]) {
     const labels: SyncPreview['labels'] = {};
     for (const side of SIDES) {
-      const { hostId } = request[side];
-      const names = await nameCodec(isRemote(hostId) ? (await hosts.preferences.get(hostId)).charset : undefined);
+      const names = await nameCodec((await hosts.preferencesOf(request[side].target)).charset);
       differences.forEach(({ paths }, index) => {
         const label = names.decode(paths[side]);
         if (label !== paths[side]) labels[index] = label;
@@ -59,7 +70,7 @@ export function syncService({ machine, hosts, transfers: queue }: Context) {
     return labels;
   }
 
-  async function look(request: SyncRequest, { signal, send }: Caller<number>): Promise<Compared> {
+  async function look(request: SyncJobRequest, { signal, send }: Caller<number>): Promise<Compared> {
     let lastSent = Date.now();
     function onProgress(entries: number) {
       if (Date.now() - lastSent < PROGRESS_MS) return;
@@ -67,7 +78,7 @@ export function syncService({ machine, hosts, transfers: queue }: Context) {
       void send(entries);
     }
     const { previewOf, specOf } = await import('../../../jobs/sync-job.ts');
-    const { plan, roots, state } = await withHosts({ hosts: queue.hosts, machine }, signal, async (resolveEndpoint) =>
+    const { plan, roots, state } = await withHosts({ hosts, machine }, signal, async (resolveEndpoint) =>
       previewOf(await specOf(request, resolveEndpoint, machine), signal, onProgress),
     );
     const labels = await labelsOf(request, plan.differences);
@@ -96,12 +107,12 @@ export function syncService({ machine, hosts, transfers: queue }: Context) {
       .views()
       .filter(({ sync, from, to }) => sync?.watch && isAt(from, request.source) && isAt(to, request.target));
     for (const { id } of duplicates) await queue.cancel(id);
-    return queue.startSync(request, previewed(ready), true);
+    return queue.startSync(parseRequest(request), previewed(ready), true);
   }
 
   return service(syncContract, {
     async compare(request, caller) {
-      const { preview, state } = await look(checked(request), caller);
+      const { preview, state } = await look(parseRequest(checked(request)), caller);
       if (!caller.signal.aborted)
         comparisons.set(caller.view, { id: preview.id, request, status: 'ready', preview, state });
       return preview;
@@ -109,16 +120,11 @@ export function syncService({ machine, hosts, transfers: queue }: Context) {
     run({ id, choices }, { view }) {
       const comparison = comparisons.get(view);
       if (comparison?.id !== id) throw outOfDate();
-      const { source, target, rules } = comparison.request;
       return startOnce(view, comparison, false, (ready) => {
         const { differences, roots } = ready.preview;
         if (choices.length !== differences.length) throw outOfDate();
         // Use the resolved folders, since a link to either may be changed before the job starts.
-        const request = {
-          source: { ...source, folder: roots.source },
-          target: { ...target, folder: roots.target },
-          rules,
-        };
+        const request = parseRequest(comparison.request, roots);
         const sides = choices.map((side) => side ?? undefined);
         return queue.startSync(request, previewed(ready, sides));
       });

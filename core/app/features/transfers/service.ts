@@ -1,6 +1,8 @@
 import { storeNotices } from '../../../store/json-store.ts';
+import { parseSite, parseTarget } from '../../../store/parse-target.ts';
 import { isNewInstall, NEW_INSTALL_SETTINGS, settingsStore } from '../../../store/settings.ts';
 import type { AppSettings } from '../../../store/settings-format.ts';
+import { formatSite, type Site } from '../../../store/target.ts';
 import type { Machine } from '../../../system/machine.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { pathsOn } from '../../../transfer/host-endpoints.ts';
@@ -10,8 +12,8 @@ import { sendLatest } from '../../rpc/latest.ts';
 import { service } from '../../rpc/service.ts';
 import { transfersContract } from './contract.ts';
 
-export function absolutePath(hostId: string | undefined, path: string, machine: Machine): string {
-  const paths = pathsOn(hostId, machine);
+export function absolutePath(site: Site, path: string, machine: Machine): string {
+  const paths = pathsOn(site, machine);
   const isAbsolute = paths.style === 'windows' ? /^([a-z]:[\\/]|[\\/]{2})/i.test(path) : path.startsWith('/');
   if (!isAbsolute)
     throw new HawserError('invalid-input', `${escapeForDisplay(path)} is not a full path. Nothing was copied.`);
@@ -31,7 +33,9 @@ export function transfersService({ machine, hosts, transfers: queue, emit, guard
     queue.throttle.bytesPerSecond = speedLimit || undefined;
   };
   const stopWatching = settings.watch(apply);
-  queue.folderChanged.on((change) => emit('transfers.folderChanged', change));
+  queue.folderChanged.on((folder) =>
+    emit('transfers.folderChanged', { hostId: formatSite(folder), folder: folder.path }),
+  );
   guardQuit(() => {
     const count = queue.views().filter(({ status }) => status === 'running' || status === 'waiting').length;
     if (count === 0) return undefined;
@@ -43,14 +47,15 @@ export function transfersService({ machine, hosts, transfers: queue, emit, guard
     transfersContract,
     {
       async start({ from, to, ...how }) {
-        const paths = from.paths.map((path) => absolutePath(from.hostId, path, machine));
+        const [source, target] = [parseSite(from.hostId), parseSite(to.hostId)];
+        const paths = from.paths.map((path) => absolutePath(source, path, machine));
         await initialized;
         // The settings watcher may not yet have reported an option that was changed a moment ago.
         await settings.read().then(apply, () => {});
         return queue.start({
           ...how,
-          from: { ...from, paths },
-          to: { ...to, folder: absolutePath(to.hostId, to.folder, machine) },
+          from: { ...source, paths },
+          to: { ...target, path: absolutePath(target, to.folder, machine) },
         });
       },
       watch: (_, caller) => sendLatest(caller, queue.changed, () => queue.views()),
@@ -74,7 +79,7 @@ export function transfersService({ machine, hosts, transfers: queue, emit, guard
         const { verify, cautious, directWrites } = await (change
           ? hosts.preferences.update(hostId, change)
           : hosts.preferences.get(hostId));
-        const config = await hosts.files(hostId).then(
+        const config = await hosts.files(parseTarget(hostId)).then(
           (connection) => connection.config,
           () => undefined,
         );
