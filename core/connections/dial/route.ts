@@ -41,6 +41,7 @@ function jumpsOf({ proxy }: HostConfig): readonly Destination[] {
  * a channel that the server opens for either does not say which session it belongs to.
  */
 const SESSION_SETTINGS: ReadonlySet<string> = new Set<keyof HostConfig>([
+  'alias',
   'cautious',
   'clearAllForwardings',
   'environment',
@@ -56,16 +57,22 @@ const SESSION_SETTINGS: ReadonlySet<string> = new Set<keyof HostConfig>([
   'sessionType',
   'setEnv',
   'stdinNull',
+  'tag',
 ]);
 
 /**
- * Equal for routes that may share a login. It ignores session settings, and where the settings were written. It
- * includes the alias, since prompts, errors and KnownHostsCommand name the host by it.
+ * Equal for routes that may share a login. It ignores session settings, and where the settings were written.
+ *
+ * The alias counts only with a KnownHostsCommand, which can be given it (`%n`, `%k`) and may then trust other host keys.
+ * In the paths of keys and known_hosts files it is already expanded, and saved secrets are not bound to it.
  */
 export function connectionKey({ config, via }: Route): string {
   const { label, sources, notes, ignored, proxy, ...settings } = config;
   const own = Object.entries(settings).filter(([name]) => !SESSION_SETTINGS.has(name));
-  return JSON.stringify([Object.fromEntries(own), via ? connectionKey(via) : proxy]);
+  // Setting either of these, even to OpenSSH's default, turns off a default of Hawser's own.
+  const explicit = [sources.serveraliveinterval, sources.numberofpasswordprompts].map(Boolean);
+  const alias = config.knownHostsCommand && config.alias;
+  return JSON.stringify([Object.fromEntries(own), explicit, alias, via ? connectionKey(via) : proxy]);
 }
 
 /** Equal for hosts with the same session settings. */

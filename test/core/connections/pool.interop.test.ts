@@ -47,7 +47,20 @@ test.each([
   expect(relay.connections()).toBe(1);
 });
 
-test.each([{ Compression: 'yes' }, { ForwardAgent: 'yes' }])(
+test.each([
+  ['share a login', {}, 1],
+  ['log in separately if a command is asked for their host keys', { KnownHostsCommand: '/bin/true %n' }, 2],
+])('two aliases with the same settings %s', async (_, options, logins) => {
+  const relay = await startRelay(sshd.port);
+  const user = newUser();
+  sshd.addTo(user.home, 'one other', { through: relay.port });
+  const connections = [await user.connection('one', options), await user.connection('other', options)];
+  for (const connection of connections) await connection.connect();
+  expect(connections.map(({ config }) => config.alias)).toEqual(['one', 'other']);
+  expect(relay.connections()).toBe(logins);
+});
+
+test.each([{ Compression: 'yes' }, { ForwardAgent: 'yes' }, { ServerAliveInterval: '0' }])(
   'a host that differs in %o logs in separately',
   async (options) => {
     const { relay, user, connection } = await setUp();

@@ -25,13 +25,16 @@ const remoteLines = (file: string) =>
   existsSync(join(sshd.home, file)) ? readFileSync(join(sshd.home, file), 'utf8').trim().split('\n') : [];
 let sshd;
 
+/** Aliases with the same settings would share one login, and so would not stand for different hosts. */
+const OWN_LOGIN = `UserKnownHostsFile ${home}/.ssh/known_hosts ${home}/.ssh/%n.known_hosts`;
+
 /** Each alias tells the command its own name. */
 function addHosts(aliases: string[], options = {}, server = sshd) {
   for (const alias of aliases)
     server.addTo(home, alias, {
       trusted: alias === aliases[0],
       ...options,
-      lines: [`SetEnv NAME=${alias}`, ...(options.lines ?? [])],
+      lines: [`SetEnv NAME=${alias}`, ...(options.lines ?? []), OWN_LOGIN],
     });
   return aliases;
 }
@@ -196,7 +199,7 @@ test('questions come one at a time, and a key that all hosts share is asked abou
   const key = keygen(join(scratch(), 'key'), { passphrase: 'secret', args: ['-a', '1'] });
   sshd.authorize(publicLine(key));
   const config = join(scratch(), 'config');
-  const shared = `HostName 127.0.0.1\nPort ${sshd.port}\nUser ${sshd.user}\n`;
+  const shared = `HostName 127.0.0.1\nPort ${sshd.port}\nUser ${sshd.user}\n${OWN_LOGIN}\n`;
   appendFileSync(config, `Host key-*\nIdentityFile ${key}\nHost *\n${shared}`);
   const asked = [];
   let open = 0;
