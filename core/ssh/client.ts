@@ -33,7 +33,7 @@ export class SshClient implements SessionOpener {
   /** Handlers for the channel types that the server may open, registered when we ask it to forward something. */
   readonly accepts = new Map<string, (details: Buffer) => ChannelFactory | Promise<ChannelFactory>>();
   readonly #dropbearStarter: DropbearSessionStarter | undefined;
-  #subsystems = 0;
+  readonly #open = { subsystems: 0, terminals: 0 };
 
   constructor(transport: Transport, handshake: Handshake, options: ClientOptions = {}) {
     const { keepAlive = { intervalSeconds: 0, maxMissed: 0 }, onLatency = () => {} } = options;
@@ -58,7 +58,7 @@ export class SshClient implements SessionOpener {
     });
     this.keepAlive = new KeepAlive(transport, this.multiplexer, keepAlive, onLatency, {
       profile: this.profile,
-      carriesOnlyFiles: () => this.#subsystems > 0 && this.#subsystems === this.multiplexer.channelCount,
+      channels: () => ({ ...this.#open, all: this.multiplexer.channelCount }),
     });
   }
 
@@ -68,12 +68,16 @@ export class SshClient implements SessionOpener {
       profile: this.profile,
       ended: this.transport.signal,
     };
+    const kind = request.program.kind === 'subsystem' ? 'subsystems' : request.terminal && 'terminals';
     const start = async () => {
-      const session = await openSession(this.multiplexer, peer, request);
-      if (request.program.kind === 'subsystem') {
-        this.#subsystems++;
-        void session.whenClosed.then(() => this.#subsystems--);
+      const opening = openSession(this.multiplexer, peer, request);
+      if (kind) {
+        const closed = () => this.#open[kind]--;
+        this.#open[kind]++;
+        opening.then(({ whenClosed }) => whenClosed).then(closed, closed);
       }
+      const session = await opening;
+      if (kind === 'terminals') void this.keepAlive.addTerminal(session);
       return session;
     };
     return this.#dropbearStarter ? this.#dropbearStarter.start(request, start) : start();

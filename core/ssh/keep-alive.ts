@@ -1,6 +1,7 @@
 import { abortable, onAbort } from '../system/async.ts';
 import { timerDelay } from '../system/timer.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
+import type { ClientSession } from './channels/client-session.ts';
 import type { Multiplexer } from './channels/multiplexer.ts';
 import type { ServerProfile } from './server-profile.ts';
 import type { Transport } from './transport/transport.ts';
@@ -20,8 +21,8 @@ export interface KeepAliveSettings {
 
 interface ServerPeer {
   profile: ServerProfile;
-  /** Whether only SFTP sessions are open. They can resume, so losing the connection would do no harm. */
-  carriesOnlyFiles(): boolean;
+  /** How many channels are open or being opened. */
+  channels(): { all: number; subsystems: number; terminals: number };
 }
 
 const KEEP_ALIVE_REQUEST = 'keepalive@openssh.com';
@@ -37,6 +38,9 @@ export class KeepAlive {
   readonly #onLatency: (milliseconds: number) => void;
   readonly #settings: KeepAliveSettings;
   readonly #server: ServerPeer | undefined;
+  /** The open terminals that can carry a keep-alive, while the server is not known to answer a global one. */
+  readonly #terminals = new Set<ClientSession>();
+  #answersOnTerminals: Promise<boolean> | undefined;
   #answered = false;
   #firstPingSent = false;
 
@@ -60,8 +64,12 @@ export class KeepAlive {
     return this.#answered;
   }
 
-  get #silenceCounts(): boolean {
+  get #pingsGlobally(): boolean {
     return this.#answered || !this.#settings.lenient;
+  }
+
+  get #silenceCounts(): boolean {
+    return this.#pingsGlobally || this.#terminals.size > 0;
   }
 
   #watch({ intervalSeconds, maxMissed, toleratesOutage }: KeepAliveSettings): void {
@@ -69,6 +77,7 @@ export class KeepAlive {
     let missed = 0;
     let asked = false;
     const timer = setInterval(() => {
+      asked &&= this.#silenceCounts;
       if (!this.#silenceCounts) return void this.measure();
       missed = asked && lastActivity === this.#transport.activity ? missed + 1 : 0;
       lastActivity = this.#transport.activity;
@@ -85,6 +94,13 @@ export class KeepAlive {
     this.#answered = true;
   }
 
+  async #pingSafely(): Promise<boolean> {
+    const [terminal] = this.#terminals;
+    if (terminal && !this.#pingsGlobally) return terminal.ping(KEEP_ALIVE_REQUEST).catch(() => false);
+    await this.ping();
+    return true;
+  }
+
   /** Reports the latency. The first reply after login is delayed by the server's own setup, so it is not counted. */
   async measure(): Promise<void> {
     // With keep-alives off, send nothing: some servers disconnect when they receive one.
@@ -92,19 +108,19 @@ export class KeepAlive {
     if (!this.#silenceCounts && !(await this.#tryFirstPing())) return;
     if (this.#multiplexer.roundTrip === undefined) await this.ping();
     const start = performance.now();
-    await this.ping();
-    if (!this.#transport.signal.aborted) this.#onLatency(performance.now() - start);
+    if ((await this.#pingSafely()) && !this.#transport.signal.aborted) this.#onLatency(performance.now() - start);
   }
 
   /**
-   * `ssh` sends no keep-alives by default, and some switches disconnect on one. So an unknown server is sent its first
-   * only when losing the connection would do no harm. Returns whether it replied.
+   * `ssh` sends no keep-alives by default, and some switches disconnect on a global request. So an unknown server is
+   * sent its first only while it carries nothing but SFTP, which can resume. Returns whether it replied.
    */
   async #tryFirstPing(): Promise<boolean> {
     const learned = this.#server?.profile.learned ?? {};
     const { keepAliveHangUps = 0 } = learned;
     const isKnownToAnswer = this.#server?.profile.has('answersRequests') ?? true;
-    const harmless = isKnownToAnswer || (!this.#settings.toleratesOutage?.() && this.#server?.carriesOnlyFiles());
+    const { all = 0, subsystems } = this.#server?.channels() ?? {};
+    const harmless = isKnownToAnswer || (!this.#settings.toleratesOutage?.() && all > 0 && all === subsystems);
     if (this.#firstPingSent || !harmless || keepAliveHangUps >= MAX_HANG_UPS) return false;
     this.#firstPingSent = true;
     try {
@@ -118,11 +134,38 @@ export class KeepAlive {
     return this.#answered;
   }
 
+  /** Call it as soon as a terminal has started. Its channel then carries the keep-alives, if the server answers them. */
+  async addTerminal(terminal: ClientSession): Promise<void> {
+    this.#answersOnTerminals ??= this.#tryFirstTerminal(terminal);
+    if (!(await this.#answersOnTerminals) || terminal.destroyed) return;
+    const remove = () => this.#terminals.delete(terminal);
+    this.#terminals.add(terminal);
+    void terminal.once('close', remove).whenClosed.then(remove);
+    await this.measure();
+  }
+
+  /**
+   * A server must refuse a channel request that it does not know (RFC 4254 §5.4). In case it disconnects instead, the
+   * first is sent before anything can have been typed, and only if the connection would be restored.
+   */
+  async #tryFirstTerminal(terminal: ClientSession): Promise<boolean> {
+    const { intervalSeconds, toleratesOutage } = this.#settings;
+    if (!this.#server || intervalSeconds === 0 || this.#pingsGlobally || toleratesOutage?.()) return false;
+    const { profile, channels } = this.#server;
+    const { all, subsystems, terminals } = channels();
+    if (profile.has('answersRequests') || profile.learned.hangsUpOnChannelKeepAlive || all > subsystems + terminals)
+      return false;
+    return terminal.ping(KEEP_ALIVE_REQUEST, AbortSignal.timeout(FIRST_ANSWER_MS)).catch((error) => {
+      if (hasCode(error, 'connection-lost')) profile.learned.hangsUpOnChannelKeepAlive = true;
+      return false;
+    });
+  }
+
   /** Ends the connection unless something arrives within `seconds`. Used when the computer wakes from sleep. */
   async probe(seconds: number): Promise<void> {
     if (!this.#silenceCounts) return;
     const lastActivity = this.#transport.activity;
-    await abortable(this.ping(), AbortSignal.timeout(timerDelay(seconds))).catch(() => {});
+    await abortable(this.#pingSafely(), AbortSignal.timeout(timerDelay(seconds))).catch(() => {});
     if (lastActivity === this.#transport.activity) this.#failAsLost(seconds);
   }
 

@@ -62,6 +62,8 @@ const OPENSSH_EXTENSIONS = ['posix-rename', 'statvfs', 'fstatvfs', 'hardlink'].m
 export interface LearnedBehavior {
   /** How many connections in a row were lost on their first keep-alive. */
   keepAliveHangUps?: number;
+  /** It drops the connection when it is sent a keep-alive on a terminal's channel. */
+  hangsUpOnChannelKeepAlive?: boolean;
   /** It drops the connection when asked for a second session. */
   hangsUpOnSecondSession?: boolean;
   /** It drops the connection after running one command, as many routers do. */

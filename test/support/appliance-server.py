@@ -58,6 +58,11 @@ class Transport(paramiko.Transport):
 
     def _send_user_message(self, message):
         is_answer = message.asbytes()[0] in (MSG_CHANNEL_SUCCESS, MSG_CHANNEL_FAILURE)
+        if message.asbytes()[0] == MSG_CHANNEL_FAILURE and 'unknownRequest' in settings:
+            log('unknown request')
+            if settings['unknownRequest'] == 'hang up':
+                self.sock.shutdown(socket.SHUT_RDWR)
+            return
         if not (is_answer and settings.get('neverAnswers')):
             super()._send_user_message(message)
         if is_answer:

@@ -71,7 +71,7 @@ async function within(milliseconds: number, event: Promise<unknown>): Promise<bo
   return Promise.race([event.then(() => true), late]).finally(() => clearTimeout(timer));
 }
 
-class ClientSession extends Channel implements Session {
+export class ClientSession extends Channel implements Session {
   readonly stderr: Readable;
   readonly exit: Promise<Exit>;
   hasTerminal = false;
@@ -163,6 +163,19 @@ class ClientSession extends Channel implements Session {
     return (await this.request('break', BreakDetails.encode({ milliseconds: BREAK_MS }))) ?? false;
   }
 
+  /**
+   * Sends a request that has no effect, and resolves to whether it was answered. None is sent to a server that has not
+   * answered the request for the program. Abort `ignored` to stop waiting for a reply that will never come.
+   */
+  async ping(name: string, ignored?: AbortSignal): Promise<boolean> {
+    if (this.#start.status !== 'confirmed') return false;
+    const reply = await abortable(this.request(name), ignored).catch((error) => {
+      if (!ignored?.aborted) throw error;
+      this.forgetReplies();
+    });
+    return reply !== undefined;
+  }
+
   protected override onExtendedData(stream: number, data: Buffer): void {
     if (stream === STDERR_STREAM) this.#stderrBuffer.put(data);
     else super.onExtendedData(stream, data);
@@ -204,7 +217,7 @@ export async function openSession(
   multiplexer: Multiplexer,
   { peerName, profile, ended }: { peerName: string; profile: ServerProfile; ended: AbortSignal },
   request: SessionRequest,
-): Promise<Session & Channel> {
+): Promise<ClientSession> {
   const { program, terminal, utf8 = true, env = {}, bulk, narrow, signal } = request;
   // Such a server starts the program on a channel that it has closed, and crashes if the window allows output.
   const zeroWindow = profile.has('dropsStartingSessions');

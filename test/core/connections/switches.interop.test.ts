@@ -1,8 +1,10 @@
 /** Switches that answer requests late, oddly or never, and that `ssh` can use. */
+import { once } from 'node:events';
 import fs from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { setImmediate } from 'node:timers/promises';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import type { Session } from '../../../core/ssh/session-types.ts';
 import { runCli } from '../../support/cli.ts';
 import { closePools, connectionTo, exec, failureOf } from '../../support/login.ts';
 import { startAppliance } from '../../support/other-servers.ts';
@@ -56,7 +58,7 @@ test('a refusal of a variable, which wanted no answer, is not taken for a refusa
 });
 
 describe('keep-alives that the user did not ask for', () => {
-  test('do not reach an unknown server while a terminal is open', async () => {
+  test('do not reach an unknown server as global requests while a terminal is open', async () => {
     vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
     const server = await startAppliance({ hangsUpOnGlobalRequest: true });
     const connection = await connectionTo(server);
@@ -66,6 +68,64 @@ describe('keep-alives that the user did not ask for', () => {
     session.write('show\n');
     expect(await text(session)).toBe('switch> show\n');
     expect(server.events().filter((event) => event.startsWith('global'))).toEqual([]);
+  });
+
+  async function terminalOn(settings: Record<string, unknown>, { reconnect = true } = {}) {
+    vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+    const server = await startAppliance({ hangsUpOnGlobalRequest: true, ...settings });
+    const connection = await connectionTo(server);
+    connection.acquire({ reconnect });
+    const probes = () => server.events().filter((event) => event === 'unknown request').length;
+    return { connection, probes, session: await connection.openTerminal({ size }) };
+  }
+
+  /** The fake intervals pass at once, so no reply can arrive between them. */
+  const passSilentMinutes = () => vi.advanceTimersByTime(120_000);
+
+  async function expectWorking(session: Session) {
+    session.write('show\n');
+    expect(await text(session)).toBe('switch> show\n');
+  }
+
+  test('measure the latency to an unknown server on a terminal’s channel', async () => {
+    const { connection, session } = await terminalOn({});
+    await expect.poll(() => connection.state.latency).toBeGreaterThan(0);
+    await expectWorking(session);
+  });
+
+  test('end a silent connection to an unknown server that has a terminal', async () => {
+    const { connection, session } = await terminalOn({});
+    await expect.poll(() => connection.state.latency).toBeGreaterThan(0);
+    passSilentMinutes();
+    expect((await failureOf(session.exit)).message).toContain('has not answered for 45 s');
+  });
+
+  test('do not end it once that terminal is closed', async () => {
+    const { connection, session } = await terminalOn({});
+    await expect.poll(() => connection.state.latency).toBeGreaterThan(0);
+    await once(session.destroy(), 'close');
+    passSilentMinutes();
+    expect(connection.state.status).toBe('connected');
+  });
+
+  test.each([
+    ['a switch that ignores them', { unknownRequest: 'ignore' }, true, 1],
+    ['a switch that answers no request', { neverAnswers: true, unknownRequest: 'hang up' }, true, 0],
+    ['a connection that would not be restored', { unknownRequest: 'hang up' }, false, 0],
+  ])('leave a terminal working on %s', async (_, settings, reconnect, sent) => {
+    const { session, probes } = await terminalOn(settings, { reconnect });
+    passSilentMinutes();
+    await expectWorking(session);
+    expect(probes()).toBe(sent);
+  });
+
+  test('are not sent on a terminal again to a switch that hung up on the first', async () => {
+    const { connection, session, probes } = await terminalOn({ unknownRequest: 'hang up' });
+    expect((await failureOf(session.exit)).code).toBe('connection-lost');
+    const next = await connection.openTerminal({ size });
+    passSilentMinutes();
+    await expectWorking(next);
+    expect(probes()).toBe(1);
   });
 
   test('are tried on a file session, and given up after two hang-ups', async () => {
