@@ -1,6 +1,6 @@
-import { installKey } from '../../core/connections/auth/install-key.ts';
 import type { Machine } from '../../core/system/machine.ts';
 import { escapeForDisplay } from '../../core/text/escape.ts';
+import { installKey } from '../../core/transfer/install-key.ts';
 import { HawserError } from '../../core/wire/errors.ts';
 import { CONNECT_FLAGS, destinationFrom } from '../connect-flags.ts';
 import { withConnections } from '../pool.ts';

@@ -1,11 +1,11 @@
 /** Files that several processes change at once, or on a disk that fills. */
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { installKey } from '../../../core/connections/auth/install-key.ts';
 import { readPublicKeyFile } from '../../../core/keys/public-key-file.ts';
 import { loadKnownHosts } from '../../../core/openssh/known-hosts.ts';
 import { forgetKnownHosts } from '../../../core/openssh/known-hosts-edit.ts';
 import { withFileLock } from '../../../core/system/file-lock.ts';
+import { installKey } from '../../../core/transfer/install-key.ts';
 import { runCli } from '../../support/cli.ts';
 import { connectionTo } from '../../support/login.ts';
 import { scratch } from '../../support/scratch.ts';

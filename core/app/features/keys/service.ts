@@ -1,6 +1,5 @@
 import { chmod } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { installKey } from '../../../connections/auth/install-key.ts';
 import { sha256Fingerprint } from '../../../keys/fingerprint.ts';
 import { generateKey } from '../../../keys/generate.ts';
 import { readKeyFile } from '../../../keys/key-file.ts';
@@ -15,6 +14,7 @@ import {
 import { expandTilde } from '../../../openssh/config/tokens.ts';
 import { throwIfAborted } from '../../../system/async.ts';
 import { withTilde } from '../../../system/machine.ts';
+import { installKey } from '../../../transfer/install-key.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import { service } from '../../rpc/service.ts';

@@ -1,11 +1,11 @@
-import type { FileSystem } from '../../files/file-system.ts';
-import type { Signer } from '../../keys/private-key.ts';
-import type { CommentedKey } from '../../keys/public-key-file.ts';
-import { formatPublicKey } from '../../keys/public-key-file.ts';
-import { detectEncoding } from '../../system/text-file.ts';
-import { escapeForDisplay } from '../../text/escape.ts';
-import { HawserError, hasCode } from '../../wire/errors.ts';
-import type { Connection } from '../connection.ts';
+import type { Connection } from '../connections/connection.ts';
+import type { FileSystem } from '../files/file-system.ts';
+import type { Signer } from '../keys/private-key.ts';
+import type { CommentedKey } from '../keys/public-key-file.ts';
+import { formatPublicKey } from '../keys/public-key-file.ts';
+import { detectEncoding } from '../system/text-file.ts';
+import { escapeForDisplay } from '../text/escape.ts';
+import { HawserError, hasCode } from '../wire/errors.ts';
 
 /** Room for 10,000 RSA keys. */
 const MAX_AUTHORIZED_KEYS_BYTES = 8 * 1024 * 1024;
