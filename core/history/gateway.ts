@@ -1,6 +1,6 @@
 /**
  * The gateway through which all code removes, replaces or moves a user's file, so that each safety rule is written
- * once. Nothing else calls `removeFile`, `removeFolder` or `rename` on a `FileSystem`; a test enforces that.
+ * once. Nothing else removes or renames on a `FileSystem`, or opens an existing file to write; a test enforces that.
  */
 import { randomBytes } from 'node:crypto';
 import type { Attributes, FileSystem, OpenFile, OpenMode, OpenOptions } from '../files/file-system.ts';
@@ -10,6 +10,7 @@ import { listAll, type TreeNode, type TreeVisitor, walkTree } from '../files/wal
 import type { SftpClient } from '../sftp/client.ts';
 import * as sftp from '../sftp/messages.ts';
 import { throwIfAborted } from '../system/async.ts';
+import { writeAtomically } from '../system/atomic-write.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import { moveToTrash, type TrashEnvironment } from './trash.ts';
@@ -185,6 +186,11 @@ export async function tryAtomicReplace(files: FileSystem, from: string, to: stri
   }
 }
 
+/** Atomically creates or replaces a text file on this computer. It fails with the system's own error. */
+export function replaceLocalFile(path: string, text: string): Promise<void> {
+  return writeAtomically(path, text);
+}
+
 /** Ends a replacement that was interrupted between its two renames: restores the old file unless the new one arrived. */
 export async function finishInterruptedReplace(files: FileSystem, path: string, aside: string): Promise<void> {
   if (!(await lstatIfExists(files, aside))) return;
@@ -255,7 +261,7 @@ async function withMovedAside(
 
 // Replacing in place
 
-/** Opens a file in a mode that may change existing contents. The caller keeps a recovery copy, or the user waived one. */
+/** Opens a file to change its contents. Unless it only appends, the caller keeps a recovery copy or the user waived one. */
 export function openToModify(
   files: FileSystem,
   path: string,
@@ -263,6 +269,16 @@ export function openToModify(
   options?: OpenOptions,
 ): Promise<OpenFile> {
   return files.open(path, mode, options);
+}
+
+/** Fails unless this user may write the file, which only its server knows. It changes nothing. */
+export async function probeWriteAccess(files: FileSystem, path: string): Promise<void> {
+  await (await files.open(path, 'update')).close();
+}
+
+/** Undefined where a device is opened as any file is. What is written to a device cannot be undone. */
+export function openDevice(files: FileSystem, path: string, signal: AbortSignal) {
+  return files.openDevice?.(path, signal);
 }
 
 /**
@@ -301,6 +317,10 @@ export const sftpRename = (client: SftpClient, from: string, to: string, replace
 
 export function removeOwnFile(files: FileSystem, path: string, { mustExist = false } = {}): Promise<void> {
   return mustExist ? files.removeFile(path) : files.removeFile(path).catch(ignoreNotFound);
+}
+
+export function openOwnFile(files: FileSystem, path: string, mode: OpenMode, options?: OpenOptions): Promise<OpenFile> {
+  return files.open(path, mode, options);
 }
 
 /** Fails with `already-exists` if `to` is taken. */

@@ -1,5 +1,6 @@
 import type { Connection } from '../connections/connection.ts';
 import type { FileSystem } from '../files/file-system.ts';
+import { openToModify } from '../history/gateway.ts';
 import type { Signer } from '../keys/private-key.ts';
 import type { CommentedKey } from '../keys/public-key-file.ts';
 import { formatPublicKey } from '../keys/public-key-file.ts';
@@ -62,7 +63,10 @@ async function authorizeKey(files: FileSystem, key: CommentedKey): Promise<{ add
   if (added) {
     const newline = existing?.length && existing.at(-1) !== 0x0a ? '\n' : '';
     const line = Buffer.from(`${newline}${formatPublicKey(key.publicKey, key.comment)}\n`);
-    const handle = await files.open(file, existing ? 'update' : 'create', { permissions: 0o600, append: true });
+    const handle = await openToModify(files, file, existing ? 'update' : 'create', {
+      permissions: 0o600,
+      append: true,
+    });
     await handle.write(existing?.length ?? 0, [line]).finally(() => handle.close());
     // A server may ignore the request to append, and let another program write over the line.
     if (!lists((await readWhole(files, file)).toString('latin1'), key)) {

@@ -4,7 +4,14 @@ import { mayBeOutOfHandles } from '../files/file-errors.ts';
 import type { Attributes, FileSystem } from '../files/file-system.ts';
 import { folded } from '../files/path-syntax.ts';
 import { isInterruption, lstatIfExists, succeeds, unlessRefused } from '../files/requests.ts';
-import { assertNotLink, changedError, isUnchanged, removeMovedSource, renameUnchecked } from '../history/gateway.ts';
+import {
+  assertNotLink,
+  changedError,
+  isUnchanged,
+  probeWriteAccess,
+  removeMovedSource,
+  renameUnchecked,
+} from '../history/gateway.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Endpoints, Sides } from './endpoints.ts';
@@ -239,7 +246,7 @@ export class ItemTransfer {
  */
 async function assertWritable(files: FileSystem, path: string): Promise<void> {
   try {
-    await (await files.open(path, 'update')).close();
+    await probeWriteAccess(files, path);
   } catch (thrown) {
     if (isInterruption(thrown) || mayBeOutOfHandles(thrown)) throw thrown;
     if (!hasCode(thrown, 'permission-denied')) return;

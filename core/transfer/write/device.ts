@@ -2,6 +2,7 @@
 
 import type { Device, FileSystem } from '../../files/file-system.ts';
 import { unlessRefused } from '../../files/requests.ts';
+import { openDevice, openToModify } from '../../history/gateway.ts';
 import type { Endpoints } from '../endpoints.ts';
 import { rethrowAsSourceError } from '../item-errors.ts';
 import type { Item, TransferRun } from '../transfer-run.ts';
@@ -31,8 +32,9 @@ export async function copyToDevice(
       const content = await openContent(source, from, listed, run).catch(rethrowAsSourceError);
       try {
         // A FIFO's reader would see a close as end of file, so a local device stays open between attempts.
-        local ??= await target.openDevice?.(to, run.signal);
-        const device = local ?? (await target.open(to, 'overwrite', { expectedSize: content.attributes.size }));
+        local ??= await openDevice(target, to, run.signal);
+        const device =
+          local ?? (await openToModify(target, to, 'overwrite', { expectedSize: content.attributes.size }));
         const sending = content.writeTo(target, device, run, { start, onAcknowledged }).then(({ writing }) => writing);
         await sending.finally(() => (local ? undefined : device.close()));
       } finally {

@@ -1,7 +1,7 @@
 import { mayBeOutOfHandles } from '../../files/file-errors.ts';
 import type { FileSystem, OpenFile, OpenOptions } from '../../files/file-system.ts';
 import { isConnectionLoss, isInterruption, lstatIfExists, succeeds, unlessRefused } from '../../files/requests.ts';
-import { openToModify, removeOwnFile } from '../../history/gateway.ts';
+import { openOwnFile, openToModify, removeOwnFile } from '../../history/gateway.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import type { Sides } from '../endpoints.ts';
 import type { Origin } from '../recovery/journal.ts';
@@ -85,7 +85,7 @@ export class DirectCommit implements CommitStrategy {
     const ours = again && (this.#state === 'created' || (await isEmpty(target, path)));
     journal.set({ kind: 'direct', path, size: options.expectedSize, from: this.#origin });
     try {
-      const file = await target.open(path, ours ? 'overwrite' : 'create', options);
+      const file = await openOwnFile(target, path, ours ? 'overwrite' : 'create', options);
       this.#state = 'created';
       return file;
     } catch (thrown) {

@@ -1,6 +1,6 @@
 import type { Attributes, FileSystem } from '../../files/file-system.ts';
 import { isConnectionLoss, lstatIfExists, unlessRefused } from '../../files/requests.ts';
-import { assertNotLink, openInPlace } from '../../history/gateway.ts';
+import { assertNotLink, openInPlace, probeWriteAccess } from '../../history/gateway.ts';
 import { deferred } from '../../system/async.ts';
 import { withNamedLock } from '../../system/file-lock.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
@@ -91,7 +91,7 @@ export class InPlaceCommit implements CommitStrategy {
   async #makeRecoveryCopy(target: FileSystem): Promise<void> {
     const { run, item } = this.#context;
     // Test the permission first, to avoid making a recovery copy of a file that we may not write.
-    if (target.capabilities.randomAccess) await (await target.open(item.to, 'update')).close();
+    if (target.capabilities.randomAccess) await probeWriteAccess(target, item.to);
     if (await makeRecoveryCopy(run, { files: target, path: item.to }, this.#origin)) return;
     const message = `${escapeForDisplay(item.to)} cannot be read, so it was written in place without a recovery copy.`;
     run.tracker.note({ kind: 'warning', path: item.from, message });

@@ -10,7 +10,7 @@ import {
   unlessRefused,
 } from '../../files/requests.ts';
 import { listAll } from '../../files/walk-tree.ts';
-import { finishInterruptedReplace, removeOwnFile, renameOwnFile } from '../../history/gateway.ts';
+import { finishInterruptedReplace, openOwnFile, removeOwnFile, renameOwnFile } from '../../history/gateway.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Sides } from '../endpoints.ts';
@@ -159,7 +159,7 @@ export class TemporaryCommit implements CommitStrategy {
       (await unlessRefused(target.lstat(path)))?.kind === 'file' &&
       (await unlessRefused(stillMatches(from, { files: target, path }, start, run, inherited)));
     const expectedSize = (content.attributes.size ?? start) - start;
-    const file = proven && (await unlessRefused(target.open(path, 'update', { expectedSize, spread: true })));
+    const file = proven && (await unlessRefused(openOwnFile(target, path, 'update', { expectedSize, spread: true })));
     if (file) return { file, start, temporary };
     if (inherited && (await isGone(target, target.paths.parent(path))))
       run.tracker.note(missingPartialNote(target, path));

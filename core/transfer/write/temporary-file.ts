@@ -1,7 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import type { Attributes, FileSystem } from '../../files/file-system.ts';
 import { succeeds, unlessRefused } from '../../files/requests.ts';
-import { removeOwnFile } from '../../history/gateway.ts';
+import { openOwnFile, removeOwnFile } from '../../history/gateway.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { beside } from '../plan/target-names.ts';
 import type { Checkpoint } from '../recovery/journal.ts';
@@ -83,7 +83,7 @@ export class TemporaryFile {
     const removed = await succeeds(removeOwnFile(files, path));
     if (!removed) this.#run.journal.set({ kind: 'temporary', path });
     if (!removed && (await unlessRefused(files.lstat(path)))?.size) {
-      await succeeds(files.open(path, 'overwrite').then((file) => file.close()));
+      await succeeds(openOwnFile(files, path, 'overwrite').then((file) => file.close()));
     }
     if (removed) this.#run.journal.clear({ kind: 'temporary', path });
     if (this.#folder) this.#run.journal.leave(this.#folder);

@@ -1,11 +1,11 @@
 import { lstat, realpath } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
+import { replaceLocalFile } from '../../../history/gateway.ts';
 import { expandTilde } from '../../../openssh/config/tokens.ts';
 import { dataFolder } from '../../../store/data-folder.ts';
 import { EXPORTERS } from '../../../store/export/exporters.ts';
 import { exportHawser, sealSecrets } from '../../../store/export/hawser.ts';
 import { throwIfAborted } from '../../../system/async.ts';
-import { writeAtomically } from '../../../system/atomic-write.ts';
 import { type Machine, withTilde } from '../../../system/machine.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError, systemCode } from '../../../wire/errors.ts';
@@ -57,7 +57,7 @@ export async function exportToFile(context: Context, request: Request, signal: A
   }
   const text = await textOf(context, request, signal);
   throwIfAborted(signal);
-  await writeAtomically(path, text).catch((cause) => {
+  await replaceLocalFile(path, text).catch((cause) => {
     const why = CAUSES[systemCode(cause) ?? ''] ?? HawserError.from(cause).message;
     throw new HawserError('file-failure', `${shown} could not be written. ${why}`, { cause });
   });
