@@ -6,7 +6,6 @@ import {
   isInterruption,
   isThere,
   lstatIfExists,
-  succeeds,
   unlessRefused,
 } from '../../files/requests.ts';
 import { listAll } from '../../files/walk-tree.ts';
@@ -237,11 +236,16 @@ export class TemporaryCommit implements CommitStrategy {
     const { run, item } = this.#context;
     const { path } = temporary;
     if (!item.existing && refusal.code === 'already-exists' && !(await isGone(target, item.to))) throw refusal;
-    if (!(await succeeds(removeOwnFile(target, path, { mustExist: true })))) {
+    const failure = await removeOwnFile(target, path, { mustExist: true }).then(
+      () => undefined,
+      (thrown) => (isInterruption(thrown) ? Promise.reject(thrown) : HawserError.from(thrown)),
+    );
+    if (failure) {
       const gone = refusal.code === 'not-found' ? !(await isThere(target, path)) : await isGone(target, path);
       if (gone) return this.#handleVanishedFile(target, written);
     }
-    const removed = await temporary.remove(target);
+    const removed = !failure || failure.code === 'not-found';
+    await temporary.afterRemoval(target, removed);
     this.#temporary = undefined;
     // If the target cannot be inspected, the refusal may only mean that the name is taken.
     this.refused = removed && !item.targetUnknown;

@@ -77,17 +77,19 @@ export class TemporaryFile {
     if (this.#folder) this.#run.journal.leave(this.#folder);
   }
 
-  /** A file that cannot be removed is truncated, and stays in the journal so that the job's report mentions it. */
-  async remove(files: FileSystem): Promise<boolean> {
+  async remove(files: FileSystem): Promise<void> {
+    await this.afterRemoval(files, await succeeds(removeOwnFile(files, this.path)));
+  }
+
+  /** A file that could not be removed is truncated, and stays in the journal so that the job's report mentions it. */
+  async afterRemoval(files: FileSystem, removed: boolean): Promise<void> {
     const { path } = this;
-    const removed = await succeeds(removeOwnFile(files, path));
-    if (!removed) this.#run.journal.set({ kind: 'temporary', path });
-    if (!removed && (await unlessRefused(files.lstat(path)))?.size) {
+    if (removed) return this.forget();
+    this.#run.journal.set({ kind: 'temporary', path });
+    if ((await unlessRefused(files.lstat(path)))?.size) {
       await succeeds(openOwnFile(files, path, 'overwrite').then((file) => file.close()));
     }
-    if (removed) this.#run.journal.clear({ kind: 'temporary', path });
     if (this.#folder) this.#run.journal.leave(this.#folder);
-    return removed;
   }
 }
 

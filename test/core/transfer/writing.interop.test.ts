@@ -154,6 +154,18 @@ describe('replacing a file', () => {
     expect(readTree(folder)).toEqual({ file: 'old' });
   });
 
+  test('a temporary file whose rename is refused is removed with one request', async () => {
+    const { from, to, folder } = replacing('new');
+    const removed: string[] = [];
+    const noteRemoval = ({ name, path }, next) => {
+      if (name === 'remove' && path.endsWith('-part')) removed.push(path);
+      return next();
+    };
+    const refusal = quirks.refuse(['rename'], 'denied', ({ path }) => path.endsWith('-part'));
+    await copy(from, to, { target: server({ filters: [quirks.noExtensions, refusal, noteRemoval] }) });
+    expect([readTree(folder), removed.length]).toEqual([{ file: 'new' }, 1]);
+  });
+
   test.each([
     ['over SFTP', () => server()],
     ['without copy-data', () => server({ filters: [quirks.noExtensions] })],
