@@ -1,4 +1,5 @@
 import { performance } from 'node:perf_hooks';
+import { ByteSemaphore } from './byte-semaphore.ts';
 
 const KiB = 1024;
 /** The window before anything is measured. At 10 Mbit/s it delays a keystroke by a fifth of a second. */
@@ -32,8 +33,7 @@ export class FlightWindow {
   #maxBytes = MAX_BYTES;
   readonly #fixed: boolean;
   readonly #now: () => number;
-  readonly #waiting: { bytes: number; admit(): void }[] = [];
-  #inFlight = 0;
+  readonly #room = new ByteSemaphore((bytes) => this.#fits(bytes));
   #atDisk = 0;
   /**
    * The start-up phase ends when a queue forms. The first queue is tolerated while the window is small, because TCP and
@@ -64,19 +64,19 @@ export class FlightWindow {
   get pieceBytes(): number {
     if (this.#fixed) return this.#bytes;
     // The first piece meets an empty link, and a small one measures the delay rather than the bandwidth.
-    if (!this.#round && this.#inFlight === 0) return MIN_PIECE_BYTES;
+    if (!this.#round && this.#room.inFlight === 0) return MIN_PIECE_BYTES;
     return Math.floor(Math.min(this.#bytes / 4, Math.max(this.#bytesPerMs * PIECE_MS, MIN_PIECE_BYTES)));
   }
 
   /** Waits for room. Resolves to the function to call, with the piece's actual size, when it has been acknowledged. */
   async enter(bytes: number): Promise<(acknowledged: number) => void> {
-    if (this.#waiting.length === 0 && this.#fits(bytes)) this.#inFlight += bytes;
-    else await new Promise<void>((admit) => this.#waiting.push({ bytes, admit }));
+    const turn = this.#room.acquire(bytes);
+    if (turn) await turn;
     const sent = this.#now();
     return (acknowledged) => {
-      this.#inFlight -= bytes;
+      this.#room.inFlight -= bytes;
       if (acknowledged >= MIN_SAMPLE_BYTES && !this.#fixed) this.#measure(acknowledged, sent);
-      this.#admit();
+      this.#room.admitWaiting();
     };
   }
 
@@ -89,15 +89,8 @@ export class FlightWindow {
     if (this.#round && this.#diskIsBehind) this.#round.diskLimited = true;
     return () => {
       this.#atDisk -= bytes;
-      this.#admit();
+      this.#room.admitWaiting();
     };
-  }
-
-  #admit(): void {
-    for (let next = this.#waiting[0]; next && this.#fits(next.bytes); next = this.#waiting[0]) {
-      this.#inFlight += next.bytes;
-      this.#waiting.shift()?.admit();
-    }
   }
 
   get #diskIsBehind(): boolean {
@@ -105,20 +98,20 @@ export class FlightWindow {
   }
 
   #fits(bytes: number): boolean {
-    return !this.#diskIsBehind && (this.#inFlight === 0 || this.#inFlight + bytes <= this.#bytes);
+    return !this.#diskIsBehind && (this.#room.inFlight === 0 || this.#room.inFlight + bytes <= this.#bytes);
   }
 
   /** A round ends when a piece that was sent after its start is acknowledged. */
   #measure(bytes: number, sent: number): void {
     const now = this.#now();
-    this.#round ??= newRound(sent, this.#waiting.length > 0);
+    this.#round ??= newRound(sent, this.#room.hasWaiting);
     const round = this.#round;
     round.bytes += bytes;
     round.leastDelay = Math.min(round.leastDelay, now - sent);
     round.longestPause = Math.max(round.longestPause, now - round.lastAcknowledged);
     round.lastAcknowledged = now;
     if (sent < round.start || now - round.start < QUEUE_MS) return;
-    this.#round = newRound(now, this.#waiting.length > 0);
+    this.#round = newRound(now, this.#room.hasWaiting);
     const before = Number.isFinite(this.#bytesPerMs) ? this.#bytesPerMs : 0;
     this.#bytesPerMs = round.bytes / (now - round.start);
     const busy = 1 - round.longestPause / (now - round.start);

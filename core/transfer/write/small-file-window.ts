@@ -1,5 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { onAbort } from '../../system/async.ts';
+import { ByteSemaphore } from './byte-semaphore.ts';
 
 /** The window before anything is measured. At 2 Mbit/s it takes a second to send. */
 const MIN_BYTES = 256 * 1024;
@@ -8,62 +9,41 @@ const QUEUE_MS = 400;
 /** A slow link may let a short burst through at once, which must not be mistaken for its speed. */
 const MIN_SAMPLE_MS = 50;
 
-interface Waiting {
-  bytes: number;
-  admit(): void;
-  reject(error: unknown): void;
-}
-
 /**
  * Limits how many bytes of small files are in flight to what the link carries in its round trip and a short queue. Small
  * files are read and written whole, and are too short for the measurements of `FlightWindow`.
  */
 export class SmallFileWindow {
-  readonly #waiting: Waiting[] = [];
-  readonly #now: () => number;
+  readonly #room: ByteSemaphore = new ByteSemaphore((bytes) => this.#room.inFlight + bytes <= this.#bytes);
   #bytes = MIN_BYTES;
-  #inFlight = 0;
   #delivered = 0;
   #roundTrip = Number.POSITIVE_INFINITY;
   #stopped: unknown;
 
-  constructor(signal: AbortSignal, now = () => performance.now()) {
-    this.#now = now;
+  constructor(signal: AbortSignal) {
     onAbort(signal, (error) => {
       this.#stopped = error;
-      for (const { reject } of this.#waiting.splice(0)) reject(error);
+      this.#room.rejectWaiting(error);
     });
   }
 
   /** Reserves room for a request, which must then be passed to `track`. Returns a promise only if it has to wait. */
   reserve(bytes: number): Promise<void> | undefined {
-    if (this.#stopped) return Promise.reject(this.#stopped);
-    if (this.#waiting.length > 0 || !this.#fits(bytes)) {
-      return new Promise((admit, reject) => this.#waiting.push({ bytes, admit, reject }));
-    }
-    this.#inFlight += bytes;
-    return undefined;
+    return this.#stopped ? Promise.reject(this.#stopped) : this.#room.acquire(bytes);
   }
 
   /** Releases the room when the request has been answered. The caller handles a rejection. */
   track<Value>(bytes: number, request: Promise<Value>): Promise<Value> {
-    const sent = this.#now();
+    const sent = performance.now();
     const deliveredBefore = this.#delivered;
     const leave = () => {
-      this.#inFlight -= bytes;
+      this.#room.inFlight -= bytes;
       this.#delivered += bytes;
-      this.#measure(this.#delivered - deliveredBefore, this.#now() - sent);
-      for (let next = this.#waiting[0]; next && this.#fits(next.bytes); next = this.#waiting[0]) {
-        this.#inFlight += next.bytes;
-        this.#waiting.shift()?.admit();
-      }
+      this.#measure(this.#delivered - deliveredBefore, performance.now() - sent);
+      this.#room.admitWaiting();
     };
     request.then(leave, leave);
     return request;
-  }
-
-  #fits(bytes: number): boolean {
-    return this.#inFlight + bytes <= this.#bytes;
   }
 
   /** `bytes` is the total that was delivered while one request was in flight. */
