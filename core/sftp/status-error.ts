@@ -25,6 +25,8 @@ export class SftpStatusError extends HawserError {
   readonly status: number;
   /** The server's message, escaped for display. */
   readonly reason: string;
+  /** For a lookup, whether a name that surely does not exist gets this status too. */
+  sameForMissing?: boolean;
 
   constructor(status: number, words: string) {
     const reason = escapeForDisplay(words.trim().slice(0, MAX_REASON_CHARACTERS)) || `status ${status}`;

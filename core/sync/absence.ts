@@ -3,7 +3,7 @@
  * as a dead mount, and other servers hide names on purpose.
  */
 
-import { randomBytes } from 'node:crypto';
+import type { FileSystem } from '../files/file-system.ts';
 import { folded } from '../files/path-syntax.ts';
 import { isUnchanged } from '../history/gateway.ts';
 import { escapeForDisplay } from '../text/escape.ts';
@@ -47,19 +47,12 @@ export async function confirmAbsent(
   );
 }
 
-/** Whether `side` gives the same error for a name in `folder` (a full path) that surely does not exist. */
-export function isUsualAnswerForMissing(
-  session: SyncSession,
-  side: Side,
-  folder: string,
-  { code, details }: HawserError,
-) {
-  if (details?.inferred) return true;
-  const unused = session.sides[side].paths.join(folder, randomBytes(12).toString('hex'));
-  return session
-    .use(side, (files) => files.lstat(unused))
-    .then(
-      () => false,
-      (thrown) => session.failureOf(thrown).code === code,
-    );
+/**
+ * Whether a lookup of any missing name in that folder fails in the same way. An SFTP lookup has already found that out.
+ * Otherwise, POSIX denies a lookup only for the folders above the name.
+ */
+export function isUsualAnswerForMissing({ paths }: FileSystem, { code, details }: HawserError): boolean {
+  return Boolean(
+    details?.inferred ?? details?.sameForMissing ?? (code === 'permission-denied' && paths.style === 'posix'),
+  );
 }

@@ -249,8 +249,7 @@ class Comparison {
     if (harmless && !isFolder(pair) && !session.state.get(pair.paths.source)) return true;
     const failure = await this.#doubtAbout(side, pair.paths[side], listing);
     if (!failure) return true;
-    const folder = session.pathOn(side, parentOf(pair.paths[side]));
-    if (harmless && (await isUsualAnswerForMissing(session, side, folder, failure))) return true;
+    if (harmless && isUsualAnswerForMissing(session.sides[side], failure)) return true;
     const kept = escapeForDisplay(session.pathOn(opposite(side), pair.paths[opposite(side)]));
     const message = `${kept} was kept as it is, since the other side may still have it. ${failure.message}`;
     this.#plan.problems.push({
@@ -282,8 +281,7 @@ class Comparison {
       for (const side of SIDES) {
         const at = childOf(paths[side], nameOnSide(session, side, name));
         const failure = await this.#doubtAbout(side, at, listings[side]);
-        if (!failure || (await isUsualAnswerForMissing(session, side, session.pathOn(side, paths[side]), failure)))
-          continue;
+        if (!failure || isUsualAnswerForMissing(session.sides[side], failure)) continue;
         if (this.#isExcluded(path, 'folder')) return;
         const message = `${failure.message} It could not be compared, and was left alone.`;
         return this.#plan.problems.push({

@@ -40,8 +40,7 @@ export async function readRoot(session: SyncSession, side: Side, reading: Promis
     const mayBeMade =
       side === 'target' &&
       (failure.code === 'not-found' ||
-        (failure.code === 'file-failure' &&
-          (await isUsualAnswerForMissing(session, side, paths.parent(path), failure))));
+        (failure.code === 'file-failure' && isUsualAnswerForMissing(session.sides[side], failure)));
     if (!mayBeMade) throw nothingChangedError(failure);
     await session
       .use(side, (files) => files.stat(paths.parent(path)))

@@ -65,7 +65,13 @@ async function findDiskProblem(client: SftpClient, { path, to, action }: Attempt
 /** Turns a refusal into an error that names the user, the path and the cause. Anything else passes through. */
 export async function explain(client: SftpClient, user: string, thrown: unknown, attempt: SftpAttempt) {
   if (!(thrown instanceof SftpStatusError)) return HawserError.from(thrown);
-  const error = (code: ErrorCode, reason?: string) => fileError(code, attempt, { user, paths: posixPaths }, reason);
+  const error = (code: ErrorCode, reason?: string) => {
+    const { message, details } = fileError(code, attempt, { user, paths: posixPaths }, reason);
+    const { sameForMissing } = thrown;
+    return new HawserError(code, message, {
+      details: { ...details, ...(sameForMissing !== undefined && { sameForMissing }) },
+    });
+  };
   const bare = thrown.code === 'file-failure';
   // Servers also answer "no such file" when a folder is really a file, and "permission denied" for all sorts of causes.
   const misleading =

@@ -42,6 +42,7 @@ export async function lookUpIndirectly(
   const folder = posixPaths.parent(path);
   if (!(refusal instanceof SftpStatusError) || refusal.code === 'not-found' || folder === path) throw refusal;
   const madeUp = await client.request(request, { path: unusedPath(folder) }).catch((error: unknown) => error);
+  refusal.sameForMissing = false;
   if (!(madeUp instanceof SftpStatusError) || madeUp.status !== refusal.status) throw refusal;
   const denied = refusal.status === Status.permissionDenied;
   const listing = await unlessRefused(findInListing(client, path));
@@ -49,6 +50,7 @@ export async function lookUpIndirectly(
     if (request !== Lstat && listing.found.kind === 'link') throw refusal;
     return listing.found;
   }
+  refusal.sameForMissing = true;
   // A folder that may be read but not entered is listed as empty, and a drop folder hides what it holds.
   if (denied && (listing?.empty ?? true)) throw refusal;
   if (!listing) await assertFolderMissing(client, folder, refusal);

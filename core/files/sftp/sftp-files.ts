@@ -98,13 +98,15 @@ export class SftpFiles implements FileSystem {
   }
 
   stat(path: string): Promise<Attributes> {
-    const indirectly = (refusal: unknown) => lookUpIndirectly(this.#client, sftp.Stat, path, refusal);
-    return this.#try({ action: 'open', path }, () => this.#stat(path).catch(indirectly));
+    return this.#stat(path).catch((refusal) => this.#lookUpIndirectly(sftp.Stat, path, refusal));
   }
 
   lstat(path: string): Promise<Attributes> {
-    const indirectly = (refusal: unknown) => lookUpIndirectly(this.#client, sftp.Lstat, path, refusal);
-    return this.#try({ action: 'open', path }, () => this.#links.lstat(path).catch(indirectly));
+    return this.#links.lstat(path).catch((refusal) => this.#lookUpIndirectly(sftp.Lstat, path, refusal));
+  }
+
+  #lookUpIndirectly(request: typeof sftp.Stat, path: string, refusal: unknown): Promise<Attributes> {
+    return this.#try({ action: 'open', path }, () => lookUpIndirectly(this.#client, request, path, refusal));
   }
 
   async #stat(path: string): Promise<Attributes> {
