@@ -1,17 +1,14 @@
-import { omissionText } from '../files/file-errors.ts';
-import { MAX_TREE_DEPTH } from '../files/walk-tree.ts';
 import { Semaphore } from '../system/async.ts';
 import { escapeForDisplay } from '../text/escape.ts';
-import { formatNumber } from '../text/quantities.ts';
-import type { Note } from '../transfer/transfer-types.ts';
-import { type ErrorCode, HawserError } from '../wire/errors.ts';
+import { HawserError } from '../wire/errors.ts';
 import { confirmAbsent, isUsualAnswerForMissing } from './absence.ts';
 import { compareMetadata, type DecisionInput, decideOneSided, sideToReplace } from './decisions.ts';
 import { digestsOf } from './digests.ts';
 import { exclusions, type IsExcluded } from './exclusions.ts';
-import { isPartialFile, type Listing, readListing, sizeOf } from './listing.ts';
+import { isPartialFile, type Listing, sizeOf } from './listing.ts';
 import { nameOnSide, oneSidedPair, pairUp } from './pairs.ts';
-import { emptyRootError, looksLikeRoot, markConstantTimes, type Root, readRoot } from './roots.ts';
+import { Problems } from './problems.ts';
+import { emptyRootError } from './roots.ts';
 import type { SyncSession } from './session.ts';
 import {
   actionOf,
@@ -28,24 +25,16 @@ import {
   type Side,
   type SyncEntry,
 } from './sync-types.ts';
-
-/**
- * For both sides together. Every difference is held in memory, and a hostile server could invent folders without end.
- */
-const MAX_ENTRIES = 2_000_000;
+import { type ReadOptions, TreeReader } from './tree-reader.ts';
 
 /** Keeps a fast side from being listed far ahead of a slow one, with all those listings waiting in memory. */
 const MAX_OPEN_FOLDERS = 256;
 
 type Both = Pair & BySide<SyncEntry>;
 
-interface CompareOptions {
+interface CompareOptions extends ReadOptions {
   /** Compare only these source paths and what is under them. */
   only?: ReadonlySet<string>;
-  /** Called just before a folder of the source is listed. */
-  onSourceFolder?(path: string): void;
-  /** Called with the number of entries listed so far. */
-  onProgress?(entries: number): void;
 }
 
 /** What happens to an entry that only one side has. */
@@ -75,21 +64,20 @@ class Comparison {
   readonly #options: CompareOptions;
   readonly #isExcluded: IsExcluded;
   readonly #clock: { resolution: number; synced: boolean };
-  readonly #plan: Plan = { differences: [], problems: [], unchanged: 0, extras: 0, targetMissing: false };
+  readonly #problems: Problems;
+  readonly #reader: TreeReader;
+  readonly #plan = { differences: [] as Difference[], unchanged: 0, extras: 0 };
   readonly #unsure: Both[] = [];
   /** The ancestor folders of the paths in `only`. */
   readonly #ancestors = new Set<string>();
-  readonly #prefetched = new Map<string, Promise<Listing>>();
   readonly #openFolders = new Semaphore(MAX_OPEN_FOLDERS);
-  /** Folders whose listings omit subfolders that would be copied, by full path, with the number omitted. */
-  readonly #omissions = new Map<string, { side: Side; count: number }>();
-  #roots: BySide<Root> | undefined;
-  #entries = 0;
 
   constructor(session: SyncSession, options: CompareOptions, isExcluded: IsExcluded) {
     this.#session = session;
     this.#options = options;
     this.#isExcluded = isExcluded;
+    this.#problems = new Problems(session);
+    this.#reader = new TreeReader(session, this.#problems, options);
     this.#clock = { resolution: session.timeResolution, synced: !session.state.empty };
     for (const path of options.only ?? []) {
       for (let at = parentOf(path); at !== ''; at = parentOf(at)) this.#ancestors.add(at);
@@ -98,91 +86,19 @@ class Comparison {
 
   async run(): Promise<Plan> {
     const session = this.#session;
-    const plan = this.#plan;
+    const problems = this.#problems.notes;
     const { only } = this.#options;
-    if (session.state.loadError) plan.problems.push({ kind: 'warning', path: '', message: session.state.loadError });
-    const reading = SIDES.map((side) => readRoot(session, side, this.#read(side, '')));
-    // These paths are already known, so they can be listed without waiting for their parents.
-    for (const path of this.#ancestors) {
-      const listing = readListing(session, 'target', path);
-      listing.catch(() => {});
-      this.#prefetched.set(path, listing);
-    }
-    const [source, target] = (await Promise.all(reading)) as [Root, Root];
+    if (session.state.loadError) problems.push({ kind: 'warning', path: '', message: session.state.loadError });
+    const { source, target } = await this.#reader.readRoots(this.#ancestors);
     const listings = { source: source.listing, target: target.listing };
-    this.#roots = { source, target };
-    plan.targetMissing = target.missing;
     const [empty, alsoEmpty] = SIDES.filter((side) => sizeOf(listings[side]) === 0);
     if (empty && !alsoEmpty && session.spec.rules.twoWay && this.#clock.synced)
       throw emptyRootError(session.roots[empty]);
     const whole = !only || only.has('') || target.missing;
     await this.#descend(await this.#folders({ source: '', target: '' }, listings, whole), whole);
     await this.#compareContents();
-    if (whole) this.#noteOmissions();
-    return { ...plan, differences: inTreeOrder(plan.differences) };
-  }
-
-  async #read(side: Side, path: string): Promise<Listing> {
-    const session = this.#session;
-    if (side === 'source') this.#options.onSourceFolder?.(path);
-    const listing = await ((side === 'target' && this.#prefetched.get(path)) || readListing(session, side, path));
-    const count = side === 'source' || session.spec.rules.twoWay ? listing.omitted : 0;
-    if (count) this.#omissions.set(session.pathOn(side, path), { side, count });
-    return listing;
-  }
-
-  /**
-   * An omitted subfolder that the other side has was already reported by name. One whose name is unknown may be
-   * excluded, so with exclusions it is only a warning.
-   */
-  #noteOmissions(): void {
-    const { sides, spec } = this.#session;
-    const { problems } = this.#plan;
-    const kind = spec.rules.exclude?.length ? 'warning' : 'failed';
-    for (const [path, { side, count }] of this.#omissions) {
-      if (problems.some((problem) => sides[side].paths.parent(problem.path) === path)) continue;
-      problems.push({ kind, path, code: 'file-failure', message: omissionText(path, count) });
-    }
-  }
-
-  async #list(side: Side, pair: Pair): Promise<Listing | undefined> {
-    const path = pair.paths[side];
-    if (path.split('/').length > MAX_TREE_DEPTH) {
-      return this.#refuse(side, path, 'limit', `is nested deeper than the limit of ${MAX_TREE_DEPTH} folders.`);
-    }
-    let listing: Listing;
-    try {
-      listing = await this.#read(side, path);
-    } catch (thrown) {
-      const { code, message } = this.#session.failureOf(thrown);
-      const note = `${message} Nothing in it is copied or deleted, on either side.`;
-      return void this.#plan.problems.push({
-        kind: 'failed',
-        path: this.#session.pathOn(side, path),
-        code,
-        message: note,
-      });
-    }
-    this.#entries += sizeOf(listing);
-    this.#options.onProgress?.(this.#entries);
-    if (this.#entries > MAX_ENTRIES) {
-      const message = `The two folders hold over ${formatNumber(MAX_ENTRIES)} entries, which is the limit. Nothing was changed. Exclude some, or sync them in parts.`;
-      throw new HawserError('limit', message);
-    }
-    if (this.#roots) markConstantTimes(this.#roots[side], listing);
-    const other = this.#roots?.[opposite(side)];
-    if (!other || !looksLikeRoot(other, path, pair[side] as SyncEntry, listing)) return listing;
-    return this.#refuse(
-      side,
-      path,
-      'invalid-input',
-      'seems to be the other side itself, and was left alone. Exclude it.',
-    );
-  }
-
-  #refuse(side: Side, at: string, code: ErrorCode, what: string, kind: Note['kind'] = 'failed'): undefined {
-    const path = this.#session.pathOn(side, at);
-    this.#plan.problems.push({ kind, path, code, message: `${escapeForDisplay(path)} ${what}` });
+    if (whole) this.#reader.noteOmissions();
+    return { ...this.#plan, differences: inTreeOrder(this.#plan.differences), problems, targetMissing: target.missing };
   }
 
   #decisionInput({ paths }: Pair): DecisionInput {
@@ -197,7 +113,7 @@ class Comparison {
   #noteBlocked(folder: string, { blocked }: Listing, whole: boolean): void {
     for (const [name, note] of blocked) {
       const path = childOf(folder, name);
-      if (note && (whole || this.#options.only?.has(path)) && !this.#isExcluded(path)) this.#plan.problems.push(note);
+      if (note && (whole || this.#options.only?.has(path)) && !this.#isExcluded(path)) this.#problems.notes.push(note);
     }
   }
 
@@ -210,7 +126,7 @@ class Comparison {
     const isWanted = (pair: Pair) =>
       (whole || only?.has(pair.paths.source) || this.#ancestors.has(pair.paths.source)) && !this.#excludes(pair);
     const pairs = await pairUp(this.#session, paths, listings, (pair, note) => {
-      if (isWanted(pair)) this.#plan.problems.push(note);
+      if (isWanted(pair)) this.#problems.notes.push(note);
     });
     for (const side of SIDES) this.#noteBlocked(paths[side], listings[side], whole);
     await this.#forgetVanished(paths, listings);
@@ -234,7 +150,7 @@ class Comparison {
     });
     for (const side of withheld) {
       const why = `${listings[side].doubt}, so nothing is deleted for being missing from it.`;
-      this.#refuse(side, paths[side], 'not-found', why);
+      this.#problems.refuse(side, paths[side], 'not-found', why);
     }
     return folders;
   }
@@ -252,12 +168,7 @@ class Comparison {
     if (harmless && isUsualAnswerForMissing(session.sides[side], failure)) return true;
     const kept = escapeForDisplay(session.pathOn(opposite(side), pair.paths[opposite(side)]));
     const message = `${kept} was kept as it is, since the other side may still have it. ${failure.message}`;
-    this.#plan.problems.push({
-      kind: 'failed',
-      path: session.pathOn(side, pair.paths[side]),
-      code: failure.code,
-      message,
-    });
+    this.#problems.add(side, pair.paths[side], failure.code, message);
     return false;
   }
 
@@ -283,16 +194,14 @@ class Comparison {
         const failure = await this.#doubtAbout(side, at, listings[side]);
         if (!failure || isUsualAnswerForMissing(session.sides[side], failure)) continue;
         if (this.#isExcluded(path, 'folder')) return;
-        const message = `${failure.message} It could not be compared, and was left alone.`;
-        return this.#plan.problems.push({
-          kind: 'failed',
-          path: session.pathOn(side, at),
-          code: failure.code,
-          message,
-        });
+        return this.#noteUncompared(side, at, failure);
       }
       session.state.forget(path);
     });
+  }
+
+  #noteUncompared(side: Side, path: string, { code, message }: HawserError): void {
+    this.#problems.add(side, path, code, `${message} It could not be compared, and was left alone.`);
   }
 
   #add(differences: readonly Difference[]): void {
@@ -312,7 +221,7 @@ class Comparison {
   }
 
   async #enter(pair: Both, whole: boolean): Promise<Pair[]> {
-    const [source, target] = await Promise.all(SIDES.map((side) => this.#list(side, pair)));
+    const [source, target] = await Promise.all(SIDES.map((side) => this.#reader.list(side, pair)));
     if (!source || !target) return [];
     this.#session.state.set(pair.paths.source, pair);
     return this.#folders(pair.paths, { source, target }, whole);
@@ -337,7 +246,7 @@ class Comparison {
   #canTake(side: Side, pair: Pair): boolean {
     const from = opposite(side);
     if (pair[from]?.kind !== 'link' || this.#session.sides[side].capabilities.symbolicLinks) return true;
-    this.#refuse(from, pair.paths[from], 'unsupported', 'is a link, and the other side has none.', 'skipped');
+    this.#problems.refuse(from, pair.paths[from], 'unsupported', 'is a link, and the other side has none.', 'skipped');
     return false;
   }
 
@@ -348,18 +257,8 @@ class Comparison {
     for (const [index, pair] of this.#unsure.entries()) {
       const digests = { source: ours[index], target: theirs[index] };
       const unread = Object.values(digests).find((digest) => digest instanceof HawserError);
-      if (!unread) {
-        this.#conclude(pair, digests.source === digests.target);
-        continue;
-      }
-      const { code } = unread;
-      const message = `${unread.message} It could not be compared, and was left alone.`;
-      this.#plan.problems.push({
-        kind: 'failed',
-        path: this.#session.pathOn('source', pair.paths.source),
-        code,
-        message,
-      });
+      if (unread) this.#noteUncompared('source', pair.paths.source, unread);
+      else this.#conclude(pair, digests.source === digests.target);
     }
   }
 
@@ -376,7 +275,7 @@ class Comparison {
         stays: false,
       };
     }
-    const listing = await this.#list(side, pair);
+    const listing = await this.#reader.list(side, pair);
     if (!listing) return LEFT_ALONE;
     this.#noteBlocked(pair.paths[side], listing, true);
     const differences: Difference[] = [];
@@ -400,7 +299,7 @@ class Comparison {
     for (const [name, note] of staying) {
       if (note || this.#isExcluded(childOf(folder, name))) continue;
       const what = 'is a recovery copy from an interrupted transfer, so its folder was kept. Move or delete it.';
-      this.#refuse(side, childOf(folder, name), 'not-empty', what);
+      this.#problems.refuse(side, childOf(folder, name), 'not-empty', what);
     }
     return staying.length > 0;
   }
@@ -421,7 +320,7 @@ class Comparison {
       ? 'Move one of them away'
       : 'Allow deleting, or move one of them away';
     const what = `is a ${pair.target.kind}, but the other side's ${escapeForDisplay(nameOf(paths.source))} is a ${pair.source.kind}. Both are untouched. ${remedy}.`;
-    this.#refuse('target', paths.target, 'already-exists', what);
+    this.#problems.refuse('target', paths.target, 'already-exists', what);
   }
 }
 
