@@ -9,6 +9,7 @@ import { scratch } from '../support/scratch.ts';
 import { startSshd } from '../support/sshd.ts';
 
 export const FIXTURES = fileURLToPath(new URL('../fixtures/release-0.1', import.meta.url));
+export const VARIANTS = `${FIXTURES}-variants`;
 /** It cannot vary: paths are sealed into the vault, and hashed into the names of journals and sync memories. */
 export const HOME = '/tmp/hawser-release-0.1';
 /** The time, in seconds, that the user's files had. Git keeps no times. */
@@ -43,10 +44,11 @@ export async function startReleaseServer() {
 
   return {
     relay,
-    restoreHome() {
+    restoreHome(variant?: 'keychain-vault' | 'in-place-write') {
       removeHome();
       fs.mkdirSync(HOME, { mode: 0o700 });
       fs.cpSync(join(FIXTURES, 'home'), HOME, { recursive: true });
+      if (variant) fs.cpSync(join(VARIANTS, variant), HOME, { recursive: true });
       for (const name of filesIn(HOME)) {
         const time = name.startsWith('data/') ? Date.now() / 1000 - DATA_AGE_SECONDS : FILE_TIME;
         fs.chmodSync(join(HOME, name), 0o600);

@@ -3,6 +3,8 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import type { Keychain } from '../../core/store/vault/vault.ts';
+import { createKeychain } from '../../electron/keychain.ts';
 import { readWindowState, windowStateFile } from '../../electron/window-state.ts';
 import { startCore } from '../support/app-core.ts';
 import { runCli, startCli } from '../support/cli.ts';
@@ -23,8 +25,8 @@ const output = (name: string) => JSON.parse(fixture(`output/${name}.json`));
 const read = (path: string) => fs.readFileSync(join(HOME, path), 'utf8');
 const hawser = (...args: string[]) => runCli(args, inHome);
 
-function openApp() {
-  const app = startCore(HOME);
+function openApp(keychain?: Keychain) {
+  const app = startCore(HOME, [], keychain);
   /** The items of a call that streams, as they arrive. */
   function follow(name: string, callArguments?: unknown) {
     const items = [];
@@ -140,6 +142,16 @@ describe('the vault', () => {
     await app.call('vault.unlock', { password: MASTER_PASSWORD });
     expect([await app.logIn(hostId), app.seen.questions]).toEqual(['connected', []]);
   });
+
+  test.each([
+    ['password', db],
+    ['passphrase', backup],
+  ])('in the keychain opens by itself, and its %s logs in without a question', async (_, hostId) => {
+    server.restoreHome('keychain-vault');
+    const decryptString = (wrapped: Buffer) => Buffer.from(wrapped.map((byte) => ~byte)).toString();
+    const app = openApp(createKeychain({ decryptString }, 'linux'));
+    expect([await app.logIn(hostId), app.seen.questions]).toEqual(['connected', []]);
+  });
 });
 
 describe('transfers', () => {
@@ -185,6 +197,44 @@ describe('transfers', () => {
     const before = server.relay.passed.up;
     expect(await hawser('cp', 'local/big.txt', `web:${HOME}/server/cp`)).toMatchObject({ status: 0, stderr: '' });
     expectResumed('server/cp', server.relay.passed.up - before);
+  });
+});
+
+describe('a write in place that was killed', () => {
+  const FILE = 'server/in-place/big.txt';
+  const recoveryCopies = () => filesIn(join(DATA, 'transfers')).filter((name) => name.endsWith('.hawser-old'));
+
+  async function findJob() {
+    server.restoreHome('in-place-write');
+    const { call, seen } = openApp();
+    const job = () => seen.jobs.find(({ to }) => to.folder === `${HOME}/server/in-place`);
+    await expect.poll(job).toMatchObject({ status: 'paused' });
+    await call('settings.change', { speedLimit: 0 });
+    return { call, job };
+  }
+
+  test('is undone from its recovery copy when the job is cancelled', async () => {
+    const { call, job } = await findJob();
+    const old = read(`data/transfers/${recoveryCopies()[0]}`);
+    expect(read(FILE)).not.toBe(old);
+    await call('transfers.cancel', { id: job().id });
+    await expect.poll(job).toMatchObject({ status: 'cancelled', tidying: false });
+    expect([read(FILE), recoveryCopies()]).toEqual([old, []]);
+  });
+
+  test('is finished when the job is resumed', async () => {
+    const { call, job } = await findJob();
+    await call('transfers.resume', { id: job().id });
+    // Restoring the old file has changed its time, so the earlier answer no longer applies.
+    await expect.poll(() => job().conflict).toMatchObject({ target: { size: 130_000 } });
+    await call('transfers.answer', {
+      id: job().id,
+      conflictId: job().conflict.id,
+      answer: 'replace',
+      applyToAll: false,
+    });
+    await expect.poll(job).toMatchObject({ status: 'done' });
+    expect([read(FILE), recoveryCopies()]).toEqual([fixture('home/local/big.txt'), []]);
   });
 });
 

@@ -2,14 +2,15 @@
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { createApp } from '../../core/app/app.ts';
+import type { Keychain } from '../../core/store/vault/vault.ts';
 import { thisMachine } from '../../core/system/machine.ts';
 import { attachView } from './app-view.ts';
 
 /** Starts the core. It is closed when the test ends. */
-export function startApp(home: string, env = {}) {
+export function startApp(home: string, env = {}, keychain?: Keychain) {
   const data = join(home, 'data');
   const machine = { ...thisMachine(), home, env: { HAWSER_HOME: data, ...env } };
-  const app = createApp({ machine });
+  const app = createApp({ machine, keychain });
   let closing: Promise<void> | undefined;
   const close = () => (closing ??= app.close());
   onTestFinished(close);
@@ -17,8 +18,8 @@ export function startApp(home: string, env = {}) {
 }
 
 /** Starts the core with a client attached. Each prompt gets the next of `answers`, or is cancelled if none is left. */
-export function startCore(home: string, answers: unknown[] = []) {
-  const { app, data, close } = startApp(home, { PATH: process.env.PATH });
+export function startCore(home: string, answers: unknown[] = [], keychain?: Keychain) {
+  const { app, data, close } = startApp(home, { PATH: process.env.PATH }, keychain);
   const { core } = attachView(app);
   const seen = { questions: [], edits: [], jobs: [] };
   const follow = (name, onItem) => core.call(name, undefined, { onItem }).catch(() => {});
