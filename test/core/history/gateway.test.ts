@@ -19,7 +19,7 @@ const THROUGH_NODE = new RegExp(
 const OWN_FILES = [
   /^core\/store\//,
   /^core\/system\/(atomic-write|file-lock)\.ts$/,
-  /^core\/app\/(first-look|log-file)\.ts$/,
+  /^core\/app\/(log-file|startup-snapshot)\.ts$/,
   /^core\/app\/features\/(editing\/edit-folder|practice\/practice-server|staging\/service)\.ts$/,
   /^core\/(connections\/forwarding\/x11-display|jobs\/queue-store|sync\/state|transfer\/recovery\/journal)\.ts$/,
   /^cli\/cp\/plain-scp\.ts$/,
