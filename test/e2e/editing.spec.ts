@@ -109,8 +109,8 @@ test.describe('the built-in editor @browser', () => {
     await editRow(page, 'config.yml').getByRole('button', { name: 'Open' }).click();
     await expect(text).toContainText('# kept#');
     await expect.poll(layout).toContain('"kind": "editor"');
-    const { activeId } = JSON.parse(layout());
-    await expect.poll(() => read(join(app.env.HAWSER_HOME, 'edits', activeId, 'edit.json'))).toContain('# kept#');
+    const [, editId] = /"id": "([^"]+)",\s+"kind": "editor"/.exec(layout());
+    await expect.poll(() => read(join(app.env.HAWSER_HOME, 'edits', editId, 'edit.json'))).toContain('# kept#');
     app.launched.process.kill('SIGKILL');
     const again = await app.restart();
     await expect(textIn(again, 'config.yml')).toContainText('# kept#');

@@ -131,7 +131,7 @@ test.describe('drag and drop @both', () => {
     if (!electron) await expect(page.getByText('Files cannot be dragged out of a browser tab.')).toBeVisible();
     await right.row('a.txt').click({ button: 'right' });
     await choose('Download to…');
-    if (!electron) await page.getByRole('button', { name: 'Download', exact: true }).click();
+    if (!electron) await page.getByRole('dialog').getByRole('button', { name: 'Download' }).click();
     await expect.poll(() => textOf(app.home, 'Downloads/a.txt')).toBe('a');
   });
 });
@@ -354,7 +354,7 @@ test.describe('browsing @browser', () => {
     await left.button('This computer').click();
     await choose('web');
     await expectNoDialog(page);
-    await expect(left.here).toHaveText('~');
+    await expect(left.here).toHaveText(await right.here.innerText());
     await left.goTo(there);
     await left.row('docs').click({ button: 'right' });
     await choose('Open a terminal here');

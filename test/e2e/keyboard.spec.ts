@@ -144,7 +144,7 @@ test('Ctrl+Shift+S and L mean in a file pane what they mean elsewhere @browser',
   await expectPrompt(page);
   await left.row('local.txt').click();
   await keys.press('Control+Shift+s');
-  await expect(terminalOf(page)).toHaveCount(2);
+  await expect(page.locator('[data-pane-kind=files]')).toHaveCount(3);
   await left.row('local.txt').click();
   await keys.press('Control+Shift+l');
   await expect(page.getByRole('radio', { name: 'Terminal' })).toBeChecked();

@@ -196,7 +196,7 @@ test('a double click on Sync starts one sync @browser', async ({ app }) => {
     await expect(pane.here).toHaveText('site');
   }
   await page.keyboard.press('F9');
-  await page.getByRole('tabpanel').getByRole('button', { name: 'Sync', exact: true }).dblclick();
+  await page.getByRole('tabpanel', { name: 'Sync' }).getByRole('button', { name: 'Sync', exact: true }).dblclick();
   await expect(page.getByRole('region', { name: 'Transfers' }).getByRole('listitem')).toHaveText([/Done/]);
   await expect(page.getByRole('alertdialog')).toHaveCount(0);
   expect(readFileSync(join(sshd.home, 'site/page'), 'utf8')).toBe('page');

@@ -1,6 +1,6 @@
 /** Closing, copying and reopening panes and tabs. Unlike a move, these involve the features that own the panes. */
 import { create } from 'zustand';
-import { findPane, newPane, normalised, removePane, replacePane } from '../layout/panes.ts';
+import { findPane, newPane, normalised, removePane, replacePane, revealPane } from '../layout/panes.ts';
 import { mapPaneIds } from '../layout/splits.ts';
 import { addTab, findTab, hasPanes, openTool, type Pane, removeTab, type Tab, useTabs } from '../layout/tabs.ts';
 import { type CloseQuestion, contributions, paneKindOf, tabKindOf } from '../registry/registry.ts';
@@ -94,12 +94,20 @@ export async function askAndReplacePane(pane: Pane, by: Pane, question: CloseQue
   notifyClosed(pane);
 }
 
-/** Opens the tab that was closed last, in its old place, with new shells in the same folders. */
+/**
+ * Opens the tab that was closed last, in its old place, with new shells in the same folders. Its panes keep their ids,
+ * so that an editor finds its unsaved text.
+ */
 export function reopenClosedTab(): void {
   const { closed } = useClosedTabs.getState();
   const last = closed.at(-1);
   if (!last) return;
   useClosedTabs.setState({ closed: closed.slice(0, -1) });
-  if (hasPanes(last.tab)) addTab(copyOfTab(last.tab), last.index);
-  else openTool(last.tab.id);
+  const { tab, index } = last;
+  if (!hasPanes(tab)) return openTool(tab.id);
+  // An edit may have been opened again since.
+  const panes = tab.panes.filter(({ id }) => !findPane(id)).map((pane) => ({ ...pane, started: undefined }));
+  const reopened = normalised({ ...tab, panes });
+  if (reopened) addTab(reopened, index);
+  else revealPane(tab.focusId);
 }
