@@ -104,7 +104,10 @@ export function reopenClosedTab(): void {
   if (!last) return;
   useClosedTabs.setState({ closed: closed.slice(0, -1) });
   const { tab, index } = last;
-  if (!hasPanes(tab)) return openTool(tab.id);
+  if (!hasPanes(tab)) {
+    openTool(tab.id);
+    return;
+  }
   // An edit may have been opened again since.
   const panes = tab.panes.filter(({ id }) => !findPane(id)).map((pane) => ({ ...pane, started: undefined }));
   const reopened = normalised({ ...tab, panes });
