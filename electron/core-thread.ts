@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { MessageChannel, type MessagePort, Worker } from 'node:worker_threads';
 import type { WebContents } from 'electron';
 import { type Attach, rpcClientOn, serveRpcLazily } from './ports.ts';
-import type { CoreStart, lifecycleContract } from './thread-contracts.ts';
+import type { CoreStart, lifecycleContract, ViewStart } from './thread-contracts.ts';
 
 export type CoreThread = ReturnType<typeof startCoreThread>;
 
@@ -21,7 +21,7 @@ export function startCoreThread(folder: string, onFailure: (error: Error) => voi
     provideMainServices: (load: () => Promise<Attach>) => serveRpcLazily(desktopChannel.port1, load, onFailure),
 
     /** Relays frames, without parsing them, between the core and each page that `contents` loads. */
-    serve(contents: WebContents): void {
+    serve(contents: WebContents, windowId: string): void {
       let view: MessagePort | undefined;
       const disconnect = () => view?.removeAllListeners('message').close();
       contents.on('render-process-gone', disconnect).on('destroyed', disconnect);
@@ -29,7 +29,7 @@ export function startCoreThread(folder: string, onFailure: (error: Error) => voi
         disconnect();
         const { port1, port2 } = new MessageChannel();
         view = port1.on('message', (frame) => contents.send('frame', frame));
-        worker.postMessage(port2, [port2]);
+        worker.postMessage({ port: port2, windowId } satisfies ViewStart, [port2]);
       });
       contents.ipc.on('frame', (_event, frame: unknown) => {
         if (frame instanceof Uint8Array) view?.postMessage(frame);

@@ -1,9 +1,11 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { app, type BrowserWindow, dialog, nativeImage, nativeTheme, type OpenDialogOptions, shell } from 'electron';
-import { desktopContract, type UrlHandling } from '../core/app/features/desktop/contract.ts';
+import type { UrlHandling } from '../core/app/features/desktop/contract.ts';
+import { nativeContract } from '../core/app/features/desktop/native-contract.ts';
 import { service } from '../core/app/rpc/service.ts';
 import { escapeForDisplay } from '../core/text/escape.ts';
 import { HawserError } from '../core/wire/errors.ts';
+import type { AppWindows } from './app-windows.ts';
 import { createMenus } from './menus.ts';
 import { URL_SCHEMES, urlHandlerCommand } from './platform.ts';
 
@@ -31,22 +33,26 @@ function urlHandling({ claim }: { claim: boolean }): UrlHandling {
   return URL_SCHEMES.every((scheme) => app.isDefaultProtocolClient(scheme, ...handler)) ? 'ours' : 'other';
 }
 
-export function createDesktop(window: BrowserWindow) {
+export function createDesktop(windows: AppWindows) {
   /** From Electron 43 on, a dialog without a default path opens in Downloads instead of the last folder used. */
   let lastFolder: string | undefined;
 
-  async function pick(kind: keyof typeof PICKERS | 'save', options: { title?: string; defaultPath?: string }) {
+  async function pick(
+    window: BrowserWindow,
+    kind: keyof typeof PICKERS | 'save',
+    options: { title?: string; defaultPath?: string },
+  ) {
     if (kind !== 'save')
       return (await dialog.showOpenDialog(window, { ...options, properties: PICKERS[kind] })).filePaths;
     const { canceled, filePath } = await dialog.showSaveDialog(window, options);
     return canceled ? [] : [filePath];
   }
 
-  return service(desktopContract, {
-    ...createMenus(window),
-    async choose({ kind, title, startAt }) {
+  return service(nativeContract, {
+    ...createMenus(windows),
+    async choose({ kind, title, startAt, windowId }) {
       const defaultPath = lastFolder && !isAbsolute(startAt ?? '') ? join(lastFolder, startAt ?? '') : startAt;
-      const paths = await pick(kind, { title, defaultPath });
+      const paths = await pick(windows.get(windowId), kind, { title, defaultPath });
       if (paths[0]) lastFolder = dirname(paths[0]);
       return paths;
     },
@@ -56,14 +62,23 @@ export function createDesktop(window: BrowserWindow) {
         throw new HawserError('file-failure', message, { cause });
       }),
     reveal: ({ path }) => shell.showItemInFolder(path),
-    async startDrag({ paths }) {
+    async startDrag({ paths, windowId }) {
       const [file = ''] = paths;
-      window.webContents.startDrag({ file, files: paths, icon: await dragIcon(file) });
+      const icon = await dragIcon(file);
+      windows.get(windowId).webContents.startDrag({ file, files: paths, icon });
     },
     openUrl: ({ url }) => shell.openExternal(new URL(url).href),
     setTheme({ theme }) {
       nativeTheme.themeSource = theme;
     },
     urlHandling,
+    windowAt: (point) => windows.idAt(point),
+    showWindow: ({ windowId, at }) => windows.show(windowId, at),
+    closeWindow({ windowId }) {
+      const window = windows.find(windowId);
+      // If the others have been closed meanwhile, this is the last window, which closes in its own way.
+      if (windows.all.length > 1) window?.destroy();
+      else window?.close();
+    },
   });
 }

@@ -1,16 +1,18 @@
 import { join } from 'node:path';
-import { app, type BrowserWindow, dialog, Menu, powerMonitor } from 'electron';
+import { app, dialog, Menu, powerMonitor } from 'electron';
 import { catchUnhandledErrors, reportUnexpectedError, unexpectedErrors } from '../core/app/unexpected-errors.ts';
 import { dataFolder, windowFolder } from '../core/store/data-folder.ts';
 import { thisMachine } from '../core/system/machine.ts';
+import { AppWindows } from './app-windows.ts';
 import { startCoreThread } from './core-thread.ts';
 import { reloadAfterCrashes } from './crashes.ts';
 import { mainLog, writeLog } from './log.ts';
 import { restrictWebContents, servePage } from './page.ts';
 import { APP_ID, type Launch, parseLaunchArguments, placeholderMenu } from './platform.ts';
 import { guardQuit } from './quit.ts';
-import { bringToFront, openWindow, trackWindowState } from './window.ts';
-import { readWindowState, windowStateFile } from './window-state.ts';
+import { startTheme } from './theme.ts';
+import { bringToFront } from './window.ts';
+import { windowStateFile } from './window-state.ts';
 
 async function fail(error: Error): Promise<void> {
   reportUnexpectedError(error);
@@ -21,15 +23,17 @@ async function fail(error: Error): Promise<void> {
 }
 
 async function run(folder: string, first: Launch | undefined): Promise<void> {
-  let window: BrowserWindow | undefined;
-  let flushWindowState: (() => Promise<void>) | undefined;
   const core = startCoreThread(__dirname, fail);
-  const statePath = windowStateFile(folder);
+  const windows = new AppWindows(__dirname, windowStateFile(folder));
+  windows.opened.on(({ id, window }) => {
+    core.serve(window.webContents, id);
+    reloadAfterCrashes(window);
+  });
 
   function launch({ text, typed }: Partial<Launch> = {}): void {
     if (typeof text === 'string')
       core.call(typed === true ? 'lifecycle.launch' : 'lifecycle.openUrl', text).catch(reportUnexpectedError);
-    if (window) bringToFront(window);
+    if (windows.lastFocused) bringToFront(windows.lastFocused);
   }
 
   launch(first);
@@ -41,24 +45,21 @@ async function run(folder: string, first: Launch | undefined): Promise<void> {
     launch({ text });
   });
   app.on('activate', () => launch());
-  guardQuit(
-    core,
-    () => window,
-    () => flushWindowState?.(),
-  );
+  guardQuit(core, windows);
   restrictWebContents();
   Menu.setApplicationMenu(Menu.buildFromTemplate(placeholderMenu(process.platform)));
 
   await app.whenReady();
   servePage(join(__dirname, '..', 'renderer'));
-  window = openWindow(__dirname, readWindowState(statePath));
-  core.serve(window.webContents);
-  reloadAfterCrashes(window);
+  startTheme(folder);
+  windows.show(windows.firstId);
   powerMonitor.on('resume', () => core.call('lifecycle.wake').catch(reportUnexpectedError));
-  flushWindowState = trackWindowState(window, statePath);
-  const shown = window;
   // Loaded lazily, so that the first paint does not wait for these services' schemas.
-  core.provideMainServices(async () => (await import('./main-services.ts')).mainServices(shown));
+  core.provideMainServices(async () => (await import('./main-services.ts')).mainServices(windows));
+  core
+    .call('lifecycle.otherWindows', windows.firstId)
+    .then((ids) => windows.restore(ids))
+    .catch(reportUnexpectedError);
 }
 
 const machine = thisMachine();

@@ -79,10 +79,10 @@ export function menuLayout(platform: NodeJS.Platform, { quit, reload, fullScreen
   );
   const file = menu(
     'File',
-    ...['tabs.new', 'terminal.local', separator, ...files('newFolder', 'newFile', 'newLink'), separator],
+    ...['tabs.new', 'windows.new', 'terminal.local', separator, ...files('newFolder', 'newFile', 'newLink'), separator],
     ...[{ rest: 'Files' }, separator, { rest: 'Editor' }, separator, 'tabs.close'],
     ...onMac({ native: { role: 'close', accelerator: 'Shift+Command+W' } }),
-    ...elsewhere(separator, settings, { native: quit }),
+    ...elsewhere('windows.close', separator, settings, { native: quit }),
   );
   const view = menu(
     'View',
@@ -102,7 +102,7 @@ export function menuLayout(platform: NodeJS.Platform, { quit, reload, fullScreen
   const window = menu(
     'Window',
     ...onMac(role('minimize'), role('zoom'), separator),
-    { rest: 'Tabs' },
+    ...[{ rest: 'Tabs' }, separator, { rest: 'Window' }, separator, { rest: 'Layouts' }],
     ...onMac(separator, role('front')),
   );
   const help = menu('Help', { rest: 'Help' }, ...elsewhere(separator, 'help.about'));

@@ -4,7 +4,7 @@
  * has not handled it.
  */
 import type { MenuItemConstructorOptions as Item, KeyboardEvent } from 'electron';
-import type { MenuCommand } from '../core/app/features/desktop/contract.ts';
+import type { MenuBarItem, MenuCommand } from '../core/app/features/desktop/contract.ts';
 import { type Chord, editingNeeds, shellNeeds } from '../renderer/platform/commands/shortcuts.ts';
 import { menuLayout, OTHER_GROUPS, type Slot } from './menu-layout.ts';
 
@@ -65,7 +65,7 @@ export function menuTemplate(
       accelerator: 'Ctrl+Shift+Q',
       click: actions.quit,
     },
-    fullScreen: { label: 'Full screen', click: actions.toggleFullScreen },
+    fullScreen: { id: 'fullScreen', label: 'Full screen', click: actions.toggleFullScreen },
     reload: { id: 'reload', label: 'Bring the window back', visible: !live, click: actions.reload },
   });
   const all = flatten(layout);
@@ -95,4 +95,27 @@ export function menuTemplate(
   }
 
   return layout.flatMap(itemsOf);
+}
+
+/** The roles of the Edit menu, each of which is also a method of a window's contents. */
+export const EDIT_ROLES = [
+  { role: 'undo', label: 'Undo', shortcut: 'Ctrl+Z' },
+  { role: 'redo', label: 'Redo', shortcut: 'Ctrl+Shift+Z' },
+  { role: 'cut', label: 'Cut', shortcut: 'Ctrl+X' },
+  { role: 'copy', label: 'Copy', shortcut: 'Ctrl+C' },
+  { role: 'paste', label: 'Paste', shortcut: 'Ctrl+V' },
+  { role: 'selectAll', label: 'Select all', shortcut: 'Ctrl+A' },
+] as const;
+
+/** A template as plain data, for a page that draws the menu bar. */
+export function describeMenus(template: readonly Item[]): MenuBarItem[] {
+  return template
+    .filter(({ visible }) => visible !== false)
+    .map(({ type, id, role, label = '', accelerator, submenu }) => {
+      if (type === 'separator') return 'separator';
+      const edit = EDIT_ROLES.find((one) => one.role === role);
+      if (edit) return { id: edit.role, label: edit.label, shortcut: edit.shortcut };
+      const items = Array.isArray(submenu) ? describeMenus(submenu) : undefined;
+      return { id, label: label.replaceAll('&&', '&'), shortcut: accelerator?.toString(), items };
+    });
 }

@@ -1,7 +1,9 @@
 import { app, type BrowserWindow, Menu, type MenuItem } from 'electron';
-import type { MenuCommand } from '../core/app/features/desktop/contract.ts';
+import type { MenuBarItem, MenuCommand } from '../core/app/features/desktop/contract.ts';
 import { type Caller, untilCancelled } from '../core/app/rpc/service.ts';
-import { type MenuActions, menuTemplate } from './menu-template.ts';
+import type { AppWindows } from './app-windows.ts';
+import { describeMenus, EDIT_ROLES, type MenuActions, menuTemplate } from './menu-template.ts';
+import { pageDrawsMenuBar } from './platform.ts';
 import { bringToFront } from './window.ts';
 
 /** Electron has no default context menu for text fields. */
@@ -21,27 +23,45 @@ function itemsIn(menu: Menu | null | undefined): MenuItem[] {
   return menu?.items.flatMap((item) => [item, ...itemsIn(item.submenu)]) ?? [];
 }
 
-/** Manages the menu bar. While no page is loaded, it shows the last page's commands, disabled. */
-export function createMenus(window: BrowserWindow) {
-  let commands: readonly MenuCommand[] = [];
-  let page: Caller<string> | undefined;
+/** What a window's page has told of its commands. `page` is absent while none is loaded. */
+interface WindowMenu {
+  commands?: readonly MenuCommand[];
+  page?: Caller<string>;
+}
+
+/**
+ * Manages the menu bar, which all windows share. It shows the commands of the last focused window, and acts on that
+ * window. While that has no page loaded, the commands are disabled.
+ */
+export function createMenus(windows: AppWindows) {
+  const menus = new WeakMap<BrowserWindow, WindowMenu>();
+  /** A new window starts with these, so that the menus do not vanish while it loads. */
+  let latest: readonly MenuCommand[] = [];
   let built: string | undefined;
+
+  function menuOf(window: BrowserWindow): WindowMenu {
+    const menu = menus.get(window) ?? {};
+    menus.set(window, menu);
+    return menu;
+  }
 
   const actions: MenuActions = {
     run(id, byKeys) {
+      const window = windows.lastFocused;
       // The page has already received this shortcut, and chose not to handle it.
-      if (byKeys && window.isFocused()) return;
+      if (!window || (byKeys && window.isFocused())) return;
       bringToFront(window);
-      void page?.send(id);
+      void menuOf(window).page?.send(id);
     },
     quit: () => app.quit(),
-    reload: () => window.webContents.reload(),
-    toggleFullScreen: () => window.setFullScreen(!window.isFullScreen()),
+    reload: () => windows.lastFocused?.webContents.reload(),
+    toggleFullScreen: () => windows.lastFocused?.setFullScreen(!windows.lastFocused.isFullScreen()),
   };
 
   /** Rebuilding closes any open menu, so it is done only when a title or a shortcut has changed. */
   function show(): void {
-    if (window.isDestroyed()) return;
+    if (!windows.lastFocused) return;
+    const { commands = latest, page } = menuOf(windows.lastFocused);
     const live = page !== undefined;
     const shape = JSON.stringify(commands.map(({ enabled: _, ...rest }) => rest));
     if (shape !== built) {
@@ -55,18 +75,35 @@ export function createMenus(window: BrowserWindow) {
     }
   }
 
-  addTextContextMenu(window);
-  window.webContents.on('render-process-gone', show);
+  function manage({ window }: { window: BrowserWindow }): void {
+    addTextContextMenu(window);
+    window.webContents.on('render-process-gone', show);
+  }
+
+  windows.all.forEach(manage);
+  windows.opened.on(manage);
+  windows.focusChanged.on(() => built && show());
 
   return {
-    setMenu(table: { commands: MenuCommand[] }): void {
-      commands = table.commands;
+    setMenu({ commands, windowId }: { commands: MenuCommand[]; windowId: string }): MenuBarItem[] {
+      latest = commands;
+      menuOf(windows.get(windowId)).commands = commands;
       show();
+      return pageDrawsMenuBar(process.platform)
+        ? describeMenus(menuTemplate(process.platform, commands, true, actions))
+        : [];
     },
-    menuChoices(_: unknown, caller: Caller<string>): Promise<void> {
-      page = caller;
+    runMenuItem({ id, windowId }: { id: string; windowId: string }): void {
+      const edit = EDIT_ROLES.find(({ role }) => role === id);
+      if (edit) windows.get(windowId).webContents[edit.role]();
+      else if (id === 'fullScreen') actions.toggleFullScreen();
+      else if (id === 'quit') actions.quit();
+    },
+    menuChoices({ windowId }: { windowId: string }, caller: Caller<string>): Promise<void> {
+      const menu = menuOf(windows.get(windowId));
+      menu.page = caller;
       return untilCancelled(caller, () => {
-        if (page === caller) page = undefined;
+        if (menu.page === caller) menu.page = undefined;
         show();
       });
     },

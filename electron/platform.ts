@@ -3,6 +3,9 @@ import type { MenuItemConstructorOptions } from 'electron';
 /** Windows matches notifications and taskbar buttons to the installer's shortcut by this. */
 export const APP_ID = 'app.hawser.Hawser';
 
+/** The `--chrome` token of each theme. The main thread cannot read the page's style sheet, so a test compares them. */
+export const WINDOW_COLOURS = { light: '#f3f5f7', dark: '#0e1116' };
+
 export const URL_SCHEMES = ['ssh', 'sftp'];
 
 /**
@@ -12,6 +15,20 @@ export const URL_SCHEMES = ['ssh', 'sftp'];
 export function placeholderMenu(platform: NodeJS.Platform): MenuItemConstructorOptions[] {
   if (platform === 'darwin') return [{ role: 'appMenu' }, { role: 'editMenu' }, { role: 'windowMenu' }];
   return [{ label: 'File', submenu: [{ role: 'quit', accelerator: 'Ctrl+Shift+Q' }] }];
+}
+
+/**
+ * What the close button does. One of several windows closes with its tabs. The last one keeps them: Hawser quits, or on
+ * macOS, where an app runs on without a window, the window is hidden.
+ */
+export function closeAction(platform: NodeJS.Platform, windowCount: number): 'close' | 'hide' | 'quit' {
+  if (windowCount > 1) return 'close';
+  return platform === 'darwin' ? 'hide' : 'quit';
+}
+
+/** On Linux, Electron's menu bar has the colours of the GTK theme, and no way to change them, so the page draws its own. */
+export function pageDrawsMenuBar(platform: NodeJS.Platform): boolean {
+  return platform !== 'darwin' && platform !== 'win32';
 }
 
 export interface Launch {

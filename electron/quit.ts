@@ -1,6 +1,8 @@
 import { app, type BrowserWindow, dialog } from 'electron';
 import { reportUnexpectedError } from '../core/app/unexpected-errors.ts';
+import type { AppWindows } from './app-windows.ts';
 import type { CoreThread } from './core-thread.ts';
+import { closeAction } from './platform.ts';
 import { bringToFront } from './window.ts';
 
 async function confirmQuit(window: BrowserWindow, work: string[]): Promise<boolean> {
@@ -24,17 +26,17 @@ function hide(window: BrowserWindow): void {
 }
 
 /**
- * Intercepts every way of quitting: asks for confirmation if work is in progress, then closes the core and runs
- * `finish`.
+ * Intercepts every way of quitting: asks for confirmation if work is in progress, and then closes the core. Also
+ * intercepts the closing of each window.
  */
-export function guardQuit(core: CoreThread, window: () => BrowserWindow | undefined, finish: () => unknown): void {
+export function guardQuit(core: CoreThread, windows: AppWindows): void {
   let state: 'running' | 'deciding' | 'closed' = 'running';
 
   async function closeIfAgreed(): Promise<boolean> {
     const work = await core.call('lifecycle.workUnderWay');
-    const parent = window();
+    const parent = windows.lastFocused;
     if (work.length > 0 && parent && !(await confirmQuit(parent, work))) return false;
-    await Promise.all([core.call('lifecycle.close'), finish()]);
+    await Promise.all([core.call('lifecycle.close'), windows.saveForQuit()]);
     await core.terminate();
     return true;
   }
@@ -52,12 +54,13 @@ export function guardQuit(core: CoreThread, window: () => BrowserWindow | undefi
     if (agreed) app.quit();
   });
 
-  app.on('browser-window-created', (_event, created) => {
-    created.on('close', (event) => {
+  windows.opened.on(({ id, window }) => {
+    window.on('close', (event) => {
       if (state === 'closed') return;
       event.preventDefault();
-      // On macOS an app keeps running without its window. Hiding the window keeps the terminals alive.
-      if (process.platform === 'darwin') hide(created);
+      const action = closeAction(process.platform, windows.all.length);
+      if (action === 'close') core.call('lifecycle.askToCloseWindow', id).catch(reportUnexpectedError);
+      else if (action === 'hide') hide(window);
       else app.quit();
     });
   });

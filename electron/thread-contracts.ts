@@ -9,6 +9,10 @@ export const lifecycleContract = {
   calls: {
     launch: call(z.string()),
     openUrl: call(z.string()),
+    /** Takes the id of the window that is open, and returns the ids of the other windows of the last run. */
+    otherWindows: call(z.string()).returns<string[]>(),
+    /** The user wants to close this window, which is not the last. The core closes it unless they change their mind. */
+    askToCloseWindow: call(z.string()),
     wake: call(z.void()),
     workUnderWay: call(z.void()).returns<string[]>(),
     close: call(z.void()),
@@ -28,15 +32,27 @@ export const keychainContract = {
 export const indicatorsContract = {
   calls: {
     show: call(
-      z.strictObject({ awake: z.boolean(), progress: z.number().optional(), stalled: z.boolean().optional() }),
+      z.strictObject({
+        awake: z.boolean(),
+        progress: z.number().optional(),
+        stalled: z.boolean().optional(),
+        windowIds: z.array(z.string()).optional(),
+      }),
     ),
-    announce: call(z.strictObject({ title: z.string(), text: z.string(), failed: z.boolean() })),
+    announce: call(
+      z.strictObject({ title: z.string(), text: z.string(), failed: z.boolean(), windowId: z.string().optional() }),
+    ),
   },
 };
 
-/** The core thread's `workerData`. The port of each view is sent later, in a message. */
+/** The core thread's `workerData`. Each view is sent later, as a `ViewStart` message. */
 export interface CoreStart {
   runtime: Runtime;
   lifecycle: MessagePort;
   desktop: MessagePort;
+}
+
+export interface ViewStart {
+  port: MessagePort;
+  windowId: string;
 }

@@ -1,13 +1,11 @@
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { app, BrowserWindow, nativeTheme, type Rectangle, screen } from 'electron';
-import { Mutex, sleep } from '../core/system/async.ts';
-import { writeLog } from './log.ts';
+import { sleep } from '../core/system/async.ts';
 import { PAGE_URL } from './page.ts';
-import { fitToDisplays, frameCorrection, saveWindowState, type WindowState } from './window-state.ts';
-
-/** Saving is debounced, because a drag moves the window many times a second. */
-const SAVE_DELAY_MS = 500;
+import { pageDrawsMenuBar } from './platform.ts';
+import { backgroundColour } from './theme.ts';
+import { fitToDisplays, frameCorrection, type Place } from './window-state.ts';
 
 /**
  * If the page takes longer than this to load, the window is shown anyway, so that the user sees that Hawser has
@@ -27,8 +25,16 @@ function correctForFrame(window: BrowserWindow, wanted: Rectangle, attempts = FR
   }, FRAME_POLLING.intervalMs);
 }
 
+/** It shows only while the page has crashed, for the item that brings the page back. */
+function hideNativeMenuBar(window: BrowserWindow): void {
+  const show = (visible: boolean) => () => window.isDestroyed() || window.setMenuBarVisibility(visible);
+  window.setMenuBarVisibility(false);
+  window.webContents.on('render-process-gone', show(true)).on('did-start-loading', show(false));
+  window.on('leave-full-screen', show(false));
+}
+
 /** `folder` is the folder of the Electron bundle. */
-export function openWindow(folder: string, state: WindowState | undefined): BrowserWindow {
+export function openWindow(folder: string, state: Place | undefined, inBackground: boolean): BrowserWindow {
   const window = new BrowserWindow({
     title: 'Hawser',
     width: 1280,
@@ -40,8 +46,9 @@ export function openWindow(folder: string, state: WindowState | undefined): Brow
     // meanwhile.
     show: false,
     paintWhenInitiallyHidden: false,
-    // Shown until the page paints, so that a dark desktop gets no white flash.
-    backgroundColor: nativeTheme.shouldUseDarkColors ? '#0e1116' : '#f3f5f7',
+    backgroundColor: backgroundColour(),
+    // Asks a GTK desktop for its dark frame.
+    darkTheme: nativeTheme.shouldUseDarkColors,
     webPreferences: {
       preload: join(folder, 'preload.cjs'),
       contextIsolation: true,
@@ -52,6 +59,7 @@ export function openWindow(folder: string, state: WindowState | undefined): Brow
       backgroundThrottling: false,
     },
   });
+  if (pageDrawsMenuBar(process.platform)) hideNativeMenuBar(window);
   // Fails only when a reload or a quit interrupts it.
   window.loadURL(PAGE_URL).catch(() => {});
   // On other systems the icon is part of the executable.
@@ -60,18 +68,20 @@ export function openWindow(folder: string, state: WindowState | undefined): Brow
   const bounds = state && fitToDisplays(state, workAreas, screen.getPrimaryDisplay().workArea);
   if (bounds) window.setBounds(bounds);
   void Promise.race([once(window.webContents, 'dom-ready'), sleep(MAX_HIDDEN_MS)]).then(() => {
-    if (!window.isDestroyed()) reveal(window, bounds, state?.maximised);
+    if (window.isDestroyed()) return;
+    applyPlace(window, bounds, state?.maximised);
+    if (inBackground) window.showInactive();
+    else window.show();
   });
   return window;
 }
 
-function reveal(window: BrowserWindow, bounds?: Rectangle, maximised = false): void {
+function applyPlace(window: BrowserWindow, bounds?: Rectangle, maximised = false): void {
   if (bounds && process.platform === 'linux') {
     if (maximised) window.once('unmaximize', () => correctForFrame(window, bounds));
     else correctForFrame(window, bounds);
   }
   if (maximised) window.maximize();
-  window.show();
 }
 
 export function bringToFront(window: BrowserWindow): void {
@@ -79,31 +89,4 @@ export function bringToFront(window: BrowserWindow): void {
   if (process.platform === 'darwin') app.show();
   if (window.isMinimized()) window.restore();
   window.show();
-}
-
-/** Saves the window's state after each change. Returns a function that saves a pending change at once, for quitting. */
-export function trackWindowState(window: BrowserWindow, path: string): () => Promise<void> {
-  const mutex = new Mutex();
-  let unsaved: WindowState | undefined;
-  let timer: NodeJS.Timeout | undefined;
-
-  function save(): Promise<void> {
-    const state = unsaved;
-    unsaved = undefined;
-    clearTimeout(timer);
-    return mutex
-      .runExclusive(async () => state && saveWindowState(path, state))
-      .catch((error) => writeLog('warning', `The window’s position was not saved: ${error}`));
-  }
-
-  function changed(): void {
-    // In these states the bounds do not show what the window will be restored to.
-    if (!window.isVisible() || window.isMinimized() || window.isFullScreen()) return;
-    unsaved = { ...window.getNormalBounds(), maximised: window.isMaximized() };
-    clearTimeout(timer);
-    timer = setTimeout(save, SAVE_DELAY_MS);
-  }
-
-  window.on('resize', changed).on('move', changed).on('maximize', changed).on('unmaximize', changed);
-  return save;
 }

@@ -1,12 +1,15 @@
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { json } from 'node:stream/consumers';
+import { setTimeout } from 'node:timers/promises';
 import { type WebSocket, WebSocketServer } from 'ws';
 import { z } from 'zod';
 import type { App } from '../../core/app/app.ts';
 import { readPageFile } from '../../core/app/page-files.ts';
 import { MAX_CLIENT_FRAME_BYTES } from '../../core/app/rpc/frames.ts';
+import { isWindowId } from '../../core/store/window-id.ts';
 import { BrowserAuth } from './browser-auth.ts';
 
 /** A token, a secret and a tab's name, as JSON, with room to spare. */
@@ -17,6 +20,8 @@ const MAX_ADMIT_BYTES = 1024;
 const MAX_CONNECTIONS = 256;
 /** For a whole request, which is small and local. An open WebSocket is not timed. */
 const REQUEST_MILLISECONDS = 30_000;
+/** A browser answers a ping at once, even for a page that is busy or in the background. */
+const PING_MILLISECONDS = 2000;
 /** RFC 6455 §7.4.1 */
 const POLICY_VIOLATION = 1008;
 
@@ -54,14 +59,23 @@ export async function startBrowserServer(app: App, pageFolder: string) {
     maxPayload: MAX_CLIENT_FRAME_BYTES,
     handleProtocols: () => 'hawser',
   });
+  const socketsByWindow = new Map<string | undefined, WebSocket>();
   server.on('request', (request, response) => respond(request, response).catch(() => response.destroy()));
   server.on('upgrade', (request, stream, head) => {
     stream.on('error', () => stream.destroy());
     // The secret is sent as a subprotocol: that is the only WebSocket header that a page can set, and a URL might be
     // logged.
-    const [, secret = ''] = request.headers['sec-websocket-protocol']?.split(/, */) ?? [];
+    const [, secret = '', windowId] = request.headers['sec-websocket-protocol']?.split(/, */) ?? [];
     if (isOurPage(request) && auth.isValidSecret(secret)) {
-      sockets.handleUpgrade(request, stream, head, (socket) => serveView(app, socket));
+      void untilClosedOrAnswering(socketsByWindow.get(windowId)).then(() =>
+        sockets.handleUpgrade(request, stream, head, (socket) => {
+          // A duplicated browser tab asks for the window of its original, and gets one of its own.
+          const id = isWindowId(windowId) && !socketsByWindow.has(windowId) ? windowId : randomUUID();
+          socketsByWindow.set(id, socket);
+          socket.on('close', () => socketsByWindow.delete(id));
+          serveView(app, socket, id);
+        }),
+      );
     } else stream.end('HTTP/1.1 403 Forbidden\r\nConnection: close\r\n\r\n', () => stream.destroy());
   });
 
@@ -84,8 +98,18 @@ async function authenticate(request: IncomingMessage, auth: BrowserAuth): Promis
   return auth.exchangeToken(data.token, data.tab) ?? (auth.isValidSecret(data.secret) ? data.secret : undefined);
 }
 
-function serveView(app: App, socket: WebSocket): void {
-  const rpc = app.attach((frame) => socket.send(frame));
+/** After a reload, the new page may connect before the socket of the old one is known to be closed. */
+async function untilClosedOrAnswering(socket: WebSocket | undefined): Promise<void> {
+  if (!socket) return;
+  const done = new AbortController();
+  socket.ping();
+  const events = ['pong', 'close'].map((name) => once(socket, name, done));
+  await Promise.race([...events, setTimeout(PING_MILLISECONDS, undefined, done)]).catch(() => {});
+  done.abort();
+}
+
+function serveView(app: App, socket: WebSocket, windowId: string): void {
+  const rpc = app.attach((frame) => socket.send(frame), windowId);
   socket.on('close', () => rpc.close());
   socket.on('error', () => rpc.close());
   socket.on('message', (frame: Buffer) => {

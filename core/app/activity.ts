@@ -8,6 +8,7 @@ import type { TransferQueue } from '../jobs/queue.ts';
 import type { JobSummary, JobView } from '../jobs/queue-types.ts';
 import { Emitter } from '../system/async.ts';
 import type { ErrorData } from '../wire/errors.ts';
+import { callingWindow } from './rpc/calling-window.ts';
 import { reportUnexpectedError } from './unexpected-errors.ts';
 
 /** Long enough to survive a change of network, but a dead host or an unanswered prompt must not drain the battery. */
@@ -22,6 +23,8 @@ export interface ActivityState {
   progress?: number;
   /** True if every running transfer is waiting for a host or for the user. */
   stalled?: boolean;
+  /** The windows that have started those transfers. */
+  windowIds?: string[];
 }
 
 /** How a piece of long-running work ended. `title` and `text` are already escaped for display. */
@@ -30,6 +33,8 @@ export interface WorkResult {
   title: string;
   text: string;
   cause?: ErrorData;
+  /** The window that started it. */
+  windowId?: string;
 }
 
 const isActive = ({ status }: JobSummary) => status === 'running' || status === 'waiting';
@@ -49,6 +54,7 @@ export class Activity {
   readonly changed = new Emitter<ActivityState>();
   readonly ended = new Emitter<WorkResult>();
   readonly #queue: Pick<TransferQueue, 'changed' | 'views' | 'ended'>;
+  readonly #windowOf: (jobId: string) => string | undefined;
   readonly #awaitedJobs = new Set<string>();
   /**
    * The jobs that count towards the progress. Finished jobs stay, so that the bar never jumps back when one finishes.
@@ -58,7 +64,11 @@ export class Activity {
   #otherWork = 0;
   #lastEmitted = JSON.stringify({ awake: false });
 
-  constructor(queue: Pick<TransferQueue, 'changed' | 'views' | 'ended'>) {
+  constructor(
+    queue: Pick<TransferQueue, 'changed' | 'views' | 'ended'>,
+    windowOf: (jobId: string) => string | undefined = () => undefined,
+  ) {
+    this.#windowOf = windowOf;
     this.#queue = queue;
     queue.changed.on(() => this.#update());
   }
@@ -68,7 +78,7 @@ export class Activity {
     this.#otherWork++;
     this.#update();
     try {
-      this.ended.emit(await work);
+      this.ended.emit({ ...(await work), windowId: callingWindow() });
     } finally {
       this.#otherWork--;
       this.#update();
@@ -81,7 +91,12 @@ export class Activity {
     const running = jobs.filter((job) => job.status === 'running' && !isWatching(job));
     const awake = this.#needsAwake(running) || this.#otherWork > 0;
     const progress = this.#progress(jobs.filter(({ sync }) => !sync?.watch));
-    const state = { awake, ...(progress !== undefined && { progress, stalled: running.every(isStalled) }) };
+    const windowIds = [...new Set([...this.#batch.keys()].flatMap((id) => this.#windowOf(id) ?? []))];
+    const state = {
+      awake,
+      ...(progress !== undefined && { progress, stalled: running.every(isStalled) }),
+      ...(windowIds.length > 0 && { windowIds }),
+    };
     if (JSON.stringify(state) === this.#lastEmitted) return;
     this.#lastEmitted = JSON.stringify(state);
     this.changed.emit(state);
@@ -91,7 +106,7 @@ export class Activity {
     if (this.#awaitedJobs.has(id)) return;
     this.#awaitedJobs.add(id);
     const result = resultOf(await this.#queue.ended(id).finally(() => this.#awaitedJobs.delete(id)));
-    if (result) this.ended.emit(result);
+    if (result) this.ended.emit({ ...result, windowId: this.#windowOf(id) });
   }
 
   #needsAwake(running: JobView[]): boolean {

@@ -9,12 +9,17 @@ import { type Runtime, versionsOf } from './features/help/versions.ts';
 import { HostDirectory } from './features/hosts/directory.ts';
 import { externalUrlOpener } from './features/launch/external-url.ts';
 import { createLaunches } from './features/launch/service.ts';
+import { Layout } from './features/layout/layout.ts';
 import { QuestionBroker } from './features/questions/service.ts';
 import { createServices } from './features/services.ts';
 import { TunnelManager } from './features/tunnels/tunnel-manager.ts';
 import { VaultManager } from './features/vault/vault-manager.ts';
+import { ConflictRouter } from './features/windows/conflict-router.ts';
+import { createWindowManager } from './features/windows/service.ts';
+import { Windows } from './features/windows/windows.ts';
 import { logEvents } from './log-events.ts';
 import { LogFile } from './log-file.ts';
+import { callingWindow } from './rpc/calling-window.ts';
 import type { Post } from './rpc/frames.ts';
 import { RpcServer } from './rpc/server.ts';
 import { reportUnexpectedError } from './unexpected-errors.ts';
@@ -35,12 +40,32 @@ export function createApp({
 }: Pick<Context, 'machine' | 'desktop'> & { keychain?: Keychain; runtime?: Runtime }) {
   const servers = new Set<RpcServer>();
   const quitGuards: (() => string | undefined)[] = [];
-  const launches = createLaunches();
-  const questions = new QuestionBroker((notice) => context.emit('questions.notice', notice));
+  const windows = new Windows((id) => layout.hostsIn(id));
+  const layout: Layout = new Layout(machine, (id) => windows.isOpen(id));
+  const { service: windowsService, ...windowRequests } = createWindowManager({ layout, windows, desktop });
+  const launches = createLaunches(windows);
+  const questions: QuestionBroker = new QuestionBroker({
+    windows,
+    loginOf: (asker) => hosts.loginOf(asker),
+    // A banner is kept for the dialog or terminal that shows it, which may be in any window.
+    notify: (notice, origin) =>
+      notice.kind === 'banner'
+        ? context.emit('questions.notice', notice)
+        : context.emitToOne('questions.notice', notice, origin),
+  });
   const secrets = new VaultManager(new Vault(machine, keychain), questions);
   const pool = new ConnectionPool({ machine, secrets, prompts: questions });
   const hosts = new HostDirectory(machine, pool, (question, signal) => questions.ask('sudoPassword', question, signal));
   const transfers = new TransferQueue(machine, hosts);
+
+  const transferOwners = new ConflictRouter(windows);
+  // A job is first reported during the call that has queued it.
+  transfers.changed.on(() =>
+    transferOwners.track(
+      transfers.views().map(({ id }) => id),
+      callingWindow(),
+    ),
+  );
 
   const context: Context = {
     machine,
@@ -48,10 +73,13 @@ export function createApp({
     pool,
     hosts,
     transfers,
+    transferOwners,
+    windows,
+    layout,
     tunnels: new TunnelManager(machine, hosts),
     questions,
     secrets,
-    activity: new Activity(transfers),
+    activity: new Activity(transfers, (id) => transferOwners.ownerOf(id)),
     log: new LogFile(machine),
     versions: versionsOf(runtime),
     wake: new Emitter(),
@@ -59,26 +87,32 @@ export function createApp({
     emit(name, payload) {
       for (const server of servers) server.emit(name, payload);
     },
+    emitToOne(name, payload, origin = { cause: callingWindow() }) {
+      const chosen = windows.choose(origin);
+      for (const server of servers) if (server.view === chosen) server.emit(name, payload);
+    },
     guardQuit: (describe) => quitGuards.push(describe),
   };
   context.wake.on(() => pool.probe());
   const closeLog = logEvents(context);
 
-  const services = createServices(context, launches);
+  const services = createServices(context, { app: launches.service, windows: windowsService });
 
   return {
     /** Opens a destination that the user typed on the command line. */
     launch: launches.launch,
     openUrl: externalUrlOpener(context, launches),
+    ...windowRequests,
     activity: context.activity,
     wake: () => context.wake.emit(),
     /** One sentence for each piece of work that quitting now would interrupt. */
     workUnderWay: () => quitGuards.flatMap((describe) => describe() ?? []),
 
     /** Connects a view (a window or a browser tab). It is served until the returned server is closed. */
-    attach(post: Post): RpcServer {
-      const server = new RpcServer(services, post);
+    attach(post: Post, windowId: string): RpcServer {
+      const server = new RpcServer(services, post, windowId);
       servers.add(server);
+      windows.attach(server.view);
       server.view.gone.addEventListener('abort', () => servers.delete(server));
       return server;
     },

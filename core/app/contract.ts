@@ -35,12 +35,13 @@ export type { Exit } from '../ssh/exit.ts';
 export { groupKey, isInGroup } from '../store/host-names.ts';
 export type { HostView } from '../store/host-views-format.ts';
 export { MAX_IMPORT_BYTES } from '../store/import/size-limit.ts';
-export type { StoredLayout } from '../store/layout-format.ts';
+export type { WindowTabs } from '../store/layout-format.ts';
 export type { AppSettings } from '../store/settings-format.ts';
 export type { Split, StoredPane, StoredTab } from '../store/tab-format.ts';
 export { hostOfSite, PRACTICE_HOST_ID, siteAs, USER_NAME, userOfSite, viewKeyOf } from '../store/target.ts';
 export type { TunnelDraft } from '../store/tunnel-format.ts';
 export { MIN_PASSWORD_LENGTH } from '../store/vault/password-rules.ts';
+export { isWindowId } from '../store/window-id.ts';
 export {
   actionOf,
   type Choices,

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { listConfigHosts } from '../openssh/config/list-hosts.ts';
 import { dataFolder, windowFolder } from '../store/data-folder.ts';
 import { PreferenceStore } from '../store/host-preferences.ts';
-import { layoutStore } from '../store/layout.ts';
+import { asSuspended, layoutStore } from '../store/layout.ts';
 import { RecentHosts } from '../store/recent-hosts.ts';
 import { SavedHosts } from '../store/saved-hosts.ts';
 import { settingsStore } from '../store/settings.ts';
@@ -19,7 +19,7 @@ import type { StartupSnapshot } from './features/launch/contract.ts';
 const markerOf = (bare: Machine) => join(windowFolder(bare), 'data-is-elsewhere');
 
 /** Undefined if it would show the wrong data folder, or if a file is damaged, which only its service may handle. */
-export async function takeStartupSnapshot(bare: Machine): Promise<StartupSnapshot | undefined> {
+export async function takeStartupSnapshot(bare: Machine, windowId: string): Promise<StartupSnapshot | undefined> {
   const [elsewhere, config, saved, preferences, recent, settings, layout] = await Promise.all([
     access(markerOf(bare)).then(
       () => true,
@@ -33,7 +33,12 @@ export async function takeStartupSnapshot(bare: Machine): Promise<StartupSnapsho
     layoutStore(bare).peek(),
   ]);
   if (elsewhere || !saved || !preferences || !recent || !settings || !layout) return undefined;
-  return { hosts: listHosts({ config, saved, preferences, recent }), settings, layout };
+  const { tabs = [], activeId } = layout.windows.find(({ id }) => id === windowId) ?? {};
+  return {
+    hosts: listHosts({ config, saved, preferences, recent }),
+    settings,
+    layout: { tabs: tabs.map(asSuspended), activeId },
+  };
 }
 
 /** Writes or removes the marker for the next start. If that fails, a wrong snapshot is shown only until the core starts. */

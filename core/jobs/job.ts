@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { FileConnection } from '../connections/connection.ts';
 import type { Location } from '../store/target.ts';
 import type { Confirmed } from '../sync/sync-run.ts';
@@ -49,6 +50,8 @@ export class Job {
   readonly stored: StoredJob;
   readonly #deps: JobDependencies;
   readonly #mutex = new Mutex();
+  /** The job works in the async context of whoever queued it, so that its logins' prompts reach the same place. */
+  readonly #creator = new AsyncResource('job');
   #stop = new AbortController();
   #transfer: ProgressSource | undefined;
   /** The steps from a sync's preview, which are valid for its first run only. */
@@ -146,7 +149,7 @@ export class Job {
     this.#stop.abort();
     this.#stop = new AbortController();
     const { signal } = this.#stop;
-    void this.#mutex.runExclusive(() => task(signal).finally(this.#deps.onChange));
+    void this.#mutex.runExclusive(() => this.#creator.runInAsyncScope(() => task(signal)).finally(this.#deps.onChange));
   }
 
   /** Calls `work`, and keeps the hosts that it uses connected until it ends. */

@@ -5,13 +5,14 @@ import type { Feature } from '../workbench/registry/registry.ts';
 import { tabCommands } from '../workbench/tabs/tab-commands.ts';
 import { toolTabs } from '../workbench/tabs/tool-tabs.tsx';
 import { connectionsFeature } from './connections/index.tsx';
-import { desktopFeature } from './desktop/index.ts';
+import { desktopFeature } from './desktop/index.tsx';
 import { editorFeature } from './editor/index.tsx';
 import { filesFeature } from './files/index.ts';
 import { hostManagerFeature } from './host-manager/index.tsx';
 import { hostsFeature } from './hosts/index.ts';
 import { importExportFeature } from './import-export/index.ts';
 import { keysFeature } from './keys/index.ts';
+import { layoutsFeature } from './layouts/index.ts';
 import { practiceFeature } from './practice/index.ts';
 import { questionsFeature } from './questions/index.ts';
 import { runFeature } from './run/index.ts';
@@ -23,6 +24,7 @@ import { terminalFeature } from './terminal/index.tsx';
 import { transfersFeature } from './transfers/index.ts';
 import { tunnelsFeature } from './tunnels/index.tsx';
 import { vaultFeature } from './vault/index.ts';
+import { windowsFeature } from './windows/index.ts';
 import { workspaceFeature } from './workspace/index.tsx';
 
 /**
@@ -34,13 +36,15 @@ export const features: readonly Feature[] = [
   hostsFeature,
   hostManagerFeature,
   connectionsFeature,
-  questionsFeature,
   practiceFeature,
   startFeature,
   { commands: tabCommands },
+  windowsFeature,
+  layoutsFeature,
   paneCommands,
   workspaceFeature,
   terminalFeature,
+  questionsFeature,
   filesFeature,
   { commands: focusCommands },
   importExportFeature,

@@ -1,10 +1,14 @@
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { closeAction, WINDOW_COLOURS } from '../../electron/platform.ts';
 import {
   fitToDisplays,
   frameCorrection,
+  placeNear,
+  placesIn,
   readWindowState,
   saveWindowState,
+  stateOf,
   windowStateFile,
 } from '../../electron/window-state.ts';
 import { scratch } from '../support/scratch.ts';
@@ -76,4 +80,45 @@ test('a shift by the window’s frame is undone, and any other move is left alon
   ];
   const positions = found.map((got) => frameCorrection(box(100, 120, 1000, 700), got));
   expect(positions).toEqual([[99, 100], undefined, undefined, undefined]);
+});
+
+test('several windows keep their places, with the last focused one where the first release reads it', async () => {
+  const places = new Map([
+    ['main', PLACE],
+    ['second', { ...box(10, 20, 900, 600), maximised: false }],
+  ]);
+  const path = fileWith('');
+  await saveWindowState(path, stateOf(['second', 'main'], places));
+  expect(JSON.parse(readFileSync(path, 'utf8'))).toMatchObject({ version: 1, id: 'second', ...places.get('second') });
+  expect(placesIn(readWindowState(path))).toEqual(places);
+  await saveWindowState(path, stateOf(['main'], places));
+  expect(JSON.parse(readFileSync(path, 'utf8'))).toEqual({ version: 1, ...PLACE });
+});
+
+test('a damaged entry for one window does not lose the others', () => {
+  const others = [null, { id: '../x', ...PLACE }, { id: 'small', ...PLACE, width: 0 }, { id: 'good', ...PLACE }];
+  const state = readWindowState(fileWith(JSON.stringify({ version: 1, ...PLACE, others })));
+  expect([...placesIn(state).keys()]).toEqual(['good', 'main']);
+});
+
+test.each([
+  ['beside the last one', box(100, 100, 900, 600), undefined, { x: 132, y: 132 }],
+  ['in the corner if there is no room beside it', box(500, 300, 900, 600), undefined, { x: 0, y: 25 }],
+  ['under a dropped tab', box(100, 100, 900, 600), { x: 400, y: 200 }, { x: 368, y: 168 }],
+])('a new window opens %s', (_, other, at, corner) => {
+  expect(placeNear(other, laptop, at)).toEqual({ ...corner, width: 900, height: 600, maximised: false });
+});
+
+test.each([
+  ['linux', 'quit'],
+  ['win32', 'quit'],
+  ['darwin', 'hide'],
+])('on %s one of several windows closes, and for the last the app does a %s', (platform, last) => {
+  expect([closeAction(platform, 2), closeAction(platform, 1)]).toEqual(['close', last]);
+});
+
+test('a window’s background is the page’s own colour, in both themes', () => {
+  const tokens = readFileSync('renderer/platform/theme/tokens.css', 'utf8');
+  const [light, dark] = [...tokens.matchAll(/--chrome: (.+);/g)].map(([, colour]) => colour);
+  expect(WINDOW_COLOURS).toEqual({ light, dark });
 });

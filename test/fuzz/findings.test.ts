@@ -8,6 +8,7 @@ import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parseOperand } from '../../cli/transfer/operands.ts';
 import { preview } from '../../core/app/features/files/preview.ts';
+import { Layout } from '../../core/app/features/layout/layout.ts';
 import { layoutService } from '../../core/app/features/layout/service.ts';
 import { decodeFrame, encodeFrame } from '../../core/app/rpc/frames.ts';
 import { RpcServer } from '../../core/app/rpc/server.ts';
@@ -287,7 +288,9 @@ describe('JSON', () => {
       arguments: { tabs: [{ kind: 'local', id, focusId: id, splits }] },
     };
     const answer = await new Promise((resolve) => {
-      new RpcServer({ layout: layoutService({ machine: newMachine() }) }, resolve).receive(encodeFrame(call));
+      new RpcServer({ layout: layoutService({ layout: new Layout(newMachine(), () => true) }) }, resolve).receive(
+        encodeFrame(call),
+      );
     });
     expect(decodeFrame(answer).error).toEqual(coded('limit', 'nests too deeply'));
   });

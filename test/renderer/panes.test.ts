@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import * as fc from 'fast-check';
 import { beforeEach, expect, test } from 'vitest';
+import { asSuspended } from '../../core/store/layout.ts';
 import * as Panes from '../../renderer/workbench/layout/panes.ts';
 import {
   filterPanes,
@@ -10,14 +11,7 @@ import {
   withAdded,
   withShare,
 } from '../../renderer/workbench/layout/splits.ts';
-import {
-  activeWorkspace,
-  addTab,
-  asSuspended,
-  changeTab,
-  useTabs,
-  workspaceTabs,
-} from '../../renderer/workbench/layout/tabs.ts';
+import { activeWorkspace, addTab, changeTab, useTabs, workspaceTabs } from '../../renderer/workbench/layout/tabs.ts';
 
 const pane = (id: string, kind = 'terminal') => ({ id, kind });
 const tabOf = (id: string) => Panes.findPane(id).tab;

@@ -4,7 +4,6 @@ import { type LazyService, lazyService, type Service } from '../rpc/service.ts';
 import { connectionsService } from './connections/service.ts';
 import { editsService } from './editing/service.ts';
 import { hostsService } from './hosts/service.ts';
-import type { LaunchQueue } from './launch/service.ts';
 import { layoutService } from './layout/service.ts';
 import { practiceService } from './practice/service.ts';
 import { runService } from './run/service.ts';
@@ -20,9 +19,9 @@ type Services = { [Name in keyof Contract]: Service<Contract[Name]> | LazyServic
  * Creates a service for each contract in contracts.ts; the compiler checks that none is missing. A service is lazy
  * unless the first screen calls it or it works without being called. On quit they are closed in reverse order.
  */
-export function createServices(context: Context, launches: LaunchQueue): Services {
+export function createServices(context: Context, ready: Pick<Services, 'app' | 'windows'>): Services {
   return {
-    app: launches.service,
+    ...ready,
     desktop: lazyService(async () => (await import('./desktop/service.ts')).desktopService(context)),
     help: lazyService(async () => (await import('./help/service.ts')).helpService(context)),
     questions: context.questions.service,
@@ -34,6 +33,7 @@ export function createServices(context: Context, launches: LaunchQueue): Service
     terminals: lazyService(async () => (await import('./terminals/service.ts')).terminalsService(context)),
     hostViews: lazyService(async () => (await import('./host-views/service.ts')).hostViewsService(context)),
     layout: layoutService(context),
+    savedLayouts: lazyService(async () => (await import('./saved-layouts/service.ts')).savedLayoutsService(context)),
     files: lazyService(async () => (await import('./files/service.ts')).filesService(context)),
     edits: editsService(context),
     staging: lazyService(async () => (await import('./staging/service.ts')).stagingService(context)),

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { escapeForDisplay } from '../../text/escape.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { nestsTooDeeply } from '../../wire/nesting.ts';
+import { runForWindow } from './calling-window.ts';
 import {
   type ClientMessage,
   decodeFrame,
@@ -43,9 +44,10 @@ export class RpcServer {
   readonly #post: Post;
   readonly #running = new Map<number, RunningCall>();
   readonly #gone = new AbortController();
-  readonly view: View = { gone: this.#gone.signal };
+  readonly view: View;
 
-  constructor(services: Readonly<Record<string, Service | LazyService>>, post: Post) {
+  constructor(services: Readonly<Record<string, Service | LazyService>>, post: Post, windowId = '') {
+    this.view = { windowId, gone: this.#gone.signal };
     this.#services = new Map(Object.entries(services));
     this.#post = post;
   }
@@ -89,7 +91,8 @@ export class RpcServer {
       if (this.#running.get(id) !== running) return;
       const handler = service?.callHandlers.get(name.slice(dot + 1));
       if (!handler) throw new HawserError('unsupported', `There is no call named ${escapeForDisplay(name)}.`);
-      const result = await handler.handle(validateArguments(name, handler, unchecked), this.#caller(id, running));
+      const checked = validateArguments(name, handler, unchecked);
+      const result = await runForWindow(this.view.windowId, () => handler.handle(checked, this.#caller(id, running)));
       if (this.#running.get(id) === running) this.#send({ type: 'result', id, result });
     } catch (thrown) {
       if (this.#running.get(id) === running)

@@ -3,6 +3,8 @@ import type { CheckedArgumentsOf, Feature, ItemOf, ResultOf } from './declare.ts
 
 /** One window or browser tab, from when it loads until it closes, reloads or crashes. */
 export interface View {
+  /** The same after a reload. It is empty if the view is another thread. */
+  readonly windowId: string;
   readonly gone: AbortSignal;
 }
 

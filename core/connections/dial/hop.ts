@@ -1,5 +1,6 @@
 /** Logs in to one hop: opens the stream, exchanges keys, verifies the host key and authenticates. */
 
+import { AsyncResource } from 'node:async_hooks';
 import { isLegacyAlgorithm } from '../../crypto/algorithm-names.ts';
 import { KEY_EXCHANGES } from '../../crypto/key-exchanges.ts';
 import type { MemoryAgent } from '../../keys/agent/agent-memory.ts';
@@ -98,6 +99,8 @@ function contextFor(
     ...(onTheWayTo && { onTheWayTo }),
   };
   const withoutTimeout: HopContext['withoutTimeout'] = (work) => deadline.pauseFor(() => abortable(work(), signal));
+  // Prompts run in the async context of whoever began the login, and not in that of a jump host's socket.
+  const caller = new AsyncResource('login');
   const context: HopContext = {
     ...dependencies,
     asking: false,
@@ -110,7 +113,7 @@ function contextFor(
     log: (text) => log('info', text),
     tell(kind, text) {
       log(kind === 'warning' ? 'warning' : 'info', kind === 'banner' ? `It says: ${text.trim()}` : text);
-      dependencies.prompts.tell({ asker, kind, text });
+      caller.runInAsyncScope(() => dependencies.prompts.tell({ asker, kind, text }));
     },
     async ask<Kind extends QuestionKind>(
       kind: Kind,
@@ -121,7 +124,9 @@ function contextFor(
       context.asking = true;
       try {
         return await withoutTimeout(() =>
-          dependencies.prompts.ask(kind, { ...question, asker } as Questions[Kind]['question'], signal, series),
+          caller.runInAsyncScope(() =>
+            dependencies.prompts.ask(kind, { ...question, asker } as Questions[Kind]['question'], signal, series),
+          ),
         );
       } finally {
         if (!signal.aborted) context.asking = false;

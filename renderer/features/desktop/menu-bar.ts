@@ -1,4 +1,6 @@
-/** Keeps the native menu bar in step with the command registry. It is loaded after the first paint. */
+/** Keeps the menu bar in step with the command registry. It is loaded after the first paint. */
+import { create } from 'zustand';
+import type { MenuBarItem } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import {
   type Command,
@@ -17,10 +19,27 @@ const AFTER_INPUT_MS = 100;
 /** The polling interval. No event signals that a command has become available, as when a connection is lost. */
 const WHILE_FOCUSED_MS = 500;
 
+/** The menus as the main thread has laid them out, for where the page draws them. */
+export const useMenuBar = create<{ menus: readonly MenuBarItem[]; commandIds: readonly string[] }>(() => ({
+  menus: [],
+  commandIds: [],
+}));
+
 const isEnabled = (id: string) => {
   const command = useCommandRegistry.getState().commands.find((one) => one.id === id);
   return command && !isModalOpen() && canRun(command) ? command : undefined;
 };
+
+export function disabledCommandIds(): Set<string> {
+  return new Set(useMenuBar.getState().commandIds.filter((id) => !isEnabled(id)));
+}
+
+/** Runs a command, or one of the main thread's own items, such as Paste or Quit. */
+export function chooseMenuItem(id: string): void {
+  const command = isEnabled(id);
+  if (command) runCommand(command);
+  else if (!useMenuBar.getState().commandIds.includes(id)) core.call('desktop.runMenuItem', { id }).catch(toastError);
+}
 
 /**
  * Commands that are registered only while their view is visible are always listed, last, so that the menus stay stable.
@@ -60,7 +79,8 @@ export async function feedMenuBar(): Promise<void> {
     const commands = menuCommands(viewCommands);
     if (JSON.stringify(commands) === sent) return;
     sent = JSON.stringify(commands);
-    core.call('desktop.setMenu', { commands }).catch(toastError);
+    const commandIds = commands.map(({ id }) => id);
+    core.call('desktop.setMenu', { commands }).then((menus) => useMenuBar.setState({ menus, commandIds }), toastError);
   }
 
   function sendSoon(): void {

@@ -86,7 +86,9 @@ function EditRow({ edit }: { edit: EditView }) {
 export function EditsBar() {
   const { edits, reviewing } = useEdits();
   const tabs = useTabs();
-  const listed = edits.filter(({ id, external, unsaved }) => external || (unsaved && !findPane(id, tabs)));
+  const listed = edits.filter(
+    ({ id, external, unsaved, inOtherWindow }) => external || (unsaved && !inOtherWindow && !findPane(id, tabs)),
+  );
   const reviewed = edits.find(({ id }) => id === reviewing);
   const Question = reviewed?.conflict === 'read-only' ? ReadOnlyDialog : ConflictDialog;
   return (

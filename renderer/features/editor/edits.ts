@@ -46,9 +46,10 @@ export function watchEdits(): void {
   function onItem(edits: EditView[]) {
     const { edits: before, reviewing } = useEdits.getState();
     // A save from an external editor has no caller here to report its conflict, so open the dialog from this update.
-    const isNew = (id: string) => !before.some((edit) => edit.id === id && edit.conflict);
-    const asking = edits.find(({ id, external, conflict }) => external && conflict && isNew(id));
-    useEdits.setState({ edits, reviewing: asking && mayInterrupt() ? asking.id : reviewing });
+    const askedBefore = (id: string) => before.some((edit) => edit.id === id && edit.asksHere);
+    const asking = edits.find(({ id, external, asksHere }) => external && asksHere && !askedBefore(id));
+    const movedAway = edits.some(({ id, asksHere }) => id === reviewing && asksHere === false && askedBefore(id));
+    useEdits.setState({ edits, reviewing: asking && mayInterrupt() ? asking.id : movedAway ? undefined : reviewing });
     followRenames(edits);
   }
   core.call('edits.watch', undefined, { onItem }).catch(toastError);
@@ -88,6 +89,7 @@ export function saveProblemOf({ saving, conflict, error }: EditView): string | u
 
 export function review(reviewing: string | undefined): void {
   useEdits.setState({ reviewing });
+  if (reviewing) core.call('edits.askHere', { id: reviewing }).catch(toastError);
 }
 
 export async function save(

@@ -4,7 +4,7 @@ import {
   type Asker,
   escapeForDisplay,
   escapeLinesForDisplay,
-  type OpenQuestion,
+  type QuestionsView,
 } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { toast, toastError } from '../../platform/ui/feedback/toasts.ts';
@@ -27,11 +27,7 @@ export interface Banner {
 const MAX_BANNER_LENGTH = 16 * 1024;
 
 /** `banners` holds the login banners that no terminal has shown yet, keyed by `addressOf`. */
-export const useQuestions = create<{
-  open?: OpenQuestion;
-  checking?: OpenQuestion;
-  banners: Readonly<Record<string, Banner>>;
-}>(() => ({
+export const useQuestions = create<QuestionsView & { banners: Readonly<Record<string, Banner>> }>(() => ({
   banners: {},
 }));
 
@@ -68,9 +64,9 @@ export function takeBanners(hops: readonly Asker[]): string[] {
 
 export function watchQuestions(): void {
   const guardTyping = watchTyping();
-  function onItem({ open, checking }: { open?: OpenQuestion; checking?: OpenQuestion }) {
+  function onItem({ open, checking, elsewhere }: QuestionsView) {
     guardTyping(open ?? checking);
-    useQuestions.setState({ open, checking });
+    useQuestions.setState({ open, checking, elsewhere });
   }
   core.call('questions.watch', undefined, { onItem }).catch(toastError);
   core.on('questions.notice', ({ asker, kind, text }) => {

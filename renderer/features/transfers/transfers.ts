@@ -1,5 +1,11 @@
 import { create } from 'zustand';
-import { type ConflictAnswer, type JobSummary, type JobView, locationText } from '../../../core/app/contract.ts';
+import {
+  type ConflictAnswer,
+  type JobSummary,
+  type JobView,
+  locationText,
+  type WatchedJob,
+} from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { confirmDestructive } from '../../platform/ui/dialogs/confirm.ts';
 import { toastError } from '../../platform/ui/feedback/toasts.ts';
@@ -17,7 +23,7 @@ type OpenDialog =
 
 interface Transfers {
   /** In the queue's order. */
-  jobs: JobView[];
+  jobs: WatchedJob[];
   speeds: number[];
   collapsed: boolean;
   dialog?: OpenDialog;
@@ -33,6 +39,7 @@ export const totalSpeed = (jobs: JobView[]) => jobs.reduce((sum, job) => sum + j
 
 export function showDialog(dialog: OpenDialog | undefined): void {
   useTransfers.setState({ dialog });
+  if (dialog?.kind === 'conflict') core.call('transfers.askHere', { id: dialog.id }).catch(toastError);
 }
 
 export const closeDialog = () => showDialog(undefined);
@@ -41,8 +48,7 @@ export const closeDialog = () => showDialog(undefined);
 export function watchTransfers(): () => void {
   const controller = new AbortController();
   let graphed = 0;
-  let newestQuestion = 0;
-  function onItem(jobs: JobView[]) {
+  function onItem(jobs: WatchedJob[]) {
     let { speeds, dialog, collapsed, jobs: before } = useTransfers.getState();
     if (!jobs.some(({ status }) => status === 'running')) speeds = [];
     else if (Date.now() - graphed >= GRAPH_STEP_MS) {
@@ -50,10 +56,11 @@ export function watchTransfers(): () => void {
       speeds = [...speeds, totalSpeed(jobs)].slice(-GRAPH_POINTS);
     }
     const shown = dialog?.kind === 'conflict' && dialog.id;
-    if (shown && !jobs.some(({ id, conflict }) => conflict && id === shown)) dialog = undefined;
-    const asking = jobs.find(({ conflict }) => conflict && conflict.id > newestQuestion);
+    const askedBefore = ({ id }: JobView) => before.find((job) => job.id === id && job.asksHere)?.conflict?.id;
+    const staysHere = (job: WatchedJob) => job.conflict && (job.asksHere || askedBefore(job) === undefined);
+    if (shown && !jobs.some((job) => job.id === shown && staysHere(job))) dialog = undefined;
+    const asking = jobs.find((job) => job.asksHere && job.conflict?.id !== askedBefore(job));
     if (asking && !dialog && mayInterrupt()) dialog = { kind: 'conflict', id: asking.id };
-    newestQuestion = Math.max(newestQuestion, ...jobs.map(({ conflict }) => conflict?.id ?? 0));
     if (jobs.filter(needsUser).length > before.filter(needsUser).length) collapsed = false;
     useTransfers.setState({ jobs, speeds, dialog, collapsed });
   }

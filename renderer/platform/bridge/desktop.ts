@@ -4,6 +4,9 @@ import { preloaded } from './preloaded.ts';
 /** Whether the `desktop.*` calls are available. If not, controls that need them must be hidden. */
 export const hasDesktop = preloaded !== undefined;
 
+/** Whether the page draws the menu bar. See `pageDrawsMenuBar` in electron/platform.ts. */
+export const drawsMenuBar = hasDesktop && !/^(Mac|Win)/.test(navigator.platform);
+
 /** The local path of a dropped file or folder. Browsers do not reveal it. */
 export function pathOfFile(file: File): string | undefined {
   return preloaded?.pathOfFile(file) || undefined;

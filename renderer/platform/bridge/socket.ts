@@ -2,7 +2,14 @@
  * The transport in browser mode. The URL's one-time token is exchanged for a secret, which authenticates the WebSocket.
  */
 import { create } from 'zustand';
-import { type Contract, type Frame, HawserError, type Post, type RpcClient } from '../../../core/app/contract.ts';
+import {
+  type Contract,
+  type Frame,
+  HawserError,
+  isWindowId,
+  type Post,
+  type RpcClient,
+} from '../../../core/app/contract.ts';
 
 export type Refusal = 'no-token' | 'token-used' | 'server-gone';
 
@@ -10,10 +17,29 @@ export const useSocket = create<{ open: boolean; refusal?: Refusal }>(() => ({ o
 
 const SECRET_KEY = 'hawser-secret';
 const TAB_KEY = 'hawser-tab';
+const WINDOW_KEY = 'hawser-window';
+
+/** Remembers which of the core's windows this browser tab is, so that a reload asks for the same one. */
+export function rememberWindow(windowId: string): void {
+  sessionStorage.setItem(WINDOW_KEY, windowId);
+}
+
+/**
+ * Opens a browser tab for one of the core's windows, and returns false if the browser has blocked it. The new tab is let
+ * in by its copy of this tab's `sessionStorage`, which `noopener` would leave empty.
+ */
+export function openBrowserTab(windowId: string): boolean {
+  const opened = window.open(`/?${new URLSearchParams({ window: windowId })}`, '_blank');
+  if (opened) opened.opener = null;
+  return opened !== null;
+}
 
 export function connectSocket(rpc: RpcClient<Contract>): Post {
   const queued: Frame[] = [];
   let socket: WebSocket | undefined;
+  const wanted = new URLSearchParams(location.search).get('window') ?? sessionStorage.getItem(WINDOW_KEY);
+  const windowId = isWindowId(wanted) ? wanted : crypto.randomUUID();
+  rememberWindow(windowId);
 
   function refuse(refusal: Refusal) {
     useSocket.setState({ refusal });
@@ -21,7 +47,7 @@ export function connectSocket(rpc: RpcClient<Contract>): Post {
   }
 
   function open(secret: string) {
-    socket = new WebSocket(`ws://${location.host}/socket`, ['hawser', secret]);
+    socket = new WebSocket(`ws://${location.host}/socket`, ['hawser', secret, windowId]);
     socket.binaryType = 'arraybuffer';
     socket.onmessage = ({ data }) => rpc.receive(new Uint8Array(data));
     socket.onclose = () => refuse('server-gone');

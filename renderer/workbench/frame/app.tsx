@@ -76,6 +76,7 @@ export function App() {
   return (
     <main className={styles.app}>
       <h1 className={styles.name}>Hawser</h1>
+      <Slot name="topBars" />
       <Group>
         <Panel defaultSize={235} minSize={190} maxSize={420} groupResizeBehavior="preserve-pixel-size">
           <Sidebar />

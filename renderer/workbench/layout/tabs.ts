@@ -88,10 +88,3 @@ export function moveTab(id: string, step: number): void {
   tabs.splice(Math.max(0, index + step), 0, ...tabs.splice(index, 1));
   useTabs.setState({ tabs });
 }
-
-/** A stored tab as it comes back after a restart: no pane has started, and none connects until the user asks. */
-export function asSuspended(tab: Tab): Tab {
-  if (!hasPanes(tab)) return tab;
-  const panes = tab.panes.map((pane) => ({ ...pane, started: undefined }));
-  return { ...tab, panes, suspended: panes.some(({ host }) => host !== undefined) };
-}

@@ -37,6 +37,8 @@ export interface Feature {
   sidebar?: { View: ComponentType; useIsLong(): boolean };
   /** Buttons after "New tab" in the tab strip. */
   tabStripButtons?: readonly ComponentType[];
+  /** Bars across the top of the window. */
+  topBars?: readonly ComponentType[];
   /** Panels to the right of the tabs' content. */
   sidePanels?: readonly ComponentType[];
   /** Panels between the tabs' content and the status bar. */
@@ -123,6 +125,8 @@ interface PaneKind {
   changeHost?(pane: Pane, host: string | undefined): Promise<void>;
   /** Entries above the hosts in the header's menu. */
   hostMenu?(pane: Pane): Promise<MenuEntry[]>;
+  /** Gives the core whatever only the page has, such as the latest keystrokes, before the pane leaves this window. */
+  flush?(pane: Pane): Promise<void> | undefined;
   /** Resolves to false to keep these panes open. */
   confirmClose?(panes: readonly Pane[], question: CloseQuestion): Promise<boolean>;
   /** The user has closed the pane. It is not called when a pane is moved, or its window reloads. */

@@ -1,7 +1,7 @@
 import { type ComponentType, Fragment, type ReactNode } from 'react';
 import { contributions } from './registry.ts';
 
-type SlotName = 'StartScreen' | 'tabStripButtons' | 'sidePanels' | 'bottomPanels' | 'dialogs';
+type SlotName = 'StartScreen' | 'topBars' | 'tabStripButtons' | 'sidePanels' | 'bottomPanels' | 'dialogs';
 
 /** Renders the components that features contribute under `name`, each inside `Wrapper`. */
 export function Slot({

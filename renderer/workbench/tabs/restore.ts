@@ -1,51 +1,46 @@
-/** Restores the tabs: after a reload from `sessionStorage`, and after a restart from the stored layout. */
-import type { StoredLayout } from '../../../core/app/contract.ts';
+/** Gets this window's tabs from the core, which keeps them across a reload and a restart, and reports each change. */
+import type { WindowTabs } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
+import { hasDesktop } from '../../platform/bridge/desktop.ts';
+import { rememberWindow } from '../../platform/bridge/socket.ts';
 import { toastError } from '../../platform/ui/feedback/toasts.ts';
-import { asSuspended, type Tab, useTabs } from '../layout/tabs.ts';
+import { type Tab, useTabs } from '../layout/tabs.ts';
 import { usableTab } from '../panes/lifecycle.ts';
 import { tabKindOf } from '../registry/registry.ts';
 
-const KEY = 'tabs';
-
-function snapshot() {
-  const { tabs, activeId } = useTabs.getState();
-  return { tabs: tabs.map((tab) => tabKindOf(tab).serialize?.(tab) ?? tab), activeId };
+/** A tab as the core is to keep it. */
+export function serializeTab(tab: Tab): Tab {
+  return tabKindOf(tab).serialize?.(tab) ?? tab;
 }
 
 /** Tabs that were opened in the meantime are kept, and stay active. */
-function addRestoredTabs(layout: StoredLayout, convert = (tab: Tab) => tab) {
+function addRestoredTabs({ tabs, activeId }: WindowTabs) {
   useTabs.setState((now) => {
-    const restored = layout.tabs
+    const restored = tabs
       .filter(({ id }) => !now.tabs.some((tab) => tab.id === id))
-      .flatMap((tab) => usableTab(convert(tab)) ?? []);
+      .flatMap((tab) => usableTab(tab) ?? []);
     return {
       tabs: [...restored, ...now.tabs],
-      activeId: now.activeId ?? restored.find(({ id }) => id === layout.activeId)?.id,
+      activeId: now.activeId ?? restored.find(({ id }) => id === activeId)?.id,
     };
   });
 }
 
-async function restoreStoredLayout(): Promise<void> {
-  let shown: StoredLayout['tabs'] = [];
+export async function restoreTabs(): Promise<void> {
+  let shown: readonly Tab[] = [];
   core.on('app.startupSnapshot', ({ layout }) => {
     shown = layout.tabs;
-    addRestoredTabs(layout, asSuspended);
+    addRestoredTabs(layout);
   });
-  const { tabs, activeId } = await core.call('layout.read');
+  const { windowId, tabs, activeId } = await core.call('layout.read');
+  if (!hasDesktop) rememberWindow(windowId);
   // Skip the tabs that were already restored from the early snapshot, because the user may have closed them since.
-  addRestoredTabs({ tabs: tabs.filter(({ id }) => !shown.some((tab) => tab.id === id)), activeId }, asSuspended);
-}
+  addRestoredTabs({ tabs: tabs.filter(({ id }) => !shown.some((tab) => tab.id === id)), activeId });
 
-/** Restores the tabs, and then saves every change. A layout file that cannot be read is not overwritten. */
-export async function restoreTabs(): Promise<void> {
-  const session = sessionStorage.getItem(KEY);
-  if (session) addRestoredTabs(JSON.parse(session));
-  useTabs.subscribe(() => sessionStorage.setItem(KEY, JSON.stringify(snapshot())));
-  if (!session) await restoreStoredLayout();
   let failing = false;
   function save() {
-    core.call('layout.save', snapshot()).then(
+    const { tabs, activeId } = useTabs.getState();
+    core.call('layout.save', { tabs: tabs.map(serializeTab), activeId }).then(
       () => (failing = false),
       (error) => {
         if (!failing) toastError(error);
@@ -53,6 +48,6 @@ export async function restoreTabs(): Promise<void> {
       },
     );
   }
-  if (useTabs.getState().tabs.length > 0) save();
+  if (tabs.length > 0 || useTabs.getState().tabs.length > 0) save();
   useTabs.subscribe(save);
 }

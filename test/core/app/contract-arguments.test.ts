@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import * as contracts from '../../../core/app/features/contracts.ts';
 import { ANSWERS } from '../../../core/app/features/questions/contract.ts';
 import { QuestionBroker } from '../../../core/app/features/questions/service.ts';
+import { Windows } from '../../../core/app/features/windows/windows.ts';
 import { RpcClient } from '../../../core/app/rpc/client.ts';
 import { RpcServer } from '../../../core/app/rpc/server.ts';
 import { service } from '../../../core/app/rpc/service.ts';
@@ -106,7 +107,7 @@ test('these are all the calls, and the app checks each of them', async () => {
 });
 
 test.each(Object.entries(ANSWERS))('a malformed answer to %s leaves the question open', async (kind, schema) => {
-  const broker = new QuestionBroker(() => {});
+  const broker = new QuestionBroker({ windows: new Windows(() => []) });
   const core = clientOf({ questions: broker.service });
   const asked = broker.ask(kind, {}, new AbortController().signal);
   for (const answer of [null, 7, [[[null]]], { text: 7 }]) {

@@ -3,6 +3,7 @@ import { expect, test, vi } from 'vitest';
 import { z } from 'zod';
 import type { Contract } from '../../../core/app/contract.ts';
 import { createLaunches } from '../../../core/app/features/launch/service.ts';
+import { Windows } from '../../../core/app/features/windows/windows.ts';
 import { RpcClient } from '../../../core/app/rpc/client.ts';
 import { call, event } from '../../../core/app/rpc/declare.ts';
 import { decodeFrame, encodeFrame } from '../../../core/app/rpc/frames.ts';
@@ -153,7 +154,7 @@ test('closing either side ends the pending calls', async () => {
 });
 
 test('a launch waits for a view, and outlives one that goes before taking it', async () => {
-  const launches = createLaunches();
+  const launches = createLaunches(new Windows(() => []));
   const listen = (taking?: Promise<void>) => {
     const { core, server } = join<Pick<Contract, 'app'>>({ app: launches.service });
     const seen: string[] = [];

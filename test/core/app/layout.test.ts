@@ -1,6 +1,7 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { Layout } from '../../../core/app/features/layout/layout.ts';
 import { layoutService } from '../../../core/app/features/layout/service.ts';
 import { thisMachine } from '../../../core/system/machine.ts';
 import { scratch } from '../../support/scratch.ts';
@@ -9,8 +10,11 @@ function withVersion1() {
   const folder = scratch();
   const file = join(folder, 'layout.json');
   cpSync('test/fixtures/store/v1/layout.json', file);
-  const { callHandlers } = layoutService({ machine: { ...thisMachine(), env: { HAWSER_HOME: folder } } });
-  const call = (name: string, argument?: unknown) => callHandlers.get(name).handle(argument);
+  const { callHandlers } = layoutService({
+    layout: new Layout({ ...thisMachine(), env: { HAWSER_HOME: folder } }, () => true),
+  });
+  const call = (name: string, argument?: unknown) =>
+    callHandlers.get(name).handle(argument, { view: { windowId: 'main' } });
   return { call, stored: () => JSON.parse(readFileSync(file, 'utf8')) };
 }
 
@@ -25,6 +29,7 @@ test('a host’s tab of version 1 becomes two file panes above its terminals', a
     id: old.id,
     folder: '/srv/shop',
     focusId: old.focusId,
+    suspended: true,
     state: { follows: true },
     splits: {
       id: expect.any(String),
@@ -63,5 +68,5 @@ test('a proxy’s password is not stored in the layout', async () => {
   const [saved] = (await call('read')).tabs;
   const host = 'host:db|{"options":[["HawserProxy","socks5://me:secret@gate"]]}';
   await call('save', { tabs: [saved, { ...saved, panes: saved.panes.with(2, { ...saved.panes[2], host }) }] });
-  expect(stored()).toEqual({ version: 2, tabs: [saved] });
+  expect(stored()).toEqual({ version: 2, windows: [{ id: 'main', tabs: [saved] }] });
 });

@@ -18,7 +18,7 @@ test('a crashed view’s lease lasts until a new view takes it over, or that vie
     },
   });
   const hosts = { track, allTrackers: () => [], connectionChanged: new Emitter(), recent: { add: async () => {} } };
-  const { callHandlers } = connectionsService({ hosts, desktop: {} });
+  const { callHandlers } = connectionsService({ hosts, desktop: {}, windows: { isOpen: () => true } });
   const call = (name: string, argument: unknown, { signal }: AbortController) =>
     void callHandlers.get(name).handle(argument, { signal, view: { gone: signal }, send: async () => true });
 

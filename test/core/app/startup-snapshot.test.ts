@@ -25,7 +25,7 @@ function usedMachine() {
 
 test('the start-up snapshot is what the services go on to say', async () => {
   const machine = usedMachine();
-  const look = await takeStartupSnapshot(machine);
+  const look = await takeStartupSnapshot(machine, 'main');
   expect(look.hosts.hosts.map(({ label }) => label)).toEqual(['Web server', 'switch', 'nas']);
 
   const { core } = attachView(startApp(machine.home, { HAWSER_HOME: dataFolder(machine) }).app);
@@ -36,7 +36,7 @@ test('the start-up snapshot is what the services go on to say', async () => {
 });
 
 test('a new user’s is empty', async () => {
-  expect(await takeStartupSnapshot(newMachine())).toMatchObject({
+  expect(await takeStartupSnapshot(newMachine(), 'main')).toMatchObject({
     hosts: { groups: [], recent: [] },
     layout: { tabs: [] },
   });
@@ -47,7 +47,7 @@ test.each(FILES)('there is none, and nothing is touched, if %s is damaged or fro
   for (const text of ['{"version": 1, "hos', '{"version": 99}']) {
     writeFileSync(join(dataFolder(machine), name), text);
     const before = readTree(machine.home);
-    expect(await takeStartupSnapshot(machine)).toBeUndefined();
+    expect(await takeStartupSnapshot(machine, 'main')).toBeUndefined();
     expect(readTree(machine.home)).toEqual(before);
   }
 });
@@ -55,10 +55,15 @@ test.each(FILES)('there is none, and nothing is touched, if %s is damaged or fro
 test('there is none while the login shell names another data folder', async () => {
   const bare = usedMachine();
   await recordDataFolder(bare, { ...bare, env: { HAWSER_HOME: scratch('data') } });
-  expect(await takeStartupSnapshot(bare)).toBeUndefined();
+  expect(await takeStartupSnapshot(bare, 'main')).toBeUndefined();
   await recordDataFolder(bare, { ...bare, env: { HAWSER_HOME: dataFolder(bare) } });
-  expect(await takeStartupSnapshot(bare)).toBeDefined();
+  expect(await takeStartupSnapshot(bare, 'main')).toBeDefined();
 });
+
+function attachMain() {
+  const { app } = startApp(scratch('home'));
+  return (post) => app.attach(post, 'main');
+}
 
 function connect(starting, look) {
   const { port1, port2 } = new MessageChannel();
@@ -73,8 +78,8 @@ test('a view gets it while the core waits, and its calls are answered afterwards
   const { core, heard } = connect(starting.promise, async () => 'look');
   const answer = core.call('layout.read');
   await expect.poll(() => heard).toEqual(['look']);
-  starting.resolve(startApp(scratch('home')).app.attach);
-  expect(await answer).toEqual({ tabs: [] });
+  starting.resolve(attachMain());
+  expect(await answer).toEqual({ windowId: 'main', tabs: [] });
 });
 
 test('it is not sent after an answer, nor taken for a core that runs', async () => {
@@ -82,7 +87,7 @@ test('it is not sent after an answer, nor taken for a core that runs', async () 
   const look = vi.fn(() => looking.promise);
   const early = connect(starting.promise, look);
   await expect.poll(() => look).toHaveBeenCalled();
-  starting.resolve(startApp(scratch('home')).app.attach);
+  starting.resolve(attachMain());
   await early.core.call('layout.read');
   looking.resolve('stale');
   const late = connect(starting.promise, look);

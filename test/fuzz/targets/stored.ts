@@ -3,13 +3,13 @@ import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { EditFolder } from '../../../core/app/features/editing/edit-folder.ts';
-import { layoutService } from '../../../core/app/features/layout/service.ts';
 import { QueueStore } from '../../../core/jobs/queue-store.ts';
 import { dataFolder } from '../../../core/store/data-folder.ts';
 import { openSecrets } from '../../../core/store/export/hawser.ts';
 import { PreferenceStore } from '../../../core/store/host-preferences.ts';
 import { HostImport } from '../../../core/store/import/host-import.ts';
 import { damageNotices, storeNotices } from '../../../core/store/json-store.ts';
+import { layoutStore } from '../../../core/store/layout.ts';
 import { RecentHosts } from '../../../core/store/recent-hosts.ts';
 import { SavedHosts } from '../../../core/store/saved-hosts.ts';
 import { SavedTunnels } from '../../../core/store/saved-tunnels.ts';
@@ -88,7 +88,7 @@ async function readSyncMemory(machine: Machine) {
 const READERS: Record<string, (machine: Machine) => Promise<unknown>> = {
   'hosts.json': (machine) => new SavedHosts(machine).list(),
   'host-preferences.json': (machine) => new PreferenceStore(machine).update('host:web', { verify: true }),
-  'layout.json': (machine) => layoutService({ machine }).callHandlers.get('read').handle(),
+  'layout.json': (machine) => layoutStore(machine).read(),
   'recent-hosts.json': (machine) => new RecentHosts(machine).add('host:web'),
   'settings.json': (machine) => settingsStore(machine).read(),
   'snippets.json': (machine) => new Snippets(machine).remove('any'),

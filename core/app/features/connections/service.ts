@@ -42,9 +42,14 @@ async function jumpHostId(config: HostConfig | undefined, name: string, machine:
   return hop.saved ? savedHostId(hop.saved.id) : hop.hostId;
 }
 
-export function connectionsService({ machine, hosts, pool, desktop }: Context) {
-  /** Leases of views that crashed or reloaded. They are kept for the next view, so that their hosts' tunnels stay up. */
+export function connectionsService({ machine, hosts, pool, desktop, windows, layout }: Context) {
+  /**
+   * Leases of views that crashed or reloaded, and of tabs that are moving to another window. They are kept for the next
+   * view, so that their hosts' tunnels stay up.
+   */
   const orphans = new Map<Lease, string>();
+  /** The leases of the calls to `hold` that are under way, with their host ids. */
+  const held = new Map<Lease, string>();
 
   function releaseOrphan(lease: Lease): void {
     orphans.delete(lease);
@@ -53,6 +58,12 @@ export function connectionsService({ machine, hosts, pool, desktop }: Context) {
 
   function expireOrphansSoon(): void {
     for (const lease of orphans.keys()) setTimeout(() => releaseOrphan(lease), ORPHAN_GRACE_MS).unref();
+  }
+
+  /** Whether another window has a tab on this host, and has yet to hold it. */
+  function isMoving(hostId: string, from: string): boolean {
+    const isAwaited = layout.windows.some(({ id }) => id !== from && layout.hostsIn(id).includes(hostId));
+    return isAwaited && ![...held.values()].includes(hostId);
   }
 
   return service(
@@ -68,6 +79,7 @@ export function connectionsService({ machine, hosts, pool, desktop }: Context) {
       hold({ hostId }, caller) {
         const tracker = hosts.track(hostId);
         const lease = tracker.acquire(VIEW);
+        held.set(lease, hostId);
         for (const [orphan, id] of orphans) if (id === hostId) releaseOrphan(orphan);
         const { kind } = parseTarget(hostId);
         let loggedIn = false;
@@ -86,10 +98,13 @@ export function connectionsService({ machine, hosts, pool, desktop }: Context) {
         void Promise.all([tracker.connect(), listed]).then(() => caller.send(undefined));
         return untilCancelled(caller, () => {
           unsubscribe();
-          if (!loggedIn || !caller.view.gone.aborted) return lease.release();
+          held.delete(lease);
+          const { windowId, gone } = caller.view;
+          const isReloading = gone.aborted && (!desktop || windows.isOpen(windowId));
+          if (!loggedIn || !(isReloading || isMoving(hostId, windowId))) return lease.release();
           orphans.set(lease, hostId);
-          // The desktop window always reloads eventually, whereas a browser tab may have been closed for good.
-          if (!desktop) expireOrphansSoon();
+          // A desktop window always reloads eventually, whereas a browser tab may have been closed for good.
+          if (!desktop || !isReloading) expireOrphansSoon();
         });
       },
 

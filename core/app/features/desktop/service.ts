@@ -11,14 +11,17 @@ export function desktopService(context: Context) {
   }
 
   return service(desktopContract, {
-    choose: (options) => desktop().call('desktop.choose', options),
+    choose: (options, { view: { windowId } }) => desktop().call('desktop.choose', { ...options, windowId }),
     trash: (file) => desktop().call('desktop.trash', file),
     reveal: (file) => desktop().call('desktop.reveal', file),
-    startDrag: (files) => desktop().call('desktop.startDrag', files),
+    startDrag: (files, { view: { windowId } }) => desktop().call('desktop.startDrag', { ...files, windowId }),
     openUrl: (request) => desktop().call('desktop.openUrl', request),
-    setMenu: (table) => desktop().call('desktop.setMenu', table),
-    menuChoices: (_, { signal, send }) => desktop().call('desktop.menuChoices', undefined, { signal, onItem: send }),
+    setMenu: (table, { view: { windowId } }) => desktop().call('desktop.setMenu', { ...table, windowId }),
+    runMenuItem: (item, { view: { windowId } }) => desktop().call('desktop.runMenuItem', { ...item, windowId }),
+    menuChoices: (_, { signal, send, view: { windowId } }) =>
+      desktop().call('desktop.menuChoices', { windowId }, { signal, onItem: send }),
     setTheme: (choice) => desktop().call('desktop.setTheme', choice),
+    windowAt: (point) => desktop().call('desktop.windowAt', point),
     urlHandling: (request) => desktop().call('desktop.urlHandling', request),
   });
 }

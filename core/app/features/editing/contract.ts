@@ -23,6 +23,10 @@ export interface EditView {
   error?: ErrorData;
   /** In milliseconds since 1970. */
   savedAt?: number;
+  /** In `watch`: true in the one window that is to show the conflict. */
+  asksHere?: boolean;
+  /** In `watch`: another window has a pane for it. */
+  inOtherWindow?: boolean;
 }
 
 /** `text` has the file's own line endings. Undecodable bytes are escaped as `wire/names.ts` describes. */
@@ -80,6 +84,8 @@ export const editsContract = {
         overReadOnly: z.boolean().optional(),
       }),
     ).returns<EditView>(),
+    /** Moves the edit's questions to this window. */
+    askHere: call(edit),
     stopSaving: call(edit),
     difference: call(edit).returns<EditDifference>(),
     /**

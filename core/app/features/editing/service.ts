@@ -1,28 +1,31 @@
 import { randomUUID } from 'node:crypto';
 import { parseLocation } from '../../../store/parse-target.ts';
 import { settingsStore } from '../../../store/settings.ts';
-import { formatSite, isSameSite, type Location } from '../../../store/target.ts';
+import { formatSite, hostOfSite, isSameSite, type Location } from '../../../store/target.ts';
 import { Emitter } from '../../../system/async.ts';
 import { pathsOn } from '../../../transfer/host-endpoints.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
-import { sendLatest } from '../../rpc/latest.ts';
-import { service, untilCancelled } from '../../rpc/service.ts';
+import { service, untilCancelled, type View } from '../../rpc/service.ts';
 import { reportUnexpectedError } from '../../unexpected-errors.ts';
 import { Sites } from '../files/sites.ts';
-import { editsContract } from './contract.ts';
+import { ConflictRouter } from '../windows/conflict-router.ts';
+import { type EditView, editsContract } from './contract.ts';
 import { Edit, type EditDependencies } from './edit.ts';
 import { EditFolder } from './edit-folder.ts';
 import { editorPrograms, startEditor } from './external-editor.ts';
 import { readText } from './read-text.ts';
 
-export function editsService({ machine, hosts, emit, guardQuit, moved }: Context) {
+export function editsService({ machine, hosts, emit, guardQuit, moved, windows, layout }: Context) {
   const edits = new Map<string, Edit>();
   /** How many views show each edit. */
   const shown = new Map<string, number>();
   /** Edits that are ending. Opening one again waits for that, and then starts anew. */
   const ending = new Map<string, Promise<unknown>>();
   const changed = new Emitter<void>();
+  const owners = new ConflictRouter(windows);
+  changed.on(() => owners.track([...edits.keys()], undefined));
+  layout.changed.on(() => edits.size > 0 && changed.emit());
   const quitting = new AbortController();
   const deps: EditDependencies = {
     machine,
@@ -58,6 +61,12 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
     edits.set(edit.view.id, edit);
     changed.emit();
     return edit;
+  }
+
+  function forView(edit: EditView, view: View): EditView {
+    const asksHere = edit.conflict && owners.asksIn(view, edit.id, edit.host ? [hostOfSite(edit.host)] : []);
+    const inOtherWindow = layout.openWindowsWith(edit.id).some((id) => id !== view.windowId) || undefined;
+    return { ...edit, asksHere, inOtherWindow };
   }
 
   function find(id: string): Edit {
@@ -97,7 +106,7 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
     {
       async watch(_, caller) {
         await loaded;
-        return sendLatest(caller, changed, views);
+        return owners.watch(caller, changed, () => views().map((edit) => forView(edit, caller.view)));
       },
 
       async open({ id, host, path }, caller) {
@@ -117,7 +126,7 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
         }
       },
 
-      async openExternal({ host, path }, { signal }) {
+      async openExternal({ host, path }, { signal, view: { windowId } }) {
         const [{ editorCommand = '' }] = await Promise.all([settingsStore(machine).read(), loaded]);
         const programs = editorPrograms(editorCommand, machine);
         const file = parseLocation(host, path);
@@ -131,6 +140,7 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
         );
         const folder = new EditFolder(machine, randomUUID());
         const edit = known ?? add(await Edit.begin(deps, folder, { file, external: true }, signal));
+        owners.assign(edit.view.id, windowId);
         if (known) await known.refresh(signal);
         await startEditor(programs, edit.copyPath, machine).catch(async (error) => {
           if (!known) await end(folder.id, false);
@@ -138,7 +148,8 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
         });
       },
 
-      async save({ id, ...how }) {
+      async save({ id, ...how }, caller) {
+        owners.assign(id, caller.view.windowId);
         const view = await find(id).save(how);
         await endIfDone(id);
         return view;
@@ -146,6 +157,7 @@ export function editsService({ machine, hosts, emit, guardQuit, moved }: Context
       reload: ({ id, charset }, { signal }) => find(id).reload(charset, signal),
       refresh: ({ id }, { signal }) => find(id).refresh(signal),
       draft: ({ id, text }) => find(id).draft(text),
+      askHere: ({ id }, { view }) => owners.assign(id, view.windowId),
       stopSaving: ({ id }) => find(id).stopSaving(),
       difference: ({ id }, { signal }) => find(id).difference(signal),
       end: ({ id, discard }) => end(id, discard),

@@ -1,6 +1,7 @@
 import { type Account, describeAccount, sameAccount } from '../../../connections/auth/account.ts';
 import type { Connection, FileConnection } from '../../../connections/connection.ts';
 import type { ConnectionPool } from '../../../connections/pool.ts';
+import type { Asker } from '../../../connections/prompts.ts';
 import type { AskSudo, Sudo } from '../../../connections/sudo/sudo.ts';
 import { type FoundHost, findHost } from '../../../store/find-destination.ts';
 import type { HostPreferences } from '../../../store/formats.ts';
@@ -125,6 +126,17 @@ export class HostDirectory {
     tracker.stateChanged.on(() => this.connectionChanged.emit(tracker));
     this.#trackers.set(hostId, tracker);
     return tracker;
+  }
+
+  /** The hosts whose login `asker` is part of, and whether that login is an automatic reconnection. */
+  loginOf({ name, onTheWayTo = name }: Asker): { hostIds: string[]; reconnecting: boolean } {
+    const views = this.allTrackers()
+      .filter(({ connection }) => [connection?.config.label, connection?.shared.config.label].includes(onTheWayTo))
+      .map(({ view }) => view);
+    return {
+      hostIds: views.map(({ hostId }) => hostId),
+      reconnecting: views.some(({ state }) => state.status === 'connecting' && state.reconnecting),
+    };
   }
 
   allTrackers(): ConnectionTracker[] {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { StoredLayout } from '../../../store/layout-format.ts';
+import type { WindowTabs } from '../../../store/layout-format.ts';
 import type { AppSettings } from '../../../store/settings-format.ts';
 import { call, event } from '../../rpc/declare.ts';
 import type { ListedHosts } from '../hosts/contract.ts';
@@ -10,7 +10,7 @@ export type Launch = { destination: string } | { refusal: string };
 export interface StartupSnapshot {
   hosts: ListedHosts;
   settings: AppSettings;
-  layout: StoredLayout;
+  layout: WindowTabs;
 }
 
 export const appContract = {

@@ -1,10 +1,13 @@
 import { z } from 'zod';
-import { layoutFile, type StoredLayout } from '../../../store/layout-format.ts';
+import { type WindowTabs, windowTabs } from '../../../store/layout-format.ts';
 import { call } from '../../rpc/declare.ts';
 
+/** The tabs of the calling window. */
 export const layoutContract = {
   calls: {
-    read: call(z.void()).returns<StoredLayout>(),
-    save: call(layoutFile),
+    /** After a restart the tabs are suspended. After a reload they are as they were. */
+    read: call(z.void()).returns<WindowTabs & { windowId: string }>(),
+    /** Call it after `read`, with every change. */
+    save: call(windowTabs),
   },
 };

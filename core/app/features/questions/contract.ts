@@ -26,6 +26,14 @@ export type OpenQuestion = {
   [Kind in keyof AppQuestions]: { id: number; kind: Kind; question: AppQuestions[Kind]['question'] };
 }[keyof AppQuestions];
 
+export interface QuestionsView {
+  open?: OpenQuestion;
+  /** It has been answered, and awaits the outcome. */
+  checking?: OpenQuestion;
+  /** The id of the newest question that waits in another window. */
+  elsewhere?: number;
+}
+
 /** Longer than any password or one-time token, and far below the size of a packet. */
 export const secret = z.string().max(8192);
 const savable = z.union([secret, z.strictObject({ text: secret, save: z.boolean() })]).optional();
@@ -47,11 +55,10 @@ export const ANSWERS: { [Kind in keyof AppQuestions]: ZodType<AppQuestions[Kind]
 
 export const questionsContract = {
   calls: {
-    /**
-     * Streams the prompt to show, now and after each change. A prompt in `checking` has been answered and awaits the
-     * outcome.
-     */
-    watch: call(z.void()).streams<{ open?: OpenQuestion; checking?: OpenQuestion }>(),
+    /** Streams what this window is to show, now and after each change. */
+    watch: call(z.void()).streams<QuestionsView>(),
+    /** Moves a question from another window to this one. */
+    moveHere: call(z.strictObject({ id: z.int() })),
     /** An answer to a question that has been withdrawn is dropped. */
     answer: call(z.strictObject({ id: z.int(), answer: z.unknown().optional() })),
   },

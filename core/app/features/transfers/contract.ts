@@ -20,6 +20,9 @@ export type HostTransferOptions = z.infer<typeof hostOptions> & {
   cautiousByConfig?: boolean;
 };
 
+/** `asksHere` is true in the one window that is to show the job's conflict. */
+export type WatchedJob = JobView & { asksHere?: boolean };
+
 export const transfersContract = {
   calls: {
     /** Queues a copy or a move of absolute paths, and returns the job's id. Without a host id, this computer. */
@@ -32,7 +35,9 @@ export const transfersContract = {
       }),
     ).returns<string>(),
     /** Streams the queue in order, at once and after each change. */
-    watch: call(z.void()).streams<JobView[]>(),
+    watch: call(z.void()).streams<WatchedJob[]>(),
+    /** Moves the job's questions to this window. */
+    askHere: call(job),
     pause: call(jobOrAll),
     resume: call(jobOrAll),
     retry: call(job),

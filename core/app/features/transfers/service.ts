@@ -1,16 +1,16 @@
+import type { JobView } from '../../../jobs/queue-types.ts';
 import { storeNotices } from '../../../store/json-store.ts';
 import { parseSite, parseTarget } from '../../../store/parse-target.ts';
 import { isNewInstall, NEW_INSTALL_SETTINGS, settingsStore } from '../../../store/settings.ts';
 import type { AppSettings } from '../../../store/settings-format.ts';
-import { formatSite, type Site } from '../../../store/target.ts';
+import { formatSite, hostOfSite, type Site } from '../../../store/target.ts';
 import type { Machine } from '../../../system/machine.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { pathsOn } from '../../../transfer/host-endpoints.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
-import { sendLatest } from '../../rpc/latest.ts';
-import { service } from '../../rpc/service.ts';
-import { transfersContract } from './contract.ts';
+import { service, type View } from '../../rpc/service.ts';
+import { transfersContract, type WatchedJob } from './contract.ts';
 
 export function absolutePath(site: Site, path: string, machine: Machine): string {
   const paths = pathsOn(site, machine);
@@ -20,7 +20,14 @@ export function absolutePath(site: Site, path: string, machine: Machine): string
   return paths.resolve(path, path);
 }
 
-export function transfersService({ machine, hosts, transfers: queue, emit, guardQuit }: Context) {
+export function transfersService({
+  machine,
+  hosts,
+  transfers: queue,
+  transferOwners: owners,
+  emit,
+  guardQuit,
+}: Context) {
   const settings = settingsStore(machine);
   const initialized =
     isNewInstall(machine) &&
@@ -43,6 +50,12 @@ export function transfersService({ machine, hosts, transfers: queue, emit, guard
     return `${subject} under way. ${pronoun} can be resumed when Hawser starts again.`;
   });
 
+  function forView(job: JobView, view: View): WatchedJob {
+    if (!job.conflict) return job;
+    const hostIds = [job.from, job.to].flatMap(({ hostId }) => (hostId ? hostOfSite(hostId) : []));
+    return { ...job, asksHere: owners.asksIn(view, job.id, hostIds) };
+  }
+
   return service(
     transfersContract,
     {
@@ -58,7 +71,9 @@ export function transfersService({ machine, hosts, transfers: queue, emit, guard
           to: { ...target, path: absolutePath(target, to.folder, machine) },
         });
       },
-      watch: (_, caller) => sendLatest(caller, queue.changed, () => queue.views()),
+      watch: (_, caller) =>
+        owners.watch(caller, queue.changed, () => queue.views().map((job) => forView(job, caller.view))),
+      askHere: ({ id }, { view }) => owners.assign(id, view.windowId),
       pause: ({ id }) => queue.pause(id),
       resume: ({ id }) => queue.resume(id),
       retry: ({ id }) => queue.retry(id),

@@ -29,7 +29,7 @@ function cancelledByUser({ signal, view }: Pick<Caller<never>, 'signal' | 'view'
   return cancel.signal;
 }
 
-export function vaultService({ machine, pool, hosts, secrets, wake, emit, guardQuit }: Context) {
+export function vaultService({ machine, pool, hosts, secrets, wake, emitToOne, guardQuit }: Context) {
   const vault = secrets.store;
   function lock(): void {
     vault.lock();
@@ -48,7 +48,7 @@ export function vaultService({ machine, pool, hosts, secrets, wake, emit, guardQ
     );
   });
   wake.on(() => idle.check());
-  secrets.outcomes.on(({ saved, text }) => emit(saved ? 'vault.saved' : 'vault.notSaved', text));
+  secrets.outcomes.on(({ saved, text }) => emitToOne(saved ? 'vault.saved' : 'vault.notSaved', text));
   guardQuit(() => (secrets.busy ? 'The vault is being saved.' : undefined));
 
   async function protect({ current, password }: { current?: string; password?: string }, signal: AbortSignal) {
