@@ -50,15 +50,16 @@ const CONFIRM_MILLISECONDS = 10_000;
 
 function untilStopped(app: App): Promise<void> {
   return new Promise((resolve) => {
-    let warnedAt = Number.NEGATIVE_INFINITY;
+    let pressedAt = Number.NEGATIVE_INFINITY;
     process.on('SIGTERM', resolve).on('SIGHUP', resolve);
-    process.on('SIGINT', () => {
-      const sinceWarning = performance.now() - warnedAt;
-      if (sinceWarning < SAME_PRESS_MILLISECONDS) return;
-      const work = app.workUnderWay();
-      if (work.length === 0 || sinceWarning < CONFIRM_MILLISECONDS) return resolve();
-      warnedAt = performance.now();
-      console.error(`\n${work.join(' ')} Press Ctrl+C again to quit anyway.`);
+    process.on('SIGINT', async () => {
+      const sincePress = performance.now() - pressedAt;
+      if (sincePress < SAME_PRESS_MILLISECONDS) return;
+      if (sincePress < CONFIRM_MILLISECONDS) return resolve();
+      pressedAt = performance.now();
+      const work = await app.workUnderWay();
+      if (work.length === 0) resolve();
+      else console.error(`\n${work.join(' ')} Press Ctrl+C again to quit anyway.`);
     });
   });
 }

@@ -28,6 +28,8 @@ import { reportUnexpectedError } from './unexpected-errors.ts';
  * Long enough to remove partial files and disconnect over a slow network; a dead connection must not block quitting.
  */
 const CLOSE_TIMEOUT_MS = 5000;
+/** A guard may have to ask a server, which may not answer. */
+const QUIT_GUARD_TIMEOUT_MS = 4000;
 
 export type App = ReturnType<typeof createApp>;
 
@@ -39,7 +41,7 @@ export function createApp({
   runtime = process.versions,
 }: Pick<Context, 'machine' | 'desktop'> & { keychain?: Keychain; runtime?: Runtime }) {
   const servers = new Set<RpcServer>();
-  const quitGuards: (() => string | undefined)[] = [];
+  const quitGuards: Parameters<Context['guardQuit']>[0][] = [];
   const windows = new Windows((id) => layout.hostsIn(id));
   const layout: Layout = new Layout(machine, (id) => windows.isOpen(id));
   const { service: windowsService, ...windowRequests } = createWindowManager({ layout, windows, desktop });
@@ -106,7 +108,11 @@ export function createApp({
     activity: context.activity,
     wake: () => context.wake.emit(),
     /** One sentence for each piece of work that quitting now would interrupt. */
-    workUnderWay: () => quitGuards.flatMap((describe) => describe() ?? []),
+    async workUnderWay(): Promise<string[]> {
+      const timeout = setTimeout(QUIT_GUARD_TIMEOUT_MS, undefined, { ref: false });
+      const work = await Promise.all(quitGuards.map((describe) => Promise.race([describe(), timeout])));
+      return work.filter((sentence) => sentence !== undefined);
+    },
 
     /** Connects a view (a window or a browser tab). It is served until the returned server is closed. */
     attach(post: Post, windowId: string): RpcServer {

@@ -49,6 +49,9 @@ export interface Context {
     payload: PayloadOf<EventsOf<Contract>[Name]>,
     origin?: Origin,
   ): void;
-  /** Makes quitting ask for confirmation whenever `describe` returns a text, such as "3 transfers are under way." */
-  guardQuit(describe: () => string | undefined): void;
+  /**
+   * Makes quitting ask for confirmation whenever `describe` returns a text, such as "3 transfers are under way." An
+   * answer that takes more than a few seconds is not waited for.
+   */
+  guardQuit(describe: () => string | undefined | Promise<string | undefined>): void;
 }

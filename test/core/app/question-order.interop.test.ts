@@ -151,7 +151,7 @@ async function creatingVault() {
 
 test('the question for a new vault stays open while the vault is made, and quitting asks first', async () => {
   const { app, checked } = await creatingVault();
-  expect(app.workUnderWay()).toEqual([expect.stringContaining('vault')]);
+  expect(await app.workUnderWay()).toEqual([expect.stringContaining('vault')]);
   await expect.poll(() => checked).toEqual(['newMasterPassword']);
 });
 

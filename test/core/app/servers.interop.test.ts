@@ -28,7 +28,7 @@ test('the practice host ignores ssh_config, and quitting asks first once a file 
   await core.call('practice.start');
   await expect.poll(() => latest.hosts?.hosts).toMatchObject([{ label: 'Practice host' }]);
   const to = { hostId: PRACTICE_HOST_ID, folder: latest.hosts.hosts[0].start.remote };
-  expect(app.workUnderWay()).toEqual([]);
+  expect(await app.workUnderWay()).toEqual([]);
   await core.call('transfers.start', { from: { paths: [join(home, 'only-copy')] }, to, move: true });
   await expect.poll(app.workUnderWay).toEqual([expect.stringContaining('will be deleted')]);
   expect(fs.readFileSync(join(to.folder, 'only-copy'), 'utf8')).toBe('precious');
