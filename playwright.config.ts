@@ -21,6 +21,7 @@ const QUICK_IN_BROWSER = [
   'login',
   'repeated-input',
   'terminal',
+  'terminal-sessions',
   'transfers',
 ];
 

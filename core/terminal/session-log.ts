@@ -42,8 +42,14 @@ export class SessionLog {
     return this.#failure.promise;
   }
 
-  write(output: Buffer): Promise<void> {
-    return this.#append(this.#text.write(output));
+  /** `columns` is the terminal's width, which tells where a line editor's cursor is. */
+  write(output: string, columns: number): Promise<void> {
+    return this.#append(this.#text.write(output, columns));
+  }
+
+  /** Writes a line of Hawser's own, before the line that is being printed. */
+  writeMarker(text: string): Promise<void> {
+    return this.#append(`── ${text} ──\n`);
   }
 
   /** Writes the unfinished last line of a shell that has ended. */

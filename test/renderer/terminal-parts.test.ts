@@ -2,7 +2,6 @@ import { expect, test } from 'vitest';
 import { terminalCodec } from '../../core/app/features/terminals/charset.ts';
 import { defaultShell } from '../../core/system/default-shell.ts';
 import { localEnvironment } from '../../core/terminal/backends/local.ts';
-import { PlainText } from '../../core/terminal/plain-text.ts';
 import { chooseFolder } from '../../core/terminal/shell-folder.ts';
 import { cleanPaste } from '../../renderer/features/terminal/clean-paste.ts';
 import { decodeClipboardWrite } from '../../renderer/features/terminal/clipboard-request.ts';
@@ -53,14 +52,6 @@ test('a charset keeps characters whole over chunks, and refuses one that it lack
   expect(() => codec.input(Buffer.from('rm 한'))).toThrow('“한” cannot be written in shift_jis');
   const click = Buffer.from('1b5b4d20f0f0', 'hex');
   expect(codec.input(click)).toEqual(click);
-});
-
-test('a log holds lines of text and nothing that a terminal would act on', () => {
-  const output =
-    '\x1b]0;title\x07\x1b[1;31mré\x1b(Bd\x1b[0m\r\n10%\r99%\r\nlx\bs\x1bPq#0\x1b\\\t\u202e\u009b\x07\r\n$ ';
-  const text = new PlainText();
-  const lines = byteByByte(Buffer.from(output)).map((chunk) => text.write(chunk));
-  expect(lines.join('') + text.end()).toBe('réd\n10%\n99%\nls\t\\u202e\\x9b\n$ \n');
 });
 
 test.each([

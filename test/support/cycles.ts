@@ -3,7 +3,6 @@
  */
 import { deepEqual, equal } from 'node:assert/strict';
 import { createHook } from 'node:async_hooks';
-import { randomUUID } from 'node:crypto';
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { createApp } from '../../core/app/app.ts';
@@ -12,6 +11,7 @@ import { hostEndpoint } from '../../core/transfer/host-endpoints.ts';
 import { attachView } from './app-view.ts';
 import { newUser } from './login.ts';
 import { startRelay } from './relay.ts';
+import { openTerminal } from './terminal-view.ts';
 import { copy, makeTree, newJournal, noise, readTree } from './transfers.ts';
 import { newMachine } from './vault.ts';
 
@@ -80,10 +80,10 @@ async function throughApp({ home, alias, port }: Target) {
     follow('connections.hold', { hostId }, { signal: tab.signal });
     follow('files.hold', { host: hostId }, { signal: tab.signal });
 
-    const id = randomUUID();
-    const onItem = ({ length }) => length > 0 || core.call('terminals.write', { id, data: Buffer.from('exit 7\n') });
-    const terminal = { id, hostId, size: { columns: 80, rows: 24 }, unasked: false };
-    deepEqual(await core.call('terminals.open', terminal, { onItem }), { kind: 'status', status: 7 });
+    const terminal = openTerminal(core, { hostId });
+    await terminal.type('exit 7\n');
+    deepEqual(await terminal.exit, { kind: 'status', status: 7 });
+    await core.call('terminals.close', { id: terminal.id });
     await core.call('files.list', { host: hostId, path: there });
     for (const request of [
       { from: { paths: [join(here, 'site')] }, to: { hostId, folder: there } },

@@ -13,6 +13,12 @@ export interface TerminalBackend {
   readonly outputs: readonly Readable[];
   /** False if the server refused a pty. Line feeds in the output then have no carriage returns. */
   readonly hasTerminal: boolean;
+  /** Set if the program is the host's RemoteCommand. Its folder is not kept, since a start there would run a shell. */
+  readonly runsCommand?: boolean;
+  /** Set if `processInfo` should be called only for something that the user has asked for. */
+  readonly askSparingly?: boolean;
+  /** Set if the requested folder does not exist, so that the shell was started in the home folder. */
+  readonly folderMissing?: boolean;
   /** Rejects with `connection-lost` if the connection ends first. Output may still be waiting to be read. */
   readonly exit: Promise<Exit>;
   resize(size: TerminalSize): void;

@@ -1,4 +1,5 @@
 /** A shell on a pseudo-terminal of this computer. */
+import { stat } from 'node:fs/promises';
 import { defaultShell } from '../../system/default-shell.ts';
 import type { Machine } from '../../system/machine.ts';
 import { startPty } from '../../system/pty.ts';
@@ -26,7 +27,9 @@ export async function startLocalBackend(
   request: BackendRequest,
   program?: string,
 ): Promise<TerminalBackend> {
-  const { size, folder = machine.home } = request;
+  const { size, folder: wanted = machine.home } = request;
+  // The last folder of an earlier shell may have been removed since.
+  const folder = (await stat(wanted).catch(() => undefined))?.isDirectory() ? wanted : machine.home;
   const usual = defaultShell(machine);
   const shell = program ? { program, args: machine.platform === 'win32' ? [] : usual.args } : usual;
   const pty = await startPty({ ...shell, size, folder, env: localEnvironment(machine) });
@@ -34,6 +37,7 @@ export async function startLocalBackend(
     input: pty,
     outputs: [pty],
     hasTerminal: true,
+    folderMissing: folder !== wanted,
     exit: pty.exit,
     resize: (next) => pty.resize(next),
     processInfo: () => localProcessInfo(pty.pid),

@@ -33,6 +33,8 @@ export async function startSshBackend(connection: Connection, request: BackendRe
     input: channel,
     outputs: [channel, channel.stderr],
     hasTerminal: channel.hasTerminal,
+    runsCommand: !repeatable,
+    askSparingly: connection.config.cautious,
     exit: channel.exit,
     resize: (next) => channel.resize(next),
     sendBreak: () => channel.sendBreak(),

@@ -45,5 +45,5 @@ useTerminals.subscribe((terminals) => {
   if (running.length === members.length) return;
   setMembers(running);
   const outcome = running.length > 1 ? 'it no longer gets your typing' : 'typing goes to one terminal again';
-  toast(`A terminal’s shell has ended, so ${outcome}.`, { tone: 'warning' });
+  toast(`A terminal has closed, moved away or lost its shell, so ${outcome}.`, { tone: 'warning' });
 });

@@ -1,4 +1,5 @@
 import type { ITheme } from '@xterm/xterm';
+import type { ScreenSettings } from '../../../core/app/contract.ts';
 
 const NAMES = ['black', 'red', 'green', 'yellow', 'blue', 'magenta', 'cyan', 'white'] as const;
 
@@ -66,6 +67,8 @@ export const SCHEMES: readonly { id: string; label: string; palette?: Palette }[
   },
 ];
 
+const brightName = (name: string) => `bright${name.charAt(0).toUpperCase()}${name.slice(1)}`;
+
 export function terminalColours(scheme: string | undefined, theme: 'light' | 'dark'): ITheme {
   const palette = SCHEMES.find(({ id }) => id === scheme)?.palette ?? (theme === 'dark' ? DARK : LIGHT);
   const [[background, foreground] = [], plain = [], bright = []] = palette.map((row) =>
@@ -73,7 +76,7 @@ export function terminalColours(scheme: string | undefined, theme: 'light' | 'da
   );
   const ansi = NAMES.flatMap((name, place) => [
     [name, plain[place]],
-    [`bright${name.charAt(0).toUpperCase()}${name.slice(1)}`, bright[place]],
+    [brightName(name), bright[place]],
   ]);
   return {
     ...Object.fromEntries(ansi),
@@ -84,4 +87,11 @@ export function terminalColours(scheme: string | undefined, theme: 'light' | 'da
     selectionBackground: `${plain[NAMES.indexOf('blue')]}4d`,
     scrollbarSliderBackground: `${foreground}40`,
   };
+}
+
+/** The colours that a program can ask for, of a theme that `terminalColours` made. */
+export function themeColours(theme: ITheme): ScreenSettings['colours'] {
+  const { foreground = '', background = '', cursor = '' } = theme;
+  const ansi = [...NAMES, ...NAMES.map(brightName)].map((name) => String(Reflect.get(theme, name)));
+  return { foreground, background, cursor, ansi };
 }

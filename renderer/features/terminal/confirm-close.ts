@@ -1,11 +1,11 @@
+import { core } from '../../platform/bridge/core.ts';
 import { confirmDestructive } from '../../platform/ui/dialogs/confirm.ts';
 import type { Pane } from '../../workbench/layout/tabs.ts';
 import type { CloseQuestion } from '../../workbench/registry/registry.ts';
-import { liveTerminals } from './registry.ts';
 
 /** Asks for confirmation if a program is running in any of the terminals. */
 export async function confirmCloseTerminals(panes: readonly Pane[], question: CloseQuestion): Promise<boolean> {
-  const found = await Promise.all(panes.map(({ id }) => liveTerminals.get(id)?.findProgram()));
+  const found = await Promise.all(panes.map(({ id }) => core.call('terminals.program', { id })));
   const programs = found.filter(Boolean);
   if (programs.length === 0) return true;
   const running = programs.length > 1 ? `Programs in ${programs.length} terminals are` : `${programs[0]} is`;

@@ -1,6 +1,8 @@
 import { SquareTerminal } from 'lucide-react';
 import { hostOfSite } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
 import { hasDesktop } from '../../platform/bridge/desktop.ts';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { deferredComponent, lazyComponent } from '../../platform/ui/lazy.tsx';
 import { newPane } from '../../workbench/layout/panes.ts';
 import { hasPanes } from '../../workbench/layout/tabs.ts';
@@ -13,7 +15,7 @@ import { CommandButton, TerminalActions } from './tab-controls.tsx';
 import { terminalCommand } from './terminal-commands.ts';
 import { useTerminals } from './terminals.ts';
 
-/** A browser reserves Ctrl+W, so a user who means to erase a word would close the page and end every shell. */
+/** A browser reserves Ctrl+W, so a user who means to erase a word would close the page. */
 function askBeforeLeaving(event: BeforeUnloadEvent): void {
   const terminals = Object.values(useTerminals.getState());
   if (terminals.some((terminal) => terminal?.shell.status === 'running')) event.preventDefault();
@@ -30,9 +32,11 @@ export const terminalFeature: Feature = {
       noun: 'terminal',
       icon: SquareTerminal,
       View: deferredComponent(() => import('./terminal-pane.tsx'), 'TerminalPane'),
+      Detail: deferredComponent(() => import('./terminal-detail.tsx'), 'TerminalDetail'),
       Actions: TerminalActions,
       create: (place) => newPane('terminal', { ...place, host: hostOfSite(place.host) }),
       confirmClose: confirmCloseTerminals,
+      onClosed: ({ id }) => void core.call('terminals.close', { id }).catch(toastError),
     },
   ],
   tabStripButtons: [() => <CommandButton command={terminalCommand.local} />],

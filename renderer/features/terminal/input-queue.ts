@@ -2,7 +2,7 @@ import { MAX_INPUT_CHUNK_BYTES, MAX_WAITING_INPUT_BYTES } from '../../../core/ap
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
-/** A bounded queue of input for one shell, which is sent in order, one chunk at a time. */
+/** A bounded queue of input for one terminal, which is sent in order, one chunk at a time. */
 export class InputQueue {
   readonly #chunks: Bytes[] = [];
   #send: ((chunk: Bytes) => Promise<unknown>) | undefined;
@@ -22,10 +22,11 @@ export class InputQueue {
   }
 
   /**
-   * Starts sending, once the shell is running. If a chunk fails, the rest of the queue is dropped too, as part of the
+   * Starts sending, once there is a session. If a chunk fails, the rest of the queue is dropped too, as part of the
    * same input.
    */
   open(send: (chunk: Bytes) => Promise<unknown>, onRefused: (error: unknown) => void): void {
+    if (this.#send) return;
     this.#send = send;
     this.#onRefused = onRefused;
     void this.#drain();

@@ -1,112 +1,117 @@
-import {
-  escapeForDisplay,
-  type FolderReport,
-  HawserError,
-  hasCode,
-  type ShellFolder,
-} from '../../../core/app/contract.ts';
+import { HawserError, hasCode, type SessionEvent, type SessionView } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { useSettings } from '../../platform/settings/settings.ts';
 import { toast, toastError } from '../../platform/ui/feedback/toasts.ts';
+import { findPane } from '../../workbench/layout/panes.ts';
+import { ringBell } from './bell.ts';
 import { decodeClipboardWrite } from './clipboard-request.ts';
 import { InputQueue } from './input-queue.ts';
 import { Screen } from './screen.ts';
 import { type ShellState, type TerminalState, useTerminals } from './terminals.ts';
 
-/** More than a status bar can show. */
-const MAX_TITLE_LENGTH = 200;
-/** Linux's longest path, with every byte escaped. */
-const MAX_ADDRESS_LENGTH = 13_000;
-/** A stalled connection must not keep a tab from closing. */
-const MAX_JOB_WAIT_MS = 3000;
+/** How xterm.js starts its answers to queries. They are dropped, because the core's screen has already answered. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: answers start with Escape
+const ANSWER = /^\x1b(\[[?>]?[\d;]*(\$y|[cnRt])|[P\]])/;
 
 const encoder = new TextEncoder();
 
-/** Limits the rate of bells: printing a binary file rings thousands, and rapid flashing can cause seizures. */
-const MIN_BELL_INTERVAL_MS = 500;
-
-let bellMutedUntil = 0;
-let audio: AudioContext | undefined;
-
-function beep(): void {
-  audio ??= new AudioContext();
-  const tone = new OscillatorNode(audio, { frequency: 880 });
-  const volume = new GainNode(audio, { gain: 0.1 });
-  volume.gain.setTargetAtTime(0, audio.currentTime, 0.04);
-  tone.connect(volume).connect(audio.destination);
-  tone.start();
-  tone.stop(audio.currentTime + 0.2);
+interface SessionRequest {
+  folder?: string;
+  banners: string[];
+  logName?: string;
 }
 
-function ringBell(element: HTMLElement): void {
-  if (performance.now() < bellMutedUntil) return;
-  bellMutedUntil = performance.now() + MIN_BELL_INTERVAL_MS;
-  if (useSettings.getState().bell === 'sound') beep();
-  if (!matchMedia('(prefers-reduced-motion: reduce)').matches) element.animate({ opacity: [0.6, 1] }, 180);
-}
-
-/** State that belongs to one shell, so that its input and permissions never carry over to the next. */
-interface Shell {
-  id: string;
-  input: InputQueue;
-  report?: FolderReport;
-  mayCopy?: boolean;
-  /** Whether a line has been entered. If not, the shell cannot have started a program. */
-  used?: boolean;
-}
-
-const newShell = (): Shell => ({ id: crypto.randomUUID(), input: new InputQueue() });
-
-/** One terminal screen, and the successive shells that run on it. */
+/** Shows a session of the core, and sends it the user's input. Disposing of it leaves the session running. */
 export class LiveTerminal {
   readonly id: string;
   readonly screen: Screen;
-  /** The host of the latest shell, or undefined for a local one. */
+  /** Undefined for a local shell. */
   hostId: string | undefined;
-  /** Called for keys and IME text, but not for pastes, mouse reports or xterm's replies to a program. */
+  /** Called for keys and IME text, but not for pastes or mouse reports. */
   onTyped: ((text: string) => void) | undefined;
-  readonly #folder: string | undefined;
-  readonly #closed = new AbortController();
-  #state: TerminalState = { shell: { status: 'opening' }, columns: 1, rows: 1, title: '' };
-  #shell = newShell();
-  #everStarted = false;
+  readonly #disposed = new AbortController();
+  readonly #input = new InputQueue();
+  #state: TerminalState;
+  #request: SessionRequest | undefined;
+  #attached = false;
+  /** Counts the calls to attach, of which only the latest decides the state. */
+  #attempts = 0;
   #showing = false;
-  #log: AbortController | undefined;
+  /** The user has let the current shell write to the clipboard. */
+  #mayCopy = false;
 
-  constructor(id: string, element: HTMLElement, folder?: string) {
+  constructor(id: string, hostId: string | undefined, element: HTMLElement) {
     this.id = id;
-    this.#folder = folder;
+    this.hostId = hostId;
     this.screen = new Screen(element, (link) => this.publish({ link }));
+    this.screen.onSettings = (settings) => this.#ifAttached(() => core.call('terminals.configure', { id, settings }));
     const { xterm } = this.screen;
-    this.publish({ columns: xterm.cols, rows: xterm.rows });
-    xterm.onResize(({ cols, rows }) => {
-      this.publish({ columns: cols, rows });
-      this.#sendSize();
+    // The pane may have come from another tab of this window.
+    const earlier = useTerminals.getState()[id];
+    const shell = { status: earlier?.shell.status === 'running' ? 'running' : 'attaching' } as const;
+    this.#state = { ...earlier, shell, columns: xterm.cols, rows: xterm.rows, finding: undefined, link: undefined };
+    this.publish({});
+    xterm.onResize(({ cols: columns, rows }) => {
+      this.publish({ columns, rows });
+      this.#ifAttached(() => core.call('terminals.resize', { id, size: { columns, rows } }));
     });
     this.#listenToUser();
     this.#listenToProgram(element);
+    void this.attach();
   }
 
-  get status(): ShellState['status'] | 'new' {
-    return this.#everStarted ? this.#state.shell.status : 'new';
+  get status(): ShellState['status'] {
+    return this.#state.shell.status;
   }
 
   get state(): TerminalState {
     return this.#state;
   }
 
-  /** Starts a shell. `unasked` means that the app started it, not the user. `banners` are printed first. */
-  async start(hostId: string | undefined, { unasked = false, banners = [] as string[] } = {}): Promise<void> {
-    if (this.#everStarted) this.#shell = newShell();
-    this.#everStarted = true;
+  /** Makes the pane's session, which starts its first shell. */
+  async create(request: SessionRequest): Promise<void> {
+    const { id, hostId, screen } = this;
+    const size = { columns: screen.xterm.cols, rows: screen.xterm.rows };
+    this.#request = request;
+    this.publish({ shell: { status: 'starting' } });
+    try {
+      await core.call('terminals.create', { ...request, id, hostId, size, settings: screen.settings });
+    } catch (error) {
+      return this.publish({ shell: { status: 'failed', cause: HawserError.from(error).toData() } });
+    }
+    await this.attach();
+  }
+
+  /** Shows the session here, even if another window is showing it. */
+  async attach(): Promise<void> {
+    const attempt = ++this.#attempts;
+    const options = { signal: this.#disposed.signal, onItem: (event: SessionEvent) => this.#onEvent(event) };
+    let shell: ShellState = { status: 'elsewhere' };
+    try {
+      if ((await core.call('terminals.attach', { id: this.id }, options)) === 'closed') {
+        shell = { status: 'exited', exit: { kind: 'unknown' } };
+      }
+    } catch (error) {
+      shell = hasCode(error, 'not-found')
+        ? { status: 'new' }
+        : { status: 'failed', cause: HawserError.from(error).toData() };
+    }
+    if (attempt !== this.#attempts) return;
+    this.#attached = false;
+    this.publish({ shell });
+  }
+
+  /** Starts a new shell after one has ended. */
+  startAgain(): void {
+    if (!this.#attached) return void this.create(this.#request ?? { banners: [] });
+    this.publish({ shell: { status: 'starting' } });
+    core.call('terminals.restart', { id: this.id }).catch(toastError);
+  }
+
+  /** Follows the pane to the saved host that its quick connection has become. */
+  setHost(hostId: string | undefined): void {
     this.hostId = hostId;
-    this.publish({ shell: { status: 'opening' } });
-    for (const banner of banners) void this.screen.write(`${banner.trimEnd()}\n`.replaceAll('\n', '\r\n'));
-    const shell = await this.#run(this.#shell, unasked);
-    if (this.#closed.signal.aborted) return;
-    await this.screen.resetModes();
-    this.publish({ shell, title: '', folder: undefined });
-    this.#mark('activity');
+    if (hostId !== undefined) this.#ifAttached(() => core.call('terminals.setHost', { id: this.id, hostId }));
   }
 
   setShowing(showing: boolean): void {
@@ -118,10 +123,6 @@ export class LiveTerminal {
   /** Sends text as typed input to this terminal only, without broadcasting it. */
   type(text: string): void {
     this.#send(encoder.encode(text));
-    if (!text.includes('\r')) return;
-    this.#shell.used = true;
-    if (this.#shell.report) this.#shell.report.fresh = false;
-    if (this.#state.folder) this.publish({ folder: undefined });
   }
 
   /** Sends pasted text, which `cleanPaste` has made safe. */
@@ -132,65 +133,70 @@ export class LiveTerminal {
   }
 
   async sendBreak(): Promise<void> {
-    if (await core.call('terminals.sendBreak', { id: this.#shell.id })) toast('The host took the break.');
+    if (await core.call('terminals.sendBreak', { id: this.id })) toast('The host took the break.');
     else toast('The host did not take the break.', { tone: 'warning' });
   }
 
-  async findFolder(): Promise<ShellFolder | undefined> {
-    const { id, report } = this.#shell;
-    const folder = await core.call('terminals.folder', { id, report });
-    this.publish({ folder: folder ?? 'unknown' });
-    return folder;
-  }
-
-  /** The running program's name, escaped for display. Undefined if the shell is idle or its state is unknown. */
-  async findProgram(): Promise<string | undefined> {
-    if (this.status !== 'running') return undefined;
-    const { buffer, modes } = this.screen.xterm;
-    if (buffer.active.type === 'alternate') return 'A full-screen program';
-    // A line editor has bracketed paste on only while it waits at its prompt, so most idle shells cost no round trip.
-    if (!this.#shell.used || modes.bracketedPasteMode) return undefined;
-    const signal = AbortSignal.timeout(MAX_JOB_WAIT_MS);
-    return core.call('terminals.job', { id: this.#shell.id }, { signal }).catch(() => undefined);
+  /** Asks the host afresh. */
+  findFolder() {
+    return core.call('terminals.folder', { id: this.id });
   }
 
   /** Answers a program's request to write to the clipboard. `always` lasts until the shell ends. */
   answerClipboardWrite(answer: 'no' | 'once' | 'always'): void {
     const { clipboardWrite } = this.#state;
-    if (answer === 'always') this.#shell.mayCopy = true;
+    if (answer === 'always') this.#mayCopy = this.status === 'running';
     if (answer !== 'no' && clipboardWrite) navigator.clipboard.writeText(clipboardWrite).catch(toastError);
     this.publish({ clipboardWrite: undefined });
     this.screen.xterm.focus();
   }
 
-  /** `name` goes into the file's name. */
-  startLog(name: string): void {
-    if (this.#log) return;
-    const own = new AbortController();
-    this.#log = own;
-    const options = { signal: own.signal, onItem: (log: string) => this.publish({ log }) };
-    core.call('terminals.log', { screen: this.id, name: name.slice(0, 100) }, options).catch((error) => {
-      if (this.#log === own) this.stopLog();
-      toastError(error);
-    });
-  }
-
-  stopLog(): void {
-    this.#log?.abort();
-    this.#log = undefined;
-    this.publish({ log: undefined });
-  }
-
   publish(change: Partial<TerminalState>): void {
     this.#state = { ...this.#state, ...change };
-    if (!this.#closed.signal.aborted) useTerminals.setState({ [this.id]: this.#state });
+    if (!this.#disposed.signal.aborted && findPane(this.id)) useTerminals.setState({ [this.id]: this.#state });
   }
 
   dispose(): void {
-    this.#closed.abort();
-    this.stopLog();
+    this.#disposed.abort();
     this.screen.dispose();
-    useTerminals.setState(({ [this.id]: _, ...others }) => others, true);
+  }
+
+  /** An event counts against the SSH window until the returned promise resolves. */
+  #onEvent(event: SessionEvent): Promise<void> | void {
+    switch (event.type) {
+      case 'snapshot':
+        return this.#onSnapshot(event);
+      case 'output':
+        this.#mark('activity');
+        return this.screen.write(event.data);
+      case 'view':
+        return this.#onView(event.view);
+      case 'clear':
+        return this.screen.clear();
+      case 'error':
+        toastError(HawserError.fromData(event.error));
+    }
+  }
+
+  #onSnapshot({ size, data }: Extract<SessionEvent, { type: 'snapshot' }>): Promise<void> {
+    const { id, screen } = this;
+    this.#attached = true;
+    this.#input.open((data) => core.call('terminals.write', { id, data }), toastError);
+    // These may have changed while the session had no viewer.
+    this.setHost(this.hostId);
+    screen.onSettings?.(screen.settings);
+    return screen.restore(size, data);
+  }
+
+  #onView(view: SessionView): void {
+    if (view.shell.status !== 'running') this.#mayCopy = false;
+    if (view.shell.status === 'exited' || view.shell.status === 'failed') this.#mark('activity');
+    // JSON leaves out the fields that have become undefined.
+    this.publish({ folder: undefined, program: undefined, log: undefined, ...view });
+  }
+
+  #ifAttached(call: () => Promise<unknown>): void {
+    if (this.#attached) call().catch(toastError);
   }
 
   #listenToUser(): void {
@@ -198,26 +204,22 @@ export class LiveTerminal {
     let pressed: string | undefined;
     xterm.onKey(({ key }) => (pressed = key));
     xterm.onData((text) => {
-      // xterm's replies and mouse reports all begin with Escape, which tells them from typed text.
-      if (text === pressed || !text.startsWith('\x1b')) this.onTyped?.(text);
+      // xterm's answers and mouse reports all begin with Escape, which tells them from typed text.
+      const typed = text === pressed || !text.startsWith('\x1b');
       pressed = undefined;
-      if (text === '\r' && this.status === 'ended') void this.start(this.hostId);
-      else this.type(text);
+      if (typed) this.onTyped?.(text);
+      if (text === '\r' && this.status === 'exited') this.startAgain();
+      else if (typed || !ANSWER.test(text)) this.type(text);
     });
     xterm.onBinary((text) => this.#send(Uint8Array.from(text, (character) => character.charCodeAt(0))));
   }
 
   #listenToProgram(element: HTMLElement): void {
     const { xterm } = this.screen;
-    xterm.onTitleChange((title) => this.publish({ title: escapeForDisplay(title.slice(0, MAX_TITLE_LENGTH)) }));
     xterm.onBell(() => {
       if (useSettings.getState().bell === 'off') return;
       ringBell(element);
       this.#mark('bell');
-    });
-    xterm.parser.registerOscHandler(7, (address) => {
-      if (address.length <= MAX_ADDRESS_LENGTH) this.#shell.report = { address, fresh: true };
-      return true;
     });
     xterm.parser.registerOscHandler(52, (request) => {
       const clipboardWrite =
@@ -231,7 +233,7 @@ export class LiveTerminal {
   #onClipboardWrite(clipboardWrite: string): void {
     const ask = () => this.publish({ clipboardWrite });
     const inFront = document.hasFocus() && document.activeElement === this.screen.xterm.textarea;
-    if (this.#shell.mayCopy && inFront) navigator.clipboard.writeText(clipboardWrite).catch(ask);
+    if (this.#mayCopy && inFront) navigator.clipboard.writeText(clipboardWrite).catch(ask);
     else ask();
   }
 
@@ -239,41 +241,11 @@ export class LiveTerminal {
     if (!this.#showing && this.#state.mark !== mark && this.#state.mark !== 'bell') this.publish({ mark });
   }
 
-  async #run({ id, input }: Shell, unasked: boolean): Promise<ShellState> {
-    const { columns, rows } = this.#state;
-    const onStarted = () => {
-      this.publish({ shell: { status: 'running' } });
-      // The pane may have changed size while the shell was starting.
-      if (columns !== this.#state.columns || rows !== this.#state.rows) this.#sendSize();
-      input.open((data) => core.call('terminals.write', { id, data }), toastError);
-    };
-    const onItem = (bytes: Uint8Array) => {
-      if (this.status === 'opening') return onStarted();
-      this.#mark('activity');
-      return this.screen.write(bytes);
-    };
-    try {
-      const request = { id, screen: this.id, hostId: this.hostId, size: { columns, rows }, folder: this.#folder };
-      const options = { signal: this.#closed.signal, onItem };
-      return { status: 'ended', exit: await core.call('terminals.open', { ...request, unasked }, options) };
-    } catch (error) {
-      // Restart only a shell that had been running. Otherwise a server that drops every attempt would be retried
-      // forever.
-      if (hasCode(error, 'connection-lost') && this.status === 'running') return { status: 'lost' };
-      return { status: 'failed', cause: HawserError.from(error).toData() };
-    }
-  }
-
+  /** While the connection is down, the core drops the input, and so learns that the user was typing. */
   #send(bytes: Uint8Array<ArrayBuffer>): void {
-    if (!['opening', 'running'].includes(this.#state.shell.status) || this.#shell.input.add(bytes)) return;
+    if (['exited', 'failed', 'elsewhere'].includes(this.status) || this.#input.add(bytes)) return;
     toast('That is more input than the terminal can hold, so none of it was sent. Copy it as a file instead.', {
       tone: 'warning',
     });
-  }
-
-  #sendSize(): void {
-    const { columns, rows } = this.#state;
-    if (this.status !== 'running') return;
-    core.call('terminals.resize', { id: this.#shell.id, size: { columns, rows } }).catch(toastError);
   }
 }

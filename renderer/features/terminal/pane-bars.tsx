@@ -1,8 +1,10 @@
 /** The banners and tooltips of a terminal pane. */
 import { RadioTower, RotateCw } from 'lucide-react';
 import { type Exit, escapeForDisplay } from '../../../core/app/contract.ts';
+import { core } from '../../platform/bridge/core.ts';
 import { isMac } from '../../platform/commands/commands.ts';
 import { Button } from '../../platform/ui/button.tsx';
+import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { formatCount } from '../../platform/ui/format.ts';
 import { closePane } from '../../workbench/panes/lifecycle.ts';
 import type { PaneProps } from '../../workbench/registry/registry.ts';
@@ -21,26 +23,49 @@ function describeExit(exit: Exit): string {
   return `The session was ended by signal ${escapeForDisplay(exit.signal)}${exit.coreDumped ? ', and dumped core' : ''}.`;
 }
 
+/** Makes a button's handler that gives the focus back to the terminal. */
+const thenRefocus = (terminal: LiveTerminal, action: () => void) => () => {
+  action();
+  terminal.screen.xterm.focus();
+};
+
 export function EndedBar({
   terminal,
   pane,
   tab,
   shell,
 }: Pick<PaneProps, 'pane' | 'tab'> & { terminal: LiveTerminal; shell: ShellState }) {
-  if (shell.status !== 'ended' && shell.status !== 'failed') return null;
-  function startAgain() {
-    void terminal.start(pane.host);
-    terminal.screen.xterm.focus();
+  if (shell.status === 'elsewhere') {
+    return (
+      <div className={styles.bar}>
+        <p role="status">This terminal is now shown in another window.</p>
+        <Button onPress={thenRefocus(terminal, () => void terminal.attach())}>Show it here</Button>
+      </div>
+    );
   }
+  if (shell.status !== 'exited' && shell.status !== 'failed') return null;
   return (
     <div className={styles.bar}>
-      <p role="status">{shell.status === 'ended' ? describeExit(shell.exit) : shell.cause.message}</p>
-      <Button icon={RotateCw} onPress={startAgain}>
+      <p role="status">{shell.status === 'exited' ? describeExit(shell.exit) : shell.cause.message}</p>
+      <Button icon={RotateCw} onPress={thenRefocus(terminal, () => terminal.startAgain())}>
         Start again
       </Button>
       <Button variant="quiet" onPress={() => closePane(pane.id)}>
         {tab.panes.length > 1 ? 'Close' : 'Close tab'}
       </Button>
+    </div>
+  );
+}
+
+export function PausedBar({ terminal }: { terminal: LiveTerminal }) {
+  const resume = () => void core.call('terminals.resumeInput', { id: terminal.id }).catch(toastError);
+  return (
+    <div className={`${styles.bar} ${styles.paused}`}>
+      <p role="alert">
+        <strong>Typing is paused.</strong> The connection was lost while you typed, so your keys are not being sent.
+        Press Enter by itself to go on.
+      </p>
+      <Button onPress={thenRefocus(terminal, resume)}>Resume typing</Button>
     </div>
   );
 }
@@ -67,10 +92,6 @@ export function ClipboardBar({ terminal, clipboardWrite }: { terminal: LiveTermi
 export function BroadcastBar({ terminal }: { terminal: LiveTerminal }) {
   const members = useBroadcast((state) => state.members);
   const names = useRunningTerminals().flatMap(({ id, label }) => (members.includes(id) ? label : []));
-  const thenRefocus = (action: () => void) => () => {
-    action();
-    terminal.screen.xterm.focus();
-  };
   return (
     <div className={styles.broadcast}>
       <RadioTower size={14} />
@@ -78,11 +99,11 @@ export function BroadcastBar({ terminal }: { terminal: LiveTerminal }) {
         <strong>Typing goes to {members.length} terminals</strong> {names.join(', ')}
       </p>
       {members.length > 2 && (
-        <Button variant="link" onPress={thenRefocus(() => leaveBroadcast(terminal.id))}>
+        <Button variant="link" onPress={thenRefocus(terminal, () => leaveBroadcast(terminal.id))}>
           Not here
         </Button>
       )}
-      <Button variant="link" onPress={thenRefocus(() => setMembers([]))}>
+      <Button variant="link" onPress={thenRefocus(terminal, () => setMembers([]))}>
         Stop
       </Button>
     </div>

@@ -3,12 +3,13 @@ import { FitAddon } from '@xterm/addon-fit';
 import { Unicode11Addon } from '@xterm/addon-unicode11';
 import { WebLinksAddon } from '@xterm/addon-web-links';
 import { Terminal } from '@xterm/xterm';
+import { limitOutput, MAX_TERMINAL_SIZE, type ScreenSettings } from '../../../core/app/contract.ts';
 import { openLink } from '../../platform/bridge/desktop.ts';
 import { useSettings } from '../../platform/settings/settings.ts';
 import { useTheme } from '../../platform/theme/theme.ts';
 import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { DEFAULT_SCROLLBACK_LINES, fontOf, useZoom } from './appearance.ts';
-import { terminalColours } from './colours.ts';
+import { terminalColours, themeColours } from './colours.ts';
 import { drawWithWebgl } from './webgl.ts';
 
 /** The control characters that xterm sends for these keys with Ctrl, and that xterm.js leaves out. */
@@ -41,12 +42,15 @@ function webAddress(text: string): string | undefined {
 /** An xterm that fills its element and follows the settings. It knows nothing of where its bytes come from. */
 export class Screen {
   readonly xterm = new Terminal({ allowProposedApi: true, lineHeight: 1.1, macOptionClickForcesSelection: true });
+  /** Called when the settings or the theme may have changed. */
+  onSettings: ((settings: ScreenSettings) => void) | undefined;
   readonly #element: HTMLElement;
   readonly #fit = new FitAddon();
   readonly #observer = new ResizeObserver(() => this.#refit());
   readonly #unsubscribers: (() => void)[];
   #stopWebgl: (() => void) | undefined;
   #showing = true;
+  #restoring = false;
 
   /** `onLink` receives the URL under the pointer. */
   constructor(element: HTMLElement, onLink: (address?: string) => void) {
@@ -65,6 +69,7 @@ export class Screen {
     this.xterm.loadAddon(this.#fit);
     this.xterm.loadAddon(new Unicode11Addon());
     this.xterm.unicode.activeVersion = '11';
+    limitOutput(this.xterm);
     this.#applySettings();
     this.xterm.open(element);
     this.#refit();
@@ -84,14 +89,27 @@ export class Screen {
     this.#refit();
   }
 
-  /** Resets the modes that an interrupted program left on, and moves to a new line. The scrollback is kept. */
-  async resetModes(): Promise<void> {
-    // CAN ends an escape sequence that was cut in half.
-    await this.write('\x18');
-    if (this.xterm.buffer.active.type === 'alternate') await this.write('\x1b[?1049l');
-    const mouseFocusAndPasteOff = '\x1b[?9;1000;1002;1003;1004;1006;1016;2004;2026l';
-    const softReset = '\x1b[!p';
-    await this.write(mouseFocusAndPasteOff + softReset + (this.xterm.buffer.active.cursorX > 0 ? '\r\n' : ''));
+  /** What the core's copy of the screen needs to know. */
+  get settings(): ScreenSettings {
+    const { scrollback = 0, theme = {} } = this.xterm.options;
+    return { scrollback, colours: themeColours(theme) };
+  }
+
+  /** Replaces the contents with a snapshot, which is drawn at the size that it was taken at, and only then fitted. */
+  async restore(size: { columns: number; rows: number }, snapshot: Uint8Array): Promise<void> {
+    this.#restoring = true;
+    this.xterm.write('', () => {
+      this.xterm.reset();
+      this.xterm.resize(size.columns, size.rows);
+    });
+    await this.write(snapshot);
+    this.#restoring = false;
+    this.#refit();
+  }
+
+  /** Clears once all earlier output has been parsed. */
+  clear(): void {
+    this.xterm.write('', () => this.xterm.clear());
   }
 
   /** Resolves when xterm has parsed the data. */
@@ -135,11 +153,18 @@ export class Screen {
       scrollback: settings.scrollbackLines ?? DEFAULT_SCROLLBACK_LINES,
       screenReaderMode: settings.screenReader ?? false,
     };
+    this.onSettings?.(this.settings);
     this.#refit();
   }
 
   #refit(): void {
     // A hidden terminal keeps its size, or its program would redraw, which would count as new output.
-    if (this.#showing && this.#element.clientWidth > 0 && this.#element.clientHeight > 0) this.#fit.fit();
+    if (!this.#showing || this.#restoring || this.#element.clientWidth === 0 || this.#element.clientHeight === 0)
+      return;
+    const { cols = 0, rows = 0 } = this.#fit.proposeDimensions() ?? {};
+    const most = MAX_TERMINAL_SIZE;
+    if (cols > most.columns || rows > most.rows)
+      this.xterm.resize(Math.min(cols, most.columns), Math.min(rows, most.rows));
+    else this.#fit.fit();
   }
 }

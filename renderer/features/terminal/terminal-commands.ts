@@ -34,9 +34,12 @@ function onTerminal({ when = () => true, run, ...command }: TerminalCommand): Co
   return { ...command, group, when: () => withCurrent(when) ?? false, run: () => withCurrent(run) };
 }
 
-function stopLogging(terminal: LiveTerminal): void {
-  const path = terminal.state.log ?? '';
-  terminal.stopLog();
+/** What a pane's log files are named after. */
+export const logNameOf = (pane: Pane) => hostLabelOf(pane).slice(0, 100);
+
+async function stopLogging({ id, state }: LiveTerminal): Promise<void> {
+  const path = state.log ?? '';
+  await core.call('terminals.stopLog', { id });
   const action = hasDesktop
     ? { label: 'Show', run: () => core.call('desktop.reveal', { path }) }
     : { label: 'Copy path', run: () => copyText(path, 'the path') };
@@ -86,7 +89,7 @@ export const terminalCommand = {
     icon: Icon.Eraser,
     scope,
     keys: ['App+K'],
-    run: ({ screen }) => screen.xterm.clear(),
+    run: ({ id }) => core.call('terminals.clear', { id }),
   }),
   sendBreak: onTerminal({
     id: 'terminal.break',
@@ -131,6 +134,13 @@ export const terminalCommand = {
       changeTab(tab.id, { state: { ...tab.state, follows } });
     },
   }),
+  resumeInput: onTerminal({
+    id: 'terminal.resumeInput',
+    title: 'Resume typing',
+    icon: Icon.Keyboard,
+    when: ({ state }) => state.inputPaused === true,
+    run: ({ id }) => core.call('terminals.resumeInput', { id }),
+  }),
   allowCopy: onTerminal({
     id: 'terminal.allowCopy',
     title: 'Allow the program’s clipboard write',
@@ -150,7 +160,7 @@ export const terminalCommand = {
     title: 'Log to a file',
     icon: Icon.ScrollText,
     when: ({ state }) => !state.log,
-    run: (terminal, _, pane) => terminal.startLog(hostLabelOf(pane)),
+    run: ({ id }, _, pane) => core.call('terminals.startLog', { id, name: logNameOf(pane) }),
   }),
   stopLog: onTerminal({
     id: 'terminal.stopLog',

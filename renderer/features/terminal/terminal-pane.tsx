@@ -8,13 +8,13 @@ import { useBroadcast } from './broadcast.ts';
 import { terminalColours } from './colours.ts';
 import { useDropTarget } from './drop-target.ts';
 import { FindBar } from './find-bar.tsx';
-import { BroadcastBar, ClipboardBar, EndedBar, LinkTarget } from './pane-bars.tsx';
+import { BroadcastBar, ClipboardBar, EndedBar, LinkTarget, PausedBar } from './pane-bars.tsx';
 import { paste } from './paste.tsx';
 import { shownTerminals } from './registry.ts';
 import styles from './terminal.module.css';
 import { terminalMenu } from './terminal-commands.ts';
 import { useTerminals } from './terminals.ts';
-import { useLiveTerminal, useShell } from './use-terminal.ts';
+import { useLiveTerminal, useSession } from './use-terminal.ts';
 
 /** One notch of a mouse wheel. A touchpad's smaller deltas are accumulated. */
 const ZOOM_STEP_PX = 50;
@@ -37,8 +37,8 @@ function zoomByWheel(element: HTMLElement) {
 
 export function TerminalPane({ pane, tab, showing, focused }: PaneProps) {
   const { id } = pane;
-  const { element, earlyKeys, terminal } = useLiveTerminal(id, pane.folder);
-  useShell(terminal, pane);
+  const { element, earlyKeys, terminal } = useLiveTerminal(id);
+  useSession(terminal, pane);
   const all = shownTerminals(tab);
   const state = useTerminals((terminals) => terminals[id]);
   const broadcasting = useBroadcast(({ members }) => members.includes(id));
@@ -95,6 +95,7 @@ export function TerminalPane({ pane, tab, showing, focused }: PaneProps) {
         )}
       </div>
       {terminal && state?.finding && <FindBar terminal={terminal} asked={state.finding} />}
+      {terminal && state?.inputPaused && <PausedBar terminal={terminal} />}
       {terminal && state && <EndedBar terminal={terminal} pane={pane} tab={tab} shell={state.shell} />}
     </section>
   );

@@ -2,14 +2,15 @@ import { useEffect, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
 import { useSettings } from '../../platform/settings/settings.ts';
 import { toastError } from '../../platform/ui/feedback/toasts.ts';
+import { changePane, findPane } from '../../workbench/layout/panes.ts';
 import type { Pane } from '../../workbench/layout/tabs.ts';
 import { useConnectionState } from '../connections/connections.ts';
-import { hostLabelOf } from '../hosts/labels.ts';
 import { takeBanners } from '../questions/questions.ts';
 import { BUNDLED_FONT, DEFAULT_FONT_SIZE } from './appearance.ts';
 import { broadcastInput } from './broadcast.ts';
 import type { LiveTerminal } from './live-terminal.ts';
 import { liveTerminals } from './registry.ts';
+import { logNameOf } from './terminal-commands.ts';
 import { useTerminals } from './terminals.ts';
 
 /**
@@ -21,8 +22,7 @@ export async function loadTerminal() {
 }
 
 /** Creates the terminal in `element`. Until xterm has loaded, the `earlyKeys` field buffers what is typed. */
-export function useLiveTerminal(id: string, currentFolder: string | undefined) {
-  const [folder] = useState(currentFolder);
+export function useLiveTerminal(id: string) {
   const element = useRef<HTMLDivElement>(null);
   const earlyKeys = useRef<HTMLTextAreaElement>(null);
   const [terminal, setTerminal] = useState<LiveTerminal>();
@@ -31,7 +31,7 @@ export function useLiveTerminal(id: string, currentFolder: string | undefined) {
     let wanted = true;
     function make({ LiveTerminal }: Awaited<ReturnType<typeof loadTerminal>>) {
       if (!wanted || !element.current) return;
-      const own = new LiveTerminal(id, element.current, folder);
+      const own = new LiveTerminal(id, findPane(id)?.pane.host, element.current);
       own.onTyped = (text) => broadcastInput(own, text);
       own.type(earlyKeys.current?.value.replaceAll('\n', '\r') ?? '');
       if (document.activeElement === earlyKeys.current) own.screen.xterm.focus();
@@ -46,22 +46,28 @@ export function useLiveTerminal(id: string, currentFolder: string | undefined) {
       liveTerminals.delete(id);
       created?.dispose();
     };
-  }, [id, folder]);
+  }, [id]);
   return { element, earlyKeys, terminal };
 }
 
-/** Starts the first shell, and a new one after a reconnection. */
-export function useShell(terminal: LiveTerminal | undefined, pane: Pane): void {
-  const { host } = pane;
-  // The pane had a shell before the page was reloaded, or before it was moved.
-  const [restored] = useState(pane.started);
+/** Makes the pane's session once its host is connected, and keeps the two in step. */
+export function useSession(terminal: LiveTerminal | undefined, pane: Pane): void {
+  const { id, host } = pane;
   const connection = useConnectionState(host ?? '');
-  const lost = useTerminals((terminals) => terminals[terminal?.id ?? '']?.shell.status === 'lost');
+  const isNew = useTerminals((terminals) => terminals[id]?.shell.status === 'new');
+  const currentFolder = useTerminals((terminals) => terminals[id]?.folder?.path);
+  useEffect(() => terminal?.setHost(host), [terminal, host]);
   useEffect(() => {
-    if (!terminal || (host && connection.status !== 'connected')) return;
-    if (terminal.status !== 'new' && !(lost && terminal.status === 'lost')) return;
-    if (!lost && useSettings.getState().logTerminals) terminal.startLog(hostLabelOf(pane));
-    const banners = connection.status === 'connected' ? takeBanners(connection.hops) : [];
-    void terminal.start(host, { unasked: lost || restored, banners });
-  }, [terminal, connection, lost, host, pane, restored]);
+    if (!isNew || terminal?.status !== 'new' || (host && connection.status !== 'connected')) return;
+    void terminal.create({
+      // A folder that is relative to the home folder is meant for a file pane.
+      folder: host === undefined || pane.folder?.startsWith('/') ? pane.folder : undefined,
+      banners: connection.status === 'connected' ? takeBanners(connection.hops) : [],
+      logName: useSettings.getState().logTerminals ? logNameOf(pane) : undefined,
+    });
+  }, [terminal, connection, isNew, host, pane]);
+  // A split, and the shell after a restart, start in the pane's folder.
+  useEffect(() => {
+    if (currentFolder !== undefined) changePane(id, { folder: currentFolder });
+  }, [id, currentFolder]);
 }

@@ -1,9 +1,11 @@
-/** Makes a file pane follow the working directory of the focused shell. */
+/** Keeps a tab's file panes in step with its shells: in the focused shell's folder, and fresh after each command. */
 import { useEffect, useRef } from 'react';
+import { hostOfSite } from '../../../core/app/contract.ts';
 import { toast } from '../../platform/ui/feedback/toasts.ts';
 import { activeWorkspace, type WorkspaceTab } from '../../workbench/layout/tabs.ts';
+import { refreshSoon } from '../files/listing.ts';
 import { go } from '../files/navigation.ts';
-import { recentFilePane } from '../files/open-panes.ts';
+import { filePane, recentFilePane } from '../files/open-panes.ts';
 import { viewOf } from '../hosts/open-tabs.ts';
 import type { LiveTerminal } from '../terminal/live-terminal.ts';
 import { currentTerminalPane, liveTerminals } from '../terminal/registry.ts';
@@ -11,6 +13,9 @@ import { useTerminals } from '../terminal/terminals.ts';
 
 /** Gives the prompt time to appear after Enter, and limits how often the server is asked. */
 const SETTLE_MS = 300;
+
+/** Listing a larger folder after every command would keep the connection and the window busy. */
+const MAX_ROWS_REFRESHED = 10_000;
 
 const CANNOT_TELL =
   'Hawser cannot tell this shell’s folder, so the files stay where they are. It needs a Linux host that runs commands, or a shell that reports its folder (OSC 7).';
@@ -64,4 +69,20 @@ export function useFollowShell(tab: WorkspaceTab, active: boolean): void {
       last.current = { path: path ?? last.current?.path };
     });
   }, [follows, active, view, running, focusId, host]);
+}
+
+/** Lists a file pane's folder again when a command ends in a terminal of its tab, on the same host. */
+export function useRefreshAfterCommands({ panes }: WorkspaceTab): void {
+  useEffect(
+    () =>
+      useTerminals.subscribe((now, before) => {
+        const finished = panes.filter(({ id }) => (now[id]?.commandsEnded ?? 0) > (before[id]?.commandsEnded ?? 0));
+        for (const pane of panes.flatMap(({ id }) => filePane(id) ?? [])) {
+          const { host, status, search, all } = pane.getState();
+          const isAffected = finished.some((terminal) => terminal.host === hostOfSite(host));
+          if (isAffected && status === 'ready' && !search && all.length <= MAX_ROWS_REFRESHED) refreshSoon(pane);
+        }
+      }),
+    [panes],
+  );
 }

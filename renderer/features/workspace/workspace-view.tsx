@@ -15,7 +15,7 @@ import { labelOf } from '../hosts/labels.ts';
 import { setView, viewOf } from '../hosts/open-tabs.ts';
 import { loadTerminal } from '../terminal/use-terminal.ts';
 import { ConnectionPage, HostBanners } from './connection-states.tsx';
-import { useFollowShell } from './follow-shell.ts';
+import { useFollowShell, useRefreshAfterCommands } from './follow-shell.ts';
 import { HostPane } from './host-pane.tsx';
 import { useLease } from './leases.ts';
 import styles from './workspace.module.css';
@@ -38,6 +38,7 @@ function LiveView({ tab, active }: { tab: WorkspaceTab; active: boolean }) {
     if (hidesFiles && !showsPanes) setView(tab, 'terminal');
   }, [hidesFiles, showsPanes, tab]);
   useFollowShell(tab, active);
+  useRefreshAfterCommands(tab);
 
   if (!showsPanes && hostId !== undefined) {
     return (

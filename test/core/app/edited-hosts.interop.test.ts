@@ -6,6 +6,7 @@ import { freePort } from '../../support/peer.ts';
 import { scratch } from '../../support/scratch.ts';
 import { type Sshd, startSshd } from '../../support/sshd.ts';
 import { startWebServer } from '../../support/targets.ts';
+import { openTerminal as openSession } from '../../support/terminal-view.ts';
 
 let before: Sshd;
 let after: Sshd;
@@ -33,18 +34,15 @@ async function startWithOpenTab() {
 
   /** Resolves to a function that asks the shell which port it was reached on. */
   async function openTerminal() {
-    const id = crypto.randomUUID();
-    let output: string | undefined;
-    const request = { id, hostId, size: { columns: 80, rows: 24 }, unasked: false };
-    follow('terminals.open', request, (bytes) => (output = (output ?? '') + Buffer.from(bytes)));
-    await expect.poll(() => output).toMatch(/[$#] /);
+    const terminal = openSession(core, { hostId });
+    await expect.poll(() => terminal.text).toMatch(/[$#] /);
     async function port() {
-      output = '';
-      await core.call('terminals.write', { id, data: Buffer.from('echo "[$SSH_CLIENT]"\r') });
-      await expect.poll(() => output).toMatch(/ \d+\]/);
-      return Number(/ (\d+)\]/.exec(output)[1]);
+      terminal.text = '';
+      await terminal.type('echo "[$SSH_CLIENT]"\r');
+      await expect.poll(() => terminal.text).toMatch(/ \d+\]/);
+      return Number(/ (\d+)\]/.exec(terminal.text)[1]);
     }
-    return { id, port };
+    return { id: terminal.id, port };
   }
 
   async function paneHome() {

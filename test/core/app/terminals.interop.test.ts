@@ -1,4 +1,4 @@
-import { createHash, randomBytes, randomUUID } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
@@ -11,6 +11,7 @@ import { attachView } from '../../support/app-view.ts';
 import { startRelay } from '../../support/relay.ts';
 import { scratch } from '../../support/scratch.ts';
 import { startSshd } from '../../support/sshd.ts';
+import { openTerminal } from '../../support/terminal-view.ts';
 
 let sshd;
 let app;
@@ -32,18 +33,6 @@ function attach() {
   return { core: view.core, view };
 }
 
-function openTerminal(core, { onItem = (_bytes) => {}, ...asked } = {}) {
-  const terminal = { id: randomUUID(), text: '', exit: undefined };
-  const request = { id: terminal.id, hostId: 'host:web', size: { columns: 200, rows: 24 }, unasked: false, ...asked };
-  terminal.exit = core.call('terminals.open', request, {
-    onItem(bytes) {
-      terminal.text += Buffer.from(bytes).toString('latin1');
-      return onItem(bytes);
-    },
-  });
-  return terminal;
-}
-
 const hasSaid = (terminal, text) => expect.poll(() => terminal.text).toContain(text);
 
 const type = (core, { id }, text) => core.call('terminals.write', { id, data: Buffer.from(text) });
@@ -52,7 +41,7 @@ test('output is read no faster than it is drawn, and blocks no other terminal', 
   const relay = await startRelay(sshd.port);
   const { core } = start({ through: relay.port });
   const drawing = deferred();
-  const flood = openTerminal(core, { onItem: () => drawing.promise });
+  const flood = openTerminal(core, { onData: () => drawing.promise });
   await hasSaid(flood, 'deploy@test');
   await core.call('terminals.write', { id: flood.id, data: Buffer.from('yes | head -c 6000000; exit 7\r') });
   await expect.poll(() => flood.text.length).toBeGreaterThanOrEqual(MAX_UNDRAWN_BYTES);
@@ -129,26 +118,24 @@ test('a host that runs no commands has a folder only if its shell reports one', 
   const terminal = openTerminal(core, { hostId: 'host:forced' });
   await hasSaid(terminal, 'ready');
   expect(await core.call('terminals.folder', { id: terminal.id })).toBeUndefined();
-  const report = { address: 'file://box/srv', fresh: true };
-  expect(await core.call('terminals.folder', { id: terminal.id, report })).toMatchObject({ path: '/srv' });
+  await terminal.type('\x1b]7;file://box/srv\x07\r');
+  await expect.poll(() => core.call('terminals.folder', { id: terminal.id })).toEqual({ path: '/srv', text: '/srv' });
 });
 
 test('a log is private, and holds the output of one shell after another but no hidden input', async () => {
   const { core } = start({
     lines: ['RemoteCommand stty -echo; printf "\\033[1mPassword: "; read it; echo $it | wc -L'],
   });
-  const [screen, logging, path] = [randomUUID(), new AbortController(), deferred()];
-  core
-    .call('terminals.log', { screen, name: '../web' }, { signal: logging.signal, onItem: path.resolve })
-    .catch(() => {});
-  for (const secret of ['hunter2\r', 'sesame\r']) {
-    const terminal = openTerminal(core, { screen });
-    await hasSaid(terminal, 'Password');
-    await type(core, terminal, secret);
-    await terminal.exit;
-  }
-  logging.abort();
-  const file = await path.promise;
+  const terminal = openTerminal(core, { logName: '../web' });
+  await hasSaid(terminal, 'Password');
+  await terminal.type('hunter2\r');
+  await terminal.exit;
+  await core.call('terminals.restart', { id: terminal.id });
+  await expect.poll(terminal.lines).toEqual(['Password: 7', 'Password:']);
+  await terminal.type('sesame\r');
+  await expect.poll(() => terminal.view.shell.status).toBe('exited');
+  const file = terminal.view.log;
+  await core.call('terminals.stopLog', { id: terminal.id });
   expect(file).toMatch(/\/data\/logs\/[^/]+web[^/]+\.log$/);
   expect(readFileSync(file, 'utf8')).toBe('Password: 7\nPassword: 6\n');
   expect([file, join(file, '..')].map((each) => statSync(each).mode & 0o777)).toEqual([0o600, 0o700]);
@@ -158,9 +145,10 @@ test('a log that cannot be made says so', async () => {
   const { core, config } = start();
   mkdirSync(join(config, '../../data'), { recursive: true });
   writeFileSync(join(config, '../../data/logs'), '');
-  await expect(core.call('terminals.log', { screen: randomUUID(), name: 'web' })).rejects.toThrow(
-    'could not be written',
-  );
+  const terminal = openTerminal(core);
+  await core.call('terminals.startLog', { id: terminal.id, name: 'web' });
+  await expect.poll(() => terminal.errors).toEqual([expect.stringContaining('could not be written')]);
+  expect(terminal.view.log).toBeUndefined();
 });
 
 test('questions come one at a time, outlast a reload, and are withdrawn when nobody waits', async () => {
@@ -189,7 +177,9 @@ test('a connected tab keeps working while ssh_config is faulty, and the next log
   core.call('connections.hold', { hostId: 'host:web' }, { signal: tab.signal }).catch(() => {});
   await expect.poll(() => view.connections['host:web']?.status).toBe('connected');
   writeFileSync(config, 'Host web\n  Port twenty\n');
-  await hasSaid(openTerminal(core), 'deploy@test');
+  const terminal = openTerminal(core);
+  await hasSaid(terminal, 'deploy@test');
+  await core.call('terminals.close', { id: terminal.id });
   tab.abort();
   await core.call('connections.retry', { hostId: 'host:web' });
   await expect.poll(() => view.connections['host:web']).toMatchObject({ status: 'failed', cause: { code: 'config' } });

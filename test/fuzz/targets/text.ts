@@ -61,7 +61,7 @@ const terminalOutput: Target = {
   seeds: () => CHARSETS.map((charset) => seed(charset, '\x1b]0;title\x07\x1b[1;3', '1mgrün\x1b(B\b\r50%\r\n')),
   async run({ variant, parts }) {
     const [codec, plain] = [await terminalCodec(variant), new PlainText()];
-    const log = parts.map((part) => plain.write(codec.output(part))).join('') + plain.end();
+    const log = parts.map((part) => plain.write(String(codec.output(part)), 20)).join('') + plain.end();
     assertInvariant(!/[^\P{Cc}\t\n]/u.test(log), 'a log holds no control character');
     return log !== '';
   },

@@ -1,13 +1,8 @@
 import { StringDecoder } from 'node:string_decoder';
+import type { TerminalCodec } from '../../../terminal/session.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import { loadCharset, namesUtf8 } from '../files/charsets.ts';
-
-/** Converts between the screen's UTF-8 and a host's charset. In either direction, a character may span two chunks. */
-export interface TerminalCodec {
-  output(chunk: Buffer): Buffer;
-  input(chunk: Buffer): Buffer;
-}
 
 export const UTF8_TERMINAL: TerminalCodec = { output: (chunk) => chunk, input: (chunk) => chunk };
 

@@ -1,51 +1,74 @@
 import { z } from 'zod';
-import type { Exit } from '../../../ssh/exit.ts';
-import { MAX_INPUT_CHUNK_BYTES } from '../../../terminal/limits.ts';
-import type { ShellFolder } from '../../../terminal/terminal-types.ts';
+import { MAX_INPUT_CHUNK_BYTES, MAX_SCROLLBACK_LINES, MAX_TERMINAL_SIZE } from '../../../terminal/limits.ts';
+import type { SessionEvent, ShellFolder } from '../../../terminal/terminal-types.ts';
 import { call } from '../../rpc/declare.ts';
 import { MAX_PATH_LENGTH } from '../files/path-schema.ts';
 import { hostId } from '../hosts/contract.ts';
 
+/** A session has the id of its pane. */
 const id = z.uuid();
-/** A pty keeps its size in 16 bits. */
-const cells = z.int().min(1).max(0xffff);
-const size = z.strictObject({ columns: cells, rows: cells });
-const path = z.string().max(MAX_PATH_LENGTH);
+const session = z.strictObject({ id });
+const size = z.strictObject({
+  columns: z.int().min(1).max(MAX_TERMINAL_SIZE.columns),
+  rows: z.int().min(1).max(MAX_TERMINAL_SIZE.rows),
+});
+const colour = z.string().regex(/^#[\da-f]{6}$/i);
+const settings = z.strictObject({
+  scrollback: z.int().min(0).max(MAX_SCROLLBACK_LINES),
+  colours: z.strictObject({ foreground: colour, background: colour, cursor: colour, ansi: z.array(colour).length(16) }),
+});
+/** It goes into the name of the log's file. */
+const logName = z.string().max(1000);
 
-const folderReport = z.strictObject({ address: path, fresh: z.boolean() });
-
+/** Except for `attach` and `startLog`, a call for a session that has been closed does nothing. */
 export const terminalsContract = {
   calls: {
     /**
-     * Runs a shell on the host, or on this computer, for as long as the call lasts. The first item is empty, and means
-     * that it has started. An item counts against the SSH window until the view takes it. `unasked` marks an automatic
-     * start, for which a RemoteCommand is not run, since it may have side effects. `screen` identifies the terminal to
-     * `log`.
+     * Makes a session on the host, or on this computer, unless there is one with this id. It starts a shell, and lives
+     * until it is closed. `banners` are shown first.
      */
-    open: call(
+    create: call(
       z.strictObject({
         id,
-        screen: id.optional(),
         hostId: hostId.optional(),
         size,
-        folder: path.optional(),
-        unasked: z.boolean(),
+        settings,
+        folder: z.string().max(MAX_PATH_LENGTH).optional(),
+        banners: z.array(z.string()).optional(),
+        logName: logName.optional(),
       }),
-    )
-      .streams<Uint8Array>()
-      .returns<Exit>(),
+    ),
+    /**
+     * Sends a snapshot of the session, and then all that follows. Output counts against the SSH window until the view
+     * takes it. Cancelling detaches, and leaves the shell running. Returns when another view attaches or the session is
+     * closed. Fails with `not-found` if there is no such session.
+     */
+    attach: call(session).streams<SessionEvent>().returns<'replaced' | 'closed'>(),
+    /** Hangs up, and forgets the session. */
+    close: call(session),
+    /** Starts a new shell in a session whose shell has ended. */
+    restart: call(session),
+    /** Makes a session belong to the saved host that its quick connection has become. A running shell goes on. */
+    setHost: call(z.strictObject({ id, hostId })),
+    configure: call(z.strictObject({ id, settings })),
     /** Returns when the server has room for more. */
     write: call(
       z.strictObject({ id, data: z.instanceof(Uint8Array).refine(({ length }) => length <= MAX_INPUT_CHUNK_BYTES) }),
     ),
+    /** Lets keys through again after a reconnection has paused them. */
+    resumeInput: call(session),
     resize: call(z.strictObject({ id, size })),
+    /** Empties the scrollback and the screen, except for the cursor's row. */
+    clear: call(session),
     /** Sends a serial BREAK. Returns whether the host performed it. */
-    sendBreak: call(z.strictObject({ id })).returns<boolean>(),
+    sendBreak: call(session).returns<boolean>(),
     /** The shell's current folder, if it can be determined. */
-    folder: call(z.strictObject({ id, report: folderReport.optional() })).returns<ShellFolder | undefined>(),
-    /** The name of the shell's foreground program, escaped for display. Undefined if there is none or it is unknown. */
-    job: call(z.strictObject({ id })).returns<string | undefined>(),
-    /** Until cancelled, writes the output of each shell on that screen to a new file, whose path is the one item. */
-    log: call(z.strictObject({ screen: id, name: z.string().max(1000) })).streams<string>(),
+    folder: call(session).returns<ShellFolder | undefined>(),
+    /** The name of the program that closing would end, escaped for display. Undefined if none is known. */
+    program: call(session).returns<string | undefined>(),
+    /** Writes the session's output to a new file from now on, unless it is being logged. */
+    startLog: call(z.strictObject({ id, name: logName })),
+    /** Returns when the file is complete. */
+    stopLog: call(session),
   },
 };

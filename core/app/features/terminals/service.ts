@@ -1,167 +1,95 @@
-import type { Readable } from 'node:stream';
-import type { Connection } from '../../../connections/connection.ts';
-import { settingsStore } from '../../../store/settings.ts';
-import { isRemote } from '../../../store/target.ts';
-import { abortable, onAbort } from '../../../system/async.ts';
-import type { BackendRequest, TerminalBackend } from '../../../terminal/backends/backend.ts';
-import { startLocalBackend } from '../../../terminal/backends/local.ts';
-import { startSshBackend } from '../../../terminal/backends/ssh.ts';
-import { MAX_UNDRAWN_BYTES, MAX_WAITING_INPUT_BYTES } from '../../../terminal/limits.ts';
+import { abortable } from '../../../system/async.ts';
+import { MAX_SESSIONS } from '../../../terminal/limits.ts';
+import { TerminalSession } from '../../../terminal/session.ts';
 import { SessionLog } from '../../../terminal/session-log.ts';
-import { chooseFolder } from '../../../terminal/shell-folder.ts';
-import { escapeForDisplay } from '../../../text/escape.ts';
+import { escapeLinesForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import { service } from '../../rpc/service.ts';
-import { nameCodec } from '../files/name-codec.ts';
-import { type TerminalCodec, terminalCodec, UTF8_TERMINAL } from './charset.ts';
 import { terminalsContract } from './contract.ts';
+import { TerminalHost } from './terminal-host.ts';
 
-interface Terminal {
-  shell: TerminalBackend;
-  hostId?: string;
-  /** The connection that the shell runs on. An edit to its host does not move it. */
-  connection?: Connection;
-  charset?: string;
-  codec: TerminalCodec;
+/** A question that names more programs than this is hard to read. */
+const MAX_NAMED_PROGRAMS = 5;
+
+function describePrograms(programs: string[]): string | undefined {
+  if (programs.length <= 1) return programs[0] && `${programs[0]} is still running in a terminal.`;
+  const names = [...new Set(programs.map((name) => name.replace(/^A /, 'a ')))];
+  const more = names.length > MAX_NAMED_PROGRAMS ? ' and others' : '';
+  return `Programs are still running in ${programs.length} terminals: ${names.slice(0, MAX_NAMED_PROGRAMS).join(', ')}${more}.`;
 }
 
-/** Reads only as fast as the view draws, so that the SSH window slows down a program that prints too fast. */
-async function pumpOutput(output: Readable, show: (chunk: Buffer) => Promise<unknown>): Promise<void> {
-  let undrawn = 0;
-  let last: Promise<unknown> | undefined;
-  const onData = (chunk: Buffer) => {
-    undrawn += chunk.length;
-    if (undrawn >= MAX_UNDRAWN_BYTES) output.pause();
-    last = show(chunk).then(() => {
-      undrawn -= chunk.length;
-      if (undrawn < MAX_UNDRAWN_BYTES) output.resume();
-    });
-  };
-  await new Promise((resolve, reject) => {
-    output.on('data', onData).once('end', resolve).once('close', resolve).on('error', reject);
-  });
-  await last;
-}
-
-function withCarriageReturns(chunk: Buffer): Buffer {
-  return Buffer.from(chunk.toString('latin1').replaceAll('\n', '\r\n'), 'latin1');
-}
-
-export function terminalsService({ machine, hosts }: Context) {
-  const terminals = new Map<string, Terminal>();
-  const logs = new Map<string | undefined, SessionLog>();
+export function terminalsService({ machine, hosts, guardQuit }: Context) {
+  const terminals = new Map<string, { session: TerminalSession; host: TerminalHost }>();
   /** Local shells and logs, which must finish before the app quits. */
   const unfinished = new Set<Promise<unknown>>();
-  const settings = settingsStore(machine);
-  let stopWatching: (() => void) | undefined;
+  const stopWatching = hosts.preferences.watch(async () => {
+    for (const { host } of terminals.values()) await host.readCharset();
+  });
+  const sessionOf = (id: string) => terminals.get(id)?.session;
 
   function awaitOnQuit(work: Promise<unknown>): void {
     unfinished.add(work);
     void work.then(() => unfinished.delete(work));
   }
 
-  /** Unreadable preferences are reported elsewhere, and must not prevent a terminal from opening. */
-  async function charsetOf(hostId: string | undefined): Promise<Pick<Terminal, 'charset' | 'codec'>> {
-    try {
-      const { charset } = isRemote(hostId) ? await hosts.preferences.get(hostId) : {};
-      return { charset, codec: await terminalCodec(charset) };
-    } catch {
-      return { charset: undefined, codec: UTF8_TERMINAL };
-    }
+  function existing(id: string): TerminalSession {
+    const session = sessionOf(id);
+    if (!session) throw new HawserError('not-found', 'This terminal has been closed.');
+    return session;
   }
 
-  async function followCharsets(): Promise<void> {
-    for (const terminal of terminals.values()) {
-      const now = await charsetOf(terminal.hostId);
-      if (now.charset !== terminal.charset) Object.assign(terminal, now);
-    }
+  function close(id: string): void {
+    const session = sessionOf(id);
+    terminals.delete(id);
+    if (session) awaitOnQuit(session.close());
   }
 
-  async function startShell(connection: Connection | undefined, request: BackendRequest) {
-    if (connection) return startSshBackend(connection, request);
-    const chosen = await settings.read().catch(() => undefined);
-    const shell = await startLocalBackend(machine, request, chosen?.localShell);
-    awaitOnQuit(shell.exit);
-    return shell;
-  }
+  guardQuit(async () => {
+    const programs = await Promise.all([...terminals.values()].map(({ session }) => session.findProgram()));
+    return describePrograms(programs.filter((program) => program !== undefined));
+  });
 
   return service(
     terminalsContract,
     {
-      async open({ id, screen, hostId, ...request }, { send, signal }) {
-        const { charset, codec } = await charsetOf(hostId);
-        const connection = isRemote(hostId) ? await hosts.track(hostId).currentOrOpen() : undefined;
-        const shell = await startShell(connection, { ...request, utf8: codec === UTF8_TERMINAL, signal });
-        const terminal = { shell, hostId, connection, charset, codec };
-        terminals.set(id, terminal);
-        stopWatching ??= hosts.preferences.watch(followCharsets);
-        function show(chunk: Buffer) {
-          const bytes = terminal.codec.output(shell.hasTerminal ? chunk : withCarriageReturns(chunk));
-          return Promise.all([send(bytes), logs.get(screen)?.write(bytes)]);
+      create({ id, hostId, size, settings, folder, banners = [], logName }) {
+        if (terminals.has(id)) return;
+        if (terminals.size >= MAX_SESSIONS) {
+          throw new HawserError('limit', `${MAX_SESSIONS} terminals are open, which is the limit. Close one first.`);
         }
-        void send(new Uint8Array());
-        const shown = Promise.all(shell.outputs.map((output) => (output.destroyed ? [] : pumpOutput(output, show))));
-        const unsubscribe = onAbort(signal, () => shell.close());
-        try {
-          await shown;
-          return await abortable(shell.exit, signal);
-        } finally {
-          unsubscribe();
-          terminals.delete(id);
-          shell.close();
-          await logs.get(screen)?.endLine();
-        }
+        const host = new TerminalHost({ machine, hosts, awaitOnQuit }, hostId);
+        const session = new TerminalSession(host, size, settings, folder);
+        terminals.set(id, { session, host });
+        if (logName !== undefined) session.startLog(() => new SessionLog(logName, machine));
+        for (const banner of banners) session.print(escapeLinesForDisplay(banner));
+        session.start();
       },
 
-      // Input for a shell that has just ended is dropped silently. `open` reports how it ended.
-      async write({ id, data }) {
+      attach: ({ id }, { send, signal }) => existing(id).attach(send, signal),
+      close: ({ id }) => close(id),
+      restart: ({ id }) => sessionOf(id)?.start(),
+      setHost: ({ id, hostId }) => terminals.get(id)?.host.changeTo(hostId),
+      configure: ({ id, settings }) => sessionOf(id)?.configure(settings),
+      write: ({ id, data }) => sessionOf(id)?.write(Buffer.from(data)),
+      resumeInput: ({ id }) => sessionOf(id)?.resumeInput(),
+      resize: ({ id, size }) => sessionOf(id)?.resize(size),
+      clear: ({ id }) => sessionOf(id)?.clear(),
+      sendBreak: ({ id }) => sessionOf(id)?.sendBreak() ?? false,
+      program: ({ id }) => sessionOf(id)?.findProgram(),
+
+      folder({ id }, { signal }) {
         const terminal = terminals.get(id);
-        if (!terminal?.shell.input.writable) return;
-        const stream = terminal.shell.input;
-        if (stream.writableLength > MAX_WAITING_INPUT_BYTES) {
-          throw new HawserError('limit', 'The program is not reading its input. Nothing more was sent.');
-        }
-        const bytes = terminal.codec.input(Buffer.from(data));
-        await new Promise((resolve) => stream.write(bytes, resolve));
+        terminal?.host.assertSameAccount();
+        return terminal && abortable(terminal.session.findFolder(), signal);
       },
 
-      resize: ({ id, size }) => terminals.get(id)?.shell.resize(size),
-
-      sendBreak: async ({ id }) => (await terminals.get(id)?.shell.sendBreak?.()) ?? false,
-
-      async folder({ id, report }, { signal }) {
-        const terminal = terminals.get(id);
-        if (terminal?.connection && isRemote(terminal.hostId))
-          hosts.assertSameAccount(terminal.hostId, terminal.connection);
-        const found = terminal && chooseFolder(await abortable(terminal.shell.processInfo(), signal), report);
-        if (!found) return undefined;
-        const onDrive = !isRemote(terminal.hostId) && machine.platform === 'win32';
-        const path = onDrive ? found.path.slice(1).replaceAll('/', '\\') : found.path;
-        return { ...found, path, text: (await nameCodec(terminal.charset)).decode(path) };
-      },
-
-      async job({ id }, { signal }) {
-        const terminal = terminals.get(id);
-        const found = terminal && (await abortable(terminal.shell.processInfo(), signal));
-        return found?.job && escapeForDisplay(found.job);
-      },
-
-      async log({ screen, name }, { send, signal }) {
-        const log = new SessionLog(name, machine);
-        logs.set(screen, log);
-        const over = abortable(log.failed, signal).finally(() => {
-          if (logs.get(screen) === log) logs.delete(screen);
-          return log.close();
-        });
-        awaitOnQuit(over.catch(() => {}));
-        await Promise.race([log.failed, log.opened]);
-        void send(log.path);
-        await over;
-      },
+      startLog: ({ id, name }) => existing(id).startLog(() => new SessionLog(name, machine)),
+      stopLog: ({ id }) => sessionOf(id)?.stopLog(),
     },
     async () => {
-      stopWatching?.();
+      stopWatching();
+      for (const id of terminals.keys()) close(id);
       await Promise.all(unfinished);
     },
   );
