@@ -54,12 +54,15 @@ function moveBefore<Item>(list: Item[], item: Item, next: Item | undefined): voi
   list.splice(next ? list.indexOf(next) : list.length, 0, item);
 }
 
-/** Moves a host into `group`, ahead of the host whose id is `before`, or else to the end. */
-export function moveHost(lists: HostLists, id: string, group: readonly string[], before?: string): void {
-  const host = hostWithId(lists, id);
-  host.group = checkedPath(group);
-  checkNamesAreFree(lists, [host]);
-  moveBefore(lists.hosts, host, before === undefined ? undefined : hostWithId(lists, before));
+/** Moves hosts into `group`, in the given order, ahead of the host whose id is `before`, or else to the end. */
+export function moveHosts(lists: HostLists, ids: readonly string[], group: readonly string[], before?: string): void {
+  const byId = new Map(lists.hosts.map((host) => [host.id, host]));
+  const moved = new Set(ids.map((id) => byId.get(id) ?? hostWithId(lists, id)));
+  for (const host of moved) host.group = checkedPath(group);
+  checkNamesAreFree(lists, [...moved]);
+  const index = before === undefined ? lists.hosts.length : lists.hosts.indexOf(hostWithId(lists, before));
+  const stays = (host: SavedHost) => !moved.has(host);
+  lists.hosts = [...lists.hosts.slice(0, index).filter(stays), ...moved, ...lists.hosts.slice(index).filter(stays)];
 }
 
 export function checkGroupIsNew({ groups }: HostLists, path: readonly string[]): void {

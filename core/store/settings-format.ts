@@ -10,6 +10,9 @@ export const settingsFile = z.object({
   shortcuts: z.record(z.string(), z.array(z.string())).optional(),
   /** The sidebar's collapsed sections. */
   collapsedGroups: z.array(z.string()).optional(),
+  sidebarHidden: z.boolean().optional(),
+  /** In pixels. */
+  sidebarWidth: z.number().positive().optional(),
   /** The name of an installed font; JetBrains Mono if absent or empty. */
   terminalFont: z.string().max(100).optional(),
   /** In pixels; 13 if absent. */

@@ -2,6 +2,7 @@ import { focusCommands } from '../workbench/focus/focus.ts';
 import { paletteCommand } from '../workbench/palette/palette-command.ts';
 import { paneCommands } from '../workbench/panes/pane-commands.ts';
 import type { Feature } from '../workbench/registry/registry.ts';
+import { sidebarCommand } from '../workbench/sidebar/sidebar-command.ts';
 import { tabCommands } from '../workbench/tabs/tab-commands.ts';
 import { toolTabs } from '../workbench/tabs/tool-tabs.tsx';
 import { connectionsFeature } from './connections/index.tsx';
@@ -46,7 +47,7 @@ export const features: readonly Feature[] = [
   terminalFeature,
   questionsFeature,
   filesFeature,
-  { commands: focusCommands },
+  { commands: [sidebarCommand, ...focusCommands] },
   importExportFeature,
   vaultFeature,
   toolTabs,

@@ -19,13 +19,21 @@ interface Deletion {
   remove(): Promise<number>;
 }
 
-function Dependents({ names, several }: { names: string[]; several: boolean }) {
+function listNames(names: readonly string[]): string {
   const more = names.length > MAX_NAMES_SHOWN ? ` and ${formatNumber(names.length - MAX_NAMES_SHOWN)} more` : '';
+  return names.slice(0, MAX_NAMES_SHOWN).join(', ') + more;
+}
+
+/** The name of one host, or the number of several. */
+export function describeHosts(hosts: readonly HostSummary[]): string {
+  return hosts.length === 1 && hosts[0] ? hosts[0].label : formatCount(hosts.length, 'host');
+}
+
+function Dependents({ names, several }: { names: string[]; several: boolean }) {
   return (
     <Note tone="warning">
       {formatCount(names.length, 'host jumps', 'hosts jump')} through {several ? 'these hosts' : 'it'}, and will need
-      another route: {names.slice(0, MAX_NAMES_SHOWN).join(', ')}
-      {more}.
+      another route: {listNames(names)}.
     </Note>
   );
 }
@@ -50,9 +58,14 @@ async function confirmAndDelete({ what, hosts, advice, remove }: Deletion): Prom
   if (forget) for (const id of passwordIds) await core.call('vault.forget', { id });
 }
 
-export function deleteHost(host: HostSummary): Promise<void> {
-  const remove = () => core.call('hosts.remove', { hostId: host.id });
-  return confirmAndDelete({ what: host.label, hosts: [host], remove });
+export function deleteHosts(hosts: readonly HostSummary[]): Promise<void> {
+  const names = listNames(hosts.map(({ label }) => label));
+  return confirmAndDelete({
+    what: describeHosts(hosts),
+    hosts,
+    advice: hosts.length > 1 ? `${names} will be removed from the saved hosts.` : undefined,
+    remove: () => core.call('hosts.removeSaved', { hostIds: hosts.map(({ id }) => id) }),
+  });
 }
 
 export function deleteGroup(path: string[]): Promise<void> {

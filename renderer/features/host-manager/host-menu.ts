@@ -3,8 +3,10 @@ import {
   Bookmark,
   Copy,
   CopyPlus,
+  FolderInput,
   FolderOpen,
   FolderPlus,
+  LayoutGrid,
   Pencil,
   Plus,
   SquareTerminal,
@@ -19,9 +21,10 @@ import { copyText, toastError } from '../../platform/ui/feedback/toasts.ts';
 import type { MenuAction, MenuEntry } from '../../platform/ui/menu.ts';
 import { contributedMenuEntries } from '../../workbench/registry/registry.ts';
 import { showDetails } from '../connections/connections.ts';
-import { openHostTab } from '../hosts/open-tabs.ts';
-import { deleteGroup, deleteHost } from './delete-hosts.tsx';
-import { addGroup, addHost, duplicateHost, editGroup, editHost } from './open-editor.tsx';
+import { hostsIn } from '../hosts/hosts.ts';
+import { openGrid, openHostTab } from '../hosts/open-tabs.ts';
+import { deleteGroup, deleteHosts } from './delete-hosts.tsx';
+import { addGroup, addHost, duplicateHost, editGroup, editHost, moveToGroup } from './open-editor.tsx';
 
 /** Only a saved host can be edited: ssh_config is never written, so its hosts are saved first. */
 export function editEntry({ id, kind }: HostSummary): MenuAction | false {
@@ -44,6 +47,8 @@ export function hostMenu(host: HostSummary, { inTab = false } = {}): MenuEntry[]
         icon: CopyPlus,
         run: () => duplicateHost(host.id),
       },
+    host.kind === 'saved' &&
+      !inTab && { label: 'Move to a group…', icon: FolderInput, run: () => moveToGroup([host]).catch(toastError) },
     host.kind === 'saved' && {
       label: host.favourite ? 'Remove from favourites' : 'Add to favourites',
       icon: host.favourite ? StarOff : Star,
@@ -62,15 +67,28 @@ export function hostMenu(host: HostSummary, { inTab = false } = {}): MenuEntry[]
       label: inTab ? 'Delete saved host' : 'Delete',
       icon: Trash2,
       danger: true,
-      run: () => deleteHost(host).catch(toastError),
+      run: () => deleteHosts([host]).catch(toastError),
     },
   ];
+}
+
+export function openGroup(path: readonly string[]): void {
+  openGrid(
+    hostsIn(path).map(({ id }) => id),
+    path.at(-1),
+  );
 }
 
 /** An empty path stands for the hosts that are in no group. */
 export function groupMenu(path: string[]): MenuEntry[] {
   const isGroup = path.length > 0;
   return [
+    isGroup && {
+      label: 'Open all',
+      icon: LayoutGrid,
+      disabled: hostsIn(path).length === 0,
+      run: () => openGroup(path),
+    },
     ...(isGroup ? contributedMenuEntries('hostGroup', path) : []),
     'separator',
     { label: isGroup ? 'Add a host here…' : 'Add a host…', icon: Plus, run: () => addHost(path) },

@@ -1,22 +1,23 @@
-import { Bookmark, FolderPlus, ListFilter, Pencil, Plus } from 'lucide-react';
+import { Bookmark, FolderPlus, LayoutGrid, ListFilter, Pencil, Plus } from 'lucide-react';
 import type { Launch } from '../../../core/app/contract.ts';
 import { escapeForDisplay, PRACTICE_HOST_ID } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
+import { useSettings } from '../../platform/settings/settings.ts';
 import { toast, toastError } from '../../platform/ui/feedback/toasts.ts';
 import { deferredComponent } from '../../platform/ui/lazy.tsx';
 import type { Feature } from '../../workbench/registry/registry.ts';
+import { setSidebarHidden } from '../../workbench/sidebar/sidebar-command.ts';
 import { activeHostCommand } from '../hosts/host-panes.ts';
-import { useHosts } from '../hosts/hosts.ts';
+import { hostsIn, useHosts } from '../hosts/hosts.ts';
 import { connectTo } from './connect-to.ts';
-import { HostTree } from './host-tree.tsx';
+import { openGroup } from './host-menu.ts';
+import { HostTree, useTreeHeight } from './host-tree.tsx';
 import { addGroup, editHost, HostEditor } from './open-editor.tsx';
 import { useHostResults } from './palette-results.ts';
 import { showFilter } from './tree-input.ts';
+import { selectionCommands } from './tree-selection.ts';
 
 const HostProblems = deferredComponent(() => import('./host-problems.tsx'), 'HostProblems');
-
-/** How many hosts fit above the tools, with a heading or two, in the smallest window. */
-const HOSTS_THAT_FIT = 7;
 
 const isSaved = (id: string) => useHosts.getState().byId.get(id)?.kind === 'saved';
 
@@ -26,6 +27,22 @@ function openLaunch(launch: Launch): unknown {
     : connectTo(launch.destination).catch(toastError);
 }
 
+function filterHosts(): void {
+  if (useSettings.getState().sidebarHidden) setSidebarHidden(false);
+  showFilter('');
+}
+
+function useGroupCommands() {
+  return useHosts((state) => state.groups).map(({ path }) => ({
+    title: `Open all in ${escapeForDisplay(path.join(' / '))}`,
+    group: 'Group',
+    keywords: 'grid broadcast',
+    icon: LayoutGrid,
+    when: () => hostsIn(path).length > 0,
+    run: () => openGroup(path),
+  }));
+}
+
 /** The host tree in the sidebar, the host editor, and connecting to a typed address. */
 export const hostManagerFeature: Feature = {
   // A destination from the command line resumes its host's restored tab, so it has to wait for the tabs.
@@ -33,14 +50,16 @@ export const hostManagerFeature: Feature = {
   commands: [
     { id: 'hosts.add', title: 'Add a host…', group: 'Host', icon: Plus, run: () => editHost() },
     { id: 'hosts.addGroup', title: 'Add a group…', group: 'Host', icon: FolderPlus, run: () => addGroup() },
-    { id: 'hosts.filter', title: 'Filter hosts', group: 'Host', icon: ListFilter, run: () => showFilter('') },
+    { id: 'hosts.filter', title: 'Filter hosts', group: 'Host', icon: ListFilter, run: filterHosts },
     activeHostCommand({ id: 'hosts.edit', title: 'Edit host…', icon: Pencil }, editHost, isSaved),
     activeHostCommand(
       { id: 'hosts.save', title: 'Save host…', icon: Bookmark },
       editHost,
       (id) => !isSaved(id) && id !== PRACTICE_HOST_ID,
     ),
+    ...selectionCommands,
   ],
+  dynamicCommands: { order: 5, useCommands: useGroupCommands },
   usePaletteResults: useHostResults,
   sidebar: {
     View: () => (
@@ -49,7 +68,7 @@ export const hostManagerFeature: Feature = {
         <HostProblems />
       </>
     ),
-    useIsLong: () => useHosts(({ hosts }) => hosts.length > HOSTS_THAT_FIT),
+    useHeight: useTreeHeight,
   },
   dialogs: [HostEditor],
 };

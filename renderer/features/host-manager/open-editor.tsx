@@ -1,7 +1,7 @@
-/** Opens the editor for a host or a group. Its code is loaded on first use. */
+/** Opens the dialogs that edit hosts and groups. Their code is loaded on first use. */
 import type { ReactNode } from 'react';
 import { create } from 'zustand';
-import type { Subject } from '../../../core/app/contract.ts';
+import type { HostSummary, Subject } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { toastError } from '../../platform/ui/feedback/toasts.ts';
 
@@ -21,6 +21,11 @@ export const duplicateHost = (copyOf: string) => open({ kind: 'host', copyOf });
 export const addHost = (within: string[]) => open({ kind: 'host', within });
 export const editGroup = (path: string[]) => open({ kind: 'group', path });
 export const addGroup = (within?: string[]) => open({ kind: 'group', within });
+
+export async function moveToGroup(hosts: readonly HostSummary[]): Promise<void> {
+  const { MoveDialog } = await import('./move-dialog.tsx');
+  useEditor.setState({ shown: <MoveDialog hosts={hosts} onClose={close} /> });
+}
 
 export function HostEditor() {
   return useEditor((editor) => editor.shown);

@@ -1,13 +1,27 @@
-/** Keyboard handling and drag and drop for the host tree. */
-import { type DragEvent, type KeyboardEvent, useRef, useState } from 'react';
+/** Clicks, keys, and drag and drop for the host tree. */
+import { type DragEvent, type KeyboardEvent, type MouseEvent, useRef, useState } from 'react';
 import { create } from 'zustand';
 import { core } from '../../platform/bridge/core.ts';
+import { isMac, runCommand } from '../../platform/commands/commands.ts';
+import { chordOf } from '../../platform/commands/shortcuts.ts';
 import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
 import { toastError } from '../../platform/ui/feedback/toasts.ts';
+import { indexAfterKey } from '../../platform/ui/input/list-keys.ts';
+import { selectAll, selectOnly, selectRange, toggleSelected } from '../../platform/ui/input/selection.ts';
+import { activeHostId } from '../hosts/host-panes.ts';
 import { goToHost } from '../hosts/open-tabs.ts';
-import { deleteGroup, deleteHost } from './delete-hosts.tsx';
+import { deleteGroup, deleteHosts } from './delete-hosts.tsx';
 import { editGroup, editHost } from './open-editor.tsx';
 import { canMove, dropMove, type Edge, type Move, stepMove, type TreeRow } from './tree-rows.ts';
+import {
+  clearSelection,
+  deleteSelectedCommand,
+  isSelected,
+  openSelectedCommand,
+  select,
+  selectedSavedHosts,
+  useHostSelection,
+} from './tree-selection.ts';
 
 /** About as many rows as a window shows. */
 const PAGE_ROWS = 12;
@@ -32,16 +46,31 @@ function toggle({ key, expanded }: TreeRow): void {
   changeSettings({ collapsedGroups: collapsed });
 }
 
-export function activate(row: TreeRow): void {
-  if (row.host) goToHost(row.host.id);
-  else toggle(row);
+function activate(row: TreeRow): void {
+  if (!row.host) return toggle(row);
+  clearSelection(row.key);
+  goToHost(row.host.id);
 }
 
-function applyMove(move: Move | undefined): void {
+const selection = () => useHostSelection.getState().selection;
+const holdsMod = (event: MouseEvent | KeyboardEvent) => (isMac ? event.metaKey : event.ctrlKey);
+
+export function onTreeClick(event: MouseEvent, rows: readonly TreeRow[], row: TreeRow): void {
+  if (event.shiftKey) return select(selectRange(selection(), rows, row.key, holdsMod(event)), rows);
+  if (!holdsMod(event) || !row.host) return activate(row);
+  // The host that a plain click has just opened is highlighted, so a selection starts with it.
+  const { keys, anchor } = selection();
+  const opened = rows.find(({ key, host }) => key === anchor && key !== row.key && host?.id === activeHostId());
+  select(toggleSelected(keys.size === 0 && opened ? selectOnly(opened.key) : selection(), row.key), rows);
+}
+
+/** With `withSelection`, a selected host takes the other selected ones along. */
+function applyMove(move: Move | undefined, withSelection = false): void {
   if (!move) return;
   const { row, into, before } = move;
-  const moving = row.host
-    ? core.call('hosts.move', { hostId: row.host.id, group: into, before: before?.host?.id })
+  const hosts = withSelection && isSelected(row) ? selectedSavedHosts() : row.host && [row.host];
+  const moving = hosts
+    ? core.call('hosts.move', { hostIds: hosts.map(({ id }) => id), group: into, before: before?.host?.id })
     : core.call('hosts.moveGroup', { path: row.path ?? [], parent: into, before: before?.path?.at(-1) });
   moving.catch(toastError);
 }
@@ -49,33 +78,46 @@ function applyMove(move: Move | undefined): void {
 /** Handles a key pressed on `row`. `go` moves the focus. */
 export function onTreeKey(event: KeyboardEvent, rows: readonly TreeRow[], row: TreeRow, go: (row?: TreeRow) => void) {
   const { host, path = [], expanded, parentKey } = row;
-  const by = (step: number) => () => go(rows[Math.max(0, Math.min(rows.indexOf(row) + step, rows.length - 1))]);
+  const index = rows.indexOf(row);
+  const next = rows[indexAfterKey(event.key, index, rows.length, PAGE_ROWS) ?? -1];
   const isGroup = !host && canMove(row);
+  const hasSelection = selection().keys.size > 0;
+  const toggleRow = () => select(toggleSelected(selection(), row.key), rows);
   const plain: Record<string, () => unknown> = {
-    ArrowDown: by(1),
-    ArrowUp: by(-1),
-    PageDown: by(PAGE_ROWS),
-    PageUp: by(-PAGE_ROWS),
-    Home: by(-rows.length),
-    End: by(rows.length),
-    ArrowRight: expanded === false ? () => toggle(row) : by(expanded ? 1 : 0),
+    ArrowRight: () => (expanded === false ? toggle(row) : expanded && go(rows[index + 1])),
     ArrowLeft: () => (expanded ? toggle(row) : go(rows.find(({ key }) => key === parentKey))),
-    Enter: () => activate(row),
-    ' ': () => activate(row),
-    Escape: () => showFilter(undefined),
+    Enter: () => (isSelected(row) && selection().keys.size > 1 ? runCommand(openSelectedCommand) : activate(row)),
+    ' ': () => (host ? toggleRow() : toggle(row)),
+    Escape: () => (hasSelection ? clearSelection() : showFilter(undefined)),
     F2: () => (host ? host.kind !== 'practice' && editHost(host.id) : isGroup && editGroup(path)),
     Delete() {
-      if (host?.kind === 'saved') deleteHost(host).catch(toastError);
-      else if (isGroup) deleteGroup(path).catch(toastError);
+      if (hasSelection) return selectedSavedHosts().length > 0 && runCommand(deleteSelectedCommand);
+      return (host?.kind === 'saved' ? deleteHosts([host]) : isGroup ? deleteGroup(path) : undefined)?.catch(
+        toastError,
+      );
     },
   };
   const withAlt: typeof plain = {
     ArrowDown: () => applyMove(stepMove(rows, row, 1)),
     ArrowUp: () => applyMove(stepMove(rows, row, -1)),
   };
-  if (event.ctrlKey || event.metaKey) return;
-  const filter = () => showFilter((useTree.getState().filter ?? '') + event.key);
-  const act = event.altKey ? withAlt[event.key] : (plain[event.key] ?? (event.key.length === 1 ? filter : undefined));
+  const withMod: typeof plain = { a: () => select(selectAll(selection(), rows), rows), ' ': toggleRow };
+
+  function step() {
+    if (event.shiftKey && next)
+      select(selectRange(hasSelection ? selection() : selectOnly(row.key), rows, next.key), rows);
+    go(next);
+  }
+
+  function actionOfKey() {
+    if (event.altKey) return event.ctrlKey || event.metaKey ? undefined : withAlt[event.key];
+    if (next) return step;
+    if (event.ctrlKey || event.metaKey) return holdsMod(event) ? withMod[chordOf(event).key] : undefined;
+    const filter = () => showFilter((useTree.getState().filter ?? '') + event.key);
+    return plain[event.key] ?? (event.key.length === 1 ? filter : undefined);
+  }
+
+  const act = actionOfKey();
   if (!act) return;
   event.preventDefault();
   act();
@@ -115,7 +157,7 @@ export function useTreeDrag(rows: readonly TreeRow[]) {
     },
     onDragLeave: () => setOver(undefined),
     onDrop(event: DragEvent) {
-      applyMove(moveAt(event, row));
+      applyMove(moveAt(event, row), true);
       end();
     },
     onDragEnd: end,

@@ -16,7 +16,10 @@ export interface TreeRow {
    * The path of the group, or of the host's group. Empty for ungrouped hosts; undefined for rows that cannot be moved.
    */
   path?: string[];
+  /** A group's colour. For a host, its colour only if that differs from its heading's. */
   colour?: string;
+  /** A word or two at the end of the row. A host does not repeat its group's. */
+  detail?: string;
 }
 
 type Lists = Pick<HostList, 'hosts' | 'groups'>;
@@ -38,23 +41,27 @@ export function treeRows({ hosts, groups }: Lists, collapsed: readonly string[])
   const groupsUnder = groupBy(groups, ({ path }) => headingKey(path.slice(0, -1)));
   const closed = new Set(collapsed);
 
-  function branch(heading: TreeRow, own: readonly HostSummary[], inner: Lists['groups'] = []): TreeRow[] {
+  /** `via` is the detail of the innermost group that has one. */
+  function branch(heading: TreeRow, own: readonly HostSummary[], inner: Lists['groups'] = [], via?: string): TreeRow[] {
     const { key: parentKey, level, path } = heading;
-    const branches = inner.map((group) => groupBranch(group, parentKey));
+    const branches = inner.map((group) => groupBranch(group, heading, via));
     const count = branches.reduce((sum, [first]) => sum + (first?.count ?? 0), own.length);
     if (closed.has(parentKey)) return [{ ...heading, count, expanded: false }];
     const rows = own.map((host) => {
       // A host keeps its key, and so the focus, when it moves. A favourite's second row needs a key of its own.
       const key = parentKey === 'favourites' ? `favourite ${host.id}` : host.id;
-      return { key, label: host.label, level: level + 1, parentKey, host, path };
+      const colour = host.colour === heading.colour ? undefined : host.colour;
+      const detail = host.detail === via ? undefined : host.detail;
+      return { key, label: host.label, level: level + 1, parentKey, host, path, colour, detail };
     });
     return [{ ...heading, count, expanded: true }, ...rows, ...branches.flat()];
   }
 
-  function groupBranch({ path, colour }: Lists['groups'][number], parentKey?: string): TreeRow[] {
-    const key = headingKey(path);
-    const heading = { key, label: escapeForDisplay(path.at(-1) ?? ''), level: path.length, parentKey, path, colour };
-    return branch(heading, hostsUnder(key), groupsUnder(key));
+  function groupBranch(group: Lists['groups'][number], parent?: TreeRow, via?: string): TreeRow[] {
+    const { path, colour = parent?.colour, detail } = group;
+    const [key, label] = [headingKey(path), escapeForDisplay(path.at(-1) ?? '')];
+    const heading = { key, label, level: path.length, parentKey: parent?.key, path, colour, detail };
+    return branch(heading, hostsUnder(key), groupsUnder(key), detail ?? via);
   }
 
   const section = (key: string, label: string, own = hostsUnder(key), path?: string[]) =>
@@ -67,6 +74,11 @@ export function treeRows({ hosts, groups }: Lists, collapsed: readonly string[])
     ...section(headingKey([]), 'Saved', undefined, []),
     ...section('config', 'From ~/.ssh/config'),
   ];
+}
+
+/** A row of the flat list that a filter gives. */
+export function foundRow(host: HostSummary): TreeRow {
+  return { key: host.id, label: host.label, level: 1, host, colour: host.colour, detail: host.group ?? host.detail };
 }
 
 export type Edge = 'before' | 'after' | 'into';

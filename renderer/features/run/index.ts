@@ -7,6 +7,7 @@ import { retryCommand, startCommand, stopCommand } from './commands.ts';
 import { loadSnippet, runOnHosts, useRun, watchRuns } from './run.ts';
 
 const runOnGroup = (path: string[]) => runOnHosts(hostsIn(path).map(({ id }) => id));
+const runEntries = (run: () => void) => [{ label: 'Run a command on these…', icon: Layers, run }];
 
 function useSnippetAndGroupCommands() {
   const snippets = useRun((state) => state.snippets);
@@ -40,5 +41,8 @@ export const runFeature: Feature = {
   ],
   commands: [startCommand, stopCommand, retryCommand],
   dynamicCommands: { order: 10, useCommands: useSnippetAndGroupCommands },
-  menus: { hostGroup: (path) => [{ label: 'Run a command on these…', icon: Layers, run: () => runOnGroup(path) }] },
+  menus: {
+    hostGroup: (path) => runEntries(() => runOnGroup(path)),
+    hostSelection: (ids) => runEntries(() => runOnHosts(ids)),
+  },
 };

@@ -1,6 +1,5 @@
 import { Cable, Radar } from 'lucide-react';
 import type { Command } from '../../platform/commands/commands.ts';
-import { formatNumber } from '../../platform/ui/format.ts';
 import { lazyComponent } from '../../platform/ui/lazy.tsx';
 import { openTool } from '../../workbench/layout/tabs.ts';
 import type { Feature } from '../../workbench/registry/registry.ts';
@@ -24,12 +23,6 @@ function TunnelDialogs() {
   const { editing, portsOf } = useTunnelDialog();
   if (editing) return <TunnelEditor tunnel={editing} />;
   return portsOf ? <PortsDialog hostId={portsOf.hostId} /> : null;
-}
-
-/** Beside the tool's name in the sidebar. */
-function TunnelsOn() {
-  const count = useTunnels(({ tunnels }) => tunnels.filter(isOn).length);
-  return count > 0 ? `${formatNumber(count)} on` : null;
 }
 
 const tunnelCommands: Command[] = [
@@ -63,7 +56,7 @@ export const tunnelsFeature: Feature = {
       title: 'Tunnels',
       icon: Cable,
       Screen: lazyComponent(() => import('./tunnels-screen.tsx'), 'TunnelsScreen'),
-      Badge: TunnelsOn,
+      useActiveCount: () => useTunnels(({ tunnels }) => tunnels.filter(isOn).length),
     },
   ],
   commands: tunnelCommands,

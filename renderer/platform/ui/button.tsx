@@ -54,13 +54,20 @@ export function IconButton({ icon: Icon, label, shortcut, className, ...props }:
   );
 }
 
+interface TooltipProps {
+  label: string;
+  shortcut?: string;
+  isDisabled?: boolean;
+  placement?: 'bottom' | 'right';
+  children: ReactNode;
+}
+
 /** Shows `label` when its child, a button, is hovered or focused. */
-export function Tooltip(props: { label: string; shortcut?: string; isDisabled?: boolean; children: ReactNode }) {
-  const { label, shortcut, isDisabled, children } = props;
+export function Tooltip({ label, shortcut, isDisabled, placement = 'bottom', children }: TooltipProps) {
   return (
     <TooltipTrigger delay={600} closeDelay={0} isDisabled={isDisabled}>
       {children}
-      <AriaTooltip className={styles.tooltip} offset={6} placement="bottom">
+      <AriaTooltip className={styles.tooltip} offset={6} placement={placement}>
         {label}
         {shortcut && <Keys>{shortcut}</Keys>}
       </AriaTooltip>

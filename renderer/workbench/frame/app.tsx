@@ -1,14 +1,12 @@
 import { useEffect, useRef } from 'react';
-import { Group, Panel } from 'react-resizable-panels';
 import { ErrorBoundary } from '../../platform/ui/feedback/error-boundary.tsx';
 import { mayTakeFocus } from '../../platform/ui/input/focus-guards.ts';
 import { deferredComponent, loadDeferredComponents } from '../../platform/ui/lazy.tsx';
-import { SplitHandle } from '../../platform/ui/split.tsx';
 import { focusContent } from '../focus/focus.ts';
 import { type Tab, useTabs } from '../layout/tabs.ts';
 import { tabKindOf } from '../registry/registry.ts';
 import { Slot } from '../registry/slot.tsx';
-import { Sidebar } from '../sidebar/sidebar.tsx';
+import { SidebarLayout } from '../sidebar/sidebar-layout.tsx';
 import { StatusBar } from '../status-bar/status-bar.tsx';
 import { TabStrip } from '../tabs/tab-strip.tsx';
 import styles from './app.module.css';
@@ -77,20 +75,14 @@ export function App() {
     <main className={styles.app}>
       <h1 className={styles.name}>Hawser</h1>
       <Slot name="topBars" />
-      <Group>
-        <Panel defaultSize={235} minSize={190} maxSize={420} groupResizeBehavior="preserve-pixel-size">
-          <Sidebar />
-        </Panel>
-        <SplitHandle label="Resize the sidebar" />
-        <Panel>
-          <div className={styles.main}>
-            <TabStrip />
-            <Content />
-            <Slot name="bottomPanels" Wrapper={ErrorBoundary} />
-            <StatusBar />
-          </div>
-        </Panel>
-      </Group>
+      <SidebarLayout>
+        <div className={styles.main}>
+          <TabStrip />
+          <Content />
+          <Slot name="bottomPanels" Wrapper={ErrorBoundary} />
+          <StatusBar />
+        </div>
+      </SidebarLayout>
       <ErrorBoundary>
         <Slot name="dialogs" />
         <Overlays />

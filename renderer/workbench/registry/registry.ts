@@ -33,8 +33,8 @@ export interface Feature {
   tools?: readonly Tool[];
   /** Shown when no tab is active. */
   StartScreen?: ComponentType;
-  /** Fills the sidebar above the tools. While `useIsLong` is true, a short window shows the tools as a row of icons. */
-  sidebar?: { View: ComponentType; useIsLong(): boolean };
+  /** Fills the sidebar above the tools. They fold into a rail if it would get less than `useHeight` pixels. */
+  sidebar?: { View: ComponentType; useHeight(): number };
   /** Buttons after "New tab" in the tab strip. */
   tabStripButtons?: readonly ComponentType[];
   /** Bars across the top of the window. */
@@ -56,6 +56,8 @@ interface MenuContexts {
   /** The path of the group. */
   hostGroup: string[];
   hostList: undefined;
+  /** The ids of the hosts that are selected in the sidebar. */
+  hostSelection: string[];
   tab: Tab;
   pane: Pane;
   /** The path of a folder on this computer. */
@@ -134,15 +136,17 @@ interface PaneKind {
 }
 
 /** A screen that belongs to no host. It gets a row in the sidebar, a command and a tab. */
-interface Tool {
+export interface Tool {
   id: string;
   title: string;
   icon: LucideIcon;
   keys?: readonly string[];
+  /** See `Command.keywords`. */
+  keywords?: string;
   /** Mounted only while its tab is active. */
   Screen: ComponentType;
-  /** A word or two at the end of its row in the sidebar. */
-  Badge?: ComponentType;
+  /** How many of its things are switched on. The sidebar shows it, so that they are not forgotten. */
+  useActiveCount?(): number;
 }
 
 interface SettingsSection {

@@ -7,12 +7,13 @@ const toolOf = (tab: Tab) => contributions('tools').find(({ id }) => id === tab.
 /** Gives each tool screen a tab, and a command that opens it. */
 export const toolTabs: Feature = {
   get commands() {
-    return contributions('tools').map(({ id, title, icon, keys }) => ({
+    return contributions('tools').map(({ id, title, icon, keys, keywords }) => ({
       id,
       title,
       group: 'Tools',
       icon,
       keys,
+      keywords,
       run: () => openTool(id),
     }));
   },

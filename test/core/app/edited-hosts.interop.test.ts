@@ -60,7 +60,7 @@ const EDITS = {
   'its group’s port': (app) => app.save({ kind: 'group', path: ['Shop'] }, { port: String(after.port) }),
   async 'its group'(app) {
     await app.addGroup('Other', { port: String(after.port) });
-    await app.core.call('hosts.move', { hostId: app.hostId, group: ['Other'] });
+    await app.core.call('hosts.move', { hostIds: [app.hostId], group: ['Other'] });
   },
   ssh_config({ home }) {
     const file = join(home, '.ssh', 'config');

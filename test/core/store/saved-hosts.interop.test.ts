@@ -149,7 +149,7 @@ describe('groups', () => {
       await addHost('b', 'G/Inner'),
       await addHost('c', '', { charset: 'big5' }),
     ];
-    await core.call('hosts.move', { hostId: c, group: ['G'], before: a });
+    await core.call('hosts.move', { hostIds: [c], group: ['G'], before: a });
     const copy = await core.call('hosts.duplicate', { hostId: c });
     expect(await core.call('hosts.form', { kind: 'host', hostId: copy })).toMatchObject({
       name: 'c 2',
@@ -163,7 +163,7 @@ describe('groups', () => {
     expect([await names(), (await configOf('b')).user]).toEqual([before, 'ours']);
 
     await addHost('b', 'G');
-    await expect(core.call('hosts.move', { hostId: b, group: ['G'] })).rejects.toThrow('already');
+    await expect(core.call('hosts.move', { hostIds: [b], group: ['G'] })).rejects.toThrow('already');
     await expect(core.call('hosts.moveGroup', { path: ['G'], parent: ['G', 'Inner'] })).rejects.toThrow('itself');
     await core.call('hosts.moveGroup', { path: ['G', 'Inner'], parent: [] });
     expect(await names()).toEqual(['G/c', 'G/c 2', 'G/a', 'Inner/b', 'G/b']);

@@ -34,8 +34,8 @@ export interface HostSummary {
 
 export interface ListedHosts {
   hosts: HostSummary[];
-  /** Every group, in the user's order. */
-  groups: { path: string[]; colour?: string }[];
+  /** Every group, in the user's order. `detail` names the jump host that the group itself sets, and is safe to show. */
+  groups: { path: string[]; colour?: string; detail?: string }[];
   /** The latest first. A typed host may be here without being in `hosts`. */
   recent: HostSummary[];
 }
@@ -154,13 +154,15 @@ export const hostsContract = {
     /** Saves a copy next to a saved host, with the values of `form` if it is given, and returns its id. */
     duplicate: call(z.strictObject({ hostId, form: hostForm.optional() })).returns<string>(),
     setFavourite: call(z.strictObject({ hostId, favourite: z.boolean() })),
-    /** Moves a host into a group, before the host `before` or else to the end. */
-    move: call(z.strictObject({ hostId, group: path, before: hostId.optional() })),
+    /** Moves saved hosts into a group, before the host `before` or else to the end. Either all move, or none. */
+    move: call(z.strictObject({ hostIds: z.array(hostId), group: path, before: hostId.optional() })),
     /** Moves a group into `parent`, before the group named `before` or else to the end. */
     moveGroup: call(z.strictObject({ path, parent: path, before: typed.optional() })),
     removalEffects: call(z.strictObject({ hostIds: z.array(hostId) })).returns<RemovalEffects>(),
     /** Deletes a saved host, or removes any other host from the lists. Returns the token for `restore`. */
     remove: call(z.strictObject({ hostId })).returns<number>(),
+    /** Deletes saved hosts, with one token for `restore`. */
+    removeSaved: call(z.strictObject({ hostIds: z.array(hostId) })).returns<number>(),
     /** Deletes a group with its hosts and subgroups. */
     removeGroup: call(z.strictObject({ path: path.min(1) })).returns<number>(),
     /** Undoes a removal, until the app quits. */

@@ -25,7 +25,7 @@ interface Sources {
 
 export const idOfAlias = ({ alias }: ConfigHost): string => hostIdOf({ host: alias, options: [] });
 
-function jumpOf({ options }: Destination): string | undefined {
+function jumpOf({ options = [] }: Partial<Pick<Destination, 'options'>>): string | undefined {
   return options.find(isProxyJump)?.[1];
 }
 
@@ -81,7 +81,11 @@ export function listHosts({ saved, config, preferences, recent, quick = [], prac
   const byId = new Map(known.map((host) => [host.id, host]));
   return {
     hosts: [...known, ...quick.filter((id) => !byId.has(id)).flatMap(typed)],
-    groups: saved.groups.map(({ path, colour }) => ({ path, colour })),
+    groups: saved.groups.map((group) => ({
+      path: group.path,
+      colour: group.colour,
+      detail: detailOf(undefined, jumpOf(group)) || undefined,
+    })),
     recent: recent.flatMap((id) => byId.get(id) ?? typed(id)),
   };
 }

@@ -2,7 +2,7 @@ import { findDestination } from '../../../store/find-destination.ts';
 import {
   hostWithId,
   moveGroup,
-  moveHost,
+  moveHosts,
   type Removal,
   removeEntries,
   restoreEntries,
@@ -22,6 +22,11 @@ export function hostsService(context: Context) {
   /** A removed host keeps its preferences, so that undoing brings back all of it. */
   const removals: (Removal | undefined)[] = [];
   const keep = (removal?: Removal) => removals.push(removal) - 1;
+
+  async function removeSaved({ hostIds }: { hostIds: string[] }): Promise<number> {
+    const ids = new Set(hostIds.map(idOf));
+    return keep(await saved.change((lists) => removeEntries(lists, ({ id }) => ids.has(id))));
+  }
 
   return service(
     hostsContract,
@@ -51,19 +56,19 @@ export function hostsService(context: Context) {
           hostWithId(lists, idOf(hostId)).favourite = favourite || undefined;
         }),
 
-      move: ({ hostId, group, before }) =>
-        saved.change((lists) => moveHost(lists, idOf(hostId), group, before && idOf(before))),
+      move: ({ hostIds, group, before }) =>
+        saved.change((lists) => moveHosts(lists, hostIds.map(idOf), group, before && idOf(before))),
 
       moveGroup: ({ path, parent, before }) => saved.change((lists) => moveGroup(lists, path, parent, before)),
 
       async remove({ hostId }) {
-        const id = savedIdOf(hostId);
-        if (id !== undefined)
-          return keep(await saved.change((lists) => removeEntries(lists, (host) => host.id === id)));
+        if (savedIdOf(hostId) !== undefined) return removeSaved({ hostIds: [hostId] });
         listing.removeQuick(hostId);
         await recent.replace(hostId);
         return keep();
       },
+
+      removeSaved,
 
       async removeGroup({ path }) {
         const hostGoes = ({ group }: { group: string[] }) => isInGroup(group, path);
