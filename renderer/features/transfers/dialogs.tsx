@@ -8,5 +8,5 @@ export function TransferDialogs() {
   if (dialog?.kind === 'conflict') return <ConflictDialog id={dialog.id} />;
   if (dialog?.kind === 'report') return <ReportDialog job={dialog.job} fromHistory={dialog.fromHistory} />;
   if (dialog?.kind === 'history') return <HistoryDialog />;
-  return dialog ? <OptionsDialog /> : null;
+  return dialog ? <OptionsDialog forHost={dialog.hostId} /> : null;
 }

@@ -7,11 +7,8 @@ import { Button, IconButton } from '../../platform/ui/button.tsx';
 import { Sparkline } from '../../platform/ui/feedback/sparkline.tsx';
 import { formatSpeed } from '../../platform/ui/format.ts';
 import { deferredComponent } from '../../platform/ui/lazy.tsx';
-import { activeWorkspace, useTabs } from '../../workbench/layout/tabs.ts';
-import { useConnectionState } from '../connections/connections.ts';
-import { activeHostId } from '../hosts/host-panes.ts';
-import { viewOf } from '../hosts/open-tabs.ts';
 import styles from './drawer.module.css';
+import { OVERWRITE_LABELS } from './overwrite-labels.ts';
 import {
   dismiss,
   GRAPH_POINTS,
@@ -21,20 +18,18 @@ import {
   needsUser,
   pause,
   resume,
-  showDialog,
+  showHistory,
+  showOptions,
   totalSpeed,
   useTransfers,
   watchTransfers,
 } from './transfers.ts';
 
 const JobRow = deferredComponent(() => import('./job-row.tsx'), 'JobRow');
-const TransferDialogs = deferredComponent(() => import('./dialogs.tsx'), 'TransferDialogs');
 
 const isPaused = ({ status }: JobView) => status === 'paused';
 const some = (test: (job: JobView) => boolean) => () => useTransfers.getState().jobs.some(test);
 const toggle = () => useTransfers.setState(({ collapsed }) => ({ collapsed: !collapsed }));
-const showHistory = () => showDialog({ kind: 'history' });
-const showOptions = () => showDialog({ kind: 'options' });
 
 export const transferCommands: Command[] = [
   { id: 'transfers.pause', title: 'Pause all transfers', icon: Pause, when: some(isActive), run: () => pause() },
@@ -46,13 +41,25 @@ export const transferCommands: Command[] = [
     when: some(isClearable),
     run: () => dismiss(),
   },
-  { id: 'transfers.toggle', title: 'Show or hide transfers', icon: ChevronUp, when: some(() => true), run: toggle },
-  { id: 'transfers.history', title: 'Transfer history', icon: History, run: showHistory },
-  { id: 'transfers.options', title: 'Transfer options…', icon: SlidersHorizontal, run: showOptions },
+  {
+    id: 'transfers.toggle',
+    title: 'Show or hide transfers',
+    keywords: 'activity queue drawer',
+    icon: ChevronUp,
+    when: some(() => true),
+    run: toggle,
+  },
+  { id: 'transfers.history', title: 'Transfer history', keywords: 'log report past', icon: History, run: showHistory },
+  {
+    id: 'transfers.options',
+    title: 'Transfer options…',
+    keywords: 'overwrite speed limit bandwidth verify checksum cautious timestamps preserve',
+    icon: SlidersHorizontal,
+    run: () => showOptions(),
+  },
 ].map((command) => ({ ...command, group: 'Transfers' }));
 
-function summaryOf(jobs: JobView[], panesShow: boolean): string {
-  if (jobs.length === 0) return panesShow ? 'Drag files between the panes to copy them' : 'None under way';
+function summaryOf(jobs: JobView[]): string {
   const unblocked = jobs.filter((job) => !needsUser(job));
   const counted = (word: string, count: number) => count > 0 && `${count} ${word}`;
   const waiting = ({ status, connection }: JobView) =>
@@ -75,11 +82,7 @@ function SpeedGraph() {
 
 function Header({ jobs, collapsed }: { jobs: JobView[]; collapsed: boolean }) {
   const limit = useSettings((settings) => settings.speedLimit);
-  const panesShow = useTabs((tabs) => {
-    const tab = activeWorkspace(tabs);
-    return tab !== undefined && viewOf(tab) !== 'terminal';
-  });
-  const connection = useConnectionState(useTabs(activeHostId) ?? '');
+  const { whenFileExists = 'ask' } = useSettings();
   const running = jobs.some(
     (job) => job.status === 'running' && job.connection?.status !== 'waiting' && !isWatching(job),
   );
@@ -92,22 +95,24 @@ function Header({ jobs, collapsed }: { jobs: JobView[]; collapsed: boolean }) {
     <div className={styles.header}>
       <h2>Transfers</h2>
       <span role="status" className={styles.summary}>
-        {summaryOf(jobs, panesShow && connection.status === 'connected')}
+        {summaryOf(jobs)}
       </span>
       {running && <SpeedGraph />}
       {running && <span className={styles.speed}>{formatSpeed(totalSpeed(jobs))}</span>}
       {limit ? (
         <span className={running ? styles.limit : undefined}>{quiet(`Limit ${formatSpeed(limit)}`, showOptions)}</span>
       ) : null}
+      {whenFileExists !== 'ask' && (
+        <span className={styles.remembered}>{quiet(OVERWRITE_LABELS[whenFileExists], showOptions)}</span>
+      )}
       {jobs.some(isClearable) && quiet('Clear finished', dismiss)}
       {jobs.some(isActive) ? quiet('Pause all', pause) : jobs.some(isPaused) && quiet('Resume all', resume)}
       <span className={styles.buttons}>
         <IconButton icon={History} label="Transfer history" onPress={showHistory} />
-        <IconButton icon={SlidersHorizontal} label="Transfer options" onPress={showOptions} />
+        <IconButton icon={SlidersHorizontal} label="Transfer options" onPress={() => showOptions()} />
         <IconButton
-          icon={collapsed || jobs.length === 0 ? ChevronUp : ChevronDown}
+          icon={collapsed ? ChevronUp : ChevronDown}
           label={collapsed ? 'Show transfers' : 'Hide transfers'}
-          isDisabled={jobs.length === 0}
           onPress={toggle}
         />
       </span>
@@ -115,9 +120,7 @@ function Header({ jobs, collapsed }: { jobs: JobView[]; collapsed: boolean }) {
   );
 }
 
-export function TransferDrawer() {
-  useEffect(watchTransfers, []);
-  const jobs = useTransfers((state) => state.jobs);
+function Drawer({ jobs }: { jobs: JobView[] }) {
   const collapsed = useTransfers((state) => state.collapsed);
   const unfinished = jobs.filter(isUnfinished);
   const ended = jobs.filter((job) => !isUnfinished(job)).reverse();
@@ -126,14 +129,20 @@ export function TransferDrawer() {
   return (
     <section data-area tabIndex={-1} aria-label="Transfers" className={styles.drawer}>
       <Header jobs={jobs} collapsed={collapsed} />
-      {rows.length > 0 && !collapsed && (
+      {!collapsed && (
         <ul className={styles.list}>
           {rows.map((job) => (
             <JobRow key={job.id} job={job} order={order} />
           ))}
         </ul>
       )}
-      <TransferDialogs />
     </section>
   );
+}
+
+/** It takes no room while there are no jobs. */
+export function TransferDrawer() {
+  useEffect(watchTransfers, []);
+  const jobs = useTransfers((state) => state.jobs);
+  return jobs.length > 0 && <Drawer jobs={jobs} />;
 }

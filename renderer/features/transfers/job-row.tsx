@@ -1,4 +1,4 @@
-import { ArrowDown, ArrowUp, ArrowUpToLine, Ellipsis, FileText, Pause, Play, RefreshCw, X } from 'lucide-react';
+import { ArrowDown, ArrowUp, ArrowUpToLine, Check, Ellipsis, FileText, Pause, Play, RefreshCw, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { ProgressBar } from 'react-aria-components';
 import {
@@ -18,7 +18,7 @@ import { formatNumber, formatSize } from '../../platform/ui/format.ts';
 import { type MenuEntry, showContextMenu } from '../../platform/ui/menu.ts';
 import { Menu } from '../../platform/ui/menu-view.tsx';
 import styles from './drawer.module.css';
-import { amountOf, markOf, routeOf, runningText } from './labels.ts';
+import { amountOf, endedText, markOf, routeOf, runningText } from './labels.ts';
 import * as transfers from './transfers.ts';
 
 const showReport = (job: JobView) => transfers.showDialog({ kind: 'report', job });
@@ -139,23 +139,31 @@ function MainButton({ job }: { job: JobView }) {
 }
 
 export function JobRow({ job, order }: { job: JobView; order: string[] }) {
-  const { label, Icon } = markOf(job);
+  const { label, Icon: KindIcon } = markOf(job);
+  const Icon = job.status === 'done' ? Check : KindIcon;
   const title = titleOf(job);
   const unfinished = transfers.isUnfinished(job);
   const failed = job.status === 'failed' || job.cleanupWarning !== undefined;
+  const hasBar = unfinished && !failed && !isWatching(job);
   return (
     <li
       aria-label={title}
-      className={styles.row}
+      data-status={job.status}
+      className={classes(styles.row, !unfinished && !failed && styles.finished)}
       onContextMenu={(event) => showContextMenu(event, title, menuOf(job, order))}
     >
       <Icon size={15} role="img" aria-label={label} aria-hidden={false} className={styles.kind} />
-      <span className={classes(styles.what, !failed && isWatching(job) && styles.watching)} title={endsOf(job)}>
+      <span className={styles.what} title={endsOf(job)}>
         {title} <span className={styles.route}>{routeOf(job)}</span>
       </span>
-      {!failed && !isWatching(job) && <Bar job={job} />}
-      <span className={classes(styles.status, failed && styles.failed)}>
+      {hasBar && <Bar job={job} />}
+      <span className={classes(styles.status, !hasBar && styles.wide, failed && styles.failed)}>
         <Status job={job} />
+        {!unfinished && job.ended !== undefined && (
+          <time dateTime={new Date(job.ended).toJSON()} className={styles.ended}>
+            {endedText(job.ended)}
+          </time>
+        )}
       </span>
       <span className={styles.buttons}>
         <MainButton job={job} />

@@ -8,7 +8,7 @@ import {
   kindOf,
   locationText,
 } from '../../../core/app/contract.ts';
-import { formatCount, formatDuration, formatNumber, formatSize } from '../../platform/ui/format.ts';
+import { formatCount, formatDate, formatDuration, formatNumber, formatSize } from '../../platform/ui/format.ts';
 
 /** A source path, relative to the job's folder. */
 export function pathWithin({ from: { folder } }: JobSummary, path: string): string {
@@ -18,8 +18,9 @@ export function pathWithin({ from: { folder } }: JobSummary, path: string): stri
 
 /** A download names where it comes from; anything else, where it goes. */
 export function routeOf({ from, to, sync }: JobSummary): string {
-  if (sync?.rules.twoWay) return `↔ ${locationText(to.hostId === undefined && from.hostId !== undefined ? from : to)}`;
-  return from.hostId !== undefined && to.hostId === undefined ? `← ${locationText(from)}` : `→ ${locationText(to)}`;
+  if (sync?.rules.twoWay)
+    return `with ${locationText(to.hostId === undefined && from.hostId !== undefined ? from : to)}`;
+  return from.hostId !== undefined && to.hostId === undefined ? `from ${locationText(from)}` : `to ${locationText(to)}`;
 }
 
 const ICONS = { 'Keep up to date': Eye, Sync: FolderSync, Move: FolderInput, Copy, Upload, Download };
@@ -52,11 +53,5 @@ export function runningText(job: JobView): string {
   return amountOf(job) + (known ? ` · ${formatDuration(((bytes - bytesDone) * 1000) / job.bytesPerSecond)} left` : '');
 }
 
-/** The values of the `whenFileExists` setting. */
-export const OVERWRITE_CHOICES = [
-  { id: 'ask', label: 'Ask each time' },
-  { id: 'replace', label: 'Always replace' },
-  { id: 'newer', label: 'Replace if newer' },
-  { id: 'skip', label: 'Always skip' },
-  { id: 'keep-both', label: 'Always keep both' },
-] as const;
+/** When a job ended: "10:36" today, and otherwise the day. */
+export const endedText = (ended: number) => formatDate(ended).replace(/^Today /, '');

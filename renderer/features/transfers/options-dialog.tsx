@@ -57,9 +57,9 @@ function HostOptions({ hostId }: { hostId: string }) {
 }
 
 /** The global transfer settings, and those of each host. */
-export function OptionsDialog() {
+export function OptionsDialog({ forHost }: { forHost?: string }) {
   const hosts = useHosts((state) => state.hosts);
-  const [chosen, choose] = useState(activeHostId());
+  const [chosen, choose] = useState(forHost ?? activeHostId());
   const hostId = (hosts.find(({ id }) => id === chosen) ?? hosts[0])?.id;
   const done = (
     <Button type="submit" variant="primary">
@@ -70,6 +70,7 @@ export function OptionsDialog() {
     <Dialog
       title="Transfer options"
       icon={SlidersHorizontal}
+      size="medium"
       actions={done}
       onSubmit={closeDialog}
       onClose={closeDialog}

@@ -1,9 +1,15 @@
 import { Setting, SwitchSetting, TextSetting } from '../../platform/settings/setting-rows.tsx';
 import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
+import { Button } from '../../platform/ui/button.tsx';
 import { Select } from '../../platform/ui/forms/select.tsx';
-import { OVERWRITE_CHOICES } from './labels.ts';
+import { OVERWRITE_LABELS } from './overwrite-labels.ts';
+import { showHistory, showOptions } from './transfers.ts';
 
 const MEGABYTE = 1_000_000;
+const OVERWRITE_CHOICES = Object.entries(OVERWRITE_LABELS).map(([id, label]) => ({
+  id: id as keyof typeof OVERWRITE_LABELS,
+  label,
+}));
 
 function checkSpeed(text: string): string | undefined {
   return /^\s*\d{0,9}([.,]\d*)?\s*$/.test(text) ? undefined : 'Type a number, such as 2.5, or nothing.';
@@ -63,6 +69,21 @@ export function TransferSettings() {
         check={checkSpeed}
         onChange={(text) => changeSettings({ speedLimit: bytesPerSecond(text) })}
       />
+    </>
+  );
+}
+
+/** The section of the Settings screen, which also leads to what the drawer offers only while it has jobs. */
+export function TransferSection() {
+  return (
+    <>
+      <TransferSettings />
+      <Setting title="For one host" about="Verification and cautious mode." keywords="verify checksum sha">
+        <Button onPress={() => showOptions()}>Transfer options…</Button>
+      </Setting>
+      <Setting title="History" about="Finished transfers, with their reports.">
+        <Button onPress={showHistory}>Transfer history</Button>
+      </Setting>
     </>
   );
 }

@@ -19,7 +19,7 @@ type OpenDialog =
   | { kind: 'conflict'; id: string }
   | { kind: 'report'; job: JobSummary; fromHistory?: boolean }
   | { kind: 'history' }
-  | { kind: 'options' };
+  | { kind: 'options'; hostId?: string };
 
 interface Transfers {
   /** In the queue's order. */
@@ -42,6 +42,8 @@ export function showDialog(dialog: OpenDialog | undefined): void {
   if (dialog?.kind === 'conflict') core.call('transfers.askHere', { id: dialog.id }).catch(toastError);
 }
 
+export const showHistory = () => showDialog({ kind: 'history' });
+export const showOptions = (hostId?: string) => showDialog({ kind: 'options', hostId });
 export const closeDialog = () => showDialog(undefined);
 
 /** Returns an unsubscribe function. */
