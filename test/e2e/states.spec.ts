@@ -212,7 +212,7 @@ test('a slow login, a listing, a comparison and a sync that fails each say how t
   await press(page, 'Conflict');
   await expectMenu(page);
   await review(page, 'sync-decision');
-  await choose(page, 'Keep the left one');
+  await choose(page, 'Keep the one on this computer');
   await page.getByRole('tabpanel', { name: 'Sync' }).getByRole('button', { name: 'Sync', exact: true }).click();
   await expect(page.getByRole('alert').filter({ hasText: 'Not everything was synced' })).toContainText('may not write');
   expect(readTree(there)).toEqual({ 'nginx.conf': 'listen 80;\n' });

@@ -58,8 +58,8 @@ test.describe('a one-way sync @electron', () => {
 
   test('the preview lists the changes', async () => {
     creations = ['Create assets', 'Create assets/logo.png'];
-    await ui.expectRows(...creations, 'Create debug.log', 'Replace nginx.conf', 'Create notes.txt');
-    await expect(ui.screen).toContainText('1 file alike · 1 only on the right, kept');
+    await ui.expectRows('Replace nginx.conf', ...creations, 'Create debug.log', 'Create notes.txt');
+    await expect(ui.screen).toContainText('1 file alike · 1 only on web, kept');
   });
 
   test('exclusions, deletions and ticks change the preview', async () => {
@@ -67,7 +67,7 @@ test.describe('a one-way sync @electron', () => {
     await page.getByRole('textbox', { name: 'Patterns' }).fill('# Logs\n*.log\n');
     await press(page, 'Apply');
     await ui.screen.getByText('Delete too').click();
-    await ui.expectRows(...creations, 'Replace nginx.conf', 'Create notes.txt', 'Delete old', 'Delete old/index.php');
+    await ui.expectRows('Delete old', 'Delete old/index.php', 'Replace nginx.conf', ...creations, 'Create notes.txt');
     await ui.tick('old/index.php');
     await expect(ui.row('old').getByRole('checkbox')).not.toBeChecked();
     await ui.tick('old');
@@ -103,6 +103,12 @@ test.describe('a one-way sync @electron', () => {
     await page.getByRole('button', { name: 'Sync', exact: true }).first().click();
     await expect(ui.screen.getByRole('listitem', { name: 'Shop' })).toContainText('One way · deletes · 1 exclusion');
     await review(page, 'sync-saved');
+  });
+
+  test('forgetting a saved sync can be undone', async () => {
+    await press(page, 'Forget');
+    await expect(ui.screen).toContainText('No saved syncs');
+    await press(page, 'Undo');
     await press(page, 'Compare');
     await ui.expectRows('Create notes.txt');
   });
@@ -153,11 +159,13 @@ test.describe('a two-way sync @browser', () => {
     makeTree({ 'both.txt': 'edited on the server\n', 'there.txt': 'edited on the server\n' }, to);
     rmSync(join(to, 'later.txt'));
     await ui.screen.getByText('Delete too').click();
-    await ui.expectRows('Conflict both.txt', 'Replace here.txt', 'Conflict later.txt', 'Replace there.txt');
-    await expect(ui.row('there.txt').getByRole('img', { name: 'On the left' })).toBeVisible();
+    await ui.expectRows('Conflict both.txt', 'Conflict later.txt', 'Replace here.txt', 'Replace there.txt');
+    await expect(ui.row('there.txt').getByRole('img', { name: 'on this computer' })).toBeVisible();
     await expect(ui.totals).toContainText('2 to replace · 33 B · 2 conflicts undecided');
     await ui.row('later.txt').getByRole('button', { name: 'Conflict' }).click();
-    await expect(page.getByRole('menu')).toHaveText(/Keep the left one.*Delete the left one.*Leave as it is/);
+    await expect(page.getByRole('menu')).toHaveText(
+      /Keep the one on this computer.*Delete the one on this computer.*Leave as it is/,
+    );
     await page.keyboard.press('Escape');
     await review(page, 'sync-conflict');
   });
@@ -165,7 +173,7 @@ test.describe('a two-way sync @browser', () => {
   test('copies the changes across, and leaves an undecided conflict alone', async () => {
     await ui.row('both.txt').getByRole('button', { name: 'Show the difference' }).click();
     await expect(page.getByRole('dialog')).toContainText(/edited here.*edited on the server/);
-    await press(page, 'Keep the right one');
+    await press(page, 'Keep the one on web');
     await ui.screen.getByRole('button', { name: 'Sync', exact: true }).dblclick();
     await expect(ui.job).toContainText('Done · 3 files');
     const merged = {
@@ -178,10 +186,10 @@ test.describe('a two-way sync @browser', () => {
     await ui.expectRows('Conflict later.txt');
   });
 
-  test('can be turned into a sync from right to left', async () => {
-    await ui.screen.getByRole('radio', { name: 'Right to left' }).click();
+  test('can be turned into a sync towards this computer', async () => {
+    await ui.screen.getByRole('radio', { name: 'To this computer' }).click();
     await ui.expectRows('Delete later.txt');
-    await expect(ui.row('later.txt').getByRole('img', { name: 'On the left' })).toBeVisible();
+    await expect(ui.row('later.txt').getByRole('img', { name: 'on this computer' })).toBeVisible();
   });
 });
 

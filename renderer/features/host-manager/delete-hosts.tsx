@@ -3,7 +3,7 @@ import { escapeForDisplay, type HostSummary } from '../../../core/app/contract.t
 import { core } from '../../platform/bridge/core.ts';
 import { confirmDestructive } from '../../platform/ui/dialogs/confirm.ts';
 import { Note } from '../../platform/ui/feedback/states.tsx';
-import { toast } from '../../platform/ui/feedback/toasts.ts';
+import { toastUndo } from '../../platform/ui/feedback/toasts.ts';
 import { formatCount, formatNumber } from '../../platform/ui/format.ts';
 import { Checkbox } from '../../platform/ui/forms/checkbox.tsx';
 import { hostsIn } from '../hosts/hosts.ts';
@@ -54,7 +54,7 @@ async function confirmAndDelete({ what, hosts, advice, remove }: Deletion): Prom
   const asks = advice !== undefined || dependents.length > 0 || passwordIds.length > 0;
   if (asks && !(await confirmDestructive({ title: `Delete ${what}?`, body, action: 'Delete' }))) return;
   const removal = await remove();
-  toast(`Deleted ${what}.`, { action: { label: 'Undo', run: () => core.call('hosts.restore', { removal }) } });
+  toastUndo(`Deleted ${what}.`, () => core.call('hosts.restore', { removal }));
   if (forget) for (const id of passwordIds) await core.call('vault.forget', { id });
 }
 

@@ -8,7 +8,7 @@ import {
   type Snippet,
 } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { toast, toastError } from '../../platform/ui/feedback/toasts.ts';
+import { toastError, toastUndo } from '../../platform/ui/feedback/toasts.ts';
 import { activeTab, openTool } from '../../workbench/layout/tabs.ts';
 import { useHosts } from '../hosts/hosts.ts';
 import { confirmRetry } from './confirm-retry.tsx';
@@ -139,6 +139,5 @@ export function loadSnippet({ command }: Snippet): void {
 
 export async function removeSnippet({ name, command }: Snippet): Promise<void> {
   await core.call('run.removeSnippet', { name });
-  const undo = { label: 'Undo', run: () => core.call('run.saveSnippet', { name, command }) };
-  toast(`Deleted the snippet ${name}.`, { action: undo });
+  toastUndo(`Deleted the snippet ${name}.`, () => core.call('run.saveSnippet', { name, command }));
 }

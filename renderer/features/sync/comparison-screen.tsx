@@ -9,18 +9,13 @@ import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
 import { showDialog as showTransferDialog, useTransfers } from '../transfers/transfers.ts';
 import { SyncDialogs } from './dialogs.tsx';
 import { DifferenceList } from './difference-list.tsx';
-import { locationLabel, patternsOf, totalsText } from './labels.ts';
+import { locationLabel, patternsOf, sideLabel, totalsText } from './labels.ts';
 import styles from './sync.module.css';
 import * as sync from './sync.ts';
 
 type Props = { open: sync.OpenSync };
 type Ready = Extract<sync.Stage, { status: 'ready' }>;
 
-const DIRECTIONS = [
-  { id: 'right', label: 'Left to right' },
-  { id: 'both', label: 'Both ways' },
-  { id: 'left', label: 'Right to left' },
-] as const;
 const ARROWS = { right: ArrowRight, both: ArrowLeftRight, left: ArrowLeft };
 
 function Options({ open }: Props) {
@@ -30,6 +25,11 @@ function Options({ open }: Props) {
   const Arrow = ARROWS[direction];
   const patterns = patternsOf(rules).length;
   const [onLeft, onRight] = [locationLabel(request[left]), locationLabel(request[opposite(left)])];
+  const directions = [
+    { id: 'right', label: `To ${sideLabel(request, opposite(left)).name}` },
+    { id: 'both', label: 'Both ways' },
+    { id: 'left', label: `To ${sideLabel(request, left).name}` },
+  ] as const;
   return (
     <div className={styles.options}>
       <p className={styles.places}>
@@ -43,7 +43,7 @@ function Options({ open }: Props) {
       </p>
       <Segmented
         label="Direction"
-        options={DIRECTIONS}
+        options={directions}
         value={direction}
         onChange={(to) => sync.changeDirection(open, to)}
       />
@@ -110,10 +110,10 @@ function Footer({ open, stage: { preview, choices } }: Props & { stage: Ready })
   );
 }
 
-function summaryOf({ stage, left }: sync.OpenSync): string | undefined {
+function summaryOf({ stage, request }: sync.OpenSync): string | undefined {
   if (stage.status !== 'ready') return undefined;
   const { unchanged, extras } = stage.preview;
-  const kept = extras > 0 ? ` · ${formatNumber(extras)} only on the ${left === 'source' ? 'right' : 'left'}, kept` : '';
+  const kept = extras > 0 ? ` · ${formatNumber(extras)} only ${sideLabel(request, 'target').at}, kept` : '';
   return `${formatCount(unchanged, 'file')} alike${kept}`;
 }
 
@@ -178,7 +178,7 @@ function Body({ open }: Props) {
         <>
           <Problems problems={stage.preview.problems} />
           {stage.preview.differences.length > 0 ? (
-            <DifferenceList left={open.left} {...stage} />
+            <DifferenceList request={open.request} left={open.left} {...stage} />
           ) : (
             <EmptyState
               icon={CircleCheck}

@@ -38,9 +38,9 @@ function Versions({ request, preview, index, left }: Props) {
 }
 
 export function DiffDialog(props: Props) {
-  const { preview, index, left } = props;
+  const { request, preview, index, left } = props;
   const difference = preview.differences[index] as Difference;
-  const answers = difference.changes ? [] : resolutions({ difference, index, left, choice: undefined });
+  const answers = difference.changes ? [] : resolutions({ request, difference, index, left, choice: undefined });
   const actions = (
     <>
       {answers.map(({ label, run }) => (

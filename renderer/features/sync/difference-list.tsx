@@ -2,7 +2,7 @@
 
 import { defaultRangeExtractor, type Range, useVirtualizer } from '@tanstack/react-virtual';
 import { ArrowLeft, ArrowRight, File, FileDiff, Folder, Link, TriangleAlert, X } from 'lucide-react';
-import { type KeyboardEvent, useCallback, useRef, useState } from 'react';
+import { type KeyboardEvent, useCallback, useMemo, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
 import {
   actionOf,
@@ -14,13 +14,14 @@ import {
   type Side,
   type SyncEntry,
   type SyncPreview,
+  type SyncRequest,
 } from '../../../core/app/contract.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
 import { classes } from '../../platform/ui/classes.ts';
 import { Checkbox } from '../../platform/ui/forms/checkbox.tsx';
 import { indexAfterKey } from '../../platform/ui/input/list-keys.ts';
 import { Menu } from '../../platform/ui/menu-view.tsx';
-import { describe } from './labels.ts';
+import { describe, sideLabel } from './labels.ts';
 import styles from './sync.module.css';
 import { resolve, showDialog, tick } from './sync.ts';
 
@@ -29,6 +30,7 @@ const KIND_ICONS = { file: File, folder: Folder, link: Link };
 const ACTIONS = { create: 'Create', replace: 'Replace', delete: 'Delete' };
 
 interface RowProps {
+  request: SyncRequest;
   difference: Difference;
   index: number;
   left: Side;
@@ -40,33 +42,33 @@ export function labelOf({ differences, labels }: SyncPreview, index: number): st
   return escapeForDisplay(labels[index] ?? differences[index]?.paths.source ?? '');
 }
 
-function ActionLabel({ difference, side, left }: { difference: Difference; side: Side; left: Side }) {
+function ActionLabel({ request, difference, side, left }: RowProps & { side: Side }) {
   const action = actionOf(difference, side);
   const Icon = action === 'delete' ? X : side === left ? ArrowLeft : ArrowRight;
   return (
     <span className={classes(styles.doing, styles[action])}>
-      <Icon size={14} role="img" aria-hidden={false} aria-label={side === left ? 'On the left' : 'On the right'} />
+      <Icon size={14} role="img" aria-hidden={false} aria-label={sideLabel(request, side).at} />
       {ACTIONS[action]}
     </span>
   );
 }
 
-export function resolutions({ difference, index, left, choice }: RowProps) {
+export function resolutions({ request, difference, index, left, choice }: RowProps) {
   return [opposite(left), left].map((side) => {
-    const [changing, kept] = side === left ? ['left', 'right'] : ['right', 'left'];
-    const label = actionOf(difference, side) === 'delete' ? `Delete the ${changing} one` : `Keep the ${kept} one`;
+    const [changing, kept] = [sideLabel(request, side).at, sideLabel(request, opposite(side)).at];
+    const label = actionOf(difference, side) === 'delete' ? `Delete the one ${changing}` : `Keep the one ${kept}`;
     return { label, checked: choice === side, run: () => resolve(index, side) };
   });
 }
 
 function Conflict({ current, ...props }: RowProps & { current: boolean }) {
-  const { difference, index, left, choice } = props;
+  const { index, choice } = props;
   const leave = { label: 'Leave as it is', checked: !choice, run: () => resolve(index, undefined) };
   return (
     <Menu entries={[...resolutions(props), leave]}>
       <Button className={styles.decide} excludeFromTabOrder={!current}>
         {choice ? (
-          <ActionLabel difference={difference} side={choice} left={left} />
+          <ActionLabel {...props} side={choice} />
         ) : (
           <span className={classes(styles.doing, styles.conflict)}>
             <TriangleAlert size={14} />
@@ -98,6 +100,8 @@ function Version({ difference, side, choice }: Pick<RowProps, 'difference' | 'ch
 
 interface PlacedProps extends RowProps {
   label: string;
+  /** Its position in the list, which is not its index in the preview. */
+  place: number;
   top: number;
   blocked: boolean;
   /** Only this row has tab stops, so that Tab can get past a long list. */
@@ -105,7 +109,7 @@ interface PlacedProps extends RowProps {
   onFocus(): void;
 }
 
-function Row({ label, top, blocked, current, onFocus, ...props }: PlacedProps) {
+function Row({ label, place, top, blocked, current, onFocus, ...props }: PlacedProps) {
   const { difference, index, left, choice } = props;
   const { source, target, changes } = difference;
   const Kind = KIND_ICONS[(source ?? target)?.kind ?? 'file'];
@@ -123,7 +127,7 @@ function Row({ label, top, blocked, current, onFocus, ...props }: PlacedProps) {
       onFocus={onFocus}
       onKeyDown={onKeyDown}
       aria-label={label}
-      aria-rowindex={index + 2}
+      aria-rowindex={place + 2}
       className={classes(styles.row, changes && !choice && styles.off)}
       style={{ top }}
     >
@@ -144,11 +148,7 @@ function Row({ label, top, blocked, current, onFocus, ...props }: PlacedProps) {
       </span>
       <Version difference={difference} side={left} choice={choice} />
       <span role="cell">
-        {changes ? (
-          <ActionLabel difference={difference} side={changes} left={left} />
-        ) : (
-          <Conflict {...props} current={current} />
-        )}
+        {changes ? <ActionLabel {...props} side={changes} /> : <Conflict {...props} current={current} />}
       </span>
       <Version difference={difference} side={opposite(left)} choice={choice} />
       <span role="cell">
@@ -165,9 +165,23 @@ function Row({ label, top, blocked, current, onFocus, ...props }: PlacedProps) {
   );
 }
 
-export function DifferenceList(props: { preview: SyncPreview; wanted: Choices; choices: Choices; left: Side }) {
-  const { preview, wanted, choices, left } = props;
+const DISPLAY_ORDER = ['delete', 'conflict', 'replace', 'create'];
+
+/** The indexes of the differences, with what would lose data first. */
+function destructiveFirst(differences: readonly Difference[]): number[] {
+  const ranks = differences.map((one) => DISPLAY_ORDER.indexOf(one.changes ? actionOf(one, one.changes) : 'conflict'));
+  return [...ranks.keys()].sort((a, b) => (ranks[a] ?? 0) - (ranks[b] ?? 0));
+}
+
+interface ListProps extends Pick<RowProps, 'request' | 'left'> {
+  preview: SyncPreview;
+  wanted: Choices;
+  choices: Choices;
+}
+
+export function DifferenceList({ request, preview, wanted, choices, left }: ListProps) {
   const { differences } = preview;
+  const order = useMemo(() => destructiveFirst(differences), [differences]);
   const element = useRef<HTMLDivElement>(null);
   const [chosen, setChosen] = useState(0);
   const current = Math.min(chosen, differences.length - 1);
@@ -217,23 +231,37 @@ export function DifferenceList(props: { preview: SyncPreview; wanted: Choices; c
           />
         </span>
         <span role="columnheader">Path</span>
-        <span role="columnheader">Left</span>
+        <span role="columnheader" className={styles.side}>
+          {sideLabel(request, left).at}
+        </span>
         <span role="columnheader">Action</span>
-        <span role="columnheader">Right</span>
+        <span role="columnheader" className={styles.side}>
+          {sideLabel(request, opposite(left)).at}
+        </span>
         <span role="columnheader">Diff</span>
       </div>
       <div role="rowgroup" className={styles.rows} style={{ height: virtual.getTotalSize() }}>
-        {virtual.getVirtualItems().map(({ index, start }) => {
+        {virtual.getVirtualItems().map(({ index: place, start }) => {
+          const index = order[place] ?? place;
           const difference = differences[index] as Difference;
           const blocked = difference.after !== undefined && !!wanted[index] && !choices[index];
-          const row = { difference, index, left, blocked, choice: choices[index], current: index === current };
+          const row = {
+            request,
+            difference,
+            index,
+            place,
+            left,
+            blocked,
+            choice: choices[index],
+            current: place === current,
+          };
           return (
             <Row
               key={index}
               {...row}
               label={labelOf(preview, index)}
               top={start - ROW_HEIGHT}
-              onFocus={() => setChosen(index)}
+              onFocus={() => setChosen(place)}
             />
           );
         })}

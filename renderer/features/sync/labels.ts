@@ -2,6 +2,8 @@
 import {
   escapeForDisplay,
   hasTime,
+  opposite,
+  type Side,
   type SyncEntry,
   type SyncRequest,
   type SyncRules,
@@ -12,6 +14,18 @@ import { siteLabel } from '../hosts/labels.ts';
 
 export function locationLabel({ hostId, folder }: SyncRequest['source']): string {
   return escapeForDisplay(hostId === undefined ? folder : `${siteLabel(hostId)}:${folder}`);
+}
+
+/** Names a side by its machine or, if both sides are on one, by its folder. `at` is the same as in "only on web". */
+export function sideLabel(request: SyncRequest, side: Side): { name: string; at: string } {
+  const [own, other] = [request[side], request[opposite(side)]];
+  if (siteLabel(own.hostId) !== siteLabel(other.hostId)) {
+    const name = own.hostId === undefined ? 'this computer' : siteLabel(own.hostId);
+    return { name, at: `on ${name}` };
+  }
+  const lastName = ({ folder }: typeof own) => folder.split(/[\\/]/).findLast(Boolean) ?? folder;
+  const name = lastName(own) === lastName(other) ? locationLabel(own) : escapeForDisplay(lastName(own));
+  return { name, at: `in ${name}` };
 }
 
 export function describe(found: SyncEntry | undefined): string {

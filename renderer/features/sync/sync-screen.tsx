@@ -2,9 +2,8 @@ import { FolderSync, Trash2 } from 'lucide-react';
 import { escapeForDisplay, type SavedSync } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
 import { Button, IconButton } from '../../platform/ui/button.tsx';
-import { confirmDestructive } from '../../platform/ui/dialogs/confirm.ts';
 import { EmptyState, FailedState, LoadingState } from '../../platform/ui/feedback/states.tsx';
-import { toastError } from '../../platform/ui/feedback/toasts.ts';
+import { toastError, toastUndo } from '../../platform/ui/feedback/toasts.ts';
 import { formatCount } from '../../platform/ui/format.ts';
 import { ToolScreen } from '../../platform/ui/tool-screen.tsx';
 import { useTabs, workspaceTabs } from '../../workbench/layout/tabs.ts';
@@ -17,13 +16,11 @@ import styles from './sync.module.css';
 import { openSync, useSync } from './sync.ts';
 import { useSavedSyncs } from './use-saved.ts';
 
-async function forget({ name }: SavedSync): Promise<void> {
-  const question = {
-    title: `Forget the sync “${escapeForDisplay(name)}”?`,
-    body: 'Both folders stay as they are.',
-    action: 'Forget',
-  };
-  if (await confirmDestructive(question)) await core.call('sync.forget', { name }).catch(toastError);
+async function forget({ name, source, target, rules }: SavedSync): Promise<void> {
+  await core.call('sync.forget', { name });
+  toastUndo(`Forgot the sync “${escapeForDisplay(name)}”. Both folders stay as they are.`, () =>
+    core.call('sync.save', { name, source, target, rules }),
+  );
 }
 
 function SavedRow({ sync }: { sync: SavedSync }) {
@@ -40,7 +37,7 @@ function SavedRow({ sync }: { sync: SavedSync }) {
         </p>
       </div>
       <Button onPress={() => openSync(sync)}>Compare</Button>
-      <IconButton icon={Trash2} label="Forget" onPress={() => forget(sync)} />
+      <IconButton icon={Trash2} label="Forget" onPress={() => forget(sync).catch(toastError)} />
     </li>
   );
 }

@@ -2,7 +2,7 @@ import { useEffect } from 'react';
 import { create } from 'zustand';
 import type { Forward, Traffic, TunnelDraft, TunnelList, TunnelView } from '../../../core/app/contract.ts';
 import { core } from '../../platform/bridge/core.ts';
-import { toast, toastError } from '../../platform/ui/feedback/toasts.ts';
+import { dismissToast, toast, toastError, toastUndo } from '../../platform/ui/feedback/toasts.ts';
 import { messageOf } from '../../platform/ui/format.ts';
 import { openTool, useTabs } from '../../workbench/layout/tabs.ts';
 import { useHosts } from '../hosts/hosts.ts';
@@ -51,12 +51,18 @@ export function useTunnelHost({ hostId, typedHost }: Pick<TunnelView, 'hostId' |
 
 /** Shows a toast for each new failure, since an automatic tunnel can fail while the Tunnels screen is not open. */
 function reportNewFailures({ tunnels }: TunnelList): void {
-  if (useTabs.getState().activeId === TUNNELS_TOOL) return;
   const before = new Map(useTunnels.getState().tunnels.map(({ id, state }) => [id, state.status]));
+  const failing = new Set(tunnels.filter(({ state }) => state.status === 'failed').map(({ id }) => id));
+  for (const id of before.keys()) if (!failing.has(id)) dismissToast(`tunnel ${id}`);
+  if (useTabs.getState().activeId === TUNNELS_TOOL) return;
   for (const tunnel of tunnels) {
     if (tunnel.state.status !== 'failed' || before.get(tunnel.id) === 'failed') continue;
     const action = { label: 'Show', run: () => openTool(TUNNELS_TOOL) };
-    toast(`The tunnel “${titleOf(tunnel)}” is off. ${tunnel.state.cause.message}`, { tone: 'warning', action });
+    toast(`The tunnel “${titleOf(tunnel)}” is off. ${tunnel.state.cause.message}`, {
+      tone: 'warning',
+      action,
+      topic: `tunnel ${tunnel.id}`,
+    });
   }
 }
 
@@ -112,5 +118,5 @@ export async function deleteTunnel(view: TunnelView): Promise<void> {
   const { id, name, hostId, forward, start } = view;
   await core.call('tunnels.remove', { id });
   const run = () => core.call('tunnels.save', { tunnel: { id, name, hostId, forward, start }, on: isOn(view) });
-  toast(`Deleted the tunnel “${titleOf(view)}”.`, { action: { label: 'Undo', run } });
+  toastUndo(`Deleted the tunnel “${titleOf(view)}”.`, run);
 }

@@ -1,7 +1,7 @@
 import { useEffect, useMemo, useState } from 'react';
 import type { ListedHostKey } from '../../../../core/app/contract.ts';
 import { core } from '../../../platform/bridge/core.ts';
-import { toast, toastError } from '../../../platform/ui/feedback/toasts.ts';
+import { toastError, toastUndo } from '../../../platform/ui/feedback/toasts.ts';
 import { createListing } from '../listing.ts';
 
 export const {
@@ -23,9 +23,7 @@ export async function removeHostKey(entry: ListedHostKey): Promise<void> {
     selectHostKey(entry.id);
   }
   const what = entry.marker === 'revoked' ? 'revocation' : entry.marker ? 'authority' : `${entry.facts.label} key`;
-  toast(`Removed the ${what} for ${entry.hosts.join(', ') || 'a hashed name'}.`, {
-    action: { label: 'Undo', run: undo },
-  });
+  toastUndo(`Removed the ${what} for ${entry.hosts.join(', ') || 'a hashed name'}.`, undo);
 }
 
 /** The entries that contain the query, or that match it as a host name. Only the core can match hashed names. */

@@ -27,16 +27,17 @@ export function dismissToast(topic: string): void {
   if (key !== undefined) toastQueue.close(key);
 }
 
-/** An error stays until it is dismissed or replaced. Identical toasts are merged, unless they have an action. */
-export function toast(
-  text: string,
-  { tone = 'info', action, topic = action ? undefined : text }: ToastOptions = {},
-): void {
+/** An error stays until it is dismissed or replaced. Identical toasts are merged. */
+export function toast(text: string, { tone = 'info', action, topic = text }: ToastOptions = {}): void {
   const shownMs = action || tone === 'warning' ? SHOWN_WITH_ACTION_MS : SHOWN_MS;
   const timeout = tone === 'danger' ? undefined : shownMs;
-  if (topic === undefined) return void toastQueue.add({ text, tone, action }, { timeout });
   dismissToast(topic);
   keysByTopic.set(topic, toastQueue.add({ text, tone, action }, { timeout, onClose: () => keysByTopic.delete(topic) }));
+}
+
+/** Reports a deletion and offers Undo. These are never merged, since each undoes something else. */
+export function toastUndo(text: string, run: () => unknown): void {
+  toastQueue.add({ text, action: { label: 'Undo', run } }, { timeout: SHOWN_WITH_ACTION_MS });
 }
 
 /** Shows an error, unless it only reports that the user cancelled. */
