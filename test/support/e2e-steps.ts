@@ -19,6 +19,13 @@ export function choose(page: Page, name: string) {
   return page.getByRole('menuitem', { name }).click();
 }
 
+export async function fromPalette(page: Page, text: string) {
+  await expectNoDialog(page);
+  await page.keyboard.press('Control+Shift+p');
+  await expect(page.getByRole('combobox', { name: 'Search or connect' })).toBeFocused();
+  await run(page, text);
+}
+
 /** The terminal that is showing. The tests' screens have no graphics card, so its text is in the DOM. */
 export function terminalOf(page: Page) {
   return page.getByRole('region', { name: 'Terminal' });
