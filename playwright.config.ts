@@ -20,6 +20,7 @@ const QUICK_IN_BROWSER = [
   'launch',
   'login',
   'repeated-input',
+  'sidebar',
   'terminal',
   'terminal-sessions',
   'transfers',

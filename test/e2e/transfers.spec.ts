@@ -2,7 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, sharedApp, test } from '../support/e2e.ts';
-import { expectMenu, reconnectNow, review } from '../support/e2e-steps.ts';
+import { openHost } from '../support/e2e-setup.ts';
+import { expectMenu, expectNoDialog, fromPalette, reconnectNow, review } from '../support/e2e-steps.ts';
 import { oddSftpServer } from '../support/odd-sftp-server.ts';
 import { drag, paneOf } from '../support/panes.ts';
 import { startRelay } from '../support/relay.ts';
@@ -22,7 +23,7 @@ function controls(page) {
     upload: (name: string) => drag(paneOf(page, 'Left').row(name), paneOf(page, 'Right').here),
     percent: async (name: string) => Number(await job(name).getByRole('progressbar').getAttribute('aria-valuenow')),
     async setOptions(limit: string, ...ticked: string[]) {
-      await press(drawer, 'Transfer options');
+      await fromPalette(page, 'Transfer options');
       await dialog.getByRole('textbox', { name: 'Speed limit' }).fill(limit);
       for (const name of ticked) {
         await dialog.getByText(name).click();
@@ -30,7 +31,7 @@ function controls(page) {
       }
       if (ticked.length > 1) await review(page, 'transfer-options');
       await press(dialog, 'Done');
-      await expect(drawer.getByRole('button', { name: /^Limit/ })).toHaveCount(limit ? 1 : 0);
+      await expectNoDialog(page);
     },
   };
 }
@@ -53,8 +54,10 @@ test.describe('the transfer drawer @electron', () => {
 
   test('shows the progress of running and waiting transfers', async () => {
     await setOptions('0.1');
+    await expect(drawer).toHaveCount(0);
     for (const name of Object.keys(files)) await upload(name);
     await expect(drawer.getByRole('status')).toHaveText('2 running · 1 waiting');
+    await expect(drawer.getByRole('button', { name: /^Limit/ })).toBeVisible();
     await expect(job('dump.sql.gz')).toContainText(/of 12 MB · .* left/);
   });
 
@@ -106,6 +109,7 @@ test.describe('the transfer drawer @electron', () => {
     await expect(again.drawer.getByRole('status')).toHaveText('2 paused');
     await expect(again.drawer.getByRole('button', { name: /^Limit/ })).toBeVisible();
     await again.setOptions('');
+    await expect(again.drawer.getByRole('button', { name: /^Limit/ })).toHaveCount(0);
     await again.press(again.drawer, 'Resume all');
     await expect(again.drawer.getByRole('status')).toHaveText('All finished');
     await expect(again.job('dump.sql.gz')).toContainText('Done · 1 file · 12 MB');
@@ -162,6 +166,8 @@ test.describe('an upload with conflicts and failures @browser', () => {
     await press(job('site'), 'Report');
     await expect(dialog.getByRole('listitem')).toHaveText([
       /^Failed.*locked\/d/,
+      // The replaced files belong to another user.
+      /^Warning.*Times could not be set/,
       /^Skipped.*pipe/,
       /^Renamed.*\(2\)\.txt/,
     ]);
@@ -182,11 +188,51 @@ test.describe('an upload with conflicts and failures @browser', () => {
 
   test('the history keeps the transfer and its report', async () => {
     await press(drawer, 'Clear finished');
-    await press(drawer, 'Transfer history');
+    await expect(drawer).toHaveCount(0);
+    await fromPalette(page, 'Transfer history');
     await expect(dialog.getByRole('listitem', { name: 'site' })).toContainText('Done');
     await review(page, 'transfer-history');
     await press(dialog, 'Report');
     await expect(dialog.getByRole('listitem')).toHaveText([/^Skipped.*pipe/]);
+  });
+});
+
+test.describe('the overwrite question @browser', () => {
+  const app = sharedApp();
+  let page, read, job, press, dialog, upload;
+
+  test.beforeAll(async () => {
+    const files = (text: string) => ({ 'a.conf': text, 'b.conf': text, 'c.conf': text });
+    makeTree(files('listen 8080;\n'), app.home);
+    ({ page, read } = await openHost(app, files('listen 80;\n'), 'sftp://web'));
+    ({ job, press, dialog, upload } = controls(page));
+  });
+
+  test('shows the difference', async () => {
+    await upload('a.conf');
+    await press(dialog, 'Show the difference');
+    await expect(dialog).toContainText(/Existing · web.*New · this computer.*listen 80;.*listen 8080;/);
+    await review(page, 'transfer-conflict-difference');
+  });
+
+  test('remembers its answer for a later transfer', async () => {
+    await dialog.getByText('Remember for every transfer').click();
+    await press(dialog, 'Replace');
+    await expectNoDialog(page);
+    await upload('b.conf');
+    await expect(job('b.conf')).toContainText(/Done.*\d\d:\d\d/);
+    expect([read('a.conf'), read('b.conf')]).toEqual(['listen 8080;\n', 'listen 8080;\n']);
+    await review(page, 'transfers-finished');
+  });
+
+  test('is asked again once the answer is taken back in Settings', async () => {
+    await press(page, 'Settings');
+    await page.getByRole('button', { name: 'Always replace When a file already exists' }).click();
+    await page.getByRole('option', { name: 'Ask each time' }).click();
+    await expect(page.getByRole('button', { name: /Always replace/ })).toHaveCount(0);
+    await page.getByRole('tab', { name: 'web' }).click();
+    await upload('c.conf');
+    await expect(dialog).toContainText('c.conf already exists');
   });
 });
 

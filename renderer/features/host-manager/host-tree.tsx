@@ -101,6 +101,7 @@ function Cell({ row, current }: { row: TreeRow; current: boolean }) {
           type="button"
           tabIndex={-1}
           aria-label={`Actions for ${label}`}
+          title={`Actions for ${label}`}
           className={styles.more}
           onClick={(event) => showMenu(event, row)}
         >

@@ -7,7 +7,13 @@ import { chordOf } from '../../platform/commands/shortcuts.ts';
 import { changeSettings, useSettings } from '../../platform/settings/settings.ts';
 import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { indexAfterKey } from '../../platform/ui/input/list-keys.ts';
-import { selectAll, selectOnly, selectRange, toggleSelected } from '../../platform/ui/input/selection.ts';
+import {
+  type Selection,
+  selectAll,
+  selectOnly,
+  selectRange,
+  toggleSelected,
+} from '../../platform/ui/input/selection.ts';
 import { activeHostId } from '../hosts/host-panes.ts';
 import { goToHost } from '../hosts/open-tabs.ts';
 import { deleteGroup, deleteHosts } from './delete-hosts.tsx';
@@ -47,21 +53,26 @@ function toggle({ key, expanded }: TreeRow): void {
 }
 
 function activate(row: TreeRow): void {
-  if (!row.host) return toggle(row);
-  clearSelection(row.key);
-  goToHost(row.host.id);
+  if (row.host) {
+    clearSelection(row.key);
+    goToHost(row.host.id);
+  } else toggle(row);
 }
 
 const selection = () => useHostSelection.getState().selection;
 const holdsMod = (event: MouseEvent | KeyboardEvent) => (isMac ? event.metaKey : event.ctrlKey);
 
-export function onTreeClick(event: MouseEvent, rows: readonly TreeRow[], row: TreeRow): void {
-  if (event.shiftKey) return select(selectRange(selection(), rows, row.key, holdsMod(event)), rows);
-  if (!holdsMod(event) || !row.host) return activate(row);
-  // The host that a plain click has just opened is highlighted, so a selection starts with it.
+/** The host that a plain click has just opened is highlighted, so a new selection starts with it. */
+function selectionToExtend(rows: readonly TreeRow[], row: TreeRow): Selection {
   const { keys, anchor } = selection();
   const opened = rows.find(({ key, host }) => key === anchor && key !== row.key && host?.id === activeHostId());
-  select(toggleSelected(keys.size === 0 && opened ? selectOnly(opened.key) : selection(), row.key), rows);
+  return keys.size === 0 && opened ? selectOnly(opened.key) : selection();
+}
+
+export function onTreeClick(event: MouseEvent, rows: readonly TreeRow[], row: TreeRow): void {
+  if (event.shiftKey) select(selectRange(selection(), rows, row.key, holdsMod(event)), rows);
+  else if (holdsMod(event) && row.host) select(toggleSelected(selectionToExtend(rows, row), row.key), rows);
+  else activate(row);
 }
 
 /** With `withSelection`, a selected host takes the other selected ones along. */

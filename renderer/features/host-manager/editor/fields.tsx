@@ -4,7 +4,7 @@ import { ToggleButton, ToggleButtonGroup } from 'react-aria-components';
 import { ALGORITHMS, type HostForm } from '../../../../core/app/contract.ts';
 import { core } from '../../../platform/bridge/core.ts';
 import { hasDesktop } from '../../../platform/bridge/desktop.ts';
-import { Button } from '../../../platform/ui/button.tsx';
+import { Button, Tooltip } from '../../../platform/ui/button.tsx';
 import { toastError } from '../../../platform/ui/feedback/toasts.ts';
 import { Checkbox } from '../../../platform/ui/forms/checkbox.tsx';
 import { Disclosure } from '../../../platform/ui/forms/disclosure.tsx';
@@ -112,11 +112,15 @@ export function ColourChoice({ value, onChange }: { value: string; onChange(colo
         selectedKeys={[value || 'none']}
         onSelectionChange={([colour]) => onChange(colour === 'none' ? '' : String(colour))}
       >
-        <ToggleButton id="none" aria-label="No colour">
-          <Ban size={16} />
-        </ToggleButton>
+        <Tooltip label="No colour">
+          <ToggleButton id="none" aria-label="No colour">
+            <Ban size={16} />
+          </ToggleButton>
+        </Tooltip>
         {Object.entries({ ...HOST_COLOURS, ...(isOwn && { [value]: value }) }).map(([name, colour]) => (
-          <ToggleButton key={name} id={colour} aria-label={name} style={{ background: colour }} />
+          <Tooltip key={name} label={name}>
+            <ToggleButton id={colour} aria-label={name} style={{ background: colour }} />
+          </Tooltip>
         ))}
       </ToggleButtonGroup>
     </div>
