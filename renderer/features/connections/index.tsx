@@ -21,10 +21,21 @@ export const connectionsFeature: Feature = {
   // The ids are stored with the user's shortcuts, so they cannot be renamed.
   commands: [
     activeHostCommand(
-      { id: 'links.details', title: 'Connection details', icon: Activity, keys: ['App+D'] },
+      {
+        id: 'links.details',
+        title: 'Connection details',
+        keywords: 'cipher latency fingerprint debug info',
+        icon: Activity,
+        keys: ['App+D'],
+        macKeys: ['Mod+Shift+K'],
+      },
       showDetails,
     ),
-    activeHostCommand({ id: 'links.retry', title: 'Reconnect', icon: RotateCw, keys: ['App+R'] }, retry, isDown),
+    activeHostCommand(
+      { id: 'links.retry', title: 'Reconnect', icon: RotateCw, keys: ['App+R'], macKeys: ['Mod+Shift+R'] },
+      retry,
+      isDown,
+    ),
   ],
   sidePanels: [DetailsIfOpen],
   statusBarItems: [{ when: (tab) => hasPanes(tab) && currentHostOf(tab) !== undefined, Item: ConnectionStatusItem }],

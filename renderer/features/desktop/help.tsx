@@ -24,6 +24,7 @@ export const logCommand: Command = {
 const aboutCommand: Command = {
   id: 'help.about',
   title: 'About Hawser',
+  keywords: 'version',
   group: 'Help',
   icon: Info,
   run: async () => useAbout.setState({ about: await core.call('help.about') }),

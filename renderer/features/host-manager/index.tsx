@@ -48,12 +48,33 @@ export const hostManagerFeature: Feature = {
   // A destination from the command line resumes its host's restored tab, so it has to wait for the tabs.
   onTabsRestored: () => core.call('app.launches', undefined, { onItem: openLaunch }),
   commands: [
-    { id: 'hosts.add', title: 'Add a host…', group: 'Host', icon: Plus, run: () => editHost() },
-    { id: 'hosts.addGroup', title: 'Add a group…', group: 'Host', icon: FolderPlus, run: () => addGroup() },
-    { id: 'hosts.filter', title: 'Filter hosts', group: 'Host', icon: ListFilter, run: filterHosts },
+    {
+      id: 'hosts.add',
+      title: 'Add a host…',
+      keywords: 'new site bookmark server connection',
+      group: 'Host',
+      icon: Plus,
+      run: () => editHost(),
+    },
+    {
+      id: 'hosts.addGroup',
+      title: 'Add a group…',
+      keywords: 'new folder',
+      group: 'Host',
+      icon: FolderPlus,
+      run: () => addGroup(),
+    },
+    {
+      id: 'hosts.filter',
+      title: 'Filter hosts',
+      keywords: 'search find tag',
+      group: 'Host',
+      icon: ListFilter,
+      run: filterHosts,
+    },
     activeHostCommand({ id: 'hosts.edit', title: 'Edit host…', icon: Pencil }, editHost, isSaved),
     activeHostCommand(
-      { id: 'hosts.save', title: 'Save host…', icon: Bookmark },
+      { id: 'hosts.save', title: 'Save host…', keywords: 'bookmark', icon: Bookmark },
       editHost,
       (id) => !isSaved(id) && id !== PRACTICE_HOST_ID,
     ),

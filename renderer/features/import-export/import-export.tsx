@@ -14,6 +14,7 @@ const useExchange = create<{ open?: keyof typeof DIALOGS }>(() => ({}));
 export const importCommand = {
   id: 'hosts.import',
   title: 'Import from another client…',
+  keywords: 'winscp filezilla putty tabby electerm ansible csv',
   group: 'Host',
   icon: Download,
   run: () => useExchange.setState({ open: 'import' }),
@@ -22,6 +23,7 @@ export const importCommand = {
 export const exportCommand = {
   id: 'hosts.export',
   title: 'Export saved hosts…',
+  keywords: 'backup',
   group: 'Host',
   icon: Upload,
   when: () => useHosts.getState().hosts.some(({ kind }) => kind === 'saved'),

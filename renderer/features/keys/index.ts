@@ -9,12 +9,14 @@ export const keysFeature: Feature = {
     {
       id: 'keys',
       title: 'Keys',
+      keywords: 'ssh-keygen ssh-add agent identity certificate',
       icon: KeyRound,
       Screen: lazyComponent(() => import('./keys-screen.tsx'), 'KeysScreen'),
     },
     {
       id: 'host-keys',
       title: 'Host keys',
+      keywords: 'known_hosts fingerprint trust',
       icon: ShieldCheck,
       Screen: lazyComponent(() => import('./host-keys/host-keys-screen.tsx'), 'HostKeysScreen'),
     },

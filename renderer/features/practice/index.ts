@@ -9,6 +9,7 @@ import { goToHost } from '../hosts/open-tabs.ts';
 export const practiceCommand = {
   id: 'practice.start',
   title: 'Try it on this computer',
+  keywords: 'demo practice',
   group: 'Host',
   icon: FlaskConical,
   run: () => core.call('practice.start').then(() => goToHost(PRACTICE_HOST_ID), toastError),

@@ -35,6 +35,7 @@ export const runFeature: Feature = {
     {
       id: 'run',
       title: 'Run on many',
+      keywords: 'execute command snippets parallel',
       icon: Layers,
       Screen: lazyComponent(() => import('./run-screen.tsx'), 'RunScreen'),
     },

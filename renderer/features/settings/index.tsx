@@ -24,6 +24,7 @@ export const settingsFeature: Feature = {
     {
       id: 'settings',
       title: 'Settings',
+      keywords: 'preferences options shortcuts keybindings font',
       icon: Settings,
       keys: ['Mod+,'],
       Screen: lazyComponent(loadScreen, 'SettingsScreen'),

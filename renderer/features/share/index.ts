@@ -10,6 +10,7 @@ export const shareFeature: Feature = {
     {
       id: SHARE_TOOL,
       title: 'Share a folder',
+      keywords: 'serve sftp server',
       icon: Share2,
       Screen: lazyComponent(() => import('./share-screen.tsx'), 'ShareScreen'),
       useActiveCount: () => useShares(({ shares = [] }) => shares.length),

@@ -16,6 +16,7 @@ export const syncFeature: Feature = {
     {
       id: 'sync',
       title: 'Sync',
+      keywords: 'diff compare synchronize mirror rsync',
       icon: FolderSync,
       Screen: lazyComponent(() => import('./sync-screen.tsx'), 'SyncScreen'),
     },

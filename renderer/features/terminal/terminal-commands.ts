@@ -79,6 +79,7 @@ export const terminalCommand = {
   find: onTerminal({
     id: 'terminal.find',
     title: 'Find in the terminal',
+    keywords: 'search',
     icon: Icon.Search,
     keys: ['App+F'],
     run: (terminal) => terminal.publish({ finding: (terminal.state.finding ?? 0) + 1 }),
@@ -111,13 +112,16 @@ export const terminalCommand = {
   broadcast: onTerminal({
     id: 'terminal.broadcast',
     title: 'Type into several terminals…',
+    keywords: 'broadcast multi sync input',
     icon: Icon.RadioTower,
     keys: ['App+I'],
+    macKeys: ['Mod+Shift+I'],
     run: () => useBroadcast.setState({ choosing: true }),
   }),
   stopBroadcast: {
     id: 'terminal.stopBroadcast',
     title: 'Stop typing into several',
+    keywords: 'broadcast',
     group,
     icon: Icon.CircleStop,
     when: () => useBroadcast.getState().members.length > 0,
@@ -158,6 +162,7 @@ export const terminalCommand = {
   log: onTerminal({
     id: 'terminal.log',
     title: 'Log to a file',
+    keywords: 'record session',
     icon: Icon.ScrollText,
     when: ({ state }) => !state.log,
     run: ({ id }, _, pane) => core.call('terminals.startLog', { id, name: logNameOf(pane) }),
@@ -172,6 +177,7 @@ export const terminalCommand = {
   zoomIn: onTerminal({
     id: 'terminal.zoomIn',
     title: 'Zoom in',
+    keywords: 'font size bigger',
     icon: Icon.ZoomIn,
     keys: ['Mod+='],
     onRepeat: 'repeat',
@@ -180,6 +186,7 @@ export const terminalCommand = {
   zoomOut: onTerminal({
     id: 'terminal.zoomOut',
     title: 'Zoom out',
+    keywords: 'font size smaller',
     icon: Icon.ZoomOut,
     keys: ['Mod+-'],
     onRepeat: 'repeat',
@@ -195,6 +202,7 @@ export const terminalCommand = {
   local: {
     id: 'terminal.local',
     title: 'New local shell',
+    keywords: 'terminal console',
     group,
     icon: Icon.SquareTerminal,
     keys: ['App+N'],

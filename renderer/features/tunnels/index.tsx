@@ -29,6 +29,7 @@ const tunnelCommands: Command[] = [
   {
     id: 'tunnels.new',
     title: 'New tunnel…',
+    keywords: 'port forwarding socks proxy',
     group: 'Tunnels',
     icon: Cable,
     run() {
@@ -54,6 +55,7 @@ export const tunnelsFeature: Feature = {
     {
       id: TUNNELS_TOOL,
       title: 'Tunnels',
+      keywords: 'port forwarding socks proxy',
       icon: Cable,
       Screen: lazyComponent(() => import('./tunnels-screen.tsx'), 'TunnelsScreen'),
       useActiveCount: () => useTunnels(({ tunnels }) => tunnels.filter(isOn).length),

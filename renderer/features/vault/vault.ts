@@ -36,6 +36,7 @@ export async function forgetSecret({ id, kind, label }: ListedSecret): Promise<v
 export const lockCommand = {
   id: 'vault.lock',
   title: 'Lock the vault',
+  keywords: 'passwords',
   group: 'Security',
   icon: Lock,
   when: () => useVault.getState().view?.open === true,

@@ -20,9 +20,16 @@ import { changeHostCommand, useChangeHostCommands } from './change-host.ts';
 import { holdConnections } from './leases.ts';
 
 const VIEWS = [
-  { id: 'terminal', label: 'Terminal', title: 'Show the terminal', icon: SquareTerminal, key: 'App+L' },
-  { id: 'files', label: 'Files', title: 'Show the files', icon: FolderOpen, key: 'App+E' },
-  { id: 'both', label: 'Both', title: 'Show files and terminal', icon: Rows2, key: 'App+B' },
+  {
+    id: 'terminal',
+    label: 'Terminal',
+    title: 'Show the terminal',
+    icon: SquareTerminal,
+    key: 'App+L',
+    macKey: 'Mod+Alt+1',
+  },
+  { id: 'files', label: 'Files', title: 'Show the files', icon: FolderOpen, key: 'App+E', macKey: 'Mod+Alt+2' },
+  { id: 'both', label: 'Both', title: 'Show files and terminal', icon: Rows2, key: 'App+B', macKey: 'Mod+Alt+3' },
 ] as const;
 
 function chooseView(tab: WorkspaceTab | undefined, view: View): void {
@@ -76,12 +83,13 @@ export const workspaceFeature: Feature = {
   start: holdConnections,
   commands: [
     changeHostCommand,
-    ...VIEWS.map(({ id: view, title, icon, key }) => ({
+    ...VIEWS.map(({ id: view, title, icon, key, macKey }) => ({
       id: `view.${view}`,
       title,
       group: 'View',
       icon,
       keys: [key],
+      macKeys: [macKey],
       when() {
         const tab = activeWorkspace();
         return tab !== undefined && soleHostOf(tab) !== undefined;

@@ -62,8 +62,12 @@ export function useCommands(commands: readonly Command[], active = true): void {
   useEffect(() => (active ? registerCommands(commands) : undefined), [commands, active]);
 }
 
-export function defaultChordsOf({ keys, macKeys, browserKeys }: Command): Chord[] {
-  return ((!hasDesktop && browserKeys) || (isMac && macKeys) || keys || []).map((text) => parseChord(text, isMac));
+export function keysFor({ keys, macKeys, browserKeys }: Command, { mac, desktop }: { mac: boolean; desktop: boolean }) {
+  return (!desktop && browserKeys) || (mac && macKeys) || keys || [];
+}
+
+export function defaultChordsOf(command: Command): Chord[] {
+  return keysFor(command, { mac: isMac, desktop: hasDesktop }).map((text) => parseChord(text, isMac));
 }
 
 export function chordsOf(command: Command): Chord[] {

@@ -10,7 +10,7 @@ interface Binding {
 }
 
 /** Whether two scopes can be active at once. A file list is inside a file pane, and no scope means everywhere. */
-function scopesOverlap(one: string | undefined, other: string | undefined): boolean {
+export function scopesOverlap(one: string | undefined, other: string | undefined): boolean {
   const area = (scope: string) => (scope === 'file-list' ? 'files' : scope);
   return one === undefined || other === undefined || area(one) === area(other);
 }

@@ -70,6 +70,7 @@ export const paneCommand = {
   maximise: onPane({
     id: 'panes.maximise',
     title: 'Maximise or restore the pane',
+    keywords: 'maximize zoom',
     icon: Maximize2,
     keys: ['Mod+Shift+Enter'],
     when: hasOthers,

@@ -14,7 +14,8 @@ export const sidebarCommand: Command = {
   group: 'View',
   keywords: 'toggle collapse hosts panel',
   icon: PanelLeft,
-  keys: ['App+B'],
+  keys: ['App+H'],
   macKeys: ['Mod+Alt+S'],
+  browserKeys: ['Mod+Shift+F2'],
   run: () => setSidebarHidden(!useSettings.getState().sidebarHidden),
 };

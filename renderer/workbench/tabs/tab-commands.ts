@@ -122,7 +122,7 @@ export const newTabCommand: Command = {
   group,
   icon: Plus,
   keys: ['App+T'],
-  browserKeys: ['App+O'],
+  browserKeys: ['Ctrl+Shift+O'],
   run: () => showTab(undefined),
 };
 
@@ -137,7 +137,7 @@ export const tabCommands: Command[] = [
     group,
     icon: ArrowRight,
     keys: ['Ctrl+Tab', 'Ctrl+PageDown'],
-    browserKeys: ['Mod+Shift+H'],
+    browserKeys: ['Ctrl+Shift+H'],
     when: several,
     run: () => stepTab(1),
   },
@@ -148,7 +148,7 @@ export const tabCommands: Command[] = [
     group,
     icon: ArrowLeft,
     keys: ['Ctrl+Shift+Tab', 'Ctrl+PageUp'],
-    browserKeys: ['Mod+Shift+G'],
+    browserKeys: ['Ctrl+Shift+G'],
     when: several,
     run: () => stepTab(-1),
   },

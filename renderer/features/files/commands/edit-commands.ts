@@ -47,14 +47,22 @@ const editing =
 export const editCommands = {
   newFolder: {
     title: 'New folder…',
+    keywords: 'mkdir directory create',
     icon: Icon.FolderPlus,
     keys: ['F7'],
     macKeys: ['F7', 'Mod+Shift+N'],
     plan: creating('folder'),
   },
-  newFile: { title: 'New file…', icon: Icon.FilePlus, keys: ['Shift+F4'], plan: creating('file') },
+  newFile: {
+    title: 'New file…',
+    keywords: 'touch create',
+    icon: Icon.FilePlus,
+    keys: ['Shift+F4'],
+    plan: creating('file'),
+  },
   newLink: {
     title: 'New link…',
+    keywords: 'symlink symbolic ln',
     icon: Icon.Link,
     keys: ['Shift+F7'],
     macKeys: ['Mod+Shift+L'],
@@ -72,12 +80,14 @@ export const editCommands = {
   },
   rename: {
     title: 'Rename',
+    keywords: 'mv',
     icon: Icon.PencilLine,
     keys: ['F2'],
     plan: ({ pane, row }) => row && (() => pane.setState({ renaming: row.key })),
   },
   copyAcross: {
     title: 'Copy to the other pane',
+    keywords: 'upload download transfer send put get',
     icon: Icon.ArrowRightLeft,
     keys: ['F5'],
     onRepeat: 'ignore',
@@ -92,12 +102,14 @@ export const editCommands = {
   },
   upload: {
     title: 'Upload',
+    keywords: 'put send transfer',
     icon: Icon.Upload,
     onRepeat: 'ignore',
     plan: (context) => context.host === undefined && toOtherPane(false, transferTargetOf)(context),
   },
   downloadAcross: {
     title: 'Download',
+    keywords: 'get fetch transfer',
     icon: Icon.Download,
     onRepeat: 'ignore',
     plan(context) {
@@ -107,6 +119,7 @@ export const editCommands = {
   },
   download: {
     title: 'Download to…',
+    keywords: 'get save as',
     icon: Icon.Download,
     keys: ['Mod+S'],
     plan: toChosenFolder,
@@ -138,6 +151,7 @@ export const editCommands = {
   duplicate: { title: 'Duplicate', icon: Icon.CopyPlus, keys: ['Mod+D'], onRepeat: 'ignore', plan: onRows(duplicate) },
   access: {
     title: 'Permissions and owner…',
+    keywords: 'chmod chown chgrp mode properties executable',
     icon: Icon.LockKeyhole,
     keys: ['Alt+Enter'],
     macKeys: ['Mod+I'],
@@ -149,6 +163,7 @@ export const editCommands = {
   },
   remove: {
     title: 'Delete',
+    keywords: 'remove rm trash',
     icon: Icon.Trash2,
     keys: ['Delete', 'F8'],
     macKeys: ['Mod+Backspace', 'Delete', 'F8'],
@@ -158,6 +173,7 @@ export const editCommands = {
   },
   deleteForGood: {
     title: 'Delete for good…',
+    keywords: 'remove rm permanently',
     icon: Icon.CircleX,
     keys: ['Shift+Delete', 'Shift+F8'],
     macKeys: ['Mod+Alt+Backspace', 'Shift+F8'],

@@ -52,6 +52,7 @@ export const navigationCommands = {
   },
   editPath: {
     title: 'Go to folder…',
+    keywords: 'cd path directory',
     icon: Icon.TextCursorInput,
     keys: ['Mod+L', 'Alt+D'],
     macKeys: ['Mod+Shift+G', 'Mod+L'],
@@ -59,12 +60,14 @@ export const navigationCommands = {
   },
   asRoot: {
     title: 'Switch to root, or back',
+    keywords: 'sudo su superuser administrator',
     icon: Icon.ShieldAlert,
     keys: ['Mod+U'],
     plan: ({ pane, host }) => host !== undefined && (() => switchUser(pane, userOfSite(host) ? undefined : 'root')),
   },
   asUser: {
     title: 'Switch to another user…',
+    keywords: 'sudo su',
     icon: Icon.UserRoundCog,
     plan: ({ pane, host }) => host !== undefined && (() => openDialog({ kind: 'user', pane, host })),
   },
@@ -76,6 +79,7 @@ export const navigationCommands = {
   },
   favourite: {
     title: 'Add or remove this folder as a favourite',
+    keywords: 'bookmark favorite star pin',
     icon: Icon.Star,
     keys: ['Mod+B'],
     plan: ({ host, folder }) => folder && (() => toggleFavourite(host, folder)),
@@ -99,6 +103,7 @@ export const navigationCommands = {
   },
   terminal: {
     title: 'Open a terminal here',
+    keywords: 'shell console',
     icon: Icon.SquareTerminal,
     keys: ['Mod+Enter'],
     plan({ host, folder, row }) {
@@ -109,6 +114,7 @@ export const navigationCommands = {
   },
   reveal: {
     title: 'Show on the desktop',
+    keywords: 'reveal finder explorer',
     icon: Icon.AppWindow,
     plan: ({ host, row }) => hasDesktop && !host && row && (() => core.call('desktop.reveal', { path: row.key })),
   },

@@ -15,6 +15,7 @@ import { always, type PaneCommand, scope } from './pane-command.ts';
 export const viewCommands = {
   refresh: {
     title: 'Refresh',
+    keywords: 'reload',
     icon: Icon.RefreshCw,
     keys: ['Mod+R'],
     plan: always(({ pane }) => refresh(pane)),
@@ -27,6 +28,7 @@ export const viewCommands = {
   },
   search: {
     title: 'Search subfolders…',
+    keywords: 'find locate',
     icon: Icon.FolderSearch,
     keys: ['Alt+F7', 'Shift+F3'],
     macKeys: ['Mod+Shift+F', 'Alt+F7'],
@@ -44,6 +46,7 @@ export const viewCommands = {
   },
   hidden: {
     title: 'Hidden files',
+    keywords: 'dotfiles show',
     icon: Icon.EyeOff,
     keys: ['Mod+H'],
     macKeys: ['Mod+Shift+.', 'Mod+Shift+>'],
@@ -51,12 +54,14 @@ export const viewCommands = {
   },
   linked: {
     title: 'Linked browsing',
+    keywords: 'synchronized',
     icon: Icon.Link2,
     keys: ['Mod+Y'],
     plan: ({ pane }) => otherPane(pane) && (() => setLinked(pane, linkedPane(pane) ? undefined : otherPane(pane))),
   },
   sync: {
     title: 'Compare and sync…',
+    keywords: 'diff difference synchronize mirror rsync',
     icon: Icon.FolderSync,
     keys: ['F9'],
     macKeys: ['Mod+Shift+S'],
@@ -67,11 +72,13 @@ export const viewCommands = {
   },
   charset: {
     title: 'Charset of names…',
+    keywords: 'encoding utf',
     icon: Icon.Languages,
     plan: ({ host }) => host !== undefined && (() => openDialog({ kind: 'charset', host })),
   },
   preview: {
     title: 'Preview',
+    keywords: 'view quick look',
     icon: Icon.Eye,
     keys: ['Space', 'F3'],
     scope,
@@ -80,6 +87,7 @@ export const viewCommands = {
   },
   measure: {
     title: 'Folder size',
+    keywords: 'du disk usage',
     icon: Icon.Scale,
     keys: ['Alt+Shift+Enter'],
     plan({ pane, rows }) {

@@ -1,0 +1,63 @@
+/** The whole table of commands, as each platform and mode has it. */
+import { describe, expect, test, vi } from 'vitest';
+import { scopesOverlap } from '../../renderer/platform/commands/rebinding.ts';
+import { formatChord, parseChord, sameChord, shellNeeds } from '../../renderer/platform/commands/shortcuts.ts';
+import { bestMatches, commandScore } from '../../renderer/platform/ui/fuzzy-match.ts';
+
+// These two use the page as they load.
+vi.mock('../../renderer/platform/theme/theme.ts', () => ({}));
+vi.mock('../../renderer/platform/bridge/core.ts', () => ({ core: { on() {} } }));
+
+const { features } = await import('../../renderer/features/index.ts');
+const { contributions, loadViewCommands, registerFeatures } = await import(
+  '../../renderer/workbench/registry/registry.ts'
+);
+const { keysFor } = await import('../../renderer/platform/commands/commands.ts');
+registerFeatures(features);
+const commands = [...contributions('commands'), ...(await loadViewCommands())];
+
+/** These close the innermost thing that has the focus, so their shared key has one meaning. */
+const CLOSING = ['tabs.close', 'terminal.close'];
+
+describe.each([
+  { mac: false, desktop: true },
+  { mac: false, desktop: false },
+  { mac: true, desktop: true },
+  { mac: true, desktop: false },
+])('on macOS: $mac, in the desktop app: $desktop', (platform) => {
+  const { mac } = platform;
+  const bindings = commands.flatMap((command) =>
+    keysFor(command, platform).map((keys) => ({ ...command, chord: parseChord(keys, mac) })),
+  );
+
+  test('no key has two meanings in one place', () => {
+    const clashes = bindings.flatMap((one, index) =>
+      bindings
+        .slice(index + 1)
+        .filter((other) => other.id !== one.id && sameChord(one.chord, other.chord))
+        .filter((other) => scopesOverlap(one.scope, other.scope))
+        .filter((other) => !(CLOSING.includes(one.id) && CLOSING.includes(other.id)))
+        .map((other) => `${formatChord(one.chord, mac)}: ${one.id} and ${other.id}`),
+    );
+    expect(clashes).toEqual([]);
+  });
+
+  test('every command that works in a terminal shows a key that no shell needs', () => {
+    const unreachable = commands.filter((command) => {
+      const [shown] = keysFor(command, platform);
+      return shown && scopesOverlap(command.scope, 'terminal') && shellNeeds(parseChord(shown, mac));
+    });
+    expect(unreachable.map(({ id }) => id)).toEqual([]);
+  });
+});
+
+test.each([
+  ['upload', 'Upload'],
+  ['chmod', 'Permissions and owner…'],
+  ['bookmark', 'Add or remove this folder as a favourite'],
+  ['diff', 'Compare and sync…'],
+  ['sudo', 'Switch to root, or back'],
+])('the palette knows the word %s', (word, title) => {
+  const scored = commands.map((command) => ({ title: command.title, score: commandScore(word, command) }));
+  expect(bestMatches(scored, 4).map((found) => found.title)).toContain(title);
+});
