@@ -70,8 +70,7 @@ function SavedScreen() {
       {!syncs && !failure && <LoadingState label="Reading the saved syncs…" />}
       {syncs?.length === 0 && (
         <EmptyState icon={FolderSync} title="No saved syncs" actions={<Offers />}>
-          Show two folders in a host’s file panes, and choose “Compare and sync” in either pane. Save the sync to run it
-          again from here.
+          Show two folders in a tab’s file panes, and choose Sync above them. Save the sync to run it again from here.
         </EmptyState>
       )}
       {!!syncs?.length && (
