@@ -14,6 +14,8 @@ const { contributions, loadViewCommands, registerFeatures } = await import(
 );
 const { keysFor } = await import('../../renderer/platform/commands/commands.ts');
 registerFeatures(features);
+// Stubbed only now, because libraries take a `window` to mean that there is a whole DOM.
+vi.stubGlobal('window', new EventTarget());
 const commands = [...contributions('commands'), ...(await loadViewCommands())];
 
 /** These close the innermost thing that has the focus, so their shared key has one meaning. */
