@@ -3,7 +3,16 @@ import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node
 import { join } from 'node:path';
 import type { Locator, Page } from '@playwright/test';
 import { expect, sharedApp, test } from '../support/e2e.ts';
-import { choose, expectNoDialog, expectPrompt, press, review, run, sidebarHost, terminalOf } from '../support/e2e-steps.ts';
+import {
+  choose,
+  expectNoDialog,
+  expectPrompt,
+  press,
+  review,
+  run,
+  sidebarHost,
+  terminalOf,
+} from '../support/e2e-steps.ts';
 import { drag, paneOf } from '../support/panes.ts';
 import { startSshd } from '../support/sshd.ts';
 
