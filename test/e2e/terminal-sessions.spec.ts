@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, sharedApp, test } from '../support/e2e.ts';
+import { openHost } from '../support/e2e-setup.ts';
 import { expectNoDialog, expectPrompt, press, review, run, terminalOf } from '../support/e2e-steps.ts';
 import { paneOf } from '../support/panes.ts';
 import { startRelay } from '../support/relay.ts';
@@ -88,4 +89,38 @@ test.describe('a terminal’s session', () => {
     await press(page, 'Connect');
     await expect(terminal()).toContainText(/@test:~\/site[$#]/);
   });
+});
+
+test('a program outlives a crash of the page, and quitting asks about it @electron', async ({ app }) => {
+  const { page } = await openHost(app, {}, 'ssh://web');
+  const { electron } = app.launched;
+  await expectPrompt(page);
+  await run(page, 'echo pid$$; cat');
+  await expect(terminalOf(page)).toContainText(/pid\d+/);
+  const [pid] = /pid\d+/.exec(await terminalOf(page).innerText());
+  // Playwright gives up on a page that has crashed, so the main process looks at it.
+  await electron.evaluate(({ webContents }) => {
+    const [contents] = webContents.getAllWebContents();
+    return new Promise<void>((resolve) => {
+      contents.once('did-finish-load', () => resolve());
+      process.kill(contents.getOSProcessId(), 'SIGKILL');
+    });
+  });
+  const shown = () =>
+    electron.evaluate(({ webContents }) =>
+      webContents.getAllWebContents()[0].executeJavaScript('document.body.innerText'),
+    );
+  await expect.poll(shown).toContain(pid);
+
+  const question = await electron.evaluate(
+    ({ app, dialog }) =>
+      new Promise((resolve) => {
+        dialog.showMessageBox = async (...given) => {
+          resolve(given.at(-1).detail);
+          return { response: 0, checkboxChecked: false };
+        };
+        app.quit();
+      }),
+  );
+  expect(question).toContain('cat is still running in a terminal.');
 });
