@@ -26,7 +26,23 @@ function clientOf(services) {
 }
 
 const UUID = '5d1c7c52-6f0e-4b8e-9a57-0c2f6a3d9e11';
-const LEAVES = ['a', '', UUID, '127.0.0.1', 'http://127.0.0.1/', 1, 0.5, 10, 1000, true, Uint8Array.of(1), undefined];
+const LEAVES = [
+  'a',
+  '',
+  UUID,
+  '127.0.0.1',
+  'http://127.0.0.1/',
+  '#102030',
+  1,
+  0.5,
+  10,
+  1000,
+  true,
+  Uint8Array.of(1),
+  undefined,
+];
+
+const lengthOf = ({ def }) => def.checks?.find(({ _zod }) => _zod.def.length)?._zod.def.length ?? 1;
 
 /** Well-formed values with every field present, and enough of them to take each branch of each union. */
 function samplesOf(schema, within = []) {
@@ -35,7 +51,7 @@ function samplesOf(schema, within = []) {
   if (def.innerType) return inner(def.innerType);
   if (def.type === 'lazy') return within.filter((outer) => outer === schema).length > 1 ? [] : inner(def.getter());
   if (def.type === 'union') return def.options.flatMap(inner);
-  if (def.type === 'array') return inner(def.element).map((item) => [item]);
+  if (def.type === 'array') return inner(def.element).map((item) => Array(lengthOf(schema)).fill(item));
   if (def.type === 'record') return inner(def.valueType).map((a) => ({ a }));
   if (def.type === 'enum') return schema.options.slice(0, 1);
   if (def.type === 'literal') return def.values;
