@@ -100,7 +100,7 @@ test('five panes on four machines fit the smallest window @browser', async ({ ap
   await files.row('assets').click();
   await files.row('app.tar.zst').click({ modifiers: ['Control'] });
   await files.button('Upload 2').click();
-  await expect(page.getByText(/of 432 MB/)).toBeVisible();
+  await expect(page.getByText(/ left$/)).toBeVisible();
   await review(page, 'busy-tab');
 
   await page.setViewportSize(SMALLEST_WINDOW);

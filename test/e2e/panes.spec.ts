@@ -133,7 +133,7 @@ test.describe('panes @browser', () => {
     await page.mouse.up();
     await expectPanes(page, ['web: file pane', 'db: file pane', 'db: terminal', 'web: editor']);
     await expect(card(page, 'web: editor')).toContainText('# moved');
-    await review(page, 'mixed-tab');
+    await expect(card(page, 'web: editor')).not.toContainText('earlier edit');
     await button(card(page, 'web: editor'), 'Save').click();
     await expect.poll(() => contentsOf(web.home, 'site/app.conf')).toBe('# moved\nport = 80\n');
   });
@@ -149,7 +149,7 @@ test.describe('panes @browser', () => {
   });
 
   test('a tab is renamed, and reached by its number from a terminal', async () => {
-    await tab(page, 'db').dblclick();
+    await tab(page, 'db').getByText('db').dblclick();
     await page.getByRole('dialog').getByRole('textbox').fill('Migration');
     await review(page, 'rename-tab');
     await page.keyboard.press('Enter');

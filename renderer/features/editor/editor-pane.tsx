@@ -17,7 +17,7 @@ import { SudoBanner } from '../hosts/sudo-banner.tsx';
 import { findCommand, reload, reloadCommand, saveCommand } from './commands.ts';
 import { DraftSync } from './draft-sync.ts';
 import styles from './editor.module.css';
-import { fileOf, type OpenedFile, saveProblemOf, useEdit } from './edits.ts';
+import { fileOf, type OpenedFile, saveProblemOf, shownEdits, useEdit } from './edits.ts';
 import { asRoot, downloadFile, editorPane } from './open-file.ts';
 import { RecoveryActions, SaveStatus } from './save-status.tsx';
 import { TextEditor } from './text-editor.tsx';
@@ -79,6 +79,7 @@ export function EditorActions({ pane }: PaneProps) {
           icon={command.icon ?? FileX}
           label={command.title}
           shortcut={shortcutOf(command)}
+          className={styles.ifWide}
           onPress={() => run(command)}
         />
       ))}
@@ -143,6 +144,8 @@ export function EditorPane({ pane, tab, showing, focused }: PaneProps) {
   const site = useSiteLabel(file.host);
   const wouldLogIn = tab.suspended && file.host !== undefined && !edit;
   const { opened, error, started, tryAgain } = useOpened(id, file, showing && !wouldLogIn, drafts);
+  const [wasMoved] = useState(() => shownEdits.has(id));
+  useEffect(() => void (opened && shownEdits.add(id)), [opened, id]);
   if (!started) {
     return (
       <EmptyState
@@ -157,7 +160,7 @@ export function EditorPane({ pane, tab, showing, focused }: PaneProps) {
   if (error) return <OpenFailure id={id} file={file} error={error} tryAgain={tryAgain} />;
   if (!opened || !edit) return <LoadingState label={`Opening ${name}…`} />;
   const trouble = saveProblemOf(edit);
-  const offered = opened.kept && edit.unsaved && !edit.saving && edit.savedAt === undefined;
+  const offered = !wasMoved && opened.kept && edit.unsaved && !edit.saving && edit.savedAt === undefined;
   return (
     <div data-scope="editor" className={styles.editor}>
       <SudoBanner host={edit.host} />

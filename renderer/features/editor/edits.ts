@@ -66,6 +66,9 @@ export interface EditorControls {
 /** By edit id. */
 export const openEditors = new Map<string, EditorControls>();
 
+/** The edits that an open pane has shown. Their unsaved text is not news to the user when that pane is moved. */
+export const shownEdits = new Set<string>();
+
 /** The index at which a path's last component starts. A remote name may contain a backslash. */
 export const nameStart = (path: string) => path.lastIndexOf(path.startsWith('/') ? '/' : '\\') + 1;
 

@@ -4,7 +4,7 @@ import type { Feature } from '../../workbench/registry/registry.ts';
 import { fileHandlers } from '../files/handlers.ts';
 import { findCommand, reloadCommand, saveCommand } from './commands.ts';
 import { EditStatusIcon } from './edit-status-icon.tsx';
-import { fileOf, openEditors, watchEdits } from './edits.ts';
+import { fileOf, openEditors, shownEdits, watchEdits } from './edits.ts';
 
 /** Editing files, in a pane or in the user's own editor. */
 export const editorFeature: Feature = {
@@ -27,6 +27,7 @@ export const editorFeature: Feature = {
       connectsItself: true,
       flush: ({ id }) => openEditors.get(id)?.flush(),
       copyState: ({ state }) => state,
+      onClosed: ({ id }) => shownEdits.delete(id),
     },
   ],
   bottomPanels: [deferredComponent(() => import('./edits-bar.tsx'), 'EditsBar')],

@@ -104,9 +104,13 @@ export function TextEditor({ id, path, name, opened, drafts, active, status, chi
       <div ref={parent} className={codeStyles.code} />
       <div className={styles.status}>
         {status}
-        <FocusHint of="editor" />
+        <span className={styles.ifWidest}>
+          <FocusHint of="editor" />
+        </span>
         {facts.map((fact) => (
-          <span key={fact}>{fact}</span>
+          <span key={fact} className={styles.ifWide}>
+            {fact}
+          </span>
         ))}
         {children}
       </div>

@@ -93,7 +93,9 @@ function TabButton({ tab, selected, focusable }: { tab: Tab; selected: boolean; 
       onDoubleClick={rename}
     >
       <Icon tab={tab} />
-      <span className={styles.label}>{label}</span>
+      <span data-repeatable className={styles.label}>
+        {label}
+      </span>
       {Badges && <Badges tab={tab} />}
       {/* A tab may hold no control of its own, so the keyboard closes it with Delete or the command. */}
       <span
