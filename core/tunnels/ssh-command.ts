@@ -14,7 +14,7 @@ const FLAGS = { local: '-L', remote: '-R', 'remote-dynamic': '-R', dynamic: '-D'
 
 /** Options about forwards and sessions. They have no bearing on how a tunnel reaches its host. */
 const SESSION_OPTIONS =
-  /^(\w*forward\w*|hawsercautious|hawserconfirmagent|gatewayports|sessiontype|requesttty|remotecommand|stdinnull|forkafterauthentication|loglevel)$/i;
+  /^(\w*forward\w*|hawsercautious|hawserconfirmagent|hawserkeepsessions|gatewayports|sessiontype|requesttty|remotecommand|stdinnull|forkafterauthentication|loglevel)$/i;
 
 function connectionOptions(options: readonly Option[]): Option[] {
   return options.filter(([keyword]) => !SESSION_OPTIONS.test(keyword));

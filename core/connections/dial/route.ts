@@ -49,6 +49,7 @@ const SESSION_SETTINGS: ReadonlySet<string> = new Set<keyof HostConfig>([
   'exitOnForwardFailure',
   'forwards',
   'gatewayPorts',
+  'keepSessions',
   'logLevel',
   'permitRemoteOpen',
   'remoteCommand',

@@ -208,6 +208,7 @@ function forwarding(context: Context) {
     gatewayPorts: settings.get('gatewayports') ?? false,
     forwardAgent,
     cautious: settings.get('hawsercautious'),
+    keepSessions: settings.get('hawserkeepsessions'),
     confirmAgent: settings.get('hawserconfirmagent') ?? false,
     permitRemoteOpen: settings.get('permitremoteopen') ?? ['any'],
     forwardX11: settings.get('forwardx11') ?? false,

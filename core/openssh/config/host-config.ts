@@ -109,6 +109,8 @@ export interface HostConfig {
   forwardAgent: boolean | string;
   /** HawserCautious: assume nothing of the SFTP server. `false` also discards what was learned about it. */
   cautious?: boolean;
+  /** HawserKeepSessions: the app runs shells in the server's tmux, where they outlive the connection. */
+  keepSessions?: boolean;
   /** HawserConfirmAgent: ask before each use of the forwarded agent. */
   confirmAgent: boolean;
   forwardX11: boolean;

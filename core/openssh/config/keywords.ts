@@ -48,6 +48,7 @@ export const KEYWORDS = {
   hashknownhosts: flag,
   hawsercautious: flag,
   hawserconfirmagent: flag,
+  hawserkeepsessions: flag,
   hawserproxy: hawserProxy,
   hostkeyalgorithms: word,
   hostkeyalias: (text) => word(text).toLowerCase(),

@@ -5,8 +5,8 @@ import type { Option } from '../../openssh/ssh-flags.ts';
 /** These run nothing, write no file and relax no check of a host key. */
 const HARMLESS = new Set(
   `addressfamily batchmode certificatefile ciphers compression connectionattempts connecttimeout escapechar
-  exitonforwardfailure forwardx11 hawsercautious hawserconfirmagent hawserproxy hostkeyalgorithms hostname
-  identitiesonly identityfile kbdinteractiveauthentication kexalgorithms loglevel macs numberofpasswordprompts passwordauthentication
+  exitonforwardfailure forwardx11 hawsercautious hawserconfirmagent hawserkeepsessions hawserproxy hostkeyalgorithms
+  hostname identitiesonly identityfile kbdinteractiveauthentication kexalgorithms loglevel macs numberofpasswordprompts passwordauthentication
   port preferredauthentications proxyjump pubkeyacceptedalgorithms pubkeyauthentication rekeylimit requesttty
   serveralivecountmax serveraliveinterval setenv tcpkeepalive user`.split(/\s+/),
 );

@@ -39,6 +39,7 @@ test.each([
   { LocalForward: '8080 localhost:80' },
   { SessionType: 'none' },
   { HawserCautious: 'yes' },
+  { HawserKeepSessions: 'yes' },
 ])('a host that differs only in %o shares the login', async (options) => {
   const { relay, user, connection } = await setUp();
   const other = await user.connection('host', options);

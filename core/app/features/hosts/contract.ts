@@ -80,6 +80,7 @@ const hostForm = z.strictObject({
   /** Blank for UTF-8. */
   charset: typed,
   cautious: yesOrNo,
+  keepSessions: yesOrNo,
   forwardAgent: yesOrNo,
   confirmAgent: yesOrNo,
   forwardX11: yesOrNo,

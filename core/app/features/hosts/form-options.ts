@@ -35,6 +35,7 @@ export const OPTION_FIELDS = {
     write: (typed) => linesOf(typed).map(configQuote).join(' '),
   },
   cautious: { keyword: 'HawserCautious', ...yesOrNo },
+  keepSessions: { keyword: 'HawserKeepSessions', ...yesOrNo },
   forwardAgent: { keyword: 'ForwardAgent', ...yesOrNo },
   confirmAgent: { keyword: 'HawserConfirmAgent', ...yesOrNo },
   forwardX11: { keyword: 'ForwardX11', ...yesOrNo },

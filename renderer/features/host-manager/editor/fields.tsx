@@ -13,7 +13,7 @@ import { Select } from '../../../platform/ui/forms/select.tsx';
 import styles from './editor.module.css';
 import type { Form } from './use-form.ts';
 
-type Choice = 'cautious' | 'forwardAgent' | 'confirmAgent' | 'forwardX11' | 'trustX11';
+type Choice = 'cautious' | 'keepSessions' | 'forwardAgent' | 'confirmAgent' | 'forwardX11' | 'trustX11';
 type TextProps = { form: Form; name: Exclude<keyof HostForm, Choice | 'allowLegacy'> } & Omit<
   ComponentProps<typeof TextField>,
   'form'

@@ -147,6 +147,9 @@ export function EditorSections(props: Props) {
       <Login {...props} />
       <Route {...props} />
       <Session {...props} />
+      <Section form={form} title="Shells that survive a lost connection" fields={['keepSessions']}>
+        <YesOrNo form={form} name="keepSessions" label="Keep shells running" />
+      </Section>
       <Forwarding {...props} />
       <Section form={form} title="File transfers" fields={['cautious']}>
         <YesOrNo form={form} name="cautious" label="Cautious mode, for gateways and drop folders" />
