@@ -38,6 +38,8 @@ const PACKAGES = {
   tmux: program('tmux'),
   vim: program('vim'),
   zsh: program('zsh'),
+  tcsh: program('tcsh'),
+  fish: program('fish'),
   openssl: program('openssl'),
   procps: program('ps'),
   'libnss-wrapper': library('libnss_wrapper.so'),

@@ -64,7 +64,7 @@ export {
   MAX_WAITING_INPUT_BYTES,
 } from '../terminal/limits.ts';
 export { limitOutput } from '../terminal/screen/output-limits.ts';
-export type { ScreenSettings, SessionEvent, SessionView, ShellFolder } from '../terminal/terminal-types.ts';
+export type { KeptShell, ScreenSettings, SessionEvent, SessionView, ShellFolder } from '../terminal/terminal-types.ts';
 export { escapeForDisplay, escapeLinesForDisplay } from '../text/escape.ts';
 export { formatCount, formatDuration, formatNumber, formatSize, formatSpeed } from '../text/quantities.ts';
 export type { ConflictAnswer, ConflictSide, Note as TransferNote } from '../transfer/transfer-types.ts';

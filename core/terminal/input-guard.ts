@@ -6,7 +6,8 @@ const [ENTER, INTERRUPT] = ['\r', '\x03'];
 type State =
   /** `midLine`: the user has more to type. `unanswered`: nothing has been printed since the last key. */
   | { status: 'open'; midLine: boolean; unanswered: boolean }
-  | { status: 'disconnected'; interrupted: boolean }
+  /** `keysLost`: some keys may not have reached the shell. */
+  | { status: 'disconnected'; midLine: boolean; keysLost: boolean }
   | { status: 'paused'; midLine: boolean };
 
 const OPEN: State = { status: 'open', midLine: false, unanswered: false };
@@ -29,7 +30,7 @@ export class InputGuard {
     if (keys === '' || REPORT.test(keys)) return state.status === 'open';
     const midLine = ![ENTER, '\n', INTERRUPT].some((key) => keys.endsWith(key));
     if (state.status === 'open') this.#state = { status: 'open', midLine: midLine || fullScreen, unanswered: true };
-    else if (state.status === 'disconnected') this.#state = { status: 'disconnected', interrupted: true };
+    else if (state.status === 'disconnected') this.#state = { ...state, keysLost: true };
     else if (keys === INTERRUPT || (keys === ENTER && !state.midLine)) this.#state = OPEN;
     else this.#state = { status: 'paused', midLine };
     return state.status === 'open';
@@ -46,13 +47,17 @@ export class InputGuard {
 
   onDisconnected(): void {
     const state = this.#state;
-    const interrupted = state.status !== 'open' || state.midLine || state.unanswered;
-    this.#state = { status: 'disconnected', interrupted };
+    if (state.status === 'disconnected') return;
+    const keysLost = state.status === 'paused' || state.unanswered;
+    this.#state = { status: 'disconnected', midLine: state.midLine, keysLost };
   }
 
-  onReconnected(): void {
+  /** In the same shell, a half-typed line may go on, unless it would have a hole. */
+  onReconnected(sameShell = false): void {
     if (this.#state.status !== 'disconnected') return;
-    this.#state = this.#state.interrupted ? { status: 'paused', midLine: false } : OPEN;
+    const { midLine, keysLost } = this.#state;
+    if (keysLost || (midLine && !sameShell)) this.#state = { status: 'paused', midLine: false };
+    else this.#state = { status: 'open', midLine, unanswered: false };
   }
 
   /** The user has shown that they know of the new shell. */

@@ -4,7 +4,7 @@
  */
 import { execFile } from 'node:child_process';
 import type { Connection } from '../connections/connection.ts';
-import { RemoteShell, runsCommands } from '../files/shell/remote-shell.ts';
+import { RemoteShell, runsCommands, type ScriptResult } from '../files/shell/remote-shell.ts';
 import type { SessionOpener } from '../ssh/session-types.ts';
 import { nameFromBytes } from '../wire/names.ts';
 
@@ -44,6 +44,7 @@ process_info() {
 }`;
 
 const SHELL_NAME = /^-?(a|ba|c|da|fi|k|mk|tc|ya|z)?sh$|^(nu|pwsh|elvish|xonsh)$/;
+export const isShellName = (name: string) => SHELL_NAME.test(name);
 /** tmux may be stuck. */
 const LOCAL_TIMEOUT_MS = 5000;
 
@@ -83,7 +84,7 @@ export function localProcessInfo(pid: number): Promise<ProcessInfo> {
  * The terminals on one login. Each is matched to its process by order, since the server starts shells in the order they
  * were opened.
  */
-export class RemoteShells {
+class RemoteShells {
   readonly #opener: SessionOpener;
   readonly #helper: RemoteShell;
   #terminals: readonly { pid?: number }[] = [];
@@ -110,12 +111,26 @@ export class RemoteShells {
     };
   }
 
-  async #processInfo(terminal: { pid?: number }): Promise<ProcessInfo> {
-    this.#runsCommands ??= runsCommands(this.#opener).catch(() => {
+  /** For a shell whose process is known. */
+  processInfoOf(pid: number): Promise<ProcessInfo> {
+    return this.#processInfo({ pid }).catch(() => ({ hostname: '' }));
+  }
+
+  /** Runs a script in the helper. Returns undefined if the account runs no commands. */
+  async run(script: string): Promise<ScriptResult | undefined> {
+    return (await this.#canRun()) ? this.#helper.run(script) : undefined;
+  }
+
+  #canRun(): Promise<boolean> {
+    this.#runsCommands ??= runsCommands(this.#opener).catch((error) => {
       this.#runsCommands = undefined;
-      return false;
+      throw error;
     });
-    if (!(await this.#runsCommands)) return { hostname: '' };
+    return this.#runsCommands;
+  }
+
+  async #processInfo(terminal: { pid?: number }): Promise<ProcessInfo> {
+    if (!(await this.#canRun())) return { hostname: '' };
     if (terminal.pid === undefined) await this.#identify();
     return parseProcessInfo((await this.#helper.run(queryCommand(terminal.pid))).output);
   }
@@ -130,4 +145,13 @@ export class RemoteShells {
     if (terminals !== this.#terminals || shells.length !== terminals.length) return;
     for (const [place, terminal] of terminals.entries()) terminal.pid ??= shells[place]?.pid;
   }
+}
+
+/** By shared connection, since shells are identified by their order on one login. */
+const shellsOn = new WeakMap<Connection['shared'], RemoteShells>();
+
+export function remoteShellsOf(connection: Connection): RemoteShells {
+  const shells = shellsOn.get(connection.shared) ?? new RemoteShells(connection);
+  shellsOn.set(connection.shared, shells);
+  return shells;
 }

@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import { deferred, Emitter, onAbort } from '../system/async.ts';
 import { HawserError } from '../wire/errors.ts';
+import type { Redraw, ScreenText } from './backends/backend.ts';
 import { MAX_UNDRAWN_BYTES } from './limits.ts';
 import type { Screen } from './screen/screen.ts';
 import type { SessionLog } from './session-log.ts';
@@ -8,6 +9,8 @@ import type { SessionEvent, SessionView } from './terminal-types.ts';
 
 /** How long output may be parsed before the core's other work gets a turn. */
 const TIME_SLICE_MS = 8;
+
+const SKIPPED = 'Some output was skipped here: there was more than the scrollback holds.';
 
 /** Resolves when the viewer has handled the event, or has gone. It never rejects. */
 export type Viewer = (event: SessionEvent) => Promise<unknown>;
@@ -97,6 +100,19 @@ export class SessionOutput {
   writeMarker(text: string): void {
     this.#screen.writeMarker(text);
     void this.#log?.writeMarker(text);
+  }
+
+  /** Fills a gap in a kept shell's output. `marker` goes before the lines that were missed. */
+  redraw(plan: (shown: ScreenText) => Redraw, marker: string | undefined): void {
+    this.#screen.resetModes({ newLine: false });
+    const { clear, skipped, text, state } = plan(this.#screen.text.read());
+    this.#screen.write(clear);
+    // The unfinished line is among those that follow.
+    void this.#log?.write('\x18\r\x1b[J', this.#screen.size.columns);
+    if (marker) this.writeMarker(marker);
+    if (skipped) this.writeMarker(SKIPPED);
+    this.write(text);
+    this.#screen.write(state);
   }
 
   clear(): void {

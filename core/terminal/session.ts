@@ -4,7 +4,7 @@ import type { Exit, TerminalSize } from '../ssh/session-types.ts';
 import { abortable, onAbort } from '../system/async.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
-import type { BackendRequest, TerminalBackend } from './backends/backend.ts';
+import type { BackendRequest, BackendScreen, TerminalBackend } from './backends/backend.ts';
 import { InputGuard } from './input-guard.ts';
 import { MAX_WAITING_INPUT_BYTES } from './limits.ts';
 import { Screen } from './screen/screen.ts';
@@ -15,6 +15,8 @@ import type { ScreenSettings, SessionView, ShellFolder, ShellState } from './ter
 
 /** More than a header can show. */
 const MAX_TITLE_LENGTH = 200;
+/** How often a kept shell is tried again when the connection is lost while it is being resumed. */
+const MAX_RESUME_ATTEMPTS = 5;
 
 /** Converts between the screen's UTF-8 and a host's charset. In either direction, a character may span two chunks. */
 export interface TerminalCodec {
@@ -28,9 +30,17 @@ export interface SessionHost {
   /** Keeps the connection open, and restores it after a loss. */
   acquire(): Lease;
   whenConnected(signal: AbortSignal): Promise<void>;
+  /** Attaches to the session's kept shell. Returns undefined if it has none, or that has gone. */
+  resume(request: Omit<BackendRequest, 'utf8'>): Promise<TerminalBackend | undefined>;
   start(request: Omit<BackendRequest, 'utf8'>): Promise<TerminalBackend>;
   /** Turns a path that the shell gave into the host's own form, and decodes it for display. */
   describeFolder(path: string): Omit<ShellFolder, 'doubt'>;
+}
+
+interface FirstShell {
+  folder?: string;
+  /** The name of the kept shell that the host will try to resume. */
+  keptShell?: string;
 }
 
 type SessionState =
@@ -63,10 +73,15 @@ export class TerminalSession {
   /** False once a command has ended after which the folder could not be determined. */
   #folderIsCurrent = true;
   #commandsEnded = 0;
+  #keptShell: string | undefined;
+  #lostShell = false;
+  /** When the connection was lost, until a marker has said so. */
+  #gapSince: Date | undefined;
 
-  constructor(host: SessionHost, size: TerminalSize, settings: ScreenSettings, folder?: string) {
+  constructor(host: SessionHost, size: TerminalSize, settings: ScreenSettings, { folder, keptShell }: FirstShell) {
     this.#host = host;
     this.#folder = folder;
+    this.#keptShell = keptShell;
     this.#screen = new Screen(size, settings);
     this.#output = new SessionOutput(this.#screen, () => this.#view());
     this.#screen.answered.on((answer) => this.#answer(answer));
@@ -117,10 +132,12 @@ export class TerminalSession {
 
   configure(settings: ScreenSettings): void {
     this.#screen.configure(settings);
+    this.#kept?.setColours(settings.colours);
   }
 
   clear(): void {
-    this.#output.clear();
+    if (this.#kept) this.#kept.clear();
+    else this.#output.clear();
   }
 
   /** Writes a line of Hawser's own into the scrollback and the log, without disturbing the program. */
@@ -155,13 +172,17 @@ export class TerminalSession {
 
   /** The name of the program that closing would end, escaped for display. Undefined if none is known. */
   async findProgram(): Promise<string | undefined> {
-    return this.#state.status === 'running' ? this.#state.watcher.findProgram() : undefined;
+    return this.#state.status === 'running' && !this.#kept ? this.#state.watcher.findProgram() : undefined;
   }
 
-  /** Hangs up. Resolves when the log is complete. */
+  /** Hangs up, or detaches from a kept shell. Resolves when the log is complete. */
   close(): Promise<void> {
     this.#closed.abort();
     return this.#output.close();
+  }
+
+  get #kept() {
+    return this.#state.status === 'running' ? this.#state.backend.kept : undefined;
   }
 
   /** Runs a shell, and after each lost connection the next one. */
@@ -173,20 +194,13 @@ export class TerminalSession {
       const starting = this.#startShell(false);
       this.#setState({ status: 'starting', started: starting.catch(() => {}) });
       let exit = await this.#readUntilEnd(await starting);
-      while (exit === 'lost') {
-        const since = new Date();
-        this.#guard.onDisconnected();
-        this.#setState({ status: 'disconnected', since });
-        await this.#host.whenConnected(signal);
-        this.#endShell();
-        // A start that fails is not tried again, or a server that drops every attempt would be retried forever.
-        const next = await this.#startShell(true);
-        this.writeMarker(`${describeGap(since)} This is a new shell.`);
-        exit = await this.#readUntilEnd(next);
-      }
+      while (exit === 'lost') exit = await this.#readUntilEnd(await this.#reconnect());
+      this.#keptShell = undefined;
       this.#endShell();
       this.#setState({ status: 'exited', exit });
     } catch (error) {
+      if (hasCode(error, 'not-found')) this.#keptShell = undefined;
+      if (!this.#keptShell) this.#gapSince = undefined;
       this.#endShell();
       this.#setState({ status: 'failed', cause: HawserError.from(error) });
     } finally {
@@ -195,10 +209,64 @@ export class TerminalSession {
     }
   }
 
+  async #reconnect() {
+    this.#gapSince ??= new Date();
+    this.#lostShell ||= !this.#keptShell;
+    this.#guard.onDisconnected();
+    this.#setState({ status: 'disconnected', since: this.#gapSince });
+    for (let attempt = 1; ; attempt++) {
+      await this.#host.whenConnected(this.#closed.signal);
+      try {
+        return await this.#startShell(true);
+      } catch (error) {
+        // A new shell is not tried again, or a server that drops every attempt would be retried forever.
+        if (!this.#keptShell || !hasCode(error, 'connection-lost') || attempt === MAX_RESUME_ATTEMPTS) throw error;
+      }
+    }
+  }
+
+  /** The marker for a gap that has none yet. */
+  #takeGap(outcome: string): string | undefined {
+    const since = this.#gapSince;
+    this.#gapSince = undefined;
+    return since && `${describeGap(since)} ${outcome}`;
+  }
+
+  #markNewShell(): void {
+    const gone = this.#keptShell && 'The kept shell is no longer running. This is a new shell.';
+    const marker = this.#takeGap('This is a new shell.') ?? gone;
+    this.#keptShell = undefined;
+    if (marker) this.writeMarker(marker);
+  }
+
+  #backendScreen(): BackendScreen {
+    const screen = this.#screen;
+    return {
+      get settings() {
+        return screen.settings;
+      },
+      beginShell: () => {
+        this.#markNewShell();
+        screen.text.onShellStarted();
+        return screen.terminal.buffer.normal.cursorY;
+      },
+      redraw: (plan) => this.#output.redraw(plan, this.#takeGap('The shell kept running.')),
+      writeMarker: (text) => this.writeMarker(text),
+    };
+  }
+
+  /** Resumes the kept shell if there is one, and otherwise starts a new one. */
   async #startShell(unasked: boolean) {
     const { size } = this.#screen;
     const folder = this.#folder === undefined ? undefined : this.#host.describeFolder(this.#folder);
-    const backend = await this.#host.start({ size, folder: folder?.path, unasked, signal: this.#closed.signal });
+    const request = { size, folder: folder?.path, unasked, screen: this.#backendScreen(), signal: this.#closed.signal };
+    let backend = await this.#host.resume(request);
+    if (!backend) {
+      if (this.#gapSince) this.#endShell();
+      backend = await this.#host.start(request);
+      this.#markNewShell();
+    }
+    this.#keptShell = backend.kept?.name;
     if (folder && backend.folderMissing) {
       this.writeMarker(`${folder.text} is no longer there, so this shell is in the home folder.`);
       this.#folder = undefined;
@@ -212,7 +280,7 @@ export class TerminalSession {
       if (commandEnded) this.#commandsEnded++;
       this.#output.publish();
     });
-    this.#guard.onReconnected();
+    this.#guard.onReconnected(backend.kept?.resumed);
     this.#setState({ status: 'running', backend, watcher });
     return { backend, watcher };
   }
@@ -266,6 +334,8 @@ export class TerminalSession {
       folder: this.#folder && this.#folderIsCurrent ? this.#host.describeFolder(this.#folder) : undefined,
       program: state.status === 'running' ? state.watcher.program : undefined,
       commandsEnded: this.#commandsEnded,
+      keptShell: this.#keptShell,
+      lostShell: this.#lostShell,
       inputPaused: this.#guard.paused && state.status === 'running',
     };
   }

@@ -48,6 +48,9 @@ export class ShellWatcher {
       this.#lookIn(SETTLE_MS);
       return true;
     });
+    // A resumed shell may be running a program that prints nothing.
+    this.#looksLikeUnix = backend.kept !== undefined;
+    if (backend.kept) this.#lookIn(SETTLE_MS);
   }
 
   onInput(input: Buffer): void {

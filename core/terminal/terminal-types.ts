@@ -52,6 +52,10 @@ export interface SessionView {
   commandsEnded: number;
   /** Set while keys are dropped because a lost connection interrupted the user's typing. */
   inputPaused: boolean;
+  /** The name of the shell on its host, if it is a kept one. It stays while the connection is down. */
+  keptShell?: string;
+  /** Set once a lost connection has ended a plain shell. */
+  lostShell?: boolean;
   /** The path of the file that it is being logged to. */
   log?: string;
 }
@@ -65,3 +69,17 @@ export type SessionEvent =
   | { type: 'clear' }
   /** Something failed that the shell outlives, such as its log. */
   | { type: 'error'; error: ErrorData };
+
+/** A shell that runs in a server's tmux. Its text is safe to show. */
+export interface KeptShell {
+  name: string;
+  /** `busy` if it has a child process or has become another program. `ended` if only its last screen is left. */
+  status: 'idle' | 'busy' | 'ended';
+  /** The foreground program, if it is not a shell. */
+  program?: string;
+  folder: string;
+  /** In milliseconds since 1970, by the server's clock. */
+  startedAt: number;
+  /** How many terminals show it, on any computer. */
+  clients: number;
+}

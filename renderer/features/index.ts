@@ -12,6 +12,7 @@ import { filesFeature } from './files/index.ts';
 import { hostManagerFeature } from './host-manager/index.tsx';
 import { hostsFeature } from './hosts/index.ts';
 import { importExportFeature } from './import-export/index.ts';
+import { keptShellsFeature } from './kept-shells/index.tsx';
 import { keysFeature } from './keys/index.ts';
 import { layoutsFeature } from './layouts/index.ts';
 import { practiceFeature } from './practice/index.ts';
@@ -46,6 +47,7 @@ export const features: readonly Feature[] = [
   workspaceFeature,
   terminalFeature,
   questionsFeature,
+  keptShellsFeature,
   filesFeature,
   { commands: [sidebarCommand, ...focusCommands] },
   importExportFeature,

@@ -45,7 +45,7 @@ async function timed(page: Page, event: string, selector: string, pattern: RegEx
   return watch.evaluate(({ elapsed }) => elapsed) as Promise<number>;
 }
 
-async function inApp<Result>(rig: Rig, link: Link, work: (page: Page) => Promise<Result>) {
+async function inApp<Result>(rig: Rig, link: Link | `${Link}-kept`, work: (page: Page) => Promise<Result>) {
   const { page, stop } = await launchElectron({ ...rig.env, HAWSER_HOME: scratch('data') }, [`ssh://${link}`]);
   try {
     await page.locator(TERMINAL).getByText('@test:').waitFor();
@@ -53,6 +53,7 @@ async function inApp<Result>(rig: Rig, link: Link, work: (page: Page) => Promise
     return await work(page);
   } finally {
     await stop();
+    rig.tmux.stop();
   }
 }
 
@@ -228,5 +229,12 @@ export async function appResponse(rig: Rig) {
     ...(await listingRows(rig, page)),
   ]);
   rows.push(await inApp(rig, 'long', (page) => echoRow(rig, page)));
+  const inKeptShell = (link: Link, measure: (page: Page) => Promise<string[]>) =>
+    inApp(rig, `${link}-kept`, async (page) => {
+      await page.getByText('keeps running').waitFor();
+      const [what, ...results] = await measure(page);
+      return [`Kept shell: ${what}`, ...results];
+    });
+  rows.push(await inKeptShell('loopback', interruptRow), await inKeptShell('long', (page) => echoRow(rig, page)));
   await printAppTable('Response', rig, rows);
 }

@@ -11,6 +11,7 @@ import { findProgram } from '../support/peer.ts';
 import { startLongLink } from '../support/relay.ts';
 import { scratch } from '../support/scratch.ts';
 import { startSshd } from '../support/sshd.ts';
+import { tmuxSockets } from '../support/tmux.ts';
 
 const LONG_LINK = { roundTripMs: 50, bitsPerSecond: 1e9 };
 export const HAWSER = [process.execPath, join(dist, 'cli/hawser.cjs')];
@@ -19,10 +20,14 @@ export const HAWSER = [process.execPath, join(dist, 'cli/hawser.cjs')];
 export type Link = 'loopback' | 'long';
 
 export async function startRig({ runs, quick }: { runs: number; quick: boolean }) {
-  const sshd = await startSshd();
+  const tmux = tmuxSockets();
+  const sshd = await startSshd({ env: tmux.env });
   const ports = { loopback: sshd.port, long: await startLongLink(sshd.port, LONG_LINK) };
   const home = scratch('home');
   sshd.addTo(home, 'loopback');
+  for (const [link, through] of Object.entries(ports)) {
+    sshd.addTo(home, `${link}-kept`, { through, lines: ['HawserKeepSessions yes'] });
+  }
   const config = sshd.addTo(home, 'long', { through: ports.long });
   const disk = scratch('bench', existsSync('/dev/shm') ? '/dev/shm' : undefined);
   const env = scratchEnvironment(home);
@@ -46,7 +51,7 @@ export async function startRig({ runs, quick }: { runs: number; quick: boolean }
     return { seconds, megabytes: (kibibytes * 1024) / 1e6, cpuSeconds: user + system };
   }
 
-  return { sshd, ports, home, config, disk, env, measure, runs, quick };
+  return { sshd, tmux, ports, home, config, disk, env, measure, runs, quick };
 }
 
 export type Rig = Awaited<ReturnType<typeof startRig>>;

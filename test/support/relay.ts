@@ -56,6 +56,15 @@ export async function startRelay(targetPort: number) {
       stalled = true;
       for (const socket of sockets) socket.pause();
     },
+    /** Stalls the open connections for good, as a change of network does. New ones still get through. */
+    abandon() {
+      for (const socket of sockets)
+        socket
+          .removeAllListeners('data')
+          .removeAllListeners('end')
+          .removeAllListeners('error')
+          .on('error', () => {});
+    },
     /** Resets new connections until `resume`. */
     refuse() {
       refusing = true;

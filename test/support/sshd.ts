@@ -37,6 +37,8 @@ export interface SshdOptions {
   port?: number;
   /** The PATH of its sessions. */
   path?: string;
+  /** More variables for its sessions. */
+  env?: Record<string, string>;
   /** A command that sshd is started by, as its last arguments. */
   within?: string[];
 }
@@ -63,7 +65,11 @@ export async function startSshd(options: SshdOptions = {}) {
     'PrintLastLog no',
     `UsePAM ${options.pam ? 'yes' : 'no'}`,
     `KbdInteractiveAuthentication ${options.pam ? 'yes' : 'no'}`,
-    `SetEnv LANG=C.UTF-8 ${Object.entries({ ...account.env, ...(options.path && { PATH: options.path }) })
+    `SetEnv LANG=C.UTF-8 ${Object.entries({
+      ...account.env,
+      ...options.env,
+      ...(options.path && { PATH: options.path }),
+    })
       .map((pair) => pair.join('='))
       .join(' ')}`,
     ...(sftp ? [`Subsystem sftp ${sftp}`] : []),

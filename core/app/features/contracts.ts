@@ -8,6 +8,7 @@ export * from './host-keys/contract.ts';
 export * from './host-views/contract.ts';
 export * from './hosts/contract.ts';
 export * from './import-export/contract.ts';
+export * from './kept-shells/contract.ts';
 export * from './keys/contract.ts';
 export * from './launch/contract.ts';
 export * from './layout/contract.ts';

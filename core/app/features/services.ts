@@ -32,6 +32,7 @@ export function createServices(context: Context, ready: Pick<Services, 'app' | '
     sudo: lazyService(async () => (await import('./sudo/service.ts')).sudoService(context)),
     terminals: lazyService(async () => (await import('./terminals/service.ts')).terminalsService(context)),
     hostViews: lazyService(async () => (await import('./host-views/service.ts')).hostViewsService(context)),
+    keptShells: lazyService(async () => (await import('./kept-shells/service.ts')).keptShellsService(context)),
     layout: layoutService(context),
     savedLayouts: lazyService(async () => (await import('./saved-layouts/service.ts')).savedLayoutsService(context)),
     files: lazyService(async () => (await import('./files/service.ts')).filesService(context)),

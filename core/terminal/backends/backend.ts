@@ -1,6 +1,7 @@
 import type { Readable, Writable } from 'node:stream';
 import type { Exit, TerminalSize } from '../../ssh/session-types.ts';
 import type { ProcessInfo } from '../process-info.ts';
+import type { ScreenSettings, ThemeColours } from '../terminal-types.ts';
 
 /** The program behind a terminal, wherever it runs. */
 export interface TerminalBackend {
@@ -19,6 +20,8 @@ export interface TerminalBackend {
   readonly askSparingly?: boolean;
   /** Set if the requested folder does not exist, so that the shell was started in the home folder. */
   readonly folderMissing?: boolean;
+  /** Set if the shell outlives its connection, and `close`. */
+  readonly kept?: KeptShellControl;
   /** Rejects with `connection-lost` if the connection ends first. Output may still be waiting to be read. */
   readonly exit: Promise<Exit>;
   resize(size: TerminalSize): void;
@@ -29,7 +32,19 @@ export interface TerminalBackend {
   close(): void;
 }
 
+export interface KeptShellControl {
+  /** Identifies the shell on its host. */
+  readonly name: string;
+  /** True if the shell was running already. */
+  readonly resumed: boolean;
+  /** The host answers a program that asks for these. */
+  setColours(colours: ThemeColours): void;
+  /** Empties the scrollback and the screen above the cursor, on the host and so in every terminal that shows it. */
+  clear(): void;
+}
+
 export interface BackendRequest {
+  screen: BackendScreen;
   size: TerminalSize;
   /** Where the shell starts. By default, the home folder. */
   folder?: string;
@@ -39,4 +54,36 @@ export interface BackendRequest {
   utf8: boolean;
   /** Cancels the start. It has no effect on a backend that has started. */
   signal: AbortSignal;
+}
+
+/** What a terminal's normal screen and scrollback hold of its present shell. Rows count from the top of the screen. */
+export interface ScreenText {
+  size: TerminalSize;
+  /** Wrapped rows are joined, and markers are left out. A line in the scrollback has a negative row. */
+  lines: { text: string; row: number }[];
+  cursorRow: number;
+  /** The first row after all text, which may be just below the screen. */
+  emptyRow: number;
+}
+
+/** Text and escape sequences that replace output which was missed. */
+export interface Redraw {
+  /** Moves to the start of an empty row, where markers belong. */
+  clear: string;
+  /** Whether lines are missing before `text`. */
+  skipped: boolean;
+  /** The missed lines of the normal screen. */
+  text: string;
+  /** The empty rows below, the alternate screen, the cursor and the modes. */
+  state: string;
+}
+
+/** The terminal, for a backend whose shell goes on while no output arrives. */
+export interface BackendScreen {
+  readonly settings: ScreenSettings;
+  /** Call it before starting a shell. Returns the cursor's row. */
+  beginShell(): number;
+  /** Resets the modes, leaves the alternate screen, and then draws what `plan` returns. */
+  redraw(plan: (shown: ScreenText) => Redraw): void;
+  writeMarker(text: string): void;
 }

@@ -2,11 +2,8 @@
 import type { Connection } from '../../connections/connection.ts';
 import { shellQuote } from '../../system/shell-quote.ts';
 import { HawserError } from '../../wire/errors.ts';
-import { RemoteShells } from '../process-info.ts';
+import { remoteShellsOf } from '../process-info.ts';
 import type { BackendRequest, TerminalBackend } from './backend.ts';
-
-/** By shared connection, since shells are identified by their order on one login. */
-const shellsOn = new WeakMap<Connection['shared'], RemoteShells>();
 
 /**
  * A command that starts the login shell in `folder`. Undefined for a Windows server's `/C:/…`, whose shell is not
@@ -25,9 +22,7 @@ export async function startSshBackend(connection: Connection, request: BackendRe
   const command = shellIn(folder);
   const repeatable = command !== undefined || !connection.config.remoteCommand;
   const channel = await connection.openTerminal({ size, command, utf8, repeatable, signal });
-  const shells = shellsOn.get(connection.shared) ?? new RemoteShells(connection);
-  shellsOn.set(connection.shared, shells);
-  const { processInfo, remove } = shells.add();
+  const { processInfo, remove } = remoteShellsOf(connection).add();
   channel.once('close', remove).exit.then(remove, remove);
   return {
     input: channel,

@@ -4,6 +4,7 @@ import { Emitter } from '../../system/async.ts';
 import type { ScreenSettings } from '../terminal-types.ts';
 import { createHeadless, widthOf } from './headless.ts';
 import { Palette } from './palette.ts';
+import { ScreenTextReader } from './screen-text.ts';
 import { CSI, PLAIN } from './serialize-rows.ts';
 import { freshLine, lineInsertion, snapshotOf } from './snapshot.ts';
 import { internalsOf } from './xterm-internals.ts';
@@ -25,12 +26,14 @@ export class Screen {
   readonly answered = new Emitter<string>();
   /** For reading the screen's state and for its events. Write only through this class. */
   readonly terminal: Terminal;
+  readonly text: ScreenTextReader;
   readonly #palette: Palette;
   /** The start of an escape sequence whose end has not arrived. */
   #unfinished = '';
 
   constructor(size: TerminalSize, { scrollback, colours }: ScreenSettings) {
     this.terminal = createHeadless(size, scrollback);
+    this.text = new ScreenTextReader(this.terminal);
     this.#palette = new Palette(colours);
     this.terminal.onData((answer) => this.answered.emit(answer));
     internalsOf(this.terminal)._inputHandler.onColor((requests) => {
@@ -41,6 +44,10 @@ export class Screen {
 
   get size(): TerminalSize {
     return { columns: this.terminal.cols, rows: this.terminal.rows };
+  }
+
+  get settings(): ScreenSettings {
+    return { scrollback: this.terminal.options.scrollback ?? 0, colours: this.#palette.theme };
   }
 
   get showsAlternate(): boolean {
@@ -74,16 +81,17 @@ export class Screen {
    */
   writeMarker(text: string): void {
     const rows = breakIntoRows(`── ${text} ──`, this.terminal.cols);
+    this.text.onMarkerWritten(rows.join(''));
     const styled = `${CSI}33m${rows.join('\r\n')}${CSI}m`;
     this.write(CANCEL + lineInsertion(this.terminal, styled, rows.length) + this.#unfinished);
   }
 
-  /** Resets the modes that an interrupted program left on, and moves to a new line. The scrollback is kept. */
-  resetModes(): void {
+  /** Resets the modes that an interrupted program left on. The scrollback is kept. */
+  resetModes({ newLine = true } = {}): void {
     this.write(this.showsAlternate ? `${CANCEL}${CSI}?1049l` : CANCEL);
     const mouseOff = `${CSI}?1000;1006l`;
     const softReset = `${CSI}!p`;
-    this.write(mouseOff + softReset + PLAIN + freshLine(this.terminal));
+    this.write(mouseOff + softReset + PLAIN + (newLine ? freshLine(this.terminal) : ''));
   }
 
   /** Output that brings a new terminal of this size to the same state, so that later output continues on it. */

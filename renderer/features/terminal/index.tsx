@@ -9,6 +9,7 @@ import { hasPanes } from '../../workbench/layout/tabs.ts';
 import type { Feature } from '../../workbench/registry/registry.ts';
 import statusBar from '../../workbench/status-bar/status-bar.module.css';
 import { currentHostOf } from '../hosts/host-panes.ts';
+import { onKeptPaneClosed } from '../kept-shells/closing.ts';
 import { confirmCloseTerminals } from './confirm-close.ts';
 import { currentTerminalPane } from './registry.ts';
 import { CommandButton, TerminalActions } from './tab-controls.tsx';
@@ -36,7 +37,10 @@ export const terminalFeature: Feature = {
       Actions: TerminalActions,
       create: (place) => newPane('terminal', { ...place, host: hostOfSite(place.host) }),
       confirmClose: confirmCloseTerminals,
-      onClosed: ({ id }) => void core.call('terminals.close', { id }).catch(toastError),
+      onClosed(pane) {
+        core.call('terminals.close', { id: pane.id }).catch(toastError);
+        onKeptPaneClosed(pane);
+      },
     },
   ],
   tabStripButtons: [() => <CommandButton command={terminalCommand.local} />],

@@ -3,6 +3,7 @@ import { core } from '../../platform/bridge/core.ts';
 import { useSettings } from '../../platform/settings/settings.ts';
 import { toast, toastError } from '../../platform/ui/feedback/toasts.ts';
 import { findPane } from '../../workbench/layout/panes.ts';
+import { rememberKeptShell } from '../kept-shells/kept-shells.ts';
 import { ringBell } from './bell.ts';
 import { decodeClipboardWrite } from './clipboard-request.ts';
 import { InputQueue } from './input-queue.ts';
@@ -17,6 +18,7 @@ const encoder = new TextEncoder();
 
 interface SessionRequest {
   folder?: string;
+  keptShell?: string;
   banners: string[];
   logName?: string;
 }
@@ -192,7 +194,8 @@ export class LiveTerminal {
     if (view.shell.status !== 'running') this.#mayCopy = false;
     if (view.shell.status === 'exited' || view.shell.status === 'failed') this.#mark('activity');
     // JSON leaves out the fields that have become undefined.
-    this.publish({ folder: undefined, program: undefined, log: undefined, ...view });
+    this.publish({ folder: undefined, program: undefined, log: undefined, keptShell: undefined, ...view });
+    rememberKeptShell(this.id, view.keptShell);
   }
 
   #ifAttached(call: () => Promise<unknown>): void {

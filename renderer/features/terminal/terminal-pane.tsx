@@ -3,6 +3,7 @@ import { useSettings } from '../../platform/settings/settings.ts';
 import { useTheme } from '../../platform/theme/theme.ts';
 import { showContextMenu } from '../../platform/ui/menu.ts';
 import type { PaneProps } from '../../workbench/registry/registry.ts';
+import { KeepShellsOffer } from '../kept-shells/offer.tsx';
 import { zoomBy } from './appearance.ts';
 import { useBroadcast } from './broadcast.ts';
 import { terminalColours } from './colours.ts';
@@ -79,6 +80,7 @@ export function TerminalPane({ pane, tab, showing, focused }: PaneProps) {
       onContextMenu={onContextMenu}
     >
       {terminal && broadcasting && <BroadcastBar terminal={terminal} />}
+      {state?.lostShell && !state.keptShell && <KeepShellsOffer pane={pane} tab={tab} />}
 
       <div className={styles.body}>
         <div data-scope="terminal" className={styles.scope} onPasteCapture={onPaste}>

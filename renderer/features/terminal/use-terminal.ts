@@ -5,6 +5,7 @@ import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { changePane, findPane } from '../../workbench/layout/panes.ts';
 import type { Pane } from '../../workbench/layout/tabs.ts';
 import { useConnectionState } from '../connections/connections.ts';
+import { keptShellOf } from '../kept-shells/kept-shells.ts';
 import { takeBanners } from '../questions/questions.ts';
 import { BUNDLED_FONT, DEFAULT_FONT_SIZE } from './appearance.ts';
 import { broadcastInput } from './broadcast.ts';
@@ -62,6 +63,7 @@ export function useSession(terminal: LiveTerminal | undefined, pane: Pane): void
     void terminal.create({
       // A folder that is relative to the home folder is meant for a file pane.
       folder: host === undefined || pane.folder?.startsWith('/') ? pane.folder : undefined,
+      keptShell: keptShellOf(pane),
       banners: connection.status === 'connected' ? takeBanners(connection.hops) : [],
       logName: useSettings.getState().logTerminals ? logNameOf(pane) : undefined,
     });

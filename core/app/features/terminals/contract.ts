@@ -34,6 +34,8 @@ export const terminalsContract = {
         size,
         settings,
         folder: z.string().max(MAX_PATH_LENGTH).optional(),
+        /** The name of a kept shell to attach to. If that has gone, a new shell is started. */
+        keptShell: id.optional(),
         banners: z.array(z.string()).optional(),
         logName: logName.optional(),
       }),
@@ -44,7 +46,7 @@ export const terminalsContract = {
      * closed. Fails with `not-found` if there is no such session.
      */
     attach: call(session).streams<SessionEvent>().returns<'replaced' | 'closed'>(),
-    /** Hangs up, and forgets the session. */
+    /** Hangs up or detaches from a kept shell, and forgets the session. */
     close: call(session),
     /** Starts a new shell in a session whose shell has ended. */
     restart: call(session),

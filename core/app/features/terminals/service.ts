@@ -7,6 +7,7 @@ import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import { service } from '../../rpc/service.ts';
 import { terminalsContract } from './contract.ts';
+import { KeptShellStarter } from './kept-shell-starter.ts';
 import { TerminalHost } from './terminal-host.ts';
 
 /** A question that names more programs than this is hard to read. */
@@ -53,13 +54,13 @@ export function terminalsService({ machine, hosts, guardQuit }: Context) {
   return service(
     terminalsContract,
     {
-      create({ id, hostId, size, settings, folder, banners = [], logName }) {
+      create({ id, hostId, size, settings, folder, keptShell, banners = [], logName }) {
         if (terminals.has(id)) return;
         if (terminals.size >= MAX_SESSIONS) {
           throw new HawserError('limit', `${MAX_SESSIONS} terminals are open, which is the limit. Close one first.`);
         }
-        const host = new TerminalHost({ machine, hosts, awaitOnQuit }, hostId);
-        const session = new TerminalSession(host, size, settings, folder);
+        const host = new TerminalHost({ machine, hosts, awaitOnQuit }, hostId, new KeptShellStarter(id, keptShell));
+        const session = new TerminalSession(host, size, settings, { folder, keptShell });
         terminals.set(id, { session, host });
         if (logName !== undefined) session.startLog(() => new SessionLog(logName, machine));
         for (const banner of banners) session.print(escapeLinesForDisplay(banner));

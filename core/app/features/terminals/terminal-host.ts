@@ -11,6 +11,7 @@ import type { SessionHost } from '../../../terminal/session.ts';
 import type { Context } from '../../context.ts';
 import { nameCodec, UTF8_NAMES } from '../files/name-codec.ts';
 import { terminalCodec, UTF8_TERMINAL } from './charset.ts';
+import type { KeptShellStarter } from './kept-shell-starter.ts';
 
 type Dependencies = Pick<Context, 'machine' | 'hosts'> & {
   /** Keeps the app from quitting until `work` is done. */
@@ -21,6 +22,7 @@ type Dependencies = Pick<Context, 'machine' | 'hosts'> & {
 export class TerminalHost implements SessionHost {
   codec = UTF8_TERMINAL;
   readonly #dependencies: Dependencies;
+  readonly #kept: KeptShellStarter;
   #hostId: string | undefined;
   #charset: string | undefined;
   #names = UTF8_NAMES;
@@ -30,8 +32,9 @@ export class TerminalHost implements SessionHost {
   /** Set while waiting for the connection. */
   #onHostChanged: (() => void) | undefined;
 
-  constructor(dependencies: Dependencies, hostId: string | undefined) {
+  constructor(dependencies: Dependencies, hostId: string | undefined, kept: KeptShellStarter) {
     this.#dependencies = dependencies;
+    this.#kept = kept;
     this.#hostId = hostId;
   }
 
@@ -70,12 +73,23 @@ export class TerminalHost implements SessionHost {
     await abortable(connected.promise, signal).finally(stopListening);
   }
 
+  async resume(wanted: Omit<BackendRequest, 'utf8'>): Promise<TerminalBackend | undefined> {
+    if (!this.#kept.hasShell) return undefined;
+    const request = await this.#prepare(wanted);
+    return this.#connection && this.#kept.resume(this.#connection, request);
+  }
+
+  async #prepare(wanted: Omit<BackendRequest, 'utf8'>): Promise<BackendRequest> {
+    await this.readCharset();
+    this.#connection = await this.#tracker()?.currentOrOpen();
+    return { ...wanted, utf8: this.codec === UTF8_TERMINAL };
+  }
+
   async start(wanted: Omit<BackendRequest, 'utf8'>): Promise<TerminalBackend> {
     const { machine, awaitOnQuit } = this.#dependencies;
-    await this.readCharset();
-    const request = { ...wanted, utf8: this.codec === UTF8_TERMINAL };
-    this.#connection = await this.#tracker()?.currentOrOpen();
-    if (this.#connection) return startSshBackend(this.#connection, request);
+    const request = await this.#prepare(wanted);
+    const connection = this.#connection;
+    if (connection) return (await this.#kept.start(connection, request)) ?? startSshBackend(connection, request);
     const settings = await settingsStore(machine)
       .read()
       .catch(() => undefined);
