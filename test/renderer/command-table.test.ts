@@ -18,8 +18,13 @@ registerFeatures(features);
 vi.stubGlobal('window', new EventTarget());
 const commands = [...contributions('commands'), ...(await loadViewCommands())];
 
-/** These close the innermost thing that has the focus, so their shared key has one meaning. */
-const CLOSING = ['tabs.close', 'terminal.close'];
+/** Each set does one thing to whatever has the focus, so a key that its commands share has one meaning. */
+const SAME_MEANING = [
+  ['tabs.close', 'terminal.close'],
+  ['terminal.find', 'editor.find', 'files.find'],
+];
+/** It keeps its key from the file panes, which a terminal passes on to the shell. */
+const PALETTE_ONLY_IN_A_TERMINAL = 'files.site';
 
 describe.each([
   { mac: false, desktop: true },
@@ -38,7 +43,7 @@ describe.each([
         .slice(index + 1)
         .filter((other) => other.id !== one.id && sameChord(one.chord, other.chord))
         .filter((other) => scopesOverlap(one.scope, other.scope))
-        .filter((other) => !(CLOSING.includes(one.id) && CLOSING.includes(other.id)))
+        .filter((other) => !SAME_MEANING.some((ids) => ids.includes(one.id) && ids.includes(other.id)))
         .map((other) => `${formatChord(one.chord, mac)}: ${one.id} and ${other.id}`),
     );
     expect(clashes).toEqual([]);
@@ -49,7 +54,7 @@ describe.each([
       const [shown] = keysFor(command, platform);
       return shown && scopesOverlap(command.scope, 'terminal') && shellNeeds(parseChord(shown, mac));
     });
-    expect(unreachable.map(({ id }) => id)).toEqual([]);
+    expect(unreachable.map(({ id }) => id).filter((id) => id !== PALETTE_ONLY_IN_A_TERMINAL)).toEqual([]);
   });
 });
 
