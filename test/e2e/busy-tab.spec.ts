@@ -101,6 +101,7 @@ test('five panes on four machines fit the smallest window @browser', async ({ ap
   await files.row('app.tar.zst').click({ modifiers: ['Control'] });
   await files.button('Upload 2').click();
   await expect(page.getByText(/ left$/)).toBeVisible();
+  await page.mouse.move(0, 0);
   await review(page, 'busy-tab');
 
   await page.setViewportSize(SMALLEST_WINDOW);
@@ -111,6 +112,7 @@ test('five panes on four machines fit the smallest window @browser', async ({ ap
     .getByRole('button', { name: /^(Close pane|Upload 2|Download|Sync|Save)$/ })
     .all())
     await expect.poll(() => button.evaluate(isCutOff)).toBe(false);
+  expect((await files.row('app.tar.zst').getByText('app.tar.zst').boundingBox()).width).toBeGreaterThan(60);
   await page.getByRole('button', { name: 'Cancel' }).click();
   await relay.stop();
 });

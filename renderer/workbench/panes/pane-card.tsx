@@ -61,6 +61,7 @@ export function PaneCard({ label, title, colour, hasContent, children, ...props 
               icon={tab.maximised ? Minimize2 : Maximize2}
               label={tab.maximised ? 'Restore' : 'Maximise'}
               shortcut={shortcutOf(paneCommand.maximise)}
+              className={styles.maximise}
               preventFocusOnPress
               onPress={() => changeTab(tab.id, { focusId: pane.id, maximised: !tab.maximised || undefined })}
             />
