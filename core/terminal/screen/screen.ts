@@ -109,11 +109,11 @@ export class Screen {
   }
 }
 
-/** Breaks between words where it can. */
+/** Breaks between words where it can, but not before the closing rule. */
 function breakIntoRows(text: string, columns: number): string[] {
   const widthOfText = (part: string) => [...part].reduce((sum, each) => sum + widthOf(each.codePointAt(0) ?? 0), 0);
   const rows = [''];
-  for (const word of text.split(/(?<= )/)) {
+  for (const word of text.split(/(?<= )(?!──$)/)) {
     for (const piece of widthOfText(word.trimEnd()) > columns ? word : [word]) {
       if (widthOfText((rows.at(-1) + piece).trimEnd()) > columns) rows.push(piece);
       else rows[rows.length - 1] += piece;
