@@ -192,10 +192,11 @@ async function listingRows(rig: Rig, page: Page) {
     ['Right', 'remote'],
   ] as const) {
     const pane = paneOf(page, side);
+    await pane.region.evaluate((element, name) => element.setAttribute('data-side', name), side);
     const times = await repeat(rig.runs, async () => {
       await pane.goTo(rig.disk);
       await pane.row('crowded').waitFor();
-      const elapsed = await timed(page, 'keydown', `[aria-label="${side} pane"]`, /entry-\d/, () => pane.goTo(crowded));
+      const elapsed = await timed(page, 'keydown', `[data-side=${side}]`, /entry-\d/, () => pane.goTo(crowded));
       await pane.region.getByText('100,000 items').waitFor();
       return elapsed;
     });
