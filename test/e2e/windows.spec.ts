@@ -16,7 +16,7 @@ import {
   sidebarHost,
   terminalOf,
 } from '../support/e2e-steps.ts';
-import { paneOf } from '../support/panes.ts';
+import { drag, paneOf } from '../support/panes.ts';
 import { type Sshd, startSshd } from '../support/sshd.ts';
 import { makeTree } from '../support/transfers.ts';
 
@@ -111,6 +111,21 @@ test.describe('browser tabs @browser', () => {
     await expectPrompt(first);
   });
 
+  test('an overwrite question shows only in the window that started the transfer', async () => {
+    makeTree({ 'taken.txt': 'new' }, app.home);
+    const there = makeTree({ 'taken.txt': 'older' });
+    await press(first, 'New tab');
+    await quickConnect(first, `sftp://web/${there}`);
+    await expect(paneOf(first, 'Right').row('taken.txt')).toBeVisible();
+    await drag(paneOf(first, 'Left').row('taken.txt'), paneOf(first, 'Right').here);
+    await expect(first.getByRole('dialog')).toContainText('taken.txt');
+    await expect(second.getByRole('region', { name: /Transfers|Activity/ })).toContainText('taken.txt');
+    await expectNoDialog(second);
+    await first.getByRole('dialog').getByRole('button', { name: 'Skip', exact: true }).click();
+    await tabsOf(first).last().click({ button: 'middle' });
+    await expect(tabsOf(first)).toHaveCount(2);
+  });
+
   test('a layout is saved by name, opened in another window, and deleted', async () => {
     const names = await tabsOf(first).allInnerTexts();
     await command(first, 'Save layout');
@@ -125,6 +140,20 @@ test.describe('browser tabs @browser', () => {
     await expect
       .poll(() => JSON.parse(readFileSync(join(app.env.HAWSER_HOME, 'layout.json'), 'utf8')).saved)
       .toEqual([]);
+  });
+
+  test('a pane moves to a window of its own, and its shell outlives that browser tab', async () => {
+    await terminalOf(second).click();
+    await run(second, 'kept=$((6 * 7)); echo before $kept');
+    await expect(terminalOf(second)).toContainText('before 42');
+    const own = await opening(second, () => command(second, 'Move pane to a new window'));
+    await expect(terminalOf(own)).toContainText('before 42');
+    await expect(terminalOf(second)).toHaveCount(0);
+    await own.close();
+    await command(second, 'Bring back closed window: web');
+    await expect(terminalOf(second)).toContainText('before 42');
+    await run(second, 'echo after $kept');
+    await expect(terminalOf(second)).toContainText('after 42');
   });
 });
 

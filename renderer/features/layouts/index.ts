@@ -25,6 +25,7 @@ export const layoutsFeature: Feature = {
   commands: [
     {
       id: 'layouts.save',
+      keywords: 'workspace session arrangement',
       title: 'Save layout…',
       group,
       icon: Save,

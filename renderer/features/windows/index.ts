@@ -40,6 +40,7 @@ const commands: Command[] = [
   },
   {
     id: 'windows.moveTab',
+    keywords: 'detach tear off pop out',
     title: 'Move tab to a new window',
     group,
     icon,
@@ -48,6 +49,7 @@ const commands: Command[] = [
   },
   {
     id: 'windows.movePane',
+    keywords: 'detach tear off pop out',
     title: 'Move pane to a new window',
     group,
     icon,

@@ -2,7 +2,9 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { connectionsService } from '../../../core/app/features/connections/service.ts';
 import { Emitter } from '../../../core/system/async.ts';
 
-test('a crashed view’s lease lasts until a new view takes it over, or that view’s grace period ends', () => {
+/** `shownElsewhere` lists the hosts that another window's tabs are on. */
+function start({ isOpen = true, shownElsewhere = [] } = {}) {
+  const layout = { windows: [{ id: 'other' }], hostsIn: () => shownElsewhere };
   vi.useFakeTimers();
   onTestFinished(() => void vi.useRealTimers());
   // Releasing a lease twice counts once, as it does for a real one.
@@ -18,10 +20,14 @@ test('a crashed view’s lease lasts until a new view takes it over, or that vie
     },
   });
   const hosts = { track, allTrackers: () => [], connectionChanged: new Emitter(), recent: { add: async () => {} } };
-  const { callHandlers } = connectionsService({ hosts, desktop: {}, windows: { isOpen: () => true } });
-  const call = (name: string, argument: unknown, { signal }: AbortController) =>
-    void callHandlers.get(name).handle(argument, { signal, view: { gone: signal }, send: async () => true });
+  const { callHandlers } = connectionsService({ hosts, desktop: {}, windows: { isOpen: () => isOpen }, layout });
+  const call = (name: string, argument: unknown, { signal }: AbortController, gone = signal) =>
+    void callHandlers.get(name).handle(argument, { signal, view: { windowId: 'own', gone }, send: async () => true });
+  return { call, releasedHosts };
+}
 
+test('a crashed view’s lease lasts until a new view takes it over, or that view’s grace period ends', () => {
+  const { call, releasedHosts } = start();
   const [crashed, reloaded] = [new AbortController(), new AbortController()];
   for (const hostId of ['host:web', 'host:db']) call('hold', { hostId }, crashed);
   crashed.abort();
@@ -32,4 +38,22 @@ test('a crashed view’s lease lasts until a new view takes it over, or that vie
   expect(releasedHosts()).toEqual(['host:web']);
   vi.runAllTimers();
   expect(releasedHosts()).toEqual(['host:web', 'host:db']);
+});
+
+test('the lease of a tab that moves to another window lasts until that window takes it over', () => {
+  const { call, releasedHosts } = start({ shownElsewhere: ['host:web'] });
+  const [tabs, page] = [new AbortController(), new AbortController()];
+  for (const hostId of ['host:web', 'host:db']) call('hold', { hostId }, tabs, page.signal);
+  tabs.abort();
+  expect(releasedHosts()).toEqual(['host:db']);
+  call('hold', { hostId: 'host:web' }, new AbortController());
+  expect(releasedHosts()).toEqual(['host:db', 'host:web']);
+});
+
+test('the leases of a desktop window that has been closed end at once', () => {
+  const { call, releasedHosts } = start({ isOpen: false });
+  const page = new AbortController();
+  call('hold', { hostId: 'host:web' }, page);
+  page.abort();
+  expect(releasedHosts()).toEqual(['host:web']);
 });
