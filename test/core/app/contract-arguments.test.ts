@@ -98,7 +98,9 @@ test.each(features)('no malformed argument reaches a handler of %s', async (name
       // An answer is checked against its question, below.
       const places = placesIn(sample).filter(({ path }) => `${call} ${path}` !== 'questions.answer answer');
       for (const { path, value, put } of places) {
-        for (const wrong of wrongFor(value)) {
+        // A value in the state of a tab or a pane may be a string, a number or a boolean.
+        const isWrong = (other) => isBranch(other) || !path.endsWith('.state.a');
+        for (const wrong of wrongFor(value).filter(isWrong)) {
           if ((await outcome(put(wrong))) !== 'invalid-input') taken.push(`${call} ${path}: ${JSON.stringify(wrong)}`);
         }
         // A stored format drops a field that it does not know; all others refuse it.
