@@ -27,8 +27,11 @@ function start(options = {}) {
 }
 
 function attach() {
-  const view = { ...attachView(app), question: undefined, connections: {} };
-  view.core.call('questions.watch', undefined, { onItem: ({ open }) => (view.question = open) });
+  const view = { ...attachView(app, 'window'), question: undefined, connections: {}, watching: new AbortController() };
+  const { signal } = view.watching;
+  view.core
+    .call('questions.watch', undefined, { signal, onItem: ({ open }) => (view.question = open) })
+    .catch(() => {});
   view.core.call('connections.watch', undefined, { onItem: ({ hostId, state }) => (view.connections[hostId] = state) });
   return { core: view.core, view };
 }
@@ -153,13 +156,14 @@ test('a log that cannot be made says so', async () => {
 
 test('questions come one at a time, outlast a reload, and are withdrawn when nobody waits', async () => {
   const { core, view, config } = start({ trusted: false });
-  sshd.addTo(join(config, '../..'), 'db', { trusted: false });
+  (await startSshd()).addTo(join(config, '../..'), 'db', { trusted: false });
   const tab = new AbortController();
   core.call('connections.hold', { hostId: 'host:web' }, { signal: tab.signal }).catch(() => {});
   await expect.poll(() => view.question?.question.asker.name).toBe('web');
   const first = view.question;
   core.call('connections.hold', { hostId: 'host:db' });
 
+  view.watching.abort();
   const reloaded = attach();
   await expect.poll(() => reloaded.view.question).toEqual(first);
   await expect(core.call('questions.answer', { id: first.id, answer: 'replace' })).rejects.toThrow('does not fit');
@@ -168,7 +172,7 @@ test('questions come one at a time, outlast a reload, and are withdrawn when nob
   await core.call('questions.answer', { id: first.id, answer: 'reject' });
   await reloaded.core.call('questions.answer', { id: reloaded.view.question.id, answer: 'once' });
   await expect.poll(() => view.connections['host:db'].status).toBe('connected');
-  expect([view.question, view.connections['host:web'].status]).toEqual([undefined, 'idle']);
+  expect([reloaded.view.question, view.connections['host:web'].status]).toEqual([undefined, 'idle']);
 });
 
 test('a connected tab keeps working while ssh_config is faulty, and the next login fails', async () => {
