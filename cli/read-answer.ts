@@ -3,7 +3,7 @@ import { closeSync, openSync, writeSync } from 'node:fs';
 import { ReadStream } from 'node:tty';
 import { Emitter, onAbort, throwIfAborted } from '../core/system/async.ts';
 import type { Machine } from '../core/system/machine.ts';
-import { HawserError } from '../core/wire/errors.ts';
+import { HawserError, tryOrUndefined } from '../core/wire/errors.ts';
 
 export interface Query {
   /** Already escaped for display. */
@@ -49,11 +49,7 @@ interface Terminal {
 
 function openTerminal(platform: NodeJS.Platform): Terminal | undefined {
   const [input, output] = platform === 'win32' ? ['\\\\.\\CONIN$', '\\\\.\\CONOUT$'] : ['/dev/tty', '/dev/tty'];
-  try {
-    return { input: openSync(input, 'r+'), output: openSync(output, 'r+') };
-  } catch {
-    return undefined;
-  }
+  return tryOrUndefined(() => ({ input: openSync(input, 'r+'), output: openSync(output, 'r+') }));
 }
 
 async function fromTerminal(query: Query, terminal: Terminal, signal: AbortSignal): Promise<string | undefined> {

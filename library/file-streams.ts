@@ -5,7 +5,7 @@ import type { FileSystem, OpenFile } from '../core/files/file-system.ts';
 import { openToModify } from '../core/history/gateway.ts';
 import { onAbort } from '../core/system/async.ts';
 import { lengthOfChunks } from '../core/wire/byte-queue.ts';
-import { HawserError, hasCode } from '../core/wire/errors.ts';
+import { HawserError, ignoring } from '../core/wire/errors.ts';
 import type * as Api from './api/hawser.ts';
 import { checkedChoice, checkedSize } from './arguments.ts';
 
@@ -99,9 +99,7 @@ async function openToWrite({ files, path }: RemotePath, given: Api.WriteOptions,
       position: 0,
     };
   }
-  const found = await files
-    .stat(path)
-    .catch((error) => (hasCode(error, 'not-found') ? undefined : Promise.reject(error)));
+  const found = await files.stat(path).catch(ignoring('not-found'));
   if (found && found.size === undefined) {
     throw new HawserError('unsupported', 'The server does not say how long the file is. Nothing was appended.');
   }

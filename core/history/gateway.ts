@@ -12,7 +12,7 @@ import * as sftp from '../sftp/messages.ts';
 import { throwIfAborted } from '../system/async.ts';
 import { writeAtomically } from '../system/atomic-write.ts';
 import { escapeForDisplay } from '../text/escape.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
+import { HawserError, hasCode, ignoring } from '../wire/errors.ts';
 import { moveToTrash, type TrashEnvironment } from './trash.ts';
 
 // Safety rules
@@ -45,9 +45,7 @@ export function assertNotLink(path: string, seen: Attributes | undefined): void 
 
 // Removing
 
-function ignoreNotFound(thrown: unknown): void {
-  if (!hasCode(thrown, 'not-found')) throw thrown;
-}
+const ignoreNotFound = ignoring('not-found');
 
 /** Removes a file, a link or an empty folder. */
 export async function removeEntry(files: FileSystem, path: string): Promise<void> {

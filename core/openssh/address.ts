@@ -1,4 +1,4 @@
-import { HawserError } from '../wire/errors.ts';
+import { HawserError, tryOrUndefined } from '../wire/errors.ts';
 
 export interface Address {
   /** A host name, an IP address without brackets, or an alias. */
@@ -63,11 +63,7 @@ function splitAddress(text: string): Address {
 }
 
 function isIpv6(host: string): boolean {
-  try {
-    return new URL(`http://[${host.replace(/%[\w.-]+$/, '')}]`).port === '';
-  } catch {
-    return false;
-  }
+  return tryOrUndefined(() => new URL(`http://[${host.replace(/%[\w.-]+$/, '')}]`).port) === '';
 }
 
 /** draft-ietf-secsh-scp-sftp-ssh-uri. Parameters after `;` in the user part are dropped, as OpenSSH drops them. */

@@ -9,7 +9,7 @@ import type { Machine } from '../system/machine.ts';
 import { pollFiles } from '../system/poll-files.ts';
 import { readLimited } from '../system/read-limited.ts';
 import { decodeText } from '../system/text-file.ts';
-import { HawserError, systemCode } from '../wire/errors.ts';
+import { HawserError, systemCode, tryOrUndefined } from '../wire/errors.ts';
 import { nestsTooDeeply } from '../wire/nesting.ts';
 import { backUp, backupsOf } from './backups.ts';
 import { dataFolder } from './data-folder.ts';
@@ -289,10 +289,6 @@ const CAUSES: Readonly<Record<string, string>> = {
 };
 
 function parseJson(source: Buffer): Record<string, unknown> | undefined {
-  try {
-    const document = JSON.parse(decodeText(source));
-    return typeof document === 'object' && document !== null ? document : undefined;
-  } catch {
-    return undefined;
-  }
+  const document = tryOrUndefined(() => JSON.parse(decodeText(source)));
+  return typeof document === 'object' && document !== null ? document : undefined;
 }

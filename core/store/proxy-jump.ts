@@ -4,6 +4,7 @@
  */
 import { formatAddress, parseAddress } from '../openssh/address.ts';
 import type { Option } from '../openssh/ssh-flags.ts';
+import { tryOrUndefined } from '../wire/errors.ts';
 import type { HostsFile, SavedHost } from './formats.ts';
 import { aliasOf, fullName, nameIndex } from './host-names.ts';
 
@@ -18,11 +19,7 @@ export function isProxyOption([keyword]: Option): boolean {
 
 /** Parses one hop of a ProxyJump. Returns undefined if it is invalid; that error is reported on connecting. */
 export function hopAddress(hop: string) {
-  try {
-    return parseAddress(hop.trim()).address;
-  } catch {
-    return undefined;
-  }
+  return tryOrUndefined(() => parseAddress(hop.trim()).address);
 }
 
 function jumpsIn({ hosts, groups = [] }: HostsFile): Option[] {

@@ -3,6 +3,7 @@
  * this watches for the two signs of an overflow: a burst of events, and a process that was suspended.
  */
 import { readFileSync } from 'node:fs';
+import { tryOrUndefined } from '../wire/errors.ts';
 
 /** Used if the system does not report its queue size. Linux's default is 16,384. */
 const ASSUMED_QUEUE_SIZE = 2048;
@@ -16,11 +17,9 @@ let burst = 0;
 let burstLimit: number | undefined;
 
 function queueSize(): number {
-  try {
-    return Number(readFileSync('/proc/sys/fs/inotify/max_queued_events', 'utf8')) || ASSUMED_QUEUE_SIZE;
-  } catch {
-    return ASSUMED_QUEUE_SIZE;
-  }
+  return (
+    Number(tryOrUndefined(() => readFileSync('/proc/sys/fs/inotify/max_queued_events', 'utf8'))) || ASSUMED_QUEUE_SIZE
+  );
 }
 
 /** Call for each event in the system's queue. Node reads the whole queue within one turn of its event loop. */

@@ -9,7 +9,7 @@ import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
-import { HawserError, systemCode } from '../wire/errors.ts';
+import { HawserError, systemCode, tryOrUndefined } from '../wire/errors.ts';
 import { Mutex, sleep, throwIfAborted } from './async.ts';
 import { digest, FOREIGN_SILENCE_MS, isAlive, processAge, thisComputer, thisOwner } from './process-owner.ts';
 
@@ -68,7 +68,11 @@ async function withLock<Value>(lock: Lock, task: Task<Value>): Promise<Value> {
 async function hold<Value>(lock: Lock, task: Task<Value>): Promise<Value> {
   const name = `${lock.prefix}${thisOwner()}.${randomBytes(6).toString('hex')}.${pidNamespace()}`;
   const claim = join(lock.folder, name);
-  const touch = () => succeeds(() => fs.utimesSync(claim, new Date(), new Date()));
+  const touch = () =>
+    tryOrUndefined(() => {
+      fs.utimesSync(claim, new Date(), new Date());
+      return true;
+    });
   let heartbeat: NodeJS.Timeout | undefined;
   try {
     await acquire(lock, name);
@@ -79,8 +83,8 @@ async function hold<Value>(lock: Lock, task: Task<Value>): Promise<Value> {
     });
   } finally {
     clearInterval(heartbeat);
-    succeeds(() => fs.unlinkSync(claim));
-    if (lock.prefix === '') succeeds(() => fs.rmdirSync(lock.folder));
+    tryOrUndefined(() => fs.unlinkSync(claim));
+    if (lock.prefix === '') tryOrUndefined(() => fs.rmdirSync(lock.folder));
   }
 }
 
@@ -149,18 +153,5 @@ function localOwner(name: string): { pid: number; start: string } | undefined {
 
 /** Containers may share a host name and a folder, and yet not see each other's processes. */
 function pidNamespace(): string {
-  try {
-    return fs.readlinkSync('/proc/self/ns/pid').replace(/\D/g, '');
-  } catch {
-    return '0';
-  }
-}
-
-function succeeds(action: () => void): boolean {
-  try {
-    action();
-    return true;
-  } catch {
-    return false;
-  }
+  return tryOrUndefined(() => fs.readlinkSync('/proc/self/ns/pid').replace(/\D/g, '')) ?? '0';
 }

@@ -1,5 +1,6 @@
 import type { IOType } from 'node:child_process';
 import { openSync, readdirSync, readlinkSync } from 'node:fs';
+import { tryOrUndefined } from '../wire/errors.ts';
 
 type Stdio = [IOType, IOType, IOType];
 
@@ -8,17 +9,9 @@ const OWN_DESCRIPTORS = '/proc/self/fd';
 /** Opened on first need, and kept. */
 let devNull: number | undefined;
 
-/** Undefined if it cannot be read: a descriptor may have been closed since it was listed, and /proc may be missing. */
-function attempt<Value>(read: () => Value): Value | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
-}
-
+/** Empty if /proc is missing. */
 function openDescriptors(): string[] {
-  return (process.platform === 'linux' && attempt(() => readdirSync(OWN_DESCRIPTORS))) || [];
+  return (process.platform === 'linux' && tryOrUndefined(() => readdirSync(OWN_DESCRIPTORS))) || [];
 }
 
 /** Node cannot close a descriptor for a child, but it can put /dev/null in its place. */
@@ -39,7 +32,9 @@ function stdioHiding<Standard extends Stdio>(descriptors: number[], standard: St
  * inherits every pty that node-pty has open, and could type into it.
  */
 export function hideTerminals<Standard extends Stdio>(...standard: Standard): Standard {
-  const isTerminal = (name: string) => attempt(() => readlinkSync(`${OWN_DESCRIPTORS}/${name}`))?.endsWith('/ptmx');
+  // A descriptor may have been closed since it was listed.
+  const isTerminal = (name: string) =>
+    tryOrUndefined(() => readlinkSync(`${OWN_DESCRIPTORS}/${name}`))?.endsWith('/ptmx');
   return stdioHiding(openDescriptors().filter(isTerminal).map(Number), standard);
 }
 

@@ -6,7 +6,7 @@ import type { CommentedKey } from '../keys/public-key-file.ts';
 import { formatPublicKey } from '../keys/public-key-file.ts';
 import { detectEncoding } from '../system/text-file.ts';
 import { escapeForDisplay } from '../text/escape.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
+import { HawserError, hasCode, ignoring } from '../wire/errors.ts';
 
 /** Room for 10,000 RSA keys. */
 const MAX_AUTHORIZED_KEYS_BYTES = 8 * 1024 * 1024;
@@ -51,8 +51,8 @@ export async function installKey(
 async function authorizeKey(files: FileSystem, key: CommentedKey): Promise<{ added: boolean; file: string }> {
   const folder = files.paths.join(await files.home(), '.ssh');
   const file = files.paths.join(folder, 'authorized_keys');
-  if (!(await files.stat(folder).catch(unlessMissing))) await files.makeFolder(folder, 0o700);
-  const existing = await readWhole(files, file).catch(unlessMissing);
+  if (!(await files.stat(folder).catch(ignoring('not-found')))) await files.makeFolder(folder, 0o700);
+  const existing = await readWhole(files, file).catch(ignoring('not-found'));
   if (existing && detectEncoding(existing).charset !== 'utf8') {
     throw new HawserError(
       'file-failure',
@@ -78,10 +78,6 @@ async function authorizeKey(files: FileSystem, key: CommentedKey): Promise<{ add
   }
   await Promise.all([restrictToOwner(files, folder, 0o700), restrictToOwner(files, file, 0o600)]);
   return { added, file };
-}
-
-function unlessMissing(error: unknown): undefined {
-  if (!hasCode(error, 'not-found')) throw error;
 }
 
 async function readWhole(files: FileSystem, path: string): Promise<Buffer> {

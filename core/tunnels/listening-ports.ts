@@ -3,7 +3,7 @@ import type { SessionOpener } from '../ssh/session-types.ts';
 import { onAbort, throwIfAborted } from '../system/async.ts';
 import { ipText } from '../system/ip-address.ts';
 import { escapeForDisplay } from '../text/escape.ts';
-import { HawserError, hasCode } from '../wire/errors.ts';
+import { HawserError, hasCode, ignoring } from '../wire/errors.ts';
 import { isOpenToOthers } from './ends.ts';
 import type { ListeningPort } from './tunnel-state.ts';
 
@@ -35,9 +35,7 @@ export async function listeningPorts(host: SessionOpener, signal: AbortSignal): 
 async function outputOf(host: SessionOpener, command: string, signal: AbortSignal): Promise<string> {
   const session = await host
     .openSession({ program: { kind: 'exec', command }, repeatable: true, signal })
-    .catch((error) => {
-      if (!hasCode(error, 'request-refused')) throw error;
-    });
+    .catch(ignoring('request-refused'));
   if (!session) return '';
   const timer = setTimeout(() => session.destroy(), COMMAND_MS);
   const unsubscribe = onAbort(signal, () => session.destroy());

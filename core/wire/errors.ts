@@ -97,6 +97,22 @@ export function hasCode(thrown: unknown, ...codes: ErrorCode[]): thrown is Hawse
   return thrown instanceof HawserError && codes.includes(thrown.code);
 }
 
+/** A rejection handler that turns an error with one of these codes into undefined, and rethrows any other. */
+export function ignoring(...codes: ErrorCode[]): (thrown: unknown) => undefined {
+  return (thrown) => {
+    if (!hasCode(thrown, ...codes)) throw thrown;
+  };
+}
+
+/** Undefined if `action` throws. */
+export function tryOrUndefined<Value>(action: () => Value): Value | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}
+
 /** The operating system's name for an error from Node, such as `ENOENT`. */
 export function systemCode(thrown: unknown): string | undefined {
   if (thrown instanceof HawserError || typeof thrown !== 'object' || thrown === null) return undefined;

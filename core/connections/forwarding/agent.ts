@@ -17,7 +17,7 @@ import { type ChannelFactory, channelOpenError } from '../../ssh/channels/multip
 import { WINDOWS } from '../../ssh/channels/receive-window.ts';
 import { AGENT_CHANNEL, AGENT_REQUEST } from '../../ssh/forwarding/messages.ts';
 import { readExactly } from '../../system/read-exactly.ts';
-import { HawserError } from '../../wire/errors.ts';
+import { HawserError, tryOrUndefined } from '../../wire/errors.ts';
 import { Writer } from '../../wire/writer.ts';
 import type { Forwarder, ForwardingContext } from './context.ts';
 
@@ -116,11 +116,7 @@ export class AgentForwarding implements Forwarder {
 }
 
 function isBinding(request: Buffer): boolean {
-  try {
-    return BindSession.decode(request).name === SESSION_BIND;
-  } catch {
-    return false;
-  }
+  return tryOrUndefined(() => BindSession.decode(request).name) === SESSION_BIND;
 }
 
 function describeKey(signRequest: Buffer): string {

@@ -2,7 +2,7 @@ import type { SessionOpener } from '../../ssh/session-types.ts';
 import { abortable, Mutex, throwIfAborted } from '../../system/async.ts';
 import { shellQuote } from '../../system/shell-quote.ts';
 import { lengthOfChunks } from '../../wire/byte-queue.ts';
-import { HawserError, hasCode } from '../../wire/errors.ts';
+import { HawserError, hasCode, ignoring } from '../../wire/errors.ts';
 import { type Attempt, fileError, listingLimit, OPEN_ACTIONS } from '../file-errors.ts';
 import type { Attributes, Capabilities, Entry, FileSystem, OpenFile, OpenMode, OpenOptions } from '../file-system.ts';
 import { posixPaths } from '../path-syntax.ts';
@@ -210,10 +210,7 @@ export class ScpFiles implements FileSystem {
 
   /** Also undefined in a folder where files may be written but not inspected. */
   #statIfAny(path: string): Promise<Attributes | undefined> {
-    return this.stat(path).catch((error) => {
-      if (hasCode(error, 'not-found', 'permission-denied')) return undefined;
-      throw error;
-    });
+    return this.stat(path).catch(ignoring('not-found', 'permission-denied'));
   }
 
   #error(code: 'not-a-folder' | 'is-a-folder' | 'already-exists', attempt: Attempt): HawserError {

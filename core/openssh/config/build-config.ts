@@ -3,6 +3,7 @@
 import { MIN_RSA_BITS } from '../../crypto/key-rsa.ts';
 import { type Machine, pathsOf } from '../../system/machine.ts';
 import { matchesWildcards } from '../../system/wildcards.ts';
+import { tryOrUndefined } from '../../wire/errors.ts';
 import type { Destination } from '../destination.ts';
 import { type Forward, type ListenEnd, parseForward } from '../forwards.ts';
 import { algorithmLists } from './algorithm-lists.ts';
@@ -67,11 +68,7 @@ export function buildConfig(
 
 /** User and SetEnv were plain text before OpenSSH 10, so a value that is no valid template stays as it is. */
 function expandIfValid(text: string, tokens: Tokens, machine: Machine): string {
-  try {
-    return expand(text, tokens, machine.env);
-  } catch {
-    return text;
-  }
+  return tryOrUndefined(() => expand(text, tokens, machine.env)) ?? text;
 }
 
 function proxy({ settings, tokens, machine }: Context, { configFile }: Destination): ProxySetting {

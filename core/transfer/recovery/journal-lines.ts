@@ -4,6 +4,7 @@
  */
 import { readFileSync } from 'node:fs';
 import * as z from 'zod';
+import { tryOrUndefined } from '../../wire/errors.ts';
 
 const text = z.string();
 const byteCount = z.int().min(0);
@@ -28,13 +29,8 @@ const journalLine = z.object({
 });
 
 export function readLines<Line>(path: string): Line[] {
-  const parse = (json: string): Line[] => {
-    try {
-      const line = JSON.parse(json);
-      return journalLine.safeParse(line).success ? [line] : [];
-    } catch {
-      return [];
-    }
-  };
-  return readFileSync(path, 'utf8').split('\n').flatMap(parse);
+  const lines = readFileSync(path, 'utf8').split('\n');
+  return lines
+    .map((json) => tryOrUndefined(() => JSON.parse(json)))
+    .filter((line) => journalLine.safeParse(line).success);
 }

@@ -9,7 +9,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { digest, isAlive, thisOwner } from '../../system/process-owner.ts';
 import { escapeForDisplay } from '../../text/escape.ts';
-import { HawserError } from '../../wire/errors.ts';
+import { HawserError, tryOrUndefined } from '../../wire/errors.ts';
 
 const VERSION = 1;
 const UNOWNED = 'free';
@@ -82,7 +82,8 @@ export class Journal {
   static async open(folder: string, job: string): Promise<Journal> {
     const journal = new Journal(folder, job);
     // A failure means that another run took the file first.
-    for (const name of namesIn(folder)) await journal.#consider(name).catch(() => {});
+    for (const name of tryOrUndefined(() => fs.readdirSync(folder)) ?? [])
+      await journal.#consider(name).catch(() => {});
     journal.#restoreUnsaved();
     return journal;
   }
@@ -251,13 +252,5 @@ export class Journal {
       this.#writeFailed = true;
       return false;
     }
-  }
-}
-
-function namesIn(folder: string): string[] {
-  try {
-    return fs.readdirSync(folder);
-  } catch {
-    return [];
   }
 }

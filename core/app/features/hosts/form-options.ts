@@ -1,6 +1,7 @@
 /** The editor's fields that stand for a keyword of ssh_config. */
 import type { Option } from '../../../openssh/ssh-flags.ts';
 import { configQuote, configWords, splitKeyword } from '../../../openssh/words.ts';
+import { tryOrUndefined } from '../../../wire/errors.ts';
 import type { HostForm } from './contract.ts';
 
 interface OptionField {
@@ -45,19 +46,11 @@ export const OPTION_FIELDS = {
 type Field = keyof typeof OPTION_FIELDS;
 const FIELDS = Object.entries(OPTION_FIELDS) as [Field, OptionField][];
 
-function shown({ show }: OptionField, value: string): string | undefined {
-  try {
-    return show(value);
-  } catch {
-    return undefined;
-  }
-}
-
 export function fieldsOf(options: readonly Option[]): Pick<HostForm, Field | 'options'> {
   const others = [...options];
   const fields = FIELDS.map(([name, field]) => {
     const first = others.find(([keyword]) => keyword.toLowerCase() === field.keyword.toLowerCase());
-    const text = first && shown(field, first[1]);
+    const text = first && tryOrUndefined(() => field.show(first[1]));
     if (first && text) others.splice(others.indexOf(first), 1);
     return [name, text ?? ''];
   });
