@@ -42,6 +42,23 @@ export function isThere(files: FileSystem, path: string): Promise<boolean> {
   return succeeds(files.lstat(path));
 }
 
+/** Opens a file for `work` to read. A failure to close it is ignored, since nothing can be lost. */
+export async function reading<Value>(
+  { files, path }: { files: FileSystem; path: string },
+  work: (file: OpenFile) => Promise<Value>,
+): Promise<Value> {
+  const file = await files.open(path, 'read');
+  try {
+    return await work(file);
+  } finally {
+    await file.close().catch(() => {});
+  }
+}
+
+export async function readStart(files: FileSystem, path: string, maxBytes: number): Promise<Buffer> {
+  return Buffer.concat(await reading({ files, path }, (file) => file.read(0, maxBytes)));
+}
+
 /** Runs `work`, and closes the file if it fails. */
 export async function closingOnFailure<Value>(file: OpenFile, work: () => Promise<Value>): Promise<Value> {
   try {

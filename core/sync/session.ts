@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import type { FileSystem } from '../files/file-system.ts';
 import { isInterruption, unlessRefused } from '../files/requests.ts';
 import { dataFolder } from '../store/data-folder.ts';
-import { abortError, allFinished, onAbort, Semaphore } from '../system/async.ts';
+import { abortError, forEachLimited, onAbort, Semaphore } from '../system/async.ts';
 import { type Machine, pathsOf } from '../system/machine.ts';
 import { escapeForDisplay } from '../text/escape.ts';
 import { type Endpoint, Endpoints, type Sides } from '../transfer/endpoints.ts';
@@ -89,19 +89,8 @@ export class SyncSession {
     return value;
   }
 
-  /**
-   * Runs `work` on a bounded number of items at once, so that waiting items cost no memory. Stops at the first failure.
-   */
-  async forEach<Item>(items: readonly Item[], work: (item: Item) => Promise<unknown>): Promise<void> {
-    let next = 0;
-    async function worker() {
-      try {
-        while (next < items.length) await work(items[next++] as Item);
-      } finally {
-        next = items.length;
-      }
-    }
-    await allFinished(Array.from({ length: Math.min(items.length, MAX_REQUESTS) }, worker));
+  forEach<Item>(items: readonly Item[], work: (item: Item) => Promise<unknown>): Promise<void> {
+    return forEachLimited(items, MAX_REQUESTS, work);
   }
 
   /** Whether the path as typed now leads to another folder, because a link in it has changed. */

@@ -56,6 +56,26 @@ export async function allFinished(tasks: readonly unknown[]): Promise<void> {
   for (const outcome of await Promise.allSettled(tasks)) if (outcome.status === 'rejected') throw outcome.reason;
 }
 
+/**
+ * Runs `work` on at most `limit` items at once, so that waiting items cost no memory. Nothing more is started after a
+ * failure, and nothing is still running when the promise settles.
+ */
+export async function forEachLimited<Item>(
+  items: readonly Item[],
+  limit: number,
+  work: (item: Item) => Promise<unknown>,
+) {
+  let next = 0;
+  async function worker() {
+    try {
+      while (next < items.length) await work(items[next++] as Item);
+    } finally {
+      next = items.length;
+    }
+  }
+  await allFinished(Array.from({ length: Math.min(items.length, limit) }, worker));
+}
+
 /** Emits one kind of event. `on` returns an unsubscribe function. */
 export class Emitter<Event> {
   readonly #listeners = new Set<(event: Event) => void>();

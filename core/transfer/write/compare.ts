@@ -1,7 +1,7 @@
 /** Compares the contents of two files, or their first bytes. */
 import { createHash } from 'node:crypto';
 import type { FileSystem, OpenFile } from '../../files/file-system.ts';
-import { unlessRefused } from '../../files/requests.ts';
+import { reading, unlessRefused } from '../../files/requests.ts';
 import { throwIfAborted } from '../../system/async.ts';
 import { joinChunks } from '../../wire/byte-queue.ts';
 import { copyBytes, type FlowControl } from './copy-bytes.ts';
@@ -13,15 +13,6 @@ const SAMPLE_BYTES = 16 * 1024;
 export interface FileRef {
   files: FileSystem;
   path: string;
-}
-
-async function reading<Value>({ files, path }: FileRef, work: (file: OpenFile) => Promise<Value>): Promise<Value> {
-  const file = await files.open(path, 'read');
-  try {
-    return await work(file);
-  } finally {
-    await file.close().catch(() => {});
-  }
 }
 
 /** The SHA-256 of the first `length` bytes, calculated here by reading them. */

@@ -1,6 +1,7 @@
 import { mayBeOutOfHandles } from '../../files/file-errors.ts';
 import type { AttributeChanges, FileSystem, OpenFile } from '../../files/file-system.ts';
 import {
+  closingOnFailure,
   isConnectionLoss,
   isGone,
   isInterruption,
@@ -136,16 +137,13 @@ export class TemporaryCommit implements CommitStrategy {
     }
   }
 
-  async #canReplaceByRename(target: FileSystem, path: string, file: OpenFile): Promise<boolean> {
+  #canReplaceByRename(target: FileSystem, path: string, file: OpenFile): Promise<boolean> {
     const { run, item } = this.#context;
     const { to, existing = {} } = item;
-    try {
+    return closingOnFailure(file, async () => {
       if (!(await copyOwnerAndMode(target, path, file, existing, !run.options.preserve))) return false;
       return existing.kind === 'link' || ((await target.keepAcl?.(to, path)) ?? true);
-    } catch (thrown) {
-      await file.close().catch(() => {});
-      throw thrown;
-    }
+    });
   }
 
   async #reopen({ source, target }: Sides, content: Content, temporary: TemporaryFile) {

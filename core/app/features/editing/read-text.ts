@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import type { FileSystem } from '../../../files/file-system.ts';
+import { readStart } from '../../../files/requests.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError, hasCode } from '../../../wire/errors.ts';
 import { charsetOf, isBinary } from '../files/charsets.ts';
-import { readStart } from '../files/read-start.ts';
 import type { OpenSite } from '../files/sites.ts';
 import { textCodec } from './text-codec.ts';
 

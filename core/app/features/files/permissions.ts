@@ -1,12 +1,13 @@
 /** Changes permissions and owners. Links are skipped, since changing one would change its target. */
 
 import type { AttributeChanges, Attributes, FileSystem } from '../../../files/file-system.ts';
+import { readStart } from '../../../files/requests.ts';
 import { listAll, type TreeNode, walkTree } from '../../../files/walk-tree.ts';
+import { forEachLimited } from '../../../system/async.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError, hasCode } from '../../../wire/errors.ts';
 import type { AccessChange, TreeProgress } from './contract.ts';
-import { readStart } from './read-start.ts';
-import { forEachTree, type TreeCaller, trackTreeProgress } from './trees.ts';
+import { TREES_AT_ONCE, type TreeCaller, trackTreeProgress } from './trees.ts';
 
 /** Enough for tens of thousands of accounts. */
 const MAX_ACCOUNT_FILE_BYTES = 2 * 1024 * 1024;
@@ -115,7 +116,9 @@ export async function changeAccess(files: FileSystem, paths: string[], change: A
   }
 
   try {
-    await forEachTree(paths, (path) => walkTree(files, path, { enter, onError, signal: caller.signal }));
+    await forEachLimited(paths, TREES_AT_ONCE, (path) =>
+      walkTree(files, path, { enter, onError, signal: caller.signal }),
+    );
   } finally {
     // This also runs after a cancel, or these folders would keep both the old permissions and the new.
     for (const { node, mode } of closing.reverse()) {

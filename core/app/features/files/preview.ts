@@ -1,7 +1,7 @@
+import { readStart } from '../../../files/requests.ts';
 import { escapeLinesForDisplay } from '../../../text/escape.ts';
 import { charsetOf, isBinary, loadCharset } from './charsets.ts';
 import type { Preview } from './contract.ts';
-import { readStart } from './read-start.ts';
 import type { OpenSite } from './sites.ts';
 
 /** Several thousand lines, which a page can lay out at once. */

@@ -1,7 +1,7 @@
 import type { Attributes, FileSystem } from '../../../files/file-system.ts';
 import { walkTree } from '../../../files/walk-tree.ts';
 import { removeTreeAndConfirm } from '../../../history/gateway.ts';
-import { allFinished } from '../../../system/async.ts';
+import { forEachLimited } from '../../../system/async.ts';
 import type { HawserError } from '../../../wire/errors.ts';
 import type { Caller } from '../../rpc/service.ts';
 import { BATCH_MS } from './batches.ts';
@@ -33,20 +33,7 @@ export function trackTreeProgress({ send }: TreeCaller) {
 }
 
 /** Hides network latency when thousands of files are selected. */
-const TREES_AT_ONCE = 8;
-
-/** Nothing is still running when the promise settles, and nothing more is started after a failure. */
-export async function forEachTree(paths: readonly string[], work: (path: string) => Promise<void>): Promise<void> {
-  const waiting = [...paths].reverse();
-  async function worker() {
-    try {
-      for (let path = waiting.pop(); path !== undefined; path = waiting.pop()) await work(path);
-    } finally {
-      waiting.length = 0;
-    }
-  }
-  await allFinished(Array.from({ length: TREES_AT_ONCE }, worker));
-}
+export const TREES_AT_ONCE = 8;
 
 /** Totals the sizes of a folder's files. A link is followed only for the folder itself. */
 export async function measure(files: FileSystem, path: string, caller: TreeCaller): Promise<TreeProgress> {
@@ -65,7 +52,7 @@ export async function removeAll(
   caller: TreeCaller,
 ): Promise<TreeProgress> {
   const { progress, count, onError } = trackTreeProgress(caller);
-  await forEachTree(paths, (path) =>
+  await forEachLimited(paths, TREES_AT_ONCE, (path) =>
     removeTreeAndConfirm(files, path, { onRemoved: count, onError, signal: caller.signal }),
   );
   return progress;
