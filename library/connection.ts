@@ -1,8 +1,8 @@
 import { onAbort } from '../core/system/async.ts';
 import type * as Api from './api/hawser.ts';
+import type { Host } from './destination.ts';
 import { exec } from './exec.ts';
 import { forwardsOver } from './forwards.ts';
-import type { Host } from './host.ts';
 import { Lifetime } from './lifetime.ts';
 import { start } from './process.ts';
 

@@ -11,8 +11,8 @@ import { discardTransfer, type Outcome, Transfer } from '../core/transfer/transf
 import type { Progress, TransferItem } from '../core/transfer/transfer-types.ts';
 import { HawserError } from '../core/wire/errors.ts';
 import type * as Api from './api/hawser.ts';
+import type { Host } from './destination.ts';
 import { makeFolders, matchesOf } from './folders.ts';
-import type { Host } from './host.ts';
 
 const PROGRESS_MS = 100;
 /** The same as for `hawser cp`: longer than a server's restart, but short enough for a script to fail promptly. */

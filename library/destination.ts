@@ -1,12 +1,17 @@
 /** Applies the library's options to a destination. */
 import { resolve } from 'node:path';
+import type { Connection } from '../core/connections/connection.ts';
 import { sha256Fingerprint } from '../core/keys/fingerprint.ts';
 import { signatureAlgorithmsFor } from '../core/keys/public-key.ts';
 import { parsePublicKeyText } from '../core/keys/public-key-file.ts';
 import type { Destination } from '../core/openssh/destination.ts';
 import type { Option } from '../core/openssh/ssh-flags.ts';
+import type { KnownHost } from '../core/transfer/host-endpoints.ts';
 import { HawserError } from '../core/wire/errors.ts';
 import type { LoginOptions } from './api/hawser.ts';
+
+/** A destination that has been looked up. */
+export type Host = KnownHost & { connection: Connection };
 
 /**
  * The allowed values of these keywords. Any other would turn off host key checking, which needs an explicit `unsafe`

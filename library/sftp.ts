@@ -11,9 +11,9 @@ import { HawserError } from '../core/wire/errors.ts';
 import type * as Api from './api/hawser.ts';
 import { checkedChoice, checkedSize } from './arguments.ts';
 import { copy } from './copy.ts';
+import type { Host } from './destination.ts';
 import { type RemotePath, readStream, writeStream } from './file-streams.ts';
 import { makeFolders, matchesOf } from './folders.ts';
-import type { Host } from './host.ts';
 import { Lifetime } from './lifetime.ts';
 
 /** The whole file is held in memory, and the server controls its length. */

@@ -59,7 +59,6 @@ export async function readStart(files: FileSystem, path: string, maxBytes: numbe
   return Buffer.concat(await reading({ files, path }, (file) => file.read(0, maxBytes)));
 }
 
-/** Runs `work`, and closes the file if it fails. */
 export async function closingOnFailure<Value>(file: OpenFile, work: () => Promise<Value>): Promise<Value> {
   try {
     return await work();

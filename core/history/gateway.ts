@@ -32,8 +32,8 @@ export function changedError(path: string, outcome?: string): HawserError {
 }
 
 /** Fails unless `path` still looks as it did when it was `seen`. Call it immediately before replacing the file. */
-export async function assertUnchanged(files: FileSystem, path: string, seen: Attributes | undefined, outcome?: string) {
-  if (!isUnchanged(await lstatIfExists(files, path), seen)) throw changedError(path, outcome);
+export async function assertUnchanged(files: FileSystem, path: string, seen: Attributes | undefined) {
+  if (!isUnchanged(await lstatIfExists(files, path), seen)) throw changedError(path);
 }
 
 /** Fails if `path` was seen to be a link, since writing through it could change a file anywhere on the disk. */

@@ -8,7 +8,6 @@
 import type { ErrorData } from '../wire/errors.ts';
 import type { JobSummary } from './queue-types.ts';
 
-/** How a job ended. */
 interface JobResult extends Pick<JobSummary, 'ended' | 'error'> {
   status: 'done' | 'failed' | 'cancelled';
 }

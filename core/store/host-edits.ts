@@ -92,7 +92,6 @@ export function nameForCopy({ hosts }: HostLists, host: SavedHost): string {
   return freeName(host.name, (name) => names.has(fullName({ ...host, name })));
 }
 
-/** Moves a host to just after another. */
 export function placeAfter(lists: HostLists, id: string, after: string): void {
   moveBefore(lists.hosts, hostWithId(lists, id), lists.hosts[lists.hosts.indexOf(hostWithId(lists, after)) + 1]);
 }

@@ -101,7 +101,6 @@ export function viewKeyOf(siteId: string | undefined): string {
   return siteId === undefined ? 'local' : withoutOptions(siteId);
 }
 
-/** The host id within a site id. */
 export function hostOfSite<Id extends string | undefined>(siteId: Id): Id | string {
   return SUDO.exec(siteId ?? '')?.[2] ?? siteId;
 }

@@ -68,7 +68,6 @@ export class SyncSession {
     this.#limiters = { source, target: sides.source === sides.target ? source : requestLimiter(sides.target) };
   }
 
-  /** The coarser of the two sides' time resolutions. */
   get timeResolution(): number {
     return Math.max(...SIDES.map((side) => this.sides[side].capabilities.timeResolution));
   }

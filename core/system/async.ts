@@ -16,7 +16,6 @@ export function deferred<Value = void>(): Deferred<Value> {
   return { promise, ...settle };
 }
 
-/** The error for an aborted signal: its reason if that has a code, else `cancelled`. */
 export function abortError(signal: AbortSignal): HawserError {
   return signal.reason instanceof HawserError ? signal.reason : new HawserError('cancelled', 'Cancelled.');
 }

@@ -3,7 +3,6 @@
 import { AsyncResource } from 'node:async_hooks';
 import { isLegacyAlgorithm } from '../../crypto/algorithm-names.ts';
 import { KEY_EXCHANGES } from '../../crypto/key-exchanges.ts';
-import type { MemoryAgent } from '../../keys/agent/agent-memory.ts';
 import { summarizeKey } from '../../keys/fingerprint.ts';
 import type { Signer } from '../../keys/private-key.ts';
 import { formatAddress } from '../../openssh/address.ts';
@@ -13,7 +12,6 @@ import type { SessionRequest } from '../../ssh/session-types.ts';
 import { attributeToPeer } from '../../ssh/transport/disconnect.ts';
 import { type Handshake, Transport } from '../../ssh/transport/transport.ts';
 import { abortable, deferred, onAbort } from '../../system/async.ts';
-import type { Machine } from '../../system/machine.ts';
 import { Deadline } from '../../system/timer.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Account } from '../auth/account.ts';
@@ -24,7 +22,7 @@ import type { Prompts, QuestionKind, Questions } from '../prompts.ts';
 import { followHostKeys } from '../trust/host-key-rotation.ts';
 import { HostTrust } from '../trust/verify-host-key.ts';
 import { type Dialled, dial } from './dial.ts';
-import type { HopContext, SecretKeeper } from './hop-context.ts';
+import type { HopContext } from './hop-context.ts';
 
 /** The timeout for connecting and receiving the server's version, unless ConnectTimeout is set. */
 const CONNECT_SECONDS = 20;
@@ -40,15 +38,12 @@ const KEEP_ALIVE_SECONDS = 15;
 const ROTATION_GRACE_MS = 2000;
 
 /** What all the logins of a pool share. */
-export interface Dependencies {
-  ownServer?: HopContext['ownServer'];
-  machine: Machine;
+export type Dependencies = Pick<
+  HopContext,
+  'machine' | 'builtInAgent' | 'warned' | 'keys' | 'ownServer' | 'secrets'
+> & {
   prompts: Prompts;
-  builtInAgent: MemoryAgent;
-  warned: HopContext['warned'];
-  keys?: HopContext['keys'];
-  secrets?: SecretKeeper;
-}
+};
 
 export interface HopRequest {
   config: HostConfig;

@@ -76,7 +76,6 @@ export function connectionKey({ config, via }: Route): string {
   return JSON.stringify([Object.fromEntries(own), explicit, alias, via ? connectionKey(via) : proxy]);
 }
 
-/** Equal for hosts with the same session settings. */
 export function sessionKey(config: HostConfig): string {
   return JSON.stringify(Object.entries(config).filter(([name]) => SESSION_SETTINGS.has(name)));
 }

@@ -36,7 +36,6 @@ export interface OpenRequest<Opened extends Channel> {
 /** How to create a channel that the peer has asked to open. */
 export type ChannelFactory = Pick<OpenRequest<Channel>, 'policy' | 'create'>;
 
-/** Handlers for the peer's requests. */
 export interface PeerHandlers {
   /** A global request. Gives the details of the success, or undefined to decline. */
   request(name: string, details: Buffer): Buffer | undefined | Promise<Buffer | undefined>;

@@ -101,7 +101,6 @@ export function notSsh(protocol: string): string {
   return `It uses ${protocol}, not SSH.`;
 }
 
-/** Returns `Keyword yes` for each switch that is true. */
 export function switchedOn(switches: Record<string, boolean>): Option[] {
   return Object.entries(switches).flatMap(([keyword, on]): Option[] => (on ? [[keyword, 'yes']] : []));
 }

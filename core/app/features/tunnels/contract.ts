@@ -16,7 +16,6 @@ export interface TunnelView extends SavedTunnel {
 
 export interface TunnelList {
   tunnels: TunnelView[];
-  /** Whether the saved tunnels have been read. */
   loaded: boolean;
   /** Why the saved tunnels cannot be read. */
   problem?: string;
