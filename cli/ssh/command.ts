@@ -15,7 +15,19 @@ import { exitStatusForSignal, TERMINATION_SIGNALS } from '../exit.ts';
 import { printWarning } from '../messages.ts';
 import { withConnections } from '../pool.ts';
 import { attach, localTerminalSize } from './attach.ts';
-import { checkUnsupportedFlags } from './unsupported-flags.ts';
+
+/** These are errors, because ignoring them would break what the caller relies on. */
+const REFUSED_FLAGS: Readonly<Record<string, string>> = {
+  f: 'it does not go into the background. End the command with & instead, or save the tunnel in the app',
+  w: 'it forwards no network devices',
+};
+
+const IGNORED_FLAGS: Readonly<Record<string, string>> = {
+  I: 'a PKCS#11 token works only through an agent (ssh-add -s)',
+  K: 'there is no GSSAPI login',
+  M: 'connections are not shared between commands',
+  S: 'connections are not shared between commands',
+};
 
 export const help = `  -l USER, -p PORT     the account and the port
   -c LIST, -m LIST     the ciphers and the MACs to offer
@@ -151,4 +163,14 @@ async function runSession(connection: Connection, client: SshClient, program: Pr
   if (exit.kind === 'status') return exit.status;
   const how = exit.kind === 'signal' ? `was ended by the signal ${exit.signal}` : 'ended without an exit status';
   throw new HawserError('request-refused', `The program on ${config.label} ${how}.`);
+}
+
+/** Hawser parses these flags of ssh(1), since a pasted command may contain them, but does not support them. */
+function checkUnsupportedFlags(flags: readonly Flag[]): void {
+  for (const { name, value } of flags) {
+    if (REFUSED_FLAGS[name])
+      throw new HawserError('unsupported', `hawser ssh has no flag -${name}: ${REFUSED_FLAGS[name]}.`);
+    if (IGNORED_FLAGS[name] && value !== 'none')
+      printWarning(`The flag -${name} has no effect: ${IGNORED_FLAGS[name]}.`);
+  }
 }

@@ -2,14 +2,15 @@ import type { Signer } from '../keys/private-key.ts';
 import { formatAddress } from '../openssh/address.ts';
 import type { HostConfig } from '../openssh/config/host-config.ts';
 import type { Channel } from '../ssh/channels/channel.ts';
+import { OpenFailureReason } from '../ssh/channels/messages.ts';
+import type { SshClient } from '../ssh/client.ts';
 import type { Session, SessionRequest } from '../ssh/session-types.ts';
 import { abortable, Emitter, onAbort, throwIfAborted } from '../system/async.ts';
 import { escapeForDisplay } from '../text/escape.ts';
-import { HawserError } from '../wire/errors.ts';
+import { HawserError, hasCode } from '../wire/errors.ts';
 import { type Account, accountOf } from './auth/account.ts';
 import type { ConnectionState, HopDetails, LogLine } from './connection-state.ts';
 import type { Dependencies, HopRequest, Login } from './dial/hop.ts';
-import { dialJump } from './dial/jump-host.ts';
 import { Logins } from './logins.ts';
 import { BackOff, isTransient, retryWithBackOff } from './reconnect.ts';
 
@@ -309,5 +310,29 @@ export class SharedConnection {
   #logInAgain(signal: AbortSignal | undefined): Promise<Login> {
     this.#write('info', 'The server allows no more sessions on one connection, so another is opened');
     return this.#connectHop({ signal: signal ?? this.#closed.signal });
+  }
+}
+
+/** Opens the stream to a host that lies behind `jumpHost`. */
+async function dialJump(
+  jumpHost: SshClient,
+  { label, hostName, port }: HostConfig,
+  signal: AbortSignal,
+): Promise<Channel> {
+  try {
+    return await jumpHost.openTcp(hostName, port, { bulk: true, signal });
+  } catch (error) {
+    if (!hasCode(error, 'channel-refused')) throw error;
+    const hop = `The jump host ${jumpHost.transport.peerName}`;
+    if (error.details?.reason === OpenFailureReason.prohibited) {
+      throw new HawserError(
+        'request-refused',
+        `${hop} does not allow forwarding to ${label}. Its administrator can allow it.`,
+      );
+    }
+    throw new HawserError(
+      'unreachable',
+      `${hop} could not reach ${formatAddress({ host: hostName, port })}: ${error.details?.description || 'no reason given'}.`,
+    );
   }
 }

@@ -3,14 +3,17 @@ import type { Agent } from '../../keys/agent/agent.ts';
 import { findAgent } from '../../keys/agent/agent-address.ts';
 import {
   BindSession,
+  FAILURE,
+  Identities,
   MAX_MESSAGE_BYTES,
   RequestIdentities,
   SESSION_BIND,
+  SIGN_FLAGS,
   SignRequest,
+  SignResponse,
 } from '../../keys/agent/agent-messages.ts';
-import { FAILURE_REPLY, handleAgentRequest } from '../../keys/agent/agent-server.ts';
 import { summarizeKey } from '../../keys/fingerprint.ts';
-import { parsePublicKey } from '../../keys/public-key.ts';
+import { parsePublicKey, plainKey } from '../../keys/public-key.ts';
 import { Channel } from '../../ssh/channels/channel.ts';
 import { OpenFailureReason } from '../../ssh/channels/messages.ts';
 import { type ChannelFactory, channelOpenError } from '../../ssh/channels/multiplexer.ts';
@@ -20,6 +23,8 @@ import { readExactly } from '../../system/read-exactly.ts';
 import { HawserError, tryOrUndefined } from '../../wire/errors.ts';
 import { Writer } from '../../wire/writer.ts';
 import type { Forwarder, ForwardingContext } from './context.ts';
+
+const FAILURE_REPLY = Buffer.of(FAILURE);
 
 /**
  * Each channel uses a connection to the agent. A deployment tool on the host may open one for each of its own targets.
@@ -122,4 +127,22 @@ function isBinding(request: Buffer): boolean {
 function describeKey(signRequest: Buffer): string {
   const { label, fingerprint } = summarizeKey(parsePublicKey(SignRequest.decode(signRequest).key));
   return `${label} ${fingerprint}`;
+}
+
+/** Answers a request of the agent protocol. For the built-in agent, only listing and signing are allowed. */
+async function handleAgentRequest(agent: Agent, request: Buffer): Promise<Buffer> {
+  if (agent.relay) return agent.relay(request);
+  if (request[0] === RequestIdentities.type) {
+    const keys = (await agent.list()).map(({ publicKey, comment }) => ({ blob: publicKey.blob, comment }));
+    return Identities.encode({ keys });
+  }
+  try {
+    const { key, data, flags } = SignRequest.decode(request);
+    const publicKey = parsePublicKey(key);
+    const { type } = plainKey(publicKey);
+    const sha2 = type === 'ssh-rsa' ? [...SIGN_FLAGS].find(([, flag]) => flags & flag)?.[0] : undefined;
+    return SignResponse.encode({ signature: await agent.sign(publicKey, data, sha2 ?? type) });
+  } catch {
+    return FAILURE_REPLY;
+  }
 }

@@ -14,7 +14,7 @@ import { HandleOrder } from '../handle-order.ts';
 import { localError, systemPath } from '../local/system-calls.ts';
 import { posixPaths } from '../path-syntax.ts';
 import { Confinement, type ResolvedPath } from './confinement.ts';
-import type { ServedFiles } from './served-files.ts';
+import type { ServedFiles } from './sftp-session.ts';
 
 /**
  * Only a rename or a new link can add a link to a path that has been checked. Those run exclusively, so nothing comes

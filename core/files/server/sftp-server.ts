@@ -8,8 +8,8 @@ import { deferred, onAbort } from '../../system/async.ts';
 import type { ByteQueue } from '../../wire/byte-queue.ts';
 import { type ErrorCode, HawserError } from '../../wire/errors.ts';
 import { HandleOrder } from '../handle-order.ts';
-import type { ServedFiles } from './served-files.ts';
 import { EXTENSIONS, type Operation, type Reply, readRequest, statusReply } from './sftp-requests.ts';
+import type { ServedFiles } from './sftp-session.ts';
 import { SftpSession } from './sftp-session.ts';
 
 /**

@@ -4,10 +4,16 @@ import { throwIfAborted } from '../../system/async.ts';
 import { lengthOfChunks } from '../../wire/byte-queue.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Decoded } from '../../wire/message.ts';
-import type { AttributeChanges, Attributes } from '../file-system.ts';
+import type { AttributeChanges, Attributes, FileSystem } from '../file-system.ts';
 import { toListed, toServed } from './served-attributes.ts';
-import type { ServedFiles } from './served-files.ts';
 import { Handles, ServedFile, ServedListing } from './sftp-handles.ts';
+
+/** What an SFTP server serves. Its paths are POSIX ones, whatever the platform. */
+export interface ServedFiles extends FileSystem {
+  readonly readOnly?: boolean;
+  /** Changes the owner and the times of a link itself. */
+  setLinkAttributes?(path: string, changes: AttributeChanges): Promise<void>;
+}
 
 /** Linux's PATH_MAX, the longest of the common systems'. */
 const MAX_PATH_CHARACTERS = 4096;

@@ -1,16 +1,19 @@
 import { trashAll } from '../../../history/gateway.ts';
+import type { HostPreferences } from '../../../store/formats.ts';
 import { parseSite, parseTarget } from '../../../store/parse-target.ts';
-import { hostOfSite, userOfSite } from '../../../store/target.ts';
+import { settingsStore } from '../../../store/settings.ts';
+import { formatTarget, type HostTarget, hostOfSite, type Target, userOfSite } from '../../../store/target.ts';
 import { escapeForDisplay } from '../../../text/escape.ts';
 import { HawserError } from '../../../wire/errors.ts';
 import type { Context } from '../../context.ts';
 import { service, untilCancelled } from '../../rpc/service.ts';
+import type { SitePreferences } from './contract.ts';
 import { filesContract } from './contract.ts';
 import { createEntry, renameEntry } from './create-and-rename.ts';
 import { complete, locate, resolveTyped } from './folders.ts';
 import { sendListing } from './listing.ts';
+import { nameCodec } from './name-codec.ts';
 import { changeAccess } from './permissions.ts';
-import { filePreferences } from './preferences.ts';
 import { preview } from './preview.ts';
 import { search } from './search.ts';
 import { type OpenSite, Sites } from './sites.ts';
@@ -104,4 +107,33 @@ export function filesService(context: Context) {
       context.emit('files.changed', { host, folders: [], trees: ['/'] });
     },
   });
+}
+
+/** Browsing preferences. A host's are stored with its other preferences, and this computer's in the settings. */
+function filePreferences({ machine, hosts }: Pick<Context, 'machine' | 'hosts'>) {
+  const settings = settingsStore(machine);
+
+  return {
+    async read(target: Target): Promise<SitePreferences> {
+      const stored: HostPreferences = await (target.kind !== 'local' ? hosts.preferencesOf(target) : settings.read());
+      const names = await nameCodec(stored.charset);
+      const favourites = (stored.favouriteFolders ?? []).map((path) => ({ path, text: names.decode(path) }));
+      return { charset: stored.charset, favourites };
+    },
+
+    async setFavourite(target: Target, path: string, favourite: boolean): Promise<void> {
+      const changed = ({ favouriteFolders = [] }: Pick<HostPreferences, 'favouriteFolders'>) => ({
+        favouriteFolders: [...favouriteFolders.filter((other) => other !== path), ...(favourite ? [path] : [])],
+      });
+      await (target.kind !== 'local'
+        ? hosts.preferences.update(formatTarget(target), changed)
+        : settings.update((now) => Object.assign(now, changed(now))));
+    },
+
+    async setCharset(target: HostTarget, charset: string | undefined): Promise<void> {
+      // Throws if the charset is unknown.
+      await nameCodec(charset);
+      await hosts.preferences.update(formatTarget(target), { charset });
+    },
+  };
 }
