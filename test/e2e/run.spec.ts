@@ -39,6 +39,8 @@ test.describe('running a command on many hosts @browser', () => {
     for (const [name, group] of Object.entries(groups)) {
       const lines = [
         `SetEnv NAME=${name}`,
+        // Aliases with the same settings would share one login, and so would not stand for different hosts.
+        `UserKnownHostsFile ${app.home}/.ssh/known_hosts ${app.home}/.ssh/${name}.known_hosts`,
         ...(name.startsWith('web-') && name !== 'web-1' ? ['PubkeyAuthentication no'] : []),
       ];
       sshd.addTo(app.home, `${name}.shop`, { lines, through: name === 'cache' ? relay.port : sshd.port });
