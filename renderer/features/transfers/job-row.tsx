@@ -129,7 +129,10 @@ function Bar({ job }: { job: JobView }) {
 
 function MainButton({ job }: { job: JobView }) {
   const { id, status } = job;
-  const again = (label: string) => <IconButton icon={RefreshCw} label={label} onPress={() => transfers.retry(id)} />;
+  // The key makes it another element than Pause, so that a press that began on it cannot end by pausing the job.
+  const again = (label: string) => (
+    <IconButton key={label} icon={RefreshCw} label={label} onPress={() => transfers.retry(id)} />
+  );
   if (job.connection?.status === 'waiting' && status !== 'paused') return again('Reconnect now');
   if (status === 'failed') return again('Retry');
   if (job.untidy && !job.tidying) return again('Clear up');
