@@ -19,8 +19,8 @@ import type { Snapshot } from './snapshot.ts';
 const MAX_KEYS_BYTES = 32;
 /** tmux refuses a larger window. */
 const MAX_CELLS = 10_000;
-/** Output that tmux has held for longer than this is skipped on Ctrl+C. */
-const MAX_LAG_MS = 100;
+/** Output that tmux has held for longer than this is skipped on Ctrl+C. Less is drawn sooner than a snapshot. */
+const MAX_LAG_MS = 200;
 /** A client is taken for gone when it has missed this many heartbeats. */
 export const HEARTBEAT = { intervalMs: 10_000, missed: 2.5 };
 
