@@ -170,10 +170,11 @@ describe('after a lost connection', () => {
 
 describe('a flood', () => {
   test('is skipped, with a marker, for a viewer that has fallen behind', { tags: 'release' }, async () => {
-    const drawing = deferred();
+    let drawing;
     const [slow, fast] = [await computer(), await computer()];
-    const terminal = await slow.shell({ onData: (data) => data.includes('1234\r\n') && drawing.promise });
+    const terminal = await slow.shell({ onData: () => drawing?.promise });
     const other = await fast.shell({ keptShell: terminal.id });
+    drawing = deferred();
     // The pause is longer than tmux holds output for.
     await other.type('seq 50000; sleep 2.1; seq 50001 55000\r');
     await shows(other, '55000\ndeploy@test');
