@@ -43,8 +43,10 @@ export class SessionChannel extends Channel {
   #takesBreaks = false;
   /** Whether a forced command is running. As in sshd, the client may not signal one. */
   #forced = false;
-  /** Resolves once the handler has been called, and so has been able to add its listeners. */
-  #started: Promise<void> | undefined;
+  /** `called` resolves once the handler has been called, and so has been able to add its listeners. */
+  #program: { status: 'none' } | { status: 'starting'; called: Promise<void> } | { status: 'running' } = {
+    status: 'none',
+  };
 
   constructor(parent: ChannelParent, context: ConnectionContext) {
     super(parent);
@@ -59,7 +61,9 @@ export class SessionChannel extends Channel {
   protected override onRequest(name: string, details: Buffer): boolean | Promise<boolean> {
     // Decoded at once, so that a malformed request ends the connection.
     const control = this.#decodeControl(name, details);
-    if (this.#started) return control ? this.#started.then(control) : false;
+    if (this.#program.status === 'starting') return control ? this.#program.called.then(control) : false;
+    // Not deferred, or input that follows a window change could overtake it.
+    if (this.#program.status === 'running') return control?.() ?? false;
     switch (name) {
       case 'pty-req':
         return this.#takeTerminal(messages.PtyDetails.decode(details));
@@ -135,7 +139,11 @@ export class SessionChannel extends Channel {
     if (forced && asked.kind !== 'shell') env.SSH_ORIGINAL_COMMAND = asked.kind === 'exec' ? asked.command : asked.name;
     this.#forced = forced !== undefined;
     // Deferred, so that the success reply is sent before any of the program's output.
-    this.#started = Promise.resolve().then(() => void this.#run(handler, this.#session(env)));
+    const called = Promise.resolve().then(() => {
+      this.#program = { status: 'running' };
+      void this.#run(handler, this.#session(env));
+    });
+    this.#program = { status: 'starting', called };
     return true;
   }
 

@@ -102,6 +102,23 @@ test('input that is cut short fails, and a write to a client that has gone does 
   expect(await writing.promise).toBeInstanceOf(Error);
 });
 
+test('a window change takes effect before the input that follows it', async () => {
+  const seen = [];
+  const shell = (session) => {
+    session.onResize(({ columns }) => seen.push(columns));
+    session.stdin.on('data', (chunk) => seen.push(Number(chunk)) && session.stdout.write('.'));
+    return once(session.stdin, 'end').then(() => 0);
+  };
+  const client = await (await startOurServer({ shell })).client();
+  const session = await client.openSession({ program: { kind: 'shell' }, terminal });
+  for (const columns of [100, 101, 102]) {
+    session.resize({ columns, rows: 24 });
+    session.write(`-${columns}`);
+    await once(session, 'data');
+  }
+  expect(seen).toEqual([100, -100, 101, -101, 102, -102]);
+});
+
 test('real programs get a terminal, signals and a hang-up', async () => {
   const folder = scratch('programs');
   const programs = new LocalPrograms({ ...thisMachine(), env: { PATH: process.env.PATH } }, folder);
