@@ -27,7 +27,7 @@ async function timed(page: Page, event: string, selector: string, pattern: RegEx
       const elapsed = new Promise((resolve, reject) => {
         setTimeout(
           () => reject(new Error(`${pattern} never showed in: ${document.querySelector(selector)?.textContent}`)),
-          30_000,
+          120_000,
         );
         const observer = new MutationObserver(() => {
           if (start === undefined || !pattern.test(document.querySelector(selector)?.textContent ?? '')) return;

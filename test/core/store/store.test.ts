@@ -60,7 +60,14 @@ test('files of the first format open', async () => {
 });
 
 test('fields that were added to the first format open', async () => {
-  expect((await findDestination('inbox', setUp('added-fields').machine)).preferences).toEqual({ directWrites: true });
+  const { machine } = setUp('added-fields');
+  expect((await findDestination('inbox', machine)).preferences).toEqual({ directWrites: true });
+  expect(await settingsStore(machine).read()).toEqual({
+    sidebarHidden: true,
+    sidebarWidth: 260,
+    keepTimes: true,
+    whenFileExists: 'newer',
+  });
 });
 
 test('the samples have every field of their formats', () => {
@@ -72,7 +79,7 @@ test('the samples have every field of their formats', () => {
     Object.values(sample('host-preferences', folder).hosts),
   );
   expect([
-    ...missing(settingsFile, [sample('settings')]),
+    ...missing(settingsFile, [sample('settings'), sample('settings', 'added-fields')]),
     ...missing(hostsFile.shape.hosts.element, hosts),
     ...missing(hostsFile.shape.groups.unwrap().element, groups),
     ...missing(preferencesFile.shape.hosts.valueType, preferences),
