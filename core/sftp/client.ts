@@ -1,7 +1,7 @@
 import type { Duplex, Readable } from 'node:stream';
 import { ServerProfile } from '../ssh/server-profile.ts';
 import { deferred, onAbort } from '../system/async.ts';
-import { type ByteQueue, lengthOfChunks } from '../wire/byte-queue.ts';
+import type { ByteQueue } from '../wire/byte-queue.ts';
 import { HawserError, hasCode } from '../wire/errors.ts';
 import type { Decoded } from '../wire/message.ts';
 import {
@@ -30,7 +30,6 @@ import {
 } from './messages.ts';
 import { PacketReader, PacketWriter } from './packets.ts';
 import { excerpt, Preamble } from './preamble.ts';
-import { ShortLink, type Weight, type Windows } from './short-link.ts';
 import { SftpStatusError, unlessRefused } from './status-error.ts';
 
 /** Slow shell start-up files take seconds, and one that waits for input never finishes. */
@@ -66,8 +65,6 @@ export interface ClientOptions {
   stderr?: Readable;
   /** Asks for the limits and the home folder without waiting for the version, which saves a round trip. */
   eager?: boolean;
-  /** For a channel to sshd that was opened narrow. */
-  windows?: Windows;
   /** The client records the server's extensions in it. */
   profile?: ServerProfile;
   /** Cancels only the start, not the session. */
@@ -97,7 +94,6 @@ export class SftpClient {
   readonly #stream: Stream;
   readonly #options: ClientOptions;
   readonly #writer: PacketWriter;
-  #shortLink: ShortLink | undefined;
   readonly #reader = new PacketReader((type, id, body) => this.#receive(type, id, body));
   readonly #pending = new Map<number, Pending>();
   readonly #started = deferred();
@@ -130,7 +126,6 @@ export class SftpClient {
     this.#options = options;
     this.profile = options.profile ?? new ServerProfile();
     this.#writer = new PacketWriter(stream);
-    this.#shortLink = options.windows && new ShortLink(options.windows);
     options.stderr?.on('error', () => {});
     options.stderr?.on('data', (chunk: Buffer) => {
       this.#stderrTail = Buffer.concat([this.#stderrTail, chunk]).subarray(-STDERR_TAIL_BYTES);
@@ -241,7 +236,6 @@ export class SftpClient {
       if (containsNul(values)) throw new SftpStatusError(Status.invalidName, 'a name holds a zero byte');
       do this.#lastId = (this.#lastId + 1) >>> 0;
       while (this.#pending.has(this.#lastId));
-      this.#shortLink?.sending(weightOf(request, data), this.#pending.size);
       this.#writer.send(request, this.#lastId, values, data);
       this.#pending.set(this.#lastId, { request, resolve, reject, end: data && this.#writer.bytes });
       if (request.reply === Open.reply) this.openHandles++;
@@ -279,7 +273,6 @@ export class SftpClient {
     }
     this.#pending.delete(id);
     if (request === Close || (request.reply === Open.reply && answer instanceof SftpStatusError)) this.openHandles--;
-    this.#shortLink?.answered(this.#pending.size);
     if (answer instanceof SftpStatusError) pending.reject(answer);
     else pending.resolve(answer);
   }
@@ -291,10 +284,6 @@ export class SftpClient {
     const announced = this.profile.cautious ? [] : Version.body.decode(body).extensions;
     this.profile.announce(announced.flatMap(({ name, data }) => (data.toString() === versionOf(name) ? name : [])));
     this.version = version;
-    if (!this.profile.sftpHas('toleratesNarrowWindow')) {
-      this.#shortLink = undefined;
-      this.#options.windows?.widen();
-    }
     this.#versionReceived = true;
     this.#started.resolve();
   }
@@ -333,11 +322,6 @@ export class SftpClient {
     this.#pending.clear();
     this.#stream.destroy();
   }
-}
-
-function weightOf(request: unknown, data: readonly Buffer[] | undefined): Weight {
-  if (data) return lengthOfChunks(data) > SAFE_DATA_BYTES ? 'long-request' : 'light';
-  return request === Read || request === ReadDir ? 'long-reply' : 'light';
 }
 
 function containsNul(values: object): boolean {

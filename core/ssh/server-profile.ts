@@ -51,9 +51,7 @@ type SftpTrait =
   /** May be sent WRITEs up to its announced limit, beyond the 32 KiB that the draft guarantees. */
   | 'acceptsLongWrites'
   /** Writes straight to the file system, so several sessions can write parts of one file. */
-  | 'sharesOpenFiles'
-  /** Keeps working when the channel's window holds only a few replies. */
-  | 'toleratesNarrowWindow';
+  | 'sharesOpenFiles';
 
 /** Only OpenSSH's SFTP server starts its list of extensions with these, in this order. */
 const OPENSSH_EXTENSIONS = ['posix-rename', 'statvfs', 'fstatvfs', 'hardlink'].map((name) => `${name}@openssh.com`);

@@ -27,8 +27,6 @@ export interface SessionRequest {
   env?: Readonly<Record<string, string>>;
   /** For file data: the channel starts with a large window and accepts large packets. */
   bulk?: boolean;
-  /** As `bulk`, but the window is a few kilobytes until `Session.widen`. Only OpenSSH is known to take that well. */
-  narrow?: boolean;
   /**
    * If the server allows no more sessions, a pooled connection fails with `channel-refused` instead of logging in
    * again.
@@ -64,10 +62,6 @@ export interface Session extends Duplex {
   readonly connectionEnded: AbortSignal;
   /** How many bytes of input have been sent. */
   readonly sentBytes: number;
-  /** See `SessionRequest.narrow`. */
-  widen(): void;
-  /** Limits unacknowledged input to about `bytes`, even if the peer's window is larger. */
-  holdBack(bytes: number): void;
   resize(size: TerminalSize): void;
   /** `name` is without "SIG", as in RFC 4254 §6.10. */
   sendSignal(name: string): void;

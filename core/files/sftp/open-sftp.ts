@@ -19,18 +19,16 @@ async function startClient(opener: SessionOpener, options: RemoteFilesOptions, o
   const profile = new ServerProfile(options);
   const { cautious, learned } = profile;
   const eager = !cautious && !learned.refusesEarlyRequests && profile.has('earlySftpRequests');
-  const narrow = bulk && !cautious && !optional && profile.has('unixOpenSsh');
   let starting: Promise<SftpClient> | undefined;
   const start = (session: Session) => {
-    const windows = narrow ? session : undefined;
-    starting ??= SftpClient.start(session, { stderr: session.stderr, eager, windows, profile, signal });
+    starting ??= SftpClient.start(session, { stderr: session.stderr, eager, profile, signal });
     // If the program is refused, that is the error to report.
     starting.catch(() => {});
     return starting;
   };
   const onRequested = eager ? start : undefined;
   try {
-    return await start(await opener.openSession({ program, bulk, narrow, optional, signal, onRequested }));
+    return await start(await opener.openSession({ program, bulk, optional, signal, onRequested }));
   } catch (thrown) {
     if (!eager || !HawserError.from(thrown).details?.sftpEnded) throw thrown;
     learned.refusesEarlyRequests = true;

@@ -18,9 +18,10 @@ import {
   WindowAdjust,
 } from './messages.ts';
 import { ReceiveBuffer } from './receive-buffer.ts';
-import { firstWindow, ReceiveWindow, type WindowPolicy } from './receive-window.ts';
+import { ReceiveWindow, type WindowPolicy } from './receive-window.ts';
 import { ReplyQueue } from './reply-queue.ts';
-import { SendWindow } from './send-window.ts';
+
+const MAX_WINDOW = 2 ** 32 - 1;
 
 /** The most data that we send in one packet, whatever the peer allows. Larger packets would delay other channels. */
 const MAX_SENT_DATA_BYTES = 64 * 1024;
@@ -58,7 +59,8 @@ export class Channel extends Duplex {
   readonly #unsentStderr = new ByteQueue();
   readonly #awaitedReplies: Deferred<boolean | undefined>[] = [];
   readonly #whenClosed = deferred<HawserError | undefined>();
-  readonly #sendWindow: SendWindow;
+  /** How many bytes the peer lets us send (RFC 4254 §5.2). */
+  #sendWindow: number;
   #sentBytes = 0;
   #onSent: ((error?: Error) => void) | undefined;
   #onStderrSent: ((error?: Error) => void) | undefined;
@@ -68,7 +70,7 @@ export class Channel extends Duplex {
     super({ allowHalfOpen: true, readableHighWaterMark: parent.policy.maxPacket, writableHighWaterMark: 256 * 1024 });
     this.whenClosed = this.#whenClosed.promise;
     this.#parent = parent;
-    this.#sendWindow = new SendWindow(parent.peer.window, () => this.#hasUnsent && parent.schedule(this));
+    this.#sendWindow = parent.peer.window;
     this.#receiveWindow = new ReceiveWindow(parent.policy);
     this.#received = new ReceiveBuffer(this, (bytes) => this.grantCredit(bytes));
     // A lost connection fails every channel at once, and must not crash a program that listens on only some.
@@ -130,17 +132,7 @@ export class Channel extends Duplex {
 
   /** Grants the initial window of a channel that was opened with `zeroWindow`. */
   openWindow(): void {
-    this.#addToWindow(firstWindow(this.#parent.policy));
-  }
-
-  /** For a channel whose window is narrow. */
-  widen(): void {
-    this.#addToWindow(this.#receiveWindow.widen());
-  }
-
-  /** See `SendWindow.holdBack`. */
-  holdBack(bytes: number): void {
-    this.#sendWindow.holdBack(bytes);
+    this.#addToWindow(this.#parent.policy.initialBytes);
   }
 
   #addToWindow(bytesToAdd: number): void {
@@ -168,7 +160,7 @@ export class Channel extends Duplex {
         break;
       }
       case WindowAdjust.type:
-        this.#sendWindow.add(WindowAdjust.decode(payload).bytesToAdd);
+        this.#sendWindow = Math.min(MAX_WINDOW, this.#sendWindow + WindowAdjust.decode(payload).bytesToAdd);
         if (this.#hasUnsent) this.#parent.schedule(this);
         break;
       case ChannelEof.type:
@@ -198,9 +190,9 @@ export class Channel extends Duplex {
   sendData(): boolean {
     const { id, maxPacket } = this.#parent.peer;
     const unsent = this.#unsentStderr.length > 0 ? this.#unsentStderr : this.#unsent;
-    const length = Math.min(unsent.length, this.#sendWindow.room, maxPacket, MAX_SENT_DATA_BYTES);
+    const length = Math.min(unsent.length, this.#sendWindow, maxPacket, MAX_SENT_DATA_BYTES);
     if (length === 0 || this.#state.status !== 'open') return false;
-    this.#sendWindow.spend(length);
+    this.#sendWindow -= length;
     if (unsent === this.#unsent) this.#sentBytes += length;
     const head =
       unsent === this.#unsent
@@ -209,7 +201,7 @@ export class Channel extends Duplex {
     this.#parent.send(head, ...unsent.takeChunks(length));
     if (this.#unsentStderr.length === 0) this.#finishStderrWrite();
     if (this.#unsent.length === 0) this.#finishWrite();
-    return this.#hasUnsent && this.#sendWindow.room > 0;
+    return this.#hasUnsent && this.#sendWindow > 0;
   }
 
   get #hasUnsent(): boolean {
@@ -288,7 +280,6 @@ export class Channel extends Duplex {
 
   override _destroy(error: Error | null, callback: (error: Error | null) => void): void {
     this.#sendClose();
-    this.#sendWindow.stopHoldingBack();
     const failure = this.#state.status === 'connection-ended' ? this.#state.failure : undefined;
     const cause = error ?? failure ?? new HawserError('closed', 'The channel closed before all was sent.');
     this.#finishWrite(cause);

@@ -218,10 +218,10 @@ export async function openSession(
   { peerName, profile, ended }: { peerName: string; profile: ServerProfile; ended: AbortSignal },
   request: SessionRequest,
 ): Promise<ClientSession> {
-  const { program, terminal, utf8 = true, env = {}, bulk, narrow, signal } = request;
+  const { program, terminal, utf8 = true, env = {}, bulk, signal } = request;
   // Such a server starts the program on a channel that it has closed, and crashes if the window allows output.
   const zeroWindow = profile.has('dropsStartingSessions');
-  const policy = WINDOWS[terminal ? 'terminal' : narrow ? 'narrow' : bulk ? 'bulk' : 'ordinary'];
+  const policy = WINDOWS[terminal ? 'terminal' : bulk ? 'bulk' : 'ordinary'];
   const session = await multiplexer.open({
     kind: 'session',
     policy,

@@ -18,7 +18,7 @@ import {
   OpenFailureReason,
   WindowAdjust,
 } from './messages.ts';
-import { firstWindow, type WindowPolicy } from './receive-window.ts';
+import type { WindowPolicy } from './receive-window.ts';
 import { ReplyQueue } from './reply-queue.ts';
 
 const NO_DETAILS = Buffer.alloc(0);
@@ -136,7 +136,7 @@ export class Multiplexer {
         opened.resolve(channel);
       },
     });
-    const window = zeroWindow ? 0 : firstWindow(policy);
+    const window = zeroWindow ? 0 : policy.initialBytes;
     this.#transport.send(ChannelOpen.encode({ kind, sender: id, window, maxPacket: policy.maxPacket, details }));
     try {
       return await abortable(opened.promise, signal);
