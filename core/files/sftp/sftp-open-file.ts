@@ -2,7 +2,7 @@ import type { SftpClient } from '../../sftp/client.ts';
 import { Close, CopyData, FsetStat, Fstat, Fsync } from '../../sftp/messages.ts';
 import { DATA_HEADER_BYTES } from '../../sftp/packets.ts';
 import { SftpStatusError } from '../../sftp/status-error.ts';
-import { takeBack } from '../../system/packet-memory.ts';
+import { releaseParts } from '../../system/packet-memory.ts';
 import { lengthOfChunks } from '../../wire/byte-queue.ts';
 import { HawserError, hasCode } from '../../wire/errors.ts';
 import type { Action } from '../file-errors.ts';
@@ -91,7 +91,7 @@ export class SftpOpenFile implements OpenFile {
   }
 
   recycle(chunks: readonly Buffer[]): void {
-    takeBack(chunks, DATA_HEADER_BYTES);
+    releaseParts(chunks, DATA_HEADER_BYTES);
   }
 
   write(position: number, chunks: readonly Buffer[]): Promise<void> {

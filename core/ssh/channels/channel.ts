@@ -1,7 +1,7 @@
 /** One channel (RFC 4254 §5) as a duplex stream, with flow control in both directions. The same for either role. */
 import { Duplex } from 'node:stream';
 import { type Deferred, deferred } from '../../system/async.ts';
-import { handOver } from '../../system/packet-memory.ts';
+import { markExclusive } from '../../system/packet-memory.ts';
 import { ByteQueue } from '../../wire/byte-queue.ts';
 import { HawserError } from '../../wire/errors.ts';
 import {
@@ -149,7 +149,7 @@ export class Channel extends Duplex {
       case ChannelData.type: {
         const { data } = ChannelData.decode(payload);
         this.#receiveWindow.arrived(data.length);
-        handOver(data);
+        markExclusive(data);
         if (data.length > 0) this.#received.put(data);
         break;
       }

@@ -1,7 +1,7 @@
 import { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { BufferPool } from '../../system/buffer-pool.ts';
-import { fillsItsMemory, free } from '../../system/packet-memory.ts';
+import { free, spansItsBuffer } from '../../system/packet-memory.ts';
 import { HawserError } from '../../wire/errors.ts';
 import { Deflater } from './compression.ts';
 import { MAX_PACKET_BYTES, PacketWriter } from './framing.ts';
@@ -53,7 +53,7 @@ export class Outbound {
       this.#batch.set(chunk, this.#batched);
       this.#batched += chunk.length;
       this.bytes += chunk.length;
-      if (fillsItsMemory(chunk)) this.#spentMemory.push(chunk.buffer);
+      if (spansItsBuffer(chunk)) this.#spentMemory.push(chunk.buffer);
     }
     if (this.#batched >= BATCH_BYTES) this.flush();
   }

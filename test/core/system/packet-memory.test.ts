@@ -4,35 +4,35 @@ import { expect, test } from 'vitest';
 import { Remove, Write } from '../../../core/sftp/messages.ts';
 import { PacketReader, PacketWriter } from '../../../core/sftp/packets.ts';
 import { readDelayMs } from '../../../core/ssh/transport/shared-buffer-socket.ts';
-import { handOver, takeBack } from '../../../core/system/packet-memory.ts';
+import { markExclusive, releaseParts } from '../../../core/system/packet-memory.ts';
 
 function handedOver() {
   const packet = Buffer.alloc(32_800, 7);
   const data = packet.subarray(10, 32_778);
-  handOver(data);
+  markExclusive(data);
   return { packet, data };
 }
 
 test('a packet is freed when all of it has come back, in whatever order, and no sooner', () => {
   const { packet, data } = handedOver();
   // The end of one reply, a header, and the start of the next.
-  takeBack([data.subarray(1013)], 13);
+  releaseParts([data.subarray(1013)], 13);
   expect(packet.equals(Buffer.alloc(32_800, 7))).toBe(true);
-  takeBack([data.subarray(0, 1000)], 13);
+  releaseParts([data.subarray(0, 1000)], 13);
   expect(packet.buffer.byteLength).toBe(0);
 });
 
 test('a packet that also holds a reply of another kind is left to the collector', () => {
   const { packet, data } = handedOver();
-  takeBack([data.subarray(0, 1000), data.subarray(1000 + 17 + 13)], 13);
+  releaseParts([data.subarray(0, 1000), data.subarray(1000 + 17 + 13)], 13);
   expect(packet.length).toBe(32_800);
 });
 
 test('a chunk that may share its memory, or was not handed over, is never freed', () => {
   const [pooled, large, own] = [Buffer.allocUnsafe(100), Buffer.alloc(65_536), Buffer.alloc(32_768)];
   const shared = [pooled, large.subarray(0, 32_768)];
-  shared.forEach(handOver);
-  takeBack([...shared, own], 13);
+  shared.forEach(markExclusive);
+  releaseParts([...shared, own], 13);
   expect([pooled.length, large.length, own.length]).toEqual([100, 65_536, 32_768]);
 });
 
