@@ -45,7 +45,8 @@ test('a serverâ€™s markup and escapes stay text, in the page and in the windowâ€
   for (const place of ['banner', 'title', 'advice', 'code']) await expect(dialog).toContainText(place + ESCAPED);
   await answer(page, `code${ESCAPED}`, '123456');
   await expect(terminalOf(page)).toContainText(`banner${ESCAPED}`);
-  await expect(page.getByText('<img src=x onerror=top.ran=1>\\u202e', { exact: true })).toBeVisible();
+  for (const place of [page.getByRole('tabpanel'), page.getByRole('region', { name: 'Status' })])
+    await expect(place.getByText('<img src=x onerror=top.ran=1>\\u202e', { exact: true })).toBeVisible();
   expect(await windowTitle()).not.toMatch(/owned|img/);
 
   await page.getByRole('radio', { name: 'Files' }).click();

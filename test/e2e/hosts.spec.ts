@@ -118,8 +118,6 @@ test.describe('hosts from ssh_config @electron', () => {
   });
 
   test('the keyboard reaches the sidebar and opens a host', async () => {
-    // Past the transfers.
-    await page.keyboard.press('Control+Shift+j');
     await page.keyboard.press('Control+Shift+j');
     await expect(sidebarHost(page, 'database')).toBeFocused();
     await page.keyboard.press('ArrowUp');

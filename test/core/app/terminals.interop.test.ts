@@ -44,7 +44,8 @@ test('output is read no faster than it is drawn, and blocks no other terminal', 
   const relay = await startRelay(sshd.port);
   const { core } = start({ through: relay.port });
   const drawing = deferred();
-  const flood = openTerminal(core, { onData: () => drawing.promise });
+  // Narrow, because scrolling costs more with every column.
+  const flood = openTerminal(core, { onData: () => drawing.promise, size: { columns: 20, rows: 24 } });
   await hasSaid(flood, 'deploy@test');
   await core.call('terminals.write', { id: flood.id, data: Buffer.from('yes | head -c 6000000; exit 7\r') });
   await expect.poll(() => flood.text.length).toBeGreaterThanOrEqual(MAX_UNDRAWN_BYTES);
