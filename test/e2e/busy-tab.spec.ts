@@ -92,7 +92,8 @@ test('five panes on four machines fit the smallest window @browser', async ({ ap
     await expect(terminal).toContainText(terminal === db ? '310,020' : '141');
   }
   relay.cut();
-  await expect(staging).toContainText('This is a new shell');
+  await expect(staging).toContainText('Connection lost');
+  await staging.getByRole('button', { name: 'Not now' }).click();
   const files = paneOf(page, 'Left');
   await files.row('config.yml').click();
   await files.button('Upload').click();

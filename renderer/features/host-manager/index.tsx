@@ -59,7 +59,7 @@ export const hostManagerFeature: Feature = {
     {
       id: 'hosts.addGroup',
       title: 'Add a group…',
-      keywords: 'new folder',
+      keywords: 'new category',
       group: 'Host',
       icon: FolderPlus,
       run: () => addGroup(),
