@@ -20,6 +20,8 @@ const LONG_FILE = 'Quarterly report for the board of directors, final version (w
 async function reviewAndClose(page: Page, name: string, title: string, text = '') {
   const opened = page.getByRole('dialog', { name: title }).or(page.getByRole('alertdialog', { name: title }));
   await expect(opened.and(page.locator(':focus-within'))).toContainText(text);
+  // A tooltip under the pointer would take the first Escape.
+  await page.mouse.move(0, 0);
   await review(page, name);
   await page.keyboard.press('Escape');
   await expect(opened).toHaveCount(0);

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { encodeFrame } from '../../core/app/rpc/frames.ts';
 import { takeStartupSnapshot } from '../../core/app/startup-snapshot.ts';
 import { SavedHosts } from '../../core/store/saved-hosts.ts';
+import { FIRST_WINDOW_ID } from '../../core/store/window-id.ts';
 import { thisMachine } from '../../core/system/machine.ts';
 import { expect, test } from '../support/e2e.ts';
 import { expectPrompt, sidebarHost } from '../support/e2e-steps.ts';
@@ -17,7 +18,7 @@ test('the start-up snapshot shows hosts, theme and tabs, and what is done with t
   mkdirSync(app.env.HAWSER_HOME);
   for (const [name, data] of Object.entries({ settings: { theme: 'dark' }, layout: { tabs, activeId: 'keys' } }))
     writeFileSync(join(app.env.HAWSER_HOME, `${name}.json`), JSON.stringify({ version: 1, ...data }));
-  const payload = await takeStartupSnapshot({ ...thisMachine(), home: app.home, env: app.env });
+  const payload = await takeStartupSnapshot({ ...thisMachine(), home: app.home, env: app.env }, FIRST_WINDOW_ID);
 
   const page = await app.start();
   let release;
@@ -27,7 +28,6 @@ test('the start-up snapshot shows hosts, theme and tabs, and what is done with t
     route.send(Buffer.from(encodeFrame({ type: 'event', name: 'app.startupSnapshot', payload })));
     route.onMessage((frame) => started.then(() => core.send(frame)));
   });
-  await page.addInitScript(() => sessionStorage.removeItem('tabs'));
   await app.reload();
   await expect(page.locator('html')).toHaveAttribute('data-theme', 'dark');
   await expect(page.getByRole('tab')).toHaveText(['Keys', 'Tunnels']);
