@@ -1,4 +1,4 @@
-/** A tab as full as a working day makes it. With SCREENSHOTS=1, its dark picture at 1440 pixels is the README's. */
+/** A tab as full as a working day makes it. With SCREENSHOTS=1, it gives the pictures to judge the design by. */
 import { randomUUID } from 'node:crypto';
 import { mkdirSync, truncateSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';

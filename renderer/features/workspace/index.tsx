@@ -105,7 +105,7 @@ export const workspaceFeature: Feature = {
       useTitle(tab) {
         const state = useHosts();
         const hosts = [...new Set(tab.panes.flatMap(({ host }) => state.byId.get(hostOfSite(host) ?? '') ?? []))];
-        const { colour } = state.byId.get(currentHostOf(tab) ?? '') ?? {};
+        const colour = hosts.find((host) => host.colour)?.colour;
         return { label: labelOf(tab, state), tooltip: hosts.map(({ address }) => address).join('\n'), colour };
       },
       Icon: TabIcon,
