@@ -4,7 +4,7 @@ import { SudoProcess } from '../../../core/connections/sudo/sudo-process.ts';
 import type { Attributes, FileSystem } from '../../../core/files/file-system.ts';
 import { ScpFiles } from '../../../core/files/scp/scp-files.ts';
 import { ShellFiles } from '../../../core/files/shell/shell-files.ts';
-import { RemoteShells } from '../../../core/terminal/process-info.ts';
+import { remoteShellsOf } from '../../../core/terminal/process-info.ts';
 import { chooseFolder } from '../../../core/terminal/shell-folder.ts';
 import { parseListeners } from '../../../core/tunnels/listening-ports.ts';
 import { asSession, FAILED, fakeStream, scriptedShell, streamOf } from '../peers/streams.ts';
@@ -117,7 +117,7 @@ const shellFolder: Target = {
   cases: 60,
   seeds: () => [seed('', '100 42\n', 'web\n\0bash\0/srv\n\0/srv\n', 'file://web/srv/caf%C3%A9')],
   async run({ parts }) {
-    const shells = new RemoteShells({ ...scriptedShell(parts), config: {} });
+    const shells = remoteShellsOf({ ...scriptedShell(parts), config: {}, shared: {} });
     const folder = chooseFolder(await shells.add().processInfo(), { address: parts[2].toString(), fresh: true });
     return folder !== undefined;
   },
