@@ -89,11 +89,12 @@ test('it starts in the folder that was asked for, follows a resize, and its fold
 });
 
 test.each([
-  ['seq 5000; exit 7', { kind: 'status', status: 7 }],
-  ['seq 5000; kill -9 $$', { kind: 'signal', signal: 'KILL' }],
+  ['exit 7', { kind: 'status', status: 7 }],
+  ['kill -9 $$', { kind: 'signal', signal: 'KILL' }],
 ])('after “%s” it shows the last output and how it ended, and its tmux has gone', async (command, exit) => {
   const terminal = await (await computer()).shell();
-  await terminal.type(`${command}\r`);
+  // tmux can close a pane before it has read all of it. Its answer to a status query shows that it has.
+  await terminal.type(`seq 5000; read -rsn4 -p $'\\e[5n'; ${command}\r`);
   expect(await terminal.exit).toMatchObject(exit);
   await shows(terminal, '\n4999\n5000');
   expect(terminal.lines().filter((line) => line === '5000')).toHaveLength(1);
