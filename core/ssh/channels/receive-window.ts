@@ -12,7 +12,7 @@ const MIB = 1024 * KIB;
 
 export const WINDOWS = {
   /** Small, since all that is in flight must be drawn before the effect of Ctrl+C is seen. */
-  terminal: { initialBytes: 128 * KIB, maxBytes: 128 * KIB, maxPacket: 16 * KIB },
+  terminal: { initialBytes: 64 * KIB, maxBytes: 64 * KIB, maxPacket: 16 * KIB },
   /** For channels of which there may be hundreds. */
   ordinary: { initialBytes: 512 * KIB, maxBytes: 16 * MIB, maxPacket: 32 * KIB },
   /** Enough for 1 Gbit/s at a round trip of 250 ms. */
