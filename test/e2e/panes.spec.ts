@@ -5,8 +5,8 @@ import type { Locator, Page } from '@playwright/test';
 import { expect, sharedApp, test } from '../support/e2e.ts';
 import {
   choose,
-  expectNoDialog,
   expectPrompt,
+  fromPalette,
   press,
   review,
   run,
@@ -48,14 +48,6 @@ const headerOf = (pane: Locator) => pane.locator('[data-pane-header] > svg');
 async function switchHost(pane: Locator, to: string) {
   await pane.locator('[data-pane-header] > button').click();
   await pane.page().getByRole('menuitem', { name: to, exact: true }).click();
-}
-
-async function fromPalette(page: Page, title: string) {
-  await expectNoDialog(page);
-  await page.keyboard.press('Control+Shift+p');
-  await expect(page.getByRole('combobox', { name: 'Search or connect' })).toBeFocused();
-  await page.keyboard.insertText(title);
-  await page.getByRole('option', { name: title }).first().click();
 }
 
 test.describe('panes @browser', () => {

@@ -5,8 +5,8 @@ import type { Command } from '../../platform/commands/commands.ts';
 import { toastError } from '../../platform/ui/feedback/toasts.ts';
 import { type MenuAction, showMenu } from '../../platform/ui/menu.ts';
 import { focusInPane } from '../../workbench/focus/focus.ts';
-import { findPane } from '../../workbench/layout/panes.ts';
-import { activeWorkspace, type Pane } from '../../workbench/layout/tabs.ts';
+import { focusedPane } from '../../workbench/layout/panes.ts';
+import type { Pane } from '../../workbench/layout/tabs.ts';
 import { askAndReplacePane, copyOfPane } from '../../workbench/panes/lifecycle.ts';
 import { paneKindOf } from '../../workbench/registry/registry.ts';
 import { hostsForMenu, useHosts } from '../hosts/hosts.ts';
@@ -36,11 +36,6 @@ export async function showHostMenu(pane: Pane): Promise<void> {
   showMenu({ x, y, label: 'Show in this pane', entries });
 }
 
-function focusedPane(): Pane | undefined {
-  const tab = activeWorkspace();
-  return tab && !tab.suspended ? findPane(tab.focusId)?.pane : undefined;
-}
-
 export const changeHostCommand: Command = {
   // This id is stored with the user's shortcuts, so it cannot be renamed.
   id: 'files.site',
@@ -50,7 +45,7 @@ export const changeHostCommand: Command = {
   keys: ['Mod+O'],
   when: () => focusedPane() !== undefined,
   run() {
-    const pane = focusedPane();
+    const pane = focusedPane()?.pane;
     return pane && showHostMenu(pane);
   },
 };
@@ -58,7 +53,7 @@ export const changeHostCommand: Command = {
 /** Offers the hosts that do not fit in the header's menu. */
 export function useChangeHostCommands(): Omit<Command, 'id'>[] {
   const hosts = useHosts((state) => state.hosts);
-  const pane = focusedPane();
+  const pane = focusedPane()?.pane;
   const inMenu = new Set(hostsForMenu());
   if (!pane) return [];
   return hosts

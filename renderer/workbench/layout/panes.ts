@@ -41,6 +41,12 @@ export function findPane(id: string, state = useTabs.getState()): { tab: Workspa
   return undefined;
 }
 
+/** The pane that commands act on. A suspended tab has none. */
+export function focusedPane(): { tab: WorkspaceTab; pane: Pane } | undefined {
+  const tab = activeWorkspace();
+  return tab && !tab.suspended ? findPane(tab.focusId) : undefined;
+}
+
 /** In reading order. `tab.panes` keeps its own order when panes are rearranged, so that their elements stay in place. */
 export function panesInOrder({ splits, panes }: WorkspaceTab): Pane[] {
   return paneIdsIn(splits).flatMap((id) => panes.find((pane) => pane.id === id) ?? []);

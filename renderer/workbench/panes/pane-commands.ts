@@ -2,7 +2,15 @@ import { AppWindow, ArrowLeftRight, Columns2, Maximize2, Minimize2, Rows2, Squar
 import { type Command, menuEntry } from '../../platform/commands/commands.ts';
 import { toast } from '../../platform/ui/feedback/toasts.ts';
 import type { MenuEntry } from '../../platform/ui/menu.ts';
-import { addPanes, findPane, focusPane, movePanes, movePaneToNewTab, shownPanes, swapPanes } from '../layout/panes.ts';
+import {
+  addPanes,
+  focusedPane,
+  focusPane,
+  movePanes,
+  movePaneToNewTab,
+  shownPanes,
+  swapPanes,
+} from '../layout/panes.ts';
 import { activeWorkspace, changeTab, type Pane, type WorkspaceTab, workspaceTabs } from '../layout/tabs.ts';
 import { contributedMenuEntries, contributions, type Feature, paneKindOf, tabKindOf } from '../registry/registry.ts';
 import { askAndClosePane } from './lifecycle.ts';
@@ -18,17 +26,17 @@ interface PaneCommand extends Omit<Command, 'group' | 'when' | 'run'> {
 /** Makes a command that acts on the focused pane. */
 function onPane({ when = () => true, run, ...command }: PaneCommand): Command {
   function withFocused<Result>(action: (pane: Pane, tab: WorkspaceTab) => Result) {
-    const found = findPane(activeWorkspace()?.focusId ?? '');
-    return found && !found.tab.suspended && action(found.pane, found.tab);
+    const found = focusedPane();
+    return found && action(found.pane, found.tab);
   }
   return { ...command, group: 'Panes', when: () => withFocused(when) ?? false, run: () => withFocused(run) };
 }
 
 const hasOthers = (_: Pane, tab: WorkspaceTab) => shownPanes(tab).length > 1;
 
-function paneAfter(pane: Pane, tab: WorkspaceTab, step: number): Pane {
+function paneAfter(pane: Pane, tab: WorkspaceTab): Pane {
   const all = shownPanes(tab);
-  return all.at((all.indexOf(pane) + step) % all.length) ?? pane;
+  return all.at((all.indexOf(pane) + 1) % all.length) ?? pane;
 }
 
 /** Opens a pane beside `pane`, on the same host and in its current folder. Without a `side`, its longer side is split. */
@@ -81,14 +89,14 @@ export const paneCommand = {
     title: 'Next pane',
     icon: SquareArrowRight,
     when: hasOthers,
-    run: (pane, tab) => focusPane(paneAfter(pane, tab, 1).id),
+    run: (pane, tab) => focusPane(paneAfter(pane, tab).id),
   }),
   swap: onPane({
     id: 'panes.swap',
     title: 'Swap with the next pane',
     icon: ArrowLeftRight,
     when: hasOthers,
-    run: (pane, tab) => swapPanes(tab, pane.id, paneAfter(pane, tab, 1).id),
+    run: (pane, tab) => swapPanes(tab, pane.id, paneAfter(pane, tab).id),
   }),
   toNewTab: onPane({
     id: 'panes.toNewTab',
